@@ -1,0 +1,175 @@
+/// The benchmark's models. Each has a structured form, and a plain one with the lambdas and bounds of the R script.
+module Bench.Models
+
+open PopSim
+open PopSim.FSharp
+
+type Form =
+    | Structured
+    | Plain
+
+[<Struct>]
+type Person = { Male: bool }
+
+type Health =
+    | S
+    | I
+    | R
+
+/// A table by single years of age, read as a user would in a lambda. The last level goes on for ever.
+let private byYear (table: (float * float)[]) : float[] =
+    let hazard = Hazard.step table
+    Array.init 121 (fun age -> hazard.At(float age))
+
+let gompertz (form: Form) : Model<Person> =
+    let boy (rng: Rng) : Person = { Male = rng.Bernoulli 0.51 }
+
+    model {
+        maxAge 115.0
+
+        if form = Structured then
+            birth "birth" {
+                rate (Hazard.step [ 15.0, 0.05; 40.0, 0.0 ])
+                child (fun rng _ -> boy rng)
+            }
+
+            death "death" { rate (Hazard.gompertz 0.008 0.02) }
+        else
+            birth "birth" {
+                intensity 0.05 (fun i -> let age = i.Age in if 15.0 <= age && age < 40.0 then 0.05 else 0.0)
+                child (fun rng _ -> boy rng)
+            }
+
+            death "death" { intensity (0.008 * exp (0.02 * 115.0)) (fun i -> 0.008 * exp (0.02 * i.Age)) }
+    }
+
+let column (file: string) (index: int) : (float * float)[] = EnglandWales.rows file |> Array.map (fun row -> row[0], row[index])
+
+let human (form: Form) : Model<Person> =
+    let tables = [ column "fertility-2014.csv" 1; column "mortality-2014.csv" 1; column "mortality-2014.csv" 2 ]
+    let boy (rng: Rng) : Person = { Male = rng.Bernoulli 0.512 }
+
+    model {
+        maxAge 120.0
+
+        if form = Structured then
+            let fertility, women, men = Hazard.step tables[0], Hazard.step tables[1], Hazard.step tables[2]
+
+            birth "birth" {
+                rateBy (fun p -> if p.Male then Hazard.zero else fertility)
+                child (fun rng _ -> boy rng)
+            }
+
+            death "death" { rateBy (fun p -> if p.Male then men else women) }
+        else
+            let fertility, women, men = byYear tables[0], byYear tables[1], byYear tables[2]
+
+            birth "birth" {
+                intensity (Array.max fertility) (fun i -> if i.Traits.Male then 0.0 else fertility[int i.Age])
+                child (fun rng _ -> boy rng)
+            }
+
+            death "death" {
+                intensity (max (Array.max men) (Array.max women)) (fun i -> (if i.Traits.Male then men else women)[int i.Age])
+            }
+    }
+
+/// The traits are the class of risk, 1 or 2.
+let insurance (form: Form) : Model<int> =
+    let forecast = EnglandWales.rows "male-forecast-2017-2046.csv"
+    let rates = Array2D.init 36 30 (fun age year -> forecast[year * 36 + age][2])
+    let table = Hazard.table [ 65.0 .. 100.0 ] [ 0.0 .. 29.0 ] rates
+    let loading (risk: int) : float = if risk = 1 then 1.2 else 0.8
+    let lapse (risk: int) : float = if risk = 1 then 0.001 else 0.06
+
+    model {
+        maxAge 110.0
+
+        entry "entry" {
+            poisson (Hazard.constant 30_000.0)
+            newcomer (fun rng _ -> rng.Uniform(65.0, 70.0), (if rng.Bernoulli 0.5 then 1 else 2))
+        }
+
+        if form = Structured then
+            death "death" { rateBy (fun risk -> loading risk * table) }
+            departure "exit" { rateBy (fun risk -> Hazard.constant (lapse risk)) }
+        else
+            let largest = forecast |> Array.map Array.last |> Array.max
+
+            death "death" { intensity (1.2 * largest) (fun i -> loading i.Traits * rates[min (int i.Age) 100 - 65, int i.Time]) }
+            departure "exit" { intensity 0.06 (fun i -> lapse i.Traits) }
+    }
+
+let markov (form: Form) : Model<int> =
+    model {
+        if form = Structured then
+            swap "swap" {
+                rateBy (fun state -> Hazard.constant (if state = 1 then 0.1 else 0.3))
+                becomes (fun _ e -> 3 - e.Traits)
+            }
+        else
+            swap "swap" {
+                intensity 0.3 (fun i -> if i.Traits = 1 then 0.1 else 0.3)
+                becomes (fun _ e -> 3 - e.Traits)
+            }
+    }
+
+let sir (form: Form) : Model<Health> =
+    let infected = Tally.count (fun (health: Health) -> health.IsI)
+    let contact = 0.3 / 1e5
+
+    model {
+        if form = Structured then
+            swap "infection" {
+                rateBy (fun (health: Health) -> Hazard.constant (if health.IsS then contact else 0.0))
+                scaledBy (fun now -> now[infected])
+                becomes (fun _ _ -> I)
+            }
+
+            swap "recovery" {
+                rateBy (fun (health: Health) -> Hazard.constant (if health.IsI then 0.1 else 0.0))
+                becomes (fun _ _ -> R)
+            }
+        else
+            swap<Health> "infection" {
+                interaction contact (fun i j -> if i.Traits.IsS && j.Traits.IsI then contact else 0.0)
+                becomes (fun _ _ -> I)
+            }
+
+            swap<Health> "recovery" {
+                intensity 0.1 (fun i -> if i.Traits.IsI then 0.1 else 0.0)
+                becomes (fun _ _ -> R)
+            }
+    }
+
+/// Size competition (Ferrière and Tran 2009). The traits are the size at birth.
+let sizeCompetition (fecundity: float) (strength: float) (algorithm: Summation) (form: Form) : Model<float> =
+    let mutate (rng: Rng) (size: float) : float = if rng.Bernoulli 0.03 then max 0.0 (min 4.0 (rng.Normal(size, 0.1))) else size
+
+    model {
+        maxAge 2.0
+
+        if form = Structured then
+            birth "birth" {
+                rateBy (fun size -> Hazard.constant (fecundity * (4.0 - size)))
+                child (fun rng e -> mutate rng e.Traits)
+            }
+
+            death "death" {
+                competition (Competition.logistic strength 1.2 4.0 id |> Competition.growing 1.0)
+                summation algorithm
+            }
+        else
+            birth "birth" {
+                intensity (4.0 * fecundity) (fun i -> fecundity * (4.0 - i.Traits))
+                child (fun rng e -> mutate rng e.Traits)
+            }
+
+            death<float> "death" {
+                interaction strength (fun i j ->
+                    let gap = i.Traits + i.Age - j.Traits - j.Age
+                    strength * (1.0 - 1.0 / (1.0 + 1.2 * exp (-4.0 * gap))))
+
+                summation algorithm
+            }
+    }

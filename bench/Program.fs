@@ -1,0 +1,104 @@
+/// Usage: bench [--peer ibmpopsim.csv] [--runs N] [workload ...]
+module Bench.Program
+
+open System
+open System.Diagnostics
+open System.IO
+open MathNet.Numerics.Statistics
+open Bench.Models
+open Bench.Workloads
+
+type Options = { Peer: string option; Runs: int; Only: string list }
+
+type Row = { Workload: Workload; Form: Form; Threads: int; Seconds: float; Bytes: int64; Result: Result }
+
+let private formName (form: Form) : string = (string form).ToLowerInvariant()
+
+[<TailCall>]
+let rec private parse (options: Options) (arguments: string list) : Options =
+    match arguments with
+    | [] -> options
+    | "--peer" :: path :: rest -> parse { options with Peer = Some path } rest
+    | "--runs" :: runs :: rest -> parse { options with Runs = int runs } rest
+    | name :: rest when all |> List.exists (fun workload -> workload.Name = name) -> parse { options with Only = name :: options.Only } rest
+    | other :: _ -> failwith $"""Unknown argument '{other}'. Give --peer FILE, --runs N, or any of: {String.Join(", ", all |> List.map _.Name)}."""
+
+let private measure (workload: Workload) (form: Form) (threads: int) (seed: int) : Row =
+    let work = workload.Prepare form threads seed
+    GC.Collect()
+    let allocated = GC.GetTotalAllocatedBytes true
+    let began = Stopwatch.GetTimestamp()
+    let finish = work ()
+    let seconds = (Stopwatch.GetElapsedTime began).TotalSeconds
+    let bytes = GC.GetTotalAllocatedBytes true - allocated
+    { Workload = workload; Form = form; Threads = threads; Seconds = seconds; Bytes = bytes; Result = finish () }
+
+let private measureAll (runs: int) (workload: Workload) (form: Form) : Row list =
+    // The runtime recompiles hot code in the background, in two steps. This gives it time for both.
+    let work = workload.Prepare form 1 0
+    let warmUp = Stopwatch.StartNew()
+
+    while warmUp.Elapsed.TotalSeconds < 1.5 do
+        work () |> ignore
+
+    [ for seed in 1..runs do
+          for threads in [ 1; 2 ] -> measure workload form threads seed ]
+
+let private cost (workload: Workload) (seconds: float) (accepted: float) : float = if workload.PerEvent then seconds / accepted else seconds
+
+/// IBMPopSim's median cost, from rows of workload,threads,kernel_s,call_s,proposed,accepted,check1,check2.
+let private peerCost (peer: string[][]) (workload: Workload) (threads: int) : float =
+    peer
+    |> Seq.filter (fun row -> row[0] = workload.Name && row[1] = string threads)
+    |> Seq.map (fun row -> cost workload (float row[2]) (if workload.PerEvent then float row[5] else 1.0))
+    |> Statistics.Median
+
+let private report (peer: string[][]) (rows: Row list) : unit =
+    for threads, runs in rows |> List.groupBy _.Threads do
+        let first = List.head runs
+        let median (figure: Row -> float) : float = runs |> Seq.map figure |> Statistics.Median
+        let ratio = peerCost peer first.Workload threads / median (fun row -> cost row.Workload row.Seconds (float row.Result.Accepted))
+
+        printfn
+            "%-12s %-10s %7d %9.4f %9.1f %9.1f %7s"
+            first.Workload.Name
+            (formName first.Form)
+            threads
+            (median _.Seconds)
+            (median (fun row -> 1e9 * row.Seconds / float row.Result.Accepted))
+            (median (fun row -> float row.Bytes / float row.Result.Accepted))
+            (if Double.IsNaN ratio then "" else $"%.1f{ratio}")
+
+let private write (rows: Row list) : unit =
+    let path = Path.GetFullPath(Path.Combine(__SOURCE_DIRECTORY__, "..", "artifacts", "bench.csv"))
+
+    let line (row: Row) : string =
+        let check1, check2 = row.Result.Checks
+        $"%s{row.Workload.Name},%s{formName row.Form},%d{row.Threads},%.6f{row.Seconds},%d{row.Result.Accepted},%.10g{check1},%.10g{check2}"
+
+    File.WriteAllLines(path, "workload,form,threads,seconds,accepted,check1,check2" :: List.map line rows)
+    printfn $"Every run is in {path}"
+
+[<EntryPoint>]
+let main (arguments: string[]) : int =
+    let options = parse { Peer = None; Runs = 5; Only = [] } (List.ofArray arguments)
+    let peer = options.Peer |> Option.map File.ReadAllLines |> Option.defaultValue [||] |> Array.map _.Split(',')
+    let chosen = all |> List.filter (fun workload -> options.Only.IsEmpty || List.contains workload.Name options.Only)
+    let skipped, workloads = chosen |> List.partition (fun workload -> workload.NeedsEnglandWales && not EnglandWales.isPresent)
+
+    if not skipped.IsEmpty then
+        printfn $"""{EnglandWales.whereFrom} Skipping {String.Join(", ", skipped |> List.map _.Name)}."""
+
+    printfn "workload     form       threads   seconds  ns/event   B/event   ratio"
+
+    let rows =
+        [ for workload in workloads do
+              for form in [ Structured; Plain ] do
+                  let rows = measureAll options.Runs workload form
+                  report peer rows
+                  yield! rows ]
+
+    write rows
+    let wrong = rows |> List.collect (fun row -> faults row.Workload row.Result)
+    wrong |> List.iter (eprintfn "Wrong result in %s")
+    if wrong.IsEmpty then 0 else 1

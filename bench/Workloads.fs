@@ -1,0 +1,105 @@
+/// What the benchmark times, and what each result must be.
+module Bench.Workloads
+
+open PopSim
+open PopSim.FSharp
+open Bench.Models
+
+/// The number of accepted events, and the two check values.
+type Result = { Accepted: int64; Checks: float * float }
+
+/// A check value's expectation, and the standard deviation of one run.
+type Expected = { Mean: float; Deviation: float }
+
+type Workload =
+    {
+        Name: string
+        NeedsEnglandWales: bool
+        /// The trajectory's size varies a lot, so times compare per accepted event.
+        PerEvent: bool
+        Expected: (Expected * Expected) option
+        /// Given form, threads and seed, builds the inputs untimed. Calling that is timed; calling its result is not.
+        Prepare: Form -> int -> int -> (unit -> unit -> Result)
+    }
+
+let private around (mean: float) (deviation: float) : Expected = { Mean = mean; Deviation = deviation }
+
+let private accepted (run: Run<'T>) : int64 = run.Log.Events |> Seq.sumBy _.Accepted
+
+let private simulation (horizon: float) (model: Model<'T>) (start: Population<'T>) (threads: int) (seed: int) : Simulation<'T> =
+    start |> Simulation.until horizon model |> Simulation.threads threads |> Simulation.seed seed
+
+let private simulated (name: string) (horizon: float) (model: Form -> Model<'T>) (start: int -> Population<'T>) (checks: Run<'T> -> float * float) : Workload =
+    { Name = name
+      NeedsEnglandWales = false
+      PerEvent = false
+      Expected = None
+      Prepare =
+        fun form threads seed ->
+            let ready = simulation horizon (model form) (start seed) threads seed
+
+            fun () ->
+                let run = ready.Run()
+                fun () -> { Accepted = accepted run; Checks = checks run } }
+
+let private aliveAndEver (run: Run<'T>) : float * float = float run.Population.Alive, float run.Population.Count
+
+let private sample (_: int) : Population<Person> =
+    EnglandWales.rows "sample-2014.csv" |> Seq.map (fun row -> -row[1], { Male = row[3] = 1.0 }) |> Population.ofAges
+
+let million (seed: int) : Population<Person> = EnglandWales.drawn "pyramid-2014.csv" 1_000_000 seed (fun row -> { Male = row[1] = 1.0 })
+
+let private pensioners (_: int) : Population<int> = Population.init 30_000 (fun i -> 65.0, 1 + i % 2)
+
+let juveniles (seed: int) : Population<float> =
+    let rng = Rng seed
+    Population.init 900 (fun _ -> rng.Uniform(0.0, 2.0), 1.06)
+
+let private traits (name: string) (horizon: float) (model: Form -> Model<float>) : Workload =
+    let checks (run: Run<float>) : float * float =
+        float run.Population.Alive, run.Population |> Population.living |> Seq.averageBy _.Traits
+
+    { simulated name horizon model juveniles checks with PerEvent = true }
+
+// The counts at twenty dates are part of the work.
+let private markovCounts: Workload =
+    { Name = "markov"
+      NeedsEnglandWales = false
+      PerEvent = false
+      Expected = Some(around 749_916 430, around 637_668 410)
+      Prepare =
+        fun form threads seed ->
+            let ready = simulation 20.0 (markov form) (Population.init 1_000_000 (fun i -> 0.0, 1 + i % 2)) threads seed
+
+            fun () ->
+                let run = ready.Run()
+                let counts = run.Population |> Population.countsOver [ 1.0 .. 20.0 ] (fun state -> state = 1)
+                fun () -> { Accepted = accepted run; Checks = float counts[19], float counts[1] } }
+
+let all: Workload list =
+    let outbreak (_: int) : Population<Health> = Population.init 100_000 (fun i -> 0.0, (if i < 100 then I else S))
+    let count (health: Health) (run: Run<Health>) : float = float (run.Population |> Population.countAlive ((=) health))
+
+    [ { simulated "gompertz" 30.0 gompertz sample aliveAndEver with
+          NeedsEnglandWales = true
+          Expected = Some(around 81_777 285, around 140_557 280) }
+      { simulated "human" 50.0 human million aliveAndEver with
+          NeedsEnglandWales = true
+          Expected = Some(around 931_198 1_650, around 1_532_971 1_420) }
+      { simulated "insurance" 30.0 insurance pensioners (fun run -> float run.Population.Alive, float (run.Occurrences "exit")) with
+          NeedsEnglandWales = true
+          Expected = Some(around 427_113 620, around 226_801 570) }
+      markovCounts
+      { simulated "sir" 200.0 sir outbreak (fun run -> count R run, count S run) with
+          Expected = Some(around 94_055 110, around 5_945 110) }
+      traits "traits" 500.0 (sizeCompetition 2.0 (1.0 / 300.0) Randomized)
+      traits "traits_full" 100.0 (sizeCompetition 1.0 (2.0 / 300.0) Full) ]
+
+/// What is wrong with a result. A right one is beyond five standard deviations once in 1.7 million checks.
+let faults (workload: Workload) (result: Result) : string list =
+    match workload.Expected with
+    | None -> []
+    | Some(first, second) ->
+        [ for name, value, expected in [ "check1", fst result.Checks, first; "check2", snd result.Checks, second ] do
+              if not (abs (value - expected.Mean) <= 5.0 * expected.Deviation) then
+                  $"{workload.Name}: {name} is {value}, expected {expected.Mean} with a deviation of {expected.Deviation}" ]

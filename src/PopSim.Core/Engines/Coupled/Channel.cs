@@ -1,0 +1,102 @@
+namespace PopSim;
+
+internal readonly record struct ChannelSetup<T>(CoupledEngine<T> Engine, Step<T> Step, Rate<T> Rate, int Index);
+
+/// <summary>One rate of one event in the Coupled engine.</summary>
+internal abstract class Channel<T>(ChannelSetup<T> setup)
+{
+    public readonly Step<T> Step = setup.Step;
+
+    protected readonly CoupledEngine<T> Engine = setup.Engine;
+    protected readonly Roster<T> Living = setup.Engine.Living;
+    protected readonly int Index = setup.Index;
+
+    // With N alive, unscaled candidates arrive at Flat + N·(PerIndividual + N·PerPair).
+    protected double Flat;
+    protected double PerIndividual;
+    protected double PerPair;
+
+    private readonly Func<Census<T>, double>? scale = setup.Rate.Scale;
+    private readonly bool needsSomeone = setup.Step.Effect != Effect.Entry;
+
+    /// <summary>Whether it must hear of each addition, change and removal.</summary>
+    public virtual bool TracksLives => false;
+
+    protected bool IsScaled => scale is not null;
+
+    public static Channel<T> For(ChannelSetup<T> setup) => setup.Rate switch
+    {
+        HazardRate<T> { ByTraits: null, Shared.IsConstant: true } rate => new UniformChannel<T>(setup, rate.Shared.Level),
+        HazardRate<T> rate => new HazardChannel<T>(setup, rate),
+        IntensityRate<T> rate => new IntensityChannel<T>(setup, rate),
+        InteractionRate<T> rate => new InteractionChannel<T>(setup, rate),
+        CompetitionRate<T> rate => new CompetitionChannel<T>(setup, rate),
+        _ => new PoissonChannel<T>(setup, ((PoissonRate<T>)setup.Rate).Hazard),
+    };
+
+    [MethodImpl(AggressiveInlining)]
+    public double CandidateRate(double alive)
+    {
+        double unscaled = Flat + (alive * (PerIndividual + (alive * PerPair)));
+        if (alive == 0 && needsSomeone) return 0;
+        if (scale is null || unscaled == 0) return unscaled;
+        Engine.Blamed = Step.Index;
+        return unscaled * RateFault.CheckedScale(scale(Engine.Census));
+    }
+
+    /// <summary>Draws whom a candidate falls on, as the engine's subject (and partner), and thins it.</summary>
+    public abstract bool Accepts();
+
+    /// <summary>Called once, after the start has been settled.</summary>
+    public virtual void Open()
+    {
+    }
+
+    public virtual void Added(int slot)
+    {
+    }
+
+    public virtual void Changed(int slot)
+    {
+    }
+
+    public virtual void Removing(int slot)
+    {
+    }
+
+    /// <summary>Whether the channel still wants a date that it queued for the slot.</summary>
+    public virtual bool IsDue(int slot, double date) => false;
+
+    /// <summary>Whether the slot's queued date is an event, rather than the expiry of a bound.</summary>
+    public virtual bool QueuesEvents(int slot) => false;
+
+    /// <summary>The slot's queued date has come. If it is an event, that is carried out just after this.</summary>
+    public virtual void Renew(int slot, bool afterEvent)
+    {
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    protected bool Keeps(double rate, double bound) => Engine.Stream.NextDouble() * bound < RateFault.Checked(rate, bound);
+
+    [MethodImpl(AggressiveInlining)]
+    protected int DrawSubject() => Engine.Subject = Living.Draw(ref Engine.Stream);
+}
+
+/// <summary>The same constant hazard for everyone.</summary>
+internal sealed class UniformChannel<T> : Channel<T>
+{
+    public UniformChannel(ChannelSetup<T> setup, double level)
+        : base(setup) => PerIndividual = level;
+
+    public override bool Accepts() => DrawSubject() >= 0;
+}
+
+internal sealed class IntensityChannel<T> : Channel<T>
+{
+    private readonly Func<Individual<T>, double> intensity;
+
+    public IntensityChannel(ChannelSetup<T> setup, IntensityRate<T> rate)
+        : base(setup) => (intensity, PerIndividual) = (rate.Intensity, rate.Bound);
+
+    public override bool Accepts() => Keeps(intensity(Living[DrawSubject()].At(Engine.Now)), PerIndividual);
+}

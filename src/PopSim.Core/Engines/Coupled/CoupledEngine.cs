@@ -1,0 +1,138 @@
+namespace PopSim;
+
+/// <summary>
+/// Everyone on one clock. Each rate is a channel whose candidates arrive at a rate that is constant until the next
+/// event or queued date. A hazard that varies and can be inverted skips the candidates, and queues its event.
+/// </summary>
+internal sealed class CoupledEngine<T> : OneClockEngine<T>
+{
+    private readonly Channel<T>[] channels;
+    private readonly Channel<T>[] trackers;
+    private readonly double[] cumulative;
+    private readonly DateQueue<(int Channel, int Slot)> queue = new();
+    private int purgeAt = 1024;
+
+    public CoupledEngine(RunPlan<T> plan)
+        : base(plan)
+    {
+        var all = new List<Channel<T>>();
+        foreach ((int part, ModelEvent<T> modelEvent) in plan.Model.Events)
+        {
+            foreach (Rate<T> rate in modelEvent.Rates)
+            {
+                if (!rate.IsOff) all.Add(Channel<T>.For(new ChannelSetup<T>(this, Steps[part], rate, all.Count)));
+            }
+        }
+        (channels, cumulative) = ([.. all], new double[all.Count]);
+        trackers = Array.FindAll(channels, channel => channel.TracksLives);
+    }
+
+    /// <summary>Asks for the channel to be called at a date. Entries that it no longer wants are dropped lazily.</summary>
+    public void Queue(int channel, int slot, double date)
+    {
+        if (date >= Plan.Horizon) return;
+        if (queue.Count > purgeAt)
+        {
+            queue.Keep((entry, queued) => channels[entry.Channel].IsDue(entry.Slot, queued));
+            purgeAt = 1024 + Math.Max(2 * queue.Count, 2 * Living.Count * trackers.Length);
+        }
+        queue.Add((channel, slot), date);
+    }
+
+    protected override void Simulate()
+    {
+        foreach (Channel<T> channel in channels)
+        {
+            Blamed = channel.Step.Index;
+            channel.Open();
+        }
+        while (!Stopped && Now < Plan.Horizon)
+        {
+            double due = double.MinNative(NextDate, queue.Next);
+            if (!Propose(Weigh(), due)) Reach(due);
+        }
+    }
+
+    protected override void Added(int slot)
+    {
+        foreach (Channel<T> channel in trackers)
+        {
+            Blamed = channel.Step.Index;
+            channel.Added(slot);
+        }
+    }
+
+    protected override void Changed(int slot)
+    {
+        foreach (Channel<T> channel in trackers)
+        {
+            Blamed = channel.Step.Index;
+            channel.Changed(slot);
+        }
+    }
+
+    protected override void Removing(int slot)
+    {
+        foreach (Channel<T> channel in trackers) channel.Removing(slot);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private double Weigh()
+    {
+        double alive = Living.Count;
+        double total = 0;
+        Channel<T>[] all = channels;
+        Subject = Nobody;
+        for (int i = 0; i < all.Length; i++) cumulative[i] = total += all[i].CandidateRate(alive);
+        return total < double.PositiveInfinity ? total : throw LimitFault.Precision();
+    }
+
+    // Invariant: until an event happens or the due date comes, each channel's candidates arrive at the rate just
+    // weighed. The wait is memoryless, so a candidate beyond that date can be thrown away.
+    [MethodImpl(AggressiveInlining)]
+    private bool Propose(double total, double due)
+    {
+        double meanWait = 1 / total;
+        double candidate;
+        while ((candidate = Now + (Stream.NextExponential() * meanWait)) < due)
+        {
+            double target = Stream.NextDouble() * total;
+            int chosen = 0;
+            while (target >= cumulative[chosen]) chosen++;
+            Channel<T> channel = channels[chosen];
+            Blamed = channel.Step.Index;
+            MoveTo(candidate);
+            if (channel.Accepts())
+            {
+                Happen(channel.Step, Subject);
+                return true;
+            }
+            channel.Step.Rejected++;
+        }
+        return false;
+    }
+
+    private void Reach(double due)
+    {
+        if (due == NextDate)
+        {
+            Now = due;
+            Settle();
+            return;
+        }
+
+        (int index, int slot) = queue.Take();
+        Channel<T> channel = channels[index];
+        (Blamed, Subject) = (channel.Step.Index, slot);
+        if (channel.IsDue(slot, due) && channel.QueuesEvents(slot))
+        {
+            MoveTo(due);
+            channel.Renew(slot, afterEvent: true);
+            Happen(channel.Step, slot);
+            return;
+        }
+        Now = due;
+        Meter.Other();
+        if (channel.IsDue(slot, due)) channel.Renew(slot, afterEvent: false);
+    }
+}

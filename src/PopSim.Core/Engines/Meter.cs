@@ -1,0 +1,65 @@
+namespace PopSim;
+
+/// <summary>One thread's cheap count of its work, passed on to the watchdog now and then.</summary>
+internal struct Meter(Watchdog watchdog)
+{
+    private const int Batch = 128; // Even a function that takes milliseconds is then cancelled within a second.
+    private const int BatchesPerReport = 32;
+
+    private int left = Batch;
+    private int batches;
+    private int others;
+    private int lives;
+    private long ticks;
+    private long stalls;
+
+    /// <summary>Counts a candidate. True when it is time to report progress.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public bool Candidate() => --left == 0 && EndBatch();
+
+    /// <summary>Counts work that is no candidate, so that a loop without candidates can be cancelled too.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void Other()
+    {
+        others++;
+        Candidate();
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public void NewLife()
+    {
+        lives++;
+        Other();
+    }
+
+    /// <summary>
+    /// Counts a wait that rounded to zero. Chance gives a few. One in a thousand means that waits are no longer
+    /// long beside the spacing of dates, and well before they bias the law.
+    /// </summary>
+    public void Stall()
+    {
+        if (++stalls > 20 + (ticks / 1000)) throw LimitFault.Precision();
+    }
+
+    public void Flush()
+    {
+        int done = (batches * Batch) + (Batch - left);
+        (int candidates, int added) = (done - others, lives);
+        (left, batches, others, lives) = (Batch, 0, 0, 0);
+        watchdog.Cancellation.ThrowIfCancellationRequested();
+        watchdog.Count(candidates, added);
+    }
+
+    /// <summary>Forgets stalls, so that a job's verdict does not depend on the jobs that its thread had before.</summary>
+    public void StartJob() => ticks = stalls = 0;
+
+    [MethodImpl(NoInlining)]
+    private bool EndBatch()
+    {
+        watchdog.Cancellation.ThrowIfCancellationRequested();
+        (left, ticks) = (Batch, ticks + Batch);
+        if (++batches < BatchesPerReport) return false;
+        Flush();
+        return true;
+    }
+}

@@ -1,0 +1,36 @@
+namespace PopSim;
+
+/// <summary>The hazards of the living for one rate, and the largest supremum among them over the current window.</summary>
+internal sealed class HazardBounds<T>(HazardRate<T> rate)
+{
+    private readonly Dictionary<int, Hazard> hazards = [];
+    private readonly HashSet<int> atRisk = [];
+    private double largest;
+
+    /// <summary>Zero once nobody is at risk, so that a scale is never read in vain.</summary>
+    public double Largest => atRisk.Count == 0 ? 0 : largest;
+
+    public Hazard HazardOf(int slot) => hazards[slot];
+
+    public void Ask(in Individual<T> individual) => hazards[individual.Slot] = rate.Of(individual.Traits);
+
+    public void Forget(int slot) => atRisk.Remove(slot);
+
+    public void Reset()
+    {
+        atRisk.Clear();
+        largest = 0;
+    }
+
+    /// <summary>Raises the bound to cover one individual. Shortening the window for it leaves the others covered.</summary>
+    public void Cover(in Individual<T> individual, double now, ref double windowEnd)
+    {
+        Hazard hazard = hazards[individual.Slot];
+        double supremum = Envelope.Supremum(hazard, individual.Origins, now, windowEnd);
+        while (!hazard.IsConstant && supremum * (windowEnd - now) > 1 && now + ((windowEnd - now) / 2) is var middle && now < middle && middle < windowEnd)
+            supremum = Envelope.Supremum(hazard, individual.Origins, now, windowEnd = middle);
+        if (!double.IsFinite(supremum)) throw RateFault.Unbounded(hazard);
+        if (supremum > 0) atRisk.Add(individual.Slot);
+        largest = Math.Max(largest, supremum);
+    }
+}

@@ -1,0 +1,38 @@
+namespace PopSim;
+
+/// <summary>One trajectory: everyone who lived, and a log.</summary>
+/// <typeparam name="T">The traits.</typeparam>
+public sealed class Run<T>
+{
+    private readonly int startingLives;
+
+    internal Run(Population<T> population, Population<T> start, Model<T> model, bool stopped, RunLog log) =>
+        (Population, Start, startingLives, Model, Stopped, Log) = (population, start.Date, start.Count, model, stopped, log);
+
+    /// <summary>Everyone who lived, dated at <see cref="End"/>. Start another simulation from it to resume.</summary>
+    public Population<T> Population { get; }
+
+    /// <summary>The date of the starting population.</summary>
+    public double Start { get; }
+
+    /// <summary>The horizon, or the date at which a stopping condition held.</summary>
+    public double End => Population.Date;
+
+    /// <summary>Whether a stopping condition ended the run.</summary>
+    public bool Stopped { get; }
+
+    /// <summary>Seed, engine, duration and counts.</summary>
+    public RunLog Log { get; }
+
+    internal Model<T> Model { get; }
+
+    /// <summary>The population as it was at a date up to <see cref="End"/>. Everything after it is hidden.</summary>
+    public Population<T> At(double time) => Population.At(time, Start, startingLives);
+
+    /// <summary>How often the named event or action happened in this run.</summary>
+    public long Occurrences(string name) => Log[name].Accepted;
+
+    /// <summary>The span and the outcome.</summary>
+    public override string ToString() =>
+        Say($"Run from {Start} to {End}{(Stopped ? " (stopped)" : "")}: {Population.Alive:N0} alive of {Population.Count:N0} lives");
+}

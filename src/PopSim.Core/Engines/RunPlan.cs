@@ -1,0 +1,114 @@
+namespace PopSim;
+
+/// <summary>What an engine hands back.</summary>
+internal sealed record Outcome<T>(LifeBlock<T>[] Blocks, int NextId, double End, bool Stopped, Stage<T>[] Stages);
+
+/// <summary>Everything that is settled before a run, for any engine, and the making of its result afterwards.</summary>
+internal sealed class RunPlan<T>
+{
+    private readonly Labels labels;
+
+    public RunPlan(Population<T> start, Model<T> model, RunSettings settings)
+    {
+        Population = settings.KeepsHistory ? start : start.WithoutHistory();
+        (Model, Start, Horizon, KeepsHistory) = (model, start.Date, settings.Horizon, settings.KeepsHistory);
+        Seed = settings.Seed ?? Random.Shared.Next();
+        Threads = settings.Threads ?? Environment.ProcessorCount;
+        Key = Keys.OfRun(Seed, Start);
+        Watchdog = new Watchdog(settings, start.Count, int.MaxValue - 1 - start.Provenance.NextId);
+        labels = new Labels(start.Provenance.Labels);
+        (Codes, DepartureCodes) = (new ushort[model.All.Length], new ushort[model.All.Length]);
+        for (int part = 0; part < Codes.Length; part++)
+        {
+            Codes[part] = labels.CodeOf(new Label(model.All[part].Name));
+            DepartureCodes[part] = labels.CodeOf(new Label(model.All[part].Name, IsDeparture: true));
+        }
+    }
+
+    public Population<T> Population { get; }
+
+    public Model<T> Model { get; }
+
+    public double Start { get; }
+
+    public double Horizon { get; }
+
+    public bool KeepsHistory { get; }
+
+    public int Seed { get; }
+
+    public int Threads { get; }
+
+    public ulong Key { get; }
+
+    public Watchdog Watchdog { get; }
+
+    /// <summary>For each part of the model, the label of a death or a change that it causes.</summary>
+    public ushort[] Codes { get; }
+
+    public ushort[] DepartureCodes { get; }
+
+    /// <summary>The date on which a life that joins the run at <paramref name="from"/> reaches the maximum age.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public double LastDate(in Individual<T> individual, double from)
+    {
+        double date = Ages.DateOf(Model.MaxAge, individual.Birth, individual.Entry);
+        return date >= from ? date : throw TooOld(individual.At(from));
+    }
+
+    /// <summary>The first age action still ahead of a life that joins at <paramref name="from"/>.</summary>
+    public int FirstAgeAction(in Individual<T> individual, double from)
+    {
+        int next = 0;
+        while (DateOfAgeAction(next, individual) < from) next++;
+        return next;
+    }
+
+    public double DateOfAgeAction(int number, in Individual<T> individual) => number < Model.AgeActions.Length
+        ? Ages.DateOf(Model.AgeActions[number].Part.Age, individual.Birth, individual.Entry)
+        : double.PositiveInfinity;
+
+    /// <summary>Whether an earlier run, which ended at this one's start, has already applied the action to the life.</summary>
+    public bool AgeActionHasFired(AgeAction<T> action, in Individual<T> individual, double date) =>
+        date == Start && individual.Id < Population.Provenance.NextId && Population.Provenance.HasFired(action.Name, action.Age);
+
+    public Population<T> PopulationOf(Outcome<T> outcome)
+    {
+        Provenance before = Population.Provenance;
+        List<ActionInForce> actions = [.. before.Actions];
+        foreach (ModelPart<T> part in Model.All)
+        {
+            if (part is DatedAction<T> dated && Start <= dated.Time && dated.Time <= outcome.End)
+                actions.Add(new ActionInForce(part.Name, dated.Time, dated.Time, dated.Time));
+            else if (part is AgeAction<T> or Trigger<T>)
+                actions.Add(new ActionInForce(part.Name, (part as AgeAction<T>)?.Age ?? 0, Start, outcome.End));
+        }
+        return new Population<T>(outcome.Blocks, new Provenance(outcome.End)
+        {
+            NextId = outcome.NextId,
+            Labels = labels.ToArray(),
+            Actions = [.. actions],
+            TraitsKnownFrom = outcome.Stages.Aggregate(before.TraitsKnownFrom, (date, stage) => Math.Max(date, stage.LastUnrecordedChange)),
+            Threads = Threads,
+        });
+    }
+
+    public List<EventCount> CountsOf(Outcome<T> outcome)
+    {
+        var counts = new List<EventCount>();
+        for (int part = 0; part < Codes.Length; part++)
+        {
+            if (Model.All[part] is StopCondition<T>) continue;
+            long rejected = 0, accepted = 0;
+            foreach (Stage<T> stage in outcome.Stages) (rejected, accepted) = (rejected + stage.Steps[part].Rejected, accepted + stage.Steps[part].Accepted);
+            counts.Add(new EventCount(Model.All[part].Name, rejected + accepted, accepted));
+        }
+        return counts;
+    }
+
+    private ModelException TooOld(in Individual<T> individual) => new(
+        Say($"At time {individual.Time}, {individual} joins the run already past maxAge {Model.MaxAge}. ")
+        + "Raise maxAge, or leave such individuals out.",
+        PopSim.Model.MaxAgeCause,
+        individual.Time);
+}

@@ -1,0 +1,128 @@
+namespace PopSim;
+
+/// <summary>One part of the model on one thread: what carrying it out needs, and its counts.</summary>
+internal sealed class Step<T>(RunPlan<T> plan, int index)
+{
+    public readonly int Index = index;
+    public readonly ulong Key = plan.Model.NameKeys[index];
+    public readonly ushort Code = plan.Codes[index];
+    public readonly ushort DepartureCode = plan.DepartureCodes[index];
+    public readonly Effect Effect = (plan.Model.All[index] as ModelEvent<T>)?.Kind ?? Effect.Custom;
+    public readonly Kernels<T> Kernels = (plan.Model.All[index] as ModelEvent<T>)?.Kernels ?? new Kernels<T>();
+    public long Accepted;
+    public long Rejected;
+
+    public bool EndsLife => Effect is Effect.Death or Effect.Departure;
+}
+
+/// <summary>Where effects are carried out, the same way for every engine. One thread uses it.</summary>
+internal abstract class Stage<T>
+{
+    public readonly RunPlan<T> Plan;
+    public readonly Step<T>[] Steps;
+    public Meter Meter;
+    public double Now;
+
+    /// <summary>The part of the model to blame for an exception, or -1.</summary>
+    public int Blamed = -1;
+
+    protected readonly Rng Rng = new(0);
+    protected Individual<T> Partner;
+    protected bool HasPartner;
+
+    protected Stage(RunPlan<T> plan)
+    {
+        (Plan, Meter, Now) = (plan, new Meter(plan.Watchdog), plan.Start);
+        Steps = new Step<T>[plan.Codes.Length];
+        for (int part = 0; part < Steps.Length; part++) Steps[part] = new Step<T>(plan, part);
+    }
+
+    public double LastUnrecordedChange { get; private set; } = double.NegativeInfinity;
+
+    /// <summary>The individual to blame for an exception.</summary>
+    protected abstract Individual<T>? Suspect { get; }
+
+    protected abstract void End(in Individual<T> subject, ushort cause);
+
+    protected abstract void Change(in Individual<T> subject, T traits, ushort label);
+
+    /// <summary>Adds a life that enters now. The parent is -1 for a newcomer.</summary>
+    protected abstract void Add(int parent, double birth, T traits);
+
+    /// <summary>Carries out any effect but a custom one, with <see cref="Rng"/> already on the kernel's stream.</summary>
+    [MethodImpl(AggressiveInlining)]
+    protected void Apply(Step<T> step, in Individual<T> subject)
+    {
+        if (step.EndsLife)
+        {
+            End(subject, step.Effect == Effect.Death ? step.Code : step.DepartureCode);
+            return;
+        }
+        Kernels<T> kernels = step.Kernels;
+        if (step.Effect == Effect.Entry) Admit(kernels);
+        else if (kernels.Children is { } children) Bear(subject.Id, children(Rng, OccurrenceOf(subject)));
+        else if (step.Effect == Effect.Birth) Add(subject.Id, Now, kernels.Child is { } child ? Call(child, subject) : subject.Traits);
+        if (kernels.Becomes is { } becomes) Change(subject, Call(becomes, subject), step.Code);
+    }
+
+    protected void Apply(Step<T> step, AgeAction<T> action, in Individual<T> subject)
+    {
+        Blamed = step.Index;
+        step.Accepted++;
+        Fate<T> fate = action.Fate(Rng, subject.At(Now));
+        if (fate.Kind == FateKind.Becomes) Change(subject, fate.Traits, step.Code);
+        else if (fate.Kind != FateKind.Unchanged) End(subject, fate.Kind == FateKind.Dies ? step.Code : step.DepartureCode);
+    }
+
+    protected void Admit(Kernels<T> kernels)
+    {
+        if (kernels.Newcomer is { } newcomer)
+        {
+            (double age, T traits) = newcomer(Rng, Now);
+            Add(-1, BirthDateAt(age), traits);
+            return;
+        }
+        foreach ((double age, T traits) in kernels.Newcomers!(Rng, Now)) Add(-1, BirthDateAt(age), traits);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    protected double BirthDateAt(double age) =>
+        age >= 0 && age <= Plan.Model.MaxAge && double.IsFinite(age) ? Ages.BirthDate(age, Now) : throw BadAge(age);
+
+    [MethodImpl(AggressiveInlining)]
+    protected void Record(BlockWriter<T> writer, int row, T traits, ushort label)
+    {
+        if (Plan.KeepsHistory)
+        {
+            writer.Change(row, Now, traits, label);
+            return;
+        }
+        writer.ChangeUnrecorded(row, Now, traits);
+        LastUnrecordedChange = double.MaxNative(LastUnrecordedChange, Now);
+    }
+
+    protected Occurrence<T> OccurrenceOf(in Individual<T> subject) =>
+        HasPartner ? new Occurrence<T>(subject.At(Now), Partner) : new Occurrence<T>(subject, Now);
+
+    protected bool MustExplain(Exception error) => Blame.Applies(error, Plan.Watchdog.Cancellation);
+
+    protected ModelException Explain(Exception error) => Blame.For(
+        error,
+        Blamed < 0 ? null : Plan.Model.All[Blamed].Name,
+        Now,
+        Suspect is { } suspect ? $" for {suspect.At(Now)}" + (HasPartner ? $" and partner {Partner}" : "") : null);
+
+    // Two calls, so that each argument is built in place rather than copied.
+    [MethodImpl(AggressiveInlining)]
+    private T Call(Func<Rng, Occurrence<T>, T> kernel, in Individual<T> subject) =>
+        HasPartner ? kernel(Rng, OccurrenceOf(subject)) : kernel(Rng, new Occurrence<T>(subject, Now));
+
+    private void Bear(int parent, IEnumerable<T> children)
+    {
+        foreach (T child in children) Add(parent, Now, child);
+    }
+
+    private RateFault BadAge(double age) => new(age > Plan.Model.MaxAge
+        ? Say($"A newcomer aged {age} is already past maxAge {Plan.Model.MaxAge}. Raise maxAge, or admit younger newcomers.")
+        : Say($"A newcomer's age is {age}. Give a finite age, zero or more."));
+}

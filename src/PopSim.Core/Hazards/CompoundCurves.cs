@@ -1,0 +1,88 @@
+namespace PopSim;
+
+/// <summary>A curve made of two hazards, which breaks wherever either does.</summary>
+internal abstract class PairCurve(Hazard left, Hazard right)
+    : Curve(left.Clocks | right.Clocks, left.CallsUser || right.CallsUser)
+{
+    protected readonly Hazard Left = left;
+    protected readonly Hazard Right = right;
+
+    public override double NextBreak(in Origins origins, double time) =>
+        Math.Min(Left.NextBreak(origins, time), Right.NextBreak(origins, time));
+}
+
+internal sealed class SumCurve(Hazard left, Hazard right) : PairCurve(left, right)
+{
+    public override double At(double parameter, in Origins origins, double time) =>
+        Left.At(origins, time) + Right.At(origins, time);
+
+    public override double Ceiling(double parameter, in Origins origins, double from, double to) =>
+        Left.Ceiling(origins, from, to) + Right.Ceiling(origins, from, to);
+
+    public override double SmoothIntegral(double parameter, in Origins origins, double from, double to) =>
+        Left.Integral(origins, from, to) + Right.Integral(origins, from, to);
+
+    // The first event of a sum is the earlier of its terms' first events.
+    public override double NextEvent(
+        double scale, double parameter, in Origins origins, double from, double until, ref RandomStream stream)
+    {
+        double first = (scale * Left).NextEvent(origins, from, until, ref stream);
+        return Math.Min(first, (scale * Right).NextEvent(origins, from, Math.Min(first, until), ref stream));
+    }
+
+    public override string Describe(double parameter) => $"({Left} + {Right})";
+}
+
+internal sealed class ProductCurve(Hazard left, Hazard right) : PairCurve(left, right)
+{
+    public override double At(double parameter, in Origins origins, double time) =>
+        Times(Left.At(origins, time), Right.At(origins, time));
+
+    public override double Ceiling(double parameter, in Origins origins, double from, double to) =>
+        Times(Left.Ceiling(origins, from, to), Right.Ceiling(origins, from, to));
+
+    public override string Describe(double parameter) => $"({Left}) × ({Right})";
+
+    // A factor of zero switches off even an infinite one.
+    private static double Times(double a, double b) => a == 0 || b == 0 ? 0 : a * b;
+}
+
+/// <summary>A different hazard on each class of one clock, and zero before the first.</summary>
+internal sealed class PiecesCurve(Clocks clock, double[] starts, Hazard[] hazards) : Curve(
+    hazards.Aggregate(clock, (all, hazard) => all | hazard.Clocks), hazards.Any(hazard => hazard.CallsUser))
+{
+    private readonly Edges edges = new(starts);
+    private readonly Hazard[] pieces = [Hazard.Zero, .. hazards];
+
+    public override double At(double parameter, in Origins origins, double time) =>
+        PieceAt(origins, time).At(origins, time);
+
+    public override double NextBreak(in Origins origins, double time) =>
+        Math.Min(edges.NextDate(origins.Of(clock), time), PieceAt(origins, time).NextBreak(origins, time));
+
+    public override double Ceiling(double parameter, in Origins origins, double from, double to) =>
+        PieceAt(origins, from).Ceiling(origins, from, to);
+
+    public override double SmoothIntegral(double parameter, in Origins origins, double from, double to) =>
+        PieceAt(origins, from).Integral(origins, from, to);
+
+    public override double NextEvent(
+        double scale, double parameter, in Origins origins, double from, double until, ref RandomStream stream)
+    {
+        double origin = origins.Of(clock);
+        for (int rank = edges.Rank(origin, from); from < until; rank++)
+        {
+            double end = Math.Min(until, edges.DateOf(origin, rank));
+            double time = (scale * pieces[rank]).NextEvent(origins, from, end, ref stream);
+            if (time < end) return time;
+            from = end;
+        }
+        return double.PositiveInfinity;
+    }
+
+    public override string Describe(double parameter) =>
+        Say($"{edges.Count} pieces by {(clock == Clocks.Age ? "age" : "period")} from {edges[0]}");
+
+    private ref readonly Hazard PieceAt(in Origins origins, double time) =>
+        ref pieces[edges.Rank(origins.Of(clock), time)];
+}

@@ -1,0 +1,69 @@
+using MathNet.Numerics;
+
+namespace PopSim;
+
+/// <summary>
+/// The varying part of a <see cref="Hazard"/>, as a function of the date along one life. The hazard holds the scale
+/// and one free parameter, so that a family such as Gompertz needs only one curve object.
+/// </summary>
+internal abstract class Curve(Clocks clocks, bool callsUser = false)
+{
+    /// <summary>Keeps the ceiling of a smooth curve above its values despite rounding.</summary>
+    protected const double Headroom = 1 + 1e-9;
+
+    private Curve? overTime;
+    private Curve? overDuration;
+
+    public Clocks Clocks { get; } = clocks;
+
+    /// <summary>A user's function may be called only at a date that the life is known to reach.</summary>
+    public bool CallsUser { get; } = callsUser;
+
+    public Curve OverTime => overTime ??= new MovedCurve(this, Clocks.Age, Clocks.Time, 0);
+
+    public Curve OverDuration => overDuration ??= new MovedCurve(this, Clocks.Age, Clocks.Duration, 0);
+
+    public abstract double At(double parameter, in Origins origins, double time);
+
+    /// <summary>The first date after <paramref name="time"/> at which the formula changes, or infinity.</summary>
+    public virtual double NextBreak(in Origins origins, double time) => double.PositiveInfinity;
+
+    /// <summary>A bound on [from, to), which holds no break.</summary>
+    public abstract double Ceiling(double parameter, in Origins origins, double from, double to);
+
+    public abstract string Describe(double parameter);
+
+    public double Integral(double parameter, in Origins origins, double from, double to)
+    {
+        double sum = 0;
+        while (from < to)
+        {
+            double end = Math.Min(to, NextBreak(origins, from));
+            sum += SmoothIntegral(parameter, origins, from, end);
+            from = end;
+        }
+        return sum;
+    }
+
+    /// <summary>The integral on [from, to), which holds no break. By quadrature unless there is a closed form.</summary>
+    public virtual double SmoothIntegral(double parameter, in Origins origins, double from, double to)
+    {
+        Origins path = origins;
+        return Integrate.GaussKronrod(time => At(parameter, path, time), from, to, 1e-10, 20, 21);
+    }
+
+    /// <summary>
+    /// Draws the first event after <paramref name="from"/> under scale times the curve. Any date from
+    /// <paramref name="until"/> on means none. By thinning unless the integral can be inverted.
+    /// </summary>
+    public virtual double NextEvent(
+        double scale, double parameter, in Origins origins, double from, double until, ref RandomStream stream)
+    {
+        var hazard = new Hazard(this, scale, parameter, 0);
+        while ((from = Envelope.NextCandidate(hazard, origins, from, until, ref stream, out double bound)) < until)
+        {
+            if (stream.NextDouble() * bound < hazard.At(origins, from)) break;
+        }
+        return from;
+    }
+}

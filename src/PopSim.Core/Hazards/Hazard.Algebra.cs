@@ -1,0 +1,55 @@
+namespace PopSim;
+
+// The ways to make one hazard from others.
+public readonly partial struct Hazard
+{
+    /// <summary>The hazard times a factor of zero or more.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static Hazard operator *(double factor, Hazard hazard)
+    {
+        double scale = Require.NonNegative(factor, "The factor of a hazard") * hazard.scale;
+        double floor = factor * hazard.floor;
+        Require.Finite(scale + floor, "A scaled hazard");
+        return scale > 0 ? new Hazard(hazard.curve, scale, hazard.parameter, floor) : new Hazard(null, 0, 0, floor + 0.0);
+    }
+
+    /// <summary>The hazard times a factor of zero or more.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static Hazard operator *(Hazard hazard, double factor) => factor * hazard;
+
+    /// <summary>The product, each factor on its own clock: an age curve times a period curve, say.</summary>
+    public static Hazard operator *(Hazard left, Hazard right) =>
+        left.IsConstant ? left.floor * right : right.IsConstant ? right.floor * left : Of(new ProductCurve(left, right));
+
+    /// <summary>The sum, each term on its own clock.</summary>
+    public static Hazard operator +(Hazard left, Hazard right) =>
+        left.IsConstant ? right.Plus(left.floor) : right.IsConstant ? left.Plus(right.floor) : Of(new SumCurve(left, right));
+
+    /// <summary>The same curve, read on calendar time instead of age.</summary>
+    public Hazard OverTime() => IsConstant ? this : With(AgeCurve("calendar time").OverTime);
+
+    /// <summary>The same curve, read on the time since the last change of traits (or since entry) instead of age.</summary>
+    public Hazard OverDuration() => IsConstant ? this : With(AgeCurve("duration").OverDuration);
+
+    /// <summary>
+    /// The curve moved later along its clock: its value at x is the old value at x - <paramref name="by"/>.
+    /// A hazard that reads age and another clock moves in age.
+    /// </summary>
+    public Hazard Shift(double by)
+    {
+        Require.Finite(by, "The shift of a hazard");
+        if (curve is null || by == 0) return this;
+        if (!Clocks.HasFlag(Clocks.Age)) RequireOneClock("shift each part before combining them");
+        Clocks clock = Clocks.HasFlag(Clocks.Age) ? Clocks.Age : Clocks;
+        return With(new MovedCurve(curve, clock, clock, by));
+    }
+
+    private Hazard Plus(double constant) => new(curve, scale, parameter, Require.Finite(floor + constant, "A sum of hazards"));
+
+    private Hazard With(Curve moved) => new(moved, scale, parameter, floor);
+
+    private Curve AgeCurve(string clock) => curve is { Clocks: Clocks.Age }
+        ? curve
+        : throw new ArgumentException(
+            $"The hazard {this} does not read age alone, so it cannot move to {clock}. Move each part once, then combine them.");
+}

@@ -1,0 +1,72 @@
+namespace PopSim;
+
+/// <summary>A step function of age, zero before its first edge.</summary>
+internal sealed class StepCurve : Curve
+{
+    // Beyond this, adding an Exp(1) draw to the cumulative hazard would round away too much of the draw.
+    private const double LargestCumulative = 1e5;
+
+    private readonly Edges edges;
+    private readonly Edges cumulative;
+    private readonly Step[] steps; // By rank: step 0 lies before the first edge.
+
+    public StepCurve(double[] from, double[] levels)
+        : base(Clocks.Age)
+    {
+        edges = new Edges(from);
+        steps = new Step[from.Length + 1];
+        double[] sums = new double[from.Length];
+        for (int i = 0; i < from.Length; i++)
+        {
+            if (i > 0) sums[i] = sums[i - 1] + (levels[i - 1] * (from[i] - from[i - 1]));
+            steps[i + 1] = new Step(from[i], levels[i], 1 / levels[i], sums[i]);
+        }
+        cumulative = new Edges(sums, cellsPerEdge: 16);
+    }
+
+    public override double At(double parameter, in Origins origins, double time) =>
+        steps[edges.Rank(origins.Age, time)].Level;
+
+    public override double NextBreak(in Origins origins, double time) => edges.NextDate(origins.Age, time);
+
+    public override double Ceiling(double parameter, in Origins origins, double from, double to) =>
+        At(parameter, origins, from);
+
+    public override double SmoothIntegral(double parameter, in Origins origins, double from, double to) =>
+        At(parameter, origins, from) * (to - from);
+
+    public override double NextEvent(
+        double scale, double parameter, in Origins origins, double from, double until, ref RandomStream stream)
+    {
+        double reached = CumulativeAt(from - origins.Age);
+        if (!(reached * scale < LargestCumulative)) return base.NextEvent(scale, 0, origins, from, until, ref stream);
+        return double.MaxNative(origins.Age + AgeAt(reached + (stream.NextExponential() / scale), out _), from);
+    }
+
+    public override string Describe(double parameter) =>
+        Say($"step({edges.Count} levels from {edges[0]} to {edges[edges.Count - 1]})");
+
+    /// <summary>Whether inverting the cumulative hazard keeps its precision at every age up to the last edge.</summary>
+    public bool IsModerate(double scale) => steps[^1].Cumulative * scale < LargestCumulative;
+
+    [MethodImpl(AggressiveInlining)]
+    public double CumulativeAt(double age)
+    {
+        ref Step step = ref steps[edges.Rank(age)];
+        return step.Cumulative + (step.Level * (age - step.From));
+    }
+
+    public double LevelOf(int rank) => steps[rank].Level;
+
+    /// <summary>The age at which the cumulative hazard passes <paramref name="target"/>, and the step it lies in.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public double AgeAt(double target, out int rank)
+    {
+        // Steps at level zero tie in their cumulative, and the rank passes over them all.
+        ref Step step = ref steps[rank = cumulative.Rank(target)];
+        double age = step.From + ((target - step.Cumulative) * step.MeanWait);
+        return double.IsNaN(age) ? double.PositiveInfinity : age;
+    }
+
+    private readonly record struct Step(double From, double Level, double MeanWait, double Cumulative);
+}

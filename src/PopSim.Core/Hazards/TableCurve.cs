@@ -1,0 +1,73 @@
+namespace PopSim;
+
+/// <summary>Rates by age class and period. Zero below the first age; the last class and period go on for ever.</summary>
+internal sealed class TableCurve : Curve
+{
+    private readonly Edges ages;
+    private readonly Edges periods;
+    private readonly double[] rates; // By age rank, then period. Rank 0 lies below the first age.
+    private readonly StepCurve? ageEnvelope; // The largest rate at each age, where thinning by it wastes little.
+
+    public TableCurve(double[] ageEdges, double[] periodEdges, Func<int, int, double> rateOf)
+        : base(Clocks.Age | Clocks.Time)
+    {
+        (ages, periods) = (new Edges(ageEdges), new Edges(periodEdges));
+        rates = new double[(ages.Count + 1) * periods.Count];
+        double[] largest = new double[ages.Count];
+        double sumOfSmallest = 0;
+        for (int age = 0; age < ages.Count; age++)
+        {
+            double smallest = double.PositiveInfinity;
+            for (int period = 0; period < periods.Count; period++)
+            {
+                double rate = rates[((age + 1) * periods.Count) + period] = rateOf(age, period);
+                (smallest, largest[age]) = (Math.Min(smallest, rate), Math.Max(largest[age], rate));
+            }
+            sumOfSmallest += smallest;
+        }
+        if (largest.Sum() <= 4 * sumOfSmallest) ageEnvelope = new StepCurve(ageEdges, largest);
+    }
+
+    public override double At(double parameter, in Origins origins, double time) =>
+        Rate(ages.Rank(origins.Age, time), origins, time);
+
+    public override double NextBreak(in Origins origins, double time) =>
+        Math.Min(ages.NextDate(origins.Age, time), periods.NextDate(origins.Time, time));
+
+    public override double Ceiling(double parameter, in Origins origins, double from, double to) =>
+        At(parameter, origins, from);
+
+    public override double SmoothIntegral(double parameter, in Origins origins, double from, double to) =>
+        At(parameter, origins, from) * (to - from);
+
+    public override double NextEvent(
+        double scale, double parameter, in Origins origins, double from, double until, ref RandomStream stream)
+    {
+        if (ageEnvelope is not { } envelope || !envelope.IsModerate(scale))
+            return base.NextEvent(scale, parameter, origins, from, until, ref stream);
+        if (from < origins.Time + periods[0]) throw TooEarly(from - origins.Time);
+
+        double reached = envelope.CumulativeAt(from - origins.Age);
+        while (true)
+        {
+            reached += stream.NextExponential() / scale;
+            double time = double.MaxNative(origins.Age + envelope.AgeAt(reached, out int rank), from);
+            if (time >= until || stream.NextDouble() * envelope.LevelOf(rank) < Rate(rank, origins, time)) return time;
+        }
+    }
+
+    public override string Describe(double parameter) =>
+        Say($"table({ages.Count} ages from {ages[0]}, {periods.Count} periods from {periods[0]})");
+
+    [MethodImpl(AggressiveInlining)]
+    private double Rate(int ageRank, in Origins origins, double time)
+    {
+        int period = periods.Rank(origins.Time, time) - 1;
+        return period >= 0 ? rates[(ageRank * periods.Count) + period] : throw TooEarly(time - origins.Time);
+    }
+
+    // Zero would be the usual rule, but here it would hide a population dated 0 under a table in calendar years.
+    private RateFault TooEarly(double time) => new(
+        Say($"The table of rates starts in period {periods[0]}, but is read at time {time}. ")
+        + "Date the population in the table's own years, or add an earlier period to the table.");
+}

@@ -1,0 +1,86 @@
+using System.Numerics;
+
+namespace PopSim;
+
+/// <summary>
+/// Built-in rates between pairs, as functions of the gap x(I) - x(J) in a coordinate such as size or position.
+/// I is the individual at risk. Each is at most its strength, so no bound is needed.
+/// </summary>
+public static class Competition
+{
+    /// <summary>strength·(1 - 1/(1 + odds·e^(-steepness·gap))): with positive steepness, the larger harm the smaller.</summary>
+    public static Competition<T> Logistic<T>(double strength, double odds, double steepness, Func<T, double> coordinate) => new(
+        new GapKernel(
+            GapShape.Logistic,
+            Require.Finite(steepness, "The steepness of a logistic competition"),
+            Math.Log(Require.Positive(odds, "The odds of a logistic competition"))),
+        strength,
+        coordinate);
+
+    /// <summary>strength·e^(-gap²/(2·width²)).</summary>
+    public static Competition<T> Gaussian<T>(double strength, double width, Func<T, double> coordinate) =>
+        Symmetric(GapShape.Gaussian, strength, width, coordinate);
+
+    /// <summary>strength·e^(-|gap|/width).</summary>
+    public static Competition<T> Exponential<T>(double strength, double width, Func<T, double> coordinate) =>
+        Symmetric(GapShape.Exponential, strength, width, coordinate);
+
+    private static Competition<T> Symmetric<T>(GapShape shape, double strength, double width, Func<T, double> coordinate) =>
+        new(new GapKernel(shape, Require.Finite(1 / Require.Positive(width, "The width of a competition"), "1 / width"), 0), strength, coordinate);
+}
+
+/// <summary>A rate between pairs that depends on their gap in a coordinate. <see cref="Competition"/> makes one.</summary>
+/// <typeparam name="T">The traits.</typeparam>
+public sealed class Competition<T>
+{
+    private readonly Func<T, double> coordinate;
+
+    internal Competition(GapKernel kernel, double strength, Func<T, double> coordinate, double growth = 0) =>
+        (Kernel, Strength, this.coordinate, Growth) =
+        (kernel, Require.NonNegative(strength, "The strength of a competition"), Require.Given(coordinate), growth);
+
+    internal GapKernel Kernel { get; }
+
+    internal double Strength { get; }
+
+    internal double Growth { get; }
+
+    /// <summary>The same competition in the coordinate x0 + growth·age, where x0 is the one given by the traits.</summary>
+    public Competition<T> Growing(double growth) =>
+        new(Kernel, Strength, coordinate, Require.Finite(growth, "The growth of a competition's coordinate"));
+
+    /// <summary>The kind and the strength.</summary>
+    public override string ToString() => Say($"{Kernel.Shape} of strength {Strength:G6}");
+
+    /// <summary>The coordinate at a date. Everyone grows alike, so gaps are the same at any date.</summary>
+    [MethodImpl(AggressiveInlining)]
+    internal double CoordinateAt(in Individual<T> individual, double time) =>
+        Require.Finite(coordinate(individual.Traits), "The coordinate of a competition") + (Growth * (time - individual.Birth));
+}
+
+internal enum GapShape
+{
+    Logistic,
+    Gaussian,
+    Exponential,
+}
+
+/// <summary>A function of the gap, with values in [0, 1].</summary>
+internal readonly record struct GapKernel(GapShape Shape, double Slope, double Offset)
+{
+    [MethodImpl(AggressiveInlining)]
+    public double At(double gap)
+    {
+        double x = (Slope * gap) - Offset;
+        return Shape == GapShape.Logistic ? 1 / (1 + Math.Exp(x)) : Math.Exp(Shape == GapShape.Gaussian ? -0.5 * x * x : -Math.Abs(x));
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public Vector<double> At(Vector<double> gaps)
+    {
+        Vector<double> x = (Slope * gaps) - new Vector<double>(Offset);
+        return Shape == GapShape.Logistic
+            ? Vector<double>.One / (Vector<double>.One + Vector.Exp(x))
+            : Vector.Exp(Shape == GapShape.Gaussian ? -0.5 * x * x : -Vector.Abs(x));
+    }
+}

@@ -1,0 +1,95 @@
+namespace PopSim;
+
+/// <summary>Makes models, and their parts other than events.</summary>
+public static class Model
+{
+    /// <summary>The cause recorded for a death at the maximum age.</summary>
+    public const string MaxAgeCause = "maxAge";
+
+    /// <summary>A model of the given events and actions, which is checked here.</summary>
+    public static Model<T> Create<T>(params IEnumerable<ModelPart<T>> parts) => new([.. parts]);
+
+    /// <summary>Ends every life at exactly this age, as a death with the cause <see cref="MaxAgeCause"/>.</summary>
+    public static ModelPart<T> MaxAge<T>(double age) => new MaxAgePart<T>(age);
+
+    /// <summary>Acts on the population once, if the date lies in [start, horizon].</summary>
+    public static ModelPart<T> At<T>(string name, double time, Action<Rng, PopulationEditor<T>> action) =>
+        new DatedAction<T>(name, time, Require.Given(action));
+
+    /// <summary>Decides the fate of each individual who reaches the age during the run.</summary>
+    public static ModelPart<T> AtAge<T>(string name, double age, Func<Rng, Individual<T>, Fate<T>> fate) =>
+        new AgeAction<T>(name, age, Require.Given(fate));
+
+    /// <summary>Acts each time the condition turns from false to true, and at the start if it holds there.</summary>
+    public static ModelPart<T> Whenever<T>(string name, Func<Census<T>, bool> condition, Action<Rng, PopulationEditor<T>> action) =>
+        new Trigger<T>(name, Require.Given(condition), Require.Given(action));
+
+    /// <summary>Ends the run as soon as the condition holds. The population then has that date.</summary>
+    public static ModelPart<T> StopWhen<T>(Func<Census<T>, bool> condition) => new StopCondition<T>(Require.Given(condition));
+}
+
+/// <summary>A checked, immutable set of named events and actions.</summary>
+/// <typeparam name="T">The traits.</typeparam>
+public sealed class Model<T>
+{
+    private readonly ModelPart<T>[] parts;
+
+    internal Model(ModelPart<T>[] parts)
+    {
+        this.parts = parts;
+        var names = new HashSet<string>();
+        foreach (ModelPart<T> part in parts)
+        {
+            Require.Given(part).Validate();
+            if (part is StopCondition<T>) continue;
+            if (part.Name == Model.MaxAgeCause && part is not MaxAgePart<T>)
+                throw ModelException.In(part.Name, "has the name kept for deaths at the maximum age. Choose another.");
+            if (!names.Add(part.Name))
+                throw ModelException.In(part.Name, "appears twice in the model. Remove one, or give each its own name.");
+        }
+
+        Events = Indexed<ModelEvent<T>>();
+        DatedActions = [.. Indexed<DatedAction<T>>().OrderBy(action => action.Part.Time)];
+        AgeActions = [.. Indexed<AgeAction<T>>().OrderBy(action => action.Part.Age)];
+        Triggers = Indexed<Trigger<T>>();
+        Stops = Indexed<StopCondition<T>>();
+        (MaxAgeIndex, MaxAge) = Indexed<MaxAgePart<T>>() is [var oldest] ? (oldest.Index, oldest.Part.Age) : (-1, double.PositiveInfinity);
+        Coupling = parts.Select(part => part.Coupling is { } reason ? $"'{part.Name}' {reason}" : null).FirstOrDefault(reason => reason is not null);
+        NameKeys = Array.ConvertAll(parts, part => Keys.Of(part.Name));
+    }
+
+    internal ReadOnlySpan<ModelPart<T>> All => parts;
+
+    internal (int Index, ModelEvent<T> Part)[] Events { get; }
+
+    /// <summary>In order of date, then of declaration.</summary>
+    internal (int Index, DatedAction<T> Part)[] DatedActions { get; }
+
+    /// <summary>In order of age, then of declaration.</summary>
+    internal (int Index, AgeAction<T> Part)[] AgeActions { get; }
+
+    internal (int Index, Trigger<T> Part)[] Triggers { get; }
+
+    internal (int Index, StopCondition<T> Part)[] Stops { get; }
+
+    internal double MaxAge { get; }
+
+    internal int MaxAgeIndex { get; }
+
+    internal ulong[] NameKeys { get; }
+
+    /// <summary>Why lives are not independent, or null if they are.</summary>
+    internal string? Coupling { get; }
+
+    /// <summary>The events and actions, to build a larger model from.</summary>
+    public IReadOnlyList<ModelPart<T>> Parts() => parts.AsReadOnly();
+
+    /// <summary>One line for each of the first parts.</summary>
+    public override string ToString() => Say($"Model of {parts.Length} part{(parts.Length == 1 ? "" : "s")}")
+        + string.Concat(parts.Take(20).Select(part => $"\n  {part}"))
+        + (parts.Length > 20 ? "\n  …" : "");
+
+    private (int Index, TPart Part)[] Indexed<TPart>()
+        where TPart : ModelPart<T> =>
+        [.. parts.Index().Where(part => part.Item is TPart).Select(part => (part.Index, (TPart)part.Item))];
+}

@@ -1,0 +1,25 @@
+namespace PopSim;
+
+/// <summary>A model that is ill formed, or that failed while running. An exception from a user's function is the inner one.</summary>
+public class ModelException : Exception
+{
+    internal ModelException(string message, string? eventName = null, double time = double.NaN, Exception? inner = null)
+        : base(message, inner) => (EventName, Time) = (eventName, time);
+
+    /// <summary>The event or action at fault, if there is one.</summary>
+    public string? EventName { get; }
+
+    /// <summary>The simulated time of the failure; NaN if it came before the run.</summary>
+    public double Time { get; }
+
+    internal static ModelException In(string eventName, string problem) => new($"Event '{eventName}' {problem}", eventName);
+}
+
+/// <summary>A run went past a limit on individuals, candidates, memory or the precision of its dates.</summary>
+public sealed class SimulationLimitException : ModelException
+{
+    internal SimulationLimitException(string message, string? eventName, double time)
+        : base(message, eventName, time)
+    {
+    }
+}

@@ -1,0 +1,79 @@
+namespace PopSim;
+
+/// <summary>An event, an action or a rule of a model.</summary>
+/// <typeparam name="T">The traits.</typeparam>
+public abstract class ModelPart<T>
+{
+    private protected ModelPart(string name) => Name = string.IsNullOrWhiteSpace(name)
+        ? throw new ModelException("An event or action has no name. Give it one: results and errors refer to it.")
+        : name;
+
+    /// <summary>The name under which results and errors refer to it.</summary>
+    public string Name { get; }
+
+    /// <summary>How it makes one life depend on others, or null if it does not.</summary>
+    internal virtual string? Coupling => null;
+
+    internal virtual void Validate()
+    {
+    }
+
+    private protected void Check(bool holds, string what, double value, string wanted)
+    {
+        if (!holds) throw ModelException.In(Name, Say($"has {what} {value}. Give {wanted}."));
+    }
+}
+
+internal sealed class MaxAgePart<T>(double age) : ModelPart<T>(Model.MaxAgeCause)
+{
+    public double Age => age;
+
+    public override string ToString() => Say($"maxAge {age}");
+
+    internal override void Validate() => Check(age > 0, "the age", age, "a number above zero");
+}
+
+internal sealed class DatedAction<T>(string name, double time, Action<Rng, PopulationEditor<T>> action) : ModelPart<T>(name)
+{
+    public double Time => time;
+
+    public Action<Rng, PopulationEditor<T>> Action => action;
+
+    internal override string Coupling => "is a dated action";
+
+    public override string ToString() => Say($"at '{Name}' {time}");
+
+    internal override void Validate() => Check(double.IsFinite(time), "the date", time, "a finite number");
+}
+
+internal sealed class AgeAction<T>(string name, double age, Func<Rng, Individual<T>, Fate<T>> fate) : ModelPart<T>(name)
+{
+    public double Age => age;
+
+    public Func<Rng, Individual<T>, Fate<T>> Fate => fate;
+
+    public override string ToString() => Say($"atAge '{Name}' {age}");
+
+    internal override void Validate() => Check(age >= 0 && double.IsFinite(age), "the age", age, "a finite number, zero or more");
+}
+
+internal sealed class Trigger<T>(string name, Func<Census<T>, bool> condition, Action<Rng, PopulationEditor<T>> action)
+    : ModelPart<T>(name)
+{
+    public Func<Census<T>, bool> Condition => condition;
+
+    public Action<Rng, PopulationEditor<T>> Action => action;
+
+    internal override string Coupling => "reads the census";
+
+    public override string ToString() => $"whenever '{Name}'";
+}
+
+internal sealed class StopCondition<T>(Func<Census<T>, bool> condition) : ModelPart<T>("stopWhen")
+{
+    public Func<Census<T>, bool> Condition => condition;
+
+    internal override string Coupling => "reads the census";
+
+    public override string ToString() => Name;
+}

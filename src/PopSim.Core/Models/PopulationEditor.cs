@@ -1,0 +1,113 @@
+namespace PopSim;
+
+/// <summary>What a running engine lets an action do. Individuals are named by their slots.</summary>
+internal interface IEditable<T>
+{
+    double Time { get; }
+
+    Census<T> Census { get; }
+
+    int Count { get; }
+
+    /// <summary>The living, numbered from 0 in no particular order.</summary>
+    Individual<T> this[int position] { get; }
+
+    bool IsAlive(in Individual<T> individual);
+
+    Individual<T> Add(int parent, double age, T traits);
+
+    void End(int slot, bool departs);
+
+    void Change(int slot, T traits);
+}
+
+/// <summary>
+/// The living, in the hands of a custom event or an action. Each edit takes effect at once, and is recorded under
+/// the name of that event or action. Valid only during the call that receives it.
+/// </summary>
+/// <typeparam name="T">The traits.</typeparam>
+public sealed class PopulationEditor<T>
+{
+    private readonly IEditable<T> engine;
+
+    internal PopulationEditor(IEditable<T> engine) => this.engine = engine;
+
+    /// <summary>The current date.</summary>
+    public double Time => Engine.Time;
+
+    /// <summary>The number alive.</summary>
+    public int Alive => Engine.Count;
+
+    /// <summary>Totals over the living, which follow every edit.</summary>
+    public Census<T> Census => Engine.Census;
+
+    internal bool IsOpen { get; set; }
+
+    private IEditable<T> Engine => IsOpen
+        ? engine
+        : throw new InvalidOperationException("A population editor works only during the call that receives it. Do not keep it.");
+
+    /// <summary>A list of the living as they are now. Later edits do not change it.</summary>
+    public Individual<T>[] Living()
+    {
+        var living = new Individual<T>[Alive];
+        for (int position = 0; position < living.Length; position++) living[position] = engine[position];
+        return living;
+    }
+
+    /// <summary>One of the living, each equally likely. An error if nobody is alive.</summary>
+    public Individual<T> Pick(Rng rng) => Alive > 0
+        ? engine[rng.Next(Alive)]
+        : throw new RateFault("There is nobody to pick. Check that Alive is above zero first.");
+
+    /// <summary>One of the living whose traits pass the test, each equally likely. An error if there is none.</summary>
+    public Individual<T> Pick(Rng rng, Func<T, bool> test) => TryPick(rng, test, out Individual<T> picked)
+        ? picked
+        : throw new RateFault("Nobody alive passes the test, so there is nobody to pick. Use TryPick where that can happen.");
+
+    /// <summary>One of the living whose traits pass the test, each equally likely. False if there is none.</summary>
+    public bool TryPick(Rng rng, Func<T, bool> test, out Individual<T> picked)
+    {
+        // Both ways pick uniformly. Guessing is quick unless few pass; the full pass settles whether any does.
+        for (int guess = Math.Min(Alive, 8 + (Alive / 8)); guess > 0; guess--)
+        {
+            if (test((picked = Pick(rng)).Traits)) return true;
+        }
+        picked = default;
+        int passed = 0;
+        for (int position = 0; position < Alive; position++)
+        {
+            Individual<T> individual = engine[position];
+            if (test(individual.Traits) && rng.Next(++passed) == 0) picked = individual;
+        }
+        return passed > 0;
+    }
+
+    /// <summary>Whether the individual is still in the population.</summary>
+    public bool IsAlive(Individual<T> individual) => Engine.IsAlive(individual);
+
+    /// <summary>Adds a newcomer of the given age.</summary>
+    public Individual<T> Add(double age, T traits) => Engine.Add(-1, age, traits);
+
+    /// <summary>Adds a newborn child of a living parent.</summary>
+    public Individual<T> AddChild(Individual<T> parent, T traits)
+    {
+        SlotOf(parent);
+        return engine.Add(parent.Id, 0, traits);
+    }
+
+    /// <summary>Ends a life by death.</summary>
+    public void Kill(Individual<T> individual) => engine.End(SlotOf(individual), departs: false);
+
+    /// <summary>Ends a life by departure.</summary>
+    public void Remove(Individual<T> individual) => engine.End(SlotOf(individual), departs: true);
+
+    /// <summary>Gives a living individual new traits.</summary>
+    public void Change(Individual<T> individual, T traits) => engine.Change(SlotOf(individual), traits);
+
+    private int SlotOf(in Individual<T> individual) => IsAlive(individual)
+        ? individual.Slot
+        : throw new RateFault(
+            $"The action edits {individual}, who is not among the living of this run. Test IsAlive first; and a "
+            + "Partner can be the individual itself, unless the rate has excludeSelf.");
+}

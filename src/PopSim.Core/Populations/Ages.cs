@@ -1,0 +1,41 @@
+namespace PopSim;
+
+/// <summary>Ages from dates and back, such that a person is 65 at birth + 65.0 however a subtraction rounds.</summary>
+internal static class Ages
+{
+    // Ages that people write down: six decimals, or twelfths.
+    private const double TicksPerUnit = 3e6;
+
+    [MethodImpl(AggressiveInlining)]
+    public static double At(double birth, double time)
+    {
+        double age = time - birth;
+        double ticks = age * TicksPerUnit;
+        return Math.Abs(ticks - Math.Round(ticks)) > 1e-3 ? age : NearTick(birth, time);
+    }
+
+    /// <summary>The birth date of someone who has just reached <paramref name="age"/> at <paramref name="time"/>.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static double BirthDate(double age, double time)
+    {
+        double birth = time - age;
+        while (birth + age > time) birth = Math.BitDecrement(birth);
+        return birth;
+    }
+
+    /// <summary>The date at which an age is reached. Whoever entered at that very age reaches it on entry.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static double DateOf(double age, double birth, double entry)
+    {
+        double date = birth + age;
+        return date < entry && birth >= BirthDate(age, entry) ? entry : date;
+    }
+
+    private static double NearTick(double birth, double time)
+    {
+        double age = time - birth;
+        double tick = Math.Round(age * TicksPerUnit) / TicksPerUnit;
+        double reached = birth + tick;
+        return reached == time ? tick : reached < time ? Math.Max(age, tick) : Math.Min(age, Math.BitDecrement(tick));
+    }
+}

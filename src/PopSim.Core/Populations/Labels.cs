@@ -1,0 +1,22 @@
+namespace PopSim;
+
+/// <summary>What ended a life or a spell.</summary>
+internal readonly record struct Label(string Name, bool IsDeparture = false);
+
+/// <summary>Numbers labels, so that a life or a change stores two bytes. Known labels keep their codes.</summary>
+internal sealed class Labels(IEnumerable<Label> known)
+{
+    private readonly List<Label> all = [.. known];
+
+    public ushort CodeOf(Label label)
+    {
+        int code = all.IndexOf(label);
+        if (code >= 0) return (ushort)code;
+        if (all.Count > ushort.MaxValue)
+            throw new ArgumentException("A population can hold 65,536 different causes and event names. Use fewer.");
+        all.Add(label);
+        return (ushort)(all.Count - 1);
+    }
+
+    public Label[] ToArray() => [.. all];
+}

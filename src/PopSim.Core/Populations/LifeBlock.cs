@@ -1,0 +1,112 @@
+namespace PopSim;
+
+/// <summary>A dated change of traits, with the traits that it replaced.</summary>
+internal readonly record struct Change<T>(double Time, T Before, ushort Label);
+
+/// <summary>
+/// A run of lives, in columns that are never written once the block is made. Populations share blocks and columns,
+/// and a column that would hold only its default is absent. Arrays may be longer than <see cref="Count"/>.
+/// </summary>
+internal sealed record LifeBlock<T>
+{
+    /// <summary>Large enough that the runtime never moves a column of dates; small enough to share out among threads.</summary>
+    public const int Capacity = 1 << 14;
+
+    public required int Count { get; init; }
+
+    public required double[] Births { get; init; }
+
+    /// <summary>The latest traits.</summary>
+    public required T[] Traits { get; init; }
+
+    /// <summary>Without <see cref="Ids"/>, ids count up from here.</summary>
+    public int FirstId { get; init; }
+
+    public int[]? Ids { get; init; }
+
+    /// <summary>-1 for none.</summary>
+    public int[]? Parents { get; init; }
+
+    /// <summary>Without <see cref="Entries"/>, a life enters at the later of this date and its birth.</summary>
+    public double EarliestEntry { get; init; } = double.NegativeInfinity;
+
+    public double[]? Entries { get; init; }
+
+    public double[]? Ends { get; init; }
+
+    /// <summary>Label codes, meaningful where the end is finite.</summary>
+    public ushort[]? Causes { get; init; }
+
+    /// <summary>The date of the last change that is missing from <see cref="Changes"/>, or else the entry.</summary>
+    public double[]? UnrecordedChanges { get; init; }
+
+    /// <summary>Row r's changes, oldest first, lie from offset r to offset r + 1.</summary>
+    public int[]? ChangeOffsets { get; init; }
+
+    public Change<T>[] Changes { get; init; } = [];
+
+    [MethodImpl(AggressiveInlining)]
+    public int Id(int row) => Ids is null ? FirstId + row : Ids[row];
+
+    public int Parent(int row) => Parents is null ? -1 : Parents[row];
+
+    [MethodImpl(AggressiveInlining)]
+    public double Entry(int row) => Entries is null ? double.MaxNative(Births[row], EarliestEntry) : Entries[row];
+
+    [MethodImpl(AggressiveInlining)]
+    public double End(int row) => Ends is null ? double.PositiveInfinity : Ends[row];
+
+    public ushort Cause(int row) => double.IsFinite(End(row)) ? Causes![row] : default;
+
+    [MethodImpl(AggressiveInlining)]
+    public ReadOnlySpan<Change<T>> ChangesOf(int row) =>
+        ChangeOffsets is { } offsets ? Changes.AsSpan(offsets[row], offsets[row + 1] - offsets[row]) : default;
+
+    /// <summary>The start of the first spell on record.</summary>
+    public double FirstSpellStart(int row) => UnrecordedChanges is null ? Entry(row) : UnrecordedChanges[row];
+
+    [MethodImpl(AggressiveInlining)]
+    public bool IsPresent(int row, double time) => End(row) > time && Entry(row) <= time;
+
+    /// <summary>The individual with its latest traits, seen at the given date.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public Individual<T> Latest(int row, double time, int slot = -1)
+    {
+        double entry = Entry(row);
+        double spellStart = ChangesOf(row) is [.., var last] ? last.Time : UnrecordedChanges?[row] ?? entry;
+        return new Individual<T>(Traits[row], Id(row), slot, Births[row], entry, spellStart, time);
+    }
+
+    /// <summary>The number of the row's changes up to and including the given date.</summary>
+    public int ChangesBy(int row, double time)
+    {
+        ReadOnlySpan<Change<T>> changes = ChangesOf(row);
+        int count = 0;
+        while (count < changes.Length && changes[count].Time <= time) count++;
+        return count;
+    }
+
+    /// <summary>The traits after the row's first so many changes.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public T TraitsAfter(int row, int changes) => ChangesOf(row) is var all && changes < all.Length ? all[changes].Before : Traits[row];
+
+    public int RowOf(int id) =>
+        Ids is not null ? Ids.AsSpan(0, Count).IndexOf(id) : id >= FirstId && id - FirstId < Count ? id - FirstId : -1;
+
+    public LifeBlock<TNew> Select<TNew>(Func<T, TNew> map) => new()
+    {
+        Count = Count,
+        Births = Births,
+        Traits = [.. Traits.Take(Count).Select(map)],
+        FirstId = FirstId,
+        Ids = Ids,
+        Parents = Parents,
+        EarliestEntry = EarliestEntry,
+        Entries = Entries,
+        Ends = Ends,
+        Causes = Causes,
+        UnrecordedChanges = UnrecordedChanges,
+        ChangeOffsets = ChangeOffsets,
+        Changes = Array.ConvertAll(Changes, change => new Change<TNew>(change.Time, map(change.Before), change.Label)),
+    };
+}

@@ -1,0 +1,40 @@
+namespace PopSim;
+
+/// <summary>Makes populations.</summary>
+public static class Population
+{
+    /// <summary>Nobody, at the given date.</summary>
+    public static Population<T> Empty<T>(double date = 0) => FromAges<T>([], date);
+
+    /// <summary>Individuals 0 to count - 1, each with its age at <paramref name="date"/> and its traits.</summary>
+    public static Population<T> Create<T>(int count, Func<int, (double Age, T Traits)> individual, double date = 0) =>
+        FromAges(Enumerable.Range(0, Require.AtLeast(0, count, "The size of a population")).Select(individual), date);
+
+    /// <summary>Individuals with their ages at <paramref name="date"/>, which is also their date of entry.</summary>
+    public static Population<T> FromAges<T>(IEnumerable<(double Age, T Traits)> individuals, double date = 0)
+    {
+        Require.Finite(date, "The date of a population");
+        var blocks = new BlockSequence<T>();
+        int id = 0;
+        foreach ((double age, T traits) in individuals)
+        {
+            if (!(age >= 0 && double.IsFinite(age))) Require.NonNegative(age, Say($"The age of individual {id}"));
+            blocks.Open.Append(id++, -1, Ages.BirthDate(age, date), date, traits);
+        }
+        return new Population<T>(blocks.Finish(), new Provenance(date) { NextId = id });
+    }
+
+    /// <summary>
+    /// Lives with their own dates, as known at <paramref name="date"/>. An entry may lie ahead; an end may not.
+    /// Give every life an id, or none.
+    /// </summary>
+    public static Population<T> FromLives<T>(IEnumerable<Life<T>> lives, double date = 0)
+    {
+        var builder = new PopulationBuilder<T>(date);
+        foreach (Life<T> life in lives)
+        {
+            if (builder.TryAdd(life) is { } problem) throw new ArgumentException(Say($"Row {builder.Count} (from 0): {problem}"));
+        }
+        return builder.Finish();
+    }
+}

@@ -1,0 +1,128 @@
+namespace PopSim;
+
+// Figures over a grid of dates. Each makes one pass over the lives, however many dates there are.
+public sealed partial class Population<T>
+{
+    /// <summary>The number present at each date. The dates must increase.</summary>
+    public int[] AliveOver(IEnumerable<double> dates)
+    {
+        Edges grid = Grid(dates, needsTraits: false);
+        return Counts(grid, (block, steps) =>
+        {
+            for (int row = 0; row < block.Count; row++)
+            {
+                steps[grid.RankBelow(block.Entry(row))]++;
+                steps[grid.RankBelow(block.End(row))]--;
+            }
+        });
+    }
+
+    /// <summary>The number present at each date whose traits at that date pass the test. The dates must increase.</summary>
+    public int[] CountsOver(IEnumerable<double> dates, Func<T, bool> test)
+    {
+        Edges grid = Grid(dates, needsTraits: true);
+        return Counts(grid, (block, steps) => CountSpells(block, grid, test, steps));
+    }
+
+    /// <summary>For each tally, its value at each date. The dates must increase.</summary>
+    public double[][] TalliesOver(IEnumerable<double> dates, params IEnumerable<Tally<T>> tallies)
+    {
+        Edges grid = Grid(dates, needsTraits: true);
+        Tally<T>[] all = [.. tallies];
+        int width = 2 * (grid.Count + 1);
+        CompensatedSum[][] parts = InParts(
+            () => new CompensatedSum[all.Length * width],
+            (block, sums) =>
+            {
+                for (int i = 0; i < all.Length; i++) SumSpells(block, grid, all[i], sums.AsSpan(i * width, width));
+            });
+
+        double[][] values = new double[all.Length][];
+        for (int i = 0; i < all.Length; i++)
+        {
+            values[i] = new double[grid.Count];
+            CompensatedSum running = default;
+            for (int date = 0; date < grid.Count; date++)
+            {
+                foreach (CompensatedSum[] part in parts) running.Merge(part[(i * width) + (2 * date)]);
+                foreach (CompensatedSum[] part in parts) running.Remove(part[(i * width) + (2 * date) + 1]);
+                values[i][date] = running.Value;
+            }
+        }
+        return values;
+    }
+
+    /// <summary>A wide table: one row for each life, one column for each date. The dates must increase.</summary>
+    public TraitTable<T> TraitsAt(IEnumerable<double> dates) => new(this, [.. Grid(dates, needsTraits: true).Values]);
+
+    /// <summary>
+    /// Folds the blocks into a few partial results, in parallel. The parts do not depend on the number of threads,
+    /// so neither does the rounding of their sum.
+    /// </summary>
+    internal TPart[] InParts<TPart>(Func<TPart> create, Action<LifeBlock<T>, TPart> fold)
+    {
+        var parts = new TPart[Math.Clamp(Count / LifeBlock<T>.Capacity, 1, 16)];
+        Workers.Run(parts.Length, Provenance.Threads, (_, index) =>
+        {
+            TPart part = parts[index] = create();
+            for (int block = index; block < Blocks.Length; block += parts.Length) fold(Blocks[block], part);
+        });
+        return parts;
+    }
+
+    // Each spell adds one at the first date it covers, and takes it away at the first date it does not.
+    private static void CountSpells(LifeBlock<T> block, Edges grid, Func<T, bool> test, int[] steps)
+    {
+        for (int row = 0; row < block.Count; row++)
+        {
+            int from = grid.RankBelow(block.Entry(row));
+            foreach (ref readonly Change<T> change in block.ChangesOf(row))
+            {
+                int to = grid.RankBelow(change.Time);
+                int passed = test(change.Before) ? 1 : 0;
+                steps[from] += passed;
+                steps[from = to] -= passed;
+            }
+            int last = test(block.Traits[row]) ? 1 : 0;
+            steps[from] += last;
+            steps[grid.RankBelow(block.End(row))] -= last;
+        }
+    }
+
+    // Even places hold the terms that start at a date, odd places those that stop.
+    private static void SumSpells(LifeBlock<T> block, Edges grid, Tally<T> tally, Span<CompensatedSum> sums)
+    {
+        for (int row = 0; row < block.Count; row++)
+        {
+            ReadOnlySpan<Change<T>> changes = block.ChangesOf(row);
+            int from = grid.RankBelow(block.Entry(row));
+            for (int spell = 0; spell <= changes.Length; spell++)
+            {
+                int to = grid.RankBelow(spell < changes.Length ? changes[spell].Time : block.End(row));
+                if (to == from) continue;
+                double term = tally.TermOf(block.TraitsAfter(row, spell));
+                sums[2 * from].Add(term);
+                sums[(2 * (from = to)) + 1].Add(term);
+            }
+        }
+    }
+
+    private int[] Counts(Edges grid, Action<LifeBlock<T>, int[]> addSteps)
+    {
+        int[][] parts = InParts(() => new int[grid.Count + 1], addSteps);
+        int[] counts = new int[grid.Count];
+        for (int date = 0, running = 0; date < counts.Length; counts[date++] = running)
+        {
+            foreach (int[] steps in parts) running += steps[date];
+        }
+        return counts;
+    }
+
+    private Edges Grid(IEnumerable<double> dates, bool needsTraits)
+    {
+        double[] grid = Require.Increasing(dates, "The dates");
+        if (grid.Length > 0) RequireKnownAt(grid[^1]);
+        if (grid.Length > 0 && needsTraits) RequireTraitsAt(grid[0]);
+        return new Edges(grid);
+    }
+}

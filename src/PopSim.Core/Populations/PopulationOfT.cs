@@ -1,0 +1,151 @@
+namespace PopSim;
+
+/// <summary>Everyone who has lived up to a date, with their histories. Immutable.</summary>
+/// <typeparam name="T">The traits.</typeparam>
+// Not an IEnumerable, because fsi would then print rows instead of the summary.
+public sealed partial class Population<T>
+{
+    private int alive = -1;
+
+    internal Population(LifeBlock<T>[] blocks, Provenance provenance)
+    {
+        (Blocks, Provenance) = (blocks, provenance);
+        foreach (LifeBlock<T> block in blocks) Count += block.Count;
+    }
+
+    /// <summary>The date up to which the lives are known. A run starts from it.</summary>
+    public double Date => Provenance.Date;
+
+    /// <summary>The number of lives: living, ended, or due to join.</summary>
+    public int Count { get; }
+
+    /// <summary>The number present at <see cref="Date"/>.</summary>
+    public int Alive => alive >= 0 ? alive : alive = CountAlive(_ => true);
+
+    internal LifeBlock<T>[] Blocks { get; }
+
+    internal Provenance Provenance { get; }
+
+    /// <summary>The number present at <see cref="Date"/> whose traits pass the test.</summary>
+    public int CountAlive(Func<T, bool> test)
+    {
+        int count = 0;
+        foreach (LifeBlock<T> block in Blocks)
+        {
+            for (int row = 0; row < block.Count; row++) count += block.IsPresent(row, Date) && test(block.Traits[row]) ? 1 : 0;
+        }
+        return count;
+    }
+
+    /// <summary>Every life: living, ended, or due to join.</summary>
+    public IEnumerable<Life<T>> Lives()
+    {
+        foreach (LifeBlock<T> block in Blocks)
+        {
+            for (int row = 0; row < block.Count; row++) yield return LifeOf(block, row);
+        }
+    }
+
+    /// <summary>Lets <c>foreach</c> and <c>for … in</c> go through <see cref="Lives"/>.</summary>
+    public IEnumerator<Life<T>> GetEnumerator() => Lives().GetEnumerator();
+
+    /// <summary>Everyone present at <see cref="Date"/>.</summary>
+    public IEnumerable<Individual<T>> Living()
+    {
+        foreach (LifeBlock<T> block in Blocks)
+        {
+            for (int row = 0; row < block.Count; row++)
+            {
+                if (block.IsPresent(row, Date)) yield return block.Latest(row, Date);
+            }
+        }
+    }
+
+    /// <summary>The life with the given id.</summary>
+    public Life<T> Life(int id)
+    {
+        (LifeBlock<T> block, int row) = Find(id);
+        return LifeOf(block, row);
+    }
+
+    /// <summary>The spells of one life, in order, from its entry on.</summary>
+    public IReadOnlyList<Spell<T>> LifeCourse(int id)
+    {
+        (LifeBlock<T> block, int row) = Find(id);
+        double from = block.Entry(row);
+        if (block.FirstSpellStart(row) > from) RequireTraitsAt(from);
+        var spells = new List<Spell<T>>();
+        foreach (Change<T> change in block.ChangesOf(row))
+        {
+            spells.Add(new Spell<T>(from, change.Time, change.Before, Provenance.Labels[change.Label].Name));
+            from = change.Time;
+        }
+        Life<T> life = LifeOf(block, row);
+        spells.Add(new Spell<T>(from, life.End, life.Traits, life.Cause));
+        return spells;
+    }
+
+    /// <summary>Date, size, and the ended lives by cause.</summary>
+    public override string ToString()
+    {
+        int[] ended = new int[Provenance.Labels.Length];
+        foreach (LifeBlock<T> block in Blocks)
+        {
+            for (int row = 0; row < block.Count; row++)
+            {
+                if (double.IsFinite(block.End(row))) ended[block.Cause(row)]++;
+            }
+        }
+        string[] causes = [.. ended.Index().Where(cause => cause.Item > 0).OrderByDescending(cause => cause.Item)
+            .Select(cause => Say($"{cause.Item:N0} {Provenance.Labels[cause.Index].Name}"))];
+        int ahead = Count - Alive - ended.Sum();
+        return Say($"Population at {Date}: {Alive:N0} alive")
+            + (causes.Length > 0 ? Say($", {ended.Sum():N0} ended ({string.Join(", ", causes.Take(5))}{(causes.Length > 5 ? ", …" : "")})") : "")
+            + (ahead > 0 ? Say($", {ahead:N0} due to join") : "");
+    }
+
+    internal Life<T> LifeOf(LifeBlock<T> block, int row)
+    {
+        double end = block.End(row);
+        Label? cause = double.IsFinite(end) ? Provenance.Labels[block.Cause(row)] : null;
+        return new Life<T>(block.Births[row], block.Traits[row])
+        {
+            Id = block.Id(row),
+            Parent = block.Parent(row) is >= 0 and int parent ? parent : null,
+            Entry = block.Entry(row),
+            End = end,
+            Cause = cause?.Name,
+            Departed = cause is { IsDeparture: true },
+        };
+    }
+
+    internal void RequireKnownAt(double time)
+    {
+        if (Require.Finite(time, "The date to look at") > Date)
+        {
+            throw new ArgumentException(
+                Say($"Nothing is known at {time}: the population is dated {Date}, where its run ended or was stopped. ")
+                + "Ask for dates up to that one, or run further.");
+        }
+    }
+
+    internal void RequireTraitsAt(double time)
+    {
+        RequireKnownAt(time);
+        if (time < Provenance.TraitsKnownFrom)
+        {
+            throw new InvalidOperationException(
+                Say($"Traits at {time} are unknown, because changes up to {Provenance.TraitsKnownFrom} were not recorded. ")
+                + "Run with the history of traits on.");
+        }
+    }
+
+    private (LifeBlock<T> Block, int Row) Find(int id)
+    {
+        foreach (LifeBlock<T> block in Blocks)
+        {
+            if (block.RowOf(id) is >= 0 and int row) return (block, row);
+        }
+        throw new ArgumentException(Say($"No life in this population has the id {id}. Take ids from its lives."));
+    }
+}

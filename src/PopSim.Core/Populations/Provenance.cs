@@ -1,0 +1,32 @@
+namespace PopSim;
+
+/// <summary>
+/// A dated action, age action or trigger that was in force on [From, To], so that a run resumed from a date in that
+/// range does not fire it again there. <c>Key</c> is its date or age.
+/// </summary>
+internal readonly record struct ActionInForce(string Name, double Key, double From, double To);
+
+/// <summary>What a population knows besides its lives.</summary>
+internal sealed record Provenance(double Date)
+{
+    public int NextId { get; init; }
+
+    public Label[] Labels { get; init; } = [];
+
+    public ActionInForce[] Actions { get; init; } = [];
+
+    /// <summary>The date of the last change of traits that was not recorded. Traits before it are unknown.</summary>
+    public double TraitsKnownFrom { get; init; } = double.NegativeInfinity;
+
+    /// <summary>Tables of a run's population use as many threads as the run was given.</summary>
+    public int Threads { get; init; } = Environment.ProcessorCount;
+
+    public bool HasFired(string name, double key) =>
+        Array.Exists(Actions, action => action.Name == name && action.Key == key && action.From <= Date && Date <= action.To);
+
+    public Provenance At(double date) => this with
+    {
+        Date = date,
+        Actions = [.. Actions.Where(action => action.From <= date).Select(action => action with { To = Math.Min(action.To, date) })],
+    };
+}

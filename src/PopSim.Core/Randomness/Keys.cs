@@ -1,0 +1,36 @@
+namespace PopSim;
+
+/// <summary>Stable hashes that name random streams. Changing any of them changes every seeded result.</summary>
+internal static class Keys
+{
+    /// <summary>The output function of SplitMix64 (Steele, Lea and Flood 2014): a bijection that mixes well.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static ulong Mix(ulong bits)
+    {
+        bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9;
+        bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB;
+        return bits ^ (bits >> 31);
+    }
+
+    /// <summary>The key of the numbered child of <paramref name="key"/>.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static ulong Derive(ulong key, long number) => Mix(Offset(key, number));
+
+    /// <summary>
+    /// The start of the numbered stream under <paramref name="key"/>. It needs no mixing, since every draw is mixed,
+    /// and its stride is unrelated to a stream's own, so that the streams do not run into each other.
+    /// </summary>
+    [MethodImpl(AggressiveInlining)]
+    public static ulong Offset(ulong key, long number) => key + ((ulong)(number + 1) * 0xD1342543DE82EF95);
+
+    public static ulong Of(string name)
+    {
+        ulong key = 0;
+        foreach (char letter in name) key = Derive(key, letter);
+        return key;
+    }
+
+    /// <summary>The start date is part of a run's key, so that resuming with the same seed draws afresh.</summary>
+    public static ulong OfRun(int seed, double start) =>
+        Derive(Derive(Of("run"), seed), BitConverter.DoubleToInt64Bits(start + 0.0));
+}

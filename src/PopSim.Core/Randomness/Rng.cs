@@ -1,0 +1,112 @@
+using Distributions = MathNet.Numerics.Distributions;
+
+namespace PopSim;
+
+/// <summary>
+/// A seeded generator. It is a <see cref="Random"/>, so Math.NET's distributions draw from it. One that a kernel
+/// receives belongs to that call: do not keep it. Not safe to share between threads.
+/// </summary>
+public sealed class Rng : Random
+{
+    private static readonly ulong UserKey = Keys.Of("user");
+    private RandomStream stream;
+
+    /// <summary>A generator whose draws depend only on the seed, and are unrelated to a run's with that seed.</summary>
+    public Rng(int seed)
+        : base(0) => Rekey(Keys.Derive(UserKey, seed));
+
+    /// <summary>True with the given probability.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public bool Bernoulli(double probability) =>
+        stream.NextDouble() < Require.Probability(probability, "The probability of a Bernoulli draw");
+
+    /// <summary>Uniform between two finite numbers.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public double Uniform(double low, double high) =>
+        low + (stream.NextDouble() * Require.NonNegative(high - low, "The width (high - low) of a uniform draw"));
+
+    /// <summary>Exponential with mean 1 / <paramref name="rate"/>.</summary>
+    public double Exponential(double rate) =>
+        stream.NextExponential() / Require.Positive(rate, "The rate of an exponential draw");
+
+    /// <summary>Normal with the given mean and standard deviation.</summary>
+    public double Normal(double mean, double standardDeviation) =>
+        Require.Finite(mean, "The mean of a normal draw")
+        + (stream.NextNormal() * Require.NonNegative(standardDeviation, "The standard deviation of a normal draw"));
+
+    /// <summary>Poisson with the given mean, which may be zero.</summary>
+    public int Poisson(double mean)
+    {
+        if (Require.NonNegative(mean, "The mean of a Poisson draw") > 2e9)
+            throw new ArgumentException(Say($"A Poisson draw with mean {mean} does not fit an int. Keep it under 2e9."));
+        return mean == 0 ? 0 : Distributions.Poisson.Sample(this, mean);
+    }
+
+    /// <summary>The number of successes in independent trials.</summary>
+    public int Binomial(int trials, double probability) => Distributions.Binomial.Sample(
+        this,
+        Require.Probability(probability, "The probability of a binomial draw"),
+        Require.AtLeast(0, trials, "The number of trials of a binomial draw"));
+
+    /// <summary>Gamma with mean <paramref name="shape"/> / <paramref name="rate"/>.</summary>
+    public double Gamma(double shape, double rate) => Distributions.Gamma.Sample(
+        this, Require.Positive(shape, "The shape of a gamma draw"), Require.Positive(rate, "The rate of a gamma draw"));
+
+    /// <summary>Weibull with survival exp(-(x / scale)^shape).</summary>
+    public double Weibull(double shape, double scale) => Distributions.Weibull.Sample(
+        this,
+        Require.Positive(shape, "The shape of a Weibull draw"),
+        Require.Positive(scale, "The scale of a Weibull draw"));
+
+    /// <summary>An index drawn in proportion to its weight. The weights need not sum to 1.</summary>
+    public int Categorical(params double[] weights)
+    {
+        double total = 0;
+        foreach (double weight in weights) total += Require.NonNegative(weight, "A weight of a categorical draw");
+        Require.Positive(total, "The sum of the weights of a categorical draw");
+        return Distributions.Categorical.Sample(this, weights);
+    }
+
+    /// <inheritdoc/>
+    public override double NextDouble() => stream.NextDouble();
+
+    /// <inheritdoc/>
+    public override float NextSingle() => (stream.NextBits() >> 40) * (1f / (1 << 24));
+
+    /// <inheritdoc/>
+    public override int Next() => stream.NextIndex(int.MaxValue);
+
+    /// <inheritdoc/>
+    public override int Next(int maxValue) => (int)NextInt64(0, maxValue);
+
+    /// <inheritdoc/>
+    public override int Next(int minValue, int maxValue) => (int)NextInt64(minValue, maxValue);
+
+    /// <inheritdoc/>
+    public override long NextInt64() => NextInt64(0, long.MaxValue);
+
+    /// <inheritdoc/>
+    public override long NextInt64(long maxValue) => NextInt64(0, maxValue);
+
+    /// <inheritdoc/>
+    public override long NextInt64(long minValue, long maxValue)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(maxValue, minValue);
+        return minValue + (long)stream.NextBelow((ulong)(maxValue - minValue));
+    }
+
+    /// <inheritdoc/>
+    public override void NextBytes(byte[] buffer) => NextBytes(Require.Given(buffer).AsSpan());
+
+    /// <inheritdoc/>
+    public override void NextBytes(Span<byte> buffer)
+    {
+        foreach (ref byte item in buffer) item = (byte)(stream.NextBits() >> 56);
+    }
+
+    /// <inheritdoc/>
+    protected override double Sample() => stream.NextDouble();
+
+    /// <summary>Constructing a <see cref="Random"/> is slow, so each worker keeps one and moves it between streams.</summary>
+    internal void Rekey(ulong key) => stream = new RandomStream(key);
+}

@@ -1,0 +1,64 @@
+namespace PopSim.FSharp
+
+open PopSim
+
+/// Rates of events per unit of time. Each reads age unless moved with overTime or overDuration.
+/// Hazards also scale (k * h), add (h + g) and multiply (h * g).
+[<RequireQualifiedAccess>]
+module Hazard =
+    /// The hazard of an event that never happens.
+    let zero: Hazard = Hazard.Zero
+
+    /// The same rate at every age.
+    let inline constant (rate: float) : Hazard = Hazard.Constant rate
+
+    /// (from, level) pairs. Each level holds up to the next age; zero before the first, and the last goes on for ever.
+    let step (steps: seq<float * float>) : Hazard = Hazard.Step(Tuples.toStructs steps)
+
+    /// Straight lines between (age, level) knots, flat before the first and after the last.
+    let linear (knots: seq<float * float>) : Hazard = Hazard.Linear(Tuples.toStructs knots)
+
+    /// alpha · e^(beta · age).
+    let inline gompertz (alpha: float) (beta: float) : Hazard = Hazard.Gompertz(alpha, beta)
+
+    /// alpha · e^(beta · age) + constant.
+    let gompertzMakeham (alpha: float) (beta: float) (constant: float) : Hazard =
+        Hazard.GompertzMakeham(alpha, beta, constant)
+
+    /// The hazard of the Weibull law: (shape / scale) · (age / scale)^(shape - 1).
+    let weibull (shape: float) (scale: float) : Hazard = Hazard.Weibull(shape, scale)
+
+    /// The density of the Weibull law, used as a rate. Its integral is 1, which suits a fertility schedule.
+    let weibullDensity (shape: float) (scale: float) : Hazard = Hazard.WeibullDensity(shape, scale)
+
+    /// Each hazard holds from its age to the next. Zero before the first. Their clocks do not restart.
+    let piecesByAge (pieces: seq<float * Hazard>) : Hazard = Hazard.PiecesByAge(Tuples.toStructs pieces)
+
+    /// Each hazard holds from its date to the next. Zero before the first.
+    let piecesByPeriod (pieces: seq<float * Hazard>) : Hazard = Hazard.PiecesByPeriod(Tuples.toStructs pieces)
+
+    /// rates[i, j] holds from ages[i] and periods[j] to the next of each. The last age and period go on for ever.
+    /// Zero below the first age; an error before the first period.
+    let table (ages: seq<float>) (periods: seq<float>) (rates: float[,]) : Hazard = Hazard.Table(ages, periods, rates)
+
+    /// Any function of age. A value that is above the bound, negative or NaN is an error where it is read.
+    let ofFunction (bound: float) (rate: float -> float) : Hazard = Hazard.FromFunction(bound, rate)
+
+    /// The same curve, read on calendar time instead of age.
+    let overTime (hazard: Hazard) : Hazard = hazard.OverTime()
+
+    /// The same curve, read on the time since the last change of traits (or since entry) instead of age.
+    let overDuration (hazard: Hazard) : Hazard = hazard.OverDuration()
+
+    /// The curve moved later along its clock. A hazard that reads age and another clock moves in age.
+    let shift (by: float) (hazard: Hazard) : Hazard = hazard.Shift by
+
+    /// The value where the hazard's one clock reads x. For several clocks, use hazard.At(age, time).
+    let at (x: float) (hazard: Hazard) : float = hazard.At x
+
+    /// The integral between two readings of the hazard's one clock.
+    let integral (from: float) (until: float) (hazard: Hazard) : float = hazard.Integral(from, until)
+
+    /// The integral between two dates for someone born at the given date, whose traits never change.
+    let integralAlong (birth: float) (from: float) (until: float) (hazard: Hazard) : float =
+        hazard.IntegralAlong(birth, from, until)

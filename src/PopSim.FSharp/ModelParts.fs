@@ -1,0 +1,65 @@
+namespace PopSim.FSharp
+
+open PopSim
+
+/// Built-in rates between pairs, by the gap x(I) - x(J) in a coordinate. I is the individual at risk.
+[<RequireQualifiedAccess>]
+module Competition =
+    /// strength · (1 - 1/(1 + odds · e^(-steepness · gap))): with positive steepness, the larger harm the smaller.
+    let logistic (strength: float) (odds: float) (steepness: float) (coordinate: 'T -> float) : Competition<'T> =
+        Competition.Logistic<'T>(strength, odds, steepness, coordinate)
+
+    /// strength · e^(-gap² / (2 · width²)).
+    let gaussian (strength: float) (width: float) (coordinate: 'T -> float) : Competition<'T> =
+        Competition.Gaussian<'T>(strength, width, coordinate)
+
+    /// strength · e^(-|gap| / width).
+    let exponential (strength: float) (width: float) (coordinate: 'T -> float) : Competition<'T> =
+        Competition.Exponential<'T>(strength, width, coordinate)
+
+    /// The same competition in the coordinate x0 + growth · age, where x0 is the one given by the traits.
+    let growing (growth: float) (competition: Competition<'T>) : Competition<'T> = competition.Growing growth
+
+/// What atAge does to the individual.
+[<RequireQualifiedAccess>]
+module Fate =
+    /// Nothing happens.
+    let unchanged<'T> : Fate<'T> = Fate.Unchanged<'T>()
+
+    /// The individual takes new traits.
+    let becomes (traits: 'T) : Fate<'T> = Fate.Becomes traits
+
+    /// The individual dies, with the action's name as the cause.
+    let dies<'T> : Fate<'T> = Fate.Dies<'T>()
+
+    /// The individual leaves, with the action's name as the cause.
+    let departs<'T> : Fate<'T> = Fate.Departs<'T>()
+
+/// The parts of a model other than events.
+[<AutoOpen>]
+module ModelParts =
+    /// Ends every life at exactly this age, as a death with the cause "maxAge".
+    let maxAge<'T> (age: float) : ModelPart<'T> = Model.MaxAge<'T> age
+
+    /// Acts on the population once, if the date lies in [start, horizon].
+    let at<'T> (name: string) (time: float) (action: Rng -> PopulationEditor<'T> -> unit) : ModelPart<'T> =
+        Model.At<'T>(name, time, action)
+
+    /// Decides the fate of each individual who reaches the age during the run.
+    let atAge<'T> (name: string) (age: float) (fate: Rng -> Individual<'T> -> Fate<'T>) : ModelPart<'T> =
+        Model.AtAge<'T>(name, age, fate)
+
+    /// Acts each time the condition turns from false to true, and at the start if it holds there.
+    let whenever<'T> (name: string) (condition: Census<'T> -> bool) (action: Rng -> PopulationEditor<'T> -> unit) : ModelPart<'T> =
+        Model.Whenever<'T>(name, condition, action)
+
+    /// Ends the run as soon as the condition holds. The population then has that date.
+    let stopWhen<'T> (condition: Census<'T> -> bool) : ModelPart<'T> = Model.StopWhen<'T> condition
+
+    /// For summation: each candidate sums over the living until its outcome is decided.
+    [<Literal>]
+    let Full: Summation = Summation.Full
+
+    /// For summation, and its default: each candidate looks at one partner, drawn uniformly.
+    [<Literal>]
+    let Randomized: Summation = Summation.Randomized

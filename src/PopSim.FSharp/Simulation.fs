@@ -1,0 +1,51 @@
+namespace PopSim.FSharp
+
+open System
+open System.Threading
+open PopSim
+
+/// From a population to a run: start |> Simulation.until 50.0 model |> Simulation.seed 7 |> Simulation.run.
+[<RequireQualifiedAccess>]
+module Simulation =
+    /// A simulation from the population's date to the horizon, which is a date and not a length.
+    let until (horizon: float) (model: Model<'T>) (start: Population<'T>) : Simulation<'T> = Simulation.Create(start, model, horizon)
+
+    /// Fixes the result. Without a seed, each run draws one and reports it in its log.
+    let seed (seed: int) (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithSeed seed
+
+    /// The most threads to use; by default, all cores. It never changes the result.
+    let threads (threads: int) (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithThreads threads
+
+    /// Forces an engine.
+    let engine (engine: Engine) (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithEngine engine
+
+    /// Keeps only the latest traits, to save memory. Traits at earlier dates then cannot be asked for.
+    let withoutHistory (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithoutHistory()
+
+    /// The most lives the result may hold; by default 50 million plus ten times the start.
+    /// Setting it also lifts the guard that stops a run at 60% of the machine's memory.
+    let maxIndividuals (limit: int) (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithMaxIndividuals limit
+
+    /// The most candidate events the run may draw; by default 10 billion plus 1,000 for each starting life.
+    let maxCandidates (limit: int64) (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithMaxCandidates limit
+
+    /// Reports the share done, rising from 0 to 1, on the run's own threads.
+    let progress (progress: IProgress<float>) (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithProgress progress
+
+    /// Lets the token end the run with an OperationCanceledException.
+    let cancellation (token: CancellationToken) (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithCancellation token
+
+    /// Draws one exact trajectory. The starting population is left as it was.
+    let run (simulation: Simulation<'T>) : Run<'T> = simulation.Run()
+
+/// Reads one trajectory. The Population module reads its lives.
+[<RequireQualifiedAccess>]
+module Run =
+    /// Everyone who lived, dated at the end of the run.
+    let population (run: Run<'T>) : Population<'T> = run.Population
+
+    /// The population as it was at a date up to the end of the run. Everything after it is hidden.
+    let at (time: float) (run: Run<'T>) : Population<'T> = run.At time
+
+    /// How often the named event or action happened in this run.
+    let occurrences (name: string) (run: Run<'T>) : int = Checked.int (run.Occurrences name)
