@@ -4,10 +4,10 @@ namespace PopSim;
 internal struct Meter(Watchdog watchdog)
 {
     private const int Batch = 128; // Even a function that takes milliseconds is then cancelled within a second.
-    private const int BatchesPerReport = 32;
+    private const int TicksPerReport = 4096;
 
     private int left = Batch;
-    private int batches;
+    private int unreported;
     private int others;
     private int lives;
     private long ticks;
@@ -16,6 +16,17 @@ internal struct Meter(Watchdog watchdog)
     /// <summary>Counts a candidate. True when it is time to report progress.</summary>
     [MethodImpl(AggressiveInlining)]
     public bool Candidate() => --left == 0 && EndBatch();
+
+    public void Candidates(int count)
+    {
+        if ((left -= count) <= 0) EndBatch();
+    }
+
+    public void Others(int count)
+    {
+        others += count;
+        Candidates(count);
+    }
 
     /// <summary>Counts work that is no candidate, so that a loop without candidates can be cancelled too.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -43,9 +54,9 @@ internal struct Meter(Watchdog watchdog)
 
     public void Flush()
     {
-        int done = (batches * Batch) + (Batch - left);
+        int done = unreported + Batch - left;
         (int candidates, int added) = (done - others, lives);
-        (left, batches, others, lives) = (Batch, 0, 0, 0);
+        (left, unreported, others, lives) = (Batch, 0, 0, 0);
         watchdog.Cancellation.ThrowIfCancellationRequested();
         watchdog.Count(candidates, added);
     }
@@ -53,12 +64,12 @@ internal struct Meter(Watchdog watchdog)
     /// <summary>Forgets stalls, so that a job's verdict does not depend on the jobs that its thread had before.</summary>
     public void StartJob() => ticks = stalls = 0;
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(NoInlining | AggressiveOptimization)]
     private bool EndBatch()
     {
         watchdog.Cancellation.ThrowIfCancellationRequested();
-        (left, ticks) = (Batch, ticks + Batch);
-        if (++batches < BatchesPerReport) return false;
+        (unreported, ticks, left) = (unreported + Batch - left, ticks + Batch - left, Batch);
+        if (unreported < TicksPerReport) return false;
         Flush();
         return true;
     }

@@ -53,7 +53,7 @@ internal sealed class RunPlan<T>
     public double LastDate(in Individual<T> individual, double from)
     {
         double date = Ages.DateOf(Model.MaxAge, individual.Birth, individual.Entry);
-        return date >= from ? date : throw TooOld(individual.At(from));
+        return date >= from ? date : throw TooOld(individual);
     }
 
     /// <summary>The first age action still ahead of a life that joins at <paramref name="from"/>.</summary>

@@ -27,8 +27,9 @@ internal abstract class Stage<T>
     public int Blamed = -1;
 
     protected readonly Rng Rng = new(0);
+
+    /// <summary>The partner of the event in hand; the default value if it has none.</summary>
     protected Individual<T> Partner;
-    protected bool HasPartner;
 
     protected Stage(RunPlan<T> plan)
     {
@@ -39,7 +40,7 @@ internal abstract class Stage<T>
 
     public double LastUnrecordedChange { get; private set; } = double.NegativeInfinity;
 
-    /// <summary>The individual to blame for an exception.</summary>
+    /// <summary>The individual to blame for an exception, at the time of it.</summary>
     protected abstract Individual<T>? Suspect { get; }
 
     protected abstract void End(in Individual<T> subject, ushort cause);
@@ -49,7 +50,7 @@ internal abstract class Stage<T>
     /// <summary>Adds a life that enters now. The parent is -1 for a newcomer.</summary>
     protected abstract void Add(int parent, double birth, T traits);
 
-    /// <summary>Carries out any effect but a custom one, with <see cref="Rng"/> already on the kernel's stream.</summary>
+    /// <summary>Carries out any effect but a custom one, with the subject moved to now and <see cref="Rng"/> on the kernel's stream.</summary>
     [MethodImpl(AggressiveInlining)]
     protected void Apply(Step<T> step, in Individual<T> subject)
     {
@@ -60,20 +61,21 @@ internal abstract class Stage<T>
         }
         Kernels<T> kernels = step.Kernels;
         if (step.Effect == Effect.Entry) Admit(kernels);
-        else if (kernels.Children is { } children) Bear(subject.Id, children(Rng, OccurrenceOf(subject)));
-        else if (step.Effect == Effect.Birth) Add(subject.Id, Now, kernels.Child is { } child ? Call(child, subject) : subject.Traits);
-        if (kernels.Becomes is { } becomes) Change(subject, Call(becomes, subject), step.Code);
+        else if (kernels.Children is { } children) Bear(subject.Id, children(Rng, new Occurrence<T>(subject, Partner)));
+        else if (step.Effect == Effect.Birth) Add(subject.Id, Now, kernels.Child is { } child ? child(Rng, new Occurrence<T>(subject, Partner)) : subject.Traits);
+        if (kernels.Becomes is { } becomes) Change(subject, becomes(Rng, new Occurrence<T>(subject, Partner)), step.Code);
     }
 
     protected void Apply(Step<T> step, AgeAction<T> action, in Individual<T> subject)
     {
         Blamed = step.Index;
         step.Accepted++;
-        Fate<T> fate = action.Fate(Rng, subject.At(Now));
+        Fate<T> fate = action.Fate(Rng, subject);
         if (fate.Kind == FateKind.Becomes) Change(subject, fate.Traits, step.Code);
         else if (fate.Kind != FateKind.Unchanged) End(subject, fate.Kind == FateKind.Dies ? step.Code : step.DepartureCode);
     }
 
+    [MethodImpl(AggressiveOptimization)]
     protected void Admit(Kernels<T> kernels)
     {
         if (kernels.Newcomer is { } newcomer)
@@ -90,32 +92,24 @@ internal abstract class Stage<T>
         age >= 0 && age <= Plan.Model.MaxAge && double.IsFinite(age) ? Ages.BirthDate(age, Now) : throw BadAge(age);
 
     [MethodImpl(AggressiveInlining)]
-    protected void Record(BlockWriter<T> writer, int row, T traits, ushort label)
+    protected void Record(BlockWriter<T> writer, int row, T before, T traits, ushort label)
     {
         if (Plan.KeepsHistory)
         {
-            writer.Change(row, Now, traits, label);
+            writer.Change(row, Now, before, traits, label);
             return;
         }
         writer.ChangeUnrecorded(row, Now, traits);
         LastUnrecordedChange = double.MaxNative(LastUnrecordedChange, Now);
     }
 
-    protected Occurrence<T> OccurrenceOf(in Individual<T> subject) =>
-        HasPartner ? new Occurrence<T>(subject.At(Now), Partner) : new Occurrence<T>(subject, Now);
-
     protected bool MustExplain(Exception error) => Blame.Applies(error, Plan.Watchdog.Cancellation);
 
     protected ModelException Explain(Exception error) => Blame.For(
         error,
         Blamed < 0 ? null : Plan.Model.All[Blamed].Name,
-        Now,
-        Suspect is { } suspect ? $" for {suspect.At(Now)}" + (HasPartner ? $" and partner {Partner}" : "") : null);
-
-    // Two calls, so that each argument is built in place rather than copied.
-    [MethodImpl(AggressiveInlining)]
-    private T Call(Func<Rng, Occurrence<T>, T> kernel, in Individual<T> subject) =>
-        HasPartner ? kernel(Rng, OccurrenceOf(subject)) : kernel(Rng, new Occurrence<T>(subject, Now));
+        Suspect?.Time ?? Now,
+        Suspect is { } suspect ? $" for {suspect}" + (Partner.Slot >= 0 ? $" and partner {Partner}" : "") : null);
 
     private void Bear(int parent, IEnumerable<T> children)
     {

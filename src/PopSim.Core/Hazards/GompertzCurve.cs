@@ -17,6 +17,7 @@ internal sealed class GompertzCurve() : Curve(Clocks.Age)
         At(parameter, origins, parameter > 0 ? to : from)
         * SpecialFunctions.Expm1(-Math.Abs(parameter) * (to - from)) / -Math.Abs(parameter);
 
+    [MethodImpl(AggressiveOptimization)]
     public override double NextEvent(
         double scale, double parameter, in Origins origins, double from, double until, ref RandomStream stream)
     {

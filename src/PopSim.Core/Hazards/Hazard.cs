@@ -17,7 +17,7 @@ public readonly partial struct Hazard
 
     internal bool IsConstant => curve is null;
 
-    /// <summary>The value of a constant hazard.</summary>
+    /// <summary>The constant part: all of a constant hazard.</summary>
     internal double Level => floor;
 
     internal Clocks Clocks => curve?.Clocks ?? Clocks.None;
@@ -79,10 +79,13 @@ public readonly partial struct Hazard
     internal double NextEvent(in Origins origins, double from, double until, ref RandomStream stream)
     {
         double first = floor > 0 ? from + (stream.NextExponential() / floor) : double.PositiveInfinity;
-        return curve is null
-            ? first
-            : double.MinNative(first, curve.NextEvent(scale, parameter, origins, from, until, ref stream));
+        return curve is null ? first : double.MinNative(first, NextEventOfCurve(origins, from, until, ref stream));
     }
+
+    /// <summary>The same for the varying part alone, which leaves <see cref="Level"/> to the caller.</summary>
+    [MethodImpl(AggressiveInlining)]
+    internal double NextEventOfCurve(in Origins origins, double from, double until, ref RandomStream stream) =>
+        curve!.NextEvent(scale, parameter, origins, from, until, ref stream);
 
     /// <summary>
     /// Draws the next candidate. With <paramref name="bound"/> zero it is an event. Otherwise it must be thinned, once

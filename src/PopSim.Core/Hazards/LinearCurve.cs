@@ -22,6 +22,7 @@ internal sealed class LinearCurve(double[] knots, double[] levels) : Curve(Clock
         return (first + last) / 2 * (to - from);
     }
 
+    [MethodImpl(AggressiveOptimization)]
     public override double NextEvent(
         double scale, double parameter, in Origins origins, double from, double until, ref RandomStream stream)
     {

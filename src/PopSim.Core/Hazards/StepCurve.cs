@@ -35,6 +35,7 @@ internal sealed class StepCurve : Curve
     public override double SmoothIntegral(double parameter, in Origins origins, double from, double to) =>
         At(parameter, origins, from) * (to - from);
 
+    [MethodImpl(AggressiveOptimization)]
     public override double NextEvent(
         double scale, double parameter, in Origins origins, double from, double until, ref RandomStream stream)
     {

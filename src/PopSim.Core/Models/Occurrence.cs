@@ -6,16 +6,13 @@ public readonly struct Occurrence<T>
 {
     private readonly Individual<T> individual;
     private readonly Individual<T> partner;
-    private readonly bool hasPartner;
 
     [MethodImpl(AggressiveInlining)]
-    internal Occurrence(in Individual<T> individual, double time)
+    internal Occurrence(in Individual<T> individual, in Individual<T> partner)
     {
-        this.individual = individual.At(time);
+        this.individual = individual;
+        this.partner = partner;
     }
-
-    internal Occurrence(in Individual<T> individual, in Individual<T> partner) =>
-        (this.individual, this.partner, hasPartner) = (individual, partner, true);
 
     /// <summary>The individual to whom the event is happening.</summary>
     public Individual<T> Individual => individual;
@@ -42,10 +39,10 @@ public readonly struct Occurrence<T>
     public double Duration => individual.Duration;
 
     /// <summary>Whether an interaction or a competition caused the event, rather than another of its rates.</summary>
-    public bool HasPartner => hasPartner;
+    public bool HasPartner => partner.Slot >= 0;
 
     /// <summary>The one who caused the event, drawn in proportion to the pair's rate.</summary>
-    public Individual<T> Partner => hasPartner
+    public Individual<T> Partner => HasPartner
         ? partner
         : throw new RateFault(
             "The kernel asks for a Partner, but only an interaction or a competition has one. Test HasPartner first.");
@@ -54,5 +51,5 @@ public readonly struct Occurrence<T>
     public static implicit operator Individual<T>(Occurrence<T> occurrence) => occurrence.individual;
 
     /// <summary>The individual, and the partner if there is one.</summary>
-    public override string ToString() => hasPartner ? $"{individual} with {partner}" : individual.ToString();
+    public override string ToString() => HasPartner ? $"{individual} with {partner}" : individual.ToString();
 }

@@ -32,7 +32,7 @@ internal sealed class BlockSequence<T>
 
         ReadOnlySpan<Change<T>> changes = block.ChangesOf(row);
         for (int i = 0; i < changes.Length && changes[i].Time <= time; i++)
-            writer.Change(copy, changes[i].Time, block.TraitsAfter(row, i + 1), codes?[changes[i].Label] ?? changes[i].Label);
+            writer.Change(copy, changes[i].Time, changes[i].Before, block.TraitsAfter(row, i + 1), codes?[changes[i].Label] ?? changes[i].Label);
 
         double end = block.End(row);
         if (end <= time && double.IsFinite(end)) writer.End(copy, end, codes?[block.Cause(row)] ?? block.Cause(row));

@@ -70,9 +70,9 @@ internal sealed class BlockWriter<T>
 
     /// <summary>Gives the row new traits, and records the change.</summary>
     [MethodImpl(AggressiveInlining)]
-    public void Change(int row, double time, T after, ushort label)
+    public void Change(int row, double time, T before, T after, ushort label)
     {
-        log.Add(row, time, traits[row], label);
+        log.Add(row, time, before, label);
         SetTraits(row, after);
     }
 
@@ -95,9 +95,18 @@ internal sealed class BlockWriter<T>
     /// <summary>The new lives so far as a block of their own size. The writer starts again with the columns it has.</summary>
     public LifeBlock<T> Drain()
     {
-        LifeBlock<T> block = new BlockWriter<T>(Share(), log).Trimmed();
-        (Count, ids, entries) = (0, null, null);
+        LifeBlock<T> block = new BlockWriter<T>(Share() with { Entries = EntriesAreDefault() ? null : entries }, log).Trimmed();
+        Count = 0;
         return block;
+    }
+
+    private bool EntriesAreDefault()
+    {
+        for (int row = 0; entries is not null && row < Count; row++)
+        {
+            if (entries[row] != Math.Max(births[row], earliestEntry)) return false;
+        }
+        return true;
     }
 
     private LifeBlock<T> Trimmed()

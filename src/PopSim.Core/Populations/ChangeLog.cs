@@ -5,8 +5,6 @@ internal sealed class ChangeLog<T>
 {
     private int[] rows = [];
     private Change<T>[] changes = [];
-    private bool inRowOrder = true;
-    private int lastRow;
 
     public int Count { get; private set; }
 
@@ -17,39 +15,32 @@ internal sealed class ChangeLog<T>
         if (count == rows.Length) Grow();
         rows[count] = row;
         changes[count] = new Change<T>(time, before, label);
-        inRowOrder &= row >= lastRow;
-        (lastRow, Count) = (row, count + 1);
+        Count = count + 1;
     }
 
     /// <summary>Empties the log into the block, after the changes that each row already has.</summary>
+    [MethodImpl(AggressiveOptimization)]
     public LifeBlock<T> DrainInto(LifeBlock<T> block)
     {
         if (Count == 0) return block;
 
-        // A counting sort. First each row's total, then the offset at which the row ends.
+        // A counting sort. Row r is filled through offset r + 1, which so moves from the row's start to its end.
         int[] offsets = new int[block.Count + 1];
-        foreach (int row in rows.AsSpan(0, Count)) offsets[row + 1]++;
-        int total = 0;
-        for (int row = 0; row < block.Count; row++) offsets[row + 1] = total += offsets[row + 1] + block.ChangesOf(row).Length;
-
-        Change<T>[] sorted = GC.AllocateUninitializedArray<Change<T>>(total);
-        if (inRowOrder && total == Count)
+        ReadOnlySpan<int> changed = rows.AsSpan(0, Count);
+        foreach (int row in changed) offsets[row + 1]++;
+        Change<T>[] sorted = GC.AllocateUninitializedArray<Change<T>>(checked(Count + block.Changes.Length));
+        for (int row = 0, start = 0; row < block.Count; row++)
         {
-            changes.AsSpan(0, Count).CopyTo(sorted);
+            ReadOnlySpan<Change<T>> earlier = block.ChangesOf(row);
+            if (!earlier.IsEmpty) earlier.CopyTo(sorted.AsSpan(start));
+            start += earlier.Length;
+            (offsets[row + 1], start) = (start, start + offsets[row + 1]);
         }
-        else
-        {
-            int[] next = GC.AllocateUninitializedArray<int>(block.Count);
-            for (int row = 0; row < block.Count; row++)
-            {
-                ReadOnlySpan<Change<T>> earlier = block.ChangesOf(row);
-                if (!earlier.IsEmpty) earlier.CopyTo(sorted.AsSpan(offsets[row]));
-                next[row] = offsets[row] + earlier.Length;
-            }
-            for (int i = 0; i < Count; i++) sorted[next[rows[i]]++] = changes[i];
-        }
+        ReadOnlySpan<Change<T>> added = changes;
+        Span<Change<T>> target = sorted;
+        for (int i = 0; i < changed.Length; i++) target[offsets[changed[i] + 1]++] = added[i];
 
-        (Count, lastRow, inRowOrder) = (0, 0, true);
+        Count = 0;
         return block with { ChangeOffsets = offsets, Changes = sorted };
     }
 

@@ -68,11 +68,12 @@ internal sealed record LifeBlock<T>
     [MethodImpl(AggressiveInlining)]
     public bool IsPresent(int row, double time) => End(row) > time && Entry(row) <= time;
 
-    /// <summary>The individual with its latest traits, seen at the given date.</summary>
+    /// <summary>The individual with its latest traits, seen at the given date or on entry, whichever is later.</summary>
     [MethodImpl(AggressiveInlining)]
     public Individual<T> Latest(int row, double time, int slot = -1)
     {
         double entry = Entry(row);
+        time = double.MaxNative(time, entry);
         double spellStart = ChangesOf(row) is [.., var last] ? last.Time : UnrecordedChanges?[row] ?? entry;
         return new Individual<T>(Traits[row], Id(row), slot, Births[row], entry, spellStart, time);
     }

@@ -1,3 +1,5 @@
+using System.Buffers;
+
 namespace PopSim;
 
 // Figures over a grid of dates. Each makes one pass over the lives, however many dates there are.
@@ -70,23 +72,29 @@ public sealed partial class Population<T>
         return parts;
     }
 
-    // Each spell adds one at the first date it covers, and takes it away at the first date it does not.
+    // A life adds its first verdict at entry, the difference at each change, and takes its last away at its end.
+    // The changes are walked as one flat list, because a loop within each life would mispredict at every exit.
+    [MethodImpl(AggressiveOptimization)]
     private static void CountSpells(LifeBlock<T> block, Edges grid, Func<T, bool> test, int[] steps)
     {
+        ReadOnlySpan<Change<T>> changes = block.Changes;
+        int length = changes.Length + 1;
+        byte[] verdicts = ArrayPool<byte>.Shared.Rent(2 * length);
+        Span<byte> before = verdicts.AsSpan(0, length);
+        Span<byte> after = verdicts.AsSpan(length, length); // After change i is at i + 1, so that place 0 is spare.
+        for (int i = 0; i < changes.Length; i++) before[i] = after[i] = (byte)(test(changes[i].Before) ? 1 : 0);
+
+        int[]? offsets = block.ChangeOffsets;
         for (int row = 0; row < block.Count; row++)
         {
-            int from = grid.RankBelow(block.Entry(row));
-            foreach (ref readonly Change<T> change in block.ChangesOf(row))
-            {
-                int to = grid.RankBelow(change.Time);
-                int passed = test(change.Before) ? 1 : 0;
-                steps[from] += passed;
-                steps[from = to] -= passed;
-            }
-            int last = test(block.Traits[row]) ? 1 : 0;
-            steps[from] += last;
-            steps[grid.RankBelow(block.End(row))] -= last;
+            (int first, int end) = offsets is null ? (0, 0) : (offsets[row], offsets[row + 1]);
+            int changed = Unsafe.BitCast<bool, byte>(end > first);
+            int last = after[end * changed] = (byte)(test(block.Traits[row]) ? 1 : 0);
+            steps[grid.RankBelow(block.Entry(row))] += last + (changed * (before[first] - last));
+            if (block.Ends is { } ends) steps[grid.RankBelow(ends[row])] -= last;
         }
+        for (int i = 0; i < changes.Length; i++) steps[grid.RankBelow(changes[i].Time)] += after[i + 1] - before[i];
+        ArrayPool<byte>.Shared.Return(verdicts);
     }
 
     // Even places hold the terms that start at a date, odd places those that stop.

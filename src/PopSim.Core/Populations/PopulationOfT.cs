@@ -20,7 +20,7 @@ public sealed partial class Population<T>
     public int Count { get; }
 
     /// <summary>The number present at <see cref="Date"/>.</summary>
-    public int Alive => alive >= 0 ? alive : alive = CountAlive(_ => true);
+    public int Alive => alive >= 0 ? alive : alive = AliveOver([Date])[0];
 
     internal LifeBlock<T>[] Blocks { get; }
 

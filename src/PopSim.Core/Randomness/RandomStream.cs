@@ -23,21 +23,27 @@ internal struct RandomStream(ulong key)
     {
         while (true)
         {
-            UInt128 product = Math.BigMul(NextBits(), count);
-            if ((ulong)product >= count || (ulong)product >= (0 - count) % count) return (ulong)(product >> 64);
+            ulong high = Math.BigMul(NextBits(), count, out ulong low);
+            if (low >= count || low >= (0 - count) % count) return high;
         }
     }
 
     [MethodImpl(AggressiveInlining)]
     public int NextIndex(int count) => (int)NextBelow((uint)count);
 
+    /// <summary>What <see cref="NextIndex"/> will almost surely give so many draws from now.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public readonly int GuessIndex(uint drawsAhead, int count) =>
+        (int)Math.BigMul(Keys.Mix(state + ((drawsAhead + 1) * Stride)), (ulong)count, out _);
+
+    /// <summary>Never zero, so that dividing by a rate of zero gives infinity.</summary>
     [MethodImpl(AggressiveInlining)]
     public double NextExponential()
     {
         ulong bits = NextBits();
         double[] widths = Ziggurat.Exponential.Widths;
         int layer = (byte)bits;
-        double draw = Fraction(bits) * widths[layer];
+        double draw = Fraction(bits | (1 << 11)) * widths[layer];
         return draw < widths[layer + 1] ? draw : ExponentialAtEdge(layer, draw);
     }
 
@@ -59,7 +65,7 @@ internal struct RandomStream(ulong key)
     [MethodImpl(AggressiveInlining)]
     private static double Fraction(ulong bits) => (long)(bits >> 11) * (1.0 / (1L << 53));
 
-    [MethodImpl(NoInlining)]
+    [MethodImpl(NoInlining | AggressiveOptimization)]
     private double ExponentialAtEdge(int layer, double draw)
     {
         if (layer == 0) return Ziggurat.Exponential.Widths[1] + NextExponential();

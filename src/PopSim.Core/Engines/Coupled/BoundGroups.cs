@@ -4,10 +4,11 @@ namespace PopSim;
 /// Slots grouped by the size of their bounds, within a factor of 1.5. Each is drawn in proportion to the largest bound
 /// its group has seen, so a draw takes constant time and is mostly accepted, and always where bounds are equal.
 /// </summary>
-internal sealed class BoundGroups(int capacity)
+internal sealed class BoundGroups(int capacity, ulong key)
 {
     private Group[] groups = [];
     private Seat[] seats = []; // By slot.
+    private int latest; // The group last added to, which is often the next one too.
 
     /// <summary>Summed afresh at each change, so that no rounding builds up and an empty set has exactly 0.</summary>
     public double Total { get; private set; }
@@ -16,16 +17,18 @@ internal sealed class BoundGroups(int capacity)
     public void Add(int slot, double bound)
     {
         long size = BitConverter.DoubleToInt64Bits(bound) >> 51; // The exponent, and one more bit.
-        int index = 0;
-        while (index < groups.Length && groups[index].Size != size) index++;
-        if (index == groups.Length) groups = [.. groups, new Group { Size = size, Members = [] }];
+        if ((uint)latest >= (uint)groups.Length || groups[latest].Size != size) latest = Find(size, bound);
         if (slot >= seats.Length) Array.Resize(ref seats, Math.Max(capacity, slot + (slot / 2) + 1));
 
-        ref Group group = ref groups[index];
-        if (group.Count == group.Members.Length) group.Members = Columns.Resized(group.Members, group.Count, Math.Max(8, 2 * group.Count));
-        group.Bound = double.MaxNative(group.Bound, bound);
-        group.Members[group.Count] = new Member(slot, bound);
-        seats[slot] = new Seat(index + 1, group.Count++);
+        ref Group group = ref groups[latest];
+        if (group.Count == group.Slots.Length) Grow(ref group);
+        if (group.Bounds is not null || bound != group.Bound)
+        {
+            (group.Bounds ??= Columns.Filled(group.Bound, group.Slots.Length))[group.Count] = bound;
+            group.Bound = double.MaxNative(group.Bound, bound);
+        }
+        group.Slots[group.Count] = slot;
+        seats[slot] = new Seat(latest + 1, group.Count++);
         Sum();
     }
 
@@ -35,16 +38,16 @@ internal sealed class BoundGroups(int capacity)
     {
         if (slot >= seats.Length || seats[slot] is not { GroupNumber: > 0 } seat) return false;
         ref Group group = ref groups[seat.GroupNumber - 1];
-        Member last = group.Members[seat.Position] = group.Members[--group.Count];
-        seats[last.Slot] = seat;
+        seats[group.Slots[seat.Position] = group.Slots[--group.Count]] = seat;
         seats[slot] = default;
+        if (group.Bounds is { } bounds) bounds[seat.Position] = bounds[group.Count];
         Sum();
         return true;
     }
 
     /// <summary>Draws a slot, with its own bound and the one that it was drawn under. The total must be positive.</summary>
     [MethodImpl(AggressiveInlining)]
-    public int Draw(ref RandomStream stream, out double own, out double bound)
+    public int Draw(ref RandomStream stream, out double own, out double bound, out int coming)
     {
         int index = 0;
         if (groups.Length > 1)
@@ -53,9 +56,32 @@ internal sealed class BoundGroups(int capacity)
             for (int i = 0; i < groups.Length - 1; i++) index += Unsafe.BitCast<bool, byte>(target >= groups[i].Cumulative);
         }
         ref Group group = ref groups[index];
-        Member member = group.Members[stream.NextIndex(group.Count)];
-        (own, bound) = (member.Bound, group.Bound);
-        return member.Slot;
+        int position = group.Lottery.Draw(group.Slots, group.Count, out coming);
+        (own, bound) = (group.Bounds is { } bounds ? bounds[position] : group.Bound, group.Bound);
+        return group.Slots[position];
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public void Fetch(int slot)
+    {
+        if (slot < seats.Length) Lottery.Fetch(ref seats[slot]);
+    }
+
+    private static void Grow(ref Group group)
+    {
+        int larger = Math.Max(8, 2 * group.Count);
+        (group.Slots, group.Bounds) = (Columns.Resized(group.Slots, group.Count, larger), Columns.Resized(group.Bounds, group.Count, larger));
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private int Find(long size, double bound)
+    {
+        // No early exit, whose branch would be a coin toss.
+        int number = 0;
+        for (int i = 0; i < groups.Length; i++) number += (i + 1) * Unsafe.BitCast<bool, byte>(groups[i].Size == size);
+        if (number > 0) return number - 1;
+        groups = [.. groups, new Group { Size = size, Bound = bound, Slots = [], Lottery = new Lottery(Keys.Derive(key, size)) }];
+        return groups.Length - 1;
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -66,8 +92,6 @@ internal sealed class BoundGroups(int capacity)
         Total = total;
     }
 
-    private readonly record struct Member(int Slot, double Bound);
-
     /// <summary>Groups are numbered from 1, so that the default is no seat.</summary>
     private readonly record struct Seat(int GroupNumber, int Position);
 
@@ -77,6 +101,10 @@ internal sealed class BoundGroups(int capacity)
         public double Bound;
         public double Cumulative;
         public int Count;
-        public Member[] Members;
+        public int[] Slots;
+
+        /// <summary>Absent while all are equal.</summary>
+        public double[]? Bounds;
+        public Lottery Lottery;
     }
 }

@@ -64,6 +64,11 @@ internal abstract class Channel<T>(ChannelSetup<T> setup)
     {
     }
 
+    /// <summary>Starts to fetch what the channel keeps for a slot that is soon to be drawn.</summary>
+    public virtual void Fetch(int slot)
+    {
+    }
+
     /// <summary>Whether the channel still wants a date that it queued for the slot.</summary>
     public virtual bool IsDue(int slot, double date) => false;
 
@@ -79,7 +84,7 @@ internal abstract class Channel<T>(ChannelSetup<T> setup)
     protected bool Keeps(double rate, double bound) => Engine.Stream.NextDouble() * bound < RateFault.Checked(rate, bound);
 
     [MethodImpl(AggressiveInlining)]
-    protected int DrawSubject() => Engine.Subject = Living.Draw(ref Engine.Stream);
+    protected int DrawSubject() => Engine.Subject = Living.Draw();
 }
 
 /// <summary>The same constant hazard for everyone.</summary>
@@ -88,6 +93,7 @@ internal sealed class UniformChannel<T> : Channel<T>
     public UniformChannel(ChannelSetup<T> setup, double level)
         : base(setup) => PerIndividual = level;
 
+    [MethodImpl(AggressiveOptimization)]
     public override bool Accepts() => DrawSubject() >= 0;
 }
 
@@ -98,5 +104,6 @@ internal sealed class IntensityChannel<T> : Channel<T>
     public IntensityChannel(ChannelSetup<T> setup, IntensityRate<T> rate)
         : base(setup) => (intensity, PerIndividual) = (rate.Intensity, rate.Bound);
 
-    public override bool Accepts() => Keeps(intensity(Living[DrawSubject()].At(Engine.Now)), PerIndividual);
+    [MethodImpl(AggressiveOptimization)]
+    public override bool Accepts() => Keeps(intensity(Living.View(DrawSubject(), Engine.Now)), PerIndividual);
 }

@@ -39,6 +39,14 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
         queue.Add((channel, slot), date);
     }
 
+    [MethodImpl(AggressiveOptimization)]
+    public void Fetch(int slot)
+    {
+        Living.Fetch(slot);
+        foreach (Channel<T> channel in trackers) channel.Fetch(slot);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
     protected override void Simulate()
     {
         foreach (Channel<T> channel in channels)
@@ -53,6 +61,7 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
         }
     }
 
+    [MethodImpl(AggressiveOptimization)]
     protected override void Added(int slot)
     {
         foreach (Channel<T> channel in trackers)
@@ -62,6 +71,7 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
         }
     }
 
+    [MethodImpl(AggressiveOptimization)]
     protected override void Changed(int slot)
     {
         foreach (Channel<T> channel in trackers)
@@ -71,6 +81,7 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
         }
     }
 
+    [MethodImpl(AggressiveOptimization)]
     protected override void Removing(int slot)
     {
         foreach (Channel<T> channel in trackers) channel.Removing(slot);
@@ -112,6 +123,7 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
         return false;
     }
 
+    [MethodImpl(AggressiveOptimization)]
     private void Reach(double due)
     {
         if (due == NextDate)

@@ -6,32 +6,44 @@ namespace PopSim;
 /// </summary>
 internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate) : Channel<T>(setup)
 {
-    private readonly BoundGroups groups = new(setup.Engine.Living.Capacity);
+    private readonly BoundGroups groups = new(setup.Engine.Living.Capacity, setup.Engine.Stream.NextBits());
     private Varying[] varying = []; // By slot, and only as long as needed.
 
     public override bool TracksLives => true;
 
+    [MethodImpl(AggressiveOptimization)]
     public override bool Accepts()
     {
-        int slot = Engine.Subject = groups.Draw(ref Engine.Stream, out double own, out double bound);
-        if (Varies(slot)) own = RateFault.Checked(varying[slot].Hazard.At(Living[slot].Origins, Engine.Now), own);
+        int slot = Engine.Subject = groups.Draw(ref Engine.Stream, out double own, out double bound, out int coming);
+        if (coming >= 0) Engine.Fetch(coming);
+        if (Varies(slot)) own = RateFault.Checked(varying[slot].Hazard.At(Living[slot].Individual.Origins, Engine.Now), own);
         return own == bound || Engine.Stream.NextDouble() * bound < own;
     }
 
-    public override void Added(int slot) => Start(slot, rate.Of(Living[slot].Traits));
+    [MethodImpl(AggressiveOptimization)]
+    public override void Added(int slot) => Start(slot, rate.Of(Living[slot].Individual.Traits));
 
+    [MethodImpl(AggressiveOptimization)]
     public override void Changed(int slot)
     {
-        Hazard hazard = rate.Of(Living[slot].Traits);
+        Hazard hazard = rate.Of(Living[slot].Individual.Traits);
         if (Varies(slot) && varying[slot].Hazard.ContinuesAs(hazard) && !double.IsNaN(varying[slot].Date)) return;
         Removing(slot);
         Start(slot, hazard);
     }
 
+    [MethodImpl(AggressiveOptimization)]
     public override void Removing(int slot)
     {
         if (groups.Remove(slot)) Flat = groups.Total;
         if (Varies(slot)) varying[slot] = new Varying { Date = double.NaN };
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    public override void Fetch(int slot)
+    {
+        groups.Fetch(slot);
+        if (slot < varying.Length) Lottery.Fetch(ref varying[slot]);
     }
 
     public override bool IsDue(int slot, double date) => Varies(slot) && varying[slot].Date == date;
@@ -64,11 +76,12 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
         }
     }
 
+    [MethodImpl(AggressiveOptimization)]
     private void Schedule(int slot)
     {
         ref Varying own = ref varying[slot];
-        Origins origins = Living[slot].Origins;
-        double until = double.MinNative(Engine.Plan.Horizon, Living[slot].Birth + Engine.Plan.Model.MaxAge);
+        Origins origins = Living[slot].Individual.Origins;
+        double until = double.MinNative(Engine.Plan.Horizon, Living[slot].Individual.Birth + Engine.Plan.Model.MaxAge);
         if (QueuesEvents(slot))
         {
             own.Date = own.Hazard.NextEvent(origins, Engine.Now, until, ref Engine.Stream);

@@ -21,8 +21,11 @@ internal abstract class PairChannel<T> : Channel<T>
     [MethodImpl(AggressiveInlining)]
     protected int DrawPartner(int position)
     {
-        int partner = Engine.Stream.NextIndex(Living.Count - Excluded);
-        return Excluded == 1 && partner >= position ? partner + 1 : partner;
+        while (true)
+        {
+            int partner = Living.DrawPosition();
+            if (Excluded == 0 || partner != position) return partner;
+        }
     }
 
     /// <summary>
@@ -45,28 +48,38 @@ internal abstract class PairChannel<T> : Channel<T>
 
 internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRate<T> rate) : PairChannel<T>(setup, rate)
 {
+    private const int Stride = 16;
+
     private readonly Func<Individual<T>, Individual<T>, double> interaction = rate.Interaction;
 
+    [MethodImpl(AggressiveOptimization)]
     public override bool Accepts()
     {
-        int position = Engine.Stream.NextIndex(Living.Count);
+        int position = Living.DrawPosition();
         int slot = Engine.Subject = Living.SlotAt(position);
-        if (IsFull) return AcceptsByFullSum(position, Living[slot].At(Engine.Now));
+        if (IsFull) return AcceptsByFullSum(position, Living.View(slot, Engine.Now));
         int partner = DrawPartner(position);
-        return Keeps(interaction(Living[slot].At(Engine.Now), Living[Living.SlotAt(partner)].At(Engine.Now)), PerPair) && Accept(partner);
+        return Keeps(interaction(Living.View(slot, Engine.Now), Living.View(Living.SlotAt(partner), Engine.Now)), PerPair) && Accept(partner);
     }
 
+    [MethodImpl(AggressiveOptimization)]
     private bool AcceptsByFullSum(int position, in Individual<T> individual)
     {
         (double bound, double now, int count, int skipped) = (PerPair, Engine.Now, Living.Count, Excluded == 1 ? position : -1);
         double left = DrawPoint() * bound;
 
-        // Stops once the rest cannot reach the point even at their bound.
-        for (int partner = 0; partner < count && left < (count - partner) * bound; partner++)
+        // Stops once the rest cannot reach the point even at their bound. Calls come in strides, with nothing
+        // waiting on their results, so that the processor can overlap them.
+        Span<double> rates = stackalloc double[Stride];
+        for (int start = 0; start < count && left < (count - start) * bound; start += Stride)
         {
-            if (partner == skipped) continue;
-            left -= RateFault.Checked(interaction(individual, Living[Living.SlotAt(partner)].At(now)), bound);
-            if (left < 0) return Accept(partner);
+            int length = Math.Min(Stride, count - start);
+            for (int i = 0; i < length; i++)
+                rates[i] = start + i == skipped ? 0 : interaction(individual, Living.View(Living.SlotAt(start + i), now));
+            for (int i = 0; i < length; i++)
+            {
+                if ((left -= RateFault.Checked(rates[i], bound)) < 0) return Accept(start + i);
+            }
         }
         return false;
     }
@@ -83,26 +96,31 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
 
     public override bool TracksLives => true;
 
+    [MethodImpl(AggressiveOptimization)]
     public override bool Accepts()
     {
-        int position = Engine.Stream.NextIndex(Living.Count);
+        int position = Living.DrawPosition();
         Engine.Subject = Living.SlotAt(position);
         if (IsFull) return AcceptsByFullSum(position);
         int partner = DrawPartner(position);
         return Engine.Stream.NextDouble() < kernel.At(coordinates[position] - coordinates[partner]) && Accept(partner);
     }
 
+    [MethodImpl(AggressiveOptimization)]
     public override void Added(int slot)
     {
         if (Living.Count > coordinates.Length) Array.Resize(ref coordinates, Living.Capacity);
         Changed(slot);
     }
 
+    [MethodImpl(AggressiveOptimization)]
     public override void Changed(int slot) =>
-        coordinates[Living.PlaceOf(slot).Position] = competition.CoordinateAt(Living[slot], Engine.Plan.Start);
+        coordinates[Living[slot].Position] = competition.CoordinateAt(Living.View(slot, Engine.Now), Engine.Plan.Start);
 
-    public override void Removing(int slot) => coordinates[Living.PlaceOf(slot).Position] = coordinates[Living.Count - 1];
+    [MethodImpl(AggressiveOptimization)]
+    public override void Removing(int slot) => coordinates[Living[slot].Position] = coordinates[Living.Count - 1];
 
+    [MethodImpl(AggressiveOptimization)]
     private bool AcceptsByFullSum(int position)
     {
         ReadOnlySpan<double> all = coordinates.AsSpan(0, Living.Count);
@@ -127,6 +145,7 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
         return false;
     }
 
+    [MethodImpl(AggressiveOptimization)]
     private double Sum(double own, ReadOnlySpan<double> others)
     {
         Vector<double> sum = Vector<double>.Zero;

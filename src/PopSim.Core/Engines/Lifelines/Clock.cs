@@ -1,57 +1,147 @@
 namespace PopSim;
 
-/// <summary>One rate of one event, as it runs for the life in hand: its own stream and its next candidate.</summary>
-internal sealed class Clock<T>
+/// <summary>One rate of one event, as it runs in every lane: a random stream and the next candidate for each.</summary>
+internal abstract class Clock<T>(Step<T> step, int number, Lanes<T> lanes)
 {
-    public readonly Step<T> Step;
-    public double Next;
-    public long Occurrences;
+    public readonly Step<T> Step = step;
+    public readonly double[] Next = new double[lanes.Width];
 
-    private readonly ulong key;
-    private readonly ulong kernelKey;
-    private readonly Func<T, Hazard>? hazardOf;
-    private readonly Func<Individual<T>, double>? intensity;
-    private readonly double meanWait;
-    private readonly bool readsDuration;
-    private Hazard hazard;
-    private RandomStream stream;
-    private double bound; // Zero where the candidate is the event.
+    protected readonly Lanes<T> Lanes = lanes;
+    protected readonly RandomStream[] Streams = new RandomStream[lanes.Width];
 
-    public Clock(Step<T> step, int number, Rate<T> rate)
-    {
-        (Step, key) = (step, Keys.Derive(step.Key, number));
-        kernelKey = Keys.Mix(~key);
-        if (rate is IntensityRate<T> given) (intensity, bound, meanWait) = (given.Intensity, given.Bound, 1 / given.Bound);
-        if (rate is HazardRate<T> derived) (hazard, hazardOf) = (derived.Shared, derived.ByTraits);
-        readsDuration = hazard.Clocks.HasFlag(Clocks.Duration);
-    }
+    private readonly ulong key = Keys.Derive(step.Key, number);
+    private readonly ulong kernelKey = Keys.Derive(~step.Key, number);
+    private readonly long[] occurrences = new long[lanes.Width];
 
     /// <summary>Whether a change of traits can change the law of the next candidate.</summary>
-    public bool FollowsTraits => hazardOf is not null || readsDuration;
+    public abstract bool FollowsTraits { get; }
 
-    /// <summary>Starts a spell on a stream of its own, so that no number serves twice.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public void Start(in Individual<T> individual, ulong spellKey, double now, double until)
+    /// <summary>Starts a spell in each lane, and with <paramref name="newLives"/> the count of occurrences too.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void Start(ReadOnlySpan<byte> chosen, bool newLives)
     {
-        stream = new RandomStream(spellKey + key);
-        if (hazardOf is not null) hazard = hazardOf(individual.Traits);
-        Draw(individual, now, until);
+        (LaneState[] states, RandomStream[] streams) = (Lanes.States, Streams);
+        foreach (int lane in chosen)
+        {
+            streams[lane] = new RandomStream(states[lane].SpellKey + key);
+            if (newLives) occurrences[lane] = 0;
+        }
+        Ask(chosen);
+        Draw(chosen);
     }
 
-    [MethodImpl(AggressiveInlining)]
-    public void Draw(in Individual<T> individual, double now, double until) => Next = intensity is not null
-        ? now + (stream.NextExponential() * meanWait)
-        : hazard.NextCandidate(individual.Origins, now, until, ref stream, out bound);
+    /// <summary>Draws each lane's next candidate after its current date.</summary>
+    public abstract void Draw(ReadOnlySpan<byte> chosen);
 
-    /// <summary>Thins the candidate, which the life has reached with its current traits.</summary>
+    /// <summary>Thins candidates that the lives have reached. Returns how many are accepted, and moves them to the front.</summary>
+    public abstract int Thin(Span<byte> chosen);
+
     [MethodImpl(AggressiveInlining)]
-    public bool Accepts(in Individual<T> individual, double now)
+    public ulong NextKernelKey(int lane) => Keys.Offset(Lanes.States[lane].Lineage + kernelKey, occurrences[lane]++);
+
+    protected virtual void Ask(ReadOnlySpan<byte> chosen)
     {
-        if (bound == 0) return true;
-        double rate = intensity is not null ? intensity(individual.At(now)) : hazard.At(individual.Origins, now);
-        return stream.NextDouble() * bound < RateFault.Checked(rate, bound);
     }
 
+    /// <summary>A step of a partition, without a branch.</summary>
     [MethodImpl(AggressiveInlining)]
-    public ulong NextKernelKey(ulong lineage) => Keys.Offset(lineage + kernelKey, Occurrences++);
+    protected static int MoveForward(Span<byte> chosen, int index, int front, bool wanted)
+    {
+        (chosen[index], chosen[front]) = (chosen[front], chosen[index]);
+        return front + Unsafe.BitCast<bool, byte>(wanted);
+    }
+}
+
+internal sealed class IntensityClock<T>(Step<T> step, int number, Lanes<T> lanes, IntensityRate<T> rate) : Clock<T>(step, number, lanes)
+{
+    public override bool FollowsTraits => false;
+
+    [MethodImpl(AggressiveOptimization)]
+    public override void Draw(ReadOnlySpan<byte> chosen)
+    {
+        (double[] next, Individual<T>[] lives, RandomStream[] streams, double meanWait) = (Next, Lanes.Lives, Streams, 1 / rate.Bound);
+        foreach (int lane in chosen) next[lane] = lives[lane].Time + (streams[lane].NextExponential() * meanWait);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    public override int Thin(Span<byte> chosen)
+    {
+        (Func<Individual<T>, double> intensity, double bound, int accepted) = (rate.Intensity, rate.Bound, 0);
+        for (int i = 0; i < chosen.Length; i++)
+        {
+            int lane = Lanes.Current = chosen[i];
+            double value = RateFault.Checked(intensity(Lanes.Lives[lane]), bound);
+            accepted = MoveForward(chosen, i, accepted, Streams[lane].NextDouble() * bound < value);
+        }
+        return accepted;
+    }
+}
+
+internal sealed class HazardClock<T> : Clock<T>
+{
+    private readonly Func<T, Hazard>? hazardOf;
+    private readonly Hazard[] hazards;
+    private readonly double[] bounds; // Zero where the candidate is the event.
+    private readonly byte[] varying;
+    private bool hasBounds;
+
+    public HazardClock(Step<T> step, int number, Lanes<T> lanes, HazardRate<T> rate)
+        : base(step, number, lanes)
+    {
+        (hazardOf, hazards) = (rate.ByTraits, Columns.Filled(rate.Shared, lanes.Width));
+        (bounds, varying) = (new double[lanes.Width], new byte[lanes.Width]);
+        FollowsTraits = hazardOf is not null || (rate.Shared.Clocks & Clocks.Duration) != 0;
+    }
+
+    public override bool FollowsTraits { get; }
+
+    [MethodImpl(AggressiveOptimization)]
+    public override void Draw(ReadOnlySpan<byte> chosen)
+    {
+        // Every lane draws for the constant part of its hazard, be it zero; those with a curve are listed meanwhile.
+        (double[] next, Individual<T>[] lives, RandomStream[] streams, Hazard[] all) = (Next, Lanes.Lives, Streams, hazards);
+        int count = 0;
+        foreach (int lane in chosen)
+        {
+            next[lane] = lives[lane].Time + (streams[lane].NextExponential() / all[lane].Level);
+            varying[count] = (byte)lane;
+            count += Unsafe.BitCast<bool, byte>(!all[lane].IsConstant);
+        }
+        if (hasBounds)
+        {
+            foreach (int lane in chosen) bounds[lane] = 0;
+        }
+
+        foreach (int lane in varying.AsSpan(0, count))
+        {
+            Lanes.Current = lane;
+            ref Hazard hazard = ref all[lane];
+            (Origins origins, double until) = (lives[lane].Origins, Lanes.States[lane].Until);
+            if (hazard.CallsUser)
+                (next[lane], hasBounds) = (hazard.NextCandidate(origins, lives[lane].Time, until, ref streams[lane], out bounds[lane]), true);
+            else
+                next[lane] = double.MinNative(next[lane], hazard.NextEventOfCurve(origins, lives[lane].Time, until, ref streams[lane]));
+        }
+    }
+
+    public override int Thin(Span<byte> chosen)
+    {
+        if (!hasBounds) return chosen.Length;
+        int accepted = 0;
+        for (int i = 0; i < chosen.Length; i++)
+        {
+            int lane = Lanes.Current = chosen[i];
+            double bound = bounds[lane];
+            accepted = MoveForward(chosen, i, accepted, bound == 0 || Streams[lane].NextDouble() * bound
+                < RateFault.Checked(hazards[lane].At(Lanes.Lives[lane].Origins, Lanes.Lives[lane].Time), bound));
+        }
+        return accepted;
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    protected override void Ask(ReadOnlySpan<byte> chosen)
+    {
+        if (hazardOf is not { } ask) return;
+        foreach (int lane in chosen) hazards[lane] = ask(Lanes.Lives[Lanes.Current = lane].Traits);
+    }
 }

@@ -1,224 +1,196 @@
 namespace PopSim;
 
 /// <summary>One thread of the Lifelines engine.</summary>
-internal sealed class LifelineWorker<T> : Stage<T>
+internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan)
 {
-    private const int BatchesPerWave = 64;
-
-    private readonly Clock<T>[] clocks;
     private readonly ChangeLog<T> changes = new();
-    private readonly bool hasAgeActions;
+    private readonly byte[] fresh = new byte[Lanes<T>.MostLanes];
+    private Lanes<T> lanes = new(0, 0);
+    private Clock<T>[] clocks = [];
     private BlockWriter<T> writer = new();
-
-    // The life in hand.
-    private Individual<T> subject;
-    private bool hasSubject;
-    private int row;
-    private ulong lineage;
-    private long spell;
-    private bool changed;
-    private bool ended;
+    private bool isLiving;
     private ulong kernelKey;
     private long litter;
 
-    public LifelineWorker(RunPlan<T> plan)
-        : base(plan)
-    {
-        var all = new List<Clock<T>>();
-        foreach ((int part, ModelEvent<T> modelEvent) in plan.Model.Events)
-        {
-            for (int number = 0; number < modelEvent.Rates.Length; number++)
-            {
-                if (modelEvent.Rates[number] is { IsOff: false } and not PoissonRate<T>)
-                    all.Add(new Clock<T>(Steps[part], number, modelEvent.Rates[number]));
-            }
-        }
-        (clocks, hasAgeActions) = ([.. all], plan.Model.AgeActions.Length > 0);
-    }
-
     public Nursery<T> Nursery { get; } = new();
 
-    protected override Individual<T>? Suspect => hasSubject ? subject : null;
+    protected override Individual<T>? Suspect => isLiving ? lanes.Lives[lanes.Current] : null;
 
     /// <summary>Simulates each life of the brood to its end or the horizon. Offspring go to the nursery.</summary>
     public LifeBlock<T> Live(Brood<T> brood)
     {
-        Job(withSubject: true, () =>
-        {
-            (LifeBlock<T> block, ulong[]? lineages) = brood;
-            writer = new BlockWriter<T>(block, changes);
-            for (row = 0; row < block.Count; row++)
-            {
-                if (block.End(row) < double.PositiveInfinity || block.Entry(row) > Plan.Horizon) continue;
-                subject = block.Latest(row, 0);
-                lineage = lineages is null ? Keys.Derive(Plan.Key, subject.Id) : lineages[row];
-                LiveOne();
-            }
-        });
+        if (lanes.Width < Math.Min(brood.Block.Count, Lanes<T>.MostLanes)) Widen(brood.Block.Count);
+        (writer, isLiving) = (new BlockWriter<T>(brood.Block, changes), true);
+        Job(() => LiveAll(brood));
+        isLiving = false;
         return writer.Finish();
     }
 
-    /// <summary>The next dates of a Poisson rate of entries; none once it has reached the horizon.</summary>
-    public List<ArrivalBatch> NextWave(Arrivals arrivals)
+    [MethodImpl(AggressiveOptimization)]
+    protected override void End(in Individual<T> subject, ushort cause)
     {
-        var wave = new List<ArrivalBatch>();
-        Job(withSubject: false, () =>
-        {
-            Blamed = arrivals.Part;
-            var dates = new List<double>();
-            while (wave.Count < BatchesPerWave && arrivals.Time < Plan.Horizon)
-            {
-                dates.Clear();
-                while (dates.Count < LifeBlock<T>.Capacity && NextArrival(arrivals)) dates.Add(Now);
-                if (dates.Count > 0) wave.Add(new ArrivalBatch(arrivals.Part, arrivals.KernelKey, arrivals.Count, [.. dates]));
-                arrivals.Count += dates.Count;
-            }
-        });
-        return wave;
+        writer.End(lanes.States[subject.Slot].Row, Now, cause);
+        lanes.Release(subject.Slot);
     }
 
-    /// <summary>Runs the kernel of each entry. Newcomers go to the nursery.</summary>
-    public void Admit(ArrivalBatch batch) => Job(withSubject: false, () =>
+    [MethodImpl(AggressiveOptimization)]
+    protected override void Change(in Individual<T> subject, T traits, ushort label)
     {
-        Step<T> step = Steps[Blamed = batch.Part];
-        step.Accepted += batch.Dates.Length;
-        for (int i = 0; i < batch.Dates.Length; i++)
-        {
-            Meter.Other();
-            Now = batch.Dates[i];
-            StartKernel(Keys.Offset(batch.KernelKey, batch.First + i));
-            Admit(step.Kernels);
-        }
-    });
-
-    protected override void End(in Individual<T> individual, ushort cause)
-    {
-        writer.End(row, Now, cause);
-        ended = true;
+        ref LaneState state = ref lanes.States[subject.Slot];
+        Record(writer, state.Row, subject.Traits, traits, label);
+        state.SpellKey = Keys.Offset(state.SpellKey, 0);
+        Individual<T>.Change(ref lanes.Lives[subject.Slot], traits, Now);
     }
 
-    protected override void Change(in Individual<T> individual, T traits, ushort label)
-    {
-        Record(writer, row, traits, label);
-        subject = individual.Becoming(traits, Now);
-        changed = true;
-    }
-
+    [MethodImpl(AggressiveOptimization)]
     protected override void Add(int parent, double birth, T traits)
     {
         Meter.NewLife();
         Nursery.Add(parent, birth, Now, traits, RandomStream.Offspring(kernelKey, litter++));
     }
 
-    // Invariant: each clock holds the first candidate after Now of a process whose rate is at least its own, given the
-    // current traits. So the earliest is the life's next candidate, and the others stay valid unless traits change.
-    private void LiveOne()
+    // Invariant: in each lane, each clock holds the first candidate after the lane's date, of a process whose rate is
+    // at least its own given the current traits. So the earliest is the life's next candidate, and the others stay
+    // valid until the traits change.
+    [MethodImpl(AggressiveOptimization)]
+    private void LiveAll(Brood<T> brood)
     {
-        Meter.Other();
-        double from = Now = double.MaxNative(Plan.Start, subject.Entry);
-        double lastDate = Plan.LastDate(subject, from);
-        double until = double.MinNative(lastDate, Plan.Horizon);
-        int ageAction = hasAgeActions ? Plan.FirstAgeAction(subject, from) : 0;
-        double actionDate = hasAgeActions ? Plan.DateOfAgeAction(ageAction, subject) : double.PositiveInfinity;
-        (spell, changed, ended) = (0, false, false);
-        foreach (Clock<T> clock in clocks)
+        for (int row = Fill(brood, 0); lanes.FreeCount < lanes.Width; row = Fill(brood, row))
         {
-            (Blamed, clock.Occurrences) = (clock.Step.Index, 0);
-            clock.Start(subject, lineage, from, until);
+            lanes.Sort(clocks);
+            for (int clock = 0; clock < clocks.Length; clock++)
+            {
+                if (lanes.Bucket(clock) is { Length: > 0 } ringing) Ring(clocks[clock], ringing);
+            }
+            ReachDueDates(lanes.DueLanes);
+        }
+    }
+
+    /// <summary>Starts lives in the free lanes, from the given row on. Returns the first row not yet taken.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    private int Fill(Brood<T> brood, int row)
+    {
+        (LifeBlock<T> block, ulong[]? lineages) = brood;
+        int count = 0;
+        for (; row < block.Count && lanes.FreeCount > 0; row++)
+        {
+            if (block.End(row) < double.PositiveInfinity || block.Entry(row) > Plan.Horizon) continue;
+            int lane = lanes.Current = fresh[count++] = (byte)lanes.Take();
+            ref Individual<T> life = ref lanes.Lives[lane];
+            life = block.Latest(row, Plan.Start, lane);
+            double from = life.Time;
+            ref LaneState state = ref lanes.States[lane];
+            state.Row = row;
+            state.Lineage = state.SpellKey = lineages is null ? Keys.Derive(Plan.Key, life.Id) : lineages[row];
+            state.LastDate = Plan.LastDate(life, from);
+            state.Until = lanes.Due[lane] = double.MinNative(state.LastDate, Plan.Horizon);
+            if (Plan.Model.AgeActions.Length > 0) AwaitAgeAction(lane, Plan.FirstAgeAction(life, from));
+        }
+        if (count > 0) StartSpells(fresh.AsSpan(0, count), newLives: true);
+        Meter.Others(count);
+        return row;
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void Ring(Clock<T> clock, Span<byte> ringing)
+    {
+        (Step<T> step, Individual<T>[] lives, double[] next) = (clock.Step, lanes.Lives, clock.Next);
+        (Blamed, lanes.Current) = (step.Index, ringing[0]);
+        Meter.Candidates(ringing.Length);
+        foreach (int lane in ringing)
+        {
+            if (next[lane] == lives[lane].Time) Meter.Stall();
+            Individual<T>.Move(ref lives[lane], next[lane]);
         }
 
-        while (true)
+        Span<byte> accepted = ringing[..clock.Thin(ringing)];
+        step.Accepted += accepted.Length;
+        step.Rejected += ringing.Length - accepted.Length;
+        foreach (int lane in accepted)
         {
-            Clock<T>? first = null;
-            double next = double.MinNative(until, actionDate);
-            foreach (Clock<T> clock in clocks)
-            {
-                if (clock.Next < next) (first, next) = (clock, clock.Next);
-            }
+            (lanes.Current, Now) = (lane, lives[lane].Time);
+            if (!step.EndsLife) StartKernel(clock.NextKernelKey(lane));
+            Apply(step, lives[lane]);
+        }
 
-            if (first is not null)
+        bool changes = step.Kernels.Becomes is not null;
+        clock.Draw(step.EndsLife || (changes && clock.FollowsTraits) ? ringing[accepted.Length..] : ringing);
+        if (changes) StartSpells(accepted, newLives: false);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void StartSpells(ReadOnlySpan<byte> chosen, bool newLives)
+    {
+        foreach (Clock<T> clock in clocks)
+        {
+            Blamed = clock.Step.Index;
+            if (newLives || clock.FollowsTraits) clock.Start(chosen, newLives);
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void ReachDueDates(ReadOnlySpan<byte> due)
+    {
+        bool hasAgeActions = Plan.Model.AgeActions.Length > 0;
+        foreach (int lane in due)
+        {
+            ref LaneState state = ref lanes.States[lane];
+            Now = lanes.Due[lane];
+            if (state.LastDate == Now)
             {
-                Ring(first, until);
+                Step<T> maxAge = Steps[Plan.Model.MaxAgeIndex];
+                maxAge.Accepted++;
+                End(lanes.Lives[lane], maxAge.Code);
             }
-            else if (actionDate <= until && actionDate < lastDate)
+            else if (hasAgeActions && Plan.DateOfAgeAction(state.AgeAction, lanes.Lives[lane]) == Now)
             {
-                Act(ageAction, actionDate);
-                actionDate = Plan.DateOfAgeAction(++ageAction, subject);
+                ActAtAge(lane);
             }
             else
             {
-                break;
+                lanes.Release(lane);
             }
-            if (ended) return;
-            if (changed) StartSpell(until);
         }
-
-        if (lastDate > Plan.Horizon) return;
-        Step<T> maxAge = Steps[Plan.Model.MaxAgeIndex];
-        maxAge.Accepted++;
-        writer.End(row, lastDate, maxAge.Code);
     }
 
-    [MethodImpl(AggressiveInlining)]
-    private void Ring(Clock<T> clock, double until)
+    private void ActAtAge(int lane)
     {
-        Step<T> step = clock.Step;
-        Blamed = step.Index;
-        MoveTo(clock.Next);
-        if (clock.Accepts(subject, Now))
+        LaneState before = lanes.States[lanes.Current = lane];
+        (int part, AgeAction<T> action) = Plan.Model.AgeActions[before.AgeAction];
+        Individual<T>.Move(ref lanes.Lives[lane], Now);
+        AwaitAgeAction(lane, before.AgeAction + 1);
+        if (Plan.AgeActionHasFired(action, lanes.Lives[lane], Now)) return;
+        Meter.Other();
+        StartKernel(before.Lineage + Steps[part].Key);
+        Apply(Steps[part], action, lanes.Lives[lane]);
+        if (lanes.States[lane].SpellKey != before.SpellKey) StartSpells([(byte)lane], newLives: false);
+    }
+
+    private void AwaitAgeAction(int lane, int action)
+    {
+        lanes.States[lane].AgeAction = action;
+        lanes.Due[lane] = Math.Min(lanes.States[lane].Until, Plan.DateOfAgeAction(action, lanes.Lives[lane]));
+    }
+
+    private void Widen(int lives)
+    {
+        var rates = new List<(Step<T> Step, int Number, Rate<T> Rate)>();
+        foreach ((int part, ModelEvent<T> modelEvent) in Plan.Model.Events)
         {
-            step.Accepted++;
-            StartKernel(clock.NextKernelKey(lineage));
-            Apply(step, subject);
-            if (ended || (changed && clock.FollowsTraits)) return;
+            for (int number = 0; number < modelEvent.Rates.Length; number++)
+            {
+                if (modelEvent.Rates[number] is { IsOff: false } rate and not PoissonRate<T>) rates.Add((Steps[part], number, rate));
+            }
         }
-        else
+        lanes = new Lanes<T>(lives, rates.Count);
+        clocks = new Clock<T>[rates.Count];
+        for (int i = 0; i < clocks.Length; i++)
         {
-            step.Rejected++;
+            (Step<T> step, int number, Rate<T> rate) = rates[i];
+            clocks[i] = rate is HazardRate<T> hazard
+                ? new HazardClock<T>(step, number, lanes, hazard)
+                : new IntensityClock<T>(step, number, lanes, (IntensityRate<T>)rate);
         }
-        clock.Draw(subject, Now, until);
-    }
-
-    [MethodImpl(AggressiveInlining)]
-    private void StartSpell(double until)
-    {
-        changed = false;
-        ulong spellKey = Keys.Offset(lineage, spell++);
-        foreach (Clock<T> clock in clocks)
-        {
-            if (!clock.FollowsTraits) continue;
-            Blamed = clock.Step.Index;
-            clock.Start(subject, spellKey, Now, until);
-        }
-    }
-
-    private void Act(int number, double date)
-    {
-        (int part, AgeAction<T> action) = Plan.Model.AgeActions[number];
-        Now = date;
-        if (Plan.AgeActionHasFired(action, subject, date)) return;
-        StartKernel(lineage + Steps[part].Key);
-        Apply(Steps[part], action, subject);
-    }
-
-    private bool NextArrival(Arrivals arrivals)
-    {
-        Now = arrivals.Time;
-        while ((arrivals.Time = arrivals.Hazard.NextCandidate(default, Now, Plan.Horizon, ref arrivals.Stream, out double bound)) < Plan.Horizon)
-        {
-            MoveTo(arrivals.Time);
-            if (bound == 0 || arrivals.Stream.NextDouble() * bound < RateFault.Checked(arrivals.Hazard.At(default(Origins), Now), bound)) return true;
-            Steps[arrivals.Part].Rejected++;
-        }
-        return false;
-    }
-
-    [MethodImpl(AggressiveInlining)]
-    private void MoveTo(double candidate)
-    {
-        if (candidate == Now) Meter.Stall();
-        Now = candidate;
-        Meter.Candidate();
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -228,11 +200,10 @@ internal sealed class LifelineWorker<T> : Stage<T>
         litter = 0;
     }
 
-    private void Job(bool withSubject, Action job)
+    private void Job(Action job)
     {
         try
         {
-            hasSubject = withSubject;
             Meter.StartJob();
             job();
             Meter.Flush();

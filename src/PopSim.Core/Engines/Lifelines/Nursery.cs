@@ -13,11 +13,7 @@ internal sealed class Nursery<T>
     [MethodImpl(AggressiveInlining)]
     public void Add(int parent, double birth, double entry, T traits, ulong lineage)
     {
-        if (writer.IsFull)
-        {
-            Close(writer.Finish());
-            writer = new BlockWriter<T>(LifeBlock<T>.Capacity);
-        }
+        if (writer.IsFull) Close();
         writer.Append(writer.Count, parent, birth, entry, traits);
         lineages.Add(lineage);
     }
@@ -25,7 +21,7 @@ internal sealed class Nursery<T>
     /// <summary>Hands over everyone gathered so far. Their ids are still to be given.</summary>
     public Brood<T>[] Collect()
     {
-        if (writer.Count > 0) Close(writer.Drain());
+        if (writer.Count > 0) Close();
         Brood<T>[] broods = [.. full];
         full.Clear();
         return broods;
@@ -41,9 +37,9 @@ internal sealed class Nursery<T>
         return Collect()[0];
     }
 
-    private void Close(LifeBlock<T> block)
+    private void Close()
     {
-        full.Add(new Brood<T>(block, [.. lineages]));
+        full.Add(new Brood<T>(writer.Drain(), [.. lineages]));
         lineages.Clear();
     }
 }

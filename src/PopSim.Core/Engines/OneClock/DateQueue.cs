@@ -14,6 +14,7 @@ internal sealed class DateQueue<TItem>
 
     private bool FirstIsInOrder => inOrder.TryPeek(out (TItem Item, double Date) first) && first.Date == Next;
 
+    [MethodImpl(AggressiveInlining)]
     public void Add(TItem item, double date)
     {
         if (date >= lastInOrder) inOrder.Enqueue((item, lastInOrder = date));
@@ -21,8 +22,10 @@ internal sealed class DateQueue<TItem>
         Next = double.MinNative(Next, date);
     }
 
+    [MethodImpl(AggressiveInlining)]
     public TItem Peek() => FirstIsInOrder ? inOrder.Peek().Item : heap.Peek();
 
+    [MethodImpl(AggressiveOptimization)]
     public TItem Take()
     {
         TItem item = FirstIsInOrder ? inOrder.Dequeue().Item : heap.Dequeue();

@@ -21,6 +21,7 @@ internal abstract partial class OneClockEngine<T>
         datedAction < Plan.Model.DatedActions.Length ? Plan.Model.DatedActions[datedAction].Part.Time : double.PositiveInfinity;
 
     /// <summary>Does all that is due now, one thing at a time, since each may bring on more.</summary>
+    [MethodImpl(AggressiveOptimization)]
     protected void Settle()
     {
         int firings = 0;
@@ -42,6 +43,7 @@ internal abstract partial class OneClockEngine<T>
         NextDate = Math.Min(Math.Min(Math.Min(entries.Next, oldest.Next), Math.Min(birthdays.Next, NextActionDate)), Plan.Horizon);
     }
 
+    [MethodImpl(AggressiveOptimization)]
     private void Begin()
     {
         LifeBlock<T>[] blocks = Plan.Population.Blocks;
@@ -59,11 +61,11 @@ internal abstract partial class OneClockEngine<T>
         while (NextActionDate < Now) datedAction++;
     }
 
-    [MethodImpl(AggressiveInlining)]
+    [MethodImpl(AggressiveOptimization)]
     private void Join((int Block, int Row) life)
     {
         int slot = Living.Add(life.Block, life.Row);
-        Living[slot] = Plan.Population.Blocks[life.Block].Latest(life.Row, Now, slot);
+        Living[slot].Individual = Plan.Population.Blocks[life.Block].Latest(life.Row, Now, slot);
         Welcome(slot);
     }
 
@@ -87,6 +89,7 @@ internal abstract partial class OneClockEngine<T>
         NextDate = Math.Min(NextDate, date);
     }
 
+    [MethodImpl(AggressiveOptimization)]
     private void EndOldest()
     {
         (int slot, int id) = oldest.Take();
@@ -94,7 +97,7 @@ internal abstract partial class OneClockEngine<T>
         {
             Step<T> step = Steps[Blamed = Plan.Model.MaxAgeIndex];
             step.Accepted++;
-            End(Living[slot], step.Code);
+            End(Living.View(slot, Now), step.Code);
         }
 
         // Most lives end sooner. Dropping them here saves stopping the clock for each.
@@ -104,7 +107,7 @@ internal abstract partial class OneClockEngine<T>
     private void ActAtAge((int Slot, int Id, int Action) birthday)
     {
         if (!Living.Holds(birthday.Slot, birthday.Id)) return;
-        ref Individual<T> individual = ref Living[Subject = birthday.Slot];
+        Individual<T> individual = Living.View(Subject = birthday.Slot, Now);
         ScheduleAgeAction(individual, birthday.Action + 1);
         (int part, AgeAction<T> action) = Plan.Model.AgeActions[birthday.Action];
         if (Plan.AgeActionHasFired(action, individual, Now)) return;

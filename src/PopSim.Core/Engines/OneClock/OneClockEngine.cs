@@ -26,7 +26,7 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
         : base(plan)
     {
         int alive = plan.Population.Alive;
-        Living = new Roster<T>(alive + (alive / 8) + 4);
+        Living = new Roster<T>(alive + (alive / 8) + 4, Keys.Mix(~plan.Key));
         (Census, editor) = (new Census<T>(Living.Traits()), new PopulationEditor<T>(this));
         (Stream, nextId) = (new RandomStream(plan.Key), plan.Population.Provenance.NextId);
         armed = Array.ConvertAll(plan.Model.Triggers, trigger => !plan.Population.Provenance.HasFired(trigger.Part.Name, 0));
@@ -39,9 +39,9 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
 
     int IEditable<T>.Count => Living.Count;
 
-    protected override Individual<T>? Suspect => Subject == Nobody ? null : Living[Subject];
+    protected override Individual<T>? Suspect => Subject == Nobody ? null : Living.View(Subject, Now);
 
-    Individual<T> IEditable<T>.this[int position] => Living[Living.SlotAt(position)].At(Now);
+    Individual<T> IEditable<T>.this[int position] => Living.View(Living.SlotAt(position), Now);
 
     public Outcome<T> Run()
     {
@@ -61,19 +61,19 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
 
     /// <summary>Names the partner of the candidate in hand, for its kernel.</summary>
     [MethodImpl(AggressiveInlining)]
-    public void SetPartner(int slot) => (Partner, HasPartner) = (Living[slot].At(Now), true);
+    public void SetPartner(int slot) => Partner = Living.View(slot, Now);
 
     bool IEditable<T>.IsAlive(in Individual<T> individual) => Living.Holds(individual.Slot, individual.Id);
 
     Individual<T> IEditable<T>.Add(int parent, double age, T traits)
     {
         Add(parent, BirthDateAt(age), traits);
-        return Living[lastAdded].At(Now);
+        return Living.View(lastAdded, Now);
     }
 
-    void IEditable<T>.End(int slot, bool departs) => End(Living[slot], departs ? Steps[editing].DepartureCode : Steps[editing].Code);
+    void IEditable<T>.End(int slot, bool departs) => End(Living.View(slot, Now), departs ? Steps[editing].DepartureCode : Steps[editing].Code);
 
-    void IEditable<T>.Change(int slot, T traits) => Change(Living[slot], traits, Steps[editing].Code);
+    void IEditable<T>.Change(int slot, T traits) => Change(Living.View(slot, Now), traits, Steps[editing].Code);
 
     /// <summary>Runs from <see cref="Stage{T}.Now"/> until the horizon is settled or the run has stopped.</summary>
     protected abstract void Simulate();
@@ -102,38 +102,41 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
         Subject = slot;
         StartKernel(step);
         if (slot == Nobody) Admit(step.Kernels);
-        else if (step.Effect != Effect.Custom) Apply(step, Living[slot]);
+        else if (step.Effect != Effect.Custom) Apply(step, Living.View(slot, Now));
         else ApplyCustom(step, slot);
-        HasPartner = false;
+        if (Partner.Slot >= 0) Partner = default;
         if (watchesCensus || NextDate <= Now) Settle();
     }
 
+    [MethodImpl(AggressiveOptimization)]
     protected override void Add(int parent, double birth, T traits)
     {
         Meter.NewLife();
         if (newLives is null || newLives.IsFull) writers.Add(newLives = new BlockWriter<T>(newLives?.Count ?? 0));
         int slot = lastAdded = Living.Add(writers.Count - 1, newLives.Append(nextId, parent, birth, Now, traits));
-        Living[slot] = new Individual<T>(traits, nextId++, slot, birth, Now, Now, Now);
+        Living[slot].Individual = new Individual<T>(traits, nextId++, slot, birth, Now, Now, Now);
         Welcome(slot);
     }
 
+    [MethodImpl(AggressiveOptimization)]
     protected override void End(in Individual<T> subject, ushort cause)
     {
         int slot = subject.Slot;
-        ref readonly Place place = ref Living.PlaceOf(slot);
-        writers[place.Block].End(place.Row, Now, cause);
+        ref Resident<T> resident = ref Living[slot];
+        writers[resident.Block].End(resident.Row, Now, cause);
         Census.Remove(subject.Traits);
         Removing(slot);
         Living.Remove(slot);
     }
 
+    [MethodImpl(AggressiveOptimization)]
     protected override void Change(in Individual<T> subject, T traits, ushort label)
     {
         int slot = subject.Slot;
-        ref readonly Place place = ref Living.PlaceOf(slot);
-        Record(writers[place.Block], place.Row, traits, label);
+        ref Resident<T> resident = ref Living[slot];
+        Record(writers[resident.Block], resident.Row, subject.Traits, traits, label);
         Census.Remove(subject.Traits);
-        Living[slot] = subject.Becoming(traits, Now);
+        Individual<T>.Change(ref resident.Individual, traits, Now);
         Census.Add(traits);
         (int blamed, int suspect) = (Blamed, Subject);
         Changed(Subject = slot);
@@ -144,9 +147,9 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
     private void Welcome(int slot)
     {
         (int blamed, int suspect) = (Blamed, Subject);
-        Subject = slot;
-        Census.Add(Living[slot].Traits);
-        Schedule(Living[slot]);
+        ref readonly Individual<T> individual = ref Living[Subject = slot].Individual;
+        Census.Add(individual.Traits);
+        Schedule(individual);
         Added(slot);
         (Blamed, Subject) = (blamed, suspect);
     }
@@ -162,7 +165,7 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
     private void ApplyCustom(Step<T> step, int slot)
     {
         (editing, editor.IsOpen) = (step.Index, true);
-        step.Kernels.Custom!(Rng, OccurrenceOf(Living[slot]), editor);
+        step.Kernels.Custom!(Rng, new Occurrence<T>(Living.View(slot, Now), Partner), editor);
         editor.IsOpen = false;
     }
 }

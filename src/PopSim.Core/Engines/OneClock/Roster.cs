@@ -4,35 +4,57 @@ namespace PopSim;
 /// The living. Each keeps one slot for life, so that other structures can point at it. A dense list of the slots in
 /// use gives a uniform draw, and a removal swaps with its last.
 /// </summary>
-internal sealed class Roster<T>(int capacity)
+internal sealed class Roster<T>(int capacity, ulong key)
 {
-    private Individual<T>[] individuals = GC.AllocateUninitializedArray<Individual<T>>(capacity);
-    private Place[] places = GC.AllocateUninitializedArray<Place>(capacity);
+    private Resident<T>[] residents = GC.AllocateUninitializedArray<Resident<T>>(capacity);
     private int[] slots = GC.AllocateUninitializedArray<int>(capacity); // The living, then the free slots.
     private int used;
+    private Lottery lottery = new(key);
 
     public int Count { get; private set; }
 
     public int Capacity => slots.Length;
 
-    /// <summary>The individual in a slot. Its <c>Time</c> is stale.</summary>
-    public ref Individual<T> this[int slot] => ref individuals[slot];
+    public ref Resident<T> this[int slot] => ref residents[slot];
 
     public int SlotAt(int position) => slots[position];
 
-    public ref readonly Place PlaceOf(int slot) => ref places[slot];
+    /// <summary>The individual in a slot, moved to the given date.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public ref readonly Individual<T> View(int slot, double time)
+    {
+        ref Individual<T> individual = ref residents[slot].Individual;
+        Individual<T>.Move(ref individual, time);
+        return ref individual;
+    }
 
     [MethodImpl(AggressiveInlining)]
-    public int Draw(ref RandomStream stream) => slots[stream.NextIndex(Count)];
+    public int DrawPosition()
+    {
+        int position = lottery.Draw(slots, Count, out int coming);
+        if (coming >= 0) Fetch(coming);
+        return position;
+    }
 
-    public bool Holds(int slot, int id) => (uint)slot < (uint)used && places[slot].Position < Count && individuals[slot].Id == id;
+    [MethodImpl(AggressiveInlining)]
+    public int Draw() => slots[DrawPosition()];
+
+    [MethodImpl(AggressiveInlining)]
+    public void Fetch(int slot)
+    {
+        Lottery.Fetch(ref residents[slot]);
+        Lottery.Fetch(ref Unsafe.AddByteOffset(ref residents[slot], Unsafe.SizeOf<Resident<T>>() - 1));
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public bool Holds(int slot, int id) => (uint)slot < (uint)used && residents[slot].Individual.Id == id && residents[slot].Position < Count;
 
     public IEnumerable<T> Traits()
     {
-        for (int position = 0; position < Count; position++) yield return individuals[slots[position]].Traits;
+        for (int position = 0; position < Count; position++) yield return residents[slots[position]].Individual.Traits;
     }
 
-    /// <summary>Takes a slot for the life recorded at the given block and row. The caller fills it.</summary>
+    /// <summary>Gives a slot to the life recorded at the given block and row. The caller puts the individual in it.</summary>
     [MethodImpl(AggressiveInlining)]
     public int Add(int block, int row)
     {
@@ -42,32 +64,33 @@ internal sealed class Roster<T>(int capacity)
             slots[used] = used++;
         }
         int slot = slots[Count];
-        places[slot] = new Place { Position = Count++, Block = block, Row = row };
+        ref Resident<T> resident = ref residents[slot];
+        (resident.Position, resident.Block, resident.Row) = (Count++, block, row);
         return slot;
     }
 
     [MethodImpl(AggressiveInlining)]
     public void Remove(int slot)
     {
-        int position = places[slot].Position;
+        int position = residents[slot].Position;
         int moved = slots[position] = slots[--Count];
-        places[moved].Position = position;
+        residents[moved].Position = position;
         slots[Count] = slot;
-        places[slot].Position = Count;
+        residents[slot].Position = Count;
     }
 
     private void Grow()
     {
         int larger = (int)Math.Min(used + (used / 2L) + 16, Array.MaxLength);
-        individuals = Columns.Resized(individuals, used, larger);
-        places = Columns.Resized(places, used, larger);
+        residents = Columns.Resized(residents, used, larger);
         slots = Columns.Resized(slots, used, larger);
     }
 }
 
-/// <summary>Where a living individual stands in the dense list, and where its life is recorded.</summary>
-internal struct Place
+/// <summary>A living individual, with its position in the dense list and the place where its life is recorded.</summary>
+internal struct Resident<T>
 {
+    public Individual<T> Individual;
     public int Position;
     public int Block;
     public int Row;

@@ -23,9 +23,9 @@ internal sealed class HazardBounds<T>(HazardRate<T> rate)
     }
 
     /// <summary>Raises the bound to cover one individual. Shortening the window for it leaves the others covered.</summary>
-    public void Cover(in Individual<T> individual, double now, ref double windowEnd)
+    public void Cover(in Individual<T> individual, ref double windowEnd)
     {
-        Hazard hazard = hazards[individual.Slot];
+        (Hazard hazard, double now) = (hazards[individual.Slot], individual.Time);
         double supremum = Envelope.Supremum(hazard, individual.Origins, now, windowEnd);
         while (!hazard.IsConstant && supremum * (windowEnd - now) > 1 && now + ((windowEnd - now) / 2) is var middle && now < middle && middle < windowEnd)
             supremum = Envelope.Supremum(hazard, individual.Origins, now, windowEnd = middle);

@@ -52,7 +52,7 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
             Blamed = step.Index;
             MoveTo(candidate);
             int slot = Thin(chosen, poissonBounds[chosen]);
-            if (slot == Rejected) (step.Rejected, HasPartner) = (step.Rejected + 1, false);
+            if (slot == Rejected) (step.Rejected, Partner) = (step.Rejected + 1, default);
             else Happen(step, slot);
         }
     }
@@ -62,8 +62,8 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
         foreach ((Step<T> step, _, HazardBounds<T>? bounds) in terms)
         {
             Blamed = step.Index;
-            bounds?.Ask(Living[slot]);
-            bounds?.Cover(Living[slot], Now, ref windowEnd);
+            bounds?.Ask(Living.View(slot, Now));
+            bounds?.Cover(Living.View(slot, Now), ref windowEnd);
         }
     }
 
@@ -88,7 +88,7 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
                 poissonBounds[i] = Envelope.Window(poisson.Hazard, default, Now, windowEnd, poisson.Scale is not null, out windowEnd);
             if (terms[i].Bounds is not { } bounds) continue;
             bounds.Reset();
-            for (int position = 0; position < Living.Count; position++) bounds.Cover(Living[Subject = Living.SlotAt(position)], Now, ref windowEnd);
+            for (int position = 0; position < Living.Count; position++) bounds.Cover(Living.View(Subject = Living.SlotAt(position), Now), ref windowEnd);
         }
     }
 
@@ -122,15 +122,15 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
         if (rate is PoissonRate<T> poisson)
         {
             if (!Keeps(poisson.Hazard.At(default(Origins), Now), poissonBound)) return Rejected;
-            return step.Effect == Effect.Entry ? Nobody : Living.Draw(ref Stream);
+            return step.Effect == Effect.Entry ? Nobody : DrawSlot();
         }
 
-        Individual<T> individual = Living[Subject = Living.Draw(ref Stream)].At(Now);
+        Individual<T> individual = Living.View(Subject = DrawSlot(), Now);
         bool kept = rate switch
         {
             IntensityRate<T> intensity => Keeps(intensity.Intensity(individual), intensity.Bound),
             PairRate<T> { Summation: Summation.Full } pair => KeepsByFullSum(pair, individual),
-            PairRate<T> pair => Keeps(PairRate(pair, individual, Living.Draw(ref Stream)), pair.Bound),
+            PairRate<T> pair => Keeps(PairRate(pair, individual, DrawSlot()), pair.Bound),
             _ => Keeps(bounds!.HazardOf(individual.Slot).At(individual.Origins, Now), bounds.Largest),
         };
         return kept ? individual.Slot : Rejected;
@@ -156,6 +156,8 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
         SetPartner(partner);
         return pair.Between(individual, Partner);
     }
+
+    private int DrawSlot() => Living.SlotAt(Stream.NextIndex(Living.Count));
 
     private bool Keeps(double rate, double bound) => Stream.NextDouble() * bound < RateFault.Checked(rate, bound);
 }

@@ -1,0 +1,98 @@
+using System.Numerics;
+
+namespace PopSim;
+
+/// <summary>
+/// The lives that one thread has in hand. They advance together, one candidate each per round, in loops that each do
+/// one thing to many lives. That is several times faster than one life at a time, whose branches are coin tosses.
+/// </summary>
+internal sealed class Lanes<T>
+{
+    public const int MostLanes = 256;
+
+    /// <summary>Each at the date that it has reached.</summary>
+    public readonly Individual<T>[] Lives;
+    public readonly LaneState[] States;
+
+    /// <summary>The date of each life's next deterministic step: an age action, maxAge or the horizon.</summary>
+    public readonly double[] Due;
+
+    /// <summary>The lane to blame for an exception.</summary>
+    public int Current;
+
+    private readonly int clocks;
+    private readonly long[] fallback; // The bucket of a lane on which no clock rings: due, or idle.
+    private readonly long[] winners;
+    private readonly byte[] buckets;
+    private readonly int[] sizes;
+    private readonly byte[] free;
+
+    public Lanes(int lives, int clocks)
+    {
+        int width = Vector<double>.Count;
+        Width = Math.Min(MostLanes, (lives + width - 1) / width * width);
+        (Lives, States, Due) = (new Individual<T>[Width], new LaneState[Width], new double[Width]);
+        (this.clocks, fallback, winners, free) = (clocks, new long[Width], new long[Width], new byte[Width]);
+        (buckets, sizes) = (new byte[(clocks + 2) * Width], new int[clocks + 2]);
+        for (int lane = Width - 1; lane >= 0; lane--) Release(lane);
+    }
+
+    public int Width { get; }
+
+    public int FreeCount { get; private set; }
+
+    /// <summary>The lanes whose next step is deterministic.</summary>
+    public Span<byte> DueLanes => Bucket(clocks);
+
+    /// <summary>The lanes on which the clock rings first.</summary>
+    public Span<byte> Bucket(int clock) => buckets.AsSpan(clock * Width, sizes[clock]);
+
+    [MethodImpl(AggressiveInlining)]
+    public int Take()
+    {
+        int lane = free[--FreeCount];
+        fallback[lane] = clocks;
+        return lane;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public void Release(int lane) => (free[FreeCount++], fallback[lane], Due[lane]) = ((byte)lane, clocks + 1, double.NegativeInfinity);
+
+    /// <summary>Sorts the lanes into buckets by what comes first for each.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void Sort(Clock<T>[] all)
+    {
+        for (int lane = 0; lane < Width; lane += Vector<double>.Count)
+        {
+            (Vector<double> first, Vector<long> winner) = (new Vector<double>(Due, lane), new Vector<long>(fallback, lane));
+            for (int clock = 0; clock < all.Length; clock++)
+            {
+                var next = new Vector<double>(all[clock].Next, lane);
+                Vector<long> earlier = Vector.LessThan(next, first);
+                first = Vector.ConditionalSelect(earlier, next, first);
+                winner = Vector.ConditionalSelect(earlier, new Vector<long>(clock), winner);
+            }
+            winner.CopyTo(winners, lane);
+        }
+
+        (long[] chosen, byte[] sorted, int[] counts) = (winners, buckets, sizes);
+        Array.Clear(counts);
+        for (int lane = 0; lane < chosen.Length; lane++) sorted[(chosen[lane] * chosen.Length) + counts[chosen[lane]]++] = (byte)lane;
+    }
+}
+
+internal struct LaneState
+{
+    public int Row;
+    public int AgeAction;
+    public ulong Lineage;
+
+    /// <summary>The key of the current spell's streams. It moves on at each change of traits, so none serves twice.</summary>
+    public ulong SpellKey;
+
+    /// <summary>The date of reaching maxAge.</summary>
+    public double LastDate;
+
+    /// <summary>The earlier of that and the horizon.</summary>
+    public double Until;
+}
