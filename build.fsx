@@ -1,0 +1,120 @@
+// dotnet fsi build.fsx <target> [arguments]. Without a target, it lists them.
+#r "nuget: Bullseye, 6.1.0"
+
+open System
+open System.Diagnostics
+open System.IO
+
+let root: string = __SOURCE_DIRECTORY__
+let feed: string = Path.Combine(root, "artifacts", "feed")
+let arguments: string list = List.ofArray fsi.CommandLineArgs[1..]
+
+/// Whatever follows the target goes to the program that the target runs.
+let extra: string list = if arguments.IsEmpty then [] else List.tail arguments
+
+exception StepFailed of string
+
+let start (variables: (string * string) list) (command: string list) : ProcessStartInfo =
+    let info = ProcessStartInfo("dotnet", command, WorkingDirectory = root)
+    variables |> List.iter (fun (name, value) -> info.Environment[name] <- value)
+    info
+
+let finish (command: string list) (running: Process) : unit =
+    running.WaitForExit()
+
+    if running.ExitCode <> 0 then
+        raise (StepFailed $"""dotnet {String.Join(" ", command)} ended with code {running.ExitCode}""")
+
+let dotnetWith (variables: (string * string) list) (command: string list) : unit =
+    use running = Process.Start(start variables command)
+    finish command running
+
+let dotnet (command: string list) : unit = dotnetWith [] command
+
+let output (command: string list) : string =
+    let info = start [] command
+    info.RedirectStandardOutput <- true
+    use running = Process.Start info
+    let text = running.StandardOutput.ReadToEnd()
+    finish command running
+    text
+
+let quietly: string list = [ "--configuration"; "Release"; "--verbosity"; "quiet"; "--nologo"; "--tl:off"; "-clp:NoSummary" ]
+
+let execute (variables: (string * string) list) (project: string) (name: string) (parameters: string list) : unit =
+    dotnet ([ "build"; project ] @ quietly)
+    dotnetWith variables (Path.Combine("artifacts", "bin", name, "release", $"{name}.dll") :: parameters)
+
+let test (variables: (string * string) list) : unit = execute variables "tests/Properties" "Properties" extra
+
+let pack () : unit =
+    Directory.CreateDirectory feed |> ignore
+    Directory.GetFiles(feed, "*nupkg") |> Array.iter File.Delete
+
+    for project in Directory.GetDirectories(Path.Combine(root, "src")) do
+        dotnet ([ "pack"; project; "--output"; feed ] @ quietly)
+
+    // NuGet never looks at a feed again for a version that it has cached, so scripts would run the old code.
+    let cache = (output [ "nuget"; "locals"; "global-packages"; "--list" ]).Split(':', 2).[1].Trim()
+
+    for package in Directory.GetFiles(feed, "*.nupkg") do
+        let parts = Path.GetFileNameWithoutExtension(package).ToLowerInvariant().Split '.'
+        let name, version = Array.splitAt (parts.Length - 3) parts
+        let cached = Path.Combine(cache, String.Join(".", name), String.Join(".", version))
+
+        if Directory.Exists cached then
+            Directory.Delete(cached, true)
+
+let fsharpSources: string list = [ "build.fsx"; "src"; "tests"; "bench"; "samples" ]
+
+let format () : unit =
+    dotnet [ "tool"; "restore" ]
+    dotnet ("fantomas" :: fsharpSources)
+    dotnet [ "format"; "PopSim.sln" ]
+
+let lint () : unit =
+    dotnet [ "tool"; "restore" ]
+    dotnet ([ "fantomas"; "--check" ] @ fsharpSources)
+    dotnet [ "format"; "PopSim.sln"; "--verify-no-changes" ]
+
+    for project in Directory.GetFiles(root, "*.fsproj", SearchOption.AllDirectories) do
+        dotnet [ "fsharplint"; "lint"; project ]
+
+    dotnet [ "fsharplint"; "lint"; "--file-type"; "wildcard"; "**/*.fsx" ]
+
+let samples () : unit =
+    execute [] "samples/CSharp" "CSharp" []
+
+    for script in Directory.GetFiles(Path.Combine(root, "samples"), "*.fsx") |> Array.sort do
+        dotnet [ "fsi"; "--warnaserror"; script ]
+
+let targets = Bullseye.Targets()
+
+let target (name: string) (description: string) (needs: string list) (action: unit -> unit) : unit =
+    targets.Add(name, description, needs, Action action)
+
+target "build" "Builds everything, with warnings as errors" [] (fun () -> dotnet ([ "build"; "PopSim.sln" ] @ quietly))
+target "pack" "Packs the libraries into artifacts/feed" [] pack
+target "demo" "Projects a million Americans for 50 years" [ "pack" ] (fun () -> dotnet [ "fsi"; "samples/united-states.fsx" ])
+target "samples" "Runs every sample" [ "pack" ] samples
+target "test" "Runs the tests; further arguments go to Expecto" [] (fun () -> test [])
+target "bench" "Runs the benchmark: [--peer FILE] [--runs N] [workload ...]" [] (fun () -> execute [] "bench" "Bench" extra)
+target "format" "Formats all code" [] format
+target "lint" "Checks the formatting, and lints all code" [ "build" ] lint
+
+// Bullseye's own summary is dropped, so that a target's last line is the last line.
+try
+    let chosen = if arguments.IsEmpty then "--list-targets" else List.head arguments
+    let summary = if arguments.IsEmpty then Console.Out else TextWriter.Null
+    targets.RunWithoutExitingAsync([ chosen ], outputWriter = summary).GetAwaiter().GetResult()
+with
+| :? Bullseye.InvalidUsageException as error ->
+    eprintfn $"{error.Message} Run `dotnet fsi build.fsx` for the list."
+    exit 2
+| :? Bullseye.TargetFailedException as error ->
+    match error.InnerException with
+    | StepFailed step when step.Contains "Properties.dll" -> () // The tests have printed their own last line.
+    | StepFailed step -> eprintfn $"{step}"
+    | other -> eprintfn $"{other}"
+
+    exit 1

@@ -1,0 +1,37 @@
+// An epidemic with a vaccination campaign, in C#. Run it with: dotnet run -c Release --project samples/CSharp
+using PopSim;
+
+Tally<Health> infected = Tally.Count<Health>(health => health == Health.Infected);
+
+Model<Health> epidemic = Model.Create(
+    Events.Swap<Health>("infection")
+        .RateBy(health => Hazard.Constant(health == Health.Susceptible ? 0.3 : 0))
+        .ScaledBy(now => now[infected] / now.Alive)
+        .Becomes((_, _) => Health.Infected),
+    Events.Swap<Health>("recovery")
+        .RateBy(health => health == Health.Infected ? Hazard.Weibull(2, 11).OverDuration() : Hazard.Zero)
+        .Becomes((_, _) => Health.Immune),
+    Model.Whenever<Health>("vaccination", now => now[infected] >= 5_000, (rng, population) =>
+    {
+        foreach (Individual<Health> person in population.Living())
+        {
+            if (person.Traits == Health.Susceptible && rng.Bernoulli(0.5)) population.Change(person, Health.Immune);
+        }
+    }),
+    Model.StopWhen<Health>(now => now[infected] == 0));
+
+Population<Health> town = Population.Create(100_000, i => (Age: 0.0, i < 100 ? Health.Infected : Health.Susceptible));
+Run<Health> run = Simulation.Create(town, epidemic, horizon: 1000).WithSeed(7).Run();
+
+Console.WriteLine(run);
+Console.WriteLine(run.Log);
+double[] days = [10, 20, 30, 40, 50];
+foreach ((double day, int count) in days.Zip(run.Population.CountsOver(days, health => health == Health.Infected)))
+    Console.WriteLine($"Day {day}: {count:N0} infected");
+
+internal enum Health
+{
+    Susceptible,
+    Infected,
+    Immune,
+}

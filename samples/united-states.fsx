@@ -1,0 +1,53 @@
+// A million people drawn from the US pyramid of 2014, projected 50 years on that year's mortality and fertility.
+// Run `dotnet fsi build.fsx pack` once, then `dotnet fsi samples/united-states.fsx`.
+#r "nuget: PopSim.FSharp"
+
+open System.IO
+open MathNet.Numerics.Distributions
+open PopSim
+open PopSim.FSharp
+
+[<Struct>]
+type Person = { Male: bool }
+
+let rows (file: string) : string[][] =
+    let path = Path.Combine(__SOURCE_DIRECTORY__, "..", "data", "united-states", file)
+    File.ReadAllLines(path)[1..] |> Array.map _.Split(',')
+
+let mortality (column: int) : Hazard =
+    Hazard.step [ for row in rows "mortality-1970-2014.csv" do if row[0] = "2014" then float row[1], float row[column] ]
+
+let women, men = mortality 2, mortality 3
+let fertility = Hazard.step [ for row in rows "fertility-2014.csv" -> float row[0], float row[1] ]
+
+let demography =
+    model {
+        maxAge 120.0
+        death "death" { rateBy (fun p -> if p.Male then men else women) }
+
+        birth "birth" {
+            rateBy (fun p -> if p.Male then Hazard.zero else fertility)
+            child (fun rng _ -> { Male = rng.Bernoulli 0.512 })
+        }
+    }
+
+let start =
+    let pyramid = rows "pyramid-2014.csv" |> Array.map (fun row -> float row[0], row[1] = "TRUE", float row[2])
+    let rng = Rng 1
+    let classes = Categorical([| for _, _, count in pyramid -> count |], rng)
+
+    Population.initAt 2014.0 1_000_000 (fun _ ->
+        let age, male, _ = pyramid[classes.Sample()]
+        age + rng.NextDouble(), { Male = male })
+
+let run = start |> Simulation.until 2064.0 demography |> Simulation.seed 1 |> Simulation.run
+
+printfn "A million Americans of 2014, with that year's rates held fixed and no migration\n"
+printfn "year      alive  mean age  under 15  65 and over"
+
+for year in 2014.0..10.0..2064.0 do
+    let ages = [| for person in run |> Run.at year |> Population.living -> person.Age |]
+    let share (test: float -> bool) : float = 100.0 * float (ages |> Array.filter test).Length / float ages.Length
+    printfn $"{year} {ages.Length, 10:N0} {Array.average ages, 9:F1} {share (fun age -> age < 15.0), 8:F1}%% {share (fun age -> age >= 65.0), 11:F1}%%"
+
+printfn $"\n{run}\n{run.Log}"
