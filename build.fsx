@@ -39,7 +39,8 @@ let output (command: string list) : string =
     finish command running
     text
 
-let quietly: string list = [ "--configuration"; "Release"; "--verbosity"; "quiet"; "--nologo"; "--tl:off"; "-clp:NoSummary" ]
+let quietly: string list =
+    [ "--configuration"; "Release"; "--verbosity"; "quiet"; "--nologo"; "--tl:off"; "-clp:NoSummary" ]
 
 let execute (variables: (string * string) list) (project: string) (name: string) (parameters: string list) : unit =
     dotnet ([ "build"; project ] @ quietly)
@@ -95,10 +96,12 @@ let target (name: string) (description: string) (needs: string list) (action: un
 
 target "build" "Builds everything, with warnings as errors" [] (fun () -> dotnet ([ "build"; "PopSim.sln" ] @ quietly))
 target "pack" "Packs the libraries into artifacts/feed" [] pack
-target "demo" "Projects a million Americans for 50 years" [ "pack" ] (fun () -> dotnet [ "fsi"; "samples/united-states.fsx" ])
+target "demo" "Projects a million Americans for 50 years" [ "pack" ] (fun () ->
+    dotnet [ "fsi"; "samples/united-states.fsx" ])
 target "samples" "Runs every sample" [ "pack" ] samples
 target "test" "Runs the tests; further arguments go to Expecto" [] (fun () -> test [])
-target "bench" "Runs the benchmark: [--peer FILE] [--runs N] [workload ...]" [] (fun () -> execute [] "bench" "Bench" extra)
+target "bench" "Runs the benchmark: [--peer FILE] [--runs N] [workload ...]" [] (fun () ->
+    execute [] "bench" "Bench" extra)
 target "format" "Formats all code" [] format
 target "lint" "Checks the formatting, and lints all code" [ "build" ] lint
 

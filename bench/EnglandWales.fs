@@ -26,7 +26,8 @@ let rows (file: string) : float[][] =
         | "NA" -> nan
         | digits -> float digits
 
-    File.ReadAllLines(Path.Combine(folder, file))[1..] |> Array.map (fun line -> line.Split ',' |> Array.map number)
+    File.ReadAllLines(Path.Combine(folder, file))[1..]
+    |> Array.map (fun line -> line.Split ',' |> Array.map number)
 
 /// A sample from a pyramid whose rows start with the age and end with the count, uniform within each year of age.
 let drawn (file: string) (size: int) (seed: int) (traits: float[] -> 'T) : Population<'T> =

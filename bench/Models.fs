@@ -43,7 +43,8 @@ let gompertz (form: Form) : Model<Person> =
             death "death" { intensity (0.008 * exp (0.02 * 115.0)) (fun i -> 0.008 * exp (0.02 * i.Age)) }
     }
 
-let column (file: string) (index: int) : (float * float)[] = EnglandWales.rows file |> Array.map (fun row -> row[0], row[index])
+let column (file: string) (index: int) : (float * float)[] =
+    EnglandWales.rows file |> Array.map (fun row -> row[0], row[index])
 
 let human (form: Form) : Model<Person> =
     let tables = [ column "fertility-2014.csv" 1; column "mortality-2014.csv" 1; column "mortality-2014.csv" 2 ]
@@ -70,7 +71,8 @@ let human (form: Form) : Model<Person> =
             }
 
             death "death" {
-                intensity (max (Array.max men) (Array.max women)) (fun i -> (if i.Traits.Male then men else women)[int i.Age])
+                intensity (max (Array.max men) (Array.max women)) (fun i ->
+                    (if i.Traits.Male then men else women)[int i.Age])
             }
     }
 
@@ -96,7 +98,9 @@ let insurance (form: Form) : Model<int> =
         else
             let largest = forecast |> Array.map Array.last |> Array.max
 
-            death "death" { intensity (1.2 * largest) (fun i -> loading i.Traits * rates[min (int i.Age) 100 - 65, int i.Time]) }
+            death "death" {
+                intensity (1.2 * largest) (fun i -> loading i.Traits * rates[min (int i.Age) 100 - 65, int i.Time])
+            }
             departure "exit" { intensity 0.06 (fun i -> lapse i.Traits) }
     }
 
@@ -144,7 +148,8 @@ let sir (form: Form) : Model<Health> =
 
 /// Size competition (Ferrière and Tran 2009). The traits are the size at birth.
 let sizeCompetition (fecundity: float) (strength: float) (algorithm: Summation) (form: Form) : Model<float> =
-    let mutate (rng: Rng) (size: float) : float = if rng.Bernoulli 0.03 then max 0.0 (min 4.0 (rng.Normal(size, 0.1))) else size
+    let mutate (rng: Rng) (size: float) : float =
+        if rng.Bernoulli 0.03 then max 0.0 (min 4.0 (rng.Normal(size, 0.1))) else size
 
     model {
         maxAge 2.0

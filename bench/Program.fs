@@ -10,7 +10,13 @@ open Bench.Workloads
 
 type Options = { Peer: string option; Runs: int; Only: string list }
 
-type Row = { Workload: Workload; Form: Form; Threads: int; Seconds: float; Bytes: int64; Result: Result }
+type Row =
+    { Workload: Workload
+      Form: Form
+      Threads: int
+      Seconds: float
+      Bytes: int64
+      Result: Result }
 
 let private formName (form: Form) : string = (string form).ToLowerInvariant()
 
@@ -20,8 +26,11 @@ let rec private parse (options: Options) (arguments: string list) : Options =
     | [] -> options
     | "--peer" :: path :: rest -> parse { options with Peer = Some path } rest
     | "--runs" :: runs :: rest -> parse { options with Runs = int runs } rest
-    | name :: rest when all |> List.exists (fun workload -> workload.Name = name) -> parse { options with Only = name :: options.Only } rest
-    | other :: _ -> failwith $"""Unknown argument '{other}'. Give --peer FILE, --runs N, or any of: {String.Join(", ", all |> List.map _.Name)}."""
+    | name :: rest when all |> List.exists (fun workload -> workload.Name = name) ->
+        parse { options with Only = name :: options.Only } rest
+    | other :: _ ->
+        failwith
+            $"""Unknown argument '{other}'. Give --peer FILE, --runs N, or any of: {String.Join(", ", all |> List.map _.Name)}."""
 
 let private measure (workload: Workload) (form: Form) (threads: int) (seed: int) : Row =
     let work = workload.Prepare form threads seed
@@ -31,7 +40,12 @@ let private measure (workload: Workload) (form: Form) (threads: int) (seed: int)
     let finish = work ()
     let seconds = (Stopwatch.GetElapsedTime began).TotalSeconds
     let bytes = GC.GetTotalAllocatedBytes true - allocated
-    { Workload = workload; Form = form; Threads = threads; Seconds = seconds; Bytes = bytes; Result = finish () }
+    { Workload = workload
+      Form = form
+      Threads = threads
+      Seconds = seconds
+      Bytes = bytes
+      Result = finish () }
 
 let private measureAll (runs: int) (workload: Workload) (form: Form) : Row list =
     // The runtime recompiles hot code in the background, in two steps. This gives it time for both.
@@ -44,7 +58,8 @@ let private measureAll (runs: int) (workload: Workload) (form: Form) : Row list 
     [ for seed in 1..runs do
           for threads in [ 1; 2 ] -> measure workload form threads seed ]
 
-let private cost (workload: Workload) (seconds: float) (accepted: float) : float = if workload.PerEvent then seconds / accepted else seconds
+let private cost (workload: Workload) (seconds: float) (accepted: float) : float =
+    if workload.PerEvent then seconds / accepted else seconds
 
 /// IBMPopSim's median cost, from rows of workload,threads,kernel_s,call_s,proposed,accepted,check1,check2.
 let private peerCost (peer: string[][]) (workload: Workload) (threads: int) : float =
@@ -57,7 +72,9 @@ let private report (peer: string[][]) (rows: Row list) : unit =
     for threads, runs in rows |> List.groupBy _.Threads do
         let first = List.head runs
         let median (figure: Row -> float) : float = runs |> Seq.map figure |> Statistics.Median
-        let ratio = peerCost peer first.Workload threads / median (fun row -> cost row.Workload row.Seconds (float row.Result.Accepted))
+        let ratio =
+            peerCost peer first.Workload threads
+            / median (fun row -> cost row.Workload row.Seconds (float row.Result.Accepted))
 
         printfn
             "%-12s %-10s %7d %9.4f %9.1f %9.1f %7s"
@@ -83,8 +100,11 @@ let private write (rows: Row list) : unit =
 let main (arguments: string[]) : int =
     let options = parse { Peer = None; Runs = 5; Only = [] } (List.ofArray arguments)
     let peer = options.Peer |> Option.map File.ReadAllLines |> Option.defaultValue [||] |> Array.map _.Split(',')
-    let chosen = all |> List.filter (fun workload -> options.Only.IsEmpty || List.contains workload.Name options.Only)
-    let skipped, workloads = chosen |> List.partition (fun workload -> workload.NeedsEnglandWales && not EnglandWales.isPresent)
+    let chosen =
+        all
+        |> List.filter (fun workload -> options.Only.IsEmpty || List.contains workload.Name options.Only)
+    let skipped, workloads =
+        chosen |> List.partition (fun workload -> workload.NeedsEnglandWales && not EnglandWales.isPresent)
 
     if not skipped.IsEmpty then
         printfn $"""{EnglandWales.whereFrom} Skipping {String.Join(", ", skipped |> List.map _.Name)}."""

@@ -26,10 +26,22 @@ let private around (mean: float) (deviation: float) : Expected = { Mean = mean; 
 
 let private accepted (run: Run<'T>) : int64 = run.Log.Events |> Seq.sumBy _.Accepted
 
-let private simulation (horizon: float) (model: Model<'T>) (start: Population<'T>) (threads: int) (seed: int) : Simulation<'T> =
+let private simulation
+    (horizon: float)
+    (model: Model<'T>)
+    (start: Population<'T>)
+    (threads: int)
+    (seed: int)
+    : Simulation<'T> =
     start |> Simulation.until horizon model |> Simulation.threads threads |> Simulation.seed seed
 
-let private simulated (name: string) (horizon: float) (model: Form -> Model<'T>) (start: int -> Population<'T>) (checks: Run<'T> -> float * float) : Workload =
+let private simulated
+    (name: string)
+    (horizon: float)
+    (model: Form -> Model<'T>)
+    (start: int -> Population<'T>)
+    (checks: Run<'T> -> float * float)
+    : Workload =
     { Name = name
       NeedsEnglandWales = false
       PerEvent = false
@@ -45,9 +57,12 @@ let private simulated (name: string) (horizon: float) (model: Form -> Model<'T>)
 let private aliveAndEver (run: Run<'T>) : float * float = float run.Population.Alive, float run.Population.Count
 
 let private sample (_: int) : Population<Person> =
-    EnglandWales.rows "sample-2014.csv" |> Seq.map (fun row -> -row[1], { Male = row[3] = 1.0 }) |> Population.ofAges
+    EnglandWales.rows "sample-2014.csv"
+    |> Seq.map (fun row -> -row[1], { Male = row[3] = 1.0 })
+    |> Population.ofAges
 
-let million (seed: int) : Population<Person> = EnglandWales.drawn "pyramid-2014.csv" 1_000_000 seed (fun row -> { Male = row[1] = 1.0 })
+let million (seed: int) : Population<Person> =
+    EnglandWales.drawn "pyramid-2014.csv" 1_000_000 seed (fun row -> { Male = row[1] = 1.0 })
 
 let private pensioners (_: int) : Population<int> = Population.init 30_000 (fun i -> 65.0, 1 + i % 2)
 
@@ -86,7 +101,8 @@ let all: Workload list =
       { simulated "human" 50.0 human million aliveAndEver with
           NeedsEnglandWales = true
           Expected = Some(around 931_198 1_650, around 1_532_971 1_420) }
-      { simulated "insurance" 30.0 insurance pensioners (fun run -> float run.Population.Alive, float (run.Occurrences "exit")) with
+      { simulated "insurance" 30.0 insurance pensioners (fun run ->
+            float run.Population.Alive, float (run.Occurrences "exit")) with
           NeedsEnglandWales = true
           Expected = Some(around 427_113 620, around 226_801 570) }
       markovCounts

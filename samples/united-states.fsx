@@ -15,7 +15,10 @@ let rows (file: string) : string[][] =
     File.ReadAllLines(path)[1..] |> Array.map _.Split(',')
 
 let mortality (column: int) : Hazard =
-    Hazard.step [ for row in rows "mortality-1970-2014.csv" do if row[0] = "2014" then float row[1], float row[column] ]
+    Hazard.step
+        [ for row in rows "mortality-1970-2014.csv" do
+              if row[0] = "2014" then
+                  float row[1], float row[column] ]
 
 let women, men = mortality 2, mortality 3
 let fertility = Hazard.step [ for row in rows "fertility-2014.csv" -> float row[0], float row[1] ]
@@ -48,6 +51,7 @@ printfn "year      alive  mean age  under 15  65 and over"
 for year in 2014.0..10.0..2064.0 do
     let ages = [| for person in run |> Run.at year |> Population.living -> person.Age |]
     let share (test: float -> bool) : float = 100.0 * float (ages |> Array.filter test).Length / float ages.Length
-    printfn $"{year} {ages.Length, 10:N0} {Array.average ages, 9:F1} {share (fun age -> age < 15.0), 8:F1}%% {share (fun age -> age >= 65.0), 11:F1}%%"
+    printfn
+        $"{year} {ages.Length, 10:N0} {Array.average ages, 9:F1} {share (fun age -> age < 15.0), 8:F1}%% {share (fun age -> age >= 65.0), 11:F1}%%"
 
 printfn $"\n{run}\n{run.Log}"

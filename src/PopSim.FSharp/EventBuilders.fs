@@ -27,12 +27,15 @@ type EventBuilder<'T> internal (start: ModelEvent<'T>) =
     /// A bound for one pair, then the rate at which a partner acts on the individual.
     /// It is summed over the living, the individual included, and not divided by their number.
     [<CustomOperation "interaction">]
-    member _.Interaction(event: ModelEvent<'T>, bound: float, interaction: Func<Individual<'T>, Individual<'T>, float>) : ModelEvent<'T> =
+    member _.Interaction
+        (event: ModelEvent<'T>, bound: float, interaction: Func<Individual<'T>, Individual<'T>, float>)
+        : ModelEvent<'T> =
         event.Interaction(bound, interaction)
 
     /// The sum of a built-in pair rate over the living, the individual included. No bound is needed.
     [<CustomOperation "competition">]
-    member _.Competition(event: ModelEvent<'T>, competition: Competition<'T>) : ModelEvent<'T> = event.Competition competition
+    member _.Competition(event: ModelEvent<'T>, competition: Competition<'T>) : ModelEvent<'T> =
+        event.Competition competition
 
     /// One rate for the whole population, read over time.
     /// An entry needs nobody; any other event falls on one of the living, drawn uniformly.
@@ -62,11 +65,13 @@ type BirthBuilder<'T> internal (name: string) =
 
     /// The traits of each child, of whom there may be none.
     [<CustomOperation "children">]
-    member _.Children(event: ModelEvent<'T>, children: Func<Rng, Occurrence<'T>, seq<'T>>) : ModelEvent<'T> = event.Children children
+    member _.Children(event: ModelEvent<'T>, children: Func<Rng, Occurrence<'T>, seq<'T>>) : ModelEvent<'T> =
+        event.Children children
 
     /// The parent's traits after the birth. The children are made from those before it.
     [<CustomOperation "parentBecomes">]
-    member _.ParentBecomes(event: ModelEvent<'T>, traits: Func<Rng, Occurrence<'T>, 'T>) : ModelEvent<'T> = event.ParentBecomes traits
+    member _.ParentBecomes(event: ModelEvent<'T>, traits: Func<Rng, Occurrence<'T>, 'T>) : ModelEvent<'T> =
+        event.ParentBecomes traits
 
 /// The keywords of entry { }.
 [<Sealed>]
@@ -76,7 +81,9 @@ type EntryBuilder<'T> internal (name: string) =
     // Inline, so that the lambda's tuple is never allocated.
     /// The (age, traits) of the one newcomer, given the date.
     [<CustomOperation "newcomer">]
-    member inline _.Newcomer(event: ModelEvent<'T>, [<InlineIfLambda>] newcomer: Rng -> float -> float * 'T) : ModelEvent<'T> =
+    member inline _.Newcomer
+        (event: ModelEvent<'T>, [<InlineIfLambda>] newcomer: Rng -> float -> float * 'T)
+        : ModelEvent<'T> =
         event.Newcomer(fun rng time -> let age, traits = newcomer rng time in struct (age, traits))
 
     /// The (age, traits) of each newcomer, given the date.
@@ -91,7 +98,8 @@ type SwapBuilder<'T> internal (name: string) =
 
     /// The individual's new traits. Its duration restarts, even if they are the same.
     [<CustomOperation "becomes">]
-    member _.Becomes(event: ModelEvent<'T>, traits: Func<Rng, Occurrence<'T>, 'T>) : ModelEvent<'T> = event.Becomes traits
+    member _.Becomes(event: ModelEvent<'T>, traits: Func<Rng, Occurrence<'T>, 'T>) : ModelEvent<'T> =
+        event.Becomes traits
 
 /// The keywords of custom { }.
 [<Sealed>]
@@ -100,7 +108,8 @@ type CustomBuilder<'T> internal (name: string) =
 
     /// What happens: it may add, remove, change or pick individuals.
     [<CustomOperation "effect">]
-    member _.Effect(event: ModelEvent<'T>, effect: Action<Rng, Occurrence<'T>, PopulationEditor<'T>>) : ModelEvent<'T> = event.Effect effect
+    member _.Effect(event: ModelEvent<'T>, effect: Action<Rng, Occurrence<'T>, PopulationEditor<'T>>) : ModelEvent<'T> =
+        event.Effect effect
 
 /// The six kinds of event.
 [<AutoOpen>]

@@ -7,7 +7,8 @@ open PopSim
 [<RequireQualifiedAccess>]
 module Law =
     /// Whether the sample has this mean, by Student's t. The rate is approximate for small, skewed samples.
-    let hasMean (falseAlarmRate: float) (mean: float) (sample: seq<float>) : Verdict = Law.HasMean(sample, mean, falseAlarmRate)
+    let hasMean (falseAlarmRate: float) (mean: float) (sample: seq<float>) : Verdict =
+        Law.HasMean(sample, mean, falseAlarmRate)
 
     /// Whether so many successes in so many trials fit this probability, by the exact binomial law.
     let hasProbability (falseAlarmRate: float) (probability: float) (successes: int) (trials: int) : Verdict =
@@ -18,4 +19,5 @@ module Law =
         Law.Follows(sample, distribution, falseAlarmRate)
 
     /// Whether two independent samples have one law.
-    let same (falseAlarmRate: float) (first: seq<float>) (second: seq<float>) : Verdict = Law.Same(first, second, falseAlarmRate)
+    let same (falseAlarmRate: float) (first: seq<float>) (second: seq<float>) : Verdict =
+        Law.Same(first, second, falseAlarmRate)

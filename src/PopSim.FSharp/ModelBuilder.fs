@@ -24,7 +24,8 @@ type ModelBuilder internal () =
     member _.Delay(parts: unit -> ModelPart<'T> list) : ModelPart<'T> list = parts ()
 
     /// Parts for each item.
-    member _.For(items: seq<'Item>, parts: 'Item -> ModelPart<'T> list) : ModelPart<'T> list = items |> Seq.collect parts |> List.ofSeq
+    member _.For(items: seq<'Item>, parts: 'Item -> ModelPart<'T> list) : ModelPart<'T> list =
+        items |> Seq.collect parts |> List.ofSeq
 
     /// Checks the finished model.
     member _.Run(parts: ModelPart<'T> list) : Model<'T> = Model.Create<'T> parts

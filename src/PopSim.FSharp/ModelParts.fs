@@ -50,7 +50,11 @@ module ModelParts =
         Model.AtAge<'T>(name, age, fate)
 
     /// Acts each time the condition turns from false to true, and at the start if it holds there.
-    let whenever<'T> (name: string) (condition: Census<'T> -> bool) (action: Rng -> PopulationEditor<'T> -> unit) : ModelPart<'T> =
+    let whenever<'T>
+        (name: string)
+        (condition: Census<'T> -> bool)
+        (action: Rng -> PopulationEditor<'T> -> unit)
+        : ModelPart<'T> =
         Model.Whenever<'T>(name, condition, action)
 
     /// Ends the run as soon as the condition holds. The population then has that date.

@@ -56,7 +56,11 @@ module Population =
     let aliveOver (dates: seq<float>) (population: Population<'T>) : int[] = population.AliveOver dates
 
     /// The number present at each date whose traits at that date pass the test. The dates must increase.
-    let inline countsOver (dates: seq<float>) ([<InlineIfLambda>] test: 'T -> bool) (population: Population<'T>) : int[] =
+    let inline countsOver
+        (dates: seq<float>)
+        ([<InlineIfLambda>] test: 'T -> bool)
+        (population: Population<'T>)
+        : int[] =
         population.CountsOver(dates, (fun traits -> test traits))
 
     /// For each tally, its value at each date. The dates must increase.

@@ -8,7 +8,8 @@ open PopSim
 [<RequireQualifiedAccess>]
 module Simulation =
     /// A simulation from the population's date to the horizon, which is a date and not a length.
-    let until (horizon: float) (model: Model<'T>) (start: Population<'T>) : Simulation<'T> = Simulation.Create(start, model, horizon)
+    let until (horizon: float) (model: Model<'T>) (start: Population<'T>) : Simulation<'T> =
+        Simulation.Create(start, model, horizon)
 
     /// Fixes the result. Without a seed, each run draws one and reports it in its log.
     let seed (seed: int) (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithSeed seed
@@ -30,10 +31,12 @@ module Simulation =
     let maxCandidates (limit: int64) (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithMaxCandidates limit
 
     /// Reports the share done, rising from 0 to 1, on the run's own threads.
-    let progress (progress: IProgress<float>) (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithProgress progress
+    let progress (progress: IProgress<float>) (simulation: Simulation<'T>) : Simulation<'T> =
+        simulation.WithProgress progress
 
     /// Lets the token end the run with an OperationCanceledException.
-    let cancellation (token: CancellationToken) (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithCancellation token
+    let cancellation (token: CancellationToken) (simulation: Simulation<'T>) : Simulation<'T> =
+        simulation.WithCancellation token
 
     /// Draws one exact trajectory. The starting population is left as it was.
     let run (simulation: Simulation<'T>) : Run<'T> = simulation.Run()

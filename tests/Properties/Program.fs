@@ -1,19 +1,27 @@
 module Tests.Program
 
+open System
+open System.IO
 open Expecto
 
 [<EntryPoint>]
 let main arguments =
+    // Expecto takes over Console.Out and pads its lines, so the closing lines go around it.
+    use plain = new StreamWriter(Console.OpenStandardOutput(), AutoFlush = true)
     let summary = ref None
     let keep = Append_Summary_Handler(SummaryHandler(fun result -> summary.Value <- Some result))
-    printfn $"Seed {Support.baseSeed}, sample sizes times {Support.scale}"
+    plain.WriteLine $"Seed {Support.baseSeed}, sample sizes times {Support.scale}"
     let code = runTestsInAssemblyWithCLIArgs [ keep; No_Spinner; Colours 0 ] arguments
+    Console.Out.Flush()
 
     match summary.Value with
     | Some result ->
-        for test, outcome in result.ignored do
-            printfn $"""Skipped {String.concat "." test.name}: {outcome.result}"""
+        plain.WriteLine()
 
-        printfn $"{result.passed.Length} passed, {result.failed.Length + result.errored.Length} failed, {result.ignored.Length} skipped"
+        for test, outcome in result.ignored do
+            plain.WriteLine $"""{String.concat "." test.name}: {outcome.result}"""
+
+        let failed = result.failed.Length + result.errored.Length
+        plain.WriteLine $"{result.passed.Length} passed, {failed} failed, {result.ignored.Length} skipped"
         if result.passed.IsEmpty then 1 else code
     | None -> code

@@ -39,7 +39,8 @@ let propertyOf name cases (arbitrary: Arbitrary<'Case>) (body: Rng -> 'Case -> u
 let property name cases (generator: Gen<'Case>) body = propertyOf name cases (Arb.fromGen generator) body
 
 /// Uniform on a thousand points of [low, high].
-let between (low: float) (high: float) = Gen.choose (0, 1000) |> Gen.map (fun i -> low + (high - low) * float i / 1000.0)
+let between (low: float) (high: float) =
+    Gen.choose (0, 1000) |> Gen.map (fun i -> low + (high - low) * float i / 1000.0)
 
 let everyEngine = [ Engine.Reference; Engine.Lifelines; Engine.Coupled ]
 let oneClockEngines = [ Engine.Reference; Engine.Coupled ]
@@ -47,13 +48,18 @@ let oneClockEngines = [ Engine.Reference; Engine.Coupled ]
 let onEngines (engines: Engine list) name (test: string -> Engine -> Test) =
     TestList([ for engine in engines -> test $"{name} ({engine})" engine ], Normal)
 
-let onEach engines name (body: Engine -> Rng -> unit) = onEngines engines name (fun name engine -> seeded name (body engine))
+let onEach engines name (body: Engine -> Rng -> unit) =
+    onEngines engines name (fun name engine -> seeded name (body engine))
 
 let propertyOn engines name cases generator (body: Engine -> Rng -> 'Case -> unit) =
     onEngines engines name (fun name engine -> property name cases generator (body engine))
 
 let simulation (engine: Engine) (rng: Rng) horizon model start =
-    start |> Simulation.until horizon model |> Simulation.engine engine |> Simulation.seed (rng.Next()) |> Simulation.threads 1
+    start
+    |> Simulation.until horizon model
+    |> Simulation.engine engine
+    |> Simulation.seed (rng.Next())
+    |> Simulation.threads 1
 
 let runOn engine rng horizon model start = simulation engine rng horizon model start |> Simulation.run
 
@@ -83,10 +89,16 @@ let sameLaw stated (first: seq<float>) (second: seq<float>) = Law.same alpha fir
 /// Each outcome 0, 1, … has its probability.
 let frequenciesAre stated (probabilities: seq<float>) (outcomes: int[]) =
     for outcome, probability in Seq.indexed probabilities do
-        shareIs stated (Math.Clamp(probability, 0.0, 1.0)) (outcomes |> Seq.filter ((=) outcome) |> Seq.length) outcomes.Length
+        shareIs
+            stated
+            (Math.Clamp(probability, 0.0, 1.0))
+            (outcomes |> Seq.filter ((=) outcome) |> Seq.length)
+            outcomes.Length
 
 let close (relative: float) (expected: float) (actual: float) =
-    Expect.isTrue (abs (actual - expected) <= relative * abs expected + 1e-300) $"Expected {expected} within {relative} of itself, got {actual}"
+    Expect.isTrue
+        (abs (actual - expected) <= relative * abs expected + 1e-300)
+        $"Expected {expected} within {relative} of itself, got {actual}"
 
 let equal expected actual = Expect.equal actual expected "Values should be equal"
 
@@ -101,7 +113,9 @@ let failsWith<'Error, 'Result when 'Error :> exn> (words: string list) (call: un
 
     match thrown with
     | Some(:? 'Error as error) when error.GetType() = typeof<'Error> ->
-        words |> List.iter (fun word -> Expect.stringContains error.Message word "The message should name the cause and the cure")
+        words
+        |> List.iter (fun word ->
+            Expect.stringContains error.Message word "The message should name the cause and the cure")
         error
     | other -> failtest $"Expected {typeof<'Error>.Name}, got {other}"
 
@@ -111,8 +125,12 @@ let repository = Path.GetFullPath(Path.Combine(__SOURCE_DIRECTORY__, "..", "..")
 
 /// A file whose licence keeps it out of the repository. Without it, the test is skipped.
 let outsideFile (relative: string) =
-    let path = Path.GetFullPath(Path.Combine(setting "POPSIM_SHARED" (Path.Combine(repository, "..", "shared")), relative))
-    if File.Exists path then path else skiptest $"needs {relative}, which cannot be distributed with PopSim (see docs/testing.md)"
+    let path =
+        Path.GetFullPath(Path.Combine(setting "POPSIM_SHARED" (Path.Combine(repository, "..", "shared")), relative))
+    if File.Exists path then
+        path
+    else
+        skiptest $"needs {relative}, which cannot be distributed with PopSim (see docs/testing.md)"
 
 /// The rows of a plain CSV file of numbers, without its header.
 let numbersIn (path: string) = File.ReadAllLines(path)[1..] |> Array.map (fun line -> line.Split ',' |> Array.map float)

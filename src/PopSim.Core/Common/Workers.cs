@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 
 namespace PopSim;
@@ -13,7 +14,7 @@ internal static class Workers
     public static void Run(int jobs, int threads, Action<int, int> job)
     {
         int workers = Math.Min(jobs, threads);
-        if (workers <= 1)
+        if (workers <= 1 || IsInitializingType())
         {
             for (int number = 0; number < jobs; number++) job(0, number);
             return;
@@ -53,4 +54,9 @@ internal static class Workers
         Task.WaitAll(helpers);
         if (failure is not null) ExceptionDispatchInfo.Throw(failure);
     }
+
+    // A top-level value of a compiled F# module, like a C# static field, is computed under its type's lock. Another
+    // thread whose lambda reads that module would wait for the lock, and this thread for it, for ever.
+    private static bool IsInitializingType() =>
+        Array.Exists(new StackTrace(fNeedFileInfo: false).GetFrames(), frame => frame.GetMethod()?.Name == ".cctor");
 }

@@ -32,7 +32,7 @@ public readonly partial struct Hazard
     }
 
     /// <summary>The value at an age and a calendar time.</summary>
-    public double At(double age, double time) => Clocks.HasFlag(Clocks.Duration)
+    public double At(double age, double time) => (Clocks & Clocks.Duration) != 0
         ? throw new ArgumentException($"The hazard {this} reads the duration: give the age, the time and the duration.")
         : At(age, time, 0);
 

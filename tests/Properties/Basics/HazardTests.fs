@@ -11,11 +11,23 @@ type Shape = { Name: string; Make: float -> Hazard; Formula: float -> float -> f
 
 let private weibull shape unit x = if x < 0.0 then 0.0 else shape / unit * (x / unit) ** (shape - 1.0)
 let private density shape unit x = if x < 0.0 then 0.0 else weibull shape unit x * exp -((x / unit) ** shape)
-let private steps x = if x < 1.0 then 0.0 elif x < 2.0 then 0.9 elif x < 2.5 then 0.0 else 0.3
+let private steps x =
+    if x < 1.0 then 0.0
+    elif x < 2.0 then 0.9
+    elif x < 2.5 then 0.0
+    else 0.3
 let private step = Hazard.step [ 1.0, 0.9; 2.0, 0.0; 2.5, 0.3 ]
-let private ramp x = if x < 1.0 then 0.8 elif x < 2.0 then 0.8 * (2.0 - x) elif x < 3.0 then 0.5 * (x - 2.0) else 0.5
+let private ramp x =
+    if x < 1.0 then 0.8
+    elif x < 2.0 then 0.8 * (2.0 - x)
+    elif x < 3.0 then 0.5 * (x - 2.0)
+    else 0.5
 let private linear = Hazard.linear [ 1.0, 0.8; 2.0, 0.0; 3.0, 0.5 ]
-let private cell (rates: float[,]) age time = if age < 0.5 then 0.0 else rates[(if age < 2.0 then 0 else 1), (if time < 1.5 then 0 else 1)]
+let private cell (rates: float[,]) age time =
+    if age < 0.5 then
+        0.0
+    else
+        rates[(if age < 2.0 then 0 else 1), (if time < 1.5 then 0 else 1)]
 let private table = Hazard.table [ 0.5; 2.0 ] [ -100.0; 1.5 ]
 let private even = array2D [ [ 0.4; 0.2 ]; [ 0.5; 0.7 ] ]
 let private uneven = array2D [ [ 0.0; 0.9 ]; [ 0.6; 0.01 ] ]
@@ -29,73 +41,102 @@ let shapes =
       shape "Gompertz" (fun k -> Hazard.gompertz 0.1 (0.5 * k)) (fun k age _ -> 0.1 * exp (0.5 * k * age))
       shape "falling Gompertz" (fun k -> Hazard.gompertz 0.9 -k) (fun k age _ -> 0.9 * exp (-k * age))
       shape "flat Gompertz" (fun k -> Hazard.gompertz 0.4 (k * 1e-14)) (fun _ _ _ -> 0.4)
-      shape "Makeham" (fun k -> Hazard.gompertzMakeham 0.05 0.6 (0.2 * k)) (fun k age _ -> 0.05 * exp (0.6 * age) + 0.2 * k)
+      shape "Makeham" (fun k -> Hazard.gompertzMakeham 0.05 0.6 (0.2 * k)) (fun k age _ ->
+          0.05 * exp (0.6 * age) + 0.2 * k)
       shape "Weibull" (fun k -> Hazard.weibull (1.5 + k) 3.0) (fun k age _ -> weibull (1.5 + k) 3.0 age)
-      shape "shifted Weibull density" (fun k -> 2.0 * Hazard.shift 1.0 (Hazard.weibullDensity (2.0 + k) 1.5)) (fun k age _ -> 2.0 * density (2.0 + k) 1.5 (age - 1.0))
+      shape
+          "shifted Weibull density"
+          (fun k -> 2.0 * Hazard.shift 1.0 (Hazard.weibullDensity (2.0 + k) 1.5))
+          (fun k age _ -> 2.0 * density (2.0 + k) 1.5 (age - 1.0))
       shape "step over time" (fun k -> k * Hazard.overTime step) (fun k _ time -> k * steps time)
-      shape "shifted over time" (fun k -> k * (linear |> Hazard.overTime |> Hazard.shift -0.5)) (fun k _ time -> k * ramp (time + 0.5))
-      shape "pieces by age" (fun k -> Hazard.piecesByAge [ 0.5, Hazard.constant k; 1.5, linear ]) (fun k age _ -> if age < 0.5 then 0.0 elif age < 1.5 then k else ramp age)
-      shape "pieces by period" (fun k -> k * Hazard.piecesByPeriod [ 0.5, linear; 2.0, step ]) (fun k age time -> k * (if time < 0.5 then 0.0 elif time < 2.0 then ramp age else steps age))
+      shape "shifted over time" (fun k -> k * (linear |> Hazard.overTime |> Hazard.shift -0.5)) (fun k _ time ->
+          k * ramp (time + 0.5))
+      shape "pieces by age" (fun k -> Hazard.piecesByAge [ 0.5, Hazard.constant k; 1.5, linear ]) (fun k age _ ->
+          if age < 0.5 then 0.0
+          elif age < 1.5 then k
+          else ramp age)
+      shape "pieces by period" (fun k -> k * Hazard.piecesByPeriod [ 0.5, linear; 2.0, step ]) (fun k age time ->
+          k
+          * (if time < 0.5 then 0.0
+             elif time < 2.0 then ramp age
+             else steps age))
       shape "even table" (fun k -> k * table even) (fun k age time -> k * cell even age time)
       shape "uneven table" (fun k -> k * table uneven) (fun k age time -> k * cell uneven age time)
-      shape "function" (fun k -> Hazard.ofFunction 0.8 (fun x -> 0.4 + 0.4 * sin (3.0 * k * x))) (fun k age _ -> 0.4 + 0.4 * sin (3.0 * k * age))
-      shape "sum" (fun k -> k * (step + Hazard.overTime linear + Hazard.constant 0.1)) (fun k age time -> k * (steps age + ramp time + 0.1))
-      shape "product" (fun k -> Hazard.gompertz 0.4 (0.4 * k) * Hazard.overTime linear) (fun k age time -> 0.4 * exp (0.4 * k * age) * ramp time)
-      shape "function in a sum" (fun k -> step + Hazard.overTime (Hazard.ofFunction k (fun t -> k * cos t ** 2.0)) + Hazard.constant 0.1) (fun k age time -> steps age + k * cos time ** 2.0 + 0.1) ]
+      shape "function" (fun k -> Hazard.ofFunction 0.8 (fun x -> 0.4 + 0.4 * sin (3.0 * k * x))) (fun k age _ ->
+          0.4 + 0.4 * sin (3.0 * k * age))
+      shape "sum" (fun k -> k * (step + Hazard.overTime linear + Hazard.constant 0.1)) (fun k age time ->
+          k * (steps age + ramp time + 0.1))
+      shape "product" (fun k -> Hazard.gompertz 0.4 (0.4 * k) * Hazard.overTime linear) (fun k age time ->
+          0.4 * exp (0.4 * k * age) * ramp time)
+      shape
+          "function in a sum"
+          (fun k -> step + Hazard.overTime (Hazard.ofFunction k (fun t -> k * cos t ** 2.0)) + Hazard.constant 0.1)
+          (fun k age time -> steps age + k * cos time ** 2.0 + 0.1) ]
 
 /// The formula's integral from time 0 at 0, 1/1024, 2/1024, …, by the midpoint rule. The age must be on that grid.
 let cumulative (formula: float -> float -> float) (age: float) (until: float) =
-    Array.init (int (until * 1024.0)) (fun i -> let t = (float i + 0.5) / 1024.0 in formula (age + t) t / 1024.0) |> Array.scan (+) 0.0
+    Array.init (int (until * 1024.0)) (fun i -> let t = (float i + 0.5) / 1024.0 in formula (age + t) t / 1024.0)
+    |> Array.scan (+) 0.0
 
-let parameterAndAge = Gen.zip (between 0.5 1.5) (Gen.choose (0, 12) |> Gen.map (fun eighths -> float eighths / 8.0))
+let parameterAndAge =
+    Gen.zip (between 0.5 1.5) (Gen.choose (0, 12) |> Gen.map (fun eighths -> float eighths / 8.0))
 
 [<Tests>]
 let tests =
-    testList "Hazard" [
-        for shape in shapes do
-            property $"{shape.Name}: value, integral and envelope" 10 parameterAndAge (fun rng (k, age) ->
-                let hazard = shape.Make k
-                close 1e-5 (Array.last (cumulative (shape.Formula k) age 4.0)) (hazard |> Hazard.integralAlong -age 0.0 4.0)
+    testList
+        "Hazard"
+        [ for shape in shapes do
+              property $"{shape.Name}: value, integral and envelope" 10 parameterAndAge (fun rng (k, age) ->
+                  let hazard = shape.Make k
+                  close
+                      1e-5
+                      (Array.last (cumulative (shape.Formula k) age 4.0))
+                      (hazard |> Hazard.integralAlong -age 0.0 4.0)
 
-                for _ in 1..200 do
-                    let from = rng.Uniform(0.0, 4.0)
-                    let until = from + rng.Exponential 1.0
-                    let time = rng.Uniform(from, until)
-                    let value = hazard.At(age + time, time)
-                    close 1e-9 (shape.Formula k (age + time) time) value
-                    let origins = Origins.OfLife(-age, 0.0)
-                    Expect.isGreaterThanOrEqual (Envelope.Supremum(&hazard, &origins, from, until)) value "The envelope covers the hazard")
+                  for _ in 1..200 do
+                      let from = rng.Uniform(0.0, 4.0)
+                      let until = from + rng.Exponential 1.0
+                      let time = rng.Uniform(from, until)
+                      let value = hazard.At(age + time, time)
+                      close 1e-9 (shape.Formula k (age + time) time) value
+                      let origins = Origins.OfLife(-age, 0.0)
+                      Expect.isGreaterThanOrEqual
+                          (Envelope.Supremum(&hazard, &origins, from, until))
+                          value
+                          "The envelope covers the hazard")
 
-        test "steps are closed on the left, zero before the first, and the last goes on" {
-            equal [ 0.0; 0.9; 0.0; 0.3; 0.3 ] ([ 0.999; 1.0; 2.0; 2.5; 1e9 ] |> List.map (fun x -> Hazard.at x step))
-            close 1e-12 (0.9 + 0.3 * 7.5) (Hazard.integral -5.0 10.0 step)
-        }
+          test "steps are closed on the left, zero before the first, and the last goes on" {
+              equal [ 0.0; 0.9; 0.0; 0.3; 0.3 ] ([ 0.999; 1.0; 2.0; 2.5; 1e9 ] |> List.map (fun x -> Hazard.at x step))
+              close 1e-12 (0.9 + 0.3 * 7.5) (Hazard.integral -5.0 10.0 step)
+          }
 
-        test "a Weibull density integrates to 1, even where it is infinite at zero" {
-            close 1e-12 1.0 (Hazard.integral 0.0 1e6 (Hazard.weibullDensity 0.5 2.0))
-        }
+          test "a Weibull density integrates to 1, even where it is infinite at zero" {
+              close 1e-12 1.0 (Hazard.integral 0.0 1e6 (Hazard.weibullDensity 0.5 2.0))
+          }
 
-        test "making a constant, a Gompertz or a scaled table allocates nothing" {
-            let rates = table even
-            let make k = (Hazard.constant k + k * rates).At(1.0, 1.0) + (Hazard.gompertz k 0.1 |> Hazard.overTime).At 1.0
-            make 1.0 |> ignore
-            let before = GC.GetAllocatedBytesForCurrentThread()
-            let value = make 2.0
-            let after = GC.GetAllocatedBytesForCurrentThread()
-            equal before after
-            close 1e-12 (2.8 + 2.0 * exp 0.1) value
-        }
+          test "making a constant, a Gompertz or a scaled table allocates nothing" {
+              let rates = table even
+              let make k =
+                  (Hazard.constant k + k * rates).At(1.0, 1.0) + (Hazard.gompertz k 0.1 |> Hazard.overTime).At 1.0
+              make 1.0 |> ignore
+              let before = GC.GetAllocatedBytesForCurrentThread()
+              let value = make 2.0
+              let after = GC.GetAllocatedBytesForCurrentThread()
+              equal before after
+              close 1e-12 (2.8 + 2.0 * exp 0.1) value
+          }
 
-        test "bad hazards are refused by name" {
-            refuses<ArgumentException, _> [ "constant"; "-1" ] (fun () -> Hazard.constant -1.0)
-            refuses<ArgumentException, _> [ "must increase"; "1 follows 2" ] (fun () -> Hazard.step [ 2.0, 0.1; 1.0, 0.1 ])
-            refuses<ArgumentException, _> [ "at 3"; "NaN" ] (fun () -> Hazard.linear [ 3.0, nan ])
-            refuses<ArgumentException, _> [ "at least one" ] (fun () -> Hazard.step [])
-            refuses<ArgumentException, _> [ "factor" ] (fun () -> -2.0 * step)
-            refuses<ArgumentException, _> [ "1 × 2"; "2 ages" ] (fun () -> table (array2D [ [ 1.0; 1.0 ] ]))
-            refuses<ArgumentException, _> [ "age 2"; "period 1.5" ] (fun () -> table (array2D [ [ 1.0; 1.0 ]; [ 1.0; -1.0 ] ]))
-            refuses<ArgumentException, _> [ "several clocks" ] (fun () -> Hazard.at 1.0 (table even))
-            refuses<ArgumentException, _> [ "age alone" ] (fun () -> Hazard.overTime (table even))
-            Expect.throwsT<RateFault> (fun () -> (table even).At(1.0, -200.0) |> ignore) "Before the first period"
-        }
-    ]
+          test "bad hazards are refused by name" {
+              refuses<ArgumentException, _> [ "constant"; "-1" ] (fun () -> Hazard.constant -1.0)
+              refuses<ArgumentException, _> [ "must increase"; "1 follows 2" ] (fun () ->
+                  Hazard.step [ 2.0, 0.1; 1.0, 0.1 ])
+              refuses<ArgumentException, _> [ "at 3"; "NaN" ] (fun () -> Hazard.linear [ 3.0, nan ])
+              refuses<ArgumentException, _> [ "at least one" ] (fun () -> Hazard.step [])
+              refuses<ArgumentException, _> [ "factor" ] (fun () -> -2.0 * step)
+              refuses<ArgumentException, _> [ "1 × 2"; "2 ages" ] (fun () -> table (array2D [ [ 1.0; 1.0 ] ]))
+              refuses<ArgumentException, _> [ "age 2"; "period 1.5" ] (fun () ->
+                  table (array2D [ [ 1.0; 1.0 ]; [ 1.0; -1.0 ] ]))
+              refuses<ArgumentException, _> [ "several clocks" ] (fun () -> Hazard.at 1.0 (table even))
+              refuses<ArgumentException, _> [ "age alone" ] (fun () -> Hazard.overTime (table even))
+              Expect.throwsT<RateFault> (fun () -> (table even).At(1.0, -200.0) |> ignore) "Before the first period"
+          } ]

@@ -34,7 +34,6 @@ internal sealed class Lanes<T>
         (Lives, States, Due) = (new Individual<T>[Width], new LaneState[Width], new double[Width]);
         (this.clocks, fallback, winners, free) = (clocks, new long[Width], new long[Width], new byte[Width]);
         (buckets, sizes) = (new byte[(clocks + 2) * Width], new int[clocks + 2]);
-        for (int lane = Width - 1; lane >= 0; lane--) Release(lane);
     }
 
     public int Width { get; }
@@ -46,6 +45,13 @@ internal sealed class Lanes<T>
 
     /// <summary>The lanes on which the clock rings first.</summary>
     public Span<byte> Bucket(int clock) => buckets.AsSpan(clock * Width, sizes[clock]);
+
+    /// <summary>Frees every lane, in an order that does not depend on the blocks that this thread had before.</summary>
+    public void Reset()
+    {
+        FreeCount = 0;
+        for (int lane = Width - 1; lane >= 0; lane--) Release(lane);
+    }
 
     [MethodImpl(AggressiveInlining)]
     public int Take()

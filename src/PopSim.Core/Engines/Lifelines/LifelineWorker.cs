@@ -20,6 +20,7 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
     public LifeBlock<T> Live(Brood<T> brood)
     {
         if (lanes.Width < Math.Min(brood.Block.Count, Lanes<T>.MostLanes)) Widen(brood.Block.Count);
+        lanes.Reset();
         (writer, isLiving) = (new BlockWriter<T>(brood.Block, changes), true);
         Job(() => LiveAll(brood));
         isLiving = false;
