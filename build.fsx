@@ -71,17 +71,15 @@ let fsharpSources: string list = [ "build.fsx"; "src"; "tests"; "bench"; "sample
 let format () : unit =
     dotnet [ "tool"; "restore" ]
     dotnet ("fantomas" :: fsharpSources)
-    dotnet [ "format"; "PopSim.sln" ]
+    dotnet [ "csharpier"; "format"; "." ]
 
 let lint () : unit =
     dotnet [ "tool"; "restore" ]
     dotnet ([ "fantomas"; "--check" ] @ fsharpSources)
-    dotnet [ "format"; "PopSim.sln"; "--verify-no-changes" ]
+    dotnet [ "csharpier"; "check"; "." ]
 
-    for project in Directory.GetFiles(root, "*.fsproj", SearchOption.AllDirectories) do
-        dotnet [ "fsharplint"; "lint"; project ]
-
-    dotnet [ "fsharplint"; "lint"; "--file-type"; "wildcard"; "**/*.fsx" ]
+    for pattern in [ "**/*.fs"; "**/*.fsx" ] do
+        dotnet [ "fsharplint"; "lint"; "--file-type"; "wildcard"; pattern ]
 
 let samples () : unit =
     execute [] "samples/CSharp" "CSharp" []
@@ -103,7 +101,7 @@ target "test" "Runs the tests; further arguments go to Expecto" [] (fun () -> te
 target "bench" "Runs the benchmark: [--peer FILE] [--runs N] [workload ...]" [] (fun () ->
     execute [] "bench" "Bench" extra)
 target "format" "Formats all code" [] format
-target "lint" "Checks the formatting, and lints all code" [ "build" ] lint
+target "lint" "Checks the formatting, and lints all code; the build runs the C# analysers" [ "build" ] lint
 
 // Bullseye's own summary is dropped, so that a target's last line is the last line.
 try

@@ -4,21 +4,29 @@ using PopSim;
 Tally<Health> infected = Tally.Count<Health>(health => health == Health.Infected);
 
 Model<Health> epidemic = Model.Create(
-    Events.Swap<Health>("infection")
+    Events
+        .Swap<Health>("infection")
         .RateBy(health => Hazard.Constant(health == Health.Susceptible ? 0.3 : 0))
         .ScaledBy(now => now[infected] / now.Alive)
         .Becomes((_, _) => Health.Infected),
-    Events.Swap<Health>("recovery")
+    Events
+        .Swap<Health>("recovery")
         .RateBy(health => health == Health.Infected ? Hazard.Weibull(2, 11).OverDuration() : Hazard.Zero)
         .Becomes((_, _) => Health.Immune),
-    Model.Whenever<Health>("vaccination", now => now[infected] >= 5_000, (rng, population) =>
-    {
-        foreach (Individual<Health> person in population.Living())
+    Model.Whenever<Health>(
+        "vaccination",
+        now => now[infected] >= 5_000,
+        (rng, population) =>
         {
-            if (person.Traits == Health.Susceptible && rng.Bernoulli(0.5)) population.Change(person, Health.Immune);
+            foreach (Individual<Health> person in population.Living())
+            {
+                if (person.Traits == Health.Susceptible && rng.Bernoulli(0.5))
+                    population.Change(person, Health.Immune);
+            }
         }
-    }),
-    Model.StopWhen<Health>(now => now[infected] == 0));
+    ),
+    Model.StopWhen<Health>(now => now[infected] == 0)
+);
 
 Population<Health> town = Population.Create(100_000, i => (Age: 0.0, i < 100 ? Health.Infected : Health.Susceptible));
 Run<Health> run = Simulation.Create(town, epidemic, horizon: 1000).WithSeed(7).Run();

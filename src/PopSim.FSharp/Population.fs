@@ -2,6 +2,8 @@ namespace PopSim.FSharp
 
 open PopSim
 
+// A lambda around an inlined function becomes the delegate itself, which saves a call for each individual.
+
 /// Counts and sums over the living. Make each once, outside the functions that read it.
 [<RequireQualifiedAccess>]
 module Tally =

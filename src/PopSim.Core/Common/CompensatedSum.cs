@@ -37,7 +37,8 @@ internal struct CompensatedSum
     [MethodImpl(AggressiveInlining)]
     private void ClearIfEmpty()
     {
-        if (terms == 0) sum = lost = 0;
+        if (terms == 0)
+            sum = lost = 0;
     }
 
     // Knuth's two-sum: the rounding error of one addition, exactly.

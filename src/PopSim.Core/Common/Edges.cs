@@ -14,14 +14,17 @@ internal sealed class Edges
         edges = [.. sorted, double.NaN];
         guide = new int[(Math.Max(sorted.Length - 1, 0) * cellsPerEdge) + 1];
         lastCell = guide.Length - 1;
-        if (sorted.IsEmpty) return;
+        if (sorted.IsEmpty)
+            return;
         first = sorted[0];
         cellsPerUnit = lastCell / (sorted[^1] - first);
-        if (!double.IsFinite(cellsPerUnit)) cellsPerUnit = 0;
+        if (!double.IsFinite(cellsPerUnit))
+            cellsPerUnit = 0;
         int before = 0;
         for (int cell = 0; cell < guide.Length; cell++)
         {
-            while (before < sorted.Length && CellOf(sorted[before]) < cell) before++;
+            while (before < sorted.Length && CellOf(sorted[before]) < cell)
+                before++;
             guide[cell] = before;
         }
     }
@@ -39,7 +42,8 @@ internal sealed class Edges
         double[] all = edges;
         int rank = guide[CellOf(value)];
         rank += Unsafe.BitCast<bool, byte>(value >= all[rank]); // Without a branch: this step is a coin toss.
-        while (value >= all[rank]) rank++;
+        while (value >= all[rank])
+            rank++;
         return rank;
     }
 
@@ -50,7 +54,8 @@ internal sealed class Edges
         double[] all = edges;
         int rank = guide[CellOf(value)];
         rank += Unsafe.BitCast<bool, byte>(value > all[rank]);
-        while (value > all[rank]) rank++;
+        while (value > all[rank])
+            rank++;
         return rank;
     }
 
@@ -63,8 +68,10 @@ internal sealed class Edges
     {
         double[] all = edges;
         int rank = Rank(time - origin);
-        while (origin + all[rank] <= time) rank++;
-        while (rank > 0 && origin + all[rank - 1] > time) rank--;
+        while (origin + all[rank] <= time)
+            rank++;
+        while (rank > 0 && origin + all[rank - 1] > time)
+            rank--;
         return rank;
     }
 

@@ -8,34 +8,39 @@ internal static class Require
     [MethodImpl(AggressiveInlining)]
     public static double Finite(double value, string what)
     {
-        if (!double.IsFinite(value)) Fail(what, value, "a finite number");
+        if (!double.IsFinite(value))
+            Fail(what, value, "a finite number");
         return value;
     }
 
     [MethodImpl(AggressiveInlining)]
     public static double NonNegative(double value, string what)
     {
-        if (!(value >= 0 && value < double.PositiveInfinity)) Fail(what, value, "a finite number, zero or more");
+        if (!(value >= 0 && value < double.PositiveInfinity))
+            Fail(what, value, "a finite number, zero or more");
         return value + 0.0; // Turns -0.0 into 0.
     }
 
     [MethodImpl(AggressiveInlining)]
     public static double Positive(double value, string what)
     {
-        if (!(value > 0 && value < double.PositiveInfinity)) Fail(what, value, "a finite number above zero");
+        if (!(value > 0 && value < double.PositiveInfinity))
+            Fail(what, value, "a finite number above zero");
         return value;
     }
 
     [MethodImpl(AggressiveInlining)]
     public static double Probability(double value, string what)
     {
-        if (!(value >= 0 && value <= 1)) Fail(what, value, "a number from 0 to 1");
+        if (!(value >= 0 && value <= 1))
+            Fail(what, value, "a number from 0 to 1");
         return value;
     }
 
     public static int AtLeast(int least, int value, string what)
     {
-        if (value < least) Fail(what, value, Say($"{least} or more"));
+        if (value < least)
+            Fail(what, value, Say($"{least} or more"));
         return value;
     }
 
@@ -53,7 +58,8 @@ internal static class Require
             if (i > 0 && copy[i] <= copy[i - 1])
             {
                 throw new ArgumentException(
-                    Say($"{what} must increase, but {copy[i]} follows {copy[i - 1]}. Sort them and drop repeats."));
+                    Say($"{what} must increase, but {copy[i]} follows {copy[i - 1]}. Sort them and drop repeats.")
+                );
             }
         }
         return copy;

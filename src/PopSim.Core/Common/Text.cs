@@ -13,8 +13,10 @@ internal static class Text
     /// <summary>A user's value on one short line.</summary>
     public static string Brief(object? value)
     {
-        string[] words = (Convert.ToString(value, CultureInfo.InvariantCulture) ?? "")
-            .Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+        string[] words = (Convert.ToString(value, CultureInfo.InvariantCulture) ?? "").Split(
+            (char[]?)null,
+            StringSplitOptions.RemoveEmptyEntries
+        );
         string line = words.Length == 0 ? "()" : string.Join(' ', words);
         return line.Length <= 120 ? line : line[..120] + "…";
     }

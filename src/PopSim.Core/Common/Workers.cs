@@ -16,7 +16,8 @@ internal static class Workers
         int workers = Math.Min(jobs, threads);
         if (workers <= 1 || IsInitializingType())
         {
-            for (int number = 0; number < jobs; number++) job(0, number);
+            for (int number = 0; number < jobs; number++)
+                job(0, number);
             return;
         }
 
@@ -38,7 +39,8 @@ internal static class Workers
                 {
                     lock (gate)
                     {
-                        if (number < firstFailed) (firstFailed, failure) = (number, error);
+                        if (number < firstFailed)
+                            (firstFailed, failure) = (number, error);
                     }
                 }
             }
@@ -52,7 +54,8 @@ internal static class Workers
         }
         Work(0);
         Task.WaitAll(helpers);
-        if (failure is not null) ExceptionDispatchInfo.Throw(failure);
+        if (failure is not null)
+            ExceptionDispatchInfo.Throw(failure);
     }
 
     // A top-level value of a compiled F# module, like a C# static field, is computed under its type's lock. Another

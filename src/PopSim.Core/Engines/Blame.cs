@@ -16,7 +16,12 @@ internal static class Blame
             LimitFault => new SimulationLimitException($"{place}. {error.Message}", name, time),
             OutOfMemoryException => new SimulationLimitException($"{place}. {LimitFault.Memory().Message}", name, time),
             RateFault => new ModelException($"{place}{subject}. {error.Message}", name, time),
-            _ => new ModelException($"{place}{subject}. Its function threw {error.GetType().Name}: {error.Message}", name, time, error),
+            _ => new ModelException(
+                $"{place}{subject}. Its function threw {error.GetType().Name}: {error.Message}",
+                name,
+                time,
+                error
+            ),
         };
     }
 }

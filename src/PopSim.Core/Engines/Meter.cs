@@ -19,7 +19,8 @@ internal struct Meter(Watchdog watchdog)
 
     public void Candidates(int count)
     {
-        if ((left -= count) <= 0) EndBatch();
+        if ((left -= count) <= 0)
+            EndBatch();
     }
 
     public void Others(int count)
@@ -49,7 +50,8 @@ internal struct Meter(Watchdog watchdog)
     /// </summary>
     public void Stall()
     {
-        if (++stalls > 20 + (ticks / 1000)) throw LimitFault.Precision();
+        if (++stalls > 20 + (ticks / 1000))
+            throw LimitFault.Precision();
     }
 
     public void Flush()
@@ -69,7 +71,8 @@ internal struct Meter(Watchdog watchdog)
     {
         watchdog.Cancellation.ThrowIfCancellationRequested();
         (unreported, ticks, left) = (unreported + Batch - left, ticks + Batch - left, Batch);
-        if (unreported < TicksPerReport) return false;
+        if (unreported < TicksPerReport)
+            return false;
         Flush();
         return true;
     }

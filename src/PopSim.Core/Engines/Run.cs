@@ -7,7 +7,14 @@ public sealed class Run<T>
     private readonly int startingLives;
 
     internal Run(Population<T> population, Population<T> start, Model<T> model, bool stopped, RunLog log) =>
-        (Population, Start, startingLives, Model, Stopped, Log) = (population, start.Date, start.Count, model, stopped, log);
+        (Population, Start, startingLives, Model, Stopped, Log) = (
+            population,
+            start.Date,
+            start.Count,
+            model,
+            stopped,
+            log
+        );
 
     /// <summary>Everyone who lived, dated at <see cref="End"/>. Start another simulation from it to resume.</summary>
     public Population<T> Population { get; }
@@ -34,5 +41,7 @@ public sealed class Run<T>
 
     /// <summary>The span and the outcome.</summary>
     public override string ToString() =>
-        Say($"Run from {Start} to {End}{(Stopped ? " (stopped)" : "")}: {Population.Alive:N0} alive of {Population.Count:N0} lives");
+        Say(
+            $"Run from {Start} to {End}{(Stopped ? " (stopped)" : "")}: {Population.Alive:N0} alive of {Population.Count:N0} lives"
+        );
 }

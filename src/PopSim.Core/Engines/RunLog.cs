@@ -5,7 +5,8 @@ namespace PopSim;
 /// <summary>How often an event was a candidate, and how often it happened.</summary>
 public sealed class EventCount
 {
-    internal EventCount(string name, long proposed, long accepted) => (Name, Proposed, Accepted) = (name, proposed, accepted);
+    internal EventCount(string name, long proposed, long accepted) =>
+        (Name, Proposed, Accepted) = (name, proposed, accepted);
 
     /// <summary>The event's or action's name.</summary>
     public string Name { get; }
@@ -47,12 +48,17 @@ public sealed class RunLog
     public IReadOnlyList<EventCount> Events { get; }
 
     /// <summary>The counts of the named event or action.</summary>
-    public EventCount this[string name] => Events.FirstOrDefault(count => count.Name == name)
-        ?? throw new ArgumentException($"The model has no event '{name}'. It has {Quoted(Events.Select(count => count.Name))}.");
+    public EventCount this[string name] =>
+        Events.FirstOrDefault(count => count.Name == name)
+        ?? throw new ArgumentException(
+            $"The model has no event '{name}'. It has {Quoted(Events.Select(count => count.Name))}."
+        );
 
     /// <summary>Engine, seed and duration, then a line for each of the first events.</summary>
     public override string ToString() =>
-        Say($"{Engine} engine, {Threads} thread{(Threads == 1 ? "" : "s")}, seed {Seed}, {Duration.TotalSeconds:0.000} s")
+        Say(
+            $"{Engine} engine, {Threads} thread{(Threads == 1 ? "" : "s")}, seed {Seed}, {Duration.TotalSeconds:0.000} s"
+        )
         + string.Concat(Events.Take(20).Select(count => $"\n  {count}"))
         + (Events.Count > 20 ? "\n  …" : "");
 }

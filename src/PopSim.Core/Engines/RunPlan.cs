@@ -60,17 +60,21 @@ internal sealed class RunPlan<T>
     public int FirstAgeAction(in Individual<T> individual, double from)
     {
         int next = 0;
-        while (DateOfAgeAction(next, individual) < from) next++;
+        while (DateOfAgeAction(next, individual) < from)
+            next++;
         return next;
     }
 
-    public double DateOfAgeAction(int number, in Individual<T> individual) => number < Model.AgeActions.Length
-        ? Ages.DateOf(Model.AgeActions[number].Part.Age, individual.Birth, individual.Entry)
-        : double.PositiveInfinity;
+    public double DateOfAgeAction(int number, in Individual<T> individual) =>
+        number < Model.AgeActions.Length
+            ? Ages.DateOf(Model.AgeActions[number].Part.Age, individual.Birth, individual.Entry)
+            : double.PositiveInfinity;
 
     /// <summary>Whether an earlier run, which ended at this one's start, has already applied the action to the life.</summary>
     public bool AgeActionHasFired(AgeAction<T> action, in Individual<T> individual, double date) =>
-        date == Start && individual.Id < Population.Provenance.NextId && Population.Provenance.HasFired(action.Name, action.Age);
+        date == Start
+        && individual.Id < Population.Provenance.NextId
+        && Population.Provenance.HasFired(action.Name, action.Age);
 
     public Population<T> PopulationOf(Outcome<T> outcome)
     {
@@ -83,14 +87,19 @@ internal sealed class RunPlan<T>
             else if (part is AgeAction<T> or Trigger<T>)
                 actions.Add(new ActionInForce(part.Name, (part as AgeAction<T>)?.Age ?? 0, Start, outcome.End));
         }
-        return new Population<T>(outcome.Blocks, new Provenance(outcome.End)
-        {
-            NextId = outcome.NextId,
-            Labels = labels.ToArray(),
-            Actions = [.. actions],
-            TraitsKnownFrom = outcome.Stages.Aggregate(before.TraitsKnownFrom, (date, stage) => Math.Max(date, stage.LastUnrecordedChange)),
-            Threads = Threads,
-        });
+        return new Population<T>(
+            outcome.Blocks,
+            new Provenance(outcome.End)
+            {
+                NextId = outcome.NextId,
+                Labels = labels.ToArray(),
+                Actions = [.. actions],
+                TraitsKnownFrom = outcome.Stages.Aggregate(before.TraitsKnownFrom, (date, stage) =>
+                    Math.Max(date, stage.LastUnrecordedChange)
+                ),
+                Threads = Threads,
+            }
+        );
     }
 
     public List<EventCount> CountsOf(Outcome<T> outcome)
@@ -98,17 +107,22 @@ internal sealed class RunPlan<T>
         var counts = new List<EventCount>();
         for (int part = 0; part < Codes.Length; part++)
         {
-            if (Model.All[part] is StopCondition<T>) continue;
-            long rejected = 0, accepted = 0;
-            foreach (Stage<T> stage in outcome.Stages) (rejected, accepted) = (rejected + stage.Steps[part].Rejected, accepted + stage.Steps[part].Accepted);
+            if (Model.All[part] is StopCondition<T>)
+                continue;
+            long rejected = 0,
+                accepted = 0;
+            foreach (Stage<T> stage in outcome.Stages)
+                (rejected, accepted) = (rejected + stage.Steps[part].Rejected, accepted + stage.Steps[part].Accepted);
             counts.Add(new EventCount(Model.All[part].Name, rejected + accepted, accepted));
         }
         return counts;
     }
 
-    private ModelException TooOld(in Individual<T> individual) => new(
-        Say($"At time {individual.Time}, {individual} joins the run already past maxAge {Model.MaxAge}. ")
-        + "Raise maxAge, or leave such individuals out.",
-        PopSim.Model.MaxAgeCause,
-        individual.Time);
+    private ModelException TooOld(in Individual<T> individual) =>
+        new(
+            Say($"At time {individual.Time}, {individual} joins the run already past maxAge {Model.MaxAge}. ")
+                + "Raise maxAge, or leave such individuals out.",
+            PopSim.Model.MaxAgeCause,
+            individual.Time
+        );
 }

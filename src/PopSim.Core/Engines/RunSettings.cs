@@ -8,7 +8,10 @@ internal sealed record RunSettings
         if (Require.Finite(horizon, "The horizon") < start)
         {
             throw new ArgumentException(
-                Say($"The horizon {horizon} comes before the start, {start}. Give the date at which to stop, not a length of time."));
+                Say(
+                    $"The horizon {horizon} comes before the start, {start}. Give the date at which to stop, not a length of time."
+                )
+            );
         }
         (Start, Horizon) = (start, horizon);
     }

@@ -45,10 +45,15 @@ public sealed class Simulation<T>
         With(settings with { Threads = Require.AtLeast(1, threads, "The number of threads") });
 
     /// <summary>Forces an engine.</summary>
-    public Simulation<T> WithEngine(Engine engine) => With(settings with
-    {
-        Engine = Enum.IsDefined(engine) ? engine : throw new ArgumentException($"There is no engine {engine}. Give a named one."),
-    });
+    public Simulation<T> WithEngine(Engine engine) =>
+        With(
+            settings with
+            {
+                Engine = Enum.IsDefined(engine)
+                    ? engine
+                    : throw new ArgumentException($"There is no engine {engine}. Give a named one."),
+            }
+        );
 
     /// <summary>Keeps only the latest traits, to save memory. Traits at earlier dates then cannot be asked for.</summary>
     public Simulation<T> WithoutHistory() => With(settings with { KeepsHistory = false });
@@ -64,10 +69,12 @@ public sealed class Simulation<T>
     public Simulation<T> WithMaxCandidates(long limit) => With(settings.WithMaxCandidates(limit));
 
     /// <summary>Reports the share done, rising from 0 to 1, on the run's own threads.</summary>
-    public Simulation<T> WithProgress(IProgress<double> progress) => With(settings with { Progress = Require.Given(progress) });
+    public Simulation<T> WithProgress(IProgress<double> progress) =>
+        With(settings with { Progress = Require.Given(progress) });
 
     /// <summary>Lets the token end the run with an <see cref="OperationCanceledException"/>.</summary>
-    public Simulation<T> WithCancellation(CancellationToken cancellation) => With(settings with { Cancellation = cancellation });
+    public Simulation<T> WithCancellation(CancellationToken cancellation) =>
+        With(settings with { Cancellation = cancellation });
 
     /// <summary>Draws one exact trajectory. The starting population is left as it was.</summary>
     public Run<T> Run()
@@ -83,21 +90,29 @@ public sealed class Simulation<T>
         };
         plan.Watchdog.Report(1);
         var log = new RunLog(
-            plan.Seed, engine, engine == Engine.Lifelines ? plan.Threads : 1, Stopwatch.GetElapsedTime(began), plan.CountsOf(outcome));
+            plan.Seed,
+            engine,
+            engine == Engine.Lifelines ? plan.Threads : 1,
+            Stopwatch.GetElapsedTime(began),
+            plan.CountsOf(outcome)
+        );
         return new Run<T>(plan.PopulationOf(outcome), start, model, outcome.Stopped, log);
     }
 
     /// <summary>The span and the size of the start.</summary>
-    public override string ToString() => Say($"Simulation of {start.Count:N0} lives from {start.Date} to {settings.Horizon}, not yet run");
+    public override string ToString() =>
+        Say($"Simulation of {start.Count:N0} lives from {start.Date} to {settings.Horizon}, not yet run");
 
-    private Engine ChooseEngine() => (settings.Engine, model.Coupling) switch
-    {
-        (Engine.Automatic, null) => Engine.Lifelines,
-        (Engine.Automatic, _) => Engine.Coupled,
-        (Engine.Lifelines, { } reason) => throw new ModelException(
-            $"Lifelines needs independent lives, but {reason}. Use Coupled, or let the model choose its engine."),
-        (Engine forced, _) => forced,
-    };
+    private Engine ChooseEngine() =>
+        (settings.Engine, model.Coupling) switch
+        {
+            (Engine.Automatic, null) => Engine.Lifelines,
+            (Engine.Automatic, _) => Engine.Coupled,
+            (Engine.Lifelines, { } reason) => throw new ModelException(
+                $"Lifelines needs independent lives, but {reason}. Use Coupled, or let the model choose its engine."
+            ),
+            (Engine forced, _) => forced,
+        };
 
     private Simulation<T> With(RunSettings changed) => new(start, model, changed);
 }

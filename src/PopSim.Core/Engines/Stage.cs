@@ -35,7 +35,8 @@ internal abstract class Stage<T>
     {
         (Plan, Meter, Now) = (plan, new Meter(plan.Watchdog), plan.Start);
         Steps = new Step<T>[plan.Codes.Length];
-        for (int part = 0; part < Steps.Length; part++) Steps[part] = new Step<T>(plan, part);
+        for (int part = 0; part < Steps.Length; part++)
+            Steps[part] = new Step<T>(plan, part);
     }
 
     public double LastUnrecordedChange { get; private set; } = double.NegativeInfinity;
@@ -60,10 +61,18 @@ internal abstract class Stage<T>
             return;
         }
         Kernels<T> kernels = step.Kernels;
-        if (step.Effect == Effect.Entry) Admit(kernels);
-        else if (kernels.Children is { } children) Bear(subject.Id, children(Rng, new Occurrence<T>(subject, Partner)));
-        else if (step.Effect == Effect.Birth) Add(subject.Id, Now, kernels.Child is { } child ? child(Rng, new Occurrence<T>(subject, Partner)) : subject.Traits);
-        if (kernels.Becomes is { } becomes) Change(subject, becomes(Rng, new Occurrence<T>(subject, Partner)), step.Code);
+        if (step.Effect == Effect.Entry)
+            Admit(kernels);
+        else if (kernels.Children is { } children)
+            Bear(subject.Id, children(Rng, new Occurrence<T>(subject, Partner)));
+        else if (step.Effect == Effect.Birth)
+            Add(
+                subject.Id,
+                Now,
+                kernels.Child is { } child ? child(Rng, new Occurrence<T>(subject, Partner)) : subject.Traits
+            );
+        if (kernels.Becomes is { } becomes)
+            Change(subject, becomes(Rng, new Occurrence<T>(subject, Partner)), step.Code);
     }
 
     protected void Apply(Step<T> step, AgeAction<T> action, in Individual<T> subject)
@@ -71,8 +80,10 @@ internal abstract class Stage<T>
         Blamed = step.Index;
         step.Accepted++;
         Fate<T> fate = action.Fate(Rng, subject);
-        if (fate.Kind == FateKind.Becomes) Change(subject, fate.Traits, step.Code);
-        else if (fate.Kind != FateKind.Unchanged) End(subject, fate.Kind == FateKind.Dies ? step.Code : step.DepartureCode);
+        if (fate.Kind == FateKind.Becomes)
+            Change(subject, fate.Traits, step.Code);
+        else if (fate.Kind != FateKind.Unchanged)
+            End(subject, fate.Kind == FateKind.Dies ? step.Code : step.DepartureCode);
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -84,7 +95,8 @@ internal abstract class Stage<T>
             Add(-1, BirthDateAt(age), traits);
             return;
         }
-        foreach ((double age, T traits) in kernels.Newcomers!(Rng, Now)) Add(-1, BirthDateAt(age), traits);
+        foreach ((double age, T traits) in kernels.Newcomers!(Rng, Now))
+            Add(-1, BirthDateAt(age), traits);
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -105,18 +117,26 @@ internal abstract class Stage<T>
 
     protected bool MustExplain(Exception error) => Blame.Applies(error, Plan.Watchdog.Cancellation);
 
-    protected ModelException Explain(Exception error) => Blame.For(
-        error,
-        Blamed < 0 ? null : Plan.Model.All[Blamed].Name,
-        Suspect?.Time ?? Now,
-        Suspect is { } suspect ? $" for {suspect}" + (Partner.Slot >= 0 ? $" and partner {Partner}" : "") : null);
+    protected ModelException Explain(Exception error) =>
+        Blame.For(
+            error,
+            Blamed < 0 ? null : Plan.Model.All[Blamed].Name,
+            Suspect?.Time ?? Now,
+            Suspect is { } suspect ? $" for {suspect}" + (Partner.Slot >= 0 ? $" and partner {Partner}" : "") : null
+        );
 
     private void Bear(int parent, IEnumerable<T> children)
     {
-        foreach (T child in children) Add(parent, Now, child);
+        foreach (T child in children)
+            Add(parent, Now, child);
     }
 
-    private RateFault BadAge(double age) => new(age > Plan.Model.MaxAge
-        ? Say($"A newcomer aged {age} is already past maxAge {Plan.Model.MaxAge}. Raise maxAge, or admit younger newcomers.")
-        : Say($"A newcomer's age is {age}. Give a finite age, zero or more."));
+    private RateFault BadAge(double age) =>
+        new(
+            age > Plan.Model.MaxAge
+                ? Say(
+                    $"A newcomer aged {age} is already past maxAge {Plan.Model.MaxAge}. Raise maxAge, or admit younger newcomers."
+                )
+                : Say($"A newcomer's age is {age}. Give a finite age, zero or more.")
+        );
 }

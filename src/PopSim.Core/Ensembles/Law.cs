@@ -16,26 +16,40 @@ public static class Law
         double[] draws = Draws(sample, least: 2);
         (double seen, double deviation) = draws.MeanStandardDeviation();
         double gap = Math.Abs(seen - Require.Finite(mean, "The expected mean"));
-        double tolerance = (Quantiles.Student(Checked(falseAlarmRate), draws.Length - 1) * deviation / Math.Sqrt(draws.Length)) + (1e-12 * Math.Abs(mean));
-        return new Verdict(gap <= tolerance, gap, tolerance, falseAlarmRate, Say($"the mean of {draws.Length:N0} draws is {seen:G6}, against {mean:G6}"));
+        double tolerance =
+            (Quantiles.Student(Checked(falseAlarmRate), draws.Length - 1) * deviation / Math.Sqrt(draws.Length))
+            + (1e-12 * Math.Abs(mean));
+        return new Verdict(
+            gap <= tolerance,
+            gap,
+            tolerance,
+            falseAlarmRate,
+            Say($"the mean of {draws.Length:N0} draws is {seen:G6}, against {mean:G6}")
+        );
     }
 
     /// <summary>Whether so many successes in so many trials fit this probability, by the exact binomial law.</summary>
     public static Verdict HasProbability(long successes, long trials, double probability, double falseAlarmRate)
     {
         if (trials < 1 || successes < 0 || successes > trials)
-            throw new ArgumentException(Say($"There are {successes} successes in {trials} trials. Give at least one trial, and no more successes."));
+            throw new ArgumentException(
+                Say(
+                    $"There are {successes} successes in {trials} trials. Give at least one trial, and no more successes."
+                )
+            );
         double tail = Checked(falseAlarmRate) / 2;
         long most = MostSuccesses(trials, Require.Probability(probability, "The expected probability"), tail);
         long fewest = trials - MostSuccesses(trials, 1 - probability, tail);
         double seen = (double)successes / trials;
-        double tolerance = seen >= probability ? ((double)most / trials) - probability : probability - ((double)fewest / trials);
+        double tolerance =
+            seen >= probability ? ((double)most / trials) - probability : probability - ((double)fewest / trials);
         return new Verdict(
             fewest <= successes && successes <= most,
             Math.Abs(seen - probability),
             Math.Max(0, tolerance),
             falseAlarmRate,
-            Say($"{successes:N0} of {trials:N0} is a share of {seen:G6}, against {probability:G6}"));
+            Say($"{successes:N0} of {trials:N0} is a share of {seen:G6}, against {probability:G6}")
+        );
     }
 
     /// <summary>
@@ -51,17 +65,27 @@ public static class Law
         {
             double value = draws[below];
             upTo = CountUpTo(draws, below, value);
-            foreach ((double point, int count) in (ReadOnlySpan<(double, int)>)[(Math.BitDecrement(value), below), (value, upTo)])
+            foreach (
+                (double point, int count) in (ReadOnlySpan<(double, int)>)
+                    [(Math.BitDecrement(value), below), (value, upTo)]
+            )
             {
                 double probability = distribution(point);
-                if (!(probability >= -1e-9 && probability <= 1 + 1e-9)) Require.Probability(probability, Say($"The distribution function at {point}"));
+                if (!(probability >= -1e-9 && probability <= 1 + 1e-9))
+                    Require.Probability(probability, Say($"The distribution function at {point}"));
                 double share = (double)count / draws.Length;
-                if (Math.Abs(share - probability) > gap) (gap, where, seen, expected) = (Math.Abs(share - probability), point, share, probability);
+                if (Math.Abs(share - probability) > gap)
+                    (gap, where, seen, expected) = (Math.Abs(share - probability), point, share, probability);
             }
         }
         double tolerance = Math.Sqrt(Math.Log(2 / Checked(falseAlarmRate)) / (2.0 * draws.Length));
         return new Verdict(
-            gap <= tolerance, gap, tolerance, falseAlarmRate, Say($"a share of {seen:G6} of {draws.Length:N0} draws lies up to {where:G6}, against {expected:G6}"));
+            gap <= tolerance,
+            gap,
+            tolerance,
+            falseAlarmRate,
+            Say($"a share of {seen:G6} of {draws.Length:N0} draws lies up to {where:G6}, against {expected:G6}")
+        );
     }
 
     /// <summary>
@@ -74,34 +98,52 @@ public static class Law
         double half = Checked(falseAlarmRate) / 2;
         ((double meanA, double varianceA), (double meanB, double varianceB)) = (a.MeanVariance(), b.MeanVariance());
         double meanGap = Math.Abs(meanA - meanB);
-        double meanTolerance = (1e-12 * Math.Abs(meanA))
-            + (Quantiles.Student(half, Math.Min(a.Length, b.Length) - 1) * Math.Sqrt((varianceA / a.Length) + (varianceB / b.Length)));
+        double meanTolerance =
+            (1e-12 * Math.Abs(meanA))
+            + (
+                Quantiles.Student(half, Math.Min(a.Length, b.Length) - 1)
+                * Math.Sqrt((varianceA / a.Length) + (varianceB / b.Length))
+            );
         string means = Say($"the means of {a.Length:N0} and {b.Length:N0} draws are {meanA:G6} and {meanB:G6}");
-        if (meanGap > meanTolerance) return new Verdict(false, meanGap, meanTolerance, falseAlarmRate, means);
+        if (meanGap > meanTolerance)
+            return new Verdict(false, meanGap, meanTolerance, falseAlarmRate, means);
 
         Array.Sort(a);
         Array.Sort(b);
         (double gap, double where) = (0, a[0]);
-        for (int i = 0, j = 0; i < a.Length && j < b.Length;)
+        for (int i = 0, j = 0; i < a.Length && j < b.Length; )
         {
             double value = Math.Min(a[i], b[j]);
             (i, j) = (CountUpTo(a, i, value), CountUpTo(b, j, value));
             double distance = Math.Abs(((double)i / a.Length) - ((double)j / b.Length));
-            if (distance > gap) (gap, where) = (distance, value);
+            if (distance > gap)
+                (gap, where) = (distance, value);
         }
 
         // Kolmogorov's tail has the factor 2; e covers small samples too.
         double tolerance = Math.Sqrt(Math.Log(Math.E / half) / 2 * ((1.0 / a.Length) + (1.0 / b.Length)));
-        return new Verdict(gap <= tolerance, gap, tolerance, falseAlarmRate, Say($"{means}, and their distributions differ most at {where:G6}"));
+        return new Verdict(
+            gap <= tolerance,
+            gap,
+            tolerance,
+            falseAlarmRate,
+            Say($"{means}, and their distributions differ most at {where:G6}")
+        );
     }
 
-    internal static double Checked(double falseAlarmRate) => falseAlarmRate is >= 1e-15 and < 1
-        ? falseAlarmRate
-        : throw new ArgumentException(Say($"The false-alarm rate is {falseAlarmRate}. Give a probability from 1e-15 to below 1, such as 1e-6."));
+    internal static double Checked(double falseAlarmRate) =>
+        falseAlarmRate is >= 1e-15 and < 1
+            ? falseAlarmRate
+            : throw new ArgumentException(
+                Say(
+                    $"The false-alarm rate is {falseAlarmRate}. Give a probability from 1e-15 to below 1, such as 1e-6."
+                )
+            );
 
     private static int CountUpTo(double[] sorted, int from, double value)
     {
-        while (from < sorted.Length && sorted[from] <= value) from++;
+        while (from < sorted.Length && sorted[from] <= value)
+            from++;
         return from;
     }
 
@@ -122,7 +164,8 @@ public static class Law
     {
         double[] draws = [.. sample];
         Require.AtLeast(least, draws.Length, "The size of the sample");
-        foreach (double draw in draws) Require.Finite(draw, "A value of the sample");
+        foreach (double draw in draws)
+            Require.Finite(draw, "A value of the sample");
         return draws;
     }
 }
@@ -139,7 +182,9 @@ internal static class Quantiles
         while (high - low > 1e-9 * high)
         {
             double middle = (low + high) / 2;
-            bool isRare = SpecialFunctions.BetaRegularized(freedom / 2.0, 0.5, freedom / (freedom + (middle * middle))) <= outside;
+            bool isRare =
+                SpecialFunctions.BetaRegularized(freedom / 2.0, 0.5, freedom / (freedom + (middle * middle)))
+                <= outside;
             (low, high) = isRare ? (low, middle) : (middle, high);
         }
         return high;

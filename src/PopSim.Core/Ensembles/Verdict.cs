@@ -23,7 +23,8 @@ public sealed class Verdict
     /// <summary>Throws an <see cref="InvalidOperationException"/> with the explanation, unless the check passed.</summary>
     public void ThrowIfFailed()
     {
-        if (!Passed) throw new InvalidOperationException(ToString());
+        if (!Passed)
+            throw new InvalidOperationException(ToString());
     }
 
     /// <summary>What was expected, what was seen, and the tolerance.</summary>

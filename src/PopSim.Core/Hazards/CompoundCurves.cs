@@ -24,7 +24,13 @@ internal sealed class SumCurve(Hazard left, Hazard right) : PairCurve(left, righ
 
     // The first event of a sum is the earlier of its terms' first events.
     public override double NextEvent(
-        double scale, double parameter, in Origins origins, double from, double until, ref RandomStream stream)
+        double scale,
+        double parameter,
+        in Origins origins,
+        double from,
+        double until,
+        ref RandomStream stream
+    )
     {
         double first = (scale * Left).NextEvent(origins, from, until, ref stream);
         return Math.Min(first, (scale * Right).NextEvent(origins, from, Math.Min(first, until), ref stream));
@@ -48,8 +54,8 @@ internal sealed class ProductCurve(Hazard left, Hazard right) : PairCurve(left, 
 }
 
 /// <summary>A different hazard on each class of one clock, and zero before the first.</summary>
-internal sealed class PiecesCurve(Clocks clock, double[] starts, Hazard[] hazards) : Curve(
-    hazards.Aggregate(clock, (all, hazard) => all | hazard.Clocks), hazards.Any(hazard => hazard.CallsUser))
+internal sealed class PiecesCurve(Clocks clock, double[] starts, Hazard[] hazards)
+    : Curve(hazards.Aggregate(clock, (all, hazard) => all | hazard.Clocks), hazards.Any(hazard => hazard.CallsUser))
 {
     private readonly Edges edges = new(starts);
     private readonly Hazard[] pieces = [Hazard.Zero, .. hazards];
@@ -67,14 +73,21 @@ internal sealed class PiecesCurve(Clocks clock, double[] starts, Hazard[] hazard
         PieceAt(origins, from).Integral(origins, from, to);
 
     public override double NextEvent(
-        double scale, double parameter, in Origins origins, double from, double until, ref RandomStream stream)
+        double scale,
+        double parameter,
+        in Origins origins,
+        double from,
+        double until,
+        ref RandomStream stream
+    )
     {
         double origin = origins.Of(clock);
         for (int rank = edges.Rank(origin, from); from < until; rank++)
         {
             double end = Math.Min(until, edges.DateOf(origin, rank));
             double time = (scale * pieces[rank]).NextEvent(origins, from, end, ref stream);
-            if (time < end) return time;
+            if (time < end)
+                return time;
             from = end;
         }
         return double.PositiveInfinity;

@@ -57,12 +57,19 @@ internal abstract class Curve(Clocks clocks, bool callsUser = false)
     /// <paramref name="until"/> on means none. By thinning unless the integral can be inverted.
     /// </summary>
     public virtual double NextEvent(
-        double scale, double parameter, in Origins origins, double from, double until, ref RandomStream stream)
+        double scale,
+        double parameter,
+        in Origins origins,
+        double from,
+        double until,
+        ref RandomStream stream
+    )
     {
         var hazard = new Hazard(this, scale, parameter, 0);
         while ((from = Envelope.NextCandidate(hazard, origins, from, until, ref stream, out double bound)) < until)
         {
-            if (stream.NextDouble() * bound < hazard.At(origins, from)) break;
+            if (stream.NextDouble() * bound < hazard.At(origins, from))
+                break;
         }
         return from;
     }

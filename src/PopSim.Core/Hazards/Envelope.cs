@@ -21,17 +21,25 @@ internal static class Envelope
     /// <paramref name="scaled"/> by an unknown factor, a small bound may still be wasteful, so it must be close too.
     /// </summary>
     public static double Window(
-        in Hazard hazard, in Origins origins, double from, double until, bool scaled, out double end)
+        in Hazard hazard,
+        in Origins origins,
+        double from,
+        double until,
+        bool scaled,
+        out double end
+    )
     {
         end = Math.Min(until, hazard.NextBreak(origins, from));
         double bound = hazard.Ceiling(origins, from, end);
         for (int halvings = 0; !(bound * (end - from) <= 1) || (scaled && halvings < 6); halvings++)
         {
             double middle = from + ((end - from) / 2);
-            if (!(from < middle && middle < end)) break;
+            if (!(from < middle && middle < end))
+                break;
             double early = hazard.Ceiling(origins, from, middle);
             double late = hazard.Ceiling(origins, middle, end);
-            if (double.IsFinite(bound) && Math.Min(early, late) >= 0.6 * bound) break;
+            if (double.IsFinite(bound) && Math.Min(early, late) >= 0.6 * bound)
+                break;
             (end, bound) = (middle, early);
         }
         return double.IsFinite(bound) ? bound : throw RateFault.Unbounded(hazard);
@@ -39,14 +47,21 @@ internal static class Envelope
 
     /// <summary>The first point of a Poisson process whose rate is the envelope, and the envelope there.</summary>
     public static double NextCandidate(
-        in Hazard hazard, in Origins origins, double from, double until, ref RandomStream stream, out double bound)
+        in Hazard hazard,
+        in Origins origins,
+        double from,
+        double until,
+        ref RandomStream stream,
+        out double bound
+    )
     {
         double budget = stream.NextExponential();
         while (from < until)
         {
             bound = Window(hazard, origins, from, until, scaled: false, out double end);
             double candidate = from + (budget / bound);
-            if (candidate < end) return candidate;
+            if (candidate < end)
+                return candidate;
             budget = Math.Max(0, budget - (bound * (end - from)));
             from = end;
         }

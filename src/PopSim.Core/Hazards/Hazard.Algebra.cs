@@ -10,7 +10,9 @@ public readonly partial struct Hazard
         double scale = Require.NonNegative(factor, "The factor of a hazard") * hazard.scale;
         double floor = factor * hazard.floor;
         Require.Finite(scale + floor, "A scaled hazard");
-        return scale > 0 ? new Hazard(hazard.curve, scale, hazard.parameter, floor) : new Hazard(null, 0, 0, floor + 0.0);
+        return scale > 0
+            ? new Hazard(hazard.curve, scale, hazard.parameter, floor)
+            : new Hazard(null, 0, 0, floor + 0.0);
     }
 
     /// <summary>The hazard times a factor of zero or more.</summary>
@@ -19,11 +21,15 @@ public readonly partial struct Hazard
 
     /// <summary>The product, each factor on its own clock: an age curve times a period curve, say.</summary>
     public static Hazard operator *(Hazard left, Hazard right) =>
-        left.IsConstant ? left.floor * right : right.IsConstant ? right.floor * left : Of(new ProductCurve(left, right));
+        left.IsConstant ? left.floor * right
+        : right.IsConstant ? right.floor * left
+        : Of(new ProductCurve(left, right));
 
     /// <summary>The sum, each term on its own clock.</summary>
     public static Hazard operator +(Hazard left, Hazard right) =>
-        left.IsConstant ? right.Plus(left.floor) : right.IsConstant ? left.Plus(right.floor) : Of(new SumCurve(left, right));
+        left.IsConstant ? right.Plus(left.floor)
+        : right.IsConstant ? left.Plus(right.floor)
+        : Of(new SumCurve(left, right));
 
     /// <summary>The same curve, read on calendar time instead of age.</summary>
     public Hazard OverTime() => IsConstant ? this : With(AgeCurve("calendar time").OverTime);
@@ -38,18 +44,23 @@ public readonly partial struct Hazard
     public Hazard Shift(double by)
     {
         Require.Finite(by, "The shift of a hazard");
-        if (curve is null || by == 0) return this;
-        if (!Clocks.HasFlag(Clocks.Age)) RequireOneClock("shift each part before combining them");
+        if (curve is null || by == 0)
+            return this;
+        if (!Clocks.HasFlag(Clocks.Age))
+            RequireOneClock("shift each part before combining them");
         Clocks clock = Clocks.HasFlag(Clocks.Age) ? Clocks.Age : Clocks;
         return With(new MovedCurve(curve, clock, clock, by));
     }
 
-    private Hazard Plus(double constant) => new(curve, scale, parameter, Require.Finite(floor + constant, "A sum of hazards"));
+    private Hazard Plus(double constant) =>
+        new(curve, scale, parameter, Require.Finite(floor + constant, "A sum of hazards"));
 
     private Hazard With(Curve moved) => new(moved, scale, parameter, floor);
 
-    private Curve AgeCurve(string clock) => curve is { Clocks: Clocks.Age }
-        ? curve
-        : throw new ArgumentException(
-            $"The hazard {this} does not read age alone, so it cannot move to {clock}. Move each part once, then combine them.");
+    private Curve AgeCurve(string clock) =>
+        curve is { Clocks: Clocks.Age }
+            ? curve
+            : throw new ArgumentException(
+                $"The hazard {this} does not read age alone, so it cannot move to {clock}. Move each part once, then combine them."
+            );
 }

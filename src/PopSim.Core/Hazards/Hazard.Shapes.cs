@@ -38,15 +38,26 @@ public readonly partial struct Hazard
         Gompertz(alpha, beta) + Constant(constant);
 
     /// <summary>The hazard of the Weibull law: (shape / scale)·(age / scale)^(shape - 1).</summary>
-    public static Hazard Weibull(double shape, double scale) => Of(new WeibullHazardCurve(
-        Require.Positive(shape, "The shape of a Weibull hazard"), Require.Positive(scale, "The scale of a Weibull hazard")));
+    public static Hazard Weibull(double shape, double scale) =>
+        Of(
+            new WeibullHazardCurve(
+                Require.Positive(shape, "The shape of a Weibull hazard"),
+                Require.Positive(scale, "The scale of a Weibull hazard")
+            )
+        );
 
     /// <summary>The density of the Weibull law, used as a rate. Its integral is 1, which suits a fertility schedule.</summary>
-    public static Hazard WeibullDensity(double shape, double scale) => Of(new WeibullDensityCurve(
-        Require.Positive(shape, "The shape of a Weibull density"), Require.Positive(scale, "The scale of a Weibull density")));
+    public static Hazard WeibullDensity(double shape, double scale) =>
+        Of(
+            new WeibullDensityCurve(
+                Require.Positive(shape, "The shape of a Weibull density"),
+                Require.Positive(scale, "The scale of a Weibull density")
+            )
+        );
 
     /// <summary>Each hazard holds from its age to the next. Zero before the first. Their clocks do not restart.</summary>
-    public static Hazard PiecesByAge(params IEnumerable<(double From, Hazard Hazard)> pieces) => Pieces(Clocks.Age, pieces);
+    public static Hazard PiecesByAge(params IEnumerable<(double From, Hazard Hazard)> pieces) =>
+        Pieces(Clocks.Age, pieces);
 
     /// <summary>Each hazard holds from its date to the next. Zero before the first.</summary>
     public static Hazard PiecesByPeriod(params IEnumerable<(double From, Hazard Hazard)> pieces) =>
@@ -64,11 +75,16 @@ public readonly partial struct Hazard
         {
             throw new ArgumentException(
                 Say($"The table has {rates.GetLength(0)} × {rates.GetLength(1)} rates for {rows.Length} ages and ")
-                + Say($"{columns.Length} periods. Give one row for each age and one column for each period."));
+                    + Say($"{columns.Length} periods. Give one row for each age and one column for each period.")
+            );
         }
-        return Of(new TableCurve(rows, columns, (i, j) => rates[i, j] > 0 && double.IsFinite(rates[i, j])
-            ? rates[i, j]
-            : Require.NonNegative(rates[i, j], Say($"The rate at age {rows[i]} in period {columns[j]}"))));
+        return Of(
+            new TableCurve(rows, columns, (i, j) =>
+                rates[i, j] > 0 && double.IsFinite(rates[i, j])
+                    ? rates[i, j]
+                    : Require.NonNegative(rates[i, j], Say($"The rate at age {rows[i]} in period {columns[j]}"))
+            )
+        );
     }
 
     /// <summary>Any function of age. A value that is above the bound, negative or NaN is an error where it is read.</summary>
@@ -91,9 +107,12 @@ public readonly partial struct Hazard
         (double At, double Level)[] all = [.. points];
         return (
             Starts(all.Select(point => point.At), $"The edges of a {kind} hazard"),
-            Array.ConvertAll(all, point => point.Level > 0 && double.IsFinite(point.Level)
-                ? point.Level
-                : Require.NonNegative(point.Level, Say($"The level of a {kind} hazard at {point.At}"))));
+            Array.ConvertAll(all, point =>
+                point.Level > 0 && double.IsFinite(point.Level)
+                    ? point.Level
+                    : Require.NonNegative(point.Level, Say($"The level of a {kind} hazard at {point.At}"))
+            )
+        );
     }
 
     private static double[] Starts(IEnumerable<double> edges, string what) =>

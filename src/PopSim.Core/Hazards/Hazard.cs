@@ -32,15 +32,23 @@ public readonly partial struct Hazard
     }
 
     /// <summary>The value at an age and a calendar time.</summary>
-    public double At(double age, double time) => (Clocks & Clocks.Duration) != 0
-        ? throw new ArgumentException($"The hazard {this} reads the duration: give the age, the time and the duration.")
-        : At(age, time, 0);
+    public double At(double age, double time) =>
+        (Clocks & Clocks.Duration) != 0
+            ? throw new ArgumentException(
+                $"The hazard {this} reads the duration: give the age, the time and the duration."
+            )
+            : At(age, time, 0);
 
     /// <summary>The value at an age, a calendar time and a duration since the last change of traits.</summary>
-    public double At(double age, double time, double duration) => At(
-        new Origins(
-            -Require.Finite(age, "The age"), -Require.Finite(time, "The time"), -Require.Finite(duration, "The duration")),
-        0);
+    public double At(double age, double time, double duration) =>
+        At(
+            new Origins(
+                -Require.Finite(age, "The age"),
+                -Require.Finite(time, "The time"),
+                -Require.Finite(duration, "The duration")
+            ),
+            0
+        );
 
     /// <summary>The integral between two readings of the hazard's one clock.</summary>
     public double Integral(double from, double to)
@@ -53,14 +61,20 @@ public readonly partial struct Hazard
     public double IntegralAlong(double birth, double from, double to)
     {
         Require.Finite(birth, "The birth date");
-        Require.NonNegative(to - Require.Finite(from, "The start of the integral"), "The length (to - from) of the integral");
+        Require.NonNegative(
+            to - Require.Finite(from, "The start of the integral"),
+            "The length (to - from) of the integral"
+        );
         return Integral(Origins.OfLife(birth, birth), from, to);
     }
 
     /// <summary>A short formula.</summary>
-    public override string ToString() => curve is null
-        ? Say($"{floor:G6}")
-        : (scale == 1 ? "" : Say($"{scale:G6} × ")) + curve.Describe(parameter) + (floor == 0 ? "" : Say($" + {floor:G6}"));
+    public override string ToString() =>
+        curve is null
+            ? Say($"{floor:G6}")
+            : (scale == 1 ? "" : Say($"{scale:G6} × "))
+                + curve.Describe(parameter)
+                + (floor == 0 ? "" : Say($" + {floor:G6}"));
 
     [MethodImpl(AggressiveInlining)]
     internal double At(in Origins origins, double time) =>
@@ -69,7 +83,8 @@ public readonly partial struct Hazard
     internal double Integral(in Origins origins, double from, double to) =>
         (curve is null ? 0 : scale * curve.Integral(parameter, origins, from, to)) + (floor * (to - from));
 
-    internal double NextBreak(in Origins origins, double time) => curve?.NextBreak(origins, time) ?? double.PositiveInfinity;
+    internal double NextBreak(in Origins origins, double time) =>
+        curve?.NextBreak(origins, time) ?? double.PositiveInfinity;
 
     internal double Ceiling(in Origins origins, double from, double to) =>
         curve is null ? floor : (scale * curve.Ceiling(parameter, origins, from, to)) + floor;
@@ -92,9 +107,16 @@ public readonly partial struct Hazard
     /// the life is known to reach it, because that calls a user's function.
     /// </summary>
     [MethodImpl(AggressiveInlining)]
-    internal double NextCandidate(in Origins origins, double from, double until, ref RandomStream stream, out double bound)
+    internal double NextCandidate(
+        in Origins origins,
+        double from,
+        double until,
+        ref RandomStream stream,
+        out double bound
+    )
     {
-        if (CallsUser) return Envelope.NextCandidate(this, origins, from, until, ref stream, out bound);
+        if (CallsUser)
+            return Envelope.NextCandidate(this, origins, from, until, ref stream, out bound);
         bound = 0;
         return NextEvent(origins, from, until, ref stream);
     }
@@ -102,7 +124,10 @@ public readonly partial struct Hazard
     /// <summary>Whether a change of traits from this hazard to <paramref name="next"/> leaves the rate as it was.</summary>
     [MethodImpl(AggressiveInlining)]
     internal bool ContinuesAs(in Hazard next) =>
-        curve == next.curve && floor == next.floor && scale == next.scale && parameter == next.parameter
+        curve == next.curve
+        && floor == next.floor
+        && scale == next.scale
+        && parameter == next.parameter
         && (Clocks & Clocks.Duration) == 0;
 
     private void RequireOneClock(string cure)

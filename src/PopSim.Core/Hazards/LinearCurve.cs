@@ -24,7 +24,13 @@ internal sealed class LinearCurve(double[] knots, double[] levels) : Curve(Clock
 
     [MethodImpl(AggressiveOptimization)]
     public override double NextEvent(
-        double scale, double parameter, in Origins origins, double from, double until, ref RandomStream stream)
+        double scale,
+        double parameter,
+        in Origins origins,
+        double from,
+        double until,
+        ref RandomStream stream
+    )
     {
         double budget = stream.NextExponential() / scale;
         for (int rank = edges.Rank(origins.Age, from); from < until; rank++)
@@ -45,7 +51,8 @@ internal sealed class LinearCurve(double[] knots, double[] levels) : Curve(Clock
         return double.PositiveInfinity;
     }
 
-    public override string Describe(double parameter) => Say($"linear({knots.Length} knots from {knots[0]} to {knots[^1]})");
+    public override string Describe(double parameter) =>
+        Say($"linear({knots.Length} knots from {knots[0]} to {knots[^1]})");
 
     private (double First, double Last) Ends(double origin, double from, double to)
     {
@@ -55,8 +62,10 @@ internal sealed class LinearCurve(double[] knots, double[] levels) : Curve(Clock
 
     private double Level(int rank, double age)
     {
-        if (rank == 0) return levels[0];
-        if (rank == knots.Length) return levels[^1];
+        if (rank == 0)
+            return levels[0];
+        if (rank == knots.Length)
+            return levels[^1];
         double share = Math.Clamp((age - knots[rank - 1]) / (knots[rank] - knots[rank - 1]), 0, 1);
         return levels[rank - 1] + (share * (levels[rank] - levels[rank - 1]));
     }

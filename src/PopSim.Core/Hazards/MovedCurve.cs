@@ -16,11 +16,21 @@ internal sealed class MovedCurve(Curve inner, Clocks replaced, Clocks source, do
         inner.SmoothIntegral(parameter, Move(origins), from, to);
 
     public override double NextEvent(
-        double scale, double parameter, in Origins origins, double from, double until, ref RandomStream stream) =>
-        inner.NextEvent(scale, parameter, Move(origins), from, until, ref stream);
+        double scale,
+        double parameter,
+        in Origins origins,
+        double from,
+        double until,
+        ref RandomStream stream
+    ) => inner.NextEvent(scale, parameter, Move(origins), from, until, ref stream);
 
-    public override string Describe(double parameter) => inner.Describe(parameter)
-        + (source == replaced ? Say($" shifted by {offset}") : source == Clocks.Time ? " over time" : " over duration");
+    public override string Describe(double parameter) =>
+        inner.Describe(parameter)
+        + (
+            source == replaced ? Say($" shifted by {offset}")
+            : source == Clocks.Time ? " over time"
+            : " over duration"
+        );
 
     private Origins Move(in Origins origins) => origins.With(replaced, origins.Of(source) + offset);
 }

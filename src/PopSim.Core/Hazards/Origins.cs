@@ -15,12 +15,19 @@ internal readonly record struct Origins(double Age, double Time, double Duration
 {
     public static Origins OfLife(double birth, double spellStart) => new(birth, 0, spellStart);
 
-    public double Of(Clocks clock) => clock switch { Clocks.Age => Age, Clocks.Time => Time, _ => Duration };
+    public double Of(Clocks clock) =>
+        clock switch
+        {
+            Clocks.Age => Age,
+            Clocks.Time => Time,
+            _ => Duration,
+        };
 
-    public Origins With(Clocks clock, double origin) => clock switch
-    {
-        Clocks.Age => this with { Age = origin },
-        Clocks.Time => this with { Time = origin },
-        _ => this with { Duration = origin },
-    };
+    public Origins With(Clocks clock, double origin) =>
+        clock switch
+        {
+            Clocks.Age => this with { Age = origin },
+            Clocks.Time => this with { Time = origin },
+            _ => this with { Duration = origin },
+        };
 }

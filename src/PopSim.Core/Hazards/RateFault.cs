@@ -8,27 +8,33 @@ internal sealed class RateFault(string message) : InvalidOperationException(mess
     [MethodImpl(AggressiveInlining)]
     public static double Checked(double rate, double bound)
     {
-        if (!(rate >= 0 && rate <= bound)) Throw(rate, bound); // Negated to catch NaN.
+        if (!(rate >= 0 && rate <= bound))
+            Throw(rate, bound); // Negated to catch NaN.
         return rate;
     }
 
     [MethodImpl(AggressiveInlining)]
     public static double CheckedScale(double scale)
     {
-        if (!(scale >= 0 && scale < double.PositiveInfinity)) ThrowScale(scale);
+        if (!(scale >= 0 && scale < double.PositiveInfinity))
+            ThrowScale(scale);
         return scale;
     }
 
-    public static RateFault Unbounded(in Hazard hazard) => new(
-        $"The hazard {hazard} is infinite here, so it cannot be thinned. A Weibull shape below 1 is infinite at zero: "
-        + "use it unscaled and outside a product, on the Lifelines or Coupled engine, or shift it by a little.");
+    public static RateFault Unbounded(in Hazard hazard) =>
+        new(
+            $"The hazard {hazard} is infinite here, so it cannot be thinned. A Weibull shape below 1 is infinite at zero: "
+                + "use it unscaled and outside a product, on the Lifelines or Coupled engine, or shift it by a little."
+        );
 
     [DoesNotReturn]
-    private static void Throw(double rate, double bound) => throw new RateFault(
-        rate > bound && double.IsFinite(rate)
-            ? Say($"The rate is {rate}, above its bound {bound}, so events would be missed. ")
-              + "Raise the bound to the largest value that the rate can reach during the run."
-            : Say($"The rate is {rate}, where its bound is {bound}. {Cure(rate)}"));
+    private static void Throw(double rate, double bound) =>
+        throw new RateFault(
+            rate > bound && double.IsFinite(rate)
+                ? Say($"The rate is {rate}, above its bound {bound}, so events would be missed. ")
+                    + "Raise the bound to the largest value that the rate can reach during the run."
+                : Say($"The rate is {rate}, where its bound is {bound}. {Cure(rate)}")
+        );
 
     [DoesNotReturn]
     private static void ThrowScale(double scale) =>

@@ -18,7 +18,8 @@ internal sealed class StepCurve : Curve
         double[] sums = new double[from.Length];
         for (int i = 0; i < from.Length; i++)
         {
-            if (i > 0) sums[i] = sums[i - 1] + (levels[i - 1] * (from[i] - from[i - 1]));
+            if (i > 0)
+                sums[i] = sums[i - 1] + (levels[i - 1] * (from[i] - from[i - 1]));
             steps[i + 1] = new Step(from[i], levels[i], 1 / levels[i], sums[i]);
         }
         cumulative = new Edges(sums, cellsPerEdge: 16);
@@ -37,10 +38,17 @@ internal sealed class StepCurve : Curve
 
     [MethodImpl(AggressiveOptimization)]
     public override double NextEvent(
-        double scale, double parameter, in Origins origins, double from, double until, ref RandomStream stream)
+        double scale,
+        double parameter,
+        in Origins origins,
+        double from,
+        double until,
+        ref RandomStream stream
+    )
     {
         double reached = CumulativeAt(from - origins.Age);
-        if (!(reached * scale < LargestCumulative)) return base.NextEvent(scale, 0, origins, from, until, ref stream);
+        if (!(reached * scale < LargestCumulative))
+            return base.NextEvent(scale, 0, origins, from, until, ref stream);
         return double.MaxNative(origins.Age + AgeAt(reached + (stream.NextExponential() / scale), out _), from);
     }
 

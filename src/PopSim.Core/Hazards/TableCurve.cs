@@ -25,7 +25,8 @@ internal sealed class TableCurve : Curve
             }
             sumOfSmallest += smallest;
         }
-        if (largest.Sum() <= 4 * sumOfSmallest) ageEnvelope = new StepCurve(ageEdges, largest);
+        if (largest.Sum() <= 4 * sumOfSmallest)
+            ageEnvelope = new StepCurve(ageEdges, largest);
     }
 
     public override double At(double parameter, in Origins origins, double time) =>
@@ -42,18 +43,26 @@ internal sealed class TableCurve : Curve
 
     [MethodImpl(AggressiveOptimization)]
     public override double NextEvent(
-        double scale, double parameter, in Origins origins, double from, double until, ref RandomStream stream)
+        double scale,
+        double parameter,
+        in Origins origins,
+        double from,
+        double until,
+        ref RandomStream stream
+    )
     {
         if (ageEnvelope is not { } envelope || !envelope.IsModerate(scale))
             return base.NextEvent(scale, parameter, origins, from, until, ref stream);
-        if (from < origins.Time + periods[0]) throw TooEarly(from - origins.Time);
+        if (from < origins.Time + periods[0])
+            throw TooEarly(from - origins.Time);
 
         double reached = envelope.CumulativeAt(from - origins.Age);
         while (true)
         {
             reached += stream.NextExponential() / scale;
             double time = double.MaxNative(origins.Age + envelope.AgeAt(reached, out int rank), from);
-            if (time >= until || stream.NextDouble() * envelope.LevelOf(rank) < Rate(rank, origins, time)) return time;
+            if (time >= until || stream.NextDouble() * envelope.LevelOf(rank) < Rate(rank, origins, time))
+                return time;
         }
     }
 
@@ -68,7 +77,9 @@ internal sealed class TableCurve : Curve
     }
 
     // Zero would be the usual rule, but here it would hide a population dated 0 under a table in calendar years.
-    private RateFault TooEarly(double time) => new(
-        Say($"The table of rates starts in period {periods[0]}, but is read at time {time}. ")
-        + "Date the population in the table's own years, or add an earlier period to the table.");
+    private RateFault TooEarly(double time) =>
+        new(
+            Say($"The table of rates starts in period {periods[0]}, but is read at time {time}. ")
+                + "Date the population in the table's own years, or add an earlier period to the table."
+        );
 }

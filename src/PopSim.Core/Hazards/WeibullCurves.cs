@@ -31,8 +31,13 @@ internal sealed class WeibullHazardCurve(double shape, double unit) : WeibullCur
         CumulativeAt(to - origins.Age) - CumulativeAt(from - origins.Age);
 
     public override double NextEvent(
-        double scale, double parameter, in Origins origins, double from, double until, ref RandomStream stream) =>
-        DateAt(CumulativeAt(from - origins.Age) + (stream.NextExponential() / scale), origins.Age, from);
+        double scale,
+        double parameter,
+        in Origins origins,
+        double from,
+        double until,
+        ref RandomStream stream
+    ) => DateAt(CumulativeAt(from - origins.Age) + (stream.NextExponential() / scale), origins.Age, from);
 
     public override string Describe(double parameter) => Say($"weibull({Shape:G6}, {Unit:G6})");
 }
@@ -54,7 +59,13 @@ internal sealed class WeibullDensityCurve(double shape, double unit) : WeibullCu
     }
 
     public override double NextEvent(
-        double scale, double parameter, in Origins origins, double from, double until, ref RandomStream stream)
+        double scale,
+        double parameter,
+        in Origins origins,
+        double from,
+        double until,
+        ref RandomStream stream
+    )
     {
         double reached = CumulativeAt(from - origins.Age);
         double shareOfRest = stream.NextExponential() / scale * Math.Exp(reached);

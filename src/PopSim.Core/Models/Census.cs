@@ -29,14 +29,16 @@ public sealed class Census<T>
     internal void Add(T traits)
     {
         Alive++;
-        foreach (Total total in totals) total.Add(traits);
+        foreach (Total total in totals)
+            total.Add(traits);
     }
 
     [MethodImpl(AggressiveInlining)]
     internal void Remove(T traits)
     {
         Alive--;
-        foreach (Total total in totals) total.Remove(traits);
+        foreach (Total total in totals)
+            total.Remove(traits);
     }
 
     private Total Find(Tally<T> tally)
@@ -46,11 +48,14 @@ public sealed class Census<T>
             if (tally.Serial - madeBeforeRun > 0 && ++madeDuringRun > MostMadeDuringRun)
             {
                 throw new RateFault(
-                    Say($"More than {MostMadeDuringRun} tallies have been made during the run, so one is being made inside the ")
-                    + "function that reads the census. Make the tally once, outside that function.");
+                    Say(
+                        $"More than {MostMadeDuringRun} tallies have been made during the run, so one is being made inside the "
+                    ) + "function that reads the census. Make the tally once, outside that function."
+                );
             }
             total = new Total(tally);
-            foreach (T traits in living) total.Add(traits);
+            foreach (T traits in living)
+                total.Add(traits);
             totals = [.. totals, byTally[tally] = total];
         }
         return recent[tally.Serial & 15] = total;

@@ -9,13 +9,21 @@ namespace PopSim;
 public static class Competition
 {
     /// <summary>strength·(1 - 1/(1 + odds·e^(-steepness·gap))): with positive steepness, the larger harm the smaller.</summary>
-    public static Competition<T> Logistic<T>(double strength, double odds, double steepness, Func<T, double> coordinate) => new(
-        new GapKernel(
-            GapShape.Logistic,
-            Require.Finite(steepness, "The steepness of a logistic competition"),
-            Math.Log(Require.Positive(odds, "The odds of a logistic competition"))),
-        strength,
-        coordinate);
+    public static Competition<T> Logistic<T>(
+        double strength,
+        double odds,
+        double steepness,
+        Func<T, double> coordinate
+    ) =>
+        new(
+            new GapKernel(
+                GapShape.Logistic,
+                Require.Finite(steepness, "The steepness of a logistic competition"),
+                Math.Log(Require.Positive(odds, "The odds of a logistic competition"))
+            ),
+            strength,
+            coordinate
+        );
 
     /// <summary>strength·e^(-gap²/(2·width²)).</summary>
     public static Competition<T> Gaussian<T>(double strength, double width, Func<T, double> coordinate) =>
@@ -25,8 +33,21 @@ public static class Competition
     public static Competition<T> Exponential<T>(double strength, double width, Func<T, double> coordinate) =>
         Symmetric(GapShape.Exponential, strength, width, coordinate);
 
-    private static Competition<T> Symmetric<T>(GapShape shape, double strength, double width, Func<T, double> coordinate) =>
-        new(new GapKernel(shape, Require.Finite(1 / Require.Positive(width, "The width of a competition"), "1 / width"), 0), strength, coordinate);
+    private static Competition<T> Symmetric<T>(
+        GapShape shape,
+        double strength,
+        double width,
+        Func<T, double> coordinate
+    ) =>
+        new(
+            new GapKernel(
+                shape,
+                Require.Finite(1 / Require.Positive(width, "The width of a competition"), "1 / width"),
+                0
+            ),
+            strength,
+            coordinate
+        );
 }
 
 /// <summary>A rate between pairs that depends on their gap in a coordinate. <see cref="Competition"/> makes one.</summary>
@@ -36,8 +57,12 @@ public sealed class Competition<T>
     private readonly Func<T, double> coordinate;
 
     internal Competition(GapKernel kernel, double strength, Func<T, double> coordinate, double growth = 0) =>
-        (Kernel, Strength, this.coordinate, Growth) =
-        (kernel, Require.NonNegative(strength, "The strength of a competition"), Require.Given(coordinate), growth);
+        (Kernel, Strength, this.coordinate, Growth) = (
+            kernel,
+            Require.NonNegative(strength, "The strength of a competition"),
+            Require.Given(coordinate),
+            growth
+        );
 
     internal GapKernel Kernel { get; }
 
@@ -55,7 +80,8 @@ public sealed class Competition<T>
     /// <summary>The coordinate at a date. Everyone grows alike, so gaps are the same at any date.</summary>
     [MethodImpl(AggressiveInlining)]
     internal double CoordinateAt(in Individual<T> individual, double time) =>
-        Require.Finite(coordinate(individual.Traits), "The coordinate of a competition") + (Growth * (time - individual.Birth));
+        Require.Finite(coordinate(individual.Traits), "The coordinate of a competition")
+        + (Growth * (time - individual.Birth));
 }
 
 internal enum GapShape
@@ -72,7 +98,9 @@ internal readonly record struct GapKernel(GapShape Shape, double Slope, double O
     public double At(double gap)
     {
         double x = (Slope * gap) - Offset;
-        return Shape == GapShape.Logistic ? 1 / (1 + Math.Exp(x)) : Math.Exp(Shape == GapShape.Gaussian ? -0.5 * x * x : -Math.Abs(x));
+        return Shape == GapShape.Logistic
+            ? 1 / (1 + Math.Exp(x))
+            : Math.Exp(Shape == GapShape.Gaussian ? -0.5 * x * x : -Math.Abs(x));
     }
 
     [MethodImpl(AggressiveInlining)]

@@ -21,11 +21,15 @@ public static class Model
         new AgeAction<T>(name, age, Require.Given(fate));
 
     /// <summary>Acts each time the condition turns from false to true, and at the start if it holds there.</summary>
-    public static ModelPart<T> Whenever<T>(string name, Func<Census<T>, bool> condition, Action<Rng, PopulationEditor<T>> action) =>
-        new Trigger<T>(name, Require.Given(condition), Require.Given(action));
+    public static ModelPart<T> Whenever<T>(
+        string name,
+        Func<Census<T>, bool> condition,
+        Action<Rng, PopulationEditor<T>> action
+    ) => new Trigger<T>(name, Require.Given(condition), Require.Given(action));
 
     /// <summary>Ends the run as soon as the condition holds. The population then has that date.</summary>
-    public static ModelPart<T> StopWhen<T>(Func<Census<T>, bool> condition) => new StopCondition<T>(Require.Given(condition));
+    public static ModelPart<T> StopWhen<T>(Func<Census<T>, bool> condition) =>
+        new StopCondition<T>(Require.Given(condition));
 }
 
 /// <summary>A checked, immutable set of named events and actions.</summary>
@@ -41,11 +45,15 @@ public sealed class Model<T>
         foreach (ModelPart<T> part in parts)
         {
             Require.Given(part).Validate();
-            if (part is StopCondition<T>) continue;
+            if (part is StopCondition<T>)
+                continue;
             if (part.Name == Model.MaxAgeCause && part is not MaxAgePart<T>)
                 throw ModelException.In(part.Name, "has the name kept for deaths at the maximum age. Choose another.");
             if (!names.Add(part.Name))
-                throw ModelException.In(part.Name, "appears twice in the model. Remove one, or give each its own name.");
+                throw ModelException.In(
+                    part.Name,
+                    "appears twice in the model. Remove one, or give each its own name."
+                );
         }
 
         Events = Indexed<ModelEvent<T>>();
@@ -53,8 +61,12 @@ public sealed class Model<T>
         AgeActions = [.. Indexed<AgeAction<T>>().OrderBy(action => action.Part.Age)];
         Triggers = Indexed<Trigger<T>>();
         Stops = Indexed<StopCondition<T>>();
-        (MaxAgeIndex, MaxAge) = Indexed<MaxAgePart<T>>() is [var oldest] ? (oldest.Index, oldest.Part.Age) : (-1, double.PositiveInfinity);
-        Coupling = parts.Select(part => part.Coupling is { } reason ? $"'{part.Name}' {reason}" : null).FirstOrDefault(reason => reason is not null);
+        (MaxAgeIndex, MaxAge) = Indexed<MaxAgePart<T>>() is [var oldest]
+            ? (oldest.Index, oldest.Part.Age)
+            : (-1, double.PositiveInfinity);
+        Coupling = parts
+            .Select(part => part.Coupling is { } reason ? $"'{part.Name}' {reason}" : null)
+            .FirstOrDefault(reason => reason is not null);
         NameKeys = Array.ConvertAll(parts, part => Keys.Of(part.Name));
     }
 
@@ -85,7 +97,8 @@ public sealed class Model<T>
     public IReadOnlyList<ModelPart<T>> Parts() => parts.AsReadOnly();
 
     /// <summary>One line for each of the first parts.</summary>
-    public override string ToString() => Say($"Model of {parts.Length} part{(parts.Length == 1 ? "" : "s")}")
+    public override string ToString() =>
+        Say($"Model of {parts.Length} part{(parts.Length == 1 ? "" : "s")}")
         + string.Concat(parts.Take(20).Select(part => $"\n  {part}"))
         + (parts.Length > 20 ? "\n  …" : "");
 

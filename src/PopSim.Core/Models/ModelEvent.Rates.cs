@@ -18,33 +18,50 @@ public sealed partial class ModelEvent<T>
         Plus(new InteractionRate<T>(Bound(bound), Require.Given(interaction)));
 
     /// <summary>The sum of a built-in pair rate over all living partners, the individual included.</summary>
-    public ModelEvent<T> Competition(Competition<T> competition) => Plus(new CompetitionRate<T>(Require.Given(competition)));
+    public ModelEvent<T> Competition(Competition<T> competition) =>
+        Plus(new CompetitionRate<T>(Require.Given(competition)));
 
     /// <summary>
     /// One rate for the whole population, read over time. An entry needs nobody; any other event falls on one of the
     /// living, drawn uniformly, and does nothing if there is none.
     /// </summary>
-    public ModelEvent<T> Poisson(Hazard hazard) => hazard.Clocks is Clocks.None or Clocks.Age or Clocks.Time
-        ? Plus(new PoissonRate<T>(hazard))
-        : throw ModelException.In(Name, $"has a poisson rate that reads {hazard.Clocks}, but the population has only a date. Use a curve on one clock.");
+    public ModelEvent<T> Poisson(Hazard hazard) =>
+        hazard.Clocks is Clocks.None or Clocks.Age or Clocks.Time
+            ? Plus(new PoissonRate<T>(hazard))
+            : throw ModelException.In(
+                Name,
+                $"has a poisson rate that reads {hazard.Clocks}, but the population has only a date. Use a curve on one clock."
+            );
 
     /// <summary>Multiplies the rate before it by a function of the census, which is not called while that rate is zero.</summary>
     public ModelEvent<T> ScaledBy(Func<Census<T>, double> factor)
     {
         Require.Given(factor);
-        return Modified<Rate<T>>("scaledBy", "a rate", rate => rate with
-        {
-            Scale = rate.Scale is { } earlier ? now => RateFault.CheckedScale(earlier(now)) * factor(now) : factor,
-        });
+        return Modified<Rate<T>>("scaledBy", "a rate", rate =>
+            rate with
+            {
+                Scale = rate.Scale is { } earlier ? now => RateFault.CheckedScale(earlier(now)) * factor(now) : factor,
+            }
+        );
     }
 
     /// <summary>Leaves the individual itself out of the sum over partners before it.</summary>
     public ModelEvent<T> ExcludeSelf() =>
-        Modified<PairRate<T>>("excludeSelf", "an interaction or competition", rate => rate with { ExcludesSelf = true });
+        Modified<PairRate<T>>("excludeSelf", "an interaction or competition", rate =>
+            rate with
+            {
+                ExcludesSelf = true,
+            }
+        );
 
     /// <summary>Picks the algorithm for the sum over partners before it.</summary>
     public ModelEvent<T> Summation(Summation summation) =>
-        Modified<PairRate<T>>("summation", "an interaction or competition", rate => rate with { Summation = summation });
+        Modified<PairRate<T>>("summation", "an interaction or competition", rate =>
+            rate with
+            {
+                Summation = summation,
+            }
+        );
 
     private double Bound(double bound)
     {
@@ -54,7 +71,11 @@ public sealed partial class ModelEvent<T>
 
     private ModelEvent<T> Plus(Rate<T> rate) => new(Name, Kind, [.. Rates, rate], Kernels);
 
-    private ModelEvent<T> Modified<TRate>(string keyword, string needed, Func<TRate, Rate<T>> modify) => Rates is [.., TRate last]
-        ? new ModelEvent<T>(Name, Kind, [.. Rates[..^1], modify(last)], Kernels)
-        : throw ModelException.In(Name, $"has {keyword} without {needed} just before it. Move it after the rate that it modifies.");
+    private ModelEvent<T> Modified<TRate>(string keyword, string needed, Func<TRate, Rate<T>> modify) =>
+        Rates is [.., TRate last]
+            ? new ModelEvent<T>(Name, Kind, [.. Rates[..^1], modify(last)], Kernels)
+            : throw ModelException.In(
+                Name,
+                $"has {keyword} without {needed} just before it. Move it after the rate that it modifies."
+            );
 }

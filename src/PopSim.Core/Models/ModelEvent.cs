@@ -17,18 +17,35 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
         Kind == PopSim.Effect.Custom ? "is a custom event"
         : Rates.Any(rate => rate is PairRate<T>) ? "sums over partners"
         : Rates.Any(rate => rate.Scale is not null) ? "is scaled by the census"
-        : Kind != PopSim.Effect.Entry && Rates.Any(rate => rate is PoissonRate<T>) ? "falls on one of the living at a Poisson rate"
+        : Kind != PopSim.Effect.Entry && Rates.Any(rate => rate is PoissonRate<T>)
+            ? "falls on one of the living at a Poisson rate"
         : null;
 
     private string KindName => Kind.ToString().ToLowerInvariant();
 
     /// <summary>The traits of a birth's one child.</summary>
     public ModelEvent<T> Child(Func<Rng, Occurrence<T>, T> child) =>
-        With(PopSim.Effect.Birth, "child", Kernels.Child ?? (Delegate?)Kernels.Children, Kernels with { Child = Require.Given(child) });
+        With(
+            PopSim.Effect.Birth,
+            "child",
+            Kernels.Child ?? (Delegate?)Kernels.Children,
+            Kernels with
+            {
+                Child = Require.Given(child),
+            }
+        );
 
     /// <summary>The traits of each of a birth's children, of whom there may be none.</summary>
     public ModelEvent<T> Children(Func<Rng, Occurrence<T>, IEnumerable<T>> children) =>
-        With(PopSim.Effect.Birth, "children", Kernels.Child ?? (Delegate?)Kernels.Children, Kernels with { Children = Require.Given(children) });
+        With(
+            PopSim.Effect.Birth,
+            "children",
+            Kernels.Child ?? (Delegate?)Kernels.Children,
+            Kernels with
+            {
+                Children = Require.Given(children),
+            }
+        );
 
     /// <summary>The parent's traits after a birth. The children are made from those before it.</summary>
     public ModelEvent<T> ParentBecomes(Func<Rng, Occurrence<T>, T> traits) =>
@@ -36,11 +53,27 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
 
     /// <summary>The age and traits of an entry's one newcomer, given the date.</summary>
     public ModelEvent<T> Newcomer(Func<Rng, double, (double Age, T Traits)> newcomer) =>
-        With(PopSim.Effect.Entry, "newcomer", Kernels.Newcomer ?? (Delegate?)Kernels.Newcomers, Kernels with { Newcomer = Require.Given(newcomer) });
+        With(
+            PopSim.Effect.Entry,
+            "newcomer",
+            Kernels.Newcomer ?? (Delegate?)Kernels.Newcomers,
+            Kernels with
+            {
+                Newcomer = Require.Given(newcomer),
+            }
+        );
 
     /// <summary>The age and traits of each of an entry's newcomers, given the date.</summary>
     public ModelEvent<T> Newcomers(Func<Rng, double, IEnumerable<(double Age, T Traits)>> newcomers) =>
-        With(PopSim.Effect.Entry, "newcomers", Kernels.Newcomer ?? (Delegate?)Kernels.Newcomers, Kernels with { Newcomers = Require.Given(newcomers) });
+        With(
+            PopSim.Effect.Entry,
+            "newcomers",
+            Kernels.Newcomer ?? (Delegate?)Kernels.Newcomers,
+            Kernels with
+            {
+                Newcomers = Require.Given(newcomers),
+            }
+        );
 
     /// <summary>The individual's traits after a swap. Its duration restarts, even if they are the same.</summary>
     public ModelEvent<T> Becomes(Func<Rng, Occurrence<T>, T> traits) =>
@@ -51,25 +84,36 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
         With(PopSim.Effect.Custom, "effect", Kernels.Custom, Kernels with { Custom = Require.Given(effect) });
 
     /// <summary>The effect, the name and the rates.</summary>
-    public override string ToString() => $"{KindName} '{Name}': "
+    public override string ToString() =>
+        $"{KindName} '{Name}': "
         + string.Join(" + ", Rates.Select(rate => rate.Scale is null ? rate.Keyword : $"{rate.Keyword} scaledBy"));
 
     internal override void Validate()
     {
         if (Rates.Length == 0)
-            throw ModelException.In(Name, "has no rate. Give it rate, rateBy, intensity, interaction, competition or poisson.");
+            throw ModelException.In(
+                Name,
+                "has no rate. Give it rate, rateBy, intensity, interaction, competition or poisson."
+            );
         string? missing = Kind switch
         {
             PopSim.Effect.Swap when Kernels.Becomes is null => "becomes, which gives the new traits",
-            PopSim.Effect.Entry when Kernels is { Newcomer: null, Newcomers: null } => "newcomer or newcomers, which give age and traits",
+            PopSim.Effect.Entry when Kernels is { Newcomer: null, Newcomers: null } =>
+                "newcomer or newcomers, which give age and traits",
             PopSim.Effect.Custom when Kernels.Custom is null => "effect, which says what happens",
             _ => null,
         };
-        if (missing is not null) throw ModelException.In(Name, $"has no kernel. Add {missing}.");
+        if (missing is not null)
+            throw ModelException.In(Name, $"has no kernel. Add {missing}.");
     }
 
     private ModelEvent<T> With(Effect needed, string keyword, Delegate? earlier, Kernels<T> kernels) =>
-        Kind != needed ? throw ModelException.In(Name, $"({KindName}) cannot take {keyword}, which is for {needed} events. Remove it.")
-        : earlier is not null ? throw ModelException.In(Name, $"has {keyword} after another kernel for the same job. Keep one.")
+        Kind != needed
+            ? throw ModelException.In(
+                Name,
+                $"({KindName}) cannot take {keyword}, which is for {needed} events. Remove it."
+            )
+        : earlier is not null
+            ? throw ModelException.In(Name, $"has {keyword} after another kernel for the same job. Keep one.")
         : new ModelEvent<T>(Name, Kind, Rates, kernels);
 }

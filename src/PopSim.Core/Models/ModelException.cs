@@ -12,14 +12,13 @@ public class ModelException : Exception
     /// <summary>The simulated time of the failure; NaN if it came before the run.</summary>
     public double Time { get; }
 
-    internal static ModelException In(string eventName, string problem) => new($"Event '{eventName}' {problem}", eventName);
+    internal static ModelException In(string eventName, string problem) =>
+        new($"Event '{eventName}' {problem}", eventName);
 }
 
 /// <summary>A run went past a limit on individuals, candidates, memory or the precision of its dates.</summary>
 public sealed class SimulationLimitException : ModelException
 {
     internal SimulationLimitException(string message, string? eventName, double time)
-        : base(message, eventName, time)
-    {
-    }
+        : base(message, eventName, time) { }
 }

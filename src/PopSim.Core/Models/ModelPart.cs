@@ -4,9 +4,10 @@ namespace PopSim;
 /// <typeparam name="T">The traits.</typeparam>
 public abstract class ModelPart<T>
 {
-    private protected ModelPart(string name) => Name = string.IsNullOrWhiteSpace(name)
-        ? throw new ModelException("An event or action has no name. Give it one: results and errors refer to it.")
-        : name;
+    private protected ModelPart(string name) =>
+        Name = string.IsNullOrWhiteSpace(name)
+            ? throw new ModelException("An event or action has no name. Give it one: results and errors refer to it.")
+            : name;
 
     /// <summary>The name under which results and errors refer to it.</summary>
     public string Name { get; }
@@ -14,13 +15,12 @@ public abstract class ModelPart<T>
     /// <summary>How it makes one life depend on others, or null if it does not.</summary>
     internal virtual string? Coupling => null;
 
-    internal virtual void Validate()
-    {
-    }
+    internal virtual void Validate() { }
 
     private protected void Check(bool holds, string what, double value, string wanted)
     {
-        if (!holds) throw ModelException.In(Name, Say($"has {what} {value}. Give {wanted}."));
+        if (!holds)
+            throw ModelException.In(Name, Say($"has {what} {value}. Give {wanted}."));
     }
 }
 
@@ -33,7 +33,8 @@ internal sealed class MaxAgePart<T>(double age) : ModelPart<T>(Model.MaxAgeCause
     internal override void Validate() => Check(age > 0, "the age", age, "a number above zero");
 }
 
-internal sealed class DatedAction<T>(string name, double time, Action<Rng, PopulationEditor<T>> action) : ModelPart<T>(name)
+internal sealed class DatedAction<T>(string name, double time, Action<Rng, PopulationEditor<T>> action)
+    : ModelPart<T>(name)
 {
     public double Time => time;
 
@@ -54,7 +55,8 @@ internal sealed class AgeAction<T>(string name, double age, Func<Rng, Individual
 
     public override string ToString() => Say($"atAge '{Name}' {age}");
 
-    internal override void Validate() => Check(age >= 0 && double.IsFinite(age), "the age", age, "a finite number, zero or more");
+    internal override void Validate() =>
+        Check(age >= 0 && double.IsFinite(age), "the age", age, "a finite number, zero or more");
 }
 
 internal sealed class Trigger<T>(string name, Func<Census<T>, bool> condition, Action<Rng, PopulationEditor<T>> action)

@@ -42,10 +42,12 @@ public readonly struct Occurrence<T>
     public bool HasPartner => partner.Slot >= 0;
 
     /// <summary>The one who caused the event, drawn in proportion to the pair's rate.</summary>
-    public Individual<T> Partner => HasPartner
-        ? partner
-        : throw new RateFault(
-            "The kernel asks for a Partner, but only an interaction or a competition has one. Test HasPartner first.");
+    public Individual<T> Partner =>
+        HasPartner
+            ? partner
+            : throw new RateFault(
+                "The kernel asks for a Partner, but only an interaction or a competition has one. Test HasPartner first."
+            );
 
     /// <summary>The individual to whom the event is happening.</summary>
     public static implicit operator Individual<T>(Occurrence<T> occurrence) => occurrence.individual;

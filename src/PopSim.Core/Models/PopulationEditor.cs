@@ -43,27 +43,35 @@ public sealed class PopulationEditor<T>
 
     internal bool IsOpen { get; set; }
 
-    private IEditable<T> Engine => IsOpen
-        ? engine
-        : throw new InvalidOperationException("A population editor works only during the call that receives it. Do not keep it.");
+    private IEditable<T> Engine =>
+        IsOpen
+            ? engine
+            : throw new InvalidOperationException(
+                "A population editor works only during the call that receives it. Do not keep it."
+            );
 
     /// <summary>A list of the living as they are now. Later edits do not change it.</summary>
     public Individual<T>[] Living()
     {
         var living = new Individual<T>[Alive];
-        for (int position = 0; position < living.Length; position++) living[position] = engine[position];
+        for (int position = 0; position < living.Length; position++)
+            living[position] = engine[position];
         return living;
     }
 
     /// <summary>One of the living, each equally likely. An error if nobody is alive.</summary>
-    public Individual<T> Pick(Rng rng) => Alive > 0
-        ? engine[rng.Next(Alive)]
-        : throw new RateFault("There is nobody to pick. Check that Alive is above zero first.");
+    public Individual<T> Pick(Rng rng) =>
+        Alive > 0
+            ? engine[rng.Next(Alive)]
+            : throw new RateFault("There is nobody to pick. Check that Alive is above zero first.");
 
     /// <summary>One of the living whose traits pass the test, each equally likely. An error if there is none.</summary>
-    public Individual<T> Pick(Rng rng, Func<T, bool> test) => TryPick(rng, test, out Individual<T> picked)
-        ? picked
-        : throw new RateFault("Nobody alive passes the test, so there is nobody to pick. Use TryPick where that can happen.");
+    public Individual<T> Pick(Rng rng, Func<T, bool> test) =>
+        TryPick(rng, test, out Individual<T> picked)
+            ? picked
+            : throw new RateFault(
+                "Nobody alive passes the test, so there is nobody to pick. Use TryPick where that can happen."
+            );
 
     /// <summary>One of the living whose traits pass the test, each equally likely. False if there is none.</summary>
     public bool TryPick(Rng rng, Func<T, bool> test, out Individual<T> picked)
@@ -71,14 +79,16 @@ public sealed class PopulationEditor<T>
         // Both ways pick uniformly. Guessing is quick unless few pass; the full pass settles whether any does.
         for (int guess = Math.Min(Alive, 8 + (Alive / 8)); guess > 0; guess--)
         {
-            if (test((picked = Pick(rng)).Traits)) return true;
+            if (test((picked = Pick(rng)).Traits))
+                return true;
         }
         picked = default;
         int passed = 0;
         for (int position = 0; position < Alive; position++)
         {
             Individual<T> individual = engine[position];
-            if (test(individual.Traits) && rng.Next(++passed) == 0) picked = individual;
+            if (test(individual.Traits) && rng.Next(++passed) == 0)
+                picked = individual;
         }
         return passed > 0;
     }
@@ -105,9 +115,11 @@ public sealed class PopulationEditor<T>
     /// <summary>Gives a living individual new traits.</summary>
     public void Change(Individual<T> individual, T traits) => engine.Change(SlotOf(individual), traits);
 
-    private int SlotOf(in Individual<T> individual) => IsAlive(individual)
-        ? individual.Slot
-        : throw new RateFault(
-            $"The action edits {individual}, who is not among the living of this run. Test IsAlive first; and a "
-            + "Partner can be the individual itself, unless the rate has excludeSelf.");
+    private int SlotOf(in Individual<T> individual) =>
+        IsAlive(individual)
+            ? individual.Slot
+            : throw new RateFault(
+                $"The action edits {individual}, who is not among the living of this run. Test IsAlive first; and a "
+                    + "Partner can be the individual itself, unless the rate has excludeSelf."
+            );
 }

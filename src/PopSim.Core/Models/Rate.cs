@@ -63,7 +63,8 @@ internal abstract record PairRate<T>(double Bound) : Rate<T>
     public abstract double Between(in Individual<T> individual, in Individual<T> partner);
 }
 
-internal sealed record InteractionRate<T>(double Bound, Func<Individual<T>, Individual<T>, double> Interaction) : PairRate<T>(Bound)
+internal sealed record InteractionRate<T>(double Bound, Func<Individual<T>, Individual<T>, double> Interaction)
+    : PairRate<T>(Bound)
 {
     public override string Keyword => Say($"interaction ≤ {Bound:G6}");
 
@@ -76,6 +77,9 @@ internal sealed record CompetitionRate<T>(Competition<T> Competition) : PairRate
 {
     public override string Keyword => $"competition {Competition}";
 
-    public override double Between(in Individual<T> individual, in Individual<T> partner) => Bound
-        * Competition.Kernel.At(Competition.CoordinateAt(individual, individual.Time) - Competition.CoordinateAt(partner, individual.Time));
+    public override double Between(in Individual<T> individual, in Individual<T> partner) =>
+        Bound
+        * Competition.Kernel.At(
+            Competition.CoordinateAt(individual, individual.Time) - Competition.CoordinateAt(partner, individual.Time)
+        );
 }

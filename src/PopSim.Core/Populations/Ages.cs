@@ -19,7 +19,8 @@ internal static class Ages
     public static double BirthDate(double age, double time)
     {
         double birth = time - age;
-        while (birth + age > time) birth = Math.BitDecrement(birth);
+        while (birth + age > time)
+            birth = Math.BitDecrement(birth);
         return birth;
     }
 
@@ -36,6 +37,8 @@ internal static class Ages
         double age = time - birth;
         double tick = Math.Round(age * TicksPerUnit) / TicksPerUnit;
         double reached = birth + tick;
-        return reached == time ? tick : reached < time ? Math.Max(age, tick) : Math.Min(age, Math.BitDecrement(tick));
+        return reached == time ? tick
+            : reached < time ? Math.Max(age, tick)
+            : Math.Min(age, Math.BitDecrement(tick));
     }
 }

@@ -21,21 +21,41 @@ internal sealed class BlockSequence<T>
     }
 
     /// <summary>Copies a life as it was known at <paramref name="time"/>, with its ids shifted and labels recoded.</summary>
-    public void Copy(LifeBlock<T> block, int row, double time = double.PositiveInfinity, int shift = 0, ushort[]? codes = null)
+    public void Copy(
+        LifeBlock<T> block,
+        int row,
+        double time = double.PositiveInfinity,
+        int shift = 0,
+        ushort[]? codes = null
+    )
     {
         BlockWriter<T> writer = Open;
         int parent = block.Parent(row);
         double entry = block.Entry(row);
         T first = block.TraitsAfter(row, 0);
-        int copy = writer.Append(block.Id(row) + shift, parent < 0 ? -1 : parent + shift, block.Births[row], entry, first);
-        if (block.FirstSpellStart(row) > entry) writer.ChangeUnrecorded(copy, block.FirstSpellStart(row), first);
+        int copy = writer.Append(
+            block.Id(row) + shift,
+            parent < 0 ? -1 : parent + shift,
+            block.Births[row],
+            entry,
+            first
+        );
+        if (block.FirstSpellStart(row) > entry)
+            writer.ChangeUnrecorded(copy, block.FirstSpellStart(row), first);
 
         ReadOnlySpan<Change<T>> changes = block.ChangesOf(row);
         for (int i = 0; i < changes.Length && changes[i].Time <= time; i++)
-            writer.Change(copy, changes[i].Time, changes[i].Before, block.TraitsAfter(row, i + 1), codes?[changes[i].Label] ?? changes[i].Label);
+            writer.Change(
+                copy,
+                changes[i].Time,
+                changes[i].Before,
+                block.TraitsAfter(row, i + 1),
+                codes?[changes[i].Label] ?? changes[i].Label
+            );
 
         double end = block.End(row);
-        if (end <= time && double.IsFinite(end)) writer.End(copy, end, codes?[block.Cause(row)] ?? block.Cause(row));
+        if (end <= time && double.IsFinite(end))
+            writer.End(copy, end, codes?[block.Cause(row)] ?? block.Cause(row));
     }
 
     public LifeBlock<T>[] Finish() => open.Count == 0 ? [.. blocks] : [.. blocks, open.Finish()];

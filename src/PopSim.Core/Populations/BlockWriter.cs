@@ -26,7 +26,8 @@ internal sealed class BlockWriter<T>
     public BlockWriter(int capacity = 0)
     {
         log = new ChangeLog<T>();
-        if (capacity > 0) Resize(capacity);
+        if (capacity > 0)
+            Resize(capacity);
     }
 
     /// <summary>For the lives of <paramref name="block"/>, which stays as it is.</summary>
@@ -47,15 +48,22 @@ internal sealed class BlockWriter<T>
     public int Append(int id, int parent, double birth, double entry, T value)
     {
         int row = Count;
-        if (row == births.Length) Resize(Math.Clamp(4 * row, 4, LifeBlock<T>.Capacity));
-        if (row == 0) (firstId, earliestEntry) = (id, entry > birth ? entry : double.NegativeInfinity);
+        if (row == births.Length)
+            Resize(Math.Clamp(4 * row, 4, LifeBlock<T>.Capacity));
+        if (row == 0)
+            (firstId, earliestEntry) = (id, entry > birth ? entry : double.NegativeInfinity);
         births[row] = birth;
         traits[row] = value;
-        if (ids is not null || id != firstId + row) (ids ??= Default(r => firstId + r))[row] = id;
-        if (parents is not null || parent >= 0) (parents ??= Columns.Filled(-1, births.Length))[row] = parent;
-        if (entries is not null || entry != double.MaxNative(birth, earliestEntry)) (entries ??= Default(Entry))[row] = entry;
-        if (ends is not null) ends[row] = double.PositiveInfinity;
-        if (unrecordedChanges is not null) unrecordedChanges[row] = entry;
+        if (ids is not null || id != firstId + row)
+            (ids ??= Default(r => firstId + r))[row] = id;
+        if (parents is not null || parent >= 0)
+            (parents ??= Columns.Filled(-1, births.Length))[row] = parent;
+        if (entries is not null || entry != double.MaxNative(birth, earliestEntry))
+            (entries ??= Default(Entry))[row] = entry;
+        if (ends is not null)
+            ends[row] = double.PositiveInfinity;
+        if (unrecordedChanges is not null)
+            unrecordedChanges[row] = entry;
         Count = row + 1;
         return row;
     }
@@ -63,7 +71,8 @@ internal sealed class BlockWriter<T>
     [MethodImpl(AggressiveInlining)]
     public void End(int row, double time, ushort cause)
     {
-        if (!ownsEnds) OwnEnds();
+        if (!ownsEnds)
+            OwnEnds();
         ends![row] = time;
         causes![row] = cause;
     }
@@ -80,7 +89,10 @@ internal sealed class BlockWriter<T>
     public void ChangeUnrecorded(int row, double time, T after)
     {
         if (!ownsUnrecorded)
-            (unrecordedChanges, ownsUnrecorded) = (Columns.Resized(unrecordedChanges, Count, births.Length) ?? Default(Entry), true);
+            (unrecordedChanges, ownsUnrecorded) = (
+                Columns.Resized(unrecordedChanges, Count, births.Length) ?? Default(Entry),
+                true
+            );
         unrecordedChanges![row] = time;
         SetTraits(row, after);
     }
@@ -88,14 +100,21 @@ internal sealed class BlockWriter<T>
     /// <summary>The finished block, which takes over the columns.</summary>
     public LifeBlock<T> Finish()
     {
-        if (source is null && Count < births.Length - (births.Length / 8)) Resize(Count);
+        if (source is null && Count < births.Length - (births.Length / 8))
+            Resize(Count);
         return log.DrainInto(Share());
     }
 
     /// <summary>The new lives so far as a block of their own size. The writer starts again with the columns it has.</summary>
     public LifeBlock<T> Drain()
     {
-        LifeBlock<T> block = new BlockWriter<T>(Share() with { Entries = EntriesAreDefault() ? null : entries }, log).Trimmed();
+        LifeBlock<T> block = new BlockWriter<T>(
+            Share() with
+            {
+                Entries = EntriesAreDefault() ? null : entries,
+            },
+            log
+        ).Trimmed();
         Count = 0;
         return block;
     }
@@ -104,7 +123,8 @@ internal sealed class BlockWriter<T>
     {
         for (int row = 0; entries is not null && row < Count; row++)
         {
-            if (entries[row] != Math.Max(births[row], earliestEntry)) return false;
+            if (entries[row] != Math.Max(births[row], earliestEntry))
+                return false;
         }
         return true;
     }
@@ -115,27 +135,29 @@ internal sealed class BlockWriter<T>
         return Finish();
     }
 
-    private LifeBlock<T> Share() => new()
-    {
-        Count = Count,
-        Births = births,
-        Traits = traits,
-        FirstId = firstId,
-        Ids = ids,
-        Parents = parents,
-        EarliestEntry = earliestEntry,
-        Entries = entries,
-        Ends = ends,
-        Causes = causes,
-        UnrecordedChanges = unrecordedChanges,
-        ChangeOffsets = source?.ChangeOffsets,
-        Changes = source?.Changes ?? [],
-    };
+    private LifeBlock<T> Share() =>
+        new()
+        {
+            Count = Count,
+            Births = births,
+            Traits = traits,
+            FirstId = firstId,
+            Ids = ids,
+            Parents = parents,
+            EarliestEntry = earliestEntry,
+            Entries = entries,
+            Ends = ends,
+            Causes = causes,
+            UnrecordedChanges = unrecordedChanges,
+            ChangeOffsets = source?.ChangeOffsets,
+            Changes = source?.Changes ?? [],
+        };
 
     [MethodImpl(AggressiveInlining)]
     private void SetTraits(int row, T value)
     {
-        if (!ownsTraits) (traits, ownsTraits) = (Columns.Resized(traits, Count, Count), true);
+        if (!ownsTraits)
+            (traits, ownsTraits) = (Columns.Resized(traits, Count, Count), true);
         traits[row] = value;
     }
 
@@ -151,7 +173,8 @@ internal sealed class BlockWriter<T>
     private TItem[] Default<TItem>(Func<int, TItem> valueOf)
     {
         TItem[] column = GC.AllocateUninitializedArray<TItem>(births.Length);
-        for (int row = 0; row < Count; row++) column[row] = valueOf(row);
+        for (int row = 0; row < Count; row++)
+            column[row] = valueOf(row);
         return column;
     }
 

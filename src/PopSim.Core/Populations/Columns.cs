@@ -8,7 +8,8 @@ internal static class Columns
     [return: NotNullIfNotNull(nameof(column))]
     public static TItem[]? Resized<TItem>(TItem[]? column, int count, int capacity)
     {
-        if (column is null) return null;
+        if (column is null)
+            return null;
         TItem[] copy = GC.AllocateUninitializedArray<TItem>(capacity);
         Array.Copy(column, copy, count);
         return copy;

@@ -18,7 +18,14 @@ public readonly struct Individual<T>
 
     [MethodImpl(AggressiveInlining)]
     internal Individual(T traits, int id, int slot, double birth, double entry, double spellStart, double time) =>
-        (this.traits, this.id, slotNumber, this.birth, this.entry, dates) = (traits, id, slot + 1, birth, entry, Vector128.Create(spellStart, time));
+        (this.traits, this.id, slotNumber, this.birth, this.entry, dates) = (
+            traits,
+            id,
+            slot + 1,
+            birth,
+            entry,
+            Vector128.Create(spellStart, time)
+        );
 
     /// <summary>The traits at this moment.</summary>
     public T Traits => traits;

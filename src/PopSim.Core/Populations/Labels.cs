@@ -11,7 +11,8 @@ internal sealed class Labels(IEnumerable<Label> known)
     public ushort CodeOf(Label label)
     {
         int code = all.IndexOf(label);
-        if (code >= 0) return (ushort)code;
+        if (code >= 0)
+            return (ushort)code;
         if (all.Count > ushort.MaxValue)
             throw new ArgumentException("A population can hold 65,536 different causes and event names. Use fewer.");
         all.Add(label);

@@ -40,7 +40,8 @@ public readonly struct Life<T>(double birth, T traits)
     public bool IsPresentAt(double time) => Entry <= time && End > time;
 
     /// <summary>Id, dates and traits.</summary>
-    public override string ToString() => Say($"life {Id}: born {Birth:G6}")
+    public override string ToString() =>
+        Say($"life {Id}: born {Birth:G6}")
         + (Entry > Birth ? Say($", entered {Entry:G6}") : "")
         + (HasEnded ? Say($", {(Departed ? "left" : "died")} {End:G6} ({Cause})") : "")
         + $", traits {Brief(Traits)}";
@@ -50,7 +51,8 @@ public readonly struct Life<T>(double birth, T traits)
 /// <typeparam name="T">The traits.</typeparam>
 public readonly struct Spell<T>
 {
-    internal Spell(double from, double to, T traits, string? endedBy) => (From, To, Traits, EndedBy) = (from, to, traits, endedBy);
+    internal Spell(double from, double to, T traits, string? endedBy) =>
+        (From, To, Traits, EndedBy) = (from, to, traits, endedBy);
 
     /// <summary>The date of entry, or of the change that gave these traits.</summary>
     public double From { get; }

@@ -83,31 +83,40 @@ internal sealed record LifeBlock<T>
     {
         ReadOnlySpan<Change<T>> changes = ChangesOf(row);
         int count = 0;
-        while (count < changes.Length && changes[count].Time <= time) count++;
+        while (count < changes.Length && changes[count].Time <= time)
+            count++;
         return count;
     }
 
     /// <summary>The traits after the row's first so many changes.</summary>
     [MethodImpl(AggressiveInlining)]
-    public T TraitsAfter(int row, int changes) => ChangesOf(row) is var all && changes < all.Length ? all[changes].Before : Traits[row];
+    public T TraitsAfter(int row, int changes) =>
+        ChangesOf(row) is var all && changes < all.Length ? all[changes].Before : Traits[row];
 
     public int RowOf(int id) =>
-        Ids is not null ? Ids.AsSpan(0, Count).IndexOf(id) : id >= FirstId && id - FirstId < Count ? id - FirstId : -1;
+        Ids is not null ? Ids.AsSpan(0, Count).IndexOf(id)
+        : id >= FirstId && id - FirstId < Count ? id - FirstId
+        : -1;
 
-    public LifeBlock<TNew> Select<TNew>(Func<T, TNew> map) => new()
-    {
-        Count = Count,
-        Births = Births,
-        Traits = [.. Traits.Take(Count).Select(map)],
-        FirstId = FirstId,
-        Ids = Ids,
-        Parents = Parents,
-        EarliestEntry = EarliestEntry,
-        Entries = Entries,
-        Ends = Ends,
-        Causes = Causes,
-        UnrecordedChanges = UnrecordedChanges,
-        ChangeOffsets = ChangeOffsets,
-        Changes = Array.ConvertAll(Changes, change => new Change<TNew>(change.Time, map(change.Before), change.Label)),
-    };
+    public LifeBlock<TNew> Select<TNew>(Func<T, TNew> map) =>
+        new()
+        {
+            Count = Count,
+            Births = Births,
+            Traits = [.. Traits.Take(Count).Select(map)],
+            FirstId = FirstId,
+            Ids = Ids,
+            Parents = Parents,
+            EarliestEntry = EarliestEntry,
+            Entries = Entries,
+            Ends = Ends,
+            Causes = Causes,
+            UnrecordedChanges = UnrecordedChanges,
+            ChangeOffsets = ChangeOffsets,
+            Changes = Array.ConvertAll(Changes, change => new Change<TNew>(
+                change.Time,
+                map(change.Before),
+                change.Label
+            )),
+        };
 }

@@ -18,7 +18,8 @@ public static class Population
         int id = 0;
         foreach ((double age, T traits) in individuals)
         {
-            if (!(age >= 0 && double.IsFinite(age))) Require.NonNegative(age, Say($"The age of individual {id}"));
+            if (!(age >= 0 && double.IsFinite(age)))
+                Require.NonNegative(age, Say($"The age of individual {id}"));
             blocks.Open.Append(id++, -1, Ages.BirthDate(age, date), date, traits);
         }
         return new Population<T>(blocks.Finish(), new Provenance(date) { NextId = id });
@@ -33,7 +34,8 @@ public static class Population
         var builder = new PopulationBuilder<T>(date);
         foreach (Life<T> life in lives)
         {
-            if (builder.TryAdd(life) is { } problem) throw new ArgumentException(Say($"Row {builder.Count} (from 0): {problem}"));
+            if (builder.TryAdd(life) is { } problem)
+                throw new ArgumentException(Say($"Row {builder.Count} (from 0): {problem}"));
         }
         return builder.Finish();
     }

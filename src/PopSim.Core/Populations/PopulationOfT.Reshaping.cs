@@ -14,14 +14,16 @@ public sealed partial class Population<T>
         {
             for (int row = 0; row < block.Count; row++)
             {
-                if (test(LifeOf(block, row))) kept.Copy(block, row);
+                if (test(LifeOf(block, row)))
+                    kept.Copy(block, row);
             }
         }
         return new Population<T>(kept.Finish(), Provenance);
     }
 
     /// <summary>The same lives with other traits, past ones too.</summary>
-    public Population<TNew> Select<TNew>(Func<T, TNew> map) => new(Array.ConvertAll(Blocks, block => block.Select(map)), Provenance);
+    public Population<TNew> Select<TNew>(Func<T, TNew> map) =>
+        new(Array.ConvertAll(Blocks, block => block.Select(map)), Provenance);
 
     /// <summary>
     /// These lives, then those of another population of the same date. If any id is in both, all the other's ids
@@ -32,35 +34,44 @@ public sealed partial class Population<T>
         if (other.Date != Date)
         {
             throw new ArgumentException(
-                Say($"Populations dated {Date} and {other.Date} cannot be joined. Run the earlier one up to the later date, ")
-                + "or take the later one at the earlier date.");
+                Say(
+                    $"Populations dated {Date} and {other.Date} cannot be joined. Run the earlier one up to the later date, "
+                ) + "or take the later one at the earlier date."
+            );
         }
         HashSet<int> ids = [.. (Count < other.Count ? this : other).Ids()];
         int shift = (Count < other.Count ? other : this).Ids().Any(ids.Contains) ? Provenance.NextId : 0;
         if ((long)shift + other.Provenance.NextId > int.MaxValue)
-            throw new ArgumentException("The joined populations would need ids above 2,147,483,646. Give them smaller ids.");
+            throw new ArgumentException(
+                "The joined populations would need ids above 2,147,483,646. Give them smaller ids."
+            );
 
         var labels = new Labels(Provenance.Labels);
         ushort[] codes = Array.ConvertAll(other.Provenance.Labels, labels.CodeOf);
         var added = new BlockSequence<T>();
         foreach (LifeBlock<T> block in other.Blocks)
         {
-            for (int row = 0; row < block.Count; row++) added.Copy(block, row, shift: shift, codes: codes);
+            for (int row = 0; row < block.Count; row++)
+                added.Copy(block, row, shift: shift, codes: codes);
         }
-        return new Population<T>([.. Blocks, .. added.Finish()], Provenance with
-        {
-            NextId = Math.Max(Provenance.NextId, shift + other.Provenance.NextId),
-            Labels = labels.ToArray(),
-            Actions = [.. Provenance.Actions.Union(other.Provenance.Actions)],
-            TraitsKnownFrom = Math.Max(Provenance.TraitsKnownFrom, other.Provenance.TraitsKnownFrom),
-        });
+        return new Population<T>(
+            [.. Blocks, .. added.Finish()],
+            Provenance with
+            {
+                NextId = Math.Max(Provenance.NextId, shift + other.Provenance.NextId),
+                Labels = labels.ToArray(),
+                Actions = [.. Provenance.Actions.Union(other.Provenance.Actions)],
+                TraitsKnownFrom = Math.Max(Provenance.TraitsKnownFrom, other.Provenance.TraitsKnownFrom),
+            }
+        );
     }
 
     /// <summary>As <see cref="At(double)"/>, keeping the first so many lives if they were due to join after a date.</summary>
     internal Population<T> At(double time, double scheduledAfter, int scheduledLives)
     {
         RequireTraitsAt(time);
-        if (time == Date) return this;
+        if (time == Date)
+            return this;
         var kept = new BlockSequence<T>();
         int index = 0;
         foreach (LifeBlock<T> block in Blocks)
@@ -68,7 +79,8 @@ public sealed partial class Population<T>
             for (int row = 0; row < block.Count; row++, index++)
             {
                 double entry = block.Entry(row);
-                if (entry <= time || (entry > scheduledAfter && index < scheduledLives)) kept.Copy(block, row, time);
+                if (entry <= time || (entry > scheduledAfter && index < scheduledLives))
+                    kept.Copy(block, row, time);
             }
         }
         return new Population<T>(kept.Finish(), Provenance.At(time));
@@ -80,7 +92,8 @@ public sealed partial class Population<T>
         double knownFrom = Provenance.TraitsKnownFrom;
         LifeBlock<T>[] blocks = Array.ConvertAll(Blocks, block =>
         {
-            if (block.ChangeOffsets is null) return block;
+            if (block.ChangeOffsets is null)
+                return block;
             knownFrom = Math.Max(knownFrom, block.Changes.Max(change => change.Time));
             double[] latest = [.. Enumerable.Range(0, block.Count).Select(row => block.Latest(row, Date).SpellStart)];
             return block with { UnrecordedChanges = latest, ChangeOffsets = null, Changes = [] };

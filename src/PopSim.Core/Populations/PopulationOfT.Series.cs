@@ -36,8 +36,10 @@ public sealed partial class Population<T>
             () => new CompensatedSum[all.Length * width],
             (block, sums) =>
             {
-                for (int i = 0; i < all.Length; i++) SumSpells(block, grid, all[i], sums.AsSpan(i * width, width));
-            });
+                for (int i = 0; i < all.Length; i++)
+                    SumSpells(block, grid, all[i], sums.AsSpan(i * width, width));
+            }
+        );
 
         double[][] values = new double[all.Length][];
         for (int i = 0; i < all.Length; i++)
@@ -46,8 +48,10 @@ public sealed partial class Population<T>
             CompensatedSum running = default;
             for (int date = 0; date < grid.Count; date++)
             {
-                foreach (CompensatedSum[] part in parts) running.Merge(part[(i * width) + (2 * date)]);
-                foreach (CompensatedSum[] part in parts) running.Remove(part[(i * width) + (2 * date) + 1]);
+                foreach (CompensatedSum[] part in parts)
+                    running.Merge(part[(i * width) + (2 * date)]);
+                foreach (CompensatedSum[] part in parts)
+                    running.Remove(part[(i * width) + (2 * date) + 1]);
                 values[i][date] = running.Value;
             }
         }
@@ -67,7 +71,8 @@ public sealed partial class Population<T>
         Workers.Run(parts.Length, Provenance.Threads, (_, index) =>
         {
             TPart part = parts[index] = create();
-            for (int block = index; block < Blocks.Length; block += parts.Length) fold(Blocks[block], part);
+            for (int block = index; block < Blocks.Length; block += parts.Length)
+                fold(Blocks[block], part);
         });
         return parts;
     }
@@ -82,7 +87,8 @@ public sealed partial class Population<T>
         byte[] verdicts = ArrayPool<byte>.Shared.Rent(2 * length);
         Span<byte> before = verdicts.AsSpan(0, length);
         Span<byte> after = verdicts.AsSpan(length, length); // After change i is at i + 1, so that place 0 is spare.
-        for (int i = 0; i < changes.Length; i++) before[i] = after[i] = (byte)(test(changes[i].Before) ? 1 : 0);
+        for (int i = 0; i < changes.Length; i++)
+            before[i] = after[i] = (byte)(test(changes[i].Before) ? 1 : 0);
 
         int[]? offsets = block.ChangeOffsets;
         for (int row = 0; row < block.Count; row++)
@@ -91,9 +97,11 @@ public sealed partial class Population<T>
             int changed = Unsafe.BitCast<bool, byte>(end > first);
             int last = after[end * changed] = (byte)(test(block.Traits[row]) ? 1 : 0);
             steps[grid.RankBelow(block.Entry(row))] += last + (changed * (before[first] - last));
-            if (block.Ends is { } ends) steps[grid.RankBelow(ends[row])] -= last;
+            if (block.Ends is { } ends)
+                steps[grid.RankBelow(ends[row])] -= last;
         }
-        for (int i = 0; i < changes.Length; i++) steps[grid.RankBelow(changes[i].Time)] += after[i + 1] - before[i];
+        for (int i = 0; i < changes.Length; i++)
+            steps[grid.RankBelow(changes[i].Time)] += after[i + 1] - before[i];
         ArrayPool<byte>.Shared.Return(verdicts);
     }
 
@@ -107,7 +115,8 @@ public sealed partial class Population<T>
             for (int spell = 0; spell <= changes.Length; spell++)
             {
                 int to = grid.RankBelow(spell < changes.Length ? changes[spell].Time : block.End(row));
-                if (to == from) continue;
+                if (to == from)
+                    continue;
                 double term = tally.TermOf(block.TraitsAfter(row, spell));
                 sums[2 * from].Add(term);
                 sums[(2 * (from = to)) + 1].Add(term);
@@ -121,7 +130,8 @@ public sealed partial class Population<T>
         int[] counts = new int[grid.Count];
         for (int date = 0, running = 0; date < counts.Length; counts[date++] = running)
         {
-            foreach (int[] steps in parts) running += steps[date];
+            foreach (int[] steps in parts)
+                running += steps[date];
         }
         return counts;
     }
@@ -129,8 +139,10 @@ public sealed partial class Population<T>
     private Edges Grid(IEnumerable<double> dates, bool needsTraits)
     {
         double[] grid = Require.Increasing(dates, "The dates");
-        if (grid.Length > 0) RequireKnownAt(grid[^1]);
-        if (grid.Length > 0 && needsTraits) RequireTraitsAt(grid[0]);
+        if (grid.Length > 0)
+            RequireKnownAt(grid[^1]);
+        if (grid.Length > 0 && needsTraits)
+            RequireTraitsAt(grid[0]);
         return new Edges(grid);
     }
 }

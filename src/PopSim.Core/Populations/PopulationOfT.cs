@@ -10,7 +10,8 @@ public sealed partial class Population<T>
     internal Population(LifeBlock<T>[] blocks, Provenance provenance)
     {
         (Blocks, Provenance) = (blocks, provenance);
-        foreach (LifeBlock<T> block in blocks) Count += block.Count;
+        foreach (LifeBlock<T> block in blocks)
+            Count += block.Count;
     }
 
     /// <summary>The date up to which the lives are known. A run starts from it.</summary>
@@ -32,7 +33,8 @@ public sealed partial class Population<T>
         int count = 0;
         foreach (LifeBlock<T> block in Blocks)
         {
-            for (int row = 0; row < block.Count; row++) count += block.IsPresent(row, Date) && test(block.Traits[row]) ? 1 : 0;
+            for (int row = 0; row < block.Count; row++)
+                count += block.IsPresent(row, Date) && test(block.Traits[row]) ? 1 : 0;
         }
         return count;
     }
@@ -42,7 +44,8 @@ public sealed partial class Population<T>
     {
         foreach (LifeBlock<T> block in Blocks)
         {
-            for (int row = 0; row < block.Count; row++) yield return LifeOf(block, row);
+            for (int row = 0; row < block.Count; row++)
+                yield return LifeOf(block, row);
         }
     }
 
@@ -56,7 +59,8 @@ public sealed partial class Population<T>
         {
             for (int row = 0; row < block.Count; row++)
             {
-                if (block.IsPresent(row, Date)) yield return block.Latest(row, Date);
+                if (block.IsPresent(row, Date))
+                    yield return block.Latest(row, Date);
             }
         }
     }
@@ -73,7 +77,8 @@ public sealed partial class Population<T>
     {
         (LifeBlock<T> block, int row) = Find(id);
         double from = block.Entry(row);
-        if (block.FirstSpellStart(row) > from) RequireTraitsAt(from);
+        if (block.FirstSpellStart(row) > from)
+            RequireTraitsAt(from);
         var spells = new List<Spell<T>>();
         foreach (Change<T> change in block.ChangesOf(row))
         {
@@ -93,14 +98,27 @@ public sealed partial class Population<T>
         {
             for (int row = 0; row < block.Count; row++)
             {
-                if (double.IsFinite(block.End(row))) ended[block.Cause(row)]++;
+                if (double.IsFinite(block.End(row)))
+                    ended[block.Cause(row)]++;
             }
         }
-        string[] causes = [.. ended.Index().Where(cause => cause.Item > 0).OrderByDescending(cause => cause.Item)
-            .Select(cause => Say($"{cause.Item:N0} {Provenance.Labels[cause.Index].Name}"))];
+        string[] causes =
+        [
+            .. ended
+                .Index()
+                .Where(cause => cause.Item > 0)
+                .OrderByDescending(cause => cause.Item)
+                .Select(cause => Say($"{cause.Item:N0} {Provenance.Labels[cause.Index].Name}")),
+        ];
         int ahead = Count - Alive - ended.Sum();
         return Say($"Population at {Date}: {Alive:N0} alive")
-            + (causes.Length > 0 ? Say($", {ended.Sum():N0} ended ({string.Join(", ", causes.Take(5))}{(causes.Length > 5 ? ", …" : "")})") : "")
+            + (
+                causes.Length > 0
+                    ? Say(
+                        $", {ended.Sum():N0} ended ({string.Join(", ", causes.Take(5))}{(causes.Length > 5 ? ", …" : "")})"
+                    )
+                    : ""
+            )
             + (ahead > 0 ? Say($", {ahead:N0} due to join") : "");
     }
 
@@ -125,7 +143,8 @@ public sealed partial class Population<T>
         {
             throw new ArgumentException(
                 Say($"Nothing is known at {time}: the population is dated {Date}, where its run ended or was stopped. ")
-                + "Ask for dates up to that one, or run further.");
+                    + "Ask for dates up to that one, or run further."
+            );
         }
     }
 
@@ -135,8 +154,10 @@ public sealed partial class Population<T>
         if (time < Provenance.TraitsKnownFrom)
         {
             throw new InvalidOperationException(
-                Say($"Traits at {time} are unknown, because changes up to {Provenance.TraitsKnownFrom} were not recorded. ")
-                + "Run with the history of traits on.");
+                Say(
+                    $"Traits at {time} are unknown, because changes up to {Provenance.TraitsKnownFrom} were not recorded. "
+                ) + "Run with the history of traits on."
+            );
         }
     }
 
@@ -144,7 +165,8 @@ public sealed partial class Population<T>
     {
         foreach (LifeBlock<T> block in Blocks)
         {
-            if (block.RowOf(id) is >= 0 and int row) return (block, row);
+            if (block.RowOf(id) is >= 0 and int row)
+                return (block, row);
         }
         throw new ArgumentException(Say($"No life in this population has the id {id}. Take ids from its lives."));
     }

@@ -22,11 +22,19 @@ internal sealed record Provenance(double Date)
     public int Threads { get; init; } = Environment.ProcessorCount;
 
     public bool HasFired(string name, double key) =>
-        Array.Exists(Actions, action => action.Name == name && action.Key == key && action.From <= Date && Date <= action.To);
+        Array.Exists(Actions, action =>
+            action.Name == name && action.Key == key && action.From <= Date && Date <= action.To
+        );
 
-    public Provenance At(double date) => this with
-    {
-        Date = date,
-        Actions = [.. Actions.Where(action => action.From <= date).Select(action => action with { To = Math.Min(action.To, date) })],
-    };
+    public Provenance At(double date) =>
+        this with
+        {
+            Date = date,
+            Actions =
+            [
+                .. Actions
+                    .Where(action => action.From <= date)
+                    .Select(action => action with { To = Math.Min(action.To, date) }),
+            ],
+        };
 }

@@ -11,10 +11,12 @@ public static class Tally
     internal static int Made => Volatile.Read(ref made);
 
     /// <summary>The number of the living whose traits pass the test.</summary>
-    public static Tally<T> Count<T>(Func<T, bool> test) => new(Require.Given(test), null, Interlocked.Increment(ref made));
+    public static Tally<T> Count<T>(Func<T, bool> test) =>
+        new(Require.Given(test), null, Interlocked.Increment(ref made));
 
     /// <summary>The sum of a finite number over the living.</summary>
-    public static Tally<T> Sum<T>(Func<T, double> term) => new(null, Require.Given(term), Interlocked.Increment(ref made));
+    public static Tally<T> Sum<T>(Func<T, double> term) =>
+        new(null, Require.Given(term), Interlocked.Increment(ref made));
 }
 
 /// <summary>A count or a sum over the living, by their traits.</summary>
@@ -23,7 +25,8 @@ public sealed class Tally<T>
 {
     private readonly Func<T, double>? term;
 
-    internal Tally(Func<T, bool>? test, Func<T, double>? term, int serial) => (Test, this.term, Serial) = (test, term, serial);
+    internal Tally(Func<T, bool>? test, Func<T, double>? term, int serial) =>
+        (Test, this.term, Serial) = (test, term, serial);
 
     internal int Serial { get; }
 
@@ -33,13 +36,17 @@ public sealed class Tally<T>
     [MethodImpl(AggressiveInlining)]
     internal double TermOf(T traits)
     {
-        if (Test is not null) return Unsafe.BitCast<bool, byte>(Test(traits)) != 0 ? 1 : 0;
+        if (Test is not null)
+            return Unsafe.BitCast<bool, byte>(Test(traits)) != 0 ? 1 : 0;
         double value = term!(traits);
-        if (!double.IsFinite(value)) ThrowNotFinite(value, traits);
+        if (!double.IsFinite(value))
+            ThrowNotFinite(value, traits);
         return value;
     }
 
     [DoesNotReturn]
     private static void ThrowNotFinite(double value, T traits) =>
-        throw new RateFault(Say($"A tally's term is {value} for the traits {Brief(traits)}. Make it finite for everyone."));
+        throw new RateFault(
+            Say($"A tally's term is {value} for the traits {Brief(traits)}. Make it finite for everyone.")
+        );
 }

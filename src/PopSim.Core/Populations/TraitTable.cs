@@ -7,14 +7,17 @@ public sealed class TraitTable<T>
     private readonly Population<T> population;
     private readonly double[] dates;
 
-    internal TraitTable(Population<T> population, double[] dates) => (this.population, this.dates) = (population, dates);
+    internal TraitTable(Population<T> population, double[] dates) =>
+        (this.population, this.dates) = (population, dates);
 
     /// <summary>The date of each column.</summary>
     public IReadOnlyList<double> Dates => dates.AsReadOnly();
 
     /// <summary>The rows, read from the population as they are needed.</summary>
     public IEnumerable<TraitRow<T>> Rows() =>
-        population.Blocks.SelectMany(block => Enumerable.Range(0, block.Count).Select(row => new TraitRow<T>(block, row, dates)));
+        population.Blocks.SelectMany(block =>
+            Enumerable.Range(0, block.Count).Select(row => new TraitRow<T>(block, row, dates))
+        );
 
     /// <summary>The size of the table.</summary>
     public override string ToString() => Say($"Traits of {population.Count:N0} lives at {dates.Length} dates");
@@ -28,7 +31,8 @@ public readonly struct TraitRow<T>
     private readonly int row;
     private readonly double[] dates;
 
-    internal TraitRow(LifeBlock<T> block, int row, double[] dates) => (this.block, this.row, this.dates) = (block, row, dates);
+    internal TraitRow(LifeBlock<T> block, int row, double[] dates) =>
+        (this.block, this.row, this.dates) = (block, row, dates);
 
     /// <summary>The life's id.</summary>
     public int Id => block.Id(row);

@@ -26,7 +26,8 @@ internal static class Keys
     public static ulong Of(string name)
     {
         ulong key = 0;
-        foreach (char letter in name) key = Derive(key, letter);
+        foreach (char letter in name)
+            key = Derive(key, letter);
         return key;
     }
 

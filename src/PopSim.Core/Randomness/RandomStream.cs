@@ -24,7 +24,8 @@ internal struct RandomStream(ulong key)
         while (true)
         {
             ulong high = Math.BigMul(NextBits(), count, out ulong low);
-            if (low >= count || low >= (0 - count) % count) return high;
+            if (low >= count || low >= (0 - count) % count)
+                return high;
         }
     }
 
@@ -56,9 +57,12 @@ internal struct RandomStream(ulong key)
             int layer = (byte)bits;
             double sign = 1 - (int)((bits >> 7) & 2);
             double draw = Fraction(bits) * widths[layer];
-            if (draw < widths[layer + 1]) return sign * draw;
-            if (layer == 0) return sign * NormalTail(widths[1]);
-            if (HeightIn(Ziggurat.Normal.Heights, layer) < Math.Exp(-0.5 * draw * draw)) return sign * draw;
+            if (draw < widths[layer + 1])
+                return sign * draw;
+            if (layer == 0)
+                return sign * NormalTail(widths[1]);
+            if (HeightIn(Ziggurat.Normal.Heights, layer) < Math.Exp(-0.5 * draw * draw))
+                return sign * draw;
         }
     }
 
@@ -68,7 +72,8 @@ internal struct RandomStream(ulong key)
     [MethodImpl(NoInlining | AggressiveOptimization)]
     private double ExponentialAtEdge(int layer, double draw)
     {
-        if (layer == 0) return Ziggurat.Exponential.Widths[1] + NextExponential();
+        if (layer == 0)
+            return Ziggurat.Exponential.Widths[1] + NextExponential();
         return HeightIn(Ziggurat.Exponential.Heights, layer) < Math.Exp(-draw) ? draw : NextExponential();
     }
 
@@ -77,7 +82,8 @@ internal struct RandomStream(ulong key)
         while (true)
         {
             double excess = NextExponential() / edge;
-            if (2 * NextExponential() > excess * excess) return edge + excess;
+            if (2 * NextExponential() > excess * excess)
+                return edge + excess;
         }
     }
 

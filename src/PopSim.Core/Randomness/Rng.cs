@@ -38,31 +38,42 @@ public sealed class Rng : Random
     public int Poisson(double mean)
     {
         if (Require.NonNegative(mean, "The mean of a Poisson draw") > 2e9)
-            throw new ArgumentException(Say($"A Poisson draw with mean {mean} does not fit an int. Keep it under 2e9."));
+            throw new ArgumentException(
+                Say($"A Poisson draw with mean {mean} does not fit an int. Keep it under 2e9.")
+            );
         return mean == 0 ? 0 : Distributions.Poisson.Sample(this, mean);
     }
 
     /// <summary>The number of successes in independent trials.</summary>
-    public int Binomial(int trials, double probability) => Distributions.Binomial.Sample(
-        this,
-        Require.Probability(probability, "The probability of a binomial draw"),
-        Require.AtLeast(0, trials, "The number of trials of a binomial draw"));
+    public int Binomial(int trials, double probability) =>
+        Distributions.Binomial.Sample(
+            this,
+            Require.Probability(probability, "The probability of a binomial draw"),
+            Require.AtLeast(0, trials, "The number of trials of a binomial draw")
+        );
 
     /// <summary>Gamma with mean <paramref name="shape"/> / <paramref name="rate"/>.</summary>
-    public double Gamma(double shape, double rate) => Distributions.Gamma.Sample(
-        this, Require.Positive(shape, "The shape of a gamma draw"), Require.Positive(rate, "The rate of a gamma draw"));
+    public double Gamma(double shape, double rate) =>
+        Distributions.Gamma.Sample(
+            this,
+            Require.Positive(shape, "The shape of a gamma draw"),
+            Require.Positive(rate, "The rate of a gamma draw")
+        );
 
     /// <summary>Weibull with survival exp(-(x / scale)^shape).</summary>
-    public double Weibull(double shape, double scale) => Distributions.Weibull.Sample(
-        this,
-        Require.Positive(shape, "The shape of a Weibull draw"),
-        Require.Positive(scale, "The scale of a Weibull draw"));
+    public double Weibull(double shape, double scale) =>
+        Distributions.Weibull.Sample(
+            this,
+            Require.Positive(shape, "The shape of a Weibull draw"),
+            Require.Positive(scale, "The scale of a Weibull draw")
+        );
 
     /// <summary>An index drawn in proportion to its weight. The weights need not sum to 1.</summary>
     public int Categorical(params double[] weights)
     {
         double total = 0;
-        foreach (double weight in weights) total += Require.NonNegative(weight, "A weight of a categorical draw");
+        foreach (double weight in weights)
+            total += Require.NonNegative(weight, "A weight of a categorical draw");
         Require.Positive(total, "The sum of the weights of a categorical draw");
         return Distributions.Categorical.Sample(this, weights);
     }
@@ -101,7 +112,8 @@ public sealed class Rng : Random
     /// <inheritdoc/>
     public override void NextBytes(Span<byte> buffer)
     {
-        foreach (ref byte item in buffer) item = (byte)(stream.NextBits() >> 56);
+        foreach (ref byte item in buffer)
+            item = (byte)(stream.NextBits() >> 56);
     }
 
     /// <inheritdoc/>

@@ -7,7 +7,12 @@ internal static class Ziggurat
 {
     private const int Layers = 256;
 
-    private static double[] WidthsOf(double edge, double tail, Func<double, double> density, Func<double, double> inverse)
+    private static double[] WidthsOf(
+        double edge,
+        double tail,
+        Func<double, double> density,
+        Func<double, double> inverse
+    )
     {
         double area = (edge * density(edge)) + tail;
         double[] widths = new double[Layers + 1];
@@ -35,7 +40,8 @@ internal static class Ziggurat
             Edge,
             Math.Sqrt(Math.PI / 2) * SpecialFunctions.Erfc(Edge / Math.Sqrt(2)),
             Density,
-            height => Math.Sqrt(-2 * Math.Log(height)));
+            height => Math.Sqrt(-2 * Math.Log(height))
+        );
 
         public static readonly double[] Heights = Array.ConvertAll(Widths, Density);
 

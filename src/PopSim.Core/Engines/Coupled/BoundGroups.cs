@@ -17,11 +17,14 @@ internal sealed class BoundGroups(int capacity, ulong key)
     public void Add(int slot, double bound)
     {
         long size = BitConverter.DoubleToInt64Bits(bound) >> 51; // The exponent, and one more bit.
-        if ((uint)latest >= (uint)groups.Length || groups[latest].Size != size) latest = Find(size, bound);
-        if (slot >= seats.Length) Array.Resize(ref seats, Math.Max(capacity, slot + (slot / 2) + 1));
+        if ((uint)latest >= (uint)groups.Length || groups[latest].Size != size)
+            latest = Find(size, bound);
+        if (slot >= seats.Length)
+            Array.Resize(ref seats, Math.Max(capacity, slot + (slot / 2) + 1));
 
         ref Group group = ref groups[latest];
-        if (group.Count == group.Slots.Length) Grow(ref group);
+        if (group.Count == group.Slots.Length)
+            Grow(ref group);
         if (group.Bounds is not null || bound != group.Bound)
         {
             (group.Bounds ??= Columns.Filled(group.Bound, group.Slots.Length))[group.Count] = bound;
@@ -36,11 +39,13 @@ internal sealed class BoundGroups(int capacity, ulong key)
     [MethodImpl(AggressiveInlining)]
     public bool Remove(int slot)
     {
-        if (slot >= seats.Length || seats[slot] is not { GroupNumber: > 0 } seat) return false;
+        if (slot >= seats.Length || seats[slot] is not { GroupNumber: > 0 } seat)
+            return false;
         ref Group group = ref groups[seat.GroupNumber - 1];
         seats[group.Slots[seat.Position] = group.Slots[--group.Count]] = seat;
         seats[slot] = default;
-        if (group.Bounds is { } bounds) bounds[seat.Position] = bounds[group.Count];
+        if (group.Bounds is { } bounds)
+            bounds[seat.Position] = bounds[group.Count];
         Sum();
         return true;
     }
@@ -53,7 +58,8 @@ internal sealed class BoundGroups(int capacity, ulong key)
         if (groups.Length > 1)
         {
             double target = stream.NextDouble() * Total;
-            for (int i = 0; i < groups.Length - 1; i++) index += Unsafe.BitCast<bool, byte>(target >= groups[i].Cumulative);
+            for (int i = 0; i < groups.Length - 1; i++)
+                index += Unsafe.BitCast<bool, byte>(target >= groups[i].Cumulative);
         }
         ref Group group = ref groups[index];
         int position = group.Lottery.Draw(group.Slots, group.Count, out coming);
@@ -64,13 +70,17 @@ internal sealed class BoundGroups(int capacity, ulong key)
     [MethodImpl(AggressiveInlining)]
     public void Fetch(int slot)
     {
-        if (slot < seats.Length) Lottery.Fetch(ref seats[slot]);
+        if (slot < seats.Length)
+            Lottery.Fetch(ref seats[slot]);
     }
 
     private static void Grow(ref Group group)
     {
         int larger = Math.Max(8, 2 * group.Count);
-        (group.Slots, group.Bounds) = (Columns.Resized(group.Slots, group.Count, larger), Columns.Resized(group.Bounds, group.Count, larger));
+        (group.Slots, group.Bounds) = (
+            Columns.Resized(group.Slots, group.Count, larger),
+            Columns.Resized(group.Bounds, group.Count, larger)
+        );
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -78,9 +88,21 @@ internal sealed class BoundGroups(int capacity, ulong key)
     {
         // No early exit, whose branch would be a coin toss.
         int number = 0;
-        for (int i = 0; i < groups.Length; i++) number += (i + 1) * Unsafe.BitCast<bool, byte>(groups[i].Size == size);
-        if (number > 0) return number - 1;
-        groups = [.. groups, new Group { Size = size, Bound = bound, Slots = [], Lottery = new Lottery(Keys.Derive(key, size)) }];
+        for (int i = 0; i < groups.Length; i++)
+            number += (i + 1) * Unsafe.BitCast<bool, byte>(groups[i].Size == size);
+        if (number > 0)
+            return number - 1;
+        groups =
+        [
+            .. groups,
+            new Group
+            {
+                Size = size,
+                Bound = bound,
+                Slots = [],
+                Lottery = new Lottery(Keys.Derive(key, size)),
+            },
+        ];
         return groups.Length - 1;
     }
 
@@ -88,7 +110,8 @@ internal sealed class BoundGroups(int capacity, ulong key)
     private void Sum()
     {
         double total = 0;
-        foreach (ref Group group in groups.AsSpan()) group.Cumulative = total += group.Count * group.Bound;
+        foreach (ref Group group in groups.AsSpan())
+            group.Cumulative = total += group.Count * group.Bound;
         Total = total;
     }
 

@@ -24,22 +24,28 @@ internal abstract class Channel<T>(ChannelSetup<T> setup)
 
     protected bool IsScaled => scale is not null;
 
-    public static Channel<T> For(ChannelSetup<T> setup) => setup.Rate switch
-    {
-        HazardRate<T> { ByTraits: null, Shared.IsConstant: true } rate => new UniformChannel<T>(setup, rate.Shared.Level),
-        HazardRate<T> rate => new HazardChannel<T>(setup, rate),
-        IntensityRate<T> rate => new IntensityChannel<T>(setup, rate),
-        InteractionRate<T> rate => new InteractionChannel<T>(setup, rate),
-        CompetitionRate<T> rate => new CompetitionChannel<T>(setup, rate),
-        _ => new PoissonChannel<T>(setup, ((PoissonRate<T>)setup.Rate).Hazard),
-    };
+    public static Channel<T> For(ChannelSetup<T> setup) =>
+        setup.Rate switch
+        {
+            HazardRate<T> { ByTraits: null, Shared.IsConstant: true } rate => new UniformChannel<T>(
+                setup,
+                rate.Shared.Level
+            ),
+            HazardRate<T> rate => new HazardChannel<T>(setup, rate),
+            IntensityRate<T> rate => new IntensityChannel<T>(setup, rate),
+            InteractionRate<T> rate => new InteractionChannel<T>(setup, rate),
+            CompetitionRate<T> rate => new CompetitionChannel<T>(setup, rate),
+            _ => new PoissonChannel<T>(setup, ((PoissonRate<T>)setup.Rate).Hazard),
+        };
 
     [MethodImpl(AggressiveInlining)]
     public double CandidateRate(double alive)
     {
         double unscaled = Flat + (alive * (PerIndividual + (alive * PerPair)));
-        if (alive == 0 && needsSomeone) return 0;
-        if (scale is null || unscaled == 0) return unscaled;
+        if (alive == 0 && needsSomeone)
+            return 0;
+        if (scale is null || unscaled == 0)
+            return unscaled;
         Engine.Blamed = Step.Index;
         return unscaled * RateFault.CheckedScale(scale(Engine.Census));
     }
@@ -48,26 +54,16 @@ internal abstract class Channel<T>(ChannelSetup<T> setup)
     public abstract bool Accepts();
 
     /// <summary>Called once, after the start has been settled.</summary>
-    public virtual void Open()
-    {
-    }
+    public virtual void Open() { }
 
-    public virtual void Added(int slot)
-    {
-    }
+    public virtual void Added(int slot) { }
 
-    public virtual void Changed(int slot)
-    {
-    }
+    public virtual void Changed(int slot) { }
 
-    public virtual void Removing(int slot)
-    {
-    }
+    public virtual void Removing(int slot) { }
 
     /// <summary>Starts to fetch what the channel keeps for a slot that is soon to be drawn.</summary>
-    public virtual void Fetch(int slot)
-    {
-    }
+    public virtual void Fetch(int slot) { }
 
     /// <summary>Whether the channel still wants a date that it queued for the slot.</summary>
     public virtual bool IsDue(int slot, double date) => false;
@@ -76,12 +72,11 @@ internal abstract class Channel<T>(ChannelSetup<T> setup)
     public virtual bool QueuesEvents(int slot) => false;
 
     /// <summary>The slot's queued date has come. If it is an event, that is carried out just after this.</summary>
-    public virtual void Renew(int slot, bool afterEvent)
-    {
-    }
+    public virtual void Renew(int slot, bool afterEvent) { }
 
     [MethodImpl(AggressiveInlining)]
-    protected bool Keeps(double rate, double bound) => Engine.Stream.NextDouble() * bound < RateFault.Checked(rate, bound);
+    protected bool Keeps(double rate, double bound) =>
+        Engine.Stream.NextDouble() * bound < RateFault.Checked(rate, bound);
 
     [MethodImpl(AggressiveInlining)]
     protected int DrawSubject() => Engine.Subject = Living.Draw();

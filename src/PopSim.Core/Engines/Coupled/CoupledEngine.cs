@@ -20,7 +20,8 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
         {
             foreach (Rate<T> rate in modelEvent.Rates)
             {
-                if (!rate.IsOff) all.Add(Channel<T>.For(new ChannelSetup<T>(this, Steps[part], rate, all.Count)));
+                if (!rate.IsOff)
+                    all.Add(Channel<T>.For(new ChannelSetup<T>(this, Steps[part], rate, all.Count)));
             }
         }
         (channels, cumulative) = ([.. all], new double[all.Count]);
@@ -30,7 +31,8 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
     /// <summary>Asks for the channel to be called at a date. Entries that it no longer wants are dropped lazily.</summary>
     public void Queue(int channel, int slot, double date)
     {
-        if (date >= Plan.Horizon) return;
+        if (date >= Plan.Horizon)
+            return;
         if (queue.Count > purgeAt)
         {
             queue.Keep((entry, queued) => channels[entry.Channel].IsDue(entry.Slot, queued));
@@ -43,7 +45,8 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
     public void Fetch(int slot)
     {
         Living.Fetch(slot);
-        foreach (Channel<T> channel in trackers) channel.Fetch(slot);
+        foreach (Channel<T> channel in trackers)
+            channel.Fetch(slot);
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -57,7 +60,8 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
         while (!Stopped && Now < Plan.Horizon)
         {
             double due = double.MinNative(NextDate, queue.Next);
-            if (!Propose(Weigh(), due)) Reach(due);
+            if (!Propose(Weigh(), due))
+                Reach(due);
         }
     }
 
@@ -84,7 +88,8 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
     [MethodImpl(AggressiveOptimization)]
     protected override void Removing(int slot)
     {
-        foreach (Channel<T> channel in trackers) channel.Removing(slot);
+        foreach (Channel<T> channel in trackers)
+            channel.Removing(slot);
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -94,7 +99,8 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
         double total = 0;
         Channel<T>[] all = channels;
         Subject = Nobody;
-        for (int i = 0; i < all.Length; i++) cumulative[i] = total += all[i].CandidateRate(alive);
+        for (int i = 0; i < all.Length; i++)
+            cumulative[i] = total += all[i].CandidateRate(alive);
         return total < double.PositiveInfinity ? total : throw LimitFault.Precision();
     }
 
@@ -109,7 +115,8 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
         {
             double target = Stream.NextDouble() * total;
             int chosen = 0;
-            while (target >= cumulative[chosen]) chosen++;
+            while (target >= cumulative[chosen])
+                chosen++;
             Channel<T> channel = channels[chosen];
             Blamed = channel.Step.Index;
             MoveTo(candidate);
@@ -145,6 +152,7 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
         }
         Now = due;
         Meter.Other();
-        if (channel.IsDue(slot, due)) channel.Renew(slot, afterEvent: false);
+        if (channel.IsDue(slot, due))
+            channel.Renew(slot, afterEvent: false);
     }
 }

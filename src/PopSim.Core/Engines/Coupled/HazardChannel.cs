@@ -15,8 +15,10 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
     public override bool Accepts()
     {
         int slot = Engine.Subject = groups.Draw(ref Engine.Stream, out double own, out double bound, out int coming);
-        if (coming >= 0) Engine.Fetch(coming);
-        if (Varies(slot)) own = RateFault.Checked(varying[slot].Hazard.At(Living[slot].Individual.Origins, Engine.Now), own);
+        if (coming >= 0)
+            Engine.Fetch(coming);
+        if (Varies(slot))
+            own = RateFault.Checked(varying[slot].Hazard.At(Living[slot].Individual.Origins, Engine.Now), own);
         return own == bound || Engine.Stream.NextDouble() * bound < own;
     }
 
@@ -27,7 +29,8 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
     public override void Changed(int slot)
     {
         Hazard hazard = rate.Of(Living[slot].Individual.Traits);
-        if (Varies(slot) && varying[slot].Hazard.ContinuesAs(hazard) && !double.IsNaN(varying[slot].Date)) return;
+        if (Varies(slot) && varying[slot].Hazard.ContinuesAs(hazard) && !double.IsNaN(varying[slot].Date))
+            return;
         Removing(slot);
         Start(slot, hazard);
     }
@@ -35,15 +38,18 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
     [MethodImpl(AggressiveOptimization)]
     public override void Removing(int slot)
     {
-        if (groups.Remove(slot)) Flat = groups.Total;
-        if (Varies(slot)) varying[slot] = new Varying { Date = double.NaN };
+        if (groups.Remove(slot))
+            Flat = groups.Total;
+        if (Varies(slot))
+            varying[slot] = new Varying { Date = double.NaN };
     }
 
     [MethodImpl(AggressiveOptimization)]
     public override void Fetch(int slot)
     {
         groups.Fetch(slot);
-        if (slot < varying.Length) Lottery.Fetch(ref varying[slot]);
+        if (slot < varying.Length)
+            Lottery.Fetch(ref varying[slot]);
     }
 
     public override bool IsDue(int slot, double date) => Varies(slot) && varying[slot].Date == date;
@@ -53,8 +59,10 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
     public override void Renew(int slot, bool afterEvent)
     {
         // An effect that ends the life or changes its traits comes back here through Removing or Changed.
-        if (afterEvent && (Step.EndsLife || Step.Kernels.Becomes is not null)) varying[slot].Date = double.NaN;
-        else Schedule(slot);
+        if (afterEvent && (Step.EndsLife || Step.Kernels.Becomes is not null))
+            varying[slot].Date = double.NaN;
+        else
+            Schedule(slot);
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -65,7 +73,8 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
     {
         if (!hazard.IsConstant)
         {
-            if (slot >= varying.Length) Array.Resize(ref varying, Living.Capacity);
+            if (slot >= varying.Length)
+                Array.Resize(ref varying, Living.Capacity);
             varying[slot].Hazard = hazard;
             Schedule(slot);
         }
@@ -90,10 +99,12 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
         {
             groups.Remove(slot);
             double bound = Envelope.Window(own.Hazard, origins, Engine.Now, until, IsScaled, out own.Date);
-            if (bound > 0) groups.Add(slot, bound);
+            if (bound > 0)
+                groups.Add(slot, bound);
             Flat = groups.Total;
         }
-        if (own.Date < until) Engine.Queue(Index, slot, own.Date);
+        if (own.Date < until)
+            Engine.Queue(Index, slot, own.Date);
     }
 
     private struct Varying

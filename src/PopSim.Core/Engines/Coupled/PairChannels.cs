@@ -24,7 +24,8 @@ internal abstract class PairChannel<T> : Channel<T>
         while (true)
         {
             int partner = Living.DrawPosition();
-            if (Excluded == 0 || partner != position) return partner;
+            if (Excluded == 0 || partner != position)
+                return partner;
         }
     }
 
@@ -41,12 +42,14 @@ internal abstract class PairChannel<T> : Channel<T>
     [MethodImpl(AggressiveInlining)]
     protected bool Accept(int partnerPosition)
     {
-        if (!Step.EndsLife) Engine.SetPartner(Living.SlotAt(partnerPosition));
+        if (!Step.EndsLife)
+            Engine.SetPartner(Living.SlotAt(partnerPosition));
         return true;
     }
 }
 
-internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRate<T> rate) : PairChannel<T>(setup, rate)
+internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRate<T> rate)
+    : PairChannel<T>(setup, rate)
 {
     private const int Stride = 16;
 
@@ -57,15 +60,24 @@ internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRa
     {
         int position = Living.DrawPosition();
         int slot = Engine.Subject = Living.SlotAt(position);
-        if (IsFull) return AcceptsByFullSum(position, Living.View(slot, Engine.Now));
+        if (IsFull)
+            return AcceptsByFullSum(position, Living.View(slot, Engine.Now));
         int partner = DrawPartner(position);
-        return Keeps(interaction(Living.View(slot, Engine.Now), Living.View(Living.SlotAt(partner), Engine.Now)), PerPair) && Accept(partner);
+        return Keeps(
+                interaction(Living.View(slot, Engine.Now), Living.View(Living.SlotAt(partner), Engine.Now)),
+                PerPair
+            ) && Accept(partner);
     }
 
     [MethodImpl(AggressiveOptimization)]
     private bool AcceptsByFullSum(int position, in Individual<T> individual)
     {
-        (double bound, double now, int count, int skipped) = (PerPair, Engine.Now, Living.Count, Excluded == 1 ? position : -1);
+        (double bound, double now, int count, int skipped) = (
+            PerPair,
+            Engine.Now,
+            Living.Count,
+            Excluded == 1 ? position : -1
+        );
         double left = DrawPoint() * bound;
 
         // Stops once the rest cannot reach the point even at their bound. Calls come in strides, with nothing
@@ -75,10 +87,12 @@ internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRa
         {
             int length = Math.Min(Stride, count - start);
             for (int i = 0; i < length; i++)
-                rates[i] = start + i == skipped ? 0 : interaction(individual, Living.View(Living.SlotAt(start + i), now));
+                rates[i] =
+                    start + i == skipped ? 0 : interaction(individual, Living.View(Living.SlotAt(start + i), now));
             for (int i = 0; i < length; i++)
             {
-                if ((left -= RateFault.Checked(rates[i], bound)) < 0) return Accept(start + i);
+                if ((left -= RateFault.Checked(rates[i], bound)) < 0)
+                    return Accept(start + i);
             }
         }
         return false;
@@ -86,7 +100,8 @@ internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRa
 }
 
 /// <summary>Keeps the coordinates in the order of the living, so that a full sum reads them as vectors.</summary>
-internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRate<T> rate) : PairChannel<T>(setup, rate)
+internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRate<T> rate)
+    : PairChannel<T>(setup, rate)
 {
     private const int VectorsPerStride = 4;
 
@@ -101,7 +116,8 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
     {
         int position = Living.DrawPosition();
         Engine.Subject = Living.SlotAt(position);
-        if (IsFull) return AcceptsByFullSum(position);
+        if (IsFull)
+            return AcceptsByFullSum(position);
         int partner = DrawPartner(position);
         return Engine.Stream.NextDouble() < kernel.At(coordinates[position] - coordinates[partner]) && Accept(partner);
     }
@@ -109,7 +125,8 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
     [MethodImpl(AggressiveOptimization)]
     public override void Added(int slot)
     {
-        if (Living.Count > coordinates.Length) Array.Resize(ref coordinates, Living.Capacity);
+        if (Living.Count > coordinates.Length)
+            Array.Resize(ref coordinates, Living.Capacity);
         Changed(slot);
     }
 
@@ -130,7 +147,12 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
         for (int start = 0; start < all.Length && left < all.Length - start; start += stride)
         {
             int end = Math.Min(start + stride, all.Length);
-            if (end - start == stride && (skipped < start || skipped >= end) && Sum(own, all[start..end]) is var sum && sum <= left)
+            if (
+                end - start == stride
+                && (skipped < start || skipped >= end)
+                && Sum(own, all[start..end]) is var sum
+                && sum <= left
+            )
             {
                 left -= sum;
                 continue;
@@ -139,7 +161,8 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
             // The point lies in this stride, or the stride is irregular: go through it one by one.
             for (int partner = start; partner < end; partner++)
             {
-                if (partner != skipped && (left -= kernel.At(own - all[partner])) < 0) return Accept(partner);
+                if (partner != skipped && (left -= kernel.At(own - all[partner])) < 0)
+                    return Accept(partner);
             }
         }
         return false;
@@ -149,7 +172,8 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
     private double Sum(double own, ReadOnlySpan<double> others)
     {
         Vector<double> sum = Vector<double>.Zero;
-        for (int i = 0; i < others.Length; i += Vector<double>.Count) sum += kernel.At(new Vector<double>(own) - new Vector<double>(others[i..]));
+        for (int i = 0; i < others.Length; i += Vector<double>.Count)
+            sum += kernel.At(new Vector<double>(own) - new Vector<double>(others[i..]));
         return Vector.Sum(sum);
     }
 }

@@ -24,7 +24,8 @@ internal abstract class Clock<T>(Step<T> step, int number, Lanes<T> lanes)
         foreach (int lane in chosen)
         {
             streams[lane] = new RandomStream(states[lane].SpellKey + key);
-            if (newLives) occurrences[lane] = 0;
+            if (newLives)
+                occurrences[lane] = 0;
         }
         Ask(chosen);
         Draw(chosen);
@@ -39,9 +40,7 @@ internal abstract class Clock<T>(Step<T> step, int number, Lanes<T> lanes)
     [MethodImpl(AggressiveInlining)]
     public ulong NextKernelKey(int lane) => Keys.Offset(Lanes.States[lane].Lineage + kernelKey, occurrences[lane]++);
 
-    protected virtual void Ask(ReadOnlySpan<byte> chosen)
-    {
-    }
+    protected virtual void Ask(ReadOnlySpan<byte> chosen) { }
 
     /// <summary>A step of a partition, without a branch.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -52,15 +51,22 @@ internal abstract class Clock<T>(Step<T> step, int number, Lanes<T> lanes)
     }
 }
 
-internal sealed class IntensityClock<T>(Step<T> step, int number, Lanes<T> lanes, IntensityRate<T> rate) : Clock<T>(step, number, lanes)
+internal sealed class IntensityClock<T>(Step<T> step, int number, Lanes<T> lanes, IntensityRate<T> rate)
+    : Clock<T>(step, number, lanes)
 {
     public override bool FollowsTraits => false;
 
     [MethodImpl(AggressiveOptimization)]
     public override void Draw(ReadOnlySpan<byte> chosen)
     {
-        (double[] next, Individual<T>[] lives, RandomStream[] streams, double meanWait) = (Next, Lanes.Lives, Streams, 1 / rate.Bound);
-        foreach (int lane in chosen) next[lane] = lives[lane].Time + (streams[lane].NextExponential() * meanWait);
+        (double[] next, Individual<T>[] lives, RandomStream[] streams, double meanWait) = (
+            Next,
+            Lanes.Lives,
+            Streams,
+            1 / rate.Bound
+        );
+        foreach (int lane in chosen)
+            next[lane] = lives[lane].Time + (streams[lane].NextExponential() * meanWait);
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -99,7 +105,12 @@ internal sealed class HazardClock<T> : Clock<T>
     public override void Draw(ReadOnlySpan<byte> chosen)
     {
         // Every lane draws for the constant part of its hazard, be it zero; those with a curve are listed meanwhile.
-        (double[] next, Individual<T>[] lives, RandomStream[] streams, Hazard[] all) = (Next, Lanes.Lives, Streams, hazards);
+        (double[] next, Individual<T>[] lives, RandomStream[] streams, Hazard[] all) = (
+            Next,
+            Lanes.Lives,
+            Streams,
+            hazards
+        );
         int count = 0;
         foreach (int lane in chosen)
         {
@@ -109,7 +120,8 @@ internal sealed class HazardClock<T> : Clock<T>
         }
         if (hasBounds)
         {
-            foreach (int lane in chosen) bounds[lane] = 0;
+            foreach (int lane in chosen)
+                bounds[lane] = 0;
         }
 
         foreach (int lane in varying.AsSpan(0, count))
@@ -118,22 +130,35 @@ internal sealed class HazardClock<T> : Clock<T>
             ref Hazard hazard = ref all[lane];
             (Origins origins, double until) = (lives[lane].Origins, Lanes.States[lane].Until);
             if (hazard.CallsUser)
-                (next[lane], hasBounds) = (hazard.NextCandidate(origins, lives[lane].Time, until, ref streams[lane], out bounds[lane]), true);
+                (next[lane], hasBounds) = (
+                    hazard.NextCandidate(origins, lives[lane].Time, until, ref streams[lane], out bounds[lane]),
+                    true
+                );
             else
-                next[lane] = double.MinNative(next[lane], hazard.NextEventOfCurve(origins, lives[lane].Time, until, ref streams[lane]));
+                next[lane] = double.MinNative(
+                    next[lane],
+                    hazard.NextEventOfCurve(origins, lives[lane].Time, until, ref streams[lane])
+                );
         }
     }
 
     public override int Thin(Span<byte> chosen)
     {
-        if (!hasBounds) return chosen.Length;
+        if (!hasBounds)
+            return chosen.Length;
         int accepted = 0;
         for (int i = 0; i < chosen.Length; i++)
         {
             int lane = Lanes.Current = chosen[i];
             double bound = bounds[lane];
-            accepted = MoveForward(chosen, i, accepted, bound == 0 || Streams[lane].NextDouble() * bound
-                < RateFault.Checked(hazards[lane].At(Lanes.Lives[lane].Origins, Lanes.Lives[lane].Time), bound));
+            accepted = MoveForward(
+                chosen,
+                i,
+                accepted,
+                bound == 0
+                    || Streams[lane].NextDouble() * bound
+                        < RateFault.Checked(hazards[lane].At(Lanes.Lives[lane].Origins, Lanes.Lives[lane].Time), bound)
+            );
         }
         return accepted;
     }
@@ -141,7 +166,9 @@ internal sealed class HazardClock<T> : Clock<T>
     [MethodImpl(AggressiveOptimization)]
     protected override void Ask(ReadOnlySpan<byte> chosen)
     {
-        if (hazardOf is not { } ask) return;
-        foreach (int lane in chosen) hazards[lane] = ask(Lanes.Lives[Lanes.Current = lane].Traits);
+        if (hazardOf is not { } ask)
+            return;
+        foreach (int lane in chosen)
+            hazards[lane] = ask(Lanes.Lives[Lanes.Current = lane].Traits);
     }
 }

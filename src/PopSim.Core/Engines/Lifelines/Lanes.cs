@@ -50,7 +50,8 @@ internal sealed class Lanes<T>
     public void Reset()
     {
         FreeCount = 0;
-        for (int lane = Width - 1; lane >= 0; lane--) Release(lane);
+        for (int lane = Width - 1; lane >= 0; lane--)
+            Release(lane);
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -62,7 +63,8 @@ internal sealed class Lanes<T>
     }
 
     [MethodImpl(AggressiveInlining)]
-    public void Release(int lane) => (free[FreeCount++], fallback[lane], Due[lane]) = ((byte)lane, clocks + 1, double.NegativeInfinity);
+    public void Release(int lane) =>
+        (free[FreeCount++], fallback[lane], Due[lane]) = ((byte)lane, clocks + 1, double.NegativeInfinity);
 
     /// <summary>Sorts the lanes into buckets by what comes first for each.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -70,7 +72,10 @@ internal sealed class Lanes<T>
     {
         for (int lane = 0; lane < Width; lane += Vector<double>.Count)
         {
-            (Vector<double> first, Vector<long> winner) = (new Vector<double>(Due, lane), new Vector<long>(fallback, lane));
+            (Vector<double> first, Vector<long> winner) = (
+                new Vector<double>(Due, lane),
+                new Vector<long>(fallback, lane)
+            );
             for (int clock = 0; clock < all.Length; clock++)
             {
                 var next = new Vector<double>(all[clock].Next, lane);
@@ -83,7 +88,8 @@ internal sealed class Lanes<T>
 
         (long[] chosen, byte[] sorted, int[] counts) = (winners, buckets, sizes);
         Array.Clear(counts);
-        for (int lane = 0; lane < chosen.Length; lane++) sorted[(chosen[lane] * chosen.Length) + counts[chosen[lane]]++] = (byte)lane;
+        for (int lane = 0; lane < chosen.Length; lane++)
+            sorted[(chosen[lane] * chosen.Length) + counts[chosen[lane]]++] = (byte)lane;
     }
 }
 

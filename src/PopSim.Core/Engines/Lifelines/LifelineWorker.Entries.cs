@@ -15,10 +15,12 @@ internal sealed partial class LifelineWorker<T>
             while (wave.Count < BatchesPerWave && arrivals.Time < Plan.Horizon)
             {
                 // A wave is used up before the next is drawn, so the same buffers serve again.
-                if (arrivals.Buffers.Count == wave.Count) arrivals.Buffers.Add([]);
+                if (arrivals.Buffers.Count == wave.Count)
+                    arrivals.Buffers.Add([]);
                 List<double> dates = arrivals.Buffers[wave.Count];
                 DrawArrivals(arrivals, dates);
-                if (dates.Count > 0) wave.Add(new ArrivalBatch(arrivals.Part, arrivals.KernelKey, arrivals.Count, dates));
+                if (dates.Count > 0)
+                    wave.Add(new ArrivalBatch(arrivals.Part, arrivals.KernelKey, arrivals.Count, dates));
                 arrivals.Count += dates.Count;
             }
         });
@@ -49,12 +51,24 @@ internal sealed partial class LifelineWorker<T>
         Now = arrivals.Time;
         while (dates.Count < LifeBlock<T>.Capacity)
         {
-            arrivals.Time = arrivals.Hazard.NextCandidate(default, Now, Plan.Horizon, ref arrivals.Stream, out double bound);
-            if (arrivals.Time >= Plan.Horizon) return;
-            if (arrivals.Time == Now) Meter.Stall();
+            arrivals.Time = arrivals.Hazard.NextCandidate(
+                default,
+                Now,
+                Plan.Horizon,
+                ref arrivals.Stream,
+                out double bound
+            );
+            if (arrivals.Time >= Plan.Horizon)
+                return;
+            if (arrivals.Time == Now)
+                Meter.Stall();
             Now = arrivals.Time;
             Meter.Candidate();
-            if (bound == 0 || arrivals.Stream.NextDouble() * bound < RateFault.Checked(arrivals.Hazard.At(default(Origins), Now), bound))
+            if (
+                bound == 0
+                || arrivals.Stream.NextDouble() * bound
+                    < RateFault.Checked(arrivals.Hazard.At(default(Origins), Now), bound)
+            )
                 dates.Add(Now);
             else
                 Steps[arrivals.Part].Rejected++;

@@ -19,7 +19,8 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
     /// <summary>Simulates each life of the brood to its end or the horizon. Offspring go to the nursery.</summary>
     public LifeBlock<T> Live(Brood<T> brood)
     {
-        if (lanes.Width < Math.Min(brood.Block.Count, Lanes<T>.MostLanes)) Widen(brood.Block.Count);
+        if (lanes.Width < Math.Min(brood.Block.Count, Lanes<T>.MostLanes))
+            Widen(brood.Block.Count);
         lanes.Reset();
         (writer, isLiving) = (new BlockWriter<T>(brood.Block, changes), true);
         Job(() => LiveAll(brood));
@@ -61,7 +62,8 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
             lanes.Sort(clocks);
             for (int clock = 0; clock < clocks.Length; clock++)
             {
-                if (lanes.Bucket(clock) is { Length: > 0 } ringing) Ring(clocks[clock], ringing);
+                if (lanes.Bucket(clock) is { Length: > 0 } ringing)
+                    Ring(clocks[clock], ringing);
             }
             ReachDueDates(lanes.DueLanes);
         }
@@ -75,7 +77,8 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
         int count = 0;
         for (; row < block.Count && lanes.FreeCount > 0; row++)
         {
-            if (block.End(row) < double.PositiveInfinity || block.Entry(row) > Plan.Horizon) continue;
+            if (block.End(row) < double.PositiveInfinity || block.Entry(row) > Plan.Horizon)
+                continue;
             int lane = lanes.Current = fresh[count++] = (byte)lanes.Take();
             ref Individual<T> life = ref lanes.Lives[lane];
             life = block.Latest(row, Plan.Start, lane);
@@ -85,9 +88,11 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
             state.Lineage = state.SpellKey = lineages is null ? Keys.Derive(Plan.Key, life.Id) : lineages[row];
             state.LastDate = Plan.LastDate(life, from);
             state.Until = lanes.Due[lane] = double.MinNative(state.LastDate, Plan.Horizon);
-            if (Plan.Model.AgeActions.Length > 0) AwaitAgeAction(lane, Plan.FirstAgeAction(life, from));
+            if (Plan.Model.AgeActions.Length > 0)
+                AwaitAgeAction(lane, Plan.FirstAgeAction(life, from));
         }
-        if (count > 0) StartSpells(fresh.AsSpan(0, count), newLives: true);
+        if (count > 0)
+            StartSpells(fresh.AsSpan(0, count), newLives: true);
         Meter.Others(count);
         return row;
     }
@@ -100,7 +105,8 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
         Meter.Candidates(ringing.Length);
         foreach (int lane in ringing)
         {
-            if (next[lane] == lives[lane].Time) Meter.Stall();
+            if (next[lane] == lives[lane].Time)
+                Meter.Stall();
             Individual<T>.Move(ref lives[lane], next[lane]);
         }
 
@@ -110,13 +116,15 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
         foreach (int lane in accepted)
         {
             (lanes.Current, Now) = (lane, lives[lane].Time);
-            if (!step.EndsLife) StartKernel(clock.NextKernelKey(lane));
+            if (!step.EndsLife)
+                StartKernel(clock.NextKernelKey(lane));
             Apply(step, lives[lane]);
         }
 
         bool changes = step.Kernels.Becomes is not null;
         clock.Draw(step.EndsLife || (changes && clock.FollowsTraits) ? ringing[accepted.Length..] : ringing);
-        if (changes) StartSpells(accepted, newLives: false);
+        if (changes)
+            StartSpells(accepted, newLives: false);
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -125,7 +133,8 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
         foreach (Clock<T> clock in clocks)
         {
             Blamed = clock.Step.Index;
-            if (newLives || clock.FollowsTraits) clock.Start(chosen, newLives);
+            if (newLives || clock.FollowsTraits)
+                clock.Start(chosen, newLives);
         }
     }
 
@@ -160,11 +169,13 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
         (int part, AgeAction<T> action) = Plan.Model.AgeActions[before.AgeAction];
         Individual<T>.Move(ref lanes.Lives[lane], Now);
         AwaitAgeAction(lane, before.AgeAction + 1);
-        if (Plan.AgeActionHasFired(action, lanes.Lives[lane], Now)) return;
+        if (Plan.AgeActionHasFired(action, lanes.Lives[lane], Now))
+            return;
         Meter.Other();
         StartKernel(before.Lineage + Steps[part].Key);
         Apply(Steps[part], action, lanes.Lives[lane]);
-        if (lanes.States[lane].SpellKey != before.SpellKey) StartSpells([(byte)lane], newLives: false);
+        if (lanes.States[lane].SpellKey != before.SpellKey)
+            StartSpells([(byte)lane], newLives: false);
     }
 
     private void AwaitAgeAction(int lane, int action)
@@ -180,7 +191,8 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
         {
             for (int number = 0; number < modelEvent.Rates.Length; number++)
             {
-                if (modelEvent.Rates[number] is { IsOff: false } rate and not PoissonRate<T>) rates.Add((Steps[part], number, rate));
+                if (modelEvent.Rates[number] is { IsOff: false } rate and not PoissonRate<T>)
+                    rates.Add((Steps[part], number, rate));
             }
         }
         lanes = new Lanes<T>(lives, rates.Count);

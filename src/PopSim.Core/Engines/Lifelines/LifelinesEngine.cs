@@ -18,7 +18,8 @@ internal sealed class LifelinesEngine<T>(RunPlan<T> plan)
     {
         List<Brood<T>> generation = [.. plan.Population.Blocks.Select(block => new Brood<T>(block, null))];
         generation.AddRange(Numbered(Entrants()));
-        while (generation.Count > 0) generation = Numbered(Live(generation));
+        while (generation.Count > 0)
+            generation = Numbered(Live(generation));
         return new Outcome<T>([.. finished], nextId, plan.Horizon, Stopped: false, [.. workers.OfType<Stage<T>>()]);
     }
 
@@ -43,8 +44,14 @@ internal sealed class LifelinesEngine<T>(RunPlan<T> plan)
         {
             for (int number = 0; number < entry.Rates.Length; number++)
             {
-                if (entry.Rates[number] is not PoissonRate<T> { IsOff: false } rate) continue;
-                var arrivals = new Arrivals(part, rate.Hazard, plan.Start, Keys.Derive(plan.Key ^ plan.Model.NameKeys[part], number));
+                if (entry.Rates[number] is not PoissonRate<T> { IsOff: false } rate)
+                    continue;
+                var arrivals = new Arrivals(
+                    part,
+                    rate.Hazard,
+                    plan.Start,
+                    Keys.Derive(plan.Key ^ plan.Model.NameKeys[part], number)
+                );
                 while (Worker(0).NextWave(arrivals) is { Count: > 0 } wave)
                     entrants.AddRange(InParallel(wave.Count, (worker, job) => worker.Admit(wave[job])));
             }

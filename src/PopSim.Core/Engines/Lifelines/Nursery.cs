@@ -13,7 +13,8 @@ internal sealed class Nursery<T>
     [MethodImpl(AggressiveInlining)]
     public void Add(int parent, double birth, double entry, T traits, ulong lineage)
     {
-        if (writer.IsFull) Close();
+        if (writer.IsFull)
+            Close();
         writer.Append(writer.Count, parent, birth, entry, traits);
         lineages.Add(lineage);
     }
@@ -21,7 +22,8 @@ internal sealed class Nursery<T>
     /// <summary>Hands over everyone gathered so far. Their ids are still to be given.</summary>
     public Brood<T>[] Collect()
     {
-        if (writer.Count > 0) Close();
+        if (writer.Count > 0)
+            Close();
         Brood<T>[] broods = [.. full];
         full.Clear();
         return broods;
@@ -32,7 +34,8 @@ internal sealed class Nursery<T>
     {
         foreach ((LifeBlock<T> block, ulong[]? keys) in broods)
         {
-            for (int row = 0; row < block.Count; row++) Add(block.Parent(row), block.Births[row], block.Entry(row), block.Traits[row], keys![row]);
+            for (int row = 0; row < block.Count; row++)
+                Add(block.Parent(row), block.Births[row], block.Entry(row), block.Traits[row], keys![row]);
         }
         return Collect()[0];
     }

@@ -17,8 +17,10 @@ internal sealed class DateQueue<TItem>
     [MethodImpl(AggressiveInlining)]
     public void Add(TItem item, double date)
     {
-        if (date >= lastInOrder) inOrder.Enqueue((item, lastInOrder = date));
-        else heap.Enqueue(item, date);
+        if (date >= lastInOrder)
+            inOrder.Enqueue((item, lastInOrder = date));
+        else
+            heap.Enqueue(item, date);
         Next = double.MinNative(Next, date);
     }
 
@@ -31,13 +33,17 @@ internal sealed class DateQueue<TItem>
         TItem item = FirstIsInOrder ? inOrder.Dequeue().Item : heap.Dequeue();
         Next = double.MinNative(
             inOrder.TryPeek(out (TItem Item, double Date) first) ? first.Date : double.PositiveInfinity,
-            heap.TryPeek(out _, out double date) ? date : double.PositiveInfinity);
+            heap.TryPeek(out _, out double date) ? date : double.PositiveInfinity
+        );
         return item;
     }
 
     public void Keep(Func<TItem, double, bool> wanted)
     {
-        (TItem Item, double Date)[] kept = [.. heap.UnorderedItems.Concat(inOrder).Where(entry => wanted(entry.Item1, entry.Item2))];
+        (TItem Item, double Date)[] kept =
+        [
+            .. heap.UnorderedItems.Concat(inOrder).Where(entry => wanted(entry.Item1, entry.Item2)),
+        ];
         heap.Clear();
         inOrder.Clear();
         heap.EnqueueRange(kept);

@@ -16,7 +16,8 @@ internal struct Lottery(ulong key)
     [MethodImpl(AggressiveInlining)]
     public static unsafe void Fetch<TItem>(ref TItem item)
     {
-        if (Sse.IsSupported) Sse.Prefetch0(Unsafe.AsPointer(ref item));
+        if (Sse.IsSupported)
+            Sse.Prefetch0(Unsafe.AsPointer(ref item));
     }
 
     /// <summary>Draws a position below <paramref name="count"/>. <paramref name="coming"/> is a slot soon to be drawn, or -1.</summary>
@@ -24,7 +25,8 @@ internal struct Lottery(ulong key)
     public int Draw(int[] slots, int count, out int coming)
     {
         coming = -1;
-        if (count <= SmallList) return stream.NextIndex(count);
+        if (count <= SmallList)
+            return stream.NextIndex(count);
 
         // Drawing from a round number, and again if past the end, keeps coming positions still as the count moves.
         int round = (count + 255) & ~255;
@@ -33,7 +35,8 @@ internal struct Lottery(ulong key)
         while (true)
         {
             int position = stream.NextIndex(round);
-            if (position < count) return position;
+            if (position < count)
+                return position;
         }
     }
 }

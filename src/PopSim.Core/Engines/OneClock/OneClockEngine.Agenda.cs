@@ -18,7 +18,9 @@ internal abstract partial class OneClockEngine<T>
     protected bool Stopped { get; private set; }
 
     private double NextActionDate =>
-        datedAction < Plan.Model.DatedActions.Length ? Plan.Model.DatedActions[datedAction].Part.Time : double.PositiveInfinity;
+        datedAction < Plan.Model.DatedActions.Length
+            ? Plan.Model.DatedActions[datedAction].Part.Time
+            : double.PositiveInfinity;
 
     /// <summary>Does all that is due now, one thing at a time, since each may bring on more.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -28,11 +30,16 @@ internal abstract partial class OneClockEngine<T>
         while (true)
         {
             Subject = Nobody;
-            if (entries.Next <= Now) Join(entries.Take());
-            else if (oldest.Next <= Now) EndOldest();
-            else if (birthdays.Next <= Now) ActAtAge(birthdays.Take());
-            else if (NextActionDate <= Now) ActAtDate(Plan.Model.DatedActions[datedAction++]);
-            else if (!FireTrigger(++firings)) break;
+            if (entries.Next <= Now)
+                Join(entries.Take());
+            else if (oldest.Next <= Now)
+                EndOldest();
+            else if (birthdays.Next <= Now)
+                ActAtAge(birthdays.Take());
+            else if (NextActionDate <= Now)
+                ActAtDate(Plan.Model.DatedActions[datedAction++]);
+            else if (!FireTrigger(++firings))
+                break;
             Meter.Other();
         }
         foreach ((int part, StopCondition<T> stop) in Plan.Model.Stops)
@@ -40,7 +47,10 @@ internal abstract partial class OneClockEngine<T>
             Blamed = part;
             Stopped = Stopped || stop.Condition(Census);
         }
-        NextDate = Math.Min(Math.Min(Math.Min(entries.Next, oldest.Next), Math.Min(birthdays.Next, NextActionDate)), Plan.Horizon);
+        NextDate = Math.Min(
+            Math.Min(Math.Min(entries.Next, oldest.Next), Math.Min(birthdays.Next, NextActionDate)),
+            Plan.Horizon
+        );
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -54,11 +64,14 @@ internal abstract partial class OneClockEngine<T>
             for (int row = 0; row < block.Count; row++)
             {
                 Meter.Other();
-                if (block.IsPresent(row, Now)) Join((index, row));
-                else if (block.Entry(row) > Now && block.Entry(row) <= Plan.Horizon) entries.Add((index, row), block.Entry(row));
+                if (block.IsPresent(row, Now))
+                    Join((index, row));
+                else if (block.Entry(row) > Now && block.Entry(row) <= Plan.Horizon)
+                    entries.Add((index, row), block.Entry(row));
             }
         }
-        while (NextActionDate < Now) datedAction++;
+        while (NextActionDate < Now)
+            datedAction++;
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -78,13 +91,15 @@ internal abstract partial class OneClockEngine<T>
             oldest.Add((individual.Slot, individual.Id), lastDate);
             NextDate = double.MinNative(NextDate, lastDate);
         }
-        if (Plan.Model.AgeActions.Length > 0) ScheduleAgeAction(individual, Plan.FirstAgeAction(individual, Now));
+        if (Plan.Model.AgeActions.Length > 0)
+            ScheduleAgeAction(individual, Plan.FirstAgeAction(individual, Now));
     }
 
     private void ScheduleAgeAction(in Individual<T> individual, int action)
     {
         double date = Plan.DateOfAgeAction(action, individual);
-        if (date > Plan.Horizon) return;
+        if (date > Plan.Horizon)
+            return;
         birthdays.Add((individual.Slot, individual.Id, action), date);
         NextDate = Math.Min(NextDate, date);
     }
@@ -101,23 +116,27 @@ internal abstract partial class OneClockEngine<T>
         }
 
         // Most lives end sooner. Dropping them here saves stopping the clock for each.
-        while (oldest.Count > 0 && oldest.Peek() is var next && !Living.Holds(next.Slot, next.Id)) oldest.Take();
+        while (oldest.Count > 0 && oldest.Peek() is var next && !Living.Holds(next.Slot, next.Id))
+            oldest.Take();
     }
 
     private void ActAtAge((int Slot, int Id, int Action) birthday)
     {
-        if (!Living.Holds(birthday.Slot, birthday.Id)) return;
+        if (!Living.Holds(birthday.Slot, birthday.Id))
+            return;
         Individual<T> individual = Living.View(Subject = birthday.Slot, Now);
         ScheduleAgeAction(individual, birthday.Action + 1);
         (int part, AgeAction<T> action) = Plan.Model.AgeActions[birthday.Action];
-        if (Plan.AgeActionHasFired(action, individual, Now)) return;
+        if (Plan.AgeActionHasFired(action, individual, Now))
+            return;
         Rng.Rekey(Keys.Offset(Plan.Key + Steps[part].Key, individual.Id));
         Apply(Steps[part], action, individual);
     }
 
     private void ActAtDate((int Index, DatedAction<T> Part) action)
     {
-        if (Now != Plan.Start || !Plan.Population.Provenance.HasFired(action.Part.Name, Now)) Edit(action.Index, action.Part.Action);
+        if (Now != Plan.Start || !Plan.Population.Provenance.HasFired(action.Part.Name, Now))
+            Edit(action.Index, action.Part.Action);
     }
 
     // Every condition is read after every action, so that none misses a moment of being false.
@@ -128,16 +147,21 @@ internal abstract partial class OneClockEngine<T>
         for (int i = 0; i < triggers.Length; i++)
         {
             Blamed = triggers[i].Index;
-            if (!triggers[i].Part.Condition(Census)) armed[i] = true;
-            else if (armed[i] && first < 0) first = i;
+            if (!triggers[i].Part.Condition(Census))
+                armed[i] = true;
+            else if (armed[i] && first < 0)
+                first = i;
         }
-        if (first < 0) return false;
+        if (first < 0)
+            return false;
         (armed[first], Blamed) = (false, triggers[first].Index);
         if (firing > MostFiringsAtOnce)
         {
             throw new LimitFault(
-                Say($"Triggers have passed the limit of {MostFiringsAtOnce:N0} firings at one instant, so they keep setting each ")
-                + "other off. Change their actions or conditions so that the loop ends.");
+                Say(
+                    $"Triggers have passed the limit of {MostFiringsAtOnce:N0} firings at one instant, so they keep setting each "
+                ) + "other off. Change their actions or conditions so that the loop ends."
+            );
         }
         Edit(triggers[first].Index, triggers[first].Part.Action);
         return true;

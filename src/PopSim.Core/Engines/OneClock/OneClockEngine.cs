@@ -29,7 +29,9 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
         Living = new Roster<T>(alive + (alive / 8) + 4, Keys.Mix(~plan.Key));
         (Census, editor) = (new Census<T>(Living.Traits()), new PopulationEditor<T>(this));
         (Stream, nextId) = (new RandomStream(plan.Key), plan.Population.Provenance.NextId);
-        armed = Array.ConvertAll(plan.Model.Triggers, trigger => !plan.Population.Provenance.HasFired(trigger.Part.Name, 0));
+        armed = Array.ConvertAll(plan.Model.Triggers, trigger =>
+            !plan.Population.Provenance.HasFired(trigger.Part.Name, 0)
+        );
         watchesCensus = plan.Model.Triggers.Length + plan.Model.Stops.Length > 0;
     }
 
@@ -49,7 +51,8 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
         {
             Begin();
             Settle();
-            if (!Stopped && Now < Plan.Horizon) Simulate();
+            if (!Stopped && Now < Plan.Horizon)
+                Simulate();
             Meter.Flush();
             return new Outcome<T>([.. writers.Select(writer => writer.Finish())], nextId, Now, Stopped, [this]);
         }
@@ -71,7 +74,8 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
         return Living.View(lastAdded, Now);
     }
 
-    void IEditable<T>.End(int slot, bool departs) => End(Living.View(slot, Now), departs ? Steps[editing].DepartureCode : Steps[editing].Code);
+    void IEditable<T>.End(int slot, bool departs) =>
+        End(Living.View(slot, Now), departs ? Steps[editing].DepartureCode : Steps[editing].Code);
 
     void IEditable<T>.Change(int slot, T traits) => Change(Living.View(slot, Now), traits, Steps[editing].Code);
 
@@ -90,9 +94,11 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
     [MethodImpl(AggressiveInlining)]
     protected void MoveTo(double candidate)
     {
-        if (candidate == Now) Meter.Stall();
+        if (candidate == Now)
+            Meter.Stall();
         Now = candidate;
-        if (Meter.Candidate()) Plan.Watchdog.Report(0.99 * (Now - Plan.Start) / (Plan.Horizon - Plan.Start));
+        if (Meter.Candidate())
+            Plan.Watchdog.Report(0.99 * (Now - Plan.Start) / (Plan.Horizon - Plan.Start));
     }
 
     /// <summary>Carries out an accepted candidate, and whatever follows from it at the same instant.</summary>
@@ -101,18 +107,24 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
     {
         Subject = slot;
         StartKernel(step);
-        if (slot == Nobody) Admit(step.Kernels);
-        else if (step.Effect != Effect.Custom) Apply(step, Living.View(slot, Now));
-        else ApplyCustom(step, slot);
-        if (Partner.Slot >= 0) Partner = default;
-        if (watchesCensus || NextDate <= Now) Settle();
+        if (slot == Nobody)
+            Admit(step.Kernels);
+        else if (step.Effect != Effect.Custom)
+            Apply(step, Living.View(slot, Now));
+        else
+            ApplyCustom(step, slot);
+        if (Partner.Slot >= 0)
+            Partner = default;
+        if (watchesCensus || NextDate <= Now)
+            Settle();
     }
 
     [MethodImpl(AggressiveOptimization)]
     protected override void Add(int parent, double birth, T traits)
     {
         Meter.NewLife();
-        if (newLives is null || newLives.IsFull) writers.Add(newLives = new BlockWriter<T>(newLives?.Count ?? 0));
+        if (newLives is null || newLives.IsFull)
+            writers.Add(newLives = new BlockWriter<T>(newLives?.Count ?? 0));
         int slot = lastAdded = Living.Add(writers.Count - 1, newLives.Append(nextId, parent, birth, Now, traits));
         Living[slot].Individual = new Individual<T>(traits, nextId++, slot, birth, Now, Now, Now);
         Welcome(slot);

@@ -32,7 +32,8 @@ internal sealed class Roster<T>(int capacity, ulong key)
     public int DrawPosition()
     {
         int position = lottery.Draw(slots, Count, out int coming);
-        if (coming >= 0) Fetch(coming);
+        if (coming >= 0)
+            Fetch(coming);
         return position;
     }
 
@@ -47,11 +48,13 @@ internal sealed class Roster<T>(int capacity, ulong key)
     }
 
     [MethodImpl(AggressiveInlining)]
-    public bool Holds(int slot, int id) => (uint)slot < (uint)used && residents[slot].Individual.Id == id && residents[slot].Position < Count;
+    public bool Holds(int slot, int id) =>
+        (uint)slot < (uint)used && residents[slot].Individual.Id == id && residents[slot].Position < Count;
 
     public IEnumerable<T> Traits()
     {
-        for (int position = 0; position < Count; position++) yield return residents[slots[position]].Individual.Traits;
+        for (int position = 0; position < Count; position++)
+            yield return residents[slots[position]].Individual.Traits;
     }
 
     /// <summary>Gives a slot to the life recorded at the given block and row. The caller puts the individual in it.</summary>
@@ -60,7 +63,8 @@ internal sealed class Roster<T>(int capacity, ulong key)
     {
         if (Count == used)
         {
-            if (used == slots.Length) Grow();
+            if (used == slots.Length)
+                Grow();
             slots[used] = used++;
         }
         int slot = slots[Count];

@@ -27,10 +27,18 @@ internal sealed class HazardBounds<T>(HazardRate<T> rate)
     {
         (Hazard hazard, double now) = (hazards[individual.Slot], individual.Time);
         double supremum = Envelope.Supremum(hazard, individual.Origins, now, windowEnd);
-        while (!hazard.IsConstant && supremum * (windowEnd - now) > 1 && now + ((windowEnd - now) / 2) is var middle && now < middle && middle < windowEnd)
+        while (
+            !hazard.IsConstant
+            && supremum * (windowEnd - now) > 1
+            && now + ((windowEnd - now) / 2) is var middle
+            && now < middle
+            && middle < windowEnd
+        )
             supremum = Envelope.Supremum(hazard, individual.Origins, now, windowEnd = middle);
-        if (!double.IsFinite(supremum)) throw RateFault.Unbounded(hazard);
-        if (supremum > 0) atRisk.Add(individual.Slot);
+        if (!double.IsFinite(supremum))
+            throw RateFault.Unbounded(hazard);
+        if (supremum > 0)
+            atRisk.Add(individual.Slot);
         largest = Math.Max(largest, supremum);
     }
 }

@@ -18,9 +18,9 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
         terms =
         [
             .. from modelEvent in plan.Model.Events
-               from rate in modelEvent.Part.Rates
-               where !rate.IsOff
-               select (Steps[modelEvent.Index], rate, rate is HazardRate<T> hazard ? new HazardBounds<T>(hazard) : null),
+            from rate in modelEvent.Part.Rates
+            where !rate.IsOff
+            select (Steps[modelEvent.Index], rate, rate is HazardRate<T> hazard ? new HazardBounds<T>(hazard) : null),
         ];
         windowEnd = Now;
     }
@@ -31,10 +31,13 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
         double[] poissonBounds = new double[terms.Length];
         while (!Stopped && Now < Plan.Horizon)
         {
-            if (Now >= windowEnd) OpenWindow(poissonBounds);
+            if (Now >= windowEnd)
+                OpenWindow(poissonBounds);
             double total = 0;
-            for (int i = 0; i < terms.Length; i++) total += weights[i] = CandidateRate(i, poissonBounds[i]);
-            if (!double.IsFinite(total)) throw LimitFault.Precision();
+            for (int i = 0; i < terms.Length; i++)
+                total += weights[i] = CandidateRate(i, poissonBounds[i]);
+            if (!double.IsFinite(total))
+                throw LimitFault.Precision();
 
             // The wait is memoryless, so a candidate beyond the next change of bounds can be thrown away.
             double candidate = Now + (Stream.NextExponential() / total);
@@ -52,8 +55,10 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
             Blamed = step.Index;
             MoveTo(candidate);
             int slot = Thin(chosen, poissonBounds[chosen]);
-            if (slot == Rejected) (step.Rejected, Partner) = (step.Rejected + 1, default);
-            else Happen(step, slot);
+            if (slot == Rejected)
+                (step.Rejected, Partner) = (step.Rejected + 1, default);
+            else
+                Happen(step, slot);
         }
     }
 
@@ -75,7 +80,8 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
 
     protected override void Removing(int slot)
     {
-        foreach ((_, _, HazardBounds<T>? bounds) in terms) bounds?.Forget(slot);
+        foreach ((_, _, HazardBounds<T>? bounds) in terms)
+            bounds?.Forget(slot);
     }
 
     private void OpenWindow(double[] poissonBounds)
@@ -85,10 +91,19 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
         {
             (Blamed, Subject) = (terms[i].Step.Index, Nobody);
             if (terms[i].Rate is PoissonRate<T> poisson)
-                poissonBounds[i] = Envelope.Window(poisson.Hazard, default, Now, windowEnd, poisson.Scale is not null, out windowEnd);
-            if (terms[i].Bounds is not { } bounds) continue;
+                poissonBounds[i] = Envelope.Window(
+                    poisson.Hazard,
+                    default,
+                    Now,
+                    windowEnd,
+                    poisson.Scale is not null,
+                    out windowEnd
+                );
+            if (terms[i].Bounds is not { } bounds)
+                continue;
             bounds.Reset();
-            for (int position = 0; position < Living.Count; position++) bounds.Cover(Living.View(Subject = Living.SlotAt(position), Now), ref windowEnd);
+            for (int position = 0; position < Living.Count; position++)
+                bounds.Cover(Living.View(Subject = Living.SlotAt(position), Now), ref windowEnd);
         }
     }
 
@@ -111,7 +126,8 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
     {
         double target = Stream.NextDouble() * total;
         int chosen = 0;
-        for (double sum = weights[0]; target >= sum; sum += weights[chosen]) chosen++;
+        for (double sum = weights[0]; target >= sum; sum += weights[chosen])
+            chosen++;
         return chosen;
     }
 
@@ -121,7 +137,8 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
         (Step<T> step, Rate<T> rate, HazardBounds<T>? bounds) = terms[term];
         if (rate is PoissonRate<T> poisson)
         {
-            if (!Keeps(poisson.Hazard.At(default(Origins), Now), poissonBound)) return Rejected;
+            if (!Keeps(poisson.Hazard.At(default(Origins), Now), poissonBound))
+                return Rejected;
             return step.Effect == Effect.Entry ? Nobody : DrawSlot();
         }
 
@@ -145,14 +162,16 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
         double sum = 0;
         for (int position = 0; position < Living.Count; position++)
         {
-            if (point < (sum += PairRate(pair, individual, Living.SlotAt(position)))) return true;
+            if (point < (sum += PairRate(pair, individual, Living.SlotAt(position))))
+                return true;
         }
         return false;
     }
 
     private double PairRate(PairRate<T> pair, in Individual<T> individual, int partner)
     {
-        if (pair.ExcludesSelf && partner == individual.Slot) return 0;
+        if (pair.ExcludesSelf && partner == individual.Slot)
+            return 0;
         SetPartner(partner);
         return pair.Between(individual, Partner);
     }
