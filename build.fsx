@@ -4,6 +4,7 @@
 open System
 open System.Diagnostics
 open System.IO
+open System.Text.RegularExpressions
 
 let root: string = __SOURCE_DIRECTORY__
 let feed: string = Path.Combine(root, "artifacts", "feed")
@@ -81,11 +82,34 @@ let lint () : unit =
     for pattern in [ "**/*.fs"; "**/*.fsx" ] do
         dotnet [ "fsharplint"; "lint"; "--file-type"; "wildcard"; pattern ]
 
+/// The F# blocks of the README and the manual as one script, with a module for each page.
+let manualScript () : string =
+    let pages = Path.Combine(root, "README.md") :: List.ofArray (Directory.GetFiles(Path.Combine(root, "docs"), "*.md"))
+    let blocks (page: string) : string list =
+        [ for block in Regex.Matches(File.ReadAllText page, "```fsharp\n(.*?)```", RegexOptions.Singleline) do
+              yield! block.Groups[1].Value.Split '\n' ]
+
+    let references = pages |> List.collect blocks |> List.filter _.StartsWith("#r ") |> List.distinct
+
+    let modules =
+        [ for page in pages do
+              let code = blocks page |> List.filter (fun line -> not (line.StartsWith "#r "))
+
+              if not code.IsEmpty then
+                  yield $"module ``{Path.GetFileNameWithoutExtension page} page`` ="
+                  yield! code |> List.map (fun line -> $"    {line}") ]
+
+    let path = Path.Combine(root, "artifacts", "manual.fsx")
+    File.WriteAllLines(path, references @ modules)
+    path
+
 let samples () : unit =
     execute [] "samples/CSharp" "CSharp" []
 
     for script in Directory.GetFiles(Path.Combine(root, "samples"), "*.fsx") |> Array.sort do
         dotnet [ "fsi"; "--warnaserror"; script ]
+
+    dotnet [ "fsi"; "--warnaserror"; manualScript () ]
 
 let targets = Bullseye.Targets()
 
@@ -96,7 +120,7 @@ target "build" "Builds everything, with warnings as errors" [] (fun () -> dotnet
 target "pack" "Packs the libraries into artifacts/feed" [] pack
 target "demo" "Projects a million Americans for 50 years" [ "pack" ] (fun () ->
     dotnet [ "fsi"; "samples/united-states.fsx" ])
-target "samples" "Runs every sample" [ "pack" ] samples
+target "samples" "Runs every sample, and the F# blocks of the manual" [ "pack" ] samples
 target "test" "Runs the tests; further arguments go to Expecto" [] (fun () -> test [])
 target "bench" "Runs the benchmark: [--peer FILE] [--runs N] [workload ...]" [] (fun () ->
     execute [] "bench" "Bench" extra)
