@@ -1,4 +1,4 @@
-/// Usage: bench [--peer ibmpopsim.csv] [--runs N] [workload ...]
+/// Usage: bench [--peer ibmpopsim.csv] [--runs N] [--structured | --plain] [workload ...]
 module Bench.Program
 
 open System
@@ -8,7 +8,7 @@ open MathNet.Numerics.Statistics
 open Bench.Models
 open Bench.Workloads
 
-type Options = { Peer: string option; Runs: int; Only: string list }
+type Options = { Peer: string option; Runs: int; Only: string list; Forms: Form list }
 
 type Row =
     { Workload: Workload
@@ -25,12 +25,14 @@ let rec private parse (options: Options) (arguments: string list) : Options =
     match arguments with
     | [] -> options
     | "--peer" :: path :: rest -> parse { options with Peer = Some path } rest
+    | "--structured" :: rest -> parse { options with Forms = [ Structured ] } rest
+    | "--plain" :: rest -> parse { options with Forms = [ Plain ] } rest
     | "--runs" :: runs :: rest -> parse { options with Runs = int runs } rest
     | name :: rest when all |> List.exists (fun workload -> workload.Name = name) ->
         parse { options with Only = name :: options.Only } rest
     | other :: _ ->
         failwith
-            $"""Unknown argument '{other}'. Give --peer FILE, --runs N, or any of: {String.Join(", ", all |> List.map _.Name)}."""
+            $"""Unknown argument '{other}'. Give --peer FILE, --runs N, --structured, --plain, or any of: {String.Join(", ", all |> List.map _.Name)}."""
 
 let private measure (workload: Workload) (form: Form) (threads: int) (seed: int) : Row =
     let work = workload.Prepare form threads seed
@@ -98,7 +100,7 @@ let private write (rows: Row list) : unit =
 
 [<EntryPoint>]
 let main (arguments: string[]) : int =
-    let options = parse { Peer = None; Runs = 5; Only = [] } (List.ofArray arguments)
+    let options = parse { Peer = None; Runs = 5; Only = []; Forms = [ Structured; Plain ] } (List.ofArray arguments)
     let peer = options.Peer |> Option.map File.ReadAllLines |> Option.defaultValue [||] |> Array.map _.Split(',')
     let chosen =
         all
@@ -113,7 +115,7 @@ let main (arguments: string[]) : int =
 
     let rows =
         [ for workload in workloads do
-              for form in [ Structured; Plain ] do
+              for form in options.Forms do
                   let rows = measureAll options.Runs workload form
                   report peer rows
                   yield! rows ]

@@ -1,19 +1,19 @@
 namespace PopSim;
 
 /// <summary>Sorted edges with a guide table, so that finding a value's class takes constant time.</summary>
-internal sealed class Edges
+internal readonly struct Edges
 {
-    private readonly double[] edges; // Ends in NaN, which no value reaches.
-    private readonly int[] guide; // For each equal cell, the number of edges in the cells before it.
+    private readonly Unchecked<double> edges; // Ends in NaN, which no value reaches.
+    private readonly Unchecked<int> guide; // For each equal cell, the number of edges in the cells before it.
     private readonly double first;
     private readonly double cellsPerUnit;
     private readonly double lastCell;
 
     public Edges(ReadOnlySpan<double> sorted, int cellsPerEdge = 4)
     {
-        edges = [.. sorted, double.NaN];
-        guide = new int[(Math.Max(sorted.Length - 1, 0) * cellsPerEdge) + 1];
-        lastCell = guide.Length - 1;
+        edges = new([.. sorted, double.NaN]);
+        guide = new((Math.Max(sorted.Length - 1, 0) * cellsPerEdge) + 1);
+        lastCell = guide.Items.Length - 1;
         if (sorted.IsEmpty)
             return;
         first = sorted[0];
@@ -21,7 +21,7 @@ internal sealed class Edges
         if (!double.IsFinite(cellsPerUnit))
             cellsPerUnit = 0;
         int before = 0;
-        for (int cell = 0; cell < guide.Length; cell++)
+        for (int cell = 0; cell < guide.Items.Length; cell++)
         {
             while (before < sorted.Length && CellOf(sorted[before]) < cell)
                 before++;
@@ -29,20 +29,19 @@ internal sealed class Edges
         }
     }
 
-    public int Count => edges.Length - 1;
+    public int Count => edges.Items.Length - 1;
 
-    public ReadOnlySpan<double> Values => edges.AsSpan(0, Count);
+    public ReadOnlySpan<double> Values => edges.Items.AsSpan(0, Count);
 
-    public double this[int index] => edges[index];
+    public double this[int index] => edges.Items[index];
 
     /// <summary>The number of edges at or below <paramref name="value"/>.</summary>
     [MethodImpl(AggressiveInlining)]
     public int Rank(double value)
     {
-        double[] all = edges;
         int rank = guide[CellOf(value)];
-        rank += Unsafe.BitCast<bool, byte>(value >= all[rank]); // Without a branch: this step is a coin toss.
-        while (value >= all[rank])
+        rank += Unsafe.BitCast<bool, byte>(value >= edges[rank]); // Without a branch: this step is a coin toss.
+        while (value >= edges[rank])
             rank++;
         return rank;
     }
@@ -51,10 +50,9 @@ internal sealed class Edges
     [MethodImpl(AggressiveInlining)]
     public int RankBelow(double value)
     {
-        double[] all = edges;
         int rank = guide[CellOf(value)];
-        rank += Unsafe.BitCast<bool, byte>(value > all[rank]);
-        while (value > all[rank])
+        rank += Unsafe.BitCast<bool, byte>(value > edges[rank]);
+        while (value > edges[rank])
             rank++;
         return rank;
     }
@@ -66,11 +64,10 @@ internal sealed class Edges
     [MethodImpl(AggressiveInlining)]
     public int Rank(double origin, double time)
     {
-        double[] all = edges;
         int rank = Rank(time - origin);
-        while (origin + all[rank] <= time)
+        while (origin + edges[rank] <= time)
             rank++;
-        while (rank > 0 && origin + all[rank - 1] > time)
+        while (rank > 0 && origin + edges[rank - 1] > time)
             rank--;
         return rank;
     }
@@ -86,6 +83,6 @@ internal sealed class Edges
     {
         // Native maxima differ by platform on NaN (infinity times zero), hence the second clamp.
         double cell = double.MinNative(double.MaxNative((value - first) * cellsPerUnit, 0), lastCell);
-        return (int)Math.Min((uint)double.ConvertToIntegerNative<int>(cell), (uint)(guide.Length - 1));
+        return (int)Math.Min((uint)double.ConvertToIntegerNative<int>(cell), (uint)(guide.Items.Length - 1));
     }
 }

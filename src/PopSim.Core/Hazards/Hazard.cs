@@ -12,6 +12,7 @@ public readonly partial struct Hazard
     private readonly double parameter;
     private readonly double floor;
 
+    [MethodImpl(AggressiveInlining)]
     internal Hazard(Curve? curve, double scale, double parameter, double floor) =>
         (this.curve, this.scale, this.parameter, this.floor) = (curve, scale, parameter, floor);
 
@@ -119,6 +120,14 @@ public readonly partial struct Hazard
             return Envelope.NextCandidate(this, origins, from, until, ref stream, out bound);
         bound = 0;
         return NextEvent(origins, from, until, ref stream);
+    }
+
+    /// <summary>Field by field, since the runtime copies a whole struct with a reference in it slowly.</summary>
+    [MethodImpl(AggressiveInlining)]
+    internal void CopyTo(ref Hazard target)
+    {
+        Unsafe.AsRef(in target.curve) = curve;
+        (Unsafe.AsRef(in target.scale), Unsafe.AsRef(in target.parameter), Unsafe.AsRef(in target.floor)) = (scale, parameter, floor);
     }
 
     /// <summary>Whether a change of traits from this hazard to <paramref name="next"/> leaves the rate as it was.</summary>

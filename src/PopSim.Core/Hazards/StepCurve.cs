@@ -8,13 +8,13 @@ internal sealed class StepCurve : Curve
 
     private readonly Edges edges;
     private readonly Edges cumulative;
-    private readonly Step[] steps; // By rank: step 0 lies before the first edge.
+    private readonly Unchecked<Step> steps; // By rank: step 0 lies before the first edge.
 
     public StepCurve(double[] from, double[] levels)
         : base(Clocks.Age)
     {
         edges = new Edges(from);
-        steps = new Step[from.Length + 1];
+        steps = new(from.Length + 1);
         double[] sums = new double[from.Length];
         for (int i = 0; i < from.Length; i++)
         {
@@ -56,7 +56,7 @@ internal sealed class StepCurve : Curve
         Say($"step({edges.Count} levels from {edges[0]} to {edges[edges.Count - 1]})");
 
     /// <summary>Whether inverting the cumulative hazard keeps its precision at every age up to the last edge.</summary>
-    public bool IsModerate(double scale) => steps[^1].Cumulative * scale < LargestCumulative;
+    public bool IsModerate(double scale) => steps[edges.Count].Cumulative * scale < LargestCumulative;
 
     [MethodImpl(AggressiveInlining)]
     public double CumulativeAt(double age)

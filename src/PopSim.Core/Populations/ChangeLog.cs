@@ -3,35 +3,37 @@ namespace PopSim;
 /// <summary>New changes of traits for one block, in order of time within each row. Reusable once drained.</summary>
 internal sealed class ChangeLog<T>
 {
-    private int[] rows = [];
-    private Change<T>[] changes = [];
+    private const int ChunkLength = 2048;
 
-    public int Count { get; private set; }
+    // Chunks rather than one doubling array, whose copies would touch twice the memory.
+    private readonly List<Change<T>[]> chunks = [];
+    private Change<T>[] open = [];
+    private int fullChunks;
+    private int used;
 
     [MethodImpl(AggressiveInlining)]
     public void Add(int row, double time, T before, ushort label)
     {
-        int count = Count;
-        if (count == rows.Length)
+        if (used == open.Length)
             Grow();
-        rows[count] = row;
-        changes[count] = new Change<T>(time, before, label);
-        Count = count + 1;
+        open[used++] = new Change<T>(time, before, label, (ushort)row);
     }
 
     /// <summary>Empties the log into the block, after the changes that each row already has.</summary>
     [MethodImpl(AggressiveOptimization)]
     public LifeBlock<T> DrainInto(LifeBlock<T> block)
     {
-        if (Count == 0)
+        if (used == 0)
             return block;
 
         // A counting sort. Row r is filled through offset r + 1, which so moves from the row's start to its end.
         int[] offsets = new int[block.Count + 1];
-        ReadOnlySpan<int> changed = rows.AsSpan(0, Count);
-        foreach (int row in changed)
-            offsets[row + 1]++;
-        Change<T>[] sorted = GC.AllocateUninitializedArray<Change<T>>(checked(Count + block.Changes.Length));
+        for (int chunk = 0; chunk <= fullChunks; chunk++)
+        {
+            foreach (ref readonly Change<T> change in Chunk(chunk))
+                offsets[change.Row + 1]++;
+        }
+        Change<T>[] sorted = GC.AllocateUninitializedArray<Change<T>>(checked((fullChunks * ChunkLength) + used + block.Changes.Length));
         for (int row = 0, start = 0; row < block.Count; row++)
         {
             ReadOnlySpan<Change<T>> earlier = block.ChangesOf(row);
@@ -40,19 +42,26 @@ internal sealed class ChangeLog<T>
             start += earlier.Length;
             (offsets[row + 1], start) = (start, start + offsets[row + 1]);
         }
-        ReadOnlySpan<Change<T>> added = changes;
-        Span<Change<T>> target = sorted;
-        for (int i = 0; i < changed.Length; i++)
-            target[offsets[changed[i] + 1]++] = added[i];
+        for (int chunk = 0; chunk <= fullChunks; chunk++)
+        {
+            foreach (ref readonly Change<T> change in Chunk(chunk))
+                sorted[offsets[change.Row + 1]++] = new Change<T>(change.Time, change.Before, change.Label, change.Row);
+        }
 
-        Count = 0;
+        (open, fullChunks, used) = (chunks[0], 0, 0);
         return block with { ChangeOffsets = offsets, Changes = sorted };
     }
 
+    private ReadOnlySpan<Change<T>> Chunk(int index) => chunks[index].AsSpan(0, index < fullChunks ? ChunkLength : used);
+
     private void Grow()
     {
-        int capacity = Math.Max(16, checked(2 * Count));
-        rows = Columns.Resized(rows, Count, capacity);
-        changes = Columns.Resized(changes, Count, capacity);
+        if (used == ChunkLength)
+            (fullChunks, used) = (fullChunks + 1, 0);
+        if (fullChunks == chunks.Count)
+            chunks.Add(GC.AllocateUninitializedArray<Change<T>>(fullChunks == 0 ? 8 : ChunkLength));
+        else if (used > 0)
+            chunks[0] = Columns.Resized(open, used, 4 * used);
+        open = chunks[fullChunks];
     }
 }

@@ -1,7 +1,7 @@
 namespace PopSim;
 
 /// <summary>A dated change of traits, with the traits that it replaced.</summary>
-internal readonly record struct Change<T>(double Time, T Before, ushort Label);
+internal readonly record struct Change<T>(double Time, T Before, ushort Label, ushort Row);
 
 /// <summary>
 /// A run of lives, in columns that are never written once the block is made. Populations share blocks and columns,
@@ -116,7 +116,7 @@ internal sealed record LifeBlock<T>
             Changes = Array.ConvertAll(Changes, change => new Change<TNew>(
                 change.Time,
                 map(change.Before),
-                change.Label
+                change.Label, change.Row
             )),
         };
 }

@@ -31,12 +31,15 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
         Hazard hazard = rate.Of(Living[slot].Individual.Traits);
         if (Varies(slot) && varying[slot].Hazard.ContinuesAs(hazard) && !double.IsNaN(varying[slot].Date))
             return;
-        Removing(slot);
+        Forget(slot);
         Start(slot, hazard);
     }
 
     [MethodImpl(AggressiveOptimization)]
-    public override void Removing(int slot)
+    public override void Removing(int slot) => Forget(slot);
+
+    [MethodImpl(AggressiveInlining)]
+    private void Forget(int slot)
     {
         if (groups.Remove(slot))
             Flat = groups.Total;

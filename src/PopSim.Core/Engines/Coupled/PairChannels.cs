@@ -82,13 +82,17 @@ internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRa
 
         // Stops once the rest cannot reach the point even at their bound. Calls come in strides, with nothing
         // waiting on their results, so that the processor can overlap them.
+        (Roster<T> living, Func<Individual<T>, Individual<T>, double> rate) = (Living, interaction);
         Span<double> rates = stackalloc double[Stride];
         for (int start = 0; start < count && left < (count - start) * bound; start += Stride)
         {
             int length = Math.Min(Stride, count - start);
-            for (int i = 0; i < length; i++)
-                rates[i] =
-                    start + i == skipped ? 0 : interaction(individual, Living.View(Living.SlotAt(start + i), now));
+            ReadOnlySpan<int> slots = Living.Slots.Slice(start, length);
+            for (int i = 0; i < slots.Length; i++)
+            {
+                ref readonly Individual<T> partner = ref living.View(slots[i], now);
+                rates[i] = start + i == skipped ? 0 : rate(individual, partner);
+            }
             for (int i = 0; i < length; i++)
             {
                 if ((left -= RateFault.Checked(rates[i], bound)) < 0)

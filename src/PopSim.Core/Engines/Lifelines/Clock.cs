@@ -4,14 +4,14 @@ namespace PopSim;
 internal abstract class Clock<T>(Step<T> step, int number, Lanes<T> lanes)
 {
     public readonly Step<T> Step = step;
-    public readonly double[] Next = new double[lanes.Width];
+    public readonly Unchecked<double> Next = new(lanes.Width);
 
     protected readonly Lanes<T> Lanes = lanes;
-    protected readonly RandomStream[] Streams = new RandomStream[lanes.Width];
+    protected readonly Unchecked<RandomStream> Streams = new(lanes.Width);
 
     private readonly ulong key = Keys.Derive(step.Key, number);
     private readonly ulong kernelKey = Keys.Derive(~step.Key, number);
-    private readonly long[] occurrences = new long[lanes.Width];
+    private readonly Unchecked<long> occurrences = new(lanes.Width);
 
     /// <summary>Whether a change of traits can change the law of the next candidate.</summary>
     public abstract bool FollowsTraits { get; }
@@ -20,7 +20,7 @@ internal abstract class Clock<T>(Step<T> step, int number, Lanes<T> lanes)
     [MethodImpl(AggressiveOptimization)]
     public void Start(ReadOnlySpan<byte> chosen, bool newLives)
     {
-        (LaneState[] states, RandomStream[] streams) = (Lanes.States, Streams);
+        (Unchecked<LaneState> states, Unchecked<RandomStream> streams) = (Lanes.States, Streams);
         foreach (int lane in chosen)
         {
             streams[lane] = new RandomStream(states[lane].SpellKey + key);
@@ -59,7 +59,7 @@ internal sealed class IntensityClock<T>(Step<T> step, int number, Lanes<T> lanes
     [MethodImpl(AggressiveOptimization)]
     public override void Draw(ReadOnlySpan<byte> chosen)
     {
-        (double[] next, Individual<T>[] lives, RandomStream[] streams, double meanWait) = (
+        (Unchecked<double> next, Unchecked<Individual<T>> lives, Unchecked<RandomStream> streams, double meanWait) = (
             Next,
             Lanes.Lives,
             Streams,
@@ -86,16 +86,16 @@ internal sealed class IntensityClock<T>(Step<T> step, int number, Lanes<T> lanes
 internal sealed class HazardClock<T> : Clock<T>
 {
     private readonly Func<T, Hazard>? hazardOf;
-    private readonly Hazard[] hazards;
-    private readonly double[] bounds; // Zero where the candidate is the event.
-    private readonly byte[] varying;
+    private readonly Unchecked<Hazard> hazards;
+    private readonly Unchecked<double> bounds; // Zero where the candidate is the event.
+    private readonly Unchecked<byte> varying;
     private bool hasBounds;
 
     public HazardClock(Step<T> step, int number, Lanes<T> lanes, HazardRate<T> rate)
         : base(step, number, lanes)
     {
-        (hazardOf, hazards) = (rate.ByTraits, Columns.Filled(rate.Shared, lanes.Width));
-        (bounds, varying) = (new double[lanes.Width], new byte[lanes.Width]);
+        (hazardOf, hazards) = (rate.ByTraits, new(Columns.Filled(rate.Shared, lanes.Width)));
+        (bounds, varying) = (new(lanes.Width), new(lanes.Width));
         FollowsTraits = hazardOf is not null || (rate.Shared.Clocks & Clocks.Duration) != 0;
     }
 
@@ -105,7 +105,7 @@ internal sealed class HazardClock<T> : Clock<T>
     public override void Draw(ReadOnlySpan<byte> chosen)
     {
         // Every lane draws for the constant part of its hazard, be it zero; those with a curve are listed meanwhile.
-        (double[] next, Individual<T>[] lives, RandomStream[] streams, Hazard[] all) = (
+        (Unchecked<double> next, Unchecked<Individual<T>> lives, Unchecked<RandomStream> streams, Unchecked<Hazard> all) = (
             Next,
             Lanes.Lives,
             Streams,
@@ -124,7 +124,7 @@ internal sealed class HazardClock<T> : Clock<T>
                 bounds[lane] = 0;
         }
 
-        foreach (int lane in varying.AsSpan(0, count))
+        foreach (int lane in varying.Items.AsSpan(0, count))
         {
             Lanes.Current = lane;
             ref Hazard hazard = ref all[lane];
@@ -169,6 +169,6 @@ internal sealed class HazardClock<T> : Clock<T>
         if (hazardOf is not { } ask)
             return;
         foreach (int lane in chosen)
-            hazards[lane] = ask(Lanes.Lives[Lanes.Current = lane].Traits);
+            ask(Lanes.Lives[Lanes.Current = lane].Traits).CopyTo(ref hazards[lane]);
     }
 }

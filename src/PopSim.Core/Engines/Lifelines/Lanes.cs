@@ -11,29 +11,29 @@ internal sealed class Lanes<T>
     public const int MostLanes = 256;
 
     /// <summary>Each at the date that it has reached.</summary>
-    public readonly Individual<T>[] Lives;
-    public readonly LaneState[] States;
+    public readonly Unchecked<Individual<T>> Lives;
+    public readonly Unchecked<LaneState> States;
 
     /// <summary>The date of each life's next deterministic step: an age action, maxAge or the horizon.</summary>
-    public readonly double[] Due;
+    public readonly Unchecked<double> Due;
 
     /// <summary>The lane to blame for an exception.</summary>
     public int Current;
 
     private readonly int clocks;
-    private readonly long[] fallback; // The bucket of a lane on which no clock rings: due, or idle.
-    private readonly long[] winners;
-    private readonly byte[] buckets;
-    private readonly int[] sizes;
-    private readonly byte[] free;
+    private readonly Unchecked<long> fallback; // The bucket of a lane on which no clock rings: due, or idle.
+    private readonly Unchecked<long> winners;
+    private readonly Unchecked<byte> buckets;
+    private readonly Unchecked<int> sizes;
+    private readonly Unchecked<byte> free;
 
     public Lanes(int lives, int clocks)
     {
         int width = Vector<double>.Count;
         Width = Math.Min(MostLanes, (lives + width - 1) / width * width);
-        (Lives, States, Due) = (new Individual<T>[Width], new LaneState[Width], new double[Width]);
-        (this.clocks, fallback, winners, free) = (clocks, new long[Width], new long[Width], new byte[Width]);
-        (buckets, sizes) = (new byte[(clocks + 2) * Width], new int[clocks + 2]);
+        (Lives, States, Due) = (new(Width), new(Width), new(Width));
+        (this.clocks, fallback, winners, free) = (clocks, new(Width), new(Width), new(Width));
+        (buckets, sizes) = (new((clocks + 2) * Width), new(clocks + 2));
     }
 
     public int Width { get; }
@@ -44,7 +44,7 @@ internal sealed class Lanes<T>
     public Span<byte> DueLanes => Bucket(clocks);
 
     /// <summary>The lanes on which the clock rings first.</summary>
-    public Span<byte> Bucket(int clock) => buckets.AsSpan(clock * Width, sizes[clock]);
+    public Span<byte> Bucket(int clock) => buckets.Items.AsSpan(clock * Width, sizes[clock]);
 
     /// <summary>Frees every lane, in an order that does not depend on the blocks that this thread had before.</summary>
     public void Reset()
@@ -73,23 +73,26 @@ internal sealed class Lanes<T>
         for (int lane = 0; lane < Width; lane += Vector<double>.Count)
         {
             (Vector<double> first, Vector<long> winner) = (
-                new Vector<double>(Due, lane),
-                new Vector<long>(fallback, lane)
+                new Vector<double>(Due.Items, lane),
+                new Vector<long>(fallback.Items, lane)
             );
             for (int clock = 0; clock < all.Length; clock++)
             {
-                var next = new Vector<double>(all[clock].Next, lane);
+                var next = new Vector<double>(all[clock].Next.Items, lane);
                 Vector<long> earlier = Vector.LessThan(next, first);
                 first = Vector.ConditionalSelect(earlier, next, first);
                 winner = Vector.ConditionalSelect(earlier, new Vector<long>(clock), winner);
             }
-            winner.CopyTo(winners, lane);
+            winner.CopyTo(winners.Items, lane);
         }
 
-        (long[] chosen, byte[] sorted, int[] counts) = (winners, buckets, sizes);
-        Array.Clear(counts);
-        for (int lane = 0; lane < chosen.Length; lane++)
-            sorted[(chosen[lane] * chosen.Length) + counts[chosen[lane]]++] = (byte)lane;
+        (Unchecked<long> chosen, Unchecked<byte> sorted, Unchecked<int> counts, int width) = (winners, buckets, sizes, Width);
+        Array.Clear(counts.Items);
+        for (int lane = 0; lane < width; lane++)
+        {
+            int bucket = (int)chosen[lane];
+            sorted[(bucket * width) + counts[bucket]++] = (byte)lane;
+        }
     }
 }
 

@@ -28,14 +28,14 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
         return writer.Finish();
     }
 
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(AggressiveInlining)]
     protected override void End(in Individual<T> subject, ushort cause)
     {
         writer.End(lanes.States[subject.Slot].Row, Now, cause);
         lanes.Release(subject.Slot);
     }
 
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(AggressiveInlining)]
     protected override void Change(in Individual<T> subject, T traits, ushort label)
     {
         ref LaneState state = ref lanes.States[subject.Slot];
@@ -100,7 +100,7 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
     [MethodImpl(AggressiveOptimization)]
     private void Ring(Clock<T> clock, Span<byte> ringing)
     {
-        (Step<T> step, Individual<T>[] lives, double[] next) = (clock.Step, lanes.Lives, clock.Next);
+        (Step<T> step, Unchecked<Individual<T>> lives, Unchecked<double> next) = (clock.Step, lanes.Lives, clock.Next);
         (Blamed, lanes.Current) = (step.Index, ringing[0]);
         Meter.Candidates(ringing.Length);
         foreach (int lane in ringing)
@@ -113,18 +113,38 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
         Span<byte> accepted = ringing[..clock.Thin(ringing)];
         step.Accepted += accepted.Length;
         step.Rejected += ringing.Length - accepted.Length;
-        foreach (int lane in accepted)
-        {
-            (lanes.Current, Now) = (lane, lives[lane].Time);
-            if (!step.EndsLife)
-                StartKernel(clock.NextKernelKey(lane));
-            Apply(step, lives[lane]);
-        }
+        ApplyAll(clock, accepted);
 
         bool changes = step.Kernels.Becomes is not null;
         clock.Draw(step.EndsLife || (changes && clock.FollowsTraits) ? ringing[accepted.Length..] : ringing);
         if (changes)
             StartSpells(accepted, newLives: false);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void ApplyAll(Clock<T> clock, ReadOnlySpan<byte> accepted)
+    {
+        (Step<T> step, Lanes<T> all) = (clock.Step, lanes);
+        if (step is { Effect: Effect.Swap, Kernels.Becomes: { } becomes })
+        {
+            // The commonest effect gets a loop with nothing else in it.
+            foreach (int lane in accepted)
+            {
+                ref Individual<T> life = ref all.Lives[all.Current = lane];
+                Now = life.Time;
+                Rng.Rekey(clock.NextKernelKey(lane));
+                Change(life, becomes(Rng, new Occurrence<T>(life, default)), step.Code);
+            }
+            return;
+        }
+        foreach (int lane in accepted)
+        {
+            ref Individual<T> life = ref all.Lives[all.Current = lane];
+            Now = life.Time;
+            if (!step.EndsLife)
+                StartKernel(clock.NextKernelKey(lane));
+            Apply(step, life);
+        }
     }
 
     [MethodImpl(AggressiveOptimization)]

@@ -6,7 +6,7 @@ namespace PopSim;
 /// </summary>
 internal sealed class Roster<T>(int capacity, ulong key)
 {
-    private Resident<T>[] residents = GC.AllocateUninitializedArray<Resident<T>>(capacity);
+    private Unchecked<Resident<T>> residents = new(GC.AllocateUninitializedArray<Resident<T>>(capacity));
     private int[] slots = GC.AllocateUninitializedArray<int>(capacity); // The living, then the free slots.
     private int used;
     private Lottery lottery = new(key);
@@ -16,6 +16,8 @@ internal sealed class Roster<T>(int capacity, ulong key)
     public int Capacity => slots.Length;
 
     public ref Resident<T> this[int slot] => ref residents[slot];
+
+    public ReadOnlySpan<int> Slots => slots;
 
     public int SlotAt(int position) => slots[position];
 
@@ -86,7 +88,7 @@ internal sealed class Roster<T>(int capacity, ulong key)
     private void Grow()
     {
         int larger = (int)Math.Min(used + (used / 2L) + 16, Array.MaxLength);
-        residents = Columns.Resized(residents, used, larger);
+        residents = new(Columns.Resized(residents.Items, used, larger));
         slots = Columns.Resized(slots, used, larger);
     }
 }
