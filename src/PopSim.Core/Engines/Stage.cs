@@ -27,9 +27,7 @@ internal abstract class Stage<T>
     public int Blamed = -1;
 
     protected readonly Rng Rng = new(0);
-
-    /// <summary>The partner of the event in hand; the default value if it has none.</summary>
-    protected Individual<T> Partner;
+    private Occurrence<T> occurrence;
 
     protected Stage(RunPlan<T> plan)
     {
@@ -40,6 +38,9 @@ internal abstract class Stage<T>
     }
 
     public double LastUnrecordedChange { get; private set; } = double.NegativeInfinity;
+
+    /// <summary>The partner of the event in hand; the default value if it has none.</summary>
+    protected ref Individual<T> Partner => ref Occurrence<T>.PartnerOf(ref occurrence);
 
     /// <summary>The individual to blame for an exception, at the time of it.</summary>
     protected abstract Individual<T>? Suspect { get; }
@@ -64,15 +65,15 @@ internal abstract class Stage<T>
         if (step.Effect == Effect.Entry)
             Admit(kernels);
         else if (kernels.Children is { } children)
-            Bear(subject.Id, children(Rng, new Occurrence<T>(subject, Partner)));
+            Bear(subject.Id, children(Rng, OccurrenceOf(subject)));
         else if (step.Effect == Effect.Birth)
             Add(
                 subject.Id,
                 Now,
-                kernels.Child is { } child ? child(Rng, new Occurrence<T>(subject, Partner)) : subject.Traits
+                kernels.Child is { } child ? child(Rng, OccurrenceOf(subject)) : subject.Traits
             );
         if (kernels.Becomes is { } becomes)
-            Change(subject, becomes(Rng, new Occurrence<T>(subject, Partner)), step.Code);
+            Change(subject, becomes(Rng, OccurrenceOf(subject)), step.Code);
     }
 
     protected void Apply(Step<T> step, AgeAction<T> action, in Individual<T> subject)
@@ -113,6 +114,13 @@ internal abstract class Stage<T>
         }
         writer.ChangeUnrecorded(row, Now, traits);
         LastUnrecordedChange = double.MaxNative(LastUnrecordedChange, Now);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    protected ref readonly Occurrence<T> OccurrenceOf(in Individual<T> subject)
+    {
+        Occurrence<T>.IndividualOf(ref occurrence) = subject;
+        return ref occurrence;
     }
 
     protected bool MustExplain(Exception error) => Blame.Applies(error, Plan.Watchdog.Cancellation);

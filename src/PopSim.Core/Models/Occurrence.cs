@@ -7,13 +7,6 @@ public readonly struct Occurrence<T>
     private readonly Individual<T> individual;
     private readonly Individual<T> partner;
 
-    [MethodImpl(AggressiveInlining)]
-    internal Occurrence(in Individual<T> individual, in Individual<T> partner)
-    {
-        this.individual = individual;
-        this.partner = partner;
-    }
-
     /// <summary>The individual to whom the event is happening.</summary>
     public Individual<T> Individual => individual;
 
@@ -54,4 +47,9 @@ public readonly struct Occurrence<T>
 
     /// <summary>The individual, and the partner if there is one.</summary>
     public override string ToString() => HasPartner ? $"{individual} with {partner}" : individual.ToString();
+
+    // An engine refills one stored occurrence, since building a fresh one for each call costs more than the call.
+    internal static ref Individual<T> IndividualOf(ref Occurrence<T> stored) => ref Unsafe.AsRef(in stored.individual);
+
+    internal static ref Individual<T> PartnerOf(ref Occurrence<T> stored) => ref Unsafe.AsRef(in stored.partner);
 }

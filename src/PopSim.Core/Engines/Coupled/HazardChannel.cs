@@ -78,7 +78,7 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
         {
             if (slot >= varying.Length)
                 Array.Resize(ref varying, Living.Capacity);
-            varying[slot].Hazard = hazard;
+            hazard.CopyTo(ref varying[slot].Hazard);
             Schedule(slot);
         }
         else if (hazard.Level > 0)

@@ -93,6 +93,11 @@ internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRa
                 ref readonly Individual<T> partner = ref living.View(slots[i], now);
                 rates[i] = start + i == skipped ? 0 : rate(individual, partner);
             }
+            if (length == Stride && SumIfBounded(rates, bound) is var sum && sum <= left)
+            {
+                left -= sum;
+                continue;
+            }
             for (int i = 0; i < length; i++)
             {
                 if ((left -= RateFault.Checked(rates[i], bound)) < 0)
@@ -100,6 +105,20 @@ internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRa
             }
         }
         return false;
+    }
+
+    /// <summary>The sum of a whole stride, or NaN if any rate is outside [0, bound].</summary>
+    [MethodImpl(AggressiveInlining)]
+    private static double SumIfBounded(ReadOnlySpan<double> rates, double bound)
+    {
+        (Vector<double> sum, Vector<long> fine) = (Vector<double>.Zero, Vector<long>.AllBitsSet);
+        for (int i = 0; i < Stride; i += Vector<double>.Count)
+        {
+            var some = new Vector<double>(rates[i..]);
+            fine &= Vector.GreaterThanOrEqual(some, Vector<double>.Zero) & Vector.LessThanOrEqual(some, new Vector<double>(bound));
+            sum += some;
+        }
+        return fine == Vector<long>.AllBitsSet ? Vector.Sum(sum) : double.NaN;
     }
 }
 

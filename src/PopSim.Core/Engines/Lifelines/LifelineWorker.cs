@@ -133,7 +133,7 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
                 ref Individual<T> life = ref all.Lives[all.Current = lane];
                 Now = life.Time;
                 Rng.Rekey(clock.NextKernelKey(lane));
-                Change(life, becomes(Rng, new Occurrence<T>(life, default)), step.Code);
+                Change(life, becomes(Rng, OccurrenceOf(life)), step.Code);
             }
             return;
         }

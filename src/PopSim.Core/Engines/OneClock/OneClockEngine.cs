@@ -177,7 +177,7 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
     private void ApplyCustom(Step<T> step, int slot)
     {
         (editing, editor.IsOpen) = (step.Index, true);
-        step.Kernels.Custom!(Rng, new Occurrence<T>(Living.View(slot, Now), Partner), editor);
+        step.Kernels.Custom!(Rng, OccurrenceOf(Living.View(slot, Now)), editor);
         editor.IsOpen = false;
     }
 }
