@@ -88,21 +88,32 @@ public sealed partial class Population<T>
         Span<byte> before = verdicts.AsSpan(0, length);
         Span<byte> after = verdicts.AsSpan(length, length); // After change i is at i + 1, so that place 0 is spare.
         for (int i = 0; i < changes.Length; i++)
-            before[i] = after[i] = (byte)(test(changes[i].Before) ? 1 : 0);
+            before[i] = after[i] = Bit(test(changes[i].Before));
 
         int[]? offsets = block.ChangeOffsets;
+        (double entry, int entryRank) = (double.NaN, 0); // Founders all enter on one date.
         for (int row = 0; row < block.Count; row++)
         {
             (int first, int end) = offsets is null ? (0, 0) : (offsets[row], offsets[row + 1]);
             int changed = Unsafe.BitCast<bool, byte>(end > first);
-            int last = after[end * changed] = (byte)(test(block.Traits[row]) ? 1 : 0);
-            steps[grid.RankBelow(block.Entry(row))] += last + (changed * (before[first] - last));
+            int last = after[end * changed] = Bit(test(block.Traits[row]));
+            if (block.Entry(row) != entry)
+                entryRank = grid.RankBelow(entry = block.Entry(row));
+            steps[entryRank] += last + (changed * (before[first] - last));
             if (block.Ends is { } ends)
                 steps[grid.RankBelow(ends[row])] -= last;
         }
+        AddChanges(changes, grid, before, after, steps);
+        ArrayPool<byte>.Shared.Return(verdicts);
+    }
+
+    private static byte Bit(bool passed) => (byte)(passed ? 1 : 0);
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private static void AddChanges(ReadOnlySpan<Change<T>> changes, Edges grid, Span<byte> before, Span<byte> after, int[] steps)
+    {
         for (int i = 0; i < changes.Length; i++)
             steps[grid.RankBelow(changes[i].Time)] += after[i + 1] - before[i];
-        ArrayPool<byte>.Shared.Return(verdicts);
     }
 
     // Even places hold the terms that start at a date, odd places those that stop.

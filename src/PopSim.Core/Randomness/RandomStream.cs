@@ -48,6 +48,26 @@ internal struct RandomStream(ulong key)
         return draw < widths[layer + 1] ? draw : ExponentialAtEdge(layer, draw);
     }
 
+    /// <summary>
+    /// The next exponential of each chosen stream. The few draws that leave the ziggurat's core are redone afterwards,
+    /// which keeps calls and branches out of the loop. <paramref name="spare"/> is as long as the choice.
+    /// </summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static void NextExponentials(Unchecked<RandomStream> streams, ReadOnlySpan<byte> chosen, Unchecked<double> draws, Unchecked<byte> spare)
+    {
+        var widths = new Unchecked<double>(Ziggurat.Exponential.Widths);
+        int misses = 0;
+        foreach (int index in chosen)
+        {
+            ulong bits = streams[index].NextBits();
+            double draw = draws[index] = Fraction(bits | (1 << 11)) * widths[(byte)bits];
+            spare[misses] = (byte)index;
+            misses += Unsafe.BitCast<bool, byte>(draw >= widths[(byte)bits + 1]);
+        }
+        foreach (int index in spare.Items.AsSpan(0, misses))
+            draws[index] = streams[index].ExponentialAtEdge((byte)Keys.Mix(streams[index].state), draws[index]);
+    }
+
     public double NextNormal()
     {
         double[] widths = Ziggurat.Normal.Widths;

@@ -7,6 +7,7 @@ internal abstract class Clock<T>(Step<T> step, int number, Lanes<T> lanes)
     public readonly Unchecked<double> Next = new(lanes.Width);
 
     protected readonly Lanes<T> Lanes = lanes;
+    protected readonly Unchecked<byte> Spare = new(lanes.Width);
     protected readonly Unchecked<RandomStream> Streams = new(lanes.Width);
 
     private readonly ulong key = Keys.Derive(step.Key, number);
@@ -65,8 +66,9 @@ internal sealed class IntensityClock<T>(Step<T> step, int number, Lanes<T> lanes
             Streams,
             1 / rate.Bound
         );
+        RandomStream.NextExponentials(streams, chosen, next, Spare);
         foreach (int lane in chosen)
-            next[lane] = lives[lane].Time + (streams[lane].NextExponential() * meanWait);
+            next[lane] = lives[lane].Time + (next[lane] * meanWait);
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -88,14 +90,13 @@ internal sealed class HazardClock<T> : Clock<T>
     private readonly Func<T, Hazard>? hazardOf;
     private readonly Unchecked<Hazard> hazards;
     private readonly Unchecked<double> bounds; // Zero where the candidate is the event.
-    private readonly Unchecked<byte> varying;
     private bool hasBounds;
 
     public HazardClock(Step<T> step, int number, Lanes<T> lanes, HazardRate<T> rate)
         : base(step, number, lanes)
     {
         (hazardOf, hazards) = (rate.ByTraits, new(Columns.Filled(rate.Shared, lanes.Width)));
-        (bounds, varying) = (new(lanes.Width), new(lanes.Width));
+        bounds = new(lanes.Width);
         FollowsTraits = hazardOf is not null || (rate.Shared.Clocks & Clocks.Duration) != 0;
     }
 
@@ -111,10 +112,11 @@ internal sealed class HazardClock<T> : Clock<T>
             Streams,
             hazards
         );
-        int count = 0;
+        RandomStream.NextExponentials(streams, chosen, next, Spare);
+        (Unchecked<byte> varying, int count) = (Spare, 0);
         foreach (int lane in chosen)
         {
-            next[lane] = lives[lane].Time + (streams[lane].NextExponential() / all[lane].Level);
+            next[lane] = lives[lane].Time + (next[lane] / all[lane].Level);
             varying[count] = (byte)lane;
             count += Unsafe.BitCast<bool, byte>(!all[lane].IsConstant);
         }
@@ -123,8 +125,14 @@ internal sealed class HazardClock<T> : Clock<T>
             foreach (int lane in chosen)
                 bounds[lane] = 0;
         }
+        DrawCurves(varying.Items.AsSpan(0, count));
+    }
 
-        foreach (int lane in varying.Items.AsSpan(0, count))
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void DrawCurves(ReadOnlySpan<byte> chosen)
+    {
+        (Unchecked<double> next, Unchecked<Individual<T>> lives, Unchecked<RandomStream> streams, Unchecked<Hazard> all) = (Next, Lanes.Lives, Streams, hazards);
+        foreach (int lane in chosen)
         {
             Lanes.Current = lane;
             ref Hazard hazard = ref all[lane];
