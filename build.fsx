@@ -49,6 +49,10 @@ let execute (variables: (string * string) list) (project: string) (name: string)
 
 let test (variables: (string * string) list) : unit = execute variables "tests/Properties" "Properties" extra
 
+let soak () : unit =
+    let scale = Environment.GetEnvironmentVariable "POPSIM_SCALE" |> Option.ofObj |> Option.defaultValue "10"
+    test [ "POPSIM_SEED", string (Random.Shared.Next()); "POPSIM_SCALE", scale ]
+
 let pack () : unit =
     Directory.CreateDirectory feed |> ignore
     Directory.GetFiles(feed, "*nupkg") |> Array.iter File.Delete
@@ -84,7 +88,9 @@ let lint () : unit =
 
 /// The F# blocks of the README and the manual as one script, with a module for each page.
 let manualScript () : string =
-    let pages = Path.Combine(root, "README.md") :: List.ofArray (Directory.GetFiles(Path.Combine(root, "docs"), "*.md"))
+    let pages =
+        Path.Combine(root, "README.md")
+        :: List.ofArray (Directory.GetFiles(Path.Combine(root, "docs"), "*.md"))
     let blocks (page: string) : string list =
         [ for block in Regex.Matches(File.ReadAllText page, "```fsharp\n(.*?)```", RegexOptions.Singleline) do
               yield! block.Groups[1].Value.Split '\n' ]
@@ -122,6 +128,7 @@ target "demo" "Projects a million Americans for 50 years" [ "pack" ] (fun () ->
     dotnet [ "fsi"; "samples/united-states.fsx" ])
 target "samples" "Runs every sample, and the F# blocks of the manual" [ "pack" ] samples
 target "test" "Runs the tests; further arguments go to Expecto" [] (fun () -> test [])
+target "soak" "Runs the tests on ten times the samples with a fresh seed; POPSIM_SCALE sets another factor" [] soak
 target "bench" "Runs the benchmark: [--peer FILE] [--runs N] [workload ...]" [] (fun () ->
     execute [] "bench" "Bench" extra)
 target "format" "Formats all code" [] format

@@ -50,5 +50,8 @@ module Run =
     /// The population as it was at a date up to the end of the run. Everything after it is hidden.
     let at (time: float) (run: Run<'T>) : Population<'T> = run.At time
 
+    /// For each event, its occurrences beside its integrated intensity. The run must have kept its history of traits.
+    let actualAgainstExpected (run: Run<'T>) : EventExperience list = List.ofSeq (run.ActualAgainstExpected())
+
     /// How often the named event or action happened in this run.
     let occurrences (name: string) (run: Run<'T>) : int = Checked.int (run.Occurrences name)

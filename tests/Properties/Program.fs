@@ -4,8 +4,7 @@ open System
 open System.IO
 open Expecto
 
-[<EntryPoint>]
-let main arguments =
+let private runTests arguments =
     // Expecto takes over Console.Out and pads its lines, so the closing lines go around it.
     use plain = new StreamWriter(Console.OpenStandardOutput(), AutoFlush = true)
     let summary = ref None
@@ -25,3 +24,9 @@ let main arguments =
         plain.WriteLine $"{result.passed.Length} passed, {failed} failed, {result.ignored.Length} skipped"
         if result.passed.IsEmpty then 1 else code
     | None -> code
+
+[<EntryPoint>]
+let main arguments =
+    match arguments with
+    | [| "--run-away"; name; engine |] -> Guards.runAway name engine
+    | _ -> runTests arguments

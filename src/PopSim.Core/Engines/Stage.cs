@@ -67,11 +67,7 @@ internal abstract class Stage<T>
         else if (kernels.Children is { } children)
             Bear(subject.Id, children(Rng, OccurrenceOf(subject)));
         else if (step.Effect == Effect.Birth)
-            Add(
-                subject.Id,
-                Now,
-                kernels.Child is { } child ? child(Rng, OccurrenceOf(subject)) : subject.Traits
-            );
+            Add(subject.Id, Now, kernels.Child is { } child ? child(Rng, OccurrenceOf(subject)) : subject.Traits);
         if (kernels.Becomes is { } becomes)
             Change(subject, becomes(Rng, OccurrenceOf(subject)), step.Code);
     }

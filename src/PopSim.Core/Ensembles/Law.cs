@@ -18,12 +18,13 @@ public static class Law
 
         // The t statistic has a long tail on the side opposite the skew. This is its Cornish–Fisher allowance.
         double critical = Quantiles.Student(Checked(falseAlarmRate), draws.Length - 1);
-        double skew = deviation > 0 && draws.Length > 2 ? draws.Skewness() * Math.Sign(Require.Finite(mean, "The expected mean") - seen) : 0;
+        double skew =
+            deviation > 0 && draws.Length > 2
+                ? draws.Skewness() * Math.Sign(Require.Finite(mean, "The expected mean") - seen)
+                : 0;
         critical += Math.Max(0, skew) * ((2 * critical * critical) + 1) / (6 * Math.Sqrt(draws.Length));
         double gap = Math.Abs(seen - Require.Finite(mean, "The expected mean"));
-        double tolerance =
-            (critical * deviation / Math.Sqrt(draws.Length))
-            + (1e-12 * Math.Abs(mean));
+        double tolerance = (critical * deviation / Math.Sqrt(draws.Length)) + (1e-12 * Math.Abs(mean));
         return new Verdict(
             gap <= tolerance,
             gap,

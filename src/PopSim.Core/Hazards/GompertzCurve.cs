@@ -1,5 +1,3 @@
-using MathNet.Numerics;
-
 namespace PopSim;
 
 /// <summary>e^(β·age), where the parameter is β, not zero.</summary>
@@ -15,7 +13,7 @@ internal sealed class GompertzCurve() : Curve(Clocks.Age)
 
     public override double SmoothIntegral(double parameter, in Origins origins, double from, double to) =>
         At(parameter, origins, parameter > 0 ? to : from)
-        * SpecialFunctions.Expm1(-Math.Abs(parameter) * (to - from))
+        * NearZero.ExpMinusOne(-Math.Abs(parameter) * (to - from))
         / -Math.Abs(parameter);
 
     [MethodImpl(AggressiveOptimization)]

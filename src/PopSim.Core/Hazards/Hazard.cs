@@ -127,7 +127,11 @@ public readonly partial struct Hazard
     internal void CopyTo(ref Hazard target)
     {
         Unsafe.AsRef(in target.curve) = curve;
-        (Unsafe.AsRef(in target.scale), Unsafe.AsRef(in target.parameter), Unsafe.AsRef(in target.floor)) = (scale, parameter, floor);
+        (Unsafe.AsRef(in target.scale), Unsafe.AsRef(in target.parameter), Unsafe.AsRef(in target.floor)) = (
+            scale,
+            parameter,
+            floor
+        );
     }
 
     /// <summary>Whether a change of traits from this hazard to <paramref name="next"/> leaves the rate as it was.</summary>

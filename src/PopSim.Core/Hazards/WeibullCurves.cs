@@ -1,5 +1,3 @@
-using MathNet.Numerics;
-
 namespace PopSim;
 
 /// <summary>A curve built on the Weibull law, zero before age 0.</summary>
@@ -55,7 +53,7 @@ internal sealed class WeibullDensityCurve(double shape, double unit) : WeibullCu
     {
         double reached = CumulativeAt(from - origins.Age);
         double left = Math.Exp(-reached);
-        return left == 0 ? 0 : -left * SpecialFunctions.Expm1(reached - CumulativeAt(to - origins.Age));
+        return left == 0 ? 0 : -left * NearZero.ExpMinusOne(reached - CumulativeAt(to - origins.Age));
     }
 
     public override double NextEvent(
@@ -70,7 +68,7 @@ internal sealed class WeibullDensityCurve(double shape, double unit) : WeibullCu
         double reached = CumulativeAt(from - origins.Age);
         double shareOfRest = stream.NextExponential() / scale * Math.Exp(reached);
         return shareOfRest < 1
-            ? DateAt(reached - SpecialFunctions.Log1p(-shareOfRest), origins.Age, from)
+            ? DateAt(reached - NearZero.LogOnePlus(-shareOfRest), origins.Age, from)
             : double.PositiveInfinity;
     }
 

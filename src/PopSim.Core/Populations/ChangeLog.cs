@@ -33,7 +33,9 @@ internal sealed class ChangeLog<T>
             foreach (ref readonly Change<T> change in Chunk(chunk))
                 offsets[change.Row + 1]++;
         }
-        Change<T>[] sorted = GC.AllocateUninitializedArray<Change<T>>(checked((fullChunks * ChunkLength) + used + block.Changes.Length));
+        Change<T>[] sorted = GC.AllocateUninitializedArray<Change<T>>(
+            checked((fullChunks * ChunkLength) + used + block.Changes.Length)
+        );
         for (int row = 0, start = 0; row < block.Count; row++)
         {
             ReadOnlySpan<Change<T>> earlier = block.ChangesOf(row);
@@ -52,7 +54,8 @@ internal sealed class ChangeLog<T>
         return block with { ChangeOffsets = offsets, Changes = sorted };
     }
 
-    private ReadOnlySpan<Change<T>> Chunk(int index) => chunks[index].AsSpan(0, index < fullChunks ? ChunkLength : used);
+    private ReadOnlySpan<Change<T>> Chunk(int index) =>
+        chunks[index].AsSpan(0, index < fullChunks ? ChunkLength : used);
 
     private void Grow()
     {

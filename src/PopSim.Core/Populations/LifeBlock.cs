@@ -116,7 +116,8 @@ internal sealed record LifeBlock<T>
             Changes = Array.ConvertAll(Changes, change => new Change<TNew>(
                 change.Time,
                 map(change.Before),
-                change.Label, change.Row
+                change.Label,
+                change.Row
             )),
         };
 }

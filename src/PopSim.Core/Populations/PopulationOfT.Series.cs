@@ -110,7 +110,13 @@ public sealed partial class Population<T>
     private static byte Bit(bool passed) => (byte)(passed ? 1 : 0);
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private static void AddChanges(ReadOnlySpan<Change<T>> changes, Edges grid, Span<byte> before, Span<byte> after, int[] steps)
+    private static void AddChanges(
+        ReadOnlySpan<Change<T>> changes,
+        Edges grid,
+        Span<byte> before,
+        Span<byte> after,
+        int[] steps
+    )
     {
         for (int i = 0; i < changes.Length; i++)
             steps[grid.RankBelow(changes[i].Time)] += after[i + 1] - before[i];

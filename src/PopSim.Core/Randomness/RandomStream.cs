@@ -53,7 +53,12 @@ internal struct RandomStream(ulong key)
     /// which keeps calls and branches out of the loop. <paramref name="spare"/> is as long as the choice.
     /// </summary>
     [MethodImpl(AggressiveOptimization)]
-    public static void NextExponentials(Unchecked<RandomStream> streams, ReadOnlySpan<byte> chosen, Unchecked<double> draws, Unchecked<byte> spare)
+    public static void NextExponentials(
+        Unchecked<RandomStream> streams,
+        ReadOnlySpan<byte> chosen,
+        Unchecked<double> draws,
+        Unchecked<byte> spare
+    )
     {
         var widths = new Unchecked<double>(Ziggurat.Exponential.Widths);
         int misses = 0;

@@ -115,7 +115,9 @@ internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRa
         for (int i = 0; i < Stride; i += Vector<double>.Count)
         {
             var some = new Vector<double>(rates[i..]);
-            fine &= Vector.GreaterThanOrEqual(some, Vector<double>.Zero) & Vector.LessThanOrEqual(some, new Vector<double>(bound));
+            fine &=
+                Vector.GreaterThanOrEqual(some, Vector<double>.Zero)
+                & Vector.LessThanOrEqual(some, new Vector<double>(bound));
             sum += some;
         }
         return fine == Vector<long>.AllBitsSet ? Vector.Sum(sum) : double.NaN;

@@ -106,12 +106,12 @@ internal sealed class HazardClock<T> : Clock<T>
     public override void Draw(ReadOnlySpan<byte> chosen)
     {
         // Every lane draws for the constant part of its hazard, be it zero; those with a curve are listed meanwhile.
-        (Unchecked<double> next, Unchecked<Individual<T>> lives, Unchecked<RandomStream> streams, Unchecked<Hazard> all) = (
-            Next,
-            Lanes.Lives,
-            Streams,
-            hazards
-        );
+        (
+            Unchecked<double> next,
+            Unchecked<Individual<T>> lives,
+            Unchecked<RandomStream> streams,
+            Unchecked<Hazard> all
+        ) = (Next, Lanes.Lives, Streams, hazards);
         RandomStream.NextExponentials(streams, chosen, next, Spare);
         (Unchecked<byte> varying, int count) = (Spare, 0);
         foreach (int lane in chosen)
@@ -131,7 +131,12 @@ internal sealed class HazardClock<T> : Clock<T>
     [MethodImpl(AggressiveOptimization | NoInlining)]
     private void DrawCurves(ReadOnlySpan<byte> chosen)
     {
-        (Unchecked<double> next, Unchecked<Individual<T>> lives, Unchecked<RandomStream> streams, Unchecked<Hazard> all) = (Next, Lanes.Lives, Streams, hazards);
+        (
+            Unchecked<double> next,
+            Unchecked<Individual<T>> lives,
+            Unchecked<RandomStream> streams,
+            Unchecked<Hazard> all
+        ) = (Next, Lanes.Lives, Streams, hazards);
         foreach (int lane in chosen)
         {
             Lanes.Current = lane;

@@ -86,7 +86,12 @@ internal sealed class Lanes<T>
             winner.CopyTo(winners.Items, lane);
         }
 
-        (Unchecked<long> chosen, Unchecked<byte> sorted, Unchecked<int> counts, int width) = (winners, buckets, sizes, Width);
+        (Unchecked<long> chosen, Unchecked<byte> sorted, Unchecked<int> counts, int width) = (
+            winners,
+            buckets,
+            sizes,
+            Width
+        );
         Array.Clear(counts.Items);
         for (int lane = 0; lane < width; lane++)
         {

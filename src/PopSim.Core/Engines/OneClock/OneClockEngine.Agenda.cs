@@ -139,8 +139,8 @@ internal abstract partial class OneClockEngine<T>
             Edit(action.Index, action.Part.Action);
     }
 
-    // Every condition is read after every action, so that none misses a moment of being false.
-    private bool FireTrigger(int firing)
+    /// <summary>Arms the triggers whose conditions are false, and returns the first that is ready to fire, or -1.</summary>
+    private int ReadTriggers()
     {
         (int Index, Trigger<T> Part)[] triggers = Plan.Model.Triggers;
         int first = -1;
@@ -152,6 +152,13 @@ internal abstract partial class OneClockEngine<T>
             else if (armed[i] && first < 0)
                 first = i;
         }
+        return first;
+    }
+
+    private bool FireTrigger(int firing)
+    {
+        (int Index, Trigger<T> Part)[] triggers = Plan.Model.Triggers;
+        int first = ReadTriggers();
         if (first < 0)
             return false;
         (armed[first], Blamed) = (false, triggers[first].Index);
@@ -164,6 +171,7 @@ internal abstract partial class OneClockEngine<T>
             );
         }
         Edit(triggers[first].Index, triggers[first].Part.Action);
+        ReadTriggers(); // Before anything else can make a condition true again, unseen.
         return true;
     }
 

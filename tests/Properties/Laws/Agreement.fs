@@ -1,0 +1,129 @@
+/// Random models on every engine: one law, and the rules of a run.
+module Tests.Agreement
+
+open Expecto
+open PopSim
+open PopSim.FSharp
+open Tests.RandomModels
+
+/// A run in a few numbers. Exposure is continuous, so it feels a shift in any date.
+let private figures (names: string list) (run: Run<int>) =
+    let lives = livesOf run
+
+    [| float run.Population.Alive
+       run.Population |> Population.living |> Seq.sumBy (fun i -> float i.Traits + i.Duration)
+       lives |> Array.sumBy (fun life -> min life.End run.End - life.Entry)
+       for name in names do
+           float (run.Occurrences name) |]
+
+let private lawOf specs (simulate: Model<int> -> Run<int>) =
+    let built = build specs
+    let names =
+        [ for part in built.Parts() do
+              if part.Name <> "stopWhen" then
+                  part.Name ]
+    Array.init (size 2500) (fun _ -> figures names (simulate built)) |> Array.transpose
+
+// The means of each figure are compared too, to 0.16 of its standard deviation.
+let private agree first second = Array.iter2 (sameLaw 0.085) first second
+
+let private obeysRules (specs: PartSpec list) (rng: Rng) (run: Run<int>) =
+    let everyone, lives = run.Population, livesOf run
+    let courses = lives |> Array.map (fun life -> everyone |> Population.lifeCourse life.Id)
+    let endedBy name = courses |> Seq.sumBy (List.filter (fun spell -> spell.EndedBy = name) >> List.length)
+    equal [| 0 .. lives.Length - 1 |] (lives |> Array.map _.Id)
+    equal everyone.Alive (lives.Length - (lives |> Seq.filter _.HasEnded |> Seq.length))
+
+    for index, spec in List.indexed specs do
+        match spec with
+        | Happening((Death | Departure | Swap | Litter), _) ->
+            equal (Run.occurrences (string index) run) (endedBy (string index))
+        | Oldest -> equal (Run.occurrences "maxAge" run) (endedBy "maxAge")
+        | _ -> ()
+
+    let added (index, spec) =
+        match spec with
+        | Happening((Birth | Entry | Custom), _)
+        | AtDate _ -> Run.occurrences (string index) run, Run.occurrences (string index) run
+        | Happening(Litter, _) -> 0, 2 * Run.occurrences (string index) run
+        | _ -> 0, 0
+
+    let fewest, most = specs |> List.indexed |> List.map added |> List.unzip
+    Expect.isTrue
+        (List.sum fewest <= lives.Length - start.Count && lives.Length - start.Count <= List.sum most)
+        "The books balance"
+
+    for life, course in Array.zip lives courses do
+        let dates = [ life.Birth; yield! course |> List.map _.From; min life.End run.End; horizon ]
+        equal (List.sort dates) dates
+        Expect.isTrue (not life.HasEnded || life.End <= run.End) "Nothing happens after the end"
+        Expect.isTrue
+            (not (List.contains Oldest specs) || min life.End run.End <= life.Birth + 2.2)
+            "Nobody outlives maxAge"
+
+        if life.Parent.HasValue then
+            let parent = lives[life.Parent.Value]
+            Expect.isTrue (parent.Entry <= life.Birth && life.Birth <= parent.End) "The parent was alive"
+
+    let time = rng.Uniform(0.0, run.End)
+
+    equal
+        [ for life, course in Array.zip lives courses do
+              for spell in course do
+                  if spell.From <= time && time < spell.To then
+                      life.Id, spell.Traits ]
+        [ for i in run |> Run.at time |> Population.living -> i.Id, i.Traits ]
+
+[<Tests>]
+let tests =
+    testList
+        "Random models"
+        [ for name, models, fast in
+              [ "independent lives", independent, [ Engine.Lifelines; Engine.Coupled ]
+                "coupled lives", coupled, [ Engine.Coupled ] ] do
+              propertyOf
+                  $"{name}: the fast engines agree with Reference, in one run or resumed"
+                  20
+                  models
+                  (fun rng specs ->
+                      let oracle = lawOf specs (fun built -> runOn Engine.Reference rng horizon built start)
+
+                      for engine in fast do
+                          lawOf specs (fun built -> runOn engine rng horizon built start) |> agree oracle
+
+                      // Counts belong to one leg, so only the state is compared. Both legs have one seed.
+                      let engine = fast[rng.Next fast.Length]
+
+                      let resumed (built: Model<int>) =
+                          let first = runOn engine rng 1.0 built start
+                          first.Population
+                          |> simulation engine rng horizon built
+                          |> Simulation.seed first.Log.Seed
+                          |> Simulation.run
+
+                      agree oracle[..2] (lawOf specs resumed).[..2])
+
+              propertyOf $"{name}: every run obeys the rules" 150 models (fun rng specs ->
+                  for engine in Engine.Reference :: fast do
+                      for _ in 1 .. size 3 do
+                          runOn engine rng horizon (build specs) start |> obeysRules specs rng)
+
+          propertyOf "threads change nothing" 6 independent (fun rng specs ->
+              let ready =
+                  Population.init 34_000 (fun i -> float (i % 20) / 10.0, i % 3)
+                  |> simulation Engine.Lifelines rng 1.0 (build specs)
+              let on threads = contents (ready |> Simulation.threads threads |> Simulation.run).Population
+              Expect.isTrue (on 1 = on 3) "One run on any number of threads")
+
+          // Large populations take other paths, and the integrated intensity needs no engine for its truth.
+          // An event that happens 10,000 times is held to 6%.
+          propertyOf
+              "in a large population, each event happens as often as its rates say"
+              8
+              independent
+              (fun rng specs ->
+                  let crowd = Population.init (size 20_000) (fun i -> float (i % 20) / 10.0, i % 3)
+
+                  for engine in everyEngine do
+                      for event in runOn engine rng 1.0 (build specs) crowd |> Run.actualAgainstExpected do
+                          (event.Check alpha).ThrowIfFailed()) ]
