@@ -4,6 +4,7 @@ module Bench.EnglandWales
 open System
 open System.IO
 open PopSim
+open PopSim.FSharp
 
 let folder: string =
     match Environment.GetEnvironmentVariable "POPSIM_SHARED" with
@@ -29,12 +30,5 @@ let rows (file: string) : float[][] =
     File.ReadAllLines(Path.Combine(folder, file))[1..]
     |> Array.map (fun line -> line.Split ',' |> Array.map number)
 
-/// A sample from a pyramid whose rows start with the age and end with the count, uniform within each year of age.
-let drawn (file: string) (size: int) (seed: int) (traits: float[] -> 'T) : Population<'T> =
-    let pyramid = rows file
-    let rng = Rng seed
-    let classes = MathNet.Numerics.Distributions.Categorical(Array.map Array.last pyramid, rng)
-
-    PopSim.FSharp.Population.init size (fun _ ->
-        let row = pyramid[classes.Sample()]
-        row[0] + rng.NextDouble(), traits row)
+let drawn<'T> (file: string) (size: int) (seed: int) : Population<'T> =
+    Pyramid.read<'T>(Path.Combine(folder, file)) |> Pyramid.sample (Rng seed) size

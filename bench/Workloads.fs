@@ -57,12 +57,9 @@ let private simulated
 let private aliveAndEver (run: Run<'T>) : float * float = float run.Population.Alive, float run.Population.Count
 
 let private sample (_: int) : Population<Person> =
-    EnglandWales.rows "sample-2014.csv"
-    |> Seq.map (fun row -> -row[1], { Male = row[3] = 1.0 })
-    |> Population.ofAges
+    Population.readCsv<Person>(System.IO.Path.Combine(EnglandWales.folder, "sample-2014.csv"))
 
-let million (seed: int) : Population<Person> =
-    EnglandWales.drawn "pyramid-2014.csv" 1_000_000 seed (fun row -> { Male = row[1] = 1.0 })
+let million (seed: int) : Population<Person> = EnglandWales.drawn "pyramid-2014.csv" 1_000_000 seed
 
 let private pensioners (_: int) : Population<int> = Population.init 30_000 (fun i -> 65.0, 1 + i % 2)
 
@@ -91,6 +88,20 @@ let private markovCounts: Workload =
                 let counts = run.Population |> Population.countsOver [ 1.0 .. 20.0 ] (fun state -> state = 1)
                 fun () -> { Accepted = accepted run; Checks = float counts[19], float counts[1] } }
 
+let private tables: Workload =
+    { Name = "tables"
+      NeedsEnglandWales = true
+      PerEvent = false
+      Expected = Some(around 274_542 510, around 8_958_110 11_600)
+      Prepare =
+        fun form threads seed ->
+            let run = (simulation 30.0 (insurance form) (pensioners seed) threads seed).Run()
+
+            fun () ->
+                let table = run.Population |> Lexis.byPeriod [ 65.0 .. 95.0 ] [ 0.0 .. 30.0 ]
+                let deaths, exposure = table.Deaths(), table.Exposure()
+                fun () -> { Accepted = accepted run; Checks = deaths.RowSums().Sum(), exposure.RowSums().Sum() } }
+
 let all: Workload list =
     let outbreak (_: int) : Population<Health> = Population.init 100_000 (fun i -> 0.0, (if i < 100 then I else S))
     let count (health: Health) (run: Run<Health>) : float = float (run.Population |> Population.countAlive ((=) health))
@@ -105,6 +116,7 @@ let all: Workload list =
             float run.Population.Alive, float (run.Occurrences "exit")) with
           NeedsEnglandWales = true
           Expected = Some(around 427_113 620, around 226_801 570) }
+      tables
       markovCounts
       { simulated "sir" 200.0 sir outbreak (fun run -> count R run, count S run) with
           Expected = Some(around 94_055 110, around 5_945 110) }

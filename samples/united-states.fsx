@@ -3,25 +3,17 @@
 #r "nuget: PopSim.FSharp"
 
 open System.IO
-open MathNet.Numerics.Distributions
 open PopSim
 open PopSim.FSharp
 
 [<Struct>]
 type Person = { Male: bool }
 
-let rows (file: string) : string[][] =
-    let path = Path.Combine(__SOURCE_DIRECTORY__, "..", "data", "united-states", file)
-    File.ReadAllLines(path)[1..] |> Array.map _.Split(',')
+let file (name: string) : string = Path.Combine(__SOURCE_DIRECTORY__, "..", "data", "united-states", name)
 
-let mortality (column: int) : Hazard =
-    Hazard.step
-        [ for row in rows "mortality-1970-2014.csv" do
-              if row[0] = "2014" then
-                  float row[1], float row[column] ]
-
-let women, men = mortality 2, mortality 3
-let fertility = Hazard.step [ for row in rows "fertility-2014.csv" -> float row[0], float row[1] ]
+let mortality = RateTable.read (file "mortality-1970-2014.csv") |> RateTable.forYear 2014
+let women, men = mortality |> RateTable.hazard "female", mortality |> RateTable.hazard "male"
+let fertility = RateTable.read (file "fertility-2014.csv") |> RateTable.hazard "rate"
 
 let demography =
     model {
@@ -34,14 +26,7 @@ let demography =
         }
     }
 
-let start =
-    let pyramid = rows "pyramid-2014.csv" |> Array.map (fun row -> float row[0], row[1] = "TRUE", float row[2])
-    let rng = Rng 1
-    let classes = Categorical([| for _, _, count in pyramid -> count |], rng)
-
-    Population.initAt 2014.0 1_000_000 (fun _ ->
-        let age, male, _ = pyramid[classes.Sample()]
-        age + rng.NextDouble(), { Male = male })
+let start = Pyramid.read<Person>(file "pyramid-2014.csv") |> Pyramid.sampleAt 2014.0 (Rng 1) 1_000_000
 
 let run = start |> Simulation.until 2064.0 demography |> Simulation.seed 1 |> Simulation.run
 

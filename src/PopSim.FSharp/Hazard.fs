@@ -62,3 +62,10 @@ module Hazard =
     /// The integral between two dates for someone born at the given date, whose traits never change.
     let integralAlong (birth: float) (from: float) (until: float) (hazard: Hazard) : float =
         hazard.IntegralAlong(birth, from, until)
+
+    /// The mean time left at an age, under a hazard on one clock. Infinity if some never die.
+    let lifeExpectancy (age: float) (hazard: Hazard) : float = hazard.LifeExpectancy age
+
+    /// The mean time left at an age for someone born at the given date, under a hazard on age and time.
+    let cohortLifeExpectancy (birth: float) (age: float) (hazard: Hazard) : float =
+        hazard.CohortLifeExpectancy(birth, age)

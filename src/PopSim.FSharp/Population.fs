@@ -92,3 +92,26 @@ module Population =
     /// The lives of the first, then those of the second, which must have the same date.
     /// If any id is in both, all the second's ids move up past every id used in the first.
     let join (first: Population<'T>) (second: Population<'T>) : Population<'T> = first.Join second
+
+    /// The same lives with only their latest traits, and the date of each one's last change.
+    let withoutHistory (population: Population<'T>) : Population<'T> = population.WithoutHistory()
+
+    /// Everyone present at the population's date who is aged [from, until).
+    let livingAged (from: float) (until: float) (population: Population<'T>) : seq<Individual<'T>> =
+        population.LivingAged(from, until)
+
+    /// Reads a table of lives from CSV or other text, or from a workbook. It needs a column birth or age, takes
+    /// death, entry, out and id if they are there, and maps the traits' fields to columns by name.
+    let readCsv<'T> (path: string) : Population<'T> = PopulationFile.Read<'T> path
+
+    /// As readCsv, with the population's date, other column names or calendar dates.
+    let readCsvWith<'T> (options: ReadOptions) (path: string) : Population<'T> = PopulationFile.Read<'T>(path, options)
+
+    /// Reads a table of lives from Parquet, with the same columns as readCsv.
+    let readParquet<'T> (path: string) : Population<'T> = PopulationFile.Read<'T> path
+
+    /// Saves as CSV: a row for each life, and one more for each change of traits. It reads back exactly, and resumes.
+    let writeCsv (path: string) (population: Population<'T>) : unit = population.WriteCsv path
+
+    /// Saves as Parquet, with the same rows and columns as the CSV.
+    let writeParquet (path: string) (population: Population<'T>) : unit = population.WriteParquet path

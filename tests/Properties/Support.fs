@@ -162,3 +162,19 @@ let forward (jumps: float -> int -> (int * float) list) (steps: int) (from: floa
     Seq.fold step start (seq { 0 .. steps - 1 })
 
 let certainly state states = Array.init states (fun i -> if i = state then 1.0 else 0.0)
+
+let dataFile (relative: string) = Path.Combine(__SOURCE_DIRECTORY__, "Data", relative)
+
+/// Calls the body with the path of a file in a fresh folder, and removes the folder afterwards.
+let withScratch (body: string -> 'Result) =
+    let folder = Directory.CreateTempSubdirectory "popsim"
+
+    try
+        body (Path.Combine(folder.FullName, "table"))
+    finally
+        folder.Delete true
+
+let reading (text: string) (read: string -> 'Result) =
+    withScratch (fun path ->
+        File.WriteAllText(path, text)
+        read path)

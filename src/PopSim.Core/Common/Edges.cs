@@ -17,7 +17,7 @@ internal readonly struct Edges
         if (sorted.IsEmpty)
             return;
         first = sorted[0];
-        cellsPerUnit = lastCell / (sorted[^1] - first);
+        cellsPerUnit = lastCell / (sorted[double.IsFinite(sorted[^1]) || sorted.Length == 1 ? ^1 : ^2] - first);
         if (!double.IsFinite(cellsPerUnit))
             cellsPerUnit = 0;
         int before = 0;

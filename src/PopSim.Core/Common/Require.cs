@@ -37,6 +37,13 @@ internal static class Require
         return value;
     }
 
+    public static double Level(double value)
+    {
+        if (!(value > 0 && value < 1))
+            Fail("The level of an interval", value, "a probability between 0 and 1, such as 0.95");
+        return value;
+    }
+
     public static int AtLeast(int least, int value, string what)
     {
         if (value < least)

@@ -20,8 +20,11 @@ internal sealed class RunPlan<T>
         (Codes, DepartureCodes) = (new ushort[model.All.Length], new ushort[model.All.Length]);
         for (int part = 0; part < Codes.Length; part++)
         {
-            Codes[part] = labels.CodeOf(new Label(model.All[part].Name));
-            DepartureCodes[part] = labels.CodeOf(new Label(model.All[part].Name, IsDeparture: true));
+            ModelPart<T> named = model.All[part];
+            if (!named.CanEndOrChange)
+                continue;
+            Codes[part] = labels.CodeOf(new Label(named.Name));
+            DepartureCodes[part] = labels.CodeOf(new Label(named.Name, IsDeparture: true));
         }
     }
 

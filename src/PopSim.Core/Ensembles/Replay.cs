@@ -41,27 +41,12 @@ internal sealed class Replay<T>
 
     private void AddSpells(LifeBlock<T> block, int row)
     {
-        ReadOnlySpan<Change<T>> changes = block.ChangesOf(row);
-        for (int spell = 0; spell <= changes.Length; spell++)
+        foreach (SpellRecord<T> spell in block.SpellsOf(row))
         {
-            double began = spell == 0 ? block.FirstSpellStart(row) : changes[spell - 1].Time;
-            double from = Math.Max(began, run.Start);
-            double to = Math.Min(spell < changes.Length ? changes[spell].Time : block.End(row), run.End);
-            if (from < to)
-                spells.Add(
-                    (
-                        new Individual<T>(
-                            block.TraitsAfter(row, spell),
-                            block.Id(row),
-                            -1,
-                            block.Births[row],
-                            block.Entry(row),
-                            began,
-                            from
-                        ),
-                        to
-                    )
-                );
+            Individual<T> individual = block.During(row, spell);
+            Individual<T>.Move(ref individual, Math.Max(spell.From, run.Start));
+            if (individual.Time < Math.Min(spell.To, run.End))
+                spells.Add((individual, Math.Min(spell.To, run.End)));
         }
     }
 

@@ -143,7 +143,7 @@ public readonly partial struct Hazard
         && parameter == next.parameter
         && (Clocks & Clocks.Duration) == 0;
 
-    private void RequireOneClock(string cure)
+    internal void RequireOneClock(string cure)
     {
         if (!int.IsPow2((int)Clocks) && !IsConstant)
             throw new ArgumentException($"The hazard {this} reads several clocks ({Clocks}): {cure}.");

@@ -21,6 +21,9 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
             ? "falls on one of the living at a Poisson rate"
         : null;
 
+    internal override bool CanEndOrChange =>
+        Kind is not (PopSim.Effect.Birth or PopSim.Effect.Entry) || Kernels.Becomes is not null;
+
     private string KindName => Kind.ToString().ToLowerInvariant();
 
     /// <summary>The traits of a birth's one child.</summary>

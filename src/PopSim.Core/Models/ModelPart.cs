@@ -15,6 +15,9 @@ public abstract class ModelPart<T>
     /// <summary>How it makes one life depend on others, or null if it does not.</summary>
     internal virtual string? Coupling => null;
 
+    /// <summary>Whether its name can stand in a life's record.</summary>
+    internal virtual bool CanEndOrChange => true;
+
     internal virtual void Validate() { }
 
     private protected void Check(bool holds, string what, double value, string wanted)
@@ -76,6 +79,8 @@ internal sealed class StopCondition<T>(Func<Census<T>, bool> condition) : ModelP
     public Func<Census<T>, bool> Condition => condition;
 
     internal override string Coupling => "reads the census";
+
+    internal override bool CanEndOrChange => false;
 
     public override string ToString() => Name;
 }

@@ -1,7 +1,19 @@
 namespace PopSim;
 
 /// <summary>What ended a life or a spell.</summary>
-internal readonly record struct Label(string Name, bool IsDeparture = false);
+internal readonly record struct Label(string Name, bool IsDeparture = false)
+{
+    public static void RequireKnown(Label[] labels, string name)
+    {
+        if (!Array.Exists(labels, label => label.Name == name))
+        {
+            throw new ArgumentException(
+                $"No event '{name}' ends lives or changes traits here; those that can are {Quoted(labels.Select(label => label.Name).Distinct())}. "
+                    + "To count a birth on its parent, give it a parentBecomes."
+            );
+        }
+    }
+}
 
 /// <summary>Numbers labels, so that a life or a change stores two bytes. Known labels keep their codes.</summary>
 internal sealed class Labels(IEnumerable<Label> known)

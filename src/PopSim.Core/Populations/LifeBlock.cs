@@ -78,6 +78,20 @@ internal sealed record LifeBlock<T>
         return new Individual<T>(Traits[row], Id(row), slot, Births[row], entry, spellStart, time);
     }
 
+    public SpellWalk<T> SpellsOf(int row) => new(this, row);
+
+    /// <summary>The individual during one of its spells, seen at the spell's start.</summary>
+    public Individual<T> During(int row, in SpellRecord<T> spell) =>
+        new(
+            spell.Traits,
+            Id(row),
+            -1,
+            Births[row],
+            Entry(row),
+            spell.IsFirst ? FirstSpellStart(row) : spell.From,
+            spell.From
+        );
+
     /// <summary>The number of the row's changes up to and including the given date.</summary>
     public int ChangesBy(int row, double time)
     {

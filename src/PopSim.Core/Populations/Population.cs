@@ -31,12 +31,14 @@ public static class Population
     /// </summary>
     public static Population<T> FromLives<T>(IEnumerable<Life<T>> lives, double date = 0)
     {
-        var builder = new PopulationBuilder<T>(date);
+        Require.Finite(date, "The date of a population");
+        var builder = new PopulationBuilder<T>();
+        List<(double, T, string)> noChanges = [];
         foreach (Life<T> life in lives)
         {
-            if (builder.TryAdd(life) is { } problem)
+            if (builder.TryAdd(life, date, life.Entry, noChanges) is { } problem)
                 throw new ArgumentException(Say($"Row {builder.Count} (from 0): {problem}"));
         }
-        return builder.Finish();
+        return builder.Finish(date);
     }
 }

@@ -1,29 +1,41 @@
 namespace PopSim;
 
 /// <summary>Checks lives that come from outside a run, and gathers them into a population.</summary>
-internal sealed class PopulationBuilder<T>(double date)
+internal sealed class PopulationBuilder<T>
 {
     private readonly BlockSequence<T> blocks = new();
     private readonly Labels labels = new([]);
-    private readonly double date = Require.Finite(date, "The date of a population");
     private readonly List<int> ids = [];
     private HashSet<int>? seen; // Needed only once ids stop rising.
     private bool givenIds;
     private int nextId;
+    private double traitsKnownFrom = double.NegativeInfinity;
 
     public int Count { get; private set; }
 
-    /// <summary>Adds the life, or says what is wrong with it.</summary>
-    public string? TryAdd(in Life<T> life)
+    /// <summary>Adds the life, as known at a date and with its changes from <paramref name="since"/> on, or says what is wrong.</summary>
+    public string? TryAdd(
+        in Life<T> life,
+        double date,
+        double since,
+        List<(double Time, T Before, string Name)> changes
+    )
     {
         if (Count == 0)
             givenIds = life.Id != -1;
-        if ((WrongDates(life) ?? WrongIds(life)) is { } problem)
+        if ((WrongDates(life, date) ?? WrongChanges(life, date, since, changes) ?? WrongIds(life)) is { } problem)
             return problem;
 
         int id = givenIds ? life.Id : Count;
         BlockWriter<T> writer = blocks.Open;
         int row = writer.Append(id, life.Parent ?? -1, life.Birth, life.Entry, life.Traits);
+        if (since > life.Entry)
+        {
+            writer.ChangeUnrecorded(row, since, life.Traits);
+            traitsKnownFrom = Math.Max(traitsKnownFrom, since);
+        }
+        foreach ((double time, T before, string name) in changes)
+            writer.Change(row, time, before, life.Traits, labels.CodeOf(new Label(name)));
         if (life.HasEnded)
             writer.End(
                 row,
@@ -35,10 +47,36 @@ internal sealed class PopulationBuilder<T>(double date)
         return null;
     }
 
-    public Population<T> Finish() =>
-        new(blocks.Finish(), new Provenance(date) { NextId = nextId, Labels = labels.ToArray() });
+    public Population<T> Finish(double date) =>
+        new(
+            blocks.Finish(),
+            new Provenance(date)
+            {
+                NextId = nextId,
+                Labels = labels.ToArray(),
+                TraitsKnownFrom = traitsKnownFrom,
+            }
+        );
 
-    private string? WrongDates(in Life<T> life) =>
+    private static string? WrongChanges(
+        in Life<T> life,
+        double date,
+        double since,
+        List<(double Time, T Before, string Name)> changes
+    )
+    {
+        (bool inOrder, double last) = (life.Entry <= since, since);
+        foreach ((double time, _, _) in changes)
+            (inOrder, last) = (inOrder && last <= time, time);
+        return
+            inOrder
+            && double.IsFinite(last)
+            && (last <= Math.Min(life.End, date) || (last == life.Entry && changes.Count == 0))
+            ? null
+            : "the changes of traits are not in order between the entry and the end. Correct their dates.";
+    }
+
+    private static string? WrongDates(in Life<T> life, double date) =>
         !double.IsFinite(life.Birth) ? Say($"the birth date is {life.Birth}. Give a finite number.")
         : !double.IsFinite(life.Entry) ? Say($"the entry date is {life.Entry}. Give a finite number, or none.")
         : double.IsNaN(life.End) ? "the end date is NaN. Leave it out for someone alive."

@@ -86,8 +86,8 @@ public sealed partial class Population<T>
         return new Population<T>(kept.Finish(), Provenance.At(time));
     }
 
-    /// <summary>The same lives with only the date of each one's last change.</summary>
-    internal Population<T> WithoutHistory()
+    /// <summary>The same lives with only their latest traits, and the date of each one's last change.</summary>
+    public Population<T> WithoutHistory()
     {
         double knownFrom = Provenance.TraitsKnownFrom;
         LifeBlock<T>[] blocks = Array.ConvertAll(Blocks, block =>

@@ -127,16 +127,14 @@ public sealed partial class Population<T>
     {
         for (int row = 0; row < block.Count; row++)
         {
-            ReadOnlySpan<Change<T>> changes = block.ChangesOf(row);
-            int from = grid.RankBelow(block.Entry(row));
-            for (int spell = 0; spell <= changes.Length; spell++)
+            foreach (SpellRecord<T> spell in block.SpellsOf(row))
             {
-                int to = grid.RankBelow(spell < changes.Length ? changes[spell].Time : block.End(row));
+                (int from, int to) = (grid.RankBelow(spell.From), grid.RankBelow(spell.To));
                 if (to == from)
                     continue;
-                double term = tally.TermOf(block.TraitsAfter(row, spell));
+                double term = tally.TermOf(spell.Traits);
                 sums[2 * from].Add(term);
-                sums[(2 * (from = to)) + 1].Add(term);
+                sums[(2 * to) + 1].Add(term);
             }
         }
     }
@@ -153,7 +151,7 @@ public sealed partial class Population<T>
         return counts;
     }
 
-    private Edges Grid(IEnumerable<double> dates, bool needsTraits)
+    internal Edges Grid(IEnumerable<double> dates, bool needsTraits)
     {
         double[] grid = Require.Increasing(dates, "The dates");
         if (grid.Length > 0)

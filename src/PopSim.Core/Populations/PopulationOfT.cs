@@ -76,17 +76,18 @@ public sealed partial class Population<T>
     public IReadOnlyList<Spell<T>> LifeCourse(int id)
     {
         (LifeBlock<T> block, int row) = Find(id);
-        double from = block.Entry(row);
-        if (block.FirstSpellStart(row) > from)
-            RequireTraitsAt(from);
+        if (block.FirstSpellStart(row) > block.Entry(row))
+            RequireTraitsAt(block.Entry(row));
         var spells = new List<Spell<T>>();
-        foreach (Change<T> change in block.ChangesOf(row))
-        {
-            spells.Add(new Spell<T>(from, change.Time, change.Before, Provenance.Labels[change.Label].Name));
-            from = change.Time;
-        }
-        Life<T> life = LifeOf(block, row);
-        spells.Add(new Spell<T>(from, life.End, life.Traits, life.Cause));
+        foreach (SpellRecord<T> spell in block.SpellsOf(row))
+            spells.Add(
+                new Spell<T>(
+                    spell.From,
+                    spell.To,
+                    spell.Traits,
+                    double.IsFinite(spell.To) ? Provenance.Labels[spell.Label].Name : null
+                )
+            );
         return spells;
     }
 

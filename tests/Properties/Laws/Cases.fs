@@ -235,6 +235,45 @@ let tests =
               let run = newborns 5 |> runOn engine rng 100.0 (model { death "d" { intensity 1.0 (fun _ -> -0.0) } })
               equal (100.0, contents (newborns 5)) (run.End, contents run.Population))
 
+          onEach everyEngine "maxAge is on time for newcomers and newborns when nothing else is due" (fun engine rng ->
+              let brief =
+                  model {
+                      maxAge 1.0
+                      entry "in" {
+                          poisson (constant 2.0)
+                          newcomer (fun rng _ -> rng.NextDouble(), ())
+                      }
+                      birth "b" { rate (constant 0.5) }
+                  }
+              let run = Population.empty |> runOn engine rng 50.0 brief
+              Expect.isGreaterThan (Run.occurrences "maxAge" run) 50 "There are deaths to check"
+              Expect.all
+                  (livesOf run)
+                  (fun life -> life.End = life.Birth + 1.0 || (life.Birth > 49.0 && not life.HasEnded))
+                  "Dead at 1")
+
+          onEach oneClockEngines "a tally equals a recount after every kind of event" (fun engine rng ->
+              let odd, sum = Tally.count (fun n -> n % 2 = 1), Tally.sum float
+
+              let recount (all: PopulationEditor<int>) =
+                  let traits = all.Living() |> Array.map _.Traits
+                  equal
+                      (float (Array.sumBy (fun n -> n % 2) traits), float (Array.sum traits))
+                      (all.Census[odd], all.Census[sum])
+
+              let audited =
+                  model {
+                      yield! PopulationTests.busy
+                      custom "audit" {
+                          poisson (constant 50.0)
+                          effect (fun _ _ all -> recount all)
+                      }
+                  }
+              Expect.isGreaterThan
+                  (PopulationTests.founders 200 |> runOn engine rng 8.0 audited |> Run.occurrences "audit")
+                  200
+                  "There are audits")
+
           onEach oneClockEngines "a tally of tenths ends at exactly zero" (fun engine rng ->
               let hazards = Tally.sum id
               let shared =

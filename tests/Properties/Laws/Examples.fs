@@ -158,8 +158,8 @@ let tests =
           seeded "deprivation: in the whole population, each event happens as its rates say" (fun rng ->
               needsEnglandWales ()
               let start =
-                  EnglandWales.drawn "pyramid-imd-2014.csv" (size 100_000) (rng.Next()) (fun row ->
-                      { IsMale = row[1] = 1.0; Quintile = int row[2] - 1 })
+                  EnglandWales.drawn<{| Male: bool; Imd: int |}> "pyramid-imd-2014.csv" (size 100_000) (rng.Next())
+                  |> Population.map (fun row -> { IsMale = row.Male; Quintile = row.Imd - 1 })
 
               for event in
                   start

@@ -1,0 +1,155 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace PopSim;
+
+/// <summary>
+/// Maximises the Poisson likelihood by Newton steps on α, κ and β in turn. Groups that share κ are simply more rows.
+/// </summary>
+internal sealed class LeeCarterFit
+{
+    private readonly double[][] deaths;
+    private readonly double[][] exposure;
+
+    public LeeCarterFit(double[] ages, double[] years, (Matrix<double> Deaths, Matrix<double> Exposure)[] groups)
+    {
+        Check(ages, years, groups);
+        deaths =
+        [
+            .. groups.SelectMany(group =>
+                group.Deaths.Map2((dead, lived) => lived > 0 ? dead : 0, group.Exposure, Zeros.Include).ToRowArrays()
+            ),
+        ];
+        exposure = [.. groups.SelectMany(group => group.Exposure.ToRowArrays())];
+        if (Array.FindIndex(deaths, row => row.Sum() == 0) is >= 0 and int age)
+            throw new ArgumentException(
+                Say(
+                    $"There is no death at age {ages[age % ages.Length]} in any year, so its log rate cannot be fitted. Fit fewer ages."
+                )
+            );
+        (Alpha, Beta, Kappa) = (
+            new double[deaths.Length],
+            Columns.Filled(1.0 / ages.Length, deaths.Length),
+            new double[years.Length]
+        );
+
+        for (int round = 0; Improve() > 1e-12; round++)
+        {
+            if (round == 20_000)
+                throw NoFit();
+        }
+        (double centre, double scale) = (Kappa.Average(), Beta.Sum() / groups.Length);
+        if (!double.IsFinite(centre / scale))
+            throw NoFit();
+        Alpha = [.. Alpha.Zip(Beta, (alpha, beta) => alpha + (beta * centre))];
+        (Beta, Kappa) = (
+            Array.ConvertAll(Beta, beta => beta / scale),
+            Array.ConvertAll(Kappa, kappa => (kappa - centre) * scale)
+        );
+    }
+
+    public double[] Alpha { get; }
+
+    public double[] Beta { get; }
+
+    public double[] Kappa { get; }
+
+    public double Deviance(Range rows) =>
+        2
+        * (
+            from row in Enumerable.Range(0, deaths.Length).Take(rows)
+            from year in Enumerable.Range(0, Kappa.Length)
+            let dead = deaths[row][year]
+            select (dead > 0 ? dead * Math.Log(dead / Fitted(row, year)) : 0) - dead + Fitted(row, year)
+        ).Sum();
+
+    private static ArgumentException NoFit() =>
+        new("The Lee–Carter fit does not converge. Look for a year without deaths, or fit ages with more of them.");
+
+    private static void Check(double[] ages, double[] years, (Matrix<double> Deaths, Matrix<double> Exposure)[] groups)
+    {
+        Require.AtLeast(1, groups.Length, "The number of groups");
+        Require.AtLeast(1, ages.Length, "The number of ages");
+        Require.AtLeast(3, years.Length, "The number of years");
+        for (int i = 2; i < years.Length; i++)
+        {
+            if (Math.Abs(years[i] - years[i - 1] - (years[1] - years[0])) > 1e-9)
+                throw new ArgumentException(
+                    Say(
+                        $"The years are unevenly spaced: {years[i]} follows {years[i - 1]}. Fit a run of years without a gap."
+                    )
+                );
+        }
+        foreach ((Matrix<double> dead, Matrix<double> lived) in groups)
+        {
+            if (
+                (dead.RowCount, dead.ColumnCount, lived.RowCount, lived.ColumnCount)
+                != (ages.Length, years.Length, ages.Length, years.Length)
+            )
+                throw new ArgumentException(
+                    Say(
+                        $"Deaths and exposure must both be {ages.Length} × {years.Length}: a row for each age, a column for each year."
+                    )
+                );
+            foreach ((int age, int year, double time) in lived.EnumerateIndexed(Zeros.Include))
+            {
+                double count = dead[age, year];
+                if (
+                    !(
+                        double.IsFinite(time)
+                        && (time > 0 ? count >= 0 && double.IsFinite(count) : time == 0 && !(count > 0))
+                    )
+                )
+                {
+                    throw new ArgumentException(
+                        Say($"At age {ages[age]} in {years[year]} there are {count} deaths in an exposure of {time}. ")
+                            + "Give finite numbers, zero or more, and set both to 0 to leave a cell out."
+                    );
+                }
+            }
+        }
+    }
+
+    private double Fitted(int row, int year) => exposure[row][year] * Math.Exp(Alpha[row] + (Beta[row] * Kappa[year]));
+
+    /// <summary>One round. Returns the largest change that it made to a log rate.</summary>
+    private double Improve()
+    {
+        double largest = 0;
+        for (int row = 0; row < Alpha.Length; row++)
+            Alpha[row] += Math.Log(
+                deaths[row].Sum() / Enumerable.Range(0, Kappa.Length).Sum(year => Fitted(row, year))
+            );
+        for (int year = 0; year < Kappa.Length; year++)
+            Kappa[year] += Step(Beta, row => (deaths[row][year], Fitted(row, year)), ref largest);
+
+        // With κ centred, α and β hardly interact, and the rounds converge quickly.
+        double centre = Kappa.Average();
+        for (int year = 0; year < Kappa.Length; year++)
+            Kappa[year] -= centre;
+        for (int row = 0; row < Alpha.Length; row++)
+        {
+            Alpha[row] += Beta[row] * centre;
+            Beta[row] += Step(Kappa, year => (deaths[row][year], Fitted(row, year)), ref largest);
+        }
+        return largest;
+    }
+
+    /// <summary>Newton's step for one coefficient, held to a change of 1 in any log rate so that it cannot overshoot far.</summary>
+    private static double Step(double[] weights, Func<int, (double Seen, double Fitted)> cell, ref double largest)
+    {
+        (double slope, double curvature, double heaviest) = (0, 0, weights.Max(Math.Abs));
+        for (int i = 0; i < weights.Length; i++)
+        {
+            (double seen, double fitted) = cell(i);
+            (slope, curvature) = (
+                slope + (weights[i] * (seen - fitted)),
+                curvature + (weights[i] * weights[i] * fitted)
+            );
+        }
+        if (heaviest < 1e-9)
+            return 0; // Rates that never move leave β free.
+        double step = Math.Clamp(slope / curvature, -1 / heaviest, 1 / heaviest);
+        largest = Math.Max(largest, Math.Abs(step) * heaviest);
+        return step;
+    }
+}

@@ -1,0 +1,39 @@
+namespace PopSim;
+
+/// <summary>
+/// Deaths, exits and exact exposures on a grid. Cells are [from, to) in age and in time, the last ones too, and
+/// exposure stops at the population's date. The last edge of either may be infinite.
+/// </summary>
+public static class Lexis
+{
+    /// <summary>By age and period.</summary>
+    public static LexisTable ByPeriod<T>(
+        Population<T> population,
+        IEnumerable<double> ageEdges,
+        IEnumerable<double> periodEdges
+    ) => new LexisCounter<T, bool>(population, ageEdges, periodEdges, byCohort: false, null).Count().Total;
+
+    /// <summary>By age, period and group. Someone whose traits change counts in each group while in it.</summary>
+    public static LexisTables<TGroup> ByPeriod<T, TGroup>(
+        Population<T> population,
+        IEnumerable<double> ageEdges,
+        IEnumerable<double> periodEdges,
+        Func<T, TGroup> groupOf
+    ) =>
+        new LexisCounter<T, TGroup>(population, ageEdges, periodEdges, byCohort: false, Require.Given(groupOf)).Count();
+
+    /// <summary>By age and date of birth.</summary>
+    public static LexisTable ByCohort<T>(
+        Population<T> population,
+        IEnumerable<double> ageEdges,
+        IEnumerable<double> birthEdges
+    ) => new LexisCounter<T, bool>(population, ageEdges, birthEdges, byCohort: true, null).Count().Total;
+
+    /// <summary>By age, date of birth and group.</summary>
+    public static LexisTables<TGroup> ByCohort<T, TGroup>(
+        Population<T> population,
+        IEnumerable<double> ageEdges,
+        IEnumerable<double> birthEdges,
+        Func<T, TGroup> groupOf
+    ) => new LexisCounter<T, TGroup>(population, ageEdges, birthEdges, byCohort: true, Require.Given(groupOf)).Count();
+}

@@ -1,0 +1,152 @@
+using MathNet.Numerics;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace PopSim;
+
+/// <summary>One age class of a life table.</summary>
+public sealed class LifeTableRow
+{
+    internal LifeTableRow() { }
+
+    /// <summary>The lowest age.</summary>
+    public double AgeFrom { get; internal init; }
+
+    /// <summary>The first age not in the class; infinity for the last.</summary>
+    public double AgeTo { get; internal init; }
+
+    /// <summary>The central death rate, m.</summary>
+    public double Rate { get; internal init; }
+
+    /// <summary>The probability of dying in the class, q.</summary>
+    public double Probability { get; internal init; }
+
+    /// <summary>The share of those at the table's first age who reach the class, l.</summary>
+    public double Survivors { get; internal init; }
+
+    /// <summary>The share who die in it, d.</summary>
+    public double Deaths { get; internal init; }
+
+    /// <summary>The time lived in it for each who was at the first age, L.</summary>
+    public double PersonYears { get; internal init; }
+
+    /// <summary>The mean time left on reaching it, e.</summary>
+    public double LifeExpectancy { get; internal init; }
+
+    /// <summary>Age, q, l and e.</summary>
+    public override string ToString() =>
+        Say($"age {AgeFrom}: q {Probability:G5}, l {Survivors:G5}, e {LifeExpectancy:F2}");
+}
+
+/// <summary>Life tables and life expectancy, by integrating survival to about ten digits.</summary>
+public static class LifeTable
+{
+    /// <summary>The mean time left at an age, under a hazard on one clock. Infinity if some never die.</summary>
+    public static double LifeExpectancy(this Hazard hazard, double age) =>
+        Lived(hazard, OnOneClock(hazard), age, double.PositiveInfinity).Time;
+
+    /// <summary>The mean time left at an age for someone born at the given date, under a hazard on age and time.</summary>
+    public static double CohortLifeExpectancy(this Hazard hazard, double birth, double age) =>
+        Lived(
+            hazard,
+            Origins.OfLife(Require.Finite(birth, "The birth date"), birth),
+            birth + age,
+            double.PositiveInfinity
+        ).Time;
+
+    /// <summary>The table of a hazard on one clock, with a class starting at each age. The last class is open.</summary>
+    public static IReadOnlyList<LifeTableRow> Of(Hazard hazard, IEnumerable<double> ages)
+    {
+        double[] edges = [.. Require.Increasing(ages, "The ages of a life table"), double.PositiveInfinity];
+        (double Time, double Surviving)[] classes =
+        [
+            .. edges.Zip(edges.Skip(1), (from, to) => Lived(hazard, OnOneClock(hazard), from, to)),
+        ];
+        double[] expectancies = new double[edges.Length];
+        for (int i = classes.Length - 1; i >= 0; i--)
+            expectancies[i] =
+                classes[i].Time + (classes[i].Surviving > 0 ? classes[i].Surviving * expectancies[i + 1] : 0);
+
+        var rows = new List<LifeTableRow>();
+        double survivors = 1;
+        foreach ((int i, (double time, double surviving)) in classes.Index())
+        {
+            rows.Add(
+                new LifeTableRow
+                {
+                    AgeFrom = edges[i],
+                    AgeTo = edges[i + 1],
+                    Rate = (1 - surviving) / time,
+                    Probability = 1 - surviving,
+                    Survivors = survivors,
+                    Deaths = survivors * (1 - surviving),
+                    PersonYears = survivors * time,
+                    LifeExpectancy = expectancies[i],
+                }
+            );
+            survivors *= surviving;
+        }
+        return rows;
+    }
+
+    /// <summary>The table of observed central rates, with all columns pooled. The last rate goes on for ever.</summary>
+    public static IReadOnlyList<LifeTableRow> Of(LexisTable table)
+    {
+        (Vector<double> deaths, Vector<double> exposure) = (table.Deaths().RowSums(), table.Exposure().RowSums());
+        double[] ages = [.. table.AgeEdges.SkipLast(1)];
+        if (exposure.Find(lived => lived == 0, Zeros.Include) is { } empty)
+            throw new ArgumentException(
+                Say(
+                    $"Nobody lived in the class from age {ages[empty.Item1]}, so it has no rate. Use wider or fewer classes."
+                )
+            );
+        if (deaths[^1] == 0)
+            throw new ArgumentException(
+                Say(
+                    $"Nobody died in the last class, from age {ages[^1]}, so nobody ever would. Start it at a lower age."
+                )
+            );
+        return Of(Hazard.Step(ages.Select((age, i) => (age, deaths[i] / exposure[i]))), ages);
+    }
+
+    private static Origins OnOneClock(Hazard hazard)
+    {
+        hazard.RequireOneClock("choose one year's rates, or follow a cohort from its birth date");
+        return default;
+    }
+
+    /// <summary>For someone alive at <paramref name="from"/>: the mean time lived before <paramref name="to"/>, and the chance of reaching it.</summary>
+    private static (double Time, double Surviving) Lived(Hazard hazard, Origins origins, double from, double to)
+    {
+        Require.Finite(from, "The age");
+        (double time, double surviving, double step) = (0, 1, 1);
+        while (from < to)
+        {
+            if (surviving < 1e-15)
+                return (time, 0);
+            if (step > 1e30)
+                return (double.PositiveInfinity, surviving);
+
+            // A smooth stretch over which survival falls by at most a factor of e.
+            (double start, double end) = (from, Math.Min(Math.Min(to, from + step), hazard.NextBreak(origins, from)));
+            double risk = hazard.Integral(origins, start, end);
+            if (!(risk <= 1) && start < start + ((end - start) / 4))
+            {
+                step = (end - start) / 2;
+                continue;
+            }
+            time +=
+                surviving
+                * Integrate.GaussKronrod(
+                    date => Math.Exp(-hazard.Integral(origins, start, date)),
+                    start,
+                    end,
+                    1e-11,
+                    20,
+                    21
+                );
+            surviving *= Math.Exp(-risk);
+            (from, step) = (end, end == start + step ? 2 * step : step);
+        }
+        return (time, surviving);
+    }
+}

@@ -1,0 +1,153 @@
+using System.Diagnostics;
+
+namespace PopSim;
+
+/// <summary>The number of people of one group on [AgeFrom, AgeTo).</summary>
+/// <typeparam name="T">The group, or the traits.</typeparam>
+/// <param name="ageFrom">The lowest age.</param>
+/// <param name="ageTo">The first age not in the class; infinity for an open class.</param>
+/// <param name="group">The group, or the traits.</param>
+/// <param name="count">How many. It may be fractional.</param>
+public sealed class PyramidClass<T>(double ageFrom, double ageTo, T group, double count)
+{
+    /// <summary>The lowest age.</summary>
+    public double AgeFrom { get; } = Require.NonNegative(ageFrom, "The lowest age of a class");
+
+    /// <summary>The first age not in the class; infinity for an open class.</summary>
+    public double AgeTo { get; } =
+        ageTo > ageFrom
+            ? ageTo
+            : throw new ArgumentException(
+                Say($"A class runs from age {ageFrom} to {ageTo}. Give an end above its start.")
+            );
+
+    /// <summary>The group, or the traits.</summary>
+    public T Group { get; } = group;
+
+    /// <summary>How many. It may be fractional.</summary>
+    public double Count { get; } = Require.NonNegative(count, "The count of a class");
+
+    /// <summary>Ages, group and count.</summary>
+    public override string ToString() => Say($"[{AgeFrom}, {AgeTo}) {Brief(Group)}: {Count}");
+}
+
+/// <summary>Counts by age class and group.</summary>
+/// <typeparam name="T">The group, or the traits.</typeparam>
+/// <param name="classes">The classes, of any widths.</param>
+public sealed class Pyramid<T>(IEnumerable<PyramidClass<T>> classes)
+{
+    private readonly PyramidClass<T>[] classes = [.. classes];
+
+    /// <summary>Every class, the empty ones too.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public IReadOnlyList<PyramidClass<T>> Classes => classes.AsReadOnly();
+
+    /// <summary>The sum of the counts.</summary>
+    public double Total => classes.Sum(row => row.Count);
+
+    /// <summary>The same pyramid with its open classes ending at the given age.</summary>
+    public Pyramid<T> CloseAt(double age) =>
+        new(
+            classes.Select(row =>
+                double.IsFinite(row.AgeTo)
+                    ? row
+                    : new PyramidClass<T>(row.AgeFrom, Require.Finite(age, "The closing age"), row.Group, row.Count)
+            )
+        );
+
+    /// <summary>Independent draws: a class in proportion to its count, then an age uniformly within it.</summary>
+    public Population<T> Sample(Rng rng, int count, double date = 0)
+    {
+        PyramidClass<T>[] filled = Array.FindAll(classes, row => row.Count > 0);
+        if (filled.Length == 0 && count > 0)
+            throw new InvalidOperationException("The pyramid is empty, so nobody can be drawn from it.");
+        if (Array.Find(filled, row => !double.IsFinite(row.AgeTo)) is { } open)
+        {
+            throw new InvalidOperationException(
+                Say(
+                    $"The class from age {open.AgeFrom} is open, so no age can be drawn in it. Give it an end with closeAt."
+                )
+            );
+        }
+        double total = 0;
+        var starts = new Edges(Array.ConvertAll(filled, row => (total += row.Count) - row.Count));
+        return Population.Create(
+            count,
+            _ =>
+            {
+                PyramidClass<T> row = filled[starts.Rank(rng.NextDouble() * total) - 1];
+                return (rng.Uniform(row.AgeFrom, row.AgeTo), row.Group);
+            },
+            date
+        );
+    }
+
+    /// <summary>Total, classes and groups.</summary>
+    public override string ToString() =>
+        Say(
+            $"Pyramid of {Total:N0} in {classes.DistinctBy(row => row.AgeFrom).Count()} age classes and {classes.DistinctBy(row => row.Group).Count()} groups"
+        );
+}
+
+/// <summary>Counts of a population by age.</summary>
+public static class Pyramid
+{
+    /// <summary>The pyramid at the population's date. The last edge may be infinite; ages outside the edges are in no class.</summary>
+    public static Pyramid<TGroup> Of<T, TGroup>(
+        Population<T> population,
+        IEnumerable<double> ageEdges,
+        Func<T, TGroup> groupOf
+    ) => Over(population, [population.Date], ageEdges, groupOf)[0];
+
+    /// <summary>A pyramid for each date, all with the same groups: those of anyone who ever lived. The dates must increase.</summary>
+    public static IReadOnlyList<Pyramid<TGroup>> Over<T, TGroup>(
+        Population<T> population,
+        IEnumerable<double> dates,
+        IEnumerable<double> ageEdges,
+        Func<T, TGroup> groupOf
+    )
+    {
+        (Edges grid, Edges ages) = (population.Grid(dates, needsTraits: true), Grouping.Classes(ageEdges, "age edges"));
+        int width = ages.Count + 1; // By rank, so that those outside the edges have a place too.
+        Dictionary<GroupKey<TGroup>, int[]>[] parts = population.InParts(
+            () => new Dictionary<GroupKey<TGroup>, int[]>(),
+            (block, part) =>
+            {
+                for (int row = 0; row < block.Count; row++)
+                {
+                    foreach (SpellRecord<T> spell in block.SpellsOf(row))
+                    {
+                        var key = new GroupKey<TGroup>(groupOf(spell.Traits));
+                        int[] counts = part.GetValueOrDefault(key) ?? (part[key] = new int[grid.Count * width]);
+                        for (int date = grid.RankBelow(spell.From), end = grid.RankBelow(spell.To); date < end; date++)
+                            counts[(date * width) + ages.Rank(block.Births[row], grid[date])]++;
+                    }
+                }
+            }
+        );
+
+        TGroup[] groups = Grouping.Ordered(parts.SelectMany(part => part.Keys));
+        return
+        [
+            .. Enumerable
+                .Range(0, grid.Count)
+                .Select(date => new Pyramid<TGroup>(
+                    from age in Enumerable.Range(0, ages.Count - 1)
+                    from key in groups.Select(value => new GroupKey<TGroup>(value))
+                    select new PyramidClass<TGroup>(
+                        ages[age],
+                        ages[age + 1],
+                        key.Value,
+                        parts.Sum(part => part.GetValueOrDefault(key)?[(date * width) + age + 1] ?? 0)
+                    )
+                )),
+        ];
+    }
+
+    /// <summary>Everyone present at the population's date who is aged [from, to).</summary>
+    public static IEnumerable<Individual<T>> LivingAged<T>(this Population<T> population, double from, double to)
+    {
+        Edges ages = Grouping.Classes([from, to], "age edges");
+        return population.Living().Where(individual => ages.Rank(individual.Birth, individual.Time) == 1);
+    }
+}

@@ -1,0 +1,43 @@
+namespace PopSim;
+
+/// <summary>One spell of a stored life, on [From, To). The label says what ended it, where <c>To</c> is finite.</summary>
+internal readonly record struct SpellRecord<T>(
+    double From,
+    double To,
+    T Traits,
+    ushort Label,
+    bool IsFirst,
+    bool IsLast
+);
+
+/// <summary>Goes through a stored life's spells, from its entry on, without allocating.</summary>
+internal ref struct SpellWalk<T>(LifeBlock<T> block, int row)
+{
+    private readonly ReadOnlySpan<Change<T>> changes = block.ChangesOf(row);
+    private int next;
+
+    public SpellRecord<T> Current { get; private set; }
+
+    public readonly SpellWalk<T> GetEnumerator() => this;
+
+    [MethodImpl(AggressiveInlining)]
+    public bool MoveNext()
+    {
+        if (next > changes.Length)
+            return false;
+        double from = next == 0 ? block.Entry(row) : changes[next - 1].Time;
+        Current =
+            next < changes.Length
+                ? new SpellRecord<T>(
+                    from,
+                    changes[next].Time,
+                    changes[next].Before,
+                    changes[next].Label,
+                    next == 0,
+                    false
+                )
+                : new SpellRecord<T>(from, block.End(row), block.Traits[row], block.Causes?[row] ?? 0, next == 0, true);
+        next++;
+        return true;
+    }
+}

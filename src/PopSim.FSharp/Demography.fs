@@ -1,0 +1,94 @@
+namespace PopSim.FSharp
+
+open MathNet.Numerics.LinearAlgebra
+open PopSim
+
+/// Counts by age class and group. Classes are [from, to), and the last edge may be infinity.
+[<RequireQualifiedAccess>]
+module Pyramid =
+    /// The pyramid at the population's date, grouped by any function of the traits.
+    let ofPopulation (ageEdges: seq<float>) (groupOf: 'T -> 'Group) (population: Population<'T>) : Pyramid<'Group> =
+        Pyramid.Of<'T, 'Group>(population, ageEdges, groupOf)
+
+    /// A pyramid for each date, all with the same groups. The dates must increase.
+    let over
+        (dates: seq<float>)
+        (ageEdges: seq<float>)
+        (groupOf: 'T -> 'Group)
+        (population: Population<'T>)
+        : Pyramid<'Group> list =
+        List.ofSeq (Pyramid.Over<'T, 'Group>(population, dates, ageEdges, groupOf))
+
+    /// Reads columns age and count, and one for each field of the traits.
+    let read<'T> (path: string) : Pyramid<'T> = PyramidFile.Read<'T> path
+
+    /// As read, with other column names or a choice of rows.
+    let readWith<'T> (options: ReadOptions) (path: string) : Pyramid<'T> = PyramidFile.Read<'T>(path, options)
+
+    /// The same pyramid with its open classes ending at the given age.
+    let closeAt (age: float) (pyramid: Pyramid<'T>) : Pyramid<'T> = pyramid.CloseAt age
+
+    /// A population at the given date: each draws a class in proportion to its count, then an age uniformly within it.
+    let sampleAt (date: float) (rng: Rng) (count: int) (pyramid: Pyramid<'T>) : Population<'T> =
+        pyramid.Sample(rng, count, date)
+
+    /// As sampleAt, at date 0.
+    let sample (rng: Rng) (count: int) (pyramid: Pyramid<'T>) : Population<'T> = sampleAt 0.0 rng count pyramid
+
+/// Deaths, exits and exact exposures on a grid of cells [from, to). Exposure stops at the population's date.
+[<RequireQualifiedAccess>]
+module Lexis =
+    /// By age and period.
+    let byPeriod (ageEdges: seq<float>) (periodEdges: seq<float>) (population: Population<'T>) : LexisTable =
+        Lexis.ByPeriod(population, ageEdges, periodEdges)
+
+    /// By age, period and group. Someone whose traits change counts in each group while in it.
+    let byPeriodAndGroup
+        (ageEdges: seq<float>)
+        (periodEdges: seq<float>)
+        (groupOf: 'T -> 'Group)
+        (population: Population<'T>)
+        : LexisTables<'Group> =
+        Lexis.ByPeriod<'T, 'Group>(population, ageEdges, periodEdges, groupOf)
+
+    /// By age and date of birth.
+    let byCohort (ageEdges: seq<float>) (birthEdges: seq<float>) (population: Population<'T>) : LexisTable =
+        Lexis.ByCohort(population, ageEdges, birthEdges)
+
+    /// By age, date of birth and group.
+    let byCohortAndGroup
+        (ageEdges: seq<float>)
+        (birthEdges: seq<float>)
+        (groupOf: 'T -> 'Group)
+        (population: Population<'T>)
+        : LexisTables<'Group> =
+        Lexis.ByCohort<'T, 'Group>(population, ageEdges, birthEdges, groupOf)
+
+/// Life tables. The last class is open.
+[<RequireQualifiedAccess>]
+module LifeTable =
+    /// The table of a hazard on one clock, with a class starting at each age.
+    let ofHazard (ages: seq<float>) (hazard: Hazard) : LifeTableRow list = List.ofSeq (LifeTable.Of(hazard, ages))
+
+    /// The table of observed central rates, with all columns pooled.
+    let ofLexis (table: LexisTable) : LifeTableRow list = List.ofSeq (LifeTable.Of table)
+
+/// log m(x, t) = alpha(x) + beta(x) · kappa(t), fitted to Poisson deaths and forecast as a random walk with drift.
+[<RequireQualifiedAccess>]
+module LeeCarter =
+    /// Fits matrices with a row for each age and a column for each year.
+    let fit (ages: seq<float>) (years: seq<float>) (deaths: Matrix<float>) (exposure: Matrix<float>) : LeeCarter =
+        LeeCarter.Fit(ages, years, deaths, exposure)
+
+    /// Fits (deaths, exposure) of several groups that share one period index.
+    let fitGroups (ages: seq<float>) (years: seq<float>) (groups: seq<Matrix<float> * Matrix<float>>) : LeeCarter list =
+        List.ofSeq (LeeCarter.FitGroups(ages, years, Tuples.toStructs groups))
+
+    /// The period index over the next periods, on its drift.
+    let centralIndex (periods: int) (fitted: LeeCarter) : float[] = fitted.CentralIndex periods
+
+    /// One random path of the period index over the next periods.
+    let randomIndex (rng: Rng) (periods: int) (fitted: LeeCarter) : float[] = fitted.RandomIndex(rng, periods)
+
+    /// Mortality by age and calendar year under a path of the index. Give groups fitted together the same path.
+    let forecast (index: seq<float>) (fitted: LeeCarter) : Hazard = fitted.Forecast index
