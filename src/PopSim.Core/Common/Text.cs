@@ -10,6 +10,10 @@ internal static class Text
     public static string Quoted(IEnumerable<string> names) =>
         names.Any() ? string.Join(", ", names.Select(name => $"'{name}'")) : "none";
 
+    /// <summary>The first items, each on an indented line of its own.</summary>
+    public static string Lines<TItem>(IReadOnlyCollection<TItem> items) =>
+        string.Concat(items.Take(20).Select(item => $"\n  {item}")) + (items.Count > 20 ? "\n  …" : "");
+
     /// <summary>A user's value on one short line.</summary>
     public static string Brief(object? value)
     {

@@ -19,6 +19,10 @@ public sealed class EventCount
 
     /// <summary>Name and counts.</summary>
     public override string ToString() => Say($"{Name}: {Accepted:N0} of {Proposed:N0} proposed");
+
+    internal static EventCount Named(IReadOnlyList<EventCount> events, string name) =>
+        events.FirstOrDefault(count => count.Name == name)
+        ?? throw new ArgumentException($"The model has no event '{name}'. It has {Quoted(events.Select(count => count.Name))}.");
 }
 
 /// <summary>How a run was made, and what it cost.</summary>
@@ -48,17 +52,12 @@ public sealed class RunLog
     public IReadOnlyList<EventCount> Events { get; }
 
     /// <summary>The counts of the named event or action.</summary>
-    public EventCount this[string name] =>
-        Events.FirstOrDefault(count => count.Name == name)
-        ?? throw new ArgumentException(
-            $"The model has no event '{name}'. It has {Quoted(Events.Select(count => count.Name))}."
-        );
+    public EventCount this[string name] => EventCount.Named(Events, name);
 
     /// <summary>Engine, seed and duration, then a line for each of the first events.</summary>
     public override string ToString() =>
         Say(
             $"{Engine} engine, {Threads} thread{(Threads == 1 ? "" : "s")}, seed {Seed}, {Duration.TotalSeconds:0.000} s"
         )
-        + string.Concat(Events.Take(20).Select(count => $"\n  {count}"))
-        + (Events.Count > 20 ? "\n  …" : "");
+        + Lines(Events);
 }

@@ -12,7 +12,7 @@ internal sealed class RunPlan<T>
     {
         Population = settings.KeepsHistory ? start : start.WithoutHistory();
         (Model, Start, Horizon, KeepsHistory) = (model, start.Date, settings.Horizon, settings.KeepsHistory);
-        Seed = settings.Seed ?? Random.Shared.Next();
+        Seed = settings.Seed!.Value;
         Threads = settings.Threads ?? Environment.ProcessorCount;
         Key = Keys.OfRun(Seed, Start);
         Watchdog = new Watchdog(settings, start.Count, int.MaxValue - 1 - start.Provenance.NextId);

@@ -81,7 +81,7 @@ public sealed class Simulation<T>
     {
         long began = Stopwatch.GetTimestamp();
         Engine engine = ChooseEngine();
-        var plan = new RunPlan<T>(start, model, settings);
+        var plan = new RunPlan<T>(start, model, Ambient.Complete(settings));
         Outcome<T> outcome = engine switch
         {
             Engine.Lifelines => new LifelinesEngine<T>(plan).Run(),

@@ -6,7 +6,7 @@ internal sealed class LimitFault(string message) : Exception(message)
     public static LimitFault Memory() =>
         new(
             "The run has reached the limit of this machine's memory. If the model is meant to be this large, turn the "
-                + "history of traits off, or set maxIndividuals to lift this guard; otherwise look for a rate that explodes."
+                + "history of traits off or set maxIndividuals to lift this guard, or record counts on a grid; otherwise look for a rate that explodes."
         );
 
     public static LimitFault Precision() =>

@@ -122,6 +122,11 @@ public readonly partial struct Hazard
         return NextEvent(origins, from, until, ref stream);
     }
 
+    /// <summary>Thins a candidate that <see cref="NextCandidate"/> drew under the given bound.</summary>
+    [MethodImpl(AggressiveInlining)]
+    internal bool Keeps(in Origins origins, double time, double bound, ref RandomStream stream) =>
+        bound == 0 || stream.NextDouble() * bound < RateFault.Checked(At(origins, time), bound);
+
     /// <summary>Field by field, since the runtime copies a whole struct with a reference in it slowly.</summary>
     [MethodImpl(AggressiveInlining)]
     internal void CopyTo(ref Hazard target)

@@ -21,6 +21,14 @@ internal sealed class RateFault(string message) : InvalidOperationException(mess
         return scale;
     }
 
+    [MethodImpl(AggressiveInlining)]
+    public static double CheckedFinite(double rate)
+    {
+        if (!(rate >= 0 && rate < double.PositiveInfinity))
+            ThrowNotFinite(rate);
+        return rate;
+    }
+
     public static RateFault Unbounded(in Hazard hazard) =>
         new(
             $"The hazard {hazard} is infinite here, so it cannot be thinned. A Weibull shape below 1 is infinite at zero: "
@@ -39,6 +47,9 @@ internal sealed class RateFault(string message) : InvalidOperationException(mess
     [DoesNotReturn]
     private static void ThrowScale(double scale) =>
         throw new RateFault(Say($"The factor from scaledBy is {scale}. {Cure(scale)}"));
+
+    [DoesNotReturn]
+    private static void ThrowNotFinite(double rate) => throw new RateFault(Say($"The rate, or its bound, is {rate}. {Cure(rate)}"));
 
     private static string Cure(double value) =>
         double.IsNaN(value) ? "Look for 0/0, or the logarithm or root of a negative number."

@@ -50,10 +50,7 @@ public sealed class Model<T>
             if (part.Name == Model.MaxAgeCause && part is not MaxAgePart<T>)
                 throw ModelException.In(part.Name, "has the name kept for deaths at the maximum age. Choose another.");
             if (!names.Add(part.Name))
-                throw ModelException.In(
-                    part.Name,
-                    "appears twice in the model. Remove one, or give each its own name."
-                );
+                throw ModelException.Twice(part.Name);
         }
 
         Events = Indexed<ModelEvent<T>>();
@@ -99,8 +96,7 @@ public sealed class Model<T>
     /// <summary>One line for each of the first parts.</summary>
     public override string ToString() =>
         Say($"Model of {parts.Length} part{(parts.Length == 1 ? "" : "s")}")
-        + string.Concat(parts.Take(20).Select(part => $"\n  {part}"))
-        + (parts.Length > 20 ? "\n  …" : "");
+        + Lines(parts);
 
     private (int Index, TPart Part)[] Indexed<TPart>()
         where TPart : ModelPart<T> =>

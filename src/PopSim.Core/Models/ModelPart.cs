@@ -5,9 +5,7 @@ namespace PopSim;
 public abstract class ModelPart<T>
 {
     private protected ModelPart(string name) =>
-        Name = string.IsNullOrWhiteSpace(name)
-            ? throw new ModelException("An event or action has no name. Give it one: results and errors refer to it.")
-            : name;
+        Name = ModelException.Named(name);
 
     /// <summary>The name under which results and errors refer to it.</summary>
     public string Name { get; }

@@ -163,15 +163,8 @@ internal sealed class HazardClock<T> : Clock<T>
         for (int i = 0; i < chosen.Length; i++)
         {
             int lane = Lanes.Current = chosen[i];
-            double bound = bounds[lane];
-            accepted = MoveForward(
-                chosen,
-                i,
-                accepted,
-                bound == 0
-                    || Streams[lane].NextDouble() * bound
-                        < RateFault.Checked(hazards[lane].At(Lanes.Lives[lane].Origins, Lanes.Lives[lane].Time), bound)
-            );
+            ref Individual<T> life = ref Lanes.Lives[lane];
+            accepted = MoveForward(chosen, i, accepted, hazards[lane].Keeps(life.Origins, life.Time, bounds[lane], ref Streams[lane]));
         }
         return accepted;
     }

@@ -64,11 +64,7 @@ internal sealed partial class LifelineWorker<T>
                 Meter.Stall();
             Now = arrivals.Time;
             Meter.Candidate();
-            if (
-                bound == 0
-                || arrivals.Stream.NextDouble() * bound
-                    < RateFault.Checked(arrivals.Hazard.At(default(Origins), Now), bound)
-            )
+            if (arrivals.Hazard.Keeps(default, Now, bound, ref arrivals.Stream))
                 dates.Add(Now);
             else
                 Steps[arrivals.Part].Rejected++;

@@ -3,12 +3,10 @@ namespace PopSim;
 // Everything that is not random: dated entries, maxAge, actions and triggers, in the order that the manual promises.
 internal abstract partial class OneClockEngine<T>
 {
-    private const int MostFiringsAtOnce = 10_000;
-
     private readonly DateQueue<(int Block, int Row)> entries = new();
     private readonly DateQueue<(int Slot, int Id)> oldest = new();
     private readonly DateQueue<(int Slot, int Id, int Action)> birthdays = new();
-    private readonly bool[] armed; // For each trigger: its condition has been false since it last fired.
+    private readonly Triggers triggers;
     private readonly bool watchesCensus;
     private int datedAction;
 
@@ -38,7 +36,7 @@ internal abstract partial class OneClockEngine<T>
                 ActAtAge(birthdays.Take());
             else if (NextActionDate <= Now)
                 ActAtDate(Plan.Model.DatedActions[datedAction++]);
-            else if (!FireTrigger(++firings))
+            else if (!triggers.FireOne(ref firings))
                 break;
             Meter.Other();
         }
@@ -139,41 +137,13 @@ internal abstract partial class OneClockEngine<T>
             Edit(action.Index, action.Part.Action);
     }
 
-    /// <summary>Arms the triggers whose conditions are false, and returns the first that is ready to fire, or -1.</summary>
-    private int ReadTriggers()
+    private bool Holds(int trigger)
     {
-        (int Index, Trigger<T> Part)[] triggers = Plan.Model.Triggers;
-        int first = -1;
-        for (int i = 0; i < triggers.Length; i++)
-        {
-            Blamed = triggers[i].Index;
-            if (!triggers[i].Part.Condition(Census))
-                armed[i] = true;
-            else if (armed[i] && first < 0)
-                first = i;
-        }
-        return first;
+        (Blamed, Trigger<T> part) = Plan.Model.Triggers[trigger];
+        return part.Condition(Census);
     }
 
-    private bool FireTrigger(int firing)
-    {
-        (int Index, Trigger<T> Part)[] triggers = Plan.Model.Triggers;
-        int first = ReadTriggers();
-        if (first < 0)
-            return false;
-        (armed[first], Blamed) = (false, triggers[first].Index);
-        if (firing > MostFiringsAtOnce)
-        {
-            throw new LimitFault(
-                Say(
-                    $"Triggers have passed the limit of {MostFiringsAtOnce:N0} firings at one instant, so they keep setting each "
-                ) + "other off. Change their actions or conditions so that the loop ends."
-            );
-        }
-        Edit(triggers[first].Index, triggers[first].Part.Action);
-        ReadTriggers(); // Before anything else can make a condition true again, unseen.
-        return true;
-    }
+    private void Fire(int trigger) => Edit(Plan.Model.Triggers[trigger].Index, Plan.Model.Triggers[trigger].Part.Action);
 
     private void Edit(int part, Action<Rng, PopulationEditor<T>> action)
     {

@@ -1,0 +1,182 @@
+namespace PopSim;
+
+/// <summary>A way to move the counts forward between dated actions.</summary>
+internal abstract class Stepper(CountRunner runner)
+{
+    protected readonly CountRunner Runner = runner;
+    protected readonly Jump[] Jumps = runner.Jumps;
+
+    /// <summary>Moves to <paramref name="due"/>, or to where a trigger or a stopping rule needs a look.</summary>
+    public abstract void Advance(double due);
+
+    /// <summary>The jump whose stretch of the cumulative weights holds a uniform point.</summary>
+    [MethodImpl(AggressiveInlining)]
+    protected Jump Choose(double total)
+    {
+        double target = Runner.Stream.NextDouble() * total;
+        int chosen = 0;
+        while (target >= Jumps[chosen].Cumulative) chosen++;
+        return Jumps[chosen];
+    }
+}
+
+/// <summary>One transition during a run.</summary>
+internal sealed class Jump(Transition transition, int index)
+{
+    public readonly int Index = index;
+    public readonly Transition Transition = transition;
+    public readonly (int Species, double Amount)[] Changes = Array.ConvertAll(transition.Of.Changes, change => (change.Species.Index, (double)change.Amount));
+    public readonly Func<CountView, double>? ByState = transition.Of.ByState;
+    public readonly Func<CountView, double, double>? ByTime = transition.Of.ByTime;
+    public readonly Hazard Season = transition.Of.Season ?? Hazard.Constant(1);
+
+    /// <summary>The value of <see cref="ByState"/> for the current counts.</summary>
+    public double Factor = double.PositiveInfinity;
+    public double SeasonBound = 1;
+    public double Cumulative;
+    public long Accepted;
+    public long Rejected;
+
+    public bool DependsOnTime => ByTime is not null || !Season.IsConstant;
+
+    [MethodImpl(AggressiveInlining)]
+    public double Refresh(CountView view) => ByState is { } factor ? Factor = RateFault.CheckedFinite(factor(view)) : Factor;
+
+    /// <summary>The rate at a date, once <see cref="Refresh"/> has seen the current counts.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public double RateAt(CountView view, double time) =>
+        Factor == 0 ? 0
+        : ByTime is { } rate ? RateFault.Checked(RateFault.CheckedFinite(rate(view, time)), Factor)
+        : Factor * Season.At(default(Origins), time);
+}
+
+/// <summary>What every method shares: the counts, their record, actions, limits and errors.</summary>
+internal sealed class CountRunner
+{
+    public readonly CountView View;
+    public readonly Jump[] Jumps;
+
+    /// <summary>Whether each jump must be followed by a look at triggers and stopping rules.</summary>
+    public readonly bool Watches;
+    public RandomStream Stream;
+    public Meter Meter;
+    public double Now;
+
+    /// <summary>The jump to blame for an exception, or -1 for the rule in hand.</summary>
+    public int Blamed = -1;
+
+    private readonly CountPlan plan;
+    private readonly Watchdog watchdog;
+    private readonly PathRecorder recorder;
+    private readonly Triggers triggers;
+    private readonly Dictionary<CountRule, long> firings = [];
+    private readonly ulong key;
+    private Rng? rng;
+    private CountRule? rule;
+    private int datedAction;
+    private bool stopped;
+
+    public CountRunner(CountPlan plan)
+    {
+        (this.plan, View, Now, key) = (plan, new CountView(plan.Start), plan.Start.Date, Keys.OfRun(plan.Settings.Seed!.Value, plan.Start.Date));
+        (Jumps, Stream, watchdog) = ([.. plan.Model.Transitions.Select((transition, index) => new Jump(transition, index))], new RandomStream(key), new Watchdog(plan.Settings, 0, 0));
+        (Meter, recorder, Watches) = (new Meter(watchdog), new PathRecorder(plan.Start.All, View, plan.Grid), plan.Model.Triggers.Length + plan.Model.Stops.Length > 0);
+        triggers = new Triggers(
+            Array.ConvertAll(plan.Model.Triggers, trigger => !plan.Start.Provenance.HasFired(trigger.Name, 0)),
+            trigger => (rule = plan.Model.Triggers[trigger]).Condition!(View),
+            trigger => Act(plan.Model.Triggers[trigger]));
+        foreach (Species species in plan.Start.All) CountState.Checked(species, View[species], plan.Method.AllowsFractions);
+        foreach (Transition transition in plan.Model.Transitions)
+        {
+            if (Array.Find(transition.Of.Changes, change => !plan.Start.All.Contains(change.Species)).Species is { } missing)
+                throw ModelException.In(transition.Name, $"changes '{missing}', which the starting counts lack. Give it a count, even of 0.");
+        }
+    }
+
+    public RunSettings Settings => plan.Settings;
+
+    private double NextActionDate => datedAction < plan.Model.DatedActions.Length ? plan.Model.DatedActions[datedAction].Time!.Value : double.PositiveInfinity;
+
+    public CountPath Run()
+    {
+        Stepper stepper = plan.Method.Create(this);
+        try
+        {
+            while (NextActionDate < Now) datedAction++;
+            for (Settle(); !stopped && Now < Settings.Horizon; Settle()) stepper.Advance(Math.Min(NextActionDate, Settings.Horizon));
+            recorder.Leave(Now, Math.BitIncrement(Now));
+            Meter.Flush();
+        }
+        catch (Exception error) when (Blame.Applies(error, watchdog.Cancellation))
+        {
+            throw Blame.For(error, Blamed >= 0 ? Jumps[Blamed].Transition.Name : rule?.Name, Now, $" with counts {Snapshot().ToString().Split(": ", 2)[1]}");
+        }
+        watchdog.Report(1);
+        return new CountPath(plan, recorder, Snapshot(), stopped,
+        [
+            .. Jumps.Select(jump => new EventCount(jump.Transition.Name, jump.Accepted + jump.Rejected, jump.Accepted)),
+            .. plan.Model.DatedActions.Concat(plan.Model.Triggers).Select(known => new EventCount(known.Name, firings.GetValueOrDefault(known), firings.GetValueOrDefault(known))),
+        ]);
+    }
+
+    /// <summary>Moves the clock with the counts unchanged.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void MoveTo(double time)
+    {
+        if (time > recorder.Next) recorder.Leave(Now, time);
+        if (time == Now) Meter.Stall();
+        Now = time;
+        if (Meter.Candidate()) watchdog.Report(0.99 * (Now - Settings.Start) / (Settings.Horizon - Settings.Start));
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public void Apply(Jump jump)
+    {
+        jump.Accepted++;
+        double[] values = View.Values;
+        foreach ((int species, double amount) in jump.Changes)
+        {
+            double count = values[species] + amount;
+            if (!(count >= 0 && count <= CountState.Largest)) throw OutOfRange(jump, species, count);
+            values[species] = count;
+        }
+    }
+
+    public RateFault OutOfRange(Jump jump, int species, double count)
+    {
+        Blamed = jump.Index;
+        return new RateFault(Say($"The jump would make '{Array.Find(plan.Start.All, known => known.Index == species)}' {count}. ") + (count < 0
+            ? "Make its rate zero wherever there is too little to take."
+            : "Counts overflow at 9e15: look for growth that nothing holds back."));
+    }
+
+    private void Settle()
+    {
+        (Blamed, int atOnce) = (-1, 0);
+        while (NextActionDate <= Now)
+        {
+            CountRule action = plan.Model.DatedActions[datedAction++];
+            if (Now != Settings.Start || !plan.Start.Provenance.HasFired(action.Name, Now)) Act(action);
+        }
+        while (triggers.FireOne(ref atOnce)) Meter.Other();
+        foreach (CountRule stop in plan.Model.Stops) stopped = stopped || (rule = stop).Condition!(View);
+    }
+
+    private void Act(CountRule action)
+    {
+        long earlier = firings.GetValueOrDefault(rule = action);
+        firings[action] = earlier + 1;
+        (rng ??= new Rng(0)).Rekey(Keys.Offset(key + Keys.Of(action.Name), earlier));
+        action.Action!(rng, new CountEditor(View, plan.Method.AllowsFractions) { Time = Now });
+    }
+
+    private CountState Snapshot() => new(plan.Start.All, Array.ConvertAll(plan.Start.All, species => View[species]), new Provenance(Now)
+    {
+        Actions =
+        [
+            .. plan.Start.Provenance.Actions,
+            .. firings.Keys.Where(fired => fired.Time is not null).Select(fired => new ActionInForce(fired.Name, fired.Time!.Value, fired.Time.Value, fired.Time.Value)),
+            .. plan.Model.Triggers.Select(trigger => new ActionInForce(trigger.Name, 0, Settings.Start, Now)),
+        ],
+    });
+}

@@ -1,0 +1,37 @@
+namespace PopSim;
+
+/// <summary>Poisson processes on [from, to). A hazard is read over time, and one made from a function brings its bound.</summary>
+public static class PointProcess
+{
+    /// <summary>The dates of a Poisson process, in order. A constant hazard gives a homogeneous one.</summary>
+    public static double[] Poisson(Rng rng, Hazard rate, double from, double to)
+    {
+        rate.RequireOneClock("give a curve on one clock");
+        var watchdog = new Watchdog(new RunSettings(Require.Finite(from, "The start"), to), 0, int.MaxValue);
+        (var meter, var stream, var dates, double now) = (new Meter(watchdog), new RandomStream((ulong)rng.NextInt64()), new List<double>(), from);
+        try
+        {
+            for (double next; (next = rate.NextCandidate(default, now, to, ref stream, out double bound)) < to;)
+            {
+                if (next == now) meter.Stall();
+                meter.Candidate();
+                if (!rate.Keeps(default, now = next, bound, ref stream)) continue;
+                meter.NewLife();
+                dates.Add(now);
+            }
+        }
+        catch (Exception error) when (Blame.Applies(error, CancellationToken.None))
+        {
+            throw Blame.For(error, null, now, null);
+        }
+        return [.. dates];
+    }
+
+    /// <summary>Independent Poisson processes merged in order of date, each point with the number of its component.</summary>
+    public static (double Time, int Component)[] Multivariate(Rng rng, IEnumerable<Hazard> rates, double from, double to) =>
+        [.. rates.SelectMany((rate, component) => Poisson(rng, rate, from, to).Select(time => (time, component))).Order()];
+
+    /// <summary>A Poisson process with a mark for each point, drawn from a kernel given its date.</summary>
+    public static (double Time, TMark Mark)[] Marked<TMark>(Rng rng, Hazard rate, Func<Rng, double, TMark> mark, double from, double to) =>
+        Array.ConvertAll(Poisson(rng, rate, from, to), time => (time, mark(rng, time)));
+}

@@ -1,0 +1,76 @@
+namespace PopSim;
+
+/// <summary>
+/// Candidates arrive at the sum of the bounds, and one whose rate depends on time is kept with probability rate / bound.
+/// With <c>freezes</c>, each rate as it stands serves as its own bound and nothing is rejected, which is not exact.
+/// </summary>
+internal sealed class ThinningStepper : Stepper
+{
+    private readonly bool freezes;
+    private double windowEnd = double.NegativeInfinity; // The seasons' bounds hold until this date.
+
+    public ThinningStepper(CountRunner runner, bool freezes)
+        : base(runner)
+    {
+        this.freezes = freezes;
+        if (!freezes && Array.Find(Jumps, jump => jump.ByState is null) is { } unbounded)
+            throw ModelException.In(unbounded.Transition.Name, "has a rateAt without a bound, which thinning needs. Add one, or use inversion.");
+    }
+
+    // Invariant: until the next jump or the window's end, no rate is above Factor × SeasonBound.
+    [MethodImpl(AggressiveOptimization)]
+    public override void Advance(double due)
+    {
+        (CountRunner runner, CountView view, Jump[] jumps) = (Runner, Runner.View, Jumps);
+        if (runner.Now >= windowEnd) OpenWindow();
+        double end = Math.Min(due, windowEnd);
+        do
+        {
+            double total = 0;
+            foreach (Jump jump in jumps)
+            {
+                runner.Blamed = jump.Index;
+                double factor = jump.Refresh(view);
+                jump.Cumulative = total += freezes ? jump.RateAt(view, runner.Now) : factor * jump.SeasonBound;
+            }
+            if (!(total < double.PositiveInfinity)) throw LimitFault.Precision();
+
+            while (true)
+            {
+                double candidate = runner.Now + (runner.Stream.NextExponential() / total);
+                if (!(candidate < end))
+                {
+                    runner.MoveTo(end);
+                    return;
+                }
+                Jump chosen = Choose(total);
+                runner.MoveTo(candidate);
+                if (!chosen.DependsOnTime || freezes || Keeps(chosen))
+                {
+                    runner.Apply(chosen);
+                    break;
+                }
+            }
+        } while (!runner.Watches);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private bool Keeps(Jump jump)
+    {
+        Runner.Blamed = jump.Index;
+        double bound = jump.Factor * jump.SeasonBound;
+        if (Runner.Stream.NextDouble() * bound < RateFault.Checked(jump.RateAt(Runner.View, Runner.Now), bound)) return true;
+        jump.Rejected++;
+        return false;
+    }
+
+    private void OpenWindow()
+    {
+        windowEnd = Runner.Settings.Horizon;
+        foreach (Jump jump in freezes ? [] : Jumps)
+        {
+            Runner.Blamed = jump.Index;
+            jump.SeasonBound = Envelope.Window(jump.Season, default, Runner.Now, windowEnd, scaled: true, out windowEnd);
+        }
+    }
+}

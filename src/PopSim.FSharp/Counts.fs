@@ -1,0 +1,120 @@
+namespace PopSim.FSharp
+
+open System
+open System.Threading
+open PopSim
+
+/// The keywords of transition { }.
+[<Sealed>]
+type TransitionBuilder internal (name: string) =
+    /// Starts the transition.
+    member _.Yield(_: unit) : Transition = Transition name
+
+    /// Finishes the transition.
+    member _.Run(transition: Transition) : CountPart = transition
+
+    /// The jump adds this amount, which may be negative, to the species.
+    [<CustomOperation "change">]
+    member _.Change(transition: Transition, species: Species, amount: int) : Transition = transition.Change(species, amount)
+
+    /// A rate for the whole population that depends on the counts alone. No bound is needed.
+    [<CustomOperation "rate">]
+    member _.Rate(transition: Transition, rate: Func<CountView, float>) : Transition = transition.Rate rate
+
+    /// Multiplies the rate before it by a hazard, read over time. No bound is needed.
+    [<CustomOperation "times">]
+    member _.Times(transition: Transition, hazard: Hazard) : Transition = transition.Times hazard
+
+    /// Any rate, given the counts and the time. Thinning needs a bound after it.
+    [<CustomOperation "rateAt">]
+    member _.RateAt(transition: Transition, rate: Func<CountView, float, float>) : Transition = transition.RateAt rate
+
+    /// A bound on the rateAt before it, for as long as the counts stay as they are.
+    [<CustomOperation "bound">]
+    member _.Bound(transition: Transition, bound: Func<CountView, float>) : Transition = transition.Bound bound
+
+/// Gathers transitions and actions. It only yields, so if, for and yield! work inside it.
+[<Sealed>]
+type CountModelBuilder internal () =
+    inherit PartsBuilder()
+
+    /// One transition or action.
+    member _.Yield(part: CountPart) : CountPart list = [ part ]
+
+    /// Several transitions or actions.
+    member _.YieldFrom(parts: seq<CountPart>) : CountPart list = List.ofSeq parts
+
+    /// Everything in another model.
+    member _.YieldFrom(model: CountModel) : CountPart list = List.ofSeq (model.Parts())
+
+    /// Checks the finished model.
+    member _.Run(parts: CountPart list) : CountModel = CountModel.Create parts
+
+/// Holds the builders of jump processes.
+[<AutoOpen>]
+module CountExpressions =
+    /// A jump process on counts: counts { transition "birth" { change X 1; rate (fun x -> 0.2 * x[X]) } }.
+    let counts: CountModelBuilder = CountModelBuilder()
+
+    /// A named jump of the counts, with its rate.
+    let transition (name: string) : TransitionBuilder = TransitionBuilder name
+
+/// From counts to a path: Counts.init [ X, 10 ] |> Counts.until 100.0 model |> Counts.run.
+[<RequireQualifiedAccess>]
+module Counts =
+    /// Edits the counts once, if the date lies in [start, horizon].
+    let at (name: string) (time: float) (action: Rng -> CountEditor -> unit) : CountPart = CountModel.At(name, time, action)
+
+    /// Edits the counts each time the condition turns from false to true, and at the start if it holds there.
+    let whenever (name: string) (condition: CountView -> bool) (action: Rng -> CountEditor -> unit) : CountPart =
+        CountModel.Whenever(name, condition, action)
+
+    /// Ends the run as soon as the condition holds.
+    let stopWhen (condition: CountView -> bool) : CountPart = CountModel.StopWhen condition
+
+    /// Every species of the model with its count, at the given date.
+    let initAt (date: float) (counts: seq<Species * float>) : CountState = CountState(Tuples.toStructs counts, date)
+
+    /// Every species of the model with its count, at date 0.
+    let init (counts: seq<Species * float>) : CountState = initAt 0.0 counts
+
+    /// A simulation from the counts' date to the horizon, which is a date and not a length.
+    let until (horizon: float) (model: CountModel) (start: CountState) : CountSimulation = CountSimulation.Create(start, model, horizon)
+
+    /// Fixes the result. Without a seed, each run draws one and reports it.
+    let seed (seed: int) (simulation: CountSimulation) : CountSimulation = simulation.WithSeed seed
+
+    /// Picks the method; by default, CountMethod.Thinning.
+    let method (method: CountMethod) (simulation: CountSimulation) : CountSimulation = simulation.WithMethod method
+
+    /// Keeps the counts only at these dates and at the end, so that memory does not grow with the jumps.
+    let grid (dates: seq<float>) (simulation: CountSimulation) : CountSimulation = simulation.WithGrid dates
+
+    /// The most candidate jumps or diffusion steps the run may take; by default 10 billion.
+    let maxCandidates (limit: int64) (simulation: CountSimulation) : CountSimulation = simulation.WithMaxCandidates limit
+
+    /// Reports the share done, rising from 0 to 1.
+    let progress (progress: IProgress<float>) (simulation: CountSimulation) : CountSimulation = simulation.WithProgress progress
+
+    /// Lets the token end the run with an OperationCanceledException.
+    let cancellation (token: CancellationToken) (simulation: CountSimulation) : CountSimulation = simulation.WithCancellation token
+
+    /// Draws one path.
+    let run (simulation: CountSimulation) : CountPath = simulation.Run()
+
+    /// One species' count at each date.
+    let series (species: Species) (dates: seq<float>) (path: CountPath) : float[] = path.Series(species, dates)
+
+/// Poisson processes on [from, until). A hazard is read over time.
+[<RequireQualifiedAccess>]
+module PointProcess =
+    /// The dates of a Poisson process, in order. A constant hazard gives a homogeneous one.
+    let poisson (rng: Rng) (from: float) (until: float) (rate: Hazard) : float[] = PointProcess.Poisson(rng, rate, from, until)
+
+    /// Independent Poisson processes merged in order of date, each point with the number of its component.
+    let multivariate (rng: Rng) (from: float) (until: float) (rates: seq<Hazard>) : (float * int)[] =
+        PointProcess.Multivariate(rng, rates, from, until) |> Tuples.ofStructs
+
+    /// A Poisson process with a mark for each point, drawn from a kernel given its date.
+    let marked (rng: Rng) (from: float) (until: float) (mark: Rng -> float -> 'Mark) (rate: Hazard) : (float * 'Mark)[] =
+        PointProcess.Marked<'Mark>(rng, rate, mark, from, until) |> Tuples.ofStructs
