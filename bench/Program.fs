@@ -1,4 +1,4 @@
-/// Usage: bench [--peer ibmpopsim.csv] [--runs N] [--structured | --plain] [workload ...]
+/// Usage: bench [--peer ibmpopsim.csv] [--runs N] [--structured | --plain] [workload ...], or bench --study NAME
 module Bench.Program
 
 open System
@@ -98,8 +98,7 @@ let private write (rows: Row list) : unit =
     File.WriteAllLines(path, "workload,form,threads,seconds,accepted,check1,check2" :: List.map line rows)
     printfn $"Every run is in {path}"
 
-[<EntryPoint>]
-let main (arguments: string[]) : int =
+let private compare (arguments: string[]) : int =
     let options = parse { Peer = None; Runs = 5; Only = []; Forms = [ Structured; Plain ] } (List.ofArray arguments)
     let peer = options.Peer |> Option.map File.ReadAllLines |> Option.defaultValue [||] |> Array.map _.Split(',')
     let chosen =
@@ -124,3 +123,15 @@ let main (arguments: string[]) : int =
     let wrong = rows |> List.collect (fun row -> faults row.Workload row.Result)
     wrong |> List.iter (eprintfn "Wrong result in %s")
     if wrong.IsEmpty then 0 else 1
+
+[<EntryPoint>]
+let main (arguments: string[]) : int =
+    match arguments with
+    | [| "--study"; name |] ->
+        match List.tryFind (fst >> (=) name) Studies.all with
+        | Some(_, study) -> study ()
+        | None ->
+            failwith $"""There is no study '{name}'. Give one of: {String.Join(", ", List.map fst Studies.all)}."""
+
+        0
+    | _ -> compare arguments

@@ -15,7 +15,8 @@ type TransitionBuilder internal (name: string) =
 
     /// The jump adds this amount, which may be negative, to the species.
     [<CustomOperation "change">]
-    member _.Change(transition: Transition, species: Species, amount: int) : Transition = transition.Change(species, amount)
+    member _.Change(transition: Transition, species: Species, amount: int) : Transition =
+        transition.Change(species, amount)
 
     /// A rate for the whole population that depends on the counts alone. No bound is needed.
     [<CustomOperation "rate">]
@@ -63,7 +64,8 @@ module CountExpressions =
 [<RequireQualifiedAccess>]
 module Counts =
     /// Edits the counts once, if the date lies in [start, horizon].
-    let at (name: string) (time: float) (action: Rng -> CountEditor -> unit) : CountPart = CountModel.At(name, time, action)
+    let at (name: string) (time: float) (action: Rng -> CountEditor -> unit) : CountPart =
+        CountModel.At(name, time, action)
 
     /// Edits the counts each time the condition turns from false to true, and at the start if it holds there.
     let whenever (name: string) (condition: CountView -> bool) (action: Rng -> CountEditor -> unit) : CountPart =
@@ -79,7 +81,8 @@ module Counts =
     let init (counts: seq<Species * float>) : CountState = initAt 0.0 counts
 
     /// A simulation from the counts' date to the horizon, which is a date and not a length.
-    let until (horizon: float) (model: CountModel) (start: CountState) : CountSimulation = CountSimulation.Create(start, model, horizon)
+    let until (horizon: float) (model: CountModel) (start: CountState) : CountSimulation =
+        CountSimulation.Create(start, model, horizon)
 
     /// Fixes the result. Without a seed, each run draws one and reports it.
     let seed (seed: int) (simulation: CountSimulation) : CountSimulation = simulation.WithSeed seed
@@ -91,13 +94,16 @@ module Counts =
     let grid (dates: seq<float>) (simulation: CountSimulation) : CountSimulation = simulation.WithGrid dates
 
     /// The most candidate jumps or diffusion steps the run may take; by default 10 billion.
-    let maxCandidates (limit: int64) (simulation: CountSimulation) : CountSimulation = simulation.WithMaxCandidates limit
+    let maxCandidates (limit: int64) (simulation: CountSimulation) : CountSimulation =
+        simulation.WithMaxCandidates limit
 
     /// Reports the share done, rising from 0 to 1.
-    let progress (progress: IProgress<float>) (simulation: CountSimulation) : CountSimulation = simulation.WithProgress progress
+    let progress (progress: IProgress<float>) (simulation: CountSimulation) : CountSimulation =
+        simulation.WithProgress progress
 
     /// Lets the token end the run with an OperationCanceledException.
-    let cancellation (token: CancellationToken) (simulation: CountSimulation) : CountSimulation = simulation.WithCancellation token
+    let cancellation (token: CancellationToken) (simulation: CountSimulation) : CountSimulation =
+        simulation.WithCancellation token
 
     /// Draws one path.
     let run (simulation: CountSimulation) : CountPath = simulation.Run()
@@ -109,12 +115,19 @@ module Counts =
 [<RequireQualifiedAccess>]
 module PointProcess =
     /// The dates of a Poisson process, in order. A constant hazard gives a homogeneous one.
-    let poisson (rng: Rng) (from: float) (until: float) (rate: Hazard) : float[] = PointProcess.Poisson(rng, rate, from, until)
+    let poisson (rng: Rng) (from: float) (until: float) (rate: Hazard) : float[] =
+        PointProcess.Poisson(rng, rate, from, until)
 
     /// Independent Poisson processes merged in order of date, each point with the number of its component.
     let multivariate (rng: Rng) (from: float) (until: float) (rates: seq<Hazard>) : (float * int)[] =
         PointProcess.Multivariate(rng, rates, from, until) |> Tuples.ofStructs
 
     /// A Poisson process with a mark for each point, drawn from a kernel given its date.
-    let marked (rng: Rng) (from: float) (until: float) (mark: Rng -> float -> 'Mark) (rate: Hazard) : (float * 'Mark)[] =
+    let marked
+        (rng: Rng)
+        (from: float)
+        (until: float)
+        (mark: Rng -> float -> 'Mark)
+        (rate: Hazard)
+        : (float * 'Mark)[] =
         PointProcess.Marked<'Mark>(rng, rate, mark, from, until) |> Tuples.ofStructs

@@ -14,8 +14,7 @@ type PartsBuilder internal () =
     member _.Delay(parts: unit -> 'Part list) : 'Part list = parts ()
 
     /// Parts for each item.
-    member _.For(items: seq<'Item>, parts: 'Item -> 'Part list) : 'Part list =
-        items |> Seq.collect parts |> List.ofSeq
+    member _.For(items: seq<'Item>, parts: 'Item -> 'Part list) : 'Part list = items |> Seq.collect parts |> List.ofSeq
 
 /// Gathers events and actions. It only yields, so if, for and yield! work inside it.
 [<Sealed>]

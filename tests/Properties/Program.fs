@@ -29,4 +29,6 @@ let private runTests arguments =
 let main arguments =
     match arguments with
     | [| "--run-away"; name; engine |] -> Guards.runAway name engine
+    | [| "--slow-job"; path |] -> EnsembleTests.slowJob path
+    | [| "--cluster-job"; path |] -> EnsembleTests.clusterJob path
     | _ -> runTests arguments

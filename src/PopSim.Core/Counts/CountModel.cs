@@ -10,7 +10,12 @@ public abstract class CountPart
 }
 
 /// <summary>A dated action has a time, a trigger a condition, and a stopping rule a condition and no action.</summary>
-internal sealed class CountRule(string name, double? time, Func<CountView, bool>? condition, Action<Rng, CountEditor>? action) : CountPart(name)
+internal sealed class CountRule(
+    string name,
+    double? time,
+    Func<CountView, bool>? condition,
+    Action<Rng, CountEditor>? action
+) : CountPart(name)
 {
     public double? Time => time;
 
@@ -18,7 +23,10 @@ internal sealed class CountRule(string name, double? time, Func<CountView, bool>
 
     public Action<Rng, CountEditor>? Action => action;
 
-    public override string ToString() => time is not null ? Say($"at '{Name}' {time}") : action is null ? Name : $"whenever '{Name}'";
+    public override string ToString() =>
+        time is not null ? Say($"at '{Name}' {time}")
+        : action is null ? Name
+        : $"whenever '{Name}'";
 }
 
 /// <summary>A checked, immutable jump process on the counts of named species.</summary>
@@ -33,7 +41,14 @@ public sealed class CountModel
         DatedActions = [.. rules.Where(rule => rule.Time is not null).OrderBy(rule => rule.Time)];
         Triggers = Array.FindAll(rules, rule => rule is { Condition: not null, Action: not null });
         Stops = Array.FindAll(rules, rule => rule.Action is null);
-        if (parts.Where(part => !Stops.Contains(part)).CountBy(part => part.Name).FirstOrDefault(name => name.Value > 1).Key is { } twice)
+        if (
+            parts
+                .Where(part => !Stops.Contains(part))
+                .CountBy(part => part.Name)
+                .FirstOrDefault(name => name.Value > 1)
+                .Key is
+            { } twice
+        )
             throw ModelException.Twice(twice);
         if (Array.Find(Transitions, transition => transition.Of is { ByState: null, ByTime: null }) is { } idle)
             throw ModelException.In(idle.Name, "has no rate. Give it rate or rateAt.");
@@ -51,16 +66,18 @@ public sealed class CountModel
     public static CountModel Create(params IEnumerable<CountPart> parts) => new([.. parts]);
 
     /// <summary>Edits the counts once, if the date lies in [start, horizon].</summary>
-    public static CountPart At(string name, double time, Action<Rng, CountEditor> action) => double.IsFinite(time)
-        ? new CountRule(name, time, null, Require.Given(action))
-        : throw ModelException.In(name, Say($"has the date {time}. Give a finite number."));
+    public static CountPart At(string name, double time, Action<Rng, CountEditor> action) =>
+        double.IsFinite(time)
+            ? new CountRule(name, time, null, Require.Given(action))
+            : throw ModelException.In(name, Say($"has the date {time}. Give a finite number."));
 
     /// <summary>Edits the counts each time the condition turns from false to true, and at the start if it holds there.</summary>
     public static CountPart Whenever(string name, Func<CountView, bool> condition, Action<Rng, CountEditor> action) =>
         new CountRule(name, null, Require.Given(condition), Require.Given(action));
 
     /// <summary>Ends the run as soon as the condition holds.</summary>
-    public static CountPart StopWhen(Func<CountView, bool> condition) => new CountRule("stopWhen", null, Require.Given(condition), null);
+    public static CountPart StopWhen(Func<CountView, bool> condition) =>
+        new CountRule("stopWhen", null, Require.Given(condition), null);
 
     /// <summary>The transitions and actions, to build a larger model from.</summary>
     public IReadOnlyList<CountPart> Parts() => parts.AsReadOnly();

@@ -9,8 +9,13 @@ public sealed class CountPath
     private readonly CountPlan plan;
     private readonly PathRecorder record;
 
-    internal CountPath(CountPlan plan, PathRecorder record, CountState final, bool stopped, IReadOnlyList<EventCount> events) =>
-        (this.plan, this.record, Final, Stopped, Events) = (plan, record, final, stopped, events);
+    internal CountPath(
+        CountPlan plan,
+        PathRecorder record,
+        CountState final,
+        bool stopped,
+        IReadOnlyList<EventCount> events
+    ) => (this.plan, this.record, Final, Stopped, Events) = (plan, record, final, stopped, events);
 
     /// <summary>The counts at the horizon, or where a stopping condition held. Start another simulation from them to resume.</summary>
     public CountState Final { get; }
@@ -33,33 +38,56 @@ public sealed class CountPath
     public IReadOnlyList<EventCount> Events { get; }
 
     /// <summary>The counts at a date of the run, or of its grid, after whatever happened at that date.</summary>
-    public CountState At(double time) => time == Final.Date
-        ? Final
-        : new CountState(Final.All, CollectionsMarshal.AsSpan(record.Values).Slice(RowAt(time) * Final.All.Length, Final.All.Length).ToArray(), Final.Provenance.At(time));
+    public CountState At(double time) =>
+        time == Final.Date
+            ? Final
+            : new CountState(
+                Final.All,
+                CollectionsMarshal
+                    .AsSpan(record.Values)
+                    .Slice(RowAt(time) * Final.All.Length, Final.All.Length)
+                    .ToArray(),
+                Final.Provenance.At(time)
+            );
 
     /// <summary>One species' count at each date.</summary>
     public double[] Series(Species species, IEnumerable<double> dates)
     {
         int position = Final.PositionOf(species);
-        return [.. dates.Select(time => time == Final.Date ? Final.Values[position] : record.Values[(RowAt(time) * Final.All.Length) + position])];
+        return
+        [
+            .. dates.Select(time =>
+                time == Final.Date ? Final.Values[position] : record.Values[(RowAt(time) * Final.All.Length) + position]
+            ),
+        ];
     }
 
     /// <summary>How often the named transition or action happened.</summary>
-    public long Occurrences(string name) => plan.Method.AllowsFractions && Array.Exists(plan.Model.Transitions, transition => transition.Name == name)
-        ? throw new InvalidOperationException($"A diffusion has no jumps, so '{name}' cannot be counted. Let it add to a species of its own.")
-        : EventCount.Named(Events, name).Accepted;
+    public long Occurrences(string name) =>
+        plan.Method.AllowsFractions && Array.Exists(plan.Model.Transitions, transition => transition.Name == name)
+            ? throw new InvalidOperationException(
+                $"A diffusion has no jumps, so '{name}' cannot be counted. Let it add to a species of its own."
+            )
+            : EventCount.Named(Events, name).Accepted;
 
     /// <summary>The span and the method.</summary>
-    public override string ToString() => Say($"Path from {plan.Settings.Start} to {Final.Date}{(Stopped ? " (stopped)" : "")} by {Method}");
+    public override string ToString() =>
+        Say($"Path from {plan.Settings.Start} to {Final.Date}{(Stopped ? " (stopped)" : "")} by {Method}");
 
     private int RowAt(double time)
     {
         if (!(time >= plan.Settings.Start && time <= Final.Date))
-            throw new ArgumentException(Say($"Nothing is known at {time}: the path runs from {plan.Settings.Start} to {Final.Date}, where it ended or was stopped."));
+            throw new ArgumentException(
+                Say(
+                    $"Nothing is known at {time}: the path runs from {plan.Settings.Start} to {Final.Date}, where it ended or was stopped."
+                )
+            );
         int row = record.Dates.BinarySearch(time);
         return row >= 0 ? row
             : plan.Grid is null ? ~row - 1
-            : throw new ArgumentException(Say($"The date {time} is not on the path's grid. Add it to the grid, or run without one."));
+            : throw new ArgumentException(
+                Say($"The date {time} is not on the path's grid. Add it to the grid, or run without one.")
+            );
     }
 }
 
@@ -77,11 +105,14 @@ internal sealed class PathRecorder(Species[] species, CountView view, double[]? 
     {
         if (grid is null)
         {
-            if (Dates.Count == 0 || Dates[^1] < now) Add(now);
-            else Overwrite();
+            if (Dates.Count == 0 || Dates[^1] < now)
+                Add(now);
+            else
+                Overwrite();
             return;
         }
-        while (Dates.Count < grid.Length && grid[Dates.Count] < next) Add(grid[Dates.Count]);
+        while (Dates.Count < grid.Length && grid[Dates.Count] < next)
+            Add(grid[Dates.Count]);
         Next = Dates.Count < grid.Length ? grid[Dates.Count] : double.PositiveInfinity;
     }
 
@@ -94,6 +125,7 @@ internal sealed class PathRecorder(Species[] species, CountView view, double[]? 
 
     private void Overwrite()
     {
-        for (int i = 0; i < species.Length; i++) Values[Values.Count - species.Length + i] = view.Values[species[i].Index];
+        for (int i = 0; i < species.Length; i++)
+            Values[Values.Count - species.Length + i] = view.Values[species[i].Index];
     }
 }

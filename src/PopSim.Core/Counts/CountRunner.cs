@@ -15,7 +15,8 @@ internal abstract class Stepper(CountRunner runner)
     {
         double target = Runner.Stream.NextDouble() * total;
         int chosen = 0;
-        while (target >= Jumps[chosen].Cumulative) chosen++;
+        while (target >= Jumps[chosen].Cumulative)
+            chosen++;
         return Jumps[chosen];
     }
 }
@@ -25,7 +26,9 @@ internal sealed class Jump(Transition transition, int index)
 {
     public readonly int Index = index;
     public readonly Transition Transition = transition;
-    public readonly (int Species, double Amount)[] Changes = Array.ConvertAll(transition.Of.Changes, change => (change.Species.Index, (double)change.Amount));
+    public readonly (int Species, double Amount)[] Changes = Array.ConvertAll(transition.Of.Changes, change =>
+        (change.Species.Index, (double)change.Amount)
+    );
     public readonly Func<CountView, double>? ByState = transition.Of.ByState;
     public readonly Func<CountView, double, double>? ByTime = transition.Of.ByTime;
     public readonly Hazard Season = transition.Of.Season ?? Hazard.Constant(1);
@@ -40,7 +43,8 @@ internal sealed class Jump(Transition transition, int index)
     public bool DependsOnTime => ByTime is not null || !Season.IsConstant;
 
     [MethodImpl(AggressiveInlining)]
-    public double Refresh(CountView view) => ByState is { } factor ? Factor = RateFault.CheckedFinite(factor(view)) : Factor;
+    public double Refresh(CountView view) =>
+        ByState is { } factor ? Factor = RateFault.CheckedFinite(factor(view)) : Factor;
 
     /// <summary>The rate at a date, once <see cref="Refresh"/> has seen the current counts.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -78,55 +82,104 @@ internal sealed class CountRunner
 
     public CountRunner(CountPlan plan)
     {
-        (this.plan, View, Now, key) = (plan, new CountView(plan.Start), plan.Start.Date, Keys.OfRun(plan.Settings.Seed!.Value, plan.Start.Date));
-        (Jumps, Stream, watchdog) = ([.. plan.Model.Transitions.Select((transition, index) => new Jump(transition, index))], new RandomStream(key), new Watchdog(plan.Settings, 0, 0));
-        (Meter, recorder, Watches) = (new Meter(watchdog), new PathRecorder(plan.Start.All, View, plan.Grid), plan.Model.Triggers.Length + plan.Model.Stops.Length > 0);
+        (this.plan, View, Now, key) = (
+            plan,
+            new CountView(plan.Start),
+            plan.Start.Date,
+            Keys.OfRun(plan.Settings.Seed!.Value, plan.Start.Date)
+        );
+        (Jumps, Stream, watchdog) = (
+            [.. plan.Model.Transitions.Select((transition, index) => new Jump(transition, index))],
+            new RandomStream(key),
+            new Watchdog(plan.Settings, 0, 0)
+        );
+        (Meter, recorder, Watches) = (
+            new Meter(watchdog),
+            new PathRecorder(plan.Start.All, View, plan.Grid),
+            plan.Model.Triggers.Length + plan.Model.Stops.Length > 0
+        );
         triggers = new Triggers(
             Array.ConvertAll(plan.Model.Triggers, trigger => !plan.Start.Provenance.HasFired(trigger.Name, 0)),
             trigger => (rule = plan.Model.Triggers[trigger]).Condition!(View),
-            trigger => Act(plan.Model.Triggers[trigger]));
-        foreach (Species species in plan.Start.All) CountState.Checked(species, View[species], plan.Method.AllowsFractions);
+            trigger => Act(plan.Model.Triggers[trigger])
+        );
+        foreach (Species species in plan.Start.All)
+            CountState.Checked(species, View[species], plan.Method.AllowsFractions);
         foreach (Transition transition in plan.Model.Transitions)
         {
-            if (Array.Find(transition.Of.Changes, change => !plan.Start.All.Contains(change.Species)).Species is { } missing)
-                throw ModelException.In(transition.Name, $"changes '{missing}', which the starting counts lack. Give it a count, even of 0.");
+            if (
+                Array.Find(transition.Of.Changes, change => !plan.Start.All.Contains(change.Species)).Species is
+                { } missing
+            )
+                throw ModelException.In(
+                    transition.Name,
+                    $"changes '{missing}', which the starting counts lack. Give it a count, even of 0."
+                );
         }
     }
 
     public RunSettings Settings => plan.Settings;
 
-    private double NextActionDate => datedAction < plan.Model.DatedActions.Length ? plan.Model.DatedActions[datedAction].Time!.Value : double.PositiveInfinity;
+    private double NextActionDate =>
+        datedAction < plan.Model.DatedActions.Length
+            ? plan.Model.DatedActions[datedAction].Time!.Value
+            : double.PositiveInfinity;
 
     public CountPath Run()
     {
         Stepper stepper = plan.Method.Create(this);
         try
         {
-            while (NextActionDate < Now) datedAction++;
-            for (Settle(); !stopped && Now < Settings.Horizon; Settle()) stepper.Advance(Math.Min(NextActionDate, Settings.Horizon));
+            while (NextActionDate < Now)
+                datedAction++;
+            for (Settle(); !stopped && Now < Settings.Horizon; Settle())
+                stepper.Advance(Math.Min(NextActionDate, Settings.Horizon));
             recorder.Leave(Now, Math.BitIncrement(Now));
             Meter.Flush();
         }
         catch (Exception error) when (Blame.Applies(error, watchdog.Cancellation))
         {
-            throw Blame.For(error, Blamed >= 0 ? Jumps[Blamed].Transition.Name : rule?.Name, Now, $" with counts {Snapshot().ToString().Split(": ", 2)[1]}");
+            throw Blame.For(
+                error,
+                Blamed >= 0 ? Jumps[Blamed].Transition.Name : rule?.Name,
+                Now,
+                $" with counts {Snapshot().ToString().Split(": ", 2)[1]}"
+            );
         }
         watchdog.Report(1);
-        return new CountPath(plan, recorder, Snapshot(), stopped,
-        [
-            .. Jumps.Select(jump => new EventCount(jump.Transition.Name, jump.Accepted + jump.Rejected, jump.Accepted)),
-            .. plan.Model.DatedActions.Concat(plan.Model.Triggers).Select(known => new EventCount(known.Name, firings.GetValueOrDefault(known), firings.GetValueOrDefault(known))),
-        ]);
+        return new CountPath(
+            plan,
+            recorder,
+            Snapshot(),
+            stopped,
+            [
+                .. Jumps.Select(jump => new EventCount(
+                    jump.Transition.Name,
+                    jump.Accepted + jump.Rejected,
+                    jump.Accepted
+                )),
+                .. plan
+                    .Model.DatedActions.Concat(plan.Model.Triggers)
+                    .Select(known => new EventCount(
+                        known.Name,
+                        firings.GetValueOrDefault(known),
+                        firings.GetValueOrDefault(known)
+                    )),
+            ]
+        );
     }
 
     /// <summary>Moves the clock with the counts unchanged.</summary>
     [MethodImpl(AggressiveInlining)]
     public void MoveTo(double time)
     {
-        if (time > recorder.Next) recorder.Leave(Now, time);
-        if (time == Now) Meter.Stall();
+        if (time > recorder.Next)
+            recorder.Leave(Now, time);
+        if (time == Now)
+            Meter.Stall();
         Now = time;
-        if (Meter.Candidate()) watchdog.Report(0.99 * (Now - Settings.Start) / (Settings.Horizon - Settings.Start));
+        if (Meter.Candidate())
+            watchdog.Report(0.99 * (Now - Settings.Start) / (Settings.Horizon - Settings.Start));
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -137,7 +190,8 @@ internal sealed class CountRunner
         foreach ((int species, double amount) in jump.Changes)
         {
             double count = values[species] + amount;
-            if (!(count >= 0 && count <= CountState.Largest)) throw OutOfRange(jump, species, count);
+            if (!(count >= 0 && count <= CountState.Largest))
+                throw OutOfRange(jump, species, count);
             values[species] = count;
         }
     }
@@ -145,9 +199,14 @@ internal sealed class CountRunner
     public RateFault OutOfRange(Jump jump, int species, double count)
     {
         Blamed = jump.Index;
-        return new RateFault(Say($"The jump would make '{Array.Find(plan.Start.All, known => known.Index == species)}' {count}. ") + (count < 0
-            ? "Make its rate zero wherever there is too little to take."
-            : "Counts overflow at 9e15: look for growth that nothing holds back."));
+        return new RateFault(
+            Say($"The jump would make '{Array.Find(plan.Start.All, known => known.Index == species)}' {count}. ")
+                + (
+                    count < 0
+                        ? "Make its rate zero wherever there is too little to take."
+                        : "Counts overflow at 9e15: look for growth that nothing holds back."
+                )
+        );
     }
 
     private void Settle()
@@ -156,10 +215,13 @@ internal sealed class CountRunner
         while (NextActionDate <= Now)
         {
             CountRule action = plan.Model.DatedActions[datedAction++];
-            if (Now != Settings.Start || !plan.Start.Provenance.HasFired(action.Name, Now)) Act(action);
+            if (Now != Settings.Start || !plan.Start.Provenance.HasFired(action.Name, Now))
+                Act(action);
         }
-        while (triggers.FireOne(ref atOnce)) Meter.Other();
-        foreach (CountRule stop in plan.Model.Stops) stopped = stopped || (rule = stop).Condition!(View);
+        while (triggers.FireOne(ref atOnce))
+            Meter.Other();
+        foreach (CountRule stop in plan.Model.Stops)
+            stopped = stopped || (rule = stop).Condition!(View);
     }
 
     private void Act(CountRule action)
@@ -170,13 +232,25 @@ internal sealed class CountRunner
         action.Action!(rng, new CountEditor(View, plan.Method.AllowsFractions) { Time = Now });
     }
 
-    private CountState Snapshot() => new(plan.Start.All, Array.ConvertAll(plan.Start.All, species => View[species]), new Provenance(Now)
-    {
-        Actions =
-        [
-            .. plan.Start.Provenance.Actions,
-            .. firings.Keys.Where(fired => fired.Time is not null).Select(fired => new ActionInForce(fired.Name, fired.Time!.Value, fired.Time.Value, fired.Time.Value)),
-            .. plan.Model.Triggers.Select(trigger => new ActionInForce(trigger.Name, 0, Settings.Start, Now)),
-        ],
-    });
+    private CountState Snapshot() =>
+        new(
+            plan.Start.All,
+            Array.ConvertAll(plan.Start.All, species => View[species]),
+            new Provenance(Now)
+            {
+                Actions =
+                [
+                    .. plan.Start.Provenance.Actions,
+                    .. firings
+                        .Keys.Where(fired => fired.Time is not null)
+                        .Select(fired => new ActionInForce(
+                            fired.Name,
+                            fired.Time!.Value,
+                            fired.Time.Value,
+                            fired.Time.Value
+                        )),
+                    .. plan.Model.Triggers.Select(trigger => new ActionInForce(trigger.Name, 0, Settings.Start, Now)),
+                ],
+            }
+        );
 }

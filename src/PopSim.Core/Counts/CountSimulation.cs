@@ -9,19 +9,24 @@ public sealed class CountMethod
         (this.name, Create, AllowsFractions) = (name, create, allowsFractions);
 
     /// <summary>Exact, and the default. Where nothing depends on time, it is Gillespie's direct method.</summary>
-    public static CountMethod Thinning { get; } = new("thinning", runner => new ThinningStepper(runner, freezes: false));
+    public static CountMethod Thinning { get; } =
+        new("thinning", runner => new ThinningStepper(runner, freezes: false));
 
     /// <summary>An approximation: each rate keeps the value that it had at the last jump or action.</summary>
-    public static CountMethod ApproximateFrozenRates { get; } = new("frozen rates (approximate)", runner => new ThinningStepper(runner, freezes: true));
+    public static CountMethod ApproximateFrozenRates { get; } =
+        new("frozen rates (approximate)", runner => new ThinningStepper(runner, freezes: true));
 
     internal Func<CountRunner, Stepper> Create { get; }
 
     internal bool AllowsFractions { get; }
 
     /// <summary>Exact to a tolerance on the integrated rate of each wait, from 1e-12 to 0.01. It needs no bound.</summary>
-    public static CountMethod Inversion(double tolerance) => tolerance is >= 1e-12 and <= 0.01
-        ? new CountMethod(Say($"inversion to {tolerance}"), runner => new InversionStepper(runner, tolerance))
-        : throw new ArgumentException(Say($"The tolerance is {tolerance}. Give one from 1e-12 to 0.01, such as 1e-8."));
+    public static CountMethod Inversion(double tolerance) =>
+        tolerance is >= 1e-12 and <= 0.01
+            ? new CountMethod(Say($"inversion to {tolerance}"), runner => new InversionStepper(runner, tolerance))
+            : throw new ArgumentException(
+                Say($"The tolerance is {tolerance}. Give one from 1e-12 to 0.01, such as 1e-8.")
+            );
 
     /// <summary>
     /// An approximation: the diffusion with the jumps' drift and covariance, by Euler steps. Counts become fractional.
@@ -30,7 +35,11 @@ public sealed class CountMethod
     public static CountMethod ApproximateDiffusion(double step)
     {
         Require.Positive(step, "The step of a diffusion");
-        return new CountMethod(Say($"diffusion with step {step} (approximate)"), runner => new DiffusionStepper(runner, step), allowsFractions: true);
+        return new CountMethod(
+            Say($"diffusion with step {step} (approximate)"),
+            runner => new DiffusionStepper(runner, step),
+            allowsFractions: true
+        );
     }
 
     /// <summary>The name, and the tolerance or step.</summary>
@@ -46,7 +55,15 @@ public sealed class CountSimulation
 
     /// <summary>A simulation from the counts' date to the horizon, which is a date and not a length.</summary>
     public static CountSimulation Create(CountState start, CountModel model, double horizon) =>
-        new(new CountPlan(Require.Given(start), Require.Given(model), new RunSettings(start.Date, horizon), CountMethod.Thinning, null));
+        new(
+            new CountPlan(
+                Require.Given(start),
+                Require.Given(model),
+                new RunSettings(start.Date, horizon),
+                CountMethod.Thinning,
+                null
+            )
+        );
 
     /// <inheritdoc cref="Simulation{T}.WithSeed"/>
     public CountSimulation WithSeed(int seed) => With(plan.Settings with { Seed = seed });
@@ -60,25 +77,40 @@ public sealed class CountSimulation
         double[] grid = Require.Increasing(dates, "The dates of the grid");
         return grid.Length == 0 || (grid[0] >= plan.Settings.Start && grid[^1] <= plan.Settings.Horizon)
             ? new CountSimulation(plan with { Grid = grid })
-            : throw new ArgumentException(Say($"The grid runs from {grid[0]} to {grid[^1]}. Give dates from the start, {plan.Settings.Start}, to the horizon, {plan.Settings.Horizon}."));
+            : throw new ArgumentException(
+                Say(
+                    $"The grid runs from {grid[0]} to {grid[^1]}. Give dates from the start, {plan.Settings.Start}, to the horizon, {plan.Settings.Horizon}."
+                )
+            );
     }
 
     /// <summary>The most candidate jumps or diffusion steps the run may take; by default 10 billion.</summary>
     public CountSimulation WithMaxCandidates(long limit) => With(plan.Settings.WithMaxCandidates(limit));
 
     /// <inheritdoc cref="Simulation{T}.WithProgress"/>
-    public CountSimulation WithProgress(IProgress<double> progress) => With(plan.Settings with { Progress = Require.Given(progress) });
+    public CountSimulation WithProgress(IProgress<double> progress) =>
+        With(plan.Settings with { Progress = Require.Given(progress) });
 
     /// <inheritdoc cref="Simulation{T}.WithCancellation"/>
-    public CountSimulation WithCancellation(CancellationToken cancellation) => With(plan.Settings with { Cancellation = cancellation });
+    public CountSimulation WithCancellation(CancellationToken cancellation) =>
+        With(plan.Settings with { Cancellation = cancellation });
 
     /// <summary>Draws one path.</summary>
     public CountPath Run() => new CountRunner(plan with { Settings = Ambient.Complete(plan.Settings) }).Run();
 
     /// <summary>The span and the method.</summary>
-    public override string ToString() => Say($"Simulation of counts from {plan.Settings.Start} to {plan.Settings.Horizon} by {plan.Method}, not yet run");
+    public override string ToString() =>
+        Say(
+            $"Simulation of counts from {plan.Settings.Start} to {plan.Settings.Horizon} by {plan.Method}, not yet run"
+        );
 
     private CountSimulation With(RunSettings settings) => new(plan with { Settings = settings });
 }
 
-internal sealed record CountPlan(CountState Start, CountModel Model, RunSettings Settings, CountMethod Method, double[]? Grid);
+internal sealed record CountPlan(
+    CountState Start,
+    CountModel Model,
+    RunSettings Settings,
+    CountMethod Method,
+    double[]? Grid
+);

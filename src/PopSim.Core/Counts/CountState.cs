@@ -17,7 +17,8 @@ public sealed class CountState
         Provenance = new Provenance(Require.Finite(date, "The date of the counts"));
     }
 
-    internal CountState(Species[] species, double[] values, Provenance provenance) => (All, Values, Provenance) = (species, values, provenance);
+    internal CountState(Species[] species, double[] values, Provenance provenance) =>
+        (All, Values, Provenance) = (species, values, provenance);
 
     /// <summary>The date.</summary>
     public double Date => Provenance.Date;
@@ -36,14 +37,20 @@ public sealed class CountState
 
     /// <summary>The date and the first counts.</summary>
     public override string ToString() =>
-        Say($"At {Date}: ") + string.Join(", ", All.Take(20).Select((species, i) => Say($"{species} = {Values[i]}"))) + (All.Length > 20 ? ", …" : "");
+        Say($"At {Date}: ")
+        + string.Join(", ", All.Take(20).Select((species, i) => Say($"{species} = {Values[i]}")))
+        + (All.Length > 20 ? ", …" : "");
 
-    internal static ArgumentException Unknown(Species species) => new($"The starting counts have no species '{species}'. Give it a count, even of 0.");
+    internal static ArgumentException Unknown(Species species) =>
+        new($"The starting counts have no species '{species}'. Give it a count, even of 0.");
 
     internal static double Checked(Species species, double count, bool allowsFractions) =>
         count >= 0 && count <= Largest && (allowsFractions || double.IsInteger(count))
             ? count + 0.0
-            : throw new ArgumentException(Say($"The count of '{species}' is {count}. Give a whole number from 0 to 9e15."));
+            : throw new ArgumentException(
+                Say($"The count of '{species}' is {count}. Give a whole number from 0 to 9e15.")
+            );
 
-    internal int PositionOf(Species species) => Array.IndexOf(All, species) is >= 0 and int position ? position : throw Unknown(species);
+    internal int PositionOf(Species species) =>
+        Array.IndexOf(All, species) is >= 0 and int position ? position : throw Unknown(species);
 }

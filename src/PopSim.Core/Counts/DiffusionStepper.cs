@@ -13,13 +13,16 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
     {
         // Rounded to a number that people write, so that fifty steps of 0.1 end on 5 and not just after it.
         double next = Runner.Settings.Start + ((steps + 1) * step);
-        if (step >= 1e-6) next = Math.Round(next, 9);
-        if (next <= due) steps++;
+        if (step >= 1e-6)
+            next = Math.Round(next, 9);
+        if (next <= due)
+            steps++;
         double length = Math.Min(next, due) - Runner.Now;
         foreach (Jump jump in Jumps)
         {
             Runner.Blamed = jump.Index;
-            double rate = jump.ByTime?.Invoke(Runner.View, Runner.Now) ?? (jump.ByState!(Runner.View) * jump.Season.At(default(Origins), Runner.Now));
+            double rate = jump.ByTime?.Invoke(Runner.View, Runner.Now)
+                ?? (jump.ByState!(Runner.View) * jump.Season.At(default(Origins), Runner.Now));
             double mean = RateFault.CheckedFinite(Math.Max(rate, 0)) * length;
             amounts[jump.Index] = mean + (Math.Sqrt(mean) * Runner.Stream.NextNormal());
         }
@@ -28,17 +31,20 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
         double[] values = Runner.View.Values;
         foreach (Jump jump in Jumps)
         {
-            foreach ((int species, double amount) in jump.Changes) values[species] += amount * amounts[jump.Index];
+            foreach ((int species, double amount) in jump.Changes)
+                values[species] += amount * amounts[jump.Index];
         }
         foreach (Jump jump in Jumps)
         {
-            foreach ((int species, _) in jump.Changes) values[species] = Math.Max(values[species], 0);
+            foreach ((int species, _) in jump.Changes)
+                values[species] = Math.Max(values[species], 0);
         }
         foreach (Jump jump in Jumps)
         {
             foreach ((int species, _) in jump.Changes)
             {
-                if (!(values[species] <= CountState.Largest)) throw Runner.OutOfRange(jump, species, values[species]);
+                if (!(values[species] <= CountState.Largest))
+                    throw Runner.OutOfRange(jump, species, values[species]);
             }
         }
     }

@@ -9,7 +9,9 @@ internal sealed class InversionStepper(CountRunner runner, double tolerance) : S
     // Quadrature sees a function only at its nodes, so no one panel spans more than this share of the run.
     private const double LongestPanel = 1.0 / 256;
 
-    private readonly Jump[] integrated = Array.FindAll(runner.Jumps, jump => jump.ByTime is not null || jump.Season.CallsUser);
+    private readonly Jump[] integrated = Array.FindAll(runner.Jumps, jump =>
+        jump.ByTime is not null || jump.Season.CallsUser
+    );
     private readonly Jump[] closed = Array.FindAll(runner.Jumps, jump => jump.ByTime is null && !jump.Season.CallsUser);
 
     public override void Advance(double due)
@@ -23,21 +25,27 @@ internal sealed class InversionStepper(CountRunner runner, double tolerance) : S
         Runner.MoveTo(time);
 
         // A root within the tolerance of where the rates fall to zero picks nothing.
-        if (time < due && Total(Jumps, time) is > 0 and < double.PositiveInfinity and double total) Runner.Apply(Choose(total));
+        if (time < due && Total(Jumps, time) is > 0 and < double.PositiveInfinity and double total)
+            Runner.Apply(Choose(total));
     }
 
     private double NextJump(double budget, double due)
     {
         (double from, double total) = (Runner.Now, Total(Jumps, Runner.Now));
-        if (!Array.Exists(Jumps, jump => jump.DependsOnTime && jump.Factor > 0)) return Math.Min(due, from + (budget / total));
+        if (!Array.Exists(Jumps, jump => jump.DependsOnTime && jump.Factor > 0))
+            return Math.Min(due, from + (budget / total));
 
         // The first panel is centred on the wait that today's rate would give, where Newton's method starts.
-        double longest = integrated.Length > 0 ? LongestPanel * (Runner.Settings.Horizon - Runner.Settings.Start) : double.PositiveInfinity;
+        double longest =
+            integrated.Length > 0
+                ? LongestPanel * (Runner.Settings.Horizon - Runner.Settings.Start)
+                : double.PositiveInfinity;
         for (double length = 2 * budget / Math.Min(total, 1e9 / (due - from)); from < due; length *= 2)
         {
             double to = Math.Min(due, Math.Max(from + Math.Min(length, longest), Math.BitIncrement(from)));
             double area = Integral(from, to);
-            if (area >= budget) return Root(from, to, area, budget);
+            if (area >= budget)
+                return Root(from, to, area, budget);
             (from, budget) = (to, budget - area);
             Runner.Meter.Other();
         }
@@ -47,26 +55,42 @@ internal sealed class InversionStepper(CountRunner runner, double tolerance) : S
     private double Root(double from, double to, double area, double budget)
     {
         // A panel that holds far more than is wanted would lose the draw in its rounding.
-        for (double middle; !(area < 1e3) && (middle = from + ((to - from) / 2)) > from && middle < to;)
+        for (double middle; !(area < 1e3) && (middle = from + ((to - from) / 2)) > from && middle < to; )
         {
             double early = Integral(from, middle);
-            (from, to, area, budget) = early >= budget ? (from, middle, early, budget) : (middle, to, Integral(middle, to), budget - early);
+            (from, to, area, budget) =
+                early >= budget ? (from, middle, early, budget) : (middle, to, Integral(middle, to), budget - early);
         }
 
         // In shares of the panel. Each evaluation integrates only from the one before it.
         (double length, double last, double reached) = (to - from, from, 0);
         double Excess(double share)
         {
-            if (share is 0 or 1) return (share * area) - budget;
+            if (share is 0 or 1)
+                return (share * area) - budget;
             double time = from + (share * length);
             reached += time >= last ? Integral(last, time) : -Integral(time, last);
             last = time;
             return reached - budget;
         }
-        bool found = RobustNewtonRaphson.TryFindRoot(Excess, share => length * Total(Jumps, from + (share * length)), 0, 1, tolerance, 30, 4, out double root) && root is >= 0 and <= 1;
+        bool found =
+            RobustNewtonRaphson.TryFindRoot(
+                Excess,
+                share => length * Total(Jumps, from + (share * length)),
+                0,
+                1,
+                tolerance,
+                30,
+                4,
+                out double root
+            ) && root is >= 0 and <= 1;
 
         // Dates can be too coarse for the tolerance. Bisection then goes as far as they allow.
-        for ((double low, double high) = (0, 1); !found; found = high - low < 1e-16 || (high - low) * length < Math.BitIncrement(Math.Abs(to)) - Math.Abs(to))
+        for (
+            (double low, double high) = (0, 1);
+            !found;
+            found = high - low < 1e-16 || (high - low) * length < Math.BitIncrement(Math.Abs(to)) - Math.Abs(to)
+        )
             (low, high) = Excess(root = (low + high) / 2) < 0 ? (root, high) : (low, root);
         return Math.Min(to, from + (root * length));
     }
@@ -74,11 +98,13 @@ internal sealed class InversionStepper(CountRunner runner, double tolerance) : S
     private double Integral(double from, double to)
     {
         double area = 0;
-        foreach (Jump jump in closed) area += jump.Factor == 0 ? 0 : jump.Factor * jump.Season.Integral(default, from, to);
+        foreach (Jump jump in closed)
+            area += jump.Factor == 0 ? 0 : jump.Factor * jump.Season.Integral(default, from, to);
         while (integrated.Length > 0 && from < to)
         {
             double end = to;
-            foreach (Jump jump in integrated) end = Math.Min(end, jump.Season.NextBreak(default, from));
+            foreach (Jump jump in integrated)
+                end = Math.Min(end, jump.Season.NextBreak(default, from));
             area += Integrate.GaussKronrod(time => Total(integrated, time), from, end, tolerance / 10, 40, 15);
             from = end;
         }

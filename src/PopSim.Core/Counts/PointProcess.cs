@@ -8,14 +8,21 @@ public static class PointProcess
     {
         rate.RequireOneClock("give a curve on one clock");
         var watchdog = new Watchdog(new RunSettings(Require.Finite(from, "The start"), to), 0, int.MaxValue);
-        (var meter, var stream, var dates, double now) = (new Meter(watchdog), new RandomStream((ulong)rng.NextInt64()), new List<double>(), from);
+        (var meter, var stream, var dates, double now) = (
+            new Meter(watchdog),
+            new RandomStream((ulong)rng.NextInt64()),
+            new List<double>(),
+            from
+        );
         try
         {
-            for (double next; (next = rate.NextCandidate(default, now, to, ref stream, out double bound)) < to;)
+            for (double next; (next = rate.NextCandidate(default, now, to, ref stream, out double bound)) < to; )
             {
-                if (next == now) meter.Stall();
+                if (next == now)
+                    meter.Stall();
                 meter.Candidate();
-                if (!rate.Keeps(default, now = next, bound, ref stream)) continue;
+                if (!rate.Keeps(default, now = next, bound, ref stream))
+                    continue;
                 meter.NewLife();
                 dates.Add(now);
             }
@@ -28,10 +35,24 @@ public static class PointProcess
     }
 
     /// <summary>Independent Poisson processes merged in order of date, each point with the number of its component.</summary>
-    public static (double Time, int Component)[] Multivariate(Rng rng, IEnumerable<Hazard> rates, double from, double to) =>
-        [.. rates.SelectMany((rate, component) => Poisson(rng, rate, from, to).Select(time => (time, component))).Order()];
+    public static (double Time, int Component)[] Multivariate(
+        Rng rng,
+        IEnumerable<Hazard> rates,
+        double from,
+        double to
+    ) =>
+        [
+            .. rates
+                .SelectMany((rate, component) => Poisson(rng, rate, from, to).Select(time => (time, component)))
+                .Order(),
+        ];
 
     /// <summary>A Poisson process with a mark for each point, drawn from a kernel given its date.</summary>
-    public static (double Time, TMark Mark)[] Marked<TMark>(Rng rng, Hazard rate, Func<Rng, double, TMark> mark, double from, double to) =>
-        Array.ConvertAll(Poisson(rng, rate, from, to), time => (time, mark(rng, time)));
+    public static (double Time, TMark Mark)[] Marked<TMark>(
+        Rng rng,
+        Hazard rate,
+        Func<Rng, double, TMark> mark,
+        double from,
+        double to
+    ) => Array.ConvertAll(Poisson(rng, rate, from, to), time => (time, mark(rng, time)));
 }

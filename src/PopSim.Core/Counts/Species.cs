@@ -34,16 +34,20 @@ public sealed class CountView
     internal CountView(CountState start)
     {
         Values = Columns.Filled(-1.0, start.All.Length == 0 ? 0 : start.All.Max(species => species.Index) + 1);
-        for (int i = 0; i < start.All.Length; i++) Values[start.All[i].Index] = start.Values[i];
+        for (int i = 0; i < start.All.Length; i++)
+            Values[start.All[i].Index] = start.Values[i];
     }
 
     /// <summary>The count of a species.</summary>
     public double this[Species species]
     {
         [MethodImpl(AggressiveInlining)]
-        get => Values is var values && (uint)species.Index < (uint)values.Length && values[species.Index] is >= 0 and double count
-            ? count
-            : throw CountState.Unknown(species);
+        get =>
+            Values is var values
+            && (uint)species.Index < (uint)values.Length
+            && values[species.Index] is >= 0 and double count
+                ? count
+                : throw CountState.Unknown(species);
     }
 }
 
@@ -53,7 +57,8 @@ public sealed class CountEditor
     private readonly CountView view;
     private readonly bool allowsFractions;
 
-    internal CountEditor(CountView view, bool allowsFractions) => (this.view, this.allowsFractions) = (view, allowsFractions);
+    internal CountEditor(CountView view, bool allowsFractions) =>
+        (this.view, this.allowsFractions) = (view, allowsFractions);
 
     /// <summary>The current date.</summary>
     public double Time { get; internal set; }

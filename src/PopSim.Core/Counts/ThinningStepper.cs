@@ -14,7 +14,10 @@ internal sealed class ThinningStepper : Stepper
     {
         this.freezes = freezes;
         if (!freezes && Array.Find(Jumps, jump => jump.ByState is null) is { } unbounded)
-            throw ModelException.In(unbounded.Transition.Name, "has a rateAt without a bound, which thinning needs. Add one, or use inversion.");
+            throw ModelException.In(
+                unbounded.Transition.Name,
+                "has a rateAt without a bound, which thinning needs. Add one, or use inversion."
+            );
     }
 
     // Invariant: until the next jump or the window's end, no rate is above Factor × SeasonBound.
@@ -22,7 +25,8 @@ internal sealed class ThinningStepper : Stepper
     public override void Advance(double due)
     {
         (CountRunner runner, CountView view, Jump[] jumps) = (Runner, Runner.View, Jumps);
-        if (runner.Now >= windowEnd) OpenWindow();
+        if (runner.Now >= windowEnd)
+            OpenWindow();
         double end = Math.Min(due, windowEnd);
         do
         {
@@ -33,7 +37,8 @@ internal sealed class ThinningStepper : Stepper
                 double factor = jump.Refresh(view);
                 jump.Cumulative = total += freezes ? jump.RateAt(view, runner.Now) : factor * jump.SeasonBound;
             }
-            if (!(total < double.PositiveInfinity)) throw LimitFault.Precision();
+            if (!(total < double.PositiveInfinity))
+                throw LimitFault.Precision();
 
             while (true)
             {
@@ -59,7 +64,8 @@ internal sealed class ThinningStepper : Stepper
     {
         Runner.Blamed = jump.Index;
         double bound = jump.Factor * jump.SeasonBound;
-        if (Runner.Stream.NextDouble() * bound < RateFault.Checked(jump.RateAt(Runner.View, Runner.Now), bound)) return true;
+        if (Runner.Stream.NextDouble() * bound < RateFault.Checked(jump.RateAt(Runner.View, Runner.Now), bound))
+            return true;
         jump.Rejected++;
         return false;
     }
@@ -70,7 +76,14 @@ internal sealed class ThinningStepper : Stepper
         foreach (Jump jump in freezes ? [] : Jumps)
         {
             Runner.Blamed = jump.Index;
-            jump.SeasonBound = Envelope.Window(jump.Season, default, Runner.Now, windowEnd, scaled: true, out windowEnd);
+            jump.SeasonBound = Envelope.Window(
+                jump.Season,
+                default,
+                Runner.Now,
+                windowEnd,
+                scaled: true,
+                out windowEnd
+            );
         }
     }
 }

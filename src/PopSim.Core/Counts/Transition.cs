@@ -13,35 +13,53 @@ public sealed class Transition : CountPart
     internal Terms Of { get; }
 
     /// <summary>The jump adds this amount, which may be negative, to the species.</summary>
-    public Transition Change(Species species, int amount) => Array.Exists(Of.Changes, change => change.Species == species)
-        ? throw ModelException.In(Name, $"changes '{species}' twice. Give the net change once.")
-        : new Transition(Name, Of with { Changes = [.. Of.Changes, (Require.Given(species), amount)] });
+    public Transition Change(Species species, int amount) =>
+        Array.Exists(Of.Changes, change => change.Species == species)
+            ? throw ModelException.In(Name, $"changes '{species}' twice. Give the net change once.")
+            : new Transition(Name, Of with { Changes = [.. Of.Changes, (Require.Given(species), amount)] });
 
     /// <summary>A rate that depends on the counts alone. No bound is needed.</summary>
     public Transition Rate(Func<CountView, double> rate) => WithRate(Of with { ByState = Require.Given(rate) });
 
     /// <summary>Multiplies that rate by a hazard, read over time. No bound is needed.</summary>
     public Transition Times(Hazard hazard) =>
-        Of.ByState is null ? throw ModelException.In(Name, "has times without a rate just before it. Move it after the rate.")
-        : hazard.Clocks is not (Clocks.None or Clocks.Age or Clocks.Time) ? throw ModelException.In(Name, $"has a hazard that reads {hazard.Clocks}, but counts have only a date. Use a curve on one clock.")
+        Of.ByState is null
+            ? throw ModelException.In(Name, "has times without a rate just before it. Move it after the rate.")
+        : hazard.Clocks is not (Clocks.None or Clocks.Age or Clocks.Time)
+            ? throw ModelException.In(
+                Name,
+                $"has a hazard that reads {hazard.Clocks}, but counts have only a date. Use a curve on one clock."
+            )
         : new Transition(Name, Of with { Season = Of.Season is { } earlier ? earlier * hazard : hazard });
 
     /// <summary>Any rate, given the counts and the time. Thinning needs a <see cref="Bound"/> for it.</summary>
-    public Transition RateAt(Func<CountView, double, double> rate) => WithRate(Of with { ByTime = Require.Given(rate) });
+    public Transition RateAt(Func<CountView, double, double> rate) =>
+        WithRate(Of with { ByTime = Require.Given(rate) });
 
     /// <summary>A bound on that rate for as long as the counts stay as they are. Each value read is checked against it.</summary>
-    public Transition Bound(Func<CountView, double> bound) => Of is { ByTime: not null, ByState: null }
-        ? new Transition(Name, Of with { ByState = Require.Given(bound) })
-        : throw ModelException.In(Name, "has a bound without a rateAt just before it. Move it after that, or remove it.");
+    public Transition Bound(Func<CountView, double> bound) =>
+        Of is { ByTime: not null, ByState: null }
+            ? new Transition(Name, Of with { ByState = Require.Given(bound) })
+            : throw ModelException.In(
+                Name,
+                "has a bound without a rateAt just before it. Move it after that, or remove it."
+            );
 
     /// <summary>The name and the changes.</summary>
-    public override string ToString() => $"transition '{Name}': " + string.Join(", ", Of.Changes.Select(change => Say($"{change.Species} {change.Amount:+0;-0}")));
+    public override string ToString() =>
+        $"transition '{Name}': "
+        + string.Join(", ", Of.Changes.Select(change => Say($"{change.Species} {change.Amount:+0;-0}")));
 
-    private Transition WithRate(Terms terms) => Of is { ByState: null, ByTime: null }
-        ? new Transition(Name, terms)
-        : throw ModelException.In(Name, "has two rates. Add them in one function, or make two transitions.");
+    private Transition WithRate(Terms terms) =>
+        Of is { ByState: null, ByTime: null }
+            ? new Transition(Name, terms)
+            : throw ModelException.In(Name, "has two rates. Add them in one function, or make two transitions.");
 
     /// <summary>The rate is ByState × Season; or else ByTime, which ByState then bounds.</summary>
     internal sealed record Terms(
-        (Species Species, int Amount)[] Changes, Func<CountView, double>? ByState = null, Hazard? Season = null, Func<CountView, double, double>? ByTime = null);
+        (Species Species, int Amount)[] Changes,
+        Func<CountView, double>? ByState = null,
+        Hazard? Season = null,
+        Func<CountView, double, double>? ByTime = null
+    );
 }

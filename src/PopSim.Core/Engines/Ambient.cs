@@ -11,14 +11,19 @@ internal sealed class Ambient(int seed, CancellationToken cancellation)
 
     private int runs;
 
-    public static RunSettings Complete(RunSettings settings) => current is { } replicate
-        ? settings with
-        {
-            Seed = settings.Seed ?? replicate.NextSeed(),
-            Threads = settings.Threads ?? 1,
-            Cancellation = settings.Cancellation.CanBeCanceled ? settings.Cancellation : replicate.Cancellation,
-        }
-        : settings with { Seed = settings.Seed ?? Random.Shared.Next(), Progress = settings.Progress ?? ProgressBar.OnTerminal() };
+    public static RunSettings Complete(RunSettings settings) =>
+        current is { } replicate
+            ? settings with
+            {
+                Seed = settings.Seed ?? replicate.NextSeed(),
+                Threads = settings.Threads ?? 1,
+                Cancellation = settings.Cancellation.CanBeCanceled ? settings.Cancellation : replicate.Cancellation,
+            }
+            : settings with
+            {
+                Seed = settings.Seed ?? Random.Shared.Next(),
+                Progress = settings.Progress ?? ProgressBar.OnTerminal(),
+            };
 
     private CancellationToken Cancellation => cancellation;
 

@@ -6,7 +6,8 @@ namespace PopSim;
 internal sealed class ProgressBar(TextWriter terminal, Func<TimeSpan> elapsed) : IProgress<double>
 {
     private const int Width = 30;
-    private static readonly bool HasTerminal = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
+    private static readonly bool HasTerminal =
+        !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
 
     private TimeSpan nextDrawing = TimeSpan.FromSeconds(2);
     private double? firstShare; // Above zero when a job resumes, and that part took no time.
@@ -22,18 +23,23 @@ internal sealed class ProgressBar(TextWriter terminal, Func<TimeSpan> elapsed) :
     public void Report(double value)
     {
         (TimeSpan now, double start) = (elapsed(), firstShare ??= value);
-        if (value >= 1) Wipe();
-        if (value >= 1 || now < nextDrawing || value <= start) return;
+        if (value >= 1)
+            Wipe();
+        if (value >= 1 || now < nextDrawing || value <= start)
+            return;
         nextDrawing = now + TimeSpan.FromSeconds(0.2);
         long left = (long)(now.TotalSeconds * (1 - value) / (value - start));
-        string line = Say($"[{new string('#', (int)(value * Width)),-Width}] {(int)(100 * value),2}%, {left / 3600}:{left / 60 % 60:00}:{left % 60:00} left");
+        string line = Say(
+            $"[{new string('#', (int)(value * Width)), -Width}] {(int)(100 * value), 2}%, {left / 3600}:{left / 60 % 60:00}:{left % 60:00} left"
+        );
         terminal.Write("\r" + line.PadRight(drawn));
         drawn = Math.Max(drawn, line.Length);
     }
 
     public void Wipe()
     {
-        if (drawn > 0) terminal.Write($"\r{new string(' ', drawn)}\r");
+        if (drawn > 0)
+            terminal.Write($"\r{new string(' ', drawn)}\r");
         drawn = 0;
     }
 }

@@ -22,7 +22,9 @@ public sealed class EventCount
 
     internal static EventCount Named(IReadOnlyList<EventCount> events, string name) =>
         events.FirstOrDefault(count => count.Name == name)
-        ?? throw new ArgumentException($"The model has no event '{name}'. It has {Quoted(events.Select(count => count.Name))}.");
+        ?? throw new ArgumentException(
+            $"The model has no event '{name}'. It has {Quoted(events.Select(count => count.Name))}."
+        );
 }
 
 /// <summary>How a run was made, and what it cost.</summary>
@@ -58,6 +60,5 @@ public sealed class RunLog
     public override string ToString() =>
         Say(
             $"{Engine} engine, {Threads} thread{(Threads == 1 ? "" : "s")}, seed {Seed}, {Duration.TotalSeconds:0.000} s"
-        )
-        + Lines(Events);
+        ) + Lines(Events);
 }

@@ -12,14 +12,17 @@ internal sealed class Triggers(bool[] armed, Func<int, bool> holds, Action<int> 
     public bool FireOne(ref int firings)
     {
         int first = Read();
-        if (first < 0) return false;
+        if (first < 0)
+            return false;
         armed[first] = false;
         fire(first);
         if (++firings > MostFiringsAtOnce)
         {
             throw new LimitFault(
-                Say($"Triggers have passed the limit of {MostFiringsAtOnce:N0} firings at one instant, so they keep setting each ")
-                + "other off. Change their actions or conditions so that the loop ends.");
+                Say(
+                    $"Triggers have passed the limit of {MostFiringsAtOnce:N0} firings at one instant, so they keep setting each "
+                ) + "other off. Change their actions or conditions so that the loop ends."
+            );
         }
         Read(); // Before anything else can make a condition true again, unseen.
         return true;
@@ -30,8 +33,10 @@ internal sealed class Triggers(bool[] armed, Func<int, bool> holds, Action<int> 
         int first = -1;
         for (int i = 0; i < armed.Length; i++)
         {
-            if (!holds(i)) armed[i] = true;
-            else if (armed[i] && first < 0) first = i;
+            if (!holds(i))
+                armed[i] = true;
+            else if (armed[i] && first < 0)
+                first = i;
         }
         return first;
     }

@@ -1,5 +1,3 @@
-using MathNet.Numerics;
-using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 
 namespace PopSim;
@@ -44,8 +42,8 @@ public static class Law
                 )
             );
         double tail = Checked(falseAlarmRate) / 2;
-        long most = MostSuccesses(trials, Require.Probability(probability, "The expected probability"), tail);
-        long fewest = trials - MostSuccesses(trials, 1 - probability, tail);
+        long most = Quantiles.MostSuccesses(trials, Require.Probability(probability, "The expected probability"), tail);
+        long fewest = trials - Quantiles.MostSuccesses(trials, 1 - probability, tail);
         double seen = (double)successes / trials;
         double tolerance =
             seen >= probability ? ((double)most / trials) - probability : probability - ((double)fewest / trials);
@@ -153,46 +151,12 @@ public static class Law
         return from;
     }
 
-    /// <summary>The smallest count that is exceeded with at most the given probability.</summary>
-    private static long MostSuccesses(long trials, double probability, double tail)
-    {
-        (long low, long high) = (0, trials);
-        while (low < high)
-        {
-            long middle = low + ((high - low) / 2);
-            bool isRare = SpecialFunctions.BetaRegularized(middle + 1, trials - middle, probability) <= tail;
-            (low, high) = isRare ? (low, middle) : (middle + 1, high);
-        }
-        return low;
-    }
-
-    private static double[] Draws(IEnumerable<double> sample, int least)
+    internal static double[] Draws(IEnumerable<double> sample, int least)
     {
         double[] draws = [.. sample];
         Require.AtLeast(least, draws.Length, "The size of the sample");
         foreach (double draw in draws)
             Require.Finite(draw, "A value of the sample");
         return draws;
-    }
-}
-
-/// <summary>Two-sided critical values.</summary>
-internal static class Quantiles
-{
-    public static double Gauss(double outside) => -Normal.InvCDF(0, 1, outside / 2);
-
-    public static double Student(double outside, int freedom)
-    {
-        // Bisection on the tail itself, which stays accurate where 1 - tail has rounded to 1.
-        (double low, double high) = (0, 1e16);
-        while (high - low > 1e-9 * high)
-        {
-            double middle = (low + high) / 2;
-            bool isRare =
-                SpecialFunctions.BetaRegularized(freedom / 2.0, 0.5, freedom / (freedom + (middle * middle)))
-                <= outside;
-            (low, high) = isRare ? (low, middle) : (middle, high);
-        }
-        return high;
     }
 }

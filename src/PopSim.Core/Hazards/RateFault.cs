@@ -49,7 +49,8 @@ internal sealed class RateFault(string message) : InvalidOperationException(mess
         throw new RateFault(Say($"The factor from scaledBy is {scale}. {Cure(scale)}"));
 
     [DoesNotReturn]
-    private static void ThrowNotFinite(double rate) => throw new RateFault(Say($"The rate, or its bound, is {rate}. {Cure(rate)}"));
+    private static void ThrowNotFinite(double rate) =>
+        throw new RateFault(Say($"The rate, or its bound, is {rate}. {Cure(rate)}"));
 
     private static string Cure(double value) =>
         double.IsNaN(value) ? "Look for 0/0, or the logarithm or root of a negative number."

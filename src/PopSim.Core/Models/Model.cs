@@ -95,8 +95,7 @@ public sealed class Model<T>
 
     /// <summary>One line for each of the first parts.</summary>
     public override string ToString() =>
-        Say($"Model of {parts.Length} part{(parts.Length == 1 ? "" : "s")}")
-        + Lines(parts);
+        Say($"Model of {parts.Length} part{(parts.Length == 1 ? "" : "s")}") + Lines(parts);
 
     private (int Index, TPart Part)[] Indexed<TPart>()
         where TPart : ModelPart<T> =>

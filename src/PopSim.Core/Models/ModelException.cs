@@ -12,11 +12,13 @@ public class ModelException : Exception
     /// <summary>The simulated time of the failure; NaN if it came before the run.</summary>
     public double Time { get; }
 
-    internal static string Named(string name) => string.IsNullOrWhiteSpace(name)
-        ? throw new ModelException("An event or action has no name. Give it one: results and errors refer to it.")
-        : name;
+    internal static string Named(string name) =>
+        string.IsNullOrWhiteSpace(name)
+            ? throw new ModelException("An event or action has no name. Give it one: results and errors refer to it.")
+            : name;
 
-    internal static ModelException Twice(string name) => In(name, "appears twice in the model. Remove one, or give each its own name.");
+    internal static ModelException Twice(string name) =>
+        In(name, "appears twice in the model. Remove one, or give each its own name.");
 
     internal static ModelException In(string eventName, string problem) =>
         new($"Event '{eventName}' {problem}", eventName);

@@ -4,8 +4,7 @@ namespace PopSim;
 /// <typeparam name="T">The traits.</typeparam>
 public abstract class ModelPart<T>
 {
-    private protected ModelPart(string name) =>
-        Name = ModelException.Named(name);
+    private protected ModelPart(string name) => Name = ModelException.Named(name);
 
     /// <summary>The name under which results and errors refer to it.</summary>
     public string Name { get; }

@@ -6,70 +6,170 @@ open PopSim
 open PopSim.FSharp
 open Tests.CountLaws
 
-let private arrivals = transition "in" { change X 1; rate (fun _ -> 10.0) }
+let private arrivals =
+    transition "in" {
+        change X 1
+        rate (fun _ -> 10.0)
+    }
 let private everyMethod = exact @ [ CountMethod.ApproximateFrozenRates; CountMethod.ApproximateDiffusion 0.1 ]
-let private ready method horizon model start = Counts.init [ X, start ] |> Counts.until horizon model |> Counts.method method |> Counts.seed 3
+let private ready method horizon model start =
+    Counts.init [ X, start ] |> Counts.until horizon model |> Counts.method method |> Counts.seed 3
 
 [<Tests>]
 let tests =
-    testList "Count rules" [
-        onMethods everyMethod "a grid changes nothing, and holds only its dates" (fun method _ ->
-            let model = counts { arrivals; transition "out" { change X -1; rate _.Item(X); times (Hazard.linear [ 0.0, 0.5; 4.0, 2.0 ]) } }
-            let dates = [ 0.0; 0.3; 1.0; 2.55; 5.0 ]
-            let whole, gridded = ready method 5.0 model 4 |> Counts.run, ready method 5.0 model 4 |> Counts.grid dates |> Counts.run
-            equal (Counts.series X dates whole, dates) (Counts.series X dates gridded, List.ofSeq gridded.Dates)
-            equal 4.0 (whole.At 0.0).[X]
-            refuses<ArgumentException, _> [ "grid" ] (fun () -> gridded.At 0.4)
-            refuses<ArgumentException, _> [ "Nothing is known" ] (fun () -> whole.At 5.1))
+    testList
+        "Count rules"
+        [ onMethods everyMethod "a grid changes nothing, and holds only its dates" (fun method _ ->
+              let model =
+                  counts {
+                      arrivals
+                      transition "out" {
+                          change X -1
+                          rate _.Item(X)
+                          times (Hazard.linear [ 0.0, 0.5; 4.0, 2.0 ])
+                      }
+                  }
+              let dates = [ 0.0; 0.3; 1.0; 2.55; 5.0 ]
+              let whole, gridded =
+                  ready method 5.0 model 4 |> Counts.run, ready method 5.0 model 4 |> Counts.grid dates |> Counts.run
+              equal (Counts.series X dates whole, dates) (Counts.series X dates gridded, List.ofSeq gridded.Dates)
+              equal 4.0 (whole.At 0.0).[X]
+              refuses<ArgumentException, _> [ "grid" ] (fun () -> gridded.At 0.4)
+              refuses<ArgumentException, _> [ "Nothing is known" ] (fun () -> whole.At 5.1))
 
-        onMethods exact "actions, triggers and stopping work as for individuals, also on resuming" (fun method _ ->
-            let model =
-                counts {
-                    Counts.stopWhen (fun x -> x[X] = 1000.0)
-                    Counts.whenever "cap" (fun x -> x[X] = 7.0) (fun _ x -> x[X] <- 100)
-                    for time in [ 0.0; 2.0 ] do Counts.at $"add {time}" time (fun _ x -> x[X] <- x[X] + 3.0)
-                    Counts.at "end" 4.0 (fun _ x -> x[X] <- 1000)
-                }
+          onMethods exact "actions, triggers and stopping work as for individuals, also on resuming" (fun method _ ->
+              let model =
+                  counts {
+                      Counts.stopWhen (fun x -> x[X] = 1000.0)
+                      Counts.whenever "cap" (fun x -> x[X] = 7.0) (fun _ x -> x[X] <- 100)
+                      for time in [ 0.0; 2.0 ] do
+                          Counts.at $"add {time}" time (fun _ x -> x[X] <- x[X] + 3.0)
+                      Counts.at "end" 4.0 (fun _ x -> x[X] <- 1000)
+                  }
 
-            let first = ready method 2.0 model 1 |> Counts.run
-            equal [| 4.0; 4.0; 100.0 |] (Counts.series X [ 0.0; 1.9; 2.0 ] first)
-            let second = first.Final |> Counts.until 9.0 model |> Counts.method method |> Counts.run
-            equal (100.0, 4.0, true, 0L) ((second.At 3.0).[X], second.Final.Date, second.Stopped, second.Occurrences "add 2")
-            equal 25.0 (ready method 1e6 (counts { arrivals; Counts.stopWhen (fun x -> x[X] >= 25.0) }) 0 |> Counts.run).Final[X])
+              let first = ready method 2.0 model 1 |> Counts.run
+              equal [| 4.0; 4.0; 100.0 |] (Counts.series X [ 0.0; 1.9; 2.0 ] first)
+              let second = first.Final |> Counts.until 9.0 model |> Counts.method method |> Counts.run
+              equal
+                  (100.0, 4.0, true, 0L)
+                  ((second.At 3.0).[X], second.Final.Date, second.Stopped, second.Occurrences "add 2")
+              equal
+                  25.0
+                  (ready
+                      method
+                      1e6
+                      (counts {
+                          arrivals
+                          Counts.stopWhen (fun x -> x[X] >= 25.0)
+                      })
+                      0
+                   |> Counts.run)
+                      .Final[X])
 
-        onMethods everyMethod "an absorbing state holds" (fun method _ ->
-            let path = ready method 500.0 (counts { transition "out" { change X -1; rate _.Item(X) } }) 5 |> Counts.run
-            equal (500.0, 0.0) (path.Final.Date, path.Final[X]))
+          onMethods everyMethod "an absorbing state holds" (fun method _ ->
+              let path =
+                  ready
+                      method
+                      500.0
+                      (counts {
+                          transition "out" {
+                              change X -1
+                              rate _.Item(X)
+                          }
+                      })
+                      5
+                  |> Counts.run
+              equal (500.0, 0.0) (path.Final.Date, path.Final[X]))
 
-        onMethods exact "a bad jump or rate names its transition" (fun method _ ->
-            let bad start words (part: CountPart) = refuses<ModelException, _> ("'bad'" :: words) (fun () -> ready method 50.0 (counts { arrivals; part }) start |> Counts.run)
-            bad 0 [ "'X' -"; "too little" ] (transition "bad" { change X -500; rate (fun _ -> 1.0) })
-            bad 9.007199e15 [ "overflow" ] (transition "bad" { change X 2_000_000_000; rate (fun _ -> 1.0) })
-            bad 0 [ "NaN"; "X = 0" ] (transition "bad" { rate (fun x -> x[X] / x[X]) })
-            bad 0 [ "negative" ] (transition "bad" { rate (fun x -> 3.0 - x[X]) })
-            bad 0 [ "above its bound 2" ] (transition "bad" { rateAt (fun _ t -> t); bound (fun _ -> 2.0) })
-            bad 0 [ "'Y'"; "even of 0" ] (transition "bad" { change Y 1; rate (fun _ -> 1.0) })
-            bad 0 [ "'Y'"; "even of 0" ] (transition "bad" { rate _.Item(Y) })
-            bad 0 [ "0.5"; "whole" ] (Counts.at "bad" 1.0 (fun _ x -> x[X] <- 0.5))
-            bad 0 [ "no rate" ] (transition "bad" { change X 1 })
-            refuses<SimulationLimitException, _> [ "limit" ] (fun () -> ready method 9.0 (counts { transition "up" { change X 1; rate (fun x -> x[X] ** 3.0) } }) 1 |> Counts.grid [] |> Counts.run))
+          onMethods exact "a bad jump or rate names its transition" (fun method _ ->
+              let bad start words (part: CountPart) =
+                  refuses<ModelException, _> ("'bad'" :: words) (fun () ->
+                      ready
+                          method
+                          50.0
+                          (counts {
+                              arrivals
+                              part
+                          })
+                          start
+                      |> Counts.run)
+              bad
+                  0
+                  [ "'X' -"; "too little" ]
+                  (transition "bad" {
+                      change X -500
+                      rate (fun _ -> 1.0)
+                  })
+              bad
+                  9.007199e15
+                  [ "overflow" ]
+                  (transition "bad" {
+                      change X 2_000_000_000
+                      rate (fun _ -> 1.0)
+                  })
+              bad 0 [ "NaN"; "X = 0" ] (transition "bad" { rate (fun x -> x[X] / x[X]) })
+              bad 0 [ "negative" ] (transition "bad" { rate (fun x -> 3.0 - x[X]) })
+              bad
+                  0
+                  [ "above its bound 2" ]
+                  (transition "bad" {
+                      rateAt (fun _ t -> t)
+                      bound (fun _ -> 2.0)
+                  })
+              bad
+                  0
+                  [ "'Y'"; "even of 0" ]
+                  (transition "bad" {
+                      change Y 1
+                      rate (fun _ -> 1.0)
+                  })
+              bad 0 [ "'Y'"; "even of 0" ] (transition "bad" { rate _.Item(Y) })
+              bad 0 [ "0.5"; "whole" ] (Counts.at "bad" 1.0 (fun _ x -> x[X] <- 0.5))
+              bad 0 [ "no rate" ] (transition "bad" { change X 1 })
+              refuses<SimulationLimitException, _> [ "limit" ] (fun () ->
+                  ready
+                      method
+                      9.0
+                      (counts {
+                          transition "up" {
+                              change X 1
+                              rate (fun x -> x[X] ** 3.0)
+                          }
+                      })
+                      1
+                  |> Counts.grid []
+                  |> Counts.run))
 
-        test "only thinning needs a bound" {
-            let unbounded = counts { transition "free" { change X 1; rateAt (fun _ t -> t) } }
-            refuses<ModelException, _> [ "'free'"; "inversion" ] (fun () -> ready CountMethod.Thinning 9.0 unbounded 0 |> Counts.run)
-            Expect.isGreaterThan (ready inversion 9.0 unbounded 0 |> Counts.run).Final[X] 10.0 "About 40 jumps"
-        }
+          test "only thinning needs a bound" {
+              let unbounded =
+                  counts {
+                      transition "free" {
+                          change X 1
+                          rateAt (fun _ t -> t)
+                      }
+                  }
+              refuses<ModelException, _> [ "'free'"; "inversion" ] (fun () ->
+                  ready CountMethod.Thinning 9.0 unbounded 0 |> Counts.run)
+              Expect.isGreaterThan (ready inversion 9.0 unbounded 0 |> Counts.run).Final[X] 10.0 "About 40 jumps"
+          }
 
-        test "on a grid, a longer run allocates no more" {
-            let model = counts { arrivals; transition "out" { change X -1; rate _.Item(X); times (Hazard.ofFunction 2.0 (fun t -> 1.0 + sin t)) } }
+          test "on a grid, a longer run allocates no more" {
+              let model =
+                  counts {
+                      arrivals
+                      transition "out" {
+                          change X -1
+                          rate _.Item(X)
+                          times (Hazard.ofFunction 2.0 (fun t -> 1.0 + sin t))
+                      }
+                  }
 
-            let allocated horizon =
-                let simulation = ready CountMethod.Thinning horizon model 0 |> Counts.grid [ 1.0 ]
-                let before = GC.GetAllocatedBytesForCurrentThread()
-                Counts.run simulation |> ignore
-                GC.GetAllocatedBytesForCurrentThread() - before
+              let allocated horizon =
+                  let simulation = ready CountMethod.Thinning horizon model 0 |> Counts.grid [ 1.0 ]
+                  let before = GC.GetAllocatedBytesForCurrentThread()
+                  Counts.run simulation |> ignore
+                  GC.GetAllocatedBytesForCurrentThread() - before
 
-            allocated 2.0 |> ignore
-            Expect.isLessThan (allocated 2e4 - allocated 2.0) 4000L "400,000 more jumps"
-        }
-    ]
+              allocated 2.0 |> ignore
+              Expect.isLessThan (allocated 2e4 - allocated 2.0) 4000L "400,000 more jumps"
+          } ]

@@ -93,6 +93,14 @@ let startSelf (variables: (string * string) list) (arguments: string list) =
     variables |> List.iter (fun (name, value) -> info.Environment[name] <- value)
     Process.Start info
 
+/// The limit only keeps a hung process from hanging the suite.
+let outputOf (child: Process) =
+    if not (child.WaitForExit(TimeSpan.FromMinutes 2.0)) then
+        child.Kill true
+        failtest "It did not end"
+
+    child.StandardOutput.ReadToEnd().Trim()
+
 [<Tests>]
 let tests =
     testList
@@ -101,11 +109,7 @@ let tests =
               onEach engines $"{name} ends with a clear error in 128 MB" (fun engine _ ->
                   use child = startSelf [ "DOTNET_GCHeapHardLimit", "0x8000000" ] [ "--run-away"; name; string engine ]
 
-                  if not (child.WaitForExit(TimeSpan.FromMinutes 2.0)) then
-                      child.Kill()
-                      failtest "It did not end"
-
-                  Expect.stringContains (child.StandardOutput.ReadToEnd()) word "The error names the cause"
+                  Expect.stringContains (outputOf child) word "The error names the cause"
                   equal 0 child.ExitCode)
 
           onEach everyEngine "the limits on individuals and candidates can be set" (fun engine rng ->

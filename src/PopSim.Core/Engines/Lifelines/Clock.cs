@@ -164,7 +164,12 @@ internal sealed class HazardClock<T> : Clock<T>
         {
             int lane = Lanes.Current = chosen[i];
             ref Individual<T> life = ref Lanes.Lives[lane];
-            accepted = MoveForward(chosen, i, accepted, hazards[lane].Keeps(life.Origins, life.Time, bounds[lane], ref Streams[lane]));
+            accepted = MoveForward(
+                chosen,
+                i,
+                accepted,
+                hazards[lane].Keeps(life.Origins, life.Time, bounds[lane], ref Streams[lane])
+            );
         }
         return accepted;
     }

@@ -143,7 +143,8 @@ internal abstract partial class OneClockEngine<T>
         return part.Condition(Census);
     }
 
-    private void Fire(int trigger) => Edit(Plan.Model.Triggers[trigger].Index, Plan.Model.Triggers[trigger].Part.Action);
+    private void Fire(int trigger) =>
+        Edit(Plan.Model.Triggers[trigger].Index, Plan.Model.Triggers[trigger].Part.Action);
 
     private void Edit(int part, Action<Rng, PopulationEditor<T>> action)
     {

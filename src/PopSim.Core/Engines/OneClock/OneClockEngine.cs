@@ -29,9 +29,13 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
         Living = new Roster<T>(alive + (alive / 8) + 4, Keys.Mix(~plan.Key));
         (Census, editor) = (new Census<T>(Living.Traits()), new PopulationEditor<T>(this));
         (Stream, nextId) = (new RandomStream(plan.Key), plan.Population.Provenance.NextId);
-        triggers = new Triggers(Array.ConvertAll(plan.Model.Triggers, trigger =>
-            !plan.Population.Provenance.HasFired(trigger.Part.Name, 0)
-        ), Holds, Fire);
+        triggers = new Triggers(
+            Array.ConvertAll(plan.Model.Triggers, trigger =>
+                !plan.Population.Provenance.HasFired(trigger.Part.Name, 0)
+            ),
+            Holds,
+            Fire
+        );
         watchesCensus = plan.Model.Triggers.Length + plan.Model.Stops.Length > 0;
     }
 

@@ -1,0 +1,117 @@
+/// Measurements that compare PopSim with itself or with a hand-written loop. Each prints ratios from one run.
+module Bench.Studies
+
+open System
+open System.Diagnostics
+open System.IO
+open MathNet.Numerics.Statistics
+open PopSim
+open PopSim.FSharp
+open Bench.Models
+
+let private timed (work: unit -> 'Result) : float * 'Result =
+    GC.Collect()
+    let began = Stopwatch.GetTimestamp()
+    let result = work ()
+    (Stopwatch.GetElapsedTime began).TotalSeconds, result
+
+/// Median seconds of each job, run in turn so that a slow spell of the machine falls on all. The first round warms up.
+let private inTurn (rounds: int) (jobs: (unit -> unit) list) : float list =
+    [ for _ in 0..rounds -> jobs |> List.map (timed >> fst) ]
+    |> List.tail
+    |> List.transpose
+    |> List.map Statistics.Median
+
+let private ageing: Model<Person> = model { death "death" { rate (Hazard.gompertz 5e-5 0.09) } }
+let private people (count: int) : Population<Person> =
+    Population.init count (fun i -> float (i % 8000) / 100.0, { Male = i % 2 = 0 })
+
+let private files () : unit =
+    let path = Path.GetTempFileName()
+
+    let steps (count: int) : (string * float) list =
+        let lives = (people count |> Simulation.until 20.0 ageing |> Simulation.seed 1 |> Simulation.run).Population
+
+        [ "write CSV", fst (timed (fun () -> Population.writeCsv path lives))
+          "read CSV", fst (timed (fun () -> Population.readCsv<Person> path))
+          "write Parquet", fst (timed (fun () -> Population.writeParquet path lives))
+          "read Parquet", fst (timed (fun () -> Population.readParquet<Person> path))
+          "tabulate", fst (timed (fun () -> lives |> Lexis.byPeriodAndGroup [ 0.0 .. 100.0 ] [ 0.0 .. 20.0 ] _.Male)) ]
+
+    steps 500_000 |> ignore
+
+    for (name, small), (_, large) in List.zip (steps 1_000_000) (steps 10_000_000) do
+        printfn $"%-14s{name} 1e6 lives %6.2f{small} s, 1e7 lives %6.2f{large} s, ratio %.1f{large / small}"
+
+    File.Delete path
+
+/// Gillespie's method for logistic growth, with nothing checked or recorded.
+let private byHand (rng: Rng) (horizon: float) : int64 =
+    let mutable time, x, events = 0.0, 1000.0, 0L
+
+    while time < horizon do
+        let births = x
+        let total = births + x * x / 1000.0
+        time <- time + rng.Exponential total
+        x <- if rng.NextDouble() * total < births then x + 1.0 else x - 1.0
+        events <- events + 1L
+
+    events
+
+let private countProcess () : unit =
+    let X, horizon = Species "X", 5000.0
+
+    let logistic =
+        counts {
+            transition "birth" {
+                change X 1
+                rate (fun x -> x[X])
+            }
+            transition "death" {
+                change X -1
+                rate (fun x -> let n = x[X] in n * n / 1000.0)
+            }
+        }
+
+    let ready =
+        Counts.init [ X, 1000 ]
+        |> Counts.until horizon logistic
+        |> Counts.grid [ 0.0 .. 100.0 .. horizon ]
+        |> Counts.seed 1
+    let before = GC.GetAllocatedBytesForCurrentThread()
+    let events = float (ready.Run().Events |> Seq.sumBy _.Accepted)
+    let bytes = float (GC.GetAllocatedBytesForCurrentThread() - before)
+    let handEvents = float (byHand (Rng 1) horizon)
+    let seconds = inTurn 9 [ (fun () -> ready.Run() |> ignore); (fun () -> byHand (Rng 1) horizon |> ignore) ]
+    let ours, hand = events / seconds[0], handEvents / seconds[1]
+    printfn
+        $"counts: %.1f{ours / 1e6} million events/s, by hand %.1f{hand / 1e6}, ratio %.2f{hand / ours}; %.4f{bytes / events} bytes/event"
+
+let private cohorts (count: int) : Ensemble<int> =
+    let ready = people 5000 |> Simulation.until 50.0 ageing
+    Ensemble.init count (fun _ -> ready.Run().Population.Alive) |> Ensemble.seed 1
+
+let private ensembles () : unit =
+    let on (threads: int) (ensemble: Ensemble<int>) () : unit =
+        ensemble |> Ensemble.threads threads |> Ensemble.run |> ignore
+    let seconds = inTurn 5 [ on 1 (cohorts 3000); on 2 (cohorts 3000) ]
+    printfn $"ensemble: two threads are %.2f{seconds[0] / seconds[1]} times as fast as one"
+    let tiny = people 1 |> Simulation.until 1.0 ageing
+
+    for name, replicate in
+        [ "an empty replicate", (fun (r: Replicate) -> r.Index)
+          "a one-life simulation", (fun _ -> tiny.Run().Population.Alive) ] do
+        printfn $"ensemble: {name} takes %.2f{10.0 * (inTurn 5 [ on 1 (Ensemble.init 100_000 replicate) ]).Head} µs"
+
+/// Under mpiexec. The other ranks wait, mostly asleep, while the root runs alone.
+let private ranks () : unit =
+    let alone () : unit =
+        if Cluster.IsRoot then
+            cohorts 3000 |> Ensemble.threads 1 |> Ensemble.run |> ignore
+    let seconds = inTurn 5 [ alone; (fun () -> Cluster.Run(cohorts 3000) |> ignore) ]
+
+    if Cluster.IsRoot then
+        printfn $"ensemble: {Cluster.Ranks} ranks are %.2f{seconds[0] / seconds[1]} times as fast as one"
+
+let all: (string * (unit -> unit)) list =
+    [ "files", files; "counts", countProcess; "ensembles", ensembles; "ranks", ranks ]

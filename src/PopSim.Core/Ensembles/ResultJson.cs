@@ -1,0 +1,42 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace PopSim;
+
+/// <summary>Replicates' results as JSON, for checkpoints and for other processes.</summary>
+internal static class ResultJson
+{
+    private static readonly JsonSerializerOptions Options = new()
+    {
+        IncludeFields = true,
+        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+    };
+
+    /// <summary>Refuses a value that would not read back as it was.</summary>
+    public static string Write<TResult>(TResult value)
+    {
+        try
+        {
+            string json = JsonSerializer.Serialize(value, Options);
+            return json != "{}" && JsonSerializer.Serialize(Read<TResult>(json), Options) == json
+                ? json
+                : throw Unfit<TResult>(null);
+        }
+        catch (Exception error)
+            when (error is JsonException or InvalidOperationException
+                || (error is NotSupportedException && error.Source != typeof(ResultJson).Assembly.GetName().Name)
+            )
+        {
+            throw Unfit<TResult>(error);
+        }
+    }
+
+    public static TResult Read<TResult>(string json) => JsonSerializer.Deserialize<TResult>(json, Options)!;
+
+    private static NotSupportedException Unfit<TResult>(Exception? cause) =>
+        new(
+            $"A result of type {typeof(TResult).Name} cannot be saved or sent whole. Reduce each replicate to numbers, strings and "
+                + "bools, or to public records, tuples, arrays, lists or options of those.",
+            cause
+        );
+}

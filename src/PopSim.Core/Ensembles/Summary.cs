@@ -1,0 +1,151 @@
+using MathNet.Numerics;
+using MathNet.Numerics.Statistics;
+
+namespace PopSim;
+
+/// <summary>A figure estimated from replicates, with its confidence interval.</summary>
+public sealed class Estimate
+{
+    internal Estimate(double value, double standardError, double lower, double upper, double level, int count) =>
+        (Value, StandardError, Lower, Upper, Level, Count) = (value, standardError, lower, upper, level, count);
+
+    /// <summary>The estimate.</summary>
+    public double Value { get; }
+
+    /// <summary>Its standard error; NaN for a quantile.</summary>
+    public double StandardError { get; }
+
+    /// <summary>The lower end of the interval.</summary>
+    public double Lower { get; }
+
+    /// <summary>The upper end of the interval.</summary>
+    public double Upper { get; }
+
+    /// <summary>How often such an interval holds the truth.</summary>
+    public double Level { get; }
+
+    /// <summary>The number of replicates.</summary>
+    public int Count { get; }
+
+    /// <summary>The estimate and its interval.</summary>
+    public override string ToString() => Say($"{Value:G6} ({100 * Level:G4}% interval {Lower:G6} to {Upper:G6})");
+}
+
+/// <summary>The spread of the replicates at one date.</summary>
+public sealed class Band
+{
+    internal Band(double time, double mean, double lower, double median, double upper) =>
+        (Time, Mean, Lower, Median, Upper) = (time, mean, lower, median, upper);
+
+    /// <summary>The date.</summary>
+    public double Time { get; }
+
+    /// <summary>The mean of the replicates.</summary>
+    public double Mean { get; }
+
+    /// <summary>The lower quantile.</summary>
+    public double Lower { get; }
+
+    /// <summary>The median.</summary>
+    public double Median { get; }
+
+    /// <summary>The upper quantile.</summary>
+    public double Upper { get; }
+
+    /// <summary>Date, median and quantiles.</summary>
+    public override string ToString() => Say($"{Time}: {Median:G6} ({Lower:G6} to {Upper:G6})");
+}
+
+/// <summary>Estimates from independent replicates. Each level is a probability, such as 0.95.</summary>
+public static class Summary
+{
+    /// <summary>The mean, with its standard error and Student's interval.</summary>
+    public static Estimate Mean(IEnumerable<double> sample, double level)
+    {
+        double[] draws = Law.Draws(sample, least: 2);
+        (double mean, double deviation) = draws.MeanStandardDeviation();
+        double error = deviation / Math.Sqrt(draws.Length);
+        double margin = error * Quantiles.Student(1 - Require.Level(level), draws.Length - 1);
+        return new Estimate(mean, error, mean - margin, mean + margin, level, draws.Length);
+    }
+
+    /// <summary>The mean of scenario minus baseline.</summary>
+    public static Estimate Difference(IEnumerable<Pair> pairs, double level) =>
+        Mean(pairs.Select(pair => pair.Scenario - pair.Baseline), level);
+
+    /// <summary>The share that are true, with Clopper and Pearson's interval, which covers at least at its level.</summary>
+    public static Estimate Probability(IEnumerable<bool> outcomes, double level)
+    {
+        bool[] all = [.. outcomes];
+        (int count, int hits, double tail) = (
+            Require.AtLeast(1, all.Length, "The size of the sample"),
+            all.AsSpan().Count(true),
+            (1 - Require.Level(level)) / 2
+        );
+        double Lowest(int seen) =>
+            seen == 0
+                ? 0
+                : Quantiles.Least(share => SpecialFunctions.BetaRegularized(seen, count - seen + 1, share) >= tail, 1);
+        double estimate = (double)hits / count;
+        return new Estimate(
+            estimate,
+            Math.Sqrt(estimate * (1 - estimate) / count),
+            Lowest(hits),
+            1 - Lowest(count - hits),
+            level,
+            count
+        );
+    }
+
+    /// <summary>
+    /// A quantile, with an interval between two of the draws that covers at least at its level for any law. An end is
+    /// infinite where the sample is too small to give one.
+    /// </summary>
+    public static Estimate Quantile(IEnumerable<double> sample, double probability, double level)
+    {
+        double[] draws = Law.Draws(sample, least: 1);
+        Array.Sort(draws);
+        double tail = (1 - Require.Level(level)) / 2;
+        long above = Quantiles.MostSuccesses(
+            draws.Length,
+            Require.Probability(probability, "The probability of a quantile"),
+            tail
+        );
+        long below = draws.Length - 1 - Quantiles.MostSuccesses(draws.Length, 1 - probability, tail);
+        return new Estimate(
+            SortedArrayStatistics.Quantile(draws, probability),
+            double.NaN,
+            below >= 0 ? draws[below] : double.NegativeInfinity,
+            above < draws.Length ? draws[above] : double.PositiveInfinity,
+            level,
+            draws.Length
+        );
+    }
+
+    /// <summary>At each date, the central range that holds this share of the paths. Each path has a value for each date.</summary>
+    public static IReadOnlyList<Band> Bands(IEnumerable<double> dates, IEnumerable<double[]> paths, double share)
+    {
+        (double[] times, double[][] all, double tail) = ([.. dates], [.. paths], (1 - Require.Level(share)) / 2);
+        if (Array.FindIndex(all, path => path.Length != times.Length) is >= 0 and int odd)
+            throw new ArgumentException(
+                Say($"Path {odd} has {all[odd].Length} values for {times.Length} dates. Give one for each date.")
+            );
+        return
+        [
+            .. times.Select(
+                (time, column) =>
+                {
+                    double[] draws = Law.Draws(all.Select(path => path[column]), least: 1);
+                    Array.Sort(draws);
+                    return new Band(
+                        time,
+                        draws.Mean(),
+                        SortedArrayStatistics.Quantile(draws, tail),
+                        SortedArrayStatistics.Median(draws),
+                        SortedArrayStatistics.Quantile(draws, 1 - tail)
+                    );
+                }
+            ),
+        ];
+    }
+}

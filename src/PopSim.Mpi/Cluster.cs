@@ -1,0 +1,126 @@
+using System.Diagnostics;
+using System.Text.Json;
+
+namespace PopSim;
+
+/// <summary>
+/// Runs ensembles on the ranks of an MPI job. Every rank runs the same program, so functions are never sent, only
+/// indices and results. Without a launcher, the same program runs on this machine's threads.
+/// </summary>
+public static class Cluster
+{
+    private static readonly TimeSpan BatchTime = TimeSpan.FromSeconds(0.1);
+    private static int ensembles;
+
+    /// <summary>Whether this process receives the results: rank 0, or the only one.</summary>
+    public static bool IsRoot => World.Current.Value is null or { Rank: 0 };
+
+    /// <summary>The number of processes; 1 without a launcher.</summary>
+    public static int Ranks => World.Current.Value?.Size ?? 1;
+
+    /// <summary>
+    /// Every rank must call this with the same ensemble, in the same order. Each runs one replicate at a time, and takes
+    /// more as it becomes free. The result, the checkpoint and the progress belong to the root; other ranks get null.
+    /// </summary>
+    public static EnsembleResult<TResult>? Run<TResult>(Ensemble<TResult> ensemble)
+    {
+        if (World.Current.Value is not { } world)
+            return ensemble.Run();
+
+        // A rank may reach the next ensemble while the root is still in this one, so each has its own tag.
+        int tag = ensembles++ % 16_000;
+        world.IsBusy = true;
+        EnsembleResult<TResult>? result = world.Rank == 0 ? Lead(world, tag, ensemble) : Follow(world, tag, ensemble);
+        world.IsBusy = false;
+        return result;
+    }
+
+    private static EnsembleResult<TResult> Lead<TResult>(World world, int tag, Ensemble<TResult> ensemble)
+    {
+        using var job = new EnsembleJob<TResult>(ensemble);
+
+        // The root computes on this thread, and answers on another, which calls nothing of the user's.
+        Task serving = Task.Factory.StartNew(
+            () => Serve(world, tag, job, ensemble.Settings),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
+        job.RunLocally(threads: 1);
+        serving.GetAwaiter().GetResult();
+        return job.Result();
+    }
+
+    private static void Serve<TResult>(World world, int tag, EnsembleJob<TResult> job, EnsembleSettings settings)
+    {
+        try
+        {
+            for (int working = world.Size - 1; working > 0; )
+            {
+                (int rank, string message) = world.Receive(tag, eagerly: false);
+                Request request = JsonSerializer.Deserialize<Request>(message)!;
+                if (request.Count != settings.Count || request.Seed != settings.Seed)
+                    throw new InvalidOperationException(
+                        $"Rank {rank} has another count or seed than the root. Give every rank the same ensemble."
+                    );
+
+                // Batches shrink towards the end, so that all ranks finish together.
+                int[] batch = [.. job.Take(Math.Clamp(job.Left / (2 * world.Size), 1, request.Wanted))];
+                world.Send(rank, tag, JsonSerializer.Serialize(new Order(job.Seed, batch)));
+                if (batch.Length == 0)
+                    working--;
+                foreach ((int index, string? json, string? failure) in request.Done)
+                    job.Record(
+                        new Attempt<TResult>(index, json is null ? default! : ResultJson.Read<TResult>(json), failure)
+                    );
+            }
+        }
+        catch
+        {
+            job.Abandon();
+            throw;
+        }
+    }
+
+    private static EnsembleResult<TResult>? Follow<TResult>(World world, int tag, Ensemble<TResult> ensemble)
+    {
+        var done = new List<Outcome>();
+        for (int wanted = 1; ; )
+        {
+            world.Send(
+                0,
+                tag,
+                JsonSerializer.Serialize(new Request(ensemble.Settings.Count, ensemble.Settings.Seed, wanted, done))
+            );
+            Order order = JsonSerializer.Deserialize<Order>(world.Receive(tag, eagerly: true).Message)!;
+            if (order.Indices.Length == 0)
+                return null;
+
+            done.Clear();
+            long began = Stopwatch.GetTimestamp();
+            foreach (int index in order.Indices)
+            {
+                if (ensemble.Attempt(order.Seed, index) is { } attempt)
+                    done.Add(
+                        new Outcome(
+                            index,
+                            attempt.Failure is null ? ResultJson.Write(attempt.Value) : null,
+                            attempt.Failure
+                        )
+                    );
+            }
+            wanted = (int)
+                Math.Clamp(
+                    order.Indices.Length * (BatchTime / Stopwatch.GetElapsedTime(began)),
+                    1,
+                    4.0 * order.Indices.Length
+                );
+        }
+    }
+
+    private sealed record Outcome(int Index, string? Json, string? Failure);
+
+    private sealed record Request(int Count, int? Seed, int Wanted, List<Outcome> Done);
+
+    private sealed record Order(int Seed, int[] Indices);
+}
