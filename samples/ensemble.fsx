@@ -41,5 +41,5 @@ for result in Option.toList (Option.ofObj (Cluster.Run ensemble)) do
     for probability in [ 0.05; 0.5; 0.95; 0.995 ] do
         printfn $"quantile {probability, -11} {Summary.quantile 0.95 probability liabilities}"
 
-    printfn $"chance above 250     {liabilities |> Array.map (fun value -> value > 250.0) |> Summary.probability 0.95}"
+    printfn $"chance above 220     {liabilities |> Array.map (fun value -> value > 220.0) |> Summary.probability 0.95}"
     printfn $"5%% lower mortality   +{Summary.difference 0.95 pairs}"

@@ -2,6 +2,7 @@
 using PopSim;
 
 Tally<Health> infected = Tally.Count<Health>(health => health == Health.Infected);
+Tally<Health> susceptible = Tally.Count<Health>(health => health == Health.Susceptible);
 
 Model<Health> epidemic = Model.Create(
     Events
@@ -15,7 +16,7 @@ Model<Health> epidemic = Model.Create(
         .Becomes((_, _) => Health.Immune),
     Model.Whenever<Health>(
         "vaccination",
-        now => now[infected] >= 5_000,
+        now => now[susceptible] <= 95_000,
         (rng, population) =>
         {
             foreach (Individual<Health> person in population.Living())

@@ -60,7 +60,7 @@ module CountExpressions =
     /// A named jump of the counts, with its rate.
     let transition (name: string) : TransitionBuilder = TransitionBuilder name
 
-/// From counts to a path: Counts.init [ X, 10 ] |> Counts.until 100.0 model |> Counts.run.
+/// From counts to a path: Counts.init [ (X, 10) ] |> Counts.until 100.0 model |> Counts.run.
 [<RequireQualifiedAccess>]
 module Counts =
     /// Edits the counts once, if the date lies in [start, horizon].
