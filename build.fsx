@@ -71,6 +71,9 @@ let pack () : unit =
         if Directory.Exists cached then
             Directory.Delete(cached, true)
 
+/// Plotly.NET asks for a slightly newer FSharp.Core than fsi has, and works with fsi's. That warning is turned off.
+let script (path: string) : unit = dotnetWith [ ("NoWarn", "NU1605") ] [ "fsi"; "--warnaserror"; path ]
+
 let fsharpSources: string list = [ "build.fsx"; "src"; "tests"; "bench"; "samples" ]
 
 let format () : unit =
@@ -112,10 +115,29 @@ let manualScript () : string =
 let samples () : unit =
     execute [] "samples/CSharp" "CSharp" []
 
-    for script in Directory.GetFiles(Path.Combine(root, "samples"), "*.fsx") |> Array.sort do
-        dotnet [ "fsi"; "--warnaserror"; script ]
+    Directory.GetFiles(Path.Combine(root, "samples"), "*.fsx") |> Array.sort |> Array.iter script
+    script (manualScript ())
 
-    dotnet [ "fsi"; "--warnaserror"; manualScript () ]
+let notebooks () : unit =
+    dotnet [ "tool"; "restore" ]
+    let folder = Path.Combine(root, "notebooks")
+    let results = Directory.CreateDirectory(Path.Combine(root, "artifacts", "notebooks")).FullName
+
+    for notebook in Directory.GetFiles(folder, "*.ipynb") |> Array.sort do
+        let result = Path.Combine(results, Path.GetFileName notebook)
+        let command = [ "repl"; "--run"; notebook; "--output-path"; result; "--exit-after-run" ]
+        let info = start [] command
+        info.WorkingDirectory <- folder
+        info.RedirectStandardInput <- true
+        use running = Process.Start info
+        running.StandardInput.Close()
+        finish command running
+
+        // A display that was never registered fails no cell.
+        if not (File.ReadAllText(result).Contains "Plotly.newPlot") then
+            raise (StepFailed $"{notebook} drew no chart")
+
+        printfn $"Ran {Path.GetFileName notebook}"
 
 let targets = Bullseye.Targets()
 
@@ -125,9 +147,10 @@ let target (name: string) (description: string) (needs: string list) (action: un
 target "build" "Builds everything, with warnings as errors" [] (fun () -> dotnet ([ "build"; "PopSim.sln" ] @ quietly))
 target "pack" "Packs the libraries into artifacts/feed" [] pack
 target "demo" "Projects a million Americans for 50 years" [ "pack" ] (fun () ->
-    dotnet [ "fsi"; "samples/united-states.fsx" ])
+    script "samples/united-states.fsx")
 target "samples" "Runs every sample, and the F# blocks of the manual" [ "pack" ] samples
 target "test" "Runs the tests; further arguments go to Expecto" [] (fun () -> test [])
+target "notebooks" "Runs every notebook, into artifacts/notebooks" [ "pack" ] notebooks
 target "soak" "Runs the tests on ten times the samples with a fresh seed; POPSIM_SCALE sets another factor" [] soak
 target "bench" "Runs the benchmark: [--peer FILE] [--runs N] [workload ...]" [] (fun () ->
     execute [] "bench" "Bench" extra)

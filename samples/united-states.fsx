@@ -1,10 +1,11 @@
 // A million people drawn from the US pyramid of 2014, projected 50 years on that year's mortality and fertility.
 // Run `dotnet fsi build.fsx pack` once, then `dotnet fsi samples/united-states.fsx`.
-#r "nuget: PopSim.FSharp"
+#r "nuget: PopSim.Plotly"
 
 open System.IO
 open PopSim
 open PopSim.FSharp
+open PopSim.Plotly
 
 [<Struct>]
 type Person = { Male: bool }
@@ -40,3 +41,16 @@ for year in 2014.0..10.0..2064.0 do
         $"{year} {ages.Length, 10:N0} {Array.average ages, 9:F1} {share (fun age -> age < 15.0), 8:F1}%% {share (fun age -> age >= 65.0), 11:F1}%%"
 
 printfn $"\n{run}\n{run.Log}"
+
+let report = Path.GetFullPath(Path.Combine(__SOURCE_DIRECTORY__, "..", "artifacts", "report.html"))
+let sex (person: Person) : string = if person.Male then "Men" else "Women"
+let decades, ages = [ 2014.0 .. 10.0 .. 2064.0 ], [ 0.0 .. 105.0 ]
+let onlyWomen = run.Population |> Population.filter (fun life -> not life.Traits.Male)
+
+[ run.Population |> Pyramid.over decades ages sex |> Plot.pyramidsOver decades id (fun _ -> "")
+  run.Population |> Plot.counts [ 2014.0 .. 2064.0 ] sex
+  run.Population |> Lexis.byPeriod ages [ 2014.0 .. 2064.0 ] |> Plot.lexis
+  onlyWomen |> Lexis.byPeriod ages [ 2014.0; 2064.0 ] |> Plot.rates women ]
+|> Report.save report "A million Americans, 2014 to 2064"
+
+printfn $"\nCharts: {report}"

@@ -1,0 +1,65 @@
+/// The house style, and the few Plotly objects that the charts are made of.
+module internal PopSim.Plotly.Figure
+
+open System
+open DynamicObj
+open Plotly.NET
+open Plotly.NET.LayoutObjects
+
+type Settings = (string * obj) list
+
+/// Okabe and Ito's palette, which readers with any colour vision can tell apart.
+let private palette: string[] = [| "#0072B2"; "#E69F00"; "#009E73"; "#D55E00"; "#56B4E9"; "#CC79A7"; "#F0E442"; "#000000" |]
+
+let colour (index: int) : string = palette[index % palette.Length]
+
+/// Past the eighth colour, lines differ by their dashes.
+let stroke (index: int) (width: float) : obj =
+    {| color = colour index; width = width; dash = [ "solid"; "dash"; "dot" ][index / palette.Length % 3] |}
+
+/// Plotly reads tags in labels and formulas between dollars, and its page template has placeholders in brackets.
+let text (label: string) : string =
+    (string label) |> String.collect (fun letter -> if "<>&$[%".Contains letter then $"&#{int letter};" else string letter)
+
+/// Enough digits for any screen. NaN becomes a gap.
+let compact (values: seq<float>) : obj =
+    let all = Array.ofSeq values
+    let finite = Array.filter Double.IsFinite all
+    let span = if finite.Length = 0 then 0.0 else Array.max finite - Array.min finite
+    let digits = if span > 0.0 then max 0 (5 - int (floor (log10 span))) else 15
+    all |> Array.map (fun value -> if not (Double.IsFinite value) then null elif digits > 15 then box value else box (Math.Round(value, digits))) |> box
+
+let set (settings: Settings) (target: 'Object when 'Object :> DynamicObj) : 'Object =
+    settings |> List.iter (fun (name, value) -> target.SetProperty(name, value))
+    target
+
+let trace (kind: string) (settings: Settings) : Trace = set settings (Trace2D kind)
+
+let line (settings: Settings) (xs: seq<float>) (ys: seq<float>) : Trace =
+    trace "scatter" ([ "mode", box "lines"; "x", compact xs; "y", compact ys ] @ settings)
+
+/// One trace of separate horizontal segments, each given as (from, to, height).
+let segments (settings: Settings) (pieces: (float * float * float) list) : Trace =
+    line settings [ for from, until, _ in pieces do yield! [ from; until; nan ] ] [ for _, _, y in pieces do yield! [ y; y; nan ] ]
+
+let axis (label: string) (settings: Settings) : obj =
+    LinearAxis() |> set ([ "title", box (Title.init (Text = text label)); "gridcolor", "#E6E6E6"; "zeroline", false; "automargin", true ] @ settings) |> box
+
+let chart (title: string) (layout: Settings) (traces: Trace list) : GenericChart =
+    let style: Settings =
+        [ "title", Title.init (Text = text title); "width", 820; "height", 480; "plot_bgcolor", "white"; "margin", Margin.init (Left = 60, Right = 30, Top = 70, Bottom = 50) ]
+
+    GenericChart.ofTraceObjects false (if traces.IsEmpty then [ line [] [] [] ] else traces) |> GenericChart.setLayout (Layout() |> set (style @ layout))
+
+/// At most so many, evenly spread, and a note for the title if that is not all.
+let sample (most: int) (noun: string) (count: int) (items: seq<'Item>) : 'Item list * string =
+    let stride = max 1 ((count + most - 1) / most)
+    let chosen = items |> Seq.indexed |> Seq.filter (fun (index, _) -> index % stride = 0) |> Seq.map snd |> List.ofSeq
+    chosen, (if stride > 1 then $" (a sample of {chosen.Length:N0} of {count:N0} {noun})" else "")
+
+/// Classes end at infinity only in name; an open one is drawn as wide as the one before.
+let closed (edges: float list) : float list =
+    match List.rev edges with
+    | top :: last :: before :: rest when top = infinity -> List.rev (2.0 * last - before :: last :: before :: rest)
+    | [ top; only ] when top = infinity -> [ only; only + 1.0 ]
+    | _ -> edges
