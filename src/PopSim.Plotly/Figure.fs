@@ -51,11 +51,16 @@ let chart (title: string) (layout: Settings) (traces: Trace list) : GenericChart
 
     GenericChart.ofTraceObjects false (if traces.IsEmpty then [ line [] [] [] ] else traces) |> GenericChart.setLayout (Layout() |> set (style @ layout))
 
-/// At most so many, evenly spread, and a note for the title if that is not all.
+/// At most so many, in order, and a note for the title if that is not all.
+/// Drawn at random with a fixed seed, since every nth life could be all of one kind.
 let sample (most: int) (noun: string) (count: int) (items: seq<'Item>) : 'Item list * string =
-    let stride = max 1 ((count + most - 1) / most)
-    let chosen = items |> Seq.indexed |> Seq.filter (fun (index, _) -> index % stride = 0) |> Seq.map snd |> List.ofSeq
-    chosen, (if stride > 1 then $" (a sample of {chosen.Length:N0} of {count:N0} {noun})" else "")
+    let rng, chosen = PopSim.Rng 0, ResizeArray()
+
+    for index, item in Seq.indexed items do
+        if rng.Next(count - index) < most - chosen.Count then
+            chosen.Add item
+
+    List.ofSeq chosen, (if count > most then $" (a sample of {most:N0} of {count:N0} {noun})" else "")
 
 /// Classes end at infinity only in name; an open one is drawn as wide as the one before.
 let closed (edges: float list) : float list =

@@ -77,7 +77,7 @@ module Plot =
               trace "scatter" ([ "mode", box "lines"; "x", compact along; "y", [ for age in along -> hazard.At(age, (if table.IsByCohort then middle + age else middle)) ] ] @ labelled index $"Hazard, {name}" 1.0) ]
 
         table.Cells() |> Seq.chunkBySize (ages.Length - 1) |> Seq.mapi column |> List.concat
-        |> chart "Death rates by age" [ "xaxis", axis "Age" []; "yaxis", axis "Rate" [ "type", "log"; "exponentformat", "none" ] ]
+        |> chart "Death rates by age" [ "xaxis", axis "Age" []; "yaxis", axis "Rate" [ "type", "log"; "dtick", 1; "exponentformat", "none" ] ]
 
     /// Each spell of a sample of the lives as (from, to, row, traits), the living cut at the population's date.
     let private spells (most: int) (population: Population<'T>) : (float * float * float * 'T) list * string =
@@ -102,7 +102,7 @@ module Plot =
     let traitLines (label: string) (valueOf: 'T -> float) (population: Population<'T>) : GenericChart =
         let all, note = spells 5000 population
 
-        [ segments [ "line", stroke 0 2.0 ] [ for from, until, _, traits in all -> from, until, valueOf traits ] ]
+        [ segments [ "line", stroke 0 0.8 ] [ for from, until, _, traits in all -> from, until, valueOf traits ] ]
         |> chart $"{label} of each life{note}" [ "xaxis", axis "Time" []; "yaxis", axis label [] ]
 
     /// Up to 20 paths of the counts, with a colour for each species. A path of over 2,000 dates shows a sample of them.
@@ -112,7 +112,7 @@ module Plot =
         let isThinned = shown |> List.exists (fun path -> path.Dates.Count > 2000)
 
         [ for number, path in List.indexed shown do
-              let dates = fst (sample 2000 "dates" path.Dates.Count path.Dates) @ [ path.Final.Date ]
+              let dates = Option.toList (Seq.tryHead path.Dates) @ fst (sample 2000 "dates" path.Dates.Count path.Dates) @ [ path.Final.Date ]
 
               for index, species in Seq.indexed path.Final.Species ->
                   let style = {| color = colour index; width = 1.2; shape = "hv" |}

@@ -15,7 +15,7 @@ let private ticks (largest: float) : Settings =
 
 let draw (sideOf: 'Group -> string) (stackOf: 'Group -> string) (frames: (string * Pyramid<'Group>) list) : GenericChart =
     let classes = frames |> List.collect (fun (_, pyramid) -> List.ofSeq pyramid.Classes)
-    let sides, stacks = classes |> List.map (_.Group >> sideOf) |> List.distinct, classes |> List.map (_.Group >> stackOf) |> List.distinct
+    let sides, stacks = classes |> List.map (_.Group >> sideOf) |> List.distinct, classes |> List.map (_.Group >> stackOf) |> List.distinct |> List.sort
 
     if sides.Length > 2 then
         invalidArg "sideOf" $"A pyramid has two sides, but the groups give {sides.Length}. Tell the rest apart by stacking them."
@@ -57,7 +57,7 @@ let draw (sideOf: 'Group -> string) (stackOf: 'Group -> string) (frames: (string
     |> chart "Age pyramid"
         [ "barmode", "relative"
           "xaxis", axis "People per year of age" (ticks (if longest > 0.0 then longest else 1.0))
-          "yaxis", axis "Age" []
+          "yaxis", axis "Age" [ ("rangemode", "nonnegative") ]
           "annotations", Seq.mapi heading sides
           if frames.Length > 1 then
               "height", 580
