@@ -90,7 +90,7 @@ module Population =
     let map (mapping: 'T -> 'U) (population: Population<'T>) : Population<'U> = population.Select mapping
 
     /// The lives of the first, then those of the second, which must have the same date.
-    /// If any id is in both, all the second's ids move up past every id used in the first.
+    /// If the ids could be confused, all the second's ids move up past every id used in the first.
     let join (first: Population<'T>) (second: Population<'T>) : Population<'T> = first.Join second
 
     /// The same lives with only their latest traits, and the date of each one's last change.

@@ -99,7 +99,8 @@ internal sealed class CountRunner
             plan.Model.Triggers.Length + plan.Model.Stops.Length > 0
         );
         triggers = new Triggers(
-            Array.ConvertAll(plan.Model.Triggers, trigger => !plan.Start.Provenance.HasFired(trigger.Name, 0)),
+            Array.ConvertAll(plan.Model.Triggers, trigger => trigger.Name),
+            plan.Start.Provenance,
             trigger => (rule = plan.Model.Triggers[trigger]).Condition!(View),
             trigger => Act(plan.Model.Triggers[trigger])
         );
@@ -218,7 +219,7 @@ internal sealed class CountRunner
             if (Now != Settings.Start || !plan.Start.Provenance.HasFired(action.Name, Now))
                 Act(action);
         }
-        while (triggers.FireOne(ref atOnce))
+        while (triggers.FireOne(Now, ref atOnce))
             Meter.Other();
         foreach (CountRule stop in plan.Model.Stops)
             stopped = stopped || (rule = stop).Condition!(View);
@@ -249,7 +250,7 @@ internal sealed class CountRunner
                             fired.Time.Value,
                             fired.Time.Value
                         )),
-                    .. plan.Model.Triggers.Select(trigger => new ActionInForce(trigger.Name, 0, Settings.Start, Now)),
+                    .. triggers.Spent(Now),
                 ],
             }
         );

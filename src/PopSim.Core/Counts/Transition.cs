@@ -23,8 +23,11 @@ public sealed class Transition : CountPart
 
     /// <summary>Multiplies that rate by a hazard, read over time. No bound is needed.</summary>
     public Transition Times(Hazard hazard) =>
-        Of.ByState is null
-            ? throw ModelException.In(Name, "has times without a rate just before it. Move it after the rate.")
+        Of is { ByState: null } or { ByTime: not null }
+            ? throw ModelException.In(
+                Name,
+                "has times without a rate just before it. Move it after a rate, or multiply inside the rateAt."
+            )
         : hazard.Clocks is not (Clocks.None or Clocks.Age or Clocks.Time)
             ? throw ModelException.In(
                 Name,

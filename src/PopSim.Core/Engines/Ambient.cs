@@ -15,15 +15,20 @@ internal sealed class Ambient(int seed, CancellationToken cancellation)
         current is { } replicate
             ? settings with
             {
-                Seed = settings.Seed ?? replicate.NextSeed(),
+                Seed = settings.Seed ?? DrawSeed(),
                 Threads = settings.Threads ?? 1,
                 Cancellation = settings.Cancellation.CanBeCanceled ? settings.Cancellation : replicate.Cancellation,
             }
             : settings with
             {
-                Seed = settings.Seed ?? Random.Shared.Next(),
+                Seed = settings.Seed ?? DrawSeed(),
                 Progress = settings.Progress ?? ProgressBar.OnTerminal(),
             };
+
+    /// <summary>Whether this thread is inside a replicate, whose ensemble already fills the cores and shows the progress.</summary>
+    public static bool IsInside => current is not null;
+
+    public static int DrawSeed() => current?.NextSeed() ?? Random.Shared.Next();
 
     private CancellationToken Cancellation => cancellation;
 

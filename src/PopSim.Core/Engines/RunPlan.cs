@@ -1,7 +1,14 @@
 namespace PopSim;
 
 /// <summary>What an engine hands back.</summary>
-internal sealed record Outcome<T>(LifeBlock<T>[] Blocks, int NextId, double End, bool Stopped, Stage<T>[] Stages);
+internal sealed record Outcome<T>(
+    LifeBlock<T>[] Blocks,
+    int NextId,
+    double End,
+    bool Stopped,
+    Stage<T>[] Stages,
+    IEnumerable<ActionInForce>? Triggers = null
+);
 
 /// <summary>Everything that is settled before a run, for any engine, and the making of its result afterwards.</summary>
 internal sealed class RunPlan<T>
@@ -75,20 +82,18 @@ internal sealed class RunPlan<T>
 
     /// <summary>Whether an earlier run, which ended at this one's start, has already applied the action to the life.</summary>
     public bool AgeActionHasFired(AgeAction<T> action, in Individual<T> individual, double date) =>
-        date == Start
-        && individual.Id < Population.Provenance.NextId
-        && Population.Provenance.HasFired(action.Name, action.Age);
+        date == Start && Population.Provenance.HasFired(action.Name, action.Age, individual.Id);
 
     public Population<T> PopulationOf(Outcome<T> outcome)
     {
         Provenance before = Population.Provenance;
-        List<ActionInForce> actions = [.. before.Actions];
+        List<ActionInForce> actions = [.. before.Actions, .. outcome.Triggers ?? []];
         foreach (ModelPart<T> part in Model.All)
         {
             if (part is DatedAction<T> dated && Start <= dated.Time && dated.Time <= outcome.End)
                 actions.Add(new ActionInForce(part.Name, dated.Time, dated.Time, dated.Time));
-            else if (part is AgeAction<T> or Trigger<T>)
-                actions.Add(new ActionInForce(part.Name, (part as AgeAction<T>)?.Age ?? 0, Start, outcome.End));
+            else if (part is AgeAction<T> aged)
+                actions.Add(new ActionInForce(part.Name, aged.Age, Start, outcome.End, 0, outcome.NextId));
         }
         return new Population<T>(
             outcome.Blocks,

@@ -1,20 +1,27 @@
 namespace PopSim;
 
 /// <summary>Fires each trigger when its condition turns true. Triggers are numbered from 0, in the model's order.</summary>
-/// <param name="armed">For each, whether its condition has been false since it last fired.</param>
+/// <param name="names">The triggers' names.</param>
+/// <param name="start">Says which have fired already, and have not been false since.</param>
 /// <param name="holds">Reads a trigger's condition.</param>
 /// <param name="fire">Carries out its action.</param>
-internal sealed class Triggers(bool[] armed, Func<int, bool> holds, Action<int> fire)
+internal sealed class Triggers(string[] names, Provenance start, Func<int, bool> holds, Action<int> fire)
 {
     private const int MostFiringsAtOnce = 10_000;
 
+    // The date of the last firing, until the condition is false again.
+    private readonly double?[] spentSince = Array.ConvertAll(names, name =>
+        start.HasFired(name, 0) ? start.Date : (double?)null
+    );
+    private readonly List<ActionInForce> spent = [];
+
     /// <summary>Fires the first that is ready, if any. <paramref name="firings"/> counts them within one instant.</summary>
-    public bool FireOne(ref int firings)
+    public bool FireOne(double now, ref int firings)
     {
-        int first = Read();
+        int first = Read(now);
         if (first < 0)
             return false;
-        armed[first] = false;
+        spentSince[first] = now;
         fire(first);
         if (++firings > MostFiringsAtOnce)
         {
@@ -24,19 +31,32 @@ internal sealed class Triggers(bool[] armed, Func<int, bool> holds, Action<int> 
                 ) + "other off. Change their actions or conditions so that the loop ends."
             );
         }
-        Read(); // Before anything else can make a condition true again, unseen.
+        Read(now); // Before anything else can make a condition true again, unseen.
         return true;
     }
 
-    private int Read()
+    /// <summary>The stretches up to now in which a trigger could not fire.</summary>
+    public IEnumerable<ActionInForce> Spent(double now) =>
+        spent.Concat(
+            names
+                .Index()
+                .Where(name => spentSince[name.Index] is not null)
+                .Select(name => new ActionInForce(name.Item, 0, spentSince[name.Index]!.Value, now))
+        );
+
+    private int Read(double now)
     {
         int first = -1;
-        for (int i = 0; i < armed.Length; i++)
+        for (int i = 0; i < names.Length; i++)
         {
-            if (!holds(i))
-                armed[i] = true;
-            else if (armed[i] && first < 0)
-                first = i;
+            if (holds(i))
+            {
+                first = first < 0 && spentSince[i] is null ? i : first;
+                continue;
+            }
+            if (spentSince[i] is { } since && since < now)
+                spent.Add(new ActionInForce(names[i], 0, since, Math.BitDecrement(now)));
+            spentSince[i] = null;
         }
         return first;
     }

@@ -73,7 +73,7 @@ public sealed class Ensemble<TResult>
     public EnsembleResult<TResult> Run()
     {
         using var job = new EnsembleJob<TResult>(this);
-        job.RunLocally(Settings.Threads);
+        job.RunLocally(Settings.Threads ?? (Ambient.IsInside ? 1 : Environment.ProcessorCount));
         return job.Result();
     }
 
@@ -128,7 +128,7 @@ internal sealed record EnsembleSettings(int Count)
 {
     public int? Seed { get; init; }
 
-    public int Threads { get; init; } = Environment.ProcessorCount;
+    public int? Threads { get; init; }
 
     public IProgress<double>? Progress { get; init; }
 

@@ -31,7 +31,7 @@ internal sealed class EnsembleJob<TResult> : IDisposable
             int? seed = settings.Seed;
             foreach (Checkpoint saved in merged?.Select(Checkpoint.Read) ?? (writer is null ? [] : [writer.Saved]))
                 seed = Restore(saved, seed);
-            Seed = seed ?? Random.Shared.Next();
+            Seed = seed ?? Ambient.DrawSeed();
             writer?.Begin(new CheckpointHeader(Checkpoint.Version, Seed, settings.Count));
         }
         catch
@@ -41,7 +41,7 @@ internal sealed class EnsembleJob<TResult> : IDisposable
         }
         int[] own = [.. Enumerable.Range(0, settings.Count).Where(index => index % settings.Shards == settings.Shard)];
         (pending, wanted) = (Array.FindAll(own, index => !finished[index]), own.Length);
-        progress = settings.Progress ?? (bar = ProgressBar.OnTerminal());
+        progress = settings.Progress ?? (bar = Ambient.IsInside ? null : ProgressBar.OnTerminal());
         attempted = wanted - pending.Length;
         Report();
     }

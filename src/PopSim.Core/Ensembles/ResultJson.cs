@@ -1,5 +1,7 @@
+using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
 
 namespace PopSim;
 
@@ -10,6 +12,7 @@ internal static class ResultJson
     {
         IncludeFields = true,
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+        TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { RefuseHiddenState } },
     };
 
     /// <summary>Refuses a value that would not read back as it was.</summary>
@@ -18,9 +21,7 @@ internal static class ResultJson
         try
         {
             string json = JsonSerializer.Serialize(value, Options);
-            return json != "{}" && JsonSerializer.Serialize(Read<TResult>(json), Options) == json
-                ? json
-                : throw Unfit<TResult>(null);
+            return JsonSerializer.Serialize(Read<TResult>(json), Options) == json ? json : throw Unfit<TResult>(null);
         }
         catch (Exception error)
             when (error is JsonException or InvalidOperationException
@@ -32,6 +33,18 @@ internal static class ResultJson
     }
 
     public static TResult Read<TResult>(string json) => JsonSerializer.Deserialize<TResult>(json, Options)!;
+
+    // JSON would drop a private field without a word, and it would come back as zero.
+    private static void RefuseHiddenState(JsonTypeInfo shape)
+    {
+        const BindingFlags Fields = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
+        if (
+            shape.Kind == JsonTypeInfoKind.Object
+            && Nullable.GetUnderlyingType(shape.Type) is null
+            && shape.Type.GetFields(Fields).Length > shape.Properties.Count
+        )
+            throw new JsonException($"{shape.Type.Name} has fields that are not public.");
+    }
 
     private static NotSupportedException Unfit<TResult>(Exception? cause) =>
         new(

@@ -110,6 +110,9 @@ internal sealed record SavedState(
     ActionInForce[] Actions
 )
 {
+    // The latest ones, which resuming from the population's date needs, in a cell of bounded size.
+    private const int MostActions = 300;
+
     private static readonly JsonSerializerOptions Json = new()
     {
         PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
@@ -120,7 +123,13 @@ internal sealed record SavedState(
 
     public static string Of(Provenance state) =>
         JsonSerializer.Serialize(
-            new SavedState(PopulationFile.Version, state.NextId, state.TraitsKnownFrom, state.Labels, state.Actions),
+            new SavedState(
+                PopulationFile.Version,
+                state.NextId,
+                state.TraitsKnownFrom,
+                state.Labels,
+                [.. state.Actions.OrderBy(action => action.To).TakeLast(MostActions)]
+            ),
             Json
         );
 

@@ -49,7 +49,15 @@ internal abstract class Curve(Clocks clocks, bool callsUser = false)
     public virtual double SmoothIntegral(double parameter, in Origins origins, double from, double to)
     {
         Origins path = origins;
-        return Integrate.GaussKronrod(time => At(parameter, path, time), from, to, 1e-10, 20, 21);
+
+        // Quadrature sees a user's function only at its nodes, and could step over a whole class of ages.
+        int panels = CallsUser ? (int)Math.Clamp(Math.Ceiling(4 * (to - from)), 1, 1024) : 1;
+        double Edge(int panel) => panel == panels ? to : from + ((to - from) * panel / panels);
+        return Enumerable
+            .Range(0, panels)
+            .Sum(panel =>
+                Integrate.GaussKronrod(time => At(parameter, path, time), Edge(panel), Edge(panel + 1), 1e-10, 20, 21)
+            );
     }
 
     /// <summary>

@@ -35,7 +35,10 @@ internal sealed class WeibullHazardCurve(double shape, double unit) : WeibullCur
         double from,
         double until,
         ref RandomStream stream
-    ) => DateAt(CumulativeAt(from - origins.Age) + (stream.NextExponential() / scale), origins.Age, from);
+    ) =>
+        CumulativeAt(from - origins.Age) is < double.PositiveInfinity and double reached
+            ? DateAt(reached + (stream.NextExponential() / scale), origins.Age, from)
+            : from; // A hazard that overflows leaves no wait.
 
     public override string Describe(double parameter) => Say($"weibull({Shape:G6}, {Unit:G6})");
 }

@@ -26,8 +26,8 @@ public sealed partial class Population<T>
         new(Array.ConvertAll(Blocks, block => block.Select(map)), Provenance);
 
     /// <summary>
-    /// These lives, then those of another population of the same date. If any id is in both, all the other's ids
-    /// (and parents) move up past every id used here.
+    /// These lives, then those of another population of the same date. If the ids could be confused, all the
+    /// other's (and its parents') move up past every id used here.
     /// </summary>
     public Population<T> Join(Population<T> other)
     {
@@ -39,8 +39,7 @@ public sealed partial class Population<T>
                 ) + "or take the later one at the earlier date."
             );
         }
-        HashSet<int> ids = [.. (Count < other.Count ? this : other).Ids()];
-        int shift = (Count < other.Count ? other : this).Ids().Any(ids.Contains) ? Provenance.NextId : 0;
+        int shift = CouldConfuseIdsWith(other) ? Provenance.NextId : 0;
         if ((long)shift + other.Provenance.NextId > int.MaxValue)
             throw new ArgumentException(
                 "The joined populations would need ids above 2,147,483,646. Give them smaller ids."
@@ -60,7 +59,18 @@ public sealed partial class Population<T>
             {
                 NextId = Math.Max(Provenance.NextId, shift + other.Provenance.NextId),
                 Labels = labels.ToArray(),
-                Actions = [.. Provenance.Actions.Union(other.Provenance.Actions)],
+                Actions =
+                [
+                    .. Provenance.Actions.Union(
+                        other.Provenance.Actions.Select(action =>
+                            action with
+                            {
+                                FirstId = action.FirstId + shift,
+                                EndId = action.EndId + shift,
+                            }
+                        )
+                    ),
+                ],
                 TraitsKnownFrom = Math.Max(Provenance.TraitsKnownFrom, other.Provenance.TraitsKnownFrom),
             }
         );
@@ -101,5 +111,19 @@ public sealed partial class Population<T>
         return new Population<T>(blocks, Provenance with { TraitsKnownFrom = knownFrom });
     }
 
-    private IEnumerable<int> Ids() => Blocks.SelectMany(block => Enumerable.Range(0, block.Count).Select(block.Id));
+    // Two parts of one population may name each other as parents. Otherwise, a parent's id and the range of ids that
+    // an age action covered must keep their meaning too.
+    private bool CouldConfuseIdsWith(Population<T> other)
+    {
+        bool areStrangers = !ReferenceEquals(Provenance, other.Provenance);
+        IEnumerable<int> IdsOf(Population<T> population) =>
+            population
+                .Lives()
+                .SelectMany(life => areStrangers && life.Parent is { } parent ? [life.Id, parent] : new[] { life.Id });
+        HashSet<int> ids = [.. IdsOf(Count < other.Count ? this : other)];
+        return (
+                areStrangers
+                && Provenance.Actions.Concat(other.Provenance.Actions).Any(action => action.EndId > action.FirstId)
+            ) || IdsOf(Count < other.Count ? other : this).Any(ids.Contains);
+    }
 }

@@ -1,10 +1,18 @@
 namespace PopSim;
 
 /// <summary>
-/// A dated action, age action or trigger that was in force on [From, To], so that a run resumed from a date in that
-/// range does not fire it again there. <c>Key</c> is its date or age.
+/// An action that had fired, or a trigger that was waiting to turn false again, on [From, To], so that a run resumed
+/// from a date in that range does not fire it there. <c>Key</c> is its date or age. An age action covers only the ids
+/// in [FirstId, EndId): others joined the population afterwards.
 /// </summary>
-internal readonly record struct ActionInForce(string Name, double Key, double From, double To);
+internal readonly record struct ActionInForce(
+    string Name,
+    double Key,
+    double From,
+    double To,
+    int FirstId = 0,
+    int EndId = 0
+);
 
 /// <summary>What a population knows besides its lives.</summary>
 internal sealed record Provenance(double Date)
@@ -21,9 +29,13 @@ internal sealed record Provenance(double Date)
     /// <summary>Tables of a run's population use as many threads as the run was given.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
 
-    public bool HasFired(string name, double key) =>
+    public bool HasFired(string name, double key, int? id = null) =>
         Array.Exists(Actions, action =>
-            action.Name == name && action.Key == key && action.From <= Date && Date <= action.To
+            action.Name == name
+            && action.Key == key
+            && action.From <= Date
+            && Date <= action.To
+            && (id is null || (action.FirstId <= id && id < action.EndId))
         );
 
     public Provenance At(double date) =>

@@ -53,6 +53,19 @@ let tests =
                   equal 0 (run.Population |> runOn engine rng 5.5 stages |> Run.occurrences "retire")
                   equal 1 (run |> Run.at 1.0 |> runOn engine rng 5.5 stages |> Run.occurrences "retire"))
 
+          onEach everyEngine "atAge acts on those who are joined between runs, and not again on the others" (fun engine rng ->
+              let greeting = model { atAge "greet" 1.0 (fun _ i -> Fate.becomes (i.Traits + 1)) }
+              let first, cohort = (allOf 3 0 |> runOn engine rng 1.0 greeting).Population, Population.initAt 1.0 5 (fun _ -> 1.0, 0)
+
+              for joined in [ Population.join first cohort; Population.join cohort first ] do
+                  equal (Array.replicate 8 1) (joined |> runOn engine rng 2.0 greeting |> livesOf |> Array.map _.Traits))
+
+          onEach oneClockEngines "whenever fires when a change between runs has made it true" (fun engine rng ->
+              let alarm = model { whenever<unit> "alarm" (fun now -> now.Alive > 9.0) (fun _ _ -> ()); at "crowd" 0.5 (add 9 ()); at "clear" 0.7 (fun _ all -> all.Living() |> Array.iter all.Remove) }
+              let run = newborns 5 |> runOn engine rng 1.0 alarm
+              let firings time = Population.join (Run.at time run) (Population.initAt time 10 (fun _ -> 0.0, ())) |> runOn engine rng (time + 0.01) alarm |> Run.occurrences "alarm"
+              equal [ 1; 0; 0; 1; 1 ] (List.map firings [ 0.2; 0.5; 0.6; 0.7; 1.0 ]))
+
           onEach everyEngine "whoever enters at exactly an action's age has reached it" (fun engine rng ->
               let joiners =
                   model {

@@ -84,6 +84,11 @@ let tests =
               equal (contents first @ moved) (contents (Population.join first second))
               refuses<ArgumentException, _> [ "dated 3 and 0" ] (fun () -> Population.join first (founders 1)))
 
+          test "joining never makes a stranger someone's parent" {
+              let joined = Population.join (Population.ofLivesAt 0.0 [ Life(0.0, 0, Id = 5, Parent = 0) ]) (founders 2)
+              equal [ 5; 6; 7 ] [ for life in joined -> life.Id ]
+          }
+
           test "someone is present from entry up to, but not at, the end" {
               let lives = [ Life(-1.0, "a", Entry = 1.0, End = 2.0); Life(0.5, "b"); Life(0.0, "c", Entry = 9.0) ]
               let population = Population.ofLivesAt 3.0 lives

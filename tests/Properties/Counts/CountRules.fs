@@ -140,6 +140,10 @@ let tests =
                   |> Counts.grid []
                   |> Counts.run))
 
+          test "times after rateAt is refused, not ignored" {
+              refuses<ModelException, _> [ "'t'"; "inside the rateAt" ] (fun () -> transition "t" { rateAt (fun _ _ -> 1.0); bound (fun _ -> 1.0); times Hazard.zero })
+          }
+
           test "only thinning needs a bound" {
               let unbounded =
                   counts {

@@ -102,6 +102,15 @@ let tests =
               |> Array.map (fun pair -> max (snd pair[0]) (snd pair[1]))
               |> follows 0.0076 (fun u -> u * u))
 
+          test "an ensemble inside a replicate takes its seed from it" {
+              let nested = Ensemble.init 3 (fun _ -> Ensemble.init 2 outcome |> valuesOf) |> Ensemble.seed 1
+              equal (valuesOf nested) (valuesOf nested)
+          }
+
+          test "a checkpoint refuses a result with hidden state at any depth" {
+              withScratch (fun path -> refuses<NotSupportedException, _> [ "Reduce each replicate" ] (fun () -> Ensemble.init 2 (fun _ -> [| 1, Hazard.constant 2.0 |]) |> Ensemble.checkpoint path |> Ensemble.run))
+          }
+
           test "a sweep gives every parameter the same luck" {
               for row in Ensemble.sweep [ 1; 2; 3 ] 5 (fun _ replicate -> outcome replicate) |> valuesOf do
                   Expect.allEqual row row[0] "One model, so one result"

@@ -94,6 +94,7 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
         ref Varying own = ref varying[slot];
         Origins origins = Living[slot].Individual.Origins;
         double until = double.MinNative(Engine.Plan.Horizon, Living[slot].Individual.Birth + Engine.Plan.Model.MaxAge);
+        until = double.MaxNative(until, Engine.Now); // For a newcomer at maxAge, it may have rounded to the past.
         if (QueuesEvents(slot))
         {
             own.Date = own.Hazard.NextEvent(origins, Engine.Now, until, ref Engine.Stream);

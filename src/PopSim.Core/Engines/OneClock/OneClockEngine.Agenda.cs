@@ -36,7 +36,7 @@ internal abstract partial class OneClockEngine<T>
                 ActAtAge(birthdays.Take());
             else if (NextActionDate <= Now)
                 ActAtDate(Plan.Model.DatedActions[datedAction++]);
-            else if (!triggers.FireOne(ref firings))
+            else if (!triggers.FireOne(Now, ref firings))
                 break;
             Meter.Other();
         }

@@ -30,9 +30,8 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
         (Census, editor) = (new Census<T>(Living.Traits()), new PopulationEditor<T>(this));
         (Stream, nextId) = (new RandomStream(plan.Key), plan.Population.Provenance.NextId);
         triggers = new Triggers(
-            Array.ConvertAll(plan.Model.Triggers, trigger =>
-                !plan.Population.Provenance.HasFired(trigger.Part.Name, 0)
-            ),
+            Array.ConvertAll(plan.Model.Triggers, trigger => trigger.Part.Name),
+            plan.Population.Provenance,
             Holds,
             Fire
         );
@@ -58,7 +57,14 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
             if (!Stopped && Now < Plan.Horizon)
                 Simulate();
             Meter.Flush();
-            return new Outcome<T>([.. writers.Select(writer => writer.Finish())], nextId, Now, Stopped, [this]);
+            return new Outcome<T>(
+                [.. writers.Select(writer => writer.Finish())],
+                nextId,
+                Now,
+                Stopped,
+                [this],
+                triggers.Spent(Now)
+            );
         }
         catch (Exception error) when (MustExplain(error))
         {
