@@ -146,8 +146,7 @@ let target (name: string) (description: string) (needs: string list) (action: un
 
 target "build" "Builds everything, with warnings as errors" [] (fun () -> dotnet ([ "build"; "PopSim.sln" ] @ quietly))
 target "pack" "Packs the libraries into artifacts/feed" [] pack
-target "demo" "Projects a million Americans for 50 years" [ "pack" ] (fun () ->
-    script "samples/united-states.fsx")
+target "demo" "Projects a million Americans for 50 years" [ "pack" ] (fun () -> script "samples/united-states.fsx")
 target "samples" "Runs every sample, and the F# blocks of the manual" [ "pack" ] samples
 target "test" "Runs the tests; further arguments go to Expecto" [] (fun () -> test [])
 target "notebooks" "Runs every notebook, into artifacts/notebooks" [ "pack" ] notebooks

@@ -13,39 +13,61 @@ let mortality = Hazard.gompertzMakeham 3e-5 0.095 5e-4
 let society =
     model {
         death "death" { rate mortality }
-        birth "birth" { rateBy (fun p -> if p.Male then Hazard.zero else 2.1 * Hazard.shift 15.0 (Hazard.weibullDensity 3.0 17.0)); child (fun rng e -> { Male = rng.Bernoulli 0.5; Ill = false; Income = e.Traits.Income + rng.Normal(0.5, 0.3) }) }
-        swap "onset" { rateBy (fun p -> if p.Ill then Hazard.zero else Hazard.gompertz 2e-3 0.04); becomes (fun _ e -> { e.Traits with Ill = true }) }
+        birth "birth" {
+            rateBy (fun p -> if p.Male then Hazard.zero else 2.1 * Hazard.shift 15.0 (Hazard.weibullDensity 3.0 17.0))
+            child (fun rng e ->
+                { Male = rng.Bernoulli 0.5; Ill = false; Income = e.Traits.Income + rng.Normal(0.5, 0.3) })
+        }
+        swap "onset" {
+            rateBy (fun p -> if p.Ill then Hazard.zero else Hazard.gompertz 2e-3 0.04)
+            becomes (fun _ e -> { e.Traits with Ill = true })
+        }
     }
 
-let start = Population.init 500_000 (fun i -> float (i % 701) / 10.0, { Male = i % 2 = 0; Ill = false; Income = 1.0 })
+let start =
+    Population.init 500_000 (fun i -> float (i % 701) / 10.0, { Male = i % 2 = 0; Ill = false; Income = 1.0 })
 let everyone = start |> Simulation.until 80.0 society |> Simulation.seed 1 |> Simulation.run |> Run.population
 
 // Labels are shown as they are written, whatever they hold.
 let sex (person: {| Male: bool; Ill: bool |}) : string = if person.Male then "Men" else "Women"
 let health (ill: bool) : string = if ill then "<b>Ill</b> & $frail$" else "Well </script>"
-let decades, ages = [ 0.0 .. 10.0 .. 80.0 ], [ 0.0 .. 5.0 .. 100.0 ] @ [ infinity ]
+let decades, ages = [ 0.0..10.0..80.0 ], [ 0.0..5.0..100.0 ] @ [ infinity ]
 let pyramids = everyone |> Pyramid.over decades ages (fun p -> {| Male = p.Male; Ill = p.Ill |})
 
 let prey, predators = Species "prey", Species "predators"
 
 let predation =
     counts {
-        transition "birth" { change prey 1; rate (fun x -> x[prey]) }
-        transition "meal" { change prey -1; change predators 1; rate (fun x -> 0.001 * x[prey] * x[predators]) }
-        transition "death" { change predators -1; rate (fun x -> 0.6 * x[predators]) }
+        transition "birth" {
+            change prey 1
+            rate (fun x -> x[prey])
+        }
+        transition "meal" {
+            change prey -1
+            change predators 1
+            rate (fun x -> 0.001 * x[prey] * x[predators])
+        }
+        transition "death" {
+            change predators -1
+            rate (fun x -> 0.6 * x[predators])
+        }
     }
 
-let dates = [ 0.0 .. 0.125 .. 20.0 ]
+let dates = [ 0.0..0.125..20.0 ]
 let hunt = Counts.init [ prey, 900; predators, 800 ] |> Counts.until 20.0 predation
-let series = Ensemble.init 400 (fun _ -> hunt |> Counts.grid dates |> Counts.run |> Counts.series prey dates) |> Ensemble.seed 1 |> Ensemble.run |> Ensemble.values
+let series =
+    Ensemble.init 400 (fun _ -> hunt |> Counts.grid dates |> Counts.run |> Counts.series prey dates)
+    |> Ensemble.seed 1
+    |> Ensemble.run
+    |> Ensemble.values
 let path = Path.GetFullPath(Path.Combine(__SOURCE_DIRECTORY__, "..", "artifacts", "charts.html"))
 
 [ pyramids.Head |> Plot.pyramid sex
   List.last pyramids |> Plot.stackedPyramid sex (_.Ill >> health)
   pyramids |> Plot.pyramidsOver decades sex (_.Ill >> health)
   everyone |> Plot.counts [ 0.0 .. 80.0 ] (_.Ill >> health)
-  everyone |> Lexis.byPeriod [ 0.0 .. 2.0 .. 100.0 ] [ 0.0 .. 2.0 .. 80.0 ] |> Plot.lexis
-  everyone |> Lexis.byPeriod [ 0.0 .. 2.0 .. 100.0 ] [ 79.0; 80.0 ] |> Plot.rates mortality
+  everyone |> Lexis.byPeriod [ 0.0..2.0..100.0 ] [ 0.0..2.0..80.0 ] |> Plot.lexis
+  everyone |> Lexis.byPeriod [ 0.0..2.0..100.0 ] [ 79.0; 80.0 ] |> Plot.rates mortality
   everyone |> Plot.lifeCourses (_.Ill >> health)
   everyone |> Plot.traitLines "Income" _.Income
   Plot.paths [ for seed in 1..3 -> hunt |> Counts.seed seed |> Counts.run ]

@@ -33,7 +33,8 @@ let methods =
 printfn "method,time,mean,sd,runs"
 
 for name, method in methods do
-    let simulation = Counts.init [ (X, 10) ] |> Counts.until 100.0 logistic |> Counts.method method |> Counts.grid dates
+    let simulation =
+        Counts.init [ (X, 10) ] |> Counts.until 100.0 logistic |> Counts.method method |> Counts.grid dates
     let paths =
         Ensemble.init runs (fun _ -> Counts.run simulation |> Counts.series X dates)
         |> Ensemble.seed 1

@@ -44,7 +44,7 @@ printfn $"\n{run}\n{run.Log}"
 
 let report = Path.GetFullPath(Path.Combine(__SOURCE_DIRECTORY__, "..", "artifacts", "report.html"))
 let sex (person: Person) : string = if person.Male then "Men" else "Women"
-let decades, ages = [ 2014.0 .. 10.0 .. 2064.0 ], [ 0.0 .. 105.0 ]
+let decades, ages = [ 2014.0..10.0..2064.0 ], [ 0.0 .. 105.0 ]
 let onlyWomen = run.Population |> Population.filter (fun life -> not life.Traits.Male)
 
 [ run.Population |> Pyramid.over decades ages sex |> Plot.pyramidsOver decades id (fun _ -> "")

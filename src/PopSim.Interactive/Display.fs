@@ -19,9 +19,19 @@ let private cell (tag: string) (value: obj) : string =
 /// A heading, then the named properties of the first rows; or the rows themselves, if none are named.
 let private table (heading: string) (columns: string list) (rows: obj) : string =
     let shown = rows :?> IEnumerable |> Seq.cast<obj> |> Seq.truncate 11 |> List.ofSeq
-    let cells (row: obj) : obj list = if columns.IsEmpty then [ row ] else columns |> List.map (fun name -> row.GetType().GetProperty(name).GetValue row)
-    let line (tag: string) (values: obj list) : string = "<tr>" + String.concat "" (List.map (cell tag) values) + "</tr>"
-    let body = [ line "th" (List.map box columns); for row in List.truncate 10 shown do line "td" (cells row); if shown.Length > 10 && obj.ReferenceEquals(row, shown[9]) then line "td" [ "…" ] ]
+    let cells (row: obj) : obj list =
+        if columns.IsEmpty then
+            [ row ]
+        else
+            columns |> List.map (fun name -> row.GetType().GetProperty(name).GetValue row)
+    let line (tag: string) (values: obj list) : string =
+        "<tr>" + String.concat "" (List.map (cell tag) values) + "</tr>"
+    let body =
+        [ line "th" (List.map box columns)
+          for row in List.truncate 10 shown do
+              line "td" (cells row)
+              if shown.Length > 10 && obj.ReferenceEquals(row, shown[9]) then
+                  line "td" [ "…" ] ]
     $"""<div><b>{WebUtility.HtmlEncode heading}</b><table>{String.concat "" body}</table></div>"""
 
 // The traits' type is known only at run time, so members are read by name.
@@ -32,15 +42,18 @@ let private read (name: string) (value: obj) : obj =
 
 let private headline (value: obj) : string = (string value).Split('\n')[0]
 let private events: string list = [ "Name"; "Accepted"; "Proposed" ]
-let private cells: string list = [ "AgeFrom"; "AgeTo"; "TimeFrom"; "TimeTo"; "Deaths"; "Exits"; "Exposure"; "Rate" ]
+let private cells: string list =
+    [ "AgeFrom"; "AgeTo"; "TimeFrom"; "TimeTo"; "Deaths"; "Exits"; "Exposure"; "Rate" ]
 
 let private displays: (Type * (obj -> string)) list =
-    let listing (rows: string) (columns: string list) (value: obj) : string = table (headline value) columns (read rows value)
+    let listing (rows: string) (columns: string list) (value: obj) : string =
+        table (headline value) columns (read rows value)
 
     [ typedefof<Model<_>>, listing "Parts" []
       typeof<CountModel>, listing "Parts" []
       typedefof<Population<_>>, listing "Lives" [ "Id"; "Birth"; "Entry"; "End"; "Cause"; "Traits" ]
-      typedefof<Run<_>>, (fun run -> let log = read "Log" run in table $"{run}. {headline log}" events (read "Events" log))
+      typedefof<Run<_>>,
+      (fun run -> let log = read "Log" run in table $"{run}. {headline log}" events (read "Events" log))
       typeof<CountPath>, (fun path -> table $"""{path}. {read "Final" path}""" events (read "Events" path))
       typedefof<Pyramid<_>>, listing "Classes" [ "AgeFrom"; "AgeTo"; "Group"; "Count" ]
       typeof<LexisTable>, (fun lexis -> table (string lexis) cells ((lexis :?> LexisTable).Cells()))

@@ -9,17 +9,21 @@ open Plotly.NET.LayoutObjects
 type Settings = (string * obj) list
 
 /// Okabe and Ito's palette, which readers with any colour vision can tell apart.
-let private palette: string[] = [| "#0072B2"; "#E69F00"; "#009E73"; "#D55E00"; "#56B4E9"; "#CC79A7"; "#F0E442"; "#000000" |]
+let private palette: string[] =
+    [| "#0072B2"; "#E69F00"; "#009E73"; "#D55E00"; "#56B4E9"; "#CC79A7"; "#F0E442"; "#000000" |]
 
 let colour (index: int) : string = palette[index % palette.Length]
 
 /// Past the eighth colour, lines differ by their dashes.
 let stroke (index: int) (width: float) : obj =
-    {| color = colour index; width = width; dash = [ "solid"; "dash"; "dot" ][index / palette.Length % 3] |}
+    {| color = colour index
+       width = width
+       dash = [ "solid"; "dash"; "dot" ][index / palette.Length % 3] |}
 
 /// Plotly reads tags in labels and formulas between dollars, and its page template has placeholders in brackets.
 let text (label: string) : string =
-    (string label) |> String.collect (fun letter -> if "<>&$[%".Contains letter then $"&#{int letter};" else string letter)
+    (string label)
+    |> String.collect (fun letter -> if "<>&$[%".Contains letter then $"&#{int letter};" else string letter)
 
 /// Enough digits for any screen. NaN becomes a gap.
 let compact (values: seq<float>) : obj =
@@ -27,9 +31,14 @@ let compact (values: seq<float>) : obj =
     let finite = Array.filter Double.IsFinite all
     let span = if finite.Length = 0 then 0.0 else Array.max finite - Array.min finite
     let digits = if span > 0.0 then max 0 (5 - int (floor (log10 span))) else 15
-    all |> Array.map (fun value -> if not (Double.IsFinite value) then null elif digits > 15 then box value else box (Math.Round(value, digits))) |> box
+    all
+    |> Array.map (fun value ->
+        if not (Double.IsFinite value) then null
+        elif digits > 15 then box value
+        else box (Math.Round(value, digits)))
+    |> box
 
-let set (settings: Settings) (target: 'Object when 'Object :> DynamicObj) : 'Object =
+let set (settings: Settings) (target: 'Object :> DynamicObj) : 'Object =
     settings |> List.iter (fun (name, value) -> target.SetProperty(name, value))
     target
 
@@ -40,16 +49,34 @@ let line (settings: Settings) (xs: seq<float>) (ys: seq<float>) : Trace =
 
 /// One trace of separate horizontal segments, each given as (from, to, height).
 let segments (settings: Settings) (pieces: (float * float * float) list) : Trace =
-    line settings [ for from, until, _ in pieces do yield! [ from; until; nan ] ] [ for _, _, y in pieces do yield! [ y; y; nan ] ]
+    line
+        settings
+        [ for from, until, _ in pieces do
+              yield! [ from; until; nan ] ]
+        [ for _, _, y in pieces do
+              yield! [ y; y; nan ] ]
 
 let axis (label: string) (settings: Settings) : obj =
-    LinearAxis() |> set ([ "title", box (Title.init (Text = text label)); "gridcolor", "#E6E6E6"; "zeroline", false; "automargin", true ] @ settings) |> box
+    LinearAxis()
+    |> set (
+        [ "title", box (Title.init (Text = text label))
+          "gridcolor", "#E6E6E6"
+          "zeroline", false
+          "automargin", true ]
+        @ settings
+    )
+    |> box
 
 let chart (title: string) (layout: Settings) (traces: Trace list) : GenericChart =
     let style: Settings =
-        [ "title", Title.init (Text = text title); "width", 820; "height", 480; "plot_bgcolor", "white"; "margin", Margin.init (Left = 60, Right = 30, Top = 70, Bottom = 50) ]
+        [ "title", Title.init (Text = text title)
+          "width", 820
+          "height", 480
+          "plot_bgcolor", "white"
+          "margin", Margin.init (Left = 60, Right = 30, Top = 70, Bottom = 50) ]
 
-    GenericChart.ofTraceObjects false (if traces.IsEmpty then [ line [] [] [] ] else traces) |> GenericChart.setLayout (Layout() |> set (style @ layout))
+    GenericChart.ofTraceObjects false (if traces.IsEmpty then [ line [] [] [] ] else traces)
+    |> GenericChart.setLayout (Layout() |> set (style @ layout))
 
 /// At most so many, in order, and a note for the title if that is not all.
 /// Drawn at random with a fixed seed, since every nth life could be all of one kind.

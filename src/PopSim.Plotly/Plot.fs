@@ -9,34 +9,58 @@ open PopSim.Plotly.Figure
 /// Charts. Each is an ordinary Plotly.NET chart, so Chart.withTitle and the rest restyle it.
 [<RequireQualifiedAccess>]
 module Plot =
-    let private axes (x: string) (y: string) : Settings = [ "xaxis", axis x []; "yaxis", axis y [ "rangemode", "tozero" ] ]
+    let private axes (x: string) (y: string) : Settings =
+        [ "xaxis", axis x []; "yaxis", axis y [ "rangemode", "tozero" ] ]
 
-    let private labelled (index: int) (label: string) (width: float) : Settings = [ "name", text label; "line", stroke index width; "showlegend", true ]
+    let private labelled (index: int) (label: string) (width: float) : Settings =
+        [ "name", text label; "line", stroke index width; "showlegend", true ]
 
     /// An age pyramid, with each group on the side that sideOf names. The first side met is the left.
-    let pyramid (sideOf: 'Group -> string) (pyramid: Pyramid<'Group>) : GenericChart = PyramidFigure.draw sideOf (fun _ -> "") [ ("", pyramid) ]
+    let pyramid (sideOf: 'Group -> string) (pyramid: Pyramid<'Group>) : GenericChart =
+        PyramidFigure.draw sideOf (fun _ -> "") [ ("", pyramid) ]
 
     /// An age pyramid whose bars are stacked by the label that stackOf gives.
-    let stackedPyramid (sideOf: 'Group -> string) (stackOf: 'Group -> string) (pyramid: Pyramid<'Group>) : GenericChart =
+    let stackedPyramid
+        (sideOf: 'Group -> string)
+        (stackOf: 'Group -> string)
+        (pyramid: Pyramid<'Group>)
+        : GenericChart =
         PyramidFigure.draw sideOf stackOf [ ("", pyramid) ]
 
     /// Stacked pyramids with a slider over their dates. Give stackOf one label for plain bars.
-    let pyramidsOver (dates: seq<float>) (sideOf: 'Group -> string) (stackOf: 'Group -> string) (pyramids: seq<Pyramid<'Group>>) : GenericChart =
+    let pyramidsOver
+        (dates: seq<float>)
+        (sideOf: 'Group -> string)
+        (stackOf: 'Group -> string)
+        (pyramids: seq<Pyramid<'Group>>)
+        : GenericChart =
         let labels, all = [ for date in dates -> $"%g{date}" ], List.ofSeq pyramids
 
         if all.IsEmpty || labels.Length <> all.Length then
-            invalidArg "pyramids" $"There are {all.Length} pyramids for {labels.Length} dates. Give one for each date, and at least one."
+            invalidArg
+                "pyramids"
+                $"There are {all.Length} pyramids for {labels.Length} dates. Give one for each date, and at least one."
 
         PyramidFigure.draw sideOf stackOf (List.zip labels all)
 
     /// The number alive at each date, with a line for each label.
     let counts (dates: seq<float>) (labelOf: 'T -> string) (population: Population<'T>) : GenericChart =
         let times = List.ofSeq dates
-        let byGroup = population |> Pyramid.over times [ 0.0; infinity ] labelOf |> List.map (_.Classes >> List.ofSeq) |> List.transpose
+        let byGroup =
+            population
+            |> Pyramid.over times [ 0.0; infinity ] labelOf
+            |> List.map (_.Classes >> List.ofSeq)
+            |> List.transpose
 
         match byGroup with
         | [] -> [ line [] times (List.map (fun _ -> 0.0) times) ]
-        | _ -> byGroup |> List.mapi (fun index rows -> line (labelled index rows.Head.Group 2.0) times (List.map (fun (row: PyramidClass<string>) -> row.Count) rows))
+        | _ ->
+            byGroup
+            |> List.mapi (fun index rows ->
+                line
+                    (labelled index rows.Head.Group 2.0)
+                    times
+                    (List.map (fun (row: PyramidClass<string>) -> row.Count) rows))
         |> chart "Alive over time" (axes "Time" "Alive")
 
     /// The median of an ensemble's paths, inside the ranges that hold 50%, 80% and 95% of them.
@@ -45,22 +69,46 @@ module Plot =
 
         let range (share: float) (shade: string) : Trace =
             let bands = Summary.bands share times all
-            let outline = List.map (fun (band: Band) -> band.Lower) bands @ List.rev (List.map (fun (band: Band) -> band.Upper) bands)
-            line [ "fill", "toself"; "fillcolor", shade; "line", {| width = 0 |}; "name", $"{100.0 * share}%% of runs" ] (times @ List.rev times) outline
+            let outline =
+                List.map (fun (band: Band) -> band.Lower) bands
+                @ List.rev (List.map (fun (band: Band) -> band.Upper) bands)
+            line
+                [ "fill", "toself"
+                  "fillcolor", shade
+                  "line", {| width = 0 |}
+                  "name", $"{100.0 * share}%% of runs" ]
+                (times @ List.rev times)
+                outline
 
-        [ range 0.95 "#D1E6F1"; range 0.8 "#A0CAE2"; range 0.5 "#66AAD1"; line (labelled 7 "Median" 2.0) times (Summary.bands 0.5 times all |> List.map _.Median) ]
+        [ range 0.95 "#D1E6F1"
+          range 0.8 "#A0CAE2"
+          range 0.5 "#66AAD1"
+          line (labelled 7 "Median" 2.0) times (Summary.bands 0.5 times all |> List.map _.Median) ]
         |> chart $"{label} over {all.Length:N0} runs" (axes "Time" label)
 
     /// Death rates on the Lexis grid, coloured on a log scale. Cells without a death are blank.
     let lexis (table: LexisTable) : GenericChart =
         let rates = table.Rates().ToRowArrays()
-        let levels = [| for power in -9 .. 3 do for digit in [ 1.0; 2.0; 5.0 ] -> digit * 10.0 ** float power |]
-        let scale = {| title = {| text = "Rate" |}; tickvals = Array.map log10 levels; ticktext = levels |> Array.map _.ToString("0.#########") |}
+        let levels =
+            [| for power in -9 .. 3 do
+                   for digit in [ 1.0; 2.0; 5.0 ] -> digit * 10.0 ** float power |]
+        let scale =
+            {| title = {| text = "Rate" |}
+               tickvals = Array.map log10 levels
+               ticktext = levels |> Array.map _.ToString("0.#########") |}
 
-        [ trace "heatmap"
-              [ "x", closed (List.ofSeq table.TimeEdges); "y", closed (List.ofSeq table.AgeEdges); "z", Array.map (Array.map log10 >> compact) rates
-                "customdata", Array.map compact rates; "hovertemplate", "%{customdata:.3g}<extra></extra>"; "colorscale", "Viridis"; "colorbar", scale ] ]
-        |> chart "Death rates" [ "xaxis", axis (if table.IsByCohort then "Date of birth" else "Time") []; "yaxis", axis "Age" [] ]
+        [ trace
+              "heatmap"
+              [ "x", closed (List.ofSeq table.TimeEdges)
+                "y", closed (List.ofSeq table.AgeEdges)
+                "z", Array.map (Array.map log10 >> compact) rates
+                "customdata", Array.map compact rates
+                "hovertemplate", "%{customdata:.3g}<extra></extra>"
+                "colorscale", "Viridis"
+                "colorbar", scale ] ]
+        |> chart
+            "Death rates"
+            [ "xaxis", axis (if table.IsByCohort then "Date of birth" else "Time") []; "yaxis", axis "Age" [] ]
 
     /// Observed death rates by age with 95% intervals, for each column of the table, against a hazard on age or on age and time.
     let rates (hazard: Hazard) (table: LexisTable) : GenericChart =
@@ -69,15 +117,40 @@ module Plot =
 
         let column (index: int) (cells: LexisCell[]) : Trace list =
             let middle, name = (times[index] + times[index + 1]) / 2.0, $"%g{cells[0].TimeFrom} to %g{cells[0].TimeTo}"
-            let seen = [| for row, cell in Array.indexed cells do if cell.Rate > 0.0 then (ages[row] + ages[row + 1]) / 2.0, cell |]
+            let seen =
+                [| for row, cell in Array.indexed cells do
+                       if cell.Rate > 0.0 then
+                           (ages[row] + ages[row + 1]) / 2.0, cell |]
             let each (figure: LexisCell -> float) : float[] = Array.map (snd >> figure) seen
-            let intervals = {| symmetric = false; array = each (fun cell -> cell.Upper - cell.Rate); arrayminus = each (fun cell -> cell.Rate - cell.Lower); width = 0 |}
+            let intervals =
+                {| symmetric = false
+                   array = each (fun cell -> cell.Upper - cell.Rate)
+                   arrayminus = each (fun cell -> cell.Rate - cell.Lower)
+                   width = 0 |}
 
-            [ trace "scatter" [ "mode", "markers"; "x", Array.map fst seen; "y", each _.Rate; "error_y", intervals; "marker", {| color = colour index |}; "name", $"Observed, {name}" ]
-              trace "scatter" ([ "mode", box "lines"; "x", compact along; "y", [ for age in along -> hazard.At(age, (if table.IsByCohort then middle + age else middle)) ] ] @ labelled index $"Hazard, {name}" 1.0) ]
+            [ trace
+                  "scatter"
+                  [ "mode", "markers"
+                    "x", Array.map fst seen
+                    "y", each _.Rate
+                    "error_y", intervals
+                    "marker", {| color = colour index |}
+                    "name", $"Observed, {name}" ]
+              trace
+                  "scatter"
+                  ([ "mode", box "lines"
+                     "x", compact along
+                     "y", [ for age in along -> hazard.At(age, (if table.IsByCohort then middle + age else middle)) ] ]
+                   @ labelled index $"Hazard, {name}" 1.0) ]
 
-        table.Cells() |> Seq.chunkBySize (ages.Length - 1) |> Seq.mapi column |> List.concat
-        |> chart "Death rates by age" [ "xaxis", axis "Age" []; "yaxis", axis "Rate" [ "type", "log"; "dtick", 1; "exponentformat", "none" ] ]
+        table.Cells()
+        |> Seq.chunkBySize (ages.Length - 1)
+        |> Seq.mapi column
+        |> List.concat
+        |> chart
+            "Death rates by age"
+            [ "xaxis", axis "Age" []
+              "yaxis", axis "Rate" [ "type", "log"; "dtick", 1; "exponentformat", "none" ] ]
 
     /// Each spell of a sample of the lives as (from, to, row, traits), the living cut at the population's date.
     let private spells (most: int) (population: Population<'T>) : (float * float * float * 'T) list * string =
@@ -87,16 +160,23 @@ module Plot =
 
         [ for row, life in lives |> List.sortBy _.Entry |> List.indexed do
               for spell in chosen.LifeCourse life.Id do
-                  if spell.From <= population.Date then spell.From, min spell.To population.Date, float row, spell.Traits ],
+                  if spell.From <= population.Date then
+                      spell.From, min spell.To population.Date, float row, spell.Traits ],
         note
 
     /// Up to 60 lives, one to a row, each spell coloured by its label.
     let lifeCourses (labelOf: 'T -> string) (population: Population<'T>) : GenericChart =
         let all, note = spells 60 population
 
-        all |> List.groupBy (fun (_, _, _, traits) -> labelOf traits) |> List.sortBy fst
-        |> List.mapi (fun index (label, own) -> segments (labelled index label 4.0) [ for from, until, row, _ in own -> from, until, row ])
-        |> chart $"Life courses{note}" [ "xaxis", axis "Time" []; "yaxis", axis "Lives, by date of entry" [ "showticklabels", false; "showgrid", false ] ]
+        all
+        |> List.groupBy (fun (_, _, _, traits) -> labelOf traits)
+        |> List.sortBy fst
+        |> List.mapi (fun index (label, own) ->
+            segments (labelled index label 4.0) [ for from, until, row, _ in own -> from, until, row ])
+        |> chart
+            $"Life courses{note}"
+            [ "xaxis", axis "Time" []
+              "yaxis", axis "Lives, by date of entry" [ "showticklabels", false; "showgrid", false ] ]
 
     /// Up to 5,000 lives, each as a line at the value of its traits.
     let traitLines (label: string) (valueOf: 'T -> float) (population: Population<'T>) : GenericChart =
@@ -112,12 +192,23 @@ module Plot =
         let isThinned = shown |> List.exists (fun path -> path.Dates.Count > 2000)
 
         [ for number, path in List.indexed shown do
-              let dates = Option.toList (Seq.tryHead path.Dates) @ fst (sample 2000 "dates" path.Dates.Count path.Dates) @ [ path.Final.Date ]
+              let dates =
+                  Option.toList (Seq.tryHead path.Dates)
+                  @ fst (sample 2000 "dates" path.Dates.Count path.Dates)
+                  @ [ path.Final.Date ]
 
               for index, species in Seq.indexed path.Final.Species ->
                   let style = {| color = colour index; width = 1.2; shape = "hv" |}
-                  line [ "line", style; "name", text species.Name; "legendgroup", text species.Name; "showlegend", (number = 0) ] dates (path.Series(species, dates)) ]
-        |> chart ("Paths of the counts" + note + (if isThinned then " (at a sample of their dates)" else "")) (axes "Time" "Count")
+                  line
+                      [ "line", style
+                        "name", text species.Name
+                        "legendgroup", text species.Name
+                        "showlegend", (number = 0) ]
+                      dates
+                      (path.Series(species, dates)) ]
+        |> chart
+            ("Paths of the counts" + note + (if isThinned then " (at a sample of their dates)" else ""))
+            (axes "Time" "Count")
 
     /// The distribution of an ensemble's result, in bins of one width. Whole numbers get bins of whole numbers.
     let histogram (label: string) (values: seq<float>) : GenericChart =
@@ -128,8 +219,16 @@ module Plot =
 
         let low, high = if all.Length = 0 then 0.0, 0.0 else Array.min all, Array.max all
         let rough = (high - low) / min 60.0 (ceil (sqrt (float all.Length)))
-        let from, width = if not (rough > 0.0) then low - 0.5, 1.0 elif Array.forall Double.IsInteger all then low - 0.5, ceil rough else low, rough * (1.0 + 1e-9)
+        let from, width =
+            if not (rough > 0.0) then low - 0.5, 1.0
+            elif Array.forall Double.IsInteger all then low - 0.5, ceil rough
+            else low, rough * (1.0 + 1e-9)
         let bins = all |> Array.countBy (fun value -> floor ((value - from) / width))
 
-        [ trace "bar" [ "x", compact [ for bin, _ in bins -> from + (bin + 0.5) * width ]; "y", Array.map snd bins; "width", width; "marker", {| color = colour 0; line = {| color = "white"; width = 0.5 |} |} ] ]
+        [ trace
+              "bar"
+              [ "x", compact [ for bin, _ in bins -> from + (bin + 0.5) * width ]
+                "y", Array.map snd bins
+                "width", width
+                "marker", {| color = colour 0; line = {| color = "white"; width = 0.5 |} |} ] ]
         |> chart $"{label} over {all.Length:N0} runs" (axes label "Runs")

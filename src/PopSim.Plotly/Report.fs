@@ -11,7 +11,9 @@ open PopSim
 module Report =
     let private plotlyScript () : string =
         let library = typeof<GenericChart>.Assembly
-        let name = library.GetManifestResourceNames() |> Array.find (fun name -> name.Contains "plotly" && name.EndsWith ".min.js")
+        let name =
+            library.GetManifestResourceNames()
+            |> Array.find (fun name -> name.Contains "plotly" && name.EndsWith ".min.js")
         use reader = new StreamReader(library.GetManifestResourceStream name)
         reader.ReadToEnd()
 

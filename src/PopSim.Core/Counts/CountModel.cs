@@ -41,15 +41,18 @@ public sealed class CountModel
         DatedActions = [.. rules.Where(rule => rule.Time is not null).OrderBy(rule => rule.Time)];
         Triggers = Array.FindAll(rules, rule => rule is { Condition: not null, Action: not null });
         Stops = Array.FindAll(rules, rule => rule.Action is null);
-        if (
-            parts
-                .Where(part => !Stops.Contains(part))
-                .CountBy(part => part.Name)
-                .FirstOrDefault(name => name.Value > 1)
-                .Key is
-            { } twice
+
+        // A dated action's name may come back at other dates.
+        foreach (
+            IGrouping<string, CountPart> same in parts.Where(part => !Stops.Contains(part)).GroupBy(part => part.Name)
         )
-            throw ModelException.Twice(twice);
+        {
+            if (
+                same.Count() > 1
+                && same.Select(part => (part as CountRule)?.Time).OfType<double>().Distinct().Count() < same.Count()
+            )
+                throw ModelException.Twice(same.Key);
+        }
         if (Array.Find(Transitions, transition => transition.Of is { ByState: null, ByTime: null }) is { } idle)
             throw ModelException.In(idle.Name, "has no rate. Give it rate or rateAt.");
     }

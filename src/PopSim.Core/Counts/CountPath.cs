@@ -79,7 +79,7 @@ public sealed class CountPath
         if (!(time >= plan.Settings.Start && time <= Final.Date))
             throw new ArgumentException(
                 Say(
-                    $"Nothing is known at {time}: the path runs from {plan.Settings.Start} to {Final.Date}, where it ended or was stopped."
+                    $"Nothing is known at {time}: the path runs from {plan.Settings.Start} to {Final.Date}, where it ended or was stopped. To read every path on one grid, leave out stopWhen."
                 )
             );
         int row = record.Dates.BinarySearch(time);

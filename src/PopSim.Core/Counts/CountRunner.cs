@@ -153,7 +153,7 @@ internal sealed class CountRunner
             recorder,
             Snapshot(),
             stopped,
-            [
+            EventCount.ByName([
                 .. Jumps.Select(jump => new EventCount(
                     jump.Transition.Name,
                     jump.Accepted + jump.Rejected,
@@ -166,7 +166,7 @@ internal sealed class CountRunner
                         firings.GetValueOrDefault(known),
                         firings.GetValueOrDefault(known)
                     )),
-            ]
+            ])
         );
     }
 
@@ -229,7 +229,7 @@ internal sealed class CountRunner
     {
         long earlier = firings.GetValueOrDefault(rule = action);
         firings[action] = earlier + 1;
-        (rng ??= new Rng(0)).Rekey(Keys.Offset(key + Keys.Of(action.Name), earlier));
+        (rng ??= new Rng(0)).Rekey(Keys.Offset(key + Keys.Of(action.Name, action.Time), earlier));
         action.Action!(rng, new CountEditor(View, plan.Method.AllowsFractions) { Time = Now });
     }
 

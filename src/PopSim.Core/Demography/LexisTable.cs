@@ -73,6 +73,7 @@ public sealed class LexisTable
                 Deaths = (int)deaths[row, column],
                 Exits = (int)exits[row, column],
                 Exposure = lived,
+                Occurrences = (int)count,
                 Rate = Rate(count, lived),
                 Lower = Rate(count == 0 ? 0 : SpecialFunctions.GammaLowerRegularizedInv(count, tail), lived),
                 Upper = Rate(SpecialFunctions.GammaLowerRegularizedInv(count + 1, 1 - tail), lived),
@@ -127,6 +128,9 @@ public sealed class LexisCell
 
     /// <summary>The time lived in the cell.</summary>
     public double Exposure { get; internal init; }
+
+    /// <summary>The events behind the rate: deaths, or those of the event asked for.</summary>
+    public int Occurrences { get; internal init; }
 
     /// <summary>The central rate; NaN without exposure.</summary>
     public double Rate { get; internal init; }

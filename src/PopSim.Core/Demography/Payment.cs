@@ -3,7 +3,7 @@ namespace PopSim;
 /// <summary>Makes payments. Each amount is a function of the individual at that moment; a premium is a negative one.</summary>
 public static class Payment
 {
-    /// <summary>Paid continuously while alive, at this amount a year. It may jump at whole ages, whole years and changes of traits.</summary>
+    /// <summary>Paid continuously while alive, at this amount a year. It may jump, as at the end of a deferred period.</summary>
     public static Payment<T> WhileAlive<T>(Func<Individual<T>, double> amount) => new(amount, continuous: true, null);
 
     /// <summary>Paid on the valuation date and each of its anniversaries, to everyone then present.</summary>

@@ -115,7 +115,7 @@ public sealed class Valuation
             }
         }
 
-        // Two Gauss points on each stretch between birthdays and year ends: the relative error is (force of interest)^4 / 4320.
+        // Stretch by stretch between birthdays and year ends, where amounts most often jump.
         private void PayContinuously(Payment<T> payment, ref Individual<T> individual, double from, double to)
         {
             double age = Math.Floor(Ages.At(individual.Birth, from)) + 1;
@@ -123,14 +123,34 @@ public sealed class Valuation
             {
                 (double birthday, double newYear) = (individual.Birth + age, starts.DateOf(0, year + 1));
                 double end = Math.Min(to, Math.Min(birthday, newYear));
-                (double middle, double half) = ((from + end) / 2, (end - from) / 2);
-                foreach (
-                    double time in (ReadOnlySpan<double>)
-                        [middle - (half / Math.Sqrt(3)), middle + (half / Math.Sqrt(3))]
-                )
-                    Book(year, time, half * payment.AmountAt(ref individual, time));
+                Integrate(payment, ref individual, year, from, end);
                 (from, age, year) = (end, birthday <= end ? age + 1 : age, newYear <= end ? year + 1 : year);
             }
+        }
+
+        // Two Gauss points, whose relative error is (force of interest)^4 / 4320. If they and the two ends do not lie on
+        // a parabola, the amount jumps in between, as at the end of a deferred period, and halving finds where.
+        private void Integrate(Payment<T> payment, ref Individual<T> individual, int year, double from, double to)
+        {
+            const double Gauss = 0.5773502691896258,
+                Inside = 1 - 1e-7;
+            (double middle, double half) = ((from + to) / 2, (to - from) / 2);
+            double first = payment.AmountAt(ref individual, middle - (half * Inside));
+            double early = payment.AmountAt(ref individual, middle - (half * Gauss));
+            double late = payment.AmountAt(ref individual, middle + (half * Gauss));
+            double last = payment.AmountAt(ref individual, middle + (half * Inside));
+            if (
+                half > 1e-7
+                && Math.Abs((Gauss * (last - first)) - late + early)
+                    > 1e-5 * (Math.Abs(first) + Math.Abs(last) + Math.Abs(early) + Math.Abs(late))
+            )
+            {
+                Integrate(payment, ref individual, year, from, middle);
+                Integrate(payment, ref individual, year, middle, to);
+                return;
+            }
+            Book(year, middle - (half * Gauss), half * early);
+            Book(year, middle + (half * Gauss), half * late);
         }
 
         private void Book(int year, double time, double amount)

@@ -20,6 +20,19 @@ public sealed class EventCount
     /// <summary>Name and counts.</summary>
     public override string ToString() => Say($"{Name}: {Accepted:N0} of {Proposed:N0} proposed");
 
+    /// <summary>Adds up the dates of an action that has several.</summary>
+    internal static List<EventCount> ByName(List<EventCount> counts) =>
+        counts.Count < 2
+            ? counts
+            :
+            [
+                .. counts.GroupBy(
+                    count => count.Name,
+                    (name, same) =>
+                        new EventCount(name, same.Sum(count => count.Proposed), same.Sum(count => count.Accepted))
+                ),
+            ];
+
     internal static EventCount Named(IReadOnlyList<EventCount> events, string name) =>
         events.FirstOrDefault(count => count.Name == name)
         ?? throw new ArgumentException(

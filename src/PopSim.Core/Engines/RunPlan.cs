@@ -123,7 +123,7 @@ internal sealed class RunPlan<T>
                 (rejected, accepted) = (rejected + stage.Steps[part].Rejected, accepted + stage.Steps[part].Accepted);
             counts.Add(new EventCount(Model.All[part].Name, rejected + accepted, accepted));
         }
-        return counts;
+        return EventCount.ByName(counts);
     }
 
     private ModelException TooOld(in Individual<T> individual) =>

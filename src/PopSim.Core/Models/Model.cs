@@ -12,7 +12,7 @@ public static class Model
     /// <summary>Ends every life at exactly this age, as a death with the cause <see cref="MaxAgeCause"/>.</summary>
     public static ModelPart<T> MaxAge<T>(double age) => new MaxAgePart<T>(age);
 
-    /// <summary>Acts on the population once, if the date lies in [start, horizon].</summary>
+    /// <summary>Acts on the population once, if the date lies in [start, horizon]. One name may serve at several dates.</summary>
     public static ModelPart<T> At<T>(string name, double time, Action<Rng, PopulationEditor<T>> action) =>
         new DatedAction<T>(name, time, Require.Given(action));
 
@@ -41,7 +41,7 @@ public sealed class Model<T>
     internal Model(ModelPart<T>[] parts)
     {
         this.parts = parts;
-        var names = new HashSet<string>();
+        var earlier = new Dictionary<string, HashSet<double>?>(); // A dated action's name may come back at other dates.
         foreach (ModelPart<T> part in parts)
         {
             Require.Given(part).Validate();
@@ -49,7 +49,11 @@ public sealed class Model<T>
                 continue;
             if (part.Name == Model.MaxAgeCause && part is not MaxAgePart<T>)
                 throw ModelException.In(part.Name, "has the name kept for deaths at the maximum age. Choose another.");
-            if (!names.Add(part.Name))
+            HashSet<double>? dates = part is DatedAction<T> first ? [first.Time] : null;
+            if (
+                !earlier.TryAdd(part.Name, dates)
+                && !(part is DatedAction<T> again && earlier[part.Name]?.Add(again.Time) == true)
+            )
                 throw ModelException.Twice(part.Name);
         }
 
@@ -64,7 +68,7 @@ public sealed class Model<T>
         Coupling = parts
             .Select(part => part.Coupling is { } reason ? $"'{part.Name}' {reason}" : null)
             .FirstOrDefault(reason => reason is not null);
-        NameKeys = Array.ConvertAll(parts, part => Keys.Of(part.Name));
+        NameKeys = Array.ConvertAll(parts, part => Keys.Of(part.Name, (part as DatedAction<T>)?.Time));
     }
 
     internal ReadOnlySpan<ModelPart<T>> All => parts;

@@ -31,6 +31,10 @@ internal static class Keys
         return key;
     }
 
+    /// <summary>A dated action's key includes its date, since one name may serve at several.</summary>
+    public static ulong Of(string name, double? date) =>
+        date is { } time ? Derive(Of(name), BitConverter.DoubleToInt64Bits(time)) : Of(name);
+
     /// <summary>The start date is part of a run's key, so that resuming with the same seed draws afresh.</summary>
     public static ulong OfRun(int seed, double start) =>
         Derive(Derive(Of("run"), seed), BitConverter.DoubleToInt64Bits(start + 0.0));

@@ -53,17 +53,32 @@ let tests =
                   equal 0 (run.Population |> runOn engine rng 5.5 stages |> Run.occurrences "retire")
                   equal 1 (run |> Run.at 1.0 |> runOn engine rng 5.5 stages |> Run.occurrences "retire"))
 
-          onEach everyEngine "atAge acts on those who are joined between runs, and not again on the others" (fun engine rng ->
-              let greeting = model { atAge "greet" 1.0 (fun _ i -> Fate.becomes (i.Traits + 1)) }
-              let first, cohort = (allOf 3 0 |> runOn engine rng 1.0 greeting).Population, Population.initAt 1.0 5 (fun _ -> 1.0, 0)
+          onEach
+              everyEngine
+              "atAge acts on those who are joined between runs, and not again on the others"
+              (fun engine rng ->
+                  let greeting = model { atAge "greet" 1.0 (fun _ i -> Fate.becomes (i.Traits + 1)) }
+                  let first, cohort =
+                      (allOf 3 0 |> runOn engine rng 1.0 greeting).Population,
+                      Population.initAt 1.0 5 (fun _ -> 1.0, 0)
 
-              for joined in [ Population.join first cohort; Population.join cohort first ] do
-                  equal (Array.replicate 8 1) (joined |> runOn engine rng 2.0 greeting |> livesOf |> Array.map _.Traits))
+                  for joined in [ Population.join first cohort; Population.join cohort first ] do
+                      equal
+                          (Array.replicate 8 1)
+                          (joined |> runOn engine rng 2.0 greeting |> livesOf |> Array.map _.Traits))
 
           onEach oneClockEngines "whenever fires when a change between runs has made it true" (fun engine rng ->
-              let alarm = model { whenever<unit> "alarm" (fun now -> now.Alive > 9.0) (fun _ _ -> ()); at "crowd" 0.5 (add 9 ()); at "clear" 0.7 (fun _ all -> all.Living() |> Array.iter all.Remove) }
+              let alarm =
+                  model {
+                      whenever<unit> "alarm" (fun now -> now.Alive > 9.0) (fun _ _ -> ())
+                      at "crowd" 0.5 (add 9 ())
+                      at "clear" 0.7 (fun _ all -> all.Living() |> Array.iter all.Remove)
+                  }
               let run = newborns 5 |> runOn engine rng 1.0 alarm
-              let firings time = Population.join (Run.at time run) (Population.initAt time 10 (fun _ -> 0.0, ())) |> runOn engine rng (time + 0.01) alarm |> Run.occurrences "alarm"
+              let firings time =
+                  Population.join (Run.at time run) (Population.initAt time 10 (fun _ -> 0.0, ()))
+                  |> runOn engine rng (time + 0.01) alarm
+                  |> Run.occurrences "alarm"
               equal [ 1; 0; 0; 1; 1 ] (List.map firings [ 0.2; 0.5; 0.6; 0.7; 1.0 ]))
 
           onEach everyEngine "whoever enters at exactly an action's age has reached it" (fun engine rng ->
@@ -97,6 +112,16 @@ let tests =
                   equal
                       [| 0.0; 2.0; 5.0; 9.0 |]
                       (first.Population |> runOn engine rng 5.0 (model { at "new" 5.0 (add 1 9.0) }) |> traits))
+
+          onEach oneClockEngines "one name may serve at several dates, each with luck of its own" (fun engine rng ->
+              let yearly dates =
+                  model {
+                      for date in dates do
+                          at "stock" date (fun rng all -> add 1 (rng.NextDouble()) rng all)
+                  }
+              let run = Population.empty |> runOn engine rng 9.0 (yearly [ 1.0; 2.0; 3.0 ])
+              equal (3, 3) (Run.occurrences "stock" run, (livesOf run |> Array.distinctBy _.Traits).Length)
+              refuses<ModelException, _> [ "twice" ] (fun () -> yearly [ 1.0; 1.0 ]))
 
           onEach oneClockEngines "the order at one instant is maxAge, atAge, at, whenever, stopWhen" (fun engine rng ->
               let has word = Tally.count ((=) word)

@@ -111,14 +111,33 @@ let tests =
           }
 
           test "the integral of a function finds one year in a lifetime" {
-              close 1e-5 1.0 (Hazard.ofFunction 1.0 (fun age -> if age >= 20.1 && age < 21.1 then 1.0 else 0.0) |> Hazard.integral 0.0 120.0)
+              close
+                  1e-5
+                  1.0
+                  (Hazard.ofFunction 1.0 (fun age -> if age >= 20.1 && age < 21.1 then 1.0 else 0.0)
+                   |> Hazard.integral 0.0 120.0)
           }
 
           onEach [ Engine.Lifelines; Engine.Coupled ] "a hazard that overflows makes nobody immortal" (fun engine rng ->
-              equal 0 (Population.init 9 (fun _ -> 40.0, ()) |> runOn engine rng 1.0 (model { death "d" { rate (Hazard.weibull 200.0 1.0) } })).Population.Alive)
+              equal
+                  0
+                  (Population.init 9 (fun _ -> 40.0, ())
+                   |> runOn engine rng 1.0 (model { death "d" { rate (Hazard.weibull 200.0 1.0) } }))
+                      .Population.Alive)
 
           onEach oneClockEngines "a newcomer at maxAge opens no window in the past" (fun engine rng ->
-              let brief = model { maxAge 0.7; entry "in" { poisson (Hazard.constant 99.0); newcomer (fun _ _ -> 0.7, ()) }; death "d" { rate (Hazard.weibullDensity 2.0 1.0); scaledBy (fun _ -> 1.0) } }
+              let brief =
+                  model {
+                      maxAge 0.7
+                      entry "in" {
+                          poisson (Hazard.constant 99.0)
+                          newcomer (fun _ _ -> 0.7, ())
+                      }
+                      death "d" {
+                          rate (Hazard.weibullDensity 2.0 1.0)
+                          scaledBy (fun _ -> 1.0)
+                      }
+                  }
               let run = Population.empty |> runOn engine rng 9.0 brief
               equal (Run.occurrences "in" run) (Run.occurrences "maxAge" run))
 

@@ -10,49 +10,71 @@ open PopSim.FSharp
 open PopSim.Plotly
 
 let private figure chart = JsonDocument.Parse(GenericChart.toFigureJson chart).RootElement
-let private at (path: string) (element: JsonElement) = path.Split '.' |> Array.fold (fun (parent: JsonElement) name -> parent.GetProperty name) element
+let private at (path: string) (element: JsonElement) =
+    path.Split '.' |> Array.fold (fun (parent: JsonElement) name -> parent.GetProperty name) element
 let private items (element: JsonElement) = List.ofSeq (element.EnumerateArray())
 let private numbers path element = at path element |> items |> List.map _.GetDouble()
 let private traces chart = figure chart |> at "data" |> items
 
 [<Tests>]
 let tests =
-    testList "Charts" [
-        test "a pyramid shows people per year of age, on two sides with positive labels" {
-            let chart = Pyramid [ PyramidClass(0.0, 5.0, "w", 50.0); PyramidClass(5.0, 15.0, "w", 60.0); PyramidClass(0.0, 5.0, "m", 20.0) ] |> Plot.pyramid id
-            equal [ [ -10.0; -6.0 ]; [ 4.0; 0.0 ] ] (traces chart |> List.map (numbers "x"))
-            equal [ 2.5; 10.0 ] (numbers "y" (traces chart).Head)
-            Expect.all (figure chart |> at "layout.xaxis.ticktext" |> items) (fun label -> not (label.GetString().Contains '-')) "No sign"
-        }
+    testList
+        "Charts"
+        [ test "a pyramid shows people per year of age, on two sides with positive labels" {
+              let chart =
+                  Pyramid
+                      [ PyramidClass(0.0, 5.0, "w", 50.0)
+                        PyramidClass(5.0, 15.0, "w", 60.0)
+                        PyramidClass(0.0, 5.0, "m", 20.0) ]
+                  |> Plot.pyramid id
+              equal [ [ -10.0; -6.0 ]; [ 4.0; 0.0 ] ] (traces chart |> List.map (numbers "x"))
+              equal [ 2.5; 10.0 ] (numbers "y" (traces chart).Head)
+              Expect.all
+                  (figure chart |> at "layout.xaxis.ticktext" |> items)
+                  (fun label -> not (label.GetString().Contains '-'))
+                  "No sign"
+          }
 
-        test "a histogram keeps every value, in bins of whole numbers" {
-            let bars = (traces (Plot.histogram "n" [ 1.0; 1.0; 2.0; 3.0 ])).Head
-            equal ([ 1.0; 2.0; 3.0 ], [ 2.0; 1.0; 1.0 ]) (numbers "x" bars, numbers "y" bars)
-        }
+          test "a histogram keeps every value, in bins of whole numbers" {
+              let bars = (traces (Plot.histogram "n" [ 1.0; 1.0; 2.0; 3.0 ])).Head
+              equal ([ 1.0; 2.0; 3.0 ], [ 2.0; 1.0; 1.0 ]) (numbers "x" bars, numbers "y" bars)
+          }
 
-        test "a million lives give a small chart, from a fair sample that the title names" {
-            let chart = Population.initAt -1.0 1_000_000 (fun i -> 0.0, float (i % 2)) |> Plot.traitLines "x" id
-            Expect.stringContains (figure chart |> at "layout.title.text" |> string) "a sample of 5,000 of 1,000,000" "The title"
-            Expect.isLessThan (GenericChart.toFigureJson chart).Length 500_000 "Its size"
-            let heights = (traces chart).Head |> at "y" |> items |> List.chunkBySize 3 |> List.map _.Head.GetDouble()
-            shareIs 0.04 0.5 (int (List.sum heights)) heights.Length
-        }
+          test "a million lives give a small chart, from a fair sample that the title names" {
+              let chart = Population.initAt -1.0 1_000_000 (fun i -> 0.0, float (i % 2)) |> Plot.traitLines "x" id
+              Expect.stringContains
+                  (figure chart |> at "layout.title.text" |> string)
+                  "a sample of 5,000 of 1,000,000"
+                  "The title"
+              Expect.isLessThan (GenericChart.toFigureJson chart).Length 500_000 "Its size"
+              let heights = (traces chart).Head |> at "y" |> items |> List.chunkBySize 3 |> List.map _.Head.GetDouble()
+              shareIs 0.04 0.5 (int (List.sum heights)) heights.Length
+          }
 
-        test "an empty population gives charts of zeros" {
-            let nobody = Population.emptyAt<string> 1.0
-            equal [ 0.0; 0.0 ] (numbers "y" (traces (nobody |> Plot.counts [ 0.0; 1.0 ] id)).Head)
-            let table = nobody |> Lexis.byPeriod [ 0.0; infinity ] [ 0.0; 1.0 ]
+          test "an empty population gives charts of zeros" {
+              let nobody = Population.emptyAt<string> 1.0
+              equal [ 0.0; 0.0 ] (numbers "y" (traces (nobody |> Plot.counts [ 0.0; 1.0 ] id)).Head)
+              let table = nobody |> Lexis.byPeriod [ 0.0; infinity ] [ 0.0; 1.0 ]
 
-            for chart in [ Plot.lexis table; Plot.rates Hazard.zero table; Plot.lifeCourses id nobody; nobody |> Pyramid.ofPopulation [ 0.0; 9.0 ] id |> Plot.pyramid id; Plot.histogram "x" [] ] do
-                Expect.isNonEmpty (traces chart) "It has axes to draw"
-        }
+              for chart in
+                  [ Plot.lexis table
+                    Plot.rates Hazard.zero table
+                    Plot.lifeCourses id nobody
+                    nobody |> Pyramid.ofPopulation [ 0.0; 9.0 ] id |> Plot.pyramid id
+                    Plot.histogram "x" [] ] do
+                  Expect.isNonEmpty (traces chart) "It has axes to draw"
+          }
 
-        test "labels stay text, and a report needs nothing from outside" {
-            let hostile = "</script><img src=x>"
-            let chart = allOf 1 hostile |> Plot.counts [ 0.0 ] id
-            equal "&#60;/script&#62;&#60;img src=x&#62;" ((traces chart).Head |> at "name" |> string)
-            let page = withScratch (fun path -> Report.save path hostile [ Chart.withTitle hostile chart ]; File.ReadAllText path)
-            Expect.isFalse (page.Contains "<img src=x" || page.Contains "<script src") "No markup from labels, and no link to a script"
-            Expect.isGreaterThan page.Length 1_000_000 "plotly.js is inside"
-        }
-    ]
+          test "labels stay text, and a report needs nothing from outside" {
+              let hostile = "</script><img src=x>"
+              let chart = allOf 1 hostile |> Plot.counts [ 0.0 ] id
+              equal "&#60;/script&#62;&#60;img src=x&#62;" ((traces chart).Head |> at "name" |> string)
+              let page =
+                  withScratch (fun path ->
+                      Report.save path hostile [ Chart.withTitle hostile chart ]
+                      File.ReadAllText path)
+              Expect.isFalse
+                  (page.Contains "<img src=x" || page.Contains "<script src")
+                  "No markup from labels, and no link to a script"
+              Expect.isGreaterThan page.Length 1_000_000 "plotly.js is inside"
+          } ]

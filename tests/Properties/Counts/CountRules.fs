@@ -43,7 +43,7 @@ let tests =
                       Counts.stopWhen (fun x -> x[X] = 1000.0)
                       Counts.whenever "cap" (fun x -> x[X] = 7.0) (fun _ x -> x[X] <- 100)
                       for time in [ 0.0; 2.0 ] do
-                          Counts.at $"add {time}" time (fun _ x -> x[X] <- x[X] + 3.0)
+                          Counts.at "add" time (fun _ x -> x[X] <- x[X] + 3.0)
                       Counts.at "end" 4.0 (fun _ x -> x[X] <- 1000)
                   }
 
@@ -52,7 +52,7 @@ let tests =
               let second = first.Final |> Counts.until 9.0 model |> Counts.method method |> Counts.run
               equal
                   (100.0, 4.0, true, 0L)
-                  ((second.At 3.0).[X], second.Final.Date, second.Stopped, second.Occurrences "add 2")
+                  ((second.At 3.0).[X], second.Final.Date, second.Stopped, second.Occurrences "add")
               equal
                   25.0
                   (ready
@@ -141,7 +141,12 @@ let tests =
                   |> Counts.run))
 
           test "times after rateAt is refused, not ignored" {
-              refuses<ModelException, _> [ "'t'"; "inside the rateAt" ] (fun () -> transition "t" { rateAt (fun _ _ -> 1.0); bound (fun _ -> 1.0); times Hazard.zero })
+              refuses<ModelException, _> [ "'t'"; "inside the rateAt" ] (fun () ->
+                  transition "t" {
+                      rateAt (fun _ _ -> 1.0)
+                      bound (fun _ -> 1.0)
+                      times Hazard.zero
+                  })
           }
 
           test "only thinning needs a bound" {

@@ -108,7 +108,11 @@ let tests =
           }
 
           test "a checkpoint refuses a result with hidden state at any depth" {
-              withScratch (fun path -> refuses<NotSupportedException, _> [ "Reduce each replicate" ] (fun () -> Ensemble.init 2 (fun _ -> [| 1, Hazard.constant 2.0 |]) |> Ensemble.checkpoint path |> Ensemble.run))
+              withScratch (fun path ->
+                  refuses<NotSupportedException, _> [ "Reduce each replicate" ] (fun () ->
+                      Ensemble.init 2 (fun _ -> [| 1, Hazard.constant 2.0 |])
+                      |> Ensemble.checkpoint path
+                      |> Ensemble.run))
           }
 
           test "a sweep gives every parameter the same luck" {

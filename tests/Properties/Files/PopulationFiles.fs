@@ -132,6 +132,16 @@ let tests =
               equal [ 1984.0 ] (births options "id,years_old,kind\nP1,30,A\nP2,40,B\n")
           }
 
+          test "the start of the current spell can come from a column" {
+              let options = plain |> ReadOptions.date 2025.0 |> ReadOptions.column "since" "claim"
+              equal
+                  0.5
+                  (reading "birth,claim\n1980,2024.5\n" (Population.readCsvWith<unit> options)
+                   |> Population.living
+                   |> Seq.head)
+                      .Duration
+          }
+
           test "calendar dates gain or lose no day across 29 February" {
               let dated order = plain |> ReadOptions.calendarDates order
               let days =
@@ -239,7 +249,7 @@ let tests =
               let cells = (expected |> Lexis.byPeriodAndGroup [ 0.0; 99.0 ] [ 0.0; 1.0 ] _.Status).Cells()
               Expect.stringStarts
                   (written cells)
-                  "group,age_from,age_to,time_from,time_to,deaths,exits,exposure,rate,lower,upper\nActive,0,99,0,1,0,0,1,0,0,3.68"
+                  "group,age_from,age_to,time_from,time_to,deaths,exits,exposure,occurrences,rate,lower,upper\nActive,0,99,0,1,0,0,1,0,0,0,3.68"
                   "A grouped table"
               equal "from,to,amount,present_value\n" (written ([]: CashFlow list))
           } ]

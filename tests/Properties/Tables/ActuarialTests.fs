@@ -125,6 +125,10 @@ let tests =
               close 1e-12 (100.0 + 110.0 / 1.05 + 110.0 / 1.05 ** 2.0) (value (Payment.yearly _.Traits)).PresentValue
               close 1e-12 (66.75 * 1.05 ** -2.25) (value (Payment.on "death" _.Age)).PresentValue
               refuses<ArgumentException, _> [ "'deaht'"; "'death'" ] (fun () -> value (Payment.on "deaht" _.Age))
+              for wait in [ 0.2; 0.25; 0.8; 1.6 ] do
+                  let deferred = value (Payment.whileAlive (fun i -> if i.Duration >= wait then 1.0 else 0.0))
+                  close 1e-6 (annuity wait 2.25 + annuity (0.5 + wait) 3.0) deferred.PresentValue
+
               let curve = Discount.ofSpotRates [ 1.0, 0.01; 3.0, 0.03 ]
               List.iter2
                   (close 1e-12)
