@@ -131,7 +131,10 @@ public readonly partial struct Hazard
     [MethodImpl(AggressiveInlining)]
     internal void CopyTo(ref Hazard target)
     {
-        Unsafe.AsRef(in target.curve) = curve;
+        if (curve is null)
+            Unsafe.AsRef(in target.curve) = null; // A known null needs no write barrier.
+        else
+            Unsafe.AsRef(in target.curve) = curve;
         (Unsafe.AsRef(in target.scale), Unsafe.AsRef(in target.parameter), Unsafe.AsRef(in target.floor)) = (
             scale,
             parameter,

@@ -103,6 +103,22 @@ internal readonly record struct GapKernel(GapShape Shape, double Slope, double O
             : Math.Exp(Shape == GapShape.Gaussian ? -0.5 * x * x : -Math.Abs(x));
     }
 
+    /// <summary>For each uniform draw on (0, 1], the threshold that <see cref="IsAbove"/> takes in its place.</summary>
+    public Vector<double> ThresholdsOf(Vector<double> draws) =>
+        Vector.Log((Shape == GapShape.Logistic ? Vector<double>.One - draws : Vector<double>.One) / draws);
+
+    /// <summary>Whether the value at the gap is above the draw behind the threshold, found with no exponential.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public bool IsAbove(double gap, double threshold)
+    {
+        double x = (Slope * gap) - Offset;
+        return (
+                Shape == GapShape.Logistic ? x
+                : Shape == GapShape.Gaussian ? 0.5 * x * x
+                : Math.Abs(x)
+            ) < threshold;
+    }
+
     [MethodImpl(AggressiveInlining)]
     public Vector<double> At(Vector<double> gaps)
     {

@@ -8,7 +8,6 @@ internal sealed class BoundGroups(int capacity, ulong key)
 {
     private Group[] groups = [];
     private Seat[] seats = []; // By slot.
-    private int latest; // The group last added to, which is often the next one too.
 
     /// <summary>Summed afresh at each change, so that no rounding builds up and an empty set has exactly 0.</summary>
     public double Total { get; private set; }
@@ -17,12 +16,11 @@ internal sealed class BoundGroups(int capacity, ulong key)
     public void Add(int slot, double bound)
     {
         long size = BitConverter.DoubleToInt64Bits(bound) >> 51; // The exponent, and one more bit.
-        if ((uint)latest >= (uint)groups.Length || groups[latest].Size != size)
-            latest = Find(size, bound);
+        int index = Find(size, bound);
         if (slot >= seats.Length)
             Array.Resize(ref seats, Math.Max(capacity, slot + (slot / 2) + 1));
 
-        ref Group group = ref groups[latest];
+        ref Group group = ref groups[index];
         if (group.Count == group.Slots.Length)
             Grow(ref group);
         if (group.Bounds is not null || bound != group.Bound)
@@ -31,7 +29,7 @@ internal sealed class BoundGroups(int capacity, ulong key)
             group.Bound = double.MaxNative(group.Bound, bound);
         }
         group.Slots[group.Count] = slot;
-        seats[slot] = new Seat(latest + 1, group.Count++);
+        seats[slot] = new Seat(index + 1, group.Count++);
         Sum();
     }
 
@@ -83,15 +81,18 @@ internal sealed class BoundGroups(int capacity, ulong key)
         );
     }
 
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(AggressiveInlining)]
     private int Find(long size, double bound)
     {
         // No early exit, whose branch would be a coin toss.
         int number = 0;
         for (int i = 0; i < groups.Length; i++)
             number += (i + 1) * Unsafe.BitCast<bool, byte>(groups[i].Size == size);
-        if (number > 0)
-            return number - 1;
+        return number > 0 ? number - 1 : Open(size, bound);
+    }
+
+    private int Open(long size, double bound)
+    {
         groups =
         [
             .. groups,

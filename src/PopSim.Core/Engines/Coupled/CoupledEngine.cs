@@ -109,9 +109,8 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
     [MethodImpl(AggressiveInlining)]
     private bool Propose(double total, double due)
     {
-        double meanWait = 1 / total;
         double candidate;
-        while ((candidate = Now + (Stream.NextExponential() * meanWait)) < due)
+        while ((candidate = Now + (Stream.NextExponential() / total)) < due)
         {
             double target = Stream.NextDouble() * total;
             int chosen = 0;

@@ -19,7 +19,7 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
             Engine.Fetch(coming);
         if (Varies(slot))
             own = RateFault.Checked(varying[slot].Hazard.At(Living[slot].Individual.Origins, Engine.Now), own);
-        return own == bound || Engine.Stream.NextDouble() * bound < own;
+        return Engine.Stream.NextDouble() * bound < own;
     }
 
     [MethodImpl(AggressiveOptimization)]

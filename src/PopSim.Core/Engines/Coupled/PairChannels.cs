@@ -132,6 +132,8 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
 
     private readonly Competition<T> competition = rate.Competition;
     private readonly GapKernel kernel = rate.Competition.Kernel;
+    private readonly double[] thresholds = new double[32];
+    private int thresholdsLeft;
     private double[] coordinates = [];
 
     public override bool TracksLives => true;
@@ -144,7 +146,10 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
         if (IsFull)
             return AcceptsByFullSum(position);
         int partner = DrawPartner(position);
-        return Engine.Stream.NextDouble() < kernel.At(coordinates[position] - coordinates[partner]) && Accept(partner);
+        if (thresholdsLeft == 0)
+            DrawThresholds();
+        return kernel.IsAbove(coordinates[position] - coordinates[partner], thresholds[--thresholdsLeft])
+            && Accept(partner);
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -161,6 +166,17 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
 
     [MethodImpl(AggressiveOptimization)]
     public override void Removing(int slot) => coordinates[Living[slot].Position] = coordinates[Living.Count - 1];
+
+    // They do not depend on the population, so they are made ahead, as vectors, and no candidate waits for a logarithm.
+    [MethodImpl(AggressiveOptimization)]
+    private void DrawThresholds()
+    {
+        for (int i = 0; i < thresholds.Length; i++)
+            thresholds[i] = 1 - Engine.Stream.NextDouble();
+        for (int i = 0; i < thresholds.Length; i += Vector<double>.Count)
+            kernel.ThresholdsOf(new Vector<double>(thresholds, i)).CopyTo(thresholds, i);
+        thresholdsLeft = thresholds.Length;
+    }
 
     [MethodImpl(AggressiveOptimization)]
     private bool AcceptsByFullSum(int position)

@@ -179,7 +179,7 @@ internal sealed class HazardClock<T> : Clock<T>
     {
         if (hazardOf is not { } ask)
             return;
-        foreach (int lane in chosen)
+        foreach (int lane in Lanes.LikeTogether(chosen))
             ask(Lanes.Lives[Lanes.Current = lane].Traits).CopyTo(ref hazards[lane]);
     }
 }

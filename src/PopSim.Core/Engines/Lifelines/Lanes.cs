@@ -26,6 +26,7 @@ internal sealed class Lanes<T>
     private readonly Unchecked<byte> buckets;
     private readonly Unchecked<int> sizes;
     private readonly Unchecked<byte> free;
+    private readonly Unchecked<byte> arranged;
 
     public Lanes(int lives, int clocks)
     {
@@ -33,6 +34,7 @@ internal sealed class Lanes<T>
         Width = Math.Min(MostLanes, (lives + width - 1) / width * width);
         (Lives, States, Due) = (new(Width), new(Width), new(Width));
         (this.clocks, fallback, winners, free) = (clocks, new(Width), new(Width), new(Width));
+        arranged = new(Width);
         (buckets, sizes) = (new((clocks + 2) * Width), new(clocks + 2));
     }
 
@@ -65,6 +67,31 @@ internal sealed class Lanes<T>
     [MethodImpl(AggressiveInlining)]
     public void Release(int lane) =>
         (free[FreeCount++], fallback[lane], Due[lane]) = ((byte)lane, clocks + 1, double.NegativeInfinity);
+
+    /// <summary>
+    /// The same lanes, with those whose traits begin with an odd byte first. A rateBy usually branches on a flag or a
+    /// small state, and the processor predicts that branch when like follows like. The order changes no result.
+    /// </summary>
+    [MethodImpl(AggressiveOptimization)]
+    public ReadOnlySpan<byte> LikeTogether(ReadOnlySpan<byte> chosen)
+    {
+        if (RuntimeHelpers.IsReferenceOrContainsReferences<T>())
+            return chosen;
+        (Unchecked<Individual<T>> lives, Unchecked<byte> order, int front, int back) = (
+            Lives,
+            arranged,
+            0,
+            chosen.Length - 1
+        );
+        foreach (byte lane in chosen)
+        {
+            T traits = lives[lane].Traits;
+            int odd = Unsafe.As<T, byte>(ref traits) & 1;
+            order[front] = order[back] = lane;
+            (front, back) = (front + odd, back + odd - 1);
+        }
+        return order.Items.AsSpan(0, chosen.Length);
+    }
 
     /// <summary>Sorts the lanes into buckets by what comes first for each.</summary>
     [MethodImpl(AggressiveOptimization)]
