@@ -10,6 +10,8 @@ open Tests.Chains
 type Status =
     | Working of employer: string
     | Retired
+// Names that other simulators keep for themselves.
+// fsharplint:disable-next-line RecordFieldNames
 type Awkward = { outcome: string; idx: int; Status: Status }
 
 let private constant = Hazard.constant
