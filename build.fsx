@@ -151,7 +151,7 @@ target "samples" "Runs every sample, and the F# blocks of the manual" [ "pack" ]
 target "test" "Runs the tests; further arguments go to Expecto" [] (fun () -> test [])
 target "notebooks" "Runs every notebook, into artifacts/notebooks" [ "pack" ] notebooks
 target "soak" "Runs the tests on ten times the samples with a fresh seed; POPSIM_SCALE sets another factor" [] soak
-target "bench" "Runs the benchmark: [--peer FILE] [--runs N] [workload ...]" [] (fun () ->
+target "bench" "Runs the benchmark: [--peer FILE] [--runs N] [workload ...], or --study NAME" [] (fun () ->
     execute [] "bench" "Bench" extra)
 target "format" "Formats all code" [] format
 target "lint" "Checks the formatting, and lints all code; the build runs the C# analysers" [ "build" ] lint

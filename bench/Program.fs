@@ -98,7 +98,7 @@ let private write (rows: Row list) : unit =
     File.WriteAllLines(path, "workload,form,threads,seconds,accepted,check1,check2" :: List.map line rows)
     printfn $"Every run is in {path}"
 
-let private compare (arguments: string[]) : int =
+let private runWorkloads (arguments: string[]) : int =
     let options = parse { Peer = None; Runs = 5; Only = []; Forms = [ Structured; Plain ] } (List.ofArray arguments)
     let peer = options.Peer |> Option.map File.ReadAllLines |> Option.defaultValue [||] |> Array.map _.Split(',')
     let chosen =
@@ -134,4 +134,4 @@ let main (arguments: string[]) : int =
             failwith $"""There is no study '{name}'. Give one of: {String.Join(", ", List.map fst Studies.all)}."""
 
         0
-    | _ -> compare arguments
+    | _ -> runWorkloads arguments

@@ -314,20 +314,7 @@ let tests =
               for n in [ 30.0; 300.0 ] do
                   sample n |> hasMoments 0.065 (fst (moments n)) (snd (moments n))
 
-              let rows = numbersIn (dataFile "seasonal-logistic.csv")
-              let relativeError capacity (truth: float[]) =
-                  abs (
-                      Array.average (
-                          paths
-                              4000
-                              (CountMethod.ApproximateDiffusion 0.01)
-                              rng
-                              [ 15.0 ]
-                              (logistic capacity false)
-                              [ X, capacity / 5.0 ]
-                              _.Final[X]
-                      )
-                      - truth[1]
-                  )
-                  / truth[1]
-              Expect.isLessThan (relativeError 50.0 rows[2]) 0.025 "Five standard errors, and the step's bias") ]
+              let truth = (numbersIn (dataFile "seasonal-logistic.csv")).[2].[1]
+              let diffusion = CountMethod.ApproximateDiffusion 0.01
+              let mean = paths 4000 diffusion rng [ 15.0 ] (logistic 50.0 false) [ X, 10 ] _.Final[X] |> Array.average
+              Expect.isLessThan (abs (mean - truth) / truth) 0.025 "Five standard errors, and the step's bias") ]
