@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.InteropServices;
 
 namespace PopSim;
@@ -18,4 +19,8 @@ internal readonly struct Unchecked<TItem>(TItem[] items)
         [MethodImpl(AggressiveInlining)]
         get => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(items), (nuint)(uint)index);
     }
+
+    /// <summary>The items from an index on, as one vector.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public ref Vector<TItem> VectorAt(int index) => ref Unsafe.As<TItem, Vector<TItem>>(ref this[index]);
 }

@@ -27,11 +27,10 @@ public sealed class Payment<T>
 
     internal string? EventName { get; }
 
-    internal double AmountAt(ref Individual<T> individual, double time)
+    internal double AmountAt(in Individual<T> individual, double time)
     {
-        Individual<T>.Move(ref individual, time);
-        double value = amount(individual);
-        return double.IsFinite(value) ? value : throw NotFinite(value, individual);
+        double value = amount(individual.At(time));
+        return double.IsFinite(value) ? value : throw NotFinite(value, individual.At(time));
     }
 
     private static ArgumentException NotFinite(double value, Individual<T> individual) =>

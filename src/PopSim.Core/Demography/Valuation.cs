@@ -68,7 +68,7 @@ public sealed class Valuation
                     {
                         Individual<T> individual = block.During(row, spell);
                         foreach (Payment<T> payment in all)
-                            ledger.Pay(payment, ref individual, spell);
+                            ledger.Pay(payment, individual, spell);
                     }
                 }
             }
@@ -93,17 +93,17 @@ public sealed class Valuation
         public readonly double[] Amounts = new double[starts.Count];
         public readonly double[] Values = new double[starts.Count];
 
-        public void Pay(Payment<T> payment, ref Individual<T> individual, in SpellRecord<T> spell)
+        public void Pay(Payment<T> payment, in Individual<T> individual, in SpellRecord<T> spell)
         {
             (double from, double to) = (Math.Max(spell.From, starts[0]), Math.Min(spell.To, population.Date));
             if (payment.IsContinuous)
             {
-                PayContinuously(payment, ref individual, from, to);
+                PayContinuously(payment, individual, from, to);
             }
             else if (payment.EventName is null)
             {
                 for (int year = starts.RankBelow(from), end = starts.RankBelow(to); year < end; year++)
-                    Book(year, starts[year], payment.AmountAt(ref individual, starts[year]));
+                    Book(year, starts[year], payment.AmountAt(individual, starts[year]));
             }
             else if (
                 starts[0] < spell.To
@@ -111,42 +111,42 @@ public sealed class Valuation
                 && population.Provenance.Labels[spell.Label].Name == payment.EventName
             )
             {
-                Book(starts.Rank(to) - 1, to, payment.AmountAt(ref individual, to));
+                Book(starts.Rank(to) - 1, to, payment.AmountAt(individual, to));
             }
         }
 
         // Stretch by stretch between birthdays and year ends, where amounts most often jump.
-        private void PayContinuously(Payment<T> payment, ref Individual<T> individual, double from, double to)
+        private void PayContinuously(Payment<T> payment, in Individual<T> individual, double from, double to)
         {
             double age = Math.Floor(Ages.At(individual.Birth, from)) + 1;
             for (int year = starts.Rank(from) - 1; from < to; )
             {
                 (double birthday, double newYear) = (individual.Birth + age, starts.DateOf(0, year + 1));
                 double end = Math.Min(to, Math.Min(birthday, newYear));
-                Integrate(payment, ref individual, year, from, end);
+                Integrate(payment, individual, year, from, end);
                 (from, age, year) = (end, birthday <= end ? age + 1 : age, newYear <= end ? year + 1 : year);
             }
         }
 
         // Two Gauss points, whose relative error is (force of interest)^4 / 4320. If they and the two ends do not lie on
         // a parabola, the amount jumps in between, as at the end of a deferred period, and halving finds where.
-        private void Integrate(Payment<T> payment, ref Individual<T> individual, int year, double from, double to)
+        private void Integrate(Payment<T> payment, in Individual<T> individual, int year, double from, double to)
         {
             const double Gauss = 0.5773502691896258,
                 Inside = 1 - 1e-7;
             (double middle, double half) = ((from + to) / 2, (to - from) / 2);
-            double first = payment.AmountAt(ref individual, middle - (half * Inside));
-            double early = payment.AmountAt(ref individual, middle - (half * Gauss));
-            double late = payment.AmountAt(ref individual, middle + (half * Gauss));
-            double last = payment.AmountAt(ref individual, middle + (half * Inside));
+            double first = payment.AmountAt(individual, middle - (half * Inside));
+            double early = payment.AmountAt(individual, middle - (half * Gauss));
+            double late = payment.AmountAt(individual, middle + (half * Gauss));
+            double last = payment.AmountAt(individual, middle + (half * Inside));
             if (
                 half > 1e-7
                 && Math.Abs((Gauss * (last - first)) - late + early)
                     > 1e-5 * (Math.Abs(first) + Math.Abs(last) + Math.Abs(early) + Math.Abs(late))
             )
             {
-                Integrate(payment, ref individual, year, from, middle);
-                Integrate(payment, ref individual, year, middle, to);
+                Integrate(payment, individual, year, from, middle);
+                Integrate(payment, individual, year, middle, to);
                 return;
             }
             Book(year, middle - (half * Gauss), half * early);

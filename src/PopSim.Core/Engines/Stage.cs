@@ -13,6 +13,8 @@ internal sealed class Step<T>(RunPlan<T> plan, int index)
     public long Rejected;
 
     public bool EndsLife => Effect is Effect.Death or Effect.Departure;
+
+    public ushort EndCode => Effect == Effect.Departure ? DepartureCode : Code;
 }
 
 /// <summary>Where effects are carried out, the same way for every engine. One thread uses it.</summary>
@@ -27,7 +29,6 @@ internal abstract class Stage<T>
     public int Blamed = -1;
 
     protected readonly Rng Rng = new(0);
-    private Occurrence<T> occurrence;
 
     protected Stage(RunPlan<T> plan)
     {
@@ -39,48 +40,44 @@ internal abstract class Stage<T>
 
     public double LastUnrecordedChange { get; private set; } = double.NegativeInfinity;
 
-    /// <summary>The partner of the event in hand; the default value if it has none.</summary>
-    protected ref Individual<T> Partner => ref Occurrence<T>.PartnerOf(ref occurrence);
-
     /// <summary>The individual to blame for an exception, at the time of it.</summary>
     protected abstract Individual<T>? Suspect { get; }
 
-    protected abstract void End(in Individual<T> subject, ushort cause);
+    /// <summary>The partner of that individual, if one had been drawn.</summary>
+    protected virtual Individual<T>? Accomplice => null;
 
-    protected abstract void Change(in Individual<T> subject, T traits, ushort label);
+    protected abstract void End(int slot, ushort cause);
+
+    protected abstract void Change(int slot, T traits, ushort label);
 
     /// <summary>Adds a life that enters now. The parent is -1 for a newcomer.</summary>
     protected abstract void Add(int parent, double birth, T traits);
 
-    /// <summary>Carries out any effect but a custom one, with the subject moved to now and <see cref="Rng"/> on the kernel's stream.</summary>
+    /// <summary>Adds the children or newcomers of a birth or an entry, with <see cref="Rng"/> on the kernel's stream.</summary>
     [MethodImpl(AggressiveInlining)]
-    protected void Apply(Step<T> step, in Individual<T> subject)
+    protected void Multiply(Step<T> step, Occurrence<T> occurrence)
     {
-        if (step.EndsLife)
-        {
-            End(subject, step.Effect == Effect.Death ? step.Code : step.DepartureCode);
-            return;
-        }
         Kernels<T> kernels = step.Kernels;
-        if (step.Effect == Effect.Entry)
-            Admit(kernels);
+        if (kernels.Child is { } child)
+            Add(occurrence.Id, Now, child(Rng, occurrence));
         else if (kernels.Children is { } children)
-            Bear(subject.Id, children(Rng, OccurrenceOf(subject)));
-        else if (step.Effect == Effect.Birth)
-            Add(subject.Id, Now, kernels.Child is { } child ? child(Rng, OccurrenceOf(subject)) : subject.Traits);
-        if (kernels.Becomes is { } becomes)
-            Change(subject, becomes(Rng, OccurrenceOf(subject)), step.Code);
+            Bear(occurrence.Id, children(Rng, occurrence));
+        else if (step.Effect == Effect.Entry)
+            Admit(kernels);
+        else
+            Add(occurrence.Id, Now, occurrence.Traits);
     }
 
-    protected void Apply(Step<T> step, AgeAction<T> action, in Individual<T> subject)
+    protected FateKind Apply(Step<T> step, AgeAction<T> action, in Individual<T> subject)
     {
         Blamed = step.Index;
         step.Accepted++;
         Fate<T> fate = action.Fate(Rng, subject);
         if (fate.Kind == FateKind.Becomes)
-            Change(subject, fate.Traits, step.Code);
+            Change(subject.Slot, fate.Traits, step.Code);
         else if (fate.Kind != FateKind.Unchanged)
-            End(subject, fate.Kind == FateKind.Dies ? step.Code : step.DepartureCode);
+            End(subject.Slot, fate.Kind == FateKind.Dies ? step.Code : step.DepartureCode);
+        return fate.Kind;
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -101,22 +98,15 @@ internal abstract class Stage<T>
         age >= 0 && age <= Plan.Model.MaxAge && double.IsFinite(age) ? Ages.BirthDate(age, Now) : throw BadAge(age);
 
     [MethodImpl(AggressiveInlining)]
-    protected void Record(BlockWriter<T> writer, int row, T before, T traits, ushort label)
+    protected void Record(BlockWriter<T> writer, int row, double time, T before, T traits, ushort label)
     {
         if (Plan.KeepsHistory)
         {
-            writer.Change(row, Now, before, traits, label);
+            writer.Change(row, time, before, traits, label);
             return;
         }
-        writer.ChangeUnrecorded(row, Now, traits);
-        LastUnrecordedChange = double.MaxNative(LastUnrecordedChange, Now);
-    }
-
-    [MethodImpl(AggressiveInlining)]
-    protected ref readonly Occurrence<T> OccurrenceOf(in Individual<T> subject)
-    {
-        Occurrence<T>.IndividualOf(ref occurrence) = subject;
-        return ref occurrence;
+        writer.ChangeUnrecorded(row, time, traits);
+        LastUnrecordedChange = double.MaxNative(LastUnrecordedChange, time);
     }
 
     protected bool MustExplain(Exception error) => Blame.Applies(error, Plan.Watchdog.Cancellation);
@@ -126,7 +116,7 @@ internal abstract class Stage<T>
             error,
             Blamed < 0 ? null : Plan.Model.All[Blamed].Name,
             Suspect?.Time ?? Now,
-            Suspect is { } suspect ? $" for {suspect}" + (Partner.Slot >= 0 ? $" and partner {Partner}" : "") : null
+            Suspect is { } suspect ? $" for {suspect}" + (Accomplice is { } partner ? $" and partner {partner}" : "") : null
         );
 
     private void Bear(int parent, IEnumerable<T> children)

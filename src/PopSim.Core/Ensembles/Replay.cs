@@ -43,8 +43,7 @@ internal sealed class Replay<T>
     {
         foreach (SpellRecord<T> spell in block.SpellsOf(row))
         {
-            Individual<T> individual = block.During(row, spell);
-            Individual<T>.Move(ref individual, Math.Max(spell.From, run.Start));
+            Individual<T> individual = block.During(row, spell).At(Math.Max(spell.From, run.Start));
             if (individual.Time < Math.Min(spell.To, run.End))
                 spells.Add((individual, Math.Min(spell.To, run.End)));
         }
@@ -128,10 +127,6 @@ internal sealed class Replay<T>
             };
     }
 
-    private Individual<T> Draw(List<int> living, double time, ref RandomStream stream)
-    {
-        Individual<T> individual = spells[living[stream.NextIndex(living.Count)]].Individual;
-        Individual<T>.Move(ref individual, time);
-        return individual;
-    }
+    private Individual<T> Draw(List<int> living, double time, ref RandomStream stream) =>
+        spells[living[stream.NextIndex(living.Count)]].Individual.At(time);
 }

@@ -81,4 +81,16 @@ internal abstract class Curve(Clocks clocks, bool callsUser = false)
         }
         return from;
     }
+
+    /// <summary>Draws as <see cref="NextEvent"/> does, for many lanes whose hazards all have this curve.</summary>
+    public virtual void NextEvents(Paths paths, Risks risks, ReadOnlySpan<int> lanes) => OneByOne(paths, risks, lanes);
+
+    [MethodImpl(AggressiveOptimization)]
+    protected static void OneByOne(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
+    {
+        foreach (int lane in lanes)
+        {
+            risks.Next[lane] = risks.Hazards[paths.Current = lane].NextEventOfCurve(paths.OriginsOf(lane), paths.Time[lane], paths.Until[lane], ref risks.Streams[lane]);
+        }
+    }
 }

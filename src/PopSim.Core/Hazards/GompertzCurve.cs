@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace PopSim;
 
 /// <summary>e^(β·age), where the parameter is β, not zero.</summary>
@@ -24,13 +26,40 @@ internal sealed class GompertzCurve() : Curve(Clocks.Age)
         double from,
         double until,
         ref RandomStream stream
-    )
+    ) => Date(stream.NextExponential() * parameter / scale, new Hazard(this, scale, parameter, 0), origins.Age, from);
+
+    [MethodImpl(AggressiveOptimization)]
+    public override void NextEvents(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
     {
-        // Solves rate·(e^(β·wait) - 1)/β = draw.
-        double exponent = parameter * (from - origins.Age);
-        double drawn = stream.NextExponential() * parameter / scale;
+        (Unchecked<double> time, Unchecked<double> draws, Unchecked<double> exponents) = (paths.Time, paths.Draws, paths.Work);
+        (Unchecked<double> birth, Unchecked<Hazard> hazards, Unchecked<double> next) = (paths.Birth, risks.Hazards, risks.Next);
+        Variates.Exponentials(risks.Streams, lanes, draws);
+        for (int i = 0; i < lanes.Length; i++)
+        {
+            int lane = lanes[i];
+            exponents[i] = hazards[lane].Parameter * (time[lane] - birth[lane]);
+            draws[i] *= hazards[lane].Parameter / hazards[lane].Scale;
+        }
+        for (int i = 0; i < lanes.Length; i += Vector<double>.Count)
+            exponents.VectorAt(i) = Solve(draws.VectorAt(i), exponents.VectorAt(i));
+        for (int i = 0; i < lanes.Length; i++)
+        {
+            int lane = lanes[i];
+            next[lane] = time[lane] + (exponents[i] / hazards[lane].Parameter);
+            if (double.IsNaN(exponents[i]))
+                next[lane] = Date(draws[i], hazards[paths.Current = lane], birth[lane], time[lane]);
+        }
+    }
+
+    public override string Describe(double parameter) => Say($"exp({parameter:G6} x)");
+
+    // The wait solves e^exponent·(e^(β·wait) - 1) = drawn, where drawn is an Exp(1) draw times β / scale.
+    [MethodImpl(AggressiveOptimization)]
+    private static double Date(double drawn, in Hazard hazard, double origin, double from)
+    {
+        double exponent = hazard.Parameter * (from - origin);
         if (exponent > 709)
-            throw RateFault.Unbounded(new Hazard(this, scale, parameter, 0));
+            throw RateFault.Unbounded(hazard);
         double growth = drawn * Math.Exp(-exponent);
         if (!(growth > -1))
             return double.PositiveInfinity; // A falling hazard has a finite integral.
@@ -38,8 +67,24 @@ internal sealed class GompertzCurve() : Curve(Clocks.Age)
             Math.Abs(growth) < 1e-4 ? growth * (1 - (growth * (0.5 - (growth / 3))))
             : double.IsFinite(growth) ? Math.Log(1 + growth)
             : Math.Log(drawn) - exponent;
-        return from + (logarithm / parameter);
+        return from + (logarithm / hazard.Parameter);
     }
 
-    public override string Describe(double parameter) => Say($"exp({parameter:G6} x)");
+    /// <summary>β·wait, as in <see cref="Date"/>. NaN where the numbers are extreme, and need that function's care.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private static Vector<double> Solve(Vector<double> drawn, Vector<double> exponent)
+    {
+        Vector<double> growth = drawn * VectorMath.Exp(-exponent);
+        Vector<double> sum = Vector<double>.One + growth;
+        Vector<double> lostToRounding = (growth - (sum - Vector<double>.One)) / sum;
+        Vector<double> logarithm = Vector.ConditionalSelect(
+            Vector.GreaterThan(sum, Vector<double>.Zero),
+            VectorMath.Log(sum) + lostToRounding,
+            new Vector<double>(double.NegativeInfinity)
+        );
+        Vector<long> isOrdinary =
+            Vector.LessThan(Vector.Abs(exponent), new Vector<double>(VectorMath.LargestExponent))
+            & Vector.LessThan(growth, new Vector<double>(double.MaxValue));
+        return Vector.ConditionalSelect(isOrdinary, logarithm, new Vector<double>(double.NaN));
+    }
 }

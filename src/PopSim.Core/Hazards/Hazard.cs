@@ -21,6 +21,12 @@ public readonly partial struct Hazard
     /// <summary>The constant part: all of a constant hazard.</summary>
     internal double Level => floor;
 
+    internal Curve? Curve => curve;
+
+    internal double Scale => scale;
+
+    internal double Parameter => parameter;
+
     internal Clocks Clocks => curve?.Clocks ?? Clocks.None;
 
     internal bool CallsUser => curve is { CallsUser: true };
@@ -90,7 +96,7 @@ public readonly partial struct Hazard
     internal double Ceiling(in Origins origins, double from, double to) =>
         curve is null ? floor : (scale * curve.Ceiling(parameter, origins, from, to)) + floor;
 
-    /// <summary>Draws the first event, as <see cref="Curve.NextEvent"/> does. Not for one that calls the user.</summary>
+    /// <summary>Draws the first event, as <see cref="PopSim.Curve.NextEvent"/> does. Not for one that calls the user.</summary>
     [MethodImpl(AggressiveInlining)]
     internal double NextEvent(in Origins origins, double from, double until, ref RandomStream stream)
     {

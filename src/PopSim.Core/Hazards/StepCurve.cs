@@ -52,6 +52,24 @@ internal sealed class StepCurve : Curve
         return double.MaxNative(origins.Age + AgeAt(reached + (stream.NextExponential() / scale), out _), from);
     }
 
+    [MethodImpl(AggressiveOptimization)]
+    public override void NextEvents(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
+    {
+        Variates.Exponentials(risks.Streams, lanes, paths.Draws);
+        bool areModerate = Targets(paths, risks.Hazards, lanes) < LargestCumulative;
+        (Unchecked<double> birth, Unchecked<double> time, Unchecked<double> targets, Unchecked<double> next) = (paths.Birth, paths.Time, paths.Draws, risks.Next);
+        for (int i = 0; i < lanes.Length; i++)
+        {
+            int lane = lanes[i];
+            next[lane] = double.MaxNative(birth[lane] + AgeAt(targets[i], out _), time[lane]);
+        }
+        for (int i = 0; !areModerate && i < lanes.Length; i++)
+        {
+            if (!(CumulativeAt(time[lanes[i]] - birth[lanes[i]]) * risks.Hazards[lanes[i]].Scale < LargestCumulative))
+                OneByOne(paths, risks, lanes.Slice(i, 1));
+        }
+    }
+
     public override string Describe(double parameter) =>
         Say($"step({edges.Count} levels from {edges[0]} to {edges[edges.Count - 1]})");
 
@@ -75,6 +93,22 @@ internal sealed class StepCurve : Curve
         ref Step step = ref steps[rank = cumulative.Rank(target)];
         double age = step.From + ((target - step.Cumulative) * step.MeanWait);
         return double.IsNaN(age) ? double.PositiveInfinity : age;
+    }
+
+    /// <summary>Turns each draw into the cumulative hazard at the lane's event. Returns the largest reached so far, scaled.</summary>
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private double Targets(Paths paths, Unchecked<Hazard> hazards, ReadOnlySpan<int> lanes)
+    {
+        (Unchecked<double> birth, Unchecked<double> time, Unchecked<double> draws) = (paths.Birth, paths.Time, paths.Draws);
+        double largest = 0;
+        for (int i = 0; i < lanes.Length; i++)
+        {
+            int lane = lanes[i];
+            (double reached, double scale) = (CumulativeAt(time[lane] - birth[lane]), hazards[lane].Scale);
+            largest = double.MaxNative(largest, reached * scale);
+            draws[i] = reached + (draws[i] / scale);
+        }
+        return largest;
     }
 
     private readonly record struct Step(double From, double Level, double MeanWait, double Cumulative);

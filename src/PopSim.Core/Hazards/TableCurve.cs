@@ -66,8 +66,61 @@ internal sealed class TableCurve : Curve
         }
     }
 
+    [MethodImpl(AggressiveOptimization)]
+    public override void NextEvents(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
+    {
+        if (ageEnvelope is not { } envelope)
+        {
+            OneByOne(paths, risks, lanes);
+            return;
+        }
+        (Unchecked<double> birth, Unchecked<double> time, Unchecked<double> reached) = (paths.Birth, paths.Time, paths.Work);
+        (Unchecked<Hazard> hazards, double firstPeriod, Sieve regular) = (risks.Hazards, periods[0], new(paths.Pending, paths.Settled));
+        foreach (int lane in lanes)
+        {
+            reached[lane] = envelope.CumulativeAt(time[lane] - birth[lane]);
+            regular.Put(lane, envelope.IsModerate(hazards[lane].Scale) & time[lane] >= firstPeriod);
+        }
+        OneByOne(paths, risks, regular.Rest);
+        for (lanes = regular.Caught; !lanes.IsEmpty; )
+            lanes = Thin(envelope, paths, risks, Propose(envelope, paths, risks, lanes));
+    }
+
     public override string Describe(double parameter) =>
         Say($"table({ages.Count} ages from {ages[0]}, {periods.Count} periods from {periods[0]})");
+
+    /// <summary>Draws each lane's next candidate under the envelope, and returns the lanes on which it comes in time.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    private static ReadOnlySpan<int> Propose(StepCurve envelope, Paths paths, Risks risks, ReadOnlySpan<int> lanes)
+    {
+        (Unchecked<double> draws, Unchecked<double> reached, Unchecked<double> next) = (paths.Draws, paths.Work, risks.Next);
+        Variates.Exponentials(risks.Streams, lanes, draws);
+        for (int i = 0; i < lanes.Length; i++)
+        {
+            int lane = lanes[i];
+            double age = envelope.AgeAt(reached[lane] += draws[i] / risks.Hazards[lane].Scale, out paths.Rank[lane]);
+            next[lane] = double.MaxNative(paths.Birth[lane] + age, paths.Time[lane]);
+        }
+        (Unchecked<double> until, Sieve inTime) = (paths.Until, new(paths.Pending, paths.Settled));
+        foreach (int lane in lanes)
+            inTime.Put(lane, next[lane] < until[lane]);
+        return inTime.Caught;
+    }
+
+    /// <summary>Returns the lanes whose candidate is rejected.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    private ReadOnlySpan<int> Thin(StepCurve envelope, Paths paths, Risks risks, ReadOnlySpan<int> lanes)
+    {
+        Variates.Uniforms(risks.Streams, lanes, paths.Draws);
+        var rejected = new Sieve(paths.Pending, paths.Settled);
+        for (int i = 0; i < lanes.Length; i++)
+        {
+            (int lane, int rank) = (lanes[i], paths.Rank[lanes[i]]);
+            double rate = rates[(rank * periods.Count) + periods.Rank(risks.Next[lane]) - 1];
+            rejected.Put(lane, paths.Draws[i] * envelope.LevelOf(rank) >= rate);
+        }
+        return rejected.Caught;
+    }
 
     [MethodImpl(AggressiveInlining)]
     private double Rate(int ageRank, in Origins origins, double time)

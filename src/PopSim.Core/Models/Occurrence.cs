@@ -7,6 +7,13 @@ public readonly struct Occurrence<T>
     private readonly Individual<T> individual;
     private readonly Individual<T> partner;
 
+    [MethodImpl(AggressiveInlining)]
+    internal Occurrence(Individual<T> individual, Individual<T> partner = default)
+    {
+        this.individual = individual;
+        this.partner = partner;
+    }
+
     /// <summary>The individual to whom the event is happening.</summary>
     public Individual<T> Individual => individual;
 
@@ -47,9 +54,4 @@ public readonly struct Occurrence<T>
 
     /// <summary>The individual, and the partner if there is one.</summary>
     public override string ToString() => HasPartner ? $"{individual} with {partner}" : individual.ToString();
-
-    // An engine refills one stored occurrence, since building a fresh one for each call costs more than the call.
-    internal static ref Individual<T> IndividualOf(ref Occurrence<T> stored) => ref Unsafe.AsRef(in stored.individual);
-
-    internal static ref Individual<T> PartnerOf(ref Occurrence<T> stored) => ref Unsafe.AsRef(in stored.partner);
 }

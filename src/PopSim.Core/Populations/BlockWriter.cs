@@ -77,6 +77,17 @@ internal sealed class BlockWriter<T>
         causes![row] = cause;
     }
 
+    /// <summary>Ends many lives, numbered from <paramref name="firstRow"/>, each at its own date.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void End(int firstRow, ReadOnlySpan<int> numbers, Unchecked<double> times, ushort cause)
+    {
+        if (!ownsEnds)
+            OwnEnds();
+        (Unchecked<double> endOf, Unchecked<ushort> causeOf) = (new(ends!), new(causes!));
+        foreach (int number in numbers)
+            (endOf[firstRow + number], causeOf[firstRow + number]) = (times[number], cause);
+    }
+
     /// <summary>Gives the row new traits, and records the change.</summary>
     [MethodImpl(AggressiveInlining)]
     public void Change(int row, double time, T before, T after, ushort label)
@@ -103,36 +114,6 @@ internal sealed class BlockWriter<T>
         if (source is null && Count < births.Length - (births.Length / 8))
             Resize(Count);
         return log.DrainInto(Share());
-    }
-
-    /// <summary>The new lives so far as a block of their own size. The writer starts again with the columns it has.</summary>
-    public LifeBlock<T> Drain()
-    {
-        LifeBlock<T> block = new BlockWriter<T>(
-            Share() with
-            {
-                Entries = EntriesAreDefault() ? null : entries,
-            },
-            log
-        ).Trimmed();
-        Count = 0;
-        return block;
-    }
-
-    private bool EntriesAreDefault()
-    {
-        for (int row = 0; entries is not null && row < Count; row++)
-        {
-            if (entries[row] != Math.Max(births[row], earliestEntry))
-                return false;
-        }
-        return true;
-    }
-
-    private LifeBlock<T> Trimmed()
-    {
-        Resize(Count);
-        return Finish();
     }
 
     private LifeBlock<T> Share() =>

@@ -48,6 +48,16 @@ internal sealed record LifeBlock<T>
     [MethodImpl(AggressiveInlining)]
     public int Id(int row) => Ids is null ? FirstId + row : Ids[row];
 
+    [MethodImpl(AggressiveOptimization)]
+    public void CopyIds(int firstRow, Span<int> ids)
+    {
+        Ids?.AsSpan(firstRow, ids.Length).CopyTo(ids);
+        if (Ids is not null)
+            return;
+        for (int i = 0, id = FirstId + firstRow; i < ids.Length; i++)
+            ids[i] = id + i;
+    }
+
     public int Parent(int row) => Parents is null ? -1 : Parents[row];
 
     [MethodImpl(AggressiveInlining)]
@@ -63,19 +73,21 @@ internal sealed record LifeBlock<T>
         ChangeOffsets is { } offsets ? Changes.AsSpan(offsets[row], offsets[row + 1] - offsets[row]) : default;
 
     /// <summary>The start of the first spell on record.</summary>
+    [MethodImpl(AggressiveInlining)]
     public double FirstSpellStart(int row) => UnrecordedChanges is null ? Entry(row) : UnrecordedChanges[row];
+
+    [MethodImpl(AggressiveInlining)]
+    public double LastSpellStart(int row) => ChangesOf(row) is [.., var last] ? last.Time : FirstSpellStart(row);
 
     [MethodImpl(AggressiveInlining)]
     public bool IsPresent(int row, double time) => End(row) > time && Entry(row) <= time;
 
     /// <summary>The individual with its latest traits, seen at the given date or on entry, whichever is later.</summary>
     [MethodImpl(AggressiveInlining)]
-    public Individual<T> Latest(int row, double time, int slot = -1)
+    public Individual<T> Latest(int row, double time)
     {
         double entry = Entry(row);
-        time = double.MaxNative(time, entry);
-        double spellStart = ChangesOf(row) is [.., var last] ? last.Time : UnrecordedChanges?[row] ?? entry;
-        return new Individual<T>(Traits[row], Id(row), slot, Births[row], entry, spellStart, time);
+        return new Individual<T>(Traits[row], Id(row), -1, Births[row], entry, LastSpellStart(row), double.MaxNative(time, entry));
     }
 
     public SpellWalk<T> SpellsOf(int row) => new(this, row);

@@ -105,7 +105,7 @@ public sealed partial class Population<T>
             if (block.ChangeOffsets is null)
                 return block;
             knownFrom = Math.Max(knownFrom, block.Changes.Max(change => change.Time));
-            double[] latest = [.. Enumerable.Range(0, block.Count).Select(row => block.Latest(row, Date).SpellStart)];
+            double[] latest = [.. Enumerable.Range(0, block.Count).Select(block.LastSpellStart)];
             return block with { UnrecordedChanges = latest, ChangeOffsets = null, Changes = [] };
         });
         return new Population<T>(blocks, Provenance with { TraitsKnownFrom = knownFrom });

@@ -1,14 +1,27 @@
+using System.Numerics;
+
 namespace PopSim;
 
 /// <summary>Stable hashes that name random streams. Changing any of them changes every seeded result.</summary>
 internal static class Keys
 {
+    private const ulong FirstMultiplier = 0xBF58476D1CE4E5B9;
+    private const ulong SecondMultiplier = 0x94D049BB133111EB;
+
     /// <summary>The output function of SplitMix64 (Steele, Lea and Flood 2014): a bijection that mixes well.</summary>
     [MethodImpl(AggressiveInlining)]
     public static ulong Mix(ulong bits)
     {
-        bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9;
-        bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB;
+        bits = (bits ^ (bits >> 30)) * FirstMultiplier;
+        bits = (bits ^ (bits >> 27)) * SecondMultiplier;
+        return bits ^ (bits >> 31);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static Vector<ulong> Mix(Vector<ulong> bits)
+    {
+        bits = (bits ^ (bits >> 30)) * new Vector<ulong>(FirstMultiplier);
+        bits = (bits ^ (bits >> 27)) * new Vector<ulong>(SecondMultiplier);
         return bits ^ (bits >> 31);
     }
 

@@ -11,7 +11,11 @@ internal struct RandomStream(ulong key)
     public static ulong Offspring(ulong key, long number) => Keys.Mix(key - ((ulong)number * Stride));
 
     [MethodImpl(AggressiveInlining)]
-    public ulong NextBits() => Keys.Mix(state += Stride);
+    public ulong NextBits() => Keys.Mix(NextState());
+
+    /// <summary>The next draw, before it is mixed.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public ulong NextState() => state += Stride;
 
     /// <summary>Uniform on [0, 1).</summary>
     [MethodImpl(AggressiveInlining)]
@@ -46,31 +50,6 @@ internal struct RandomStream(ulong key)
         int layer = (byte)bits;
         double draw = Fraction(bits | (1 << 11)) * widths[layer];
         return draw < widths[layer + 1] ? draw : ExponentialAtEdge(layer, draw);
-    }
-
-    /// <summary>
-    /// The next exponential of each chosen stream. The few draws that leave the ziggurat's core are redone afterwards,
-    /// which keeps calls and branches out of the loop. <paramref name="spare"/> is as long as the choice.
-    /// </summary>
-    [MethodImpl(AggressiveOptimization)]
-    public static void NextExponentials(
-        Unchecked<RandomStream> streams,
-        ReadOnlySpan<byte> chosen,
-        Unchecked<double> draws,
-        Unchecked<byte> spare
-    )
-    {
-        var widths = new Unchecked<double>(Ziggurat.Exponential.Widths);
-        int misses = 0;
-        foreach (int index in chosen)
-        {
-            ulong bits = streams[index].NextBits();
-            double draw = draws[index] = Fraction(bits | (1 << 11)) * widths[(byte)bits];
-            spare[misses] = (byte)index;
-            misses += Unsafe.BitCast<bool, byte>(draw >= widths[(byte)bits + 1]);
-        }
-        foreach (int index in spare.Items.AsSpan(0, misses))
-            draws[index] = streams[index].ExponentialAtEdge((byte)Keys.Mix(streams[index].state), draws[index]);
     }
 
     public double NextNormal()

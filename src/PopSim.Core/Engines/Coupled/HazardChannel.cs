@@ -18,17 +18,17 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
         if (coming >= 0)
             Engine.Fetch(coming);
         if (Varies(slot))
-            own = RateFault.Checked(varying[slot].Hazard.At(Living[slot].Individual.Origins, Engine.Now), own);
+            own = RateFault.Checked(varying[slot].Hazard.At(Living[slot].Origins, Engine.Now), own);
         return Engine.Stream.NextDouble() * bound < own;
     }
 
     [MethodImpl(AggressiveOptimization)]
-    public override void Added(int slot) => Start(slot, rate.Of(Living[slot].Individual.Traits));
+    public override void Added(int slot) => Start(slot, rate.Of(Living[slot].Traits));
 
     [MethodImpl(AggressiveOptimization)]
     public override void Changed(int slot)
     {
-        Hazard hazard = rate.Of(Living[slot].Individual.Traits);
+        Hazard hazard = rate.Of(Living[slot].Traits);
         if (Varies(slot) && varying[slot].Hazard.ContinuesAs(hazard) && !double.IsNaN(varying[slot].Date))
             return;
         Forget(slot);
@@ -92,8 +92,8 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
     private void Schedule(int slot)
     {
         ref Varying own = ref varying[slot];
-        Origins origins = Living[slot].Individual.Origins;
-        double until = double.MinNative(Engine.Plan.Horizon, Living[slot].Individual.Birth + Engine.Plan.Model.MaxAge);
+        Origins origins = Living[slot].Origins;
+        double until = double.MinNative(Engine.Plan.Horizon, Living[slot].Birth + Engine.Plan.Model.MaxAge);
         until = double.MaxNative(until, Engine.Now); // For a newcomer at maxAge, it may have rounded to the past.
         if (QueuesEvents(slot))
         {

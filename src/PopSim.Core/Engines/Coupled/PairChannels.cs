@@ -43,7 +43,7 @@ internal abstract class PairChannel<T> : Channel<T>
     protected bool Accept(int partnerPosition)
     {
         if (!Step.EndsLife)
-            Engine.SetPartner(Living.SlotAt(partnerPosition));
+            Engine.Partner = Living.SlotAt(partnerPosition);
         return true;
     }
 }
@@ -89,10 +89,7 @@ internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRa
             int length = Math.Min(Stride, count - start);
             ReadOnlySpan<int> slots = Living.Slots.Slice(start, length);
             for (int i = 0; i < slots.Length; i++)
-            {
-                ref readonly Individual<T> partner = ref living.View(slots[i], now);
-                rates[i] = start + i == skipped ? 0 : rate(individual, partner);
-            }
+                rates[i] = start + i == skipped ? 0 : rate(individual, living.View(slots[i], now));
             if (length == Stride && SumIfBounded(rates, bound) is var sum && sum <= left)
             {
                 left -= sum;

@@ -7,7 +7,6 @@ internal abstract class Clock<T>(Step<T> step, int number, Lanes<T> lanes)
     public readonly Unchecked<double> Next = new(lanes.Width);
 
     protected readonly Lanes<T> Lanes = lanes;
-    protected readonly Unchecked<byte> Spare = new(lanes.Width);
     protected readonly Unchecked<RandomStream> Streams = new(lanes.Width);
 
     private readonly ulong key = Keys.Derive(step.Key, number);
@@ -17,169 +16,75 @@ internal abstract class Clock<T>(Step<T> step, int number, Lanes<T> lanes)
     /// <summary>Whether a change of traits can change the law of the next candidate.</summary>
     public abstract bool FollowsTraits { get; }
 
-    /// <summary>Starts a spell in each lane, and with <paramref name="newLives"/> the count of occurrences too.</summary>
+    /// <summary>The lanes have been given other lives.</summary>
+    public void Reset() => Array.Clear(occurrences.Items);
+
+    /// <summary>Starts a spell in each lane.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Start(ReadOnlySpan<byte> chosen, bool newLives)
+    public void Start(ReadOnlySpan<int> chosen)
     {
-        (Unchecked<LaneState> states, Unchecked<RandomStream> streams) = (Lanes.States, Streams);
+        (Unchecked<ulong> spellKeys, Unchecked<RandomStream> streams, ulong own) = (Lanes.SpellKey, Streams, key);
         foreach (int lane in chosen)
-        {
-            streams[lane] = new RandomStream(states[lane].SpellKey + key);
-            if (newLives)
-                occurrences[lane] = 0;
-        }
+            streams[lane] = new RandomStream(spellKeys[lane] + own);
         Ask(chosen);
         Draw(chosen);
     }
 
-    /// <summary>Draws each lane's next candidate after its current date.</summary>
-    public abstract void Draw(ReadOnlySpan<byte> chosen);
-
-    /// <summary>Thins candidates that the lives have reached. Returns how many are accepted, and moves them to the front.</summary>
-    public abstract int Thin(Span<byte> chosen);
-
-    [MethodImpl(AggressiveInlining)]
-    public ulong NextKernelKey(int lane) => Keys.Offset(Lanes.States[lane].Lineage + kernelKey, occurrences[lane]++);
-
-    protected virtual void Ask(ReadOnlySpan<byte> chosen) { }
-
-    /// <summary>A step of a partition, without a branch.</summary>
-    [MethodImpl(AggressiveInlining)]
-    protected static int MoveForward(Span<byte> chosen, int index, int front, bool wanted)
+    /// <summary>Catches the lanes whose lives have reached this clock's candidate.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public Sieve Claim(ReadOnlySpan<int> ringing, Unchecked<int> own, Unchecked<int> others)
     {
-        (chosen[index], chosen[front]) = (chosen[front], chosen[index]);
-        return front + Unsafe.BitCast<bool, byte>(wanted);
+        (Unchecked<double> next, Unchecked<double> time, Sieve sieve) = (Next, Lanes.Time, new(own, others));
+        foreach (int lane in ringing)
+            sieve.Put(lane, next[lane] <= time[lane]);
+        return sieve;
     }
+
+    /// <summary>Draws each lane's next candidate after its current date.</summary>
+    public abstract void Draw(ReadOnlySpan<int> chosen);
+
+    /// <summary>Thins candidates that the lives have reached. The result lasts until the next call.</summary>
+    public abstract ReadOnlySpan<int> Thin(ReadOnlySpan<int> chosen, out ReadOnlySpan<int> rejected);
+
+    [MethodImpl(AggressiveInlining)]
+    public ulong NextKernelKey(int lane) => Keys.Offset(Lanes.Lineage[lane] + kernelKey, occurrences[lane]++);
+
+    /// <summary>The key for a second kernel of the same occurrence.</summary>
+    public ulong SecondKernelKey(int lane) => Keys.Offset(Lanes.Lineage[lane] - kernelKey, occurrences[lane]);
+
+    protected virtual void Ask(ReadOnlySpan<int> chosen) { }
 }
 
 internal sealed class IntensityClock<T>(Step<T> step, int number, Lanes<T> lanes, IntensityRate<T> rate)
     : Clock<T>(step, number, lanes)
 {
+    private readonly Unchecked<int> kept = new(lanes.Width);
+    private readonly Unchecked<int> dropped = new(lanes.Width);
+
     public override bool FollowsTraits => false;
 
     [MethodImpl(AggressiveOptimization)]
-    public override void Draw(ReadOnlySpan<byte> chosen)
+    public override void Draw(ReadOnlySpan<int> chosen)
     {
-        (Unchecked<double> next, Unchecked<Individual<T>> lives, Unchecked<RandomStream> streams, double meanWait) = (
-            Next,
-            Lanes.Lives,
-            Streams,
-            1 / rate.Bound
-        );
-        RandomStream.NextExponentials(streams, chosen, next, Spare);
-        foreach (int lane in chosen)
-            next[lane] = lives[lane].Time + (next[lane] * meanWait);
-    }
-
-    [MethodImpl(AggressiveOptimization)]
-    public override int Thin(Span<byte> chosen)
-    {
-        (Func<Individual<T>, double> intensity, double bound, int accepted) = (rate.Intensity, rate.Bound, 0);
+        (Unchecked<double> next, Unchecked<double> time, Unchecked<double> draws) = (Next, Lanes.Time, Lanes.Draws);
+        Variates.Exponentials(Streams, chosen, draws);
+        double meanWait = 1 / rate.Bound;
         for (int i = 0; i < chosen.Length; i++)
-        {
-            int lane = Lanes.Current = chosen[i];
-            double value = RateFault.Checked(intensity(Lanes.Lives[lane]), bound);
-            accepted = MoveForward(chosen, i, accepted, Streams[lane].NextDouble() * bound < value);
-        }
-        return accepted;
+            next[chosen[i]] = time[chosen[i]] + (draws[i] * meanWait);
     }
-}
-
-internal sealed class HazardClock<T> : Clock<T>
-{
-    private readonly Func<T, Hazard>? hazardOf;
-    private readonly Unchecked<Hazard> hazards;
-    private readonly Unchecked<double> bounds; // Zero where the candidate is the event.
-    private bool hasBounds;
-
-    public HazardClock(Step<T> step, int number, Lanes<T> lanes, HazardRate<T> rate)
-        : base(step, number, lanes)
-    {
-        (hazardOf, hazards) = (rate.ByTraits, new(Columns.Filled(rate.Shared, lanes.Width)));
-        bounds = new(lanes.Width);
-        FollowsTraits = hazardOf is not null || (rate.Shared.Clocks & Clocks.Duration) != 0;
-    }
-
-    public override bool FollowsTraits { get; }
 
     [MethodImpl(AggressiveOptimization)]
-    public override void Draw(ReadOnlySpan<byte> chosen)
+    public override ReadOnlySpan<int> Thin(ReadOnlySpan<int> chosen, out ReadOnlySpan<int> rejected)
     {
-        // Every lane draws for the constant part of its hazard, be it zero; those with a curve are listed meanwhile.
-        (
-            Unchecked<double> next,
-            Unchecked<Individual<T>> lives,
-            Unchecked<RandomStream> streams,
-            Unchecked<Hazard> all
-        ) = (Next, Lanes.Lives, Streams, hazards);
-        RandomStream.NextExponentials(streams, chosen, next, Spare);
-        (Unchecked<byte> varying, int count) = (Spare, 0);
-        foreach (int lane in chosen)
-        {
-            next[lane] = lives[lane].Time + (next[lane] / all[lane].Level);
-            varying[count] = (byte)lane;
-            count += Unsafe.BitCast<bool, byte>(!all[lane].IsConstant);
-        }
-        if (hasBounds)
-        {
-            foreach (int lane in chosen)
-                bounds[lane] = 0;
-        }
-        DrawCurves(varying.Items.AsSpan(0, count));
-    }
-
-    [MethodImpl(AggressiveOptimization | NoInlining)]
-    private void DrawCurves(ReadOnlySpan<byte> chosen)
-    {
-        (
-            Unchecked<double> next,
-            Unchecked<Individual<T>> lives,
-            Unchecked<RandomStream> streams,
-            Unchecked<Hazard> all
-        ) = (Next, Lanes.Lives, Streams, hazards);
-        foreach (int lane in chosen)
-        {
-            Lanes.Current = lane;
-            ref Hazard hazard = ref all[lane];
-            (Origins origins, double until) = (lives[lane].Origins, Lanes.States[lane].Until);
-            if (hazard.CallsUser)
-                (next[lane], hasBounds) = (
-                    hazard.NextCandidate(origins, lives[lane].Time, until, ref streams[lane], out bounds[lane]),
-                    true
-                );
-            else
-                next[lane] = double.MinNative(
-                    next[lane],
-                    hazard.NextEventOfCurve(origins, lives[lane].Time, until, ref streams[lane])
-                );
-        }
-    }
-
-    public override int Thin(Span<byte> chosen)
-    {
-        if (!hasBounds)
-            return chosen.Length;
-        int accepted = 0;
+        (Func<Individual<T>, double> intensity, Lanes<T> all, Unchecked<double> rates) = (rate.Intensity, Lanes, Lanes.Work);
         for (int i = 0; i < chosen.Length; i++)
-        {
-            int lane = Lanes.Current = chosen[i];
-            ref Individual<T> life = ref Lanes.Lives[lane];
-            accepted = MoveForward(
-                chosen,
-                i,
-                accepted,
-                hazards[lane].Keeps(life.Origins, life.Time, bounds[lane], ref Streams[lane])
-            );
-        }
-        return accepted;
-    }
+            rates[i] = RateFault.Checked(intensity(all.Individual(all.Current = chosen[i])), rate.Bound);
 
-    [MethodImpl(AggressiveOptimization)]
-    protected override void Ask(ReadOnlySpan<byte> chosen)
-    {
-        if (hazardOf is not { } ask)
-            return;
-        foreach (int lane in Lanes.LikeTogether(chosen))
-            ask(Lanes.Lives[Lanes.Current = lane].Traits).CopyTo(ref hazards[lane]);
+        (Unchecked<double> draws, double bound, Sieve sieve) = (all.Draws, rate.Bound, new(kept, dropped));
+        Variates.Uniforms(Streams, chosen, draws);
+        for (int i = 0; i < chosen.Length; i++)
+            sieve.Put(chosen[i], draws[i] * bound < rates[i]);
+        rejected = sieve.Rest;
+        return sieve.Caught;
     }
 }

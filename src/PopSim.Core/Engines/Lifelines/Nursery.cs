@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace PopSim;
 
 /// <summary>Lives waiting to be simulated, with the key of each one's lineage. Founders have none: their ids serve.</summary>
@@ -7,22 +9,30 @@ internal readonly record struct Brood<T>(LifeBlock<T> Block, ulong[]? Lineages);
 internal sealed class Nursery<T>
 {
     private readonly List<Brood<T>> full = [];
-    private readonly List<ulong> lineages = [];
-    private BlockWriter<T> writer = new();
+    private Unchecked<int> parents = new([]);
+    private Unchecked<double> births = new([]);
+    private Unchecked<double> entries = new([]);
+    private Unchecked<T> traits = new([]);
+    private Unchecked<ulong> lineages = new([]);
+    private int count;
 
     [MethodImpl(AggressiveInlining)]
-    public void Add(int parent, double birth, double entry, T traits, ulong lineage)
+    public void Add(int parent, double birth, double entry, T value, ulong lineage)
     {
-        if (writer.IsFull)
-            Close();
-        writer.Append(writer.Count, parent, birth, entry, traits);
-        lineages.Add(lineage);
+        if (count == births.Items.Length)
+            MakeRoom();
+        int row = count++;
+        parents[row] = parent;
+        births[row] = birth;
+        entries[row] = entry;
+        traits[row] = value;
+        lineages[row] = lineage;
     }
 
     /// <summary>Hands over everyone gathered so far. Their ids are still to be given.</summary>
     public Brood<T>[] Collect()
     {
-        if (writer.Count > 0)
+        if (count > 0)
             Close();
         Brood<T>[] broods = [.. full];
         full.Clear();
@@ -30,6 +40,7 @@ internal sealed class Nursery<T>
     }
 
     /// <summary>Joins broods that fit in one block.</summary>
+    [MethodImpl(AggressiveOptimization)]
     public Brood<T> Merge(List<Brood<T>> broods)
     {
         foreach ((LifeBlock<T> block, ulong[]? keys) in broods)
@@ -40,9 +51,32 @@ internal sealed class Nursery<T>
         return Collect()[0];
     }
 
+    private void MakeRoom()
+    {
+        if (count == LifeBlock<T>.Capacity)
+        {
+            Close();
+            return;
+        }
+        int room = Math.Clamp(4 * count, 4, LifeBlock<T>.Capacity);
+        (parents, births, entries) = (new(Copy(parents, room)), new(Copy(births, room)), new(Copy(entries, room)));
+        (traits, lineages) = (new(Copy(traits, room)), new(Copy(lineages, room)));
+    }
+
     private void Close()
     {
-        full.Add(new Brood<T>(writer.Drain(), [.. lineages]));
-        lineages.Clear();
+        bool allEnterAtBirth = MemoryMarshal.AsBytes(entries.Items.AsSpan(0, count)).SequenceEqual(MemoryMarshal.AsBytes(births.Items.AsSpan(0, count)));
+        var block = new LifeBlock<T>
+        {
+            Count = count,
+            Births = Copy(births, count),
+            Traits = Copy(traits, count),
+            Parents = parents.Items.AsSpan(0, count).ContainsAnyExcept(-1) ? Copy(parents, count) : null,
+            Entries = allEnterAtBirth ? null : Copy(entries, count),
+        };
+        full.Add(new Brood<T>(block, Copy(lineages, count)));
+        count = 0;
     }
+
+    private TItem[] Copy<TItem>(Unchecked<TItem> column, int length) => Columns.Resized(column.Items, count, length);
 }

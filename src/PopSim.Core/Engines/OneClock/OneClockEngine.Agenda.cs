@@ -73,12 +73,8 @@ internal abstract partial class OneClockEngine<T>
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void Join((int Block, int Row) life)
-    {
-        int slot = Living.Add(life.Block, life.Row);
-        Living[slot].Individual = Plan.Population.Blocks[life.Block].Latest(life.Row, Now, slot);
-        Welcome(slot);
-    }
+    private void Join((int Block, int Row) life) =>
+        Welcome(Living.Add(Plan.Population.Blocks[life.Block].Latest(life.Row, Now), life.Block, life.Row));
 
     [MethodImpl(AggressiveInlining)]
     private void Schedule(in Individual<T> individual)
@@ -110,7 +106,7 @@ internal abstract partial class OneClockEngine<T>
         {
             Step<T> step = Steps[Blamed = Plan.Model.MaxAgeIndex];
             step.Accepted++;
-            End(Living.View(slot, Now), step.Code);
+            End(slot, step.Code);
         }
 
         // Most lives end sooner. Dropping them here saves stopping the clock for each.

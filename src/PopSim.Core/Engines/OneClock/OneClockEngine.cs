@@ -15,6 +15,9 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
     /// <summary>The slot to blame for an exception.</summary>
     public int Subject = Nobody;
 
+    /// <summary>The slot of the partner of the candidate in hand.</summary>
+    public int Partner = Nobody;
+
     private readonly List<BlockWriter<T>> writers = [];
     private readonly PopulationEditor<T> editor;
     private BlockWriter<T>? newLives;
@@ -46,6 +49,8 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
 
     protected override Individual<T>? Suspect => Subject == Nobody ? null : Living.View(Subject, Now);
 
+    protected override Individual<T>? Accomplice => Partner == Nobody ? null : Living.View(Partner, Now);
+
     Individual<T> IEditable<T>.this[int position] => Living.View(Living.SlotAt(position), Now);
 
     public Outcome<T> Run()
@@ -72,10 +77,6 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
         }
     }
 
-    /// <summary>Names the partner of the candidate in hand, for its kernel.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public void SetPartner(int slot) => Partner = Living.View(slot, Now);
-
     bool IEditable<T>.IsAlive(in Individual<T> individual) => Living.Holds(individual.Slot, individual.Id);
 
     Individual<T> IEditable<T>.Add(int parent, double age, T traits)
@@ -85,9 +86,9 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
     }
 
     void IEditable<T>.End(int slot, bool departs) =>
-        End(Living.View(slot, Now), departs ? Steps[editing].DepartureCode : Steps[editing].Code);
+        End(slot, departs ? Steps[editing].DepartureCode : Steps[editing].Code);
 
-    void IEditable<T>.Change(int slot, T traits) => Change(Living.View(slot, Now), traits, Steps[editing].Code);
+    void IEditable<T>.Change(int slot, T traits) => Change(slot, traits, Steps[editing].Code);
 
     /// <summary>Runs from <see cref="Stage{T}.Now"/> until the horizon is settled or the run has stopped.</summary>
     protected abstract void Simulate();
@@ -117,14 +118,13 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
     {
         Subject = slot;
         StartKernel(step);
-        if (slot == Nobody)
+        if (step.EndsLife)
+            End(slot, step.EndCode);
+        else if (slot == Nobody)
             Admit(step.Kernels);
-        else if (step.Effect != Effect.Custom)
-            Apply(step, Living.View(slot, Now));
         else
-            ApplyCustom(step, slot);
-        if (Partner.Slot >= 0)
-            Partner = default;
+            ApplyKernels(step, slot);
+        Partner = Nobody;
         if (watchesCensus || NextDate <= Now)
             Settle();
     }
@@ -135,30 +135,27 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
         Meter.NewLife();
         if (newLives is null || newLives.IsFull)
             writers.Add(newLives = new BlockWriter<T>(newLives?.Count ?? 0));
-        int slot = lastAdded = Living.Add(writers.Count - 1, newLives.Append(nextId, parent, birth, Now, traits));
-        Living[slot].Individual = new Individual<T>(traits, nextId++, slot, birth, Now, Now, Now);
-        Welcome(slot);
+        int row = newLives.Append(nextId, parent, birth, Now, traits);
+        Welcome(lastAdded = Living.Add(new Individual<T>(traits, nextId++, Nobody, birth, Now, Now, Now), writers.Count - 1, row));
     }
 
     [MethodImpl(AggressiveOptimization)]
-    protected override void End(in Individual<T> subject, ushort cause)
+    protected override void End(int slot, ushort cause)
     {
-        int slot = subject.Slot;
         ref Resident<T> resident = ref Living[slot];
         writers[resident.Block].End(resident.Row, Now, cause);
-        Census.Remove(subject.Traits);
+        Census.Remove(resident.Traits);
         Removing(slot);
         Living.Remove(slot);
     }
 
     [MethodImpl(AggressiveOptimization)]
-    protected override void Change(in Individual<T> subject, T traits, ushort label)
+    protected override void Change(int slot, T traits, ushort label)
     {
-        int slot = subject.Slot;
         ref Resident<T> resident = ref Living[slot];
-        Record(writers[resident.Block], resident.Row, subject.Traits, traits, label);
-        Census.Remove(subject.Traits);
-        Individual<T>.Change(ref resident.Individual, traits, Now);
+        Record(writers[resident.Block], resident.Row, Now, resident.Traits, traits, label);
+        Census.Remove(resident.Traits);
+        (resident.Traits, resident.SpellStart) = (traits, Now);
         Census.Add(traits);
         (int blamed, int suspect) = (Blamed, Subject);
         Changed(Subject = slot);
@@ -169,7 +166,7 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
     private void Welcome(int slot)
     {
         (int blamed, int suspect) = (Blamed, Subject);
-        ref readonly Individual<T> individual = ref Living[Subject = slot].Individual;
+        Individual<T> individual = Living.View(Subject = slot, Now);
         Census.Add(individual.Traits);
         Schedule(individual);
         Added(slot);
@@ -184,10 +181,23 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
         Rng.Rekey(Keys.Offset(Plan.Key + step.Key, step.Accepted++));
     }
 
-    private void ApplyCustom(Step<T> step, int slot)
+    [MethodImpl(AggressiveOptimization)]
+    private void ApplyKernels(Step<T> step, int slot)
     {
-        (editing, editor.IsOpen) = (step.Index, true);
-        step.Kernels.Custom!(Rng, OccurrenceOf(Living.View(slot, Now)), editor);
-        editor.IsOpen = false;
+        if (step.Effect == Effect.Custom)
+        {
+            (editing, editor.IsOpen) = (step.Index, true);
+            step.Kernels.Custom!(Rng, OccurrenceOf(slot), editor);
+            editor.IsOpen = false;
+            return;
+        }
+        if (step.Effect != Effect.Swap)
+            Multiply(step, OccurrenceOf(slot));
+        if (step.Kernels.Becomes is { } becomes)
+            Change(slot, becomes(Rng, OccurrenceOf(slot)), step.Code);
     }
+
+    [MethodImpl(AggressiveInlining)]
+    private Occurrence<T> OccurrenceOf(int slot) =>
+        new(Living.View(slot, Now), Partner == Nobody ? default : Living.View(Partner, Now));
 }

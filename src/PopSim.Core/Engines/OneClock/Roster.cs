@@ -21,13 +21,12 @@ internal sealed class Roster<T>(int capacity, ulong key)
 
     public int SlotAt(int position) => slots[position];
 
-    /// <summary>The individual in a slot, moved to the given date.</summary>
+    /// <summary>The individual in a slot, at the given date.</summary>
     [MethodImpl(AggressiveInlining)]
-    public ref readonly Individual<T> View(int slot, double time)
+    public Individual<T> View(int slot, double time)
     {
-        ref Individual<T> individual = ref residents[slot].Individual;
-        Individual<T>.Move(ref individual, time);
-        return ref individual;
+        ref Resident<T> life = ref residents[slot];
+        return new Individual<T>(life.Traits, life.Id, slot, life.Birth, life.Entry, life.SpellStart, time);
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -51,17 +50,17 @@ internal sealed class Roster<T>(int capacity, ulong key)
 
     [MethodImpl(AggressiveInlining)]
     public bool Holds(int slot, int id) =>
-        (uint)slot < (uint)used && residents[slot].Individual.Id == id && residents[slot].Position < Count;
+        (uint)slot < (uint)used && residents[slot].Id == id && residents[slot].Position < Count;
 
     public IEnumerable<T> Traits()
     {
         for (int position = 0; position < Count; position++)
-            yield return residents[slots[position]].Individual.Traits;
+            yield return residents[slots[position]].Traits;
     }
 
-    /// <summary>Gives a slot to the life recorded at the given block and row. The caller puts the individual in it.</summary>
+    /// <summary>Gives a slot to the life recorded at the given block and row.</summary>
     [MethodImpl(AggressiveInlining)]
-    public int Add(int block, int row)
+    public int Add(Individual<T> individual, int block, int row)
     {
         if (Count == used)
         {
@@ -72,6 +71,8 @@ internal sealed class Roster<T>(int capacity, ulong key)
         int slot = slots[Count];
         ref Resident<T> resident = ref residents[slot];
         (resident.Position, resident.Block, resident.Row) = (Count++, block, row);
+        (resident.Traits, resident.Id) = (individual.Traits, individual.Id);
+        (resident.Birth, resident.Entry, resident.SpellStart) = (individual.Birth, individual.Entry, individual.SpellStart);
         return slot;
     }
 
@@ -96,8 +97,14 @@ internal sealed class Roster<T>(int capacity, ulong key)
 /// <summary>A living individual, with its position in the dense list and the place where its life is recorded.</summary>
 internal struct Resident<T>
 {
-    public Individual<T> Individual;
+    public T Traits;
+    public double Birth;
+    public double Entry;
+    public double SpellStart;
+    public int Id;
     public int Position;
     public int Block;
     public int Row;
+
+    public readonly Origins Origins => Origins.OfLife(Birth, SpellStart);
 }

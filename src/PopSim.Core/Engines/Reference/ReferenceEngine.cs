@@ -56,7 +56,7 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
             MoveTo(candidate);
             int slot = Thin(chosen, poissonBounds[chosen]);
             if (slot == Rejected)
-                (step.Rejected, Partner) = (step.Rejected + 1, default);
+                (step.Rejected, Partner) = (step.Rejected + 1, Nobody);
             else
                 Happen(step, slot);
         }
@@ -172,8 +172,7 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
     {
         if (pair.ExcludesSelf && partner == individual.Slot)
             return 0;
-        SetPartner(partner);
-        return pair.Between(individual, Partner);
+        return pair.Between(individual, Living.View(Partner = partner, Now));
     }
 
     private int DrawSlot() => Living.SlotAt(Stream.NextIndex(Living.Count));

@@ -1,0 +1,154 @@
+namespace PopSim;
+
+/// <summary>A hazard in each lane. Its candidate is the event itself, unless the hazard calls a user's function.</summary>
+internal sealed class HazardClock<T> : Clock<T>
+{
+    private readonly Func<T, Hazard>? hazardOf;
+    private readonly Risks risks;
+    private readonly Unchecked<int> alike;
+    private readonly Unchecked<int> unlike;
+
+    // What any lane has had so far, so that work which no lane needs is skipped. No result depends on these.
+    private bool hasCurves;
+    private bool hasLevels;
+    private Thinning? thinning;
+
+    public HazardClock(Step<T> step, int number, Lanes<T> lanes, HazardRate<T> rate)
+        : base(step, number, lanes)
+    {
+        (hazardOf, risks) = (rate.ByTraits, new Risks(new(Columns.Filled(rate.Shared, lanes.Width)), Streams, Next));
+        (alike, unlike) = (new(lanes.Width), new(lanes.Width));
+        (hasCurves, hasLevels) = (!rate.Shared.IsConstant, rate.Shared.Level > 0);
+        FollowsTraits = hazardOf is not null || (rate.Shared.Clocks & Clocks.Duration) != 0;
+    }
+
+    public override bool FollowsTraits { get; }
+
+    [MethodImpl(AggressiveOptimization)]
+    public override void Draw(ReadOnlySpan<int> chosen)
+    {
+        while (hasCurves && hazardOf is not null && chosen.Length > 1)
+        {
+            Sieve sieve = WithCurveOfFirst(chosen);
+            DrawAlike(sieve.Caught);
+            chosen = sieve.Rest;
+
+            // With a curve for nearly every life, looking for the like ones costs more than it saves.
+            for (; 32 * sieve.Caught.Length < sieve.Rest.Length && chosen.Length > 0; chosen = chosen[1..])
+                DrawAlike(chosen[..1]);
+        }
+        if (chosen.Length > 0)
+            DrawAlike(chosen);
+    }
+
+    public override ReadOnlySpan<int> Thin(ReadOnlySpan<int> chosen, out ReadOnlySpan<int> rejected)
+    {
+        rejected = default;
+        if (thinning is null)
+            return chosen;
+        var sieve = new Sieve(thinning.Kept, thinning.Dropped);
+        foreach (int lane in chosen)
+        {
+            ref Hazard hazard = ref risks.Hazards[Lanes.Current = lane];
+            double bound = hazard.CallsUser ? thinning.Bounds[lane] : 0;
+            sieve.Put(lane, hazard.Keeps(Lanes.OriginsOf(lane), Lanes.Time[lane], bound, ref Streams[lane]));
+        }
+        rejected = sieve.Rest;
+        return sieve.Caught;
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    protected override void Ask(ReadOnlySpan<int> chosen)
+    {
+        if (hazardOf is not { } ask)
+            return;
+        (Lanes<T> all, Unchecked<Hazard> hazards) = (Lanes, risks.Hazards);
+        foreach (int lane in chosen)
+        {
+            Hazard hazard = ask(all.Traits[all.Current = lane]);
+            hazard.CopyTo(ref hazards[lane]);
+            if (!hasCurves && !hazard.IsConstant)
+                hasCurves = true;
+            if (!hasLevels && hazard.Level > 0)
+                hasLevels = true;
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private Sieve WithCurveOfFirst(ReadOnlySpan<int> chosen)
+    {
+        (Unchecked<Hazard> hazards, Sieve sieve) = (risks.Hazards, new(alike, unlike));
+        Curve? curve = hazards[chosen[0]].Curve;
+        foreach (int lane in chosen)
+            sieve.Put(lane, hazards[lane].Curve == curve);
+        return sieve;
+    }
+
+    /// <summary>Draws for lanes that share their curve, or have none.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    private void DrawAlike(ReadOnlySpan<int> chosen)
+    {
+        switch (risks.Hazards[chosen[0]].Curve)
+        {
+            case null:
+                DrawConstants(chosen);
+                break;
+            case { CallsUser: true }:
+                DrawUnderBounds(chosen);
+                break;
+            case Curve curve:
+                curve.NextEvents(Lanes, risks, chosen);
+                if (hasLevels)
+                    AddLevels(chosen);
+                break;
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void DrawConstants(ReadOnlySpan<int> chosen)
+    {
+        (Unchecked<double> next, Unchecked<double> time, Unchecked<double> draws) = (Next, Lanes.Time, Lanes.Draws);
+        if (!hasLevels)
+        {
+            foreach (int lane in chosen)
+                next[lane] = double.PositiveInfinity;
+            return;
+        }
+        Variates.Exponentials(Streams, chosen, draws);
+        Unchecked<Hazard> hazards = risks.Hazards;
+        for (int i = 0; i < chosen.Length; i++)
+        {
+            int lane = chosen[i];
+            next[lane] = time[lane] + (draws[i] / hazards[lane].Level);
+        }
+    }
+
+    // The first event of a curve plus a constant is the earlier of their first events.
+    [MethodImpl(AggressiveOptimization)]
+    private void AddLevels(ReadOnlySpan<int> chosen)
+    {
+        foreach (int lane in chosen)
+        {
+            if (risks.Hazards[lane].Level is > 0 and double level)
+                Next[lane] = double.MinNative(Next[lane], Lanes.Time[lane] + (Streams[lane].NextExponential() / level));
+        }
+    }
+
+    private void DrawUnderBounds(ReadOnlySpan<int> chosen)
+    {
+        thinning ??= new Thinning(new(Lanes.Width), new(Lanes.Width), new(Lanes.Width));
+        foreach (int lane in chosen)
+        {
+            Next[lane] = Envelope.NextCandidate(
+                risks.Hazards[Lanes.Current = lane],
+                Lanes.OriginsOf(lane),
+                Lanes.Time[lane],
+                Lanes.Until[lane],
+                ref Streams[lane],
+                out thinning.Bounds[lane]
+            );
+        }
+    }
+
+    private sealed record Thinning(Unchecked<double> Bounds, Unchecked<int> Kept, Unchecked<int> Dropped);
+}

@@ -1,0 +1,41 @@
+using System.Numerics;
+
+namespace PopSim;
+
+/// <summary>Where many lives stand, in columns with one lane for each, so that a curve can draw for all at once.</summary>
+internal class Paths
+{
+    public readonly Unchecked<double> Birth;
+    public readonly Unchecked<double> SpellStart;
+
+    /// <summary>The date that each life has reached.</summary>
+    public readonly Unchecked<double> Time;
+
+    /// <summary>The date from which nothing that is drawn for the life matters.</summary>
+    public readonly Unchecked<double> Until;
+
+    // Room for one call's work.
+    public readonly Unchecked<double> Draws;
+    public readonly Unchecked<double> Work;
+    public readonly Unchecked<int> Rank;
+    public readonly Unchecked<int> Pending;
+    public readonly Unchecked<int> Settled;
+
+    /// <summary>The lane to blame for an exception.</summary>
+    public int Current;
+
+    public Paths(int lives)
+    {
+        Width = (lives + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
+        (Birth, SpellStart, Time, Until) = (new(Width), new(Width), new(Width), new(Width));
+        (Draws, Work, Rank, Pending, Settled) = (new(Width), new(Width), new(Width), new(Width), new(Width));
+    }
+
+    /// <summary>A whole number of vectors.</summary>
+    public int Width { get; }
+
+    public Origins OriginsOf(int lane) => Origins.OfLife(Birth[lane], SpellStart[lane]);
+}
+
+/// <summary>One risk that the lives of some <see cref="Paths"/> run: each lane's hazard, random stream and next event.</summary>
+internal sealed record Risks(Unchecked<Hazard> Hazards, Unchecked<RandomStream> Streams, Unchecked<double> Next);

@@ -1,0 +1,41 @@
+using System.Numerics;
+
+namespace PopSim;
+
+/// <summary>
+/// One draw from each of many streams, made as vectors. Draw i comes from stream <c>chosen[i]</c>, and depends on no
+/// other. The array of draws must hold a whole number of vectors.
+/// </summary>
+internal static class Variates
+{
+    /// <summary>Uniform on (0, 1).</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static void Uniforms(Unchecked<RandomStream> streams, ReadOnlySpan<int> chosen, Unchecked<double> draws)
+    {
+        Step(streams, chosen, draws);
+        for (int i = 0; i < chosen.Length; i += Vector<double>.Count)
+            draws.VectorAt(i) = Uniform(Vector.AsVectorUInt64(draws.VectorAt(i)));
+    }
+
+    /// <summary>Exp(1), and never zero.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static void Exponentials(Unchecked<RandomStream> streams, ReadOnlySpan<int> chosen, Unchecked<double> draws)
+    {
+        Uniforms(streams, chosen, draws);
+        for (int i = 0; i < chosen.Length; i += Vector<double>.Count)
+            draws.VectorAt(i) = -VectorMath.Log(draws.VectorAt(i));
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static void Step(Unchecked<RandomStream> streams, ReadOnlySpan<int> chosen, Unchecked<double> states)
+    {
+        for (int i = 0; i < chosen.Length; i++)
+            Unsafe.As<double, ulong>(ref states[i]) = streams[chosen[i]].NextState();
+    }
+
+    // The top 52 bits as the digits of a number in [1, 2), moved down to the middle of their cell in (0, 1).
+    [MethodImpl(AggressiveInlining)]
+    private static Vector<double> Uniform(Vector<ulong> states) =>
+        Vector.AsVectorDouble((Keys.Mix(states) >> 12) | Vector.AsVectorUInt64(Vector<double>.One))
+        - new Vector<double>(1 - (1.0 / (1L << 53)));
+}
