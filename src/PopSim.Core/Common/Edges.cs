@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace PopSim;
 
 /// <summary>Sorted edges with a guide table, so that finding a value's class takes constant time.</summary>
@@ -8,12 +10,13 @@ internal readonly struct Edges
     private readonly double first;
     private readonly double cellsPerUnit;
     private readonly double lastCell;
+    private readonly int cellMask;
 
     public Edges(ReadOnlySpan<double> sorted, int cellsPerEdge = 4)
     {
         edges = new([.. sorted, double.NaN]);
-        guide = new((Math.Max(sorted.Length - 1, 0) * cellsPerEdge) + 1);
-        lastCell = guide.Items.Length - 1;
+        guide = new((int)BitOperations.RoundUpToPowerOf2((uint)Math.Max((sorted.Length - 1) * cellsPerEdge, 1)));
+        lastCell = cellMask = guide.Items.Length - 1;
         if (sorted.IsEmpty)
             return;
         first = sorted[0];
@@ -23,7 +26,7 @@ internal readonly struct Edges
         int before = 0;
         for (int cell = 0; cell < guide.Items.Length; cell++)
         {
-            while (before < sorted.Length && CellOf(sorted[before]) < cell)
+            while (before < sorted.Length && Find.CellOf(sorted[before]) < cell)
                 before++;
             guide[cell] = before;
         }
@@ -35,42 +38,20 @@ internal readonly struct Edges
 
     public double this[int index] => edges.Items[index];
 
-    /// <summary>The number of edges at or below <paramref name="value"/>.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public int Rank(double value)
+    /// <summary>For a loop to keep in a local, and so in registers.</summary>
+    public Finder Find
     {
-        int rank = guide[CellOf(value)];
-        rank += Unsafe.BitCast<bool, byte>(value >= edges[rank]); // Without a branch: this step is a coin toss.
-        while (value >= edges[rank])
-            rank++;
-        return rank;
+        [MethodImpl(AggressiveInlining)]
+        get => new(this);
     }
 
-    /// <summary>The number of edges strictly below <paramref name="value"/>.</summary>
+    /// <inheritdoc cref="Finder.Rank(double)"/>
     [MethodImpl(AggressiveInlining)]
-    public int RankBelow(double value)
-    {
-        int rank = guide[CellOf(value)];
-        rank += Unsafe.BitCast<bool, byte>(value > edges[rank]);
-        while (value > edges[rank])
-            rank++;
-        return rank;
-    }
+    public int Rank(double value) => Find.Rank(value);
 
-    /// <summary>
-    /// The number of edges reached by <paramref name="time"/> on a clock started at <paramref name="origin"/>.
-    /// An edge is reached at origin + edge, however time - origin rounds.
-    /// </summary>
+    /// <inheritdoc cref="Finder.Rank(double, double)"/>
     [MethodImpl(AggressiveInlining)]
-    public int Rank(double origin, double time)
-    {
-        int rank = Rank(time - origin);
-        while (origin + edges[rank] <= time)
-            rank++;
-        while (rank > 0 && origin + edges[rank - 1] > time)
-            rank--;
-        return rank;
-    }
+    public int Rank(double origin, double time) => Find.Rank(origin, time);
 
     /// <summary>The date of the first edge after <paramref name="time"/>, or infinity.</summary>
     public double NextDate(double origin, double time) => DateOf(origin, Rank(origin, time));
@@ -78,11 +59,59 @@ internal readonly struct Edges
     /// <summary>The date of an edge; infinity for the one past the last.</summary>
     public double DateOf(double origin, int index) => index < Count ? origin + edges[index] : double.PositiveInfinity;
 
-    [MethodImpl(AggressiveInlining)]
-    private int CellOf(double value)
+    [method: MethodImpl(AggressiveInlining)]
+    public readonly ref struct Finder(scoped in Edges source)
     {
-        // Native maxima differ by platform on NaN (infinity times zero), hence the second clamp.
-        double cell = double.MinNative(double.MaxNative((value - first) * cellsPerUnit, 0), lastCell);
-        return (int)Math.Min((uint)double.ConvertToIntegerNative<int>(cell), (uint)(guide.Items.Length - 1));
+        private readonly Held<double> edges = source.edges;
+        private readonly Held<int> guide = source.guide;
+        private readonly double first = source.first;
+        private readonly double cellsPerUnit = source.cellsPerUnit;
+        private readonly double lastCell = source.lastCell;
+        private readonly int cellMask = source.cellMask;
+
+        /// <summary>The number of edges at or below <paramref name="value"/>.</summary>
+        [MethodImpl(AggressiveInlining)]
+        public int Rank(double value)
+        {
+            int rank = guide[CellOf(value)];
+            rank += value >= edges[rank] ? 1 : 0; // Without a branch: this step is a coin toss.
+            while (value >= edges[rank])
+                rank++;
+            return rank;
+        }
+
+        /// <summary>The number of edges strictly below <paramref name="value"/>.</summary>
+        [MethodImpl(AggressiveInlining)]
+        public int RankBelow(double value)
+        {
+            int rank = guide[CellOf(value)];
+            rank += value > edges[rank] ? 1 : 0;
+            while (value > edges[rank])
+                rank++;
+            return rank;
+        }
+
+        /// <summary>
+        /// The number of edges reached by <paramref name="time"/> on a clock started at <paramref name="origin"/>.
+        /// An edge is reached at origin + edge, however time - origin rounds.
+        /// </summary>
+        [MethodImpl(AggressiveInlining)]
+        public int Rank(double origin, double time)
+        {
+            int rank = Rank(time - origin);
+            while (origin + edges[rank] <= time)
+                rank++;
+            while (rank > 0 && origin + edges[rank - 1] > time)
+                rank--;
+            return rank;
+        }
+
+        // Native maxima differ by platform on NaN (infinity times zero), hence the mask.
+        [MethodImpl(AggressiveInlining)]
+        public int CellOf(double value) =>
+            cellMask
+            & double.ConvertToIntegerNative<int>(
+                double.MinNative(double.MaxNative((value - first) * cellsPerUnit, 0), lastCell)
+            );
     }
 }

@@ -4,22 +4,17 @@ namespace PopSim;
 /// Splits a list of lanes in two without a branch, which would be a coin toss. Each output must be as long as the
 /// list, and one of them may be the list itself.
 /// </summary>
-internal struct Sieve(Unchecked<int> caught, Unchecked<int> rest)
+[method: MethodImpl(AggressiveInlining)]
+internal ref struct Sieve(Held<int> caught, Held<int> rest)
 {
+    private readonly Held<int> caught = caught;
+    private readonly Held<int> rest = rest;
     private int caughtCount;
     private int restCount;
 
-    public readonly ReadOnlySpan<int> Caught
-    {
-        [MethodImpl(AggressiveInlining)]
-        get => caught.Items.AsSpan(0, caughtCount);
-    }
+    public readonly ReadOnlySpan<int> Caught => caught.First(caughtCount);
 
-    public readonly ReadOnlySpan<int> Rest
-    {
-        [MethodImpl(AggressiveInlining)]
-        get => rest.Items.AsSpan(0, restCount);
-    }
+    public readonly ReadOnlySpan<int> Rest => rest.First(restCount);
 
     [MethodImpl(AggressiveInlining)]
     public void Put(int lane, bool isCaught)

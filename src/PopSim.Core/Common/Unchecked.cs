@@ -19,8 +19,27 @@ internal readonly struct Unchecked<TItem>(TItem[] items)
         [MethodImpl(AggressiveInlining)]
         get => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(items), (nuint)(uint)index);
     }
+}
+
+/// <summary>The same array, held for the length of a loop by its first item, which saves a null check at each use.</summary>
+[method: MethodImpl(AggressiveInlining)]
+internal readonly ref struct Held<TItem>(Unchecked<TItem> array)
+{
+    private readonly ref TItem first = ref array[0];
+
+    public ref TItem this[int index]
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => ref Unsafe.Add(ref first, (nuint)(uint)index);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static implicit operator Held<TItem>(Unchecked<TItem> array) => new(array);
 
     /// <summary>The items from an index on, as one vector.</summary>
     [MethodImpl(AggressiveInlining)]
     public ref Vector<TItem> VectorAt(int index) => ref Unsafe.As<TItem, Vector<TItem>>(ref this[index]);
+
+    [MethodImpl(AggressiveInlining)]
+    public ReadOnlySpan<TItem> First(int count) => MemoryMarshal.CreateReadOnlySpan(ref first, count);
 }

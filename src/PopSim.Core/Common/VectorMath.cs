@@ -25,12 +25,18 @@ internal static class VectorMath
         var rootOfHalf = Vector.AsVectorInt64(new Vector<double>(0.7071067811865476));
         Vector<long> power = (Vector.AsVectorInt64(x) - rootOfHalf) >> 52;
         var m = Vector.AsVectorDouble(Vector.AsVectorInt64(x) - (power << 52));
-        Vector<double> k = Vector.AsVectorDouble(power + Vector.AsVectorInt64(new Vector<double>(Rounder))) - new Vector<double>(Rounder);
+        Vector<double> k =
+            Vector.AsVectorDouble(power + Vector.AsVectorInt64(new Vector<double>(Rounder)))
+            - new Vector<double>(Rounder);
         Vector<double> s = (m - Vector<double>.One) / (m + Vector<double>.One);
         Vector<double> z = s * s;
         Vector<double> z2 = z * z;
         Vector<double> even = Term(Term(Term(Term(new(2.0 / 17), z2, 2.0 / 13), z2, 2.0 / 9), z2, 2.0 / 5), z2, 2);
-        Vector<double> odd = Term(Term(Term(Term(new(2.0 / 19), z2, 2.0 / 15), z2, 2.0 / 11), z2, 2.0 / 7), z2, 2.0 / 3);
+        Vector<double> odd = Term(
+            Term(Term(Term(new(2.0 / 19), z2, 2.0 / 15), z2, 2.0 / 11), z2, 2.0 / 7),
+            z2,
+            2.0 / 3
+        );
         return Vector.MultiplyAddEstimate(s, Vector.MultiplyAddEstimate(z, odd, even), k * LogTwo);
     }
 

@@ -119,7 +119,11 @@ public static class Pyramid
                     {
                         var key = new GroupKey<TGroup>(groupOf(spell.Traits));
                         int[] counts = part.GetValueOrDefault(key) ?? (part[key] = new int[grid.Count * width]);
-                        for (int date = grid.RankBelow(spell.From), end = grid.RankBelow(spell.To); date < end; date++)
+                        for (
+                            int date = grid.Find.RankBelow(spell.From), end = grid.Find.RankBelow(spell.To);
+                            date < end;
+                            date++
+                        )
                             counts[(date * width) + ages.Rank(block.Births[row], grid[date])]++;
                     }
                 }

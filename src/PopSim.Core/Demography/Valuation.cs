@@ -102,7 +102,7 @@ public sealed class Valuation
             }
             else if (payment.EventName is null)
             {
-                for (int year = starts.RankBelow(from), end = starts.RankBelow(to); year < end; year++)
+                for (int year = starts.Find.RankBelow(from), end = starts.Find.RankBelow(to); year < end; year++)
                     Book(year, starts[year], payment.AmountAt(individual, starts[year]));
             }
             else if (

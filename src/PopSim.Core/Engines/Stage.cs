@@ -55,7 +55,7 @@ internal abstract class Stage<T>
 
     /// <summary>Adds the children or newcomers of a birth or an entry, with <see cref="Rng"/> on the kernel's stream.</summary>
     [MethodImpl(AggressiveInlining)]
-    protected void Multiply(Step<T> step, Occurrence<T> occurrence)
+    protected void Multiply(Step<T> step, in Occurrence<T> occurrence)
     {
         Kernels<T> kernels = step.Kernels;
         if (kernels.Child is { } child)
@@ -98,13 +98,8 @@ internal abstract class Stage<T>
         age >= 0 && age <= Plan.Model.MaxAge && double.IsFinite(age) ? Ages.BirthDate(age, Now) : throw BadAge(age);
 
     [MethodImpl(AggressiveInlining)]
-    protected void Record(BlockWriter<T> writer, int row, double time, T before, T traits, ushort label)
+    protected void ChangeUnrecorded(BlockWriter<T> writer, int row, double time, T traits)
     {
-        if (Plan.KeepsHistory)
-        {
-            writer.Change(row, time, before, traits, label);
-            return;
-        }
         writer.ChangeUnrecorded(row, time, traits);
         LastUnrecordedChange = double.MaxNative(LastUnrecordedChange, time);
     }
@@ -116,7 +111,9 @@ internal abstract class Stage<T>
             error,
             Blamed < 0 ? null : Plan.Model.All[Blamed].Name,
             Suspect?.Time ?? Now,
-            Suspect is { } suspect ? $" for {suspect}" + (Accomplice is { } partner ? $" and partner {partner}" : "") : null
+            Suspect is { } suspect
+                ? $" for {suspect}" + (Accomplice is { } partner ? $" and partner {partner}" : "")
+                : null
         );
 
     private void Bear(int parent, IEnumerable<T> children)

@@ -90,7 +90,9 @@ internal abstract class Curve(Clocks clocks, bool callsUser = false)
     {
         foreach (int lane in lanes)
         {
-            risks.Next[lane] = risks.Hazards[paths.Current = lane].NextEventOfCurve(paths.OriginsOf(lane), paths.Time[lane], paths.Until[lane], ref risks.Streams[lane]);
+            risks.Next[lane] = risks
+                .Hazards[paths.Current = lane]
+                .NextEventOfCurve(paths.OriginsOf(lane), paths.Time[lane], paths.Until[lane], ref risks.Streams[lane]);
         }
     }
 }

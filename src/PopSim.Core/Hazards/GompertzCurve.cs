@@ -31,8 +31,12 @@ internal sealed class GompertzCurve() : Curve(Clocks.Age)
     [MethodImpl(AggressiveOptimization)]
     public override void NextEvents(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
     {
-        (Unchecked<double> time, Unchecked<double> draws, Unchecked<double> exponents) = (paths.Time, paths.Draws, paths.Work);
-        (Unchecked<double> birth, Unchecked<Hazard> hazards, Unchecked<double> next) = (paths.Birth, risks.Hazards, risks.Next);
+        Held<double> time = paths.Time;
+        Held<double> draws = paths.Draws;
+        Held<double> exponents = paths.Work;
+        Held<double> birth = paths.Birth;
+        Held<Hazard> hazards = risks.Hazards;
+        Held<double> next = risks.Next;
         Variates.Exponentials(risks.Streams, lanes, draws);
         for (int i = 0; i < lanes.Length; i++)
         {

@@ -25,6 +25,15 @@ internal sealed class StepCurve : Curve
         cumulative = new Edges(sums, cellsPerEdge: 16);
     }
 
+    public Integrals Lookup
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => new(this);
+    }
+
+    /// <summary>Under this scale, inverting the cumulative hazard keeps its precision at every age up to the last edge.</summary>
+    public double LargestScale => LargestCumulative / steps[edges.Count].Cumulative;
+
     public override double At(double parameter, in Origins origins, double time) =>
         steps[edges.Rank(origins.Age, time)].Level;
 
@@ -46,26 +55,27 @@ internal sealed class StepCurve : Curve
         ref RandomStream stream
     )
     {
-        double reached = CumulativeAt(from - origins.Age);
+        double reached = Lookup.CumulativeAt(from - origins.Age);
         if (!(reached * scale < LargestCumulative))
             return base.NextEvent(scale, 0, origins, from, until, ref stream);
-        return double.MaxNative(origins.Age + AgeAt(reached + (stream.NextExponential() / scale), out _), from);
+        return double.MaxNative(origins.Age + Lookup.AgeAt(reached + (stream.NextExponential() / scale), out _), from);
     }
 
     [MethodImpl(AggressiveOptimization)]
     public override void NextEvents(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
     {
         Variates.Exponentials(risks.Streams, lanes, paths.Draws);
-        bool areModerate = Targets(paths, risks.Hazards, lanes) < LargestCumulative;
-        (Unchecked<double> birth, Unchecked<double> time, Unchecked<double> targets, Unchecked<double> next) = (paths.Birth, paths.Time, paths.Draws, risks.Next);
-        for (int i = 0; i < lanes.Length; i++)
-        {
-            int lane = lanes[i];
-            next[lane] = double.MaxNative(birth[lane] + AgeAt(targets[i], out _), time[lane]);
-        }
+        bool areModerate = Aim(paths, risks, lanes) < LargestCumulative;
+        Land(paths, risks, lanes);
         for (int i = 0; !areModerate && i < lanes.Length; i++)
         {
-            if (!(CumulativeAt(time[lanes[i]] - birth[lanes[i]]) * risks.Hazards[lanes[i]].Scale < LargestCumulative))
+            int lane = lanes[i];
+            if (
+                !(
+                    Lookup.CumulativeAt(paths.Time[lane] - paths.Birth[lane]) * risks.Hazards[lane].Scale
+                    < LargestCumulative
+                )
+            )
                 OneByOne(paths, risks, lanes.Slice(i, 1));
         }
     }
@@ -73,42 +83,69 @@ internal sealed class StepCurve : Curve
     public override string Describe(double parameter) =>
         Say($"step({edges.Count} levels from {edges[0]} to {edges[edges.Count - 1]})");
 
-    /// <summary>Whether inverting the cumulative hazard keeps its precision at every age up to the last edge.</summary>
-    public bool IsModerate(double scale) => steps[edges.Count].Cumulative * scale < LargestCumulative;
-
-    [MethodImpl(AggressiveInlining)]
-    public double CumulativeAt(double age)
-    {
-        ref Step step = ref steps[edges.Rank(age)];
-        return step.Cumulative + (step.Level * (age - step.From));
-    }
-
-    public double LevelOf(int rank) => steps[rank].Level;
-
-    /// <summary>The age at which the cumulative hazard passes <paramref name="target"/>, and the step it lies in.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public double AgeAt(double target, out int rank)
-    {
-        // Steps at level zero tie in their cumulative, and the rank passes over them all.
-        ref Step step = ref steps[rank = cumulative.Rank(target)];
-        double age = step.From + ((target - step.Cumulative) * step.MeanWait);
-        return double.IsNaN(age) ? double.PositiveInfinity : age;
-    }
-
-    /// <summary>Turns each draw into the cumulative hazard at the lane's event. Returns the largest reached so far, scaled.</summary>
+    /// <summary>Turns draw i into the cumulative hazard at lane i's event. Returns the largest reached so far, scaled.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private double Targets(Paths paths, Unchecked<Hazard> hazards, ReadOnlySpan<int> lanes)
+    private double Aim(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
     {
-        (Unchecked<double> birth, Unchecked<double> time, Unchecked<double> draws) = (paths.Birth, paths.Time, paths.Draws);
+        Held<double> birth = paths.Birth,
+            time = paths.Time,
+            draws = paths.Draws;
+        Held<Hazard> hazards = risks.Hazards;
+        Integrals lookup = Lookup;
         double largest = 0;
         for (int i = 0; i < lanes.Length; i++)
         {
             int lane = lanes[i];
-            (double reached, double scale) = (CumulativeAt(time[lane] - birth[lane]), hazards[lane].Scale);
+            (double reached, double scale) = (lookup.CumulativeAt(time[lane] - birth[lane]), hazards[lane].Scale);
             largest = double.MaxNative(largest, reached * scale);
             draws[i] = reached + (draws[i] / scale);
         }
         return largest;
+    }
+
+    /// <summary>Turns those cumulative hazards into dates.</summary>
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void Land(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
+    {
+        Held<double> birth = paths.Birth,
+            time = paths.Time,
+            targets = paths.Draws,
+            next = risks.Next;
+        Integrals lookup = Lookup;
+        for (int i = 0; i < lanes.Length; i++)
+        {
+            int lane = lanes[i];
+            next[lane] = double.MaxNative(lookup.AgeAt(targets[i], out _) + birth[lane], time[lane]);
+        }
+    }
+
+    /// <summary>The cumulative hazard and its inverse, for a loop to keep in registers.</summary>
+    [method: MethodImpl(AggressiveInlining)]
+    public readonly ref struct Integrals(StepCurve curve)
+    {
+        private readonly Edges.Finder ages = curve.edges.Find;
+        private readonly Edges.Finder sums = curve.cumulative.Find;
+        private readonly Held<Step> steps = curve.steps;
+
+        [MethodImpl(AggressiveInlining)]
+        public double CumulativeAt(double age)
+        {
+            ref Step step = ref steps[ages.Rank(age)];
+            return step.Cumulative + (step.Level * (age - step.From));
+        }
+
+        /// <summary>The age at which the cumulative hazard passes <paramref name="target"/>, and the step it lies in.</summary>
+        [MethodImpl(AggressiveInlining)]
+        public double AgeAt(double target, out int rank)
+        {
+            // Steps at level zero tie in their cumulative, and the rank passes over them all.
+            ref Step step = ref steps[rank = sums.Rank(target)];
+            double age = step.From + ((target - step.Cumulative) * step.MeanWait);
+            return double.IsNaN(age) ? double.PositiveInfinity : age;
+        }
+
+        [MethodImpl(AggressiveInlining)]
+        public double LevelOf(int rank) => steps[rank].Level;
     }
 
     private readonly record struct Step(double From, double Level, double MeanWait, double Cumulative);

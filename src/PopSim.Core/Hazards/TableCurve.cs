@@ -51,11 +51,12 @@ internal sealed class TableCurve : Curve
         ref RandomStream stream
     )
     {
-        if (ageEnvelope is not { } envelope || !envelope.IsModerate(scale))
+        if (!(scale < ageEnvelope?.LargestScale))
             return base.NextEvent(scale, parameter, origins, from, until, ref stream);
         if (from < origins.Time + periods[0])
             throw TooEarly(from - origins.Time);
 
+        StepCurve.Integrals envelope = ageEnvelope!.Lookup;
         double reached = envelope.CumulativeAt(from - origins.Age);
         while (true)
         {
@@ -69,55 +70,87 @@ internal sealed class TableCurve : Curve
     [MethodImpl(AggressiveOptimization)]
     public override void NextEvents(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
     {
-        if (ageEnvelope is not { } envelope)
+        if (ageEnvelope is null)
         {
             OneByOne(paths, risks, lanes);
             return;
         }
-        (Unchecked<double> birth, Unchecked<double> time, Unchecked<double> reached) = (paths.Birth, paths.Time, paths.Work);
-        (Unchecked<Hazard> hazards, double firstPeriod, Sieve regular) = (risks.Hazards, periods[0], new(paths.Pending, paths.Settled));
-        foreach (int lane in lanes)
-        {
-            reached[lane] = envelope.CumulativeAt(time[lane] - birth[lane]);
-            regular.Put(lane, envelope.IsModerate(hazards[lane].Scale) & time[lane] >= firstPeriod);
-        }
+        Sieve regular = Begin(paths, risks, lanes);
         OneByOne(paths, risks, regular.Rest);
         for (lanes = regular.Caught; !lanes.IsEmpty; )
-            lanes = Thin(envelope, paths, risks, Propose(envelope, paths, risks, lanes));
+        {
+            Propose(paths, risks, lanes);
+            lanes = Rejected(paths, risks, InTime(paths, risks, lanes));
+        }
     }
 
     public override string Describe(double parameter) =>
         Say($"table({ages.Count} ages from {ages[0]}, {periods.Count} periods from {periods[0]})");
 
-    /// <summary>Draws each lane's next candidate under the envelope, and returns the lanes on which it comes in time.</summary>
-    [MethodImpl(AggressiveOptimization)]
-    private static ReadOnlySpan<int> Propose(StepCurve envelope, Paths paths, Risks risks, ReadOnlySpan<int> lanes)
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private static ReadOnlySpan<int> InTime(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
     {
-        (Unchecked<double> draws, Unchecked<double> reached, Unchecked<double> next) = (paths.Draws, paths.Work, risks.Next);
-        Variates.Exponentials(risks.Streams, lanes, draws);
-        for (int i = 0; i < lanes.Length; i++)
-        {
-            int lane = lanes[i];
-            double age = envelope.AgeAt(reached[lane] += draws[i] / risks.Hazards[lane].Scale, out paths.Rank[lane]);
-            next[lane] = double.MaxNative(paths.Birth[lane] + age, paths.Time[lane]);
-        }
-        (Unchecked<double> until, Sieve inTime) = (paths.Until, new(paths.Pending, paths.Settled));
+        Held<double> next = risks.Next,
+            until = paths.Until;
+        var inTime = new Sieve(paths.Pending, paths.Settled);
         foreach (int lane in lanes)
             inTime.Put(lane, next[lane] < until[lane]);
         return inTime.Caught;
     }
 
-    /// <summary>Returns the lanes whose candidate is rejected.</summary>
-    [MethodImpl(AggressiveOptimization)]
-    private ReadOnlySpan<int> Thin(StepCurve envelope, Paths paths, Risks risks, ReadOnlySpan<int> lanes)
+    /// <summary>Notes the cumulative envelope that each lane has reached, and catches those that can be thinned by it.</summary>
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private Sieve Begin(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
+    {
+        Held<double> birth = paths.Birth,
+            time = paths.Time,
+            reached = paths.Work;
+        StepCurve.Integrals envelope = ageEnvelope!.Lookup;
+        foreach (int lane in lanes)
+            reached[lane] = envelope.CumulativeAt(time[lane] - birth[lane]);
+
+        Held<Hazard> hazards = risks.Hazards;
+        (double largestScale, double firstPeriod) = (ageEnvelope.LargestScale, periods[0]);
+        var regular = new Sieve(paths.Pending, paths.Settled);
+        foreach (int lane in lanes)
+            regular.Put(lane, hazards[lane].Scale < largestScale && time[lane] >= firstPeriod);
+        return regular;
+    }
+
+    /// <summary>Draws each lane's next candidate under the envelope.</summary>
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void Propose(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
+    {
+        Variates.Exponentials(risks.Streams, lanes, paths.Draws);
+        Held<double> birth = paths.Birth,
+            time = paths.Time,
+            draws = paths.Draws,
+            reached = paths.Work,
+            next = risks.Next;
+        Held<Hazard> hazards = risks.Hazards;
+        for (int i = 0; i < lanes.Length; i++)
+            reached[lanes[i]] += draws[i] / hazards[lanes[i]].Scale;
+
+        Held<int> ranks = paths.Rank;
+        StepCurve.Integrals envelope = ageEnvelope!.Lookup;
+        foreach (int lane in lanes)
+            next[lane] = double.MaxNative(envelope.AgeAt(reached[lane], out ranks[lane]) + birth[lane], time[lane]);
+    }
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private ReadOnlySpan<int> Rejected(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
     {
         Variates.Uniforms(risks.Streams, lanes, paths.Draws);
+        Held<double> draws = paths.Draws,
+            next = risks.Next;
+        StepCurve.Integrals envelope = ageEnvelope!.Lookup;
+        Edges.Finder period = periods.Find;
         var rejected = new Sieve(paths.Pending, paths.Settled);
         for (int i = 0; i < lanes.Length; i++)
         {
             (int lane, int rank) = (lanes[i], paths.Rank[lanes[i]]);
-            double rate = rates[(rank * periods.Count) + periods.Rank(risks.Next[lane]) - 1];
-            rejected.Put(lane, paths.Draws[i] * envelope.LevelOf(rank) >= rate);
+            double rate = rates[(rank * periods.Count) + period.Rank(next[lane]) - 1];
+            rejected.Put(lane, draws[i] * envelope.LevelOf(rank) >= rate);
         }
         return rejected.Caught;
     }

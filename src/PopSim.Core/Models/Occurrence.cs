@@ -4,39 +4,40 @@ namespace PopSim;
 /// <typeparam name="T">The traits.</typeparam>
 public readonly struct Occurrence<T>
 {
-    private readonly Individual<T> individual;
+    // A field, so that engines can fill and pass it in place.
+    internal readonly Individual<T> Subject;
     private readonly Individual<T> partner;
 
     [MethodImpl(AggressiveInlining)]
     internal Occurrence(Individual<T> individual, Individual<T> partner = default)
     {
-        this.individual = individual;
+        Subject = individual;
         this.partner = partner;
     }
 
     /// <summary>The individual to whom the event is happening.</summary>
-    public Individual<T> Individual => individual;
+    public Individual<T> Individual => Subject;
 
     /// <inheritdoc cref="Individual{T}.Traits"/>
-    public T Traits => individual.Traits;
+    public T Traits => Subject.Traits;
 
     /// <inheritdoc cref="Individual{T}.Id"/>
-    public int Id => individual.Id;
+    public int Id => Subject.Id;
 
     /// <inheritdoc cref="Individual{T}.Birth"/>
-    public double Birth => individual.Birth;
+    public double Birth => Subject.Birth;
 
     /// <inheritdoc cref="Individual{T}.Entry"/>
-    public double Entry => individual.Entry;
+    public double Entry => Subject.Entry;
 
     /// <inheritdoc cref="Individual{T}.Time"/>
-    public double Time => individual.Time;
+    public double Time => Subject.Time;
 
     /// <inheritdoc cref="Individual{T}.Age"/>
-    public double Age => individual.Age;
+    public double Age => Subject.Age;
 
     /// <inheritdoc cref="Individual{T}.Duration"/>
-    public double Duration => individual.Duration;
+    public double Duration => Subject.Duration;
 
     /// <summary>Whether an interaction or a competition caused the event, rather than another of its rates.</summary>
     public bool HasPartner => partner.Slot >= 0;
@@ -50,8 +51,8 @@ public readonly struct Occurrence<T>
             );
 
     /// <summary>The individual to whom the event is happening.</summary>
-    public static implicit operator Individual<T>(Occurrence<T> occurrence) => occurrence.individual;
+    public static implicit operator Individual<T>(Occurrence<T> occurrence) => occurrence.Subject;
 
     /// <summary>The individual, and the partner if there is one.</summary>
-    public override string ToString() => HasPartner ? $"{individual} with {partner}" : individual.ToString();
+    public override string ToString() => HasPartner ? $"{Subject} with {partner}" : Subject.ToString();
 }

@@ -19,6 +19,10 @@ internal static class Ages
     public static double BirthDate(double age, double time)
     {
         double birth = time - age;
+
+        // The first step down is taken without a branch, which would be a coin toss.
+        long bits = BitConverter.DoubleToInt64Bits(birth);
+        birth = BitConverter.Int64BitsToDouble(bits - (((bits >> 63) | 1) * (birth + age > time ? 1 : 0)));
         while (birth + age > time)
             birth = Math.BitDecrement(birth);
         return birth;

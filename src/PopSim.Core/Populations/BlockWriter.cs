@@ -79,11 +79,12 @@ internal sealed class BlockWriter<T>
 
     /// <summary>Ends many lives, numbered from <paramref name="firstRow"/>, each at its own date.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void End(int firstRow, ReadOnlySpan<int> numbers, Unchecked<double> times, ushort cause)
+    public void End(int firstRow, ReadOnlySpan<int> numbers, Held<double> times, ushort cause)
     {
         if (!ownsEnds)
             OwnEnds();
-        (Unchecked<double> endOf, Unchecked<ushort> causeOf) = (new(ends!), new(causes!));
+        Held<double> endOf = new Unchecked<double>(ends!);
+        Held<ushort> causeOf = new Unchecked<ushort>(causes!);
         foreach (int number in numbers)
             (endOf[firstRow + number], causeOf[firstRow + number]) = (times[number], cause);
     }
@@ -93,7 +94,23 @@ internal sealed class BlockWriter<T>
     public void Change(int row, double time, T before, T after, ushort label)
     {
         log.Add(row, time, before, label);
-        SetTraits(row, after);
+        OwnTraits()[row] = after;
+    }
+
+    /// <summary>The same for many rows, numbered from <paramref name="firstRow"/>. The new traits are in their order.</summary>
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    public void Change(int firstRow, ReadOnlySpan<int> numbers, Held<double> times, ReadOnlySpan<T> after, ushort label)
+    {
+        Held<T> latest = new Unchecked<T>(OwnTraits());
+        for (int done = 0; done < numbers.Length; )
+        {
+            foreach (ref Change<T> change in log.Reserve(numbers.Length - done))
+            {
+                (int number, int row) = (numbers[done], firstRow + numbers[done]);
+                change = new Change<T>(times[number], latest[row], label, (ushort)row);
+                latest[row] = after[done++];
+            }
+        }
     }
 
     /// <summary>Gives the row new traits, and keeps only the date. The row must have no recorded change.</summary>
@@ -105,7 +122,7 @@ internal sealed class BlockWriter<T>
                 true
             );
         unrecordedChanges![row] = time;
-        SetTraits(row, after);
+        OwnTraits()[row] = after;
     }
 
     /// <summary>The finished block, which takes over the columns.</summary>
@@ -135,11 +152,11 @@ internal sealed class BlockWriter<T>
         };
 
     [MethodImpl(AggressiveInlining)]
-    private void SetTraits(int row, T value)
+    private T[] OwnTraits()
     {
         if (!ownsTraits)
             (traits, ownsTraits) = (Columns.Resized(traits, Count, Count), true);
-        traits[row] = value;
+        return traits;
     }
 
     private void OwnEnds()

@@ -19,6 +19,17 @@ internal sealed class ChangeLog<T>
         open[used++] = new Change<T>(time, before, label, (ushort)row);
     }
 
+    /// <summary>Room for the next changes, at least one and at most so many. The caller must fill it all.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public Span<Change<T>> Reserve(int most)
+    {
+        if (used == open.Length)
+            Grow();
+        Span<Change<T>> room = open.AsSpan(used, Math.Min(most, open.Length - used));
+        used += room.Length;
+        return room;
+    }
+
     /// <summary>Empties the log into the block, after the changes that each row already has.</summary>
     [MethodImpl(AggressiveOptimization)]
     public LifeBlock<T> DrainInto(LifeBlock<T> block)

@@ -82,12 +82,29 @@ internal sealed record LifeBlock<T>
     [MethodImpl(AggressiveInlining)]
     public bool IsPresent(int row, double time) => End(row) > time && Entry(row) <= time;
 
+    [MethodImpl(AggressiveOptimization)]
+    public int CountPresent(double time)
+    {
+        int count = 0;
+        for (int row = 0; row < Count; row++)
+            count += (End(row) > time) & (Entry(row) <= time) ? 1 : 0;
+        return count;
+    }
+
     /// <summary>The individual with its latest traits, seen at the given date or on entry, whichever is later.</summary>
     [MethodImpl(AggressiveInlining)]
     public Individual<T> Latest(int row, double time)
     {
         double entry = Entry(row);
-        return new Individual<T>(Traits[row], Id(row), -1, Births[row], entry, LastSpellStart(row), double.MaxNative(time, entry));
+        return new Individual<T>(
+            Traits[row],
+            Id(row),
+            -1,
+            Births[row],
+            entry,
+            LastSpellStart(row),
+            double.MaxNative(time, entry)
+        );
     }
 
     public SpellWalk<T> SpellsOf(int row) => new(this, row);

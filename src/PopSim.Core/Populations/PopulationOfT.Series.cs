@@ -9,21 +9,14 @@ public sealed partial class Population<T>
     public int[] AliveOver(IEnumerable<double> dates)
     {
         Edges grid = Grid(dates, needsTraits: false);
-        return Counts(grid, (block, steps) =>
-        {
-            for (int row = 0; row < block.Count; row++)
-            {
-                steps[grid.RankBelow(block.Entry(row))]++;
-                steps[grid.RankBelow(block.End(row))]--;
-            }
-        });
+        return Counts(grid, (block, steps) => CountLives(block, grid.Find, steps));
     }
 
     /// <summary>The number present at each date whose traits at that date pass the test. The dates must increase.</summary>
     public int[] CountsOver(IEnumerable<double> dates, Func<T, bool> test)
     {
         Edges grid = Grid(dates, needsTraits: true);
-        return Counts(grid, (block, steps) => CountSpells(block, grid, test, steps));
+        return Counts(grid, (block, steps) => CountSpells(block, grid.Find, test, steps));
     }
 
     /// <summary>For each tally, its value at each date. The dates must increase.</summary>
@@ -37,7 +30,7 @@ public sealed partial class Population<T>
             (block, sums) =>
             {
                 for (int i = 0; i < all.Length; i++)
-                    SumSpells(block, grid, all[i], sums.AsSpan(i * width, width));
+                    SumSpells(block, grid.Find, all[i], sums.AsSpan(i * width, width));
             }
         );
 
@@ -77,10 +70,20 @@ public sealed partial class Population<T>
         return parts;
     }
 
+    [MethodImpl(AggressiveOptimization)]
+    private static void CountLives(LifeBlock<T> block, Edges.Finder grid, int[] steps)
+    {
+        for (int row = 0; row < block.Count; row++)
+        {
+            steps[grid.RankBelow(block.Entry(row))]++;
+            steps[grid.RankBelow(block.End(row))]--;
+        }
+    }
+
     // A life adds its first verdict at entry, the difference at each change, and takes its last away at its end.
     // The changes are walked as one flat list, because a loop within each life would mispredict at every exit.
     [MethodImpl(AggressiveOptimization)]
-    private static void CountSpells(LifeBlock<T> block, Edges grid, Func<T, bool> test, int[] steps)
+    private static void CountSpells(LifeBlock<T> block, Edges.Finder grid, Func<T, bool> test, int[] steps)
     {
         ReadOnlySpan<Change<T>> changes = block.Changes;
         int length = changes.Length + 1;
@@ -112,18 +115,20 @@ public sealed partial class Population<T>
     [MethodImpl(AggressiveOptimization | NoInlining)]
     private static void AddChanges(
         ReadOnlySpan<Change<T>> changes,
-        Edges grid,
+        in Edges.Finder finder,
         Span<byte> before,
         Span<byte> after,
         int[] steps
     )
     {
+        Edges.Finder grid = finder;
         for (int i = 0; i < changes.Length; i++)
             steps[grid.RankBelow(changes[i].Time)] += after[i + 1] - before[i];
     }
 
     // Even places hold the terms that start at a date, odd places those that stop.
-    private static void SumSpells(LifeBlock<T> block, Edges grid, Tally<T> tally, Span<CompensatedSum> sums)
+    [MethodImpl(AggressiveOptimization)]
+    private static void SumSpells(LifeBlock<T> block, Edges.Finder grid, Tally<T> tally, Span<CompensatedSum> sums)
     {
         for (int row = 0; row < block.Count; row++)
         {

@@ -21,7 +21,7 @@ public sealed partial class Population<T>
     public int Count { get; }
 
     /// <summary>The number present at <see cref="Date"/>.</summary>
-    public int Alive => alive >= 0 ? alive : alive = AliveOver([Date])[0];
+    public int Alive => alive >= 0 ? alive : alive = Blocks.Sum(block => block.CountPresent(Date));
 
     internal LifeBlock<T>[] Blocks { get; }
 

@@ -10,7 +10,7 @@ internal static class Variates
 {
     /// <summary>Uniform on (0, 1).</summary>
     [MethodImpl(AggressiveOptimization)]
-    public static void Uniforms(Unchecked<RandomStream> streams, ReadOnlySpan<int> chosen, Unchecked<double> draws)
+    public static void Uniforms(Held<RandomStream> streams, ReadOnlySpan<int> chosen, Held<double> draws)
     {
         Step(streams, chosen, draws);
         for (int i = 0; i < chosen.Length; i += Vector<double>.Count)
@@ -19,7 +19,7 @@ internal static class Variates
 
     /// <summary>Exp(1), and never zero.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public static void Exponentials(Unchecked<RandomStream> streams, ReadOnlySpan<int> chosen, Unchecked<double> draws)
+    public static void Exponentials(Held<RandomStream> streams, ReadOnlySpan<int> chosen, Held<double> draws)
     {
         Uniforms(streams, chosen, draws);
         for (int i = 0; i < chosen.Length; i += Vector<double>.Count)
@@ -27,7 +27,7 @@ internal static class Variates
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static void Step(Unchecked<RandomStream> streams, ReadOnlySpan<int> chosen, Unchecked<double> states)
+    private static void Step(Held<RandomStream> streams, ReadOnlySpan<int> chosen, Held<double> states)
     {
         for (int i = 0; i < chosen.Length; i++)
             Unsafe.As<double, ulong>(ref states[i]) = streams[chosen[i]].NextState();

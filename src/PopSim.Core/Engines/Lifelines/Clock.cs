@@ -23,7 +23,9 @@ internal abstract class Clock<T>(Step<T> step, int number, Lanes<T> lanes)
     [MethodImpl(AggressiveOptimization)]
     public void Start(ReadOnlySpan<int> chosen)
     {
-        (Unchecked<ulong> spellKeys, Unchecked<RandomStream> streams, ulong own) = (Lanes.SpellKey, Streams, key);
+        Held<ulong> spellKeys = Lanes.SpellKey;
+        Held<RandomStream> streams = Streams;
+        ulong own = key;
         foreach (int lane in chosen)
             streams[lane] = new RandomStream(spellKeys[lane] + own);
         Ask(chosen);
@@ -34,7 +36,9 @@ internal abstract class Clock<T>(Step<T> step, int number, Lanes<T> lanes)
     [MethodImpl(AggressiveOptimization)]
     public Sieve Claim(ReadOnlySpan<int> ringing, Unchecked<int> own, Unchecked<int> others)
     {
-        (Unchecked<double> next, Unchecked<double> time, Sieve sieve) = (Next, Lanes.Time, new(own, others));
+        Held<double> next = Next;
+        Held<double> time = Lanes.Time;
+        Sieve sieve = new(own, others);
         foreach (int lane in ringing)
             sieve.Put(lane, next[lane] <= time[lane]);
         return sieve;
@@ -66,7 +70,9 @@ internal sealed class IntensityClock<T>(Step<T> step, int number, Lanes<T> lanes
     [MethodImpl(AggressiveOptimization)]
     public override void Draw(ReadOnlySpan<int> chosen)
     {
-        (Unchecked<double> next, Unchecked<double> time, Unchecked<double> draws) = (Next, Lanes.Time, Lanes.Draws);
+        Held<double> next = Next;
+        Held<double> time = Lanes.Time;
+        Held<double> draws = Lanes.Draws;
         Variates.Exponentials(Streams, chosen, draws);
         double meanWait = 1 / rate.Bound;
         for (int i = 0; i < chosen.Length; i++)
@@ -76,11 +82,17 @@ internal sealed class IntensityClock<T>(Step<T> step, int number, Lanes<T> lanes
     [MethodImpl(AggressiveOptimization)]
     public override ReadOnlySpan<int> Thin(ReadOnlySpan<int> chosen, out ReadOnlySpan<int> rejected)
     {
-        (Func<Individual<T>, double> intensity, Lanes<T> all, Unchecked<double> rates) = (rate.Intensity, Lanes, Lanes.Work);
-        for (int i = 0; i < chosen.Length; i++)
-            rates[i] = RateFault.Checked(intensity(all.Individual(all.Current = chosen[i])), rate.Bound);
+        (Func<Individual<T>, double> intensity, Lanes<T> all, double bound) = (rate.Intensity, Lanes, rate.Bound);
+        Held<double> rates = all.Work,
+            draws = all.Draws;
+        ReadOnlySpan<Occurrence<T>> candidates = all.Occurrences(chosen);
+        for (int i = 0; i < candidates.Length; i++)
+        {
+            all.Current = candidates[i].Subject.Slot;
+            rates[i] = RateFault.Checked(intensity(candidates[i].Subject), bound);
+        }
 
-        (Unchecked<double> draws, double bound, Sieve sieve) = (all.Draws, rate.Bound, new(kept, dropped));
+        var sieve = new Sieve(kept, dropped);
         Variates.Uniforms(Streams, chosen, draws);
         for (int i = 0; i < chosen.Length; i++)
             sieve.Put(chosen[i], draws[i] * bound < rates[i]);

@@ -62,22 +62,25 @@ internal sealed class HazardClock<T> : Clock<T>
     {
         if (hazardOf is not { } ask)
             return;
-        (Lanes<T> all, Unchecked<Hazard> hazards) = (Lanes, risks.Hazards);
+        Lanes<T> all = Lanes;
+        Held<Hazard> hazards = risks.Hazards;
+        long levels = 0;
         foreach (int lane in chosen)
         {
             Hazard hazard = ask(all.Traits[all.Current = lane]);
             hazard.CopyTo(ref hazards[lane]);
-            if (!hasCurves && !hazard.IsConstant)
+            if (!hazard.IsConstant)
                 hasCurves = true;
-            if (!hasLevels && hazard.Level > 0)
-                hasLevels = true;
+            levels |= BitConverter.DoubleToInt64Bits(hazard.Level);
         }
+        hasLevels |= levels != 0;
     }
 
     [MethodImpl(AggressiveOptimization)]
     private Sieve WithCurveOfFirst(ReadOnlySpan<int> chosen)
     {
-        (Unchecked<Hazard> hazards, Sieve sieve) = (risks.Hazards, new(alike, unlike));
+        Held<Hazard> hazards = risks.Hazards;
+        Sieve sieve = new(alike, unlike);
         Curve? curve = hazards[chosen[0]].Curve;
         foreach (int lane in chosen)
             sieve.Put(lane, hazards[lane].Curve == curve);
@@ -107,7 +110,9 @@ internal sealed class HazardClock<T> : Clock<T>
     [MethodImpl(AggressiveOptimization)]
     private void DrawConstants(ReadOnlySpan<int> chosen)
     {
-        (Unchecked<double> next, Unchecked<double> time, Unchecked<double> draws) = (Next, Lanes.Time, Lanes.Draws);
+        Held<double> next = Next;
+        Held<double> time = Lanes.Time;
+        Held<double> draws = Lanes.Draws;
         if (!hasLevels)
         {
             foreach (int lane in chosen)
@@ -115,7 +120,7 @@ internal sealed class HazardClock<T> : Clock<T>
             return;
         }
         Variates.Exponentials(Streams, chosen, draws);
-        Unchecked<Hazard> hazards = risks.Hazards;
+        Held<Hazard> hazards = risks.Hazards;
         for (int i = 0; i < chosen.Length; i++)
         {
             int lane = chosen[i];

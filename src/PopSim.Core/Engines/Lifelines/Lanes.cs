@@ -29,6 +29,7 @@ internal sealed class Lanes<T> : Paths
 
     private readonly Unchecked<int> active;
     private readonly Unchecked<int> arranged;
+    private readonly Occurrence<T>[] occurrences;
     private int activeCount;
 
     public Lanes(int lives)
@@ -36,6 +37,7 @@ internal sealed class Lanes<T> : Paths
     {
         (Traits, Id, Entry, Lineage, SpellKey) = (new(Width), new(Width), new(Width), new(Width), new(Width));
         (LastDate, Due, AgeAction, active, arranged) = (new(Width), new(Width), new(Width), new(Width), new(Width));
+        occurrences = new Occurrence<T>[Width];
     }
 
     /// <summary>The row of the life in lane 0.</summary>
@@ -44,9 +46,7 @@ internal sealed class Lanes<T> : Paths
     /// <summary>The lanes that take part in the next round.</summary>
     public ReadOnlySpan<int> Active => active.Items.AsSpan(0, activeCount);
 
-    [MethodImpl(AggressiveInlining)]
-    public Individual<T> Individual(int lane) =>
-        new(Traits[lane], Id[lane], lane, Birth[lane], Entry[lane], SpellStart[lane], Time[lane]);
+    public Individual<T> Individual(int lane) => Occurrences([lane])[0].Individual;
 
     /// <summary>Takes in the lives from a row on. Those that the run meets become active.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -75,20 +75,71 @@ internal sealed class Lanes<T> : Paths
 
     /// <summary>Moves each active life to what comes first for it. Those with a candidate are caught; the rest are due.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Advance(Unchecked<double>[] candidates, ref Sieve ringing, out int stalls)
+    public Sieve Advance(Unchecked<double>[] candidates, Unchecked<int> ringing, Unchecked<int> resting, out int stalls)
     {
-        (Unchecked<double> time, Unchecked<double> due, Sieve sieve, int stalled) = (Time, Due, ringing, 0);
+        Held<double> time = Time,
+            due = Due;
+        var sieve = new Sieve(ringing, resting);
+        stalls = 0;
         foreach (int lane in Active)
         {
             double first = due[lane];
             foreach (Unchecked<double> next in candidates)
                 first = double.MinNative(first, next[lane]);
-            if (first == time[lane] && first < due[lane])
-                stalled++;
-            time[lane] = first;
+            if (first <= time[lane] && first < due[lane])
+                stalls++;
             sieve.Put(lane, first < due[lane]);
+            time[lane] = first;
         }
-        (ringing, stalls, activeCount) = (sieve, stalled, 0);
+        activeCount = 0;
+        return sieve;
+    }
+
+    /// <summary>
+    /// The chosen lives as a user's function sees them. They are all made before any is passed, because the processor
+    /// stalls on copying a struct whose fields were written just before.
+    /// </summary>
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    public ReadOnlySpan<Occurrence<T>> Occurrences(ReadOnlySpan<int> chosen)
+    {
+        Held<double> birth = Birth,
+            entry = Entry,
+            spellStart = SpellStart,
+            time = Time;
+        Held<T> traits = Traits;
+        Held<int> id = Id;
+        Span<Occurrence<T>> made = occurrences.AsSpan(0, chosen.Length);
+        for (int i = 0; i < made.Length; i++)
+        {
+            int lane = chosen[i];
+            Unsafe.AsRef(in made[i].Subject) = new Individual<T>(
+                traits[lane],
+                id[lane],
+                lane,
+                birth[lane],
+                entry[lane],
+                spellStart[lane],
+                time[lane]
+            );
+        }
+        return made;
+    }
+
+    /// <summary>Starts a spell in each chosen lane. The new traits are in the order of the choice.</summary>
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    public void Change(ReadOnlySpan<int> chosen, ReadOnlySpan<T> after)
+    {
+        Held<double> spellStart = SpellStart,
+            time = Time;
+        Held<T> traits = Traits;
+        Held<ulong> spellKey = SpellKey;
+        for (int i = 0; i < chosen.Length; i++)
+        {
+            int lane = chosen[i];
+            traits[lane] = after[i];
+            spellStart[lane] = time[lane];
+            spellKey[lane] = Keys.Offset(spellKey[lane], 0);
+        }
     }
 
     /// <summary>Keeps lanes for the next round.</summary>
@@ -108,14 +159,17 @@ internal sealed class Lanes<T> : Paths
     {
         if (RuntimeHelpers.IsReferenceOrContainsReferences<T>())
             return chosen;
-        (Unchecked<T> traits, Unchecked<int> order, int front, int back) = (Traits, arranged, 0, chosen.Length - 1);
+        Held<T> traits = Traits;
+        Held<int> order = arranged;
+        int front = 0;
+        int back = chosen.Length - 1;
         foreach (int lane in chosen)
         {
             int odd = Unsafe.As<T, byte>(ref traits[lane]) & 1;
             order[front] = order[back] = lane;
             (front, back) = (front + odd, back + odd - 1);
         }
-        return order.Items.AsSpan(0, chosen.Length);
+        return order.First(chosen.Length);
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -123,20 +177,27 @@ internal sealed class Lanes<T> : Paths
     {
         (Vector<double> earliest, Vector<double> start) = (new(earliestEntry), new(plan.Start));
         (Vector<double> maxAge, Vector<double> horizon) = (new(plan.Model.MaxAge), new(plan.Horizon));
+        Held<double> birth = Birth,
+            entry = Entry,
+            spellStart = SpellStart,
+            time = Time,
+            lastDate = LastDate,
+            until = Until,
+            due = Due;
         for (int lane = 0; lane < count; lane += Vector<double>.Count)
         {
-            Vector<double> entry = Vector.MaxNative(Entry.VectorAt(lane), earliest);
-            SpellStart.VectorAt(lane) = Entry.VectorAt(lane) = entry;
-            Time.VectorAt(lane) = Vector.MaxNative(entry, start);
-            Vector<double> lastDate = LastDate.VectorAt(lane) = Birth.VectorAt(lane) + maxAge;
-            Due.VectorAt(lane) = Until.VectorAt(lane) = Vector.MinNative(lastDate, horizon);
+            spellStart.VectorAt(lane) = entry.VectorAt(lane) = Vector.MaxNative(entry.VectorAt(lane), earliest);
+            time.VectorAt(lane) = Vector.MaxNative(entry.VectorAt(lane), start);
+            lastDate.VectorAt(lane) = birth.VectorAt(lane) + maxAge;
+            due.VectorAt(lane) = until.VectorAt(lane) = Vector.MinNative(lastDate.VectorAt(lane), horizon);
         }
     }
 
     [MethodImpl(AggressiveOptimization)]
     private void KeyByIds(int count, ulong runKey)
     {
-        (Unchecked<int> ids, Unchecked<ulong> lineages) = (Id, Lineage);
+        Held<int> ids = Id;
+        Held<ulong> lineages = Lineage;
         for (int lane = 0; lane < count; lane++)
             lineages[lane] = Keys.Derive(runKey, ids[lane]);
     }
@@ -144,17 +205,20 @@ internal sealed class Lanes<T> : Paths
     [MethodImpl(AggressiveOptimization)]
     private void Activate(LifeBlock<T> block, int count, RunPlan<T> plan)
     {
-        (Unchecked<int> chosen, Unchecked<double> time, Unchecked<double> until) = (active, Time, Until);
-        (double[]? ends, int firstRow, int found) = (block.Ends, FirstRow, 0);
-        for (int lane = 0; lane < count; lane++)
+        Held<double> time = Time,
+            until = Until;
+        Held<int> chosen = active;
+        int lane = 0;
+        for (; block.Ends is null && lane < count && until[lane] >= time[lane]; lane++)
+            chosen[lane] = lane;
+        for (activeCount = lane; lane < count; lane++)
         {
-            bool isMet = ends is null || ends[firstRow + lane] == double.PositiveInfinity;
-            if (until[lane] < time[lane])
-                isMet = isMet && JoinsAtMaxAge(lane, plan);
-            chosen[found] = lane;
-            found += isMet ? 1 : 0;
+            if (
+                block.End(FirstRow + lane) == double.PositiveInfinity
+                && (until[lane] >= time[lane] || JoinsAtMaxAge(lane, plan))
+            )
+                chosen[activeCount++] = lane;
         }
-        activeCount = found;
     }
 
     // For a life whose time seems to be up before it joins: it joins after the horizon, too old, or by rounding.

@@ -6,7 +6,8 @@ internal sealed partial class LifelineWorker<T>
     [MethodImpl(AggressiveOptimization)]
     private void ReachDueDates(ReadOnlySpan<int> due)
     {
-        (Unchecked<double> time, Unchecked<double> lastDate) = (lanes.Time, lanes.LastDate);
+        Held<double> time = lanes.Time;
+        Held<double> lastDate = lanes.LastDate;
         bool hasAgeActions = Plan.Model.AgeActions.Length > 0;
         foreach (int lane in due)
         {

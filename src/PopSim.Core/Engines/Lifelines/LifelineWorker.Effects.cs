@@ -5,18 +5,11 @@ internal sealed partial class LifelineWorker<T>
 {
     private ulong kernelKey;
     private long litter;
+    private T[] newTraits = [];
 
     protected override void End(int lane, ushort cause) => writer!.End(lanes.FirstRow + lane, lanes.Time[lane], cause);
 
-    [MethodImpl(AggressiveInlining)]
-    protected override void Change(int lane, T traits, ushort label)
-    {
-        Lanes<T> all = lanes;
-        double time = all.SpellStart[lane] = all.Time[lane];
-        Record(writer!, all.FirstRow + lane, time, all.Traits[lane], traits, label);
-        all.Traits[lane] = traits;
-        all.SpellKey[lane] = Keys.Offset(all.SpellKey[lane], 0);
-    }
+    protected override void Change(int lane, T traits, ushort label) => Change([lane], [traits], label);
 
     [MethodImpl(AggressiveInlining)]
     protected override void Add(int parent, double birth, T traits)
@@ -29,25 +22,37 @@ internal sealed partial class LifelineWorker<T>
     private void Multiply(Clock<T> clock, ReadOnlySpan<int> accepted)
     {
         (Step<T> step, Lanes<T> all) = (clock.Step, lanes);
-        foreach (int lane in accepted)
+        foreach (ref readonly Occurrence<T> occurrence in all.Occurrences(accepted))
         {
-            Now = all.Time[all.Current = lane];
-            StartKernel(clock.NextKernelKey(lane));
-            Multiply(step, new Occurrence<T>(all.Individual(lane)));
+            Now = occurrence.Time;
+            StartKernel(clock.NextKernelKey(all.Current = occurrence.Subject.Slot));
+            Multiply(step, occurrence);
         }
     }
 
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(AggressiveOptimization | NoInlining)]
     private void Change(Clock<T> clock, ReadOnlySpan<int> accepted, Func<Rng, Occurrence<T>, T> becomes)
     {
-        (Lanes<T> all, Rng rng, ushort label) = (lanes, Rng, clock.Step.Code);
+        (Lanes<T> all, Rng rng, T[] after) = (lanes, Rng, newTraits);
         bool isSwap = clock.Step.Effect == Effect.Swap;
-        foreach (int lane in accepted)
+        ReadOnlySpan<Occurrence<T>> occurrences = all.Occurrences(accepted);
+        for (int i = 0; i < occurrences.Length; i++)
         {
-            all.Current = lane;
+            int lane = all.Current = occurrences[i].Subject.Slot;
             rng.Rekey(isSwap ? clock.NextKernelKey(lane) : clock.SecondKernelKey(lane));
-            Change(lane, becomes(rng, new Occurrence<T>(all.Individual(lane))), label);
+            after[i] = becomes(rng, occurrences[i]);
         }
+        Change(accepted, after, clock.Step.Code);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void Change(ReadOnlySpan<int> chosen, ReadOnlySpan<T> after, ushort label)
+    {
+        if (Plan.KeepsHistory)
+            writer!.Change(lanes.FirstRow, chosen, lanes.Time, after, label);
+        for (int i = 0; !Plan.KeepsHistory && i < chosen.Length; i++)
+            ChangeUnrecorded(writer!, lanes.FirstRow + chosen[i], lanes.Time[chosen[i]], after[i]);
+        lanes.Change(chosen, after);
     }
 
     [MethodImpl(AggressiveInlining)]

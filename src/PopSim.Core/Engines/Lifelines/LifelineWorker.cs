@@ -47,8 +47,7 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
 
         while (!lanes.Active.IsEmpty)
         {
-            var round = new Sieve(ringingLanes, dueLanes);
-            lanes.Advance(candidates, ref round, out int stalls);
+            Sieve round = lanes.Advance(candidates, ringingLanes, dueLanes, out int stalls);
             ReadOnlySpan<int> ringing = round.Caught;
             for (int number = 0; !ringing.IsEmpty; number++)
             {
@@ -114,6 +113,7 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
     {
         lanes = new Lanes<T>(lives);
         (ringingLanes, claimedLanes, dueLanes) = (new(lanes.Width), new(lanes.Width), new(lanes.Width));
+        newTraits = new T[lanes.Width];
         var all = new List<Clock<T>>();
         foreach ((int part, ModelEvent<T> modelEvent) in Plan.Model.Events)
         {

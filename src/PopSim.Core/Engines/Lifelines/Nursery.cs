@@ -65,7 +65,9 @@ internal sealed class Nursery<T>
 
     private void Close()
     {
-        bool allEnterAtBirth = MemoryMarshal.AsBytes(entries.Items.AsSpan(0, count)).SequenceEqual(MemoryMarshal.AsBytes(births.Items.AsSpan(0, count)));
+        bool allEnterAtBirth = MemoryMarshal
+            .AsBytes(entries.Items.AsSpan(0, count))
+            .SequenceEqual(MemoryMarshal.AsBytes(births.Items.AsSpan(0, count)));
         var block = new LifeBlock<T>
         {
             Count = count,

@@ -136,7 +136,13 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
         if (newLives is null || newLives.IsFull)
             writers.Add(newLives = new BlockWriter<T>(newLives?.Count ?? 0));
         int row = newLives.Append(nextId, parent, birth, Now, traits);
-        Welcome(lastAdded = Living.Add(new Individual<T>(traits, nextId++, Nobody, birth, Now, Now, Now), writers.Count - 1, row));
+        Welcome(
+            lastAdded = Living.Add(
+                new Individual<T>(traits, nextId++, Nobody, birth, Now, Now, Now),
+                writers.Count - 1,
+                row
+            )
+        );
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -153,7 +159,10 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
     protected override void Change(int slot, T traits, ushort label)
     {
         ref Resident<T> resident = ref Living[slot];
-        Record(writers[resident.Block], resident.Row, Now, resident.Traits, traits, label);
+        if (Plan.KeepsHistory)
+            writers[resident.Block].Change(resident.Row, Now, resident.Traits, traits, label);
+        else
+            ChangeUnrecorded(writers[resident.Block], resident.Row, Now, traits);
         Census.Remove(resident.Traits);
         (resident.Traits, resident.SpellStart) = (traits, Now);
         Census.Add(traits);

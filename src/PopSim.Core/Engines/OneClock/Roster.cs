@@ -72,7 +72,11 @@ internal sealed class Roster<T>(int capacity, ulong key)
         ref Resident<T> resident = ref residents[slot];
         (resident.Position, resident.Block, resident.Row) = (Count++, block, row);
         (resident.Traits, resident.Id) = (individual.Traits, individual.Id);
-        (resident.Birth, resident.Entry, resident.SpellStart) = (individual.Birth, individual.Entry, individual.SpellStart);
+        (resident.Birth, resident.Entry, resident.SpellStart) = (
+            individual.Birth,
+            individual.Entry,
+            individual.SpellStart
+        );
         return slot;
     }
 
