@@ -11,6 +11,7 @@ type Form =
 [<Struct>]
 type Person = { Male: bool }
 
+[<Struct>]
 type Health =
     | S
     | I
@@ -46,9 +47,13 @@ let gompertz (form: Form) : Model<Person> =
 let column (file: string) (index: int) : (float * float)[] =
     EnglandWales.rows file |> Array.map (fun row -> row[0], row[index])
 
-let human (form: Form) : Model<Person> =
+// Inlined, so that each use compiles to the lambdas that a user would have written for its traits.
+let inline private demography
+    (form: Form)
+    ([<InlineIfLambda>] isMale: 'T -> bool)
+    ([<InlineIfLambda>] newborn: bool -> 'T)
+    : Model<'T> =
     let tables = [ column "fertility-2014.csv" 1; column "mortality-2014.csv" 1; column "mortality-2014.csv" 2 ]
-    let boy (rng: Rng) : Person = { Male = rng.Bernoulli 0.512 }
 
     model {
         maxAge 120.0
@@ -57,24 +62,26 @@ let human (form: Form) : Model<Person> =
             let fertility, women, men = Hazard.step tables[0], Hazard.step tables[1], Hazard.step tables[2]
 
             birth "birth" {
-                rateBy (fun p -> if p.Male then Hazard.zero else fertility)
-                child (fun rng _ -> boy rng)
+                rateBy (fun p -> if isMale p then Hazard.zero else fertility)
+                child (fun rng _ -> newborn (rng.Bernoulli 0.512))
             }
 
-            death "death" { rateBy (fun p -> if p.Male then men else women) }
+            death "death" { rateBy (fun p -> if isMale p then men else women) }
         else
             let fertility, women, men = byYear tables[0], byYear tables[1], byYear tables[2]
 
             birth "birth" {
-                intensity (Array.max fertility) (fun i -> if i.Traits.Male then 0.0 else fertility[int i.Age])
-                child (fun rng _ -> boy rng)
+                intensity (Array.max fertility) (fun i -> if isMale i.Traits then 0.0 else fertility[int i.Age])
+                child (fun rng _ -> newborn (rng.Bernoulli 0.512))
             }
 
             death "death" {
                 intensity (max (Array.max men) (Array.max women)) (fun i ->
-                    (if i.Traits.Male then men else women)[int i.Age])
+                    (if isMale i.Traits then men else women)[int i.Age])
             }
     }
+
+let human (form: Form) : Model<Person> = demography form _.Male (fun male -> { Male = male })
 
 /// The traits are the class of risk, 1 or 2.
 let insurance (form: Form) : Model<int> =
@@ -118,32 +125,50 @@ let markov (form: Form) : Model<int> =
             }
     }
 
-let sir (form: Form) : Model<Health> =
-    let infected = Tally.count (fun (health: Health) -> health.IsI)
-    let contact = 0.3 / 1e5
+let inline private epidemic
+    (form: Form)
+    (contact: float)
+    ([<InlineIfLambda>] health: 'T -> Health)
+    ([<InlineIfLambda>] withHealth: 'T -> Health -> 'T)
+    : Model<'T> =
+    let infected = Tally.count (fun traits -> (health traits).IsI)
 
     model {
         if form = Structured then
             swap "infection" {
-                rateBy (fun (health: Health) -> Hazard.constant (if health.IsS then contact else 0.0))
+                rateBy (fun traits -> Hazard.constant (if (health traits).IsS then contact else 0.0))
                 scaledBy (fun now -> now[infected])
-                becomes (fun _ _ -> I)
+                becomes (fun _ e -> withHealth e.Traits I)
             }
 
             swap "recovery" {
-                rateBy (fun (health: Health) -> Hazard.constant (if health.IsI then 0.1 else 0.0))
-                becomes (fun _ _ -> R)
+                rateBy (fun traits -> Hazard.constant (if (health traits).IsI then 0.1 else 0.0))
+                becomes (fun _ e -> withHealth e.Traits R)
             }
         else
-            swap<Health> "infection" {
-                interaction contact (fun i j -> if i.Traits.IsS && j.Traits.IsI then contact else 0.0)
-                becomes (fun _ _ -> I)
+            swap "infection" {
+                interaction contact (fun i j -> if (health i.Traits).IsS && (health j.Traits).IsI then contact else 0.0)
+                becomes (fun _ e -> withHealth e.Traits I)
             }
 
-            swap<Health> "recovery" {
-                intensity 0.1 (fun i -> if i.Traits.IsI then 0.1 else 0.0)
-                becomes (fun _ _ -> R)
+            swap "recovery" {
+                intensity 0.1 (fun i -> if (health i.Traits).IsI then 0.1 else 0.0)
+                becomes (fun _ e -> withHealth e.Traits R)
             }
+    }
+
+let sir (form: Form) : Model<Health> = epidemic form (0.3 / 1e5) id (fun _ health -> health)
+
+[<Struct>]
+type Citizen = { IsMale: bool; Health: Health }
+
+/// The human model with an epidemic that takes decades. Children are born susceptible.
+let mixed (form: Form) : Model<Citizen> =
+    let contact = 0.5 / 1e6
+
+    model {
+        yield! demography form _.IsMale (fun male -> { IsMale = male; Health = S })
+        yield! epidemic form contact _.Health (fun citizen health -> { citizen with Health = health })
     }
 
 /// Size competition (Ferrière and Tran 2009). The traits are the size at birth.

@@ -102,6 +102,21 @@ let private tables: Workload =
                 let deaths, exposure = table.Deaths(), table.Exposure()
                 fun () -> { Accepted = accepted run; Checks = deaths.RowSums().Sum(), exposure.RowSums().Sum() } }
 
+// The expectations come from transporting the mean age density of each state deterministically.
+let private demographyAndEpidemic: Workload =
+    let citizens (seed: int) : Population<Citizen> =
+        million seed
+        |> Population.living
+        |> Seq.mapi (fun i p -> p.Age, { IsMale = p.Traits.Male; Health = if i % 1000 = 0 then I else S })
+        |> Population.ofAges
+
+    let checks (run: Run<Citizen>) : float * float =
+        float run.Population.Alive, float (run.Population |> Population.countAlive _.Health.IsR)
+
+    { simulated "mixed" 50.0 mixed citizens checks with
+        NeedsEnglandWales = true
+        Expected = Some(around 931_198 1_650, around 717_514 1_650) }
+
 let all: Workload list =
     let outbreak (_: int) : Population<Health> = Population.init 100_000 (fun i -> 0.0, (if i < 100 then I else S))
     let count (health: Health) (run: Run<Health>) : float = float (run.Population |> Population.countAlive ((=) health))
@@ -121,7 +136,8 @@ let all: Workload list =
       { simulated "sir" 200.0 sir outbreak (fun run -> count R run, count S run) with
           Expected = Some(around 94_055 110, around 5_945 110) }
       traits "traits" 500.0 (sizeCompetition 2.0 (1.0 / 300.0) Randomized)
-      traits "traits_full" 100.0 (sizeCompetition 1.0 (2.0 / 300.0) Full) ]
+      traits "traits_full" 100.0 (sizeCompetition 1.0 (2.0 / 300.0) Full)
+      demographyAndEpidemic ]
 
 /// What is wrong with a result. A right one is beyond five standard deviations once in 1.7 million checks.
 let faults (workload: Workload) (result: Result) : string list =

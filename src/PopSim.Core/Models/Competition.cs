@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace PopSim;
 
 /// <summary>
@@ -82,49 +80,4 @@ public sealed class Competition<T>
     internal double CoordinateAt(in Individual<T> individual, double time) =>
         Require.Finite(coordinate(individual.Traits), "The coordinate of a competition")
         + (Growth * (time - individual.Birth));
-}
-
-internal enum GapShape
-{
-    Logistic,
-    Gaussian,
-    Exponential,
-}
-
-/// <summary>A function of the gap, with values in [0, 1].</summary>
-internal readonly record struct GapKernel(GapShape Shape, double Slope, double Offset)
-{
-    [MethodImpl(AggressiveInlining)]
-    public double At(double gap)
-    {
-        double x = (Slope * gap) - Offset;
-        return Shape == GapShape.Logistic
-            ? 1 / (1 + Math.Exp(x))
-            : Math.Exp(Shape == GapShape.Gaussian ? -0.5 * x * x : -Math.Abs(x));
-    }
-
-    /// <summary>For each uniform draw on (0, 1], the threshold that <see cref="IsAbove"/> takes in its place.</summary>
-    public Vector<double> ThresholdsOf(Vector<double> draws) =>
-        Vector.Log((Shape == GapShape.Logistic ? Vector<double>.One - draws : Vector<double>.One) / draws);
-
-    /// <summary>Whether the value at the gap is above the draw behind the threshold, found with no exponential.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public bool IsAbove(double gap, double threshold)
-    {
-        double x = (Slope * gap) - Offset;
-        return (
-                Shape == GapShape.Logistic ? x
-                : Shape == GapShape.Gaussian ? 0.5 * x * x
-                : Math.Abs(x)
-            ) < threshold;
-    }
-
-    [MethodImpl(AggressiveInlining)]
-    public Vector<double> At(Vector<double> gaps)
-    {
-        Vector<double> x = (Slope * gaps) - new Vector<double>(Offset);
-        return Shape == GapShape.Logistic
-            ? Vector<double>.One / (Vector<double>.One + Vector.Exp(x))
-            : Vector.Exp(Shape == GapShape.Gaussian ? -0.5 * x * x : -Vector.Abs(x));
-    }
 }

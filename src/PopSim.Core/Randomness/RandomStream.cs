@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace PopSim;
 
 /// <summary>SplitMix64. Its state is one word, so starting a stream for each life and event costs nothing.</summary>
@@ -17,6 +19,15 @@ internal struct RandomStream(ulong key)
     [MethodImpl(AggressiveInlining)]
     public ulong NextState() => state += Stride;
 
+    /// <summary>The same for a vector of draws.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public Vector<ulong> NextStates()
+    {
+        Vector<ulong> states = Vector.CreateSequence(state + Stride, Stride);
+        state += (ulong)Vector<ulong>.Count * Stride;
+        return states;
+    }
+
     /// <summary>Uniform on [0, 1).</summary>
     [MethodImpl(AggressiveInlining)]
     public double NextDouble() => Fraction(NextBits());
@@ -35,11 +46,6 @@ internal struct RandomStream(ulong key)
 
     [MethodImpl(AggressiveInlining)]
     public int NextIndex(int count) => (int)NextBelow((uint)count);
-
-    /// <summary>What <see cref="NextIndex"/> will almost surely give so many draws from now.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public readonly int GuessIndex(uint drawsAhead, int count) =>
-        (int)Math.BigMul(Keys.Mix(state + ((drawsAhead + 1) * Stride)), (ulong)count, out _);
 
     /// <summary>Never zero, so that dividing by a rate of zero gives infinity.</summary>
     [MethodImpl(AggressiveInlining)]

@@ -1,14 +1,28 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 
 namespace PopSim;
 
-/// <summary>
-/// One draw from each of many streams, made as vectors. Draw i comes from stream <c>chosen[i]</c>, and depends on no
-/// other. The array of draws must hold a whole number of vectors.
-/// </summary>
+/// <summary>Draws made as vectors. An array of them must hold a whole number of vectors.</summary>
 internal static class Variates
 {
-    /// <summary>Uniform on (0, 1).</summary>
+    /// <summary>Random bits from one stream.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static void Bits(ref RandomStream stream, Span<uint> draws)
+    {
+        foreach (ref Vector<ulong> some in MemoryMarshal.Cast<uint, Vector<ulong>>(draws))
+            some = Keys.Mix(stream.NextStates());
+    }
+
+    /// <summary>Uniform on (0, 1), from one stream.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static void Uniforms(ref RandomStream stream, Span<double> draws)
+    {
+        foreach (ref Vector<double> some in MemoryMarshal.Cast<double, Vector<double>>(draws))
+            some = Uniform(stream.NextStates());
+    }
+
+    /// <summary>Draw i comes from stream <c>chosen[i]</c>, and depends on no other.</summary>
     [MethodImpl(AggressiveOptimization)]
     public static void Uniforms(Held<RandomStream> streams, ReadOnlySpan<int> chosen, Held<double> draws)
     {
@@ -17,7 +31,16 @@ internal static class Variates
             draws.VectorAt(i) = Uniform(Vector.AsVectorUInt64(draws.VectorAt(i)));
     }
 
-    /// <summary>Exp(1), and never zero.</summary>
+    /// <summary>Exp(1), and never zero, from one stream.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static void Exponentials(ref RandomStream stream, Span<double> draws)
+    {
+        Uniforms(ref stream, draws);
+        foreach (ref Vector<double> some in MemoryMarshal.Cast<double, Vector<double>>(draws))
+            some = -VectorMath.Log(some);
+    }
+
+    /// <summary>Draw i comes from stream <c>chosen[i]</c>, and depends on no other.</summary>
     [MethodImpl(AggressiveOptimization)]
     public static void Exponentials(Held<RandomStream> streams, ReadOnlySpan<int> chosen, Held<double> draws)
     {

@@ -7,6 +7,7 @@ namespace PopSim;
 internal sealed class BoundGroups(int capacity, ulong key)
 {
     private Group[] groups = [];
+    private Lottery[] lotteries = []; // By group, and apart so that the groups lie close together.
     private Seat[] seats = []; // By slot.
 
     /// <summary>Summed afresh at each change, so that no rounding builds up and an empty set has exactly 0.</summary>
@@ -18,7 +19,7 @@ internal sealed class BoundGroups(int capacity, ulong key)
         long size = BitConverter.DoubleToInt64Bits(bound) >> 51; // The exponent, and one more bit.
         int index = Find(size, bound);
         if (slot >= seats.Length)
-            Array.Resize(ref seats, Math.Max(capacity, slot + (slot / 2) + 1));
+            seats = Scattered.Resized(seats, seats.Length, Math.Max(capacity, slot + (slot / 2) + 1));
 
         ref Group group = ref groups[index];
         if (group.Count == group.Slots.Length)
@@ -50,17 +51,17 @@ internal sealed class BoundGroups(int capacity, ulong key)
 
     /// <summary>Draws a slot, with its own bound and the one that it was drawn under. The total must be positive.</summary>
     [MethodImpl(AggressiveInlining)]
-    public int Draw(ref RandomStream stream, out double own, out double bound, out int coming)
+    public int Draw(ref Stock uniforms, out double own, out double bound, out int coming)
     {
         int index = 0;
         if (groups.Length > 1)
         {
-            double target = stream.NextDouble() * Total;
+            double target = uniforms.Next() * Total;
             for (int i = 0; i < groups.Length - 1; i++)
                 index += Unsafe.BitCast<bool, byte>(target >= groups[i].Cumulative);
         }
         ref Group group = ref groups[index];
-        int position = group.Lottery.Draw(group.Slots, group.Count, out coming);
+        int position = lotteries[index].Draw(new(group.Slots), group.Count, out coming);
         (own, bound) = (group.Bounds is { } bounds ? bounds[position] : group.Bound, group.Bound);
         return group.Slots[position];
     }
@@ -69,14 +70,14 @@ internal sealed class BoundGroups(int capacity, ulong key)
     public void Fetch(int slot)
     {
         if (slot < seats.Length)
-            Lottery.Fetch(ref seats[slot]);
+            Scattered.Fetch(ref seats[slot]);
     }
 
     private static void Grow(ref Group group)
     {
         int larger = Math.Max(8, 2 * group.Count);
         (group.Slots, group.Bounds) = (
-            Columns.Resized(group.Slots, group.Count, larger),
+            Scattered.Resized(group.Slots, group.Count, larger),
             Columns.Resized(group.Bounds, group.Count, larger)
         );
     }
@@ -101,9 +102,9 @@ internal sealed class BoundGroups(int capacity, ulong key)
                 Size = size,
                 Bound = bound,
                 Slots = [],
-                Lottery = new Lottery(Keys.Derive(key, size)),
             },
         ];
+        lotteries = [.. lotteries, new Lottery(Keys.Derive(key, size))];
         return groups.Length - 1;
     }
 
@@ -129,6 +130,5 @@ internal sealed class BoundGroups(int capacity, ulong key)
 
         /// <summary>Absent while all are equal.</summary>
         public double[]? Bounds;
-        public Lottery Lottery;
     }
 }

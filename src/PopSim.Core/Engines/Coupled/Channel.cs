@@ -76,7 +76,7 @@ internal abstract class Channel<T>(ChannelSetup<T> setup)
 
     [MethodImpl(AggressiveInlining)]
     protected bool Keeps(double rate, double bound) =>
-        Engine.Stream.NextDouble() * bound < RateFault.Checked(rate, bound);
+        Engine.Uniforms.Next() * bound < RateFault.Checked(rate, bound);
 
     [MethodImpl(AggressiveInlining)]
     protected int DrawSubject() => Engine.Subject = Living.Draw();

@@ -6,15 +6,21 @@ namespace PopSim;
 /// </summary>
 internal sealed class CoupledEngine<T> : OneClockEngine<T>
 {
+    /// <summary>Uniform on (0, 1).</summary>
+    public Stock Uniforms;
+
     private readonly Channel<T>[] channels;
     private readonly Channel<T>[] trackers;
     private readonly double[] cumulative;
-    private readonly DateQueue<(int Channel, int Slot)> queue = new();
+    private Stock waits;
+    private DateQueue<(int Channel, int Slot)> queue;
     private int purgeAt = 1024;
 
     public CoupledEngine(RunPlan<T> plan)
         : base(plan)
     {
+        (Uniforms, waits) = (new(Stream.NextBits(), Variates.Uniforms), new(Stream.NextBits(), Variates.Exponentials));
+        queue = new(plan.Start, plan.Horizon);
         var all = new List<Channel<T>>();
         foreach ((int part, ModelEvent<T> modelEvent) in plan.Model.Events)
         {
@@ -29,15 +35,13 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
     }
 
     /// <summary>Asks for the channel to be called at a date. Entries that it no longer wants are dropped lazily.</summary>
+    [MethodImpl(AggressiveOptimization)]
     public void Queue(int channel, int slot, double date)
     {
         if (date >= Plan.Horizon)
             return;
         if (queue.Count > purgeAt)
-        {
-            queue.Keep((entry, queued) => channels[entry.Channel].IsDue(entry.Slot, queued));
-            purgeAt = 1024 + Math.Max(2 * queue.Count, 2 * Living.Count * trackers.Length);
-        }
+            Purge();
         queue.Add((channel, slot), date);
     }
 
@@ -92,6 +96,13 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
             channel.Removing(slot);
     }
 
+    private void Purge()
+    {
+        if (queue.Count > 2L * Living.Count * trackers.Length)
+            queue = queue.Where((entry, queued) => channels[entry.Channel].IsDue(entry.Slot, queued));
+        purgeAt = 1024 + (2 * queue.Count);
+    }
+
     [MethodImpl(AggressiveInlining)]
     private double Weigh()
     {
@@ -110,9 +121,9 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
     private bool Propose(double total, double due)
     {
         double candidate;
-        while ((candidate = Now + (Stream.NextExponential() / total)) < due)
+        while ((candidate = Now + (waits.Next() / total)) < due)
         {
-            double target = Stream.NextDouble() * total;
+            double target = Uniforms.Next() * total;
             int chosen = 0;
             while (target >= cumulative[chosen])
                 chosen++;
@@ -140,6 +151,8 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
         }
 
         (int index, int slot) = queue.Take();
+        if (queue.Count > 0 && queue.Peek().Slot is var coming and not Nobody)
+            Fetch(coming);
         Channel<T> channel = channels[index];
         (Blamed, Subject) = (channel.Step.Index, slot);
         if (channel.IsDue(slot, due) && channel.QueuesEvents(slot))

@@ -14,12 +14,12 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
     [MethodImpl(AggressiveOptimization)]
     public override bool Accepts()
     {
-        int slot = Engine.Subject = groups.Draw(ref Engine.Stream, out double own, out double bound, out int coming);
+        int slot = Engine.Subject = groups.Draw(ref Engine.Uniforms, out double own, out double bound, out int coming);
         if (coming >= 0)
             Engine.Fetch(coming);
         if (Varies(slot))
             own = RateFault.Checked(varying[slot].Hazard.At(Living[slot].Origins, Engine.Now), own);
-        return Engine.Stream.NextDouble() * bound < own;
+        return Engine.Uniforms.Next() * bound < own;
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -52,9 +52,10 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
     {
         groups.Fetch(slot);
         if (slot < varying.Length)
-            Lottery.Fetch(ref varying[slot]);
+            Scattered.Fetch(ref varying[slot]);
     }
 
+    [MethodImpl(AggressiveOptimization)]
     public override bool IsDue(int slot, double date) => Varies(slot) && varying[slot].Date == date;
 
     public override bool QueuesEvents(int slot) => !IsScaled && !varying[slot].Hazard.CallsUser;
@@ -77,7 +78,7 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
         if (!hazard.IsConstant)
         {
             if (slot >= varying.Length)
-                Array.Resize(ref varying, Living.Capacity);
+                varying = Scattered.Resized(varying, varying.Length, Living.Capacity);
             hazard.CopyTo(ref varying[slot].Hazard);
             Schedule(slot);
         }

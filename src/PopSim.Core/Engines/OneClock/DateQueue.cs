@@ -1,52 +1,114 @@
 namespace PopSim;
 
-/// <summary>Items by date. Those that arrive in order, as newborns' birthdays do, bypass the heap.</summary>
-internal sealed class DateQueue<TItem>
+/// <summary>
+/// Items by date, between two known dates. Those that arrive in order, as newborns' birthdays do, wait in a line. The
+/// rest go to a heap, which is kept small enough for the cache by leaving later items unsorted in a calendar's pages.
+/// </summary>
+internal sealed class DateQueue<TItem>(double start, double horizon)
 {
+    private const int LargeHeap = 4096;
+    private const int Pages = 2048;
+
     private readonly PriorityQueue<TItem, double> heap = new();
-    private readonly Queue<(TItem Item, double Date)> inOrder = new();
-    private double lastInOrder = double.NegativeInfinity;
+    private readonly Queue<(TItem Item, double Date)> line = new();
+    private readonly double pagesPerUnit = Pages / (horizon - start);
+    private double lastInLine = double.NegativeInfinity;
+    private double firstInLine = double.PositiveInfinity;
+
+    // Invariant: the heap holds the pages up to the open one, and is empty only once that is past the last.
+    private List<(TItem Item, double Date)>?[]? calendar;
+    private int openPage = Pages;
 
     /// <summary>The earliest date; infinity if there is none.</summary>
     public double Next { get; private set; } = double.PositiveInfinity;
 
-    public int Count => heap.Count + inOrder.Count;
-
-    private bool FirstIsInOrder => inOrder.TryPeek(out (TItem Item, double Date) first) && first.Date == Next;
+    public int Count { get; private set; }
 
     [MethodImpl(AggressiveInlining)]
     public void Add(TItem item, double date)
     {
-        if (date >= lastInOrder)
-            inOrder.Enqueue((item, lastInOrder = date));
+        if (date >= lastInLine)
+        {
+            line.Enqueue((item, lastInLine = date));
+            firstInLine = double.MinNative(firstInLine, date);
+        }
         else
-            heap.Enqueue(item, date);
+        {
+            File(item, date);
+        }
+        Count++;
         Next = double.MinNative(Next, date);
     }
 
     [MethodImpl(AggressiveInlining)]
-    public TItem Peek() => FirstIsInOrder ? inOrder.Peek().Item : heap.Peek();
+    public TItem Peek() => firstInLine == Next ? line.Peek().Item : heap.Peek();
 
     [MethodImpl(AggressiveOptimization)]
     public TItem Take()
     {
-        TItem item = FirstIsInOrder ? inOrder.Dequeue().Item : heap.Dequeue();
-        Next = double.MinNative(
-            inOrder.TryPeek(out (TItem Item, double Date) first) ? first.Date : double.PositiveInfinity,
-            heap.TryPeek(out _, out double date) ? date : double.PositiveInfinity
-        );
+        TItem item;
+        if (firstInLine == Next)
+        {
+            item = line.Dequeue().Item;
+            firstInLine = line.TryPeek(out (TItem, double Date) first) ? first.Date : double.PositiveInfinity;
+        }
+        else
+        {
+            item = heap.Dequeue();
+            TurnPages();
+        }
+        Count--;
+        Next = heap.TryPeek(out _, out double date) ? double.MinNative(firstInLine, date) : firstInLine;
         return item;
     }
 
-    public void Keep(Func<TItem, double, bool> wanted)
+    /// <summary>A queue of the items that are still wanted.</summary>
+    public DateQueue<TItem> Where(Func<TItem, double, bool> wanted)
     {
-        (TItem Item, double Date)[] kept =
-        [
-            .. heap.UnorderedItems.Concat(inOrder).Where(entry => wanted(entry.Item1, entry.Item2)),
-        ];
+        var kept = new DateQueue<TItem>(start, horizon);
+        foreach ((TItem item, double date) in line.Concat(heap.UnorderedItems).Concat(calendar?.SelectMany(page => page ?? []) ?? []))
+        {
+            if (wanted(item, date))
+                kept.Add(item, date);
+        }
+        return kept;
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void File(TItem item, double date)
+    {
+        int page = PageOf(date);
+        if (page > openPage)
+        {
+            (calendar![page] ??= []).Add((item, date));
+            return;
+        }
+        heap.Enqueue(item, date);
+        if (openPage == Pages && heap.Count > LargeHeap)
+            OpenCalendar();
+    }
+
+    // It never falls as the date rises, which is all that the order needs.
+    private int PageOf(double date) => Math.Clamp((int)((date - start) * pagesPerUnit), 0, Pages - 1);
+
+    private void OpenCalendar()
+    {
+        calendar ??= new List<(TItem, double)>?[Pages];
+        foreach ((TItem item, double date) in heap.UnorderedItems)
+            (calendar[PageOf(date)] ??= []).Add((item, date));
         heap.Clear();
-        inOrder.Clear();
-        heap.EnqueueRange(kept);
-        Next = heap.TryPeek(out _, out double date) ? date : double.PositiveInfinity;
+        openPage = -1;
+        TurnPages();
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private void TurnPages()
+    {
+        while (heap.Count == 0 && openPage < Pages && ++openPage < Pages)
+        {
+            if (calendar![openPage] is { } page)
+                heap.EnqueueRange(page);
+            calendar[openPage] = null;
+        }
     }
 }

@@ -1,42 +1,71 @@
-using System.Runtime.Intrinsics.X86;
-
 namespace PopSim;
 
 /// <summary>
 /// Uniform draws from a list of slots, on a stream of their own. In a large population each draw misses the cache, so
-/// the lottery works out its coming draws and has their memory fetched early. That never alters a draw.
+/// the lottery looks at its coming draws and has their memory fetched early. That never alters a draw.
 /// </summary>
 internal struct Lottery(ulong key)
 {
     private const int SmallList = 4096;
-    private const int DrawsAhead = 10;
+    private const int DrawsAhead = 8;
+    private const int Batch = 128;
 
     private RandomStream stream = new(key);
-
-    [MethodImpl(AggressiveInlining)]
-    public static unsafe void Fetch<TItem>(ref TItem item)
-    {
-        if (Sse.IsSupported)
-            Sse.Prefetch0(Unsafe.AsPointer(ref item));
-    }
+    private Tickets tickets; // Used from the top down. The bottom ones are only looked at, and carried over.
+    private int next = -1;
 
     /// <summary>Draws a position below <paramref name="count"/>. <paramref name="coming"/> is a slot soon to be drawn, or -1.</summary>
     [MethodImpl(AggressiveInlining)]
-    public int Draw(int[] slots, int count, out int coming)
+    public int Draw(Unchecked<int> slots, int count, out int coming)
     {
-        coming = -1;
-        if (count <= SmallList)
-            return stream.NextIndex(count);
-
         // Drawing from a round number, and again if past the end, keeps coming positions still as the count moves.
-        int round = (count + 255) & ~255;
-        Fetch(ref slots[Math.Min(stream.GuessIndex(2 * DrawsAhead, round), count - 1)]);
-        coming = slots[Math.Min(stream.GuessIndex(DrawsAhead, round), count - 1)];
+        uint round = (uint)(count <= SmallList ? count : (count + 255) & ~255);
+        int position = Below(round);
+        while (position >= count)
+            position = Below(round);
+        coming = -1;
+        if (count > SmallList)
+        {
+            Scattered.Fetch(ref slots[Guess(2 * DrawsAhead, round, count)]);
+            coming = slots[Guess(DrawsAhead, round, count)];
+        }
+        return position;
+    }
+
+    // Lemire's multiplication, with the rare rejection that makes it exact.
+    [MethodImpl(AggressiveInlining)]
+    private int Below(uint count)
+    {
         while (true)
         {
-            int position = stream.NextIndex(round);
-            if (position < count)
-                return position;
+            if (next < 2 * DrawsAhead)
+                Refill();
+            ulong product = (ulong)Ticket(next--) * count;
+            if ((uint)product >= count || (uint)product >= (0 - count) % count)
+                return (int)(product >> 32);
         }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private int Guess(int drawsAhead, uint round, int count) =>
+        Math.Min((int)(((ulong)Ticket(next + 1 - drawsAhead) * round) >> 32), count - 1);
+
+    [MethodImpl(AggressiveInlining)]
+    private uint Ticket(int index) => Unsafe.Add(ref tickets[0], (uint)index);
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void Refill()
+    {
+        if (next < 0)
+            Variates.Bits(ref stream, tickets[..(2 * DrawsAhead)]);
+        tickets[..(2 * DrawsAhead)].CopyTo(tickets[Batch..]);
+        Variates.Bits(ref stream, tickets[..Batch]);
+        next = Batch + (2 * DrawsAhead) - 1;
+    }
+
+    [InlineArray(Batch + (2 * DrawsAhead))]
+    private struct Tickets
+    {
+        private uint first;
     }
 }

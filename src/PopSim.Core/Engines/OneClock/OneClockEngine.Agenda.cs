@@ -3,9 +3,9 @@ namespace PopSim;
 // Everything that is not random: dated entries, maxAge, actions and triggers, in the order that the manual promises.
 internal abstract partial class OneClockEngine<T>
 {
-    private readonly DateQueue<(int Block, int Row)> entries = new();
-    private readonly DateQueue<(int Slot, int Id)> oldest = new();
-    private readonly DateQueue<(int Slot, int Id, int Action)> birthdays = new();
+    private readonly DateQueue<(int Block, int Row)> entries;
+    private readonly DateQueue<(int Slot, int Id)> oldest;
+    private readonly DateQueue<(int Slot, int Id, int Action)> birthdays;
     private readonly Triggers triggers;
     private readonly bool watchesCensus;
     private int datedAction;

@@ -32,6 +32,7 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
         Living = new Roster<T>(alive + (alive / 8) + 4, Keys.Mix(~plan.Key));
         (Census, editor) = (new Census<T>(Living.Traits()), new PopulationEditor<T>(this));
         (Stream, nextId) = (new RandomStream(plan.Key), plan.Population.Provenance.NextId);
+        (entries, oldest, birthdays) = (new(Now, plan.Horizon), new(Now, plan.Horizon), new(Now, plan.Horizon));
         triggers = new Triggers(
             Array.ConvertAll(plan.Model.Triggers, trigger => trigger.Part.Name),
             plan.Population.Provenance,

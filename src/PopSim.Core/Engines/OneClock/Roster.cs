@@ -6,18 +6,18 @@ namespace PopSim;
 /// </summary>
 internal sealed class Roster<T>(int capacity, ulong key)
 {
-    private Unchecked<Resident<T>> residents = new(GC.AllocateUninitializedArray<Resident<T>>(capacity));
-    private int[] slots = GC.AllocateUninitializedArray<int>(capacity); // The living, then the free slots.
+    private Unchecked<Resident<T>> residents = new(Scattered.Resized<Resident<T>>([], 0, capacity));
+    private Unchecked<int> slots = new(Scattered.Resized<int>([], 0, capacity)); // The living, then the free slots.
     private int used;
     private Lottery lottery = new(key);
 
     public int Count { get; private set; }
 
-    public int Capacity => slots.Length;
+    public int Capacity => slots.Items.Length;
 
     public ref Resident<T> this[int slot] => ref residents[slot];
 
-    public ReadOnlySpan<int> Slots => slots;
+    public ReadOnlySpan<int> Slots => slots.Items;
 
     public int SlotAt(int position) => slots[position];
 
@@ -42,11 +42,7 @@ internal sealed class Roster<T>(int capacity, ulong key)
     public int Draw() => slots[DrawPosition()];
 
     [MethodImpl(AggressiveInlining)]
-    public void Fetch(int slot)
-    {
-        Lottery.Fetch(ref residents[slot]);
-        Lottery.Fetch(ref Unsafe.AddByteOffset(ref residents[slot], Unsafe.SizeOf<Resident<T>>() - 1));
-    }
+    public void Fetch(int slot) => Scattered.Fetch(ref residents[slot]);
 
     [MethodImpl(AggressiveInlining)]
     public bool Holds(int slot, int id) =>
@@ -64,7 +60,7 @@ internal sealed class Roster<T>(int capacity, ulong key)
     {
         if (Count == used)
         {
-            if (used == slots.Length)
+            if (used == slots.Items.Length)
                 Grow();
             slots[used] = used++;
         }
@@ -93,8 +89,8 @@ internal sealed class Roster<T>(int capacity, ulong key)
     private void Grow()
     {
         int larger = (int)Math.Min(used + (used / 2L) + 16, Array.MaxLength);
-        residents = new(Columns.Resized(residents.Items, used, larger));
-        slots = Columns.Resized(slots, used, larger);
+        residents = new(Scattered.Resized(residents.Items, used, larger));
+        slots = new(Scattered.Resized(slots.Items, used, larger));
     }
 }
 

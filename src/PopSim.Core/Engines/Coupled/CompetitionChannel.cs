@@ -1,0 +1,49 @@
+using System.Numerics;
+
+namespace PopSim;
+
+/// <summary>A sum of a built-in kernel. It keeps the coordinates in the order of the living, to read them as vectors.</summary>
+internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRate<T> rate)
+    : PairChannel<T>(setup, rate)
+{
+    private readonly Competition<T> competition = rate.Competition;
+    private readonly GapKernel kernel = rate.Competition.Kernel;
+    private Stock thresholds = new(setup.Engine.Stream.NextBits(), rate.Competition.Kernel.DrawThresholds);
+    private double[] coordinates = []; // With room for a last, partial stride.
+
+    public override bool TracksLives => true;
+
+    [MethodImpl(AggressiveOptimization)]
+    public override bool Accepts()
+    {
+        int position = Living.DrawPosition();
+        Engine.Subject = Living.SlotAt(position);
+        if (IsFull)
+            return AcceptsByFullSum(position);
+        int partner = DrawPartner(position);
+        return kernel.IsAbove(coordinates[position] - coordinates[partner], thresholds.Next()) && Accept(partner);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    public override void Added(int slot)
+    {
+        if (Living.Count + Stride > coordinates.Length)
+            coordinates = Scattered.Resized(coordinates, coordinates.Length, Living.Capacity + Stride);
+        Changed(slot);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public override void Changed(int slot) =>
+        coordinates[Living[slot].Position] = competition.CoordinateAt(Living.View(slot, Engine.Now), Engine.Plan.Start);
+
+    [MethodImpl(AggressiveOptimization)]
+    public override void Removing(int slot) => coordinates[Living[slot].Position] = coordinates[Living.Count - 1];
+
+    [MethodImpl(AggressiveOptimization)]
+    protected override void WriteRates(int first, int skipped, Span<double> rates)
+    {
+        var own = new Vector<double>(coordinates[Living[Engine.Subject].Position]);
+        for (int i = 0; i < Stride; i += Vector<double>.Count)
+            (PerPair * kernel.At(own - new Vector<double>(coordinates, first + i))).CopyTo(rates[i..]);
+    }
+}

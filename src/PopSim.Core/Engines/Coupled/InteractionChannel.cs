@@ -1,0 +1,39 @@
+namespace PopSim;
+
+/// <summary>A sum over partners of the user's function.</summary>
+internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRate<T> rate)
+    : PairChannel<T>(setup, rate)
+{
+    private readonly Func<Individual<T>, Individual<T>, double> interaction = rate.Interaction;
+    private readonly Individual<T>[] partners = new Individual<T>[rate.Summation == Summation.Full ? Stride : 0];
+
+    [MethodImpl(AggressiveOptimization)]
+    public override bool Accepts()
+    {
+        int position = Living.DrawPosition();
+        int slot = Engine.Subject = Living.SlotAt(position);
+        if (IsFull)
+            return AcceptsByFullSum(position);
+        int partner = DrawPartner(position);
+        return Keeps(
+                interaction(Living.View(slot, Engine.Now), Living.View(Living.SlotAt(partner), Engine.Now)),
+                PerPair
+            ) && Accept(partner);
+    }
+
+    // The partners are all made before any is passed: the processor stalls on copying a struct that was just written.
+    [MethodImpl(AggressiveOptimization)]
+    protected override void WriteRates(int first, int skipped, Span<double> rates)
+    {
+        (Roster<T> living, double now, Func<Individual<T>, Individual<T>, double> rate) = (Living, Engine.Now, interaction);
+        Individual<T> subject = living.View(Engine.Subject, now);
+        Span<Individual<T>> some = partners.AsSpan(0, Math.Min(Stride, living.Count - first));
+        for (int i = 0; i < some.Length; i++)
+            some[i] = living.View(living.SlotAt(first + i), now);
+        for (int i = 0; i < some.Length; i++)
+        {
+            if (i != skipped)
+                rates[i] = rate(subject, some[i]);
+        }
+    }
+}

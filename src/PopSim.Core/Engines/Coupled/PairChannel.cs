@@ -1,0 +1,97 @@
+using System.Numerics;
+
+namespace PopSim;
+
+/// <summary>A sum over partners. Both algorithms end on a partner drawn in proportion to the pair's rate.</summary>
+internal abstract class PairChannel<T> : Channel<T>
+{
+    /// <summary>The partners that a full sum takes at a time: a whole number of vectors.</summary>
+    protected const int Stride = 32;
+
+    protected readonly bool IsFull;
+
+    /// <summary>1 if the individual is not its own partner, else 0.</summary>
+    private readonly int excluded;
+
+    protected PairChannel(ChannelSetup<T> setup, PairRate<T> rate)
+        : base(setup)
+    {
+        (IsFull, excluded) = (rate.Summation == Summation.Full, rate.ExcludesSelf ? 1 : 0);
+        (PerPair, PerIndividual) = (rate.Bound, -excluded * rate.Bound);
+    }
+
+    /// <summary>
+    /// Writes the rates at which the partners from position <paramref name="first"/> on act on the subject. The one at
+    /// index <paramref name="skipped"/> must not be evaluated, and what is written past the living is ignored.
+    /// </summary>
+    protected abstract void WriteRates(int first, int skipped, Span<double> rates);
+
+    /// <summary>The position of a uniform partner for the individual at <paramref name="position"/>.</summary>
+    [MethodImpl(AggressiveInlining)]
+    protected int DrawPartner(int position)
+    {
+        while (true)
+        {
+            int partner = Living.DrawPosition();
+            if (excluded == 0 || partner != position)
+                return partner;
+        }
+    }
+
+    // The pairs' rates, laid end to end, cover part of the range that their bounds would. The one that covers a
+    // uniform point is the partner, and if none does the candidate is rejected.
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    protected bool AcceptsByFullSum(int position)
+    {
+        Engine.Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
+        (double bound, int count) = (PerPair, Living.Count);
+        double left = Engine.Uniforms.Next() * (count - excluded) * bound;
+        Span<double> rates = stackalloc double[Stride];
+
+        // Stops once the rest cannot reach the point even at their bound.
+        for (int first = 0; first < count && left < (count - first) * bound; first += Stride)
+        {
+            int skipped = excluded == 1 ? position - first : -1;
+            WriteRates(first, skipped, rates);
+            if ((uint)skipped < Stride)
+                rates[skipped] = 0;
+            if (count - first < Stride)
+                rates[(count - first)..].Clear();
+            if (SumIfBounded(rates, bound) is var sum && sum <= left)
+            {
+                left -= sum;
+                continue;
+            }
+            for (int i = 0; i < Stride; i++)
+            {
+                if ((left -= RateFault.Checked(rates[i], bound)) < 0)
+                    return Accept(first + i);
+            }
+        }
+        return false;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    protected bool Accept(int partnerPosition)
+    {
+        if (!Step.EndsLife)
+            Engine.Partner = Living.SlotAt(partnerPosition);
+        return true;
+    }
+
+    /// <summary>The sum of a whole stride, or NaN if any rate is outside [0, bound].</summary>
+    [MethodImpl(AggressiveInlining)]
+    private static double SumIfBounded(ReadOnlySpan<double> rates, double bound)
+    {
+        (Vector<double> sum, Vector<long> fine) = (Vector<double>.Zero, Vector<long>.AllBitsSet);
+        for (int i = 0; i < Stride; i += Vector<double>.Count)
+        {
+            var some = new Vector<double>(rates[i..]);
+            fine &=
+                Vector.GreaterThanOrEqual(some, Vector<double>.Zero)
+                & Vector.LessThanOrEqual(some, new Vector<double>(bound));
+            sum += some;
+        }
+        return fine == Vector<long>.AllBitsSet ? Vector.Sum(sum) : double.NaN;
+    }
+}
