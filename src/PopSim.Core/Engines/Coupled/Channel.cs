@@ -75,8 +75,7 @@ internal abstract class Channel<T>(ChannelSetup<T> setup)
     public virtual void Renew(int slot, bool afterEvent) { }
 
     [MethodImpl(AggressiveInlining)]
-    protected bool Keeps(double rate, double bound) =>
-        Engine.Uniforms.Next() * bound < RateFault.Checked(rate, bound);
+    protected bool Keeps(double rate, double bound) => Engine.Uniforms.Next() * bound < RateFault.Checked(rate, bound);
 
     [MethodImpl(AggressiveInlining)]
     protected int DrawSubject() => Engine.Subject = Living.Draw();

@@ -25,7 +25,11 @@ internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRa
     [MethodImpl(AggressiveOptimization)]
     protected override void WriteRates(int first, int skipped, Span<double> rates)
     {
-        (Roster<T> living, double now, Func<Individual<T>, Individual<T>, double> rate) = (Living, Engine.Now, interaction);
+        (Roster<T> living, double now, Func<Individual<T>, Individual<T>, double> rate) = (
+            Living,
+            Engine.Now,
+            interaction
+        );
         Individual<T> subject = living.View(Engine.Subject, now);
         Span<Individual<T>> some = partners.AsSpan(0, Math.Min(Stride, living.Count - first));
         for (int i = 0; i < some.Length; i++)

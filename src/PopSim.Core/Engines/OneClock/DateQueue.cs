@@ -66,7 +66,10 @@ internal sealed class DateQueue<TItem>(double start, double horizon)
     public DateQueue<TItem> Where(Func<TItem, double, bool> wanted)
     {
         var kept = new DateQueue<TItem>(start, horizon);
-        foreach ((TItem item, double date) in line.Concat(heap.UnorderedItems).Concat(calendar?.SelectMany(page => page ?? []) ?? []))
+        foreach (
+            (TItem item, double date) in line.Concat(heap.UnorderedItems)
+                .Concat(calendar?.SelectMany(page => page ?? []) ?? [])
+        )
         {
             if (wanted(item, date))
                 kept.Add(item, date);
