@@ -74,7 +74,7 @@ let pack () : unit =
 /// Plotly.NET asks for a slightly newer FSharp.Core than fsi has, and works with fsi's. That warning is turned off.
 let script (path: string) : unit = dotnetWith [ ("NoWarn", "NU1605") ] [ "fsi"; "--warnaserror"; path ]
 
-let fsharpSources: string list = [ "build.fsx"; "src"; "tests"; "bench"; "samples" ]
+let fsharpSources: string list = [ "build.fsx"; "src"; "tests"; "bench"; "samples"; "api" ]
 
 let format () : unit =
     dotnet [ "tool"; "restore" ]
@@ -153,6 +153,10 @@ target "notebooks" "Runs every notebook, into artifacts/notebooks" [ "pack" ] no
 target "soak" "Runs the tests on ten times the samples with a fresh seed; POPSIM_SCALE sets another factor" [] soak
 target "bench" "Runs the benchmark: [--peer FILE] [--runs N] [workload ...], or --study NAME" [] (fun () ->
     execute [] "bench" "Bench" extra)
+target "surface" "Fails if the public surface differs from its record in api" [ "build" ] (fun () ->
+    dotnet [ "fsi"; "api/surface.fsx" ])
+target "record-surface" "Adds what is new to that record; it removes nothing" [ "build" ] (fun () ->
+    dotnet [ "fsi"; "api/surface.fsx"; "--record" ])
 target "format" "Formats all code" [] format
 target "lint" "Checks the formatting, and lints all code; the build runs the C# analysers" [ "build" ] lint
 

@@ -36,11 +36,8 @@ let rec private parse (options: Options) (arguments: string list) : Options =
 
 let private measure (workload: Workload) (form: Form) (threads: int) (seed: int) : Row =
     let work = workload.Prepare form threads seed
-    GC.Collect()
     let allocated = GC.GetTotalAllocatedBytes true
-    let began = Stopwatch.GetTimestamp()
-    let finish = work ()
-    let seconds = (Stopwatch.GetElapsedTime began).TotalSeconds
+    let seconds, finish = Timing.timed work
     let bytes = GC.GetTotalAllocatedBytes true - allocated
     { Workload = workload
       Form = form

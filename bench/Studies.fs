@@ -2,25 +2,11 @@
 module Bench.Studies
 
 open System
-open System.Diagnostics
 open System.IO
-open MathNet.Numerics.Statistics
 open PopSim
 open PopSim.FSharp
 open Bench.Models
-
-let private timed (work: unit -> 'Result) : float * 'Result =
-    GC.Collect()
-    let began = Stopwatch.GetTimestamp()
-    let result = work ()
-    (Stopwatch.GetElapsedTime began).TotalSeconds, result
-
-/// Median seconds of each job, run in turn so that a slow spell of the machine falls on all. The first round warms up.
-let private inTurn (rounds: int) (jobs: (unit -> unit) list) : float list =
-    [ for _ in 0..rounds -> jobs |> List.map (timed >> fst) ]
-    |> List.tail
-    |> List.transpose
-    |> List.map Statistics.Median
+open Bench.Timing
 
 let private ageing: Model<Person> = model { death "death" { rate (Hazard.gompertz 5e-5 0.09) } }
 let private people (count: int) : Population<Person> =
@@ -114,4 +100,10 @@ let private ranks () : unit =
         printfn $"ensemble: {Cluster.Ranks} ranks are %.2f{seconds[0] / seconds[1]} times as fast as one"
 
 let all: (string * (unit -> unit)) list =
-    [ "files", files; "counts", countProcess; "ensembles", ensembles; "ranks", ranks ]
+    [ "files", files
+      "counts", countProcess
+      "ensembles", ensembles
+      "ranks", ranks
+      "national", Scale.national
+      "coupled", Scale.coupled
+      "cold", ColdStart.study ]

@@ -30,7 +30,7 @@ Model<Health> epidemic = Model.Create(
 );
 
 Population<Health> town = Population.Create(100_000, i => (Age: 0.0, i < 100 ? Health.Infected : Health.Susceptible));
-Run<Health> run = Simulation.Create(town, epidemic, horizon: 1000).WithSeed(7).Run();
+Run<Health> run = Simulation.Create(town, horizon: 1000, epidemic).WithSeed(7).Run();
 
 Console.WriteLine(run);
 Console.WriteLine(run.Log);

@@ -64,8 +64,8 @@ module CountExpressions =
 [<RequireQualifiedAccess>]
 module Counts =
     /// Edits the counts once, if the date lies in [start, horizon].
-    let at (name: string) (time: float) (action: Rng -> CountEditor -> unit) : CountPart =
-        CountModel.At(name, time, action)
+    let at (name: string) (date: float) (action: Rng -> CountEditor -> unit) : CountPart =
+        CountModel.At(name, date, action)
 
     /// Edits the counts each time the condition turns from false to true, and at the start if it holds there.
     let whenever (name: string) (condition: CountView -> bool) (action: Rng -> CountEditor -> unit) : CountPart =
@@ -82,7 +82,7 @@ module Counts =
 
     /// A simulation from the counts' date to the horizon, which is a date and not a length.
     let until (horizon: float) (model: CountModel) (start: CountState) : CountSimulation =
-        CountSimulation.Create(start, model, horizon)
+        CountSimulation.Create(start, horizon, model)
 
     /// Fixes the result. Without a seed, each run draws one and reports it.
     let seed (seed: int) (simulation: CountSimulation) : CountSimulation = simulation.WithSeed seed
@@ -116,11 +116,11 @@ module Counts =
 module PointProcess =
     /// The dates of a Poisson process, in order. A constant hazard gives a homogeneous one.
     let poisson (rng: Rng) (from: float) (until: float) (rate: Hazard) : float[] =
-        PointProcess.Poisson(rng, rate, from, until)
+        PointProcess.Poisson(rate, rng, from, until)
 
     /// Independent Poisson processes merged in order of date, each point with the number of its component.
     let multivariate (rng: Rng) (from: float) (until: float) (rates: seq<Hazard>) : (float * int)[] =
-        PointProcess.Multivariate(rng, rates, from, until) |> Tuples.ofStructs
+        PointProcess.Multivariate(rates, rng, from, until) |> Tuples.ofStructs
 
     /// A Poisson process with a mark for each point, drawn from a kernel given its date.
     let marked
@@ -130,4 +130,4 @@ module PointProcess =
         (mark: Rng -> float -> 'Mark)
         (rate: Hazard)
         : (float * 'Mark)[] =
-        PointProcess.Marked<'Mark>(rng, rate, mark, from, until) |> Tuples.ofStructs
+        PointProcess.Marked<'Mark>(rate, rng, from, until, mark) |> Tuples.ofStructs

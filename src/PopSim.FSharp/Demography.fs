@@ -8,7 +8,7 @@ open PopSim
 module Pyramid =
     /// The pyramid at the population's date, grouped by any function of the traits.
     let ofPopulation (ageEdges: seq<float>) (groupOf: 'T -> 'Group) (population: Population<'T>) : Pyramid<'Group> =
-        Pyramid.Of<'T, 'Group>(population, ageEdges, groupOf)
+        Pyramid.FromPopulation<'T, 'Group>(population, ageEdges, groupOf)
 
     /// A pyramid for each date, all with the same groups. The dates must increase.
     let over
@@ -35,7 +35,7 @@ module Pyramid =
     /// As sampleAt, at date 0.
     let sample (rng: Rng) (count: int) (pyramid: Pyramid<'T>) : Population<'T> = sampleAt 0.0 rng count pyramid
 
-/// Deaths, exits and exact exposures on a grid of cells [from, to). Exposure stops at the population's date.
+/// Deaths, departures and exact exposures on a grid of cells [from, to). Exposure stops at the population's date.
 [<RequireQualifiedAccess>]
 module Lexis =
     /// By age and period.
@@ -68,10 +68,11 @@ module Lexis =
 [<RequireQualifiedAccess>]
 module LifeTable =
     /// The table of a hazard on one clock, with a class starting at each age.
-    let ofHazard (ages: seq<float>) (hazard: Hazard) : LifeTableRow list = List.ofSeq (LifeTable.Of(hazard, ages))
+    let ofHazard (ages: seq<float>) (hazard: Hazard) : LifeTableRow list =
+        List.ofSeq (LifeTable.FromHazard(hazard, ages))
 
     /// The table of observed central rates, with all columns pooled.
-    let ofLexis (table: LexisTable) : LifeTableRow list = List.ofSeq (LifeTable.Of table)
+    let ofLexis (table: LexisTable) : LifeTableRow list = List.ofSeq (LifeTable.FromLexis table)
 
 /// log m(x, t) = alpha(x) + beta(x) · kappa(t), fitted to Poisson deaths and forecast as a random walk with drift.
 [<RequireQualifiedAccess>]

@@ -20,7 +20,7 @@ module Ensemble =
         Ensemble.Sweep<'Parameter, 'Result>(parameters, count, replicate)
 
     /// Each replicate runs a baseline and a scenario on the same random numbers. Lifelines pairs them life by life.
-    let paired (count: int) (baseline: Replicate -> float) (scenario: Replicate -> float) : Ensemble<Pair> =
+    let paired (count: int) (baseline: Replicate -> float) (scenario: Replicate -> float) : Ensemble<PairedResult> =
         Ensemble.Paired(count, baseline, scenario)
 
     /// Fixes every replicate. Without a seed, a run takes its checkpoint's, or draws one and reports it.
@@ -67,15 +67,15 @@ module Summary =
     let mean (level: float) (sample: seq<float>) : Estimate = Summary.Mean(sample, level)
 
     /// The mean of scenario minus baseline.
-    let difference (level: float) (pairs: seq<Pair>) : Estimate = Summary.Difference(pairs, level)
+    let difference (level: float) (pairs: seq<PairedResult>) : Estimate = Summary.Difference(pairs, level)
 
     /// The share that are true, with an interval that covers at least at its level.
     let probability (level: float) (outcomes: seq<bool>) : Estimate = Summary.Probability(outcomes, level)
 
     /// The quantile at a probability, with an interval that covers at least at its level for any law.
     let quantile (level: float) (probability: float) (sample: seq<float>) : Estimate =
-        Summary.Quantile(sample, probability, level)
+        Summary.Quantile(sample, level, probability)
 
     /// At each date, the central range that holds this share of the paths. Each path has a value for each date.
-    let bands (share: float) (dates: seq<float>) (paths: seq<float[]>) : Band list =
-        List.ofSeq (Summary.Bands(dates, paths, share))
+    let bands (share: float) (dates: seq<float>) (paths: seq<float[]>) : QuantileBand list =
+        List.ofSeq (Summary.Bands(paths, share, dates))

@@ -42,8 +42,8 @@ module ModelParts =
     let maxAge<'T> (age: float) : ModelPart<'T> = Model.MaxAge<'T> age
 
     /// Acts on the population once, if the date lies in [start, horizon].
-    let at<'T> (name: string) (time: float) (action: Rng -> PopulationEditor<'T> -> unit) : ModelPart<'T> =
-        Model.At<'T>(name, time, action)
+    let at<'T> (name: string) (date: float) (action: Rng -> PopulationEditor<'T> -> unit) : ModelPart<'T> =
+        Model.At<'T>(name, date, action)
 
     /// Decides the fate of each individual who reaches the age during the run.
     let atAge<'T> (name: string) (age: float) (fate: Rng -> Individual<'T> -> Fate<'T>) : ModelPart<'T> =

@@ -39,6 +39,9 @@ module Population =
     /// Lives with their own dates, as known at the given date. An entry may lie ahead; an end may not.
     let ofLivesAt (date: float) (lives: seq<Life<'T>>) : Population<'T> = Population.FromLives(lives, date)
 
+    /// As ofLivesAt, at date 0.
+    let ofLives (lives: seq<Life<'T>>) : Population<'T> = ofLivesAt 0.0 lives
+
     /// Every life: living, ended, or due to join.
     let lives (population: Population<'T>) : seq<Life<'T>> = population.Lives()
 
@@ -81,7 +84,7 @@ module Population =
         table.Rows() |> Seq.map (fun row -> row.Id, Array.init table.Dates.Count (cell row))
 
     /// The population as it was known at an earlier date. Everything after it is hidden.
-    let at (time: float) (population: Population<'T>) : Population<'T> = population.At time
+    let at (date: float) (population: Population<'T>) : Population<'T> = population.At date
 
     /// The lives that pass the test, with their ids and histories.
     let filter (test: Life<'T> -> bool) (population: Population<'T>) : Population<'T> = population.Where test
@@ -109,6 +112,9 @@ module Population =
 
     /// Reads a table of lives from Parquet, with the same columns as readCsv.
     let readParquet<'T> (path: string) : Population<'T> = PopulationFile.Read<'T> path
+
+    /// As readParquet, with the options of readCsvWith.
+    let readParquetWith<'T> (options: ReadOptions) (path: string) : Population<'T> = readCsvWith<'T> options path
 
     /// Saves as CSV: a row for each life, and one more for each change of traits. It reads back exactly, and resumes.
     let writeCsv (path: string) (population: Population<'T>) : unit = population.WriteCsv path

@@ -9,7 +9,7 @@ open PopSim
 module Simulation =
     /// A simulation from the population's date to the horizon, which is a date and not a length.
     let until (horizon: float) (model: Model<'T>) (start: Population<'T>) : Simulation<'T> =
-        Simulation.Create(start, model, horizon)
+        Simulation.Create(start, horizon, model)
 
     /// Fixes the result. Without a seed, each run draws one and reports it in its log.
     let seed (seed: int) (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithSeed seed
@@ -48,10 +48,10 @@ module Run =
     let population (run: Run<'T>) : Population<'T> = run.Population
 
     /// The population as it was at a date up to the end of the run. Everything after it is hidden.
-    let at (time: float) (run: Run<'T>) : Population<'T> = run.At time
+    let at (date: float) (run: Run<'T>) : Population<'T> = run.At date
 
     /// For each event, its occurrences beside its integrated intensity. The run must have kept its history of traits.
     let actualAgainstExpected (run: Run<'T>) : EventExperience list = List.ofSeq (run.ActualAgainstExpected())
 
     /// How often the named event or action happened in this run.
-    let occurrences (name: string) (run: Run<'T>) : int = Checked.int (run.Occurrences name)
+    let occurrences (eventName: string) (run: Run<'T>) : int = Checked.int (run.Occurrences eventName)

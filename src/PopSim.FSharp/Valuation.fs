@@ -31,4 +31,4 @@ module Payment =
 module Valuation =
     /// Values at the given date the payments made from then up to the population's own date.
     let at (date: float) (discount: Discount) (payments: seq<Payment<'T>>) (population: Population<'T>) : Valuation =
-        Valuation.Of(population, date, discount, payments)
+        Valuation.At(population, date, discount, payments)

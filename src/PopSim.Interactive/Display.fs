@@ -43,7 +43,7 @@ let private read (name: string) (value: obj) : obj =
 let private headline (value: obj) : string = (string value).Split('\n')[0]
 let private events: string list = [ "Name"; "Accepted"; "Proposed" ]
 let private cells: string list =
-    [ "AgeFrom"; "AgeTo"; "TimeFrom"; "TimeTo"; "Deaths"; "Exits"; "Exposure"; "Rate" ]
+    [ "AgeFrom"; "AgeTo"; "TimeFrom"; "TimeTo"; "Deaths"; "Departures"; "Exposure"; "Rate" ]
 
 let private displays: (Type * (obj -> string)) list =
     let listing (rows: string) (columns: string list) (value: obj) : string =

@@ -70,8 +70,8 @@ module Plot =
         let range (share: float) (shade: string) : Trace =
             let bands = Summary.bands share times all
             let outline =
-                List.map (fun (band: Band) -> band.Lower) bands
-                @ List.rev (List.map (fun (band: Band) -> band.Upper) bands)
+                List.map (fun (band: QuantileBand) -> band.Lower) bands
+                @ List.rev (List.map (fun (band: QuantileBand) -> band.Upper) bands)
             line
                 [ "fill", "toself"
                   "fillcolor", shade

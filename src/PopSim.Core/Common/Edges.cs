@@ -45,6 +45,15 @@ internal readonly struct Edges
         get => new(this);
     }
 
+    /// <summary>The edges of classes: at least two, rising, and the last may be infinite.</summary>
+    public static Edges OfClasses(IEnumerable<double> edges, string what)
+    {
+        double[] all = [.. edges];
+        Require.AtLeast(2, all.Length, $"The number of {what}");
+        Require.Increasing(all[^1] == double.PositiveInfinity ? all[..^1] : all, $"The {what}");
+        return new Edges(all);
+    }
+
     /// <inheritdoc cref="Finder.Rank(double)"/>
     [MethodImpl(AggressiveInlining)]
     public int Rank(double value) => Find.Rank(value);

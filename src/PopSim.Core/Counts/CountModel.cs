@@ -69,10 +69,10 @@ public sealed class CountModel
     public static CountModel Create(params IEnumerable<CountPart> parts) => new([.. parts]);
 
     /// <summary>Edits the counts once, if the date lies in [start, horizon].</summary>
-    public static CountPart At(string name, double time, Action<Rng, CountEditor> action) =>
-        double.IsFinite(time)
-            ? new CountRule(name, time, null, Require.Given(action))
-            : throw ModelException.In(name, Say($"has the date {time}. Give a finite number."));
+    public static CountPart At(string name, double date, Action<Rng, CountEditor> action) =>
+        double.IsFinite(date)
+            ? new CountRule(name, date, null, Require.Given(action))
+            : throw ModelException.In(name, Say($"has the date {date}. Give a finite number."));
 
     /// <summary>Edits the counts each time the condition turns from false to true, and at the start if it holds there.</summary>
     public static CountPart Whenever(string name, Func<CountView, bool> condition, Action<Rng, CountEditor> action) =>

@@ -38,16 +38,16 @@ public sealed class CountPath
     public IReadOnlyList<EventCount> Events { get; }
 
     /// <summary>The counts at a date of the run, or of its grid, after whatever happened at that date.</summary>
-    public CountState At(double time) =>
-        time == Final.Date
+    public CountState At(double date) =>
+        date == Final.Date
             ? Final
             : new CountState(
                 Final.All,
                 CollectionsMarshal
                     .AsSpan(record.Values)
-                    .Slice(RowAt(time) * Final.All.Length, Final.All.Length)
+                    .Slice(RowAt(date) * Final.All.Length, Final.All.Length)
                     .ToArray(),
-                Final.Provenance.At(time)
+                Final.Provenance.At(date)
             );
 
     /// <summary>One species' count at each date.</summary>
@@ -63,12 +63,12 @@ public sealed class CountPath
     }
 
     /// <summary>How often the named transition or action happened.</summary>
-    public long Occurrences(string name) =>
-        plan.Method.AllowsFractions && Array.Exists(plan.Model.Transitions, transition => transition.Name == name)
+    public long Occurrences(string eventName) =>
+        plan.Method.AllowsFractions && Array.Exists(plan.Model.Transitions, transition => transition.Name == eventName)
             ? throw new InvalidOperationException(
-                $"A diffusion has no jumps, so '{name}' cannot be counted. Let it add to a species of its own."
+                $"A diffusion has no jumps, so '{eventName}' cannot be counted. Let it add to a species of its own."
             )
-            : EventCount.Named(Events, name).Accepted;
+            : EventCount.Named(Events, eventName).Accepted;
 
     /// <summary>The span and the method.</summary>
     public override string ToString() =>

@@ -54,7 +54,7 @@ public sealed class CountSimulation
     private CountSimulation(CountPlan plan) => this.plan = plan;
 
     /// <summary>A simulation from the counts' date to the horizon, which is a date and not a length.</summary>
-    public static CountSimulation Create(CountState start, CountModel model, double horizon) =>
+    public static CountSimulation Create(CountState start, double horizon, CountModel model) =>
         new(
             new CountPlan(
                 Require.Given(start),

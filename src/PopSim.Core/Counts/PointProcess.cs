@@ -4,7 +4,7 @@ namespace PopSim;
 public static class PointProcess
 {
     /// <summary>The dates of a Poisson process, in order. A constant hazard gives a homogeneous one.</summary>
-    public static double[] Poisson(Rng rng, Hazard rate, double from, double to)
+    public static double[] Poisson(Hazard rate, Rng rng, double from, double to)
     {
         rate.RequireOneClock("give a curve on one clock");
         var watchdog = new Watchdog(new RunSettings(Require.Finite(from, "The start"), to), 0, int.MaxValue);
@@ -36,23 +36,23 @@ public static class PointProcess
 
     /// <summary>Independent Poisson processes merged in order of date, each point with the number of its component.</summary>
     public static (double Time, int Component)[] Multivariate(
-        Rng rng,
         IEnumerable<Hazard> rates,
+        Rng rng,
         double from,
         double to
     ) =>
         [
             .. rates
-                .SelectMany((rate, component) => Poisson(rng, rate, from, to).Select(time => (time, component)))
+                .SelectMany((rate, component) => Poisson(rate, rng, from, to).Select(time => (time, component)))
                 .Order(),
         ];
 
     /// <summary>A Poisson process with a mark for each point, drawn from a kernel given its date.</summary>
     public static (double Time, TMark Mark)[] Marked<TMark>(
-        Rng rng,
         Hazard rate,
-        Func<Rng, double, TMark> mark,
+        Rng rng,
         double from,
-        double to
-    ) => Array.ConvertAll(Poisson(rng, rate, from, to), time => (time, mark(rng, time)));
+        double to,
+        Func<Rng, double, TMark> mark
+    ) => Array.ConvertAll(Poisson(rate, rng, from, to), time => (time, mark(rng, time)));
 }

@@ -13,13 +13,4 @@ internal static class Grouping
             : groups.All(group => group is null or IComparable) ? [.. groups.Order()]
             : groups;
     }
-
-    /// <summary>The edges of classes: at least two, rising, and the last may be infinite.</summary>
-    public static Edges Classes(IEnumerable<double> edges, string what)
-    {
-        double[] all = [.. edges];
-        Require.AtLeast(2, all.Length, $"The number of {what}");
-        Require.Increasing(all[^1] == double.PositiveInfinity ? all[..^1] : all, $"The {what}");
-        return new Edges(all);
-    }
 }

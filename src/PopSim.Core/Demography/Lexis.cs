@@ -1,7 +1,7 @@
 namespace PopSim;
 
 /// <summary>
-/// Deaths, exits and exact exposures on a grid. Cells are [from, to) in age and in time, the last ones too, and
+/// Deaths, departures and exact exposures on a grid. Cells are [from, to) in age and in time, the last ones too, and
 /// exposure stops at the population's date. The last edge of either may be infinite.
 /// </summary>
 public static class Lexis

@@ -39,8 +39,8 @@ internal sealed class LexisCounter<T, TGroup>(
 )
 {
     private readonly LexisGrid grid = new(
-        Grouping.Classes(ageEdges, "age edges"),
-        Grouping.Classes(timeEdges, byCohort ? "birth edges" : "period edges"),
+        Edges.OfClasses(ageEdges, "age edges"),
+        Edges.OfClasses(timeEdges, byCohort ? "birth edges" : "period edges"),
         byCohort,
         population.Provenance.Labels
     );

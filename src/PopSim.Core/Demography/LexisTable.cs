@@ -32,17 +32,17 @@ public sealed class LexisTable
     public Matrix<double> Deaths() => Events(label => !label.IsDeparture, withChanges: false);
 
     /// <summary>Departures of every cause.</summary>
-    public Matrix<double> Exits() => Events(label => label.IsDeparture, withChanges: false);
+    public Matrix<double> Departures() => Events(label => label.IsDeparture, withChanges: false);
 
     /// <summary>The deaths, departures and changes of traits caused by the named event.</summary>
-    public Matrix<double> Occurrences(string name)
+    public Matrix<double> Occurrences(string eventName)
     {
-        Label.RequireKnown(grid.Labels, name);
-        Matrix<double> counts = Events(label => label.Name == name, withChanges: true);
-        return hasAllChanges || Events(label => label.Name == name, withChanges: false).Exists(count => count > 0)
+        Label.RequireKnown(grid.Labels, eventName);
+        Matrix<double> counts = Events(label => label.Name == eventName, withChanges: true);
+        return hasAllChanges || Events(label => label.Name == eventName, withChanges: false).Exists(count => count > 0)
             ? counts
             : throw new InvalidOperationException(
-                $"Changes of traits were not recorded, so '{name}' cannot be counted. Run with the history on."
+                $"Changes of traits were not recorded, so '{eventName}' cannot be counted. Run with the history on."
             );
     }
 
@@ -56,7 +56,11 @@ public sealed class LexisTable
     public IReadOnlyList<LexisCell> Cells(double level = 0.95, string? eventName = null)
     {
         double tail = (1 - Require.Level(level)) / 2;
-        (Matrix<double> deaths, Matrix<double> exits, Matrix<double> exposure) = (Deaths(), Exits(), Exposure());
+        (Matrix<double> deaths, Matrix<double> departures, Matrix<double> exposure) = (
+            Deaths(),
+            Departures(),
+            Exposure()
+        );
         Matrix<double> events = eventName is null ? deaths : Occurrences(eventName);
         return
         [
@@ -71,7 +75,7 @@ public sealed class LexisTable
                 TimeFrom = grid.Times[column],
                 TimeTo = grid.Times[column + 1],
                 Deaths = (int)deaths[row, column],
-                Exits = (int)exits[row, column],
+                Departures = (int)departures[row, column],
                 Exposure = lived,
                 Occurrences = (int)count,
                 Rate = Rate(count, lived),
@@ -85,7 +89,7 @@ public sealed class LexisTable
     public override string ToString() =>
         Say(
             $"Lexis table of {grid.Rows} ages by {grid.Columns} {(IsByCohort ? "cohorts" : "periods")}: {Deaths().Enumerate().Sum():N0} deaths, "
-        ) + Say($"{Exits().Enumerate().Sum():N0} exits, exposure {Exposure().Enumerate().Sum():N1}");
+        ) + Say($"{Departures().Enumerate().Sum():N0} departures, exposure {Exposure().Enumerate().Sum():N1}");
 
     internal static Matrix<double> Sum(LexisGrid grid, IEnumerable<double[]?> terms) =>
         Matrix<double>.Build.Dense(grid.Rows, grid.Columns, LexisCounts.Sum(grid.Cells, terms));
@@ -124,7 +128,7 @@ public sealed class LexisCell
     public int Deaths { get; internal init; }
 
     /// <summary>Departures of every cause.</summary>
-    public int Exits { get; internal init; }
+    public int Departures { get; internal init; }
 
     /// <summary>The time lived in the cell.</summary>
     public double Exposure { get; internal init; }

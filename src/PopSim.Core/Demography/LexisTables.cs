@@ -35,10 +35,10 @@ public sealed class LexisTables<TGroup>
     public Matrix<double> Transitions(TGroup from, TGroup to) => LexisTable.Sum(grid, moves[(from, to)]);
 
     /// <summary>Every group's <see cref="LexisTable.Cells"/>, as one tidy list.</summary>
-    public IReadOnlyList<Keyed<TGroup, LexisCell>> Cells(double level = 0.95, string? eventName = null) =>
+    public IReadOnlyList<GroupedRow<TGroup, LexisCell>> Cells(double level = 0.95, string? eventName = null) =>
         [
             .. Groups.SelectMany(group =>
-                this[group].Cells(level, eventName).Select(cell => new Keyed<TGroup, LexisCell>(group, cell))
+                this[group].Cells(level, eventName).Select(cell => new GroupedRow<TGroup, LexisCell>(group, cell))
             ),
         ];
 
@@ -49,9 +49,9 @@ public sealed class LexisTables<TGroup>
 /// <summary>A row of a table, with the group that it belongs to.</summary>
 /// <typeparam name="TGroup">The group.</typeparam>
 /// <typeparam name="TRow">The row.</typeparam>
-public sealed class Keyed<TGroup, TRow>
+public sealed class GroupedRow<TGroup, TRow>
 {
-    internal Keyed(TGroup group, TRow row) => (Group, Row) = (group, row);
+    internal GroupedRow(TGroup group, TRow row) => (Group, Row) = (group, row);
 
     /// <summary>The group.</summary>
     public TGroup Group { get; }

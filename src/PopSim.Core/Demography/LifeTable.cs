@@ -54,7 +54,7 @@ public static class LifeTable
         ).Time;
 
     /// <summary>The table of a hazard on one clock, with a class starting at each age. The last class is open.</summary>
-    public static IReadOnlyList<LifeTableRow> Of(Hazard hazard, IEnumerable<double> ages)
+    public static IReadOnlyList<LifeTableRow> FromHazard(Hazard hazard, IEnumerable<double> ages)
     {
         double[] edges = [.. Require.Increasing(ages, "The ages of a life table"), double.PositiveInfinity];
         (double Time, double Surviving)[] classes =
@@ -89,7 +89,7 @@ public static class LifeTable
     }
 
     /// <summary>The table of observed central rates, with all columns pooled. The last rate goes on for ever.</summary>
-    public static IReadOnlyList<LifeTableRow> Of(LexisTable table)
+    public static IReadOnlyList<LifeTableRow> FromLexis(LexisTable table)
     {
         (Vector<double> deaths, Vector<double> exposure) = (table.Deaths().RowSums(), table.Exposure().RowSums());
         double[] ages = [.. table.AgeEdges.SkipLast(1)];
@@ -105,7 +105,7 @@ public static class LifeTable
                     $"Nobody died in the last class, from age {ages[^1]}, so nobody ever would. Start it at a lower age."
                 )
             );
-        return Of(Hazard.Step(ages.Select((age, i) => (age, deaths[i] / exposure[i]))), ages);
+        return FromHazard(Hazard.Step(ages.Select((age, i) => (age, deaths[i] / exposure[i]))), ages);
     }
 
     private static Origins OnOneClock(Hazard hazard)

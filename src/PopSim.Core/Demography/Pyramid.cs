@@ -93,7 +93,7 @@ public sealed class Pyramid<T>(IEnumerable<PyramidClass<T>> classes)
 public static class Pyramid
 {
     /// <summary>The pyramid at the population's date. The last edge may be infinite; ages outside the edges are in no class.</summary>
-    public static Pyramid<TGroup> Of<T, TGroup>(
+    public static Pyramid<TGroup> FromPopulation<T, TGroup>(
         Population<T> population,
         IEnumerable<double> ageEdges,
         Func<T, TGroup> groupOf
@@ -107,7 +107,7 @@ public static class Pyramid
         Func<T, TGroup> groupOf
     )
     {
-        (Edges grid, Edges ages) = (population.Grid(dates, needsTraits: true), Grouping.Classes(ageEdges, "age edges"));
+        (Edges grid, Edges ages) = (population.Grid(dates, needsTraits: true), Edges.OfClasses(ageEdges, "age edges"));
         int width = ages.Count + 1; // By rank, so that those outside the edges have a place too.
         Dictionary<GroupKey<TGroup>, int[]>[] parts = population.InParts(
             () => new Dictionary<GroupKey<TGroup>, int[]>(),
@@ -146,12 +146,5 @@ public static class Pyramid
                     )
                 )),
         ];
-    }
-
-    /// <summary>Everyone present at the population's date who is aged [from, to).</summary>
-    public static IEnumerable<Individual<T>> LivingAged<T>(this Population<T> population, double from, double to)
-    {
-        Edges ages = Grouping.Classes([from, to], "age edges");
-        return population.Living().Where(individual => ages.Rank(individual.Birth, individual.Time) == 1);
     }
 }

@@ -38,7 +38,7 @@ public sealed class Valuation
     public IReadOnlyList<CashFlow> Years { get; }
 
     /// <summary>Values the payments at <paramref name="date"/>. Nothing after the population's own date is counted.</summary>
-    public static Valuation Of<T>(
+    public static Valuation At<T>(
         Population<T> population,
         double date,
         Discount discount,

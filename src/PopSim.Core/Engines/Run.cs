@@ -34,10 +34,10 @@ public sealed class Run<T>
     internal Model<T> Model { get; }
 
     /// <summary>The population as it was at a date up to <see cref="End"/>. Everything after it is hidden.</summary>
-    public Population<T> At(double time) => Population.At(time, Start, startingLives);
+    public Population<T> At(double date) => Population.At(date, Start, startingLives);
 
     /// <summary>How often the named event or action happened in this run.</summary>
-    public long Occurrences(string name) => Log[name].Accepted;
+    public long Occurrences(string eventName) => Log[eventName].Accepted;
 
     /// <summary>The span and the outcome.</summary>
     public override string ToString() =>

@@ -43,8 +43,8 @@ public sealed class EventCount
 /// <summary>How a run was made, and what it cost.</summary>
 public sealed class RunLog
 {
-    internal RunLog(int seed, Engine engine, int threads, TimeSpan duration, IReadOnlyList<EventCount> events) =>
-        (Seed, Engine, Threads, Duration, Events) = (seed, engine, threads, duration, events);
+    internal RunLog(int seed, Engine engine, int threads, TimeSpan elapsed, IReadOnlyList<EventCount> events) =>
+        (Seed, Engine, Threads, Elapsed, Events) = (seed, engine, threads, elapsed, events);
 
     /// <summary>The seed that repeats this run.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)] // fsi would print each property again under the summary.
@@ -60,18 +60,18 @@ public sealed class RunLog
 
     /// <summary>The time taken, by the wall clock.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
-    public TimeSpan Duration { get; }
+    public TimeSpan Elapsed { get; }
 
     /// <summary>Counts for each event and action, in the model's order.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<EventCount> Events { get; }
 
     /// <summary>The counts of the named event or action.</summary>
-    public EventCount this[string name] => EventCount.Named(Events, name);
+    public EventCount this[string eventName] => EventCount.Named(Events, eventName);
 
     /// <summary>Engine, seed and duration, then a line for each of the first events.</summary>
     public override string ToString() =>
         Say(
-            $"{Engine} engine, {Threads} thread{(Threads == 1 ? "" : "s")}, seed {Seed}, {Duration.TotalSeconds:0.000} s"
+            $"{Engine} engine, {Threads} thread{(Threads == 1 ? "" : "s")}, seed {Seed}, {Elapsed.TotalSeconds:0.000} s"
         ) + Lines(Events);
 }

@@ -22,7 +22,7 @@ public enum Engine
 public static class Simulation
 {
     /// <summary>A simulation from the population's date to the horizon, which is a date and not a length.</summary>
-    public static Simulation<T> Create<T>(Population<T> start, Model<T> model, double horizon) =>
+    public static Simulation<T> Create<T>(Population<T> start, double horizon, Model<T> model) =>
         new(Require.Given(start), Require.Given(model), new RunSettings(start.Date, horizon));
 }
 

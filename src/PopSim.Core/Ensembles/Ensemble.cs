@@ -21,17 +21,17 @@ public static class Ensemble
     }
 
     /// <summary>Each replicate runs two scenarios on the same random numbers. The Lifelines engine pairs them life by life.</summary>
-    public static Ensemble<Pair> Paired(
+    public static Ensemble<PairedResult> Paired(
         int count,
         Func<Replicate, double> baseline,
         Func<Replicate, double> scenario
-    ) => Create(count, shared => new Pair(shared.Afresh(baseline), shared.Afresh(scenario)));
+    ) => Create(count, shared => new PairedResult(shared.Afresh(baseline), shared.Afresh(scenario)));
 }
 
 /// <summary>One replicate's results under two scenarios.</summary>
 /// <param name="Baseline">The result of the baseline.</param>
 /// <param name="Scenario">The result of the other scenario.</param>
-public sealed record Pair(double Baseline, double Scenario);
+public sealed record PairedResult(double Baseline, double Scenario);
 
 /// <summary>Replicates and settings, ready to run. Immutable: each method returns a new ensemble.</summary>
 /// <typeparam name="TResult">What each replicate gives.</typeparam>

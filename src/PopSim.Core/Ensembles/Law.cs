@@ -9,7 +9,7 @@ namespace PopSim;
 public static class Law
 {
     /// <summary>Whether the sample has this mean, by Student's t. The rate is approximate for small, skewed samples.</summary>
-    public static Verdict HasMean(IEnumerable<double> sample, double mean, double falseAlarmRate)
+    public static Verdict HasMean(IEnumerable<double> sample, double falseAlarmRate, double mean)
     {
         double[] draws = Draws(sample, least: 2);
         (double seen, double deviation) = draws.MeanStandardDeviation();
@@ -33,7 +33,7 @@ public static class Law
     }
 
     /// <summary>Whether so many successes in so many trials fit this probability, by the exact binomial law.</summary>
-    public static Verdict HasProbability(long successes, long trials, double probability, double falseAlarmRate)
+    public static Verdict HasProbability(long successes, long trials, double falseAlarmRate, double probability)
     {
         if (trials < 1 || successes < 0 || successes > trials)
             throw new ArgumentException(
@@ -60,7 +60,7 @@ public static class Law
     /// Whether the sample follows this distribution function, continuous or not, by the Kolmogorov–Smirnov distance.
     /// The Dvoretzky–Kiefer–Wolfowitz inequality bounds the false-alarm rate at any sample size.
     /// </summary>
-    public static Verdict Follows(IEnumerable<double> sample, Func<double, double> distribution, double falseAlarmRate)
+    public static Verdict Follows(IEnumerable<double> sample, double falseAlarmRate, Func<double, double> distribution)
     {
         double[] draws = Draws(sample, least: 1);
         Array.Sort(draws);

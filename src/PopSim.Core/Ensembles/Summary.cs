@@ -32,13 +32,13 @@ public sealed class Estimate
 }
 
 /// <summary>The spread of the replicates at one date.</summary>
-public sealed class Band
+public sealed class QuantileBand
 {
-    internal Band(double time, double mean, double lower, double median, double upper) =>
-        (Time, Mean, Lower, Median, Upper) = (time, mean, lower, median, upper);
+    internal QuantileBand(double date, double mean, double lower, double median, double upper) =>
+        (Date, Mean, Lower, Median, Upper) = (date, mean, lower, median, upper);
 
     /// <summary>The date.</summary>
-    public double Time { get; }
+    public double Date { get; }
 
     /// <summary>The mean of the replicates.</summary>
     public double Mean { get; }
@@ -53,7 +53,7 @@ public sealed class Band
     public double Upper { get; }
 
     /// <summary>Date, median and quantiles.</summary>
-    public override string ToString() => Say($"{Time}: {Median:G6} ({Lower:G6} to {Upper:G6})");
+    public override string ToString() => Say($"{Date}: {Median:G6} ({Lower:G6} to {Upper:G6})");
 }
 
 /// <summary>Estimates from independent replicates. Each level is a probability, such as 0.95.</summary>
@@ -70,7 +70,7 @@ public static class Summary
     }
 
     /// <summary>The mean of scenario minus baseline.</summary>
-    public static Estimate Difference(IEnumerable<Pair> pairs, double level) =>
+    public static Estimate Difference(IEnumerable<PairedResult> pairs, double level) =>
         Mean(pairs.Select(pair => pair.Scenario - pair.Baseline), level);
 
     /// <summary>The share that are true, with Clopper and Pearson's interval, which covers at least at its level.</summary>
@@ -101,7 +101,7 @@ public static class Summary
     /// A quantile, with an interval between two of the draws that covers at least at its level for any law. An end is
     /// infinite where the sample is too small to give one.
     /// </summary>
-    public static Estimate Quantile(IEnumerable<double> sample, double probability, double level)
+    public static Estimate Quantile(IEnumerable<double> sample, double level, double probability)
     {
         double[] draws = Law.Draws(sample, least: 1);
         Array.Sort(draws);
@@ -123,22 +123,26 @@ public static class Summary
     }
 
     /// <summary>At each date, the central range that holds this share of the paths. Each path has a value for each date.</summary>
-    public static IReadOnlyList<Band> Bands(IEnumerable<double> dates, IEnumerable<double[]> paths, double share)
+    public static IReadOnlyList<QuantileBand> Bands(
+        IEnumerable<double[]> paths,
+        double share,
+        IEnumerable<double> dates
+    )
     {
-        (double[] times, double[][] all, double tail) = ([.. dates], [.. paths], (1 - Require.Level(share)) / 2);
-        if (Array.FindIndex(all, path => path.Length != times.Length) is >= 0 and int odd)
+        (double[] grid, double[][] all, double tail) = ([.. dates], [.. paths], (1 - Require.Level(share)) / 2);
+        if (Array.FindIndex(all, path => path.Length != grid.Length) is >= 0 and int odd)
             throw new ArgumentException(
-                Say($"Path {odd} has {all[odd].Length} values for {times.Length} dates. Give one for each date.")
+                Say($"Path {odd} has {all[odd].Length} values for {grid.Length} dates. Give one for each date.")
             );
         return
         [
-            .. times.Select(
-                (time, column) =>
+            .. grid.Select(
+                (date, column) =>
                 {
                     double[] draws = Law.Draws(all.Select(path => path[column]), least: 1);
                     Array.Sort(draws);
-                    return new Band(
-                        time,
+                    return new QuantileBand(
+                        date,
                         draws.Mean(),
                         SortedArrayStatistics.Quantile(draws, tail),
                         SortedArrayStatistics.Median(draws),

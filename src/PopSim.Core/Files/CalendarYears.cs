@@ -43,7 +43,7 @@ public static class CalendarYears
     );
 
     /// <summary>1 January 2020 is 2020.0, and 2 July 2020 is 2020.5.</summary>
-    public static double Of(DateTime date) =>
+    public static double FromDate(DateTime date) =>
         date.Year + ((date.DayOfYear - 1 + date.TimeOfDay.TotalDays) / (DateTime.IsLeapYear(date.Year) ? 366 : 365));
 
     internal static double? Parse(ReadOnlySpan<char> text, DateOrder order) =>
@@ -54,6 +54,6 @@ public static class CalendarYears
             DateTimeStyles.AdjustToUniversal,
             out DateTime date
         )
-            ? Of(date)
+            ? FromDate(date)
             : null;
 }

@@ -13,8 +13,8 @@ public static class Model
     public static ModelPart<T> MaxAge<T>(double age) => new MaxAgePart<T>(age);
 
     /// <summary>Acts on the population once, if the date lies in [start, horizon]. One name may serve at several dates.</summary>
-    public static ModelPart<T> At<T>(string name, double time, Action<Rng, PopulationEditor<T>> action) =>
-        new DatedAction<T>(name, time, Require.Given(action));
+    public static ModelPart<T> At<T>(string name, double date, Action<Rng, PopulationEditor<T>> action) =>
+        new DatedAction<T>(name, date, Require.Given(action));
 
     /// <summary>Decides the fate of each individual who reaches the age during the run.</summary>
     public static ModelPart<T> AtAge<T>(string name, double age, Func<Rng, Individual<T>, Fate<T>> fate) =>

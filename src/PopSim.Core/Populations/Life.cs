@@ -37,7 +37,7 @@ public readonly struct Life<T>(double birth, T traits)
     public bool Died => HasEnded && !Departed;
 
     /// <summary>Whether this life has been born, has entered and has not ended at the given date.</summary>
-    public bool IsPresentAt(double time) => Entry <= time && End > time;
+    public bool IsPresentAt(double date) => Entry <= date && End > date;
 
     /// <summary>Id, dates and traits.</summary>
     public override string ToString() =>

@@ -4,7 +4,7 @@ namespace PopSim;
 public sealed partial class Population<T>
 {
     /// <summary>The population as it was known at an earlier date. Everything after it is hidden.</summary>
-    public Population<T> At(double time) => At(time, Date, int.MaxValue);
+    public Population<T> At(double date) => At(date, Date, int.MaxValue);
 
     /// <summary>The lives that pass the test, with their ids and histories.</summary>
     public Population<T> Where(Func<Life<T>, bool> test)

@@ -65,6 +65,13 @@ public sealed partial class Population<T>
         }
     }
 
+    /// <summary>Everyone present at the population's date who is aged [from, to).</summary>
+    public IEnumerable<Individual<T>> LivingAged(double from, double to)
+    {
+        Edges ages = Edges.OfClasses([from, to], "age edges");
+        return Living().Where(individual => ages.Rank(individual.Birth, individual.Time) == 1);
+    }
+
     /// <summary>The life with the given id.</summary>
     public Life<T> Life(int id)
     {

@@ -249,7 +249,7 @@ let tests =
               let cells = (expected |> Lexis.byPeriodAndGroup [ 0.0; 99.0 ] [ 0.0; 1.0 ] _.Status).Cells()
               Expect.stringStarts
                   (written cells)
-                  "group,age_from,age_to,time_from,time_to,deaths,exits,exposure,occurrences,rate,lower,upper\nActive,0,99,0,1,0,0,1,0,0,0,3.68"
+                  "group,age_from,age_to,time_from,time_to,deaths,departures,exposure,occurrences,rate,lower,upper\nActive,0,99,0,1,0,0,1,0,0,0,3.68"
                   "A grouped table"
               equal "from,to,amount,present_value\n" (written ([]: CashFlow list))
           } ]

@@ -21,7 +21,7 @@ let tests =
     testList
         "Tables"
         [ for width in [ 1.0; 5.0 ] do
-              test $"deaths, exits and exposures match the reference in cells of {width}" {
+              test $"deaths, departures and exposures match the reference in cells of {width}" {
                   let table = reference () |> Lexis.byPeriod [ 0.0 .. width .. 100.0 ] [ 0.0 .. width .. 20.0 ]
                   let expected = numbersIn (dataFile $"lexis/deaths-exposures-{width}x{width}.csv")
                   equal expected.Length (table.Cells()).Count
@@ -34,10 +34,10 @@ let tests =
                              cell.TimeFrom
                              cell.TimeTo
                              float cell.Deaths
-                             float cell.Exits |]
+                             float cell.Departures |]
                       near row[6] cell.Exposure
 
-                  equal (591.0, 365.0) (total (table.Deaths()), total (table.Exits()))
+                  equal (591.0, 365.0) (total (table.Deaths()), total (table.Departures()))
               }
 
           test "pyramids match the reference" {
@@ -93,7 +93,7 @@ let tests =
                                   (tables[group].Exposure().[row, column])
                               equal (count "death" + count "maxAge") (tables[group].Deaths().[row, column])
                               equal (count "maxAge") (tables[group].Occurrences("maxAge").[row, column])
-                              equal (count "leave") (tables[group].Exits().[row, column])
+                              equal (count "leave") (tables[group].Departures().[row, column])
                               equal (count "step") (tables.Transitions(group, 1 - group).[row, column])
 
                   near

@@ -1,0 +1,78 @@
+/// How time and memory grow with the population and the model.
+module Bench.Scale
+
+open System
+open System.Diagnostics
+open System.IO
+open PopSim
+open PopSim.FSharp
+open Bench.Models
+open Bench.Timing
+
+let private run (horizon: float) (model: Model<'T>) (start: Population<'T>) : Run<'T> =
+    start
+    |> Simulation.until horizon model
+    |> Simulation.threads 1
+    |> Simulation.seed 1
+    |> Simulation.run
+
+/// One life for each person in the pyramid, at a uniform age within their year.
+let private everyone () : Population<Person> =
+    let rng = Rng 1
+
+    Population.ofAges (
+        seq {
+            for row in Pyramid.read<Person>(Path.Combine(EnglandWales.folder, "pyramid-2014.csv")).Classes do
+                for _ in 1 .. int row.Count -> rng.Uniform(row.AgeFrom, row.AgeTo), row.Group
+        }
+    )
+
+let national () : unit =
+    let model, sample = human Structured, Workloads.million 1
+    let sampleLives = float (run 50.0 model sample).Population.Count
+    let perLifeOfSample () : float = (inTurn 9 [ fun () -> run 50.0 model sample |> ignore ]).Head / sampleLives
+    let before, empty = perLifeOfSample (), GC.GetTotalMemory true
+
+    // In a function of its own, so that the start is garbage by the time the result is weighed.
+    let project () : int * (float * Run<Person>) =
+        let start = everyone ()
+        start.Count, timed (fun () -> run 50.0 model start)
+
+    let founders, (seconds, result) = project ()
+    let lives = float result.Population.Count
+    let atRest = float (GC.GetTotalMemory true - empty) / lives
+    let peak = float (Process.GetCurrentProcess().PeakWorkingSet64) / 2.0 ** 30.0
+    let small, large = (before + perLifeOfSample ()) / 2.0, seconds / lives
+    printfn $"{founders:N0} people: {result}"
+    printfn $"%.1f{seconds} s; %.0f{1e9 * large} ns a life, which is %.2f{large / small} times that of a million people"
+    printfn $"Peak memory %.2f{peak} GiB; %.1f{atRest} bytes a life at rest, with 1 byte of traits"
+
+/// Everyone moves round a ring of states, each with an event of its own. One event in two reads a tally.
+let private ring (events: int) : Model<int> =
+    let even = Tally.count (fun state -> state % 2 = 0)
+
+    model {
+        for state in 0 .. events - 1 do
+            swap $"leave {state}" {
+                rateBy (fun own -> Hazard.constant (if own = state then 1.0 else 0.0))
+                scaledBy (fun now -> if state % 2 = 0 then 1.0 else 2.0 * now[even] / now.Alive)
+                becomes (fun _ _ -> (state + 1) % events)
+            }
+    }
+
+/// The time of one more event: a run of about four million, less one that stops almost at once.
+let private perEvent (individuals: int) (events: int) : string =
+    let model, start = ring events, Population.init individuals (fun i -> 0.0, i % events)
+    let horizon = 4e6 / float individuals / float (1 + events / 20)
+    let count = float ((run horizon model start).Log.Events |> Seq.sumBy _.Accepted)
+    let seconds = inTurn 3 [ for until in [ horizon; 1e-12 ] -> fun () -> run until model start |> ignore ]
+
+    $"%8d{individuals} individuals, %3d{events} events: %6.0f{1e9 * (seconds[0] - seconds[1]) / count} ns an event, "
+    + $"and %.0f{1e9 * seconds[1] / float individuals} ns an individual to start"
+
+let coupled () : unit =
+    for individuals in [ 10_000; 100_000; 1_000_000; 10_000_000 ] do
+        printfn $"{perEvent individuals 2}"
+
+    for events in [ 6; 20; 60; 200 ] do
+        printfn $"{perEvent 10_000 events}"
