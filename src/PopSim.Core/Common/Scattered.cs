@@ -30,7 +30,7 @@ internal static unsafe class Scattered
     /// A longer copy of the first items; the rest are zero. Linux is asked to keep a large one in huge pages, without
     /// which nearly every access walks the page tables.
     /// </summary>
-    public static TItem[] Resized<TItem>(TItem[] items, int count, int capacity)
+    public static TItem[] GrownZeroed<TItem>(TItem[] items, int count, int capacity)
     {
         var larger = new TItem[capacity];
         long bytes = (long)capacity * Unsafe.SizeOf<TItem>();

@@ -42,17 +42,9 @@ public sealed class CountModel
         Triggers = Array.FindAll(rules, rule => rule is { Condition: not null, Action: not null });
         Stops = Array.FindAll(rules, rule => rule.Action is null);
 
-        // A dated action's name may come back at other dates.
-        foreach (
-            IGrouping<string, CountPart> same in parts.Where(part => !Stops.Contains(part)).GroupBy(part => part.Name)
-        )
-        {
-            if (
-                same.Count() > 1
-                && same.Select(part => (part as CountRule)?.Time).OfType<double>().Distinct().Count() < same.Count()
-            )
-                throw ModelException.Twice(same.Key);
-        }
+        ModelException.RequireDistinct(
+            parts.Where(part => !Stops.Contains(part)).Select(part => (part.Name, (part as CountRule)?.Time))
+        );
         if (Array.Find(Transitions, transition => transition.Of is { ByState: null, ByTime: null }) is { } idle)
             throw ModelException.In(idle.Name, "has no rate. Give it rate or rateAt.");
     }

@@ -1,59 +1,5 @@
 namespace PopSim;
 
-/// <summary>A way to move the counts forward between dated actions.</summary>
-internal abstract class Stepper(CountRunner runner)
-{
-    protected readonly CountRunner Runner = runner;
-    protected readonly Jump[] Jumps = runner.Jumps;
-
-    /// <summary>Moves to <paramref name="due"/>, or to where a trigger or a stopping rule needs a look.</summary>
-    public abstract void Advance(double due);
-
-    /// <summary>The jump whose stretch of the cumulative weights holds a uniform point.</summary>
-    [MethodImpl(AggressiveInlining)]
-    protected Jump Choose(double total)
-    {
-        double target = Runner.Stream.NextDouble() * total;
-        int chosen = 0;
-        while (target >= Jumps[chosen].Cumulative)
-            chosen++;
-        return Jumps[chosen];
-    }
-}
-
-/// <summary>One transition during a run.</summary>
-internal sealed class Jump(Transition transition, int index)
-{
-    public readonly int Index = index;
-    public readonly Transition Transition = transition;
-    public readonly (int Species, double Amount)[] Changes = Array.ConvertAll(transition.Of.Changes, change =>
-        (change.Species.Index, (double)change.Amount)
-    );
-    public readonly Func<CountView, double>? ByState = transition.Of.ByState;
-    public readonly Func<CountView, double, double>? ByTime = transition.Of.ByTime;
-    public readonly Hazard Season = transition.Of.Season ?? Hazard.Constant(1);
-
-    /// <summary>The value of <see cref="ByState"/> for the current counts.</summary>
-    public double Factor = double.PositiveInfinity;
-    public double SeasonBound = 1;
-    public double Cumulative;
-    public long Accepted;
-    public long Rejected;
-
-    public bool DependsOnTime => ByTime is not null || !Season.IsConstant;
-
-    [MethodImpl(AggressiveInlining)]
-    public double Refresh(CountView view) =>
-        ByState is { } factor ? Factor = RateFault.CheckedFinite(factor(view)) : Factor;
-
-    /// <summary>The rate at a date, once <see cref="Refresh"/> has seen the current counts.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public double RateAt(CountView view, double time) =>
-        Factor == 0 ? 0
-        : ByTime is { } rate ? RateFault.Checked(RateFault.CheckedFinite(rate(view, time)), Factor)
-        : Factor * Season.At(default(Origins), time);
-}
-
 /// <summary>What every method shares: the counts, their record, actions, limits and errors.</summary>
 internal sealed class CountRunner
 {
@@ -180,7 +126,7 @@ internal sealed class CountRunner
             Meter.Stall();
         Now = time;
         if (Meter.Candidate())
-            watchdog.Report(0.99 * (Now - Settings.Start) / (Settings.Horizon - Settings.Start));
+            watchdog.ReportDate(Now);
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -197,10 +143,10 @@ internal sealed class CountRunner
         }
     }
 
-    public RateFault OutOfRange(Jump jump, int species, double count)
+    public ModelFault OutOfRange(Jump jump, int species, double count)
     {
         Blamed = jump.Index;
-        return new RateFault(
+        return new ModelFault(
             Say($"The jump would make '{Array.Find(plan.Start.All, known => known.Index == species)}' {count}. ")
                 + (
                     count < 0
@@ -216,7 +162,7 @@ internal sealed class CountRunner
         while (NextActionDate <= Now)
         {
             CountRule action = plan.Model.DatedActions[datedAction++];
-            if (Now != Settings.Start || !plan.Start.Provenance.HasFired(action.Name, Now))
+            if (!plan.Start.Provenance.HasFiredAt(action.Name, Now))
                 Act(action);
         }
         while (triggers.FireOne(Now, ref atOnce))
@@ -244,12 +190,7 @@ internal sealed class CountRunner
                     .. plan.Start.Provenance.Actions,
                     .. firings
                         .Keys.Where(fired => fired.Time is not null)
-                        .Select(fired => new ActionInForce(
-                            fired.Name,
-                            fired.Time!.Value,
-                            fired.Time.Value,
-                            fired.Time.Value
-                        )),
+                        .Select(fired => ActionInForce.Dated(fired.Name, fired.Time!.Value)),
                     .. triggers.Spent(Now),
                 ],
             }

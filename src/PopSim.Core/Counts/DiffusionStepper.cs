@@ -23,7 +23,7 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
             Runner.Blamed = jump.Index;
             double rate = jump.ByTime?.Invoke(Runner.View, Runner.Now)
                 ?? (jump.ByState!(Runner.View) * jump.Season.At(default(Origins), Runner.Now));
-            double mean = RateFault.CheckedFinite(Math.Max(rate, 0)) * length;
+            double mean = ModelFault.CheckedFinite(Math.Max(rate, 0)) * length;
             amounts[jump.Index] = mean + (Math.Sqrt(mean) * Runner.Stream.NextNormal());
         }
 

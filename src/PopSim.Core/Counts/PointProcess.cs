@@ -6,7 +6,10 @@ public static class PointProcess
     /// <summary>The dates of a Poisson process, in order. A constant hazard gives a homogeneous one.</summary>
     public static double[] Poisson(Hazard rate, Rng rng, double from, double to)
     {
-        rate.RequireOneClock("give a curve on one clock");
+        if (!rate.CanBeReadOverTime)
+            throw new ArgumentException(
+                $"The hazard {rate} reads {rate.Clocks}, but a point process has only a date. Use a curve on one clock."
+            );
         var watchdog = new Watchdog(new RunSettings(Require.Finite(from, "The start"), to), 0, int.MaxValue);
         (var meter, var stream, var dates, double now) = (
             new Meter(watchdog),

@@ -64,7 +64,7 @@ internal sealed class ThinningStepper : Stepper
     {
         Runner.Blamed = jump.Index;
         double bound = jump.Factor * jump.SeasonBound;
-        if (Runner.Stream.NextDouble() * bound < RateFault.Checked(jump.RateAt(Runner.View, Runner.Now), bound))
+        if (Runner.Stream.NextDouble() * bound < ModelFault.CheckedRate(jump.RateAt(Runner.View, Runner.Now), bound))
             return true;
         jump.Rejected++;
         return false;

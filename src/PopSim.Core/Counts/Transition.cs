@@ -28,7 +28,7 @@ public sealed class Transition : CountPart
                 Name,
                 "has times without a rate just before it. Move it after a rate, or multiply inside the rateAt."
             )
-        : hazard.Clocks is not (Clocks.None or Clocks.Age or Clocks.Time)
+        : !hazard.CanBeReadOverTime
             ? throw ModelException.In(
                 Name,
                 $"has a hazard that reads {hazard.Clocks}, but counts have only a date. Use a curve on one clock."

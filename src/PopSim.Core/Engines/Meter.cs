@@ -45,8 +45,8 @@ internal struct Meter(Watchdog watchdog)
     }
 
     /// <summary>
-    /// Counts a wait that rounded to zero. Chance gives a few. One in a thousand means that waits are no longer
-    /// long beside the spacing of dates, and well before they bias the law.
+    /// Counts a wait that rounded to zero. Chance gives a few. At one in a thousand, waits are nearing the spacing of
+    /// doubles, so the run stops before they bias the law.
     /// </summary>
     public void Stall()
     {

@@ -1,20 +1,8 @@
 namespace PopSim;
 
-/// <summary>What an engine hands back.</summary>
-internal sealed record Outcome<T>(
-    LifeBlock<T>[] Blocks,
-    int NextId,
-    double End,
-    bool Stopped,
-    Stage<T>[] Stages,
-    IEnumerable<ActionInForce>? Triggers = null
-);
-
-/// <summary>Everything that is settled before a run, for any engine, and the making of its result afterwards.</summary>
+/// <summary>Everything that is settled before a run, for any engine.</summary>
 internal sealed class RunPlan<T>
 {
-    private readonly Labels labels;
-
     public RunPlan(Population<T> start, Model<T> model, RunSettings settings)
     {
         Population = settings.KeepsHistory ? start : start.WithoutHistory();
@@ -23,7 +11,7 @@ internal sealed class RunPlan<T>
         Threads = settings.Threads ?? Environment.ProcessorCount;
         Key = Keys.OfRun(Seed, Start);
         Watchdog = new Watchdog(settings, start.Count, int.MaxValue - 1 - start.Provenance.NextId);
-        labels = new Labels(start.Provenance.Labels);
+        var labels = new Labels(start.Provenance.Labels);
         (Codes, DepartureCodes) = (new ushort[model.All.Length], new ushort[model.All.Length]);
         for (int part = 0; part < Codes.Length; part++)
         {
@@ -33,6 +21,7 @@ internal sealed class RunPlan<T>
             Codes[part] = labels.CodeOf(new Label(named.Name));
             DepartureCodes[part] = labels.CodeOf(new Label(named.Name, IsDeparture: true));
         }
+        Labels = labels.ToArray();
     }
 
     public Population<T> Population { get; }
@@ -57,6 +46,8 @@ internal sealed class RunPlan<T>
     public ushort[] Codes { get; }
 
     public ushort[] DepartureCodes { get; }
+
+    public Label[] Labels { get; }
 
     /// <summary>The date on which a life that joins the run at <paramref name="from"/> reaches the maximum age.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -83,48 +74,6 @@ internal sealed class RunPlan<T>
     /// <summary>Whether an earlier run, which ended at this one's start, has already applied the action to the life.</summary>
     public bool AgeActionHasFired(AgeAction<T> action, in Individual<T> individual, double date) =>
         date == Start && Population.Provenance.HasFired(action.Name, action.Age, individual.Id);
-
-    public Population<T> PopulationOf(Outcome<T> outcome)
-    {
-        Provenance before = Population.Provenance;
-        List<ActionInForce> actions = [.. before.Actions, .. outcome.Triggers ?? []];
-        foreach (ModelPart<T> part in Model.All)
-        {
-            if (part is DatedAction<T> dated && Start <= dated.Time && dated.Time <= outcome.End)
-                actions.Add(new ActionInForce(part.Name, dated.Time, dated.Time, dated.Time));
-            else if (part is AgeAction<T> aged)
-                actions.Add(new ActionInForce(part.Name, aged.Age, Start, outcome.End, 0, outcome.NextId));
-        }
-        return new Population<T>(
-            outcome.Blocks,
-            new Provenance(outcome.End)
-            {
-                NextId = outcome.NextId,
-                Labels = labels.ToArray(),
-                Actions = [.. actions],
-                TraitsKnownFrom = outcome.Stages.Aggregate(before.TraitsKnownFrom, (date, stage) =>
-                    Math.Max(date, stage.LastUnrecordedChange)
-                ),
-                Threads = Threads,
-            }
-        );
-    }
-
-    public List<EventCount> CountsOf(Outcome<T> outcome)
-    {
-        var counts = new List<EventCount>();
-        for (int part = 0; part < Codes.Length; part++)
-        {
-            if (Model.All[part] is StopCondition<T>)
-                continue;
-            long rejected = 0,
-                accepted = 0;
-            foreach (Stage<T> stage in outcome.Stages)
-                (rejected, accepted) = (rejected + stage.Steps[part].Rejected, accepted + stage.Steps[part].Accepted);
-            counts.Add(new EventCount(Model.All[part].Name, rejected + accepted, accepted));
-        }
-        return EventCount.ByName(counts);
-    }
 
     private ModelException TooOld(in Individual<T> individual) =>
         new(

@@ -94,9 +94,9 @@ public sealed class Simulation<T>
             engine,
             engine == Engine.Lifelines ? plan.Threads : 1,
             Stopwatch.GetElapsedTime(began),
-            plan.CountsOf(outcome)
+            outcome.Counts(plan)
         );
-        return new Run<T>(plan.PopulationOf(outcome), start, model, outcome.Stopped, log);
+        return new Run<T>(outcome.Population(plan), start, model, outcome.Stopped, log);
     }
 
     /// <summary>The span and the size of the start.</summary>

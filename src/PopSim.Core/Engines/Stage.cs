@@ -1,27 +1,10 @@
 namespace PopSim;
 
-/// <summary>One part of the model on one thread: what carrying it out needs, and its counts.</summary>
-internal sealed class Step<T>(RunPlan<T> plan, int index)
-{
-    public readonly int Index = index;
-    public readonly ulong Key = plan.Model.NameKeys[index];
-    public readonly ushort Code = plan.Codes[index];
-    public readonly ushort DepartureCode = plan.DepartureCodes[index];
-    public readonly Effect Effect = (plan.Model.All[index] as ModelEvent<T>)?.Kind ?? Effect.Custom;
-    public readonly Kernels<T> Kernels = (plan.Model.All[index] as ModelEvent<T>)?.Kernels ?? new Kernels<T>();
-    public long Accepted;
-    public long Rejected;
-
-    public bool EndsLife => Effect is Effect.Death or Effect.Departure;
-
-    public ushort EndCode => Effect == Effect.Departure ? DepartureCode : Code;
-}
-
 /// <summary>Where effects are carried out, the same way for every engine. One thread uses it.</summary>
 internal abstract class Stage<T>
 {
     public readonly RunPlan<T> Plan;
-    public readonly Step<T>[] Steps;
+    public readonly RunningPart<T>[] Parts;
     public Meter Meter;
     public double Now;
 
@@ -33,9 +16,9 @@ internal abstract class Stage<T>
     protected Stage(RunPlan<T> plan)
     {
         (Plan, Meter, Now) = (plan, new Meter(plan.Watchdog), plan.Start);
-        Steps = new Step<T>[plan.Codes.Length];
-        for (int part = 0; part < Steps.Length; part++)
-            Steps[part] = new Step<T>(plan, part);
+        Parts = new RunningPart<T>[plan.Codes.Length];
+        for (int part = 0; part < Parts.Length; part++)
+            Parts[part] = new RunningPart<T>(plan, part);
     }
 
     public double LastUnrecordedChange { get; private set; } = double.NegativeInfinity;
@@ -55,28 +38,28 @@ internal abstract class Stage<T>
 
     /// <summary>Adds the children or newcomers of a birth or an entry, with <see cref="Rng"/> on the kernel's stream.</summary>
     [MethodImpl(AggressiveInlining)]
-    protected void Multiply(Step<T> step, in Occurrence<T> occurrence)
+    protected void AddOffspring(RunningPart<T> running, in Occurrence<T> occurrence)
     {
-        Kernels<T> kernels = step.Kernels;
+        Kernels<T> kernels = running.Kernels;
         if (kernels.Child is { } child)
             Add(occurrence.Id, Now, child(Rng, occurrence));
         else if (kernels.Children is { } children)
             Bear(occurrence.Id, children(Rng, occurrence));
-        else if (step.Effect == Effect.Entry)
+        else if (running.Effect == Effect.Entry)
             Admit(kernels);
         else
             Add(occurrence.Id, Now, occurrence.Traits);
     }
 
-    protected FateKind Apply(Step<T> step, AgeAction<T> action, in Individual<T> subject)
+    protected FateKind Apply(RunningPart<T> running, AgeAction<T> action, in Individual<T> subject)
     {
-        Blamed = step.Index;
-        step.Accepted++;
+        Blamed = running.Index;
+        running.Accepted++;
         Fate<T> fate = action.Fate(Rng, subject);
         if (fate.Kind == FateKind.Becomes)
-            Change(subject.Slot, fate.Traits, step.Code);
+            Change(subject.Slot, fate.Traits, running.Code);
         else if (fate.Kind != FateKind.Unchanged)
-            End(subject.Slot, fate.Kind == FateKind.Dies ? step.Code : step.DepartureCode);
+            End(subject.Slot, fate.Kind == FateKind.Dies ? running.Code : running.DepartureCode);
         return fate.Kind;
     }
 
@@ -122,7 +105,7 @@ internal abstract class Stage<T>
             Add(parent, Now, child);
     }
 
-    private RateFault BadAge(double age) =>
+    private ModelFault BadAge(double age) =>
         new(
             age > Plan.Model.MaxAge
                 ? Say(

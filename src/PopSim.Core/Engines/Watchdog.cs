@@ -1,21 +1,5 @@
 namespace PopSim;
 
-/// <summary>A limit was passed. The engine adds the event and the time.</summary>
-internal sealed class LimitFault(string message) : Exception(message)
-{
-    public static LimitFault Memory() =>
-        new(
-            "The run has reached the limit of this machine's memory. If the model is meant to be this large, turn the "
-                + "history of traits off or set maxIndividuals to lift this guard, or record counts on a grid; otherwise look for a rate that explodes."
-        );
-
-    public static LimitFault Precision() =>
-        new(
-            "Events come so fast that they pass the limit of precision of their dates. Either the model is exploding, "
-                + "or its dates are too far from zero for its rates: then count time from nearer the start."
-        );
-}
-
 /// <summary>Limits, cancellation and progress for one run. Shared by its threads.</summary>
 internal sealed class Watchdog(RunSettings settings, int startingLives, int freeIds)
 {
@@ -57,6 +41,11 @@ internal sealed class Watchdog(RunSettings settings, int startingLives, int free
         if (done / CandidatesBetweenMemoryChecks != (done - newCandidates - newLives) / CandidatesBetweenMemoryChecks)
             CheckMemory();
     }
+
+    /// <summary>Stops short of 1, which only a finished run reports.</summary>
+    public void ReportUnderWay(double share) => Report(0.99 * share);
+
+    public void ReportDate(double now) => ReportUnderWay((now - settings.Start) / (settings.Horizon - settings.Start));
 
     public void Report(double share)
     {

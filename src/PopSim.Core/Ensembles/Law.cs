@@ -12,16 +12,14 @@ public static class Law
     public static Verdict HasMean(IEnumerable<double> sample, double falseAlarmRate, double mean)
     {
         double[] draws = Draws(sample, least: 2);
+        Require.Finite(mean, "The expected mean");
         (double seen, double deviation) = draws.MeanStandardDeviation();
 
         // The t statistic has a long tail on the side opposite the skew. This is its Cornish–Fisher allowance.
         double critical = Quantiles.Student(Checked(falseAlarmRate), draws.Length - 1);
-        double skew =
-            deviation > 0 && draws.Length > 2
-                ? draws.Skewness() * Math.Sign(Require.Finite(mean, "The expected mean") - seen)
-                : 0;
+        double skew = deviation > 0 && draws.Length > 2 ? draws.Skewness() * Math.Sign(mean - seen) : 0;
         critical += Math.Max(0, skew) * ((2 * critical * critical) + 1) / (6 * Math.Sqrt(draws.Length));
-        double gap = Math.Abs(seen - Require.Finite(mean, "The expected mean"));
+        double gap = Math.Abs(seen - mean);
         double tolerance = (critical * deviation / Math.Sqrt(draws.Length)) + (1e-12 * Math.Abs(mean));
         return new Verdict(
             gap <= tolerance,

@@ -119,7 +119,7 @@ internal sealed class Replay<T>
         return living.Count
             * rate switch
             {
-                IntensityRate<T> given => RateFault.Checked(given.Intensity(individual), given.Bound),
+                IntensityRate<T> given => ModelFault.CheckedRate(given.Intensity(individual), given.Bound),
                 PairRate<T> pair => pair.ExcludesSelf && partner.Id == individual.Id
                     ? 0
                     : living.Count * pair.Between(individual, partner),

@@ -23,7 +23,7 @@ internal static class ResultJson
             string json = JsonSerializer.Serialize(value, Options);
             return JsonSerializer.Serialize(Read<TResult>(json), Options) == json ? json : throw Unfit<TResult>(null);
         }
-        catch (Exception error)
+        catch (Exception error) // The test of the source lets our own refusal through.
             when (error is JsonException or InvalidOperationException
                 || (error is NotSupportedException && error.Source != typeof(ResultJson).Assembly.GetName().Name)
             )

@@ -1,16 +1,4 @@
-using System.Text.Json;
-
 namespace PopSim;
-
-/// <summary>Names of columns and of union cases.</summary>
-internal static class Names
-{
-    /// <summary>Letters and digits only, in lower case, so that Birth_Date and "birth date" meet.</summary>
-    public static string Plain(string name) =>
-        string.Concat(name.Normalize().Where(char.IsLetterOrDigit)).ToLowerInvariant();
-
-    public static string Snake(string name) => JsonNamingPolicy.SnakeCaseLower.ConvertName(name);
-}
 
 /// <summary>The spellings of missing, true and false, and the guard that keeps text from being read as anything else.</summary>
 internal static class Cells

@@ -1,6 +1,3 @@
-using System.Text.Json;
-using System.Text.Json.Serialization;
-
 namespace PopSim;
 
 /// <summary>Populations in files. One that was saved here reads back exactly, history and all, and resumes.</summary>
@@ -70,7 +67,8 @@ public static class PopulationFile
 
     private static IEnumerable<object?[]> Rows<T>(Population<T> population, RecordShape shape, object?[] cells)
     {
-        (cells[^2], cells[^1]) = (population.Date, SavedState.Of(population.Provenance));
+        (Index since, Index changed, Index changedBy, Index asOf, Index state) = (^5, ^4, ^3, ^2, ^1);
+        (cells[asOf], cells[state]) = (population.Date, SavedState.Of(population.Provenance));
         if (population.Count == 0)
             yield return cells; // The date has to stand somewhere.
         foreach (LifeBlock<T> block in population.Blocks)
@@ -79,7 +77,7 @@ public static class PopulationFile
             {
                 Life<T> life = population.LifeOf(block, row);
                 (cells[0], cells[1], cells[2], cells[3]) = ((long)life.Id, (long?)life.Parent, life.Birth, life.Entry);
-                (cells[4], cells[5], cells[6], cells[^5]) = (
+                (cells[4], cells[5], cells[6], cells[since]) = (
                     life.HasEnded ? life.End : null,
                     life.Departed,
                     life.Cause,
@@ -89,69 +87,14 @@ public static class PopulationFile
                 {
                     Change<T>? change = spell < changes ? block.ChangesOf(row)[spell] : null;
                     shape.Store(block.TraitsAfter(row, spell), cells, LifeColumns.Length);
-                    (cells[^4], cells[^3]) = (
+                    (cells[changed], cells[changedBy]) = (
                         change?.Time,
                         change is { } known ? population.Provenance.Labels[known.Label].Name : null
                     );
                     yield return cells;
-                    (cells[^5], cells[^1]) = (cells[^4], null);
+                    (cells[since], cells[state]) = (cells[changed], null);
                 }
             }
-        }
-    }
-}
-
-/// <summary>What resuming needs besides the lives. Its names are part of the file format.</summary>
-internal sealed record SavedState(
-    int Format,
-    int NextId,
-    double TraitsKnownFrom,
-    Label[] Labels,
-    ActionInForce[] Actions
-)
-{
-    // The latest ones, which resuming from the population's date needs, in a cell of bounded size.
-    private const int MostActions = 300;
-
-    private static readonly JsonSerializerOptions Json = new()
-    {
-        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
-        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
-        RespectRequiredConstructorParameters = true,
-        RespectNullableAnnotations = true,
-    };
-
-    public static string Of(Provenance state) =>
-        JsonSerializer.Serialize(
-            new SavedState(
-                PopulationFile.Version,
-                state.NextId,
-                state.TraitsKnownFrom,
-                state.Labels,
-                [.. state.Actions.OrderBy(action => action.To).TakeLast(MostActions)]
-            ),
-            Json
-        );
-
-    public static SavedState Read(TableReader table, int column)
-    {
-        try
-        {
-            using JsonDocument document = JsonDocument.Parse(table.Text(column));
-            int format = document.RootElement.GetProperty("format").GetInt32();
-            return format == PopulationFile.Version
-                ? document.Deserialize<SavedState>(Json)!
-                : throw table.Fault(
-                    Say(
-                        $"it is in format {format}, and this PopSim reads format {PopulationFile.Version}. Update PopSim."
-                    ),
-                    column
-                );
-        }
-        catch (Exception error)
-            when (error is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
-        {
-            throw table.Fault("the cell is not as PopSim wrote it. Restore it, or empty it.", column);
         }
     }
 }

@@ -31,6 +31,9 @@ internal static class Envelope
     {
         end = Math.Min(until, hazard.NextBreak(origins, from));
         double bound = hazard.Ceiling(origins, from, end);
+
+        // Halves the window until it expects at most one candidate (if scaled, six times regardless), or until the
+        // bounds of both halves are within 60% of its own, when halving would gain little.
         for (int halvings = 0; !(bound * (end - from) <= 1) || (scaled && halvings < 6); halvings++)
         {
             double middle = from + ((end - from) / 2);
@@ -42,7 +45,7 @@ internal static class Envelope
                 break;
             (end, bound) = (middle, early);
         }
-        return double.IsFinite(bound) ? bound : throw RateFault.Unbounded(hazard);
+        return double.IsFinite(bound) ? bound : throw ModelFault.Unbounded(hazard);
     }
 
     /// <summary>The first point of a Poisson process whose rate is the envelope, and the envelope there.</summary>

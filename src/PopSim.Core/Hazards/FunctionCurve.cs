@@ -4,7 +4,7 @@ namespace PopSim;
 internal sealed class FunctionCurve(double bound, Func<double, double> function) : Curve(Clocks.Age, callsUser: true)
 {
     public override double At(double parameter, in Origins origins, double time) =>
-        RateFault.Checked(function(time - origins.Age), bound);
+        ModelFault.CheckedRate(function(time - origins.Age), bound);
 
     public override double Ceiling(double parameter, in Origins origins, double from, double to) => bound;
 

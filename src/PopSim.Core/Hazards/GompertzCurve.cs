@@ -63,7 +63,7 @@ internal sealed class GompertzCurve() : Curve(Clocks.Age)
     {
         double exponent = hazard.Parameter * (from - origin);
         if (exponent > 709)
-            throw RateFault.Unbounded(hazard);
+            throw ModelFault.Unbounded(hazard);
         double growth = drawn * Math.Exp(-exponent);
         if (!(growth > -1))
             return double.PositiveInfinity; // A falling hazard has a finite integral.

@@ -29,6 +29,9 @@ public readonly partial struct Hazard
 
     internal Clocks Clocks => curve?.Clocks ?? Clocks.None;
 
+    /// <summary>Whether it can be a rate for a whole population, which has a date but no age or duration.</summary>
+    internal bool CanBeReadOverTime => Clocks is Clocks.None or Clocks.Age or Clocks.Time;
+
     internal bool CallsUser => curve is { CallsUser: true };
 
     /// <summary>The value where the hazard's one clock reads <paramref name="x"/>.</summary>
@@ -131,7 +134,7 @@ public readonly partial struct Hazard
     /// <summary>Thins a candidate that <see cref="NextCandidate"/> drew under the given bound.</summary>
     [MethodImpl(AggressiveInlining)]
     internal bool Keeps(in Origins origins, double time, double bound, ref RandomStream stream) =>
-        bound == 0 || stream.NextDouble() * bound < RateFault.Checked(At(origins, time), bound);
+        bound == 0 || stream.NextDouble() * bound < ModelFault.CheckedRate(At(origins, time), bound);
 
     /// <summary>Field by field, since the runtime copies a whole struct with a reference in it slowly.</summary>
     [MethodImpl(AggressiveInlining)]

@@ -14,12 +14,13 @@ internal class Paths
     /// <summary>The date from which nothing that is drawn for the life matters.</summary>
     public readonly Unchecked<double> Until;
 
-    // Room for one call's work.
+    // Room for one call's work. Draws go by position in the list of lanes, Rank by lane, and Work as its user likes.
+    // Pending and Rest take the two outputs of a sieve.
     public readonly Unchecked<double> Draws;
     public readonly Unchecked<double> Work;
     public readonly Unchecked<int> Rank;
     public readonly Unchecked<int> Pending;
-    public readonly Unchecked<int> Settled;
+    public readonly Unchecked<int> Rest;
 
     /// <summary>The lane to blame for an exception.</summary>
     public int Current;
@@ -28,7 +29,7 @@ internal class Paths
     {
         Width = (lives + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
         (Birth, SpellStart, Time, Until) = (new(Width), new(Width), new(Width), new(Width));
-        (Draws, Work, Rank, Pending, Settled) = (new(Width), new(Width), new(Width), new(Width), new(Width));
+        (Draws, Work, Rank, Pending, Rest) = (new(Width), new(Width), new(Width), new(Width), new(Width));
     }
 
     /// <summary>A whole number of vectors.</summary>

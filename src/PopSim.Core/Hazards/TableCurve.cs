@@ -25,7 +25,7 @@ internal sealed class TableCurve : Curve
             }
             sumOfSmallest += smallest;
         }
-        if (largest.Sum() <= 4 * sumOfSmallest)
+        if (largest.Sum() <= 4 * sumOfSmallest) // About one candidate in four is kept, at worst.
             ageEnvelope = new StepCurve(ageEdges, largest);
     }
 
@@ -77,6 +77,8 @@ internal sealed class TableCurve : Curve
         }
         Sieve regular = Begin(paths, risks, lanes);
         OneByOne(paths, risks, regular.Rest);
+
+        // NextEvent's loop for all lanes at once: propose, drop those past their end, and repeat for the rejected.
         for (lanes = regular.Caught; !lanes.IsEmpty; )
         {
             Propose(paths, risks, lanes);
@@ -92,7 +94,7 @@ internal sealed class TableCurve : Curve
     {
         Held<double> next = risks.Next,
             until = paths.Until;
-        var inTime = new Sieve(paths.Pending, paths.Settled);
+        var inTime = new Sieve(paths.Pending, paths.Rest);
         foreach (int lane in lanes)
             inTime.Put(lane, next[lane] < until[lane]);
         return inTime.Caught;
@@ -111,7 +113,7 @@ internal sealed class TableCurve : Curve
 
         Held<Hazard> hazards = risks.Hazards;
         (double largestScale, double firstPeriod) = (ageEnvelope.LargestScale, periods[0]);
-        var regular = new Sieve(paths.Pending, paths.Settled);
+        var regular = new Sieve(paths.Pending, paths.Rest);
         foreach (int lane in lanes)
             regular.Put(lane, hazards[lane].Scale < largestScale && time[lane] >= firstPeriod);
         return regular;
@@ -145,7 +147,7 @@ internal sealed class TableCurve : Curve
             next = risks.Next;
         StepCurve.Integrals envelope = ageEnvelope!.Lookup;
         Edges.Finder period = periods.Find;
-        var rejected = new Sieve(paths.Pending, paths.Settled);
+        var rejected = new Sieve(paths.Pending, paths.Rest);
         for (int i = 0; i < lanes.Length; i++)
         {
             (int lane, int rank) = (lanes[i], paths.Rank[lanes[i]]);
@@ -163,7 +165,7 @@ internal sealed class TableCurve : Curve
     }
 
     // Zero would be the usual rule, but here it would hide a population dated 0 under a table in calendar years.
-    private RateFault TooEarly(double time) =>
+    private ModelFault TooEarly(double time) =>
         new(
             Say($"The table of rates starts in period {periods[0]}, but is read at time {time}. ")
                 + "Date the population in the table's own years, or add an earlier period to the table."

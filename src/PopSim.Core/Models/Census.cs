@@ -47,7 +47,7 @@ public sealed class Census<T>
         {
             if (tally.Serial - madeBeforeRun > 0 && ++madeDuringRun > MostMadeDuringRun)
             {
-                throw new RateFault(
+                throw new ModelFault(
                     Say(
                         $"More than {MostMadeDuringRun} tallies have been made during the run, so one is being made inside the "
                     ) + "function that reads the census. Make the tally once, outside that function."

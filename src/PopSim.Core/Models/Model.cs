@@ -41,21 +41,17 @@ public sealed class Model<T>
     internal Model(ModelPart<T>[] parts)
     {
         this.parts = parts;
-        var earlier = new Dictionary<string, HashSet<double>?>(); // A dated action's name may come back at other dates.
         foreach (ModelPart<T> part in parts)
         {
             Require.Given(part).Validate();
-            if (part is StopCondition<T>)
-                continue;
             if (part.Name == Model.MaxAgeCause && part is not MaxAgePart<T>)
                 throw ModelException.In(part.Name, "has the name kept for deaths at the maximum age. Choose another.");
-            HashSet<double>? dates = part is DatedAction<T> first ? [first.Time] : null;
-            if (
-                !earlier.TryAdd(part.Name, dates)
-                && !(part is DatedAction<T> again && earlier[part.Name]?.Add(again.Time) == true)
-            )
-                throw ModelException.Twice(part.Name);
         }
+        ModelException.RequireDistinct(
+            parts
+                .Where(part => part is not StopCondition<T>)
+                .Select(part => (part.Name, (part as DatedAction<T>)?.Time))
+        );
 
         Events = Indexed<ModelEvent<T>>();
         DatedActions = [.. Indexed<DatedAction<T>>().OrderBy(action => action.Part.Time)];

@@ -26,7 +26,7 @@ public sealed partial class ModelEvent<T>
     /// living, drawn uniformly, and does nothing if there is none.
     /// </summary>
     public ModelEvent<T> Poisson(Hazard hazard) =>
-        hazard.Clocks is Clocks.None or Clocks.Age or Clocks.Time
+        hazard.CanBeReadOverTime
             ? Plus(new PoissonRate<T>(hazard))
             : throw ModelException.In(
                 Name,
@@ -40,7 +40,7 @@ public sealed partial class ModelEvent<T>
         return Modified<Rate<T>>("scaledBy", "a rate", rate =>
             rate with
             {
-                Scale = rate.Scale is { } earlier ? now => RateFault.CheckedScale(earlier(now)) * factor(now) : factor,
+                Scale = rate.Scale is { } earlier ? now => ModelFault.CheckedScale(earlier(now)) * factor(now) : factor,
             }
         );
     }

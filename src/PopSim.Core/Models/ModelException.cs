@@ -17,7 +17,17 @@ public class ModelException : Exception
             ? throw new ModelException("An event or action has no name. Give it one: results and errors refer to it.")
             : name;
 
-    internal static ModelException Twice(string name) =>
+    /// <summary>Only a dated action's name may come back, at other dates.</summary>
+    internal static void RequireDistinct(IEnumerable<(string Name, double? Date)> parts)
+    {
+        foreach (IGrouping<string, double?> dates in parts.GroupBy(part => part.Name, part => part.Date))
+        {
+            if (dates.Count() > Math.Max(1, dates.OfType<double>().Distinct().Count()))
+                throw Twice(dates.Key);
+        }
+    }
+
+    private static ModelException Twice(string name) =>
         In(name, "appears twice in the model. Remove one, or give each its own name.");
 
     internal static ModelException In(string eventName, string problem) =>

@@ -46,7 +46,7 @@ public readonly struct Occurrence<T>
     public Individual<T> Partner =>
         HasPartner
             ? partner
-            : throw new RateFault(
+            : throw new ModelFault(
                 "The kernel asks for a Partner, but only an interaction or a competition has one. Test HasPartner first."
             );
 

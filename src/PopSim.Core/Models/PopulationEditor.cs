@@ -63,13 +63,13 @@ public sealed class PopulationEditor<T>
     public Individual<T> Pick(Rng rng) =>
         Alive > 0
             ? engine[rng.Next(Alive)]
-            : throw new RateFault("There is nobody to pick. Check that Alive is above zero first.");
+            : throw new ModelFault("There is nobody to pick. Check that Alive is above zero first.");
 
     /// <summary>One of the living whose traits pass the test, each equally likely. An error if there is none.</summary>
     public Individual<T> Pick(Rng rng, Func<T, bool> test) =>
         TryPick(rng, test, out Individual<T> picked)
             ? picked
-            : throw new RateFault(
+            : throw new ModelFault(
                 "Nobody alive passes the test, so there is nobody to pick. Use TryPick where that can happen."
             );
 
@@ -118,7 +118,7 @@ public sealed class PopulationEditor<T>
     private int SlotOf(in Individual<T> individual) =>
         IsAlive(individual)
             ? individual.Slot
-            : throw new RateFault(
+            : throw new ModelFault(
                 $"The action edits {individual}, who is not among the living of this run. Test IsAlive first; and a "
                     + "Partner can be the individual itself, unless the rate has excludeSelf."
             );

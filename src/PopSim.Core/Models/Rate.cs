@@ -21,7 +21,7 @@ internal abstract record Rate<T>
     public abstract string Keyword { get; }
 
     [MethodImpl(AggressiveInlining)]
-    public double ScaleAt(Census<T> census) => Scale is null ? 1 : RateFault.CheckedScale(Scale(census));
+    public double ScaleAt(Census<T> census) => Scale is null ? 1 : ModelFault.CheckedScale(Scale(census));
 }
 
 /// <summary>One hazard for everyone, or one chosen by the traits.</summary>
@@ -70,7 +70,7 @@ internal sealed record InteractionRate<T>(double Bound, Func<Individual<T>, Indi
 
     [MethodImpl(AggressiveInlining)]
     public override double Between(in Individual<T> individual, in Individual<T> partner) =>
-        RateFault.Checked(Interaction(individual, partner), Bound);
+        ModelFault.CheckedRate(Interaction(individual, partner), Bound);
 }
 
 internal sealed record CompetitionRate<T>(Competition<T> Competition) : PairRate<T>(Competition.Strength)

@@ -18,7 +18,7 @@ public static class Population
         int id = 0;
         foreach ((double age, T traits) in individuals)
         {
-            if (!(age >= 0 && double.IsFinite(age)))
+            if (!(age >= 0 && double.IsFinite(age))) // Tested here, to build the message only on failure.
                 Require.NonNegative(age, Say($"The age of individual {id}"));
             blocks.Open.Append(id++, -1, Ages.BirthDate(age, date), date, traits);
         }

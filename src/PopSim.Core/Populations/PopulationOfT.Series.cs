@@ -90,6 +90,8 @@ public sealed partial class Population<T>
         byte[] verdicts = ArrayPool<byte>.Shared.Rent(2 * length);
         Span<byte> before = verdicts.AsSpan(0, length);
         Span<byte> after = verdicts.AsSpan(length, length); // After change i is at i + 1, so that place 0 is spare.
+
+        // The verdict after one change is that before the next, but for a life's last, which the rows then overwrite.
         for (int i = 0; i < changes.Length; i++)
             before[i] = after[i] = Bit(test(changes[i].Before));
 

@@ -12,7 +12,10 @@ internal readonly record struct ActionInForce(
     double To,
     int FirstId = 0,
     int EndId = 0
-);
+)
+{
+    public static ActionInForce Dated(string name, double date) => new(name, date, date, date);
+}
 
 /// <summary>What a population knows besides its lives.</summary>
 internal sealed record Provenance(double Date)
@@ -37,6 +40,9 @@ internal sealed record Provenance(double Date)
             && Date <= action.To
             && (id is null || (action.FirstId <= id && id < action.EndId))
         );
+
+    /// <summary>Whether the run that ended here has carried out this dated action, so that the next must not.</summary>
+    public bool HasFiredAt(string name, double date) => date == Date && HasFired(name, date);
 
     public Provenance At(double date) =>
         this with

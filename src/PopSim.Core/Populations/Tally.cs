@@ -46,7 +46,7 @@ public sealed class Tally<T>
 
     [DoesNotReturn]
     private static void ThrowNotFinite(double value, T traits) =>
-        throw new RateFault(
+        throw new ModelFault(
             Say($"A tally's term is {value} for the traits {Brief(traits)}. Make it finite for everyone.")
         );
 }

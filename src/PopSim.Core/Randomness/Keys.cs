@@ -3,6 +3,20 @@ using System.Numerics;
 namespace PopSim;
 
 /// <summary>Stable hashes that name random streams. Changing any of them changes every seeded result.</summary>
+/// <remarks>
+/// No number may serve twice, so each use has a stream of its own. Where two uses start from one key, the second takes
+/// its complement or subtracts it. All keys start from the run's, which is the seed and the start date.
+/// <code>
+/// Lifelines  a founder's lineage    its id
+///            an offspring's         the stream of the kernel that made it, and its place in the litter
+///            a life's candidates    lineage, spell, the event's name, the rate's place in the event
+///            a kernel               lineage, the event's name, the rate's place, its occurrences in this life
+///            an age action          lineage, the action's name
+///            Poisson entries        the event's name, the rate's place; for a kernel, the entry's number too
+/// One clock  candidates             the run's own stream, and streams that it seeds
+///            a kernel or an action  its name, its occurrences so far; for an age action, the individual's id instead
+/// </code>
+/// </remarks>
 internal static class Keys
 {
     private const ulong FirstMultiplier = 0xBF58476D1CE4E5B9;
@@ -35,6 +49,9 @@ internal static class Keys
     /// </summary>
     [MethodImpl(AggressiveInlining)]
     public static ulong Offset(ulong key, long number) => key + ((ulong)(number + 1) * 0xD1342543DE82EF95);
+
+    [MethodImpl(AggressiveInlining)]
+    public static ulong OfNextSpell(ulong spellKey) => Offset(spellKey, 0);
 
     public static ulong Of(string name)
     {

@@ -169,5 +169,5 @@ let tests =
                   table (array2D [ [ 1.0; 1.0 ]; [ 1.0; -1.0 ] ]))
               refuses<ArgumentException, _> [ "several clocks" ] (fun () -> Hazard.at 1.0 (table even))
               refuses<ArgumentException, _> [ "age alone" ] (fun () -> Hazard.overTime (table even))
-              Expect.throwsT<RateFault> (fun () -> (table even).At(1.0, -200.0) |> ignore) "Before the first period"
+              Expect.throwsT<ModelFault> (fun () -> (table even).At(1.0, -200.0) |> ignore) "Before the first period"
           } ]

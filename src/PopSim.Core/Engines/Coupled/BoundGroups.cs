@@ -19,7 +19,7 @@ internal sealed class BoundGroups(int capacity, ulong key)
         long size = BitConverter.DoubleToInt64Bits(bound) >> 51; // The exponent, and one more bit.
         int index = Find(size, bound);
         if (slot >= seats.Length)
-            seats = Scattered.Resized(seats, seats.Length, Math.Max(capacity, slot + (slot / 2) + 1));
+            seats = Scattered.GrownZeroed(seats, seats.Length, Math.Max(capacity, slot + (slot / 2) + 1));
 
         ref Group group = ref groups[index];
         if (group.Count == group.Slots.Length)
@@ -77,7 +77,7 @@ internal sealed class BoundGroups(int capacity, ulong key)
     {
         int larger = Math.Max(8, 2 * group.Count);
         (group.Slots, group.Bounds) = (
-            Scattered.Resized(group.Slots, group.Count, larger),
+            Scattered.GrownZeroed(group.Slots, group.Count, larger),
             Columns.Resized(group.Bounds, group.Count, larger)
         );
     }

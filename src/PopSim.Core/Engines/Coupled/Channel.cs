@@ -1,11 +1,16 @@
 namespace PopSim;
 
-internal readonly record struct ChannelSetup<T>(CoupledEngine<T> Engine, Step<T> Step, Rate<T> Rate, int Index);
+internal readonly record struct ChannelSetup<T>(
+    CoupledEngine<T> Engine,
+    RunningPart<T> Running,
+    Rate<T> Rate,
+    int Index
+);
 
 /// <summary>One rate of one event in the Coupled engine.</summary>
 internal abstract class Channel<T>(ChannelSetup<T> setup)
 {
-    public readonly Step<T> Step = setup.Step;
+    public readonly RunningPart<T> Running = setup.Running;
 
     protected readonly CoupledEngine<T> Engine = setup.Engine;
     protected readonly Roster<T> Living = setup.Engine.Living;
@@ -17,7 +22,7 @@ internal abstract class Channel<T>(ChannelSetup<T> setup)
     protected double PerPair;
 
     private readonly Func<Census<T>, double>? scale = setup.Rate.Scale;
-    private readonly bool needsSomeone = setup.Step.Effect != Effect.Entry;
+    private readonly bool needsSomeone = setup.Running.Effect != Effect.Entry;
 
     /// <summary>Whether it must hear of each addition, change and removal.</summary>
     public virtual bool TracksLives => false;
@@ -46,8 +51,8 @@ internal abstract class Channel<T>(ChannelSetup<T> setup)
             return 0;
         if (scale is null || unscaled == 0)
             return unscaled;
-        Engine.Blamed = Step.Index;
-        return unscaled * RateFault.CheckedScale(scale(Engine.Census));
+        Engine.Blamed = Running.Index;
+        return unscaled * ModelFault.CheckedScale(scale(Engine.Census));
     }
 
     /// <summary>Draws whom a candidate falls on, as the engine's subject (and partner), and thins it.</summary>
@@ -75,7 +80,8 @@ internal abstract class Channel<T>(ChannelSetup<T> setup)
     public virtual void Renew(int slot, bool afterEvent) { }
 
     [MethodImpl(AggressiveInlining)]
-    protected bool Keeps(double rate, double bound) => Engine.Uniforms.Next() * bound < RateFault.Checked(rate, bound);
+    protected bool Keeps(double rate, double bound) =>
+        Engine.Uniforms.Next() * bound < ModelFault.CheckedRate(rate, bound);
 
     [MethodImpl(AggressiveInlining)]
     protected int DrawSubject() => Engine.Subject = Living.Draw();
@@ -88,7 +94,11 @@ internal sealed class UniformChannel<T> : Channel<T>
         : base(setup) => PerIndividual = level;
 
     [MethodImpl(AggressiveOptimization)]
-    public override bool Accepts() => DrawSubject() >= 0;
+    public override bool Accepts()
+    {
+        DrawSubject();
+        return true;
+    }
 }
 
 internal sealed class IntensityChannel<T> : Channel<T>

@@ -28,7 +28,7 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
     public override void Added(int slot)
     {
         if (Living.Count + Stride > coordinates.Length)
-            coordinates = Scattered.Resized(coordinates, coordinates.Length, Living.Capacity + Stride);
+            coordinates = Scattered.GrownZeroed(coordinates, coordinates.Length, Living.Capacity + Stride);
         Changed(slot);
     }
 

@@ -27,7 +27,7 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
             foreach (Rate<T> rate in modelEvent.Rates)
             {
                 if (!rate.IsOff)
-                    all.Add(Channel<T>.For(new ChannelSetup<T>(this, Steps[part], rate, all.Count)));
+                    all.Add(Channel<T>.For(new ChannelSetup<T>(this, Parts[part], rate, all.Count)));
             }
         }
         (channels, cumulative) = ([.. all], new double[all.Count]);
@@ -58,7 +58,7 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
     {
         foreach (Channel<T> channel in channels)
         {
-            Blamed = channel.Step.Index;
+            Blamed = channel.Running.Index;
             channel.Open();
         }
         while (!Stopped && Now < Plan.Horizon)
@@ -74,7 +74,7 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
     {
         foreach (Channel<T> channel in trackers)
         {
-            Blamed = channel.Step.Index;
+            Blamed = channel.Running.Index;
             channel.Added(slot);
         }
     }
@@ -84,7 +84,7 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
     {
         foreach (Channel<T> channel in trackers)
         {
-            Blamed = channel.Step.Index;
+            Blamed = channel.Running.Index;
             channel.Changed(slot);
         }
     }
@@ -128,14 +128,14 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
             while (target >= cumulative[chosen])
                 chosen++;
             Channel<T> channel = channels[chosen];
-            Blamed = channel.Step.Index;
+            Blamed = channel.Running.Index;
             MoveTo(candidate);
             if (channel.Accepts())
             {
-                Happen(channel.Step, Subject);
+                Happen(channel.Running, Subject);
                 return true;
             }
-            channel.Step.Rejected++;
+            channel.Running.Rejected++;
         }
         return false;
     }
@@ -154,12 +154,12 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
         if (queue.Count > 0 && queue.Peek().Slot is var coming and not Nobody)
             Fetch(coming);
         Channel<T> channel = channels[index];
-        (Blamed, Subject) = (channel.Step.Index, slot);
+        (Blamed, Subject) = (channel.Running.Index, slot);
         if (channel.IsDue(slot, due) && channel.QueuesEvents(slot))
         {
             MoveTo(due);
             channel.Renew(slot, afterEvent: true);
-            Happen(channel.Step, slot);
+            Happen(channel.Running, slot);
             return;
         }
         Now = due;

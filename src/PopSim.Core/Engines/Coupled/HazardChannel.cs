@@ -18,7 +18,7 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
         if (coming >= 0)
             Engine.Fetch(coming);
         if (Varies(slot))
-            own = RateFault.Checked(varying[slot].Hazard.At(Living[slot].Origins, Engine.Now), own);
+            own = ModelFault.CheckedRate(varying[slot].Hazard.At(Living[slot].Origins, Engine.Now), own);
         return Engine.Uniforms.Next() * bound < own;
     }
 
@@ -44,7 +44,7 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
         if (groups.Remove(slot))
             Flat = groups.Total;
         if (Varies(slot))
-            varying[slot] = new Varying { Date = double.NaN };
+            varying[slot] = default;
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -63,7 +63,7 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
     public override void Renew(int slot, bool afterEvent)
     {
         // An effect that ends the life or changes its traits comes back here through Removing or Changed.
-        if (afterEvent && (Step.EndsLife || Step.Kernels.Becomes is not null))
+        if (afterEvent && (Running.EndsLife || Running.Kernels.Becomes is not null))
             varying[slot].Date = double.NaN;
         else
             Schedule(slot);
@@ -78,7 +78,7 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
         if (!hazard.IsConstant)
         {
             if (slot >= varying.Length)
-                varying = Scattered.Resized(varying, varying.Length, Living.Capacity);
+                varying = Scattered.GrownZeroed(varying, varying.Length, Living.Capacity);
             hazard.CopyTo(ref varying[slot].Hazard);
             Schedule(slot);
         }
@@ -115,6 +115,8 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
     private struct Varying
     {
         public Hazard Hazard;
+
+        /// <summary>The queued event, or the bound's expiry. NaN once the event has come, so that a change must redraw.</summary>
         public double Date;
     }
 }

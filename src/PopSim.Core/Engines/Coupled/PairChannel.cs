@@ -17,12 +17,14 @@ internal abstract class PairChannel<T> : Channel<T>
         : base(setup)
     {
         (IsFull, excluded) = (rate.Summation == Summation.Full, rate.ExcludesSelf ? 1 : 0);
+
+        // Without self-pairs, the total is N·(N - 1)·bound.
         (PerPair, PerIndividual) = (rate.Bound, -excluded * rate.Bound);
     }
 
     /// <summary>
     /// Writes the rates at which the partners from position <paramref name="first"/> on act on the subject. The one at
-    /// index <paramref name="skipped"/> must not be evaluated, and what is written past the living is ignored.
+    /// index <paramref name="skipped"/> must not reach a user's function, and what is written past the living is ignored.
     /// </summary>
     protected abstract void WriteRates(int first, int skipped, Span<double> rates);
 
@@ -64,7 +66,7 @@ internal abstract class PairChannel<T> : Channel<T>
             }
             for (int i = 0; i < Stride; i++)
             {
-                if ((left -= RateFault.Checked(rates[i], bound)) < 0)
+                if ((left -= ModelFault.CheckedRate(rates[i], bound)) < 0)
                     return Accept(first + i);
             }
         }
@@ -74,7 +76,7 @@ internal abstract class PairChannel<T> : Channel<T>
     [MethodImpl(AggressiveInlining)]
     protected bool Accept(int partnerPosition)
     {
-        if (!Step.EndsLife)
+        if (!Running.EndsLife) // A death has no kernel to see the partner.
             Engine.Partner = Living.SlotAt(partnerPosition);
         return true;
     }

@@ -12,7 +12,7 @@ internal sealed class PoissonChannel<T>(ChannelSetup<T> setup, Hazard hazard) : 
         Engine.Subject = Nobody;
         if (!hazard.IsConstant && !Keeps(hazard.At(default(Origins), Engine.Now), Flat))
             return false;
-        if (Step.Effect != Effect.Entry)
+        if (Running.Effect != Effect.Entry)
             DrawSubject();
         return true;
     }
@@ -21,7 +21,7 @@ internal sealed class PoissonChannel<T>(ChannelSetup<T> setup, Hazard hazard) : 
 
     // Any other effect needs someone alive to fall on, which is settled among the candidates.
     public override bool QueuesEvents(int slot) =>
-        Step.Effect == Effect.Entry && !hazard.IsConstant && !IsScaled && !hazard.CallsUser;
+        Running.Effect == Effect.Entry && !hazard.IsConstant && !IsScaled && !hazard.CallsUser;
 
     public override void Renew(int slot, bool afterEvent)
     {

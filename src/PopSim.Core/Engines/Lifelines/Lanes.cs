@@ -97,7 +97,8 @@ internal sealed class Lanes<T> : Paths
 
     /// <summary>
     /// The chosen lives as a user's function sees them. They are all made before any is passed, because the processor
-    /// stalls on copying a struct whose fields were written just before.
+    /// stalls on copying a struct whose fields were written just before. They last until the next call of this or
+    /// <see cref="Individual"/>.
     /// </summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
     public ReadOnlySpan<Occurrence<T>> Occurrences(ReadOnlySpan<int> chosen)
@@ -138,7 +139,7 @@ internal sealed class Lanes<T> : Paths
             int lane = chosen[i];
             traits[lane] = after[i];
             spellStart[lane] = time[lane];
-            spellKey[lane] = Keys.Offset(spellKey[lane], 0);
+            spellKey[lane] = Keys.OfNextSpell(spellKey[lane]);
         }
     }
 
@@ -188,7 +189,7 @@ internal sealed class Lanes<T> : Paths
         {
             spellStart.VectorAt(lane) = entry.VectorAt(lane) = Vector.MaxNative(entry.VectorAt(lane), earliest);
             time.VectorAt(lane) = Vector.MaxNative(entry.VectorAt(lane), start);
-            lastDate.VectorAt(lane) = birth.VectorAt(lane) + maxAge;
+            lastDate.VectorAt(lane) = birth.VectorAt(lane) + maxAge; // JoinsAtMaxAge sees to rounding.
             due.VectorAt(lane) = until.VectorAt(lane) = Vector.MinNative(lastDate.VectorAt(lane), horizon);
         }
     }
@@ -208,6 +209,8 @@ internal sealed class Lanes<T> : Paths
         Held<double> time = Time,
             until = Until;
         Held<int> chosen = active;
+
+        // The first loop is only a fast path, for a block in which nobody has ended.
         int lane = 0;
         for (; block.Ends is null && lane < count && until[lane] >= time[lane]; lane++)
             chosen[lane] = lane;

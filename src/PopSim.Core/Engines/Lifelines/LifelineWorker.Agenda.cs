@@ -13,7 +13,7 @@ internal sealed partial class LifelineWorker<T>
         {
             if (lastDate[lane] <= time[lane])
             {
-                Step<T> maxAge = Steps[Plan.Model.MaxAgeIndex];
+                RunningPart<T> maxAge = Parts[Plan.Model.MaxAgeIndex];
                 maxAge.Accepted++;
                 End(lane, maxAge.Code);
             }
@@ -35,8 +35,8 @@ internal sealed partial class LifelineWorker<T>
         if (!Plan.AgeActionHasFired(action, individual, individual.Time))
         {
             Meter.Other();
-            StartKernel(lanes.Lineage[lane] + Steps[part].Key);
-            fate = Apply(Steps[part], action, individual);
+            StartKernel(lanes.Lineage[lane] + Parts[part].Key);
+            fate = Apply(Parts[part], action, individual);
         }
         if (fate == FateKind.Becomes)
             StartSpells([lane], newLives: false);

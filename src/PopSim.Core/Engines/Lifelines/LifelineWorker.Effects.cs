@@ -19,30 +19,30 @@ internal sealed partial class LifelineWorker<T>
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void Multiply(Clock<T> clock, ReadOnlySpan<int> accepted)
+    private void AddOffspring(Alarm<T> alarm, ReadOnlySpan<int> accepted)
     {
-        (Step<T> step, Lanes<T> all) = (clock.Step, lanes);
+        (RunningPart<T> running, Lanes<T> all) = (alarm.Running, lanes);
         foreach (ref readonly Occurrence<T> occurrence in all.Occurrences(accepted))
         {
             Now = occurrence.Time;
-            StartKernel(clock.NextKernelKey(all.Current = occurrence.Subject.Slot));
-            Multiply(step, occurrence);
+            StartKernel(alarm.NextKernelKey(all.Current = occurrence.Subject.Slot));
+            AddOffspring(running, occurrence);
         }
     }
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private void Change(Clock<T> clock, ReadOnlySpan<int> accepted, Func<Rng, Occurrence<T>, T> becomes)
+    private void Change(Alarm<T> alarm, ReadOnlySpan<int> accepted, Func<Rng, Occurrence<T>, T> becomes)
     {
         (Lanes<T> all, Rng rng, T[] after) = (lanes, Rng, newTraits);
-        bool isSwap = clock.Step.Effect == Effect.Swap;
+        bool isSwap = alarm.Running.Effect == Effect.Swap;
         ReadOnlySpan<Occurrence<T>> occurrences = all.Occurrences(accepted);
         for (int i = 0; i < occurrences.Length; i++)
         {
             int lane = all.Current = occurrences[i].Subject.Slot;
-            rng.Rekey(isSwap ? clock.NextKernelKey(lane) : clock.SecondKernelKey(lane));
+            rng.Rekey(isSwap ? alarm.NextKernelKey(lane) : alarm.SecondKernelKey(lane));
             after[i] = becomes(rng, occurrences[i]);
         }
-        Change(accepted, after, clock.Step.Code);
+        Change(accepted, after, alarm.Running.Code);
     }
 
     [MethodImpl(AggressiveOptimization)]

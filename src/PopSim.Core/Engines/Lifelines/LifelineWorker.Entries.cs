@@ -33,14 +33,14 @@ internal sealed partial class LifelineWorker<T>
     [MethodImpl(AggressiveOptimization)]
     private void AdmitAll(ArrivalBatch batch)
     {
-        Step<T> step = Steps[Blamed = batch.Part];
-        step.Accepted += batch.Dates.Count;
+        RunningPart<T> running = Parts[Blamed = batch.Part];
+        running.Accepted += batch.Dates.Count;
         for (int i = 0; i < batch.Dates.Count; i++)
         {
             Meter.Other();
             Now = batch.Dates[i];
             StartKernel(Keys.Offset(batch.KernelKey, batch.First + i));
-            Admit(step.Kernels);
+            Admit(running.Kernels);
         }
     }
 
@@ -67,7 +67,7 @@ internal sealed partial class LifelineWorker<T>
             if (arrivals.Hazard.Keeps(default, Now, bound, ref arrivals.Stream))
                 dates.Add(Now);
             else
-                Steps[arrivals.Part].Rejected++;
+                Parts[arrivals.Part].Rejected++;
         }
     }
 }

@@ -5,7 +5,7 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
 {
     private readonly ChangeLog<T> changes = new();
     private Lanes<T> lanes = new(0);
-    private Clock<T>[] clocks = [];
+    private Alarm<T>[] alarms = [];
     private Unchecked<double>[] candidates = [];
     private Unchecked<int> ringingLanes;
     private Unchecked<int> claimedLanes;
@@ -31,7 +31,7 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
         return record.Finish();
     }
 
-    // Invariant: in each active lane, each clock holds the first candidate after the lane's date, of a process whose
+    // Invariant: in each active lane, each alarm holds the first candidate after the lane's date, of a process whose
     // rate is at least its own given the current traits. So the earliest is the life's next candidate, and the others
     // stay valid until the traits change.
     [MethodImpl(AggressiveOptimization)]
@@ -41,26 +41,28 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
         Meter.Others(lanes.Active.Length);
         if (Plan.Model.AgeActions.Length > 0)
             AwaitFirstAgeActions();
-        foreach (Clock<T> clock in clocks)
-            clock.Reset();
+        foreach (Alarm<T> alarm in alarms)
+            alarm.Reset();
         StartSpells(lanes.Active, newLives: true);
 
         while (!lanes.Active.IsEmpty)
         {
             Sieve round = lanes.Advance(candidates, ringingLanes, dueLanes, out int stalls);
+
+            // Each alarm claims the lanes whose earliest candidate is its own, and the last takes what is left.
             ReadOnlySpan<int> ringing = round.Caught;
             for (int number = 0; !ringing.IsEmpty; number++)
             {
                 ReadOnlySpan<int> claimed = ringing;
                 ringing = default;
-                if (number < clocks.Length - 1)
+                if (number < alarms.Length - 1)
                 {
-                    Sieve claim = clocks[number].Claim(claimed, claimedLanes, ringingLanes);
+                    Sieve claim = alarms[number].Claim(claimed, claimedLanes, ringingLanes);
                     claimed = claim.Caught;
                     ringing = claim.Rest;
                 }
                 if (!claimed.IsEmpty)
-                    Ring(clocks[number], claimed);
+                    Ring(alarms[number], claimed);
             }
             for (; stalls > 0; stalls--)
                 Meter.Stall();
@@ -69,28 +71,30 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void Ring(Clock<T> clock, ReadOnlySpan<int> ringing)
+    private void Ring(Alarm<T> alarm, ReadOnlySpan<int> ringing)
     {
-        Step<T> step = clock.Step;
-        (Blamed, lanes.Current) = (step.Index, ringing[0]);
+        RunningPart<T> running = alarm.Running;
+        (Blamed, lanes.Current) = (running.Index, ringing[0]);
         Meter.Candidates(ringing.Length);
-        ReadOnlySpan<int> accepted = clock.Thin(ringing, out ReadOnlySpan<int> rejected);
-        step.Accepted += accepted.Length;
-        step.Rejected += rejected.Length;
-        if (step.EndsLife)
+        ReadOnlySpan<int> accepted = alarm.Thin(ringing, out ReadOnlySpan<int> rejected);
+        running.Accepted += accepted.Length;
+        running.Rejected += rejected.Length;
+        if (running.EndsLife)
         {
-            writer!.End(lanes.FirstRow, accepted, lanes.Time, step.EndCode);
-            clock.Draw(rejected);
+            writer!.End(lanes.FirstRow, accepted, lanes.Time, running.EndCode);
+            alarm.Draw(rejected);
             lanes.Keep(rejected);
             return;
         }
 
-        if (step.Effect != Effect.Swap)
-            Multiply(clock, accepted);
-        if (step.Kernels.Becomes is { } becomes)
-            Change(clock, accepted, becomes);
-        clock.Draw(step.Kernels.Becomes is not null && clock.FollowsTraits ? rejected : ringing);
-        if (step.Kernels.Becomes is not null)
+        if (running.Effect != Effect.Swap)
+            AddOffspring(alarm, accepted);
+        if (running.Kernels.Becomes is { } becomes)
+            Change(alarm, accepted, becomes);
+
+        // If this alarm follows traits, lanes that have changed theirs draw in their new spell. All others draw here.
+        alarm.Draw(running.Kernels.Becomes is not null && alarm.FollowsTraits ? rejected : ringing);
+        if (running.Kernels.Becomes is not null)
             StartSpells(accepted, newLives: false);
         lanes.Keep(ringing);
     }
@@ -99,13 +103,13 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
     private void StartSpells(ReadOnlySpan<int> chosen, bool newLives)
     {
         ReadOnlySpan<int> arranged = default;
-        foreach (Clock<T> clock in clocks)
+        foreach (Alarm<T> alarm in alarms)
         {
-            if (clock.FollowsTraits && arranged.IsEmpty)
+            if (alarm.FollowsTraits && arranged.IsEmpty)
                 arranged = lanes.LikeTogether(chosen);
-            Blamed = clock.Step.Index;
-            if (newLives || clock.FollowsTraits)
-                clock.Start(clock.FollowsTraits ? arranged : chosen);
+            Blamed = alarm.Running.Index;
+            if (newLives || alarm.FollowsTraits)
+                alarm.Start(alarm.FollowsTraits ? arranged : chosen);
         }
     }
 
@@ -114,19 +118,19 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
         lanes = new Lanes<T>(lives);
         (ringingLanes, claimedLanes, dueLanes) = (new(lanes.Width), new(lanes.Width), new(lanes.Width));
         newTraits = new T[lanes.Width];
-        var all = new List<Clock<T>>();
+        var all = new List<Alarm<T>>();
         foreach ((int part, ModelEvent<T> modelEvent) in Plan.Model.Events)
         {
             for (int number = 0; number < modelEvent.Rates.Length; number++)
             {
                 if (modelEvent.Rates[number] is HazardRate<T> { IsOff: false } hazard)
-                    all.Add(new HazardClock<T>(Steps[part], number, lanes, hazard));
+                    all.Add(new HazardAlarm<T>(Parts[part], number, lanes, hazard));
                 else if (modelEvent.Rates[number] is IntensityRate<T> { IsOff: false } intensity)
-                    all.Add(new IntensityClock<T>(Steps[part], number, lanes, intensity));
+                    all.Add(new IntensityAlarm<T>(Parts[part], number, lanes, intensity));
             }
         }
-        clocks = [.. all];
-        candidates = Array.ConvertAll(clocks, clock => clock.Next);
+        alarms = [.. all];
+        candidates = Array.ConvertAll(alarms, alarm => alarm.Next);
     }
 
     private void Job(Action job)

@@ -30,7 +30,7 @@ internal sealed class LifelinesEngine<T>(RunPlan<T> plan)
         {
             blocks[job] = worker.Live(generation[job]);
             generation[job] = default; // Frees the lineages.
-            plan.Watchdog.Report(0.99 * Interlocked.Add(ref livesDone, blocks[job].Count) / livesKnown);
+            plan.Watchdog.ReportUnderWay((double)Interlocked.Add(ref livesDone, blocks[job].Count) / livesKnown);
         });
         finished.AddRange(blocks);
         return offspring;

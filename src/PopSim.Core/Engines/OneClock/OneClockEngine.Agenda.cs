@@ -104,9 +104,9 @@ internal abstract partial class OneClockEngine<T>
         (int slot, int id) = oldest.Take();
         if (Living.Holds(slot, id))
         {
-            Step<T> step = Steps[Blamed = Plan.Model.MaxAgeIndex];
-            step.Accepted++;
-            End(slot, step.Code);
+            RunningPart<T> running = Parts[Blamed = Plan.Model.MaxAgeIndex];
+            running.Accepted++;
+            End(slot, running.Code);
         }
 
         // Most lives end sooner. Dropping them here saves stopping the clock for each.
@@ -123,13 +123,13 @@ internal abstract partial class OneClockEngine<T>
         (int part, AgeAction<T> action) = Plan.Model.AgeActions[birthday.Action];
         if (Plan.AgeActionHasFired(action, individual, Now))
             return;
-        Rng.Rekey(Keys.Offset(Plan.Key + Steps[part].Key, individual.Id));
-        Apply(Steps[part], action, individual);
+        Rng.Rekey(Keys.Offset(Plan.Key + Parts[part].Key, individual.Id));
+        Apply(Parts[part], action, individual);
     }
 
     private void ActAtDate((int Index, DatedAction<T> Part) action)
     {
-        if (Now != Plan.Start || !Plan.Population.Provenance.HasFired(action.Part.Name, Now))
+        if (!Plan.Population.Provenance.HasFiredAt(action.Part.Name, Now))
             Edit(action.Index, action.Part.Action);
     }
 
@@ -144,7 +144,7 @@ internal abstract partial class OneClockEngine<T>
 
     private void Edit(int part, Action<Rng, PopulationEditor<T>> action)
     {
-        StartKernel(Steps[part]);
+        StartKernel(Parts[part]);
         (editing, editor.IsOpen) = (part, true);
         action(Rng, editor);
         editor.IsOpen = false;

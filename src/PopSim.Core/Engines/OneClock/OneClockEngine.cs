@@ -87,9 +87,9 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
     }
 
     void IEditable<T>.End(int slot, bool departs) =>
-        End(slot, departs ? Steps[editing].DepartureCode : Steps[editing].Code);
+        End(slot, departs ? Parts[editing].DepartureCode : Parts[editing].Code);
 
-    void IEditable<T>.Change(int slot, T traits) => Change(slot, traits, Steps[editing].Code);
+    void IEditable<T>.Change(int slot, T traits) => Change(slot, traits, Parts[editing].Code);
 
     /// <summary>Runs from <see cref="Stage{T}.Now"/> until the horizon is settled or the run has stopped.</summary>
     protected abstract void Simulate();
@@ -110,21 +110,21 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
             Meter.Stall();
         Now = candidate;
         if (Meter.Candidate())
-            Plan.Watchdog.Report(0.99 * (Now - Plan.Start) / (Plan.Horizon - Plan.Start));
+            Plan.Watchdog.ReportDate(Now);
     }
 
     /// <summary>Carries out an accepted candidate, and whatever follows from it at the same instant.</summary>
     [MethodImpl(AggressiveInlining)]
-    protected void Happen(Step<T> step, int slot)
+    protected void Happen(RunningPart<T> running, int slot)
     {
         Subject = slot;
-        StartKernel(step);
-        if (step.EndsLife)
-            End(slot, step.EndCode);
+        StartKernel(running);
+        if (running.EndsLife)
+            End(slot, running.EndCode);
         else if (slot == Nobody)
-            Admit(step.Kernels);
+            Admit(running.Kernels);
         else
-            ApplyKernels(step, slot);
+            ApplyKernels(running, slot);
         Partner = Nobody;
         if (watchesCensus || NextDate <= Now)
             Settle();
@@ -185,26 +185,26 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
 
     // Each occurrence has its own stream, so a run that ends where it began leaves none half used for the next.
     [MethodImpl(AggressiveInlining)]
-    private void StartKernel(Step<T> step)
+    private void StartKernel(RunningPart<T> running)
     {
-        Blamed = step.Index;
-        Rng.Rekey(Keys.Offset(Plan.Key + step.Key, step.Accepted++));
+        Blamed = running.Index;
+        Rng.Rekey(Keys.Offset(Plan.Key + running.Key, running.Accepted++));
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void ApplyKernels(Step<T> step, int slot)
+    private void ApplyKernels(RunningPart<T> running, int slot)
     {
-        if (step.Effect == Effect.Custom)
+        if (running.Effect == Effect.Custom)
         {
-            (editing, editor.IsOpen) = (step.Index, true);
-            step.Kernels.Custom!(Rng, OccurrenceOf(slot), editor);
+            (editing, editor.IsOpen) = (running.Index, true);
+            running.Kernels.Custom!(Rng, OccurrenceOf(slot), editor);
             editor.IsOpen = false;
             return;
         }
-        if (step.Effect != Effect.Swap)
-            Multiply(step, OccurrenceOf(slot));
-        if (step.Kernels.Becomes is { } becomes)
-            Change(slot, becomes(Rng, OccurrenceOf(slot)), step.Code);
+        if (running.Effect != Effect.Swap)
+            AddOffspring(running, OccurrenceOf(slot));
+        if (running.Kernels.Becomes is { } becomes)
+            Change(slot, becomes(Rng, OccurrenceOf(slot)), running.Code);
     }
 
     [MethodImpl(AggressiveInlining)]

@@ -6,8 +6,8 @@ namespace PopSim;
 /// </summary>
 internal sealed class Roster<T>(int capacity, ulong key)
 {
-    private Unchecked<Resident<T>> residents = new(Scattered.Resized<Resident<T>>([], 0, capacity));
-    private Unchecked<int> slots = new(Scattered.Resized<int>([], 0, capacity)); // The living, then the free slots.
+    private Unchecked<Resident<T>> residents = new(Scattered.GrownZeroed<Resident<T>>([], 0, capacity));
+    private Unchecked<int> slots = new(Scattered.GrownZeroed<int>([], 0, capacity)); // The living, then the free slots.
     private int used;
     private Lottery lottery = new(key);
 
@@ -16,8 +16,6 @@ internal sealed class Roster<T>(int capacity, ulong key)
     public int Capacity => slots.Items.Length;
 
     public ref Resident<T> this[int slot] => ref residents[slot];
-
-    public ReadOnlySpan<int> Slots => slots.Items;
 
     public int SlotAt(int position) => slots[position];
 
@@ -89,8 +87,8 @@ internal sealed class Roster<T>(int capacity, ulong key)
     private void Grow()
     {
         int larger = (int)Math.Min(used + (used / 2L) + 16, Array.MaxLength);
-        residents = new(Scattered.Resized(residents.Items, used, larger));
-        slots = new(Scattered.Resized(slots.Items, used, larger));
+        residents = new(Scattered.GrownZeroed(residents.Items, used, larger));
+        slots = new(Scattered.GrownZeroed(slots.Items, used, larger));
     }
 }
 

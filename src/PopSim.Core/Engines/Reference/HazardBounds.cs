@@ -36,7 +36,7 @@ internal sealed class HazardBounds<T>(HazardRate<T> rate)
         )
             supremum = Envelope.Supremum(hazard, individual.Origins, now, windowEnd = middle);
         if (!double.IsFinite(supremum))
-            throw RateFault.Unbounded(hazard);
+            throw ModelFault.Unbounded(hazard);
         if (supremum > 0)
             atRisk.Add(individual.Slot);
         largest = Math.Max(largest, supremum);

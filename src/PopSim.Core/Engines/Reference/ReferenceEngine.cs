@@ -9,7 +9,7 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
 {
     private const int Rejected = -2;
 
-    private readonly (Step<T> Step, Rate<T> Rate, HazardBounds<T>? Bounds)[] terms;
+    private readonly (RunningPart<T> Running, Rate<T> Rate, HazardBounds<T>? Bounds)[] terms;
     private double windowEnd; // Every bound on a hazard holds until this date.
 
     public ReferenceEngine(RunPlan<T> plan)
@@ -20,7 +20,7 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
             .. from modelEvent in plan.Model.Events
             from rate in modelEvent.Part.Rates
             where !rate.IsOff
-            select (Steps[modelEvent.Index], rate, rate is HazardRate<T> hazard ? new HazardBounds<T>(hazard) : null),
+            select (Parts[modelEvent.Index], rate, rate is HazardRate<T> hazard ? new HazardBounds<T>(hazard) : null),
         ];
         windowEnd = Now;
     }
@@ -51,22 +51,22 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
             }
 
             int chosen = Choose(weights, total);
-            Step<T> step = terms[chosen].Step;
-            Blamed = step.Index;
+            RunningPart<T> running = terms[chosen].Running;
+            Blamed = running.Index;
             MoveTo(candidate);
             int slot = Thin(chosen, poissonBounds[chosen]);
             if (slot == Rejected)
-                (step.Rejected, Partner) = (step.Rejected + 1, Nobody);
+                (running.Rejected, Partner) = (running.Rejected + 1, Nobody);
             else
-                Happen(step, slot);
+                Happen(running, slot);
         }
     }
 
     protected override void Added(int slot)
     {
-        foreach ((Step<T> step, _, HazardBounds<T>? bounds) in terms)
+        foreach ((RunningPart<T> running, _, HazardBounds<T>? bounds) in terms)
         {
-            Blamed = step.Index;
+            Blamed = running.Index;
             bounds?.Ask(Living.View(slot, Now));
             bounds?.Cover(Living.View(slot, Now), ref windowEnd);
         }
@@ -89,7 +89,7 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
         windowEnd = Math.Min(Plan.Horizon, Math.Max(Now + ((Plan.Horizon - Plan.Start) / 16), Math.BitIncrement(Now)));
         for (int i = 0; i < terms.Length; i++)
         {
-            (Blamed, Subject) = (terms[i].Step.Index, Nobody);
+            (Blamed, Subject) = (terms[i].Running.Index, Nobody);
             if (terms[i].Rate is PoissonRate<T> poisson)
                 poissonBounds[i] = Envelope.Window(
                     poisson.Hazard,
@@ -109,12 +109,12 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
 
     private double CandidateRate(int term, double poissonBound)
     {
-        (Step<T> step, Rate<T> rate, HazardBounds<T>? bounds) = terms[term];
-        (Blamed, Subject) = (step.Index, Nobody);
+        (RunningPart<T> running, Rate<T> rate, HazardBounds<T>? bounds) = terms[term];
+        (Blamed, Subject) = (running.Index, Nobody);
         double alive = Living.Count;
         double unscaled = rate switch
         {
-            PoissonRate<T> => step.Effect == Effect.Entry || alive > 0 ? poissonBound : 0,
+            PoissonRate<T> => running.Effect == Effect.Entry || alive > 0 ? poissonBound : 0,
             IntensityRate<T> intensity => alive * intensity.Bound,
             PairRate<T> pair => pair.ExcludesSelf && alive == 1 ? 0 : alive * alive * pair.Bound,
             _ => alive * bounds!.Largest,
@@ -134,12 +134,12 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
     /// <summary>The slot on which the candidate falls, <c>Nobody</c> for a Poisson entry, or <see cref="Rejected"/>.</summary>
     private int Thin(int term, double poissonBound)
     {
-        (Step<T> step, Rate<T> rate, HazardBounds<T>? bounds) = terms[term];
+        (RunningPart<T> running, Rate<T> rate, HazardBounds<T>? bounds) = terms[term];
         if (rate is PoissonRate<T> poisson)
         {
             if (!Keeps(poisson.Hazard.At(default(Origins), Now), poissonBound))
                 return Rejected;
-            return step.Effect == Effect.Entry ? Nobody : DrawSlot();
+            return running.Effect == Effect.Entry ? Nobody : DrawSlot();
         }
 
         Individual<T> individual = Living.View(Subject = DrawSlot(), Now);
@@ -177,5 +177,5 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
 
     private int DrawSlot() => Living.SlotAt(Stream.NextIndex(Living.Count));
 
-    private bool Keeps(double rate, double bound) => Stream.NextDouble() * bound < RateFault.Checked(rate, bound);
+    private bool Keeps(double rate, double bound) => Stream.NextDouble() * bound < ModelFault.CheckedRate(rate, bound);
 }

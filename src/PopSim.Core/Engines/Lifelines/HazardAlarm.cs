@@ -1,7 +1,7 @@
 namespace PopSim;
 
 /// <summary>A hazard in each lane. Its candidate is the event itself, unless the hazard calls a user's function.</summary>
-internal sealed class HazardClock<T> : Clock<T>
+internal sealed class HazardAlarm<T> : Alarm<T>
 {
     private readonly Func<T, Hazard>? hazardOf;
     private readonly Risks risks;
@@ -13,8 +13,8 @@ internal sealed class HazardClock<T> : Clock<T>
     private bool hasLevels;
     private Thinning? thinning;
 
-    public HazardClock(Step<T> step, int number, Lanes<T> lanes, HazardRate<T> rate)
-        : base(step, number, lanes)
+    public HazardAlarm(RunningPart<T> running, int number, Lanes<T> lanes, HazardRate<T> rate)
+        : base(running, number, lanes)
     {
         (hazardOf, risks) = (rate.ByTraits, new Risks(new(Columns.Filled(rate.Shared, lanes.Width)), Streams, Next));
         (alike, unlike) = (new(lanes.Width), new(lanes.Width));

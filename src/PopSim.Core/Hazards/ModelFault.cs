@@ -2,11 +2,11 @@ using System.Diagnostics.CodeAnalysis;
 
 namespace PopSim;
 
-/// <summary>A rate that cannot be simulated exactly. An engine adds the event, the time and the individual.</summary>
-internal sealed class RateFault(string message) : InvalidOperationException(message)
+/// <summary>A mistake in the model, found while running. An engine adds the event, the time and the individual.</summary>
+internal sealed class ModelFault(string message) : InvalidOperationException(message)
 {
     [MethodImpl(AggressiveInlining)]
-    public static double Checked(double rate, double bound)
+    public static double CheckedRate(double rate, double bound)
     {
         if (!(rate >= 0 && rate <= bound))
             Throw(rate, bound); // Negated to catch NaN.
@@ -29,7 +29,7 @@ internal sealed class RateFault(string message) : InvalidOperationException(mess
         return rate;
     }
 
-    public static RateFault Unbounded(in Hazard hazard) =>
+    public static ModelFault Unbounded(in Hazard hazard) =>
         new(
             $"The hazard {hazard} is infinite here, so it cannot be thinned. A Weibull shape below 1 is infinite at zero: "
                 + "use it unscaled and outside a product, on the Lifelines or Coupled engine, or shift it by a little."
@@ -37,7 +37,7 @@ internal sealed class RateFault(string message) : InvalidOperationException(mess
 
     [DoesNotReturn]
     private static void Throw(double rate, double bound) =>
-        throw new RateFault(
+        throw new ModelFault(
             rate > bound && double.IsFinite(rate)
                 ? Say($"The rate is {rate}, above its bound {bound}, so events would be missed. ")
                     + "Raise the bound to the largest value that the rate can reach during the run."
@@ -46,11 +46,11 @@ internal sealed class RateFault(string message) : InvalidOperationException(mess
 
     [DoesNotReturn]
     private static void ThrowScale(double scale) =>
-        throw new RateFault(Say($"The factor from scaledBy is {scale}. {Cure(scale)}"));
+        throw new ModelFault(Say($"The factor from scaledBy is {scale}. {Cure(scale)}"));
 
     [DoesNotReturn]
     private static void ThrowNotFinite(double rate) =>
-        throw new RateFault(Say($"The rate, or its bound, is {rate}. {Cure(rate)}"));
+        throw new ModelFault(Say($"The rate, or its bound, is {rate}. {Cure(rate)}"));
 
     private static string Cure(double value) =>
         double.IsNaN(value) ? "Look for 0/0, or the logarithm or root of a negative number."

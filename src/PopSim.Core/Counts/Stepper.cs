@@ -1,0 +1,22 @@
+namespace PopSim;
+
+/// <summary>A way to move the counts forward between dated actions.</summary>
+internal abstract class Stepper(CountRunner runner)
+{
+    protected readonly CountRunner Runner = runner;
+    protected readonly Jump[] Jumps = runner.Jumps;
+
+    /// <summary>Moves to <paramref name="due"/>, or to where a trigger or a stopping rule needs a look.</summary>
+    public abstract void Advance(double due);
+
+    /// <summary>The jump whose stretch of the cumulative weights holds a uniform point.</summary>
+    [MethodImpl(AggressiveInlining)]
+    protected Jump Choose(double total)
+    {
+        double target = Runner.Stream.NextDouble() * total;
+        int chosen = 0;
+        while (target >= Jumps[chosen].Cumulative)
+            chosen++;
+        return Jumps[chosen];
+    }
+}

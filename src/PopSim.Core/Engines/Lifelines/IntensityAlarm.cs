@@ -1,0 +1,43 @@
+namespace PopSim;
+
+internal sealed class IntensityAlarm<T>(RunningPart<T> running, int number, Lanes<T> lanes, IntensityRate<T> rate)
+    : Alarm<T>(running, number, lanes)
+{
+    private readonly Unchecked<int> kept = new(lanes.Width);
+    private readonly Unchecked<int> dropped = new(lanes.Width);
+
+    public override bool FollowsTraits => false;
+
+    [MethodImpl(AggressiveOptimization)]
+    public override void Draw(ReadOnlySpan<int> chosen)
+    {
+        Held<double> next = Next;
+        Held<double> time = Lanes.Time;
+        Held<double> draws = Lanes.Draws;
+        Variates.Exponentials(Streams, chosen, draws);
+        double meanWait = 1 / rate.Bound;
+        for (int i = 0; i < chosen.Length; i++)
+            next[chosen[i]] = time[chosen[i]] + (draws[i] * meanWait);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    public override ReadOnlySpan<int> Thin(ReadOnlySpan<int> chosen, out ReadOnlySpan<int> rejected)
+    {
+        (Func<Individual<T>, double> intensity, Lanes<T> all, double bound) = (rate.Intensity, Lanes, rate.Bound);
+        Held<double> rates = all.Work,
+            draws = all.Draws;
+        ReadOnlySpan<Occurrence<T>> candidates = all.Occurrences(chosen);
+        for (int i = 0; i < candidates.Length; i++)
+        {
+            all.Current = candidates[i].Subject.Slot;
+            rates[i] = ModelFault.CheckedRate(intensity(candidates[i].Subject), bound);
+        }
+
+        var sieve = new Sieve(kept, dropped);
+        Variates.Uniforms(Streams, chosen, draws);
+        for (int i = 0; i < chosen.Length; i++)
+            sieve.Put(chosen[i], draws[i] * bound < rates[i]);
+        rejected = sieve.Rest;
+        return sieve.Caught;
+    }
+}

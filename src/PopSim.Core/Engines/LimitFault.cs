@@ -1,0 +1,17 @@
+namespace PopSim;
+
+/// <summary>A limit was passed. The engine adds the event and the time.</summary>
+internal sealed class LimitFault(string message) : Exception(message)
+{
+    public static LimitFault Memory() =>
+        new(
+            "The run has reached the limit of this machine's memory. If the model is meant to be this large, turn the "
+                + "history of traits off or set maxIndividuals to lift this guard, or record counts on a grid; otherwise look for a rate that explodes."
+        );
+
+    public static LimitFault Precision() =>
+        new(
+            "Events come so fast that they pass the limit of precision of their dates. Either the model is exploding, "
+                + "or its dates are too far from zero for its rates: then count time from nearer the start."
+        );
+}

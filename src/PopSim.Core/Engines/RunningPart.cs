@@ -1,0 +1,18 @@
+namespace PopSim;
+
+/// <summary>One part of the model on one thread: what carrying it out needs, and its counts.</summary>
+internal sealed class RunningPart<T>(RunPlan<T> plan, int index)
+{
+    public readonly int Index = index;
+    public readonly ulong Key = plan.Model.NameKeys[index];
+    public readonly ushort Code = plan.Codes[index];
+    public readonly ushort DepartureCode = plan.DepartureCodes[index];
+    public readonly Effect Effect = (plan.Model.All[index] as ModelEvent<T>)?.Kind ?? Effect.Custom;
+    public readonly Kernels<T> Kernels = (plan.Model.All[index] as ModelEvent<T>)?.Kernels ?? new Kernels<T>();
+    public long Accepted;
+    public long Rejected;
+
+    public bool EndsLife => Effect is Effect.Death or Effect.Departure;
+
+    public ushort EndCode => Effect == Effect.Departure ? DepartureCode : Code;
+}
