@@ -3,7 +3,7 @@ namespace PopSim;
 /// <summary>One thread's cheap count of its work, passed on to the watchdog now and then.</summary>
 internal struct Meter(Watchdog watchdog)
 {
-    private const int Batch = 128; // Even a function that takes milliseconds is then cancelled within a second.
+    private const int Batch = 128; // Small, so that a run is soon cancelled even if its functions are slow.
     private const int TicksPerReport = 4096;
 
     private int left = Batch;

@@ -178,7 +178,7 @@ let tests =
                   [ 250.0 - 1.0 / 3.0; 500.0; 750.0 + 1.0 / 3.0 ]
                   [ bands[0].Lower; bands[0].Median; bands[0].Upper ]
               equal
-                  "time,mean,lower,median,upper\n2,7,7,7,7\n"
+                  "date,mean,lower,median,upper\n2,7,7,7,7\n"
                   (withScratch (fun path ->
                       Csv.write path bands.Tail
                       File.ReadAllText path))

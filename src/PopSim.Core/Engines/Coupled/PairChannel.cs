@@ -59,14 +59,17 @@ internal abstract class PairChannel<T> : Channel<T>
                 rates[skipped] = 0;
             if (count - first < Stride)
                 rates[(count - first)..].Clear();
-            if (SumIfBounded(rates, bound) is var sum && sum <= left)
+            double sum = SumIfBounded(rates, bound);
+            if (double.IsNaN(sum))
+                Refuse(first, rates);
+            if (sum <= left)
             {
                 left -= sum;
                 continue;
             }
             for (int i = 0; i < Stride; i++)
             {
-                if ((left -= ModelFault.CheckedRate(rates[i], bound)) < 0)
+                if ((left -= rates[i]) < 0)
                     return Accept(first + i);
             }
         }
@@ -79,6 +82,15 @@ internal abstract class PairChannel<T> : Channel<T>
         if (!Running.EndsLife) // A death has no kernel to see the partner.
             Engine.Partner = Living.SlotAt(partnerPosition);
         return true;
+    }
+
+    private void Refuse(int first, ReadOnlySpan<double> rates)
+    {
+        for (int i = 0; i < Stride; i++)
+        {
+            Engine.Partner = Living.SlotAt(first + i); // The fault comes before the end of the living.
+            ModelFault.CheckedRate(rates[i], PerPair);
+        }
     }
 
     /// <summary>The sum of a whole stride, or NaN if any rate is outside [0, bound].</summary>

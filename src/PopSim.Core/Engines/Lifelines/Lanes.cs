@@ -27,6 +27,9 @@ internal sealed class Lanes<T> : Paths
     public readonly Unchecked<double> Due;
     public readonly Unchecked<int> AgeAction;
 
+    /// <summary>The lanes whose last wait rounded to zero.</summary>
+    public readonly List<int> Stalled = [];
+
     private readonly Unchecked<int> active;
     private readonly Unchecked<int> arranged;
     private readonly Occurrence<T>[] occurrences;
@@ -75,19 +78,19 @@ internal sealed class Lanes<T> : Paths
 
     /// <summary>Moves each active life to what comes first for it. Those with a candidate are caught; the rest are due.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public Sieve Advance(Unchecked<double>[] candidates, Unchecked<int> ringing, Unchecked<int> resting, out int stalls)
+    public Sieve Advance(Unchecked<double>[] candidates, Unchecked<int> ringing, Unchecked<int> resting)
     {
         Held<double> time = Time,
             due = Due;
         var sieve = new Sieve(ringing, resting);
-        stalls = 0;
+        Stalled.Clear();
         foreach (int lane in Active)
         {
             double first = due[lane];
             foreach (Unchecked<double> next in candidates)
                 first = double.MinNative(first, next[lane]);
             if (first <= time[lane] && first < due[lane])
-                stalls++;
+                Stalled.Add(lane);
             sieve.Put(lane, first < due[lane]);
             time[lane] = first;
         }

@@ -47,7 +47,9 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
 
         while (!lanes.Active.IsEmpty)
         {
-            Sieve round = lanes.Advance(candidates, ringingLanes, dueLanes, out int stalls);
+            Sieve round = lanes.Advance(candidates, ringingLanes, dueLanes);
+            if (lanes.Stalled.Count > 0)
+                CountStalls();
 
             // Each alarm claims the lanes whose earliest candidate is its own, and the last takes what is left.
             ReadOnlySpan<int> ringing = round.Caught;
@@ -64,8 +66,6 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
                 if (!claimed.IsEmpty)
                     Ring(alarms[number], claimed);
             }
-            for (; stalls > 0; stalls--)
-                Meter.Stall();
             ReachDueDates(round.Rest);
         }
     }
@@ -108,8 +108,18 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
             if (alarm.FollowsTraits && arranged.IsEmpty)
                 arranged = lanes.LikeTogether(chosen);
             Blamed = alarm.Running.Index;
+            Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
             if (newLives || alarm.FollowsTraits)
                 alarm.Start(alarm.FollowsTraits ? arranged : chosen);
+        }
+    }
+
+    private void CountStalls()
+    {
+        foreach (int lane in lanes.Stalled)
+        {
+            (Blamed, lanes.Current) = (alarms.MinBy(alarm => alarm.Next[lane])!.Running.Index, lane);
+            Meter.Stall();
         }
     }
 

@@ -22,6 +22,7 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
     private readonly PopulationEditor<T> editor;
     private BlockWriter<T>? newLives;
     private int editing; // The part whose name the editor's changes carry.
+    private Occurrence<T>? custom; // Blamed from this copy, since a custom effect may give its slots to others.
     private int lastAdded;
     private int nextId;
 
@@ -48,9 +49,9 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
 
     int IEditable<T>.Count => Living.Count;
 
-    protected override Individual<T>? Suspect => Subject == Nobody ? null : Living.View(Subject, Now);
+    protected override Individual<T>? Suspect => Subject == Nobody ? custom?.Individual : Living.View(Subject, Now);
 
-    protected override Individual<T>? Accomplice => Partner == Nobody ? null : Living.View(Partner, Now);
+    protected override Individual<T>? Accomplice => Partner != Nobody ? Living.View(Partner, Now) : Subject == Nobody && custom is { HasPartner: true } pair ? pair.Partner : null;
 
     Individual<T> IEditable<T>.this[int position] => Living.View(Living.SlotAt(position), Now);
 
@@ -167,20 +168,22 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
         Census.Remove(resident.Traits);
         (resident.Traits, resident.SpellStart) = (traits, Now);
         Census.Add(traits);
-        (int blamed, int suspect) = (Blamed, Subject);
+        (int blamed, int suspect, int partner) = (Blamed, Subject, Partner);
+        Partner = Nobody;
         Changed(Subject = slot);
-        (Blamed, Subject) = (blamed, suspect);
+        (Blamed, Subject, Partner) = (blamed, suspect, partner);
     }
 
     [MethodImpl(AggressiveInlining)]
     private void Welcome(int slot)
     {
-        (int blamed, int suspect) = (Blamed, Subject);
+        (int blamed, int suspect, int partner) = (Blamed, Subject, Partner);
+        Partner = Nobody;
         Individual<T> individual = Living.View(Subject = slot, Now);
         Census.Add(individual.Traits);
         Schedule(individual);
         Added(slot);
-        (Blamed, Subject) = (blamed, suspect);
+        (Blamed, Subject, Partner) = (blamed, suspect, partner);
     }
 
     // Each occurrence has its own stream, so a run that ends where it began leaves none half used for the next.
@@ -196,15 +199,21 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
     {
         if (running.Effect == Effect.Custom)
         {
-            (editing, editor.IsOpen) = (running.Index, true);
-            running.Kernels.Custom!(Rng, OccurrenceOf(slot), editor);
-            editor.IsOpen = false;
+            ApplyCustom(running, OccurrenceOf(slot));
             return;
         }
         if (running.Effect != Effect.Swap)
             AddOffspring(running, OccurrenceOf(slot));
         if (running.Kernels.Becomes is { } becomes)
             Change(slot, becomes(Rng, OccurrenceOf(slot)), running.Code);
+    }
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void ApplyCustom(RunningPart<T> running, in Occurrence<T> occurrence)
+    {
+        (editing, editor.IsOpen, custom, Subject, Partner) = (running.Index, true, occurrence, Nobody, Nobody);
+        running.Kernels.Custom!(Rng, occurrence, editor);
+        (editor.IsOpen, custom) = (false, null);
     }
 
     [MethodImpl(AggressiveInlining)]
