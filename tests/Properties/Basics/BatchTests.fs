@@ -102,6 +102,25 @@ let tests =
                           equal infinity queue.Next
                           now <- -5.0)
 
+          seeded "logistic factors give the kernel while coordinates drift far past the range of exp" (fun rng ->
+              let factors = LogisticFactors(GapKernel(GapShape.Logistic, 4.0, log 1.2))
+              let coordinates, rates = Array.zeroCreate 32, Array.zeroCreate 32
+
+              for turn in 0..20_000 do
+                  let position = turn % 32
+                  coordinates[position] <- rng.Uniform(0.0, 3.0) - 0.05 * float turn
+                  Expect.isTrue (factors.TrySet(position, coordinates, min 32 (turn + 1))) "They stay close together"
+                  factors.Write(position, 0, 0.5, Span rates)
+
+                  for partner in 0 .. min turn 31 do
+                      close
+                          1e-12
+                          (0.5 / (1.0 + exp (4.0 * (coordinates[position] - coordinates[partner])) / 1.2))
+                          rates[partner]
+
+              coordinates[0] <- 0.0
+              Expect.isFalse (factors.TrySet(0, coordinates, 32)) "One is now far from the rest")
+
           seeded "lives with unlike hazards side by side each follow their own" (fun rng ->
               let step = Hazard.step [ 0.0, 0.5; 1.0, 0.0; 2.0, 2.0 ]
               let table = Hazard.table [ 0.0; 1.0 ] [ 0.0; 0.5 ] (array2D [ [ 1.0; 0.5 ]; [ 0.7; 1.5 ] ])

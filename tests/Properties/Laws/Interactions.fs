@@ -82,6 +82,13 @@ let tests =
                   [ "logistic",
                     Competition.logistic 0.5 1.2 4.0 fst,
                     (fun gap -> 0.5 * (1.0 - 1.0 / (1.0 + 1.2 * exp (-4.0 * gap))))
+                    // A full sum keeps exponentials of the coordinates: these move their centre, and give them up.
+                    "distant logistic",
+                    Competition.logistic 0.5 1.2 4.0 (fun (size, _) -> 49.3 + size),
+                    (fun gap -> 0.5 * (1.0 - 1.0 / (1.0 + 1.2 * exp (-4.0 * gap))))
+                    "steep logistic",
+                    Competition.logistic 0.5 1.2 4000.0 fst,
+                    (fun gap -> 0.5 * (1.0 - 1.0 / (1.0 + 1.2 * exp (-4000.0 * gap))))
                     "Gaussian", Competition.gaussian 0.5 0.7 fst, (fun gap -> 0.5 * exp (-gap * gap / 0.98))
                     "exponential", Competition.exponential 0.5 0.7 fst, (fun gap -> 0.5 * exp (-abs gap / 0.7)) ]
 

@@ -93,7 +93,6 @@ internal sealed class UniformChannel<T> : Channel<T>
     public UniformChannel(ChannelSetup<T> setup, double level)
         : base(setup) => PerIndividual = level;
 
-    [MethodImpl(AggressiveOptimization)]
     public override bool Accepts()
     {
         DrawSubject();
@@ -108,6 +107,5 @@ internal sealed class IntensityChannel<T> : Channel<T>
     public IntensityChannel(ChannelSetup<T> setup, IntensityRate<T> rate)
         : base(setup) => (intensity, PerIndividual) = (rate.Intensity, rate.Bound);
 
-    [MethodImpl(AggressiveOptimization)]
     public override bool Accepts() => Keeps(intensity(Living.View(DrawSubject(), Engine.Now)), PerIndividual);
 }

@@ -10,10 +10,13 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
     private readonly GapKernel kernel = rate.Competition.Kernel;
     private Stock thresholds = new(setup.Engine.Stream.NextBits(), rate.Competition.Kernel.DrawThresholds);
     private double[] coordinates = []; // With room for a last, partial stride.
+    private LogisticFactors? factors =
+        rate.Summation == Summation.Full && LogisticFactors.Suit(rate.Competition.Kernel)
+            ? new(rate.Competition.Kernel)
+            : null;
 
     public override bool TracksLives => true;
 
-    [MethodImpl(AggressiveOptimization)]
     public override bool Accepts()
     {
         int position = Living.DrawPosition();
@@ -24,7 +27,6 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
         return kernel.IsAbove(coordinates[position] - coordinates[partner], thresholds.Next()) && Accept(partner);
     }
 
-    [MethodImpl(AggressiveOptimization)]
     public override void Added(int slot)
     {
         if (Living.Count + Stride > coordinates.Length)
@@ -33,16 +35,29 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
     }
 
     [MethodImpl(AggressiveInlining)]
-    public override void Changed(int slot) =>
-        coordinates[Living[slot].Position] = competition.CoordinateAt(Living.View(slot, Engine.Now), Engine.Plan.Start);
+    public override void Changed(int slot)
+    {
+        int position = Living[slot].Position;
+        coordinates[position] = competition.CoordinateAt(Living.View(slot, Engine.Now), Engine.Plan.Start);
+        if (factors?.TrySet(position, coordinates, Living.Count) == false)
+            factors = null;
+    }
 
-    [MethodImpl(AggressiveOptimization)]
-    public override void Removing(int slot) => coordinates[Living[slot].Position] = coordinates[Living.Count - 1];
+    public override void Removing(int slot)
+    {
+        coordinates[Living[slot].Position] = coordinates[Living.Count - 1];
+        factors?.Move(Living.Count - 1, Living[slot].Position);
+    }
 
-    [MethodImpl(AggressiveOptimization)]
     protected override void WriteRates(int first, int skipped, Span<double> rates)
     {
-        var own = new Vector<double>(coordinates[Living[Engine.Subject].Position]);
+        int subject = Living[Engine.Subject].Position;
+        if (factors is not null)
+        {
+            factors.Write(subject, first, PerPair, rates);
+            return;
+        }
+        var own = new Vector<double>(coordinates[subject]);
         for (int i = 0; i < Stride; i += Vector<double>.Count)
             (PerPair * kernel.At(own - new Vector<double>(coordinates, first + i))).CopyTo(rates[i..]);
     }

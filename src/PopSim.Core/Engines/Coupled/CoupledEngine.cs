@@ -35,7 +35,6 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
     }
 
     /// <summary>Asks for the channel to be called at a date. Entries that it no longer wants are dropped lazily.</summary>
-    [MethodImpl(AggressiveOptimization)]
     public void Queue(int channel, int slot, double date)
     {
         if (date >= Plan.Horizon)
@@ -45,7 +44,6 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
         queue.Add((channel, slot), date);
     }
 
-    [MethodImpl(AggressiveOptimization)]
     public void Fetch(int slot)
     {
         Living.Fetch(slot);
@@ -53,7 +51,6 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
             channel.Fetch(slot);
     }
 
-    [MethodImpl(AggressiveOptimization)]
     protected override void Simulate()
     {
         foreach (Channel<T> channel in channels)
@@ -69,7 +66,6 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
         }
     }
 
-    [MethodImpl(AggressiveOptimization)]
     protected override void Added(int slot)
     {
         foreach (Channel<T> channel in trackers)
@@ -79,7 +75,6 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
         }
     }
 
-    [MethodImpl(AggressiveOptimization)]
     protected override void Changed(int slot)
     {
         foreach (Channel<T> channel in trackers)
@@ -89,7 +84,6 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
         }
     }
 
-    [MethodImpl(AggressiveOptimization)]
     protected override void Removing(int slot)
     {
         foreach (Channel<T> channel in trackers)
@@ -140,7 +134,6 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
         return false;
     }
 
-    [MethodImpl(AggressiveOptimization)]
     private void Reach(double due)
     {
         if (due == NextDate)

@@ -11,7 +11,6 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
 
     public override bool TracksLives => true;
 
-    [MethodImpl(AggressiveOptimization)]
     public override bool Accepts()
     {
         int slot = Engine.Subject = groups.Draw(ref Engine.Uniforms, out double own, out double bound, out int coming);
@@ -22,10 +21,8 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
         return Engine.Uniforms.Next() * bound < own;
     }
 
-    [MethodImpl(AggressiveOptimization)]
     public override void Added(int slot) => Start(slot, rate.Of(Living[slot].Traits));
 
-    [MethodImpl(AggressiveOptimization)]
     public override void Changed(int slot)
     {
         Hazard hazard = rate.Of(Living[slot].Traits);
@@ -35,7 +32,6 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
         Start(slot, hazard);
     }
 
-    [MethodImpl(AggressiveOptimization)]
     public override void Removing(int slot) => Forget(slot);
 
     [MethodImpl(AggressiveInlining)]
@@ -47,7 +43,6 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
             varying[slot] = default;
     }
 
-    [MethodImpl(AggressiveOptimization)]
     public override void Fetch(int slot)
     {
         groups.Fetch(slot);
@@ -55,7 +50,6 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
             Scattered.Fetch(ref varying[slot]);
     }
 
-    [MethodImpl(AggressiveOptimization)]
     public override bool IsDue(int slot, double date) => Varies(slot) && varying[slot].Date == date;
 
     public override bool QueuesEvents(int slot) => !IsScaled && !varying[slot].Hazard.CallsUser;
@@ -89,7 +83,6 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
         }
     }
 
-    [MethodImpl(AggressiveOptimization)]
     private void Schedule(int slot)
     {
         ref Varying own = ref varying[slot];

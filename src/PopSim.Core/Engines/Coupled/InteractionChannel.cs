@@ -7,7 +7,6 @@ internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRa
     private readonly Func<Individual<T>, Individual<T>, double> interaction = rate.Interaction;
     private readonly Individual<T>[] partners = new Individual<T>[rate.Summation == Summation.Full ? Stride : 0];
 
-    [MethodImpl(AggressiveOptimization)]
     public override bool Accepts()
     {
         int position = Living.DrawPosition();
@@ -22,7 +21,6 @@ internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRa
     }
 
     // The partners are all made before any is passed: the processor stalls on copying a struct that was just written.
-    [MethodImpl(AggressiveOptimization)]
     protected override void WriteRates(int first, int skipped, Span<double> rates)
     {
         (Roster<T> living, double now, Func<Individual<T>, Individual<T>, double> rate) = (

@@ -42,7 +42,7 @@ internal abstract class PairChannel<T> : Channel<T>
 
     // The pairs' rates, laid end to end, cover part of the range that their bounds would. The one that covers a
     // uniform point is the partner, and if none does the candidate is rejected.
-    [MethodImpl(AggressiveOptimization | NoInlining)]
+    [MethodImpl(NoInlining)]
     protected bool AcceptsByFullSum(int position)
     {
         Engine.Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();

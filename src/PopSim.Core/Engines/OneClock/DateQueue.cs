@@ -43,7 +43,6 @@ internal sealed class DateQueue<TItem>(double start, double horizon)
     [MethodImpl(AggressiveInlining)]
     public TItem Peek() => firstInLine == Next ? line.Peek().Item : heap.Peek();
 
-    [MethodImpl(AggressiveOptimization)]
     public TItem Take()
     {
         TItem item;
@@ -77,7 +76,6 @@ internal sealed class DateQueue<TItem>(double start, double horizon)
         return kept;
     }
 
-    [MethodImpl(AggressiveOptimization)]
     private void File(TItem item, double date)
     {
         int page = PageOf(date);

@@ -53,7 +53,7 @@ internal struct Lottery(ulong key)
     [MethodImpl(AggressiveInlining)]
     private uint Ticket(int index) => Unsafe.Add(ref tickets[0], (uint)index);
 
-    [MethodImpl(AggressiveOptimization | NoInlining)]
+    [MethodImpl(NoInlining)]
     private void Refill()
     {
         if (next < 0)

@@ -21,7 +21,6 @@ internal abstract partial class OneClockEngine<T>
             : double.PositiveInfinity;
 
     /// <summary>Does all that is due now, one thing at a time, since each may bring on more.</summary>
-    [MethodImpl(AggressiveOptimization)]
     protected void Settle()
     {
         int firings = 0;
@@ -51,7 +50,6 @@ internal abstract partial class OneClockEngine<T>
         );
     }
 
-    [MethodImpl(AggressiveOptimization)]
     private void Begin()
     {
         LifeBlock<T>[] blocks = Plan.Population.Blocks;
@@ -72,7 +70,6 @@ internal abstract partial class OneClockEngine<T>
             datedAction++;
     }
 
-    [MethodImpl(AggressiveOptimization)]
     private void Join((int Block, int Row) life) =>
         Welcome(Living.Add(Plan.Population.Blocks[life.Block].Latest(life.Row, Now), life.Block, life.Row));
 
@@ -98,7 +95,6 @@ internal abstract partial class OneClockEngine<T>
         NextDate = Math.Min(NextDate, date);
     }
 
-    [MethodImpl(AggressiveOptimization)]
     private void EndOldest()
     {
         (int slot, int id) = oldest.Take();

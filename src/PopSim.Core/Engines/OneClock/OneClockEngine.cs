@@ -51,7 +51,10 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
 
     protected override Individual<T>? Suspect => Subject == Nobody ? custom?.Individual : Living.View(Subject, Now);
 
-    protected override Individual<T>? Accomplice => Partner != Nobody ? Living.View(Partner, Now) : Subject == Nobody && custom is { HasPartner: true } pair ? pair.Partner : null;
+    protected override Individual<T>? Accomplice =>
+        Partner != Nobody ? Living.View(Partner, Now)
+        : Subject == Nobody && custom is { HasPartner: true } pair ? pair.Partner
+        : null;
 
     Individual<T> IEditable<T>.this[int position] => Living.View(Living.SlotAt(position), Now);
 
@@ -131,7 +134,6 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
             Settle();
     }
 
-    [MethodImpl(AggressiveOptimization)]
     protected override void Add(int parent, double birth, T traits)
     {
         Meter.NewLife();
@@ -147,7 +149,6 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
         );
     }
 
-    [MethodImpl(AggressiveOptimization)]
     protected override void End(int slot, ushort cause)
     {
         ref Resident<T> resident = ref Living[slot];
@@ -157,7 +158,6 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
         Living.Remove(slot);
     }
 
-    [MethodImpl(AggressiveOptimization)]
     protected override void Change(int slot, T traits, ushort label)
     {
         ref Resident<T> resident = ref Living[slot];
@@ -194,7 +194,6 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
         Rng.Rekey(Keys.Offset(Plan.Key + running.Key, running.Accepted++));
     }
 
-    [MethodImpl(AggressiveOptimization)]
     private void ApplyKernels(RunningPart<T> running, int slot)
     {
         if (running.Effect == Effect.Custom)
@@ -208,7 +207,7 @@ internal abstract partial class OneClockEngine<T> : Stage<T>, IEditable<T>
             Change(slot, becomes(Rng, OccurrenceOf(slot)), running.Code);
     }
 
-    [MethodImpl(AggressiveOptimization | NoInlining)]
+    [MethodImpl(NoInlining)]
     private void ApplyCustom(RunningPart<T> running, in Occurrence<T> occurrence)
     {
         (editing, editor.IsOpen, custom, Subject, Partner) = (running.Index, true, occurrence, Nobody, Nobody);
