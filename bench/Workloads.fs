@@ -102,7 +102,8 @@ let private tables: Workload =
                 let deaths, exposure = table.Deaths(), table.Exposure()
                 fun () -> { Accepted = accepted run; Checks = deaths.RowSums().Sum(), exposure.RowSums().Sum() } }
 
-// The expectations come from transporting the mean age density of each state deterministically.
+// The expectations come from transporting the mean age density of each state deterministically,
+// and the second deviation from 40 runs.
 let private demographyAndEpidemic: Workload =
     let citizens (seed: int) : Population<Citizen> =
         million seed
@@ -115,7 +116,7 @@ let private demographyAndEpidemic: Workload =
 
     { simulated "mixed" 50.0 mixed citizens checks with
         NeedsEnglandWales = true
-        Expected = Some(around 931_198 1_650, around 717_514 1_650) }
+        Expected = Some(around 931_198 1_650, around 717_514 1_310) }
 
 let all: Workload list =
     let outbreak (_: int) : Population<Health> = Population.init 100_000 (fun i -> 0.0, (if i < 100 then I else S))

@@ -9,7 +9,8 @@ let private runTests arguments =
     use plain = new StreamWriter(Console.OpenStandardOutput(), AutoFlush = true)
     let summary = ref None
     let keep = Append_Summary_Handler(SummaryHandler(fun result -> summary.Value <- Some result))
-    plain.WriteLine $"Seed {Support.baseSeed}, sample sizes times {Support.scale}"
+    plain.WriteLine
+        $"Seed {Support.baseSeed}, sample sizes times {Support.scale}, vectors of {Numerics.Vector<float>.Count}"
     let code = runTestsInAssemblyWithCLIArgs [ keep; No_Spinner; Colours 0 ] arguments
     Console.Out.Flush()
 
