@@ -28,7 +28,7 @@ public sealed class Run<T>
     /// <summary>Whether a stopping condition ended the run.</summary>
     public bool Stopped { get; }
 
-    /// <summary>Seed, engine, duration and counts.</summary>
+    /// <summary>Seed, engine, elapsed time and counts.</summary>
     public RunLog Log { get; }
 
     internal Model<T> Model { get; }

@@ -69,7 +69,7 @@ public sealed class RunLog
     /// <summary>The counts of the named event or action.</summary>
     public EventCount this[string eventName] => EventCount.Named(Events, eventName);
 
-    /// <summary>Engine, seed and duration, then a line for each of the first events.</summary>
+    /// <summary>Engine, seed and elapsed time, then a line for each of the first events.</summary>
     public override string ToString() =>
         Say(
             $"{Engine} engine, {Threads} thread{(Threads == 1 ? "" : "s")}, seed {Seed}, {Elapsed.TotalSeconds:0.000} s"
