@@ -164,7 +164,8 @@ target "lint" "Checks the formatting, and lints all code; the build runs the C# 
 try
     let chosen = if arguments.IsEmpty then "--list-targets" else List.head arguments
     let summary = if arguments.IsEmpty then Console.Out else TextWriter.Null
-    targets.RunWithoutExitingAsync([ chosen ], outputWriter = summary).GetAwaiter().GetResult()
+    let options = List.filter ((=) "--skip-dependencies") extra
+    targets.RunWithoutExitingAsync(chosen :: options, outputWriter = summary).GetAwaiter().GetResult()
 with
 | :? Bullseye.InvalidUsageException as error ->
     eprintfn $"{error.Message} Run `dotnet fsi build.fsx` for the list."
