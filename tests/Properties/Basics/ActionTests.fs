@@ -186,7 +186,7 @@ let tests =
               equal 0.0 (newborns 3 |> runOn engine rng 1.0 half).End)
 
           onEach everyEngine "someone whose entry lies ahead joins then, in this run or a later one" (fun engine rng ->
-              let start = Population.ofLivesAt 0.0 [ Life(-5.0, (), Entry = 2.0); Life(7.0, ()) ]
+              let start = Population.ofLives [ Life(-5.0, (), Entry = 2.0); Life(7.0, ()) ]
               let swift = model { death "d" { rate (Hazard.constant 1e6) } }
               let run = start |> runOn engine rng 5.0 swift
               Expect.isTrue (2.0 < livesOf(run).[0].End && livesOf(run).[0].End < 2.001) "At risk from entry on"

@@ -19,7 +19,12 @@ let private ready method horizon model start =
 let tests =
     testList
         "Count rules"
-        [ onMethods everyMethod "a grid changes nothing, and holds only its dates" (fun method _ ->
+        [ test "a point process refuses a hazard on the duration" {
+              refuses<ArgumentException, _> [ "Duration"; "only a date" ] (fun () ->
+                  PointProcess.poisson (Rng 1) 0.0 1.0 (Hazard.overDuration (Hazard.gompertz 1.0 1.0)))
+          }
+
+          onMethods everyMethod "a grid changes nothing, and holds only its dates" (fun method _ ->
               let model =
                   counts {
                       arrivals
