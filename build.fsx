@@ -10,8 +10,9 @@ let root: string = __SOURCE_DIRECTORY__
 let feed: string = Path.Combine(root, "artifacts", "feed")
 let arguments: string list = List.ofArray fsi.CommandLineArgs[1..]
 
-/// Whatever follows the target goes to the program that the target runs.
-let extra: string list = if arguments.IsEmpty then [] else List.tail arguments
+/// Whatever follows the target goes to the program that the target runs, but for this one option of Bullseye's.
+let (options: string list), (extra: string list) =
+    List.partition ((=) "--skip-dependencies") (if arguments.IsEmpty then [] else List.tail arguments)
 
 exception StepFailed of string
 
@@ -164,7 +165,6 @@ target "lint" "Checks the formatting, and lints all code; the build runs the C# 
 try
     let chosen = if arguments.IsEmpty then "--list-targets" else List.head arguments
     let summary = if arguments.IsEmpty then Console.Out else TextWriter.Null
-    let options = List.filter ((=) "--skip-dependencies") extra
     targets.RunWithoutExitingAsync(chosen :: options, outputWriter = summary).GetAwaiter().GetResult()
 with
 | :? Bullseye.InvalidUsageException as error ->

@@ -51,9 +51,11 @@ internal sealed record LifeBlock<T>
     [MethodImpl(AggressiveOptimization)]
     public void CopyIds(int firstRow, Span<int> ids)
     {
-        Ids?.AsSpan(firstRow, ids.Length).CopyTo(ids);
         if (Ids is not null)
+        {
+            Ids.AsSpan(firstRow, ids.Length).CopyTo(ids);
             return;
+        }
         for (int i = 0, id = FirstId + firstRow; i < ids.Length; i++)
             ids[i] = id + i;
     }
