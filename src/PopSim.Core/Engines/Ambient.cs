@@ -16,12 +16,14 @@ internal sealed class Ambient(int seed, CancellationToken cancellation)
             ? settings with
             {
                 Seed = settings.Seed ?? DrawSeed(),
+                Warnings = new WarningLog(),
                 Threads = settings.Threads ?? 1,
                 Cancellation = settings.Cancellation.CanBeCanceled ? settings.Cancellation : replicate.Cancellation,
             }
             : settings with
             {
                 Seed = settings.Seed ?? DrawSeed(),
+                Warnings = new WarningLog(),
                 Progress = settings.Progress ?? ProgressBar.OnTerminal(),
             };
 

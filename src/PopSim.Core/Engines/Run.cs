@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace PopSim;
 
 /// <summary>One trajectory: everyone who lived, and a log.</summary>
@@ -30,6 +32,10 @@ public sealed class Run<T>
 
     /// <summary>Seed, engine, elapsed time and counts.</summary>
     public RunLog Log { get; }
+
+    /// <summary>What was legal in the run but almost surely not meant. Empty for a right model.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
     internal Model<T> Model { get; }
 

@@ -9,6 +9,7 @@ internal sealed class RunPlan<T>
         (Model, Start, Horizon, KeepsHistory) = (model, start.Date, settings.Horizon, settings.KeepsHistory);
         Seed = settings.Seed!.Value;
         Threads = settings.Threads ?? Environment.ProcessorCount;
+        Warnings = settings.Warnings;
         Key = Keys.OfRun(Seed, Start);
         Watchdog = new Watchdog(settings, start.Count, int.MaxValue - 1 - start.Provenance.NextId);
         var labels = new Labels(start.Provenance.Labels);
@@ -39,6 +40,8 @@ internal sealed class RunPlan<T>
     public int Threads { get; }
 
     public ulong Key { get; }
+
+    public WarningLog Warnings { get; }
 
     public Watchdog Watchdog { get; }
 

@@ -36,6 +36,9 @@ internal sealed record RunSettings
 
     public CancellationToken Cancellation { get; init; }
 
+    /// <summary>Each run is given its own as it starts.</summary>
+    public WarningLog Warnings { get; init; } = new();
+
     public RunSettings WithMaxCandidates(long limit)
     {
         Require.NonNegative(limit, "The limit on candidates");

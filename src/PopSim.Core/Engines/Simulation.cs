@@ -96,7 +96,10 @@ public sealed class Simulation<T>
             Stopwatch.GetElapsedTime(began),
             outcome.Counts(plan)
         );
-        return new Run<T>(outcome.Population(plan), start, model, outcome.Stopped, log);
+        return new Run<T>(outcome.Population(plan), start, model, outcome.Stopped, log)
+        {
+            Warnings = plan.Warnings.Messages(),
+        };
     }
 
     /// <summary>The span and the size of the start.</summary>

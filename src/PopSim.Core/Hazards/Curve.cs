@@ -19,6 +19,9 @@ internal abstract class Curve(Clocks clocks, bool callsUser = false)
     /// <summary>A user's function may be called only at a date that the life is known to reach.</summary>
     public bool CallsUser { get; } = callsUser;
 
+    /// <summary>Set by whoever has just made the curve from a published table.</summary>
+    public TableSource? Source { get; set; }
+
     public Curve OverTime => overTime ??= new MovedCurve(this, Clocks.Age, Clocks.Time, 0);
 
     public Curve OverDuration => overDuration ??= new MovedCurve(this, Clocks.Age, Clocks.Duration, 0);

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace PopSim;
 
 /// <summary>
@@ -15,6 +17,10 @@ public readonly partial struct Hazard
     [MethodImpl(AggressiveInlining)]
     internal Hazard(Curve? curve, double scale, double parameter, double floor) =>
         (this.curve, this.scale, this.parameter, this.floor) = (curve, scale, parameter, floor);
+
+    /// <summary>What was doubtful in the tables that the hazard was made from.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public IReadOnlyList<string> Warnings => [.. (curve?.Source?.Warnings ?? []).Select(warning => warning.Message)];
 
     internal bool IsConstant => curve is null;
 
