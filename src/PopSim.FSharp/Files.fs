@@ -9,8 +9,29 @@ module ReadOptions =
     /// No answers given.
     let defaults: ReadOptions = ReadOptions.Default
 
-    /// The population's date: the one at which ages are given, and up to which lives were followed.
-    let date (date: float) (options: ReadOptions) : ReadOptions = options.WithDate date
+    /// The sheet of a workbook to read.
+    let sheet (name: string) (options: ReadOptions) : ReadOptions = options.WithSheet name
+
+    /// The encoding of a text file, such as "windows-1250" or "shift_jis".
+    let encoding (name: string) (options: ReadOptions) : ReadOptions = options.WithEncoding name
+
+    /// The characters that separate cells in a text file, such as ";" or ",\t". A space alone means aligned columns.
+    let separators (separators: string) (options: ReadOptions) : ReadOptions = options.WithSeparators separators
+
+    /// Only these cells, header included: "A7:F108", "7:108", "7:" or "A:F". In text, rows are lines.
+    let range (range: string) (options: ReadOptions) : ReadOptions = options.WithRange range
+
+    /// A header of several rows. A column's name joins its cells, and an upper cell also covers the empty ones to its right.
+    let headerRows (rows: int) (options: ReadOptions) : ReadOptions = options.WithHeaderRows rows
+
+    /// Leaves out these rows, numbered from 1 as in a spreadsheet and in errors.
+    let skipRows (rows: seq<int>) (options: ReadOptions) : ReadOptions = options.SkipRows rows
+
+    /// Keeps only the rows with this value in this column, in any letter case.
+    let where (column: string) (value: string) (options: ReadOptions) : ReadOptions = options.Where(column, value)
+
+    /// Leaves out the rows with this value in this column, in any letter case.
+    let whereNot (column: string) (value: string) (options: ReadOptions) : ReadOptions = options.WhereNot(column, value)
 
     /// Reads what is usually called by the first name (birth, age, count, a field…) from the column with the second.
     let column (usualName: string) (nameInFile: string) (options: ReadOptions) : ReadOptions =
@@ -19,17 +40,37 @@ module ReadOptions =
     /// Ignores a column, such as an id that is not a number.
     let withoutColumn (usualName: string) (options: ReadOptions) : ReadOptions = options.WithoutColumn usualName
 
-    /// Reads birth, entry and death as calendar dates, by the rule of CalendarYears.
-    let calendarDates (order: DateOrder) (options: ReadOptions) : ReadOptions = options.WithCalendarDates order
-
     /// The decimal mark, '.' or ',', for a file whose numbers do not show it.
     let decimalMark (mark: char) (options: ReadOptions) : ReadOptions = options.WithDecimalMark mark
 
-    /// The sheet of a workbook to read.
-    let sheet (name: string) (options: ReadOptions) : ReadOptions = options.WithSheet name
+    /// Reads a figure without the flag after it, as in "0.003 p", "12*" or "7 [e]".
+    let ignoreFlags (options: ReadOptions) : ReadOptions = options.IgnoreFlags()
 
-    /// Keeps only the rows with this text in this column, in any letter case.
-    let where (column: string) (value: string) (options: ReadOptions) : ReadOptions = options.Where(column, value)
+    /// The population's date: the one at which ages are given, and up to which lives were followed.
+    let date (date: float) (options: ReadOptions) : ReadOptions = options.WithDate date
+
+    /// Reads dates written as text as calendar dates, by the rule of CalendarYears.
+    let calendarDates (order: DateOrder) (options: ReadOptions) : ReadOptions = options.WithCalendarDates order
+
+    /// Turns dates into years by CalendarYears.WithExactAnniversaries, so that birthdays fall at whole ages.
+    let exactAnniversaries (options: ReadOptions) : ReadOptions = options.WithExactAnniversaries()
+
+    /// A life's end is a death where this column has one of these values, and otherwise a departure.
+    let status (column: string) (deaths: seq<string>) (options: ReadOptions) : ReadOptions =
+        options.WithStatus(column, deaths)
+
+    /// Each life ends this long after its entry, and ages are those at entry. For days, give 365.25 units a year.
+    let followUp (column: string) (unitsPerYear: float) (options: ReadOptions) : ReadOptions =
+        options.WithFollowUp(column, unitsPerYear)
+
+    /// Reads a saved population that has been changed on purpose, without comparing it with its checksums.
+    let allowEdits (options: ReadOptions) : ReadOptions = options.AllowEdits()
+
+    /// What the years or numbers beside age stand for in a table of rates.
+    let axis (axis: TableAxis) (options: ReadOptions) : ReadOptions = options.WithAxis axis
+
+    /// Says that this column of a pyramid holds true subgroups, though they look like totals or dates.
+    let addUp (column: string) (options: ReadOptions) : ReadOptions = options.AddUp column
 
 /// Published figures by age, and perhaps by year, from which hazards are made.
 [<RequireQualifiedAccess>]
@@ -40,13 +81,13 @@ module RateTable =
     /// As read, with other column names, a sheet or a choice of rows.
     let readWith (options: ReadOptions) (path: string) : RateTable = RateTable.Read(path, options)
 
-    /// Only the period that starts in this year.
+    /// Only the period that starts in this year or, failing that, holds it.
     let forYear (year: int) (table: RateTable) : RateTable = table.ForYear year
 
-    /// Only the periods that start from the first year to the last, both included.
+    /// Only the periods that cover the first year to the last, both included.
     let forYears (first: int) (last: int) (table: RateTable) : RateTable = table.ForYears(first, last)
 
-    /// Only the classes that start from the first age to the last, both included.
+    /// Only the classes that cover the first age to the last, both included. Classes stay whole.
     let forAges (first: float) (last: float) (table: RateTable) : RateTable = table.ForAges(first, last)
 
     /// Takes this value for every missing one.
@@ -64,7 +105,7 @@ module RateTable =
     /// The column as central rates: a step hazard on age or, with several years, one on age and calendar time.
     let hazard (column: string) (table: RateTable) : Hazard = table.ToHazard column
 
-    /// The column as probabilities within each class. Where the last class has 1, the rate before it goes on.
+    /// The column as probabilities within each class. A last class with 1 takes its rate from the table's mx or ex.
     let hazardFromProbabilities (column: string) (table: RateTable) : Hazard = table.ToHazardFromProbabilities column
 
 /// Tidy CSV that R and pandas read. A failed write leaves any old file whole.

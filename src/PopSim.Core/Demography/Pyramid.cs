@@ -45,6 +45,14 @@ public sealed class Pyramid<T>(IEnumerable<PyramidClass<T>> classes)
     /// <summary>The sum of the counts.</summary>
     public double Total => classes.Sum(row => row.Count);
 
+    /// <summary>What was read from its file, added up and left out; null unless it comes from one.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public ReadReport? Report { get; internal init; }
+
+    /// <summary>What was legal in its file but almost surely not meant.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public IReadOnlyList<string> Warnings => Report?.Warnings.Messages() ?? [];
+
     /// <summary>The same pyramid with its open classes ending at the given age.</summary>
     public Pyramid<T> CloseAt(double age) =>
         new(
@@ -53,7 +61,10 @@ public sealed class Pyramid<T>(IEnumerable<PyramidClass<T>> classes)
                     ? row
                     : new PyramidClass<T>(row.AgeFrom, Require.Finite(age, "The closing age"), row.Group, row.Count)
             )
-        );
+        )
+        {
+            Report = Report,
+        };
 
     /// <summary>Independent draws: a class in proportion to its count, then an age uniformly within it.</summary>
     public Population<T> Sample(Rng rng, int count, double date = 0)

@@ -40,7 +40,7 @@ internal sealed class BlockSequence<T>
             entry,
             first
         );
-        if (block.FirstSpellStart(row) > entry)
+        if (block.FirstSpellStart(row) != entry)
             writer.ChangeUnrecorded(copy, block.FirstSpellStart(row), first);
 
         ReadOnlySpan<Change<T>> changes = block.ChangesOf(row);

@@ -16,17 +16,18 @@ internal readonly record struct Label(string Name, bool IsDeparture = false)
 }
 
 /// <summary>Numbers labels, so that a life or a change stores two bytes. Known labels keep their codes.</summary>
-internal sealed class Labels(IEnumerable<Label> known)
+internal sealed class Labels(Label[] known)
 {
     private readonly List<Label> all = [.. known];
+    private readonly Dictionary<Label, int> codes = known.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
 
     public ushort CodeOf(Label label)
     {
-        int code = all.IndexOf(label);
-        if (code >= 0)
+        if (codes.TryGetValue(label, out int code))
             return (ushort)code;
         if (all.Count > ushort.MaxValue)
             throw new ArgumentException("A population can hold 65,536 different causes and event names. Use fewer.");
+        codes[label] = all.Count;
         all.Add(label);
         return (ushort)(all.Count - 1);
     }

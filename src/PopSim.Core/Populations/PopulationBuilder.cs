@@ -29,11 +29,10 @@ internal sealed class PopulationBuilder<T>
         int id = givenIds ? life.Id : Count;
         BlockWriter<T> writer = blocks.Open;
         int row = writer.Append(id, life.Parent ?? -1, life.Birth, life.Entry, life.Traits);
-        if (since > life.Entry)
-        {
+        if (since != life.Entry)
             writer.ChangeUnrecorded(row, since, life.Traits);
+        if (since > life.Entry)
             traitsKnownFrom = Math.Max(traitsKnownFrom, since);
-        }
         foreach ((double time, T before, string name) in changes)
             writer.Change(row, time, before, life.Traits, labels.CodeOf(new Label(name)));
         if (life.HasEnded)
@@ -65,9 +64,17 @@ internal sealed class PopulationBuilder<T>
         List<(double Time, T Before, string Name)> changes
     )
     {
-        (bool inOrder, double last) = (life.Entry <= since, since);
+        if (!(since >= life.Birth))
+            return Say($"the spell starts ({since}) before the birth ({life.Birth}). Correct one of them.");
+
+        // The first spell may have begun before the entry.
+        double last = Math.Max(since, life.Entry);
+        bool inOrder = true;
         foreach ((double time, _, _) in changes)
-            (inOrder, last) = (inOrder && last <= time, time);
+        {
+            inOrder &= last <= time;
+            last = time;
+        }
         return
             inOrder
             && double.IsFinite(last)

@@ -1,8 +1,18 @@
+using System.Diagnostics;
+
 namespace PopSim;
 
 // Populations made from populations.
 public sealed partial class Population<T>
 {
+    /// <summary>What was read from its file, and what was left out; null unless it comes straight from one.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public ReadReport? Report { get; internal init; }
+
+    /// <summary>What was legal in its file but almost surely not meant.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public IReadOnlyList<string> Warnings => Report?.Warnings.Messages() ?? [];
+
     /// <summary>The population as it was known at an earlier date. Everything after it is hidden.</summary>
     public Population<T> At(double date) => At(date, Date, int.MaxValue);
 

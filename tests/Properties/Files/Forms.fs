@@ -104,3 +104,25 @@ let fuzz (rng: PopSim.Rng) (clean: string) (read: string -> 'Result) =
             refused <- refused + 1
 
     Expecto.Expect.isTrue (size 100 < refused && refused < size 1000) $"Some are refused and some are not: {refused}"
+
+/// Cuts the file short, or damages one of its first bytes. What is read must be what the whole file gives.
+let sameOrRefused (rng: PopSim.Rng) (trials: int) (covered: int) (whole: byte[]) (read: string -> 'Result) =
+    let expected = readingBytes whole read
+    let lineEnds = [| for place in 0 .. covered - 1 do if whole[place] = '\n'B then place |]
+    let mutable refused = 0
+
+    for _ in 1 .. size trials do
+        let place = rng.Next covered
+        let damage, bytes =
+            match rng.Next 6 with
+            | 0 -> "a cut", whole[..place]
+            | 1 when lineEnds.Length > 0 -> "a cut at a line end", whole[.. lineEnds[place % lineEnds.Length]]
+            | 2 -> "a lost byte", Array.removeAt place whole
+            | _ -> "a flipped bit", Array.updateAt place (whole[place] ^^^ (1uy <<< rng.Next 8)) whole
+
+        try
+            Expecto.Expect.isTrue (readingBytes bytes read = expected) $"Other data was read after {damage} at {place}"
+        with :? PopSim.DataFileException ->
+            refused <- refused + 1
+
+    Expecto.Expect.isGreaterThan refused (size trials / 3) "The damage was real"

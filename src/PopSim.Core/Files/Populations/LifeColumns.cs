@@ -1,0 +1,91 @@
+namespace PopSim;
+
+/// <summary>Reads one row of a table as a life.</summary>
+internal sealed class LifeColumns<T>
+{
+    private const int HighestId = int.MaxValue - 1;
+
+    private readonly TableReader table;
+    private readonly CellValues values;
+    private readonly YearsColumn? birth;
+    private readonly YearsColumn? entry;
+    private readonly int? age;
+    private readonly int? id;
+    private readonly int? parent;
+    private readonly int? cause;
+    private readonly Func<object?> traits;
+
+    /// <summary><paramref name="format"/> is that of a file that PopSim saved.</summary>
+    public LifeColumns(TableReader table, Shape shape, int? format)
+    {
+        this.table = table;
+        values = table.Values;
+        var fields = new FieldColumns(table, name => format is { } saved ? SavedColumns.OfField(name, saved) : name);
+        birth = Dates(table.Columns.Optional("birth"));
+        age = birth is null ? values.Numeric(table.Columns.Required("age")) : null;
+        entry = Dates(table.Columns.Optional("entry"));
+        Ends = new LifeEnds(table);
+        parent = OwnOrNamed("parent");
+        cause = OwnOrNamed("cause");
+        traits = shape.Bind(fields);
+        id = table.Columns.Optional("id");
+
+        // References such as M00017 are the traits' own, and the lives are then numbered by row.
+        if (id is { } column && fields.Found.ContainsKey(column) && !table.Scan(column).OfType<string>().All(text => uint.TryParse(text, out uint number) && number <= HighestId))
+            id = null;
+        if (birth is not null && table.Settings.NameGiven("age") is { } named && !ColumnName.Find(table.Header.Columns, named).Any(table.Columns.Used.Contains))
+            table.Log.Warn("idle option", $"ages were not read from '{named}', since there is a column of births. Leave that out with ReadOptions.withoutColumn \"birth\".");
+    }
+
+    public LifeEnds Ends { get; }
+
+    public bool HasEntries => entry is not null;
+
+    public bool HasAges => age is not null;
+
+    /// <summary>Whether the row of a saved file is there only for its last columns.</summary>
+    public bool IsPadding => birth is { IsMissing: true } && values.IsMissing(id);
+
+    /// <summary>A column that counts only in PopSim's own files, or where the options name it.</summary>
+    public int? OwnOrNamed(string name) =>
+        values.IsOwnFile || table.Settings.NameGiven(name) is not null ? table.Columns.Optional(name) : null;
+
+    public YearsColumn? Dates(int? column) => column is { } index ? new YearsColumn(table, index) : null;
+
+    /// <summary>Ages hold at <paramref name="date"/> or, under follow-up, at entry.</summary>
+    public Life<T> Read(double? date)
+    {
+        double? entered = entry is { IsMissing: false } ? entry.Date() : null;
+        if (Ends.FollowsFromEntry && entered is null && (entry is not null || birth is not null))
+            throw table.Fault("follow-up starts at entry, but there is no date of entry. Give it, in a column named with ReadOptions.column \"entry\" name.");
+        double born = birth?.Date() ?? BirthFromAge(Ends.FollowsFromEntry ? entered ?? date ?? 0 : date);
+        entered ??= birth is null ? date ?? 0 : born;
+        (double end, bool departed) = Ends.Read(entered.Value);
+        return new Life<T>(born, (T)traits()!)
+        {
+            Id = id is { } column ? IdIn(column, "id") : -1,
+            Parent = values.IsMissing(parent) ? null : IdIn(parent!.Value, "parent"),
+            Entry = entered.Value,
+            End = end,
+            Departed = departed,
+            Cause = values.IsMissing(cause) ? null : values.Text(cause!.Value),
+        };
+    }
+
+    private int IdIn(int column, string name) =>
+        (int)(values.TryWhole(column) is >= 0 and <= HighestId and long number
+            ? number
+            : values.Whole(column, 0, HighestId, $"Keep it in a string field of the traits with that name, or ignore it with ReadOptions.withoutColumn \"{name}\""));
+
+    private double BirthFromAge(double? date)
+    {
+        if (date is null && (table.Settings.Calendar is not null || Ends.HasDate || (entry is not null && table[entry.Index].Kind == CellKind.Date)))
+            throw table.Fault(
+                "there are ages and dates, but no date at which the ages hold. Give the population's date with ReadOptions.date; "
+                    + "or, for ages at entry and a length of follow-up, use ReadOptions.followUp and ReadOptions.status."
+            );
+        return values.Number(age!.Value) is >= 0 and < double.PositiveInfinity and double years
+            ? Ages.BirthDate(years, date ?? 0)
+            : throw values.Bad(age.Value, "an age", "Give a number, zero or more");
+    }
+}

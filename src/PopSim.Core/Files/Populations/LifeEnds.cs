@@ -1,0 +1,96 @@
+namespace PopSim;
+
+/// <summary>When and how lives end in a table: at a date or after a length of follow-up, by death or by departure.</summary>
+internal sealed class LifeEnds
+{
+    private static readonly string[] StatusLike = "died dead deceased status event censored censor delta".Split(' ');
+    private static readonly string[] EndLike =
+        "exit end stop dod exit_date end_date death_date date_of_death date_of_exit deathdt futime follow_up".Split(' ');
+
+    private readonly TableReader table;
+    private readonly YearsColumn? death;
+    private readonly int? followUp;
+    private readonly int? departed;
+    private readonly RowFilter[] deathStatuses = [];
+    private bool hasOnlyFlags = true;
+    private int ended;
+
+    public LifeEnds(TableReader table)
+    {
+        this.table = table;
+        followUp = table.Values.Numeric(table.Columns.Optional(ReadSettings.FollowUpName));
+        if (followUp is null && table.Columns.Optional("death") is { } dated)
+            death = new YearsColumn(table, dated);
+        if (table.Columns.Optional(ReadSettings.StatusName) is not { } status)
+        {
+            departed = table.Columns.Optional("out");
+            return;
+        }
+        deathStatuses = [.. table.Settings.DeathStatuses.Select(value => new RowFilter(status, value))];
+        if (followUp is null && (death is null || death.Index == status))
+            throw new DataFileException(
+                table.Path,
+                "there is a status, but nothing says when lives end. Name that column with ReadOptions.column \"death\" name, or with ReadOptions.followUp."
+            );
+    }
+
+    public bool FollowsFromEntry => followUp is not null;
+
+    public bool HasDate => death is { IsMissing: false };
+
+    /// <summary>The end of the current row's life; infinity if it has none.</summary>
+    public (double End, bool Departed) Read(double entry)
+    {
+        double end = followUp is { } length ? entry + FollowUp(length) : HasDate ? death!.Date() : double.PositiveInfinity;
+        if (end < double.PositiveInfinity)
+        {
+            ended++;
+            hasOnlyFlags &= end is 0 or 1;
+        }
+        return deathStatuses.Length > 0
+            ? (end, DepartedByStatus(end))
+            : (end, !table.Values.IsMissing(departed) && table.Values.Truth(departed!.Value));
+    }
+
+    /// <summary>Call it after the last row.</summary>
+    public void Finish(int lives)
+    {
+        if (deathStatuses.Length > 0 && !deathStatuses.Any(status => status.HasMatched))
+        {
+            string problem = $"no row has a status of death, {Quoted(table.Settings.DeathStatuses)}, only {QuotedFirst(deathStatuses[0].Others)}. Give ReadOptions.status the file's own values.";
+            if (deathStatuses[0].Others.Count > 1)
+                throw new DataFileException(table.Path, problem, column: table.Columns.NameOf(deathStatuses[0].Column));
+            table.Log.Warn("no deaths", problem);
+        }
+        if (table.Values.IsOwnFile || deathStatuses.Length > 0 || departed is not null)
+            return;
+        const string StatusCure = "Name the column that tells deaths from departures with ReadOptions.status";
+        if (death is null && followUp is null && !table.Columns.IsLeftOut("death") && UnusedAmong([.. EndLike, .. StatusLike]) is { } end)
+            table.Log.Warn("ends ignored", $"everyone was read as alive, and the column '{end}' ignored. Name the date of each end with ReadOptions.column \"death\" name, or leave '{end}' out with ReadOptions.withoutColumn.");
+        else if (ended == lives && lives > 1 && (followUp is not null || UnusedAmong(StatusLike) is not null))
+            table.Log.Warn("status ignored", $"every life was read as ending in death. {StatusCure}.");
+        else if (ended == lives && lives > 2 && hasOnlyFlags)
+            table.Log.Warn("status as date", $"every date of death is 0 or 1, as if it were a flag. {StatusCure}.");
+    }
+
+    private string? UnusedAmong(string[] names) =>
+        table.Columns.Unused.Select(table.Columns.NameOf)
+            .FirstOrDefault(name => !table.Columns.IsLeftOut(name) && names.Any(known => Names.Plain(known) == Names.Plain(name)));
+
+    private double FollowUp(int column) =>
+        table.Values.Number(column) is >= 0 and < double.PositiveInfinity and double length
+            ? length / table.Settings.FollowUpUnitsPerYear
+            : throw table.Values.Bad(column, "a length of follow-up", "Give a number, zero or more");
+
+    private bool DepartedByStatus(double end)
+    {
+        int column = deathStatuses[0].Column;
+        bool died = deathStatuses.Any(status => status.Matches(table));
+        bool hasEnded = end < double.PositiveInfinity;
+        if (died && !hasEnded)
+            throw table.Fault("the status is death, but there is no date of it. Give the date.", column);
+        if (hasEnded && !died && table.Values.IsMissing(column))
+            throw table.Fault("the life has ended, but its status is missing. Fill it in.", column);
+        return hasEnded && !died;
+    }
+}

@@ -1,0 +1,83 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace PopSim;
+
+/// <summary>
+/// What resuming needs besides the lives. Its names are part of the file format, and a new one must have a default.
+/// It is JSON, cut into pieces that go down the column popsim.
+/// </summary>
+internal sealed record SavedState(int Format, int NextId, double TraitsKnownFrom, Label[] Labels, ActionInForce[] Actions, Column[]? Columns = null)
+{
+    public const int CurrentFormat = 2;
+
+    private const int PieceLength = 30_000; // A spreadsheet's cell holds 32,767 characters.
+    private const int MostActionsInFormat1 = 300;
+
+    private static readonly JsonSerializerOptions Json = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+        RespectRequiredConstructorParameters = true,
+        RespectNullableAnnotations = true,
+        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower) },
+    };
+
+    public static string[] Pieces(Provenance state, Column[] columns)
+    {
+        var saved = new SavedState(CurrentFormat, state.NextId, state.TraitsKnownFrom, state.Labels, state.Actions, columns);
+        return [.. JsonSerializer.Serialize(saved, Json).Chunk(PieceLength).Select(piece => new string(piece))];
+    }
+
+    /// <summary>Null if the column is empty. No filter hides the rows that hold it.</summary>
+    public static SavedState? Read(TableReader table, int column)
+    {
+        var text = new StringBuilder();
+        foreach (string? piece in table.Scan(column).SkipWhile(piece => piece is null))
+        {
+            text.Append(piece);
+            if (piece?.Length != PieceLength)
+                break;
+        }
+        if (text.Length == 0)
+            return null;
+        SavedState saved = Parse(text.ToString(), table.Path);
+        if (saved is { Format: 1, Actions.Length: MostActionsInFormat1 })
+            table.Log.Warn("firings lost", Say($"format 1 kept only the last {MostActionsInFormat1} firings of actions, so a resumed run may repeat others that fell on its first date. Resume from a population saved by this version."));
+        return saved;
+    }
+
+    public Population<T> Restore<T>(Population<T> population) =>
+        new(
+            population.Blocks,
+            population.Provenance with
+            {
+                NextId = Math.Max(NextId, population.Provenance.NextId),
+                Labels = [.. population.Provenance.Labels.Union(Labels)],
+                Actions = Actions,
+                TraitsKnownFrom = Math.Max(TraitsKnownFrom, population.Provenance.TraitsKnownFrom),
+            }
+        );
+
+    private static SavedState Parse(string text, string path)
+    {
+        try
+        {
+            using JsonDocument document = JsonDocument.Parse(text);
+            int format = document.RootElement.GetProperty("format").GetInt32();
+            if (format > CurrentFormat)
+                throw new DataFileException(path, Say($"it is in format {format}, and this PopSim reads formats up to {CurrentFormat}. Update PopSim."));
+            SavedState saved = document.Deserialize<SavedState>(Json)!;
+            return saved.Columns?.Any(column => column.Name is null) == true ? throw new JsonException() : saved;
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
+        {
+            throw new DataFileException(
+                path,
+                "the cells are damaged or cut short. Restore the file; or, to read its lives alone, empty this column and use ReadOptions.allowEdits.",
+                column: SavedColumns.State
+            );
+        }
+    }
+}

@@ -1,0 +1,108 @@
+using System.Diagnostics;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace PopSim;
+
+/// <summary>Published figures by age, and perhaps by year, from which hazards are made. Immutable.</summary>
+public sealed class RateTable
+{
+    private readonly RateSource source;
+    private readonly RateCell[] cells;
+    private readonly RateChoices choices;
+
+    private RateTable(RateSource source, RateCell[] cells, RateChoices choices)
+    {
+        this.source = source;
+        this.cells = cells;
+        this.choices = choices;
+    }
+
+    /// <summary>The lowest age of each class, in order.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public IReadOnlyList<double> Ages => [.. cells.Select(cell => cell.Age.From).Distinct().Order()];
+
+    /// <summary>The start of each period, cohort or duration, in order; empty if the file has none.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public IReadOnlyList<double> Years => [.. cells.Select(cell => cell.Year?.From).OfType<double>().Distinct().Order()];
+
+    /// <summary>The columns of figures. A wide table of one measure has none, and answers to any name.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public IReadOnlyList<string> Columns => source.Columns.Names;
+
+    /// <summary>What was read from the file, and what was left out.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public ReadReport Report => source.Report;
+
+    /// <summary>What was legal in the file but almost surely not meant. Its hazards carry these too.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public IReadOnlyList<string> Warnings => Report.Warnings.Messages();
+
+    /// <summary>Reads a long or wide table from text (the Human Mortality and Fertility Databases' too), a workbook or Parquet.</summary>
+    public static RateTable Read(string path, ReadOptions? options = null)
+    {
+        ReadSettings settings = (options ?? ReadOptions.Default).Settings;
+        (RateCell[] cells, RateColumns columns, ReadReport report) = RateTableReader.Read(path, settings);
+        bool countsFromOne = cells.Min(cell => cell.Year?.From) == 1;
+        return new RateTable(new RateSource(columns, report, settings.Axis ?? TableAxis.Period, countsFromOne), cells, new RateChoices());
+    }
+
+    /// <summary>Only the period that starts in this year or, failing that, holds it.</summary>
+    public RateTable ForYear(int year) => ForYears(year, year);
+
+    /// <summary>Only the periods that cover the first year to the last, both included.</summary>
+    public RateTable ForYears(int first, int last) => Keep(cell => cell.Year, first, last, "year");
+
+    /// <summary>Only the classes that cover the first age to the last, both included. Classes stay whole.</summary>
+    public RateTable ForAges(double first, double last) => Keep(cell => cell.Age, first, last, "age");
+
+    /// <summary>Takes this value for every missing one.</summary>
+    public RateTable FillMissing(double value) =>
+        new(source, cells, choices with { Fill = Require.NonNegative(value, "The value for missing cells") });
+
+    /// <summary>Takes the previous age's value, in the same year, for every missing one.</summary>
+    public RateTable CarryForward() => new(source, cells, choices with { CarriesForward = true });
+
+    /// <summary>Hazards are zero from this age on. With infinity, a last class such as 85-89 goes on for ever.</summary>
+    public RateTable EndAt(double age) => new(source, cells, choices with { End = age });
+
+    /// <summary>The column's figures, with a row for each of <see cref="Ages"/> and a column for each of <see cref="Years"/>.</summary>
+    public Matrix<double> ToMatrix(string column) =>
+        Matrix<double>.Build.DenseOfArray(new RateGrid(Report.Path, CellsOf(column), choices).Values(allowsNegative: true));
+
+    /// <summary>The column as central rates: a step hazard on age or, with several years, one on age and calendar time.</summary>
+    public Hazard ToHazard(string column) => new TableHazard(source, cells, CellsOf(column), choices).FromRates();
+
+    /// <summary>
+    /// The column as probabilities q of an event within each class, by the constant hazard -ln(1 - q) / width.
+    /// A last class with q = 1 takes its rate from the table's mx or ex; without them the rate before goes on, with a warning.
+    /// </summary>
+    public Hazard ToHazardFromProbabilities(string column) =>
+        new TableHazard(source, cells, CellsOf(column), choices).FromProbabilities();
+
+    /// <summary>The ranges and the columns.</summary>
+    public override string ToString() =>
+        Say($"Rates at ages {Ages[0]} to {Ages[^1]}")
+        + (Years is [var first, ..] years ? Say($", {(source.Axis == TableAxis.Period ? "year" : $"{source.Axis}".ToLowerInvariant())}s {first} to {years[^1]}") : "")
+        + (Columns.Count > 0 ? $", columns {Quoted(Columns.Take(12))}" : "");
+
+    // The class that holds the first value is the latest to start by then, which matters where classes overlap.
+    private RateTable Keep(Func<RateCell, RateClass?> classOf, double first, double last, string noun)
+    {
+        RateClass[] holding = [.. cells.Select(classOf).OfType<RateClass>().Distinct().Where(held => held.From <= first && first < held.To && first <= last)];
+        double from = holding.Length > 0 ? holding.Max(held => held.From) : first;
+        return Array.FindAll(cells, cell => classOf(cell) is { } own && own.From >= from && own.From <= last) is { Length: > 0 } kept
+            ? new RateTable(source, kept, choices)
+            : throw new DataFileException(Report.Path, Say($"it has no {noun} from {first} to {last}. It holds: {this}."));
+    }
+
+    private RateCell[] CellsOf(string column)
+    {
+        HashSet<RateColumn> chosen = [.. source.Columns.Choose(Require.Given(column))];
+        return Array.FindAll(cells, cell => chosen.Contains(cell.Column)) is { Length: > 0 } found
+            ? found
+            : throw new DataFileException(Report.Path, $"nothing of the column '{column}' is among the ages and years kept. Keep others: it holds {this}.");
+    }
+}
+
+/// <summary>What stays the same as a table is narrowed.</summary>
+internal sealed record RateSource(RateColumns Columns, ReadReport Report, TableAxis Axis, bool CountsFromOne);

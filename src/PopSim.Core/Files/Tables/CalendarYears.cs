@@ -1,0 +1,71 @@
+using System.Globalization;
+
+namespace PopSim;
+
+/// <summary>Calendar dates as years: the year, plus the share of that year's own 365 or 366 days that has passed.</summary>
+public static class CalendarYears
+{
+    private const double Grain = 1L << 38; // Years up to 9999 can hold such a fraction exactly.
+
+    private static readonly string[] Times =
+    [
+        "",
+        " H:mmK",
+        " H:mm:ss.FFFFFFFK",
+        " H:mm:ss.FFFFFFFzz",
+        " H:mm:ss.FFFFFFF K",
+        " H:mm:ss.FFFFFFF 'UTC'",
+        "'T'HH:mmK",
+        "'T'HH:mm:ss.FFFFFFFK",
+        " h:mm tt",
+        " h:mm:ss tt",
+    ];
+
+    private static readonly string[] Clear =
+    [
+        "yyyy-M-d",
+        "yyyy/M/d",
+        "yyyy.M.d",
+        "yyyyMMdd",
+        "d.M.yyyy",
+        "d MMM yyyy",
+        "d-MMM-yyyy",
+        "d MMMM yyyy",
+        "MMM d, yyyy",
+        "MMMM d, yyyy",
+        "MMM d yyyy",
+        "ddMMMyyyy",
+    ];
+
+    private static readonly string[][] Formats = Array.ConvertAll<string[], string[]>(
+        [
+            [],
+            ["d/M/yyyy", "d-M-yyyy"],
+            ["M/d/yyyy", "M-d-yyyy"],
+        ],
+        ordered => [.. from time in Times from date in Clear.Concat(ordered) select date + time]
+    );
+
+    /// <summary>1 January 2020 is 2020.0, and 2 July 2020 is 2020.5.</summary>
+    public static double FromDate(DateTime date) =>
+        date.Year + ((date.DayOfYear - 1 + date.TimeOfDay.TotalDays) / (DateTime.IsLeapYear(date.Year) ? 366 : 365));
+
+    /// <summary>
+    /// As <see cref="FromDate"/>, with every year laid out as a leap year, so that anniversaries are whole years apart.
+    /// Someone born on 29 February is a year older from the end of the 28th.
+    /// </summary>
+    public static double WithExactAnniversaries(DateTime date)
+    {
+        double days = new DateTime(2000, date.Month, date.Day).DayOfYear - 1 + date.TimeOfDay.TotalDays;
+        return date.Year + (Math.Round(days / 366 * Grain) / Grain);
+    }
+
+    /// <summary>The date and time as written, whatever offset from UTC follows them.</summary>
+    internal static DateTime? Parse(ReadOnlySpan<char> text, DateOrder order) =>
+        DateTimeOffset.TryParseExact(text, Formats[(int)order], CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset date)
+            ? date.DateTime
+            : null;
+
+    internal static bool CouldBeDate(ReadOnlySpan<char> text) =>
+        text.Length is >= 8 and <= 50 && (Parse(text, DateOrder.DayFirst) ?? Parse(text, DateOrder.MonthFirst)) is not null;
+}

@@ -1,0 +1,90 @@
+namespace PopSim;
+
+/// <summary>Finds a table's columns by their usual names or those in the options, and remembers which are in use.</summary>
+internal sealed class ColumnFinder(string path, ColumnName[] header, ReadSettings settings)
+{
+    public SortedSet<int> Used { get; } = [];
+
+    public ColumnName[] Header => header;
+
+    public IEnumerable<int> Unused => Enumerable.Range(0, header.Length).Where(column => !Used.Contains(column));
+
+    /// <summary>Refuses to read from another column something that this reader never looks for.</summary>
+    public static void RequireUsualNames(string path, ReadSettings settings, string[] usual, params string[] unlisted)
+    {
+        foreach ((string name, string? inFile) in settings.Columns.Values)
+        {
+            if (inFile is not null && !usual.Concat(unlisted).Any(known => Names.Plain(known) == Names.Plain(name)))
+                throw new DataFileException(
+                    path,
+                    $"the options read '{name}' from the column '{inFile}', but nothing here is called '{name}'. "
+                        + $"Give ReadOptions.column one of {Quoted(usual)} first, and then the name in the file."
+                );
+        }
+    }
+
+    /// <summary>Every column under the first of its usual names that the file has, or under the one in the options.</summary>
+    public int[] All(params string[] usual)
+    {
+        int[] found = ColumnName.FindFirst(header, settings.NamesOf(usual));
+        if (found.Length == 0 && settings.NameGiven(usual[0]) is { } given)
+            throw NoColumn(given, "Correct the name in the options");
+        Used.UnionWith(found);
+        return found;
+    }
+
+    public int? Optional(params string[] usual) => Single(All(usual));
+
+    public int Required(params string[] usual) =>
+        Optional(usual) ?? throw NoColumn(usual[0], $"Name the one that holds it with ReadOptions.column \"{usual[0]}\" name");
+
+    /// <summary>For a field of the traits, which needs its column even where the life's own id, say, leaves it out.</summary>
+    public int OfField(string name) => IsLeftOut(name) ? Named(name) : Required(name);
+
+    /// <summary>The column that an option calls by its name in the file.</summary>
+    public int Named(string name)
+    {
+        int column = Single(ColumnName.Find(header, name)) ?? throw NoColumn(name, "Correct the name in the options");
+        Used.Add(column);
+        return column;
+    }
+
+    public bool IsLeftOut(string name) => settings.NamesOf(name).Length == 0;
+
+    /// <summary>Refuses to leave out a column that neither the file nor the reader knows.</summary>
+    public void RequireLeftOutExist(IEnumerable<string> usual)
+    {
+        foreach ((string name, string? inFile) in settings.Columns.Values)
+        {
+            if (inFile is null && !usual.Concat(header.Select(column => column.Text)).Any(known => Names.Plain(known) == Names.Plain(name)))
+                throw NoColumn(name, "Correct the name given to ReadOptions.withoutColumn");
+        }
+    }
+
+    /// <summary>The name, or the spreadsheet's letter for a column without one.</summary>
+    public string NameOf(int column) => header[column].Text is { Length: > 0 } name ? name : LetterOf(column);
+
+    public DataFileException Ambiguous(IReadOnlyCollection<int> columns) =>
+        new(
+            path,
+            $"the columns {string.Join(", ", columns.Select(column => $"{LetterOf(column)} ('{NameOf(column)}')"))} answer to one name. "
+                + (
+                    settings.HeaderRows > 1
+                        ? "Give the whole name, or keep one of them with ReadOptions.range."
+                        : "Tell them apart by the row above with ReadOptions.headerRows 2, keep one with ReadOptions.range, or rename the others."
+                )
+        );
+
+    private string LetterOf(int column) => CellRange.LettersOf(settings.Range.FirstColumn + column);
+
+    private int? Single(int[] found) =>
+        found switch
+        {
+            [] => null,
+            [int only] => only,
+            _ => throw Ambiguous(found),
+        };
+
+    private DataFileException NoColumn(string name, string cure) =>
+        new(path, $"it has no column '{name}', only {QuotedFirst(header.Select(column => column.Text))}. {cure}.");
+}

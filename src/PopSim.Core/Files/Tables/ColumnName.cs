@@ -1,0 +1,52 @@
+namespace PopSim;
+
+/// <summary>A column's cells in the header, from the top down, without the empty ones.</summary>
+internal sealed class ColumnName(params string[] parts)
+{
+    public string[] Parts { get; } = Array.FindAll(parts, part => part.Length > 0);
+
+    public string Text => string.Join(' ', Parts);
+
+    /// <summary>The part that is a year or a class of ages, if there is one.</summary>
+    public string? ClassPart => Array.Find(Parts, part => ClassLabel.Parse(part) is not null);
+
+    /// <summary>
+    /// The columns of this name or, failing that, with this as a part. In "age\year", a corner cell, only "age" names
+    /// the column; and "Year" above "2019" is no column of years.
+    /// </summary>
+    public static int[] Find(IReadOnlyList<ColumnName> columns, string name)
+    {
+        string plain = Names.Plain(name);
+        int[] Where(Func<ColumnName, bool> test) => [.. Enumerable.Range(0, columns.Count).Where(column => test(columns[column]))];
+        return Where(column => Names.Plain(column.Text) == plain) is { Length: > 0 } whole
+            ? whole
+            : Where(column =>
+                column.Parts.Any(part => Names.Plain(part.Split('\\')[0]) == plain && (column.ClassPart ?? part) == part)
+            );
+    }
+
+    /// <summary>The columns under the first of the names that any has.</summary>
+    public static int[] FindFirst(IReadOnlyList<ColumnName> columns, IEnumerable<string> names) =>
+        names.Select(name => Find(columns, name)).FirstOrDefault(found => found.Length > 0, []);
+
+    /// <summary>The names in a header of one row or several.</summary>
+    public static ColumnName[] Merge(IReadOnlyList<string[]> rows)
+    {
+        var names = new ColumnName[rows.Max(row => row.Length)];
+        string[] left = [.. rows.Select(_ => "")];
+        for (int column = 0; column < names.Length; column++)
+        {
+            string[] own = [.. rows.Select(row => row.ElementAtOrDefault(column) ?? "")];
+
+            // A merged cell is stored once, at its left end. It covers the columns that are named only further down.
+            int firstFilled = Array.FindIndex(own, part => part.Length > 0);
+            if (firstFilled >= 0)
+            {
+                Array.Copy(left, own, firstFilled);
+                left = own;
+            }
+            names[column] = new ColumnName(own);
+        }
+        return names;
+    }
+}

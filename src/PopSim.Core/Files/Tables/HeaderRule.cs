@@ -1,0 +1,65 @@
+namespace PopSim;
+
+/// <summary>A table's header. <c>Key</c> is the column that every row must fill, and <c>Titles</c> the lines above.</summary>
+internal sealed record Header(ColumnName[] Columns, int Key, int Line, int LastLine, (int Line, string Text)[] Titles)
+{
+    /// <summary>How sure it is: 2 with data under it, 1 with the right names only, 0 by its place in a range.</summary>
+    public int Evidence { get; init; }
+}
+
+/// <summary>What marks a header: <c>KeyOf</c> gives the column that every row must fill, or -1.</summary>
+internal sealed record HeaderRule(string Wanted, Func<ColumnName[], int> KeyOf)
+{
+    public const int LinesSearched = 200;
+
+    /// <summary>
+    /// The first row that looks like a header and has data under it, since a title can mention the same words.
+    /// Failing that the first that looks like one, whose bad cells will then be named; or the top of a given range.
+    /// </summary>
+    public Header? Find(RowSource source, ReadSettings settings, bool needsEqualWidth = false)
+    {
+        (int Line, string[] Cells)[] rows =
+        [
+            .. settings.Range.Cut(source).Texts().Take(LinesSearched + 1)
+                .Where(row => row.Cells.Any(cell => cell.Length > 0) && !settings.SkippedLines.Contains(row.Line)),
+        ];
+        Header? best = null;
+        for (int first = 0; first + settings.HeaderRows <= rows.Length && best?.Evidence != 2; first++)
+        {
+            int end = first + settings.HeaderRows;
+            ColumnName[] columns = ColumnName.Merge([.. rows[first..end].Select(row => row.Cells)]);
+            int key = KeyOf(columns);
+            bool opensRange = first == 0 && settings.Range.FirstRow is not null;
+            if ((key < 0 && !opensRange) || !CanBeHeader(rows[end - 1].Cells, Math.Max(key, 0)))
+                continue;
+            if (needsEqualWidth && end < rows.Length && rows[end].Cells.Length != columns.Length)
+                continue;
+            int evidence = key < 0 ? 0 : HasData(rows[end..], key) ? 2 : 1;
+            if (best is not null && evidence <= best.Evidence)
+                continue;
+            (int, string)[] titles = [.. rows[..first].Select(row => (row.Line, string.Join(' ', row.Cells)))];
+            best = new Header(columns, Math.Max(key, 0), rows[first].Line, rows[end - 1].Line, titles) { Evidence = evidence };
+        }
+        return best;
+    }
+
+    public DataFileException NotFound(string path, ReadSettings settings, string? start) =>
+        new(
+            path,
+            Say($"none of the first {LinesSearched} lines{(settings.Range == CellRange.All ? "" : " of its range")} is a header with {Wanted}")
+                + (start is null ? ". " : $"; it starts with '{Brief(start)}'. ")
+                + "Name that column with ReadOptions.column, or give a ReadOptions.range that starts at the header."
+        );
+
+    // Neither data, nor a line of metadata such as "Axis name:, Age".
+    private static bool CanBeHeader(string[] cells, int key) =>
+        !(key < cells.Length && cells[key] is [>= '0' and <= '9' or '-' or '<', ..] && !cells[key].Any(char.IsLetter))
+        && !(key > 0 && cells[0].EndsWith(':'));
+
+    // A row of units, with nothing in the key's column, may come first.
+    private bool HasData((int Line, string[] Cells)[] below, int key) =>
+        below.Take(2).Select(row => row.Cells).FirstOrDefault(cells => cells.ElementAtOrDefault(key) is not "") is { } cells
+        && key < cells.Length
+        && cells[key].Any(char.IsAsciiDigit)
+        && KeyOf(ColumnName.Merge([cells])) < 0;
+}

@@ -1,0 +1,60 @@
+using System.Collections.Immutable;
+using System.Text;
+
+namespace PopSim;
+
+/// <summary>What <see cref="ReadOptions"/> holds.</summary>
+internal sealed record ReadSettings
+{
+    public const string StatusName = "status flag";
+    public const string FollowUpName = "follow-up length";
+
+    public string? Sheet { get; init; }
+
+    public Encoding? Encoding { get; init; }
+
+    public string? Separators { get; init; }
+
+    public CellRange Range { get; init; } = CellRange.All;
+
+    public int HeaderRows { get; init; } = 1;
+
+    public ImmutableHashSet<int> SkippedLines { get; init; } = [];
+
+    public ImmutableList<(string Column, string Value, bool Keeps)> Filters { get; init; } = [];
+
+    /// <summary>By the plain usual name. A column that is left out has no name in the file.</summary>
+    public ImmutableDictionary<string, (string Usual, string? InFile)> Columns { get; init; } = [];
+
+    public char? DecimalMark { get; init; }
+
+    public bool IgnoresFlags { get; init; }
+
+    public double? Date { get; init; }
+
+    public DateOrder? Calendar { get; init; }
+
+    public bool HasExactAnniversaries { get; init; }
+
+    public ImmutableArray<string> DeathStatuses { get; init; } = [];
+
+    public double FollowUpUnitsPerYear { get; init; } = 1;
+
+    public bool AllowsEdits { get; init; }
+
+    public TableAxis? Axis { get; init; }
+
+    public ImmutableList<string> AddedUp { get; init; } = [];
+
+    public ReadSettings WithColumn(string usual, string? inFile) =>
+        this with { Columns = Columns.SetItem(Names.Plain(usual), (usual, inFile)) };
+
+    /// <summary>The name in the file that the options give for a usual one.</summary>
+    public string? NameGiven(string usual) => Columns.GetValueOrDefault(Names.Plain(usual)).InFile;
+
+    /// <summary>The names under which a column may appear, the most wanted first.</summary>
+    public string[] NamesOf(params string[] usual) =>
+        !Columns.ContainsKey(Names.Plain(usual[0])) ? usual
+        : NameGiven(usual[0]) is { } given ? [given]
+        : [];
+}

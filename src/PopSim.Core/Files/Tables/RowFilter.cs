@@ -1,0 +1,39 @@
+namespace PopSim;
+
+/// <summary>Tests one column for a value that the user wrote as text, and remembers what else the column holds.</summary>
+internal sealed class RowFilter(int column, string value)
+{
+    private const int ValuesListed = 31;
+
+    private readonly double? number = Numerals.Parse(value, '.');
+    private readonly bool? truth = Spellings.Truth(value);
+    private readonly DateTime? date = CalendarYears.Parse(value, DateOrder.YearFirst);
+    private readonly List<string> others = [];
+
+    public int Column => column;
+
+    public string Value => value;
+
+    public bool HasMatched { get; private set; }
+
+    /// <summary>The first values seen before any match.</summary>
+    public IReadOnlyList<string> Others => others;
+
+    public bool Matches(TableReader table)
+    {
+        Cell cell = table[column];
+        bool matches = cell.Kind switch
+        {
+            CellKind.Error => throw table.Values.Bad(column, "", ""),
+            CellKind.Truth => cell.Truth == truth,
+            CellKind.Whole when Math.Abs(cell.Number) > 9e15 => cell.ToString() == value,
+            CellKind.Whole or CellKind.Number => cell.Number == number,
+            CellKind.Date => cell.Date == date,
+            _ => cell.Text.Equals(value, StringComparison.OrdinalIgnoreCase) || BorderChange.IsAfter(cell.Text, value),
+        };
+        HasMatched |= matches;
+        if (!HasMatched && others.Count < ValuesListed && cell.ToString() is var text && !others.Contains(text))
+            others.Add(text);
+        return matches;
+    }
+}
