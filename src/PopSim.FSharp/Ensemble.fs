@@ -37,7 +37,8 @@ module Ensemble =
     let cancellation (token: CancellationToken) (ensemble: Ensemble<'Result>) : Ensemble<'Result> =
         ensemble.WithCancellation token
 
-    /// Appends each finished replicate to a file, and skips those that it already holds.
+    /// Appends each finished replicate to a file, and skips those that it already holds, but for some that are run
+    /// again to notice a changed model. The file may come from an ensemble of fewer replicates.
     let checkpoint (path: string) (ensemble: Ensemble<'Result>) : Ensemble<'Result> = ensemble.WithCheckpoint path
 
     /// Runs only one of so many shards, which are numbered from 0.

@@ -3,6 +3,7 @@ module PopSim.Interactive.Display
 
 open System
 open System.Collections
+open System.Globalization
 open System.IO
 open System.Net
 open Microsoft.DotNet.Interactive.Formatting
@@ -64,7 +65,29 @@ let private displays: (Type * (obj -> string)) list =
       for plain in [ typeof<Hazard>; typeof<Estimate>; typeof<RateTable>; typeof<LeeCarter>; typeof<Verdict> ] do
           plain, (string >> WebUtility.HtmlEncode) ]
 
+/// A result's warnings, each in a paragraph of its own.
+let private warnings (value: obj) : string =
+    match value.GetType().GetProperty "Warnings" with
+    | null -> ""
+    | property ->
+        property.GetValue value :?> seq<string>
+        |> Seq.map (fun warning -> $"<p><b>Warning:</b> {WebUtility.HtmlEncode warning}</p>")
+        |> String.concat ""
+
+// Traits and groups print themselves, and a tuple or a C# record does so in the current culture.
+let private inInvariantCulture (render: unit -> string) : string =
+    let culture = CultureInfo.CurrentCulture
+    CultureInfo.CurrentCulture <- CultureInfo.InvariantCulture
+
+    try
+        render ()
+    finally
+        CultureInfo.CurrentCulture <- culture
+
 /// Tells the notebook's kernel how to show them. Referencing the package calls this.
 let register () : unit =
     for shown, html in displays do
-        Formatter.Register(shown, Action<obj, TextWriter>(fun value writer -> writer.Write(html value)), "text/html")
+        let write (value: obj) (writer: TextWriter) : unit =
+            writer.Write(inInvariantCulture (fun () -> html value + warnings value))
+
+        Formatter.Register(shown, Action<obj, TextWriter> write, "text/html")

@@ -37,7 +37,7 @@ public static class Cluster
 
     private static EnsembleResult<TResult> Lead<TResult>(World world, int tag, Ensemble<TResult> ensemble)
     {
-        using var job = new EnsembleJob<TResult>(ensemble);
+        using var job = new EnsembleJob<TResult>(ensemble, threads: 1);
 
         // The root computes on this thread, and answers on another, which calls nothing of the user's.
         Task serving = Task.Factory.StartNew(
@@ -46,7 +46,7 @@ public static class Cluster
             TaskCreationOptions.LongRunning,
             TaskScheduler.Default
         );
-        job.RunLocally(threads: 1);
+        job.RunLocally();
         serving.GetAwaiter().GetResult();
         return job.Result();
     }
@@ -66,12 +66,12 @@ public static class Cluster
 
                 // Batches shrink towards the end, so that all ranks finish together.
                 int[] batch = [.. job.Take(Math.Clamp(job.Left / (2 * world.Size), 1, request.Wanted))];
-                world.Send(rank, tag, JsonSerializer.Serialize(new Order(job.Seed, batch)));
+                world.Send(rank, tag, JsonSerializer.Serialize(new Order(job.Seed, batch, job.TakesFingerprints)));
                 if (batch.Length == 0)
                     working--;
-                foreach ((int index, string? json, string? failure) in request.Done)
+                foreach ((int index, string? json, ReplicateTrace trace, string? failure) in request.Done)
                     job.Record(
-                        new Attempt<TResult>(index, json is null ? default! : ResultJson.Read<TResult>(json), failure)
+                        new Attempt<TResult>(index, json is null ? default! : ResultJson.Read<TResult>(json), trace, failure)
                     );
             }
         }
@@ -100,11 +100,12 @@ public static class Cluster
             long began = Stopwatch.GetTimestamp();
             foreach (int index in order.Indices)
             {
-                if (ensemble.Attempt(order.Seed, index) is { } attempt)
+                if (ensemble.Attempt(order.Seed, index, order.TakesFingerprints) is { } attempt)
                     done.Add(
                         new Outcome(
                             index,
                             attempt.Failure is null ? ResultJson.Write(attempt.Value) : null,
+                            attempt.Trace,
                             attempt.Failure
                         )
                     );
@@ -118,9 +119,9 @@ public static class Cluster
         }
     }
 
-    private sealed record Outcome(int Index, string? Json, string? Failure);
+    private sealed record Outcome(int Index, string? Json, ReplicateTrace Trace, string? Failure);
 
     private sealed record Request(int Count, int? Seed, int Wanted, List<Outcome> Done);
 
-    private sealed record Order(int Seed, int[] Indices);
+    private sealed record Order(int Seed, int[] Indices, bool TakesFingerprints);
 }

@@ -2,6 +2,7 @@
 module internal PopSim.Plotly.Figure
 
 open System
+open System.Globalization
 open DynamicObj
 open Plotly.NET
 open Plotly.NET.LayoutObjects
@@ -24,6 +25,9 @@ let stroke (index: int) (width: float) : obj =
 let text (label: string) : string =
     (string label)
     |> String.collect (fun letter -> if "<>&$[%".Contains letter then $"&#{int letter};" else string letter)
+
+/// Written the same in every culture, as plotly.js writes the numbers beside it.
+let number (value: float) : string = value.ToString("#,0.#########", CultureInfo.InvariantCulture)
 
 /// Enough digits for any screen. NaN becomes a gap.
 let compact (values: seq<float>) : obj =
@@ -87,7 +91,7 @@ let sample (most: int) (noun: string) (count: int) (items: seq<'Item>) : 'Item l
         if rng.Next(count - index) < most - chosen.Count then
             chosen.Add item
 
-    List.ofSeq chosen, (if count > most then $" (a sample of {most:N0} of {count:N0} {noun})" else "")
+    List.ofSeq chosen, (if count > most then $" (a sample of {number most} of {number count} {noun})" else "")
 
 /// Classes end at infinity only in name; an open one is drawn as wide as the one before.
 let closed (edges: float list) : float list =

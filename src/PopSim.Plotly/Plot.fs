@@ -76,7 +76,7 @@ module Plot =
                 [ "fill", "toself"
                   "fillcolor", shade
                   "line", {| width = 0 |}
-                  "name", $"{100.0 * share}%% of runs" ]
+                  "name", $"{number (100.0 * share)}%% of runs" ]
                 (times @ List.rev times)
                 outline
 
@@ -84,7 +84,7 @@ module Plot =
           range 0.8 "#A0CAE2"
           range 0.5 "#66AAD1"
           line (labelled 7 "Median" 2.0) times (Summary.bands 0.5 times all |> List.map _.Median) ]
-        |> chart $"{label} over {all.Length:N0} runs" (axes "Time" label)
+        |> chart $"{label} over {number all.Length} runs" (axes "Time" label)
 
     /// Death rates on the Lexis grid, coloured on a log scale. Cells without a death are blank.
     let lexis (table: LexisTable) : GenericChart =
@@ -95,7 +95,7 @@ module Plot =
         let scale =
             {| title = {| text = "Rate" |}
                tickvals = Array.map log10 levels
-               ticktext = levels |> Array.map _.ToString("0.#########") |}
+               ticktext = Array.map number levels |}
 
         [ trace
               "heatmap"
@@ -191,7 +191,7 @@ module Plot =
         let shown, note = sample 20 "paths" all.Length all
         let isThinned = shown |> List.exists (fun path -> path.Dates.Count > 2000)
 
-        [ for number, path in List.indexed shown do
+        [ for place, path in List.indexed shown do
               let dates =
                   Option.toList (Seq.tryHead path.Dates)
                   @ fst (sample 2000 "dates" path.Dates.Count path.Dates)
@@ -203,7 +203,7 @@ module Plot =
                       [ "line", style
                         "name", text species.Name
                         "legendgroup", text species.Name
-                        "showlegend", (number = 0) ]
+                        "showlegend", (place = 0) ]
                       dates
                       (path.Series(species, dates)) ]
         |> chart
@@ -231,4 +231,4 @@ module Plot =
                 "y", Array.map snd bins
                 "width", width
                 "marker", {| color = colour 0; line = {| color = "white"; width = 0.5 |} |} ] ]
-        |> chart $"{label} over {all.Length:N0} runs" (axes label "Runs")
+        |> chart $"{label} over {number all.Length} runs" (axes label "Runs")

@@ -12,7 +12,7 @@ let private ticks (largest: float) : Settings =
     let step = [ 1.0; 2.0; 5.0; 10.0 ] |> List.map ((*) power) |> List.find (fun step -> largest / step <= 4.0)
     let values = [| for i in -4 .. 4 -> float i * step |]
     [ "tickvals", values
-      "ticktext", [| for value in values -> (abs value).ToString "#,0.######" |]
+      "ticktext", Array.map (abs >> number) values
       "range", [| -1.05 * largest; 1.05 * largest |] ]
 
 let draw

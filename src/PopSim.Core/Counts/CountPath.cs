@@ -29,13 +29,17 @@ public sealed class CountPath
     /// <summary>The method that drew it.</summary>
     public CountMethod Method => plan.Method;
 
-    /// <summary>The dates on record: the start and every change, or those of the grid that the run reached.</summary>
+    /// <summary>The dates on record: the start and each change of the counts, or those of the grid that the run reached.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<double> Dates => record.Dates.AsReadOnly();
 
     /// <summary>Proposed and accepted counts for each transition and action. A diffusion has no jumps to count.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<EventCount> Events { get; }
+
+    /// <summary>What was legal in the run but almost surely not meant. Empty for a right model.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public IReadOnlyList<string> Warnings => plan.Settings.Warnings.Messages();
 
     /// <summary>The counts at a date of the run, or of its grid, after whatever happened at that date.</summary>
     public CountState At(double date) =>
@@ -74,6 +78,10 @@ public sealed class CountPath
     public override string ToString() =>
         Say($"Path from {plan.Settings.Start} to {Final.Date}{(Stopped ? " (stopped)" : "")} by {Method}");
 
+    /// <summary>How often each transition happened, and where the path ended.</summary>
+    internal ulong Fingerprint() =>
+        Final.Values.Aggregate(Fingerprints.With(Fingerprints.Of(Events), Final.Date), Fingerprints.With);
+
     private int RowAt(double time)
     {
         if (!(time >= plan.Settings.Start && time <= Final.Date))
@@ -105,10 +113,10 @@ internal sealed class PathRecorder(Species[] species, CountView view, double[]? 
     {
         if (grid is null)
         {
-            if (Dates.Count == 0 || Dates[^1] < now)
+            if (Dates.Count > 0 && Dates[^1] == now)
+                RemoveLast();
+            if (Dates.Count == 0 || HasChanged())
                 Add(now);
-            else
-                Overwrite();
             return;
         }
         while (Dates.Count < grid.Length && grid[Dates.Count] < next)
@@ -120,12 +128,25 @@ internal sealed class PathRecorder(Species[] species, CountView view, double[]? 
     {
         Dates.Add(date);
         CollectionsMarshal.SetCount(Values, checked(Values.Count + species.Length));
-        Overwrite();
-    }
-
-    private void Overwrite()
-    {
         for (int i = 0; i < species.Length; i++)
             Values[Values.Count - species.Length + i] = view.Values[species[i].Index];
+    }
+
+    private void RemoveLast()
+    {
+        Dates.RemoveAt(Dates.Count - 1);
+        CollectionsMarshal.SetCount(Values, Values.Count - species.Length);
+    }
+
+    // The clock also stops at rejected candidates, at the ends of windows and at actions that change nothing.
+    private bool HasChanged()
+    {
+        ReadOnlySpan<double> last = CollectionsMarshal.AsSpan(Values)[^species.Length..];
+        for (int i = 0; i < last.Length; i++)
+        {
+            if (last[i] != view.Values[species[i].Index])
+                return true;
+        }
+        return false;
     }
 }

@@ -143,11 +143,13 @@ internal sealed class CountRunner
         }
     }
 
+    public Species SpeciesAt(int index) => Array.Find(plan.Start.All, known => known.Index == index)!;
+
     public ModelFault OutOfRange(Jump jump, int species, double count)
     {
         Blamed = jump.Index;
         return new ModelFault(
-            Say($"The jump would make '{Array.Find(plan.Start.All, known => known.Index == species)}' {count}. ")
+            Say($"The jump would make '{SpeciesAt(species)}' {count}. ")
                 + (
                     count < 0
                         ? "Make its rate zero wherever there is too little to take."

@@ -50,13 +50,38 @@ public sealed class CountSimulation
         With(plan.Settings with { Cancellation = cancellation });
 
     /// <summary>Draws one path.</summary>
-    public CountPath Run() => new CountRunner(plan with { Settings = Ambient.Complete(plan.Settings) }).Run();
+    public CountPath Run()
+    {
+        RunSettings settings = Ambient.Complete(plan.Settings);
+        WarnOfMissedAction(settings.Warnings);
+        CountPath path = new CountRunner(plan with { Settings = settings }).Run();
+        Ambient.Report(plan.Settings, settings.Warnings, path.Fingerprint);
+        return path;
+    }
 
     /// <summary>The span and the method.</summary>
     public override string ToString() =>
         Say(
             $"Simulation of counts from {plan.Settings.Start} to {plan.Settings.Horizon} by {plan.Method}, not yet run"
         );
+
+    private void WarnOfMissedAction(WarningLog warnings)
+    {
+        double start = plan.Start.Date;
+        if (plan.Model.DatedActions is not [var first, ..] || first.Time >= start)
+            return;
+        HashSet<(string, double)> fired = [.. plan.Start.Provenance.Actions.Select(action => (action.Name, action.Key))];
+        CountRule? missed = Array.Find(plan.Model.DatedActions, action =>
+            action.Time < start && !fired.Contains((action.Name, action.Time.Value))
+        );
+        if (missed is null)
+            return;
+        warnings.Add(
+            "action on counts before the start",
+            Say($"The action '{missed.Name}' is dated {missed.Time}, before the start at {start}, so it never happens. ")
+                + "Give it a date from the start on, not a time since the start, or remove it."
+        );
+    }
 
     private CountSimulation With(RunSettings settings) => new(plan with { Settings = settings });
 }

@@ -8,6 +8,8 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
 {
     private readonly double[] amounts = new double[runner.Jumps.Length];
     private long steps;
+    private bool hasClippedCount;
+    private bool hasClippedRate;
 
     public override void Advance(double due)
     {
@@ -23,6 +25,8 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
             Runner.Blamed = jump.Index;
             double rate = jump.ByTime?.Invoke(Runner.View, Runner.Now)
                 ?? (jump.ByState!(Runner.View) * jump.Season.At(default(Origins), Runner.Now));
+            if (rate < 0 && !hasClippedRate)
+                WarnOfRate(jump, rate);
             double mean = ModelFault.CheckedFinite(Math.Max(rate, 0)) * length;
             amounts[jump.Index] = mean + (Math.Sqrt(mean) * Runner.Stream.NextNormal());
         }
@@ -37,7 +41,11 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
         foreach (Jump jump in Jumps)
         {
             foreach ((int species, _) in jump.Changes)
+            {
+                if (values[species] < 0 && !hasClippedCount)
+                    WarnOfCount(species, values[species]);
                 values[species] = Math.Max(values[species], 0);
+            }
         }
         foreach (Jump jump in Jumps)
         {
@@ -47,5 +55,27 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
                     throw Runner.OutOfRange(jump, species, values[species]);
             }
         }
+    }
+
+    private void WarnOfCount(int species, double count)
+    {
+        hasClippedCount = true;
+        Runner.Settings.Warnings.Add(
+            "diffusion clipped a count",
+            Say($"At time {Runner.Now}, the diffusion took '{Runner.SpeciesAt(species)}' to {count:G4} and clipped it to zero. ")
+                + "That biases every count that depends on it, perhaps many times over. A diffusion needs counts that stay far "
+                + "from zero: use an exact method, such as CountMethod.Thinning."
+        );
+    }
+
+    private void WarnOfRate(Jump jump, double rate)
+    {
+        hasClippedRate = true;
+        Runner.Settings.Warnings.Add(
+            "diffusion clipped a rate",
+            Say($"At time {Runner.Now}, the diffusion found '{jump.Transition.Name}' at the rate {rate:G4} and clipped it to zero. ")
+                + "Either the rate is wrong, or the counts have left the range that jumps would keep them in, which biases "
+                + "them. Check the rate, and use an exact method, such as CountMethod.Thinning."
+        );
     }
 }

@@ -1,52 +1,35 @@
 namespace PopSim;
 
 /// <summary>
-/// The replicate that this thread is running. Runs inside it take their defaults from it: a seed, one thread, its
-/// cancellation and no progress bar. So a replicate is reproducible even if its author sets no seed.
+/// What passes between a run and its surroundings. Inside a replicate it takes a seed, one thread, the cancellation and
+/// no progress bar, and it leaves its warnings and its fingerprint.
 /// </summary>
-internal sealed class Ambient(int seed, CancellationToken cancellation)
+internal static class Ambient
 {
-    [ThreadStatic]
-    private static Ambient? current;
-
-    private int runs;
-
     public static RunSettings Complete(RunSettings settings) =>
-        current is { } replicate
+        ReplicateScope.Current is { } replicate
             ? settings with
             {
-                Seed = settings.Seed ?? DrawSeed(),
+                Seed = settings.Seed ?? ReplicateScope.DrawSeed(),
                 Warnings = new WarningLog(),
                 Threads = settings.Threads ?? 1,
                 Cancellation = settings.Cancellation.CanBeCanceled ? settings.Cancellation : replicate.Cancellation,
             }
             : settings with
             {
-                Seed = settings.Seed ?? DrawSeed(),
+                Seed = settings.Seed ?? ReplicateScope.DrawSeed(),
                 Warnings = new WarningLog(),
                 Progress = settings.Progress ?? ProgressBar.OnTerminal(),
             };
 
-    /// <summary>Whether this thread is inside a replicate, whose ensemble already fills the cores and shows the progress.</summary>
-    public static bool IsInside => current is not null;
-
-    public static int DrawSeed() => current?.NextSeed() ?? Random.Shared.Next();
-
-    private CancellationToken Cancellation => cancellation;
-
-    public TResult Within<TResult>(Func<TResult> work)
+    /// <summary>Tells the replicate, if any, of a finished run. The settings are those that the user gave.</summary>
+    public static void Report(RunSettings given, WarningLog warnings, Func<ulong> fingerprint)
     {
-        Ambient? outer = current;
-        current = this;
-        try
-        {
-            return work();
-        }
-        finally
-        {
-            current = outer;
-        }
+        if (ReplicateScope.Current?.Log is not { } log)
+            return;
+        ulong? key = given.Seed is { } seed ? Keys.OfRun(seed, given.Start) : null;
+        log.Add(key, log.TakesFingerprints ? fingerprint() : 0);
+        foreach (Warning warning in warnings.ToArray())
+            log.Warn(warning);
     }
-
-    private int NextSeed() => runs++ == 0 ? seed : (int)Keys.Derive((ulong)seed, runs);
 }

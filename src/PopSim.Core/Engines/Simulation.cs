@@ -96,7 +96,9 @@ public sealed class Simulation<T>
             Stopwatch.GetElapsedTime(began),
             outcome.Counts(plan)
         );
-        return new Run<T>(outcome.Population(plan), start, model, outcome.Stopped, log)
+        Population<T> population = outcome.Population(plan);
+        Ambient.Report(settings, plan.Warnings, () => Fingerprints.Of(population, log.Events));
+        return new Run<T>(population, start, model, outcome.Stopped, log)
         {
             Warnings = plan.Warnings.Messages(),
         };

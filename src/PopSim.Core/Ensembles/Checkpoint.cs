@@ -1,61 +1,49 @@
-using System.Diagnostics;
-using System.Globalization;
-using System.Numerics;
 using System.Text;
-using System.Text.RegularExpressions;
 
 namespace PopSim;
 
-internal sealed record CheckpointHeader(int Version, int Seed, int Count)
+/// <summary>A checkpoint's contents: headers, each followed by the records that it describes.</summary>
+internal sealed class Checkpoint
 {
-    public const string Opening = "popsim-checkpoint ";
-
-    public override string ToString() => Say($"{Opening}{Version} seed {Seed} count {Count}");
-}
-
-/// <summary>A checkpoint's contents: a header line, then "checksum index json" for each replicate.</summary>
-internal sealed partial class Checkpoint
-{
-    public const int Version = 1;
-
-    private readonly string path;
-
     /// <summary>Reads up to the last whole record.</summary>
     public Checkpoint(string path, FileStream file)
     {
-        this.path = path;
-        byte[] start = new byte[CheckpointHeader.Opening.Length];
-        if (
-            !Encoding
-                .UTF8.GetBytes(CheckpointHeader.Opening)
-                .AsSpan()
-                .StartsWith(start.AsSpan(0, file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)))
-        )
-            throw Fault("it is not a PopSim checkpoint. Give another path");
-        file.Position = 0;
-
-        // All is ASCII, since JSON escapes the rest, so a character is a byte.
-        using var reader = new StreamReader(file, Encoding.Latin1, false, leaveOpen: true);
-        for (int number = 1; reader.ReadLine() is { } line && WholeLength + line.Length < file.Length; number++)
+        Path = path;
+        using var reader = new StreamReader(file, new UTF8Encoding(false), true, leaveOpen: true);
+        int number = 1;
+        int? damaged = null;
+        foreach (string line in LinesWithEnds(reader))
         {
-            if (Header is null)
-                Header = ParseHeader(line);
-            else if (ParseRecord(line) is { } record)
-                Records.Add(record);
-            else if (reader.EndOfStream)
-                break;
-            else
-                throw Fault(Say($"line {number} is damaged. Remove that line, and its replicate will run again"));
-            WholeLength += line.Length + 1;
+            string text = line.TrimEnd('\r', '\n');
+            if (text.Length > 0 && damaged is not null)
+                throw Fault(Say($"line {damaged} is damaged. Remove that line, and its replicate will run again"));
+            if (text.Length > 0 && !Take(text, number, isEnded: text.Length < line.Length))
+                damaged = number;
+            if (damaged is null)
+            {
+                WholeLength += reader.CurrentEncoding.GetByteCount(line);
+                LacksLineEnd = !line.EndsWith('\n');
+            }
+            if (line.EndsWith('\n'))
+                number++;
         }
+        Encoding = reader.CurrentEncoding;
+        WholeLength += Encoding.Preamble.Length;
     }
 
-    /// <summary>Null if the job was killed before its first line was whole.</summary>
-    public CheckpointHeader? Header { get; }
+    public string Path { get; }
 
-    public List<(int Index, string Json)> Records { get; } = [];
+    /// <summary>Empty if the job was killed before its first line was whole.</summary>
+    public List<CheckpointHeader> Headers { get; } = [];
 
+    public List<CheckpointRecord> Records { get; } = [];
+
+    public Encoding Encoding { get; }
+
+    /// <summary>The bytes before a torn last line.</summary>
     public long WholeLength { get; }
+
+    public bool LacksLineEnd { get; }
 
     public static Checkpoint Read(string path)
     {
@@ -63,93 +51,56 @@ internal sealed partial class Checkpoint
         return new Checkpoint(path, file);
     }
 
-    public static string Checksum(ReadOnlySpan<char> text)
-    {
-        uint sum = uint.MaxValue;
-        foreach (char letter in text)
-            sum = BitOperations.Crc32C(sum, (byte)letter);
-        return (~sum).ToString("x8", CultureInfo.InvariantCulture);
-    }
-
-    public InvalidDataException Foreign(string sign) =>
+    public InvalidDataException OfAnotherEnsemble(string sign) =>
         Fault($"it belongs to another ensemble: {sign}. Give another path, or delete it to start again");
 
-    [GeneratedRegex("^popsim-checkpoint ([0-9]{1,9})(?: seed (-?[0-9]+) count ([0-9]+)$)?")]
-    private static partial Regex HeaderPattern();
+    public InvalidDataException Fault(string problem) => new($"{Path}: {problem}.");
 
-    private CheckpointHeader ParseHeader(string line)
+    // ReadLine would hide the ends, whose lengths decide where the next record goes.
+    private static IEnumerable<string> LinesWithEnds(StreamReader reader)
     {
-        int? Number(Group group) =>
-            int.TryParse(group.Value, CultureInfo.InvariantCulture, out int value) ? value : null;
-        GroupCollection parts = HeaderPattern().Match(line).Groups;
-        return (Number(parts[1]), Number(parts[2]), Number(parts[3])) switch
+        var line = new StringBuilder();
+        for (int letter = reader.Read(); letter >= 0; letter = reader.Read())
         {
-            (Version, { } seed, { } count) => new CheckpointHeader(Version, seed, count),
-            (> Version and var version, _, _) => throw Fault(
-                Say($"it is in format {version}, and this PopSim reads format {Version}. Update PopSim")
-            ),
-            _ => throw Fault("its first line is damaged. Restore it, or delete the file to start again"),
-        };
-    }
-
-    private (int Index, string Json)? ParseRecord(string line) =>
-        line.Split(' ', 3) is [var checksum, var number, var json]
-        && checksum == Checksum(line.AsSpan(checksum.Length + 1))
-        && int.TryParse(number, CultureInfo.InvariantCulture, out int index)
-        && index >= 0
-        && index < Header!.Count
-            ? (index, json)
-            : null;
-
-    private InvalidDataException Fault(string problem) => new($"{path}: {problem}.");
-}
-
-/// <summary>Appends to a checkpoint, which it holds against any other job.</summary>
-internal sealed class CheckpointWriter : IDisposable
-{
-    private readonly FileStream file;
-    private long lastSynced = Stopwatch.GetTimestamp();
-
-    public CheckpointWriter(string path)
-    {
-        // Unbuffered, so that a record is with the system once written, and survives the death of the process.
-        file = new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 0);
-        try
-        {
-            Saved = new Checkpoint(path, file);
+            line.Append((char)letter);
+            if (letter is not ('\r' or '\n'))
+                continue;
+            yield return line.ToString();
+            line.Clear();
         }
-        catch
-        {
-            file.Dispose();
-            throw;
-        }
+        if (line.Length > 0)
+            yield return line.ToString();
     }
 
-    public Checkpoint Saved { get; }
-
-    /// <summary>Drops a torn last record. Nothing is written before this, so a refused file stays as it was.</summary>
-    public void Begin(CheckpointHeader header)
+    /// <summary>False if the line is torn or damaged.</summary>
+    private bool Take(string line, int number, bool isEnded)
     {
-        file.SetLength(file.Position = Saved.WholeLength);
-        if (Saved.Header is null)
-            Write(header.ToString());
+        const string Opening = CheckpointHeader.Opening;
+        bool isHeader = line.StartsWith(Opening, StringComparison.Ordinal);
+
+        // A header has no checksum, so only its line end shows that it is whole.
+        if (!isEnded && (isHeader || Opening.StartsWith(line, StringComparison.Ordinal)))
+            return false;
+        if (isHeader)
+            Headers.Add(CheckpointHeader.Parse(line) ?? throw UnreadableHeader(line, number));
+        else if (Headers.Count == 0)
+            throw Fault("it is not a PopSim checkpoint. Give another path");
+        else if (CheckpointRecord.Parse(line, Headers[^1]) is { } record)
+            Records.Add(record);
+        else
+            return false;
+        return true;
     }
 
-    public void Append(int index, string json)
-    {
-        string record = Say($"{index} {json}");
-        Write($"{Checkpoint.Checksum(record)} {record}");
-        if (Stopwatch.GetElapsedTime(lastSynced) < TimeSpan.FromSeconds(2))
-            return;
-        file.Flush(flushToDisk: true);
-        lastSynced = Stopwatch.GetTimestamp();
-    }
-
-    public void Dispose()
-    {
-        using (file)
-            file.Flush(flushToDisk: true);
-    }
-
-    private void Write(string line) => file.Write(Encoding.ASCII.GetBytes(line + "\n"));
+    private InvalidDataException UnreadableHeader(string line, int number) =>
+        CheckpointHeader.FormatOf(line) is > CheckpointHeader.LatestFormat and int format
+            ? Fault(
+                Say(
+                    $"it is in format {format}, and this PopSim reads up to format {CheckpointHeader.LatestFormat}. Update PopSim"
+                )
+            )
+            : Fault(
+                (Headers.Count == 0 ? "its first line" : Say($"the header on line {number}"))
+                    + " is damaged. Restore it, or delete the file to start again"
+            );
 }

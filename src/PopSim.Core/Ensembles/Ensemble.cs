@@ -44,6 +44,9 @@ public sealed class Ensemble<TResult>
 
     internal EnsembleSettings Settings { get; }
 
+    // Inside a replicate, the outer ensemble already fills the cores.
+    private int Threads => Settings.Threads ?? (ReplicateScope.Current is null ? Environment.ProcessorCount : 1);
+
     /// <summary>Fixes every replicate. Without a seed, a run takes its checkpoint's, or draws one and reports it.</summary>
     public Ensemble<TResult> WithSeed(int seed) => new(replicate, Settings with { Seed = seed });
 
@@ -59,7 +62,10 @@ public sealed class Ensemble<TResult>
     public Ensemble<TResult> WithCancellation(CancellationToken cancellation) =>
         new(replicate, Settings with { Cancellation = cancellation });
 
-    /// <summary>Appends each finished replicate to a file, and skips those that it already holds.</summary>
+    /// <summary>
+    /// Appends each finished replicate to a file, and skips those that it already holds, but for some that are run
+    /// again to notice a changed model. The file may come from an ensemble of fewer replicates.
+    /// </summary>
     public Ensemble<TResult> WithCheckpoint(string path) =>
         new(replicate, Settings with { Checkpoint = Require.Given(path) });
 
@@ -72,8 +78,8 @@ public sealed class Ensemble<TResult>
     /// <summary>Runs the replicates on this machine's threads. One that fails does not stop the others.</summary>
     public EnsembleResult<TResult> Run()
     {
-        using var job = new EnsembleJob<TResult>(this);
-        job.RunLocally(Settings.Threads ?? (Ambient.IsInside ? 1 : Environment.ProcessorCount));
+        using var job = new EnsembleJob<TResult>(this, Threads);
+        job.RunLocally();
         return job.Result();
     }
 
@@ -85,7 +91,8 @@ public sealed class Ensemble<TResult>
                     ?? throw new InvalidOperationException(
                         "The ensemble has no seed. Give it the one that its run reported."
                     ),
-                index
+                index,
+                new ReplicateLog(takesFingerprints: false)
             )
             : throw new ArgumentException(
                 Say($"There is no replicate {index} among {Settings.Count}. They are numbered from 0.")
@@ -94,35 +101,43 @@ public sealed class Ensemble<TResult>
     /// <summary>Gathers the checkpoints of this ensemble's shards, and leaves them as they are.</summary>
     public EnsembleResult<TResult> Merge(params IEnumerable<string> checkpoints)
     {
-        using var job = new EnsembleJob<TResult>(this, [.. checkpoints]);
+        using var job = new EnsembleJob<TResult>(this, Threads, [.. checkpoints]);
         return job.Result();
     }
 
     /// <summary>The size.</summary>
     public override string ToString() => Say($"Ensemble of {Settings.Count:N0} replicates, not yet run");
 
-    internal TResult Compute(int seed, int index) =>
-        new Replicate(seed, index, Settings.Cancellation).Afresh(replicate);
-
     /// <summary>The result or the failure; null if the replicate was cancelled.</summary>
-    internal Attempt<TResult>? Attempt(int seed, int index)
+    internal Attempt<TResult>? Attempt(int seed, int index, bool takesFingerprints)
     {
+        if (Settings.Cancellation.IsCancellationRequested)
+            return null;
+        var log = new ReplicateLog(takesFingerprints);
         try
         {
-            return Settings.Cancellation.IsCancellationRequested
-                ? null
-                : new Attempt<TResult>(index, Compute(seed, index), null);
+            TResult value = Compute(seed, index, log);
+            return new Attempt<TResult>(index, value, log.Trace(), null);
         }
         catch (Exception error)
         {
             return error is OperationCanceledException && Settings.Cancellation.IsCancellationRequested
                 ? null
-                : new Attempt<TResult>(index, default!, error.Message, error);
+                : new Attempt<TResult>(index, default!, log.Trace(), error.Message, error);
         }
     }
+
+    private TResult Compute(int seed, int index, ReplicateLog log) =>
+        new Replicate(seed, index, log, Settings.Cancellation).Afresh(replicate);
 }
 
-internal readonly record struct Attempt<TResult>(int Index, TResult Value, string? Failure, Exception? Error = null);
+internal readonly record struct Attempt<TResult>(
+    int Index,
+    TResult Value,
+    ReplicateTrace Trace,
+    string? Failure,
+    Exception? Error = null
+);
 
 internal sealed record EnsembleSettings(int Count)
 {
@@ -135,6 +150,9 @@ internal sealed record EnsembleSettings(int Count)
     public CancellationToken Cancellation { get; init; }
 
     public string? Checkpoint { get; init; }
+
+    /// <summary>After this long, no more saved replicates are run again.</summary>
+    public TimeSpan TimeToVerify { get; init; } = TimeSpan.FromSeconds(5);
 
     public int Shard { get; init; }
 

@@ -7,6 +7,10 @@ internal sealed class EnsembleJob<TResult> : IDisposable
     private readonly TResult[] values;
     private readonly bool[] finished;
     private readonly List<ReplicateFailure> failures = [];
+    private readonly EnsembleTrace trace = new();
+    private readonly WarningLog warnings = new();
+    private readonly ReplicateLog? outer = ReplicateScope.Current?.Log;
+    private readonly int threads;
     private readonly Lock gate = new();
     private readonly CheckpointWriter? writer;
     private readonly ProgressBar? bar;
@@ -19,20 +23,25 @@ internal sealed class EnsembleJob<TResult> : IDisposable
     private volatile bool abandoned;
 
     /// <summary>Opens the ensemble's checkpoint or, to merge them, reads those given.</summary>
-    public EnsembleJob(Ensemble<TResult> ensemble, string[]? merged = null)
+    public EnsembleJob(Ensemble<TResult> ensemble, int threads, string[]? merged = null)
     {
         EnsembleSettings settings = ensemble.Settings;
-        (this.ensemble, values, finished) = (ensemble, new TResult[settings.Count], new bool[settings.Count]);
+        this.ensemble = ensemble;
+        this.threads = threads;
+        values = new TResult[settings.Count];
+        finished = new bool[settings.Count];
         if (settings is { Shards: > 1, Seed: null })
             throw new InvalidOperationException("The shards of an ensemble need one seed. Give the ensemble a seed.");
         writer = merged is null && settings.Checkpoint is { } path ? new CheckpointWriter(path) : null;
         try
         {
-            int? seed = settings.Seed;
-            foreach (Checkpoint saved in merged?.Select(Checkpoint.Read) ?? (writer is null ? [] : [writer.Saved]))
-                seed = Restore(saved, seed);
-            Seed = seed ?? Ambient.DrawSeed();
-            writer?.Begin(new CheckpointHeader(Checkpoint.Version, Seed, settings.Count));
+            Checkpoint[] files = writer is null ? Array.ConvertAll(merged ?? [], Checkpoint.Read) : [writer.Saved];
+
+            // Drawn even if a file has it, so that later runs of an outer replicate keep their seeds on resuming.
+            int drawn = settings.Seed ?? ReplicateScope.DrawSeed();
+            Seed = settings.Seed ?? files.SelectMany(file => file.Headers).FirstOrDefault()?.Seed ?? drawn;
+            Restore(files);
+            writer?.Begin(Seed, settings.Count);
         }
         catch
         {
@@ -40,13 +49,17 @@ internal sealed class EnsembleJob<TResult> : IDisposable
             throw;
         }
         int[] own = [.. Enumerable.Range(0, settings.Count).Where(index => index % settings.Shards == settings.Shard)];
-        (pending, wanted) = (Array.FindAll(own, index => !finished[index]), own.Length);
-        progress = settings.Progress ?? (bar = Ambient.IsInside ? null : ProgressBar.OnTerminal());
+        pending = Array.FindAll(own, index => !finished[index]);
+        wanted = own.Length;
+        bar = settings.Progress is null && outer is null ? ProgressBar.OnTerminal() : null;
+        progress = settings.Progress ?? bar;
         attempted = wanted - pending.Length;
         Report();
     }
 
     public int Seed { get; }
+
+    public bool TakesFingerprints => writer is not null || outer is { TakesFingerprints: true };
 
     public int Left => Math.Max(0, pending.Length - Volatile.Read(ref taken));
 
@@ -61,13 +74,13 @@ internal sealed class EnsembleJob<TResult> : IDisposable
 
     public void Abandon() => abandoned = true;
 
-    public void RunLocally(int threads) => Workers.Run(Math.Min(threads, Left), threads, (_, _) =>
+    public void RunLocally() => Workers.Run(Math.Min(threads, Left), threads, (_, _) =>
         {
             try
             {
                 while (Take(1) is [int index])
                 {
-                    if (ensemble.Attempt(Seed, index) is { } attempt)
+                    if (ensemble.Attempt(Seed, index, TakesFingerprints) is { } attempt)
                         Record(attempt);
                 }
             }
@@ -80,28 +93,39 @@ internal sealed class EnsembleJob<TResult> : IDisposable
 
     public void Record(Attempt<TResult> attempt)
     {
-        string? json = writer is not null && attempt.Failure is null ? ResultJson.Write(attempt.Value) : null;
+        string? line =
+            writer is not null && attempt.Failure is null
+                ? CheckpointRecord.Line(attempt.Index, ResultJson.Write(attempt.Value), attempt.Trace)
+                : null;
         lock (gate)
         {
-            if (json is not null)
-                writer!.Append(attempt.Index, json);
-            (values[attempt.Index], finished[attempt.Index]) = (attempt.Value, attempt.Failure is null);
+            if (line is not null)
+                writer!.Append(line);
+            values[attempt.Index] = attempt.Value;
+            finished[attempt.Index] = attempt.Failure is null;
+            trace.Add(attempt.Index, attempt.Trace);
             if (attempt.Failure is { } message)
                 failures.Add(
-                    new ReplicateFailure(
-                        attempt.Index,
-                        new Replicate(Seed, attempt.Index, default).Seed,
-                        message,
-                        attempt.Error
-                    )
+                    new ReplicateFailure(attempt.Index, Replicate.SeedOf(Seed, attempt.Index), message, attempt.Error)
                 );
             attempted++;
             Report();
         }
     }
 
-    public EnsembleResult<TResult> Result() =>
-        new(Seed, values, finished, [.. failures.OrderBy(failure => failure.Index)]);
+    public EnsembleResult<TResult> Result()
+    {
+        trace.WarnInto(warnings);
+        if (outer is not null)
+        {
+            outer.Add(ensemble.Settings.Seed is null ? null : Keys.Derive(Keys.Of("ensemble"), Seed), trace.Fingerprint);
+            Array.ForEach(warnings.ToArray(), outer.Warn);
+        }
+        return new EnsembleResult<TResult>(Seed, values, finished, [.. failures.OrderBy(failure => failure.Index)])
+        {
+            Warnings = warnings.Messages(),
+        };
+    }
 
     public void Dispose()
     {
@@ -116,22 +140,27 @@ internal sealed class EnsembleJob<TResult> : IDisposable
             progress?.Report((reported = thousandths) / 1000.0);
     }
 
-    private int? Restore(Checkpoint saved, int? seed)
+    private void Restore(Checkpoint[] files)
     {
-        if (saved.Header is not { } header)
-            return seed;
-        if (header.Seed != (seed ?? header.Seed) || header.Count != values.Length)
-            throw saved.Foreign(Say($"it has {header.Count} replicates with seed {header.Seed}"));
-
-        // Nothing else can tell that the model has changed, so one replicate is run again.
-        if (
-            saved.Records is [var first, ..]
-            && ensemble.Attempt(header.Seed, first.Index) is { } again
-            && (again.Failure is not null || ResultJson.Write(again.Value) != first.Json)
-        )
-            throw saved.Foreign(Say($"its replicate {first.Index} is not what this ensemble gives"));
-        foreach ((int index, string json) in saved.Records)
-            (values[index], finished[index]) = (ResultJson.Read<TResult>(json), true);
-        return header.Seed;
+        foreach (Checkpoint file in files)
+        {
+            if (file.Headers.Find(header => header.Seed != Seed) is { } other)
+                throw file.OfAnotherEnsemble(Say($"it has {other.Count} replicates with seed {other.Seed}"));
+            if (file.Headers.MaxBy(header => header.Count) is { } largest && largest.Count > values.Length)
+                throw file.Fault(
+                    Say($"it belongs to another ensemble: it has {largest.Count} replicates with seed {Seed}, and this has ")
+                        + Say($"{values.Length}. Ask for {largest.Count} or more, or give another path")
+                );
+        }
+        new Verification<TResult>(ensemble, Seed, warnings).Check(files, threads);
+        foreach (CheckpointRecord record in files.SelectMany(file => file.Records))
+        {
+            // Merged files may overlap, and a replicate does not share a seed with itself.
+            if (finished[record.Index])
+                continue;
+            values[record.Index] = ResultJson.Read<TResult>(record.Result);
+            finished[record.Index] = true;
+            trace.Add(record.Index, record.Trace ?? default);
+        }
     }
 }

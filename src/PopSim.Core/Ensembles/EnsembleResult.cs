@@ -22,6 +22,13 @@ public sealed class EnsembleResult<TResult>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<ReplicateFailure> Failures { get; }
 
+    /// <summary>
+    /// What was legal but almost surely not meant, in the ensemble and in the runs inside its replicates: the first of
+    /// each kind. Empty for a right model.
+    /// </summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
     /// <summary>Every replicate's result, in order. An error if any is missing, since the rest may be a biased sample.</summary>
     public TResult[] Values() =>
         IsComplete

@@ -6,10 +6,17 @@ namespace PopSim;
 /// </summary>
 public sealed class Replicate
 {
+    private readonly ReplicateLog log;
     private Rng? rng;
 
-    internal Replicate(int ensembleSeed, int index, CancellationToken cancellation) =>
-        (EnsembleSeed, Index, Seed, Cancellation) = (ensembleSeed, index, SeedOf(ensembleSeed, index), cancellation);
+    internal Replicate(int ensembleSeed, int index, ReplicateLog log, CancellationToken cancellation)
+    {
+        this.log = log;
+        EnsembleSeed = ensembleSeed;
+        Index = index;
+        Seed = SeedOf(ensembleSeed, index);
+        Cancellation = cancellation;
+    }
 
     /// <summary>Its number, from 0.</summary>
     public int Index { get; }
@@ -18,7 +25,7 @@ public sealed class Replicate
     public int Seed { get; }
 
     /// <summary>A generator for drawing its model and its start, unrelated to the streams of its simulations.</summary>
-    public Rng Rng => rng ??= new Rng(Seed);
+    public Rng Rng => rng ??= new Rng(Seed, log.TakesFingerprints);
 
     /// <summary>Cancelled with the ensemble. Simulations inside it already obey this.</summary>
     public CancellationToken Cancellation { get; }
@@ -29,11 +36,17 @@ public sealed class Replicate
     public override string ToString() => Say($"replicate {Index} (seed {Seed})");
 
     /// <summary>Runs the work on this replicate's luck from its beginning, however much of it has been used.</summary>
-    internal TResult Afresh<TResult>(Func<Replicate, TResult> work) =>
-        new Ambient(Seed, Cancellation).Within(() => work(new Replicate(EnsembleSeed, Index, Cancellation)));
+    internal TResult Afresh<TResult>(Func<Replicate, TResult> work)
+    {
+        var fresh = new Replicate(EnsembleSeed, Index, log, Cancellation);
+        TResult result = new ReplicateScope(Seed, log, Cancellation).Within(() => work(fresh));
+        if (fresh.rng is { } used)
+            log.Add(null, used.Fingerprint);
+        return result;
+    }
 
     // A Feistel network: a permutation of the indices, where a hash would give two of 100,000 replicates one seed.
-    private static int SeedOf(int ensembleSeed, int index)
+    internal static int SeedOf(int ensembleSeed, int index)
     {
         ulong key = Keys.Derive(0x656E73656D626C65, ensembleSeed);
         (int left, int right) = (index >>> 16, index & 0xFFFF);

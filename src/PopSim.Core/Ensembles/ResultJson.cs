@@ -34,6 +34,19 @@ internal static class ResultJson
 
     public static TResult Read<TResult>(string json) => JsonSerializer.Deserialize<TResult>(json, Options)!;
 
+    /// <summary>Whether the text is a whole value of this type, with nothing missing or left over.</summary>
+    public static bool Fits<TResult>(string json)
+    {
+        try
+        {
+            return JsonSerializer.Serialize(Read<TResult>(json), Options) == json;
+        }
+        catch (JsonException)
+        {
+            return false;
+        }
+    }
+
     // JSON would drop a private field without a word, and it would come back as zero.
     private static void RefuseHiddenState(JsonTypeInfo shape)
     {

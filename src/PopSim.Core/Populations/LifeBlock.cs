@@ -127,21 +127,23 @@ internal sealed record LifeBlock<T>
     public int ChangesBy(int row, double time)
     {
         ReadOnlySpan<Change<T>> changes = ChangesOf(row);
-        int count = 0;
-        while (count < changes.Length && changes[count].Time <= time)
-            count++;
-        return count;
+        int low = 0;
+        int high = changes.Length;
+        while (low < high)
+        {
+            int middle = (low + high) >>> 1;
+            if (changes[middle].Time <= time)
+                low = middle + 1;
+            else
+                high = middle;
+        }
+        return low;
     }
 
     /// <summary>The traits after the row's first so many changes.</summary>
     [MethodImpl(AggressiveInlining)]
     public T TraitsAfter(int row, int changes) =>
         ChangesOf(row) is var all && changes < all.Length ? all[changes].Before : Traits[row];
-
-    public int RowOf(int id) =>
-        Ids is not null ? Ids.AsSpan(0, Count).IndexOf(id)
-        : id >= FirstId && id - FirstId < Count ? id - FirstId
-        : -1;
 
     public LifeBlock<TNew> Select<TNew>(Func<T, TNew> map) =>
         new()

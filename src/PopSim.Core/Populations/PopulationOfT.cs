@@ -6,6 +6,7 @@ namespace PopSim;
 public sealed partial class Population<T>
 {
     private int alive = -1;
+    private IdIndex<T>? idIndex;
 
     internal Population(LifeBlock<T>[] blocks, Provenance provenance)
     {
@@ -171,11 +172,8 @@ public sealed partial class Population<T>
 
     private (LifeBlock<T> Block, int Row) Find(int id)
     {
-        foreach (LifeBlock<T> block in Blocks)
-        {
-            if (block.RowOf(id) is >= 0 and int row)
-                return (block, row);
-        }
-        throw new ArgumentException(Say($"No life in this population has the id {id}. Take ids from its lives."));
+        idIndex ??= new IdIndex<T>(Blocks);
+        return idIndex.Find(id)
+            ?? throw new ArgumentException(Say($"No life in this population has the id {id}. Take ids from its lives."));
     }
 }

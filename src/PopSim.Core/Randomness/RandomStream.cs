@@ -8,6 +8,8 @@ internal struct RandomStream(ulong key)
     private const ulong Stride = 0x9E3779B97F4A7C15;
     private ulong state = key;
 
+    public readonly ulong Position => state;
+
     /// <summary>Keys for what a stream gives rise to: the draws before its start, which it never makes itself.</summary>
     [MethodImpl(AggressiveInlining)]
     public static ulong Offspring(ulong key, long number) => Keys.Mix(key - ((ulong)number * Stride));

@@ -9,63 +9,82 @@ namespace PopSim;
 public sealed class Rng : Random
 {
     private static readonly ulong UserKey = Keys.Of("user");
+    private readonly bool takesFingerprint;
     private RandomStream stream;
+    private ulong parameters;
 
     /// <summary>A generator whose draws depend only on the seed, and are unrelated to a run's with that seed.</summary>
     public Rng(int seed)
-        : base(0) => Rekey(Keys.Derive(UserKey, seed));
+        : this(seed, takesFingerprint: false) => ReplicateScope.Current?.Log.AddGenerator(Keys.Derive(UserKey, seed));
+
+    internal Rng(int seed, bool takesFingerprint)
+        : base(0)
+    {
+        this.takesFingerprint = takesFingerprint;
+        Rekey(Keys.Derive(UserKey, seed));
+    }
+
+    /// <summary>A hash of how much has been drawn, and with what parameters: a changed one need not change the draw.</summary>
+    internal ulong Fingerprint => takesFingerprint ? Keys.Mix(parameters + stream.Position) : 0;
 
     /// <summary>True with the given probability.</summary>
     [MethodImpl(AggressiveInlining)]
     public bool Bernoulli(double probability) =>
-        stream.NextDouble() < Require.Probability(probability, "The probability of a Bernoulli draw");
+        stream.NextDouble() < Require.Probability(Noted(probability), "The probability of a Bernoulli draw");
 
     /// <summary>Uniform between two finite numbers.</summary>
     [MethodImpl(AggressiveInlining)]
     public double Uniform(double low, double high) =>
-        low + (stream.NextDouble() * Require.NonNegative(high - low, "The width (high - low) of a uniform draw"));
+        Noted(low) + (stream.NextDouble() * Require.NonNegative(Noted(high) - low, "The width (high - low) of a uniform draw"));
 
     /// <summary>Exponential with mean 1 / <paramref name="rate"/>.</summary>
     public double Exponential(double rate) =>
-        stream.NextExponential() / Require.Positive(rate, "The rate of an exponential draw");
+        stream.NextExponential() / Require.Positive(Noted(rate), "The rate of an exponential draw");
 
     /// <summary>Normal with the given mean and standard deviation.</summary>
     public double Normal(double mean, double standardDeviation) =>
-        Require.Finite(mean, "The mean of a normal draw")
-        + (stream.NextNormal() * Require.NonNegative(standardDeviation, "The standard deviation of a normal draw"));
+        Require.Finite(Noted(mean), "The mean of a normal draw")
+        + (stream.NextNormal() * Require.NonNegative(Noted(standardDeviation), "The standard deviation of a normal draw"));
 
     /// <summary>Poisson with the given mean, which may be zero.</summary>
     public int Poisson(double mean)
     {
-        if (Require.NonNegative(mean, "The mean of a Poisson draw") > 2e9)
+        if (Require.NonNegative(Noted(mean), "The mean of a Poisson draw") > 2e9)
             throw new ArgumentException(
                 Say($"A Poisson draw with mean {mean} does not fit an int. Keep it under 2e9.")
             );
         return mean == 0 ? 0 : Distributions.Poisson.Sample(this, mean);
     }
 
-    /// <summary>The number of successes in independent trials.</summary>
+    /// <summary>The number of successes in independent trials. Its cost does not grow with them.</summary>
     public int Binomial(int trials, double probability) =>
-        Distributions.Binomial.Sample(
-            this,
-            Require.Probability(probability, "The probability of a binomial draw"),
-            Require.AtLeast(0, trials, "The number of trials of a binomial draw")
-        );
+        (int)LargeBinomial(Require.AtLeast(0, trials, "The number of trials of a binomial draw"), probability);
+
+    /// <summary>As <see cref="Binomial"/>, for a whole number of trials up to 9e15, such as the count of a species.</summary>
+    public double LargeBinomial(double trials, double probability)
+    {
+        if (!(trials >= 0 && trials < 1L << 53 && double.IsInteger(trials)))
+            throw new ArgumentException(
+                Say($"The number of trials of a binomial draw is {trials}. Give a whole number from 0 to 9e15.")
+            );
+        Require.Probability(probability, "The probability of a binomial draw");
+        return Binomials.Draw(ref stream, Noted(trials), Noted(probability));
+    }
 
     /// <summary>Gamma with mean <paramref name="shape"/> / <paramref name="rate"/>.</summary>
     public double Gamma(double shape, double rate) =>
         Distributions.Gamma.Sample(
             this,
-            Require.Positive(shape, "The shape of a gamma draw"),
-            Require.Positive(rate, "The rate of a gamma draw")
+            Require.Positive(Noted(shape), "The shape of a gamma draw"),
+            Require.Positive(Noted(rate), "The rate of a gamma draw")
         );
 
     /// <summary>Weibull with survival exp(-(x / scale)^shape).</summary>
     public double Weibull(double shape, double scale) =>
         Distributions.Weibull.Sample(
             this,
-            Require.Positive(shape, "The shape of a Weibull draw"),
-            Require.Positive(scale, "The scale of a Weibull draw")
+            Require.Positive(Noted(shape), "The shape of a Weibull draw"),
+            Require.Positive(Noted(scale), "The scale of a Weibull draw")
         );
 
     /// <summary>An index drawn in proportion to its weight. The weights need not sum to 1.</summary>
@@ -73,7 +92,7 @@ public sealed class Rng : Random
     {
         double total = 0;
         foreach (double weight in weights)
-            total += Require.NonNegative(weight, "A weight of a categorical draw");
+            total += Require.NonNegative(Noted(weight), "A weight of a categorical draw");
         Require.Positive(total, "The sum of the weights of a categorical draw");
         return Distributions.Categorical.Sample(this, weights);
     }
@@ -103,6 +122,8 @@ public sealed class Rng : Random
     public override long NextInt64(long minValue, long maxValue)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(maxValue, minValue);
+        Noted(minValue);
+        Noted(maxValue);
         return minValue + (long)stream.NextBelow((ulong)(maxValue - minValue));
     }
 
@@ -121,4 +142,12 @@ public sealed class Rng : Random
 
     /// <summary>Constructing a <see cref="Random"/> is slow, so each worker keeps one and moves it between streams.</summary>
     internal void Rekey(ulong key) => stream = new RandomStream(key);
+
+    [MethodImpl(AggressiveInlining)]
+    private double Noted(double parameter)
+    {
+        if (takesFingerprint)
+            parameters = Keys.Derive(parameters, BitConverter.DoubleToInt64Bits(parameter));
+        return parameter;
+    }
 }
