@@ -30,6 +30,7 @@ let private runTests arguments =
 let main arguments =
     match arguments with
     | [| "--run-away"; name; engine |] -> Guards.runAway name engine
-    | [| "--slow-job"; path |] -> EnsembleTests.slowJob path
-    | [| "--cluster-job"; path |] -> EnsembleTests.clusterJob path
+    | [| "--slow-job"; path |] -> CheckpointTests.slowJob path
+    | [| "--cluster-job"; path |] -> ClusterTests.clusterJob path
+    | [| "--join" |] -> ClusterTests.join ()
     | _ -> runTests arguments

@@ -36,7 +36,8 @@ internal sealed class EnsembleTrace
         {
             log.Add(
                 "fixed seed in a replicate",
-                Say($"Replicates share their luck: in {repeats:N0} cases, one gave a run or an Rng the same seed as another did. ")
+                Say($"Replicates share their luck: of the {seedsGiven:N0} seeds that they gave to runs or to an Rng, {repeats:N0} ")
+                    + "repeated another replicate's. "
                     + "They are then not independent, and intervals from them are too narrow. Inside a replicate, give runs "
                     + "no seed and draw from replicate.Rng. Make whatever all should share once, outside the ensemble."
             );

@@ -107,6 +107,38 @@ let tests =
                       age
                       "A founder has its age")
 
+          seeded "lives are found by id whether ids are consecutive, have gaps or are in no order" (fun rng ->
+              let count = 40_000
+              let shuffled = Array.init count id
+              rng.Shuffle shuffled
+              let ordered = Population.init count (fun i -> 0.0, i)
+              let scattered = Population.ofLives [ for id in shuffled -> Life(0.0, id, Id = id) ]
+
+              for population in [ ordered; scattered ] do
+                  let kept = population |> Population.filter (fun life -> life.Id % 3 > 0)
+
+                  for id in 0 .. count - 1 do
+                      equal id (population.Life id).Traits
+
+                      if id % 3 > 0 then
+                          equal id (kept.LifeCourse id).[0].Traits
+
+                  for id in [ Int32.MinValue; -1; 0; 300; count; Int32.MaxValue ] do
+                      refuses<ArgumentException, _> [ "No life" ] (fun () -> kept.Life id))
+
+          test "traits at a date are those after every change up to it, in a long history" {
+              let ticks =
+                  model {
+                      for day in 1..200 do
+                          at "tick" (float day) (fun _ all ->
+                              for _ in 1..2 do
+                                  all.Change(all.Living().[0], all.Living().[0].Traits + 1))
+                  }
+              let run = allOf 1 0 |> Simulation.until 200.0 ticks |> Simulation.run
+              let dates = [ 0.0..0.5..200.0 ]
+              equal [ 0, [| for date in dates -> Some(2 * int date) |] ] (run.Population |> Population.traitsAt dates |> List.ofSeq)
+          }
+
           test "bad lives and dates are refused by row" {
               let of' (lives: Life<unit> list) () = Population.ofLivesAt 5.0 (Life(0.0, ()) :: lives)
               refuses<ArgumentException, _> [ "Row 1"; "before the birth" ] (of' [ Life(2.0, (), End = 1.0) ])

@@ -33,6 +33,35 @@ let tests =
               seeded $"{name} draws follow their law" (fun rng ->
                   draws 300_000 (fun () -> draw rng) |> follows 0.0054 distribution)
 
+          // Both methods, on both sides of the mean of 10 that parts them, and of the probability of a half.
+          for trials, probability in [ 1, 0.3; 19, 0.5; 20, 0.5; 45, 0.75; 1000, 0.0101; 300, 0.4 ] do
+              seeded $"binomial draws of {trials} at {probability} have the right frequencies" (fun rng ->
+                  let sample = draws 300_000 (fun () -> rng.Binomial(trials, probability))
+                  sample |> Array.map float |> follows 0.0054 (fun x -> Binomial.CDF(probability, trials, x))
+                  let counts = sample |> Array.countBy id |> Map.ofArray
+
+                  for k in 0 .. min trials 160 do
+                      shareIs 0.0054 (Binomial.PMF(probability, trials, k)) (defaultArg (counts.TryFind k) 0) sample.Length)
+
+          // These are within 2e-5 of the normal law (Berry and Esseen), and within 1e-14 of Poisson's (Le Cam).
+          seeded "binomial draws are right up to 9e15 trials, to the last digit" (fun rng ->
+              for trials, p in [ 5e9, 0.5; 9e15, 0.3; 9e15, 0.999 ] do
+                  let sample = draws 300_000 (fun () -> rng.LargeBinomial(trials, p))
+                  sample |> follows 0.0054 (fun x -> Normal.CDF(trials * p, sqrt (trials * p * (1.0 - p)), x))
+                  shareIs 0.0054 0.5 (sample |> Array.sumBy (fun x -> int (x % 2.0))) sample.Length
+
+              for mean in [ 3.0; 40.0 ] do
+                  draws 300_000 (fun () -> rng.LargeBinomial(9e15, mean / 9e15))
+                  |> follows 0.0054 (fun x -> if x < 0.0 then 0.0 else Poisson.CDF(mean, floor x)))
+
+          test "a binomial draw uses a few random numbers, however many trials it has" {
+              for probability in [ 1e-9; 0.5; 1.0 - 1e-9 ] do
+                  let rng = Rng 1
+                  let untouched = Rng 1
+                  rng.Binomial(Int32.MaxValue, probability) |> ignore
+                  Expect.contains (Array.init 30 (fun _ -> untouched.NextDouble())) (rng.NextDouble()) "Fewer than 30"
+          }
+
           // The ziggurats take a separate path in their tails, which a distance between distributions cannot see.
           seeded "the ziggurats have the right tails" (fun rng ->
               let n = size 20_000_000
@@ -76,5 +105,9 @@ let tests =
               refuses<ArgumentException, _> [ "uniform" ] (fun () -> rng.Uniform(2.0, 1.0))
               refuses<ArgumentException, _> [ "deviation" ] (fun () -> rng.Normal(0.0, -1.0))
               refuses<ArgumentException, _> [ "weights" ] (fun () -> rng.Categorical(0.0, 0.0))
+              refuses<ArgumentException, _> [ "2.5"; "whole number" ] (fun () -> rng.LargeBinomial(2.5, 0.5))
+              refuses<ArgumentException, _> [ "9e15" ] (fun () -> rng.LargeBinomial(1e16, 0.5))
+              refuses<ArgumentException, _> [ "NaN" ] (fun () -> rng.Binomial(3, nan))
+              equal [ 0; 7; 0 ] [ rng.Binomial(7, 0.0); rng.Binomial(7, 1.0); rng.Binomial(0, 0.5) ]
               equal 0 (rng.Poisson 0.0)
           } ]

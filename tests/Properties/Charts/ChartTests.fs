@@ -1,6 +1,7 @@
 /// What the charts hold. That they draw is checked in a browser, by .ci/check-charts.
 module Tests.ChartTests
 
+open System.Globalization
 open System.IO
 open System.Text.Json
 open Expecto
@@ -63,6 +64,48 @@ let tests =
                     nobody |> Pyramid.ofPopulation [ 0.0; 9.0 ] id |> Plot.pyramid id
                     Plot.histogram "x" [] ] do
                   Expect.isNonEmpty (traces chart) "It has axes to draw"
+          }
+
+          test "charts are the same in every culture" {
+              let lives = Population.initAt -1.0 6000 (fun i -> 0.0, i % 2)
+              let charts () =
+                  [ lives |> Lexis.byPeriod [ 0.0; 1.5 ] [ -1.5; -1.0 ] |> Plot.lexis
+                    lives |> Lexis.byPeriod [ 0.0; 1.5 ] [ -1.5; -1.0 ] |> Plot.rates Hazard.zero
+                    lives |> Pyramid.ofPopulation [ 0.0; 1.0 ] id |> Plot.pyramid string
+                    Plot.pyramidsOver [ -0.5; 0.5 ] string string (List.replicate 2 (Pyramid.ofPopulation [ 0.0; 9000.0 ] id lives))
+                    Plot.traitLines "x" float lives
+                    Plot.histogram "x" [ 1.0 .. 2000.0 ]
+                    Plot.fan "x" [ 0.5 ] (List.replicate 2000 [| 1.5 |]) ]
+
+              let inCulture (culture: CultureInfo) =
+                  let before = CultureInfo.CurrentCulture
+                  CultureInfo.CurrentCulture <- culture
+
+                  try
+                      charts () |> List.map GenericChart.toJson
+                  finally
+                      CultureInfo.CurrentCulture <- before
+
+              let other = CultureInfo "" 
+              other.NumberFormat <- NumberFormatInfo(NumberDecimalSeparator = ",", NumberGroupSeparator = ".", NegativeSign = "−")
+              equal (inCulture CultureInfo.InvariantCulture) (inCulture other)
+              Expect.stringContains (inCulture other).Head "\"0.001\"" "A tick of the colour bar"
+          }
+
+          test "a report keeps a chart's configuration, description and tags for the head" {
+              let chart =
+                  Plot.histogram "x" [ 1.0 ]
+                  |> Chart.withConfig (Config.init (StaticPlot = true))
+                  |> Chart.withDescription [ Giraffe.ViewEngine.HtmlElements.str "Lives & deaths" ]
+                  |> Chart.withAdditionalHeadTags [ Giraffe.ViewEngine.HtmlElements.comment "once" ]
+              let page =
+                  withScratch (fun path ->
+                      Report.save path "Two" [ chart; chart ]
+                      File.ReadAllText path)
+              let occurrences (text: string) = page.Split(text).Length - 1
+              equal
+                  [ 2; 2; 1 ]
+                  (List.map occurrences [ "\"config\":{\"staticPlot\":true}"; "Lives &amp; deaths"; "<!-- once -->" ])
           }
 
           test "labels stay text, and a report needs nothing from outside" {

@@ -15,6 +15,12 @@ let private everyMethod = exact @ [ CountMethod.ApproximateFrozenRates; CountMet
 let private ready method horizon model start =
     Counts.init [ X, start ] |> Counts.until horizon model |> Counts.method method |> Counts.seed 3
 
+/// There is one warning, with all these words.
+let warns (words: string list) (warnings: seq<string>) =
+    match List.ofSeq warnings with
+    | [ warning ] -> words |> List.iter (fun word -> Expect.stringContains warning word "The cause and the cure")
+    | others -> failtest $"Expected one warning, got %A{others}"
+
 [<Tests>]
 let tests =
     testList
@@ -165,6 +171,46 @@ let tests =
               refuses<ModelException, _> [ "'free'"; "inversion" ] (fun () ->
                   ready CountMethod.Thinning 9.0 unbounded 0 |> Counts.run)
               Expect.isGreaterThan (ready inversion 9.0 unbounded 0 |> Counts.run).Final[X] 10.0 "About 40 jumps"
+          }
+
+          onMethods exact "the dates are the start and each change, and nothing else" (fun method _ ->
+              let model =
+                  counts {
+                      transition "in" {
+                          change X 1
+                          rate (fun _ -> 10.0)
+                          times (Hazard.ofFunction 10.0 (fun time -> 1.0 + sin time))
+                      }
+                      Counts.at "idle" 1.0 (fun _ _ -> ())
+                  }
+              let path = ready method 5.0 model 0 |> Counts.run
+              equal 0.0 path.Dates[0]
+              equal [| 0.0 .. float (path.Occurrences "in") |] (Counts.series X path.Dates path))
+
+          test "an action before the start is warned of, unless the path that is resumed has fired it" {
+              let model = counts { Counts.at "stock" 1.0 (fun _ x -> x[X] <- 5) }
+              let from start = start |> Counts.until 9.0 model |> Counts.run
+              let late = from (Counts.initAt 2.0 [ X, 0 ])
+              warns [ "'stock' is dated 1"; "start at 2" ] late.Warnings
+              let first = Counts.init [ X, 0 ] |> Counts.until 3.0 model |> Counts.run
+
+              for start in [ Counts.initAt 1.0 [ X, 0 ]; first.Final; first.At 2.0; first.At 0.5; (from first.Final).At 4.0 ] do
+                  equal (5.0, 0) ((from start).Final[X], (from start).Warnings.Count)
+          }
+
+          test "a diffusion warns when it clips a count or a rate, and not otherwise" {
+              let diffuse model start = ready (CountMethod.ApproximateDiffusion 0.01) 100.0 (CountModel.Create(model: CountPart list)) start |> Counts.run
+              let switch rateOn = [ Transition("on").Change(X, 1).Rate(fun x -> rateOn x[X]) :> CountPart
+                                    Transition("off").Change(X, -1).Rate(fun x -> 0.9 * x[X]) ]
+              warns [ "clipped"; "'X'"; "Thinning" ] (diffuse (switch (fun _ -> 0.1)) 0).Warnings
+              warns [ "clipped"; "'on'"; "Thinning" ] (diffuse (switch (fun x -> if x > 15_000.0 then -1.0 else 9000.0)) 20_000).Warnings
+              Expect.isEmpty (diffuse (switch (fun _ -> 9000.0)) 10_000).Warnings "A count of 10,000 ± 100"
+          }
+
+          // The SD is 35,355, so six of them are missed with probability 2e-9.
+          test "a cull halves five billion" {
+              let cull = counts { Counts.at "cull" 1.0 (fun rng x -> x[X] <- rng.LargeBinomial(x[X], 0.5)) }
+              close (6.0 * 35_355.0 / 2.5e9) 2.5e9 (ready CountMethod.Thinning 2.0 cull 5e9 |> Counts.run).Final[X]
           }
 
           test "on a grid, a longer run allocates no more" {

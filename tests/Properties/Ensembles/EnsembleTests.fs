@@ -3,10 +3,12 @@ module Tests.EnsembleTests
 open System
 open System.IO
 open System.Threading
+open System.Threading.Tasks
 open Expecto
 open MathNet.Numerics.Statistics
 open PopSim
 open PopSim.FSharp
+open Tests.CountRules
 
 type Outcome = { Level: float; Alive: int; Jumps: float option }
 
@@ -33,38 +35,16 @@ let outcome (replicate: Replicate) =
 let example count = Ensemble.init count outcome |> Ensemble.seed 11
 let valuesOf ensemble = ensemble |> Ensemble.run |> Ensemble.values
 
-let private counting (calls: int ref) count =
-    Ensemble.init count (fun replicate ->
-        Interlocked.Increment calls |> ignore
-        outcome replicate)
-    |> Ensemble.seed 11
+let private mortal = newborns 50 |> Simulation.until 1.0 (model { death "d" { rate (Hazard.constant 1.0) } })
+let fixedSeed seed = (mortal |> Simulation.seed seed |> Simulation.run).Population.Alive
 
-/// The body of a child process that is to be killed.
-let slowJob (path: string) =
-    Ensemble.init 300 (fun replicate ->
-        Thread.Sleep 20
-        outcome replicate)
-    |> Ensemble.seed 11
-    |> Ensemble.checkpoint path
-    |> valuesOf
-    |> ignore
-    0
+/// From replicate 3 on, its run warns of an action whose name holds the index.
+let warnsFromThree (replicate: Replicate) =
+    let early = counts { Counts.at $"early {replicate.Index}" 0.0 (fun _ _ -> ()) }
+    Counts.initAt (if replicate.Index < 3 then 0.0 else 1.0) [] |> Counts.until 2.0 early |> Counts.run |> ignore
+    replicate.Index
 
-/// The body of each rank: two ensembles in a row, the second with a failure.
-let clusterJob (path: string) =
-    let first = example 300 |> Ensemble.checkpoint path |> Cluster.Run
-    let second =
-        Ensemble.init 50 (fun replicate ->
-            Thread.Sleep 5
-            100 / (replicate.Index - 37), Environment.ProcessId)
-        |> Cluster.Run
-
-    if Cluster.IsRoot then
-        let processes = Ensemble.finished second |> Array.distinctBy (snd >> snd)
-        printfn
-            $"{Cluster.Ranks} ranks, {processes.Length} worked, {first.Values() = valuesOf (example 300)}, failed {second.Failures[0].Index}"
-
-    0
+let private warningsOf count body = (Ensemble.init count body |> Ensemble.seed 1 |> Ensemble.run).Warnings
 
 [<Tests>]
 let tests =
@@ -107,12 +87,45 @@ let tests =
               equal (valuesOf nested) (valuesOf nested)
           }
 
-          test "a checkpoint refuses a result with hidden state at any depth" {
-              withScratch (fun path ->
-                  refuses<NotSupportedException, _> [ "Reduce each replicate" ] (fun () ->
-                      Ensemble.init 2 (fun _ -> [| 1, Hazard.constant 2.0 |])
-                      |> Ensemble.checkpoint path
-                      |> Ensemble.run))
+          test "an ensemble gathers the first warning of each kind from its runs, at any depth" {
+              warns [ "'early 3'" ] (warningsOf 40 warnsFromThree)
+              warns [ "'early 3'" ] (warningsOf 2 (fun _ -> Ensemble.init 5 warnsFromThree |> valuesOf))
+              warns [ "'early 3'" ] (Ensemble.sweep [ 1; 2 ] 5 (fun _ -> warnsFromThree) |> Ensemble.run).Warnings
+              Expect.isEmpty (warningsOf 40 outcome) "A right model"
+          }
+
+          test "a seed that replicates share is warned of, and one derived from the replicate is not" {
+              let shared: (Replicate -> int) list =
+                  [ (fun _ -> fixedSeed 7)
+                    (fun r -> fixedSeed (r.Index / 2))
+                    (fun r -> fixedSeed r.Seed + fixedSeed 7 + r.Rng.Next 2)
+                    (fun _ -> Rng(7).Next())
+                    (fun _ -> (Counts.init [] |> Counts.until 1.0 (CountModel.Create []) |> Counts.seed 7 |> Counts.run).Seed)
+                    (fun _ -> (example 2 |> Ensemble.run).Seed) ]
+
+              let own: (Replicate -> int) list =
+                  [ (fun r -> fixedSeed r.Seed - fixedSeed r.Seed)
+                    (fun r -> fixedSeed r.Index)
+                    (fun r -> fixedSeed (r.Rng.Next()))
+                    (fun r -> Rng(7).Next() + Rng(r.Seed).Next())
+                    (fun _ -> Rng(7).Next() + (Simulation.run mortal).Population.Alive) ]
+
+              for body in shared do
+                  warns [ "share their luck"; "replicate.Rng" ] (warningsOf 20 body)
+
+              for body in own do
+                  Expect.isEmpty (warningsOf 20 body) "Each has its own luck"
+
+              // About 60 pairs of these coincide, by chance.
+              Expect.isEmpty (warningsOf 5000 (fun r -> fixedSeed (r.Rng.Next 200_000))) "Chance is no fault"
+          }
+
+          test "a run on another thread takes its seed from the replicate, with a warning unless it has its own" {
+              let elsewhere (simulation: Simulation<unit>) = Task.Run(fun () -> (Simulation.run simulation).Log.Seed).Result
+              let result = Ensemble.init 4 (fun _ -> elsewhere mortal) |> Ensemble.seed 1 |> Ensemble.run
+              equal (Ensemble.init 4 _.Seed |> Ensemble.seed 1 |> valuesOf) (result.Values())
+              warns [ "another thread"; "replicate.Rng" ] result.Warnings
+              Expect.isEmpty (warningsOf 4 (fun r -> mortal |> Simulation.seed (r.Rng.Next()) |> elsewhere)) "The cure"
           }
 
           test "a sweep gives every parameter the same luck" {
@@ -234,104 +247,4 @@ let tests =
                   bar.Report share
 
               Expect.isMatch (string terminal) @"^\r\[#{7} {23}\] 25%, 0:01:30 left\r +\r$" "One drawing"
-          }
-
-          test "a checkpoint cut at any byte resumes to the same result, and runs only what is missing" {
-              withScratch (fun path ->
-                  let expected = example 6 |> Ensemble.checkpoint path |> valuesOf
-                  let whole = File.ReadAllBytes path
-
-                  for length in 0 .. whole.Length do
-                      File.WriteAllBytes(path, whole[.. length - 1])
-                      let calls, records = ref 0, max 0 ((whole[.. length - 1] |> Array.filter ((=) '\n'B)).Length - 1)
-                      equal expected (counting calls 6 |> Ensemble.checkpoint path |> valuesOf)
-                      equal (6 - records + min records 1) calls.Value
-                      equal expected (example 6 |> Ensemble.merge [ path ] |> Ensemble.values))
-          }
-
-          test "a job killed in another process resumes to the same result" {
-              withScratch (fun path ->
-                  use child = Guards.startSelf [] [ "--slow-job"; path ]
-
-                  while not child.HasExited && not (File.Exists path && FileInfo(path).Length > 500L) do
-                      Thread.Sleep 10
-
-                  Expect.throwsT<IOException>
-                      (fun () -> example 300 |> Ensemble.checkpoint path |> Ensemble.run |> ignore)
-                      "One job at a time"
-                  child.Kill()
-                  child.WaitForExit()
-                  Expect.isFalse (example 300 |> Ensemble.merge [ path ]).IsComplete "It was cut short"
-                  equal (valuesOf (example 300)) (Ensemble.init 300 outcome |> Ensemble.checkpoint path |> valuesOf))
-          }
-
-          test "a file from another ensemble, or a damaged one, is refused and left as it was" {
-              withScratch (fun path ->
-                  example 6 |> Ensemble.checkpoint path |> Ensemble.run |> ignore
-                  let whole = File.ReadAllText path
-
-                  let refused words (text: string) ensemble =
-                      File.WriteAllText(path, text)
-                      refuses<InvalidDataException, _> words (fun () ->
-                          ensemble |> Ensemble.checkpoint path |> Ensemble.run)
-                      equal text (File.ReadAllText path)
-
-                  refused [ "another ensemble"; "seed 11" ] whole (example 6 |> Ensemble.seed 12)
-                  refused [ "another ensemble"; "6 replicates" ] whole (example 7)
-                  refused
-                      [ "another ensemble"; "not what" ]
-                      whole
-                      (Ensemble.init 6 (fun r -> { outcome r with Alive = -1 }))
-                  refused [ "line 2"; "damaged" ] (whole.Replace("Level", "Lever")) (example 6)
-                  refused [ "format 2" ] (whole.Replace("checkpoint 1", "checkpoint 2")) (example 6)
-                  refused [ "not a PopSim checkpoint" ] "my thesis" (example 6)
-                  refuses<NotSupportedException, _> [ "Reduce each replicate" ] (fun () ->
-                      Ensemble.init 2 (fun _ -> Summary.mean 0.9 [ 1.0; 2.0 ])
-                      |> Ensemble.checkpoint $"{path}2"
-                      |> Ensemble.run))
-          }
-
-          test "the saved example of a checkpoint opens whole" {
-              let squares =
-                  Ensemble.init 3 (fun r -> { Level = [ 0.1; infinity; -2.5 ][r.Index]; Alive = r.Seed; Jumps = None })
-              let path = dataFile "saved/checkpoint-1.txt"
-              equal (squares |> Ensemble.seed 5 |> valuesOf) (squares |> Ensemble.merge [ path ] |> Ensemble.values)
-          }
-
-          test "three MPI ranks share the work, and give what one process gives" {
-              let launcher =
-                  Environment.GetEnvironmentVariable("PATH").Split Path.PathSeparator
-                  |> Seq.map (fun folder -> Path.Combine(folder, "mpiexec.mpich"))
-                  |> Seq.tryFind File.Exists
-                  |> Option.defaultWith (fun () -> skiptest "needs MPICH's mpiexec.mpich on the PATH")
-
-              withScratch (fun path ->
-                  let arguments =
-                      [ "-launcher"
-                        "fork"
-                        "-hosts"
-                        "127.0.0.1"
-                        "-iface"
-                        "lo"
-                        "-n"
-                        "3"
-                        "dotnet"
-                        Reflection.Assembly.GetExecutingAssembly().Location
-                        "--cluster-job"
-                        path ]
-                  use job =
-                      Diagnostics.Process.Start(
-                          Diagnostics.ProcessStartInfo(
-                              launcher,
-                              arguments,
-                              RedirectStandardOutput = true,
-                              RedirectStandardInput = true
-                          )
-                      )
-                  equal "3 ranks, 3 worked, True, failed 37" (Guards.outputOf job)
-                  equal (valuesOf (example 300)) (example 300 |> Ensemble.merge [ path ] |> Ensemble.values))
-          }
-
-          test "without MPI, a cluster is this machine" {
-              equal (true, 1, valuesOf (example 9)) (Cluster.IsRoot, Cluster.Ranks, (Cluster.Run(example 9)).Values())
           } ]
