@@ -71,7 +71,12 @@ public static class Cluster
                     working--;
                 foreach ((int index, string? json, ReplicateTrace trace, string? failure) in request.Done)
                     job.Record(
-                        new Attempt<TResult>(index, json is null ? default! : ResultJson.Read<TResult>(json), trace, failure)
+                        new Attempt<TResult>(
+                            index,
+                            json is null ? default! : ResultJson.Read<TResult>(json),
+                            trace,
+                            failure
+                        )
                     );
             }
         }

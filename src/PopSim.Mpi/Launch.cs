@@ -5,7 +5,13 @@ namespace PopSim;
 /// <param name="Libraries">Those that go with the launcher, likeliest first.</param>
 internal sealed record Launch(int LeastRanks, string[] Libraries)
 {
-    private static readonly string[] OpenMpiFirst = ["libmpi.so.40", "libmpich.so.12", "libmpi.so.12", "libmpi_abi.so.1"];
+    private static readonly string[] OpenMpiFirst =
+    [
+        "libmpi.so.40",
+        "libmpich.so.12",
+        "libmpi.so.12",
+        "libmpi_abi.so.1",
+    ];
     private static readonly string[] MpichFirst = ["libmpich.so.12", "libmpi.so.12", "libmpi.so.40", "libmpi_abi.so.1"];
 
     /// <summary>Null if the process is surely alone. Slurm's count comes late, since mpiexec may run inside a step.</summary>

@@ -128,8 +128,9 @@ internal sealed class PathRecorder(Species[] species, CountView view, double[]? 
     {
         Dates.Add(date);
         CollectionsMarshal.SetCount(Values, checked(Values.Count + species.Length));
-        for (int i = 0; i < species.Length; i++)
-            Values[Values.Count - species.Length + i] = view.Values[species[i].Index];
+        Span<double> last = CollectionsMarshal.AsSpan(Values)[^species.Length..];
+        for (int i = 0; i < last.Length; i++)
+            last[i] = view.Values[species[i].Index];
     }
 
     private void RemoveLast()
@@ -139,6 +140,7 @@ internal sealed class PathRecorder(Species[] species, CountView view, double[]? 
     }
 
     // The clock also stops at rejected candidates, at the ends of windows and at actions that change nothing.
+    [MethodImpl(AggressiveInlining)]
     private bool HasChanged()
     {
         ReadOnlySpan<double> last = CollectionsMarshal.AsSpan(Values)[^species.Length..];

@@ -70,7 +70,10 @@ public sealed class CountSimulation
         double start = plan.Start.Date;
         if (plan.Model.DatedActions is not [var first, ..] || first.Time >= start)
             return;
-        HashSet<(string, double)> fired = [.. plan.Start.Provenance.Actions.Select(action => (action.Name, action.Key))];
+        HashSet<(string, double)> fired =
+        [
+            .. plan.Start.Provenance.Actions.Select(action => (action.Name, action.Key)),
+        ];
         CountRule? missed = Array.Find(plan.Model.DatedActions, action =>
             action.Time < start && !fired.Contains((action.Name, action.Time.Value))
         );
@@ -78,8 +81,9 @@ public sealed class CountSimulation
             return;
         warnings.Add(
             "action on counts before the start",
-            Say($"The action '{missed.Name}' is dated {missed.Time}, before the start at {start}, so it never happens. ")
-                + "Give it a date from the start on, not a time since the start, or remove it."
+            Say(
+                $"The action '{missed.Name}' is dated {missed.Time}, before the start at {start}, so it never happens. "
+            ) + "Give it a date from the start on, not a time since the start, or remove it."
         );
     }
 

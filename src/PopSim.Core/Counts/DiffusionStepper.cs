@@ -62,7 +62,9 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
         hasClippedCount = true;
         Runner.Settings.Warnings.Add(
             "diffusion clipped a count",
-            Say($"At time {Runner.Now}, the diffusion took '{Runner.SpeciesAt(species)}' to {count:G4} and clipped it to zero. ")
+            Say(
+                $"At time {Runner.Now}, the diffusion took '{Runner.SpeciesAt(species)}' to {count:G4} and clipped it to zero. "
+            )
                 + "That biases every count that depends on it, perhaps many times over. A diffusion needs counts that stay far "
                 + "from zero: use an exact method, such as CountMethod.Thinning."
         );
@@ -73,7 +75,9 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
         hasClippedRate = true;
         Runner.Settings.Warnings.Add(
             "diffusion clipped a rate",
-            Say($"At time {Runner.Now}, the diffusion found '{jump.Transition.Name}' at the rate {rate:G4} and clipped it to zero. ")
+            Say(
+                $"At time {Runner.Now}, the diffusion found '{jump.Transition.Name}' at the rate {rate:G4} and clipped it to zero. "
+            )
                 + "Either the rate is wrong, or the counts have left the range that jumps would keep them in, which biases "
                 + "them. Check the rate, and use an exact method, such as CountMethod.Thinning."
         );

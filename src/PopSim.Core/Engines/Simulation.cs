@@ -98,10 +98,7 @@ public sealed class Simulation<T>
         );
         Population<T> population = outcome.Population(plan);
         Ambient.Report(settings, plan.Warnings, () => Fingerprints.Of(population, log.Events));
-        return new Run<T>(population, start, model, outcome.Stopped, log)
-        {
-            Warnings = plan.Warnings.Messages(),
-        };
+        return new Run<T>(population, start, model, outcome.Stopped, log) { Warnings = plan.Warnings.Messages() };
     }
 
     /// <summary>The span and the size of the start.</summary>

@@ -118,7 +118,10 @@ internal sealed class EnsembleJob<TResult> : IDisposable
         trace.WarnInto(warnings);
         if (outer is not null)
         {
-            outer.Add(ensemble.Settings.Seed is null ? null : Keys.Derive(Keys.Of("ensemble"), Seed), trace.Fingerprint);
+            outer.Add(
+                ensemble.Settings.Seed is null ? null : Keys.Derive(Keys.Of("ensemble"), Seed),
+                trace.Fingerprint
+            );
             Array.ForEach(warnings.ToArray(), outer.Warn);
         }
         return new EnsembleResult<TResult>(Seed, values, finished, [.. failures.OrderBy(failure => failure.Index)])
@@ -148,8 +151,9 @@ internal sealed class EnsembleJob<TResult> : IDisposable
                 throw file.OfAnotherEnsemble(Say($"it has {other.Count} replicates with seed {other.Seed}"));
             if (file.Headers.MaxBy(header => header.Count) is { } largest && largest.Count > values.Length)
                 throw file.Fault(
-                    Say($"it belongs to another ensemble: it has {largest.Count} replicates with seed {Seed}, and this has ")
-                        + Say($"{values.Length}. Ask for {largest.Count} or more, or give another path")
+                    Say(
+                        $"it belongs to another ensemble: it has {largest.Count} replicates with seed {Seed}, and this has "
+                    ) + Say($"{values.Length}. Ask for {largest.Count} or more, or give another path")
                 );
         }
         new Verification<TResult>(ensemble, Seed, warnings).Check(files, threads);

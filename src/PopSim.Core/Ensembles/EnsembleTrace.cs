@@ -36,7 +36,9 @@ internal sealed class EnsembleTrace
         {
             log.Add(
                 "fixed seed in a replicate",
-                Say($"Replicates share their luck: of the {seedsGiven:N0} seeds that they gave to runs or to an Rng, {repeats:N0} ")
+                Say(
+                    $"Replicates share their luck: of the {seedsGiven:N0} seeds that they gave to runs or to an Rng, {repeats:N0} "
+                )
                     + "repeated another replicate's. "
                     + "They are then not independent, and intervals from them are too narrow. Inside a replicate, give runs "
                     + "no seed and draw from replicate.Rng. Make whatever all should share once, outside the ensemble."

@@ -174,6 +174,8 @@ public sealed partial class Population<T>
     {
         idIndex ??= new IdIndex<T>(Blocks);
         return idIndex.Find(id)
-            ?? throw new ArgumentException(Say($"No life in this population has the id {id}. Take ids from its lives."));
+            ?? throw new ArgumentException(
+                Say($"No life in this population has the id {id}. Take ids from its lives.")
+            );
     }
 }

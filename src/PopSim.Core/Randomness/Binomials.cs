@@ -6,10 +6,19 @@ namespace PopSim;
 internal static class Binomials
 {
     public static double Draw(ref RandomStream stream, double trials, double probability) =>
-        probability > 0.5 ? trials - Draw(ref stream, trials, 1 - probability)
-        : trials == 0 || probability == 0 ? 0
+        trials <= 16 ? ByTrials(ref stream, (int)trials, probability)
+        : probability > 0.5 ? trials - Draw(ref stream, trials, 1 - probability)
+        : probability == 0 ? 0
         : trials * probability < 10 ? ByGaps(ref stream, trials, probability)
         : ByRejection(ref stream, trials, probability);
+
+    private static int ByTrials(ref RandomStream stream, int trials, double probability)
+    {
+        int successes = 0;
+        for (int trial = 0; trial < trials; trial++)
+            successes += stream.NextDouble() < probability ? 1 : 0;
+        return successes;
+    }
 
     // The gaps between successes are geometric, so this takes one draw for each success.
     private static double ByGaps(ref RandomStream stream, double trials, double probability)

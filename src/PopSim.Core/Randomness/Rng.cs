@@ -29,30 +29,44 @@ public sealed class Rng : Random
 
     /// <summary>True with the given probability.</summary>
     [MethodImpl(AggressiveInlining)]
-    public bool Bernoulli(double probability) =>
-        stream.NextDouble() < Require.Probability(Noted(probability), "The probability of a Bernoulli draw");
+    public bool Bernoulli(double probability)
+    {
+        Note(probability);
+        return stream.NextDouble() < Require.Probability(probability, "The probability of a Bernoulli draw");
+    }
 
     /// <summary>Uniform between two finite numbers.</summary>
     [MethodImpl(AggressiveInlining)]
-    public double Uniform(double low, double high) =>
-        Noted(low) + (stream.NextDouble() * Require.NonNegative(Noted(high) - low, "The width (high - low) of a uniform draw"));
+    public double Uniform(double low, double high)
+    {
+        Note(low, high);
+        return low
+            + (stream.NextDouble() * Require.NonNegative(high - low, "The width (high - low) of a uniform draw"));
+    }
 
     /// <summary>Exponential with mean 1 / <paramref name="rate"/>.</summary>
-    public double Exponential(double rate) =>
-        stream.NextExponential() / Require.Positive(Noted(rate), "The rate of an exponential draw");
+    public double Exponential(double rate)
+    {
+        Note(rate);
+        return stream.NextExponential() / Require.Positive(rate, "The rate of an exponential draw");
+    }
 
     /// <summary>Normal with the given mean and standard deviation.</summary>
-    public double Normal(double mean, double standardDeviation) =>
-        Require.Finite(Noted(mean), "The mean of a normal draw")
-        + (stream.NextNormal() * Require.NonNegative(Noted(standardDeviation), "The standard deviation of a normal draw"));
+    public double Normal(double mean, double standardDeviation)
+    {
+        Note(mean, standardDeviation);
+        return Require.Finite(mean, "The mean of a normal draw")
+            + (stream.NextNormal() * Require.NonNegative(standardDeviation, "The standard deviation of a normal draw"));
+    }
 
     /// <summary>Poisson with the given mean, which may be zero.</summary>
     public int Poisson(double mean)
     {
-        if (Require.NonNegative(Noted(mean), "The mean of a Poisson draw") > 2e9)
+        if (Require.NonNegative(mean, "The mean of a Poisson draw") > 2e9)
             throw new ArgumentException(
                 Say($"A Poisson draw with mean {mean} does not fit an int. Keep it under 2e9.")
             );
+        Note(mean);
         return mean == 0 ? 0 : Distributions.Poisson.Sample(this, mean);
     }
 
@@ -68,31 +82,41 @@ public sealed class Rng : Random
                 Say($"The number of trials of a binomial draw is {trials}. Give a whole number from 0 to 9e15.")
             );
         Require.Probability(probability, "The probability of a binomial draw");
-        return Binomials.Draw(ref stream, Noted(trials), Noted(probability));
+        Note(trials, probability);
+        return Binomials.Draw(ref stream, trials, probability);
     }
 
     /// <summary>Gamma with mean <paramref name="shape"/> / <paramref name="rate"/>.</summary>
-    public double Gamma(double shape, double rate) =>
-        Distributions.Gamma.Sample(
+    public double Gamma(double shape, double rate)
+    {
+        Note(shape, rate);
+        return Distributions.Gamma.Sample(
             this,
-            Require.Positive(Noted(shape), "The shape of a gamma draw"),
-            Require.Positive(Noted(rate), "The rate of a gamma draw")
+            Require.Positive(shape, "The shape of a gamma draw"),
+            Require.Positive(rate, "The rate of a gamma draw")
         );
+    }
 
     /// <summary>Weibull with survival exp(-(x / scale)^shape).</summary>
-    public double Weibull(double shape, double scale) =>
-        Distributions.Weibull.Sample(
+    public double Weibull(double shape, double scale)
+    {
+        Note(shape, scale);
+        return Distributions.Weibull.Sample(
             this,
-            Require.Positive(Noted(shape), "The shape of a Weibull draw"),
-            Require.Positive(Noted(scale), "The scale of a Weibull draw")
+            Require.Positive(shape, "The shape of a Weibull draw"),
+            Require.Positive(scale, "The scale of a Weibull draw")
         );
+    }
 
     /// <summary>An index drawn in proportion to its weight. The weights need not sum to 1.</summary>
     public int Categorical(params double[] weights)
     {
         double total = 0;
         foreach (double weight in weights)
-            total += Require.NonNegative(Noted(weight), "A weight of a categorical draw");
+        {
+            total += Require.NonNegative(weight, "A weight of a categorical draw");
+            Note(weight);
+        }
         Require.Positive(total, "The sum of the weights of a categorical draw");
         return Distributions.Categorical.Sample(this, weights);
     }
@@ -122,8 +146,6 @@ public sealed class Rng : Random
     public override long NextInt64(long minValue, long maxValue)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(maxValue, minValue);
-        Noted(minValue);
-        Noted(maxValue);
         return minValue + (long)stream.NextBelow((ulong)(maxValue - minValue));
     }
 
@@ -144,10 +166,11 @@ public sealed class Rng : Random
     internal void Rekey(ulong key) => stream = new RandomStream(key);
 
     [MethodImpl(AggressiveInlining)]
-    private double Noted(double parameter)
+    private void Note(double first, double second = 0)
     {
-        if (takesFingerprint)
-            parameters = Keys.Derive(parameters, BitConverter.DoubleToInt64Bits(parameter));
-        return parameter;
+        if (!takesFingerprint)
+            return;
+        parameters = Keys.Derive(parameters, BitConverter.DoubleToInt64Bits(first));
+        parameters = Keys.Derive(parameters, BitConverter.DoubleToInt64Bits(second));
     }
 }

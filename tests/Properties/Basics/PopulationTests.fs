@@ -136,7 +136,9 @@ let tests =
                   }
               let run = allOf 1 0 |> Simulation.until 200.0 ticks |> Simulation.run
               let dates = [ 0.0..0.5..200.0 ]
-              equal [ 0, [| for date in dates -> Some(2 * int date) |] ] (run.Population |> Population.traitsAt dates |> List.ofSeq)
+              equal
+                  [ 0, [| for date in dates -> Some(2 * int date) |] ]
+                  (run.Population |> Population.traitsAt dates |> List.ofSeq)
           }
 
           test "bad lives and dates are refused by row" {

@@ -33,7 +33,7 @@ let tests =
               seeded $"{name} draws follow their law" (fun rng ->
                   draws 300_000 (fun () -> draw rng) |> follows 0.0054 distribution)
 
-          // Both methods, on both sides of the mean of 10 that parts them, and of the probability of a half.
+          // Each method, on both sides of the mean of 10 that parts two of them, and of the probability of a half.
           for trials, probability in [ 1, 0.3; 19, 0.5; 20, 0.5; 45, 0.75; 1000, 0.0101; 300, 0.4 ] do
               seeded $"binomial draws of {trials} at {probability} have the right frequencies" (fun rng ->
                   let sample = draws 300_000 (fun () -> rng.Binomial(trials, probability))
@@ -41,7 +41,11 @@ let tests =
                   let counts = sample |> Array.countBy id |> Map.ofArray
 
                   for k in 0 .. min trials 160 do
-                      shareIs 0.0054 (Binomial.PMF(probability, trials, k)) (defaultArg (counts.TryFind k) 0) sample.Length)
+                      shareIs
+                          0.0054
+                          (Binomial.PMF(probability, trials, k))
+                          (defaultArg (counts.TryFind k) 0)
+                          sample.Length)
 
           // These are within 2e-5 of the normal law (Berry and Esseen), and within 1e-14 of Poisson's (Le Cam).
           seeded "binomial draws are right up to 9e15 trials, to the last digit" (fun rng ->
@@ -108,6 +112,6 @@ let tests =
               refuses<ArgumentException, _> [ "2.5"; "whole number" ] (fun () -> rng.LargeBinomial(2.5, 0.5))
               refuses<ArgumentException, _> [ "9e15" ] (fun () -> rng.LargeBinomial(1e16, 0.5))
               refuses<ArgumentException, _> [ "NaN" ] (fun () -> rng.Binomial(3, nan))
-              equal [ 0; 7; 0 ] [ rng.Binomial(7, 0.0); rng.Binomial(7, 1.0); rng.Binomial(0, 0.5) ]
+              equal [ 0; 70; 0 ] [ rng.Binomial(70, 0.0); rng.Binomial(70, 1.0); rng.Binomial(0, 0.5) ]
               equal 0 (rng.Poisson 0.0)
           } ]

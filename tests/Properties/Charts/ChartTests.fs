@@ -72,7 +72,11 @@ let tests =
                   [ lives |> Lexis.byPeriod [ 0.0; 1.5 ] [ -1.5; -1.0 ] |> Plot.lexis
                     lives |> Lexis.byPeriod [ 0.0; 1.5 ] [ -1.5; -1.0 ] |> Plot.rates Hazard.zero
                     lives |> Pyramid.ofPopulation [ 0.0; 1.0 ] id |> Plot.pyramid string
-                    Plot.pyramidsOver [ -0.5; 0.5 ] string string (List.replicate 2 (Pyramid.ofPopulation [ 0.0; 9000.0 ] id lives))
+                    Plot.pyramidsOver
+                        [ -0.5; 0.5 ]
+                        string
+                        string
+                        (List.replicate 2 (Pyramid.ofPopulation [ 0.0; 9000.0 ] id lives))
                     Plot.traitLines "x" float lives
                     Plot.histogram "x" [ 1.0 .. 2000.0 ]
                     Plot.fan "x" [ 0.5 ] (List.replicate 2000 [| 1.5 |]) ]
@@ -86,8 +90,9 @@ let tests =
                   finally
                       CultureInfo.CurrentCulture <- before
 
-              let other = CultureInfo "" 
-              other.NumberFormat <- NumberFormatInfo(NumberDecimalSeparator = ",", NumberGroupSeparator = ".", NegativeSign = "−")
+              let other = CultureInfo ""
+              other.NumberFormat <-
+                  NumberFormatInfo(NumberDecimalSeparator = ",", NumberGroupSeparator = ".", NegativeSign = "−")
               equal (inCulture CultureInfo.InvariantCulture) (inCulture other)
               Expect.stringContains (inCulture other).Head "\"0.001\"" "A tick of the colour bar"
           }

@@ -194,16 +194,22 @@ let tests =
               warns [ "'stock' is dated 1"; "start at 2" ] late.Warnings
               let first = Counts.init [ X, 0 ] |> Counts.until 3.0 model |> Counts.run
 
-              for start in [ Counts.initAt 1.0 [ X, 0 ]; first.Final; first.At 2.0; first.At 0.5; (from first.Final).At 4.0 ] do
+              for start in
+                  [ Counts.initAt 1.0 [ X, 0 ]; first.Final; first.At 2.0; first.At 0.5; (from first.Final).At 4.0 ] do
                   equal (5.0, 0) ((from start).Final[X], (from start).Warnings.Count)
           }
 
           test "a diffusion warns when it clips a count or a rate, and not otherwise" {
-              let diffuse model start = ready (CountMethod.ApproximateDiffusion 0.01) 100.0 (CountModel.Create(model: CountPart list)) start |> Counts.run
-              let switch rateOn = [ Transition("on").Change(X, 1).Rate(fun x -> rateOn x[X]) :> CountPart
-                                    Transition("off").Change(X, -1).Rate(fun x -> 0.9 * x[X]) ]
+              let diffuse model start =
+                  ready (CountMethod.ApproximateDiffusion 0.01) 100.0 (CountModel.Create(model: CountPart list)) start
+                  |> Counts.run
+              let switch rateOn =
+                  [ Transition("on").Change(X, 1).Rate(fun x -> rateOn x[X]) :> CountPart
+                    Transition("off").Change(X, -1).Rate(fun x -> 0.9 * x[X]) ]
               warns [ "clipped"; "'X'"; "Thinning" ] (diffuse (switch (fun _ -> 0.1)) 0).Warnings
-              warns [ "clipped"; "'on'"; "Thinning" ] (diffuse (switch (fun x -> if x > 15_000.0 then -1.0 else 9000.0)) 20_000).Warnings
+              warns
+                  [ "clipped"; "'on'"; "Thinning" ]
+                  (diffuse (switch (fun x -> if x > 15_000.0 then -1.0 else 9000.0)) 20_000).Warnings
               Expect.isEmpty (diffuse (switch (fun _ -> 9000.0)) 10_000).Warnings "A count of 10,000 ± 100"
           }
 

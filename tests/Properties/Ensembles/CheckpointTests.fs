@@ -93,7 +93,10 @@ let tests =
                   let whole = File.ReadAllText path
                   refused [ "another ensemble"; "seed 11" ] path (example 6 |> Ensemble.seed 12)
                   refused [ "6 replicates"; "Ask for 6 or more" ] path (example 5)
-                  refused [ "not what"; "result differs" ] path (Ensemble.init 6 (fun r -> { outcome r with Alive = -1 }))
+                  refused
+                      [ "not what"; "result differs" ]
+                      path
+                      (Ensemble.init 6 (fun r -> { outcome r with Alive = -1 }))
                   refused [ "not what"; "broken" ] path (Ensemble.init 6 (fun _ -> failwith<Outcome> "broken"))
 
                   for words, text in
@@ -189,7 +192,8 @@ let tests =
                   let saved = (example 4 |> resume path).Values()
                   asIfByAnotherBuild path
                   equal 0 (example 4 |> resume path).Warnings.Count
-                  let otherDraws count = Ensemble.init count (fun r -> { outcome r with Alive = -1 }) |> Ensemble.seed 11
+                  let otherDraws count =
+                      Ensemble.init count (fun r -> { outcome r with Alive = -1 }) |> Ensemble.seed 11
 
                   for _ in 1..2 do
                       let result = otherDraws 6 |> resume path

@@ -82,7 +82,9 @@ let tests =
                       let self = Reflection.Assembly.GetExecutingAssembly().Location
                       equal
                           "3 ranks, 3 worked, True, failed 37, warnings 0 and 2"
-                          (outputOf "mpiexec.mpich" (loopback @ options @ [ "-n"; "3"; "dotnet"; self; "--cluster-job"; path ]))
+                          (outputOf
+                              "mpiexec.mpich"
+                              (loopback @ options @ [ "-n"; "3"; "dotnet"; self; "--cluster-job"; path ]))
                       equal (valuesOf (example 300)) (example 300 |> Ensemble.merge [ path ] |> Ensemble.values))
               }
 
@@ -90,8 +92,14 @@ let tests =
               withScratch (fun path ->
                   File.WriteAllText($"{path}.c", standIn)
                   outputOf "cc" [ "-shared"; "-fPIC"; "-o"; path; $"{path}.c" ] |> ignore
-                  Expect.isMatch (joinWith path [ "PMI_SIZE", "2"; "GRANTED", "1024" ]) @"^2 ranks\s+same thread$" "It joins and ends"
-                  Expect.stringContains (joinWith path [ "PMI_SIZE", "2"; "GRANTED", "0" ]) "MPI_THREAD_SINGLE" "The level"
+                  Expect.isMatch
+                      (joinWith path [ "PMI_SIZE", "2"; "GRANTED", "1024" ])
+                      @"^2 ranks\s+same thread$"
+                      "It joins and ends"
+                  Expect.stringContains
+                      (joinWith path [ "PMI_SIZE", "2"; "GRANTED", "0" ])
+                      "MPI_THREAD_SINGLE"
+                      "The level"
                   Expect.stringContains (joinWith path [ "PMIX_RANK", "2"; "GRANTED", "1024" ]) "MPI sees 2" "The size")
           }
 

@@ -41,7 +41,10 @@ let fixedSeed seed = (mortal |> Simulation.seed seed |> Simulation.run).Populati
 /// From replicate 3 on, its run warns of an action whose name holds the index.
 let warnsFromThree (replicate: Replicate) =
     let early = counts { Counts.at $"early {replicate.Index}" 0.0 (fun _ _ -> ()) }
-    Counts.initAt (if replicate.Index < 3 then 0.0 else 1.0) [] |> Counts.until 2.0 early |> Counts.run |> ignore
+    Counts.initAt (if replicate.Index < 3 then 0.0 else 1.0) []
+    |> Counts.until 2.0 early
+    |> Counts.run
+    |> ignore
     replicate.Index
 
 let private warningsOf count body = (Ensemble.init count body |> Ensemble.seed 1 |> Ensemble.run).Warnings
@@ -100,7 +103,8 @@ let tests =
                     (fun r -> fixedSeed (r.Index / 2))
                     (fun r -> fixedSeed r.Seed + fixedSeed 7 + r.Rng.Next 2)
                     (fun _ -> Rng(7).Next())
-                    (fun _ -> (Counts.init [] |> Counts.until 1.0 (CountModel.Create []) |> Counts.seed 7 |> Counts.run).Seed)
+                    (fun _ ->
+                        (Counts.init [] |> Counts.until 1.0 (CountModel.Create []) |> Counts.seed 7 |> Counts.run).Seed)
                     (fun _ -> (example 2 |> Ensemble.run).Seed) ]
 
               let own: (Replicate -> int) list =
@@ -121,7 +125,8 @@ let tests =
           }
 
           test "a run on another thread takes its seed from the replicate, with a warning unless it has its own" {
-              let elsewhere (simulation: Simulation<unit>) = Task.Run(fun () -> (Simulation.run simulation).Log.Seed).Result
+              let elsewhere (simulation: Simulation<unit>) =
+                  Task.Run(fun () -> (Simulation.run simulation).Log.Seed).Result
               let result = Ensemble.init 4 (fun _ -> elsewhere mortal) |> Ensemble.seed 1 |> Ensemble.run
               equal (Ensemble.init 4 _.Seed |> Ensemble.seed 1 |> valuesOf) (result.Values())
               warns [ "another thread"; "replicate.Rng" ] result.Warnings
