@@ -28,6 +28,8 @@ let private runTests arguments =
 
 [<EntryPoint>]
 let main arguments =
+    PopSim.Warnings.ToStandardError <- false
+
     match arguments with
     | [| "--run-away"; name; engine |] -> Guards.runAway name engine
     | [| "--slow-job"; path |] -> CheckpointTests.slowJob path

@@ -12,7 +12,8 @@ internal static class Text
 
     /// <summary>As <see cref="Quoted"/>, for a list that may be long, of names that may be too.</summary>
     public static string QuotedFirst(IEnumerable<string> names) =>
-        Quoted(names.Take(30).Select(name => name.Length == 0 ? name : Brief(name))) + (names.Skip(30).Any() ? ", …" : "");
+        Quoted(names.Take(30).Select(name => name.Length == 0 ? name : Brief(name)))
+        + (names.Skip(30).Any() ? ", …" : "");
 
     /// <summary>The first items, each on an indented line of its own.</summary>
     public static string Lines<TItem>(IReadOnlyCollection<TItem> items) =>

@@ -12,11 +12,15 @@ public static class Csv
         var shape = Shape.Of(typeof(TRow), "value");
         Column[] columns = [.. shape.Columns];
         object?[] cells = new object?[columns.Length];
-        Write(path, columns, rows.Select(row =>
-        {
-            shape.Store(row, cells, 0);
-            return cells;
-        }));
+        Write(
+            path,
+            columns,
+            rows.Select(row =>
+            {
+                shape.Store(row, cells, 0);
+                return cells;
+            })
+        );
     }
 
     internal static void Write(string path, Column[] columns, IEnumerable<object?[]> rows)

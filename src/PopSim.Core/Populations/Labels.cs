@@ -19,7 +19,9 @@ internal readonly record struct Label(string Name, bool IsDeparture = false)
 internal sealed class Labels(Label[] known)
 {
     private readonly List<Label> all = [.. known];
-    private readonly Dictionary<Label, int> codes = known.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
+    private readonly Dictionary<Label, int> codes = known
+        .Index()
+        .ToDictionary(entry => entry.Item, entry => entry.Index);
 
     public ushort CodeOf(Label label)
     {

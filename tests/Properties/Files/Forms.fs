@@ -108,7 +108,10 @@ let fuzz (rng: PopSim.Rng) (clean: string) (read: string -> 'Result) =
 /// Cuts the file short, or damages one of its first bytes. What is read must be what the whole file gives.
 let sameOrRefused (rng: PopSim.Rng) (trials: int) (covered: int) (whole: byte[]) (read: string -> 'Result) =
     let expected = readingBytes whole read
-    let lineEnds = [| for place in 0 .. covered - 1 do if whole[place] = '\n'B then place |]
+    let lineEnds =
+        [| for place in 0 .. covered - 1 do
+               if whole[place] = '\n'B then
+                   place |]
     let mutable refused = 0
 
     for _ in 1 .. size trials do

@@ -28,17 +28,25 @@ let private dates =
           let march = 1985.0 + 59.0 / 365.0
           refused [ "'19850301'"; "calendarDates" ] (fun () -> reading "birth\n19850301\n" (livesWith<unit> []))
           equal [ march ] (reading "birth\n19850301\n" (livesWith<unit> [ calendar ] >> birthsOf))
-          let text = "birth,joined,pay\n19600101,19850301,19850301\n19600101,19860101,41000000\n19600101,19870101,52000000\n"
+          let text =
+              "birth,joined,pay\n19600101,19850301,19850301\n19600101,19860101,41000000\n19600101,19870101,52000000\n"
           let read = reading text (livesWith<{| Joined: float; Pay: float |}> [ calendar ] >> traitsOf)
           equal {| Joined = march; Pay = 19850301.0 |} read.Head
-          equal (DateOnly(1985, 3, 1)) (reading text (livesWith<{| Joined: DateOnly |}> [ calendar ] >> traitsOf)).Head.Joined
-          warns [ "'joined'"; "calendarDates" ] (reading "age,joined\n60,19850301\n" (livesWith<{| Joined: float |}> [])).Warnings
+          equal
+              (DateOnly(1985, 3, 1))
+              (reading text (livesWith<{| Joined: DateOnly |}> [ calendar ] >> traitsOf)).Head.Joined
+          warns
+              [ "'joined'"; "calendarDates" ]
+              (reading "age,joined\n60,19850301\n" (livesWith<{| Joined: float |}> [])).Warnings
           refused [ "line 2"; "not a date" ] (fun () ->
-              reading "birth,x\n19600101,0\n19600101,19850301\n19600101,19860301\n" (livesWith<{| X: float |}> [ calendar ]))
+              reading
+                  "birth,x\n19600101,0\n19600101,19850301\n19600101,19860301\n"
+                  (livesWith<{| X: float |}> [ calendar ]))
       }
 
       test "a time keeps the date that is written, whatever its offset" {
-          let text = "birth\n2000-01-01T00:00:00+00:00\n2000-01-01 00:00:00+09:00\n2000-01-01T00:00:00Z\n2000-01-01 00:00:00-05\n2000-01-01 00:00:00 UTC\n"
+          let text =
+              "birth\n2000-01-01T00:00:00+00:00\n2000-01-01 00:00:00+09:00\n2000-01-01T00:00:00Z\n2000-01-01 00:00:00-05\n2000-01-01 00:00:00 UTC\n"
           equal (List.replicate 5 2000.0) (reading text (livesWith<unit> [ calendar ] >> birthsOf))
       }
 
@@ -46,10 +54,14 @@ let private dates =
           let dayFirst = [ ReadOptions.calendarDates DateOrder.DayFirst; ReadOptions.date 2025.0 ]
           let path = awkward "text-ids.csv"
           let members = livesWith<{| Id: string; Joined: DateTime |}> dayFirst path
-          equal [ "M00001", DateTime(1985, 9, 15); "M00002", DateTime(2001, 4, 1) ] [ for m in traitsOf members -> m.Id, m.Joined ]
+          equal
+              [ "M00001", DateTime(1985, 9, 15); "M00002", DateTime(2001, 4, 1) ]
+              [ for m in traitsOf members -> m.Id, m.Joined ]
           quiet members.Warnings
           refused [ "'M00001'"; "withoutColumn \"id\"" ] (fun () -> livesWith<{| Joined: float |}> dayFirst path)
-          equal (2001.0 + 90.0 / 365.0) (livesWith<{| Joined: float |}> (ReadOptions.withoutColumn "id" :: dayFirst) path |> traitsOf).[1].Joined
+          equal
+              (2001.0 + 90.0 / 365.0)
+              (livesWith<{| Joined: float |}> (ReadOptions.withoutColumn "id" :: dayFirst) path |> traitsOf).[1].Joined
           equal [ 7 ] [ for life in reading "id,age\n7,30\n" (livesWith<{| Id: string |}> []) -> life.Id ]
       }
 
@@ -61,10 +73,19 @@ let private dates =
       onEach everyEngine "a spell may begin before the entry" (fun engine rng ->
           let lives = livesWith<unit> [ ReadOptions.column "since" "onset" ] (awkward "spell-before-entry.csv")
           let duration (population: Population<unit>) = (Seq.head (population.Living())).Duration
-          let saved population = withScratch (fun path -> Population.writeCsv path population; Population.readCsv<unit> path)
+          let saved population =
+              withScratch (fun path ->
+                  Population.writeCsv path population
+                  Population.readCsv<unit> path)
           equal [ 2.0; 2.0; 2.0 ] (List.map duration [ lives; Population.filter (fun _ -> true) lives; saved lives ])
           // Half a year at 100 leaves one chance in 5e21 of surviving.
-          let run = lives |> runOn engine rng 2.0 (model { death "d" { rate (Hazard.step [ 3.0, 100.0 ] |> Hazard.overDuration) } })
+          let run =
+              lives
+              |> runOn
+                  engine
+                  rng
+                  2.0
+                  (model { death "d" { rate (Hazard.step [ 3.0, 100.0 ] |> Hazard.overDuration) } })
           let death = (run.Population.Life 0).End
           Expect.isTrue (1.0 <= death && death < 1.5) $"The duration is 3 at time 1, and death came at {death}"
           equal 2.5 (duration (run |> Run.at 0.5))) ]
@@ -75,7 +96,8 @@ let private statuses =
           warns [ "alive"; "'exit'"; "ReadOptions.column \"death\"" ] (read []).Warnings
           warns [ "ReadOptions.status" ] (read [ ReadOptions.column "death" "exit" ]).Warnings
           refused [ "when lives end" ] (fun () -> read [ ReadOptions.status "died" [ "1" ] ])
-          refused [ "'dead'"; "'1', '0'" ] (fun () -> read [ ReadOptions.column "death" "exit"; ReadOptions.status "died" [ "dead" ] ])
+          refused [ "'dead'"; "'1', '0'" ] (fun () ->
+              read [ ReadOptions.column "death" "exit"; ReadOptions.status "died" [ "dead" ] ])
           let lives = read [ ReadOptions.column "death" "exit"; ReadOptions.status "died" [ "1" ] ]
           equal [ 1992.0, false; 1993.0, true; 1994.0, true ] (ends lives)
           quiet lives.Warnings
@@ -87,10 +109,11 @@ let private statuses =
           let followed = [ ReadOptions.followUp "days" 365.25; ReadOptions.status "death" [ "1" ] ]
           let fromZero = reading text (livesWith<unit> followed)
           equal (4.0, [ -60.0; -70.0 ], [ 2.0, false; 4.0, true ]) (fromZero.Date, birthsOf fromZero, ends fromZero)
-          let dated = reading text (livesWith<unit> (ReadOptions.column "entry" "year" :: followed))
+          let dated = reading text (livesWith<unit>(ReadOptions.column "entry" "year" :: followed))
           equal ([ 1935.0; 1926.0 ], [ 1997.0, false; 2000.0, true ]) (birthsOf dated, ends dated)
-          equal 2004.0 (reading text (livesWith<unit> (ReadOptions.date 2000.0 :: followed))).Date
-          refused [ "line 3"; "status is missing" ] (fun () -> reading (text.Replace("1461,0", "1461,")) (livesWith<unit> followed))
+          equal 2004.0 (reading text (livesWith<unit>(ReadOptions.date 2000.0 :: followed))).Date
+          refused [ "line 3"; "status is missing" ] (fun () ->
+              reading (text.Replace("1461,0", "1461,")) (livesWith<unit> followed))
       } ]
 
 let private choices =
@@ -116,8 +139,11 @@ let private choices =
           refused [ "line 3"; "2 cells"; "skipRows [ 3 ]" ] (fun () -> read [])
           refused [ "line 4"; "4 cells" ] (fun () -> read [ ReadOptions.skipRows [ 3 ] ])
           equal [ 1950.0; 1980.0 ] (birthsOf (read [ ReadOptions.skipRows [ 3; 4 ] ]))
-          let commented = reading "ref,birth\n# a 5\" gap\n#1,-1\n# source: a, b, 2019\n#2,-2\n# \"open\n" (livesWith<unit> [])
-          equal ([ -1.0; -2.0 ], [ "comments: 3, at line 2, 4, 6" ]) (birthsOf commented, List.ofSeq commented.Report.RowsSkipped)
+          let commented =
+              reading "ref,birth\n# a 5\" gap\n#1,-1\n# source: a, b, 2019\n#2,-2\n# \"open\n" (livesWith<unit> [])
+          equal
+              ([ -1.0; -2.0 ], [ "comments: 3, at line 2, 4, 6" ])
+              (birthsOf commented, List.ofSeq commented.Report.RowsSkipped)
       }
 
       test "a note under the lives is refused until the range ends above it" {
@@ -127,13 +153,18 @@ let private choices =
       }
 
       test "quotes may stand after a space" {
-          equal [ "a, \"b\"" ] (reading "\"birth\", \"traits\"\n-1, \"a, \"\"b\"\"\" \n" (livesWith<string> [] >> traitsOf))
+          equal
+              [ "a, \"b\"" ]
+              (reading "\"birth\", \"traits\"\n-1, \"a, \"\"b\"\"\" \n" (livesWith<string> [] >> traitsOf))
       }
 
       test "an encoding can be named" {
           let bytes = CodePagesEncodingProvider.Instance.GetEncoding(1250).GetBytes "birth,traits\n-1,Łódź\n"
           equal [ "Łódź" ] (readingBytes bytes (livesWith<string> [ ReadOptions.encoding "windows-1250" ] >> traitsOf))
-          Expect.stringContains (readingBytes bytes (livesWith<string> [])).Report.Format "windows-1252" "The report names what was assumed"
+          Expect.stringContains
+              (readingBytes bytes (livesWith<string> [])).Report.Format
+              "windows-1252"
+              "The report names what was assumed"
           refused [ "not in utf-8" ] (fun () -> readingBytes bytes (livesWith<string> [ ReadOptions.encoding "utf-8" ]))
       } ]
 

@@ -17,9 +17,16 @@ let private choosing =
           equal 0.1 (table "five-year-classes.csv" |> RateTable.forAges 80.0 120.0 |> at 90.0 "mx")
           equal 0.02 (table "five-year-periods.csv" |> RateTable.forYear 2017 |> at 0.0 "mx")
           equal [ 2015.0; 2020.0 ] (List.ofSeq (table "five-year-periods.csv" |> RateTable.forYears 2017 2020).Years)
-          equal 0.02 (reading "age,mx\n60,0.01\n65,0.02\n70,0.03\n" (RateTable.read >> RateTable.forAges 67.0 99.0 >> at 68.0 "mx"))
+          equal
+              0.02
+              (reading
+                  "age,mx\n60,0.01\n65,0.02\n70,0.03\n"
+                  (RateTable.read >> RateTable.forAges 67.0 99.0 >> at 68.0 "mx"))
           let rolling = "age,2016-2018,2017-2019\n0,0.1,0.2\n"
-          equal [ 0.1; 0.2; 0.2 ] [ for year in [ 2016; 2017; 2018 ] -> reading rolling (RateTable.read >> RateTable.forYear year >> at 0.0 "mx") ]
+          equal
+              [ 0.1; 0.2; 0.2 ]
+              [ for year in [ 2016; 2017; 2018 ] ->
+                    reading rolling (RateTable.read >> RateTable.forYear year >> at 0.0 "mx") ]
           refused [ "no year" ] (fun () -> table "five-year-periods.csv" |> RateTable.forYear 2025)
       }
 
@@ -35,16 +42,26 @@ let private choosing =
           refused [ "no column '2012'"; "forYear" ] (fun () -> table "five-year-periods.csv" |> at 0.0 "2012")
           equal 0.9 (reading "age,2018,2019,mean\n0,0.1,0.2,0.9\n" (RateTable.read >> at 0.0 "mean"))
           equal 0.005 (reading "age,male,female,2019\n0,0.01,0.005,1\n" (RateTable.read >> at 0.0 "female"))
-          equal 0.005 (ratesWith [ ReadOptions.column "women" "female" ] (awkward "stray-column.csv") |> at 60.0 "women")
-          refused [ "no column 'women'" ] (fun () -> ratesWith [ ReadOptions.column "female" "women" ] (awkward "stray-column.csv"))
+          equal
+              0.005
+              (ratesWith [ ReadOptions.column "women" "female" ] (awkward "stray-column.csv") |> at 60.0 "women")
+          refused [ "no column 'women'" ] (fun () ->
+              ratesWith [ ReadOptions.column "female" "women" ] (awkward "stray-column.csv"))
       }
 
       test "marked years and R's names for ages are read, and others are not dropped" {
-          equal [ 0.02; 0.03 ] [ for year in [ 2020.5; 2021.5 ] -> (table "marked-years.csv" |> RateTable.hazard "mx").At(60.0, year) ]
+          equal
+              [ 0.02; 0.03 ]
+              [ for year in [ 2020.5; 2021.5 ] -> (table "marked-years.csv" |> RateTable.hazard "mx").At(60.0, year) ]
           equal 0.3 (table "ages-from-r.csv" |> at 95.0 "mx")
           let odd = "age,2019,2020,2021 estimate\n0,0.1,0.2,0.3\n"
-          refused [ "'2021 estimate'"; "ReadOptions.column \"2021\""; "withoutColumn" ] (fun () -> reading odd RateTable.read)
-          equal 0.3 (reading odd (ratesWith [ ReadOptions.column "2021" "2021 estimate" ] >> RateTable.forYear 2021 >> at 0.0 "mx"))
+          refused [ "'2021 estimate'"; "ReadOptions.column \"2021\""; "withoutColumn" ] (fun () ->
+              reading odd RateTable.read)
+          equal
+              0.3
+              (reading
+                  odd
+                  (ratesWith [ ReadOptions.column "2021" "2021 estimate" ] >> RateTable.forYear 2021 >> at 0.0 "mx"))
           let rest = reading odd (ratesWith [ ReadOptions.withoutColumn "2021 estimate" ])
           equal ([ 2019.0; 2020.0 ], [ "2021 estimate" ]) (List.ofSeq rest.Years, List.ofSeq rest.Report.ColumnsSkipped)
           refused [ "'90 et plus'" ] (fun () -> reading "year,70,80,90 et plus\n2019,0.1,0.2,0.3\n" RateTable.read)
@@ -59,7 +76,11 @@ let private choosing =
           warns [ "endAt" ] issuedAt61.Warnings
           quiet (select |> RateTable.forAges 61.0 61.0 |> RateTable.endAt 3.0 |> RateTable.hazard "q").Warnings
           equal 0.005 (ratesWith [ ReadOptions.axis TableAxis.Group ] (awkward "select-durations.csv") |> at 61.0 "2")
-          equal 0.03 ((ratesWith [ ReadOptions.axis TableAxis.Period ] (awkward "select-durations.csv") |> RateTable.hazard "q").At(61.0, 3.0))
+          equal
+              0.03
+              ((ratesWith [ ReadOptions.axis TableAxis.Period ] (awkward "select-durations.csv")
+                |> RateTable.hazard "q")
+                  .At(61.0, 3.0))
 
           refused [ "cohort"; "ReadOptions.axis" ] (fun () -> table "cohort-rates.txt")
           let cohorts = ratesWith [ ReadOptions.axis TableAxis.Cohort ] (awkward "cohort-rates.txt")
@@ -75,8 +96,15 @@ let private closing =
           let hazard = table "open-class-q1.csv" |> probabilities
           close 1e-9 5.0 (Hazard.lifeExpectancy 85.0 hazard)
           quiet hazard.Warnings
-          close 1e-9 4.0 (reading "age,qx,ex\n80-84,0.3,7\n85+,1,4\n" (RateTable.read >> probabilities >> Hazard.lifeExpectancy 85.0))
-          warns [ "probability of 1"; "mx" ] (reading "age,qx\n80-84,0.3\n85+,1\n" (RateTable.read >> probabilities)).Warnings
+          close
+              1e-9
+              4.0
+              (reading
+                  "age,qx,ex\n80-84,0.3,7\n85+,1,4\n"
+                  (RateTable.read >> probabilities >> Hazard.lifeExpectancy 85.0))
+          warns
+              [ "probability of 1"; "mx" ]
+              (reading "age,qx\n80-84,0.3\n85+,1\n" (RateTable.read >> probabilities)).Warnings
       }
 
       seeded "a table that closes with a probability of 1 warns, in its hazard and in a run" (fun rng ->
@@ -85,13 +113,21 @@ let private closing =
           let run model = Population.init 100 (fun _ -> 7.0, ()) |> runOn Engine.Lifelines rng 5.0 model
           warns [ "from age 9" ] (run (model { death "death" { rate hazard } })).Warnings
           let shorter = table "closed-table-q1.csv" |> RateTable.forAges 7.0 8.0 |> probabilities
-          let closed = run (model { maxAge 10.0; death "death" { rate shorter } })
+          let closed =
+              run (
+                  model {
+                      maxAge 10.0
+                      death "death" { rate shorter }
+                  }
+              )
           equal (0, []) (closed.Population.Alive, List.ofSeq closed.Warnings))
 
       onEach everyEngine "nobody survives the first of several probabilities of 1" (fun engine rng ->
           let hazard = table "several-q1.csv" |> probabilities
           List.iter2 (close 1e-12) [ 0.75; 0.375; 0.0 ] [ for age in [ 8.0; 9.0; 10.0 ] -> survival age hazard ]
-          let run = Population.init 500 (fun _ -> 7.0, ()) |> runOn engine rng 3.0 (model { death "death" { rate hazard } })
+          let run =
+              Population.init 500 (fun _ -> 7.0, ())
+              |> runOn engine rng 3.0 (model { death "death" { rate hazard } })
           equal 0 run.Population.Alive)
 
       test "taking probabilities for rates, or rates for probabilities, warns" {
@@ -101,7 +137,8 @@ let private closing =
 
 let private layouts =
     [ test "tables side by side are told apart by a second header row, or by a range" {
-          for name, column, men, women in [ "sexes-side-by-side.csv", "mx", "Males", "Females"; "two-age-columns.csv", "qx", "Men", "Women" ] do
+          for name, column, men, women in
+              [ "sexes-side-by-side.csv", "mx", "Males", "Females"; "two-age-columns.csv", "qx", "Men", "Women" ] do
               refused [ "one name"; "headerRows 2"; "range" ] (fun () -> table name |> figure column)
               let both = ratesWith [ ReadOptions.headerRows 2 ] (awkward name)
               equal [ 0.005; 0.004 ] [ for sex in [ men; women ] -> both |> figure $"{sex} {column}" ]
@@ -131,7 +168,8 @@ let private layouts =
       }
 
       test "a row that is no age is refused until it is left out" {
-          refused [ "line 4"; "whereNot \"Age group\" \"Not Stated\""; "skipRows [ 4 ]" ] (fun () -> table "age-not-stated.tsv")
+          refused [ "line 4"; "whereNot \"Age group\" \"Not Stated\""; "skipRows [ 4 ]" ] (fun () ->
+              table "age-not-stated.tsv")
 
           for cure in [ ReadOptions.whereNot "Age group" "Not Stated"; ReadOptions.skipRows [ 4 ] ] do
               equal 10.0 (ratesWith [ cure ] (awkward "age-not-stated.tsv") |> figure "deaths")
@@ -142,7 +180,8 @@ let private layouts =
       }
 
       test "keys packed with commas, and flags after figures, each need their option" {
-          let read choices = ratesWith choices (awkward "packed-keys.tsv") |> RateTable.forYear 2021 |> RateTable.matrix "mx"
+          let read choices =
+              ratesWith choices (awkward "packed-keys.tsv") |> RateTable.forYear 2021 |> RateTable.matrix "mx"
           refused [ "separators \",\\t\"" ] (fun () -> read [])
           refused [ "'0.003 p'"; "ignoreFlags" ] (fun () -> read [ ReadOptions.separators ",\t" ])
           let figures = read [ ReadOptions.separators ",\t"; ReadOptions.ignoreFlags; ReadOptions.where "geo" "XX" ]
@@ -156,18 +195,23 @@ let private layouts =
           let guessed = reading text (ratesWith [ ReadOptions.range "2:" ])
           equal 0.5 (figure "rate" guessed)
           warns [ "'Alder'" ] guessed.Warnings
-          refused [ "starts at the header" ] (fun () -> reading "age,mx\n0,0.1\n1,0.2\n" (ratesWith [ ReadOptions.range "2:3" ]))
+          refused [ "starts at the header" ] (fun () ->
+              reading "age,mx\n0,0.1\n1,0.2\n" (ratesWith [ ReadOptions.range "2:3" ]))
           refused [ "header" ] (fun () -> reading "age,mx\n0,0.1\n1,0.2\n" (ratesWith [ ReadOptions.headerRows 2 ]))
-          refuses<System.ArgumentException, _> [ "A7:F108" ] (fun () -> ReadOptions.defaults |> ReadOptions.range "F9:A1")
+          refuses<System.ArgumentException, _> [ "A7:F108" ] (fun () ->
+              ReadOptions.defaults |> ReadOptions.range "F9:A1")
           equal 0.1 (reading "\"Age\n(years)\",mx\n0,0.1\n" (RateTable.read >> figure "mx"))
       }
 
       test "a table says what was read" {
-          let report = (reading "A title\nyear;age;mx;note\n# checked\n2019;0;0,1;a\n2019;Total;0,1;b\n" RateTable.read).Report
+          let report =
+              (reading "A title\nyear;age;mx;note\n# checked\n2019;0;0,1;a\n2019;Total;0,1;b\n" RateTable.read).Report
           equal (2, [ "year"; "age"; "mx"; "note" ]) (report.HeaderLine, List.ofSeq report.Header)
           equal [ "Ages down 'age'"; "Periods down 'year'" ] (List.ofSeq report.Axes)
           equal ([ "year"; "age"; "mx" ], [ "note" ]) (List.ofSeq report.ColumnsUsed, List.ofSeq report.ColumnsSkipped)
-          equal [ "lines above the header: 1, at line 1"; "comments: 1, at line 3"; "totals: 1, at line 5" ] (List.ofSeq report.RowsSkipped)
+          equal
+              [ "lines above the header: 1, at line 1"; "comments: 1, at line 3"; "totals: 1, at line 5" ]
+              (List.ofSeq report.RowsSkipped)
           Expect.stringContains (string report) "text in utf-8, separated by ';'" "The summary"
       } ]
 

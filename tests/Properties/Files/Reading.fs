@@ -19,7 +19,10 @@ let birthsOf (population: Population<'T>) = [ for life in population -> life.Bir
 let refused words (read: unit -> 'Result) = refuses<DataFileException, _> words read
 
 let warns (words: string list) (warnings: seq<string>) =
-    Expect.exists warnings (fun warning -> List.forall (fun (word: string) -> warning.Contains word) words) $"A warning with %A{words}"
+    Expect.exists
+        warnings
+        (fun warning -> List.forall (fun (word: string) -> warning.Contains word) words)
+        $"A warning with %A{words}"
 
 let quiet (warnings: seq<string>) = equal [] (List.ofSeq warnings)
 

@@ -22,7 +22,14 @@ type Level =
     | Low
     | High of by: int
 
-type Career = { Work: Work; Level: Level; Score: float option; Twice: int option option; Pair: struct (int * bool); Outcome: Result<int, string>; mutable Popsim: DateTime }
+type Career =
+    { Work: Work
+      Level: Level
+      Score: float option
+      Twice: int option option
+      Pair: struct (int * bool)
+      Outcome: Result<int, string>
+      mutable Popsim: DateTime }
 
 [<Struct>]
 type WithFields =
@@ -36,7 +43,12 @@ type Secretive(shown: int, hidden: int) =
     override _.ToString() = $"{shown + hidden}"
 
 let private career i =
-    { Work = [ Idle; Employed(0.1 * float i, "=NA"); Retired 2.5; Abroad None; Abroad(Some { Town = "None"; Since = DateOnly(2000, 2, 29) }) ][i % 5]
+    { Work =
+        [ Idle
+          Employed(0.1 * float i, "=NA")
+          Retired 2.5
+          Abroad None
+          Abroad(Some { Town = "None"; Since = DateOnly(2000, 2, 29) }) ][i % 5]
       Level = (if i % 2 = 0 then Low else High i)
       Score = [ None; Some infinity; Some -0.5 ][i % 3]
       Twice = [ None; Some None; Some(Some i) ][i % 3]
@@ -58,18 +70,28 @@ let example () =
 type private Format = { Extension: string; IsCsv: bool }
 
 let private write format path (population: Population<'T>) =
-    if format.IsCsv then Population.writeCsv path population else Population.writeParquet path population
+    if format.IsCsv then
+        Population.writeCsv path population
+    else
+        Population.writeParquet path population
 
-let private bytesOf format population = withScratch (fun path -> write format path population; File.ReadAllBytes path)
-let private reopened format choices (population: Population<'T>) = readingBytes (bytesOf format population) (livesWith<'T> choices)
+let private bytesOf format population =
+    withScratch (fun path ->
+        write format path population
+        File.ReadAllBytes path)
+let private reopened format choices (population: Population<'T>) =
+    readingBytes (bytesOf format population) (livesWith<'T> choices)
 let private csv = { Extension = "csv"; IsCsv = true }
-let private whole (population: Population<Career>) = population.Date, contents population, population.Provenance.NextId, population.Provenance.Actions
+let private whole (population: Population<Career>) =
+    population.Date, contents population, population.Provenance.NextId, population.Provenance.Actions
 
 let private inFormat format =
     [ test "the saved example of format 2 opens whole, and does not repeat its dated action" {
           let rules, population = example ()
 
-          for opened in [ Population.readCsv<Career>(dataFile $"saved/population-2.{format.Extension}"); reopened format [] population ] do
+          for opened in
+              [ Population.readCsv<Career>(dataFile $"saved/population-2.{format.Extension}")
+                reopened format [] population ] do
               equal (1.0, contents population) (opened.Date, contents opened)
               equal 0 (opened |> runOn Engine.Coupled (Rng 1) 2.0 rules |> Run.occurrences "hire")
               quiet opened.Warnings
@@ -82,7 +104,8 @@ let private inFormat format =
           sameOrRefused rng 300 plain.Length plain (Population.readCsv<unit> >> contents))
 
       test "NaN, public fields and unions at the top are read back" {
-          let back (traits: 'T list) = Population.ofAges [ for value in traits -> 1.0, value ] |> reopened format [] |> traitsOf
+          let back (traits: 'T list) =
+              Population.ofAges [ for value in traits -> 1.0, value ] |> reopened format [] |> traitsOf
           equal "[Some nan; None]" $"%A{back [ Some nan; None ]}"
           equal [ 1.5, "a" ] [ for value in back [ WithFields("a", Size = 1.5) ] -> value.Size, value.Name ]
           equal [ Idle; Retired 1.0 ] (back [ Idle; Retired 1.0 ])
@@ -104,16 +127,20 @@ let private inFormat format =
               }
 
           for lives, choices in [ 0, []; 2, []; 2, [ ReadOptions.where "id" "1" ] ] do
-              let saved = (allOf lives 0 |> runOn Engine.Coupled (Rng 1) 1.0 rules).Population |> Population.withoutHistory
+              let saved =
+                  (allOf lives 0 |> runOn Engine.Coupled (Rng 1) 1.0 rules).Population |> Population.withoutHistory
               let resumed = reopened format choices saved |> runOn Engine.Coupled (Rng 1) 2.0 rules
               equal 0L (resumed.Log.Events |> Seq.sumBy _.Accepted)
               equal (List.replicate (lives - choices.Length) 480) (traitsOf resumed.Population)
       }
 
       test "a choice of rows or of traits is still checked, and finds text that looks missing" {
-          let covers = Population.ofAges [ for cover in [ "Full"; "None"; "None" ] -> 1.0, {| Cover = cover; Size = 2 |} ]
+          let covers =
+              Population.ofAges [ for cover in [ "Full"; "None"; "None" ] -> 1.0, {| Cover = cover; Size = 2 |} ]
           equal 2 (reopened format [ ReadOptions.where "cover" "None" ] covers).Count
-          equal [ 2.0; 2.0; 2.0 ] [ for p in readingBytes (bytesOf format covers) (livesWith<{| Size: float |}> [] >> traitsOf) -> p.Size ]
+          equal
+              [ 2.0; 2.0; 2.0 ]
+              [ for p in readingBytes (bytesOf format covers) (livesWith<{| Size: float |}> [] >> traitsOf) -> p.Size ]
       } ]
 
 let private edits =
@@ -122,25 +149,38 @@ let private edits =
     [ test "a file that was edited on purpose is refused until edits are allowed" {
           let without (row: int) = text().Split '\n' |> Array.removeAt row |> String.concat "\n"
 
-          for edited, expected in [ without 1, [ 11; 12 ]; without 2, [ 10; 12 ]; without 3, [ 10; 11 ]; text().Replace(",11,", ",21,"), [ 10; 21; 12 ] ] do
+          for edited, expected in
+              [ without 1, [ 11; 12 ]
+                without 2, [ 10; 12 ]
+                without 3, [ 10; 11 ]
+                text().Replace(",11,", ",21,"), [ 10; 21; 12 ] ] do
               refused [ "cut short, damaged or edited"; "allowEdits" ] (fun () -> reading edited (livesWith<int> []))
               equal expected (reading edited (livesWith<int> [ ReadOptions.allowEdits ] >> traitsOf))
       }
 
       test "other line ends and spellings are no edit" {
-          let resaved = text().Replace("\n", "\r\n").Replace("NA", "").Replace("FALSE", "False").Replace("-1.5", "-1.50")
+          let resaved =
+              text().Replace("\n", "\r\n").Replace("NA", "").Replace("FALSE", "False").Replace("-1.5", "-1.50")
           equal [ 10; 11; 12 ] (reading resaved (livesWith<int> [] >> traitsOf))
       }
 
       test "a file from a later format asks for an update" {
-          refused [ "format 3"; "Update PopSim" ] (fun () -> reading (text().Replace("format\"\":2", "format\"\":3")) (livesWith<int> []))
+          refused [ "format 3"; "Update PopSim" ] (fun () ->
+              reading (text().Replace("format\"\":2", "format\"\":3")) (livesWith<int> []))
       }
 
       test "format 1 keeps its firings under a choice of rows" {
           let kept = livesWith<unit> [ ReadOptions.where "id" "2" ] (dataFile "saved/population-1.csv")
-          equal 0 (kept |> runOn Engine.Coupled (Rng 1) 2.0 (model { at "close" 1.0 (fun _ _ -> ()) }) |> Run.occurrences "close")
+          equal
+              0
+              (kept
+               |> runOn Engine.Coupled (Rng 1) 2.0 (model { at "close" 1.0 (fun _ _ -> ()) })
+               |> Run.occurrences "close")
       } ]
 
 [<Tests>]
 let tests =
-    testList "Saved files" [ testList "CSV" (inFormat csv @ edits); testList "Parquet" (inFormat { Extension = "parquet"; IsCsv = false }) ]
+    testList
+        "Saved files"
+        [ testList "CSV" (inFormat csv @ edits)
+          testList "Parquet" (inFormat { Extension = "parquet"; IsCsv = false }) ]

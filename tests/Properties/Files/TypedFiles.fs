@@ -35,7 +35,8 @@ let tests =
               test $"the same lives are read from {Path.GetFileName path}" {
                   equal (contents expected) (contents (policies [] path))
 
-                  for column, value, count in [ "cover", "None", 14; "male", "true", 23; "children", "3", 10; "birth", "1950-01-01", 1 ] do
+                  for column, value, count in
+                      [ "cover", "None", 14; "male", "true", 23; "children", "3", 10; "birth", "1950-01-01", 1 ] do
                       equal count (policies [ ReadOptions.where column value ] path).Count
               }
 
@@ -44,12 +45,22 @@ let tests =
                   let whole = File.ReadAllBytes(dataFile $"written/{name}")
 
                   // Parquet has no checksum of the column names and types at its end. Saved populations add their own.
-                  let covered = if name.EndsWith "xlsx" then whole.Length else whole.Length - 8 - BitConverter.ToInt32(whole, whole.Length - 8)
+                  let covered =
+                      if name.EndsWith "xlsx" then
+                          whole.Length
+                      else
+                          whole.Length - 8 - BitConverter.ToInt32(whole, whole.Length - 8)
                   sameOrRefused rng 300 covered whole (policies [] >> contents))
 
           test "booleans and dates are read in every encoding of Parquet" {
-              equal 20 (Population.readParquet<unit>(awkward "run-length-bools.parquet").Lives() |> Seq.filter _.Departed |> Seq.length)
-              equal [ true; false; true ] [ for p in traitsOf (Population.readParquet<{| Male: bool |}>(awkward "page-v2.parquet")) -> p.Male ]
+              equal
+                  20
+                  (Population.readParquet<unit>(awkward "run-length-bools.parquet").Lives()
+                   |> Seq.filter _.Departed
+                   |> Seq.length)
+              equal
+                  [ true; false; true ]
+                  [ for p in traitsOf (Population.readParquet<{| Male: bool |}>(awkward "page-v2.parquet")) -> p.Male ]
               equal 30 (Population.readParquet<unit>(awkward "duckdb-v2-dates.parquet")).Count
               equal [ 2000.0 ] (birthsOf (livesWith<unit> [ calendar ] (awkward "zoned-date.parquet")))
           }
@@ -59,13 +70,15 @@ let tests =
                   let lives = Population.readParquet<{| X: float |}>(awkward name)
                   equal (3, [ "h" ]) (lives.Count, List.ofSeq lives.Report.ColumnsSkipped)
 
-              refused [ "'tags'"; "list" ] (fun () -> livesWith<{| Tags: string |}> [] (dataFile "written/pyarrow-v2.parquet"))
+              refused [ "'tags'"; "list" ] (fun () ->
+                  livesWith<{| Tags: string |}> [] (dataFile "written/pyarrow-v2.parquet"))
               refused [ "no range" ] (fun () -> livesWith<unit> [ ReadOptions.range "2:" ] (awkward "page-v2.parquet"))
           }
 
           test "an error or a formula without a result is not a missing value" {
               refused [ "line 2"; "'death'"; "#REF!" ] (fun () -> Population.readCsv<unit>(awkward "error-cells.xlsx"))
-              refused [ "line 2"; "never worked out" ] (fun () -> Population.readCsv<unit>(awkward "uncached-formula.xlsx"))
+              refused [ "line 2"; "never worked out" ] (fun () ->
+                  Population.readCsv<unit>(awkward "uncached-formula.xlsx"))
               equal 3 (livesWith<{| X: int |}> [ ReadOptions.withoutColumn "death" ] (awkward "error-cells.xlsx")).Alive
               warns [ "xls"; "#REF!" ] (policies [] (dataFile "written/xlwt.xls")).Warnings
           }
@@ -86,6 +99,7 @@ let tests =
               withScratch (fun path ->
                   refuses<ArgumentException, _> [ ".csv" ] (fun () -> Csv.write $"{path}.parquet" [ 1 ])
                   refuses<ArgumentException, _> [ ".csv" ] (fun () -> Population.writeCsv $"{path}.XLSX" expected)
-                  refuses<ArgumentException, _> [ ".parquet" ] (fun () -> Population.writeParquet $"{path}.csv" expected)
+                  refuses<ArgumentException, _> [ ".parquet" ] (fun () ->
+                      Population.writeParquet $"{path}.csv" expected)
                   Expect.isEmpty (Directory.GetFiles(Path.GetDirectoryName path)) "Nothing is written")
           } ]

@@ -50,7 +50,8 @@ internal static class ArrowCells
             LargeBinaryArray texts => row => StoredCell.Of(Encoding.UTF8.GetString(texts.GetBytes(row))),
             BinaryViewArray texts => row => StoredCell.Of(Encoding.UTF8.GetString(texts.GetBytes(row))),
             DictionaryArray factor => Levels(factor),
-            _ => _ => StoredCell.Error($"it has the type {array.Data.DataType.Name}. Save it as numbers, dates or text"),
+            _ => _ =>
+                StoredCell.Error($"it has the type {array.Data.DataType.Name}. Save it as numbers, dates or text"),
         };
 
     private static Func<int, StoredCell> Numbers<TNumber>(PrimitiveArray<TNumber> array)
@@ -86,9 +87,17 @@ internal static class ArrowCells
         string? name = ((TimestampType)times.Data.DataType).Timezone;
         TimeZoneInfo? zone = TimeZoneInfo.Utc;
         if (name is ['+' or '-', ..])
-            zone = TimeZoneInfo.CreateCustomTimeZone(name, DateTimeOffset.ParseExact(name, "zzz", CultureInfo.InvariantCulture).Offset, null, null);
+            zone = TimeZoneInfo.CreateCustomTimeZone(
+                name,
+                DateTimeOffset.ParseExact(name, "zzz", CultureInfo.InvariantCulture).Offset,
+                null,
+                null
+            );
         else if (name is not (null or "" or "UTC") && !TimeZoneInfo.TryFindSystemTimeZoneById(name, out zone))
-            return _ => StoredCell.Error($"its time zone, {name}, is unknown on this machine. Install tzdata, or save plain dates");
+            return _ =>
+                StoredCell.Error(
+                    $"its time zone, {name}, is unknown on this machine. Install tzdata, or save plain dates"
+                );
         return row => StoredCell.Of(TimeZoneInfo.ConvertTime(times.GetTimestamp(row)!.Value, zone).DateTime);
     }
 }

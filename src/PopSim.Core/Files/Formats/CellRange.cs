@@ -12,7 +12,8 @@ internal sealed partial record CellRange(int? FirstRow, int LastRow, int FirstCo
     public static CellRange Parse(string text)
     {
         GroupCollection parts = Pattern().Match(text.Replace("$", "", StringComparison.Ordinal).Trim()).Groups;
-        int? Row(string name) => parts[name].Success ? int.Parse(parts[name].Value, CultureInfo.InvariantCulture) : null;
+        int? Row(string name) =>
+            parts[name].Success ? int.Parse(parts[name].Value, CultureInfo.InvariantCulture) : null;
         int? Column(string name) => parts[name].Success ? ColumnOf(parts[name].Value) : null;
         var range = new CellRange(
             Row("top"),
@@ -30,7 +31,8 @@ internal sealed partial record CellRange(int? FirstRow, int LastRow, int FirstCo
     public static int ColumnOf(string letters) =>
         letters.Aggregate(0, (column, letter) => (26 * column) + (char.ToUpperInvariant(letter) - 'A' + 1)) - 1;
 
-    public static string LettersOf(int column) => (column < 26 ? "" : LettersOf((column / 26) - 1)) + (char)('A' + (column % 26));
+    public static string LettersOf(int column) =>
+        (column < 26 ? "" : LettersOf((column / 26) - 1)) + (char)('A' + (column % 26));
 
     public RowSource Cut(RowSource rows) => this == All ? rows : new RowsInRange(rows, this);
 

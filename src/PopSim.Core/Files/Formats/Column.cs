@@ -19,7 +19,9 @@ internal readonly record struct Column(string Name, CellKind Kind)
         text.Length < LongestText && !text.Contains('\0') && IsUnicode(text)
             ? text
             : throw new ArgumentException(
-                Say($"The text '{Brief(text)}' has a zero character, half a character, or {LongestText:N0} characters or more. Shorten or clean it.")
+                Say(
+                    $"The text '{Brief(text)}' has a zero character, half a character, or {LongestText:N0} characters or more. Shorten or clean it."
+                )
             );
 
     private static bool IsUnicode(ReadOnlySpan<char> text)

@@ -44,7 +44,11 @@ internal sealed class DelimitedRows(Func<int, TextReader> openAt, int firstLine,
         get
         {
             ReadOnlySpan<char> cell = strayLine ?? reader!.Current[column].Span;
-            return Cell.Written(hasPaddedQuotes && cell.TrimStart() is ['"', ..] quoted && quoted.Length < cell.Length ? Unquoted(quoted) : cell);
+            return Cell.Written(
+                hasPaddedQuotes && cell.TrimStart() is ['"', ..] quoted && quoted.Length < cell.Length
+                    ? Unquoted(quoted)
+                    : cell
+            );
         }
     }
 

@@ -12,6 +12,8 @@ internal static class FileExtensions
     {
         string extension = Path.GetExtension(path).ToLowerInvariant();
         if (OfKnownFormats.Except(own).Contains(extension))
-            throw new ArgumentException($"{path} is named as {extension}, but would hold {format}. End its name in {own[0]}.");
+            throw new ArgumentException(
+                $"{path} is named as {extension}, but would hold {format}. End its name in {own[0]}."
+            );
     }
 }

@@ -11,7 +11,9 @@ internal sealed class ParquetRows : RowSource
     private const string Format = "Parquet";
     private const int BatchRows = 4096; // Decoded cells then stay in the processor's cache.
 
-    private static readonly StoredCell Nested = StoredCell.Error("it holds a list or a record. Save one value in each cell");
+    private static readonly StoredCell Nested = StoredCell.Error(
+        "it holds a list or a record. Save one value in each cell"
+    );
 
     private readonly string path;
     private readonly FileReader file;
@@ -35,7 +37,13 @@ internal sealed class ParquetRows : RowSource
         Names = [.. file.Schema.FieldsList.Select(field => field.Name)];
         columns = new StoredCell[Names.Length][];
         IReadOnlyList<SchemaField> fields = file.SchemaManifest.SchemaFields;
-        chosen = [.. wanted.Order().Select(column => (Column: column, Leaf: fields[column].ColumnIndex)).Where(field => field.Leaf >= 0)];
+        chosen =
+        [
+            .. wanted
+                .Order()
+                .Select(column => (Column: column, Leaf: fields[column].ColumnIndex))
+                .Where(field => field.Leaf >= 0),
+        ];
     }
 
     public string[] Names { get; }

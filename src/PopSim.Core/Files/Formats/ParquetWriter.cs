@@ -56,13 +56,17 @@ internal static class ParquetWriter
         private static ColumnBuffer Of<TValue>(string name, Func<object?, TValue> convert)
         {
             var values = new List<TValue>();
-            return new ColumnBuffer(new Column<TValue>(name), cell => values.Add(convert(cell)), group =>
-            {
-                using ColumnWriter column = group.NextColumn();
-                using LogicalColumnWriter<TValue> writer = column.LogicalWriter<TValue>();
-                writer.WriteBatch(System.Runtime.InteropServices.CollectionsMarshal.AsSpan(values));
-                values.Clear();
-            });
+            return new ColumnBuffer(
+                new Column<TValue>(name),
+                cell => values.Add(convert(cell)),
+                group =>
+                {
+                    using ColumnWriter column = group.NextColumn();
+                    using LogicalColumnWriter<TValue> writer = column.LogicalWriter<TValue>();
+                    writer.WriteBatch(System.Runtime.InteropServices.CollectionsMarshal.AsSpan(values));
+                    values.Clear();
+                }
+            );
         }
     }
 }

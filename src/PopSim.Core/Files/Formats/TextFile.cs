@@ -36,7 +36,10 @@ internal sealed class TextFile
         {
             return given is null
                 ? new TextFile(path, CodePagesEncodingProvider.Instance.GetEncoding(1252)!)
-                : throw new DataFileException(path, $"it is not in {given.WebName}. Give another ReadOptions.encoding, or none.");
+                : throw new DataFileException(
+                    path,
+                    $"it is not in {given.WebName}. Give another ReadOptions.encoding, or none."
+                );
         }
     }
 
@@ -75,11 +78,18 @@ internal sealed class TextFile
         while (buffer.AsSpan(0, reader.Read(buffer)) is { IsEmpty: false } text)
         {
             if (text.Contains('\0'))
-                throw new DataFileException(path, "it holds zero bytes, so it is not text. Unpack it, or save it as CSV or xlsx.");
+                throw new DataFileException(
+                    path,
+                    "it holds zero bytes, so it is not text. Unpack it, or save it as CSV or xlsx."
+                );
             int firstEnd = text.IndexOfAny('\n', '\r');
             lineLength += firstEnd < 0 ? text.Length : firstEnd;
             if (lineLength > LongestLine)
-                throw new DataFileException(path, Say($"the line is over the limit of {LongestLine:N0} characters. Give one record to a line."), line);
+                throw new DataFileException(
+                    path,
+                    Say($"the line is over the limit of {LongestLine:N0} characters. Give one record to a line."),
+                    line
+                );
             if (firstEnd >= 0)
                 lineLength = text.Length - 1 - text.LastIndexOfAny('\n', '\r');
             line += text.Count('\n');

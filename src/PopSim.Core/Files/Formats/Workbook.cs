@@ -53,11 +53,19 @@ internal sealed class Workbook
     {
         using IExcelDataReader reader = Open();
         while (reader.Name != sheet && BinaryFormat.Read(path, Format, reader.NextResult)) { }
-        foreach ((int, StoredCell[]) row in Rows(reader, BinaryFormat.Read(path, Format, () => archive?.ErrorsIn(sheet) ?? [])))
+        foreach (
+            (int, StoredCell[]) row in Rows(
+                reader,
+                BinaryFormat.Read(path, Format, () => archive?.ErrorsIn(sheet) ?? [])
+            )
+        )
             yield return row;
     }
 
-    private IEnumerable<(int, StoredCell[])> Rows(IExcelDataReader reader, Dictionary<(int Line, int Column), string> errors)
+    private IEnumerable<(int, StoredCell[])> Rows(
+        IExcelDataReader reader,
+        Dictionary<(int Line, int Column), string> errors
+    )
     {
         int lastError = errors.Keys.Select(place => place.Line).DefaultIfEmpty().Max();
         for (int line = 1; ; line++)

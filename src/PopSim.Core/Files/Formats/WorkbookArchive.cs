@@ -27,12 +27,19 @@ internal sealed class WorkbookArchive
         XElement[] links = [.. Load(archive, "xl/_rels/workbook.xml.rels").Elements()];
 
         // Without these two, text would read as empty and dates as numbers.
-        foreach (XElement link in links.Where(link => Path.GetFileName(Attribute(link, "Type")) is "sharedStrings" or "styles"))
+        foreach (
+            XElement link in links.Where(link =>
+                Path.GetFileName(Attribute(link, "Type")) is "sharedStrings" or "styles"
+            )
+        )
             Entry(archive, PartOf(link));
-        partOfSheet = Elements(book, "sheet").ToDictionary(
-            sheet => Attribute(sheet, "name")!,
-            sheet => PartOf(links.First(link => Attribute(link, "Id") == Attribute(sheet, "id"))));
-        awaitsCalculation = Elements(book, "calcPr").Any(setting => Attribute(setting, "fullCalcOnLoad") is "1" or "true");
+        partOfSheet = Elements(book, "sheet")
+            .ToDictionary(
+                sheet => Attribute(sheet, "name")!,
+                sheet => PartOf(links.First(link => Attribute(link, "Id") == Attribute(sheet, "id")))
+            );
+        awaitsCalculation = Elements(book, "calcPr")
+            .Any(setting => Attribute(setting, "fullCalcOnLoad") is "1" or "true");
     }
 
     /// <summary>The sheet's cells that hold an error, or a formula that was never worked out.</summary>
@@ -74,8 +81,9 @@ internal sealed class WorkbookArchive
     }
 
     private static ZipArchiveEntry Entry(ZipArchive archive, string name) =>
-        archive.Entries.FirstOrDefault(entry => entry.FullName.Replace('\\', '/').Equals(name, StringComparison.OrdinalIgnoreCase))
-        ?? throw new InvalidDataException($"{name} is missing");
+        archive.Entries.FirstOrDefault(entry =>
+            entry.FullName.Replace('\\', '/').Equals(name, StringComparison.OrdinalIgnoreCase)
+        ) ?? throw new InvalidDataException($"{name} is missing");
 
     private static XElement Load(ZipArchive archive, string name)
     {

@@ -48,5 +48,6 @@ internal sealed class Checksums(int columns)
     }
 
     /// <summary>The last cell of a saved population.</summary>
-    public override string ToString() => Say($"rows {Rows} sums {string.Join(' ', sums.Select(sum => Say($"{sum:x8}")))}");
+    public override string ToString() =>
+        Say($"rows {Rows} sums {string.Join(' ', sums.Select(sum => Say($"{sum:x8}")))}");
 }

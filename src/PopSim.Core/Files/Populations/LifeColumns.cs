@@ -31,10 +31,24 @@ internal sealed class LifeColumns<T>
         id = table.Columns.Optional("id");
 
         // References such as M00017 are the traits' own, and the lives are then numbered by row.
-        if (id is { } column && fields.Found.ContainsKey(column) && !table.Scan(column).OfType<string>().All(text => uint.TryParse(text, out uint number) && number <= HighestId))
+        if (
+            id is { } column
+            && fields.Found.ContainsKey(column)
+            && !table
+                .Scan(column)
+                .OfType<string>()
+                .All(text => uint.TryParse(text, out uint number) && number <= HighestId)
+        )
             id = null;
-        if (birth is not null && table.Settings.NameGiven("age") is { } named && !ColumnName.Find(table.Header.Columns, named).Any(table.Columns.Used.Contains))
-            table.Log.Warn("idle option", $"ages were not read from '{named}', since there is a column of births. Leave that out with ReadOptions.withoutColumn \"birth\".");
+        if (
+            birth is not null
+            && table.Settings.NameGiven("age") is { } named
+            && !ColumnName.Find(table.Header.Columns, named).Any(table.Columns.Used.Contains)
+        )
+            table.Log.Warn(
+                "idle option",
+                $"ages were not read from '{named}', since there is a column of births. Leave that out with ReadOptions.withoutColumn \"birth\"."
+            );
     }
 
     public LifeEnds Ends { get; }
@@ -57,7 +71,9 @@ internal sealed class LifeColumns<T>
     {
         double? entered = entry is { IsMissing: false } ? entry.Date() : null;
         if (Ends.FollowsFromEntry && entered is null && (entry is not null || birth is not null))
-            throw table.Fault("follow-up starts at entry, but there is no date of entry. Give it, in a column named with ReadOptions.column \"entry\" name.");
+            throw table.Fault(
+                "follow-up starts at entry, but there is no date of entry. Give it, in a column named with ReadOptions.column \"entry\" name."
+            );
         double born = birth?.Date() ?? BirthFromAge(Ends.FollowsFromEntry ? entered ?? date ?? 0 : date);
         entered ??= birth is null ? date ?? 0 : born;
         (double end, bool departed) = Ends.Read(entered.Value);
@@ -73,13 +89,27 @@ internal sealed class LifeColumns<T>
     }
 
     private int IdIn(int column, string name) =>
-        (int)(values.TryWhole(column) is >= 0 and <= HighestId and long number
-            ? number
-            : values.Whole(column, 0, HighestId, $"Keep it in a string field of the traits with that name, or ignore it with ReadOptions.withoutColumn \"{name}\""));
+        (int)(
+            values.TryWhole(column) is >= 0 and <= HighestId and long number
+                ? number
+                : values.Whole(
+                    column,
+                    0,
+                    HighestId,
+                    $"Keep it in a string field of the traits with that name, or ignore it with ReadOptions.withoutColumn \"{name}\""
+                )
+        );
 
     private double BirthFromAge(double? date)
     {
-        if (date is null && (table.Settings.Calendar is not null || Ends.HasDate || (entry is not null && table[entry.Index].Kind == CellKind.Date)))
+        if (
+            date is null
+            && (
+                table.Settings.Calendar is not null
+                || Ends.HasDate
+                || (entry is not null && table[entry.Index].Kind == CellKind.Date)
+            )
+        )
             throw table.Fault(
                 "there are ages and dates, but no date at which the ages hold. Give the population's date with ReadOptions.date; "
                     + "or, for ages at entry and a length of follow-up, use ReadOptions.followUp and ReadOptions.status."

@@ -5,7 +5,9 @@ internal sealed class LifeEnds
 {
     private static readonly string[] StatusLike = "died dead deceased status event censored censor delta".Split(' ');
     private static readonly string[] EndLike =
-        "exit end stop dod exit_date end_date death_date date_of_death date_of_exit deathdt futime follow_up".Split(' ');
+        "exit end stop dod exit_date end_date death_date date_of_death date_of_exit deathdt futime follow_up".Split(
+            ' '
+        );
 
     private readonly TableReader table;
     private readonly YearsColumn? death;
@@ -41,7 +43,10 @@ internal sealed class LifeEnds
     /// <summary>The end of the current row's life; infinity if it has none.</summary>
     public (double End, bool Departed) Read(double entry)
     {
-        double end = followUp is { } length ? entry + FollowUp(length) : HasDate ? death!.Date() : double.PositiveInfinity;
+        double end =
+            followUp is { } length ? entry + FollowUp(length)
+            : HasDate ? death!.Date()
+            : double.PositiveInfinity;
         if (end < double.PositiveInfinity)
         {
             ended++;
@@ -57,7 +62,8 @@ internal sealed class LifeEnds
     {
         if (deathStatuses.Length > 0 && !deathStatuses.Any(status => status.HasMatched))
         {
-            string problem = $"no row has a status of death, {Quoted(table.Settings.DeathStatuses)}, only {QuotedFirst(deathStatuses[0].Others)}. Give ReadOptions.status the file's own values.";
+            string problem =
+                $"no row has a status of death, {Quoted(table.Settings.DeathStatuses)}, only {QuotedFirst(deathStatuses[0].Others)}. Give ReadOptions.status the file's own values.";
             if (deathStatuses[0].Others.Count > 1)
                 throw new DataFileException(table.Path, problem, column: table.Columns.NameOf(deathStatuses[0].Column));
             table.Log.Warn("no deaths", problem);
@@ -65,8 +71,16 @@ internal sealed class LifeEnds
         if (table.Values.IsOwnFile || deathStatuses.Length > 0 || departed is not null)
             return;
         const string StatusCure = "Name the column that tells deaths from departures with ReadOptions.status";
-        if (death is null && followUp is null && !table.Columns.IsLeftOut("death") && UnusedAmong([.. EndLike, .. StatusLike]) is { } end)
-            table.Log.Warn("ends ignored", $"everyone was read as alive, and the column '{end}' ignored. Name the date of each end with ReadOptions.column \"death\" name, or leave '{end}' out with ReadOptions.withoutColumn.");
+        if (
+            death is null
+            && followUp is null
+            && !table.Columns.IsLeftOut("death")
+            && UnusedAmong([.. EndLike, .. StatusLike]) is { } end
+        )
+            table.Log.Warn(
+                "ends ignored",
+                $"everyone was read as alive, and the column '{end}' ignored. Name the date of each end with ReadOptions.column \"death\" name, or leave '{end}' out with ReadOptions.withoutColumn."
+            );
         else if (ended == lives && lives > 1 && (followUp is not null || UnusedAmong(StatusLike) is not null))
             table.Log.Warn("status ignored", $"every life was read as ending in death. {StatusCure}.");
         else if (ended == lives && lives > 2 && hasOnlyFlags)
@@ -74,8 +88,11 @@ internal sealed class LifeEnds
     }
 
     private string? UnusedAmong(string[] names) =>
-        table.Columns.Unused.Select(table.Columns.NameOf)
-            .FirstOrDefault(name => !table.Columns.IsLeftOut(name) && names.Any(known => Names.Plain(known) == Names.Plain(name)));
+        table
+            .Columns.Unused.Select(table.Columns.NameOf)
+            .FirstOrDefault(name =>
+                !table.Columns.IsLeftOut(name) && names.Any(known => Names.Plain(known) == Names.Plain(name))
+            );
 
     private double FollowUp(int column) =>
         table.Values.Number(column) is >= 0 and < double.PositiveInfinity and double length

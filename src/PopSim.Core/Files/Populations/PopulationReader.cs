@@ -25,7 +25,8 @@ internal sealed class PopulationReader<T>
         date = table.Settings.Date;
         int? state = table.Columns.Optional(SavedColumns.State);
         int? checksums = table.Columns.Optional(SavedColumns.Check);
-        table.Values.IsOwnFile = state is not null || (checksums is not null && !table.Columns.IsLeftOut(SavedColumns.State));
+        table.Values.IsOwnFile =
+            state is not null || (checksums is not null && !table.Columns.IsLeftOut(SavedColumns.State));
         saved = state is { } column ? SavedState.Read(table, column) : null;
         int format = checksums is null ? saved?.Format ?? 1 : SavedState.CurrentFormat;
 
@@ -50,14 +51,23 @@ internal sealed class PopulationReader<T>
             path,
             settings,
             usual,
-            [ReadSettings.StatusName, ReadSettings.FollowUpName, .. shape.Columns.Select(column => SavedColumns.OfField(column.Name, 1))]
+            [
+                ReadSettings.StatusName,
+                ReadSettings.FollowUpName,
+                .. shape.Columns.Select(column => SavedColumns.OfField(column.Name, 1)),
+            ]
         );
         string[] keys = [.. settings.NamesOf("birth"), .. settings.NamesOf("age")];
-        var rule = new HeaderRule($"a column {string.Join(" or ", keys)}", names => ColumnName.FindFirst(names, keys).FirstOrDefault(-1));
+        var rule = new HeaderRule($"a column {string.Join(" or ", keys)}", names =>
+            ColumnName.FindFirst(names, keys).FirstOrDefault(-1)
+        );
         using var table = new TableReader(path, settings, rule, skipsNotes: false);
         table.Columns.RequireLeftOutExist(usual);
         if (settings.Axis is not null || !settings.AddedUp.IsEmpty)
-            table.Log.Warn("idle option", "a table of lives has no axis, and nothing in it is added up. Remove that option.");
+            table.Log.Warn(
+                "idle option",
+                "a table of lives has no axis, and nothing in it is added up. Remove that option."
+            );
         return new PopulationReader<T>(table, shape).ReadAll();
     }
 
@@ -82,9 +92,17 @@ internal sealed class PopulationReader<T>
         lives.Ends.Finish(builder.Count);
         Population<T> population = builder.Finish(FinalDate());
         if (population.Provenance.TraitsKnownFrom > population.Date && !table.Values.IsOwnFile && date is null)
-            throw new DataFileException(table.Path, "a spell starts after the population's date. Give that date with ReadOptions.date.");
+            throw new DataFileException(
+                table.Path,
+                "a spell starts after the population's date. Give that date with ReadOptions.date."
+            );
         if (date is null && isPastZero && population.Alive > 0)
-            table.Log.Warn("date guessed", Say($"the population was dated {population.Date}, the latest date in the file, so no time after it is counted. Give its date with ReadOptions.date."));
+            table.Log.Warn(
+                "date guessed",
+                Say(
+                    $"the population was dated {population.Date}, the latest date in the file, so no time after it is counted. Give its date with ReadOptions.date."
+                )
+            );
         population = saved?.Restore(population) ?? population;
         return new Population<T>(population.Blocks, population.Provenance) { Report = table.Report() };
     }
@@ -96,7 +114,12 @@ internal sealed class PopulationReader<T>
         double dated = table.Values.Number(asOf!.Value);
         date ??= dated;
         if (date != dated || !double.IsFinite(dated))
-            throw table.Fault(Say($"the row is dated {dated}, but the population {date}. Give one finite date, or none in the options."), asOf);
+            throw table.Fault(
+                Say(
+                    $"the row is dated {dated}, but the population {date}. Give one finite date, or none in the options."
+                ),
+                asOf
+            );
     }
 
     private void ReadSpell()
@@ -116,11 +139,20 @@ internal sealed class PopulationReader<T>
         }
         else if (began is not null && began != changes[^1].Time)
         {
-            throw table.Fault("the spell does not start where the one before it ends. Keep all of a life's rows, in order.", since!.Index);
+            throw table.Fault(
+                "the spell does not start where the one before it ends. Keep all of a life's rows, in order.",
+                since!.Index
+            );
         }
 
         if (changed is { IsMissing: false })
-            changes.Add((changed.Date(), life.Traits, table.Values.IsMissing(changedBy) ? "change" : table.Values.Text(changedBy!.Value)));
+            changes.Add(
+                (
+                    changed.Date(),
+                    life.Traits,
+                    table.Values.IsMissing(changedBy) ? "change" : table.Values.Text(changedBy!.Value)
+                )
+            );
         else
             Add(life);
     }
@@ -136,21 +168,23 @@ internal sealed class PopulationReader<T>
         changes.Clear();
     }
 
-    private double FinalDate() =>
-        EndsMayPassDate ? Math.Max(latest, date ?? 0) : date ?? (isPastZero ? latest : 0);
+    private double FinalDate() => EndsMayPassDate ? Math.Max(latest, date ?? 0) : date ?? (isPastZero ? latest : 0);
 
     // A saved population has a row even when it is empty, so its header alone is a file that was cut.
     private void ExplainEmptiness()
     {
         IEnumerable<string> opening = table.Header.Columns.Take(3).Select(name => name.Text);
-        if (opening.SequenceEqual(SavedColumns.OfLife[..3].Select(column => column.Name)) && !table.Settings.AllowsEdits)
+        if (
+            opening.SequenceEqual(SavedColumns.OfLife[..3].Select(column => column.Name)) && !table.Settings.AllowsEdits
+        )
             throw SavedFileCheck.Changed(table, "it has no rows");
         table.Log.Warn("no rows", "it has no rows, so the population is empty. Check the file and its range.");
     }
 
     private DataFileException Unfinished() =>
         table.Fault(
-            Say($"life {changingId} has a change of traits, but no row after it. Keep all of a life's rows together, in order; ")
-                + "to choose lives by traits that change, read them all and use Population.filter."
+            Say(
+                $"life {changingId} has a change of traits, but no row after it. Keep all of a life's rows together, in order; "
+            ) + "to choose lives by traits that change, read them all and use Population.filter."
         );
 }

@@ -12,7 +12,12 @@ internal sealed class PopulationWriter<T>
         Columns =
         [
             .. SavedColumns.OfLife,
-            .. shape.Columns.Select(column => column with { Name = SavedColumns.OfField(column.Name, SavedState.CurrentFormat) }),
+            .. shape.Columns.Select(column =>
+                column with
+                {
+                    Name = SavedColumns.OfField(column.Name, SavedState.CurrentFormat),
+                }
+            ),
             .. SavedColumns.OfSpell,
             new(SavedColumns.Check, CellKind.Text),
         ];
@@ -24,7 +29,10 @@ internal sealed class PopulationWriter<T>
     public IEnumerable<object?[]> Rows()
     {
         string[] state = SavedState.Pieces(population.Provenance, Columns[..^1]);
-        long rows = Math.Max(state.Length, population.Count + population.Blocks.Sum(block => (long)block.Changes.Length));
+        long rows = Math.Max(
+            state.Length,
+            population.Count + population.Blocks.Sum(block => (long)block.Changes.Length)
+        );
         object?[] cells = new object?[Columns.Length];
         object date = population.Date;
         var checksums = new Checksums(cells.Length - 1);

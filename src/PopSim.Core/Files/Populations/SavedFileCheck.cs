@@ -17,7 +17,12 @@ internal sealed class SavedFileCheck
             throw Changed(table, $"what PopSim wrote in '{SavedColumns.State}' or '{SavedColumns.Check}' is gone");
         this.checkColumn = checkColumn.Value;
         found = new Checksums(columns.Length);
-        inUse = [.. columns.Select((column, saved) => (Saved: saved, InFile: Find(column), column)).Where(entry => table.Columns.Used.Contains(entry.InFile))];
+        inUse =
+        [
+            .. columns
+                .Select((column, saved) => (Saved: saved, InFile: Find(column), column))
+                .Where(entry => table.Columns.Used.Contains(entry.InFile)),
+        ];
         table.RowSeen = AddRow;
     }
 
@@ -43,7 +48,9 @@ internal sealed class SavedFileCheck
     }
 
     private int Find(Column column) =>
-        ColumnName.Find(table.Header.Columns, column.Name) is [int only] ? only : throw Changed(table, $"the column '{column.Name}' is gone");
+        ColumnName.Find(table.Header.Columns, column.Name) is [int only]
+            ? only
+            : throw Changed(table, $"the column '{column.Name}' is gone");
 
     private void AddRow()
     {

@@ -8,7 +8,14 @@ namespace PopSim;
 /// What resuming needs besides the lives. Its names are part of the file format, and a new one must have a default.
 /// It is JSON, cut into pieces that go down the column popsim.
 /// </summary>
-internal sealed record SavedState(int Format, int NextId, double TraitsKnownFrom, Label[] Labels, ActionInForce[] Actions, Column[]? Columns = null)
+internal sealed record SavedState(
+    int Format,
+    int NextId,
+    double TraitsKnownFrom,
+    Label[] Labels,
+    ActionInForce[] Actions,
+    Column[]? Columns = null
+)
 {
     public const int CurrentFormat = 2;
 
@@ -26,7 +33,14 @@ internal sealed record SavedState(int Format, int NextId, double TraitsKnownFrom
 
     public static string[] Pieces(Provenance state, Column[] columns)
     {
-        var saved = new SavedState(CurrentFormat, state.NextId, state.TraitsKnownFrom, state.Labels, state.Actions, columns);
+        var saved = new SavedState(
+            CurrentFormat,
+            state.NextId,
+            state.TraitsKnownFrom,
+            state.Labels,
+            state.Actions,
+            columns
+        );
         return [.. JsonSerializer.Serialize(saved, Json).Chunk(PieceLength).Select(piece => new string(piece))];
     }
 
@@ -44,7 +58,12 @@ internal sealed record SavedState(int Format, int NextId, double TraitsKnownFrom
             return null;
         SavedState saved = Parse(text.ToString(), table.Path);
         if (saved is { Format: 1, Actions.Length: MostActionsInFormat1 })
-            table.Log.Warn("firings lost", Say($"format 1 kept only the last {MostActionsInFormat1} firings of actions, so a resumed run may repeat others that fell on its first date. Resume from a population saved by this version."));
+            table.Log.Warn(
+                "firings lost",
+                Say(
+                    $"format 1 kept only the last {MostActionsInFormat1} firings of actions, so a resumed run may repeat others that fell on its first date. Resume from a population saved by this version."
+                )
+            );
         return saved;
     }
 
@@ -67,11 +86,17 @@ internal sealed record SavedState(int Format, int NextId, double TraitsKnownFrom
             using JsonDocument document = JsonDocument.Parse(text);
             int format = document.RootElement.GetProperty("format").GetInt32();
             if (format > CurrentFormat)
-                throw new DataFileException(path, Say($"it is in format {format}, and this PopSim reads formats up to {CurrentFormat}. Update PopSim."));
+                throw new DataFileException(
+                    path,
+                    Say(
+                        $"it is in format {format}, and this PopSim reads formats up to {CurrentFormat}. Update PopSim."
+                    )
+                );
             SavedState saved = document.Deserialize<SavedState>(Json)!;
             return saved.Columns?.Any(column => column.Name is null) == true ? throw new JsonException() : saved;
         }
-        catch (Exception error) when (error is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
+        catch (Exception error)
+            when (error is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
         {
             throw new DataFileException(
                 path,

@@ -15,7 +15,9 @@ public static class PyramidFile
         var shape = Shape.Of(typeof(T), "group");
         string[] usual = ["age", "age_to", "count", "year", .. shape.Columns.Select(column => column.Name)];
         ColumnFinder.RequireUsualNames(path, settings, usual);
-        var rule = new HeaderRule($"a column {settings.NameGiven("age") ?? "age"}", names => AgeColumn.Find(settings, names));
+        var rule = new HeaderRule($"a column {settings.NameGiven("age") ?? "age"}", names =>
+            AgeColumn.Find(settings, names)
+        );
         using var table = new TableReader(path, settings, rule, skipsNotes: true);
         table.Columns.RequireLeftOutExist(usual);
         if (settings.Axis is not null)
@@ -23,8 +25,14 @@ public static class PyramidFile
 
         List<PyramidRow> rows = Rows(table, shape);
         if (rows.Count == 0)
-            throw new DataFileException(path, "it has no rows of counts. Check the file, and the options that choose rows.");
-        double[] edges = ClassLabel.Edges([.. rows.Select(row => row.Age).Distinct().OrderBy(label => label.From)], path);
+            throw new DataFileException(
+                path,
+                "it has no rows of counts. Check the file, and the options that choose rows."
+            );
+        double[] edges = ClassLabel.Edges(
+            [.. rows.Select(row => row.Age).Distinct().OrderBy(label => label.From)],
+            path
+        );
         return new Pyramid<T>(
             from row in rows
             let to = row.AgeTo ?? edges[Array.IndexOf(edges, row.Age.From) + 1]
@@ -49,8 +57,9 @@ public static class PyramidFile
         var rows = new List<PyramidRow>();
         while (table.MoveNext())
         {
-            if (AgeColumn.Read(table, age) is not { } label)
+            if (AgeColumn.SkipsTotal(table, age))
                 continue;
+            ClassLabel label = AgeColumn.Read(table, age);
             double people = table.Values.Number(count);
             if (!(people >= 0 && double.IsFinite(people)))
                 throw table.Values.Bad(count, "a count", "Give a number, zero or more");
@@ -65,4 +74,11 @@ public static class PyramidFile
 }
 
 /// <summary>One row of counts. <c>Levels</c> holds its text in each column that could tell it from another of its age.</summary>
-internal sealed record PyramidRow(int Line, ClassLabel Age, double? AgeTo, object? Traits, double Count, string[] Levels);
+internal sealed record PyramidRow(
+    int Line,
+    ClassLabel Age,
+    double? AgeTo,
+    object? Traits,
+    double Count,
+    string[] Levels
+);

@@ -10,7 +10,8 @@ internal sealed partial class Subgroups
     // Three small made-up groups can add up by chance in a cell or two.
     private const int CellsThatProveATotal = 3;
 
-    private static readonly string[] Alternatives = "variant scenario projection measure indicator unit statistic".Split(' ');
+    private static readonly string[] Alternatives =
+        "variant scenario projection measure indicator unit statistic".Split(' ');
 
     private readonly TableReader table;
     private readonly Dictionary<int, bool> traits;
@@ -29,7 +30,8 @@ internal sealed partial class Subgroups
         table.AlsoDecode(columns);
     }
 
-    public string[] Levels() => Array.ConvertAll(columns, column => column < table.Width ? table[column].ToString() : "");
+    public string[] Levels() =>
+        Array.ConvertAll(columns, column => column < table.Width ? table[column].ToString() : "");
 
     public void RemoveTotals(List<PyramidRow> rows, int ageColumn)
     {
@@ -51,7 +53,9 @@ internal sealed partial class Subgroups
     {
         (double Total, double Others)[] sums =
         [
-            .. cells.Select(cell => (cell.Where(isTotal).Sum(row => row.Count), cell.Where(row => !isTotal(row)).Sum(row => row.Count))),
+            .. cells.Select(cell =>
+                (cell.Where(isTotal).Sum(row => row.Count), cell.Where(row => !isTotal(row)).Sum(row => row.Count))
+            ),
         ];
         return sums.Sum(sum => Math.Abs(sum.Total - sum.Others)) < Rounding * sums.Sum(sum => sum.Total);
     }
@@ -61,11 +65,19 @@ internal sealed partial class Subgroups
 
     private void RemoveTotalAge(List<PyramidRow> rows, string name)
     {
-        if (AgeColumn.CodeAmong(rows.Select(row => row.Age)) is not { } code || rows.Exists(row => row.AgeTo is not null))
+        if (
+            AgeColumn.CodeAmong(rows.Select(row => row.Age)) is not { } code
+            || rows.Exists(row => row.AgeTo is not null)
+        )
             return;
         if (!AddsUp(rows.GroupBy(row => row.Traits), row => row.Age == code))
-            throw Fault(rows.Find(row => row.Age == code)!, name,
-                Say($"the age {code.From} looks like a code, but is not the total of the other ages. Leave it out with ReadOptions.whereNot \"{name}\" \"{code.From}\"."));
+            throw Fault(
+                rows.Find(row => row.Age == code)!,
+                name,
+                Say(
+                    $"the age {code.From} looks like a code, but is not the total of the other ages. Leave it out with ReadOptions.whereNot \"{name}\" \"{code.From}\"."
+                )
+            );
         Remove(rows, row => row.Age == code);
     }
 
@@ -75,10 +87,20 @@ internal sealed partial class Subgroups
         string[] levels = [.. rows.Select(row => row.Levels[index]).Distinct()];
         if (levels.Length < 2)
             return;
-        string cure = $"Choose one with ReadOptions.where \"{name}\" \"{levels[^1]}\" or, if they are subgroups, use ReadOptions.addUp \"{name}\".";
-        bool isDate = columns[index] == year || (Splits(rows, index) && levels.All(level => YearLike().IsMatch(level) || CalendarYears.CouldBeDate(level)));
+        string cure =
+            $"Choose one with ReadOptions.where \"{name}\" \"{levels[^1]}\" or, if they are subgroups, use ReadOptions.addUp \"{name}\".";
+        bool isDate =
+            columns[index] == year
+            || (
+                Splits(rows, index)
+                && levels.All(level => YearLike().IsMatch(level) || CalendarYears.CouldBeDate(level))
+            );
         if (isDate)
-            throw Fault(rows.Find(row => row.Levels[index] == levels[1])!, name, $"the file holds more than one date, {levels[0]} and {levels[1]}. {cure}");
+            throw Fault(
+                rows.Find(row => row.Levels[index] == levels[1])!,
+                name,
+                $"the file holds more than one date, {levels[0]} and {levels[1]}. {cure}"
+            );
         if (Splits(rows, index) && Alternatives.Contains(Names.Plain(name)))
             table.Log.Warn("alternatives added up", $"the rows of {QuotedFirst(levels)} were added up. {cure}");
     }
@@ -88,7 +110,8 @@ internal sealed partial class Subgroups
     {
         ILookup<ClassLabel, string> byAge = rows.ToLookup(row => row.Age, row => row.Levels[index]);
         int pairs = byAge.Sum(levels => levels.Distinct().Count());
-        return pairs > byAge.Count && (byAge.Count == 1 || 3 * rows.DistinctBy(row => row.Levels[index]).Count() <= 2 * pairs);
+        return pairs > byAge.Count
+            && (byAge.Count == 1 || 3 * rows.DistinctBy(row => row.Levels[index]).Count() <= 2 * pairs);
     }
 
     private void RemoveTotalLevel(List<PyramidRow> rows, int index)
@@ -111,7 +134,8 @@ internal sealed partial class Subgroups
             Remove(rows, IsSuspect);
             return;
         }
-        string problem = $"the rows of '{suspect.Key}' look like totals of the others, and would be counted twice. "
+        string problem =
+            $"the rows of '{suspect.Key}' look like totals of the others, and would be counted twice. "
             + $"Leave them out with ReadOptions.whereNot \"{name}\" \"{suspect.Key}\", keep only them with ReadOptions.where or, if they are a subgroup, use ReadOptions.addUp \"{name}\".";
         bool isCode = suspect.Key is "0" or "9" or "99" or "999" or "T" or "";
         if (!hasCases && (named is not null || isCode || cells.Count >= CellsThatProveATotal))
@@ -121,13 +145,24 @@ internal sealed partial class Subgroups
 
     private void ReportSums(List<PyramidRow> rows)
     {
-        IGrouping<(ClassLabel, object?), PyramidRow>[] sums = [.. rows.GroupBy(row => (row.Age, row.Traits)).Where(same => same.Skip(1).Any())];
+        IGrouping<(ClassLabel, object?), PyramidRow>[] sums =
+        [
+            .. rows.GroupBy(row => (row.Age, row.Traits)).Where(same => same.Skip(1).Any()),
+        ];
         if (sums.Length == 0)
             return;
-        IEnumerable<string> differing = columns.Index()
-            .Where(column => Splits(rows, column.Index) && sums.Any(same => same.DistinctBy(row => row.Levels[column.Index]).Skip(1).Any()))
+        IEnumerable<string> differing = columns
+            .Index()
+            .Where(column =>
+                Splits(rows, column.Index)
+                && sums.Any(same => same.DistinctBy(row => row.Levels[column.Index]).Skip(1).Any())
+            )
             .Select(column => table.Columns.NameOf(column.Item));
-        table.Log.Note(Say($"{sums.Sum(same => same.Count()):N0} rows were added up into {sums.Length:N0} classes, over the columns {QuotedFirst(differing)}"));
+        table.Log.Note(
+            Say(
+                $"{sums.Sum(same => same.Count()):N0} rows were added up into {sums.Length:N0} classes, over the columns {QuotedFirst(differing)}"
+            )
+        );
     }
 
     private void Remove(List<PyramidRow> rows, Predicate<PyramidRow> isTotal)
@@ -137,5 +172,6 @@ internal sealed partial class Subgroups
         rows.RemoveAll(isTotal);
     }
 
-    private DataFileException Fault(PyramidRow row, string column, string problem) => new(table.Path, problem, row.Line, column);
+    private DataFileException Fault(PyramidRow row, string column, string problem) =>
+        new(table.Path, problem, row.Line, column);
 }

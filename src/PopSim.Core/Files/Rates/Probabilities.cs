@@ -25,9 +25,15 @@ internal static class Probabilities
                 else if (age >= certain && certain > 0 && certain < last)
                     rates[age, year] = CertainEvent / grid.WidthOf(age);
                 else if (age == last && q == 1 && (age > 0 || rateBeside(grid[age, year]) is not null))
-                    rates[age, year] = rateBeside(grid[age, year]) ?? CarryOn(rates[age - 1, year], grid.LastClass, warn);
+                    rates[age, year] = rateBeside(grid[age, year])
+                        ?? CarryOn(rates[age - 1, year], grid.LastClass, warn);
                 else
-                    throw grid.Fault(grid[age, year], Say($"the probability is {q}, and only the last classes may have 1. Keep fewer ages with forAges, or read central rates with hazard."));
+                    throw grid.Fault(
+                        grid[age, year],
+                        Say(
+                            $"the probability is {q}, and only the last classes may have 1. Keep fewer ages with forAges, or read central rates with hazard."
+                        )
+                    );
             }
         }
         return rates;
@@ -37,8 +43,9 @@ internal static class Probabilities
     {
         warn(
             "probability of 1",
-            Say($"a probability of 1 from age {last.From} gives no rate, so that of the class before goes on, and lives may last longer than the table's. ")
-                + Say($"Add a column mx; or end the table before that age with forAges, and end lives with maxAge.")
+            Say(
+                $"a probability of 1 from age {last.From} gives no rate, so that of the class before goes on, and lives may last longer than the table's. "
+            ) + Say($"Add a column mx; or end the table before that age with forAges, and end lives with maxAge.")
         );
         return rate;
     }

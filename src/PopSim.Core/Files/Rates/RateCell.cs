@@ -10,4 +10,11 @@ internal readonly record struct RateClass(ClassLabel Label, double To = double.N
 internal sealed record RateColumn(int Index, ColumnName Name, ClassLabel? Across, ColumnName Measure);
 
 /// <summary>One cell of a table of rates. A missing value is NaN; one that is no number keeps its problem until it is needed.</summary>
-internal readonly record struct RateCell(RateColumn Column, RateClass? Year, RateClass Age, double Value, int Line, string? Problem);
+internal readonly record struct RateCell(
+    RateColumn Column,
+    RateClass? Year,
+    RateClass Age,
+    double Value,
+    int Line,
+    string? Problem
+);

@@ -27,7 +27,11 @@ internal sealed class RateColumns(RateColumn[] all, HashSet<RateColumn> withNumb
         throw new DataFileException(
             path,
             $"it has no column '{name}'. Choose one of {QuotedFirst(choices)}"
-                + (across.Length > 0 ? ", or a year with forYear." : "; or, if numbered columns are years or durations, say so with ReadOptions.axis.")
+                + (
+                    across.Length > 0
+                        ? ", or a year with forYear."
+                        : "; or, if numbered columns are years or durations, say so with ReadOptions.axis."
+                )
         );
     }
 
@@ -35,19 +39,30 @@ internal sealed class RateColumns(RateColumn[] all, HashSet<RateColumn> withNumb
     public RateColumn[] Beside(RateColumn chosen, string own, string other)
     {
         string plain = PopSim.Names.Plain(chosen.Measure.Text);
-        string wanted = plain.Contains(own, StringComparison.Ordinal) ? plain.Replace(own, other, StringComparison.Ordinal) : plain == own[..1] ? other[..1] : "";
-        RateColumn[] found = Array.FindAll(all, column => PopSim.Names.Plain(column.Measure.Text) == wanted && wanted.Length > 0);
+        string wanted =
+            plain.Contains(own, StringComparison.Ordinal) ? plain.Replace(own, other, StringComparison.Ordinal)
+            : plain == own[..1] ? other[..1]
+            : "";
+        RateColumn[] found = Array.FindAll(all, column =>
+            PopSim.Names.Plain(column.Measure.Text) == wanted && wanted.Length > 0
+        );
         return found.DistinctBy(column => column.Across).Count() == found.Length ? found : [];
     }
 
     private RateColumn[] Named(string name)
     {
-        RateColumn[] candidates = Array.FindAll(all, column => across.Length == 0 || column.Across is not null || withNumbers.Contains(column));
+        RateColumn[] candidates = Array.FindAll(all, column =>
+            across.Length == 0 || column.Across is not null || withNumbers.Contains(column)
+        );
         RateColumn[] Find(Func<RateColumn, ColumnName> nameOf) =>
             Array.FindAll(candidates, column => nameOf(column).Text == name) is { Length: > 0 } exact
                 ? exact
-                : Array.ConvertAll(ColumnName.Find(Array.ConvertAll(candidates, column => nameOf(column)), name), index => candidates[index]);
-        RateColumn[] found = PopSim.Names.Plain(name).Length == 0 && across.Length > 0 ? [] : Find(column => column.Name);
+                : Array.ConvertAll(
+                    ColumnName.Find(Array.ConvertAll(candidates, column => nameOf(column)), name),
+                    index => candidates[index]
+                );
+        RateColumn[] found =
+            PopSim.Names.Plain(name).Length == 0 && across.Length > 0 ? [] : Find(column => column.Name);
         if (found.Length == 0 && !(IsUnnamed && PopSim.Names.Plain(name).Length == 0))
             found = Find(column => column.Measure);
         return found.DistinctBy(column => column.Across?.From).Count() == found.Length

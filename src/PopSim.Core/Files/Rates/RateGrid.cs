@@ -29,7 +29,13 @@ internal sealed class RateGrid
             {
                 cells[age, year] = byAge[classes[age]].ToArray() switch
                 {
-                    [] => years[year].First() with { Age = new RateClass(classes[age]), Value = double.NaN, Line = 0, Problem = null },
+                    [] => years[year].First() with
+                    {
+                        Age = new RateClass(classes[age]),
+                        Value = double.NaN,
+                        Line = 0,
+                        Problem = null,
+                    },
                     [var only] => only,
                     [var first, var second, ..] => throw Repeated(first, second),
                 };
@@ -79,10 +85,16 @@ internal sealed class RateGrid
         if (double.IsNaN(cell.Value))
             return (choices.CarriesForward ? previous : null)
                 ?? choices.Fill
-                ?? throw Fault(cell, "the value is missing, which is not 0. Fill it with carryForward or fillMissing, or leave it out with forAges or forYears.");
+                ?? throw Fault(
+                    cell,
+                    "the value is missing, which is not 0. Fill it with carryForward or fillMissing, or leave it out with forAges or forYears."
+                );
         return double.IsFinite(cell.Value) && (allowsNegative || cell.Value >= 0)
             ? cell.Value
-            : throw Fault(cell, Say($"the value is {cell.Value}. Give a finite number{(allowsNegative ? "" : ", zero or more")}."));
+            : throw Fault(
+                cell,
+                Say($"the value is {cell.Value}. Give a finite number{(allowsNegative ? "" : ", zero or more")}.")
+            );
     }
 
     private DataFileException Repeated(RateCell first, RateCell second) =>
@@ -90,7 +102,8 @@ internal sealed class RateGrid
             second,
             first.Line == second.Line
                 ? $"it is given again, after the column '{first.Column.Name.Text}'. Keep one with ReadOptions.range, or tell them apart with ReadOptions.headerRows."
-                : Say($"it is given again, after line {first.Line}. Choose rows with ReadOptions.where or ReadOptions.range; ")
-                    + "or, if a column holds the years, name it with ReadOptions.column \"year\" name."
+                : Say(
+                    $"it is given again, after line {first.Line}. Choose rows with ReadOptions.where or ReadOptions.range; "
+                ) + "or, if a column holds the years, name it with ReadOptions.column \"year\" name."
         );
 }

@@ -6,7 +6,8 @@ namespace PopSim;
 internal sealed partial class RateLayout
 {
     private const int FirstYear = 1000;
-    private const string AxisCure = "Say what they are with ReadOptions.axis: TableAxis.Period, Cohort, Duration or Group.";
+    private const string AxisCure =
+        "Say what they are with ReadOptions.axis: TableAxis.Period, Cohort, Duration or Group.";
 
     private readonly TableReader table;
     private readonly ReadSettings settings;
@@ -19,8 +20,17 @@ internal sealed partial class RateLayout
         Year = table.Columns.Optional(AxisNames(settings));
         if (Ages.Length == 0 && Year is null)
             Ages = [FirstColumnAsAge()];
-        RateColumn[] others = [.. table.Columns.Unused.Select(Describe).Where(column => column.Name.Parts.Length > 0 && !table.Columns.IsLeftOut(column.Name.Text))];
-        Figures = IsWide(others) ? others : Array.ConvertAll(others, column => column.Across is null ? column : column with { Across = null, Measure = column.Name });
+        RateColumn[] others =
+        [
+            .. table
+                .Columns.Unused.Select(Describe)
+                .Where(column => column.Name.Parts.Length > 0 && !table.Columns.IsLeftOut(column.Name.Text)),
+        ];
+        Figures = IsWide(others)
+            ? others
+            : Array.ConvertAll(others, column =>
+                column.Across is null ? column : column with { Across = null, Measure = column.Name }
+            );
         foreach (RateColumn column in Figures)
         {
             table.Values.Numeric(column.Index);
@@ -68,13 +78,17 @@ internal sealed partial class RateLayout
 
         // A matrix, whose corner is empty as R saves it, or says "row\column".
         ClassLabel?[] across = Array.ConvertAll(named, name => ClassLabel.Parse(name.ClassPart ?? ""));
-        bool isMatrix = header[0].Text.Contains('\\') || settings.Axis is not null
-            ? across.All(label => label is not null) && header[0].ClassPart is null
-            : header[0].Parts.Length == 0 && across.All(label => label?.From >= FirstYear);
+        bool isMatrix =
+            header[0].Text.Contains('\\') || settings.Axis is not null
+                ? across.All(label => label is not null) && header[0].ClassPart is null
+                : header[0].Parts.Length == 0 && across.All(label => label?.From >= FirstYear);
         return isMatrix ? 0 : -1;
     }
 
-    [GeneratedRegex(@"cohort|kohorte|generation|birth\W*year|year\W*of\W*birth", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"cohort|kohorte|generation|birth\W*year|year\W*of\W*birth",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Cohorts();
 
     [GeneratedRegex("[0-9]+")]
@@ -86,7 +100,10 @@ internal sealed partial class RateLayout
             table.Columns.Required(AgeColumn.Names);
         string name = table.Header.Columns[0].Text;
         if (name.Length > 0 && !name.Contains('\\'))
-            table.Log.Warn("ages guessed", $"no column is called age, so the first, '{name}', was taken. Name it with ReadOptions.column \"age\" name.");
+            table.Log.Warn(
+                "ages guessed",
+                $"no column is called age, so the first, '{name}', was taken. Name it with ReadOptions.column \"age\" name."
+            );
         table.Columns.Used.Add(0);
         return 0;
     }
@@ -94,8 +111,20 @@ internal sealed partial class RateLayout
     private RateColumn Describe(int index)
     {
         ColumnName name = table.Header.Columns[index];
-        if (settings.Columns.Values.FirstOrDefault(given => given.InFile is not null && ColumnName.Find(table.Header.Columns, given.InFile).Contains(index)).Usual is { } usual)
-            return new RateColumn(index, name, ClassLabel.Parse(usual), ClassLabel.Parse(usual) is null ? new ColumnName(usual) : new ColumnName());
+        if (
+            settings
+                .Columns.Values.FirstOrDefault(given =>
+                    given.InFile is not null && ColumnName.Find(table.Header.Columns, given.InFile).Contains(index)
+                )
+                .Usual is
+            { } usual
+        )
+            return new RateColumn(
+                index,
+                name,
+                ClassLabel.Parse(usual),
+                ClassLabel.Parse(usual) is null ? new ColumnName(usual) : new ColumnName()
+            );
         ClassLabel? label = ClassLabel.Parse(name.ClassPart ?? "");
 
         // Beside a column of ages, y1 and y2 are names.
@@ -107,16 +136,28 @@ internal sealed partial class RateLayout
     // A stray X1 among named columns is one more name.
     private bool IsWide(RateColumn[] columns) =>
         Ages.Length == 0
-        || (Year is null && settings.Axis != TableAxis.Group
-            && (settings.Axis is not null || columns.Any(column => column.Across?.From >= FirstYear) || columns.All(column => column.Across is not null)));
+        || (
+            Year is null
+            && settings.Axis != TableAxis.Group
+            && (
+                settings.Axis is not null
+                || columns.Any(column => column.Across?.From >= FirstYear)
+                || columns.All(column => column.Across is not null)
+            )
+        );
 
     private void RequireEveryClassRead()
     {
         HashSet<string> starts = [.. Across.Select(label => Say($"{label.From}"))];
         bool LooksAcross(string name) =>
-            Digits().Match(name) is { Success: true } number && !starts.Contains(number.Value)
+            Digits().Match(name) is { Success: true } number
+            && !starts.Contains(number.Value)
             && (Ages.Length == 0 || (number.Length == 4 && Across.All(label => label.From >= FirstYear)));
-        if (starts.Count > 0 && Array.Find(Figures, column => column.Across is null && LooksAcross(column.Measure.Parts[0])) is { Name.Text: var odd })
+        if (
+            starts.Count > 0
+            && Array.Find(Figures, column => column.Across is null && LooksAcross(column.Measure.Parts[0]))
+                is { Name.Text: var odd }
+        )
             throw new DataFileException(
                 table.Path,
                 $"it seems to be one of the {(Ages.Length == 0 ? "ages" : "years")} across, but cannot be read as one. Say which with "
@@ -130,12 +171,22 @@ internal sealed partial class RateLayout
     {
         bool hasAxis = Year is not null || (Ages.Length > 0 && Across.Any());
         if (settings.Axis is not (null or TableAxis.Group) && !hasAxis)
-            throw new DataFileException(table.Path, $"it has no {settings.Axis} axis. Name its column with ReadOptions.column \"year\" name, or remove ReadOptions.axis.");
+            throw new DataFileException(
+                table.Path,
+                $"it has no {settings.Axis} axis. Name its column with ReadOptions.column \"year\" name, or remove ReadOptions.axis."
+            );
         if (settings.Axis is not null || !hasAxis)
             return;
         if (Ages.Length > 0 && Across.Count() > 1 && Across.Any(label => label.From < FirstYear))
-            throw new DataFileException(table.Path, $"the columns {QuotedFirst(Across.Take(3).Select(label => Say($"{label.From}")))} are not calendar years. {AxisCure}", table.Header.Line);
-        IEnumerable<string> captions = table.Header.Titles.Select(title => title.Text).Append(table.File.Format).Append(table.Header.Columns[table.Header.Key].Text);
+            throw new DataFileException(
+                table.Path,
+                $"the columns {QuotedFirst(Across.Take(3).Select(label => Say($"{label.From}")))} are not calendar years. {AxisCure}",
+                table.Header.Line
+            );
+        IEnumerable<string> captions = table
+            .Header.Titles.Select(title => title.Text)
+            .Append(table.File.Format)
+            .Append(table.Header.Columns[table.Header.Key].Text);
         if (captions.FirstOrDefault(Cohorts().IsMatch) is not { } caption)
             return;
         string problem = $"it says '{Brief(caption)}', so its years may be years of birth. {AxisCure}";
@@ -155,5 +206,6 @@ internal sealed partial class RateLayout
     }
 
     /// <summary>A lone column headed 1, as the Society of Actuaries writes it, stands for no year.</summary>
-    public bool HasYearsAcross => Ages.Length > 0 && Across.Any() && (settings.Axis is not null || Across.Any(label => label.From >= FirstYear));
+    public bool HasYearsAcross =>
+        Ages.Length > 0 && Across.Any() && (settings.Axis is not null || Across.Any(label => label.From >= FirstYear));
 }

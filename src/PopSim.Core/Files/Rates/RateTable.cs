@@ -23,7 +23,8 @@ public sealed class RateTable
 
     /// <summary>The start of each period, cohort or duration, in order; empty if the file has none.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
-    public IReadOnlyList<double> Years => [.. cells.Select(cell => cell.Year?.From).OfType<double>().Distinct().Order()];
+    public IReadOnlyList<double> Years =>
+        [.. cells.Select(cell => cell.Year?.From).OfType<double>().Distinct().Order()];
 
     /// <summary>The columns of figures. A wide table of one measure has none, and answers to any name.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
@@ -43,7 +44,11 @@ public sealed class RateTable
         ReadSettings settings = (options ?? ReadOptions.Default).Settings;
         (RateCell[] cells, RateColumns columns, ReadReport report) = RateTableReader.Read(path, settings);
         bool countsFromOne = cells.Min(cell => cell.Year?.From) == 1;
-        return new RateTable(new RateSource(columns, report, settings.Axis ?? TableAxis.Period, countsFromOne), cells, new RateChoices());
+        return new RateTable(
+            new RateSource(columns, report, settings.Axis ?? TableAxis.Period, countsFromOne),
+            cells,
+            new RateChoices()
+        );
     }
 
     /// <summary>Only the period that starts in this year or, failing that, holds it.</summary>
@@ -67,7 +72,9 @@ public sealed class RateTable
 
     /// <summary>The column's figures, with a row for each of <see cref="Ages"/> and a column for each of <see cref="Years"/>.</summary>
     public Matrix<double> ToMatrix(string column) =>
-        Matrix<double>.Build.DenseOfArray(new RateGrid(Report.Path, CellsOf(column), choices).Values(allowsNegative: true));
+        Matrix<double>.Build.DenseOfArray(
+            new RateGrid(Report.Path, CellsOf(column), choices).Values(allowsNegative: true)
+        );
 
     /// <summary>The column as central rates: a step hazard on age or, with several years, one on age and calendar time.</summary>
     public Hazard ToHazard(string column) => new TableHazard(source, cells, CellsOf(column), choices).FromRates();
@@ -82,17 +89,35 @@ public sealed class RateTable
     /// <summary>The ranges and the columns.</summary>
     public override string ToString() =>
         Say($"Rates at ages {Ages[0]} to {Ages[^1]}")
-        + (Years is [var first, ..] years ? Say($", {(source.Axis == TableAxis.Period ? "year" : $"{source.Axis}".ToLowerInvariant())}s {first} to {years[^1]}") : "")
+        + (
+            Years is [var first, ..] years
+                ? Say(
+                    $", {(source.Axis == TableAxis.Period ? "year" : $"{source.Axis}".ToLowerInvariant())}s {first} to {years[^1]}"
+                )
+                : ""
+        )
         + (Columns.Count > 0 ? $", columns {Quoted(Columns.Take(12))}" : "");
 
     // The class that holds the first value is the latest to start by then, which matters where classes overlap.
     private RateTable Keep(Func<RateCell, RateClass?> classOf, double first, double last, string noun)
     {
-        RateClass[] holding = [.. cells.Select(classOf).OfType<RateClass>().Distinct().Where(held => held.From <= first && first < held.To && first <= last)];
+        RateClass[] holding =
+        [
+            .. cells
+                .Select(classOf)
+                .OfType<RateClass>()
+                .Distinct()
+                .Where(held => held.From <= first && first < held.To && first <= last),
+        ];
         double from = holding.Length > 0 ? holding.Max(held => held.From) : first;
-        return Array.FindAll(cells, cell => classOf(cell) is { } own && own.From >= from && own.From <= last) is { Length: > 0 } kept
+        return
+            Array.FindAll(cells, cell => classOf(cell) is { } own && own.From >= from && own.From <= last)
+                is { Length: > 0 } kept
             ? new RateTable(source, kept, choices)
-            : throw new DataFileException(Report.Path, Say($"it has no {noun} from {first} to {last}. It holds: {this}."));
+            : throw new DataFileException(
+                Report.Path,
+                Say($"it has no {noun} from {first} to {last}. It holds: {this}.")
+            );
     }
 
     private RateCell[] CellsOf(string column)
@@ -100,7 +125,10 @@ public sealed class RateTable
         HashSet<RateColumn> chosen = [.. source.Columns.Choose(Require.Given(column))];
         return Array.FindAll(cells, cell => chosen.Contains(cell.Column)) is { Length: > 0 } found
             ? found
-            : throw new DataFileException(Report.Path, $"nothing of the column '{column}' is among the ages and years kept. Keep others: it holds {this}.");
+            : throw new DataFileException(
+                Report.Path,
+                $"nothing of the column '{column}' is among the ages and years kept. Keep others: it holds {this}."
+            );
     }
 }
 

@@ -22,7 +22,12 @@ internal sealed class RateTableReader(TableReader table)
 
     private (RateCell[], RateColumns, ReadReport) ReadAll()
     {
-        RateColumn[][] blocks = [.. layout.Figures.GroupBy(column => layout.Ages.Length == 0 ? -1 : layout.AgesOf(column)).Select(block => block.ToArray())];
+        RateColumn[][] blocks =
+        [
+            .. layout
+                .Figures.GroupBy(column => layout.Ages.Length == 0 ? -1 : layout.AgesOf(column))
+                .Select(block => block.ToArray()),
+        ];
         bool hasYearsAcross = layout.HasYearsAcross;
         while (table.MoveNext())
         {
@@ -33,11 +38,21 @@ internal sealed class RateTableReader(TableReader table)
         List<RateCell> cells = found.ConvertAll(entry => entry.Cell);
         RemoveCodedAge(cells);
         if (cells.Count == 0)
-            throw new DataFileException(table.Path, "it has no rates. Check the file, and the options that choose rows.");
+            throw new DataFileException(
+                table.Path,
+                "it has no rates. Check the file, and the options that choose rows."
+            );
 
-        HashSet<RateColumn> withNumbers = [.. cells.Where(cell => !double.IsNaN(cell.Value)).Select(cell => cell.Column)];
+        HashSet<RateColumn> withNumbers =
+        [
+            .. cells.Where(cell => !double.IsNaN(cell.Value)).Select(cell => cell.Column),
+        ];
         table.Columns.Used.ExceptWith(layout.Figures.Except(withNumbers).Select(column => column.Index));
-        return (WithEnds(cells), new RateColumns(layout.Figures, withNumbers, table.Columns, table.Path), table.Report());
+        return (
+            WithEnds(cells),
+            new RateColumns(layout.Figures, withNumbers, table.Columns, table.Path),
+            table.Report()
+        );
     }
 
     private void ReadRow(RateColumn[] block, bool hasYearsAcross)
@@ -47,12 +62,10 @@ internal sealed class RateTableReader(TableReader table)
         // One of several tables side by side may end before the others.
         if (layout.Ages.Length > 1 && table[ages!.Value].IsBlank && block.All(column => table[column.Index].IsBlank))
             return;
+        if (AgeColumn.SkipsTotal(table, ages) || AgeColumn.SkipsTotal(table, layout.Year))
+            return;
         ClassLabel? age = ages is { } down ? AgeColumn.Read(table, down) : null;
-        if (ages is not null && age is null)
-            return;
         ClassLabel? year = layout.Year is { } dated ? YearIn(dated) : null;
-        if (layout.Year is not null && year is null)
-            return;
         string? yearAsWritten = layout.Year is { } written ? table[written].ToString() : null;
         foreach (RateColumn column in block)
         {
@@ -61,11 +74,16 @@ internal sealed class RateTableReader(TableReader table)
             double? value = table.Values.IsMissing(column.Index) ? double.NaN : table.Values.TryNumber(column.Index);
             RateClass? ownYear = (hasYearsAcross ? column.Across : year) is { } label ? new RateClass(label) : null;
             string? problem = value is null ? table.Values.WhyNotANumber(column.Index) : null;
-            found.Add((new RateCell(column, ownYear, new RateClass(ownAge), value ?? double.NaN, table.Line, problem), yearAsWritten));
+            found.Add(
+                (
+                    new RateCell(column, ownYear, new RateClass(ownAge), value ?? double.NaN, table.Line, problem),
+                    yearAsWritten
+                )
+            );
         }
     }
 
-    private ClassLabel? YearIn(int column) =>
+    private ClassLabel YearIn(int column) =>
         table[column].ToString().StartsWith('-') && table.Values.TryNumber(column) is { } time
             ? new ClassLabel(time)
             : AgeColumn.Read(table, column);
@@ -74,7 +92,12 @@ internal sealed class RateTableReader(TableReader table)
     {
         if (AgeColumn.CodeAmong(cells.Select(cell => cell.Age.Label)) is not { } code)
             return;
-        table.Log.Warn("coded age", Say($"the age {code.From} was taken as a code, and left out. Say so with ReadOptions.whereNot, or write it as {code.From}+."));
+        table.Log.Warn(
+            "coded age",
+            Say(
+                $"the age {code.From} was taken as a code, and left out. Say so with ReadOptions.whereNot, or write it as {code.From}+."
+            )
+        );
         foreach (int line in cells.Where(cell => cell.Age.Label == code).Select(cell => cell.Line).Distinct())
             table.Log.Skip("coded ages", line);
         cells.RemoveAll(cell => cell.Age.Label == code);
@@ -92,14 +115,18 @@ internal sealed class RateTableReader(TableReader table)
 
         // A single year says nothing of those up to the next, and 1959+ is open only if no year follows it.
         double EndOfYear(ClassLabel year) =>
-            double.IsFinite(year.Last) || (year.Last > 0 && year.From == lastYear) ? Math.Max(yearEnds[year], year.From + 1) : year.From + 1;
+            double.IsFinite(year.Last) || (year.Last > 0 && year.From == lastYear)
+                ? Math.Max(yearEnds[year], year.From + 1)
+                : year.From + 1;
         return
         [
-            .. cells.Select(cell => cell with
-            {
-                Age = cell.Age with { To = ageEnds[SeriesOf(cell)][cell.Age.Label] },
-                Year = cell.Year is { } year ? year with { To = EndOfYear(year.Label) } : null,
-            }),
+            .. cells.Select(cell =>
+                cell with
+                {
+                    Age = cell.Age with { To = ageEnds[SeriesOf(cell)][cell.Age.Label] },
+                    Year = cell.Year is { } year ? year with { To = EndOfYear(year.Label) } : null,
+                }
+            ),
         ];
     }
 

@@ -19,7 +19,10 @@ internal sealed class TableHazard
         measure = Names.Plain(chosen[0].Column.Measure.Parts.LastOrDefault(""));
         bool hasSeveralYears = chosen.DistinctBy(cell => cell.Year).Skip(1).Any();
         if (hasSeveralYears && source.Axis == TableAxis.Cohort)
-            throw new DataFileException(Path, "each cohort has a hazard of its own. Choose one with forYear, and give it to those born then in rateBy.");
+            throw new DataFileException(
+                Path,
+                "each cohort has a hazard of its own. Choose one with forYear, and give it to those born then in rateBy."
+            );
         isOverDuration = hasSeveralYears && source.Axis == TableAxis.Duration;
         grid = new RateGrid(Path, isOverDuration ? ByDuration(chosen) : chosen, choices);
         Array.ForEach(source.Report.Warnings.ToArray(), warnings.Add);
@@ -45,7 +48,10 @@ internal sealed class TableHazard
     private RateCell[] ByDuration(RateCell[] chosen)
     {
         if (chosen.DistinctBy(cell => cell.Age.From).Skip(1).Any())
-            throw new DataFileException(Path, "each age has a hazard of its own over duration. Choose one with forAges, and give it to those of that age in rateBy.");
+            throw new DataFileException(
+                Path,
+                "each age has a hazard of its own over duration. Choose one with forAges, and give it to those of that age in rateBy."
+            );
         double first = source.CountsFromOne ? 1 : 0;
         return Array.ConvertAll(chosen, cell =>
         {
@@ -58,7 +64,14 @@ internal sealed class TableHazard
     private double? Beside(RateCell cell, string other)
     {
         RateColumn[] columns = source.Columns.Beside(cell.Column, "qx", other);
-        double value = Array.Find(all, found => found.Line == cell.Line && found.Year == cell.Year && found.Age == cell.Age && columns.Contains(found.Column)).Value;
+        double value = Array
+            .Find(all, found =>
+                found.Line == cell.Line
+                && found.Year == cell.Year
+                && found.Age == cell.Age
+                && columns.Contains(found.Column)
+            )
+            .Value;
         return value > 0 && double.IsFinite(value) ? value : null;
     }
 
@@ -66,18 +79,26 @@ internal sealed class TableHazard
     {
         double[] ages = grid.Ages;
         ClassLabel last = grid.LastClass;
-        bool goesOn = choices.End is null && Enumerable.Range(0, rates.GetLength(1)).Any(year => rates[ages.Length - 1, year] > 0);
+        bool goesOn =
+            choices.End is null
+            && Enumerable.Range(0, rates.GetLength(1)).Any(year => rates[ages.Length - 1, year] > 0);
         if (goesOn && last.Last > last.From && double.IsFinite(last.Last))
             throw new DataFileException(
                 Path,
-                Say($"its last class, from {last.From}, has an end, and nothing says what follows. Use endAt with that age for zero, or with infinity for the same rate.")
+                Say(
+                    $"its last class, from {last.From}, has an end, and nothing says what follows. Use endAt with that age for zero, or with infinity for the same rate."
+                )
             );
         if (goesOn && isOverDuration && !double.IsInfinity(last.Last))
-            Warn("last duration", "the rate of the last duration goes on for ever. Say so with endAt infinity, or end it with endAt and add the rates that follow.");
+            Warn(
+                "last duration",
+                "the rate of the last duration goes on for ever. Say so with endAt infinity, or end it with endAt and add the rates that follow."
+            );
 
-        Hazard hazard = grid.Years.Length > 1
-            ? Hazard.Table(ages, grid.Years, rates)
-            : Hazard.Step(ages.Select((age, row) => (age, rates[row, 0])));
+        Hazard hazard =
+            grid.Years.Length > 1
+                ? Hazard.Table(ages, grid.Years, rates)
+                : Hazard.Step(ages.Select((age, row) => (age, rates[row, 0])));
         hazard.Curve!.Source = new TableSource(ages[0], warnings.ToArray());
         if (choices.End is { } end and not double.PositiveInfinity)
             hazard = Hazard.PiecesByAge((ages[0], hazard), (end, Hazard.Zero));

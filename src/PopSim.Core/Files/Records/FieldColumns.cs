@@ -14,6 +14,7 @@ internal sealed class FieldColumns(TableReader table, Func<string, string> colum
     {
         int column = table.Columns.OfField(columnName(field));
         Found[column] = hasCases;
+        table.Values.FieldColumns.Add(column);
         return column;
     }
 

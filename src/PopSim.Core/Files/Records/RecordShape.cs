@@ -18,9 +18,19 @@ internal sealed class RecordShape : Shape
         given = constructor?.GetParameters().Length ?? 0;
         bool isWrapper = type.Assembly == typeof(Shape).Assembly; // A table's group and row need no prefix.
         members = Array.ConvertAll(all, member =>
-            (member, Of(member.Type, isWrapper ? place.Field(member.Name) with { Prefix = place.Prefix } : place.Field(member.Name))));
+            (
+                member,
+                Of(
+                    member.Type,
+                    isWrapper ? place.Field(member.Name) with { Prefix = place.Prefix } : place.Field(member.Name)
+                )
+            )
+        );
         FieldInfo[] fields = type.GetFields(Members);
-        doubtfulFields = fields.Length > all.Length ? Array.FindAll(fields, field => field.FieldType.IsValueType || field.FieldType == typeof(string)) : [];
+        doubtfulFields =
+            fields.Length > all.Length
+                ? Array.FindAll(fields, field => field.FieldType.IsValueType || field.FieldType == typeof(string))
+                : [];
     }
 
     public override IEnumerable<Column> Columns => members.SelectMany(member => member.Shape.Columns);
@@ -29,24 +39,43 @@ internal sealed class RecordShape : Shape
     {
         if (type.FullName is "Microsoft.FSharp.Core.Unit" or "System.ValueTuple")
             return new RecordShape(type, null, [], place);
-        if (type.IsAbstract || (type.Namespace is "System" or "Microsoft.FSharp.Core" && !type.Name.Contains("Tuple", StringComparison.Ordinal)))
+        if (
+            type.IsAbstract
+            || (
+                type.Namespace is "System" or "Microsoft.FSharp.Core"
+                && !type.Name.Contains("Tuple", StringComparison.Ordinal)
+            )
+        )
             return null;
         Member[] readable = Member.AllOf(type);
         Member? For(ParameterInfo parameter) =>
             Array.Find(readable, member =>
-                member.Type == parameter.ParameterType && member.Name.Equals(parameter.Name, StringComparison.OrdinalIgnoreCase));
+                member.Type == parameter.ParameterType
+                && member.Name.Equals(parameter.Name, StringComparison.OrdinalIgnoreCase)
+            );
         ConstructorInfo? constructor = type.GetConstructors(Members)
-            .Where(known => known.GetParameters() is { Length: > 0 } all && all.All(parameter => For(parameter) is not null))
+            .Where(known =>
+                known.GetParameters() is { Length: > 0 } all && all.All(parameter => For(parameter) is not null)
+            )
             .MaxBy(known => known.GetParameters().Length);
         Member[] taken = [.. constructor?.GetParameters().Select(parameter => For(parameter)!) ?? []];
-        Member[] others = [.. readable.Except(taken).Where(member => member.IsPublic && (constructor is null || member.Set is not null))];
-        return taken.Length + others.Length == 0 ? null : new RecordShape(type, constructor, [.. taken, .. others], place);
+        Member[] others =
+        [
+            .. readable
+                .Except(taken)
+                .Where(member => member.IsPublic && (constructor is null || member.Set is not null)),
+        ];
+        return taken.Length + others.Length == 0
+            ? null
+            : new RecordShape(type, constructor, [.. taken, .. others], place);
     }
 
     public override int Store(object? value, object?[] row, int position)
     {
         if (value is null && members.Length > 0)
-            throw new ArgumentException($"A {type.Name} is null, so it has no fields to save. Give it a value, or make it an option.");
+            throw new ArgumentException(
+                $"A {type.Name} is null, so it has no fields to save. Give it a value, or make it an option."
+            );
         foreach ((Member member, Shape shape) in members)
             position = shape.Store(member.Get(value), row, position);
         return position;
@@ -56,8 +85,17 @@ internal sealed class RecordShape : Shape
     {
         if (value is null)
             return;
-        object? copy = doubtfulFields.Length == 0 || FixedMember is not null ? value : Create(index => members[index].Member.Get(value));
-        if (value.GetType() != type || (copy != value && Array.Exists(doubtfulFields, field => !Equals(field.GetValue(value), field.GetValue(copy)))))
+        object? copy =
+            doubtfulFields.Length == 0 || FixedMember is not null
+                ? value
+                : Create(index => members[index].Member.Get(value));
+        if (
+            value.GetType() != type
+            || (
+                copy != value
+                && Array.Exists(doubtfulFields, field => !Equals(field.GetValue(value), field.GetValue(copy)))
+            )
+        )
             throw new NotSupportedException(
                 $"The traits {Brief(value)} hold more than the public members of {type.Name}, and the rest would be lost. Map them to a record first."
             );
@@ -73,8 +111,13 @@ internal sealed class RecordShape : Shape
         if (members.Length == 0)
             return () => type.IsValueType ? default(ValueTuple) : null;
         if (FixedMember is { } member)
-            throw new NotSupportedException($"{type.Name}.{member.Name} cannot be set, so it cannot be read from a file. Use a record.");
-        Func<object?>[] readers = [.. members.Select((known, index) => Reader(known.Member, known.Shape, index, source))];
+            throw new NotSupportedException(
+                $"{type.Name}.{member.Name} cannot be set, so it cannot be read from a file. Use a record."
+            );
+        Func<object?>[] readers =
+        [
+            .. members.Select((known, index) => Reader(known.Member, known.Shape, index, source)),
+        ];
         Func<int, object?> read = index => readers[index]();
         return () => Create(read);
     }
@@ -86,7 +129,10 @@ internal sealed class RecordShape : Shape
     {
         if (!member.IsField || index < given || shape.Columns.Any(column => source.Has(column.Name)))
             return shape.Bind(source);
-        source.Table.Log.Warn("field without a column", $"it has no column for the field {member.Name}, which keeps its default. Add one, or name it with ReadOptions.column.");
+        source.Table.Log.Warn(
+            "field without a column",
+            $"it has no column for the field {member.Name}, which keeps its default. Add one, or name it with ReadOptions.column."
+        );
         return () => Type.Missing;
     }
 
@@ -105,17 +151,38 @@ internal sealed class RecordShape : Shape
     }
 
     /// <summary>A property or a public field.</summary>
-    private sealed record Member(string Name, Type Type, Func<object?, object?> Get, Action<object?, object?>? Set, bool IsPublic, bool IsField)
+    private sealed record Member(
+        string Name,
+        Type Type,
+        Func<object?, object?> Get,
+        Action<object?, object?>? Set,
+        bool IsPublic,
+        bool IsField
+    )
     {
         public static Member[] AllOf(Type type) =>
             [
                 .. from property in type.GetProperties(Members)
                 where property.CanRead && property.GetIndexParameters().Length == 0
-                select new Member(property.Name, property.PropertyType, property.GetValue, property.CanWrite ? property.SetValue : null, property.GetMethod!.IsPublic, IsField: false),
+                select new Member(
+                    property.Name,
+                    property.PropertyType,
+                    property.GetValue,
+                    property.CanWrite ? property.SetValue : null,
+                    property.GetMethod!.IsPublic,
+                    IsField: false
+                ),
                 // F# keeps a mutable record field in a public one whose name ends in @, beside its property.
                 .. from field in type.GetFields(BindingFlags.Instance | BindingFlags.Public)
                 where !field.Name.Contains('@')
-                select new Member(field.Name, field.FieldType, field.GetValue, field.SetValue, IsPublic: true, IsField: true),
+                select new Member(
+                    field.Name,
+                    field.FieldType,
+                    field.GetValue,
+                    field.SetValue,
+                    IsPublic: true,
+                    IsField: true
+                ),
             ];
     }
 }

@@ -15,22 +15,37 @@ internal sealed record Scalar(CellKind Kind, Func<TableReader, int, Func<object?
         if (UnionCase.AllOf(type) is var (cases, tagOf))
         {
             return UnionCase.IsOption(type) ? Optional(type.GenericTypeArguments[0], cases, tagOf)
-                : cases.All(known => known.Fields.Length == 0) ? Named(cases.Select(known => (known.Name, known.Create([])!)))
+                : cases.All(known => known.Fields.Length == 0)
+                    ? Named(cases.Select(known => (known.Name, known.Create([])!)))
                 : null;
         }
         if (type == typeof(DateOnly))
-            return Dated(date => DateOnly.FromDateTime(date), value => ((DateOnly)value!).ToString("O", CultureInfo.InvariantCulture));
+            return Dated(
+                date => DateOnly.FromDateTime(date),
+                value => ((DateOnly)value!).ToString("O", CultureInfo.InvariantCulture)
+            );
         return Type.GetTypeCode(type) switch
         {
-            TypeCode.Boolean => new(CellKind.Truth, (table, column) => () => table.Values.Truth(column), value => value),
+            TypeCode.Boolean => new(
+                CellKind.Truth,
+                (table, column) => () => table.Values.Truth(column),
+                value => value
+            ),
             TypeCode.Byte => Whole(type, byte.MinValue, byte.MaxValue),
             TypeCode.Int16 => Whole(type, short.MinValue, short.MaxValue),
             TypeCode.Int32 => Whole(type, int.MinValue, int.MaxValue),
             TypeCode.Int64 => Whole(type, long.MinValue, long.MaxValue),
             TypeCode.Single => Number(number => (float)number, value => (double)(float)value!),
             TypeCode.Double => Number(number => number, value => value),
-            TypeCode.DateTime => Dated(date => date, value => ((DateTime)value!).ToString("yyyy-MM-dd'T'HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture)),
-            TypeCode.String => new(CellKind.Text, (table, column) => () => TextIn(table.Values, column), value => value),
+            TypeCode.DateTime => Dated(
+                date => date,
+                value => ((DateTime)value!).ToString("yyyy-MM-dd'T'HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture)
+            ),
+            TypeCode.String => new(
+                CellKind.Text,
+                (table, column) => () => TextIn(table.Values, column),
+                value => value
+            ),
             _ => null,
         };
     }
@@ -40,19 +55,28 @@ internal sealed record Scalar(CellKind Kind, Func<TableReader, int, Func<object?
         (string Name, object Value)[] cases = [.. named];
         Dictionary<string, object> exact = cases.ToDictionary(known => known.Name, known => known.Value);
         ILookup<string, object> loose = cases.ToLookup(known => Names.Plain(known.Name), known => known.Value);
-        Dictionary<object, string> names = cases.DistinctBy(known => known.Value).ToDictionary(known => known.Value, known => known.Name);
+        Dictionary<object, string> names = cases
+            .DistinctBy(known => known.Value)
+            .ToDictionary(known => known.Value, known => known.Name);
         object? Find(string text) =>
             exact.GetValueOrDefault(text)
             ?? (loose[Names.Plain(text)].ToArray() is [var only] ? only : null)
             ?? Array.Find(cases, known => (known.Value as Enum)?.ToString("D") == text).Value;
         return new Scalar(
             CellKind.Text,
-            (table, column) => () =>
-                Find(table.Values.Text(column))
-                ?? throw table.Values.Bad(column, $"one of {Quoted(exact.Keys)}", "Correct it, add the case to the type, or leave its rows out with ReadOptions.whereNot"),
+            (table, column) =>
+                () =>
+                    Find(table.Values.Text(column))
+                    ?? throw table.Values.Bad(
+                        column,
+                        $"one of {Quoted(exact.Keys)}",
+                        "Correct it, add the case to the type, or leave its rows out with ReadOptions.whereNot"
+                    ),
             value =>
                 names.GetValueOrDefault(value!)
-                ?? throw new ArgumentException($"The value {value} has no name in its type, so it cannot be saved. Give it one.")
+                ?? throw new ArgumentException(
+                    $"The value {value} has no name in its type, so it cannot be saved. Give it one."
+                )
         )
         {
             HasCases = true,
@@ -69,7 +93,8 @@ internal sealed record Scalar(CellKind Kind, Func<TableReader, int, Func<object?
             (table, column) =>
             {
                 table.Values.Numeric(column);
-                return () => Convert.ChangeType(table.Values.Whole(column, least, most), type, CultureInfo.InvariantCulture);
+                return () =>
+                    Convert.ChangeType(table.Values.Whole(column, least, most), type, CultureInfo.InvariantCulture);
             },
             value => Convert.ToInt64(value, CultureInfo.InvariantCulture)
         );
@@ -104,7 +129,9 @@ internal sealed record Scalar(CellKind Kind, Func<TableReader, int, Func<object?
                 tagOf(value) == 0
                     ? null
                     : inner.Store(cases[1].Fields[0].GetValue(value))
-                        ?? throw new ArgumentException("An option holds a null string, which would read back as None. Use None, or an empty string."),
+                        ?? throw new ArgumentException(
+                            "An option holds a null string, which would read back as None. Use None, or an empty string."
+                        ),
         };
     }
 }

@@ -28,13 +28,15 @@ internal abstract class Shape
     {
         if (Scalar.Of(type) is { } scalar)
             return new ScalarShape(scalar, place.Name);
-        Shape? shape = place.Depth > DeepestNesting || typeof(System.Collections.IEnumerable).IsAssignableFrom(type)
-            ? null
-            : (Shape?)UnionShape.TryCreate(type, place) ?? RecordShape.TryCreate(type, place);
-        return shape ?? throw new NotSupportedException(
-            $"'{place.Name}' has the type {type.Name}, which has no place in a table. Map it to bool, int, float, string, a date, "
-                + "an enum, or an option, union or record of those that does not contain itself."
-        );
+        Shape? shape =
+            place.Depth > DeepestNesting || typeof(System.Collections.IEnumerable).IsAssignableFrom(type)
+                ? null
+                : (Shape?)UnionShape.TryCreate(type, place) ?? RecordShape.TryCreate(type, place);
+        return shape
+            ?? throw new NotSupportedException(
+                $"'{place.Name}' has the type {type.Name}, which has no place in a table. Map it to bool, int, float, string, a date, "
+                    + "an enum, or an option, union or record of those that does not contain itself."
+            );
     }
 
     private sealed class ScalarShape(Scalar scalar, string name) : Shape
@@ -47,7 +49,8 @@ internal abstract class Shape
             return position + 1;
         }
 
-        public override Func<object?> Bind(FieldColumns source) => scalar.Bind(source.Table, source.Find(name, scalar.HasCases));
+        public override Func<object?> Bind(FieldColumns source) =>
+            scalar.Bind(source.Table, source.Find(name, scalar.HasCases));
     }
 }
 

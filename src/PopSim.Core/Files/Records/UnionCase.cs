@@ -13,17 +13,27 @@ internal sealed record UnionCase(string Name, PropertyInfo[] Fields, Func<object
             object? none = type.IsValueType ? Activator.CreateInstance(type) : null;
             MethodInfo? some = type.GetMethod("Some");
             return (
-                [new("None", [], _ => none), new("Some", [type.GetProperty("Value")!], content => some is null ? content[0] : some.Invoke(null, content))],
+                [
+                    new("None", [], _ => none),
+                    new("Some", [type.GetProperty("Value")!], content =>
+                        some is null ? content[0] : some.Invoke(null, content)
+                    ),
+                ],
                 value => value is null || value.Equals(none) ? 0 : 1
             );
         }
         if (typeof(System.Collections.IEnumerable).IsAssignableFrom(type))
             return null; // F#'s list is a union too.
-        if (type.GetNestedType("Tags", Shape.Members) is not { } tags || type.GetProperty("Tag", Shape.Members) is not { } tag)
+        if (
+            type.GetNestedType("Tags", Shape.Members) is not { } tags
+            || type.GetProperty("Tag", Shape.Members) is not { } tag
+        )
             return null;
         UnionCase[] cases =
         [
-            .. tags.GetFields(Shape.Statics).OrderBy(field => field.GetRawConstantValue()).Select(field => Of(type, field.Name)),
+            .. tags.GetFields(Shape.Statics)
+                .OrderBy(field => field.GetRawConstantValue())
+                .Select(field => Of(type, field.Name)),
         ];
         return (cases, value => (int)tag.GetValue(value)!);
     }
@@ -43,9 +53,15 @@ internal sealed record UnionCase(string Name, PropertyInfo[] Fields, Func<object
 
         // The maker's parameters are the fields' names, with a small first letter or a leading underscore.
         PropertyInfo[] fields = Array.ConvertAll(create.GetParameters(), parameter =>
-            holder.GetProperties(Shape.Members).First(property =>
-                property.PropertyType == parameter.ParameterType
-                && property.Name.TrimStart('_').Equals(parameter.Name!.TrimStart('_'), StringComparison.OrdinalIgnoreCase)));
+            holder
+                .GetProperties(Shape.Members)
+                .First(property =>
+                    property.PropertyType == parameter.ParameterType
+                    && property
+                        .Name.TrimStart('_')
+                        .Equals(parameter.Name!.TrimStart('_'), StringComparison.OrdinalIgnoreCase)
+                )
+        );
         return new UnionCase(name, fields, content => create.Invoke(null, content));
     }
 }

@@ -17,8 +17,14 @@ internal sealed class UnionShape : Shape
         this.cases = cases;
         this.tagOf = tagOf;
         fields = Array.ConvertAll(cases, known =>
-            Array.ConvertAll(known.Fields, field => Of(field.PropertyType, PlaceOf(field, known, place))));
-        offsets = [.. Enumerable.Range(0, cases.Length + 1).Select(tag => 1 + fields[..tag].Sum(own => own.Sum(shape => shape.Columns.Count())))];
+            Array.ConvertAll(known.Fields, field => Of(field.PropertyType, PlaceOf(field, known, place)))
+        );
+        offsets =
+        [
+            .. Enumerable
+                .Range(0, cases.Length + 1)
+                .Select(tag => 1 + fields[..tag].Sum(own => own.Sum(shape => shape.Columns.Count()))),
+        ];
     }
 
     public override IEnumerable<Column> Columns =>
@@ -61,5 +67,8 @@ internal sealed class UnionShape : Shape
     private static ShapePlace PlaceOf(PropertyInfo field, UnionCase known, ShapePlace union) =>
         known.Fields.Length == 1 && field.Name is "Item" or "Value"
             ? union.Field(known.Name)
-            : union.Field(known.Name).Field(field.Name) with { Depth = union.Depth + 1 };
+            : union.Field(known.Name).Field(field.Name) with
+            {
+                Depth = union.Depth + 1,
+            };
 }

@@ -62,10 +62,17 @@ public static class CalendarYears
 
     /// <summary>The date and time as written, whatever offset from UTC follows them.</summary>
     internal static DateTime? Parse(ReadOnlySpan<char> text, DateOrder order) =>
-        DateTimeOffset.TryParseExact(text, Formats[(int)order], CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset date)
+        DateTimeOffset.TryParseExact(
+            text,
+            Formats[(int)order],
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.AssumeUniversal,
+            out DateTimeOffset date
+        )
             ? date.DateTime
             : null;
 
     internal static bool CouldBeDate(ReadOnlySpan<char> text) =>
-        text.Length is >= 8 and <= 50 && (Parse(text, DateOrder.DayFirst) ?? Parse(text, DateOrder.MonthFirst)) is not null;
+        text.Length is >= 8 and <= 50
+        && (Parse(text, DateOrder.DayFirst) ?? Parse(text, DateOrder.MonthFirst)) is not null;
 }

@@ -14,6 +14,9 @@ internal sealed class CellValues(TableReader table)
     /// <summary>In PopSim's own files NaN is a number, and not a way to write missing.</summary>
     public bool IsOwnFile { get; set; }
 
+    /// <summary>The columns of the traits.</summary>
+    public HashSet<int> FieldColumns { get; } = [];
+
     private DecimalMark Mark => mark ??= new DecimalMark(table, holdsNumbers);
 
     /// <summary>Says that the column holds numbers, so that it may show which decimal mark the file uses.</summary>
@@ -32,7 +35,10 @@ internal sealed class CellValues(TableReader table)
         if (IsOwnFile)
             return cell.Kind == CellKind.Missing && cell.Text is not "NaN";
         if (hidesErrors && cell.IsBlank)
-            table.Log.Warn("errors in xls", "an xls workbook's empty cells cannot be told from errors such as #REF!, and both were taken as missing. Save it as xlsx.");
+            table.Log.Warn(
+                "errors in xls",
+                "an xls workbook's empty cells cannot be told from errors such as #REF!, and both were taken as missing. Save it as xlsx."
+            );
         return cell.Kind switch
         {
             CellKind.Number => double.IsNaN(cell.Number),
@@ -41,17 +47,20 @@ internal sealed class CellValues(TableReader table)
         };
     }
 
-    public string Text(int column) => Get(column) is { Kind: not CellKind.Error } cell ? cell.ToString() : throw Bad(column, "", "");
+    public string Text(int column) =>
+        Get(column) is { Kind: not CellKind.Error } cell ? cell.ToString() : throw Bad(column, "", "");
 
     public bool Truth(int column) =>
         Get(column) switch
         {
             { Kind: CellKind.Truth } cell => cell.Truth,
             { IsNumeric: true, Number: 0 or 1 } cell => cell.Number == 1,
-            var cell => Spellings.Truth(cell.Text) ?? throw Bad(column, "true or false", "Write TRUE or FALSE, or read it as text or as a union"),
+            var cell => Spellings.Truth(cell.Text)
+                ?? throw Bad(column, "true or false", "Write TRUE or FALSE, or read it as text or as a union"),
         };
 
-    public double Number(int column) => IsMissing(column) ? throw NotANumber(column) : TryNumber(column) ?? throw NotANumber(column);
+    public double Number(int column) =>
+        IsMissing(column) ? throw NotANumber(column) : TryNumber(column) ?? throw NotANumber(column);
 
     public double? TryNumber(int column)
     {
@@ -60,7 +69,10 @@ internal sealed class CellValues(TableReader table)
         Cell cell = Get(column);
         if (cell.IsNumeric)
             return cell.Number;
-        lastParsed[column] = (table.Line, cell.Kind is CellKind.Text or CellKind.Missing ? Mark.Parse(cell.Text) : null);
+        lastParsed[column] = (
+            table.Line,
+            cell.Kind is CellKind.Text or CellKind.Missing ? Mark.Parse(cell.Text) : null
+        );
         return lastParsed[column].Value;
     }
 
@@ -69,10 +81,17 @@ internal sealed class CellValues(TableReader table)
         {
             { Kind: CellKind.Whole } cell => cell.Whole,
             var cell when long.TryParse(cell.Text, CultureInfo.InvariantCulture, out long exact) => exact,
-            _ => TryNumber(column) is { } number && double.IsInteger(number) && Math.Abs(number) < 9e15 ? (long)number : null,
+            _ => TryNumber(column) is { } number && double.IsInteger(number) && Math.Abs(number) < 9e15
+                ? (long)number
+                : null,
         };
 
-    public long Whole(int column, long least, long most, string cure = "Correct it, or read it as a float or as text") =>
+    public long Whole(
+        int column,
+        long least,
+        long most,
+        string cure = "Correct it, or read it as a float or as text"
+    ) =>
         TryWhole(column) is { } value && least <= value && value <= most
             ? value
             : throw Bad(column, Say($"a whole number from {least} to {most}"), cure);
@@ -100,15 +119,21 @@ internal sealed class CellValues(TableReader table)
         if (Mark.ProblemWith(text) is (string wanted, string cure))
             return Problem(column, wanted, cure);
         if (Numerals.WithoutFlag(text).Length < text.Length)
-            return Problem(column, "a number", "If what follows the figure is only a flag, use ReadOptions.ignoreFlags");
+            return Problem(
+                column,
+                "a number",
+                "If what follows the figure is only a flag, use ReadOptions.ignoreFlags"
+            );
         return Problem(column, "a number", "Correct it");
     }
 
-    public DataFileException Bad(int column, string wanted, string cure) => table.Fault(Problem(column, wanted, cure), column);
+    public DataFileException Bad(int column, string wanted, string cure) =>
+        table.Fault(Problem(column, wanted, cure), column);
 
     private string Problem(int column, string wanted, string cure) =>
         table[column].Kind == CellKind.Error ? $"{table[column].ToString()}."
-        : IsMissing(column) ? $"the value is missing ('{table[column].ToString()}'). Fill it in or, for a trait, make its field an option. {table.HowToLeaveOut}."
+        : IsMissing(column)
+            ? $"the value is missing ('{table[column].ToString()}'). Fill it in{(FieldColumns.Contains(column) ? ", or make its field an option" : "")}. {table.HowToLeaveOut}."
         : $"'{Brief(table[column].ToString())}' is not {wanted}. {cure}.";
 
     [MethodImpl(AggressiveInlining)]
@@ -123,5 +148,10 @@ internal sealed class CellValues(TableReader table)
     }
 
     private DataFileException TooLong(int column) =>
-        table.Fault(Say($"the cell is over the limit of {Column.LongestText:N0} characters. Shorten it, or look for a quote that is not closed."), column);
+        table.Fault(
+            Say(
+                $"the cell is over the limit of {Column.LongestText:N0} characters. Shorten it, or look for a quote that is not closed."
+            ),
+            column
+        );
 }

@@ -12,11 +12,18 @@ internal readonly partial record struct ClassLabel(double From, double Last = do
 {
     public static ClassLabel? Parse(string text)
     {
-        if (text.Length > 60 || Pattern().Match(Footnote().Replace(WebUtility.HtmlDecode(text), "")) is not { Success: true } match)
+        if (
+            text.Length > 60
+            || Pattern().Match(Footnote().Replace(WebUtility.HtmlDecode(text), "")) is not { Success: true } match
+        )
             return null;
         double? Number(string name) =>
-            match.Groups[name] is { Success: true } group ? double.Parse(group.Value, CultureInfo.InvariantCulture) : null;
-        double last = match.Groups["open"].Success ? double.PositiveInfinity : Number("last") ?? (Number("before") - 1) ?? double.NaN;
+            match.Groups[name] is { Success: true } group
+                ? double.Parse(group.Value, CultureInfo.InvariantCulture)
+                : null;
+        double last = match.Groups["open"].Success
+            ? double.PositiveInfinity
+            : Number("last") ?? (Number("before") - 1) ?? double.NaN;
         return new ClassLabel(Number("from") ?? 0, last);
     }
 
@@ -51,8 +58,9 @@ internal readonly partial record struct ClassLabel(double From, double Last = do
             if (i + 1 < ends.Length && (ends[i] != classes[i + 1].From || from == classes[i + 1].From))
                 throw new DataFileException(
                     path,
-                    Say($"the class from {from} does not meet the next, from {classes[i + 1].From}. Give classes without gaps or overlaps; ")
-                        + "ReadOptions.whereNot leaves out one that sums up others."
+                    Say(
+                        $"the class from {from} does not meet the next, from {classes[i + 1].From}. Give classes without gaps or overlaps; "
+                    ) + "ReadOptions.whereNot leaves out one that sums up others."
                 );
             if (!(ends[i] > from))
                 throw new DataFileException(path, Say($"the class from {from} ends before it starts. Correct it."));
@@ -61,7 +69,9 @@ internal readonly partial record struct ClassLabel(double From, double Last = do
     }
 
     // Stars after anything; and after a year, which has no unit, any short remark. R turns "2021 (p)" into "X2021..p.".
-    [GeneratedRegex(@"\s*[*†‡¹²³⁴⁵⁶⁷⁸⁹]+\z|(?<=[0-9]{4})(\s*(\([^()]{1,14}\)|\[[^\[\]]{1,14}\]|[a-zA-Z])|\.\.\w{1,12}\.)\z")]
+    [GeneratedRegex(
+        @"\s*[*†‡¹²³⁴⁵⁶⁷⁸⁹]+\z|(?<=[0-9]{4})(\s*(\([^()]{1,14}\)|\[[^\[\]]{1,14}\]|[a-zA-Z])|\.\.\w{1,12}\.)\z"
+    )]
     private static partial Regex Footnote();
 
     // "12-" is how the Human Fertility Database writes its first single year. Y_LT1, Y5-9 and Y_GE85 are SDMX codes.

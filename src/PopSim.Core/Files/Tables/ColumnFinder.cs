@@ -36,7 +36,8 @@ internal sealed class ColumnFinder(string path, ColumnName[] header, ReadSetting
     public int? Optional(params string[] usual) => Single(All(usual));
 
     public int Required(params string[] usual) =>
-        Optional(usual) ?? throw NoColumn(usual[0], $"Name the one that holds it with ReadOptions.column \"{usual[0]}\" name");
+        Optional(usual)
+        ?? throw NoColumn(usual[0], $"Name the one that holds it with ReadOptions.column \"{usual[0]}\" name");
 
     /// <summary>For a field of the traits, which needs its column even where the life's own id, say, leaves it out.</summary>
     public int OfField(string name) => IsLeftOut(name) ? Named(name) : Required(name);
@@ -56,7 +57,12 @@ internal sealed class ColumnFinder(string path, ColumnName[] header, ReadSetting
     {
         foreach ((string name, string? inFile) in settings.Columns.Values)
         {
-            if (inFile is null && !usual.Concat(header.Select(column => column.Text)).Any(known => Names.Plain(known) == Names.Plain(name)))
+            if (
+                inFile is null
+                && !usual
+                    .Concat(header.Select(column => column.Text))
+                    .Any(known => Names.Plain(known) == Names.Plain(name))
+            )
                 throw NoColumn(name, "Correct the name given to ReadOptions.withoutColumn");
         }
     }

@@ -17,11 +17,14 @@ internal sealed class ColumnName(params string[] parts)
     public static int[] Find(IReadOnlyList<ColumnName> columns, string name)
     {
         string plain = Names.Plain(name);
-        int[] Where(Func<ColumnName, bool> test) => [.. Enumerable.Range(0, columns.Count).Where(column => test(columns[column]))];
+        int[] Where(Func<ColumnName, bool> test) =>
+            [.. Enumerable.Range(0, columns.Count).Where(column => test(columns[column]))];
         return Where(column => Names.Plain(column.Text) == plain) is { Length: > 0 } whole
             ? whole
             : Where(column =>
-                column.Parts.Any(part => Names.Plain(part.Split('\\')[0]) == plain && (column.ClassPart ?? part) == part)
+                column.Parts.Any(part =>
+                    Names.Plain(part.Split('\\')[0]) == plain && (column.ClassPart ?? part) == part
+                )
             );
     }
 

@@ -22,14 +22,23 @@ internal sealed class DecimalMark(TableReader table, bool[] holdsNumbers)
             return Numerals.Parse(text, '.');
         if (separators is not null || Numerals.Parse(text, '.') is not { } thousands)
             return null;
-        table.Log.Warn("unclear decimal mark", Say($"the text '{text.ToString()}' was taken as {thousands}, though its comma could be a decimal one. Give ReadOptions.decimalMark."));
+        table.Log.Warn(
+            "unclear decimal mark",
+            Say(
+                $"the text '{text.ToString()}' was taken as {thousands}, though its comma could be a decimal one. Give ReadOptions.decimalMark."
+            )
+        );
         return thousands;
     }
 
     /// <summary>What is wrong with text that would be a number under some mark; null for any other.</summary>
     public (string Wanted, string Cure)? ProblemWith(string text) =>
         (Numerals.Parse(text, '.') ?? Numerals.Parse(text, ',')) is null ? null
-        : mark is null ? ("clear, as its mark could be a decimal one or a thousands one", "Give the decimal mark with ReadOptions.decimalMark")
+        : mark is null
+            ? (
+                "clear, as its mark could be a decimal one or a thousands one",
+                "Give the decimal mark with ReadOptions.decimalMark"
+            )
         : ($"a number with the decimal mark '{mark}', which the file uses", "Use one mark throughout");
 
     // The first number in the file that can be read only one way decides.
@@ -44,8 +53,12 @@ internal sealed class DecimalMark(TableReader table, bool[] holdsNumbers)
         {
             foreach (int column in table.Settings.SkippedLines.Contains(again.Line) ? [] : columns)
             {
-                if (column < again.Count && again[column] is { Kind: CellKind.Text } cell && cell.Text.ContainsAny('.', ',')
-                    && Numerals.MarkShownBy(Numerals.WithoutFlag(cell.Text)) is { } shown)
+                if (
+                    column < again.Count
+                    && again[column] is { Kind: CellKind.Text } cell
+                    && cell.Text.ContainsAny('.', ',')
+                    && Numerals.MarkShownBy(Numerals.WithoutFlag(cell.Text)) is { } shown
+                )
                     return shown;
             }
         }

@@ -20,7 +20,10 @@ internal sealed record HeaderRule(string Wanted, Func<ColumnName[], int> KeyOf)
     {
         (int Line, string[] Cells)[] rows =
         [
-            .. settings.Range.Cut(source).Texts().Take(LinesSearched + 1)
+            .. settings
+                .Range.Cut(source)
+                .Texts()
+                .Take(LinesSearched + 1)
                 .Where(row => row.Cells.Any(cell => cell.Length > 0) && !settings.SkippedLines.Contains(row.Line)),
         ];
         Header? best = null;
@@ -34,11 +37,17 @@ internal sealed record HeaderRule(string Wanted, Func<ColumnName[], int> KeyOf)
                 continue;
             if (needsEqualWidth && end < rows.Length && rows[end].Cells.Length != columns.Length)
                 continue;
-            int evidence = key < 0 ? 0 : HasData(rows[end..], key) ? 2 : 1;
+            int evidence =
+                key < 0 ? 0
+                : HasData(rows[end..], key) ? 2
+                : 1;
             if (best is not null && evidence <= best.Evidence)
                 continue;
             (int, string)[] titles = [.. rows[..first].Select(row => (row.Line, string.Join(' ', row.Cells)))];
-            best = new Header(columns, Math.Max(key, 0), rows[first].Line, rows[end - 1].Line, titles) { Evidence = evidence };
+            best = new Header(columns, Math.Max(key, 0), rows[first].Line, rows[end - 1].Line, titles)
+            {
+                Evidence = evidence,
+            };
         }
         return best;
     }
@@ -46,7 +55,9 @@ internal sealed record HeaderRule(string Wanted, Func<ColumnName[], int> KeyOf)
     public DataFileException NotFound(string path, ReadSettings settings, string? start) =>
         new(
             path,
-            Say($"none of the first {LinesSearched} lines{(settings.Range == CellRange.All ? "" : " of its range")} is a header with {Wanted}")
+            Say(
+                $"none of the first {LinesSearched} lines{(settings.Range == CellRange.All ? "" : " of its range")} is a header with {Wanted}"
+            )
                 + (start is null ? ". " : $"; it starts with '{Brief(start)}'. ")
                 + "Name that column with ReadOptions.column, or give a ReadOptions.range that starts at the header."
         );
@@ -58,7 +69,8 @@ internal sealed record HeaderRule(string Wanted, Func<ColumnName[], int> KeyOf)
 
     // A row of units, with nothing in the key's column, may come first.
     private bool HasData((int Line, string[] Cells)[] below, int key) =>
-        below.Take(2).Select(row => row.Cells).FirstOrDefault(cells => cells.ElementAtOrDefault(key) is not "") is { } cells
+        below.Take(2).Select(row => row.Cells).FirstOrDefault(cells => cells.ElementAtOrDefault(key) is not "")
+            is { } cells
         && key < cells.Length
         && cells[key].Any(char.IsAsciiDigit)
         && KeyOf(ColumnName.Merge([cells])) < 0;

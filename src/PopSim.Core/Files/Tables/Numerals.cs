@@ -40,7 +40,9 @@ internal static partial class Numerals
         return text;
     }
 
-    [GeneratedRegex(@"(?<=^[-+−0-9.,'’:%\s]*[0-9.:%]([eE][+-]?[0-9]+)?)\s*(\p{L}{1,3}|[*†‡]+|\(\w{1,8}\)|\[[\w ]{1,8}\])\z")]
+    [GeneratedRegex(
+        @"(?<=^[-+−0-9.,'’:%\s]*[0-9.:%]([eE][+-]?[0-9]+)?)\s*(\p{L}{1,3}|[*†‡]+|\(\w{1,8}\)|\[[\w ]{1,8}\])\z"
+    )]
     private static partial Regex Flag();
 
     // A number too large for a double parses as infinity, which it is not.

@@ -54,9 +54,12 @@ public sealed class ReadOptions
 
     /// <summary>The characters that separate cells in a text file, such as ";" or ",\t". A space alone means aligned columns.</summary>
     public ReadOptions WithSeparators(string separators) =>
-        Require.Given(separators).Length > 0 && separators.All(mark => mark is '\t' or (>= ' ' and <= '~' and not ('"' or '#')))
+        Require.Given(separators).Length > 0
+        && separators.All(mark => mark is '\t' or (>= ' ' and <= '~' and not ('"' or '#')))
             ? new(Settings with { Separators = separators })
-            : throw new ArgumentException($"The separators are '{separators}'. Give tabs, spaces or punctuation other than \" and #.");
+            : throw new ArgumentException(
+                $"The separators are '{separators}'. Give tabs, spaces or punctuation other than \" and #."
+            );
 
     /// <summary>Only these cells, header included: "A7:F108", "7:108", "7:" or "A:F". In text, rows are lines.</summary>
     public ReadOptions WithRange(string range) => new(Settings with { Range = CellRange.Parse(Require.Given(range)) });
@@ -67,7 +70,14 @@ public sealed class ReadOptions
 
     /// <summary>Leaves out these rows, numbered from 1 as in a spreadsheet and in errors.</summary>
     public ReadOptions SkipRows(params IEnumerable<int> rows) =>
-        new(Settings with { SkippedLines = Settings.SkippedLines.Union(rows.Select(row => Require.AtLeast(1, row, "A row to skip"))) });
+        new(
+            Settings with
+            {
+                SkippedLines = Settings.SkippedLines.Union(
+                    rows.Select(row => Require.AtLeast(1, row, "A row to skip"))
+                ),
+            }
+        );
 
     /// <summary>Keeps only the rows with this value in this column, in any letter case.</summary>
     public ReadOptions Where(string column, string value) => Filter(column, value, keeps: true);
@@ -104,15 +114,22 @@ public sealed class ReadOptions
     /// <summary>A life's end is a death where this column has one of these values, and otherwise a departure.</summary>
     public ReadOptions WithStatus(string column, params IEnumerable<string> deaths) =>
         deaths.ToArray() is { Length: > 0 } values
-            ? new(Settings.WithColumn(ReadSettings.StatusName, Require.Given(column)) with { DeathStatuses = [.. values] })
+            ? new(
+                Settings.WithColumn(ReadSettings.StatusName, Require.Given(column)) with
+                {
+                    DeathStatuses = [.. values],
+                }
+            )
             : throw new ArgumentException("No status means death. Give at least one value, such as \"1\".");
 
     /// <summary>Each life ends this long after its entry, and ages are those at entry. For days, give 365.25 units a year.</summary>
     public ReadOptions WithFollowUp(string column, double unitsPerYear) =>
-        new(Settings.WithColumn(ReadSettings.FollowUpName, Require.Given(column)) with
-        {
-            FollowUpUnitsPerYear = Require.Positive(unitsPerYear, "The number of units of follow-up in a year"),
-        });
+        new(
+            Settings.WithColumn(ReadSettings.FollowUpName, Require.Given(column)) with
+            {
+                FollowUpUnitsPerYear = Require.Positive(unitsPerYear, "The number of units of follow-up in a year"),
+            }
+        );
 
     /// <summary>Reads a saved population that has been changed on purpose, without comparing it with its checksums.</summary>
     public ReadOptions AllowEdits() => new(Settings with { AllowsEdits = true });
@@ -124,7 +141,8 @@ public sealed class ReadOptions
             : throw new ArgumentException($"There is no axis {axis}. Give a named one.");
 
     /// <summary>Says that this column of a pyramid holds true subgroups, though they look like totals or dates.</summary>
-    public ReadOptions AddUp(string column) => new(Settings with { AddedUp = Settings.AddedUp.Add(Require.Given(column)) });
+    public ReadOptions AddUp(string column) =>
+        new(Settings with { AddedUp = Settings.AddedUp.Add(Require.Given(column)) });
 
     private ReadOptions Filter(string column, string value, bool keeps) =>
         new(Settings with { Filters = Settings.Filters.Add((Require.Given(column), Require.Given(value), keeps)) });

@@ -47,7 +47,10 @@ internal sealed record ReadSettings
     public ImmutableList<string> AddedUp { get; init; } = [];
 
     public ReadSettings WithColumn(string usual, string? inFile) =>
-        this with { Columns = Columns.SetItem(Names.Plain(usual), (usual, inFile)) };
+        this with
+        {
+            Columns = Columns.SetItem(Names.Plain(usual), (usual, inFile)),
+        };
 
     /// <summary>The name in the file that the options give for a usual one.</summary>
     public string? NameGiven(string usual) => Columns.GetValueOrDefault(Names.Plain(usual)).InFile;

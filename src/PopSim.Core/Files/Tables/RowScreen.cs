@@ -29,7 +29,9 @@ internal sealed class RowScreen(TableReader table, bool skipsNotes)
 
         // Between rows of data it would be the heading of a section, which must not be added to the one before.
         if (hasSeenData)
-            noteAfterData ??= table.Fault($"'{Brief(string.Join(' ', Texts(row)))}' stands between rows of data. {table.HowToLeaveOut}.");
+            noteAfterData ??= table.Fault(
+                $"'{Brief(string.Join(' ', Texts(row)))}' stands between rows of data. {table.HowToLeaveOut}."
+            );
         return false;
     }
 
@@ -41,8 +43,9 @@ internal sealed class RowScreen(TableReader table, bool skipsNotes)
             throw table.Fault($"{defect}. {table.HowToLeaveOut}.");
         if (row.Count < namedWidth || (row.Count > width && Filled(row) > width))
             throw table.Fault(
-                Say($"the row has {row.Count} cells, and the header {width}. Give it a cell for each column, with quotes around one that holds the separator. ")
-                    + $"{table.HowToLeaveOut}."
+                Say(
+                    $"the row has {row.Count} cells, and the header {width}. Give it a cell for each column, with quotes around one that holds the separator. "
+                ) + $"{table.HowToLeaveOut}."
             );
         hasSeenData = true;
         dataHasHashes |= row[0].Text.StartsWith('#');
@@ -76,14 +79,20 @@ internal sealed class RowScreen(TableReader table, bool skipsNotes)
 
     private bool IsNote(RowSource row)
     {
-        if (key < row.Count && row[key].ToString() is var age && (ClassLabel.Parse(age) is not null || AgeColumn.IsTotal(age)))
+        if (
+            key < row.Count
+            && row[key].ToString() is var age
+            && (ClassLabel.Parse(age) is not null || AgeColumn.IsTotal(age))
+        )
             return false;
         if (row.Defect is not null)
             return !row[0].Text.Contains(table.File.Separators![0]);
-        return !Enumerable.Range(0, row.Count).Any(column => row[column].Kind == CellKind.Error) && !Texts(row).Any(IsFigure);
+        return !Enumerable.Range(0, row.Count).Any(column => row[column].Kind == CellKind.Error)
+            && !Texts(row).Any(IsFigure);
     }
 
     private static bool IsFigure(string text) =>
-        (Numerals.Parse(Numerals.WithoutFlag(text), '.') ?? Numerals.Parse(Numerals.WithoutFlag(text), ',')) is not (null or double.NaN)
+        (Numerals.Parse(Numerals.WithoutFlag(text), '.') ?? Numerals.Parse(Numerals.WithoutFlag(text), ','))
+            is not (null or double.NaN)
         || CalendarYears.CouldBeDate(text);
 }

@@ -36,7 +36,10 @@ internal sealed record TableFile(string Format, Header Header, Func<IEnumerable<
     private static TableFile InParquet(string path, ReadSettings settings)
     {
         if (settings.Range != CellRange.All || settings.HeaderRows > 1)
-            throw new DataFileException(path, "Parquet has no range and no header rows. Remove those options, and choose rows with ReadOptions.where.");
+            throw new DataFileException(
+                path,
+                "Parquet has no range and no header rows. Remove those options, and choose rows with ReadOptions.where."
+            );
         using var schema = ParquetRows.Open(path, []);
         var header = new Header(Array.ConvertAll(schema.Names, name => new ColumnName(name.Trim())), 0, 0, 0, []);
         return new TableFile("Parquet", header, columns => ParquetRows.Open(path, columns)) { HasOnlyData = true };
@@ -46,21 +49,33 @@ internal sealed record TableFile(string Format, Header Header, Func<IEnumerable<
     {
         bool IsWanted(string name) => name.Equals(settings.Sheet ?? name, StringComparison.OrdinalIgnoreCase);
         var book = new Workbook(path, isZip);
-        List<(string Name, bool IsHidden, Header? Header)> sheets = book.Survey((name, isHidden, rows) =>
-            (name, isHidden, IsWanted(name) ? rule.Find(rows, settings) : null));
+        List<(string Name, bool IsHidden, Header? Header)> sheets = book.Survey(
+            (name, isHidden, rows) => (name, isHidden, IsWanted(name) ? rule.Find(rows, settings) : null)
+        );
         if (!sheets.Exists(sheet => IsWanted(sheet.Name)))
-            throw new DataFileException(path, $"it has no sheet '{settings.Sheet}'. Choose one of {QuotedFirst(sheets.Select(sheet => sheet.Name))}.");
+            throw new DataFileException(
+                path,
+                $"it has no sheet '{settings.Sheet}'. Choose one of {QuotedFirst(sheets.Select(sheet => sheet.Name))}."
+            );
 
         var tables = sheets.FindAll(sheet => sheet.Header is not null);
         if (tables.Exists(sheet => !sheet.IsHidden))
             tables.RemoveAll(sheet => sheet.IsHidden);
         if (tables.Count > 1)
-            throw new DataFileException(path, $"the sheets {QuotedFirst(tables.Select(sheet => sheet.Name))} each hold a table. Name one with ReadOptions.sheet.");
+            throw new DataFileException(
+                path,
+                $"the sheets {QuotedFirst(tables.Select(sheet => sheet.Name))} each hold a table. Name one with ReadOptions.sheet."
+            );
         if (tables is not [(var name, _, { } header)])
             throw rule.NotFound(path, settings, null);
         if (sheets.Count > 1)
             log.Note($"Sheets skipped: {QuotedFirst(sheets.Select(sheet => sheet.Name).Except([name]))}");
-        return new TableFile($"sheet '{name}' of a workbook", header, _ => settings.Range.Cut(book.Sheet(name, header.LastLine + 1))) { HidesErrors = !isZip };
+        return new TableFile($"sheet '{name}' of a workbook", header, _ =>
+            settings.Range.Cut(book.Sheet(name, header.LastLine + 1))
+        )
+        {
+            HidesErrors = !isZip,
+        };
     }
 
     private static TableFile InText(string path, TextFile text, ReadSettings settings, HeaderRule rule)
@@ -77,12 +92,22 @@ internal sealed record TableFile(string Format, Header Header, Func<IEnumerable<
         (string separators, Header? header) = (settings.Separators is { } given ? [given] : UsualSeparators)
             .Select(separators => (Separators: separators, Header: HeaderUnder(separators)))
             .Where(choice => choice.Header is not null)
-            .OrderBy(choice => (-choice.Header!.Evidence, choice.Header.Line, choice.Separators == " ", -choice.Header.Columns.Length))
+            .OrderBy(choice =>
+                (-choice.Header!.Evidence, choice.Header.Line, choice.Separators == " ", -choice.Header.Columns.Length)
+            )
             .FirstOrDefault();
         if (header is null)
             throw rule.NotFound(path, settings, head.Skip(firstLine - 1).FirstOrDefault(line => line.Length > 0));
-        if (settings.Separators is null && separators != "\t" && Array.Exists(header.Columns, name => name.Text.Contains('\t')))
-            throw new DataFileException(path, $"the header is split by tabs as well as by '{separators}'. Give both, as ReadOptions.separators \"{separators}\\t\".", header.Line);
+        if (
+            settings.Separators is null
+            && separators != "\t"
+            && Array.Exists(header.Columns, name => name.Text.Contains('\t'))
+        )
+            throw new DataFileException(
+                path,
+                $"the header is split by tabs as well as by '{separators}'. Give both, as ReadOptions.separators \"{separators}\\t\".",
+                header.Line
+            );
 
         // A quoted name may run over several lines, so the header's last row is read again rather than counted.
         RowSource Rows()
@@ -91,8 +116,14 @@ internal sealed record TableFile(string Format, Header Header, Func<IEnumerable<
             rows.MoveNext();
             return settings.Range.Cut(rows);
         }
-        string layout = separators == " " ? "in aligned columns" : $"separated by '{separators.Replace("\t", "\\t", StringComparison.Ordinal)}'";
-        return new TableFile($"text in {text.Encoding.WebName}, {layout}", header, _ => Rows()) { Separators = separators };
+        string layout =
+            separators == " "
+                ? "in aligned columns"
+                : $"separated by '{separators.Replace("\t", "\\t", StringComparison.Ordinal)}'";
+        return new TableFile($"text in {text.Encoding.WebName}, {layout}", header, _ => Rows())
+        {
+            Separators = separators,
+        };
     }
 
     private static string[] FirstLines(TextFile text, int count)

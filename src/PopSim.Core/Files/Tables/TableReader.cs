@@ -53,7 +53,11 @@ internal sealed class TableReader : IDisposable
     /// <summary>The cure for a row that is not data.</summary>
     public string HowToLeaveOut =>
         Say($"If the row is not data, leave it out with ReadOptions.skipRows [ {Line} ]")
-        + (hasData && screen is not null ? Say($", or end the table above it with ReadOptions.range \"{Header.Line}:{Line - 1}\"") : "");
+        + (
+            hasData && screen is not null
+                ? Say($", or end the table above it with ReadOptions.range \"{Header.Line}:{Line - 1}\"")
+                : ""
+        );
 
     public Cell this[int column]
     {
@@ -108,7 +112,11 @@ internal sealed class TableReader : IDisposable
     public void Dispose() => rows?.Dispose();
 
     private RowFilter[] Filters(bool keeps) =>
-        [.. Settings.Filters.Where(filter => filter.Keeps == keeps).Select(filter => new RowFilter(Columns.Named(filter.Column), filter.Value))];
+        [
+            .. Settings
+                .Filters.Where(filter => filter.Keeps == keeps)
+                .Select(filter => new RowFilter(Columns.Named(filter.Column), filter.Value)),
+        ];
 
     private bool IsWanted(RowSource row)
     {

@@ -51,29 +51,49 @@ internal sealed class YearsColumn
         string name = table.Columns.NameOf(column);
         if (!readsCalendar)
         {
-            table.Log.Warn("dates as numbers", Say($"'{name}' holds numbers such as {number}, which look like dates. Use ReadOptions.calendarDates to read them as years, or an int to keep them."));
+            table.Log.Warn(
+                "dates as numbers",
+                Say(
+                    $"'{name}' holds numbers such as {number}, which look like dates. Use ReadOptions.calendarDates to read them as years, or an int to keep them."
+                )
+            );
             return number;
         }
         if (firstLineWithNumber > 0)
-            throw new DataFileException(table.Path, Say($"it is not a date, though most of its column are, such as {number}. Correct it, or read the column as an int."), firstLineWithNumber, name);
+            throw new DataFileException(
+                table.Path,
+                Say(
+                    $"it is not a date, though most of its column are, such as {number}. Correct it, or read the column as an int."
+                ),
+                firstLineWithNumber,
+                name
+            );
         table.Log.Note($"'{name}' was read as dates written without separators");
         return Calendar();
     }
 
     private static bool LooksCompact(double number) =>
-        number is >= 1800_01_01 and <= 2200_12_31 && CalendarYears.Parse(Say($"{number}"), DateOrder.YearFirst) is not null;
+        number is >= 1800_01_01 and <= 2200_12_31
+        && CalendarYears.Parse(Say($"{number}"), DateOrder.YearFirst) is not null;
 
     private bool IsWrittenDate() => values.TryNumber(column) is null && CalendarYears.CouldBeDate(values.Text(column));
 
     private double Number() =>
-        values.TryNumber(column) is { } number && !double.IsNaN(number) ? number
-        : throw (IsWrittenDate() ? NeedsCalendar() : values.NotANumber(column));
+        values.TryNumber(column) is { } number && !double.IsNaN(number)
+            ? number
+            : throw (IsWrittenDate() ? NeedsCalendar() : values.NotANumber(column));
 
     // One number in thirty of eight digits is a date by chance, so the column decides.
     private bool IsCompactDate(double number) =>
         LooksCompact(number)
-        && (holdsCompactDates ??= table.Scan(column).OfType<string>().Take(RowsSampled)
-            .Sum(text => LooksCompact(Numerals.Parse(text, '.') ?? 0) ? 1 : -1) >= 0);
+        && (
+            holdsCompactDates ??=
+                table
+                    .Scan(column)
+                    .OfType<string>()
+                    .Take(RowsSampled)
+                    .Sum(text => LooksCompact(Numerals.Parse(text, '.') ?? 0) ? 1 : -1) >= 0
+        );
 
     private double Calendar() =>
         table.Settings.HasExactAnniversaries
