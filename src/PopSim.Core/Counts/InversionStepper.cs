@@ -1,4 +1,3 @@
-using MathNet.Numerics;
 using MathNet.Numerics.RootFinding;
 
 namespace PopSim;
@@ -105,7 +104,7 @@ internal sealed class InversionStepper(CountRunner runner, double tolerance) : S
             double end = to;
             foreach (Jump jump in integrated)
                 end = Math.Min(end, jump.Season.NextBreak(default, from));
-            area += Integrate.GaussKronrod(time => Total(integrated, time), from, end, tolerance / 10, 40, 15);
+            area += Quadrature.Integrate(time => Total(integrated, time), from, end, tolerance / 10);
             from = end;
         }
         return area;

@@ -1,4 +1,3 @@
-using MathNet.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace PopSim;
@@ -40,26 +39,33 @@ public sealed class LifeTableRow
 /// <summary>Life tables and life expectancy, by integrating survival to about ten digits.</summary>
 public static class LifeTable
 {
-    /// <summary>The mean time left at an age, under a hazard on one clock. Infinity if some never die.</summary>
+    /// <summary>
+    /// The mean time left at an age, under a hazard on age or on duration. A duration starts at that age, as for
+    /// someone who joins a run then. Infinity if some never die.
+    /// </summary>
     public static double LifeExpectancy(this Hazard hazard, double age) =>
-        Lived(hazard, OnOneClock(hazard), age, double.PositiveInfinity).Time;
+        Lived(hazard, OnOneClock(hazard, age), age, double.PositiveInfinity).Time;
 
-    /// <summary>The mean time left at an age for someone born at the given date, under a hazard on age and time.</summary>
-    public static double CohortLifeExpectancy(this Hazard hazard, double birth, double age) =>
-        Lived(
-            hazard,
-            Origins.OfLife(Require.Finite(birth, "The birth date"), birth),
-            birth + age,
-            double.PositiveInfinity
-        ).Time;
+    /// <summary>The mean time left at an age for someone born at the given date. A duration starts at that age.</summary>
+    public static double CohortLifeExpectancy(this Hazard hazard, double birth, double age)
+    {
+        double start = Require.Finite(birth, "The birth date") + Require.Finite(age, "The age");
+        return Lived(hazard, Joining(hazard, birth, start), start, double.PositiveInfinity).Time;
+    }
 
-    /// <summary>The table of a hazard on one clock, with a class starting at each age. The last class is open.</summary>
+    /// <summary>
+    /// The table of a hazard on age or on duration, with a class starting at each age. The last class is open. A
+    /// duration starts at the first age.
+    /// </summary>
     public static IReadOnlyList<LifeTableRow> FromHazard(Hazard hazard, IEnumerable<double> ages)
     {
         double[] edges = [.. Require.Increasing(ages, "The ages of a life table"), double.PositiveInfinity];
+        if (edges.Length == 1)
+            return [];
+        Origins origins = OnOneClock(hazard, edges[0]);
         (double Time, double Surviving)[] classes =
         [
-            .. edges.Zip(edges.Skip(1), (from, to) => Lived(hazard, OnOneClock(hazard), from, to)),
+            .. edges.Zip(edges.Skip(1), (from, to) => Lived(hazard, origins, from, to)),
         ];
         double[] expectancies = new double[edges.Length];
         for (int i = classes.Length - 1; i >= 0; i--)
@@ -108,44 +114,62 @@ public static class LifeTable
         return FromHazard(Hazard.Step(ages.Select((age, i) => (age, deaths[i] / exposure[i]))), ages);
     }
 
-    private static Origins OnOneClock(Hazard hazard)
+    private static Origins OnOneClock(Hazard hazard, double age)
     {
+        Require.Finite(age, "The age");
         hazard.RequireOneClock("choose one year's rates, or follow a cohort from its birth date");
-        return default;
+        if (hazard.Clocks == Clocks.Time && age != 0)
+        {
+            throw new ArgumentException(
+                Say($"The hazard {hazard} reads calendar time, and the age {age} does not say at what date to start. ")
+                    + "Follow a cohort from its birth date, with cohortLifeExpectancy, or leave out overTime."
+            );
+        }
+        return Joining(hazard, 0, age);
+    }
+
+    private static Origins Joining(Hazard hazard, double birth, double start)
+    {
+        var origins = Origins.OfLife(birth, start);
+        if (!TableGap.IsMet(hazard, origins, start, double.PositiveInfinity))
+            return origins;
+        double firstAge = hazard.Curve!.Source!.FirstAge;
+        throw new ArgumentException(
+            Say($"The hazard comes from a table that starts at age {firstAge}, so it has no rate for someone younger, ")
+                + Say($"but the life starts at age {start - birth:G6}. {TableGap.Cure(firstAge)}")
+        );
     }
 
     /// <summary>For someone alive at <paramref name="from"/>: the mean time lived before <paramref name="to"/>, and the chance of reaching it.</summary>
     private static (double Time, double Surviving) Lived(Hazard hazard, Origins origins, double from, double to)
     {
-        Require.Finite(from, "The age");
-        (double time, double surviving, double step) = (0, 1, 1);
+        double longestStep = hazard.CallsUser ? 1e30 : 1e300; // Each stretch of a function takes many readings.
+        double time = 0;
+        double surviving = 1;
+        double step = 1;
         while (from < to)
         {
-            if (surviving < 1e-15)
+            // Under a falling hazard, the last few survivors live long enough to count.
+            if (surviving < 1e-15 && surviving * step <= 1e-13 * time)
                 return (time, 0);
-            if (step > 1e30)
+            if (step > longestStep)
                 return (double.PositiveInfinity, surviving);
 
             // A smooth stretch over which survival falls by at most a factor of e.
-            (double start, double end) = (from, Math.Min(Math.Min(to, from + step), hazard.NextBreak(origins, from)));
+            double start = from;
+            double end = Math.Min(Math.Min(to, from + step), hazard.NextBreak(origins, from));
             double risk = hazard.Integral(origins, start, end);
             if (!(risk <= 1) && start < start + ((end - start) / 4))
             {
                 step = (end - start) / 2;
                 continue;
             }
-            time +=
-                surviving
-                * Integrate.GaussKronrod(
-                    date => Math.Exp(-hazard.Integral(origins, start, date)),
-                    start,
-                    end,
-                    1e-11,
-                    20,
-                    21
-                );
+            double Survival(double date) => Math.Exp(-hazard.Integral(origins, start, date));
+            time += surviving * (risk == 0 ? end - start : Quadrature.Integrate(Survival, start, end, 1e-10));
             surviving *= Math.Exp(-risk);
-            (from, step) = (end, end == start + step ? 2 * step : step);
+            if (end == start + step)
+                step *= 2;
+            from = end;
         }
         return (time, surviving);
     }

@@ -27,8 +27,17 @@ public sealed class CashFlow
 /// <summary>The payments made along a population's lives, from a valuation date to the population's own.</summary>
 public sealed class Valuation
 {
-    private Valuation(CashFlow[] years) =>
-        (Years, PresentValue) = (years.AsReadOnly(), years.Sum(year => year.PresentValue));
+    // The time between readings of a continuous amount: under a month, and under a day where that is cheap or needed.
+    private const double LongestStep = 1.0 / 13;
+    private const double ShortestStep = 1.0 / 400;
+    private const double CheapReadings = 1 << 19;
+
+    private Valuation(CashFlow[] years, IReadOnlyList<string> warnings)
+    {
+        Years = years.AsReadOnly();
+        PresentValue = years.Sum(year => year.PresentValue);
+        Warnings = warnings;
+    }
 
     /// <summary>The value of everything paid, at the valuation date.</summary>
     public double PresentValue { get; }
@@ -36,6 +45,10 @@ public sealed class Valuation
     /// <summary>The cash flows, year by year from the valuation date.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<CashFlow> Years { get; }
+
+    /// <summary>What was legal but almost surely not meant, such as a record that ends before the payments do.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>Values the payments at <paramref name="date"/>. Nothing after the population's own date is counted.</summary>
     public static Valuation At<T>(
@@ -58,22 +71,11 @@ public sealed class Valuation
                 .TakeWhile(start => start < population.Date),
         ]);
 
-        Ledger<T>[] parts = population.InParts(
-            () => new Ledger<T>(population, starts, discount),
-            (block, ledger) =>
-            {
-                for (int row = 0; row < block.Count && starts.Count > 0; row++)
-                {
-                    foreach (SpellRecord<T> spell in block.SpellsOf(row))
-                    {
-                        Individual<T> individual = block.During(row, spell);
-                        foreach (Payment<T> payment in all)
-                            ledger.Pay(payment, individual, spell);
-                    }
-                }
-            }
-        );
-        return new Valuation([
+        double step = Math.Clamp((double)population.Count * starts.Count / CheapReadings, ShortestStep, LongestStep);
+        Ledger<T>[][] byPayment = Array.ConvertAll(all, payment => Pay(payment, population, starts, discount, step));
+        Ledger<T>[] parts = [.. byPayment.SelectMany(ledgers => ledgers)];
+        CashFlow[] years =
+        [
             .. Enumerable
                 .Range(0, starts.Count)
                 .Select(year => new CashFlow(
@@ -82,81 +84,42 @@ public sealed class Valuation
                     parts.Sum(part => part.Amounts[year]),
                     parts.Sum(part => part.Values[year])
                 )),
-        ]);
+        ];
+
+        var warnings = new WarningLog();
+        IEnumerable<bool> havePaid = byPayment.Select(ledgers => ledgers.Any(ledger => ledger.HasPaid));
+        if (RunOff.Check(population, date, discount, all.Zip(havePaid)) is { } warning)
+            warnings.Add(warning);
+        return new Valuation(years, warnings.Messages());
     }
 
     /// <summary>The present value and the span.</summary>
     public override string ToString() => Say($"Present value {PresentValue:N2}, of payments over {Years.Count} years");
 
-    private sealed class Ledger<T>(Population<T> population, Edges starts, Discount discount)
+    private static Ledger<T>[] Pay<T>(
+        Payment<T> payment,
+        Population<T> population,
+        Edges starts,
+        Discount discount,
+        double step
+    )
     {
-        public readonly double[] Amounts = new double[starts.Count];
-        public readonly double[] Values = new double[starts.Count];
+        Ledger<T>[] parts = population.InParts(
+            () => new Ledger<T>(payment, population, starts, discount, step),
+            (block, ledger) =>
+            {
+                for (int row = 0; row < block.Count && starts.Count > 0; row++)
+                {
+                    foreach (SpellRecord<T> spell in block.SpellsOf(row))
+                        ledger.Pay(block.During(row, spell), spell);
+                }
+            }
+        );
 
-        public void Pay(Payment<T> payment, in Individual<T> individual, in SpellRecord<T> spell)
-        {
-            (double from, double to) = (Math.Max(spell.From, starts[0]), Math.Min(spell.To, population.Date));
-            if (payment.IsContinuous)
-            {
-                PayContinuously(payment, individual, from, to);
-            }
-            else if (payment.EventName is null)
-            {
-                for (int year = starts.Find.RankBelow(from), end = starts.Find.RankBelow(to); year < end; year++)
-                    Book(year, starts[year], payment.AmountAt(individual, starts[year]));
-            }
-            else if (
-                starts[0] < spell.To
-                && double.IsFinite(spell.To)
-                && population.Provenance.Labels[spell.Label].Name == payment.EventName
-            )
-            {
-                Book(starts.Rank(to) - 1, to, payment.AmountAt(individual, to));
-            }
-        }
-
-        // Stretch by stretch between birthdays and year ends, where amounts most often jump.
-        private void PayContinuously(Payment<T> payment, in Individual<T> individual, double from, double to)
-        {
-            double age = Math.Floor(Ages.At(individual.Birth, from)) + 1;
-            for (int year = starts.Rank(from) - 1; from < to; )
-            {
-                (double birthday, double newYear) = (individual.Birth + age, starts.DateOf(0, year + 1));
-                double end = Math.Min(to, Math.Min(birthday, newYear));
-                Integrate(payment, individual, year, from, end);
-                (from, age, year) = (end, birthday <= end ? age + 1 : age, newYear <= end ? year + 1 : year);
-            }
-        }
-
-        // Two Gauss points, whose relative error is (force of interest)^4 / 4320. If they and the two ends do not lie on
-        // a parabola, the amount jumps in between, as at the end of a deferred period, and halving finds where.
-        private void Integrate(Payment<T> payment, in Individual<T> individual, int year, double from, double to)
-        {
-            const double Gauss = 0.5773502691896258,
-                Inside = 1 - 1e-7;
-            (double middle, double half) = ((from + to) / 2, (to - from) / 2);
-            double first = payment.AmountAt(individual, middle - (half * Inside));
-            double early = payment.AmountAt(individual, middle - (half * Gauss));
-            double late = payment.AmountAt(individual, middle + (half * Gauss));
-            double last = payment.AmountAt(individual, middle + (half * Inside));
-            if (
-                half > 1e-7
-                && Math.Abs((Gauss * (last - first)) - late + early)
-                    > 1e-5 * (Math.Abs(first) + Math.Abs(last) + Math.Abs(early) + Math.Abs(late))
-            )
-            {
-                Integrate(payment, individual, year, from, middle);
-                Integrate(payment, individual, year, middle, to);
-                return;
-            }
-            Book(year, middle - (half * Gauss), half * early);
-            Book(year, middle + (half * Gauss), half * late);
-        }
-
-        private void Book(int year, double time, double amount)
-        {
-            Amounts[year] += amount;
-            Values[year] += amount * discount.At(time - starts[0]);
-        }
+        // A window shorter than the step was found in some lives by luck, and so was missed in others.
+        double shortest = parts.Aggregate(step, (least, part) => Math.Min(least, part.ShortestWindow));
+        return shortest < step && step > ShortestStep
+            ? Pay(payment, population, starts, discount, Math.Max(0.8 * shortest, ShortestStep))
+            : parts;
     }
 }

@@ -14,4 +14,11 @@ internal sealed class LimitFault(string message) : Exception(message)
             "Events come so fast that they pass the limit of precision of their dates. Either the model is exploding, "
                 + "or its dates are too far from zero for its rates: then count time from nearer the start."
         );
+
+    public static LimitFault Race(string first, string second) =>
+        new(
+            $"The rates of '{first}' and '{second}' are both so high here that they pass the limit of precision of their "
+                + "dates, so rounding would decide which comes first. Lower both by the same factor, to 1e4 or so, or "
+                + "draw the outcome in one atAge or swap."
+        );
 }

@@ -10,6 +10,7 @@ internal sealed class RunPlan<T>
         Seed = settings.Seed!.Value;
         Threads = settings.Threads ?? Environment.ProcessorCount;
         Warnings = settings.Warnings;
+        Tables = new TableWatch<T>(model, Horizon);
         Key = Keys.OfRun(Seed, Start);
         Watchdog = new Watchdog(settings, start.Count, int.MaxValue - 1 - start.Provenance.NextId);
         var labels = new Labels(start.Provenance.Labels);
@@ -42,6 +43,8 @@ internal sealed class RunPlan<T>
     public ulong Key { get; }
 
     public WarningLog Warnings { get; }
+
+    public TableWatch<T> Tables { get; }
 
     public Watchdog Watchdog { get; }
 

@@ -82,12 +82,14 @@ public sealed class Simulation<T>
         long began = Stopwatch.GetTimestamp();
         Engine engine = ChooseEngine();
         var plan = new RunPlan<T>(start, model, Ambient.Complete(settings));
+        MissedActions.Warn(model, start, plan.Warnings);
         Outcome<T> outcome = engine switch
         {
             Engine.Lifelines => new LifelinesEngine<T>(plan).Run(),
             Engine.Coupled => new CoupledEngine<T>(plan).Run(),
             _ => new ReferenceEngine<T>(plan).Run(),
         };
+        plan.Tables.Report(plan.Warnings);
         plan.Watchdog.Report(1);
         var log = new RunLog(
             plan.Seed,

@@ -2,10 +2,12 @@ namespace PopSim;
 
 /// <summary>A curve made of two hazards, which breaks wherever either does.</summary>
 internal abstract class PairCurve(Hazard left, Hazard right)
-    : Curve(left.Clocks | right.Clocks, left.CallsUser || right.CallsUser)
+    : Curve(left.Clocks | right.Clocks, left.CallsUser || right.CallsUser, TableSource.Join(left.Source, right.Source))
 {
     protected readonly Hazard Left = left;
     protected readonly Hazard Right = right;
+
+    public override bool IsStepped => Left.IsStepped && Right.IsStepped;
 
     public override double NextBreak(in Origins origins, double time) =>
         Math.Min(Left.NextBreak(origins, time), Right.NextBreak(origins, time));
@@ -21,6 +23,10 @@ internal sealed class SumCurve(Hazard left, Hazard right) : PairCurve(left, righ
 
     public override double SmoothIntegral(double parameter, in Origins origins, double from, double to) =>
         Left.Integral(origins, from, to) + Right.Integral(origins, from, to);
+
+    public override bool IsBelowTable(in Origins origins, double time) =>
+        (Left.IsBelowTable(origins, time) && TableGap.IsZero(Right, origins, time))
+        || (Right.IsBelowTable(origins, time) && TableGap.IsZero(Left, origins, time));
 
     // The first event of a sum is the earlier of its terms' first events.
     public override double NextEvent(
@@ -47,6 +53,17 @@ internal sealed class ProductCurve(Hazard left, Hazard right) : PairCurve(left, 
     public override double Ceiling(double parameter, in Origins origins, double from, double to) =>
         Times(Left.Ceiling(origins, from, to), Right.Ceiling(origins, from, to));
 
+    public override double SmoothIntegral(double parameter, in Origins origins, double from, double to) =>
+        Left.IsStepped ? Times(Left.At(origins, from), Right.Integral(origins, from, to))
+        : Right.IsStepped ? Times(Right.At(origins, from), Left.Integral(origins, from, to))
+        : base.SmoothIntegral(parameter, origins, from, to);
+
+    // A factor that is zero by design switches the table off.
+    public override bool IsBelowTable(in Origins origins, double time) =>
+        Left.IsBelowTable(origins, time)
+            ? Right.IsBelowTable(origins, time) || !TableGap.IsZero(Right, origins, time)
+            : Right.IsBelowTable(origins, time) && !TableGap.IsZero(Left, origins, time);
+
     public override string Describe(double parameter) => $"({Left}) × ({Right})";
 
     // A factor of zero switches off even an infinite one.
@@ -55,10 +72,23 @@ internal sealed class ProductCurve(Hazard left, Hazard right) : PairCurve(left, 
 
 /// <summary>A different hazard on each class of one clock, and zero before the first.</summary>
 internal sealed class PiecesCurve(Clocks clock, double[] starts, Hazard[] hazards)
-    : Curve(hazards.Aggregate(clock, (all, hazard) => all | hazard.Clocks), hazards.Any(hazard => hazard.CallsUser))
+    : Curve(
+        hazards.Aggregate(clock, (all, hazard) => all | hazard.Clocks),
+        hazards.Any(hazard => hazard.CallsUser),
+        TablesOf(clock, starts, hazards)
+    )
 {
     private readonly Edges edges = new(starts);
     private readonly Hazard[] pieces = [Hazard.Zero, .. hazards];
+
+    public override bool IsStepped { get; } = Array.TrueForAll(hazards, hazard => hazard.IsStepped);
+
+    // Nothing was said about ages before the first piece, so a table there still lacks them.
+    public override bool IsBelowTable(in Origins origins, double time)
+    {
+        int rank = edges.Rank(origins.Of(clock), time);
+        return pieces[clock == Clocks.Age ? Math.Max(rank, 1) : rank].IsBelowTable(origins, time);
+    }
 
     public override double At(double parameter, in Origins origins, double time) =>
         PieceAt(origins, time).At(origins, time);
@@ -95,6 +125,19 @@ internal sealed class PiecesCurve(Clocks clock, double[] starts, Hazard[] hazard
 
     public override string Describe(double parameter) =>
         Say($"{edges.Count} pieces by {(clock == Clocks.Age ? "age" : "period")} from {edges[0]}");
+
+    private static TableSource? TablesOf(Clocks clock, double[] starts, Hazard[] hazards)
+    {
+        TableSource? all = null;
+        for (int i = 0; i < hazards.Length; i++)
+        {
+            if (hazards[i].Source is not { } tables)
+                continue;
+            bool isCovered = clock == Clocks.Age && i > 0 && tables.FirstAge <= starts[i];
+            all = TableSource.Join(all, isCovered ? tables.Covered() : tables);
+        }
+        return all;
+    }
 
     private ref readonly Hazard PieceAt(in Origins origins, double time) =>
         ref pieces[edges.Rank(origins.Of(clock), time)];

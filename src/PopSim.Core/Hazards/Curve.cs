@@ -1,12 +1,10 @@
-using MathNet.Numerics;
-
 namespace PopSim;
 
 /// <summary>
 /// The varying part of a <see cref="Hazard"/>, as a function of the date along one life. The hazard holds the scale
 /// and one free parameter, so that a family such as Gompertz needs only one curve object.
 /// </summary>
-internal abstract class Curve(Clocks clocks, bool callsUser = false)
+internal abstract class Curve(Clocks clocks, bool callsUser = false, TableSource? tables = null)
 {
     /// <summary>Keeps the ceiling of a smooth curve above its values despite rounding.</summary>
     protected const double Headroom = 1 + 1e-9;
@@ -19,8 +17,11 @@ internal abstract class Curve(Clocks clocks, bool callsUser = false)
     /// <summary>A user's function may be called only at a date that the life is known to reach.</summary>
     public bool CallsUser { get; } = callsUser;
 
-    /// <summary>Set by whoever has just made the curve from a published table.</summary>
-    public TableSource? Source { get; set; }
+    /// <summary>Set by whoever has just made the curve from a published table. A curve made of others sums up theirs.</summary>
+    public TableSource? Source { get; set; } = tables;
+
+    /// <summary>Whether it is constant between its breaks.</summary>
+    public virtual bool IsStepped => false;
 
     public Curve OverTime => overTime ??= new MovedCurve(this, Clocks.Age, Clocks.Time, 0);
 
@@ -36,6 +37,9 @@ internal abstract class Curve(Clocks clocks, bool callsUser = false)
 
     public abstract string Describe(double parameter);
 
+    /// <summary>Whether it is zero at the date only because a table starts at a later age.</summary>
+    public virtual bool IsBelowTable(in Origins origins, double time) => time < origins.Age + Source?.FirstAge;
+
     public double Integral(double parameter, in Origins origins, double from, double to)
     {
         double sum = 0;
@@ -49,19 +53,8 @@ internal abstract class Curve(Clocks clocks, bool callsUser = false)
     }
 
     /// <summary>The integral on [from, to), which holds no break. By quadrature unless there is a closed form.</summary>
-    public virtual double SmoothIntegral(double parameter, in Origins origins, double from, double to)
-    {
-        Origins path = origins;
-
-        // Quadrature sees a user's function only at its nodes, and could step over a whole class of ages.
-        int panels = CallsUser ? (int)Math.Clamp(Math.Ceiling(4 * (to - from)), 1, 1024) : 1;
-        double Edge(int panel) => panel == panels ? to : from + ((to - from) * panel / panels);
-        return Enumerable
-            .Range(0, panels)
-            .Sum(panel =>
-                Integrate.GaussKronrod(time => At(parameter, path, time), Edge(panel), Edge(panel + 1), 1e-10, 20, 21)
-            );
-    }
+    public virtual double SmoothIntegral(double parameter, in Origins origins, double from, double to) =>
+        CurveQuadrature.Integrate(this, parameter, origins, from, to);
 
     /// <summary>
     /// Draws the first event after <paramref name="from"/> under scale times the curve. Any date from

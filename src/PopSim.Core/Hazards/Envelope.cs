@@ -3,6 +3,9 @@ namespace PopSim;
 /// <summary>Piecewise constant bounds on a hazard along one life. They are why users write no bounds.</summary>
 internal static class Envelope
 {
+    /// <summary>So few candidates that no count or population can scale them up to one.</summary>
+    private const double Negligible = 1e-18;
+
     /// <summary>The largest value on [from, to), or a little more.</summary>
     public static double Supremum(in Hazard hazard, in Origins origins, double from, double to)
     {
@@ -31,10 +34,11 @@ internal static class Envelope
     {
         end = Math.Min(until, hazard.NextBreak(origins, from));
         double bound = hazard.Ceiling(origins, from, end);
+        double allowed = scaled ? Negligible : 1;
 
-        // Halves the window until it expects at most one candidate (if scaled, six times regardless), or until the
+        // Halves the window until it expects few enough candidates (if scaled, six times regardless), or until the
         // bounds of both halves are within 60% of its own, when halving would gain little.
-        for (int halvings = 0; !(bound * (end - from) <= 1) || (scaled && halvings < 6); halvings++)
+        for (int halvings = 0; !(bound * (end - from) <= allowed) || (scaled && halvings < 6); halvings++)
         {
             double middle = from + ((end - from) / 2);
             if (!(from < middle && middle < end))
@@ -42,6 +46,10 @@ internal static class Envelope
             double early = hazard.Ceiling(origins, from, middle);
             double late = hazard.Ceiling(origins, middle, end);
             if (double.IsFinite(bound) && Math.Min(early, late) >= 0.6 * bound)
+                break;
+
+            // A climb from zero is a power, which looks alike at every size and so never comes close.
+            if (halvings >= 6 && early < late && bound * (end - from) <= 1 && hazard.Ceiling(origins, from, from) == 0)
                 break;
             (end, bound) = (middle, early);
         }

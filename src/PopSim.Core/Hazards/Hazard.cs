@@ -40,6 +40,11 @@ public readonly partial struct Hazard
 
     internal bool CallsUser => curve is { CallsUser: true };
 
+    internal bool IsStepped => curve is null || curve.IsStepped;
+
+    /// <summary>The tables that it is made from. A constant part covers the ages that they lack.</summary>
+    internal TableSource? Source => floor > 0 ? curve?.Source?.Covered() : curve?.Source;
+
     /// <summary>The value where the hazard's one clock reads <paramref name="x"/>.</summary>
     public double At(double x)
     {
@@ -98,6 +103,9 @@ public readonly partial struct Hazard
 
     internal double Integral(in Origins origins, double from, double to) =>
         (curve is null ? 0 : scale * curve.Integral(parameter, origins, from, to)) + (floor * (to - from));
+
+    internal bool IsBelowTable(in Origins origins, double time) =>
+        floor == 0 && curve?.Source is not null && curve.IsBelowTable(origins, time);
 
     internal double NextBreak(in Origins origins, double time) =>
         curve?.NextBreak(origins, time) ?? double.PositiveInfinity;

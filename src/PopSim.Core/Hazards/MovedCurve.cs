@@ -2,8 +2,13 @@ namespace PopSim;
 
 /// <summary>A curve that reads (source - offset) where it used to read the clock <c>replaced</c>.</summary>
 internal sealed class MovedCurve(Curve inner, Clocks replaced, Clocks source, double offset)
-    : Curve((inner.Clocks & ~replaced) | source, inner.CallsUser)
+    : Curve((inner.Clocks & ~replaced) | source, inner.CallsUser, Moved(inner.Source, replaced, source, offset))
 {
+    public override bool IsStepped => inner.IsStepped;
+
+    public override bool IsBelowTable(in Origins origins, double time) =>
+        Source?.FirstAge > double.NegativeInfinity && inner.IsBelowTable(Move(origins), time);
+
     public override double At(double parameter, in Origins origins, double time) =>
         inner.At(parameter, Move(origins), time);
 
@@ -31,6 +36,12 @@ internal sealed class MovedCurve(Curve inner, Clocks replaced, Clocks source, do
             : source == Clocks.Time ? " over time"
             : " over duration"
         );
+
+    // A table that is read on another clock has no first age.
+    private static TableSource? Moved(TableSource? tables, Clocks replaced, Clocks source, double offset) =>
+        tables is null || replaced != Clocks.Age ? tables
+        : source == Clocks.Age ? tables with { FirstAge = tables.FirstAge + offset }
+        : tables.Covered();
 
     private Origins Move(in Origins origins) => origins.With(replaced, origins.Of(source) + offset);
 }

@@ -34,6 +34,8 @@ internal sealed class StepCurve : Curve
     /// <summary>Under this scale, inverting the cumulative hazard keeps its precision at every age up to the last edge.</summary>
     public double LargestScale => LargestCumulative / steps[edges.Count].Cumulative;
 
+    public override bool IsStepped => true;
+
     public override double At(double parameter, in Origins origins, double time) =>
         steps[edges.Rank(origins.Age, time)].Level;
 

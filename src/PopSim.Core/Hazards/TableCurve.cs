@@ -9,7 +9,7 @@ internal sealed class TableCurve : Curve
     private readonly StepCurve? ageEnvelope; // The largest rate at each age, where thinning by it wastes little.
 
     public TableCurve(double[] ageEdges, double[] periodEdges, Func<int, int, double> rateOf)
-        : base(Clocks.Age | Clocks.Time)
+        : base(Clocks.Age | Clocks.Time, tables: new TableSource(ageEdges[0], []))
     {
         (ages, periods) = (new Edges(ageEdges), new Edges(periodEdges));
         rates = new double[(ages.Count + 1) * periods.Count];
@@ -28,6 +28,8 @@ internal sealed class TableCurve : Curve
         if (largest.Sum() <= 4 * sumOfSmallest) // About one candidate in four is kept, at worst.
             ageEnvelope = new StepCurve(ageEdges, largest);
     }
+
+    public override bool IsStepped => true;
 
     public override double At(double parameter, in Origins origins, double time) =>
         Rate(ages.Rank(origins.Age, time), origins, time);

@@ -24,6 +24,32 @@ let tests =
               refuses<ModelException, _> [ "'pair'"; "NaN"; "partner individual 7" ] (fun () ->
                   runOn engine rng 1.0 bad (numbered 8)))
 
+          onEach oneClockEngines "a bad pair rate names the partner, however it is summed" (fun engine rng ->
+              for way in [ Randomized; Full ] do
+                  for fault, word in
+                      [ (fun () -> nan), "NaN"; (fun () -> 2.0), "above"; (fun () -> failwith "odd"), "odd" ] do
+                      let bad =
+                          model {
+                              death "pair" {
+                                  interaction 1.0 (fun _ j -> if j.Traits = 7 then fault () else 0.0)
+                                  summation way
+                              }
+                          }
+
+                      refuses<ModelException, _> [ "'pair'"; word; "partner individual 7" ] (fun () ->
+                          runOn engine rng 100.0 bad (numbered 8)))
+
+          onEach everyEngine "a fault inside PopSim is not blamed on the user's function" (fun engine rng ->
+              let failure words (event: ModelPart<int>) =
+                  failsWith<ModelException, _> words (fun () ->
+                      runOn engine rng 1.0 (model { yield event }) (numbered 1))
+
+              let corrupt = Hazard(LinearCurve([| 0.0; 1.0 |], [||]), 1.0, 0.0, 0.0)
+              let error = failure [ "IndexOutOfRangeException"; "fault in PopSim" ] (death "d" { rate corrupt })
+              Expect.isFalse (error.Message.Contains "Its function") error.Message
+              failure [ "Its function threw" ] (death "d" { rateBy (fun n -> Hazard.constant [| 1.0 |].[n + 1]) })
+              |> ignore)
+
           onEach [ Engine.Lifelines; Engine.Coupled ] "the limit of precision names the fast event" (fun engine rng ->
               let racing =
                   model {

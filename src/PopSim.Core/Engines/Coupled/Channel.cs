@@ -11,6 +11,7 @@ internal readonly record struct ChannelSetup<T>(
 internal abstract class Channel<T>(ChannelSetup<T> setup)
 {
     public readonly RunningPart<T> Running = setup.Running;
+    public readonly Rate<T> Rate = setup.Rate;
 
     protected readonly CoupledEngine<T> Engine = setup.Engine;
     protected readonly Roster<T> Living = setup.Engine.Living;

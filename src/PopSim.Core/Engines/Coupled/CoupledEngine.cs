@@ -150,7 +150,10 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
         (Blamed, Subject) = (channel.Running.Index, slot);
         if (channel.IsDue(slot, due) && channel.QueuesEvents(slot))
         {
+            bool isTied = Ties.AreClose(Now, due) || Ties.AreClose(due, queue.Next);
             MoveTo(due);
+            if (isTied)
+                RequireNoRace(channel, slot);
             channel.Renew(slot, afterEvent: true);
             Happen(channel.Running, slot);
             return;
@@ -160,4 +163,36 @@ internal sealed class CoupledEngine<T> : OneClockEngine<T>
         if (channel.IsDue(slot, due))
             channel.Renew(slot, afterEvent: false);
     }
+
+    // Candidates are chosen by their rates however their dates round. Only a queued event can win by rounding.
+    private void RequireNoRace(Channel<T> channel, int slot)
+    {
+        double rate = SteepRate(channel, slot);
+        if (rate == 0)
+            return;
+        if (slot != Nobody)
+            Ties.RequireNoRace(Plan.Model, Living.View(slot, Now), Census);
+        if (Plan.Model.Coupling is null)
+            return;
+
+        // Where lives are coupled their order matters too, unless they run the same risk.
+        string name = Plan.Model.All[channel.Running.Index].Name;
+        foreach (Channel<T> other in channels)
+        {
+            if (other.Running != channel.Running && Ties.IsSteep(other.CandidateRate(Living.Count), Now))
+                throw LimitFault.Race(name, Plan.Model.All[other.Running.Index].Name);
+        }
+        Blamed = channel.Running.Index;
+        if (!Ties.AreClose(Now, queue.Next))
+            return;
+        (int index, int rivalSlot) = queue.Peek();
+        Channel<T> rival = channels[index];
+        double rivalRate = rival.IsDue(rivalSlot, queue.Next) ? SteepRate(rival, rivalSlot) : 0;
+        bool isAlike = rival.Running == channel.Running && (rivalSlot == slot || rivalRate == rate);
+        if (rivalRate > 0 && !isAlike)
+            throw LimitFault.Race(name, Plan.Model.All[rival.Running.Index].Name);
+    }
+
+    private double SteepRate(Channel<T> channel, int slot) =>
+        Ties.SteepRate(channel.Rate, slot == Nobody ? default : Living.View(slot, Now), Now, Census);
 }

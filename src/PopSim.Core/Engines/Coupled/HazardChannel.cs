@@ -74,6 +74,7 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
             if (slot >= varying.Length)
                 varying = Scattered.GrownZeroed(varying, varying.Length, Living.Capacity);
             hazard.CopyTo(ref varying[slot].Hazard);
+            Engine.Plan.Tables.Meet(Running.Index, hazard, Living[slot].Origins, Engine.Now);
             Schedule(slot);
         }
         else if (hazard.Level > 0)

@@ -14,10 +14,13 @@ internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRa
         if (IsFull)
             return AcceptsByFullSum(position);
         int partner = DrawPartner(position);
-        return Keeps(
-                interaction(Living.View(slot, Engine.Now), Living.View(Living.SlotAt(partner), Engine.Now)),
-                PerPair
-            ) && Accept(partner);
+        Engine.Partner = Living.SlotAt(partner); // To be named if the rate is at fault.
+        bool isKept = Keeps(
+            interaction(Living.View(slot, Engine.Now), Living.View(Engine.Partner, Engine.Now)),
+            PerPair
+        );
+        Engine.Partner = OneClockEngine<T>.Nobody;
+        return isKept && Accept(partner);
     }
 
     // The partners are all made before any is passed: the processor stalls on copying a struct that was just written.
@@ -32,10 +35,13 @@ internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRa
         Span<Individual<T>> some = partners.AsSpan(0, Math.Min(Stride, living.Count - first));
         for (int i = 0; i < some.Length; i++)
             some[i] = living.View(living.SlotAt(first + i), now);
+        ref int blamedPartner = ref Engine.Partner;
         for (int i = 0; i < some.Length; i++)
         {
+            blamedPartner = some[i].Slot;
             if (i != skipped)
                 rates[i] = rate(subject, some[i]);
         }
+        blamedPartner = OneClockEngine<T>.Nobody;
     }
 }

@@ -5,6 +5,7 @@ internal sealed class HazardAlarm<T> : Alarm<T>
 {
     private readonly Func<T, Hazard>? hazardOf;
     private readonly Risks risks;
+    private readonly TableWatch<T> tables;
     private readonly Unchecked<int> alike;
     private readonly Unchecked<int> unlike;
 
@@ -13,9 +14,10 @@ internal sealed class HazardAlarm<T> : Alarm<T>
     private bool hasLevels;
     private Thinning? thinning;
 
-    public HazardAlarm(RunningPart<T> running, int number, Lanes<T> lanes, HazardRate<T> rate)
+    public HazardAlarm(RunningPart<T> running, int number, Lanes<T> lanes, HazardRate<T> rate, TableWatch<T> tables)
         : base(running, number, lanes)
     {
+        this.tables = tables;
         (hazardOf, risks) = (rate.ByTraits, new Risks(new(Columns.Filled(rate.Shared, lanes.Width)), Streams, Next));
         (alike, unlike) = (new(lanes.Width), new(lanes.Width));
         (hasCurves, hasLevels) = (!rate.Shared.IsConstant, rate.Shared.Level > 0);
@@ -91,6 +93,8 @@ internal sealed class HazardAlarm<T> : Alarm<T>
     [MethodImpl(AggressiveOptimization)]
     private void DrawAlike(ReadOnlySpan<int> chosen)
     {
+        if (risks.Hazards[chosen[0]].Curve?.Source is { } source)
+            tables.Meet(Running.Index, source, Lanes, risks, chosen);
         switch (risks.Hazards[chosen[0]].Curve)
         {
             case null:

@@ -30,6 +30,9 @@ internal sealed class Lanes<T> : Paths
     /// <summary>The lanes whose last wait rounded to zero.</summary>
     public readonly List<int> Stalled = [];
 
+    /// <summary>The lanes whose candidate rounded to their last date, or to about the same date as another.</summary>
+    public readonly List<int> Tied = [];
+
     private readonly Unchecked<int> active;
     private readonly Unchecked<int> arranged;
     private readonly Occurrence<T>[] occurrences;
@@ -84,13 +87,18 @@ internal sealed class Lanes<T> : Paths
             due = Due;
         var sieve = new Sieve(ringing, resting);
         Stalled.Clear();
+        Tied.Clear();
         foreach (int lane in Active)
         {
             double first = due[lane];
+            double second = double.PositiveInfinity;
             foreach (Unchecked<double> next in candidates)
+            {
+                second = double.MinNative(second, double.MaxNative(first, next[lane]));
                 first = double.MinNative(first, next[lane]);
-            if (first <= time[lane] && first < due[lane])
-                Stalled.Add(lane);
+            }
+            if ((first <= time[lane] || Ties.AreClose(first, second)) && first < due[lane])
+                NoteTie(lane, first);
             sieve.Put(lane, first < due[lane]);
             time[lane] = first;
         }
@@ -174,6 +182,14 @@ internal sealed class Lanes<T> : Paths
             (front, back) = (front + odd, back + odd - 1);
         }
         return order.First(chosen.Length);
+    }
+
+    [MethodImpl(NoInlining)]
+    private void NoteTie(int lane, double candidate)
+    {
+        Tied.Add(lane);
+        if (candidate <= Time[lane])
+            Stalled.Add(lane);
     }
 
     [MethodImpl(AggressiveOptimization)]

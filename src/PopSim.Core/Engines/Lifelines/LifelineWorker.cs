@@ -48,8 +48,8 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
         while (!lanes.Active.IsEmpty)
         {
             Sieve round = lanes.Advance(candidates, ringingLanes, dueLanes);
-            if (lanes.Stalled.Count > 0)
-                CountStalls();
+            if (lanes.Tied.Count > 0)
+                CheckPrecision();
 
             // Each alarm claims the lanes whose earliest candidate is its own, and the last takes what is left.
             ReadOnlySpan<int> ringing = round.Caught;
@@ -114,13 +114,24 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
         }
     }
 
-    private void CountStalls()
+    private void CheckPrecision()
     {
+        foreach (int lane in lanes.Tied)
+        {
+            BlameEarliest(lane);
+            Ties.RequireNoRace(Plan.Model, lanes.Individual(lane), census: null);
+        }
         foreach (int lane in lanes.Stalled)
         {
-            (Blamed, lanes.Current) = (alarms.MinBy(alarm => alarm.Next[lane])!.Running.Index, lane);
+            BlameEarliest(lane);
             Meter.Stall();
         }
+    }
+
+    private void BlameEarliest(int lane)
+    {
+        Blamed = alarms.MinBy(alarm => alarm.Next[lane])!.Running.Index;
+        lanes.Current = lane;
     }
 
     private void Widen(int lives)
@@ -134,7 +145,7 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
             for (int number = 0; number < modelEvent.Rates.Length; number++)
             {
                 if (modelEvent.Rates[number] is HazardRate<T> { IsOff: false } hazard)
-                    all.Add(new HazardAlarm<T>(Parts[part], number, lanes, hazard));
+                    all.Add(new HazardAlarm<T>(Parts[part], number, lanes, hazard, Plan.Tables));
                 else if (modelEvent.Rates[number] is IntensityRate<T> { IsOff: false } intensity)
                     all.Add(new IntensityAlarm<T>(Parts[part], number, lanes, intensity));
             }

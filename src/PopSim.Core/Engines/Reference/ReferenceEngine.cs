@@ -11,6 +11,7 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
 
     private readonly (RunningPart<T> Running, Rate<T> Rate, HazardBounds<T>? Bounds)[] terms;
     private double windowEnd; // Every bound on a hazard holds until this date.
+    private long scaledRejections; // In this window.
 
     public ReferenceEngine(RunPlan<T> plan)
         : base(plan)
@@ -56,7 +57,7 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
             MoveTo(candidate);
             int slot = Thin(chosen, poissonBounds[chosen]);
             if (slot == Rejected)
-                (running.Rejected, Partner) = (running.Rejected + 1, Nobody);
+                Reject(running, terms[chosen].Rate);
             else
                 Happen(running, slot);
         }
@@ -67,8 +68,11 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
         foreach ((RunningPart<T> running, _, HazardBounds<T>? bounds) in terms)
         {
             Blamed = running.Index;
-            bounds?.Ask(Living.View(slot, Now));
-            bounds?.Cover(Living.View(slot, Now), ref windowEnd);
+            if (bounds is null)
+                continue;
+            bounds.Ask(Living.View(slot, Now));
+            bounds.Cover(Living.View(slot, Now), ref windowEnd);
+            Plan.Tables.Meet(running.Index, bounds.HazardOf(slot), Living[slot].Origins, Now);
         }
     }
 
@@ -84,8 +88,22 @@ internal sealed class ReferenceEngine<T> : OneClockEngine<T>
             bounds?.Forget(slot);
     }
 
+    // A window's length takes no account of a scale. Once it has wasted more than a new one costs, it is closed, and
+    // the bound of a hazard that has since fallen falls too.
+    private void Reject(RunningPart<T> running, Rate<T> rate)
+    {
+        running.Rejected++;
+        Partner = Nobody;
+        if (rate.Scale is null || rate is not HazardRate<T>)
+            return;
+        scaledRejections++;
+        if (scaledRejections > 100 + (4L * Living.Count))
+            windowEnd = Now;
+    }
+
     private void OpenWindow(double[] poissonBounds)
     {
+        scaledRejections = 0;
         windowEnd = Math.Min(Plan.Horizon, Math.Max(Now + ((Plan.Horizon - Plan.Start) / 16), Math.BitIncrement(Now)));
         for (int i = 0; i < terms.Length; i++)
         {
