@@ -63,9 +63,9 @@ module Hazard =
     let integralAlong (birth: float) (from: float) (until: float) (hazard: Hazard) : float =
         hazard.IntegralAlong(birth, from, until)
 
-    /// The mean time left at an age, under a hazard on one clock. Infinity if some never die.
+    /// The mean time left at an age, under a hazard on age or on a duration that starts at that age. Infinity if some never die.
     let lifeExpectancy (age: float) (hazard: Hazard) : float = hazard.LifeExpectancy age
 
-    /// The mean time left at an age for someone born at the given date, under a hazard on age and time.
+    /// The mean time left at an age for someone born at the given date. A duration starts at that age.
     let cohortLifeExpectancy (birth: float) (age: float) (hazard: Hazard) : float =
         hazard.CohortLifeExpectancy(birth, age)

@@ -3,7 +3,7 @@ using MathNet.Numerics.Integration;
 namespace PopSim;
 
 /// <summary>One stretch of a <see cref="Quadrature"/>: its area by the 15-point Gauss–Kronrod rule, and the likely error.</summary>
-internal readonly record struct Panel(double From, double To, double Area, double Error, bool IsPoleAtStart)
+internal readonly record struct Panel(double From, double To, double Area, double Error)
 {
     private const int Order = 15;
 
@@ -12,8 +12,6 @@ internal readonly record struct Panel(double From, double To, double Area, doubl
     public static Panel Of(Func<double, double> function, double from, double to, Func<double, double, double>? ceiling)
     {
         double first = function(from);
-        if (first == double.PositiveInfinity)
-            return new Panel(from, to, double.PositiveInfinity, 0, IsPoleAtStart: true);
         double lastDate = Math.BitDecrement(to);
         double last = function(lastDate);
         double half = (to - from) / 2;
@@ -35,7 +33,7 @@ internal readonly record struct Panel(double From, double To, double Area, doubl
         }
         double area = half * kronrod;
         if (!double.IsFinite(area + highest))
-            return new Panel(from, to, double.PositiveInfinity, 0, IsPoleAtStart: false);
+            return new Panel(from, to, double.PositiveInfinity, 0);
 
         // The two rules agree on a jump beyond their outermost nodes, so the ends are checked too.
         double margin = half * (1 + Nodes[0].At);
@@ -45,10 +43,10 @@ internal readonly record struct Panel(double From, double To, double Area, doubl
         if (ceiling?.Invoke(from, to) is double bound && bound > 4 * highest)
             error = Math.Max(error, bound * (to - from));
 
-        // Halving cannot remove the error that comes of rounding the nodes, or of values near underflow.
+        // Halving cannot remove the error that comes of rounding the nodes and the sums, or of values near underflow.
         double spacing = Math.Max(Spacing.At(from), Spacing.At(to));
-        bool isFinest = half <= spacing || error <= (2 * spacing * (highest - lowest)) + 1e-300;
-        return new Panel(from, to, area, isFinest ? 0 : error, IsPoleAtStart: false);
+        bool isFinest = half <= spacing || error <= (2 * spacing * (highest - lowest)) + (2e-15 * area) + 1e-300;
+        return new Panel(from, to, area, isFinest ? 0 : error);
     }
 
     private static Node[] MakeNodes()

@@ -12,7 +12,7 @@ internal static class Quadrature
     private const double LastResort = 1e-6;
 
     /// <summary>The integral on [from, to), to a relative tolerance or as closely as the spacing of doubles allows.</summary>
-    /// <param name="function">It is read only on [from, to), and may be infinite at <paramref name="from"/>.</param>
+    /// <param name="function">It is read only on [from, to).</param>
     /// <param name="from">The start.</param>
     /// <param name="to">The end.</param>
     /// <param name="tolerance">The relative error wanted.</param>
@@ -28,9 +28,46 @@ internal static class Quadrature
         if (!(from < to))
             return 0;
         var whole = Panel.Of(function, from, to, ceiling);
-        if (whole.IsPoleAtStart)
-            return FromPole(function, from, to, tolerance, ceiling);
         return whole.Error <= tolerance * whole.Area ? whole.Area : Refine(function, whole, tolerance, ceiling);
+    }
+
+    /// <summary>The same for a function that may be infinite at <paramref name="from"/>, which should be near zero.</summary>
+    public static double FromPole(
+        Func<double, double> function,
+        double from,
+        double to,
+        double tolerance,
+        Func<double, double, double>? ceiling
+    )
+    {
+        if (!(from < to))
+            return 0;
+
+        // Near a pole like x^p, the areas of stretches that halve towards it form a geometric series, whose rest is
+        // known. Further out, a series that seems settled can still hide a peak.
+        double near = 1e-9 * Math.Min(1, to - from);
+        double shortest = Math.Max(1e-200, 1e6 * Spacing.At(from));
+        double sum = 0;
+        double previousArea = double.NaN;
+        double ratio = double.NaN;
+        double estimate = double.NaN;
+        double change = double.NaN;
+        for (double length = to - from; length > shortest && sum < double.PositiveInfinity; length /= 2)
+        {
+            double area = Integrate(function, from + (length / 2), from + length, tolerance, ceiling);
+            sum += area;
+            ratio = area == 0 ? 0 : area / previousArea;
+            previousArea = area;
+            double next = ratio < 1 ? sum + (area * ratio / (1 - ratio)) : double.NaN;
+            double previousChange = change;
+            change = Math.Abs(next - estimate);
+            estimate = next;
+            if (length < near && Math.Max(change, previousChange) <= tolerance * estimate)
+                return estimate;
+        }
+        if (sum == double.PositiveInfinity || ratio > 1 - 1e-9)
+            return double.PositiveInfinity;
+        return change <= LastResort * estimate ? estimate : throw Unsettled(from, to);
     }
 
     // Halves the panel with the largest error until the errors together are small enough.
@@ -68,39 +105,6 @@ internal static class Quadrature
                 panels.Enqueue(late, -late.Error);
             }
         }
-    }
-
-    // Near a pole like x^p, the areas of stretches that halve towards it form a geometric series, whose rest is known.
-    private static double FromPole(
-        Func<double, double> function,
-        double from,
-        double to,
-        double tolerance,
-        Func<double, double, double>? ceiling
-    )
-    {
-        double shortest = Math.Max(1e-200, 1e6 * Spacing.At(from));
-        double sum = 0;
-        double previousArea = double.NaN;
-        double ratio = double.NaN;
-        double estimate = double.NaN;
-        double change = double.NaN;
-        for (double length = to - from; length > shortest && sum < double.PositiveInfinity; length /= 2)
-        {
-            double area = Integrate(function, from + (length / 2), from + length, tolerance, ceiling);
-            sum += area;
-            ratio = area / previousArea;
-            previousArea = area;
-            double next = ratio < 1 ? sum + (area * ratio / (1 - ratio)) : double.NaN;
-            double previousChange = change;
-            change = Math.Abs(next - estimate);
-            estimate = next;
-            if (Math.Max(change, previousChange) <= tolerance * estimate)
-                return estimate;
-        }
-        if (sum == double.PositiveInfinity || ratio > 1 - 1e-9)
-            return double.PositiveInfinity;
-        return change <= LastResort * estimate ? estimate : throw Unsettled(from, to);
     }
 
     private static ModelFault Unsettled(double from, double to) =>

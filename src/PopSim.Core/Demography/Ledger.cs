@@ -76,7 +76,6 @@ internal sealed class Ledger<T>(
 
     // Two Gauss points, whose relative error is (force of interest)^4 / 4320. If the other readings do not lie on a
     // parabola with them, the amount jumps somewhere, as at the end of a deferred period, and cutting finds where.
-    [MethodImpl(AggressiveOptimization)]
     private void Integrate(in Individual<T> individual, int year, double from, double to)
     {
         double middle = (from + to) / 2;
@@ -107,7 +106,6 @@ internal sealed class Ledger<T>(
     }
 
     /// <summary>Reads the amount at every step. NaN if it keeps to the parabola.</summary>
-    [MethodImpl(AggressiveInlining)]
     private double FirstDateOff(
         Parabola parabola,
         in Individual<T> individual,

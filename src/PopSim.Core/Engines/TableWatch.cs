@@ -36,7 +36,7 @@ internal sealed class TableWatch<T>
     [MethodImpl(AggressiveInlining)]
     public void Meet(int part, in Hazard hazard, in Origins origins, double time)
     {
-        if (hazard.Curve?.Source is { } source && MayLackRates(part, source))
+        if (hazard.Curve?.Source is { } source && MayLackRates(part, source) && time < origins.Age + source.FirstAge)
             Check(part, hazard, origins, time);
     }
 

@@ -9,8 +9,8 @@ internal static class CurveQuadrature
 
     public static double Integrate(Curve curve, double parameter, in Origins origins, double from, double to)
     {
-        if (curve.Ceiling(parameter, origins, from, from) < double.PositiveInfinity)
-            return InPanels(curve, parameter, origins, from, to);
+        if (curve.Ceiling(parameter, origins, from, to) < double.PositiveInfinity)
+            return InPanels(curve, parameter, origins, from, to, mayHavePole: false);
 
         // A pole holds much of its area closer than dates such as 2020 can tell, so time is counted from it instead.
         // That can move breaks by a rounding, and the ends move with them.
@@ -23,24 +23,31 @@ internal static class CurveQuadrature
             start = next;
             next = curve.NextBreak(local, start);
         }
-        return InPanels(curve, parameter, local, start, Math.Min(to - from, next));
+        return InPanels(curve, parameter, local, start, Math.Min(to - from, next), mayHavePole: true);
     }
 
-    private static double InPanels(Curve curve, double parameter, Origins origins, double from, double to)
+    private static double InPanels(
+        Curve curve,
+        double parameter,
+        Origins origins,
+        double from,
+        double to,
+        bool mayHavePole
+    )
     {
         Func<double, double> rate = time => curve.At(parameter, origins, time);
-        if (!curve.CallsUser)
-        {
-            return Quadrature.Integrate(rate, from, to, Tolerance, (start, end) =>
-                curve.Ceiling(parameter, origins, start, end)
-            );
-        }
+        Func<double, double, double>? ceiling = curve.CallsUser
+            ? null
+            : (start, end) => curve.Ceiling(parameter, origins, start, end);
 
         // Quadrature sees a user's function only at its nodes, and could step over a whole class of ages.
-        int panels = (int)Math.Clamp(Math.Ceiling(PanelsPerUnit * (to - from)), 1, MostPanels);
+        int panels = curve.CallsUser ? (int)Math.Clamp(Math.Ceiling(PanelsPerUnit * (to - from)), 1, MostPanels) : 1;
         double Edge(int panel) => panel == panels ? to : from + ((to - from) * panel / panels);
-        return Enumerable
-            .Range(0, panels)
-            .Sum(panel => Quadrature.Integrate(rate, Edge(panel), Edge(panel + 1), Tolerance));
+        double sum = mayHavePole
+            ? Quadrature.FromPole(rate, from, Edge(1), Tolerance, ceiling)
+            : Quadrature.Integrate(rate, from, Edge(1), Tolerance, ceiling);
+        for (int panel = 1; panel < panels; panel++)
+            sum += Quadrature.Integrate(rate, Edge(panel), Edge(panel + 1), Tolerance, ceiling);
+        return sum;
     }
 }

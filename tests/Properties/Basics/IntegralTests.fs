@@ -52,6 +52,16 @@ let private hazards =
           close 1e-8 (decayed 0.2 + decayed 0.3) (mixed |> Hazard.integral 0.0 3.0)
       }
 
+      test "a pole is followed through a zero factor, a function or a peak beside it" {
+          let hidden = Hazard.weibull 0.2 1.0 * Hazard.weibull 1.1 1.0
+          close 1e-8 (0.22 / 0.3) (hidden |> Hazard.integralAlong 2020.1 2020.1 2021.1)
+          let byFunction = Hazard.weibull 0.2 2.0 * Hazard.ofFunction 1.0 (fun age -> exp (-0.5 * age))
+          close 1e-8 (decayed 0.2) (byFunction |> Hazard.integralAlong 1955.3 1955.3 1958.3)
+          let peaked = Hazard.weibull 0.5 1.0 * Hazard.gompertzMakeham 1.0 -1.0 1.0
+          close 1e-9 (1000.0 + sqrt Math.PI / 2.0) (peaked |> Hazard.integral 0.0 1e6)
+          equal infinity (Hazard.gompertz 1.0 1.0 * Hazard.weibull 2.0 1.0 |> Hazard.integral 800.0 900.0)
+      }
+
       test "a peak is found in a range a million times as long" {
           close 1e-9 1.0 (decay * decay |> Hazard.integral 0.0 1e7)
           let peak = Hazard.weibullDensity 3.0 2.0 * Hazard.weibull 4.0 2.0
