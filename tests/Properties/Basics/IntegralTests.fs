@@ -68,6 +68,14 @@ let private hazards =
           close 1e-9 2.0 (peak |> Hazard.integral 0.0 1e7)
       }
 
+      test "a trend shifted to today gives the same risk at any date" {
+          for today in [ 0.0; 2025.0 ] do
+              let improvement = Hazard.gompertz 1.0 -0.015 |> Hazard.overTime |> Hazard.shift today
+              let projected = Hazard.gompertz 3e-5 0.095 * improvement
+              let risk = projected |> Hazard.integralAlong (today - 65.0) today (today + 30.0)
+              close 1e-9 (3e-5 * exp (0.095 * 65.0) * (exp (0.08 * 30.0) - 1.0) / 0.08) risk
+      }
+
       test "a jump in a function is placed, wherever it falls among the nodes" {
           for edge in [ 1e-4; 0.1; 0.1999; 0.2001; 0.5; 0.9999 ] do
               let jump = Hazard.ofFunction 1.0 (fun age -> if age < edge then 0.25 else 1.0)
