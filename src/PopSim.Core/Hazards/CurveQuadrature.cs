@@ -1,0 +1,53 @@
+namespace PopSim;
+
+/// <summary>The integral of a curve that has no closed form, on a range that holds no break.</summary>
+internal static class CurveQuadrature
+{
+    private const double Tolerance = 1e-10;
+    private const int PanelsPerUnit = 5;
+    private const int MostPanels = 256 * PanelsPerUnit;
+
+    public static double Integrate(Curve curve, double parameter, in Origins origins, double from, double to)
+    {
+        if (curve.Ceiling(parameter, origins, from, to) < double.PositiveInfinity)
+            return InPanels(curve, parameter, origins, from, to, mayHavePole: false);
+
+        // A pole holds much of its area closer than dates such as 2020 can tell, so time is counted from it instead.
+        // That can move breaks by a rounding, and the ends move with them.
+        var local = new Origins(origins.Age - from, origins.Time - from, origins.Duration - from);
+        double slack = 4 * Spacing.At(Math.Max(Math.Abs(from), Math.Abs(origins.Age)));
+        double start = 0;
+        double next = curve.NextBreak(local, -slack);
+        while (next <= slack)
+        {
+            start = next;
+            next = curve.NextBreak(local, start);
+        }
+        return InPanels(curve, parameter, local, start, Math.Min(to - from, next), mayHavePole: true);
+    }
+
+    private static double InPanels(
+        Curve curve,
+        double parameter,
+        Origins origins,
+        double from,
+        double to,
+        bool mayHavePole
+    )
+    {
+        Func<double, double> rate = time => curve.At(parameter, origins, time);
+        Func<double, double, double>? ceiling = curve.CallsUser
+            ? null
+            : (start, end) => curve.Ceiling(parameter, origins, start, end);
+
+        // Quadrature sees a user's function only at its nodes, and could step over a whole class of ages.
+        int panels = curve.CallsUser ? (int)Math.Clamp(Math.Ceiling(PanelsPerUnit * (to - from)), 1, MostPanels) : 1;
+        double Edge(int panel) => panel == panels ? to : from + ((to - from) * panel / panels);
+        double sum = mayHavePole
+            ? Quadrature.FromPole(rate, from, Edge(1), Tolerance, ceiling)
+            : Quadrature.Integrate(rate, from, Edge(1), Tolerance, ceiling);
+        for (int panel = 1; panel < panels; panel++)
+            sum += Quadrature.Integrate(rate, Edge(panel), Edge(panel + 1), Tolerance, ceiling);
+        return sum;
+    }
+}
