@@ -22,7 +22,7 @@ let rates, exposure =
 
 let fitted =
     LeeCarter.fit rates.Ages rates.Years ((RateTable.matrix "male" rates).PointwiseMultiply exposure) exposure
-let mortality = fitted |> LeeCarter.forecast (LeeCarter.centralIndex 30 fitted)
+let mortality = fitted |> LeeCarter.forecast (LeeCarter.centralIndex 75 fitted)
 let today = Seq.last rates.Years + 1.0
 
 type Risk =
@@ -34,7 +34,7 @@ let portfolio =
         maxAge 110.0
 
         entry "sale" {
-            poisson (Hazard.constant 30_000.0)
+            poisson (Hazard.step [ today, 30_000.0; today + 30.0, 0.0 ])
             newcomer (fun rng _ -> rng.Uniform(65.0, 70.0), (if rng.Bernoulli 0.5 then Smoker else NonSmoker))
         }
 
@@ -44,7 +44,7 @@ let portfolio =
 
 let book =
     Population.initAt today 30_000 (fun i -> 65.0, (if i % 2 = 0 then Smoker else NonSmoker))
-    |> Simulation.until (today + 30.0) portfolio
+    |> Simulation.until (today + 75.0) portfolio // until the last policy has ended
     |> Simulation.seed 1
     |> Simulation.run
     |> Run.population
@@ -54,7 +54,7 @@ printfn
     $"A man of 65 in {today} can expect {mortality |> Hazard.cohortLifeExpectancy (today - 65.0) 65.0:F1} more years\n{book}\n"
 
 let tables = book |> Lexis.byPeriodAndGroup [ 65.0..5.0..95.0 ] [ today + 20.0; today + 30.0 ] id
-printfn "The last ten years\nclass      age  deaths   exposure  rate (95%% interval)"
+printfn "The last ten years of sales\nclass      age  deaths   exposure  rate (95%% interval)"
 
 for cell in tables.Cells() do
     let row = cell.Row

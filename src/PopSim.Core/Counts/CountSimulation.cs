@@ -54,6 +54,8 @@ public sealed class CountSimulation
     {
         RunSettings settings = Ambient.Complete(plan.Settings);
         WarnOfMissedAction(settings.Warnings);
+        foreach (Transition transition in plan.Model.Transitions)
+            Array.ForEach(transition.Of.Season?.Curve?.Source?.Warnings ?? [], settings.Warnings.Add);
         CountPath path = new CountRunner(plan with { Settings = settings }).Run();
         Ambient.Report(plan.Settings, settings.Warnings, path.Fingerprint);
         return path;

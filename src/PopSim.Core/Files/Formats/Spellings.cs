@@ -52,7 +52,8 @@ internal static class Spellings
         "nein"
     );
 
-    public static bool IsMissing(ReadOnlySpan<char> cell) => cell.Length <= 4 && Missing.Contains(cell);
+    public static bool IsMissing(ReadOnlySpan<char> cell) =>
+        cell is "NA" || (cell.Length <= 4 && cell is not [>= '0' and <= '9', ..] && Missing.Contains(cell));
 
     public static bool? Truth(ReadOnlySpan<char> cell) =>
         True.Contains(cell) ? true

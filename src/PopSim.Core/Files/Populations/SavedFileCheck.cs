@@ -54,21 +54,28 @@ internal sealed class SavedFileCheck
 
     private void AddRow()
     {
-        CellValues values = table.Values;
-        foreach ((int saved, int column, (_, CellKind kind)) in inUse)
-        {
-            if (values.IsMissing(column))
-                found.AddMissing(saved);
-            else if (kind == CellKind.Number)
-                found.AddNumber(saved, values.Number(column));
-            else if (kind == CellKind.Whole)
-                found.AddWhole(saved, values.Whole(column, long.MinValue, long.MaxValue));
-            else if (kind == CellKind.Truth)
-                found.AddWhole(saved, values.Truth(column) ? 1 : 0);
-            else
-                found.AddText(saved, values.Text(column));
-        }
+        for (int i = 0; i < inUse.Length; i++)
+            Add(inUse[i].Saved, inUse[i].InFile, inUse[i].Column.Kind);
         found.Rows++;
-        recorded = values.IsMissing(checkColumn) ? null : values.Text(checkColumn);
+        recorded = table.Values.IsMissing(checkColumn) ? null : table.Values.Text(checkColumn);
+    }
+
+    // A cell that already has its column's kind, as all of Parquet's do, needs no conversion.
+    private void Add(int saved, int column, CellKind kind)
+    {
+        Cell cell = table[column];
+        if (cell.Kind == CellKind.Missing && cell.Text is not "NaN")
+            found.AddMissing(saved);
+        else if (kind == CellKind.Number)
+            found.AddNumber(saved, cell.Kind == kind ? cell.Number : table.Values.Number(column));
+        else if (kind == CellKind.Whole)
+            found.AddWhole(
+                saved,
+                cell.Kind == kind ? cell.Whole : table.Values.Whole(column, long.MinValue, long.MaxValue)
+            );
+        else if (kind == CellKind.Truth)
+            found.AddWhole(saved, (cell.Kind == kind ? cell.Truth : table.Values.Truth(column)) ? 1 : 0);
+        else
+            found.AddText(saved, cell.Kind == kind ? cell.Text : table.Values.Text(column));
     }
 }

@@ -59,8 +59,14 @@ internal sealed class CellValues(TableReader table)
                 ?? throw Bad(column, "true or false", "Write TRUE or FALSE, or read it as text or as a union"),
         };
 
-    public double Number(int column) =>
-        IsMissing(column) ? throw NotANumber(column) : TryNumber(column) ?? throw NotANumber(column);
+    public double Number(int column)
+    {
+        if (table[column] is { Kind: CellKind.Number, Number: not double.NaN } typed)
+            return typed.Number;
+        return TryNumber(column) is { } number && (IsOwnFile || !double.IsNaN(number))
+            ? number
+            : throw NotANumber(column);
+    }
 
     public double? TryNumber(int column)
     {
