@@ -84,9 +84,9 @@ internal sealed class CountRunner
             recorder.Leave(Now, Math.BitIncrement(Now));
             Meter.Flush();
         }
-        catch (Exception error) when (Blame.Applies(error, watchdog.Cancellation))
+        catch (Exception error) when (RunErrors.Applies(error, watchdog.Cancellation))
         {
-            throw Blame.For(
+            throw RunErrors.For(
                 error,
                 Blamed >= 0 ? Jumps[Blamed].Transition.Name : rule?.Name,
                 Now,

@@ -52,12 +52,12 @@ public sealed class CountSimulation
     /// <summary>Draws one path.</summary>
     public CountPath Run()
     {
-        RunSettings settings = Ambient.Complete(plan.Settings);
+        RunSettings settings = RunDefaults.Complete(plan.Settings);
         WarnOfMissedAction(settings.Warnings);
         foreach (Transition transition in plan.Model.Transitions)
             Array.ForEach(transition.Of.Season?.Curve?.Source?.Warnings ?? [], settings.Warnings.Add);
         CountPath path = new CountRunner(plan with { Settings = settings }).Run();
-        Ambient.Report(plan.Settings, settings.Warnings, path.Fingerprint);
+        RunDefaults.Report(plan.Settings, settings.Warnings, path.Fingerprint);
         return path;
     }
 

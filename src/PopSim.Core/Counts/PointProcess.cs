@@ -30,9 +30,9 @@ public static class PointProcess
                 dates.Add(now);
             }
         }
-        catch (Exception error) when (Blame.Applies(error, CancellationToken.None))
+        catch (Exception error) when (RunErrors.Applies(error, CancellationToken.None))
         {
-            throw Blame.For(error, null, now, null);
+            throw RunErrors.For(error, null, now, null);
         }
         return [.. dates];
     }

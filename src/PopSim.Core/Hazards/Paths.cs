@@ -15,7 +15,7 @@ internal class Paths
     public readonly Unchecked<double> Until;
 
     // Room for one call's work. Draws go by position in the list of lanes, Rank by lane, and Work as its user likes.
-    // Pending and Rest take the two outputs of a sieve.
+    // Pending and Rest take the two outputs of a partition.
     public readonly Unchecked<double> Draws;
     public readonly Unchecked<double> Work;
     public readonly Unchecked<int> Rank;

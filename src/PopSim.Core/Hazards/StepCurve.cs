@@ -67,8 +67,8 @@ internal sealed class StepCurve : Curve
     public override void NextEvents(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
     {
         Variates.Exponentials(risks.Streams, lanes, paths.Draws);
-        bool areModerate = Aim(paths, risks, lanes) < LargestCumulative;
-        Land(paths, risks, lanes);
+        bool areModerate = TargetCumulatives(paths, risks, lanes) < LargestCumulative;
+        InvertTargets(paths, risks, lanes);
         for (int i = 0; !areModerate && i < lanes.Length; i++)
         {
             int lane = lanes[i];
@@ -87,7 +87,7 @@ internal sealed class StepCurve : Curve
 
     /// <summary>Turns draw i into the cumulative hazard at lane i's event. Returns the largest reached so far, scaled.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private double Aim(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
+    private double TargetCumulatives(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
     {
         Held<double> birth = paths.Birth,
             time = paths.Time,
@@ -107,7 +107,7 @@ internal sealed class StepCurve : Curve
 
     /// <summary>Turns those cumulative hazards into dates.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private void Land(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
+    private void InvertTargets(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
     {
         Held<double> birth = paths.Birth,
             time = paths.Time,

@@ -77,7 +77,7 @@ internal sealed class TableCurve : Curve
             OneByOne(paths, risks, lanes);
             return;
         }
-        Sieve regular = Begin(paths, risks, lanes);
+        Partition regular = Begin(paths, risks, lanes);
         OneByOne(paths, risks, regular.Rest);
 
         // NextEvent's loop for all lanes at once: propose, drop those past their end, and repeat for the rejected.
@@ -96,7 +96,7 @@ internal sealed class TableCurve : Curve
     {
         Held<double> next = risks.Next,
             until = paths.Until;
-        var inTime = new Sieve(paths.Pending, paths.Rest);
+        var inTime = new Partition(paths.Pending, paths.Rest);
         foreach (int lane in lanes)
             inTime.Put(lane, next[lane] < until[lane]);
         return inTime.Caught;
@@ -104,7 +104,7 @@ internal sealed class TableCurve : Curve
 
     /// <summary>Notes the cumulative envelope that each lane has reached, and catches those that can be thinned by it.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private Sieve Begin(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
+    private Partition Begin(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
     {
         Held<double> birth = paths.Birth,
             time = paths.Time,
@@ -115,7 +115,7 @@ internal sealed class TableCurve : Curve
 
         Held<Hazard> hazards = risks.Hazards;
         (double largestScale, double firstPeriod) = (ageEnvelope.LargestScale, periods[0]);
-        var regular = new Sieve(paths.Pending, paths.Rest);
+        var regular = new Partition(paths.Pending, paths.Rest);
         foreach (int lane in lanes)
             regular.Put(lane, hazards[lane].Scale < largestScale && time[lane] >= firstPeriod);
         return regular;
@@ -149,7 +149,7 @@ internal sealed class TableCurve : Curve
             next = risks.Next;
         StepCurve.Integrals envelope = ageEnvelope!.Lookup;
         Edges.Finder period = periods.Find;
-        var rejected = new Sieve(paths.Pending, paths.Rest);
+        var rejected = new Partition(paths.Pending, paths.Rest);
         for (int i = 0; i < lanes.Length; i++)
         {
             (int lane, int rank) = (lanes[i], paths.Rank[lanes[i]]);

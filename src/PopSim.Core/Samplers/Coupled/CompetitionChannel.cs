@@ -8,7 +8,7 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
 {
     private readonly Competition<T> competition = rate.Competition;
     private readonly GapKernel kernel = rate.Competition.Kernel;
-    private Stock thresholds = new(setup.Engine.Stream.NextBits(), rate.Competition.Kernel.DrawThresholds);
+    private DrawBuffer thresholds = new(setup.Engine.Stream.NextBits(), rate.Competition.Kernel.DrawThresholds);
     private double[] coordinates = []; // With room for a last, partial stride.
     private LogisticFactors? factors =
         rate.Summation == Summation.Full && LogisticFactors.Suit(rate.Competition.Kernel)
@@ -30,7 +30,7 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
     public override void Added(int slot)
     {
         if (Living.Count + Stride > coordinates.Length)
-            coordinates = Scattered.GrownZeroed(coordinates, coordinates.Length, Living.Capacity + Stride);
+            coordinates = HugePages.Grown(coordinates, coordinates.Length, Living.Capacity + Stride);
         Changed(slot);
     }
 

@@ -47,7 +47,7 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
     {
         groups.Fetch(slot);
         if (slot < varying.Length)
-            Scattered.Fetch(ref varying[slot]);
+            Prefetch.Item(ref varying[slot]);
     }
 
     public override bool IsDue(int slot, double date) => Varies(slot) && varying[slot].Date == date;
@@ -72,7 +72,7 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
         if (!hazard.IsConstant)
         {
             if (slot >= varying.Length)
-                varying = Scattered.GrownZeroed(varying, varying.Length, Living.Capacity);
+                varying = HugePages.Grown(varying, varying.Length, Living.Capacity);
             hazard.CopyTo(ref varying[slot].Hazard);
             Engine.Plan.Tables.Meet(Running.Index, hazard, Living[slot].Origins, Engine.Now);
             Schedule(slot);

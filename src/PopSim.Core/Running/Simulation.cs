@@ -81,7 +81,7 @@ public sealed class Simulation<T>
     {
         long began = Stopwatch.GetTimestamp();
         Engine engine = ChooseEngine();
-        var plan = new RunPlan<T>(start, model, Ambient.Complete(settings));
+        var plan = new RunPlan<T>(start, model, RunDefaults.Complete(settings));
         MissedActions.Warn(model, start, plan.Warnings);
         Outcome<T> outcome = engine switch
         {
@@ -99,7 +99,7 @@ public sealed class Simulation<T>
             outcome.Counts(plan)
         );
         Population<T> population = outcome.Population(plan);
-        Ambient.Report(settings, plan.Warnings, () => Fingerprints.Of(population, log.Events));
+        RunDefaults.Report(settings, plan.Warnings, () => Fingerprints.Of(population, log.Events));
         return new Run<T>(population, start, model, outcome.Stopped, log) { Warnings = plan.Warnings.Messages() };
     }
 

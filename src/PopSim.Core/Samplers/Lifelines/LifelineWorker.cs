@@ -5,19 +5,19 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
 {
     private readonly ChangeLog<T> changes = new();
     private Lanes<T> lanes = new(0);
-    private Alarm<T>[] alarms = [];
+    private Clock<T>[] clocks = [];
     private Unchecked<double>[] candidates = [];
     private Unchecked<int> ringingLanes;
     private Unchecked<int> claimedLanes;
     private Unchecked<int> dueLanes;
     private BlockWriter<T>? writer; // Present while a brood lives.
 
-    public Nursery<T> Nursery { get; } = new();
+    public OffspringBuffer<T> Nursery { get; } = new();
 
     protected override Individual<T>? Suspect => writer is null ? null : lanes.Individual(lanes.Current);
 
     /// <summary>Simulates each life of the brood to its end or the horizon. Offspring go to the nursery.</summary>
-    public LifeBlock<T> Live(Brood<T> brood)
+    public LifeBlock<T> Live(NewLives<T> brood)
     {
         if (lanes.Width < Math.Min(brood.Block.Count, Lanes<T>.MostLanes))
             Widen(brood.Block.Count);
@@ -31,69 +31,69 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
         return record.Finish();
     }
 
-    // Invariant: in each active lane, each alarm holds the first candidate after the lane's date, of a process whose
+    // Invariant: in each active lane, each clock holds the first candidate after the lane's date, of a process whose
     // rate is at least its own given the current traits. So the earliest is the life's next candidate, and the others
     // stay valid until the traits change.
     [MethodImpl(AggressiveOptimization)]
-    private void LiveFrom(Brood<T> brood, int row)
+    private void LiveFrom(NewLives<T> brood, int row)
     {
         lanes.Load(brood, row, Plan);
         Meter.Others(lanes.Active.Length);
         if (Plan.Model.AgeActions.Length > 0)
             AwaitFirstAgeActions();
-        foreach (Alarm<T> alarm in alarms)
-            alarm.Reset();
+        foreach (Clock<T> clock in clocks)
+            clock.Reset();
         StartSpells(lanes.Active, newLives: true);
 
         while (!lanes.Active.IsEmpty)
         {
-            Sieve round = lanes.Advance(candidates, ringingLanes, dueLanes);
+            Partition round = lanes.Advance(candidates, ringingLanes, dueLanes);
             if (lanes.Tied.Count > 0)
                 CheckPrecision();
 
-            // Each alarm claims the lanes whose earliest candidate is its own, and the last takes what is left.
+            // Each clock claims the lanes whose earliest candidate is its own, and the last takes what is left.
             ReadOnlySpan<int> ringing = round.Caught;
             for (int number = 0; !ringing.IsEmpty; number++)
             {
                 ReadOnlySpan<int> claimed = ringing;
                 ringing = default;
-                if (number < alarms.Length - 1)
+                if (number < clocks.Length - 1)
                 {
-                    Sieve claim = alarms[number].Claim(claimed, claimedLanes, ringingLanes);
+                    Partition claim = clocks[number].Claim(claimed, claimedLanes, ringingLanes);
                     claimed = claim.Caught;
                     ringing = claim.Rest;
                 }
                 if (!claimed.IsEmpty)
-                    Ring(alarms[number], claimed);
+                    Ring(clocks[number], claimed);
             }
             ReachDueDates(round.Rest);
         }
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void Ring(Alarm<T> alarm, ReadOnlySpan<int> ringing)
+    private void Ring(Clock<T> clock, ReadOnlySpan<int> ringing)
     {
-        RunningPart<T> running = alarm.Running;
+        RunningPart<T> running = clock.Running;
         (Blamed, lanes.Current) = (running.Index, ringing[0]);
         Meter.Candidates(ringing.Length);
-        ReadOnlySpan<int> accepted = alarm.Thin(ringing, out ReadOnlySpan<int> rejected);
+        ReadOnlySpan<int> accepted = clock.Thin(ringing, out ReadOnlySpan<int> rejected);
         running.Accepted += accepted.Length;
         running.Rejected += rejected.Length;
         if (running.EndsLife)
         {
             writer!.End(lanes.FirstRow, accepted, lanes.Time, running.EndCode);
-            alarm.Draw(rejected);
+            clock.Draw(rejected);
             lanes.Keep(rejected);
             return;
         }
 
         if (running.Effect != Effect.Swap)
-            AddOffspring(alarm, accepted);
+            AddOffspring(clock, accepted);
         if (running.Kernels.Becomes is { } becomes)
-            Change(alarm, accepted, becomes);
+            Change(clock, accepted, becomes);
 
-        // If this alarm follows traits, lanes that have changed theirs draw in their new spell. All others draw here.
-        alarm.Draw(running.Kernels.Becomes is not null && alarm.FollowsTraits ? rejected : ringing);
+        // If this clock follows traits, lanes that have changed theirs draw in their new spell. All others draw here.
+        clock.Draw(running.Kernels.Becomes is not null && clock.FollowsTraits ? rejected : ringing);
         if (running.Kernels.Becomes is not null)
             StartSpells(accepted, newLives: false);
         lanes.Keep(ringing);
@@ -103,14 +103,14 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
     private void StartSpells(ReadOnlySpan<int> chosen, bool newLives)
     {
         ReadOnlySpan<int> arranged = default;
-        foreach (Alarm<T> alarm in alarms)
+        foreach (Clock<T> clock in clocks)
         {
-            if (alarm.FollowsTraits && arranged.IsEmpty)
+            if (clock.FollowsTraits && arranged.IsEmpty)
                 arranged = lanes.LikeTogether(chosen);
-            Blamed = alarm.Running.Index;
+            Blamed = clock.Running.Index;
             Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
-            if (newLives || alarm.FollowsTraits)
-                alarm.Start(alarm.FollowsTraits ? arranged : chosen);
+            if (newLives || clock.FollowsTraits)
+                clock.Start(clock.FollowsTraits ? arranged : chosen);
         }
     }
 
@@ -130,7 +130,7 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
 
     private void BlameEarliest(int lane)
     {
-        Blamed = alarms.MinBy(alarm => alarm.Next[lane])!.Running.Index;
+        Blamed = clocks.MinBy(clock => clock.Next[lane])!.Running.Index;
         lanes.Current = lane;
     }
 
@@ -139,19 +139,19 @@ internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan
         lanes = new Lanes<T>(lives);
         (ringingLanes, claimedLanes, dueLanes) = (new(lanes.Width), new(lanes.Width), new(lanes.Width));
         newTraits = new T[lanes.Width];
-        var all = new List<Alarm<T>>();
+        var all = new List<Clock<T>>();
         foreach ((int part, ModelEvent<T> modelEvent) in Plan.Model.Events)
         {
             for (int number = 0; number < modelEvent.Rates.Length; number++)
             {
                 if (modelEvent.Rates[number] is HazardRate<T> { IsOff: false } hazard)
-                    all.Add(new HazardAlarm<T>(Parts[part], number, lanes, hazard, Plan.Tables));
+                    all.Add(new HazardClock<T>(Parts[part], number, lanes, hazard, Plan.Tables));
                 else if (modelEvent.Rates[number] is IntensityRate<T> { IsOff: false } intensity)
-                    all.Add(new IntensityAlarm<T>(Parts[part], number, lanes, intensity));
+                    all.Add(new IntensityClock<T>(Parts[part], number, lanes, intensity));
             }
         }
-        alarms = [.. all];
-        candidates = Array.ConvertAll(alarms, alarm => alarm.Next);
+        clocks = [.. all];
+        candidates = Array.ConvertAll(clocks, clock => clock.Next);
     }
 
     private void Job(Action job)

@@ -4,7 +4,7 @@ namespace PopSim;
 /// What passes between a run and its surroundings. Inside a replicate it takes a seed, one thread, the cancellation and
 /// no progress bar, and it leaves its warnings and its fingerprint.
 /// </summary>
-internal static class Ambient
+internal static class RunDefaults
 {
     public static RunSettings Complete(RunSettings settings) =>
         ReplicateScope.Current is { } replicate

@@ -5,7 +5,7 @@ namespace PopSim;
 /// list, and one of them may be the list itself.
 /// </summary>
 [method: MethodImpl(AggressiveInlining)]
-internal ref struct Sieve(Held<int> caught, Held<int> rest)
+internal ref struct Partition(Held<int> caught, Held<int> rest)
 {
     private readonly Held<int> caught = caught;
     private readonly Held<int> rest = rest;

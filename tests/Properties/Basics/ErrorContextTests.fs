@@ -1,5 +1,5 @@
 /// An error must name the event and the individuals at fault, whatever else was under way.
-module Tests.BlameTests
+module Tests.ErrorContextTests
 
 open Expecto
 open PopSim
@@ -10,7 +10,7 @@ let private numbered count = Population.init count (fun i -> 0.0, i)
 [<Tests>]
 let tests =
     testList
-        "Blame"
+        "Error context"
         [ onEach [ Engine.Coupled ] "a full sum refuses a bad rate that it has read ahead" (fun engine rng ->
               let bad =
                   model {

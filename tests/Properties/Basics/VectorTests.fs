@@ -1,5 +1,5 @@
 /// The vector and batch code under the engines. CI also runs this list on the portable paths.
-module Tests.BatchTests
+module Tests.VectorTests
 
 open System
 open System.Collections.Generic
@@ -17,12 +17,12 @@ let private agrees (vector: Vector<float> -> Vector<float>) (scalar: float -> fl
         let results = vector (Vector<float> some)
         some |> Array.iteri (fun i x -> close 1e-15 (scalar x) results[i])
 
-let private stocked (rng: Rng) count (drawer: Drawer) =
-    let mutable stock = Stock(uint64 (rng.NextInt64()), drawer)
+let private stocked (rng: Rng) count (drawer: DrawFiller) =
+    let mutable buffer = DrawBuffer(uint64 (rng.NextInt64()), drawer)
     let draws = Array.zeroCreate (size count)
 
     for i in 0 .. draws.Length - 1 do
-        draws[i] <- stock.Next()
+        draws[i] <- buffer.Next()
 
     draws
 
@@ -34,7 +34,7 @@ let private ages (run: Run<'T>) (test: 'T -> bool) =
 [<Tests>]
 let tests =
     testList
-        "Batches"
+        "Vectors"
         [ seeded "the vector exponential is right to 1e-15 over its whole range" (fun rng ->
               Array.init 50_000 (fun i -> rng.Uniform(-700.0, 700.0) * 0.1 ** float (i % 8))
               |> Array.append [| 0.0; 700.0; -700.0; 1e-300; log 2.0 / 2.0; -(log 2.0) / 2.0 |]
@@ -46,7 +46,7 @@ let tests =
               |> agrees VectorMath.Log log)
 
           seeded "stocked uniform draws follow their law, and are uncorrelated within and between refills" (fun rng ->
-              let draws = stocked rng 1_000_000 (Drawer(fun stream draws -> Variates.Uniforms(&stream, draws)))
+              let draws = stocked rng 1_000_000 (DrawFiller(fun stream draws -> Variates.Uniforms(&stream, draws)))
               draws |> follows 0.003 (fun x -> Math.Clamp(x, 0.0, 1.0))
 
               // 5.4 standard errors are passed once in ten million.
@@ -55,20 +55,20 @@ let tests =
                   Expect.isLessThan (abs correlation) (5.4 / sqrt (float draws.Length)) $"Lag {lag}")
 
           seeded "stocked exponential draws follow their law, in the tail too" (fun rng ->
-              let draws = stocked rng 2_000_000 (Drawer(fun stream draws -> Variates.Exponentials(&stream, draws)))
+              let draws = stocked rng 2_000_000 (DrawFiller(fun stream draws -> Variates.Exponentials(&stream, draws)))
               draws |> follows 0.0021 exponentialLaw
               shareIs 8e-5 (exp -8.0) (draws |> Seq.filter (fun x -> x > 8.0) |> Seq.length) draws.Length)
 
-          // Above 4,096 the lottery draws from a rounded-up range and looks ahead.
+          // Above 4,096 the sampler draws from a rounded-up range and looks ahead.
           for count in [ 3; 4096; 4097 ] do
-              seeded $"a lottery among {count} is uniform, its last position included" (fun rng ->
-                  let mutable lottery = Lottery(uint64 (rng.NextInt64()))
+              seeded $"a sampler among {count} is uniform, its last position included" (fun rng ->
+                  let mutable sampler = IndexSampler(uint64 (rng.NextInt64()))
                   let slots = Unchecked<int>(Array.init count id)
                   let draws = Array.zeroCreate (size 1_000_000)
 
                   for i in 0 .. draws.Length - 1 do
                       let mutable coming = 0
-                      draws[i] <- float (lottery.Draw(slots, count, &coming))
+                      draws[i] <- float (sampler.Draw(slots, count, &coming))
 
                   draws |> follows 0.003 (fun x -> Math.Clamp((floor x + 1.0) / float count, 0.0, 1.0))
                   let last = draws |> Seq.filter ((=) (float (count - 1))) |> Seq.length

@@ -6,10 +6,10 @@ namespace PopSim;
 /// </summary>
 internal sealed class Roster<T>(int capacity, ulong key)
 {
-    private Unchecked<Resident<T>> residents = new(Scattered.GrownZeroed<Resident<T>>([], 0, capacity));
-    private Unchecked<int> slots = new(Scattered.GrownZeroed<int>([], 0, capacity)); // The living, then the free slots.
+    private Unchecked<Resident<T>> residents = new(HugePages.Grown<Resident<T>>([], 0, capacity));
+    private Unchecked<int> slots = new(HugePages.Grown<int>([], 0, capacity)); // The living, then the free slots.
     private int used;
-    private Lottery lottery = new(key);
+    private IndexSampler sampler = new(key);
 
     public int Count { get; private set; }
 
@@ -30,7 +30,7 @@ internal sealed class Roster<T>(int capacity, ulong key)
     [MethodImpl(AggressiveInlining)]
     public int DrawPosition()
     {
-        int position = lottery.Draw(slots, Count, out int coming);
+        int position = sampler.Draw(slots, Count, out int coming);
         if (coming >= 0)
             Fetch(coming);
         return position;
@@ -40,7 +40,7 @@ internal sealed class Roster<T>(int capacity, ulong key)
     public int Draw() => slots[DrawPosition()];
 
     [MethodImpl(AggressiveInlining)]
-    public void Fetch(int slot) => Scattered.Fetch(ref residents[slot]);
+    public void Fetch(int slot) => Prefetch.Item(ref residents[slot]);
 
     [MethodImpl(AggressiveInlining)]
     public bool Holds(int slot, int id) =>
@@ -87,8 +87,8 @@ internal sealed class Roster<T>(int capacity, ulong key)
     private void Grow()
     {
         int larger = (int)Math.Min(used + (used / 2L) + 16, Array.MaxLength);
-        residents = new(Scattered.GrownZeroed(residents.Items, used, larger));
-        slots = new(Scattered.GrownZeroed(slots.Items, used, larger));
+        residents = new(HugePages.Grown(residents.Items, used, larger));
+        slots = new(HugePages.Grown(slots.Items, used, larger));
     }
 }
 

@@ -7,7 +7,7 @@ namespace PopSim;
 internal sealed class BoundGroups(int capacity, ulong key)
 {
     private Group[] groups = [];
-    private Lottery[] lotteries = []; // By group, and apart so that the groups lie close together.
+    private IndexSampler[] samplers = []; // By group, and apart so that the groups lie close together.
     private Seat[] seats = []; // By slot.
 
     /// <summary>Summed afresh at each change, so that no rounding builds up and an empty set has exactly 0.</summary>
@@ -19,7 +19,7 @@ internal sealed class BoundGroups(int capacity, ulong key)
         long size = BitConverter.DoubleToInt64Bits(bound) >> 51; // The exponent, and one more bit.
         int index = Find(size, bound);
         if (slot >= seats.Length)
-            seats = Scattered.GrownZeroed(seats, seats.Length, Math.Max(capacity, slot + (slot / 2) + 1));
+            seats = HugePages.Grown(seats, seats.Length, Math.Max(capacity, slot + (slot / 2) + 1));
 
         ref Group group = ref groups[index];
         if (group.Count == group.Slots.Length)
@@ -51,7 +51,7 @@ internal sealed class BoundGroups(int capacity, ulong key)
 
     /// <summary>Draws a slot, with its own bound and the one that it was drawn under. The total must be positive.</summary>
     [MethodImpl(AggressiveInlining)]
-    public int Draw(ref Stock uniforms, out double own, out double bound, out int coming)
+    public int Draw(ref DrawBuffer uniforms, out double own, out double bound, out int coming)
     {
         int index = 0;
         if (groups.Length > 1)
@@ -61,7 +61,7 @@ internal sealed class BoundGroups(int capacity, ulong key)
                 index += Unsafe.BitCast<bool, byte>(target >= groups[i].Cumulative);
         }
         ref Group group = ref groups[index];
-        int position = lotteries[index].Draw(new(group.Slots), group.Count, out coming);
+        int position = samplers[index].Draw(new(group.Slots), group.Count, out coming);
         (own, bound) = (group.Bounds is { } bounds ? bounds[position] : group.Bound, group.Bound);
         return group.Slots[position];
     }
@@ -70,14 +70,14 @@ internal sealed class BoundGroups(int capacity, ulong key)
     public void Fetch(int slot)
     {
         if (slot < seats.Length)
-            Scattered.Fetch(ref seats[slot]);
+            Prefetch.Item(ref seats[slot]);
     }
 
     private static void Grow(ref Group group)
     {
         int larger = Math.Max(8, 2 * group.Count);
         (group.Slots, group.Bounds) = (
-            Scattered.GrownZeroed(group.Slots, group.Count, larger),
+            HugePages.Grown(group.Slots, group.Count, larger),
             Columns.Resized(group.Bounds, group.Count, larger)
         );
     }
@@ -104,7 +104,7 @@ internal sealed class BoundGroups(int capacity, ulong key)
                 Slots = [],
             },
         ];
-        lotteries = [.. lotteries, new Lottery(Keys.Derive(key, size))];
+        samplers = [.. samplers, new IndexSampler(Keys.Derive(key, size))];
         return groups.Length - 1;
     }
 

@@ -4,7 +4,7 @@ using System.Reflection;
 namespace PopSim;
 
 /// <summary>Turns whatever a run threw into an error that says where.</summary>
-internal static class Blame
+internal static class RunErrors
 {
     /// <summary>Cancellation, and the error for joining past maxAge, which already says where, pass through untouched.</summary>
     public static bool Applies(Exception error, CancellationToken cancellation) =>
@@ -32,7 +32,7 @@ internal static class Blame
         // PopSim's own checks already name the cause and the cure.
         if (
             error is ModelException
-            || (type == typeof(ArgumentException) && error.TargetSite?.Module == typeof(Blame).Module)
+            || (type == typeof(ArgumentException) && error.TargetSite?.Module == typeof(RunErrors).Module)
         )
             return error.Message;
 

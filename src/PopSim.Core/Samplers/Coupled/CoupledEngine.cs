@@ -7,12 +7,12 @@ namespace PopSim;
 internal sealed class CoupledEngine<T> : OneClockEngine<T>
 {
     /// <summary>Uniform on (0, 1).</summary>
-    public Stock Uniforms;
+    public DrawBuffer Uniforms;
 
     private readonly Channel<T>[] channels;
     private readonly Channel<T>[] trackers;
     private readonly double[] cumulative;
-    private Stock waits;
+    private DrawBuffer waits;
     private DateQueue<(int Channel, int Slot)> queue;
     private int purgeAt = 1024;
 

@@ -1,17 +1,17 @@
 namespace PopSim;
 
-internal delegate void Drawer(ref RandomStream stream, Span<double> draws);
+internal delegate void DrawFiller(ref RandomStream stream, Span<double> draws);
 
 /// <summary>
 /// Draws of one law, made ahead as vectors and handed out one at a time. A branch on a draw is often mispredicted,
 /// and the processor recovers sooner when the draw has only to be read.
 /// </summary>
-internal struct Stock(ulong key, Drawer draw)
+internal struct DrawBuffer(ulong key, DrawFiller draw)
 {
     private const int Size = 64;
 
     private RandomStream stream = new(key);
-    private Shelf shelf;
+    private Draws draws;
     private int left;
 
     [MethodImpl(AggressiveInlining)]
@@ -19,14 +19,14 @@ internal struct Stock(ulong key, Drawer draw)
     {
         if (left == 0)
         {
-            draw(ref stream, shelf);
+            draw(ref stream, draws);
             left = Size;
         }
-        return Unsafe.Add(ref shelf[0], (uint)--left);
+        return Unsafe.Add(ref draws[0], (uint)--left);
     }
 
     [InlineArray(Size)]
-    private struct Shelf
+    private struct Draws
     {
         private double first;
     }

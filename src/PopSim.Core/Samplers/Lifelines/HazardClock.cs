@@ -1,7 +1,7 @@
 namespace PopSim;
 
 /// <summary>A hazard in each lane. Its candidate is the event itself, unless the hazard calls a user's function.</summary>
-internal sealed class HazardAlarm<T> : Alarm<T>
+internal sealed class HazardClock<T> : Clock<T>
 {
     private readonly Func<T, Hazard>? hazardOf;
     private readonly Risks risks;
@@ -14,7 +14,7 @@ internal sealed class HazardAlarm<T> : Alarm<T>
     private bool hasLevels;
     private Thinning? thinning;
 
-    public HazardAlarm(RunningPart<T> running, int number, Lanes<T> lanes, HazardRate<T> rate, TableWatch<T> tables)
+    public HazardClock(RunningPart<T> running, int number, Lanes<T> lanes, HazardRate<T> rate, TableWatch<T> tables)
         : base(running, number, lanes)
     {
         this.tables = tables;
@@ -31,12 +31,12 @@ internal sealed class HazardAlarm<T> : Alarm<T>
     {
         while (hasCurves && hazardOf is not null && chosen.Length > 1)
         {
-            Sieve sieve = WithCurveOfFirst(chosen);
-            DrawAlike(sieve.Caught);
-            chosen = sieve.Rest;
+            Partition partition = WithCurveOfFirst(chosen);
+            DrawAlike(partition.Caught);
+            chosen = partition.Rest;
 
             // With a curve for nearly every life, looking for the like ones costs more than it saves.
-            for (; 32 * sieve.Caught.Length < sieve.Rest.Length && chosen.Length > 0; chosen = chosen[1..])
+            for (; 32 * partition.Caught.Length < partition.Rest.Length && chosen.Length > 0; chosen = chosen[1..])
                 DrawAlike(chosen[..1]);
         }
         if (chosen.Length > 0)
@@ -48,15 +48,15 @@ internal sealed class HazardAlarm<T> : Alarm<T>
         rejected = default;
         if (thinning is null)
             return chosen;
-        var sieve = new Sieve(thinning.Kept, thinning.Dropped);
+        var partition = new Partition(thinning.Kept, thinning.Dropped);
         foreach (int lane in chosen)
         {
             ref Hazard hazard = ref risks.Hazards[Lanes.Current = lane];
             double bound = hazard.CallsUser ? thinning.Bounds[lane] : 0;
-            sieve.Put(lane, hazard.Keeps(Lanes.OriginsOf(lane), Lanes.Time[lane], bound, ref Streams[lane]));
+            partition.Put(lane, hazard.Keeps(Lanes.OriginsOf(lane), Lanes.Time[lane], bound, ref Streams[lane]));
         }
-        rejected = sieve.Rest;
-        return sieve.Caught;
+        rejected = partition.Rest;
+        return partition.Caught;
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -79,14 +79,14 @@ internal sealed class HazardAlarm<T> : Alarm<T>
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private Sieve WithCurveOfFirst(ReadOnlySpan<int> chosen)
+    private Partition WithCurveOfFirst(ReadOnlySpan<int> chosen)
     {
         Held<Hazard> hazards = risks.Hazards;
-        Sieve sieve = new(alike, unlike);
+        Partition partition = new(alike, unlike);
         Curve? curve = hazards[chosen[0]].Curve;
         foreach (int lane in chosen)
-            sieve.Put(lane, hazards[lane].Curve == curve);
-        return sieve;
+            partition.Put(lane, hazards[lane].Curve == curve);
+        return partition;
     }
 
     /// <summary>Draws for lanes that share their curve, or have none.</summary>

@@ -87,10 +87,10 @@ internal abstract class Stage<T>
         LastUnrecordedChange = double.MaxNative(LastUnrecordedChange, time);
     }
 
-    protected bool MustExplain(Exception error) => Blame.Applies(error, Plan.Watchdog.Cancellation);
+    protected bool MustExplain(Exception error) => RunErrors.Applies(error, Plan.Watchdog.Cancellation);
 
     protected ModelException Explain(Exception error) =>
-        Blame.For(
+        RunErrors.For(
             error,
             Blamed < 0 ? null : Plan.Model.All[Blamed].Name,
             Suspect?.Time ?? Now,

@@ -1,7 +1,7 @@
 namespace PopSim;
 
-internal sealed class IntensityAlarm<T>(RunningPart<T> running, int number, Lanes<T> lanes, IntensityRate<T> rate)
-    : Alarm<T>(running, number, lanes)
+internal sealed class IntensityClock<T>(RunningPart<T> running, int number, Lanes<T> lanes, IntensityRate<T> rate)
+    : Clock<T>(running, number, lanes)
 {
     private readonly Unchecked<int> kept = new(lanes.Width);
     private readonly Unchecked<int> dropped = new(lanes.Width);
@@ -33,11 +33,11 @@ internal sealed class IntensityAlarm<T>(RunningPart<T> running, int number, Lane
             rates[i] = ModelFault.CheckedRate(intensity(candidates[i].Subject), bound);
         }
 
-        var sieve = new Sieve(kept, dropped);
+        var partition = new Partition(kept, dropped);
         Variates.Uniforms(Streams, chosen, draws);
         for (int i = 0; i < chosen.Length; i++)
-            sieve.Put(chosen[i], draws[i] * bound < rates[i]);
-        rejected = sieve.Rest;
-        return sieve.Caught;
+            partition.Put(chosen[i], draws[i] * bound < rates[i]);
+        rejected = partition.Rest;
+        return partition.Caught;
     }
 }

@@ -1,7 +1,7 @@
 namespace PopSim;
 
 /// <summary>One rate of one event, as it runs in every lane: a random stream and the next candidate for each.</summary>
-internal abstract class Alarm<T>(RunningPart<T> running, int number, Lanes<T> lanes)
+internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> lanes)
 {
     public readonly RunningPart<T> Running = running;
     public readonly Unchecked<double> Next = new(lanes.Width);
@@ -32,16 +32,16 @@ internal abstract class Alarm<T>(RunningPart<T> running, int number, Lanes<T> la
         Draw(chosen);
     }
 
-    /// <summary>Catches the lanes whose lives have reached this alarm's candidate.</summary>
+    /// <summary>Catches the lanes whose lives have reached this clock's candidate.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public Sieve Claim(ReadOnlySpan<int> ringing, Unchecked<int> own, Unchecked<int> others)
+    public Partition Claim(ReadOnlySpan<int> ringing, Unchecked<int> own, Unchecked<int> others)
     {
         Held<double> next = Next;
         Held<double> time = Lanes.Time;
-        Sieve sieve = new(own, others);
+        Partition partition = new(own, others);
         foreach (int lane in ringing)
-            sieve.Put(lane, next[lane] <= time[lane]);
-        return sieve;
+            partition.Put(lane, next[lane] <= time[lane]);
+        return partition;
     }
 
     /// <summary>Draws each lane's next candidate after its current date.</summary>

@@ -56,7 +56,7 @@ internal sealed class Lanes<T> : Paths
 
     /// <summary>Takes in the lives from a row on. Those that the run meets become active.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Load(Brood<T> brood, int firstRow, RunPlan<T> plan)
+    public void Load(NewLives<T> brood, int firstRow, RunPlan<T> plan)
     {
         LifeBlock<T> block = brood.Block;
         int count = Math.Min(Width, block.Count - (FirstRow = firstRow));
@@ -81,11 +81,11 @@ internal sealed class Lanes<T> : Paths
 
     /// <summary>Moves each active life to what comes first for it. Those with a candidate are caught; the rest are due.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public Sieve Advance(Unchecked<double>[] candidates, Unchecked<int> ringing, Unchecked<int> resting)
+    public Partition Advance(Unchecked<double>[] candidates, Unchecked<int> ringing, Unchecked<int> resting)
     {
         Held<double> time = Time,
             due = Due;
-        var sieve = new Sieve(ringing, resting);
+        var partition = new Partition(ringing, resting);
         Stalled.Clear();
         Tied.Clear();
         foreach (int lane in Active)
@@ -99,11 +99,11 @@ internal sealed class Lanes<T> : Paths
             }
             if ((first <= time[lane] || Ties.AreClose(first, second)) && first < due[lane])
                 NoteTie(lane, first);
-            sieve.Put(lane, first < due[lane]);
+            partition.Put(lane, first < due[lane]);
             time[lane] = first;
         }
         activeCount = 0;
-        return sieve;
+        return partition;
     }
 
     /// <summary>

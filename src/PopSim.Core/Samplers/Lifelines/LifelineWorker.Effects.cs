@@ -19,30 +19,30 @@ internal sealed partial class LifelineWorker<T>
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void AddOffspring(Alarm<T> alarm, ReadOnlySpan<int> accepted)
+    private void AddOffspring(Clock<T> clock, ReadOnlySpan<int> accepted)
     {
-        (RunningPart<T> running, Lanes<T> all) = (alarm.Running, lanes);
+        (RunningPart<T> running, Lanes<T> all) = (clock.Running, lanes);
         foreach (ref readonly Occurrence<T> occurrence in all.Occurrences(accepted))
         {
             Now = occurrence.Time;
-            StartKernel(alarm.NextKernelKey(all.Current = occurrence.Subject.Slot));
+            StartKernel(clock.NextKernelKey(all.Current = occurrence.Subject.Slot));
             AddOffspring(running, occurrence);
         }
     }
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private void Change(Alarm<T> alarm, ReadOnlySpan<int> accepted, Func<Rng, Occurrence<T>, T> becomes)
+    private void Change(Clock<T> clock, ReadOnlySpan<int> accepted, Func<Rng, Occurrence<T>, T> becomes)
     {
         (Lanes<T> all, Rng rng, T[] after) = (lanes, Rng, newTraits);
-        bool isSwap = alarm.Running.Effect == Effect.Swap;
+        bool isSwap = clock.Running.Effect == Effect.Swap;
         ReadOnlySpan<Occurrence<T>> occurrences = all.Occurrences(accepted);
         for (int i = 0; i < occurrences.Length; i++)
         {
             int lane = all.Current = occurrences[i].Subject.Slot;
-            rng.Rekey(isSwap ? alarm.NextKernelKey(lane) : alarm.SecondKernelKey(lane));
+            rng.Rekey(isSwap ? clock.NextKernelKey(lane) : clock.SecondKernelKey(lane));
             after[i] = becomes(rng, occurrences[i]);
         }
-        Change(accepted, after, alarm.Running.Code);
+        Change(accepted, after, clock.Running.Code);
     }
 
     [MethodImpl(AggressiveOptimization)]

@@ -2,16 +2,16 @@ namespace PopSim;
 
 /// <summary>
 /// Uniform draws from a list of slots, on a stream of their own. In a large population each draw misses the cache, so
-/// the lottery looks at its coming draws and has their memory fetched early. That never alters a draw.
+/// the sampler looks at its coming draws and has their memory fetched early. That never alters a draw.
 /// </summary>
-internal struct Lottery(ulong key)
+internal struct IndexSampler(ulong key)
 {
     private const int SmallList = 4096;
     private const int DrawsAhead = 8;
     private const int Batch = 128;
 
     private RandomStream stream = new(key);
-    private Tickets tickets; // Used from the top down. The bottom ones are only looked at, and carried over.
+    private RandomWords words; // Used from the top down. The bottom ones are only looked at, and carried over.
     private int next = -1;
 
     /// <summary>Draws a position below <paramref name="count"/>. <paramref name="coming"/> is a slot soon to be drawn, or -1.</summary>
@@ -26,7 +26,7 @@ internal struct Lottery(ulong key)
         coming = -1;
         if (count > SmallList)
         {
-            Scattered.Fetch(ref slots[Guess(2 * DrawsAhead, round, count)]);
+            Prefetch.Item(ref slots[Guess(2 * DrawsAhead, round, count)]);
             coming = slots[Guess(DrawsAhead, round, count)];
         }
         return position;
@@ -40,7 +40,7 @@ internal struct Lottery(ulong key)
         {
             if (next < 2 * DrawsAhead)
                 Refill();
-            ulong product = (ulong)Ticket(next--) * count;
+            ulong product = (ulong)Word(next--) * count;
             if ((uint)product >= count || (uint)product >= (0 - count) % count)
                 return (int)(product >> 32);
         }
@@ -48,23 +48,23 @@ internal struct Lottery(ulong key)
 
     [MethodImpl(AggressiveInlining)]
     private int Guess(int drawsAhead, uint round, int count) =>
-        Math.Min((int)(((ulong)Ticket(next + 1 - drawsAhead) * round) >> 32), count - 1);
+        Math.Min((int)(((ulong)Word(next + 1 - drawsAhead) * round) >> 32), count - 1);
 
     [MethodImpl(AggressiveInlining)]
-    private uint Ticket(int index) => Unsafe.Add(ref tickets[0], (uint)index);
+    private uint Word(int index) => Unsafe.Add(ref words[0], (uint)index);
 
     [MethodImpl(NoInlining)]
     private void Refill()
     {
         if (next < 0)
-            Variates.Bits(ref stream, tickets[..(2 * DrawsAhead)]);
-        tickets[..(2 * DrawsAhead)].CopyTo(tickets[Batch..]);
-        Variates.Bits(ref stream, tickets[..Batch]);
+            Variates.Bits(ref stream, words[..(2 * DrawsAhead)]);
+        words[..(2 * DrawsAhead)].CopyTo(words[Batch..]);
+        Variates.Bits(ref stream, words[..Batch]);
         next = Batch + (2 * DrawsAhead) - 1;
     }
 
     [InlineArray(Batch + (2 * DrawsAhead))]
-    private struct Tickets
+    private struct RandomWords
     {
         private uint first;
     }

@@ -16,17 +16,17 @@ internal sealed class LifelinesEngine<T>(RunPlan<T> plan)
 
     public Outcome<T> Run()
     {
-        List<Brood<T>> generation = [.. plan.Population.Blocks.Select(block => new Brood<T>(block, null))];
+        List<NewLives<T>> generation = [.. plan.Population.Blocks.Select(block => new NewLives<T>(block, null))];
         generation.AddRange(Numbered(Entrants()));
         while (generation.Count > 0)
             generation = Numbered(Live(generation));
         return new Outcome<T>([.. finished], nextId, plan.Horizon, Stopped: false, [.. workers.OfType<Stage<T>>()]);
     }
 
-    private List<Brood<T>> Live(List<Brood<T>> generation)
+    private List<NewLives<T>> Live(List<NewLives<T>> generation)
     {
         var blocks = new LifeBlock<T>[generation.Count];
-        List<Brood<T>> offspring = InParallel(generation.Count, (worker, job) =>
+        List<NewLives<T>> offspring = InParallel(generation.Count, (worker, job) =>
         {
             blocks[job] = worker.Live(generation[job]);
             generation[job] = default; // Frees the lineages.
@@ -37,9 +37,9 @@ internal sealed class LifelinesEngine<T>(RunPlan<T> plan)
     }
 
     // The dates of Poisson entries are drawn in order, a wave at a time, and their kernels run in parallel.
-    private List<Brood<T>> Entrants()
+    private List<NewLives<T>> Entrants()
     {
-        var entrants = new List<Brood<T>>();
+        var entrants = new List<NewLives<T>>();
         foreach ((int part, ModelEvent<T> entry) in plan.Model.Events)
         {
             for (int number = 0; number < entry.Rates.Length; number++)
@@ -59,9 +59,9 @@ internal sealed class LifelinesEngine<T>(RunPlan<T> plan)
         return entrants;
     }
 
-    private List<Brood<T>> InParallel(int jobs, Action<LifelineWorker<T>, int> job)
+    private List<NewLives<T>> InParallel(int jobs, Action<LifelineWorker<T>, int> job)
     {
-        var offspring = new Brood<T>[jobs][];
+        var offspring = new NewLives<T>[jobs][];
         Workers.Run(jobs, workers.Length, (index, number) =>
         {
             LifelineWorker<T> worker = Worker(index);
@@ -74,15 +74,15 @@ internal sealed class LifelinesEngine<T>(RunPlan<T> plan)
     private LifelineWorker<T> Worker(int index) => workers[index] ??= new LifelineWorker<T>(plan);
 
     /// <summary>Gives ids in order, and merges runs of small broods so that blocks do not dwindle with the generations.</summary>
-    private List<Brood<T>> Numbered(List<Brood<T>> broods)
+    private List<NewLives<T>> Numbered(List<NewLives<T>> broods)
     {
-        var numbered = new List<Brood<T>>();
+        var numbered = new List<NewLives<T>>();
         for (int first = 0, last; first < broods.Count; first = last)
         {
             int count = broods[first].Block.Count;
             for (last = first + 1; last < broods.Count && count + broods[last].Block.Count <= SmallBlock; last++)
                 count += broods[last].Block.Count;
-            Brood<T> brood = last == first + 1 ? broods[first] : Worker(0).Nursery.Merge(broods[first..last]);
+            NewLives<T> brood = last == first + 1 ? broods[first] : Worker(0).Nursery.Merge(broods[first..last]);
             numbered.Add(brood with { Block = brood.Block with { FirstId = nextId } });
             nextId += count;
             livesKnown += count;

@@ -3,12 +3,12 @@ using System.Runtime.InteropServices;
 namespace PopSim;
 
 /// <summary>Lives waiting to be simulated, with the key of each one's lineage. Founders have none: their ids serve.</summary>
-internal readonly record struct Brood<T>(LifeBlock<T> Block, ulong[]? Lineages);
+internal readonly record struct NewLives<T>(LifeBlock<T> Block, ulong[]? Lineages);
 
 /// <summary>Gathers the children and newcomers of one job, in order.</summary>
-internal sealed class Nursery<T>
+internal sealed class OffspringBuffer<T>
 {
-    private readonly List<Brood<T>> full = [];
+    private readonly List<NewLives<T>> full = [];
     private Unchecked<int> parents = new([]);
     private Unchecked<double> births = new([]);
     private Unchecked<double> entries = new([]);
@@ -30,18 +30,18 @@ internal sealed class Nursery<T>
     }
 
     /// <summary>Hands over everyone gathered so far. Their ids are still to be given.</summary>
-    public Brood<T>[] Collect()
+    public NewLives<T>[] Collect()
     {
         if (count > 0)
             Close();
-        Brood<T>[] broods = [.. full];
+        NewLives<T>[] broods = [.. full];
         full.Clear();
         return broods;
     }
 
     /// <summary>Joins broods that fit in one block.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public Brood<T> Merge(List<Brood<T>> broods)
+    public NewLives<T> Merge(List<NewLives<T>> broods)
     {
         foreach ((LifeBlock<T> block, ulong[]? keys) in broods)
         {
@@ -76,7 +76,7 @@ internal sealed class Nursery<T>
             Parents = parents.Items.AsSpan(0, count).ContainsAnyExcept(-1) ? Copy(parents, count) : null,
             Entries = allEnterAtBirth ? null : Copy(entries, count),
         };
-        full.Add(new Brood<T>(block, Copy(lineages, count)));
+        full.Add(new NewLives<T>(block, Copy(lineages, count)));
         count = 0;
     }
 
