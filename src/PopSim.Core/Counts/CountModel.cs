@@ -9,22 +9,22 @@ public abstract class CountPart
     public string Name { get; }
 }
 
-/// <summary>A dated action has a time, a trigger a condition, and a stopping rule a condition and no action.</summary>
+/// <summary>A dated action has dates, a trigger a condition, and a stopping rule a condition and no action.</summary>
 internal sealed class CountRule(
     string name,
-    double? time,
+    ActionDates? dates,
     Func<CountView, bool>? condition,
     Action<Rng, CountEditor>? action
 ) : CountPart(name)
 {
-    public double? Time => time;
+    public ActionDates? Dates => dates;
 
     public Func<CountView, bool>? Condition => condition;
 
     public Action<Rng, CountEditor>? Action => action;
 
     public override string ToString() =>
-        time is not null ? Say($"at '{Name}' {time}")
+        dates is { } known ? known.Describe(Name)
         : action is null ? Name
         : $"whenever '{Name}'";
 }
@@ -38,12 +38,12 @@ public sealed class CountModel
     {
         (this.parts, Transitions) = (parts, [.. parts.OfType<Transition>()]);
         CountRule[] rules = [.. parts.OfType<CountRule>()];
-        DatedActions = [.. rules.Where(rule => rule.Time is not null).OrderBy(rule => rule.Time)];
+        DatedActions = Array.FindAll(rules, rule => rule.Dates is not null);
         Triggers = Array.FindAll(rules, rule => rule is { Condition: not null, Action: not null });
         Stops = Array.FindAll(rules, rule => rule.Action is null);
 
         ModelException.RequireDistinct(
-            parts.Where(part => !Stops.Contains(part)).Select(part => (part.Name, (part as CountRule)?.Time))
+            parts.Where(part => !Stops.Contains(part)).Select(part => (part.Name, (part as CountRule)?.Dates?.Only))
         );
         if (Array.Find(Transitions, transition => transition.Of is { ByState: null, ByTime: null }) is { } idle)
             throw ModelException.In(idle.Name, "has no rate. Give it rate or rateAt.");
@@ -62,9 +62,11 @@ public sealed class CountModel
 
     /// <summary>Edits the counts once, if the date lies in [start, horizon].</summary>
     public static CountPart At(string name, double date, Action<Rng, CountEditor> action) =>
-        double.IsFinite(date)
-            ? new CountRule(name, date, null, Require.Given(action))
-            : throw ModelException.In(name, Say($"has the date {date}. Give a finite number."));
+        new CountRule(name, ActionDates.Once(name, date), null, Require.Given(action));
+
+    /// <summary>Edits the counts at <paramref name="first"/> and every <paramref name="interval"/> after it, within [start, horizon].</summary>
+    public static CountPart Every(string name, double first, double interval, Action<Rng, CountEditor> action) =>
+        new CountRule(name, ActionDates.Every(name, first, interval), null, Require.Given(action));
 
     /// <summary>Edits the counts each time the condition turns from false to true, and at the start if it holds there.</summary>
     public static CountPart Whenever(string name, Func<CountView, bool> condition, Action<Rng, CountEditor> action) =>

@@ -7,15 +7,18 @@ namespace PopSim;
 public sealed class CountPath
 {
     private readonly CountPlan plan;
-    private readonly PathRecorder record;
+    private readonly double start;
+    private readonly PathSegment last;
 
-    internal CountPath(
-        CountPlan plan,
-        PathRecorder record,
-        CountState final,
-        bool stopped,
-        IReadOnlyList<EventCount> events
-    ) => (this.plan, this.record, Final, Stopped, Events) = (plan, record, final, stopped, events);
+    internal CountPath(CountPlan plan, double start, PathSegment last, CountState final, bool stopped, IReadOnlyList<EventCount> events)
+    {
+        this.plan = plan;
+        this.start = start;
+        this.last = last;
+        Final = final;
+        Stopped = stopped;
+        Events = events;
+    }
 
     /// <summary>The counts at the horizon, or where a stopping condition held. Start another simulation from them to resume.</summary>
     public CountState Final { get; }
@@ -31,7 +34,7 @@ public sealed class CountPath
 
     /// <summary>The dates on record: the start and each change of the counts, or those of the grid that the run reached.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
-    public IReadOnlyList<double> Dates => record.Dates.AsReadOnly();
+    public IReadOnlyList<double> Dates => Record.Dates.AsReadOnly();
 
     /// <summary>Proposed and accepted counts for each transition and action. A diffusion has no jumps to count.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
@@ -41,6 +44,8 @@ public sealed class CountPath
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<string> Warnings => plan.Settings.Warnings.Messages();
 
+    private PathSegment Record => field ??= last.Whole();
+
     /// <summary>The counts at a date of the run, or of its grid, after whatever happened at that date.</summary>
     public CountState At(double date) =>
         date == Final.Date
@@ -48,7 +53,7 @@ public sealed class CountPath
             : new CountState(
                 Final.All,
                 CollectionsMarshal
-                    .AsSpan(record.Values)
+                    .AsSpan(Record.Values)
                     .Slice(RowAt(date) * Final.All.Length, Final.All.Length)
                     .ToArray(),
                 Final.Provenance.At(date)
@@ -61,7 +66,7 @@ public sealed class CountPath
         return
         [
             .. dates.Select(time =>
-                time == Final.Date ? Final.Values[position] : record.Values[(RowAt(time) * Final.All.Length) + position]
+                time == Final.Date ? Final.Values[position] : Record.Values[(RowAt(time) * Final.All.Length) + position]
             ),
         ];
     }
@@ -76,7 +81,7 @@ public sealed class CountPath
 
     /// <summary>The span and the method.</summary>
     public override string ToString() =>
-        Say($"Path from {plan.Settings.Start} to {Final.Date}{(Stopped ? " (stopped)" : "")} by {Method}");
+        Say($"Path from {start} to {Final.Date}{(Stopped ? " (stopped)" : "")} by {Method}");
 
     /// <summary>How often each transition happened, and where the path ended.</summary>
     internal ulong Fingerprint() =>
@@ -84,71 +89,17 @@ public sealed class CountPath
 
     private int RowAt(double time)
     {
-        if (!(time >= plan.Settings.Start && time <= Final.Date))
+        if (!(time >= start && time <= Final.Date))
             throw new ArgumentException(
                 Say(
-                    $"Nothing is known at {time}: the path runs from {plan.Settings.Start} to {Final.Date}, where it ended or was stopped. To read every path on one grid, leave out stopWhen."
+                    $"Nothing is known at {time}: the path runs from {start} to {Final.Date}, where it ended or was stopped. To read every path on one grid, leave out stopWhen."
                 )
             );
-        int row = record.Dates.BinarySearch(time);
+        int row = Record.Dates.BinarySearch(time);
         return row >= 0 ? row
             : plan.Grid is null ? ~row - 1
             : throw new ArgumentException(
                 Say($"The date {time} is not on the path's grid. Add it to the grid, or run without one.")
             );
-    }
-}
-
-/// <summary>Keeps the counts after every change, or at the dates of a grid.</summary>
-internal sealed class PathRecorder(Species[] species, CountView view, double[]? grid)
-{
-    public readonly List<double> Dates = new(grid?.Length ?? 0);
-    public readonly List<double> Values = new((grid?.Length ?? 0) * species.Length);
-
-    /// <summary>Moving the clock beyond this date needs a call of <see cref="Leave"/> first.</summary>
-    public double Next { get; private set; } = double.NegativeInfinity;
-
-    /// <summary>The counts have been settled at <paramref name="now"/>, and stay as they are until <paramref name="next"/>.</summary>
-    public void Leave(double now, double next)
-    {
-        if (grid is null)
-        {
-            if (Dates.Count > 0 && Dates[^1] == now)
-                RemoveLast();
-            if (Dates.Count == 0 || HasChanged())
-                Add(now);
-            return;
-        }
-        while (Dates.Count < grid.Length && grid[Dates.Count] < next)
-            Add(grid[Dates.Count]);
-        Next = Dates.Count < grid.Length ? grid[Dates.Count] : double.PositiveInfinity;
-    }
-
-    private void Add(double date)
-    {
-        Dates.Add(date);
-        CollectionsMarshal.SetCount(Values, checked(Values.Count + species.Length));
-        Span<double> last = CollectionsMarshal.AsSpan(Values)[^species.Length..];
-        for (int i = 0; i < last.Length; i++)
-            last[i] = view.Values[species[i].Index];
-    }
-
-    private void RemoveLast()
-    {
-        Dates.RemoveAt(Dates.Count - 1);
-        CollectionsMarshal.SetCount(Values, Values.Count - species.Length);
-    }
-
-    // The clock also stops at rejected candidates, at the ends of windows and at actions that change nothing.
-    [MethodImpl(AggressiveInlining)]
-    private bool HasChanged()
-    {
-        ReadOnlySpan<double> last = CollectionsMarshal.AsSpan(Values)[^species.Length..];
-        for (int i = 0; i < last.Length; i++)
-        {
-            if (last[i] != view.Values[species[i].Index])
-                return true;
-        }
-        return false;
     }
 }

@@ -1,132 +1,66 @@
 namespace PopSim;
 
-/// <summary>What every method shares: the counts, their record, actions, limits and errors.</summary>
-internal sealed class CountRunner
+/// <summary>What every method shares: the counts, their record, the clock and errors.</summary>
+internal sealed class CountRunner : ISampler
 {
     public readonly CountView View;
     public readonly Jump[] Jumps;
-
-    /// <summary>Whether each jump must be followed by a look at triggers and stopping rules.</summary>
-    public readonly bool Watches;
+    public readonly RunClock Clock;
+    public readonly PathRecorder Recorder;
     public RandomStream Stream;
-    public Meter Meter;
-    public double Now;
 
-    /// <summary>The jump to blame for an exception, or -1 for the rule in hand.</summary>
+    /// <summary>The jump to blame for an exception, or -1 for <see cref="Rule"/>.</summary>
     public int Blamed = -1;
 
     private readonly CountPlan plan;
-    private readonly Watchdog watchdog;
-    private readonly PathRecorder recorder;
-    private readonly Triggers triggers;
-    private readonly Dictionary<CountRule, long> firings = [];
-    private readonly ulong key;
-    private Rng? rng;
-    private CountRule? rule;
-    private int datedAction;
-    private bool stopped;
+    private readonly Stepper stepper;
 
-    public CountRunner(CountPlan plan)
+    public CountRunner(CountPlan plan, PathSegment? past)
     {
-        (this.plan, View, Now, key) = (
-            plan,
-            new CountView(plan.Start),
-            plan.Start.Date,
-            Keys.OfRun(plan.Settings.Seed!.Value, plan.Start.Date)
-        );
-        (Jumps, Stream, watchdog) = (
-            [.. plan.Model.Transitions.Select((transition, index) => new Jump(transition, index))],
-            new RandomStream(key),
-            new Watchdog(plan.Settings, 0, 0)
-        );
-        (Meter, recorder, Watches) = (
-            new Meter(watchdog),
-            new PathRecorder(plan.Start.All, View, plan.Grid),
-            plan.Model.Triggers.Length + plan.Model.Stops.Length > 0
-        );
-        triggers = new Triggers(
-            Array.ConvertAll(plan.Model.Triggers, trigger => trigger.Name),
-            plan.Start.Provenance,
-            trigger => (rule = plan.Model.Triggers[trigger]).Condition!(View),
-            trigger => Act(plan.Model.Triggers[trigger])
-        );
+        this.plan = plan;
+        View = new CountView(plan.Start);
+        Jumps = [.. plan.Model.Transitions.Select((transition, index) => new Jump(transition, index))];
+        Clock = new RunClock(plan.Start.Date, new Watchdog(plan.Settings, 0, 0));
+        Recorder = new PathRecorder(plan.Start.All, View, plan.Grid, past);
+        Stream = new RandomStream(plan.Settings.Key);
         foreach (Species species in plan.Start.All)
             CountState.Checked(species, View[species], plan.Method.AllowsFractions);
         foreach (Transition transition in plan.Model.Transitions)
         {
-            if (
-                Array.Find(transition.Of.Changes, change => !plan.Start.All.Contains(change.Species)).Species is
-                { } missing
-            )
-                throw ModelException.In(
-                    transition.Name,
-                    $"changes '{missing}', which the starting counts lack. Give it a count, even of 0."
-                );
+            if (Array.Find(transition.Of.Changes, change => !plan.Start.All.Contains(change.Species)).Species is { } missing)
+                throw ModelException.In(transition.Name, $"changes '{missing}', which the starting counts lack. Give it a count, even of 0.");
         }
+        stepper = plan.Method.Create(this);
     }
 
     public RunSettings Settings => plan.Settings;
 
-    private double NextActionDate =>
-        datedAction < plan.Model.DatedActions.Length
-            ? plan.Model.DatedActions[datedAction].Time!.Value
-            : double.PositiveInfinity;
+    public double Now => Clock.Now;
 
-    public CountPath Run()
+    /// <summary>The action, trigger or stopping rule in hand.</summary>
+    public CountRule? Rule { get; set; }
+
+    public void Advance(double pause)
     {
-        Stepper stepper = plan.Method.Create(this);
-        try
-        {
-            while (NextActionDate < Now)
-                datedAction++;
-            for (Settle(); !stopped && Now < Settings.Horizon; Settle())
-                stepper.Advance(Math.Min(NextActionDate, Settings.Horizon));
-            recorder.Leave(Now, Math.BitIncrement(Now));
-            Meter.Flush();
-        }
-        catch (Exception error) when (RunErrors.Applies(error, watchdog.Cancellation))
-        {
-            throw RunErrors.For(
-                error,
-                Blamed >= 0 ? Jumps[Blamed].Transition.Name : rule?.Name,
-                Now,
-                $" with counts {Snapshot().ToString().Split(": ", 2)[1]}"
-            );
-        }
-        watchdog.Report(1);
-        return new CountPath(
-            plan,
-            recorder,
-            Snapshot(),
-            stopped,
-            EventCount.ByName([
-                .. Jumps.Select(jump => new EventCount(
-                    jump.Transition.Name,
-                    jump.Accepted + jump.Rejected,
-                    jump.Accepted
-                )),
-                .. plan
-                    .Model.DatedActions.Concat(plan.Model.Triggers)
-                    .Select(known => new EventCount(
-                        known.Name,
-                        firings.GetValueOrDefault(known),
-                        firings.GetValueOrDefault(known)
-                    )),
-            ])
-        );
+        if (Clock.Due > Clock.Now)
+            stepper.Advance(Clock.Due, pause);
     }
 
     /// <summary>Moves the clock with the counts unchanged.</summary>
     [MethodImpl(AggressiveInlining)]
     public void MoveTo(double time)
     {
-        if (time > recorder.Next)
-            recorder.Leave(Now, time);
-        if (time == Now)
-            Meter.Stall();
-        Now = time;
-        if (Meter.Candidate())
-            watchdog.ReportDate(Now);
+        if (time > Recorder.Next)
+            Recorder.Leave(Clock.Now, time);
+        Clock.MoveTo(time);
+    }
+
+    /// <summary>The same, to a date that is no candidate.</summary>
+    public void PauseAt(double time)
+    {
+        if (time > Recorder.Next && time > Clock.Now)
+            Recorder.Leave(Clock.Now, time);
+        Clock.Now = time;
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -158,43 +92,15 @@ internal sealed class CountRunner
         );
     }
 
-    private void Settle()
-    {
-        (Blamed, int atOnce) = (-1, 0);
-        while (NextActionDate <= Now)
-        {
-            CountRule action = plan.Model.DatedActions[datedAction++];
-            if (!plan.Start.Provenance.HasFiredAt(action.Name, Now))
-                Act(action);
-        }
-        while (triggers.FireOne(Now, ref atOnce))
-            Meter.Other();
-        foreach (CountRule stop in plan.Model.Stops)
-            stopped = stopped || (rule = stop).Condition!(View);
-    }
+    public CountState Counts(Firings firings) =>
+        new(plan.Start.All, Array.ConvertAll(plan.Start.All, species => View[species]), new Provenance(Now) { Actions = firings });
 
-    private void Act(CountRule action)
+    /// <summary>The error that says where; null for one that passes through untouched.</summary>
+    public ModelException? Explain(Exception error)
     {
-        long earlier = firings.GetValueOrDefault(rule = action);
-        firings[action] = earlier + 1;
-        (rng ??= new Rng(0)).Rekey(Keys.Offset(key + Keys.Of(action.Name, action.Time), earlier));
-        action.Action!(rng, new CountEditor(View, plan.Method.AllowsFractions) { Time = Now });
+        if (!RunErrors.Applies(error, Settings.Cancellation))
+            return null;
+        string? name = Blamed >= 0 ? Jumps[Blamed].Transition.Name : Rule?.Name;
+        return RunErrors.For(error, name, Now, $" with counts {Counts(Firings.None).ToString().Split(": ", 2)[1]}");
     }
-
-    private CountState Snapshot() =>
-        new(
-            plan.Start.All,
-            Array.ConvertAll(plan.Start.All, species => View[species]),
-            new Provenance(Now)
-            {
-                Actions =
-                [
-                    .. plan.Start.Provenance.Actions,
-                    .. firings
-                        .Keys.Where(fired => fired.Time is not null)
-                        .Select(fired => ActionInForce.Dated(fired.Name, fired.Time!.Value)),
-                    .. triggers.Spent(Now),
-                ],
-            }
-        );
 }

@@ -11,8 +11,10 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
     private bool hasClippedCount;
     private bool hasClippedRate;
 
-    public override void Advance(double due)
+    public override void Advance(double due, double pause)
     {
+        due = Math.Min(due, pause);
+
         // Rounded to a number that people write, so that fifty steps of 0.1 end on 5 and not just after it.
         double next = Runner.Settings.Start + ((steps + 1) * step);
         if (step >= 1e-6)

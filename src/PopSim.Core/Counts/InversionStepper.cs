@@ -13,14 +13,22 @@ internal sealed class InversionStepper(CountRunner runner, double tolerance) : S
     );
     private readonly Jump[] closed = Array.FindAll(runner.Jumps, jump => jump.ByTime is null && !jump.Season.CallsUser);
 
-    public override void Advance(double due)
+    private double? held; // The jump that lay beyond the last pause.
+
+    public override void Advance(double due, double pause)
     {
         foreach (Jump jump in Jumps)
         {
             Runner.Blamed = jump.Index;
             jump.Refresh(Runner.View);
         }
-        double time = NextJump(Runner.Stream.NextExponential(), due);
+        double time = held ?? NextJump(Runner.Stream.NextExponential(), due);
+        held = time > pause ? time : null;
+        if (held is not null)
+        {
+            Runner.PauseAt(pause);
+            return;
+        }
         Runner.MoveTo(time);
 
         // A root within the tolerance of where the rates fall to zero picks nothing.
@@ -46,7 +54,7 @@ internal sealed class InversionStepper(CountRunner runner, double tolerance) : S
             if (area >= budget)
                 return Root(from, to, area, budget);
             (from, budget) = (to, budget - area);
-            Runner.Meter.Other();
+            Runner.Clock.Meter.Other();
         }
         return due;
     }

@@ -6,8 +6,8 @@ internal abstract class Stepper(CountRunner runner)
     protected readonly CountRunner Runner = runner;
     protected readonly Jump[] Jumps = runner.Jumps;
 
-    /// <summary>Moves to <paramref name="due"/>, or to where a trigger or a stopping rule needs a look.</summary>
-    public abstract void Advance(double due);
+    /// <summary>Moves to the due date or the pause, or less far if a trigger or a stopping rule needs a look.</summary>
+    public abstract void Advance(double due, double pause);
 
     /// <summary>The jump whose stretch of the cumulative weights holds a uniform point.</summary>
     [MethodImpl(AggressiveInlining)]

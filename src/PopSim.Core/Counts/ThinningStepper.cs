@@ -8,6 +8,7 @@ internal sealed class ThinningStepper : Stepper
 {
     private readonly bool freezes;
     private double windowEnd = double.NegativeInfinity; // The seasons' bounds hold until this date.
+    private (double Total, double Candidate)? held; // What had been drawn for after the last pause.
 
     public ThinningStepper(CountRunner runner, bool freezes)
         : base(runner)
@@ -22,41 +23,49 @@ internal sealed class ThinningStepper : Stepper
 
     // Invariant: until the next jump or the window's end, no rate is above Factor × SeasonBound.
     [MethodImpl(AggressiveOptimization)]
-    public override void Advance(double due)
+    public override void Advance(double due, double pause)
     {
-        (CountRunner runner, CountView view, Jump[] jumps) = (Runner, Runner.View, Jumps);
-        if (runner.Now >= windowEnd)
+        (CountRunner runner, RunClock clock) = (Runner, Runner.Clock);
+        if (clock.Now >= windowEnd)
             OpenWindow();
         double end = Math.Min(due, windowEnd);
-        do
+        double limit = Math.Min(end, Math.BitIncrement(pause));
+        (double total, double candidate) = held ?? (Weigh(), double.NaN);
+        held = null;
+        if (double.IsNaN(candidate))
+            candidate = clock.Now + (runner.Stream.NextExponential() / total);
+        for (; candidate < limit; candidate = clock.Now + (runner.Stream.NextExponential() / total))
         {
-            double total = 0;
-            foreach (Jump jump in jumps)
-            {
-                runner.Blamed = jump.Index;
-                double factor = jump.Refresh(view);
-                jump.Cumulative = total += freezes ? jump.RateAt(view, runner.Now) : factor * jump.SeasonBound;
-            }
-            if (!(total < double.PositiveInfinity))
-                throw LimitFault.Precision();
+            Jump chosen = Choose(total);
+            runner.MoveTo(candidate);
+            if (chosen.DependsOnTime && !freezes && !Keeps(chosen))
+                continue;
+            runner.Apply(chosen);
+            if (clock.IsWatched)
+                return;
+            total = Weigh();
+        }
+        if (end <= pause)
+        {
+            runner.MoveTo(end);
+            return;
+        }
+        held = (total, candidate);
+        runner.PauseAt(pause);
+    }
 
-            while (true)
-            {
-                double candidate = runner.Now + (runner.Stream.NextExponential() / total);
-                if (!(candidate < end))
-                {
-                    runner.MoveTo(end);
-                    return;
-                }
-                Jump chosen = Choose(total);
-                runner.MoveTo(candidate);
-                if (!chosen.DependsOnTime || freezes || Keeps(chosen))
-                {
-                    runner.Apply(chosen);
-                    break;
-                }
-            }
-        } while (!runner.Watches);
+    [MethodImpl(AggressiveInlining)]
+    private double Weigh()
+    {
+        (CountRunner runner, CountView view) = (Runner, Runner.View);
+        double total = 0;
+        foreach (Jump jump in Jumps)
+        {
+            runner.Blamed = jump.Index;
+            double factor = jump.Refresh(view);
+            jump.Cumulative = total += freezes ? jump.RateAt(view, runner.Now) : factor * jump.SeasonBound;
+        }
+        return total < double.PositiveInfinity ? total : throw LimitFault.Precision();
     }
 
     [MethodImpl(AggressiveOptimization)]

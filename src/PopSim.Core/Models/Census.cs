@@ -5,6 +5,7 @@ namespace PopSim;
 public sealed class Census<T>
 {
     private const int MostMadeDuringRun = 100;
+    private const int MostKeptWhilePaused = 16;
 
     private readonly IEnumerable<T> living;
     private readonly int madeBeforeRun = Tally.Made;
@@ -23,6 +24,19 @@ public sealed class Census<T>
     {
         [MethodImpl(AggressiveInlining)]
         get => (recent[tally.Serial & 15] is { } total && total.Tally == tally ? total : Find(tally)).Value;
+    }
+
+    /// <summary>While a run is paused, its user may ask for any number of new tallies.</summary>
+    internal bool IsPaused { get; set; }
+
+    /// <summary>The living have changed unheard. Each tally is summed afresh when it is next read.</summary>
+    internal void Recount(int alive)
+    {
+        Alive = alive;
+        Array.Clear(recent);
+        byTally.Clear();
+        totals = [];
+        madeDuringRun = 0;
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -45,7 +59,8 @@ public sealed class Census<T>
     {
         if (!byTally.TryGetValue(tally, out Total? total))
         {
-            if (tally.Serial - madeBeforeRun > 0 && ++madeDuringRun > MostMadeDuringRun)
+            bool isNew = tally.Serial - madeBeforeRun > 0;
+            if (isNew && !IsPaused && ++madeDuringRun > MostMadeDuringRun)
             {
                 throw new ModelFault(
                     Say(
@@ -56,9 +71,15 @@ public sealed class Census<T>
             total = new Total(tally);
             foreach (T traits in living)
                 total.Add(traits);
-            totals = [.. totals, byTally[tally] = total];
+
+            // Each total that is kept slows every later event.
+            if (isNew && IsPaused && totals.Length >= MostKeptWhilePaused)
+                return total;
+            byTally[tally] = total;
+            totals = [.. totals, total];
         }
-        return recent[tally.Serial & 15] = total;
+        recent[tally.Serial & 15] = total;
+        return total;
     }
 
     private sealed class Total(Tally<T> tally)

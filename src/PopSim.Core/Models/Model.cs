@@ -14,7 +14,11 @@ public static class Model
 
     /// <summary>Acts on the population once, if the date lies in [start, horizon]. One name may serve at several dates.</summary>
     public static ModelPart<T> At<T>(string name, double date, Action<Rng, PopulationEditor<T>> action) =>
-        new DatedAction<T>(name, date, Require.Given(action));
+        new DatedAction<T>(name, ActionDates.Once(name, date), Require.Given(action));
+
+    /// <summary>Acts on the population at the first date and every interval after it, wherever those lie in [start, horizon].</summary>
+    public static ModelPart<T> Every<T>(string name, double first, double interval, Action<Rng, PopulationEditor<T>> action) =>
+        new DatedAction<T>(name, ActionDates.Every(name, first, interval), Require.Given(action));
 
     /// <summary>Decides the fate of each individual who reaches the age during the run.</summary>
     public static ModelPart<T> AtAge<T>(string name, double age, Func<Rng, Individual<T>, Fate<T>> fate) =>
@@ -50,11 +54,11 @@ public sealed class Model<T>
         ModelException.RequireDistinct(
             parts
                 .Where(part => part is not StopCondition<T>)
-                .Select(part => (part.Name, (part as DatedAction<T>)?.Time))
+                .Select(part => (part.Name, (part as DatedAction<T>)?.Dates.Only))
         );
 
         Events = Indexed<ModelEvent<T>>();
-        DatedActions = [.. Indexed<DatedAction<T>>().OrderBy(action => action.Part.Time)];
+        DatedActions = Indexed<DatedAction<T>>();
         AgeActions = [.. Indexed<AgeAction<T>>().OrderBy(action => action.Part.Age)];
         Triggers = Indexed<Trigger<T>>();
         Stops = Indexed<StopCondition<T>>();
@@ -64,14 +68,13 @@ public sealed class Model<T>
         Coupling = parts
             .Select(part => part.Coupling is { } reason ? $"'{part.Name}' {reason}" : null)
             .FirstOrDefault(reason => reason is not null);
-        NameKeys = Array.ConvertAll(parts, part => Keys.Of(part.Name, (part as DatedAction<T>)?.Time));
+        NameKeys = Array.ConvertAll(parts, part => Keys.Of(part.Name));
     }
 
     internal ReadOnlySpan<ModelPart<T>> All => parts;
 
     internal (int Index, ModelEvent<T> Part)[] Events { get; }
 
-    /// <summary>In order of date, then of declaration.</summary>
     internal (int Index, DatedAction<T> Part)[] DatedActions { get; }
 
     /// <summary>In order of age, then of declaration.</summary>

@@ -12,6 +12,9 @@ public class ModelException : Exception
     /// <summary>The simulated time of the failure; NaN if it came before the run.</summary>
     public double Time { get; }
 
+    /// <summary>The run whose error context wrote it, which must not wrap it again.</summary>
+    internal object? Run { get; set; }
+
     internal static string Named(string name) =>
         string.IsNullOrWhiteSpace(name)
             ? throw new ModelException("An event or action has no name. Give it one: results and errors refer to it.")

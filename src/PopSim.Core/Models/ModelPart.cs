@@ -33,18 +33,14 @@ internal sealed class MaxAgePart<T>(double age) : ModelPart<T>(Model.MaxAgeCause
     internal override void Validate() => Check(age > 0, "the age", age, "a number above zero");
 }
 
-internal sealed class DatedAction<T>(string name, double time, Action<Rng, PopulationEditor<T>> action)
+internal sealed class DatedAction<T>(string name, ActionDates dates, Action<Rng, PopulationEditor<T>> action)
     : ModelPart<T>(name)
 {
-    public double Time => time;
+    public ActionDates Dates => dates;
 
     public Action<Rng, PopulationEditor<T>> Action => action;
 
-    internal override string Coupling => "is a dated action";
-
-    public override string ToString() => Say($"at '{Name}' {time}");
-
-    internal override void Validate() => Check(double.IsFinite(time), "the date", time, "a finite number");
+    public override string ToString() => dates.Describe(Name);
 }
 
 internal sealed class AgeAction<T>(string name, double age, Func<Rng, Individual<T>, Fate<T>> fate) : ModelPart<T>(name)

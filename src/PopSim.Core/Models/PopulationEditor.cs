@@ -12,13 +12,18 @@ internal interface IEditable<T>
     /// <summary>The living, numbered from 0 in no particular order.</summary>
     Individual<T> this[int position] { get; }
 
-    bool IsAlive(in Individual<T> individual);
+    /// <summary>An action is about to start, on the stream with this key.</summary>
+    void Begin(ulong key);
 
-    Individual<T> Add(int parent, double age, T traits);
+    /// <summary>-1 for someone who is not alive.</summary>
+    int SlotOf(in Individual<T> individual);
 
-    void End(int slot, bool departs);
+    /// <summary>The parent's slot is -1 for a newcomer.</summary>
+    Individual<T> Add(int parentSlot, double age, T traits);
 
-    void Change(int slot, T traits);
+    void End(int slot, ushort cause);
+
+    void Change(int slot, T traits, ushort label);
 }
 
 /// <summary>
@@ -29,6 +34,9 @@ internal interface IEditable<T>
 public sealed class PopulationEditor<T>
 {
     private readonly IEditable<T> engine;
+    private bool isOpen;
+    private ushort code;
+    private ushort departureCode;
 
     internal PopulationEditor(IEditable<T> engine) => this.engine = engine;
 
@@ -41,10 +49,8 @@ public sealed class PopulationEditor<T>
     /// <summary>Totals over the living, which follow every edit.</summary>
     public Census<T> Census => Engine.Census;
 
-    internal bool IsOpen { get; set; }
-
     private IEditable<T> Engine =>
-        IsOpen
+        isOpen
             ? engine
             : throw new InvalidOperationException(
                 "A population editor works only during the call that receives it. Do not keep it."
@@ -94,30 +100,36 @@ public sealed class PopulationEditor<T>
     }
 
     /// <summary>Whether the individual is still in the population.</summary>
-    public bool IsAlive(Individual<T> individual) => Engine.IsAlive(individual);
+    public bool IsAlive(Individual<T> individual) => Engine.SlotOf(individual) >= 0;
 
     /// <summary>Adds a newcomer of the given age.</summary>
     public Individual<T> Add(double age, T traits) => Engine.Add(-1, age, traits);
 
     /// <summary>Adds a newborn child of a living parent.</summary>
-    public Individual<T> AddChild(Individual<T> parent, T traits)
-    {
-        SlotOf(parent);
-        return engine.Add(parent.Id, 0, traits);
-    }
+    public Individual<T> AddChild(Individual<T> parent, T traits) => engine.Add(SlotOf(parent), 0, traits);
 
     /// <summary>Ends a life by death.</summary>
-    public void Kill(Individual<T> individual) => engine.End(SlotOf(individual), departs: false);
+    public void Kill(Individual<T> individual) => engine.End(SlotOf(individual), code);
 
     /// <summary>Ends a life by departure.</summary>
-    public void Remove(Individual<T> individual) => engine.End(SlotOf(individual), departs: true);
+    public void Remove(Individual<T> individual) => engine.End(SlotOf(individual), departureCode);
 
     /// <summary>Gives a living individual new traits.</summary>
-    public void Change(Individual<T> individual, T traits) => engine.Change(SlotOf(individual), traits);
+    public void Change(Individual<T> individual, T traits) => engine.Change(SlotOf(individual), traits, code);
+
+    /// <summary>Edits will carry these labels: the first for a death or a change, the second for a departure.</summary>
+    internal void Open(ushort label, ushort departureLabel)
+    {
+        isOpen = true;
+        code = label;
+        departureCode = departureLabel;
+    }
+
+    internal void Close() => isOpen = false;
 
     private int SlotOf(in Individual<T> individual) =>
-        IsAlive(individual)
-            ? individual.Slot
+        Engine.SlotOf(individual) is >= 0 and int slot
+            ? slot
             : throw new ModelFault(
                 $"The action edits {individual}, who is not among the living of this run. Test IsAlive first; and a "
                     + "Partner can be the individual itself, unless the rate has excludeSelf."

@@ -20,6 +20,15 @@ internal sealed class BlockSequence<T>
         }
     }
 
+    /// <summary>Adds a life that has not ended, with only its current spell.</summary>
+    public void Add(in Individual<T> life, int parent)
+    {
+        BlockWriter<T> writer = Open;
+        int row = writer.Append(life.Id, parent, life.Birth, life.Entry, life.Traits);
+        if (life.SpellStart != life.Entry)
+            writer.ChangeUnrecorded(row, life.SpellStart, life.Traits);
+    }
+
     /// <summary>Copies a life as it was known at <paramref name="time"/>, with its ids shifted and labels recoded.</summary>
     public void Copy(
         LifeBlock<T> block,

@@ -21,6 +21,8 @@ internal sealed class BlockWriter<T>
     private bool ownsTraits = true;
     private bool ownsEnds;
     private bool ownsUnrecorded;
+    private int unendedAtFirst = -1;
+    private int ended;
 
     /// <summary>For new lives.</summary>
     public BlockWriter(int capacity = 0)
@@ -43,6 +45,71 @@ internal sealed class BlockWriter<T>
 
     public bool IsFull => Count == LifeBlock<T>.Capacity;
 
+    /// <summary>The lives that have not ended, those due to join included.</summary>
+    public int Unended
+    {
+        get
+        {
+            if (unendedAtFirst < 0)
+                unendedAtFirst = source?.CountUnended() ?? 0;
+            return unendedAtFirst + Count - (source?.Count ?? 0) - ended;
+        }
+    }
+
+    /// <summary>The recorded changes of traits.</summary>
+    public int Changes => log.Count + (source?.Changes.Length ?? 0);
+
+    public bool HasNewChanges => log.Count > 0;
+
+    /// <summary>The latest date given to <see cref="ChangeUnrecorded"/>.</summary>
+    public double LastUnrecordedChange { get; private set; } = double.NegativeInfinity;
+
+    [MethodImpl(AggressiveInlining)]
+    public int Id(int row) => ids is null ? firstId + row : ids[row];
+
+    public int Parent(int row) => parents is null ? -1 : parents[row];
+
+    [MethodImpl(AggressiveInlining)]
+    public double Birth(int row) => births[row];
+
+    [MethodImpl(AggressiveInlining)]
+    public double Entry(int row) => entries is null ? double.MaxNative(births[row], earliestEntry) : entries[row];
+
+    [MethodImpl(AggressiveInlining)]
+    public T Traits(int row) => traits[row];
+
+    /// <summary>The life as it stands. The writer does not keep the start of its spell at hand.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public Individual<T> View(int row, int slot, double spellStart, double time) =>
+        new(traits[row], Id(row), slot, births[row], Entry(row), spellStart, time);
+
+    public bool HasEnded(int row) => ends is not null && ends[row] != double.PositiveInfinity;
+
+    /// <summary>Copies the lives in the rows to the first places of the given columns.</summary>
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    public void Gather(ReadOnlySpan<int> rows, Held<int> idOf, Held<double> birthOf, Held<double> entryOf, Held<T> traitsOf)
+    {
+        for (int i = 0; i < rows.Length; i++)
+        {
+            int row = rows[i];
+            idOf[i] = Id(row);
+            birthOf[i] = births[row];
+            entryOf[i] = Entry(row);
+            traitsOf[i] = traits[row];
+        }
+    }
+
+    /// <inheritdoc cref="LifeBlock{T}.NextUnended(int)"/>
+    public int NextUnended(int row) => LifeBlock<T>.NextUnended(ends, row, Count);
+
+    /// <summary>Writes, at each unended row's place, the start of its current spell.</summary>
+    public void FindSpellStarts(Span<double> starts)
+    {
+        for (int row = NextUnended(0); row < Count; row = NextUnended(row + 1))
+            starts[row] = source is not null && source.ChangesOf(row) is [.., var last] ? last.Time : unrecordedChanges?[row] ?? Entry(row);
+        log.WriteDates(starts);
+    }
+
     /// <summary>Adds a life that has not ended, and returns its row.</summary>
     [MethodImpl(AggressiveInlining)]
     public int Append(int id, int parent, double birth, double entry, T value)
@@ -54,12 +121,18 @@ internal sealed class BlockWriter<T>
             (firstId, earliestEntry) = (id, entry > birth ? entry : double.NegativeInfinity);
         births[row] = birth;
         traits[row] = value;
-        if (ids is not null || id != firstId + row)
-            (ids ??= Default(r => firstId + r))[row] = id;
-        if (parents is not null || parent >= 0)
-            (parents ??= Columns.Filled(-1, births.Length))[row] = parent;
-        if (entries is not null || entry != double.MaxNative(birth, earliestEntry))
-            (entries ??= Default(Entry))[row] = entry;
+        if (ids is null && id != firstId + row)
+            ids = Default(Id);
+        if (parents is null && parent >= 0)
+            parents = Columns.Filled(-1, births.Length);
+        if (entries is null && entry != double.MaxNative(birth, earliestEntry))
+            entries = Default(Entry);
+        if (ids is not null)
+            ids[row] = id;
+        if (parents is not null)
+            parents[row] = parent;
+        if (entries is not null)
+            entries[row] = entry;
         if (ends is not null)
             ends[row] = double.PositiveInfinity;
         if (unrecordedChanges is not null)
@@ -75,18 +148,24 @@ internal sealed class BlockWriter<T>
             OwnEnds();
         ends![row] = time;
         causes![row] = cause;
+        ended++;
     }
 
-    /// <summary>Ends many lives, numbered from <paramref name="firstRow"/>, each at its own date.</summary>
+    /// <summary>Ends the lives in many lanes, each at its own date.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void End(int firstRow, ReadOnlySpan<int> numbers, Held<double> times, ushort cause)
+    public void End(ReadOnlySpan<int> lanes, Held<int> rows, Held<double> times, ushort cause)
     {
         if (!ownsEnds)
             OwnEnds();
         Held<double> endOf = new Unchecked<double>(ends!);
         Held<ushort> causeOf = new Unchecked<ushort>(causes!);
-        foreach (int number in numbers)
-            (endOf[firstRow + number], causeOf[firstRow + number]) = (times[number], cause);
+        foreach (int lane in lanes)
+        {
+            int row = rows[lane];
+            endOf[row] = times[lane];
+            causeOf[row] = cause;
+        }
+        ended += lanes.Length;
     }
 
     /// <summary>Gives the row new traits, and records the change.</summary>
@@ -97,17 +176,18 @@ internal sealed class BlockWriter<T>
         OwnTraits()[row] = after;
     }
 
-    /// <summary>The same for many rows, numbered from <paramref name="firstRow"/>. The new traits are in their order.</summary>
+    /// <summary>The same for the lives in many lanes. The new traits are in their order.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    public void Change(int firstRow, ReadOnlySpan<int> numbers, Held<double> times, ReadOnlySpan<T> after, ushort label)
+    public void Change(ReadOnlySpan<int> lanes, Held<int> rows, Held<double> times, ReadOnlySpan<T> after, ushort label)
     {
         Held<T> latest = new Unchecked<T>(OwnTraits());
-        for (int done = 0; done < numbers.Length; )
+        for (int done = 0; done < lanes.Length; )
         {
-            foreach (ref Change<T> change in log.Reserve(numbers.Length - done))
+            foreach (ref Change<T> change in log.Reserve(lanes.Length - done))
             {
-                (int number, int row) = (numbers[done], firstRow + numbers[done]);
-                change = new Change<T>(times[number], latest[row], label, (ushort)row);
+                int lane = lanes[done];
+                int row = rows[lane];
+                change = new Change<T>(times[lane], latest[row], label, (ushort)row);
                 latest[row] = after[done++];
             }
         }
@@ -117,12 +197,13 @@ internal sealed class BlockWriter<T>
     public void ChangeUnrecorded(int row, double time, T after)
     {
         if (!ownsUnrecorded)
-            (unrecordedChanges, ownsUnrecorded) = (
-                Columns.Resized(unrecordedChanges, Count, births.Length) ?? Default(Entry),
-                true
-            );
+        {
+            unrecordedChanges = Columns.Resized(unrecordedChanges, Count, births.Length) ?? Default(Entry);
+            ownsUnrecorded = true;
+        }
         unrecordedChanges![row] = time;
         OwnTraits()[row] = after;
+        LastUnrecordedChange = double.MaxNative(LastUnrecordedChange, time);
     }
 
     /// <summary>The finished block, which takes over the columns.</summary>
@@ -165,8 +246,6 @@ internal sealed class BlockWriter<T>
         causes = Columns.Resized(causes, Count, births.Length) ?? GC.AllocateUninitializedArray<ushort>(births.Length);
         ownsEnds = true;
     }
-
-    private double Entry(int row) => entries?[row] ?? Math.Max(births[row], earliestEntry);
 
     private TItem[] Default<TItem>(Func<int, TItem> valueOf)
     {

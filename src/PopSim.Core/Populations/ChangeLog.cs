@@ -11,6 +11,8 @@ internal sealed class ChangeLog<T>
     private int fullChunks;
     private int used;
 
+    public int Count => (fullChunks * ChunkLength) + used;
+
     [MethodImpl(AggressiveInlining)]
     public void Add(int row, double time, T before, ushort label)
     {
@@ -30,6 +32,16 @@ internal sealed class ChangeLog<T>
         return room;
     }
 
+    /// <summary>Writes, at the place of each row that has changed, the date of its last change.</summary>
+    public void WriteDates(Span<double> dates)
+    {
+        for (int chunk = 0; used > 0 && chunk <= fullChunks; chunk++)
+        {
+            foreach (ref readonly Change<T> change in Chunk(chunk))
+                dates[change.Row] = change.Time;
+        }
+    }
+
     /// <summary>Empties the log into the block, after the changes that each row already has.</summary>
     [MethodImpl(AggressiveOptimization)]
     public LifeBlock<T> DrainInto(LifeBlock<T> block)
@@ -45,7 +57,7 @@ internal sealed class ChangeLog<T>
                 offsets[change.Row + 1]++;
         }
         Change<T>[] sorted = GC.AllocateUninitializedArray<Change<T>>(
-            checked((fullChunks * ChunkLength) + used + block.Changes.Length)
+            checked(Count + block.Changes.Length)
         );
         for (int row = 0, start = 0; row < block.Count; row++)
         {

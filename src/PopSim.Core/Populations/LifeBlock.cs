@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace PopSim;
 
 /// <summary>A dated change of traits, with the traits that it replaced.</summary>
@@ -11,6 +13,9 @@ internal sealed record LifeBlock<T>
 {
     /// <summary>Large enough that the runtime never moves a column of dates; small enough to share out among threads.</summary>
     public const int Capacity = 1 << 14;
+
+    // The bits of infinity, since .NET searches integers with vectors, and doubles without.
+    private const long Unended = 0x7FF0_0000_0000_0000;
 
     public required int Count { get; init; }
 
@@ -92,6 +97,17 @@ internal sealed record LifeBlock<T>
             count += (End(row) > time) & (Entry(row) <= time) ? 1 : 0;
         return count;
     }
+
+    public int CountUnended() => 
+        Ends is null ? Count : MemoryMarshal.Cast<double, long>(Ends.AsSpan(0, Count)).Count(Unended);
+
+    /// <summary>The first row from this one on whose life has not ended; <see cref="Count"/> if there is none.</summary>
+    public int NextUnended(int row) => NextUnended(Ends, row, Count);
+
+    public static int NextUnended(double[]? ends, int row, int count) =>
+        ends is null || row >= count || ends[row] == double.PositiveInfinity ? row
+        : MemoryMarshal.Cast<double, long>(ends.AsSpan(row, count - row)).IndexOf(Unended) is >= 0 and int ahead ? row + ahead
+        : count;
 
     /// <summary>The individual with its latest traits, seen at the given date or on entry, whichever is later.</summary>
     [MethodImpl(AggressiveInlining)]

@@ -69,18 +69,12 @@ public sealed partial class Population<T>
             {
                 NextId = Math.Max(Provenance.NextId, shift + other.Provenance.NextId),
                 Labels = labels.ToArray(),
-                Actions =
-                [
-                    .. Provenance.Actions.Union(
-                        other.Provenance.Actions.Select(action =>
-                            action with
-                            {
-                                FirstId = action.FirstId + shift,
-                                EndId = action.EndId + shift,
-                            }
-                        )
-                    ),
-                ],
+                Actions = Firings.None.With(
+                    Provenance.Actions.Union(
+                        other.Provenance.Actions.Select(action => action with { FirstId = action.FirstId + shift, EndId = action.EndId + shift })
+                    )
+                ),
+                LivesKnownFrom = Math.Max(Provenance.LivesKnownFrom, other.Provenance.LivesKnownFrom),
                 TraitsKnownFrom = Math.Max(Provenance.TraitsKnownFrom, other.Provenance.TraitsKnownFrom),
             }
         );
@@ -109,6 +103,8 @@ public sealed partial class Population<T>
     /// <summary>The same lives with only their latest traits, and the date of each one's last change.</summary>
     public Population<T> WithoutHistory()
     {
+        if (History.Changes == 0)
+            return this;
         double knownFrom = Provenance.TraitsKnownFrom;
         LifeBlock<T>[] blocks = Array.ConvertAll(Blocks, block =>
         {

@@ -161,9 +161,11 @@ public sealed partial class Population<T>
     internal Edges Grid(IEnumerable<double> dates, bool needsTraits)
     {
         double[] grid = Require.Increasing(dates, "The dates");
-        if (grid.Length > 0)
-            RequireKnownAt(grid[^1]);
-        if (grid.Length > 0 && needsTraits)
+        if (grid.Length == 0)
+            return new Edges(grid);
+        RequireKnownAt(grid[^1]);
+        RequireLivesFrom(grid[0]);
+        if (needsTraits)
             RequireTraitsAt(grid[0]);
         return new Edges(grid);
     }

@@ -9,22 +9,26 @@ public sealed partial class Population<T>
     private IdIndex<T>? idIndex;
 
     internal Population(LifeBlock<T>[] blocks, Provenance provenance)
+        : this(new History<T>(blocks), provenance) { }
+
+    internal Population(History<T> history, Provenance provenance)
     {
-        (Blocks, Provenance) = (blocks, provenance);
-        foreach (LifeBlock<T> block in blocks)
-            Count += block.Count;
+        History = history;
+        Provenance = provenance;
     }
 
     /// <summary>The date up to which the lives are known. A run starts from it.</summary>
     public double Date => Provenance.Date;
 
     /// <summary>The number of lives: living, ended, or due to join.</summary>
-    public int Count { get; }
+    public int Count => History.Count;
 
     /// <summary>The number present at <see cref="Date"/>.</summary>
-    public int Alive => alive >= 0 ? alive : alive = Blocks.Sum(block => block.CountPresent(Date));
+    public int Alive => alive >= 0 ? alive : alive = History.Latest.Sum(block => block.CountPresent(Date));
 
-    internal LifeBlock<T>[] Blocks { get; }
+    internal History<T> History { get; }
+
+    internal LifeBlock<T>[] Blocks => History.Blocks;
 
     internal Provenance Provenance { get; }
 
@@ -32,7 +36,7 @@ public sealed partial class Population<T>
     public int CountAlive(Func<T, bool> test)
     {
         int count = 0;
-        foreach (LifeBlock<T> block in Blocks)
+        foreach (LifeBlock<T> block in History.Latest)
         {
             for (int row = 0; row < block.Count; row++)
                 count += block.IsPresent(row, Date) && test(block.Traits[row]) ? 1 : 0;
@@ -56,7 +60,7 @@ public sealed partial class Population<T>
     /// <summary>Everyone present at <see cref="Date"/>.</summary>
     public IEnumerable<Individual<T>> Living()
     {
-        foreach (LifeBlock<T> block in Blocks)
+        foreach (LifeBlock<T> block in History.Latest)
         {
             for (int row = 0; row < block.Count; row++)
             {
@@ -157,9 +161,21 @@ public sealed partial class Population<T>
         }
     }
 
+    internal void RequireLivesFrom(double time)
+    {
+        if (time < Provenance.LivesKnownFrom)
+        {
+            throw new InvalidOperationException(
+                Say($"The population before {Provenance.LivesKnownFrom} is unknown, because its run did not keep everyone. ")
+                    + "Keep everyone, or observe tallies during the run."
+            );
+        }
+    }
+
     internal void RequireTraitsAt(double time)
     {
         RequireKnownAt(time);
+        RequireLivesFrom(time);
         if (time < Provenance.TraitsKnownFrom)
         {
             throw new InvalidOperationException(
@@ -175,7 +191,8 @@ public sealed partial class Population<T>
         idIndex ??= new IdIndex<T>(Blocks);
         return idIndex.Find(id)
             ?? throw new ArgumentException(
-                Say($"No life in this population has the id {id}. Take ids from its lives.")
+                Say($"No life in this population has the id {id}. Take ids from its lives")
+                    + (double.IsFinite(Provenance.LivesKnownFrom) ? ", or keep everyone: its run did not." : ".")
             );
     }
 }

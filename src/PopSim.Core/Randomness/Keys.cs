@@ -5,7 +5,7 @@ namespace PopSim;
 /// <summary>Stable hashes that name random streams. Changing any of them changes every seeded result.</summary>
 /// <remarks>
 /// No number may serve twice, so each use has a stream of its own. Where two uses start from one key, the second takes
-/// its complement or subtracts it. All keys start from the run's, which is the seed and the start date.
+/// its complement or subtracts it. All keys start from the run's, which is the seed and the start date, and for a fork its parent's too.
 /// <code>
 /// Lifelines  a founder's lineage    its id
 ///            an offspring's         the stream of the kernel that made it, and its place in the litter
@@ -13,8 +13,10 @@ namespace PopSim;
 ///            a kernel               lineage, the event's name, the rate's place, its occurrences in this life
 ///            an age action          lineage, the action's name
 ///            Poisson entries        the event's name, the rate's place; for a kernel, the entry's number too
+///            an action's newcomer   the action's stream and its place among them; a child's, its parent's lineage too
 /// One clock  candidates             the run's own stream, and streams that it seeds
-///            a kernel or an action  its name, its occurrences so far; for an age action, the individual's id instead
+///            a kernel or a trigger  its name, its occurrences so far; for an age action, the individual's id instead
+/// Any        a dated action         its name and its date
 /// </code>
 /// </remarks>
 internal static class Keys
@@ -62,8 +64,10 @@ internal static class Keys
     }
 
     /// <summary>A dated action's key includes its date, since one name may serve at several.</summary>
-    public static ulong Of(string name, double? date) =>
-        date is { } time ? Derive(Of(name), BitConverter.DoubleToInt64Bits(time)) : Of(name);
+    public static ulong Of(string name, double date) => Derive(Of(name), BitConverter.DoubleToInt64Bits(date));
+
+    /// <summary>Forks differ by their parents, their dates and their seeds.</summary>
+    public static ulong OfFork(ulong parent, int seed, double date) => Mix(parent + Mix(OfRun(seed, date) + Of("fork")));
 
     /// <summary>The start date is part of a run's key, so that resuming with the same seed draws afresh.</summary>
     public static ulong OfRun(int seed, double start) =>

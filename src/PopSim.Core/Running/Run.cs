@@ -8,17 +8,18 @@ public sealed class Run<T>
 {
     private readonly int startingLives;
 
-    internal Run(Population<T> population, Population<T> start, Model<T> model, bool stopped, RunLog log) =>
-        (Population, Start, startingLives, Model, Stopped, Log) = (
-            population,
-            start.Date,
-            start.Count,
-            model,
-            stopped,
-            log
-        );
+    internal Run(Population<T> population, RunOrigin<T> origin, Model<T> model, bool stopped, RunLog log)
+    {
+        Population = population;
+        Start = origin.Date;
+        startingLives = origin.Lives;
+        Model = model;
+        Stopped = stopped;
+        Log = log;
+        Observations = origin.Observations;
+    }
 
-    /// <summary>Everyone who lived, dated at <see cref="End"/>. Start another simulation from it to resume.</summary>
+    /// <summary>Everyone who lived, or those whom the run kept, dated at <see cref="End"/>. Start another simulation from it to resume.</summary>
     public Population<T> Population { get; }
 
     /// <summary>The date of the starting population.</summary>
@@ -36,6 +37,10 @@ public sealed class Run<T>
     /// <summary>What was legal in the run but almost surely not meant. Empty for a right model.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
+    /// <summary>The census at the dates given to <see cref="Simulation{T}.WithObservations"/>.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public Observations<T> Observations { get; internal init; }
 
     internal Model<T> Model { get; }
 

@@ -6,7 +6,7 @@ namespace PopSim;
 /// </summary>
 internal static class RunDefaults
 {
-    public static RunSettings Complete(RunSettings settings) =>
+    public static RunSettings Complete(RunSettings settings, bool showsProgress = true) =>
         ReplicateScope.Current is { } replicate
             ? settings with
             {
@@ -19,7 +19,7 @@ internal static class RunDefaults
             {
                 Seed = settings.Seed ?? ReplicateScope.DrawSeed(),
                 Warnings = new WarningLog(),
-                Progress = settings.Progress ?? ProgressBar.OnTerminal(),
+                Progress = settings.Progress ?? (showsProgress ? ProgressBar.OnTerminal() : null),
             };
 
     /// <summary>Tells the replicate, if any, of a finished run. The settings are those that the user gave.</summary>
@@ -27,7 +27,7 @@ internal static class RunDefaults
     {
         if (ReplicateScope.Current?.Log is not { } log)
             return;
-        ulong? key = given.Seed is { } seed ? Keys.OfRun(seed, given.Start) : null;
+        ulong? key = given.Seed is null ? null : given.Key;
         log.Add(key, log.TakesFingerprints ? fingerprint() : 0);
         foreach (Warning warning in warnings.ToArray())
             log.Warn(warning);

@@ -1,22 +1,4 @@
-using System.Diagnostics;
-
 namespace PopSim;
-
-/// <summary>The algorithm that runs a model. All have the same law.</summary>
-public enum Engine
-{
-    /// <summary>Lifelines where lives are independent, otherwise Coupled.</summary>
-    Automatic,
-
-    /// <summary>Plain thinning as published. Slow, and meant for checking the others.</summary>
-    Reference,
-
-    /// <summary>Each life on its own, on many threads. Only for models in which nothing looks at anyone else.</summary>
-    Lifelines,
-
-    /// <summary>Everyone on one clock, on one thread. Runs any model.</summary>
-    Coupled,
-}
 
 /// <summary>Starts a simulation.</summary>
 public static class Simulation
@@ -33,9 +15,15 @@ public sealed class Simulation<T>
     private readonly Population<T> start;
     private readonly Model<T> model;
     private readonly RunSettings settings;
+    private readonly Observations<T> observations;
 
-    internal Simulation(Population<T> start, Model<T> model, RunSettings settings) =>
-        (this.start, this.model, this.settings) = (start, model, settings);
+    internal Simulation(Population<T> start, Model<T> model, RunSettings settings, Observations<T>? observations = null)
+    {
+        this.start = start;
+        this.model = model;
+        this.settings = settings;
+        this.observations = observations ?? new Observations<T>([], []);
+    }
 
     /// <summary>Fixes the result. Without a seed, each run draws one and reports it in its log.</summary>
     public Simulation<T> WithSeed(int seed) => With(settings with { Seed = seed });
@@ -58,6 +46,14 @@ public sealed class Simulation<T>
     /// <summary>Keeps only the latest traits, to save memory. Traits at earlier dates then cannot be asked for.</summary>
     public Simulation<T> WithoutHistory() => With(settings with { KeepsHistory = false });
 
+    /// <summary>Chooses whose lives the result holds. Asking it for anything else is an error.</summary>
+    public Simulation<T> WithKeep(Keep keep) =>
+        With(settings with { Keep = Enum.IsDefined(keep) ? keep : throw new ArgumentException($"There is no choice {keep} of what to keep. Give a named one.") });
+
+    /// <summary>Reads the number alive and the tallies at each date, whatever the run keeps. See <see cref="Run{T}.Observations"/>.</summary>
+    public Simulation<T> WithObservations(IEnumerable<double> dates, params IEnumerable<Tally<T>> tallies) =>
+        new(start, model, settings, new Observations<T>(settings.Grid(dates), [.. Require.Given(tallies).Select(tally => Require.Given(tally))]));
+
     /// <summary>
     /// The most lives the result may hold; by default 50 million plus ten times the start. Setting it also lifts the
     /// guard that stops a run at 60% of the machine's memory.
@@ -77,30 +73,14 @@ public sealed class Simulation<T>
         With(settings with { Cancellation = cancellation });
 
     /// <summary>Draws one exact trajectory. The starting population is left as it was.</summary>
-    public Run<T> Run()
+    public Run<T> Run() => Prepare(showsProgress: true).Finish();
+
+    /// <summary>Starts a run that you advance, look at and fork. Whatever is due at the starting date has happened.</summary>
+    public RunningSimulation<T> Start()
     {
-        long began = Stopwatch.GetTimestamp();
-        Engine engine = ChooseEngine();
-        var plan = new RunPlan<T>(start, model, RunDefaults.Complete(settings));
-        MissedActions.Warn(model, start, plan.Warnings);
-        Outcome<T> outcome = engine switch
-        {
-            Engine.Lifelines => new LifelinesEngine<T>(plan).Run(),
-            Engine.Coupled => new CoupledEngine<T>(plan).Run(),
-            _ => new ReferenceEngine<T>(plan).Run(),
-        };
-        plan.Tables.Report(plan.Warnings);
-        plan.Watchdog.Report(1);
-        var log = new RunLog(
-            plan.Seed,
-            engine,
-            engine == Engine.Lifelines ? plan.Threads : 1,
-            Stopwatch.GetElapsedTime(began),
-            outcome.Counts(plan)
-        );
-        Population<T> population = outcome.Population(plan);
-        RunDefaults.Report(settings, plan.Warnings, () => Fingerprints.Of(population, log.Events));
-        return new Run<T>(population, start, model, outcome.Stopped, log) { Warnings = plan.Warnings.Messages() };
+        RunningSimulation<T> running = Prepare(showsProgress: false);
+        running.AdvanceTo(start.Date);
+        return running;
     }
 
     /// <summary>The span and the size of the start.</summary>
@@ -118,5 +98,8 @@ public sealed class Simulation<T>
             (Engine forced, _) => forced,
         };
 
-    private Simulation<T> With(RunSettings changed) => new(start, model, changed);
+    private RunningSimulation<T> Prepare(bool showsProgress) =>
+        new(start, model, settings, ChooseEngine(), new RunOrigin<T>(start.Date, start.Count, observations), showsProgress);
+
+    private Simulation<T> With(RunSettings changed) => new(start, model, changed, observations);
 }

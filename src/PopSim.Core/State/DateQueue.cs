@@ -24,6 +24,10 @@ internal sealed class DateQueue<TItem>(double start, double horizon)
 
     public int Count { get; private set; }
 
+    /// <summary>The items, in no particular order.</summary>
+    public IEnumerable<(TItem Item, double Date)> All =>
+        line.Concat(heap.UnorderedItems).Concat(calendar?.SelectMany(page => page ?? []) ?? []);
+
     [MethodImpl(AggressiveInlining)]
     public void Add(TItem item, double date)
     {
@@ -61,14 +65,14 @@ internal sealed class DateQueue<TItem>(double start, double horizon)
         return item;
     }
 
+    /// <summary>Whether at least three in four items must be of ended lives, where each of the living has one.</summary>
+    public bool IsMostlyStale(int living) => Count > 4096 + (4L * living);
+
     /// <summary>A queue of the items that are still wanted.</summary>
     public DateQueue<TItem> Where(Func<TItem, double, bool> wanted)
     {
         var kept = new DateQueue<TItem>(start, horizon);
-        foreach (
-            (TItem item, double date) in line.Concat(heap.UnorderedItems)
-                .Concat(calendar?.SelectMany(page => page ?? []) ?? [])
-        )
+        foreach ((TItem item, double date) in All)
         {
             if (wanted(item, date))
                 kept.Add(item, date);

@@ -52,9 +52,9 @@ internal sealed class Roster<T>(int capacity, ulong key)
             yield return residents[slots[position]].Traits;
     }
 
-    /// <summary>Gives a slot to the life recorded at the given block and row.</summary>
+    /// <summary>Gives a slot to the life recorded at the given place.</summary>
     [MethodImpl(AggressiveInlining)]
-    public int Add(Individual<T> individual, int block, int row)
+    public int Add(Individual<T> individual, RecordPlace place)
     {
         if (Count == used)
         {
@@ -64,13 +64,13 @@ internal sealed class Roster<T>(int capacity, ulong key)
         }
         int slot = slots[Count];
         ref Resident<T> resident = ref residents[slot];
-        (resident.Position, resident.Block, resident.Row) = (Count++, block, row);
-        (resident.Traits, resident.Id) = (individual.Traits, individual.Id);
-        (resident.Birth, resident.Entry, resident.SpellStart) = (
-            individual.Birth,
-            individual.Entry,
-            individual.SpellStart
-        );
+        resident.Position = Count++;
+        resident.Place = place;
+        resident.Traits = individual.Traits;
+        resident.Id = individual.Id;
+        resident.Birth = individual.Birth;
+        resident.Entry = individual.Entry;
+        resident.SpellStart = individual.SpellStart;
         return slot;
     }
 
@@ -78,7 +78,9 @@ internal sealed class Roster<T>(int capacity, ulong key)
     public void Remove(int slot)
     {
         int position = residents[slot].Position;
-        int moved = slots[position] = slots[--Count];
+        Count--;
+        int moved = slots[Count];
+        slots[position] = moved;
         residents[moved].Position = position;
         slots[Count] = slot;
         residents[slot].Position = Count;
@@ -92,6 +94,9 @@ internal sealed class Roster<T>(int capacity, ulong key)
     }
 }
 
+/// <summary>Where a run records a life.</summary>
+internal readonly record struct RecordPlace(int Block, int Row);
+
 /// <summary>A living individual, with its position in the dense list and the place where its life is recorded.</summary>
 internal struct Resident<T>
 {
@@ -101,8 +106,7 @@ internal struct Resident<T>
     public double SpellStart;
     public int Id;
     public int Position;
-    public int Block;
-    public int Row;
+    public RecordPlace Place;
 
     public readonly Origins Origins => Origins.OfLife(Birth, SpellStart);
 }

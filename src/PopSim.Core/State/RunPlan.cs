@@ -5,16 +5,19 @@ internal sealed class RunPlan<T>
 {
     public RunPlan(Population<T> start, Model<T> model, RunSettings settings)
     {
-        Population = settings.KeepsHistory ? start : start.WithoutHistory();
-        (Model, Start, Horizon, KeepsHistory) = (model, start.Date, settings.Horizon, settings.KeepsHistory);
-        Seed = settings.Seed!.Value;
+        Settings = settings;
+        KeepsHistory = settings.KeepsHistory && settings.Keep != Keep.Living;
+        Population = settings.KeepsHistory || settings.Keep == Keep.Living ? start : start.WithoutHistory();
+        Model = model;
+        Start = start.Date;
+        Horizon = settings.Horizon;
         Threads = settings.Threads ?? Environment.ProcessorCount;
-        Warnings = settings.Warnings;
         Tables = new TableWatch<T>(model, Horizon);
-        Key = Keys.OfRun(Seed, Start);
+        Key = settings.Key;
         Watchdog = new Watchdog(settings, start.Count, int.MaxValue - 1 - start.Provenance.NextId);
         var labels = new Labels(start.Provenance.Labels);
-        (Codes, DepartureCodes) = (new ushort[model.All.Length], new ushort[model.All.Length]);
+        Codes = new ushort[model.All.Length];
+        DepartureCodes = new ushort[model.All.Length];
         for (int part = 0; part < Codes.Length; part++)
         {
             ModelPart<T> named = model.All[part];
@@ -26,6 +29,8 @@ internal sealed class RunPlan<T>
         Labels = labels.ToArray();
     }
 
+    public RunSettings Settings { get; }
+
     public Population<T> Population { get; }
 
     public Model<T> Model { get; }
@@ -36,13 +41,9 @@ internal sealed class RunPlan<T>
 
     public bool KeepsHistory { get; }
 
-    public int Seed { get; }
-
     public int Threads { get; }
 
     public ulong Key { get; }
-
-    public WarningLog Warnings { get; }
 
     public TableWatch<T> Tables { get; }
 
@@ -63,6 +64,11 @@ internal sealed class RunPlan<T>
         return date >= from ? date : throw TooOld(individual);
     }
 
+    /// <summary>The birth date of a newcomer who enters at the given age and date.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public double BirthDate(double age, double time) =>
+        age >= 0 && age <= Model.MaxAge && double.IsFinite(age) ? Ages.BirthDate(age, time) : throw BadAge(age);
+
     /// <summary>The first age action still ahead of a life that joins at <paramref name="from"/>.</summary>
     public int FirstAgeAction(in Individual<T> individual, double from)
     {
@@ -80,6 +86,13 @@ internal sealed class RunPlan<T>
     /// <summary>Whether an earlier run, which ended at this one's start, has already applied the action to the life.</summary>
     public bool AgeActionHasFired(AgeAction<T> action, in Individual<T> individual, double date) =>
         date == Start && Population.Provenance.HasFired(action.Name, action.Age, individual.Id);
+
+    private ModelFault BadAge(double age) =>
+        new(
+            age > Model.MaxAge
+                ? Say($"A newcomer aged {age} is already past maxAge {Model.MaxAge}. Raise maxAge, or admit younger newcomers.")
+                : Say($"A newcomer's age is {age}. Give a finite age, zero or more.")
+        );
 
     private ModelException TooOld(in Individual<T> individual) =>
         new(

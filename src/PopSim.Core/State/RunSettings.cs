@@ -13,10 +13,11 @@ internal sealed record RunSettings
                 )
             );
         }
-        (Start, Horizon) = (start, horizon);
+        Start = start;
+        Horizon = horizon;
     }
 
-    public double Start { get; }
+    public double Start { get; private init; }
 
     public double Horizon { get; }
 
@@ -28,6 +29,8 @@ internal sealed record RunSettings
 
     public bool KeepsHistory { get; init; } = true;
 
+    public Keep Keep { get; init; }
+
     public int? MaxIndividuals { get; init; }
 
     public long? MaxCandidates { get; private init; }
@@ -38,6 +41,24 @@ internal sealed record RunSettings
 
     /// <summary>Each run is given its own as it starts.</summary>
     public WarningLog Warnings { get; init; } = new();
+
+    /// <summary>What all the run's random streams start from. It needs a seed.</summary>
+    public ulong Key => ForkKey ?? Keys.OfRun(Seed!.Value, Start);
+
+    private ulong? ForkKey { get; init; }
+
+    /// <summary>These settings, as the user gave them, for a fork at a date of the run with the given key.</summary>
+    public RunSettings ForFork(ulong parentKey, int seed, double date) =>
+        this with { Start = date, Seed = seed, ForkKey = Keys.OfFork(parentKey, seed, date), Progress = null };
+
+    /// <summary>The dates, checked to rise and to lie within the run.</summary>
+    public double[] Grid(IEnumerable<double> dates)
+    {
+        double[] grid = Require.Increasing(dates, "The dates of the grid");
+        return grid.Length == 0 || (grid[0] >= Start && grid[^1] <= Horizon)
+            ? grid
+            : throw new ArgumentException(Say($"The grid runs from {grid[0]} to {grid[^1]}. Give dates from the start, {Start}, to the horizon, {Horizon}."));
+    }
 
     public RunSettings WithMaxCandidates(long limit)
     {

@@ -15,4 +15,19 @@ internal sealed class RunningPart<T>(RunPlan<T> plan, int index)
     public bool EndsLife => Effect is Effect.Death or Effect.Departure;
 
     public ushort EndCode => Effect == Effect.Departure ? DepartureCode : Code;
+
+    public static RunningPart<T>[] AllOf(RunPlan<T> plan)
+    {
+        var parts = new RunningPart<T>[plan.Codes.Length];
+        for (int part = 0; part < parts.Length; part++)
+            parts[part] = new RunningPart<T>(plan, part);
+        return parts;
+    }
+
+    /// <summary>Adds the counts of the same part on another thread, or in the run that this one was forked from.</summary>
+    public void Add(RunningPart<T> other)
+    {
+        Accepted += other.Accepted;
+        Rejected += other.Rejected;
+    }
 }

@@ -3,9 +3,10 @@ namespace PopSim;
 /// <summary>Fires each trigger when its condition turns true. Triggers are numbered from 0, in the model's order.</summary>
 /// <param name="names">The triggers' names.</param>
 /// <param name="start">Says which have fired already, and have not been false since.</param>
+/// <param name="firings">Hears of each stretch in which a trigger could not fire, once it is over.</param>
 /// <param name="holds">Reads a trigger's condition.</param>
 /// <param name="fire">Carries out its action.</param>
-internal sealed class Triggers(string[] names, Provenance start, Func<int, bool> holds, Action<int> fire)
+internal sealed class Triggers(string[] names, Provenance start, FiringLog firings, Func<int, bool> holds, Action<int> fire)
 {
     private const int MostFiringsAtOnce = 10_000;
 
@@ -13,17 +14,16 @@ internal sealed class Triggers(string[] names, Provenance start, Func<int, bool>
     private readonly double?[] spentSince = Array.ConvertAll(names, name =>
         start.HasFired(name, 0) ? start.Date : (double?)null
     );
-    private readonly List<ActionInForce> spent = [];
 
-    /// <summary>Fires the first that is ready, if any. <paramref name="firings"/> counts them within one instant.</summary>
-    public bool FireOne(double now, ref int firings)
+    /// <summary>Fires the first that is ready, if any. <paramref name="atOnce"/> counts them within one instant.</summary>
+    public bool FireOne(double now, ref int atOnce)
     {
         int first = Read(now);
         if (first < 0)
             return false;
         spentSince[first] = now;
         fire(first);
-        if (++firings > MostFiringsAtOnce)
+        if (++atOnce > MostFiringsAtOnce)
         {
             throw new LimitFault(
                 Say(
@@ -35,14 +35,11 @@ internal sealed class Triggers(string[] names, Provenance start, Func<int, bool>
         return true;
     }
 
-    /// <summary>The stretches up to now in which a trigger could not fire.</summary>
+    /// <summary>The triggers that cannot fire now, with the date since which they could not.</summary>
     public IEnumerable<ActionInForce> Spent(double now) =>
-        spent.Concat(
-            names
-                .Index()
-                .Where(name => spentSince[name.Index] is not null)
-                .Select(name => new ActionInForce(name.Item, 0, spentSince[name.Index]!.Value, now))
-        );
+        from name in names.Index()
+        where spentSince[name.Index] is not null
+        select new ActionInForce(name.Item, 0, spentSince[name.Index]!.Value, now);
 
     private int Read(double now)
     {
@@ -55,7 +52,7 @@ internal sealed class Triggers(string[] names, Provenance start, Func<int, bool>
                 continue;
             }
             if (spentSince[i] is { } since && since < now)
-                spent.Add(new ActionInForce(names[i], 0, since, Math.BitDecrement(now)));
+                firings.Add(new ActionInForce(names[i], 0, since, Math.BitDecrement(now)));
             spentSince[i] = null;
         }
         return first;

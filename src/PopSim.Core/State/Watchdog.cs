@@ -5,14 +5,12 @@ internal sealed class Watchdog(RunSettings settings, int startingLives, int free
 {
     private const int CandidatesBetweenMemoryChecks = 1 << 18;
 
-    private readonly long maxIndividuals = Math.Min(
-        settings.MaxIndividuals ?? (50_000_000 + (10L * startingLives)),
-        (long)startingLives + freeIds
-    );
-
+    private readonly long maxIndividuals = settings.MaxIndividuals ?? (50_000_000 + (10L * startingLives));
+    private readonly long mostEver = (long)startingLives + freeIds;
     private readonly long maxCandidates = settings.MaxCandidates ?? (10_000_000_000 + (1000L * startingLives));
     private readonly Lock gate = new();
     private long lives = startingLives;
+    private long dropped;
     private long candidates;
     private long work;
     private double reported = -1;
@@ -21,14 +19,17 @@ internal sealed class Watchdog(RunSettings settings, int startingLives, int free
 
     public void Count(long newCandidates, long newLives)
     {
-        if (Interlocked.Add(ref lives, newLives) > maxIndividuals)
+        long ever = Interlocked.Add(ref lives, newLives);
+        if (ever - dropped > maxIndividuals)
         {
             throw new LimitFault(
                 Say(
                     $"The run has passed its limit of {maxIndividuals:N0} individuals. Look for births or entries that "
-                ) + "explode; if the model is meant to grow this large, raise maxIndividuals."
+                ) + "explode; if the model is meant to grow this large, raise maxIndividuals or keep only the living."
             );
         }
+        if (ever > mostEver)
+            throw new LimitFault(Say($"The run has passed its limit of {mostEver:N0} individuals, as their ids have run out. Go on from a new population of the living."));
         if (Interlocked.Add(ref candidates, newCandidates) > maxCandidates)
         {
             throw new LimitFault(
@@ -41,6 +42,9 @@ internal sealed class Watchdog(RunSettings settings, int startingLives, int free
         if (done / CandidatesBetweenMemoryChecks != (done - newCandidates - newLives) / CandidatesBetweenMemoryChecks)
             CheckMemory();
     }
+
+    /// <summary>So many lives are no longer kept. Call it between the work of threads.</summary>
+    public void Drop(long count) => dropped += count;
 
     /// <summary>Stops short of 1, which only a finished run reports.</summary>
     public void ReportUnderWay(double share) => Report(0.99 * share);

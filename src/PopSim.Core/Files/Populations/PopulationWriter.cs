@@ -31,7 +31,7 @@ internal sealed class PopulationWriter<T>
         string[] state = SavedState.Pieces(population.Provenance, Columns[..^1]);
         long rows = Math.Max(
             state.Length,
-            population.Count + population.Blocks.Sum(block => (long)block.Changes.Length)
+            population.Count + population.History.Changes
         );
         object?[] cells = new object?[Columns.Length];
         object date = population.Date;

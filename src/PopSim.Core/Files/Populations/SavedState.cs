@@ -14,7 +14,8 @@ internal sealed record SavedState(
     double TraitsKnownFrom,
     Label[] Labels,
     ActionInForce[] Actions,
-    Column[]? Columns = null
+    Column[]? Columns = null,
+    double LivesKnownFrom = double.NegativeInfinity
 )
 {
     public const int CurrentFormat = 2;
@@ -38,8 +39,9 @@ internal sealed record SavedState(
             state.NextId,
             state.TraitsKnownFrom,
             state.Labels,
-            state.Actions,
-            columns
+            [.. state.Actions],
+            columns,
+            state.LivesKnownFrom
         );
         return [.. JsonSerializer.Serialize(saved, Json).Chunk(PieceLength).Select(piece => new string(piece))];
     }
@@ -74,7 +76,8 @@ internal sealed record SavedState(
             {
                 NextId = Math.Max(NextId, population.Provenance.NextId),
                 Labels = [.. population.Provenance.Labels.Union(Labels)],
-                Actions = Actions,
+                Actions = Firings.None.With(Actions),
+                LivesKnownFrom = LivesKnownFrom,
                 TraitsKnownFrom = Math.Max(TraitsKnownFrom, population.Provenance.TraitsKnownFrom),
             }
         );

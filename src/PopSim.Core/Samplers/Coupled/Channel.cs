@@ -1,20 +1,23 @@
 namespace PopSim;
 
 internal readonly record struct ChannelSetup<T>(
-    CoupledEngine<T> Engine,
+    CoupledSampler<T> Sampler,
     RunningPart<T> Running,
     Rate<T> Rate,
     int Index
 );
 
 /// <summary>One rate of one event in the Coupled engine.</summary>
-internal abstract class Channel<T>(ChannelSetup<T> setup)
+internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
 {
     public readonly RunningPart<T> Running = setup.Running;
     public readonly Rate<T> Rate = setup.Rate;
 
-    protected readonly CoupledEngine<T> Engine = setup.Engine;
-    protected readonly Roster<T> Living = setup.Engine.Living;
+    protected readonly CoupledSampler<T> Sampler = setup.Sampler;
+    protected readonly Roster<T> Living = setup.Sampler.Effects.Living;
+    protected readonly RunPlan<T> Plan = setup.Sampler.State.Plan;
+    protected readonly RunClock Clock = setup.Sampler.State.Clock;
+    protected readonly ErrorContext<T> Errors = setup.Sampler.State.Errors;
     protected readonly int Index = setup.Index;
 
     // With N alive, unscaled candidates arrive at Flat + N·(PerIndividual + N·PerPair).
@@ -23,6 +26,7 @@ internal abstract class Channel<T>(ChannelSetup<T> setup)
     protected double PerPair;
 
     private readonly Func<Census<T>, double>? scale = setup.Rate.Scale;
+    private readonly Census<T> census = setup.Sampler.Effects.Census;
     private readonly bool needsSomeone = setup.Running.Effect != Effect.Entry;
 
     /// <summary>Whether it must hear of each addition, change and removal.</summary>
@@ -52,21 +56,15 @@ internal abstract class Channel<T>(ChannelSetup<T> setup)
             return 0;
         if (scale is null || unscaled == 0)
             return unscaled;
-        Engine.Blamed = Running.Index;
-        return unscaled * ModelFault.CheckedScale(scale(Engine.Census));
+        Errors.Part = Running.Index;
+        return unscaled * ModelFault.CheckedScale(scale(census));
     }
 
-    /// <summary>Draws whom a candidate falls on, as the engine's subject (and partner), and thins it.</summary>
-    public abstract bool Accepts();
+    /// <summary>Draws whom a candidate falls on, and thins it.</summary>
+    public abstract Target Thin();
 
     /// <summary>Called once, after the start has been settled.</summary>
     public virtual void Open() { }
-
-    public virtual void Added(int slot) { }
-
-    public virtual void Changed(int slot) { }
-
-    public virtual void Removing(int slot) { }
 
     /// <summary>Starts to fetch what the channel keeps for a slot that is soon to be drawn.</summary>
     public virtual void Fetch(int slot) { }
@@ -82,10 +80,10 @@ internal abstract class Channel<T>(ChannelSetup<T> setup)
 
     [MethodImpl(AggressiveInlining)]
     protected bool Keeps(double rate, double bound) =>
-        Engine.Uniforms.Next() * bound < ModelFault.CheckedRate(rate, bound);
+        Sampler.Uniforms.Next() * bound < ModelFault.CheckedRate(rate, bound);
 
     [MethodImpl(AggressiveInlining)]
-    protected int DrawSubject() => Engine.Subject = Living.Draw();
+    protected int DrawSubject() => Errors.Subject = Living.Draw();
 }
 
 /// <summary>The same constant hazard for everyone.</summary>
@@ -94,11 +92,7 @@ internal sealed class UniformChannel<T> : Channel<T>
     public UniformChannel(ChannelSetup<T> setup, double level)
         : base(setup) => PerIndividual = level;
 
-    public override bool Accepts()
-    {
-        DrawSubject();
-        return true;
-    }
+    public override Target Thin() => new(DrawSubject());
 }
 
 internal sealed class IntensityChannel<T> : Channel<T>
@@ -108,5 +102,9 @@ internal sealed class IntensityChannel<T> : Channel<T>
     public IntensityChannel(ChannelSetup<T> setup, IntensityRate<T> rate)
         : base(setup) => (intensity, PerIndividual) = (rate.Intensity, rate.Bound);
 
-    public override bool Accepts() => Keeps(intensity(Living.View(DrawSubject(), Engine.Now)), PerIndividual);
+    public override Target Thin()
+    {
+        int slot = DrawSubject();
+        return Keeps(intensity(Living.View(slot, Clock.Now)), PerIndividual) ? new Target(slot) : Target.Rejected;
+    }
 }

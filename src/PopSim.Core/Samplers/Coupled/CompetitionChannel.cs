@@ -8,7 +8,7 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
 {
     private readonly Competition<T> competition = rate.Competition;
     private readonly GapKernel kernel = rate.Competition.Kernel;
-    private DrawBuffer thresholds = new(setup.Engine.Stream.NextBits(), rate.Competition.Kernel.DrawThresholds);
+    private DrawBuffer thresholds = new(setup.Sampler.Stream.NextBits(), rate.Competition.Kernel.DrawThresholds);
     private double[] coordinates = []; // With room for a last, partial stride.
     private LogisticFactors? factors =
         rate.Summation == Summation.Full && LogisticFactors.Suit(rate.Competition.Kernel)
@@ -17,31 +17,24 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
 
     public override bool TracksLives => true;
 
-    public override bool Accepts()
+    public override Target Thin()
     {
         int position = Living.DrawPosition();
-        Engine.Subject = Living.SlotAt(position);
+        Errors.Subject = Living.SlotAt(position);
         if (IsFull)
-            return AcceptsByFullSum(position);
+            return ThinByFullSum(position);
         int partner = DrawPartner(position);
-        return kernel.IsAbove(coordinates[position] - coordinates[partner], thresholds.Next()) && Accept(partner);
+        return kernel.IsAbove(coordinates[position] - coordinates[partner], thresholds.Next()) ? Pair(position, partner) : Target.Rejected;
     }
 
     public override void Added(int slot)
     {
         if (Living.Count + Stride > coordinates.Length)
             coordinates = HugePages.Grown(coordinates, coordinates.Length, Living.Capacity + Stride);
-        Changed(slot);
+        Place(slot);
     }
 
-    [MethodImpl(AggressiveInlining)]
-    public override void Changed(int slot)
-    {
-        int position = Living[slot].Position;
-        coordinates[position] = competition.CoordinateAt(Living.View(slot, Engine.Now), Engine.Plan.Start);
-        if (factors?.TrySet(position, coordinates, Living.Count) == false)
-            factors = null;
-    }
+    public override void Changed(int slot, T before) => Place(slot);
 
     public override void Removing(int slot)
     {
@@ -49,9 +42,8 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
         factors?.Move(Living.Count - 1, Living[slot].Position);
     }
 
-    protected override void WriteRates(int first, int skipped, Span<double> rates)
+    protected override void WriteRates(int subject, int first, int skipped, Span<double> rates)
     {
-        int subject = Living[Engine.Subject].Position;
         if (factors is not null)
         {
             factors.Write(subject, first, PerPair, rates);
@@ -60,5 +52,15 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
         var own = new Vector<double>(coordinates[subject]);
         for (int i = 0; i < Stride; i += Vector<double>.Count)
             (PerPair * kernel.At(own - new Vector<double>(coordinates, first + i))).CopyTo(rates[i..]);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private void Place(int slot)
+    {
+        Errors.Part = Running.Index;
+        int position = Living[slot].Position;
+        coordinates[position] = competition.CoordinateAt(Living.View(slot, Clock.Now), Plan.Start);
+        if (factors?.TrySet(position, coordinates, Living.Count) == false)
+            factors = null;
     }
 }

@@ -6,25 +6,30 @@ namespace PopSim;
 /// </summary>
 internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate) : Channel<T>(setup)
 {
-    private readonly BoundGroups groups = new(setup.Engine.Living.Capacity, setup.Engine.Stream.NextBits());
+    private readonly BoundGroups groups = new(setup.Sampler.Effects.Living.Capacity, setup.Sampler.Stream.NextBits());
     private Varying[] varying = []; // By slot, and only as long as needed.
 
     public override bool TracksLives => true;
 
-    public override bool Accepts()
+    public override Target Thin()
     {
-        int slot = Engine.Subject = groups.Draw(ref Engine.Uniforms, out double own, out double bound, out int coming);
+        int slot = Errors.Subject = groups.Draw(ref Sampler.Uniforms, out double own, out double bound, out int coming);
         if (coming >= 0)
-            Engine.Fetch(coming);
+            Sampler.Fetch(coming);
         if (Varies(slot))
-            own = ModelFault.CheckedRate(varying[slot].Hazard.At(Living[slot].Origins, Engine.Now), own);
-        return Engine.Uniforms.Next() * bound < own;
+            own = ModelFault.CheckedRate(varying[slot].Hazard.At(Living[slot].Origins, Clock.Now), own);
+        return Sampler.Uniforms.Next() * bound < own ? new Target(slot) : Target.Rejected;
     }
 
-    public override void Added(int slot) => Start(slot, rate.Of(Living[slot].Traits));
-
-    public override void Changed(int slot)
+    public override void Added(int slot)
     {
+        Errors.Part = Running.Index;
+        Start(slot, rate.Of(Living[slot].Traits));
+    }
+
+    public override void Changed(int slot, T before)
+    {
+        Errors.Part = Running.Index;
         Hazard hazard = rate.Of(Living[slot].Traits);
         if (Varies(slot) && varying[slot].Hazard.ContinuesAs(hazard) && !double.IsNaN(varying[slot].Date))
             return;
@@ -74,7 +79,7 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
             if (slot >= varying.Length)
                 varying = HugePages.Grown(varying, varying.Length, Living.Capacity);
             hazard.CopyTo(ref varying[slot].Hazard);
-            Engine.Plan.Tables.Meet(Running.Index, hazard, Living[slot].Origins, Engine.Now);
+            Plan.Tables.Meet(Running.Index, hazard, Living[slot].Origins, Clock.Now);
             Schedule(slot);
         }
         else if (hazard.Level > 0)
@@ -88,22 +93,22 @@ internal sealed class HazardChannel<T>(ChannelSetup<T> setup, HazardRate<T> rate
     {
         ref Varying own = ref varying[slot];
         Origins origins = Living[slot].Origins;
-        double until = double.MinNative(Engine.Plan.Horizon, Living[slot].Birth + Engine.Plan.Model.MaxAge);
-        until = double.MaxNative(until, Engine.Now); // For a newcomer at maxAge, it may have rounded to the past.
+        double until = double.MinNative(Plan.Horizon, Living[slot].Birth + Plan.Model.MaxAge);
+        until = double.MaxNative(until, Clock.Now); // For a newcomer at maxAge, it may have rounded to the past.
         if (QueuesEvents(slot))
         {
-            own.Date = own.Hazard.NextEvent(origins, Engine.Now, until, ref Engine.Stream);
+            own.Date = own.Hazard.NextEvent(origins, Clock.Now, until, ref Sampler.Stream);
         }
         else
         {
             groups.Remove(slot);
-            double bound = Envelope.Window(own.Hazard, origins, Engine.Now, until, IsScaled, out own.Date);
+            double bound = Envelope.Window(own.Hazard, origins, Clock.Now, until, IsScaled, out own.Date);
             if (bound > 0)
                 groups.Add(slot, bound);
             Flat = groups.Total;
         }
         if (own.Date < until)
-            Engine.Queue(Index, slot, own.Date);
+            Sampler.Queue(Index, slot, own.Date);
     }
 
     private struct Varying

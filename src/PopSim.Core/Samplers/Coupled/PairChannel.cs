@@ -23,10 +23,10 @@ internal abstract class PairChannel<T> : Channel<T>
     }
 
     /// <summary>
-    /// Writes the rates at which the partners from position <paramref name="first"/> on act on the subject. The one at
+    /// Writes the rates at which the partners from position <paramref name="first"/> on act on the subject, at its position. The one at
     /// index <paramref name="skipped"/> must not reach a user's function, and what is written past the living is ignored.
     /// </summary>
-    protected abstract void WriteRates(int first, int skipped, Span<double> rates);
+    protected abstract void WriteRates(int subject, int first, int skipped, Span<double> rates);
 
     /// <summary>The position of a uniform partner for the individual at <paramref name="position"/>.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -43,18 +43,18 @@ internal abstract class PairChannel<T> : Channel<T>
     // The pairs' rates, laid end to end, cover part of the range that their bounds would. The one that covers a
     // uniform point is the partner, and if none does the candidate is rejected.
     [MethodImpl(NoInlining)]
-    protected bool AcceptsByFullSum(int position)
+    protected Target ThinByFullSum(int position)
     {
-        Engine.Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
+        Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
         (double bound, int count) = (PerPair, Living.Count);
-        double left = Engine.Uniforms.Next() * (count - excluded) * bound;
+        double left = Sampler.Uniforms.Next() * (count - excluded) * bound;
         Span<double> rates = stackalloc double[Stride];
 
         // Stops once the rest cannot reach the point even at their bound.
         for (int first = 0; first < count && left < (count - first) * bound; first += Stride)
         {
             int skipped = excluded == 1 ? position - first : -1;
-            WriteRates(first, skipped, rates);
+            WriteRates(position, first, skipped, rates);
             if ((uint)skipped < Stride)
                 rates[skipped] = 0;
             if (count - first < Stride)
@@ -70,25 +70,22 @@ internal abstract class PairChannel<T> : Channel<T>
             for (int i = 0; i < Stride; i++)
             {
                 if ((left -= rates[i]) < 0)
-                    return Accept(first + i);
+                    return Pair(position, first + i);
             }
         }
-        return false;
+        return Target.Rejected;
     }
 
+    // A death has no kernel to see the partner.
     [MethodImpl(AggressiveInlining)]
-    protected bool Accept(int partnerPosition)
-    {
-        if (!Running.EndsLife) // A death has no kernel to see the partner.
-            Engine.Partner = Living.SlotAt(partnerPosition);
-        return true;
-    }
+    protected Target Pair(int position, int partnerPosition) =>
+        new(Living.SlotAt(position), Running.EndsLife ? Target.Nobody : Living.SlotAt(partnerPosition));
 
     private void Refuse(int first, ReadOnlySpan<double> rates)
     {
         for (int i = 0; i < Stride; i++)
         {
-            Engine.Partner = Living.SlotAt(first + i); // The fault comes before the end of the living.
+            Errors.Partner = Living.SlotAt(first + i); // The fault comes before the end of the living.
             ModelFault.CheckedRate(rates[i], PerPair);
         }
     }

@@ -3,18 +3,14 @@ namespace PopSim;
 /// <summary>One rate for the whole population: inverted if it varies and can be, otherwise bounded window by window.</summary>
 internal sealed class PoissonChannel<T>(ChannelSetup<T> setup, Hazard hazard) : Channel<T>(setup)
 {
-    private const int Nobody = OneClockEngine<T>.Nobody;
+    public override void Open() => Renew(Target.Nobody, afterEvent: false);
 
-    public override void Open() => Renew(Nobody, afterEvent: false);
-
-    public override bool Accepts()
+    public override Target Thin()
     {
-        Engine.Subject = Nobody;
-        if (!hazard.IsConstant && !Keeps(hazard.At(default(Origins), Engine.Now), Flat))
-            return false;
-        if (Running.Effect != Effect.Entry)
-            DrawSubject();
-        return true;
+        Errors.Subject = Target.Nobody;
+        if (!hazard.IsConstant && !Keeps(hazard.At(default(Origins), Clock.Now), Flat))
+            return Target.Rejected;
+        return new Target(Running.Effect == Effect.Entry ? Target.Nobody : DrawSubject());
     }
 
     public override bool IsDue(int slot, double date) => true;
@@ -27,9 +23,9 @@ internal sealed class PoissonChannel<T>(ChannelSetup<T> setup, Hazard hazard) : 
     {
         double date;
         if (QueuesEvents(slot))
-            date = hazard.NextEvent(default, Engine.Now, Engine.Plan.Horizon, ref Engine.Stream);
+            date = hazard.NextEvent(default, Clock.Now, Plan.Horizon, ref Sampler.Stream);
         else
-            Flat = Envelope.Window(hazard, default, Engine.Now, Engine.Plan.Horizon, IsScaled, out date);
-        Engine.Queue(Index, Nobody, date);
+            Flat = Envelope.Window(hazard, default, Clock.Now, Plan.Horizon, IsScaled, out date);
+        Sampler.Queue(Index, Target.Nobody, date);
     }
 }

@@ -3,14 +3,72 @@ namespace PopSim;
 /// <summary>Consecutive dates of one Poisson rate of entries. The first is occurrence number <c>First</c>.</summary>
 internal readonly record struct ArrivalBatch(int Part, ulong KernelKey, long First, List<double> Dates);
 
-/// <summary>The state of one Poisson rate of entries, as its dates are drawn in order.</summary>
-internal sealed class Arrivals(int part, Hazard hazard, double start, ulong key)
+/// <summary>One Poisson rate of entries, which belong to no life. Its dates are drawn in order.</summary>
+internal sealed class Arrivals<T>(int part, Hazard hazard, RunPlan<T> plan, ulong key)
 {
-    public readonly int Part = part;
-    public readonly Hazard Hazard = hazard;
-    public readonly ulong KernelKey = Keys.Mix(~key);
-    public readonly List<List<double>> Buffers = [];
-    public RandomStream Stream = new(key);
-    public double Time = start;
-    public long Count;
+    private const int BatchesPerWave = 8;
+
+    private readonly List<List<double>> buffers = [];
+    private readonly ulong kernelKey = Keys.Mix(~key);
+    private RandomStream stream = new(key);
+    private double reached = plan.Start;
+    private double candidate = double.NaN; // Drawn, and not yet reached.
+    private double bound;
+    private long count;
+
+    public int Part => part;
+
+    public static List<Arrivals<T>> AllOf(RunPlan<T> plan)
+    {
+        var all = new List<Arrivals<T>>();
+        foreach ((int part, ModelEvent<T> entry) in plan.Model.Events)
+        {
+            for (int number = 0; number < entry.Rates.Length; number++)
+            {
+                if (entry.Rates[number] is PoissonRate<T> { IsOff: false } rate)
+                    all.Add(new Arrivals<T>(part, rate.Hazard, plan, Keys.Derive(plan.Key ^ plan.Model.NameKeys[part], number)));
+            }
+        }
+        return all;
+    }
+
+    /// <summary>Some of the next dates before the given one. A wave must be used up before the next is drawn.</summary>
+    public List<ArrivalBatch> NextWave(double until, RunClock clock, RunningPart<T> running)
+    {
+        var wave = new List<ArrivalBatch>();
+        while (wave.Count < BatchesPerWave && reached < until && !(candidate >= until))
+        {
+            if (buffers.Count == wave.Count)
+                buffers.Add([]);
+            List<double> dates = buffers[wave.Count];
+            Draw(dates, until, clock, running);
+            if (dates.Count > 0)
+                wave.Add(new ArrivalBatch(part, kernelKey, count, dates));
+            count += dates.Count;
+        }
+        return wave;
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void Draw(List<double> dates, double until, RunClock clock, RunningPart<T> running)
+    {
+        dates.Clear();
+        clock.Now = reached;
+        while (dates.Count < LifeBlock<T>.Capacity)
+        {
+            if (double.IsNaN(candidate))
+                candidate = hazard.NextCandidate(default, reached, plan.Horizon, ref stream, out bound);
+            if (candidate >= until)
+                return;
+            if (candidate == reached)
+                clock.Meter.Stall();
+            clock.Now = reached = candidate;
+            candidate = double.NaN;
+            clock.Meter.Candidate();
+            if (hazard.Keeps(default, reached, bound, ref stream))
+                dates.Add(reached);
+            else
+                running.Rejected++;
+        }
+    }
 }

@@ -16,8 +16,74 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
     /// <summary>Whether a change of traits can change the law of the next candidate.</summary>
     public abstract bool FollowsTraits { get; }
 
-    /// <summary>The lanes have been given other lives.</summary>
+    /// <summary>The numbers that it keeps for a parked life: the candidate, the stream, and the occurrences so far.</summary>
+    public int Words => Running.EndsLife ? 2 : 3;
+
+    /// <summary>A clock for each rate that a life runs.</summary>
+    public static Clock<T>[] AllOf(RunPlan<T> plan, RunningPart<T>[] parts, Lanes<T> lanes)
+    {
+        var all = new List<Clock<T>>();
+        foreach ((int part, ModelEvent<T> modelEvent) in plan.Model.Events)
+        {
+            for (int number = 0; number < modelEvent.Rates.Length; number++)
+            {
+                if (modelEvent.Rates[number] is HazardRate<T> { IsOff: false } hazard)
+                    all.Add(new HazardClock<T>(parts[part], number, lanes, hazard, plan.Tables));
+                else if (modelEvent.Rates[number] is IntensityRate<T> { IsOff: false } intensity)
+                    all.Add(new IntensityClock<T>(parts[part], number, lanes, intensity));
+            }
+        }
+        return [.. all];
+    }
+
+    /// <summary>The lanes have been given new lives.</summary>
     public void Reset() => Array.Clear(occurrences.Items);
+
+    [MethodImpl(AggressiveOptimization)]
+    public void Reset(ReadOnlySpan<int> chosen)
+    {
+        foreach (int lane in chosen)
+            occurrences[lane] = 0;
+    }
+
+    /// <summary>Writes the clock into each life's record from the given word on, and lowers its earliest date.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public virtual void Park(ParkedBlock block, int clock, int word, ReadOnlySpan<int> chosen, Held<double> earliest)
+    {
+        Held<ulong> records = block.Records;
+        Held<int> rows = Lanes.Row;
+        Held<double> next = Next;
+        Held<RandomStream> streams = Streams;
+        (int words, bool recurs) = (block.Words, !Running.EndsLife);
+        foreach (int lane in chosen)
+        {
+            int first = (rows[lane] * words) + word;
+            earliest[lane] = double.MinNative(earliest[lane], next[lane]);
+            records[first] = BitConverter.DoubleToUInt64Bits(next[lane]);
+            records[first + 1] = streams[lane].Position;
+            if (recurs)
+                records[first + 2] = (ulong)occurrences[lane];
+        }
+    }
+
+    /// <summary>Reads back what <see cref="Park"/> wrote.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public virtual void Restore(ParkedBlock block, int clock, int word, ReadOnlySpan<int> chosen)
+    {
+        Held<ulong> records = block.Records;
+        Held<int> rows = Lanes.Row;
+        Held<double> next = Next;
+        Held<RandomStream> streams = Streams;
+        (int words, bool recurs) = (block.Words, !Running.EndsLife);
+        foreach (int lane in chosen)
+        {
+            int first = (rows[lane] * words) + word;
+            next[lane] = BitConverter.UInt64BitsToDouble(records[first]);
+            streams[lane] = new RandomStream(records[first + 1]);
+            if (recurs)
+                occurrences[lane] = (long)records[first + 2];
+        }
+    }
 
     /// <summary>Starts a spell in each lane.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -56,5 +122,6 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
     /// <summary>The key for a second kernel of the same occurrence.</summary>
     public ulong SecondKernelKey(int lane) => Keys.Offset(Lanes.Lineage[lane] - kernelKey, occurrences[lane]);
 
-    protected virtual void Ask(ReadOnlySpan<int> chosen) { }
+    /// <summary>Asks the model for what depends on the traits in each lane.</summary>
+    public virtual void Ask(ReadOnlySpan<int> chosen) { }
 }

@@ -60,7 +60,7 @@ internal sealed class HazardClock<T> : Clock<T>
     }
 
     [MethodImpl(AggressiveOptimization)]
-    protected override void Ask(ReadOnlySpan<int> chosen)
+    public override void Ask(ReadOnlySpan<int> chosen)
     {
         if (hazardOf is not { } ask)
             return;
@@ -76,6 +76,27 @@ internal sealed class HazardClock<T> : Clock<T>
             levels |= BitConverter.DoubleToInt64Bits(hazard.Level);
         }
         hasLevels |= levels != 0;
+    }
+
+    public override void Park(ParkedBlock block, int clock, int word, ReadOnlySpan<int> chosen, Held<double> earliest)
+    {
+        base.Park(block, clock, word, chosen, earliest);
+        if (thinning is null)
+            return;
+        double[] bounds = block.OwnBounds(clock);
+        foreach (int lane in chosen)
+            bounds[Lanes.Row[lane]] = thinning.Bounds[lane];
+    }
+
+    public override void Restore(ParkedBlock block, int clock, int word, ReadOnlySpan<int> chosen)
+    {
+        base.Restore(block, clock, word, chosen);
+        if (block.Bounds(clock) is null)
+            return;
+        double[] bounds = block.OwnBounds(clock);
+        thinning ??= new Thinning(Lanes.Width);
+        foreach (int lane in chosen)
+            thinning.Bounds[lane] = bounds[Lanes.Row[lane]];
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -145,7 +166,7 @@ internal sealed class HazardClock<T> : Clock<T>
 
     private void DrawUnderBounds(ReadOnlySpan<int> chosen)
     {
-        thinning ??= new Thinning(new(Lanes.Width), new(Lanes.Width), new(Lanes.Width));
+        thinning ??= new Thinning(Lanes.Width);
         foreach (int lane in chosen)
         {
             Next[lane] = Envelope.NextCandidate(
@@ -159,5 +180,10 @@ internal sealed class HazardClock<T> : Clock<T>
         }
     }
 
-    private sealed record Thinning(Unchecked<double> Bounds, Unchecked<int> Kept, Unchecked<int> Dropped);
+    private sealed class Thinning(int width)
+    {
+        public readonly Unchecked<double> Bounds = new(width);
+        public readonly Unchecked<int> Kept = new(width);
+        public readonly Unchecked<int> Dropped = new(width);
+    }
 }

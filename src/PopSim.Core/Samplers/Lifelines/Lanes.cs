@@ -3,7 +3,7 @@ using System.Numerics;
 namespace PopSim;
 
 /// <summary>
-/// Consecutive lives of a block, in one thread's hands. They advance together, one candidate each per round, in loops
+/// Some lives of a block, in one thread's hands. They advance together, one candidate each per round, in loops
 /// that each do one thing to many lives. That is several times faster than one life at a time, whose branches are
 /// coin tosses.
 /// </summary>
@@ -12,6 +12,7 @@ internal sealed class Lanes<T> : Paths
     /// <summary>Enough to spread the cost of a round, and few enough to stay in the processor's nearest cache.</summary>
     public const int MostLanes = 512;
 
+    public readonly Unchecked<int> Row;
     public readonly Unchecked<T> Traits;
     public readonly Unchecked<int> Id;
     public readonly Unchecked<double> Entry;
@@ -23,7 +24,7 @@ internal sealed class Lanes<T> : Paths
     /// <summary>The date of reaching maxAge.</summary>
     public readonly Unchecked<double> LastDate;
 
-    /// <summary>The date of the next step that is not random: an age action, maxAge or the horizon.</summary>
+    /// <summary>The date of the next step that is not random: an age action, maxAge or <see cref="RestDate"/>.</summary>
     public readonly Unchecked<double> Due;
     public readonly Unchecked<int> AgeAction;
 
@@ -43,11 +44,12 @@ internal sealed class Lanes<T> : Paths
     {
         (Traits, Id, Entry, Lineage, SpellKey) = (new(Width), new(Width), new(Width), new(Width), new(Width));
         (LastDate, Due, AgeAction, active, arranged) = (new(Width), new(Width), new(Width), new(Width), new(Width));
+        Row = new(Width);
         occurrences = new Occurrence<T>[Width];
     }
 
-    /// <summary>The row of the life in lane 0.</summary>
-    public int FirstRow { get; private set; }
+    /// <summary>The date at which the lives come to rest: the horizon, or the end of a leg.</summary>
+    public double RestDate { get; set; }
 
     /// <summary>The lanes that take part in the next round.</summary>
     public ReadOnlySpan<int> Active => active.Items.AsSpan(0, activeCount);
@@ -59,7 +61,9 @@ internal sealed class Lanes<T> : Paths
     public void Load(NewLives<T> brood, int firstRow, RunPlan<T> plan)
     {
         LifeBlock<T> block = brood.Block;
-        int count = Math.Min(Width, block.Count - (FirstRow = firstRow));
+        int count = Math.Min(Width, block.Count - firstRow);
+        RestDate = plan.Horizon;
+        SetRows(firstRow, count);
         Array.Copy(block.Traits, firstRow, Traits.Items, 0, count);
         Array.Copy(block.Births, firstRow, Birth.Items, 0, count);
         Array.Copy(block.Entries ?? block.Births, firstRow, Entry.Items, 0, count);
@@ -193,6 +197,17 @@ internal sealed class Lanes<T> : Paths
     }
 
     [MethodImpl(AggressiveOptimization)]
+    private void SetRows(int firstRow, int count)
+    {
+        Span<int> rows = Row.Items.AsSpan(0, count);
+        int lane = 0;
+        for (; lane + Vector<int>.Count <= count; lane += Vector<int>.Count)
+            Vector.CreateSequence(firstRow + lane, 1).CopyTo(rows[lane..]);
+        for (; lane < count; lane++)
+            rows[lane] = firstRow + lane;
+    }
+
+    [MethodImpl(AggressiveOptimization)]
     private void SetDates(int count, double earliestEntry, RunPlan<T> plan)
     {
         (Vector<double> earliest, Vector<double> start) = (new(earliestEntry), new(plan.Start));
@@ -236,7 +251,7 @@ internal sealed class Lanes<T> : Paths
         for (activeCount = lane; lane < count; lane++)
         {
             if (
-                block.End(FirstRow + lane) == double.PositiveInfinity
+                block.End(Row[lane]) == double.PositiveInfinity
                 && (until[lane] >= time[lane] || JoinsAtMaxAge(lane, plan))
             )
                 chosen[activeCount++] = lane;
@@ -245,7 +260,7 @@ internal sealed class Lanes<T> : Paths
 
     // For a life whose time seems to be up before it joins: it joins after the horizon, too old, or by rounding.
     [MethodImpl(NoInlining)]
-    private bool JoinsAtMaxAge(int lane, RunPlan<T> plan)
+    public bool JoinsAtMaxAge(int lane, RunPlan<T> plan)
     {
         if (Time[lane] > plan.Horizon)
             return false;

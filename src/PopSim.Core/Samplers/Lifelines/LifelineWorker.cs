@@ -1,170 +1,119 @@
+using System.Numerics;
+
 namespace PopSim;
 
-/// <summary>One thread of the Lifelines engine.</summary>
-internal sealed partial class LifelineWorker<T>(RunPlan<T> plan) : Stage<T>(plan)
+/// <summary>One thread of the Lifelines engine. Each public method is one job.</summary>
+internal sealed class LifelineWorker<T>
 {
+    public readonly RunPlan<T> Plan;
+    public readonly RunClock Clock;
+    public readonly ErrorContext<T> Errors;
+    public readonly RunningPart<T>[] Parts;
+    public readonly Nursery<T> Nursery;
+
     private readonly ChangeLog<T> changes = new();
-    private Lanes<T> lanes = new(0);
-    private Clock<T>[] clocks = [];
-    private Unchecked<double>[] candidates = [];
-    private Unchecked<int> ringingLanes;
-    private Unchecked<int> claimedLanes;
-    private Unchecked<int> dueLanes;
-    private BlockWriter<T>? writer; // Present while a brood lives.
+    private LaneRunner<T>? runner;
+    private int[] dueRows = [];
 
-    public OffspringBuffer<T> Nursery { get; } = new();
+    public LifelineWorker(RunPlan<T> plan)
+    {
+        Plan = plan;
+        Clock = new RunClock(plan.Start, plan.Watchdog);
+        Errors = new ErrorContext<T>(plan, Clock) { View = lane => runner!.Lanes.Individual(lane) };
+        Parts = RunningPart<T>.AllOf(plan);
+        Nursery = new Nursery<T>(Clock);
+    }
 
-    protected override Individual<T>? Suspect => writer is null ? null : lanes.Individual(lanes.Current);
+    /// <summary>The latest change of traits that <see cref="Live"/> did not record.</summary>
+    public double LastUnrecordedChange { get; private set; } = double.NegativeInfinity;
 
-    /// <summary>Simulates each life of the brood to its end or the horizon. Offspring go to the nursery.</summary>
+    /// <summary>Simulates each life of the brood to its end or the horizon.</summary>
     public LifeBlock<T> Live(NewLives<T> brood)
     {
-        if (lanes.Width < Math.Min(brood.Block.Count, Lanes<T>.MostLanes))
-            Widen(brood.Block.Count);
-        BlockWriter<T> record = writer = new BlockWriter<T>(brood.Block, changes);
-        Job(() =>
+        var writer = new BlockWriter<T>(brood.Block, changes);
+        LaneRunner<T> wide = RunnerFor(brood.Block.Count, writer);
+        Job(wide.Lanes, () =>
         {
-            for (int row = 0; row < brood.Block.Count; row += lanes.Width)
-                LiveFrom(brood, row);
+            for (int row = 0; row < brood.Block.Count; row += wide.Lanes.Width)
+                wide.Live(brood, row);
         });
-        writer = null;
-        return record.Finish();
+        LastUnrecordedChange = Math.Max(LastUnrecordedChange, writer.LastUnrecordedChange);
+        return writer.Finish();
     }
 
-    // Invariant: in each active lane, each clock holds the first candidate after the lane's date, of a process whose
-    // rate is at least its own given the current traits. So the earliest is the life's next candidate, and the others
-    // stay valid until the traits change.
-    [MethodImpl(AggressiveOptimization)]
-    private void LiveFrom(NewLives<T> brood, int row)
+    /// <summary>Takes the block's lives to the end of the leg. Those to whom nothing happens in it are not touched.</summary>
+    public void LiveLeg(BlockWriter<T> writer, ParkedBlock parked, Leg leg)
     {
-        lanes.Load(brood, row, Plan);
-        Meter.Others(lanes.Active.Length);
-        if (Plan.Model.AgeActions.Length > 0)
-            AwaitFirstAgeActions();
-        foreach (Clock<T> clock in clocks)
-            clock.Reset();
-        StartSpells(lanes.Active, newLives: true);
-
-        while (!lanes.Active.IsEmpty)
-        {
-            Partition round = lanes.Advance(candidates, ringingLanes, dueLanes);
-            if (lanes.Tied.Count > 0)
-                CheckPrecision();
-
-            // Each clock claims the lanes whose earliest candidate is its own, and the last takes what is left.
-            ReadOnlySpan<int> ringing = round.Caught;
-            for (int number = 0; !ringing.IsEmpty; number++)
-            {
-                ReadOnlySpan<int> claimed = ringing;
-                ringing = default;
-                if (number < clocks.Length - 1)
-                {
-                    Partition claim = clocks[number].Claim(claimed, claimedLanes, ringingLanes);
-                    claimed = claim.Caught;
-                    ringing = claim.Rest;
-                }
-                if (!claimed.IsEmpty)
-                    Ring(clocks[number], claimed);
-            }
-            ReachDueDates(round.Rest);
-        }
-    }
-
-    [MethodImpl(AggressiveOptimization)]
-    private void Ring(Clock<T> clock, ReadOnlySpan<int> ringing)
-    {
-        RunningPart<T> running = clock.Running;
-        (Blamed, lanes.Current) = (running.Index, ringing[0]);
-        Meter.Candidates(ringing.Length);
-        ReadOnlySpan<int> accepted = clock.Thin(ringing, out ReadOnlySpan<int> rejected);
-        running.Accepted += accepted.Length;
-        running.Rejected += rejected.Length;
-        if (running.EndsLife)
-        {
-            writer!.End(lanes.FirstRow, accepted, lanes.Time, running.EndCode);
-            clock.Draw(rejected);
-            lanes.Keep(rejected);
+        if (dueRows.Length < writer.Count)
+            dueRows = new int[BitOperations.RoundUpToPowerOf2((uint)writer.Count)];
+        int count = parked.TakeDue(leg.End, dueRows);
+        if (count == 0)
             return;
-        }
+        LaneRunner<T> wide = RunnerFor((int)BitOperations.RoundUpToPowerOf2((uint)count), writer);
+        Job(wide.Lanes, () =>
+        {
+            for (int first = 0; first < count; first += wide.Lanes.Width)
+            {
+                wide.Parking.Wake(writer, parked, dueRows.AsSpan(first, Math.Min(wide.Lanes.Width, count - first)), leg);
+                wide.RunRounds();
+                wide.Parking.Park(parked, wide.Resting);
+                Nursery.Litters!.SortByLane();
+            }
+        });
+    }
 
-        if (running.Effect != Effect.Swap)
-            AddOffspring(clock, accepted);
-        if (running.Kernels.Becomes is { } becomes)
-            Change(clock, accepted, becomes);
+    /// <summary>The next dates of a Poisson rate of entries; none once it has reached the given date.</summary>
+    public List<ArrivalBatch> NextWave(Arrivals<T> arrivals, double until)
+    {
+        List<ArrivalBatch> wave = [];
+        Errors.Part = arrivals.Part;
+        Job(null, () => wave = arrivals.NextWave(until, Clock, Parts[arrivals.Part]));
+        return wave;
+    }
 
-        // If this clock follows traits, lanes that have changed theirs draw in their new spell. All others draw here.
-        clock.Draw(running.Kernels.Becomes is not null && clock.FollowsTraits ? rejected : ringing);
-        if (running.Kernels.Becomes is not null)
-            StartSpells(accepted, newLives: false);
-        lanes.Keep(ringing);
+    /// <summary>Runs the kernel of each entry.</summary>
+    public void Admit(ArrivalBatch batch)
+    {
+        Job(null, () => AdmitAll(batch));
+        Nursery.Litters?.SortByLane();
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void StartSpells(ReadOnlySpan<int> chosen, bool newLives)
+    private void AdmitAll(ArrivalBatch batch)
     {
-        ReadOnlySpan<int> arranged = default;
-        foreach (Clock<T> clock in clocks)
+        RunningPart<T> running = Parts[Errors.Part = batch.Part];
+        running.Accepted += batch.Dates.Count;
+        for (int i = 0; i < batch.Dates.Count; i++)
         {
-            if (clock.FollowsTraits && arranged.IsEmpty)
-                arranged = lanes.LikeTogether(chosen);
-            Blamed = clock.Running.Index;
-            Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
-            if (newLives || clock.FollowsTraits)
-                clock.Start(clock.FollowsTraits ? arranged : chosen);
+            Clock.Meter.Other();
+            Clock.Now = batch.Dates[i];
+            Nursery.StartKernel(Keys.Offset(batch.KernelKey, batch.First + i), parentLane: 0);
+            OffspringKernels.Admit(running.Kernels, Clock.Now, Nursery.Rng, Plan, Nursery);
         }
     }
 
-    private void CheckPrecision()
+    private LaneRunner<T> RunnerFor(int lives, BlockWriter<T> writer)
     {
-        foreach (int lane in lanes.Tied)
-        {
-            BlameEarliest(lane);
-            Ties.RequireNoRace(Plan.Model, lanes.Individual(lane), census: null);
-        }
-        foreach (int lane in lanes.Stalled)
-        {
-            BlameEarliest(lane);
-            Meter.Stall();
-        }
+        if (runner is null || runner.Lanes.Width < Math.Min(lives, Lanes<T>.MostLanes))
+            runner = new LaneRunner<T>(this, lives);
+        runner.Effects.Writer = writer;
+        return runner;
     }
 
-    private void BlameEarliest(int lane)
-    {
-        Blamed = clocks.MinBy(clock => clock.Next[lane])!.Running.Index;
-        lanes.Current = lane;
-    }
-
-    private void Widen(int lives)
-    {
-        lanes = new Lanes<T>(lives);
-        (ringingLanes, claimedLanes, dueLanes) = (new(lanes.Width), new(lanes.Width), new(lanes.Width));
-        newTraits = new T[lanes.Width];
-        var all = new List<Clock<T>>();
-        foreach ((int part, ModelEvent<T> modelEvent) in Plan.Model.Events)
-        {
-            for (int number = 0; number < modelEvent.Rates.Length; number++)
-            {
-                if (modelEvent.Rates[number] is HazardRate<T> { IsOff: false } hazard)
-                    all.Add(new HazardClock<T>(Parts[part], number, lanes, hazard, Plan.Tables));
-                else if (modelEvent.Rates[number] is IntensityRate<T> { IsOff: false } intensity)
-                    all.Add(new IntensityClock<T>(Parts[part], number, lanes, intensity));
-            }
-        }
-        clocks = [.. all];
-        candidates = Array.ConvertAll(clocks, clock => clock.Next);
-    }
-
-    private void Job(Action job)
+    private void Job(Lanes<T>? lanes, Action job)
     {
         try
         {
-            Meter.StartJob();
+            Clock.Meter.StartJob();
             job();
-            Meter.Flush();
+            Clock.Meter.Flush();
         }
-        catch (Exception error) when (MustExplain(error))
+        catch (Exception error)
         {
-            throw Explain(error);
+            Errors.Subject = lanes?.Current ?? Target.Nobody;
+            if (Errors.Explain(error) is { } explained)
+                throw explained;
+            throw;
         }
     }
 }

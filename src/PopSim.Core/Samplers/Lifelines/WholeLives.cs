@@ -4,23 +4,21 @@ namespace PopSim;
 /// Simulates independent lives whole, a generation at a time. Blocks run in parallel, every random stream is keyed by
 /// lineage, and offspring are numbered in block order, so threads change nothing.
 /// </summary>
-internal sealed class LifelinesEngine<T>(RunPlan<T> plan)
+internal sealed class WholeLives<T>(RunPlan<T> plan, Recorder<T> recorder, Crew<T> crew)
 {
     private const int SmallBlock = LifeBlock<T>.Capacity / 8;
 
-    private readonly LifelineWorker<T>?[] workers = new LifelineWorker<T>?[Math.Min(plan.Threads, 1024)];
     private readonly List<LifeBlock<T>> finished = [];
-    private int nextId = plan.Population.Provenance.NextId;
-    private long livesKnown = plan.Population.Count;
+    private long livesKnown = recorder.Rows;
     private long livesDone;
 
-    public Outcome<T> Run()
+    public void Run()
     {
-        List<NewLives<T>> generation = [.. plan.Population.Blocks.Select(block => new NewLives<T>(block, null))];
+        List<NewLives<T>> generation = [.. recorder.Founders.Select(block => new NewLives<T>(block, null))];
         generation.AddRange(Numbered(Entrants()));
         while (generation.Count > 0)
             generation = Numbered(Live(generation));
-        return new Outcome<T>([.. finished], nextId, plan.Horizon, Stopped: false, [.. workers.OfType<Stage<T>>()]);
+        recorder.Replace(finished, crew.Started.Aggregate(double.NegativeInfinity, (date, worker) => Math.Max(date, worker.LastUnrecordedChange)));
     }
 
     private List<NewLives<T>> Live(List<NewLives<T>> generation)
@@ -40,21 +38,10 @@ internal sealed class LifelinesEngine<T>(RunPlan<T> plan)
     private List<NewLives<T>> Entrants()
     {
         var entrants = new List<NewLives<T>>();
-        foreach ((int part, ModelEvent<T> entry) in plan.Model.Events)
+        foreach (Arrivals<T> arrivals in Arrivals<T>.AllOf(plan))
         {
-            for (int number = 0; number < entry.Rates.Length; number++)
-            {
-                if (entry.Rates[number] is not PoissonRate<T> { IsOff: false } rate)
-                    continue;
-                var arrivals = new Arrivals(
-                    part,
-                    rate.Hazard,
-                    plan.Start,
-                    Keys.Derive(plan.Key ^ plan.Model.NameKeys[part], number)
-                );
-                while (Worker(0).NextWave(arrivals) is { Count: > 0 } wave)
-                    entrants.AddRange(InParallel(wave.Count, (worker, job) => worker.Admit(wave[job])));
-            }
+            while (crew.First.NextWave(arrivals, plan.Horizon) is { Count: > 0 } wave)
+                entrants.AddRange(InParallel(wave.Count, (worker, job) => worker.Admit(wave[job])));
         }
         return entrants;
     }
@@ -62,16 +49,13 @@ internal sealed class LifelinesEngine<T>(RunPlan<T> plan)
     private List<NewLives<T>> InParallel(int jobs, Action<LifelineWorker<T>, int> job)
     {
         var offspring = new NewLives<T>[jobs][];
-        Workers.Run(jobs, workers.Length, (index, number) =>
+        crew.Run(jobs, inParallel: true, (worker, number) =>
         {
-            LifelineWorker<T> worker = Worker(index);
             job(worker, number);
-            offspring[number] = worker.Nursery.Collect();
+            offspring[number] = worker.Nursery.Blocks.Collect();
         });
         return [.. offspring.SelectMany(broods => broods)];
     }
-
-    private LifelineWorker<T> Worker(int index) => workers[index] ??= new LifelineWorker<T>(plan);
 
     /// <summary>Gives ids in order, and merges runs of small broods so that blocks do not dwindle with the generations.</summary>
     private List<NewLives<T>> Numbered(List<NewLives<T>> broods)
@@ -82,9 +66,8 @@ internal sealed class LifelinesEngine<T>(RunPlan<T> plan)
             int count = broods[first].Block.Count;
             for (last = first + 1; last < broods.Count && count + broods[last].Block.Count <= SmallBlock; last++)
                 count += broods[last].Block.Count;
-            NewLives<T> brood = last == first + 1 ? broods[first] : Worker(0).Nursery.Merge(broods[first..last]);
-            numbered.Add(brood with { Block = brood.Block with { FirstId = nextId } });
-            nextId += count;
+            NewLives<T> brood = last == first + 1 ? broods[first] : crew.First.Nursery.Blocks.Merge(broods[first..last]);
+            numbered.Add(brood with { Block = brood.Block with { FirstId = recorder.TakeIds(count) } });
             livesKnown += count;
         }
         return numbered;

@@ -1,0 +1,71 @@
+namespace PopSim;
+
+/// <summary>The dated actions, triggers and stopping rules of a model of counts, as an agenda.</summary>
+internal sealed class CountRules
+{
+    private readonly CountPlan plan;
+    private readonly CountRunner runner;
+    private readonly Dictionary<CountRule, long> firings = [];
+    private readonly Rng rng = new(0);
+
+    public CountRules(CountPlan plan, CountRunner runner, bool warnsOfMissed)
+    {
+        this.plan = plan;
+        this.runner = runner;
+        CountModel model = plan.Model;
+        Provenance start = plan.Start.Provenance;
+        var log = new FiringLog(start.Actions);
+        Phase[] phases = [];
+        if (model.DatedActions.Length > 0)
+        {
+            var dated = new DatedActions(Array.ConvertAll(model.DatedActions, action => (action.Name, action.Dates!.Value)), start, log, (number, key) => Act(model.DatedActions[number], key, 0));
+            if (warnsOfMissed)
+                dated.WarnOfMissed(plan.Settings.Warnings, (_, _) => false);
+            phases = [dated];
+        }
+        Triggers? triggers =
+            model.Triggers.Length == 0
+                ? null
+                : new Triggers(Array.ConvertAll(model.Triggers, trigger => trigger.Name), start, log, number => Holds(model.Triggers[number]), number => Fire(model.Triggers[number]));
+        Agenda = new Agenda(runner.Clock, plan.Settings.Horizon, phases, log, triggers, model.Stops.Length == 0 ? null : AnyStopHolds);
+    }
+
+    public Agenda Agenda { get; }
+
+    public IEnumerable<EventCount> Counts() =>
+        from rule in plan.Model.DatedActions.Concat(plan.Model.Triggers)
+        let count = firings.GetValueOrDefault(rule)
+        select new EventCount(rule.Name, count, count);
+
+    private bool AnyStopHolds()
+    {
+        foreach (CountRule stop in plan.Model.Stops)
+        {
+            if (Holds(stop))
+                return true;
+        }
+        return false;
+    }
+
+    private bool Holds(CountRule rule)
+    {
+        Blame(rule);
+        return rule.Condition!(runner.View);
+    }
+
+    private void Fire(CountRule trigger) => Act(trigger, Keys.Of(trigger.Name), firings.GetValueOrDefault(trigger));
+
+    private void Act(CountRule rule, ulong key, long occurrence)
+    {
+        Blame(rule);
+        firings[rule] = firings.GetValueOrDefault(rule) + 1;
+        rng.Rekey(Keys.Offset(plan.Settings.Key + key, occurrence));
+        rule.Action!(rng, new CountEditor(runner.View, plan.Method.AllowsFractions) { Time = runner.Now });
+    }
+
+    private void Blame(CountRule rule)
+    {
+        runner.Blamed = -1;
+        runner.Rule = rule;
+    }
+}

@@ -1,0 +1,92 @@
+namespace PopSim;
+
+/// <summary>
+/// A run of counts that has started, and stands still between calls. Stepping changes no draw of a jump process; it
+/// cuts a diffusion's step short. Use it from one thread at a time, though several may fork it at once.
+/// </summary>
+public sealed class RunningCounts
+{
+    private readonly CountPlan given;
+    private readonly CountPlan plan;
+    private readonly Inheritance? inherited;
+    private readonly CountRunner runner;
+    private readonly CountRules rules;
+    private readonly Driver driver;
+    private readonly Lock gate = new();
+    private CountPath? finished;
+
+    internal RunningCounts(CountPlan given, Inheritance? inherited, bool showsProgress)
+    {
+        this.given = given;
+        this.inherited = inherited;
+        plan = given with { Settings = RunDefaults.Complete(given.Settings, showsProgress) };
+        WarningLog warnings = plan.Settings.Warnings;
+        Array.ForEach(inherited?.Warnings ?? [], warnings.Add);
+        runner = new CountRunner(plan, inherited?.Path);
+        rules = new CountRules(plan, runner, warnsOfMissed: inherited is null);
+        foreach (Transition transition in plan.Model.Transitions)
+            Array.ForEach(transition.Of.Season?.Curve?.Source?.Warnings ?? [], warnings.Add);
+        driver = new Driver(runner.Clock, runner, rules.Agenda, plan.Settings.Horizon, runner.Explain);
+    }
+
+    /// <inheritdoc cref="RunningSimulation{T}.Date"/>
+    public double Date => runner.Now;
+
+    /// <inheritdoc cref="RunningSimulation{T}.Stopped"/>
+    public bool Stopped => driver.Stopped;
+
+    /// <summary>The counts at <see cref="Date"/>. They stay as they are when the run goes on.</summary>
+    public CountState Counts
+    {
+        get
+        {
+            driver.RequirePaused();
+            lock (gate)
+                return runner.Counts(rules.Agenda.Firings());
+        }
+    }
+
+    private double Start => inherited?.Start ?? plan.Settings.Start;
+
+    /// <inheritdoc cref="RunningSimulation{T}.AdvanceTo"/>
+    public void AdvanceTo(double date) => driver.AdvanceTo(date);
+
+    /// <summary>A run with the same past, and a future of its own that the seed decides. This run is left as it would have been.</summary>
+    public RunningCounts Fork(int seed)
+    {
+        CountPlan forked = given with { Start = Counts, Settings = given.Settings.ForFork(plan.Settings.Key, seed, Date) };
+        Inheritance past;
+        lock (gate)
+            past = new Inheritance(Start, runner.Recorder.Seal(), Events(), plan.Settings.Warnings.ToArray());
+        var fork = new RunningCounts(forked, past, showsProgress: false);
+        fork.AdvanceTo(Date);
+        return fork;
+    }
+
+    /// <inheritdoc cref="RunningSimulation{T}.Finish"/>
+    public CountPath Finish()
+    {
+        if (finished is not null)
+            return finished;
+        driver.AdvanceTo(plan.Settings.Horizon);
+        runner.Recorder.Leave(Date, Math.BitIncrement(Date));
+        runner.Clock.Watchdog.Report(1);
+        finished = new CountPath(plan, Start, runner.Recorder.Seal(), Counts, Stopped, Events());
+        RunDefaults.Report(given.Settings, plan.Settings.Warnings, finished.Fingerprint);
+        return finished;
+    }
+
+    /// <summary>The date and the first counts.</summary>
+    public override string ToString() =>
+        Say($"Simulation of counts{(Stopped ? " (stopped)" : "")} on its way to {plan.Settings.Horizon}. {runner.Counts(Firings.None)}");
+
+    private List<EventCount> Events() =>
+        EventCount.ByName([
+            .. inherited?.Events ?? [],
+            .. runner.Jumps.Select(jump => new EventCount(jump.Transition.Name, jump.Accepted + jump.Rejected, jump.Accepted)),
+            .. rules.Counts(),
+        ]);
+
+    /// <summary>What a fork takes over besides the counts.</summary>
+    internal sealed record Inheritance(double Start, PathSegment Path, List<EventCount> Events, Warning[] Warnings);
+}

@@ -1,0 +1,69 @@
+namespace PopSim;
+
+/// <summary>Lets the starting population join the roster: those present at once, and the others on their dates.</summary>
+internal sealed class Entrants<T> : Phase
+{
+    private readonly RunState<T> state;
+    private readonly RosterEffects<T> effects;
+    private readonly DateQueue<int> queue;
+    private readonly List<(RecordPlace Founder, RecordPlace Place)> awaited = [];
+    private bool hasBegun;
+
+    public Entrants(RunState<T> state, RosterEffects<T> effects)
+    {
+        this.state = state;
+        this.effects = effects;
+        queue = new DateQueue<int>(state.Plan.Start, state.Plan.Horizon);
+        state.Recorder.Moved += Follow;
+        Next = state.Plan.Start;
+    }
+
+    public override void TakeNext()
+    {
+        state.Errors.Subject = Target.Nobody;
+        if (hasBegun)
+        {
+            (RecordPlace founder, RecordPlace place) = awaited[queue.Take()];
+            Join(founder, place);
+        }
+        else
+        {
+            Begin();
+        }
+        Next = queue.Next;
+    }
+
+    private void Begin()
+    {
+        hasBegun = true;
+        RunClock clock = state.Clock;
+        LifeBlock<T>[] blocks = state.Recorder.Founders;
+        for (int index = 0; index < blocks.Length; index++)
+        {
+            LifeBlock<T> block = blocks[index];
+            for (int row = 0; row < block.Count; row++)
+            {
+                var place = new RecordPlace(index, row);
+                clock.Meter.Other();
+                if (block.IsPresent(row, clock.Now))
+                {
+                    Join(place, place);
+                }
+                else if (block.Entry(row) > clock.Now && block.Entry(row) <= state.Plan.Horizon)
+                {
+                    queue.Add(awaited.Count, block.Entry(row));
+                    awaited.Add((place, place));
+                }
+            }
+        }
+    }
+
+    private void Join(RecordPlace founder, RecordPlace place) =>
+        effects.Join(state.Recorder.Founders[founder.Block].Latest(founder.Row, state.Clock.Now), place);
+
+    private void Follow(Moves moves)
+    {
+        foreach ((int entrant, _) in queue.All)
+            awaited[entrant] = awaited[entrant] with { Place = moves.Of(awaited[entrant].Place) };
+    }
+}

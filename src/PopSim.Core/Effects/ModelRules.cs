@@ -1,0 +1,87 @@
+namespace PopSim;
+
+/// <summary>A model's dated actions, triggers and stopping rules, carried out on any engine's lives.</summary>
+internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population)
+{
+    private readonly Model<T> model = state.Plan.Model;
+    private readonly PopulationEditor<T> editor = new(population);
+    private readonly Rng rng = new(0);
+
+    /// <summary>The agenda in which these rules follow the engine's own phases.</summary>
+    public Agenda AgendaAfter(Phase[] phases, bool warnsOfMissed)
+    {
+        RunPlan<T> plan = state.Plan;
+        Provenance start = plan.Population.Provenance;
+        var firings = new FiringLog(start.Actions) { ForgetsPast = plan.Settings.Keep != Keep.Everyone };
+        if (model.DatedActions.Length > 0)
+        {
+            var dated = new DatedActions(Array.ConvertAll(model.DatedActions, action => (action.Part.Name, action.Part.Dates)), start, firings, ActAtDate);
+            if (warnsOfMissed)
+                dated.WarnOfMissed(plan.Settings.Warnings, MayHaveFired);
+            phases = [.. phases, dated];
+        }
+        if (state.Pruning is { } pruning)
+            phases = [.. phases, pruning];
+        Triggers? triggers =
+            model.Triggers.Length == 0
+                ? null
+                : new Triggers(Array.ConvertAll(model.Triggers, trigger => trigger.Part.Name), start, firings, Holds, Fire);
+        return new Agenda(state.Clock, plan.Horizon, phases, firings, triggers, model.Stops.Length == 0 ? null : AnyStopHolds);
+    }
+
+    // A saved population need not list old firings. It still knows the action's name, and has lives from before.
+    private bool MayHaveFired(string name, double date)
+    {
+        Population<T> start = state.Plan.Population;
+        return Array.Exists(start.Provenance.Labels, label => label.Name == name)
+            && start.Blocks.Any(block => Enumerable.Range(0, block.Count).Any(row => block.Entry(row) <= date));
+    }
+
+    private void ActAtDate(int number, ulong key)
+    {
+        (int part, DatedAction<T> action) = model.DatedActions[number];
+        Edit(state.Parts[part], Keys.Offset(state.Plan.Key + key, 0), action.Action);
+    }
+
+    private bool Holds(int number)
+    {
+        (int part, Trigger<T> trigger) = model.Triggers[number];
+        Blame(part);
+        return trigger.Condition(population.Census);
+    }
+
+    private void Fire(int number)
+    {
+        (int part, Trigger<T> trigger) = model.Triggers[number];
+        RunningPart<T> running = state.Parts[part];
+        Edit(running, Keys.Offset(state.Plan.Key + running.Key, running.Accepted), trigger.Action);
+    }
+
+    private bool AnyStopHolds()
+    {
+        foreach ((int part, StopCondition<T> stop) in model.Stops)
+        {
+            Blame(part);
+            if (stop.Condition(population.Census))
+                return true;
+        }
+        return false;
+    }
+
+    private void Edit(RunningPart<T> running, ulong key, Action<Rng, PopulationEditor<T>> action)
+    {
+        Blame(running.Index);
+        running.Accepted++;
+        rng.Rekey(key);
+        population.Begin(key);
+        editor.Open(running.Code, running.DepartureCode);
+        action(rng, editor);
+        editor.Close();
+    }
+
+    private void Blame(int part)
+    {
+        state.Errors.Part = part;
+        state.Errors.Subject = Target.Nobody;
+    }
+}

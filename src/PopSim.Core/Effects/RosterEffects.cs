@@ -1,0 +1,177 @@
+namespace PopSim;
+
+/// <summary>Carries out events and edits on the roster of the living, records them, and tells the indexes.</summary>
+internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
+{
+    public readonly Roster<T> Living;
+
+    private readonly RunState<T> state;
+    private readonly RunPlan<T> plan;
+    private readonly RunClock clock;
+    private readonly ErrorContext<T> errors;
+    private readonly Recorder<T> recorder;
+    private readonly PopulationEditor<T> editor;
+    private readonly Rng rng = new(0);
+    private LifeIndex<T>[] indexes = [];
+
+    public RosterEffects(RunState<T> state)
+    {
+        this.state = state;
+        plan = state.Plan;
+        clock = state.Clock;
+        errors = state.Errors;
+        recorder = state.Recorder;
+        int alive = plan.Population.Alive;
+        Living = new Roster<T>(alive + (alive / 8) + 4, Keys.Mix(~plan.Key));
+        Census = new Census<T>(Living.Traits());
+        editor = new PopulationEditor<T>(this);
+        errors.View = slot => Living.View(slot, clock.Now);
+        recorder.Moved += Follow;
+    }
+
+    public Census<T> Census { get; }
+
+    double IEditable<T>.Time => clock.Now;
+
+    int IEditable<T>.Count => Living.Count;
+
+    Individual<T> IEditable<T>.this[int position] => Living.View(Living.SlotAt(position), clock.Now);
+
+    /// <summary>Indexes hear of each change in the order in which they were added, after the census.</summary>
+    public void AddIndex(LifeIndex<T> index) => indexes = [.. indexes, index];
+
+    /// <summary>Carries out an accepted candidate.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void Happen(RunningPart<T> running, Target target)
+    {
+        errors.Part = running.Index;
+        errors.Subject = target.Subject;
+        errors.Partner = target.Partner;
+
+        // Each occurrence has its own stream, so a run that ends where it began leaves none half used for the next.
+        rng.Rekey(Keys.Offset(plan.Key + running.Key, running.Accepted++));
+        if (running.EndsLife)
+            End(target.Subject, running.EndCode);
+        else if (target.Subject == Target.Nobody)
+            OffspringKernels.Admit(running.Kernels, clock.Now, rng, plan, this);
+        else
+            ApplyKernels(running, target);
+        errors.Partner = Target.Nobody;
+    }
+
+    /// <summary>Carries out an age action on the life in a slot.</summary>
+    public void ActAtAge(RunningPart<T> running, AgeAction<T> action, int slot)
+    {
+        errors.Part = running.Index;
+        errors.Subject = slot;
+        running.Accepted++;
+        rng.Rekey(Keys.Offset(plan.Key + running.Key, Living[slot].Id));
+        Fate<T> fate = action.Fate(rng, Living.View(slot, clock.Now));
+        if (fate.Kind == FateKind.Becomes)
+            Change(slot, fate.Traits, running.Code);
+        else if (fate.Kind != FateKind.Unchanged)
+            End(slot, fate.Kind == FateKind.Dies ? running.Code : running.DepartureCode);
+    }
+
+    /// <summary>Takes in a life that is already recorded, and returns its slot.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public int Join(in Individual<T> individual, RecordPlace place)
+    {
+        int slot = Living.Add(individual, place);
+        (int part, int subject, int partner) = (errors.Part, errors.Subject, errors.Partner);
+        errors.Subject = slot;
+        errors.Partner = Target.Nobody;
+        Census.Add(individual.Traits);
+        foreach (LifeIndex<T> index in indexes)
+            index.Added(slot);
+        (errors.Part, errors.Subject, errors.Partner) = (part, subject, partner);
+        return slot;
+    }
+
+    public void End(int slot, ushort cause)
+    {
+        ref Resident<T> resident = ref Living[slot];
+        recorder.End(resident.Place, clock.Now, cause);
+        Census.Remove(resident.Traits);
+        foreach (LifeIndex<T> index in indexes)
+            index.Removing(slot);
+        Living.Remove(slot);
+    }
+
+    public void Change(int slot, T traits, ushort label)
+    {
+        ref Resident<T> resident = ref Living[slot];
+        T before = resident.Traits;
+        recorder.Change(resident.Place, clock.Now, before, traits, label);
+        Census.Remove(before);
+        resident.Traits = traits;
+        resident.SpellStart = clock.Now;
+        Census.Add(traits);
+        (int part, int subject, int partner) = (errors.Part, errors.Subject, errors.Partner);
+        errors.Subject = slot;
+        errors.Partner = Target.Nobody;
+        foreach (LifeIndex<T> index in indexes)
+            index.Changed(slot, before);
+        (errors.Part, errors.Subject, errors.Partner) = (part, subject, partner);
+    }
+
+    void IOffspringSink<T>.Add(int parent, double birth, double entry, T traits) => Add(parent, birth, traits);
+
+    void IEditable<T>.Begin(ulong key) { }
+
+    int IEditable<T>.SlotOf(in Individual<T> individual) => Living.Holds(individual.Slot, individual.Id) ? individual.Slot : -1;
+
+    Individual<T> IEditable<T>.Add(int parentSlot, double age, T traits)
+    {
+        int parent = parentSlot < 0 ? -1 : Living[parentSlot].Id;
+        int slot = Add(parent, plan.BirthDate(age, clock.Now), traits);
+        return Living.View(slot, clock.Now);
+    }
+
+    private int Add(int parent, double birth, T traits)
+    {
+        double now = clock.Now;
+        clock.Meter.NewLife();
+        var individual = new Individual<T>(traits, recorder.NextId, Target.Nobody, birth, now, now, now);
+        RecordPlace place = recorder.Append(parent, birth, now, traits);
+        state.Pruning?.Check();
+        return Join(individual, place);
+    }
+
+    private void ApplyKernels(RunningPart<T> running, Target target)
+    {
+        if (running.Effect == Effect.Custom)
+        {
+            ApplyCustom(running, OccurrenceOf(target));
+            return;
+        }
+        if (running.Effect != Effect.Swap)
+            OffspringKernels.Run(running, OccurrenceOf(target), rng, plan, this);
+        if (running.Kernels.Becomes is { } becomes)
+            Change(target.Subject, becomes(rng, OccurrenceOf(target)), running.Code);
+    }
+
+    [MethodImpl(NoInlining)]
+    private void ApplyCustom(RunningPart<T> running, in Occurrence<T> occurrence)
+    {
+        errors.Custom = occurrence;
+        errors.Subject = errors.Partner = Target.Nobody;
+        editor.Open(running.Code, running.DepartureCode);
+        running.Kernels.Custom!(rng, occurrence, editor);
+        editor.Close();
+        errors.Custom = null;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private Occurrence<T> OccurrenceOf(Target target) =>
+        new(Living.View(target.Subject, clock.Now), target.Partner == Target.Nobody ? default : Living.View(target.Partner, clock.Now));
+
+    private void Follow(Moves moves)
+    {
+        for (int position = 0; position < Living.Count; position++)
+        {
+            ref Resident<T> resident = ref Living[Living.SlotAt(position)];
+            resident.Place = moves.Of(resident.Place);
+        }
+    }
+}

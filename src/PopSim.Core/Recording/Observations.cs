@@ -1,0 +1,64 @@
+using System.Diagnostics;
+
+namespace PopSim;
+
+/// <summary>The census of a run at the dates of a grid, after whatever happened at each.</summary>
+/// <typeparam name="T">The traits.</typeparam>
+public sealed class Observations<T>
+{
+    private readonly double[] grid;
+    private readonly Tally<T>[] tallies;
+    private readonly Reading? latest;
+
+    internal Observations(double[] grid, Tally<T>[] tallies)
+        : this(grid, tallies, null) { }
+
+    private Observations(double[] grid, Tally<T>[] tallies, Reading? latest)
+    {
+        this.grid = grid;
+        this.tallies = tallies;
+        this.latest = latest;
+    }
+
+    /// <summary>The dates of the grid that the run reached.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public IReadOnlyList<double> Dates => grid[..Count].AsReadOnly();
+
+    /// <summary>The next date to observe; infinity after the last.</summary>
+    internal double Next => Count < grid.Length ? grid[Count] : double.PositiveInfinity;
+
+    private int Count => latest?.Count ?? 0;
+
+    /// <summary>The tally's value at each date.</summary>
+    public double[] this[Tally<T> tally] =>
+        Array.IndexOf(tallies, tally) is >= 0 and int column
+            ? Column(1 + column)
+            : throw new ArgumentException("The run did not observe this tally. Give the same one to observe, before running.");
+
+    /// <summary>The number alive at each date.</summary>
+    public double[] Alive() => Column(0);
+
+    /// <summary>The size.</summary>
+    public override string ToString() => Say($"The number alive and {tallies.Length} tallies at {Count} dates");
+
+    /// <summary>These and one more. Forks share the readings from before them.</summary>
+    internal Observations<T> With(Census<T> census) =>
+        new(grid, tallies, new Reading(latest, Count + 1, [census.Alive, .. tallies.Select(tally => census[tally])]));
+
+    private double[] Column(int column)
+    {
+        double[] values = new double[Count];
+        for (Reading? reading = latest; reading is not null; reading = reading.Earlier)
+            values[reading.Count - 1] = reading.Values[column];
+        return values;
+    }
+
+    private sealed class Reading(Reading? earlier, int count, double[] values)
+    {
+        public Reading? Earlier => earlier;
+
+        public int Count => count;
+
+        public double[] Values => values;
+    }
+}

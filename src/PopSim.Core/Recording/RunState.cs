@@ -1,0 +1,24 @@
+namespace PopSim;
+
+/// <summary>What every engine works on, on the thread that drives the run.</summary>
+internal sealed class RunState<T>
+{
+    public readonly RunPlan<T> Plan;
+    public readonly RunClock Clock;
+    public readonly ErrorContext<T> Errors;
+    public readonly RunningPart<T>[] Parts;
+    public readonly Recorder<T> Recorder;
+
+    /// <summary>Null where everyone is kept.</summary>
+    public readonly Pruning<T>? Pruning;
+
+    public RunState(RunPlan<T> plan)
+    {
+        Plan = plan;
+        Clock = new RunClock(plan.Start, plan.Watchdog);
+        Errors = new ErrorContext<T>(plan, Clock);
+        Parts = RunningPart<T>.AllOf(plan);
+        Recorder = new Recorder<T>(plan);
+        Pruning = plan.Settings.Keep == Keep.Everyone ? null : new Pruning<T>(Recorder, Clock);
+    }
+}

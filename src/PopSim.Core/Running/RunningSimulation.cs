@@ -1,0 +1,162 @@
+using System.Diagnostics;
+
+namespace PopSim;
+
+/// <summary>
+/// A run that has started, and stands still between calls. It has the law of an unbroken run, however it is stepped.
+/// Use it from one thread at a time, though several may fork it at once.
+/// </summary>
+/// <typeparam name="T">The traits.</typeparam>
+public sealed class RunningSimulation<T>
+{
+    private readonly RunSettings given;
+    private readonly Engine engine;
+    private readonly RunOrigin<T> origin;
+    private readonly RunState<T> state;
+    private readonly Agenda agenda;
+    private readonly Driver driver;
+    private readonly Census<T> census;
+    private readonly Lock gate = new();
+    private Observations<T> observations;
+    private TimeSpan elapsed;
+    private Population<T>? snapshot;
+    private Run<T>? finished;
+
+    internal RunningSimulation(Population<T> start, Model<T> model, RunSettings given, Engine engine, RunOrigin<T> origin, bool showsProgress)
+    {
+        long began = Stopwatch.GetTimestamp();
+        this.given = given;
+        this.engine = engine;
+        this.origin = origin;
+        observations = origin.Observations;
+        var plan = new RunPlan<T>(start, model, RunDefaults.Complete(given, showsProgress));
+        Array.ForEach(origin.Warnings, plan.Settings.Warnings.Add);
+        state = new RunState<T>(plan);
+        EngineParts<T> parts = Engines.Assemble(engine, state);
+        census = parts.Population.Census;
+        agenda = new ModelRules<T>(state, parts.Population).AgendaAfter(parts.Phases, warnsOfMissed: !origin.IsFork);
+        driver = new Driver(state.Clock, parts.Sampler, agenda, plan.Horizon, state.Errors.Explain);
+        elapsed = Stopwatch.GetElapsedTime(began);
+    }
+
+    /// <summary>The date reached. Everything up to and including it has happened.</summary>
+    public double Date => state.Clock.Now;
+
+    /// <summary>Whether a stopping condition has ended the run. It then advances no further.</summary>
+    public bool Stopped => driver.Stopped;
+
+    /// <summary>Totals over the living at <see cref="Date"/>. It follows the run, so read the numbers before advancing.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public Census<T> Census
+    {
+        get
+        {
+            driver.RequirePaused();
+            return census;
+        }
+    }
+
+    /// <summary>Everyone so far, dated at <see cref="Date"/>. It stays as it is when the run goes on.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public Population<T> Population
+    {
+        get
+        {
+            driver.RequirePaused();
+            lock (gate)
+                return snapshot ??= PopulationOf(state.Recorder.Cut());
+        }
+    }
+
+    private RunPlan<T> Plan => state.Plan;
+
+    /// <summary>Runs on to a date, which is at most the horizon, and includes the actions at that date.</summary>
+    public void AdvanceTo(double date)
+    {
+        driver.RequireAhead(date);
+        long began = Stopwatch.GetTimestamp();
+        if (date > Date && !Stopped)
+            snapshot = null;
+        while (observations.Next <= date && Reaches(observations.Next))
+            observations = observations.With(census);
+        Reaches(date);
+        elapsed += Stopwatch.GetElapsedTime(began);
+    }
+
+    /// <summary>
+    /// A run with the same past, and a future of its own that the seed decides. This run is left as it would have been.
+    /// It costs in proportion to the living.
+    /// </summary>
+    public RunningSimulation<T> Fork(int seed)
+    {
+        Population<T> start = Population;
+        RunOrigin<T> inherited = origin with { IsFork = true, Counts = Counts(), Observations = observations, Warnings = Warnings().ToArray() };
+        var fork = new RunningSimulation<T>(start, Plan.Model, given.ForFork(Plan.Key, seed, Date), engine, inherited, showsProgress: false);
+        fork.AdvanceTo(Date);
+        return fork;
+    }
+
+    /// <summary>Runs on to the horizon. A fork's result covers its past too.</summary>
+    public Run<T> Finish()
+    {
+        if (finished is not null)
+            return finished;
+        AdvanceTo(Plan.Horizon);
+        long began = Stopwatch.GetTimestamp();
+        Population<T> population = snapshot ??= PopulationOf(state.Recorder.Finish());
+        WarningLog warnings = Warnings();
+        Plan.Watchdog.Report(1);
+        int threads = engine == Engine.Lifelines ? Plan.Threads : 1;
+        var log = new RunLog(Plan.Settings.Seed!.Value, engine, threads, elapsed + Stopwatch.GetElapsedTime(began), Counts());
+        RunDefaults.Report(given, warnings, () => Fingerprints.Of(population, log.Events));
+        return finished = new Run<T>(population, origin, Plan.Model, Stopped, log) { Warnings = warnings.Messages(), Observations = observations };
+    }
+
+    /// <summary>The date and the number alive.</summary>
+    public override string ToString() =>
+        Say($"Simulation at {Date}{(Stopped ? " (stopped)" : "")}, on its way to {Plan.Horizon}: {census.Alive:N0} alive");
+
+    private bool Reaches(double date)
+    {
+        census.IsPaused = false;
+        driver.AdvanceTo(date);
+        census.IsPaused = true;
+        return Date == date;
+    }
+
+    private WarningLog Warnings()
+    {
+        lock (gate)
+            Plan.Tables.Report(Plan.Settings.Warnings);
+        return Plan.Settings.Warnings;
+    }
+
+    private List<EventCount> Counts()
+    {
+        List<EventCount> counts = [.. origin.Counts];
+        foreach (RunningPart<T> part in state.Parts)
+        {
+            if (Plan.Model.All[part.Index] is not StopCondition<T>)
+                counts.Add(new EventCount(Plan.Model.All[part.Index].Name, part.Accepted + part.Rejected, part.Accepted));
+        }
+        return EventCount.ByName(counts);
+    }
+
+    private Population<T> PopulationOf(History<T> history)
+    {
+        Recorder<T> recorder = state.Recorder;
+        IEnumerable<ActionInForce> ageActions = Plan.Model.AgeActions.Select(action => new ActionInForce(action.Part.Name, action.Part.Age, Plan.Start, Date, 0, recorder.NextId));
+        return new Population<T>(
+            history,
+            new Provenance(Date)
+            {
+                NextId = recorder.NextId,
+                Labels = Plan.Labels,
+                Actions = agenda.Firings().With(ageActions),
+                TraitsKnownFrom = recorder.TraitsKnownFrom,
+                LivesKnownFrom = Plan.Settings.Keep == Keep.Everyone ? Plan.Population.Provenance.LivesKnownFrom : Date,
+                Threads = Plan.Threads,
+            }
+        );
+    }
+}

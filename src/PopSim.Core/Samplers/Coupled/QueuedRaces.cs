@@ -1,0 +1,42 @@
+namespace PopSim;
+
+/// <summary>Candidates are chosen by their rates however their dates round. Only a queued event can win by rounding.</summary>
+internal readonly struct QueuedRaces<T>(RunState<T> state, RosterEffects<T> effects, Channel<T>[] channels, DateQueue<(int Channel, int Slot)> queue)
+{
+    /// <summary>Fails if the event that is due now may have beaten another by rounding alone.</summary>
+    public void RequireNone(Channel<T> channel, int slot)
+    {
+        Model<T> model = state.Plan.Model;
+        double now = state.Clock.Now;
+        double rate = SteepRate(channel, slot);
+        if (rate == 0)
+            return;
+        if (slot != Target.Nobody)
+            Ties.RequireNoRace(model, effects.Living.View(slot, now), effects.Census);
+        if (model.Coupling is null)
+            return;
+
+        // Where lives are coupled their order matters too, unless they run the same risk.
+        string name = model.All[channel.Running.Index].Name;
+        foreach (Channel<T> other in channels)
+        {
+            if (other.Running != channel.Running && Ties.IsSteep(other.CandidateRate(effects.Living.Count), now))
+                throw LimitFault.Race(name, model.All[other.Running.Index].Name);
+        }
+        state.Errors.Part = channel.Running.Index;
+        if (!Ties.AreClose(now, queue.Next))
+            return;
+        (int index, int rivalSlot) = queue.Peek();
+        Channel<T> rival = channels[index];
+        double rivalRate = rival.IsDue(rivalSlot, queue.Next) ? SteepRate(rival, rivalSlot) : 0;
+        bool isAlike = rival.Running == channel.Running && (rivalSlot == slot || rivalRate == rate);
+        if (rivalRate > 0 && !isAlike)
+            throw LimitFault.Race(name, model.All[rival.Running.Index].Name);
+    }
+
+    private double SteepRate(Channel<T> channel, int slot)
+    {
+        double now = state.Clock.Now;
+        return Ties.SteepRate(channel.Rate, slot == Target.Nobody ? default : effects.Living.View(slot, now), now, effects.Census);
+    }
+}

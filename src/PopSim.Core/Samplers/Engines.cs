@@ -1,0 +1,33 @@
+namespace PopSim;
+
+/// <summary>Puts each engine together from its parts.</summary>
+internal static class Engines
+{
+    public static EngineParts<T> Assemble<T>(Engine engine, RunState<T> state)
+    {
+        if (engine != Engine.Lifelines)
+            return OnOneClock(engine, state);
+        var sampler = new LifelinesSampler<T>(state);
+        return new EngineParts<T>(sampler, sampler.Population, [sampler.Newcomers]);
+    }
+
+    private static EngineParts<T> OnOneClock<T>(Engine engine, RunState<T> state)
+    {
+        var effects = new RosterEffects<T>(state);
+        List<Phase> phases = [new Entrants<T>(state, effects)];
+        if (state.Plan.Model.MaxAgeIndex >= 0)
+        {
+            var limit = new AgeLimit<T>(state, effects);
+            phases.Add(limit);
+            effects.AddIndex(limit.Index);
+        }
+        if (state.Plan.Model.AgeActions.Length > 0)
+        {
+            var birthdays = new Birthdays<T>(state, effects);
+            phases.Add(birthdays);
+            effects.AddIndex(birthdays.Index);
+        }
+        ISampler sampler = engine == Engine.Coupled ? new CoupledSampler<T>(state, effects) : new ReferenceSampler<T>(state, effects);
+        return new EngineParts<T>(sampler, effects, [.. phases]);
+    }
+}

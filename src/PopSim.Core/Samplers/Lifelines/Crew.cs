@@ -1,0 +1,30 @@
+namespace PopSim;
+
+/// <summary>The threads of one Lifelines run.</summary>
+internal sealed class Crew<T>(RunPlan<T> plan)
+{
+    private readonly LifelineWorker<T>?[] workers = new LifelineWorker<T>?[Math.Min(plan.Threads, 1024)];
+
+    /// <summary>The worker of the thread that drives the run.</summary>
+    public LifelineWorker<T> First => Worker(0);
+
+    public IEnumerable<LifelineWorker<T>> Started => workers.OfType<LifelineWorker<T>>();
+
+    public void Run(int jobs, bool inParallel, Action<LifelineWorker<T>, int> job) =>
+        Workers.Run(jobs, inParallel ? workers.Length : 1, (index, number) => job(Worker(index), number));
+
+    /// <summary>Moves the workers' counts of events into the run's.</summary>
+    public void HandCountsTo(RunningPart<T>[] totals)
+    {
+        foreach (LifelineWorker<T>? worker in workers)
+        {
+            foreach (RunningPart<T> part in worker?.Parts ?? [])
+            {
+                totals[part.Index].Add(part);
+                part.Accepted = part.Rejected = 0;
+            }
+        }
+    }
+
+    private LifelineWorker<T> Worker(int index) => workers[index] ??= new LifelineWorker<T>(plan);
+}

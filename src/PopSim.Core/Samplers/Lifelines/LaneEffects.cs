@@ -1,0 +1,64 @@
+namespace PopSim;
+
+/// <summary>What events and age actions do to the lives in the lanes.</summary>
+internal sealed class LaneEffects<T>(Lanes<T> lanes, Nursery<T> nursery, RunPlan<T> plan)
+{
+    private readonly T[] newTraits = new T[lanes.Width];
+
+    /// <summary>The block that the lanes' lives belong to.</summary>
+    public BlockWriter<T>? Writer { get; set; }
+
+    public void End(int lane, ushort cause) => Writer!.End(lanes.Row[lane], lanes.Time[lane], cause);
+
+    public void End(ReadOnlySpan<int> chosen, ushort cause) => Writer!.End(chosen, lanes.Row, lanes.Time, cause);
+
+    [MethodImpl(AggressiveOptimization)]
+    public void AddOffspring(Clock<T> clock, ReadOnlySpan<int> accepted)
+    {
+        (RunningPart<T> running, Lanes<T> all, Nursery<T> sink) = (clock.Running, lanes, nursery);
+        foreach (ref readonly Occurrence<T> occurrence in all.Occurrences(accepted))
+        {
+            int lane = all.Current = occurrence.Subject.Slot;
+            sink.StartKernel(clock.NextKernelKey(lane), lane);
+            OffspringKernels.Run(running, occurrence, sink.Rng, plan, sink);
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    public void Change(Clock<T> clock, ReadOnlySpan<int> accepted, Func<Rng, Occurrence<T>, T> becomes)
+    {
+        (Lanes<T> all, Rng rng, T[] after) = (lanes, nursery.Rng, newTraits);
+        bool isSwap = clock.Running.Effect == Effect.Swap;
+        ReadOnlySpan<Occurrence<T>> occurrences = all.Occurrences(accepted);
+        for (int i = 0; i < occurrences.Length; i++)
+        {
+            int lane = all.Current = occurrences[i].Subject.Slot;
+            rng.Rekey(isSwap ? clock.NextKernelKey(lane) : clock.SecondKernelKey(lane));
+            after[i] = becomes(rng, occurrences[i]);
+        }
+        Change(accepted, after, clock.Running.Code);
+    }
+
+    public FateKind ActAtAge(RunningPart<T> running, AgeAction<T> action, in Individual<T> individual)
+    {
+        int lane = individual.Slot;
+        running.Accepted++;
+        nursery.Rng.Rekey(lanes.Lineage[lane] + running.Key);
+        Fate<T> fate = action.Fate(nursery.Rng, individual);
+        if (fate.Kind == FateKind.Becomes)
+            Change([lane], [fate.Traits], running.Code);
+        else if (fate.Kind != FateKind.Unchanged)
+            End(lane, fate.Kind == FateKind.Dies ? running.Code : running.DepartureCode);
+        return fate.Kind;
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void Change(ReadOnlySpan<int> chosen, ReadOnlySpan<T> after, ushort label)
+    {
+        if (plan.KeepsHistory)
+            Writer!.Change(chosen, lanes.Row, lanes.Time, after, label);
+        for (int i = 0; !plan.KeepsHistory && i < chosen.Length; i++)
+            Writer!.ChangeUnrecorded(lanes.Row[chosen[i]], lanes.Time[chosen[i]], after[i]);
+        lanes.Change(chosen, after);
+    }
+}

@@ -1,0 +1,212 @@
+namespace PopSim;
+
+/// <summary>Takes the lives in one thread's lanes forward, round by round, until each has ended or is at rest.</summary>
+internal sealed class LaneRunner<T>
+{
+    public readonly Lanes<T> Lanes;
+    public readonly LaneEffects<T> Effects;
+    public readonly Clock<T>[] Clocks;
+
+    private readonly RunPlan<T> plan;
+    private readonly RunClock runClock;
+    private readonly ErrorContext<T> errors;
+    private readonly RunningPart<T>[] parts;
+    private readonly Unchecked<double>[] candidates;
+    private readonly Unchecked<int> ringingLanes;
+    private readonly Unchecked<int> claimedLanes;
+    private readonly Unchecked<int> dueLanes;
+    private readonly Unchecked<int> restingLanes;
+    private int restingCount;
+
+    public LaneRunner(LifelineWorker<T> worker, int lives)
+    {
+        plan = worker.Plan;
+        runClock = worker.Clock;
+        errors = worker.Errors;
+        parts = worker.Parts;
+        Lanes = new Lanes<T>(lives);
+        Effects = new LaneEffects<T>(Lanes, worker.Nursery, plan);
+        Clocks = Clock<T>.AllOf(plan, parts, Lanes);
+        candidates = Array.ConvertAll(Clocks, clock => clock.Next);
+        ringingLanes = new(Lanes.Width);
+        claimedLanes = new(Lanes.Width);
+        dueLanes = new(Lanes.Width);
+        restingLanes = new(Lanes.Width);
+    }
+
+    public LaneParking<T> Parking => field ??= new LaneParking<T>(this, plan, runClock, errors);
+
+    /// <summary>The lanes whose lives were still going when the last rounds ended.</summary>
+    public ReadOnlySpan<int> Resting => restingLanes.Items.AsSpan(0, restingCount);
+
+    /// <summary>Simulates the lives from a row on, as many as there are lanes, to their ends or the horizon.</summary>
+    public void Live(NewLives<T> brood, int row)
+    {
+        Lanes.Load(brood, row, plan);
+        runClock.Meter.Others(Lanes.Active.Length);
+        foreach (Clock<T> clock in Clocks)
+            clock.Reset();
+        StartLives(Lanes.Active);
+        RunRounds();
+    }
+
+    public void StartLives(ReadOnlySpan<int> chosen)
+    {
+        if (plan.Model.AgeActions.Length > 0)
+        {
+            foreach (int lane in chosen)
+                AwaitAgeAction(lane, plan.FirstAgeAction(Lanes.Individual(lane), Lanes.Time[lane]));
+        }
+        StartSpells(chosen, newLives: true);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    public void StartSpells(ReadOnlySpan<int> chosen, bool newLives)
+    {
+        ReadOnlySpan<int> arranged = default;
+        foreach (Clock<T> clock in Clocks)
+        {
+            if (clock.FollowsTraits && arranged.IsEmpty)
+                arranged = Lanes.LikeTogether(chosen);
+            errors.Part = clock.Running.Index;
+            plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
+            if (newLives || clock.FollowsTraits)
+                clock.Start(clock.FollowsTraits ? arranged : chosen);
+        }
+    }
+
+    public void AwaitAgeAction(int lane, int number)
+    {
+        double date = plan.DateOfAgeAction(number, Lanes.Individual(lane));
+        Lanes.AgeAction[lane] = number;
+        Lanes.Due[lane] = Math.Min(Math.Min(Lanes.Until[lane], Lanes.RestDate), date);
+    }
+
+    // Invariant: in each active lane, each clock holds the first candidate after the lane's date, of a process whose
+    // rate is at least its own given the current traits. So the earliest is the life's next candidate, and the others
+    // stay valid until the traits change.
+    [MethodImpl(AggressiveOptimization)]
+    public void RunRounds()
+    {
+        restingCount = 0;
+        while (!Lanes.Active.IsEmpty)
+        {
+            Partition round = Lanes.Advance(candidates, ringingLanes, dueLanes);
+            if (Lanes.Tied.Count > 0)
+                CheckPrecision();
+
+            // Each clock claims the lanes whose earliest candidate is its own, and the last takes what is left.
+            ReadOnlySpan<int> ringing = round.Caught;
+            for (int number = 0; !ringing.IsEmpty; number++)
+            {
+                ReadOnlySpan<int> claimed = ringing;
+                ringing = default;
+                if (number < Clocks.Length - 1)
+                {
+                    Partition claim = Clocks[number].Claim(claimed, claimedLanes, ringingLanes);
+                    claimed = claim.Caught;
+                    ringing = claim.Rest;
+                }
+                if (!claimed.IsEmpty)
+                    Ring(Clocks[number], claimed);
+            }
+            ReachDueDates(round.Rest);
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void Ring(Clock<T> clock, ReadOnlySpan<int> ringing)
+    {
+        RunningPart<T> running = clock.Running;
+        errors.Part = running.Index;
+        Lanes.Current = ringing[0];
+        runClock.Meter.Candidates(ringing.Length);
+        ReadOnlySpan<int> accepted = clock.Thin(ringing, out ReadOnlySpan<int> rejected);
+        running.Accepted += accepted.Length;
+        running.Rejected += rejected.Length;
+        if (running.EndsLife)
+        {
+            Effects.End(accepted, running.EndCode);
+            clock.Draw(rejected);
+            Lanes.Keep(rejected);
+            return;
+        }
+
+        if (running.Effect != Effect.Swap)
+            Effects.AddOffspring(clock, accepted);
+        if (running.Kernels.Becomes is { } becomes)
+            Effects.Change(clock, accepted, becomes);
+
+        // If this clock follows traits, lanes that have changed theirs draw in their new spell. All others draw here.
+        clock.Draw(running.Kernels.Becomes is not null && clock.FollowsTraits ? rejected : ringing);
+        if (running.Kernels.Becomes is not null)
+            StartSpells(accepted, newLives: false);
+        Lanes.Keep(ringing);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void ReachDueDates(ReadOnlySpan<int> due)
+    {
+        Held<double> time = Lanes.Time;
+        Held<double> lastDate = Lanes.LastDate;
+        Held<int> resting = restingLanes;
+        bool hasAgeActions = plan.Model.AgeActions.Length > 0;
+        int count = restingCount;
+        foreach (int lane in due)
+        {
+            if (lastDate[lane] <= time[lane])
+            {
+                RunningPart<T> maxAge = parts[plan.Model.MaxAgeIndex];
+                maxAge.Accepted++;
+                Effects.End(lane, maxAge.Code);
+            }
+            else if (!hasAgeActions || !TryActAtAge(lane))
+            {
+                resting[count++] = lane;
+            }
+        }
+        restingCount = count;
+    }
+
+    private bool TryActAtAge(int lane)
+    {
+        Individual<T> individual = Lanes.Individual(Lanes.Current = lane);
+        int number = Lanes.AgeAction[lane];
+        if (plan.DateOfAgeAction(number, individual) != individual.Time)
+            return false;
+        (int part, AgeAction<T> action) = plan.Model.AgeActions[number];
+        AwaitAgeAction(lane, number + 1);
+        FateKind fate = FateKind.Unchanged;
+        if (!plan.AgeActionHasFired(action, individual, individual.Time))
+        {
+            runClock.Meter.Other();
+            errors.Part = part;
+            fate = Effects.ActAtAge(parts[part], action, individual);
+        }
+        if (fate == FateKind.Becomes)
+            StartSpells([lane], newLives: false);
+        if (fate is FateKind.Becomes or FateKind.Unchanged)
+            Lanes.Keep([lane]);
+        return true;
+    }
+
+    private void CheckPrecision()
+    {
+        foreach (int lane in Lanes.Tied)
+        {
+            BlameEarliest(lane);
+            Ties.RequireNoRace(plan.Model, Lanes.Individual(lane), census: null);
+        }
+        foreach (int lane in Lanes.Stalled)
+        {
+            BlameEarliest(lane);
+            runClock.Meter.Stall();
+        }
+    }
+
+    private void BlameEarliest(int lane)
+    {
+        errors.Part = Clocks.MinBy(clock => clock.Next[lane])!.Running.Index;
+        Lanes.Current = lane;
+    }
+}

@@ -1,0 +1,171 @@
+using System.Numerics;
+
+namespace PopSim;
+
+/// <summary>Moves lives from a parked block into one thread's lanes, and back.</summary>
+internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunClock runClock, ErrorContext<T> errors)
+{
+    private readonly Lanes<T> lanes = runner.Lanes;
+    private readonly bool hasAgeActions = plan.Model.AgeActions.Length > 0;
+    private readonly Unchecked<int> starting = new(runner.Lanes.Width);
+    private readonly Unchecked<int> goingOn = new(runner.Lanes.Width);
+    private readonly Unchecked<int> changed = new(runner.Lanes.Width);
+
+    /// <summary>Puts the lives in the rows, one to a lane, and makes them active.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void Wake(BlockWriter<T> writer, ParkedBlock block, ReadOnlySpan<int> rows, Leg leg)
+    {
+        runClock.Meter.Others(rows.Length);
+        lanes.RestDate = leg.End;
+        Gather(writer, block, rows);
+        SetDates(rows.Length, leg);
+
+        (int starts, int goesOn, int changes) = (0, 0, 0);
+        Waking[] wakings = block.Wakings;
+        for (int lane = 0; lane < rows.Length; lane++)
+        {
+            Waking waking = wakings[rows[lane]];
+            if (waking == Waking.GoesOn)
+                goingOn[goesOn++] = lane;
+            else if (waking == Waking.Changed)
+                changed[changes++] = lane;
+            else if (Joins(lane, block, leg))
+                starting[starts++] = lane;
+        }
+        GoOn(block, goingOn.Items.AsSpan(0, goesOn), leg);
+        Restart(block, changed.Items.AsSpan(0, changes));
+        Start(starting.Items.AsSpan(0, starts));
+    }
+
+    /// <summary>Parks the chosen lanes' lives until the next thing that happens to each.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void Park(ParkedBlock block, ReadOnlySpan<int> chosen)
+    {
+        Held<double> earliest = lanes.Work;
+        Held<ulong> records = block.Records;
+        int words = block.Words;
+        foreach (int lane in chosen)
+        {
+            int record = lanes.Row[lane] * words;
+            records[record + ParkedBlock.SpellKey] = lanes.SpellKey[lane];
+            records[record + ParkedBlock.SpellStart] = BitConverter.DoubleToUInt64Bits(lanes.SpellStart[lane]);
+            earliest[lane] = lanes.LastDate[lane];
+        }
+        if (hasAgeActions)
+            ParkAgeActions(block, chosen);
+        for (int number = 0, word = ParkedBlock.FirstClockWord; number < runner.Clocks.Length; word += runner.Clocks[number++].Words)
+            runner.Clocks[number].Park(block, number, word, chosen, earliest);
+        Waking[] wakings = block.Wakings;
+        foreach (int lane in chosen)
+        {
+            wakings[lanes.Row[lane]] = Waking.GoesOn;
+            block.WakeAt(lanes.Row[lane], earliest[lane]);
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void Gather(BlockWriter<T> writer, ParkedBlock block, ReadOnlySpan<int> rows)
+    {
+        Lanes<T> all = lanes;
+        rows.CopyTo(all.Row.Items);
+        writer.Gather(rows, all.Id, all.Birth, all.Entry, all.Traits);
+        Held<ulong> records = block.Records,
+            lineage = all.Lineage,
+            spellKey = all.SpellKey;
+        Held<double> spellStart = all.SpellStart;
+        int words = block.Words;
+        for (int lane = 0; lane < rows.Length; lane++)
+        {
+            int record = rows[lane] * words;
+            lineage[lane] = records[record + ParkedBlock.Lineage];
+            spellKey[lane] = records[record + ParkedBlock.SpellKey];
+            spellStart[lane] = BitConverter.UInt64BitsToDouble(records[record + ParkedBlock.SpellStart]);
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void SetDates(int count, Leg leg)
+    {
+        (Vector<double> start, Vector<double> end) = (new(leg.Start), new(leg.End));
+        (Vector<double> maxAge, Vector<double> horizon) = (new(plan.Model.MaxAge), new(plan.Horizon));
+        Held<double> birth = lanes.Birth,
+            entry = lanes.Entry,
+            time = lanes.Time,
+            lastDate = lanes.LastDate,
+            until = lanes.Until,
+            due = lanes.Due;
+        for (int lane = 0; lane < count; lane += Vector<double>.Count)
+        {
+            time.VectorAt(lane) = Vector.MaxNative(entry.VectorAt(lane), start);
+            lastDate.VectorAt(lane) = birth.VectorAt(lane) + maxAge;
+            until.VectorAt(lane) = Vector.MinNative(lastDate.VectorAt(lane), horizon);
+            due.VectorAt(lane) = Vector.MinNative(lastDate.VectorAt(lane), end);
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private bool Joins(int lane, ParkedBlock block, Leg leg)
+    {
+        if (lanes.Time[lane] <= leg.End)
+            return lanes.Until[lane] >= lanes.Time[lane] || lanes.JoinsAtMaxAge(lane, plan);
+        block.WakeAt(lanes.Row[lane], lanes.Time[lane]); // Woken too soon, by rounding.
+        return false;
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void GoOn(ParkedBlock block, ReadOnlySpan<int> chosen, Leg leg)
+    {
+        if (chosen.IsEmpty)
+            return;
+        Restore(block, chosen);
+
+        // A candidate held at the very start of the leg is no wait that has rounded to zero.
+        Held<double> time = lanes.Time;
+        double justBefore = Math.BitDecrement(leg.Start);
+        ReadOnlySpan<int> arranged = lanes.LikeTogether(chosen);
+        foreach (Clock<T> clock in runner.Clocks)
+        {
+            errors.Part = clock.Running.Index;
+            clock.Ask(arranged);
+        }
+        foreach (int lane in chosen)
+            time[lane] = justBefore;
+    }
+
+    private void Restart(ParkedBlock block, ReadOnlySpan<int> chosen)
+    {
+        if (chosen.IsEmpty)
+            return;
+        Restore(block, chosen);
+        runner.StartSpells(chosen, newLives: false);
+    }
+
+    private void Start(ReadOnlySpan<int> chosen)
+    {
+        if (chosen.IsEmpty)
+            return;
+        foreach (Clock<T> clock in runner.Clocks)
+            clock.Reset(chosen);
+        runner.StartLives(chosen);
+        lanes.Keep(chosen);
+    }
+
+    private void Restore(ParkedBlock block, ReadOnlySpan<int> chosen)
+    {
+        for (int number = 0, word = ParkedBlock.FirstClockWord; number < runner.Clocks.Length; word += runner.Clocks[number++].Words)
+            runner.Clocks[number].Restore(block, number, word, chosen);
+        for (int i = 0; hasAgeActions && i < chosen.Length; i++)
+            runner.AwaitAgeAction(chosen[i], (int)block[lanes.Row[chosen[i]]][^1]);
+        lanes.Keep(chosen);
+    }
+
+    private void ParkAgeActions(ParkedBlock block, ReadOnlySpan<int> chosen)
+    {
+        foreach (int lane in chosen)
+        {
+            int number = lanes.AgeAction[lane];
+            block[lanes.Row[lane]][^1] = (ulong)number;
+            lanes.Work[lane] = Math.Min(lanes.Work[lane], plan.DateOfAgeAction(number, lanes.Individual(lane)));
+        }
+    }
+}

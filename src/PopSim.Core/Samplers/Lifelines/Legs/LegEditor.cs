@@ -1,0 +1,159 @@
+namespace PopSim;
+
+/// <summary>The living between two legs, as an action or a census sees them. A slot is the number of a place.</summary>
+internal sealed class LegEditor<T> : IEditable<T>
+{
+    private readonly RunState<T> state;
+    private readonly Recorder<T> recorder;
+    private readonly ParkedLives<T> parked;
+    private readonly Action newcomerIsDue;
+    private double[]? laterEntries; // Of the starting population, in order.
+    private LivingList? list; // Made only for an action that asks for the living by position.
+    private Dictionary<int, int>? slotsById; // Made only for an individual whose slot is out of date.
+    private Dictionary<int, long>? children; // How many the action has given each parent, by id.
+    private ulong actionKey;
+    private long newcomers;
+
+    public LegEditor(RunState<T> state, ParkedLives<T> parked, Action newcomerIsDue)
+    {
+        this.state = state;
+        recorder = state.Recorder;
+        this.parked = parked;
+        this.newcomerIsDue = newcomerIsDue;
+        Census = new Census<T>(Slots().Select(slot => Writer(slot).Traits(Row(slot))));
+    }
+
+    public double Time => state.Clock.Now;
+
+    public Census<T> Census { get; }
+
+    public int Count => (int)Census.Alive;
+
+    public Individual<T> this[int position] => View((list ??= new LivingList(Slots()))[position]);
+
+    /// <summary>Call it after each leg.</summary>
+    public void Recount()
+    {
+        int unended = 0;
+        foreach (BlockWriter<T> writer in recorder.Writers)
+            unended += writer.Unended;
+        laterEntries ??= LaterEntries();
+        int entered = laterEntries.AsSpan().BinarySearch(new JustAfter(Time));
+        Census.Recount(unended - (laterEntries.Length - ~entered));
+    }
+
+    public void Begin(ulong key)
+    {
+        actionKey = key;
+        newcomers = 0;
+        children = null;
+        list = null;
+        slotsById = null;
+    }
+
+    public int SlotOf(in Individual<T> individual)
+    {
+        int slot = individual.Slot;
+        if (slot < 0)
+            return -1;
+        if (Block(slot) >= recorder.Writers.Count || Row(slot) >= Writer(slot).Count || Writer(slot).Id(Row(slot)) != individual.Id)
+        {
+            slotsById ??= Slots().ToDictionary(living => Writer(living).Id(Row(living)));
+            if (!slotsById.TryGetValue(individual.Id, out slot))
+                return -1;
+        }
+        return Writer(slot).HasEnded(Row(slot)) || Writer(slot).Entry(Row(slot)) > Time ? -1 : slot;
+    }
+
+    public Individual<T> Add(int parentSlot, double age, T traits)
+    {
+        RunPlan<T> plan = state.Plan;
+        double birth = plan.BirthDate(age, Time);
+        int parent = parentSlot < 0 ? -1 : Writer(parentSlot).Id(Row(parentSlot));
+        ulong lineage = parentSlot < 0 ? RandomStream.Offspring(actionKey, newcomers++) : LineageOfChild(parentSlot, parent);
+        state.Clock.Meter.NewLife();
+        int slot = SlotAt(parked.Add(parent, birth, Time, traits, lineage));
+        Census.Add(traits);
+        list?.Add(slot);
+        Individual<T> added = View(slot);
+        if (plan.LastDate(added, Time) == Time || plan.DateOfAgeAction(plan.FirstAgeAction(added, Time), added) == Time)
+            newcomerIsDue();
+        return added;
+    }
+
+    public void End(int slot, ushort cause)
+    {
+        recorder.End(Moves.PlaceOf(slot), Time, cause);
+        parked[Block(slot)].NeverWake(Row(slot));
+        Census.Remove(Writer(slot).Traits(Row(slot)));
+        list?.Remove(slot);
+    }
+
+    public void Change(int slot, T traits, ushort label)
+    {
+        T before = Writer(slot).Traits(Row(slot));
+        recorder.Change(Moves.PlaceOf(slot), Time, before, traits, label);
+        parked[Block(slot)].Change(Row(slot), Time);
+        Census.Remove(before);
+        Census.Add(traits);
+    }
+
+    private static int SlotAt(RecordPlace place) => checked((int)Moves.NumberOf(place));
+
+    private static int Block(int slot) => Moves.PlaceOf(slot).Block;
+
+    private static int Row(int slot) => Moves.PlaceOf(slot).Row;
+
+    private BlockWriter<T> Writer(int slot) => recorder.Writers[Block(slot)];
+
+    private Individual<T> View(int slot)
+    {
+        double spellStart = BitConverter.UInt64BitsToDouble(parked[Block(slot)][Row(slot)][ParkedBlock.SpellStart]);
+        return Writer(slot).View(Row(slot), slot, spellStart, Time);
+    }
+
+    // A child's streams follow its parent, not the order in which the action came to it.
+    private ulong LineageOfChild(int parentSlot, int parent)
+    {
+        children ??= [];
+        long earlier = children.GetValueOrDefault(parent);
+        children[parent] = earlier + 1;
+        return RandomStream.Offspring(actionKey + parked[Block(parentSlot)][Row(parentSlot)][ParkedBlock.Lineage], earlier);
+    }
+
+    private IEnumerable<int> Slots()
+    {
+        for (int block = 0; block < recorder.Writers.Count; block++)
+        {
+            BlockWriter<T> writer = recorder.Writers[block];
+            for (int row = writer.NextUnended(0); row < writer.Count; row = writer.NextUnended(row + 1))
+            {
+                if (writer.Entry(row) <= Time)
+                    yield return SlotAt(new RecordPlace(block, row));
+            }
+        }
+    }
+
+    private double[] LaterEntries()
+    {
+        var dates = new List<double>();
+        foreach (LifeBlock<T> block in recorder.Founders)
+        {
+            if (block.CountPresent(Time) == block.CountUnended())
+                continue;
+            for (int row = block.NextUnended(0); row < block.Count; row = block.NextUnended(row + 1))
+            {
+                if (block.Entry(row) > Time)
+                    dates.Add(block.Entry(row));
+            }
+        }
+        dates.Sort();
+        return [.. dates];
+    }
+
+    /// <summary>Comes after the date and before any later one, so that a search counts the dates up to it.</summary>
+    private readonly record struct JustAfter(double Date) : IComparable<double>
+    {
+        public int CompareTo(double other) => Date >= other ? 1 : -1;
+    }
+}

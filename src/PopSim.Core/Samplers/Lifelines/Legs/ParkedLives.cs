@@ -1,0 +1,89 @@
+using System.Buffers;
+
+namespace PopSim;
+
+/// <summary>Every life of a run in legs that has not ended, parked at the place where it is recorded.</summary>
+internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
+{
+    private List<ParkedBlock> blocks = [];
+    private int words;
+    private int clocks;
+
+    public ParkedBlock this[int block] => blocks[block];
+
+    /// <summary>Parks the lives that the run starts with. Call it once, before the first leg.</summary>
+    public void TakeFounders()
+    {
+        Clock<T>[] layout = Clock<T>.AllOf(plan, RunningPart<T>.AllOf(plan), new Lanes<T>(0));
+        clocks = layout.Length;
+        words = ParkedBlock.FirstClockWord + layout.Sum(clock => clock.Words) + Math.Min(1, plan.Model.AgeActions.Length);
+        double[] spellStarts = ArrayPool<double>.Shared.Rent(LifeBlock<T>.Capacity);
+        foreach (BlockWriter<T> writer in recorder.Writers)
+        {
+            ParkedBlock block = AddBlock(writer.Unended == 0 ? 0 : writer.Count);
+            writer.FindSpellStarts(spellStarts);
+            for (int row = writer.NextUnended(0); row < writer.Count; row = writer.NextUnended(row + 1))
+                block.Start(row, Keys.Derive(plan.Key, writer.Id(row)), spellStarts[row], writer.Entry(row));
+        }
+        ArrayPool<double>.Shared.Return(spellStarts);
+        recorder.Moved += Follow;
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    public void Add(ReadOnlySpan<Offspring<T>> born)
+    {
+        foreach (ref readonly Offspring<T> life in born)
+            Add(life.Parent, life.Birth, life.Entry, life.Traits, life.Lineage);
+    }
+
+    /// <summary>Records a new life, and parks it.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public RecordPlace Add(int parent, double birth, double entry, T traits, ulong lineage)
+    {
+        RecordPlace place = recorder.Append(parent, birth, entry, traits);
+        ParkedBlock block = place.Block < blocks.Count ? blocks[place.Block] : AddBlock(RoomForNewBlock());
+        if (place.Row == block.Wakings.Length)
+            block.MakeRoom(Math.Min(4 * place.Row, LifeBlock<T>.Capacity));
+        block.Start(place.Row, lineage, entry, entry);
+        return place;
+    }
+
+    /// <summary>Lists the blocks, from the given one on, with someone to wake by a date. Returns a measure of the work.</summary>
+    public int FindDue(double until, int firstBlock, List<int> due)
+    {
+        due.Clear();
+        int all = 0;
+        for (int block = firstBlock; block < blocks.Count; block++)
+        {
+            int chunks = blocks[block].CountDueChunks(until);
+            if (chunks > 0)
+                due.Add(block);
+            all += chunks;
+        }
+        return all;
+    }
+
+    private int RoomForNewBlock() => blocks.Count > 0 && recorder.Writers[blocks.Count - 1].IsFull ? LifeBlock<T>.Capacity : 1;
+
+    private ParkedBlock AddBlock(int rows)
+    {
+        var block = new ParkedBlock(words, clocks, plan.Start);
+        block.MakeRoom(rows);
+        blocks.Add(block);
+        return block;
+    }
+
+    private void Follow(Moves moves)
+    {
+        List<ParkedBlock> old = blocks;
+        blocks = [];
+        foreach (BlockWriter<T> writer in recorder.Writers)
+            AddBlock(writer.Count);
+        for (int survivor = 0; survivor < moves.Count; survivor++)
+        {
+            RecordPlace before = moves.Before(survivor);
+            RecordPlace after = Moves.After(survivor);
+            old[before.Block].CopyTo(before.Row, blocks[after.Block], after.Row);
+        }
+    }
+}

@@ -1,0 +1,37 @@
+namespace PopSim;
+
+/// <summary>Gives each life that one thread's kernels make its lineage, and gathers it.</summary>
+internal sealed class Nursery<T>(RunClock clock) : IOffspringSink<T>
+{
+    /// <summary>On the stream of the kernel in hand.</summary>
+    public readonly Rng Rng = new(0);
+
+    /// <summary>Where offspring go when lives are simulated whole.</summary>
+    public readonly OffspringBuffer<T> Blocks = new();
+
+    /// <summary>Where they go instead in a run in legs.</summary>
+    public Litters<T>? Litters;
+
+    private ulong kernelKey;
+    private long litter;
+    private int lane;
+
+    [MethodImpl(AggressiveInlining)]
+    public void StartKernel(ulong key, int parentLane)
+    {
+        Rng.Rekey(kernelKey = key);
+        litter = 0;
+        lane = parentLane;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public void Add(int parent, double birth, double entry, T traits)
+    {
+        clock.Meter.NewLife();
+        ulong lineage = RandomStream.Offspring(kernelKey, litter++);
+        if (Litters is { } litters)
+            litters.Add(lane, parent, birth, entry, traits, lineage);
+        else
+            Blocks.Add(parent, birth, entry, traits, lineage);
+    }
+}

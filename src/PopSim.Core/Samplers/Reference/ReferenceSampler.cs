@@ -1,0 +1,220 @@
+namespace PopSim;
+
+/// <summary>
+/// The thinning algorithms of Giorgi, Kaakai and Lemaire (arXiv:2303.06183), written to be read. With N alive,
+/// candidates arrive at rate Σ μ̄ + N Σ λ̄ + N² Σ W̄, and each is kept with probability rate / bound. It only evaluates
+/// and bounds hazards, and never inverts one, so it checks the other engines by other means.
+/// </summary>
+internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
+{
+    private readonly RunPlan<T> plan;
+    private readonly RunClock clock;
+    private readonly ErrorContext<T> errors;
+    private readonly RosterEffects<T> effects;
+    private readonly Roster<T> living;
+    private readonly (RunningPart<T> Running, Rate<T> Rate, HazardBounds<T>? Bounds)[] terms;
+    private readonly double[] weights;
+    private readonly double[] poissonBounds;
+    private RandomStream stream;
+    private double windowEnd; // Every bound on a hazard holds until this date.
+    private long scaledRejections; // In this window.
+    private double? held; // The candidate that lay beyond the last pause.
+
+    public ReferenceSampler(RunState<T> state, RosterEffects<T> effects)
+    {
+        plan = state.Plan;
+        clock = state.Clock;
+        errors = state.Errors;
+        this.effects = effects;
+        living = effects.Living;
+        terms =
+        [
+            .. from modelEvent in plan.Model.Events
+            from rate in modelEvent.Part.Rates
+            where !rate.IsOff
+            select (state.Parts[modelEvent.Index], rate, rate is HazardRate<T> hazard ? new HazardBounds<T>(hazard) : null),
+        ];
+        weights = new double[terms.Length];
+        poissonBounds = new double[terms.Length];
+        stream = new RandomStream(plan.Key);
+        windowEnd = plan.Start;
+        effects.AddIndex(this);
+    }
+
+    public void Advance(double pause)
+    {
+        while (clock.Now < clock.Due)
+        {
+            if (clock.Now >= windowEnd)
+                OpenWindow();
+            double total = 0;
+            for (int i = 0; i < terms.Length; i++)
+                total += weights[i] = CandidateRate(i, poissonBounds[i]);
+            if (!double.IsFinite(total))
+                throw LimitFault.Precision();
+
+            double candidate = held ?? clock.Now + (stream.NextExponential() / total);
+            double due = Math.Min(clock.Due, windowEnd);
+            held = Math.Min(candidate, due) > pause ? candidate : null;
+
+            // The wait is memoryless, so a candidate beyond the next change of bounds can be thrown away.
+            if (held is not null || !(candidate < due))
+            {
+                clock.Meter.Other();
+                clock.Now = Math.Min(due, pause);
+                return;
+            }
+
+            int chosen = Choose(total);
+            RunningPart<T> running = terms[chosen].Running;
+            errors.Part = running.Index;
+            clock.MoveTo(candidate);
+            Target target = Thin(chosen, poissonBounds[chosen]);
+            if (target.IsRejected)
+            {
+                Reject(running, terms[chosen].Rate);
+                continue;
+            }
+            effects.Happen(running, target);
+            if (clock.MustSettle)
+                return;
+        }
+    }
+
+    public override void Added(int slot)
+    {
+        foreach ((RunningPart<T> running, _, HazardBounds<T>? bounds) in terms)
+        {
+            errors.Part = running.Index;
+            if (bounds is null)
+                continue;
+            bounds.Ask(living.View(slot, clock.Now));
+            bounds.Cover(living.View(slot, clock.Now), ref windowEnd);
+            plan.Tables.Meet(running.Index, bounds.HazardOf(slot), living[slot].Origins, clock.Now);
+        }
+    }
+
+    public override void Changed(int slot, T before)
+    {
+        Removing(slot);
+        Added(slot);
+    }
+
+    public override void Removing(int slot)
+    {
+        foreach ((_, _, HazardBounds<T>? bounds) in terms)
+            bounds?.Forget(slot);
+    }
+
+    // A window's length takes no account of a scale. Once it has wasted more than a new one costs, it is closed, and
+    // the bound of a hazard that has since fallen falls too.
+    private void Reject(RunningPart<T> running, Rate<T> rate)
+    {
+        running.Rejected++;
+        errors.Partner = Target.Nobody;
+        if (rate.Scale is null || rate is not HazardRate<T>)
+            return;
+        scaledRejections++;
+        if (scaledRejections > 100 + (4L * living.Count))
+            windowEnd = clock.Now;
+    }
+
+    private void OpenWindow()
+    {
+        scaledRejections = 0;
+        windowEnd = Math.Min(plan.Horizon, Math.Max(clock.Now + ((plan.Horizon - plan.Start) / 16), Math.BitIncrement(clock.Now)));
+        for (int i = 0; i < terms.Length; i++)
+        {
+            (errors.Part, errors.Subject) = (terms[i].Running.Index, Target.Nobody);
+            if (terms[i].Rate is PoissonRate<T> poisson)
+                poissonBounds[i] = Envelope.Window(
+                    poisson.Hazard,
+                    default,
+                    clock.Now,
+                    windowEnd,
+                    poisson.Scale is not null,
+                    out windowEnd
+                );
+            if (terms[i].Bounds is not { } bounds)
+                continue;
+            bounds.Reset();
+            for (int position = 0; position < living.Count; position++)
+                bounds.Cover(living.View(errors.Subject = living.SlotAt(position), clock.Now), ref windowEnd);
+        }
+    }
+
+    private double CandidateRate(int term, double poissonBound)
+    {
+        (RunningPart<T> running, Rate<T> rate, HazardBounds<T>? bounds) = terms[term];
+        (errors.Part, errors.Subject) = (running.Index, Target.Nobody);
+        double alive = living.Count;
+        double unscaled = rate switch
+        {
+            PoissonRate<T> => running.Effect == Effect.Entry || alive > 0 ? poissonBound : 0,
+            IntensityRate<T> intensity => alive * intensity.Bound,
+            PairRate<T> pair => pair.ExcludesSelf && alive == 1 ? 0 : alive * alive * pair.Bound,
+            _ => alive * bounds!.Largest,
+        };
+        return unscaled == 0 ? 0 : unscaled * rate.ScaleAt(effects.Census);
+    }
+
+    private int Choose(double total)
+    {
+        double target = stream.NextDouble() * total;
+        int chosen = 0;
+        for (double sum = weights[0]; target >= sum; sum += weights[chosen])
+            chosen++;
+        return chosen;
+    }
+
+    private Target Thin(int term, double poissonBound)
+    {
+        (RunningPart<T> running, Rate<T> rate, HazardBounds<T>? bounds) = terms[term];
+        if (rate is PoissonRate<T> poisson)
+        {
+            if (!Keeps(poisson.Hazard.At(default(Origins), clock.Now), poissonBound))
+                return Target.Rejected;
+            return new Target(running.Effect == Effect.Entry ? Target.Nobody : DrawSlot());
+        }
+
+        Individual<T> individual = living.View(errors.Subject = DrawSlot(), clock.Now);
+        if (rate is PairRate<T> pair)
+            return pair.Summation == Summation.Full ? ThinByFullSum(pair, individual) : ThinByPartner(pair, individual);
+        bool kept = rate is IntensityRate<T> intensity
+            ? Keeps(intensity.Intensity(individual), intensity.Bound)
+            : Keeps(bounds!.HazardOf(individual.Slot).At(individual.Origins, clock.Now), bounds.Largest);
+        return kept ? new Target(individual.Slot) : Target.Rejected;
+    }
+
+    private Target ThinByPartner(PairRate<T> pair, in Individual<T> individual)
+    {
+        int partner = DrawSlot();
+        return Keeps(PairRate(pair, individual, partner), pair.Bound) ? new Target(individual.Slot, partner) : Target.Rejected;
+    }
+
+    // Algorithm 2. Laid end to end, the pairs' rates cover part of [0, N·W̄): a uniform point on it accepts with
+    // probability Σ W / (N·W̄), and lands on each partner in proportion to its rate.
+    private Target ThinByFullSum(PairRate<T> pair, in Individual<T> individual)
+    {
+        plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
+        double point = stream.NextDouble() * living.Count * pair.Bound;
+        double sum = 0;
+        for (int position = 0; position < living.Count; position++)
+        {
+            if (point < (sum += PairRate(pair, individual, living.SlotAt(position))))
+                return new Target(individual.Slot, living.SlotAt(position));
+        }
+        return Target.Rejected;
+    }
+
+    private double PairRate(PairRate<T> pair, in Individual<T> individual, int partner)
+    {
+        if (pair.ExcludesSelf && partner == individual.Slot)
+            return 0;
+        return pair.Between(individual, living.View(errors.Partner = partner, clock.Now));
+    }
+
+    private int DrawSlot() => living.SlotAt(stream.NextIndex(living.Count));
+
+    private bool Keeps(double rate, double bound) => stream.NextDouble() * bound < ModelFault.CheckedRate(rate, bound);
+}

@@ -1,0 +1,70 @@
+namespace PopSim;
+
+/// <summary>The actions at given dates, once or at intervals. Those of one date keep the order of the model.</summary>
+internal sealed class DatedActions : Phase
+{
+    private readonly (string Name, ActionDates Dates)[] actions;
+    private readonly Provenance start;
+    private readonly FiringLog firings;
+    private readonly Action<int, ulong> fire;
+    private readonly PriorityQueue<long, (double Date, int Action)> coming = new();
+
+    /// <summary><paramref name="fire"/> takes the action's number, and the key of its stream within the run.</summary>
+    public DatedActions((string Name, ActionDates Dates)[] actions, Provenance start, FiringLog firings, Action<int, ulong> fire)
+    {
+        this.actions = actions;
+        this.start = start;
+        this.firings = firings;
+        this.fire = fire;
+        for (int action = 0; action < actions.Length; action++)
+            Schedule(action, actions[action].Dates.FirstFrom(start.Date), Math.BitDecrement(start.Date));
+    }
+
+    /// <summary>Warns of an action at one date before the start, unless an earlier run fired it or may have.</summary>
+    public void WarnOfMissed(WarningLog warnings, Func<string, double, bool> mayHaveFired)
+    {
+        HashSet<(string, double)>? fired = null;
+        foreach ((string name, ActionDates dates) in actions)
+        {
+            if (dates.Only is not { } date || date >= start.Date || date <= start.LivesKnownFrom)
+                continue;
+            fired ??= [.. start.Actions.Select(action => (action.Name, action.Key))];
+            if (fired.Contains((name, date)) || mayHaveFired(name, date))
+                continue;
+            warnings.Add(
+                "action before the start",
+                Say($"Action '{name}' is dated {date}, before the start at {start.Date}, so it never fires. ")
+                    + "Give it a date within the run, not a time since the start, or leave it out."
+            );
+            return;
+        }
+    }
+
+    public override void TakeNext()
+    {
+        coming.TryDequeue(out long number, out (double Date, int Action) due);
+        (string name, ActionDates dates) = actions[due.Action];
+        if (!(due.Date == start.Date && start.HasFired(name, dates.Key)))
+            fire(due.Action, Keys.Of(name, due.Date));
+        if (!dates.Repeats)
+            firings.Add(ActionInForce.Dated(name, due.Date));
+        Schedule(due.Action, number + 1, due.Date);
+    }
+
+    // One entry stands for all the dates of a repeating action.
+    public override IEnumerable<ActionInForce> InForce(double now) =>
+        from action in actions
+        where action.Dates.Repeats
+        select new ActionInForce(action.Name, action.Dates.Key, start.Date, now);
+
+    private void Schedule(int action, long number, double after)
+    {
+        (string name, ActionDates dates) = actions[action];
+        double date = dates[number];
+        if (date <= after)
+            throw ModelException.In(name, Say($"has the interval {dates.Interval}, which is below the precision of dates near {after}. Give a longer one."));
+        if (date < double.PositiveInfinity)
+            coming.Enqueue(number, (date, action));
+        Next = coming.TryPeek(out _, out (double Date, int) first) ? first.Date : double.PositiveInfinity;
+    }
+}

@@ -1,0 +1,14 @@
+namespace PopSim;
+
+/// <summary>Something kept in step with the living, on one clock. It hears of each by its slot in the roster.</summary>
+internal abstract class LifeIndex<T>
+{
+    /// <summary>The slot has just been filled.</summary>
+    public virtual void Added(int slot) { }
+
+    /// <summary>The slot has just been given new traits.</summary>
+    public virtual void Changed(int slot, T before) { }
+
+    /// <summary>The slot is about to be emptied.</summary>
+    public virtual void Removing(int slot) { }
+}

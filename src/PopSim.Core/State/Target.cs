@@ -1,0 +1,12 @@
+namespace PopSim;
+
+/// <summary>Whom an accepted candidate falls on, and who caused it, by their slots.</summary>
+internal readonly record struct Target(int Subject, int Partner = Target.Nobody)
+{
+    /// <summary>In place of a slot: the event needs nobody, or has no partner.</summary>
+    public const int Nobody = -1;
+
+    public static Target Rejected => new(-2);
+
+    public bool IsRejected => Subject == -2;
+}
