@@ -1,4 +1,5 @@
-/// Usage: bench [--peer ibmpopsim.csv] [--runs N] [--structured | --plain] [workload ...], or bench --study NAME
+/// Usage: bench [--peer ibmpopsim.csv | --against DIR] [--runs N] [--threads N] [--structured | --plain] [workload ...],
+/// or bench --study NAME
 module Bench.Program
 
 open System
@@ -8,7 +9,21 @@ open MathNet.Numerics.Statistics
 open Bench.Models
 open Bench.Workloads
 
-type Options = { Peer: string option; Runs: int; Only: string list; Forms: Form list }
+type Options =
+    { Peer: string option
+      Against: string option
+      Runs: int
+      Threads: int list
+      Only: string list
+      Forms: Form list }
+
+let private defaults: Options =
+    { Peer = None
+      Against = None
+      Runs = 5
+      Threads = [ 1; 2 ]
+      Only = []
+      Forms = [ Structured; Plain ] }
 
 type Row =
     { Workload: Workload
@@ -25,6 +40,13 @@ let rec private parse (options: Options) (arguments: string list) : Options =
     match arguments with
     | [] -> options
     | "--peer" :: path :: rest -> parse { options with Peer = Some path } rest
+    | "--against" :: folder :: rest -> parse { options with Against = Some folder } rest
+    | "--threads" :: most :: _ when int most < 1 -> failwith $"--threads is {most}. Give at least 1."
+    | "--threads" :: most :: rest ->
+        parse
+            { options with
+                Threads = defaults.Threads |> List.filter (fun threads -> threads <= int most) }
+            rest
     | "--structured" :: rest -> parse { options with Forms = [ Structured ] } rest
     | "--plain" :: rest -> parse { options with Forms = [ Plain ] } rest
     | "--runs" :: runs :: rest -> parse { options with Runs = int runs } rest
@@ -32,7 +54,7 @@ let rec private parse (options: Options) (arguments: string list) : Options =
         parse { options with Only = name :: options.Only } rest
     | other :: _ ->
         failwith
-            $"""Unknown argument '{other}'. Give --peer FILE, --runs N, --structured, --plain, or any of: {String.Join(", ", all |> List.map _.Name)}."""
+            $"""Unknown argument '{other}'. Give --peer FILE, --against DIR, --runs N, --threads N, --structured, --plain, or any of: {String.Join(", ", all |> List.map _.Name)}."""
 
 let private measure (workload: Workload) (form: Form) (threads: int) (seed: int) : Row =
     let work = workload.Prepare form threads seed
@@ -46,7 +68,7 @@ let private measure (workload: Workload) (form: Form) (threads: int) (seed: int)
       Bytes = bytes
       Result = finish () }
 
-let private measureAll (runs: int) (workload: Workload) (form: Form) : Row list =
+let private measureAll (options: Options) (workload: Workload) (form: Form) : Row list =
     // The runtime recompiles hot code in the background, in two steps. This gives it time for both.
     let work = workload.Prepare form 1 0
     let warmUp = Stopwatch.StartNew()
@@ -54,8 +76,8 @@ let private measureAll (runs: int) (workload: Workload) (form: Form) : Row list 
     while warmUp.Elapsed.TotalSeconds < 1.5 do
         work () |> ignore
 
-    [ for seed in 1..runs do
-          for threads in [ 1; 2 ] -> measure workload form threads seed ]
+    [ for seed in 1 .. options.Runs do
+          for threads in options.Threads -> measure workload form threads seed ]
 
 let private cost (workload: Workload) (seconds: float) (accepted: float) : float =
     if workload.PerEvent then seconds / accepted else seconds
@@ -95,9 +117,7 @@ let private write (rows: Row list) : unit =
     File.WriteAllLines(path, "workload,form,threads,seconds,accepted,check1,check2" :: List.map line rows)
     printfn $"Every run is in {path}"
 
-let private runWorkloads (arguments: string[]) : int =
-    let options = parse { Peer = None; Runs = 5; Only = []; Forms = [ Structured; Plain ] } (List.ofArray arguments)
-    let peer = options.Peer |> Option.map File.ReadAllLines |> Option.defaultValue [||] |> Array.map _.Split(',')
+let private choose (options: Options) : Workload list =
     let chosen =
         all
         |> List.filter (fun workload -> options.Only.IsEmpty || List.contains workload.Name options.Only)
@@ -107,12 +127,16 @@ let private runWorkloads (arguments: string[]) : int =
     if not skipped.IsEmpty then
         printfn $"""{EnglandWales.whereFrom} Skipping {String.Join(", ", skipped |> List.map _.Name)}."""
 
+    workloads
+
+let private runWorkloads (options: Options) (workloads: Workload list) : int =
+    let peer = options.Peer |> Option.map File.ReadAllLines |> Option.defaultValue [||] |> Array.map _.Split(',')
     printfn "workload     form       threads   seconds  ns/event   B/event   ratio"
 
     let rows =
         [ for workload in workloads do
               for form in options.Forms do
-                  let rows = measureAll options.Runs workload form
+                  let rows = measureAll options workload form
                   report peer rows
                   yield! rows ]
 
@@ -131,4 +155,11 @@ let main (arguments: string[]) : int =
             failwith $"""There is no study '{name}'. Give one of: {String.Join(", ", List.map fst Studies.all)}."""
 
         0
-    | _ -> runWorkloads arguments
+    | _ ->
+        let options = parse defaults (List.ofArray arguments)
+
+        match options.Against with
+        | None -> runWorkloads options (choose options)
+        | Some other ->
+            Comparison.against other options.Runs (choose options) (List.map formName options.Forms)
+            0
