@@ -1,4 +1,5 @@
 // Compares the public surface with its record in this folder. Run it through the targets surface and record-surface.
+// ApiCompat cannot replace it: that tool passes a changed constant, a changed default, and a default that is removed.
 #r "nuget: PublicApiGenerator, 11.5.4"
 
 open System

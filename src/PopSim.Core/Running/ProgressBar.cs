@@ -3,6 +3,7 @@ using System.Diagnostics;
 namespace PopSim;
 
 /// <summary>A bar with the time remaining. It appears only once a job has proved long, and is wiped when it ends.</summary>
+/// <remarks>Spectre.Console's bar takes about 0.2 s of processor time to start.</remarks>
 internal sealed class ProgressBar(TextWriter terminal, Func<TimeSpan> elapsed) : IProgress<double>
 {
     private const int Width = 30;
