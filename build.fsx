@@ -54,6 +54,38 @@ let soak () : unit =
     let scale = Environment.GetEnvironmentVariable "POPSIM_SCALE" |> Option.ofObj |> Option.defaultValue "10"
     test [ "POPSIM_SEED", string (Random.Shared.Next()); "POPSIM_SCALE", scale ]
 
+/// The lists of tests that reach the unchecked arrays: the laws, the engines, and the tables made from their runs.
+let checkedLists: string list =
+    [ "Range checks"; "Vectors"; "Hazard"; "Population"; "Tables"; "Actuarial" ]
+    @ [ "Effects"; "Actions"; "Runs"; "Errors"; "Error context"; "Warnings" ]
+    @ [ "Survival"; "Chains"; "Interactions"; "Cases"; "Random models"; "Examples"; "Checks"; "Extremes" ]
+
+/// Only the core differs under the flag, so it goes into a copy of the built tests, which are slow to compile.
+let testChecked () : unit =
+    let built = Path.Combine(root, "artifacts", "bin", "Properties", "release")
+    let copy = Path.Combine(root, "artifacts", "checked", "tests")
+
+    for file in Directory.GetFiles(built, "*", SearchOption.AllDirectories) do
+        let destination = Path.Combine(copy, Path.GetRelativePath(built, file))
+        Directory.CreateDirectory(Path.GetDirectoryName destination) |> ignore
+        File.Copy(file, destination, true)
+
+    dotnet ([ "build"; "src/PopSim.Core"; "-p:RangeChecks=true"; "-p:RunAnalyzers=false" ] @ quietly)
+
+    for name in [ "PopSim.Core.dll"; "PopSim.Core.pdb" ] do
+        let core = Path.Combine(root, "artifacts", "checked", "bin", "PopSim.Core", "release", name)
+        File.Copy(core, Path.Combine(copy, name), true)
+
+    // Expecto takes one filter at a time. One that matches nothing fails, so a renamed list is noticed.
+    let choices =
+        if extra.IsEmpty then
+            [ for name in checkedLists -> [ "--filter"; $"{name}." ] ]
+        else
+            [ extra ]
+
+    for choice in choices do
+        dotnetWith [ ("POPSIM_RANGE_CHECKS", "1") ] (Path.Combine(copy, "Properties.dll") :: choice)
+
 let pack () : unit =
     Directory.CreateDirectory feed |> ignore
     Directory.GetFiles(feed, "*nupkg") |> Array.iter File.Delete
@@ -150,9 +182,10 @@ target "pack" "Packs the libraries into artifacts/feed" [] pack
 target "demo" "Projects a million Americans for 50 years" [ "pack" ] (fun () -> script "samples/united-states.fsx")
 target "samples" "Runs every sample, and the F# blocks of the manual" [ "pack" ] samples
 target "test" "Runs the tests; further arguments go to Expecto" [] (fun () -> test [])
+target "test-checked" "Runs the tests of laws and engines with every index checked" [ "build" ] testChecked
 target "notebooks" "Runs every notebook, into artifacts/notebooks" [ "pack" ] notebooks
 target "soak" "Runs the tests on ten times the samples with a fresh seed; POPSIM_SCALE sets another factor" [] soak
-target "bench" "Runs the benchmark: [--peer FILE] [--runs N] [workload ...], or --study NAME" [] (fun () ->
+target "bench" "Runs the benchmark: [--peer FILE | --against DIR] [workload ...], or --study NAME" [] (fun () ->
     execute [] "bench" "Bench" extra)
 target "surface" "Fails if the public surface differs from its record in api" [ "build" ] (fun () ->
     dotnet [ "fsi"; "api/surface.fsx" ])

@@ -51,7 +51,11 @@ internal struct IndexSampler(ulong key)
         Math.Min((int)(((ulong)Word(next + 1 - drawsAhead) * round) >> 32), count - 1);
 
     [MethodImpl(AggressiveInlining)]
+#if RANGE_CHECKS
+    private uint Word(int index) => words[index];
+#else
     private uint Word(int index) => Unsafe.Add(ref words[0], (uint)index);
+#endif
 
     [MethodImpl(NoInlining)]
     private void Refill()

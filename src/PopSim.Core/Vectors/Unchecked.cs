@@ -1,11 +1,14 @@
 using System.Numerics;
+#if !RANGE_CHECKS
 using System.Runtime.InteropServices;
+#endif
 
 namespace PopSim;
 
 /// <summary>
 /// An array without range checks, which are a quarter of the instructions in the hottest loops. Only for indices
 /// that are in range by construction, and never for one that a user's value could put out of range.
+/// A build with <c>-p:RangeChecks=true</c> checks them all.
 /// </summary>
 internal readonly struct Unchecked<TItem>(TItem[] items)
 {
@@ -17,7 +20,11 @@ internal readonly struct Unchecked<TItem>(TItem[] items)
     public ref TItem this[int index]
     {
         [MethodImpl(AggressiveInlining)]
+#if RANGE_CHECKS
+        get => ref items[index];
+#else
         get => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(items), (nuint)(uint)index);
+#endif
     }
 }
 
@@ -25,6 +32,20 @@ internal readonly struct Unchecked<TItem>(TItem[] items)
 [method: MethodImpl(AggressiveInlining)]
 internal readonly ref struct Held<TItem>(Unchecked<TItem> array)
 {
+#if RANGE_CHECKS
+    private readonly Span<TItem> items = array.Items;
+
+    public ref TItem this[int index]
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => ref items[index];
+    }
+
+    public ref Vector<TItem> VectorAt(int index) =>
+        ref Unsafe.As<TItem, Vector<TItem>>(ref items.Slice(index, Vector<TItem>.Count)[0]);
+
+    public ReadOnlySpan<TItem> First(int count) => items[..count];
+#else
     private readonly ref TItem first = ref array[0];
 
     public ref TItem this[int index]
@@ -33,13 +54,14 @@ internal readonly ref struct Held<TItem>(Unchecked<TItem> array)
         get => ref Unsafe.Add(ref first, (nuint)(uint)index);
     }
 
-    [MethodImpl(AggressiveInlining)]
-    public static implicit operator Held<TItem>(Unchecked<TItem> array) => new(array);
-
     /// <summary>The items from an index on, as one vector.</summary>
     [MethodImpl(AggressiveInlining)]
     public ref Vector<TItem> VectorAt(int index) => ref Unsafe.As<TItem, Vector<TItem>>(ref this[index]);
 
     [MethodImpl(AggressiveInlining)]
     public ReadOnlySpan<TItem> First(int count) => MemoryMarshal.CreateReadOnlySpan(ref first, count);
+#endif
+
+    [MethodImpl(AggressiveInlining)]
+    public static implicit operator Held<TItem>(Unchecked<TItem> array) => new(array);
 }
