@@ -166,6 +166,27 @@ let private choices =
               "windows-1252"
               "The report names what was assumed"
           refused [ "not in utf-8" ] (fun () -> readingBytes bytes (livesWith<string> [ ReadOptions.encoding "utf-8" ]))
+      }
+
+      test "an end in the year 9999 brings a warning" {
+          let read text choices = (reading $"birth,death\n{text}\n" (livesWith<unit> choices)).Warnings
+          warns [ "line 2"; "9999" ] (read "1960-01-01,9999-12-31" [ calendar ])
+          warns [ "line 2"; "9999" ] (read "1960,9999" [])
+          quiet (read "0,30000" [])
+      }
+
+      test "dates of entry under another name are not ignored in silence" {
+          let read choices = (reading "birth,entry_date\n-50,-10\n" (livesWith<unit> choices)).Warnings
+          warns [ "'entry_date'" ] (read [])
+          quiet (read [ ReadOptions.column "entry" "entry_date" ])
+          quiet (read [ ReadOptions.withoutColumn "entry_date" ])
+      }
+
+      test "a status matches a whole number written as a float, and one that no row has is reported" {
+          let choices = [ ReadOptions.followUp "years" 1.0; ReadOptions.status "flag" [ "1"; "2" ] ]
+          let lives = reading "age,years,flag\n50,1,1\n40,2,1.0\n40,2,0\n" (livesWith<unit> choices)
+          equal [ false; false; true ] [ for life in lives -> life.Departed ]
+          Expect.contains lives.Report.Notes "No row has the status '2'" "The note"
       } ]
 
 [<Tests>]

@@ -106,4 +106,44 @@ let tests =
               let text = "age,count\n0-9,3\n0-4,1\n5-9,2\n"
               refused [ "overlaps"; "whereNot" ] (fun () -> reading text (totalWith []))
               equal 3.0 (reading text (totalWith [ ReadOptions.whereNot "age" "0-9" ]))
+          }
+
+          test "dates with a word beside them are not added up" {
+              for first, second in [ "mid-2019", "mid-2020"; "Jan 2019", "Jan 2020"; "2011 Census", "2021 Census" ] do
+                  let text = rowsOf "when,age,count" [ first, [ 10; 11 ]; second, [ 12; 13 ] ]
+                  refused [ "more than one date" ] (fun () -> reading text (totalWith []))
+                  equal 25.0 (reading text (totalWith [ ReadOptions.where "when" second ]))
+          }
+
+          test "a group called Total that is smaller than another is no total" {
+              let text = rowsOf "group,age,count" [ "Total", [ 1; 2 ]; "Partial", [ 5; 6 ]; "Able", [ 50; 40 ] ]
+              let pyramid = reading text (pyramidWith<string> [])
+              equal 104.0 pyramid.Total
+              quiet pyramid.Warnings
+          }
+
+          test "a last age that stands apart is a total if its count is" {
+              equal 35.0 (reading "age,count\n0,10\n1,20\n2,5\n99,35\n" (totalWith []))
+              equal 38.0 (reading "age,count\n0,10\n1,20\n2,5\n99,3\n" (totalWith []))
+          }
+
+          test "a last class that ends in a dash is open" {
+              let pyramid = reading "age,count\n75-79,10\n80-84,5\n85-,3\n" (pyramidWith<unit> [])
+              equal [ 80.0; 85.0; infinity ] [ for group in pyramid.Classes -> group.AgeTo ]
+          }
+
+          test "upper ages that overlap or fall short bring a warning" {
+              let read rows choices = reading $"age,age_to,count\n{rows}" (pyramidWith<unit> choices)
+              let short = "0,4,10\n5,9,20\n10,14,5\n"
+              warns [ "overlap" ] (read "0,5,10\n5,10,20\n0,10,30\n" []).Warnings
+              warns [ "withoutColumn" ] (read short []).Warnings
+              let cured = read short [ ReadOptions.withoutColumn "age_to" ]
+              equal [ 5.0; 10.0; 15.0 ] [ for group in cured.Classes -> group.AgeTo ]
+          }
+
+          test "choosing rows by labels that are written only once brings a warning" {
+              let text = "sex,age,count\nmale,0,1\n,1,2\nfemale,0,3\n,1,4\n"
+              warns
+                  [ "'sex'"; "empty cells" ]
+                  (reading text (pyramidWith<unit> [ ReadOptions.where "sex" "male" ])).Warnings
           } ]

@@ -213,6 +213,25 @@ let private layouts =
               [ "lines above the header: 1, at line 1"; "comments: 1, at line 3"; "totals: 1, at line 5" ]
               (List.ofSeq report.RowsSkipped)
           Expect.stringContains (string report) "text in utf-8, separated by ';'" "The summary"
+      }
+
+      test "years across may be written as floats, and a footnote is no part of one" {
+          let years header choices = List.ofSeq (reading $"{header}\n0,0.1,0.2\n" (ratesWith choices)).Years
+          equal [ 2019.0; 2020.0 ] (years "age,2019.0,2020.0" [])
+          refused [ "column \"2020\" \"20201\"" ] (fun () -> years "age,2019,20201" [])
+          equal [ 2019.0; 2020.0 ] (years "age,2019,20201" [ ReadOptions.column "2020" "20201" ])
+          refused [ "years of birth" ] (fun () -> years "age\\birth_year,1950,1951" [])
+      }
+
+      test "ages over the last one across are not dropped" {
+          let ages choices = List.ofSeq (reading "year,0,1,over 1\n2019,0.1,0.2,0.3\n" (ratesWith choices)).Ages
+          refused [ "column \"2+\" \"over 1\"" ] (fun () -> ages [])
+          equal [ 0.0; 1.0; 2.0 ] (ages [ ReadOptions.column "2+" "over 1" ])
+      }
+
+      test "a row with a figure withheld as x is not the header" {
+          let table = reading "age,male,female\n0,0.01,x\n1,0.02,0.5\n" (ratesWith [])
+          equal [| 0.01; 0.02 |] ((RateTable.matrix "male" table).ToRowMajorArray())
       } ]
 
 [<Tests>]

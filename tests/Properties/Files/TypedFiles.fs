@@ -102,4 +102,25 @@ let tests =
                   refuses<ArgumentException, _> [ ".parquet" ] (fun () ->
                       Population.writeParquet $"{path}.csv" expected)
                   Expect.isEmpty (Directory.GetFiles(Path.GetDirectoryName path)) "Nothing is written")
+          }
+
+          test "a label merged over rows holds for each of them" {
+              let path = awkward "merged-labels.xlsx"
+              equal 3.0 (totalWith [ ReadOptions.where "year" "2019"; ReadOptions.where "sex" "male" ] path)
+              equal 26.0 (totalWith [ ReadOptions.where "year" "2020" ] path)
+          }
+
+          test "an error in the header is not passed over" {
+              warns [ "column C"; "never worked out" ] (RateTable.read (awkward "formula-in-header.xlsx")).Warnings
+          }
+
+          test "a single-precision number is the decimal that it stands for" {
+              let path = awkward "single-and-infinite.parquet"
+              let choices = [ ReadOptions.where "dose" "0.1"; ReadOptions.withoutColumn "death" ]
+              equal [ -30.1 ] (birthsOf (livesWith<unit> choices path))
+          }
+
+          test "an infinite date is not taken for damage" {
+              refused [ "'death'"; "infinite date" ] (fun () ->
+                  livesWith<unit> [] (awkward "single-and-infinite.parquet"))
           } ]

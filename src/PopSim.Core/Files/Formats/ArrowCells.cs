@@ -28,11 +28,11 @@ internal static class ArrowCells
         array switch
         {
             BooleanArray truths => row => StoredCell.Of(truths.GetValue(row) == true),
-            Date32Array dates => row => StoredCell.Of(dates.GetDateTime(row)!.Value),
-            Date64Array dates => row => StoredCell.Of(dates.GetDateTime(row)!.Value),
+            Date32Array dates => Dates(row => dates.GetDateTime(row)!.Value),
+            Date64Array dates => Dates(row => dates.GetDateTime(row)!.Value),
             TimestampArray times => WallClock(times),
             DoubleArray numbers => Numbers(numbers),
-            FloatArray numbers => Numbers(numbers),
+            FloatArray numbers => row => StoredCell.Of(Widened(numbers.Values[row])),
             HalfFloatArray numbers => Numbers(numbers),
             Int8Array wholes => Wholes(wholes),
             Int16Array wholes => Wholes(wholes),
@@ -68,6 +68,24 @@ internal static class ArrowCells
         return row => StoredCell.Of(long.CreateChecked(values[row]));
     }
 
+    // The number that was meant by 0.1f is 0.1, and not 0.10000000149.
+    private static double Widened(float number) =>
+        double.Parse(number.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+
+    // Databases write an infinite date as the largest that they can.
+    private static Func<int, StoredCell> Dates(Func<int, DateTime> dateAt) =>
+        row =>
+        {
+            try
+            {
+                return StoredCell.Of(dateAt(row));
+            }
+            catch (Exception fault) when (fault is ArgumentOutOfRangeException or OverflowException)
+            {
+                return StoredCell.Error("its date is outside the years 1 to 9999. Save an infinite date as null");
+            }
+        };
+
     private static StoredCell Exact(decimal value) =>
         decimal.IsInteger(value) && Math.Abs(value) <= long.MaxValue
             ? StoredCell.Of((long)value)
@@ -98,6 +116,6 @@ internal static class ArrowCells
                 StoredCell.Error(
                     $"its time zone, {name}, is unknown on this machine. Install tzdata, or save plain dates"
                 );
-        return row => StoredCell.Of(TimeZoneInfo.ConvertTime(times.GetTimestamp(row)!.Value, zone).DateTime);
+        return Dates(row => TimeZoneInfo.ConvertTime(times.GetTimestamp(row)!.Value, zone).DateTime);
     }
 }

@@ -34,6 +34,8 @@ internal sealed partial record CellRange(int? FirstRow, int LastRow, int FirstCo
     public static string LettersOf(int column) =>
         (column < 26 ? "" : LettersOf((column / 26) - 1)) + (char)('A' + (column % 26));
 
+    public bool HasColumn(int column) => FirstColumn <= column && column <= LastColumn;
+
     public RowSource Cut(RowSource rows) => this == All ? rows : new RowsInRange(rows, this);
 
     [GeneratedRegex(

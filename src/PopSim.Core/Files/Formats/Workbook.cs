@@ -11,6 +11,7 @@ internal sealed class Workbook
 
     private readonly string path;
     private readonly WorkbookArchive? archive;
+    private readonly Dictionary<string, Dictionary<(int Line, int Column), string>> errorsOfSheet = [];
 
     static Workbook() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance); // ExcelDataReader asks for Windows-1252.
 
@@ -33,7 +34,16 @@ internal sealed class Workbook
         return results;
     }
 
-    public RowSource Sheet(string name, int firstLine) => new ListedRows(RowsOf(name).Skip(firstLine - 1));
+    /// <summary>
+    /// The rows from a line on. A cell merged over several rows labels each, if it is text or no further right than
+    /// <paramref name="key"/>. Any other is a figure, which must not count twice.
+    /// </summary>
+    public RowSource Sheet(string name, int firstLine, int key) => new ListedRows(RowsOf(name, firstLine, key));
+
+    /// <summary>The sheet's cells that hold an error, or a formula that was never worked out.</summary>
+    public Dictionary<(int Line, int Column), string> ErrorsIn(string sheet) =>
+        errorsOfSheet.GetValueOrDefault(sheet)
+        ?? (errorsOfSheet[sheet] = BinaryFormat.Read(path, Format, () => archive?.ErrorsIn(sheet) ?? []));
 
     private static StoredCell CellOf(object? value) =>
         value switch
@@ -49,17 +59,26 @@ internal sealed class Workbook
     private IExcelDataReader Open() =>
         BinaryFormat.Read(path, Format, () => ExcelReaderFactory.CreateReader(SharedFile.Open(path)));
 
-    private IEnumerable<(int, StoredCell[])> RowsOf(string sheet)
+    private IEnumerable<(int, StoredCell[])> RowsOf(string sheet, int firstLine, int key)
     {
         using IExcelDataReader reader = Open();
         while (reader.Name != sheet && BinaryFormat.Read(path, Format, reader.NextResult)) { }
-        foreach (
-            (int, StoredCell[]) row in Rows(
-                reader,
-                BinaryFormat.Read(path, Format, () => archive?.ErrorsIn(sheet) ?? [])
-            )
-        )
-            yield return row;
+        var merges = (reader.MergeCells ?? []).ToLookup(merge => merge.FromRow + 1);
+        var labels = new Dictionary<int, (StoredCell Cell, int LastLine)>();
+        foreach ((int line, StoredCell[] cells) in Rows(reader, ErrorsIn(sheet)).Skip(firstLine - 1))
+        {
+            foreach (var merge in merges[line].Where(merge => merge.FromColumn < cells.Length))
+            {
+                if (merge.FromColumn <= key || cells[merge.FromColumn].Kind == CellKind.Text)
+                    labels[merge.FromColumn] = (cells[merge.FromColumn], merge.ToRow + 1);
+            }
+            foreach ((int column, (StoredCell label, int lastLine)) in labels)
+            {
+                if (line <= lastLine)
+                    cells[column] = label;
+            }
+            yield return (line, cells);
+        }
     }
 
     private IEnumerable<(int, StoredCell[])> Rows(

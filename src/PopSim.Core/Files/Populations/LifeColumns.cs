@@ -4,6 +4,9 @@ namespace PopSim;
 internal sealed class LifeColumns<T>
 {
     private const int HighestId = int.MaxValue - 1;
+    private const double LongestLife = 500;
+
+    private static readonly string[] EntryLike = ["entry_date", "date_of_entry", "entry_year", "doe"];
 
     private readonly TableReader table;
     private readonly CellValues values;
@@ -41,6 +44,16 @@ internal sealed class LifeColumns<T>
         )
             id = null;
         if (
+            entry is null
+            && !HasAges
+            && !table.Columns.IsLeftOut("entry")
+            && table.Columns.UnusedAmong(EntryLike) is { } joined
+        )
+            table.Log.Warn(
+                "entries ignored",
+                $"the column '{joined}' was ignored, so nobody enters late. Name it with ReadOptions.column \"entry\" name, or leave it out with ReadOptions.withoutColumn."
+            );
+        if (
             birth is not null
             && table.Settings.NameGiven("age") is { } named
             && !ColumnName.Find(table.Header.Columns, named).Any(table.Columns.Used.Contains)
@@ -77,6 +90,7 @@ internal sealed class LifeColumns<T>
         double born = birth?.Date() ?? BirthFromAge(Ends.FollowsFromEntry ? entered ?? date ?? 0 : date);
         entered ??= birth is null ? date ?? 0 : born;
         (double end, bool departed) = Ends.Read(entered.Value);
+        WarnOfFarEnd(born, end);
         return new Life<T>(born, (T)traits()!)
         {
             Id = id is { } column ? IdIn(column, "id") : -1,
@@ -86,6 +100,22 @@ internal sealed class LifeColumns<T>
             Departed = departed,
             Cause = values.IsMissing(cause) ? null : values.Text(cause!.Value),
         };
+    }
+
+    // Registers end the living on 31 December 9999, and a spreadsheet shows a date without its format as 44000.
+    private void WarnOfFarEnd(double born, double end)
+    {
+        if (values.IsOwnFile || double.IsInfinity(end) || end - born < LongestLife)
+            return;
+        bool isCalendar =
+            table.Settings.Calendar is not null || (birth is not null && table[birth.Index].Kind == CellKind.Date);
+        if (isCalendar || end == 9999)
+            table.Log.Warn(
+                "far end",
+                Say(
+                    $"the life at line {table.Line} ends in the year {Math.Floor(end)}. Give a true date, or none for the living."
+                )
+            );
     }
 
     private int IdIn(int column, string name) =>

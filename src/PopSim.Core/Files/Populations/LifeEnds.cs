@@ -5,9 +5,10 @@ internal sealed class LifeEnds
 {
     private static readonly string[] StatusLike = "died dead deceased status event censored censor delta".Split(' ');
     private static readonly string[] EndLike =
-        "exit end stop dod exit_date end_date death_date date_of_death date_of_exit deathdt futime follow_up".Split(
-            ' '
-        );
+    [
+        .. "exit end stop dod exit_date end_date date_of_exit exit_age futime follow_up".Split(' '),
+        .. "death_date date_of_death deathdt death_year year_of_death age_at_death".Split(' '),
+    ];
 
     private readonly TableReader table;
     private readonly YearsColumn? death;
@@ -68,6 +69,8 @@ internal sealed class LifeEnds
                 throw new DataFileException(table.Path, problem, column: table.Columns.NameOf(deathStatuses[0].Column));
             table.Log.Warn("no deaths", problem);
         }
+        foreach (RowFilter idle in deathStatuses.Where(status => !status.HasMatched))
+            table.Log.Note($"No row has the status '{idle.Value}'");
         if (table.Values.IsOwnFile || deathStatuses.Length > 0 || departed is not null)
             return;
         const string StatusCure = "Name the column that tells deaths from departures with ReadOptions.status";
@@ -75,24 +78,21 @@ internal sealed class LifeEnds
             death is null
             && followUp is null
             && !table.Columns.IsLeftOut("death")
-            && UnusedAmong([.. EndLike, .. StatusLike]) is { } end
+            && table.Columns.UnusedAmong([.. EndLike, .. StatusLike]) is { } end
         )
             table.Log.Warn(
                 "ends ignored",
                 $"everyone was read as alive, and the column '{end}' ignored. Name the date of each end with ReadOptions.column \"death\" name, or leave '{end}' out with ReadOptions.withoutColumn."
             );
-        else if (ended == lives && lives > 1 && (followUp is not null || UnusedAmong(StatusLike) is not null))
+        else if (
+            ended == lives
+            && lives > 1
+            && (followUp is not null || table.Columns.UnusedAmong(StatusLike) is not null)
+        )
             table.Log.Warn("status ignored", $"every life was read as ending in death. {StatusCure}.");
         else if (ended == lives && lives > 2 && hasOnlyFlags)
             table.Log.Warn("status as date", $"every date of death is 0 or 1, as if it were a flag. {StatusCure}.");
     }
-
-    private string? UnusedAmong(string[] names) =>
-        table
-            .Columns.Unused.Select(table.Columns.NameOf)
-            .FirstOrDefault(name =>
-                !table.Columns.IsLeftOut(name) && names.Any(known => Names.Plain(known) == Names.Plain(name))
-            );
 
     private double FollowUp(int column) =>
         table.Values.Number(column) is >= 0 and < double.PositiveInfinity and double length

@@ -55,11 +55,14 @@ public static class PyramidFile
         table.Log.Axes.Add($"Ages down the column '{table.Columns.NameOf(age)}'");
 
         var rows = new List<PyramidRow>();
+        var dashed = new HashSet<ClassLabel>();
         while (table.MoveNext())
         {
             if (AgeColumn.SkipsTotal(table, age))
                 continue;
             ClassLabel label = AgeColumn.Read(table, age);
+            if (table[age].Text.EndsWith('-'))
+                dashed.Add(label);
             double people = table.Values.Number(count);
             if (!(people >= 0 && double.IsFinite(people)))
                 throw table.Values.Bad(count, "a count", "Give a number, zero or more");
@@ -69,7 +72,35 @@ public static class PyramidFile
             rows.Add(new PyramidRow(table.Line, label, to, traits(), people, subgroups.Levels()));
         }
         subgroups.RemoveTotals(rows, age);
-        return rows;
+        WarnOfUnmetEnds(rows, table.Log);
+
+        // As the last class, "85-" means 85 and over.
+        ClassLabel last = rows.Select(row => row.Age).DefaultIfEmpty().MaxBy(label => label.From);
+        ClassLabel open = last with { Last = double.PositiveInfinity };
+        return dashed.Contains(last) ? rows.ConvertAll(row => row.Age == last ? row with { Age = open } : row) : rows;
+    }
+
+    // Classes of 0 to 4 and 5 to 9 would hold nobody aged 4, and one from 0 to 120 beside them is a total.
+    private static void WarnOfUnmetEnds(List<PyramidRow> rows, ReadLog log)
+    {
+        foreach (IEnumerable<PyramidRow> group in rows.Where(row => row.AgeTo is not null).GroupBy(row => row.Traits))
+        {
+            (double From, double To)[] classes =
+            [
+                .. group.Select(row => (row.Age.From, row.AgeTo!.Value)).Distinct().Order(),
+            ];
+            double[] gaps = [.. classes.Zip(classes.Skip(1), (lower, upper) => upper.From - lower.To)];
+            if (gaps.Any(gap => gap < 0))
+                log.Warn(
+                    "classes overlap",
+                    "its classes of age overlap. Leave out any totals with ReadOptions.whereNot."
+                );
+            else if (gaps.Length > 1 && gaps.All(gap => gap == 1) && classes[0].To - classes[0].From > 1)
+                log.Warn(
+                    "classes fall short",
+                    "each class stops a year short of the next, as age_to is not included in it. Use ReadOptions.withoutColumn \"age_to\"."
+                );
+        }
     }
 }
 

@@ -60,17 +60,25 @@ internal sealed partial class Subgroups
         return sums.Sum(sum => Math.Abs(sum.Total - sum.Others)) < Rounding * sums.Sum(sum => sum.Total);
     }
 
-    [GeneratedRegex(@"^(1[5-9]|2[01])[0-9]{2}([-+]|\.[0-9]+|\W?[KQMkqm][0-9]{1,2}|\W[0-9]{1,4})?\z")]
+    [GeneratedRegex(
+        @"^(\p{L}+\W|[KQMkqm][0-9]{1,2}\W|[XY]|FY)?(1[5-9]|2[01])[0-9]{2}([-+*]|\.[0-9]+|\W?[KQMkqm][0-9]{1,2}|\W[0-9]{1,4}|\W+\p{L}+\W?)?\z"
+    )]
     private static partial Regex YearLike();
 
     private void RemoveTotalAge(List<PyramidRow> rows, string name)
     {
-        if (
-            AgeColumn.CodeAmong(rows.Select(row => row.Age)) is not { } code
-            || rows.Exists(row => row.AgeTo is not null)
-        )
+        ClassLabel[] ages = [.. rows.Select(row => row.Age).Distinct().OrderBy(label => label.From)];
+        if (ages is not [.., var before, { Last: double.NaN } code] || rows.Exists(row => row.AgeTo is not null))
             return;
-        if (!AddsUp(rows.GroupBy(row => row.Traits), row => row.Age == code))
+
+        // A code such as 99 or 200 shows by the gap before it, and by its count.
+        bool standsApart =
+            ages.Length > CellsThatProveATotal && code.From - before.From > 2 * (before.From - ages[^3].From);
+        if (!standsApart && AgeColumn.CodeAmong(ages) is null)
+            return;
+        if (AddsUp(rows.GroupBy(row => row.Traits), row => row.Age == code))
+            Remove(rows, row => row.Age == code);
+        else if (AgeColumn.CodeAmong(ages) is not null)
             throw Fault(
                 rows.Find(row => row.Age == code)!,
                 name,
@@ -78,7 +86,6 @@ internal sealed partial class Subgroups
                     $"the age {code.From} looks like a code, but is not the total of the other ages. Leave it out with ReadOptions.whereNot \"{name}\" \"{code.From}\"."
                 )
             );
-        Remove(rows, row => row.Age == code);
     }
 
     private void RequireOneDate(List<PyramidRow> rows, int index)
@@ -114,13 +121,23 @@ internal sealed partial class Subgroups
             && (byAge.Count == 1 || 3 * rows.DistinctBy(row => row.Levels[index]).Count() <= 2 * pairs);
     }
 
+    // Total disability is rarer than none, and no total is smaller than one of its parts.
+    private static bool CanBeTotal(IEnumerable<PyramidRow> level, IEnumerable<IEnumerable<PyramidRow>> levels)
+    {
+        HashSet<ClassLabel> ages = [.. level.Select(row => row.Age)];
+        double People(IEnumerable<PyramidRow> rows) => rows.Where(row => ages.Contains(row.Age)).Sum(row => row.Count);
+        return People(level) >= levels.Max(People);
+    }
+
     private void RemoveTotalLevel(List<PyramidRow> rows, int index)
     {
         string name = table.Columns.NameOf(columns[index]);
         IGrouping<string, PyramidRow>[] levels = [.. rows.GroupBy(row => row.Levels[index])];
         if (levels.Length < 2)
             return;
-        IGrouping<string, PyramidRow>? named = Array.Find(levels, level => AgeColumn.IsTotal(level.Key));
+        IGrouping<string, PyramidRow>? named = Array.Find(levels, level =>
+            AgeColumn.IsTotal(level.Key) && CanBeTotal(level, levels)
+        );
         IGrouping<string, PyramidRow> suspect = named ?? levels.MaxBy(level => level.Sum(row => row.Count))!;
         bool IsSuspect(PyramidRow row) => row.Levels[index] == suspect.Key;
         ILookup<ClassLabel, PyramidRow> cells = rows.ToLookup(row => row.Age);
@@ -145,9 +162,9 @@ internal sealed partial class Subgroups
 
     private void ReportSums(List<PyramidRow> rows)
     {
-        IGrouping<(ClassLabel, object?), PyramidRow>[] sums =
+        IGrouping<(ClassLabel, double?, object?), PyramidRow>[] sums =
         [
-            .. rows.GroupBy(row => (row.Age, row.Traits)).Where(same => same.Skip(1).Any()),
+            .. rows.GroupBy(row => (row.Age, row.AgeTo, row.Traits)).Where(same => same.Skip(1).Any()),
         ];
         if (sums.Length == 0)
             return;
@@ -159,9 +176,8 @@ internal sealed partial class Subgroups
             )
             .Select(column => table.Columns.NameOf(column.Item));
         table.Log.Note(
-            Say(
-                $"{sums.Sum(same => same.Count()):N0} rows were added up into {sums.Length:N0} classes, over the columns {QuotedFirst(differing)}"
-            )
+            Say($"{sums.Sum(same => same.Count()):N0} rows were added up into {sums.Length:N0} classes, ")
+                + (differing.Any() ? $"over the columns {QuotedFirst(differing)}" : "though no column names subgroups")
         );
     }
 

@@ -39,6 +39,7 @@ internal sealed partial class RateLayout
         if (Ages.Length == 0 && !Array.Exists(Figures, column => column.Across is not null))
             table.Columns.Required(AgeColumn.Names);
         RequireEveryClassRead();
+        RequireNoFootnoteInYear();
         RequireKnownAxis();
         ReportAxes();
     }
@@ -86,10 +87,13 @@ internal sealed partial class RateLayout
     }
 
     [GeneratedRegex(
-        @"cohort|kohorte|generation|birth\W*year|year\W*of\W*birth",
+        @"cohort|kohorte|generation|birth[\W_]*year|year[\W_]*of[\W_]*birth|\byob\b",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex Cohorts();
+
+    [GeneratedRegex(@">|\b(over|above|older|more)\b", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex Above();
 
     [GeneratedRegex("[0-9]+")]
     private static partial Regex Digits();
@@ -151,8 +155,12 @@ internal sealed partial class RateLayout
         HashSet<string> starts = [.. Across.Select(label => Say($"{label.From}"))];
         bool LooksAcross(string name) =>
             Digits().Match(name) is { Success: true } number
-            && !starts.Contains(number.Value)
+            && (!starts.Contains(number.Value) || Above().IsMatch(name))
             && (Ages.Length == 0 || (number.Length == 4 && Across.All(label => label.From >= FirstYear)));
+        string Meant(string name) =>
+            Digits().Match(name).Value is var number && starts.Contains(number)
+                ? Say($"{Numerals.Parse(number, '.') + 1}+")
+                : number;
         if (
             starts.Count > 0
             && Array.Find(Figures, column => column.Across is null && LooksAcross(column.Measure.Parts[0]))
@@ -161,7 +169,25 @@ internal sealed partial class RateLayout
             throw new DataFileException(
                 table.Path,
                 $"it seems to be one of the {(Ages.Length == 0 ? "ages" : "years")} across, but cannot be read as one. Say which with "
-                    + $"ReadOptions.column \"{Digits().Match(odd).Value}\" \"{odd}\", or leave it out with ReadOptions.withoutColumn.",
+                    + $"ReadOptions.column \"{Meant(odd)}\" \"{odd}\", or leave it out with ReadOptions.withoutColumn.",
+                table.Header.Line,
+                odd
+            );
+    }
+
+    // Saved as text, 2021 with a raised 1 becomes 20211.
+    private void RequireNoFootnoteInYear()
+    {
+        if (settings.Axis is not null || !Across.Any(label => label.From is >= 1800 and <= 2200))
+            return;
+        if (
+            Array.Find(Figures, column => column.Across?.From is >= 18000 and <= 22009) is { Name.Text: var odd } marked
+        )
+            throw new DataFileException(
+                table.Path,
+                Say(
+                    $"it seems to be a year with a footnote. Say so with ReadOptions.column \"{Math.Floor(marked.Across!.Value.From / 10)}\" \"{odd}\", or keep it with ReadOptions.axis."
+                ),
                 table.Header.Line,
                 odd
             );

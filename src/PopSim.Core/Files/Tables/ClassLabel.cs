@@ -68,9 +68,10 @@ internal readonly partial record struct ClassLabel(double From, double Last = do
         return [.. classes.Select(label => label.From), ends[^1]];
     }
 
-    // Stars after anything; and after a year, which has no unit, any short remark. R turns "2021 (p)" into "X2021..p.".
+    // Stars after anything; and after a year, which has no unit, any short remark. R turns "2021 (p)" into "X2021..p.",
+    // and pandas writes "2021.0".
     [GeneratedRegex(
-        @"\s*[*†‡¹²³⁴⁵⁶⁷⁸⁹]+\z|(?<=[0-9]{4})(\s*(\([^()]{1,14}\)|\[[^\[\]]{1,14}\]|[a-zA-Z])|\.\.\w{1,12}\.)\z"
+        @"\s*[*†‡¹²³⁴⁵⁶⁷⁸⁹]+\z|(?<=^[0-9]+)\.0\z|(?<=[0-9]{4})(\s*(\([^()]{1,14}\)|\[[^\[\]]{1,14}\]|[a-zA-Z])|\.\.\w{1,12}\.)\z"
     )]
     private static partial Regex Footnote();
 

@@ -64,8 +64,16 @@ internal sealed record HeaderRule(string Wanted, Func<ColumnName[], int> KeyOf)
 
     // Neither data, nor a line of metadata such as "Axis name:, Age".
     private static bool CanBeHeader(string[] cells, int key) =>
-        !(key < cells.Length && cells[key] is [>= '0' and <= '9' or '-' or '<', ..] && !cells[key].Any(char.IsLetter))
+        !(key < cells.Length && IsFigure(cells[key]))
+        && !IsWithheldFigure(cells, key)
         && !(key > 0 && cells[0].EndsWith(':'));
+
+    private static bool IsFigure(string cell) =>
+        cell is [>= '0' and <= '9' or '-' or '<', ..] && !cell.Any(char.IsLetter);
+
+    // Actuaries head their ages x, and statistical offices write x for a figure that they withhold.
+    private static bool IsWithheldFigure(string[] cells, int column) =>
+        cells.ElementAtOrDefault(column) is "x" or "X" && cells.Take(column).Any(IsFigure);
 
     // A row of units, with nothing in the key's column, may come first.
     private bool HasData((int Line, string[] Cells)[] below, int key) =>
@@ -73,5 +81,6 @@ internal sealed record HeaderRule(string Wanted, Func<ColumnName[], int> KeyOf)
             is { } cells
         && key < cells.Length
         && cells[key].Any(char.IsAsciiDigit)
-        && KeyOf(ColumnName.Merge([cells])) < 0;
+        && KeyOf(ColumnName.Merge([cells])) is var ownKey
+        && (ownKey < 0 || IsWithheldFigure(cells, ownKey));
 }

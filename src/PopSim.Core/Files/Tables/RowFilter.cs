@@ -29,11 +29,17 @@ internal sealed class RowFilter(int column, string value)
             CellKind.Whole when Math.Abs(cell.Number) > 9e15 => cell.ToString() == value,
             CellKind.Whole or CellKind.Number => cell.Number == number,
             CellKind.Date => cell.Date == date,
-            _ => cell.Text.Equals(value, StringComparison.OrdinalIgnoreCase) || BorderChange.IsAfter(cell.Text, value),
+            _ => MatchesText(cell.Text),
         };
         HasMatched |= matches;
         if (!HasMatched && others.Count < ValuesListed && cell.ToString() is var text && !others.Contains(text))
             others.Add(text);
         return matches;
     }
+
+    // Once a column has a gap, pandas writes its 1 as 1.0.
+    private bool MatchesText(ReadOnlySpan<char> text) =>
+        text.Equals(value, StringComparison.OrdinalIgnoreCase)
+        || (text is [.. var whole, '.', '0'] && whole.SequenceEqual(value))
+        || BorderChange.IsAfter(text, value);
 }

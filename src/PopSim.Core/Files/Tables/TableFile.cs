@@ -70,8 +70,13 @@ internal sealed record TableFile(string Format, Header Header, Func<IEnumerable<
             throw rule.NotFound(path, settings, null);
         if (sheets.Count > 1)
             log.Note($"Sheets skipped: {QuotedFirst(sheets.Select(sheet => sheet.Name).Except([name]))}");
+        foreach (((int line, int column), string problem) in book.ErrorsIn(name))
+        {
+            if (line >= header.Line && line <= header.LastLine && settings.Range.HasColumn(column))
+                log.Warn("error in header", $"column {CellRange.LettersOf(column)} has lost its name: {problem}.");
+        }
         return new TableFile($"sheet '{name}' of a workbook", header, _ =>
-            settings.Range.Cut(book.Sheet(name, header.LastLine + 1))
+            settings.Range.Cut(book.Sheet(name, header.LastLine + 1, settings.Range.FirstColumn + header.Key))
         )
         {
             HidesErrors = !isZip,

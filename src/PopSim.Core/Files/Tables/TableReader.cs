@@ -6,12 +6,14 @@ internal sealed class TableReader : IDisposable
     private readonly RowScreen? screen;
     private readonly RowFilter[] kept;
     private readonly RowFilter[] leftOut;
+    private readonly bool skipsNotes;
     private int[] inspected = [];
     private RowSource? rows;
     private bool hasData;
 
     public TableReader(string path, ReadSettings settings, HeaderRule rule, bool skipsNotes)
     {
+        this.skipsNotes = skipsNotes;
         Path = path;
         Settings = settings;
         Log = new ReadLog(path);
@@ -130,6 +132,8 @@ internal sealed class TableReader : IDisposable
         if (row.Count >= Header.Columns.Length || !isLeftOut)
             RowSeen?.Invoke();
         bool isKept = Matching(kept, row) == kept.Length;
+        if (skipsNotes && !isLeftOut)
+            WarnOfBlankLabels();
         return (isKept && !isLeftOut) || Skip("rows left out by where or whereNot");
     }
 
@@ -140,6 +144,19 @@ internal sealed class TableReader : IDisposable
         foreach (RowFilter filter in filters)
             count += filter.Column < row.Count && filter.Matches(this) ? 1 : 0;
         return count;
+    }
+
+    // A pivot table writes each label once, in the first of its rows.
+    private void WarnOfBlankLabels()
+    {
+        foreach (RowFilter filter in kept.Concat(leftOut))
+        {
+            if (filter.Value.Length > 0 && filter.HasMatched && filter.Column < Width && this[filter.Column].IsBlank)
+                Log.Warn(
+                    "blank labels",
+                    $"'{Columns.NameOf(filter.Column)}' has empty cells, which were not taken as '{filter.Value}'. If they repeat the cell above, fill them in."
+                );
+        }
     }
 
     private bool Skip(string reason)
