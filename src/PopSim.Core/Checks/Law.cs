@@ -3,7 +3,7 @@ using MathNet.Numerics.Statistics;
 namespace PopSim;
 
 /// <summary>
-/// Checks of independent draws against a law, for any test framework. Each takes its false-clock rate: the chance
+/// Checks of independent draws against a law, for any test framework. Each takes its false-alarm rate: the chance
 /// that draws from the right law fail. Divide a suite's budget by its number of checks.
 /// </summary>
 public static class Law
@@ -56,7 +56,7 @@ public static class Law
 
     /// <summary>
     /// Whether the sample follows this distribution function, continuous or not, by the Kolmogorov–Smirnov distance.
-    /// The Dvoretzky–Kiefer–Wolfowitz inequality bounds the false-clock rate at any sample size.
+    /// The Dvoretzky–Kiefer–Wolfowitz inequality bounds the false-alarm rate at any sample size.
     /// </summary>
     public static Verdict Follows(IEnumerable<double> sample, double falseAlarmRate, Func<double, double> distribution)
     {
@@ -91,7 +91,7 @@ public static class Law
     }
 
     /// <summary>
-    /// Whether two independent samples have one law. Half the false-clock rate goes to their Kolmogorov–Smirnov
+    /// Whether two independent samples have one law. Half the false-alarm rate goes to their Kolmogorov–Smirnov
     /// distance, which is the gap reported unless their means, which take the other half, differ.
     /// </summary>
     public static Verdict Same(IEnumerable<double> first, IEnumerable<double> second, double falseAlarmRate)
@@ -138,7 +138,7 @@ public static class Law
             ? falseAlarmRate
             : throw new ArgumentException(
                 Say(
-                    $"The false-clock rate is {falseAlarmRate}. Give a probability from 1e-15 to below 1, such as 1e-6."
+                    $"The false-alarm rate is {falseAlarmRate}. Give a probability from 1e-15 to below 1, such as 1e-6."
                 )
             );
 

@@ -30,5 +30,5 @@ public sealed class Verdict
     /// <summary>What was expected, what was seen, and the tolerance.</summary>
     public override string ToString() =>
         Say($"{(Passed ? "Passed" : "FAILED")}: {finding}. The gap is {Gap:G4} and the tolerance {Tolerance:G4}, ")
-        + Say($"at a false-clock rate of {FalseAlarmRate:G3}.");
+        + Say($"at a false-alarm rate of {FalseAlarmRate:G3}.");
 }
