@@ -105,5 +105,8 @@ let all: (string * (unit -> unit)) list =
       "ensembles", ensembles
       "ranks", ranks
       "national", Scale.national
+      "world", (fun () -> World.study None)
+      "world-30-million", (fun () -> World.study (Some 30_000_000L))
+      "world-8-billion", (fun () -> World.study (Some 8_000_000_000L))
       "coupled", Scale.coupled
       "cold", ColdStart.study ]

@@ -35,6 +35,16 @@ public static class Cluster
         return result;
     }
 
+    /// <summary>
+    /// As <see cref="Batches{T}.Run"/>, with the batches shared among the ranks. Every rank must make the same call. The
+    /// root gets the result, or the error of a failed batch; other ranks get null.
+    /// </summary>
+    public static BatchResult<TTotal>? RunBatches<T, TTotal>(
+        Batches<T> batches,
+        Func<Run<T>, TTotal> reduce,
+        Func<TTotal, TTotal, TTotal>? add = null
+    ) => Run(batches.AsEnsemble(reduce, add)) is { } result ? batches.Conclude(result) : null;
+
     private static EnsembleResult<TResult> Lead<TResult>(World world, int tag, Ensemble<TResult> ensemble)
     {
         using var job = new EnsembleJob<TResult>(ensemble, threads: 1);

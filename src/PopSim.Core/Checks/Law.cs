@@ -11,7 +11,7 @@ public static class Law
     /// <summary>Whether the sample has this mean, by Student's t. The rate is approximate for small, skewed samples.</summary>
     public static Verdict HasMean(IEnumerable<double> sample, double falseAlarmRate, double mean)
     {
-        double[] draws = Draws(sample, least: 2);
+        double[] draws = Summary.Draws(sample, least: 2);
         Require.Finite(mean, "The expected mean");
         (double seen, double deviation) = draws.MeanStandardDeviation();
 
@@ -60,7 +60,7 @@ public static class Law
     /// </summary>
     public static Verdict Follows(IEnumerable<double> sample, double falseAlarmRate, Func<double, double> distribution)
     {
-        double[] draws = Draws(sample, least: 1);
+        double[] draws = Summary.Draws(sample, least: 1);
         Array.Sort(draws);
         (double gap, double where, double seen, double expected) = (-1, 0, 0, 0);
         for (int below = 0, upTo; below < draws.Length; below = upTo)
@@ -96,7 +96,7 @@ public static class Law
     /// </summary>
     public static Verdict Same(IEnumerable<double> first, IEnumerable<double> second, double falseAlarmRate)
     {
-        (double[] a, double[] b) = (Draws(first, least: 2), Draws(second, least: 2));
+        (double[] a, double[] b) = (Summary.Draws(first, least: 2), Summary.Draws(second, least: 2));
         double half = Checked(falseAlarmRate) / 2;
         ((double meanA, double varianceA), (double meanB, double varianceB)) = (a.MeanVariance(), b.MeanVariance());
         double meanGap = Math.Abs(meanA - meanB);
@@ -147,14 +147,5 @@ public static class Law
         while (from < sorted.Length && sorted[from] <= value)
             from++;
         return from;
-    }
-
-    internal static double[] Draws(IEnumerable<double> sample, int least)
-    {
-        double[] draws = [.. sample];
-        Require.AtLeast(least, draws.Length, "The size of the sample");
-        foreach (double draw in draws)
-            Require.Finite(draw, "A value of the sample");
-        return draws;
     }
 }

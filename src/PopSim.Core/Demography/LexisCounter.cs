@@ -1,34 +1,5 @@
 namespace PopSim;
 
-/// <summary>The classes of a Lexis table. Cells are stored column by column, as Math.NET stores them.</summary>
-internal sealed record LexisGrid(Edges Ages, Edges Times, bool ByCohort, Label[] Labels)
-{
-    public int Rows => Ages.Count - 1;
-
-    public int Columns => Times.Count - 1;
-
-    public int Cells => Rows * Columns;
-}
-
-/// <summary>One group's figures. Events are kept by label, and made only once one happens.</summary>
-internal sealed class LexisCounts(LexisGrid grid)
-{
-    public readonly double[] Exposure = new double[grid.Cells];
-    public readonly double[]?[] Ends = new double[grid.Labels.Length][];
-    public readonly double[]?[] Changes = new double[grid.Labels.Length][];
-
-    public static double[] Sum(int cells, IEnumerable<double[]?> terms)
-    {
-        double[] sum = new double[cells];
-        foreach (double[] term in terms.OfType<double[]>())
-        {
-            for (int cell = 0; cell < cells; cell++)
-                sum[cell] += term[cell];
-        }
-        return sum;
-    }
-}
-
 /// <summary>Walks each spell's diagonal through the grid.</summary>
 internal sealed class LexisCounter<T, TGroup>(
     Population<T> population,
@@ -53,8 +24,8 @@ internal sealed class LexisCounter<T, TGroup>(
         Part[] parts = population.InParts(() => new Part(), CountBlock);
         return new LexisTables<TGroup>(
             grid,
-            parts.SelectMany(part => part.Groups).ToLookup(entry => entry.Key, entry => entry.Value),
-            parts.SelectMany(part => part.Moves).ToLookup(entry => entry.Key, entry => entry.Value),
+            parts.SelectMany(part => part.Groups),
+            parts.SelectMany(part => part.Moves),
             hasAllChanges: earliest > population.Provenance.TraitsKnownFrom
         );
     }

@@ -1,18 +1,27 @@
 using System.Diagnostics;
 using MathNet.Numerics;
+using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace PopSim;
 
 /// <summary>Events and exposure by age (rows) and by period or cohort (columns). Each matrix is a fresh copy.</summary>
+[HasSavedForm]
 public sealed class LexisTable
 {
+    // From here on the cube-root formula is right to ten digits, and inverting the gamma function is slow.
+    private const double LargeCount = 1e6;
+
     private readonly LexisGrid grid;
-    private readonly LexisCounts[] parts;
+    private readonly LexisCounts counts;
     private readonly bool hasAllChanges;
 
-    internal LexisTable(LexisGrid grid, IEnumerable<LexisCounts> parts, bool hasAllChanges) =>
-        (this.grid, this.parts, this.hasAllChanges) = (grid, [.. parts], hasAllChanges);
+    internal LexisTable(LexisGrid grid, LexisCounts counts, bool hasAllChanges)
+    {
+        this.grid = grid;
+        this.counts = counts;
+        this.hasAllChanges = hasAllChanges;
+    }
 
     /// <summary>The edges of the rows.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
@@ -25,8 +34,16 @@ public sealed class LexisTable
     /// <summary>Whether the columns are dates of birth rather than periods.</summary>
     public bool IsByCohort => grid.ByCohort;
 
+    /// <summary>The table of both sets of lives. The edges must be the same, and events are matched by name.</summary>
+    public static LexisTable operator +(LexisTable left, LexisTable right)
+    {
+        LexisGrid grid = left.grid.Join(right.grid);
+        LexisCounts counts = LexisCounts.Sum(grid, [left.counts, right.counts]);
+        return new LexisTable(grid, counts, left.hasAllChanges && right.hasAllChanges);
+    }
+
     /// <summary>The time lived in each cell.</summary>
-    public Matrix<double> Exposure() => Sum(grid, parts.Select(part => part.Exposure));
+    public Matrix<double> Exposure() => Sum(grid, [counts.Exposure]);
 
     /// <summary>Deaths of every cause.</summary>
     public Matrix<double> Deaths() => Events(label => !label.IsDeparture, withChanges: false);
@@ -38,9 +55,9 @@ public sealed class LexisTable
     public Matrix<double> Occurrences(string eventName)
     {
         Label.RequireKnown(grid.Labels, eventName);
-        Matrix<double> counts = Events(label => label.Name == eventName, withChanges: true);
+        Matrix<double> events = Events(label => label.Name == eventName, withChanges: true);
         return hasAllChanges || Events(label => label.Name == eventName, withChanges: false).Exists(count => count > 0)
-            ? counts
+            ? events
             : throw new InvalidOperationException(
                 $"Changes of traits were not recorded, so '{eventName}' cannot be counted. Run with the history on."
             );
@@ -68,20 +85,19 @@ public sealed class LexisTable
             from row in Enumerable.Range(0, grid.Rows)
             let count = events[row, column]
             let lived = exposure[row, column]
-            select new LexisCell
-            {
-                AgeFrom = grid.Ages[row],
-                AgeTo = grid.Ages[row + 1],
-                TimeFrom = grid.Times[column],
-                TimeTo = grid.Times[column + 1],
-                Deaths = (int)deaths[row, column],
-                Departures = (int)departures[row, column],
-                Exposure = lived,
-                Occurrences = (int)count,
-                Rate = Rate(count, lived),
-                Lower = Rate(count == 0 ? 0 : SpecialFunctions.GammaLowerRegularizedInv(count, tail), lived),
-                Upper = Rate(SpecialFunctions.GammaLowerRegularizedInv(count + 1, 1 - tail), lived),
-            },
+            select new LexisCell(
+                grid.Ages[row],
+                grid.Ages[row + 1],
+                grid.Times[column],
+                grid.Times[column + 1],
+                (long)deaths[row, column],
+                (long)departures[row, column],
+                lived,
+                (long)count,
+                Rate(count, lived),
+                Rate(count == 0 ? 0 : GammaQuantile(count, tail), lived),
+                Rate(GammaQuantile(count + 1, 1 - tail), lived)
+            ),
         ];
     }
 
@@ -94,54 +110,28 @@ public sealed class LexisTable
     internal static Matrix<double> Sum(LexisGrid grid, IEnumerable<double[]?> terms) =>
         Matrix<double>.Build.Dense(grid.Rows, grid.Columns, LexisCounts.Sum(grid.Cells, terms));
 
+    internal static LexisTable Restore(SavedLexisTable saved)
+    {
+        LexisGrid grid = saved.Grid.Restore();
+        return new LexisTable(grid, saved.Counts.Restore(grid), saved.HasAllChanges);
+    }
+
+    internal SavedLexisTable Save() => new(SavedGrid.Of(grid), SavedCounts.Of(counts), hasAllChanges);
+
+    // Wilson and Hilferty: the cube root of a gamma variable is almost normal.
+    private static double GammaQuantile(double shape, double probability) =>
+        shape < LargeCount
+            ? SpecialFunctions.GammaLowerRegularizedInv(shape, probability)
+            : shape * Math.Pow(1 - (1 / (9 * shape)) + (Normal.InvCDF(0, 1, probability) / (3 * Math.Sqrt(shape))), 3);
+
     private static double Rate(double count, double exposure) => exposure > 0 ? count / exposure : double.NaN;
 
     private Matrix<double> Events(Func<Label, bool> wanted, bool withChanges) =>
         Sum(
             grid,
-            from part in parts
             from code in Enumerable.Range(0, grid.Labels.Length)
             where wanted(grid.Labels[code])
-            from counts in new[] { part.Ends[code], withChanges ? part.Changes[code] : null }
-            select counts
+            from events in new[] { counts.Ends[code], withChanges ? counts.Changes[code] : null }
+            select events
         );
-}
-
-/// <summary>One cell of a <see cref="LexisTable"/>.</summary>
-public sealed class LexisCell
-{
-    internal LexisCell() { }
-
-    /// <summary>The lowest age.</summary>
-    public double AgeFrom { get; internal init; }
-
-    /// <summary>The first age not in the cell.</summary>
-    public double AgeTo { get; internal init; }
-
-    /// <summary>The first date, or date of birth.</summary>
-    public double TimeFrom { get; internal init; }
-
-    /// <summary>The first date, or date of birth, not in the cell.</summary>
-    public double TimeTo { get; internal init; }
-
-    /// <summary>Deaths of every cause.</summary>
-    public int Deaths { get; internal init; }
-
-    /// <summary>Departures of every cause.</summary>
-    public int Departures { get; internal init; }
-
-    /// <summary>The time lived in the cell.</summary>
-    public double Exposure { get; internal init; }
-
-    /// <summary>The events behind the rate: deaths, or those of the event asked for.</summary>
-    public int Occurrences { get; internal init; }
-
-    /// <summary>The central rate; NaN without exposure.</summary>
-    public double Rate { get; internal init; }
-
-    /// <summary>The lower end of the rate's interval.</summary>
-    public double Lower { get; internal init; }
-
-    /// <summary>The upper end of the rate's interval.</summary>
-    public double Upper { get; internal init; }
 }

@@ -34,6 +34,7 @@ public sealed class PyramidClass<T>(double ageFrom, double ageTo, T group, doubl
 /// <summary>Counts by age class and group.</summary>
 /// <typeparam name="T">The group, or the traits.</typeparam>
 /// <param name="classes">The classes, of any widths.</param>
+[HasSavedForm]
 public sealed class Pyramid<T>(IEnumerable<PyramidClass<T>> classes)
 {
     private readonly PyramidClass<T>[] classes = [.. classes];
@@ -53,6 +54,9 @@ public sealed class Pyramid<T>(IEnumerable<PyramidClass<T>> classes)
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<string> Warnings => Report?.Warnings.Messages() ?? [];
 
+    /// <summary>The counts of both, with the groups of either. A group's classes must be the same, or not overlap.</summary>
+    public static Pyramid<T> operator +(Pyramid<T> left, Pyramid<T> right) => PyramidSum.Of(left.classes, right.classes);
+
     /// <summary>The same pyramid with its open classes ending at the given age.</summary>
     public Pyramid<T> CloseAt(double age) =>
         new(
@@ -67,37 +71,18 @@ public sealed class Pyramid<T>(IEnumerable<PyramidClass<T>> classes)
         };
 
     /// <summary>Independent draws: a class in proportion to its count, then an age uniformly within it.</summary>
-    public Population<T> Sample(Rng rng, int count, double date = 0)
-    {
-        PyramidClass<T>[] filled = Array.FindAll(classes, row => row.Count > 0);
-        if (filled.Length == 0 && count > 0)
-            throw new InvalidOperationException("The pyramid is empty, so nobody can be drawn from it.");
-        if (Array.Find(filled, row => !double.IsFinite(row.AgeTo)) is { } open)
-        {
-            throw new InvalidOperationException(
-                Say(
-                    $"The class from age {open.AgeFrom} is open, so no age can be drawn in it. Give it an end with closeAt."
-                )
-            );
-        }
-        double total = 0;
-        var starts = new Edges(Array.ConvertAll(filled, row => (total += row.Count) - row.Count));
-        return Population.Create(
-            count,
-            _ =>
-            {
-                PyramidClass<T> row = filled[starts.Rank(rng.NextDouble() * total) - 1];
-                return (rng.Uniform(row.AgeFrom, row.AgeTo), row.Group);
-            },
-            date
-        );
-    }
+    public Population<T> Sample(Rng rng, int count, double date = 0) =>
+        new PyramidSampler<T>(this, count).Draw(rng, count, date);
 
     /// <summary>Total, classes and groups.</summary>
     public override string ToString() =>
         Say(
             $"Pyramid of {Total:N0} in {classes.DistinctBy(row => row.AgeFrom).Count()} age classes and {classes.DistinctBy(row => row.Group).Count()} groups"
         );
+
+    internal static Pyramid<T> Restore(PyramidClass<T>[] saved) => new(saved);
+
+    internal PyramidClass<T>[] Save() => classes;
 }
 
 /// <summary>Counts of a population by age.</summary>

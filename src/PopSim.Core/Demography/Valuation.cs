@@ -25,6 +25,7 @@ public sealed class CashFlow
 }
 
 /// <summary>The payments made along a population's lives, from a valuation date to the population's own.</summary>
+[HasSavedForm]
 public sealed class Valuation
 {
     // The time between readings of a continuous amount: under a month, and under a day where that is cheap or needed.
@@ -32,11 +33,16 @@ public sealed class Valuation
     private const double ShortestStep = 1.0 / 400;
     private const double CheapReadings = 1 << 19;
 
-    private Valuation(CashFlow[] years, IReadOnlyList<string> warnings)
+    private readonly double date;
+    private readonly RunOff[] runOffs;
+
+    private Valuation(double date, CashFlow[] years, RunOff[] runOffs)
     {
+        this.date = date;
+        this.runOffs = runOffs;
         Years = years.AsReadOnly();
         PresentValue = years.Sum(year => year.PresentValue);
-        Warnings = warnings;
+        Warnings = RunOff.WarningOf(runOffs) is { } warning ? [warning.Message] : [];
     }
 
     /// <summary>The value of everything paid, at the valuation date.</summary>
@@ -49,6 +55,25 @@ public sealed class Valuation
     /// <summary>What was legal but almost surely not meant, such as a record that ends before the payments do.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<string> Warnings { get; }
+
+    private double End => Years is [.., var last] ? last.To : date;
+
+    /// <summary>The payments of both, year by year. They must start at one date, and end at one date.</summary>
+    public static Valuation operator +(Valuation left, Valuation right)
+    {
+        if (left.date != right.date || left.End != right.End)
+        {
+            throw new ArgumentException(
+                Say($"Valuations from {left.date} to {left.End} and from {right.date} to {right.End} cannot be added. ")
+                    + "Value populations of one date, at one date."
+            );
+        }
+        IEnumerable<CashFlow> years = left.Years.Zip(
+            right.Years,
+            (one, other) => new CashFlow(one.From, one.To, one.Amount + other.Amount, one.PresentValue + other.PresentValue)
+        );
+        return new Valuation(left.date, [.. years], RunOff.Add(left.runOffs, right.runOffs));
+    }
 
     /// <summary>Values the payments at <paramref name="date"/>. Nothing after the population's own date is counted.</summary>
     public static Valuation At<T>(
@@ -86,15 +111,24 @@ public sealed class Valuation
                 )),
         ];
 
-        var warnings = new WarningLog();
         IEnumerable<bool> havePaid = byPayment.Select(ledgers => ledgers.Any(ledger => ledger.HasPaid));
-        if (RunOff.Check(population, date, discount, all.Zip(havePaid)) is { } warning)
-            warnings.Add(warning);
-        return new Valuation(years, warnings.Messages());
+        var runOff = RunOff.Of(population, date, discount, all.Zip(havePaid));
+        runOff.Report();
+        return new Valuation(date, years, [runOff]);
     }
 
     /// <summary>The present value and the span.</summary>
     public override string ToString() => Say($"Present value {PresentValue:N2}, of payments over {Years.Count} years");
+
+    internal static Valuation Restore(SavedValuation saved) =>
+        new(
+            saved.Date,
+            Array.ConvertAll(saved.Years, year => new CashFlow(year.From, year.To, year.Amount, year.PresentValue)),
+            saved.RunOffs
+        );
+
+    internal SavedValuation Save() =>
+        new(date, [.. Years.Select(year => new SavedYear(year.From, year.To, year.Amount, year.PresentValue))], runOffs);
 
     private static Ledger<T>[] Pay<T>(
         Payment<T> payment,

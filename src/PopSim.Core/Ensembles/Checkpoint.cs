@@ -1,14 +1,18 @@
 using System.Text;
+using Microsoft.Win32.SafeHandles;
 
 namespace PopSim;
 
 /// <summary>A checkpoint's contents: headers, each followed by the records that it describes.</summary>
 internal sealed class Checkpoint
 {
-    /// <summary>Reads up to the last whole record.</summary>
-    public Checkpoint(string path, FileStream file)
+    private readonly SafeFileHandle? openFile;
+
+    /// <summary>Reads up to the last whole record. Results that are not kept are read again when wanted, so the file must stay open.</summary>
+    public Checkpoint(string path, FileStream file, bool keepsResults)
     {
         Path = path;
+        openFile = keepsResults ? null : file.SafeFileHandle;
         using var reader = new StreamReader(file, new UTF8Encoding(false), true, leaveOpen: true);
         int number = 1;
         int? damaged = null;
@@ -17,7 +21,7 @@ internal sealed class Checkpoint
             string text = line.TrimEnd('\r', '\n');
             if (text.Length > 0 && damaged is not null)
                 throw Fault(Say($"line {damaged} is damaged. Remove that line, and its replicate will run again"));
-            if (text.Length > 0 && !Take(text, number, isEnded: text.Length < line.Length))
+            if (text.Length > 0 && !Take(text, number, reader.CurrentEncoding, isEnded: text.Length < line.Length))
                 damaged = number;
             if (damaged is null)
             {
@@ -48,7 +52,18 @@ internal sealed class Checkpoint
     public static Checkpoint Read(string path)
     {
         using FileStream file = File.OpenRead(path);
-        return new Checkpoint(path, file);
+        return new Checkpoint(path, file, keepsResults: true);
+    }
+
+    /// <summary>A record's result, as JSON.</summary>
+    public string ResultOf(CheckpointRecord record)
+    {
+        if (record.Place is not { } place)
+            return record.Result;
+        byte[] line = new byte[place.Length];
+        int length = RandomAccess.Read(openFile!, line, place.Start);
+        return CheckpointRecord.Parse(Encoding.GetString(line, 0, length), place.Header)?.Result
+            ?? throw Fault("it changed while it was in use. Run again, and let nothing else write to it");
     }
 
     public InvalidDataException OfAnotherEnsemble(string sign) =>
@@ -73,7 +88,7 @@ internal sealed class Checkpoint
     }
 
     /// <summary>False if the line is torn or damaged.</summary>
-    private bool Take(string line, int number, bool isEnded)
+    private bool Take(string line, int number, Encoding encoding, bool isEnded)
     {
         const string Opening = CheckpointHeader.Opening;
         bool isHeader = line.StartsWith(Opening, StringComparison.Ordinal);
@@ -86,11 +101,14 @@ internal sealed class Checkpoint
         else if (Headers.Count == 0)
             throw Fault("it is not a PopSim checkpoint. Give another path");
         else if (CheckpointRecord.Parse(line, Headers[^1]) is { } record)
-            Records.Add(record);
+            Records.Add(openFile is null ? record : record with { Result = "", Place = PlaceOf(line, encoding) });
         else
             return false;
         return true;
     }
+
+    private RecordPlace PlaceOf(string line, Encoding encoding) =>
+        new(Headers[^1], encoding.Preamble.Length + WholeLength, encoding.GetByteCount(line));
 
     private InvalidDataException UnreadableHeader(string line, int number) =>
         CheckpointHeader.FormatOf(line) is > CheckpointHeader.LatestFormat and int format

@@ -51,6 +51,9 @@ internal sealed partial record CheckpointHeader(int Format, int Seed, int Count,
     }
 }
 
+/// <summary>The bytes of a record's line, and the header that describes it.</summary>
+internal sealed record RecordPlace(CheckpointHeader Header, long Start, int Length);
+
 /// <summary>A finished replicate, as a line "checksum index json". Format 1 has the result alone, and no trace.</summary>
 internal sealed record CheckpointRecord(int Index, string Result, ReplicateTrace? Trace, string? Build)
 {
@@ -61,6 +64,9 @@ internal sealed record CheckpointRecord(int Index, string Result, ReplicateTrace
     {
         DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
     };
+
+    /// <summary>Where to find a result that was left in the file, in which case <see cref="Result"/> is empty.</summary>
+    public RecordPlace? Place { get; init; }
 
     /// <summary>Null if the line is damaged.</summary>
     public static CheckpointRecord? Parse(string line, CheckpointHeader header)

@@ -9,13 +9,13 @@ internal sealed class CheckpointWriter : IDisposable
     private long lastSynced = Stopwatch.GetTimestamp();
     private string beforeNextRecord = "";
 
-    public CheckpointWriter(string path)
+    public CheckpointWriter(string path, bool keepsResults)
     {
         // Unbuffered, so that a record is with the system once written, and survives the death of the process.
         file = new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 0);
         try
         {
-            Saved = new Checkpoint(path, file);
+            Saved = new Checkpoint(path, file, keepsResults);
         }
         catch
         {

@@ -44,6 +44,9 @@ public sealed class Ensemble<TResult>
 
     internal EnsembleSettings Settings { get; }
 
+    /// <summary>If given, only the sum of the results is kept, and the first failure ends the run.</summary>
+    internal Func<TResult, TResult, TResult>? Add { get; init; }
+
     // Inside a replicate, the outer ensemble already fills the cores.
     private int Threads => Settings.Threads ?? (ReplicateScope.Current is null ? Environment.ProcessorCount : 1);
 

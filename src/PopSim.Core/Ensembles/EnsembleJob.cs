@@ -5,6 +5,7 @@ internal sealed class EnsembleJob<TResult> : IDisposable
 {
     private readonly Ensemble<TResult> ensemble;
     private readonly TResult[] values;
+    private readonly OrderedSum<TResult>? sum;
     private readonly bool[] finished;
     private readonly List<ReplicateFailure> failures = [];
     private readonly EnsembleTrace trace = new();
@@ -28,11 +29,12 @@ internal sealed class EnsembleJob<TResult> : IDisposable
         EnsembleSettings settings = ensemble.Settings;
         this.ensemble = ensemble;
         this.threads = threads;
-        values = new TResult[settings.Count];
+        sum = ensemble.Add is { } add ? new OrderedSum<TResult>(add) : null;
+        values = sum is null ? new TResult[settings.Count] : [];
         finished = new bool[settings.Count];
         if (settings is { Shards: > 1, Seed: null })
             throw new InvalidOperationException("The shards of an ensemble need one seed. Give the ensemble a seed.");
-        writer = merged is null && settings.Checkpoint is { } path ? new CheckpointWriter(path) : null;
+        writer = merged is null && settings.Checkpoint is { } path ? new CheckpointWriter(path, keepsResults: sum is null) : null;
         try
         {
             Checkpoint[] files = writer is null ? Array.ConvertAll(merged ?? [], Checkpoint.Read) : [writer.Saved];
@@ -82,11 +84,12 @@ internal sealed class EnsembleJob<TResult> : IDisposable
                 {
                     if (ensemble.Attempt(Seed, index, TakesFingerprints) is { } attempt)
                         Record(attempt);
+                    sum?.CatchUp();
                 }
             }
             catch
             {
-                Abandon(); // The checkpoint cannot be written, so the other threads' work would be lost too.
+                Abandon(); // The checkpoint or the sum has failed, so the other threads' work would be lost too.
                 throw;
             }
         });
@@ -101,7 +104,12 @@ internal sealed class EnsembleJob<TResult> : IDisposable
         {
             if (line is not null)
                 writer!.Append(line);
-            values[attempt.Index] = attempt.Value;
+            if (sum is null)
+                values[attempt.Index] = attempt.Value;
+            else if (attempt.Failure is null)
+                sum.Offer(attempt.Index, () => attempt.Value);
+            else
+                Abandon();
             finished[attempt.Index] = attempt.Failure is null;
             trace.Add(attempt.Index, attempt.Trace);
             if (attempt.Failure is { } message)
@@ -115,6 +123,7 @@ internal sealed class EnsembleJob<TResult> : IDisposable
 
     public EnsembleResult<TResult> Result()
     {
+        sum?.CatchUp();
         trace.WarnInto(warnings);
         if (outer is not null)
         {
@@ -127,6 +136,7 @@ internal sealed class EnsembleJob<TResult> : IDisposable
         return new EnsembleResult<TResult>(Seed, values, finished, [.. failures.OrderBy(failure => failure.Index)])
         {
             Warnings = warnings.Messages(),
+            Sum = sum is null ? default : sum.Value,
         };
     }
 
@@ -149,20 +159,32 @@ internal sealed class EnsembleJob<TResult> : IDisposable
         {
             if (file.Headers.Find(header => header.Seed != Seed) is { } other)
                 throw file.OfAnotherEnsemble(Say($"it has {other.Count} replicates with seed {other.Seed}"));
-            if (file.Headers.MaxBy(header => header.Count) is { } largest && largest.Count > values.Length)
+            if (sum is not null && file.Headers.Find(header => header.Count != finished.Length) is { } cut)
+                throw file.OfAnotherEnsemble(Say($"it has {cut.Count} batches, and this has {finished.Length}"));
+            if (file.Headers.MaxBy(header => header.Count) is { } largest && largest.Count > finished.Length)
                 throw file.Fault(
                     Say(
                         $"it belongs to another ensemble: it has {largest.Count} replicates with seed {Seed}, and this has "
-                    ) + Say($"{values.Length}. Ask for {largest.Count} or more, or give another path")
+                    ) + Say($"{finished.Length}. Ask for {largest.Count} or more, or give another path")
                 );
         }
         new Verification<TResult>(ensemble, Seed, warnings).Check(files, threads);
-        foreach (CheckpointRecord record in files.SelectMany(file => file.Records))
+        foreach (Checkpoint file in files)
+            RestoreRecords(file);
+    }
+
+    private void RestoreRecords(Checkpoint file)
+    {
+        foreach (CheckpointRecord record in file.Records)
         {
             // Merged files may overlap, and a replicate does not share a seed with itself.
             if (finished[record.Index])
                 continue;
-            values[record.Index] = ResultJson.Read<TResult>(record.Result);
+            TResult Read() => ResultJson.Read<TResult>(file.ResultOf(record));
+            if (sum is null)
+                values[record.Index] = Read();
+            else
+                sum.Offer(record.Index, Read);
             finished[record.Index] = true;
             trace.Add(record.Index, record.Trace ?? default);
         }

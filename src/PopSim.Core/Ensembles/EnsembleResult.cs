@@ -29,6 +29,9 @@ public sealed class EnsembleResult<TResult>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
+    /// <summary>Of a complete ensemble that adds up its results, and keeps no other.</summary>
+    internal TResult? Sum { get; init; }
+
     /// <summary>Every replicate's result, in order. An error if any is missing, since the rest may be a biased sample.</summary>
     public TResult[] Values() =>
         IsComplete

@@ -11,6 +11,7 @@ internal static class ResultJson
     private static readonly JsonSerializerOptions Options = new()
     {
         IncludeFields = true,
+        Converters = { new SavedFormJson(), new UnionJson() },
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
         TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { RefuseHiddenState } },
     };
@@ -47,6 +48,13 @@ internal static class ResultJson
         }
     }
 
+    /// <summary>The name of the user's type, without any wrapper of ours.</summary>
+    public static string NameOf<TResult>() =>
+        typeof(TResult) is { IsNotPublic: true, GenericTypeArguments: [var inner] } wrapper
+        && wrapper.Assembly == typeof(ResultJson).Assembly
+            ? inner.Name
+            : typeof(TResult).Name;
+
     // JSON would drop a private field without a word, and it would come back as zero.
     private static void RefuseHiddenState(JsonTypeInfo shape)
     {
@@ -61,8 +69,8 @@ internal static class ResultJson
 
     private static NotSupportedException Unfit<TResult>(Exception? cause) =>
         new(
-            $"A result of type {typeof(TResult).Name} cannot be saved or sent whole. Reduce each replicate to numbers, strings and "
-                + "bools, or to public records, tuples, arrays, lists or options of those.",
+            $"A result of type {NameOf<TResult>()} cannot be saved or sent whole. Reduce each replicate to numbers, strings and "
+                + "bools, Lexis tables, pyramids and valuations, or to public records, unions, tuples, arrays, lists or options of those.",
             cause
         );
 }

@@ -9,7 +9,7 @@ public static class Summary
     /// <summary>The mean, with its standard error and Student's interval.</summary>
     public static Estimate Mean(IEnumerable<double> sample, double level)
     {
-        double[] draws = Law.Draws(sample, least: 2);
+        double[] draws = Draws(sample, least: 2);
         (double mean, double deviation) = draws.MeanStandardDeviation();
         double error = deviation / Math.Sqrt(draws.Length);
         double margin = error * Quantiles.Student(1 - Require.Level(level), draws.Length - 1);
@@ -50,7 +50,7 @@ public static class Summary
     /// </summary>
     public static Estimate Quantile(IEnumerable<double> sample, double level, double probability)
     {
-        double[] draws = Law.Draws(sample, least: 1);
+        double[] draws = Draws(sample, least: 1);
         Array.Sort(draws);
         double tail = (1 - Require.Level(level)) / 2;
         long above = Quantiles.MostSuccesses(
@@ -86,7 +86,7 @@ public static class Summary
             .. grid.Select(
                 (date, column) =>
                 {
-                    double[] draws = Law.Draws(all.Select(path => path[column]), least: 1);
+                    double[] draws = Draws(all.Select(path => path[column]), least: 1);
                     Array.Sort(draws);
                     return new QuantileBand(
                         date,
@@ -98,5 +98,14 @@ public static class Summary
                 }
             ),
         ];
+    }
+
+    internal static double[] Draws(IEnumerable<double> sample, int least)
+    {
+        double[] draws = [.. sample];
+        Require.AtLeast(least, draws.Length, "The size of the sample");
+        foreach (double draw in draws)
+            Require.Finite(draw, "A value of the sample");
+        return draws;
     }
 }

@@ -38,7 +38,7 @@ internal sealed class Verification<TResult>(Ensemble<TResult> ensemble, int seed
     /// <summary>Each distinct result in turn. Results that repeat, such as bools, say less each, so more are taken.</summary>
     private static IEnumerable<CheckpointRecord> Sample(CheckpointRecord[] records)
     {
-        ILookup<string, CheckpointRecord> byResult = records.ToLookup(record => record.Result);
+        var byResult = records.ToLookup(record => (record.Result, record.Place));
         int wanted = 2 * byResult.Count <= records.Length ? MostReruns : Math.Clamp(records.Length / 4, 3, MostReruns);
         return byResult
             .SelectMany(alike => alike.Take(wanted).Index())
@@ -54,7 +54,7 @@ internal sealed class Verification<TResult>(Ensemble<TResult> ensemble, int seed
         source.WasRerun = true;
         string? sign =
             again.Failure is not null ? $"it now fails ({again.Failure})"
-            : ResultJson.Write(again.Value) != record.Result ? "its result differs"
+            : ResultJson.Write(again.Value) != source.File.ResultOf(record) ? "its result differs"
             : record.Trace?.Matches(again.Trace) == false ? "its result is the same, but its draws or its runs differ"
             : null;
         if (sign is null)
@@ -72,8 +72,8 @@ internal sealed class Verification<TResult>(Ensemble<TResult> ensemble, int seed
             return;
 
         // Other draws cannot explain another shape of result, whose missing fields would be read as zeros.
-        if (!Array.TrueForAll(source.Records, record => ResultJson.Fits<TResult>(record.Result)))
-            throw source.File.OfAnotherEnsemble($"its results are not of type {typeof(TResult).Name}");
+        if (!Array.TrueForAll(source.Records, record => ResultJson.Fits<TResult>(source.File.ResultOf(record))))
+            throw source.File.OfAnotherEnsemble($"its results are not of type {ResultJson.NameOf<TResult>()}");
         string cause = source.Differs
             ? $"They were saved by {(source.Build is { } build ? $"PopSim {build}" : "an earlier version of PopSim")}, and some "
                 + $"come out differently in version {CheckpointHeader.ThisBuild}. Either a seed now gives other draws, which "

@@ -1,0 +1,57 @@
+/// The United States in batches: one for one, or scaled to any size.
+module Bench.World
+
+open System.Diagnostics
+open System.IO
+open PopSim
+open PopSim.FSharp
+open Bench.Models
+open Bench.Timing
+
+let private file (name: string) : string = Path.Combine(__SOURCE_DIRECTORY__, "..", "data", "united-states", name)
+
+let private demography () : Model<Person> =
+    let mortality = RateTable.read (file "mortality-1970-2014.csv") |> RateTable.forYear 2014
+    let women, men = mortality |> RateTable.hazard "female", mortality |> RateTable.hazard "male"
+    let fertility = RateTable.read (file "fertility-2014.csv") |> RateTable.hazard "rate"
+
+    model {
+        maxAge 120.0
+        death "death" { rateBy (fun p -> if p.Male then men else women) }
+
+        birth "birth" {
+            rateBy (fun p -> if p.Male then Hazard.zero else fertility)
+            child (fun rng _ -> { Male = rng.Bernoulli 0.512 })
+        }
+    }
+
+/// On one thread. Both sides draw their people, run them for 50 years and count the last pyramid.
+let study (people: int64 option) : unit =
+    let model, pyramid = demography (), Pyramid.read<Person>(file "pyramid-2014.csv")
+    let founders = defaultArg people (int64 (round pyramid.Total))
+    let reduce (run: Run<Person>) : Pyramid<bool> = run.Population |> Pyramid.ofPopulation [ 0.0..5.0..120.0 ] _.Male
+    let draw () : Population<Person> = pyramid |> Pyramid.sampleAt 2014.0 (Rng 1) 1_000_000
+
+    let simulate (start: Population<Person>) : Run<Person> =
+        start |> Simulation.until 2064.0 model |> Simulation.threads 1 |> Simulation.seed 1 |> Simulation.run
+
+    /// Seconds a life for a million people: all of the work, then the simulation alone.
+    let million () : float list =
+        let start = draw ()
+        let lives = float (simulate start).Population.Count
+
+        inTurn 9 [ draw >> simulate >> reduce >> ignore; (fun () -> simulate start |> ignore) ]
+        |> List.map (fun seconds -> seconds / lives)
+
+    let batches =
+        pyramid |> Batches.ofPyramid 2014.0 founders |> Batches.until 2064.0 model |> Batches.threads 1 |> Batches.seed 1
+
+    let before = million ()
+    let seconds, result = timed (fun () -> Batches.run reduce batches)
+    let small = List.map2 (fun first second -> (first + second) / 2.0) before (million ())
+    let large = seconds / float result.Lives
+    let peak = float (Process.GetCurrentProcess().PeakWorkingSet64) / 2.0 ** 30.0
+    printfn $"{founders:N0} people: {result}\n{result.Total}"
+    printfn $"%.1f{seconds} s; %.1f{1e9 * large} ns a life, which is %.2f{large / small[0]} times that of a million people"
+    printfn $"A million take %.1f{1e9 * small[0]} ns a life, of which %.1f{1e9 * small[1]} are the simulation alone"
+    printfn $"Peak memory %.2f{peak} GiB"

@@ -1,0 +1,29 @@
+namespace PopSim;
+
+// Tables as plain data. Checkpoints hold these as JSON, under these names.
+
+internal sealed record SavedGrid(double[] Ages, double[] Times, bool ByCohort, Label[] Labels)
+{
+    public static SavedGrid Of(LexisGrid grid) => new([.. grid.Ages.Values], [.. grid.Times.Values], grid.ByCohort, grid.Labels);
+
+    public LexisGrid Restore() => new(Edges.OfClasses(Ages, "age edges"), Edges.OfClasses(Times, "time edges"), ByCohort, Labels);
+}
+
+internal sealed record SavedCounts(double[] Exposure, double[]?[] Ends, double[]?[] Changes)
+{
+    public static SavedCounts Of(LexisCounts counts) => new(counts.Exposure, counts.Ends, counts.Changes);
+
+    public LexisCounts Restore(LexisGrid grid) => new(grid.Labels, Exposure, Ends, Changes);
+}
+
+internal sealed record SavedLexisTable(SavedGrid Grid, SavedCounts Counts, bool HasAllChanges);
+
+internal sealed record SavedGroup<TGroup>(TGroup Group, SavedCounts Counts);
+
+internal sealed record SavedMoves<TGroup>(TGroup From, TGroup To, double[] Counts);
+
+internal sealed record SavedLexisTables<TGroup>(SavedGrid Grid, SavedGroup<TGroup>[] Groups, SavedMoves<TGroup>[] Moves, bool HasAllChanges);
+
+internal sealed record SavedYear(double From, double To, double Amount, double PresentValue);
+
+internal sealed record SavedValuation(double Date, SavedYear[] Years, RunOff[] RunOffs);
