@@ -38,6 +38,15 @@ double[] days = [10, 20, 30, 40, 50];
 foreach ((double day, int count) in days.Zip(run.Population.CountsOver(days, health => health == Health.Infected)))
     Console.WriteLine($"Day {day}: {count:N0} infected");
 
+// Independent lives need not all be in memory: here a million are drawn, run and counted a batch at a time.
+Pyramid<Health> patients = new([new PyramidClass<Health>(20, 80, Health.Infected, 1)]);
+Model<Health> illness = Model.Create(Events.Death<Health>("death").Rate(Hazard.Gompertz(5e-5, 0.09)));
+BatchResult<LexisTable> cohort = Batches
+    .Create(Batches.FromPyramid(patients, 1_000_000), horizon: 10, illness)
+    .WithSeed(7)
+    .Run(batch => Lexis.ByPeriod(batch.Population, [20, 50, 90], [0, 10]));
+Console.WriteLine(cohort.Total);
+
 internal enum Health
 {
     Susceptible,

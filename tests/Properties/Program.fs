@@ -34,5 +34,7 @@ let main arguments =
     | [| "--run-away"; name; engine |] -> Guards.runAway name engine
     | [| "--slow-job"; path |] -> CheckpointTests.slowJob path
     | [| "--cluster-job"; path |] -> ClusterTests.clusterJob path
+    | [| "--slow-batches"; path |] -> BatchTests.slowJob path
+    | [| "--cluster-batches" |] -> BatchTests.clusterJob ()
     | [| "--join" |] -> ClusterTests.join ()
     | _ -> runTests arguments

@@ -50,6 +50,12 @@ let private outputOf (name: string) (arguments: string list) =
     use job = Process.Start info
     Guards.outputOf job
 
+/// What this program prints as an MPI job on loopback.
+let onThreeRanks (options: string list) (arguments: string list) =
+    let loopback = [ "-launcher"; "fork"; "-hosts"; "127.0.0.1"; "-iface"; "lo" ]
+    let self = Reflection.Assembly.GetExecutingAssembly().Location
+    outputOf "mpiexec.mpich" (loopback @ options @ [ "-n"; "3"; "dotnet"; self ] @ arguments)
+
 let private joinWith (library: string) (variables: (string * string) list) =
     use child = Guards.startSelf (("POPSIM_MPI_LIBRARY", library) :: variables) [ "--join" ]
     Guards.outputOf child
@@ -78,13 +84,9 @@ let tests =
               test $"three MPI ranks, joined through {name}, share the work and give what one process gives" {
                   withScratch (fun path ->
                       example 100 |> Ensemble.checkpoint path |> Ensemble.run |> ignore
-                      let loopback = [ "-launcher"; "fork"; "-hosts"; "127.0.0.1"; "-iface"; "lo" ]
-                      let self = Reflection.Assembly.GetExecutingAssembly().Location
                       equal
                           "3 ranks, 3 worked, True, failed 37, warnings 0 and 2"
-                          (outputOf
-                              "mpiexec.mpich"
-                              (loopback @ options @ [ "-n"; "3"; "dotnet"; self; "--cluster-job"; path ]))
+                          (onThreeRanks options [ "--cluster-job"; path ])
                       equal (valuesOf (example 300)) (example 300 |> Ensemble.merge [ path ] |> Ensemble.values))
               }
 
