@@ -33,7 +33,11 @@ let study (people: int64 option) : unit =
     let draw () : Population<Person> = pyramid |> Pyramid.sampleAt 2014.0 (Rng 1) 1_000_000
 
     let simulate (start: Population<Person>) : Run<Person> =
-        start |> Simulation.until 2064.0 model |> Simulation.threads 1 |> Simulation.seed 1 |> Simulation.run
+        start
+        |> Simulation.until 2064.0 model
+        |> Simulation.threads 1
+        |> Simulation.seed 1
+        |> Simulation.run
 
     /// Seconds a life for a million people: all of the work, then the simulation alone.
     let million () : float list =
@@ -44,7 +48,11 @@ let study (people: int64 option) : unit =
         |> List.map (fun seconds -> seconds / lives)
 
     let batches =
-        pyramid |> Batches.ofPyramid 2014.0 founders |> Batches.until 2064.0 model |> Batches.threads 1 |> Batches.seed 1
+        pyramid
+        |> Batches.ofPyramid 2014.0 founders
+        |> Batches.until 2064.0 model
+        |> Batches.threads 1
+        |> Batches.seed 1
 
     let before = million ()
     let seconds, result = timed (fun () -> Batches.run reduce batches)
@@ -52,6 +60,7 @@ let study (people: int64 option) : unit =
     let large = seconds / float result.Lives
     let peak = float (Process.GetCurrentProcess().PeakWorkingSet64) / 2.0 ** 30.0
     printfn $"{founders:N0} people: {result}\n{result.Total}"
-    printfn $"%.1f{seconds} s; %.1f{1e9 * large} ns a life, which is %.2f{large / small[0]} times that of a million people"
+    printfn
+        $"%.1f{seconds} s; %.1f{1e9 * large} ns a life, which is %.2f{large / small[0]} times that of a million people"
     printfn $"A million take %.1f{1e9 * small[0]} ns a life, of which %.1f{1e9 * small[1]} are the simulation alone"
     printfn $"Peak memory %.2f{peak} GiB"

@@ -52,5 +52,9 @@ module Batches =
     let run (reduce: Run<'T> -> 'Total) (batches: Batches<'T>) : BatchResult<'Total> = batches.Run<'Total>(reduce)
 
     /// As run, with a function that adds the next batch's result to the total so far.
-    let runWith (add: 'Total -> 'Total -> 'Total) (reduce: Run<'T> -> 'Total) (batches: Batches<'T>) : BatchResult<'Total> =
+    let runWith
+        (add: 'Total -> 'Total -> 'Total)
+        (reduce: Run<'T> -> 'Total)
+        (batches: Batches<'T>)
+        : BatchResult<'Total> =
         batches.Run<'Total>(reduce, add)

@@ -22,7 +22,9 @@ internal static class Addition
         if (type.FullName is "Microsoft.FSharp.Core.Unit" or "System.ValueTuple")
             return (left, _) => left;
         Type[] path = [.. enclosing, type];
-        Add? add = enclosing.Contains(type) ? null : Number(type) ?? Operator(type) ?? Collection(type, path) ?? Record(type, path);
+        Add? add = enclosing.Contains(type)
+            ? null
+            : Number(type) ?? Operator(type) ?? Collection(type, path) ?? Record(type, path);
         if (add is null)
         {
             throw new NotSupportedException(
@@ -33,12 +35,16 @@ internal static class Addition
         }
         return (left, right) =>
             left is null || right is null
-                ? throw new ArgumentException($"A batch gave null for a {type.Name}, which cannot be added. Give an empty one.")
+                ? throw new ArgumentException(
+                    $"A batch gave null for a {type.Name}, which cannot be added. Give an empty one."
+                )
                 : add(left, right);
     }
 
     private static Add? Number(Type type) =>
-        type != typeof(char) && type.GetInterface(typeof(INumberBase<>).Name) is not null ? Make(nameof(Numbers), [type]) : null;
+        type != typeof(char) && type.GetInterface(typeof(INumberBase<>).Name) is not null
+            ? Make(nameof(Numbers), [type])
+            : null;
 
     private static Add? Operator(Type type) =>
         type.GetMethod("op_Addition", BindingFlags.Public | BindingFlags.Static, [type, type]) is { } plus
@@ -55,7 +61,11 @@ internal static class Addition
             Add add = Make(nameof(Lists), items, Of(item, path));
             return (left, right) => makeList(add(left, right));
         }
-        if (items is [_, var value] && type.IsAssignableFrom(typeof(Dictionary<,>).MakeGenericType(items)) && type.Name.Contains("Dictionary"))
+        if (
+            items is [_, var value]
+            && type.IsAssignableFrom(typeof(Dictionary<,>).MakeGenericType(items))
+            && type.Name.Contains("Dictionary")
+        )
             return Make(nameof(Dictionaries), items, Of(value, path));
         return FSharpTypes.Is(type, "Collections.FSharpMap`2") ? Make(nameof(Maps), items, Of(items[1], path)) : null;
     }
@@ -70,7 +80,10 @@ internal static class Addition
             return array => Activator.CreateInstance(type, [array]);
         if (!FSharpTypes.Is(type, "Collections.FSharpList`1"))
             return null;
-        MethodInfo ofArray = FSharpTypes.FromLibrary(type, "Collections.ListModule").GetMethod("OfArray")!.MakeGenericMethod(item);
+        MethodInfo ofArray = FSharpTypes
+            .FromLibrary(type, "Collections.ListModule")
+            .GetMethod("OfArray")!
+            .MakeGenericMethod(item);
         return array => ofArray.Invoke(null, [array]);
     }
 
@@ -83,7 +96,9 @@ internal static class Addition
             || type.Name.StartsWith("<>f__AnonymousType", StringComparison.Ordinal);
         if (!isRecord || type.IsAbstract || !(type.IsValueType || type.BaseType == typeof(object)))
             return null;
-        (FieldInfo Field, Add Add)[] fields = Array.ConvertAll(type.GetFields(Own), field => (field, Of(field.FieldType, path)));
+        (FieldInfo Field, Add Add)[] fields = Array.ConvertAll(type.GetFields(Own), field =>
+            (field, Of(field.FieldType, path))
+        );
         return (left, right) =>
         {
             object sum = RuntimeHelpers.GetUninitializedObject(type);
@@ -121,8 +136,9 @@ internal static class Addition
             if (sum.Length != terms.Length)
             {
                 throw new ArgumentException(
-                    Say($"One batch gave a list of {sum.Length} items and another of {terms.Length}, and lists are added item by item. ")
-                        + "Give every batch's the same length, or use a map, which is added key by key."
+                    Say(
+                        $"One batch gave a list of {sum.Length} items and another of {terms.Length}, and lists are added item by item. "
+                    ) + "Give every batch's the same length, or use a map, which is added key by key."
                 );
             }
             for (int i = 0; i < sum.Length; i++)
@@ -131,12 +147,14 @@ internal static class Addition
         };
 
     private static Add Dictionaries<TKey, TValue>(Add add)
-        where TKey : notnull =>
-        (left, right) => new Dictionary<TKey, TValue>(ByKey<TKey, TValue>(left, right, add));
+        where TKey : notnull => (left, right) => new Dictionary<TKey, TValue>(ByKey<TKey, TValue>(left, right, add));
 
     private static Add Maps<TKey, TValue>(Add add) =>
         (left, right) =>
-            Activator.CreateInstance(left!.GetType(), ByKey<TKey, TValue>(left, right, add).Select(entry => Tuple.Create(entry.Key, entry.Value)));
+            Activator.CreateInstance(
+                left!.GetType(),
+                ByKey<TKey, TValue>(left, right, add).Select(entry => Tuple.Create(entry.Key, entry.Value))
+            );
 
     private static KeyValuePair<TKey, TValue>[] ByKey<TKey, TValue>(object? left, object? right, Add add) =>
         ((IEnumerable<KeyValuePair<TKey, TValue>>)left!)

@@ -45,14 +45,22 @@ public sealed class BatchResult<TTotal>
 
     /// <summary>The outcome, then a line for each of the first events.</summary>
     public override string ToString() =>
-        Say($"{Alive:N0} alive of {Lives:N0} lives, in {BatchCount:N0} batch{(BatchCount == 1 ? "" : "es")} with seed {Seed}")
-        + Lines(Events);
+        Say(
+            $"{Alive:N0} alive of {Lives:N0} lives, in {BatchCount:N0} batch{(BatchCount == 1 ? "" : "es")} with seed {Seed}"
+        ) + Lines(Events);
 }
 
 internal sealed record BatchEvent(string Name, long Proposed, long Accepted);
 
 /// <summary>The figures of one batch, or of several. Checkpoints hold it as JSON, under these names.</summary>
-internal sealed record BatchSum<TTotal>(TTotal Value, long Founders, long Lives, long Alive, BatchEvent[] Events, RunOff[] RunOffs)
+internal sealed record BatchSum<TTotal>(
+    TTotal Value,
+    long Founders,
+    long Lives,
+    long Alive,
+    BatchEvent[] Events,
+    RunOff[] RunOffs
+)
 {
     public BatchSum<TTotal> Plus(BatchSum<TTotal> other, Func<TTotal, TTotal, TTotal> add) =>
         new(
@@ -65,7 +73,8 @@ internal sealed record BatchSum<TTotal>(TTotal Value, long Founders, long Lives,
                     .Concat(other.Events)
                     .GroupBy(
                         count => count.Name,
-                        (name, same) => new BatchEvent(name, same.Sum(count => count.Proposed), same.Sum(count => count.Accepted))
+                        (name, same) =>
+                            new BatchEvent(name, same.Sum(count => count.Proposed), same.Sum(count => count.Accepted))
                     ),
             ],
             RunOff.Add(RunOffs, other.RunOffs)

@@ -40,7 +40,8 @@ public sealed class Batches<T>
     private long Count => founders.Count == 0 ? 1 : ((founders.Count - 1) / settings.Size) + 1;
 
     /// <summary>The most founders in a batch; by default 250,000. Another size gives other draws from the same law.</summary>
-    public Batches<T> WithSize(int size) => With(settings with { Size = Require.AtLeast(1, size, "The size of a batch") });
+    public Batches<T> WithSize(int size) =>
+        With(settings with { Size = Require.AtLeast(1, size, "The size of a batch") });
 
     /// <summary>Fixes the result. Without a seed, a run takes its checkpoint's, or draws one and reports it.</summary>
     public Batches<T> WithSeed(int seed) => With(settings.Ensemble with { Seed = seed });
@@ -50,10 +51,12 @@ public sealed class Batches<T>
         With(settings.Ensemble with { Threads = Require.AtLeast(1, threads, "The number of threads") });
 
     /// <summary>Reports the share done, in place of the bar on a terminal.</summary>
-    public Batches<T> WithProgress(IProgress<double> progress) => With(settings.Ensemble with { Progress = Require.Given(progress) });
+    public Batches<T> WithProgress(IProgress<double> progress) =>
+        With(settings.Ensemble with { Progress = Require.Given(progress) });
 
     /// <summary>Lets the token end the run with an <see cref="OperationCanceledException"/>.</summary>
-    public Batches<T> WithCancellation(CancellationToken cancellation) => With(settings.Ensemble with { Cancellation = cancellation });
+    public Batches<T> WithCancellation(CancellationToken cancellation) =>
+        With(settings.Ensemble with { Cancellation = cancellation });
 
     /// <summary>
     /// Appends each finished batch's result to a file, and skips those that it already holds, but for some that are run
@@ -89,16 +92,27 @@ public sealed class Batches<T>
 
     /// <summary>The span and the sizes.</summary>
     public override string ToString() =>
-        Say($"{founders.Count:N0} founders in {Count:N0} batch{(Count == 1 ? "" : "es")} from {founders.Date} to {settings.Horizon}, not yet run");
+        Say(
+            $"{founders.Count:N0} founders in {Count:N0} batch{(Count == 1 ? "" : "es")} from {founders.Date} to {settings.Horizon}, not yet run"
+        );
 
-    internal Ensemble<BatchSum<TTotal>> AsEnsemble<TTotal>(Func<Run<T>, TTotal> reduce, Func<TTotal, TTotal, TTotal>? add)
+    internal Ensemble<BatchSum<TTotal>> AsEnsemble<TTotal>(
+        Func<Run<T>, TTotal> reduce,
+        Func<TTotal, TTotal, TTotal>? add
+    )
     {
         Require.Given(reduce);
         if (Count > Array.MaxLength)
             throw new ArgumentException(Say($"{Count:N0} batches are too many. Give them a larger size."));
         add ??= Addition.Of<TTotal>();
         Model<T> shared = BatchModel.ForOneOf((int)Count, model);
-        return new Ensemble<BatchSum<TTotal>>(batch => RunOne(batch, shared, reduce), settings.Ensemble with { Count = (int)Count })
+        return new Ensemble<BatchSum<TTotal>>(
+            batch => RunOne(batch, shared, reduce),
+            settings.Ensemble with
+            {
+                Count = (int)Count,
+            }
+        )
         {
             Add = (sum, next) => sum.Plus(next, add),
         };
@@ -109,18 +123,24 @@ public sealed class Batches<T>
         if (result.Failures is [var first, ..])
         {
             throw new InvalidOperationException(
-                Say($"Batch {first.Index} of {Count:N0} failed, with seed {result.Seed}, so there is no total. {first.Message}"),
+                Say(
+                    $"Batch {first.Index} of {Count:N0} failed, with seed {result.Seed}, so there is no total. {first.Message}"
+                ),
                 first.Error
             );
         }
         if (!result.IsComplete)
-            throw new OperationCanceledException("The batches were cancelled, so there is no total.", settings.Ensemble.Cancellation);
+            throw new OperationCanceledException(
+                "The batches were cancelled, so there is no total.",
+                settings.Ensemble.Cancellation
+            );
         BatchSum<TTotal> sum = result.Sum!;
         if (sum.Founders != founders.Count)
         {
             throw new InvalidDataException(
-                Say($"The batches held {sum.Founders:N0} founders and not {founders.Count:N0}, so some belong to another job. ")
-                    + "Give the checkpoint another path, and every rank the same founders."
+                Say(
+                    $"The batches held {sum.Founders:N0} founders and not {founders.Count:N0}, so some belong to another job. "
+                ) + "Give the checkpoint another path, and every rank the same founders."
             );
         }
         var ofWhole = new WarningLog();
@@ -135,7 +155,10 @@ public sealed class Batches<T>
         Population<T> start = founders.Share(batch.Index, (int)Count, batch.Rng);
         Run<T> run = settings.Prepare(Simulation.Create(start, settings.Horizon, shared)).Run();
         (TTotal value, RunOff[] runOffs) = RunOff.Gather(() => reduce(run));
-        BatchEvent[] events = [.. run.Log.Events.Select(count => new BatchEvent(count.Name, count.Proposed, count.Accepted))];
+        BatchEvent[] events =
+        [
+            .. run.Log.Events.Select(count => new BatchEvent(count.Name, count.Proposed, count.Accepted)),
+        ];
         return new BatchSum<TTotal>(value, start.Count, run.Population.Count, run.Population.Alive, events, runOffs);
     }
 

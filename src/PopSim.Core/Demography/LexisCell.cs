@@ -3,7 +3,19 @@ namespace PopSim;
 /// <summary>One cell of a <see cref="LexisTable"/>.</summary>
 public sealed class LexisCell
 {
-    internal LexisCell(double ageFrom, double ageTo, double timeFrom, double timeTo, long deaths, long departures, double exposure, long occurrences, double rate, double lower, double upper)
+    internal LexisCell(
+        double ageFrom,
+        double ageTo,
+        double timeFrom,
+        double timeTo,
+        long deaths,
+        long departures,
+        double exposure,
+        long occurrences,
+        double rate,
+        double lower,
+        double upper
+    )
     {
         AgeFrom = ageFrom;
         AgeTo = ageTo;

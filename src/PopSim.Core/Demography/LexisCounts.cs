@@ -17,8 +17,13 @@ internal sealed record LexisGrid(Edges Ages, Edges Times, bool ByCohort, Label[]
                 ? "one is by period and the other by cohort"
                 : Difference("age", Ages, other.Ages) ?? Difference(ByCohort ? "birth" : "period", Times, other.Times);
         return difference is null
-            ? this with { Labels = [.. Labels.Union(other.Labels)] }
-            : throw new ArgumentException($"These Lexis tables cannot be added: {difference}. Count both on the same grid.");
+            ? this with
+            {
+                Labels = [.. Labels.Union(other.Labels)],
+            }
+            : throw new ArgumentException(
+                $"These Lexis tables cannot be added: {difference}. Count both on the same grid."
+            );
     }
 
     private static string? Difference(string what, Edges left, Edges right)
@@ -41,7 +46,8 @@ internal sealed class LexisCounts(Label[] labels, double[] exposure, double[]?[]
     public readonly double[]?[] Changes = changes;
 
     public LexisCounts(LexisGrid grid)
-        : this(grid.Labels, new double[grid.Cells], new double[grid.Labels.Length][], new double[grid.Labels.Length][]) { }
+        : this(grid.Labels, new double[grid.Cells], new double[grid.Labels.Length][], new double[grid.Labels.Length][])
+    { }
 
     /// <summary>The grid must have every term's labels, in any order.</summary>
     public static LexisCounts Sum(LexisGrid grid, IEnumerable<LexisCounts> terms)

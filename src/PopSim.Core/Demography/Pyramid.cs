@@ -55,7 +55,8 @@ public sealed class Pyramid<T>(IEnumerable<PyramidClass<T>> classes)
     public IReadOnlyList<string> Warnings => Report?.Warnings.Messages() ?? [];
 
     /// <summary>The counts of both, with the groups of either. A group's classes must be the same, or not overlap.</summary>
-    public static Pyramid<T> operator +(Pyramid<T> left, Pyramid<T> right) => PyramidSum.Of(left.classes, right.classes);
+    public static Pyramid<T> operator +(Pyramid<T> left, Pyramid<T> right) =>
+        PyramidSum.Of(left.classes, right.classes);
 
     /// <summary>The same pyramid with its open classes ending at the given age.</summary>
     public Pyramid<T> CloseAt(double age) =>

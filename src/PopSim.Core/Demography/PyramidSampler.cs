@@ -19,7 +19,9 @@ internal sealed class PyramidSampler<T>
         if (Array.Find(filled, row => !double.IsFinite(row.AgeTo)) is { } open)
         {
             throw new InvalidOperationException(
-                Say($"The class from age {open.AgeFrom} is open, so no age can be drawn in it. Give it an end with closeAt.")
+                Say(
+                    $"The class from age {open.AgeFrom} is open, so no age can be drawn in it. Give it an end with closeAt."
+                )
             );
         }
         double[] before = new double[filled.Length];

@@ -20,7 +20,8 @@ internal static class PyramidSum
         );
     }
 
-    private static (double AgeFrom, double AgeTo, T Group) KeyOf<T>(PyramidClass<T> row) => (row.AgeFrom, row.AgeTo, row.Group);
+    private static (double AgeFrom, double AgeTo, T Group) KeyOf<T>(PyramidClass<T> row) =>
+        (row.AgeFrom, row.AgeTo, row.Group);
 
     private static void RequireSameClasses<T>(PyramidClass<T>[] left, PyramidClass<T>[] right)
     {
@@ -33,8 +34,9 @@ internal static class PyramidSum
             if (overlapping is not null)
             {
                 throw new ArgumentException(
-                    Say($"These pyramids cannot be added: one has the class [{overlapping.AgeFrom}, {overlapping.AgeTo}) where ")
-                        + Say($"the other has [{row.AgeFrom}, {row.AgeTo}). Count both with the same age edges.")
+                    Say(
+                        $"These pyramids cannot be added: one has the class [{overlapping.AgeFrom}, {overlapping.AgeTo}) where "
+                    ) + Say($"the other has [{row.AgeFrom}, {row.AgeTo}). Count both with the same age edges.")
                 );
             }
         }

@@ -68,7 +68,9 @@ internal sealed record RunOff(double End, double Factor, long Valued, long Alive
             ? new Warning(
                 "valuation cut short",
                 Say($"The valuation counts nothing from {cut.End} on, where the population's record ends, but ")
-                    + Say($"{cut.Alive:N0} of its {cut.Valued:N0} lives are still alive then and a payment has not run off. ")
+                    + Say(
+                        $"{cut.Alive:N0} of its {cut.Valued:N0} lives are still alive then and a payment has not run off. "
+                    )
                     + "Run until they have gone. If the term is meant to end there, make the amounts zero from that date."
             )
             : null;
@@ -90,7 +92,9 @@ internal sealed record RunOff(double End, double Factor, long Valued, long Alive
     private bool IsLike(RunOff other) =>
         End == other.End
         && Factor == other.Factor
-        && Payments.Select(payment => payment.IsRegular).SequenceEqual(other.Payments.Select(payment => payment.IsRegular));
+        && Payments
+            .Select(payment => payment.IsRegular)
+            .SequenceEqual(other.Payments.Select(payment => payment.IsRegular));
 
     private RunOff Plus(RunOff other) =>
         this with
@@ -99,9 +103,8 @@ internal sealed record RunOff(double End, double Factor, long Valued, long Alive
             Alive = Alive + other.Alive,
             Payments =
             [
-                .. Payments.Zip(
-                    other.Payments,
-                    (one, two) => new PaymentStatus(one.IsRegular, one.HasPaid || two.HasPaid, one.IsStillDue || two.IsStillDue)
+                .. Payments.Zip(other.Payments, (one, two) =>
+                    new PaymentStatus(one.IsRegular, one.HasPaid || two.HasPaid, one.IsStillDue || two.IsStillDue)
                 ),
             ],
         };

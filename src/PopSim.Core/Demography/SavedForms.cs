@@ -4,9 +4,11 @@ namespace PopSim;
 
 internal sealed record SavedGrid(double[] Ages, double[] Times, bool ByCohort, Label[] Labels)
 {
-    public static SavedGrid Of(LexisGrid grid) => new([.. grid.Ages.Values], [.. grid.Times.Values], grid.ByCohort, grid.Labels);
+    public static SavedGrid Of(LexisGrid grid) =>
+        new([.. grid.Ages.Values], [.. grid.Times.Values], grid.ByCohort, grid.Labels);
 
-    public LexisGrid Restore() => new(Edges.OfClasses(Ages, "age edges"), Edges.OfClasses(Times, "time edges"), ByCohort, Labels);
+    public LexisGrid Restore() =>
+        new(Edges.OfClasses(Ages, "age edges"), Edges.OfClasses(Times, "time edges"), ByCohort, Labels);
 }
 
 internal sealed record SavedCounts(double[] Exposure, double[]?[] Ends, double[]?[] Changes)
@@ -22,7 +24,12 @@ internal sealed record SavedGroup<TGroup>(TGroup Group, SavedCounts Counts);
 
 internal sealed record SavedMoves<TGroup>(TGroup From, TGroup To, double[] Counts);
 
-internal sealed record SavedLexisTables<TGroup>(SavedGrid Grid, SavedGroup<TGroup>[] Groups, SavedMoves<TGroup>[] Moves, bool HasAllChanges);
+internal sealed record SavedLexisTables<TGroup>(
+    SavedGrid Grid,
+    SavedGroup<TGroup>[] Groups,
+    SavedMoves<TGroup>[] Moves,
+    bool HasAllChanges
+);
 
 internal sealed record SavedYear(double From, double To, double Amount, double PresentValue);
 

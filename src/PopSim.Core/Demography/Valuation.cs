@@ -68,9 +68,8 @@ public sealed class Valuation
                     + "Value populations of one date, at one date."
             );
         }
-        IEnumerable<CashFlow> years = left.Years.Zip(
-            right.Years,
-            (one, other) => new CashFlow(one.From, one.To, one.Amount + other.Amount, one.PresentValue + other.PresentValue)
+        IEnumerable<CashFlow> years = left.Years.Zip(right.Years, (one, other) =>
+            new CashFlow(one.From, one.To, one.Amount + other.Amount, one.PresentValue + other.PresentValue)
         );
         return new Valuation(left.date, [.. years], RunOff.Add(left.runOffs, right.runOffs));
     }
@@ -128,7 +127,11 @@ public sealed class Valuation
         );
 
     internal SavedValuation Save() =>
-        new(date, [.. Years.Select(year => new SavedYear(year.From, year.To, year.Amount, year.PresentValue))], runOffs);
+        new(
+            date,
+            [.. Years.Select(year => new SavedYear(year.From, year.To, year.Amount, year.PresentValue))],
+            runOffs
+        );
 
     private static Ledger<T>[] Pay<T>(
         Payment<T> payment,

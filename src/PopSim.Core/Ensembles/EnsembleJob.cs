@@ -34,7 +34,10 @@ internal sealed class EnsembleJob<TResult> : IDisposable
         finished = new bool[settings.Count];
         if (settings is { Shards: > 1, Seed: null })
             throw new InvalidOperationException("The shards of an ensemble need one seed. Give the ensemble a seed.");
-        writer = merged is null && settings.Checkpoint is { } path ? new CheckpointWriter(path, keepsResults: sum is null) : null;
+        writer =
+            merged is null && settings.Checkpoint is { } path
+                ? new CheckpointWriter(path, keepsResults: sum is null)
+                : null;
         try
         {
             Checkpoint[] files = writer is null ? Array.ConvertAll(merged ?? [], Checkpoint.Read) : [writer.Saved];

@@ -22,5 +22,7 @@ internal static class FSharpTypes
             : 0;
 
     private static object? MappingOf(Type type) =>
-        Array.Find(type.GetCustomAttributes(inherit: false), mark => mark.GetType().FullName == "Microsoft.FSharp.Core.CompilationMappingAttribute");
+        Array.Find(type.GetCustomAttributes(inherit: false), mark =>
+            mark.GetType().FullName == "Microsoft.FSharp.Core.CompilationMappingAttribute"
+        );
 }

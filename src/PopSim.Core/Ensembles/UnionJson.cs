@@ -42,10 +42,12 @@ internal sealed class UnionJson : JsonConverterFactory
         {
             JsonElement[] items = JsonSerializer.Deserialize<JsonElement[]>(ref reader, options)!;
             string? name = items is [{ ValueKind: JsonValueKind.String } first, ..] ? first.GetString() : null;
-            Case found =
-                Array.Find(cases, known => known.Name == name && known.Fields.Length == items.Length - 1)
+            Case found = Array.Find(cases, known => known.Name == name && known.Fields.Length == items.Length - 1)
                 ?? throw new JsonException($"{type.Name} has no such case.");
-            object?[] fields = [.. found.Fields.Select((field, i) => items[i + 1].Deserialize(field.PropertyType, options))];
+            object?[] fields =
+            [
+                .. found.Fields.Select((field, i) => items[i + 1].Deserialize(field.PropertyType, options)),
+            ];
             return (T)make.Invoke(null, [found.Info, fields, anyAccess])!;
         }
 
@@ -63,6 +65,7 @@ internal sealed class UnionJson : JsonConverterFactory
         private static MethodInfo Method(string owner, string name) =>
             FSharpTypes.FromLibrary(typeof(T), $"Reflection.{owner}").GetMethod(name)!;
 
-        private static object Property(object owner, string name) => owner.GetType().GetProperty(name)!.GetValue(owner)!;
+        private static object Property(object owner, string name) =>
+            owner.GetType().GetProperty(name)!.GetValue(owner)!;
     }
 }

@@ -102,7 +102,8 @@ let clusterJob () =
         printf $"{processes.Count} worked, {same}, "
 
     try
-        Cluster.RunBatches(example (), fun run -> if Cluster.IsRoot then slowly run else failwith "broken") |> ignore
+        Cluster.RunBatches(example (), fun run -> if Cluster.IsRoot then slowly run else failwith "broken")
+        |> ignore
     with :? InvalidOperationException as error ->
         printfn $"""{error.Message.EndsWith "no total. broken"}"""
 
@@ -135,7 +136,12 @@ let private laws =
                       newcomer (fun _ _ -> 0.0, ())
                   }
               }
-          let batches = newborns 7 |> Batches.ofPopulation |> Batches.until 1.0 growth |> Batches.size 2 |> Batches.threads 1
+          let batches =
+              newborns 7
+              |> Batches.ofPopulation
+              |> Batches.until 1.0 growth
+              |> Batches.size 2
+              |> Batches.threads 1
           let results = Array.init (size 4000) (fun _ -> batches |> Batches.seed (rng.Next()) |> Batches.run ignore)
           let arrivals = results |> Array.map (fun result -> float (result.Occurrences "arrival"))
           meanIs 0.17 3.0 arrivals
@@ -150,8 +156,10 @@ let private laws =
                  livesOf run |> Array.sumBy (fun life -> min life.End run.End - life.Entry)
                  for count in run.Log.Events do
                      float count.Accepted |]
-          let batches = start |> Batches.ofPopulation |> Batches.until horizon built |> Batches.size 4 |> Batches.threads 1
-          let batched = Array.init (size 2500) (fun _ -> (batches |> Batches.seed (rng.Next()) |> Batches.run sums).Total)
+          let batches =
+              start |> Batches.ofPopulation |> Batches.until horizon built |> Batches.size 4 |> Batches.threads 1
+          let batched =
+              Array.init (size 2500) (fun _ -> (batches |> Batches.seed (rng.Next()) |> Batches.run sums).Total)
           let whole = replicates 2500 Engine.Reference rng horizon built start sums
           Array.iter2 (sameLaw 0.085) (Array.transpose whole) (Array.transpose batched)) ]
 
@@ -220,7 +228,10 @@ let private jobs =
           refuses<InvalidOperationException, _> [ "Batch 3 of 10"; "broken" ] (fun () -> Batches.run failing batches)
           use source = new CancellationTokenSource()
           refuses<OperationCanceledException, _> [ "no total" ] (fun () ->
-              batches |> Batches.threads 1 |> Batches.cancellation source.Token |> Batches.run (fun _ -> source.Cancel()))
+              batches
+              |> Batches.threads 1
+              |> Batches.cancellation source.Token
+              |> Batches.run (fun _ -> source.Cancel()))
           refuses<InvalidOperationException, _> [ "maxIndividuals" ] (fun () ->
               example () |> Batches.maxIndividuals 51 |> Batches.run ignore)
       }
@@ -274,7 +285,8 @@ let private sums =
           refuses<ArgumentException, _> [ "cohort" ] (fun () -> table ages + Lexis.byCohort ages [ 0.0; 1.0 ] lives)
           refuses<ArgumentException, _> [ "[0, 5)"; "[0, 30)" ] (fun () -> counts [ 0.0; 5.0 ] + counts ages)
           refuses<ArgumentException, _> [ "from 0 to 2"; "from 1 to 2" ] (fun () -> value 0.0 + value 1.0)
-          refuses<NotSupportedException, _> [ "Health"; "runWith" ] (fun () -> example () |> Batches.run (fun _ -> 1, Well))
+          refuses<NotSupportedException, _> [ "Health"; "runWith" ] (fun () ->
+              example () |> Batches.run (fun _ -> 1, Well))
           refuses<NotSupportedException, _> [ "Population" ] (fun () -> example () |> Batches.run _.Population)
           refuses<ArgumentException, _> [ "same length" ] (fun () ->
               example () |> Batches.run (fun run -> Array.create run.Population.Alive 1))
@@ -297,7 +309,9 @@ let private sums =
           withScratch (fun path ->
               Csv.Write(path, table.Cells())
               let lines = File.ReadAllLines path
-              equal "age_from,age_to,time_from,time_to,deaths,departures,exposure,occurrences,rate,lower,upper" lines[0]
+              equal
+                  "age_from,age_to,time_from,time_to,deaths,departures,exposure,occurrences,rate,lower,upper"
+                  lines[0]
               Expect.stringStarts lines[1] "0,1,0,1,8589934592,0,4294967296,8589934592,2," "The counts")
       }
 
