@@ -25,11 +25,10 @@ let private demography () : Model<Person> =
         }
     }
 
-/// On one thread. Both sides draw their people, run them for 50 years and count the last pyramid.
+/// On one thread. The batches count lives and events, and make no table.
 let study (people: int64 option) : unit =
     let model, pyramid = demography (), Pyramid.read<Person>(file "pyramid-2014.csv")
     let founders = defaultArg people (int64 (round pyramid.Total))
-    let reduce (run: Run<Person>) : Pyramid<bool> = run.Population |> Pyramid.ofPopulation [ 0.0..5.0..120.0 ] _.Male
     let draw () : Population<Person> = pyramid |> Pyramid.sampleAt 2014.0 (Rng 1) 1_000_000
 
     let simulate (start: Population<Person>) : Run<Person> =
@@ -39,12 +38,12 @@ let study (people: int64 option) : unit =
         |> Simulation.seed 1
         |> Simulation.run
 
-    /// Seconds a life for a million people: all of the work, then the simulation alone.
+    /// Seconds a life for a million people: with their drawing, then without.
     let million () : float list =
         let start = draw ()
         let lives = float (simulate start).Population.Count
 
-        inTurn 9 [ draw >> simulate >> reduce >> ignore; (fun () -> simulate start |> ignore) ]
+        inTurn 9 [ draw >> simulate >> ignore; (fun () -> simulate start |> ignore) ]
         |> List.map (fun seconds -> seconds / lives)
 
     let batches =
@@ -55,12 +54,14 @@ let study (people: int64 option) : unit =
         |> Batches.seed 1
 
     let before = million ()
-    let seconds, result = timed (fun () -> Batches.run reduce batches)
+    let seconds, result = timed (fun () -> Batches.run ignore batches)
     let small = List.map2 (fun first second -> (first + second) / 2.0) before (million ())
     let large = seconds / float result.Lives
     let peak = float (Process.GetCurrentProcess().PeakWorkingSet64) / 2.0 ** 30.0
-    printfn $"{founders:N0} people: {result}\n{result.Total}"
-    printfn
-        $"%.1f{seconds} s; %.1f{1e9 * large} ns a life, which is %.2f{large / small[0]} times that of a million people"
-    printfn $"A million take %.1f{1e9 * small[0]} ns a life, of which %.1f{1e9 * small[1]} are the simulation alone"
+    printfn $"{founders:N0} people: {result}"
+    printfn $"%.1f{seconds} s; %.1f{1e9 * large} ns a life, drawing included"
+
+    for work, perLife in List.zip [ "drawn and simulated"; "simulated alone" ] small do
+        printfn $"That is %.2f{large / perLife} times the %.1f{1e9 * perLife} ns of a million people, {work}"
+
     printfn $"Peak memory %.2f{peak} GiB"
