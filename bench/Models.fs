@@ -83,6 +83,16 @@ let inline private demography
 
 let human (form: Form) : Model<Person> = demography form _.Male (fun male -> { Male = male })
 
+/// Each year, migrants make up a twentieth of the gap to 1,100,000.
+let yearly (form: Form) : Model<Person> =
+    model {
+        yield! (human form).Parts()
+
+        every "migration" 1.0 1.0 (fun rng population ->
+            for _ in 1 .. (1_100_000 - population.Alive) / 20 do
+                population.Add(rng.Uniform(20.0, 40.0), { Male = rng.Bernoulli 0.5 }) |> ignore)
+    }
+
 /// The traits are the class of risk, 1 or 2.
 let insurance (form: Form) : Model<int> =
     let forecast = EnglandWales.rows "male-forecast-2017-2046.csv"

@@ -138,7 +138,10 @@ let all: Workload list =
           Expected = Some(around 94_055 110, around 5_945 110) }
       traits "traits" 500.0 (sizeCompetition 2.0 (1.0 / 300.0) Randomized)
       traits "traits_full" 100.0 (sizeCompetition 1.0 (2.0 / 300.0) Full)
-      demographyAndEpidemic ]
+      demographyAndEpidemic
+      { simulated "yearly" 50.0 yearly million aliveAndEver with
+          NeedsEnglandWales = true
+          Expected = Some(around 1_058_300 800, around 1_671_400 1_000) } ]
 
 /// What is wrong with a result. A right one is beyond five standard deviations once in 1.7 million checks.
 let faults (workload: Workload) (result: Result) : string list =

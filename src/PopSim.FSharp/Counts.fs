@@ -67,6 +67,10 @@ module Counts =
     let at (name: string) (date: float) (action: Rng -> CountEditor -> unit) : CountPart =
         CountModel.At(name, date, action)
 
+    /// Edits the counts at the first date and every interval after it, within [start, horizon].
+    let every (name: string) (first: float) (interval: float) (action: Rng -> CountEditor -> unit) : CountPart =
+        CountModel.Every(name, first, interval, action)
+
     /// Edits the counts each time the condition turns from false to true, and at the start if it holds there.
     let whenever (name: string) (condition: CountView -> bool) (action: Rng -> CountEditor -> unit) : CountPart =
         CountModel.Whenever(name, condition, action)
@@ -107,6 +111,9 @@ module Counts =
 
     /// Draws one path.
     let run (simulation: CountSimulation) : CountPath = simulation.Run()
+
+    /// Starts a run that you advance, look at and fork. Whatever is due at the starting date has happened.
+    let start (simulation: CountSimulation) : RunningCounts = simulation.Start()
 
     /// One species' count at each date.
     let series (species: Species) (dates: seq<float>) (path: CountPath) : float[] = path.Series(species, dates)

@@ -45,6 +45,10 @@ module ModelParts =
     let at<'T> (name: string) (date: float) (action: Rng -> PopulationEditor<'T> -> unit) : ModelPart<'T> =
         Model.At<'T>(name, date, action)
 
+    /// Acts on the population at the first date and every interval after it, within [start, horizon].
+    let every<'T> (name: string) (first: float) (interval: float) (action: Rng -> PopulationEditor<'T> -> unit) : ModelPart<'T> =
+        Model.Every<'T>(name, first, interval, action)
+
     /// Decides the fate of each individual who reaches the age during the run.
     let atAge<'T> (name: string) (age: float) (fate: Rng -> Individual<'T> -> Fate<'T>) : ModelPart<'T> =
         Model.AtAge<'T>(name, age, fate)

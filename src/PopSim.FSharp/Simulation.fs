@@ -23,6 +23,13 @@ module Simulation =
     /// Keeps only the latest traits, to save memory. Traits at earlier dates then cannot be asked for.
     let withoutHistory (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithoutHistory()
 
+    /// Chooses whose lives the result holds. Asking it for anything else is an error.
+    let keep (keep: Keep) (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithKeep keep
+
+    /// Reads the number alive and the tallies at each date, whatever the run keeps. They come in run.Observations.
+    let observe (dates: seq<float>) (tallies: seq<Tally<'T>>) (simulation: Simulation<'T>) : Simulation<'T> =
+        simulation.WithObservations(dates, tallies)
+
     /// The most lives the result may hold; by default 50 million plus ten times the start.
     /// Setting it also lifts the guard that stops a run at 60% of the machine's memory.
     let maxIndividuals (limit: int) (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithMaxIndividuals limit
@@ -40,6 +47,9 @@ module Simulation =
 
     /// Draws one exact trajectory. The starting population is left as it was.
     let run (simulation: Simulation<'T>) : Run<'T> = simulation.Run()
+
+    /// Starts a run that you advance, look at and fork. Whatever is due at the starting date has happened.
+    let start (simulation: Simulation<'T>) : RunningSimulation<'T> = simulation.Start()
 
 /// Reads one trajectory. The Population module reads its lives.
 [<RequireQualifiedAccess>]

@@ -37,7 +37,8 @@ let private table (heading: string) (columns: string list) (rows: obj) : string 
 
 // The traits' type is known only at run time, so members are read by name.
 let private read (name: string) (value: obj) : obj =
-    match value.GetType().GetProperty name with
+    // A count that may pass 32 bits has a second name.
+    match value.GetType().GetProperty $"Long{name}" |> Option.ofObj |> Option.defaultValue (value.GetType().GetProperty name) with
     | null -> value.GetType().GetMethod(name, Type.EmptyTypes).Invoke(value, null)
     | property -> property.GetValue value
 

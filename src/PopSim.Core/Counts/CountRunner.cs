@@ -42,7 +42,7 @@ internal sealed class CountRunner : ISampler
 
     public void Advance(double pause)
     {
-        if (Clock.Due > Clock.Now)
+        if (Math.Min(Clock.Due, pause) > Clock.Now)
             stepper.Advance(Clock.Due, pause);
     }
 

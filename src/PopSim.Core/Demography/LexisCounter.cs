@@ -19,6 +19,7 @@ internal sealed class LexisCounter<T, TGroup>(
     public LexisTables<TGroup> Count()
     {
         double earliest = Math.Min(population.Date, byCohort ? grid.Times[0] + grid.Ages[0] : grid.Times[0]);
+        population.RequireLivesFrom(earliest);
         if (groupOf is not null)
             population.RequireTraitsAt(earliest);
         Part[] parts = population.InParts(() => new Part(), CountBlock);

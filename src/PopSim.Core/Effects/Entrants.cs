@@ -6,7 +6,7 @@ internal sealed class Entrants<T> : Phase
     private readonly RunState<T> state;
     private readonly RosterEffects<T> effects;
     private readonly DateQueue<int> queue;
-    private readonly List<(RecordPlace Founder, RecordPlace Place)> awaited = [];
+    private readonly List<(LifePlace Founder, LifePlace Place)> awaited = [];
     private bool hasBegun;
 
     public Entrants(RunState<T> state, RosterEffects<T> effects)
@@ -23,7 +23,7 @@ internal sealed class Entrants<T> : Phase
         state.Errors.Subject = Target.Nobody;
         if (hasBegun)
         {
-            (RecordPlace founder, RecordPlace place) = awaited[queue.Take()];
+            (LifePlace founder, LifePlace place) = awaited[queue.Take()];
             Join(founder, place);
         }
         else
@@ -43,7 +43,7 @@ internal sealed class Entrants<T> : Phase
             LifeBlock<T> block = blocks[index];
             for (int row = 0; row < block.Count; row++)
             {
-                var place = new RecordPlace(index, row);
+                var place = new LifePlace(index, row);
                 clock.Meter.Other();
                 if (block.IsPresent(row, clock.Now))
                 {
@@ -58,7 +58,7 @@ internal sealed class Entrants<T> : Phase
         }
     }
 
-    private void Join(RecordPlace founder, RecordPlace place) =>
+    private void Join(LifePlace founder, LifePlace place) =>
         effects.Join(state.Recorder.Founders[founder.Block].Latest(founder.Row, state.Clock.Now), place);
 
     private void Follow(Moves moves)

@@ -75,7 +75,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
 
     /// <summary>Takes in a life that is already recorded, and returns its slot.</summary>
     [MethodImpl(AggressiveInlining)]
-    public int Join(in Individual<T> individual, RecordPlace place)
+    public int Join(in Individual<T> individual, LifePlace place)
     {
         int slot = Living.Add(individual, place);
         (int part, int subject, int partner) = (errors.Part, errors.Subject, errors.Partner);
@@ -133,7 +133,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         double now = clock.Now;
         clock.Meter.NewLife();
         var individual = new Individual<T>(traits, recorder.NextId, Target.Nobody, birth, now, now, now);
-        RecordPlace place = recorder.Append(parent, birth, now, traits);
+        LifePlace place = recorder.Append(parent, birth, now, traits);
         state.Pruning?.Check();
         return Join(individual, place);
     }

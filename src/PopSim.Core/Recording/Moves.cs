@@ -9,17 +9,17 @@ internal sealed class Moves
 
     public int Count => before.Count;
 
-    public static RecordPlace After(int survivor) => PlaceOf(survivor);
+    public static LifePlace After(int survivor) => PlaceOf(survivor);
 
-    public void Add(RecordPlace place) => before.Add(NumberOf(place));
+    public void Add(LifePlace place) => before.Add(NumberOf(place));
 
-    public RecordPlace Before(int survivor) => PlaceOf(before[survivor]);
+    public LifePlace Before(int survivor) => PlaceOf(before[survivor]);
 
     /// <summary>The new place of a survivor.</summary>
-    public RecordPlace Of(RecordPlace old) => After(before.BinarySearch(NumberOf(old)));
+    public LifePlace Of(LifePlace old) => After(before.BinarySearch(NumberOf(old)));
 
     /// <summary>One number for a place, in the order of places.</summary>
-    public static long NumberOf(RecordPlace place) => ((long)place.Block << RowBits) + place.Row;
+    public static long NumberOf(LifePlace place) => ((long)place.Block << RowBits) + place.Row;
 
-    public static RecordPlace PlaceOf(long number) => new((int)(number >> RowBits), (int)(number & ((1 << RowBits) - 1)));
+    public static LifePlace PlaceOf(long number) => new((int)(number >> RowBits), (int)(number & ((1 << RowBits) - 1)));
 }

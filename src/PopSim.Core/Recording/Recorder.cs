@@ -50,7 +50,7 @@ internal sealed class Recorder<T>
 
     /// <summary>Adds a life, under the id <see cref="NextId"/>.</summary>
     [MethodImpl(AggressiveInlining)]
-    public RecordPlace Append(int parent, double birth, double entry, T traits)
+    public LifePlace Append(int parent, double birth, double entry, T traits)
     {
         if (newLives is null || newLives.IsFull)
         {
@@ -58,7 +58,7 @@ internal sealed class Recorder<T>
             Writers.Add(newLives);
         }
         Rows++;
-        return new RecordPlace(Writers.Count - 1, newLives.Append(NextId++, parent, birth, entry, traits));
+        return new LifePlace(Writers.Count - 1, newLives.Append(NextId++, parent, birth, entry, traits));
     }
 
     /// <summary>Takes ids for lives that come in a block of their own, and returns the first.</summary>
@@ -69,10 +69,10 @@ internal sealed class Recorder<T>
     }
 
     [MethodImpl(AggressiveInlining)]
-    public void End(RecordPlace place, double time, ushort cause) => Writers[place.Block].End(place.Row, time, cause);
+    public void End(LifePlace place, double time, ushort cause) => Writers[place.Block].End(place.Row, time, cause);
 
     [MethodImpl(AggressiveInlining)]
-    public void Change(RecordPlace place, double time, T before, T after, ushort label)
+    public void Change(LifePlace place, double time, T before, T after, ushort label)
     {
         if (plan.KeepsHistory)
             Writers[place.Block].Change(place.Row, time, before, after, label);
@@ -178,7 +178,7 @@ internal sealed class Recorder<T>
             {
                 survivors.Add(writer.View(row, -1, spellStarts[row], double.NaN), writer.Parent(row));
                 found.Add(HistoryLayer<T>.PositionOf(before + row, past, positions));
-                moves.Add(new RecordPlace(block, row));
+                moves.Add(new LifePlace(block, row));
             }
         }
         ArrayPool<double>.Shared.Return(spellStarts);

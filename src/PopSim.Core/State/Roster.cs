@@ -54,7 +54,7 @@ internal sealed class Roster<T>(int capacity, ulong key)
 
     /// <summary>Gives a slot to the life recorded at the given place.</summary>
     [MethodImpl(AggressiveInlining)]
-    public int Add(Individual<T> individual, RecordPlace place)
+    public int Add(Individual<T> individual, LifePlace place)
     {
         if (Count == used)
         {
@@ -95,7 +95,7 @@ internal sealed class Roster<T>(int capacity, ulong key)
 }
 
 /// <summary>Where a run records a life.</summary>
-internal readonly record struct RecordPlace(int Block, int Row);
+internal readonly record struct LifePlace(int Block, int Row);
 
 /// <summary>A living individual, with its position in the dense list and the place where its life is recorded.</summary>
 internal struct Resident<T>
@@ -106,7 +106,7 @@ internal struct Resident<T>
     public double SpellStart;
     public int Id;
     public int Position;
-    public RecordPlace Place;
+    public LifePlace Place;
 
     public readonly Origins Origins => Origins.OfLife(Birth, SpellStart);
 }

@@ -83,7 +83,7 @@ let private reopened format choices (population: Population<'T>) =
     readingBytes (bytesOf format population) (livesWith<'T> choices)
 let private csv = { Extension = "csv"; IsCsv = true }
 let private whole (population: Population<Career>) =
-    population.Date, contents population, population.Provenance.NextId, population.Provenance.Actions
+    population.Date, contents population, population.Provenance.NextId, List.ofSeq population.Provenance.Actions
 
 let private inFormat format =
     [ test "the saved example of format 2 opens whole, and does not repeat its dated action" {

@@ -44,7 +44,8 @@ let private obeysRules (specs: PartSpec list) (rng: Rng) (run: Run<int>) =
     let added (index, spec) =
         match spec with
         | Happening((Birth | Entry | Custom), _)
-        | AtDate _ -> Run.occurrences (string index) run, Run.occurrences (string index) run
+        | AtDate _
+        | Regularly _ -> Run.occurrences (string index) run, Run.occurrences (string index) run
         | Happening(Litter, _) -> 0, 2 * Run.occurrences (string index) run
         | _ -> 0, 0
 
@@ -82,7 +83,7 @@ let tests =
               [ "independent lives", independent, [ Engine.Lifelines; Engine.Coupled ]
                 "coupled lives", coupled, [ Engine.Coupled ] ] do
               propertyOf
-                  $"{name}: the fast engines agree with Reference, in one run or resumed"
+                  $"{name}: the fast engines agree with Reference, in one run, resumed or forked"
                   20
                   models
                   (fun rng specs ->
@@ -101,12 +102,26 @@ let tests =
                           |> Simulation.seed first.Log.Seed
                           |> Simulation.run
 
-                      agree oracle[..2] (lawOf specs resumed).[..2])
+                      agree oracle[..2] (lawOf specs resumed).[..2]
+
+                      let forked (built: Model<int>) =
+                          let running = start |> simulation fast.Head rng horizon built |> Simulation.start
+                          running.AdvanceTo 1.0
+                          running.Fork(1).Finish()
+
+                      lawOf specs forked |> agree oracle)
 
               propertyOf $"{name}: every run obeys the rules" 150 models (fun rng specs ->
                   for engine in Engine.Reference :: fast do
                       for _ in 1 .. size 3 do
-                          runOn engine rng horizon (build specs) start |> obeysRules specs rng)
+                          runOn engine rng horizon (build specs) start |> obeysRules specs rng
+
+                      let running = start |> simulation engine rng horizon (build specs) |> Simulation.start
+                      running.AdvanceTo 0.6
+                      let fork = running.Fork 1
+                      fork.AdvanceTo(if fork.Stopped then horizon else 1.3)
+                      fork.Fork(2).Finish() |> obeysRules specs rng
+                      running.Finish() |> obeysRules specs rng)
 
           propertyOf "threads change nothing" 6 independent (fun rng specs ->
               let ready =

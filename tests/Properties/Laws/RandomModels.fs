@@ -38,6 +38,7 @@ type PartSpec =
     | Oldest
     | AtAge of float
     | AtDate of float
+    | Regularly of float
     | Whenever
     | Stop
 
@@ -119,6 +120,14 @@ let private partOf (index: int) spec : ModelPart<int> =
         at name date (fun rng all ->
             all.Add(0.5, 1) |> ignore
             all.Change(all.Pick rng, 0))
+    | Regularly interval ->
+        every name 0.0 interval (fun rng all ->
+            match all.TryPick(rng, fun traits -> traits < 2) with
+            | true, parent ->
+                all.AddChild(parent, 2) |> ignore
+                all.Change(parent, parent.Traits + 1)
+                all.Kill(all.Pick rng)
+            | _ -> all.Add(1.0, 0) |> ignore)
     | Whenever ->
         whenever name (fun now -> now[ones] >= 5.0) (fun rng all -> all.Remove(all.Pick(rng, fun traits -> traits = 1)))
     | Stop -> stopWhen (fun now -> now.Alive <= 3.0)
@@ -179,12 +188,16 @@ let private generator (independent: bool) =
     gen {
         let! events = Gen.choose (2, 4) |> Gen.bind (fun count -> Gen.listOfLength count happening)
         let! age, date = Gen.two (Gen.elements [ 0.0; 0.6; 1.0; 2.0 ])
+        let! interval = Gen.elements [ 0.4; 0.5; 1.0 ]
+
         let! actions =
             Gen.subListOf
                 [ Oldest
                   AtAge age
+                  AtDate date
+                  Regularly interval
                   if not independent then
-                      yield! [ AtDate date; Whenever; Stop ] ]
+                      yield! [ Whenever; Stop ] ]
         return events @ actions
     }
 

@@ -98,7 +98,7 @@ internal sealed class LegEditor<T> : IEditable<T>
         Census.Add(traits);
     }
 
-    private static int SlotAt(RecordPlace place) => checked((int)Moves.NumberOf(place));
+    private static int SlotAt(LifePlace place) => checked((int)Moves.NumberOf(place));
 
     private static int Block(int slot) => Moves.PlaceOf(slot).Block;
 
@@ -129,7 +129,7 @@ internal sealed class LegEditor<T> : IEditable<T>
             for (int row = writer.NextUnended(0); row < writer.Count; row = writer.NextUnended(row + 1))
             {
                 if (writer.Entry(row) <= Time)
-                    yield return SlotAt(new RecordPlace(block, row));
+                    yield return SlotAt(new LifePlace(block, row));
             }
         }
     }

@@ -38,9 +38,9 @@ internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
 
     /// <summary>Records a new life, and parks it.</summary>
     [MethodImpl(AggressiveInlining)]
-    public RecordPlace Add(int parent, double birth, double entry, T traits, ulong lineage)
+    public LifePlace Add(int parent, double birth, double entry, T traits, ulong lineage)
     {
-        RecordPlace place = recorder.Append(parent, birth, entry, traits);
+        LifePlace place = recorder.Append(parent, birth, entry, traits);
         ParkedBlock block = place.Block < blocks.Count ? blocks[place.Block] : AddBlock(RoomForNewBlock());
         if (place.Row == block.Wakings.Length)
             block.MakeRoom(Math.Min(4 * place.Row, LifeBlock<T>.Capacity));
@@ -81,8 +81,8 @@ internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
             AddBlock(writer.Count);
         for (int survivor = 0; survivor < moves.Count; survivor++)
         {
-            RecordPlace before = moves.Before(survivor);
-            RecordPlace after = Moves.After(survivor);
+            LifePlace before = moves.Before(survivor);
+            LifePlace after = Moves.After(survivor);
             old[before.Block].CopyTo(before.Row, blocks[after.Block], after.Row);
         }
     }
