@@ -76,3 +76,18 @@ let coupled () : unit =
 
     for events in [ 6; 20; 60; 200 ] do
         printfn $"{perEvent 10_000 events}"
+
+/// The evolution of `traits`, four times as long, with the memory that the run holds on the way.
+let keeping () : unit =
+    let ready = Workloads.juveniles 1 |> Simulation.until 2000.0 (sizeCompetition 2.0 (1.0 / 300.0) Randomized Structured) |> Simulation.seed 1
+
+    for keep in [ Keep.Living; Keep.LivingAndAncestors; Keep.Everyone ] do
+        let empty = GC.GetTotalMemory true
+        let running = ready |> Simulation.keep keep |> Simulation.start
+
+        for date in [ 500.0; 1000.0; 2000.0 ] do
+            let seconds, () = timed (fun () -> running.AdvanceTo date)
+            let held = float (GC.GetTotalMemory true - empty) / 1e6
+            printfn $"{keep} at {date}: {running.Census.Alive:N0} alive, %.1f{held} MB held, %.1f{seconds} s more"
+
+        printfn $"A fork: %.2f{1e3 * (inTurn 5 [ fun () -> running.Fork 1 |> ignore ]).Head} ms"

@@ -107,6 +107,7 @@ let all: (string * (unit -> unit)) list =
       "national", Scale.national
       "world", (fun () -> World.study None)
       "world-30-million", (fun () -> World.study (Some 30_000_000L))
-      "world-8-billion", (fun () -> World.study (Some 8_000_000_000L))
+      "world-8-billion", World.everyone
       "coupled", Scale.coupled
+      "keep", Scale.keeping
       "cold", ColdStart.study ]

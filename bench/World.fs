@@ -25,9 +25,16 @@ let private demography () : Model<Person> =
         }
     }
 
-/// On one thread. The batches count lives and events, and make no table.
+let private americans () : Pyramid<Person> = Pyramid.read<Person>(file "pyramid-2014.csv")
+
+let private batchesOf (founders: int64) : Batches<Person> =
+    americans () |> Batches.ofPyramid 2014.0 founders |> Batches.until 2064.0 (demography ()) |> Batches.seed 1
+
+let private peakMemory () : string = $"Peak memory %.2f{float (Process.GetCurrentProcess().PeakWorkingSet64) / 2.0 ** 30.0} GiB"
+
+/// On one thread, against a million people. The batches count lives and events, and make no table.
 let study (people: int64 option) : unit =
-    let model, pyramid = demography (), Pyramid.read<Person>(file "pyramid-2014.csv")
+    let model, pyramid = demography (), americans ()
     let founders = defaultArg people (int64 (round pyramid.Total))
     let draw () : Population<Person> = pyramid |> Pyramid.sampleAt 2014.0 (Rng 1) 1_000_000
 
@@ -46,22 +53,22 @@ let study (people: int64 option) : unit =
         inTurn 9 [ draw >> simulate >> ignore; (fun () -> simulate start |> ignore) ]
         |> List.map (fun seconds -> seconds / lives)
 
-    let batches =
-        pyramid
-        |> Batches.ofPyramid 2014.0 founders
-        |> Batches.until 2064.0 model
-        |> Batches.threads 1
-        |> Batches.seed 1
-
+    let batches = batchesOf founders |> Batches.threads 1
     let before = million ()
     let seconds, result = timed (fun () -> Batches.run ignore batches)
     let small = List.map2 (fun first second -> (first + second) / 2.0) before (million ())
     let large = seconds / float result.Lives
-    let peak = float (Process.GetCurrentProcess().PeakWorkingSet64) / 2.0 ** 30.0
     printfn $"{founders:N0} people: {result}"
     printfn $"%.1f{seconds} s; %.1f{1e9 * large} ns a life, drawing included"
 
     for work, perLife in List.zip [ "drawn and simulated"; "simulated alone" ] small do
         printfn $"That is %.2f{large / perLife} times the %.1f{1e9 * perLife} ns of a million people, {work}"
 
-    printfn $"Peak memory %.2f{peak} GiB"
+    printfn $"{peakMemory ()}"
+
+/// The same pyramid scaled to 8 billion, on every core.
+let everyone () : unit =
+    let seconds, result = timed (fun () -> Batches.run ignore (batchesOf 8_000_000_000L))
+    printfn $"{result}"
+    printfn $"%.0f{seconds} s on {System.Environment.ProcessorCount} threads; %.1f{1e9 * seconds / float result.Lives} ns a life"
+    printfn $"{peakMemory ()}"

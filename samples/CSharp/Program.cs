@@ -38,6 +38,11 @@ double[] days = [10, 20, 30, 40, 50];
 foreach ((double day, int count) in days.Zip(run.Population.CountsOver(days, health => health == Health.Infected)))
     Console.WriteLine($"Day {day}: {count:N0} infected");
 
+// Another future of the same first twenty days.
+RunningSimulation<Health> running = Simulation.Create(town, horizon: 1000, epidemic).WithSeed(7).Start();
+running.AdvanceTo(20);
+Console.WriteLine($"{running.Census[infected]:N0} infected on day 20, and then: {running.Fork(seed: 1).Finish()}");
+
 // Independent lives need not all be in memory: here a million are drawn, run and counted a batch at a time.
 Pyramid<Health> patients = new([new PyramidClass<Health>(20, 80, Health.Infected, 1)]);
 Model<Health> illness = Model.Create(Events.Death<Health>("death").Rate(Hazard.Gompertz(5e-5, 0.09)));

@@ -216,4 +216,14 @@ let private shrink (specs: PartSpec list) =
     }
 
 let independent = Arb.fromGenShrink (generator true, shrink)
+
+let undated =
+    let isUndated spec =
+        match spec with
+        | AtDate _
+        | Regularly _ -> false
+        | _ -> true
+
+    Arb.fromGenShrink (generator true |> Gen.map (List.filter isUndated), shrink)
+
 let coupled = Arb.fromGenShrink (generator false, shrink)

@@ -33,12 +33,6 @@ let private allocated (work: unit -> 'Result) =
     work () |> ignore
     GC.GetAllocatedBytesForCurrentThread() - before
 
-let private picks spec =
-    match spec with
-    | AtDate _
-    | Regularly _ -> true
-    | _ -> false
-
 [<Tests>]
 let tests =
     testList
@@ -60,9 +54,8 @@ let tests =
                   equal (counted whole) (counted (running.Finish())))
 
           // Ids follow the legs, and an action's pick follows the ids. Random models checks those in law.
-          propertyOf "on Lifelines, stepping changes nobody's life" 150 independent (fun rng specs ->
-              let built = build (List.filter (picks >> not) specs)
-              let ready = simulation Engine.Lifelines rng horizon built start
+          propertyOf "on Lifelines, stepping changes nobody's life" 150 undated (fun rng specs ->
+              let ready = simulation Engine.Lifelines rng horizon (build specs) start
               let whole, running = ready.Run(), ready.Start()
 
               for date in pauses rng do
