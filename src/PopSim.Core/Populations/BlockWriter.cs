@@ -85,6 +85,18 @@ internal sealed class BlockWriter<T>
 
     public bool HasEnded(int row) => ends is not null && ends[row] != double.PositiveInfinity;
 
+    /// <summary>Starts to bring a life into the cache.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void Fetch(int row)
+    {
+        Prefetch.Item(ref births[row]);
+        Prefetch.Item(ref traits[row]);
+        if (entries is not null)
+            Prefetch.Item(ref entries[row]);
+        if (ends is not null)
+            Prefetch.Item(ref ends[row]);
+    }
+
     /// <summary>Copies the lives in the rows to the first places of the given columns.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
     public void Gather(ReadOnlySpan<int> rows, Held<int> idOf, Held<double> birthOf, Held<double> entryOf, Held<T> traitsOf)

@@ -17,18 +17,31 @@ internal static unsafe class HugePages
     /// <summary>A longer copy of the first items; the rest are zero.</summary>
     public static TItem[] Grown<TItem>(TItem[] items, int count, int capacity)
     {
-        var larger = new TItem[capacity];
-        long bytes = (long)capacity * Unsafe.SizeOf<TItem>();
+        TItem[] larger = Advised(new TItem[capacity]);
+        Array.Copy(items, larger, count);
+        return larger;
+    }
+
+    /// <summary>The same array, which must not have been written to yet.</summary>
+    public static TItem[] Advised<TItem>(TItem[] items)
+    {
+        long bytes = (long)items.Length * Unsafe.SizeOf<TItem>();
         if (bytes >= 2 * HugePage && Advise != 0)
         {
-            fixed (byte* first = &Unsafe.As<TItem, byte>(ref larger[0]))
+            fixed (byte* first = &Unsafe.As<TItem, byte>(ref items[0]))
             {
                 long from = ((long)first + HugePage - 1) & -HugePage;
                 long to = ((long)first + bytes) & -HugePage;
                 ((delegate* unmanaged<nint, nint, int, int>)Advise)((nint)from, (nint)(to - from), AdviseHugePages);
             }
         }
-        Array.Copy(items, larger, count);
-        return larger;
+        return items;
+    }
+
+    /// <summary>The first index whose item starts a cache line, as long as the array stays where it is.</summary>
+    public static int FirstInLine(ulong[] items)
+    {
+        fixed (ulong* first = items)
+            return (int)(-(long)first & 63) / sizeof(ulong);
     }
 }

@@ -30,10 +30,10 @@ internal readonly struct Unchecked<TItem>(TItem[] items)
 
 /// <summary>The same array, held for the length of a loop by its first item, which saves a null check at each use.</summary>
 [method: MethodImpl(AggressiveInlining)]
-internal readonly ref struct Held<TItem>(Unchecked<TItem> array)
+internal readonly ref struct Held<TItem>(Unchecked<TItem> array, int from = 0)
 {
 #if RANGE_CHECKS
-    private readonly Span<TItem> items = array.Items;
+    private readonly Span<TItem> items = array.Items.AsSpan(from);
 
     public ref TItem this[int index]
     {
@@ -46,7 +46,7 @@ internal readonly ref struct Held<TItem>(Unchecked<TItem> array)
 
     public ReadOnlySpan<TItem> First(int count) => items[..count];
 #else
-    private readonly ref TItem first = ref array[0];
+    private readonly ref TItem first = ref array[from];
 
     public ref TItem this[int index]
     {

@@ -47,7 +47,7 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
     }
 
     /// <summary>Writes the clock into each life's record from the given word on, and lowers its earliest date.</summary>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(AggressiveOptimization | NoInlining)]
     public virtual void Park(ParkedBlock block, int clock, int word, ReadOnlySpan<int> chosen, Held<double> earliest)
     {
         Held<ulong> records = block.Records;
@@ -67,7 +67,7 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
     }
 
     /// <summary>Reads back what <see cref="Park"/> wrote.</summary>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(AggressiveOptimization | NoInlining)]
     public virtual void Restore(ParkedBlock block, int clock, int word, ReadOnlySpan<int> chosen)
     {
         Held<ulong> records = block.Records;
@@ -122,6 +122,9 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
     /// <summary>The key for a second kernel of the same occurrence.</summary>
     public ulong SecondKernelKey(int lane) => Keys.Offset(Lanes.Lineage[lane] - kernelKey, occurrences[lane]);
 
+    /// <summary>Asks the model again for what it gave woken lives, whose candidates stand, if that will be read.</summary>
+    public virtual void AskAgain(ReadOnlySpan<int> chosen) { }
+
     /// <summary>Asks the model for what depends on the traits in each lane.</summary>
-    public virtual void Ask(ReadOnlySpan<int> chosen) { }
+    protected virtual void Ask(ReadOnlySpan<int> chosen) { }
 }

@@ -60,7 +60,7 @@ internal sealed class HazardClock<T> : Clock<T>
     }
 
     [MethodImpl(AggressiveOptimization)]
-    public override void Ask(ReadOnlySpan<int> chosen)
+    protected override void Ask(ReadOnlySpan<int> chosen)
     {
         if (hazardOf is not { } ask)
             return;
@@ -76,6 +76,13 @@ internal sealed class HazardClock<T> : Clock<T>
             levels |= BitConverter.DoubleToInt64Bits(hazard.Level);
         }
         hasLevels |= levels != 0;
+    }
+
+    // A certain event that ends the life or its spell needs no hazard.
+    public override void AskAgain(ReadOnlySpan<int> chosen)
+    {
+        if (hazardOf is not null && (thinning is not null || !(Running.EndsLife || Running.Kernels.Becomes is not null)))
+            Ask(Lanes.LikeTogether(chosen));
     }
 
     public override void Park(ParkedBlock block, int clock, int word, ReadOnlySpan<int> chosen, Held<double> earliest)

@@ -46,7 +46,7 @@ internal sealed class LifelineWorker<T>
     {
         if (dueRows.Length < writer.Count)
             dueRows = new int[BitOperations.RoundUpToPowerOf2((uint)writer.Count)];
-        int count = parked.TakeDue(leg.End, dueRows);
+        int count = parked.TakeDue(leg.End, dueRows, writer);
         if (count == 0)
             return;
         LaneRunner<T> wide = RunnerFor((int)BitOperations.RoundUpToPowerOf2((uint)count), writer);

@@ -12,7 +12,7 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
     private readonly Unchecked<int> changed = new(runner.Lanes.Width);
 
     /// <summary>Puts the lives in the rows, one to a lane, and makes them active.</summary>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(AggressiveOptimization | NoInlining)]
     public void Wake(BlockWriter<T> writer, ParkedBlock block, ReadOnlySpan<int> rows, Leg leg)
     {
         runClock.Meter.Others(rows.Length);
@@ -38,7 +38,7 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
     }
 
     /// <summary>Parks the chosen lanes' lives until the next thing that happens to each.</summary>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(AggressiveOptimization | NoInlining)]
     public void Park(ParkedBlock block, ReadOnlySpan<int> chosen)
     {
         Held<double> earliest = lanes.Work;
@@ -112,7 +112,7 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
         return false;
     }
 
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(AggressiveOptimization | NoInlining)]
     private void GoOn(ParkedBlock block, ReadOnlySpan<int> chosen, Leg leg)
     {
         if (chosen.IsEmpty)
@@ -122,11 +122,10 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
         // A candidate held at the very start of the leg is no wait that has rounded to zero.
         Held<double> time = lanes.Time;
         double justBefore = Math.BitDecrement(leg.Start);
-        ReadOnlySpan<int> arranged = lanes.LikeTogether(chosen);
         foreach (Clock<T> clock in runner.Clocks)
         {
             errors.Part = clock.Running.Index;
-            clock.Ask(arranged);
+            clock.AskAgain(chosen);
         }
         foreach (int lane in chosen)
             time[lane] = justBefore;

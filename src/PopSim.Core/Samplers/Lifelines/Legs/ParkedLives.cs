@@ -6,6 +6,7 @@ namespace PopSim;
 internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
 {
     private List<ParkedBlock> blocks = [];
+    private RecordStore store = new();
     private int words;
     private int clocks;
 
@@ -17,15 +18,10 @@ internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
         Clock<T>[] layout = Clock<T>.AllOf(plan, RunningPart<T>.AllOf(plan), new Lanes<T>(0));
         clocks = layout.Length;
         words = ParkedBlock.FirstClockWord + layout.Sum(clock => clock.Words) + Math.Min(1, plan.Model.AgeActions.Length);
-        double[] spellStarts = ArrayPool<double>.Shared.Rent(LifeBlock<T>.Capacity);
         foreach (BlockWriter<T> writer in recorder.Writers)
-        {
-            ParkedBlock block = AddBlock(writer.Unended == 0 ? 0 : writer.Count);
-            writer.FindSpellStarts(spellStarts);
-            for (int row = writer.NextUnended(0); row < writer.Count; row = writer.NextUnended(row + 1))
-                block.Start(row, Keys.Derive(plan.Key, writer.Id(row)), spellStarts[row], writer.Entry(row));
-        }
-        ArrayPool<double>.Shared.Return(spellStarts);
+            AddBlock(writer.Unended == 0 ? 0 : writer.Count);
+        int threads = recorder.Rows > LifeBlock<T>.Capacity ? plan.Threads : 1;
+        Workers.Run(blocks.Count, threads, (_, block) => ParkFounders(recorder.Writers[block], blocks[block]));
         recorder.Moved += Follow;
     }
 
@@ -63,11 +59,21 @@ internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
         return all;
     }
 
+    [MethodImpl(AggressiveOptimization)]
+    private void ParkFounders(BlockWriter<T> writer, ParkedBlock block)
+    {
+        double[] spellStarts = ArrayPool<double>.Shared.Rent(writer.Count);
+        writer.FindSpellStarts(spellStarts);
+        for (int row = writer.NextUnended(0); row < writer.Count; row = writer.NextUnended(row + 1))
+            block.Start(row, Keys.Derive(plan.Key, writer.Id(row)), spellStarts[row], writer.Entry(row));
+        ArrayPool<double>.Shared.Return(spellStarts);
+    }
+
     private int RoomForNewBlock() => blocks.Count > 0 && recorder.Writers[blocks.Count - 1].IsFull ? LifeBlock<T>.Capacity : 1;
 
     private ParkedBlock AddBlock(int rows)
     {
-        var block = new ParkedBlock(words, clocks, plan.Start);
+        var block = new ParkedBlock(store, words, clocks, plan.Start);
         block.MakeRoom(rows);
         blocks.Add(block);
         return block;
@@ -77,6 +83,7 @@ internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
     {
         List<ParkedBlock> old = blocks;
         blocks = [];
+        store = new RecordStore();
         foreach (BlockWriter<T> writer in recorder.Writers)
             AddBlock(writer.Count);
         for (int survivor = 0; survivor < moves.Count; survivor++)
