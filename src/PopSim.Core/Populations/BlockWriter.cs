@@ -93,8 +93,6 @@ internal sealed class BlockWriter<T>
         Prefetch.Item(ref traits[row]);
         if (entries is not null)
             Prefetch.Item(ref entries[row]);
-        if (ends is not null)
-            Prefetch.Item(ref ends[row]);
     }
 
     /// <summary>Copies the lives in the rows to the first places of the given columns.</summary>

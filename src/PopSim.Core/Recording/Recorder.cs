@@ -37,6 +37,9 @@ internal sealed class Recorder<T>
 
     public List<BlockWriter<T>> Writers { get; } = [];
 
+    /// <summary>The most new lives in one block.</summary>
+    public int LivesPerBlock { get; set; } = LifeBlock<T>.Capacity;
+
     public int NextId { get; private set; }
 
     /// <summary>The rows in the writers.</summary>
@@ -52,7 +55,7 @@ internal sealed class Recorder<T>
     [MethodImpl(AggressiveInlining)]
     public LifePlace Append(int parent, double birth, double entry, T traits)
     {
-        if (newLives is null || newLives.IsFull)
+        if (newLives is null || newLives.Count == LivesPerBlock)
         {
             newLives = new BlockWriter<T>(newLives?.Count ?? 0);
             Writers.Add(newLives);

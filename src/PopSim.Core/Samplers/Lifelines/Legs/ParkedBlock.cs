@@ -30,6 +30,7 @@ internal sealed class ParkedBlock(RecordStore store, int words, int clocks, doub
     public const int FirstClockWord = 3;
 
     private const int Chunk = 64;
+    private const int ChunksAhead = 4;
 
     private readonly double[]?[] bounds = new double[]?[clocks];
     private Unchecked<ulong> records = new([]);
@@ -142,6 +143,8 @@ internal sealed class ParkedBlock(RecordStore store, int words, int clocks, doub
             if (chunkDates[chunk] > limit)
                 continue;
             Span<float> some = dates.AsSpan(chunk * Chunk, Chunk);
+            if (chunk + ChunksAhead < chunkDates.Length && chunkDates[chunk + ChunksAhead] <= limit)
+                FetchDates(chunk + ChunksAhead);
             Vector256<float> earliestLeft = never;
             ulong due = 0;
             for (int i = 0; i < Chunk; i += Vector256<float>.Count)
@@ -157,11 +160,18 @@ internal sealed class ParkedBlock(RecordStore store, int words, int clocks, doub
                 some[place] = float.NaN;
                 int row = rows[count++] = (chunk * Chunk) + place;
                 Prefetch.Item(ref all[row * words]);
-                Prefetch.Item(ref all[(row * words) + words - 1]);
+                Prefetch.Item(ref Wakings[row]);
                 writer.Fetch(row);
             }
         }
         return count;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private void FetchDates(int chunk)
+    {
+        for (int row = chunk * Chunk; row < (chunk + 1) * Chunk; row += 16)
+            Prefetch.Item(ref dates[row]);
     }
 
     [MethodImpl(AggressiveInlining)]

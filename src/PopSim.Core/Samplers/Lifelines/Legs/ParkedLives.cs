@@ -5,6 +5,9 @@ namespace PopSim;
 /// <summary>Every life of a run in legs that has not ended, parked at the place where it is recorded.</summary>
 internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
 {
+    // A block is one thread's job, so a leg's newborns should fill several.
+    private const int LivesPerBlock = 4096;
+
     private List<ParkedBlock> blocks = [];
     private RecordStore store = new();
     private int words;
@@ -22,6 +25,7 @@ internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
             AddBlock(writer.Unended == 0 ? 0 : writer.Count);
         int threads = recorder.Rows > LifeBlock<T>.Capacity ? plan.Threads : 1;
         Workers.Run(blocks.Count, threads, (_, block) => ParkFounders(recorder.Writers[block], blocks[block]));
+        recorder.LivesPerBlock = LivesPerBlock;
         recorder.Moved += Follow;
     }
 
@@ -39,7 +43,7 @@ internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
         LifePlace place = recorder.Append(parent, birth, entry, traits);
         ParkedBlock block = place.Block < blocks.Count ? blocks[place.Block] : AddBlock(RoomForNewBlock());
         if (place.Row == block.Wakings.Length)
-            block.MakeRoom(Math.Min(4 * place.Row, LifeBlock<T>.Capacity));
+            block.MakeRoom(Math.Min(4 * place.Row, LivesPerBlock));
         block.Start(place.Row, lineage, entry, entry);
         return place;
     }
@@ -69,7 +73,7 @@ internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
         ArrayPool<double>.Shared.Return(spellStarts);
     }
 
-    private int RoomForNewBlock() => blocks.Count > 0 && recorder.Writers[blocks.Count - 1].IsFull ? LifeBlock<T>.Capacity : 1;
+    private int RoomForNewBlock() => blocks.Count > 0 && recorder.Writers[blocks.Count - 1].Count >= LivesPerBlock ? LivesPerBlock : 1;
 
     private ParkedBlock AddBlock(int rows)
     {

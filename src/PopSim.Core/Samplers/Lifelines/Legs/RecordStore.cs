@@ -3,7 +3,7 @@ namespace PopSim;
 /// <summary>Hands out room for parked records. Large blocks share slabs, which are big enough for huge pages.</summary>
 internal sealed class RecordStore
 {
-    private const int FewestShared = 1 << 15;
+    private const int FewestShared = 1 << 14;
     private const int LargestSlab = 1 << 22;
     private const int Line = 8;
 
