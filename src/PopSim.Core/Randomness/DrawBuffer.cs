@@ -22,11 +22,7 @@ internal struct DrawBuffer(ulong key, DrawFiller draw)
             draw(ref stream, draws);
             left = Size;
         }
-#if RANGE_CHECKS
         return draws[--left];
-#else
-        return Unsafe.Add(ref draws[0], (uint)--left);
-#endif
     }
 
     [InlineArray(Size)]

@@ -53,7 +53,7 @@ internal static class Variates
     private static void Step(Held<RandomStream> streams, ReadOnlySpan<int> chosen, Held<double> states)
     {
         for (int i = 0; i < chosen.Length; i++)
-            Unsafe.As<double, ulong>(ref states[i]) = streams[chosen[i]].NextState();
+            states[i] = BitConverter.UInt64BitsToDouble(streams[chosen[i]].NextState());
     }
 
     // The top 52 bits as the digits of a number in [1, 2), moved down to the middle of their cell in (0, 1).

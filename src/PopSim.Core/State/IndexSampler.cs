@@ -40,7 +40,7 @@ internal struct IndexSampler(ulong key)
         {
             if (next < 2 * DrawsAhead)
                 Refill();
-            ulong product = (ulong)Word(next--) * count;
+            ulong product = (ulong)words[next--] * count;
             if ((uint)product >= count || (uint)product >= (0 - count) % count)
                 return (int)(product >> 32);
         }
@@ -48,14 +48,7 @@ internal struct IndexSampler(ulong key)
 
     [MethodImpl(AggressiveInlining)]
     private int Guess(int drawsAhead, uint round, int count) =>
-        Math.Min((int)(((ulong)Word(next + 1 - drawsAhead) * round) >> 32), count - 1);
-
-    [MethodImpl(AggressiveInlining)]
-#if RANGE_CHECKS
-    private uint Word(int index) => words[index];
-#else
-    private uint Word(int index) => Unsafe.Add(ref words[0], (uint)index);
-#endif
+        Math.Min((int)(((ulong)words[next + 1 - drawsAhead] * round) >> 32), count - 1);
 
     [MethodImpl(NoInlining)]
     private void Refill()

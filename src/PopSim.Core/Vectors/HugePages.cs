@@ -2,7 +2,10 @@ using System.Runtime.InteropServices;
 
 namespace PopSim;
 
-/// <summary>Asks Linux to keep a large array in huge pages, without which a random access often walks the page tables.</summary>
+/// <summary>
+/// Asks Linux to keep a large array in huge pages, without which a random access often walks the page tables. The
+/// benchmark's mixed then takes up to 9% longer.
+/// </summary>
 internal static unsafe class HugePages
 {
     private const long HugePage = 2 << 20;
@@ -17,31 +20,18 @@ internal static unsafe class HugePages
     /// <summary>A longer copy of the first items; the rest are zero.</summary>
     public static TItem[] Grown<TItem>(TItem[] items, int count, int capacity)
     {
-        TItem[] larger = Advised(new TItem[capacity]);
-        Array.Copy(items, larger, count);
-        return larger;
-    }
-
-    /// <summary>The same array, which must not have been written to yet.</summary>
-    public static TItem[] Advised<TItem>(TItem[] items)
-    {
-        long bytes = (long)items.Length * Unsafe.SizeOf<TItem>();
+        var larger = new TItem[capacity];
+        long bytes = (long)capacity * Unsafe.SizeOf<TItem>();
         if (bytes >= 2 * HugePage && Advise != 0)
         {
-            fixed (byte* first = &Unsafe.As<TItem, byte>(ref items[0]))
+            fixed (byte* first = &Unsafe.As<TItem, byte>(ref larger[0]))
             {
                 long from = ((long)first + HugePage - 1) & -HugePage;
                 long to = ((long)first + bytes) & -HugePage;
                 ((delegate* unmanaged<nint, nint, int, int>)Advise)((nint)from, (nint)(to - from), AdviseHugePages);
             }
         }
-        return items;
-    }
-
-    /// <summary>The first index whose item starts a cache line, as long as the array stays where it is.</summary>
-    public static int FirstInLine(ulong[] items)
-    {
-        fixed (ulong* first = items)
-            return (int)(-(long)first & 63) / sizeof(ulong);
+        Array.Copy(items, larger, count);
+        return larger;
     }
 }

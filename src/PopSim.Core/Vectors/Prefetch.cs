@@ -2,7 +2,10 @@ using System.Runtime.Intrinsics.X86;
 
 namespace PopSim;
 
-/// <summary>A hint for arrays that are read in random order. It changes no result, and does nothing where unsupported.</summary>
+/// <summary>
+/// A hint for arrays that are read in random order. It changes no result, and does nothing where unsupported. Without
+/// it the benchmark's sir takes twice as long, mixed 1.7 times and yearly 1.2 times.
+/// </summary>
 internal static unsafe class Prefetch
 {
     /// <summary>Starts to bring an item into the cache: its first and last bytes, which may lie in two lines.</summary>

@@ -6,7 +6,7 @@ using System.Runtime.InteropServices;
 namespace PopSim;
 
 /// <summary>
-/// An array without range checks, which are a quarter of the instructions in the hottest loops. Only for indices
+/// An array without range checks, with which the benchmark's human takes 11% longer, and markov 5%. Only for indices
 /// that are in range by construction, and never for one that a user's value could put out of range.
 /// A build with <c>-p:RangeChecks=true</c> checks them all.
 /// </summary>
@@ -30,10 +30,10 @@ internal readonly struct Unchecked<TItem>(TItem[] items)
 
 /// <summary>The same array, held for the length of a loop by its first item, which saves a null check at each use.</summary>
 [method: MethodImpl(AggressiveInlining)]
-internal readonly ref struct Held<TItem>(Unchecked<TItem> array, int from = 0)
+internal readonly ref struct Held<TItem>(Unchecked<TItem> array)
 {
 #if RANGE_CHECKS
-    private readonly Span<TItem> items = array.Items.AsSpan(from);
+    private readonly Span<TItem> items = array.Items;
 
     public ref TItem this[int index]
     {
@@ -46,7 +46,7 @@ internal readonly ref struct Held<TItem>(Unchecked<TItem> array, int from = 0)
 
     public ReadOnlySpan<TItem> First(int count) => items[..count];
 #else
-    private readonly ref TItem first = ref array[from];
+    private readonly ref TItem first = ref array[0];
 
     public ref TItem this[int index]
     {

@@ -21,7 +21,7 @@ internal enum Waking : byte
 /// that happens to it. Those dates are only for finding the lives to wake, so they are kept in single precision, as
 /// times since <c>origin</c>. Rounding never falls as a date rises, so nobody is missed.
 /// </summary>
-internal sealed class ParkedBlock(RecordStore store, int words, int clocks, double origin)
+internal sealed class ParkedBlock(int words, int clocks, double origin)
 {
     // The first words of a record. Those of the clocks follow, then the number of the next age action, if any.
     public const int Lineage = 0;
@@ -33,18 +33,16 @@ internal sealed class ParkedBlock(RecordStore store, int words, int clocks, doub
     private const int ChunksAhead = 4;
 
     private readonly double[]?[] bounds = new double[]?[clocks];
-    private Unchecked<ulong> records = new([]);
-    private int first;
     private float[] dates = [];
     private float[] chunkDates = []; // No later than any date in the chunk.
 
     public int Words => words;
 
-    public Held<ulong> Records => new(records, first);
+    public Unchecked<ulong> Records { get; private set; } = new([]);
 
     public Waking[] Wakings { get; private set; } = [];
 
-    public Span<ulong> this[int row] => records.Items.AsSpan(first + (row * words), words);
+    public Span<ulong> this[int row] => Records.Items.AsSpan(row * words, words);
 
     public void MakeRoom(int rows)
     {
@@ -52,10 +50,7 @@ internal sealed class ParkedBlock(RecordStore store, int words, int clocks, doub
         if (rows <= had)
             return;
         int room = Math.Max(Chunk, (int)BitOperations.RoundUpToPowerOf2((uint)rows));
-        (ulong[] larger, int from) = store.Take(room * words);
-        Array.Copy(records.Items, first, larger, from, had * words);
-        records = new(larger);
-        first = from;
+        Records = new(Columns.Resized(Records.Items, had * words, room * words));
         Wakings = Columns.Resized(Wakings, had, room);
         dates = Columns.Resized(dates, had, room);
         chunkDates = Columns.Resized(chunkDates, had / Chunk, room / Chunk);
@@ -136,7 +131,7 @@ internal sealed class ParkedBlock(RecordStore store, int words, int clocks, doub
         float limit = Rounded(until);
         Vector256<float> limits = Vector256.Create(limit);
         Vector256<float> never = Vector256.Create(float.PositiveInfinity);
-        Held<ulong> all = Records;
+        Unchecked<ulong> all = Records;
         int count = 0;
         for (int chunk = 0; chunk < chunkDates.Length; chunk++)
         {
@@ -160,6 +155,7 @@ internal sealed class ParkedBlock(RecordStore store, int words, int clocks, doub
                 some[place] = float.NaN;
                 int row = rows[count++] = (chunk * Chunk) + place;
                 Prefetch.Item(ref all[row * words]);
+                Prefetch.Item(ref all[(row * words) + words - 1]);
                 Prefetch.Item(ref Wakings[row]);
                 writer.Fetch(row);
             }

@@ -9,7 +9,6 @@ internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
     private const int LivesPerBlock = 4096;
 
     private List<ParkedBlock> blocks = [];
-    private RecordStore store = new();
     private int words;
     private int clocks;
 
@@ -77,7 +76,7 @@ internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
 
     private ParkedBlock AddBlock(int rows)
     {
-        var block = new ParkedBlock(store, words, clocks, plan.Start);
+        var block = new ParkedBlock(words, clocks, plan.Start);
         block.MakeRoom(rows);
         blocks.Add(block);
         return block;
@@ -87,7 +86,6 @@ internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
     {
         List<ParkedBlock> old = blocks;
         blocks = [];
-        store = new RecordStore();
         foreach (BlockWriter<T> writer in recorder.Writers)
             AddBlock(writer.Count);
         for (int survivor = 0; survivor < moves.Count; survivor++)
