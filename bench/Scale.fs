@@ -79,7 +79,10 @@ let coupled () : unit =
 
 /// The evolution of `traits`, four times as long, with the memory that the run holds on the way.
 let keeping () : unit =
-    let ready = Workloads.juveniles 1 |> Simulation.until 2000.0 (sizeCompetition 2.0 (1.0 / 300.0) Randomized Structured) |> Simulation.seed 1
+    let ready =
+        Workloads.juveniles 1
+        |> Simulation.until 2000.0 (sizeCompetition 2.0 (1.0 / 300.0) Randomized Structured)
+        |> Simulation.seed 1
 
     for keep in [ Keep.Living; Keep.LivingAndAncestors; Keep.Everyone ] do
         let empty = GC.GetTotalMemory true

@@ -28,9 +28,13 @@ let private demography () : Model<Person> =
 let private americans () : Pyramid<Person> = Pyramid.read<Person>(file "pyramid-2014.csv")
 
 let private batchesOf (founders: int64) : Batches<Person> =
-    americans () |> Batches.ofPyramid 2014.0 founders |> Batches.until 2064.0 (demography ()) |> Batches.seed 1
+    americans ()
+    |> Batches.ofPyramid 2014.0 founders
+    |> Batches.until 2064.0 (demography ())
+    |> Batches.seed 1
 
-let private peakMemory () : string = $"Peak memory %.2f{float (Process.GetCurrentProcess().PeakWorkingSet64) / 2.0 ** 30.0} GiB"
+let private peakMemory () : string =
+    $"Peak memory %.2f{float (Process.GetCurrentProcess().PeakWorkingSet64) / 2.0 ** 30.0} GiB"
 
 /// On one thread, against a million people. The batches count lives and events, and make no table.
 let study (people: int64 option) : unit =
@@ -70,5 +74,6 @@ let study (people: int64 option) : unit =
 let everyone () : unit =
     let seconds, result = timed (fun () -> Batches.run ignore (batchesOf 8_000_000_000L))
     printfn $"{result}"
-    printfn $"%.0f{seconds} s on {System.Environment.ProcessorCount} threads; %.1f{1e9 * seconds / float result.Lives} ns a life"
+    printfn
+        $"%.0f{seconds} s on {System.Environment.ProcessorCount} threads; %.1f{1e9 * seconds / float result.Lives} ns a life"
     printfn $"{peakMemory ()}"

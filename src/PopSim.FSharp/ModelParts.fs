@@ -46,7 +46,12 @@ module ModelParts =
         Model.At<'T>(name, date, action)
 
     /// Acts on the population at the first date and every interval after it, within [start, horizon].
-    let every<'T> (name: string) (first: float) (interval: float) (action: Rng -> PopulationEditor<'T> -> unit) : ModelPart<'T> =
+    let every<'T>
+        (name: string)
+        (first: float)
+        (interval: float)
+        (action: Rng -> PopulationEditor<'T> -> unit)
+        : ModelPart<'T> =
         Model.Every<'T>(name, first, interval, action)
 
     /// Decides the fate of each individual who reaches the age during the run.

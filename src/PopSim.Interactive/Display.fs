@@ -38,7 +38,11 @@ let private table (heading: string) (columns: string list) (rows: obj) : string 
 // The traits' type is known only at run time, so members are read by name.
 let private read (name: string) (value: obj) : obj =
     // A count that may pass 32 bits has a second name.
-    match value.GetType().GetProperty $"Long{name}" |> Option.ofObj |> Option.defaultValue (value.GetType().GetProperty name) with
+    match
+        value.GetType().GetProperty $"Long{name}"
+        |> Option.ofObj
+        |> Option.defaultValue (value.GetType().GetProperty name)
+    with
     | null -> value.GetType().GetMethod(name, Type.EmptyTypes).Invoke(value, null)
     | property -> property.GetValue value
 

@@ -10,7 +10,14 @@ public sealed class CountPath
     private readonly double start;
     private readonly PathSegment last;
 
-    internal CountPath(CountPlan plan, double start, PathSegment last, CountState final, bool stopped, IReadOnlyList<EventCount> events)
+    internal CountPath(
+        CountPlan plan,
+        double start,
+        PathSegment last,
+        CountState final,
+        bool stopped,
+        IReadOnlyList<EventCount> events
+    )
     {
         this.plan = plan;
         this.start = start;

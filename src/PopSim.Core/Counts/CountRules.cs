@@ -18,7 +18,12 @@ internal sealed class CountRules
         Phase[] phases = [];
         if (model.DatedActions.Length > 0)
         {
-            var dated = new DatedActions(Array.ConvertAll(model.DatedActions, action => (action.Name, action.Dates!.Value)), start, log, (number, key) => Act(model.DatedActions[number], key, 0));
+            var dated = new DatedActions(
+                Array.ConvertAll(model.DatedActions, action => (action.Name, action.Dates!.Value)),
+                start,
+                log,
+                (number, key) => Act(model.DatedActions[number], key, 0)
+            );
             if (warnsOfMissed)
                 dated.WarnOfMissed(plan.Settings.Warnings, (_, _) => false);
             phases = [dated];
@@ -26,8 +31,21 @@ internal sealed class CountRules
         Triggers? triggers =
             model.Triggers.Length == 0
                 ? null
-                : new Triggers(Array.ConvertAll(model.Triggers, trigger => trigger.Name), start, log, number => Holds(model.Triggers[number]), number => Fire(model.Triggers[number]));
-        Agenda = new Agenda(runner.Clock, plan.Settings.Horizon, phases, log, triggers, model.Stops.Length == 0 ? null : AnyStopHolds);
+                : new Triggers(
+                    Array.ConvertAll(model.Triggers, trigger => trigger.Name),
+                    start,
+                    log,
+                    number => Holds(model.Triggers[number]),
+                    number => Fire(model.Triggers[number])
+                );
+        Agenda = new Agenda(
+            runner.Clock,
+            plan.Settings.Horizon,
+            phases,
+            log,
+            triggers,
+            model.Stops.Length == 0 ? null : AnyStopHolds
+        );
     }
 
     public Agenda Agenda { get; }

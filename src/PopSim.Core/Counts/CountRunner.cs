@@ -27,8 +27,14 @@ internal sealed class CountRunner : ISampler
             CountState.Checked(species, View[species], plan.Method.AllowsFractions);
         foreach (Transition transition in plan.Model.Transitions)
         {
-            if (Array.Find(transition.Of.Changes, change => !plan.Start.All.Contains(change.Species)).Species is { } missing)
-                throw ModelException.In(transition.Name, $"changes '{missing}', which the starting counts lack. Give it a count, even of 0.");
+            if (
+                Array.Find(transition.Of.Changes, change => !plan.Start.All.Contains(change.Species)).Species is
+                { } missing
+            )
+                throw ModelException.In(
+                    transition.Name,
+                    $"changes '{missing}', which the starting counts lack. Give it a count, even of 0."
+                );
         }
         stepper = plan.Method.Create(this);
     }
@@ -93,7 +99,11 @@ internal sealed class CountRunner : ISampler
     }
 
     public CountState Counts(Firings firings) =>
-        new(plan.Start.All, Array.ConvertAll(plan.Start.All, species => View[species]), new Provenance(Now) { Actions = firings });
+        new(
+            plan.Start.All,
+            Array.ConvertAll(plan.Start.All, species => View[species]),
+            new Provenance(Now) { Actions = firings }
+        );
 
     /// <summary>The error that says where; null for one that passes through untouched.</summary>
     public ModelException? Explain(Exception error)

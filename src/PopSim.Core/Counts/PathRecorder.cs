@@ -22,7 +22,11 @@ internal sealed class PathSegment(PathSegment? earlier, List<double> dates, List
         var segments = new Stack<PathSegment>();
         for (PathSegment? segment = this; segment is not null; segment = segment.Earlier)
             segments.Push(segment);
-        return new PathSegment(null, [.. segments.SelectMany(segment => segment.Dates)], [.. segments.SelectMany(segment => segment.Values)]);
+        return new PathSegment(
+            null,
+            [.. segments.SelectMany(segment => segment.Dates)],
+            [.. segments.SelectMany(segment => segment.Values)]
+        );
     }
 }
 

@@ -54,7 +54,11 @@ public sealed class RunningCounts
     /// <summary>A run with the same past, and a future of its own that the seed decides. This run is left as it would have been.</summary>
     public RunningCounts Fork(int seed)
     {
-        CountPlan forked = given with { Start = Counts, Settings = given.Settings.ForFork(plan.Settings.Key, seed, Date) };
+        CountPlan forked = given with
+        {
+            Start = Counts,
+            Settings = given.Settings.ForFork(plan.Settings.Key, seed, Date),
+        };
         Inheritance past;
         lock (gate)
             past = new Inheritance(Start, runner.Recorder.Seal(), Events(), plan.Settings.Warnings.ToArray());
@@ -78,12 +82,18 @@ public sealed class RunningCounts
 
     /// <summary>The date and the first counts.</summary>
     public override string ToString() =>
-        Say($"Simulation of counts{(Stopped ? " (stopped)" : "")} on its way to {plan.Settings.Horizon}. {runner.Counts(Firings.None)}");
+        Say(
+            $"Simulation of counts{(Stopped ? " (stopped)" : "")} on its way to {plan.Settings.Horizon}. {runner.Counts(Firings.None)}"
+        );
 
     private List<EventCount> Events() =>
         EventCount.ByName([
             .. inherited?.Events ?? [],
-            .. runner.Jumps.Select(jump => new EventCount(jump.Transition.Name, jump.Accepted + jump.Rejected, jump.Accepted)),
+            .. runner.Jumps.Select(jump => new EventCount(
+                jump.Transition.Name,
+                jump.Accepted + jump.Rejected,
+                jump.Accepted
+            )),
             .. rules.Counts(),
         ]);
 

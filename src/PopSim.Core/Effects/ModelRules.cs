@@ -15,7 +15,12 @@ internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population)
         var firings = new FiringLog(start.Actions) { ForgetsPast = plan.Settings.Keep != Keep.Everyone };
         if (model.DatedActions.Length > 0)
         {
-            var dated = new DatedActions(Array.ConvertAll(model.DatedActions, action => (action.Part.Name, action.Part.Dates)), start, firings, ActAtDate);
+            var dated = new DatedActions(
+                Array.ConvertAll(model.DatedActions, action => (action.Part.Name, action.Part.Dates)),
+                start,
+                firings,
+                ActAtDate
+            );
             if (warnsOfMissed)
                 dated.WarnOfMissed(plan.Settings.Warnings, MayHaveFired);
             phases = [.. phases, dated];
@@ -25,8 +30,21 @@ internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population)
         Triggers? triggers =
             model.Triggers.Length == 0
                 ? null
-                : new Triggers(Array.ConvertAll(model.Triggers, trigger => trigger.Part.Name), start, firings, Holds, Fire);
-        return new Agenda(state.Clock, plan.Horizon, phases, firings, triggers, model.Stops.Length == 0 ? null : AnyStopHolds);
+                : new Triggers(
+                    Array.ConvertAll(model.Triggers, trigger => trigger.Part.Name),
+                    start,
+                    firings,
+                    Holds,
+                    Fire
+                );
+        return new Agenda(
+            state.Clock,
+            plan.Horizon,
+            phases,
+            firings,
+            triggers,
+            model.Stops.Length == 0 ? null : AnyStopHolds
+        );
     }
 
     // A saved population need not list old firings. It still knows the action's name, and has lives from before.

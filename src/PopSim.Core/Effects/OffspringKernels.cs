@@ -12,7 +12,13 @@ internal static class OffspringKernels
 {
     /// <summary>Makes the children or newcomers of a birth or an entry.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static void Run<T>(RunningPart<T> running, in Occurrence<T> occurrence, Rng rng, RunPlan<T> plan, IOffspringSink<T> sink)
+    public static void Run<T>(
+        RunningPart<T> running,
+        in Occurrence<T> occurrence,
+        Rng rng,
+        RunPlan<T> plan,
+        IOffspringSink<T> sink
+    )
     {
         Kernels<T> kernels = running.Kernels;
         double now = occurrence.Time;

@@ -119,7 +119,8 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
 
     void IEditable<T>.Begin(ulong key) { }
 
-    int IEditable<T>.SlotOf(in Individual<T> individual) => Living.Holds(individual.Slot, individual.Id) ? individual.Slot : -1;
+    int IEditable<T>.SlotOf(in Individual<T> individual) =>
+        Living.Holds(individual.Slot, individual.Id) ? individual.Slot : -1;
 
     Individual<T> IEditable<T>.Add(int parentSlot, double age, T traits)
     {
@@ -164,7 +165,10 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
 
     [MethodImpl(AggressiveInlining)]
     private Occurrence<T> OccurrenceOf(Target target) =>
-        new(Living.View(target.Subject, clock.Now), target.Partner == Target.Nobody ? default : Living.View(target.Partner, clock.Now));
+        new(
+            Living.View(target.Subject, clock.Now),
+            target.Partner == Target.Nobody ? default : Living.View(target.Partner, clock.Now)
+        );
 
     private void Follow(Moves moves)
     {

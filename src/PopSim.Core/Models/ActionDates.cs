@@ -18,7 +18,10 @@ internal readonly record struct ActionDates(double First, double Interval)
 
     public static ActionDates Every(string name, double first, double interval) =>
         interval > 0 && double.IsFinite(interval)
-            ? Once(name, first) with { Interval = interval }
+            ? Once(name, first) with
+            {
+                Interval = interval,
+            }
             : throw ModelException.In(name, Say($"has the interval {interval}. Give a finite number above zero."));
 
     /// <summary>The date with this number, from 0; infinity if there is none.</summary>
@@ -33,7 +36,10 @@ internal readonly record struct ActionDates(double First, double Interval)
             double perUnit = Math.Round(1 / Interval);
             double date = First + (1 / perUnit == Interval ? number / perUnit : number * Interval);
             double written = Math.Round(date, 9);
-            return Math.Abs(written - date) <= 4 * Spacing.At(Math.Max(Math.Abs(date), Math.Abs(First))) && Interval > 1e-6 ? written : date;
+            return
+                Math.Abs(written - date) <= 4 * Spacing.At(Math.Max(Math.Abs(date), Math.Abs(First))) && Interval > 1e-6
+                ? written
+                : date;
         }
     }
 
@@ -46,5 +52,6 @@ internal readonly record struct ActionDates(double First, double Interval)
         return number;
     }
 
-    public string Describe(string name) => Repeats ? Say($"every '{name}' {Interval} from {First}") : Say($"at '{name}' {First}");
+    public string Describe(string name) =>
+        Repeats ? Say($"every '{name}' {Interval} from {First}") : Say($"at '{name}' {First}");
 }

@@ -17,8 +17,12 @@ public static class Model
         new DatedAction<T>(name, ActionDates.Once(name, date), Require.Given(action));
 
     /// <summary>Acts on the population at the first date and every interval after it, wherever those lie in [start, horizon].</summary>
-    public static ModelPart<T> Every<T>(string name, double first, double interval, Action<Rng, PopulationEditor<T>> action) =>
-        new DatedAction<T>(name, ActionDates.Every(name, first, interval), Require.Given(action));
+    public static ModelPart<T> Every<T>(
+        string name,
+        double first,
+        double interval,
+        Action<Rng, PopulationEditor<T>> action
+    ) => new DatedAction<T>(name, ActionDates.Every(name, first, interval), Require.Given(action));
 
     /// <summary>Decides the fate of each individual who reaches the age during the run.</summary>
     public static ModelPart<T> AtAge<T>(string name, double age, Func<Rng, Individual<T>, Fate<T>> fate) =>

@@ -97,7 +97,13 @@ internal sealed class BlockWriter<T>
 
     /// <summary>Copies the lives in the rows to the first places of the given columns.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    public void Gather(ReadOnlySpan<int> rows, Held<int> idOf, Held<double> birthOf, Held<double> entryOf, Held<T> traitsOf)
+    public void Gather(
+        ReadOnlySpan<int> rows,
+        Held<int> idOf,
+        Held<double> birthOf,
+        Held<double> entryOf,
+        Held<T> traitsOf
+    )
     {
         for (int i = 0; i < rows.Length; i++)
         {
@@ -116,7 +122,10 @@ internal sealed class BlockWriter<T>
     public void FindSpellStarts(Span<double> starts)
     {
         for (int row = NextUnended(0); row < Count; row = NextUnended(row + 1))
-            starts[row] = source is not null && source.ChangesOf(row) is [.., var last] ? last.Time : unrecordedChanges?[row] ?? Entry(row);
+            starts[row] =
+                source is not null && source.ChangesOf(row) is [.., var last]
+                    ? last.Time
+                    : unrecordedChanges?[row] ?? Entry(row);
         log.WriteDates(starts);
     }
 

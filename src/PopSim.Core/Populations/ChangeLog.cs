@@ -56,9 +56,7 @@ internal sealed class ChangeLog<T>
             foreach (ref readonly Change<T> change in Chunk(chunk))
                 offsets[change.Row + 1]++;
         }
-        Change<T>[] sorted = GC.AllocateUninitializedArray<Change<T>>(
-            checked(Count + block.Changes.Length)
-        );
+        Change<T>[] sorted = GC.AllocateUninitializedArray<Change<T>>(checked(Count + block.Changes.Length));
         for (int row = 0, start = 0; row < block.Count; row++)
         {
             ReadOnlySpan<Change<T>> earlier = block.ChangesOf(row);

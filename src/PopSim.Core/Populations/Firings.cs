@@ -7,7 +7,14 @@ namespace PopSim;
 /// from a date in that range does not fire it there. <c>Key</c> is its date, interval or age. An age action covers only
 /// the ids in [FirstId, EndId): others joined the population afterwards.
 /// </summary>
-internal readonly record struct ActionInForce(string Name, double Key, double From, double To, int FirstId = 0, int EndId = 0)
+internal readonly record struct ActionInForce(
+    string Name,
+    double Key,
+    double From,
+    double To,
+    int FirstId = 0,
+    int EndId = 0
+)
 {
     public static ActionInForce Dated(string name, double date) => new(name, date, date, date);
 }

@@ -126,7 +126,9 @@ internal sealed class History<T>
             for (int row = block.NextUnended(0); row < block.Count; row = block.NextUnended(row + 1))
             {
                 found.Add(block.Latest(row, double.NegativeInfinity), block.Parent(row));
-                positions.Add(top is null ? before + row : HistoryLayer<T>.PositionOf(before + row, top.Past, top.Positions));
+                positions.Add(
+                    top is null ? before + row : HistoryLayer<T>.PositionOf(before + row, top.Past, top.Positions)
+                );
             }
             before += block.Count;
         }

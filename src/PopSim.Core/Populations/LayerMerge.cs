@@ -36,7 +36,11 @@ internal sealed class LayerMerge<T>
         var merged = new List<LifeBlock<T>>();
         for (int first = 0, end; first < blocks.Length; first = end)
         {
-            for (end = first + 1; end < blocks.Length && Math.Max(blocks[first].Count, blocks[end].Count) < SmallBlock; end++) { }
+            for (
+                end = first + 1;
+                end < blocks.Length && Math.Max(blocks[first].Count, blocks[end].Count) < SmallBlock;
+                end++
+            ) { }
             if (end == first + 1)
             {
                 merged.Add(blocks[first]);

@@ -98,7 +98,7 @@ internal sealed record LifeBlock<T>
         return count;
     }
 
-    public int CountUnended() => 
+    public int CountUnended() =>
         Ends is null ? Count : MemoryMarshal.Cast<double, long>(Ends.AsSpan(0, Count)).Count(Unended);
 
     /// <summary>The first row from this one on whose life has not ended; <see cref="Count"/> if there is none.</summary>
@@ -106,7 +106,8 @@ internal sealed record LifeBlock<T>
 
     public static int NextUnended(double[]? ends, int row, int count) =>
         ends is null || row >= count || ends[row] == double.PositiveInfinity ? row
-        : MemoryMarshal.Cast<double, long>(ends.AsSpan(row, count - row)).IndexOf(Unended) is >= 0 and int ahead ? row + ahead
+        : MemoryMarshal.Cast<double, long>(ends.AsSpan(row, count - row)).IndexOf(Unended) is >= 0 and int ahead
+            ? row + ahead
         : count;
 
     /// <summary>The individual with its latest traits, seen at the given date or on entry, whichever is later.</summary>

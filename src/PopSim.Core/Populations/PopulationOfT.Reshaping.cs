@@ -71,7 +71,13 @@ public sealed partial class Population<T>
                 Labels = labels.ToArray(),
                 Actions = Firings.None.With(
                     Provenance.Actions.Union(
-                        other.Provenance.Actions.Select(action => action with { FirstId = action.FirstId + shift, EndId = action.EndId + shift })
+                        other.Provenance.Actions.Select(action =>
+                            action with
+                            {
+                                FirstId = action.FirstId + shift,
+                                EndId = action.EndId + shift,
+                            }
+                        )
                     )
                 ),
                 LivesKnownFrom = Math.Max(Provenance.LivesKnownFrom, other.Provenance.LivesKnownFrom),

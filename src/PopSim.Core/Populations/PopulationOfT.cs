@@ -166,8 +166,9 @@ public sealed partial class Population<T>
         if (time < Provenance.LivesKnownFrom)
         {
             throw new InvalidOperationException(
-                Say($"The population before {Provenance.LivesKnownFrom} is unknown, because its run did not keep everyone. ")
-                    + "Keep everyone, or observe tallies during the run."
+                Say(
+                    $"The population before {Provenance.LivesKnownFrom} is unknown, because its run did not keep everyone. "
+                ) + "Keep everyone, or observe tallies during the run."
             );
         }
     }

@@ -20,16 +20,20 @@ internal sealed record Provenance(double Date)
 
     /// <summary>Whether the run that ended here has carried out this action at this date, so that the next must not.</summary>
     public bool HasFired(string name, double key, int? id = null) =>
-        Actions.At(Date).Any(action =>
-            action.Name == name && action.Key == key && (id is null || (action.FirstId <= id && id < action.EndId))
-        );
+        Actions
+            .At(Date)
+            .Any(action =>
+                action.Name == name && action.Key == key && (id is null || (action.FirstId <= id && id < action.EndId))
+            );
 
     public Provenance At(double date) =>
         this with
         {
             Date = date,
             Actions = Firings.None.With(
-                Actions.Where(action => action.From <= date).Select(action => action with { To = Math.Min(action.To, date) })
+                Actions
+                    .Where(action => action.From <= date)
+                    .Select(action => action with { To = Math.Min(action.To, date) })
             ),
         };
 }

@@ -67,7 +67,8 @@ internal static class Keys
     public static ulong Of(string name, double date) => Derive(Of(name), BitConverter.DoubleToInt64Bits(date));
 
     /// <summary>Forks differ by their parents, their dates and their seeds.</summary>
-    public static ulong OfFork(ulong parent, int seed, double date) => Mix(parent + Mix(OfRun(seed, date) + Of("fork")));
+    public static ulong OfFork(ulong parent, int seed, double date) =>
+        Mix(parent + Mix(OfRun(seed, date) + Of("fork")));
 
     /// <summary>The start date is part of a run's key, so that resuming with the same seed draws afresh.</summary>
     public static ulong OfRun(int seed, double start) =>

@@ -33,7 +33,9 @@ public sealed class Observations<T>
     public double[] this[Tally<T> tally] =>
         Array.IndexOf(tallies, tally) is >= 0 and int column
             ? Column(1 + column)
-            : throw new ArgumentException("The run did not observe this tally. Give the same one to observe, before running.");
+            : throw new ArgumentException(
+                "The run did not observe this tally. Give the same one to observe, before running."
+            );
 
     /// <summary>The number alive at each date.</summary>
     public double[] Alive() => Column(0);

@@ -49,7 +49,8 @@ internal sealed class Recorder<T>
     public int Lives => past.Count + Rows - positions.Length;
 
     /// <summary>Traits before this date are unknown.</summary>
-    public double TraitsKnownFrom => Writers.Aggregate(lastUnrecordedChange, (date, writer) => Math.Max(date, writer.LastUnrecordedChange));
+    public double TraitsKnownFrom =>
+        Writers.Aggregate(lastUnrecordedChange, (date, writer) => Math.Max(date, writer.LastUnrecordedChange));
 
     /// <summary>Adds a life, under the id <see cref="NextId"/>.</summary>
     [MethodImpl(AggressiveInlining)]

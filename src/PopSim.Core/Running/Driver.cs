@@ -6,7 +6,13 @@ namespace PopSim;
 /// <param name="agenda">Does all that is not random.</param>
 /// <param name="horizon">The last date of the run.</param>
 /// <param name="explain">Gives the error that says where, or null for one that passes through.</param>
-internal sealed class Driver(RunClock clock, ISampler sampler, Agenda agenda, double horizon, Func<Exception, Exception?> explain)
+internal sealed class Driver(
+    RunClock clock,
+    ISampler sampler,
+    Agenda agenda,
+    double horizon,
+    Func<Exception, Exception?> explain
+)
 {
     private bool hasBegun;
     private int busy;
@@ -49,20 +55,33 @@ internal sealed class Driver(RunClock clock, ISampler sampler, Agenda agenda, do
     {
         RequirePaused();
         if (date < clock.Now)
-            throw new ArgumentException(Say($"The run has reached {clock.Now}, and cannot go back to {date}. Give a date, not a length of time; to return to a date, fork the run there."));
+            throw new ArgumentException(
+                Say(
+                    $"The run has reached {clock.Now}, and cannot go back to {date}. Give a date, not a length of time; to return to a date, fork the run there."
+                )
+            );
         if (!(date <= horizon))
-            throw new ArgumentException(Say($"The run ends at {horizon}, and cannot advance to {date}. Give a date up to the horizon, or a later horizon."));
+            throw new ArgumentException(
+                Say(
+                    $"The run ends at {horizon}, and cannot advance to {date}. Give a date up to the horizon, or a later horizon."
+                )
+            );
     }
 
     /// <summary>Fails unless the run stands whole between two steps.</summary>
     public void RequirePaused()
     {
         if (failure is not null)
-            throw new InvalidOperationException("The run has failed or was cancelled part-way, so it cannot go on. Start it again, or go on from a fork made earlier.", failure);
+            throw new InvalidOperationException(
+                "The run has failed or was cancelled part-way, so it cannot go on. Start it again, or go on from a fork made earlier.",
+                failure
+            );
         if (busy == 1)
             throw Busy();
     }
 
     private static InvalidOperationException Busy() =>
-        new("The run is advancing. Use it from one thread at a time, and not from its own model's functions; give each other thread a fork.");
+        new(
+            "The run is advancing. Use it from one thread at a time, and not from its own model's functions; give each other thread a fork."
+        );
 }

@@ -22,7 +22,14 @@ public sealed class RunningSimulation<T>
     private Population<T>? snapshot;
     private Run<T>? finished;
 
-    internal RunningSimulation(Population<T> start, Model<T> model, RunSettings given, Engine engine, RunOrigin<T> origin, bool showsProgress)
+    internal RunningSimulation(
+        Population<T> start,
+        Model<T> model,
+        RunSettings given,
+        Engine engine,
+        RunOrigin<T> origin,
+        bool showsProgress
+    )
     {
         long began = Stopwatch.GetTimestamp();
         this.given = given;
@@ -90,8 +97,21 @@ public sealed class RunningSimulation<T>
     public RunningSimulation<T> Fork(int seed)
     {
         Population<T> start = Population;
-        RunOrigin<T> inherited = origin with { IsFork = true, Counts = Counts(), Observations = observations, Warnings = Warnings().ToArray() };
-        var fork = new RunningSimulation<T>(start, Plan.Model, given.ForFork(Plan.Key, seed, Date), engine, inherited, showsProgress: false);
+        RunOrigin<T> inherited = origin with
+        {
+            IsFork = true,
+            Counts = Counts(),
+            Observations = observations,
+            Warnings = Warnings().ToArray(),
+        };
+        var fork = new RunningSimulation<T>(
+            start,
+            Plan.Model,
+            given.ForFork(Plan.Key, seed, Date),
+            engine,
+            inherited,
+            showsProgress: false
+        );
         fork.AdvanceTo(Date);
         return fork;
     }
@@ -107,14 +127,26 @@ public sealed class RunningSimulation<T>
         WarningLog warnings = Warnings();
         Plan.Watchdog.Report(1);
         int threads = engine == Engine.Lifelines ? Plan.Threads : 1;
-        var log = new RunLog(Plan.Settings.Seed!.Value, engine, threads, elapsed + Stopwatch.GetElapsedTime(began), Counts());
+        var log = new RunLog(
+            Plan.Settings.Seed!.Value,
+            engine,
+            threads,
+            elapsed + Stopwatch.GetElapsedTime(began),
+            Counts()
+        );
         RunDefaults.Report(given, warnings, () => Fingerprints.Of(population, log.Events));
-        return finished = new Run<T>(population, origin, Plan.Model, Stopped, log) { Warnings = warnings.Messages(), Observations = observations };
+        return finished = new Run<T>(population, origin, Plan.Model, Stopped, log)
+        {
+            Warnings = warnings.Messages(),
+            Observations = observations,
+        };
     }
 
     /// <summary>The date and the number alive.</summary>
     public override string ToString() =>
-        Say($"Simulation at {Date}{(Stopped ? " (stopped)" : "")}, on its way to {Plan.Horizon}: {census.Alive:N0} alive");
+        Say(
+            $"Simulation at {Date}{(Stopped ? " (stopped)" : "")}, on its way to {Plan.Horizon}: {census.Alive:N0} alive"
+        );
 
     private bool Reaches(double date)
     {
@@ -137,7 +169,9 @@ public sealed class RunningSimulation<T>
         foreach (RunningPart<T> part in state.Parts)
         {
             if (Plan.Model.All[part.Index] is not StopCondition<T>)
-                counts.Add(new EventCount(Plan.Model.All[part.Index].Name, part.Accepted + part.Rejected, part.Accepted));
+                counts.Add(
+                    new EventCount(Plan.Model.All[part.Index].Name, part.Accepted + part.Rejected, part.Accepted)
+                );
         }
         return EventCount.ByName(counts);
     }
@@ -145,7 +179,14 @@ public sealed class RunningSimulation<T>
     private Population<T> PopulationOf(History<T> history)
     {
         Recorder<T> recorder = state.Recorder;
-        IEnumerable<ActionInForce> ageActions = Plan.Model.AgeActions.Select(action => new ActionInForce(action.Part.Name, action.Part.Age, Plan.Start, Date, 0, recorder.NextId));
+        IEnumerable<ActionInForce> ageActions = Plan.Model.AgeActions.Select(action => new ActionInForce(
+            action.Part.Name,
+            action.Part.Age,
+            Plan.Start,
+            Date,
+            0,
+            recorder.NextId
+        ));
         return new Population<T>(
             history,
             new Provenance(Date)

@@ -48,11 +48,23 @@ public sealed class Simulation<T>
 
     /// <summary>Chooses whose lives the result holds. Asking it for anything else is an error.</summary>
     public Simulation<T> WithKeep(Keep keep) =>
-        With(settings with { Keep = Enum.IsDefined(keep) ? keep : throw new ArgumentException($"There is no choice {keep} of what to keep. Give a named one.") });
+        With(
+            settings with
+            {
+                Keep = Enum.IsDefined(keep)
+                    ? keep
+                    : throw new ArgumentException($"There is no choice {keep} of what to keep. Give a named one."),
+            }
+        );
 
     /// <summary>Reads the number alive and the tallies at each date, whatever the run keeps. See <see cref="Run{T}.Observations"/>.</summary>
     public Simulation<T> WithObservations(IEnumerable<double> dates, params IEnumerable<Tally<T>> tallies) =>
-        new(start, model, settings, new Observations<T>(settings.Grid(dates), [.. Require.Given(tallies).Select(tally => Require.Given(tally))]));
+        new(
+            start,
+            model,
+            settings,
+            new Observations<T>(settings.Grid(dates), [.. Require.Given(tallies).Select(tally => Require.Given(tally))])
+        );
 
     /// <summary>
     /// The most lives the result may hold; by default 50 million plus ten times the start. Setting it also lifts the
@@ -99,7 +111,14 @@ public sealed class Simulation<T>
         };
 
     private RunningSimulation<T> Prepare(bool showsProgress) =>
-        new(start, model, settings, ChooseEngine(), new RunOrigin<T>(start.Date, start.Count, observations), showsProgress);
+        new(
+            start,
+            model,
+            settings,
+            ChooseEngine(),
+            new RunOrigin<T>(start.Date, start.Count, observations),
+            showsProgress
+        );
 
     private Simulation<T> With(RunSettings changed) => new(start, model, changed, observations);
 }

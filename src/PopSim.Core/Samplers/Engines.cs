@@ -27,7 +27,8 @@ internal static class Engines
             phases.Add(birthdays);
             effects.AddIndex(birthdays.Index);
         }
-        ISampler sampler = engine == Engine.Coupled ? new CoupledSampler<T>(state, effects) : new ReferenceSampler<T>(state, effects);
+        ISampler sampler =
+            engine == Engine.Coupled ? new CoupledSampler<T>(state, effects) : new ReferenceSampler<T>(state, effects);
         return new EngineParts<T>(sampler, effects, [.. phases]);
     }
 }

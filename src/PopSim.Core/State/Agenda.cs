@@ -23,7 +23,14 @@ internal sealed class Agenda
     private readonly Triggers? triggers;
     private readonly Func<bool>? stops;
 
-    public Agenda(RunClock clock, double horizon, Phase[] phases, FiringLog firings, Triggers? triggers, Func<bool>? stops)
+    public Agenda(
+        RunClock clock,
+        double horizon,
+        Phase[] phases,
+        FiringLog firings,
+        Triggers? triggers,
+        Func<bool>? stops
+    )
     {
         this.clock = clock;
         this.horizon = horizon;
@@ -50,7 +57,9 @@ internal sealed class Agenda
 
     /// <summary>Every firing up to now, for a population of this date.</summary>
     public Firings Firings() =>
-        firings.All(clock.Now).With(phases.SelectMany(phase => phase.InForce(clock.Now)).Concat(triggers?.Spent(clock.Now) ?? []));
+        firings
+            .All(clock.Now)
+            .With(phases.SelectMany(phase => phase.InForce(clock.Now)).Concat(triggers?.Spent(clock.Now) ?? []));
 
     private bool TakeFirstDue()
     {

@@ -10,7 +10,12 @@ internal sealed class DatedActions : Phase
     private readonly PriorityQueue<long, (double Date, int Action)> coming = new();
 
     /// <summary><paramref name="fire"/> takes the action's number, and the key of its stream within the run.</summary>
-    public DatedActions((string Name, ActionDates Dates)[] actions, Provenance start, FiringLog firings, Action<int, ulong> fire)
+    public DatedActions(
+        (string Name, ActionDates Dates)[] actions,
+        Provenance start,
+        FiringLog firings,
+        Action<int, ulong> fire
+    )
     {
         this.actions = actions;
         this.start = start;
@@ -62,7 +67,12 @@ internal sealed class DatedActions : Phase
         (string name, ActionDates dates) = actions[action];
         double date = dates[number];
         if (date <= after)
-            throw ModelException.In(name, Say($"has the interval {dates.Interval}, which is below the precision of dates near {after}. Give a longer one."));
+            throw ModelException.In(
+                name,
+                Say(
+                    $"has the interval {dates.Interval}, which is below the precision of dates near {after}. Give a longer one."
+                )
+            );
         if (date < double.PositiveInfinity)
             coming.Enqueue(number, (date, action));
         Next = coming.TryPeek(out _, out (double Date, int) first) ? first.Date : double.PositiveInfinity;

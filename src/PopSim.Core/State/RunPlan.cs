@@ -90,7 +90,9 @@ internal sealed class RunPlan<T>
     private ModelFault BadAge(double age) =>
         new(
             age > Model.MaxAge
-                ? Say($"A newcomer aged {age} is already past maxAge {Model.MaxAge}. Raise maxAge, or admit younger newcomers.")
+                ? Say(
+                    $"A newcomer aged {age} is already past maxAge {Model.MaxAge}. Raise maxAge, or admit younger newcomers."
+                )
                 : Say($"A newcomer's age is {age}. Give a finite age, zero or more.")
         );
 

@@ -49,7 +49,13 @@ internal sealed record RunSettings
 
     /// <summary>These settings, as the user gave them, for a fork at a date of the run with the given key.</summary>
     public RunSettings ForFork(ulong parentKey, int seed, double date) =>
-        this with { Start = date, Seed = seed, ForkKey = Keys.OfFork(parentKey, seed, date), Progress = null };
+        this with
+        {
+            Start = date,
+            Seed = seed,
+            ForkKey = Keys.OfFork(parentKey, seed, date),
+            Progress = null,
+        };
 
     /// <summary>The dates, checked to rise and to lie within the run.</summary>
     public double[] Grid(IEnumerable<double> dates)
@@ -57,7 +63,11 @@ internal sealed record RunSettings
         double[] grid = Require.Increasing(dates, "The dates of the grid");
         return grid.Length == 0 || (grid[0] >= Start && grid[^1] <= Horizon)
             ? grid
-            : throw new ArgumentException(Say($"The grid runs from {grid[0]} to {grid[^1]}. Give dates from the start, {Start}, to the horizon, {Horizon}."));
+            : throw new ArgumentException(
+                Say(
+                    $"The grid runs from {grid[0]} to {grid[^1]}. Give dates from the start, {Start}, to the horizon, {Horizon}."
+                )
+            );
     }
 
     public RunSettings WithMaxCandidates(long limit)

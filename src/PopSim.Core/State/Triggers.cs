@@ -6,7 +6,13 @@ namespace PopSim;
 /// <param name="firings">Hears of each stretch in which a trigger could not fire, once it is over.</param>
 /// <param name="holds">Reads a trigger's condition.</param>
 /// <param name="fire">Carries out its action.</param>
-internal sealed class Triggers(string[] names, Provenance start, FiringLog firings, Func<int, bool> holds, Action<int> fire)
+internal sealed class Triggers(
+    string[] names,
+    Provenance start,
+    FiringLog firings,
+    Func<int, bool> holds,
+    Action<int> fire
+)
 {
     private const int MostFiringsAtOnce = 10_000;
 

@@ -29,7 +29,11 @@ internal sealed class Watchdog(RunSettings settings, int startingLives, int free
             );
         }
         if (ever > mostEver)
-            throw new LimitFault(Say($"The run has passed its limit of {mostEver:N0} individuals, as their ids have run out. Go on from a new population of the living."));
+            throw new LimitFault(
+                Say(
+                    $"The run has passed its limit of {mostEver:N0} individuals, as their ids have run out. Go on from a new population of the living."
+                )
+            );
         if (Interlocked.Add(ref candidates, newCandidates) > maxCandidates)
         {
             throw new LimitFault(

@@ -28,7 +28,10 @@ let private seasonal =
     }
 
 let private ready method (rng: Rng) horizon model start =
-    Counts.init [ X, start ] |> Counts.until horizon model |> Counts.method method |> Counts.seed (rng.Next())
+    Counts.init [ X, start ]
+    |> Counts.until horizon model
+    |> Counts.method method
+    |> Counts.seed (rng.Next())
 
 let private rows (path: CountPath) = List.ofSeq path.Dates, path.Series(X, path.Dates)
 let private jumping = exact @ [ CountMethod.ApproximateFrozenRates ]
@@ -46,13 +49,22 @@ let tests =
                       running.AdvanceTo date
                       equal (whole.At date).[X] running.Counts[X]
                       let fork = running.Fork(1).Finish()
-                      let past = [ for known in whole.Dates do if known <= date then known ]
-                      equal past [ for known in fork.Dates do if known <= date then known ]
+                      let past =
+                          [ for known in whole.Dates do
+                                if known <= date then
+                                    known ]
+                      equal
+                          past
+                          [ for known in fork.Dates do
+                                if known <= date then
+                                    known ]
                       equal (whole.Series(X, past)) (fork.Series(X, past))
                       equal 5L (fork.Occurrences "restock")
 
                   equal (rows whole) (rows (running.Finish()))
-                  equal (List.map string (List.ofSeq whole.Events)) (List.map string (List.ofSeq (running.Finish().Events))))
+                  equal
+                      (List.map string (List.ofSeq whole.Events))
+                      (List.map string (List.ofSeq (running.Finish().Events))))
 
           seeded "a diffusion that is stepped on its own dates is the unbroken one" (fun rng ->
               let simulation = ready (CountMethod.ApproximateDiffusion 0.1) rng 1.0 (counts { deaths }) 10_000
@@ -68,7 +80,8 @@ let tests =
                          running.AdvanceTo 0.1
 
                          if running.Counts[X] = 1.0 then
-                             [| running.Fork 1; running.Fork 2; running |] |> Array.map (fun run -> int (run.Finish().Final[X])) |]
+                             [| running.Fork 1; running.Fork 2; running |]
+                             |> Array.map (fun run -> int (run.Finish().Final[X])) |]
 
               for one, other in [ 0, 1; 0, 2 ] do
                   shareIs 0.03 0.25 (futures |> Array.sumBy (fun alive -> alive[one] * alive[other])) futures.Length)

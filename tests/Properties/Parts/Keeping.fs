@@ -10,7 +10,8 @@ open Tests.RandomModels
 let private ones = Tally.count ((=) 1)
 let private total = Tally.sum (fun (traits: int) -> float traits)
 let private grid = [ 0.0; 0.6; 1.0; 2.0 ]
-let private livingOf (run: Run<int>) = [ for i in run.Population.Living() -> i.Birth, i.Entry, i.Duration, i.Traits ] |> List.sort
+let private livingOf (run: Run<int>) =
+    [ for i in run.Population.Living() -> i.Birth, i.Entry, i.Duration, i.Traits ] |> List.sort
 
 /// Each life is replaced by one child, so the number alive never changes.
 let private relay: Model<int> =
@@ -38,7 +39,9 @@ let private withAncestors (everyone: Population<int>) =
         let life = everyone.Life id
         id :: (if life.Parent.HasValue then line life.Parent.Value else [])
 
-    set [ for i in everyone.Living() do yield! line i.Id ]
+    set
+        [ for i in everyone.Living() do
+              yield! line i.Id ]
 
 [<Tests>]
 let tests =
@@ -51,10 +54,13 @@ let tests =
                   let reached = grid |> List.filter (fun date -> date <= whole.End)
 
                   for keep in Enum.GetValues<Keep>() do
-                      let run = ready |> Simulation.keep keep |> Simulation.observe grid [ ones; total ] |> Simulation.run
+                      let run =
+                          ready |> Simulation.keep keep |> Simulation.observe grid [ ones; total ] |> Simulation.run
                       equal reached (List.ofSeq run.Observations.Dates)
                       equal [| for date in reached -> float (whole.At date).Alive |] (run.Observations.Alive())
-                      equal [| for date in reached -> float ((whole.At date).CountAlive((=) 1)) |] run.Observations[ones]
+                      equal
+                          [| for date in reached -> float ((whole.At date).CountAlive((=) 1)) |]
+                          run.Observations[ones]
                       equal (livingOf whole) (livingOf run))
 
           onEach everyEngine "dropping the dead changes nobody's life" (fun engine rng ->
@@ -72,7 +78,9 @@ let tests =
               let everyone = ready.Run().Population
               let wanted = withAncestors everyone
               let kept = (ready |> Simulation.keep Keep.LivingAndAncestors |> Simulation.run).Population
-              equal (contents everyone |> List.filter (fun ((id, _, _, _, _, _, _), _) -> wanted.Contains id)) (contents kept))
+              equal
+                  (contents everyone |> List.filter (fun ((id, _, _, _, _, _, _), _) -> wanted.Contains id))
+                  (contents kept))
 
           seeded "on Lifelines too, the ancestors are kept and nobody else" (fun rng ->
               let critical: Model<int> =
@@ -81,39 +89,56 @@ let tests =
                       death "death" { rate (Hazard.constant 1.0) }
                   }
 
-              let run = allOf 1000 0 |> simulation Engine.Lifelines rng 20.0 critical |> Simulation.keep Keep.LivingAndAncestors |> Simulation.run
+              let run =
+                  allOf 1000 0
+                  |> simulation Engine.Lifelines rng 20.0 critical
+                  |> Simulation.keep Keep.LivingAndAncestors
+                  |> Simulation.run
               equal (withAncestors run.Population) (set [ for life in run.Population -> life.Id ])
               Expect.isLessThan (2L * int64 run.Population.Count) (run.Occurrences "birth") "Most lines die out")
 
           // The limit counts the lives that the run holds at any moment.
-          onEach [ Engine.Lifelines; Engine.Coupled ] "a long run that keeps only the living stays small" (fun engine rng ->
-              let ready = allOf 25 0 |> simulation engine rng 300.0 relay |> Simulation.maxIndividuals 12_000
-              let run = ready |> Simulation.keep Keep.Living |> Simulation.run
-              Expect.isGreaterThan (run.Occurrences "birth") 250_000L "Many more lived"
-              refuses<SimulationLimitException, _> [ "12,000 individuals"; "keep only the living" ] ready.Run)
+          onEach
+              [ Engine.Lifelines; Engine.Coupled ]
+              "a long run that keeps only the living stays small"
+              (fun engine rng ->
+                  let ready = allOf 25 0 |> simulation engine rng 300.0 relay |> Simulation.maxIndividuals 12_000
+                  let run = ready |> Simulation.keep Keep.Living |> Simulation.run
+                  Expect.isGreaterThan (run.Occurrences "birth") 250_000L "Many more lived"
+                  refuses<SimulationLimitException, _> [ "12,000 individuals"; "keep only the living" ] ready.Run)
 
-          onEach everyEngine "asking for what was not kept is an error, after saving and resuming too" (fun engine rng ->
-              for keep in [ Keep.Living; Keep.LivingAndAncestors ] do
-                  let run = allOf 5 0 |> simulation engine rng 2.0 relay |> Simulation.keep keep |> Simulation.run
+          onEach
+              everyEngine
+              "asking for what was not kept is an error, after saving and resuming too"
+              (fun engine rng ->
+                  for keep in [ Keep.Living; Keep.LivingAndAncestors ] do
+                      let run = allOf 5 0 |> simulation engine rng 2.0 relay |> Simulation.keep keep |> Simulation.run
 
-                  let saved =
-                      withScratch (fun path ->
-                          run.Population |> Population.writeCsv path
-                          Population.readCsv<int> path)
+                      let saved =
+                          withScratch (fun path ->
+                              run.Population |> Population.writeCsv path
+                              Population.readCsv<int> path)
 
-                  let resumed = runOn engine rng 3.0 relay saved
-                  equal run.Population.Alive (resumed.At 2.0).Alive
-                  let words = [ "before 2"; "Keep everyone" ]
-                  refuses<InvalidOperationException, _> words run.ActualAgainstExpected
-                  refuses<ArgumentException, _> [ "did not observe" ] (fun () -> run.Observations[ones])
+                      let resumed = runOn engine rng 3.0 relay saved
+                      equal run.Population.Alive (resumed.At 2.0).Alive
+                      let words = [ "before 2"; "Keep everyone" ]
+                      refuses<InvalidOperationException, _> words run.ActualAgainstExpected
+                      refuses<ArgumentException, _> [ "did not observe" ] (fun () -> run.Observations[ones])
 
-                  for population in [ run.Population; saved; resumed.Population ] do
-                      refuses<InvalidOperationException, _> words (fun () -> population.At 1.0)
-                      refuses<InvalidOperationException, _> words (fun () -> population |> Population.countsOver [ 1.0 ] (fun _ -> true))
-                      refuses<InvalidOperationException, _> words (fun () -> population |> Lexis.byPeriod [ 0.0; 1.0 ] [ 0.0; 2.0 ]))
+                      for population in [ run.Population; saved; resumed.Population ] do
+                          refuses<InvalidOperationException, _> words (fun () -> population.At 1.0)
+                          refuses<InvalidOperationException, _> words (fun () ->
+                              population |> Population.countsOver [ 1.0 ] (fun _ -> true))
+                          refuses<InvalidOperationException, _> words (fun () ->
+                              population |> Lexis.byPeriod [ 0.0; 1.0 ] [ 0.0; 2.0 ]))
 
           onEach everyEngine "a fork keeps its parent's observations and goes on with its own" (fun engine rng ->
-              let running = allOf 5 0 |> simulation engine rng 2.0 relay |> Simulation.keep Keep.Living |> Simulation.observe grid [ ones ] |> Simulation.start
+              let running =
+                  allOf 5 0
+                  |> simulation engine rng 2.0 relay
+                  |> Simulation.keep Keep.Living
+                  |> Simulation.observe grid [ ones ]
+                  |> Simulation.start
               running.AdvanceTo 1.0
               let fork = running.Fork(1).Finish()
               equal grid (List.ofSeq fork.Observations.Dates)
@@ -121,4 +146,5 @@ let tests =
               equal (float (fork.Population.CountAlive((=) 1))) (fork.Observations[ones].[3]))
 
           testCase "a grid outside the run is refused" (fun () ->
-              refuses<ArgumentException, _> [ "to the horizon, 2" ] (fun () -> start |> Simulation.until 2.0 relay |> Simulation.observe [ 1.0; 3.0 ] [])) ]
+              refuses<ArgumentException, _> [ "to the horizon, 2" ] (fun () ->
+                  start |> Simulation.until 2.0 relay |> Simulation.observe [ 1.0; 3.0 ] [])) ]

@@ -49,7 +49,11 @@ let tests =
 
               let seed = rng.Next()
               let endings built =
-                  let run = Population.init 2000 (fun i -> 0.0, i / 1000) |> Simulation.until 3.0 built |> Simulation.seed seed |> Simulation.run
+                  let run =
+                      Population.init 2000 (fun i -> 0.0, i / 1000)
+                      |> Simulation.until 3.0 built
+                      |> Simulation.seed seed
+                      |> Simulation.run
                   set [ for life in run.Population -> life.Birth, life.End, life.Cause ]
 
               // The change of traits alters no rate, so the policy only adds the newcomer's line.
@@ -60,7 +64,10 @@ let tests =
           onEach everyEngine "an action's change of traits changes the rates from its date" (fun engine rng ->
               let worsening: Model<int> =
                   model {
-                      death "death" { rateBy (fun state -> if state = 0 then Hazard.constant 0.2 else Hazard.overDuration (Hazard.weibull 2.0 1.0)) }
+                      death "death" {
+                          rateBy (fun state ->
+                              if state = 0 then Hazard.constant 0.2 else Hazard.overDuration (Hazard.weibull 2.0 1.0))
+                      }
                       at "worsen" 1.0 (fun _ all -> all.Living() |> Array.iter (fun i -> all.Change(i, 1)))
                   }
 
@@ -80,19 +87,25 @@ let tests =
 
               shareIs 0.02 (exp -3.0) (allOf 10_000 0 |> runOn engine rng 3.0 watched).Population.Alive 10_000)
 
-          onEach everyEngine "an action sees those who have joined, and newcomers meet their age rules at once" (fun engine rng ->
-              let seen = ResizeArray()
+          onEach
+              everyEngine
+              "an action sees those who have joined, and newcomers meet their age rules at once"
+              (fun engine rng ->
+                  let seen = ResizeArray()
 
-              let rules: Model<int> =
-                  model {
-                      maxAge 5.0
-                      atAge "two" 2.0 (fun _ _ -> Fate.becomes 7)
-                      at "add" 1.0 (fun _ all -> [ 2.0; 5.0 ] |> List.iter (fun age -> all.Add(age, 0) |> ignore))
-                      every "look" 1.0 0.5 (fun _ all -> seen.Add(all.Alive, [ for i in all.Living() -> i.Traits ] |> List.sort))
-                  }
+                  let rules: Model<int> =
+                      model {
+                          maxAge 5.0
+                          atAge "two" 2.0 (fun _ _ -> Fate.becomes 7)
+                          at "add" 1.0 (fun _ all -> [ 2.0; 5.0 ] |> List.iter (fun age -> all.Add(age, 0) |> ignore))
+                          every "look" 1.0 0.5 (fun _ all ->
+                              seen.Add(all.Alive, [ for i in all.Living() -> i.Traits ] |> List.sort))
+                      }
 
-              Population.ofLives [ Life(0.0, 1); Life(0.0, 2, Entry = 1.5) ] |> runOn engine rng 1.5 rules |> ignore
-              equal [ 2, [ 1; 7 ]; 3, [ 1; 2; 7 ] ] (List.ofSeq seen))
+                  Population.ofLives [ Life(0.0, 1); Life(0.0, 2, Entry = 1.5) ]
+                  |> runOn engine rng 1.5 rules
+                  |> ignore
+                  equal [ 2, [ 1; 7 ]; 3, [ 1; 2; 7 ] ] (List.ofSeq seen))
 
           onEach everyEngine "an individual kept from an earlier action can be edited after a fork" (fun engine rng ->
               let chosen = ResizeArray<Individual<int>>()
@@ -115,7 +128,10 @@ let tests =
           onEach everyEngine "every acts on the dates that people write" (fun engine rng ->
               equal [ 0.0; 0.1; 0.2; 0.3 ] (datesOf engine rng 0.0 0.1 0.0 0.3)
               equal [ 2020.25; 2020.5 ] (datesOf engine rng 2000.0 0.25 2020.1 2020.5)
-              equal [ for month in 1..12 -> float month / 12.0 ] (datesOf engine rng (1.0 / 12.0) (1.0 / 12.0) 0.0 1.0 |> List.map (fun date -> Math.Round(date * 12.0, 12) / 12.0))
+              equal
+                  [ for month in 1..12 -> float month / 12.0 ]
+                  (datesOf engine rng (1.0 / 12.0) (1.0 / 12.0) 0.0 1.0
+                   |> List.map (fun date -> Math.Round(date * 12.0, 12) / 12.0))
               equal [] (datesOf engine rng 5.0 1.0 0.0 4.0))
 
           onEach everyEngine "every fires once on each date, through Run.at, saving and resuming" (fun engine rng ->
@@ -129,9 +145,10 @@ let tests =
 
               for before in [ first.Population; first.At 1.0; first.At 1.5; saved ] do
                   let run = runOn engine rng 4.0 yearly before
-                  equal [ 0.0..4.0 ] [ for life in run.Population -> life.Entry ]
+                  equal [ 0.0 .. 4.0 ] [ for life in run.Population -> life.Entry ]
                   Expect.isEmpty run.Warnings "Nothing was missed")
 
           testCase "every refuses a bad interval" (fun () ->
               for interval in [ 0.0; -1.0; nan; infinity ] do
-                  refuses<ModelException, _> [ "'tick'"; "above zero" ] (fun () -> every<int> "tick" 0.0 interval (fun _ _ -> ()))) ]
+                  refuses<ModelException, _> [ "'tick'"; "above zero" ] (fun () ->
+                      every<int> "tick" 0.0 interval (fun _ _ -> ()))) ]

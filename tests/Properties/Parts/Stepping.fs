@@ -66,21 +66,27 @@ let tests =
               equal (biographies whole.Population) (biographies (running.Finish()).Population)
               equal (counted whole) (counted (running.Finish())))
 
-          propertyOf "forking leaves the parent as it would have been, and shares its past" 12 independent (fun rng specs ->
-              let crowd = Population.init 1500 (fun i -> float (i % 20) / 10.0, i % 3)
+          propertyOf
+              "forking leaves the parent as it would have been, and shares its past"
+              12
+              independent
+              (fun rng specs ->
+                  let crowd = Population.init 1500 (fun i -> float (i % 20) / 10.0, i % 3)
 
-              for engine in everyEngine do
-                  let ready = simulation engine rng horizon (build specs) crowd
-                  let left, forked = ready.Start(), ready.Start()
+                  for engine in everyEngine do
+                      let ready = simulation engine rng horizon (build specs) crowd
+                      let left, forked = ready.Start(), ready.Start()
 
-                  for date in [ 0.6; 1.0 ] do
-                      left.AdvanceTo date
-                      forked.AdvanceTo date
-                      let fork = forked.Fork(1).Finish()
-                      equal (0.0, 1) (fork.Start, fork.Log.Seed)
-                      Expect.isTrue (contents (fork.At date) = contents forked.Population) "One past"
+                      for date in [ 0.6; 1.0 ] do
+                          left.AdvanceTo date
+                          forked.AdvanceTo date
+                          let fork = forked.Fork(1).Finish()
+                          equal (0.0, 1) (fork.Start, fork.Log.Seed)
+                          Expect.isTrue (contents (fork.At date) = contents forked.Population) "One past"
 
-                  Expect.isTrue (contents (left.Finish()).Population = contents (forked.Finish()).Population) "One future")
+                      Expect.isTrue
+                          (contents (left.Finish()).Population = contents (forked.Finish()).Population)
+                          "One future")
 
           // Given the past, each life survives in a fork with probability 1/2, and in two runs with 1/4.
           onEach everyEngine "forks are independent of each other and of their parent" (fun engine rng ->

@@ -29,10 +29,7 @@ internal sealed class PopulationWriter<T>
     public IEnumerable<object?[]> Rows()
     {
         string[] state = SavedState.Pieces(population.Provenance, Columns[..^1]);
-        long rows = Math.Max(
-            state.Length,
-            population.Count + population.History.Changes
-        );
+        long rows = Math.Max(state.Length, population.Count + population.History.Changes);
         object?[] cells = new object?[Columns.Length];
         object date = population.Date;
         var checksums = new Checksums(cells.Length - 1);

@@ -24,7 +24,9 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
         if (IsFull)
             return ThinByFullSum(position);
         int partner = DrawPartner(position);
-        return kernel.IsAbove(coordinates[position] - coordinates[partner], thresholds.Next()) ? Pair(position, partner) : Target.Rejected;
+        return kernel.IsAbove(coordinates[position] - coordinates[partner], thresholds.Next())
+            ? Pair(position, partner)
+            : Target.Rejected;
     }
 
     public override void Added(int slot)

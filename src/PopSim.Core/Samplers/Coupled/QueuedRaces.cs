@@ -1,7 +1,12 @@
 namespace PopSim;
 
 /// <summary>Candidates are chosen by their rates however their dates round. Only a queued event can win by rounding.</summary>
-internal readonly struct QueuedRaces<T>(RunState<T> state, RosterEffects<T> effects, Channel<T>[] channels, DateQueue<(int Channel, int Slot)> queue)
+internal readonly struct QueuedRaces<T>(
+    RunState<T> state,
+    RosterEffects<T> effects,
+    Channel<T>[] channels,
+    DateQueue<(int Channel, int Slot)> queue
+)
 {
     /// <summary>Fails if the event that is due now may have beaten another by rounding alone.</summary>
     public void RequireNone(Channel<T> channel, int slot)
@@ -37,6 +42,11 @@ internal readonly struct QueuedRaces<T>(RunState<T> state, RosterEffects<T> effe
     private double SteepRate(Channel<T> channel, int slot)
     {
         double now = state.Clock.Now;
-        return Ties.SteepRate(channel.Rate, slot == Target.Nobody ? default : effects.Living.View(slot, now), now, effects.Census);
+        return Ties.SteepRate(
+            channel.Rate,
+            slot == Target.Nobody ? default : effects.Living.View(slot, now),
+            now,
+            effects.Census
+        );
     }
 }

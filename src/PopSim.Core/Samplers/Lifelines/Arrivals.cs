@@ -26,7 +26,14 @@ internal sealed class Arrivals<T>(int part, Hazard hazard, RunPlan<T> plan, ulon
             for (int number = 0; number < entry.Rates.Length; number++)
             {
                 if (entry.Rates[number] is PoissonRate<T> { IsOff: false } rate)
-                    all.Add(new Arrivals<T>(part, rate.Hazard, plan, Keys.Derive(plan.Key ^ plan.Model.NameKeys[part], number)));
+                    all.Add(
+                        new Arrivals<T>(
+                            part,
+                            rate.Hazard,
+                            plan,
+                            Keys.Derive(plan.Key ^ plan.Model.NameKeys[part], number)
+                        )
+                    );
             }
         }
         return all;

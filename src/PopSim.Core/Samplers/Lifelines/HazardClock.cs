@@ -81,7 +81,10 @@ internal sealed class HazardClock<T> : Clock<T>
     // A certain event that ends the life or its spell needs no hazard.
     public override void AskAgain(ReadOnlySpan<int> chosen)
     {
-        if (hazardOf is not null && (thinning is not null || !(Running.EndsLife || Running.Kernels.Becomes is not null)))
+        if (
+            hazardOf is not null
+            && (thinning is not null || !(Running.EndsLife || Running.Kernels.Becomes is not null))
+        )
             Ask(Lanes.LikeTogether(chosen));
     }
 

@@ -54,7 +54,12 @@ internal sealed class LifelineWorker<T>
         {
             for (int first = 0; first < count; first += wide.Lanes.Width)
             {
-                wide.Parking.Wake(writer, parked, dueRows.AsSpan(first, Math.Min(wide.Lanes.Width, count - first)), leg);
+                wide.Parking.Wake(
+                    writer,
+                    parked,
+                    dueRows.AsSpan(first, Math.Min(wide.Lanes.Width, count - first)),
+                    leg
+                );
                 wide.RunRounds();
                 wide.Parking.Park(parked, wide.Resting);
                 Nursery.Litters!.SortByLane();

@@ -35,7 +35,10 @@ internal sealed class LifelinesSampler<T> : ISampler
     public void Advance(double pause)
     {
         RunClock clock = state.Clock;
-        double end = Math.Min(Math.Min(clock.Due, pause), Math.Max(clock.Now + longestLeg, Math.BitIncrement(clock.Now)));
+        double end = Math.Min(
+            Math.Min(clock.Due, pause),
+            Math.Max(clock.Now + longestLeg, Math.BitIncrement(clock.Now))
+        );
         if (legs is null && end == state.Plan.Horizon && state.Pruning is null && !ActsWithinRun())
             new WholeLives<T>(state.Plan, state.Recorder, crew).Run();
         else
@@ -47,7 +50,9 @@ internal sealed class LifelinesSampler<T> : ISampler
     }
 
     private bool ActsWithinRun() =>
-        Array.Exists(state.Plan.Model.DatedActions, action => action.Part.Dates[action.Part.Dates.FirstFrom(state.Plan.Start)] <= state.Plan.Horizon);
+        Array.Exists(state.Plan.Model.DatedActions, action =>
+            action.Part.Dates[action.Part.Dates.FirstFrom(state.Plan.Start)] <= state.Plan.Horizon
+        );
 
     private void RunLeg(double end)
     {

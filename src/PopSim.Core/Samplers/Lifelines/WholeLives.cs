@@ -18,7 +18,12 @@ internal sealed class WholeLives<T>(RunPlan<T> plan, Recorder<T> recorder, Crew<
         generation.AddRange(Numbered(Entrants()));
         while (generation.Count > 0)
             generation = Numbered(Live(generation));
-        recorder.Replace(finished, crew.Started.Aggregate(double.NegativeInfinity, (date, worker) => Math.Max(date, worker.LastUnrecordedChange)));
+        recorder.Replace(
+            finished,
+            crew.Started.Aggregate(double.NegativeInfinity, (date, worker) =>
+                Math.Max(date, worker.LastUnrecordedChange)
+            )
+        );
     }
 
     private List<NewLives<T>> Live(List<NewLives<T>> generation)
@@ -66,7 +71,8 @@ internal sealed class WholeLives<T>(RunPlan<T> plan, Recorder<T> recorder, Crew<
             int count = broods[first].Block.Count;
             for (last = first + 1; last < broods.Count && count + broods[last].Block.Count <= SmallBlock; last++)
                 count += broods[last].Block.Count;
-            NewLives<T> brood = last == first + 1 ? broods[first] : crew.First.Nursery.Blocks.Merge(broods[first..last]);
+            NewLives<T> brood =
+                last == first + 1 ? broods[first] : crew.First.Nursery.Blocks.Merge(broods[first..last]);
             numbered.Add(brood with { Block = brood.Block with { FirstId = recorder.TakeIds(count) } });
             livesKnown += count;
         }

@@ -32,7 +32,11 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
             .. from modelEvent in plan.Model.Events
             from rate in modelEvent.Part.Rates
             where !rate.IsOff
-            select (state.Parts[modelEvent.Index], rate, rate is HazardRate<T> hazard ? new HazardBounds<T>(hazard) : null),
+            select (
+                state.Parts[modelEvent.Index],
+                rate,
+                rate is HazardRate<T> hazard ? new HazardBounds<T>(hazard) : null
+            ),
         ];
         weights = new double[terms.Length];
         poissonBounds = new double[terms.Length];
@@ -122,7 +126,10 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
     private void OpenWindow()
     {
         scaledRejections = 0;
-        windowEnd = Math.Min(plan.Horizon, Math.Max(clock.Now + ((plan.Horizon - plan.Start) / 16), Math.BitIncrement(clock.Now)));
+        windowEnd = Math.Min(
+            plan.Horizon,
+            Math.Max(clock.Now + ((plan.Horizon - plan.Start) / 16), Math.BitIncrement(clock.Now))
+        );
         for (int i = 0; i < terms.Length; i++)
         {
             (errors.Part, errors.Subject) = (terms[i].Running.Index, Target.Nobody);
@@ -189,7 +196,9 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
     private Target ThinByPartner(PairRate<T> pair, in Individual<T> individual)
     {
         int partner = DrawSlot();
-        return Keeps(PairRate(pair, individual, partner), pair.Bound) ? new Target(individual.Slot, partner) : Target.Rejected;
+        return Keeps(PairRate(pair, individual, partner), pair.Bound)
+            ? new Target(individual.Slot, partner)
+            : Target.Rejected;
     }
 
     // Algorithm 2. Laid end to end, the pairs' rates cover part of [0, N·W̄): a uniform point on it accepts with

@@ -53,7 +53,11 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
         }
         if (hasAgeActions)
             ParkAgeActions(block, chosen);
-        for (int number = 0, word = ParkedBlock.FirstClockWord; number < runner.Clocks.Length; word += runner.Clocks[number++].Words)
+        for (
+            int number = 0, word = ParkedBlock.FirstClockWord;
+            number < runner.Clocks.Length;
+            word += runner.Clocks[number++].Words
+        )
             runner.Clocks[number].Park(block, number, word, chosen, earliest);
         Waking[] wakings = block.Wakings;
         foreach (int lane in chosen)
@@ -151,7 +155,11 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
 
     private void Restore(ParkedBlock block, ReadOnlySpan<int> chosen)
     {
-        for (int number = 0, word = ParkedBlock.FirstClockWord; number < runner.Clocks.Length; word += runner.Clocks[number++].Words)
+        for (
+            int number = 0, word = ParkedBlock.FirstClockWord;
+            number < runner.Clocks.Length;
+            word += runner.Clocks[number++].Words
+        )
             runner.Clocks[number].Restore(block, number, word, chosen);
         for (int i = 0; hasAgeActions && i < chosen.Length; i++)
             runner.AwaitAgeAction(chosen[i], (int)block[lanes.Row[chosen[i]]][^1]);

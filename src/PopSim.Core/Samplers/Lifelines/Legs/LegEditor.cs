@@ -56,7 +56,11 @@ internal sealed class LegEditor<T> : IEditable<T>
         int slot = individual.Slot;
         if (slot < 0)
             return -1;
-        if (Block(slot) >= recorder.Writers.Count || Row(slot) >= Writer(slot).Count || Writer(slot).Id(Row(slot)) != individual.Id)
+        if (
+            Block(slot) >= recorder.Writers.Count
+            || Row(slot) >= Writer(slot).Count
+            || Writer(slot).Id(Row(slot)) != individual.Id
+        )
         {
             slotsById ??= Slots().ToDictionary(living => Writer(living).Id(Row(living)));
             if (!slotsById.TryGetValue(individual.Id, out slot))
@@ -70,7 +74,8 @@ internal sealed class LegEditor<T> : IEditable<T>
         RunPlan<T> plan = state.Plan;
         double birth = plan.BirthDate(age, Time);
         int parent = parentSlot < 0 ? -1 : Writer(parentSlot).Id(Row(parentSlot));
-        ulong lineage = parentSlot < 0 ? RandomStream.Offspring(actionKey, newcomers++) : LineageOfChild(parentSlot, parent);
+        ulong lineage =
+            parentSlot < 0 ? RandomStream.Offspring(actionKey, newcomers++) : LineageOfChild(parentSlot, parent);
         state.Clock.Meter.NewLife();
         int slot = SlotAt(parked.Add(parent, birth, Time, traits, lineage));
         Census.Add(traits);
@@ -118,7 +123,10 @@ internal sealed class LegEditor<T> : IEditable<T>
         children ??= [];
         long earlier = children.GetValueOrDefault(parent);
         children[parent] = earlier + 1;
-        return RandomStream.Offspring(actionKey + parked[Block(parentSlot)][Row(parentSlot)][ParkedBlock.Lineage], earlier);
+        return RandomStream.Offspring(
+            actionKey + parked[Block(parentSlot)][Row(parentSlot)][ParkedBlock.Lineage],
+            earlier
+        );
     }
 
     private IEnumerable<int> Slots()

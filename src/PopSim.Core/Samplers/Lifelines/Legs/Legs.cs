@@ -41,7 +41,8 @@ internal sealed class Legs<T>
             int chunks = parked.FindDue(leg.End, firstBlock, dueBlocks);
             firstBlock = Math.Max(0, recorder.Writers.Count - 1);
             added = RunJobs(dueBlocks.Count, chunks >= FewestChunksForThreads, (worker, job) =>
-                worker.LiveLeg(recorder.Writers[dueBlocks[job]], parked[dueBlocks[job]], leg));
+                worker.LiveLeg(recorder.Writers[dueBlocks[job]], parked[dueBlocks[job]], leg)
+            );
         }
     }
 

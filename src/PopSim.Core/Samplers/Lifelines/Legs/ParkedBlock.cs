@@ -146,7 +146,10 @@ internal sealed class ParkedBlock(int words, int clocks, double origin)
             {
                 Vector256<float> eight = Vector256.Create<float>(some[i..]);
                 due |= (ulong)Vector256.LessThanOrEqual(eight, limits).ExtractMostSignificantBits() << i;
-                earliestLeft = Vector256.MinNative(earliestLeft, Vector256.ConditionalSelect(Vector256.GreaterThan(eight, limits), eight, never));
+                earliestLeft = Vector256.MinNative(
+                    earliestLeft,
+                    Vector256.ConditionalSelect(Vector256.GreaterThan(eight, limits), eight, never)
+                );
             }
             chunkDates[chunk] = Least(earliestLeft);
             for (; due != 0; due &= due - 1)

@@ -19,7 +19,8 @@ internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
     {
         Clock<T>[] layout = Clock<T>.AllOf(plan, RunningPart<T>.AllOf(plan), new Lanes<T>(0));
         clocks = layout.Length;
-        words = ParkedBlock.FirstClockWord + layout.Sum(clock => clock.Words) + Math.Min(1, plan.Model.AgeActions.Length);
+        words =
+            ParkedBlock.FirstClockWord + layout.Sum(clock => clock.Words) + Math.Min(1, plan.Model.AgeActions.Length);
         foreach (BlockWriter<T> writer in recorder.Writers)
             AddBlock(writer.Unended == 0 ? 0 : writer.Count);
         int threads = recorder.Rows > LifeBlock<T>.Capacity ? plan.Threads : 1;
@@ -72,7 +73,8 @@ internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
         ArrayPool<double>.Shared.Return(spellStarts);
     }
 
-    private int RoomForNewBlock() => blocks.Count > 0 && recorder.Writers[blocks.Count - 1].Count >= LivesPerBlock ? LivesPerBlock : 1;
+    private int RoomForNewBlock() =>
+        blocks.Count > 0 && recorder.Writers[blocks.Count - 1].Count >= LivesPerBlock ? LivesPerBlock : 1;
 
     private ParkedBlock AddBlock(int rows)
     {
