@@ -78,14 +78,18 @@ internal sealed class HazardClock<T> : Clock<T>
         hasLevels |= levels != 0;
     }
 
-    // A certain event that ends the life or its spell needs no hazard.
+    // The hazard is read only to thin a candidate within the leg, or to draw the next one in the same spell.
+    [MethodImpl(AggressiveOptimization)]
     public override void AskAgain(ReadOnlySpan<int> chosen)
     {
-        if (
-            hazardOf is not null
-            && (thinning is not null || !(Running.EndsLife || Running.Kernels.Becomes is not null))
-        )
-            Ask(Lanes.LikeTogether(chosen));
+        if (hazardOf is null || (thinning is null && (Running.EndsLife || Running.Kernels.Becomes is not null)))
+            return;
+        Held<double> next = Next;
+        double restDate = Lanes.RestDate;
+        Partition partition = new(alike, unlike);
+        foreach (int lane in chosen)
+            partition.Put(lane, next[lane] < restDate);
+        Ask(Lanes.LikeTogether(partition.Caught));
     }
 
     public override void Park(ParkedBlock block, int clock, int word, ReadOnlySpan<int> chosen, Held<double> earliest)
