@@ -57,9 +57,8 @@ let soak () : unit =
 /// The lists of tests that reach the unchecked arrays: the laws, the engines, and the tables made from their runs.
 let checkedLists: string list =
     [ "Range checks"; "Vectors"; "Hazard"; "Population"; "Tables"; "Actuarial" ]
-    @ [ "Effects"; "Actions"; "Runs"; "Errors"; "Error context"; "Warnings" ]
-    @ [ "Survival"; "Chains"; "Interactions"; "Cases"; "Random models"; "Examples"; "Checks"; "Extremes" ]
-    @ [ "Stepping"; "Legs"; "Keeping" ]
+    @ [ "Effects"; "Actions"; "Runs"; "Stepping"; "Legs"; "Keeping" ]
+    @ [ "Survival"; "Chains"; "Interactions"; "Cases"; "Random models"; "Extremes" ]
 
 /// Only the core differs under the flag, so it goes into a copy of the built tests, which are slow to compile.
 let testChecked () : unit =

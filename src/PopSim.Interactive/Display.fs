@@ -68,7 +68,9 @@ let private displays: (Type * (obj -> string)) list =
       typeof<LifeTableRow list>, table "Life table" [ "AgeFrom"; "Rate"; "Probability"; "Survivors"; "LifeExpectancy" ]
       typedefof<EnsembleResult<_>>, listing "Failures" []
       for plain in [ typeof<Hazard>; typeof<Estimate>; typeof<RateTable>; typeof<LeeCarter>; typeof<Verdict> ] do
-          plain, (string >> WebUtility.HtmlEncode) ]
+          plain, (string >> WebUtility.HtmlEncode)
+      for paused in [ typedefof<RunningSimulation<_>>; typeof<RunningCounts>; typedefof<Observations<_>> ] do
+          paused, (string >> WebUtility.HtmlEncode) ]
 
 /// A result's warnings, each in a paragraph of its own.
 let private warnings (value: obj) : string =

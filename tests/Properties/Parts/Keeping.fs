@@ -107,6 +107,19 @@ let tests =
                   Expect.isGreaterThan (run.Occurrences "birth") 250_000L "Many more lived"
                   refuses<SimulationLimitException, _> [ "12,000 individuals"; "keep only the living" ] ready.Run)
 
+          seeded "it stays small when the lives come after a quiet stretch" (fun rng ->
+              let late =
+                  model {
+                      yield! relay.Parts()
+                      at "intake" 200.0 (fun _ all ->
+                          for _ in 1..25 do
+                              all.Add(0.0, 0) |> ignore)
+                  }
+
+              let ready = allOf 0 0 |> simulation Engine.Lifelines rng 300.0 late |> Simulation.maxIndividuals 12_000
+              let run = ready |> Simulation.keep Keep.Living |> Simulation.run
+              Expect.isGreaterThan (run.Occurrences "birth") 80_000L "Many more lived")
+
           onEach
               everyEngine
               "asking for what was not kept is an error, after saving and resuming too"

@@ -6,14 +6,12 @@ namespace PopSim;
 /// </summary>
 internal sealed class LifelinesSampler<T> : ISampler
 {
-    private const int FewestNewLivesPerLeg = 2048;
-
     private readonly RunState<T> state;
     private readonly Crew<T> crew;
     private readonly ParkedLives<T> parked;
     private readonly LegEditor<T> editor;
+    private readonly LegPace? pace; // Null where everyone is kept.
     private Legs<T>? legs;
-    private double longestLeg;
 
     public LifelinesSampler(RunState<T> state)
     {
@@ -24,7 +22,7 @@ internal sealed class LifelinesSampler<T> : ISampler
         var newcomers = new NewcomersDue(this);
         Newcomers = newcomers;
         editor = new LegEditor<T>(state, parked, () => newcomers.FallDue(state.Clock.Now));
-        longestLeg = state.Pruning is null ? double.PositiveInfinity : (plan.Horizon - plan.Start) / (1 << 20);
+        pace = state.Pruning is null ? null : new LegPace(plan.Horizon - plan.Start);
     }
 
     public IEditable<T> Population => editor;
@@ -35,17 +33,17 @@ internal sealed class LifelinesSampler<T> : ISampler
     public void Advance(double pause)
     {
         RunClock clock = state.Clock;
-        double end = Math.Min(
-            Math.Min(clock.Due, pause),
-            Math.Max(clock.Now + longestLeg, Math.BitIncrement(clock.Now))
-        );
-        if (legs is null && end == state.Plan.Horizon && state.Pruning is null && !ActsWithinRun())
+        double end = Math.Min(Math.Min(clock.Due, pause), pace?.EndFrom(clock.Now, editor.Count) ?? pause);
+        var leg = new Leg(clock.Now, end);
+        int firstId = state.Recorder.NextId;
+        if (legs is null && end == state.Plan.Horizon && pace is null && !ActsWithinRun())
             new WholeLives<T>(state.Plan, state.Recorder, crew).Run();
         else
-            RunLeg(end);
+            RunLeg(leg);
         clock.Now = end;
         crew.HandCountsTo(state.Parts);
         editor.Recount();
+        pace?.Learn(leg, state.Recorder.NextId - firstId, editor.Count);
         state.Pruning?.Check();
     }
 
@@ -54,22 +52,12 @@ internal sealed class LifelinesSampler<T> : ISampler
             action.Part.Dates[action.Part.Dates.FirstFrom(state.Plan.Start)] <= state.Plan.Horizon
         );
 
-    private void RunLeg(double end)
+    private void RunLeg(Leg leg)
     {
-        double now = state.Clock.Now;
-        int firstId = state.Recorder.NextId;
         legs ??= new Legs<T>(state, crew, parked);
-        legs.Run(new Leg(now, end));
-        if (end > now)
-            state.Plan.Watchdog.ReportDate(end);
-
-        // Ended lives are dropped between legs, so a leg should add about as many lives as are alive.
-        long added = state.Recorder.NextId - firstId;
-        long wanted = Math.Max(editor.Count, FewestNewLivesPerLeg);
-        if (added > wanted)
-            longestLeg /= 2;
-        else if (2 * added < wanted && end >= now + longestLeg)
-            longestLeg = Math.Max(2 * longestLeg, end - now);
+        legs.Run(leg);
+        if (leg.End > leg.Start)
+            state.Plan.Watchdog.ReportDate(leg.End);
     }
 
     private sealed class NewcomersDue(LifelinesSampler<T> sampler) : Phase
