@@ -67,7 +67,7 @@ internal sealed class CountRules
 
     private bool Holds(CountRule rule)
     {
-        Blame(rule);
+        NameInErrors(rule);
         return rule.Condition!(runner.View);
     }
 
@@ -75,15 +75,15 @@ internal sealed class CountRules
 
     private void Act(CountRule rule, ulong key, long occurrence)
     {
-        Blame(rule);
+        NameInErrors(rule);
         firings[rule] = firings.GetValueOrDefault(rule) + 1;
         rng.Rekey(Keys.Offset(plan.Settings.Key + key, occurrence));
         rule.Action!(rng, new CountEditor(runner.View, plan.Method.AllowsFractions) { Time = runner.Now });
     }
 
-    private void Blame(CountRule rule)
+    private void NameInErrors(CountRule rule)
     {
-        runner.Blamed = -1;
+        runner.CurrentJump = -1;
         runner.Rule = rule;
     }
 }

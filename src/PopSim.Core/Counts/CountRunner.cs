@@ -10,7 +10,7 @@ internal sealed class CountRunner : ISampler
     public RandomStream Stream;
 
     /// <summary>The jump to blame for an exception, or -1 for <see cref="Rule"/>.</summary>
-    public int Blamed = -1;
+    public int CurrentJump = -1;
 
     private readonly CountPlan plan;
     private readonly Stepper stepper;
@@ -87,7 +87,7 @@ internal sealed class CountRunner : ISampler
 
     public ModelFault OutOfRange(Jump jump, int species, double count)
     {
-        Blamed = jump.Index;
+        CurrentJump = jump.Index;
         return new ModelFault(
             Say($"The jump would make '{SpeciesAt(species)}' {count}. ")
                 + (
@@ -110,7 +110,7 @@ internal sealed class CountRunner : ISampler
     {
         if (!RunErrors.Applies(error, Settings.Cancellation))
             return null;
-        string? name = Blamed >= 0 ? Jumps[Blamed].Transition.Name : Rule?.Name;
+        string? name = CurrentJump >= 0 ? Jumps[CurrentJump].Transition.Name : Rule?.Name;
         return RunErrors.For(error, name, Now, $" with counts {Counts(Firings.None).ToString().Split(": ", 2)[1]}");
     }
 }

@@ -24,7 +24,7 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
         double length = Math.Min(next, due) - Runner.Now;
         foreach (Jump jump in Jumps)
         {
-            Runner.Blamed = jump.Index;
+            Runner.CurrentJump = jump.Index;
             double rate = jump.ByTime?.Invoke(Runner.View, Runner.Now)
                 ?? (jump.ByState!(Runner.View) * jump.Season.At(default(Origins), Runner.Now));
             if (rate < 0 && !hasClippedRate)

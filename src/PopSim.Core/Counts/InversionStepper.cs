@@ -19,7 +19,7 @@ internal sealed class InversionStepper(CountRunner runner, double tolerance) : S
     {
         foreach (Jump jump in Jumps)
         {
-            Runner.Blamed = jump.Index;
+            Runner.CurrentJump = jump.Index;
             jump.Refresh(Runner.View);
         }
         double time = held ?? NextJump(Runner.Stream.NextExponential(), due);
@@ -124,7 +124,7 @@ internal sealed class InversionStepper(CountRunner runner, double tolerance) : S
         double total = 0;
         foreach (Jump jump in jumps)
         {
-            Runner.Blamed = jump.Index;
+            Runner.CurrentJump = jump.Index;
             jump.Cumulative = total += jump.RateAt(Runner.View, time);
         }
         return total;

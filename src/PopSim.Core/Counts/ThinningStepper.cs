@@ -61,7 +61,7 @@ internal sealed class ThinningStepper : Stepper
         double total = 0;
         foreach (Jump jump in Jumps)
         {
-            runner.Blamed = jump.Index;
+            runner.CurrentJump = jump.Index;
             double factor = jump.Refresh(view);
             jump.Cumulative = total += freezes ? jump.RateAt(view, runner.Now) : factor * jump.SeasonBound;
         }
@@ -71,7 +71,7 @@ internal sealed class ThinningStepper : Stepper
     [MethodImpl(AggressiveOptimization)]
     private bool Keeps(Jump jump)
     {
-        Runner.Blamed = jump.Index;
+        Runner.CurrentJump = jump.Index;
         double bound = jump.Factor * jump.SeasonBound;
         if (Runner.Stream.NextDouble() * bound < ModelFault.CheckedRate(jump.RateAt(Runner.View, Runner.Now), bound))
             return true;
@@ -84,7 +84,7 @@ internal sealed class ThinningStepper : Stepper
         windowEnd = Runner.Settings.Horizon;
         foreach (Jump jump in freezes ? [] : Jumps)
         {
-            Runner.Blamed = jump.Index;
+            Runner.CurrentJump = jump.Index;
             jump.SeasonBound = Envelope.Window(
                 jump.Season,
                 default,

@@ -64,7 +64,7 @@ internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population)
     private bool Holds(int number)
     {
         (int part, Trigger<T> trigger) = model.Triggers[number];
-        Blame(part);
+        NameInErrors(part);
         return trigger.Condition(population.Census);
     }
 
@@ -79,7 +79,7 @@ internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population)
     {
         foreach ((int part, StopCondition<T> stop) in model.Stops)
         {
-            Blame(part);
+            NameInErrors(part);
             if (stop.Condition(population.Census))
                 return true;
         }
@@ -88,7 +88,7 @@ internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population)
 
     private void Edit(RunningPart<T> running, ulong key, Action<Rng, PopulationEditor<T>> action)
     {
-        Blame(running.Index);
+        NameInErrors(running.Index);
         running.Accepted++;
         rng.Rekey(key);
         population.Begin(key);
@@ -97,7 +97,7 @@ internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population)
         editor.Close();
     }
 
-    private void Blame(int part)
+    private void NameInErrors(int part)
     {
         state.Errors.Part = part;
         state.Errors.Subject = Target.Nobody;

@@ -1,7 +1,7 @@
 namespace PopSim;
 
 /// <summary>What events and age actions do to the lives in the lanes.</summary>
-internal sealed class LaneEffects<T>(Lanes<T> lanes, Nursery<T> nursery, RunPlan<T> plan)
+internal sealed class LaneEffects<T>(Lanes<T> lanes, OffspringCollector<T> offspring, RunPlan<T> plan)
 {
     private readonly T[] newTraits = new T[lanes.Width];
 
@@ -15,7 +15,7 @@ internal sealed class LaneEffects<T>(Lanes<T> lanes, Nursery<T> nursery, RunPlan
     [MethodImpl(AggressiveOptimization)]
     public void AddOffspring(Clock<T> clock, ReadOnlySpan<int> accepted)
     {
-        (RunningPart<T> running, Lanes<T> all, Nursery<T> sink) = (clock.Running, lanes, nursery);
+        (RunningPart<T> running, Lanes<T> all, OffspringCollector<T> sink) = (clock.Running, lanes, offspring);
         foreach (ref readonly Occurrence<T> occurrence in all.Occurrences(accepted))
         {
             int lane = all.Current = occurrence.Subject.Slot;
@@ -27,7 +27,7 @@ internal sealed class LaneEffects<T>(Lanes<T> lanes, Nursery<T> nursery, RunPlan
     [MethodImpl(AggressiveOptimization | NoInlining)]
     public void Change(Clock<T> clock, ReadOnlySpan<int> accepted, Func<Rng, Occurrence<T>, T> becomes)
     {
-        (Lanes<T> all, Rng rng, T[] after) = (lanes, nursery.Rng, newTraits);
+        (Lanes<T> all, Rng rng, T[] after) = (lanes, offspring.Rng, newTraits);
         bool isSwap = clock.Running.Effect == Effect.Swap;
         ReadOnlySpan<Occurrence<T>> occurrences = all.Occurrences(accepted);
         for (int i = 0; i < occurrences.Length; i++)
@@ -43,8 +43,8 @@ internal sealed class LaneEffects<T>(Lanes<T> lanes, Nursery<T> nursery, RunPlan
     {
         int lane = individual.Slot;
         running.Accepted++;
-        nursery.Rng.Rekey(lanes.Lineage[lane] + running.Key);
-        Fate<T> fate = action.Fate(nursery.Rng, individual);
+        offspring.Rng.Rekey(lanes.Lineage[lane] + running.Key);
+        Fate<T> fate = action.Fate(offspring.Rng, individual);
         if (fate.Kind == FateKind.Becomes)
             Change([lane], [fate.Traits], running.Code);
         else if (fate.Kind != FateKind.Unchanged)

@@ -25,7 +25,7 @@ internal sealed class LaneRunner<T>
         errors = worker.Errors;
         parts = worker.Parts;
         Lanes = new Lanes<T>(lives);
-        Effects = new LaneEffects<T>(Lanes, worker.Nursery, plan);
+        Effects = new LaneEffects<T>(Lanes, worker.Offspring, plan);
         Clocks = Clock<T>.AllOf(plan, parts, Lanes);
         candidates = Array.ConvertAll(Clocks, clock => clock.Next);
         ringingLanes = new(Lanes.Width);
@@ -194,17 +194,17 @@ internal sealed class LaneRunner<T>
     {
         foreach (int lane in Lanes.Tied)
         {
-            BlameEarliest(lane);
+            NameEarliestInErrors(lane);
             Ties.RequireNoRace(plan.Model, Lanes.Individual(lane), census: null);
         }
         foreach (int lane in Lanes.Stalled)
         {
-            BlameEarliest(lane);
+            NameEarliestInErrors(lane);
             runClock.Meter.Stall();
         }
     }
 
-    private void BlameEarliest(int lane)
+    private void NameEarliestInErrors(int lane)
     {
         errors.Part = Clocks.MinBy(clock => clock.Next[lane])!.Running.Index;
         Lanes.Current = lane;

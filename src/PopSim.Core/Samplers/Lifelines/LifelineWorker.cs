@@ -9,7 +9,7 @@ internal sealed class LifelineWorker<T>
     public readonly RunClock Clock;
     public readonly ErrorContext<T> Errors;
     public readonly RunningPart<T>[] Parts;
-    public readonly Nursery<T> Nursery;
+    public readonly OffspringCollector<T> Offspring;
 
     private readonly ChangeLog<T> changes = new();
     private LaneRunner<T>? runner;
@@ -21,7 +21,7 @@ internal sealed class LifelineWorker<T>
         Clock = new RunClock(plan.Start, plan.Watchdog);
         Errors = new ErrorContext<T>(plan, Clock) { View = lane => runner!.Lanes.Individual(lane) };
         Parts = RunningPart<T>.AllOf(plan);
-        Nursery = new Nursery<T>(Clock);
+        Offspring = new OffspringCollector<T>(Clock);
     }
 
     /// <summary>The latest change of traits that <see cref="Live"/> did not record.</summary>
@@ -62,7 +62,7 @@ internal sealed class LifelineWorker<T>
                 );
                 wide.RunRounds();
                 wide.Parking.Park(parked, wide.Resting);
-                Nursery.Litters!.SortByLane();
+                Offspring.Litters!.SortByLane();
             }
         });
     }
@@ -80,7 +80,7 @@ internal sealed class LifelineWorker<T>
     public void Admit(ArrivalBatch batch)
     {
         Job(null, () => AdmitAll(batch));
-        Nursery.Litters?.SortByLane();
+        Offspring.Litters?.SortByLane();
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -92,8 +92,8 @@ internal sealed class LifelineWorker<T>
         {
             Clock.Meter.Other();
             Clock.Now = batch.Dates[i];
-            Nursery.StartKernel(Keys.Offset(batch.KernelKey, batch.First + i), parentLane: 0);
-            OffspringKernels.Admit(running.Kernels, Clock.Now, Nursery.Rng, Plan, Nursery);
+            Offspring.StartKernel(Keys.Offset(batch.KernelKey, batch.First + i), parentLane: 0);
+            OffspringKernels.Admit(running.Kernels, Clock.Now, Offspring.Rng, Plan, Offspring);
         }
     }
 

@@ -7,7 +7,7 @@ namespace PopSim;
 internal sealed class LifelinesSampler<T> : ISampler
 {
     private readonly RunState<T> state;
-    private readonly Crew<T> crew;
+    private readonly WorkerPool<T> workers;
     private readonly ParkedLives<T> parked;
     private readonly LegEditor<T> editor;
     private readonly LegPace? pace; // Null where everyone is kept.
@@ -17,7 +17,7 @@ internal sealed class LifelinesSampler<T> : ISampler
     {
         RunPlan<T> plan = state.Plan;
         this.state = state;
-        crew = new Crew<T>(plan);
+        workers = new WorkerPool<T>(plan);
         parked = new ParkedLives<T>(plan, state.Recorder);
         var newcomers = new NewcomersDue(this);
         Newcomers = newcomers;
@@ -37,11 +37,11 @@ internal sealed class LifelinesSampler<T> : ISampler
         var leg = new Leg(clock.Now, end);
         int firstId = state.Recorder.NextId;
         if (legs is null && end == state.Plan.Horizon && pace is null && !ActsWithinRun())
-            new WholeLives<T>(state.Plan, state.Recorder, crew).Run();
+            new WholeLives<T>(state.Plan, state.Recorder, workers).Run();
         else
             RunLeg(leg);
         clock.Now = end;
-        crew.HandCountsTo(state.Parts);
+        workers.HandCountsTo(state.Parts);
         editor.Recount();
         pace?.Learn(leg, state.Recorder.NextId - firstId, editor.Count);
         state.Pruning?.Check();
@@ -54,7 +54,7 @@ internal sealed class LifelinesSampler<T> : ISampler
 
     private void RunLeg(Leg leg)
     {
-        legs ??= new Legs<T>(state, crew, parked);
+        legs ??= new Legs<T>(state, workers, parked);
         legs.Run(leg);
         if (leg.End > leg.Start)
             state.Plan.Watchdog.ReportDate(leg.End);

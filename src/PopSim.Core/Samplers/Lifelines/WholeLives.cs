@@ -4,7 +4,7 @@ namespace PopSim;
 /// Simulates independent lives whole, a generation at a time. Blocks run in parallel, every random stream is keyed by
 /// lineage, and offspring are numbered in block order, so threads change nothing.
 /// </summary>
-internal sealed class WholeLives<T>(RunPlan<T> plan, Recorder<T> recorder, Crew<T> crew)
+internal sealed class WholeLives<T>(RunPlan<T> plan, Recorder<T> recorder, WorkerPool<T> workers)
 {
     private const int SmallBlock = LifeBlock<T>.Capacity / 8;
 
@@ -20,7 +20,7 @@ internal sealed class WholeLives<T>(RunPlan<T> plan, Recorder<T> recorder, Crew<
             generation = Numbered(Live(generation));
         recorder.Replace(
             finished,
-            crew.Started.Aggregate(double.NegativeInfinity, (date, worker) =>
+            workers.Started.Aggregate(double.NegativeInfinity, (date, worker) =>
                 Math.Max(date, worker.LastUnrecordedChange)
             )
         );
@@ -45,7 +45,7 @@ internal sealed class WholeLives<T>(RunPlan<T> plan, Recorder<T> recorder, Crew<
         var entrants = new List<NewLives<T>>();
         foreach (Arrivals<T> arrivals in Arrivals<T>.AllOf(plan))
         {
-            while (crew.First.NextWave(arrivals, plan.Horizon) is { Count: > 0 } wave)
+            while (workers.First.NextWave(arrivals, plan.Horizon) is { Count: > 0 } wave)
                 entrants.AddRange(InParallel(wave.Count, (worker, job) => worker.Admit(wave[job])));
         }
         return entrants;
@@ -54,10 +54,10 @@ internal sealed class WholeLives<T>(RunPlan<T> plan, Recorder<T> recorder, Crew<
     private List<NewLives<T>> InParallel(int jobs, Action<LifelineWorker<T>, int> job)
     {
         var offspring = new NewLives<T>[jobs][];
-        crew.Run(jobs, inParallel: true, (worker, number) =>
+        workers.Run(jobs, inParallel: true, (worker, number) =>
         {
             job(worker, number);
-            offspring[number] = worker.Nursery.Blocks.Collect();
+            offspring[number] = worker.Offspring.Blocks.Collect();
         });
         return [.. offspring.SelectMany(broods => broods)];
     }
@@ -72,7 +72,7 @@ internal sealed class WholeLives<T>(RunPlan<T> plan, Recorder<T> recorder, Crew<
             for (last = first + 1; last < broods.Count && count + broods[last].Block.Count <= SmallBlock; last++)
                 count += broods[last].Block.Count;
             NewLives<T> brood =
-                last == first + 1 ? broods[first] : crew.First.Nursery.Blocks.Merge(broods[first..last]);
+                last == first + 1 ? broods[first] : workers.First.Offspring.Blocks.Merge(broods[first..last]);
             numbered.Add(brood with { Block = brood.Block with { FirstId = recorder.TakeIds(count) } });
             livesKnown += count;
         }

@@ -13,15 +13,15 @@ internal sealed class Legs<T>
     private const int FewestChunksForThreads = 64;
 
     private readonly Recorder<T> recorder;
-    private readonly Crew<T> crew;
+    private readonly WorkerPool<T> workers;
     private readonly ParkedLives<T> parked;
     private readonly List<Arrivals<T>> arrivals;
     private readonly List<int> dueBlocks = [];
 
-    public Legs(RunState<T> state, Crew<T> crew, ParkedLives<T> parked)
+    public Legs(RunState<T> state, WorkerPool<T> workers, ParkedLives<T> parked)
     {
         recorder = state.Recorder;
-        this.crew = crew;
+        this.workers = workers;
         this.parked = parked;
         arrivals = Arrivals<T>.AllOf(state.Plan);
         parked.TakeFounders();
@@ -31,7 +31,7 @@ internal sealed class Legs<T>
     {
         foreach (Arrivals<T> rate in arrivals)
         {
-            while (crew.First.NextWave(rate, leg.End) is { Count: > 0 } wave)
+            while (workers.First.NextWave(rate, leg.End) is { Count: > 0 } wave)
                 RunJobs(wave.Count, inParallel: true, (worker, job) => worker.Admit(wave[job]));
         }
 
@@ -50,9 +50,9 @@ internal sealed class Legs<T>
     private int RunJobs(int jobs, bool inParallel, Action<LifelineWorker<T>, int> job)
     {
         var made = new (Litters<T> Litters, int From, int To)[jobs];
-        crew.Run(jobs, inParallel, (worker, number) =>
+        workers.Run(jobs, inParallel, (worker, number) =>
         {
-            Litters<T> litters = worker.Nursery.Litters ??= new Litters<T>();
+            Litters<T> litters = worker.Offspring.Litters ??= new Litters<T>();
             int from = litters.Count;
             job(worker, number);
             made[number] = (litters, from, litters.Count);

@@ -1,7 +1,7 @@
 namespace PopSim;
 
 /// <summary>The threads of one Lifelines run.</summary>
-internal sealed class Crew<T>(RunPlan<T> plan)
+internal sealed class WorkerPool<T>(RunPlan<T> plan)
 {
     private readonly LifelineWorker<T>?[] workers = new LifelineWorker<T>?[Math.Min(plan.Threads, 1024)];
 

@@ -1,7 +1,7 @@
 namespace PopSim;
 
 /// <summary>Gives each life that one thread's kernels make its lineage, and gathers it.</summary>
-internal sealed class Nursery<T>(RunClock clock) : IOffspringSink<T>
+internal sealed class OffspringCollector<T>(RunClock clock) : IOffspringSink<T>
 {
     /// <summary>On the stream of the kernel in hand.</summary>
     public readonly Rng Rng = new(0);
