@@ -169,6 +169,11 @@ let private edits =
               reading (text().Replace("format\"\":2", "format\"\":3")) (livesWith<int> []))
       }
 
+      test "format 1 opens with a trait named as the column of checksums" {
+          let opened = Population.readCsv<{| PopsimCheck: int |}>(dataFile "saved/population-1-popsim-check.csv")
+          equal [ 7; 8 ] [ for life in opened -> life.Traits.PopsimCheck ]
+      }
+
       test "format 1 keeps its firings under a choice of rows" {
           let kept = livesWith<unit> [ ReadOptions.where "id" "2" ] (dataFile "saved/population-1.csv")
           equal

@@ -24,10 +24,12 @@ internal sealed class PopulationReader<T>
         this.table = table;
         date = table.Settings.Date;
         int? state = table.Columns.Optional(SavedColumns.State);
-        int? checksums = table.Columns.Optional(SavedColumns.Check);
-        table.Values.IsOwnFile =
-            state is not null || (checksums is not null && !table.Columns.IsLeftOut(SavedColumns.State));
+        table.Values.IsOwnFile = state is not null;
         saved = state is { } column ? SavedState.Read(table, column) : null;
+
+        // Format 1 did not keep that name, so there it is a trait's.
+        int? checksums = saved is { Format: 1, Columns: null } ? null : table.Columns.Optional(SavedColumns.Check);
+        table.Values.IsOwnFile |= checksums is not null && !table.Columns.IsLeftOut(SavedColumns.State);
         int format = checksums is null ? saved?.Format ?? 1 : SavedState.CurrentFormat;
 
         lives = new LifeColumns<T>(table, shape, table.Values.IsOwnFile ? format : null);
