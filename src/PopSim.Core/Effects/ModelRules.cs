@@ -95,6 +95,7 @@ internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population)
         editor.Open(running.Code, running.DepartureCode);
         action(rng, editor);
         editor.Close();
+        state.Clock.WasInterrupted = true;
     }
 
     private void NameInErrors(int part)

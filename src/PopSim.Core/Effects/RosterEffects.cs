@@ -14,6 +14,9 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     private readonly Rng rng = new(0);
     private LifeIndex<T>[] indexes = [];
 
+    // Kept, so that its empty partner need not be written for each event.
+    private readonly Occurrence<T> alone = new(default);
+
     public RosterEffects(RunState<T> state)
     {
         this.state = state;
@@ -37,7 +40,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
 
     Individual<T> IEditable<T>.this[int position] => Living.View(Living.SlotAt(position), clock.Now);
 
-    /// <summary>Indexes hear of each change in the order in which they were added, after the census.</summary>
+    /// <summary>Indexes hear of each change in the order in which they were added. One of them must keep the census.</summary>
     public void AddIndex(LifeIndex<T> index) => indexes = [.. indexes, index];
 
     /// <summary>Carries out an accepted candidate.</summary>
@@ -81,7 +84,6 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         (int part, int subject, int partner) = (errors.Part, errors.Subject, errors.Partner);
         errors.Subject = slot;
         errors.Partner = Target.Nobody;
-        Census.Add(individual.Traits);
         foreach (LifeIndex<T> index in indexes)
             index.Added(slot);
         (errors.Part, errors.Subject, errors.Partner) = (part, subject, partner);
@@ -92,7 +94,6 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     {
         ref Resident<T> resident = ref Living[slot];
         recorder.End(resident.Place, clock.Now, cause);
-        Census.Remove(resident.Traits);
         foreach (LifeIndex<T> index in indexes)
             index.Removing(slot);
         Living.Remove(slot);
@@ -103,10 +104,8 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         ref Resident<T> resident = ref Living[slot];
         T before = resident.Traits;
         recorder.Change(resident.Place, clock.Now, before, traits, label);
-        Census.Remove(before);
         resident.Traits = traits;
         resident.SpellStart = clock.Now;
-        Census.Add(traits);
         (int part, int subject, int partner) = (errors.Part, errors.Subject, errors.Partner);
         errors.Subject = slot;
         errors.Partner = Target.Nobody;
@@ -139,17 +138,34 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         return Join(individual, place);
     }
 
+    [MethodImpl(AggressiveInlining)]
     private void ApplyKernels(RunningPart<T> running, Target target)
+    {
+        if (target.Partner != Target.Nobody)
+        {
+            ApplyKernelsWithPartner(running, target);
+            return;
+        }
+        Unsafe.AsRef(in alone.Subject) = Living.View(target.Subject, clock.Now);
+        ApplyKernels(running, alone);
+    }
+
+    [MethodImpl(NoInlining)]
+    private void ApplyKernelsWithPartner(RunningPart<T> running, Target target) =>
+        ApplyKernels(running, new Occurrence<T>(Living.View(target.Subject, clock.Now), Living.View(target.Partner, clock.Now)));
+
+    [MethodImpl(AggressiveInlining)]
+    private void ApplyKernels(RunningPart<T> running, in Occurrence<T> occurrence)
     {
         if (running.Effect == Effect.Custom)
         {
-            ApplyCustom(running, OccurrenceOf(target));
+            ApplyCustom(running, occurrence);
             return;
         }
         if (running.Effect != Effect.Swap)
-            OffspringKernels.Run(running, OccurrenceOf(target), rng, plan, this);
+            OffspringKernels.Run(running, occurrence, rng, plan, this);
         if (running.Kernels.Becomes is { } becomes)
-            Change(target.Subject, becomes(rng, OccurrenceOf(target)), running.Code);
+            Change(occurrence.Subject.Slot, becomes(rng, occurrence), running.Code);
     }
 
     [MethodImpl(NoInlining)]
@@ -162,13 +178,6 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         editor.Close();
         errors.Custom = null;
     }
-
-    [MethodImpl(AggressiveInlining)]
-    private Occurrence<T> OccurrenceOf(Target target) =>
-        new(
-            Living.View(target.Subject, clock.Now),
-            target.Partner == Target.Nobody ? default : Living.View(target.Partner, clock.Now)
-        );
 
     private void Follow(Moves moves)
     {

@@ -35,7 +35,7 @@ internal sealed class GompertzCurve() : Curve(Clocks.Age)
         Held<double> draws = paths.Draws;
         Held<double> exponents = paths.Work;
         Held<double> birth = paths.Birth;
-        Held<Hazard> hazards = risks.Hazards;
+        LaneHazards hazards = risks.Hazards;
         Held<double> next = risks.Next;
         Variates.Exponentials(risks.Streams, lanes, draws);
         for (int i = 0; i < lanes.Length; i++)

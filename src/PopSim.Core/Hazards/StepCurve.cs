@@ -92,7 +92,7 @@ internal sealed class StepCurve : Curve
         Held<double> birth = paths.Birth,
             time = paths.Time,
             draws = paths.Draws;
-        Held<Hazard> hazards = risks.Hazards;
+        LaneHazards hazards = risks.Hazards;
         Integrals lookup = Lookup;
         double largest = 0;
         for (int i = 0; i < lanes.Length; i++)

@@ -113,7 +113,7 @@ internal sealed class TableCurve : Curve
         foreach (int lane in lanes)
             reached[lane] = envelope.CumulativeAt(time[lane] - birth[lane]);
 
-        Held<Hazard> hazards = risks.Hazards;
+        LaneHazards hazards = risks.Hazards;
         (double largestScale, double firstPeriod) = (ageEnvelope.LargestScale, periods[0]);
         var regular = new Partition(paths.Pending, paths.Rest);
         foreach (int lane in lanes)
@@ -131,7 +131,7 @@ internal sealed class TableCurve : Curve
             draws = paths.Draws,
             reached = paths.Work,
             next = risks.Next;
-        Held<Hazard> hazards = risks.Hazards;
+        LaneHazards hazards = risks.Hazards;
         for (int i = 0; i < lanes.Length; i++)
             reached[lanes[i]] += draws[i] / hazards[lanes[i]].Scale;
 

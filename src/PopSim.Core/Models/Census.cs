@@ -4,114 +4,118 @@ namespace PopSim;
 /// <typeparam name="T">The traits.</typeparam>
 public sealed class Census<T>
 {
+    /// <summary>The number of <see cref="Alive"/> among the inputs. Tallies follow.</summary>
+    internal const int AliveInput = 0;
+
     private const int MostMadeDuringRun = 100;
     private const int MostKeptWhilePaused = 16;
 
     private readonly IEnumerable<T> living;
     private readonly int madeBeforeRun = Tally.Made;
-    private readonly Total?[] recent = new Total?[16]; // By the low bits of the tally's serial.
-    private readonly Dictionary<Tally<T>, Total> byTally = [];
-    private Total[] totals = [];
+    private readonly Dictionary<Tally<T>, TallyTotal<T>> byTally = [];
+    private Unchecked<TallyTotal<T>?> recent = new(16); // By the low bits of the tally's serial.
+    private TallyTotal<T>[] totals = [];
     private int madeDuringRun;
+    private double alive;
 
-    internal Census(IEnumerable<T> living) => this.living = living;
+    internal Census(IEnumerable<T> living)
+    {
+        this.living = living;
+        Dependencies.Allow(AliveInput + 1);
+    }
 
     /// <summary>The number alive.</summary>
-    public double Alive { get; private set; }
+    public double Alive
+    {
+        [MethodImpl(AggressiveInlining)]
+        get
+        {
+            Dependencies.NoteRead(AliveInput);
+            return alive;
+        }
+    }
 
     /// <summary>The tally's value over the living.</summary>
     public double this[Tally<T> tally]
     {
         [MethodImpl(AggressiveInlining)]
-        get => (recent[tally.Serial & 15] is { } total && total.Tally == tally ? total : Find(tally)).Value;
+        get
+        {
+            if (recent[tally.Serial & (recent.Items.Length - 1)] is not { } total || total.Tally != tally)
+                total = Find(tally);
+            Dependencies.NoteRead(total.Input);
+            return total.Value;
+        }
     }
+
+    internal Dependencies Dependencies { get; } = new();
+
+    /// <summary>The tallies that have been read, in that order.</summary>
+    internal TallyTotal<T>[] Totals => totals;
 
     /// <summary>While a run is paused, its user may ask for any number of new tallies.</summary>
     internal bool IsPaused { get; set; }
 
     /// <summary>The living have changed unheard. Each tally is summed afresh when it is next read.</summary>
-    internal void Recount(int alive)
+    internal void Recount(int count)
     {
-        Alive = alive;
-        Array.Clear(recent);
+        alive = count;
         byTally.Clear();
+        Array.Clear(recent.Items);
         totals = [];
         madeDuringRun = 0;
     }
 
+    /// <summary>For a caller that keeps the totals itself.</summary>
+    internal void AddToAlive(int change) => alive += change;
+
     [MethodImpl(AggressiveInlining)]
     internal void Add(T traits)
     {
-        Alive++;
-        foreach (Total total in totals)
-            total.Add(traits);
+        alive++;
+        foreach (TallyTotal<T> total in totals)
+            total.Replace(0, total.Tally.TermOf(traits));
     }
 
     [MethodImpl(AggressiveInlining)]
     internal void Remove(T traits)
     {
-        Alive--;
-        foreach (Total total in totals)
-            total.Remove(traits);
+        alive--;
+        foreach (TallyTotal<T> total in totals)
+            total.Replace(total.Tally.TermOf(traits), 0);
     }
 
-    private Total Find(Tally<T> tally)
+    [MethodImpl(NoInlining)]
+    private TallyTotal<T> Find(Tally<T> tally)
     {
-        if (!byTally.TryGetValue(tally, out Total? total))
-        {
-            bool isNew = tally.Serial - madeBeforeRun > 0;
-            if (isNew && !IsPaused && ++madeDuringRun > MostMadeDuringRun)
-            {
-                throw new ModelFault(
-                    Say(
-                        $"More than {MostMadeDuringRun} tallies have been made during the run, so one is being made inside the "
-                    ) + "function that reads the census. Make the tally once, outside that function."
-                );
-            }
-            total = new Total(tally);
-            foreach (T traits in living)
-                total.Add(traits);
+        if (!byTally.TryGetValue(tally, out TallyTotal<T>? total))
+            return Start(tally);
+        if (recent.Items.Length < totals.Length)
+            recent = new(4 * recent.Items.Length);
+        return recent[tally.Serial & (recent.Items.Length - 1)] = total;
+    }
 
-            // Each total that is kept slows every later event.
-            if (isNew && IsPaused && totals.Length >= MostKeptWhilePaused)
-                return total;
-            byTally[tally] = total;
-            totals = [.. totals, total];
+    private TallyTotal<T> Start(Tally<T> tally)
+    {
+        bool isNew = tally.Serial - madeBeforeRun > 0;
+        if (isNew && !IsPaused && ++madeDuringRun > MostMadeDuringRun)
+        {
+            throw new ModelFault(
+                Say(
+                    $"More than {MostMadeDuringRun} tallies have been made during the run, so one is being made inside the "
+                ) + "function that reads the census. Make the tally once, outside that function."
+            );
         }
-        recent[tally.Serial & 15] = total;
+        var total = new TallyTotal<T>(tally, AliveInput + 1 + totals.Length);
+        Dependencies.Allow(total.Input + 1);
+        foreach (T traits in living)
+            total.Replace(0, tally.TermOf(traits));
+
+        // Each total that is kept slows every later event.
+        if (isNew && IsPaused && totals.Length >= MostKeptWhilePaused)
+            return total;
+        byTally[tally] = total;
+        totals = [.. totals, total];
         return total;
-    }
-
-    private sealed class Total(Tally<T> tally)
-    {
-        private CompensatedSum sum;
-
-        public Tally<T> Tally { get; } = tally;
-
-        public double Value { get; private set; }
-
-        [MethodImpl(AggressiveInlining)]
-        public void Add(T traits)
-        {
-            if (Tally.Test is { } test)
-            {
-                Value += test(traits) ? 1 : 0;
-                return;
-            }
-            sum.Add(Tally.TermOf(traits));
-            Value = sum.Value;
-        }
-
-        [MethodImpl(AggressiveInlining)]
-        public void Remove(T traits)
-        {
-            if (Tally.Test is { } test)
-            {
-                Value -= test(traits) ? 1 : 0;
-                return;
-            }
-            sum.Remove(Tally.TermOf(traits));
-            Value = sum.Value;
-        }
     }
 }

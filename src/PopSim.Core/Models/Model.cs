@@ -72,6 +72,7 @@ public sealed class Model<T>
         Coupling = parts
             .Select(part => part.Coupling is { } reason ? $"'{part.Name}' {reason}" : null)
             .FirstOrDefault(reason => reason is not null);
+        RatesByTraits = Events.Sum(named => named.Part.Rates.Count(rate => rate is HazardRate<T> { ByTraits: not null }));
         NameKeys = Array.ConvertAll(parts, part => Keys.Of(part.Name));
     }
 
@@ -93,6 +94,9 @@ public sealed class Model<T>
     internal int MaxAgeIndex { get; }
 
     internal ulong[] NameKeys { get; }
+
+    /// <summary>The number of rates given by rateBy.</summary>
+    internal int RatesByTraits { get; }
 
     /// <summary>Why lives are not independent, or null if they are.</summary>
     internal string? Coupling { get; }

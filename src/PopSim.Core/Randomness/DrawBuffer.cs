@@ -22,7 +22,7 @@ internal struct DrawBuffer(ulong key, DrawFiller draw)
             draw(ref stream, draws);
             left = Size;
         }
-        return draws[--left];
+        return draws[--left & (Size - 1)];
     }
 
     [InlineArray(Size)]

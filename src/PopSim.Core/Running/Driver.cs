@@ -29,6 +29,7 @@ internal sealed class Driver(
         if (Interlocked.Exchange(ref busy, 1) == 1)
             throw Busy();
         hasBegun = true;
+        clock.WasInterrupted = true;
         try
         {
             do

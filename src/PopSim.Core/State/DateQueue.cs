@@ -16,7 +16,7 @@ internal sealed class DateQueue<TItem>(double start, double horizon)
     private double firstInLine = double.PositiveInfinity;
 
     // Invariant: the heap holds the pages up to the open one, and is empty only once that is past the last.
-    private List<(TItem Item, double Date)>?[]? calendar;
+    private Calendar<TItem>? calendar;
     private int openPage = Pages;
 
     /// <summary>The earliest date; infinity if there is none.</summary>
@@ -26,7 +26,7 @@ internal sealed class DateQueue<TItem>(double start, double horizon)
 
     /// <summary>The items, in no particular order.</summary>
     public IEnumerable<(TItem Item, double Date)> All =>
-        line.Concat(heap.UnorderedItems).Concat(calendar?.SelectMany(page => page ?? []) ?? []);
+        line.Concat(heap.UnorderedItems).Concat(calendar?.All() ?? []);
 
     [MethodImpl(AggressiveInlining)]
     public void Add(TItem item, double date)
@@ -66,7 +66,7 @@ internal sealed class DateQueue<TItem>(double start, double horizon)
     }
 
     /// <summary>Whether at least three in four items must be of ended lives, where each of the living has one.</summary>
-    public bool IsMostlyStale(int living) => Count > 4096 + (4L * living);
+    public bool IsMostlyStale(int living) => Count > 16_384 + (4L * living);
 
     /// <summary>A queue of the items that are still wanted.</summary>
     public DateQueue<TItem> Where(Func<TItem, double, bool> wanted)
@@ -85,7 +85,7 @@ internal sealed class DateQueue<TItem>(double start, double horizon)
         int page = PageOf(date);
         if (page > openPage)
         {
-            (calendar![page] ??= []).Add((item, date));
+            calendar!.Add(page, item, date);
             return;
         }
         heap.Enqueue(item, date);
@@ -98,9 +98,9 @@ internal sealed class DateQueue<TItem>(double start, double horizon)
 
     private void OpenCalendar()
     {
-        calendar ??= new List<(TItem, double)>?[Pages];
+        calendar ??= new Calendar<TItem>(Pages);
         foreach ((TItem item, double date) in heap.UnorderedItems)
-            (calendar[PageOf(date)] ??= []).Add((item, date));
+            calendar.Add(PageOf(date), item, date);
         heap.Clear();
         openPage = -1;
         TurnPages();
@@ -110,10 +110,6 @@ internal sealed class DateQueue<TItem>(double start, double horizon)
     private void TurnPages()
     {
         while (heap.Count == 0 && openPage < Pages && ++openPage < Pages)
-        {
-            if (calendar![openPage] is { } page)
-                heap.EnqueueRange(page);
-            calendar[openPage] = null;
-        }
+            calendar!.Move(openPage, heap);
     }
 }

@@ -106,7 +106,18 @@ internal struct Resident<T>
     public double SpellStart;
     public int Id;
     public int Position;
-    public LifePlace Place;
+
+    /// <summary>The number of its traits, if the engine numbers them.</summary>
+    public short State;
+
+    private ushort row;
+    private int block;
+
+    public LifePlace Place
+    {
+        readonly get => new(block, row);
+        set => (block, row) = (value.Block, (ushort)value.Row);
+    }
 
     public readonly Origins Origins => Origins.OfLife(Birth, SpellStart);
 }

@@ -13,6 +13,9 @@ internal sealed class RunClock(double start, Watchdog watchdog)
     /// <summary>Whether the agenda reads conditions that any event may change.</summary>
     public bool IsWatched;
 
+    /// <summary>Whether an action, or the user during a pause, may have changed anything since the sampler last looked.</summary>
+    public bool WasInterrupted;
+
     /// <summary>Whether the sampler must hand back to the driver after the event that it has just carried out.</summary>
     public bool MustSettle => IsWatched || Due <= Now;
 

@@ -6,47 +6,64 @@ namespace PopSim;
 /// </summary>
 internal sealed class BoundGroups(int capacity, ulong key)
 {
-    private Group[] groups = [];
-    private IndexSampler[] samplers = []; // By group, and apart so that the groups lie close together.
-    private Seat[] seats = []; // By slot.
+    private Unchecked<Group> groups = new([]);
+    private Unchecked<IndexSampler> samplers = new([]); // By group, and apart so that the groups lie close together.
+    private Unchecked<int> positions = new([]); // By slot: its place in its group.
 
     /// <summary>Summed afresh at each change, so that no rounding builds up and an empty set has exactly 0.</summary>
     public double Total { get; private set; }
 
+    /// <summary>The group for a bound, which from now on covers it.</summary>
     [MethodImpl(AggressiveInlining)]
-    public void Add(int slot, double bound)
+    public int GroupFor(double bound)
     {
         long size = BitConverter.DoubleToInt64Bits(bound) >> 51; // The exponent, and one more bit.
-        int index = Find(size, bound);
-        if (slot >= seats.Length)
-            seats = HugePages.Grown(seats, seats.Length, Math.Max(capacity, slot + (slot / 2) + 1));
 
-        ref Group group = ref groups[index];
-        if (group.Count == group.Slots.Length)
-            Grow(ref group);
-        if (group.Bounds is not null || bound != group.Bound)
-        {
-            (group.Bounds ??= Columns.Filled(group.Bound, group.Slots.Length))[group.Count] = bound;
-            group.Bound = double.MaxNative(group.Bound, bound);
-        }
-        group.Slots[group.Count] = slot;
-        seats[slot] = new Seat(index + 1, group.Count++);
-        Sum();
+        // No early exit, whose branch would be a coin toss.
+        int number = 0;
+        Group[] all = groups.Items;
+        for (int i = 0; i < all.Length; i++)
+            number += (i + 1) * Unsafe.BitCast<bool, byte>(all[i].Size == size);
+        if (number == 0)
+            return Open(size, bound);
+        ref Group group = ref groups[number - 1];
+        if (group.Bounds is null && bound != group.Bound)
+            group.Bounds = Columns.Filled(group.Bound, group.Slots.Items.Length);
+        if (bound > group.Bound)
+            Raise(ref group, bound);
+        return number - 1;
     }
 
-    /// <summary>False if the slot is in no group.</summary>
     [MethodImpl(AggressiveInlining)]
-    public bool Remove(int slot)
+    public void Add(int slot, int index, double bound)
     {
-        if (slot >= seats.Length || seats[slot] is not { GroupNumber: > 0 } seat)
-            return false;
-        ref Group group = ref groups[seat.GroupNumber - 1];
-        seats[group.Slots[seat.Position] = group.Slots[--group.Count]] = seat;
-        seats[slot] = default;
+        ref Group group = ref groups[index];
+        int position = group.Count;
+        if (position == group.Slots.Items.Length || slot >= positions.Items.Length)
+            MakeRoom(ref group, slot);
+        group.Count = position + 1;
+        group.Slots[position] = slot;
+        positions[slot] = position;
         if (group.Bounds is { } bounds)
-            bounds[seat.Position] = bounds[group.Count];
-        Sum();
-        return true;
+            bounds[position] = bound;
+        Sum(ref group);
+    }
+
+    /// <summary>The slot must be in that group.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void Remove(int slot, int index)
+    {
+        ref Group group = ref groups[index];
+        Held<int> slots = group.Slots;
+        Held<int> places = positions;
+        int position = places[slot];
+        int last = --group.Count;
+        int moved = slots[last];
+        slots[position] = moved;
+        places[moved] = position;
+        if (group.Bounds is { } bounds)
+            bounds[position] = bounds[last];
+        Sum(ref group);
     }
 
     /// <summary>Draws a slot, with its own bound and the one that it was drawn under. The total must be positive.</summary>
@@ -54,79 +71,84 @@ internal sealed class BoundGroups(int capacity, ulong key)
     public int Draw(ref DrawBuffer uniforms, out double own, out double bound, out int coming)
     {
         int index = 0;
-        if (groups.Length > 1)
+        Group[] all = groups.Items;
+        if (all.Length > 1)
         {
             double target = uniforms.Next() * Total;
-            for (int i = 0; i < groups.Length - 1; i++)
-                index += Unsafe.BitCast<bool, byte>(target >= groups[i].Cumulative);
+            for (int i = 0; i < all.Length - 1; i++)
+                index += Unsafe.BitCast<bool, byte>(target >= all[i].Cumulative);
         }
         ref Group group = ref groups[index];
-        int position = samplers[index].Draw(new(group.Slots), group.Count, out coming);
-        (own, bound) = (group.Bounds is { } bounds ? bounds[position] : group.Bound, group.Bound);
+        int position = samplers[index].Draw(group.Slots, group.Count, out coming);
+        bound = group.Bound;
+        own = group.Bounds is { } bounds ? bounds[position] : bound;
         return group.Slots[position];
     }
 
     [MethodImpl(AggressiveInlining)]
     public void Fetch(int slot)
     {
-        if (slot < seats.Length)
-            Prefetch.Item(ref seats[slot]);
-    }
-
-    private static void Grow(ref Group group)
-    {
-        int larger = Math.Max(8, 2 * group.Count);
-        (group.Slots, group.Bounds) = (
-            HugePages.Grown(group.Slots, group.Count, larger),
-            Columns.Resized(group.Bounds, group.Count, larger)
-        );
+        if (slot < positions.Items.Length)
+            Prefetch.Item(ref positions[slot]);
     }
 
     [MethodImpl(AggressiveInlining)]
-    private int Find(long size, double bound)
+    private void Sum(ref Group changed)
     {
-        // No early exit, whose branch would be a coin toss.
-        int number = 0;
-        for (int i = 0; i < groups.Length; i++)
-            number += (i + 1) * Unsafe.BitCast<bool, byte>(groups[i].Size == size);
-        return number > 0 ? number - 1 : Open(size, bound);
+        double sum = changed.Weight = changed.Count * changed.Bound;
+        Group[] all = groups.Items;
+        if (all.Length > 1)
+        {
+            sum = 0;
+            for (int i = 0; i < all.Length; i++)
+                all[i].Cumulative = sum += all[i].Weight;
+        }
+        Total = sum;
+    }
+
+    private void Raise(ref Group group, double bound)
+    {
+        group.Bound = bound;
+        Sum(ref group);
+    }
+
+    [MethodImpl(NoInlining)]
+    private void MakeRoom(ref Group group, int slot)
+    {
+        if (slot >= positions.Items.Length)
+        {
+            int length = Math.Max(capacity, slot + (slot / 2) + 1);
+            positions = new(HugePages.Grown(positions.Items, positions.Items.Length, length));
+        }
+        if (group.Count < group.Slots.Items.Length)
+            return;
+        int larger = Math.Max(8, group.Count < capacity ? Math.Min(4 * group.Count, capacity) : 2 * group.Count);
+        group.Slots = new(HugePages.Grown(group.Slots.Items, group.Count, larger));
+        group.Bounds = Columns.Resized(group.Bounds, group.Count, larger);
     }
 
     private int Open(long size, double bound)
     {
-        groups =
-        [
-            .. groups,
-            new Group
-            {
-                Size = size,
-                Bound = bound,
-                Slots = [],
-            },
-        ];
-        samplers = [.. samplers, new IndexSampler(Keys.Derive(key, size))];
-        return groups.Length - 1;
+        var opened = new Group
+        {
+            Size = size,
+            Bound = bound,
+            Slots = new([]),
+        };
+        groups = new([.. groups.Items, opened]);
+        samplers = new([.. samplers.Items, new IndexSampler(Keys.Derive(key, size))]);
+        Sum(ref groups.Items[^1]);
+        return groups.Items.Length - 1;
     }
-
-    [MethodImpl(AggressiveInlining)]
-    private void Sum()
-    {
-        double total = 0;
-        foreach (ref Group group in groups.AsSpan())
-            group.Cumulative = total += group.Count * group.Bound;
-        Total = total;
-    }
-
-    /// <summary>Groups are numbered from 1, so that the default is no seat.</summary>
-    private readonly record struct Seat(int GroupNumber, int Position);
 
     private struct Group
     {
         public long Size;
         public double Bound;
+        public double Weight;
         public double Cumulative;
         public int Count;
-        public int[] Slots;
+        public Unchecked<int> Slots;
 
         /// <summary>Absent while all are equal.</summary>
         public double[]? Bounds;

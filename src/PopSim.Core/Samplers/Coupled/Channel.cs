@@ -12,27 +12,35 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
 {
     public readonly RunningPart<T> Running = setup.Running;
     public readonly Rate<T> Rate = setup.Rate;
+    public readonly Func<Census<T>, double>? Scale = setup.Rate.Scale;
+    public readonly int Index = setup.Index;
+
+    /// <summary>What the scale last gave; NaN if it must be asked again, and 1 if there is none.</summary>
+    public double Factor;
+
+    /// <summary>Whether it is among those to be weighed before the next candidate.</summary>
+    public bool IsListed;
 
     protected readonly CoupledSampler<T> Sampler = setup.Sampler;
     protected readonly Roster<T> Living = setup.Sampler.Effects.Living;
     protected readonly RunPlan<T> Plan = setup.Sampler.State.Plan;
     protected readonly RunClock Clock = setup.Sampler.State.Clock;
     protected readonly ErrorContext<T> Errors = setup.Sampler.State.Errors;
-    protected readonly int Index = setup.Index;
 
     // With N alive, unscaled candidates arrive at Flat + N·(PerIndividual + N·PerPair).
     protected double Flat;
     protected double PerIndividual;
     protected double PerPair;
 
-    private readonly Func<Census<T>, double>? scale = setup.Rate.Scale;
-    private readonly Census<T> census = setup.Sampler.Effects.Census;
+    /// <summary>If it is set, its sum stands for all those.</summary>
+    protected BoundGroups? Groups;
+
     private readonly bool needsSomeone = setup.Running.Effect != Effect.Entry;
 
     /// <summary>Whether it must hear of each addition, change and removal.</summary>
     public virtual bool TracksLives => false;
 
-    protected bool IsScaled => scale is not null;
+    public bool GrowsWithAlive => PerIndividual != 0 || PerPair != 0;
 
     public static Channel<T> For(ChannelSetup<T> setup) =>
         setup.Rate switch
@@ -49,25 +57,16 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
         };
 
     [MethodImpl(AggressiveInlining)]
-    public double CandidateRate(double alive)
-    {
-        double unscaled = Flat + (alive * (PerIndividual + (alive * PerPair)));
-        if (alive == 0 && needsSomeone)
-            return 0;
-        if (scale is null || unscaled == 0)
-            return unscaled;
-        Errors.Part = Running.Index;
-        return unscaled * ModelFault.CheckedScale(scale(census));
-    }
+    public double UnscaledRate(double alive) =>
+        Groups is { } groups ? groups.Total
+        : alive == 0 && needsSomeone ? 0
+        : Flat + (alive * (PerIndividual + (alive * PerPair)));
 
     /// <summary>Draws whom a candidate falls on, and thins it.</summary>
     public abstract Target Thin();
 
     /// <summary>Called once, after the start has been settled.</summary>
     public virtual void Open() { }
-
-    /// <summary>Starts to fetch what the channel keeps for a slot that is soon to be drawn.</summary>
-    public virtual void Fetch(int slot) { }
 
     /// <summary>Whether the channel still wants a date that it queued for the slot.</summary>
     public virtual bool IsDue(int slot, double date) => false;
@@ -77,6 +76,17 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
 
     /// <summary>The slot's queued date has come. If it is an event, that is carried out just after this.</summary>
     public virtual void Renew(int slot, bool afterEvent) { }
+
+    /// <summary>The slot's queued event has changed its traits. It is drawn again even if its hazard is the same.</summary>
+    public virtual void RedrawAfterChange(int slot) { }
+
+    /// <summary>Call it whenever the unscaled rate changes, other than with the number alive.</summary>
+    [MethodImpl(AggressiveInlining)]
+    protected void Touch()
+    {
+        if (!IsListed)
+            Sampler.Rates.List(this);
+    }
 
     [MethodImpl(AggressiveInlining)]
     protected bool Keeps(double rate, double bound) =>

@@ -6,8 +6,11 @@ namespace PopSim;
 /// </summary>
 internal sealed class CoupledSampler<T> : ISampler
 {
+    private const int FewChannels = 8;
+
     public readonly RunState<T> State;
     public readonly RosterEffects<T> Effects;
+    public readonly ChannelRates<T> Rates;
     public RandomStream Stream;
 
     /// <summary>Uniform on (0, 1).</summary>
@@ -17,8 +20,9 @@ internal sealed class CoupledSampler<T> : ISampler
     private readonly ErrorContext<T> errors;
     private readonly Roster<T> living;
     private readonly Channel<T>[] channels;
-    private readonly Channel<T>[] trackers;
-    private readonly double[] cumulative;
+    private readonly HazardChannel<T>[] hazards;
+    private readonly StateIndex<T> states;
+    private PurityChecks purityChecks;
     private DrawBuffer waits;
     private DateQueue<(int Channel, int Slot)> queue;
     private int purgeAt = 1024;
@@ -46,10 +50,15 @@ internal sealed class CoupledSampler<T> : ISampler
             }
         }
         channels = [.. all];
-        cumulative = new double[all.Count];
-        trackers = Array.FindAll(channels, channel => channel.TracksLives);
-        foreach (Channel<T> tracker in trackers)
-            effects.AddIndex(tracker);
+        hazards = [.. all.OfType<HazardChannel<T>>()];
+        Rates = new ChannelRates<T>(channels, effects.Census, errors);
+        states = new StateIndex<T>(state, effects, Rates, hazards);
+        effects.AddIndex(states);
+        foreach (Channel<T> channel in channels)
+        {
+            if (channel.TracksLives)
+                effects.AddIndex(channel);
+        }
     }
 
     private enum Step
@@ -69,10 +78,17 @@ internal sealed class CoupledSampler<T> : ISampler
         queue.Add((channel, slot), date);
     }
 
-    public void Fetch(int slot)
+    /// <summary>Starts to fetch a life on which the channel is soon to act.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void Fetch(int slot, Channel<T> acting)
     {
         living.Fetch(slot);
-        foreach (Channel<T> channel in trackers)
+        if (!acting.Running.EndsLife || hazards.Length > FewChannels)
+        {
+            (acting as HazardChannel<T>)?.Fetch(slot);
+            return;
+        }
+        foreach (HazardChannel<T> channel in hazards)
             channel.Fetch(slot);
     }
 
@@ -82,10 +98,15 @@ internal sealed class CoupledSampler<T> : ISampler
             return;
         if (!isOpen)
             Open();
+        if (clock.WasInterrupted)
+            AskAllAgain();
         while (true)
         {
             double due = double.MinNative(clock.Due, queue.Next);
-            Step step = Propose(Weigh(), due, pause);
+            double total = Rates.Weigh(living.Count);
+            if (purityChecks.IsDue())
+                CheckPurity();
+            Step step = Propose(total, due, pause);
             if (step == Step.Paused || (step == Step.ReachedDue && due == clock.Due))
             {
                 clock.Now = Math.Min(due, pause);
@@ -109,21 +130,26 @@ internal sealed class CoupledSampler<T> : ISampler
 
     private void Purge()
     {
-        if (queue.Count > 2L * living.Count * trackers.Length)
+        if (queue.Count > 2L * living.Count * hazards.Length)
             queue = queue.Where((entry, queued) => channels[entry.Channel].IsDue(entry.Slot, queued));
         purgeAt = 1024 + (2 * queue.Count);
     }
 
-    [MethodImpl(AggressiveInlining)]
-    private double Weigh()
+    // A scale may read a value that an action has set. A rateBy may not, and this is the time to catch one that does.
+    private void AskAllAgain()
     {
-        double alive = living.Count;
-        double total = 0;
-        Channel<T>[] all = channels;
+        clock.WasInterrupted = false;
+        Rates.ForgetAll();
+        purityChecks.Hasten();
+    }
+
+    [MethodImpl(NoInlining)]
+    private void CheckPurity()
+    {
+        Rates.CheckPurity(purityChecks.Made);
+        if (living.Count > 0)
+            states.CheckPurity(living.SlotAt((int)(Keys.Mix((ulong)purityChecks.Made) % (ulong)living.Count)));
         errors.Subject = Target.Nobody;
-        for (int i = 0; i < all.Length; i++)
-            cumulative[i] = total += all[i].CandidateRate(alive);
-        return total < double.PositiveInfinity ? total : throw LimitFault.Precision();
     }
 
     // Invariant: until an event happens or the due date comes, each channel's candidates arrive at the rate just
@@ -135,11 +161,7 @@ internal sealed class CoupledSampler<T> : ISampler
         held = double.NaN;
         for (; candidate < due && candidate <= pause; candidate = clock.Now + (waits.Next() / total))
         {
-            double point = Uniforms.Next() * total;
-            int chosen = 0;
-            while (point >= cumulative[chosen])
-                chosen++;
-            Channel<T> channel = channels[chosen];
+            Channel<T> channel = Rates.Choose(Uniforms.Next(), total);
             errors.Part = channel.Running.Index;
             clock.MoveTo(candidate);
             Target target = channel.Thin();
@@ -160,8 +182,8 @@ internal sealed class CoupledSampler<T> : ISampler
     private bool TakeQueued(double due)
     {
         (int index, int slot) = queue.Take();
-        if (queue.Count > 0 && queue.Peek().Slot is var coming and not Target.Nobody)
-            Fetch(coming);
+        if (queue.Count > 0 && queue.Peek() is { Slot: not Target.Nobody } coming)
+            Fetch(coming.Slot, channels[coming.Channel]);
         Channel<T> channel = channels[index];
         errors.Part = channel.Running.Index;
         errors.Subject = slot;
@@ -170,9 +192,14 @@ internal sealed class CoupledSampler<T> : ISampler
             bool isTied = Ties.AreClose(clock.Now, due) || Ties.AreClose(due, queue.Next);
             clock.MoveTo(due);
             if (isTied)
-                new QueuedRaces<T>(State, Effects, channels, queue).RequireNone(channel, slot);
+                new QueuedRaces<T>(State, Effects, channels, Rates, queue).RequireNone(channel, slot);
             channel.Renew(slot, afterEvent: true);
             Effects.Happen(channel.Running, new Target(slot));
+            if (channel.Running.Kernels.Becomes is not null)
+            {
+                errors.Part = channel.Running.Index;
+                channel.RedrawAfterChange(slot);
+            }
             return true;
         }
         clock.Now = due;

@@ -17,7 +17,7 @@ internal sealed class PoissonChannel<T>(ChannelSetup<T> setup, Hazard hazard) : 
 
     // Any other effect needs someone alive to fall on, which is settled among the candidates.
     public override bool QueuesEvents(int slot) =>
-        Running.Effect == Effect.Entry && !hazard.IsConstant && !IsScaled && !hazard.CallsUser;
+        Running.Effect == Effect.Entry && !hazard.IsConstant && Scale is null && !hazard.CallsUser;
 
     public override void Renew(int slot, bool afterEvent)
     {
@@ -25,7 +25,8 @@ internal sealed class PoissonChannel<T>(ChannelSetup<T> setup, Hazard hazard) : 
         if (QueuesEvents(slot))
             date = hazard.NextEvent(default, Clock.Now, Plan.Horizon, ref Sampler.Stream);
         else
-            Flat = Envelope.Window(hazard, default, Clock.Now, Plan.Horizon, IsScaled, out date);
+            Flat = Envelope.Window(hazard, default, Clock.Now, Plan.Horizon, Scale is not null, out date);
+        Touch();
         Sampler.Queue(Index, Target.Nobody, date);
     }
 }

@@ -5,6 +5,7 @@ internal readonly struct QueuedRaces<T>(
     RunState<T> state,
     RosterEffects<T> effects,
     Channel<T>[] channels,
+    ChannelRates<T> rates,
     DateQueue<(int Channel, int Slot)> queue
 )
 {
@@ -25,7 +26,7 @@ internal readonly struct QueuedRaces<T>(
         string name = model.All[channel.Running.Index].Name;
         foreach (Channel<T> other in channels)
         {
-            if (other.Running != channel.Running && Ties.IsSteep(other.CandidateRate(effects.Living.Count), now))
+            if (other.Running != channel.Running && Ties.IsSteep(rates.RateNow(other, effects.Living.Count), now))
                 throw LimitFault.Race(name, model.All[other.Running.Index].Name);
         }
         state.Errors.Part = channel.Running.Index;

@@ -94,7 +94,6 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
         ulong own = key;
         foreach (int lane in chosen)
             streams[lane] = new RandomStream(spellKeys[lane] + own);
-        Ask(chosen);
         Draw(chosen);
     }
 
@@ -122,9 +121,12 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
     /// <summary>The key for a second kernel of the same occurrence.</summary>
     public ulong SecondKernelKey(int lane) => Keys.Offset(Lanes.Lineage[lane] - kernelKey, occurrences[lane]);
 
-    /// <summary>Asks the model again for what it gave woken lives, whose candidates stand, if that will be read.</summary>
-    public virtual void AskAgain(ReadOnlySpan<int> chosen) { }
+    /// <summary>Asks the model for what depends on the traits in each lane, and keeps it in one of so many places.</summary>
+    public virtual void Ask(ReadOnlySpan<int> unasked, int places) { }
 
-    /// <summary>Asks the model for what depends on the traits in each lane.</summary>
-    protected virtual void Ask(ReadOnlySpan<int> chosen) { }
+    /// <summary>Asks the model again for what it gave woken lives, whose candidates stand, if that will be read.</summary>
+    public virtual void AskAgain(ReadOnlySpan<int> unasked, int places) { }
+
+    /// <summary>Asks again for one of the lanes, and fails if the answer is not the one that was kept.</summary>
+    public virtual void CheckPurity(ReadOnlySpan<int> chosen) { }
 }

@@ -10,17 +10,24 @@ internal sealed class HazardClock<T> : Clock<T>
     private readonly Unchecked<int> unlike;
 
     // What any lane has had so far, so that work which no lane needs is skipped. No result depends on these.
-    private bool hasCurves;
+    private Curve? firstCurve;
+    private Curve? secondCurve;
+    private int curves; // Counted up to three. Having none counts as one.
     private bool hasLevels;
     private Thinning? thinning;
+
+    private int starts;
 
     public HazardClock(RunningPart<T> running, int number, Lanes<T> lanes, HazardRate<T> rate, TableWatch<T> tables)
         : base(running, number, lanes)
     {
         this.tables = tables;
-        (hazardOf, risks) = (rate.ByTraits, new Risks(new(Columns.Filled(rate.Shared, lanes.Width)), Streams, Next));
+        hazardOf = rate.ByTraits;
+        risks = new Risks(hazardOf is null ? new(lanes.Width) : lanes.HazardPlace, Streams, Next);
+        if (hazardOf is null)
+            risks.ByPlace = new([rate.Shared]);
         (alike, unlike) = (new(lanes.Width), new(lanes.Width));
-        (hasCurves, hasLevels) = (!rate.Shared.IsConstant, rate.Shared.Level > 0);
+        hasLevels = rate.Shared.Level > 0;
         FollowsTraits = hazardOf is not null || (rate.Shared.Clocks & Clocks.Duration) != 0;
     }
 
@@ -29,14 +36,15 @@ internal sealed class HazardClock<T> : Clock<T>
     [MethodImpl(AggressiveOptimization)]
     public override void Draw(ReadOnlySpan<int> chosen)
     {
-        while (hasCurves && hazardOf is not null && chosen.Length > 1)
+        for (int found = 1; (found < curves || curves > 2) && chosen.Length > 1; found++)
         {
             Partition partition = WithCurveOfFirst(chosen);
             DrawAlike(partition.Caught);
             chosen = partition.Rest;
 
             // With a curve for nearly every life, looking for the like ones costs more than it saves.
-            for (; 32 * partition.Caught.Length < partition.Rest.Length && chosen.Length > 0; chosen = chosen[1..])
+            bool isRare = found > 3 && 32 * partition.Caught.Length < partition.Rest.Length;
+            for (; isRare && chosen.Length > 0; chosen = chosen[1..])
                 DrawAlike(chosen[..1]);
         }
         if (chosen.Length > 0)
@@ -60,19 +68,21 @@ internal sealed class HazardClock<T> : Clock<T>
     }
 
     [MethodImpl(AggressiveOptimization)]
-    protected override void Ask(ReadOnlySpan<int> chosen)
+    public override void Ask(ReadOnlySpan<int> unasked, int places)
     {
         if (hazardOf is not { } ask)
             return;
+        if (places > risks.ByPlace.Items.Length)
+            risks.ByPlace = new(HugePages.Grown(risks.ByPlace.Items, risks.ByPlace.Items.Length, (2 * places) - Lanes.Width));
         Lanes<T> all = Lanes;
-        Held<Hazard> hazards = risks.Hazards;
+        LaneHazards hazards = risks.Hazards;
         long levels = 0;
-        foreach (int lane in chosen)
+        foreach (int lane in unasked)
         {
             Hazard hazard = ask(all.Traits[all.Current = lane]);
             hazard.CopyTo(ref hazards[lane]);
-            if (!hazard.IsConstant)
-                hasCurves = true;
+            if (curves == 0 | (hazard.Curve != firstCurve & hazard.Curve != secondCurve))
+                CountCurve(hazard.Curve);
             levels |= BitConverter.DoubleToInt64Bits(hazard.Level);
         }
         hasLevels |= levels != 0;
@@ -80,16 +90,25 @@ internal sealed class HazardClock<T> : Clock<T>
 
     // The hazard is read only to thin a candidate within the leg, or to draw the next one in the same spell.
     [MethodImpl(AggressiveOptimization)]
-    public override void AskAgain(ReadOnlySpan<int> chosen)
+    public override void AskAgain(ReadOnlySpan<int> unasked, int places)
     {
         if (hazardOf is null || (thinning is null && (Running.EndsLife || Running.Kernels.Becomes is not null)))
             return;
         Held<double> next = Next;
         double restDate = Lanes.RestDate;
         Partition partition = new(alike, unlike);
-        foreach (int lane in chosen)
+        foreach (int lane in unasked)
             partition.Put(lane, next[lane] < restDate);
-        Ask(Lanes.LikeTogether(partition.Caught));
+        Ask(Lanes.LikeTogether(partition.Caught), places);
+    }
+
+    public override void CheckPurity(ReadOnlySpan<int> chosen)
+    {
+        int lane = chosen[(int)((uint)starts++ % chosen.Length)];
+        if (hazardOf is null || Lanes.HazardPlace[lane] == lane)
+            return;
+        Hazard again = hazardOf(Lanes.Traits[Lanes.Current = lane]);
+        Purity.RequireSame(risks.Hazards[lane], again, Lanes.OriginsOf(lane), Lanes.Time[lane]);
     }
 
     public override void Park(ParkedBlock block, int clock, int word, ReadOnlySpan<int> chosen, Held<double> earliest)
@@ -113,10 +132,19 @@ internal sealed class HazardClock<T> : Clock<T>
             thinning.Bounds[lane] = bounds[Lanes.Row[lane]];
     }
 
+    private void CountCurve(Curve? curve)
+    {
+        if (curves == 0)
+            firstCurve = curve;
+        if (curves < 2)
+            secondCurve = curve;
+        curves = Math.Min(curves + 1, 3);
+    }
+
     [MethodImpl(AggressiveOptimization)]
     private Partition WithCurveOfFirst(ReadOnlySpan<int> chosen)
     {
-        Held<Hazard> hazards = risks.Hazards;
+        LaneHazards hazards = risks.Hazards;
         Partition partition = new(alike, unlike);
         Curve? curve = hazards[chosen[0]].Curve;
         foreach (int lane in chosen)
@@ -159,7 +187,7 @@ internal sealed class HazardClock<T> : Clock<T>
             return;
         }
         Variates.Exponentials(Streams, chosen, draws);
-        Held<Hazard> hazards = risks.Hazards;
+        LaneHazards hazards = risks.Hazards;
         for (int i = 0; i < chosen.Length; i++)
         {
             int lane = chosen[i];

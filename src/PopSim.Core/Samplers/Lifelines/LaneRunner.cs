@@ -11,6 +11,7 @@ internal sealed class LaneRunner<T>
     private readonly RunClock runClock;
     private readonly ErrorContext<T> errors;
     private readonly RunningPart<T>[] parts;
+    private readonly LaneStates<T>? states; // Null where no hazard depends on the traits.
     private readonly Unchecked<double>[] candidates;
     private readonly Unchecked<int> ringingLanes;
     private readonly Unchecked<int> claimedLanes;
@@ -27,6 +28,7 @@ internal sealed class LaneRunner<T>
         Lanes = new Lanes<T>(lives);
         Effects = new LaneEffects<T>(Lanes, worker.Offspring, plan);
         Clocks = Clock<T>.AllOf(plan, parts, Lanes);
+        states = plan.Model.RatesByTraits == 0 ? null : new LaneStates<T>(Lanes, plan.Model.RatesByTraits);
         candidates = Array.ConvertAll(Clocks, clock => clock.Next);
         ringingLanes = new(Lanes.Width);
         claimedLanes = new(Lanes.Width);
@@ -34,7 +36,7 @@ internal sealed class LaneRunner<T>
         restingLanes = new(Lanes.Width);
     }
 
-    public LaneParking<T> Parking => field ??= new LaneParking<T>(this, plan, runClock, errors);
+    public LaneParking<T> Parking => field ??= new LaneParking<T>(this, plan, runClock);
 
     /// <summary>The lanes whose lives were still going when the last rounds ended.</summary>
     public ReadOnlySpan<int> Resting => restingLanes.Items.AsSpan(0, restingCount);
@@ -63,15 +65,33 @@ internal sealed class LaneRunner<T>
     [MethodImpl(AggressiveOptimization)]
     public void StartSpells(ReadOnlySpan<int> chosen, bool newLives)
     {
-        ReadOnlySpan<int> arranged = default;
+        if (chosen.IsEmpty)
+            return;
+        ReadOnlySpan<int> unasked = states is null ? default : Lanes.LikeTogether(states.Number(chosen, addsStates: true));
         foreach (Clock<T> clock in Clocks)
         {
-            if (clock.FollowsTraits && arranged.IsEmpty)
-                arranged = Lanes.LikeTogether(chosen);
             errors.Part = clock.Running.Index;
             plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
+            if (!unasked.IsEmpty)
+                clock.Ask(unasked, states!.Places);
+            if (states is not null)
+                clock.CheckPurity(chosen);
             if (newLives || clock.FollowsTraits)
-                clock.Start(clock.FollowsTraits ? arranged : chosen);
+                clock.Start(chosen);
+        }
+    }
+
+    /// <summary>Finds the hazards of woken lives, whose candidates stand.</summary>
+    public void ResumeSpells(ReadOnlySpan<int> chosen)
+    {
+        if (states is null)
+            return;
+        ReadOnlySpan<int> unasked = states.Number(chosen, addsStates: false);
+        foreach (Clock<T> clock in Clocks)
+        {
+            errors.Part = clock.Running.Index;
+            clock.AskAgain(unasked, states.Places);
+            clock.CheckPurity(chosen);
         }
     }
 

@@ -171,7 +171,6 @@ internal sealed class Lanes<T> : Paths
     /// <summary>
     /// The same lanes, with those whose traits begin with an odd byte first. A rateBy usually branches on a flag or a
     /// small state, and the processor predicts that branch when like follows like. The order changes no result.
-    /// It saves human 7% and insurance 3%, and costs markov 4%.
     /// </summary>
     [MethodImpl(AggressiveOptimization)]
     public ReadOnlySpan<int> LikeTogether(ReadOnlySpan<int> chosen)

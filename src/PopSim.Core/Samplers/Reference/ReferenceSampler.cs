@@ -42,6 +42,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
         poissonBounds = new double[terms.Length];
         stream = new RandomStream(plan.Key);
         windowEnd = plan.Start;
+        effects.AddIndex(new CensusIndex<T>(effects.Census, living));
         effects.AddIndex(this);
     }
 

@@ -3,7 +3,7 @@ using System.Numerics;
 namespace PopSim;
 
 /// <summary>Moves lives from a parked block into one thread's lanes, and back.</summary>
-internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunClock runClock, ErrorContext<T> errors)
+internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunClock runClock)
 {
     private readonly Lanes<T> lanes = runner.Lanes;
     private readonly bool hasAgeActions = plan.Model.AgeActions.Length > 0;
@@ -122,15 +122,11 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
         if (chosen.IsEmpty)
             return;
         Restore(block, chosen);
+        runner.ResumeSpells(chosen);
 
         // A candidate held at the very start of the leg is no wait that has rounded to zero.
         Held<double> time = lanes.Time;
         double justBefore = Math.BitDecrement(leg.Start);
-        foreach (Clock<T> clock in runner.Clocks)
-        {
-            errors.Part = clock.Running.Index;
-            clock.AskAgain(chosen);
-        }
         foreach (int lane in chosen)
             time[lane] = justBefore;
     }

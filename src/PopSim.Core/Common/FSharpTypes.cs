@@ -7,6 +7,8 @@ internal static class FSharpTypes
 
     public static bool IsRecord(Type type) => KindOf(type) == 2;
 
+    public static bool HasReferenceEquality(Type type) => MarkOf(type, "ReferenceEquality") is not null;
+
     /// <summary>Whether it is made from the named generic type, such as "Collections.FSharpList`1".</summary>
     public static bool Is(Type type, string name) =>
         type.IsGenericType && type.GetGenericTypeDefinition().FullName == $"Microsoft.FSharp.{name}";
@@ -21,8 +23,10 @@ internal static class FSharpTypes
             ? (int)mapping.GetType().GetProperty("SourceConstructFlags")!.GetValue(mapping)! & 31
             : 0;
 
-    private static object? MappingOf(Type type) =>
+    private static object? MappingOf(Type type) => MarkOf(type, "CompilationMapping");
+
+    private static object? MarkOf(Type type, string name) =>
         Array.Find(type.GetCustomAttributes(inherit: false), mark =>
-            mark.GetType().FullName == "Microsoft.FSharp.Core.CompilationMappingAttribute"
+            mark.GetType().FullName == $"Microsoft.FSharp.Core.{name}Attribute"
         );
 }

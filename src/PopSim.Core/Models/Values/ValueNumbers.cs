@@ -1,0 +1,102 @@
+using System.Runtime.InteropServices;
+
+namespace PopSim;
+
+/// <summary>Numbers distinct values from 0. It compares their fields, and never calls their <c>Equals</c>.</summary>
+internal sealed class ValueNumbers<T>
+{
+    public const int Unknown = -1;
+
+    /// <summary>For a value that cannot be compared by its fields.</summary>
+    public const int Refused = -2;
+
+    // For a value that fits in a word, the bits that are not padding. Otherwise none.
+    private static readonly ulong FieldBits = FindFieldBits();
+    private static readonly bool IsOneWord = FieldBits != 0;
+
+    private readonly ulong fieldBits = FieldBits;
+
+    // Null where a value is its own key. Otherwise the key is a hash, which the words that are kept confirm.
+    private readonly Action<T, FieldWords>? write = IsOneWord ? null : FieldWriters.Of<T>();
+    private readonly FieldWords? words = IsOneWord ? null : new();
+    private readonly List<ulong>? kept = IsOneWord ? null : [];
+    private readonly List<int>? starts = IsOneWord ? null : [0];
+    private WordTable table = new();
+    private ulong freeKey;
+
+    public int Count => table.Count;
+
+    private static bool FitsInWord
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => !RuntimeHelpers.IsReferenceOrContainsReferences<T>() && Unsafe.SizeOf<T>() <= sizeof(ulong);
+    }
+
+    /// <summary>The value's number, <see cref="Unknown"/> or <see cref="Refused"/>.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public int Find(T value) => FitsInWord && write is null ? table.Find(BitsOf(value) & fieldBits) : FindByFields(value);
+
+    /// <summary>Numbers the value that <see cref="Find"/> has just called unknown.</summary>
+    public int Add(T value)
+    {
+        table.Add(write is null ? BitsOf(value) & fieldBits : freeKey, Count);
+        if (words is not null)
+        {
+            kept!.AddRange(words.Written);
+            starts!.Add(kept!.Count);
+        }
+        return Count - 1;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static ulong BitsOf(T value)
+    {
+        if (!FitsInWord)
+            return 0;
+        if (Unsafe.SizeOf<T>() == sizeof(byte))
+            return Unsafe.As<T, byte>(ref value);
+        if (Unsafe.SizeOf<T>() == sizeof(uint))
+            return Unsafe.As<T, uint>(ref value);
+        ulong bits = 0;
+        Unsafe.As<ulong, T>(ref bits) = value;
+        return bits;
+    }
+
+    // A byte belongs to a field if setting it changes the words.
+    private static ulong FindFieldBits()
+    {
+        if (!FitsInWord || ValueTypes.IsPacked(typeof(T)))
+            return FitsInWord ? ulong.MaxValue : 0;
+        var words = new FieldWords();
+        ulong found = 0;
+        for (int shift = 0; shift < 8 * Unsafe.SizeOf<T>(); shift += 8)
+        {
+            ulong probe = 1UL << shift;
+            words.Clear();
+            FieldWriters.Of<T>()(Unsafe.As<ulong, T>(ref probe), words);
+            found |= words.Written.ContainsAnyExcept(0UL) ? 0xFFUL << shift : 0;
+        }
+        return words.IsRefused ? 0 : found;
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private int FindByFields(T value)
+    {
+        FieldWords written = words!;
+        written.Clear();
+        write!(value, written);
+        if (written.IsRefused)
+            return Refused;
+        for (ulong key = written.Hash; ; key++)
+        {
+            int number = table.Find(key);
+            if (number < 0)
+            {
+                freeKey = key;
+                return Unknown;
+            }
+            if (written.Are(CollectionsMarshal.AsSpan(kept)[starts![number]..starts[number + 1]]))
+                return number;
+        }
+    }
+}
