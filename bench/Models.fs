@@ -93,6 +93,32 @@ let yearly (form: Form) : Model<Person> =
                 population.Add(rng.Uniform(20.0, 40.0), { Male = rng.Bernoulli 0.5 }) |> ignore)
     }
 
+/// The traits of the README's model, which are no struct.
+type Resident = { IsMan: bool }
+
+/// The README's model. It has only a structured form.
+let inline readme ([<InlineIfLambda>] isMale: 'T -> bool) ([<InlineIfLambda>] newborn: bool -> 'T) : Model<'T> =
+    let fertility = Hazard.step [ 15.0, 0.08; 40.0, 0.0 ]
+
+    model {
+        maxAge 120.0
+        death "death" { rateBy (fun p -> if isMale p then Hazard.gompertz 5e-5 0.09 else Hazard.gompertz 2e-5 0.097) }
+
+        birth "birth" {
+            rateBy (fun p -> if isMale p then Hazard.zero else fertility)
+            child (fun rng _ -> newborn (rng.Bernoulli 0.512))
+        }
+    }
+
+/// The traits multiply mortality, and no two lives have the same.
+let frailty (form: Form) : Model<float> =
+    model {
+        if form = Structured then
+            death "death" { rateBy (fun frailty -> frailty * Hazard.gompertz 1e-3 0.09) }
+        else
+            death "death" { intensity (2e-3 * exp 4.5) (fun i -> i.Traits * 1e-3 * exp (0.09 * i.Age)) }
+    }
+
 /// The traits are the class of risk, 1 or 2.
 let insurance (form: Form) : Model<int> =
     let forecast = EnglandWales.rows "male-forecast-2017-2046.csv"

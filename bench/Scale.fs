@@ -60,22 +60,54 @@ let private ring (events: int) : Model<int> =
             }
     }
 
+/// The same ring, with each event scaled by a tally of its own state.
+let private ringOfTallies (events: int) : Model<int> =
+    model {
+        for state in 0 .. events - 1 do
+            let here = Tally.count (fun own -> own = state)
+
+            swap $"leave {state}" {
+                rateBy (fun own -> Hazard.constant (if own = state then 1.0 else 0.0))
+                scaledBy (fun now -> float events * now[here] / now.Alive)
+                becomes (fun _ _ -> (state + 1) % events)
+            }
+    }
+
 /// The time of one more event: a run of about four million, less one that stops almost at once.
-let private perEvent (individuals: int) (events: int) : string =
+let private perEvent (ring: int -> Model<int>) (individuals: int) (events: int) : string =
     let model, start = ring events, Population.init individuals (fun i -> 0.0, i % events)
     let horizon = 4e6 / float individuals / float (1 + events / 20)
     let count = float ((run horizon model start).Log.Events |> Seq.sumBy _.Accepted)
-    let seconds = inTurn 3 [ for until in [ horizon; 1e-12 ] -> fun () -> run until model start |> ignore ]
+    let seconds = bestInTurn 3 [ for until in [ horizon; 1e-12 ] -> fun () -> run until model start |> ignore ]
 
     $"%8d{individuals} individuals, %3d{events} events: %6.0f{1e9 * (seconds[0] - seconds[1]) / count} ns an event, "
     + $"and %.0f{1e9 * seconds[1] / float individuals} ns an individual to start"
 
 let coupled () : unit =
     for individuals in [ 10_000; 100_000; 1_000_000; 10_000_000 ] do
-        printfn $"{perEvent individuals 2}"
+        printfn $"{perEvent ring individuals 2}"
 
-    for events in [ 6; 20; 60; 200 ] do
-        printfn $"{perEvent 10_000 events}"
+    for name, model in [ "own tallies", ringOfTallies; "one tally", ring ] do
+        for events in [ 2; 6; 20; 60; 200 ] do
+            printfn $"{perEvent model 10_000 events}; {name}"
+
+/// On two threads, whatever the process's time falls short of twice the clock's was spent on one.
+let serialShares () : unit =
+    for workload in Workloads.all |> List.filter (fun each -> List.contains each.Name [ "human"; "insurance"; "markov" ]) do
+        let on (threads: int) : unit -> unit = workload.Prepare Structured threads 1 >> ignore
+        let alone, shared = on 1, on 2
+        let seconds = bestInTurn 25 [ alone; shared ]
+
+        let serialShare () : float =
+            GC.Collect()
+            let before, clock = Environment.CpuUsage.TotalTime, Stopwatch.StartNew()
+            shared ()
+            let busy = (Environment.CpuUsage.TotalTime - before).TotalSeconds
+            (2.0 * clock.Elapsed.TotalSeconds - busy) / busy
+
+        let serial = (Array.init 25 (fun _ -> serialShare ()) |> Array.sort)[12]
+        let sixteen = 1.0 / (serial + (1.0 - serial) / 16.0)
+        printfn $"%-10s{workload.Name} two threads give %.2f{seconds[0] / seconds[1]}; %.0f{100.0 * serial}%% is serial, so 16 would give %.1f{sixteen} at most"
 
 /// The evolution of `traits`, four times as long, with the memory that the run holds on the way.
 let keeping () : unit =

@@ -31,48 +31,6 @@ let private files () : unit =
 
     File.Delete path
 
-/// Gillespie's method for logistic growth, with nothing checked or recorded.
-let private byHand (rng: Rng) (horizon: float) : int64 =
-    let mutable time, x, events = 0.0, 1000.0, 0L
-
-    while time < horizon do
-        let births = x
-        let total = births + x * x / 1000.0
-        time <- time + rng.Exponential total
-        x <- if rng.NextDouble() * total < births then x + 1.0 else x - 1.0
-        events <- events + 1L
-
-    events
-
-let private countProcess () : unit =
-    let X, horizon = Species "X", 5000.0
-
-    let logistic =
-        counts {
-            transition "birth" {
-                change X 1
-                rate (fun x -> x[X])
-            }
-            transition "death" {
-                change X -1
-                rate (fun x -> let n = x[X] in n * n / 1000.0)
-            }
-        }
-
-    let ready =
-        Counts.init [ X, 1000 ]
-        |> Counts.until horizon logistic
-        |> Counts.grid [ 0.0 .. 100.0 .. horizon ]
-        |> Counts.seed 1
-    let before = GC.GetAllocatedBytesForCurrentThread()
-    let events = float (ready.Run().Events |> Seq.sumBy _.Accepted)
-    let bytes = float (GC.GetAllocatedBytesForCurrentThread() - before)
-    let handEvents = float (byHand (Rng 1) horizon)
-    let seconds = inTurn 9 [ (fun () -> ready.Run() |> ignore); (fun () -> byHand (Rng 1) horizon |> ignore) ]
-    let ours, hand = events / seconds[0], handEvents / seconds[1]
-    printfn
-        $"counts: %.1f{ours / 1e6} million events/s, by hand %.1f{hand / 1e6}, ratio %.2f{hand / ours}; %.4f{bytes / events} bytes/event"
-
 let private cohorts (count: int) : Ensemble<int> =
     let ready = people 5000 |> Simulation.until 50.0 ageing
     Ensemble.init count (fun _ -> ready.Run().Population.Alive) |> Ensemble.seed 1
@@ -101,7 +59,9 @@ let private ranks () : unit =
 
 let all: (string * (unit -> unit)) list =
     [ "files", files
-      "counts", countProcess
+      "counts", CountStudies.logistic
+      "rings", CountStudies.rings
+      "approximations", CountStudies.approximations
       "ensembles", ensembles
       "ranks", ranks
       "national", Scale.national
@@ -109,5 +69,6 @@ let all: (string * (unit -> unit)) list =
       "world-30-million", (fun () -> World.study (Some 30_000_000L))
       "world-8-billion", World.everyone
       "coupled", Scale.coupled
+      "serial", Scale.serialShares
       "keep", Scale.keeping
       "cold", ColdStart.study ]

@@ -118,6 +118,33 @@ let private demographyAndEpidemic: Workload =
         NeedsEnglandWales = true
         Expected = Some(around 931_198 1_650, around 717_514 1_310) }
 
+let inline private readmeOf (name: string) ([<InlineIfLambda>] isMale: 'T -> bool) ([<InlineIfLambda>] newborn: bool -> 'T) : Workload =
+    let start (_: int) : Population<'T> = Population.init 1_000_000 (fun i -> float (i % 80), newborn (i % 3 = 0))
+    simulated name 50.0 (fun _ -> readme isMale newborn) start aliveAndEver
+
+// Frailties are spread evenly over (0, 2), so the share alive is (1 − e^(−2H))/2H for a cumulative hazard H.
+let private frail: Workload =
+    let start (_: int) : Population<float> = Population.init 1_000_000 (fun i -> 0.0, (float i + 0.5) / 5e5)
+    let checks (run: Run<float>) : float * float = float run.Population.Alive, float (run.Occurrences "death")
+    { simulated "frailty" 50.0 frailty start checks with
+        Expected = Some(around 435_595 440, around 564_405 440) }
+
+// The two genes are conserved.
+let private vilar: Workload =
+    { Name = "vilar"
+      NeedsEnglandWales = false
+      PerEvent = true
+      Expected = Some(around 556_000 19_000, around 2 0)
+      Prepare =
+        fun form _ seed ->
+            let ready = CountModels.vilar form |> Counts.seed seed
+
+            fun () ->
+                let path = ready.Run()
+                let jumps = path.Events |> Seq.sumBy _.Accepted
+                let genes = path.Final.Species |> Seq.take 4 |> Seq.sumBy (fun species -> path.Final[species])
+                fun () -> { Accepted = jumps; Checks = float jumps, genes } }
+
 let all: Workload list =
     let outbreak (_: int) : Population<Health> = Population.init 100_000 (fun i -> 0.0, (if i < 100 then I else S))
     let count (health: Health) (run: Run<Health>) : float = float (run.Population |> Population.countAlive ((=) health))
@@ -141,7 +168,11 @@ let all: Workload list =
       demographyAndEpidemic
       { simulated "yearly" 50.0 yearly million aliveAndEver with
           NeedsEnglandWales = true
-          Expected = Some(around 1_058_300 800, around 1_671_400 1_000) } ]
+          Expected = Some(around 1_058_300 800, around 1_671_400 1_000) }
+      readmeOf "readme" _.IsMan (fun male -> { IsMan = male })
+      readmeOf "readme_struct" _.Male (fun male -> { Male = male })
+      frail
+      vilar ]
 
 /// What is wrong with a result. A right one is beyond five standard deviations once in 1.7 million checks.
 let faults (workload: Workload) (result: Result) : string list =

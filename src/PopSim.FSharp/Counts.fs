@@ -63,6 +63,11 @@ module CountExpressions =
 /// From counts to a path: Counts.init [ (X, 10) ] |> Counts.until 100.0 model |> Counts.run.
 [<RequireQualifiedAccess>]
 module Counts =
+    /// A reaction by mass action: its rate is the constant times the number of ways to choose the reactants, such as x·y
+    /// for [ X; Y ] and x·(x − 1)/2 for [ X; X ]. Its Times method multiplies that by a hazard, read over time.
+    let reaction (name: string) (constant: float) (reactants: seq<Species>) (products: seq<Species>) : Transition =
+        Transition.Reaction(name, constant, reactants, products)
+
     /// Edits the counts once, if the date lies in [start, horizon].
     let at (name: string) (date: float) (action: Rng -> CountEditor -> unit) : CountPart =
         CountModel.At(name, date, action)
@@ -117,6 +122,12 @@ module Counts =
 
     /// One species' count at each date.
     let series (species: Species) (dates: seq<float>) (path: CountPath) : float[] = path.Series(species, dates)
+
+    /// Every jump in order of time, lazily. The path must have no grid, and a method that takes one jump at a time.
+    let jumps (path: CountPath) : seq<CountJump> = path.Jumps()
+
+    /// Writes time, event and each species: the start and each jump, step or action, or the dates of the grid.
+    let writeCsv (file: string) (path: CountPath) : unit = CountPathFile.WriteCsv(file, path)
 
 /// Poisson processes on [from, until). A hazard is read over time.
 [<RequireQualifiedAccess>]

@@ -20,6 +20,8 @@ public sealed class CountMethod
 
     internal bool AllowsFractions { get; }
 
+    internal bool TakesSingleJumps { get; private init; } = true;
+
     /// <summary>Exact to a tolerance on the integrated rate of each wait, from 1e-12 to 0.01. It needs no bound.</summary>
     public static CountMethod Inversion(double tolerance) =>
         tolerance is >= 1e-12 and <= 0.01
@@ -39,8 +41,28 @@ public sealed class CountMethod
             Say($"diffusion with step {step} (approximate)"),
             runner => new DiffusionStepper(runner, step),
             allowsFractions: true
-        );
+        )
+        {
+            TakesSingleJumps = false,
+        };
     }
+
+    /// <summary>
+    /// An approximation: many jumps at a time, while no rate or count moves by more than the tolerance, a share of itself
+    /// up to 0.1. Counts stay whole and never go negative, and small ones move by exact jumps.
+    /// </summary>
+    public static CountMethod ApproximateTauLeaping(double tolerance) =>
+        tolerance is > 0 and <= 0.1
+            ? new CountMethod(
+                Say($"tau-leaping to {tolerance} (approximate)"),
+                runner => new LeapingStepper(runner, tolerance)
+            )
+            {
+                TakesSingleJumps = false,
+            }
+            : throw new ArgumentException(
+                Say($"The tolerance is {tolerance}. Give one above 0 and up to 0.1, such as 0.03.")
+            );
 
     /// <summary>The name, and the tolerance or step.</summary>
     public override string ToString() => name;

@@ -1,7 +1,11 @@
 using System.Diagnostics;
-using System.Runtime.InteropServices;
 
 namespace PopSim;
+
+/// <summary>One jump of a path.</summary>
+/// <param name="Time">Its date.</param>
+/// <param name="Transition">The name of its transition.</param>
+public readonly record struct CountJump(double Time, string Transition);
 
 /// <summary>One path of the counts.</summary>
 public sealed class CountPath
@@ -9,11 +13,13 @@ public sealed class CountPath
     private readonly CountPlan plan;
     private readonly double start;
     private readonly PathSegment last;
+    private readonly Jump[] jumps;
 
     internal CountPath(
         CountPlan plan,
         double start,
         PathSegment last,
+        Jump[] jumps,
         CountState final,
         bool stopped,
         IReadOnlyList<EventCount> events
@@ -22,6 +28,7 @@ public sealed class CountPath
         this.plan = plan;
         this.start = start;
         this.last = last;
+        this.jumps = jumps;
         Final = final;
         Stopped = stopped;
         Events = events;
@@ -41,7 +48,7 @@ public sealed class CountPath
 
     /// <summary>The dates on record: the start and each change of the counts, or those of the grid that the run reached.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
-    public IReadOnlyList<double> Dates => Record.Dates.AsReadOnly();
+    public IReadOnlyList<double> Dates => field ??= (plan.Grid is null ? Reader().DatesOfChange() : Record.Dates).AsReadOnly();
 
     /// <summary>Proposed and accepted counts for each transition and action. A diffusion has no jumps to count.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
@@ -55,28 +62,27 @@ public sealed class CountPath
 
     /// <summary>The counts at a date of the run, or of its grid, after whatever happened at that date.</summary>
     public CountState At(double date) =>
-        date == Final.Date
-            ? Final
-            : new CountState(
-                Final.All,
-                CollectionsMarshal
-                    .AsSpan(Record.Values)
-                    .Slice(RowAt(date) * Final.All.Length, Final.All.Length)
-                    .ToArray(),
-                Final.Provenance.At(date)
-            );
+        date == Final.Date ? Final : new CountState(Final.Order, CountsAt(Reader(), date), Final.Provenance.At(date));
 
     /// <summary>One species' count at each date.</summary>
     public double[] Series(Species species, IEnumerable<double> dates)
     {
-        int position = Final.PositionOf(species);
-        return
-        [
-            .. dates.Select(time =>
-                time == Final.Date ? Final.Values[position] : Record.Values[(RowAt(time) * Final.All.Length) + position]
-            ),
-        ];
+        int position = Final.Order.PositionOf(species);
+        PathReader reader = Reader();
+        return [.. dates.Select(time => (time == Final.Date ? Final.Values : CountsAt(reader, time))[position])];
     }
+
+    /// <summary>Every jump in order of time, lazily. The path must have no grid, and a method that takes one jump at a time.</summary>
+    public IEnumerable<CountJump> Jumps() =>
+        plan.Grid is not null
+            ? throw new InvalidOperationException("A path on a grid does not keep its jumps. Run it without the grid.")
+        : !Method.TakesSingleJumps
+            ? throw new InvalidOperationException(
+                $"A path by {Method} has no list of jumps. Use an exact method, such as CountMethod.Thinning."
+            )
+        : from entry in Enumerable.Range(0, Record.Dates.Count)
+            where Record.Jumps[entry] >= 0
+            select new CountJump(Record.Dates[entry], jumps[Record.Jumps[entry]].Transition.Name);
 
     /// <summary>How often the named transition or action happened.</summary>
     public long Occurrences(string eventName) =>
@@ -94,7 +100,20 @@ public sealed class CountPath
     internal ulong Fingerprint() =>
         Final.Values.Aggregate(Fingerprints.With(Fingerprints.Of(Events), Final.Date), Fingerprints.With);
 
-    private int RowAt(double time)
+    /// <summary>The start and each jump, step or action, or the dates of the grid. Each row's counts last until the next.</summary>
+    internal IEnumerable<(double Date, string? Name, double[] Counts)> Rows()
+    {
+        PathReader reader = Reader();
+        for (int entry = 0; entry < Record.Dates.Count; entry++)
+        {
+            if (Record.Jumps[entry] != PathSegment.Repeated)
+                yield return (Record.Dates[entry], reader.NameOf(entry), reader.After(entry));
+        }
+    }
+
+    private PathReader Reader() => new(Record, jumps, Final.Values.Length);
+
+    private double[] CountsAt(PathReader reader, double time)
     {
         if (!(time >= start && time <= Final.Date))
             throw new ArgumentException(
@@ -102,9 +121,9 @@ public sealed class CountPath
                     $"Nothing is known at {time}: the path runs from {start} to {Final.Date}, where it ended or was stopped. To read every path on one grid, leave out stopWhen."
                 )
             );
-        int row = Record.Dates.BinarySearch(time);
-        return row >= 0 ? row
-            : plan.Grid is null ? ~row - 1
+        int entry = reader.EntryAt(time);
+        return plan.Grid is null || (entry >= 0 && Record.Dates[entry] == time)
+            ? reader.After(entry)
             : throw new ArgumentException(
                 Say($"The date {time} is not on the path's grid. Add it to the grid, or run without one.")
             );

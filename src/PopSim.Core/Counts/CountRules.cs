@@ -14,7 +14,10 @@ internal sealed class CountRules
         this.runner = runner;
         CountModel model = plan.Model;
         Provenance start = plan.Start.Provenance;
-        var log = new FiringLog(start.Actions);
+        var log = new FiringLog(start.Actions)
+        {
+            IsOfNoUse = plan.Grid is null ? null : firing => firing.To < runner.Now && MissesGrid(firing),
+        };
         Phase[] phases = [];
         if (model.DatedActions.Length > 0)
         {
@@ -55,6 +58,9 @@ internal sealed class CountRules
         let count = firings.GetValueOrDefault(rule)
         select new EventCount(rule.Name, count, count);
 
+    private bool MissesGrid(ActionInForce firing) =>
+        runner.Recorder.GridDateAfter(Math.BitDecrement(firing.From)) > firing.To;
+
     private bool AnyStopHolds()
     {
         foreach (CountRule stop in plan.Model.Stops)
@@ -79,6 +85,8 @@ internal sealed class CountRules
         firings[rule] = firings.GetValueOrDefault(rule) + 1;
         rng.Rekey(Keys.Offset(plan.Settings.Key + key, occurrence));
         rule.Action!(rng, new CountEditor(runner.View, plan.Method.AllowsFractions) { Time = runner.Now });
+        runner.Clock.WasInterrupted = true;
+        runner.Recorder.AddAction(runner.Now, rule.Name);
     }
 
     private void NameInErrors(CountRule rule)

@@ -19,23 +19,17 @@ internal sealed class CountRunner : ISampler
     {
         this.plan = plan;
         View = new CountView(plan.Start);
-        Jumps = [.. plan.Model.Transitions.Select((transition, index) => new Jump(transition, index))];
-        Clock = new RunClock(plan.Start.Date, new Watchdog(plan.Settings, 0, 0));
-        Recorder = new PathRecorder(plan.Start.All, View, plan.Grid, past);
-        Stream = new RandomStream(plan.Settings.Key);
         foreach (Species species in plan.Start.All)
             CountState.Checked(species, View[species], plan.Method.AllowsFractions);
         foreach (Transition transition in plan.Model.Transitions)
         {
-            if (
-                Array.Find(transition.Of.Changes, change => !plan.Start.All.Contains(change.Species)).Species is
-                { } missing
-            )
-                throw ModelException.In(
-                    transition.Name,
-                    $"changes '{missing}', which the starting counts lack. Give it a count, even of 0."
-                );
+            RequireCounts(transition, "changes", transition.Of.Changes);
+            RequireCounts(transition, "needs", transition.Of.MassAction?.Reactants ?? []);
         }
+        Jumps = [.. plan.Model.Transitions.Select((transition, index) => new Jump(transition, index, View.Order))];
+        Clock = new RunClock(plan.Start.Date, new Watchdog(plan.Settings, 0, 0));
+        Recorder = new PathRecorder(View, plan.Start.Date, plan.Grid, past);
+        Stream = new RandomStream(plan.Settings.Key);
         stepper = plan.Method.Create(this);
     }
 
@@ -57,15 +51,15 @@ internal sealed class CountRunner : ISampler
     public void MoveTo(double time)
     {
         if (time > Recorder.Next)
-            Recorder.Leave(Clock.Now, time);
+            Recorder.FillGrid(time);
         Clock.MoveTo(time);
     }
 
     /// <summary>The same, to a date that is no candidate.</summary>
     public void PauseAt(double time)
     {
-        if (time > Recorder.Next && time > Clock.Now)
-            Recorder.Leave(Clock.Now, time);
+        if (time > Recorder.Next)
+            Recorder.FillGrid(time);
         Clock.Now = time;
     }
 
@@ -73,7 +67,7 @@ internal sealed class CountRunner : ISampler
     public void Apply(Jump jump)
     {
         jump.Accepted++;
-        double[] values = View.Values;
+        Held<double> values = View.Values;
         foreach ((int species, double amount) in jump.Changes)
         {
             double count = values[species] + amount;
@@ -81,9 +75,10 @@ internal sealed class CountRunner : ISampler
                 throw OutOfRange(jump, species, count);
             values[species] = count;
         }
+        Recorder.AddJump(Clock.Now, jump.Index);
     }
 
-    public Species SpeciesAt(int index) => Array.Find(plan.Start.All, known => known.Index == index)!;
+    public Species SpeciesAt(int index) => View.Order.All[index];
 
     public ModelFault OutOfRange(Jump jump, int species, double count)
     {
@@ -100,8 +95,8 @@ internal sealed class CountRunner : ISampler
 
     public CountState Counts(Firings firings) =>
         new(
-            plan.Start.All,
-            Array.ConvertAll(plan.Start.All, species => View[species]),
+            View.Order,
+            View.Counts.ToArray(),
             new Provenance(Now) { Actions = firings }
         );
 
@@ -112,5 +107,17 @@ internal sealed class CountRunner : ISampler
             return null;
         string? name = CurrentJump >= 0 ? Jumps[CurrentJump].Transition.Name : Rule?.Name;
         return RunErrors.For(error, name, Now, $" with counts {Counts(Firings.None).ToString().Split(": ", 2)[1]}");
+    }
+
+    private void RequireCounts(Transition transition, string verb, (Species Species, int)[] used)
+    {
+        foreach ((Species species, _) in used)
+        {
+            if (!View.Order.Has(species))
+                throw ModelException.In(
+                    transition.Name,
+                    $"{verb} '{species}', which the starting counts lack. Give it a count, even of 0."
+                );
+        }
     }
 }

@@ -10,15 +10,13 @@ public sealed class CountState
     public CountState(IEnumerable<(Species Species, double Count)> counts, double date = 0)
     {
         (Species Species, double Count)[] given = [.. counts];
-        if (given.CountBy(entry => entry.Species).FirstOrDefault(entry => entry.Value > 1).Key is { } twice)
-            throw new ArgumentException($"The species '{twice}' is given twice. Give each one count.");
-        All = Array.ConvertAll(given, entry => entry.Species);
+        Order = new SpeciesOrder(Array.ConvertAll(given, entry => entry.Species));
         Values = Array.ConvertAll(given, entry => Checked(entry.Species, entry.Count, allowsFractions: true));
         Provenance = new Provenance(Require.Finite(date, "The date of the counts"));
     }
 
-    internal CountState(Species[] species, double[] values, Provenance provenance) =>
-        (All, Values, Provenance) = (species, values, provenance);
+    internal CountState(SpeciesOrder order, double[] values, Provenance provenance) =>
+        (Order, Values, Provenance) = (order, values, provenance);
 
     /// <summary>The date.</summary>
     public double Date => Provenance.Date;
@@ -26,14 +24,16 @@ public sealed class CountState
     /// <summary>The species, in the order given.</summary>
     public IReadOnlyList<Species> Species => All.AsReadOnly();
 
-    internal Species[] All { get; }
+    internal SpeciesOrder Order { get; }
+
+    internal Species[] All => Order.All;
 
     internal double[] Values { get; }
 
     internal Provenance Provenance { get; }
 
     /// <summary>The count of a species.</summary>
-    public double this[Species species] => Values[PositionOf(species)];
+    public double this[Species species] => Values[Order.PositionOf(species)];
 
     /// <summary>The date and the first counts.</summary>
     public override string ToString() =>
@@ -41,16 +41,10 @@ public sealed class CountState
         + string.Join(", ", All.Take(20).Select((species, i) => Say($"{species} = {Values[i]}")))
         + (All.Length > 20 ? ", …" : "");
 
-    internal static ArgumentException Unknown(Species species) =>
-        new($"The starting counts have no species '{species}'. Give it a count, even of 0.");
-
     internal static double Checked(Species species, double count, bool allowsFractions) =>
         count >= 0 && count <= Largest && (allowsFractions || double.IsInteger(count))
             ? count + 0.0
             : throw new ArgumentException(
                 Say($"The count of '{species}' is {count}. Give a whole number from 0 to 9e15.")
             );
-
-    internal int PositionOf(Species species) =>
-        Array.IndexOf(All, species) is >= 0 and int position ? position : throw Unknown(species);
 }

@@ -3,26 +3,30 @@ namespace PopSim;
 /// <summary>The counts as they stand during a run. Valid only during the call that receives it.</summary>
 public sealed class CountView
 {
-    /// <summary>By species index; negative for a species that the run does not have.</summary>
-    internal readonly double[] Values;
+    /// <summary>The counts in their order, and then a 1, which stands for a reactant that is not there.</summary>
+    internal readonly Unchecked<double> Values;
+    internal readonly SpeciesOrder Order;
+    internal readonly Dependencies Dependencies = new();
 
     internal CountView(CountState start)
     {
-        Values = Columns.Filled(-1.0, start.All.Length == 0 ? 0 : start.All.Max(species => species.Index) + 1);
-        for (int i = 0; i < start.All.Length; i++)
-            Values[start.All[i].Index] = start.Values[i];
+        Order = start.Order;
+        Values = new([.. start.Values, 1]);
+        Dependencies.Allow(start.Values.Length);
     }
+
+    internal Span<double> Counts => Values.Items.AsSpan(0, Order.All.Length);
 
     /// <summary>The count of a species.</summary>
     public double this[Species species]
     {
         [MethodImpl(AggressiveInlining)]
-        get =>
-            Values is var values
-            && (uint)species.Index < (uint)values.Length
-            && values[species.Index] is >= 0 and double count
-                ? count
-                : throw CountState.Unknown(species);
+        get
+        {
+            int position = Order.PositionOf(species);
+            Dependencies.NoteRead(position);
+            return Values[position];
+        }
     }
 }
 
@@ -42,10 +46,6 @@ public sealed class CountEditor
     public double this[Species species]
     {
         get => view[species];
-        set
-        {
-            _ = view[species];
-            view.Values[species.Index] = CountState.Checked(species, value, allowsFractions);
-        }
+        set => view.Values[view.Order.PositionOf(species)] = CountState.Checked(species, value, allowsFractions);
     }
 }

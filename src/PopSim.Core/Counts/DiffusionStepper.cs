@@ -34,12 +34,9 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
         }
 
         Runner.MoveTo(Math.Min(next, due));
-        double[] values = Runner.View.Values;
+        Held<double> values = Runner.View.Values;
         foreach (Jump jump in Jumps)
-        {
-            foreach ((int species, double amount) in jump.Changes)
-                values[species] += amount * amounts[jump.Index];
-        }
+            jump.AddTo(values, amounts[jump.Index]);
         foreach (Jump jump in Jumps)
         {
             foreach ((int species, _) in jump.Changes)
@@ -57,6 +54,7 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
                     throw Runner.OutOfRange(jump, species, values[species]);
             }
         }
+        Runner.Recorder.AddStep(Runner.Now);
     }
 
     private void WarnOfCount(int species, double count)

@@ -13,6 +13,7 @@ internal sealed class InversionStepper(CountRunner runner, double tolerance) : S
     );
     private readonly Jump[] closed = Array.FindAll(runner.Jumps, jump => jump.ByTime is null && !jump.Season.CallsUser);
 
+    private readonly double[] cumulative = new double[runner.Jumps.Length];
     private double? held; // The jump that lay beyond the last pause.
 
     public override void Advance(double due, double pause)
@@ -34,6 +35,16 @@ internal sealed class InversionStepper(CountRunner runner, double tolerance) : S
         // A root within the tolerance of where the rates fall to zero picks nothing.
         if (time < due && Total(Jumps, time) is > 0 and < double.PositiveInfinity and double total)
             Runner.Apply(Choose(total));
+    }
+
+    /// <summary>The jump whose stretch of the cumulative rates holds a uniform point.</summary>
+    private Jump Choose(double total)
+    {
+        double target = Runner.Stream.NextDouble() * total;
+        int chosen = 0;
+        while (target >= cumulative[chosen])
+            chosen++;
+        return Jumps[chosen];
     }
 
     private double NextJump(double budget, double due)
@@ -125,7 +136,7 @@ internal sealed class InversionStepper(CountRunner runner, double tolerance) : S
         foreach (Jump jump in jumps)
         {
             Runner.CurrentJump = jump.Index;
-            jump.Cumulative = total += jump.RateAt(Runner.View, time);
+            cumulative[jump.Index] = total += jump.RateAt(Runner.View, time);
         }
         return total;
     }

@@ -1,25 +1,31 @@
 namespace PopSim;
 
 /// <summary>One transition during a run.</summary>
-internal sealed class Jump(Transition transition, int index)
+internal sealed class Jump(Transition transition, int index, SpeciesOrder order)
 {
     public readonly int Index = index;
     public readonly Transition Transition = transition;
     public readonly (int Species, double Amount)[] Changes = Array.ConvertAll(transition.Of.Changes, change =>
-        (change.Species.Index, (double)change.Amount)
+        (order.PositionOf(change.Species), (double)change.Amount)
     );
     public readonly Func<CountView, double>? ByState = transition.Of.ByState;
     public readonly Func<CountView, double, double>? ByTime = transition.Of.ByTime;
     public readonly Hazard Season = transition.Of.Season ?? Hazard.Constant(1);
+    public readonly bool DependsOnTime = transition.Of.ByTime is not null || transition.Of.Season is { IsConstant: false };
 
     /// <summary>The value of <see cref="ByState"/> for the current counts.</summary>
     public double Factor = double.PositiveInfinity;
     public double SeasonBound = 1;
-    public double Cumulative;
     public long Accepted;
     public long Rejected;
 
-    public bool DependsOnTime => ByTime is not null || !Season.IsConstant;
+    /// <summary>Changes the counts by so many of these jumps, with no check.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void AddTo(Held<double> counts, double times)
+    {
+        foreach ((int species, double amount) in Changes)
+            counts[species] += times * amount;
+    }
 
     [MethodImpl(AggressiveInlining)]
     public double Refresh(CountView view) =>

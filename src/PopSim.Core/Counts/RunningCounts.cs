@@ -2,7 +2,7 @@ namespace PopSim;
 
 /// <summary>
 /// A run of counts that has started, and stands still between calls. Stepping changes no draw of a jump process; it
-/// cuts a diffusion's step short. Use it from one thread at a time, though several may fork it at once.
+/// cuts a leap or a diffusion's step short. Use it from one thread at a time, though several may fork it at once.
 /// </summary>
 public sealed class RunningCounts
 {
@@ -73,9 +73,9 @@ public sealed class RunningCounts
         if (finished is not null)
             return finished;
         driver.AdvanceTo(plan.Settings.Horizon);
-        runner.Recorder.Leave(Date, Math.BitIncrement(Date));
+        runner.Recorder.FillGrid(Math.BitIncrement(Date));
         runner.Clock.Watchdog.Report(1);
-        finished = new CountPath(plan, Start, runner.Recorder.Seal(), Counts, Stopped, Events());
+        finished = new CountPath(plan, Start, runner.Recorder.Seal(), runner.Jumps, Counts, Stopped, Events());
         RunDefaults.Report(given.Settings, plan.Settings.Warnings, finished.Fingerprint);
         return finished;
     }

@@ -8,15 +8,4 @@ internal abstract class Stepper(CountRunner runner)
 
     /// <summary>Moves to the due date or the pause, or less far if a trigger or a stopping rule needs a look.</summary>
     public abstract void Advance(double due, double pause);
-
-    /// <summary>The jump whose stretch of the cumulative weights holds a uniform point.</summary>
-    [MethodImpl(AggressiveInlining)]
-    protected Jump Choose(double total)
-    {
-        double target = Runner.Stream.NextDouble() * total;
-        int chosen = 0;
-        while (target >= Jumps[chosen].Cumulative)
-            chosen++;
-        return Jumps[chosen];
-    }
 }

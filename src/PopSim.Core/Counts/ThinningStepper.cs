@@ -6,14 +6,21 @@ namespace PopSim;
 /// </summary>
 internal sealed class ThinningStepper : Stepper
 {
+    public readonly JumpRates Rates;
+
     private readonly bool freezes;
+    private readonly Jump[] frozen;
     private double windowEnd = double.NegativeInfinity; // The seasons' bounds hold until this date.
+    private double frozenAt;
+    private int unfollowed = -1; // A jump that the rates have not heard of.
     private (double Total, double Candidate)? held; // What had been drawn for after the last pause.
 
     public ThinningStepper(CountRunner runner, bool freezes)
         : base(runner)
     {
         this.freezes = freezes;
+        frozen = freezes ? Array.FindAll(Jumps, jump => jump.ByTime is not null || jump.Transition.Of.Season is not null) : [];
+        Rates = new JumpRates(runner);
         if (!freezes && Array.Find(Jumps, jump => jump.ByState is null) is { } unbounded)
             throw ModelException.In(
                 unbounded.Transition.Name,
@@ -21,55 +28,73 @@ internal sealed class ThinningStepper : Stepper
             );
     }
 
-    // Invariant: until the next jump or the window's end, no rate is above Factor × SeasonBound.
+    public override void Advance(double due, double pause) => Advance(due, pause, long.MaxValue);
+
+    /// <summary>Stops early after so many jumps, and returns how many of them are left.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public override void Advance(double due, double pause)
+    public long Advance(double due, double pause, long jumpsLeft)
     {
-        (CountRunner runner, RunClock clock) = (Runner, Runner.Clock);
-        if (clock.Now >= windowEnd)
-            OpenWindow();
-        double end = Math.Min(due, windowEnd);
+        (CountRunner runner, RunClock clock, JumpRates rates) = (Runner, Runner.Clock, Rates);
+        double end = Math.Min(due, Prepare());
         double limit = Math.Min(end, Math.BitIncrement(pause));
-        (double total, double candidate) = held ?? (Weigh(), double.NaN);
+        double total = rates.Total;
+        double candidate = held?.Total == total ? held.Value.Candidate : clock.Now + (runner.Stream.NextExponential() / total);
         held = null;
-        if (double.IsNaN(candidate))
-            candidate = clock.Now + (runner.Stream.NextExponential() / total);
+
+        // Invariant: until the next jump or the window's end, no rate is above Factor × SeasonBound.
         for (; candidate < limit; candidate = clock.Now + (runner.Stream.NextExponential() / total))
         {
-            Jump chosen = Choose(total);
+            int index = rates.Choose(runner.Stream.NextDouble());
+            Jump chosen = Jumps[index];
             runner.MoveTo(candidate);
             if (chosen.DependsOnTime && !freezes && !Keeps(chosen))
                 continue;
             runner.Apply(chosen);
+            jumpsLeft--;
             if (clock.IsWatched)
-                return;
-            total = Weigh();
+            {
+                unfollowed = index; // A trigger or a stopping rule may yet keep the rates from seeing these counts.
+                return jumpsLeft;
+            }
+            rates.Follow(index);
+            if (freezes)
+                Freeze(candidate);
+            if (jumpsLeft == 0)
+                return 0;
+            total = rates.Total;
         }
         if (end <= pause)
         {
             runner.MoveTo(end);
-            return;
+            return jumpsLeft;
         }
         held = (total, candidate);
         runner.PauseAt(pause);
+        return jumpsLeft;
     }
 
+    /// <summary>Brings the rates up to date, and returns the date until which the seasons' bounds hold.</summary>
     [MethodImpl(AggressiveInlining)]
-    private double Weigh()
+    public double Prepare()
     {
-        (CountRunner runner, CountView view) = (Runner, Runner.View);
-        double total = 0;
-        foreach (Jump jump in Jumps)
-        {
-            runner.CurrentJump = jump.Index;
-            double factor = jump.Refresh(view);
-            jump.Cumulative = total += freezes ? jump.RateAt(view, runner.Now) : factor * jump.SeasonBound;
-        }
-        return total < double.PositiveInfinity ? total : throw LimitFault.Precision();
+        RunClock clock = Runner.Clock;
+        bool isNewWindow = clock.Now >= windowEnd;
+        if (isNewWindow)
+            OpenWindow();
+        if (isNewWindow || clock.WasInterrupted)
+            Rates.AskAll();
+        else if (unfollowed >= 0)
+            Rates.Follow(unfollowed);
+        unfollowed = -1;
+        clock.WasInterrupted = false;
+        if (freezes)
+            Freeze(held is null ? clock.Now : frozenAt);
+        return windowEnd;
     }
 
+    /// <summary>Whether a candidate of a jump that depends on time is kept. Its factor must be up to date.</summary>
     [MethodImpl(AggressiveOptimization)]
-    private bool Keeps(Jump jump)
+    public bool Keeps(Jump jump)
     {
         Runner.CurrentJump = jump.Index;
         double bound = jump.Factor * jump.SeasonBound;
@@ -77,6 +102,16 @@ internal sealed class ThinningStepper : Stepper
             return true;
         jump.Rejected++;
         return false;
+    }
+
+    private void Freeze(double date)
+    {
+        frozenAt = date;
+        foreach (Jump jump in frozen)
+        {
+            Runner.CurrentJump = jump.Index;
+            Rates.Replace(jump.Index, jump.RateAt(Runner.View, date));
+        }
     }
 
     private void OpenWindow()

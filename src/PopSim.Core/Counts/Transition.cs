@@ -12,6 +12,30 @@ public sealed class Transition : CountPart
 
     internal Terms Of { get; }
 
+    /// <summary>
+    /// A reaction that turns its reactants into its products, by mass action: its rate is the constant times the number
+    /// of ways to choose the reactants, such as x·y for X + Y and x·(x − 1)/2 for 2X. List a species once for each copy.
+    /// </summary>
+    public static Transition Reaction(
+        string name,
+        double constant,
+        IEnumerable<Species> reactants,
+        IEnumerable<Species> products
+    )
+    {
+        Species[] taken = [.. Require.Given(reactants).Select(species => Require.Given(species))];
+        Species[] made = [.. Require.Given(products).Select(species => Require.Given(species))];
+        var law = new MassAction(Require.NonNegative(constant, $"The constant of the reaction '{name}'"), taken);
+        (Species, int)[] changes =
+        [
+            .. from species in taken.Union(made)
+            let amount = made.Count(species.Equals) - taken.Count(species.Equals)
+            where amount != 0
+            select (species, amount),
+        ];
+        return new Transition(name, new Terms(changes, law.RateOf) { MassAction = law });
+    }
+
     /// <summary>The jump adds this amount, which may be negative, to the species.</summary>
     public Transition Change(Species species, int amount) =>
         Array.Exists(Of.Changes, change => change.Species == species)
@@ -64,5 +88,9 @@ public sealed class Transition : CountPart
         Func<CountView, double>? ByState = null,
         Hazard? Season = null,
         Func<CountView, double, double>? ByTime = null
-    );
+    )
+    {
+        /// <summary>The law that ByState follows, for a reaction.</summary>
+        public MassAction? MassAction { get; init; }
+    }
 }

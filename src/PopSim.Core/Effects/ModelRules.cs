@@ -12,7 +12,12 @@ internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population)
     {
         RunPlan<T> plan = state.Plan;
         Provenance start = plan.Population.Provenance;
-        var firings = new FiringLog(start.Actions) { ForgetsPast = plan.Settings.Keep != Keep.Everyone };
+        var firings = new FiringLog(start.Actions)
+        {
+            ForgetsPast = plan.Settings.Keep != Keep.Everyone,
+            IsOfNoUse = firing =>
+                firing.To < (plan.Settings.Keep == Keep.Everyone ? state.Recorder.TraitsKnownFrom : state.Clock.Now),
+        };
         if (model.DatedActions.Length > 0)
         {
             var dated = new DatedActions(

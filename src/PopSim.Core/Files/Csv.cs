@@ -11,6 +11,7 @@ public static class Csv
     {
         var shape = Shape.Of(typeof(TRow), "value");
         Column[] columns = [.. shape.Columns];
+        Column.RequireDistinct(columns);
         object?[] cells = new object?[columns.Length];
         Write(
             path,
@@ -26,7 +27,6 @@ public static class Csv
     internal static void Write(string path, Column[] columns, IEnumerable<object?[]> rows)
     {
         FileExtensions.RequireSuitable(path, "CSV", ".csv", ".txt");
-        Column.RequireDistinct(columns);
         WholeFile.Write(path, file => Write(file, columns, rows));
     }
 

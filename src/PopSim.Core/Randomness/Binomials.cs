@@ -70,7 +70,7 @@ internal static class Binomials
         + (StirlingError(n - m) - StirlingError(n - k));
 
     /// <summary>What Stirling's formula for log Γ(k + 1) leaves out.</summary>
-    private static double StirlingError(double k)
+    public static double StirlingError(double k)
     {
         double x = k + 1;
         return k < 50

@@ -67,7 +67,7 @@ public sealed class Rng : Random
                 Say($"A Poisson draw with mean {mean} does not fit an int. Keep it under 2e9.")
             );
         Note(mean);
-        return mean == 0 ? 0 : Distributions.Poisson.Sample(this, mean);
+        return (int)Poissons.Draw(ref stream, mean);
     }
 
     /// <summary>The number of successes in independent trials. Its cost does not grow with them.</summary>

@@ -5,14 +5,21 @@ internal sealed class FiringLog(Firings before)
 {
     private readonly List<ActionInForce> recent = [];
     private Firings earlier = before;
+    private int sweepAt;
 
     /// <summary>Whether no earlier date can be resumed from, so that only the latest firings matter.</summary>
     public bool ForgetsPast { get; init; }
 
+    /// <summary>Whether a firing covers no date that the run can be resumed from.</summary>
+    public Predicate<ActionInForce>? IsOfNoUse { get; init; }
+
     public void Add(ActionInForce firing)
     {
-        if (ForgetsPast && recent is [.., var last] && last.To < Math.BitDecrement(firing.To))
-            recent.Clear();
+        if (IsOfNoUse is not null && recent.Count >= sweepAt)
+        {
+            recent.RemoveAll(IsOfNoUse);
+            sweepAt = (2 * recent.Count) + 16;
+        }
         recent.Add(firing);
     }
 

@@ -29,15 +29,21 @@ internal readonly struct RateTree
     [MethodImpl(AggressiveInlining)]
     public void Sum(ReadOnlySpan<int> changed)
     {
-        Held<double> nodes = sums;
         if (firstRate <= 16 || changed.Length * depth >= firstRate)
         {
-            for (int node = firstRate - 1; node > 0; node--)
-                nodes[node] = nodes[2 * node] + nodes[(2 * node) + 1];
+            SumAll();
             return;
         }
         foreach (int index in changed)
             Sum(index);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public void SumAll()
+    {
+        Held<double> nodes = sums;
+        for (int node = firstRate - 1; node > 0; node--)
+            nodes[node] = nodes[2 * node] + nodes[(2 * node) + 1];
     }
 
     [MethodImpl(AggressiveInlining)]

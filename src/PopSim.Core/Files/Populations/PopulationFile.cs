@@ -14,6 +14,7 @@ public static class PopulationFile
     public static void WriteCsv<T>(this Population<T> population, string path)
     {
         var writer = new PopulationWriter<T>(population);
+        Column.RequireDistinct(writer.Columns);
         Csv.Write(path, writer.Columns, writer.Rows());
     }
 
