@@ -72,7 +72,7 @@ internal sealed class JumpRates
     public void Replace(int jump, double rate)
     {
         tree[jump] = rate;
-        tree.Sum(jump);
+        tree.Sum([jump]);
     }
 
     [MethodImpl(AggressiveInlining)]

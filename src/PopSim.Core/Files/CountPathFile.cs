@@ -20,6 +20,7 @@ public static class CountPathFile
         // Species may differ in case or punctuation alone, as the gene a and the protein A do.
         if (path.Final.Species.FirstOrDefault(species => species.Name is "time" or "event") is { } clash)
             throw new ArgumentException($"Two columns would be called '{clash}'. Rename that species.");
-        Csv.Write(file, columns, path.Rows().Select(row => (object?[])[row.Date, row.Name, .. row.Counts.Cast<object>()]));
+        object Cell(double count) => kind == CellKind.Whole ? (object)(long)count : count;
+        Csv.Write(file, columns, path.Rows().Select(row => (object?[])[row.Date, row.Name, .. row.Counts.Select(Cell)]));
     }
 }

@@ -16,7 +16,8 @@ public sealed class Census<T>
     private Unchecked<TallyTotal<T>?> recent = new(16); // By the low bits of the tally's serial.
     private TallyTotal<T>[] totals = [];
     private int madeDuringRun;
-    private double alive;
+    private double alive; // NaN until it is counted.
+    private Func<int>? countAlive;
 
     internal Census(IEnumerable<T> living)
     {
@@ -31,7 +32,7 @@ public sealed class Census<T>
         get
         {
             Dependencies.NoteRead(AliveInput);
-            return alive;
+            return double.IsNaN(alive) ? alive = countAlive!() : alive;
         }
     }
 
@@ -56,10 +57,11 @@ public sealed class Census<T>
     /// <summary>While a run is paused, its user may ask for any number of new tallies.</summary>
     internal bool IsPaused { get; set; }
 
-    /// <summary>The living have changed unheard. Each tally is summed afresh when it is next read.</summary>
-    internal void Recount(int count)
+    /// <summary>The living have changed unheard. They, and each tally, are counted afresh when next read.</summary>
+    internal void Recount(Func<int> count)
     {
-        alive = count;
+        countAlive = count;
+        alive = double.NaN;
         byTally.Clear();
         Array.Clear(recent.Items);
         totals = [];

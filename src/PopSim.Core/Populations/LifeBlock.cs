@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.InteropServices;
 
 namespace PopSim;
@@ -92,8 +93,19 @@ internal sealed record LifeBlock<T>
     [MethodImpl(AggressiveOptimization)]
     public int CountPresent(double time)
     {
-        int count = 0;
-        for (int row = 0; row < Count; row++)
+        double[] entries = Entries ?? Births;
+        if (Entries is null && EarliestEntry > time)
+            return 0;
+        var date = new Vector<double>(time);
+        Vector<long> present = Vector<long>.Zero; // A comparison that holds gives -1.
+        int row = 0;
+        for (; row + Vector<double>.Count <= Count; row += Vector<double>.Count)
+        {
+            Vector<long> entered = Vector.LessThanOrEqual(new Vector<double>(entries, row), date);
+            present -= Ends is null ? entered : entered & Vector.GreaterThan(new Vector<double>(Ends, row), date);
+        }
+        int count = (int)Vector.Sum(present);
+        for (; row < Count; row++)
             count += (End(row) > time) & (Entry(row) <= time) ? 1 : 0;
         return count;
     }

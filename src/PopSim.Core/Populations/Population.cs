@@ -15,12 +15,13 @@ public static class Population
     {
         Require.Finite(date, "The date of a population");
         var blocks = new BlockSequence<T>();
+        var shared = new SharedValues<T>();
         int id = 0;
         foreach ((double age, T traits) in individuals)
         {
             if (!(age >= 0 && double.IsFinite(age))) // Tested here, to build the message only on failure.
                 Require.NonNegative(age, Say($"The age of individual {id}"));
-            blocks.Open.Append(id++, -1, Ages.BirthDate(age, date), date, traits);
+            blocks.Open.Append(id++, -1, Ages.BirthDate(age, date), date, shared.Share(traits));
         }
         return new Population<T>(blocks.Finish(), new Provenance(date) { NextId = id });
     }

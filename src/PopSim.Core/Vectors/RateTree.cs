@@ -9,13 +9,15 @@ namespace PopSim;
 /// </summary>
 internal readonly struct RateTree
 {
+    private const int Few = 16; // So many rates are only added up and scanned.
+
     private readonly Unchecked<double> sums; // The root is 1, node n has parts 2n and 2n + 1, and the rates come last.
     private readonly int firstRate;
     private readonly int depth;
 
     public RateTree(int count)
     {
-        firstRate = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(count, 1));
+        firstRate = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(count, 4));
         depth = BitOperations.Log2((uint)firstRate);
         sums = new(2 * firstRate);
     }
@@ -29,25 +31,33 @@ internal readonly struct RateTree
     [MethodImpl(AggressiveInlining)]
     public void Sum(ReadOnlySpan<int> changed)
     {
-        if (firstRate <= 16 || changed.Length * depth >= firstRate)
+        if (firstRate <= Few || changed.Length * depth >= firstRate)
         {
             SumAll();
             return;
         }
         foreach (int index in changed)
-            Sum(index);
+            SumAbove(index);
     }
 
     [MethodImpl(AggressiveInlining)]
     public void SumAll()
     {
         Held<double> nodes = sums;
+        if (firstRate <= Few)
+        {
+            double total = 0;
+            for (int node = firstRate; node < 2 * firstRate; node += 4)
+                total += nodes[node] + nodes[node + 1] + (nodes[node + 2] + nodes[node + 3]);
+            nodes[1] = total;
+            return;
+        }
         for (int node = firstRate - 1; node > 0; node--)
             nodes[node] = nodes[2 * node] + nodes[(2 * node) + 1];
     }
 
     [MethodImpl(AggressiveInlining)]
-    public void Sum(int changed)
+    private void SumAbove(int changed)
     {
         Held<double> nodes = sums;
         int node = firstRate + changed;
@@ -59,9 +69,32 @@ internal readonly struct RateTree
     [MethodImpl(AggressiveInlining)]
     public int Choose(double uniform)
     {
-        // Without branches, which would be coin tosses.
         Held<double> nodes = sums;
-        var point = Vector128.CreateScalar(uniform * nodes[1]);
+        int node = firstRate <= Few ? Scan(uniform * nodes[1]) : Descend(uniform * nodes[1]);
+
+        // Rounding can carry the point just past the last positive rate of a sum.
+        while (nodes[node] == 0)
+            node--;
+        return node - firstRate;
+    }
+
+    // Its one missed branch tells the processor the answer, which then serves the branches of the caller too.
+    [MethodImpl(AggressiveInlining)]
+    private int Scan(double point)
+    {
+        Held<double> nodes = sums;
+        int node = firstRate;
+        for (int last = (2 * firstRate) - 1; node < last && (point -= nodes[node]) >= 0; )
+            node++;
+        return node;
+    }
+
+    // Without branches, which would be coin tosses.
+    [MethodImpl(AggressiveInlining)]
+    private int Descend(double target)
+    {
+        Held<double> nodes = sums;
+        var point = Vector128.CreateScalar(target);
         int node = 1;
         for (int level = depth; level > 0; level--)
         {
@@ -70,10 +103,6 @@ internal readonly struct RateTree
             point -= left & isRight;
             node = (2 * node) + (int)(isRight.ExtractMostSignificantBits() & 1);
         }
-
-        // Rounding can carry the point just past the last positive rate of a sum.
-        while (nodes[node] == 0)
-            node--;
-        return node - firstRate;
+        return node;
     }
 }

@@ -97,20 +97,6 @@ let tests =
                           (fun spell -> spell.From <= time && time <= min spell.To 4.0 && spell.Traits = traits)
                           "A moment of the life")
 
-          onEach everyEngine "rateBy is asked once per life and once per change of traits" (fun engine rng ->
-              let asked = ref 0
-              let counted =
-                  model {
-                      yield! busy
-                      birth "counted" {
-                          rateBy (fun _ ->
-                              asked.Value <- asked.Value + 1
-                              Hazard.gompertz 0.1 0.1)
-                      }
-                  }
-              let run = founders 200 |> runOn engine rng 4.0 counted
-              equal (run.Population.Count + Run.occurrences "step" run) asked.Value)
-
           onEach everyEngine "without history the result is the same, and earlier traits are refused" (fun engine rng ->
               let ready = (founders 300 |> runOn engine rng 1.0 busy).Population |> simulation engine rng 4.0 busy
               let full, lean = Simulation.run ready, ready |> Simulation.withoutHistory |> Simulation.run

@@ -8,6 +8,8 @@ internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRa
     private readonly Func<Individual<T>, Individual<T>, double> interaction = rate.Interaction;
     private readonly Individual<T>[] partners = new Individual<T>[rate.Summation == Summation.Full ? Stride : 0];
 
+    // Inlined into the loop of candidates, it slows the plain sir by a tenth.
+    [MethodImpl(NoInlining)]
     public override Target Thin()
     {
         int position = Living.DrawPosition();

@@ -63,6 +63,11 @@ internal sealed class Arrivals<T>(int part, Hazard hazard, RunPlan<T> plan, ulon
         clock.Now = reached;
         while (dates.Count < LifeBlock<T>.Capacity)
         {
+            if (hazard.IsConstant && double.IsNaN(candidate))
+            {
+                DrawSteady(dates, until, clock);
+                continue;
+            }
             if (double.IsNaN(candidate))
                 candidate = hazard.NextCandidate(default, reached, plan.Horizon, ref stream, out bound);
             if (candidate >= until)
@@ -77,5 +82,27 @@ internal sealed class Arrivals<T>(int part, Hazard hazard, RunPlan<T> plan, ulon
             else
                 running.Rejected++;
         }
+    }
+
+    // The same for a constant rate, in registers, since no other thread can help with it. It stops at anything unusual.
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void DrawSteady(List<double> dates, double until, RunClock clock)
+    {
+        int first = dates.Count;
+        RandomStream draws = stream;
+        (double last, double rate) = (reached, hazard.Level);
+        while (dates.Count < LifeBlock<T>.Capacity)
+        {
+            double next = last + (draws.NextExponential() / rate);
+            if (next >= until || next == last)
+            {
+                (candidate, bound) = (next, rate);
+                break;
+            }
+            dates.Add(last = next);
+        }
+        stream = draws;
+        clock.Now = reached = last;
+        clock.Meter.Candidates(dates.Count - first);
     }
 }

@@ -175,7 +175,7 @@ internal sealed class Lanes<T> : Paths
     [MethodImpl(AggressiveOptimization)]
     public ReadOnlySpan<int> LikeTogether(ReadOnlySpan<int> chosen)
     {
-        if (RuntimeHelpers.IsReferenceOrContainsReferences<T>())
+        if (RuntimeHelpers.IsReferenceOrContainsReferences<T>() || typeof(T) == typeof(double))
             return chosen;
         Held<T> traits = Traits;
         Held<int> order = arranged;

@@ -14,6 +14,7 @@ internal sealed class OffspringBuffer<T>
     private Unchecked<double> entries = new([]);
     private Unchecked<T> traits = new([]);
     private Unchecked<ulong> lineages = new([]);
+    private SharedValues<T> shared = new();
     private int count;
 
     [MethodImpl(AggressiveInlining)]
@@ -25,7 +26,7 @@ internal sealed class OffspringBuffer<T>
         parents[row] = parent;
         births[row] = birth;
         entries[row] = entry;
-        traits[row] = value;
+        traits[row] = shared.Share(value);
         lineages[row] = lineage;
     }
 

@@ -32,15 +32,7 @@ internal sealed class LegEditor<T> : IEditable<T>
     public Individual<T> this[int position] => View((list ??= new LivingList(Slots()))[position]);
 
     /// <summary>Call it after each leg.</summary>
-    public void Recount()
-    {
-        int unended = 0;
-        foreach (BlockWriter<T> writer in recorder.Writers)
-            unended += writer.Unended;
-        laterEntries ??= LaterEntries();
-        int entered = laterEntries.AsSpan().BinarySearch(new JustAfter(Time));
-        Census.Recount(unended - (laterEntries.Length - ~entered));
-    }
+    public void Recount() => Census.Recount(CountAlive);
 
     public void Begin(ulong key)
     {
@@ -140,6 +132,16 @@ internal sealed class LegEditor<T> : IEditable<T>
                     yield return SlotAt(new LifePlace(block, row));
             }
         }
+    }
+
+    private int CountAlive()
+    {
+        int unended = 0;
+        foreach (BlockWriter<T> writer in recorder.Writers)
+            unended += writer.Unended;
+        laterEntries ??= LaterEntries();
+        int entered = laterEntries.AsSpan().BinarySearch(new JustAfter(Time));
+        return unended - (laterEntries.Length - ~entered);
     }
 
     private double[] LaterEntries()

@@ -21,6 +21,7 @@ internal sealed class ValueNumbers<T>
     private readonly FieldWords? words = IsOneWord ? null : new();
     private readonly List<ulong>? kept = IsOneWord ? null : [];
     private readonly List<int>? starts = IsOneWord ? null : [0];
+    private readonly Unchecked<Seen> recent = new(typeof(T).IsValueType ? 0 : 64);
     private WordTable table = new();
     private ulong freeKey;
 
@@ -34,7 +35,13 @@ internal sealed class ValueNumbers<T>
 
     /// <summary>The value's number, <see cref="Unknown"/> or <see cref="Refused"/>.</summary>
     [MethodImpl(AggressiveInlining)]
-    public int Find(T value) => FitsInWord && write is null ? table.Find(BitsOf(value) & fieldBits) : FindByFields(value);
+    public int Find(T value)
+    {
+        if (typeof(T).IsValueType)
+            return FitsInWord && write is null ? table.Find(BitsOf(value) & fieldBits) : FindByFields(value);
+        ref Seen seen = ref recent[PlaceOf(value)];
+        return seen.Successor > 0 && ReferenceEquals(seen.Value, value) ? seen.Successor - 1 : FindAndNote(value, ref seen);
+    }
 
     /// <summary>Numbers the value that <see cref="Find"/> has just called unknown.</summary>
     public int Add(T value)
@@ -79,8 +86,21 @@ internal sealed class ValueNumbers<T>
         return words.IsRefused ? 0 : found;
     }
 
+    // By the object's address. If it moves, it is only missed once.
+    [MethodImpl(AggressiveInlining)]
+    private static int PlaceOf(T value) => (int)((Unsafe.As<T, nuint>(ref value) * 0x9E3779B97F4A7C15) >> 58);
+
     [MethodImpl(AggressiveOptimization)]
-    private int FindByFields(T value)
+    private int FindAndNote(T value, ref Seen seen)
+    {
+        int number = FindByFields(value);
+        seen = new Seen(value, number + 1);
+        return number;
+    }
+
+    /// <summary>As <see cref="Find"/>, for a value that is new and will not be asked about again.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public int FindByFields(T value)
     {
         FieldWords written = words!;
         written.Clear();
@@ -99,4 +119,7 @@ internal sealed class ValueNumbers<T>
                 return number;
         }
     }
+
+    /// <summary>An object that has been numbered, with its number plus one.</summary>
+    private readonly record struct Seen(object? Value, int Successor);
 }
