@@ -46,7 +46,10 @@ let vilar (form: Form) : CountSimulation =
           0.2, [ 7 ], [] ]
 
     let named (numbers: int list) : Species list = numbers |> List.map (Array.get species)
-    let model = counts { for i, (k, taken, made) in List.indexed reactions -> reaction form $"R{i}" k (named taken) (named made) }
+    let model =
+        counts {
+            for i, (k, taken, made) in List.indexed reactions -> reaction form $"R{i}" k (named taken) (named made)
+        }
 
     Counts.init [ for i, each in Array.indexed species -> each, (if i < 2 then 1.0 else 0.0) ]
     |> Counts.until 200.0 model
@@ -55,7 +58,8 @@ let vilar (form: Form) : CountSimulation =
 /// 10,000 tokens move round a ring of species, each at the rate 1.
 let ring (form: Form) (size: int) (horizon: float) : CountSimulation =
     let species = numbered size
-    let model = counts { for i in 0 .. size - 1 -> reaction form $"R{i}" 1.0 [ species[i] ] [ species[(i + 1) % size] ] }
+    let model =
+        counts { for i in 0 .. size - 1 -> reaction form $"R{i}" 1.0 [ species[i] ] [ species[(i + 1) % size] ] }
     Counts.init [ for each in species -> each, float (10_000 / size) ] |> Counts.until horizon model
 
 let gene: Species = Species "gene"

@@ -54,10 +54,12 @@ let logistic () : unit =
 
 let rings () : unit =
     for form in [ Structured; Plain ] do
-        let runs = [ for size in [ 10; 100; 1000 ] -> CountModels.ring form size 200.0 |> Counts.grid [] |> Counts.seed 1 ]
+        let runs =
+            [ for size in [ 10; 100; 1000 ] -> CountModels.ring form size 200.0 |> Counts.grid [] |> Counts.seed 1 ]
         let seconds = bestInTurn 7 [ for ready in runs -> fun () -> ready.Run() |> ignore ]
         let costs = List.map2 (fun (ready: CountSimulation) time -> 1e9 * time / jumpsOf (ready.Run())) runs seconds
-        printfn $"{form}: %.0f{costs[0]}, %.0f{costs[1]} and %.0f{costs[2]} ns a jump for 10, 100 and 1,000; ratio %.2f{costs[2] / costs[0]}"
+        printfn
+            $"{form}: %.0f{costs[0]}, %.0f{costs[1]} and %.0f{costs[2]} ns a jump for 10, 100 and 1,000; ratio %.2f{costs[2] / costs[0]}"
 
     let empty = GC.GetTotalMemory true
     let path = CountModels.ring Structured 100 200.0 |> Counts.seed 1 |> Counts.run
@@ -70,21 +72,30 @@ let private finals (runs: int) (method: CountMethod) (species: Species) (ready: 
     Array.init runs (fun seed -> (ready |> Counts.seed seed |> Counts.run).Final[species])
 
 let private expression () : unit =
-    let proteins (runs: int) (method: CountMethod) : float[] = finals runs method CountModels.protein CountModels.expression
-    let seconds = bestInTurn 5 [ for method in [ CountMethod.Thinning; leaping ] -> fun () -> proteins 100 method |> ignore ]
+    let proteins (runs: int) (method: CountMethod) : float[] =
+        finals runs method CountModels.protein CountModels.expression
+    let seconds =
+        bestInTurn 5 [ for method in [ CountMethod.Thinning; leaping ] -> fun () -> proteins 100 method |> ignore ]
     let sample = proteins 50_000 leaping
     let error = sample.StandardDeviation() / sqrt (float sample.Length)
-    printfn $"Gene and protein: mean %.0f{sample.Mean()} ± %.0f{error} for 9,899; leaping is %.1f{seconds[0] / seconds[1]} times as fast"
+    printfn
+        $"Gene and protein: mean %.0f{sample.Mean()} ± %.0f{error} for 9,899; leaping is %.1f{seconds[0] / seconds[1]} times as fast"
 
 /// Births at 1 and deaths at 2 for each, to time 2. The diffusion's step falls with the size as a leap's does.
 let private errors () : unit =
     let X, runs = Species "X", 100_000
-    let model = counts { Counts.reaction "birth" 1.0 [ X ] [ X; X ]; Counts.reaction "death" 2.0 [ X ] [] }
+    let model =
+        counts {
+            Counts.reaction "birth" 1.0 [ X ] [ X; X ]
+            Counts.reaction "death" 2.0 [ X ] []
+        }
 
     for size in [ 1e1; 1e2; 1e3; 1e4; 1e5; 1e6 ] do
         let mean, deviation = size * exp -2.0, sqrt (3.0 * size * exp -2.0 * (1.0 - exp -2.0))
 
-        for method in [ CountMethod.ApproximateTauLeaping 0.1; CountMethod.ApproximateDiffusion(0.1 / sqrt (max size 1e3)) ] do
+        for method in
+            [ CountMethod.ApproximateTauLeaping 0.1
+              CountMethod.ApproximateDiffusion(0.1 / sqrt (max size 1e3)) ] do
             let runs = if method.ToString().StartsWith "diffusion" then runs / 10 else runs
             let sample = Counts.init [ X, size ] |> Counts.until 2.0 model |> finals runs method X
             let bias, noise = 100.0 * (sample.Mean() / mean - 1.0), 100.0 * deviation / mean / sqrt (float runs)

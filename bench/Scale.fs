@@ -93,7 +93,9 @@ let coupled () : unit =
 
 /// On two threads, whatever the process's time falls short of twice the clock's was spent on one.
 let serialShares () : unit =
-    for workload in Workloads.all |> List.filter (fun each -> List.contains each.Name [ "human"; "insurance"; "markov" ]) do
+    for workload in
+        Workloads.all
+        |> List.filter (fun each -> List.contains each.Name [ "human"; "insurance"; "markov" ]) do
         let on (threads: int) : unit -> unit = workload.Prepare Structured threads 1 >> ignore
         let alone, shared = on 1, on 2
         let seconds = bestInTurn 25 [ alone; shared ]
@@ -107,7 +109,8 @@ let serialShares () : unit =
 
         let serial = (Array.init 25 (fun _ -> serialShare ()) |> Array.sort)[12]
         let sixteen = 1.0 / (serial + (1.0 - serial) / 16.0)
-        printfn $"%-10s{workload.Name} two threads give %.2f{seconds[0] / seconds[1]}; %.0f{100.0 * serial}%% is serial, so 16 would give %.1f{sixteen} at most"
+        printfn
+            $"%-10s{workload.Name} two threads give %.2f{seconds[0] / seconds[1]}; %.0f{100.0 * serial}%% is serial, so 16 would give %.1f{sixteen} at most"
 
 /// The evolution of `traits`, four times as long, with the memory that the run holds on the way.
 let keeping () : unit =

@@ -118,7 +118,11 @@ let private demographyAndEpidemic: Workload =
         NeedsEnglandWales = true
         Expected = Some(around 931_198 1_650, around 717_514 1_310) }
 
-let inline private readmeOf (name: string) ([<InlineIfLambda>] isMale: 'T -> bool) ([<InlineIfLambda>] newborn: bool -> 'T) : Workload =
+let inline private readmeOf
+    (name: string)
+    ([<InlineIfLambda>] isMale: 'T -> bool)
+    ([<InlineIfLambda>] newborn: bool -> 'T)
+    : Workload =
     let start (_: int) : Population<'T> = Population.init 1_000_000 (fun i -> float (i % 80), newborn (i % 3 = 0))
     simulated name 50.0 (fun _ -> readme isMale newborn) start aliveAndEver
 

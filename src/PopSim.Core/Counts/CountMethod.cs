@@ -53,10 +53,10 @@ public sealed class CountMethod
     /// </summary>
     public static CountMethod ApproximateTauLeaping(double tolerance) =>
         tolerance is > 0 and <= 0.1
-            ? new CountMethod(
-                Say($"tau-leaping to {tolerance} (approximate)"),
-                runner => new LeapingStepper(runner, tolerance)
-            )
+            ? new CountMethod(Say($"tau-leaping to {tolerance} (approximate)"), runner => new LeapingStepper(
+                runner,
+                tolerance
+            ))
             {
                 TakesSingleJumps = false,
             }

@@ -48,7 +48,8 @@ public sealed class CountPath
 
     /// <summary>The dates on record: the start and each change of the counts, or those of the grid that the run reached.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
-    public IReadOnlyList<double> Dates => field ??= (plan.Grid is null ? Reader().DatesOfChange() : Record.Dates).AsReadOnly();
+    public IReadOnlyList<double> Dates =>
+        field ??= (plan.Grid is null ? Reader().DatesOfChange() : Record.Dates).AsReadOnly();
 
     /// <summary>Proposed and accepted counts for each transition and action. A diffusion has no jumps to count.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
@@ -81,8 +82,8 @@ public sealed class CountPath
                 $"A path by {Method} has no list of jumps. Use an exact method, such as CountMethod.Thinning."
             )
         : from entry in Enumerable.Range(0, Record.Dates.Count)
-            where Record.Jumps[entry] >= 0
-            select new CountJump(Record.Dates[entry], jumps[Record.Jumps[entry]].Transition.Name);
+        where Record.Jumps[entry] >= 0
+        select new CountJump(Record.Dates[entry], jumps[Record.Jumps[entry]].Transition.Name);
 
     /// <summary>How often the named transition or action happened.</summary>
     public long Occurrences(string eventName) =>

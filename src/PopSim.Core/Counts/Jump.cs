@@ -11,7 +11,8 @@ internal sealed class Jump(Transition transition, int index, SpeciesOrder order)
     public readonly Func<CountView, double>? ByState = transition.Of.ByState;
     public readonly Func<CountView, double, double>? ByTime = transition.Of.ByTime;
     public readonly Hazard Season = transition.Of.Season ?? Hazard.Constant(1);
-    public readonly bool DependsOnTime = transition.Of.ByTime is not null || transition.Of.Season is { IsConstant: false };
+    public readonly bool DependsOnTime =
+        transition.Of.ByTime is not null || transition.Of.Season is { IsConstant: false };
 
     /// <summary>The value of <see cref="ByState"/> for the current counts.</summary>
     public double Factor = double.PositiveInfinity;

@@ -139,8 +139,15 @@ internal sealed class JumpRates
         {
             if (jump.Transition.Of is not { MassAction: { Reactants.Length: <= 2 } law, Season: null })
                 return null;
-            int Position(int i) => i < law.Reactants.Length ? order.PositionOf(law.Reactants[i].Species) : order.All.Length;
-            return new Pairing(jump.Index, Position(0), Position(1), law.Reactants is [_, var last] ? last.Taken : 0, law.Coefficient);
+            int Position(int i) =>
+                i < law.Reactants.Length ? order.PositionOf(law.Reactants[i].Species) : order.All.Length;
+            return new Pairing(
+                jump.Index,
+                Position(0),
+                Position(1),
+                law.Reactants is [_, var last] ? last.Taken : 0,
+                law.Coefficient
+            );
         }
 
         [MethodImpl(AggressiveInlining)]

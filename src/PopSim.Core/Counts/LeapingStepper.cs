@@ -127,10 +127,13 @@ internal sealed class LeapingStepper : Stepper
     private double Exposure(Jump jump, double end)
     {
         Runner.CurrentJump = jump.Index;
-        return jump.DependsOnTime ? jump.Season.Integral(default, Runner.Now, end) / jump.SeasonBound : end - Runner.Now;
+        return jump.DependsOnTime
+            ? jump.Season.Integral(default, Runner.Now, end) / jump.SeasonBound
+            : end - Runner.Now;
     }
 
-    private bool IsNear(double rate, Jump jump) => Math.Abs(rate - startRates[jump.Index]) <= startRates[jump.Index] / 2;
+    private bool IsNear(double rate, Jump jump) =>
+        Math.Abs(rate - startRates[jump.Index]) <= startRates[jump.Index] / 2;
 
     private bool AreCountsInRange()
     {

@@ -37,7 +37,9 @@ internal sealed class SpeciesOrder
         if (likely < names.Length && names[likely] == species.Name)
             return likely;
         if (!positions.TryGetValue(species, out int position))
-            throw new ArgumentException($"The starting counts have no species '{species}'. Give it a count, even of 0.");
+            throw new ArgumentException(
+                $"The starting counts have no species '{species}'. Give it a count, even of 0."
+            );
         species.LikelyPosition = position;
         return position;
     }

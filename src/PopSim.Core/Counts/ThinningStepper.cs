@@ -19,7 +19,9 @@ internal sealed class ThinningStepper : Stepper
         : base(runner)
     {
         this.freezes = freezes;
-        frozen = freezes ? Array.FindAll(Jumps, jump => jump.ByTime is not null || jump.Transition.Of.Season is not null) : [];
+        frozen = freezes
+            ? Array.FindAll(Jumps, jump => jump.ByTime is not null || jump.Transition.Of.Season is not null)
+            : [];
         Rates = new JumpRates(runner);
         if (!freezes && Array.Find(Jumps, jump => jump.ByState is null) is { } unbounded)
             throw ModelException.In(
@@ -38,7 +40,8 @@ internal sealed class ThinningStepper : Stepper
         double end = Math.Min(due, Prepare());
         double limit = Math.Min(end, Math.BitIncrement(pause));
         double total = rates.Total;
-        double candidate = held?.Total == total ? held.Value.Candidate : clock.Now + (runner.Stream.NextExponential() / total);
+        double candidate =
+            held?.Total == total ? held.Value.Candidate : clock.Now + (runner.Stream.NextExponential() / total);
         held = null;
 
         // Invariant: until the next jump or the window's end, no rate is above Factor × SeasonBound.

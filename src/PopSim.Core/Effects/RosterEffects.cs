@@ -152,7 +152,10 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
 
     [MethodImpl(NoInlining)]
     private void ApplyKernelsWithPartner(RunningPart<T> running, Target target) =>
-        ApplyKernels(running, new Occurrence<T>(Living.View(target.Subject, clock.Now), Living.View(target.Partner, clock.Now)));
+        ApplyKernels(
+            running,
+            new Occurrence<T>(Living.View(target.Subject, clock.Now), Living.View(target.Partner, clock.Now))
+        );
 
     [MethodImpl(AggressiveInlining)]
     private void ApplyKernels(RunningPart<T> running, in Occurrence<T> occurrence)

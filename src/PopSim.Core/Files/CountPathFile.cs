@@ -21,6 +21,10 @@ public static class CountPathFile
         if (path.Final.Species.FirstOrDefault(species => species.Name is "time" or "event") is { } clash)
             throw new ArgumentException($"Two columns would be called '{clash}'. Rename that species.");
         object Cell(double count) => kind == CellKind.Whole ? (object)(long)count : count;
-        Csv.Write(file, columns, path.Rows().Select(row => (object?[])[row.Date, row.Name, .. row.Counts.Select(Cell)]));
+        Csv.Write(
+            file,
+            columns,
+            path.Rows().Select(row => (object?[])[row.Date, row.Name, .. row.Counts.Select(Cell)])
+        );
     }
 }

@@ -72,7 +72,9 @@ public sealed class Model<T>
         Coupling = parts
             .Select(part => part.Coupling is { } reason ? $"'{part.Name}' {reason}" : null)
             .FirstOrDefault(reason => reason is not null);
-        RatesByTraits = Events.Sum(named => named.Part.Rates.Count(rate => rate is HazardRate<T> { ByTraits: not null }));
+        RatesByTraits = Events.Sum(named =>
+            named.Part.Rates.Count(rate => rate is HazardRate<T> { ByTraits: not null })
+        );
         NameKeys = Array.ConvertAll(parts, part => Keys.Of(part.Name));
     }
 

@@ -25,8 +25,7 @@ internal sealed class DateQueue<TItem>(double start, double horizon)
     public int Count { get; private set; }
 
     /// <summary>The items, in no particular order.</summary>
-    public IEnumerable<(TItem Item, double Date)> All =>
-        line.Concat(heap.UnorderedItems).Concat(calendar?.All() ?? []);
+    public IEnumerable<(TItem Item, double Date)> All => line.Concat(heap.UnorderedItems).Concat(calendar?.All() ?? []);
 
     [MethodImpl(AggressiveInlining)]
     public void Add(TItem item, double date)

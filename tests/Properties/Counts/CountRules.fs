@@ -11,7 +11,11 @@ let private arrivals =
         change X 1
         rate (fun _ -> 10.0)
     }
-let private everyMethod = exact @ [ CountMethod.ApproximateFrozenRates; CountMethod.ApproximateDiffusion 0.1; CountMethod.ApproximateTauLeaping 0.03 ]
+let private everyMethod =
+    exact
+    @ [ CountMethod.ApproximateFrozenRates
+        CountMethod.ApproximateDiffusion 0.1
+        CountMethod.ApproximateTauLeaping 0.03 ]
 let private ready method horizon model start =
     Counts.init [ X, start ] |> Counts.until horizon model |> Counts.method method |> Counts.seed 3
 

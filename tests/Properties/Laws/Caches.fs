@@ -63,23 +63,32 @@ let tests =
                   asked.Value <- asked.Value + 1
                   Hazard.constant (if stage.IsEarly then 1.0 else 0.5)
 
-              let flips = model { swap "flip" { rateBy counted; becomes (fun _ e -> if e.Traits.IsEarly then Late None else Early 1) } }
+              let flips =
+                  model {
+                      swap "flip" {
+                          rateBy counted
+                          becomes (fun _ e -> if e.Traits.IsEarly then Late None else Early 1)
+                      }
+                  }
               let run = Population.init 20_000 (fun _ -> 0.0, Early 1) |> runOn engine rng 2.0 flips
               Expect.isGreaterThan (Run.occurrences "flip" run) 20_000 "Many changes"
               Expect.isLessThan asked.Value 500 "Two states, and the checks of purity")
 
           // Both states end at Weibull(2, 1) on the duration, and the move at 0.5 restarts it.
-          onEach everyEngine "a change between two states that share a hazard on the duration restarts it" (fun engine rng ->
-              let wear = Hazard.weibull 2.0 1.0 |> Hazard.overDuration
+          onEach
+              everyEngine
+              "a change between two states that share a hazard on the duration restarts it"
+              (fun engine rng ->
+                  let wear = Hazard.weibull 2.0 1.0 |> Hazard.overDuration
 
-              let repaired =
-                  model {
-                      death "failure" { rateBy (fun _ -> wear) }
-                      atAge "repair" 0.5 (fun _ _ -> Fate.becomes 1)
-                  }
+                  let repaired =
+                      model {
+                          death "failure" { rateBy (fun _ -> wear) }
+                          atAge "repair" 0.5 (fun _ _ -> Fate.becomes 1)
+                      }
 
-              let count = size 20_000
-              shareIs 0.019 (exp -0.5) (allOf count 0 |> runOn engine rng 1.0 repaired).Population.Alive count)
+                  let count = size 20_000
+                  shareIs 0.019 (exp -0.5) (allOf count 0 |> runOn engine rng 1.0 repaired).Population.Alive count)
 
           // Life 0 passes through 0, 1 and 2, and life 1 from 10 to 11, each at the rate 1. Only while life 0 is at 1
           // does the scale read where life 1 is. The idle events make the engine weigh only what has changed.
@@ -101,9 +110,12 @@ let tests =
                   }
 
               let jumps _ state =
-                  [ if state < 4 then state + 2, 1.0
-                    if state < 6 && state % 2 = 0 then state + 1, 1.0
-                    if state = 3 then 6, 3.0 ]
+                  [ if state < 4 then
+                        state + 2, 1.0
+                    if state < 6 && state % 2 = 0 then
+                        state + 1, 1.0
+                    if state = 3 then
+                        6, 3.0 ]
 
               let start = Population.ofAges [ 0.0, 0; 0.0, 10; 0.0, 99 ]
               let departed = replicates 10_000 engine rng 3.0 gated start (Run.occurrences "gated") |> Array.sum
@@ -126,11 +138,15 @@ let tests =
                   }
 
               let jumps _ state =
-                  [ if state < 4 then state + 2, 1.0
-                    if state < 6 && state % 2 = 0 then state + 1, 1.0
-                    if state = 3 then 6, 3.0 ]
+                  [ if state < 4 then
+                        state + 2, 1.0
+                    if state < 6 && state % 2 = 0 then
+                        state + 1, 1.0
+                    if state = 3 then
+                        6, 3.0 ]
 
-              let ready = Counts.init [ first, 1; middle, 0; waiting, 1; moved, 0; target, 1 ] |> Counts.until 3.0 gated
+              let ready =
+                  Counts.init [ first, 1; middle, 0; waiting, 1; moved, 0; target, 1 ] |> Counts.until 3.0 gated
               let fired = Array.init (size 10_000) (fun _ -> (ready.WithSeed(rng.Next()).Run().Occurrences "gated"))
               shareIs 0.027 (forward jumps 300 0.0 3.0 (certainly 0 7)).[6] (int (Array.sum fired)) fired.Length)
 
@@ -139,7 +155,10 @@ let tests =
 
               let impure =
                   model {
-                      swap "flip" { rateBy (fun _ -> Hazard.constant level.Value); becomes (fun _ e -> 1 - e.Traits) }
+                      swap "flip" {
+                          rateBy (fun _ -> Hazard.constant level.Value)
+                          becomes (fun _ e -> 1 - e.Traits)
+                      }
                       at "lockdown" 1.0 (fun _ _ -> level.Value <- 0.1)
                   }
 
@@ -147,14 +166,26 @@ let tests =
                   allOf 1000 0 |> runOn engine rng 2.0 impure))
 
           seeded "a scale, a tally or a rate of counts that draws at random is reported" (fun rng ->
-              let scaled (scale: Census<int> -> float) = model { death<int> "death" { rateBy (fun _ -> Hazard.constant 1.0); scaledBy (fun now -> scale now) } }
+              let scaled (scale: Census<int> -> float) =
+                  model {
+                      death<int> "death" {
+                          rateBy (fun _ -> Hazard.constant 1.0)
+                          scaledBy (fun now -> scale now)
+                      }
+                  }
               let run scale () = allOf 1000 0 |> runOn Engine.Coupled rng 2.0 (scaled scale)
               refuses<ModelException, _> [ "scaledBy"; "not pure" ] (run (fun _ -> rng.NextDouble()))
               let noisy = Tally.sum (fun _ -> rng.NextDouble())
               refuses<ModelException, _> [ "tally"; "not pure" ] (run (fun now -> now[noisy] / now.Alive))
 
               let X = Species "X"
-              let arrivals = counts { transition "in" { change X 1; rate (fun _ -> 50.0 + rng.NextDouble()) } }
+              let arrivals =
+                  counts {
+                      transition "in" {
+                          change X 1
+                          rate (fun _ -> 50.0 + rng.NextDouble())
+                      }
+                  }
               refuses<ModelException, _> [ "'in'"; "not pure" ] (fun () ->
                   Counts.init [ X, 0 ] |> Counts.until 1.0 arrivals |> Counts.run))
 
@@ -164,7 +195,10 @@ let tests =
 
               let individuals =
                   model {
-                      death<unit> "death" { rate (Hazard.constant 1.0); scaledBy (fun _ -> level.Value) }
+                      death<unit> "death" {
+                          rate (Hazard.constant 1.0)
+                          scaledBy (fun _ -> level.Value)
+                      }
                       at "cure" 1.0 (fun _ _ -> level.Value <- 0.0)
                   }
 
@@ -173,7 +207,10 @@ let tests =
 
               let arrivals =
                   counts {
-                      transition "in" { change X 1; rate (fun _ -> level.Value) }
+                      transition "in" {
+                          change X 1
+                          rate (fun _ -> level.Value)
+                      }
                       Counts.at "open" 1.0 (fun _ _ -> level.Value <- 100.0)
                   }
 

@@ -14,10 +14,11 @@ internal static class FieldWriters
 
     public static Action<object, FieldWords> OfRuntimeType(Type type) =>
         ByRuntimeType.GetOrAdd(type, static type =>
-            Compile<object>((value, words) =>
-                type.IsValueType || type == typeof(string)
-                    ? Write(Convert(value, type), words, 0)
-                    : WriteFields(Convert(value, type), words, 0)
+            Compile<object>(
+                (value, words) =>
+                    type.IsValueType || type == typeof(string)
+                        ? Write(Convert(value, type), words, 0)
+                        : WriteFields(Convert(value, type), words, 0)
             )
         );
 

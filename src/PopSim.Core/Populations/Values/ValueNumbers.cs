@@ -40,7 +40,9 @@ internal sealed class ValueNumbers<T>
         if (typeof(T).IsValueType)
             return FitsInWord && write is null ? table.Find(BitsOf(value) & fieldBits) : FindByFields(value);
         ref Seen seen = ref recent[PlaceOf(value)];
-        return seen.Successor > 0 && ReferenceEquals(seen.Value, value) ? seen.Successor - 1 : FindAndNote(value, ref seen);
+        return seen.Successor > 0 && ReferenceEquals(seen.Value, value)
+            ? seen.Successor - 1
+            : FindAndNote(value, ref seen);
     }
 
     /// <summary>Numbers the value that <see cref="Find"/> has just called unknown.</summary>

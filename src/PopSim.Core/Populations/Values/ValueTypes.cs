@@ -35,7 +35,10 @@ internal static class ValueTypes
     public static bool IsItsFields(Type type)
     {
         FieldInfo[] fields = FieldsOf(type);
-        if (type.IsPrimitive || Array.Exists(fields, field => field.FieldType is { IsPointer: true } or { IsFunctionPointer: true }))
+        if (
+            type.IsPrimitive
+            || Array.Exists(fields, field => field.FieldType is { IsPointer: true } or { IsFunctionPointer: true })
+        )
             return false;
         if (type.IsValueType)
             return !HasHiddenItems(type, fields);
@@ -55,7 +58,8 @@ internal static class ValueTypes
         || type.IsDefined(typeof(UnsafeValueTypeAttribute))
         || SizeOf(type) > Math.Max(1, fields.Sum(field => (SizeOf(field.FieldType) + 7) & ~7));
 
-    private static bool HasSetter(Type type) => Array.Exists(type.GetProperties(Declared), property => property.CanWrite);
+    private static bool HasSetter(Type type) =>
+        Array.Exists(type.GetProperties(Declared), property => property.CanWrite);
 
     private static bool HasOwnEquality(Type type) =>
         type.GetMethod(nameof(Equals), [typeof(object)])?.DeclaringType != typeof(object)

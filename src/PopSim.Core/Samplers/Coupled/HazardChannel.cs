@@ -40,7 +40,10 @@ internal sealed class HazardChannel<T> : Channel<T>
         if (state >= byState.Items.Length)
             byState = new(HugePages.Grown(byState.Items, state, 2 * state));
         Hazard hazard = Ask(slot);
-        byState[state] = new StateHazard(hazard, hazard is { IsConstant: true, Level: > 0 } ? groups.GroupFor(hazard.Level) : NoGroup);
+        byState[state] = new StateHazard(
+            hazard,
+            hazard is { IsConstant: true, Level: > 0 } ? groups.GroupFor(hazard.Level) : NoGroup
+        );
         Touch(); // The group's bound may have risen.
     }
 
@@ -251,7 +254,14 @@ internal sealed class HazardChannel<T> : Channel<T>
     private double OpenWindow(int slot, in Hazard hazard, double until)
     {
         UnseatOwn(slot);
-        double bound = Envelope.Window(hazard, Living[slot].Origins, Clock.Now, until, Scale is not null, out double end);
+        double bound = Envelope.Window(
+            hazard,
+            Living[slot].Origins,
+            Clock.Now,
+            until,
+            Scale is not null,
+            out double end
+        );
         if (bound > 0)
             SeatOwn(slot, bound);
         return end;

@@ -50,7 +50,12 @@ internal sealed class StateIndex<T> : LifeIndex<T>
         ref Resident<T> life = ref living[slot];
         int from = life.State;
         int to = Number(slot, ref life);
-        if (from != None && byState[from].LastChange is { } known && known.To == to && known.Tallies == census.Totals.Length)
+        if (
+            from != None
+            && byState[from].LastChange is { } known
+            && known.To == to
+            && known.Tallies == census.Totals.Length
+        )
             Apply(known, slot);
         else if (channels.Length > 0 || census.Totals.Length > 0)
             Move(slot, from, before, to, life.Traits);
@@ -84,7 +89,8 @@ internal sealed class StateIndex<T> : LifeIndex<T>
         int next = 0; // The terms are in the order of the totals.
         foreach (TallyTotal<T> total in census.Totals)
         {
-            double kept = next < leaving.Terms.Length && leaving.Terms[next].Total == total ? leaving.Terms[next++].Before : 0;
+            double kept =
+                next < leaving.Terms.Length && leaving.Terms[next].Total == total ? leaving.Terms[next++].Before : 0;
             Purity.RequireSame(kept, total.Tally.TermOf(traits), "a tally", "the same traits");
         }
     }

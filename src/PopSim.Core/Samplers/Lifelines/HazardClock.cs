@@ -73,7 +73,9 @@ internal sealed class HazardClock<T> : Clock<T>
         if (hazardOf is not { } ask)
             return;
         if (places > risks.ByPlace.Items.Length)
-            risks.ByPlace = new(HugePages.Grown(risks.ByPlace.Items, risks.ByPlace.Items.Length, (2 * places) - Lanes.Width));
+            risks.ByPlace = new(
+                HugePages.Grown(risks.ByPlace.Items, risks.ByPlace.Items.Length, (2 * places) - Lanes.Width)
+            );
         Lanes<T> all = Lanes;
         LaneHazards hazards = risks.Hazards;
         long levels = 0;

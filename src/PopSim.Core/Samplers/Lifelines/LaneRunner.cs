@@ -67,7 +67,9 @@ internal sealed class LaneRunner<T>
     {
         if (chosen.IsEmpty)
             return;
-        ReadOnlySpan<int> unasked = states is null ? default : Lanes.LikeTogether(states.Number(chosen, addsStates: true));
+        ReadOnlySpan<int> unasked = states is null
+            ? default
+            : Lanes.LikeTogether(states.Number(chosen, addsStates: true));
         foreach (Clock<T> clock in Clocks)
         {
             errors.Part = clock.Running.Index;
