@@ -96,7 +96,7 @@ internal sealed class Arrivals<T>(int part, Hazard hazard, RunPlan<T> plan, ulon
             double next = last + (draws.NextExponential() / rate);
             if (next >= until || next == last)
             {
-                (candidate, bound) = (next, rate);
+                (candidate, bound) = (next, 0);
                 break;
             }
             dates.Add(last = next);
