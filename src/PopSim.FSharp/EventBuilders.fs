@@ -96,7 +96,7 @@ type EntryBuilder<'T> internal (name: string) =
 type SwapBuilder<'T> internal (name: string) =
     inherit EventBuilder<'T>(Events.Swap<'T> name)
 
-    /// The individual's new traits. Its duration restarts, even if they are the same.
+    /// The individual's new traits. Its duration restarts, even if they are the same, unless the model has durationOf.
     [<CustomOperation "becomes">]
     member _.Becomes(event: ModelEvent<'T>, traits: Func<Rng, Occurrence<'T>, 'T>) : ModelEvent<'T> =
         event.Becomes traits

@@ -28,6 +28,23 @@ module Hazard =
     /// The hazard of the Weibull law: (shape / scale) · (age / scale)^(shape - 1).
     let weibull (shape: float) (scale: float) : Hazard = Hazard.Weibull(shape, scale)
 
+    /// The hazard of the gamma law whose mean is shape / rate.
+    let gamma (shape: float) (rate: float) : Hazard = Hazard.Gamma(shape, rate)
+
+    /// The hazard of a wait whose logarithm is normal, with the mean mu and the standard deviation sigma.
+    let logNormal (mu: float) (sigma: float) : Hazard = Hazard.LogNormal(mu, sigma)
+
+    /// The hazard of the log-logistic law, whose survival is 1 / (1 + (age / scale)^shape).
+    let logLogistic (shape: float) (scale: float) : Hazard = Hazard.LogLogistic(shape, scale)
+
+    /// The hazard of any continuous Math.NET distribution. Waits follow that law, given that they are not negative.
+    let ofDistribution (distribution: MathNet.Numerics.Distributions.IContinuousDistribution) : Hazard =
+        Hazard.FromDistribution distribution
+
+    /// The event happens when the clock reaches x, unless that is past: an age, or with overDuration a fixed stay.
+    /// It can be added to a hazard, but not multiplied or scaled.
+    let exactly (x: float) : Hazard = Hazard.Exactly x
+
     /// The density of the Weibull law, used as a rate. Its integral is 1, which suits a fertility schedule.
     let weibullDensity (shape: float) (scale: float) : Hazard = Hazard.WeibullDensity(shape, scale)
 
@@ -49,6 +66,9 @@ module Hazard =
 
     /// The same curve, read on the time since the last change of traits (or since entry) instead of age.
     let overDuration (hazard: Hazard) : Hazard = hazard.OverDuration()
+
+    /// The same curve, read on the time since a date instead of age, and zero before it. Infinity means never.
+    let since (date: float) (hazard: Hazard) : Hazard = hazard.Since date
 
     /// The curve moved later along its clock. A hazard that reads age and another clock moves in age.
     let shift (by: float) (hazard: Hazard) : Hazard = hazard.Shift by

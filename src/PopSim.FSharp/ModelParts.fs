@@ -66,6 +66,13 @@ module ModelParts =
         : ModelPart<'T> =
         Model.Whenever<'T>(name, condition, action)
 
+    /// Acts just after any life has ended, or after the action that ended it has returned.
+    let onEnd<'T> (name: string) (action: Rng -> Ending<'T> -> PopulationEditor<'T> -> unit) : ModelPart<'T> =
+        Model.OnEnd<'T>(name, action)
+
+    /// Makes Duration restart only when this key of the traits changes. Keys are compared by their fields.
+    let durationOf<'T, 'Key> (key: 'T -> 'Key) : ModelPart<'T> = Model.DurationOf<'T, 'Key> key
+
     /// Ends the run as soon as the condition holds. The population then has that date.
     let stopWhen<'T> (condition: Census<'T> -> bool) : ModelPart<'T> = Model.StopWhen<'T> condition
 

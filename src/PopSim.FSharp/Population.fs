@@ -45,11 +45,55 @@ module Population =
     /// Every life: living, ended, or due to join.
     let lives (population: Population<'T>) : seq<Life<'T>> = population.Lives()
 
+    /// Every life, for the functions of Seq. The same as lives.
+    let toSeq (population: Population<'T>) : seq<Life<'T>> = population.AsEnumerable()
+
     /// Everyone present at the population's date.
     let living (population: Population<'T>) : seq<Individual<'T>> = population.Living()
 
     /// The life with the given id.
     let life (id: int) (population: Population<'T>) : Life<'T> = population.Life id
+
+    /// The life with the given id, if there is one.
+    let tryLife (id: int) (population: Population<'T>) : Life<'T> option =
+        match population.TryGetLife id with
+        | true, life -> Some life
+        | false, _ -> None
+
+    /// So many of the living, without replacement. An error if there are too few.
+    let sample (random: System.Random) (count: int) (population: Population<'T>) : Individual<'T>[] = population.Sample(random, count)
+
+    /// So many of the living whose traits pass the test, without replacement. An error if there are too few.
+    let sampleWhere (random: System.Random) (count: int) (test: 'T -> bool) (population: Population<'T>) : Individual<'T>[] =
+        population.Sample(random, count, test)
+
+    /// So many of the living, drawn one after another in proportion to their weights. An error if too few have any.
+    let sampleByWeight (random: System.Random) (count: int) (weight: Individual<'T> -> float) (population: Population<'T>) : Individual<'T>[] =
+        population.SampleByWeight(random, count, weight)
+
+    /// The variable's value at the population's date: the last that was set, or else its initial one.
+    let valueOf (variable: Variable) (population: Population<'T>) : float = population.ValueOf variable
+
+    /// The variable's value at each date, after whatever happened at that date.
+    let valuesOver (dates: seq<float>) (variable: Variable) (population: Population<'T>) : float[] = population.ValuesOver(dates, variable)
+
+    /// The dates on which the variable was set, each with its value from then on.
+    let pathOf (variable: Variable) (population: Population<'T>) : (float * float)[] = population.PathOf variable |> Array.ofSeq |> Tuples.ofStructs
+
+    /// The same population, in which the variable is set at its date.
+    let withValue (variable: Variable) (value: float) (population: Population<'T>) : Population<'T> = population.WithValue(variable, value)
+
+    /// Every event and action in order of time, lazily, since a run first had Simulation.recordEvents.
+    let events (population: Population<'T>) : seq<LoggedEvent> = population.Events()
+
+    /// Who infected whom in the named events. The run needs Simulation.recordEvents.
+    let transmissions (eventNames: seq<string>) (population: Population<'T>) : TransmissionTree = TransmissionTree.Of(population, eventNames)
+
+    /// The genealogy of the living as Newick: one line for each founder with living descendants. Lengths are times.
+    let genealogyToNewick (population: Population<'T>) : string = population.GenealogyToNewick()
+
+    /// What was read from its file and what was left out, if it comes straight from one.
+    let report (population: Population<'T>) : ReadReport option = Option.ofObj population.Report
 
     /// The spells of one life, in order, from its entry on.
     let lifeCourse (id: int) (population: Population<'T>) : Spell<'T> list = List.ofSeq (population.LifeCourse id)
@@ -121,3 +165,9 @@ module Population =
 
     /// Saves as Parquet, with the same rows and columns as the CSV.
     let writeParquet (path: string) (population: Population<'T>) : unit = population.WriteParquet path
+
+    /// Writes the log of events as CSV, with the columns time, event, id and partner.
+    let writeEventsCsv (path: string) (population: Population<'T>) : unit = population.WriteEventsCsv path
+
+    /// Writes the log of events as Parquet, with the same columns.
+    let writeEventsParquet (path: string) (population: Population<'T>) : unit = population.WriteEventsParquet path

@@ -23,6 +23,9 @@ module Simulation =
     /// Keeps only the latest traits, to save memory. Traits at earlier dates then cannot be asked for.
     let withoutHistory (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithoutHistory()
 
+    /// Records every event with its individual and partner, for Population.events. Later runs of the result go on doing so.
+    let recordEvents (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithEventLog()
+
     /// Chooses whose lives the result holds. Asking it for anything else is an error.
     let keep (keep: Keep) (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithKeep keep
 
@@ -59,6 +62,9 @@ module Run =
 
     /// The population as it was at a date up to the end of the run. Everything after it is hidden.
     let at (date: float) (run: Run<'T>) : Population<'T> = run.At date
+
+    /// Every event and action in order of time, lazily. The simulation needs Simulation.recordEvents.
+    let events (run: Run<'T>) : seq<LoggedEvent> = run.Population.Events()
 
     /// For each event, its occurrences beside its integrated intensity. The run must have kept its history of traits.
     let actualAgainstExpected (run: Run<'T>) : EventExperience list = List.ofSeq (run.ActualAgainstExpected())

@@ -5,7 +5,8 @@ internal sealed class Replay<T>
 {
     private readonly Run<T> run;
     private readonly List<(Individual<T> Individual, double To)> spells = [];
-    private readonly (double Time, int Spell, bool Starts)[] turns;
+    private readonly VariableSetting[] settings;
+    private readonly (double Time, int Spell, bool Starts)[] turns; // A negative spell stands for a setting.
 
     public Replay(Run<T> run)
     {
@@ -16,8 +17,10 @@ internal sealed class Replay<T>
             for (int row = 0; row < block.Count; row++)
                 AddSpells(block, row);
         }
+        settings = [.. run.Population.Provenance.Variables.Settings.Where(setting => setting.Date > run.Start)];
         turns =
         [
+            .. settings.Select(setting => (setting.Date, -1, false)),
             .. spells.SelectMany(
                 (spell, index) => new[] { (spell.Individual.Time, index, true), (spell.To, index, false) }
             ),
@@ -55,6 +58,8 @@ internal sealed class Replay<T>
             return poisson.Hazard.Integral(default, run.Start, run.End);
         if (rate is not HazardRate<T> { Scale: null } byLife)
             return null;
+        foreach (LifeBlock<T> block in run.Population.Blocks)
+            RequireNoDates(modelEvent, byLife, block);
         double integral = 0;
         foreach ((Individual<T> individual, double to) in spells)
         {
@@ -66,13 +71,27 @@ internal sealed class Replay<T>
         return integral;
     }
 
+    private void RequireNoDates(ModelEvent<T> modelEvent, HazardRate<T> rate, LifeBlock<T> block)
+    {
+        for (int row = 0; row < block.Count; row++)
+        {
+            foreach (SpellRecord<T> spell in block.SpellsOf(row))
+            {
+                if (spell.To > run.Start && spell.From <= run.End && rate.Of(spell.Traits).HasDates)
+                    throw ModelException.In(modelEvent.Name, "has a Hazard.exactly, which is certain and so has no expected number. Compare a model without it.");
+            }
+        }
+    }
+
     // Between two turns the living and the census stand still. Each such stretch is a stratum, sampled on its own.
     private (double Integral, double Variance) Sample(ModelEvent<T> modelEvent, Rate<T> rate)
     {
         var stream = new RandomStream(Keys.Derive(Keys.Of("replay " + modelEvent.Name), run.Log.Seed));
         var living = new List<int>();
         int[] positions = new int[spells.Count];
-        var census = new Census<T>(living.Select(spell => spells[spell].Individual.Traits));
+        var variables = new VariableValues(run.Population.Provenance.Variables.At(run.Start));
+        var census = new Census<T>(living.Select(spell => spells[spell].Individual.Traits), variables);
+        int settled = 0;
         (double integral, double variance, double from) = (0, 0, run.Start);
         foreach ((double to, int spell, bool starts) in turns.Append((run.End, -1, false)))
         {
@@ -92,7 +111,11 @@ internal sealed class Replay<T>
             }
             from = to;
             if (spell < 0)
-                break;
+            {
+                if (settled < settings.Length)
+                    variables.Set(settings[settled++]);
+                continue;
+            }
             if (starts)
             {
                 positions[spell] = living.Count;

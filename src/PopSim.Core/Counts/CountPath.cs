@@ -73,6 +73,12 @@ public sealed class CountPath
         return [.. dates.Select(time => (time == Final.Date ? Final.Values : CountsAt(reader, time))[position])];
     }
 
+    /// <inheritdoc cref="Population{T}.ValuesOver"/>
+    public double[] ValuesOver(IEnumerable<double> dates, Variable variable) => Final.Provenance.Variables.ValuesOver(dates, variable, Final.Date);
+
+    /// <inheritdoc cref="Population{T}.PathOf"/>
+    public IReadOnlyList<(double Date, double Value)> PathOf(Variable variable) => Final.Provenance.Variables.PathOf(variable);
+
     /// <summary>Every jump in order of time, lazily. The path must have no grid, and a method that takes one jump at a time.</summary>
     public IEnumerable<CountJump> Jumps() =>
         plan.Grid is not null

@@ -35,6 +35,9 @@ public sealed class CountState
     /// <summary>The count of a species.</summary>
     public double this[Species species] => Values[Order.PositionOf(species)];
 
+    /// <summary>The variable's value at <see cref="Date"/>: the last that was set, or else its initial one.</summary>
+    public double ValueOf(Variable variable) => Provenance.Variables.ValueOf(variable);
+
     /// <summary>The date and the first counts.</summary>
     public override string ToString() =>
         Say($"At {Date}: ")

@@ -7,10 +7,12 @@ public sealed class CountView
     internal readonly Unchecked<double> Values;
     internal readonly SpeciesOrder Order;
     internal readonly Dependencies Dependencies = new();
+    internal readonly VariableValues Variables;
 
     internal CountView(CountState start)
     {
         Order = start.Order;
+        Variables = new VariableValues(start.Provenance.Variables);
         Values = new([.. start.Values, 1]);
         Dependencies.Allow(start.Values.Length);
     }
@@ -28,6 +30,9 @@ public sealed class CountView
             return Values[position];
         }
     }
+
+    /// <summary>The variable's value. F# reads it as <c>x[variable]</c>.</summary>
+    public double ValueOf(Variable variable) => Variables.ValueOf(variable); // Only actions set it, and all is asked after those.
 }
 
 /// <summary>The counts, in the hands of an action. Valid only during the call that receives it.</summary>
@@ -48,4 +53,10 @@ public sealed class CountEditor
         get => view[species];
         set => view.Values[view.Order.PositionOf(species)] = CountState.Checked(species, value, allowsFractions);
     }
+
+    /// <summary>The variable's value.</summary>
+    public double ValueOf(Variable variable) => view.ValueOf(variable);
+
+    /// <summary>Gives the variable a finite value, from now on.</summary>
+    public void Set(Variable variable, double value) => view.Variables.Set(variable, value, Time);
 }

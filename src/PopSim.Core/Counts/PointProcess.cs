@@ -6,6 +6,8 @@ public static class PointProcess
     /// <summary>The dates of a Poisson process, in order. A constant hazard gives a homogeneous one.</summary>
     public static double[] Poisson(Hazard rate, Rng rng, double from, double to)
     {
+        if (rate.HasDates)
+            throw new ArgumentException(rate.DatesRefused("A point process"));
         if (!rate.CanBeReadOverTime)
             throw new ArgumentException(
                 $"The hazard {rate} reads {rate.Clocks}, but a point process has only a date. Use a curve on one clock."

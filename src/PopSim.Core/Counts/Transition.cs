@@ -52,6 +52,7 @@ public sealed class Transition : CountPart
                 Name,
                 "has times without a rate just before it. Move it after a rate, or multiply inside the rateAt."
             )
+        : hazard.HasDates ? throw ModelException.In(Name, $"has a wrong rate: {hazard.DatesRefused("times")}")
         : !hazard.CanBeReadOverTime
             ? throw ModelException.In(
                 Name,

@@ -143,6 +143,14 @@ public static class LifeTable
     /// <summary>For someone alive at <paramref name="from"/>: the mean time lived before <paramref name="to"/>, and the chance of reaching it.</summary>
     private static (double Time, double Surviving) Lived(Hazard hazard, Origins origins, double from, double to)
     {
+        double certain = hazard.NextDate(origins, from);
+        return certain <= to && double.IsFinite(certain)
+            ? (LivedAtRisk(hazard, origins, from, certain).Time, 0)
+            : LivedAtRisk(hazard, origins, from, to);
+    }
+
+    private static (double Time, double Surviving) LivedAtRisk(Hazard hazard, Origins origins, double from, double to)
+    {
         double longestStep = hazard.CallsUser ? 1e30 : 1e300; // Each stretch of a function takes many readings.
         double time = 0;
         double surviving = 1;

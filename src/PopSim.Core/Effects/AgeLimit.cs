@@ -9,6 +9,7 @@ internal sealed class AgeLimit<T> : Phase
     private readonly RunningPart<T> running;
     private readonly RosterEffects<T> effects;
     private readonly Roster<T> living;
+    private readonly EventRecorder? events;
     private DateQueue<(int Slot, int Id)> queue;
 
     public AgeLimit(RunState<T> state, RosterEffects<T> effects)
@@ -16,6 +17,7 @@ internal sealed class AgeLimit<T> : Phase
         plan = state.Plan;
         clock = state.Clock;
         errors = state.Errors;
+        events = state.Events;
         running = state.Parts[plan.Model.MaxAgeIndex];
         this.effects = effects;
         living = effects.Living;
@@ -33,6 +35,7 @@ internal sealed class AgeLimit<T> : Phase
             errors.Part = running.Index;
             errors.Subject = Target.Nobody;
             running.Accepted++;
+            events?.Add(clock.Now, running.Name, id);
             effects.End(slot, running.Code);
         }
 

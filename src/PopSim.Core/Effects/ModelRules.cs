@@ -95,6 +95,7 @@ internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population)
     {
         NameInErrors(running.Index);
         running.Accepted++;
+        state.Events?.Add(state.Clock.Now, running.Name);
         rng.Rekey(key);
         population.Begin(key);
         editor.Open(running.Code, running.DepartureCode);

@@ -4,6 +4,10 @@ namespace PopSim;
 internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
 {
     public readonly Roster<T> Living;
+    public readonly ExactEvents<T> Exact;
+
+    /// <summary>Null for a model without onEnd.</summary>
+    public readonly EndHooks<T>? EndHooks;
 
     private readonly RunState<T> state;
     private readonly RunPlan<T> plan;
@@ -12,7 +16,10 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     private readonly Recorder<T> recorder;
     private readonly PopulationEditor<T> editor;
     private readonly Rng rng = new(0);
+    private readonly EventRecorder? events;
+    private readonly Func<T, T, bool>? keepsDuration;
     private LifeIndex<T>[] indexes = [];
+    private SlotsById<T>? slotsById; // Made when first needed.
 
     // Kept, so that its empty partner need not be written for each event.
     private readonly Occurrence<T> alone = new(default);
@@ -26,13 +33,20 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         recorder = state.Recorder;
         int alive = plan.Population.Alive;
         Living = new Roster<T>(alive + (alive / 8) + 4, Keys.Mix(~plan.Key));
-        Census = new Census<T>(Living.Traits());
+        Census = new Census<T>(Living.Traits(), state.Variables);
+        events = state.Events;
+        keepsDuration = plan.Model.KeepsDuration;
+        Exact = new ExactEvents<T>(state, this);
+        EndHooks = plan.Model.EndHooks.Length == 0 ? null : new EndHooks<T>(state, this);
         editor = new PopulationEditor<T>(this);
         errors.View = slot => Living.View(slot, clock.Now);
         recorder.Moved += Follow;
     }
 
     public Census<T> Census { get; }
+
+    /// <summary>Whether the indexes are hearing of a new life, rather than of a change.</summary>
+    public bool IsJoining { get; private set; }
 
     double IEditable<T>.Time => clock.Now;
 
@@ -50,6 +64,8 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         errors.Part = running.Index;
         errors.Subject = target.Subject;
         errors.Partner = target.Partner;
+        if (events is not null)
+            Log(running, target);
 
         // Each occurrence has its own stream, so a run that ends where it began leaves none half used for the next.
         rng.Rekey(Keys.Offset(plan.Key + running.Key, running.Accepted++));
@@ -68,6 +84,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         errors.Part = running.Index;
         errors.Subject = slot;
         running.Accepted++;
+        events?.Add(clock.Now, running.Name, Living[slot].Id);
         rng.Rekey(Keys.Offset(plan.Key + running.Key, Living[slot].Id));
         Fate<T> fate = action.Fate(rng, Living.View(slot, clock.Now));
         if (fate.Kind == FateKind.Becomes)
@@ -84,8 +101,10 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         (int part, int subject, int partner) = (errors.Part, errors.Subject, errors.Partner);
         errors.Subject = slot;
         errors.Partner = Target.Nobody;
+        IsJoining = true;
         foreach (LifeIndex<T> index in indexes)
             index.Added(slot);
+        IsJoining = false;
         (errors.Part, errors.Subject, errors.Partner) = (part, subject, partner);
         return slot;
     }
@@ -94,6 +113,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     {
         ref Resident<T> resident = ref Living[slot];
         recorder.End(resident.Place, clock.Now, cause);
+        EndHooks?.Add(Living.View(slot, clock.Now), cause);
         foreach (LifeIndex<T> index in indexes)
             index.Removing(slot);
         Living.Remove(slot);
@@ -103,9 +123,13 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     {
         ref Resident<T> resident = ref Living[slot];
         T before = resident.Traits;
-        recorder.Change(resident.Place, clock.Now, before, traits, label);
+        if (keepsDuration is null || !keepsDuration(before, traits))
+        {
+            resident.SpellStart = clock.Now;
+            Exact.Restart(slot);
+        }
+        recorder.Change(resident.Place, clock.Now, resident.SpellStart, before, traits, label);
         resident.Traits = traits;
-        resident.SpellStart = clock.Now;
         (int part, int subject, int partner) = (errors.Part, errors.Subject, errors.Partner);
         errors.Subject = slot;
         errors.Partner = Target.Nobody;
@@ -121,12 +145,30 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     int IEditable<T>.SlotOf(in Individual<T> individual) =>
         Living.Holds(individual.Slot, individual.Id) ? individual.Slot : -1;
 
+    public int SlotOfId(int id)
+    {
+        if (slotsById is null)
+            AddIndex(slotsById = new SlotsById<T>(Living));
+        return slotsById[id];
+    }
+
+    Individual<T> IEditable<T>.View(int slot) => Living.View(slot, clock.Now);
+
     Individual<T> IEditable<T>.Add(int parentSlot, double age, T traits)
     {
         int parent = parentSlot < 0 ? -1 : Living[parentSlot].Id;
         int slot = Add(parent, plan.BirthDate(age, clock.Now), traits);
         return Living.View(slot, clock.Now);
     }
+
+    [MethodImpl(NoInlining)]
+    private void Log(RunningPart<T> running, Target target) =>
+        events!.Add(
+            clock.Now,
+            running.Name,
+            target.Subject == Target.Nobody ? LoggedEvent.Newcomer : Living[target.Subject].Id,
+            target.Partner == Target.Nobody ? LoggedEvent.Nobody : Living[target.Partner].Id
+        );
 
     private int Add(int parent, double birth, T traits)
     {

@@ -7,38 +7,38 @@ internal static class CurveQuadrature
     private const int PanelsPerUnit = 5;
     private const int MostPanels = 256 * PanelsPerUnit;
 
-    public static double Integrate(Curve curve, double parameter, in Origins origins, double from, double to)
+    public static double Integrate(Curve curve, in Parameters parameters, in Origins origins, double from, double to)
     {
-        if (curve.Ceiling(parameter, origins, from, to) < double.PositiveInfinity)
-            return InPanels(curve, parameter, origins, from, to, mayHavePole: false);
+        if (curve.Ceiling(parameters, origins, from, to) < double.PositiveInfinity)
+            return InPanels(curve, parameters, origins, from, to, mayHavePole: false);
 
         // A pole holds much of its area closer than dates such as 2020 can tell, so time is counted from it instead.
         // That can move breaks by a rounding, and the ends move with them.
         var local = new Origins(origins.Age - from, origins.Time - from, origins.Duration - from);
         double slack = 4 * Spacing.At(Math.Max(Math.Abs(from), Math.Abs(origins.Age)));
         double start = 0;
-        double next = curve.NextBreak(local, -slack);
+        double next = curve.NextBreak(parameters, local, -slack);
         while (next <= slack)
         {
             start = next;
-            next = curve.NextBreak(local, start);
+            next = curve.NextBreak(parameters, local, start);
         }
-        return InPanels(curve, parameter, local, start, Math.Min(to - from, next), mayHavePole: true);
+        return InPanels(curve, parameters, local, start, Math.Min(to - from, next), mayHavePole: true);
     }
 
     private static double InPanels(
         Curve curve,
-        double parameter,
+        Parameters parameters,
         Origins origins,
         double from,
         double to,
         bool mayHavePole
     )
     {
-        Func<double, double> rate = time => curve.At(parameter, origins, time);
+        Func<double, double> rate = time => curve.At(parameters, origins, time);
         Func<double, double, double>? ceiling = curve.CallsUser
             ? null
-            : (start, end) => curve.Ceiling(parameter, origins, start, end);
+            : (start, end) => curve.Ceiling(parameters, origins, start, end);
 
         // Quadrature sees a user's function only at its nodes, and could step over a whole class of ages.
         int panels = curve.CallsUser ? (int)Math.Clamp(Math.Ceiling(PanelsPerUnit * (to - from)), 1, MostPanels) : 1;

@@ -7,26 +7,26 @@ internal sealed class GompertzCurve() : Curve(Clocks.Age)
 {
     public static readonly GompertzCurve Instance = new();
 
-    public override double At(double parameter, in Origins origins, double time) =>
-        Math.Exp(parameter * (time - origins.Age));
+    public override double At(in Parameters parameters, in Origins origins, double time) =>
+        Math.Exp(parameters.First * (time - origins.Age));
 
-    public override double Ceiling(double parameter, in Origins origins, double from, double to) =>
-        At(parameter, origins, parameter > 0 ? to : from) * Headroom;
+    public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) =>
+        At(parameters, origins, parameters.First > 0 ? to : from) * Headroom;
 
-    public override double SmoothIntegral(double parameter, in Origins origins, double from, double to) =>
-        At(parameter, origins, parameter > 0 ? to : from)
-        * NearZero.ExpMinusOne(-Math.Abs(parameter) * (to - from))
-        / -Math.Abs(parameter);
+    public override double SmoothIntegral(in Parameters parameters, in Origins origins, double from, double to) =>
+        At(parameters, origins, parameters.First > 0 ? to : from)
+        * NearZero.ExpMinusOne(-Math.Abs(parameters.First) * (to - from))
+        / -Math.Abs(parameters.First);
 
     [MethodImpl(AggressiveOptimization)]
     public override double NextEvent(
         double scale,
-        double parameter,
+        in Parameters parameters,
         in Origins origins,
         double from,
         double until,
         ref RandomStream stream
-    ) => Date(stream.NextExponential() * parameter / scale, new Hazard(this, scale, parameter, 0), origins.Age, from);
+    ) => Date(stream.NextExponential() * parameters.First / scale, new Hazard(this, scale, parameters, 0), origins.Age, from);
 
     [MethodImpl(AggressiveOptimization)]
     public override void NextEvents(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
@@ -55,7 +55,7 @@ internal sealed class GompertzCurve() : Curve(Clocks.Age)
         }
     }
 
-    public override string Describe(double parameter) => Say($"exp({parameter:G6} x)");
+    public override string Describe(in Parameters parameters) => Say($"exp({parameters.First:G6} x)");
 
     // The wait solves e^exponent·(e^(β·wait) - 1) = drawn, where drawn is an Exp(1) draw times β / scale.
     [MethodImpl(AggressiveOptimization)]

@@ -3,17 +3,12 @@ namespace PopSim;
 // The ways to make one hazard from others.
 public readonly partial struct Hazard
 {
+    private static Curve UnitCurve => field ??= new StepCurve([0], [1]);
+
     /// <summary>The hazard times a factor of zero or more.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static Hazard operator *(double factor, Hazard hazard)
-    {
-        double scale = Require.NonNegative(factor, "The factor of a hazard") * hazard.scale;
-        double floor = factor * hazard.floor;
-        Require.Finite(scale + floor, "A scaled hazard");
-        return scale > 0
-            ? new Hazard(hazard.curve, scale, hazard.parameter, floor)
-            : new Hazard(null, 0, 0, floor + 0.0);
-    }
+    public static Hazard operator *(double factor, Hazard hazard) =>
+        hazard.HasDates ? throw NoProduct(hazard) : hazard.Scaled(Require.NonNegative(factor, "The factor of a hazard"));
 
     /// <summary>The hazard times a factor of zero or more.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -21,7 +16,8 @@ public readonly partial struct Hazard
 
     /// <summary>The product, each factor on its own clock: an age curve times a period curve, say.</summary>
     public static Hazard operator *(Hazard left, Hazard right) =>
-        left.IsConstant ? left.floor * right
+        left.HasDates || right.HasDates ? throw NoProduct(left.HasDates ? left : right)
+        : left.IsConstant ? left.floor * right
         : right.IsConstant ? right.floor * left
         : Of(new ProductCurve(left, right));
 
@@ -52,10 +48,34 @@ public readonly partial struct Hazard
         return With(new MovedCurve(curve, clock, clock, by));
     }
 
-    private Hazard Plus(double constant) =>
-        new(curve, scale, parameter, Require.Finite(floor + constant, "A sum of hazards"));
+    /// <summary>The same curve, read on the time since a date instead of age, and zero before it. Infinity means never.</summary>
+    public Hazard Since(double date)
+    {
+        if (date == double.PositiveInfinity)
+            return Zero;
+        Require.Finite(date, "The date in Hazard.since");
+        if (IsConstant)
+            return floor == 0 ? this : new Hazard(UnitCurve.Since, floor, new Parameters(0, 0, date), 0);
+        var varying = new Hazard(AgeCurve("the time since a date").Since, scale, parameters with { Since = date }, 0);
+        return floor == 0 ? varying : varying + Constant(floor).Since(date);
+    }
 
-    private Hazard With(Curve moved) => new(moved, scale, parameter, floor);
+    /// <summary>Its rate times a factor of zero or more.</summary>
+    [MethodImpl(AggressiveInlining)]
+    internal Hazard Scaled(double factor)
+    {
+        double scaled = factor * scale;
+        double level = factor * floor;
+        Require.Finite(scaled + level, "A scaled hazard");
+        return new Hazard(scaled > 0 ? curve : null, scaled + 0.0, scaled > 0 ? parameters : default, level + 0.0);
+    }
+
+    private static ArgumentException NoProduct(Hazard hazard) => new(hazard.DatesRefused("A product"));
+
+    private Hazard Plus(double constant) =>
+        new(curve, scale, parameters, Require.Finite(floor + constant, "A sum of hazards"));
+
+    private Hazard With(Curve moved) => new(moved, scale, parameters, floor);
 
     private Curve AgeCurve(string clock) =>
         curve is { Clocks: Clocks.Age }

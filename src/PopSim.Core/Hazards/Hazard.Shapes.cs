@@ -8,7 +8,7 @@ public readonly partial struct Hazard
 
     /// <summary>The same rate at every age.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static Hazard Constant(double rate) => new(null, 0, 0, Require.NonNegative(rate, "A constant hazard"));
+    public static Hazard Constant(double rate) => new(null, 0, default, Require.NonNegative(rate, "A constant hazard"));
 
     /// <summary>Each level holds on [its age, the next age). Zero before the first; the last goes on for ever.</summary>
     public static Hazard Step(params IEnumerable<(double From, double Level)> steps)
@@ -30,21 +30,12 @@ public readonly partial struct Hazard
     {
         Require.NonNegative(alpha, "The alpha of a Gompertz hazard");
         Require.Finite(beta, "The beta of a Gompertz hazard");
-        return alpha == 0 || beta == 0 ? Constant(alpha) : new Hazard(GompertzCurve.Instance, alpha, beta, 0);
+        return alpha == 0 || beta == 0 ? Constant(alpha) : new Hazard(GompertzCurve.Instance, alpha, new Parameters(beta), 0);
     }
 
     /// <summary>α·e^(β·age) + c.</summary>
     public static Hazard GompertzMakeham(double alpha, double beta, double constant) =>
         Gompertz(alpha, beta) + Constant(constant);
-
-    /// <summary>The hazard of the Weibull law: (shape / scale)·(age / scale)^(shape - 1).</summary>
-    public static Hazard Weibull(double shape, double scale) =>
-        Of(
-            new WeibullHazardCurve(
-                Require.Positive(shape, "The shape of a Weibull hazard"),
-                Require.Positive(scale, "The scale of a Weibull hazard")
-            )
-        );
 
     /// <summary>The density of the Weibull law, used as a rate. Its integral is 1, which suits a fertility schedule.</summary>
     public static Hazard WeibullDensity(double shape, double scale) =>
@@ -93,7 +84,7 @@ public readonly partial struct Hazard
             ? Zero
             : Of(new FunctionCurve(bound, Require.Given(rate)));
 
-    private static Hazard Of(Curve curve) => new(curve, 1, 0, 0);
+    private static Hazard Of(Curve curve, Parameters parameters = default) => new(curve, 1, parameters, 0);
 
     private static Hazard Pieces(Clocks clock, IEnumerable<(double From, Hazard Hazard)> pieces)
     {

@@ -11,12 +11,17 @@ public readonly partial struct Hazard
     // The value is scale · curve + floor. Without a curve it is constant, and scale is unused.
     private readonly Curve? curve;
     private readonly double scale;
-    private readonly double parameter;
+    private readonly Parameters parameters;
     private readonly double floor;
 
     [MethodImpl(AggressiveInlining)]
-    internal Hazard(Curve? curve, double scale, double parameter, double floor) =>
-        (this.curve, this.scale, this.parameter, this.floor) = (curve, scale, parameter, floor);
+    internal Hazard(Curve? curve, double scale, Parameters parameters, double floor)
+    {
+        this.curve = curve;
+        this.scale = scale;
+        this.parameters = parameters;
+        this.floor = floor;
+    }
 
     /// <summary>What was doubtful in the tables that the hazard was made from.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
@@ -31,7 +36,12 @@ public readonly partial struct Hazard
 
     internal double Scale => scale;
 
-    internal double Parameter => parameter;
+    internal double Parameter => parameters.First;
+
+    internal Parameters Parameters => parameters;
+
+    /// <summary>Whether it has a part made by <see cref="Exactly"/>.</summary>
+    internal bool HasDates => curve is { HasDates: true };
 
     internal Clocks Clocks => curve?.Clocks ?? Clocks.None;
 
@@ -61,15 +71,15 @@ public readonly partial struct Hazard
             : At(age, time, 0);
 
     /// <summary>The value at an age, a calendar time and a duration since the last change of traits.</summary>
-    public double At(double age, double time, double duration) =>
-        At(
-            new Origins(
-                -Require.Finite(age, "The age"),
-                -Require.Finite(time, "The time"),
-                -Require.Finite(duration, "The duration")
-            ),
-            0
+    public double At(double age, double time, double duration)
+    {
+        var origins = new Origins(
+            -Require.Finite(age, "The age"),
+            -Require.Finite(time, "The time"),
+            -Require.Finite(duration, "The duration")
         );
+        return NextDate(origins, 0) == 0 ? double.PositiveInfinity : At(origins, 0);
+    }
 
     /// <summary>The integral between two readings of the hazard's one clock.</summary>
     public double Integral(double from, double to)
@@ -86,7 +96,8 @@ public readonly partial struct Hazard
             to - Require.Finite(from, "The start of the integral"),
             "The length (to - from) of the integral"
         );
-        return Integral(Origins.OfLife(birth, birth), from, to);
+        var origins = Origins.OfLife(birth, birth);
+        return NextDate(origins, from) <= to ? double.PositiveInfinity : Integral(origins, from, to);
     }
 
     /// <summary>A short formula.</summary>
@@ -94,24 +105,28 @@ public readonly partial struct Hazard
         curve is null
             ? Say($"{floor:G6}")
             : (scale == 1 ? "" : Say($"{scale:G6} × "))
-                + curve.Describe(parameter)
+                + curve.Describe(parameters)
                 + (floor == 0 ? "" : Say($" + {floor:G6}"));
 
     [MethodImpl(AggressiveInlining)]
     internal double At(in Origins origins, double time) =>
-        curve is null ? floor : (scale * curve.At(parameter, origins, time)) + floor;
+        curve is null ? floor : (scale * curve.At(parameters, origins, time)) + floor;
 
     internal double Integral(in Origins origins, double from, double to) =>
-        (curve is null ? 0 : scale * curve.Integral(parameter, origins, from, to)) + (floor * (to - from));
+        (curve is null ? 0 : scale * curve.Integral(parameters, origins, from, to)) + (floor * (to - from));
 
     internal bool IsBelowTable(in Origins origins, double time) =>
         floor == 0 && curve?.Source is not null && curve.IsBelowTable(origins, time);
 
     internal double NextBreak(in Origins origins, double time) =>
-        curve?.NextBreak(origins, time) ?? double.PositiveInfinity;
+        curve?.NextBreak(parameters, origins, time) ?? double.PositiveInfinity;
+
+    /// <summary>The first of its exact dates from <paramref name="from"/> on, of those on the given clocks; or infinity.</summary>
+    internal double NextDate(in Origins origins, double from, Clocks among = Clocks.All) =>
+        HasDates ? curve!.NextDate(parameters, origins, from, among) : double.PositiveInfinity;
 
     internal double Ceiling(in Origins origins, double from, double to) =>
-        curve is null ? floor : (scale * curve.Ceiling(parameter, origins, from, to)) + floor;
+        curve is null ? floor : (scale * curve.Ceiling(parameters, origins, from, to)) + floor;
 
     /// <summary>Draws the first event, as <see cref="PopSim.Curve.NextEvent"/> does. Not for one that calls the user.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -124,7 +139,7 @@ public readonly partial struct Hazard
     /// <summary>The same for the varying part alone, which leaves <see cref="Level"/> to the caller.</summary>
     [MethodImpl(AggressiveInlining)]
     internal double NextEventOfCurve(in Origins origins, double from, double until, ref RandomStream stream) =>
-        curve!.NextEvent(scale, parameter, origins, from, until, ref stream);
+        curve!.NextEvent(scale, parameters, origins, from, until, ref stream);
 
     /// <summary>
     /// Draws the next candidate. With <paramref name="bound"/> zero it is an event. Otherwise it must be thinned, once
@@ -158,11 +173,9 @@ public readonly partial struct Hazard
             Unsafe.AsRef(in target.curve) = null; // A known null needs no write barrier.
         else
             Unsafe.AsRef(in target.curve) = curve;
-        (Unsafe.AsRef(in target.scale), Unsafe.AsRef(in target.parameter), Unsafe.AsRef(in target.floor)) = (
-            scale,
-            parameter,
-            floor
-        );
+        Unsafe.AsRef(in target.scale) = scale;
+        Unsafe.AsRef(in target.parameters) = parameters;
+        Unsafe.AsRef(in target.floor) = floor;
     }
 
     /// <summary>Whether a change of traits from this hazard to <paramref name="next"/> leaves the rate as it was.</summary>
@@ -171,8 +184,13 @@ public readonly partial struct Hazard
         curve == next.curve
         && floor == next.floor
         && scale == next.scale
-        && parameter == next.parameter
+        && parameters == next.parameters
         && (Clocks & Clocks.Duration) == 0;
+
+    /// <summary>Why a hazard with exact dates cannot serve the given use.</summary>
+    internal string DatesRefused(string use) =>
+        $"{use} cannot take the hazard {this}, because Hazard.exactly is a date and not a rate. "
+        + "Add it to a hazard last, in a rate or rateBy of its own; for a date of the whole population, use at.";
 
     internal void RequireOneClock(string cure)
     {

@@ -5,18 +5,18 @@ internal sealed class LinearCurve(double[] knots, double[] levels) : Curve(Clock
 {
     private readonly Edges edges = new(knots);
 
-    public override double At(double parameter, in Origins origins, double time) =>
+    public override double At(in Parameters parameters, in Origins origins, double time) =>
         Level(edges.Rank(origins.Age, time), time - origins.Age);
 
-    public override double NextBreak(in Origins origins, double time) => edges.NextDate(origins.Age, time);
+    public override double NextBreak(in Parameters parameters, in Origins origins, double time) => edges.NextDate(origins.Age, time);
 
-    public override double Ceiling(double parameter, in Origins origins, double from, double to)
+    public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to)
     {
         (double first, double last) = Ends(origins.Age, from, to);
         return Math.Max(first, last) * Headroom;
     }
 
-    public override double SmoothIntegral(double parameter, in Origins origins, double from, double to)
+    public override double SmoothIntegral(in Parameters parameters, in Origins origins, double from, double to)
     {
         (double first, double last) = Ends(origins.Age, from, to);
         return (first + last) / 2 * (to - from);
@@ -25,7 +25,7 @@ internal sealed class LinearCurve(double[] knots, double[] levels) : Curve(Clock
     [MethodImpl(AggressiveOptimization)]
     public override double NextEvent(
         double scale,
-        double parameter,
+        in Parameters parameters,
         in Origins origins,
         double from,
         double until,
@@ -51,7 +51,7 @@ internal sealed class LinearCurve(double[] knots, double[] levels) : Curve(Clock
         return double.PositiveInfinity;
     }
 
-    public override string Describe(double parameter) =>
+    public override string Describe(in Parameters parameters) =>
         Say($"linear({knots.Length} knots from {knots[0]} to {knots[^1]})");
 
     private (double First, double Last) Ends(double origin, double from, double to)

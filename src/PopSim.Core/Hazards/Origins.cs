@@ -8,6 +8,7 @@ internal enum Clocks
     Age = 1,
     Time = 2,
     Duration = 4,
+    All = Age | Time | Duration,
 }
 
 /// <summary>The date at which each clock read zero. They fix one path through age, time and duration.</summary>

@@ -9,7 +9,7 @@ internal static class Purity
         bool isSame =
             kept.Level == again.Level
             && kept.Scale == again.Scale
-            && kept.Parameter == again.Parameter
+            && kept.Parameters == again.Parameters
             && (
                 kept.Curve == again.Curve
                 || (
@@ -32,6 +32,6 @@ internal static class Purity
         new(
             $"The function of {function} is not pure: it gave {kept}, and later {again}, for {input}. A run keeps its "
                 + "answers, so it must depend on its argument alone, and on no mutable value or random draw. Keep what "
-                + "changes in the traits or the counts."
+                + "changes in the traits, or in a Variable that a scaledBy or a rate of counts reads."
         );
 }

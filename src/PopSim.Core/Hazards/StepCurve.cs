@@ -36,21 +36,21 @@ internal sealed class StepCurve : Curve
 
     public override bool IsStepped => true;
 
-    public override double At(double parameter, in Origins origins, double time) =>
+    public override double At(in Parameters parameters, in Origins origins, double time) =>
         steps[edges.Rank(origins.Age, time)].Level;
 
-    public override double NextBreak(in Origins origins, double time) => edges.NextDate(origins.Age, time);
+    public override double NextBreak(in Parameters parameters, in Origins origins, double time) => edges.NextDate(origins.Age, time);
 
-    public override double Ceiling(double parameter, in Origins origins, double from, double to) =>
-        At(parameter, origins, from);
+    public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) =>
+        At(parameters, origins, from);
 
-    public override double SmoothIntegral(double parameter, in Origins origins, double from, double to) =>
-        At(parameter, origins, from) * (to - from);
+    public override double SmoothIntegral(in Parameters parameters, in Origins origins, double from, double to) =>
+        At(parameters, origins, from) * (to - from);
 
     [MethodImpl(AggressiveOptimization)]
     public override double NextEvent(
         double scale,
-        double parameter,
+        in Parameters parameters,
         in Origins origins,
         double from,
         double until,
@@ -59,7 +59,7 @@ internal sealed class StepCurve : Curve
     {
         double reached = Lookup.CumulativeAt(from - origins.Age);
         if (!(reached * scale < LargestCumulative))
-            return base.NextEvent(scale, 0, origins, from, until, ref stream);
+            return base.NextEvent(scale, default, origins, from, until, ref stream);
         return double.MaxNative(origins.Age + Lookup.AgeAt(reached + (stream.NextExponential() / scale), out _), from);
     }
 
@@ -82,7 +82,7 @@ internal sealed class StepCurve : Curve
         }
     }
 
-    public override string Describe(double parameter) =>
+    public override string Describe(in Parameters parameters) =>
         Say($"step({edges.Count} levels from {edges[0]} to {edges[edges.Count - 1]})");
 
     /// <summary>Turns draw i into the cumulative hazard at lane i's event. Returns the largest reached so far, scaled.</summary>

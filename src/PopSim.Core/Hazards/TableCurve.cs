@@ -31,22 +31,22 @@ internal sealed class TableCurve : Curve
 
     public override bool IsStepped => true;
 
-    public override double At(double parameter, in Origins origins, double time) =>
+    public override double At(in Parameters parameters, in Origins origins, double time) =>
         Rate(ages.Rank(origins.Age, time), origins, time);
 
-    public override double NextBreak(in Origins origins, double time) =>
+    public override double NextBreak(in Parameters parameters, in Origins origins, double time) =>
         Math.Min(ages.NextDate(origins.Age, time), periods.NextDate(origins.Time, time));
 
-    public override double Ceiling(double parameter, in Origins origins, double from, double to) =>
-        At(parameter, origins, from);
+    public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) =>
+        At(parameters, origins, from);
 
-    public override double SmoothIntegral(double parameter, in Origins origins, double from, double to) =>
-        At(parameter, origins, from) * (to - from);
+    public override double SmoothIntegral(in Parameters parameters, in Origins origins, double from, double to) =>
+        At(parameters, origins, from) * (to - from);
 
     [MethodImpl(AggressiveOptimization)]
     public override double NextEvent(
         double scale,
-        double parameter,
+        in Parameters parameters,
         in Origins origins,
         double from,
         double until,
@@ -54,7 +54,7 @@ internal sealed class TableCurve : Curve
     )
     {
         if (!(scale < ageEnvelope?.LargestScale))
-            return base.NextEvent(scale, parameter, origins, from, until, ref stream);
+            return base.NextEvent(scale, parameters, origins, from, until, ref stream);
         if (from < origins.Time + periods[0])
             throw TooEarly(from - origins.Time);
 
@@ -88,7 +88,7 @@ internal sealed class TableCurve : Curve
         }
     }
 
-    public override string Describe(double parameter) =>
+    public override string Describe(in Parameters parameters) =>
         Say($"table({ages.Count} ages from {ages[0]}, {periods.Count} periods from {periods[0]})");
 
     [MethodImpl(AggressiveOptimization | NoInlining)]

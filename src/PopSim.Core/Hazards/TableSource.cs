@@ -6,6 +6,12 @@ namespace PopSim;
 /// </summary>
 internal sealed record TableSource(double FirstAge, Warning[] Warnings)
 {
+    /// <summary>The kind of warning that a table's last probability is 1, which no rate can stand for.</summary>
+    public const string Unclosed = "probability of 1";
+
+    /// <summary>For a table to which a certain event has been added.</summary>
+    public TableSource Closed() => this with { Warnings = Array.FindAll(Warnings, warning => warning.Kind != Unclosed) };
+
     /// <summary>The same warnings, for a use of the table that leaves no age without a rate.</summary>
     public TableSource Covered() => this with { FirstAge = double.NegativeInfinity };
 

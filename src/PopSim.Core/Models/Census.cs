@@ -4,8 +4,11 @@ namespace PopSim;
 /// <typeparam name="T">The traits.</typeparam>
 public sealed class Census<T>
 {
-    /// <summary>The number of <see cref="Alive"/> among the inputs. Tallies follow.</summary>
+    /// <summary>The number of <see cref="Alive"/> among the inputs.</summary>
     internal const int AliveInput = 0;
+
+    /// <summary>One input stands for all the variables. Tallies follow.</summary>
+    internal const int VariablesInput = 1;
 
     private const int MostMadeDuringRun = 100;
     private const int MostKeptWhilePaused = 16;
@@ -19,10 +22,11 @@ public sealed class Census<T>
     private double alive; // NaN until it is counted.
     private Func<int>? countAlive;
 
-    internal Census(IEnumerable<T> living)
+    internal Census(IEnumerable<T> living, VariableValues variables)
     {
         this.living = living;
-        Dependencies.Allow(AliveInput + 1);
+        Variables = variables;
+        Dependencies.Allow(VariablesInput + 1);
     }
 
     /// <summary>The number alive.</summary>
@@ -51,11 +55,24 @@ public sealed class Census<T>
 
     internal Dependencies Dependencies { get; } = new();
 
+    internal VariableValues Variables { get; }
+
+    /// <summary>Hears that a variable has taken another value.</summary>
+    internal Action? VariableChanged { get; set; }
+
     /// <summary>The tallies that have been read, in that order.</summary>
     internal TallyTotal<T>[] Totals => totals;
 
     /// <summary>While a run is paused, its user may ask for any number of new tallies.</summary>
     internal bool IsPaused { get; set; }
+
+    /// <summary>The variable's value. F# reads it as <c>now[variable]</c>.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public double ValueOf(Variable variable)
+    {
+        Dependencies.NoteRead(VariablesInput);
+        return Variables.ValueOf(variable);
+    }
 
     /// <summary>The living have changed unheard. They, and each tally, are counted afresh when next read.</summary>
     internal void Recount(Func<int> count)
@@ -108,7 +125,7 @@ public sealed class Census<T>
                 ) + "function that reads the census. Make the tally once, outside that function."
             );
         }
-        var total = new TallyTotal<T>(tally, AliveInput + 1 + totals.Length);
+        var total = new TallyTotal<T>(tally, VariablesInput + 1 + totals.Length);
         Dependencies.Allow(total.Input + 1);
         foreach (T traits in living)
             total.Replace(0, tally.TermOf(traits));

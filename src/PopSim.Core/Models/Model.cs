@@ -35,6 +35,17 @@ public static class Model
         Action<Rng, PopulationEditor<T>> action
     ) => new Trigger<T>(name, Require.Given(condition), Require.Given(action));
 
+    /// <summary>Acts just after any life has ended, or after the action that ended it has returned.</summary>
+    public static ModelPart<T> OnEnd<T>(string name, Action<Rng, Ending<T>, PopulationEditor<T>> action) =>
+        new EndHook<T>(name, Require.Given(action));
+
+    /// <summary>Makes the duration restart only when this key of the traits changes. Keys are compared by their fields.</summary>
+    public static ModelPart<T> DurationOf<T, TKey>(Func<T, TKey> key)
+    {
+        Require.Given(key);
+        return new DurationRule<T>((before, after) => SameValues<TKey>.Are(key(before), key(after)));
+    }
+
     /// <summary>Ends the run as soon as the condition holds. The population then has that date.</summary>
     public static ModelPart<T> StopWhen<T>(Func<Census<T>, bool> condition) =>
         new StopCondition<T>(Require.Given(condition));
@@ -57,7 +68,7 @@ public sealed class Model<T>
         }
         ModelException.RequireDistinct(
             parts
-                .Where(part => part is not StopCondition<T>)
+                .Where(part => part.Occurs)
                 .Select(part => (part.Name, (part as DatedAction<T>)?.Dates.Only))
         );
 
@@ -66,6 +77,13 @@ public sealed class Model<T>
         AgeActions = [.. Indexed<AgeAction<T>>().OrderBy(action => action.Part.Age)];
         Triggers = Indexed<Trigger<T>>();
         Stops = Indexed<StopCondition<T>>();
+        EndHooks = Indexed<EndHook<T>>();
+        KeepsDuration = Indexed<DurationRule<T>>() switch
+        {
+            [] => null,
+            [var only] => only.Part.HaveSameKey,
+            _ => throw new ModelException("The model has two durationOf, but a life has one duration. Keep one; for another clock, keep its starting date in the traits and use Hazard.since."),
+        };
         (MaxAgeIndex, MaxAge) = Indexed<MaxAgePart<T>>() is [var oldest]
             ? (oldest.Index, oldest.Part.Age)
             : (-1, double.PositiveInfinity);
@@ -75,6 +93,7 @@ public sealed class Model<T>
         RatesByTraits = Events.Sum(named =>
             named.Part.Rates.Count(rate => rate is HazardRate<T> { ByTraits: not null })
         );
+        MayHaveDates = RatesByTraits > 0 || Events.Any(named => named.Part.Rates.Any(rate => rate is HazardRate<T> { Shared.HasDates: true }));
         NameKeys = Array.ConvertAll(parts, part => Keys.Of(part.Name));
     }
 
@@ -90,6 +109,14 @@ public sealed class Model<T>
     internal (int Index, Trigger<T> Part)[] Triggers { get; }
 
     internal (int Index, StopCondition<T> Part)[] Stops { get; }
+
+    internal (int Index, EndHook<T> Part)[] EndHooks { get; }
+
+    /// <summary>Whether the duration goes on through a change between two traits. Null where it never does.</summary>
+    internal Func<T, T, bool>? KeepsDuration { get; }
+
+    /// <summary>False if no hazard can have a part made by <see cref="Hazard.Exactly"/>.</summary>
+    internal bool MayHaveDates { get; }
 
     internal double MaxAge { get; }
 

@@ -6,7 +6,7 @@ public sealed partial class ModelEvent<T>
     /// <summary>Gives every individual the hazard.</summary>
     public ModelEvent<T> Rate(Hazard hazard) => Plus(new HazardRate<T>(hazard, null));
 
-    /// <summary>Gives each individual the hazard that its traits call for: asked once per life, and after each change.</summary>
+    /// <summary>Gives each individual the hazard that its traits call for: asked once for each value of the traits.</summary>
     public ModelEvent<T> RateBy(Func<T, Hazard> hazardOf) => Plus(new HazardRate<T>(default, Require.Given(hazardOf)));
 
     /// <summary>Any rate for an individual at a moment. Each value read is checked against the bound.</summary>
@@ -26,7 +26,8 @@ public sealed partial class ModelEvent<T>
     /// living, drawn uniformly, and does nothing if there is none.
     /// </summary>
     public ModelEvent<T> Poisson(Hazard hazard) =>
-        hazard.CanBeReadOverTime
+        hazard.HasDates ? throw ModelException.In(Name, $"has a wrong rate: {hazard.DatesRefused("poisson")}")
+        : hazard.CanBeReadOverTime
             ? Plus(new PoissonRate<T>(hazard))
             : throw ModelException.In(
                 Name,

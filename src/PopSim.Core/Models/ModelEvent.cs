@@ -78,7 +78,7 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
             }
         );
 
-    /// <summary>The individual's traits after a swap. Its duration restarts, even if they are the same.</summary>
+    /// <summary>The individual's traits after a swap. Its duration restarts, even if they are the same, unless the model has durationOf.</summary>
     public ModelEvent<T> Becomes(Func<Rng, Occurrence<T>, T> traits) =>
         With(PopSim.Effect.Swap, "becomes", Kernels.Becomes, Kernels with { Becomes = Require.Given(traits) });
 
@@ -98,6 +98,8 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
                 Name,
                 "has no rate. Give it rate, rateBy, intensity, interaction, competition or poisson."
             );
+        if (Array.Find(Rates, rate => rate is HazardRate<T> { Scale: not null, Shared.HasDates: true }) is HazardRate<T> dated)
+            throw ModelException.In(Name, $"has a wrong rate: {dated.Shared.DatesRefused("scaledBy")}");
         string? missing = Kind switch
         {
             PopSim.Effect.Swap when Kernels.Becomes is null => "becomes, which gives the new traits",

@@ -15,6 +15,9 @@ public abstract class ModelPart<T>
     /// <summary>Whether its name can stand in a life's record.</summary>
     internal virtual bool CanEndOrChange => true;
 
+    /// <summary>Whether it happens, and so is counted in a run's log, rather than being a rule.</summary>
+    internal virtual bool Occurs => true;
+
     internal virtual void Validate() { }
 
     private protected void Check(bool holds, string what, double value, string wanted)
@@ -75,5 +78,27 @@ internal sealed class StopCondition<T>(Func<Census<T>, bool> condition) : ModelP
 
     internal override bool CanEndOrChange => false;
 
+    internal override bool Occurs => false;
+
     public override string ToString() => Name;
+}
+
+internal sealed class DurationRule<T>(Func<T, T, bool> haveSameKey) : ModelPart<T>("durationOf")
+{
+    public Func<T, T, bool> HaveSameKey => haveSameKey;
+
+    internal override bool CanEndOrChange => false;
+
+    internal override bool Occurs => false;
+
+    public override string ToString() => Name;
+}
+
+internal sealed class EndHook<T>(string name, Action<Rng, Ending<T>, PopulationEditor<T>> action) : ModelPart<T>(name)
+{
+    public Action<Rng, Ending<T>, PopulationEditor<T>> Action => action;
+
+    internal override string Coupling => "acts on the population whenever a life ends";
+
+    public override string ToString() => $"onEnd '{Name}'";
 }

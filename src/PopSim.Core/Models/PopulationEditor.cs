@@ -18,6 +18,11 @@ internal interface IEditable<T>
     /// <summary>-1 for someone who is not alive.</summary>
     int SlotOf(in Individual<T> individual);
 
+    /// <summary>-1 if nobody alive has the id.</summary>
+    int SlotOfId(int id);
+
+    Individual<T> View(int slot);
+
     /// <summary>The parent's slot is -1 for a newcomer.</summary>
     Individual<T> Add(int parentSlot, double age, T traits);
 
@@ -99,6 +104,47 @@ public sealed class PopulationEditor<T>
         return passed > 0;
     }
 
+    /// <summary>So many of the living, without replacement, at a cost that follows that number. An error if there are too few.</summary>
+    public Individual<T>[] Sample(Rng rng, int count) =>
+        Array.ConvertAll(Samples.Full(Samples.Positions(rng, count, Alive), count), position => engine[position]);
+
+    /// <summary>So many of the living whose traits pass the test, without replacement, in one pass. An error if there are too few.</summary>
+    public Individual<T>[] Sample(Rng rng, int count, Func<T, bool> test) => Samples.Full(SampleAtMost(rng, count, test), count);
+
+    /// <summary>So many of the living whose traits pass the test, or all of them if there are fewer.</summary>
+    public Individual<T>[] SampleAtMost(Rng rng, int count, Func<T, bool> test) =>
+        Samples.AtMost(Each(), rng, count, Samples.WeightOf(test));
+
+    /// <summary>So many of the living, drawn one after another in proportion to their weights, in one pass. An error if too few have any.</summary>
+    public Individual<T>[] SampleByWeight(Rng rng, int count, Func<Individual<T>, double> weight) =>
+        Samples.Full(Samples.AtMost(Each(), rng, count, weight), count);
+
+    /// <summary>The living individual with this id, as it is now, in constant time. False if there is none. F# has <c>TryFind</c>.</summary>
+    public bool TryGet(int id, out Individual<T> found)
+    {
+        int slot = Engine.SlotOfId(id);
+        found = slot < 0 ? default : engine.View(slot);
+        return slot >= 0;
+    }
+
+    /// <summary>Changes the traits of the living individual with this id, given those that it has now.</summary>
+    public void Update(int id, Func<T, T> change)
+    {
+        if (!TryGet(id, out Individual<T> found))
+            throw new ModelFault(Say($"The action updates individual {id}, who is not among the living. Look for it with TryFind first, or TryGet in C#."));
+        Change(found, change(found.Traits));
+    }
+
+    /// <summary>The variable's value.</summary>
+    public double ValueOf(Variable variable) => Census.ValueOf(variable);
+
+    /// <summary>Gives the variable a finite value, from now on.</summary>
+    public void Set(Variable variable, double value)
+    {
+        if (Census.Variables.Set(variable, value, Time))
+            Census.VariableChanged?.Invoke();
+    }
+
     /// <summary>Whether the individual is still in the population.</summary>
     public bool IsAlive(Individual<T> individual) => Engine.SlotOf(individual) >= 0;
 
@@ -126,6 +172,8 @@ public sealed class PopulationEditor<T>
     }
 
     internal void Close() => isOpen = false;
+
+    private IEnumerable<Individual<T>> Each() => Enumerable.Range(0, Alive).Select(position => engine[position]);
 
     private int SlotOf(in Individual<T> individual) =>
         Engine.SlotOf(individual) is >= 0 and int slot

@@ -59,7 +59,8 @@ internal sealed class BlockSequence<T>
                 changes[i].Time,
                 changes[i].Before,
                 block.TraitsAfter(row, i + 1),
-                codes?[changes[i].Label] ?? changes[i].Label
+                codes?[changes[i].Label] ?? changes[i].Label,
+                changes[i].KeepsDuration
             );
 
         double end = block.End(row);

@@ -61,7 +61,7 @@ internal sealed class BlockWriter<T>
 
     public bool HasNewChanges => log.Count > 0;
 
-    /// <summary>The latest date given to <see cref="ChangeUnrecorded"/>.</summary>
+    /// <summary>The latest date of a change that it has not recorded.</summary>
     public double LastUnrecordedChange { get; private set; } = double.NegativeInfinity;
 
     [MethodImpl(AggressiveInlining)]
@@ -123,8 +123,8 @@ internal sealed class BlockWriter<T>
     {
         for (int row = NextUnended(0); row < Count; row = NextUnended(row + 1))
             starts[row] =
-                source is not null && source.ChangesOf(row) is [.., var last]
-                    ? last.Time
+                source is not null && !source.ChangesOf(row).IsEmpty
+                    ? source.LastSpellStart(row)
                     : unrecordedChanges?[row] ?? Entry(row);
         log.WriteDates(starts);
     }
@@ -189,9 +189,9 @@ internal sealed class BlockWriter<T>
 
     /// <summary>Gives the row new traits, and records the change.</summary>
     [MethodImpl(AggressiveInlining)]
-    public void Change(int row, double time, T before, T after, ushort label)
+    public void Change(int row, double time, T before, T after, ushort label, bool keepsDuration)
     {
-        log.Add(row, time, before, label);
+        log.Add(row, time, before, label, keepsDuration);
         OwnTraits()[row] = after;
     }
 
@@ -212,15 +212,18 @@ internal sealed class BlockWriter<T>
         }
     }
 
-    /// <summary>Gives the row new traits, and keeps only the date. The row must have no recorded change.</summary>
-    public void ChangeUnrecorded(int row, double time, T after)
+    /// <summary>Gives the row new traits, and keeps only the date on which its duration began. The row must have no recorded change.</summary>
+    public void ChangeUnrecorded(int row, double since, T after) => ChangeUnrecorded(row, since, since, after);
+
+    /// <inheritdoc cref="ChangeUnrecorded(int, double, T)"/>
+    public void ChangeUnrecorded(int row, double time, double since, T after)
     {
         if (!ownsUnrecorded)
         {
             unrecordedChanges = Columns.Resized(unrecordedChanges, Count, births.Length) ?? Default(Entry);
             ownsUnrecorded = true;
         }
-        unrecordedChanges![row] = time;
+        unrecordedChanges![row] = since;
         OwnTraits()[row] = after;
         LastUnrecordedChange = double.MaxNative(LastUnrecordedChange, time);
     }

@@ -14,11 +14,11 @@ internal sealed class ChangeLog<T>
     public int Count => (fullChunks * ChunkLength) + used;
 
     [MethodImpl(AggressiveInlining)]
-    public void Add(int row, double time, T before, ushort label)
+    public void Add(int row, double time, T before, ushort label, bool keepsDuration)
     {
         if (used == open.Length)
             Grow();
-        open[used++] = new Change<T>(time, before, label, (ushort)row);
+        open[used++] = new Change<T>(time, before, label, row, keepsDuration);
     }
 
     /// <summary>Room for the next changes, at least one and at most so many. The caller must fill it all.</summary>
@@ -32,13 +32,16 @@ internal sealed class ChangeLog<T>
         return room;
     }
 
-    /// <summary>Writes, at the place of each row that has changed, the date of its last change.</summary>
+    /// <summary>Writes, at the place of each row that has changed, the date on which its duration last restarted.</summary>
     public void WriteDates(Span<double> dates)
     {
         for (int chunk = 0; used > 0 && chunk <= fullChunks; chunk++)
         {
             foreach (ref readonly Change<T> change in Chunk(chunk))
-                dates[change.Row] = change.Time;
+            {
+                if (!change.KeepsDuration)
+                    dates[change.Row] = change.Time;
+            }
         }
     }
 
@@ -68,7 +71,7 @@ internal sealed class ChangeLog<T>
         for (int chunk = 0; chunk <= fullChunks; chunk++)
         {
             foreach (ref readonly Change<T> change in Chunk(chunk))
-                sorted[offsets[change.Row + 1]++] = new Change<T>(change.Time, change.Before, change.Label, change.Row);
+                sorted[offsets[change.Row + 1]++] = new Change<T>(change.Time, change.Before, change.Label, change.RowAndFlag);
         }
 
         (open, fullChunks, used) = (chunks[0], 0, 0);

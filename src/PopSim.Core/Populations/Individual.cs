@@ -46,7 +46,7 @@ public readonly struct Individual<T>
         get => Ages.At(Birth, Time);
     }
 
-    /// <summary>The time since the last change of traits, or since entry if there has been none.</summary>
+    /// <summary>The time since the last change of traits, or of the key of durationOf; or since entry if there has been none.</summary>
     public double Duration => Ages.At(SpellStart, Time);
 
     internal double SpellStart => spellStart;

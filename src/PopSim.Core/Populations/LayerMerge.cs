@@ -73,7 +73,7 @@ internal sealed class LayerMerge<T>
         if (!keepsChanges)
             writer.ChangeUnrecorded(target, block.FirstSpellStart(row), block.Traits[row]);
         foreach (Change<T> change in block.ChangesOf(row))
-            writer.Change(target, change.Time, change.Before, block.Traits[row], change.Label);
+            writer.Change(target, change.Time, change.Before, block.Traits[row], change.Label, change.KeepsDuration);
         if (block.End(row) < double.PositiveInfinity)
             writer.End(target, block.End(row), block.Cause(row));
     }

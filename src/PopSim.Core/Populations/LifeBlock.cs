@@ -4,7 +4,19 @@ using System.Runtime.InteropServices;
 namespace PopSim;
 
 /// <summary>A dated change of traits, with the traits that it replaced.</summary>
-internal readonly record struct Change<T>(double Time, T Before, ushort Label, ushort Row);
+/// <remarks>The row and the flag share two bytes, so that a change of small traits fits in sixteen.</remarks>
+internal readonly record struct Change<T>(double Time, T Before, ushort Label, ushort RowAndFlag)
+{
+    private const int Flag = 1 << 15;
+
+    public Change(double time, T before, ushort label, int row, bool keepsDuration)
+        : this(time, before, label, (ushort)(keepsDuration ? row | Flag : row)) { }
+
+    public int Row => RowAndFlag & (Flag - 1);
+
+    /// <summary>Whether the duration went on through it, because the key of durationOf stayed the same.</summary>
+    public bool KeepsDuration => RowAndFlag >= Flag;
+}
 
 /// <summary>
 /// A run of lives, in columns that are never written once the block is made. Populations share blocks and columns,
@@ -43,7 +55,7 @@ internal sealed record LifeBlock<T>
     /// <summary>Label codes, meaningful where the end is finite.</summary>
     public ushort[]? Causes { get; init; }
 
-    /// <summary>The date of the last change that is missing from <see cref="Changes"/>, or else the entry.</summary>
+    /// <summary>Where the duration of the first spell in <see cref="Changes"/> began, if earlier changes are missing; or else the entry.</summary>
     public double[]? UnrecordedChanges { get; init; }
 
     /// <summary>Row r's changes, oldest first, lie from offset r to offset r + 1.</summary>
@@ -84,8 +96,18 @@ internal sealed record LifeBlock<T>
     [MethodImpl(AggressiveInlining)]
     public double FirstSpellStart(int row) => UnrecordedChanges is null ? Entry(row) : UnrecordedChanges[row];
 
+    /// <summary>Where the duration of the latest spell began.</summary>
     [MethodImpl(AggressiveInlining)]
-    public double LastSpellStart(int row) => ChangesOf(row) is [.., var last] ? last.Time : FirstSpellStart(row);
+    public double LastSpellStart(int row)
+    {
+        ReadOnlySpan<Change<T>> changes = ChangesOf(row);
+        for (int i = changes.Length - 1; i >= 0; i--)
+        {
+            if (!changes[i].KeepsDuration)
+                return changes[i].Time;
+        }
+        return FirstSpellStart(row);
+    }
 
     [MethodImpl(AggressiveInlining)]
     public bool IsPresent(int row, double time) => End(row) > time && Entry(row) <= time;
@@ -148,7 +170,7 @@ internal sealed record LifeBlock<T>
             -1,
             Births[row],
             Entry(row),
-            spell.IsFirst ? FirstSpellStart(row) : spell.From,
+            spell.Since,
             spell.From
         );
 
@@ -193,7 +215,7 @@ internal sealed record LifeBlock<T>
                 change.Time,
                 map(change.Before),
                 change.Label,
-                change.Row
+                change.RowAndFlag
             )),
         };
 }

@@ -34,7 +34,7 @@ public static class Population
     {
         Require.Finite(date, "The date of a population");
         var builder = new PopulationBuilder<T>();
-        List<(double, T, string)> noChanges = [];
+        List<(double, T, string, bool)> noChanges = [];
         foreach (Life<T> life in lives)
         {
             if (builder.TryAdd(life, date, life.Entry, noChanges) is { } problem)

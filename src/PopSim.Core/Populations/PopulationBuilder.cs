@@ -18,7 +18,7 @@ internal sealed class PopulationBuilder<T>
         in Life<T> life,
         double date,
         double since,
-        List<(double Time, T Before, string Name)> changes
+        List<(double Time, T Before, string Name, bool KeepsDuration)> changes
     )
     {
         if (Count == 0)
@@ -33,8 +33,8 @@ internal sealed class PopulationBuilder<T>
             writer.ChangeUnrecorded(row, since, life.Traits);
         if (since > life.Entry)
             traitsKnownFrom = Math.Max(traitsKnownFrom, since);
-        foreach ((double time, T before, string name) in changes)
-            writer.Change(row, time, before, life.Traits, labels.CodeOf(new Label(name)));
+        foreach ((double time, T before, string name, bool keepsDuration) in changes)
+            writer.Change(row, time, before, life.Traits, labels.CodeOf(new Label(name)), keepsDuration);
         if (life.HasEnded)
             writer.End(
                 row,
@@ -61,7 +61,7 @@ internal sealed class PopulationBuilder<T>
         in Life<T> life,
         double date,
         double since,
-        List<(double Time, T Before, string Name)> changes
+        List<(double Time, T Before, string Name, bool KeepsDuration)> changes
     )
     {
         if (!(since >= life.Birth))
@@ -70,7 +70,7 @@ internal sealed class PopulationBuilder<T>
         // The first spell may have begun before the entry.
         double last = Math.Max(since, life.Entry);
         bool inOrder = true;
-        foreach ((double time, _, _) in changes)
+        foreach ((double time, _, _, _) in changes)
         {
             inOrder &= last <= time;
             last = time;

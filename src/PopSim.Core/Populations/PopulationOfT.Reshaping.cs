@@ -28,7 +28,11 @@ public sealed partial class Population<T>
                     kept.Copy(block, row);
             }
         }
-        return new Population<T>(kept.Finish(), Provenance);
+        LifeBlock<T>[] blocks = kept.Finish();
+        if (Provenance.Events is null)
+            return new Population<T>(blocks, Provenance);
+        var index = new IdIndex<T>(blocks);
+        return new Population<T>(blocks, Provenance with { Events = Provenance.Events.Where(entry => entry.Id is not { } id || index.Find(id) is not null) });
     }
 
     /// <summary>The same lives with other traits, past ones too.</summary>
@@ -67,6 +71,7 @@ public sealed partial class Population<T>
             [.. Blocks, .. added.Finish()],
             Provenance with
             {
+                Origin = new(),
                 NextId = Math.Max(Provenance.NextId, shift + other.Provenance.NextId),
                 Labels = labels.ToArray(),
                 Actions = Firings.None.With(
@@ -80,6 +85,9 @@ public sealed partial class Population<T>
                         )
                     )
                 ),
+                HidesChanges = Provenance.HidesChanges || other.Provenance.HidesChanges,
+                Variables = Provenance.Variables.Join(other.Provenance.Variables),
+                Events = EventLog.Join(Provenance.Events, other.Provenance.Events, shift, Date),
                 LivesKnownFrom = Math.Max(Provenance.LivesKnownFrom, other.Provenance.LivesKnownFrom),
                 TraitsKnownFrom = Math.Max(Provenance.TraitsKnownFrom, other.Provenance.TraitsKnownFrom),
             }
@@ -120,14 +128,15 @@ public sealed partial class Population<T>
             double[] latest = [.. Enumerable.Range(0, block.Count).Select(block.LastSpellStart)];
             return block with { UnrecordedChanges = latest, ChangeOffsets = null, Changes = [] };
         });
-        return new Population<T>(blocks, Provenance with { TraitsKnownFrom = knownFrom });
+        bool hidesChanges = Provenance.HidesChanges || Blocks.Any(block => Array.Exists(block.Changes, change => change.KeepsDuration));
+        return new Population<T>(blocks, Provenance with { TraitsKnownFrom = knownFrom, HidesChanges = hidesChanges });
     }
 
     // Two parts of one population may name each other as parents. Otherwise, a parent's id and the range of ids that
     // an age action covered must keep their meaning too.
     private bool CouldConfuseIdsWith(Population<T> other)
     {
-        bool areStrangers = !ReferenceEquals(Provenance, other.Provenance);
+        bool areStrangers = !ReferenceEquals(Provenance.Origin, other.Provenance.Origin);
         IEnumerable<int> IdsOf(Population<T> population) =>
             population
                 .Lives()

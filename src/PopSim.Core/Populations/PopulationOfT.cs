@@ -32,6 +32,8 @@ public sealed partial class Population<T>
 
     internal Provenance Provenance { get; }
 
+    internal IdIndex<T> Ids => idIndex ??= new IdIndex<T>(Blocks);
+
     /// <summary>The number present at <see cref="Date"/> whose traits pass the test.</summary>
     public int CountAlive(Func<T, bool> test)
     {
@@ -53,6 +55,9 @@ public sealed partial class Population<T>
                 yield return LifeOf(block, row);
         }
     }
+
+    /// <summary>Every life, for LINQ and Seq. The same as <see cref="Lives"/>.</summary>
+    public IEnumerable<Life<T>> AsEnumerable() => Lives();
 
     /// <summary>Lets <c>foreach</c> and <c>for … in</c> go through <see cref="Lives"/>.</summary>
     public IEnumerator<Life<T>> GetEnumerator() => Lives().GetEnumerator();
@@ -84,11 +89,29 @@ public sealed partial class Population<T>
         return LifeOf(block, row);
     }
 
+    /// <summary>The life with the given id. False if there is none.</summary>
+    public bool TryGetLife(int id, out Life<T> life)
+    {
+        (LifeBlock<T> Block, int Row)? found = Ids.Find(id);
+        life = found is var (block, row) ? LifeOf(block, row) : default;
+        return found is not null;
+    }
+
+    /// <summary>So many of the living, without replacement. An error if there are too few.</summary>
+    public Individual<T>[] Sample(Random random, int count) => Sample(random, count, _ => true);
+
+    /// <summary>So many of the living whose traits pass the test, without replacement. An error if there are too few.</summary>
+    public Individual<T>[] Sample(Random random, int count, Func<T, bool> test) => SampleByWeight(random, count, Samples.WeightOf(test));
+
+    /// <summary>So many of the living, drawn one after another in proportion to their weights. An error if too few have any.</summary>
+    public Individual<T>[] SampleByWeight(Random random, int count, Func<Individual<T>, double> weight) =>
+        Samples.Full(Samples.AtMost(Living(), random, count, weight), count);
+
     /// <summary>The spells of one life, in order, from its entry on.</summary>
     public IReadOnlyList<Spell<T>> LifeCourse(int id)
     {
         (LifeBlock<T> block, int row) = Find(id);
-        if (block.FirstSpellStart(row) > block.Entry(row))
+        if (block.FirstSpellStart(row) > block.Entry(row) || Provenance.HidesChanges)
             RequireTraitsAt(block.Entry(row));
         var spells = new List<Spell<T>>();
         foreach (SpellRecord<T> spell in block.SpellsOf(row))
@@ -189,8 +212,7 @@ public sealed partial class Population<T>
 
     private (LifeBlock<T> Block, int Row) Find(int id)
     {
-        idIndex ??= new IdIndex<T>(Blocks);
-        return idIndex.Find(id)
+        return Ids.Find(id)
             ?? throw new ArgumentException(
                 Say($"No life in this population has the id {id}. Take ids from its lives")
                     + (double.IsFinite(Provenance.LivesKnownFrom) ? ", or keep everyone: its run did not." : ".")

@@ -3,6 +3,9 @@ namespace PopSim;
 /// <summary>What a population knows besides its lives.</summary>
 internal sealed record Provenance(double Date)
 {
+    /// <summary>Shared by the populations that are cut from one, whose ids mean the same lives.</summary>
+    public object Origin { get; init; } = new();
+
     public int NextId { get; init; }
 
     public Label[] Labels { get; init; } = [];
@@ -11,6 +14,14 @@ internal sealed record Provenance(double Date)
 
     /// <summary>The date of the last change of traits that was not recorded. Traits before it are unknown.</summary>
     public double TraitsKnownFrom { get; init; } = double.NegativeInfinity;
+
+    /// <summary>Whether a change that was not recorded may have left no trace in its life, since it kept the duration.</summary>
+    public bool HidesChanges { get; init; }
+
+    public VariableLog Variables { get; init; } = VariableLog.None;
+
+    /// <summary>Null unless a run has been asked to record its events.</summary>
+    public EventLog? Events { get; init; }
 
     /// <summary>The end of the last run that did not keep everyone. Who was alive before it is unknown.</summary>
     public double LivesKnownFrom { get; init; } = double.NegativeInfinity;
@@ -30,6 +41,9 @@ internal sealed record Provenance(double Date)
         this with
         {
             Date = date,
+            Origin = new(),
+            Variables = Variables.At(date),
+            Events = Events?.At(date),
             Actions = Firings.None.With(
                 Actions
                     .Where(action => action.From <= date)

@@ -1,14 +1,10 @@
 namespace PopSim;
 
-/// <summary>One spell of a stored life, on [From, To). The label says what ended it, where <c>To</c> is finite.</summary>
-internal readonly record struct SpellRecord<T>(
-    double From,
-    double To,
-    T Traits,
-    ushort Label,
-    bool IsFirst,
-    bool IsLast
-);
+/// <summary>
+/// One spell of a stored life, on [From, To), whose duration began at <c>Since</c>. The label says what ended it, where
+/// <c>To</c> is finite.
+/// </summary>
+internal readonly record struct SpellRecord<T>(double From, double To, double Since, T Traits, ushort Label, bool IsFirst, bool IsLast);
 
 /// <summary>Goes through a stored life's spells, from its entry on, without allocating.</summary>
 internal ref struct SpellWalk<T>(LifeBlock<T> block, int row)
@@ -26,17 +22,22 @@ internal ref struct SpellWalk<T>(LifeBlock<T> block, int row)
         if (next > changes.Length)
             return false;
         double from = next == 0 ? block.Entry(row) : changes[next - 1].Time;
+        double since =
+            next == 0 ? block.FirstSpellStart(row)
+            : changes[next - 1].KeepsDuration ? Current.Since
+            : from;
         Current =
             next < changes.Length
                 ? new SpellRecord<T>(
                     from,
                     changes[next].Time,
+                    since,
                     changes[next].Before,
                     changes[next].Label,
                     next == 0,
                     false
                 )
-                : new SpellRecord<T>(from, block.End(row), block.Traits[row], block.Causes?[row] ?? 0, next == 0, true);
+                : new SpellRecord<T>(from, block.End(row), since, block.Traits[row], block.Causes?[row] ?? 0, next == 0, true);
         next++;
         return true;
     }

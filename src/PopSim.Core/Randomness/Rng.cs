@@ -90,11 +90,9 @@ public sealed class Rng : Random
     public double Gamma(double shape, double rate)
     {
         Note(shape, rate);
-        return Distributions.Gamma.Sample(
-            this,
-            Require.Positive(shape, "The shape of a gamma draw"),
-            Require.Positive(rate, "The rate of a gamma draw")
-        );
+        Require.Positive(shape, "The shape of a gamma draw");
+        Require.Positive(rate, "The rate of a gamma draw");
+        return Gammas.Draw(ref stream, shape) / rate;
     }
 
     /// <summary>Weibull with survival exp(-(x / scale)^shape).</summary>

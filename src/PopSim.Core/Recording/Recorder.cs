@@ -75,13 +75,14 @@ internal sealed class Recorder<T>
     [MethodImpl(AggressiveInlining)]
     public void End(LifePlace place, double time, ushort cause) => Writers[place.Block].End(place.Row, time, cause);
 
+    /// <summary><paramref name="since"/> is where the duration of the new spell begins.</summary>
     [MethodImpl(AggressiveInlining)]
-    public void Change(LifePlace place, double time, T before, T after, ushort label)
+    public void Change(LifePlace place, double time, double since, T before, T after, ushort label)
     {
         if (plan.KeepsHistory)
-            Writers[place.Block].Change(place.Row, time, before, after, label);
+            Writers[place.Block].Change(place.Row, time, before, after, label, keepsDuration: since != time);
         else
-            Writers[place.Block].ChangeUnrecorded(place.Row, time, after);
+            Writers[place.Block].ChangeUnrecorded(place.Row, time, since, after);
     }
 
     /// <summary>Takes over from a sampler that has written the founders' blocks, and any after them, by itself.</summary>

@@ -9,6 +9,11 @@ internal sealed class RunState<T>
     public readonly RunningPart<T>[] Parts;
     public readonly Recorder<T> Recorder;
 
+    public readonly VariableValues Variables;
+
+    /// <summary>Null unless events are logged.</summary>
+    public readonly EventRecorder? Events;
+
     /// <summary>Null where everyone is kept.</summary>
     public readonly Pruning<T>? Pruning;
 
@@ -19,6 +24,8 @@ internal sealed class RunState<T>
         Errors = new ErrorContext<T>(plan, Clock);
         Parts = RunningPart<T>.AllOf(plan);
         Recorder = new Recorder<T>(plan);
+        Variables = new VariableValues(plan.Population.Provenance.Variables);
+        Events = plan.LogsEvents ? new EventRecorder(plan.Population.Provenance.Events ?? new EventLog(plan.Start)) : null;
         Pruning = plan.Settings.Keep == Keep.Everyone ? null : new Pruning<T>(Recorder, Clock);
     }
 }

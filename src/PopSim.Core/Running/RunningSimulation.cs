@@ -168,7 +168,7 @@ public sealed class RunningSimulation<T>
         List<EventCount> counts = [.. origin.Counts];
         foreach (RunningPart<T> part in state.Parts)
         {
-            if (Plan.Model.All[part.Index] is not StopCondition<T>)
+            if (Plan.Model.All[part.Index].Occurs)
                 counts.Add(
                     new EventCount(Plan.Model.All[part.Index].Name, part.Accepted + part.Rejected, part.Accepted)
                 );
@@ -187,13 +187,20 @@ public sealed class RunningSimulation<T>
             0,
             recorder.NextId
         ));
+        IEnumerable<ActionInForce> exactEvents =
+            from part in state.Parts
+            where part.HasFiredExactly
+            select new ActionInForce(part.Name, ExactDates<T>.FiredKey, Plan.Start, Date, 0, recorder.NextId);
         return new Population<T>(
             history,
             new Provenance(Date)
             {
                 NextId = recorder.NextId,
                 Labels = Plan.Labels,
-                Actions = agenda.Firings().With(ageActions),
+                Actions = agenda.Firings().With(ageActions.Concat(exactEvents)),
+                Variables = state.Variables.Log(),
+                Events = state.Events?.Log(() => history.Blocks),
+                HidesChanges = Plan.Population.Provenance.HidesChanges || (!Plan.KeepsHistory && Plan.Model.KeepsDuration is not null),
                 TraitsKnownFrom = recorder.TraitsKnownFrom,
                 LivesKnownFrom = Plan.Settings.Keep == Keep.Everyone ? Plan.Population.Provenance.LivesKnownFrom : Date,
                 Threads = Plan.Threads,

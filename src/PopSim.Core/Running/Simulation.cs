@@ -46,6 +46,9 @@ public sealed class Simulation<T>
     /// <summary>Keeps only the latest traits, to save memory. Traits at earlier dates then cannot be asked for.</summary>
     public Simulation<T> WithoutHistory() => With(settings with { KeepsHistory = false });
 
+    /// <summary>Records every event with its individual and partner, for <see cref="Population{T}.Events"/>. Later runs of the result go on doing so.</summary>
+    public Simulation<T> WithEventLog() => With(settings with { LogsEvents = true });
+
     /// <summary>Chooses whose lives the result holds. Asking it for anything else is an error.</summary>
     public Simulation<T> WithKeep(Keep keep) =>
         With(

@@ -14,7 +14,8 @@ internal static class Engines
     private static EngineParts<T> OnOneClock<T>(Engine engine, RunState<T> state)
     {
         var effects = new RosterEffects<T>(state);
-        List<Phase> phases = [new Entrants<T>(state, effects)];
+        List<Phase> phases = effects.EndHooks is null ? [] : [effects.EndHooks];
+        phases.Add(new Entrants<T>(state, effects));
         if (state.Plan.Model.MaxAgeIndex >= 0)
         {
             var limit = new AgeLimit<T>(state, effects);
@@ -27,6 +28,8 @@ internal static class Engines
             phases.Add(birthdays);
             effects.AddIndex(birthdays.Index);
         }
+        if (state.Plan.Model.MayHaveDates)
+            phases.Add(effects.Exact);
         ISampler sampler =
             engine == Engine.Coupled ? new CoupledSampler<T>(state, effects) : new ReferenceSampler<T>(state, effects);
         return new EngineParts<T>(sampler, effects, [.. phases]);

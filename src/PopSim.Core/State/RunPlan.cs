@@ -27,6 +27,7 @@ internal sealed class RunPlan<T>
             DepartureCodes[part] = labels.CodeOf(new Label(named.Name, IsDeparture: true));
         }
         Labels = labels.ToArray();
+        LogsEvents = settings.LogsEvents || start.Provenance.Events is not null;
     }
 
     public RunSettings Settings { get; }
@@ -40,6 +41,8 @@ internal sealed class RunPlan<T>
     public double Horizon { get; }
 
     public bool KeepsHistory { get; }
+
+    public bool LogsEvents { get; }
 
     public int Threads { get; }
 

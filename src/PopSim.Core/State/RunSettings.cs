@@ -29,6 +29,8 @@ internal sealed record RunSettings
 
     public bool KeepsHistory { get; init; } = true;
 
+    public bool LogsEvents { get; init; }
+
     public Keep Keep { get; init; }
 
     public int? MaxIndividuals { get; init; }

@@ -4,6 +4,7 @@ namespace PopSim;
 internal sealed class RunningPart<T>(RunPlan<T> plan, int index)
 {
     public readonly int Index = index;
+    public readonly string Name = plan.Model.All[index].Name;
     public readonly ulong Key = plan.Model.NameKeys[index];
     public readonly ushort Code = plan.Codes[index];
     public readonly ushort DepartureCode = plan.DepartureCodes[index];
@@ -11,6 +12,9 @@ internal sealed class RunningPart<T>(RunPlan<T> plan, int index)
     public readonly Kernels<T> Kernels = (plan.Model.All[index] as ModelEvent<T>)?.Kernels ?? new Kernels<T>();
     public long Accepted;
     public long Rejected;
+
+    /// <summary>Whether it has fired at a date of <see cref="Hazard.Exactly"/>.</summary>
+    public bool HasFiredExactly;
 
     public bool EndsLife => Effect is Effect.Death or Effect.Departure;
 
@@ -29,5 +33,6 @@ internal sealed class RunningPart<T>(RunPlan<T> plan, int index)
     {
         Accepted += other.Accepted;
         Rejected += other.Rejected;
+        HasFiredExactly |= other.HasFiredExactly;
     }
 }

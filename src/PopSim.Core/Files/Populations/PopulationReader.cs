@@ -12,9 +12,10 @@ internal sealed class PopulationReader<T>
     private readonly int? changedBy;
     private readonly int? asOf;
     private readonly PopulationBuilder<T> builder = new();
-    private readonly List<(double Time, T Before, string Name)> changes = [];
+    private readonly List<(double Time, T Before, string Name, bool KeepsDuration)> changes = [];
     private double? date;
     private double firstSince;
+    private double lastSince;
     private int changingId;
     private double latest;
     private bool isPastZero;
@@ -139,6 +140,10 @@ internal sealed class PopulationReader<T>
         {
             throw Unfinished();
         }
+        else if (began is not null && began != changes[^1].Time && began == lastSince && table.Values.IsOwnFile)
+        {
+            changes[^1] = changes[^1] with { KeepsDuration = true };
+        }
         else if (began is not null && began != changes[^1].Time)
         {
             throw table.Fault(
@@ -147,12 +152,14 @@ internal sealed class PopulationReader<T>
             );
         }
 
+        lastSince = began ?? double.NaN;
         if (changed is { IsMissing: false })
             changes.Add(
                 (
                     changed.Date(),
                     life.Traits,
-                    table.Values.IsMissing(changedBy) ? "change" : table.Values.Text(changedBy!.Value)
+                    table.Values.IsMissing(changedBy) ? "change" : table.Values.Text(changedBy!.Value),
+                    false
                 )
             );
         else

@@ -82,7 +82,8 @@ internal sealed class PopulationWriter<T>
         int since = shape.Store(traits, cells, SavedColumns.OfLife.Length);
         ReadOnlySpan<Change<T>> changes = block.ChangesOf(row);
         bool isLast = spell == changes.Length;
-        cells[since] = spell == 0 ? block.FirstSpellStart(row) : changes[spell - 1].Time;
+        if (spell == 0 || !changes[spell - 1].KeepsDuration) // Otherwise the cell stays as in the row before.
+            cells[since] = spell == 0 ? block.FirstSpellStart(row) : changes[spell - 1].Time;
         cells[since + 1] = isLast ? null : changes[spell].Time;
         cells[since + 2] = isLast ? null : population.Provenance.Labels[changes[spell].Label].Name;
     }

@@ -15,7 +15,10 @@ internal sealed record SavedState(
     Label[] Labels,
     ActionInForce[] Actions,
     Column[]? Columns = null,
-    double LivesKnownFrom = double.NegativeInfinity
+    double LivesKnownFrom = double.NegativeInfinity,
+    bool HidesChanges = false,
+    VariableSetting[]? Variables = null,
+    SavedEvents? Events = null
 )
 {
     public const int CurrentFormat = 2;
@@ -41,7 +44,10 @@ internal sealed record SavedState(
             state.Labels,
             [.. state.Actions],
             columns,
-            state.LivesKnownFrom
+            state.LivesKnownFrom,
+            state.HidesChanges,
+            [.. state.Variables.Settings],
+            SavedEvents.Of(state.Events)
         );
         return [.. JsonSerializer.Serialize(saved, Json).Chunk(PieceLength).Select(piece => new string(piece))];
     }
@@ -78,6 +84,9 @@ internal sealed record SavedState(
                 Labels = [.. population.Provenance.Labels.Union(Labels)],
                 Actions = Firings.None.With(Actions),
                 LivesKnownFrom = LivesKnownFrom,
+                HidesChanges = HidesChanges,
+                Variables = VariableLog.None.With(Variables ?? []),
+                Events = Events?.Restore(),
                 TraitsKnownFrom = Math.Max(TraitsKnownFrom, population.Provenance.TraitsKnownFrom),
             }
         );
@@ -96,7 +105,7 @@ internal sealed record SavedState(
                     )
                 );
             SavedState saved = document.Deserialize<SavedState>(Json)!;
-            return saved.Columns?.Any(column => column.Name is null) == true ? throw new JsonException() : saved;
+            return saved.Columns?.Any(column => column.Name is null) == true || saved.Events?.IsWhole() == false ? throw new JsonException() : saved;
         }
         catch (Exception error)
             when (error is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)

@@ -58,7 +58,7 @@ internal sealed class ValueNumbers<T>
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static ulong BitsOf(T value)
+    public static ulong BitsOf(T value)
     {
         if (!FitsInWord)
             return 0;

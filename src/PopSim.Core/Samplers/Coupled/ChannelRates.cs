@@ -28,6 +28,7 @@ internal sealed class ChannelRates<T>
         growingWithAlive = channels.Length <= Few ? [] : Array.FindAll(channels, channel => channel.GrowsWithAlive);
         tree = new RateTree(channels.Length);
         listed = new(channels.Length);
+        census.VariableChanged = () => TouchReaders(Census<T>.VariablesInput);
         ForgetAll();
     }
 

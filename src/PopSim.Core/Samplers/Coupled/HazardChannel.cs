@@ -233,6 +233,8 @@ internal sealed class HazardChannel<T> : Channel<T>
             dates.AsSpan(length).Fill(double.NaN);
         }
         Plan.Tables.Meet(Running.Index, hazard, Living[slot].Origins, Clock.Now);
+        if (hazard.HasDates)
+            Sampler.Effects.Exact.Meet(Running.Index, rate, hazard, slot);
         Schedule(slot, hazard);
     }
 

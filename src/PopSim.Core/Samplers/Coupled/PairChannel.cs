@@ -76,10 +76,10 @@ internal abstract class PairChannel<T> : Channel<T>
         return Target.Rejected;
     }
 
-    // A death has no kernel to see the partner.
+    // A death has no kernel to see the partner, though a log does.
     [MethodImpl(AggressiveInlining)]
     protected Target Pair(int position, int partnerPosition) =>
-        new(Living.SlotAt(position), Running.EndsLife ? Target.Nobody : Living.SlotAt(partnerPosition));
+        new(Living.SlotAt(position), Running.EndsLife && !Plan.LogsEvents ? Target.Nobody : Living.SlotAt(partnerPosition));
 
     private void Refuse(int first, ReadOnlySpan<double> rates)
     {

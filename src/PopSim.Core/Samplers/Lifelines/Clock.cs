@@ -16,6 +16,9 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
     /// <summary>Whether a change of traits can change the law of the next candidate.</summary>
     public abstract bool FollowsTraits { get; }
 
+    /// <summary>Whether any lane has had a hazard with exact dates.</summary>
+    public bool HasDates { get; protected set; }
+
     /// <summary>The numbers that it keeps for a parked life: the candidate, the stream, and the occurrences so far.</summary>
     public int Words => Running.EndsLife ? 2 : 3;
 

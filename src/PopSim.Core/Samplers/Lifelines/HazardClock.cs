@@ -28,10 +28,13 @@ internal sealed class HazardClock<T> : Clock<T>
             risks.ByPlace = new([rate.Shared]);
         (alike, unlike) = (new(lanes.Width), new(lanes.Width));
         hasLevels = rate.Shared.Level > 0;
+        HasDates = rate.Shared.HasDates;
         FollowsTraits = hazardOf is not null || (rate.Shared.Clocks & Clocks.Duration) != 0;
     }
 
     public override bool FollowsTraits { get; }
+
+    public ref readonly Hazard HazardOf(int lane) => ref risks.Hazards[lane];
 
     [MethodImpl(AggressiveOptimization)]
     public override void Draw(ReadOnlySpan<int> chosen)
@@ -136,6 +139,7 @@ internal sealed class HazardClock<T> : Clock<T>
 
     private void CountCurve(Curve? curve)
     {
+        HasDates |= curve is { HasDates: true };
         if (curves == 0)
             firstCurve = curve;
         if (curves < 2)

@@ -8,6 +8,9 @@ internal sealed class LaneEffects<T>(Lanes<T> lanes, OffspringCollector<T> offsp
     /// <summary>The block that the lanes' lives belong to.</summary>
     public BlockWriter<T>? Writer { get; set; }
 
+    /// <summary>Hears of each duration that restarts, once there are exact dates.</summary>
+    public LaneDates<T>? Dates { get; set; }
+
     public void End(int lane, ushort cause) => Writer!.End(lanes.Row[lane], lanes.Time[lane], cause);
 
     public void End(ReadOnlySpan<int> chosen, ushort cause) => Writer!.End(chosen, lanes.Row, lanes.Time, cause);
@@ -55,10 +58,37 @@ internal sealed class LaneEffects<T>(Lanes<T> lanes, OffspringCollector<T> offsp
     [MethodImpl(AggressiveOptimization)]
     private void Change(ReadOnlySpan<int> chosen, ReadOnlySpan<T> after, ushort label)
     {
+        if (plan.Model.KeepsDuration is not null)
+        {
+            for (int i = 0; i < chosen.Length; i++)
+                ChangeOne(chosen[i], after[i], label);
+            return;
+        }
         if (plan.KeepsHistory)
             Writer!.Change(chosen, lanes.Row, lanes.Time, after, label);
         for (int i = 0; !plan.KeepsHistory && i < chosen.Length; i++)
             Writer!.ChangeUnrecorded(lanes.Row[chosen[i]], lanes.Time[chosen[i]], after[i]);
         lanes.Change(chosen, after);
+        for (int i = 0; Dates is not null && i < chosen.Length; i++)
+            Dates.Restart(chosen[i]);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private void ChangeOne(int lane, T after, ushort label)
+    {
+        (int row, double time, T before) = (lanes.Row[lane], lanes.Time[lane], lanes.Traits[lane]);
+        lanes.Current = lane;
+        if (!plan.Model.KeepsDuration!(before, after))
+        {
+            lanes.SpellStart[lane] = time;
+            Dates?.Restart(lane);
+        }
+        double since = lanes.SpellStart[lane];
+        if (plan.KeepsHistory)
+            Writer!.Change(row, time, before, after, label, keepsDuration: since != time);
+        else
+            Writer!.ChangeUnrecorded(row, time, since, after);
+        lanes.Traits[lane] = after;
+        lanes.SpellKey[lane] = Keys.OfNextSpell(lanes.SpellKey[lane]);
     }
 }

@@ -17,6 +17,8 @@ internal sealed class LaneRunner<T>
     private readonly Unchecked<int> claimedLanes;
     private readonly Unchecked<int> dueLanes;
     private readonly Unchecked<int> restingLanes;
+    private readonly SharedDates sharedDates;
+    private readonly List<LoggedEvent>? events;
     private int restingCount;
 
     public LaneRunner(LifelineWorker<T> worker, int lives)
@@ -25,6 +27,8 @@ internal sealed class LaneRunner<T>
         runClock = worker.Clock;
         errors = worker.Errors;
         parts = worker.Parts;
+        sharedDates = worker.Dates;
+        events = worker.Events;
         Lanes = new Lanes<T>(lives);
         Effects = new LaneEffects<T>(Lanes, worker.Offspring, plan);
         Clocks = Clock<T>.AllOf(plan, parts, Lanes);
@@ -35,6 +39,9 @@ internal sealed class LaneRunner<T>
         dueLanes = new(Lanes.Width);
         restingLanes = new(Lanes.Width);
     }
+
+    /// <summary>Null until a hazard with exact dates has been met.</summary>
+    public LaneDates<T>? Dates { get; private set; }
 
     public LaneParking<T> Parking => field ??= new LaneParking<T>(this, plan, runClock);
 
@@ -80,26 +87,45 @@ internal sealed class LaneRunner<T>
                 clock.CheckPurity(chosen);
             if (newLives || clock.FollowsTraits)
                 clock.Start(chosen);
+            if (clock.HasDates)
+                UseDates();
         }
+        if (Dates is not null)
+            AwaitDates(chosen, newLives);
     }
 
     /// <summary>Finds the hazards of woken lives, whose candidates stand.</summary>
     public void ResumeSpells(ReadOnlySpan<int> chosen)
     {
-        if (states is null)
-            return;
-        ReadOnlySpan<int> unasked = states.Number(chosen, addsStates: false);
-        foreach (Clock<T> clock in Clocks)
+        if (states is not null)
         {
-            errors.Part = clock.Running.Index;
-            clock.AskAgain(unasked, states.Places);
-            clock.CheckPurity(chosen);
+            ReadOnlySpan<int> unasked = states.Number(chosen, addsStates: false);
+            foreach (Clock<T> clock in Clocks)
+            {
+                errors.Part = clock.Running.Index;
+                if (Dates is null)
+                    clock.AskAgain(unasked, states.Places);
+                else
+                    clock.Ask(unasked, states.Places);
+                clock.CheckPurity(chosen);
+            }
         }
+        if (Dates is not null)
+            AwaitDates(chosen, newLives: false);
+    }
+
+    /// <summary>Call it before waking lives, which another thread may have given exact dates.</summary>
+    public void ExpectDates()
+    {
+        if (sharedDates.AreInUse)
+            UseDates();
     }
 
     public void AwaitAgeAction(int lane, int number)
     {
         double date = plan.DateOfAgeAction(number, Lanes.Individual(lane));
+        if (Dates is not null)
+            date = Math.Min(date, Dates.Next[lane]);
         Lanes.AgeAction[lane] = number;
         Lanes.Due[lane] = Math.Min(Math.Min(Lanes.Until[lane], Lanes.RestDate), date);
     }
@@ -144,26 +170,78 @@ internal sealed class LaneRunner<T>
         Lanes.Current = ringing[0];
         runClock.Meter.Candidates(ringing.Length);
         ReadOnlySpan<int> accepted = clock.Thin(ringing, out ReadOnlySpan<int> rejected);
-        running.Accepted += accepted.Length;
         running.Rejected += rejected.Length;
+        Happen(clock, accepted);
         if (running.EndsLife)
         {
-            Effects.End(accepted, running.EndCode);
             clock.Draw(rejected);
             Lanes.Keep(rejected);
             return;
         }
-
-        if (running.Effect != Effect.Swap)
-            Effects.AddOffspring(clock, accepted);
-        if (running.Kernels.Becomes is { } becomes)
-            Effects.Change(clock, accepted, becomes);
 
         // If this clock follows traits, lanes that have changed theirs draw in their new spell. All others draw here.
         clock.Draw(running.Kernels.Becomes is not null && clock.FollowsTraits ? rejected : ringing);
         if (running.Kernels.Becomes is not null)
             StartSpells(accepted, newLives: false);
         Lanes.Keep(ringing);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private void Happen(Clock<T> clock, ReadOnlySpan<int> chosen)
+    {
+        RunningPart<T> running = clock.Running;
+        running.Accepted += chosen.Length;
+        for (int i = 0; events is not null && i < chosen.Length; i++)
+            Log(running, chosen[i]);
+        if (running.EndsLife)
+            Effects.End(chosen, running.EndCode);
+        else if (running.Effect != Effect.Swap)
+            Effects.AddOffspring(clock, chosen);
+        if (running.Kernels.Becomes is { } becomes)
+            Effects.Change(clock, chosen, becomes);
+    }
+
+    private void Log(RunningPart<T> running, int lane) =>
+        events?.Add(new LoggedEvent(Lanes.Time[lane], running.Name, Lanes.Id[lane], LoggedEvent.Nobody));
+
+    private void UseDates()
+    {
+        if (Dates is not null)
+            return;
+        Effects.Dates = Dates = new LaneDates<T>(Lanes, Clocks, plan, sharedDates);
+        sharedDates.AreInUse = true;
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void AwaitDates(ReadOnlySpan<int> chosen, bool newLives)
+    {
+        Dates!.Find(chosen, newLives);
+        bool hasAgeActions = plan.Model.AgeActions.Length > 0;
+        foreach (int lane in chosen)
+        {
+            if (hasAgeActions)
+                AwaitAgeAction(lane, Lanes.AgeAction[lane]);
+            else
+                Lanes.Due[lane] = double.MinNative(double.MinNative(Lanes.Until[lane], Lanes.RestDate), Dates.Next[lane]);
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void FireExactly(Span<int> due)
+    {
+        while (!due.IsEmpty)
+        {
+            ReadOnlySpan<int> firing = Dates!.FireAlike(ref due, out Clock<T> clock, errors);
+            runClock.Meter.Others(firing.Length);
+            Happen(clock, firing);
+            if (clock.Running.EndsLife)
+                continue;
+            if (clock.Running.Kernels.Becomes is null)
+                AwaitDates(firing, newLives: false);
+            else
+                StartSpells(firing, newLives: false);
+            Lanes.Keep(firing);
+        }
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -174,20 +252,26 @@ internal sealed class LaneRunner<T>
         Held<int> resting = restingLanes;
         bool hasAgeActions = plan.Model.AgeActions.Length > 0;
         int count = restingCount;
+        int exact = 0;
         foreach (int lane in due)
         {
             if (lastDate[lane] <= time[lane])
             {
                 RunningPart<T> maxAge = parts[plan.Model.MaxAgeIndex];
                 maxAge.Accepted++;
+                Log(maxAge, lane);
                 Effects.End(lane, maxAge.Code);
             }
             else if (!hasAgeActions || !TryActAtAge(lane))
             {
-                resting[count++] = lane;
+                if (Dates is { } dates && dates.Next[lane] <= time[lane])
+                    claimedLanes[exact++] = lane;
+                else
+                    resting[count++] = lane;
             }
         }
         restingCount = count;
+        FireExactly(claimedLanes.Items.AsSpan(0, exact));
     }
 
     private bool TryActAtAge(int lane)
@@ -203,6 +287,7 @@ internal sealed class LaneRunner<T>
         {
             runClock.Meter.Other();
             errors.Part = part;
+            Log(parts[part], lane);
             fate = Effects.ActAtAge(parts[part], action, individual);
         }
         if (fate == FateKind.Becomes)

@@ -10,13 +10,19 @@ internal sealed class LifelineWorker<T>
     public readonly ErrorContext<T> Errors;
     public readonly RunningPart<T>[] Parts;
     public readonly OffspringCollector<T> Offspring;
+    public readonly SharedDates Dates;
+
+    /// <summary>The events that the run has yet to take over. Null unless they are logged.</summary>
+    public readonly List<LoggedEvent>? Events;
 
     private readonly ChangeLog<T> changes = new();
     private LaneRunner<T>? runner;
     private int[] dueRows = [];
 
-    public LifelineWorker(RunPlan<T> plan)
+    public LifelineWorker(RunPlan<T> plan, SharedDates dates)
     {
+        Dates = dates;
+        Events = plan.LogsEvents ? [] : null;
         Plan = plan;
         Clock = new RunClock(plan.Start, plan.Watchdog);
         Errors = new ErrorContext<T>(plan, Clock) { View = lane => runner!.Lanes.Individual(lane) };
@@ -92,6 +98,7 @@ internal sealed class LifelineWorker<T>
         {
             Clock.Meter.Other();
             Clock.Now = batch.Dates[i];
+            Events?.Add(new LoggedEvent(Clock.Now, running.Name, LoggedEvent.Newcomer, LoggedEvent.Nobody));
             Offspring.StartKernel(Keys.Offset(batch.KernelKey, batch.First + i), parentLane: 0);
             OffspringKernels.Admit(running.Kernels, Clock.Now, Offspring.Rng, Plan, Offspring);
         }

@@ -27,7 +27,7 @@ internal sealed class LifelinesSampler<T> : ISampler
 
     public IEditable<T> Population => editor;
 
-    /// <summary>Sees to those whom an action adds at exactly maxAge or the age of an age action.</summary>
+    /// <summary>Sees to those whom an action adds at exactly maxAge or the age of an age action, or gives an exact date.</summary>
     public Phase Newcomers { get; }
 
     public void Advance(double pause)
@@ -42,6 +42,8 @@ internal sealed class LifelinesSampler<T> : ISampler
             RunLeg(leg);
         clock.Now = end;
         workers.HandCountsTo(state.Parts);
+        if (state.Events is { } events)
+            workers.HandEventsTo(events);
         editor.Recount();
         pace?.Learn(leg, state.Recorder.NextId - firstId, editor.Count);
         state.Pruning?.Check();
@@ -56,6 +58,8 @@ internal sealed class LifelinesSampler<T> : ISampler
     {
         legs ??= new Legs<T>(state, workers, parked);
         legs.Run(leg);
+        if (leg.End > leg.Start && workers.Dates.AreInUse)
+            workers.Dates.ForgetBefore(leg.End);
         if (leg.End > leg.Start)
             state.Plan.Watchdog.ReportDate(leg.End);
     }

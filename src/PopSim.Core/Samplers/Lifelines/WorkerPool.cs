@@ -5,6 +5,8 @@ internal sealed class WorkerPool<T>(RunPlan<T> plan)
 {
     private readonly LifelineWorker<T>?[] workers = new LifelineWorker<T>?[Math.Min(plan.Threads, 1024)];
 
+    public SharedDates Dates { get; } = new();
+
     /// <summary>The worker of the thread that drives the run.</summary>
     public LifelineWorker<T> First => Worker(0);
 
@@ -26,5 +28,12 @@ internal sealed class WorkerPool<T>(RunPlan<T> plan)
         }
     }
 
-    private LifelineWorker<T> Worker(int index) => workers[index] ??= new LifelineWorker<T>(plan);
+    public void HandEventsTo(EventRecorder recorder)
+    {
+        recorder.AddInOrder(Started.SelectMany(worker => worker.Events!));
+        foreach (LifelineWorker<T> worker in Started)
+            worker.Events!.Clear();
+    }
+
+    private LifelineWorker<T> Worker(int index) => workers[index] ??= new LifelineWorker<T>(plan, Dates);
 }

@@ -88,7 +88,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
 
     public override void Added(int slot)
     {
-        foreach ((RunningPart<T> running, _, HazardBounds<T>? bounds) in terms)
+        foreach ((RunningPart<T> running, Rate<T> rate, HazardBounds<T>? bounds) in terms)
         {
             errors.Part = running.Index;
             if (bounds is null)
@@ -96,6 +96,8 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
             bounds.Ask(living.View(slot, clock.Now));
             bounds.Cover(living.View(slot, clock.Now), ref windowEnd);
             plan.Tables.Meet(running.Index, bounds.HazardOf(slot), living[slot].Origins, clock.Now);
+            if (bounds.HazardOf(slot) is { HasDates: true } dated)
+                effects.Exact.Meet(running.Index, rate, dated, slot);
         }
     }
 

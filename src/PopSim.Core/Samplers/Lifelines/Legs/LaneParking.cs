@@ -19,6 +19,7 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
         lanes.RestDate = leg.End;
         Gather(writer, block, rows);
         SetDates(rows.Length, leg);
+        runner.ExpectDates();
 
         (int starts, int goesOn, int changes) = (0, 0, 0);
         Waking[] wakings = block.Wakings;
@@ -27,7 +28,7 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
             Waking waking = wakings[rows[lane]];
             if (waking == Waking.GoesOn)
                 goingOn[goesOn++] = lane;
-            else if (waking == Waking.Changed)
+            else if (waking != Waking.Starts)
                 changed[changes++] = lane;
             else if (Joins(lane, block, leg))
                 starting[starts++] = lane;
@@ -53,6 +54,12 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
         }
         if (hasAgeActions)
             ParkAgeActions(block, chosen);
+        if (runner.Dates is { } dates)
+        {
+            dates.Park(chosen);
+            foreach (int lane in chosen)
+                earliest[lane] = Math.Min(earliest[lane], dates.Next[lane]);
+        }
         for (
             int number = 0, word = ParkedBlock.FirstClockWord;
             number < runner.Clocks.Length;
@@ -151,6 +158,8 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
 
     private void Restore(ParkedBlock block, ReadOnlySpan<int> chosen)
     {
+        for (int i = 0; runner.Dates is not null && i < chosen.Length; i++)
+            runner.Dates.Wake(chosen[i], block.Wakings[lanes.Row[chosen[i]]] == Waking.Restarted);
         for (
             int number = 0, word = ParkedBlock.FirstClockWord;
             number < runner.Clocks.Length;

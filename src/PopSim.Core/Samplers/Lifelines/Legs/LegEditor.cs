@@ -6,21 +6,27 @@ internal sealed class LegEditor<T> : IEditable<T>
     private readonly RunState<T> state;
     private readonly Recorder<T> recorder;
     private readonly ParkedLives<T> parked;
-    private readonly Action newcomerIsDue;
+    private readonly Action mayBeDue;
     private double[]? laterEntries; // Of the starting population, in order.
     private LivingList? list; // Made only for an action that asks for the living by position.
-    private Dictionary<int, int>? slotsById; // Made only for an individual whose slot is out of date.
+    private readonly Dictionary<int, int> slotsById = []; // Filled only when someone is sought by id.
+    private LifePlace unindexed;
     private Dictionary<int, long>? children; // How many the action has given each parent, by id.
     private ulong actionKey;
     private long newcomers;
 
-    public LegEditor(RunState<T> state, ParkedLives<T> parked, Action newcomerIsDue)
+    public LegEditor(RunState<T> state, ParkedLives<T> parked, Action mayBeDue)
     {
         this.state = state;
         recorder = state.Recorder;
         this.parked = parked;
-        this.newcomerIsDue = newcomerIsDue;
-        Census = new Census<T>(Slots().Select(slot => Writer(slot).Traits(Row(slot))));
+        this.mayBeDue = mayBeDue;
+        Census = new Census<T>(Slots().Select(slot => Writer(slot).Traits(Row(slot))), state.Variables);
+        recorder.Moved += _ =>
+        {
+            slotsById.Clear();
+            unindexed = default;
+        };
     }
 
     public double Time => state.Clock.Now;
@@ -40,7 +46,6 @@ internal sealed class LegEditor<T> : IEditable<T>
         newcomers = 0;
         children = null;
         list = null;
-        slotsById = null;
     }
 
     public int SlotOf(in Individual<T> individual)
@@ -53,12 +58,21 @@ internal sealed class LegEditor<T> : IEditable<T>
             || Row(slot) >= Writer(slot).Count
             || Writer(slot).Id(Row(slot)) != individual.Id
         )
+            return SlotOfId(individual.Id);
+        return IsPresent(slot) ? slot : -1;
+    }
+
+    public int SlotOfId(int id)
+    {
+        for (int block = unindexed.Block; block < recorder.Writers.Count; block++)
         {
-            slotsById ??= Slots().ToDictionary(living => Writer(living).Id(Row(living)));
-            if (!slotsById.TryGetValue(individual.Id, out slot))
-                return -1;
+            BlockWriter<T> writer = recorder.Writers[block];
+            int first = block == unindexed.Block ? unindexed.Row : 0;
+            for (int row = writer.NextUnended(first); row < writer.Count; row = writer.NextUnended(row + 1))
+                slotsById[writer.Id(row)] = SlotAt(new LifePlace(block, row));
+            unindexed = new LifePlace(block, writer.Count);
         }
-        return Writer(slot).HasEnded(Row(slot)) || Writer(slot).Entry(Row(slot)) > Time ? -1 : slot;
+        return slotsById.TryGetValue(id, out int slot) && IsPresent(slot) ? slot : -1;
     }
 
     public Individual<T> Add(int parentSlot, double age, T traits)
@@ -73,8 +87,8 @@ internal sealed class LegEditor<T> : IEditable<T>
         Census.Add(traits);
         list?.Add(slot);
         Individual<T> added = View(slot);
-        if (plan.LastDate(added, Time) == Time || plan.DateOfAgeAction(plan.FirstAgeAction(added, Time), added) == Time)
-            newcomerIsDue();
+        if (plan.Model.MayHaveDates || plan.LastDate(added, Time) == Time || plan.DateOfAgeAction(plan.FirstAgeAction(added, Time), added) == Time)
+            mayBeDue();
         return added;
     }
 
@@ -89,8 +103,10 @@ internal sealed class LegEditor<T> : IEditable<T>
     public void Change(int slot, T traits, ushort label)
     {
         T before = Writer(slot).Traits(Row(slot));
-        recorder.Change(Moves.PlaceOf(slot), Time, before, traits, label);
-        parked[Block(slot)].Change(Row(slot), Time);
+        parked[Block(slot)].Change(Row(slot), Time, state.Plan.Model.KeepsDuration?.Invoke(before, traits) == true);
+        recorder.Change(Moves.PlaceOf(slot), Time, View(slot).SpellStart, before, traits, label);
+        if (state.Plan.Model.MayHaveDates)
+            mayBeDue();
         Census.Remove(before);
         Census.Add(traits);
     }
@@ -103,7 +119,9 @@ internal sealed class LegEditor<T> : IEditable<T>
 
     private BlockWriter<T> Writer(int slot) => recorder.Writers[Block(slot)];
 
-    private Individual<T> View(int slot)
+    private bool IsPresent(int slot) => !Writer(slot).HasEnded(Row(slot)) && Writer(slot).Entry(Row(slot)) <= Time;
+
+    public Individual<T> View(int slot)
     {
         double spellStart = BitConverter.UInt64BitsToDouble(parked[Block(slot)][Row(slot)][ParkedBlock.SpellStart]);
         return Writer(slot).View(Row(slot), slot, spellStart, Time);

@@ -14,6 +14,9 @@ internal enum Waking : byte
 
     /// <summary>An action has changed its traits, so the clocks that follow them start again.</summary>
     Changed,
+
+    /// <summary>The same, and its duration has restarted too.</summary>
+    Restarted,
 }
 
 /// <summary>
@@ -71,13 +74,14 @@ internal sealed class ParkedBlock(int words, int clocks, double origin)
     }
 
     /// <summary>An action has given the life new traits.</summary>
-    public void Change(int row, double now)
+    public void Change(int row, double now, bool keepsDuration)
     {
         Span<ulong> record = this[row];
         record[SpellKey] = Keys.OfNextSpell(record[SpellKey]);
-        record[SpellStart] = BitConverter.DoubleToUInt64Bits(now);
-        if (Wakings[row] == Waking.GoesOn)
-            Wakings[row] = Waking.Changed;
+        if (!keepsDuration)
+            record[SpellStart] = BitConverter.DoubleToUInt64Bits(now);
+        if (Wakings[row] is Waking.GoesOn or Waking.Changed)
+            Wakings[row] = keepsDuration ? Waking.Changed : Waking.Restarted;
         WakeAt(row, now);
     }
 

@@ -1,0 +1,30 @@
+using System.Collections;
+
+namespace PopSim;
+
+/// <summary>An immutable list that grows at its end, and shares all that went before. Forks share their past so.</summary>
+internal sealed class Chain<TItem> : IEnumerable<TItem>
+{
+    public static readonly Chain<TItem> Empty = new(null, []);
+
+    private readonly Chain<TItem>? earlier;
+    private readonly TItem[] latest;
+
+    private Chain(Chain<TItem>? earlier, TItem[] latest)
+    {
+        this.earlier = earlier;
+        this.latest = latest;
+    }
+
+    public Chain<TItem> With(TItem[] later) => later.Length == 0 ? this : new(this, later);
+
+    public IEnumerator<TItem> GetEnumerator()
+    {
+        var links = new Stack<Chain<TItem>>();
+        for (Chain<TItem>? link = this; link is not null; link = link.earlier)
+            links.Push(link);
+        return links.SelectMany(link => link.latest).GetEnumerator();
+    }
+
+    IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+}

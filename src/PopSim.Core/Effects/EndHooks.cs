@@ -1,0 +1,37 @@
+namespace PopSim;
+
+/// <summary>Runs the model's onEnd for each life that has ended, in that order, once the event or action in hand is over.</summary>
+internal sealed class EndHooks<T>(RunState<T> state, RosterEffects<T> effects) : Phase
+{
+    private readonly Queue<Ending<T>> ended = new();
+    private readonly PopulationEditor<T> editor = new(effects);
+    private readonly Rng rng = new(0);
+
+    public void Add(in Individual<T> individual, ushort cause)
+    {
+        ended.Enqueue(new Ending<T>(individual, state.Plan.Labels[cause]));
+        Next = individual.Time;
+        state.Clock.Expect(Next);
+    }
+
+    public override void TakeNext()
+    {
+        Ending<T> ending = ended.Dequeue();
+        state.Errors.Custom = new Occurrence<T>(ending.Individual);
+        foreach ((int part, EndHook<T> hook) in state.Plan.Model.EndHooks)
+        {
+            RunningPart<T> running = state.Parts[part];
+            state.Errors.Part = part;
+            state.Errors.Subject = state.Errors.Partner = Target.Nobody;
+            running.Accepted++;
+            state.Events?.Add(ending.Time, running.Name, ending.Id);
+            rng.Rekey(Keys.Offset(state.Plan.Key + running.Key, ending.Id));
+            editor.Open(running.Code, running.DepartureCode);
+            hook.Action(rng, ending, editor);
+            editor.Close();
+        }
+        state.Errors.Custom = null;
+        if (ended.Count == 0)
+            Next = double.PositiveInfinity;
+    }
+}

@@ -1,0 +1,110 @@
+namespace PopSim;
+
+/// <summary>
+/// Fires the events that have exact dates, for the lives on the roster. The sampler tells it of each such hazard that a
+/// life takes up. A date may since have gone stale, so the model is asked again when it comes.
+/// </summary>
+internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects) : Phase
+{
+    private readonly RunPlan<T> plan = state.Plan;
+    private readonly Roster<T> living = effects.Living;
+    private DateQueue<Appointment>? queue;
+    private PriorityQueue<int, (int Part, int Id)>? due; // The slots at this instant, by event and then by id.
+    private ExactDates<T>? dates;
+    private int purgeAt = 16_384;
+
+    /// <summary>The life in the slot has just taken up this hazard, which has dates.</summary>
+    public void Meet(int part, Rate<T> rate, in Hazard hazard, int slot)
+    {
+        if (rate.Scale is not null)
+            throw new ModelFault(hazard.DatesRefused("scaledBy"));
+        dates ??= new ExactDates<T>(plan);
+        Individual<T> life = living.View(slot, state.Clock.Now);
+        if (effects.IsJoining)
+            dates.Inherit(part, hazard, life);
+        Schedule(new Appointment(part, slot, life.Id), dates.Next(part, hazard, life));
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public void Restart(int slot) => dates?.Restart(slot);
+
+    public override void TakeNext()
+    {
+        double now = state.Clock.Now;
+        Appointment first = TakeFirst(now);
+        Next = due!.Count > 0 ? now : queue!.Next;
+        if (NextDate(first, out double later) != now)
+            return;
+        RunningPart<T> running = state.Parts[first.Part];
+        running.HasFiredExactly = true;
+        dates!.Fire(first.Part, first.Slot, first.Id, now);
+        Schedule(first, later);
+        effects.Happen(running, new Target(first.Slot));
+    }
+
+    private Appointment TakeFirst(double now)
+    {
+        while (queue!.Next <= now)
+        {
+            Appointment taken = queue.Take();
+            if (due!.Count == 0 && queue.Next > now)
+                return taken;
+            due.Enqueue(taken.Slot, (taken.Part, taken.Id));
+        }
+        due!.TryDequeue(out int slot, out (int Part, int Id) first);
+        return new Appointment(first.Part, slot, first.Id);
+    }
+
+    /// <summary>The event's first date by the life's current traits, and its first after this instant.</summary>
+    private double NextDate(Appointment appointment, out double later)
+    {
+        double first = later = double.PositiveInfinity;
+        if (!living.Holds(appointment.Slot, appointment.Id))
+            return first;
+        state.Errors.Part = appointment.Part;
+        state.Errors.Subject = appointment.Slot;
+        Individual<T> life = living.View(appointment.Slot, state.Clock.Now);
+        foreach (Rate<T> rate in ((ModelEvent<T>)plan.Model.All[appointment.Part]).Rates)
+        {
+            if ((rate as HazardRate<T>)?.Of(life.Traits) is not { HasDates: true } hazard)
+                continue;
+            first = Math.Min(first, dates!.Next(appointment.Part, hazard, life));
+            later = Math.Min(later, hazard.NextDate(life.Origins, Math.BitIncrement(life.Time)));
+        }
+        return first;
+    }
+
+    private void Schedule(Appointment appointment, double date)
+    {
+        if (date > plan.Horizon)
+            return;
+        queue ??= new DateQueue<Appointment>(plan.Start, plan.Horizon);
+        due ??= new();
+        if (queue.Count > purgeAt)
+            Purge();
+        queue.Add(appointment, date);
+        Next = Math.Min(Next, date);
+        state.Clock.Expect(date);
+    }
+
+    // Keeps one entry for each event and living life: its next date.
+    private void Purge()
+    {
+        if (queue!.IsMostlyStale(living.Count))
+        {
+            (int part, int subject) = (state.Errors.Part, state.Errors.Subject);
+            var kept = new DateQueue<Appointment>(plan.Start, plan.Horizon);
+            foreach (Appointment appointment in queue.All.Select(entry => entry.Item).Distinct())
+            {
+                if (NextDate(appointment, out _) is var date && date <= plan.Horizon)
+                    kept.Add(appointment, date);
+            }
+            queue = kept;
+            Next = due!.Count > 0 ? state.Clock.Now : queue.Next;
+            (state.Errors.Part, state.Errors.Subject) = (part, subject);
+        }
+        purgeAt = 16_384 + (2 * queue.Count);
+    }
+
+    private readonly record struct Appointment(int Part, int Slot, int Id);
+}

@@ -1,0 +1,56 @@
+namespace PopSim;
+
+/// <summary>The variables during a run.</summary>
+internal sealed class VariableValues(VariableLog start)
+{
+    private readonly Dictionary<string, Entry> entries = [];
+    private readonly List<VariableSetting> recent = [];
+    private VariableLog log = start;
+    private Entry? lastRead;
+
+    [MethodImpl(AggressiveInlining)]
+    public double ValueOf(Variable variable) => (lastRead is { } known && known.Variable == variable ? known : Find(variable)).Value;
+
+    /// <summary>False if it had that value already.</summary>
+    public bool Set(Variable variable, double value, double date)
+    {
+        Entry entry = Find(variable);
+        if (entry.IsSet && entry.Value == value)
+            return false;
+        Set(new VariableSetting(variable.Name, date, variable.Checked(value)));
+        return true;
+    }
+
+    public void Set(VariableSetting setting)
+    {
+        recent.Add(setting);
+        if (!entries.TryGetValue(setting.Name, out Entry? entry))
+            return;
+        entry.Value = setting.Value;
+        entry.IsSet = true;
+    }
+
+    /// <summary>Every setting so far.</summary>
+    public VariableLog Log()
+    {
+        log = log.With([.. recent]);
+        recent.Clear();
+        return log;
+    }
+
+    private Entry Find(Variable variable)
+    {
+        if (!entries.TryGetValue(Require.Given(variable).Name, out Entry? entry))
+            entries[variable.Name] = entry = new Entry(variable) { Value = Log().ValueOf(variable), IsSet = log.Has(variable.Name) };
+        if (!entry.IsSet && entry.Value != variable.Initial)
+            throw new ModelFault(Say($"Two variables called '{variable}' start at {entry.Value} and at {variable.Initial}. Make the variable once, or give each its own name."));
+        return lastRead = entry;
+    }
+
+    private sealed class Entry(Variable variable)
+    {
+        public readonly Variable Variable = variable;
+        public double Value;
+        public bool IsSet;
+    }
+}

@@ -1,0 +1,64 @@
+namespace PopSim;
+
+/// <summary>One occurrence of an event or an action.</summary>
+public readonly struct LoggedEvent
+{
+    internal const int Nobody = -1;
+
+    /// <summary>In place of an id: whoever entered at that date. Independent lives get their ids only later.</summary>
+    internal const int Newcomer = -2;
+
+    internal readonly int SubjectId;
+    internal readonly int PartnerId;
+
+    internal LoggedEvent(double time, string name, int subjectId, int partnerId)
+    {
+        Time = time;
+        Name = name;
+        SubjectId = subjectId;
+        PartnerId = partnerId;
+    }
+
+    /// <summary>Its date.</summary>
+    public double Time { get; }
+
+    /// <summary>The name of the event or action.</summary>
+    public string Name { get; }
+
+    /// <summary>To whom it happened: the parent, for a birth, and the first newcomer, for a Poisson entry. Null for an action on the population.</summary>
+    public int? Id => SubjectId < 0 ? null : SubjectId;
+
+    /// <summary>The id of the one who caused it, if a rate between pairs did.</summary>
+    public int? Partner => PartnerId < 0 ? null : PartnerId;
+
+    /// <summary>The date, the name and the ids.</summary>
+    public override string ToString() =>
+        Say($"{Time:G6}: '{Name}'") + (Id is null ? "" : Say($" to {Id}")) + (Partner is null ? "" : Say($" from {Partner}"));
+}
+
+/// <summary>Every event from a date on, in order of time. Immutable.</summary>
+internal sealed record EventLog(double From)
+{
+    public Chain<LoggedEvent> Entries { get; private init; } = Chain<LoggedEvent>.Empty;
+
+    /// <summary>The log of two populations together. One that has none is taken to have had no events yet.</summary>
+    public static EventLog? Join(EventLog? first, EventLog? second, int shift, double date)
+    {
+        if (first is null && second is null)
+            return null;
+        int Shifted(int id) => id < 0 ? id : id + shift;
+        IEnumerable<LoggedEvent> others = (second?.Entries ?? Chain<LoggedEvent>.Empty).Select(entry => new LoggedEvent(entry.Time, entry.Name, Shifted(entry.SubjectId), Shifted(entry.PartnerId)));
+        IEnumerable<LoggedEvent> own = first?.Entries ?? Chain<LoggedEvent>.Empty;
+
+        // Two parts of one population both have its actions.
+        HashSet<(double, string)> actions = [.. own.Where(entry => entry.Id is null).Select(entry => (entry.Time, entry.Name))];
+        IEnumerable<LoggedEvent> added = others.Where(entry => entry.Id is not null || !actions.Contains((entry.Time, entry.Name)));
+        return new EventLog(Math.Min(first?.From ?? date, second?.From ?? date)).With([.. own.Concat(added).OrderBy(entry => entry.Time)]);
+    }
+
+    public EventLog With(LoggedEvent[] later) => this with { Entries = Entries.With(later) };
+
+    public EventLog? At(double date) => date < From ? null : Where(entry => entry.Time <= date);
+
+    public EventLog Where(Func<LoggedEvent, bool> test) => new EventLog(From).With([.. Entries.Where(test)]);
+}

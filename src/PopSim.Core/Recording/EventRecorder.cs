@@ -1,0 +1,43 @@
+namespace PopSim;
+
+/// <summary>Adds a run's events to the log that it started with.</summary>
+internal sealed class EventRecorder(EventLog start)
+{
+    private readonly List<LoggedEvent> recent = [];
+    private EventLog log = start;
+
+    public void Add(double time, string name, int id = LoggedEvent.Nobody, int partner = LoggedEvent.Nobody) =>
+        recent.Add(new LoggedEvent(time, name, id, partner));
+
+    /// <summary>Takes events that independent lives had in any order. Each life's own must be in order.</summary>
+    public void AddInOrder(IEnumerable<LoggedEvent> events) =>
+        recent.AddRange(events.OrderBy(entry => (entry.Time, entry.SubjectId)));
+
+    /// <summary>The log so far. The blocks must hold the lives that have entered since it was last asked for.</summary>
+    public EventLog Log<T>(Func<IEnumerable<LifeBlock<T>>> blocks)
+    {
+        if (recent.Exists(entry => entry.SubjectId == LoggedEvent.Newcomer))
+            NameNewcomers(blocks());
+        log = log.With([.. recent]);
+        recent.Clear();
+        return log;
+    }
+
+    private void NameNewcomers<T>(IEnumerable<LifeBlock<T>> blocks)
+    {
+        var firstByDate = new Dictionary<double, int>();
+        foreach (LifeBlock<T> block in blocks)
+        {
+            for (int row = 0; row < block.Count; row++)
+            {
+                if (block.Parent(row) < 0 && block.Entry(row) >= recent[0].Time)
+                    firstByDate.TryAdd(block.Entry(row), block.Id(row));
+            }
+        }
+        for (int i = 0; i < recent.Count; i++)
+        {
+            if (recent[i] is { SubjectId: LoggedEvent.Newcomer } entry)
+                recent[i] = new LoggedEvent(entry.Time, entry.Name, firstByDate.GetValueOrDefault(entry.Time, LoggedEvent.Nobody), LoggedEvent.Nobody);
+        }
+    }
+}

@@ -1,0 +1,108 @@
+using System.Collections.Concurrent;
+
+namespace PopSim;
+
+/// <summary>What the threads of a run share about exact dates.</summary>
+internal sealed class SharedDates
+{
+    /// <summary>Set once any thread has met a hazard with dates, and so before its life is parked.</summary>
+    public volatile bool AreInUse;
+
+    /// <summary>For each id and part, a firing at the very end of a leg, which an action at that date must not repeat.</summary>
+    public ConcurrentDictionary<(int Id, int Part), (double Date, bool IsRearmed)> FiredAtRest => LazyInitializer.EnsureInitialized(ref field);
+
+    public void ForgetBefore(double date)
+    {
+        foreach (((int, int) key, (double fired, _)) in FiredAtRest)
+        {
+            if (fired < date)
+                FiredAtRest.TryRemove(key, out _);
+        }
+    }
+}
+
+/// <summary>The next exact date of the life in each lane, and the clock whose it is.</summary>
+internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T> plan, SharedDates shared)
+{
+    public readonly Unchecked<double> Next = new(Columns.Filled(double.PositiveInfinity, lanes.Width));
+
+    private readonly ExactDates<T> dates = new(plan);
+    private readonly HazardClock<T>[] hazards = [.. clocks.OfType<HazardClock<T>>()];
+    private readonly Unchecked<int> owners = new(lanes.Width);
+    private readonly Unchecked<int> own = new(lanes.Width);
+
+    /// <summary>Looks at the hazards that the lanes now have. Of several events at one date, the model's first wins.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void Find(ReadOnlySpan<int> chosen, bool newLives)
+    {
+        foreach (int lane in chosen)
+            Next[lane] = double.PositiveInfinity;
+        for (int number = 0; number < hazards.Length; number++)
+        {
+            HazardClock<T> clock = hazards[number];
+            if (!clock.HasDates)
+                continue;
+            foreach (int lane in chosen)
+            {
+                ref readonly Hazard hazard = ref clock.HazardOf(lane);
+                if (!hazard.HasDates)
+                    continue;
+                var life = new Individual<T>(default!, lanes.Id[lane], lane, lanes.Birth[lane], lanes.Entry[lane], lanes.SpellStart[lane], lanes.Time[lane]);
+                if (newLives)
+                    dates.Inherit(clock.Running.Index, hazard, life);
+                double date = dates.Next(clock.Running.Index, hazard, life);
+                if (date < Next[lane])
+                    (Next[lane], owners[lane]) = (date, number);
+            }
+        }
+    }
+
+    public void Restart(int lane) => dates.Restart(lane);
+
+    /// <summary>Takes the lanes that are due under one clock out of the list, and notes that they fire.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public ReadOnlySpan<int> FireAlike(ref Span<int> due, out Clock<T> clock, ErrorContext<T> errors)
+    {
+        int number = owners[due[0]];
+        clock = hazards[number];
+        errors.Part = clock.Running.Index;
+        clock.Running.HasFiredExactly = true;
+        (int count, int left) = (0, 0);
+        foreach (int lane in due)
+        {
+            if (owners[lane] != number)
+            {
+                due[left++] = lane;
+                continue;
+            }
+            own[count++] = lanes.Current = lane;
+            dates.Fire(clock.Running.Index, lane, lanes.Id[lane], lanes.Time[lane]);
+        }
+        due = due[..left];
+        return own.Items.AsSpan(0, count);
+    }
+
+    public void Park(ReadOnlySpan<int> chosen)
+    {
+        foreach (HazardClock<T> clock in hazards)
+        {
+            for (int i = 0; clock.HasDates && i < chosen.Length; i++)
+            {
+                (int part, int id) = (clock.Running.Index, lanes.Id[chosen[i]]);
+                if (dates.IsRearmed(part, chosen[i], id, lanes.RestDate) is { } isRearmed)
+                    shared.FiredAtRest[(id, part)] = (lanes.RestDate, isRearmed);
+            }
+        }
+    }
+
+    /// <summary>Recalls what fired for a woken life at this very date.</summary>
+    public void Wake(int lane, bool isRestarted)
+    {
+        foreach (HazardClock<T> clock in hazards)
+        {
+            (int part, int id) = (clock.Running.Index, lanes.Id[lane]);
+            if (shared.FiredAtRest.TryGetValue((id, part), out (double Date, bool IsRearmed) last) && last.Date == lanes.Time[lane])
+                dates.Restore(part, lane, id, last.Date, last.IsRearmed || isRestarted);
+        }
+    }
+}
