@@ -91,6 +91,28 @@ let coupled () : unit =
         for events in [ 2; 6; 20; 60; 200 ] do
             printfn $"{perEvent model 10_000 events}; {name}"
 
+/// Everyone flips between two states, after stays of a mean near 1.
+let stays () : unit =
+    let start = Population.init 100_000 (fun i -> 0.0, i % 2)
+    let laws = [ "Weibull", Hazard.weibull 2.0 1.13; "gamma", Hazard.gamma 4.0 4.0; "log-normal", Hazard.logNormal -0.1 0.45; "fixed", Hazard.exactly 1.0 ]
+
+    // Everyone starts at a different point of a stay, or the fixed ones would all end together.
+    let staggered (law: Hazard) : Model<int> =
+        model {
+            swap "flip" {
+                rateBy (fun state -> if state < 2 then Hazard.constant 1.0 else Hazard.overDuration law)
+                becomes (fun _ e -> 2 + (e.Traits + 1) % 2)
+            }
+        }
+
+    for engine in [ Engine.Lifelines; Engine.Coupled ] do
+        let runs = [ for _, law in laws -> start |> Simulation.until 10.0 (staggered law) |> Simulation.engine engine |> Simulation.threads 1 |> Simulation.seed 1 ]
+        let seconds = bestInTurn 7 [ for ready in runs -> fun () -> ready.Run() |> ignore ]
+        let costs = List.map2 (fun (ready: Simulation<int>) time -> 1e9 * time / float (ready.Run().Occurrences "flip")) runs seconds
+
+        for (name, _), cost in List.zip laws costs do
+            printfn $"{engine}, {name}: %.0f{cost} ns an event, %.2f{cost / costs.Head} times Weibull"
+
 /// On two threads, whatever the process's time falls short of twice the clock's was spent on one.
 let serialShares () : unit =
     for workload in

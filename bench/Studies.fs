@@ -70,5 +70,6 @@ let all: (string * (unit -> unit)) list =
       "world-8-billion", World.everyone
       "coupled", Scale.coupled
       "serial", Scale.serialShares
+      "stays", Scale.stays
       "keep", Scale.keeping
       "cold", ColdStart.study ]

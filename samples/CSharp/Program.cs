@@ -3,27 +3,26 @@ using PopSim;
 
 Tally<Health> infected = Tally.Count<Health>(health => health == Health.Infected);
 Tally<Health> susceptible = Tally.Count<Health>(health => health == Health.Susceptible);
+Variable contact = new("contact", 0.3);
 
 Model<Health> epidemic = Model.Create(
     Events
         .Swap<Health>("infection")
-        .RateBy(health => Hazard.Constant(health == Health.Susceptible ? 0.3 : 0))
-        .ScaledBy(now => now[infected] / now.Alive)
+        .RateBy(health => Hazard.Constant(health == Health.Susceptible ? 1 : 0))
+        .ScaledBy(now => now.ValueOf(contact) * now[infected] / now.Alive)
         .Becomes((_, _) => Health.Infected),
     Events
         .Swap<Health>("recovery")
-        .RateBy(health => health == Health.Infected ? Hazard.Weibull(2, 11).OverDuration() : Hazard.Zero)
+        .RateBy(health => health == Health.Infected ? Hazard.Gamma(4, 0.4).OverDuration() : Hazard.Zero)
         .Becomes((_, _) => Health.Immune),
     Model.Whenever<Health>(
         "vaccination",
         now => now[susceptible] <= 95_000,
         (rng, population) =>
         {
-            foreach (Individual<Health> person in population.Living())
-            {
-                if (person.Traits == Health.Susceptible && rng.Bernoulli(0.5))
-                    population.Change(person, Health.Immune);
-            }
+            population.Set(contact, 0.25);
+            foreach (Individual<Health> person in population.Sample(rng, 40_000, health => health == Health.Susceptible))
+                population.Update(person.Id, _ => Health.Immune);
         }
     ),
     Model.StopWhen<Health>(now => now[infected] == 0)

@@ -210,6 +210,15 @@ module Plot =
             ("Paths of the counts" + note + (if isThinned then " (at a sample of their dates)" else ""))
             (axes "Time" "Count")
 
+    /// Up to 5,000 (x, y) points, on axes that reach zero, as for a cost-effectiveness plane.
+    let points (xLabel: string) (yLabel: string) (points: seq<float * float>) : GenericChart =
+        let all = Array.ofSeq points
+        let shown, note = sample 5000 "points" all.Length all
+        let throughZero: Settings = [ "rangemode", "tozero"; "zeroline", true ]
+
+        [ trace "scatter" [ "mode", "markers"; "x", compact (List.map fst shown); "y", compact (List.map snd shown); "marker", {| color = colour 0; size = 5 |} ] ]
+        |> chart $"{yLabel} against {xLabel}{note}" [ "xaxis", axis xLabel throughZero; "yaxis", axis yLabel throughZero ]
+
     /// The distribution of an ensemble's result, in bins of one width. Whole numbers get bins of whole numbers.
     let histogram (label: string) (values: seq<float>) : GenericChart =
         let all = Array.ofSeq values

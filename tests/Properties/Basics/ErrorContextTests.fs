@@ -44,7 +44,7 @@ let tests =
                   failsWith<ModelException, _> words (fun () ->
                       runOn engine rng 1.0 (model { yield event }) (numbered 1))
 
-              let corrupt = Hazard(LinearCurve([| 0.0; 1.0 |], [||]), 1.0, 0.0, 0.0)
+              let corrupt = Hazard(LinearCurve([| 0.0; 1.0 |], [||]), 1.0, Parameters(), 0.0)
               let error = failure [ "IndexOutOfRangeException"; "fault in PopSim" ] (death "d" { rate corrupt })
               Expect.isFalse (error.Message.Contains "Its function") error.Message
               failure [ "Its function threw" ] (death "d" { rateBy (fun n -> Hazard.constant [| 1.0 |].[n + 1]) })

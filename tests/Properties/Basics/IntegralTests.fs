@@ -98,7 +98,7 @@ let private hazards =
                       Engine.Lifelines
                       (Rng 1)
                       (100.0 * year)
-                      (model { death "d" { rate (Hazard(ageing, 1.0, 0.0, 0.0) * improvement) } })
+                      (model { death "d" { rate (Hazard(ageing, 1.0, Parameters(), 0.0) * improvement) } })
               ageing.Reads <- 0
               let expected = (Experience.ActualAgainstExpected run).[0].Expected
 

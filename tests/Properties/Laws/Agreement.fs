@@ -2,6 +2,7 @@
 module Tests.Agreement
 
 open Expecto
+open FsCheck.FSharp
 open PopSim
 open PopSim.FSharp
 open Tests.RandomModels
@@ -20,7 +21,7 @@ let private lawOf specs (simulate: Model<int> -> Run<int>) =
     let built = build specs
     let names =
         [ for part in built.Parts() do
-              if part.Name <> "stopWhen" then
+              if part.Occurs then
                   part.Name ]
     Array.init (size 2500) (fun _ -> figures names (simulate built)) |> Array.transpose
 
@@ -40,6 +41,12 @@ let private obeysRules (specs: PartSpec list) (rng: Rng) (run: Run<int>) =
             equal (Run.occurrences (string index) run) (endedBy (string index))
         | Oldest -> equal (Run.occurrences "maxAge" run) (endedBy "maxAge")
         | _ -> ()
+
+    let events = List.ofSeq (Run.events run)
+    equal (events |> List.map _.Time |> List.sort) (events |> List.map _.Time)
+
+    for count in run.Log.Events do
+        equal count.Accepted (events |> Seq.filter (fun event -> event.Name = count.Name) |> Seq.length |> int64)
 
     let added (index, spec) =
         match spec with
@@ -113,10 +120,12 @@ let tests =
 
               propertyOf $"{name}: every run obeys the rules" 150 models (fun rng specs ->
                   for engine in Engine.Reference :: fast do
-                      for _ in 1 .. size 3 do
-                          runOn engine rng horizon (build specs) start |> obeysRules specs rng
+                      let ready () = start |> simulation engine rng horizon (build specs) |> Simulation.recordEvents
 
-                      let running = start |> simulation engine rng horizon (build specs) |> Simulation.start
+                      for _ in 1 .. size 3 do
+                          ready().Run() |> obeysRules specs rng
+
+                      let running = ready().Start()
                       running.AdvanceTo 0.6
                       let fork = running.Fork 1
                       fork.AdvanceTo(if fork.Stopped then horizon else 1.3)
@@ -135,7 +144,7 @@ let tests =
           propertyOf
               "in a large population, each event happens as often as its rates say"
               8
-              independent
+              (independent |> Arb.filter (hasExactDates >> not))
               (fun rng specs ->
                   let crowd = Population.init (size 20_000) (fun i -> float (i % 20) / 10.0, i % 3)
 

@@ -13,10 +13,13 @@ type Curve =
     | OnDuration
     | Seasonal
     | Table
+    | GammaStay
+    | LogNormalSince
 
 type RateKind =
     | Shared of Curve
     | ByTraits of Curve
+    | Exact of onDuration: bool
     | Intensity
     | Poisson of Curve
     | Interaction of Summation * excludeSelf: bool
@@ -39,11 +42,15 @@ type PartSpec =
     | AtAge of float
     | AtDate of float
     | Regularly of float
+    | KeyedDuration
+    | Policy
+    | Bereavement
     | Whenever
     | Stop
 
 let horizon = 2.0
 let private ones = Tally.count ((=) 1)
+let private policy = Variable("policy", 1.0)
 let private total = Tally.sum (fun traits -> 0.1 * float traits)
 
 let private hazardOf curve =
@@ -54,6 +61,8 @@ let private hazardOf curve =
     | OnDuration -> Hazard.overDuration (Hazard.weibull 2.0 1.2)
     | Seasonal -> Hazard.overTime (Hazard.ofFunction 2.0 (fun t -> 1.0 + sin (5.0 * t)))
     | Table -> Hazard.table [ 0.0; 1.0 ] [ 0.0; 1.0 ] (array2D [ [ 0.5; 1.5 ]; [ 1.0; 0.6 ] ])
+    | GammaStay -> Hazard.overDuration (Hazard.gamma 2.0 2.0)
+    | LogNormalSince -> Hazard.since 0.3 (Hazard.logNormal -0.5 0.8)
 
 let private withRate (event: ModelEvent<int>) (spec: RateSpec) =
     let level = spec.Level
@@ -66,6 +75,9 @@ let private withRate (event: ModelEvent<int>) (spec: RateSpec) =
         | ByTraits curve ->
             let hazards = [| level * hazardOf curve; Hazard.constant (0.6 * level); Hazard.zero |]
             event.RateBy(fun traits -> hazards[traits])
+        | Exact onDuration ->
+            let date = if onDuration then Hazard.overDuration (Hazard.exactly 0.5) else Hazard.exactly 1.5
+            event.RateBy(fun traits -> if traits = 0 then Hazard.constant level + date else Hazard.zero)
         | Intensity ->
             event.Intensity(2.0 * level, fun i -> level * (float (i.Traits % 2) + exp -(i.Duration + 0.3 * i.Age)))
         | Poisson curve -> event.Poisson(6.0 * level * hazardOf curve)
@@ -80,8 +92,8 @@ let private withRate (event: ModelEvent<int>) (spec: RateSpec) =
                 algorithm
                 alone
 
-    if spec.Scaled then
-        unscaled.ScaledBy(fun now -> (1.0 + now[ones] + now[total]) / (1.0 + 0.5 * now.Alive))
+    if spec.Scaled && not spec.Kind.IsExact then
+        unscaled.ScaledBy(fun now -> (now[policy] + now[ones] + now[total]) / (1.0 + 0.5 * now.Alive))
     else
         unscaled
 
@@ -128,6 +140,14 @@ let private partOf (index: int) spec : ModelPart<int> =
                 all.Change(parent, parent.Traits + 1)
                 all.Kill(all.Pick rng)
             | _ -> all.Add(1.0, 0) |> ignore)
+    | KeyedDuration -> durationOf (fun traits -> traits = 1)
+    | Policy -> every name 0.25 0.75 (fun rng all -> all.Set(policy, all.ValueOf policy + float (all.SampleAtMost(rng, 3, (=) 2)).Length))
+    | Bereavement ->
+        onEnd name (fun _ e all ->
+            match all.TryFind(e.Id + 1) with
+            | Some next when next.Traits = e.Traits -> all.Kill next
+            | Some next -> all.Update(next.Id, fun traits -> (traits + 1) % 3)
+            | None -> ())
     | Whenever ->
         whenever name (fun now -> now[ones] >= 5.0) (fun rng all -> all.Remove(all.Pick(rng, fun traits -> traits = 1)))
     | Stop -> stopWhen (fun now -> now.Alive <= 3.0)
@@ -145,7 +165,7 @@ let build (specs: PartSpec list) =
 let start = Population.init 10 (fun i -> 0.2 * float i, i % 3)
 
 let private generator (independent: bool) =
-    let curves = Gen.elements [ Constant; Steps; Gompertz; OnDuration; Seasonal; Table ]
+    let curves = Gen.elements [ Constant; Steps; Gompertz; OnDuration; Seasonal; Table; GammaStay; LogNormalSince ]
     let pairs = Gen.zip (Gen.elements [ Full; Randomized ]) (Gen.elements [ true; false ])
 
     let rates effect =
@@ -155,6 +175,8 @@ let private generator (independent: bool) =
                     [ Gen.map Shared curves
                       Gen.map ByTraits curves
                       Gen.constant Intensity
+                      if effect <> Custom && effect <> Entry then
+                          Gen.map Exact (Gen.elements [ true; false ])
                       if effect = Entry || not independent then
                           Gen.map Poisson (Gen.elements [ Constant; Steps; Gompertz; Seasonal ])
                       if not independent then
@@ -196,8 +218,9 @@ let private generator (independent: bool) =
                   AtAge age
                   AtDate date
                   Regularly interval
+                  KeyedDuration
                   if not independent then
-                      yield! [ Whenever; Stop ] ]
+                      yield! [ Policy; Bereavement; Whenever; Stop ] ]
         return events @ actions
     }
 
@@ -225,5 +248,8 @@ let undated =
         | _ -> true
 
     Arb.fromGenShrink (generator true |> Gen.map (List.filter isUndated), shrink)
+
+let hasExactDates (specs: PartSpec list) =
+    specs |> List.exists (function Happening(_, rates) -> List.exists _.Kind.IsExact rates | _ -> false)
 
 let coupled = Arb.fromGenShrink (generator false, shrink)
