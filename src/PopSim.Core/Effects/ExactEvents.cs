@@ -33,6 +33,12 @@ internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects
         double now = state.Clock.Now;
         Appointment first = TakeFirst(now);
         Next = due!.Count > 0 ? now : queue!.Next;
+        if (queue!.Count > 0)
+        {
+            Appointment coming = queue.Peek();
+            living.Fetch(coming.Slot);
+            dates!.Fetch(coming.Part, coming.Slot);
+        }
         if (NextDate(first, out double later) != now)
             return;
         RunningPart<T> running = state.Parts[first.Part];

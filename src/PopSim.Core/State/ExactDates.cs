@@ -44,6 +44,16 @@ internal sealed class ExactDates<T>(RunPlan<T> plan)
         last = new Firing(date, id, restarts[slot], times);
     }
 
+    /// <summary>Starts to fetch what is kept for a slot whose date is soon to come.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void Fetch(int part, int slot)
+    {
+        if (!(slot < firings[part]?.Length))
+            return;
+        Prefetch.Item(ref firings[part]![slot]);
+        Prefetch.Item(ref restarts[slot]);
+    }
+
     [MethodImpl(AggressiveInlining)]
     public void Restart(int slot)
     {
