@@ -71,5 +71,6 @@ let all: (string * (unit -> unit)) list =
       "coupled", Scale.coupled
       "serial", Scale.serialShares
       "stays", Scale.stays
+      "structure", StructureStudies.growth
       "keep", Scale.keeping
       "cold", ColdStart.study ]

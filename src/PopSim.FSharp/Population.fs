@@ -83,6 +83,27 @@ module Population =
     /// The same population, in which the variable is set at its date.
     let withValue (variable: Variable) (value: float) (population: Population<'T>) : Population<'T> = population.WithValue(variable, value)
 
+    /// The population with these pairs of ids linked too, from its date on. Both must be alive.
+    let link (link: Link) (pairs: seq<int * int>) (population: Population<'T>) : Population<'T> = population.WithLinks(link, Tuples.toStructs pairs)
+
+    /// The same with (from, to, weight) triples. Linking a pair again replaces its weight.
+    let linkWeighted (link: Link) (triples: seq<int * int * float>) (population: Population<'T>) : Population<'T> =
+        population.WithWeightedLinks(link, triples |> Seq.map (fun (from, other, weight) -> struct (from, other, weight)))
+
+    /// Links each of the living to the one whom it names, if any, as a spouse's number does in a member file.
+    let linkBy (link: Link) (keyOf: Individual<'T> -> 'Key) (named: Individual<'T> -> 'Key option) (population: Population<'T>) : Population<'T> =
+        population.WithLinksBy<'T, 'Key>(link, keyOf, (fun own -> Seq.ofList (Option.toList (named own))))
+
+    /// The population with the links in a file too. It has ids in the columns from and to, and perhaps a weight.
+    let readLinks (link: Link) (path: string) (population: Population<'T>) : Population<'T> = population.ReadLinks(link, path)
+
+    /// As readLinks, with other column names, a sheet or a range.
+    let readLinksWith (options: ReadOptions) (link: Link) (path: string) (population: Population<'T>) : Population<'T> =
+        population.ReadLinks(link, path, options)
+
+    /// The links of a kind at the population's date. A mutual one is listed once.
+    let links (link: Link) (population: Population<'T>) : seq<LinkedPair> = population.Links link
+
     /// Every event and action in order of time, lazily, since a run first had Simulation.recordEvents.
     let events (population: Population<'T>) : seq<LoggedEvent> = population.Events()
 

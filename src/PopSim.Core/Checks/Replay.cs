@@ -34,6 +34,8 @@ internal sealed class Replay<T>
         (double integral, double variance) = (0, 0);
         foreach (Rate<T> rate in modelEvent.Rates.Where(rate => !rate.IsOff))
         {
+            if (rate.IsScoped)
+                throw ModelException.In(modelEvent.Name, "has a rate with rateFrom, a scope or scaledByGroup, which actualAgainstExpected cannot replay. Compare a model without it.");
             (double part, double error) = Exactly(modelEvent, rate) is { } exact
                 ? (exact, 0)
                 : Sample(modelEvent, rate);

@@ -18,6 +18,9 @@ internal sealed class Chain<TItem> : IEnumerable<TItem>
 
     public Chain<TItem> With(TItem[] later) => later.Length == 0 ? this : new(this, later);
 
+    /// <summary>Not to be written to, since it may be the chain's own.</summary>
+    public TItem[] ToArray() => earlier == Empty ? latest : [.. this];
+
     public IEnumerator<TItem> GetEnumerator()
     {
         var links = new Stack<Chain<TItem>>();

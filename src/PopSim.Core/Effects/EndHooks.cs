@@ -6,6 +6,10 @@ internal sealed class EndHooks<T>(RunState<T> state, RosterEffects<T> effects) :
     private readonly Queue<Ending<T>> ended = new();
     private readonly PopulationEditor<T> editor = new(effects);
     private readonly Rng rng = new(0);
+    private int current = -1;
+
+    /// <summary>Whether the hooks are now running for the life with this id.</summary>
+    public bool IsHearingOf(int id) => current == id;
 
     public void Add(in Individual<T> individual, ushort cause)
     {
@@ -17,6 +21,7 @@ internal sealed class EndHooks<T>(RunState<T> state, RosterEffects<T> effects) :
     public override void TakeNext()
     {
         Ending<T> ending = ended.Dequeue();
+        current = ending.Id;
         state.Errors.Custom = new Occurrence<T>(ending.Individual);
         foreach ((int part, EndHook<T> hook) in state.Plan.Model.EndHooks)
         {
@@ -31,7 +36,10 @@ internal sealed class EndHooks<T>(RunState<T> state, RosterEffects<T> effects) :
             editor.Close();
         }
         state.Errors.Custom = null;
-        if (ended.Count == 0)
-            Next = double.PositiveInfinity;
+        current = -1;
+        if (ended.Count > 0)
+            return;
+        Next = double.PositiveInfinity;
+        effects.Links.ForgetEnded();
     }
 }

@@ -5,6 +5,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
 {
     public readonly Roster<T> Living;
     public readonly ExactEvents<T> Exact;
+    public readonly RosterLinks<T> Links;
 
     /// <summary>Null for a model without onEnd.</summary>
     public readonly EndHooks<T>? EndHooks;
@@ -36,6 +37,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         Census = new Census<T>(Living.Traits(), state.Variables);
         events = state.Events;
         keepsDuration = plan.Model.KeepsDuration;
+        Links = new RosterLinks<T>(state, this);
         Exact = new ExactEvents<T>(state, this);
         EndHooks = plan.Model.EndHooks.Length == 0 ? null : new EndHooks<T>(state, this);
         editor = new PopulationEditor<T>(this);
@@ -47,6 +49,10 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
 
     /// <summary>Whether the indexes are hearing of a new life, rather than of a change.</summary>
     public bool IsJoining { get; private set; }
+
+    public int NextId => recorder.NextId;
+
+    ILinks<T> IEditable<T>.Links => Links;
 
     double IEditable<T>.Time => clock.Now;
 
@@ -114,6 +120,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         ref Resident<T> resident = ref Living[slot];
         recorder.End(resident.Place, clock.Now, cause);
         EndHooks?.Add(Living.View(slot, clock.Now), cause);
+        Links.End(slot);
         foreach (LifeIndex<T> index in indexes)
             index.Removing(slot);
         Living.Remove(slot);

@@ -9,7 +9,7 @@ internal sealed class SlotsById<T> : LifeIndex<T>
     public SlotsById(Roster<T> living)
     {
         this.living = living;
-        slots = Enumerable.Range(0, living.Count).Select(living.SlotAt).ToDictionary(slot => living[slot].Id);
+        slots = living.Slots().ToDictionary(slot => living[slot].Id);
     }
 
     /// <summary>-1 if nobody alive has the id.</summary>

@@ -14,6 +14,8 @@ public sealed class Census<T>
     private const int MostKeptWhilePaused = 16;
 
     private readonly IEnumerable<T> living;
+    private readonly Census<T>? whole;
+    private readonly Func<Tally<T>, double>? partValue;
     private readonly int madeBeforeRun = Tally.Made;
     private readonly Dictionary<Tally<T>, TallyTotal<T>> byTally = [];
     private Unchecked<TallyTotal<T>?> recent = new(16); // By the low bits of the tally's serial.
@@ -21,12 +23,21 @@ public sealed class Census<T>
     private int madeDuringRun;
     private double alive; // NaN until it is counted.
     private Func<int>? countAlive;
+    private TallyTotal<T>? partTotal;
 
     internal Census(IEnumerable<T> living, VariableValues variables)
     {
         this.living = living;
         Variables = variables;
         Dependencies.Allow(VariablesInput + 1);
+    }
+
+    /// <summary>A view of a part of the living, whose owner keeps the totals. It shows the variables of the whole.</summary>
+    internal Census(Census<T> whole, Func<Tally<T>, double> valueOf)
+        : this([], whole.Variables)
+    {
+        this.whole = whole;
+        partValue = valueOf;
     }
 
     /// <summary>The number alive.</summary>
@@ -70,7 +81,7 @@ public sealed class Census<T>
     [MethodImpl(AggressiveInlining)]
     public double ValueOf(Variable variable)
     {
-        Dependencies.NoteRead(VariablesInput);
+        (whole ?? this).Dependencies.NoteRead(VariablesInput);
         return Variables.ValueOf(variable);
     }
 
@@ -87,6 +98,23 @@ public sealed class Census<T>
 
     /// <summary>For a caller that keeps the totals itself.</summary>
     internal void AddToAlive(int change) => alive += change;
+
+    internal void SetAlive(int count) => alive = count;
+
+    /// <summary>Call it when a tally is first read. True if it was made after the run began.</summary>
+    internal bool Admit(Tally<T> tally)
+    {
+        bool isNew = tally.Serial - madeBeforeRun > 0;
+        if (isNew && !IsPaused && ++madeDuringRun > MostMadeDuringRun)
+        {
+            throw new ModelFault(
+                Say(
+                    $"More than {MostMadeDuringRun} tallies have been made during the run, so one is being made inside the "
+                ) + "function that reads the census. Make the tally once, outside that function."
+            );
+        }
+        return isNew;
+    }
 
     [MethodImpl(AggressiveInlining)]
     internal void Add(T traits)
@@ -107,6 +135,12 @@ public sealed class Census<T>
     [MethodImpl(NoInlining)]
     private TallyTotal<T> Find(Tally<T> tally)
     {
+        if (partValue is not null)
+        {
+            partTotal ??= new TallyTotal<T>(tally, AliveInput);
+            partTotal.Value = partValue(tally);
+            return partTotal;
+        }
         if (!byTally.TryGetValue(tally, out TallyTotal<T>? total))
             return Start(tally);
         if (recent.Items.Length < totals.Length)
@@ -116,15 +150,7 @@ public sealed class Census<T>
 
     private TallyTotal<T> Start(Tally<T> tally)
     {
-        bool isNew = tally.Serial - madeBeforeRun > 0;
-        if (isNew && !IsPaused && ++madeDuringRun > MostMadeDuringRun)
-        {
-            throw new ModelFault(
-                Say(
-                    $"More than {MostMadeDuringRun} tallies have been made during the run, so one is being made inside the "
-                ) + "function that reads the census. Make the tally once, outside that function."
-            );
-        }
+        bool isNew = Admit(tally);
         var total = new TallyTotal<T>(tally, VariablesInput + 1 + totals.Length);
         Dependencies.Allow(total.Input + 1);
         foreach (T traits in living)

@@ -15,7 +15,8 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
 
     internal override string? Coupling =>
         Kind == PopSim.Effect.Custom ? "is a custom event"
-        : Rates.Any(rate => rate is PairRate<T>) ? "sums over partners"
+        : Rates.Any(rate => rate.HasPartner) ? "sums over partners"
+        : Rates.Any(rate => rate.IsScoped) ? "is scaled by a group or by links"
         : Rates.Any(rate => rate.Scale is not null) ? "is scaled by the census"
         : Kind != PopSim.Effect.Entry && Rates.Any(rate => rate is PoissonRate<T>)
             ? "falls on one of the living at a Poisson rate"
@@ -89,17 +90,19 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
     /// <summary>The effect, the name and the rates.</summary>
     public override string ToString() =>
         $"{KindName} '{Name}': "
-        + string.Join(" + ", Rates.Select(rate => rate.Scale is null ? rate.Keyword : $"{rate.Keyword} scaledBy"));
+        + string.Join(" + ", Rates.Select(rate => rate.Keyword + (rate.Scope is null ? "" : $" {rate.Scope.Keyword}") + (rate.Scale is null ? "" : " scaledBy")));
 
     internal override void Validate()
     {
         if (Rates.Length == 0)
             throw ModelException.In(
                 Name,
-                "has no rate. Give it rate, rateBy, intensity, interaction, competition or poisson."
+                "has no rate. Give it rate, rateBy, rateFrom, intensity, interaction, competition or poisson."
             );
         if (Array.Find(Rates, rate => rate is HazardRate<T> { Scale: not null, Shared.HasDates: true }) is HazardRate<T> dated)
             throw ModelException.In(Name, $"has a wrong rate: {dated.Shared.DatesRefused("scaledBy")}");
+        if (Rates.Select(ScopeRules.Problem).FirstOrDefault(problem => problem is not null) is { } wrong)
+            throw ModelException.In(Name, $"has {wrong}");
         string? missing = Kind switch
         {
             PopSim.Effect.Swap when Kernels.Becomes is null => "becomes, which gives the new traits",

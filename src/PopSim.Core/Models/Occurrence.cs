@@ -39,7 +39,7 @@ public readonly struct Occurrence<T>
     /// <inheritdoc cref="Individual{T}.Duration"/>
     public double Duration => Subject.Duration;
 
-    /// <summary>Whether an interaction or a competition caused the event, rather than another of its rates.</summary>
+    /// <summary>Whether a rateFrom, an interaction or a competition caused the event, rather than another of its rates.</summary>
     public bool HasPartner => partner.Slot >= 0;
 
     /// <summary>The one who caused the event, drawn in proportion to the pair's rate.</summary>
@@ -47,7 +47,7 @@ public readonly struct Occurrence<T>
         HasPartner
             ? partner
             : throw new ModelFault(
-                "The kernel asks for a Partner, but only an interaction or a competition has one. Test HasPartner first."
+                "The kernel asks for a Partner, but only a rateFrom, an interaction or a competition has one. Test HasPartner first."
             );
 
     /// <summary>The individual to whom the event is happening.</summary>

@@ -23,12 +23,27 @@ internal interface IEditable<T>
 
     Individual<T> View(int slot);
 
+    ILinks<T> Links { get; }
+
     /// <summary>The parent's slot is -1 for a newcomer.</summary>
     Individual<T> Add(int parentSlot, double age, T traits);
 
     void End(int slot, ushort cause);
 
     void Change(int slot, T traits, ushort label);
+}
+
+/// <summary>The links between the living of a running engine.</summary>
+internal interface ILinks<T>
+{
+    /// <summary>Links two slots; or, with a weight of NaN, unlinks them. False if that changes nothing.</summary>
+    bool Set(Link link, int from, int to, double weight);
+
+    /// <summary>The slots of those who act on the individual, or on whom it acts. Null if it is not alive.</summary>
+    IEnumerable<int>? Around(Link link, in Individual<T> individual, bool isInward);
+
+    /// <summary>The links so far, for a population of this date.</summary>
+    LinkSet[] Sets();
 }
 
 /// <summary>
@@ -163,6 +178,30 @@ public sealed class PopulationEditor<T>
     /// <summary>Gives a living individual new traits.</summary>
     public void Change(Individual<T> individual, T traits) => engine.Change(SlotOf(individual), traits, code);
 
+    /// <summary>Links two of the living, at the weight 1. In a one-way link, the first acts on the second.</summary>
+    public void Link(Link link, Individual<T> from, Individual<T> to) => Link(link, from, to, 1);
+
+    /// <summary>The same with a weight. Linking them again replaces it.</summary>
+    public void Link(Link link, Individual<T> from, Individual<T> to, double weight)
+    {
+        if (PopSim.Link.Problem(from.Id, to.Id, weight) is { } problem)
+            throw new ModelFault($"In a new link '{link}', {problem}");
+        Engine.Links.Set(link, SlotOf(from), SlotOf(to), weight);
+    }
+
+    /// <summary>Undoes a link. An error if there is none.</summary>
+    public void Unlink(Link link, Individual<T> from, Individual<T> to)
+    {
+        if (!Engine.Links.Set(link, SlotOf(from), SlotOf(to), double.NaN))
+            throw new ModelFault($"There is no link '{link}' from {from} to {to}. Take the other end from Linked or LinkedFrom.");
+    }
+
+    /// <summary>Those of the living who are linked to the individual and act on it. In onEnd, it answers for the one who has ended too.</summary>
+    public Individual<T>[] Linked(Link link, Individual<T> individual) => Around(link, individual, isInward: true);
+
+    /// <summary>Those of the living on whom the individual acts. For a mutual link, the same as <see cref="Linked"/>.</summary>
+    public Individual<T>[] LinkedFrom(Link link, Individual<T> individual) => Around(link, individual, isInward: false);
+
     /// <summary>Edits will carry these labels: the first for a death or a change, the second for a departure.</summary>
     internal void Open(ushort label, ushort departureLabel)
     {
@@ -172,6 +211,11 @@ public sealed class PopulationEditor<T>
     }
 
     internal void Close() => isOpen = false;
+
+    private Individual<T>[] Around(Link link, in Individual<T> individual, bool isInward) =>
+        Engine.Links.Around(link, individual, isInward) is { } slots
+            ? [.. slots.Select(engine.View)]
+            : throw new ModelFault($"The action asks for the links of {individual}, who is not among the living of this run. Test IsAlive first.");
 
     private IEnumerable<Individual<T>> Each() => Enumerable.Range(0, Alive).Select(position => engine[position]);
 

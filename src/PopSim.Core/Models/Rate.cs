@@ -15,6 +15,25 @@ internal abstract record Rate<T>
 {
     public Func<Census<T>, double>? Scale { get; init; }
 
+    public Scope<T>? Scope { get; init; }
+
+    public GroupScale<T>? GroupScale { get; init; }
+
+    public bool IsPerCapita { get; init; }
+
+    /// <summary>Whether it needs groups, links or cells. Its term for a pair is the product of the three methods below, and the scope's weight.</summary>
+    public bool IsScoped => Scope is not null || GroupScale is not null || this is SourceRate<T>;
+
+    /// <summary>Its scale, if that sees the census of a group or of those linked.</summary>
+    public Func<Census<T>, double>? LocalScale => Scope is WithinScope<T> or AlongScope<T> ? Scale : null;
+
+    /// <summary>Its scale, if that sees everyone.</summary>
+    public Func<Census<T>, double>? WholeScale => LocalScale is null ? Scale : null;
+
+    public bool HasPartner => this is PairRate<T> or SourceRate<T>;
+
+    public bool IncludesSelf => this is PairRate<T> { ExcludesSelf: false };
+
     /// <summary>A rate or bound of zero, which no engine evaluates.</summary>
     public abstract bool IsOff { get; }
 
@@ -22,6 +41,33 @@ internal abstract record Rate<T>
 
     [MethodImpl(AggressiveInlining)]
     public double ScaleAt(Census<T> census) => Scale is null ? 1 : ModelFault.CheckedScale(Scale(census));
+
+    /// <summary>The factor on the clocks of the one at risk.</summary>
+    public Hazard OwnHazard(T traits) =>
+        WithoutDates(
+            this switch
+            {
+                SourceRate<T> source => source.SusceptibilityOf(traits),
+                HazardRate<T> own => own.Of(traits),
+                PairRate<T> pair => Hazard.Constant(pair.Bound),
+                _ => Hazard.Constant(((IntensityRate<T>)this).Bound),
+            },
+            this is SourceRate<T> ? "susceptibilityBy" : "scaledBy"
+        );
+
+    /// <summary>The factor on the partner's clocks.</summary>
+    public Hazard PartnerHazard(T traits) => this is SourceRate<T> source ? WithoutDates(source.From(traits), "rateFrom") : Hazard.Constant(1);
+
+    /// <summary>The value of a function of the user's, as a share of its bound. Without a partner, the second is ignored.</summary>
+    public double Share(in Individual<T> individual, in Individual<T> partner) =>
+        this switch
+        {
+            PairRate<T> pair => pair.Between(individual, partner) / pair.Bound,
+            IntensityRate<T> given => ModelFault.CheckedRate(given.Intensity(individual), given.Bound) / given.Bound,
+            _ => 1,
+        };
+
+    private static Hazard WithoutDates(Hazard hazard, string use) => hazard.HasDates ? throw new ModelFault(hazard.DatesRefused(use)) : hazard;
 }
 
 /// <summary>One hazard for everyone, or one chosen by the traits.</summary>
@@ -33,6 +79,26 @@ internal sealed record HazardRate<T>(Hazard Shared, Func<T, Hazard>? ByTraits) :
 
     [MethodImpl(AggressiveInlining)]
     public Hazard Of(T traits) => ByTraits is null ? Shared : ByTraits(traits);
+}
+
+/// <summary>A hazard that each other individual gives, on its own clocks.</summary>
+internal sealed record SourceRate<T>(Func<T, Hazard> From) : Rate<T>
+{
+    public Func<T, double>? Susceptibility { get; init; }
+
+    public Func<T, Hazard>? SusceptibilityBy { get; init; }
+
+    public override bool IsOff => false;
+
+    public override string Keyword => "rateFrom";
+
+    public Hazard SusceptibilityOf(T traits)
+    {
+        double factor = Susceptibility?.Invoke(traits) ?? 1;
+        if (!(factor >= 0 && double.IsFinite(factor)))
+            throw new ModelFault(Say($"The susceptibility is {factor}. Make it finite, and zero or more."));
+        return factor == 0 || SusceptibilityBy is null ? Hazard.Constant(factor) : SusceptibilityBy(traits).Scaled(factor);
+    }
 }
 
 internal sealed record IntensityRate<T>(double Bound, Func<Individual<T>, double> Intensity) : Rate<T>

@@ -11,7 +11,7 @@ internal sealed class TallyTotal<T>(Tally<T> tally, int input)
     private readonly bool isCount = tally.Test is not null;
     private CompensatedSum sum;
 
-    public double Value { get; private set; }
+    public double Value { get; set; }
 
     /// <summary>One life's term changes. It is zero for a life that is not there.</summary>
     [MethodImpl(AggressiveInlining)]

@@ -29,10 +29,18 @@ public sealed partial class Population<T>
             }
         }
         LifeBlock<T>[] blocks = kept.Finish();
-        if (Provenance.Events is null)
+        if (Provenance is { Events: null, Links: [] })
             return new Population<T>(blocks, Provenance);
         var index = new IdIndex<T>(blocks);
-        return new Population<T>(blocks, Provenance with { Events = Provenance.Events.Where(entry => entry.Id is not { } id || index.Find(id) is not null) });
+        bool IsKept(int id) => index.Find(id) is not null;
+        return new Population<T>(
+            blocks,
+            Provenance with
+            {
+                Events = Provenance.Events?.Where(entry => entry.Id is not { } id || IsKept(id)),
+                Links = Array.ConvertAll(Provenance.Links, set => set.Where(pair => IsKept(pair.From) && IsKept(pair.To))),
+            }
+        );
     }
 
     /// <summary>The same lives with other traits, past ones too.</summary>
@@ -87,6 +95,7 @@ public sealed partial class Population<T>
                 ),
                 HidesChanges = Provenance.HidesChanges || other.Provenance.HidesChanges,
                 Variables = Provenance.Variables.Join(other.Provenance.Variables),
+                Links = LinkSet.Join(Provenance.Links, other.Provenance.Links, shift),
                 Events = EventLog.Join(Provenance.Events, other.Provenance.Events, shift, Date),
                 LivesKnownFrom = Math.Max(Provenance.LivesKnownFrom, other.Provenance.LivesKnownFrom),
                 TraitsKnownFrom = Math.Max(Provenance.TraitsKnownFrom, other.Provenance.TraitsKnownFrom),

@@ -20,6 +20,8 @@ internal sealed record Provenance(double Date)
 
     public VariableLog Variables { get; init; } = VariableLog.None;
 
+    public LinkSet[] Links { get; init; } = [];
+
     /// <summary>Null unless a run has been asked to record its events.</summary>
     public EventLog? Events { get; init; }
 
@@ -44,6 +46,7 @@ internal sealed record Provenance(double Date)
             Origin = new(),
             Variables = Variables.At(date),
             Events = Events?.At(date),
+            Links = Array.ConvertAll(Links, set => set.Where(pair => pair.Since <= date)),
             Actions = Firings.None.With(
                 Actions
                     .Where(action => action.From <= date)

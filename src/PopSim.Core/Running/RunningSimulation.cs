@@ -16,6 +16,7 @@ public sealed class RunningSimulation<T>
     private readonly Agenda agenda;
     private readonly Driver driver;
     private readonly Census<T> census;
+    private readonly ILinks<T> links;
     private readonly Lock gate = new();
     private Observations<T> observations;
     private TimeSpan elapsed;
@@ -41,6 +42,7 @@ public sealed class RunningSimulation<T>
         state = new RunState<T>(plan);
         EngineParts<T> parts = Engines.Assemble(engine, state);
         census = parts.Population.Census;
+        links = parts.Population.Links;
         agenda = new ModelRules<T>(state, parts.Population).AgendaAfter(parts.Phases, warnsOfMissed: !origin.IsFork);
         driver = new Driver(state.Clock, parts.Sampler, agenda, plan.Horizon, state.Errors.Explain);
         elapsed = Stopwatch.GetElapsedTime(began);
@@ -125,6 +127,7 @@ public sealed class RunningSimulation<T>
         long began = Stopwatch.GetTimestamp();
         Population<T> population = snapshot ??= PopulationOf(state.Recorder.Finish());
         WarningLog warnings = Warnings();
+        WarnOfUnknownLinks(population.Provenance.Links, warnings);
         Plan.Watchdog.Report(1);
         int threads = engine == Engine.Lifelines ? Plan.Threads : 1;
         var log = new RunLog(
@@ -163,6 +166,16 @@ public sealed class RunningSimulation<T>
         return Plan.Settings.Warnings;
     }
 
+    private void WarnOfUnknownLinks(LinkSet[] sets, WarningLog warnings)
+    {
+        IEnumerable<string> known = sets.Select(set => set.Kind.Name);
+        foreach ((_, ModelEvent<T> modelEvent) in sets.Length == 0 ? [] : Plan.Model.Events)
+        {
+            if (modelEvent.Rates.Select(rate => (rate.Scope as AlongScope<T>)?.Link.Name).OfType<string>().Except(known).FirstOrDefault() is { } name)
+                warnings.Add("unknown links", $"Event '{modelEvent.Name}' goes along the links '{name}', but the population only ever had {Quoted(known)}. Use one name for both.");
+        }
+    }
+
     private List<EventCount> Counts()
     {
         List<EventCount> counts = [.. origin.Counts];
@@ -198,6 +211,7 @@ public sealed class RunningSimulation<T>
                 NextId = recorder.NextId,
                 Labels = Plan.Labels,
                 Actions = agenda.Firings().With(ageActions.Concat(exactEvents)),
+                Links = links.Sets(),
                 Variables = state.Variables.Log(),
                 Events = state.Events?.Log(() => history.Blocks),
                 HidesChanges = Plan.Population.Provenance.HidesChanges || (!Plan.KeepsHistory && Plan.Model.KeepsDuration is not null),

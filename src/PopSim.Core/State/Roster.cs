@@ -46,6 +46,8 @@ internal sealed class Roster<T>(int capacity, ulong key)
     public bool Holds(int slot, int id) =>
         (uint)slot < (uint)used && residents[slot].Id == id && residents[slot].Position < Count;
 
+    public IEnumerable<int> Slots() => Enumerable.Range(0, Count).Select(SlotAt);
+
     public IEnumerable<T> Traits()
     {
         for (int position = 0; position < Count; position++)

@@ -38,6 +38,9 @@ internal static class Ties
     /// <summary>About the rate just after the date, if that is steep, and otherwise 0. A Poisson rate needs nobody.</summary>
     public static double SteepRate<T>(Rate<T> rate, in Individual<T> individual, double time, Census<T>? census)
     {
+        if (rate.IsScoped)
+            return 0;
+
         // Waits are added to ages as well as to dates, so the coarser of the two counts.
         double size = Math.Max(Math.Abs(time), rate is HazardRate<T> ? individual.Age : 0);
         double until = time + (Reach * Spacing.At(size));

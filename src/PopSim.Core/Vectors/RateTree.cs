@@ -24,6 +24,17 @@ internal readonly struct RateTree
 
     public double Total => sums[1];
 
+    public int Capacity => firstRate;
+
+    /// <summary>The same rates, with room for so many.</summary>
+    public RateTree Grown(int count)
+    {
+        var larger = new RateTree(count);
+        Array.Copy(sums.Items, firstRate, larger.sums.Items, larger.firstRate, firstRate);
+        larger.SumAll();
+        return larger;
+    }
+
     /// <summary>After writing rates, call <see cref="Sum(ReadOnlySpan{int})"/>.</summary>
     public ref double this[int index] => ref sums[firstRate + index];
 

@@ -80,7 +80,7 @@ let tests =
               close 1e-7 2.5 (Hazard.ofDistribution (ContinuousUniform(1.0, 4.0)) |> Hazard.lifeExpectancy 0.0)
           }
 
-          test "making a hazard by law allocates nothing" {
+          testCase "making a hazard by law allocates nothing" (fun () ->
               let make (x: float) =
                   (Hazard.gamma x 2.0 |> Hazard.overDuration).Level
                   + (2.0 * Hazard.logNormal x x |> Hazard.since x).Level
@@ -96,8 +96,7 @@ let tests =
                   sum <- sum + make (float i)
 
               let allocated = GC.GetAllocatedBytesForCurrentThread() - before
-              equal (0L, 500_501.0) (allocated, sum)
-          }
+              equal (0L, 500_501.0) (allocated, sum))
 
           onEach everyEngine "since reads the time from a date in the traits, and is zero before it" (fun engine rng ->
               let onset = model { death "death" { rateBy (fun date -> Hazard.gamma 3.0 1.0 + Hazard.constant 0.1 |> Hazard.since date) } }

@@ -18,7 +18,8 @@ internal sealed record SavedState(
     double LivesKnownFrom = double.NegativeInfinity,
     bool HidesChanges = false,
     VariableSetting[]? Variables = null,
-    SavedEvents? Events = null
+    SavedEvents? Events = null,
+    SavedLinks[]? Links = null
 )
 {
     public const int CurrentFormat = 2;
@@ -47,7 +48,8 @@ internal sealed record SavedState(
             state.LivesKnownFrom,
             state.HidesChanges,
             [.. state.Variables.Settings],
-            SavedEvents.Of(state.Events)
+            SavedEvents.Of(state.Events),
+            Array.ConvertAll(state.Links, SavedLinks.Of)
         );
         return [.. JsonSerializer.Serialize(saved, Json).Chunk(PieceLength).Select(piece => new string(piece))];
     }
@@ -87,6 +89,7 @@ internal sealed record SavedState(
                 HidesChanges = HidesChanges,
                 Variables = VariableLog.None.With(Variables ?? []),
                 Events = Events?.Restore(),
+                Links = Array.ConvertAll(Links ?? [], links => links.Restore()),
                 TraitsKnownFrom = Math.Max(TraitsKnownFrom, population.Provenance.TraitsKnownFrom),
             }
         );
@@ -105,7 +108,7 @@ internal sealed record SavedState(
                     )
                 );
             SavedState saved = document.Deserialize<SavedState>(Json)!;
-            return saved.Columns?.Any(column => column.Name is null) == true || saved.Events?.IsWhole() == false ? throw new JsonException() : saved;
+            return saved.Columns?.Any(column => column.Name is null) == true || saved.Events?.IsWhole() == false || saved.Links?.All(links => links.IsWhole()) == false ? throw new JsonException() : saved;
         }
         catch (Exception error)
             when (error is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)

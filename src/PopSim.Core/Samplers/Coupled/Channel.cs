@@ -12,7 +12,7 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
 {
     public readonly RunningPart<T> Running = setup.Running;
     public readonly Rate<T> Rate = setup.Rate;
-    public readonly Func<Census<T>, double>? Scale = setup.Rate.Scale;
+    public readonly Func<Census<T>, double>? Scale = setup.Rate.WholeScale;
     public readonly int Index = setup.Index;
 
     /// <summary>What the scale last gave; NaN if it must be asked again, and 1 if there is none.</summary>
@@ -20,6 +20,13 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
 
     /// <summary>Whether it is among those to be weighed before the next candidate.</summary>
     public bool IsListed;
+
+    /// <summary>Whether <see cref="Settle"/> must be called before it is weighed.</summary>
+    public bool IsUnsettled;
+
+    /// <summary>Whether it has scales of its own for groups or lives, and whether all those must be asked again.</summary>
+    public bool HasLocalScales;
+    public bool AreScalesStale;
 
     protected readonly CoupledSampler<T> Sampler = setup.Sampler;
     protected readonly Roster<T> Living = setup.Sampler.Effects.Living;
@@ -45,6 +52,10 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
     public static Channel<T> For(ChannelSetup<T> setup) =>
         setup.Rate switch
         {
+            { Scope: AlongScope<T> along } => new LinkChannel<T>(setup, along.Link),
+            { Scope: NearScope<T> near } => new NearChannel<T>(setup, near),
+            { Scope: MixingScope<T> mixing } => new MixingChannel<T>(setup, mixing),
+            { IsScoped: true } => new WithinChannel<T>(setup),
             HazardRate<T> { ByTraits: null, Shared.IsConstant: true } rate => new UniformChannel<T>(
                 setup,
                 rate.Shared.Level
@@ -64,6 +75,9 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
 
     /// <summary>Draws whom a candidate falls on, and thins it.</summary>
     public abstract Target Thin();
+
+    /// <summary>Catches up with the changes that it has heard of, now that they are complete.</summary>
+    public virtual void Settle(bool asksAll) { }
 
     /// <summary>Called once, after the start has been settled.</summary>
     public virtual void Open() { }
@@ -86,6 +100,13 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
     {
         if (!IsListed)
             Sampler.Rates.List(this);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    protected void Unsettle()
+    {
+        IsUnsettled = true;
+        Touch();
     }
 
     [MethodImpl(AggressiveInlining)]

@@ -63,10 +63,7 @@ internal sealed class ChannelRates<T>
     public void ForgetAll()
     {
         foreach (Channel<T> channel in channels)
-        {
             Forget(channel);
-            channel.Factor = channel.Scale is null ? 1 : double.NaN;
-        }
     }
 
     /// <summary>Brings every rate up to date, and returns their total.</summary>
@@ -106,7 +103,9 @@ internal sealed class ChannelRates<T>
     [MethodImpl(AggressiveInlining)]
     private void Forget(Channel<T> channel)
     {
-        channel.Factor = double.NaN;
+        channel.Factor = channel.Scale is null ? 1 : double.NaN;
+        if (channel.HasLocalScales)
+            channel.IsUnsettled = channel.AreScalesStale = true;
         if (!channel.IsListed)
             List(channel);
     }
@@ -129,10 +128,21 @@ internal sealed class ChannelRates<T>
     [MethodImpl(AggressiveInlining)]
     private double RateOf(Channel<T> channel, double alive)
     {
+        if (channel.IsUnsettled)
+            Settle(channel);
         double unscaled = channel.UnscaledRate(alive);
         if (!double.IsNaN(channel.Factor))
             return unscaled * channel.Factor;
         return unscaled == 0 ? 0 : unscaled * (channel.Factor = Ask(channel));
+    }
+
+    private void Settle(Channel<T> channel)
+    {
+        errors.Part = channel.Running.Index;
+        dependencies.Begin(channel.Index);
+        channel.Settle(channel.AreScalesStale);
+        dependencies.End();
+        channel.IsUnsettled = channel.AreScalesStale = false;
     }
 
     [MethodImpl(AggressiveInlining)]

@@ -21,12 +21,15 @@ internal sealed class CoupledSampler<T> : ISampler
     private readonly Roster<T> living;
     private readonly Channel<T>[] channels;
     private readonly HazardChannel<T>[] hazards;
+    private readonly LinkChannel<T>[] links;
+    private readonly int groupedChannels;
     private readonly StateIndex<T> states;
     private PurityChecks purityChecks;
     private DrawBuffer waits;
     private DateQueue<(int Channel, int Slot)> queue;
     private int purgeAt = 1024;
     private bool isOpen;
+    private bool mustReweigh;
     private double held = double.NaN; // The candidate that lay beyond the last pause.
 
     public CoupledSampler(RunState<T> state, RosterEffects<T> effects)
@@ -51,6 +54,8 @@ internal sealed class CoupledSampler<T> : ISampler
         }
         channels = [.. all];
         hazards = [.. all.OfType<HazardChannel<T>>()];
+        links = [.. all.OfType<LinkChannel<T>>()];
+        groupedChannels = all.OfType<GroupedChannel<T>>().Count();
         Rates = new ChannelRates<T>(channels, effects.Census, errors);
         states = new StateIndex<T>(state, effects, Rates, hazards);
         effects.AddIndex(states);
@@ -66,6 +71,7 @@ internal sealed class CoupledSampler<T> : ISampler
         Happened,
         ReachedDue,
         Paused,
+        Reweigh,
     }
 
     /// <summary>Asks for the channel to be called at a date. Entries that it no longer wants are dropped lazily.</summary>
@@ -76,6 +82,15 @@ internal sealed class CoupledSampler<T> : ISampler
         if (queue.Count > purgeAt)
             Purge();
         queue.Add((channel, slot), date);
+    }
+
+    /// <summary>The channel has just rejected a candidate, and can now lower its rate.</summary>
+    public void Reweigh(Channel<T> channel)
+    {
+        channel.IsUnsettled = true;
+        if (!channel.IsListed)
+            Rates.List(channel);
+        mustReweigh = true;
     }
 
     /// <summary>Starts to fetch a life on which the channel is soon to act.</summary>
@@ -102,8 +117,10 @@ internal sealed class CoupledSampler<T> : ISampler
             AskAllAgain();
         while (true)
         {
-            double due = double.MinNative(clock.Due, queue.Next);
             double total = Rates.Weigh(living.Count);
+            double due = double.MinNative(clock.Due, queue.Next);
+            foreach (LinkChannel<T> channel in links)
+                due = double.MinNative(due, channel.Next);
             if (purityChecks.IsDue())
                 CheckPurity();
             Step step = Propose(total, due, pause);
@@ -112,7 +129,8 @@ internal sealed class CoupledSampler<T> : ISampler
                 clock.Now = Math.Min(due, pause);
                 return;
             }
-            if ((step == Step.Happened || TakeQueued(due)) && clock.MustSettle)
+            bool hasHappened = step == Step.Happened || (step == Step.ReachedDue && (due == queue.Next ? TakeQueued(due) : TakeLink(due)));
+            if (hasHappened && clock.MustSettle)
                 return;
         }
     }
@@ -130,7 +148,7 @@ internal sealed class CoupledSampler<T> : ISampler
 
     private void Purge()
     {
-        if (queue.Count > 2L * living.Count * hazards.Length)
+        if (queue.Count > 2L * living.Count * (hazards.Length + groupedChannels))
             queue = queue.Where((entry, queued) => channels[entry.Channel].IsDue(entry.Slot, queued));
         purgeAt = 1024 + (2 * queue.Count);
     }
@@ -171,11 +189,33 @@ internal sealed class CoupledSampler<T> : ISampler
                 return Step.Happened;
             }
             channel.Running.Rejected++;
+            if (mustReweigh)
+            {
+                mustReweigh = false;
+                return Step.Reweigh;
+            }
         }
         if (due <= pause)
             return Step.ReachedDue;
         held = candidate;
         return Step.Paused;
+    }
+
+    /// <summary>Moves to the first date of a link. True if that was an event.</summary>
+    private bool TakeLink(double due)
+    {
+        int first = 0;
+        while (links[first].Next != due)
+            first++;
+        LinkChannel<T> channel = links[first];
+        errors.Part = channel.Running.Index;
+        clock.MoveTo(due);
+        Target target = channel.Take();
+        if (target.IsRejected)
+            channel.Running.Rejected++;
+        else
+            Effects.Happen(channel.Running, target);
+        return !target.IsRejected;
     }
 
     /// <summary>Moves to the first queued date. True if that was an event.</summary>

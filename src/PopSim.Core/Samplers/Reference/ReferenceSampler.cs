@@ -13,6 +13,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
     private readonly RosterEffects<T> effects;
     private readonly Roster<T> living;
     private readonly (RunningPart<T> Running, Rate<T> Rate, HazardBounds<T>? Bounds)[] terms;
+    private readonly ScopedBounds<T>?[] scoped; // By term.
     private readonly double[] weights;
     private readonly double[] poissonBounds;
     private RandomStream stream;
@@ -35,9 +36,11 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
             select (
                 state.Parts[modelEvent.Index],
                 rate,
-                rate is HazardRate<T> hazard ? new HazardBounds<T>(hazard) : null
+                rate is HazardRate<T> { IsScoped: false } hazard ? new HazardBounds<T>(hazard) : null
             ),
         ];
+        scoped = Array.ConvertAll(terms, term => term.Rate.IsScoped ? new ScopedBounds<T>(term.Rate, state, effects) : null);
+        effects.Census.VariableChanged = ForgetScoped;
         weights = new double[terms.Length];
         poissonBounds = new double[terms.Length];
         stream = new RandomStream(plan.Key);
@@ -88,6 +91,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
 
     public override void Added(int slot)
     {
+        ForgetScoped();
         foreach ((RunningPart<T> running, Rate<T> rate, HazardBounds<T>? bounds) in terms)
         {
             errors.Part = running.Index;
@@ -109,6 +113,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
 
     public override void Removing(int slot)
     {
+        ForgetScoped();
         foreach ((_, _, HazardBounds<T>? bounds) in terms)
             bounds?.Forget(slot);
     }
@@ -119,15 +124,22 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
     {
         running.Rejected++;
         errors.Partner = Target.Nobody;
-        if (rate.Scale is null || rate is not HazardRate<T>)
+        if (!rate.IsScoped && (rate.Scale is null || rate is not HazardRate<T>))
             return;
         scaledRejections++;
         if (scaledRejections > 100 + (4L * living.Count))
             windowEnd = clock.Now;
     }
 
+    private void ForgetScoped()
+    {
+        foreach (ScopedBounds<T>? bounds in scoped)
+            bounds?.IsStale = true;
+    }
+
     private void OpenWindow()
     {
+        ForgetScoped();
         scaledRejections = 0;
         windowEnd = Math.Min(
             plan.Horizon,
@@ -160,12 +172,13 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
         double alive = living.Count;
         double unscaled = rate switch
         {
+            { IsScoped: true } => scoped[term]!.Total(ref windowEnd),
             PoissonRate<T> => running.Effect == Effect.Entry || alive > 0 ? poissonBound : 0,
             IntensityRate<T> intensity => alive * intensity.Bound,
             PairRate<T> pair => pair.ExcludesSelf && alive == 1 ? 0 : alive * alive * pair.Bound,
             _ => alive * bounds!.Largest,
         };
-        return unscaled == 0 ? 0 : unscaled * rate.ScaleAt(effects.Census);
+        return unscaled == 0 || rate.WholeScale is null ? unscaled : unscaled * rate.ScaleAt(effects.Census);
     }
 
     private int Choose(double total)
@@ -180,6 +193,8 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
     private Target Thin(int term, double poissonBound)
     {
         (RunningPart<T> running, Rate<T> rate, HazardBounds<T>? bounds) = terms[term];
+        if (scoped[term] is { } pairs)
+            return pairs.Thin(ref stream);
         if (rate is PoissonRate<T> poisson)
         {
             if (!Keeps(poisson.Hazard.At(default(Origins), clock.Now), poissonBound))

@@ -33,6 +33,8 @@ internal sealed class LegEditor<T> : IEditable<T>
 
     public Census<T> Census { get; }
 
+    public ILinks<T> Links => field ??= new LegLinks<T>(state, this);
+
     public int Count => (int)Census.Alive;
 
     public Individual<T> this[int position] => View((list ??= new LivingList(Slots()))[position]);

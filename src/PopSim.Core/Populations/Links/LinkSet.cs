@@ -1,0 +1,48 @@
+namespace PopSim;
+
+/// <summary>
+/// The links of one kind in a population. Immutable. Its history has an entry for each link made, and one with a weight
+/// of NaN for each that was undone. A link also ends with either life, which only the lives record.
+/// </summary>
+internal sealed class LinkSet(Link kind, Chain<LinkedPair> history, LinkedPair[]? latest)
+{
+    public Link Kind => kind;
+
+    public Chain<LinkedPair> History => history;
+
+    /// <summary>Each pair that has not been undone, once. Some may be of ended lives.</summary>
+    public LinkedPair[] Latest => latest ??= Replayed();
+
+    public static LinkSet Of(Link kind, LinkedPair[] history) => new(kind, Chain<LinkedPair>.Empty.With(history), null);
+
+    public static LinkSet Among(LinkSet[] sets, Link kind)
+    {
+        LinkSet? found = Array.Find(sets, set => set.Kind.Name == Require.Given(kind).Name);
+        found?.Kind.RequireAlike(kind);
+        return found ?? Of(Require.Given(kind), []);
+    }
+
+    /// <summary>The sets, with this one in the place of any of its kind.</summary>
+    public LinkSet[] Into(LinkSet[] sets) => [.. sets.Where(set => set.Kind.Name != kind.Name), this];
+
+    public static LinkSet[] Join(LinkSet[] first, LinkSet[] second, int shift) =>
+        second.Aggregate(first, (sets, added) =>
+        {
+            IEnumerable<LinkedPair> shifted = added.History.Select(pair => pair with { From = pair.From + shift, To = pair.To + shift });
+            return Of(added.Kind, [.. Among(sets, added.Kind).History.Concat(shifted).OrderBy(pair => pair.Since)]).Into(sets);
+        });
+
+    public LinkSet With(LinkedPair[] later, LinkedPair[]? nowLatest = null) => new(kind, history.With(later), nowLatest);
+
+    public LinkSet Where(Func<LinkedPair, bool> test) => Of(kind, [.. history.Where(test)]);
+
+    private LinkedPair[] Replayed()
+    {
+        LinkedPair[] all = history.ToArray();
+        var seen = new HashSet<ulong>(all.Length);
+        bool[] stands = new bool[all.Length];
+        for (int i = all.Length - 1; i >= 0; i--)
+            stands[i] = seen.Add(Keys.Mix((ulong)kind.KeyOf(all[i].From, all[i].To))) && !double.IsNaN(all[i].Weight);
+        return stands.Contains(false) ? [.. all.Where((_, i) => stands[i])] : all;
+    }
+}

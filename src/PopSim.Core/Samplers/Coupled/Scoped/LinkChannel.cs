@@ -1,0 +1,295 @@
+namespace PopSim;
+
+/// <summary>
+/// A rate along links. Each link that can act has a date in a queue, drawn from its source's hazard times a cap on the
+/// factor of the one at risk, and thinned when it comes. A date is stamped, and goes stale when either end changes after
+/// it. A rate without partners is a link from each life to itself.
+/// </summary>
+internal sealed class LinkChannel<T> : Channel<T>
+{
+    private const int FewLinks = 16; // With more, a cap leaves room for its factor to move without redrawing them all.
+
+    private readonly Link link;
+    private readonly bool hasPartner;
+    private readonly bool seesNeighbours;
+    private readonly LocalCensus<T>? census;
+    private readonly GroupScales<T>? scales;
+    private readonly MarkedSet changed = new(); // Lives whose links are all to be redrawn.
+    private readonly MarkedSet rescaled = new(); // Lives whose factor may have moved.
+    private readonly List<int> redrawn = [];
+    private readonly HashSet<(int From, int To)> made = [];
+    private readonly Dictionary<(int From, int To), long> editStamps = [];
+    private DateQueue<Entry> queue;
+    private LinkGraph? graph; // Null until the run has begun.
+    private Node[] nodes = [];
+    private double[] factors = []; // By slot: what comes from the neighbours, if anything does.
+    private long stamp = 1;
+    private int purgeAt = 4096;
+
+    public LinkChannel(ChannelSetup<T> setup, Link link)
+        : base(setup)
+    {
+        this.link = link;
+        hasPartner = Rate.HasPartner;
+        seesNeighbours = Rate.LocalScale is not null || Rate.IsPerCapita;
+        census = Rate.LocalScale is null ? null : new LocalCensus<T>(Sampler.Effects.Census, Neighbours);
+        scales = Rate.GroupScale is null ? null : new GroupScales<T>(Rate.GroupScale, Living, Sampler.Effects.Census);
+        queue = new(Plan.Start, Plan.Horizon);
+        HasLocalScales = census is not null || scales is not null;
+    }
+
+    public override bool TracksLives => true;
+
+    /// <summary>The earliest date that still stands.</summary>
+    public double Next { get; private set; } = double.PositiveInfinity;
+
+    public override void Open()
+    {
+        graph = Sampler.Effects.Links.GraphOf(link);
+        graph.Edited += Hear;
+    }
+
+    public override void Added(int slot)
+    {
+        Errors.Part = Running.Index;
+        if (slot >= nodes.Length)
+        {
+            Array.Resize(ref nodes, Living.Capacity);
+            Array.Resize(ref factors, seesNeighbours ? Living.Capacity : 0);
+        }
+        scales?.Add(slot);
+        Mark(slot);
+    }
+
+    public override void Changed(int slot, T before)
+    {
+        scales?.Remove(slot, before);
+        Added(slot);
+        if (census is null || graph is null)
+            return;
+        foreach (Arc arc in graph.From(slot))
+        {
+            census.Remove(arc.Other, before);
+            census.Add(arc.Other, Living[slot].Traits);
+            rescaled.Mark(arc.Other);
+        }
+    }
+
+    public override void Removing(int slot)
+    {
+        scales?.Remove(slot, Living[slot].Traits);
+        Mark(slot);
+    }
+
+    public override void Settle(bool asksAll)
+    {
+        stamp++;
+        bool capHasMoved = scales?.Settle(asksAll) == true;
+        for (int position = 0; (capHasMoved || (asksAll && census is not null)) && position < Living.Count; position++)
+            (capHasMoved ? changed : rescaled).Mark(Living.SlotAt(position));
+
+        // Every stamp and cap is set before anything is drawn, so that each link is drawn once.
+        foreach (int slot in changed.All)
+            Restamp(slot);
+        foreach (int slot in rescaled.All)
+        {
+            if (!changed.Has(slot) && IsAlive(slot) && MovesCap(slot))
+                redrawn.Add(slot);
+        }
+        foreach (int slot in changed.All)
+        {
+            DrawFrom(slot);
+            DrawInto(slot);
+        }
+        redrawn.ForEach(DrawInto);
+        foreach ((int from, int to) in made)
+        {
+            if (nodes[from].SourceStamp != stamp && nodes[to].RiskStamp != stamp)
+                Draw(from, to, graph!.WeightOf(from, to));
+        }
+        Errors.Subject = Target.Nobody;
+        changed.Clear();
+        rescaled.Clear();
+        redrawn.Clear();
+        made.Clear();
+        DropStale();
+    }
+
+    public override Target Thin() => throw new InvalidOperationException("Links have no candidates but those that are queued.");
+
+    /// <summary>Takes the earliest date, which has come, and thins it.</summary>
+    public Target Take()
+    {
+        (int from, int to, _, double bound) = queue.Take();
+        var target = new Target(to, hasPartner ? from : Target.Nobody);
+        (Errors.Subject, Errors.Partner) = target;
+        (Individual<T> subject, Individual<T> partner) = (Living.View(to, Clock.Now), Living.View(from, Clock.Now));
+        double share = Rate.Share(subject, partner) * (seesNeighbours ? factors[to] : 1) / nodes[to].Cap;
+        if (hasPartner)
+            share *= Rate.OwnHazard(subject.Traits).At(subject.Origins, Clock.Now);
+        if (bound > 0)
+            share *= ModelFault.CheckedRate(SourceOf(from).At(partner.Origins, Clock.Now), bound) / bound;
+        Errors.Partner = Target.Nobody;
+
+        // The link is drawn again when the channel settles, unless the event has had that done.
+        made.Add((from, to));
+        Unsettle();
+        bool isKept = (share >= 1 || Sampler.Uniforms.Next() < share) && scales?.Keeps(to, Sampler.Uniforms.Next()) != false;
+        return isKept ? target : Target.Rejected;
+    }
+
+    private IEnumerable<(int, T)> Neighbours() =>
+        from slot in Living.Slots()
+        from other in graph!.Around(slot, isInward: true)
+        select (slot, Living[other].Traits);
+
+    private void Mark(int slot)
+    {
+        changed.Mark(slot);
+        Unsettle();
+    }
+
+    private void Hear(int from, int to, LinkEdit edit)
+    {
+        if (edit == LinkEdit.Made)
+            census?.Add(to, Living[from].Traits);
+        else
+            census?.Remove(to, Living[from].Traits);
+        if (seesNeighbours)
+            rescaled.Mark(to);
+        if (hasPartner && edit != LinkEdit.Ended)
+        {
+            editStamps[(from, to)] = stamp + 1;
+            made.Add((from, to));
+        }
+        Unsettle();
+    }
+
+    private bool IsAlive(int slot) => Living[slot].Position < Living.Count;
+
+    private Hazard SourceOf(int slot) => hasPartner ? Rate.PartnerHazard(Living[slot].Traits) : Rate.OwnHazard(Living[slot].Traits);
+
+    private void Restamp(int slot)
+    {
+        nodes[slot] = new Node { SourceStamp = stamp, RiskStamp = stamp };
+        if (!IsAlive(slot))
+            return;
+        Errors.Subject = slot;
+        Hazard source = SourceOf(slot);
+        Plan.Tables.Meet(Running.Index, source, Living[slot].Origins, Clock.Now);
+        nodes[slot].IsSource = source is not { IsConstant: true, Level: 0 };
+        MovesCap(slot);
+    }
+
+    private bool MovesCap(int slot)
+    {
+        Errors.Subject = slot;
+        ref Node node = ref nodes[slot];
+        double needed = node.IsSource ? 1 : 0;
+        if (hasPartner)
+        {
+            Hazard own = Rate.OwnHazard(Living[slot].Traits);
+            needed = own.IsConstant ? own.Level : Envelope.Supremum(own, Living[slot].Origins, Clock.Now, Plan.Horizon);
+            if (double.IsInfinity(needed))
+                throw ModelFault.Unbounded(own);
+        }
+        int links = seesNeighbours ? graph!.Into(slot).Length : 0;
+        if (seesNeighbours)
+        {
+            double factor = needed == 0 || (hasPartner && links == 0) ? 0 : FactorOf(slot, links);
+            if (factor == factors[slot] && node.RiskStamp != stamp)
+                return false;
+            factors[slot] = factor;
+            needed *= factor;
+        }
+        bool isHub = hasPartner && links > FewLinks;
+        if (isHub && needed <= node.Cap && 4 * needed >= node.Cap)
+            return false;
+        node.Cap = isHub ? 2 * needed : needed;
+        node.RiskStamp = stamp;
+        return true;
+    }
+
+    private double FactorOf(int slot, int links) =>
+        (census is null ? 1 : Rate.ScaleAt(census.Of(slot, links))) / (Rate.IsPerCapita ? links : 1);
+
+    private void DrawFrom(int slot)
+    {
+        if (!nodes[slot].IsSource)
+            return;
+        Hazard source = SourceOf(Errors.Subject = slot);
+        if (!hasPartner)
+        {
+            Draw(slot, slot, 1, source);
+            return;
+        }
+        ReadOnlySpan<Arc> arcs = graph!.From(slot);
+        foreach (Arc arc in arcs)
+            Prefetch.Item(ref nodes[arc.Other]);
+        foreach (Arc arc in arcs)
+            Draw(slot, arc.Other, arc.Weight, source);
+    }
+
+    private void DrawInto(int slot)
+    {
+        if (nodes[slot].Cap == 0)
+            return;
+        foreach (Arc arc in hasPartner ? graph!.Into(slot) : [new Arc(slot, 0, 1)])
+        {
+            if (nodes[arc.Other].SourceStamp != stamp)
+                Draw(arc.Other, slot, arc.Weight);
+        }
+    }
+
+    private void Draw(int from, int to, double weight)
+    {
+        if (nodes[from].IsSource)
+            Draw(from, to, hasPartner ? weight : 1, SourceOf(Errors.Subject = from));
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private void Draw(int from, int to, double weight, in Hazard source)
+    {
+        double factor = weight * nodes[to].Cap * (scales?.Cap ?? 1);
+        if (!(factor > 0))
+            return; // A weight of NaN is a link that has gone.
+        Origins origins = Living[from].Origins;
+        double bound = source.CallsUser ? Envelope.Supremum(source, origins, Clock.Now, Plan.Horizon) : 0;
+        if (double.IsInfinity(bound))
+            throw ModelFault.Unbounded(source);
+        double date = (source.CallsUser ? Hazard.Constant(bound) : source).Scaled(factor).NextEvent(origins, Clock.Now, Plan.Horizon, ref Sampler.Stream);
+        if (date < Plan.Horizon)
+            queue.Add(new Entry(from, to, stamp, bound), date);
+    }
+
+    private bool Stands(in Entry entry) =>
+        nodes[entry.To].RiskStamp <= entry.Stamp
+        && nodes[entry.From].SourceStamp <= entry.Stamp
+        && (editStamps.Count == 0 || editStamps.GetValueOrDefault((entry.From, entry.To)) <= entry.Stamp);
+
+    private void DropStale()
+    {
+        if (queue.Count + editStamps.Count > purgeAt)
+        {
+            queue = queue.Where((entry, _) => Stands(entry));
+            editStamps.Clear();
+            purgeAt = 4096 + (2 * Living.Count) + (2 * queue.Count);
+        }
+        while (queue.Count > 0 && !Stands(queue.Peek()))
+            queue.Take();
+        Next = queue.Next;
+        if (queue.Count > 0)
+            Living.Fetch(queue.Peek().To);
+    }
+
+    /// <summary>The bound is that under which a user's function was drawn, or 0.</summary>
+    private readonly record struct Entry(int From, int To, long Stamp, double Bound);
+
+    private struct Node
+    {
+        public double Cap;
+        public long SourceStamp;
+        public long RiskStamp;
+        public bool IsSource;
+    }
+}

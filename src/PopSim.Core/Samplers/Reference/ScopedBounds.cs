@@ -1,0 +1,55 @@
+namespace PopSim;
+
+/// <summary>Every term of one scoped rate with a bound for the current window, listed afresh whenever anything has changed.</summary>
+internal sealed class ScopedBounds<T>(Rate<T> rate, RunState<T> state, RosterEffects<T> effects)
+{
+    private readonly List<(ScopedTerm<T> Term, double Bound)> terms = [];
+    private double total;
+    private int linksVersion;
+
+    public bool IsStale { get; set; } = true;
+
+    /// <summary>The sum of the bounds. It may shorten the window, which leaves every other bound true.</summary>
+    public double Total(ref double windowEnd)
+    {
+        if (!IsStale && linksVersion == effects.Links.Version)
+            return total;
+        (IsStale, linksVersion, total) = (false, effects.Links.Version, 0);
+        terms.Clear();
+        Roster<T> roster = effects.Living;
+        double now = state.Clock.Now;
+        Individual<T>[] living = [.. roster.Slots().Select(slot => roster.View(slot, now))];
+        var meaning = new ScopedTerms<T>(rate, living, effects.Census, (link, subject) =>
+            effects.Links.GraphOf(link).Into(subject.Slot).ToArray().Select(arc => (roster.View(arc.Other, now), arc.Weight))
+        );
+        foreach (Individual<T> subject in living)
+        {
+            state.Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
+            state.Errors.Subject = subject.Slot;
+            foreach (ScopedTerm<T> term in meaning.Of(subject))
+            {
+                double own = Envelope.Window(rate.OwnHazard(subject.Traits), subject.Origins, now, windowEnd, scaled: false, out windowEnd);
+                double given = Envelope.Window(rate.PartnerHazard(term.Partner.Traits), term.Partner.Origins, now, windowEnd, scaled: false, out windowEnd);
+                terms.Add((term, term.Weight * own * given));
+                total += terms[^1].Bound;
+            }
+        }
+        state.Errors.Subject = Target.Nobody;
+        return total;
+    }
+
+    public Target Thin(ref RandomStream stream)
+    {
+        double point = stream.NextDouble() * total;
+        int chosen = 0;
+        for (double sum = terms[0].Bound; point >= sum; sum += terms[chosen].Bound)
+            chosen++;
+        ((Individual<T> subject, Individual<T> partner, double weight), double bound) = terms[chosen];
+        double now = state.Clock.Now;
+        var target = new Target(subject.Slot, rate.HasPartner ? partner.Slot : Target.Nobody);
+        (state.Errors.Subject, state.Errors.Partner) = target;
+        double value = weight * rate.OwnHazard(subject.Traits).At(subject.Origins, now) * rate.PartnerHazard(partner.Traits).At(partner.Origins, now);
+        double share = rate.Share(subject.At(now), partner.At(now));
+        return stream.NextDouble() * bound < ModelFault.CheckedRate(value, bound) * share ? target : Target.Rejected;
+    }
+}
