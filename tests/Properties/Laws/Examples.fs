@@ -55,7 +55,8 @@ let tests =
         "Examples"
         [
           // Five standard deviations of one run: 0.3% on markov, 0.5% to 1.7% on the others.
-          for workload in Workloads.all |> List.filter _.Expected.IsSome do
+          // The network has one form, and takes too long here; the benchmark checks it, and Scopes has it smaller.
+          for workload in Workloads.all |> List.filter (fun row -> row.Expected.IsSome && row.Name <> "network") do
               for form in [ Structured; Plain ] do
                   seeded $"the {workload.Name} workload meets its expectation, {form}" (fun rng ->
                       if workload.NeedsEnglandWales then

@@ -26,7 +26,9 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
         for (int lane = 0; lane < rows.Length; lane++)
         {
             Waking waking = wakings[rows[lane]];
-            if (waking == Waking.GoesOn)
+            if (waking == Waking.GoesOn && leg.HasHadAPass)
+                block.WakeAt(rows[lane], leg.End); // Woken again by rounding. From the leg's start it would meet its exact dates twice.
+            else if (waking == Waking.GoesOn)
                 goingOn[goesOn++] = lane;
             else if (waking != Waking.Starts)
                 changed[changes++] = lane;

@@ -1,7 +1,11 @@
 namespace PopSim;
 
 /// <summary>Random events happen in [Start, End). Entries, maxAge and age actions at End belong to the leg too.</summary>
-internal readonly record struct Leg(double Start, double End);
+internal readonly record struct Leg(double Start, double End)
+{
+    /// <summary>Whether everyone whose clocks have been started is already at the end.</summary>
+    public bool HasHadAPass { get; init; }
+}
 
 /// <summary>
 /// Simulates independent lives a leg at a time. Between legs each life is parked with its clocks as they stood, so
@@ -43,6 +47,7 @@ internal sealed class Legs<T>
             added = RunJobs(dueBlocks.Count, chunks >= FewestChunksForThreads, (worker, job) =>
                 worker.LiveLeg(recorder.Writers[dueBlocks[job]], parked[dueBlocks[job]], leg)
             );
+            leg = leg with { HasHadAPass = true };
         }
     }
 
