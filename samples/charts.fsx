@@ -60,6 +60,16 @@ let series =
     |> Ensemble.seed 1
     |> Ensemble.run
     |> Ensemble.values
+
+let ring = Space.torus 1.0 1.0 (fun (x, _, _) -> x) (fun (_, y, _) -> y)
+let spread =
+    Events.Swap<float * float * bool>("infection")
+        .RateFrom(fun (_, _, ill) -> Hazard.constant (if ill then 1.0 else 0.0))
+        .Susceptibility(fun (_, _, ill) -> if ill then 0.0 else 1.0)
+        .Near(ring, Proximity.disc 0.06)
+        .Becomes(fun _ e -> let x, y, _ = e.Traits in x, y, true)
+let field = Population.init 400 (fun i -> 0.0, (float (i % 20) / 20.0, float (i / 20) / 20.0, i = 210))
+let outbreak = (field |> Simulation.until 4.0 (model { spread }) |> Simulation.seed 1 |> Simulation.recordEvents |> Simulation.run).Population
 let path = Path.GetFullPath(Path.Combine(__SOURCE_DIRECTORY__, "..", "artifacts", "charts.html"))
 
 [ pyramids.Head |> Plot.pyramid sex
@@ -73,6 +83,8 @@ let path = Path.GetFullPath(Path.Combine(__SOURCE_DIRECTORY__, "..", "artifacts"
   Plot.paths [ for seed in 1..3 -> hunt |> Counts.seed seed |> Counts.run ]
   series |> Plot.fan "Prey" dates
   series |> Array.map Array.last |> Plot.histogram "Prey at the end"
+  outbreak |> Plot.map [ 0.0 .. 4.0 ] ring (fun (_, _, ill) -> health ill)
+  Population.transmissions [ "infection" ] outbreak |> Plot.transmissionTree
   Population.empty<bool> |> Pyramid.ofPopulation ages id |> Plot.pyramid string ]
 |> Report.save path $"Charts of {everyone.Count:N0} lives"
 

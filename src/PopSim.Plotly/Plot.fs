@@ -219,6 +219,15 @@ module Plot =
         [ trace "scatter" [ "mode", "markers"; "x", compact (List.map fst shown); "y", compact (List.map snd shown); "marker", {| color = colour 0; size = 5 |} ] ]
         |> chart $"{yLabel} against {xLabel}{note}" [ "xaxis", axis xLabel throughZero; "yaxis", axis yLabel throughZero ]
 
+    /// Where up to 5,000 of the living are, coloured by their labels, with a slider over the dates.
+    let map (dates: seq<float>) (space: Space<'T>) (labelOf: 'T -> string) (population: Population<'T>) : GenericChart =
+        match List.ofSeq dates with
+        | [] -> invalidArg "dates" "There is no date to draw. Give at least one."
+        | all -> MapFigure.draw all space labelOf population
+
+    /// The first 1,000 infections against time, each joined to its source.
+    let transmissionTree (tree: TransmissionTree) : GenericChart = TreeFigure.draw tree
+
     /// The distribution of an ensemble's result, in bins of one width. Whole numbers get bins of whole numbers.
     let histogram (label: string) (values: seq<float>) : GenericChart =
         let all = Array.ofSeq values

@@ -84,10 +84,8 @@ let draw
               {| color = colour (if stacks.Length > 1 then index % stacks.Length else index)
                  line = {| color = "white"; width = (if bands.Length > 40 then 0.0 else 0.5) |} |} ]
 
-    let step (label: string, _) (frame: float[] list) : obj =
-        {| label = text label
-           method = "restyle"
-           args = [| {| x = List.map compact (lengths frame); customdata = frame |} |] |}
+    let step (label: string, _) (frame: float[] list) : string * obj =
+        label, {| x = List.map compact (lengths frame); customdata = frame |}
 
     let heading (index: int) (side: string) : Annotation =
         Annotation()
@@ -107,13 +105,4 @@ let draw
           "xaxis", axis "People per year of age" (ticks (if longest > 0.0 then longest else 1.0))
           "yaxis", axis "Age" [ ("rangemode", "nonnegative") ]
           "annotations", Seq.mapi heading sides
-          if frames.Length > 1 then
-              "height", 580
-              "sliders",
-              Seq.singleton (
-                  Slider()
-                  |> set
-                      [ "steps", List.map2 step frames counts
-                        "pad", {| t = 55 |}
-                        "currentvalue", {| prefix = "Time " |} ]
-              ) ]
+          yield! slider (List.map2 step frames counts) ]

@@ -31,7 +31,8 @@ public sealed class Infection
     /// <summary>The number that it has passed on.</summary>
     public int Secondary { get; internal set; }
 
-    internal Infection? Source { get; }
+    /// <summary>The infection from which it came; null for an index case or an import.</summary>
+    public Infection? Source { get; }
 
     /// <summary>Who, when and from whom.</summary>
     public override string ToString() =>

@@ -86,9 +86,10 @@ let private obeysRules (specs: PartSpec list) (rng: Rng) (run: Run<int>) =
 let tests =
     testList
         "Random models"
-        [ for name, models, fast in
-              [ "independent lives", independent, [ Engine.Lifelines; Engine.Coupled ]
-                "coupled lives", coupled, [ Engine.Coupled ] ] do
+        [ for name, models, fast, start in
+              [ "independent lives", independent, [ Engine.Lifelines; Engine.Coupled ], start
+                "coupled lives", coupled, [ Engine.Coupled ], start
+                "groups, links and space", structured, [ Engine.Coupled ], linkedStart ] do
               propertyOf
                   $"{name}: the fast engines agree with Reference, in one run, resumed or forked"
                   20

@@ -16,6 +16,14 @@ type Curve =
     | GammaStay
     | LogNormalSince
 
+type Reach =
+    | Everyone
+    | Within of perCapita: bool
+    | Mixing of perCapita: bool
+    | Along of isMutual: bool * perCapita: bool
+    | Near
+    | ByGroup
+
 type RateKind =
     | Shared of Curve
     | ByTraits of Curve
@@ -24,6 +32,8 @@ type RateKind =
     | Poisson of Curve
     | Interaction of Summation * excludeSelf: bool
     | Competing of Summation * excludeSelf: bool
+    | Sourced of Curve * waning: bool
+    | Scoped of RateKind * Reach
 
 type RateSpec = { Kind: RateKind; Level: float; Scaled: bool }
 
@@ -35,6 +45,7 @@ type EffectKind =
     | Entry
     | Swap
     | Custom
+    | Linking
 
 type PartSpec =
     | Happening of EffectKind * RateSpec list
@@ -64,7 +75,24 @@ let private hazardOf curve =
     | GammaStay -> Hazard.overDuration (Hazard.gamma 2.0 2.0)
     | LogNormalSince -> Hazard.since 0.3 (Hazard.logNormal -0.5 0.8)
 
-let private withRate (event: ModelEvent<int>) (spec: RateSpec) =
+let friends = Link.mutual "friends"
+let advises = Link.oneWay "advises"
+
+// The traits are the group and the place too, so every change is a move. Traits 0 and 2 are neighbours across the seam.
+let private reaching reach (event: ModelEvent<int>) =
+    let shared perCapita (scoped: ModelEvent<int>) = if perCapita then scoped.PerCapita() else scoped
+    let group traits = if traits = 2 then None else Some traits
+    let ring = Space.torus 4.0 1.0 (fun traits -> [| 0.2; 0.9; 3.7 |][traits]) (fun _ -> 0.5)
+
+    match reach with
+    | Everyone -> event
+    | Within perCapita -> event.Within group |> shared perCapita
+    | Mixing perCapita -> event.Mixing(id, fun mine theirs -> [| 1.0; 1.5; 0.0 |][(mine + 2 * theirs) % 3]) |> shared perCapita
+    | Along(isMutual, perCapita) -> event.Along(if isMutual then friends else advises) |> shared perCapita
+    | Near -> event.Near(ring, Proximity.gaussian 0.8 1.0)
+    | ByGroup -> event.ScaledByGroup(group, fun key own all -> (float key.Value + own.Alive + own[ones]) / all.Alive)
+
+let rec private withRate (event: ModelEvent<int>) (spec: RateSpec) : ModelEvent<int> =
     let level = spec.Level
     let summed (pairs: ModelEvent<int>) algorithm alone =
         (if alone then pairs.ExcludeSelf() else pairs).Summation algorithm
@@ -91,6 +119,14 @@ let private withRate (event: ModelEvent<int>) (spec: RateSpec) =
                 (event.Competition(Competition.logistic (0.1 * level) 1.0 2.0 float |> Competition.growing 0.7))
                 algorithm
                 alone
+        | Sourced(curve, waning) ->
+            let hazards = [| 0.4 * level * hazardOf curve; Hazard.constant (0.2 * level); Hazard.zero |]
+            let sourced = event.RateFrom(fun traits -> hazards[traits]).Susceptibility(fun traits -> [| 0.0; 1.0; 1.5 |][traits])
+            if waning then sourced.SusceptibilityBy(fun _ -> Hazard.overDuration (hazardOf Steps)) else sourced
+        | Scoped(kind, reach) ->
+            // Those who are few to a pair act more strongly, so that the events are about as many.
+            let strength = if kind.IsShared || kind.IsByTraits || kind.IsIntensity || not reach.IsAlong then 1.0 else 4.0
+            withRate event { spec with Kind = kind; Level = strength * level; Scaled = false } |> reaching reach
 
     if spec.Scaled && not spec.Kind.IsExact then
         unscaled.ScaledBy(fun now -> (now[policy] + now[ones] + now[total]) / (1.0 + 0.5 * now.Alive))
@@ -115,6 +151,18 @@ let private eventOf effect name =
                 all.Change(e.Individual, 1)
                 all.AddChild(e.Individual, 0) |> ignore
                 all.Kill(all.Pick rng))
+    | Linking ->
+        Events
+            .Custom(name)
+            .Effect(fun rng e all ->
+                for link in [ friends; advises ] do
+                    for other in all.Linked(link, e.Individual) do
+                        if rng.Bernoulli 0.5 then
+                            all.Unlink(link, other, e.Individual)
+
+                    for other in all.Sample(rng, min 2 all.Alive) do
+                        if other.Id <> e.Id then
+                            all.Link(link, other, e.Individual, rng.Uniform(0.0, 2.0)))
 
 let private partOf (index: int) spec : ModelPart<int> =
     let name = string index
@@ -155,17 +203,24 @@ let private partOf (index: int) spec : ModelPart<int> =
 // A bound on growth, so that pair rates cannot explode.
 let build (specs: PartSpec list) =
     let parts = List.mapi partOf specs
+    let most = if specs |> List.exists (function Happening(_, rates) -> List.exists _.Kind.IsScoped rates | _ -> false) then 16.0 else 60.0
     let isCoupled = parts |> List.exists (fun part -> not (isNull part.Coupling))
     model {
         yield! parts
         if isCoupled then
-            stopWhen (fun now -> now.Alive > 60.0)
+            stopWhen (fun now -> now.Alive > most)
     }
 
 let start = Population.init 10 (fun i -> 0.2 * float i, i % 3)
 
+let linkedStart =
+    start
+    |> Population.link friends [ for i in 0..8 -> i, i + 1 ]
+    |> Population.linkWeighted advises [ for i in 1..9 do yield! [ 0, i, 0.5; i, (3 * i + 1) % 10, 1.5 ] ]
+
+let private curves = Gen.elements [ Constant; Steps; Gompertz; OnDuration; Seasonal; Table; GammaStay; LogNormalSince ]
+
 let private generator (independent: bool) =
-    let curves = Gen.elements [ Constant; Steps; Gompertz; OnDuration; Seasonal; Table; GammaStay; LogNormalSince ]
     let pairs = Gen.zip (Gen.elements [ Full; Randomized ]) (Gen.elements [ true; false ])
 
     let rates effect =
@@ -253,3 +308,32 @@ let hasExactDates (specs: PartSpec list) =
     specs |> List.exists (function Happening(_, rates) -> List.exists _.Kind.IsExact rates | _ -> false)
 
 let coupled = Arb.fromGenShrink (generator false, shrink)
+
+/// Two scoped events, among births, moves, and links that come and go. They start from linkedStart.
+let structured =
+    let flags = Gen.elements [ false; true ]
+    let along = Gen.map Along (Gen.two flags)
+    let anywhere = Gen.oneof [ Gen.map Within flags; Gen.map Mixing flags; along; along; Gen.elements [ Near; Near; Everyone; ByGroup ] ]
+    let sourced = Gen.map Sourced (Gen.zip curves flags)
+    let own = Gen.oneof [ Gen.map Shared curves; Gen.map ByTraits curves; Gen.constant Intensity ]
+
+    let scoped =
+        gen {
+            let! kind, reach =
+                Gen.frequency
+                    [ 5, Gen.zip sourced anywhere
+                      2, Gen.zip (flags |> Gen.map (fun alone -> Interaction(Randomized, alone))) anywhere
+                      1, Gen.zip (flags |> Gen.map (fun alone -> Competing(Randomized, alone))) (Gen.map Within flags)
+                      2, Gen.zip own (Gen.elements [ Within false; Along(true, false); Along(false, false); ByGroup ]) ]
+
+            let! effect = Gen.elements [ Birth; Death; Swap; Swap; Linking ]
+            let! level = between 0.15 0.4
+            let! scaled = flags
+            let needsScale = kind.IsShared || kind.IsByTraits || kind.IsIntensity
+            return Happening(effect, [ { Kind = Scoped(kind, reach); Level = level; Scaled = scaled || needsScale } ])
+        }
+
+    let steady effect level = Happening(effect, [ { Kind = Shared Constant; Level = level; Scaled = false } ])
+    let others = Gen.subListOf [ steady Birth 0.1; Oldest; AtAge 1.0; AtDate 1.0; KeyedDuration; Policy ]
+    let specs = Gen.map2 (fun events rest -> events @ [ steady Swap 0.3; steady Linking 0.2 ] @ rest) (Gen.listOfLength 2 scoped) others
+    Arb.fromGenShrink (specs, shrink)

@@ -5,12 +5,18 @@ internal sealed record Header(ColumnName[] Columns, int Key, int Line, int LastL
 {
     /// <summary>How sure it is: 2 with data under it, 1 with the right names only, 0 by its place in a range.</summary>
     public int Evidence { get; init; }
+
+    /// <summary>Whether the names are not in the file, whose data starts at <c>Line</c>.</summary>
+    public bool IsImplied => LastLine < Line;
 }
 
 /// <summary>What marks a header: <c>KeyOf</c> gives the column that every row must fill, or -1.</summary>
 internal sealed record HeaderRule(string Wanted, Func<ColumnName[], int> KeyOf)
 {
     public const int LinesSearched = 200;
+
+    /// <summary>For a kind of file that often has no header: the names that its first row implies, or null if that is not data.</summary>
+    public Func<string[], string[]?>? NamesImpliedBy { get; init; }
 
     /// <summary>
     /// The first row that looks like a header and has data under it, since a title can mention the same words.
@@ -26,6 +32,9 @@ internal sealed record HeaderRule(string Wanted, Func<ColumnName[], int> KeyOf)
                 .Take(LinesSearched + 1)
                 .Where(row => row.Cells.Any(cell => cell.Length > 0) && !settings.SkippedLines.Contains(row.Line)),
         ];
+        (int line, string[]? opening) = rows.FirstOrDefault(row => !row.Cells[0].StartsWith('#'));
+        if (opening is not null && NamesImpliedBy?.Invoke(opening) is { } names)
+            return new Header(ColumnName.Merge([names]), 0, line, line - 1, []) { Evidence = 2 };
         Header? best = null;
         for (int first = 0; first + settings.HeaderRows <= rows.Length && best?.Evidence != 2; first++)
         {

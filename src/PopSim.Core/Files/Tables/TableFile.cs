@@ -117,8 +117,9 @@ internal sealed record TableFile(string Format, Header Header, Func<IEnumerable<
         // A quoted name may run over several lines, so the header's last row is read again rather than counted.
         RowSource Rows()
         {
-            RowSource rows = TextFile.Rows(text.Read, header.LastLine, separators);
-            rows.MoveNext();
+            RowSource rows = TextFile.Rows(text.Read, Math.Max(header.Line, header.LastLine), separators);
+            if (!header.IsImplied)
+                rows.MoveNext();
             return settings.Range.Cut(rows);
         }
         string layout =

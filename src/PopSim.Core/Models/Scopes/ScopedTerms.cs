@@ -5,69 +5,92 @@ internal readonly record struct ScopedTerm<T>(Individual<T> Subject, Individual<
 
 /// <summary>What a scoped rate means, worked out by brute force and with no index.</summary>
 /// <param name="rate">The rate.</param>
-/// <param name="living">Everyone alive.</param>
+/// <param name="living">Everyone alive. Each is named by its place here.</param>
 /// <param name="everyone">Their census.</param>
 /// <param name="linkedTo">Those who act on an individual along a kind of link, with the weights.</param>
 internal sealed class ScopedTerms<T>(
     Rate<T> rate,
     Individual<T>[] living,
     Census<T> everyone,
-    Func<Link, Individual<T>, IEnumerable<(Individual<T> Other, double Weight)>> linkedTo
+    Func<Link, int, IEnumerable<(int Other, double Weight)>> linkedTo
 )
 {
-    private readonly ScopeKey<T>? key = (rate.Scope as WithinScope<T>)?.Key ?? (rate.Scope as MixingScope<T>)?.Key;
+    private readonly Groups? groups = Groups.By((rate.Scope as WithinScope<T>)?.Key ?? (rate.Scope as MixingScope<T>)?.Key, living);
+    private readonly Groups? scaleGroups = Groups.By(rate.GroupScale?.Key, living);
+    private readonly bool[] gives = Array.ConvertAll(living, other => rate.HasPartner && !IsZero(rate.PartnerHazard(other.Traits)));
 
     /// <summary>The terms of one individual's rate, but for a scale that sees everyone. No scale is read where there is none.</summary>
-    public List<ScopedTerm<T>> Of(Individual<T> subject)
+    public List<ScopedTerm<T>> Of(int place)
     {
-        List<ScopedTerm<T>> terms = [];
-        if (rate.OwnHazard(subject.Traits) is { IsConstant: true, Level: 0 } || (key is not null && key.Of(subject.Traits) is null))
-            return terms;
-        (Individual<T> Other, double Weight)[] seen = [.. Seen(subject)];
-        if (!rate.HasPartner)
-            terms.Add(new ScopedTerm<T>(subject, subject, 1));
-        foreach ((Individual<T> other, double weight) in rate.HasPartner ? seen : [])
+        Individual<T> subject = living[place];
+        if (IsZero(rate.OwnHazard(subject.Traits)) || groups?.Members[place].Count == 0)
+            return [];
+        (int Other, double Weight)[] seen = [.. Seen(place)];
+        List<ScopedTerm<T>> terms = rate.HasPartner ? new(seen.Length) : [new ScopedTerm<T>(subject, subject, 1)];
+        foreach ((int other, double weight) in seen)
         {
-            if (weight == 0 || (other.Id == subject.Id && !rate.IncludesSelf) || rate.PartnerHazard(other.Traits) is { IsConstant: true, Level: 0 })
+            if (weight == 0 || !gives[other] || (other == place && !rate.IncludesSelf))
                 continue;
-            int heads = !rate.IsPerCapita ? 1 : rate.Scope is MixingScope<T> ? GroupOf(key!, other).Count() : seen.Length;
-            terms.Add(new ScopedTerm<T>(subject, other, weight / heads));
+            int heads = !rate.IsPerCapita ? 1 : rate.Scope is MixingScope<T> ? groups!.Members[other].Count : seen.Length;
+            terms.Add(new ScopedTerm<T>(subject, living[other], weight / heads));
         }
-        double scale = terms.Count == 0 ? 0 : Scale(subject, seen);
-        return scale == 0 ? [] : terms.ConvertAll(term => term with { Weight = term.Weight * scale });
+        double scale = terms.Count == 0 ? 0 : Scale(place, seen);
+        return scale switch
+        {
+            0 => [],
+            1 => terms,
+            _ => terms.ConvertAll(term => term with { Weight = term.Weight * scale }),
+        };
     }
 
-    private IEnumerable<(Individual<T>, double)> Seen(Individual<T> subject) =>
+    private static bool IsZero(in Hazard hazard) => hazard is { IsConstant: true, Level: 0 };
+
+    private IEnumerable<(int, double)> Seen(int place) =>
         rate.Scope switch
         {
-            WithinScope<T> => GroupOf(key!, subject).Select(other => (other, 1.0)),
-            MixingScope<T> mixing => living.Select(other => (other, key!.Of(other.Traits) is { } theirs ? mixing.WeightOf(key.Of(subject.Traits)!, theirs) : 0)),
-            AlongScope<T> along => linkedTo(along.Link, subject),
-            NearScope<T> near => living.Select(other => (other, near.Proximity.At(near.Space.Distance(subject.Traits, other.Traits)))),
-            _ => living.Select(other => (other, 1.0)),
+            WithinScope<T> => groups!.Members[place].Select(other => (other, 1.0)),
+            MixingScope<T> mixing => groups!.Keys.Select((theirs, other) => (other, theirs is null ? 0 : mixing.WeightOf(groups.Keys[place]!, theirs))),
+            AlongScope<T> along => linkedTo(along.Link, place),
+            NearScope<T> near => living.Select((them, other) => (other, near.Proximity.At(near.Space.Distance(living[place].Traits, them.Traits)))),
+            _ => living.Select((_, other) => (other, 1.0)),
         };
 
-    private double Scale(Individual<T> subject, (Individual<T> Other, double Weight)[] seen)
+    private double Scale(int place, (int Other, double Weight)[] seen)
     {
         double scale = rate.LocalScale is { } local ? ModelFault.CheckedScale(local(CensusOf(seen.Select(pair => pair.Other)))) : 1;
         if (rate.GroupScale is not { } byGroup)
             return scale;
-        return byGroup.Key.Of(subject.Traits) is { } own
-            ? scale * ModelFault.CheckedScale(byGroup.Factor(own, CensusOf(GroupOf(byGroup.Key, subject)), everyone))
+        return scaleGroups!.Keys[place] is { } own
+            ? scale * ModelFault.CheckedScale(byGroup.Factor(own, CensusOf(scaleGroups.Members[place]), everyone))
             : 0;
     }
 
-    private IEnumerable<Individual<T>> GroupOf(ScopeKey<T> by, Individual<T> member)
+    private Census<T> CensusOf(IEnumerable<int> some)
     {
-        object own = by.Of(member.Traits)!;
-        return living.Where(other => by.Of(other.Traits) is { } theirs && by.AreSame(own, theirs));
-    }
-
-    private Census<T> CensusOf(IEnumerable<Individual<T>> some)
-    {
-        T[] traits = [.. some.Select(individual => individual.Traits)];
+        T[] traits = [.. some.Select(place => living[place].Traits)];
         var census = new Census<T>(everyone, tally => traits.Sum(tally.TermOf));
         census.SetAlive(traits.Length);
         return census;
+    }
+
+    /// <summary>Each one's key, and the members of its group: nobody if it has no key.</summary>
+    private sealed record Groups(object?[] Keys, List<int>[] Members)
+    {
+        public static Groups? By(ScopeKey<T>? key, Individual<T>[] living)
+        {
+            if (key is null)
+                return null;
+            object?[] keys = Array.ConvertAll(living, individual => key.Of(individual.Traits));
+            var members = new List<int>[keys.Length];
+            for (int place = 0; place < keys.Length; place++)
+            {
+                object? own = keys[place];
+                int earlier = own is null ? -1 : Array.FindIndex(keys, 0, place, theirs => theirs is not null && key.AreSame(own, theirs));
+                members[place] = earlier < 0 ? [] : members[earlier];
+                if (own is not null)
+                    members[place].Add(place);
+            }
+            return new Groups(keys, members);
+        }
     }
 }

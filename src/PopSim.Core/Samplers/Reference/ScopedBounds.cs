@@ -18,19 +18,23 @@ internal sealed class ScopedBounds<T>(Rate<T> rate, RunState<T> state, RosterEff
         terms.Clear();
         Roster<T> roster = effects.Living;
         double now = state.Clock.Now;
-        Individual<T>[] living = [.. roster.Slots().Select(slot => roster.View(slot, now))];
-        var meaning = new ScopedTerms<T>(rate, living, effects.Census, (link, subject) =>
-            effects.Links.GraphOf(link).Into(subject.Slot).ToArray().Select(arc => (roster.View(arc.Other, now), arc.Weight))
+        Individual<T>[] living = [.. Enumerable.Range(0, roster.Count).Select(position => roster.View(roster.SlotAt(position), now))];
+        var meaning = new ScopedTerms<T>(rate, living, effects.Census, (link, place) =>
+            effects.Links.GraphOf(link).Into(living[place].Slot).ToArray().Select(arc => (roster[arc.Other].Position, arc.Weight))
         );
-        foreach (Individual<T> subject in living)
+        double[] given = Columns.Filled(double.NaN, living.Length);
+        foreach ((int place, Individual<T> subject) in living.Index())
         {
             state.Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
             state.Errors.Subject = subject.Slot;
-            foreach (ScopedTerm<T> term in meaning.Of(subject))
+            List<ScopedTerm<T>> seen = meaning.Of(place);
+            double own = seen.Count == 0 ? 0 : Envelope.Window(rate.OwnHazard(subject.Traits), subject.Origins, now, windowEnd, scaled: false, out windowEnd);
+            foreach (ScopedTerm<T> term in seen)
             {
-                double own = Envelope.Window(rate.OwnHazard(subject.Traits), subject.Origins, now, windowEnd, scaled: false, out windowEnd);
-                double given = Envelope.Window(rate.PartnerHazard(term.Partner.Traits), term.Partner.Origins, now, windowEnd, scaled: false, out windowEnd);
-                terms.Add((term, term.Weight * own * given));
+                ref double partners = ref given[roster[term.Partner.Slot].Position];
+                if (double.IsNaN(partners))
+                    partners = Envelope.Window(rate.PartnerHazard(term.Partner.Traits), term.Partner.Origins, now, windowEnd, scaled: false, out windowEnd);
+                terms.Add((term, term.Weight * own * partners));
                 total += terms[^1].Bound;
             }
         }
