@@ -17,18 +17,27 @@ internal sealed class Calendar<TItem>(int pages)
         sheet.Entries[line] = (item, date);
     }
 
-    /// <summary>Empties a page into the heap.</summary>
-    public void Move(int page, PriorityQueue<TItem, double> heap)
+    /// <summary>Empties a page into the heap, and returns the number of items that were no longer wanted.</summary>
+    public int Move(int page, PriorityQueue<TItem, double> heap, Func<TItem, bool>? isWanted)
     {
+        int before = heap.Count + counts[page];
         for (int lines = LinesOnLastSheet(page); lastSheets[page] is { } sheet; lines = SheetLength)
         {
+            // Asked apart from the heap's work, so that the cache misses of the answers overlap.
+            uint wanted = uint.MaxValue;
+            for (int i = 0; isWanted is not null && i < lines; i++)
+                wanted ^= (isWanted(sheet.Entries[i].Item) ? 0u : 1u) << i;
             for (int i = 0; i < lines; i++)
-                heap.Enqueue(sheet.Entries[i].Item, sheet.Entries[i].Date);
+            {
+                if (((wanted >> i) & 1) == 1)
+                    heap.Enqueue(sheet.Entries[i].Item, sheet.Entries[i].Date);
+            }
             lastSheets[page] = sheet.Earlier;
             sheet.Earlier = spare;
             spare = sheet;
         }
         counts[page] = 0;
+        return before - heap.Count;
     }
 
     public IEnumerable<(TItem Item, double Date)> All()

@@ -46,7 +46,8 @@ internal sealed class DateQueue<TItem>(double start, double horizon)
     [MethodImpl(AggressiveInlining)]
     public TItem Peek() => firstInLine == Next ? line.Peek().Item : heap.Peek();
 
-    public TItem Take()
+    /// <summary>Takes the earliest. On the way it may drop others that are not wanted.</summary>
+    public TItem Take(Func<TItem, bool>? isWanted = null)
     {
         TItem item;
         if (firstInLine == Next)
@@ -57,7 +58,7 @@ internal sealed class DateQueue<TItem>(double start, double horizon)
         else
         {
             item = heap.Dequeue();
-            TurnPages();
+            TurnPages(isWanted);
         }
         Count--;
         Next = heap.TryPeek(out _, out double date) ? double.MinNative(firstInLine, date) : firstInLine;
@@ -102,13 +103,13 @@ internal sealed class DateQueue<TItem>(double start, double horizon)
             calendar.Add(PageOf(date), item, date);
         heap.Clear();
         openPage = -1;
-        TurnPages();
+        TurnPages(null);
     }
 
     [MethodImpl(AggressiveInlining)]
-    private void TurnPages()
+    private void TurnPages(Func<TItem, bool>? isWanted)
     {
         while (heap.Count == 0 && openPage < Pages && ++openPage < Pages)
-            calendar!.Move(openPage, heap);
+            Count -= calendar!.Move(openPage, heap, isWanted);
     }
 }

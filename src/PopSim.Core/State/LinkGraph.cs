@@ -15,6 +15,8 @@ internal enum LinkEdit
 /// <summary>The links of one kind between numbered nodes. Making or undoing one costs the shorter of its ends' lists.</summary>
 internal sealed class LinkGraph(bool isMutual)
 {
+    private const int Ahead = 12;
+
     private ArcList[] outward = [];
     private ArcList[] inward = []; // The same array, for a mutual link.
 
@@ -30,6 +32,22 @@ internal sealed class LinkGraph(bool isMutual)
     /// <summary>Those who act on the node.</summary>
     [MethodImpl(AggressiveInlining)]
     public ReadOnlySpan<Arc> Into(int node) => node < inward.Length ? inward[node].All : default;
+
+    /// <summary>Starts to fetch where the node's list is.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void Fetch(int node)
+    {
+        if ((uint)node < (uint)outward.Length)
+            Prefetch.Item(ref outward[node]);
+    }
+
+    /// <summary>Starts to fetch the list itself.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void FetchArcs(int node)
+    {
+        for (int place = 0; node < outward.Length && place < Math.Min(outward[node].Count, 16); place += 4)
+            Prefetch.Item(ref outward[node][place]);
+    }
 
     public int[] Around(int node, bool isInward) => Array.ConvertAll((isInward ? Into(node) : From(node)).ToArray(), arc => arc.Other);
 
@@ -55,12 +73,14 @@ internal sealed class LinkGraph(bool isMutual)
             outward[from].Room++;
             inward[to].Room++;
         }
-        var shared = new Arc[2L * pairs.Length];
+        Arc[] shared = HugePages.Grown<Arc>([], 0, 2 * pairs.Length);
         int used = Cut(outward, shared, 0);
         if (!isMutual)
             Cut(inward, shared, used);
         for (int i = 0; i < pairs.Length; i++)
         {
+            if (i + (2 * Ahead) < pairs.Length)
+                FetchEnds(ends[i + Ahead], ends[i + (2 * Ahead)]);
             if (ends[i].From >= 0)
                 Append(ends[i].From, ends[i].To, pairs[i].Weight);
         }
@@ -103,6 +123,17 @@ internal sealed class LinkGraph(bool isMutual)
             used += list.Room;
         }
         return used;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private void FetchEnds((int From, int To) soon, (int From, int To) later)
+    {
+        if ((soon.From | later.From) < 0)
+            return;
+        Prefetch.Item(ref outward[later.From]);
+        Prefetch.Item(ref inward[later.To]);
+        Prefetch.Item(ref outward[soon.From][outward[soon.From].Count]);
+        Prefetch.Item(ref inward[soon.To][inward[soon.To].Count]);
     }
 
     private int PlaceOf(int from, int to)
@@ -153,11 +184,8 @@ internal sealed class LinkGraph(bool isMutual)
     {
         if (node < outward.Length)
             return;
-        Array.Resize(ref outward, length);
-        if (isMutual)
-            inward = outward;
-        else
-            Array.Resize(ref inward, length);
+        outward = HugePages.Grown(outward, outward.Length, length);
+        inward = isMutual ? outward : HugePages.Grown(inward, inward.Length, length);
     }
 
     private struct ArcList
@@ -167,7 +195,11 @@ internal sealed class LinkGraph(bool isMutual)
         public int Count;
         public int Room;
 
-        public readonly ReadOnlySpan<Arc> All => new(Items, First, Count);
+        public readonly ReadOnlySpan<Arc> All
+        {
+            [MethodImpl(AggressiveInlining)]
+            get => new(Items, First, Count);
+        }
 
         public readonly ref Arc this[int place] => ref Items![First + place];
 

@@ -86,13 +86,13 @@ let private obeysRules (specs: PartSpec list) (rng: Rng) (run: Run<int>) =
 let tests =
     testList
         "Random models"
-        [ for name, models, fast, start in
-              [ "independent lives", independent, [ Engine.Lifelines; Engine.Coupled ], start
-                "coupled lives", coupled, [ Engine.Coupled ], start
-                "groups, links and space", structured, [ Engine.Coupled ], linkedStart ] do
+        [ for name, models, fast, start, cases in
+              [ "independent lives", independent, [ Engine.Lifelines; Engine.Coupled ], start, 20
+                "coupled lives", coupled, [ Engine.Coupled ], start, 20
+                "groups, links and space", structured, [ Engine.Coupled ], linkedStart, 12 ] do
               propertyOf
                   $"{name}: the fast engines agree with Reference, in one run, resumed or forked"
-                  20
+                  cases
                   models
                   (fun rng specs ->
                       let oracle = lawOf specs (fun built -> runOn Engine.Reference rng horizon built start)

@@ -122,7 +122,8 @@ let rec private withRate (event: ModelEvent<int>) (spec: RateSpec) : ModelEvent<
         | Sourced(curve, waning) ->
             let hazards = [| 0.4 * level * hazardOf curve; Hazard.constant (0.2 * level); Hazard.zero |]
             let sourced = event.RateFrom(fun traits -> hazards[traits]).Susceptibility(fun traits -> [| 0.0; 1.0; 1.5 |][traits])
-            if waning then sourced.SusceptibilityBy(fun _ -> Hazard.overDuration (hazardOf Steps)) else sourced
+            let immunity = Hazard.overDuration (hazardOf Steps)
+            if waning then sourced.SusceptibilityBy(fun _ -> immunity) else sourced
         | Scoped(kind, reach) ->
             // Those who are few to a pair act more strongly, so that the events are about as many.
             let strength = if kind.IsShared || kind.IsByTraits || kind.IsIntensity || not reach.IsAlong then 1.0 else 4.0

@@ -39,7 +39,7 @@ internal sealed class LinkSet(Link kind, Chain<LinkedPair> history, LinkedPair[]
     private LinkedPair[] Replayed()
     {
         LinkedPair[] all = history.ToArray();
-        var seen = new HashSet<ulong>(all.Length);
+        var seen = new HashSet<ulong>(all.Length); // Mixed, since the hash of two ids side by side would collide.
         bool[] stands = new bool[all.Length];
         for (int i = all.Length - 1; i >= 0; i--)
             stands[i] = seen.Add(Keys.Mix((ulong)kind.KeyOf(all[i].From, all[i].To))) && !double.IsNaN(all[i].Weight);

@@ -90,7 +90,9 @@ internal abstract class GroupedChannel<T> : Channel<T>
     public override Target Thin()
     {
         int number = tree.Choose(Sampler.Uniforms.Next());
-        int slot = Errors.Subject = All[number].AtRisk.Draw(Sampler.Uniforms.Next());
+        int slot = Errors.Subject = All[number].AtRisk.DrawAhead(ref Sampler.Uniforms, out int coming);
+        if (coming != Target.Nobody)
+            Living.Fetch(coming);
         double share = 1;
         int partner = Target.Nobody;
         if (hasPartner)

@@ -19,6 +19,7 @@ internal sealed class LinkChannel<T> : Channel<T>
     private readonly List<int> redrawn = [];
     private readonly HashSet<(int From, int To)> made = [];
     private readonly Dictionary<(int From, int To), long> editStamps = [];
+    private readonly Func<Entry, bool> stands;
     private DateQueue<Entry> queue;
     private LinkGraph? graph; // Null until the run has begun.
     private Node[] nodes = [];
@@ -34,6 +35,7 @@ internal sealed class LinkChannel<T> : Channel<T>
         seesNeighbours = Rate.LocalScale is not null || Rate.IsPerCapita;
         census = Rate.LocalScale is null ? null : new LocalCensus<T>(Sampler.Effects.Census, Neighbours);
         scales = Rate.GroupScale is null ? null : new GroupScales<T>(Rate.GroupScale, Living, Sampler.Effects.Census);
+        stands = entry => Stands(entry);
         queue = new(Plan.Start, Plan.Horizon);
         HasLocalScales = census is not null || scales is not null;
     }
@@ -54,7 +56,7 @@ internal sealed class LinkChannel<T> : Channel<T>
         Errors.Part = Running.Index;
         if (slot >= nodes.Length)
         {
-            Array.Resize(ref nodes, Living.Capacity);
+            nodes = HugePages.Grown(nodes, nodes.Length, Living.Capacity);
             Array.Resize(ref factors, seesNeighbours ? Living.Capacity : 0);
         }
         scales?.Add(slot);
@@ -120,7 +122,8 @@ internal sealed class LinkChannel<T> : Channel<T>
     /// <summary>Takes the earliest date, which has come, and thins it.</summary>
     public Target Take()
     {
-        (int from, int to, _, double bound) = queue.Take();
+        (int from, int to, _, double bound) = queue.Take(stands);
+        Fetch();
         var target = new Target(to, hasPartner ? from : Target.Nobody);
         (Errors.Subject, Errors.Partner) = target;
         (Individual<T> subject, Individual<T> partner) = (Living.View(to, Clock.Now), Living.View(from, Clock.Now));
@@ -130,12 +133,26 @@ internal sealed class LinkChannel<T> : Channel<T>
         if (bound > 0)
             share *= ModelFault.CheckedRate(SourceOf(from).At(partner.Origins, Clock.Now), bound) / bound;
         Errors.Partner = Target.Nobody;
+        graph!.FetchArcs(to);
 
         // The link is drawn again when the channel settles, unless the event has had that done.
         made.Add((from, to));
         Unsettle();
         bool isKept = (share >= 1 || Sampler.Uniforms.Next() < share) && scales?.Keeps(to, Sampler.Uniforms.Next()) != false;
         return isKept ? target : Target.Rejected;
+    }
+
+    // The entry after this one is usually the next to be taken.
+    private void Fetch()
+    {
+        if (queue.Count == 0)
+            return;
+        (int from, int to, _, _) = queue.Peek();
+        Living.Fetch(from);
+        Living.Fetch(to);
+        Prefetch.Item(ref nodes[from]);
+        Prefetch.Item(ref nodes[to]);
+        graph!.Fetch(to);
     }
 
     private IEnumerable<(int, T)> Neighbours() =>
@@ -263,8 +280,7 @@ internal sealed class LinkChannel<T> : Channel<T>
     }
 
     private bool Stands(in Entry entry) =>
-        nodes[entry.To].RiskStamp <= entry.Stamp
-        && nodes[entry.From].SourceStamp <= entry.Stamp
+        Math.Max(nodes[entry.To].RiskStamp, nodes[entry.From].SourceStamp) <= entry.Stamp
         && (editStamps.Count == 0 || editStamps.GetValueOrDefault((entry.From, entry.To)) <= entry.Stamp);
 
     private void DropStale()
@@ -273,13 +289,11 @@ internal sealed class LinkChannel<T> : Channel<T>
         {
             queue = queue.Where((entry, _) => Stands(entry));
             editStamps.Clear();
-            purgeAt = 4096 + (2 * Living.Count) + (2 * queue.Count);
+            purgeAt = 4096 + (4 * Living.Count) + (2 * queue.Count);
         }
         while (queue.Count > 0 && !Stands(queue.Peek()))
-            queue.Take();
+            queue.Take(stands);
         Next = queue.Next;
-        if (queue.Count > 0)
-            Living.Fetch(queue.Peek().To);
     }
 
     /// <summary>The bound is that under which a user's function was drawn, or 0.</summary>

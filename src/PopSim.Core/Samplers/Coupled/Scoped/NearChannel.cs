@@ -4,7 +4,7 @@ namespace PopSim;
 
 /// <summary>
 /// A rate that sees those within a radius. Cells are at least that wide, so partners lie in the nine around one's own.
-/// Only cells that have been lived in exist, so strays cost one each, however far they go.
+/// On a plane only cells that have been lived in exist, so strays cost one each, however far they go.
 /// </summary>
 internal sealed class NearChannel<T>(ChannelSetup<T> setup, NearScope<T> scope) : GroupedChannel<T>(setup, setup.Rate.GroupScale)
 {
@@ -20,6 +20,7 @@ internal sealed class NearChannel<T>(ChannelSetup<T> setup, NearScope<T> scope) 
     private int[] neighbours = new int[Around]; // Nine for each cell, itself included.
     private double[] outputs = new double[1];
     private double[] pressures = new double[1];
+    private bool isTiled;
     private int sweepAt = 1024;
 
     protected override int Place(int slot)
@@ -27,7 +28,11 @@ internal sealed class NearChannel<T>(ChannelSetup<T> setup, NearScope<T> scope) 
         if (slot >= positions.Length)
             Array.Resize(ref positions, Living.Capacity);
         (double x, double y) = positions[slot] = scope.Space.PositionOf(Living[slot].Traits);
-        (long, long) cell = (across.CellOf(x), up.CellOf(y));
+        (long X, long Y) cell = (across.CellOf(x), up.CellOf(y));
+        if (All.Count == 0)
+            OpenFirst();
+        if (isTiled)
+            return (int)(1 + cell.X + (cell.Y * across.Count));
         return cells.TryGetValue(cell, out int number) ? number : Open(cell);
     }
 
@@ -44,7 +49,7 @@ internal sealed class NearChannel<T>(ChannelSetup<T> setup, NearScope<T> scope) 
             foreach (int neighbour in NeighboursOf(cell))
                 Stale.Mark(neighbour);
         }
-        if (cells.Count > sweepAt)
+        if (!isTiled && cells.Count > sweepAt)
             Sweep();
     }
 
@@ -76,10 +81,17 @@ internal sealed class NearChannel<T>(ChannelSetup<T> setup, NearScope<T> scope) 
     [MethodImpl(AggressiveInlining)]
     private Span<int> NeighboursOf(int cell) => neighbours.AsSpan(Around * cell, Around);
 
+    // A torus that is not mostly empty has all its cells from the start, in rows, so that neighbours lie together in memory.
+    private void OpenFirst()
+    {
+        All.Add(new Members());
+        isTiled = across.Count > 0 && across.Count * up.Count <= 2L * Plan.Population.Alive;
+        for (long number = 0; isTiled && number < across.Count * up.Count; number++)
+            Open((number % across.Count, number / across.Count));
+    }
+
     private int Open((long X, long Y) cell)
     {
-        if (All.Count == Nowhere)
-            All.Add(new Members());
         if (!unused.TryPop(out int number))
         {
             number = All.Count;
@@ -138,6 +150,8 @@ internal sealed class NearChannel<T>(ChannelSetup<T> setup, NearScope<T> scope) 
             count = double.IsFinite(length) ? (long)Math.Clamp(length / width, 1, 1 << 30) : 0;
             perUnit = count == 0 ? 1 / width : count / length;
         }
+
+        public long Count => count;
 
         public long CellOf(double position) =>
             count == 0 ? (long)Math.Clamp(Math.Floor(position * perUnit), -Furthest, Furthest) : Math.Min((long)(position * perUnit), count - 1);

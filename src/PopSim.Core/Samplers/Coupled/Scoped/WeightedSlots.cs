@@ -3,9 +3,13 @@ namespace PopSim;
 /// <summary>Some slots, to draw from in proportion to their positive weights. It needs no tree while they are all equal.</summary>
 internal struct WeightedSlots
 {
+    private const int Many = 8;
+
     private int[]? slots;
     private double common;
     private RateTree? tree;
+    private int ahead; // A place drawn in advance, uniformly from the first aheadOf.
+    private int aheadOf;
 
     public int Count { get; private set; }
 
@@ -44,7 +48,28 @@ internal struct WeightedSlots
     }
 
     [MethodImpl(AggressiveInlining)]
-    public readonly int Draw(double uniform) => slots![tree is { } weights ? weights.Choose(uniform) : Math.Min((int)(uniform * Count), Count - 1)];
+    public readonly int Draw(double uniform) => slots![tree is { } weights ? weights.Choose(uniform) : PlaceOf(uniform)];
+
+    /// <summary>As <see cref="Draw"/>. It also says who will probably be drawn next time, or nobody, so that it can be fetched.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public int DrawAhead(ref DrawBuffer uniforms, out int coming)
+    {
+        coming = Target.Nobody;
+        if (tree is not null || Count < Many)
+            return Draw(uniforms.Next());
+
+        // Among the places that both counts share, the one drawn in advance stands in for a fresh one. Each stays as likely.
+        int place = PlaceOf(uniforms.Next());
+        if (place < aheadOf && ahead < Count)
+            place = ahead;
+        ahead = PlaceOf(uniforms.Next());
+        aheadOf = Count;
+        coming = slots![ahead];
+        return slots[place];
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private readonly int PlaceOf(double uniform) => Math.Min((int)(uniform * Count), Count - 1);
 
     private void Weigh(int place, double weight)
     {
