@@ -94,7 +94,11 @@ let coupled () : unit =
 /// Everyone flips between two states, after stays of a mean near 1.
 let stays () : unit =
     let start = Population.init 100_000 (fun i -> 0.0, i % 2)
-    let laws = [ "Weibull", Hazard.weibull 2.0 1.13; "gamma", Hazard.gamma 4.0 4.0; "log-normal", Hazard.logNormal -0.1 0.45; "fixed", Hazard.exactly 1.0 ]
+    let laws =
+        [ "Weibull", Hazard.weibull 2.0 1.13
+          "gamma", Hazard.gamma 4.0 4.0
+          "log-normal", Hazard.logNormal -0.1 0.45
+          "fixed", Hazard.exactly 1.0 ]
 
     // Everyone starts at a different point of a stay, or the fixed ones would all end together.
     let staggered (law: Hazard) : Model<int> =
@@ -106,9 +110,19 @@ let stays () : unit =
         }
 
     for engine in [ Engine.Lifelines; Engine.Coupled ] do
-        let runs = [ for _, law in laws -> start |> Simulation.until 10.0 (staggered law) |> Simulation.engine engine |> Simulation.threads 1 |> Simulation.seed 1 ]
+        let runs =
+            [ for _, law in laws ->
+                  start
+                  |> Simulation.until 10.0 (staggered law)
+                  |> Simulation.engine engine
+                  |> Simulation.threads 1
+                  |> Simulation.seed 1 ]
         let seconds = bestInTurn 7 [ for ready in runs -> fun () -> ready.Run() |> ignore ]
-        let costs = List.map2 (fun (ready: Simulation<int>) time -> 1e9 * time / float (ready.Run().Occurrences "flip")) runs seconds
+        let costs =
+            List.map2
+                (fun (ready: Simulation<int>) time -> 1e9 * time / float (ready.Run().Occurrences "flip"))
+                runs
+                seconds
 
         for (name, _), cost in List.zip laws costs do
             printfn $"{engine}, {name}: %.0f{cost} ns an event, %.2f{cost / costs.Head} times Weibull"

@@ -13,7 +13,8 @@ let private report (label: string) (horizon: float) (model: Model<'T>) (start: P
     let counts = ready.Run().Log.Events
     let events = float (counts |> Seq.sumBy _.Accepted)
     let seconds = (bestInTurn 1 [ fun () -> ready.Run() |> ignore ]).Head
-    printfn $"%-34s{label} %5.2f{float (counts |> Seq.sumBy _.Proposed) / events} candidates and %5.0f{1e9 * seconds / events} ns an event"
+    printfn
+        $"%-34s{label} %5.2f{float (counts |> Seq.sumBy _.Proposed) / events} candidates and %5.0f{1e9 * seconds / events} ns an event"
 
 let growth () : unit =
     for size in [ 1_000_000; 100_000; 10_000 ] do
@@ -24,12 +25,18 @@ let growth () : unit =
 
     for size, groups in [ 10_000, 100; 100_000, 100; 1_000_000, 10; 1_000_000, 1000; 1_000_000, 100_000 ] do
         let start = Population.init size (fun i -> 0.0, i % groups)
-        report $"{size:N0} in {groups:N0} patches" (1e6 / float size) (patches groups (float (size / groups)) Plain) start
+        report
+            $"{size:N0} in {groups:N0} patches"
+            (1e6 / float size)
+            (patches groups (float (size / groups)) Plain)
+            start
 
     for size in [ 1e4; 1e5; 1e6 ] do
         let side = sqrt (size / 200.0)
         report $"{size:N0} plants" (2e6 / size) (plants side Structured) (sown side 1)
 
     for leaves in [ 1000; 100_000 ] do
-        let star = Population.init (leaves + 1) (fun i -> 0.0, (if i % 2 = 1 then I else S)) |> Population.link contacts [ for leaf in 1..leaves -> 0, leaf ]
+        let star =
+            Population.init (leaves + 1) (fun i -> 0.0, (if i % 2 = 1 then I else S))
+            |> Population.link contacts [ for leaf in 1..leaves -> 0, leaf ]
         report $"a hub of {leaves:N0}" 300.0 contagion star

@@ -18,9 +18,16 @@ let patches (count: int) (capacity: float) (form: Form) : Model<int> =
         }
 
         if form = Structured then
-            death "death" { rate (Hazard.constant crowding); scaledBy _.Alive; within id }
+            death "death" {
+                rate (Hazard.constant crowding)
+                scaledBy _.Alive
+                within id
+            }
         else
-            death<int> "death" { interaction crowding (fun _ _ -> crowding); within id }
+            death<int> "death" {
+                interaction crowding (fun _ _ -> crowding)
+                within id
+            }
     }
 
 [<Struct>]
@@ -40,20 +47,29 @@ let plants (side: float) (form: Form) : Model<Plant> =
         death "death" { rate (Hazard.constant 0.2) }
 
         if form = Structured then
-            death "crowding" { rateFrom (fun _ -> Hazard.constant peak); near plot reach }
+            death "crowding" {
+                rateFrom (fun _ -> Hazard.constant peak)
+                near plot reach
+            }
         else
-            death<Plant> "crowding" { interaction peak (fun _ _ -> peak); excludeSelf; near plot reach }
+            death<Plant> "crowding" {
+                interaction peak (fun _ _ -> peak)
+                excludeSelf
+                near plot reach
+            }
     }
 
 let sown (side: float) (seed: int) : Population<Plant> =
     let rng = Rng seed
-    Population.init (int (200.0 * side * side)) (fun _ -> 0.0, { X = rng.Uniform(0.0, side); Y = rng.Uniform(0.0, side) })
+    Population.init (int (200.0 * side * side)) (fun _ ->
+        0.0, { X = rng.Uniform(0.0, side); Y = rng.Uniform(0.0, side) })
 
 let contacts: Link = Link.mutual "contacts"
 
 /// An epidemic on a network. It has only a structured form.
 let contagion: Model<Health> =
-    let whileInfected (hazard: Hazard) (health: Health) : Hazard = if health.IsI then Hazard.overDuration hazard else Hazard.zero
+    let whileInfected (hazard: Hazard) (health: Health) : Hazard =
+        if health.IsI then Hazard.overDuration hazard else Hazard.zero
 
     model {
         swap "infection" {
@@ -63,9 +79,13 @@ let contagion: Model<Health> =
             becomes (fun _ _ -> I)
         }
 
-        swap "recovery" { rateBy (whileInfected (Hazard.gamma 4.0 (4.0 / 7.0))); becomes (fun _ _ -> R) }
+        swap "recovery" {
+            rateBy (whileInfected (Hazard.gamma 4.0 (4.0 / 7.0)))
+            becomes (fun _ _ -> R)
+        }
     }
 
 /// Ten links for each on average, and one in a thousand infected.
 let networked (size: int) (seed: int) : Population<Health> =
-    Population.init size (fun i -> 0.0, (if i < size / 1000 then I else S)) |> Population.link contacts (Network.erdosRenyi (Rng seed) size 10.0)
+    Population.init size (fun i -> 0.0, (if i < size / 1000 then I else S))
+    |> Population.link contacts (Network.erdosRenyi (Rng seed) size 10.0)

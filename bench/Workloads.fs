@@ -177,11 +177,21 @@ let all: Workload list =
       readmeOf "readme_struct" _.Male (fun male -> { Male = male })
       frail
       vilar
-      { simulated "patches" 25.0 (StructuredModels.patches 100 400.0) (fun _ -> Population.init 40_000 (fun i -> 0.0, i % 100)) aliveAndEver with
+      { simulated
+            "patches"
+            25.0
+            (StructuredModels.patches 100 400.0)
+            (fun _ -> Population.init 40_000 (fun i -> 0.0, i % 100))
+            aliveAndEver with
           Expected = Some(around 39_909 185, around 1_037_270 1_700) }
       { simulated "space" 20.0 (StructuredModels.plants 10.0) (StructuredModels.sown 10.0) aliveAndEver with
           Expected = Some(around 20_284 200, around 182_185 1_200) }
-      { simulated "network" 300.0 (fun _ -> StructuredModels.contagion) (StructuredModels.networked 1_000_000) (fun run -> count R run, count S run) with
+      { simulated
+            "network"
+            300.0
+            (fun _ -> StructuredModels.contagion)
+            (StructuredModels.networked 1_000_000)
+            (fun run -> count R run, count S run) with
           Expected = Some(around 938_910 350, around 61_090 350) } ]
 
 /// What is wrong with a result. A right one is beyond five standard deviations once in 1.7 million checks.

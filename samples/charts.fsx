@@ -63,13 +63,20 @@ let series =
 
 let ring = Space.torus 1.0 1.0 (fun (x, _, _) -> x) (fun (_, y, _) -> y)
 let spread =
-    Events.Swap<float * float * bool>("infection")
+    Events
+        .Swap<float * float * bool>("infection")
         .RateFrom(fun (_, _, ill) -> Hazard.constant (if ill then 1.0 else 0.0))
         .Susceptibility(fun (_, _, ill) -> if ill then 0.0 else 1.0)
         .Near(ring, Proximity.disc 0.06)
         .Becomes(fun _ e -> let x, y, _ = e.Traits in x, y, true)
 let field = Population.init 400 (fun i -> 0.0, (float (i % 20) / 20.0, float (i / 20) / 20.0, i = 210))
-let outbreak = (field |> Simulation.until 4.0 (model { spread }) |> Simulation.seed 1 |> Simulation.recordEvents |> Simulation.run).Population
+let outbreak =
+    (field
+     |> Simulation.until 4.0 (model { spread })
+     |> Simulation.seed 1
+     |> Simulation.recordEvents
+     |> Simulation.run)
+        .Population
 let path = Path.GetFullPath(Path.Combine(__SOURCE_DIRECTORY__, "..", "artifacts", "charts.html"))
 
 [ pyramids.Head |> Plot.pyramid sex

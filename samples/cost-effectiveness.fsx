@@ -24,7 +24,13 @@ let price, threshold = 600.0, 30_000.0
 let strokes (strokeRate: float) : Model<State> =
     model {
         maxAge 110.0
-        death "death" { rateBy (fun state -> (if state = Well then 1.0 elif state = FirstYear then 6.0 else 2.0) * mortality) }
+        death "death" {
+            rateBy (fun state ->
+                (if state = Well then 1.0
+                 elif state = FirstYear then 6.0
+                 else 2.0)
+                * mortality)
+        }
 
         swap "stroke" {
             rateBy (fun state -> Hazard.constant (if state = Well then strokeRate else 0.0))
@@ -42,7 +48,12 @@ let cohort = Population.init 2000 (fun _ -> 65.0, Well)
 /// The discounted cost and QALYs of one patient. One seed gives both arms the same luck.
 let arm (inputs: Inputs) (seed: int) (isTreated: bool) : float * float =
     let strokeRate = inputs.StrokeRate * (if isTreated then inputs.RiskRatio else 1.0)
-    let lives = cohort |> Simulation.until 45.0 (strokes strokeRate) |> Simulation.seed seed |> Simulation.run |> Run.population
+    let lives =
+        cohort
+        |> Simulation.until 45.0 (strokes strokeRate)
+        |> Simulation.seed seed
+        |> Simulation.run
+        |> Run.population
 
     let value (well: float) (firstYear: float) (later: float) : float =
         let amount (patient: Individual<State>) : float =
@@ -51,7 +62,8 @@ let arm (inputs: Inputs) (seed: int) (isTreated: bool) : float * float =
             | FirstYear -> firstYear
             | Later -> later
 
-        (lives |> Valuation.at 0.0 (Discount.flat 0.035) [ Payment.whileAlive amount ]).PresentValue / float cohort.Count
+        (lives |> Valuation.at 0.0 (Discount.flat 0.035) [ Payment.whileAlive amount ]).PresentValue
+        / float cohort.Count
 
     value (if isTreated then price else 0.0) inputs.FirstYearCost 4000.0, value 0.85 0.45 inputs.LaterUtility
 
@@ -69,4 +81,5 @@ let worthIt = differences |> Seq.map (fun (qalys, cost) -> threshold * qalys > c
 printfn $"%.3f{gain} QALYs for %.0f{extra}, or %.0f{extra / gain} a QALY. Worth it at {threshold}: {worthIt}"
 
 let page = System.IO.Path.Combine(__SOURCE_DIRECTORY__, "..", "artifacts", "cost-effectiveness.html")
-[ Plot.points "QALYs gained" "Extra cost" differences ] |> Report.save page "The cost-effectiveness plane"
+[ Plot.points "QALYs gained" "Extra cost" differences ]
+|> Report.save page "The cost-effectiveness plane"

@@ -5,13 +5,18 @@ open PopSim
 open PopSim.FSharp
 open PopSim.FSharp.Structure
 
-type Health = S | E | I | R
+type Health =
+    | S
+    | E
+    | I
+    | R
 
 [<Struct>]
 type Person = { Health: Health; House: int; Band: int; Call: float; Isolated: bool }
 
 let contacts = array2D [ [ 0.20; 0.10; 0.02 ]; [ 0.04; 0.20; 0.03 ]; [ 0.02; 0.08; 0.08 ] ] // Made up: children, adults, the old.
-let during (health: Health) (hazard: Hazard) (p: Person) : Hazard = if p.Health = health then Hazard.overDuration hazard else Hazard.zero
+let during (health: Health) (hazard: Hazard) (p: Person) : Hazard =
+    if p.Health = health then Hazard.overDuration hazard else Hazard.zero
 let exposed (p: Person) : float = if p.Health = S then 1.0 else 0.0
 let infected = Link.oneWay "infected"
 
@@ -34,8 +39,14 @@ let epidemic (traced: float) : Model<Person> =
                 everyone.Link(infected, e.Partner, e.Individual))
         }
 
-        swap "onset" { rateBy (during E (Hazard.gamma 3.0 1.0)); becomes (fun _ e -> { e.Traits with Health = I }) }
-        swap "recovery" { rateBy (during I (Hazard.gamma 5.0 1.0)); becomes (fun _ e -> { e.Traits with Health = R }) }
+        swap "onset" {
+            rateBy (during E (Hazard.gamma 3.0 1.0))
+            becomes (fun _ e -> { e.Traits with Health = I })
+        }
+        swap "recovery" {
+            rateBy (during I (Hazard.gamma 5.0 1.0))
+            becomes (fun _ e -> { e.Traits with Health = R })
+        }
 
         // Two days after a diagnosis, the tracers reach a share of those whom the case has infected so far.
         custom "diagnosis" {
@@ -47,7 +58,11 @@ let epidemic (traced: float) : Model<Person> =
         }
 
         swap "isolation" {
-            rateBy (fun p -> if p.Isolated || p.Call = infinity then Hazard.zero else Hazard.overTime (Hazard.exactly p.Call))
+            rateBy (fun p ->
+                if p.Isolated || p.Call = infinity then
+                    Hazard.zero
+                else
+                    Hazard.overTime (Hazard.exactly p.Call))
             becomes (fun _ e -> { e.Traits with Isolated = true })
         }
     }
@@ -56,7 +71,12 @@ let country (size: int) : Population<Person> =
     Population.init size (fun i ->
         let band = [| 1; 1; 0; 0; 1; 1; 0; 2; 2; 1 |][i % 10] // Households of four, three, two and one.
         let house = 4 * (i / 10) + [| 0; 0; 0; 0; 1; 1; 1; 2; 2; 3 |][i % 10]
-        0.0, { Health = (if i % 4999 = 0 then I else S); House = house; Band = band; Call = infinity; Isolated = false })
+        0.0,
+        { Health = (if i % 4999 = 0 then I else S)
+          House = house
+          Band = band
+          Call = infinity
+          Isolated = false })
 
 let run = country 1_000_000 |> Simulation.until 400.0 (epidemic 0.8) |> Simulation.seed 1 |> Simulation.run
 printfn $"""{Run.occurrences "infection" run:N0} were infected, and {Run.occurrences "isolation" run:N0} isolated"""

@@ -54,7 +54,9 @@ let town =
 
     Population.init 100_000 (fun i ->
         let age = rng.Uniform(0.0, 85.0 * 365.0)
-        age, { Health = (if i < 100 then I else S); Band = bandStarts |> Array.findIndexBack (fun start -> start <= age) })
+        age,
+        { Health = (if i < 100 then I else S)
+          Band = bandStarts |> Array.findIndexBack (fun start -> start <= age) })
 
 // The final size z solves 1 − z = (1 − seeded)·e^(−R0·z), whatever the laws of the stays. R0 is 0.4 × 5 days.
 let finalSize = Seq.fold (fun z _ -> 1.0 - 0.999 * exp (-2.0 * z)) 1.0 [ 1..200 ]

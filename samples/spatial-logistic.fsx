@@ -39,4 +39,5 @@ let dispersionIndex (plants: Population<Plant>) : float =
 
 for dispersal in [ 1.0; 0.2; 0.05 ] do
     let plants = (sown |> Simulation.until 60.0 (meadow dispersal) |> Simulation.seed 1 |> Simulation.run).Population
-    printfn $"Dispersal %.2f{dispersal}: {plants.Alive} plants, with an index of dispersion of %.1f{dispersionIndex plants}"
+    printfn
+        $"Dispersal %.2f{dispersal}: {plants.Alive} plants, with an index of dispersion of %.1f{dispersionIndex plants}"

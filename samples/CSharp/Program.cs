@@ -21,7 +21,9 @@ Model<Health> epidemic = Model.Create(
         (rng, population) =>
         {
             population.Set(contact, 0.25);
-            foreach (Individual<Health> person in population.Sample(rng, 40_000, health => health == Health.Susceptible))
+            foreach (
+                Individual<Health> person in population.Sample(rng, 40_000, health => health == Health.Susceptible)
+            )
                 population.Update(person.Id, _ => Health.Immune);
         }
     ),

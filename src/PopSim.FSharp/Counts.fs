@@ -124,10 +124,12 @@ module Counts =
     let series (species: Species) (dates: seq<float>) (path: CountPath) : float[] = path.Series(species, dates)
 
     /// The variable's value at each date, after whatever happened at that date.
-    let valuesOver (dates: seq<float>) (variable: Variable) (path: CountPath) : float[] = path.ValuesOver(dates, variable)
+    let valuesOver (dates: seq<float>) (variable: Variable) (path: CountPath) : float[] =
+        path.ValuesOver(dates, variable)
 
     /// The dates on which the variable was set, each with its value from then on.
-    let pathOf (variable: Variable) (path: CountPath) : (float * float)[] = path.PathOf variable |> Array.ofSeq |> Tuples.ofStructs
+    let pathOf (variable: Variable) (path: CountPath) : (float * float)[] =
+        path.PathOf variable |> Array.ofSeq |> Tuples.ofStructs
 
     /// Every jump in order of time, lazily. The path must have no grid, and a method that takes one jump at a time.
     let jumps (path: CountPath) : seq<CountJump> = path.Jumps()

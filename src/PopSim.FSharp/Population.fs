@@ -61,41 +61,65 @@ module Population =
         | false, _ -> None
 
     /// So many of the living, without replacement. An error if there are too few.
-    let sample (random: System.Random) (count: int) (population: Population<'T>) : Individual<'T>[] = population.Sample(random, count)
+    let sample (random: System.Random) (count: int) (population: Population<'T>) : Individual<'T>[] =
+        population.Sample(random, count)
 
     /// So many of the living whose traits pass the test, without replacement. An error if there are too few.
-    let sampleWhere (random: System.Random) (count: int) (test: 'T -> bool) (population: Population<'T>) : Individual<'T>[] =
+    let sampleWhere
+        (random: System.Random)
+        (count: int)
+        (test: 'T -> bool)
+        (population: Population<'T>)
+        : Individual<'T>[] =
         population.Sample(random, count, test)
 
     /// So many of the living, drawn one after another in proportion to their weights. An error if too few have any.
-    let sampleByWeight (random: System.Random) (count: int) (weight: Individual<'T> -> float) (population: Population<'T>) : Individual<'T>[] =
+    let sampleByWeight
+        (random: System.Random)
+        (count: int)
+        (weight: Individual<'T> -> float)
+        (population: Population<'T>)
+        : Individual<'T>[] =
         population.SampleByWeight(random, count, weight)
 
     /// The variable's value at the population's date: the last that was set, or else its initial one.
     let valueOf (variable: Variable) (population: Population<'T>) : float = population.ValueOf variable
 
     /// The variable's value at each date, after whatever happened at that date.
-    let valuesOver (dates: seq<float>) (variable: Variable) (population: Population<'T>) : float[] = population.ValuesOver(dates, variable)
+    let valuesOver (dates: seq<float>) (variable: Variable) (population: Population<'T>) : float[] =
+        population.ValuesOver(dates, variable)
 
     /// The dates on which the variable was set, each with its value from then on.
-    let pathOf (variable: Variable) (population: Population<'T>) : (float * float)[] = population.PathOf variable |> Array.ofSeq |> Tuples.ofStructs
+    let pathOf (variable: Variable) (population: Population<'T>) : (float * float)[] =
+        population.PathOf variable |> Array.ofSeq |> Tuples.ofStructs
 
     /// The same population, in which the variable is set at its date.
-    let withValue (variable: Variable) (value: float) (population: Population<'T>) : Population<'T> = population.WithValue(variable, value)
+    let withValue (variable: Variable) (value: float) (population: Population<'T>) : Population<'T> =
+        population.WithValue(variable, value)
 
     /// The population with these pairs of ids linked too, from its date on. Both must be alive.
-    let link (link: Link) (pairs: seq<int * int>) (population: Population<'T>) : Population<'T> = population.WithLinks(link, Tuples.toStructs pairs)
+    let link (link: Link) (pairs: seq<int * int>) (population: Population<'T>) : Population<'T> =
+        population.WithLinks(link, Tuples.toStructs pairs)
 
     /// The same with (from, to, weight) triples. Linking a pair again replaces its weight.
     let linkWeighted (link: Link) (triples: seq<int * int * float>) (population: Population<'T>) : Population<'T> =
-        population.WithWeightedLinks(link, triples |> Seq.map (fun (from, other, weight) -> struct (from, other, weight)))
+        population.WithWeightedLinks(
+            link,
+            triples |> Seq.map (fun (from, other, weight) -> struct (from, other, weight))
+        )
 
     /// Links each of the living to the one whom it names, if any, as a spouse's number does in a member file.
-    let linkBy (link: Link) (keyOf: Individual<'T> -> 'Key) (named: Individual<'T> -> 'Key option) (population: Population<'T>) : Population<'T> =
+    let linkBy
+        (link: Link)
+        (keyOf: Individual<'T> -> 'Key)
+        (named: Individual<'T> -> 'Key option)
+        (population: Population<'T>)
+        : Population<'T> =
         population.WithLinksBy<'T, 'Key>(link, keyOf, (fun own -> Seq.ofList (Option.toList (named own))))
 
     /// The population with the links in a file too. It has ids in the columns from and to, and perhaps a weight.
-    let readLinks (link: Link) (path: string) (population: Population<'T>) : Population<'T> = population.ReadLinks(link, path)
+    let readLinks (link: Link) (path: string) (population: Population<'T>) : Population<'T> =
+        population.ReadLinks(link, path)
 
     /// As readLinks, with other column names, a sheet or a range.
     let readLinksWith (options: ReadOptions) (link: Link) (path: string) (population: Population<'T>) : Population<'T> =
@@ -108,7 +132,8 @@ module Population =
     let events (population: Population<'T>) : seq<LoggedEvent> = population.Events()
 
     /// Who infected whom in the named events. The run needs Simulation.recordEvents.
-    let transmissions (eventNames: seq<string>) (population: Population<'T>) : TransmissionTree = TransmissionTree.Of(population, eventNames)
+    let transmissions (eventNames: seq<string>) (population: Population<'T>) : TransmissionTree =
+        TransmissionTree.Of(population, eventNames)
 
     /// The genealogy of the living as Newick: one line for each founder with living descendants. Lengths are times.
     let genealogyToNewick (population: Population<'T>) : string = population.GenealogyToNewick()

@@ -15,13 +15,16 @@ module Link =
 /// Random networks on the ids 0 to size - 1, as pairs for Population.link.
 [<RequireQualifiedAccess>]
 module Network =
-    let private pairs (all: struct (int * int)[]) : seq<int * int> = all |> Seq.map (fun (struct (from, other)) -> from, other)
+    let private pairs (all: struct (int * int)[]) : seq<int * int> =
+        all |> Seq.map (fun (struct (from, other)) -> from, other)
 
     /// Each pair is linked by itself, with the probability that gives this mean number of links to each.
-    let erdosRenyi (random: Random) (size: int) (meanDegree: float) : seq<int * int> = pairs (Networks.ErdosRenyi(random, size, meanDegree))
+    let erdosRenyi (random: Random) (size: int) (meanDegree: float) : seq<int * int> =
+        pairs (Networks.ErdosRenyi(random, size, meanDegree))
 
     /// The erased configuration model: ends are paired at random, and loops and repeats are left out.
-    let configuration (random: Random) (degrees: seq<int>) : seq<int * int> = pairs (Networks.Configuration(random, degrees))
+    let configuration (random: Random) (degrees: seq<int>) : seq<int * int> =
+        pairs (Networks.Configuration(random, degrees))
 
     /// A ring in which each has so many nearest neighbours, and each link then moves one end with a probability.
     let smallWorld (random: Random) (size: int) (degree: int) (rewiring: float) : seq<int * int> =
@@ -31,7 +34,8 @@ module Network =
 [<RequireQualifiedAccess>]
 module Space =
     /// A rectangle from (0, 0) whose opposite edges are joined. A position outside it wraps round.
-    let torus (width: float) (height: float) (x: 'T -> float) (y: 'T -> float) : Space<'T> = Space.Torus<'T>(width, height, x, y)
+    let torus (width: float) (height: float) (x: 'T -> float) (y: 'T -> float) : Space<'T> =
+        Space.Torus<'T>(width, height, x, y)
 
     /// A plane without edges.
     let plane (x: 'T -> float) (y: 'T -> float) : Space<'T> = Space.Plane<'T>(x, y)
@@ -61,15 +65,18 @@ module Structure =
     type EventBuilder<'T> with
         /// Every other individual gives this one the hazard of its own traits, read on its own clocks. No bound is needed.
         [<CustomOperation "rateFrom">]
-        member _.RateFrom(event: ModelEvent<'T>, hazardOfOther: Func<'T, Hazard>) : ModelEvent<'T> = event.RateFrom hazardOfOther
+        member _.RateFrom(event: ModelEvent<'T>, hazardOfOther: Func<'T, Hazard>) : ModelEvent<'T> =
+            event.RateFrom hazardOfOther
 
         /// Multiplies the rateFrom before it by a number, from the traits of the one at risk.
         [<CustomOperation "susceptibility">]
-        member _.Susceptibility(event: ModelEvent<'T>, factor: Func<'T, float>) : ModelEvent<'T> = event.Susceptibility factor
+        member _.Susceptibility(event: ModelEvent<'T>, factor: Func<'T, float>) : ModelEvent<'T> =
+            event.Susceptibility factor
 
         /// Multiplies the rateFrom before it by a bounded hazard, on the clocks of the one at risk.
         [<CustomOperation "susceptibilityBy">]
-        member _.SusceptibilityBy(event: ModelEvent<'T>, factor: Func<'T, Hazard>) : ModelEvent<'T> = event.SusceptibilityBy factor
+        member _.SusceptibilityBy(event: ModelEvent<'T>, factor: Func<'T, Hazard>) : ModelEvent<'T> =
+            event.SusceptibilityBy factor
 
         /// The rate before it, and its scaledBy, see only those with an equal key. Someone whose key is None has no such rate.
         [<CustomOperation "within">]
@@ -77,7 +84,10 @@ module Structure =
 
         /// A key, then the weight of a partner's term given one's own key and then the partner's.
         [<CustomOperation "mixing">]
-        member _.Mixing<'Key>(event: ModelEvent<'T>, key: Func<'T, 'Key>, weight: Func<'Key, 'Key, float>) : ModelEvent<'T> = event.Mixing(key, weight)
+        member _.Mixing<'Key>
+            (event: ModelEvent<'T>, key: Func<'T, 'Key>, weight: Func<'Key, 'Key, float>)
+            : ModelEvent<'T> =
+            event.Mixing(key, weight)
 
         /// The rate before it, and its scaledBy, see only those linked to the one at risk.
         [<CustomOperation "along">]
@@ -85,7 +95,8 @@ module Structure =
 
         /// Multiplies each partner's term by a function of its distance, which is zero beyond a radius.
         [<CustomOperation "near">]
-        member _.Near(event: ModelEvent<'T>, space: Space<'T>, proximity: Proximity) : ModelEvent<'T> = event.Near(space, proximity)
+        member _.Near(event: ModelEvent<'T>, space: Space<'T>, proximity: Proximity) : ModelEvent<'T> =
+            event.Near(space, proximity)
 
         /// Divides each partner's term by the number alive with its key or, along links, by the number linked to the one at risk.
         [<CustomOperation "perCapita">]
@@ -93,5 +104,7 @@ module Structure =
 
         /// A key, then a factor given that key, the census of its group, and the whole census.
         [<CustomOperation "scaledByGroup">]
-        member _.ScaledByGroup<'Key>(event: ModelEvent<'T>, key: Func<'T, 'Key>, factor: Func<'Key, Census<'T>, Census<'T>, float>) : ModelEvent<'T> =
+        member _.ScaledByGroup<'Key>
+            (event: ModelEvent<'T>, key: Func<'T, 'Key>, factor: Func<'Key, Census<'T>, Census<'T>, float>)
+            : ModelEvent<'T> =
             event.ScaledByGroup(key, factor)

@@ -74,7 +74,9 @@ let axis (label: string) (settings: Settings) : obj =
 /// The layout of a slider over dates. Each step is a label, and the values that it gives the traces.
 let slider (steps: (string * obj) list) : Settings =
     let step (label: string, values: obj) : obj = {| label = text label; method = "restyle"; args = [| values |] |}
-    let control = Slider() |> set [ "steps", List.map step steps; "pad", {| t = 55 |}; "currentvalue", {| prefix = "Time " |} ]
+    let control =
+        Slider()
+        |> set [ "steps", List.map step steps; "pad", {| t = 55 |}; "currentvalue", {| prefix = "Time " |} ]
     if steps.Length > 1 then [ "height", 580; "sliders", Seq.singleton control ] else []
 
 let chart (title: string) (layout: Settings) (traces: Trace list) : GenericChart =

@@ -16,11 +16,24 @@ let draw (dates: float list) (space: Space<'T>) (labelOf: 'T -> string) (populat
     let across (struct (x: float, _: float)) : float = x
     let up (struct (_: float, y: float)) : float = y
 
-    let coordinates (coordinate: struct (float * float) -> float) (frame: (string * struct (float * float)) list) : obj list =
-        [ for label in labels -> compact [ for own, position in frame do if own = label then coordinate position ] ]
+    let coordinates
+        (coordinate: struct (float * float) -> float)
+        (frame: (string * struct (float * float)) list)
+        : obj list =
+        [ for label in labels ->
+              compact
+                  [ for own, position in frame do
+                        if own = label then
+                            coordinate position ] ]
 
     let markers (index: int) (xs: obj) (ys: obj) : Trace =
-        trace "scatter" [ "mode", "markers"; "x", xs; "y", ys; "name", text labels[index]; "marker", {| color = colour index; size = 4 |} ]
+        trace
+            "scatter"
+            [ "mode", "markers"
+              "x", xs
+              "y", ys
+              "name", text labels[index]
+              "marker", {| color = colour index; size = 4 |} ]
 
     // One range for every date, so that the slider moves only the points.
     let range (length: float) (coordinate: struct (float * float) -> float) : Settings =
@@ -36,7 +49,10 @@ let draw (dates: float list) (space: Space<'T>) (labelOf: 'T -> string) (populat
 
     List.mapi2 markers (coordinates across frames.Head) (coordinates up frames.Head)
     |> chart
-        (if List.forall ((=) "") notes then "Map" else "Map (a sample of at most 5,000 individuals at each date)")
+        (if List.forall ((=) "") notes then
+             "Map"
+         else
+             "Map (a sample of at most 5,000 individuals at each date)")
         [ "xaxis", axis "x" (("constrain", "domain") :: range space.Width across)
           "yaxis", axis "y" ([ "constrain", box "domain"; "scaleanchor", "x" ] @ range space.Height up)
           yield! slider (List.map2 step dates frames) ]

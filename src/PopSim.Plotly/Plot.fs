@@ -216,8 +216,15 @@ module Plot =
         let shown, note = sample 5000 "points" all.Length all
         let throughZero: Settings = [ "rangemode", "tozero"; "zeroline", true ]
 
-        [ trace "scatter" [ "mode", "markers"; "x", compact (List.map fst shown); "y", compact (List.map snd shown); "marker", {| color = colour 0; size = 5 |} ] ]
-        |> chart $"{yLabel} against {xLabel}{note}" [ "xaxis", axis xLabel throughZero; "yaxis", axis yLabel throughZero ]
+        [ trace
+              "scatter"
+              [ "mode", "markers"
+                "x", compact (List.map fst shown)
+                "y", compact (List.map snd shown)
+                "marker", {| color = colour 0; size = 5 |} ] ]
+        |> chart
+            $"{yLabel} against {xLabel}{note}"
+            [ "xaxis", axis xLabel throughZero; "yaxis", axis yLabel throughZero ]
 
     /// Where up to 5,000 of the living are, coloured by their labels, with a slider over the dates.
     let map (dates: seq<float>) (space: Space<'T>) (labelOf: 'T -> string) (population: Population<'T>) : GenericChart =

@@ -24,12 +24,18 @@ let draw (tree: TransmissionTree) : GenericChart =
     let first = shown |> List.tryPick (_.Time >> Option.ofNullable) |> Option.defaultValue 0.0
     let dateOf (infection: Infection) : float = infection.Time.GetValueOrDefault first
     let passed = shown |> List.filter (_.Source >> isNull >> not)
-    let note = if shown.Length < tree.Infections.Count then $" (the first 1,000 of {number tree.Infections.Count} infections)" else ""
+    let note =
+        if shown.Length < tree.Infections.Count then
+            $" (the first 1,000 of {number tree.Infections.Count} infections)"
+        else
+            ""
 
     [ line
           [ "line", {| color = "#999999"; width = 0.8 |}; "hoverinfo", "skip" ]
-          [ for case in passed do yield! [ dateOf case.Source; dateOf case; dateOf case; nan ] ]
-          [ for case in passed do yield! [ rows[case.Source]; rows[case.Source]; rows[case]; nan ] ]
+          [ for case in passed do
+                yield! [ dateOf case.Source; dateOf case; dateOf case; nan ] ]
+          [ for case in passed do
+                yield! [ rows[case.Source]; rows[case.Source]; rows[case]; nan ] ]
       trace
           "scatter"
           [ "mode", "markers"
@@ -38,4 +44,8 @@ let draw (tree: TransmissionTree) : GenericChart =
             "text", [ for case in shown -> text (string case) ]
             "hoverinfo", "text"
             "marker", {| color = colour 0; size = 5 |} ] ]
-    |> chart $"Transmission tree{note}" [ "showlegend", false; "xaxis", axis "Time" []; "yaxis", axis "" [ "showticklabels", false; "showgrid", false ] ]
+    |> chart
+        $"Transmission tree{note}"
+        [ "showlegend", false
+          "xaxis", axis "Time" []
+          "yaxis", axis "" [ "showticklabels", false; "showgrid", false ] ]

@@ -35,7 +35,10 @@ internal sealed class Replay<T>
         foreach (Rate<T> rate in modelEvent.Rates.Where(rate => !rate.IsOff))
         {
             if (rate.IsScoped)
-                throw ModelException.In(modelEvent.Name, "has a rate with rateFrom, a scope or scaledByGroup, which actualAgainstExpected cannot replay. Compare a model without it.");
+                throw ModelException.In(
+                    modelEvent.Name,
+                    "has a rate with rateFrom, a scope or scaledByGroup, which actualAgainstExpected cannot replay. Compare a model without it."
+                );
             (double part, double error) = Exactly(modelEvent, rate) is { } exact
                 ? (exact, 0)
                 : Sample(modelEvent, rate);
@@ -80,7 +83,10 @@ internal sealed class Replay<T>
             foreach (SpellRecord<T> spell in block.SpellsOf(row))
             {
                 if (spell.To > run.Start && spell.From <= run.End && rate.Of(spell.Traits).HasDates)
-                    throw ModelException.In(modelEvent.Name, "has a Hazard.exactly, which is certain and so has no expected number. Compare a model without it.");
+                    throw ModelException.In(
+                        modelEvent.Name,
+                        "has a Hazard.exactly, which is certain and so has no expected number. Compare a model without it."
+                    );
             }
         }
     }

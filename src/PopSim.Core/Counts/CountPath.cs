@@ -74,10 +74,12 @@ public sealed class CountPath
     }
 
     /// <inheritdoc cref="Population{T}.ValuesOver"/>
-    public double[] ValuesOver(IEnumerable<double> dates, Variable variable) => Final.Provenance.Variables.ValuesOver(dates, variable, Final.Date);
+    public double[] ValuesOver(IEnumerable<double> dates, Variable variable) =>
+        Final.Provenance.Variables.ValuesOver(dates, variable, Final.Date);
 
     /// <inheritdoc cref="Population{T}.PathOf"/>
-    public IReadOnlyList<(double Date, double Value)> PathOf(Variable variable) => Final.Provenance.Variables.PathOf(variable);
+    public IReadOnlyList<(double Date, double Value)> PathOf(Variable variable) =>
+        Final.Provenance.Variables.PathOf(variable);
 
     /// <summary>Every jump in order of time, lazily. The path must have no grid, and a method that takes one jump at a time.</summary>
     public IEnumerable<CountJump> Jumps() =>

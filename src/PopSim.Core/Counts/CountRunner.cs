@@ -94,7 +94,11 @@ internal sealed class CountRunner : ISampler
     }
 
     public CountState Counts(Firings firings) =>
-        new(View.Order, View.Counts.ToArray(), new Provenance(Now) { Actions = firings, Variables = View.Variables.Log() });
+        new(
+            View.Order,
+            View.Counts.ToArray(),
+            new Provenance(Now) { Actions = firings, Variables = View.Variables.Log() }
+        );
 
     /// <summary>The error that says where; null for one that passes through untouched.</summary>
     public ModelException? Explain(Exception error)

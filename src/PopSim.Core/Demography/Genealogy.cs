@@ -16,9 +16,18 @@ public static class Genealogy
             parent is not { } id ? -1
             : positions.TryGetValue(id, out int position) ? position
             : double.IsFinite(population.Provenance.LivesKnownFrom)
-                ? throw new InvalidOperationException(Say($"The ancestor {id} was not kept. Run with Keep.LivingAndAncestors, or keep everyone."))
+                ? throw new InvalidOperationException(
+                    Say($"The ancestor {id} was not kept. Run with Keep.LivingAndAncestors, or keep everyone.")
+                )
             : -1;
 
-        return Newick.Write(Array.ConvertAll(lives, life => new Lineage(PositionOf(life.Parent), life.Birth, life.IsPresentAt(population.Date) ? population.Date : double.NaN, Say($"{life.Id}"))));
+        return Newick.Write(
+            Array.ConvertAll(lives, life => new Lineage(
+                PositionOf(life.Parent),
+                life.Birth,
+                life.IsPresentAt(population.Date) ? population.Date : double.NaN,
+                Say($"{life.Id}")
+            ))
+        );
     }
 }

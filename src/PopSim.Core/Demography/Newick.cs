@@ -12,19 +12,27 @@ internal static class Newick
     /// <summary>One line for each root that has a tip. Parents are positions in the list, or -1.</summary>
     public static string Write(IReadOnlyList<Lineage> lineages)
     {
-        ILookup<int, int> children = Enumerable.Range(0, lineages.Count).OrderByDescending(i => lineages[i].Start).ToLookup(i => lineages[i].Parent);
+        ILookup<int, int> children = Enumerable
+            .Range(0, lineages.Count)
+            .OrderByDescending(i => lineages[i].Start)
+            .ToLookup(i => lineages[i].Parent);
         List<int> parentsFirst = [.. children[-1]];
         for (int i = 0; i < parentsFirst.Count; i++)
             parentsFirst.AddRange(children[parentsFirst[i]]);
         if (parentsFirst.Count < lineages.Count)
-            throw new InvalidOperationException("Some lives are their own ancestors, so they form no tree. Correct their parents' ids.");
+            throw new InvalidOperationException(
+                "Some lives are their own ancestors, so they form no tree. Correct their parents' ids."
+            );
 
         var clades = new Clade?[lineages.Count];
         foreach (int own in Enumerable.Reverse(parentsFirst))
         {
             Clade? clade = double.IsNaN(lineages[own].Tip) ? null : new Clade(lineages[own].Tip, lineages[own].Label);
             foreach (int child in children[own])
-                clade = clade is null || clades[child] is null ? clade ?? clades[child] : new Clade(lineages[child].Start, "", clade, clades[child]);
+                clade =
+                    clade is null || clades[child] is null
+                        ? clade ?? clades[child]
+                        : new Clade(lineages[child].Start, "", clade, clades[child]);
             clades[own] = clade;
         }
 

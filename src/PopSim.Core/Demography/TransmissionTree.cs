@@ -36,7 +36,9 @@ public sealed class Infection
 
     /// <summary>Who, when and from whom.</summary>
     public override string ToString() =>
-        Say($"infection of {Id}") + (Time is { } time ? Say($" at {time:G6}") : "") + (From is null ? "" : Say($" from {From}"));
+        Say($"infection of {Id}")
+        + (Time is { } time ? Say($" at {time:G6}") : "")
+        + (From is null ? "" : Say($" from {From}"));
 }
 
 /// <summary>Who infected whom, from a population's log of events.</summary>
@@ -70,7 +72,14 @@ public sealed class TransmissionTree
                 tree.lineages[earlier] = tree.lineages[earlier] with { Tip = start };
             latest[id] = (tree.infections.Count, count + 1);
             tree.infections.Add(new Infection(id, time, source < 0 ? null : tree.infections[source]));
-            tree.lineages.Add(new Lineage(source, start, isKept ? Math.Min(life.End, population.Date) : population.Date, count == 0 ? Say($"{id}") : Say($"{id}.{count + 1}")));
+            tree.lineages.Add(
+                new Lineage(
+                    source,
+                    start,
+                    isKept ? Math.Min(life.End, population.Date) : population.Date,
+                    count == 0 ? Say($"{id}") : Say($"{id}.{count + 1}")
+                )
+            );
             return tree.infections.Count - 1;
         }
 
@@ -79,7 +88,9 @@ public sealed class TransmissionTree
             int source = -1;
             if (entry.Partner is { } partner)
             {
-                source = latest.TryGetValue(partner, out (int Position, int) known) ? known.Position : Add(partner, null, -1);
+                source = latest.TryGetValue(partner, out (int Position, int) known)
+                    ? known.Position
+                    : Add(partner, null, -1);
                 tree.infections[source].Secondary++;
             }
             Add(entry.Id!.Value, entry.Time, source);
@@ -98,5 +109,7 @@ public sealed class TransmissionTree
 
     /// <summary>The size.</summary>
     public override string ToString() =>
-        Say($"Transmission tree of {infections.Count:N0} infections, {infections.Count(infection => infection.From is null):N0} of them without a source");
+        Say(
+            $"Transmission tree of {infections.Count:N0} infections, {infections.Count(infection => infection.From is null):N0} of them without a source"
+        );
 }

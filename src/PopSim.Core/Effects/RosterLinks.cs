@@ -22,7 +22,10 @@ internal sealed class RosterLinks<T>(RunState<T> state, RosterEffects<T> effects
         if (living.Holds(individual.Slot, individual.Id))
             return GraphOf(link).Around(individual.Slot, isInward);
         return effects.EndHooks?.IsHearingOf(individual.Id) == true
-            ? ofEnded.GetValueOrDefault((individual.Id, KindOf(link).Set.Kind.Name, isInward), []).Select(effects.SlotOfId).Where(slot => slot >= 0)
+            ? ofEnded
+                .GetValueOrDefault((individual.Id, KindOf(link).Set.Kind.Name, isInward), [])
+                .Select(effects.SlotOfId)
+                .Where(slot => slot >= 0)
             : null;
     }
 
@@ -50,7 +53,10 @@ internal sealed class RosterLinks<T>(RunState<T> state, RosterEffects<T> effects
             foreach (bool isInward in (ReadOnlySpan<bool>)[true, false])
             {
                 if (effects.EndHooks is not null)
-                    ofEnded[(IdOf(slot), kind.Set.Kind.Name, isInward)] = Array.ConvertAll(kind.Graph.Around(slot, isInward), IdOf);
+                    ofEnded[(IdOf(slot), kind.Set.Kind.Name, isInward)] = Array.ConvertAll(
+                        kind.Graph.Around(slot, isInward),
+                        IdOf
+                    );
             }
             kind.Graph.Clear(slot);
         }

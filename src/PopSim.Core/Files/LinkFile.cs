@@ -10,13 +10,23 @@ public static class LinkFile
     /// The population with the links in a file too: text, a workbook or Parquet, with ids in the columns from and to (or
     /// source and target), and perhaps a weight. Without a header, the columns are those, in that order.
     /// </summary>
-    public static Population<T> ReadLinks<T>(this Population<T> population, Link link, string path, ReadOptions? options = null)
+    public static Population<T> ReadLinks<T>(
+        this Population<T> population,
+        Link link,
+        string path,
+        ReadOptions? options = null
+    )
     {
         ReadSettings settings = (options ?? ReadOptions.Default).Settings;
         string[] usual = ["from", "to", "weight"];
         ColumnFinder.RequireUsualNames(path, settings, usual);
         string[] keys = settings.NamesOf(FromNames);
-        var rule = new HeaderRule("a column from, as in the header from,to", names => ColumnName.FindFirst(names, keys).FirstOrDefault(-1)) { NamesImpliedBy = NamesImpliedBy };
+        var rule = new HeaderRule("a column from, as in the header from,to", names =>
+            ColumnName.FindFirst(names, keys).FirstOrDefault(-1)
+        )
+        {
+            NamesImpliedBy = NamesImpliedBy,
+        };
         using var table = new TableReader(path, settings, rule, skipsNotes: false);
         table.Columns.RequireLeftOutExist(usual);
         return population.With(link, Rows(table, population));
@@ -35,12 +45,15 @@ public static class LinkFile
         int first = table.Columns.Required(FromNames);
         int second = table.Columns.Required(ToNames);
         int? weights = table.Values.Numeric(table.Columns.Optional("weight"));
-        int Id(int column) => (int)table.Values.Whole(column, 0, int.MaxValue - 1, "For ids that are text, use Population.linkBy");
+        int Id(int column) =>
+            (int)table.Values.Whole(column, 0, int.MaxValue - 1, "For ids that are text, use Population.linkBy");
         while (table.MoveNext())
         {
             (int from, int to) = (Id(first), Id(second));
             double weight = weights is { } column ? table.Values.Number(column) : 1;
-            yield return population.Problem(from, to, weight) is { } problem ? throw table.Fault(problem) : (from, to, weight);
+            yield return population.Problem(from, to, weight) is { } problem
+                ? throw table.Fault(problem)
+                : (from, to, weight);
         }
     }
 }

@@ -2,7 +2,12 @@ namespace PopSim;
 
 /// <summary>A curve made of two hazards, which breaks wherever either does.</summary>
 internal abstract class PairCurve(Hazard left, Hazard right)
-    : Curve(left.Clocks | right.Clocks, left.CallsUser || right.CallsUser, TablesOf(left, right), left.HasDates || right.HasDates)
+    : Curve(
+        left.Clocks | right.Clocks,
+        left.CallsUser || right.CallsUser,
+        TablesOf(left, right),
+        left.HasDates || right.HasDates
+    )
 {
     protected readonly Hazard Left = left;
     protected readonly Hazard Right = right;

@@ -36,7 +36,8 @@ internal abstract class Curve(Clocks clocks, bool callsUser = false, TableSource
     public abstract double At(in Parameters parameters, in Origins origins, double time);
 
     /// <summary>The first date after <paramref name="time"/> at which the formula changes, or infinity.</summary>
-    public virtual double NextBreak(in Parameters parameters, in Origins origins, double time) => double.PositiveInfinity;
+    public virtual double NextBreak(in Parameters parameters, in Origins origins, double time) =>
+        double.PositiveInfinity;
 
     /// <inheritdoc cref="Hazard.NextDate"/>
     public virtual double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among) =>

@@ -13,7 +13,14 @@ internal sealed class ExactCurve() : Curve(Clocks.Age, hasDates: true)
 
     public override double SmoothIntegral(in Parameters parameters, in Origins origins, double from, double to) => 0;
 
-    public override double NextEvent(double scale, in Parameters parameters, in Origins origins, double from, double until, ref RandomStream stream) => double.PositiveInfinity;
+    public override double NextEvent(
+        double scale,
+        in Parameters parameters,
+        in Origins origins,
+        double from,
+        double until,
+        ref RandomStream stream
+    ) => double.PositiveInfinity;
 
     public override void NextEvents(Paths paths, Risks risks, ReadOnlySpan<int> lanes)
     {

@@ -26,7 +26,13 @@ internal sealed class GompertzCurve() : Curve(Clocks.Age)
         double from,
         double until,
         ref RandomStream stream
-    ) => Date(stream.NextExponential() * parameters.First / scale, new Hazard(this, scale, parameters, 0), origins.Age, from);
+    ) =>
+        Date(
+            stream.NextExponential() * parameters.First / scale,
+            new Hazard(this, scale, parameters, 0),
+            origins.Age,
+            from
+        );
 
     [MethodImpl(AggressiveOptimization)]
     public override void NextEvents(Paths paths, Risks risks, ReadOnlySpan<int> lanes)

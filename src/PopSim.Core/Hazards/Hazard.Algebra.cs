@@ -8,7 +8,9 @@ public readonly partial struct Hazard
     /// <summary>The hazard times a factor of zero or more.</summary>
     [MethodImpl(AggressiveInlining)]
     public static Hazard operator *(double factor, Hazard hazard) =>
-        hazard.HasDates ? throw NoProduct(hazard) : hazard.Scaled(Require.NonNegative(factor, "The factor of a hazard"));
+        hazard.HasDates
+            ? throw NoProduct(hazard)
+            : hazard.Scaled(Require.NonNegative(factor, "The factor of a hazard"));
 
     /// <summary>The hazard times a factor of zero or more.</summary>
     [MethodImpl(AggressiveInlining)]

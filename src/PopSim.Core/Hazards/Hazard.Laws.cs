@@ -7,19 +7,43 @@ public readonly partial struct Hazard
 {
     /// <summary>The hazard of the Weibull law: (shape / scale)·(age / scale)^(shape - 1).</summary>
     public static Hazard Weibull(double shape, double scale) =>
-        Of(WeibullCurve.Instance, new Parameters(Require.Positive(shape, "The shape of a Weibull hazard"), Require.Positive(scale, "The scale of a Weibull hazard")));
+        Of(
+            WeibullCurve.Instance,
+            new Parameters(
+                Require.Positive(shape, "The shape of a Weibull hazard"),
+                Require.Positive(scale, "The scale of a Weibull hazard")
+            )
+        );
 
     /// <summary>The hazard of the gamma law whose mean is shape / rate.</summary>
     public static Hazard Gamma(double shape, double rate) =>
-        Of(GammaCurve.Instance, new Parameters(Require.Positive(shape, "The shape of a gamma hazard"), Require.Positive(rate, "The rate of a gamma hazard")));
+        Of(
+            GammaCurve.Instance,
+            new Parameters(
+                Require.Positive(shape, "The shape of a gamma hazard"),
+                Require.Positive(rate, "The rate of a gamma hazard")
+            )
+        );
 
     /// <summary>The hazard of a wait whose logarithm is normal, with the mean mu and the standard deviation sigma.</summary>
     public static Hazard LogNormal(double mu, double sigma) =>
-        Of(LogNormalCurve.Instance, new Parameters(Require.Finite(mu, "The mu of a log-normal hazard"), Require.Positive(sigma, "The sigma of a log-normal hazard")));
+        Of(
+            LogNormalCurve.Instance,
+            new Parameters(
+                Require.Finite(mu, "The mu of a log-normal hazard"),
+                Require.Positive(sigma, "The sigma of a log-normal hazard")
+            )
+        );
 
     /// <summary>The hazard of the log-logistic law, whose survival is 1 / (1 + (age / scale)^shape).</summary>
     public static Hazard LogLogistic(double shape, double scale) =>
-        Of(LogLogisticCurve.Instance, new Parameters(Require.Positive(shape, "The shape of a log-logistic hazard"), Require.Positive(scale, "The scale of a log-logistic hazard")));
+        Of(
+            LogLogisticCurve.Instance,
+            new Parameters(
+                Require.Positive(shape, "The shape of a log-logistic hazard"),
+                Require.Positive(scale, "The scale of a log-logistic hazard")
+            )
+        );
 
     /// <summary>The hazard of any continuous Math.NET distribution. Waits follow that law, given that they are not negative.</summary>
     public static Hazard FromDistribution(Distributions.IContinuousDistribution distribution) =>
@@ -37,5 +61,6 @@ public readonly partial struct Hazard
     /// The event happens when the clock reaches <paramref name="x"/>, unless that is past: an age, or with
     /// <see cref="OverDuration"/> a fixed stay. It can be added to a hazard, but not multiplied or scaled.
     /// </summary>
-    public static Hazard Exactly(double x) => Of(ExactCurve.Instance, new Parameters(Require.Finite(x, "The value in Hazard.exactly")));
+    public static Hazard Exactly(double x) =>
+        Of(ExactCurve.Instance, new Parameters(Require.Finite(x, "The value in Hazard.exactly")));
 }

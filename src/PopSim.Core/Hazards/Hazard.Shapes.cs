@@ -30,7 +30,9 @@ public readonly partial struct Hazard
     {
         Require.NonNegative(alpha, "The alpha of a Gompertz hazard");
         Require.Finite(beta, "The beta of a Gompertz hazard");
-        return alpha == 0 || beta == 0 ? Constant(alpha) : new Hazard(GompertzCurve.Instance, alpha, new Parameters(beta), 0);
+        return alpha == 0 || beta == 0
+            ? Constant(alpha)
+            : new Hazard(GompertzCurve.Instance, alpha, new Parameters(beta), 0);
     }
 
     /// <summary>α·e^(β·age) + c.</summary>

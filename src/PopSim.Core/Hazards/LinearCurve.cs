@@ -8,7 +8,8 @@ internal sealed class LinearCurve(double[] knots, double[] levels) : Curve(Clock
     public override double At(in Parameters parameters, in Origins origins, double time) =>
         Level(edges.Rank(origins.Age, time), time - origins.Age);
 
-    public override double NextBreak(in Parameters parameters, in Origins origins, double time) => edges.NextDate(origins.Age, time);
+    public override double NextBreak(in Parameters parameters, in Origins origins, double time) =>
+        edges.NextDate(origins.Age, time);
 
     public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to)
     {

@@ -2,7 +2,12 @@ namespace PopSim;
 
 /// <summary>A curve that reads (source - offset) where it used to read the clock <c>replaced</c>.</summary>
 internal sealed class MovedCurve(Curve inner, Clocks replaced, Clocks source, double offset)
-    : Curve((inner.Clocks & ~replaced) | source, inner.CallsUser, Moved(inner.Source, replaced, source, offset), inner.HasDates)
+    : Curve(
+        (inner.Clocks & ~replaced) | source,
+        inner.CallsUser,
+        Moved(inner.Source, replaced, source, offset),
+        inner.HasDates
+    )
 {
     public override bool IsStepped => inner.IsStepped;
 
@@ -12,7 +17,8 @@ internal sealed class MovedCurve(Curve inner, Clocks replaced, Clocks source, do
     public override double At(in Parameters parameters, in Origins origins, double time) =>
         inner.At(parameters, Move(origins), time);
 
-    public override double NextBreak(in Parameters parameters, in Origins origins, double time) => inner.NextBreak(parameters, Move(origins), time);
+    public override double NextBreak(in Parameters parameters, in Origins origins, double time) =>
+        inner.NextBreak(parameters, Move(origins), time);
 
     public override double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among) =>
         inner.NextDate(parameters, Move(origins), from, (among & source) != 0 ? among | replaced : among & ~replaced);

@@ -1,7 +1,8 @@
 namespace PopSim;
 
 /// <summary>A curve of age, read on the time since a date, and zero before that date.</summary>
-internal sealed class SinceCurve(Curve inner) : Curve(Clocks.Time, inner.CallsUser, inner.Source?.Covered(), inner.HasDates)
+internal sealed class SinceCurve(Curve inner)
+    : Curve(Clocks.Time, inner.CallsUser, inner.Source?.Covered(), inner.HasDates)
 {
     public override bool IsStepped => inner.IsStepped;
 
@@ -9,15 +10,26 @@ internal sealed class SinceCurve(Curve inner) : Curve(Clocks.Time, inner.CallsUs
         Move(parameters, origins) is var moved && time < moved.Age ? 0 : inner.At(parameters, moved, time);
 
     public override double NextBreak(in Parameters parameters, in Origins origins, double time) =>
-        Move(parameters, origins) is var moved && time < moved.Age ? moved.Age : inner.NextBreak(parameters, moved, time);
+        Move(parameters, origins) is var moved && time < moved.Age
+            ? moved.Age
+            : inner.NextBreak(parameters, moved, time);
 
     public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) =>
         Move(parameters, origins) is var moved && from < moved.Age ? 0 : inner.Ceiling(parameters, moved, from, to);
 
     public override double SmoothIntegral(in Parameters parameters, in Origins origins, double from, double to) =>
-        Move(parameters, origins) is var moved && from < moved.Age ? 0 : inner.SmoothIntegral(parameters, moved, from, to);
+        Move(parameters, origins) is var moved && from < moved.Age
+            ? 0
+            : inner.SmoothIntegral(parameters, moved, from, to);
 
-    public override double NextEvent(double scale, in Parameters parameters, in Origins origins, double from, double until, ref RandomStream stream)
+    public override double NextEvent(
+        double scale,
+        in Parameters parameters,
+        in Origins origins,
+        double from,
+        double until,
+        ref RandomStream stream
+    )
     {
         Origins moved = Move(parameters, origins);
         return moved.Age >= until
@@ -28,11 +40,20 @@ internal sealed class SinceCurve(Curve inner) : Curve(Clocks.Time, inner.CallsUs
     public override double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among)
     {
         Origins moved = Move(parameters, origins);
-        return inner.NextDate(parameters, moved, Math.Max(from, moved.Age), (among & Clocks.Time) != 0 ? Clocks.Age : Clocks.None);
+        return inner.NextDate(
+            parameters,
+            moved,
+            Math.Max(from, moved.Age),
+            (among & Clocks.Time) != 0 ? Clocks.Age : Clocks.None
+        );
     }
 
-    public override string Describe(in Parameters parameters) => inner.Describe(parameters) + Say($" since {parameters.Since}");
+    public override string Describe(in Parameters parameters) =>
+        inner.Describe(parameters) + Say($" since {parameters.Since}");
 
     private static Origins Move(in Parameters parameters, in Origins origins) =>
-        origins with { Age = origins.Time + parameters.Since };
+        origins with
+        {
+            Age = origins.Time + parameters.Since,
+        };
 }

@@ -39,7 +39,8 @@ internal sealed class StepCurve : Curve
     public override double At(in Parameters parameters, in Origins origins, double time) =>
         steps[edges.Rank(origins.Age, time)].Level;
 
-    public override double NextBreak(in Parameters parameters, in Origins origins, double time) => edges.NextDate(origins.Age, time);
+    public override double NextBreak(in Parameters parameters, in Origins origins, double time) =>
+        edges.NextDate(origins.Age, time);
 
     public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) =>
         At(parameters, origins, from);

@@ -10,7 +10,11 @@ internal sealed record TableSource(double FirstAge, Warning[] Warnings)
     public const string Unclosed = "probability of 1";
 
     /// <summary>For a table to which a certain event has been added.</summary>
-    public TableSource Closed() => this with { Warnings = Array.FindAll(Warnings, warning => warning.Kind != Unclosed) };
+    public TableSource Closed() =>
+        this with
+        {
+            Warnings = Array.FindAll(Warnings, warning => warning.Kind != Unclosed),
+        };
 
     /// <summary>The same warnings, for a use of the table that leaves no age without a rate.</summary>
     public TableSource Covered() => this with { FirstAge = double.NegativeInfinity };

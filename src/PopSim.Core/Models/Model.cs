@@ -67,9 +67,7 @@ public sealed class Model<T>
                 throw ModelException.In(part.Name, "has the name kept for deaths at the maximum age. Choose another.");
         }
         ModelException.RequireDistinct(
-            parts
-                .Where(part => part.Occurs)
-                .Select(part => (part.Name, (part as DatedAction<T>)?.Dates.Only))
+            parts.Where(part => part.Occurs).Select(part => (part.Name, (part as DatedAction<T>)?.Dates.Only))
         );
 
         Events = Indexed<ModelEvent<T>>();
@@ -82,7 +80,9 @@ public sealed class Model<T>
         {
             [] => null,
             [var only] => only.Part.HaveSameKey,
-            _ => throw new ModelException("The model has two durationOf, but a life has one duration. Keep one; for another clock, keep its starting date in the traits and use Hazard.since."),
+            _ => throw new ModelException(
+                "The model has two durationOf, but a life has one duration. Keep one; for another clock, keep its starting date in the traits and use Hazard.since."
+            ),
         };
         (MaxAgeIndex, MaxAge) = Indexed<MaxAgePart<T>>() is [var oldest]
             ? (oldest.Index, oldest.Part.Age)
@@ -93,7 +93,9 @@ public sealed class Model<T>
         RatesByTraits = Events.Sum(named =>
             named.Part.Rates.Count(rate => rate is HazardRate<T> { ByTraits: not null })
         );
-        MayHaveDates = RatesByTraits > 0 || Events.Any(named => named.Part.Rates.Any(rate => rate is HazardRate<T> { Shared.HasDates: true }));
+        MayHaveDates =
+            RatesByTraits > 0
+            || Events.Any(named => named.Part.Rates.Any(rate => rate is HazardRate<T> { Shared.HasDates: true }));
         NameKeys = Array.ConvertAll(parts, part => Keys.Of(part.Name));
     }
 

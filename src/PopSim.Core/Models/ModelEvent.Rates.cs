@@ -27,12 +27,11 @@ public sealed partial class ModelEvent<T>
     /// </summary>
     public ModelEvent<T> Poisson(Hazard hazard) =>
         hazard.HasDates ? throw ModelException.In(Name, $"has a wrong rate: {hazard.DatesRefused("poisson")}")
-        : hazard.CanBeReadOverTime
-            ? Plus(new PoissonRate<T>(hazard))
-            : throw ModelException.In(
-                Name,
-                $"has a poisson rate that reads {hazard.Clocks}, but the population has only a date. Use a curve on one clock."
-            );
+        : hazard.CanBeReadOverTime ? Plus(new PoissonRate<T>(hazard))
+        : throw ModelException.In(
+            Name,
+            $"has a poisson rate that reads {hazard.Clocks}, but the population has only a date. Use a curve on one clock."
+        );
 
     /// <summary>Multiplies the rate before it by a function of the census, which is not called while that rate is zero.</summary>
     public ModelEvent<T> ScaledBy(Func<Census<T>, double> factor)

@@ -4,46 +4,73 @@ namespace PopSim;
 public sealed partial class ModelEvent<T>
 {
     /// <summary>Every other individual gives this one the hazard of its own traits, read on its own clocks, and is then the partner.</summary>
-    public ModelEvent<T> RateFrom(Func<T, Hazard> hazardOfOther) => Plus(new SourceRate<T>(Require.Given(hazardOfOther)));
+    public ModelEvent<T> RateFrom(Func<T, Hazard> hazardOfOther) =>
+        Plus(new SourceRate<T>(Require.Given(hazardOfOther)));
 
     /// <summary>Multiplies the rateFrom before it by a number, from the traits of the one at risk.</summary>
     public ModelEvent<T> Susceptibility(Func<T, double> factor) =>
-        Modified<SourceRate<T>>("susceptibility", "a rateFrom", rate => rate with { Susceptibility = Once(rate.Susceptibility, Require.Given(factor), "susceptibility") });
+        Modified<SourceRate<T>>("susceptibility", "a rateFrom", rate =>
+            rate with
+            {
+                Susceptibility = Once(rate.Susceptibility, Require.Given(factor), "susceptibility"),
+            }
+        );
 
     /// <summary>Multiplies the rateFrom before it by a bounded hazard, on the clocks of the one at risk.</summary>
     public ModelEvent<T> SusceptibilityBy(Func<T, Hazard> factor) =>
-        Modified<SourceRate<T>>("susceptibilityBy", "a rateFrom", rate => rate with { SusceptibilityBy = Once(rate.SusceptibilityBy, Require.Given(factor), "susceptibilityBy") });
+        Modified<SourceRate<T>>("susceptibilityBy", "a rateFrom", rate =>
+            rate with
+            {
+                SusceptibilityBy = Once(rate.SusceptibilityBy, Require.Given(factor), "susceptibilityBy"),
+            }
+        );
 
     /// <summary>The rate before it, and its scale, see only those with an equal key. Someone whose key is null has no such rate.</summary>
-    public ModelEvent<T> Within<TKey>(Func<T, TKey> key) => Scoped(new WithinScope<T>(new ScopeKey<T, TKey>(Require.Given(key))));
+    public ModelEvent<T> Within<TKey>(Func<T, TKey> key) =>
+        Scoped(new WithinScope<T>(new ScopeKey<T, TKey>(Require.Given(key))));
 
     /// <summary>Multiplies each partner's term by a weight, given the key of the one at risk and then the partner's.</summary>
     public ModelEvent<T> Mixing<TKey>(Func<T, TKey> key, Func<TKey, TKey, double> weight)
     {
         Require.Given(weight);
-        return Scoped(new MixingScope<T>(new ScopeKey<T, TKey>(Require.Given(key)), (own, other) => weight((TKey)own, (TKey)other)));
+        return Scoped(
+            new MixingScope<T>(new ScopeKey<T, TKey>(Require.Given(key)), (own, other) =>
+                weight((TKey)own, (TKey)other)
+            )
+        );
     }
 
     /// <summary>The rate before it, and its scale, see only those linked to the one at risk. A term is multiplied by its link's weight.</summary>
     public ModelEvent<T> Along(Link link) => Scoped(new AlongScope<T>(Require.Given(link)));
 
     /// <summary>Multiplies each partner's term by a function of its distance, which is zero beyond a radius.</summary>
-    public ModelEvent<T> Near(Space<T> space, Proximity proximity) => Scoped(new NearScope<T>(Require.Given(space), Require.Given(proximity)));
+    public ModelEvent<T> Near(Space<T> space, Proximity proximity) =>
+        Scoped(new NearScope<T>(Require.Given(space), Require.Given(proximity)));
 
     /// <summary>Divides each partner's term by the number alive with the partner's key or, along links, by the number linked to the one at risk.</summary>
-    public ModelEvent<T> PerCapita() => Modified<Rate<T>>("perCapita", "a rate", rate => rate with { IsPerCapita = true });
+    public ModelEvent<T> PerCapita() =>
+        Modified<Rate<T>>("perCapita", "a rate", rate => rate with { IsPerCapita = true });
 
     /// <summary>Multiplies the rate before it by a function of one's key, the census of that group, and the whole census.</summary>
     public ModelEvent<T> ScaledByGroup<TKey>(Func<T, TKey> key, Func<TKey, Census<T>, Census<T>, double> factor)
     {
         Require.Given(factor);
-        var scale = new GroupScale<T>(new ScopeKey<T, TKey>(Require.Given(key)), (own, group, everyone) => factor((TKey)own, group, everyone));
-        return Modified<Rate<T>>("scaledByGroup", "a rate", rate => rate with { GroupScale = Once(rate.GroupScale, scale, "scaledByGroup") });
+        var scale = new GroupScale<T>(new ScopeKey<T, TKey>(Require.Given(key)), (own, group, everyone) =>
+            factor((TKey)own, group, everyone)
+        );
+        return Modified<Rate<T>>("scaledByGroup", "a rate", rate =>
+            rate with
+            {
+                GroupScale = Once(rate.GroupScale, scale, "scaledByGroup"),
+            }
+        );
     }
 
     private ModelEvent<T> Scoped(Scope<T> scope) =>
         Modified<Rate<T>>(scope.Keyword, "a rate", rate => rate with { Scope = Once(rate.Scope, scope, "scopes") });
 
     private TPart Once<TPart>(TPart? earlier, TPart added, string what) =>
-        earlier is null ? added : throw ModelException.In(Name, $"has two {what} on one rate. Keep one, or start another rate.");
+        earlier is null
+            ? added
+            : throw ModelException.In(Name, $"has two {what} on one rate. Keep one, or start another rate.");
 }

@@ -90,7 +90,14 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
     /// <summary>The effect, the name and the rates.</summary>
     public override string ToString() =>
         $"{KindName} '{Name}': "
-        + string.Join(" + ", Rates.Select(rate => rate.Keyword + (rate.Scope is null ? "" : $" {rate.Scope.Keyword}") + (rate.Scale is null ? "" : " scaledBy")));
+        + string.Join(
+            " + ",
+            Rates.Select(rate =>
+                rate.Keyword
+                + (rate.Scope is null ? "" : $" {rate.Scope.Keyword}")
+                + (rate.Scale is null ? "" : " scaledBy")
+            )
+        );
 
     internal override void Validate()
     {
@@ -99,7 +106,10 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
                 Name,
                 "has no rate. Give it rate, rateBy, rateFrom, intensity, interaction, competition or poisson."
             );
-        if (Array.Find(Rates, rate => rate is HazardRate<T> { Scale: not null, Shared.HasDates: true }) is HazardRate<T> dated)
+        if (
+            Array.Find(Rates, rate => rate is HazardRate<T> { Scale: not null, Shared.HasDates: true })
+            is HazardRate<T> dated
+        )
             throw ModelException.In(Name, $"has a wrong rate: {dated.Shared.DatesRefused("scaledBy")}");
         if (Rates.Select(ScopeRules.Problem).FirstOrDefault(problem => problem is not null) is { } wrong)
             throw ModelException.In(Name, $"has {wrong}");

@@ -124,7 +124,8 @@ public sealed class PopulationEditor<T>
         Array.ConvertAll(Samples.Full(Samples.Positions(rng, count, Alive), count), position => engine[position]);
 
     /// <summary>So many of the living whose traits pass the test, without replacement, in one pass. An error if there are too few.</summary>
-    public Individual<T>[] Sample(Rng rng, int count, Func<T, bool> test) => Samples.Full(SampleAtMost(rng, count, test), count);
+    public Individual<T>[] Sample(Rng rng, int count, Func<T, bool> test) =>
+        Samples.Full(SampleAtMost(rng, count, test), count);
 
     /// <summary>So many of the living whose traits pass the test, or all of them if there are fewer.</summary>
     public Individual<T>[] SampleAtMost(Rng rng, int count, Func<T, bool> test) =>
@@ -146,7 +147,11 @@ public sealed class PopulationEditor<T>
     public void Update(int id, Func<T, T> change)
     {
         if (!TryGet(id, out Individual<T> found))
-            throw new ModelFault(Say($"The action updates individual {id}, who is not among the living. Look for it with TryFind first, or TryGet in C#."));
+            throw new ModelFault(
+                Say(
+                    $"The action updates individual {id}, who is not among the living. Look for it with TryFind first, or TryGet in C#."
+                )
+            );
         Change(found, change(found.Traits));
     }
 
@@ -193,7 +198,9 @@ public sealed class PopulationEditor<T>
     public void Unlink(Link link, Individual<T> from, Individual<T> to)
     {
         if (!Engine.Links.Set(link, SlotOf(from), SlotOf(to), double.NaN))
-            throw new ModelFault($"There is no link '{link}' from {from} to {to}. Take the other end from Linked or LinkedFrom.");
+            throw new ModelFault(
+                $"There is no link '{link}' from {from} to {to}. Take the other end from Linked or LinkedFrom."
+            );
     }
 
     /// <summary>Those of the living who are linked to the individual and act on it. In onEnd, it answers for the one who has ended too.</summary>
@@ -215,7 +222,9 @@ public sealed class PopulationEditor<T>
     private Individual<T>[] Around(Link link, in Individual<T> individual, bool isInward) =>
         Engine.Links.Around(link, individual, isInward) is { } slots
             ? [.. slots.Select(engine.View)]
-            : throw new ModelFault($"The action asks for the links of {individual}, who is not among the living of this run. Test IsAlive first.");
+            : throw new ModelFault(
+                $"The action asks for the links of {individual}, who is not among the living of this run. Test IsAlive first."
+            );
 
     private IEnumerable<Individual<T>> Each() => Enumerable.Range(0, Alive).Select(position => engine[position]);
 

@@ -56,7 +56,8 @@ internal abstract record Rate<T>
         );
 
     /// <summary>The factor on the partner's clocks.</summary>
-    public Hazard PartnerHazard(T traits) => this is SourceRate<T> source ? WithoutDates(source.From(traits), "rateFrom") : Hazard.Constant(1);
+    public Hazard PartnerHazard(T traits) =>
+        this is SourceRate<T> source ? WithoutDates(source.From(traits), "rateFrom") : Hazard.Constant(1);
 
     /// <summary>The value of a function of the user's, as a share of its bound. Without a partner, the second is ignored.</summary>
     public double Share(in Individual<T> individual, in Individual<T> partner) =>
@@ -67,7 +68,8 @@ internal abstract record Rate<T>
             _ => 1,
         };
 
-    private static Hazard WithoutDates(Hazard hazard, string use) => hazard.HasDates ? throw new ModelFault(hazard.DatesRefused(use)) : hazard;
+    private static Hazard WithoutDates(Hazard hazard, string use) =>
+        hazard.HasDates ? throw new ModelFault(hazard.DatesRefused(use)) : hazard;
 }
 
 /// <summary>One hazard for everyone, or one chosen by the traits.</summary>
@@ -97,7 +99,9 @@ internal sealed record SourceRate<T>(Func<T, Hazard> From) : Rate<T>
         double factor = Susceptibility?.Invoke(traits) ?? 1;
         if (!(factor >= 0 && double.IsFinite(factor)))
             throw new ModelFault(Say($"The susceptibility is {factor}. Make it finite, and zero or more."));
-        return factor == 0 || SusceptibilityBy is null ? Hazard.Constant(factor) : SusceptibilityBy(traits).Scaled(factor);
+        return factor == 0 || SusceptibilityBy is null
+            ? Hazard.Constant(factor)
+            : SusceptibilityBy(traits).Scaled(factor);
     }
 }
 

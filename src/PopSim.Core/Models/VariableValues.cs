@@ -9,7 +9,8 @@ internal sealed class VariableValues(VariableLog start)
     private Entry? lastRead;
 
     [MethodImpl(AggressiveInlining)]
-    public double ValueOf(Variable variable) => (lastRead is { } known && known.Variable == variable ? known : Find(variable)).Value;
+    public double ValueOf(Variable variable) =>
+        (lastRead is { } known && known.Variable == variable ? known : Find(variable)).Value;
 
     /// <summary>False if it had that value already.</summary>
     public bool Set(Variable variable, double value, double date)
@@ -41,9 +42,17 @@ internal sealed class VariableValues(VariableLog start)
     private Entry Find(Variable variable)
     {
         if (!entries.TryGetValue(Require.Given(variable).Name, out Entry? entry))
-            entries[variable.Name] = entry = new Entry(variable) { Value = Log().ValueOf(variable), IsSet = log.Has(variable.Name) };
+            entries[variable.Name] = entry = new Entry(variable)
+            {
+                Value = Log().ValueOf(variable),
+                IsSet = log.Has(variable.Name),
+            };
         if (!entry.IsSet && entry.Value != variable.Initial)
-            throw new ModelFault(Say($"Two variables called '{variable}' start at {entry.Value} and at {variable.Initial}. Make the variable once, or give each its own name."));
+            throw new ModelFault(
+                Say(
+                    $"Two variables called '{variable}' start at {entry.Value} and at {variable.Initial}. Make the variable once, or give each its own name."
+                )
+            );
         return lastRead = entry;
     }
 

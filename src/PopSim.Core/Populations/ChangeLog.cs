@@ -71,7 +71,12 @@ internal sealed class ChangeLog<T>
         for (int chunk = 0; chunk <= fullChunks; chunk++)
         {
             foreach (ref readonly Change<T> change in Chunk(chunk))
-                sorted[offsets[change.Row + 1]++] = new Change<T>(change.Time, change.Before, change.Label, change.RowAndFlag);
+                sorted[offsets[change.Row + 1]++] = new Change<T>(
+                    change.Time,
+                    change.Before,
+                    change.Label,
+                    change.RowAndFlag
+                );
         }
 
         (open, fullChunks, used) = (chunks[0], 0, 0);

@@ -33,7 +33,9 @@ public readonly struct LoggedEvent
 
     /// <summary>The date, the name and the ids.</summary>
     public override string ToString() =>
-        Say($"{Time:G6}: '{Name}'") + (Id is null ? "" : Say($" to {Id}")) + (Partner is null ? "" : Say($" from {Partner}"));
+        Say($"{Time:G6}: '{Name}'")
+        + (Id is null ? "" : Say($" to {Id}"))
+        + (Partner is null ? "" : Say($" from {Partner}"));
 }
 
 /// <summary>Every event from a date on, in order of time. Immutable.</summary>
@@ -47,13 +49,25 @@ internal sealed record EventLog(double From)
         if (first is null && second is null)
             return null;
         int Shifted(int id) => id < 0 ? id : id + shift;
-        IEnumerable<LoggedEvent> others = (second?.Entries ?? Chain<LoggedEvent>.Empty).Select(entry => new LoggedEvent(entry.Time, entry.Name, Shifted(entry.SubjectId), Shifted(entry.PartnerId)));
+        IEnumerable<LoggedEvent> others = (second?.Entries ?? Chain<LoggedEvent>.Empty).Select(entry => new LoggedEvent(
+            entry.Time,
+            entry.Name,
+            Shifted(entry.SubjectId),
+            Shifted(entry.PartnerId)
+        ));
         IEnumerable<LoggedEvent> own = first?.Entries ?? Chain<LoggedEvent>.Empty;
 
         // Two parts of one population both have its actions.
-        HashSet<(double, string)> actions = [.. own.Where(entry => entry.Id is null).Select(entry => (entry.Time, entry.Name))];
-        IEnumerable<LoggedEvent> added = others.Where(entry => entry.Id is not null || !actions.Contains((entry.Time, entry.Name)));
-        return new EventLog(Math.Min(first?.From ?? date, second?.From ?? date)).With([.. own.Concat(added).OrderBy(entry => entry.Time)]);
+        HashSet<(double, string)> actions =
+        [
+            .. own.Where(entry => entry.Id is null).Select(entry => (entry.Time, entry.Name)),
+        ];
+        IEnumerable<LoggedEvent> added = others.Where(entry =>
+            entry.Id is not null || !actions.Contains((entry.Time, entry.Name))
+        );
+        return new EventLog(Math.Min(first?.From ?? date, second?.From ?? date)).With([
+            .. own.Concat(added).OrderBy(entry => entry.Time),
+        ]);
     }
 
     public EventLog With(LoggedEvent[] later) => this with { Entries = Entries.With(later) };

@@ -164,15 +164,7 @@ internal sealed record LifeBlock<T>
 
     /// <summary>The individual during one of its spells, seen at the spell's start.</summary>
     public Individual<T> During(int row, in SpellRecord<T> spell) =>
-        new(
-            spell.Traits,
-            Id(row),
-            -1,
-            Births[row],
-            Entry(row),
-            spell.Since,
-            spell.From
-        );
+        new(spell.Traits, Id(row), -1, Births[row], Entry(row), spell.Since, spell.From);
 
     /// <summary>The number of the row's changes up to and including the given date.</summary>
     public int ChangesBy(int row, double time)

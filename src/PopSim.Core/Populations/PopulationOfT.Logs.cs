@@ -7,19 +7,31 @@ public sealed partial class Population<T>
     public double ValueOf(Variable variable) => Provenance.Variables.ValueOf(variable);
 
     /// <summary>The variable's value at each date, after whatever happened at that date.</summary>
-    public double[] ValuesOver(IEnumerable<double> dates, Variable variable) => Provenance.Variables.ValuesOver(dates, variable, Date);
+    public double[] ValuesOver(IEnumerable<double> dates, Variable variable) =>
+        Provenance.Variables.ValuesOver(dates, variable, Date);
 
     /// <summary>The dates on which the variable was set, each with its value from then on.</summary>
-    public IReadOnlyList<(double Date, double Value)> PathOf(Variable variable) => Provenance.Variables.PathOf(variable);
+    public IReadOnlyList<(double Date, double Value)> PathOf(Variable variable) =>
+        Provenance.Variables.PathOf(variable);
 
     /// <summary>The same population, in which the variable is set at <see cref="Date"/>.</summary>
     public Population<T> WithValue(Variable variable, double value) =>
-        new(History, Provenance with { Variables = Provenance.Variables.With([new(Require.Given(variable).Name, Date, variable.Checked(value))]) });
+        new(
+            History,
+            Provenance with
+            {
+                Variables = Provenance.Variables.With([
+                    new(Require.Given(variable).Name, Date, variable.Checked(value)),
+                ]),
+            }
+        );
 
     /// <summary>Every event and action in order of time, lazily, since a run was first asked to record them.</summary>
     public IEnumerable<LoggedEvent> Events() => LoggedEvents.Entries;
 
     internal EventLog LoggedEvents =>
         Provenance.Events
-        ?? throw new InvalidOperationException("The population has no log of events. Run it with Simulation.recordEvents, or WithEventLog in C#.");
+        ?? throw new InvalidOperationException(
+            "The population has no log of events. Run it with Simulation.recordEvents, or WithEventLog in C#."
+        );
 }

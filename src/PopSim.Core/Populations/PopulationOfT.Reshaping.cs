@@ -38,7 +38,9 @@ public sealed partial class Population<T>
             Provenance with
             {
                 Events = Provenance.Events?.Where(entry => entry.Id is not { } id || IsKept(id)),
-                Links = Array.ConvertAll(Provenance.Links, set => set.Where(pair => IsKept(pair.From) && IsKept(pair.To))),
+                Links = Array.ConvertAll(Provenance.Links, set =>
+                    set.Where(pair => IsKept(pair.From) && IsKept(pair.To))
+                ),
             }
         );
     }
@@ -137,7 +139,8 @@ public sealed partial class Population<T>
             double[] latest = [.. Enumerable.Range(0, block.Count).Select(block.LastSpellStart)];
             return block with { UnrecordedChanges = latest, ChangeOffsets = null, Changes = [] };
         });
-        bool hidesChanges = Provenance.HidesChanges || Blocks.Any(block => Array.Exists(block.Changes, change => change.KeepsDuration));
+        bool hidesChanges =
+            Provenance.HidesChanges || Blocks.Any(block => Array.Exists(block.Changes, change => change.KeepsDuration));
         return new Population<T>(blocks, Provenance with { TraitsKnownFrom = knownFrom, HidesChanges = hidesChanges });
     }
 

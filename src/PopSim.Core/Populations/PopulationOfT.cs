@@ -101,7 +101,8 @@ public sealed partial class Population<T>
     public Individual<T>[] Sample(Random random, int count) => Sample(random, count, _ => true);
 
     /// <summary>So many of the living whose traits pass the test, without replacement. An error if there are too few.</summary>
-    public Individual<T>[] Sample(Random random, int count, Func<T, bool> test) => SampleByWeight(random, count, Samples.WeightOf(test));
+    public Individual<T>[] Sample(Random random, int count, Func<T, bool> test) =>
+        SampleByWeight(random, count, Samples.WeightOf(test));
 
     /// <summary>So many of the living, drawn one after another in proportion to their weights. An error if too few have any.</summary>
     public Individual<T>[] SampleByWeight(Random random, int count, Func<Individual<T>, double> weight) =>

@@ -13,7 +13,12 @@ internal static class Samples
     /// In one pass, and in the order of drawing. Each individual gets an exponential clock whose rate is its weight, and
     /// the first to ring are the sample (Efraimidis and Spirakis 2006).
     /// </summary>
-    public static Individual<T>[] AtMost<T>(IEnumerable<Individual<T>> living, Random random, int count, Func<Individual<T>, double> weightOf)
+    public static Individual<T>[] AtMost<T>(
+        IEnumerable<Individual<T>> living,
+        Random random,
+        int count,
+        Func<Individual<T>, double> weightOf
+    )
     {
         Require.AtLeast(0, count, "The size of a sample");
         Require.Given(weightOf);
@@ -52,5 +57,9 @@ internal static class Samples
     public static TItem[] Full<TItem>(TItem[] sample, int count) =>
         sample.Length == count
             ? sample
-            : throw new ArgumentException(Say($"A sample of {count:N0} is wanted, but only {sample.Length:N0} of the living can be drawn. Ask for fewer; in an action, SampleAtMost takes as many as there are."));
+            : throw new ArgumentException(
+                Say(
+                    $"A sample of {count:N0} is wanted, but only {sample.Length:N0} of the living can be drawn. Ask for fewer; in an action, SampleAtMost takes as many as there are."
+                )
+            );
 }

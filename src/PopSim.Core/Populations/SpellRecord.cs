@@ -4,7 +4,15 @@ namespace PopSim;
 /// One spell of a stored life, on [From, To), whose duration began at <c>Since</c>. The label says what ended it, where
 /// <c>To</c> is finite.
 /// </summary>
-internal readonly record struct SpellRecord<T>(double From, double To, double Since, T Traits, ushort Label, bool IsFirst, bool IsLast);
+internal readonly record struct SpellRecord<T>(
+    double From,
+    double To,
+    double Since,
+    T Traits,
+    ushort Label,
+    bool IsFirst,
+    bool IsLast
+);
 
 /// <summary>Goes through a stored life's spells, from its entry on, without allocating.</summary>
 internal ref struct SpellWalk<T>(LifeBlock<T> block, int row)
@@ -37,7 +45,15 @@ internal ref struct SpellWalk<T>(LifeBlock<T> block, int row)
                     next == 0,
                     false
                 )
-                : new SpellRecord<T>(from, block.End(row), since, block.Traits[row], block.Causes?[row] ?? 0, next == 0, true);
+                : new SpellRecord<T>(
+                    from,
+                    block.End(row),
+                    since,
+                    block.Traits[row],
+                    block.Causes?[row] ?? 0,
+                    next == 0,
+                    true
+                );
         next++;
         return true;
     }

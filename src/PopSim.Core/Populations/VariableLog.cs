@@ -5,7 +5,10 @@ namespace PopSim;
 /// <summary>Every setting of a variable up to some date, in order. Immutable.</summary>
 internal sealed class VariableLog
 {
-    public static readonly VariableLog None = new(Chain<VariableSetting>.Empty, ImmutableDictionary<string, double>.Empty);
+    public static readonly VariableLog None = new(
+        Chain<VariableSetting>.Empty,
+        ImmutableDictionary<string, double>.Empty
+    );
 
     private readonly ImmutableDictionary<string, double> latest;
 
@@ -19,14 +22,19 @@ internal sealed class VariableLog
 
     public bool Has(string name) => latest.ContainsKey(name);
 
-    public double ValueOf(Variable variable) => latest.GetValueOrDefault(Require.Given(variable).Name, variable.Initial);
+    public double ValueOf(Variable variable) =>
+        latest.GetValueOrDefault(Require.Given(variable).Name, variable.Initial);
 
     public VariableLog With(VariableSetting[] later) =>
         later.Length == 0
             ? this
-            : new(Settings.With(later), latest.SetItems(later.Select(setting => KeyValuePair.Create(setting.Name, setting.Value))));
+            : new(
+                Settings.With(later),
+                latest.SetItems(later.Select(setting => KeyValuePair.Create(setting.Name, setting.Value)))
+            );
 
-    public VariableLog At(double date) => latest.IsEmpty ? this : None.With([.. Settings.Where(setting => setting.Date <= date)]);
+    public VariableLog At(double date) =>
+        latest.IsEmpty ? this : None.With([.. Settings.Where(setting => setting.Date <= date)]);
 
     /// <summary>The dates on which the variable was set, each with the value that it ended on.</summary>
     public IReadOnlyList<(double Date, double Value)> PathOf(Variable variable) =>
@@ -45,7 +53,12 @@ internal sealed class VariableLog
         return
         [
             .. dates.Select(date =>
-                !(date <= knownUntil) ? throw new ArgumentException(Say($"Nothing is known of '{variable}' at {date}: the record ends at {knownUntil}. Ask for dates up to that one, or run further."))
+                !(date <= knownUntil)
+                    ? throw new ArgumentException(
+                        Say(
+                            $"Nothing is known of '{variable}' at {date}: the record ends at {knownUntil}. Ask for dates up to that one, or run further."
+                        )
+                    )
                 : edges.Rank(date) is > 0 and int steps ? path[steps - 1].Value
                 : variable.Initial
             ),
@@ -58,8 +71,14 @@ internal sealed class VariableLog
         foreach ((string name, double value) in other.latest.OrderBy(entry => entry.Key, StringComparer.Ordinal))
         {
             if (latest.TryGetValue(name, out double own) && own != value)
-                throw new ArgumentException(Say($"The variable '{name}' is {own} in one population and {value} in the other, so they cannot be joined. Give both one value with Population.withValue."));
+                throw new ArgumentException(
+                    Say(
+                        $"The variable '{name}' is {own} in one population and {value} in the other, so they cannot be joined. Give both one value with Population.withValue."
+                    )
+                );
         }
-        return None.With([.. Settings.Concat(other.Settings.Where(setting => !Has(setting.Name))).OrderBy(setting => setting.Date)]);
+        return None.With([
+            .. Settings.Concat(other.Settings.Where(setting => !Has(setting.Name))).OrderBy(setting => setting.Date),
+        ]);
     }
 }

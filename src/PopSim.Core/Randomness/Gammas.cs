@@ -19,7 +19,10 @@ internal static class Gammas
             double cube = root * root * root;
             double square = normal * normal;
             double uniform = stream.NextDouble();
-            if (uniform < 1 - (0.0331 * square * square) || Math.Log(uniform) < (square / 2) + (d * (1 - cube + Math.Log(cube))))
+            if (
+                uniform < 1 - (0.0331 * square * square)
+                || Math.Log(uniform) < (square / 2) + (d * (1 - cube + Math.Log(cube)))
+            )
                 return d * cube;
         }
     }

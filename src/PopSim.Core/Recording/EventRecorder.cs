@@ -37,7 +37,12 @@ internal sealed class EventRecorder(EventLog start)
         for (int i = 0; i < recent.Count; i++)
         {
             if (recent[i] is { SubjectId: LoggedEvent.Newcomer } entry)
-                recent[i] = new LoggedEvent(entry.Time, entry.Name, firstByDate.GetValueOrDefault(entry.Time, LoggedEvent.Nobody), LoggedEvent.Nobody);
+                recent[i] = new LoggedEvent(
+                    entry.Time,
+                    entry.Name,
+                    firstByDate.GetValueOrDefault(entry.Time, LoggedEvent.Nobody),
+                    LoggedEvent.Nobody
+                );
         }
     }
 }

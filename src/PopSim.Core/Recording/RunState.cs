@@ -25,7 +25,9 @@ internal sealed class RunState<T>
         Parts = RunningPart<T>.AllOf(plan);
         Recorder = new Recorder<T>(plan);
         Variables = new VariableValues(plan.Population.Provenance.Variables);
-        Events = plan.LogsEvents ? new EventRecorder(plan.Population.Provenance.Events ?? new EventLog(plan.Start)) : null;
+        Events = plan.LogsEvents
+            ? new EventRecorder(plan.Population.Provenance.Events ?? new EventLog(plan.Start))
+            : null;
         Pruning = plan.Settings.Keep == Keep.Everyone ? null : new Pruning<T>(Recorder, Clock);
     }
 }

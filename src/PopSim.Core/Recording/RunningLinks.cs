@@ -62,7 +62,10 @@ internal abstract class RunningLinks<T>(RunState<T> state) : ILinks<T>
         LinkedPair[] candidates = LinkSet.Of(kind.Set.Kind, [.. kind.Set.Latest, .. kind.Edits]).Latest;
         Func<int, int> nodeOf = NodeFinder(candidates.Length);
         LinkedPair[] standing = Array.FindAll(candidates, pair => nodeOf(pair.From) >= 0 && nodeOf(pair.To) >= 0);
-        kind.Set = state.Plan.Settings.Keep == Keep.Everyone ? kind.Set.With([.. kind.Edits], standing) : LinkSet.Of(kind.Set.Kind, standing);
+        kind.Set =
+            state.Plan.Settings.Keep == Keep.Everyone
+                ? kind.Set.With([.. kind.Edits], standing)
+                : LinkSet.Of(kind.Set.Kind, standing);
         kind.Edits.Clear();
         sets = kind.Set.Into(sets);
     }

@@ -171,8 +171,18 @@ public sealed class RunningSimulation<T>
         IEnumerable<string> known = sets.Select(set => set.Kind.Name);
         foreach ((_, ModelEvent<T> modelEvent) in sets.Length == 0 ? [] : Plan.Model.Events)
         {
-            if (modelEvent.Rates.Select(rate => (rate.Scope as AlongScope<T>)?.Link.Name).OfType<string>().Except(known).FirstOrDefault() is { } name)
-                warnings.Add("unknown links", $"Event '{modelEvent.Name}' goes along the links '{name}', but the population only ever had {Quoted(known)}. Use one name for both.");
+            if (
+                modelEvent
+                    .Rates.Select(rate => (rate.Scope as AlongScope<T>)?.Link.Name)
+                    .OfType<string>()
+                    .Except(known)
+                    .FirstOrDefault() is
+                { } name
+            )
+                warnings.Add(
+                    "unknown links",
+                    $"Event '{modelEvent.Name}' goes along the links '{name}', but the population only ever had {Quoted(known)}. Use one name for both."
+                );
         }
     }
 
@@ -214,7 +224,9 @@ public sealed class RunningSimulation<T>
                 Links = links.Sets(),
                 Variables = state.Variables.Log(),
                 Events = state.Events?.Log(() => history.Blocks),
-                HidesChanges = Plan.Population.Provenance.HidesChanges || (!Plan.KeepsHistory && Plan.Model.KeepsDuration is not null),
+                HidesChanges =
+                    Plan.Population.Provenance.HidesChanges
+                    || (!Plan.KeepsHistory && Plan.Model.KeepsDuration is not null),
                 TraitsKnownFrom = recorder.TraitsKnownFrom,
                 LivesKnownFrom = Plan.Settings.Keep == Keep.Everyone ? Plan.Population.Provenance.LivesKnownFrom : Date,
                 Threads = Plan.Threads,

@@ -20,7 +20,10 @@ internal sealed class ExactDates<T>(RunPlan<T> plan)
     {
         // Whoever enters at the very age in question reaches it on entry, however its birth date has rounded.
         double now = life.Time;
-        double from = now == life.Entry && life.Birth < now ? now - (2 * Spacing.At(Math.Max(Math.Abs(now), Math.Abs(life.Birth)))) : now;
+        double from =
+            now == life.Entry && life.Birth < now
+                ? now - (2 * Spacing.At(Math.Max(Math.Abs(now), Math.Abs(life.Birth))))
+                : now;
         double date = hazard.NextDate(life.Origins, from);
         return date > now ? date : NowOrLater(part, hazard, life);
     }
@@ -28,7 +31,11 @@ internal sealed class ExactDates<T>(RunPlan<T> plan)
     /// <summary>The life has only now joined the run. If an earlier run ended here, it has fired what was due.</summary>
     public void Inherit(int part, in Hazard hazard, in Individual<T> life)
     {
-        if (life.Time == plan.Start && Next(part, hazard, life) == life.Time && plan.Population.Provenance.HasFired(plan.Model.All[part].Name, FiredKey, life.Id))
+        if (
+            life.Time == plan.Start
+            && Next(part, hazard, life) == life.Time
+            && plan.Population.Provenance.HasFired(plan.Model.All[part].Name, FiredKey, life.Id)
+        )
             Fire(part, life.Slot, life.Id, life.Time);
     }
 
@@ -63,7 +70,9 @@ internal sealed class ExactDates<T>(RunPlan<T> plan)
 
     /// <summary>Null if the event has not fired for the life at that date; otherwise whether its duration has restarted since.</summary>
     public bool? IsRearmed(int part, int slot, int id, double date) =>
-        slot < firings[part]?.Length && firings[part]![slot] is var last && last.Is(id, date) ? last.Restarts != restarts[slot] : null;
+        slot < firings[part]?.Length && firings[part]![slot] is var last && last.Is(id, date)
+            ? last.Restarts != restarts[slot]
+            : null;
 
     /// <summary>Puts back what <see cref="IsRearmed"/> said, for a life that has since moved to this slot.</summary>
     public void Restore(int part, int slot, int id, double date, bool isRearmed)
@@ -74,10 +83,15 @@ internal sealed class ExactDates<T>(RunPlan<T> plan)
     }
 
     private static LimitFault Endless() =>
-        new(Say($"Hazard.exactly has passed the limit of {MostFiringsAtOnce:N0} firings for one life at one instant: each restarts the duration, and is due again at once. Let the event lead to traits without that stay of zero."));
+        new(
+            Say(
+                $"Hazard.exactly has passed the limit of {MostFiringsAtOnce:N0} firings for one life at one instant: each restarts the duration, and is due again at once. Let the event lead to traits without that stay of zero."
+            )
+        );
 
     private double NowOrLater(int part, in Hazard hazard, in Individual<T> life) =>
-        IsRearmed(part, life.Slot, life.Id, life.Time) is not { } isRearmed || (isRearmed && hazard.NextDate(life.Origins, life.Time, Clocks.Duration) == life.Time)
+        IsRearmed(part, life.Slot, life.Id, life.Time) is not { } isRearmed
+        || (isRearmed && hazard.NextDate(life.Origins, life.Time, Clocks.Duration) == life.Time)
             ? life.Time
             : hazard.NextDate(life.Origins, Math.BitIncrement(life.Time));
 

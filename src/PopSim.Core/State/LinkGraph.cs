@@ -49,7 +49,8 @@ internal sealed class LinkGraph(bool isMutual)
             Prefetch.Item(ref outward[node][place]);
     }
 
-    public int[] Around(int node, bool isInward) => Array.ConvertAll((isInward ? Into(node) : From(node)).ToArray(), arc => arc.Other);
+    public int[] Around(int node, bool isInward) =>
+        Array.ConvertAll((isInward ? Into(node) : From(node)).ToArray(), arc => arc.Other);
 
     /// <summary>Fills an empty graph with distinct pairs. Those with an end whose node is -1 are left out.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -87,7 +88,8 @@ internal sealed class LinkGraph(bool isMutual)
     }
 
     /// <summary>The link's weight; NaN if there is none.</summary>
-    public double WeightOf(int from, int to) => PlaceOf(from, to) is >= 0 and int place ? outward[from][place].Weight : double.NaN;
+    public double WeightOf(int from, int to) =>
+        PlaceOf(from, to) is >= 0 and int place ? outward[from][place].Weight : double.NaN;
 
     /// <summary>Makes the link; or, with a weight of NaN, undoes it. False if that changes nothing.</summary>
     public bool Set(int from, int to, double weight)

@@ -115,11 +115,24 @@ let tests =
 
           test "a map has each label's positions at each date, and a tree joins each case to its source" {
               let chain = Link.oneWay "chain"
-              let spread = Events.Swap<float>("infection").RateFrom(fun x -> Hazard.constant (if x < 0.0 then 9.0 else 0.0)).Susceptibility(max 0.0).Along(chain).Becomes(fun _ e -> -e.Traits)
-              let start = Population.init 3 (fun i -> 0.0, [ -1.0; 2.0; 3.0 ][i]) |> Population.link chain [ 0, 1; 1, 2 ]
-              let run = simulation Engine.Coupled (Rng 1) 9.0 (model { spread }) start |> Simulation.recordEvents |> Simulation.run
-              let map = run.Population |> Plot.map [ 0.0; 9.0 ] (Space.plane abs (fun _ -> 1.0)) (fun x -> if x < 0.0 then "ill" else "well")
-              let squeezed chart = System.Text.RegularExpressions.Regex.Replace(GenericChart.toFigureJson chart, "\\s|\\.0\\b", "")
+              let spread =
+                  Events
+                      .Swap<float>("infection")
+                      .RateFrom(fun x -> Hazard.constant (if x < 0.0 then 9.0 else 0.0))
+                      .Susceptibility(max 0.0)
+                      .Along(chain)
+                      .Becomes(fun _ e -> -e.Traits)
+              let start =
+                  Population.init 3 (fun i -> 0.0, [ -1.0; 2.0; 3.0 ][i]) |> Population.link chain [ 0, 1; 1, 2 ]
+              let run =
+                  simulation Engine.Coupled (Rng 1) 9.0 (model { spread }) start
+                  |> Simulation.recordEvents
+                  |> Simulation.run
+              let map =
+                  run.Population
+                  |> Plot.map [ 0.0; 9.0 ] (Space.plane abs (fun _ -> 1.0)) (fun x -> if x < 0.0 then "ill" else "well")
+              let squeezed chart =
+                  System.Text.RegularExpressions.Regex.Replace(GenericChart.toFigureJson chart, "\\s|\\.0\\b", "")
 
               for frame in [ "\"x\":[[1],[2,3]]"; "\"x\":[[1,2,3],[]]" ] do
                   Expect.stringContains (squeezed map) frame "A step of the slider"

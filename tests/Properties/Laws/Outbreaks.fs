@@ -30,94 +30,154 @@ let private epidemic (contact: float) =
 let tests =
     testList
         "Outbreaks"
-        [ onEach everyEngine "the log has every event in order, and survives saving, resuming and forking" (fun engine rng ->
-              let town =
-                  model {
-                      maxAge 1.5
-                      entry "=arrive" { poisson (Hazard.constant 5.0); newcomer (fun _ _ -> 1.0, 0) }
-                      birth "birth" { rate (Hazard.constant 0.5) }
-                      at "census" 0.5 (fun _ _ -> ())
-                  }
+        [ onEach
+              everyEngine
+              "the log has every event in order, and survives saving, resuming and forking"
+              (fun engine rng ->
+                  let town =
+                      model {
+                          maxAge 1.5
+                          entry "=arrive" {
+                              poisson (Hazard.constant 5.0)
+                              newcomer (fun _ _ -> 1.0, 0)
+                          }
+                          birth "birth" { rate (Hazard.constant 0.5) }
+                          at "census" 0.5 (fun _ _ -> ())
+                      }
 
-              let first = (allOf 10 0 |> logged engine rng 1.0 town).Population
-              let saved = withScratch (fun path -> Population.writeParquet path first; Population.readParquet<int> path)
-              let running = saved |> simulation engine rng 3.0 town |> Simulation.start
-              running.AdvanceTo 2.0
-              let last = running.Fork(1).Finish().Population
+                  let first = (allOf 10 0 |> logged engine rng 1.0 town).Population
+                  let saved =
+                      withScratch (fun path ->
+                          Population.writeParquet path first
+                          Population.readParquet<int> path)
+                  let running = saved |> simulation engine rng 3.0 town |> Simulation.start
+                  running.AdvanceTo 2.0
+                  let last = running.Fork(1).Finish().Population
 
-              let expected =
-                  [ 0.5, "census", None, None
-                    for life in last do
-                        if life.Id >= 10 then
-                            life.Entry, (if life.Parent.HasValue then "birth" else "=arrive"), Some(defaultArg life.ParentOption life.Id), None
-                        if life.HasEnded then
-                            life.End, "maxAge", Some life.Id, None ]
+                  let expected =
+                      [ 0.5, "census", None, None
+                        for life in last do
+                            if life.Id >= 10 then
+                                life.Entry,
+                                (if life.Parent.HasValue then "birth" else "=arrive"),
+                                Some(defaultArg life.ParentOption life.Id),
+                                None
+                            if life.HasEnded then
+                                life.End, "maxAge", Some life.Id, None ]
 
-              equal (List.sort expected) (List.sort (rows last))
-              equal (List.sort [ for time, _, _, _ in expected -> time ]) [ for event in last.Events() -> event.Time ]
-              equal (rows first) (rows (Population.at 1.0 last))
-              let even, odd = last |> Population.filter (fun life -> life.Id % 2 = 0), last |> Population.filter (fun life -> life.Id % 2 = 1)
-              equal (List.sort expected) (List.sort (rows (Population.join even odd)))
+                  equal (List.sort expected) (List.sort (rows last))
+                  equal
+                      (List.sort [ for time, _, _, _ in expected -> time ])
+                      [ for event in last.Events() -> event.Time ]
+                  equal (rows first) (rows (Population.at 1.0 last))
+                  let even, odd =
+                      last |> Population.filter (fun life -> life.Id % 2 = 0),
+                      last |> Population.filter (fun life -> life.Id % 2 = 1)
+                  equal (List.sort expected) (List.sort (rows (Population.join even odd)))
 
-              let lines = withScratch (fun path -> Population.writeEventsCsv path last; File.ReadAllLines path)
-              equal ("time,event,id,partner", expected.Length + 1) (lines[0], lines.Length)
-              Expect.contains lines "0.5,census,NA,NA" "An action has no individual"
-              Expect.exists lines _.Contains(",'=arrive,") "A name is no formula"
-              withScratch (fun path ->
-                  Population.writeEventsParquet path last
-                  use reader = new ParquetSharp.ParquetFileReader(path)
-                  equal (int64 expected.Length, 4) (reader.FileMetaData.NumRows, reader.FileMetaData.NumColumns))
-              refuses<InvalidOperationException, _> [ "recordEvents" ] (fun () -> Population.events (allOf 1 0)))
+                  let lines =
+                      withScratch (fun path ->
+                          Population.writeEventsCsv path last
+                          File.ReadAllLines path)
+                  equal ("time,event,id,partner", expected.Length + 1) (lines[0], lines.Length)
+                  Expect.contains lines "0.5,census,NA,NA" "An action has no individual"
+                  Expect.exists lines _.Contains(",'=arrive,") "A name is no formula"
+                  withScratch (fun path ->
+                      Population.writeEventsParquet path last
+                      use reader = new ParquetSharp.ParquetFileReader(path)
+                      equal (int64 expected.Length, 4) (reader.FileMetaData.NumRows, reader.FileMetaData.NumColumns))
+                  refuses<InvalidOperationException, _> [ "recordEvents" ] (fun () -> Population.events (allOf 1 0)))
 
           // Two are infectious at the rates 1 and 3 for the one who is not.
           onEach oneClockEngines "the partner is on record, for a death too" (fun engine rng ->
-              let deadly = model { death "hit" { interaction 3.0 (fun i j -> if i.Traits = 0.0 then j.Traits else 0.0) } }
+              let deadly =
+                  model { death "hit" { interaction 3.0 (fun i j -> if i.Traits = 0.0 then j.Traits else 0.0) } }
               let start = Population.ofAges [ 0.0, 0.0; 0.0, 1.0; 0.0, 3.0 ]
-              Array.init (size 3000) (fun _ -> (logged engine rng 9.0 deadly start |> Run.events |> Seq.exactlyOne).Partner.Value)
+              Array.init (size 3000) (fun _ ->
+                  (logged engine rng 9.0 deadly start |> Run.events |> Seq.exactlyOne).Partner.Value)
               |> frequenciesAre 0.045 [ 0.0; 0.25; 0.75 ])
 
           // With so few infected, each passes it on as a Poisson process for one unit of time.
           onEach oneClockEngines "the transmission tree has the generation intervals of the model" (fun engine rng ->
               let start = Population.init 100 (fun i -> 0.0, (if i < 2 then 1 else 0))
-              let trees = Array.init (size 300) (fun _ -> (logged engine rng 60.0 (epidemic 0.006) start).Population |> Population.transmissions [ "infection" ])
+              let trees =
+                  Array.init (size 300) (fun _ ->
+                      (logged engine rng 60.0 (epidemic 0.006) start).Population
+                      |> Population.transmissions [ "infection" ])
               trees |> Array.collect _.GenerationIntervals() |> follows 0.2 (fun x -> Math.Clamp(x, 0.0, 1.0))
 
               for tree in trees do
                   let passedOn = tree.Infections |> Seq.filter _.From.HasValue |> Seq.length
                   equal passedOn (tree.Infections |> Seq.sumBy _.Secondary)
-                  Expect.all tree.Infections (fun case -> case.Time.HasValue = (case.Id >= 2) && (case.Generation = 0) = (case.Id < 2)) "The founders are the roots")
+                  Expect.all
+                      tree.Infections
+                      (fun case -> case.Time.HasValue = (case.Id >= 2) && (case.Generation = 0) = (case.Id < 2))
+                      "The founders are the roots")
 
           test "an outbreak and a genealogy are written as dated binary trees" {
-              let log = EventLog(0.0).With [| for time, id, from in [ 1.0, 1, 0; 2.0, 2, 0; 2.5, 0, 1; 3.0, 3, -1 ] -> LoggedEvent(time, "infection", id, from) |]
-              let four = Population.ofLivesAt 4.0 [ for id in 0..3 -> Life(0.0, (), End = (if id = 2 then 3.5 else infinity)) ]
-              let tree = Population<unit>(four.Blocks, Provenance(4.0, Events = log, Labels = four.Provenance.Labels)) |> Population.transmissions [ "infection" ]
+              let log =
+                  EventLog(0.0).With
+                      [| for time, id, from in [ 1.0, 1, 0; 2.0, 2, 0; 2.5, 0, 1; 3.0, 3, -1 ] ->
+                             LoggedEvent(time, "infection", id, from) |]
+              let four =
+                  Population.ofLivesAt 4.0 [ for id in 0..3 -> Life(0.0, (), End = (if id = 2 then 3.5 else infinity)) ]
+              let tree =
+                  Population<unit>(four.Blocks, Provenance(4.0, Events = log, Labels = four.Provenance.Labels))
+                  |> Population.transmissions [ "infection" ]
               equal "((0:0.5,2:1.5):1,(1:1.5,0.2:1.5):1.5):1;\n(3:1);\n" (tree.ToNewick())
               equal [| 1.5 |] (tree.GenerationIntervals())
 
               let child birth (parent: int) death = Life(birth, (), Parent = Nullable parent, End = death)
-              let family = Population.ofLivesAt 9.0 [ Life(0.0, (), End = 5.0); child 1.0 0 infinity; child 2.0 0 4.0; child 3.0 2 infinity; child 4.0 0 6.0 ]
+              let family =
+                  Population.ofLivesAt
+                      9.0
+                      [ Life(0.0, (), End = 5.0)
+                        child 1.0 0 infinity
+                        child 2.0 0 4.0
+                        child 3.0 2 infinity
+                        child 4.0 0 6.0 ]
               equal "(3:8,1:8):1;\n" (Population.genealogyToNewick family)
           }
 
           test "a genealogy 200,000 deep needs no stack" {
-              let line = Population.ofLivesAt 2e5 [ for i in 0..199_999 -> Life(float i, (), Parent = (if i = 0 then Nullable() else Nullable(i - 1))) ]
+              let line =
+                  Population.ofLivesAt
+                      2e5
+                      [ for i in 0..199_999 ->
+                            Life(float i, (), Parent = (if i = 0 then Nullable() else Nullable(i - 1))) ]
               equal 199_999 (Population.genealogyToNewick line |> Seq.filter ((=) '(') |> Seq.length)
           }
 
           // Kermack and McKendrick's final size holds for any stays. One run's deviation is 0.002.
           seeded "an epidemic with a gamma latency and a fixed infectious period has its final size" (fun rng ->
               let infectious = Tally.count (fun (state, _) -> state = 2)
-              let during stage (hazard: Hazard) (state, _) = if state = stage then Hazard.overDuration hazard else Hazard.zero
+              let during stage (hazard: Hazard) (state, _) =
+                  if state = stage then Hazard.overDuration hazard else Hazard.zero
 
               let seir =
                   model {
                       durationOf fst
-                      swap "infection" { rateBy (during 0 (Hazard.constant 0.4)); scaledBy (fun now -> now[infectious] / now.Alive); becomes (fun _ e -> 1, snd e.Traits) }
-                      swap "onset" { rateBy (during 1 (Hazard.gamma 3.0 1.0)); becomes (fun _ e -> 2, snd e.Traits) }
-                      swap "recovery" { rateBy (during 2 (Hazard.exactly 5.0)); becomes (fun _ e -> 3, snd e.Traits) }
-                      swap "band" { rate (Hazard.constant 0.02); becomes (fun _ e -> fst e.Traits, 1 - snd e.Traits) }
+                      swap "infection" {
+                          rateBy (during 0 (Hazard.constant 0.4))
+                          scaledBy (fun now -> now[infectious] / now.Alive)
+                          becomes (fun _ e -> 1, snd e.Traits)
+                      }
+                      swap "onset" {
+                          rateBy (during 1 (Hazard.gamma 3.0 1.0))
+                          becomes (fun _ e -> 2, snd e.Traits)
+                      }
+                      swap "recovery" {
+                          rateBy (during 2 (Hazard.exactly 5.0))
+                          becomes (fun _ e -> 3, snd e.Traits)
+                      }
+                      swap "band" {
+                          rate (Hazard.constant 0.02)
+                          becomes (fun _ e -> fst e.Traits, 1 - snd e.Traits)
+                      }
                   }
 
-              let run = Population.init 100_000 (fun i -> 0.0, ((if i < 100 then 2 else 0), 0)) |> runOn Engine.Coupled rng 250.0 seir
+              let run =
+                  Population.init 100_000 (fun i -> 0.0, ((if i < 100 then 2 else 0), 0))
+                  |> runOn Engine.Coupled rng 250.0 seir
               let share = Seq.fold (fun z _ -> 1.0 - 0.999 * exp (-2.0 * z)) 1.0 [ 1..200 ]
               close 0.014 share (float (run.Population.CountAlive(fun (state, _) -> state = 3)) / 1e5)) ]

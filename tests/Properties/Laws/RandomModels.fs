@@ -87,7 +87,9 @@ let private reaching reach (event: ModelEvent<int>) =
     match reach with
     | Everyone -> event
     | Within perCapita -> event.Within group |> shared perCapita
-    | Mixing perCapita -> event.Mixing(id, fun mine theirs -> [| 1.0; 1.5; 0.0 |][(mine + 2 * theirs) % 3]) |> shared perCapita
+    | Mixing perCapita ->
+        event.Mixing(id, fun mine theirs -> [| 1.0; 1.5; 0.0 |][(mine + 2 * theirs) % 3])
+        |> shared perCapita
     | Along(isMutual, perCapita) -> event.Along(if isMutual then friends else advises) |> shared perCapita
     | Near -> event.Near(ring, Proximity.gaussian 0.8 1.0)
     | ByGroup -> event.ScaledByGroup(group, fun key own all -> (float key.Value + own.Alive + own[ones]) / all.Alive)
@@ -121,12 +123,17 @@ let rec private withRate (event: ModelEvent<int>) (spec: RateSpec) : ModelEvent<
                 alone
         | Sourced(curve, waning) ->
             let hazards = [| 0.4 * level * hazardOf curve; Hazard.constant (0.2 * level); Hazard.zero |]
-            let sourced = event.RateFrom(fun traits -> hazards[traits]).Susceptibility(fun traits -> [| 0.0; 1.0; 1.5 |][traits])
+            let sourced =
+                event.RateFrom(fun traits -> hazards[traits]).Susceptibility(fun traits -> [| 0.0; 1.0; 1.5 |][traits])
             let immunity = Hazard.overDuration (hazardOf Steps)
             if waning then sourced.SusceptibilityBy(fun _ -> immunity) else sourced
         | Scoped(kind, reach) ->
             // Those who are few to a pair act more strongly, so that the events are about as many.
-            let strength = if kind.IsShared || kind.IsByTraits || kind.IsIntensity || not reach.IsAlong then 1.0 else 4.0
+            let strength =
+                if kind.IsShared || kind.IsByTraits || kind.IsIntensity || not reach.IsAlong then
+                    1.0
+                else
+                    4.0
             withRate event { spec with Kind = kind; Level = strength * level; Scaled = false } |> reaching reach
 
     if spec.Scaled && not spec.Kind.IsExact then
@@ -190,7 +197,9 @@ let private partOf (index: int) spec : ModelPart<int> =
                 all.Kill(all.Pick rng)
             | _ -> all.Add(1.0, 0) |> ignore)
     | KeyedDuration -> durationOf (fun traits -> traits = 1)
-    | Policy -> every name 0.25 0.75 (fun rng all -> all.Set(policy, all.ValueOf policy + float (all.SampleAtMost(rng, 3, (=) 2)).Length))
+    | Policy ->
+        every name 0.25 0.75 (fun rng all ->
+            all.Set(policy, all.ValueOf policy + float (all.SampleAtMost(rng, 3, (=) 2)).Length))
     | Bereavement ->
         onEnd name (fun _ e all ->
             match all.TryFind(e.Id + 1) with
@@ -204,7 +213,16 @@ let private partOf (index: int) spec : ModelPart<int> =
 // A bound on growth, so that pair rates cannot explode.
 let build (specs: PartSpec list) =
     let parts = List.mapi partOf specs
-    let most = if specs |> List.exists (function Happening(_, rates) -> List.exists _.Kind.IsScoped rates | _ -> false) then 16.0 else 60.0
+    let most =
+        if
+            specs
+            |> List.exists (function
+                | Happening(_, rates) -> List.exists _.Kind.IsScoped rates
+                | _ -> false)
+        then
+            16.0
+        else
+            60.0
     let isCoupled = parts |> List.exists (fun part -> not (isNull part.Coupling))
     model {
         yield! parts
@@ -217,9 +235,13 @@ let start = Population.init 10 (fun i -> 0.2 * float i, i % 3)
 let linkedStart =
     start
     |> Population.link friends [ for i in 0..8 -> i, i + 1 ]
-    |> Population.linkWeighted advises [ for i in 1..9 do yield! [ 0, i, 0.5; i, (3 * i + 1) % 10, 1.5 ] ]
+    |> Population.linkWeighted
+        advises
+        [ for i in 1..9 do
+              yield! [ 0, i, 0.5; i, (3 * i + 1) % 10, 1.5 ] ]
 
-let private curves = Gen.elements [ Constant; Steps; Gompertz; OnDuration; Seasonal; Table; GammaStay; LogNormalSince ]
+let private curves =
+    Gen.elements [ Constant; Steps; Gompertz; OnDuration; Seasonal; Table; GammaStay; LogNormalSince ]
 
 let private generator (independent: bool) =
     let pairs = Gen.zip (Gen.elements [ Full; Randomized ]) (Gen.elements [ true; false ])
@@ -306,7 +328,10 @@ let undated =
     Arb.fromGenShrink (generator true |> Gen.map (List.filter isUndated), shrink)
 
 let hasExactDates (specs: PartSpec list) =
-    specs |> List.exists (function Happening(_, rates) -> List.exists _.Kind.IsExact rates | _ -> false)
+    specs
+    |> List.exists (function
+        | Happening(_, rates) -> List.exists _.Kind.IsExact rates
+        | _ -> false)
 
 let coupled = Arb.fromGenShrink (generator false, shrink)
 
@@ -314,7 +339,13 @@ let coupled = Arb.fromGenShrink (generator false, shrink)
 let structured =
     let flags = Gen.elements [ false; true ]
     let along = Gen.map Along (Gen.two flags)
-    let anywhere = Gen.oneof [ Gen.map Within flags; Gen.map Mixing flags; along; along; Gen.elements [ Near; Near; Everyone; ByGroup ] ]
+    let anywhere =
+        Gen.oneof
+            [ Gen.map Within flags
+              Gen.map Mixing flags
+              along
+              along
+              Gen.elements [ Near; Near; Everyone; ByGroup ] ]
     let sourced = Gen.map Sourced (Gen.zip curves flags)
     let own = Gen.oneof [ Gen.map Shared curves; Gen.map ByTraits curves; Gen.constant Intensity ]
 
@@ -336,5 +367,9 @@ let structured =
 
     let steady effect level = Happening(effect, [ { Kind = Shared Constant; Level = level; Scaled = false } ])
     let others = Gen.subListOf [ steady Birth 0.1; Oldest; AtAge 1.0; AtDate 1.0; KeyedDuration; Policy ]
-    let specs = Gen.map2 (fun events rest -> events @ [ steady Swap 0.3; steady Linking 0.2 ] @ rest) (Gen.listOfLength 2 scoped) others
+    let specs =
+        Gen.map2
+            (fun events rest -> events @ [ steady Swap 0.3; steady Linking 0.2 ] @ rest)
+            (Gen.listOfLength 2 scoped)
+            others
     Arb.fromGenShrink (specs, shrink)

@@ -12,7 +12,8 @@ let private advises = Link.oneWay "advises"
 let private five = Population.init 5 (fun i -> 20.0, i)
 
 let private pairs link (population: Population<'T>) =
-    [ for pair in Population.links link population -> pair.From, pair.To, pair.Weight, pair.Since ] |> List.sort
+    [ for pair in Population.links link population -> pair.From, pair.To, pair.Weight, pair.Since ]
+    |> List.sort
 
 let private degrees size (links: seq<int * int>) =
     let counts = Array.zeroCreate size
@@ -24,7 +25,9 @@ let private degrees size (links: seq<int * int>) =
     counts
 
 let private isSimple (links: (int * int) list) =
-    equal links.Length (links |> List.filter (fun (a, b) -> a <> b) |> List.distinctBy (fun (a, b) -> min a b, max a b)).Length
+    equal
+        links.Length
+        (links |> List.filter (fun (a, b) -> a <> b) |> List.distinctBy (fun (a, b) -> min a b, max a b)).Length
 
 let private fromFile text = reading text (fun path -> five |> Population.readLinks advises path |> pairs advises)
 
@@ -32,31 +35,42 @@ let private fromFile text = reading text (fun path -> five |> Population.readLin
 let tests =
     testList
         "Links"
-        [ onEach everyEngine "links are dated, end with either life, and survive every way of cutting a run" (fun engine rng ->
-              let someone (all: PopulationEditor<int>) id = (all.TryFind id).Value
+        [ onEach
+              everyEngine
+              "links are dated, end with either life, and survive every way of cutting a run"
+              (fun engine rng ->
+                  let someone (all: PopulationEditor<int>) id = (all.TryFind id).Value
 
-              let society =
-                  model {
-                      at "meeting" 1.0 (fun _ all ->
-                          all.Link(friends, someone all 2, someone all 3, 0.5)
-                          all.Link(advises, someone all 4, all.Add(1.0, 5)))
+                  let society =
+                      model {
+                          at "meeting" 1.0 (fun _ all ->
+                              all.Link(friends, someone all 2, someone all 3, 0.5)
+                              all.Link(advises, someone all 4, all.Add(1.0, 5)))
 
-                      at "parting" 2.0 (fun _ all ->
-                          all.Unlink(friends, someone all 1, someone all 0)
-                          all.Link(friends, someone all 2, someone all 3, 2.0))
+                          at "parting" 2.0 (fun _ all ->
+                              all.Unlink(friends, someone all 1, someone all 0)
+                              all.Link(friends, someone all 2, someone all 3, 2.0))
 
-                      death "death" { rateBy (fun traits -> if traits = 4 then Hazard.exactly 22.5 else Hazard.zero) }
-                      at "count" 2.75 (fun _ all -> all.Update(2, fun _ -> 10 + all.Linked(friends, someone all 2).Length))
-                  }
+                          death "death" {
+                              rateBy (fun traits -> if traits = 4 then Hazard.exactly 22.5 else Hazard.zero)
+                          }
+                          at "count" 2.75 (fun _ all ->
+                              all.Update(2, fun _ -> 10 + all.Linked(friends, someone all 2).Length))
+                      }
 
-              let start = five |> Population.link friends [ 0, 1; 1, 2; 2, 4 ]
+                  let start = five |> Population.link friends [ 0, 1; 1, 2; 2, 4 ]
 
-              for cut in [ 0.5; 1.0; 2.2 ] do
-                  for ended in Stays.everyWay engine rng cut 3.0 society start do
-                      equal [ 1, 2, 1.0, 0.0; 2, 3, 2.0, 2.0 ] (pairs friends ended)
-                      equal [ 0, 1, 1.0, 0.0; 1, 2, 1.0, 0.0; 2, 3, 0.5, 1.0; 2, 4, 1.0, 0.0 ] (pairs friends (ended.At 1.5))
-                      equal ([ 4, 1.0 ], []) ([ for from, _, _, since in pairs advises (ended.At 2.4) -> from, since ], pairs advises ended)
-                      equal 1 (ended.CountAlive((=) 12)))
+                  for cut in [ 0.5; 1.0; 2.2 ] do
+                      for ended in Stays.everyWay engine rng cut 3.0 society start do
+                          equal [ 1, 2, 1.0, 0.0; 2, 3, 2.0, 2.0 ] (pairs friends ended)
+                          equal
+                              [ 0, 1, 1.0, 0.0; 1, 2, 1.0, 0.0; 2, 3, 0.5, 1.0; 2, 4, 1.0, 0.0 ]
+                              (pairs friends (ended.At 1.5))
+                          equal
+                              ([ 4, 1.0 ], [])
+                              ([ for from, _, _, since in pairs advises (ended.At 2.4) -> from, since ],
+                               pairs advises ended)
+                          equal 1 (ended.CountAlive((=) 12)))
 
           onEach oneClockEngines "onEnd finds those who were linked to the one who has ended" (fun engine rng ->
               let mourning =
@@ -86,11 +100,14 @@ let tests =
                   |> Population.linkBy friends (fun i -> fst i.Traits) (fun i -> snd i.Traits)
 
               equal 1 (married [ Some "A2"; None; Some "A0" ] |> pairs friends).Length
-              refuses<ArgumentException, _> [ "A7"; "individual 1"; "Correct it" ] (fun () -> married [ None; Some "A7"; None ]))
+              refuses<ArgumentException, _> [ "A7"; "individual 1"; "Correct it" ] (fun () ->
+                  married [ None; Some "A7"; None ]))
 
           testCase "a link to nobody, to oneself or at a bad weight names its row" (fun () ->
-              for words, triple in [ [ "id 7" ], (0, 7, 1.0); [ "itself" ], (2, 2, 1.0); [ "weight is NaN" ], (0, 2, nan) ] do
-                  refuses<ArgumentException, _> ("Row 1" :: words) (fun () -> five |> Population.linkWeighted friends [ 0, 1, 1.0; triple ])
+              for words, triple in
+                  [ [ "id 7" ], (0, 7, 1.0); [ "itself" ], (2, 2, 1.0); [ "weight is NaN" ], (0, 2, nan) ] do
+                  refuses<ArgumentException, _> ("Row 1" :: words) (fun () ->
+                      five |> Population.linkWeighted friends [ 0, 1, 1.0; triple ])
 
               refuses<DataFileException, _> [ "line 3"; "id 9" ] (fun () -> fromFile "from,to\n0,1\n2,9\n"))
 
@@ -110,7 +127,9 @@ let tests =
 
           seeded "Erdős–Rényi links each pair with one probability" (fun rng ->
               let graphs = Array.init (size 4000) (fun _ -> List.ofSeq (Network.erdosRenyi rng 4 0.9))
-              graphs |> Array.map List.length |> frequenciesAre 0.05 [ for count in 0..6 -> Binomial.PMF(0.3, 6, count) ]
+              graphs
+              |> Array.map List.length
+              |> frequenciesAre 0.05 [ for count in 0..6 -> Binomial.PMF(0.3, 6, count) ]
 
               for pair in [ 0, 1; 0, 3; 2, 3 ] do
                   shareIs 0.05 0.3 (graphs |> Seq.filter (List.contains pair) |> Seq.length) graphs.Length
@@ -119,7 +138,8 @@ let tests =
 
           seeded "the configuration model pairs ends uniformly" (fun rng ->
               let partnerOfFirst _ = Network.configuration rng [ 1; 1; 1; 1 ] |> Seq.find (fst >> (=) 0) |> snd
-              Array.init (size 4000) partnerOfFirst |> frequenciesAre 0.05 [ 0.0; 1.0 / 3.0; 1.0 / 3.0; 1.0 / 3.0 ]
+              Array.init (size 4000) partnerOfFirst
+              |> frequenciesAre 0.05 [ 0.0; 1.0 / 3.0; 1.0 / 3.0; 1.0 / 3.0 ]
               let wanted = Array.init 2000 (fun i -> 1 + i % 4)
               let links = List.ofSeq (Network.configuration rng wanted)
               isSimple links
@@ -136,7 +156,11 @@ let tests =
 
           seeded "dispersal is normal on each axis, and wraps on a torus" (fun rng ->
               let moved space = Array.init (size 5000) (fun _ -> Space.disperse rng 0.5 (0.0, 2.0) space)
-              moved (Space.plane fst snd) |> Seq.map snd |> follows 0.045 (Normal(2.0, 0.5)).CumulativeDistribution
+              moved (Space.plane fst snd)
+              |> Seq.map snd
+              |> follows 0.045 (Normal(2.0, 0.5)).CumulativeDistribution
               let across = moved (Space.torus 9.0 9.0 fst snd) |> Array.map fst
               Expect.all across (fun x -> 0.0 <= x && x < 9.0) "On the torus"
-              across |> Seq.map (fun x -> if x > 4.5 then x - 9.0 else x) |> follows 0.045 (Normal(0.0, 0.5)).CumulativeDistribution) ]
+              across
+              |> Seq.map (fun x -> if x > 4.5 then x - 9.0 else x)
+              |> follows 0.045 (Normal(0.0, 0.5)).CumulativeDistribution) ]

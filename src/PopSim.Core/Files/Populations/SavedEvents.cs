@@ -27,5 +27,7 @@ internal sealed record SavedEvents(double From, string[] Names, double[] Times, 
         && Array.TrueForAll(Events, place => place >= 0 && place < Names.Length);
 
     public EventLog Restore() =>
-        new EventLog(From).With([.. Times.Select((time, i) => new LoggedEvent(time, Names[Events[i]], Ids[i], Partners[i]))]);
+        new EventLog(From).With([
+            .. Times.Select((time, i) => new LoggedEvent(time, Names[Events[i]], Ids[i], Partners[i])),
+        ]);
 }

@@ -19,5 +19,8 @@ internal sealed record SavedLinks(string Name, bool IsMutual, int[] From, int[] 
     public bool IsWhole() => To.Length == From.Length && Weights.Length == From.Length && Dates.Length == From.Length;
 
     public LinkSet Restore() =>
-        LinkSet.Of(IsMutual ? Link.Mutual(Name) : Link.OneWay(Name), [.. From.Select((from, i) => new LinkedPair(from, To[i], Weights[i], Dates[i]))]);
+        LinkSet.Of(
+            IsMutual ? Link.Mutual(Name) : Link.OneWay(Name),
+            [.. From.Select((from, i) => new LinkedPair(from, To[i], Weights[i], Dates[i]))]
+        );
 }

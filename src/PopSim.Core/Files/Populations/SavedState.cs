@@ -108,7 +108,12 @@ internal sealed record SavedState(
                     )
                 );
             SavedState saved = document.Deserialize<SavedState>(Json)!;
-            return saved.Columns?.Any(column => column.Name is null) == true || saved.Events?.IsWhole() == false || saved.Links?.All(links => links.IsWhole()) == false ? throw new JsonException() : saved;
+            return
+                saved.Columns?.Any(column => column.Name is null) == true
+                || saved.Events?.IsWhole() == false
+                || saved.Links?.All(links => links.IsWhole()) == false
+                ? throw new JsonException()
+                : saved;
         }
         catch (Exception error)
             when (error is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)

@@ -45,7 +45,10 @@ internal static class Probabilities
             TableSource.Unclosed,
             Say(
                 $"a probability of 1 from age {last.From} gives no rate, so that of the class before goes on, and lives may last longer than the table's. "
-            ) + Say($"Add a column mx; or close the table, by adding Hazard.exactly with the age that nobody reaches alive; or end it before that age with forAges, and end lives with maxAge.")
+            )
+                + Say(
+                    $"Add a column mx; or close the table, by adding Hazard.exactly with the age that nobody reaches alive; or end it before that age with forAges, and end lives with maxAge."
+                )
         );
         return rate;
     }

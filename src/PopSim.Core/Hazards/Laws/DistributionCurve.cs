@@ -20,7 +20,9 @@ internal sealed class DistributionCurve : LawCurve
         first = Math.Max(law.Minimum, 0);
         last = law.Maximum;
         if (!(last > first))
-            throw new ArgumentException($"The distribution {law} has no range of positive values. Give the law of a waiting time, or use Hazard.exactly for a fixed one.");
+            throw new ArgumentException(
+                $"The distribution {law} has no range of positive values. Give the law of a waiting time, or use Hazard.exactly for a fixed one."
+            );
         try
         {
             mode = law.Mode;
@@ -28,7 +30,10 @@ internal sealed class DistributionCurve : LawCurve
         }
         catch (NotSupportedException error)
         {
-            throw new ArgumentException($"The distribution {law} does not give its mode, density and distribution function. Use Hazard.ofFunction with a bound.", error);
+            throw new ArgumentException(
+                $"The distribution {law} does not give its mode, density and distribution function. Use Hazard.ofFunction with a bound.",
+                error
+            );
         }
     }
 
@@ -83,7 +88,12 @@ internal sealed class DistributionCurve : LawCurve
         for (double from = age, part = 1; part > 1e-13 * sum && from < last && from < 1e300; length *= 2)
         {
             double to = Math.Min(from + length, last);
-            part = MathNet.Numerics.Integrate.DoubleExponential(later => later < last ? Relative(later) : 0, from, to, 1e-12 * (to - from) * Relative(from));
+            part = MathNet.Numerics.Integrate.DoubleExponential(
+                later => later < last ? Relative(later) : 0,
+                from,
+                to,
+                1e-12 * (to - from) * Relative(from)
+            );
             sum += part;
             from = to;
         }

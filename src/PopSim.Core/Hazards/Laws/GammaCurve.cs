@@ -14,7 +14,8 @@ internal sealed class GammaCurve : LawCurve
 
     protected override bool HasSampler => true;
 
-    public override string Describe(in Parameters parameters) => Say($"gamma({parameters.First:G6}, {parameters.Second:G6})");
+    public override string Describe(in Parameters parameters) =>
+        Say($"gamma({parameters.First:G6}, {parameters.Second:G6})");
 
     protected override double Rate(in Parameters parameters, double age)
     {

@@ -24,7 +24,14 @@ internal abstract class LawCurve() : Curve(Clocks.Age)
         : double.PositiveInfinity;
 
     [MethodImpl(AggressiveOptimization)]
-    public override double NextEvent(double scale, in Parameters parameters, in Origins origins, double from, double until, ref RandomStream stream)
+    public override double NextEvent(
+        double scale,
+        in Parameters parameters,
+        in Origins origins,
+        double from,
+        double until,
+        ref RandomStream stream
+    )
     {
         // A draw that is kept only if it lies ahead has the law that is wanted, and so has the inversion after it.
         double age = Math.Max(from - origins.Age, 0);
@@ -51,7 +58,8 @@ internal abstract class LawCurve() : Curve(Clocks.Age)
     protected virtual double Largest(in Parameters parameters, double from, double to) =>
         Math.Max(Rate(parameters, from), Rate(parameters, to));
 
-    protected virtual double Draw(in Parameters parameters, ref RandomStream stream) => throw new NotSupportedException();
+    protected virtual double Draw(in Parameters parameters, ref RandomStream stream) =>
+        throw new NotSupportedException();
 
     /// <summary>The age from <paramref name="low"/> on at which the cumulative hazard is the target; beyond <paramref name="high"/>, any such age will do.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -79,5 +87,7 @@ internal abstract class LawCurve() : Curve(Clocks.Age)
     private static double Between(double low, double high) =>
         low == 0 && high > 1e-30
             ? high / 16
-            : BitConverter.UInt64BitsToDouble((BitConverter.DoubleToUInt64Bits(low + 0.0) + BitConverter.DoubleToUInt64Bits(high)) / 2);
+            : BitConverter.UInt64BitsToDouble(
+                (BitConverter.DoubleToUInt64Bits(low + 0.0) + BitConverter.DoubleToUInt64Bits(high)) / 2
+            );
 }

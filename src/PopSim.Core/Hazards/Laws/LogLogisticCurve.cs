@@ -7,7 +7,8 @@ internal sealed class LogLogisticCurve : LawCurve
 
     private const double LargeLogOdds = 40; // Beyond it, adding 1 to the odds changes nothing.
 
-    public override string Describe(in Parameters parameters) => Say($"logLogistic({parameters.First:G6}, {parameters.Second:G6})");
+    public override string Describe(in Parameters parameters) =>
+        Say($"logLogistic({parameters.First:G6}, {parameters.Second:G6})");
 
     protected override double Rate(in Parameters parameters, double age)
     {

@@ -11,7 +11,8 @@ internal sealed class LogNormalCurve : LawCurve
 
     protected override bool HasSampler => true;
 
-    public override string Describe(in Parameters parameters) => Say($"logNormal({parameters.First:G6}, {parameters.Second:G6})");
+    public override string Describe(in Parameters parameters) =>
+        Say($"logNormal({parameters.First:G6}, {parameters.Second:G6})");
 
     protected override double Rate(in Parameters parameters, double age) =>
         age == 0 ? 0 : NormalHazard(Score(parameters, age)) / (parameters.Second * age);
@@ -28,13 +29,16 @@ internal sealed class LogNormalCurve : LawCurve
     protected override double Largest(in Parameters parameters, double from, double to)
     {
         double mode = Math.Exp(parameters.First - (parameters.Second * parameters.Second));
-        return to <= mode ? Rate(parameters, to) : NormalHazard(Score(parameters, to)) / (parameters.Second * Math.Max(from, mode));
+        return to <= mode
+            ? Rate(parameters, to)
+            : NormalHazard(Score(parameters, to)) / (parameters.Second * Math.Max(from, mode));
     }
 
     protected override double Draw(in Parameters parameters, ref RandomStream stream) =>
         Math.Exp(parameters.First + (parameters.Second * stream.NextNormal()));
 
-    private static double Score(in Parameters parameters, double age) => (Math.Log(age) - parameters.First) / parameters.Second;
+    private static double Score(in Parameters parameters, double age) =>
+        (Math.Log(age) - parameters.First) / parameters.Second;
 
     private static double NormalTail(double z) => SpecialFunctions.Erfc(z / Constants.Sqrt2) / 2;
 

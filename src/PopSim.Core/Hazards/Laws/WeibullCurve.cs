@@ -5,7 +5,8 @@ internal sealed class WeibullCurve : LawCurve
 {
     public static readonly WeibullCurve Instance = new();
 
-    public override string Describe(in Parameters parameters) => Say($"weibull({parameters.First:G6}, {parameters.Second:G6})");
+    public override string Describe(in Parameters parameters) =>
+        Say($"weibull({parameters.First:G6}, {parameters.Second:G6})");
 
     protected override double Rate(in Parameters parameters, double age) =>
         parameters.First / parameters.Second * Math.Pow(age / parameters.Second, parameters.First - 1);

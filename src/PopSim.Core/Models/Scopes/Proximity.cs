@@ -40,7 +40,11 @@ public sealed class Proximity
         return new("function", radius, square =>
             weight(Math.Sqrt(square)) is var value && value is >= 0 and <= 1
                 ? value
-                : throw new ModelFault(Say($"A proximity is {value} at the distance {Math.Sqrt(square)}. Keep it from 0 to 1, and put its size in the rate."))
+                : throw new ModelFault(
+                    Say(
+                        $"A proximity is {value} at the distance {Math.Sqrt(square)}. Keep it from 0 to 1, and put its size in the rate."
+                    )
+                )
         );
     }
 

@@ -11,7 +11,11 @@ internal sealed record MixingScope<T>(ScopeKey<T> Key, Func<object, object, doub
     public double WeightOf(object own, object other) =>
         Weight(own, other) is var weight && weight >= 0 && double.IsFinite(weight)
             ? weight
-            : throw new ModelFault(Say($"The weight of mixing is {weight} for the keys {Brief(own)} and {Brief(other)}. Make it finite, and zero or more."));
+            : throw new ModelFault(
+                Say(
+                    $"The weight of mixing is {weight} for the keys {Brief(own)} and {Brief(other)}. Make it finite, and zero or more."
+                )
+            );
 }
 
 internal sealed record AlongScope<T>(Link Link) : Scope<T>("along");

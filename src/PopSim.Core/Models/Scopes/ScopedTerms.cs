@@ -15,9 +15,14 @@ internal sealed class ScopedTerms<T>(
     Func<Link, int, IEnumerable<(int Other, double Weight)>> linkedTo
 )
 {
-    private readonly Groups? groups = Groups.By((rate.Scope as WithinScope<T>)?.Key ?? (rate.Scope as MixingScope<T>)?.Key, living);
+    private readonly Groups? groups = Groups.By(
+        (rate.Scope as WithinScope<T>)?.Key ?? (rate.Scope as MixingScope<T>)?.Key,
+        living
+    );
     private readonly Groups? scaleGroups = Groups.By(rate.GroupScale?.Key, living);
-    private readonly bool[] gives = Array.ConvertAll(living, other => rate.HasPartner && !IsZero(rate.PartnerHazard(other.Traits)));
+    private readonly bool[] gives = Array.ConvertAll(living, other =>
+        rate.HasPartner && !IsZero(rate.PartnerHazard(other.Traits))
+    );
 
     /// <summary>The terms of one individual's rate, but for a scale that sees everyone. No scale is read where there is none.</summary>
     public List<ScopedTerm<T>> Of(int place)
@@ -31,7 +36,10 @@ internal sealed class ScopedTerms<T>(
         {
             if (weight == 0 || !gives[other] || (other == place && !rate.IncludesSelf))
                 continue;
-            int heads = !rate.IsPerCapita ? 1 : rate.Scope is MixingScope<T> ? groups!.Members[other].Count : seen.Length;
+            int heads =
+                !rate.IsPerCapita ? 1
+                : rate.Scope is MixingScope<T> ? groups!.Members[other].Count
+                : seen.Length;
             terms.Add(new ScopedTerm<T>(subject, living[other], weight / heads));
         }
         double scale = terms.Count == 0 ? 0 : Scale(place, seen);
@@ -49,15 +57,21 @@ internal sealed class ScopedTerms<T>(
         rate.Scope switch
         {
             WithinScope<T> => groups!.Members[place].Select(other => (other, 1.0)),
-            MixingScope<T> mixing => groups!.Keys.Select((theirs, other) => (other, theirs is null ? 0 : mixing.WeightOf(groups.Keys[place]!, theirs))),
+            MixingScope<T> mixing => groups!.Keys.Select(
+                (theirs, other) => (other, theirs is null ? 0 : mixing.WeightOf(groups.Keys[place]!, theirs))
+            ),
             AlongScope<T> along => linkedTo(along.Link, place),
-            NearScope<T> near => living.Select((them, other) => (other, near.Proximity.At(near.Space.Distance(living[place].Traits, them.Traits)))),
+            NearScope<T> near => living.Select(
+                (them, other) => (other, near.Proximity.At(near.Space.Distance(living[place].Traits, them.Traits)))
+            ),
             _ => living.Select((_, other) => (other, 1.0)),
         };
 
     private double Scale(int place, (int Other, double Weight)[] seen)
     {
-        double scale = rate.LocalScale is { } local ? ModelFault.CheckedScale(local(CensusOf(seen.Select(pair => pair.Other)))) : 1;
+        double scale = rate.LocalScale is { } local
+            ? ModelFault.CheckedScale(local(CensusOf(seen.Select(pair => pair.Other))))
+            : 1;
         if (rate.GroupScale is not { } byGroup)
             return scale;
         return scaleGroups!.Keys[place] is { } own
@@ -85,7 +99,9 @@ internal sealed class ScopedTerms<T>(
             for (int place = 0; place < keys.Length; place++)
             {
                 object? own = keys[place];
-                int earlier = own is null ? -1 : Array.FindIndex(keys, 0, place, theirs => theirs is not null && key.AreSame(own, theirs));
+                int earlier = own is null
+                    ? -1
+                    : Array.FindIndex(keys, 0, place, theirs => theirs is not null && key.AreSame(own, theirs));
                 members[place] = earlier < 0 ? [] : members[earlier];
                 if (own is not null)
                     members[place].Add(place);

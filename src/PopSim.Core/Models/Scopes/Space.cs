@@ -5,7 +5,12 @@ public static class Space
 {
     /// <summary>A rectangle from (0, 0) whose opposite edges are joined. A position outside it wraps round.</summary>
     public static Space<T> Torus<T>(double width, double height, Func<T, double> x, Func<T, double> y) =>
-        new(Require.Positive(width, "The width of a torus"), Require.Positive(height, "The height of a torus"), Require.Given(x), Require.Given(y));
+        new(
+            Require.Positive(width, "The width of a torus"),
+            Require.Positive(height, "The height of a torus"),
+            Require.Given(x),
+            Require.Given(y)
+        );
 
     /// <summary>A plane without edges.</summary>
     public static Space<T> Plane<T>(Func<T, double> x, Func<T, double> y) =>
@@ -39,7 +44,9 @@ public sealed class Space<T>
         (double across, double up) = (x(traits), y(traits));
         return double.IsFinite(across) && double.IsFinite(up)
             ? (Wrapped(across, Width), Wrapped(up, Height))
-            : throw new ModelFault(Say($"The position of {Brief(traits)} is ({across}, {up}). Make it finite for everyone."));
+            : throw new ModelFault(
+                Say($"The position of {Brief(traits)} is ({across}, {up}). Make it finite for everyone.")
+            );
     }
 
     /// <summary>The shortest distance between two individuals' traits.</summary>
@@ -49,7 +56,10 @@ public sealed class Space<T>
     public (double X, double Y) Disperse(Rng rng, double standardDeviation, T from)
     {
         (double across, double up) = PositionOf(from);
-        return (Wrapped(rng.Normal(across, standardDeviation), Width), Wrapped(rng.Normal(up, standardDeviation), Height));
+        return (
+            Wrapped(rng.Normal(across, standardDeviation), Width),
+            Wrapped(rng.Normal(up, standardDeviation), Height)
+        );
     }
 
     /// <summary>Its shape and size.</summary>

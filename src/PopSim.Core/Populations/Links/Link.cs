@@ -31,7 +31,9 @@ public sealed class Link
     internal void RequireAlike(Link other)
     {
         if (other.IsMutual != IsMutual)
-            throw new ArgumentException($"The links called '{Name}' are mutual in one place and one-way in another. Make the kind once, or give each its own name.");
+            throw new ArgumentException(
+                $"The links called '{Name}' are mutual in one place and one-way in another. Make the kind once, or give each its own name."
+            );
     }
 
     /// <summary>What is wrong with a new link, or null.</summary>

@@ -28,11 +28,19 @@ internal sealed class LinkSet(Link kind, Chain<LinkedPair> history, LinkedPair[]
     public static LinkSet[] Join(LinkSet[] first, LinkSet[] second, int shift) =>
         second.Aggregate(first, (sets, added) =>
         {
-            IEnumerable<LinkedPair> shifted = added.History.Select(pair => pair with { From = pair.From + shift, To = pair.To + shift });
-            return Of(added.Kind, [.. Among(sets, added.Kind).History.Concat(shifted).OrderBy(pair => pair.Since)]).Into(sets);
+            IEnumerable<LinkedPair> shifted = added.History.Select(pair =>
+                pair with
+                {
+                    From = pair.From + shift,
+                    To = pair.To + shift,
+                }
+            );
+            return Of(added.Kind, [.. Among(sets, added.Kind).History.Concat(shifted).OrderBy(pair => pair.Since)])
+                .Into(sets);
         });
 
-    public LinkSet With(LinkedPair[] later, LinkedPair[]? nowLatest = null) => new(kind, history.With(later), nowLatest);
+    public LinkSet With(LinkedPair[] later, LinkedPair[]? nowLatest = null) =>
+        new(kind, history.With(later), nowLatest);
 
     public LinkSet Where(Func<LinkedPair, bool> test) => Of(kind, [.. history.Where(test)]);
 

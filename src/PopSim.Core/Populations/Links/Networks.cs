@@ -7,7 +7,9 @@ public static class Networks
     public static (int From, int To)[] ErdosRenyi(Random random, int size, double meanDegree)
     {
         if (!(meanDegree >= 0 && meanDegree <= Math.Max(Require.AtLeast(0, size, "The size of a network") - 1, 0)))
-            throw new ArgumentException(Say($"The mean degree is {meanDegree}. Give one from 0 to one less than the size, {size}."));
+            throw new ArgumentException(
+                Say($"The mean degree is {meanDegree}. Give one from 0 to one less than the size, {size}.")
+            );
         var stream = new RandomStream((ulong)Require.Given(random).NextInt64());
         double rate = meanDegree == size - 1 ? double.PositiveInfinity : -NearZero.LogOnePlus(-meanDegree / (size - 1));
         var pairs = new List<(int, int)>();
@@ -32,20 +34,39 @@ public static class Networks
     /// </summary>
     public static (int From, int To)[] Configuration(Random random, IEnumerable<int> degrees)
     {
-        int[] ends = [.. Require.Given(degrees).SelectMany((degree, id) => Enumerable.Repeat(id, Require.AtLeast(0, degree, "A degree")))];
+        int[] ends =
+        [
+            .. Require
+                .Given(degrees)
+                .SelectMany((degree, id) => Enumerable.Repeat(id, Require.AtLeast(0, degree, "A degree"))),
+        ];
         if (ends.Length % 2 == 1)
-            throw new ArgumentException(Say($"The degrees add up to {ends.Length}, which is odd, but each link has two ends. Change one of them by 1."));
+            throw new ArgumentException(
+                Say(
+                    $"The degrees add up to {ends.Length}, which is odd, but each link has two ends. Change one of them by 1."
+                )
+            );
         Require.Given(random).Shuffle(ends);
-        return [.. ends.Chunk(2).Where(pair => pair[0] != pair[1]).Select(pair => Ordered(pair[0], pair[1])).Distinct()];
+        return
+        [
+            .. ends.Chunk(2).Where(pair => pair[0] != pair[1]).Select(pair => Ordered(pair[0], pair[1])).Distinct(),
+        ];
     }
 
     /// <summary>Watts and Strogatz's: a ring in which each has so many nearest neighbours, and each link then moves one end with a probability.</summary>
     public static (int From, int To)[] SmallWorld(Random random, int size, int degree, double rewiring)
     {
         if (degree < 0 || degree % 2 == 1 || degree >= size)
-            throw new ArgumentException(Say($"The degree of a small world is {degree}. Give an even number below its size, {size}."));
+            throw new ArgumentException(
+                Say($"The degree of a small world is {degree}. Give an even number below its size, {size}.")
+            );
         Require.Probability(rewiring, "The probability of rewiring");
-        (int From, int To)[] pairs = [.. from step in Enumerable.Range(1, degree / 2) from id in Enumerable.Range(0, size) select (id, (id + step) % size)];
+        (int From, int To)[] pairs =
+        [
+            .. from step in Enumerable.Range(1, degree / 2)
+            from id in Enumerable.Range(0, size)
+            select (id, (id + step) % size),
+        ];
         HashSet<(int, int)> linked = [.. pairs.Select(pair => Ordered(pair.From, pair.To))];
         int[] degrees = Columns.Filled(degree, size);
         foreach (ref (int From, int To) pair in pairs.AsSpan())

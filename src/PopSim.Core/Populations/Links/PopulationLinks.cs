@@ -4,25 +4,40 @@ namespace PopSim;
 public static class PopulationLinks
 {
     /// <summary>The population with these pairs of ids linked too, at the weight 1.</summary>
-    public static Population<T> WithLinks<T>(this Population<T> population, Link link, IEnumerable<(int From, int To)> pairs) =>
-        population.WithWeightedLinks(link, Require.Given(pairs).Select(pair => (pair.From, pair.To, 1.0)));
+    public static Population<T> WithLinks<T>(
+        this Population<T> population,
+        Link link,
+        IEnumerable<(int From, int To)> pairs
+    ) => population.WithWeightedLinks(link, Require.Given(pairs).Select(pair => (pair.From, pair.To, 1.0)));
 
     /// <summary>The same with weights. Linking a pair again replaces its weight.</summary>
-    public static Population<T> WithWeightedLinks<T>(this Population<T> population, Link link, IEnumerable<(int From, int To, double Weight)> pairs) =>
+    public static Population<T> WithWeightedLinks<T>(
+        this Population<T> population,
+        Link link,
+        IEnumerable<(int From, int To, double Weight)> pairs
+    ) =>
         population.With(
             link,
-            Require.Given(pairs).Select((pair, row) =>
-                population.Problem(pair.From, pair.To, pair.Weight) is { } problem
-                    ? throw new ArgumentException(Say($"Row {row} (from 0) of the links '{link}': {problem}"))
-                    : pair
-            )
+            Require
+                .Given(pairs)
+                .Select(
+                    (pair, row) =>
+                        population.Problem(pair.From, pair.To, pair.Weight) is { } problem
+                            ? throw new ArgumentException(Say($"Row {row} (from 0) of the links '{link}': {problem}"))
+                            : pair
+                )
         );
 
     /// <summary>
     /// Links each of the living to those whom it names, as a spouse's number does in a member file. Everyone has a key of
     /// their own. In a one-way link, the one who is named acts on the one who names.
     /// </summary>
-    public static Population<T> WithLinksBy<T, TKey>(this Population<T> population, Link link, Func<Individual<T>, TKey> keyOf, Func<Individual<T>, IEnumerable<TKey>> named)
+    public static Population<T> WithLinksBy<T, TKey>(
+        this Population<T> population,
+        Link link,
+        Func<Individual<T>, TKey> keyOf,
+        Func<Individual<T>, IEnumerable<TKey>> named
+    )
     {
         ILookup<TKey, int> ids = population.Living().ToLookup(keyOf, individual => individual.Id);
 
@@ -34,7 +49,9 @@ public static class PopulationLinks
                 [int other] => Link.Problem(other, own.Id, 1),
                 _ => $"several have the key '{Brief(key)}'. Give each their own.",
             };
-            return problem is null ? (ids[key].First(), own.Id, 1) : throw new ArgumentException($"In the links '{link}' of {own}: {problem}");
+            return problem is null
+                ? (ids[key].First(), own.Id, 1)
+                : throw new ArgumentException($"In the links '{link}' of {own}: {problem}");
         }
 
         return population.With(link, population.Living().SelectMany(named, Pair));
@@ -42,17 +59,27 @@ public static class PopulationLinks
 
     /// <summary>The links of a kind at the population's date. A mutual one is listed once.</summary>
     public static IEnumerable<LinkedPair> Links<T>(this Population<T> population, Link link) =>
-        LinkSet.Among(population.Provenance.Links, link).Latest.Where(pair => population.IsAlive(pair.From) && population.IsAlive(pair.To));
+        LinkSet
+            .Among(population.Provenance.Links, link)
+            .Latest.Where(pair => population.IsAlive(pair.From) && population.IsAlive(pair.To));
 
     internal static string? Problem<T>(this Population<T> population, int from, int to, double weight) =>
         (population.IsAlive(from), population.IsAlive(to)) is (var hasFirst, var hasSecond) && !(hasFirst && hasSecond)
-            ? Say($"nobody alive at {population.Date} has the id {(hasFirst ? to : from)}. Correct it, or leave that pair out.")
+            ? Say(
+                $"nobody alive at {population.Date} has the id {(hasFirst ? to : from)}. Correct it, or leave that pair out."
+            )
             : Link.Problem(from, to, weight);
 
-    internal static Population<T> With<T>(this Population<T> population, Link link, IEnumerable<(int From, int To, double Weight)> pairs)
+    internal static Population<T> With<T>(
+        this Population<T> population,
+        Link link,
+        IEnumerable<(int From, int To, double Weight)> pairs
+    )
     {
         LinkSet[] sets = population.Provenance.Links;
-        LinkSet added = LinkSet.Among(sets, link).With([.. pairs.Select(pair => new LinkedPair(pair.From, pair.To, pair.Weight, population.Date))]);
+        LinkSet added = LinkSet
+            .Among(sets, link)
+            .With([.. pairs.Select(pair => new LinkedPair(pair.From, pair.To, pair.Weight, population.Date))]);
         _ = added.Latest; // Once now, rather than in each of the runs that share it.
         return new Population<T>(population.History, population.Provenance with { Links = added.Into(sets) });
     }

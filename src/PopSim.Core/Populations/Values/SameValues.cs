@@ -17,7 +17,9 @@ internal static class SameValues<T>
         (FieldWords one, FieldWords other) = scratch ??= (new(), new());
         Write(first, one);
         Write(second, other);
-        return one.IsRefused || other.IsRefused ? EqualityComparer<T>.Default.Equals(first, second) : one.Are(other.Written);
+        return one.IsRefused || other.IsRefused
+            ? EqualityComparer<T>.Default.Equals(first, second)
+            : one.Are(other.Written);
     }
 
     private static void Write(T value, FieldWords words)

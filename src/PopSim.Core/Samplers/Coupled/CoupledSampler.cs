@@ -129,7 +129,9 @@ internal sealed class CoupledSampler<T> : ISampler
                 clock.Now = Math.Min(due, pause);
                 return;
             }
-            bool hasHappened = step == Step.Happened || (step == Step.ReachedDue && (due == queue.Next ? TakeQueued(due) : TakeLink(due)));
+            bool hasHappened =
+                step == Step.Happened
+                || (step == Step.ReachedDue && (due == queue.Next ? TakeQueued(due) : TakeLink(due)));
             if (hasHappened && clock.MustSettle)
                 return;
         }

@@ -79,7 +79,10 @@ internal abstract class PairChannel<T> : Channel<T>
     // A death has no kernel to see the partner, though a log does.
     [MethodImpl(AggressiveInlining)]
     protected Target Pair(int position, int partnerPosition) =>
-        new(Living.SlotAt(position), Running.EndsLife && !Plan.LogsEvents ? Target.Nobody : Living.SlotAt(partnerPosition));
+        new(
+            Living.SlotAt(position),
+            Running.EndsLife && !Plan.LogsEvents ? Target.Nobody : Living.SlotAt(partnerPosition)
+        );
 
     private void Refuse(int first, ReadOnlySpan<double> rates)
     {

@@ -9,7 +9,8 @@ internal sealed class SharedDates
     public volatile bool AreInUse;
 
     /// <summary>For each id and part, a firing at the very end of a leg, which an action at that date must not repeat.</summary>
-    public ConcurrentDictionary<(int Id, int Part), (double Date, bool IsRearmed)> FiredAtRest => LazyInitializer.EnsureInitialized(ref field);
+    public ConcurrentDictionary<(int Id, int Part), (double Date, bool IsRearmed)> FiredAtRest =>
+        LazyInitializer.EnsureInitialized(ref field);
 
     public void ForgetBefore(double date)
     {
@@ -47,7 +48,15 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
                 ref readonly Hazard hazard = ref clock.HazardOf(lane);
                 if (!hazard.HasDates)
                     continue;
-                var life = new Individual<T>(default!, lanes.Id[lane], lane, lanes.Birth[lane], lanes.Entry[lane], lanes.SpellStart[lane], lanes.Time[lane]);
+                var life = new Individual<T>(
+                    default!,
+                    lanes.Id[lane],
+                    lane,
+                    lanes.Birth[lane],
+                    lanes.Entry[lane],
+                    lanes.SpellStart[lane],
+                    lanes.Time[lane]
+                );
                 if (newLives)
                     dates.Inherit(clock.Running.Index, hazard, life);
                 double date = dates.Next(clock.Running.Index, hazard, life);
@@ -101,7 +110,10 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
         foreach (HazardClock<T> clock in hazards)
         {
             (int part, int id) = (clock.Running.Index, lanes.Id[lane]);
-            if (shared.FiredAtRest.TryGetValue((id, part), out (double Date, bool IsRearmed) last) && last.Date == lanes.Time[lane])
+            if (
+                shared.FiredAtRest.TryGetValue((id, part), out (double Date, bool IsRearmed) last)
+                && last.Date == lanes.Time[lane]
+            )
                 dates.Restore(part, lane, id, last.Date, last.IsRearmed || isRestarted);
         }
     }

@@ -222,7 +222,10 @@ internal sealed class LaneRunner<T>
             if (hasAgeActions)
                 AwaitAgeAction(lane, Lanes.AgeAction[lane]);
             else
-                Lanes.Due[lane] = double.MinNative(double.MinNative(Lanes.Until[lane], Lanes.RestDate), Dates.Next[lane]);
+                Lanes.Due[lane] = double.MinNative(
+                    double.MinNative(Lanes.Until[lane], Lanes.RestDate),
+                    Dates.Next[lane]
+                );
         }
     }
 

@@ -39,7 +39,9 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
                 rate is HazardRate<T> { IsScoped: false } hazard ? new HazardBounds<T>(hazard) : null
             ),
         ];
-        scoped = Array.ConvertAll(terms, term => term.Rate.IsScoped ? new ScopedBounds<T>(term.Rate, state, effects) : null);
+        scoped = Array.ConvertAll(terms, term =>
+            term.Rate.IsScoped ? new ScopedBounds<T>(term.Rate, state, effects) : null
+        );
         effects.Census.VariableChanged = ForgetScoped;
         weights = new double[terms.Length];
         poissonBounds = new double[terms.Length];

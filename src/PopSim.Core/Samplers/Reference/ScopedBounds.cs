@@ -18,9 +18,16 @@ internal sealed class ScopedBounds<T>(Rate<T> rate, RunState<T> state, RosterEff
         terms.Clear();
         Roster<T> roster = effects.Living;
         double now = state.Clock.Now;
-        Individual<T>[] living = [.. Enumerable.Range(0, roster.Count).Select(position => roster.View(roster.SlotAt(position), now))];
+        Individual<T>[] living =
+        [
+            .. Enumerable.Range(0, roster.Count).Select(position => roster.View(roster.SlotAt(position), now)),
+        ];
         var meaning = new ScopedTerms<T>(rate, living, effects.Census, (link, place) =>
-            effects.Links.GraphOf(link).Into(living[place].Slot).ToArray().Select(arc => (roster[arc.Other].Position, arc.Weight))
+            effects
+                .Links.GraphOf(link)
+                .Into(living[place].Slot)
+                .ToArray()
+                .Select(arc => (roster[arc.Other].Position, arc.Weight))
         );
         double[] given = Columns.Filled(double.NaN, living.Length);
         foreach ((int place, Individual<T> subject) in living.Index())
@@ -28,12 +35,29 @@ internal sealed class ScopedBounds<T>(Rate<T> rate, RunState<T> state, RosterEff
             state.Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
             state.Errors.Subject = subject.Slot;
             List<ScopedTerm<T>> seen = meaning.Of(place);
-            double own = seen.Count == 0 ? 0 : Envelope.Window(rate.OwnHazard(subject.Traits), subject.Origins, now, windowEnd, scaled: false, out windowEnd);
+            double own =
+                seen.Count == 0
+                    ? 0
+                    : Envelope.Window(
+                        rate.OwnHazard(subject.Traits),
+                        subject.Origins,
+                        now,
+                        windowEnd,
+                        scaled: false,
+                        out windowEnd
+                    );
             foreach (ScopedTerm<T> term in seen)
             {
                 ref double partners = ref given[roster[term.Partner.Slot].Position];
                 if (double.IsNaN(partners))
-                    partners = Envelope.Window(rate.PartnerHazard(term.Partner.Traits), term.Partner.Origins, now, windowEnd, scaled: false, out windowEnd);
+                    partners = Envelope.Window(
+                        rate.PartnerHazard(term.Partner.Traits),
+                        term.Partner.Origins,
+                        now,
+                        windowEnd,
+                        scaled: false,
+                        out windowEnd
+                    );
                 terms.Add((term, term.Weight * own * partners));
                 total += terms[^1].Bound;
             }
@@ -52,7 +76,10 @@ internal sealed class ScopedBounds<T>(Rate<T> rate, RunState<T> state, RosterEff
         double now = state.Clock.Now;
         var target = new Target(subject.Slot, rate.HasPartner ? partner.Slot : Target.Nobody);
         (state.Errors.Subject, state.Errors.Partner) = target;
-        double value = weight * rate.OwnHazard(subject.Traits).At(subject.Origins, now) * rate.PartnerHazard(partner.Traits).At(partner.Origins, now);
+        double value =
+            weight
+            * rate.OwnHazard(subject.Traits).At(subject.Origins, now)
+            * rate.PartnerHazard(partner.Traits).At(partner.Origins, now);
         double share = rate.Share(subject.At(now), partner.At(now));
         return stream.NextDouble() * bound < ModelFault.CheckedRate(value, bound) * share ? target : Target.Rejected;
     }

@@ -22,7 +22,9 @@ internal sealed class GroupScales<T>
         this.living = living;
         this.whole = whole;
         numbers = scale.Key.NewNumbers();
-        census = new LocalCensus<T>(whole, () => living.Slots().Where(slot => groupOf[slot] >= 0).Select(slot => (groupOf[slot], living[slot].Traits)));
+        census = new LocalCensus<T>(whole, () =>
+            living.Slots().Where(slot => groupOf[slot] >= 0).Select(slot => (groupOf[slot], living[slot].Traits))
+        );
     }
 
     public double Cap { get; private set; }
@@ -60,7 +62,10 @@ internal sealed class GroupScales<T>
         foreach (int group in stale.All)
         {
             int alive = groups[group].Alive;
-            double factor = alive == 0 ? 0 : ModelFault.CheckedScale(scale.Factor(numbers.Keys[group], census.Of(group, alive), whole));
+            double factor =
+                alive == 0
+                    ? 0
+                    : ModelFault.CheckedScale(scale.Factor(numbers.Keys[group], census.Of(group, alive), whole));
             groups[group] = (alive, factor);
             if (factor > Cap)
                 Cap = 1.25 * factor;

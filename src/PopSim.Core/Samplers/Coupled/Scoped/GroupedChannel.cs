@@ -62,7 +62,8 @@ internal abstract class GroupedChannel<T> : Channel<T>
 
     public override void Removing(int slot) => Remove(slot, Living[slot].Traits);
 
-    public override bool IsDue(int slot, double date) => atRisk.Expires(slot, date) || sources?.Expires(slot, date) == true;
+    public override bool IsDue(int slot, double date) =>
+        atRisk.Expires(slot, date) || sources?.Expires(slot, date) == true;
 
     public override void Renew(int slot, bool afterEvent)
     {
@@ -137,7 +138,8 @@ internal abstract class GroupedChannel<T> : Channel<T>
     protected double Output(Members group) => sources is null ? group.Alive : group.Sources.Total;
 
     [MethodImpl(AggressiveInlining)]
-    protected int DrawFrom(Members group, double uniform) => sources is null ? group.AtRisk.Draw(uniform) : group.Sources.Draw(uniform);
+    protected int DrawFrom(Members group, double uniform) =>
+        sources is null ? group.AtRisk.Draw(uniform) : group.Sources.Draw(uniform);
 
     protected IEnumerable<(int Part, T Traits)> Everyone() =>
         Living.Slots().Where(slot => groupOf[slot] != NoGroup).Select(slot => (groupOf[slot], Living[slot].Traits));

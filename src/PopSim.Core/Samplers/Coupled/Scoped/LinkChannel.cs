@@ -117,7 +117,8 @@ internal sealed class LinkChannel<T> : Channel<T>
         DropStale();
     }
 
-    public override Target Thin() => throw new InvalidOperationException("Links have no candidates but those that are queued.");
+    public override Target Thin() =>
+        throw new InvalidOperationException("Links have no candidates but those that are queued.");
 
     /// <summary>Takes the earliest date, which has come, and thins it.</summary>
     public Target Take()
@@ -138,7 +139,8 @@ internal sealed class LinkChannel<T> : Channel<T>
         // The link is drawn again when the channel settles, unless the event has had that done.
         made.Add((from, to));
         Unsettle();
-        bool isKept = (share >= 1 || Sampler.Uniforms.Next() < share) && scales?.Keeps(to, Sampler.Uniforms.Next()) != false;
+        bool isKept =
+            (share >= 1 || Sampler.Uniforms.Next() < share) && scales?.Keeps(to, Sampler.Uniforms.Next()) != false;
         return isKept ? target : Target.Rejected;
     }
 
@@ -184,7 +186,8 @@ internal sealed class LinkChannel<T> : Channel<T>
 
     private bool IsAlive(int slot) => Living[slot].Position < Living.Count;
 
-    private Hazard SourceOf(int slot) => hasPartner ? Rate.PartnerHazard(Living[slot].Traits) : Rate.OwnHazard(Living[slot].Traits);
+    private Hazard SourceOf(int slot) =>
+        hasPartner ? Rate.PartnerHazard(Living[slot].Traits) : Rate.OwnHazard(Living[slot].Traits);
 
     private void Restamp(int slot)
     {
@@ -274,7 +277,9 @@ internal sealed class LinkChannel<T> : Channel<T>
         double bound = source.CallsUser ? Envelope.Supremum(source, origins, Clock.Now, Plan.Horizon) : 0;
         if (double.IsInfinity(bound))
             throw ModelFault.Unbounded(source);
-        double date = (source.CallsUser ? Hazard.Constant(bound) : source).Scaled(factor).NextEvent(origins, Clock.Now, Plan.Horizon, ref Sampler.Stream);
+        double date = (source.CallsUser ? Hazard.Constant(bound) : source)
+            .Scaled(factor)
+            .NextEvent(origins, Clock.Now, Plan.Horizon, ref Sampler.Stream);
         if (date < Plan.Horizon)
             queue.Add(new Entry(from, to, stamp, bound), date);
     }

@@ -1,7 +1,8 @@
 namespace PopSim;
 
 /// <summary>A rate that sees every group, with a weight for each pair of them. An event costs the number of groups.</summary>
-internal sealed class MixingChannel<T>(ChannelSetup<T> setup, MixingScope<T> scope) : GroupedChannel<T>(setup, setup.Rate.GroupScale)
+internal sealed class MixingChannel<T>(ChannelSetup<T> setup, MixingScope<T> scope)
+    : GroupedChannel<T>(setup, setup.Rate.GroupScale)
 {
     private const int MostGroups = 5000;
 
@@ -56,7 +57,11 @@ internal sealed class MixingChannel<T>(ChannelSetup<T> setup, MixingScope<T> sco
     private void Open(int number)
     {
         if (number == MostGroups)
-            throw new ModelFault(Say($"The key of mixing has more than {MostGroups:N0} values, and each pair of them needs a weight. Use coarser groups, or within, along or near."));
+            throw new ModelFault(
+                Say(
+                    $"The key of mixing has more than {MostGroups:N0} values, and each pair of them needs a weight. Use coarser groups, or within, along or near."
+                )
+            );
         All.Add(new Members());
         outputs.Add(0);
         weights.Add([]);

@@ -6,7 +6,8 @@ namespace PopSim;
 /// A rate that sees those within a radius. Cells are at least that wide, so partners lie in the nine around one's own.
 /// On a plane only cells that have been lived in exist, so strays cost one each, however far they go.
 /// </summary>
-internal sealed class NearChannel<T>(ChannelSetup<T> setup, NearScope<T> scope) : GroupedChannel<T>(setup, setup.Rate.GroupScale)
+internal sealed class NearChannel<T>(ChannelSetup<T> setup, NearScope<T> scope)
+    : GroupedChannel<T>(setup, setup.Rate.GroupScale)
 {
     private const int Around = 9;
     private const int Nowhere = 0; // A cell that stays empty, in place of any that does not exist.
@@ -154,7 +155,9 @@ internal sealed class NearChannel<T>(ChannelSetup<T> setup, NearScope<T> scope) 
         public long Count => count;
 
         public long CellOf(double position) =>
-            count == 0 ? (long)Math.Clamp(Math.Floor(position * perUnit), -Furthest, Furthest) : Math.Min((long)(position * perUnit), count - 1);
+            count == 0
+                ? (long)Math.Clamp(Math.Floor(position * perUnit), -Furthest, Furthest)
+                : Math.Min((long)(position * perUnit), count - 1);
 
         public long Step(long cell, int by) => count == 0 ? cell + by : (cell + by + count) % count;
     }

@@ -22,7 +22,9 @@ internal sealed class Side<T>(CoupledSampler<T> sampler, Channel<T> channel, boo
         : channel.Rate is SourceRate<T> or HazardRate<T> ? channel.Rate.OwnHazard
         : null;
 
-    private readonly double level = channel.Rate is PairRate<T> or IntensityRate<T> ? channel.Rate.OwnHazard(default!).Level : 0;
+    private readonly double level = channel.Rate is PairRate<T> or IntensityRate<T>
+        ? channel.Rate.OwnHazard(default!).Level
+        : 0;
     private int[] places = []; // By slot, from 1.
     private Window[] windows = []; // By slot, and only as long as needed.
 
@@ -55,7 +57,8 @@ internal sealed class Side<T>(CoupledSampler<T> sampler, Channel<T> channel, boo
         places[slot] = 0;
     }
 
-    public bool Expires(int slot, double date) => slot < windows.Length && !windows[slot].Hazard.IsConstant && windows[slot].End == date;
+    public bool Expires(int slot, double date) =>
+        slot < windows.Length && !windows[slot].Hazard.IsConstant && windows[slot].End == date;
 
     public void Renew(int slot, Members group)
     {
@@ -68,7 +71,8 @@ internal sealed class Side<T>(CoupledSampler<T> sampler, Channel<T> channel, boo
     [MethodImpl(AggressiveInlining)]
     public double Share(int slot, double now) =>
         slot < windows.Length && !windows[slot].Hazard.IsConstant
-            ? ModelFault.CheckedRate(windows[slot].Hazard.At(living[slot].Origins, now), windows[slot].Bound) / windows[slot].Bound
+            ? ModelFault.CheckedRate(windows[slot].Hazard.At(living[slot].Origins, now), windows[slot].Bound)
+                / windows[slot].Bound
             : 1;
 
     private ref WeightedSlots Of(Members group) => ref isSource ? ref group.Sources : ref group.AtRisk;
@@ -86,7 +90,14 @@ internal sealed class Side<T>(CoupledSampler<T> sampler, Channel<T> channel, boo
             Array.Resize(ref windows, living.Capacity);
         RunState<T> state = sampler.State;
         state.Plan.Tables.Meet(channel.Running.Index, hazard, living[slot].Origins, state.Clock.Now);
-        double bound = Envelope.Window(hazard, living[slot].Origins, state.Clock.Now, state.Plan.Horizon, scaled: true, out double end);
+        double bound = Envelope.Window(
+            hazard,
+            living[slot].Origins,
+            state.Clock.Now,
+            state.Plan.Horizon,
+            scaled: true,
+            out double end
+        );
         windows[slot] = new Window(hazard, bound, end);
         Seat(slot, group, bound);
         sampler.Queue(channel.Index, slot, end);

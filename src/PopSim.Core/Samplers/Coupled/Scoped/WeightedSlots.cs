@@ -48,7 +48,8 @@ internal struct WeightedSlots
     }
 
     [MethodImpl(AggressiveInlining)]
-    public readonly int Draw(double uniform) => slots![tree is { } weights ? weights.Choose(uniform) : PlaceOf(uniform)];
+    public readonly int Draw(double uniform) =>
+        slots![tree is { } weights ? weights.Choose(uniform) : PlaceOf(uniform)];
 
     /// <summary>As <see cref="Draw"/>. It also says who will probably be drawn next time, or nobody, so that it can be fetched.</summary>
     [MethodImpl(AggressiveInlining)]

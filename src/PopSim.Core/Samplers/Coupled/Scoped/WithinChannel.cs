@@ -38,16 +38,23 @@ internal sealed class WithinChannel<T> : GroupedChannel<T>
     protected override double Pressure(int number)
     {
         Members group = All[number];
-        double pressure = !hasPartner ? 1 : group.Alive == 1 && !includesSelf ? 0 : Output(group);
+        double pressure =
+            !hasPartner ? 1
+            : group.Alive == 1 && !includesSelf ? 0
+            : Output(group);
         if (Rate.IsPerCapita)
             pressure /= group.Alive;
         if (pressure == 0 || census is null)
             return pressure;
         Census<T> own = census.Of(number, group.Alive);
-        return pressure * ModelFault.CheckedScale(localScale?.Invoke(own) ?? ownScale!.Factor(numbers!.Keys[number], own, Sampler.Effects.Census));
+        return pressure
+            * ModelFault.CheckedScale(
+                localScale?.Invoke(own) ?? ownScale!.Factor(numbers!.Keys[number], own, Sampler.Effects.Census)
+            );
     }
 
-    protected override int DrawPartner(int number, int slot, ref double share) => DrawFrom(All[number], Sampler.Uniforms.Next());
+    protected override int DrawPartner(int number, int slot, ref double share) =>
+        DrawFrom(All[number], Sampler.Uniforms.Next());
 
     protected override void Joined(int number, T traits) => census?.Add(number, traits);
 

@@ -89,7 +89,11 @@ internal sealed class LegEditor<T> : IEditable<T>
         Census.Add(traits);
         list?.Add(slot);
         Individual<T> added = View(slot);
-        if (plan.Model.MayHaveDates || plan.LastDate(added, Time) == Time || plan.DateOfAgeAction(plan.FirstAgeAction(added, Time), added) == Time)
+        if (
+            plan.Model.MayHaveDates
+            || plan.LastDate(added, Time) == Time
+            || plan.DateOfAgeAction(plan.FirstAgeAction(added, Time), added) == Time
+        )
             mayBeDue();
         return added;
     }

@@ -9,7 +9,10 @@ internal sealed class LegLinks<T>(RunState<T> state, LegEditor<T> editor) : Runn
     public override IEnumerable<int>? Around(Link link, in Individual<T> individual, bool isInward) =>
         editor.SlotOf(individual) < 0
             ? null
-            : GraphOf(link).Around(NodeOf(individual.Id), isInward).Select(node => editor.SlotOfId(ids[node])).Where(slot => slot >= 0);
+            : GraphOf(link)
+                .Around(NodeOf(individual.Id), isInward)
+                .Select(node => editor.SlotOfId(ids[node]))
+                .Where(slot => slot >= 0);
 
     protected override int NodeOfSlot(int slot) => NodeOf(editor.View(slot).Id);
 
