@@ -73,4 +73,6 @@ let all: (string * (unit -> unit)) list =
       "stays", Scale.stays
       "structure", StructureStudies.growth
       "keep", Scale.keeping
-      "cold", ColdStart.study ]
+      "cold", ColdStart.study
+      "pension", ProjectionStudies.pension
+      "alignment", ProjectionStudies.alignment ]

@@ -71,12 +71,8 @@ let country (size: int) : Population<Person> =
     Population.init size (fun i ->
         let band = [| 1; 1; 0; 0; 1; 1; 0; 2; 2; 1 |][i % 10] // Households of four, three, two and one.
         let house = 4 * (i / 10) + [| 0; 0; 0; 0; 1; 1; 1; 2; 2; 3 |][i % 10]
-        0.0,
-        { Health = (if i % 4999 = 0 then I else S)
-          House = house
-          Band = band
-          Call = infinity
-          Isolated = false })
+        let health = if i % 4999 = 0 then I else S
+        0.0, { Health = health; House = house; Band = band; Call = infinity; Isolated = false })
 
 let run = country 1_000_000 |> Simulation.until 400.0 (epidemic 0.8) |> Simulation.seed 1 |> Simulation.run
 printfn $"""{Run.occurrences "infection" run:N0} were infected, and {Run.occurrences "isolation" run:N0} isolated"""

@@ -35,6 +35,12 @@ module Pyramid =
     /// As sampleAt, at date 0.
     let sample (rng: Rng) (count: int) (pyramid: Pyramid<'T>) : Population<'T> = sampleAt 0.0 rng count pyramid
 
+    /// A population at the given date with this fraction of each class, to within one record. Each has the weight 1 / fraction.
+    let expandAt (date: float) (rng: Rng) (fraction: float) (pyramid: Pyramid<'T>) : Population<'T> = pyramid.Expand(rng, fraction, date)
+
+    /// As expandAt, at date 0.
+    let expand (rng: Rng) (fraction: float) (pyramid: Pyramid<'T>) : Population<'T> = expandAt 0.0 rng fraction pyramid
+
 /// Deaths, departures and exact exposures on a grid of cells [from, to). Exposure stops at the population's date.
 [<RequireQualifiedAccess>]
 module Lexis =
@@ -93,3 +99,31 @@ module LeeCarter =
 
     /// Mortality by age and calendar year under a path of the index. Give groups fitted together the same path.
     let forecast (index: seq<float>) (fitted: LeeCarter) : Hazard = fitted.Forecast index
+
+    /// As randomIndex, with a drift that is drawn for the path from the law of its estimate.
+    let randomIndexWithUncertainDrift (rng: Rng) (periods: int) (fitted: LeeCarter) : float[] = fitted.RandomIndexWithUncertainDrift(rng, periods)
+
+    /// The fit to deaths drawn afresh. Give each of several groups fitted together a generator with the same seed.
+    let bootstrap (rng: Rng) (fitted: LeeCarter) : LeeCarter = fitted.Bootstrap rng
+
+    /// Mortality over the next periods, on the drift.
+    let centralHazard (periods: int) (fitted: LeeCarter) : Hazard = fitted.CentralHazard periods
+
+    /// Mortality for one replicate: bootstrapped parameters, then an uncertain drift, then a random path.
+    let randomHazard (rng: Rng) (periods: int) (fitted: LeeCarter) : Hazard = fitted.RandomHazard(rng, periods)
+
+/// logit q(x, t) = kappa1(t) + kappa2(t) · (x - the mean age), for old ages, forecast as a random walk with drift.
+[<RequireQualifiedAccess>]
+module CairnsBlakeDowd =
+    /// Fits deaths and central exposures, with a row for each single year of age and a column for each year.
+    let fit (ages: seq<float>) (years: seq<float>) (deaths: Matrix<float>) (exposure: Matrix<float>) : CairnsBlakeDowd =
+        CairnsBlakeDowd.Fit(ages, years, deaths, exposure)
+
+    /// The fit to deaths drawn afresh.
+    let bootstrap (rng: Rng) (fitted: CairnsBlakeDowd) : CairnsBlakeDowd = fitted.Bootstrap rng
+
+    /// Mortality over the next periods, on the drift. The line goes on to age 120.
+    let centralHazard (periods: int) (fitted: CairnsBlakeDowd) : Hazard = fitted.CentralHazard periods
+
+    /// Mortality for one replicate: bootstrapped parameters, then an uncertain drift, then a random path.
+    let randomHazard (rng: Rng) (periods: int) (fitted: CairnsBlakeDowd) : Hazard = fitted.RandomHazard(rng, periods)

@@ -54,6 +54,18 @@ module Hazard =
     /// Each hazard holds from its date to the next. Zero before the first.
     let piecesByPeriod (pieces: seq<float * Hazard>) : Hazard = Hazard.PiecesByPeriod(Tuples.toStructs pieces)
 
+    /// Each hazard is for those born from its date to the next. The last goes on for ever; an earlier birth is an error.
+    let byCohort (cohorts: seq<float * Hazard>) : Hazard = Hazard.ByCohort(Tuples.toStructs cohorts)
+
+    /// One hazard below the given age, and another from it on.
+    let splice (age: float) (younger: Hazard) (older: Hazard) : Hazard = Hazard.Splice(age, younger, older)
+
+    /// Gives each life the rate of someone so many years older, at the same date. Negative years rate down.
+    let ageRated (years: float) (hazard: Hazard) : Hazard = hazard.AgeRated years
+
+    /// The rates that someone born at the given date meets, as a hazard that no longer reads calendar time.
+    let forCohort (birth: float) (hazard: Hazard) : Hazard = hazard.ForCohort birth
+
     /// rates[i, j] holds from ages[i] and periods[j] to the next of each. The last age and period go on for ever.
     /// Zero below the first age; an error before the first period.
     let table (ages: seq<float>) (periods: seq<float>) (rates: float[,]) : Hazard = Hazard.Table(ages, periods, rates)

@@ -97,6 +97,15 @@ module Population =
     let withValue (variable: Variable) (value: float) (population: Population<'T>) : Population<'T> =
         population.WithValue(variable, value)
 
+    /// Every life stands for so many people in tables, counts and valuations. So will those who join in a run.
+    let withWeight (weight: float) (population: Population<'T>) : Population<'T> = population.WithWeight weight
+
+    /// Each life stands for its own number of people. Children take their parent's, and newcomers that of an earlier withWeight.
+    let withWeights (weightOf: Life<'T> -> float) (population: Population<'T>) : Population<'T> = population.WithWeights weightOf
+
+    /// The number of people that the life with this id stands for: 1 unless weights were given.
+    let weightOf (id: int) (population: Population<'T>) : float = population.WeightOf id
+
     /// The population with these pairs of ids linked too, from its date on. Both must be alive.
     let link (link: Link) (pairs: seq<int * int>) (population: Population<'T>) : Population<'T> =
         population.WithLinks(link, Tuples.toStructs pairs)
@@ -144,13 +153,13 @@ module Population =
     /// The spells of one life, in order, from its entry on.
     let lifeCourse (id: int) (population: Population<'T>) : Spell<'T> list = List.ofSeq (population.LifeCourse id)
 
-    /// The number present at the population's date whose traits pass the test.
+    /// The number of people, by their weights, present at the population's date whose traits pass the test.
     let countAlive (test: 'T -> bool) (population: Population<'T>) : int = population.CountAlive test
 
-    /// The number present at each date. The dates must increase.
+    /// The number of people present at each date, by their weights and rounded. The dates must increase.
     let aliveOver (dates: seq<float>) (population: Population<'T>) : int[] = population.AliveOver dates
 
-    /// The number present at each date whose traits at that date pass the test. The dates must increase.
+    /// The same for those whose traits at that date pass the test. The dates must increase.
     let inline countsOver
         (dates: seq<float>)
         ([<InlineIfLambda>] test: 'T -> bool)
@@ -158,7 +167,7 @@ module Population =
         : int[] =
         population.CountsOver(dates, (fun traits -> test traits))
 
-    /// For each tally, its value at each date. The dates must increase.
+    /// For each tally, its value at each date, with each life's term times its weight. The dates must increase.
     let talliesOver (dates: seq<float>) (tallies: seq<Tally<'T>>) (population: Population<'T>) : float[][] =
         population.TalliesOver(dates, tallies)
 

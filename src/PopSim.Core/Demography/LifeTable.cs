@@ -128,7 +128,7 @@ public static class LifeTable
         return Joining(hazard, 0, age);
     }
 
-    private static Origins Joining(Hazard hazard, double birth, double start)
+    internal static Origins Joining(Hazard hazard, double birth, double start)
     {
         var origins = Origins.OfLife(birth, start);
         if (!TableGap.IsMet(hazard, origins, start, double.PositiveInfinity))

@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace PopSim;
 
-// Tables as plain data. Checkpoints hold these as JSON, under these names.
+// Tables as plain data. Checkpoints hold these as JSON, under these names. A part added to a released form
+// is left out when it is null, because a checkpoint must write back as it was read.
 
 internal sealed record SavedGrid(double[] Ages, double[] Times, bool ByCohort, Label[] Labels)
 {
@@ -11,14 +14,17 @@ internal sealed record SavedGrid(double[] Ages, double[] Times, bool ByCohort, L
         new(Edges.OfClasses(Ages, "age edges"), Edges.OfClasses(Times, "time edges"), ByCohort, Labels);
 }
 
-internal sealed record SavedCounts(double[] Exposure, double[]?[] Ends, double[]?[] Changes)
+internal sealed record SavedCounts(double[] Exposure, double[]?[] Ends, double[]?[] Changes,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double[]?[]? Flows = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double[]? SquaredExposure = null)
 {
-    public static SavedCounts Of(LexisCounts counts) => new(counts.Exposure, counts.Ends, counts.Changes);
+    public static SavedCounts Of(LexisCounts counts) => new(counts.Exposure, counts.Ends, counts.Changes, counts.Flows, counts.SquaredExposure);
 
-    public LexisCounts Restore(LexisGrid grid) => new(grid.Labels, Exposure, Ends, Changes);
+    public LexisCounts Restore(LexisGrid grid) => new(grid.Labels, Exposure, Ends, Changes) { Flows = Flows, SquaredExposure = SquaredExposure };
 }
 
-internal sealed record SavedLexisTable(SavedGrid Grid, SavedCounts Counts, bool HasAllChanges);
+internal sealed record SavedLexisTable(SavedGrid Grid, SavedCounts Counts, bool HasAllChanges,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] LexisMoves? Moves = null);
 
 internal sealed record SavedGroup<TGroup>(TGroup Group, SavedCounts Counts);
 

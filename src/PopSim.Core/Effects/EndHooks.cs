@@ -4,7 +4,7 @@ namespace PopSim;
 internal sealed class EndHooks<T>(RunState<T> state, RosterEffects<T> effects) : Phase
 {
     private readonly Queue<Ending<T>> ended = new();
-    private readonly PopulationEditor<T> editor = new(effects);
+    private readonly PopulationEditor<T> editor = new(effects, () => state.HasEditedStrangers = true);
     private readonly Rng rng = new(0);
     private int current = -1;
 

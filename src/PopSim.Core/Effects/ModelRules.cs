@@ -4,7 +4,7 @@ namespace PopSim;
 internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population)
 {
     private readonly Model<T> model = state.Plan.Model;
-    private readonly PopulationEditor<T> editor = new(population);
+    private readonly PopulationEditor<T> editor = new(population, () => state.HasEditedStrangers = true);
     private readonly Rng rng = new(0);
 
     /// <summary>The agenda in which these rules follow the engine's own phases.</summary>

@@ -9,19 +9,8 @@ public static class Csv
     /// <summary>One row for each record and one column for each field, named in snake case.</summary>
     public static void Write<TRow>(string path, IEnumerable<TRow> rows)
     {
-        var shape = Shape.Of(typeof(TRow), "value");
-        Column[] columns = [.. shape.Columns];
-        Column.RequireDistinct(columns);
-        object?[] cells = new object?[columns.Length];
-        Write(
-            path,
-            columns,
-            rows.Select(row =>
-            {
-                shape.Store(row, cells, 0);
-                return cells;
-            })
-        );
+        (Column[] columns, IEnumerable<object?[]> cells) = TidyRows.Of(rows);
+        Write(path, columns, cells);
     }
 
     internal static void Write(string path, Column[] columns, IEnumerable<object?[]> rows)

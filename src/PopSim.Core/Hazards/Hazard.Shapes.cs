@@ -56,6 +56,18 @@ public readonly partial struct Hazard
     public static Hazard PiecesByPeriod(params IEnumerable<(double From, Hazard Hazard)> pieces) =>
         Pieces(Clocks.Time, pieces);
 
+    /// <summary>Each hazard is for those born from its date to the next. The last goes on for ever; an earlier birth is an error.</summary>
+    public static Hazard ByCohort(params IEnumerable<(double BornFrom, Hazard Hazard)> cohorts)
+    {
+        (double BornFrom, Hazard Hazard)[] all = [.. cohorts];
+        double[] births = Starts(all.Select(cohort => cohort.BornFrom), "The birth dates of a hazard's cohorts");
+        return Of(new CohortCurve(births, Array.ConvertAll(all, cohort => cohort.Hazard)));
+    }
+
+    /// <summary>One hazard below the given age, and another from it on.</summary>
+    public static Hazard Splice(double age, Hazard younger, Hazard older) =>
+        PiecesByAge((0, younger), (Require.Positive(age, "The age of a splice"), older));
+
     /// <summary>
     /// <c>rates[i, j]</c> holds from <c>ages[i]</c> and <c>periods[j]</c> to the next of each. The last age and period
     /// go on for ever. It is zero below the first age, and an error before the first period.

@@ -42,6 +42,7 @@ internal sealed class MovedCurve(Curve inner, Clocks replaced, Clocks source, do
         inner.Describe(parameters)
         + (
             source == replaced ? Say($" shifted by {offset}")
+            : replaced == Clocks.Time ? Say($" for those born at {-offset}")
             : source == Clocks.Time ? " over time"
             : " over duration"
         );

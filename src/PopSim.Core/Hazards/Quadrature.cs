@@ -92,7 +92,7 @@ internal static class Quadrature
             }
             if (error <= tolerance * area)
                 return area;
-            if (panels.Count > MostPanels)
+            if (panels.Count > MostPanels || double.IsNaN(error))
                 return error <= LastResort * area ? area : throw Unsettled(whole.From, whole.To);
 
             for (int splits = 1 + (panels.Count / 8); splits > 0 && panels.Peek().Error > 0; splits--)

@@ -90,6 +90,7 @@ public sealed class Model<T>
         Coupling = parts
             .Select(part => part.Coupling is { } reason ? $"'{part.Name}' {reason}" : null)
             .FirstOrDefault(reason => reason is not null);
+        TiesStrangers = Triggers.Length + Stops.Length > 0 || Events.Any(named => named.Part.TiesStrangers);
         RatesByTraits = Events.Sum(named =>
             named.Part.Rates.Count(rate => rate is HazardRate<T> { ByTraits: not null })
         );
@@ -131,6 +132,9 @@ public sealed class Model<T>
 
     /// <summary>Why lives are not independent, or null if they are.</summary>
     internal string? Coupling { get; }
+
+    /// <summary>Whether its rates or conditions make lives depend on others than their relatives and those linked to them.</summary>
+    internal bool TiesStrangers { get; }
 
     /// <summary>The events and actions, to build a larger model from.</summary>
     public IReadOnlyList<ModelPart<T>> Parts() => parts.AsReadOnly();

@@ -22,6 +22,15 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
             ? "falls on one of the living at a Poisson rate"
         : null;
 
+    /// <inheritdoc cref="Model{T}.TiesStrangers"/>
+    internal bool TiesStrangers =>
+        Rates.Any(rate =>
+            rate.GroupScale is not null
+            || rate.Marks is not null
+            || (rate.Scope is not AlongScope<T> && (rate.HasPartner || rate.Scale is not null || rate.Scope is not null))
+            || (rate is PoissonRate<T> && Kind != PopSim.Effect.Entry)
+        );
+
     internal override bool CanEndOrChange =>
         Kind is not (PopSim.Effect.Birth or PopSim.Effect.Entry) || Kernels.Becomes is not null;
 

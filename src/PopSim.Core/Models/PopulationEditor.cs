@@ -54,20 +54,25 @@ internal interface ILinks<T>
 public sealed class PopulationEditor<T>
 {
     private readonly IEditable<T> engine;
+    private readonly Action reachesStrangers;
     private bool isOpen;
     private ushort code;
     private ushort departureCode;
 
-    internal PopulationEditor(IEditable<T> engine) => this.engine = engine;
+    internal PopulationEditor(IEditable<T> engine, Action reachesStrangers)
+    {
+        this.engine = engine;
+        this.reachesStrangers = reachesStrangers;
+    }
 
     /// <summary>The current date.</summary>
     public double Time => Engine.Time;
 
     /// <summary>The number alive.</summary>
-    public int Alive => Engine.Count;
+    public int Alive => Everyone.Count;
 
     /// <summary>Totals over the living, which follow every edit.</summary>
-    public Census<T> Census => Engine.Census;
+    public Census<T> Census => Everyone.Census;
 
     private IEditable<T> Engine =>
         isOpen
@@ -75,6 +80,16 @@ public sealed class PopulationEditor<T>
             : throw new InvalidOperationException(
                 "A population editor works only during the call that receives it. Do not keep it."
             );
+
+    /// <summary>The engine, for a use that may make unrelated lives depend on each other.</summary>
+    private IEditable<T> Everyone
+    {
+        get
+        {
+            reachesStrangers();
+            return Engine;
+        }
+    }
 
     /// <summary>A list of the living as they are now. Later edits do not change it.</summary>
     public Individual<T>[] Living()
@@ -138,7 +153,7 @@ public sealed class PopulationEditor<T>
     /// <summary>The living individual with this id, as it is now, in constant time. False if there is none. F# has <c>TryFind</c>.</summary>
     public bool TryGet(int id, out Individual<T> found)
     {
-        int slot = Engine.SlotOfId(id);
+        int slot = Everyone.SlotOfId(id);
         found = slot < 0 ? default : engine.View(slot);
         return slot >= 0;
     }
@@ -156,7 +171,7 @@ public sealed class PopulationEditor<T>
     }
 
     /// <summary>The variable's value.</summary>
-    public double ValueOf(Variable variable) => Census.ValueOf(variable);
+    public double ValueOf(Variable variable) => Engine.Census.ValueOf(variable);
 
     /// <summary>Gives the variable a finite value, from now on.</summary>
     public void Set(Variable variable, double value)
@@ -169,7 +184,7 @@ public sealed class PopulationEditor<T>
     public bool IsAlive(Individual<T> individual) => Engine.SlotOf(individual) >= 0;
 
     /// <summary>Adds a newcomer of the given age.</summary>
-    public Individual<T> Add(double age, T traits) => Engine.Add(-1, age, traits);
+    public Individual<T> Add(double age, T traits) => Everyone.Add(-1, age, traits);
 
     /// <summary>Adds a newborn child of a living parent.</summary>
     public Individual<T> AddChild(Individual<T> parent, T traits) => engine.Add(SlotOf(parent), 0, traits);

@@ -21,6 +21,9 @@ internal abstract record Rate<T>
 
     public bool IsPerCapita { get; init; }
 
+    /// <summary>Null unless the rate is being aligned.</summary>
+    public IMarks<T>? Marks { get; init; }
+
     /// <summary>Whether it needs groups, links or cells. Its term for a pair is the product of the three methods below, and the scope's weight.</summary>
     public bool IsScoped => Scope is not null || GroupScale is not null || this is SourceRate<T>;
 

@@ -132,6 +132,15 @@ internal sealed record LifeBlock<T>
         return count;
     }
 
+    /// <summary>Infinity if the block is empty.</summary>
+    public double FirstEntry()
+    {
+        double first = double.PositiveInfinity;
+        for (int row = 0; row < Count && (Entries is not null || first > EarliestEntry); row++)
+            first = double.MinNative(first, Entry(row));
+        return first;
+    }
+
     public int CountUnended() =>
         Ends is null ? Count : MemoryMarshal.Cast<double, long>(Ends.AsSpan(0, Count)).Count(Unended);
 

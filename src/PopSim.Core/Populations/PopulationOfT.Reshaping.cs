@@ -96,6 +96,8 @@ public sealed partial class Population<T>
                     )
                 ),
                 HidesChanges = Provenance.HidesChanges || other.Provenance.HidesChanges,
+                Weights = LifeWeights.Join(this, other, shift),
+                IndependentFrom = Math.Max(Provenance.IndependentFrom, other.Provenance.IndependentFrom),
                 Variables = Provenance.Variables.Join(other.Provenance.Variables),
                 Links = LinkSet.Join(Provenance.Links, other.Provenance.Links, shift),
                 Events = EventLog.Join(Provenance.Events, other.Provenance.Events, shift, Date),

@@ -5,25 +5,26 @@ namespace PopSim;
 // Figures over a grid of dates. Each makes one pass over the lives, however many dates there are.
 public sealed partial class Population<T>
 {
-    /// <summary>The number present at each date. The dates must increase.</summary>
+    /// <summary>The number of people present at each date, by their weights and rounded. The dates must increase.</summary>
     public int[] AliveOver(IEnumerable<double> dates)
     {
         Edges grid = Grid(dates, needsTraits: false);
-        return Counts(grid, (block, steps) => CountLives(block, grid.Find, steps));
+        return !Provenance.Weights.AreAllOne ? WholePeopleOver(grid, _ => true) : Counts(grid, (block, steps) => CountLives(block, grid.Find, steps));
     }
 
-    /// <summary>The number present at each date whose traits at that date pass the test. The dates must increase.</summary>
+    /// <summary>The same for those whose traits at that date pass the test. The dates must increase.</summary>
     public int[] CountsOver(IEnumerable<double> dates, Func<T, bool> test)
     {
         Edges grid = Grid(dates, needsTraits: true);
-        return Counts(grid, (block, steps) => CountSpells(block, grid.Find, test, steps));
+        return !Provenance.Weights.AreAllOne ? WholePeopleOver(grid, test) : Counts(grid, (block, steps) => CountSpells(block, grid.Find, test, steps));
     }
 
-    /// <summary>For each tally, its value at each date. The dates must increase.</summary>
-    public double[][] TalliesOver(IEnumerable<double> dates, params IEnumerable<Tally<T>> tallies)
+    /// <summary>For each tally, its value at each date, with each life's term times its weight. The dates must increase.</summary>
+    public double[][] TalliesOver(IEnumerable<double> dates, params IEnumerable<Tally<T>> tallies) =>
+        TalliesOver(Grid(dates, needsTraits: true), [.. tallies]);
+
+    private double[][] TalliesOver(Edges grid, Tally<T>[] all)
     {
-        Edges grid = Grid(dates, needsTraits: true);
-        Tally<T>[] all = [.. tallies];
         int width = 2 * (grid.Count + 1);
         CompensatedSum[][] parts = InParts(
             () => new CompensatedSum[all.Length * width],
@@ -130,7 +131,7 @@ public sealed partial class Population<T>
 
     // Even places hold the terms that start at a date, odd places those that stop.
     [MethodImpl(AggressiveOptimization)]
-    private static void SumSpells(LifeBlock<T> block, Edges.Finder grid, Tally<T> tally, Span<CompensatedSum> sums)
+    private void SumSpells(LifeBlock<T> block, Edges.Finder grid, Tally<T> tally, Span<CompensatedSum> sums)
     {
         for (int row = 0; row < block.Count; row++)
         {
@@ -139,7 +140,7 @@ public sealed partial class Population<T>
                 (int from, int to) = (grid.RankBelow(spell.From), grid.RankBelow(spell.To));
                 if (to == from)
                     continue;
-                double term = tally.TermOf(spell.Traits);
+                double term = Provenance.Weights.Of(block.Id(row)) * tally.TermOf(spell.Traits);
                 sums[2 * from].Add(term);
                 sums[(2 * to) + 1].Add(term);
             }

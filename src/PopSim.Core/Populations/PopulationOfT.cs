@@ -23,7 +23,7 @@ public sealed partial class Population<T>
     /// <summary>The number of lives: living, ended, or due to join.</summary>
     public int Count => History.Count;
 
-    /// <summary>The number present at <see cref="Date"/>.</summary>
+    /// <summary>The number of lives present at <see cref="Date"/>, whatever their weights.</summary>
     public int Alive => alive >= 0 ? alive : alive = History.Latest.Sum(block => block.CountPresent(Date));
 
     internal History<T> History { get; }
@@ -34,9 +34,11 @@ public sealed partial class Population<T>
 
     internal IdIndex<T> Ids => idIndex ??= new IdIndex<T>(Blocks);
 
-    /// <summary>The number present at <see cref="Date"/> whose traits pass the test.</summary>
+    /// <summary>The number of people present at <see cref="Date"/> whose traits pass the test. Weights count, and their sum is rounded.</summary>
     public int CountAlive(Func<T, bool> test)
     {
+        if (!Provenance.Weights.AreAllOne)
+            return CountsOver([Date], test)[0];
         int count = 0;
         foreach (LifeBlock<T> block in History.Latest)
         {

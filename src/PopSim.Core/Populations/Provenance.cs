@@ -22,6 +22,11 @@ internal sealed record Provenance(double Date)
 
     public LinkSet[] Links { get; init; } = [];
 
+    public LifeWeights Weights { get; init; } = LifeWeights.One;
+
+    /// <summary>From this date on, lives are known to have depended only on their relatives and on those linked to them.</summary>
+    public double IndependentFrom { get; init; } = Date;
+
     /// <summary>Null unless a run has been asked to record its events.</summary>
     public EventLog? Events { get; init; }
 
@@ -44,6 +49,7 @@ internal sealed record Provenance(double Date)
         {
             Date = date,
             Origin = new(),
+            IndependentFrom = Math.Min(IndependentFrom, date),
             Variables = Variables.At(date),
             Events = Events?.At(date),
             Links = Array.ConvertAll(Links, set => set.Where(pair => pair.Since <= date)),

@@ -17,6 +17,9 @@ internal sealed class RunState<T>
     /// <summary>Null where everyone is kept.</summary>
     public readonly Pruning<T>? Pruning;
 
+    /// <summary>Whether an action or an effect has looked beyond the individuals that it was given, and those linked to them.</summary>
+    public bool HasEditedStrangers;
+
     public RunState(RunPlan<T> plan)
     {
         Plan = plan;

@@ -42,7 +42,7 @@ public sealed class Run<T>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public Observations<T> Observations { get; internal init; }
 
-    internal Model<T> Model { get; }
+    internal Model<T> Model { get; private set; }
 
     /// <summary>The population as it was at a date up to <see cref="End"/>. Everything after it is hidden.</summary>
     public Population<T> At(double date) => Population.At(date, Start, startingLives);
@@ -55,4 +55,12 @@ public sealed class Run<T>
         Say(
             $"Run from {Start} to {End}{(Stopped ? " (stopped)" : "")}: {Population.Alive:N0} alive of {Population.Count:N0} lives"
         );
+
+    /// <summary>The same trajectory, to be compared with another model.</summary>
+    internal Run<T> Of(Model<T> model)
+    {
+        var copy = (Run<T>)MemberwiseClone();
+        copy.Model = model;
+        return copy;
+    }
 }

@@ -222,6 +222,8 @@ public sealed class RunningSimulation<T>
                 Labels = Plan.Labels,
                 Actions = agenda.Firings().With(ageActions.Concat(exactEvents)),
                 Links = links.Sets(),
+                Weights = Plan.Population.Provenance.Weights.Inherited(history, Plan.Population.Provenance.NextId),
+                IndependentFrom = Plan.Model.TiesStrangers || state.HasEditedStrangers ? Date : Plan.Population.Provenance.IndependentFrom,
                 Variables = state.Variables.Log(),
                 Events = state.Events?.Log(() => history.Blocks),
                 HidesChanges =

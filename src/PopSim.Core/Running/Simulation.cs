@@ -90,6 +90,17 @@ public sealed class Simulation<T>
     /// <summary>Draws one exact trajectory. The starting population is left as it was.</summary>
     public Run<T> Run() => Prepare(showsProgress: true).Finish();
 
+    /// <summary>
+    /// Draws a trajectory in which each event's rate has, in each period and group, the factor that meets its total within
+    /// 0.1% or one record's event. Lives must be independent. A total that cannot be met is an error.
+    /// </summary>
+    public AlignedRun<T> RunAligned(params IEnumerable<Alignment<T>> alignments)
+    {
+        RunSettings fixedSeed = settings with { Seed = settings.Seed ?? ReplicateScope.DrawSeed(), Progress = null };
+        Run<T> Try(Model<T> raised, bool mayBeLast) => new Simulation<T>(start, raised, mayBeLast ? fixedSeed : fixedSeed with { KeepsHistory = false, LogsEvents = false }, observations).Prepare(showsProgress: false).Finish();
+        return Aligner.Solve(start, model, settings, [.. alignments], Try);
+    }
+
     /// <summary>Starts a run that you advance, look at and fork. Whatever is due at the starting date has happened.</summary>
     public RunningSimulation<T> Start()
     {

@@ -5,6 +5,12 @@ internal sealed class RunPlan<T>
 {
     public RunPlan(Population<T> start, Model<T> model, RunSettings settings)
     {
+        if (settings.Keep != Keep.Everyone && start.Provenance.Weights.HasOwn)
+        {
+            throw new ArgumentException(
+                "Children take their parents' weights, so a run of lives with their own weights must keep everyone. Remove Simulation.keep, or carry the weight in the traits."
+            );
+        }
         Settings = settings;
         KeepsHistory = settings.KeepsHistory && settings.Keep != Keep.Living;
         Population = settings.KeepsHistory || settings.Keep == Keep.Living ? start : start.WithoutHistory();

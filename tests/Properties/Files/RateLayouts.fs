@@ -84,7 +84,7 @@ let private choosing =
 
           refused [ "cohort"; "ReadOptions.axis" ] (fun () -> table "cohort-rates.txt")
           let cohorts = ratesWith [ ReadOptions.axis TableAxis.Cohort ] (awkward "cohort-rates.txt")
-          refused [ "forYear" ] (fun () -> RateTable.hazard "female" cohorts)
+          equal 0.01 ((RateTable.hazard "female" cohorts).At(1.5, 1902.75))
           equal 0.01 (cohorts |> RateTable.forYear 1901 |> at 1.5 "female")
           refused [ "cohort" ] (fun () -> reading "age\\cohort,1900,1901\n0,0.1,0.2\n" RateTable.read)
       } ]

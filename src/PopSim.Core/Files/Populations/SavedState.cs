@@ -19,7 +19,9 @@ internal sealed record SavedState(
     bool HidesChanges = false,
     VariableSetting[]? Variables = null,
     SavedEvents? Events = null,
-    SavedLinks[]? Links = null
+    SavedLinks[]? Links = null,
+    SavedWeights? Weights = null,
+    double? IndependentFrom = null
 )
 {
     public const int CurrentFormat = 2;
@@ -49,7 +51,9 @@ internal sealed record SavedState(
             state.HidesChanges,
             [.. state.Variables.Settings],
             SavedEvents.Of(state.Events),
-            Array.ConvertAll(state.Links, SavedLinks.Of)
+            Array.ConvertAll(state.Links, SavedLinks.Of),
+            SavedWeights.Of(state.Weights),
+            state.IndependentFrom
         );
         return [.. JsonSerializer.Serialize(saved, Json).Chunk(PieceLength).Select(piece => new string(piece))];
     }
@@ -88,6 +92,8 @@ internal sealed record SavedState(
                 LivesKnownFrom = LivesKnownFrom,
                 HidesChanges = HidesChanges,
                 Variables = VariableLog.None.With(Variables ?? []),
+                Weights = Weights?.Restore() ?? LifeWeights.One,
+                IndependentFrom = IndependentFrom ?? population.Date,
                 Events = Events?.Restore(),
                 Links = Array.ConvertAll(Links ?? [], links => links.Restore()),
                 TraitsKnownFrom = Math.Max(TraitsKnownFrom, population.Provenance.TraitsKnownFrom),
@@ -110,7 +116,7 @@ internal sealed record SavedState(
             SavedState saved = document.Deserialize<SavedState>(Json)!;
             return
                 saved.Columns?.Any(column => column.Name is null) == true
-                || saved.Events?.IsWhole() == false
+                || saved.Events?.IsWhole() == false || saved.Weights?.IsWhole() == false
                 || saved.Links?.All(links => links.IsWhole()) == false
                 ? throw new JsonException()
                 : saved;

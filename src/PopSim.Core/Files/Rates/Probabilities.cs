@@ -4,7 +4,7 @@ namespace PopSim;
 internal static class Probabilities
 {
     // The smallest double is e^-745, so nobody at all survives this much.
-    private const double CertainEvent = 750;
+    public const double CertainEvent = 750;
 
     /// <summary><paramref name="rateBeside"/> gives the central rate of a cell from another column of the table, if there is one.</summary>
     public static double[,] ToRates(RateGrid grid, Func<RateCell, double?> rateBeside, Action<string, string> warn)

@@ -30,6 +30,10 @@ public sealed class RateTable
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<string> Columns => source.Columns.Names;
 
+    /// <summary>The description that a file of standard tables gives it; otherwise empty.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public string Title => source.Title;
+
     /// <summary>What was read from the file, and what was left out.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public ReadReport Report => source.Report;
@@ -38,17 +42,35 @@ public sealed class RateTable
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<string> Warnings => Report.Warnings.Messages();
 
-    /// <summary>Reads a long or wide table from text (the Human Mortality and Fertility Databases' too), a workbook or Parquet.</summary>
+    /// <summary>Reads a long or wide table from text (the Human Mortality and Fertility Databases' too), a workbook, Parquet or XTbML.</summary>
     public static RateTable Read(string path, ReadOptions? options = null)
     {
         ReadSettings settings = (options ?? ReadOptions.Default).Settings;
-        (RateCell[] cells, RateColumns columns, ReadReport report) = RateTableReader.Read(path, settings);
-        bool countsFromOne = cells.Min(cell => cell.Year?.From) == 1;
-        return new RateTable(
-            new RateSource(columns, report, settings.Axis ?? TableAxis.Period, countsFromOne),
-            cells,
-            new RateChoices()
-        );
+        if (!Xtbml.Is(path))
+            return Read(path, new StandardTable("", settings, null));
+        StandardTable[] tables = Xtbml.Tables(path, settings);
+        return tables is [var only]
+            ? Read(path, only)
+            : throw new DataFileException(path, Say($"it holds {tables.Length} tables. Read them with RateTable.readAll, or with SelectTable.read."));
+    }
+
+    /// <summary>Every table in a CSV or XTbML file of the Society of Actuaries, in order. Any other file is one table.</summary>
+    public static IReadOnlyList<RateTable> ReadAll(string path, ReadOptions? options = null)
+    {
+        ReadSettings settings = (options ?? ReadOptions.Default).Settings;
+        return [.. (Xtbml.Is(path) ? Xtbml.Tables(path, settings) : SocietyCsv.Tables(path, settings)).Select(table => Read(path, table))];
+    }
+
+    /// <summary>
+    /// These figures, which are for the base year, in every year: each year's is the last one's times 1 less the scale's
+    /// figure for that age and year. The scale's last year goes on for 150 years. A closing probability of 1 stays.
+    /// </summary>
+    public RateTable Improve(int baseYear, RateTable scale)
+    {
+        if (Years.Count > 1 || scale.source.Axis != TableAxis.Period)
+            throw new ArgumentException("An improvement takes a base table of one year, and a scale by calendar year. Choose the base year with forYear.");
+        var improvement = new Improvement(scale.GridOf(scale.OnlyMeasure()), scale.Report.Path);
+        return new RateTable(source with { Axis = TableAxis.Period }, improvement.Project(cells, baseYear), choices);
     }
 
     /// <summary>Only the period that starts in this year or, failing that, holds it.</summary>
@@ -73,10 +95,10 @@ public sealed class RateTable
     /// <summary>The column's figures, with a row for each of <see cref="Ages"/> and a column for each of <see cref="Years"/>.</summary>
     public Matrix<double> ToMatrix(string column) =>
         Matrix<double>.Build.DenseOfArray(
-            new RateGrid(Report.Path, CellsOf(column), choices).Values(allowsNegative: true)
+            GridOf(CellsOf(column)).Values(allowsNegative: true)
         );
 
-    /// <summary>The column as central rates: a step hazard on age or, with several years, one on age and calendar time.</summary>
+    /// <summary>The column as central rates: a step hazard on age or, with several years, one on age and calendar time or cohort.</summary>
     public Hazard ToHazard(string column) => new TableHazard(source, cells, CellsOf(column), choices).FromRates();
 
     /// <summary>
@@ -97,6 +119,24 @@ public sealed class RateTable
                 : ""
         )
         + (Columns.Count > 0 ? $", columns {Quoted(Columns.Take(12))}" : "");
+
+    internal bool IsByDuration => source.Axis == TableAxis.Duration;
+
+    internal RateGrid GridOf(RateCell[] chosen) => new(Report.Path, chosen, choices);
+
+    /// <summary>The cells of a table that has one measure.</summary>
+    internal RateCell[] OnlyMeasure() =>
+        Columns.Count <= 1
+            ? CellsOf(Columns is [var name] ? name : "figures")
+            : throw new DataFileException(Report.Path, $"it has the columns {QuotedFirst(Columns)}, where one is needed. Leave the others out with ReadOptions.withoutColumn.");
+
+    private static RateTable Read(string path, StandardTable table)
+    {
+        (RateCell[] cells, RateColumns columns, ReadReport report) = RateTableReader.Read(path, table.Settings, table.File);
+        bool countsFromOne = cells.Min(cell => cell.Year?.From) == 1;
+        var source = new RateSource(columns, report, table.Settings.Axis ?? TableAxis.Period, countsFromOne, table.Title);
+        return new RateTable(source, cells, new RateChoices());
+    }
 
     // The class that holds the first value is the latest to start by then, which matters where classes overlap.
     private RateTable Keep(Func<RateCell, RateClass?> classOf, double first, double last, string noun)
@@ -133,4 +173,4 @@ public sealed class RateTable
 }
 
 /// <summary>What stays the same as a table is narrowed.</summary>
-internal sealed record RateSource(RateColumns Columns, ReadReport Report, TableAxis Axis, bool CountsFromOne);
+internal sealed record RateSource(RateColumns Columns, ReadReport Report, TableAxis Axis, bool CountsFromOne, string Title);

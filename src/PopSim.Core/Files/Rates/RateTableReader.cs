@@ -6,9 +6,9 @@ internal sealed class RateTableReader(TableReader table)
     private readonly RateLayout layout = new(table);
     private readonly List<(RateCell Cell, string? YearAsWritten)> found = [];
 
-    public static (RateCell[] Cells, RateColumns Columns, ReadReport Report) Read(string path, ReadSettings settings)
+    public static (RateCell[] Cells, RateColumns Columns, ReadReport Report) Read(string path, ReadSettings settings, TableFile? located)
     {
-        using var table = new TableReader(path, settings, RateLayout.Rule(settings), skipsNotes: true);
+        using var table = new TableReader(path, settings, RateLayout.Rule(settings), skipsNotes: true, located);
         table.Columns.RequireLeftOutExist(["age", "year"]);
         foreach ((string usual, string? inFile) in settings.Columns.Values)
         {

@@ -18,11 +18,6 @@ internal sealed class TableHazard
         this.choices = choices;
         measure = Names.Plain(chosen[0].Column.Measure.Parts.LastOrDefault(""));
         bool hasSeveralYears = chosen.DistinctBy(cell => cell.Year).Skip(1).Any();
-        if (hasSeveralYears && source.Axis == TableAxis.Cohort)
-            throw new DataFileException(
-                Path,
-                "each cohort has a hazard of its own. Choose one with forYear, and give it to those born then in rateBy."
-            );
         isOverDuration = hasSeveralYears && source.Axis == TableAxis.Duration;
         grid = new RateGrid(Path, isOverDuration ? ByDuration(chosen) : chosen, choices);
         Array.ForEach(source.Report.Warnings.ToArray(), warnings.Add);
@@ -64,6 +59,8 @@ internal sealed class TableHazard
     private double? Beside(RateCell cell, string other)
     {
         RateColumn[] columns = source.Columns.Beside(cell.Column, "qx", other);
+        if (columns.Length == 0)
+            return null;
         double value = Array
             .Find(all, found =>
                 found.Line == cell.Line
@@ -95,10 +92,11 @@ internal sealed class TableHazard
                 "the rate of the last duration goes on for ever. Say so with endAt infinity, or end it with endAt and add the rates that follow."
             );
 
+        Hazard Column(int year) => Hazard.Step(ages.Select((age, row) => (age, rates[row, year])));
         Hazard hazard =
-            grid.Years.Length > 1
-                ? Hazard.Table(ages, grid.Years, rates)
-                : Hazard.Step(ages.Select((age, row) => (age, rates[row, 0])));
+            grid.Years.Length <= 1 ? Column(0)
+            : source.Axis == TableAxis.Cohort ? Hazard.ByCohort(grid.Years.Select((birth, year) => (birth, Column(year))))
+            : Hazard.Table(ages, grid.Years, rates);
         hazard.Curve!.Source = new TableSource(ages[0], warnings.ToArray());
         if (choices.End is { } end and not double.PositiveInfinity)
             hazard = Hazard.PiecesByAge((ages[0], hazard), (end, Hazard.Zero));

@@ -9,7 +9,7 @@ internal sealed record TableFile(string Format, Header Header, Func<IEnumerable<
     public string? Separators { get; private init; }
 
     /// <summary>Whether every row is data, as in Parquet.</summary>
-    public bool HasOnlyData { get; private init; }
+    public bool HasOnlyData { get; init; }
 
     /// <summary>Whether an empty cell might be an error, as in an xls workbook.</summary>
     public bool HidesErrors { get; private init; }

@@ -11,13 +11,13 @@ internal sealed class TableReader : IDisposable
     private RowSource? rows;
     private bool hasData;
 
-    public TableReader(string path, ReadSettings settings, HeaderRule rule, bool skipsNotes)
+    public TableReader(string path, ReadSettings settings, HeaderRule rule, bool skipsNotes, TableFile? located = null)
     {
         this.skipsNotes = skipsNotes;
         Path = path;
         Settings = settings;
         Log = new ReadLog(path);
-        File = TableFile.Open(path, settings, rule, Log);
+        File = located ?? TableFile.Open(path, settings, rule, Log);
         Columns = new ColumnFinder(path, Header.Columns, settings);
         Values = new CellValues(this);
         screen = File.HasOnlyData ? null : new RowScreen(this, skipsNotes);

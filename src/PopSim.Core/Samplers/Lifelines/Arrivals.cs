@@ -1,13 +1,15 @@
 namespace PopSim;
 
-/// <summary>Consecutive dates of one Poisson rate of entries. The first is occurrence number <c>First</c>.</summary>
+/// <summary>Consecutive dates of one Poisson rate of entries. The first is occurrence number <c>First</c>. NaN stands for one that alignment dropped.</summary>
 internal readonly record struct ArrivalBatch(int Part, ulong KernelKey, long First, List<double> Dates);
 
 /// <summary>One Poisson rate of entries, which belong to no life. Its dates are drawn in order.</summary>
-internal sealed class Arrivals<T>(int part, Hazard hazard, RunPlan<T> plan, ulong key)
+internal sealed class Arrivals<T>(int part, PoissonRate<T> rate, RunPlan<T> plan, ulong key)
 {
     private const int BatchesPerWave = 8;
 
+    private readonly Hazard hazard = rate.Hazard;
+    private readonly Func<Individual<T>, double, bool>? judge = rate.Marks?.NewJudge();
     private readonly List<List<double>> buffers = [];
     private readonly ulong kernelKey = Keys.Mix(~key);
     private RandomStream stream = new(key);
@@ -29,7 +31,7 @@ internal sealed class Arrivals<T>(int part, Hazard hazard, RunPlan<T> plan, ulon
                     all.Add(
                         new Arrivals<T>(
                             part,
-                            rate.Hazard,
+                            rate,
                             plan,
                             Keys.Derive(plan.Key ^ plan.Model.NameKeys[part], number)
                         )
@@ -49,11 +51,24 @@ internal sealed class Arrivals<T>(int part, Hazard hazard, RunPlan<T> plan, ulon
                 buffers.Add([]);
             List<double> dates = buffers[wave.Count];
             Draw(dates, until, clock, running);
+            if (judge is not null)
+                DropByMarks(dates, judge);
             if (dates.Count > 0)
                 wave.Add(new ArrivalBatch(part, kernelKey, count, dates));
             count += dates.Count;
         }
         return wave;
+    }
+
+    // A dropped entry keeps its number, so that the others keep their kernels' streams.
+    private void DropByMarks(List<double> dates, Func<Individual<T>, double, bool> happens)
+    {
+        for (int i = 0; i < dates.Count; i++)
+        {
+            var marks = new RandomStream(Keys.Derive(~kernelKey, count + i));
+            if (!happens(default(Individual<T>).At(dates[i]), marks.NextDouble()))
+                dates[i] = double.NaN;
+        }
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -90,10 +105,10 @@ internal sealed class Arrivals<T>(int part, Hazard hazard, RunPlan<T> plan, ulon
     {
         int first = dates.Count;
         RandomStream draws = stream;
-        (double last, double rate) = (reached, hazard.Level);
+        (double last, double level) = (reached, hazard.Level);
         while (dates.Count < LifeBlock<T>.Capacity)
         {
-            double next = last + (draws.NextExponential() / rate);
+            double next = last + (draws.NextExponential() / level);
             if (next >= until || next == last)
             {
                 (candidate, bound) = (next, 0);

@@ -19,6 +19,9 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
     /// <summary>Whether any lane has had a hazard with exact dates.</summary>
     public bool HasDates { get; protected set; }
 
+    /// <summary>Null unless the rate is being aligned.</summary>
+    public LaneMarks<T>? Marks { get; private set; }
+
     /// <summary>The numbers that it keeps for a parked life: the candidate, the stream, and the occurrences so far.</summary>
     public int Words => Running.EndsLife ? 2 : 3;
 
@@ -34,6 +37,8 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
                     all.Add(new HazardClock<T>(parts[part], number, lanes, hazard, plan.Tables));
                 else if (modelEvent.Rates[number] is IntensityRate<T> { IsOff: false } intensity)
                     all.Add(new IntensityClock<T>(parts[part], number, lanes, intensity));
+                if (modelEvent.Rates[number] is { IsOff: false, Marks: { } marks } and not PoissonRate<T>)
+                    all[^1].Marks = new LaneMarks<T>(marks.NewJudge(), lanes, all[^1].Streams);
             }
         }
         return [.. all];

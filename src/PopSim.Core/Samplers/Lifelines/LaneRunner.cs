@@ -170,6 +170,8 @@ internal sealed class LaneRunner<T>
         Lanes.Current = ringing[0];
         runClock.Meter.Candidates(ringing.Length);
         ReadOnlySpan<int> accepted = clock.Thin(ringing, out ReadOnlySpan<int> rejected);
+        if (clock.Marks is { } marks)
+            accepted = marks.Thin(accepted, ref rejected);
         running.Rejected += rejected.Length;
         Happen(clock, accepted);
         if (running.EndsLife)

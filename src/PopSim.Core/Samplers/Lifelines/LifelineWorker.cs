@@ -93,9 +93,14 @@ internal sealed class LifelineWorker<T>
     private void AdmitAll(ArrivalBatch batch)
     {
         RunningPart<T> running = Parts[Errors.Part = batch.Part];
-        running.Accepted += batch.Dates.Count;
         for (int i = 0; i < batch.Dates.Count; i++)
         {
+            if (double.IsNaN(batch.Dates[i]))
+            {
+                running.Rejected++;
+                continue;
+            }
+            running.Accepted++;
             Clock.Meter.Other();
             Clock.Now = batch.Dates[i];
             Events?.Add(new LoggedEvent(Clock.Now, running.Name, LoggedEvent.Newcomer, LoggedEvent.Nobody));

@@ -2,28 +2,6 @@ using System.Diagnostics;
 
 namespace PopSim;
 
-/// <summary>What was paid in one year, on [From, To).</summary>
-public sealed class CashFlow
-{
-    internal CashFlow(double from, double to, double amount, double presentValue) =>
-        (From, To, Amount, PresentValue) = (from, to, amount, presentValue);
-
-    /// <summary>The first date.</summary>
-    public double From { get; }
-
-    /// <summary>The end of the year, or the population's date if that is sooner.</summary>
-    public double To { get; }
-
-    /// <summary>The sum paid.</summary>
-    public double Amount { get; }
-
-    /// <summary>Its value at the valuation date, each payment discounted from its own date.</summary>
-    public double PresentValue { get; }
-
-    /// <summary>Date, amount and present value.</summary>
-    public override string ToString() => Say($"{From}: {Amount:N2}, worth {PresentValue:N2}");
-}
-
 /// <summary>The payments made along a population's lives, from a valuation date to the population's own.</summary>
 [HasSavedForm]
 public sealed class Valuation
@@ -81,39 +59,16 @@ public sealed class Valuation
         Discount discount,
         params IEnumerable<Payment<T>> payments
     )
+    => Value(population, date, discount, [.. payments], byLife: null);
+
+    /// <summary>The same with the value of each life, for totals by group and a standard error.</summary>
+    public static LifeValues<T> ByLife<T>(Population<T> population, double date, Discount discount, params IEnumerable<Payment<T>> payments)
     {
-        population.RequireTraitsAt(date);
-        Payment<T>[] all = [.. payments];
-        foreach (string name in all.Select(payment => payment.EventName).OfType<string>())
-            Label.RequireKnown(population.Provenance.Labels, name);
-        if (population.Date - date > 1e6)
-            throw new ArgumentException("The valuation spans over a million years. Give a later valuation date.");
-        var starts = new Edges([
-            .. Enumerable
-                .InfiniteSequence(0, 1)
-                .Select(year => date + year)
-                .TakeWhile(start => start < population.Date),
-        ]);
-
-        double step = Math.Clamp((double)population.Count * starts.Count / CheapReadings, ShortestStep, LongestStep);
-        Ledger<T>[][] byPayment = Array.ConvertAll(all, payment => Pay(payment, population, starts, discount, step));
-        Ledger<T>[] parts = [.. byPayment.SelectMany(ledgers => ledgers)];
-        CashFlow[] years =
-        [
-            .. Enumerable
-                .Range(0, starts.Count)
-                .Select(year => new CashFlow(
-                    starts[year],
-                    Math.Min(starts.DateOf(0, year + 1), population.Date),
-                    parts.Sum(part => part.Amounts[year]),
-                    parts.Sum(part => part.Values[year])
-                )),
-        ];
-
-        IEnumerable<bool> havePaid = byPayment.Select(ledgers => ledgers.Any(ledger => ledger.HasPaid));
-        var runOff = RunOff.Of(population, date, discount, all.Zip(havePaid));
-        runOff.Report();
-        return new Valuation(date, years, [runOff]);
+        Dictionary<LifeBlock<T>, double[]> values = new(ReferenceEqualityComparer.Instance);
+        foreach (LifeBlock<T> block in population.Blocks)
+            values[block] = new double[block.Count];
+        Valuation total = Value(population, date, discount, [.. payments], values);
+        return new LifeValues<T>(population, date, total, Array.ConvertAll(population.Blocks, block => values[block]));
     }
 
     /// <summary>The present value and the span.</summary>
@@ -133,30 +88,64 @@ public sealed class Valuation
             runOffs
         );
 
-    private static Ledger<T>[] Pay<T>(
-        Payment<T> payment,
-        Population<T> population,
-        Edges starts,
-        Discount discount,
-        double step
-    )
+    private static Valuation Value<T>(Population<T> population, double date, Discount discount, Payment<T>[] all, Dictionary<LifeBlock<T>, double[]>? byLife)
     {
-        Ledger<T>[] parts = population.InParts(
-            () => new Ledger<T>(payment, population, starts, discount, step),
-            (block, ledger) =>
+        population.RequireTraitsAt(date);
+        foreach (string name in all.Select(payment => payment.EventName).OfType<string>())
+            Label.RequireKnown(population.Provenance.Labels, name);
+        if (population.Date - date > 1e6)
+            throw new ArgumentException("The valuation spans over a million years. Give a later valuation date.");
+        var starts = new Edges([
+            .. Enumerable
+                .InfiniteSequence(0, 1)
+                .Select(year => date + year)
+                .TakeWhile(start => start < population.Date),
+        ]);
+
+        double step = Math.Clamp((double)population.Count * starts.Count / CheapReadings, ShortestStep, LongestStep);
+        Ledger[][] byPayment = Array.ConvertAll(all, payment => starts.Count == 0 ? [] : Pay(payment, population, starts, discount, step, byLife));
+        Ledger[] parts = [.. byPayment.SelectMany(ledgers => ledgers)];
+        CashFlow[] years =
+        [
+            .. Enumerable
+                .Range(0, starts.Count)
+                .Select(year => new CashFlow(
+                    starts[year],
+                    Math.Min(starts.DateOf(0, year + 1), population.Date),
+                    parts.Sum(part => part.Amounts[year]),
+                    parts.Sum(part => part.Values[year])
+                )),
+        ];
+
+        IEnumerable<bool> havePaid = byPayment.Select(ledgers => ledgers.Any(ledger => ledger.HasPaid));
+        var runOff = RunOff.Of(population, date, discount, all.Zip(havePaid));
+        runOff.Report();
+        return new Valuation(date, years, [runOff]);
+    }
+
+    private static Ledger[] Pay<T>(Payment<T> payment, Population<T> population, Edges starts, Discount discount, double step, Dictionary<LifeBlock<T>, double[]>? byLife)
+    {
+        var parts = population.InParts(
+            () => (Payer: new Payer<T>(payment, population, starts, discount, step), Values: new List<(LifeBlock<T>, double[])>()),
+            (block, part) =>
             {
-                for (int row = 0; row < block.Count && starts.Count > 0; row++)
+                double[]? values = byLife is null ? null : new double[block.Count];
+                for (int row = 0; row < block.Count; row++)
                 {
-                    foreach (SpellRecord<T> spell in block.SpellsOf(row))
-                        ledger.Pay(block.During(row, spell), spell);
+                    double value = part.Payer.Pay(block, row);
+                    values?[row] = value;
                 }
+                if (values is not null)
+                    part.Values.Add((block, values));
             }
         );
 
         // A window shorter than the step was found in some lives by luck, and so was missed in others.
-        double shortest = parts.Aggregate(step, (least, part) => Math.Min(least, part.ShortestWindow));
-        return shortest < step && step > ShortestStep
-            ? Pay(payment, population, starts, discount, Math.Max(0.8 * shortest, ShortestStep))
-            : parts;
+        double shortest = parts.Aggregate(step, (least, part) => Math.Min(least, part.Payer.ShortestWindow));
+        if (shortest < step && step > ShortestStep)
+            return Pay(payment, population, starts, discount, Math.Max(0.8 * shortest, ShortestStep), byLife);
+        foreach ((LifeBlock<T> block, double[] values) in parts.SelectMany(part => part.Values))
+            byLife![block] = [.. byLife[block].Zip(values, (earlier, own) => earlier + own)];
+        return Array.ConvertAll(parts, part => part.Payer.Ledger);
     }
 }

@@ -15,9 +15,11 @@ public sealed class LexisTable
     private readonly LexisGrid grid;
     private readonly LexisCounts counts;
     private readonly bool hasAllChanges;
+    private readonly LexisMoves? moves;
 
-    internal LexisTable(LexisGrid grid, LexisCounts counts, bool hasAllChanges)
+    internal LexisTable(LexisGrid grid, LexisCounts counts, bool hasAllChanges, LexisMoves? moves = null)
     {
+        this.moves = moves;
         this.grid = grid;
         this.counts = counts;
         this.hasAllChanges = hasAllChanges;
@@ -39,7 +41,7 @@ public sealed class LexisTable
     {
         LexisGrid grid = left.grid.Join(right.grid);
         LexisCounts counts = LexisCounts.Sum(grid, [left.counts, right.counts]);
-        return new LexisTable(grid, counts, left.hasAllChanges && right.hasAllChanges);
+        return new LexisTable(grid, counts, left.hasAllChanges && right.hasAllChanges, LexisMoves.Add(left.moves, right.moves));
     }
 
     /// <summary>The time lived in each cell.</summary>
@@ -50,6 +52,42 @@ public sealed class LexisTable
 
     /// <summary>Departures of every cause.</summary>
     public Matrix<double> Departures() => Events(label => label.IsDeparture, withChanges: false);
+
+    /// <summary>Those born to a parent in the population, in their own cells.</summary>
+    public Matrix<double> Births() => Flow(LexisFlow.Births);
+
+    /// <summary>Those who joined without a parent, after the population's record began.</summary>
+    public Matrix<double> Entries() => Flow(LexisFlow.Entries);
+
+    /// <summary>One row for each cell, with its opening and closing stocks and every flow between them.</summary>
+    public IReadOnlyList<LexisBooks> Books()
+    {
+        Dictionary<LexisFlow, Matrix<double>> flows = Enum.GetValues<LexisFlow>().ToDictionary(flow => flow, Flow);
+        (Matrix<double> deaths, Matrix<double> departures) = (Deaths(), Departures());
+        (Matrix<double> movesIn, Matrix<double> movesOut) = (Sum(grid, [moves?.In]), Sum(grid, [moves?.Out]));
+        return
+        [
+            .. from column in Enumerable.Range(0, grid.Columns)
+            from row in Enumerable.Range(0, grid.Rows)
+            select new LexisBooks
+            {
+                AgeFrom = grid.Ages[row],
+                AgeTo = grid.Ages[row + 1],
+                TimeFrom = grid.Times[column],
+                TimeTo = grid.Times[column + 1],
+                Opening = flows[LexisFlow.FirstSeen][row, column] + (column > 0 ? flows[LexisFlow.CarriedOver][row, column - 1] : 0),
+                Births = flows[LexisFlow.Births][row, column],
+                Entries = flows[LexisFlow.Entries][row, column],
+                AgedIn = row > 0 ? flows[LexisFlow.AgedOut][row - 1, column] : flows[LexisFlow.AgedIntoGrid][row, column],
+                MovesIn = movesIn[row, column],
+                Deaths = deaths[row, column],
+                Departures = departures[row, column],
+                AgedOut = flows[LexisFlow.AgedOut][row, column],
+                MovesOut = movesOut[row, column],
+                Closing = flows[LexisFlow.CarriedOver][row, column] + flows[LexisFlow.LastSeen][row, column],
+            },
+        ];
+    }
 
     /// <summary>The deaths, departures and changes of traits caused by the named event.</summary>
     public Matrix<double> Occurrences(string eventName)
@@ -68,7 +106,7 @@ public sealed class LexisTable
 
     /// <summary>
     /// One row for each cell, with an exact Poisson interval for its rate at the given level. The rate is that of
-    /// death, or of the named event.
+    /// death, or of the named event. With weights, counts are rounded, and the interval is that of the records behind them.
     /// </summary>
     public IReadOnlyList<LexisCell> Cells(double level = 0.95, string? eventName = null)
     {
@@ -85,18 +123,19 @@ public sealed class LexisTable
             from row in Enumerable.Range(0, grid.Rows)
             let count = events[row, column]
             let lived = exposure[row, column]
+            let weight = lived > 0 ? (counts.SquaredExposure?[(column * grid.Rows) + row] ?? lived) / lived : 1
             select new LexisCell(
                 grid.Ages[row],
                 grid.Ages[row + 1],
                 grid.Times[column],
                 grid.Times[column + 1],
-                (long)deaths[row, column],
-                (long)departures[row, column],
+                (long)Math.Round(deaths[row, column]),
+                (long)Math.Round(departures[row, column]),
                 lived,
-                (long)count,
+                (long)Math.Round(count),
                 Rate(count, lived),
-                Rate(count == 0 ? 0 : GammaQuantile(count, tail), lived),
-                Rate(GammaQuantile(count + 1, 1 - tail), lived)
+                Rate(count == 0 ? 0 : GammaQuantile(count / weight, tail), lived / weight),
+                Rate(GammaQuantile((count / weight) + 1, 1 - tail), lived / weight)
             ),
         ];
     }
@@ -113,10 +152,10 @@ public sealed class LexisTable
     internal static LexisTable Restore(SavedLexisTable saved)
     {
         LexisGrid grid = saved.Grid.Restore();
-        return new LexisTable(grid, saved.Counts.Restore(grid), saved.HasAllChanges);
+        return new LexisTable(grid, saved.Counts.Restore(grid), saved.HasAllChanges, saved.Moves);
     }
 
-    internal SavedLexisTable Save() => new(SavedGrid.Of(grid), SavedCounts.Of(counts), hasAllChanges);
+    internal SavedLexisTable Save() => new(SavedGrid.Of(grid), SavedCounts.Of(counts), hasAllChanges, moves);
 
     // Wilson and Hilferty: the cube root of a gamma variable is almost normal.
     private static double GammaQuantile(double shape, double probability) =>
@@ -125,6 +164,13 @@ public sealed class LexisTable
             : shape * Math.Pow(1 - (1 / (9 * shape)) + (Normal.InvCDF(0, 1, probability) / (3 * Math.Sqrt(shape))), 3);
 
     private static double Rate(double count, double exposure) => exposure > 0 ? count / exposure : double.NaN;
+
+    private Matrix<double> Flow(LexisFlow flow) =>
+        counts.Flows is { } flows
+            ? Sum(grid, [flows[(int)flow]])
+            : throw new InvalidOperationException(
+                "The table comes from a checkpoint of PopSim 0.1, which kept no births, entries or stocks. Run again with a new checkpoint file."
+            );
 
     private Matrix<double> Events(Func<Label, bool> wanted, bool withChanges) =>
         Sum(

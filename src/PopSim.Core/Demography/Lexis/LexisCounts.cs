@@ -1,38 +1,20 @@
 namespace PopSim;
 
-/// <summary>The classes of a Lexis table. Cells are stored column by column, as Math.NET stores them.</summary>
-internal sealed record LexisGrid(Edges Ages, Edges Times, bool ByCohort, Label[] Labels)
+/// <summary>The ways into and out of a cell, besides ends and moves. Checkpoints hold them in this order.</summary>
+internal enum LexisFlow
 {
-    public int Rows => Ages.Count - 1;
+    /// <summary>Present when the record or the grid's first period opens.</summary>
+    FirstSeen,
+    Births,
+    Entries,
+    AgedIntoGrid,
+    AgedOut,
 
-    public int Columns => Times.Count - 1;
+    /// <summary>Present at the end of the period.</summary>
+    CarriedOver,
 
-    public int Cells => Rows * Columns;
-
-    /// <summary>The grid of a sum: the same classes, and the labels of both.</summary>
-    public LexisGrid Join(LexisGrid other)
-    {
-        string? difference =
-            ByCohort != other.ByCohort
-                ? "one is by period and the other by cohort"
-                : Difference("age", Ages, other.Ages) ?? Difference(ByCohort ? "birth" : "period", Times, other.Times);
-        return difference is null
-            ? this with
-            {
-                Labels = [.. Labels.Union(other.Labels)],
-            }
-            : throw new ArgumentException(
-                $"These Lexis tables cannot be added: {difference}. Count both on the same grid."
-            );
-    }
-
-    private static string? Difference(string what, Edges left, Edges right)
-    {
-        int same = left.Values.CommonPrefixLength(right.Values);
-        return left.Count != right.Count ? Say($"one has {left.Count} {what} edges and the other {right.Count}")
-            : same < left.Count ? Say($"one has the {what} edge {left[same]} where the other has {right[same]}")
-            : null;
-    }
+    /// <summary>Present at the population's date.</summary>
+    LastSeen,
 }
 
 /// <summary>
@@ -45,9 +27,28 @@ internal sealed class LexisCounts(Label[] labels, double[] exposure, double[]?[]
     public readonly double[]?[] Ends = ends;
     public readonly double[]?[] Changes = changes;
 
-    public LexisCounts(LexisGrid grid)
+    public LexisCounts(LexisGrid grid, bool isWeighted = false)
         : this(grid.Labels, new double[grid.Cells], new double[grid.Labels.Length][], new double[grid.Labels.Length][])
-    { }
+    {
+        Flows = new double[Enum.GetValues<LexisFlow>().Length][];
+        SquaredExposure = isWeighted ? new double[grid.Cells] : null;
+    }
+
+    /// <summary>By <see cref="LexisFlow"/>. Null in a table from a checkpoint that has none.</summary>
+    public double[]?[]? Flows { get; set; }
+
+    /// <summary>Time times the square of the weight, on which the variance of a rate rests. Null where all weights are 1.</summary>
+    public double[]? SquaredExposure { get; set; }
+
+    [MethodImpl(AggressiveInlining)]
+    public double[] Flow(LexisFlow flow) => Flows![(int)flow] ??= new double[Exposure.Length];
+
+    [MethodImpl(AggressiveInlining)]
+    public void Expose(int cell, double time, double weight)
+    {
+        Exposure[cell] += weight * time;
+        SquaredExposure?[cell] += weight * weight * time;
+    }
 
     /// <summary>The grid must have every term's labels, in any order.</summary>
     public static LexisCounts Sum(LexisGrid grid, IEnumerable<LexisCounts> terms)
@@ -55,7 +56,10 @@ internal sealed class LexisCounts(Label[] labels, double[] exposure, double[]?[]
         var sum = new LexisCounts(grid);
         foreach (LexisCounts term in terms)
         {
+            if ((sum.SquaredExposure ?? term.SquaredExposure) is not null)
+                sum.SquaredExposure = AddTo(sum.SquaredExposure ?? [.. sum.Exposure], term.SquaredExposure ?? term.Exposure);
             AddTo(sum.Exposure, term.Exposure);
+            sum.Flows = sum.Flows is null || term.Flows is null ? null : [.. sum.Flows.Zip(term.Flows, AddTo)];
             for (int code = 0; code < term.Labels.Length; code++)
             {
                 int place = term.Labels == grid.Labels ? code : Array.IndexOf(grid.Labels, term.Labels[code]);

@@ -1,6 +1,6 @@
 namespace PopSim;
 
-/// <summary>Walks each spell's diagonal through the grid.</summary>
+/// <summary>Counts a population's lives on a Lexis grid, group by group.</summary>
 internal sealed class LexisCounter<T, TGroup>(
     Population<T> population,
     IEnumerable<double> ageEdges,
@@ -15,6 +15,11 @@ internal sealed class LexisCounter<T, TGroup>(
         byCohort,
         population.Provenance.Labels
     );
+
+    private readonly LifeWeights weights = population.Provenance.Weights;
+
+    // Those who enter at this date are there when the record opens.
+    private readonly double firstEntry = population.Blocks.Aggregate(population.Date, (first, block) => Math.Min(first, block.FirstEntry()));
 
     public LexisTables<TGroup> Count()
     {
@@ -38,72 +43,45 @@ internal sealed class LexisCounter<T, TGroup>(
         for (int row = 0; row < block.Count; row++)
         {
             double birth = block.Births[row];
+            double weight = weights.Of(block.Id(row));
+            LexisFlow? arrival =
+                block.Parent(row) >= 0 ? LexisFlow.Births
+                : block.Entry(row) > firstEntry ? LexisFlow.Entries
+                : LexisFlow.FirstSeen;
             (TGroup group, int changeCell) = (default!, -1);
             foreach (SpellRecord<T> spell in block.SpellsOf(row))
             {
                 TGroup before = group;
                 LexisCounts counts = everyone ?? CountsOf(part, group = groupOf!(spell.Traits));
                 if (changeCell >= 0 && everyone is null && !EqualityComparer<TGroup>.Default.Equals(before, group))
-                    (
-                        part.Moves.GetValueOrDefault((before, group))
-                        ?? (part.Moves[(before, group)] = new double[grid.Cells])
-                    )[changeCell]++;
+                    CountMove(part, before, group, changeCell, weight);
 
-                Expose(counts.Exposure, birth, spell.From, double.MinNative(spell.To, population.Date));
+                LexisWalk.Add(grid, counts, birth, (spell.From, spell.To), population.Date, weight, arrival);
+                arrival = null;
                 if (spell.To < double.PositiveInfinity && (changeCell = CellAt(birth, spell.To)) >= 0)
-                    ((spell.IsLast ? counts.Ends : counts.Changes)[spell.Label] ??= new double[grid.Cells])[
-                        changeCell
-                    ]++;
+                {
+                    double[]?[] events = spell.IsLast ? counts.Ends : counts.Changes;
+                    (events[spell.Label] ??= new double[grid.Cells])[changeCell] += weight;
+                }
             }
         }
     }
 
+    private void CountMove(Part part, TGroup from, TGroup to, int cell, double weight)
+    {
+        double[] moves = part.Moves.GetValueOrDefault((from, to)) ?? (part.Moves[(from, to)] = new double[grid.Cells]);
+        moves[cell] += weight;
+    }
+
     private LexisCounts CountsOf(Part part, TGroup group) =>
         part.Groups.GetValueOrDefault(new GroupKey<TGroup>(group))
-        ?? (part.Groups[new GroupKey<TGroup>(group)] = new LexisCounts(grid));
+        ?? (part.Groups[new GroupKey<TGroup>(group)] = new LexisCounts(grid, isWeighted: !weights.AreAllOne));
 
     [MethodImpl(AggressiveInlining)]
     private int CellAt(double birth, double time)
     {
         (int row, int column) = (grid.Ages.Rank(birth, time) - 1, grid.Times.Rank(byCohort ? birth : time) - 1);
         return (uint)row < (uint)grid.Rows && (uint)column < (uint)grid.Columns ? (column * grid.Rows) + row : -1;
-    }
-
-    [MethodImpl(AggressiveOptimization)]
-    private void Expose(double[] exposure, double birth, double from, double to)
-    {
-        ReadOnlySpan<double> ages = grid.Ages.Values;
-        ReadOnlySpan<double> times = grid.Times.Values;
-        (from, to) = (double.MaxNative(from, birth + ages[0]), double.MinNative(to, birth + ages[^1]));
-        if (!byCohort)
-            (from, to) = (double.MaxNative(from, times[0]), double.MinNative(to, times[^1]));
-        if (!(from < to))
-            return;
-        (int age, int time) = (grid.Ages.Rank(birth, from), grid.Times.Rank(byCohort ? birth : from));
-        if (time == 0 || time == times.Length)
-            return;
-
-        // Invariant: from lies in the cell, which ends at the earlier of the next age edge and the next period edge.
-        int cell = ((time - 1) * (ages.Length - 1)) + age - 1;
-        (double birthday, double newYear) = (birth + ages[age], byCohort ? double.PositiveInfinity : times[time]);
-        while (true)
-        {
-            if (birthday <= newYear)
-            {
-                if (birthday >= to)
-                    break;
-                exposure[cell++] += birthday - from;
-                (from, birthday) = (birthday, birth + ages[++age]);
-            }
-            if (newYear < birthday)
-            {
-                if (newYear >= to)
-                    break;
-                exposure[cell] += newYear - from;
-                (from, newYear, cell) = (newYear, times[++time], cell + ages.Length - 1);
-            }
-        }
-        exposure[cell] += to - from;
     }
 
     private sealed class Part

@@ -12,7 +12,7 @@ internal sealed class LeeCarterFit
 
     public LeeCarterFit(double[] ages, double[] years, (Matrix<double> Deaths, Matrix<double> Exposure)[] groups)
     {
-        Check(ages, years, groups);
+        MortalityData.Check(ages, years, groups);
         deaths =
         [
             .. groups.SelectMany(group =>
@@ -64,50 +64,6 @@ internal sealed class LeeCarterFit
 
     private static ArgumentException NoFit() =>
         new("The Lee–Carter fit does not converge. Look for a year without deaths, or fit ages with more of them.");
-
-    private static void Check(double[] ages, double[] years, (Matrix<double> Deaths, Matrix<double> Exposure)[] groups)
-    {
-        Require.AtLeast(1, groups.Length, "The number of groups");
-        Require.AtLeast(1, ages.Length, "The number of ages");
-        Require.AtLeast(3, years.Length, "The number of years");
-        for (int i = 2; i < years.Length; i++)
-        {
-            if (Math.Abs(years[i] - years[i - 1] - (years[1] - years[0])) > 1e-9)
-                throw new ArgumentException(
-                    Say(
-                        $"The years are unevenly spaced: {years[i]} follows {years[i - 1]}. Fit a run of years without a gap."
-                    )
-                );
-        }
-        foreach ((Matrix<double> dead, Matrix<double> lived) in groups)
-        {
-            if (
-                (dead.RowCount, dead.ColumnCount, lived.RowCount, lived.ColumnCount)
-                != (ages.Length, years.Length, ages.Length, years.Length)
-            )
-                throw new ArgumentException(
-                    Say(
-                        $"Deaths and exposure must both be {ages.Length} × {years.Length}: a row for each age, a column for each year."
-                    )
-                );
-            foreach ((int age, int year, double time) in lived.EnumerateIndexed(Zeros.Include))
-            {
-                double count = dead[age, year];
-                if (
-                    !(
-                        double.IsFinite(time)
-                        && (time > 0 ? count >= 0 && double.IsFinite(count) : time == 0 && !(count > 0))
-                    )
-                )
-                {
-                    throw new ArgumentException(
-                        Say($"At age {ages[age]} in {years[year]} there are {count} deaths in an exposure of {time}. ")
-                            + "Give finite numbers, zero or more, and set both to 0 to leave a cell out."
-                    );
-                }
-            }
-        }
-    }
 
     private double Fitted(int row, int year) => exposure[row][year] * Math.Exp(Alpha[row] + (Beta[row] * Kappa[year]));
 

@@ -22,9 +22,9 @@ internal sealed record RunOff(double End, double Factor, long Valued, long Alive
     {
         double factor = OrZero(() => discount.At(population.Date - date));
         IEnumerable<PaymentStatus> statuses = payments.Select(entry => new PaymentStatus(
-            IsRegular: entry.Payment.EventName is null,
+            IsRegular: entry.Payment.IsRegular,
             entry.HasPaid,
-            IsStillDue: factor > NegligibleFactor && IsStillDue(population, entry.Payment)
+            IsStillDue: factor > NegligibleFactor && entry.Payment.IsForTheLiving && IsStillDue(population, entry.Payment)
         ));
         return new RunOff(population.Date, factor, LivesFrom(population, date), population.Alive, [.. statuses]);
     }

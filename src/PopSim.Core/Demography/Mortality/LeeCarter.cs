@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using MathNet.Numerics.LinearAlgebra;
-using MathNet.Numerics.Statistics;
 
 namespace PopSim;
 
@@ -15,18 +14,22 @@ public sealed class LeeCarter
     private readonly double[] alpha;
     private readonly double[] beta;
     private readonly double[] kappa;
+    private readonly RandomWalk walk;
+    private readonly (Matrix<double> Deaths, Matrix<double> Exposure)[] groups;
+    private readonly int group;
 
-    private LeeCarter(double[] ages, double[] years, double[] alpha, double[] beta, double[] kappa, double deviance)
+    private LeeCarter(double[] ages, double[] years, (Matrix<double>, Matrix<double>)[] groups, int group, LeeCarterFit fit)
     {
-        (this.ages, this.years, this.alpha, this.beta, this.kappa, Deviance) = (
-            ages,
-            years,
-            alpha,
-            beta,
-            kappa,
-            deviance
-        );
-        (Drift, Volatility) = kappa.Zip(kappa.Skip(1), (earlier, later) => later - earlier).MeanStandardDeviation();
+        this.ages = ages;
+        this.years = years;
+        this.groups = groups;
+        this.group = group;
+        Range own = (group * ages.Length)..((group + 1) * ages.Length);
+        alpha = fit.Alpha[own];
+        beta = fit.Beta[own];
+        kappa = fit.Kappa;
+        Deviance = fit.Deviance(own);
+        walk = new RandomWalk(kappa);
     }
 
     /// <summary>The lowest age of each class.</summary>
@@ -53,10 +56,10 @@ public sealed class LeeCarter
     public double Deviance { get; }
 
     /// <summary>The mean step of the period index.</summary>
-    public double Drift { get; }
+    public double Drift => walk.Drift[0];
 
     /// <summary>The standard deviation of its steps.</summary>
-    public double Volatility { get; }
+    public double Volatility => Math.Sqrt(walk.Covariance[0, 0]);
 
     /// <summary>Fits matrices with a row for each age and a column for each year. Cells without exposure count for nothing.</summary>
     public static LeeCarter Fit(
@@ -77,28 +80,39 @@ public sealed class LeeCarter
             Require.Increasing(ages, "The ages"),
             Require.Increasing(years, "The years")
         );
-        var fit = new LeeCarterFit(rows, columns, [.. groups]);
-        return
-        [
-            .. Enumerable
-                .Range(0, fit.Alpha.Length / rows.Length)
-                .Select(group => (group * rows.Length)..((group + 1) * rows.Length))
-                .Select(own => new LeeCarter(
-                    rows,
-                    columns,
-                    fit.Alpha[own],
-                    fit.Beta[own],
-                    fit.Kappa,
-                    fit.Deviance(own)
-                )),
-        ];
+        (Matrix<double>, Matrix<double>)[] data = [.. groups.Select(own => (own.Deaths.Clone(), own.Exposure.Clone()))];
+        var fit = new LeeCarterFit(rows, columns, data);
+        return [.. data.Select((_, group) => new LeeCarter(rows, columns, data, group, fit))];
+    }
+
+    /// <summary>
+    /// The fit to deaths drawn afresh, each cell Poisson about what was seen. Groups that were fitted together are fitted
+    /// together again, so give each of them a generator with the same seed.
+    /// </summary>
+    public LeeCarter Bootstrap(Rng rng)
+    {
+        (Matrix<double>, Matrix<double>)[] data = Array.ConvertAll(groups, own => (MortalityData.Resampled(rng, own.Deaths), own.Exposure));
+        return new LeeCarter(ages, years, data, group, new LeeCarterFit(ages, years, data));
+    }
+
+    /// <summary>Mortality over the next periods, on the drift.</summary>
+    public Hazard CentralHazard(int periods) => Forecast(CentralIndex(periods));
+
+    /// <summary>Mortality for one replicate: bootstrapped parameters, then an uncertain drift, then a random path.</summary>
+    public Hazard RandomHazard(Rng rng, int periods)
+    {
+        LeeCarter refitted = Bootstrap(rng);
+        return refitted.Forecast(refitted.RandomIndexWithUncertainDrift(rng, periods));
     }
 
     /// <summary>The period index over the next periods, on its drift.</summary>
-    public double[] CentralIndex(int periods) => Walk(periods, () => Drift);
+    public double[] CentralIndex(int periods) => Only(walk.Central(periods));
 
     /// <summary>One random path of the period index over the next periods. Drift and volatility are taken as known.</summary>
-    public double[] RandomIndex(Rng rng, int periods) => Walk(periods, () => rng.Normal(Drift, Volatility));
+    public double[] RandomIndex(Rng rng, int periods) => Only(walk.Draw(rng, periods, isDriftUncertain: false));
+
+    /// <summary>The same, with a drift that is drawn for the path from the law of its estimate.</summary>
+    public double[] RandomIndexWithUncertainDrift(Rng rng, int periods) => Only(walk.Draw(rng, periods, isDriftUncertain: true));
 
     /// <summary>
     /// Mortality by age and calendar year under a path of the index, from the period after the last one fitted.
@@ -115,7 +129,7 @@ public sealed class LeeCarter
         }
         return Hazard.Table(
             ages,
-            path.Select((_, period) => years[^1] + ((period + 1) * (years[1] - years[0]))),
+            MortalityData.PeriodsAfter(years, path.Length),
             rates
         );
     }
@@ -124,11 +138,5 @@ public sealed class LeeCarter
     public override string ToString() =>
         Say($"Lee–Carter fit of ages {ages[0]} to {ages[^1]} over {years[0]} to {years[^1]}");
 
-    private double[] Walk(int periods, Func<double> step)
-    {
-        double[] path = new double[Require.AtLeast(1, periods, "The number of periods to forecast")];
-        for (int period = 0; period < periods; period++)
-            path[period] = (period == 0 ? kappa[^1] : path[period - 1]) + step();
-        return path;
-    }
+    private static double[] Only(Vector<double>[] path) => Array.ConvertAll(path, indexes => indexes[0]);
 }

@@ -75,11 +75,33 @@ public sealed class Pyramid<T>(IEnumerable<PyramidClass<T>> classes)
     public Population<T> Sample(Rng rng, int count, double date = 0) =>
         new PyramidSampler<T>(this, count).Draw(rng, count, date);
 
+    /// <summary>
+    /// The given fraction of each class, right to within one record, with ages spread evenly over it. Each record has
+    /// the weight 1 / fraction.
+    /// </summary>
+    public Population<T> Expand(Rng rng, double fraction, double date = 0) =>
+        PyramidExpansion.Of(this, Require.Given(rng), fraction, date);
+
     /// <summary>Total, classes and groups.</summary>
     public override string ToString() =>
         Say(
             $"Pyramid of {Total:N0} in {classes.DistinctBy(row => row.AgeFrom).Count()} age classes and {classes.DistinctBy(row => row.Group).Count()} groups"
         );
+
+    /// <summary>The classes that hold anyone, which must all have an end.</summary>
+    internal PyramidClass<T>[] ClassesToDrawFrom()
+    {
+        PyramidClass<T>[] filled = Array.FindAll(classes, row => row.Count > 0);
+        if (Array.Find(filled, row => !double.IsFinite(row.AgeTo)) is { } open)
+        {
+            throw new InvalidOperationException(
+                Say(
+                    $"The class from age {open.AgeFrom} is open, so no age can be drawn in it. Give it an end with closeAt."
+                )
+            );
+        }
+        return filled;
+    }
 
     internal static Pyramid<T> Restore(PyramidClass<T>[] saved) => new(saved);
 
@@ -106,22 +128,23 @@ public static class Pyramid
     {
         (Edges grid, Edges ages) = (population.Grid(dates, needsTraits: true), Edges.OfClasses(ageEdges, "age edges"));
         int width = ages.Count + 1; // By rank, so that those outside the edges have a place too.
-        Dictionary<GroupKey<TGroup>, int[]>[] parts = population.InParts(
-            () => new Dictionary<GroupKey<TGroup>, int[]>(),
+        Dictionary<GroupKey<TGroup>, double[]>[] parts = population.InParts(
+            () => new Dictionary<GroupKey<TGroup>, double[]>(),
             (block, part) =>
             {
                 for (int row = 0; row < block.Count; row++)
                 {
+                    double weight = population.Provenance.Weights.Of(block.Id(row));
                     foreach (SpellRecord<T> spell in block.SpellsOf(row))
                     {
                         var key = new GroupKey<TGroup>(groupOf(spell.Traits));
-                        int[] counts = part.GetValueOrDefault(key) ?? (part[key] = new int[grid.Count * width]);
+                        double[] counts = part.GetValueOrDefault(key) ?? (part[key] = new double[grid.Count * width]);
                         for (
                             int date = grid.Find.RankBelow(spell.From), end = grid.Find.RankBelow(spell.To);
                             date < end;
                             date++
                         )
-                            counts[(date * width) + ages.Rank(block.Births[row], grid[date])]++;
+                            counts[(date * width) + ages.Rank(block.Births[row], grid[date])] += weight;
                     }
                 }
             }

@@ -39,7 +39,7 @@ public sealed class LexisTables<TGroup>
 
     /// <summary>One group's table; all zeros for a group that nobody was in.</summary>
     public LexisTable this[TGroup group] =>
-        new(grid, counts.GetValueOrDefault(new GroupKey<TGroup>(group)) ?? new LexisCounts(grid), hasAllChanges);
+        new(grid, counts.GetValueOrDefault(new GroupKey<TGroup>(group)) ?? new LexisCounts(grid), hasAllChanges, MovesOf(group));
 
     /// <summary>The tables of both sets of lives, with the groups of either. The edges must be the same.</summary>
     public static LexisTables<TGroup> operator +(LexisTables<TGroup> left, LexisTables<TGroup> right) =>
@@ -62,6 +62,10 @@ public sealed class LexisTables<TGroup>
             ),
         ];
 
+    /// <summary>Every group's <see cref="LexisTable.Books"/>, as one tidy list.</summary>
+    public IReadOnlyList<GroupedRow<TGroup, LexisBooks>> Books() =>
+        [.. Groups.SelectMany(group => this[group].Books().Select(books => new GroupedRow<TGroup, LexisBooks>(group, books)))];
+
     /// <summary>The number of groups, and the totals.</summary>
     public override string ToString() => Say($"{Groups.Count} groups. {Total}");
 
@@ -83,6 +87,13 @@ public sealed class LexisTables<TGroup>
             [.. moves.Select(entry => new SavedMoves<TGroup>(entry.Key.From, entry.Key.To, entry.Value))],
             hasAllChanges
         );
+
+    private LexisMoves MovesOf(TGroup group)
+    {
+        double[] Sum(Func<(TGroup From, TGroup To), TGroup> end) =>
+            LexisCounts.Sum(grid.Cells, moves.Where(move => EqualityComparer<TGroup>.Default.Equals(end(move.Key), group)).Select(move => move.Value));
+        return new LexisMoves(Sum(move => move.To), Sum(move => move.From));
+    }
 }
 
 /// <summary>A row of a table, with the group that it belongs to.</summary>

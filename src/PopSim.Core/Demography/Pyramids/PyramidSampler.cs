@@ -13,17 +13,9 @@ internal sealed class PyramidSampler<T>
     /// <summary>Refuses a pyramid from which so many cannot be drawn.</summary>
     public PyramidSampler(Pyramid<T> pyramid, long wanted)
     {
-        filled = [.. pyramid.Classes.Where(row => row.Count > 0)];
+        filled = pyramid.ClassesToDrawFrom();
         if (filled.Length == 0 && wanted > 0)
             throw new InvalidOperationException("The pyramid is empty, so nobody can be drawn from it.");
-        if (Array.Find(filled, row => !double.IsFinite(row.AgeTo)) is { } open)
-        {
-            throw new InvalidOperationException(
-                Say(
-                    $"The class from age {open.AgeFrom} is open, so no age can be drawn in it. Give it an end with closeAt."
-                )
-            );
-        }
         double[] before = new double[filled.Length];
         for (int i = 0; i < filled.Length; i++)
         {

@@ -1,59 +1,24 @@
 namespace PopSim;
 
-/// <summary>The yearly sums of one payment, over some of a population's lives.</summary>
+/// <summary>Integrates a continuous payment along spells, into a ledger.</summary>
 /// <param name="payment">What is paid.</param>
-/// <param name="population">Whose date ends the last year.</param>
+/// <param name="ledger">Where it is booked.</param>
 /// <param name="starts">The start of each year.</param>
-/// <param name="discount">From each payment's date to the first start.</param>
-/// <param name="step">The longest time for which a continuous amount goes unread.</param>
-internal sealed class Ledger<T>(
-    Payment<T> payment,
-    Population<T> population,
-    Edges starts,
-    Discount discount,
-    double step
-)
+/// <param name="step">The longest time for which the amount goes unread.</param>
+internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edges starts, double step)
 {
     private const double Gauss = 0.5773502691896258;
     private const double Inside = 1 - 1e-7;
     private const double Finest = 1e-7;
 
-    public readonly double[] Amounts = new double[starts.Count];
-    public readonly double[] Values = new double[starts.Count];
-
     private double phase;
     private double lastJump;
 
-    public bool HasPaid { get; private set; }
-
-    /// <summary>The shortest time found between two jumps of a continuous amount.</summary>
+    /// <summary>The shortest time found between two jumps of the amount.</summary>
     public double ShortestWindow { get; private set; } = double.PositiveInfinity;
 
-    public void Pay(in Individual<T> individual, in SpellRecord<T> spell)
-    {
-        double from = Math.Max(spell.From, starts[0]);
-        double to = Math.Min(spell.To, population.Date);
-        if (payment.IsContinuous)
-        {
-            PayContinuously(individual, from, to);
-        }
-        else if (payment.EventName is null)
-        {
-            for (int year = starts.Find.RankBelow(from), end = starts.Find.RankBelow(to); year < end; year++)
-                Book(year, starts[year], payment.AmountAt(individual, starts[year]));
-        }
-        else if (
-            starts[0] < spell.To
-            && double.IsFinite(spell.To)
-            && population.Provenance.Labels[spell.Label].Name == payment.EventName
-        )
-        {
-            Book(starts.Rank(to) - 1, to, payment.AmountAt(individual, to));
-        }
-    }
-
     // Stretch by stretch between birthdays and year ends, where amounts most often jump.
-    private void PayContinuously(in Individual<T> individual, double from, double to)
+    public void Pay(in Individual<T> individual, double from, double to)
     {
         // Each life is read at other moments, by the golden ratio, so together they find windows far shorter than the step.
         phase = 0.01 + (0.98 * unchecked((uint)(individual.Id + 1) * 2654435769u) / uint.MaxValue);
@@ -101,8 +66,8 @@ internal sealed class Ledger<T>(
         }
         if (!double.IsNaN(cut))
             NoteJump(middle);
-        Book(year, middle - (half * Gauss), half * early);
-        Book(year, middle + (half * Gauss), half * late);
+        ledger.Book(year, middle - (half * Gauss), half * early);
+        ledger.Book(year, middle + (half * Gauss), half * late);
     }
 
     /// <summary>Reads the amount at every step. NaN if it keeps to the parabola.</summary>
@@ -129,15 +94,6 @@ internal sealed class Ledger<T>(
         if (time - lastJump > 100 * Finest) // Anything nearer is the same jump.
             ShortestWindow = Math.Min(ShortestWindow, time - lastJump);
         lastJump = time;
-    }
-
-    private void Book(int year, double time, double amount)
-    {
-        if (amount == 0)
-            return;
-        HasPaid = true;
-        Amounts[year] += amount;
-        Values[year] += amount * discount.At(time - starts[0]);
     }
 
     /// <summary>On [-1, 1], which stands for the stretch.</summary>

@@ -1,0 +1,99 @@
+using System.Diagnostics;
+
+namespace PopSim;
+
+/// <summary>What one life is paid.</summary>
+/// <typeparam name="T">The traits.</typeparam>
+public sealed class LifeValue<T>
+{
+    internal LifeValue(int id, T traits, double weight, double presentValue) =>
+        (Id, Traits, Weight, PresentValue) = (id, traits, weight, presentValue);
+
+    /// <summary>The life's id.</summary>
+    public int Id { get; }
+
+    /// <summary>Its traits at the valuation date, or on entry if that is later.</summary>
+    public T Traits { get; }
+
+    /// <summary>The number of people that it stands for.</summary>
+    public double Weight { get; }
+
+    /// <summary>The value of its payments, for one person.</summary>
+    public double PresentValue { get; }
+
+    /// <summary>Id and value.</summary>
+    public override string ToString() => Say($"life {Id}: {PresentValue:N2}");
+}
+
+/// <summary>What one group is paid.</summary>
+/// <typeparam name="TGroup">The group.</typeparam>
+public sealed class GroupValue<TGroup>
+{
+    internal GroupValue(TGroup group, double people, double presentValue) =>
+        (Group, People, PresentValue) = (group, people, presentValue);
+
+    /// <summary>The group.</summary>
+    public TGroup Group { get; }
+
+    /// <summary>The sum of its lives' weights.</summary>
+    public double People { get; }
+
+    /// <summary>The value of all their payments.</summary>
+    public double PresentValue { get; }
+
+    /// <summary>Group, size and value.</summary>
+    public override string ToString() => Say($"{Brief(Group)}: {People:N0} people, {PresentValue:N2}");
+}
+
+/// <summary>A valuation with the value of each life that is present at its date, or joins by the population's.</summary>
+/// <typeparam name="T">The traits.</typeparam>
+public sealed class LifeValues<T>
+{
+    private readonly Population<T> population;
+    private readonly double date;
+    private readonly LifeValue<T>[] lives;
+
+    internal LifeValues(Population<T> population, double date, Valuation total, double[][] byBlock)
+    {
+        this.population = population;
+        this.date = date;
+        Total = total;
+        lives =
+        [
+            .. from pair in population.Blocks.Zip(byBlock)
+            let block = pair.First
+            from row in Enumerable.Range(0, block.Count)
+            where block.End(row) > date && block.Entry(row) <= population.Date
+            let traits = block.TraitsAfter(row, block.ChangesBy(row, date))
+            select new LifeValue<T>(block.Id(row), traits, population.Provenance.Weights.Of(block.Id(row)), pair.Second[row]),
+        ];
+    }
+
+    /// <summary>The valuation of everyone, with its cash flows.</summary>
+    public Valuation Total { get; }
+
+    /// <summary>One row for each life.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public IReadOnlyList<LifeValue<T>> Lives => lives.AsReadOnly();
+
+    /// <summary>One row for each group, by the traits at the valuation date or on entry.</summary>
+    public IReadOnlyList<GroupValue<TGroup>> ByGroup<TGroup>(Func<T, TGroup> groupOf)
+    {
+        ILookup<GroupKey<TGroup>, LifeValue<T>> members = lives.ToLookup(life => new GroupKey<TGroup>(groupOf(life.Traits)));
+        return
+        [
+            .. from name in Grouping.Ordered(members.Select(own => own.Key))
+            let own = members[new GroupKey<TGroup>(name)]
+            select new GroupValue<TGroup>(name, own.Sum(life => life.Weight), own.Sum(life => life.Weight * life.PresentValue)),
+        ];
+    }
+
+    /// <summary>
+    /// How far the total would vary from run to run, judged from this one. Relatives and linked lives count as one family.
+    /// It errs on the high side where families of like age differ in their amounts. An error if families are not independent.
+    /// </summary>
+    public double StandardError() => FamilyError.Of(population, date, lives);
+
+    /// <summary>The total and the number of lives.</summary>
+    public override string ToString() => Say($"{Total}, to {lives.Length:N0} lives");
+}

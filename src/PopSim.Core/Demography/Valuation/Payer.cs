@@ -1,0 +1,118 @@
+namespace PopSim;
+
+/// <summary>Finds when one payment falls due along lives, and books it. One thread uses it.</summary>
+internal sealed class Payer<T>
+{
+    private const double MostDates = 5e7;
+
+    private readonly Payment<T> payment;
+    private readonly Population<T> population;
+    private readonly Edges starts;
+    private readonly Edges dates;
+    private readonly double[] factors; // By date. NaN until something is paid on it, since a discount may end with the term.
+    private readonly ContinuousPayer<T> continuous;
+
+    public Payer(Payment<T> payment, Population<T> population, Edges starts, Discount discount, double step)
+    {
+        this.payment = payment;
+        this.population = population;
+        this.starts = starts;
+        Ledger = new Ledger(starts, discount);
+        continuous = new ContinuousPayer<T>(payment, Ledger, starts, step);
+        double count = payment.Kind is PaymentKind.InAdvance or PaymentKind.InArrears ? (double)starts.Count * payment.TimesAYear : 0;
+        if (count > MostDates)
+            throw new ArgumentException(Say($"The payment falls on {count:N0} dates. Pay less often, or use Payment.whileAlive."));
+        int skipped = payment.Kind == PaymentKind.InArrears ? 1 : 0;
+        dates = new Edges([.. Enumerable.Range(skipped, (int)count).Select(number => starts[0] + ((double)number / payment.TimesAYear))]);
+        factors = Columns.Filled(double.NaN, dates.Count);
+    }
+
+    public Ledger Ledger { get; }
+
+    public double ShortestWindow => continuous.ShortestWindow;
+
+    /// <summary>Books all that one life is paid, and returns its present value for one person.</summary>
+    public double Pay(LifeBlock<T> block, int row)
+    {
+        Ledger.StartLife(population.Provenance.Weights.Of(block.Id(row)));
+        foreach (SpellRecord<T> spell in block.SpellsOf(row))
+        {
+            Individual<T> individual = block.During(row, spell);
+            double from = Math.Max(spell.From, starts[0]);
+            double to = Math.Min(spell.To, population.Date);
+            switch (payment.Kind)
+            {
+                case PaymentKind.Continuous:
+                    continuous.Pay(individual, from, to);
+                    break;
+                case PaymentKind.InAdvance:
+                    PayOnDates(individual, dates.Find.RankBelow(from), dates.Find.RankBelow(to));
+                    break;
+                case PaymentKind.InArrears:
+                    PayOnDates(individual, dates.Rank(from), dates.Rank(to));
+                    break;
+                case PaymentKind.Anniversaries when from < to:
+                    PayOnAnniversaries(individual.At(from), to);
+                    break;
+                case PaymentKind.Birth or PaymentKind.Entry when spell.IsFirst:
+                    if (payment.Kind == (block.Parent(row) >= 0 ? PaymentKind.Birth : PaymentKind.Entry))
+                        PayOnce(individual, spell.From);
+                    break;
+                case PaymentKind.Event or PaymentKind.Death or PaymentKind.Departure when IsEndedByIt(spell):
+                    PayOnce(individual, spell.To);
+                    break;
+                default:
+                    break;
+            }
+        }
+        return Ledger.LifeValue;
+    }
+
+    private bool IsEndedByIt(in SpellRecord<T> spell)
+    {
+        if (!double.IsFinite(spell.To))
+            return false;
+        Label label = population.Provenance.Labels[spell.Label];
+        return payment.Kind == PaymentKind.Event
+            ? label.Name == payment.EventName
+            : spell.IsLast && label.IsDeparture == (payment.Kind == PaymentKind.Departure);
+    }
+
+    private void PayOnce(in Individual<T> individual, double time)
+    {
+        if (starts[0] < time && time <= population.Date)
+            Ledger.Book(starts.Rank(time) - 1, time, payment.AmountAt(individual, time));
+    }
+
+    // A payment in arrears is booked in the year that it closes.
+    [MethodImpl(AggressiveOptimization)]
+    private void PayOnDates(in Individual<T> individual, int first, int end)
+    {
+        for (int number = first; number < end; number++)
+        {
+            double amount = payment.AmountAt(individual, dates[number]);
+            if (amount == 0)
+                continue;
+            if (double.IsNaN(factors[number]))
+                factors[number] = Ledger.FactorAt(dates[number]);
+            Ledger.BookDiscounted(number / payment.TimesAYear, amount, factors[number]);
+        }
+    }
+
+    private void PayOnAnniversaries(in Individual<T> individual, double to)
+    {
+        double first = payment.FirstDate!(individual);
+        if (first == double.PositiveInfinity)
+            return;
+        if (!double.IsFinite(first))
+            throw new ArgumentException(Say($"The first date of a payment is {first} for {individual}. Give a date, or infinity for never."));
+        for (double number = Math.Max(0, Math.Floor((individual.Time - first) * payment.TimesAYear) - 1); ; number++)
+        {
+            double time = first + (number / payment.TimesAYear);
+            if (time >= to)
+                return;
+            if (time >= individual.Time)
+                Ledger.Book(starts.Rank(time) - 1, time, payment.AmountAt(individual, time));
+        }
+    }
+}

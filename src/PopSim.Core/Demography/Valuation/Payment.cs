@@ -1,0 +1,94 @@
+namespace PopSim;
+
+/// <summary>Makes payments. Each amount is a function of the individual at that moment; a premium is a negative one.</summary>
+public static class Payment
+{
+    /// <summary>Paid continuously while alive, at this amount a year. It may jump, as at the end of a deferred period.</summary>
+    public static Payment<T> WhileAlive<T>(Func<Individual<T>, double> amount) => new(amount, PaymentKind.Continuous);
+
+    /// <summary>Paid on the valuation date and each of its anniversaries, to everyone then present.</summary>
+    public static Payment<T> Yearly<T>(Func<Individual<T>, double> amount) => Every(1, amount);
+
+    /// <summary>The amount is paid on so many dates a year, the first being the valuation date, to everyone then present.</summary>
+    public static Payment<T> Every<T>(int timesAYear, Func<Individual<T>, double> amount) =>
+        new(amount, PaymentKind.InAdvance) { TimesAYear = Checked(timesAYear) };
+
+    /// <summary>The amount is paid at the end of each such period, to those who reach it, on their traits just before.</summary>
+    public static Payment<T> EveryInArrears<T>(int timesAYear, Func<Individual<T>, double> amount) =>
+        new(amount, PaymentKind.InArrears) { TimesAYear = Checked(timesAYear) };
+
+    /// <summary>
+    /// The amount is paid on so many dates a year, the first being a date of the life's own, such as its birth or its
+    /// entry. Infinity means never.
+    /// </summary>
+    public static Payment<T> OnAnniversaries<T>(int timesAYear, Func<Individual<T>, double> firstDate, Func<Individual<T>, double> amount) =>
+        new(amount, PaymentKind.Anniversaries) { TimesAYear = Checked(timesAYear), FirstDate = Require.Given(firstDate) };
+
+    /// <summary>Paid when the named event ends a life or changes its traits, on the traits just before.</summary>
+    public static Payment<T> On<T>(string eventName, Func<Individual<T>, double> amount) =>
+        new(amount, PaymentKind.Event) { EventName = Require.Given(eventName) };
+
+    /// <summary>Paid at a death of any cause, that at maxAge included.</summary>
+    public static Payment<T> OnDeath<T>(Func<Individual<T>, double> amount) => new(amount, PaymentKind.Death);
+
+    /// <summary>Paid at a departure of any cause.</summary>
+    public static Payment<T> OnDeparture<T>(Func<Individual<T>, double> amount) => new(amount, PaymentKind.Departure);
+
+    /// <summary>Paid for each child born to a parent in the population after the valuation date. The individual is the child.</summary>
+    public static Payment<T> OnBirth<T>(Func<Individual<T>, double> amount) => new(amount, PaymentKind.Birth);
+
+    /// <summary>Paid for each who joins without a parent after the valuation date.</summary>
+    public static Payment<T> OnEntry<T>(Func<Individual<T>, double> amount) => new(amount, PaymentKind.Entry);
+
+    internal static int Checked(int timesAYear) => Require.AtLeast(1, timesAYear, "The number of payments a year");
+}
+
+internal enum PaymentKind
+{
+    Continuous,
+    InAdvance,
+    InArrears,
+    Anniversaries,
+    Event,
+    Death,
+    Departure,
+    Birth,
+    Entry,
+}
+
+/// <summary>Something paid for each life. <see cref="Payment"/> makes one.</summary>
+/// <typeparam name="T">The traits.</typeparam>
+public sealed class Payment<T>
+{
+    private readonly Func<Individual<T>, double> amount;
+
+    internal Payment(Func<Individual<T>, double> amount, PaymentKind kind)
+    {
+        this.amount = Require.Given(amount);
+        Kind = kind;
+    }
+
+    internal PaymentKind Kind { get; }
+
+    internal int TimesAYear { get; init; }
+
+    internal Func<Individual<T>, double>? FirstDate { get; init; }
+
+    internal string? EventName { get; init; }
+
+    /// <summary>Whether it is paid for being alive, and not for an event.</summary>
+    internal bool IsRegular => Kind < PaymentKind.Event;
+
+    /// <summary>Whether those alive now can still be paid it.</summary>
+    internal bool IsForTheLiving => Kind is not (PaymentKind.Birth or PaymentKind.Entry);
+
+    [MethodImpl(AggressiveInlining)]
+    internal double AmountAt(in Individual<T> individual, double time)
+    {
+        double value = amount(individual.At(time));
+        return double.IsFinite(value) ? value : throw NotFinite(value, individual.At(time));
+    }
+
+    private static ArgumentException NotFinite(double value, Individual<T> individual) =>
+        new(Say($"A payment is {value} at time {individual.Time} for {individual}. Make it finite for everyone."));
+}

@@ -1,0 +1,45 @@
+namespace PopSim;
+
+/// <summary>A different hazard for each class of birth dates. The last class goes on for ever.</summary>
+internal sealed class CohortCurve(double[] births, Hazard[] hazards)
+    : Curve(
+        hazards.Aggregate(Clocks.Age | Clocks.Time, (all, hazard) => all | hazard.Clocks),
+        hazards.Any(hazard => hazard.CallsUser),
+        hazards.Select(hazard => hazard.Source).Aggregate(TableSource.Join),
+        hazards.Any(hazard => hazard.HasDates)
+    )
+{
+    private readonly Edges edges = new(births);
+
+    public override bool IsStepped { get; } = Array.TrueForAll(hazards, hazard => hazard.IsStepped);
+
+    public override bool IsBelowTable(in Origins origins, double time) => Own(origins).IsBelowTable(origins, time);
+
+    public override double At(in Parameters parameters, in Origins origins, double time) => Own(origins).At(origins, time);
+
+    public override double NextBreak(in Parameters parameters, in Origins origins, double time) => Own(origins).NextBreak(origins, time);
+
+    public override double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among) => Own(origins).NextDate(origins, from, among);
+
+    public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) => Own(origins).Ceiling(origins, from, to);
+
+    public override double SmoothIntegral(in Parameters parameters, in Origins origins, double from, double to) => Own(origins).Integral(origins, from, to);
+
+    public override double NextEvent(double scale, in Parameters parameters, in Origins origins, double from, double until, ref RandomStream stream) =>
+        Own(origins).Scaled(scale).NextEvent(origins, from, until, ref stream);
+
+    public override string Describe(in Parameters parameters) => Say($"{edges.Count} cohorts born from {edges[0]}");
+
+    private ref readonly Hazard Own(in Origins origins)
+    {
+        int rank = edges.Rank(origins.Time, origins.Age);
+        if (rank == 0)
+        {
+            throw new ModelFault(
+                Say($"The first cohort of the hazard is born in {edges[0]}, but it is read for someone born in {origins.Age - origins.Time}. ")
+                    + "Date the population in the table's own years, or add an earlier cohort."
+            );
+        }
+        return ref hazards[rank - 1];
+    }
+}

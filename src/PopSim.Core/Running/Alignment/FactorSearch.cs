@@ -1,0 +1,119 @@
+namespace PopSim;
+
+/// <summary>
+/// Looks for the factors of one event. Its rate is raised by a cap, each event draws a mark on [0, cap), and it happens if
+/// that is below its cell's factor. So a run shows the factor under which just the wanted number would have happened.
+/// </summary>
+internal sealed class FactorSearch<T>(Alignment<T> alignment, double weight) : IMarks<T>
+{
+    private const double Tolerance = 0.001;
+    private const double LargestFactor = 1000;
+
+    private readonly double[] factors = Columns.Filled(1.0, alignment.Totals.Length);
+    private readonly List<List<double>?[]> marksByJudge = [];
+    private double cap = 1.5;
+
+    public string EventName => alignment.EventName;
+
+    public Func<Individual<T>, double, bool> NewJudge()
+    {
+        var marks = new List<double>?[factors.Length];
+        lock (marksByJudge)
+            marksByJudge.Add(marks);
+        return (individual, uniform) =>
+        {
+            double mark = uniform * cap;
+            int cell = alignment.CellOf(individual);
+            if (cell < 0)
+                return mark < 1;
+            (marks[cell] ??= []).Add(mark);
+            return mark < factors[cell];
+        };
+    }
+
+    /// <summary>The event for the next try.</summary>
+    public ModelEvent<T> Raised(ModelEvent<T> modelEvent)
+    {
+        marksByJudge.Clear();
+        Hazard Times(Hazard hazard) => hazard.HasDates ? throw new ModelFault(hazard.DatesRefused("Alignment")) : hazard.Scaled(cap);
+        Rate<T> Raise(Rate<T> rate) =>
+            rate switch
+            {
+                HazardRate<T> { ByTraits: { } hazardOf } own => own with { ByTraits = traits => Times(hazardOf(traits)) },
+                HazardRate<T> { Shared.HasDates: true } own => throw ModelException.In(EventName, $"has a wrong rate: {own.Shared.DatesRefused("Alignment")}"),
+                HazardRate<T> own => own with { Shared = Times(own.Shared) },
+                IntensityRate<T> own => new IntensityRate<T>(own.Bound * cap, individual => cap * ModelFault.CheckedRate(own.Intensity(individual), own.Bound)),
+                _ when alignment.GroupOf is null => new PoissonRate<T>(Times(((PoissonRate<T>)rate).Hazard)),
+                _ => throw ModelException.In(EventName, "has a poisson rate, which belongs to no group. Give each group an entry of its own, and align their totals."),
+            };
+        return new ModelEvent<T>(EventName, modelEvent.Kind, Array.ConvertAll(modelEvent.Rates, rate => Raise(rate) with { Marks = this }), modelEvent.Kernels);
+    }
+
+    /// <summary>How the last try did in each cell.</summary>
+    public AlignmentFactor[] Results()
+    {
+        int periods = alignment.Periods.Count - 1;
+        return
+        [
+            .. factors.Select((factor, cell) => new AlignmentFactor
+            {
+                EventName = EventName,
+                Group = alignment.Groups[cell / periods] ?? "",
+                From = alignment.Periods[cell % periods],
+                To = alignment.Periods[(cell % periods) + 1],
+                Target = alignment.Totals[cell],
+                Achieved = weight * marksByJudge.Sum(marks => CountBelow(marks[cell], factor)),
+                Factor = factor,
+            }),
+        ];
+    }
+
+    /// <summary>The miss, as a share of the one that is allowed. A total of zero allows none.</summary>
+    public double Miss(AlignmentFactor result) =>
+        Math.Abs(result.Achieved - result.Target) / (result.Target == 0 ? weight / 2 : Math.Max(Tolerance * result.Target, weight * (1 + 1e-9)));
+
+    /// <summary>Moves the factors that missed, by the given part of the way.</summary>
+    public void Improve(AlignmentFactor[] results, double part, int threads)
+    {
+        Workers.Run(factors.Length, threads, (_, cell) =>
+        {
+            if (Miss(results[cell]) > 1)
+                factors[cell] = double.Lerp(factors[cell], Wanted(cell), alignment.Totals[cell] == 0 ? 1 : part);
+        });
+        double largest = factors.Max();
+        if (largest > LargestFactor)
+            throw Impossible(results[Array.IndexOf(factors, largest)], Say($"It would take a factor of over {LargestFactor}."));
+
+        // A new cap draws every event afresh, so it leaves room.
+        if (largest > cap)
+            cap = 1.5 * largest;
+    }
+
+    public ModelException Impossible(AlignmentFactor result, string reason) =>
+        new(
+            Say($"The total of {result.Cell} cannot be met: {result.Achieved:N0} happened at a factor of {result.Factor:G4}, for a target of {result.Target:N0}. {reason} ")
+                + "Check that enough are at risk then, at a rate above zero, and that totals count people as the population's weight does.",
+            EventName,
+            result.From
+        );
+
+    private static int CountBelow(List<double>? marks, double factor)
+    {
+        int count = 0;
+        foreach (double mark in System.Runtime.InteropServices.CollectionsMarshal.AsSpan(marks))
+            count += mark < factor ? 1 : 0;
+        return count;
+    }
+
+    private double Wanted(int cell)
+    {
+        int wanted = (int)Math.Min(Math.Round(alignment.Totals[cell] / weight), int.MaxValue);
+        double[] marks = [.. marksByJudge.SelectMany(own => own[cell] ?? [])];
+        if (wanted == 0)
+            return 0;
+        if (wanted >= marks.Length)
+            return cap * Math.Min(8, (wanted + 1.0) / marks.Length);
+        double Smallest(int order) => MathNet.Numerics.Statistics.ArrayStatistics.OrderStatisticInplace(marks, order);
+        return (Smallest(wanted) + Smallest(wanted + 1)) / 2;
+    }
+}

@@ -1,0 +1,125 @@
+/// The Society of Actuaries' files, and the tables that actuaries make from them.
+module Tests.StandardTables
+
+open Expecto
+open PopSim
+open PopSim.FSharp
+open Tests.Reading
+
+let private published name = outsideFile $"data/as-published/{name}"
+let private q (hazard: Hazard) age time = 1.0 - exp (-hazard.At(age, time))
+
+let private csv =
+    """Table Name:,Made up
+Table # ,1
+Table Description:,Select
+Scaling Factor:,0
+"Row, Column (if applicable)->id:",Age,Duration
+
+Row\Column,1,2
+60,0.1,0.2
+61,0.15,0.25
+63,0.5,
+
+Table # ,2
+Table Description:,Ultimate
+Scaling Factor:,0
+"Row, Column (if applicable)->id:",Age
+
+Row\Column,1
+62,0.3
+63,0.6
+"""
+
+let private xml =
+    """<?xml version="1.0"?><XTbML><Table><MetaData><TableDescription>Select</TableDescription><ScalingFactor>0</ScalingFactor>
+<AxisDef id="Age"/><AxisDef id="Duration"/></MetaData><Values>
+<Axis t="60"><Axis><Y t="1">0.1</Y><Y t="2">0.2</Y></Axis></Axis><Axis t="61"><Axis><Y t="1">0.15</Y><Y t="2">0.25</Y></Axis></Axis>
+<Axis t="63"><Axis><Y t="1">0.5</Y><Y t="2"></Y></Axis></Axis></Values></Table>
+<Table><MetaData><TableDescription>Ultimate</TableDescription><AxisDef id="Age"/></MetaData>
+<Values><Axis><Y t="62">0.3</Y><Y t="63">0.6</Y></Axis></Values></Table></XTbML>"""
+
+let private files =
+    [ for name, text in [ "CSV", csv; "XTbML", xml ] do
+          test $"a select-and-ultimate file in {name}" {
+              equal [ "Select"; "Ultimate" ] (reading text RateTable.readAll |> List.map _.Title)
+              let table = reading text SelectTable.read
+              let along age = [ for year in 0.5..3.5 -> q (SelectTable.hazard age 2020.0 table) 0.0 (2020.0 + year) ]
+              List.iter2 (close 1e-12) [ 0.1; 0.2; 0.3; 0.6 ] (along 60)
+              List.iter2 (close 1e-12) [ 0.5; 0.6; 0.6; 0.6 ] (along 63)
+              refused [ "issue age 59" ] (fun () -> along 59)
+              refused [ "scaling factor" ] (fun () -> reading (text.Replace(":,0", ":,3").Replace(">0<", ">3<")) RateTable.readAll)
+              refused [ "'Month'" ] (fun () -> reading (text.Replace("Duration", "Month")) RateTable.readAll)
+              refused [ "missing" ] (fun () -> reading (text.Replace("0.15", "")) SelectTable.read |> SelectTable.hazard 61 0.0)
+          }
+
+      test "XTbML that is cut short, or holds more than is asked for, is refused" {
+          refused [ "XML" ] (fun () -> reading xml[..300] RateTable.readAll)
+          refused [ "2 tables"; "readAll" ] (fun () -> reading xml RateTable.read)
+      }
+
+      test "the published files give their published figures" {
+          let vbt = SelectTable.read (published "soa_t1152.csv")
+          close 1e-12 0.00206 (q (SelectTable.hazard 65 0.0 vbt) 0.0 0.5)
+          close 1e-12 0.00966 (q (SelectTable.hazard 40 0.0 vbt) 0.0 25.5)
+          close 1e-12 0.897 (q (SelectTable.hazard 100 0.0 vbt) 0.0 20.5)
+          let cso = SelectTable.read (published "soa_t1076.xml")
+          close 1e-12 0.00253 (q (SelectTable.hazard 65 0.0 cso) 0.0 0.5)
+          refused [ "missing" ] (fun () -> SelectTable.hazard 3 0.0 cso)
+          equal 1 (RateTable.readAll (published "soa_t17.csv")).Length
+
+          let scale = RateTable.read (published "soa_mp_male.csv")
+          let employees = RateTable.read (published "soa_rp2014.csv") |> RateTable.forAges 18.0 80.0 |> RateTable.improve 2014 scale
+          let hazard = RateTable.hazardFromProbabilities "Total Males Employee" employees
+          close 1e-12 0.008277 (q hazard 65.0 2014.5)
+          close 1e-9 (1.0 + 0.0146) (q hazard 21.0 1951.5 / q hazard 21.0 1950.5)
+          close 1e-9 0.99 (q hazard 65.0 2060.5 / q hazard 65.0 2059.5)
+      } ]
+
+let private tables =
+    let rates text = reading text RateTable.read
+    let basis = rates "age,qx\n60,0.1\n61,0.2\n62,1\n"
+
+    [ test "a scale improves a base table forwards and backwards" {
+          let scale = rates "age,2020,2021,2022\n60,0.2,0.1,0.05\n61,0,-0.1,0\n62,0.1,0.1,0.1\n"
+          let improved = basis |> RateTable.improve 2020 scale
+          let hazard = RateTable.hazardFromProbabilities "qx" improved
+          List.iter2 (close 1e-12) [ 0.125; 0.1; 0.09; 0.0855; 0.081225 ] [ for year in 2019.0 .. 2023.0 -> q hazard 60.0 year ]
+          close 1e-12 0.22 (q hazard 61.0 2100.0)
+          equal 1.0 (improved |> RateTable.forYear 2050 |> RateTable.matrix "qx").[2, 0]
+          let byAge = basis |> RateTable.improve 2000 (rates "age,aa\n60,0.01\n61,0.02\n") |> RateTable.hazardFromProbabilities "qx"
+          close 1e-12 (0.2 * 0.98 ** 30.0) (q byAge 61.0 2030.0)
+          refused [ "percentages" ] (fun () -> basis |> RateTable.improve 2000 (rates "age,aa\n60,1.5\n61,1\n"))
+          refused [ "base year 2010" ] (fun () -> basis |> RateTable.improve 2010 scale)
+          refused [ "no age 60" ] (fun () -> basis |> RateTable.improve 2000 (rates "age,aa\n61,0.01\n62,0\n") |> RateTable.matrix "qx")
+      }
+
+      test "splices, ratings and diagonals read the right cells" {
+          let periods = Hazard.table [ 0.0; 50.0 ] [ 2000.0; 2020.0 ] (array2D [ [ 1.0; 2.0 ]; [ 3.0; 4.0 ] ])
+          equal [ 1.0; 3.0; 4.0 ] [ for age in [ 49.0; 59.0; 60.0 ] -> Hazard.forCohort 1960.0 periods |> Hazard.at age ]
+          equal [ 1.0; 3.0 ] [ for age in [ 46.0; 47.0 ] -> (Hazard.ageRated 3.0 periods).At(age, 2019.0) ]
+          equal [ 9.0; 4.0 ] [ for age in [ 64.0; 65.0 ] -> (Hazard.splice 65.0 (Hazard.constant 9.0) periods).At(age, 2030.0) ]
+          refuses<System.ArgumentException, _> [ "issue age" ] (fun () -> Hazard.constant 1.0 |> Hazard.since 1.0 |> Hazard.ageRated 1.0)
+      }
+
+      onEach everyEngine "each cohort dies by its own column" (fun engine rng ->
+          let hazard = reading "age,1950,1960\n0,0,0\n45,0.1,0.3\n" (ratesWith [ ReadOptions.axis TableAxis.Cohort ]) |> RateTable.hazard "m"
+          let mortality = model { death<unit> "death" { rate hazard } }
+          let lives = Population.initAt 2000.0 (size 3000) (fun i -> (if i % 2 = 0 then 40.5 else 40.0), ()) |> runOn engine rng 2300.0 mortality |> livesOf
+          [ for life in lives -> (life.End - life.Birth - 45.0) * (if life.Birth < 1960.0 then 0.1 else 0.3) ] |> follows 0.06 (fun x -> 1.0 - exp -x)
+          refuses<ModelException, _> [ "first cohort" ] (fun () -> Population.ofAgesAt 2000.0 [ 70.0, () ] |> runOn engine rng 2001.0 mortality))
+
+      onEach everyEngine "no change of traits restarts a select period" (fun engine rng ->
+          let table = reading csv SelectTable.read
+
+          let policies =
+              model {
+                  death "death" { rateBy (fun (_: int) -> SelectTable.hazard 60 -0.5 table) }
+                  swap "endorsement" { rate (Hazard.constant 2.0); becomes (fun _ e -> e.Traits + 1) }
+              }
+
+          let run = allOf (size 3000) 0 |> runOn engine rng 2.5 policies
+          shareIs 0.05 (sqrt 0.9 * 0.8 * 0.7) run.Population.Alive (size 3000)) ]
+
+[<Tests>]
+let tests = testList "Standard tables" (files @ tables)

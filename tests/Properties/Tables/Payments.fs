@@ -1,0 +1,139 @@
+/// Payments, values by life, and expected values, against closed forms.
+module Tests.Payments
+
+open Expecto
+open PopSim
+open PopSim.FSharp
+open PopSim.FSharp.Structure
+
+let private interest = Discount.flat 0.04
+let private force = log 1.04
+let private free = Discount.flat 0.0
+let private one (_: Individual<'T>) = 1.0
+
+let private schedules =
+    let lives =
+        Population.ofLivesAt
+            3.0
+            [ Life(-40.25, "dies", Entry = 0.0, End = 1.5, Cause = "death")
+              Life(-30.0, "leaves", Entry = 0.1, End = 2.0, Cause = "lapse", Departed = true)
+              Life(-20.0, "stays", Entry = 0.0)
+              Life(1.25, "child", Parent = 2) ]
+
+    let paid payment =
+        let dates = ResizeArray()
+        let note (i: Individual<string>) =
+            dates.Add(i.Traits, i.Time)
+            1.0
+        let total = Valuation.at 0.0 interest [ payment note ] lives
+        // The last readings may only ask whether the payment has run off.
+        let counted = dates |> Seq.take (int (total.Years |> Seq.sumBy _.Amount)) |> List.ofSeq
+        close 1e-12 (counted |> List.sumBy (fun (_, time) -> 1.04 ** -time)) total.PresentValue
+        counted |> List.groupBy fst |> List.map (fun (name, own) -> name, List.map snd own), [ for year in total.Years -> year.Amount ]
+
+    [ test "payments fall on their dates" {
+          equal
+              [ "dies", [ 0.0; 0.5; 1.0 ]; "leaves", [ 0.5; 1.0; 1.5 ]; "stays", [ 0.0..0.5..2.5 ]; "child", [ 1.5; 2.0; 2.5 ] ]
+              (fst (paid (Payment.every 2)))
+          equal
+              ([ "dies", [ 0.5; 1.0; 1.5 ]; "leaves", [ 0.5..0.5..2.0 ]; "stays", [ 0.5..0.5..3.0 ]; "child", [ 1.5..0.5..3.0 ] ], [ 6.0; 7.0; 4.0 ])
+              (paid (Payment.everyInArrears 2))
+          equal
+              [ "dies", [ 0.75 ]; "leaves", [ 1.0 ]; "stays", [ 0.0; 1.0; 2.0 ]; "child", [ 1.25; 2.25 ] ]
+              (fst (paid (Payment.onAnniversaries 1 _.Birth)))
+          equal [] (fst (paid (Payment.onAnniversaries 1 (fun _ -> infinity))))
+          equal [ "dies", [ 1.5 ] ] (fst (paid Payment.onDeath))
+          equal [ "leaves", [ 2.0 ] ] (fst (paid Payment.onDeparture))
+          equal [ "child", [ 1.25 ] ] (fst (paid Payment.onBirth))
+          equal [ "leaves", [ 0.1 ] ] (fst (paid Payment.onEntry))
+          refuses<System.ArgumentException, _> [ "payments a year" ] (fun () -> Payment.every<unit> 0 one)
+          refuses<System.ArgumentException, _> [ "first date" ] (fun () -> paid (Payment.onAnniversaries 1 (fun _ -> nan)))
+      }
+
+      test "values by life and by group add up to the total, with weights" {
+          let weighted = lives |> Population.withWeights (fun life -> float (life.Id + 1))
+          let values = Valuation.byLife 0.0 free [ Payment.whileAlive one; Payment.onDeath (fun _ -> 10.0) ] weighted
+          List.iter2 (close 1e-9) [ 11.5; 1.9; 3.0; 1.75 ] [ for life in values.Lives -> life.PresentValue ]
+          close 1e-9 (11.5 + 3.8 + 9.0 + 7.0) values.Total.PresentValue
+          let groups = values.ByGroup(fun name -> name.Length = 5)
+          equal [ false, 3.0; true, 7.0 ] [ for group in groups -> group.Group, group.People ]
+          close 1e-9 16.0 groups[1].PresentValue
+      } ]
+
+let private expected =
+    let constant level = Contingency.life 50.0 (Hazard.constant level)
+
+    [ test "constant hazards give the textbook values" {
+          let a level = 1.0 / (level + force)
+          close 1e-8 (a 0.03) (constant 0.03 |> Contingency.annuity interest)
+          close 1e-8 (0.03 * a 0.03) (constant 0.03 |> Contingency.insurance interest)
+          close 1e-9 (1.0 / 12.0 / (1.0 - exp (-(0.03 + force) / 12.0))) (constant 0.03 |> Contingency.annuityDue 12 interest)
+          close 1e-9 (1.0 / (exp (0.03 + force) - 1.0)) (constant 0.03 |> Contingency.annuityInArrears 1 interest)
+          close 1e-8 (a 0.08) (Contingency.joint (constant 0.03) (constant 0.05) |> Contingency.annuity interest)
+          let last = Contingency.lastSurvivor (constant 0.03) (constant 0.05)
+          close 1e-8 (a 0.03 + a 0.05 - a 0.08) (Contingency.annuity interest last)
+          close 1e-8 (0.03 * a 0.03 + 0.05 * a 0.05 - 0.08 * a 0.08) (Contingency.insurance interest last)
+          let term = constant 0.03 |> Contingency.forTerm 10.0
+          close 1e-8 (0.03 * a 0.03 * (1.0 - exp (-10.0 / a 0.03))) (Contingency.insurance interest term)
+          close 1e-8 (0.03 / (0.03 + log 0.99)) (constant 0.03 |> Contingency.insurance (Discount.flat -0.01))
+          refuses<System.ArgumentException, _> [ "run off" ] (fun () -> constant 0.0 |> Contingency.annuity free)
+          refuses<System.ArgumentException, _> [ "term last" ] (fun () -> Contingency.joint term last)
+      }
+
+      // Dickson, Hardy and Waters, Actuarial Mathematics for Life Contingent Risks: the standard ultimate model at 5%.
+      test "Makeham's law gives the published annuities" {
+          let life age = Contingency.life age (Hazard.gompertzMakeham 2.7e-6 (log 1.124) 0.00022)
+          let due = Contingency.annuityDue 1 (Discount.flat 0.05)
+          close 1e-5 13.5498 (due (life 65.0))
+          close 1e-5 11.6831 (due (Contingency.joint (life 65.0) (life 65.0)))
+          close 1e-5 7.8435 (due (life 65.0 |> Contingency.forTerm 10.0))
+      }
+
+      test "an insurance is 1 less the interest on an annuity, under poles, spikes and certain deaths" {
+          for hazard in [ Hazard.weibull 0.5 20.0; Hazard.step [ 0.0, 0.01; 5.5, 1e6 ]; Hazard.constant 0.01 + Hazard.exactly 7.25 ] do
+              let life = Contingency.lastSurvivor (Contingency.life 0.0 hazard) (constant 0.5)
+              close 1e-7 (1.0 - force * Contingency.annuity interest life) (Contingency.insurance interest life)
+      }
+
+      onEach everyEngine "simulated payments have their expected values" (fun engine rng ->
+          let hazard = Hazard.gompertz 1e-4 0.08
+          let model = model { maxAge 90.0; death<unit> "death" { rate hazard } }
+          let life = Contingency.life 75.0 (hazard + Hazard.exactly 90.0)
+          let count = size (if engine = Engine.Reference then 1500 else 20_000)
+          let run = Population.init count (fun _ -> 75.0, ()) |> runOn engine rng 16.0 model
+
+          for payment, truth in
+              [ Payment.every 4 (fun _ -> 0.25), Contingency.annuityDue 4 interest life
+                Payment.everyInArrears 1 one, Contingency.annuityInArrears 1 interest life
+                Payment.onDeath (fun _ -> 10.0), 10.0 * Contingency.insurance interest life ] do
+              (Valuation.byLife 0.0 interest [ payment ] run.Population).Lives |> Seq.map _.PresentValue |> meanIs (26.0 / sqrt (float count)) truth) ]
+
+let private errors =
+    let couples = Link.mutual "couples"
+    let dying = death<int> "death" { rate (Hazard.constant 0.2) }
+    let valued model start rng = (runOn Engine.Automatic rng 5.0 model start).Population |> Valuation.byLife 0.0 free [ Payment.yearly (fun i -> if i.Time < 5.0 then 1.0 else 0.0) ]
+    let paired = allOf 200 0 |> Population.link couples [ for i in 0..2..199 -> i, i + 1 ]
+    let hook action = model { dying; onEnd "grief" action }
+
+    // Each case is wrong by a factor of 1.4 or more if lives are taken as independent.
+    [ for name, model, start in
+          [ "linked lives", hook (fun _ e everyone -> everyone.Linked(couples, e.Individual) |> Array.iter everyone.Kill), paired
+            "descendants", model { dying; birth<int> "birth" { rate (Hazard.constant 0.3) } }, allOf 200 0
+            "entrants in fours", model { dying; entry "entry" { poisson (Hazard.constant 20.0); newcomers (fun _ _ -> List.replicate 4 (0.0, 0)) } }, Population.empty ] do
+          seeded $"one run's standard error is the spread between runs: {name}" (fun rng ->
+              let runs = Array.init (size 4000) (fun _ -> valued model start rng)
+              let mean = runs |> Array.averageBy _.Total.PresentValue
+              let claimed = runs |> Array.averageBy (fun run -> run.StandardError() ** 2.0)
+              runs |> Array.map (fun run -> (run.Total.PresentValue - mean) ** 2.0 / claimed) |> meanIs 0.15 1.0)
+
+      seeded "a standard error is refused where strangers depend on each other" (fun rng ->
+          for tied in
+              [ hook (fun rng _ everyone -> if everyone.Alive > 0 then everyone.Change(everyone.Pick rng, 1))
+                model { death<int> "death" { rate (Hazard.constant 0.001); scaledBy _.Alive } } ] do
+              refuses<System.InvalidOperationException, _> [ "ensemble" ] (valued tied paired rng).StandardError
+
+          let chain = allOf 200 0 |> Population.link couples [ for i in 1..199 -> i - 1, i ]
+          refuses<System.InvalidOperationException, _> [ "1 families"; "ensemble" ] (valued (model { dying }) chain rng).StandardError) ]
+
+[<Tests>]
+let tests = testList "Payments" (schedules @ expected @ errors)
