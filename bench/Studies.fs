@@ -74,5 +74,7 @@ let all: (string * (unit -> unit)) list =
       "structure", StructureStudies.growth
       "keep", Scale.keeping
       "cold", ColdStart.study
+      "likelihood", FittingStudies.likelihood
+      "filter", FittingStudies.filter
       "pension", ProjectionStudies.pension
       "alignment", ProjectionStudies.alignment ]

@@ -34,6 +34,8 @@ let health (ill: bool) : string = if ill then "<b>Ill</b> & $frail$" else "Well 
 let decades, ages = [ 0.0..10.0..80.0 ], [ 0.0..5.0..100.0 ] @ [ infinity ]
 let pyramids = everyone |> Pyramid.over decades ages (fun p -> {| Male = p.Male; Ill = p.Ill |})
 
+let early = everyone |> Population.filter (fun life -> life.Id < 1000)
+
 let prey, predators = Species "prey", Species "predators"
 
 let predation =
@@ -85,6 +87,8 @@ let path = Path.GetFullPath(Path.Combine(__SOURCE_DIRECTORY__, "..", "artifacts"
   everyone |> Plot.counts [ 0.0 .. 80.0 ] (_.Ill >> health)
   everyone |> Lexis.byPeriod [ 0.0..2.0..100.0 ] [ 0.0..2.0..80.0 ] |> Plot.lexis
   everyone |> Lexis.byPeriod [ 0.0..2.0..100.0 ] [ 79.0; 80.0 ] |> Plot.rates mortality
+  early |> Survival.table TimeScale.Age |> Survival.kaplanMeier |> Plot.curveAgainst mortality
+  Plot.curves [ for ill, table in Survival.tableByGroup TimeScale.Age _.Ill early -> health ill, Survival.nelsonAalen table ]
   everyone |> Plot.lifeCourses (_.Ill >> health)
   everyone |> Plot.traitLines "Income" _.Income
   Plot.paths [ for seed in 1..3 -> hunt |> Counts.seed seed |> Counts.run ]

@@ -70,6 +70,13 @@ module Lexis =
         : LexisTables<'Group> =
         Lexis.ByCohort<'T, 'Group>(population, ageEdges, birthEdges, groupOf)
 
+    /// By age and duration, as for select mortality or recovery from sickness.
+    let byDuration (ageEdges: seq<float>) (durationEdges: seq<float>) (population: Population<'T>) : LexisTable = Lexis.ByDuration(population, ageEdges, durationEdges)
+
+    /// By age, duration and group.
+    let byDurationAndGroup (ageEdges: seq<float>) (durationEdges: seq<float>) (groupOf: 'T -> 'Group) (population: Population<'T>) : LexisTables<'Group> =
+        Lexis.ByDuration<'T, 'Group>(population, ageEdges, durationEdges, groupOf)
+
 /// Life tables. The last class is open.
 [<RequireQualifiedAccess>]
 module LifeTable =

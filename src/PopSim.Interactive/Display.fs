@@ -66,8 +66,16 @@ let private displays: (Type * (obj -> string)) list =
       typedefof<LexisTables<_>>, listing "Groups" []
       typeof<Valuation>, listing "Years" [ "From"; "To"; "Amount"; "PresentValue" ]
       typeof<LifeTableRow list>, table "Life table" [ "AgeFrom"; "Rate"; "Probability"; "Survivors"; "LifeExpectancy" ]
+      typedefof<LifeValues<_>>, listing "Lives" [ "Id"; "Traits"; "Weight"; "PresentValue" ]
+      typedefof<AlignedRun<_>>, listing "Factors" [ "EventName"; "Group"; "From"; "Target"; "Achieved"; "Factor" ]
+      typeof<Fit>, (fun fit -> table (headline fit) [ "Name"; "Value"; "StandardError"; "Lower"; "Upper" ] ((fit :?> Fit).Estimates()))
+      typeof<Posterior>, (fun own -> table (headline own) [ "Name"; "Mean"; "Lower"; "Upper"; "RHat"; "EffectiveSize" ] ((own :?> Posterior).Estimates()))
+      typeof<FilterResult>, listing "Steps" [ "Date"; "LogLikelihood"; "EffectiveSize" ]
+      typeof<EventExperience list>, table "Actual against expected" [ "Name"; "Actual"; "Expected" ]
       typedefof<EnsembleResult<_>>, listing "Failures" []
       for plain in [ typeof<Hazard>; typeof<Estimate>; typeof<RateTable>; typeof<LeeCarter>; typeof<Verdict> ] do
+          plain, (string >> WebUtility.HtmlEncode)
+      for plain in [ typeof<CairnsBlakeDowd>; typeof<SelectTable>; typeof<EstimatedCurve>; typeof<ParameterValues> ] do
           plain, (string >> WebUtility.HtmlEncode)
       for paused in [ typedefof<RunningSimulation<_>>; typeof<RunningCounts>; typedefof<Observations<_>> ] do
           paused, (string >> WebUtility.HtmlEncode) ]

@@ -15,6 +15,9 @@ let private palette: string[] =
 
 let colour (index: int) : string = palette[index % palette.Length]
 
+/// The same colour, faint enough to lie behind lines.
+let shade (index: int) : string = colour index + "33"
+
 /// Past the eighth colour, lines differ by their dashes.
 let stroke (index: int) (width: float) : obj =
     {| color = colour index

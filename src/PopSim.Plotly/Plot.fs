@@ -108,12 +108,15 @@ module Plot =
                 "colorbar", scale ] ]
         |> chart
             "Death rates"
-            [ "xaxis", axis (if table.IsByCohort then "Date of birth" else "Time") []; "yaxis", axis "Age" [] ]
+            [ "xaxis", axis (if table.IsByCohort then "Date of birth" elif table.IsByDuration then "Duration" else "Time") []; "yaxis", axis "Age" [] ]
 
     /// Observed death rates by age with 95% intervals, for each column of the table, against a hazard on age or on age and time.
     let rates (hazard: Hazard) (table: LexisTable) : GenericChart =
         let ages, times = closed (List.ofSeq table.AgeEdges), closed (List.ofSeq table.TimeEdges)
         let along = [ for i in 0..399 -> ages.Head + (List.last ages - ages.Head) * float i / 400.0 ]
+
+        let rateAt (middle: float) (age: float) : float =
+            if table.IsByDuration then hazard.At(age, 0.0, middle) else hazard.At(age, (if table.IsByCohort then middle + age else middle))
 
         let column (index: int) (cells: LexisCell[]) : Trace list =
             let middle, name = (times[index] + times[index + 1]) / 2.0, $"%g{cells[0].TimeFrom} to %g{cells[0].TimeTo}"
@@ -140,7 +143,7 @@ module Plot =
                   "scatter"
                   ([ "mode", box "lines"
                      "x", compact along
-                     "y", [ for age in along -> hazard.At(age, (if table.IsByCohort then middle + age else middle)) ] ]
+                     "y", List.map (rateAt middle) along ]
                    @ labelled index $"Hazard, {name}" 1.0) ]
 
         table.Cells()
@@ -151,6 +154,16 @@ module Plot =
             "Death rates by age"
             [ "xaxis", axis "Age" []
               "yaxis", axis "Rate" [ "type", "log"; "dtick", 1; "exponentformat", "none" ] ]
+
+    /// Labelled curves of one kind, such as Kaplan–Meier's for each group, with 95% intervals.
+    let curves (curves: seq<string * EstimatedCurve>) : GenericChart = CurveFigure.draw None (List.ofSeq curves)
+
+    /// A survival curve or a cumulative hazard, beside what a hazard on its clock would make it.
+    let curveAgainst (hazard: Hazard) (curve: EstimatedCurve) : GenericChart = CurveFigure.draw (Some(hazard, Hazard.zero)) [ ("Observed", curve) ]
+
+    /// A cumulative incidence, beside what its hazard and the sum of the competing ones would make it.
+    let incidenceAgainst (hazard: Hazard) (competing: Hazard) (curve: EstimatedCurve) : GenericChart =
+        CurveFigure.draw (Some(hazard, competing)) [ ("Observed", curve) ]
 
     /// Each spell of a sample of the lives as (from, to, row, traits), the living cut at the population's date.
     let private spells (most: int) (population: Population<'T>) : (float * float * float * 'T) list * string =

@@ -34,11 +34,6 @@ internal sealed class Replay<T>
         (double integral, double variance) = (0, 0);
         foreach (Rate<T> rate in modelEvent.Rates.Where(rate => !rate.IsOff))
         {
-            if (rate.IsScoped)
-                throw ModelException.In(
-                    modelEvent.Name,
-                    "has a rate with rateFrom, a scope or scaledByGroup, which actualAgainstExpected cannot replay. Compare a model without it."
-                );
             (double part, double error) = Exactly(modelEvent, rate) is { } exact
                 ? (exact, 0)
                 : Sample(modelEvent, rate);
@@ -59,6 +54,11 @@ internal sealed class Replay<T>
 
     private double? Exactly(ModelEvent<T> modelEvent, Rate<T> rate)
     {
+        if (rate.IsScoped)
+        {
+            var table = new SpellTable<T>(run.Population, run.Start);
+            return Enumerable.Range(0, table.All.Length).Sum(new RateHistory<T>(rate, table).Integral);
+        }
         if (rate is PoissonRate<T> { Scale: null, Hazard.CallsUser: false } poisson && modelEvent.Kind == Effect.Entry)
             return poisson.Hazard.Integral(default, run.Start, run.End);
         if (rate is not HazardRate<T> { Scale: null } byLife)

@@ -46,6 +46,17 @@ internal sealed class CountRunner : ISampler
             stepper.Advance(Clock.Due, pause);
     }
 
+    /// <summary>Takes the counts from one date to another on a stream of their own. Only for thinning, in a model without rules.</summary>
+    public void Move(ReadOnlySpan<double> counts, double from, double to, ulong key)
+    {
+        counts.CopyTo(View.Counts);
+        Clock.Now = from;
+        Stream = new RandomStream(key);
+        ((ThinningStepper)stepper).Forget();
+        while (Clock.Now < to)
+            stepper.Advance(to, to);
+    }
+
     /// <summary>Moves the clock with the counts unchanged.</summary>
     [MethodImpl(AggressiveInlining)]
     public void MoveTo(double time)

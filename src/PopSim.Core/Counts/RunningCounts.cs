@@ -46,6 +46,10 @@ public sealed class RunningCounts
         }
     }
 
+    internal CountView View => runner.View;
+
+    internal WarningLog Warnings => plan.Settings.Warnings;
+
     private double Start => inherited?.Start ?? plan.Settings.Start;
 
     /// <inheritdoc cref="RunningSimulation{T}.AdvanceTo"/>

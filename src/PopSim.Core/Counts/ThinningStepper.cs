@@ -32,6 +32,13 @@ internal sealed class ThinningStepper : Stepper
 
     public override void Advance(double due, double pause) => Advance(due, pause, long.MaxValue);
 
+    /// <summary>The counts and the date have been replaced.</summary>
+    public void Forget()
+    {
+        windowEnd = double.NegativeInfinity;
+        held = null;
+    }
+
     /// <summary>Stops early after so many jumps, and returns how many of them are left.</summary>
     [MethodImpl(AggressiveOptimization)]
     public long Advance(double due, double pause, long jumpsLeft)

@@ -5,13 +5,13 @@ namespace PopSim;
 // Tables as plain data. Checkpoints hold these as JSON, under these names. A part added to a released form
 // is left out when it is null, because a checkpoint must write back as it was read.
 
-internal sealed record SavedGrid(double[] Ages, double[] Times, bool ByCohort, Label[] Labels)
+internal sealed record SavedGrid(double[] Ages, double[] Times, bool ByCohort, Label[] Labels, [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool ByDuration = false)
 {
     public static SavedGrid Of(LexisGrid grid) =>
-        new([.. grid.Ages.Values], [.. grid.Times.Values], grid.ByCohort, grid.Labels);
+        new([.. grid.Ages.Values], [.. grid.Times.Values], grid.ByCohort, grid.Labels, grid.Kind == LexisColumns.Duration);
 
     public LexisGrid Restore() =>
-        new(Edges.OfClasses(Ages, "age edges"), Edges.OfClasses(Times, "time edges"), ByCohort, Labels);
+        new(Edges.OfClasses(Ages, "age edges"), Edges.OfClasses(Times, "time edges"), ByCohort ? LexisColumns.Cohort : ByDuration ? LexisColumns.Duration : LexisColumns.Period, Labels);
 }
 
 internal sealed record SavedCounts(double[] Exposure, double[]?[] Ends, double[]?[] Changes,

@@ -213,6 +213,19 @@ public sealed partial class Population<T>
         }
     }
 
+    /// <summary>The date at which the record opens: the earliest entry.</summary>
+    internal double FirstEntry() => Blocks.Aggregate(Date, (first, block) => Math.Min(first, block.FirstEntry()));
+
+    /// <summary>Checks that the population can serve as data, and returns the date at which its record opens.</summary>
+    internal double RequireWholeRecord()
+    {
+        if (Provenance.Weights.HasOwn)
+            throw new ArgumentException("An estimate counts each record once, but these have weights of their own. Remove them with Population.withWeight 1.0.");
+        double start = FirstEntry();
+        RequireTraitsAt(start);
+        return start;
+    }
+
     private (LifeBlock<T> Block, int Row) Find(int id)
     {
         return Ids.Find(id)

@@ -159,7 +159,7 @@ public sealed class RunningSimulation<T>
         return Date == date;
     }
 
-    private WarningLog Warnings()
+    internal WarningLog Warnings()
     {
         lock (gate)
             Plan.Tables.Report(Plan.Settings.Warnings);

@@ -113,6 +113,15 @@ public sealed class Simulation<T>
     public override string ToString() =>
         Say($"Simulation of {start.Count:N0} lives from {start.Date} to {settings.Horizon}, not yet run");
 
+    internal RunSettings Settings => settings;
+
+    /// <summary>One of many runs that go on side by side, each on one thread and holding only its living.</summary>
+    internal RunningSimulation<T> StartParticle(ulong key, int number, CancellationToken cancellation)
+    {
+        Keep keep = start.Provenance.Weights.HasOwn ? Keep.Everyone : Keep.Living;
+        return With(settings.ForFork(key, number, start.Date) with { Threads = 1, Keep = keep, Cancellation = cancellation }).Start();
+    }
+
     private Engine ChooseEngine() =>
         (settings.Engine, model.Coupling) switch
         {

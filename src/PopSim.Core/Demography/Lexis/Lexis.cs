@@ -11,7 +11,7 @@ public static class Lexis
         Population<T> population,
         IEnumerable<double> ageEdges,
         IEnumerable<double> periodEdges
-    ) => new LexisCounter<T, bool>(population, ageEdges, periodEdges, byCohort: false, null).Count().Total;
+    ) => new LexisCounter<T, bool>(population, ageEdges, periodEdges, LexisColumns.Period, null).Count().Total;
 
     /// <summary>By age, period and group. Someone whose traits change counts in each group while in it.</summary>
     public static LexisTables<TGroup> ByPeriod<T, TGroup>(
@@ -20,14 +20,14 @@ public static class Lexis
         IEnumerable<double> periodEdges,
         Func<T, TGroup> groupOf
     ) =>
-        new LexisCounter<T, TGroup>(population, ageEdges, periodEdges, byCohort: false, Require.Given(groupOf)).Count();
+        new LexisCounter<T, TGroup>(population, ageEdges, periodEdges, LexisColumns.Period, Require.Given(groupOf)).Count();
 
     /// <summary>By age and date of birth.</summary>
     public static LexisTable ByCohort<T>(
         Population<T> population,
         IEnumerable<double> ageEdges,
         IEnumerable<double> birthEdges
-    ) => new LexisCounter<T, bool>(population, ageEdges, birthEdges, byCohort: true, null).Count().Total;
+    ) => new LexisCounter<T, bool>(population, ageEdges, birthEdges, LexisColumns.Cohort, null).Count().Total;
 
     /// <summary>By age, date of birth and group.</summary>
     public static LexisTables<TGroup> ByCohort<T, TGroup>(
@@ -35,5 +35,13 @@ public static class Lexis
         IEnumerable<double> ageEdges,
         IEnumerable<double> birthEdges,
         Func<T, TGroup> groupOf
-    ) => new LexisCounter<T, TGroup>(population, ageEdges, birthEdges, byCohort: true, Require.Given(groupOf)).Count();
+    ) => new LexisCounter<T, TGroup>(population, ageEdges, birthEdges, LexisColumns.Cohort, Require.Given(groupOf)).Count();
+
+    /// <summary>By age and duration, as for select mortality or recovery from sickness.</summary>
+    public static LexisTable ByDuration<T>(Population<T> population, IEnumerable<double> ageEdges, IEnumerable<double> durationEdges) =>
+        new LexisCounter<T, bool>(population, ageEdges, durationEdges, LexisColumns.Duration, null).Count().Total;
+
+    /// <summary>By age, duration and group.</summary>
+    public static LexisTables<TGroup> ByDuration<T, TGroup>(Population<T> population, IEnumerable<double> ageEdges, IEnumerable<double> durationEdges, Func<T, TGroup> groupOf) =>
+        new LexisCounter<T, TGroup>(population, ageEdges, durationEdges, LexisColumns.Duration, Require.Given(groupOf)).Count();
 }

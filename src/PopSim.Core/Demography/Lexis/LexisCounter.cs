@@ -5,27 +5,27 @@ internal sealed class LexisCounter<T, TGroup>(
     Population<T> population,
     IEnumerable<double> ageEdges,
     IEnumerable<double> timeEdges,
-    bool byCohort,
+    LexisColumns kind,
     Func<T, TGroup>? groupOf
 )
 {
     private readonly LexisGrid grid = new(
         Edges.OfClasses(ageEdges, "age edges"),
-        Edges.OfClasses(timeEdges, byCohort ? "birth edges" : "period edges"),
-        byCohort,
+        Edges.OfClasses(timeEdges, $"{LexisGrid.EdgeName(kind)} edges"),
+        kind,
         population.Provenance.Labels
     );
 
     private readonly LifeWeights weights = population.Provenance.Weights;
 
     // Those who enter at this date are there when the record opens.
-    private readonly double firstEntry = population.Blocks.Aggregate(population.Date, (first, block) => Math.Min(first, block.FirstEntry()));
+    private readonly double firstEntry = population.FirstEntry();
 
     public LexisTables<TGroup> Count()
     {
-        double earliest = Math.Min(population.Date, byCohort ? grid.Times[0] + grid.Ages[0] : grid.Times[0]);
+        double earliest = kind == LexisColumns.Duration ? firstEntry : Math.Min(population.Date, grid.ByCohort ? grid.Times[0] + grid.Ages[0] : grid.Times[0]);
         population.RequireLivesFrom(earliest);
-        if (groupOf is not null)
+        if (groupOf is not null || kind == LexisColumns.Duration)
             population.RequireTraitsAt(earliest);
         Part[] parts = population.InParts(() => new Part(), CountBlock);
         return new LexisTables<TGroup>(
@@ -56,9 +56,10 @@ internal sealed class LexisCounter<T, TGroup>(
                 if (changeCell >= 0 && everyone is null && !EqualityComparer<TGroup>.Default.Equals(before, group))
                     CountMove(part, before, group, changeCell, weight);
 
-                LexisWalk.Add(grid, counts, birth, (spell.From, spell.To), population.Date, weight, arrival);
+                double origin = kind == LexisColumns.Duration ? spell.Since : 0;
+                LexisWalk.Add(grid, counts, birth, origin, (spell.From, spell.To), population.Date, weight, arrival);
                 arrival = null;
-                if (spell.To < double.PositiveInfinity && (changeCell = CellAt(birth, spell.To)) >= 0)
+                if (spell.To < double.PositiveInfinity && (changeCell = CellAt(birth, origin, spell.To)) >= 0)
                 {
                     double[]?[] events = spell.IsLast ? counts.Ends : counts.Changes;
                     (events[spell.Label] ??= new double[grid.Cells])[changeCell] += weight;
@@ -78,9 +79,9 @@ internal sealed class LexisCounter<T, TGroup>(
         ?? (part.Groups[new GroupKey<TGroup>(group)] = new LexisCounts(grid, isWeighted: !weights.AreAllOne));
 
     [MethodImpl(AggressiveInlining)]
-    private int CellAt(double birth, double time)
+    private int CellAt(double birth, double origin, double time)
     {
-        (int row, int column) = (grid.Ages.Rank(birth, time) - 1, grid.Times.Rank(byCohort ? birth : time) - 1);
+        (int row, int column) = (grid.Ages.Rank(birth, time) - 1, grid.Times.Rank(origin, grid.ByCohort ? birth : time) - 1);
         return (uint)row < (uint)grid.Rows && (uint)column < (uint)grid.Columns ? (column * grid.Rows) + row : -1;
     }
 

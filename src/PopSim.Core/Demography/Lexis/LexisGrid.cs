@@ -1,8 +1,17 @@
 namespace PopSim;
 
-/// <summary>The classes of a Lexis table. Cells are stored column by column, as Math.NET stores them.</summary>
-internal sealed record LexisGrid(Edges Ages, Edges Times, bool ByCohort, Label[] Labels)
+internal enum LexisColumns
 {
+    Period,
+    Cohort,
+    Duration,
+}
+
+/// <summary>The classes of a Lexis table. Cells are stored column by column, as Math.NET stores them.</summary>
+internal sealed record LexisGrid(Edges Ages, Edges Times, LexisColumns Kind, Label[] Labels)
+{
+    public bool ByCohort => Kind == LexisColumns.Cohort;
+
     public int Rows => Ages.Count - 1;
 
     public int Columns => Times.Count - 1;
@@ -13,9 +22,9 @@ internal sealed record LexisGrid(Edges Ages, Edges Times, bool ByCohort, Label[]
     public LexisGrid Join(LexisGrid other)
     {
         string? difference =
-            ByCohort != other.ByCohort
-                ? "one is by period and the other by cohort"
-                : Difference("age", Ages, other.Ages) ?? Difference(ByCohort ? "birth" : "period", Times, other.Times);
+            Kind != other.Kind
+                ? $"one is by {NameOf(Kind)} and the other by {NameOf(other.Kind)}"
+                : Difference("age", Ages, other.Ages) ?? Difference(EdgeName(Kind), Times, other.Times);
         return difference is null
             ? this with
             {
@@ -25,6 +34,10 @@ internal sealed record LexisGrid(Edges Ages, Edges Times, bool ByCohort, Label[]
                 $"These Lexis tables cannot be added: {difference}. Count both on the same grid."
             );
     }
+
+    public static string NameOf(LexisColumns kind) => kind.ToString().ToLowerInvariant();
+
+    public static string EdgeName(LexisColumns kind) => kind == LexisColumns.Cohort ? "birth" : NameOf(kind);
 
     private static string? Difference(string what, Edges left, Edges right)
     {

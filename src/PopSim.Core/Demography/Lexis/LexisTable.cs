@@ -5,7 +5,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace PopSim;
 
-/// <summary>Events and exposure by age (rows) and by period or cohort (columns). Each matrix is a fresh copy.</summary>
+/// <summary>Events and exposure by age (rows) and by period, cohort or duration (columns). Each matrix is a fresh copy.</summary>
 [HasSavedForm]
 public sealed class LexisTable
 {
@@ -36,6 +36,9 @@ public sealed class LexisTable
     /// <summary>Whether the columns are dates of birth rather than periods.</summary>
     public bool IsByCohort => grid.ByCohort;
 
+    /// <summary>Whether the columns are durations rather than periods.</summary>
+    public bool IsByDuration => grid.Kind == LexisColumns.Duration;
+
     /// <summary>The table of both sets of lives. The edges must be the same, and events are matched by name.</summary>
     public static LexisTable operator +(LexisTable left, LexisTable right)
     {
@@ -62,6 +65,8 @@ public sealed class LexisTable
     /// <summary>One row for each cell, with its opening and closing stocks and every flow between them.</summary>
     public IReadOnlyList<LexisBooks> Books()
     {
+        if (IsByDuration)
+            throw new InvalidOperationException("A duration restarts, so a table by duration keeps no books. Count by period or by cohort.");
         Dictionary<LexisFlow, Matrix<double>> flows = Enum.GetValues<LexisFlow>().ToDictionary(flow => flow, Flow);
         (Matrix<double> deaths, Matrix<double> departures) = (Deaths(), Departures());
         (Matrix<double> movesIn, Matrix<double> movesOut) = (Sum(grid, [moves?.In]), Sum(grid, [moves?.Out]));
@@ -143,7 +148,7 @@ public sealed class LexisTable
     /// <summary>The size and the totals.</summary>
     public override string ToString() =>
         Say(
-            $"Lexis table of {grid.Rows} ages by {grid.Columns} {(IsByCohort ? "cohorts" : "periods")}: {Deaths().Enumerate().Sum():N0} deaths, "
+            $"Lexis table of {grid.Rows} ages by {grid.Columns} {LexisGrid.NameOf(grid.Kind)}s: {Deaths().Enumerate().Sum():N0} deaths, "
         ) + Say($"{Departures().Enumerate().Sum():N0} departures, exposure {Exposure().Enumerate().Sum():N1}");
 
     internal static Matrix<double> Sum(LexisGrid grid, IEnumerable<double[]?> terms) =>

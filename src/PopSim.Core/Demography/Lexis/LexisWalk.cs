@@ -6,22 +6,22 @@ namespace PopSim;
 /// </summary>
 internal static class LexisWalk
 {
-    /// <summary>Adds the spell up to the given date. <paramref name="arrival"/> is how it began, if it is a life's first.</summary>
+    /// <summary>Adds the spell up to the given date, with the columns counted from the origin. <paramref name="arrival"/> is how it began, if it is a life's first.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public static void Add(LexisGrid grid, LexisCounts counts, double birth, (double From, double To) spell, double date, double weight, LexisFlow? arrival)
+    public static void Add(LexisGrid grid, LexisCounts counts, double birth, double origin, (double From, double To) spell, double date, double weight, LexisFlow? arrival)
     {
         ReadOnlySpan<double> ages = grid.Ages.Values;
         ReadOnlySpan<double> times = grid.Times.Values;
         double firstBirthday = birth + ages[0];
-        double firstDate = grid.ByCohort ? double.NegativeInfinity : times[0];
+        double firstDate = grid.ByCohort ? double.NegativeInfinity : origin + times[0];
         double from = double.MaxNative(spell.From, double.MaxNative(firstBirthday, firstDate));
         double to = double.MinNative(spell.To, date);
         if (from > to)
             return;
         int age = grid.Ages.Rank(birth, from);
-        int time = grid.Times.Rank(grid.ByCohort ? birth : from);
+        int time = grid.Times.Rank(origin, grid.ByCohort ? birth : from);
         bool agesIn = from > spell.From && firstBirthday > firstDate;
-        if (agesIn && !grid.ByCohort && times[time - 1] == from)
+        if (agesIn && !grid.ByCohort && origin + times[time - 1] == from)
             time--;
         if (age == ages.Length || time == 0 || time == times.Length)
             return;
@@ -36,7 +36,7 @@ internal static class LexisWalk
         double[] agedOut = counts.Flow(LexisFlow.AgedOut);
         double[] carriedOver = counts.Flow(LexisFlow.CarriedOver);
         double birthday = birth + ages[age];
-        double newYear = grid.ByCohort ? double.PositiveInfinity : times[time];
+        double newYear = grid.ByCohort ? double.PositiveInfinity : origin + times[time];
         while (true)
         {
             if (birthday <= newYear)
@@ -60,7 +60,7 @@ internal static class LexisWalk
                     return;
                 cell += ages.Length - 1;
                 from = newYear;
-                newYear = times[time];
+                newYear = origin + times[time];
             }
         }
         counts.Expose(cell, to - from, weight);

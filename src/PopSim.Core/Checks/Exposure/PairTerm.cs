@@ -1,0 +1,52 @@
+namespace PopSim;
+
+/// <summary>One individual's rate from one partner, or from itself, before any scale or weight.</summary>
+internal readonly struct PairTerm<T>(Rate<T> rate, Individual<T> subject, Hazard own, Individual<T> partner)
+{
+    private const double Tolerance = 1e-10;
+
+    private readonly Hazard given = rate.PartnerHazard(partner.Traits);
+
+    private Origins OwnOrigins => rate is PoissonRate<T> ? default : subject.Origins;
+
+    private bool CallsFunction => rate is PairRate<T> or IntensityRate<T>;
+
+    /// <summary>The value just before a date, since an event on the edge of a step belongs to the time that led up to it.</summary>
+    public double Before(double date)
+    {
+        double before = At(Math.Max(Math.BitDecrement(date), Math.Max(subject.Time, partner.Time)));
+        return before > 0 ? before : At(date);
+    }
+
+    public double Integral(Steps factor, double from, double to)
+    {
+        if (!CallsFunction && own.IsConstant && given.IsConstant)
+            return own.Level * given.Level * factor.Integral(from, to);
+        return factor == Steps.One ? Integral(from, to) : factor.Integral(from, to, Integral);
+    }
+
+    private double At(double date) => own.At(OwnOrigins, date) * given.At(partner.Origins, date) * rate.Share(subject.At(date), partner.At(date));
+
+    private double Integral(double from, double to)
+    {
+        double sum = 0;
+        while (from < to)
+        {
+            double end = Math.Min(to, Math.Min(own.NextBreak(OwnOrigins, from), given.NextBreak(partner.Origins, from)));
+            sum +=
+                CallsFunction ? Quadrature.Integrate(At, from, end, Tolerance)
+                : given.IsStepped ? given.At(partner.Origins, from) * own.Integral(OwnOrigins, from, end)
+                : own.IsStepped ? own.At(OwnOrigins, from) * given.Integral(partner.Origins, from, end)
+                : IntegralOfProduct(from, end);
+            from = end;
+        }
+        return sum;
+    }
+
+    // The partner's hazard may be infinite at the start, where its exact integral takes the place of quadrature.
+    private double IntegralOfProduct(double from, double to)
+    {
+        double near = double.IsFinite(At(from)) ? from : from + (1e-9 * (to - from));
+        return (own.At(OwnOrigins, from) * given.Integral(partner.Origins, from, near)) + Quadrature.Integrate(At, near, to, Tolerance);
+    }
+}

@@ -1,0 +1,163 @@
+using System.Collections.Concurrent;
+
+namespace PopSim;
+
+/// <summary>
+/// What a rate that sees other lives was for each spell of a population, from the record alone. It is a sum over sources,
+/// each with a factor that changes only at events. Safe to share between threads.
+/// </summary>
+internal sealed class RateHistory<T>
+{
+    private readonly Rate<T> rate;
+    private readonly SpellTable<T> table;
+    private readonly CensusHistory<T> everyone;
+    private readonly SpellGroups<T>? groups;
+    private readonly SpellGroups<T>? scaleGroups;
+    private readonly Func<Stretch<T>, Stretch<T>[]>? linkedTo;
+    private readonly Func<Stretch<T>, Stretch<T>[]>? near;
+    private readonly ConcurrentDictionary<(int, int, int), Lazy<Steps>> factors = new();
+    private readonly ConcurrentDictionary<CensusHistory<T>, Stretch<T>[]> givers = new();
+
+    public RateHistory(Rate<T> rate, SpellTable<T> table)
+    {
+        this.rate = rate;
+        this.table = table;
+        everyone = new CensusHistory<T>(Array.FindAll(table.All, spell => !spell.IsEmpty));
+        if (((rate.Scope as WithinScope<T>)?.Key ?? (rate.Scope as MixingScope<T>)?.Key) is { } key)
+            groups = new SpellGroups<T>(key, table.All);
+        if (rate.GroupScale is { } byGroup)
+            scaleGroups = new SpellGroups<T>(byGroup.Key, table.All);
+        if (rate.Scope is AlongScope<T> along)
+            linkedTo = table.LinkedBy(along.Link);
+        if (rate.Scope is NearScope<T> scope)
+            near = new SpellCells<T>(scope, GiversIn(everyone)).Near;
+    }
+
+    /// <summary>The integral of the rate over the spell at a place.</summary>
+    public double Integral(int place)
+    {
+        Stretch<T> own = table.All[place];
+        double sum = 0;
+        if (own.IsEmpty || !IsAtRisk(own, out Hazard hazard))
+            return 0;
+        foreach ((Stretch<T>[] sources, double weight, Steps factor) in Terms(place))
+        {
+            foreach (ref readonly Stretch<T> source in sources.AsSpan())
+            {
+                (double from, double to) = (Math.Max(own.From, source.From), Math.Min(own.To, source.To));
+                if (from < to && Counts(own, source))
+                    sum += weight * source.Weight * new PairTerm<T>(rate, own.Individual, hazard, source.Individual).Integral(factor, from, to);
+            }
+        }
+        return sum;
+    }
+
+    /// <summary>The rate in the spell at a place, just before a date.</summary>
+    public double Before(int place, double date)
+    {
+        Stretch<T> own = table.All[place];
+        double sum = 0;
+        if (own.IsEmpty || !IsAtRisk(own, out Hazard hazard))
+            return 0;
+        foreach ((Stretch<T>[] sources, double weight, Steps factor) in Terms(place))
+        {
+            double scale = weight * factor.Before(date);
+            foreach (ref readonly Stretch<T> source in sources.AsSpan())
+            {
+                if (source.From < date && date <= source.To && scale > 0 && Counts(own, source))
+                    sum += scale * source.Weight * new PairTerm<T>(rate, own.Individual, hazard, source.Individual).Before(date);
+            }
+        }
+        return sum;
+    }
+
+    private static bool IsZero(in Hazard hazard) => hazard is { IsConstant: true, Level: 0 };
+
+    private bool IsAtRisk(in Stretch<T> spell, out Hazard hazard)
+    {
+        hazard = rate is PoissonRate<T> poisson ? poisson.Hazard : rate.OwnHazard(spell.Traits);
+        return !IsZero(hazard);
+    }
+
+    private bool Counts(in Stretch<T> own, in Stretch<T> source) =>
+        source.Weight > 0 && (!rate.HasPartner || rate.IncludesSelf || source.Individual.Id != own.Individual.Id);
+
+    private Stretch<T>[] Givers(Stretch<T>[] spells) => Array.FindAll(spells, spell => !IsZero(rate.PartnerHazard(spell.Traits)));
+
+    private Stretch<T>[] GiversIn(CensusHistory<T> census) => givers.GetOrAdd(census, own => Givers(own.Members));
+
+    /// <summary>Without partners, the one source is the spell itself.</summary>
+    private IEnumerable<(Stretch<T>[] Sources, double Weight, Steps Factor)> Terms(int place)
+    {
+        Stretch<T> own = table.All[place];
+        int group = groups?.Of(place) ?? 0;
+        int scaleGroup = scaleGroups?.Of(place) ?? 0;
+        if (group < 0 || scaleGroup < 0)
+            yield break;
+        if (linkedTo is not null)
+        {
+            var linked = new CensusHistory<T>(linkedTo(own));
+            Stretch<T>[] sources = rate.HasPartner ? Givers(linked.Members) : [own];
+            if (sources.Length > 0)
+                yield return (sources, 1, Factor([own], sources, linked, scaleGroup));
+        }
+        else if (rate.Scope is MixingScope<T> mixing)
+        {
+            for (int other = 0; other < groups!.Keys.Count; other++)
+            {
+                if (mixing.WeightOf(groups.Keys[group], groups.Keys[other]) is > 0 and double weight)
+                    yield return (GiversIn(groups.Censuses[other]), weight, SharedFactor(-1, scaleGroup, other));
+            }
+        }
+        else
+        {
+            Stretch<T>[] sources = !rate.HasPartner ? [own] : near?.Invoke(own) ?? GiversIn(groups?.Censuses[group] ?? everyone);
+            if (sources.Length > 0)
+                yield return (sources, 1, SharedFactor(groups is null ? -1 : group, scaleGroup, groups is null ? -1 : group));
+        }
+    }
+
+    // One factor serves all who share the groups. A group of -1 is everyone.
+    private Steps SharedFactor(int group, int scaleGroup, int seenGroup)
+    {
+        Steps Make()
+        {
+            CensusHistory<T> seen = seenGroup < 0 ? everyone : groups!.Censuses[seenGroup];
+            CensusHistory<T> served = group < 0 ? scaleGroups?.Censuses[scaleGroup] ?? everyone : seen;
+            return Factor(served.Members, rate.HasPartner ? GiversIn(seen) : served.Members, seen, scaleGroup);
+        }
+        return factors.GetOrAdd((group, scaleGroup, seenGroup), _ => new Lazy<Steps>(Make)).Value;
+    }
+
+    /// <summary>The scales over any head count. They are read only while someone is at risk and there is a source.</summary>
+    private Steps Factor(Stretch<T>[] served, Stretch<T>[] sources, CensusHistory<T> seen, int scaleGroup)
+    {
+        bool isScaled = rate.Scale is not null || rate.GroupScale is not null;
+        bool isShared = rate.IsPerCapita || rate is PoissonRate<T>;
+        if (!isScaled && !isShared)
+            return Steps.One;
+        Steps atRisk = Steps.Sum(served.Select(spell => (spell.From, spell.To, IsAtRisk(spell, out _) ? 1.0 : 0)));
+        Steps giving = Steps.Sum(sources.Select(spell => (spell.From, spell.To, 1.0)));
+        Steps changing = (rate.WholeScale is null && rate.GroupScale is null ? seen : everyone).Alive;
+        double[] turns = [.. atRisk.Dates, .. giving.Dates, .. changing.Dates, .. seen.Alive.Dates, .. table.Settings.Select(setting => setting.Date)];
+        double[] dates = [.. turns.Distinct().Order()];
+
+        var variables = new Census<T>([], new VariableValues(VariableLog.None));
+        double Scale(double date)
+        {
+            double scale = rate.Scale is null ? 1 : rate.ScaleAt((rate.LocalScale is null ? everyone : seen).At(date, variables));
+            if (rate.GroupScale is { } byGroup && scaleGroups!.Censuses[scaleGroup] is var members)
+                scale *= members.Alive.At(date) == 0 ? 0 : ModelFault.CheckedScale(byGroup.Factor(scaleGroups.Keys[scaleGroup], members.At(date, variables), everyone.At(date, variables)));
+            return isShared ? scale / seen.Alive.At(date) : scale;
+        }
+
+        double[] values = new double[dates.Length];
+        for (int i = 0, settled = 0; i < dates.Length; i++)
+        {
+            while (settled < table.Settings.Length && table.Settings[settled].Date <= dates[i])
+                variables.Variables.Set(table.Settings[settled++]);
+            values[i] = atRisk.At(dates[i]) > 0 && giving.At(dates[i]) > 0 ? Scale(dates[i]) : 0;
+        }
+        return new Steps(dates, values);
+    }
+}

@@ -1,0 +1,23 @@
+namespace PopSim;
+
+/// <summary>A population's spells, sorted into the groups of a key.</summary>
+internal sealed class SpellGroups<T>
+{
+    private readonly int[] numbers;
+
+    public SpellGroups(ScopeKey<T> key, Stretch<T>[] spells)
+    {
+        GroupNumbers<T> numbering = key.NewNumbers();
+        numbers = Array.ConvertAll(spells, spell => spell.IsEmpty ? GroupNumbers<T>.None : numbering.Of(spell.Traits));
+        Keys = numbering.Keys;
+        ILookup<int, Stretch<T>> members = spells.Index().ToLookup(spell => numbers[spell.Index], spell => spell.Item);
+        Censuses = [.. Keys.Select((_, number) => new CensusHistory<T>([.. members[number]]))];
+    }
+
+    public List<object> Keys { get; }
+
+    public CensusHistory<T>[] Censuses { get; }
+
+    /// <summary>The group of the spell at a place, or -1.</summary>
+    public int Of(int place) => numbers[place];
+}

@@ -1,0 +1,60 @@
+using System.Diagnostics;
+
+namespace PopSim;
+
+/// <summary>What a filter made of one observation.</summary>
+public sealed class FilterStep
+{
+    internal FilterStep(double date, double logLikelihood, double effectiveSize) => (Date, LogLikelihood, EffectiveSize) = (date, logLikelihood, effectiveSize);
+
+    /// <summary>The date of the observation.</summary>
+    public double Date { get; }
+
+    /// <summary>Its log-likelihood, given the earlier ones.</summary>
+    public double LogLikelihood { get; }
+
+    /// <summary>The number of equal weights that the particles' weights were worth.</summary>
+    public double EffectiveSize { get; }
+
+    /// <summary>Date, log-likelihood and effective size.</summary>
+    public override string ToString() => Say($"{Date}: {LogLikelihood:F3}, from {EffectiveSize:N0} effective particles");
+}
+
+/// <summary>One pass of a particle filter.</summary>
+public sealed class FilterResult
+{
+    private readonly Dictionary<string, List<double[]>> samples;
+
+    internal FilterResult(FilterStep[] steps, Dictionary<string, List<double[]>> samples, IReadOnlyList<string> warnings)
+    {
+        Steps = steps.AsReadOnly();
+        this.samples = samples;
+        Warnings = warnings;
+    }
+
+    /// <summary>The logarithm of an unbiased estimate of the likelihood. Minus infinity if the filter collapsed.</summary>
+    public double LogLikelihood => Steps.Sum(step => step.LogLikelihood);
+
+    /// <summary>Whether no particle could have given some observation. The steps then end with that one.</summary>
+    public bool Collapsed => Steps[^1].EffectiveSize == 0;
+
+    /// <summary>One row for each observation.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public IReadOnlyList<FilterStep> Steps { get; }
+
+    /// <summary>A collapse or a near one, and whatever the runs warn of.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>The range that holds the given share of a tracked figure at each date, given the observations up to that date.</summary>
+    public IReadOnlyList<QuantileBand> Bands(string name, double share = 0.9) =>
+        samples.TryGetValue(name, out List<double[]>? byDate)
+            ? [.. byDate.Zip(Steps, (sample, step) => Summary.Bands(sample.Select(value => new[] { value }), share, [step.Date])[0])]
+            : throw new ArgumentException($"No figure '{name}' was tracked. Choose one of {Quoted(samples.Keys)}, or add it with ParticleFilter.track.");
+
+    /// <summary>The log-likelihood and the smallest effective size.</summary>
+    public override string ToString() =>
+        Collapsed
+            ? Say($"The filter collapsed at {Steps[^1].Date}")
+            : Say($"Log-likelihood {LogLikelihood:F2} of {Steps.Count} observations, with {Steps.Min(step => step.EffectiveSize):N0} effective particles at the least");
+}

@@ -1,0 +1,77 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace PopSim;
+
+/// <summary>A time at risk in one state, on (From, To]. It ends in a move if <c>Next</c> is another state.</summary>
+internal readonly record struct Stay(int Id, double From, double To, int State, int Next);
+
+/// <summary>An estimate just after the events of one time.</summary>
+internal readonly record struct CurveStep(double Time, int AtRisk, int Events, double Value, double Variance);
+
+/// <summary>The estimators of Nelson and Aalen, and of Aalen and Johansen, of which Kaplan and Meier's is a case.</summary>
+internal static class ProductIntegral
+{
+    public static CurveStep[] CumulativeHazard(Stay[] stays)
+    {
+        List<CurveStep> steps = [];
+        (double sum, double variance) = (0, 0);
+        foreach ((double time, int[] atRisk, Stay[] moves) in Times(stays, 1))
+        {
+            sum += (double)moves.Length / atRisk[0];
+            variance += (double)moves.Length / atRisk[0] / atRisk[0];
+            steps.Add(new CurveStep(time, atRisk[0], moves.Length, sum, variance));
+        }
+        return [.. steps];
+    }
+
+    /// <summary>The chance of one state given another at the start, with Greenwood's variance in its recursive form.</summary>
+    public static CurveStep[] Probabilities(Stay[] stays, int states, int from, int to)
+    {
+        MatrixBuilder<double> build = Matrix<double>.Build;
+        Vector<double> chances = Vector<double>.Build.Dense(states, state => state == from ? 1 : 0);
+        Matrix<double> covariance = build.Dense(states, states);
+        List<CurveStep> steps = [];
+        foreach ((double time, int[] atRisk, Stay[] moves) in Times(stays, states))
+        {
+            Matrix<double> shares = build.DenseIdentity(states);
+            foreach (Stay move in moves)
+            {
+                shares[move.State, move.State] -= 1.0 / atRisk[move.State];
+                shares[move.State, move.Next] += 1.0 / atRisk[move.State];
+            }
+            covariance = shares.TransposeThisAndMultiply(covariance * shares);
+
+            // The moves out of each state are multinomial among those at risk.
+            foreach (int state in moves.Select(move => move.State).Distinct())
+            {
+                Vector<double> row = shares.Row(state);
+                covariance += chances[state] * chances[state] / atRisk[state] * (build.DenseOfDiagonalVector(row) - row.OuterProduct(row));
+            }
+            chances *= shares;
+            steps.Add(new CurveStep(time, atRisk.Sum(), moves.Length, Math.Clamp(chances[to], 0, 1), Math.Max(0, covariance[to, to])));
+        }
+        return [.. steps];
+    }
+
+    /// <summary>Each time of a move, with the number at risk in each state just before.</summary>
+    private static IEnumerable<(double Time, int[] AtRisk, Stay[] Moves)> Times(Stay[] stays, int states)
+    {
+        Stay[] moves = Array.FindAll(stays, stay => stay.Next != stay.State);
+        if (Array.FindIndex(moves, move => move.From == move.To) is >= 0 and int instant)
+            throw new ArgumentException(
+                Say($"Life {moves[instant].Id} has an event at {moves[instant].To:G6}, the very moment that it came to be at risk. Leave such lives out with Population.filter, or date their events a little later.")
+            );
+        Stay[] entering = [.. stays.OrderBy(stay => stay.From)];
+        Stay[] leaving = [.. stays.OrderBy(stay => stay.To)];
+        int[] atRisk = new int[states];
+        (int entered, int left) = (0, 0);
+        foreach (IGrouping<double, Stay> same in moves.OrderBy(move => move.To).GroupBy(move => move.To))
+        {
+            for (; entered < stays.Length && entering[entered].From < same.Key; entered++)
+                atRisk[entering[entered].State]++;
+            for (; leaving[left].To < same.Key; left++)
+                atRisk[leaving[left].State]--;
+            yield return (same.Key, atRisk, [.. same]);
+        }
+    }
+}

@@ -1,0 +1,92 @@
+namespace PopSim;
+
+/// <summary>Curves estimated from observed lives, with no model.</summary>
+public static class Survival
+{
+    /// <summary>Who was at risk when, for Kaplan–Meier, Nelson–Aalen and Aalen–Johansen.</summary>
+    public static RiskTable Table<T>(Population<T> population, TimeScale scale) =>
+        new(Array.ConvertAll(Spells(population, scale), own => own.Spell), population.Provenance.Labels, scale);
+
+    /// <summary>A table for each group. Someone whose traits change is at risk in each group while in it.</summary>
+    public static IReadOnlyList<GroupedRow<TGroup, RiskTable>> Table<T, TGroup>(Population<T> population, TimeScale scale, Func<T, TGroup> groupOf)
+    {
+        var members = Spells(population, scale).ToLookup(own => new GroupKey<TGroup>(groupOf(own.Traits)), own => own.Spell);
+        return
+        [
+            .. Grouping
+                .Ordered(members.Select(group => group.Key))
+                .Select(group => new GroupedRow<TGroup, RiskTable>(group, new RiskTable([.. members[new GroupKey<TGroup>(group)]], population.Provenance.Labels, scale))),
+        ];
+    }
+
+    /// <summary>Aalen and Johansen's chance of being alive in one state, for someone in another at the start. Departures are censoring.</summary>
+    public static EstimatedCurve StateProbability<T, TState>(Population<T> population, TimeScale scale, Func<T, TState> stateOf, double start, TState from, TState to)
+    {
+        if (scale == TimeScale.Duration)
+            throw new ArgumentException("A duration restarts with each state, so it cannot follow lives through several. Use TimeScale.SinceEntry, Age or Date.");
+        (RiskSpell Spell, T Traits)[] spells = Spells(population, scale);
+        List<TState> states = [.. spells.Select(own => stateOf(own.Traits)).Distinct()];
+        int NumberOf(TState state) =>
+            states.IndexOf(state) is >= 0 and int number
+                ? number
+                : throw new ArgumentException($"Nobody was ever in the state {Brief(state)}. Choose one of {QuotedFirst(states.Select(known => Brief(known)))}.");
+        Stay[] stays =
+        [
+            .. from own in spells.Index()
+            let spell = own.Item.Spell
+            where spell.To > start
+            let state = NumberOf(stateOf(own.Item.Traits))
+            let next = spell.Label is not { } label ? state
+                : !spell.EndsLife ? NumberOf(stateOf(spells[own.Index + 1].Traits))
+                : label.IsDeparture ? state
+                : states.Count
+            select new Stay(spell.Id, Math.Max(spell.From, start), spell.To, state, next),
+        ];
+        return new EstimatedCurve(CurveKind.State, scale, Require.Finite(start, "The start of a curve"), ProductIntegral.Probabilities(stays, states.Count + 1, NumberOf(from), NumberOf(to)))
+        {
+            StartValue = NumberOf(from) == NumberOf(to) ? 1 : 0,
+        };
+    }
+
+    private static (RiskSpell Spell, T Traits)[] Spells<T>(Population<T> population, TimeScale scale)
+    {
+        double largest = Math.Max(Math.Abs(population.RequireWholeRecord()), Math.Abs(population.Date));
+        List<(RiskSpell Spell, T Traits)> spells = [];
+        foreach (LifeBlock<T> block in population.Blocks)
+        {
+            for (int row = 0; row < block.Count; row++)
+            {
+                foreach (SpellRecord<T> spell in block.SpellsOf(row))
+                {
+                    double origin = scale switch
+                    {
+                        TimeScale.Age => block.Births[row],
+                        TimeScale.Duration => spell.Since,
+                        TimeScale.SinceEntry => block.Entry(row),
+                        _ => 0,
+                    };
+                    largest = Math.Max(largest, Math.Abs(origin));
+                    Label? label = double.IsFinite(spell.To) ? population.Provenance.Labels[spell.Label] : null;
+                    var own = new RiskSpell(block.Id(row), Ages.At(origin, spell.From), Ages.At(origin, Math.Min(spell.To, population.Date)), label, spell.IsLast);
+                    if (spell.From <= population.Date)
+                        spells.Add((own, spell.Traits));
+                }
+            }
+        }
+        Dictionary<double, double> tied = Ties(spells.SelectMany(own => new[] { own.Spell.From, own.Spell.To }), 8 * Spacing.At(largest));
+        return [.. spells.Select(own => (own.Spell with { From = tied[own.Spell.From], To = tied[own.Spell.To] }, own.Traits))];
+    }
+
+    // Times that were equal in a file differ in their last digits once they have been made dates and back.
+    private static Dictionary<double, double> Ties(IEnumerable<double> times, double rounding)
+    {
+        Dictionary<double, double> tied = [];
+        double first = double.NegativeInfinity;
+        foreach (double time in times.Distinct().Order())
+        {
+            first = time - first > rounding ? time : first;
+            tied[time] = first;
+        }
+        return tied;
+    }
+}
