@@ -46,11 +46,9 @@ internal sealed class CountRunner : ISampler
             stepper.Advance(Clock.Due, pause);
     }
 
-    /// <summary>Takes the counts from one date to another on a stream of their own. Only for thinning, in a model without rules.</summary>
-    public void Move(ReadOnlySpan<double> counts, double from, double to, ulong key)
+    /// <summary>Takes counts and a date that have been replaced on to another date, on a stream of their own. Only for thinning, in a model without rules.</summary>
+    public void Move(double to, ulong key)
     {
-        counts.CopyTo(View.Counts);
-        Clock.Now = from;
         Stream = new RandomStream(key);
         ((ThinningStepper)stepper).Forget();
         while (Clock.Now < to)

@@ -131,26 +131,4 @@ internal sealed class JumpRates
 
     /// <summary>Who reads what a jump changes, as of a version of the dependencies plus one, so that the default is stale.</summary>
     private readonly record struct Readers(int Version, int[] All, Pairing[] Pairings, Jump[] Functions);
-
-    /// <summary>Mass action among two reactants or fewer, without a season, which needs no call.</summary>
-    private readonly record struct Pairing(int Jump, int First, int Second, double Taken, double Coefficient)
-    {
-        public static Pairing? Of(Jump jump, SpeciesOrder order)
-        {
-            if (jump.Transition.Of is not { MassAction: { Reactants.Length: <= 2 } law, Season: null })
-                return null;
-            int Position(int i) =>
-                i < law.Reactants.Length ? order.PositionOf(law.Reactants[i].Species) : order.All.Length;
-            return new Pairing(
-                jump.Index,
-                Position(0),
-                Position(1),
-                law.Reactants is [_, var last] ? last.Taken : 0,
-                law.Coefficient
-            );
-        }
-
-        [MethodImpl(AggressiveInlining)]
-        public double RateOf(Held<double> counts) => Coefficient * counts[First] * (counts[Second] - Taken);
-    }
 }

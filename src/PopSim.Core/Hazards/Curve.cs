@@ -51,7 +51,7 @@ internal abstract class Curve(Clocks clocks, bool callsUser = false, TableSource
     /// <summary>Whether it is zero at the date only because a table starts at a later age.</summary>
     public virtual bool IsBelowTable(in Origins origins, double time) => time < origins.Age + Source?.FirstAge;
 
-    public double Integral(in Parameters parameters, in Origins origins, double from, double to)
+    public virtual double Integral(in Parameters parameters, in Origins origins, double from, double to)
     {
         double sum = 0;
         while (from < to)

@@ -13,6 +13,9 @@ internal sealed class GompertzCurve() : Curve(Clocks.Age)
     public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) =>
         At(parameters, origins, parameters.First > 0 ? to : from) * Headroom;
 
+    public override double Integral(in Parameters parameters, in Origins origins, double from, double to) =>
+        from < to ? SmoothIntegral(parameters, origins, from, to) : 0;
+
     public override double SmoothIntegral(in Parameters parameters, in Origins origins, double from, double to) =>
         At(parameters, origins, parameters.First > 0 ? to : from)
         * NearZero.ExpMinusOne(-Math.Abs(parameters.First) * (to - from))

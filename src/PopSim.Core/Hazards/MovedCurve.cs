@@ -26,6 +26,9 @@ internal sealed class MovedCurve(Curve inner, Clocks replaced, Clocks source, do
     public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) =>
         inner.Ceiling(parameters, Move(origins), from, to);
 
+    public override double Integral(in Parameters parameters, in Origins origins, double from, double to) =>
+        inner.Integral(parameters, Move(origins), from, to);
+
     public override double SmoothIntegral(in Parameters parameters, in Origins origins, double from, double to) =>
         inner.SmoothIntegral(parameters, Move(origins), from, to);
 

@@ -45,6 +45,16 @@ internal sealed class StepCurve : Curve
     public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) =>
         At(parameters, origins, from);
 
+    // A difference of cumulatives serves unless it would cancel more than four digits.
+    [MethodImpl(AggressiveOptimization)]
+    public override double Integral(in Parameters parameters, in Origins origins, double from, double to)
+    {
+        Integrals lookup = Lookup;
+        double whole = lookup.CumulativeAt(to - origins.Age);
+        double part = whole - lookup.CumulativeAt(from - origins.Age);
+        return whole < LargestCumulative && part >= 1e-4 * whole ? part : base.Integral(parameters, origins, from, to);
+    }
+
     public override double SmoothIntegral(in Parameters parameters, in Origins origins, double from, double to) =>
         At(parameters, origins, from) * (to - from);
 

@@ -62,11 +62,14 @@ internal sealed class CountSwarm(int size, int threads, CountPlan plan) : Swarm<
         InShares((first, end) =>
         {
             var runner = new CountRunner(plan, null);
+            Action<double, ulong> move = FewJumps.For(runner) is { } few ? few.Move : runner.Move;
             for (int i = first; i < end; i++)
             {
+                counts[ancestors[i]].CopyTo(runner.View.Counts);
+                runner.Clock.Now = now;
                 try
                 {
-                    runner.Move(counts[ancestors[i]], now, date, Keys.OfFork(plan.Settings.Key, i, now));
+                    move(date, Keys.OfFork(plan.Settings.Key, i, now));
                 }
                 catch (Exception error) when (runner.Explain(error) is { } explained)
                 {

@@ -2,12 +2,11 @@ namespace PopSim;
 
 /// <summary>Tells an account of each event's integral over each spell of some lives, and of its rate at each occurrence.</summary>
 internal sealed class LifeWalk<T, TAccount>(RecordedEvents<T> events, EventRate<T>[] rates, (int Event, (int Id, double Date)[] Dates)[] traceless, double date, TAccount account)
-    where TAccount : IAccount<T>
+    where TAccount : struct, IAccount<T>
 {
     private readonly int[] cursors = new int[traceless.Length];
 
     /// <summary>The place is that of the first row's first spell in the table of spells.</summary>
-    [MethodImpl(AggressiveOptimization)]
     public TAccount Over(LifeBlock<T> block, int firstRow, int endRow, int place)
     {
         Individual<T> individual = default;

@@ -40,12 +40,12 @@ public static class Likelihood
 
     private static double Of<T>(Model<T> model, ObservedLives<T> lives) => lives.Walk(model, _ => new LogSum<T>()).Sum(part => part.Value);
 
-    private sealed class LogSum<T> : IAccount<T>
+    private struct LogSum<T>() : IAccount<T>
     {
         private double sum;
         private double product = 1; // Of rates whose logarithms are not yet in the sum, since a product is far cheaper.
 
-        public double Value => sum + Math.Log(product);
+        public readonly double Value => sum + Math.Log(product);
 
         public void Expect(int modelEvent, in Individual<T> individual, double integral) => sum -= integral;
 
@@ -63,7 +63,7 @@ public static class Likelihood
         }
     }
 
-    private sealed class Totals<T, TGroup>(ModelEvent<T>[] events, Func<T, TGroup> groupOf) : IAccount<T>
+    private readonly struct Totals<T, TGroup>(ModelEvent<T>[] events, Func<T, TGroup> groupOf) : IAccount<T>
     {
         public ModelEvent<T>[] Events => events;
 

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace PopSim;
 
 /// <summary>Hears of a model's events along observed lives. Events are named by their places in the list that it was made with.</summary>
@@ -28,7 +30,7 @@ internal sealed class ObservedLives<T>
 
     /// <summary>Goes through the lives in parts that do not depend on the number of threads, with an account for each.</summary>
     public TAccount[] Walk<TAccount>(Model<T> model, Func<ModelEvent<T>[], TAccount> open)
-        where TAccount : IAccount<T>
+        where TAccount : struct, IAccount<T>
     {
         var events = new RecordedEvents<T>(model, population, causes);
         EventRate<T>[] rates = Array.ConvertAll(events.All, own => new EventRate<T>(own, table));
@@ -59,19 +61,28 @@ internal sealed class ObservedLives<T>
             );
     }
 
-    // Twins are one event.
+    // Twins are one event. Sorting the parents alone, then each one's few dates, is many times faster than sorting pairs.
     private (int, double)[] Births()
     {
-        List<(int Parent, double Date)> all = [];
+        (List<int> parents, List<double> dates) = ([], []);
         foreach (LifeBlock<T> block in population.Blocks.Where(block => block.Parents is not null))
         {
-            for (int row = 0; row < block.Count; row++)
+            parents.AddRange(block.Parents.AsSpan(0, block.Count));
+            dates.AddRange(block.Births.AsSpan(0, block.Count));
+        }
+        CollectionsMarshal.AsSpan(parents).Sort(CollectionsMarshal.AsSpan(dates));
+        var distinct = new List<(int Parent, double Date)>(parents.Count);
+        for (int first = 0, end = 0; first < parents.Count; first = end)
+        {
+            while (end < parents.Count && parents[end] == parents[first])
+                end++;
+            CollectionsMarshal.AsSpan(dates)[first..end].Sort();
+            for (int i = first; i < end && parents[first] >= 0; i++)
             {
-                if (block.Parent(row) >= 0)
-                    all.Add((block.Parent(row), block.Births[row]));
+                if (i == first || dates[i] != dates[i - 1])
+                    distinct.Add((parents[i], dates[i]));
             }
         }
-        System.Runtime.InteropServices.CollectionsMarshal.AsSpan(all).Sort();
-        return [.. all.Where((birth, index) => index == 0 || birth != all[index - 1])];
+        return [.. distinct];
     }
 }

@@ -8,9 +8,12 @@ internal sealed class FactorSearch<T>(Alignment<T> alignment, double weight) : I
 {
     private const double Tolerance = 0.001;
     private const double LargestFactor = 1000;
+    private const double MissWithinNoise = 3;
 
     private readonly double[] factors = Columns.Filled(1.0, alignment.Totals.Length);
     private readonly List<List<double>?[]> marksByJudge = [];
+    private double[] lastSteps = [];
+    private double stride = 1;
     private double cap = 1.5;
 
     public string EventName => alignment.EventName;
@@ -75,11 +78,20 @@ internal sealed class FactorSearch<T>(Alignment<T> alignment, double weight) : I
     /// <summary>Moves the factors that missed, by the given part of the way.</summary>
     public void Improve(AlignmentFactor[] results, double part, int threads)
     {
-        Workers.Run(factors.Length, threads, (_, cell) =>
+        // While most cells must move anyway, those near the edge of their tolerance do too, or they would soon cross it.
+        double leastMiss = results.Count(result => Miss(result) > 1) > results.Length / 10 ? 0.4 : 1;
+        double[] steps = new double[factors.Length];
+        Workers.Run(factors.Length, threads, (_, cell) => steps[cell] = Miss(results[cell]) > leastMiss ? Wanted(cell) - factors[cell] : 0);
+
+        // Events change who is at risk, so part of each step comes back. The secant method allows for that.
+        double echo = steps.Zip(lastSteps, (step, last) => step * last).Sum() / lastSteps.Sum(last => last * last);
+        stride = echo < 1 ? Math.Clamp(stride / (1 - echo), 0.5, 3) : 1;
+        lastSteps = steps;
+        for (int cell = 0; cell < factors.Length; cell++)
         {
-            if (Miss(results[cell]) > 1)
-                factors[cell] = double.Lerp(factors[cell], Wanted(cell), alignment.Totals[cell] == 0 ? 1 : part);
-        });
+            double step = steps[cell] * (alignment.Totals[cell] == 0 ? 1 : Miss(results[cell]) < MissWithinNoise ? part : part * stride);
+            factors[cell] = Math.Max(factors[cell] + step, (factors[cell] + steps[cell]) / 2);
+        }
         double largest = factors.Max();
         if (largest > LargestFactor)
             throw Impossible(results[Array.IndexOf(factors, largest)], Say($"It would take a factor of over {LargestFactor}."));

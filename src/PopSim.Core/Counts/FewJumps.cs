@@ -1,0 +1,81 @@
+namespace PopSim;
+
+/// <summary>
+/// Gillespie's direct method for a particle of a small model that does not depend on time. With so few jumps it is quicker
+/// to work out every rate after each, without a branch, than to follow what has changed: by 1.4 to 1.6 times in an epidemic.
+/// </summary>
+internal sealed class FewJumps
+{
+    private const int Most = 8;
+
+    private readonly CountRunner runner;
+    private readonly Unchecked<Pairing> pairings;
+    private readonly Unchecked<Func<CountView, double>?> functions; // Null for a pairing.
+    private readonly Unchecked<double> changes; // Jump by jump, for every species.
+    private readonly Unchecked<double> cumulative = new(Most);
+
+    private FewJumps(CountRunner runner)
+    {
+        this.runner = runner;
+        Pairing?[] direct = Array.ConvertAll(runner.Jumps, jump => Pairing.Of(jump, runner.View.Order));
+        pairings = new(Array.ConvertAll(direct, pairing => pairing ?? default));
+        functions = new(Array.ConvertAll(runner.Jumps, jump => direct[jump.Index] is null ? jump.ByState : null));
+        int species = runner.View.Counts.Length;
+        changes = new(runner.Jumps.Length * species);
+        foreach (Jump jump in runner.Jumps)
+        {
+            foreach ((int changed, double amount) in jump.Changes)
+                changes[(jump.Index * species) + changed] += amount;
+        }
+    }
+
+    /// <summary>Null if the model is too large, or depends on time.</summary>
+    public static FewJumps? For(CountRunner runner) =>
+        runner.Jumps.Length <= Most && runner.View.Counts.Length <= Most && runner.Jumps.All(jump => jump.ByTime is null && jump.Transition.Of.Season is null)
+            ? new FewJumps(runner)
+            : null;
+
+    /// <inheritdoc cref="CountRunner.Move"/>
+    [MethodImpl(AggressiveOptimization)]
+    public void Move(double to, ulong key)
+    {
+        var stream = new RandomStream(key);
+        RunClock clock = runner.Clock;
+        Held<double> counts = runner.View.Values;
+        Held<double> sums = cumulative;
+        Held<double> rows = changes;
+        (int jumps, int species) = (runner.Jumps.Length, runner.View.Counts.Length);
+        while (true)
+        {
+            double wait = stream.NextExponential();
+            double uniform = stream.NextDouble();
+            double total = 0;
+            for (int jump = 0; jump < jumps; jump++)
+                sums[jump] = total += functions[jump] is { } rate ? Call(rate, jump) : pairings[jump].RateOf(counts);
+            double next = clock.Now + (wait / total);
+            if (!(next < to && total > 0))
+                return;
+            clock.MoveTo(next);
+
+            // The point lies below the total, and so never in a stretch of rate zero.
+            double point = uniform * total;
+            int chosen = 0;
+            for (int jump = 0; jump < jumps - 1; jump++)
+                chosen += point >= sums[jump] ? 1 : 0;
+            for (int own = 0; own < species; own++)
+            {
+                double count = counts[own] + rows[(chosen * species) + own];
+                if (!(count >= 0 && count <= CountState.Largest))
+                    throw runner.OutOfRange(runner.Jumps[chosen], own, count);
+                counts[own] = count;
+            }
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private double Call(Func<CountView, double> rate, int jump)
+    {
+        runner.CurrentJump = jump;
+        return ModelFault.CheckedFinite(rate(runner.View));
+    }
+}
