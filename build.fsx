@@ -58,8 +58,9 @@ let soak () : unit =
 let checkedLists: string list =
     [ "Range checks"; "Vectors"; "Hazard"; "Population"; "Tables"; "Actuarial" ]
     @ [ "Effects"; "Actions"; "Runs"; "Stepping"; "Legs"; "Keeping" ]
-    @ [ "Survival"; "Chains"; "Interactions"; "Cases"; "Random models"; "Extremes" ]
+    @ [ "Survival"; "Chains"; "Interactions"; "Cases"; "Extremes" ]
     @ [ "Caches"; "Reactions"; "Count rules"; "Stays"; "Policies"; "Scopes"; "Links" ]
+    @ [ "Random models.rules"; "Payments"; "Projections"; "Filters" ]
 
 /// Only the core differs under the flag, so it goes into a copy of the built tests, which are slow to compile.
 let testChecked () : unit =
@@ -108,7 +109,7 @@ let pack () : unit =
 /// Plotly.NET asks for a slightly newer FSharp.Core than fsi has, and works with fsi's. That warning is turned off.
 let script (path: string) : unit = dotnetWith [ ("NoWarn", "NU1605") ] [ "fsi"; "--warnaserror"; path ]
 
-let fsharpSources: string list = [ "build.fsx"; "src"; "tests"; "bench"; "samples"; "api" ]
+let fsharpSources: string list = [ "build.fsx"; "src"; "tests"; "bench"; "samples"; "api"; "site" ]
 
 let format () : unit =
     dotnet [ "tool"; "restore" ]
@@ -123,34 +124,68 @@ let lint () : unit =
     for pattern in [ "**/*.fs"; "**/*.fsx" ] do
         dotnet [ "fsharplint"; "lint"; "--file-type"; "wildcard"; pattern ]
 
-/// The F# blocks of the README and the manual as one script, with a module for each page.
-let manualScript () : string =
-    let pages =
-        Path.Combine(root, "README.md")
-        :: List.ofArray (Directory.GetFiles(Path.Combine(root, "docs"), "*.md"))
-    let blocks (page: string) : string list =
-        [ for block in Regex.Matches(File.ReadAllText page, "```fsharp\n(.*?)```", RegexOptions.Singleline) do
-              yield! block.Groups[1].Value.Split '\n' ]
+/// The lines of a page's blocks of code in one language.
+let codeOf (language: string) (page: string) : string list =
+    [ for block in Regex.Matches(File.ReadAllText page, $"```{language}\n(.*?)```", RegexOptions.Singleline) do
+          yield! block.Groups[1].Value.Split '\n' ]
 
-    let references = pages |> List.collect blocks |> List.filter _.StartsWith("#r ") |> List.distinct
+/// The F# blocks of a checkout's README and manual as one script, with a module for each page.
+let manualScript (checkout: string) : string =
+    let pages =
+        Path.Combine(checkout, "README.md")
+        :: List.ofArray (Directory.GetFiles(Path.Combine(checkout, "docs"), "*.md"))
+
+    let references = pages |> List.collect (codeOf "fsharp") |> List.filter _.StartsWith("#r ") |> List.distinct
 
     let modules =
         [ for page in pages do
-              let code = blocks page |> List.filter (fun line -> not (line.StartsWith "#r "))
+              let code = codeOf "fsharp" page |> List.filter (fun line -> not (line.StartsWith "#r "))
 
               if not code.IsEmpty then
                   yield $"module ``{Path.GetFileNameWithoutExtension page} page`` ="
                   yield! code |> List.map (fun line -> $"    {line}") ]
 
-    let path = Path.Combine(root, "artifacts", "manual.fsx")
+    let path = Path.Combine(Directory.CreateDirectory(Path.Combine(checkout, "artifacts")).FullName, "manual.fsx")
     File.WriteAllLines(path, references @ modules)
     path
+
+let runScripts (checkout: string) : unit =
+    script (manualScript checkout)
+    Directory.GetFiles(Path.Combine(checkout, "samples"), "*.fsx") |> Array.sort |> Array.iter script
+
+/// Runs a C# program on the packed library.
+let runProgram (name: string) (lines: seq<string>) : unit =
+    let folder = Directory.CreateDirectory(Path.Combine(root, "artifacts", "programs", name)).FullName
+    File.WriteAllLines(Path.Combine(folder, "Program.cs"), lines)
+
+    File.WriteAllText(
+        Path.Combine(folder, $"{name}.csproj"),
+        """<Project Sdk="Microsoft.NET.Sdk">
+  <PropertyGroup><OutputType>Exe</OutputType><RunAnalyzers>false</RunAnalyzers></PropertyGroup>
+  <ItemGroup><PackageReference Include="PopSim.Core" VersionOverride="VERSION" /></ItemGroup>
+</Project>"""
+            .Replace("VERSION", Regex.Match(File.ReadAllText(Path.Combine(root, "src", "Directory.Build.props")), "<Version>(.*)<").Groups[1].Value)
+    )
+
+    execute [] folder name []
 
 let samples () : unit =
     execute [] "samples/CSharp" "CSharp" []
 
-    Directory.GetFiles(Path.Combine(root, "samples"), "*.fsx") |> Array.sort |> Array.iter script
-    script (manualScript ())
+    // C# wants its types after its statements.
+    codeOf "csharp" (Path.Combine(root, "docs", "csharp.md")) |> List.sortBy _.StartsWith("readonly record") |> runProgram "Guide"
+    runScripts root
+
+let released () : unit =
+    let checkout = Path.Combine(root, "artifacts", "released")
+    Compression.ZipFile.ExtractToDirectory(Path.Combine(root, "api", "release-0.1.0.zip"), checkout, overwriteFiles = true)
+    let data = Directory.CreateDirectory(Path.Combine(checkout, "data", "united-states")).FullName
+
+    for file in Directory.GetFiles(Path.Combine(root, "data", "united-states")) do
+        File.Copy(file, Path.Combine(data, Path.GetFileName file), true)
+
+    File.ReadLines(Path.Combine(checkout, "samples", "CSharp", "Program.cs")) |> runProgram "Released"
+    runScripts checkout
 
 let notebooks () : unit =
     dotnet [ "tool"; "restore" ]
@@ -181,7 +216,11 @@ let target (name: string) (description: string) (needs: string list) (action: un
 target "build" "Builds everything, with warnings as errors" [] (fun () -> dotnet ([ "build"; "PopSim.sln" ] @ quietly))
 target "pack" "Packs the libraries into artifacts/feed" [] pack
 target "demo" "Projects a million Americans for 50 years" [ "pack" ] (fun () -> script "samples/united-states.fsx")
-target "samples" "Runs every sample, and the F# blocks of the manual" [ "pack" ] samples
+target "samples" "Runs every sample, and the code of the manual" [ "pack" ] samples
+target "released" "Runs the first release's samples and manual on these packages" [ "pack" ] released
+target "docs" "Builds the manual and the API reference into artifacts/site" [ "samples" ] (fun () ->
+    dotnet [ "tool"; "restore" ]
+    script "site/site.fsx")
 target "test" "Runs the tests; further arguments go to Expecto" [] (fun () -> test [])
 target "test-checked" "Runs the tests of laws and engines with every index checked" [ "build" ] testChecked
 target "notebooks" "Runs every notebook, into artifacts/notebooks" [ "pack" ] notebooks

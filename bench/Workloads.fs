@@ -185,6 +185,7 @@ let all: Workload list =
             aliveAndEver with
           Expected = Some(around 39_909 185, around 1_037_270 1_700) }
       { simulated "space" 20.0 (StructuredModels.plants 10.0) (StructuredModels.sown 10.0) aliveAndEver with
+          PerEvent = true
           Expected = Some(around 20_284 200, around 182_185 1_200) }
       { simulated
             "network"

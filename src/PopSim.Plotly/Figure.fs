@@ -29,6 +29,10 @@ let text (label: string) : string =
     (string label)
     |> String.collect (fun letter -> if "<>&$[%".Contains letter then $"&#{int letter};" else string letter)
 
+/// The settings of a line that the legend names.
+let labelled (index: int) (label: string) (width: float) : Settings =
+    [ "name", text label; "line", stroke index width; "showlegend", true ]
+
 /// Written the same in every culture, as plotly.js writes the numbers beside it.
 let number (value: float) : string = value.ToString("#,0.#########", CultureInfo.InvariantCulture)
 

@@ -12,9 +12,6 @@ module Plot =
     let private axes (x: string) (y: string) : Settings =
         [ "xaxis", axis x []; "yaxis", axis y [ "rangemode", "tozero" ] ]
 
-    let private labelled (index: int) (label: string) (width: float) : Settings =
-        [ "name", text label; "line", stroke index width; "showlegend", true ]
-
     /// An age pyramid, with each group on the side that sideOf names. The first side met is the left.
     let pyramid (sideOf: 'Group -> string) (pyramid: Pyramid<'Group>) : GenericChart =
         PyramidFigure.draw sideOf (fun _ -> "") [ ("", pyramid) ]
@@ -111,49 +108,10 @@ module Plot =
             [ "xaxis", axis (if table.IsByCohort then "Date of birth" elif table.IsByDuration then "Duration" else "Time") []; "yaxis", axis "Age" [] ]
 
     /// Observed death rates by age with 95% intervals, for each column of the table, against a hazard on age or on age and time.
-    let rates (hazard: Hazard) (table: LexisTable) : GenericChart =
-        let ages, times = closed (List.ofSeq table.AgeEdges), closed (List.ofSeq table.TimeEdges)
-        let along = [ for i in 0..399 -> ages.Head + (List.last ages - ages.Head) * float i / 400.0 ]
+    let rates (hazard: Hazard) (table: LexisTable) : GenericChart = RatesFigure.draw [ ("Hazard", hazard) ] table
 
-        let rateAt (middle: float) (age: float) : float =
-            if table.IsByDuration then hazard.At(age, 0.0, middle) else hazard.At(age, (if table.IsByCohort then middle + age else middle))
-
-        let column (index: int) (cells: LexisCell[]) : Trace list =
-            let middle, name = (times[index] + times[index + 1]) / 2.0, $"%g{cells[0].TimeFrom} to %g{cells[0].TimeTo}"
-            let seen =
-                [| for row, cell in Array.indexed cells do
-                       if cell.Rate > 0.0 then
-                           (ages[row] + ages[row + 1]) / 2.0, cell |]
-            let each (figure: LexisCell -> float) : float[] = Array.map (snd >> figure) seen
-            let intervals =
-                {| symmetric = false
-                   array = each (fun cell -> cell.Upper - cell.Rate)
-                   arrayminus = each (fun cell -> cell.Rate - cell.Lower)
-                   width = 0 |}
-
-            [ trace
-                  "scatter"
-                  [ "mode", "markers"
-                    "x", Array.map fst seen
-                    "y", each _.Rate
-                    "error_y", intervals
-                    "marker", {| color = colour index |}
-                    "name", $"Observed, {name}" ]
-              trace
-                  "scatter"
-                  ([ "mode", box "lines"
-                     "x", compact along
-                     "y", List.map (rateAt middle) along ]
-                   @ labelled index $"Hazard, {name}" 1.0) ]
-
-        table.Cells()
-        |> Seq.chunkBySize (ages.Length - 1)
-        |> Seq.mapi column
-        |> List.concat
-        |> chart
-            "Death rates by age"
-            [ "xaxis", axis "Age" []
-              "yaxis", axis "Rate" [ "type", "log"; "dtick", 1; "exponentformat", "none" ] ]
+    /// The same against several labelled hazards, such as those of the classes that the table mixes.
+    let ratesAgainst (hazards: seq<string * Hazard>) (table: LexisTable) : GenericChart = RatesFigure.draw (List.ofSeq hazards) table
 
     /// Labelled curves of one kind, such as Kaplan–Meier's for each group, with 95% intervals.
     let curves (curves: seq<string * EstimatedCurve>) : GenericChart = CurveFigure.draw None (List.ofSeq curves)

@@ -119,7 +119,7 @@ let tests =
 
                       lawOf specs forked |> agree oracle)
 
-              propertyOf $"{name}: every run obeys the rules" 150 models (fun rng specs ->
+              propertyOf $"rules.{name}: every run obeys them" 150 models (fun rng specs ->
                   for engine in Engine.Reference :: fast do
                       let ready () = start |> simulation engine rng horizon (build specs) |> Simulation.recordEvents
 

@@ -5,12 +5,11 @@ open Expecto
 open PopSim
 open PopSim.FSharp
 
-let dates = [ 0.0 .. 50.0 ]
+let dates = DsmtsMoments.dates
 
-/// The suite's rows hold the time, then each species' exact mean and standard deviation. Over 10,000 runs this holds
-/// a mean to 0.07 standard deviations, and a variance to a tenth where the counts are near normal.
+/// Over 10,000 runs this holds a mean to 0.07 standard deviations, and a variance to a tenth where the counts are near normal.
 let matchesSuite (case: string) (simulate: unit -> float[][]) =
-    let rows = numbersIn (outsideFile $"reference/dsmts/{case}.csv")
+    let rows = DsmtsMoments.byCase[case].Value
     let runs = Array.init (size 10_000) (fun _ -> simulate ())
 
     for time, row in Array.indexed rows do

@@ -44,7 +44,7 @@ internal sealed class LexisCounter<T, TGroup>(
         {
             double birth = block.Births[row];
             double weight = weights.Of(block.Id(row));
-            LexisFlow? arrival =
+            LexisFlow arrival =
                 block.Parent(row) >= 0 ? LexisFlow.Births
                 : block.Entry(row) > firstEntry ? LexisFlow.Entries
                 : LexisFlow.FirstSeen;
@@ -57,8 +57,7 @@ internal sealed class LexisCounter<T, TGroup>(
                     CountMove(part, before, group, changeCell, weight);
 
                 double origin = kind == LexisColumns.Duration ? spell.Since : 0;
-                LexisWalk.Add(grid, counts, birth, origin, (spell.From, spell.To), population.Date, weight, arrival);
-                arrival = null;
+                LexisWalk.Add(grid, counts, birth, origin, spell, population.Date, weight, arrival);
                 if (spell.To < double.PositiveInfinity && (changeCell = CellAt(birth, origin, spell.To)) >= 0)
                 {
                     double[]?[] events = spell.IsLast ? counts.Ends : counts.Changes;
@@ -81,7 +80,7 @@ internal sealed class LexisCounter<T, TGroup>(
     [MethodImpl(AggressiveInlining)]
     private int CellAt(double birth, double origin, double time)
     {
-        (int row, int column) = (grid.Ages.Rank(birth, time) - 1, grid.Times.Rank(origin, grid.ByCohort ? birth : time) - 1);
+        (int row, int column) = (grid.Ages.Rank(birth, time) - 1, grid.ColumnRank(birth, origin, time) - 1);
         return (uint)row < (uint)grid.Rows && (uint)column < (uint)grid.Columns ? (column * grid.Rows) + row : -1;
     }
 

@@ -40,15 +40,11 @@ internal sealed class LexisCounts(Label[] labels, double[] exposure, double[]?[]
     /// <summary>Time times the square of the weight, on which the variance of a rate rests. Null where all weights are 1.</summary>
     public double[]? SquaredExposure { get; set; }
 
-    [MethodImpl(AggressiveInlining)]
-    public double[] Flow(LexisFlow flow) => Flows![(int)flow] ??= new double[Exposure.Length];
+    /// <summary>Takes the crossings of a walk that is made only for its exposure.</summary>
+    public double[] Unread => field ??= new double[Exposure.Length];
 
     [MethodImpl(AggressiveInlining)]
-    public void Expose(int cell, double time, double weight)
-    {
-        Exposure[cell] += weight * time;
-        SquaredExposure?[cell] += weight * weight * time;
-    }
+    public double[] Flow(LexisFlow flow) => Flows![(int)flow] ??= new double[Exposure.Length];
 
     /// <summary>The grid must have every term's labels, in any order.</summary>
     public static LexisCounts Sum(LexisGrid grid, IEnumerable<LexisCounts> terms)

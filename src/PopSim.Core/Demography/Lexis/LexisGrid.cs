@@ -18,6 +18,11 @@ internal sealed record LexisGrid(Edges Ages, Edges Times, LexisColumns Kind, Lab
 
     public int Cells => Rows * Columns;
 
+    /// <summary>The number of the columns' edges that a life has reached at a date. The origin is that of its duration.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public int ColumnRank(double birth, double origin, double time) =>
+        Kind == LexisColumns.Duration ? Times.Rank(origin, time) : Times.Rank(ByCohort ? birth : time);
+
     /// <summary>The grid of a sum: the same classes, and the labels of both.</summary>
     public LexisGrid Join(LexisGrid other)
     {

@@ -6,9 +6,9 @@ namespace PopSim;
 /// </summary>
 internal static class LexisWalk
 {
-    /// <summary>Adds the spell up to the given date, with the columns counted from the origin. <paramref name="arrival"/> is how it began, if it is a life's first.</summary>
-    [MethodImpl(AggressiveOptimization)]
-    public static void Add(LexisGrid grid, LexisCounts counts, double birth, double origin, (double From, double To) spell, double date, double weight, LexisFlow? arrival)
+    /// <summary>Adds the spell up to the given date, with the columns counted from the origin. <paramref name="arrival"/> is how its life began.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void Add<T>(LexisGrid grid, LexisCounts counts, double birth, double origin, in SpellRecord<T> spell, double date, double weight, LexisFlow arrival)
     {
         ReadOnlySpan<double> ages = grid.Ages.Values;
         ReadOnlySpan<double> times = grid.Times.Values;
@@ -19,7 +19,7 @@ internal static class LexisWalk
         if (from > to)
             return;
         int age = grid.Ages.Rank(birth, from);
-        int time = grid.Times.Rank(origin, grid.ByCohort ? birth : from);
+        int time = grid.ColumnRank(birth, origin, from);
         bool agesIn = from > spell.From && firstBirthday > firstDate;
         if (agesIn && !grid.ByCohort && origin + times[time - 1] == from)
             time--;
@@ -29,24 +29,42 @@ internal static class LexisWalk
         int cell = ((time - 1) * grid.Rows) + age - 1;
         if (from > spell.From)
             arrival = agesIn ? LexisFlow.AgedIntoGrid : LexisFlow.FirstSeen;
-        if (arrival is { } flow)
-            counts.Flow(flow)[cell] += weight;
+        if (spell.IsFirst || from > spell.From)
+            counts.Flow(arrival)[cell] += weight;
+
+        var path = new Diagonal(birth, grid.ByCohort ? double.PositiveInfinity : origin, age, time, from, to);
+        int last = Cross(grid, path, weight, counts.Exposure, counts.Flow(LexisFlow.AgedOut), counts.Flow(LexisFlow.CarriedOver));
+        if (last >= 0 && spell.To == double.PositiveInfinity)
+            counts.Flow(LexisFlow.LastSeen)[last] += weight;
+        if (counts.SquaredExposure is { } squares)
+            AddSquares(grid, path, weight, squares, counts.Unread);
+    }
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private static void AddSquares(LexisGrid grid, Diagonal path, double weight, double[] squares, double[] unread) => Cross(grid, path, weight * weight, squares, unread, unread);
+
+    /// <summary>Adds the time lived in each cell, and the edges crossed. Returns the last cell, or -1 on leaving the grid.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private static int Cross(LexisGrid grid, Diagonal path, double weight, double[] exposure, double[] agedOut, double[] carriedOver)
+    {
+        ReadOnlySpan<double> ages = grid.Ages.Values;
+        ReadOnlySpan<double> times = grid.Times.Values;
+        (double birth, double origin, int age, int time, double from, double to) = path;
 
         // Invariant: from lies in the cell, which ends at the earlier of the next age edge and the next period edge.
-        double[] agedOut = counts.Flow(LexisFlow.AgedOut);
-        double[] carriedOver = counts.Flow(LexisFlow.CarriedOver);
+        int cell = ((time - 1) * (ages.Length - 1)) + age - 1;
         double birthday = birth + ages[age];
-        double newYear = grid.ByCohort ? double.PositiveInfinity : origin + times[time];
+        double newYear = origin + times[time];
         while (true)
         {
             if (birthday <= newYear)
             {
                 if (birthday > to)
                     break;
-                counts.Expose(cell, birthday - from, weight);
+                exposure[cell] += weight * (birthday - from);
                 agedOut[cell++] += weight;
-                if (++age == ages.Length)
-                    return;
+                if ((uint)++age >= (uint)ages.Length)
+                    return -1;
                 from = birthday;
                 birthday = birth + ages[age];
             }
@@ -54,17 +72,19 @@ internal static class LexisWalk
             {
                 if (newYear > to)
                     break;
-                counts.Expose(cell, newYear - from, weight);
+                exposure[cell] += weight * (newYear - from);
                 carriedOver[cell] += weight;
-                if (++time == times.Length)
-                    return;
+                if ((uint)++time >= (uint)times.Length)
+                    return -1;
                 cell += ages.Length - 1;
                 from = newYear;
                 newYear = origin + times[time];
             }
         }
-        counts.Expose(cell, to - from, weight);
-        if (spell.To == double.PositiveInfinity)
-            counts.Flow(LexisFlow.LastSeen)[cell] += weight;
+        exposure[cell] += weight * (to - from);
+        return cell;
     }
+
+    /// <summary>Age and Time are the numbers of edges reached at From. An infinite origin never reaches another column.</summary>
+    private readonly record struct Diagonal(double Birth, double Origin, int Age, int Time, double From, double To);
 }

@@ -1,0 +1,47 @@
+/// Observed death rates by age, against hazards.
+module internal PopSim.Plotly.RatesFigure
+
+open Plotly.NET
+open PopSim
+open PopSim.Plotly.Figure
+
+let draw (hazards: (string * Hazard) list) (table: LexisTable) : GenericChart =
+    let ages, times = closed (List.ofSeq table.AgeEdges), closed (List.ofSeq table.TimeEdges)
+    let along = [ for i in 0..399 -> ages.Head + (List.last ages - ages.Head) * float i / 400.0 ]
+
+    let rateAt (hazard: Hazard) (middle: float) (age: float) : float =
+        if table.IsByDuration then hazard.At(age, 0.0, middle) else hazard.At(age, (if table.IsByCohort then middle + age else middle))
+
+    let column (index: int) (cells: LexisCell[]) : Trace list =
+        let middle, name = (times[index] + times[index + 1]) / 2.0, $"%g{cells[0].TimeFrom} to %g{cells[0].TimeTo}"
+        let seen =
+            [| for row, cell in Array.indexed cells do
+                   if cell.Rate > 0.0 then
+                       (ages[row] + ages[row + 1]) / 2.0, cell |]
+        let each (figure: LexisCell -> float) : float[] = Array.map (snd >> figure) seen
+        let intervals =
+            {| symmetric = false
+               array = each (fun cell -> cell.Upper - cell.Rate)
+               arrayminus = each (fun cell -> cell.Rate - cell.Lower)
+               width = 0 |}
+
+        [ trace
+              "scatter"
+              [ "mode", "markers"
+                "x", Array.map fst seen
+                "y", each _.Rate
+                "error_y", intervals
+                "marker", {| color = colour index |}
+                "name", $"Observed, {name}" ]
+          for place, (label, hazard) in List.indexed hazards do
+              let style = labelled (if hazards.Length = 1 then index else 1 + place + index * hazards.Length) $"{label}, {name}" 1.0
+              trace "scatter" ([ "mode", box "lines"; "x", compact along; "y", List.map (rateAt hazard middle) along ] @ style) ]
+
+    table.Cells()
+    |> Seq.chunkBySize (ages.Length - 1)
+    |> Seq.mapi column
+    |> List.concat
+    |> chart
+        "Death rates by age"
+        [ "xaxis", axis "Age" []
+          "yaxis", axis "Rate" [ "type", "log"; "dtick", 1; "exponentformat", "none" ] ]
