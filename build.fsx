@@ -162,9 +162,14 @@ let runProgram (name: string) (lines: seq<string>) : unit =
         Path.Combine(folder, $"{name}.csproj"),
         """<Project Sdk="Microsoft.NET.Sdk">
   <PropertyGroup><OutputType>Exe</OutputType><RunAnalyzers>false</RunAnalyzers></PropertyGroup>
-  <ItemGroup><PackageReference Include="PopSim.Core" VersionOverride="VERSION" /></ItemGroup>
+  <ItemGroup><Compile Include="Program.cs" /><PackageReference Include="PopSim.Core" VersionOverride="VERSION" /></ItemGroup>
 </Project>"""
-            .Replace("VERSION", Regex.Match(File.ReadAllText(Path.Combine(root, "src", "Directory.Build.props")), "<Version>(.*)<").Groups[1].Value)
+            .Replace(
+                "VERSION",
+                Regex
+                    .Match(File.ReadAllText(Path.Combine(root, "src", "Directory.Build.props")), "<Version>(.*)<")
+                    .Groups[1].Value
+            )
     )
 
     execute [] folder name []
@@ -173,12 +178,18 @@ let samples () : unit =
     execute [] "samples/CSharp" "CSharp" []
 
     // C# wants its types after its statements.
-    codeOf "csharp" (Path.Combine(root, "docs", "csharp.md")) |> List.sortBy _.StartsWith("readonly record") |> runProgram "Guide"
+    codeOf "csharp" (Path.Combine(root, "docs", "csharp.md"))
+    |> List.sortBy _.StartsWith("readonly record")
+    |> runProgram "Guide"
     runScripts root
 
 let released () : unit =
     let checkout = Path.Combine(root, "artifacts", "released")
-    Compression.ZipFile.ExtractToDirectory(Path.Combine(root, "api", "release-0.1.0.zip"), checkout, overwriteFiles = true)
+    Compression.ZipFile.ExtractToDirectory(
+        Path.Combine(root, "api", "release-0.1.0.zip"),
+        checkout,
+        overwriteFiles = true
+    )
     let data = Directory.CreateDirectory(Path.Combine(checkout, "data", "united-states")).FullName
 
     for file in Directory.GetFiles(Path.Combine(root, "data", "united-states")) do

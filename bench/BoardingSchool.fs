@@ -9,7 +9,10 @@ let inBed: float[] = Array.map float [| 3; 8; 26; 76; 225; 298; 258; 233; 189; 1
 
 /// Negative binomial, of size 20.
 let logDensity (seen: float) : float -> float =
-    let ways = SpecialFunctions.GammaLn(seen + 20.0) - SpecialFunctions.GammaLn 20.0 - SpecialFunctions.GammaLn(seen + 1.0)
+    let ways =
+        SpecialFunctions.GammaLn(seen + 20.0)
+        - SpecialFunctions.GammaLn 20.0
+        - SpecialFunctions.GammaLn(seen + 1.0)
 
     fun ill ->
         let mean = ill + 1e-6
@@ -40,4 +43,6 @@ let byFunctions: CountModel =
 let filter (model: CountModel) : ParticleFilter<CountView> =
     Counts.init [ well, 762; ill, 1 ]
     |> Counts.until 14.0 model
-    |> ParticleFilter.ofCounts [ for day, seen in Seq.indexed inBed -> float day + 1.0, logDensity seen ] (fun density x -> density x[ill])
+    |> ParticleFilter.ofCounts
+        [ for day, seen in Seq.indexed inBed -> float day + 1.0, logDensity seen ]
+        (fun density x -> density x[ill])

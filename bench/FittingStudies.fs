@@ -9,12 +9,18 @@ open Bench.Timing
 let private against (label: string) (horizon: float) (model: Model<'T>) (start: Population<'T>) : unit =
     let ready = start |> Simulation.until horizon model |> Simulation.seed 1 |> Simulation.threads 1
     let lives = ready.Run().Population
-    let seconds = bestInTurn 9 [ (fun () -> ready.Run() |> ignore); (fun () -> Likelihood.ofPopulation model lives |> ignore) ]
-    printfn $"{label}: the likelihood of {lives.Count:N0} lives takes %.3f{seconds[1]} s, %.2f{seconds[1] / seconds[0]} times simulating them"
+    let seconds =
+        bestInTurn 9 [ (fun () -> ready.Run() |> ignore); (fun () -> Likelihood.ofPopulation model lives |> ignore) ]
+    printfn
+        $"{label}: the likelihood of {lives.Count:N0} lives takes %.3f{seconds[1]} s, %.2f{seconds[1] / seconds[0]} times simulating them"
 
 let likelihood () : unit =
     let regression = model { death "death" { rateBy (fun (risk: float) -> Hazard.gompertz (3e-5 * risk) 0.1) } }
-    against "regression" 30.0 regression (Population.init 1_000_000 (fun i -> 50.0 + float (i % 401) / 10.0, 1.0 + float (i % 4) / 2.0))
+    against
+        "regression"
+        30.0
+        regression
+        (Population.init 1_000_000 (fun i -> 50.0 + float (i % 401) / 10.0, 1.0 + float (i % 4) / 2.0))
     against "markov" 10.0 (Models.markov Models.Structured) (Population.init 1_000_000 (fun _ -> 0.0, 0))
 
     if EnglandWales.isPresent then
@@ -65,9 +71,16 @@ let private byHand (size: int) : float =
 
 let filter () : unit =
     let ours (model: CountModel) () : float =
-        (BoardingSchool.filter model |> ParticleFilter.particles 10_000 |> ParticleFilter.threads 1 |> ParticleFilter.run).LogLikelihood
+        (BoardingSchool.filter model
+         |> ParticleFilter.particles 10_000
+         |> ParticleFilter.threads 1
+         |> ParticleFilter.run)
+            .LogLikelihood
 
-    let jobs = [ "by hand", (fun () -> byHand 10_000); "reactions", ours BoardingSchool.byReactions; "functions", ours BoardingSchool.byFunctions ]
+    let jobs =
+        [ "by hand", (fun () -> byHand 10_000)
+          "reactions", ours BoardingSchool.byReactions
+          "functions", ours BoardingSchool.byFunctions ]
     let seconds = bestInTurn 7 [ for _, job in jobs -> job >> ignore ]
 
     for (label, job), own in List.zip jobs seconds do

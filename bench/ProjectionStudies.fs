@@ -12,11 +12,18 @@ let private mortality () : RateTable = RateTable.read (file "united-states/morta
 let pension () : unit =
     let today = PensionScheme.today
     let options = ReadOptions.defaults |> ReadOptions.calendarDates DateOrder.YearFirst |> ReadOptions.date today
-    let listed = Population.readCsvWith<PensionScheme.Person> options (file "made-up/members.csv") |> Population.living |> Array.ofSeq
+    let listed =
+        Population.readCsvWith<PensionScheme.Person> options (file "made-up/members.csv")
+        |> Population.living
+        |> Array.ofSeq
 
     let copies =
         [ for copy in 1..667 do
-              for i in listed -> i.Age, { i.Traits with Member = $"{i.Traits.Member}/{copy}"; Spouse = i.Traits.Spouse |> Option.map (fun own -> $"{own}/{copy}") } ]
+              for i in listed ->
+                  i.Age,
+                  { i.Traits with
+                      Member = $"{i.Traits.Member}/{copy}"
+                      Spouse = i.Traits.Spouse |> Option.map (fun own -> $"{own}/{copy}") } ]
 
     let members = Population.ofAgesAt today copies |> PensionScheme.withSpouses
     let rates = mortality () |> RateTable.forAges 15.0 99.0
@@ -34,13 +41,23 @@ let alignment () : unit =
     let rates = mortality () |> RateTable.forYear 2014
     let fertility = RateTable.read (file "united-states/fertility-2014.csv") |> RateTable.hazard "rate"
     let model = Country.demography (RateTable.hazard "female" rates) (RateTable.hazard "male" rates) fertility 3000.0
-    let start = Pyramid.read (file "united-states/pyramid-2014.csv") |> Country.divided 0.314 |> Pyramid.expandAt 2014.0 (Rng 1) 0.01
+    let start =
+        Pyramid.read (file "united-states/pyramid-2014.csv")
+        |> Country.divided 0.314
+        |> Pyramid.expandAt 2014.0 (Rng 1) 0.01
     let years = [ 2014.0 .. 2064.0 ]
     let totals (share: float) : float list = [ for year in 0..49 -> share * (1.25e6 + 3000.0 * float year) ]
     let ready = start |> Simulation.until 2064.0 model |> Simulation.seed 1
 
     for label, births in
         [ "by year", Alignment.totals "birth" years (totals 1.0)
-          "by year and region", Alignment.byGroup "birth" years (fun (i: Individual<Country.Person>) -> i.Traits.Region) [ for region, share in Seq.indexed Country.shares -> region, totals share ] ] do
-        let seconds = bestInTurn 3 [ (fun () -> ready.Run() |> ignore); (fun () -> ready.RunAligned [ births ] |> ignore) ]
-        printfn $"{start.Count:N0} records, {label}: {(ready.RunAligned [ births ]).Tries} tries, %.2f{seconds[1]} s, %.1f{seconds[1] / seconds[0]} times an unaligned run"
+          "by year and region",
+          Alignment.byGroup
+              "birth"
+              years
+              (fun (i: Individual<Country.Person>) -> i.Traits.Region)
+              [ for region, share in Seq.indexed Country.shares -> region, totals share ] ] do
+        let seconds =
+            bestInTurn 3 [ (fun () -> ready.Run() |> ignore); (fun () -> ready.RunAligned [ births ] |> ignore) ]
+        printfn
+            $"{start.Count:N0} records, {label}: {(ready.RunAligned [ births ]).Tries} tries, %.2f{seconds[1]} s, %.1f{seconds[1] / seconds[0]} times an unaligned run"

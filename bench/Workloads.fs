@@ -183,6 +183,7 @@ let all: Workload list =
             (StructuredModels.patches 100 400.0)
             (fun _ -> Population.init 40_000 (fun i -> 0.0, i % 100))
             aliveAndEver with
+          PerEvent = true
           Expected = Some(around 39_909 185, around 1_037_270 1_700) }
       { simulated "space" 20.0 (StructuredModels.plants 10.0) (StructuredModels.sown 10.0) aliveAndEver with
           PerEvent = true

@@ -40,7 +40,15 @@ let demography (women: Hazard) (men: Hazard) (fertility: Hazard) (immigrants: fl
 let divided (scale: float) (pyramid: Pyramid<{| Male: bool |}>) : Pyramid<Person> =
     Pyramid
         [ for row in pyramid.Classes do
-              let children = if row.Group.Male || row.AgeFrom < 25.0 then 0 elif row.AgeFrom < 32.0 then 1 else 2
+              let children =
+                  if row.Group.Male || row.AgeFrom < 25.0 then 0
+                  elif row.AgeFrom < 32.0 then 1
+                  else 2
 
               for region, share in Seq.indexed shares ->
-                  PyramidClass(row.AgeFrom, row.AgeTo, { Male = row.Group.Male; Region = region; Children = children }, scale * share * row.Count) ]
+                  PyramidClass(
+                      row.AgeFrom,
+                      row.AgeTo,
+                      { Male = row.Group.Male; Region = region; Children = children },
+                      scale * share * row.Count
+                  ) ]

@@ -13,19 +13,30 @@ type Status =
 
 [<Struct>]
 type Person =
-    { Member: string; Spouse: string option; Male: bool; Status: Status; Salary: float; Service: float; Pension: float; RetirementAge: float }
+    { Member: string
+      Spouse: string option
+      Male: bool
+      Status: Status
+      Salary: float
+      Service: float
+      Pension: float
+      RetirementAge: float }
 
 let today: float = 2015.0
 let married: Link = Link.mutual "married"
 
 /// A sixtieth of the salary, which grows by 3% a year, for each year of service.
 let earned (p: Person) (time: float) : float =
-    if p.Status = Active then p.Salary * 1.03 ** (time - today) * (p.Service + time - today) / 60.0 else p.Pension
+    if p.Status = Active then
+        p.Salary * 1.03 ** (time - today) * (p.Service + time - today) / 60.0
+    else
+        p.Pension
 
 /// Women have the mortality of men four years younger.
 let scheme (men: Hazard) : Model<Person> =
     let women = Hazard.ageRated -4.0 men
-    let become (status: Status) (e: Occurrence<Person>) = { e.Traits with Status = status; Pension = earned e.Traits e.Time }
+    let become (status: Status) (e: Occurrence<Person>) =
+        { e.Traits with Status = status; Pension = earned e.Traits e.Time }
 
     model {
         maxAge 115.0
@@ -44,10 +55,14 @@ let scheme (men: Hazard) : Model<Person> =
         onEnd "spouse's pension" (fun _ e everyone ->
             for spouse in everyone.Linked(married, e.Individual) do
                 if spouse.Traits.Status = Dependant then
-                    everyone.Change(spouse, { spouse.Traits with Status = Pensioner; Pension = earned e.Traits e.Time / 2.0 }))
+                    everyone.Change(
+                        spouse,
+                        { spouse.Traits with Status = Pensioner; Pension = earned e.Traits e.Time / 2.0 }
+                    ))
     }
 
-let withSpouses (members: Population<Person>) : Population<Person> = members |> Population.linkBy married _.Traits.Member _.Traits.Spouse
+let withSpouses (members: Population<Person>) : Population<Person> =
+    members |> Population.linkBy married _.Traits.Member _.Traits.Spouse
 
 let pensions: Payment<Person> list =
     [ Payment.every 12 (fun i -> if i.Traits.Status = Pensioner then i.Traits.Pension / 12.0 else 0.0) ]

@@ -88,7 +88,8 @@ let path = Path.GetFullPath(Path.Combine(__SOURCE_DIRECTORY__, "..", "artifacts"
   everyone |> Lexis.byPeriod [ 0.0..2.0..100.0 ] [ 0.0..2.0..80.0 ] |> Plot.lexis
   everyone |> Lexis.byPeriod [ 0.0..2.0..100.0 ] [ 79.0; 80.0 ] |> Plot.rates mortality
   early |> Survival.table TimeScale.Age |> Survival.kaplanMeier |> Plot.curveAgainst mortality
-  Plot.curves [ for ill, table in Survival.tableByGroup TimeScale.Age _.Ill early -> health ill, Survival.nelsonAalen table ]
+  Plot.curves
+      [ for ill, table in Survival.tableByGroup TimeScale.Age _.Ill early -> health ill, Survival.nelsonAalen table ]
   everyone |> Plot.lifeCourses (_.Ill >> health)
   everyone |> Plot.traitLines "Income" _.Income
   Plot.paths [ for seed in 1..3 -> hunt |> Counts.seed seed |> Counts.run ]

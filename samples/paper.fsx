@@ -11,7 +11,9 @@ open PopSim.Plotly
 let file (name: string) : string = Path.Combine(__SOURCE_DIRECTORY__, "..", name)
 let rates = RateTable.read (file "data/united-states/mortality-1970-2014.csv") |> RateTable.forAges 65.0 100.0
 let men = RateTable.matrix "male" rates
-let forecast = LeeCarter.fit rates.Ages rates.Years (1e5 * men) (men.Map(fun _ -> 1e5)) |> LeeCarter.centralHazard 30
+let forecast =
+    LeeCarter.fit rates.Ages rates.Years (1e5 * men) (men.Map(fun _ -> 1e5))
+    |> LeeCarter.centralHazard 30
 let mortality (smoker: bool) : Hazard = (if smoker then 1.2 else 0.8) * forecast
 let riskClass (smoker: bool) : string = if smoker then "Smokers" else "Non-smokers"
 
@@ -28,7 +30,11 @@ let portfolio =
         departure "lapse" { rateBy (fun smoker -> Hazard.constant (if smoker then 0.001 else 0.06)) }
     }
 
-let book = Population.initAt 2015.0 30_000 (fun i -> 65.0, i % 2 = 0) |> Simulation.until 2045.0 portfolio |> Simulation.seed 1 |> Simulation.run
+let book =
+    Population.initAt 2015.0 30_000 (fun i -> 65.0, i % 2 = 0)
+    |> Simulation.until 2045.0 portfolio
+    |> Simulation.seed 1
+    |> Simulation.run
 
 let evolution (fecundity: float) (strength: float) (algorithm: Summation) : Model<float> =
     model {
@@ -51,10 +57,15 @@ let measure (fecundity: float, strength: float) : float * float * float =
         start |> Simulation.until horizon (evolution fecundity strength algorithm) |> Simulation.run
 
     let founders = Population.init 900 (fun i -> float i / 450.0, 1.06)
-    let evolved = Ensemble.init 4 (fun _ -> (run 500.0 Randomized founders).Population) |> Ensemble.seed 1 |> Ensemble.run |> Ensemble.values
+    let evolved =
+        Ensemble.init 4 (fun _ -> (run 500.0 Randomized founders).Population)
+        |> Ensemble.seed 1
+        |> Ensemble.run
+        |> Ensemble.values
     let size = evolved |> Array.collect (Population.aliveOver [ 250.0 .. 500.0 ]) |> Array.averageBy float
     let living = Population.ofAges [ for one in Population.living evolved[0] -> one.Age, one.Traits ]
-    let seconds (algorithm: Summation) : float = List.min [ for _ in 1..3 -> (run 10.0 algorithm living).Log.Elapsed.TotalSeconds ]
+    let seconds (algorithm: Summation) : float =
+        List.min [ for _ in 1..3 -> (run 10.0 algorithm living).Log.Elapsed.TotalSeconds ]
     size, seconds Randomized, seconds Full
 
 let costs = List.map measure [ 1.0, 2.0 / 300.0; 1.0, 1.0 / 300.0; 1.5, 1.0 / 300.0; 2.0, 1.0 / 300.0 ]
@@ -63,7 +74,9 @@ for size, randomized, full in costs do
     printfn $"About {size:N0} alive: the full sum takes {full / randomized:F1} times as long as the randomized"
 
 [ book.Population |> Pyramid.ofPopulation [ 65.0 .. 100.0 ] id |> Plot.pyramid riskClass
-  book.Population |> Lexis.byPeriod [ 65.0 .. 95.0 ] [ 2044.0; 2045.0 ] |> Plot.ratesAgainst [ for smoker in [ true; false ] -> riskClass smoker, mortality smoker ]
+  book.Population
+  |> Lexis.byPeriod [ 65.0 .. 95.0 ] [ 2044.0; 2045.0 ]
+  |> Plot.ratesAgainst [ for smoker in [ true; false ] -> riskClass smoker, mortality smoker ]
   Chart.combine
       [ Chart.Line([ for size, seconds, _ in costs -> size, seconds ], Name = "Randomized", ShowMarkers = true)
         Chart.Line([ for size, _, seconds in costs -> size, seconds ], Name = "Full", ShowMarkers = true) ]

@@ -15,16 +15,23 @@ let members = Population.readCsvWith<Person> options (file "made-up/members.csv"
 
 let fitFrom (age: float) (fit: seq<float> -> seq<float> -> Matrix<float> -> Matrix<float> -> 'Fit) : 'Fit =
     let rates = RateTable.read (file "united-states/mortality-1970-2014.csv") |> RateTable.forAges age 99.0
-    let men = Pyramid.readWith<unit> (ReadOptions.where "male" "TRUE" ReadOptions.defaults) (file "united-states/pyramid-2014.csv")
-    let exposure = DenseMatrix.init rates.Ages.Count rates.Years.Count (fun row _ -> men.Classes[int age + row].Count)
-    fit rates.Ages rates.Years (RateTable.matrix "male" rates .* exposure) exposure
+    let men =
+        Pyramid.readWith<unit>
+            (ReadOptions.where "male" "TRUE" ReadOptions.defaults)
+            (file "united-states/pyramid-2014.csv")
+    let exposure = Matrix<float>.Build.Dense(rates.Ages.Count, rates.Years.Count, fun row _ -> men.Classes[int age + row].Count)
+    fit rates.Ages rates.Years (exposure.PointwiseMultiply(RateTable.matrix "male" rates)) exposure
 
 let leeCarter = fitFrom 15.0 LeeCarter.fit
 let cairns = fitFrom 60.0 CairnsBlakeDowd.fit
 let central = LeeCarter.centralHazard 100 leeCarter
 
 let value (seed: int) (mortality: Hazard) : LifeValues<Person> =
-    let run = members |> Simulation.until (today + 100.0) (scheme mortality) |> Simulation.seed seed |> Simulation.run
+    let run =
+        members
+        |> Simulation.until (today + 100.0) (scheme mortality)
+        |> Simulation.seed seed
+        |> Simulation.run
     run.Population |> Valuation.byLife today (Discount.flat 0.03) pensions
 
 let one = value 1 central

@@ -11,7 +11,8 @@ open Country
 let file (name: string) : string = Path.Combine(__SOURCE_DIRECTORY__, "..", "data", "united-states", name)
 let mortality = RateTable.read (file "mortality-1970-2014.csv") |> RateTable.forYear 2014
 let fertility = RateTable.read (file "fertility-2014.csv") |> RateTable.hazard "rate"
-let country = demography (RateTable.hazard "female" mortality) (RateTable.hazard "male" mortality) fertility 1000.0
+let country =
+    demography (RateTable.hazard "female" mortality) (RateTable.hazard "male" mortality) fertility 1000.0
 
 let start = Pyramid.read (file "pyramid-2014.csv") |> divided 0.1 |> Pyramid.expandAt 2014.0 (Rng 1) 0.01
 let years = [ 2014.0 .. 2064.0 ]
@@ -26,10 +27,14 @@ printfn "2014 to 2024    opening    births   entries  moves in    deaths  depart
 
 for region in decades.Books() do
     let b = region.Row
-    let flows = [ b.Births; b.Entries; b.MovesIn; b.Deaths; b.Departures; b.MovesOut ] |> List.map (fun flow -> $"{flow, 10:N0}")
+    let flows =
+        [ b.Births; b.Entries; b.MovesIn; b.Deaths; b.Departures; b.MovesOut ]
+        |> List.map (fun flow -> $"{flow, 10:N0}")
     printfn $"""region {region.Group} {b.Opening, 14:N0}{String.concat "" flows} {b.Closing, 10:N0}"""
 
-let folder = Directory.CreateDirectory(Path.Combine(__SOURCE_DIRECTORY__, "..", "artifacts", "projection")).FullName
-(people |> Lexis.byPeriodAndGroup [ 0.0 .. 5.0 .. 120.0 ] years _.Region).Books() |> ParquetFile.write (Path.Combine(folder, "books.parquet"))
+let folder =
+    Directory.CreateDirectory(Path.Combine(__SOURCE_DIRECTORY__, "..", "artifacts", "projection")).FullName
+(people |> Lexis.byPeriodAndGroup [ 0.0..5.0..120.0 ] years _.Region).Books()
+|> ParquetFile.write (Path.Combine(folder, "books.parquet"))
 aligned.Factors |> Csv.write (Path.Combine(folder, "factors.csv"))
 printfn $"\nThe tables are in {folder}"

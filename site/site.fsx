@@ -37,7 +37,12 @@ let translate (folder: string) (link: Match) : string =
 /// The page, followed by the report of charts that has its name, if there is one.
 let stage (page: string) (name: string) (report: string) (heading: string) : unit =
     let charts = Path.Combine(root, "artifacts", $"{report}.html")
-    let text = Regex.Replace(File.ReadAllText page, @"\]\((?!https:)(?<file>[^)#\s]+)(?<anchor>#[^)]*)?\)", translate (Path.GetDirectoryName page))
+    let text =
+        Regex.Replace(
+            File.ReadAllText page,
+            @"\]\((?!https:)(?<file>[^)#\s]+)(?<anchor>#[^)]*)?\)",
+            translate (Path.GetDirectoryName page)
+        )
 
     let frame =
         if File.Exists charts then
@@ -56,18 +61,32 @@ let stageAll () : unit =
     for row, line in Seq.indexed (Regex.Matches(readme, @"^\| (.*?) \| (\[.*) \|$", RegexOptions.Multiline)) do
         for place, link in Seq.indexed (Regex.Matches(line.Groups[2].Value, @"\[(.*?)\]\(docs/(.*?)\.md\)")) do
             let name = link.Groups[2].Value
-            let heading = $"---\ntitle: {link.Groups[1].Value}\ncategory: {line.Groups[1].Value}\ncategoryindex: {row}\nindex: {place}\n---\n"
+            let heading =
+                $"---\ntitle: {link.Groups[1].Value}\ncategory: {line.Groups[1].Value}\ncategoryindex: {row}\nindex: {place}\n---\n"
             stage (Path.Combine(root, "docs", $"{name}.md")) name name heading
 
 let render () : unit =
-    let projects = [ "Core/PopSim.Core.csproj"; "FSharp/PopSim.FSharp.fsproj"; "Plotly/PopSim.Plotly.fsproj"; "Mpi/PopSim.Mpi.csproj" ]
+    let projects =
+        [ "Core/PopSim.Core.csproj"
+          "FSharp/PopSim.FSharp.fsproj"
+          "Plotly/PopSim.Plotly.fsproj"
+          "Mpi/PopSim.Mpi.csproj" ]
 
     let command =
-        [ "fsdocs"; "build"; "--input"; source; "--output"; site; "--properties"; "Configuration=Release"; "--projects" ]
+        [ "fsdocs"
+          "build"
+          "--input"
+          source
+          "--output"
+          site
+          "--properties"
+          "Configuration=Release"
+          "--projects" ]
         @ [ for project in projects -> $"src/PopSim.{project}" ]
         @ [ "--parameters"; "root"; top; "fsdocs-collection-name"; "PopSim" ]
 
-    use fsdocs = Process.Start(ProcessStartInfo("dotnet", command, WorkingDirectory = root, RedirectStandardOutput = true))
+    use fsdocs =
+        Process.Start(ProcessStartInfo("dotnet", command, WorkingDirectory = root, RedirectStandardOutput = true))
     let log = fsdocs.StandardOutput.ReadToEnd()
     fsdocs.WaitForExit()
 
@@ -78,7 +97,11 @@ let render () : unit =
 let finish (page: string) : string =
     let up = Path.GetRelativePath(Path.GetDirectoryName page, site).Replace('\\', '/') + "/"
     let html = File.ReadAllText(page).Replace(top, up)
-    let finished = if up = "./" then Regex.Replace(html, "(<a name=\"|href=\"#)[^\"]*", _.Value.ToLowerInvariant()) else html
+    let finished =
+        if up = "./" then
+            Regex.Replace(html, "(<a name=\"|href=\"#)[^\"]*", _.Value.ToLowerInvariant())
+        else
+            html
     File.WriteAllText(page, finished)
     finished
 
@@ -86,10 +109,17 @@ let brokenLinks (pages: Map<string, string>) : string list =
     [ for KeyValue(page, html) in pages do
           for link in Regex.Matches(html, " (?:href|src)=\"(?!https?:)([^\"#]*)#?([^\"]*)\"") do
               let file, anchor = WebUtility.HtmlDecode link.Groups[1].Value, link.Groups[2].Value
-              let target = if file = "" then page else Path.GetFullPath(Path.Combine(Path.GetDirectoryName page, file))
-              let hasAnchor (text: string) : bool = text.Contains $" name=\"{anchor}\"" || text.Contains $" id=\"{anchor}\""
+              let target =
+                  if file = "" then
+                      page
+                  else
+                      Path.GetFullPath(Path.Combine(Path.GetDirectoryName page, file))
+              let hasAnchor (text: string) : bool =
+                  text.Contains $" name=\"{anchor}\"" || text.Contains $" id=\"{anchor}\""
 
-              if not (File.Exists target) || (anchor <> "" && not (pages.TryFind target |> Option.exists hasAnchor)) then
+              if
+                  not (File.Exists target) || (anchor <> "" && not (pages.TryFind target |> Option.exists hasAnchor))
+              then
                   $"{Path.GetRelativePath(site, page)}:{link.Value}" ]
 
 for folder in [ source; site ] do
@@ -100,7 +130,8 @@ stageAll ()
 render ()
 
 let pages: Map<string, string> =
-    Map [ for folder in [ site; Path.Combine(site, "reference") ] do
+    Map
+        [ for folder in [ site; Path.Combine(site, "reference") ] do
               for page in Directory.GetFiles(folder, "*.html") -> page, finish page ]
 
 let unlisted: string list =

@@ -135,7 +135,7 @@ module Counts =
     let jumps (path: CountPath) : seq<CountJump> = path.Jumps()
 
     /// Writes time, event and each species: the start and each jump, step or action, or the dates of the grid.
-    let writeCsv (file: string) (path: CountPath) : unit = CountPathFile.WriteCsv(file, path)
+    let writeCsv (file: string) (path: CountPath) : unit = path.WriteCsv file
 
 /// Poisson processes on [from, until). A hazard is read over time.
 [<RequireQualifiedAccess>]

@@ -36,7 +36,8 @@ module Pyramid =
     let sample (rng: Rng) (count: int) (pyramid: Pyramid<'T>) : Population<'T> = sampleAt 0.0 rng count pyramid
 
     /// A population at the given date with this fraction of each class, to within one record. Each has the weight 1 / fraction.
-    let expandAt (date: float) (rng: Rng) (fraction: float) (pyramid: Pyramid<'T>) : Population<'T> = pyramid.Expand(rng, fraction, date)
+    let expandAt (date: float) (rng: Rng) (fraction: float) (pyramid: Pyramid<'T>) : Population<'T> =
+        pyramid.Expand(rng, fraction, date)
 
     /// As expandAt, at date 0.
     let expand (rng: Rng) (fraction: float) (pyramid: Pyramid<'T>) : Population<'T> = expandAt 0.0 rng fraction pyramid
@@ -71,10 +72,16 @@ module Lexis =
         Lexis.ByCohort<'T, 'Group>(population, ageEdges, birthEdges, groupOf)
 
     /// By age and duration, as for select mortality or recovery from sickness.
-    let byDuration (ageEdges: seq<float>) (durationEdges: seq<float>) (population: Population<'T>) : LexisTable = Lexis.ByDuration(population, ageEdges, durationEdges)
+    let byDuration (ageEdges: seq<float>) (durationEdges: seq<float>) (population: Population<'T>) : LexisTable =
+        Lexis.ByDuration(population, ageEdges, durationEdges)
 
     /// By age, duration and group.
-    let byDurationAndGroup (ageEdges: seq<float>) (durationEdges: seq<float>) (groupOf: 'T -> 'Group) (population: Population<'T>) : LexisTables<'Group> =
+    let byDurationAndGroup
+        (ageEdges: seq<float>)
+        (durationEdges: seq<float>)
+        (groupOf: 'T -> 'Group)
+        (population: Population<'T>)
+        : LexisTables<'Group> =
         Lexis.ByDuration<'T, 'Group>(population, ageEdges, durationEdges, groupOf)
 
 /// Life tables. The last class is open.
@@ -108,7 +115,8 @@ module LeeCarter =
     let forecast (index: seq<float>) (fitted: LeeCarter) : Hazard = fitted.Forecast index
 
     /// As randomIndex, with a drift that is drawn for the path from the law of its estimate.
-    let randomIndexWithUncertainDrift (rng: Rng) (periods: int) (fitted: LeeCarter) : float[] = fitted.RandomIndexWithUncertainDrift(rng, periods)
+    let randomIndexWithUncertainDrift (rng: Rng) (periods: int) (fitted: LeeCarter) : float[] =
+        fitted.RandomIndexWithUncertainDrift(rng, periods)
 
     /// The fit to deaths drawn afresh. Give each of several groups fitted together a generator with the same seed.
     let bootstrap (rng: Rng) (fitted: LeeCarter) : LeeCarter = fitted.Bootstrap rng

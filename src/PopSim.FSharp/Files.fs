@@ -85,7 +85,8 @@ module RateTable =
     let readAll (path: string) : RateTable list = List.ofSeq (RateTable.ReadAll path)
 
     /// As readAll, with an encoding, a sheet or other options.
-    let readAllWith (options: ReadOptions) (path: string) : RateTable list = List.ofSeq (RateTable.ReadAll(path, options))
+    let readAllWith (options: ReadOptions) (path: string) : RateTable list =
+        List.ofSeq (RateTable.ReadAll(path, options))
 
     /// The base year's figures in every year: each year's is the last one's times 1 less the scale's for that age and year.
     let improve (baseYear: int) (scale: RateTable) (table: RateTable) : RateTable = table.Improve(baseYear, scale)

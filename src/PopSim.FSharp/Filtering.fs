@@ -8,18 +8,27 @@ open PopSim
 [<RequireQualifiedAccess>]
 module ParticleFilter =
     /// A filter over individuals. The function gives the log-density of an observation, given the census at its date.
-    let ofSimulation (observations: seq<float * 'Seen>) (logDensity: 'Seen -> Census<'T> -> float) (simulation: Simulation<'T>) : ParticleFilter<Census<'T>> =
+    let ofSimulation
+        (observations: seq<float * 'Seen>)
+        (logDensity: 'Seen -> Census<'T> -> float)
+        (simulation: Simulation<'T>)
+        : ParticleFilter<Census<'T>> =
         ParticleFilter.Create<'T, 'Seen>(simulation, Tuples.toStructs observations, logDensity)
 
     /// The same over counts.
-    let ofCounts (observations: seq<float * 'Seen>) (logDensity: 'Seen -> CountView -> float) (simulation: CountSimulation) : ParticleFilter<CountView> =
+    let ofCounts
+        (observations: seq<float * 'Seen>)
+        (logDensity: 'Seen -> CountView -> float)
+        (simulation: CountSimulation)
+        : ParticleFilter<CountView> =
         ParticleFilter.Create<'Seen>(simulation, Tuples.toStructs observations, logDensity)
 
     /// The number of particles; by default 1,000.
     let particles (count: int) (filter: ParticleFilter<'View>) : ParticleFilter<'View> = filter.WithParticles count
 
     /// Keeps a figure of each particle at each date, for the result's Bands.
-    let track (name: string) (read: 'View -> float) (filter: ParticleFilter<'View>) : ParticleFilter<'View> = filter.Track(name, read)
+    let track (name: string) (read: 'View -> float) (filter: ParticleFilter<'View>) : ParticleFilter<'View> =
+        filter.Track(name, read)
 
     /// Fixes the result; by default, the simulation's seed does.
     let seed (seed: int) (filter: ParticleFilter<'View>) : ParticleFilter<'View> = filter.WithSeed seed
@@ -28,10 +37,12 @@ module ParticleFilter =
     let threads (threads: int) (filter: ParticleFilter<'View>) : ParticleFilter<'View> = filter.WithThreads threads
 
     /// Reports the share of the observations done.
-    let progress (progress: IProgress<float>) (filter: ParticleFilter<'View>) : ParticleFilter<'View> = filter.WithProgress progress
+    let progress (progress: IProgress<float>) (filter: ParticleFilter<'View>) : ParticleFilter<'View> =
+        filter.WithProgress progress
 
     /// Lets the token end the work with an OperationCanceledException.
-    let cancellation (token: CancellationToken) (filter: ParticleFilter<'View>) : ParticleFilter<'View> = filter.WithCancellation token
+    let cancellation (token: CancellationToken) (filter: ParticleFilter<'View>) : ParticleFilter<'View> =
+        filter.WithCancellation token
 
     /// Takes the particles through the observations, resampling after each.
     let run (filter: ParticleFilter<'View>) : FilterResult = filter.Run()
@@ -40,7 +51,11 @@ module ParticleFilter =
 [<RequireQualifiedAccess>]
 module ParticleMcmc =
     /// Samples the parameters of a filter, under a prior whose log-density is given on their own scales.
-    let create (parameters: seq<Parameter>) (logPrior: ParameterValues -> float) (filterOf: ParameterValues -> ParticleFilter<'View>) : ParticleMcmc =
+    let create
+        (parameters: seq<Parameter>)
+        (logPrior: ParameterValues -> float)
+        (filterOf: ParameterValues -> ParticleFilter<'View>)
+        : ParticleMcmc =
         ParticleMcmc.Create<'View>(parameters, logPrior, filterOf)
 
     /// The number of chains; by default 4.

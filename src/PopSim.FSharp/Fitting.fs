@@ -12,7 +12,8 @@ module Parameter =
     let positive (name: string) (start: float) : Parameter = Parameter.Positive(name, start)
 
     /// A number strictly between two others.
-    let between (name: string) (low: float) (high: float) (start: float) : Parameter = Parameter.Between(name, low, high, start)
+    let between (name: string) (low: float) (high: float) (start: float) : Parameter =
+        Parameter.Between(name, low, high, start)
 
     /// Values of your own choice, as for simulating data.
     let values (values: seq<string * float>) : ParameterValues = ParameterValues(Tuples.toStructs values)
@@ -36,28 +37,41 @@ module Causes =
 [<RequireQualifiedAccess>]
 module Likelihood =
     /// The exact log-likelihood of the dates and names of the recorded events. What kernels drew is taken as given.
-    let ofPopulation (model: Model<'T>) (population: Population<'T>) : float = Likelihood.OfPopulation(model, population)
+    let ofPopulation (model: Model<'T>) (population: Population<'T>) : float =
+        Likelihood.OfPopulation(model, population)
 
     /// As ofPopulation, with censoring or with names for the causes.
-    let ofPopulationWith (causes: Causes) (model: Model<'T>) (population: Population<'T>) : float = Likelihood.OfPopulation(model, population, causes)
+    let ofPopulationWith (causes: Causes) (model: Model<'T>) (population: Population<'T>) : float =
+        Likelihood.OfPopulation(model, population, causes)
 
     /// The parameters whose model gives the population the highest likelihood. A FitException if there are none.
     let fit (parameters: seq<Parameter>) (modelOf: ParameterValues -> Model<'T>) (population: Population<'T>) : Fit =
         Likelihood.Fit<'T>(parameters, modelOf, population)
 
     /// As fit, with censoring or with names for the causes.
-    let fitWith (causes: Causes) (parameters: seq<Parameter>) (modelOf: ParameterValues -> Model<'T>) (population: Population<'T>) : Fit =
+    let fitWith
+        (causes: Causes)
+        (parameters: seq<Parameter>)
+        (modelOf: ParameterValues -> Model<'T>)
+        (population: Population<'T>)
+        : Fit =
         Likelihood.Fit<'T>(parameters, modelOf, population, causes)
 
     /// As fit, for any smooth log-likelihood, such as a sum over several populations.
-    let maximize (parameters: seq<Parameter>) (logLikelihood: ParameterValues -> float) : Fit = Likelihood.Maximize(parameters, logLikelihood)
+    let maximize (parameters: seq<Parameter>) (logLikelihood: ParameterValues -> float) : Fit =
+        Likelihood.Maximize(parameters, logLikelihood)
 
     /// For each event, its occurrences beside its integrated rate.
     let actualAgainstExpected (causes: Causes) (model: Model<'T>) (population: Population<'T>) : EventExperience list =
         List.ofSeq (Likelihood.ActualAgainstExpected<'T>(model, population, causes))
 
     /// The same for each group. Someone whose traits change counts in each group while in it.
-    let actualAgainstExpectedByGroup (causes: Causes) (groupOf: 'T -> 'Group) (model: Model<'T>) (population: Population<'T>) : GroupedRow<'Group, EventExperience> list =
+    let actualAgainstExpectedByGroup
+        (causes: Causes)
+        (groupOf: 'T -> 'Group)
+        (model: Model<'T>)
+        (population: Population<'T>)
+        : GroupedRow<'Group, EventExperience> list =
         List.ofSeq (Likelihood.ActualAgainstExpected<'T, 'Group>(model, population, groupOf, causes))
 
 /// Curves with no model: population |> Survival.table TimeScale.Age |> Survival.kaplanMeier.
@@ -67,7 +81,11 @@ module Survival =
     let table (scale: TimeScale) (population: Population<'T>) : RiskTable = Survival.Table(population, scale)
 
     /// A table for each group. Someone whose traits change is at risk in each group while in it.
-    let tableByGroup (scale: TimeScale) (groupOf: 'T -> 'Group) (population: Population<'T>) : ('Group * RiskTable) list =
+    let tableByGroup
+        (scale: TimeScale)
+        (groupOf: 'T -> 'Group)
+        (population: Population<'T>)
+        : ('Group * RiskTable) list =
         [ for own in Survival.Table<'T, 'Group>(population, scale, groupOf) -> own.Group, own.Row ]
 
     /// The same from a later time on, so that curves are for those who reach it.
@@ -89,8 +107,16 @@ module Survival =
     let aalenJohansen (eventName: string) (table: RiskTable) : EstimatedCurve = table.AalenJohansen eventName
 
     /// The chance of having had the named event before any of the competing ones. All else is censoring.
-    let aalenJohansenAgainst (competing: seq<string>) (eventName: string) (table: RiskTable) : EstimatedCurve = table.AalenJohansen(eventName, competing)
+    let aalenJohansenAgainst (competing: seq<string>) (eventName: string) (table: RiskTable) : EstimatedCurve =
+        table.AalenJohansen(eventName, competing)
 
     /// Aalen and Johansen's chance of being alive in the second state, for someone in the first at the start.
-    let stateProbability (scale: TimeScale) (stateOf: 'T -> 'State) (start: float) (first: 'State) (second: 'State) (population: Population<'T>) : EstimatedCurve =
+    let stateProbability
+        (scale: TimeScale)
+        (stateOf: 'T -> 'State)
+        (start: float)
+        (first: 'State)
+        (second: 'State)
+        (population: Population<'T>)
+        : EstimatedCurve =
         Survival.StateProbability<'T, 'State>(population, scale, stateOf, start, first, second)

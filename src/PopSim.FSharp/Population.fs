@@ -101,7 +101,8 @@ module Population =
     let withWeight (weight: float) (population: Population<'T>) : Population<'T> = population.WithWeight weight
 
     /// Each life stands for its own number of people. Children take their parent's, and newcomers that of an earlier withWeight.
-    let withWeights (weightOf: Life<'T> -> float) (population: Population<'T>) : Population<'T> = population.WithWeights weightOf
+    let withWeights (weightOf: Life<'T> -> float) (population: Population<'T>) : Population<'T> =
+        population.WithWeights weightOf
 
     /// The number of people that the life with this id stands for: 1 unless weights were given.
     let weightOf (id: int) (population: Population<'T>) : float = population.WeightOf id

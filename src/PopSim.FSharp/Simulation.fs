@@ -8,11 +8,22 @@ open PopSim
 [<RequireQualifiedAccess>]
 module Alignment =
     /// How often the named event is to happen in each period.
-    let totals<'T> (eventName: string) (periodEdges: seq<float>) (totals: seq<float>) : Alignment<'T> = Alignment.Totals<'T>(eventName, periodEdges, totals)
+    let totals<'T> (eventName: string) (periodEdges: seq<float>) (totals: seq<float>) : Alignment<'T> =
+        Alignment.Totals<'T>(eventName, periodEdges, totals)
 
     /// The same for each group, by the individual just before the event. In a group without totals the rate stays as it is.
-    let byGroup (eventName: string) (periodEdges: seq<float>) (groupOf: Individual<'T> -> 'Group) (totals: seq<'Group * #seq<float>>) : Alignment<'T> =
-        Alignment.ByGroup<'T, 'Group>(eventName, periodEdges, groupOf, totals |> Seq.map (fun (group, own) -> struct (group, own :> seq<float>)))
+    let byGroup
+        (eventName: string)
+        (periodEdges: seq<float>)
+        (groupOf: Individual<'T> -> 'Group)
+        (totals: seq<'Group * #seq<float>>)
+        : Alignment<'T> =
+        Alignment.ByGroup<'T, 'Group>(
+            eventName,
+            periodEdges,
+            groupOf,
+            totals |> Seq.map (fun (group, own) -> struct (group, own :> seq<float>))
+        )
 
 /// From a population to a run: start |> Simulation.until 50.0 model |> Simulation.seed 7 |> Simulation.run.
 [<RequireQualifiedAccess>]
@@ -34,14 +45,14 @@ module Simulation =
     let withoutHistory (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithoutHistory()
 
     /// Records every event with its individual and partner, for Population.events. Later runs of the result go on doing so.
-    let recordEvents (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithEventLog()
+    let recordEvents (simulation: Simulation<'T>) : Simulation<'T> = simulation.RecordEvents()
 
     /// Chooses whose lives the result holds. Asking it for anything else is an error.
     let keep (keep: Keep) (simulation: Simulation<'T>) : Simulation<'T> = simulation.WithKeep keep
 
     /// Reads the number alive and the tallies at each date, whatever the run keeps. They come in run.Observations.
     let observe (dates: seq<float>) (tallies: seq<Tally<'T>>) (simulation: Simulation<'T>) : Simulation<'T> =
-        simulation.WithObservations(dates, tallies)
+        simulation.Observe(dates, tallies)
 
     /// The most lives the result may hold; by default 50 million plus ten times the start.
     /// Setting it also lifts the guard that stops a run at 60% of the machine's memory.
@@ -62,7 +73,8 @@ module Simulation =
     let run (simulation: Simulation<'T>) : Run<'T> = simulation.Run()
 
     /// Draws a trajectory whose rates have the factors that meet the totals, within 0.1% or one event. Lives must be independent.
-    let runAligned (alignments: seq<Alignment<'T>>) (simulation: Simulation<'T>) : AlignedRun<'T> = simulation.RunAligned alignments
+    let runAligned (alignments: seq<Alignment<'T>>) (simulation: Simulation<'T>) : AlignedRun<'T> =
+        simulation.RunAligned alignments
 
     /// Starts a run that you advance, look at and fork. Whatever is due at the starting date has happened.
     let start (simulation: Simulation<'T>) : RunningSimulation<'T> = simulation.Start()

@@ -20,15 +20,15 @@ module Network =
 
     /// Each pair is linked by itself, with the probability that gives this mean number of links to each.
     let erdosRenyi (random: Random) (size: int) (meanDegree: float) : seq<int * int> =
-        pairs (Networks.ErdosRenyi(random, size, meanDegree))
+        pairs (Network.ErdosRenyi(random, size, meanDegree))
 
     /// The erased configuration model: ends are paired at random, and loops and repeats are left out.
     let configuration (random: Random) (degrees: seq<int>) : seq<int * int> =
-        pairs (Networks.Configuration(random, degrees))
+        pairs (Network.Configuration(random, degrees))
 
     /// A ring in which each has so many nearest neighbours, and each link then moves one end with a probability.
     let smallWorld (random: Random) (size: int) (degree: int) (rewiring: float) : seq<int * int> =
-        pairs (Networks.SmallWorld(random, size, degree, rewiring))
+        pairs (Network.SmallWorld(random, size, degree, rewiring))
 
 /// Spaces of two dimensions. Positions come from the traits.
 [<RequireQualifiedAccess>]

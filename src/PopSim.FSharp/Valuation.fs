@@ -24,13 +24,19 @@ module Payment =
     let yearly<'T> (amount: Individual<'T> -> float) : Payment<'T> = Payment.Yearly<'T> amount
 
     /// The amount is paid on so many dates a year, the first being the valuation date, to everyone then present.
-    let every<'T> (timesAYear: int) (amount: Individual<'T> -> float) : Payment<'T> = Payment.Every<'T>(timesAYear, amount)
+    let every<'T> (timesAYear: int) (amount: Individual<'T> -> float) : Payment<'T> =
+        Payment.Every<'T>(timesAYear, amount)
 
     /// The amount is paid at the end of each such period, to those who reach it, on their traits just before.
-    let everyInArrears<'T> (timesAYear: int) (amount: Individual<'T> -> float) : Payment<'T> = Payment.EveryInArrears<'T>(timesAYear, amount)
+    let everyInArrears<'T> (timesAYear: int) (amount: Individual<'T> -> float) : Payment<'T> =
+        Payment.EveryInArrears<'T>(timesAYear, amount)
 
     /// The amount is paid on so many dates a year, the first being a date of the life's own, such as _.Birth or _.Entry.
-    let onAnniversaries<'T> (timesAYear: int) (firstDate: Individual<'T> -> float) (amount: Individual<'T> -> float) : Payment<'T> =
+    let onAnniversaries<'T>
+        (timesAYear: int)
+        (firstDate: Individual<'T> -> float)
+        (amount: Individual<'T> -> float)
+        : Payment<'T> =
         Payment.OnAnniversaries<'T>(timesAYear, firstDate, amount)
 
     /// Paid at a death of any cause, that at maxAge included.
@@ -56,7 +62,12 @@ module Valuation =
         Valuation.At(population, date, discount, payments)
 
     /// As at, with the value of each life, for totals by group and a standard error.
-    let byLife (date: float) (discount: Discount) (payments: seq<Payment<'T>>) (population: Population<'T>) : LifeValues<'T> =
+    let byLife
+        (date: float)
+        (discount: Discount)
+        (payments: seq<Payment<'T>>)
+        (population: Population<'T>)
+        : LifeValues<'T> =
         Valuation.ByLife(population, date, discount, payments)
 
 /// Expected annuities and insurances straight from hazards, for one life or several independent ones.
@@ -84,10 +95,12 @@ module Contingency =
     let annuity (discount: Discount) (contingency: Contingency) : float = contingency.Annuity discount
 
     /// The value of 1 a year, paid in so many equal parts in advance.
-    let annuityDue (timesAYear: int) (discount: Discount) (contingency: Contingency) : float = contingency.AnnuityDue(timesAYear, discount)
+    let annuityDue (timesAYear: int) (discount: Discount) (contingency: Contingency) : float =
+        contingency.AnnuityDue(timesAYear, discount)
 
     /// The value of 1 a year, paid in so many equal parts in arrears.
-    let annuityInArrears (timesAYear: int) (discount: Discount) (contingency: Contingency) : float = contingency.AnnuityInArrears(timesAYear, discount)
+    let annuityInArrears (timesAYear: int) (discount: Discount) (contingency: Contingency) : float =
+        contingency.AnnuityInArrears(timesAYear, discount)
 
     /// The value of 1 paid at the moment that it ends.
     let insurance (discount: Discount) (contingency: Contingency) : float = contingency.Insurance discount

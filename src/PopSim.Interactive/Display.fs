@@ -67,9 +67,16 @@ let private displays: (Type * (obj -> string)) list =
       typeof<Valuation>, listing "Years" [ "From"; "To"; "Amount"; "PresentValue" ]
       typeof<LifeTableRow list>, table "Life table" [ "AgeFrom"; "Rate"; "Probability"; "Survivors"; "LifeExpectancy" ]
       typedefof<LifeValues<_>>, listing "Lives" [ "Id"; "Traits"; "Weight"; "PresentValue" ]
-      typedefof<AlignedRun<_>>, listing "Factors" [ "EventName"; "Group"; "From"; "Target"; "Achieved"; "Factor" ]
-      typeof<Fit>, (fun fit -> table (headline fit) [ "Name"; "Value"; "StandardError"; "Lower"; "Upper" ] ((fit :?> Fit).Estimates()))
-      typeof<Posterior>, (fun own -> table (headline own) [ "Name"; "Mean"; "Lower"; "Upper"; "RHat"; "EffectiveSize" ] ((own :?> Posterior).Estimates()))
+      typedefof<AlignedRun<_>>, listing "Factors" [ "Name"; "Group"; "From"; "Target"; "Achieved"; "Factor" ]
+      typeof<Fit>,
+      (fun fit ->
+          table (headline fit) [ "Name"; "Value"; "StandardError"; "Lower"; "Upper" ] ((fit :?> Fit).Estimates()))
+      typeof<Posterior>,
+      (fun own ->
+          table
+              (headline own)
+              [ "Name"; "Mean"; "Lower"; "Upper"; "RHat"; "EffectiveSize" ]
+              ((own :?> Posterior).Estimates()))
       typeof<FilterResult>, listing "Steps" [ "Date"; "LogLikelihood"; "EffectiveSize" ]
       typeof<EventExperience list>, table "Actual against expected" [ "Name"; "Actual"; "Expected" ]
       typedefof<EnsembleResult<_>>, listing "Failures" []

@@ -11,7 +11,10 @@ let private steps (index: int) (label: string, curve: EstimatedCurve) : Trace li
     let first = curve.At curve.Start
 
     let stepped (style: obj) (settings: Settings) (figure: CurvePoint -> float) : Trace =
-        line ([ "line", style; "legendgroup", index ] @ settings) (curve.Start :: List.map (fun (point: CurvePoint) -> point.Time) points) (first :: List.map figure points)
+        line
+            ([ "line", style; "legendgroup", index ] @ settings)
+            (curve.Start :: List.map (fun (point: CurvePoint) -> point.Time) points)
+            (first :: List.map figure points)
 
     let edge: obj = {| width = 0; shape = "hv" |}
 
@@ -22,14 +25,18 @@ let private steps (index: int) (label: string, curve: EstimatedCurve) : Trace li
 let private expected (hazard: Hazard, competing: Hazard) (curve: EstimatedCurve) : Trace =
     let last = curve.Points() |> Seq.fold (fun _ point -> point.Time) (curve.Start + 1.0)
     let times = [ for i in 0..400 -> curve.Start + (last - curve.Start) * float i / 400.0 ]
-    line [ "name", "Hazard"; "line", {| color = "black"; width = 1; dash = "dash" |} ] times (curve.Expected(times, hazard, competing))
+    line
+        [ "name", "Hazard"; "line", {| color = "black"; width = 1; dash = "dash" |} ]
+        times
+        (curve.Expected(times, hazard, competing))
 
 /// With hazards, each curve is drawn beside what they would make it.
 let draw (hazards: (Hazard * Hazard) option) (curves: (string * EstimatedCurve) list) : GenericChart =
     let kind, scale =
         match curves |> List.map (fun (_, curve) -> curve.Kind, curve.Scale) |> List.distinct with
         | [ only ] -> only
-        | _ -> invalidArg "curves" "The curves differ in kind or in time scale, or there is none. Give one or more alike."
+        | _ ->
+            invalidArg "curves" "The curves differ in kind or in time scale, or there is none. Give one or more alike."
 
     let y =
         match kind with
@@ -40,5 +47,6 @@ let draw (hazards: (Hazard * Hazard) option) (curves: (string * EstimatedCurve) 
 
     let x = if scale = TimeScale.SinceEntry then "Time since entry" else string scale
 
-    List.concat (List.mapi steps curves) @ [ for own in Option.toList hazards -> expected own (snd curves.Head) ]
+    List.concat (List.mapi steps curves)
+    @ [ for own in Option.toList hazards -> expected own (snd curves.Head) ]
     |> chart $"{y}, with 95%% intervals" [ "xaxis", axis x []; "yaxis", axis y [ "rangemode", "tozero" ] ]

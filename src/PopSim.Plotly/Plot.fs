@@ -105,19 +105,27 @@ module Plot =
                 "colorbar", scale ] ]
         |> chart
             "Death rates"
-            [ "xaxis", axis (if table.IsByCohort then "Date of birth" elif table.IsByDuration then "Duration" else "Time") []; "yaxis", axis "Age" [] ]
+            [ "xaxis",
+              axis
+                  (if table.IsByCohort then "Date of birth"
+                   elif table.IsByDuration then "Duration"
+                   else "Time")
+                  []
+              "yaxis", axis "Age" [] ]
 
     /// Observed death rates by age with 95% intervals, for each column of the table, against a hazard on age or on age and time.
     let rates (hazard: Hazard) (table: LexisTable) : GenericChart = RatesFigure.draw [ ("Hazard", hazard) ] table
 
     /// The same against several labelled hazards, such as those of the classes that the table mixes.
-    let ratesAgainst (hazards: seq<string * Hazard>) (table: LexisTable) : GenericChart = RatesFigure.draw (List.ofSeq hazards) table
+    let ratesAgainst (hazards: seq<string * Hazard>) (table: LexisTable) : GenericChart =
+        RatesFigure.draw (List.ofSeq hazards) table
 
     /// Labelled curves of one kind, such as Kaplan–Meier's for each group, with 95% intervals.
     let curves (curves: seq<string * EstimatedCurve>) : GenericChart = CurveFigure.draw None (List.ofSeq curves)
 
     /// A survival curve or a cumulative hazard, beside what a hazard on its clock would make it.
-    let curveAgainst (hazard: Hazard) (curve: EstimatedCurve) : GenericChart = CurveFigure.draw (Some(hazard, Hazard.zero)) [ ("Observed", curve) ]
+    let curveAgainst (hazard: Hazard) (curve: EstimatedCurve) : GenericChart =
+        CurveFigure.draw (Some(hazard, Hazard.zero)) [ ("Observed", curve) ]
 
     /// A cumulative incidence, beside what its hazard and the sum of the competing ones would make it.
     let incidenceAgainst (hazard: Hazard) (competing: Hazard) (curve: EstimatedCurve) : GenericChart =

@@ -10,7 +10,10 @@ let draw (hazards: (string * Hazard) list) (table: LexisTable) : GenericChart =
     let along = [ for i in 0..399 -> ages.Head + (List.last ages - ages.Head) * float i / 400.0 ]
 
     let rateAt (hazard: Hazard) (middle: float) (age: float) : float =
-        if table.IsByDuration then hazard.At(age, 0.0, middle) else hazard.At(age, (if table.IsByCohort then middle + age else middle))
+        if table.IsByDuration then
+            hazard.At(age, 0.0, middle)
+        else
+            hazard.At(age, (if table.IsByCohort then middle + age else middle))
 
     let column (index: int) (cells: LexisCell[]) : Trace list =
         let middle, name = (times[index] + times[index + 1]) / 2.0, $"%g{cells[0].TimeFrom} to %g{cells[0].TimeTo}"
@@ -34,8 +37,14 @@ let draw (hazards: (string * Hazard) list) (table: LexisTable) : GenericChart =
                 "marker", {| color = colour index |}
                 "name", $"Observed, {name}" ]
           for place, (label, hazard) in List.indexed hazards do
-              let style = labelled (if hazards.Length = 1 then index else 1 + place + index * hazards.Length) $"{label}, {name}" 1.0
-              trace "scatter" ([ "mode", box "lines"; "x", compact along; "y", List.map (rateAt hazard middle) along ] @ style) ]
+              let style =
+                  labelled
+                      (if hazards.Length = 1 then index else 1 + place + index * hazards.Length)
+                      $"{label}, {name}"
+                      1.0
+              trace
+                  "scatter"
+                  ([ "mode", box "lines"; "x", compact along; "y", List.map (rateAt hazard middle) along ] @ style) ]
 
     table.Cells()
     |> Seq.chunkBySize (ages.Length - 1)

@@ -4,8 +4,8 @@ namespace PopSim;
 
 /// <summary>One jump of a path.</summary>
 /// <param name="Time">Its date.</param>
-/// <param name="Transition">The name of its transition.</param>
-public readonly record struct CountJump(double Time, string Transition);
+/// <param name="Name">The name of its transition.</param>
+public readonly record struct CountJump(double Time, string Name);
 
 /// <summary>One path of the counts.</summary>
 public sealed class CountPath

@@ -60,7 +60,11 @@ public sealed class CountSimulation
 
     /// <summary>The plan of one of many runs that go on side by side and record nothing.</summary>
     internal CountPlan PlanOfParticle(ulong key, int number, CancellationToken cancellation) =>
-        plan with { Settings = plan.Settings.ForFork(key, number, plan.Start.Date) with { Cancellation = cancellation }, Grid = [] };
+        plan with
+        {
+            Settings = plan.Settings.ForFork(key, number, plan.Start.Date) with { Cancellation = cancellation },
+            Grid = [],
+        };
 
     private CountSimulation With(RunSettings settings) => new(plan with { Settings = settings });
 }

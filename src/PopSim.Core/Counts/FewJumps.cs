@@ -31,7 +31,9 @@ internal sealed class FewJumps
 
     /// <summary>Null if the model is too large, or depends on time.</summary>
     public static FewJumps? For(CountRunner runner) =>
-        runner.Jumps.Length <= Most && runner.View.Counts.Length <= Most && runner.Jumps.All(jump => jump.ByTime is null && jump.Transition.Of.Season is null)
+        runner.Jumps.Length <= Most
+        && runner.View.Counts.Length <= Most
+        && runner.Jumps.All(jump => jump.ByTime is null && jump.Transition.Of.Season is null)
             ? new FewJumps(runner)
             : null;
 

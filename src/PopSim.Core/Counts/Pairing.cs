@@ -7,8 +7,7 @@ internal readonly record struct Pairing(int Jump, int First, int Second, double 
     {
         if (jump.Transition.Of is not { MassAction: { Reactants.Length: <= 2 } law, Season: null })
             return null;
-        int Position(int i) =>
-            i < law.Reactants.Length ? order.PositionOf(law.Reactants[i].Species) : order.All.Length;
+        int Position(int i) => i < law.Reactants.Length ? order.PositionOf(law.Reactants[i].Species) : order.All.Length;
         return new Pairing(
             jump.Index,
             Position(0),

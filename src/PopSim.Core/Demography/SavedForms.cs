@@ -5,26 +5,55 @@ namespace PopSim;
 // Tables as plain data. Checkpoints hold these as JSON, under these names. A part added to a released form
 // is left out when it is null, because a checkpoint must write back as it was read.
 
-internal sealed record SavedGrid(double[] Ages, double[] Times, bool ByCohort, Label[] Labels, [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool ByDuration = false)
+internal sealed record SavedGrid(
+    double[] Ages,
+    double[] Times,
+    bool ByCohort,
+    Label[] Labels,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool ByDuration = false
+)
 {
     public static SavedGrid Of(LexisGrid grid) =>
-        new([.. grid.Ages.Values], [.. grid.Times.Values], grid.ByCohort, grid.Labels, grid.Kind == LexisColumns.Duration);
+        new(
+            [.. grid.Ages.Values],
+            [.. grid.Times.Values],
+            grid.ByCohort,
+            grid.Labels,
+            grid.Kind == LexisColumns.Duration
+        );
 
     public LexisGrid Restore() =>
-        new(Edges.OfClasses(Ages, "age edges"), Edges.OfClasses(Times, "time edges"), ByCohort ? LexisColumns.Cohort : ByDuration ? LexisColumns.Duration : LexisColumns.Period, Labels);
+        new(
+            Edges.OfClasses(Ages, "age edges"),
+            Edges.OfClasses(Times, "time edges"),
+            ByCohort ? LexisColumns.Cohort
+                : ByDuration ? LexisColumns.Duration
+                : LexisColumns.Period,
+            Labels
+        );
 }
 
-internal sealed record SavedCounts(double[] Exposure, double[]?[] Ends, double[]?[] Changes,
+internal sealed record SavedCounts(
+    double[] Exposure,
+    double[]?[] Ends,
+    double[]?[] Changes,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double[]?[]? Flows = null,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double[]? SquaredExposure = null)
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double[]? SquaredExposure = null
+)
 {
-    public static SavedCounts Of(LexisCounts counts) => new(counts.Exposure, counts.Ends, counts.Changes, counts.Flows, counts.SquaredExposure);
+    public static SavedCounts Of(LexisCounts counts) =>
+        new(counts.Exposure, counts.Ends, counts.Changes, counts.Flows, counts.SquaredExposure);
 
-    public LexisCounts Restore(LexisGrid grid) => new(grid.Labels, Exposure, Ends, Changes) { Flows = Flows, SquaredExposure = SquaredExposure };
+    public LexisCounts Restore(LexisGrid grid) =>
+        new(grid.Labels, Exposure, Ends, Changes) { Flows = Flows, SquaredExposure = SquaredExposure };
 }
 
-internal sealed record SavedLexisTable(SavedGrid Grid, SavedCounts Counts, bool HasAllChanges,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] LexisMoves? Moves = null);
+internal sealed record SavedLexisTable(
+    SavedGrid Grid,
+    SavedCounts Counts,
+    bool HasAllChanges,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] LexisMoves? Moves = null
+);
 
 internal sealed record SavedGroup<TGroup>(TGroup Group, SavedCounts Counts);
 

@@ -7,7 +7,7 @@ public static class CountPathFile
     /// Writes the columns time, event and one for each species: a row for the start and one after each jump, step or
     /// action, or a row for each date of the grid. A failed write leaves any old file whole.
     /// </summary>
-    public static void WriteCsv(string file, CountPath path)
+    public static void WriteCsv(this CountPath path, string file)
     {
         CellKind kind = Require.Given(path).Method.AllowsFractions ? CellKind.Number : CellKind.Whole;
         Column[] columns =

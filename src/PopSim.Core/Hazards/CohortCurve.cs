@@ -15,18 +15,29 @@ internal sealed class CohortCurve(double[] births, Hazard[] hazards)
 
     public override bool IsBelowTable(in Origins origins, double time) => Own(origins).IsBelowTable(origins, time);
 
-    public override double At(in Parameters parameters, in Origins origins, double time) => Own(origins).At(origins, time);
+    public override double At(in Parameters parameters, in Origins origins, double time) =>
+        Own(origins).At(origins, time);
 
-    public override double NextBreak(in Parameters parameters, in Origins origins, double time) => Own(origins).NextBreak(origins, time);
+    public override double NextBreak(in Parameters parameters, in Origins origins, double time) =>
+        Own(origins).NextBreak(origins, time);
 
-    public override double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among) => Own(origins).NextDate(origins, from, among);
+    public override double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among) =>
+        Own(origins).NextDate(origins, from, among);
 
-    public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) => Own(origins).Ceiling(origins, from, to);
+    public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) =>
+        Own(origins).Ceiling(origins, from, to);
 
-    public override double SmoothIntegral(in Parameters parameters, in Origins origins, double from, double to) => Own(origins).Integral(origins, from, to);
+    public override double SmoothIntegral(in Parameters parameters, in Origins origins, double from, double to) =>
+        Own(origins).Integral(origins, from, to);
 
-    public override double NextEvent(double scale, in Parameters parameters, in Origins origins, double from, double until, ref RandomStream stream) =>
-        Own(origins).Scaled(scale).NextEvent(origins, from, until, ref stream);
+    public override double NextEvent(
+        double scale,
+        in Parameters parameters,
+        in Origins origins,
+        double from,
+        double until,
+        ref RandomStream stream
+    ) => Own(origins).Scaled(scale).NextEvent(origins, from, until, ref stream);
 
     public override string Describe(in Parameters parameters) => Say($"{edges.Count} cohorts born from {edges[0]}");
 
@@ -36,8 +47,9 @@ internal sealed class CohortCurve(double[] births, Hazard[] hazards)
         if (rank == 0)
         {
             throw new ModelFault(
-                Say($"The first cohort of the hazard is born in {edges[0]}, but it is read for someone born in {origins.Age - origins.Time}. ")
-                    + "Date the population in the table's own years, or add an earlier cohort."
+                Say(
+                    $"The first cohort of the hazard is born in {edges[0]}, but it is read for someone born in {origins.Age - origins.Time}. "
+                ) + "Date the population in the table's own years, or add an earlier cohort."
             );
         }
         return ref hazards[rank - 1];

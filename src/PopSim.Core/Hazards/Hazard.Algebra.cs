@@ -54,11 +54,15 @@ public readonly partial struct Hazard
     public Hazard AgeRated(double years) =>
         IsConstant || Clocks.HasFlag(Clocks.Age)
             ? Shift(-years)
-            : throw new ArgumentException($"The hazard {this} does not read age, so it cannot be rated. For a select table, add the years to the issue age.");
+            : throw new ArgumentException(
+                $"The hazard {this} does not read age, so it cannot be rated. For a select table, add the years to the issue age."
+            );
 
     /// <summary>The rates that someone born at the given date meets, as a hazard that no longer reads calendar time.</summary>
     public Hazard ForCohort(double birth) =>
-        Clocks.HasFlag(Clocks.Time) ? With(new MovedCurve(curve!, Clocks.Time, Clocks.Age, -Require.Finite(birth, "The birth date"))) : this;
+        Clocks.HasFlag(Clocks.Time)
+            ? With(new MovedCurve(curve!, Clocks.Time, Clocks.Age, -Require.Finite(birth, "The birth date")))
+            : this;
 
     /// <summary>The same curve, read on the time since a date instead of age, and zero before it. Infinity means never.</summary>
     public Hazard Since(double date)

@@ -27,7 +27,9 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
         Rates.Any(rate =>
             rate.GroupScale is not null
             || rate.Marks is not null
-            || (rate.Scope is not AlongScope<T> && (rate.HasPartner || rate.Scale is not null || rate.Scope is not null))
+            || (
+                rate.Scope is not AlongScope<T> && (rate.HasPartner || rate.Scale is not null || rate.Scope is not null)
+            )
             || (rate is PoissonRate<T> && Kind != PopSim.Effect.Entry)
         );
 

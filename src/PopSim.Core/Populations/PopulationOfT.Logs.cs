@@ -32,6 +32,6 @@ public sealed partial class Population<T>
     internal EventLog LoggedEvents =>
         Provenance.Events
         ?? throw new InvalidOperationException(
-            "The population has no log of events. Run it with Simulation.recordEvents, or WithEventLog in C#."
+            "The population has no log of events. Run it with Simulation.recordEvents, or RecordEvents in C#."
         );
 }

@@ -9,14 +9,18 @@ public sealed partial class Population<T>
     public int[] AliveOver(IEnumerable<double> dates)
     {
         Edges grid = Grid(dates, needsTraits: false);
-        return !Provenance.Weights.AreAllOne ? WholePeopleOver(grid, _ => true) : Counts(grid, (block, steps) => CountLives(block, grid.Find, steps));
+        return !Provenance.Weights.AreAllOne
+            ? WholePeopleOver(grid, _ => true)
+            : Counts(grid, (block, steps) => CountLives(block, grid.Find, steps));
     }
 
     /// <summary>The same for those whose traits at that date pass the test. The dates must increase.</summary>
     public int[] CountsOver(IEnumerable<double> dates, Func<T, bool> test)
     {
         Edges grid = Grid(dates, needsTraits: true);
-        return !Provenance.Weights.AreAllOne ? WholePeopleOver(grid, test) : Counts(grid, (block, steps) => CountSpells(block, grid.Find, test, steps));
+        return !Provenance.Weights.AreAllOne
+            ? WholePeopleOver(grid, test)
+            : Counts(grid, (block, steps) => CountSpells(block, grid.Find, test, steps));
     }
 
     /// <summary>For each tally, its value at each date, with each life's term times its weight. The dates must increase.</summary>

@@ -31,6 +31,8 @@ public sealed partial class Population<T>
         Array.ConvertAll(TalliesOver(grid, [Tally.Count(test)])[0], people =>
             Math.Round(people) <= int.MaxValue
                 ? (int)Math.Round(people)
-                : throw new OverflowException(Say($"A count of {people:N0} people does not fit in 32 bits. Use talliesOver."))
+                : throw new OverflowException(
+                    Say($"A count of {people:N0} people does not fit in 32 bits. Use talliesOver.")
+                )
         );
 }

@@ -220,7 +220,9 @@ public sealed partial class Population<T>
     internal double RequireWholeRecord()
     {
         if (Provenance.Weights.HasOwn)
-            throw new ArgumentException("An estimate counts each record once, but these have weights of their own. Remove them with Population.withWeight 1.0.");
+            throw new ArgumentException(
+                "An estimate counts each record once, but these have weights of their own. Remove them with Population.withWeight 1.0."
+            );
         double start = FirstEntry();
         RequireTraitsAt(start);
         return start;

@@ -38,7 +38,7 @@ public sealed class Run<T>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
-    /// <summary>The census at the dates given to <see cref="Simulation{T}.WithObservations"/>.</summary>
+    /// <summary>The census at the dates given to <see cref="Simulation{T}.Observe"/>.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public Observations<T> Observations { get; internal init; }
 

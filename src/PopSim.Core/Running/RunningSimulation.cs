@@ -223,7 +223,10 @@ public sealed class RunningSimulation<T>
                 Actions = agenda.Firings().With(ageActions.Concat(exactEvents)),
                 Links = links.Sets(),
                 Weights = Plan.Population.Provenance.Weights.Inherited(history, Plan.Population.Provenance.NextId),
-                IndependentFrom = Plan.Model.TiesStrangers || state.HasEditedStrangers ? Date : Plan.Population.Provenance.IndependentFrom,
+                IndependentFrom =
+                    Plan.Model.TiesStrangers || state.HasEditedStrangers
+                        ? Date
+                        : Plan.Population.Provenance.IndependentFrom,
                 Variables = state.Variables.Log(),
                 Events = state.Events?.Log(() => history.Blocks),
                 HidesChanges =

@@ -47,7 +47,7 @@ public sealed class Simulation<T>
     public Simulation<T> WithoutHistory() => With(settings with { KeepsHistory = false });
 
     /// <summary>Records every event with its individual and partner, for <see cref="Population{T}.Events"/>. Later runs of the result go on doing so.</summary>
-    public Simulation<T> WithEventLog() => With(settings with { LogsEvents = true });
+    public Simulation<T> RecordEvents() => With(settings with { LogsEvents = true });
 
     /// <summary>Chooses whose lives the result holds. Asking it for anything else is an error.</summary>
     public Simulation<T> WithKeep(Keep keep) =>
@@ -61,7 +61,7 @@ public sealed class Simulation<T>
         );
 
     /// <summary>Reads the number alive and the tallies at each date, whatever the run keeps. See <see cref="Run{T}.Observations"/>.</summary>
-    public Simulation<T> WithObservations(IEnumerable<double> dates, params IEnumerable<Tally<T>> tallies) =>
+    public Simulation<T> Observe(IEnumerable<double> dates, params IEnumerable<Tally<T>> tallies) =>
         new(
             start,
             model,
@@ -97,7 +97,15 @@ public sealed class Simulation<T>
     public AlignedRun<T> RunAligned(params IEnumerable<Alignment<T>> alignments)
     {
         RunSettings fixedSeed = settings with { Seed = settings.Seed ?? ReplicateScope.DrawSeed(), Progress = null };
-        Run<T> Try(Model<T> raised, bool mayBeLast) => new Simulation<T>(start, raised, mayBeLast ? fixedSeed : fixedSeed with { KeepsHistory = false, LogsEvents = false }, observations).Prepare(showsProgress: false).Finish();
+        Run<T> Try(Model<T> raised, bool mayBeLast) =>
+            new Simulation<T>(
+                start,
+                raised,
+                mayBeLast ? fixedSeed : fixedSeed with { KeepsHistory = false, LogsEvents = false },
+                observations
+            )
+                .Prepare(showsProgress: false)
+                .Finish();
         return Aligner.Solve(start, model, settings, [.. alignments], Try);
     }
 
@@ -119,7 +127,15 @@ public sealed class Simulation<T>
     internal RunningSimulation<T> StartParticle(ulong key, int number, CancellationToken cancellation)
     {
         Keep keep = start.Provenance.Weights.HasOwn ? Keep.Everyone : Keep.Living;
-        return With(settings.ForFork(key, number, start.Date) with { Threads = 1, Keep = keep, Cancellation = cancellation }).Start();
+        return With(
+                settings.ForFork(key, number, start.Date) with
+                {
+                    Threads = 1,
+                    Keep = keep,
+                    Cancellation = cancellation,
+                }
+            )
+            .Start();
     }
 
     private Engine ChooseEngine() =>

@@ -155,7 +155,7 @@ let tests =
               let path = running.Fork(1).Finish()
               let decays =
                   [| for jump in Counts.jumps path do
-                         if jump.Transition = "decay" then
+                         if jump.Name = "decay" then
                              jump.Time |]
               equal (path.Occurrences "decay" + path.Occurrences "idle") (Counts.jumps path |> Seq.length |> int64)
               equal (List.sort [ 0.0; 0.7; yield! decays ]) (List.ofSeq path.Dates)

@@ -7,7 +7,7 @@ open PopSim.FSharp
 open Tests.Reading
 
 let private published name = outsideFile $"data/as-published/{name}"
-let private q (hazard: Hazard) age time = 1.0 - exp (-hazard.At(age, time))
+let private q (hazard: Hazard) (age: float) time = 1.0 - exp (-hazard.At(age, time))
 
 let private csv =
     """Table Name:,Made up
@@ -44,13 +44,15 @@ let private files =
           test $"a select-and-ultimate file in {name}" {
               equal [ "Select"; "Ultimate" ] (reading text RateTable.readAll |> List.map _.Title)
               let table = reading text SelectTable.read
-              let along age = [ for year in 0.5..3.5 -> q (SelectTable.hazard age 2020.0 table) 0.0 (2020.0 + year) ]
+              let along age = [ for year in 0.5 .. 3.5 -> q (SelectTable.hazard age 2020.0 table) 0.0 (2020.0 + year) ]
               List.iter2 (close 1e-12) [ 0.1; 0.2; 0.3; 0.6 ] (along 60)
               List.iter2 (close 1e-12) [ 0.5; 0.6; 0.6; 0.6 ] (along 63)
               refused [ "issue age 59" ] (fun () -> along 59)
-              refused [ "scaling factor" ] (fun () -> reading (text.Replace(":,0", ":,3").Replace(">0<", ">3<")) RateTable.readAll)
+              refused [ "scaling factor" ] (fun () ->
+                  reading (text.Replace(":,0", ":,3").Replace(">0<", ">3<")) RateTable.readAll)
               refused [ "'Month'" ] (fun () -> reading (text.Replace("Duration", "Month")) RateTable.readAll)
-              refused [ "missing" ] (fun () -> reading (text.Replace("0.15", "")) SelectTable.read |> SelectTable.hazard 61 0.0)
+              refused [ "missing" ] (fun () ->
+                  reading (text.Replace("0.15", "")) SelectTable.read |> SelectTable.hazard 61 0.0)
           }
 
       test "XTbML that is cut short, or holds more than is asked for, is refused" {
@@ -69,7 +71,10 @@ let private files =
           equal 1 (RateTable.readAll (published "soa_t17.csv")).Length
 
           let scale = RateTable.read (published "soa_mp_male.csv")
-          let employees = RateTable.read (published "soa_rp2014.csv") |> RateTable.forAges 18.0 80.0 |> RateTable.improve 2014 scale
+          let employees =
+              RateTable.read (published "soa_rp2014.csv")
+              |> RateTable.forAges 18.0 80.0
+              |> RateTable.improve 2014 scale
           let hazard = RateTable.hazardFromProbabilities "Total Males Employee" employees
           close 1e-12 0.008277 (q hazard 65.0 2014.5)
           close 1e-9 (1.0 + 0.0146) (q hazard 21.0 1951.5 / q hazard 21.0 1950.5)
@@ -84,30 +89,49 @@ let private tables =
           let scale = rates "age,2020,2021,2022\n60,0.2,0.1,0.05\n61,0,-0.1,0\n62,0.1,0.1,0.1\n"
           let improved = basis |> RateTable.improve 2020 scale
           let hazard = RateTable.hazardFromProbabilities "qx" improved
-          List.iter2 (close 1e-12) [ 0.125; 0.1; 0.09; 0.0855; 0.081225 ] [ for year in 2019.0 .. 2023.0 -> q hazard 60.0 year ]
+          List.iter2
+              (close 1e-12)
+              [ 0.125; 0.1; 0.09; 0.0855; 0.081225 ]
+              [ for year in 2019.0 .. 2023.0 -> q hazard 60.0 year ]
           close 1e-12 0.22 (q hazard 61.0 2100.0)
           equal 1.0 (improved |> RateTable.forYear 2050 |> RateTable.matrix "qx").[2, 0]
-          let byAge = basis |> RateTable.improve 2000 (rates "age,aa\n60,0.01\n61,0.02\n") |> RateTable.hazardFromProbabilities "qx"
+          let byAge =
+              basis
+              |> RateTable.improve 2000 (rates "age,aa\n60,0.01\n61,0.02\n")
+              |> RateTable.hazardFromProbabilities "qx"
           close 1e-12 (0.2 * 0.98 ** 30.0) (q byAge 61.0 2030.0)
           refused [ "percentages" ] (fun () -> basis |> RateTable.improve 2000 (rates "age,aa\n60,1.5\n61,1\n"))
           refused [ "base year 2010" ] (fun () -> basis |> RateTable.improve 2010 scale)
-          refused [ "no age 60" ] (fun () -> basis |> RateTable.improve 2000 (rates "age,aa\n61,0.01\n62,0\n") |> RateTable.matrix "qx")
+          refused [ "no age 60" ] (fun () ->
+              basis |> RateTable.improve 2000 (rates "age,aa\n61,0.01\n62,0\n") |> RateTable.matrix "qx")
       }
 
       test "splices, ratings and diagonals read the right cells" {
           let periods = Hazard.table [ 0.0; 50.0 ] [ 2000.0; 2020.0 ] (array2D [ [ 1.0; 2.0 ]; [ 3.0; 4.0 ] ])
-          equal [ 1.0; 3.0; 4.0 ] [ for age in [ 49.0; 59.0; 60.0 ] -> Hazard.forCohort 1960.0 periods |> Hazard.at age ]
+          equal
+              [ 1.0; 3.0; 4.0 ]
+              [ for age in [ 49.0; 59.0; 60.0 ] -> Hazard.forCohort 1960.0 periods |> Hazard.at age ]
           equal [ 1.0; 3.0 ] [ for age in [ 46.0; 47.0 ] -> (Hazard.ageRated 3.0 periods).At(age, 2019.0) ]
-          equal [ 9.0; 4.0 ] [ for age in [ 64.0; 65.0 ] -> (Hazard.splice 65.0 (Hazard.constant 9.0) periods).At(age, 2030.0) ]
-          refuses<System.ArgumentException, _> [ "issue age" ] (fun () -> Hazard.constant 1.0 |> Hazard.since 1.0 |> Hazard.ageRated 1.0)
+          equal
+              [ 9.0; 4.0 ]
+              [ for age in [ 64.0; 65.0 ] -> (Hazard.splice 65.0 (Hazard.constant 9.0) periods).At(age, 2030.0) ]
+          refuses<System.ArgumentException, _> [ "issue age" ] (fun () ->
+              Hazard.constant 1.0 |> Hazard.since 1.0 |> Hazard.ageRated 1.0)
       }
 
       onEach everyEngine "each cohort dies by its own column" (fun engine rng ->
-          let hazard = reading "age,1950,1960\n0,0,0\n45,0.1,0.3\n" (ratesWith [ ReadOptions.axis TableAxis.Cohort ]) |> RateTable.hazard "m"
+          let hazard =
+              reading "age,1950,1960\n0,0,0\n45,0.1,0.3\n" (ratesWith [ ReadOptions.axis TableAxis.Cohort ])
+              |> RateTable.hazard "m"
           let mortality = model { death<unit> "death" { rate hazard } }
-          let lives = Population.initAt 2000.0 (size 3000) (fun i -> (if i % 2 = 0 then 40.5 else 40.0), ()) |> runOn engine rng 2300.0 mortality |> livesOf
-          [ for life in lives -> (life.End - life.Birth - 45.0) * (if life.Birth < 1960.0 then 0.1 else 0.3) ] |> follows 0.06 (fun x -> 1.0 - exp -x)
-          refuses<ModelException, _> [ "first cohort" ] (fun () -> Population.ofAgesAt 2000.0 [ 70.0, () ] |> runOn engine rng 2001.0 mortality))
+          let lives =
+              Population.initAt 2000.0 (size 3000) (fun i -> (if i % 2 = 0 then 40.5 else 40.0), ())
+              |> runOn engine rng 2300.0 mortality
+              |> livesOf
+          [ for life in lives -> (life.End - life.Birth - 45.0) * (if life.Birth < 1960.0 then 0.1 else 0.3) ]
+          |> follows 0.06 (fun x -> 1.0 - exp -x)
+          refuses<ModelException, _> [ "first cohort" ] (fun () ->
+              Population.ofAgesAt 2000.0 [ 70.0, () ] |> runOn engine rng 2001.0 mortality))
 
       onEach everyEngine "no change of traits restarts a select period" (fun engine rng ->
           let table = reading csv SelectTable.read
@@ -115,7 +139,10 @@ let private tables =
           let policies =
               model {
                   death "death" { rateBy (fun (_: int) -> SelectTable.hazard 60 -0.5 table) }
-                  swap "endorsement" { rate (Hazard.constant 2.0); becomes (fun _ e -> e.Traits + 1) }
+                  swap "endorsement" {
+                      rate (Hazard.constant 2.0)
+                      becomes (fun _ e -> e.Traits + 1)
+                  }
               }
 
           let run = allOf (size 3000) 0 |> runOn engine rng 2.5 policies

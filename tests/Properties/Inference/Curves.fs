@@ -12,12 +12,28 @@ let private lives () =
         2100.0
         [ for i, row in Seq.indexed (numbersIn (dataFile "fits/lives.csv")) ->
               let birth = 1900.0 + float i / 7.0
-              Life(birth, i % 2, Entry = birth + row[0], End = birth + row[1], Cause = $"{row[2]}", Departed = (row[2] = 0.0)) ]
+              Life(
+                  birth,
+                  i % 2,
+                  Entry = birth + row[0],
+                  End = birth + row[1],
+                  Cause = $"{row[2]}",
+                  Departed = (row[2] = 0.0)
+              ) ]
 
 let private illness =
     model {
-        death "death" { rateBy (fun ill -> if ill then Hazard.overDuration (Hazard.step [ 0.0, 0.6; 1.0, 0.2 ]) else Hazard.constant 0.1) }
-        swap "onset" { rateBy (fun ill -> Hazard.constant (if ill then 0.0 else 0.3)); becomes (fun _ _ -> true) }
+        death "death" {
+            rateBy (fun ill ->
+                if ill then
+                    Hazard.overDuration (Hazard.step [ 0.0, 0.6; 1.0, 0.2 ])
+                else
+                    Hazard.constant 0.1)
+        }
+        swap "onset" {
+            rateBy (fun ill -> Hazard.constant (if ill then 0.0 else 0.3))
+            becomes (fun _ _ -> true)
+        }
         departure<bool> "lost" { rate (Hazard.constant 0.1) }
     }
 
@@ -31,8 +47,14 @@ let tests =
 
               for i, row in Seq.indexed (numbersIn (dataFile "fits/curves.csv")) do
                   let ours =
-                      [| survival[i].Time; float survival[i].AtRisk; survival[i].Value; survival[i].StandardError; survival[i].Lower
-                         hazard[i].Value; hazard[i].StandardError; (Survival.aalenJohansen "1" table).At(row[0] + 0.01) |]
+                      [| survival[i].Time
+                         float survival[i].AtRisk
+                         survival[i].Value
+                         survival[i].StandardError
+                         survival[i].Lower
+                         hazard[i].Value
+                         hazard[i].StandardError
+                         (Survival.aalenJohansen "1" table).At(row[0] + 0.01) |]
                   Array.iter2 (close 1e-8) row ours
 
               let incidence = (lives () |> Survival.table TimeScale.Duration |> Survival.aalenJohansen "1").Points()
@@ -43,8 +65,14 @@ let tests =
 
           test "flchain's survival is R's" {
               let curve scale = Fits.flchain () |> Survival.table scale |> Survival.kaplanMeier
-              List.iter2 (close 3e-7) [ 0.8452305; 0.6355632; 0.2692961 ] (List.map (curve TimeScale.Age).At [ 70.0; 80.0; 90.0 ])
-              List.iter2 (close 3e-7) [ 0.9663147; 0.8799503; 0.7653381 ] (List.map (curve TimeScale.SinceEntry).At [ 1.0; 5.0; 10.0 ])
+              List.iter2
+                  (close 3e-7)
+                  [ 0.8452305; 0.6355632; 0.2692961 ]
+                  (List.map (curve TimeScale.Age).At [ 70.0; 80.0; 90.0 ])
+              List.iter2
+                  (close 3e-7)
+                  [ 0.9663147; 0.8799503; 0.7653381 ]
+                  (List.map (curve TimeScale.SinceEntry).At [ 1.0; 5.0; 10.0 ])
           }
 
           seeded "the intervals of curves in a model of illness cover the truth at their rate" (fun rng ->
@@ -61,7 +89,9 @@ let tests =
                               table[false] |> Survival.from 1.0 |> Survival.nelsonAalenOf "onset", 3.0, 0.6
                               onset, 2.0, onset.Expected([ 2.0 ], Hazard.constant 0.3, Hazard.constant 0.1)[0]
                               onset, 2.0, 0.75 * (1.0 - exp -0.8)
-                              people |> Survival.stateProbability TimeScale.Date id 0.0 false true, 1.0, 1.5 * (exp -0.4 - exp -0.6) ] ->
+                              people |> Survival.stateProbability TimeScale.Date id 0.0 false true,
+                              1.0,
+                              1.5 * (exp -0.4 - exp -0.6) ] ->
                             let point = curve.Points 0.9 |> Seq.findBack (fun point -> point.Time <= time)
                             point.Lower < truth && truth < point.Upper ])
 
@@ -69,14 +99,24 @@ let tests =
                   shareIs 0.1 0.9 (own |> List.filter id).Length trials)
 
           test "an event at the moment of entry names its life" {
-              let table = Population.ofLivesAt 1.0 [ Life(0.0, ()); Life(0.0, (), End = 0.0) ] |> Survival.table TimeScale.Age
+              let table =
+                  Population.ofLivesAt 1.0 [ Life(0.0, ()); Life(0.0, (), End = 0.0) ] |> Survival.table TimeScale.Age
               refuses<ArgumentException, _> [ "Life 1"; "filter" ] (fun () -> Survival.kaplanMeier table)
           }
 
           onEach everyEngine "a Lexis table by duration holds each spell from its own start" (fun engine rng ->
               let people = (allOf 300 false |> runOn engine rng 4.0 illness).Population
               let ill = (Lexis.byDurationAndGroup [ 0.0; 2.0; 9.0 ] [ 0.5; 1.0; infinity ] id people)[true]
-              let stays = [ for life in people do for spell in people.LifeCourse life.Id do if spell.Traits then min spell.To 4.0 - spell.From, spell.EndedBy = "death" ]
-              close 1e-12 (stays |> List.sumBy (fun (stay, _) -> Math.Clamp(stay, 0.5, 1.0) - 0.5)) (ill.Exposure().ColumnSums()[0])
-              equal (float (stays |> List.filter (fun (stay, died) -> died && stay >= 1.0)).Length) (ill.Deaths().ColumnSums()[1])
+              let stays =
+                  [ for life in people do
+                        for spell in people.LifeCourse life.Id do
+                            if spell.Traits then
+                                min spell.To 4.0 - spell.From, spell.EndedBy = "death" ]
+              close
+                  1e-12
+                  (stays |> List.sumBy (fun (stay, _) -> Math.Clamp(stay, 0.5, 1.0) - 0.5))
+                  (ill.Exposure().ColumnSums()[0])
+              equal
+                  (float (stays |> List.filter (fun (stay, died) -> died && stay >= 1.0)).Length)
+                  (ill.Deaths().ColumnSums()[1])
               refuses<InvalidOperationException, _> [ "period" ] ill.Books) ]

@@ -21,7 +21,17 @@ let private exact level culls =
 
     let weigh count = Array.mapi (fun alive chance -> chance * exp (density count (float alive)))
     let cull (p: float[]) = if culls then Array.concat [ [| p[0] + p[1] |]; p[2..]; [| 0.0 |] ] else p
-    let last = certainly 10 11 |> move 0.0 1.0 |> weigh 9 |> move 1.0 1.25 |> move 1.25 1.5 |> cull |> move 1.5 2.0 |> weigh 3 |> move 2.0 3.0 |> weigh 4
+    let last =
+        certainly 10 11
+        |> move 0.0 1.0
+        |> weigh 9
+        |> move 1.0 1.25
+        |> move 1.25 1.5
+        |> cull
+        |> move 1.5 2.0
+        |> weigh 3
+        |> move 2.0 3.0
+        |> weigh 4
     Array.sum last, (last |> Array.mapi (fun alive chance -> float alive * chance) |> Array.sum) / Array.sum last
 
 let private X = Species "X"
@@ -35,27 +45,44 @@ let private ofCounts level culls =
                 Counts.at "cull" 1.5 (fun _ x -> x[X] <- max 0.0 (x[X] - 1.0))
         }
 
-    Counts.init [ (X, 10) ] |> Counts.until 3.0 deaths |> ParticleFilter.ofCounts seen (fun count x -> density count x[X]) |> ParticleFilter.track "alive" (fun x -> x[X])
+    Counts.init [ (X, 10) ]
+    |> Counts.until 3.0 deaths
+    |> ParticleFilter.ofCounts seen (fun count x -> density count x[X])
+    |> ParticleFilter.track "alive" (fun x -> x[X])
 
 let private ofLives engine =
     let deaths =
         model {
             death<unit> "death" { rate (0.2 * Hazard.overTime season) }
-            at "cull" 1.5 (fun rng (all: PopulationEditor<unit>) -> if all.Alive > 0 then all.Kill(all.Pick rng))
+            at "cull" 1.5 (fun rng (all: PopulationEditor<unit>) ->
+                if all.Alive > 0 then
+                    all.Kill(all.Pick rng))
         }
 
-    newborns 10 |> Simulation.until 3.0 deaths |> Simulation.engine engine |> ParticleFilter.ofSimulation seen (fun count now -> density count now.Alive) |> ParticleFilter.track "alive" _.Alive
+    newborns 10
+    |> Simulation.until 3.0 deaths
+    |> Simulation.engine engine
+    |> ParticleFilter.ofSimulation seen (fun count now -> density count now.Alive)
+    |> ParticleFilter.track "alive" _.Alive
 
 let private isUnbiased culls (filter: ParticleFilter<'View>) (rng: Rng) =
     let likelihood, alive = exact 0.2 culls
-    let run particles threads seed = filter |> ParticleFilter.particles particles |> ParticleFilter.threads threads |> ParticleFilter.seed seed |> ParticleFilter.run
+    let run particles threads seed =
+        filter
+        |> ParticleFilter.particles particles
+        |> ParticleFilter.threads threads
+        |> ParticleFilter.seed seed
+        |> ParticleFilter.run
     let few = Array.init (size 2500) (fun _ -> run 3 1 (rng.Next()))
     few |> Seq.map (fun result -> exp result.LogLikelihood / likelihood) |> meanIs 0.08 1.0
-    few |> Seq.map (fun result -> exp result.LogLikelihood / likelihood * (result.Bands "alive").[2].Mean) |> meanIs 0.35 alive
+    few
+    |> Seq.map (fun result -> exp result.LogLikelihood / likelihood * (result.Bands "alive").[2].Mean)
+    |> meanIs 0.35 alive
     equal (run 200 1 5).LogLikelihood (run 200 3 5).LogLikelihood
 
 let private sampler () =
-    ParticleMcmc.create [ Parameter.positive "level" 0.3 ] (fun p -> -2.0 * p["level"]) (fun p -> ofCounts p["level"] false |> ParticleFilter.particles 5)
+    ParticleMcmc.create [ Parameter.positive "level" 0.3 ] (fun p -> -2.0 * p["level"]) (fun p ->
+        ofCounts p["level"] false |> ParticleFilter.particles 5)
 
 [<Tests>]
 let tests =
@@ -63,19 +90,30 @@ let tests =
         "Filters"
         [ seeded "three particles are unbiased: counts" (isUnbiased false (ofCounts 0.2 false))
           seeded "three particles are unbiased: counts with an action" (isUnbiased true (ofCounts 0.2 true))
-          onEach everyEngine "three particles are unbiased: individuals" (fun engine -> isUnbiased true (ofLives engine))
+          onEach everyEngine "three particles are unbiased: individuals" (fun engine ->
+              isUnbiased true (ofLives engine))
 
           // The estimate's standard deviation is 0.04, and the published figure is good to 0.1.
           seeded "the boarding school has its published likelihood" (fun rng ->
               for model in [ Bench.BoardingSchool.byReactions; Bench.BoardingSchool.byFunctions ] do
-                  let result = Bench.BoardingSchool.filter model |> ParticleFilter.particles 10_000 |> ParticleFilter.seed (rng.Next()) |> ParticleFilter.run
+                  let result =
+                      Bench.BoardingSchool.filter model
+                      |> ParticleFilter.particles 10_000
+                      |> ParticleFilter.seed (rng.Next())
+                      |> ParticleFilter.run
                   close (0.3 / 61.1) -61.1 result.LogLikelihood
                   equal [] (List.ofSeq result.Warnings))
 
           test "a collapse is reported, and bad input refused" {
-              let filter logDensity = Counts.init [ (X, 10) ] |> Counts.until 3.0 (counts { Counts.reaction "death" 0.5 [ X ] [] }) |> Counts.seed 1 |> ParticleFilter.ofCounts seen logDensity
+              let filter logDensity =
+                  Counts.init [ (X, 10) ]
+                  |> Counts.until 3.0 (counts { Counts.reaction "death" 0.5 [ X ] [] })
+                  |> Counts.seed 1
+                  |> ParticleFilter.ofCounts seen logDensity
               let dead = filter (fun count _ -> if count = 3 then -infinity else 0.0) |> ParticleFilter.run
-              equal (true, -infinity, [ 1000.0; 0.0 ]) (dead.Collapsed, dead.LogLikelihood, [ for step in dead.Steps -> step.EffectiveSize ])
+              equal
+                  (true, -infinity, [ 1000.0; 0.0 ])
+                  (dead.Collapsed, dead.LogLikelihood, [ for step in dead.Steps -> step.EffectiveSize ])
               Expect.stringContains dead.Warnings[0] "collapsed at 2" "The warning"
               let thin = filter (fun _ x -> 50.0 * x[X]) |> ParticleFilter.particles 4 |> ParticleFilter.run
               Expect.stringContains thin.Warnings[0] "all but collapsed" "The warning"
@@ -87,25 +125,41 @@ let tests =
               let levels = [| 0.0025..0.005..1.5 |]
               let weights = levels |> Array.map (fun level -> exp (-2.0 * level) * fst (exact level false))
               let mean = Array.sum (Array.map2 (*) levels weights) / Array.sum weights
-              let posterior = sampler () |> ParticleMcmc.chains (size 40) |> ParticleMcmc.steps 150 500 |> ParticleMcmc.seed (rng.Next()) |> ParticleMcmc.run
+              let posterior =
+                  sampler ()
+                  |> ParticleMcmc.chains (size 40)
+                  |> ParticleMcmc.steps 150 500
+                  |> ParticleMcmc.seed (rng.Next())
+                  |> ParticleMcmc.run
               let means = posterior.Chains "level" |> Array.map Array.average
               meanIs (0.12 * mean) mean means
 
               // The chains' means vary as those of so many independent draws would. Forty of them show that to a factor of 4.
               let own = (posterior.Estimates())[0]
               let spread = MathNet.Numerics.Statistics.Statistics.Variance means / float means.Length
-              Expect.isLessThan (abs (log (own.EffectiveSize * spread / own.StandardDeviation ** 2.0))) (log 4.0) "The effective size"
+              Expect.isLessThan
+                  (abs (log (own.EffectiveSize * spread / own.StandardDeviation ** 2.0)))
+                  (log 4.0)
+                  "The effective size"
               equal [] (List.ofSeq posterior.Warnings))
 
           test "short chains warn, do not depend on threads, show progress and can be cancelled" {
               let short = sampler () |> ParticleMcmc.steps 0 10 |> ParticleMcmc.seed 1
               let shares = ResizeArray()
-              let on threads = short |> ParticleMcmc.threads threads |> ParticleMcmc.progress { new IProgress<float> with member _.Report share = shares.Add share } |> ParticleMcmc.run
+              let on threads =
+                  short
+                  |> ParticleMcmc.threads threads
+                  |> ParticleMcmc.progress
+                      { new IProgress<float> with
+                          member _.Report share = shares.Add share }
+                  |> ParticleMcmc.run
               let alone = on 1
               equal [ for step in 1..40 -> float step / 4.0 / 10.0 ] (List.ofSeq shares)
               equal (alone.Chains "level") ((on 3).Chains "level")
               Expect.isGreaterThan (alone.Estimates()).[0].RHat 1.05 "R-hat"
               Expect.stringContains alone.Warnings[0] "not mixed" "The warning"
               refuses<OperationCanceledException, _> [] (ParticleMcmc.cancellation (CancellationToken true) short).Run
-              refuses<OperationCanceledException, _> [] (ParticleFilter.cancellation (CancellationToken true) (ofCounts 0.2 true)).Run
+              refuses<OperationCanceledException, _>
+                  []
+                  (ParticleFilter.cancellation (CancellationToken true) (ofCounts 0.2 true)).Run
           } ]

@@ -9,13 +9,21 @@ open PopSim.FSharp.Structure
 
 /// R's flchain, entering at age + 0.5. The traits are whether male, and whether in the top two tenths of the assay.
 let flchain () =
-    let rows = System.IO.File.ReadAllLines(outsideFile "data/as-published/flchain.csv")[1..] |> Array.map _.Split(',')
+    let rows =
+        System.IO.File.ReadAllLines(outsideFile "data/as-published/flchain.csv")[1..]
+        |> Array.map _.Split(',')
 
     Population.ofLivesAt
         20.0
         [ for row in rows do
               if row[4] <> "0" then
-                  Life(-(float row[0] + 0.5), (row[1] = "\"M\"", int row[3] >= 9), Entry = 0.0, End = float row[4] / 365.25, Departed = (row[5] = "0")) ]
+                  Life(
+                      -(float row[0] + 0.5),
+                      (row[1] = "\"M\"", int row[3] >= 9),
+                      Entry = 0.0,
+                      End = float row[4] / 365.25,
+                      Departed = (row[5] = "0")
+                  ) ]
 
 let private constant level = model { death<unit> "death" { rate (Hazard.constant level) } }
 let private data rng = (newborns 500 |> runOn Engine.Lifelines rng 2.0 (constant 0.5)).Population
@@ -27,7 +35,9 @@ let private covers (rng: Rng) (draw: unit -> (string * float) list) parameters m
     let hits =
         List.init trials (fun _ ->
             let truth = Parameter.values (draw ())
-            let fit = (runOn Engine.Automatic rng horizon (modelOf truth) start).Population |> Likelihood.fit parameters modelOf
+            let fit =
+                (runOn Engine.Automatic rng horizon (modelOf truth) start).Population
+                |> Likelihood.fit parameters modelOf
             [ for own in fit.Estimates 0.9 -> own.Lower < truth[own.Name] && truth[own.Name] < own.Upper ])
 
     for own in List.transpose hits do
@@ -44,9 +54,17 @@ let tests =
                   model { death "death" { rateBy (fun traits -> Hazard.gompertz (level traits) b) } }
 
               let parameters = [ for name in [ "a"; "b"; "c"; "d" ] -> Parameter.free name 0.0 ]
-              let fit = flchain () |> Likelihood.fitWith (Causes.censoring "departure" Causes.asRecorded) parameters regression
-              List.iter2 (close 5e-5) [ -3.84432; 0.102601; 0.335474; 0.604292 ] [ for own in fit.Estimates() -> own.Value ]
-              List.iter2 (close 1e-3) [ 0.03483; 0.002319; 0.04394; 0.04601 ] [ for own in fit.Estimates() -> own.StandardError ]
+              let fit =
+                  flchain ()
+                  |> Likelihood.fitWith (Causes.censoring "departure" Causes.asRecorded) parameters regression
+              List.iter2
+                  (close 5e-5)
+                  [ -3.84432; 0.102601; 0.335474; 0.604292 ]
+                  [ for own in fit.Estimates() -> own.Value ]
+              List.iter2
+                  (close 1e-3)
+                  [ 0.03483; 0.002319; 0.04394; 0.04601 ]
+                  [ for own in fit.Estimates() -> own.StandardError ]
           }
 
           seeded "a constant rate is deaths over exposure, in any range and from any start" (fun rng ->
@@ -54,7 +72,11 @@ let tests =
               let deaths = float (lives.Count - lives.Alive)
               let rate = deaths / (lives |> Population.lives |> Seq.sumBy (fun life -> min life.End 2.0))
 
-              for parameter in [ Parameter.positive "mu" 1e-6; Parameter.positive "mu" 1e3; Parameter.free "mu" 5.0; Parameter.between "mu" 0.1 2.0 1.9 ] do
+              for parameter in
+                  [ Parameter.positive "mu" 1e-6
+                    Parameter.positive "mu" 1e3
+                    Parameter.free "mu" 5.0
+                    Parameter.between "mu" 0.1 2.0 1.9 ] do
                   let fit = Likelihood.fit [ parameter ] (fun p -> constant p["mu"]) lives
                   close 1e-6 rate fit.Values["mu"]
                   close 1e-4 (rate * rate / deaths) fit.Covariance[0, 0]
@@ -66,13 +88,16 @@ let tests =
                   -(x * x / 1e-12 + y * y / 1e-6) / 2.0
 
               let fit = Likelihood.maximize [ Parameter.free "x" 3.0001; Parameter.positive "y" 2.0 ] quadratic
-              Seq.init (size 10_000) (fun _ -> log (fit.Draw rng).["y"]) |> follows 0.03 (Normal(0.0, sqrt 1.01).CumulativeDistribution))
+              Seq.init (size 10_000) (fun _ -> log (fit.Draw rng).["y"])
+              |> follows 0.03 (Normal(0.0, sqrt 1.01).CumulativeDistribution))
 
           seeded "what the data cannot identify is never passed off as a fit" (fun rng ->
               let lives = data rng
 
               let blames names parameters (rateOf: ParameterValues -> float) population =
-                  let error = failsWith<FitException, _> [ "identify" ] (fun () -> Likelihood.fit parameters (rateOf >> constant) population)
+                  let error =
+                      failsWith<FitException, _> [ "identify" ] (fun () ->
+                          Likelihood.fit parameters (rateOf >> constant) population)
                   equal names (List.ofSeq error.Parameters)
 
               let a, b = Parameter.positive "a" 1.0, Parameter.positive "b" 2.0
@@ -81,9 +106,14 @@ let tests =
               blames [ "a"; "b" ] [ a; b ] (fun p -> p["a"] * p["b"]) lives
               blames [ "a"; "b" ] [ a; b ] (fun p -> p["a"] + p["b"]) lives
               blames [ "a" ] [ Parameter.between "a" 0.0 0.2 0.1 ] (fun p -> p["a"]) lives
-              blames [ "a" ] [ a ] (fun p -> p["a"]) (runOn Engine.Lifelines rng 1.0 (constant 0.0) (newborns 50)).Population
+              blames
+                  [ "a" ]
+                  [ a ]
+                  (fun p -> p["a"])
+                  (runOn Engine.Lifelines rng 1.0 (constant 0.0) (newborns 50)).Population
               refuses<FitException, _> [] (fun () -> Likelihood.maximize [ Parameter.free "x" 0.0 ] (fun p -> p["x"]))
-              refuses<FitException, _> [] (fun () -> Likelihood.maximize [ Parameter.free "x" 0.0 ] (fun p -> p["x"] ** 2.0))
+              refuses<FitException, _> [] (fun () ->
+                  Likelihood.maximize [ Parameter.free "x" 0.0 ] (fun p -> p["x"] ** 2.0))
               refuses<FitException, _> [ "start" ] (fun () -> Likelihood.maximize [ a ] (fun _ -> nan)))
 
           seeded "intervals cover at their stated rate: illness and death" (fun rng ->
@@ -93,11 +123,22 @@ let tests =
 
                   model {
                       death "death" { rateBy (fun isIll -> if isIll then ill else well) }
-                      swap "onset" { rateBy (fun isIll -> if isIll then Hazard.zero else onset); becomes (fun _ _ -> true) }
+                      swap "onset" {
+                          rateBy (fun isIll -> if isIll then Hazard.zero else onset)
+                          becomes (fun _ _ -> true)
+                      }
                   }
 
-              let draw () = [ "level", rng.Uniform(0.05, 0.1); "slope", rng.Uniform(0.0, 0.2); "onset", rng.Uniform(0.1, 0.4); "shape", rng.Uniform(0.6, 2.0) ]
-              let parameters = [ Parameter.positive "level" 0.1; Parameter.free "slope" 0.1; Parameter.between "onset" 0.0 5.0 0.2; Parameter.positive "shape" 1.0 ]
+              let draw () =
+                  [ "level", rng.Uniform(0.05, 0.1)
+                    "slope", rng.Uniform(0.0, 0.2)
+                    "onset", rng.Uniform(0.1, 0.4)
+                    "shape", rng.Uniform(0.6, 2.0) ]
+              let parameters =
+                  [ Parameter.positive "level" 0.1
+                    Parameter.free "slope" 0.1
+                    Parameter.between "onset" 0.0 5.0 0.2
+                    Parameter.positive "shape" 1.0 ]
               covers rng draw parameters illness 5.0 (Population.init 250 (fun i -> float (i % 10), false)))
 
           seeded "intervals cover at their stated rate: transmission in households" (fun rng ->
@@ -112,8 +153,17 @@ let tests =
                           becomes (fun _ e -> fst e.Traits, 1)
                       }
 
-                      swap "recovery" { rateBy (fun (_, state) -> Hazard.constant (if state = 1 then 1.0 else 0.0)); becomes (fun _ e -> fst e.Traits, 2) }
+                      swap "recovery" {
+                          rateBy (fun (_, state) -> Hazard.constant (if state = 1 then 1.0 else 0.0))
+                          becomes (fun _ e -> fst e.Traits, 2)
+                      }
                   }
 
               let start = Population.init 120 (fun i -> 0.0, (i / 4, (if i % 4 = 0 then 1 else 0)))
-              covers rng (fun () -> [ ("transmission", rng.Uniform(0.3, 1.5)) ]) [ Parameter.positive "transmission" 1.0 ] households 9.0 start) ]
+              covers
+                  rng
+                  (fun () -> [ ("transmission", rng.Uniform(0.3, 1.5)) ])
+                  [ Parameter.positive "transmission" 1.0 ]
+                  households
+                  9.0
+                  start) ]

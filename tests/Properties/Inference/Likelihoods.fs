@@ -23,12 +23,28 @@ let private logOf model = Likelihood.ofPopulationWith censored model lives
 let private byHand =
     [ test "late entry, censoring and competing causes" {
           let cumulative from until = 0.001 * (exp (0.05 * until) - exp (0.05 * from)) / 0.05
-          let truth = log (0.001 * exp 2.75) - cumulative 52.0 55.0 - 2.0 * cumulative 60.0 64.0 - 3.0 * cumulative 41.0 50.0
+          let truth =
+              log (0.001 * exp 2.75)
+              - cumulative 52.0 55.0
+              - 2.0 * cumulative 60.0 64.0
+              - 3.0 * cumulative 41.0 50.0
           let gompertz = dying (fun risk -> risk * Hazard.gompertz 0.001 0.05)
           close 1e-12 truth (logOf gompertz)
-          close 1e-9 truth (logOf (model { death "death" { intensity 1.0 (fun (i: Individual<float>) -> i.Traits * 0.001 * exp (0.05 * i.Age)) } }))
+          close
+              1e-9
+              truth
+              (logOf (
+                  model {
+                      death "death" {
+                          intensity 1.0 (fun (i: Individual<float>) -> i.Traits * 0.001 * exp (0.05 * i.Age))
+                      }
+                  }
+              ))
           let both = Model.Create [ yield! gompertz.Parts(); departure<float> "lapse" { rate (Hazard.constant 0.1) } ]
-          close 1e-12 (truth + log 0.1 - 1.6) (Likelihood.ofPopulationWith (Causes.departuresAs "lapse" Causes.asRecorded) both lives)
+          close
+              1e-12
+              (truth + log 0.1 - 1.6)
+              (Likelihood.ofPopulationWith (Causes.departuresAs "lapse" Causes.asRecorded) both lives)
           let experience = Likelihood.actualAgainstExpectedByGroup censored (fun risk -> risk > 1.5) gompertz lives
           equal [ false, 1L; true, 0L ] [ for own in experience -> own.Group, own.Row.Actual ]
           close 1e-12 (cumulative 52.0 55.0) experience[0].Row.Expected
@@ -40,51 +56,94 @@ let private byHand =
 
       // Alive: 1 until time 1, 2 until 2, 3 until 4, 2 until 5, and then 1.
       test "a scale sees the census just before" {
-          let crowded = model { death<float> "death" { rate (Hazard.constant 0.01); scaledBy _.Alive } }
+          let crowded =
+              model {
+                  death<float> "death" {
+                      rate (Hazard.constant 0.01)
+                      scaledBy _.Alive
+                  }
+              }
           close 1e-12 (log 0.02 - 0.01 * (1.0 + 4.0 + 18.0 + 4.0 + 5.0)) (logOf crowded)
           let culled = model { death<float> "death" { poisson (Hazard.constant 0.3) } }
           close 1e-12 (log 0.15 - 3.0) (logOf culled)
-          let sourced = model { death "death" { rateFrom (fun (risk: float) -> Hazard.constant (0.01 * risk)); within (fun risk -> risk <> 2.0); perCapita } }
+          let sourced =
+              model {
+                  death "death" {
+                      rateFrom (fun (risk: float) -> Hazard.constant (0.01 * risk))
+                      within (fun risk -> risk <> 2.0)
+                      perCapita
+                  }
+              }
           close 1e-12 (log 0.015 - 3.0 * (0.015 + 0.005)) (logOf sourced)
       }
 
       test "what has no likelihood is refused by name" {
           let constant = dying Hazard.constant
-          refuses<ArgumentException, _> [ "Life 1"; "'departure'"; "Causes.censoring" ] (fun () -> Likelihood.ofPopulation constant lives)
-          refuses<ArgumentException, _> [ "'lapse'" ] (fun () -> Likelihood.ofPopulationWith (Causes.deathsAs "lapse" censored) constant lives)
-          refuses<ModelException, _> [ "'death'"; "individual 0"; "rate is 0" ] (fun () -> logOf (dying (fun risk -> Hazard.constant (risk - 1.0))))
+          refuses<ArgumentException, _> [ "Life 1"; "'departure'"; "Causes.censoring" ] (fun () ->
+              Likelihood.ofPopulation constant lives)
+          refuses<ArgumentException, _> [ "'lapse'" ] (fun () ->
+              Likelihood.ofPopulationWith (Causes.deathsAs "lapse" censored) constant lives)
+          refuses<ModelException, _> [ "'death'"; "individual 0"; "rate is 0" ] (fun () ->
+              logOf (dying (fun risk -> Hazard.constant (risk - 1.0))))
           refuses<ModelException, _> [ "Hazard.exactly" ] (fun () -> logOf (dying (fun _ -> Hazard.exactly 55.0)))
-          let unseen = Model.Create [ yield! constant.Parts(); custom<float> "visit" { rate (Hazard.constant 1.0); effect (fun _ _ _ -> ()) } ]
+          let unseen =
+              Model.Create
+                  [ yield! constant.Parts()
+                    custom<float> "visit" {
+                        rate (Hazard.constant 1.0)
+                        effect (fun _ _ _ -> ())
+                    } ]
           refuses<ModelException, _> [ "'visit'"; "recordEvents" ] (fun () -> logOf unseen)
-          refuses<ArgumentException, _> [ "weights" ] (fun () -> Likelihood.ofPopulation constant (Population.withWeights (fun _ -> 2.0) lives))
+          refuses<ArgumentException, _> [ "weights" ] (fun () ->
+              Likelihood.ofPopulation constant (Population.withWeights (fun _ -> 2.0) lives))
       }
 
-      onEach everyEngine "constant rates give counts and exposures, on any number of threads and from a file" (fun engine rng ->
-          let family =
-              model {
-                  maxAge 1.5
-                  death<int> "death" { rate (Hazard.constant 0.2) }
-                  birth "twins" { rate (Hazard.constant 0.3); children (fun _ _ -> [ 0; 0 ]) }
-                  swap "move" { rate (Hazard.constant 0.4); becomes (fun _ e -> e.Traits + 1) }
-                  entry "arrival" { poisson (Hazard.constant 9.0); newcomer (fun _ _ -> 0.5, 0) }
-              }
+      onEach
+          everyEngine
+          "constant rates give counts and exposures, on any number of threads and from a file"
+          (fun engine rng ->
+              let family =
+                  model {
+                      maxAge 1.5
+                      death<int> "death" { rate (Hazard.constant 0.2) }
+                      birth "twins" {
+                          rate (Hazard.constant 0.3)
+                          children (fun _ _ -> [ 0; 0 ])
+                      }
+                      swap "move" {
+                          rate (Hazard.constant 0.4)
+                          becomes (fun _ e -> e.Traits + 1)
+                      }
+                      entry "arrival" {
+                          poisson (Hazard.constant 9.0)
+                          newcomer (fun _ _ -> 0.5, 0)
+                      }
+                  }
 
-          let on threads seed = allOf 6000 0 |> simulation engine rng 2.0 family |> Simulation.seed seed |> Simulation.threads threads |> Simulation.run
-          let run = on 1 7
-          let lived = livesOf run |> Array.sumBy (fun life -> min life.End 2.0 - life.Entry)
-          let truth = [ "death", 0.2; "twins", 0.3; "move", 0.4 ] |> List.sumBy (fun (name, level) -> float (run.Occurrences name) * log level - level * lived)
-          let value = Likelihood.ofPopulation family run.Population
-          close 1e-11 truth value
-          equal value (Likelihood.ofPopulation family (on 3 7).Population)
+              let on threads seed =
+                  allOf 6000 0
+                  |> simulation engine rng 2.0 family
+                  |> Simulation.seed seed
+                  |> Simulation.threads threads
+                  |> Simulation.run
+              let run = on 1 7
+              let lived = livesOf run |> Array.sumBy (fun life -> min life.End 2.0 - life.Entry)
+              let truth =
+                  [ "death", 0.2; "twins", 0.3; "move", 0.4 ]
+                  |> List.sumBy (fun (name, level) -> float (run.Occurrences name) * log level - level * lived)
+              let value = Likelihood.ofPopulation family run.Population
+              close 1e-11 truth value
+              equal value (Likelihood.ofPopulation family (on 3 7).Population)
 
-          withScratch (fun path ->
-              run.Population.WriteParquet path
-              close 1e-12 value (Likelihood.ofPopulation family (Population.readParquet<int> path)))) ]
+              withScratch (fun path ->
+                  run.Population.WriteParquet path
+                  close 1e-12 value (Likelihood.ofPopulation family (Population.readParquet<int> path)))) ]
 
 module private Random =
     open Tests.RandomModels
 
-    let recorded rng built start = start |> simulation Engine.Coupled rng horizon built |> Simulation.recordEvents |> Simulation.run
+    let recorded rng built start =
+        start |> simulation Engine.Coupled rng horizon built |> Simulation.recordEvents |> Simulation.run
 
     let hasLikelihood specs =
         let isMixedEntry spec =
@@ -96,19 +155,36 @@ module private Random =
 
     let tests =
         // An event that happens 500 times is held to 28%.
-        [ for name, models, start in [ "coupled", Arb.filter hasLikelihood coupled, start; "structured", structured, linkedStart ] do
-              propertyOf $"{name} models: each event happens as often as the record says it should" 20 models (fun rng specs ->
-                  let built = build specs
-                  let rows = [ for _ in 1 .. size 150 do yield! (recorded rng built start).Population |> Likelihood.actualAgainstExpected Causes.asRecorded built ]
+        [ for name, models, start in
+              [ "coupled", Arb.filter hasLikelihood coupled, start; "structured", structured, linkedStart ] do
+              propertyOf
+                  $"{name} models: each event happens as often as the record says it should"
+                  20
+                  models
+                  (fun rng specs ->
+                      let built = build specs
+                      let rows =
+                          [ for _ in 1 .. size 150 do
+                                yield!
+                                    (recorded rng built start).Population
+                                    |> Likelihood.actualAgainstExpected Causes.asRecorded built ]
 
-                  for name, own in List.groupBy (fun (row: EventExperience) -> row.Name) rows do
-                      EventExperience(name, List.sumBy (fun (row: EventExperience) -> row.Actual) own, List.sumBy (fun (row: EventExperience) -> row.Expected) own, 0.0).Check(alpha).ThrowIfFailed())
+                      for name, own in List.groupBy (fun (row: EventExperience) -> row.Name) rows do
+                          EventExperience(
+                              name,
+                              List.sumBy (fun (row: EventExperience) -> row.Actual) own,
+                              List.sumBy (fun (row: EventExperience) -> row.Expected) own,
+                              0.0
+                          )
+                              .Check(alpha)
+                              .ThrowIfFailed())
 
           // The ratio of two likelihoods has the mean 1 under the lower one only if the rates at events are right too.
           propertyOf "structured models: a likelihood ratio has the mean 1" 10 structured (fun rng specs ->
               let plus level spec =
                   match spec with
-                  | Happening(effect, [ rate ]) when rate.Kind.IsScoped -> Happening(effect, [ rate; { Kind = Shared Constant; Level = level; Scaled = false } ])
+                  | Happening(effect, [ rate ]) when rate.Kind.IsScoped ->
+                      Happening(effect, [ rate; { Kind = Shared Constant; Level = level; Scaled = false } ])
                   | other -> other
 
               let low, high = build (List.map (plus 0.002) specs), build (List.map (plus 0.025) specs)

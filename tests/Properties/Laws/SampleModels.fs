@@ -9,7 +9,15 @@ module private Pension =
     open PensionScheme
 
     let mortality age = 5e-5 * exp (0.095 * age)
-    let blank = { Member = ""; Spouse = None; Male = true; Status = Dependant; Salary = 0.0; Service = 0.0; Pension = 0.0; RetirementAge = 0.0 }
+    let blank =
+        { Member = ""
+          Spouse = None
+          Male = true
+          Status = Dependant
+          Salary = 0.0
+          Service = 0.0
+          Pension = 0.0
+          RetirementAge = 0.0 }
     let worker = { blank with Status = Active; Salary = 60.0; Service = 10.0; RetirementAge = 62.5 }
 
     /// A man of 50.2 with a wife of 47, by month. The state is the chance that he is active, and the mean pension that he
@@ -40,20 +48,32 @@ module private Pension =
         value
 
     let check rng =
-        let couple i = [ 50.2, { worker with Member = $"M{i}"; Spouse = Some $"S{i}" }; 47.0, { blank with Member = $"S{i}"; Male = false } ]
+        let couple i =
+            [ 50.2, { worker with Member = $"M{i}"; Spouse = Some $"S{i}" }
+              47.0, { blank with Member = $"S{i}"; Male = false } ]
         let members = Population.ofAgesAt today (List.collect couple [ 1 .. size 44_000 ]) |> withSpouses
         let run = runOn Engine.Automatic rng (today + 70.0) (scheme (Hazard.gompertz 5e-5 0.095)) members
         let values = Valuation.byLife today (Discount.flat 0.03) pensions run.Population
         let truth = bestEstimate ()
-        values.Lives |> Seq.chunkBySize 2 |> Seq.map (Array.sumBy _.PresentValue) |> meanIs (0.012 * truth) truth
+        values.Lives
+        |> Seq.chunkBySize 2
+        |> Seq.map (Array.sumBy _.PresentValue)
+        |> meanIs (0.012 * truth) truth
 
 module private Projection =
     open Country
 
     let women, men = Hazard.gompertz 3e-5 0.095, Hazard.gompertz 6e-5 0.095
     let fertility = Hazard.step [ 20.0, 0.1; 40.0, 0.0 ]
-    let pyramid = Pyramid [ for age in 0.0 .. 79.0 do for male in [ false; true ] -> PyramidClass(age, age + 1.0, {| Male = male |}, 40.0) ] |> divided 1.0
-    let kinds = [| for region in 0..2 do for male, children in [ true, 0; false, 0; false, 1; false, 2 ] -> { Male = male; Region = region; Children = children } |]
+    let pyramid =
+        Pyramid
+            [ for age in 0.0 .. 79.0 do
+                  for male in [ false; true ] -> PyramidClass(age, age + 1.0, {| Male = male |}, 40.0) ]
+        |> divided 1.0
+    let kinds =
+        [| for region in 0..2 do
+               for male, children in [ true, 0; false, 0; false, 1; false, 2 ] ->
+                   { Male = male; Region = region; Children = children } |]
     let indexOf (p: Person) = 4 * p.Region + (if p.Male then 0 else 1 + p.Children)
 
     /// The cohort-component method with so many steps a year, over 30 years: people by step of age, and by kind.
@@ -76,7 +96,10 @@ module private Projection =
                     let count = people[age, indexOf kind]
                     let births = if kind.Male then 0.0 else count * byParity[kind.Children] * chance fertility
                     let moves = count * chance moving
-                    add (age + 1) kind (count * exp (-chance (if kind.Male then men else women) - chance leaving) - births - moves)
+                    add
+                        (age + 1)
+                        kind
+                        (count * exp (-chance(if kind.Male then men else women) - chance leaving) - births - moves)
                     add (age + 1) { kind with Children = min 2 (kind.Children + 1) } births
                     add (age + 1) { kind with Region = (kind.Region + 1) % 3 } (moves / 2.0)
                     add (age + 1) { kind with Region = (kind.Region + 2) % 3 } (moves / 2.0)
@@ -88,14 +111,18 @@ module private Projection =
 
             people <- next
 
-        fun (row: PyramidClass<Person>) -> Array.sum people[int row.AgeFrom * perYear .. int row.AgeTo * perYear - 1, indexOf row.Group]
+        fun (row: PyramidClass<Person>) ->
+            Array.sum people[int row.AgeFrom * perYear .. int row.AgeTo * perYear - 1, indexOf row.Group]
 
     let check rng =
         let coarse, fine = components 4, components 8
 
         let runs =
             Array.init (size 300) (fun _ ->
-                let run = pyramid |> Pyramid.expand rng 1.0 |> runOn Engine.Automatic rng 30.0 (demography women men fertility 30.0)
+                let run =
+                    pyramid
+                    |> Pyramid.expand rng 1.0
+                    |> runOn Engine.Automatic rng 30.0 (demography women men fertility 30.0)
                 (Pyramid.ofPopulation [ 0.0; 15.0; 30.0; 60.0; 110.0 ] id run.Population).Classes)
 
         for cell, row in Seq.indexed runs[0] do

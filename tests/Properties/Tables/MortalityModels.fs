@@ -13,7 +13,7 @@ let private figures (file: string) column = RateTable.read (dataFile $"fits/{fil
 let private deaths, private exposure = figures "deaths" "deaths", figures "deaths" "exposure"
 let private leeCarter () = LeeCarter.fit ages years deaths exposure
 let private cairns () = CairnsBlakeDowd.fit ages years deaths exposure
-let private logit (hazard: Hazard) age year = log (exp (hazard.At(age, year)) - 1.0)
+let private logit (hazard: Hazard) (age: float) year = log (exp (hazard.At(age, year)) - 1.0)
 
 [<Tests>]
 let tests =
@@ -23,7 +23,8 @@ let tests =
               let fit = leeCarter ()
               close 1e-8 228.3372209 fit.Deviance
 
-              for age, year, rate in (figures "lee-carter" "rate").EnumerateIndexed() |> Seq.map (fun (struct (a, y, r)) -> a, y, r) do
+              for age, year, rate in
+                  (figures "lee-carter" "rate").EnumerateIndexed() |> Seq.map (fun (struct (a, y, r)) -> a, y, r) do
                   close 1e-7 rate (exp (fit.Alpha[age] + fit.Beta[age] * fit.Kappa[year]))
           }
 
@@ -36,15 +37,19 @@ let tests =
 
               let ahead index = rows[14][index] + 10.0 * (rows[14][index] - rows[0][index]) / 14.0
               close 1e-7 (ahead 1 + 45.5 * ahead 2) (logit (CairnsBlakeDowd.centralHazard 10 fit) 120.5 2024.5)
-              refuses<System.ArgumentException, _> [ "2000"; "converge" ] (fun () -> CairnsBlakeDowd.fit ages years (deaths * 0.0) exposure)
+              refuses<System.ArgumentException, _> [ "2000"; "converge" ] (fun () ->
+                  CairnsBlakeDowd.fit ages years (deaths * 0.0) exposure)
           }
 
           seeded "an uncertain drift adds the variance of its estimate" (fun rng ->
               let fit = leeCarter ()
               let steps = fit.Kappa |> Seq.pairwise |> Seq.map (fun (early, late) -> late - early)
-              let law variance = Normal(fit.Kappa[14] + 20.0 * steps.Mean(), steps.StandardDeviation() * sqrt variance).CumulativeDistribution
+              let law variance =
+                  Normal(fit.Kappa[14] + 20.0 * steps.Mean(), steps.StandardDeviation() * sqrt variance)
+                      .CumulativeDistribution
               Seq.init (size 20_000) (fun _ -> (LeeCarter.randomIndex rng 20 fit)[19]) |> follows 0.021 (law 20.0)
-              Seq.init (size 20_000) (fun _ -> (LeeCarter.randomIndexWithUncertainDrift rng 20 fit)[19]) |> follows 0.021 (law (20.0 + 400.0 / 14.0)))
+              Seq.init (size 20_000) (fun _ -> (LeeCarter.randomIndexWithUncertainDrift rng 20 fit)[19])
+              |> follows 0.021 (law (20.0 + 400.0 / 14.0)))
 
           // To first order, the estimate of an age's level has the variance 1 / its deaths.
           seeded "bootstrapped parameters have the spread of their estimates" (fun rng ->
@@ -58,7 +63,8 @@ let tests =
               let at95 = [ for row in numbersIn (dataFile "fits/cairns-blake-dowd.csv") -> row[1] + 20.5 * row[2] ]
               let steps = at95 |> List.pairwise |> List.map (fun (early, late) -> late - early)
               let law = Normal(at95[14] + 14.0 * steps.Mean(), steps.StandardDeviation() * sqrt 28.0)
-              Array.init (size 2000) (fun _ -> logit (CairnsBlakeDowd.randomHazard rng 14 fit) 95.0 2028.0) |> follows 0.066 law.CumulativeDistribution)
+              Array.init (size 2000) (fun _ -> logit (CairnsBlakeDowd.randomHazard rng 14 fit) 95.0 2028.0)
+              |> follows 0.066 law.CumulativeDistribution)
 
           test "groups fitted together share one index under one seed" {
               let fits = LeeCarter.fitGroups ages years [ deaths, exposure; deaths * 2.0, exposure ]

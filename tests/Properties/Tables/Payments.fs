@@ -29,14 +29,22 @@ let private schedules =
         // The last readings may only ask whether the payment has run off.
         let counted = dates |> Seq.take (int (total.Years |> Seq.sumBy _.Amount)) |> List.ofSeq
         close 1e-12 (counted |> List.sumBy (fun (_, time) -> 1.04 ** -time)) total.PresentValue
-        counted |> List.groupBy fst |> List.map (fun (name, own) -> name, List.map snd own), [ for year in total.Years -> year.Amount ]
+        counted |> List.groupBy fst |> List.map (fun (name, own) -> name, List.map snd own),
+        [ for year in total.Years -> year.Amount ]
 
     [ test "payments fall on their dates" {
           equal
-              [ "dies", [ 0.0; 0.5; 1.0 ]; "leaves", [ 0.5; 1.0; 1.5 ]; "stays", [ 0.0..0.5..2.5 ]; "child", [ 1.5; 2.0; 2.5 ] ]
+              [ "dies", [ 0.0; 0.5; 1.0 ]
+                "leaves", [ 0.5; 1.0; 1.5 ]
+                "stays", [ 0.0..0.5..2.5 ]
+                "child", [ 1.5; 2.0; 2.5 ] ]
               (fst (paid (Payment.every 2)))
           equal
-              ([ "dies", [ 0.5; 1.0; 1.5 ]; "leaves", [ 0.5..0.5..2.0 ]; "stays", [ 0.5..0.5..3.0 ]; "child", [ 1.5..0.5..3.0 ] ], [ 6.0; 7.0; 4.0 ])
+              ([ "dies", [ 0.5; 1.0; 1.5 ]
+                 "leaves", [ 0.5..0.5..2.0 ]
+                 "stays", [ 0.5..0.5..3.0 ]
+                 "child", [ 1.5..0.5..3.0 ] ],
+               [ 6.0; 7.0; 4.0 ])
               (paid (Payment.everyInArrears 2))
           equal
               [ "dies", [ 0.75 ]; "leaves", [ 1.0 ]; "stays", [ 0.0; 1.0; 2.0 ]; "child", [ 1.25; 2.25 ] ]
@@ -47,7 +55,8 @@ let private schedules =
           equal [ "child", [ 1.25 ] ] (fst (paid Payment.onBirth))
           equal [ "leaves", [ 0.1 ] ] (fst (paid Payment.onEntry))
           refuses<System.ArgumentException, _> [ "payments a year" ] (fun () -> Payment.every<unit> 0 one)
-          refuses<System.ArgumentException, _> [ "first date" ] (fun () -> paid (Payment.onAnniversaries 1 (fun _ -> nan)))
+          refuses<System.ArgumentException, _> [ "first date" ] (fun () ->
+              paid (Payment.onAnniversaries 1 (fun _ -> nan)))
       }
 
       test "values by life and by group add up to the total, with weights" {
@@ -67,7 +76,10 @@ let private expected =
           let a level = 1.0 / (level + force)
           close 1e-8 (a 0.03) (constant 0.03 |> Contingency.annuity interest)
           close 1e-8 (0.03 * a 0.03) (constant 0.03 |> Contingency.insurance interest)
-          close 1e-9 (1.0 / 12.0 / (1.0 - exp (-(0.03 + force) / 12.0))) (constant 0.03 |> Contingency.annuityDue 12 interest)
+          close
+              1e-9
+              (1.0 / 12.0 / (1.0 - exp (-(0.03 + force) / 12.0)))
+              (constant 0.03 |> Contingency.annuityDue 12 interest)
           close 1e-9 (1.0 / (exp (0.03 + force) - 1.0)) (constant 0.03 |> Contingency.annuityInArrears 1 interest)
           close 1e-8 (a 0.08) (Contingency.joint (constant 0.03) (constant 0.05) |> Contingency.annuity interest)
           let last = Contingency.lastSurvivor (constant 0.03) (constant 0.05)
@@ -90,14 +102,21 @@ let private expected =
       }
 
       test "an insurance is 1 less the interest on an annuity, under poles, spikes and certain deaths" {
-          for hazard in [ Hazard.weibull 0.5 20.0; Hazard.step [ 0.0, 0.01; 5.5, 1e6 ]; Hazard.constant 0.01 + Hazard.exactly 7.25 ] do
+          for hazard in
+              [ Hazard.weibull 0.5 20.0
+                Hazard.step [ 0.0, 0.01; 5.5, 1e6 ]
+                Hazard.constant 0.01 + Hazard.exactly 7.25 ] do
               let life = Contingency.lastSurvivor (Contingency.life 0.0 hazard) (constant 0.5)
               close 1e-7 (1.0 - force * Contingency.annuity interest life) (Contingency.insurance interest life)
       }
 
       onEach everyEngine "simulated payments have their expected values" (fun engine rng ->
           let hazard = Hazard.gompertz 1e-4 0.08
-          let model = model { maxAge 90.0; death<unit> "death" { rate hazard } }
+          let model =
+              model {
+                  maxAge 90.0
+                  death<unit> "death" { rate hazard }
+              }
           let life = Contingency.life 75.0 (hazard + Hazard.exactly 90.0)
           let count = size (if engine = Engine.Reference then 1500 else 20_000)
           let run = Population.init count (fun _ -> 75.0, ()) |> runOn engine rng 16.0 model
@@ -106,20 +125,43 @@ let private expected =
               [ Payment.every 4 (fun _ -> 0.25), Contingency.annuityDue 4 interest life
                 Payment.everyInArrears 1 one, Contingency.annuityInArrears 1 interest life
                 Payment.onDeath (fun _ -> 10.0), 10.0 * Contingency.insurance interest life ] do
-              (Valuation.byLife 0.0 interest [ payment ] run.Population).Lives |> Seq.map _.PresentValue |> meanIs (26.0 / sqrt (float count)) truth) ]
+              (Valuation.byLife 0.0 interest [ payment ] run.Population).Lives
+              |> Seq.map _.PresentValue
+              |> meanIs (26.0 / sqrt (float count)) truth) ]
 
 let private errors =
     let couples = Link.mutual "couples"
     let dying = death<int> "death" { rate (Hazard.constant 0.2) }
-    let valued model start rng = (runOn Engine.Automatic rng 5.0 model start).Population |> Valuation.byLife 0.0 free [ Payment.yearly (fun i -> if i.Time < 5.0 then 1.0 else 0.0) ]
+    let valued model start rng =
+        (runOn Engine.Automatic rng 5.0 model start).Population
+        |> Valuation.byLife 0.0 free [ Payment.yearly (fun i -> if i.Time < 5.0 then 1.0 else 0.0) ]
     let paired = allOf 200 0 |> Population.link couples [ for i in 0..2..199 -> i, i + 1 ]
-    let hook action = model { dying; onEnd "grief" action }
+    let hook action =
+        model {
+            dying
+            onEnd "grief" action
+        }
 
     // Each case is wrong by a factor of 1.4 or more if lives are taken as independent.
     [ for name, model, start in
-          [ "linked lives", hook (fun _ e everyone -> everyone.Linked(couples, e.Individual) |> Array.iter everyone.Kill), paired
-            "descendants", model { dying; birth<int> "birth" { rate (Hazard.constant 0.3) } }, allOf 200 0
-            "entrants in fours", model { dying; entry "entry" { poisson (Hazard.constant 20.0); newcomers (fun _ _ -> List.replicate 4 (0.0, 0)) } }, Population.empty ] do
+          [ "linked lives",
+            hook (fun _ e everyone -> everyone.Linked(couples, e.Individual) |> Array.iter everyone.Kill),
+            paired
+            "descendants",
+            model {
+                dying
+                birth<int> "birth" { rate (Hazard.constant 0.3) }
+            },
+            allOf 200 0
+            "entrants in fours",
+            model {
+                dying
+                entry "entry" {
+                    poisson (Hazard.constant 20.0)
+                    newcomers (fun _ _ -> List.replicate 4 (0.0, 0))
+                }
+            },
+            Population.empty ] do
           seeded $"one run's standard error is the spread between runs: {name}" (fun rng ->
               let runs = Array.init (size 4000) (fun _ -> valued model start rng)
               let mean = runs |> Array.averageBy _.Total.PresentValue
@@ -128,12 +170,21 @@ let private errors =
 
       seeded "a standard error is refused where strangers depend on each other" (fun rng ->
           for tied in
-              [ hook (fun rng _ everyone -> if everyone.Alive > 0 then everyone.Change(everyone.Pick rng, 1))
-                model { death<int> "death" { rate (Hazard.constant 0.001); scaledBy _.Alive } } ] do
+              [ hook (fun rng _ everyone ->
+                    if everyone.Alive > 0 then
+                        everyone.Change(everyone.Pick rng, 1))
+                model {
+                    death<int> "death" {
+                        rate (Hazard.constant 0.001)
+                        scaledBy _.Alive
+                    }
+                } ] do
               refuses<System.InvalidOperationException, _> [ "ensemble" ] (valued tied paired rng).StandardError
 
           let chain = allOf 200 0 |> Population.link couples [ for i in 1..199 -> i - 1, i ]
-          refuses<System.InvalidOperationException, _> [ "1 families"; "ensemble" ] (valued (model { dying }) chain rng).StandardError) ]
+          refuses<System.InvalidOperationException, _>
+              [ "1 families"; "ensemble" ]
+              (valued (model { dying }) chain rng).StandardError) ]
 
 [<Tests>]
 let tests = testList "Payments" (schedules @ expected @ errors)

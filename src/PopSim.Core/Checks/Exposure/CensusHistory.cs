@@ -24,6 +24,8 @@ internal sealed class CensusHistory<T>(Stretch<T>[] members)
         if (tallies.TryGetValue(tally, out Steps? known))
             return known;
         owner.Admit(tally);
-        return tallies[tally] = Steps.Sum(members.Select(member => (member.From, member.To, tally.TermOf(member.Traits))));
+        return tallies[tally] = Steps.Sum(
+            members.Select(member => (member.From, member.To, tally.TermOf(member.Traits)))
+        );
     }
 }

@@ -25,14 +25,18 @@ internal readonly struct PairTerm<T>(Rate<T> rate, Individual<T> subject, Hazard
         return factor == Steps.One ? Integral(from, to) : factor.Integral(from, to, Integral);
     }
 
-    private double At(double date) => own.At(OwnOrigins, date) * given.At(partner.Origins, date) * rate.Share(subject.At(date), partner.At(date));
+    private double At(double date) =>
+        own.At(OwnOrigins, date) * given.At(partner.Origins, date) * rate.Share(subject.At(date), partner.At(date));
 
     private double Integral(double from, double to)
     {
         double sum = 0;
         while (from < to)
         {
-            double end = Math.Min(to, Math.Min(own.NextBreak(OwnOrigins, from), given.NextBreak(partner.Origins, from)));
+            double end = Math.Min(
+                to,
+                Math.Min(own.NextBreak(OwnOrigins, from), given.NextBreak(partner.Origins, from))
+            );
             sum +=
                 CallsFunction ? Quadrature.Integrate(At, from, end, Tolerance)
                 : given.IsStepped ? given.At(partner.Origins, from) * own.Integral(OwnOrigins, from, end)
@@ -47,6 +51,7 @@ internal readonly struct PairTerm<T>(Rate<T> rate, Individual<T> subject, Hazard
     private double IntegralOfProduct(double from, double to)
     {
         double near = double.IsFinite(At(from)) ? from : from + (1e-9 * (to - from));
-        return (own.At(OwnOrigins, from) * given.Integral(partner.Origins, from, near)) + Quadrature.Integrate(At, near, to, Tolerance);
+        return (own.At(OwnOrigins, from) * given.Integral(partner.Origins, from, near))
+            + Quadrature.Integrate(At, near, to, Tolerance);
     }
 }

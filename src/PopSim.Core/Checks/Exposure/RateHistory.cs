@@ -46,7 +46,10 @@ internal sealed class RateHistory<T>
             {
                 (double from, double to) = (Math.Max(own.From, source.From), Math.Min(own.To, source.To));
                 if (from < to && Counts(own, source))
-                    sum += weight * source.Weight * new PairTerm<T>(rate, own.Individual, hazard, source.Individual).Integral(factor, from, to);
+                    sum +=
+                        weight
+                        * source.Weight
+                        * new PairTerm<T>(rate, own.Individual, hazard, source.Individual).Integral(factor, from, to);
             }
         }
         return sum;
@@ -65,7 +68,10 @@ internal sealed class RateHistory<T>
             foreach (ref readonly Stretch<T> source in sources.AsSpan())
             {
                 if (source.From < date && date <= source.To && scale > 0 && Counts(own, source))
-                    sum += scale * source.Weight * new PairTerm<T>(rate, own.Individual, hazard, source.Individual).Before(date);
+                    sum +=
+                        scale
+                        * source.Weight
+                        * new PairTerm<T>(rate, own.Individual, hazard, source.Individual).Before(date);
             }
         }
         return sum;
@@ -82,7 +88,8 @@ internal sealed class RateHistory<T>
     private bool Counts(in Stretch<T> own, in Stretch<T> source) =>
         source.Weight > 0 && (!rate.HasPartner || rate.IncludesSelf || source.Individual.Id != own.Individual.Id);
 
-    private Stretch<T>[] Givers(Stretch<T>[] spells) => Array.FindAll(spells, spell => !IsZero(rate.PartnerHazard(spell.Traits)));
+    private Stretch<T>[] Givers(Stretch<T>[] spells) =>
+        Array.FindAll(spells, spell => !IsZero(rate.PartnerHazard(spell.Traits)));
 
     private Stretch<T>[] GiversIn(CensusHistory<T> census) => givers.GetOrAdd(census, own => Givers(own.Members));
 
@@ -111,9 +118,15 @@ internal sealed class RateHistory<T>
         }
         else
         {
-            Stretch<T>[] sources = !rate.HasPartner ? [own] : near?.Invoke(own) ?? GiversIn(groups?.Censuses[group] ?? everyone);
+            Stretch<T>[] sources = !rate.HasPartner
+                ? [own]
+                : near?.Invoke(own) ?? GiversIn(groups?.Censuses[group] ?? everyone);
             if (sources.Length > 0)
-                yield return (sources, 1, SharedFactor(groups is null ? -1 : group, scaleGroup, groups is null ? -1 : group));
+                yield return (
+                    sources,
+                    1,
+                    SharedFactor(groups is null ? -1 : group, scaleGroup, groups is null ? -1 : group)
+                );
         }
     }
 
@@ -139,15 +152,33 @@ internal sealed class RateHistory<T>
         Steps atRisk = Steps.Sum(served.Select(spell => (spell.From, spell.To, IsAtRisk(spell, out _) ? 1.0 : 0)));
         Steps giving = Steps.Sum(sources.Select(spell => (spell.From, spell.To, 1.0)));
         Steps changing = (rate.WholeScale is null && rate.GroupScale is null ? seen : everyone).Alive;
-        double[] turns = [.. atRisk.Dates, .. giving.Dates, .. changing.Dates, .. seen.Alive.Dates, .. table.Settings.Select(setting => setting.Date)];
+        double[] turns =
+        [
+            .. atRisk.Dates,
+            .. giving.Dates,
+            .. changing.Dates,
+            .. seen.Alive.Dates,
+            .. table.Settings.Select(setting => setting.Date),
+        ];
         double[] dates = [.. turns.Distinct().Order()];
 
         var variables = new Census<T>([], new VariableValues(VariableLog.None));
         double Scale(double date)
         {
-            double scale = rate.Scale is null ? 1 : rate.ScaleAt((rate.LocalScale is null ? everyone : seen).At(date, variables));
+            double scale = rate.Scale is null
+                ? 1
+                : rate.ScaleAt((rate.LocalScale is null ? everyone : seen).At(date, variables));
             if (rate.GroupScale is { } byGroup && scaleGroups!.Censuses[scaleGroup] is var members)
-                scale *= members.Alive.At(date) == 0 ? 0 : ModelFault.CheckedScale(byGroup.Factor(scaleGroups.Keys[scaleGroup], members.At(date, variables), everyone.At(date, variables)));
+                scale *=
+                    members.Alive.At(date) == 0
+                        ? 0
+                        : ModelFault.CheckedScale(
+                            byGroup.Factor(
+                                scaleGroups.Keys[scaleGroup],
+                                members.At(date, variables),
+                                everyone.At(date, variables)
+                            )
+                        );
             return isShared ? scale / seen.Alive.At(date) : scale;
         }
 

@@ -15,10 +15,16 @@ internal sealed class SpellCells<T>
     /// <summary>Those that overlap the spell in time, each weighted by its proximity.</summary>
     public Stretch<T>[] Near(Stretch<T> own) =>
         [
-            .. from cell in Enumerable.Range(0, 9).Select(around => CellOf(own.Traits, (around / 3) - 1, (around % 3) - 1)).Distinct()
+            .. from cell in Enumerable
+                .Range(0, 9)
+                .Select(around => CellOf(own.Traits, (around / 3) - 1, (around % 3) - 1))
+                .Distinct()
             from other in cells[cell]
             where other.From < own.To && own.From < other.To
-            select other with { Weight = scope.Proximity.At(scope.Space.Distance(own.Traits, other.Traits)) },
+            select other with
+            {
+                Weight = scope.Proximity.At(scope.Space.Distance(own.Traits, other.Traits)),
+            },
         ];
 
     private (double, double) CellOf(T traits, int right, int up)

@@ -9,7 +9,8 @@ internal readonly record struct Stretch<T>(Individual<T> Individual, double To, 
 
     public bool IsEmpty => !(From < To);
 
-    public Stretch<T> Within(double from, double to, double weight) => new(Individual.At(Math.Max(From, from)), Math.Min(To, to), weight);
+    public Stretch<T> Within(double from, double to, double weight) =>
+        new(Individual.At(Math.Max(From, from)), Math.Min(To, to), weight);
 }
 
 /// <summary>Every spell of a population from a date on, in order of life, with what does not depend on any model.</summary>
@@ -50,13 +51,13 @@ internal sealed class SpellTable<T>
         if (!links.TryGetValue(link.Name, out var inward))
             links[link.Name] = inward = Inward(LinkSet.Among(population.Provenance.Links, link));
         return own =>
-        [
-            .. from tie in inward[own.Individual.Id]
-            from other in All[byId.GetValueOrDefault(tie.Other)]
-            let shared = other.Within(Math.Max(tie.From, own.From), Math.Min(tie.To, own.To), tie.Weight)
-            where !shared.IsEmpty
-            select shared,
-        ];
+            [
+                .. from tie in inward[own.Individual.Id]
+                from other in All[byId.GetValueOrDefault(tie.Other)]
+                let shared = other.Within(Math.Max(tie.From, own.From), Math.Min(tie.To, own.To), tie.Weight)
+                where !shared.IsEmpty
+                select shared,
+            ];
     }
 
     // Each entry of a pair's history holds until its next.

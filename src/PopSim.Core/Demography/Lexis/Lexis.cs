@@ -20,7 +20,13 @@ public static class Lexis
         IEnumerable<double> periodEdges,
         Func<T, TGroup> groupOf
     ) =>
-        new LexisCounter<T, TGroup>(population, ageEdges, periodEdges, LexisColumns.Period, Require.Given(groupOf)).Count();
+        new LexisCounter<T, TGroup>(
+            population,
+            ageEdges,
+            periodEdges,
+            LexisColumns.Period,
+            Require.Given(groupOf)
+        ).Count();
 
     /// <summary>By age and date of birth.</summary>
     public static LexisTable ByCohort<T>(
@@ -35,13 +41,34 @@ public static class Lexis
         IEnumerable<double> ageEdges,
         IEnumerable<double> birthEdges,
         Func<T, TGroup> groupOf
-    ) => new LexisCounter<T, TGroup>(population, ageEdges, birthEdges, LexisColumns.Cohort, Require.Given(groupOf)).Count();
+    ) =>
+        new LexisCounter<T, TGroup>(
+            population,
+            ageEdges,
+            birthEdges,
+            LexisColumns.Cohort,
+            Require.Given(groupOf)
+        ).Count();
 
     /// <summary>By age and duration, as for select mortality or recovery from sickness.</summary>
-    public static LexisTable ByDuration<T>(Population<T> population, IEnumerable<double> ageEdges, IEnumerable<double> durationEdges) =>
-        new LexisCounter<T, bool>(population, ageEdges, durationEdges, LexisColumns.Duration, null).Count().Total;
+    public static LexisTable ByDuration<T>(
+        Population<T> population,
+        IEnumerable<double> ageEdges,
+        IEnumerable<double> durationEdges
+    ) => new LexisCounter<T, bool>(population, ageEdges, durationEdges, LexisColumns.Duration, null).Count().Total;
 
     /// <summary>By age, duration and group.</summary>
-    public static LexisTables<TGroup> ByDuration<T, TGroup>(Population<T> population, IEnumerable<double> ageEdges, IEnumerable<double> durationEdges, Func<T, TGroup> groupOf) =>
-        new LexisCounter<T, TGroup>(population, ageEdges, durationEdges, LexisColumns.Duration, Require.Given(groupOf)).Count();
+    public static LexisTables<TGroup> ByDuration<T, TGroup>(
+        Population<T> population,
+        IEnumerable<double> ageEdges,
+        IEnumerable<double> durationEdges,
+        Func<T, TGroup> groupOf
+    ) =>
+        new LexisCounter<T, TGroup>(
+            population,
+            ageEdges,
+            durationEdges,
+            LexisColumns.Duration,
+            Require.Given(groupOf)
+        ).Count();
 }

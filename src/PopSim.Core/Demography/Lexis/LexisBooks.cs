@@ -6,7 +6,10 @@ internal sealed record LexisMoves(double[] In, double[] Out)
     public static LexisMoves? Add(LexisMoves? left, LexisMoves? right) =>
         left is null || right is null
             ? left ?? right
-            : new LexisMoves(LexisCounts.Sum(left.In.Length, [left.In, right.In]), LexisCounts.Sum(left.In.Length, [left.Out, right.Out]));
+            : new LexisMoves(
+                LexisCounts.Sum(left.In.Length, [left.In, right.In]),
+                LexisCounts.Sum(left.In.Length, [left.Out, right.Out])
+            );
 }
 
 /// <summary>
@@ -60,5 +63,6 @@ public sealed class LexisBooks
     public double Closing { get; internal init; }
 
     /// <summary>The cell and its stocks.</summary>
-    public override string ToString() => Say($"ages [{AgeFrom}, {AgeTo}) in [{TimeFrom}, {TimeTo}): from {Opening:N0} to {Closing:N0}");
+    public override string ToString() =>
+        Say($"ages [{AgeFrom}, {AgeTo}) in [{TimeFrom}, {TimeTo}): from {Opening:N0} to {Closing:N0}");
 }

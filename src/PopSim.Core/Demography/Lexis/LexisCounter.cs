@@ -23,7 +23,10 @@ internal sealed class LexisCounter<T, TGroup>(
 
     public LexisTables<TGroup> Count()
     {
-        double earliest = kind == LexisColumns.Duration ? firstEntry : Math.Min(population.Date, grid.ByCohort ? grid.Times[0] + grid.Ages[0] : grid.Times[0]);
+        double earliest =
+            kind == LexisColumns.Duration
+                ? firstEntry
+                : Math.Min(population.Date, grid.ByCohort ? grid.Times[0] + grid.Ages[0] : grid.Times[0]);
         population.RequireLivesFrom(earliest);
         if (groupOf is not null || kind == LexisColumns.Duration)
             population.RequireTraitsAt(earliest);

@@ -53,7 +53,10 @@ internal sealed class LexisCounts(Label[] labels, double[] exposure, double[]?[]
         foreach (LexisCounts term in terms)
         {
             if ((sum.SquaredExposure ?? term.SquaredExposure) is not null)
-                sum.SquaredExposure = AddTo(sum.SquaredExposure ?? [.. sum.Exposure], term.SquaredExposure ?? term.Exposure);
+                sum.SquaredExposure = AddTo(
+                    sum.SquaredExposure ?? [.. sum.Exposure],
+                    term.SquaredExposure ?? term.Exposure
+                );
             AddTo(sum.Exposure, term.Exposure);
             sum.Flows = sum.Flows is null || term.Flows is null ? null : [.. sum.Flows.Zip(term.Flows, AddTo)];
             for (int code = 0; code < term.Labels.Length; code++)

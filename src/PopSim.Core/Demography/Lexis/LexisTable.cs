@@ -44,7 +44,12 @@ public sealed class LexisTable
     {
         LexisGrid grid = left.grid.Join(right.grid);
         LexisCounts counts = LexisCounts.Sum(grid, [left.counts, right.counts]);
-        return new LexisTable(grid, counts, left.hasAllChanges && right.hasAllChanges, LexisMoves.Add(left.moves, right.moves));
+        return new LexisTable(
+            grid,
+            counts,
+            left.hasAllChanges && right.hasAllChanges,
+            LexisMoves.Add(left.moves, right.moves)
+        );
     }
 
     /// <summary>The time lived in each cell.</summary>
@@ -66,7 +71,9 @@ public sealed class LexisTable
     public IReadOnlyList<LexisBooks> Books()
     {
         if (IsByDuration)
-            throw new InvalidOperationException("A duration restarts, so a table by duration keeps no books. Count by period or by cohort.");
+            throw new InvalidOperationException(
+                "A duration restarts, so a table by duration keeps no books. Count by period or by cohort."
+            );
         Dictionary<LexisFlow, Matrix<double>> flows = Enum.GetValues<LexisFlow>().ToDictionary(flow => flow, Flow);
         (Matrix<double> deaths, Matrix<double> departures) = (Deaths(), Departures());
         (Matrix<double> movesIn, Matrix<double> movesOut) = (Sum(grid, [moves?.In]), Sum(grid, [moves?.Out]));
@@ -80,10 +87,13 @@ public sealed class LexisTable
                 AgeTo = grid.Ages[row + 1],
                 TimeFrom = grid.Times[column],
                 TimeTo = grid.Times[column + 1],
-                Opening = flows[LexisFlow.FirstSeen][row, column] + (column > 0 ? flows[LexisFlow.CarriedOver][row, column - 1] : 0),
+                Opening =
+                    flows[LexisFlow.FirstSeen][row, column]
+                    + (column > 0 ? flows[LexisFlow.CarriedOver][row, column - 1] : 0),
                 Births = flows[LexisFlow.Births][row, column],
                 Entries = flows[LexisFlow.Entries][row, column],
-                AgedIn = row > 0 ? flows[LexisFlow.AgedOut][row - 1, column] : flows[LexisFlow.AgedIntoGrid][row, column],
+                AgedIn =
+                    row > 0 ? flows[LexisFlow.AgedOut][row - 1, column] : flows[LexisFlow.AgedIntoGrid][row, column],
                 MovesIn = movesIn[row, column],
                 Deaths = deaths[row, column],
                 Departures = departures[row, column],

@@ -39,7 +39,12 @@ public sealed class LexisTables<TGroup>
 
     /// <summary>One group's table; all zeros for a group that nobody was in.</summary>
     public LexisTable this[TGroup group] =>
-        new(grid, counts.GetValueOrDefault(new GroupKey<TGroup>(group)) ?? new LexisCounts(grid), hasAllChanges, MovesOf(group));
+        new(
+            grid,
+            counts.GetValueOrDefault(new GroupKey<TGroup>(group)) ?? new LexisCounts(grid),
+            hasAllChanges,
+            MovesOf(group)
+        );
 
     /// <summary>The tables of both sets of lives, with the groups of either. The edges must be the same.</summary>
     public static LexisTables<TGroup> operator +(LexisTables<TGroup> left, LexisTables<TGroup> right) =>
@@ -64,7 +69,11 @@ public sealed class LexisTables<TGroup>
 
     /// <summary>Every group's <see cref="LexisTable.Books"/>, as one tidy list.</summary>
     public IReadOnlyList<GroupedRow<TGroup, LexisBooks>> Books() =>
-        [.. Groups.SelectMany(group => this[group].Books().Select(books => new GroupedRow<TGroup, LexisBooks>(group, books)))];
+        [
+            .. Groups.SelectMany(group =>
+                this[group].Books().Select(books => new GroupedRow<TGroup, LexisBooks>(group, books))
+            ),
+        ];
 
     /// <summary>The number of groups, and the totals.</summary>
     public override string ToString() => Say($"{Groups.Count} groups. {Total}");
@@ -91,7 +100,12 @@ public sealed class LexisTables<TGroup>
     private LexisMoves MovesOf(TGroup group)
     {
         double[] Sum(Func<(TGroup From, TGroup To), TGroup> end) =>
-            LexisCounts.Sum(grid.Cells, moves.Where(move => EqualityComparer<TGroup>.Default.Equals(end(move.Key), group)).Select(move => move.Value));
+            LexisCounts.Sum(
+                grid.Cells,
+                moves
+                    .Where(move => EqualityComparer<TGroup>.Default.Equals(end(move.Key), group))
+                    .Select(move => move.Value)
+            );
         return new LexisMoves(Sum(move => move.To), Sum(move => move.From));
     }
 }

@@ -8,7 +8,16 @@ internal static class LexisWalk
 {
     /// <summary>Adds the spell up to the given date, with the columns counted from the origin. <paramref name="arrival"/> is how its life began.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static void Add<T>(LexisGrid grid, LexisCounts counts, double birth, double origin, in SpellRecord<T> spell, double date, double weight, LexisFlow arrival)
+    public static void Add<T>(
+        LexisGrid grid,
+        LexisCounts counts,
+        double birth,
+        double origin,
+        in SpellRecord<T> spell,
+        double date,
+        double weight,
+        LexisFlow arrival
+    )
     {
         ReadOnlySpan<double> ages = grid.Ages.Values;
         ReadOnlySpan<double> times = grid.Times.Values;
@@ -33,7 +42,14 @@ internal static class LexisWalk
             counts.Flow(arrival)[cell] += weight;
 
         var path = new Diagonal(birth, grid.ByCohort ? double.PositiveInfinity : origin, age, time, from, to);
-        int last = Cross(grid, path, weight, counts.Exposure, counts.Flow(LexisFlow.AgedOut), counts.Flow(LexisFlow.CarriedOver));
+        int last = Cross(
+            grid,
+            path,
+            weight,
+            counts.Exposure,
+            counts.Flow(LexisFlow.AgedOut),
+            counts.Flow(LexisFlow.CarriedOver)
+        );
         if (last >= 0 && spell.To == double.PositiveInfinity)
             counts.Flow(LexisFlow.LastSeen)[last] += weight;
         if (counts.SquaredExposure is { } squares)
@@ -41,11 +57,19 @@ internal static class LexisWalk
     }
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private static void AddSquares(LexisGrid grid, Diagonal path, double weight, double[] squares, double[] unread) => Cross(grid, path, weight * weight, squares, unread, unread);
+    private static void AddSquares(LexisGrid grid, Diagonal path, double weight, double[] squares, double[] unread) =>
+        Cross(grid, path, weight * weight, squares, unread, unread);
 
     /// <summary>Adds the time lived in each cell, and the edges crossed. Returns the last cell, or -1 on leaving the grid.</summary>
     [MethodImpl(AggressiveInlining)]
-    private static int Cross(LexisGrid grid, Diagonal path, double weight, double[] exposure, double[] agedOut, double[] carriedOver)
+    private static int Cross(
+        LexisGrid grid,
+        Diagonal path,
+        double weight,
+        double[] exposure,
+        double[] agedOut,
+        double[] carriedOver
+    )
     {
         ReadOnlySpan<double> ages = grid.Ages.Values;
         ReadOnlySpan<double> times = grid.Times.Values;

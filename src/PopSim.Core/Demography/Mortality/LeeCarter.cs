@@ -18,7 +18,13 @@ public sealed class LeeCarter
     private readonly (Matrix<double> Deaths, Matrix<double> Exposure)[] groups;
     private readonly int group;
 
-    private LeeCarter(double[] ages, double[] years, (Matrix<double>, Matrix<double>)[] groups, int group, LeeCarterFit fit)
+    private LeeCarter(
+        double[] ages,
+        double[] years,
+        (Matrix<double>, Matrix<double>)[] groups,
+        int group,
+        LeeCarterFit fit
+    )
     {
         this.ages = ages;
         this.years = years;
@@ -91,7 +97,9 @@ public sealed class LeeCarter
     /// </summary>
     public LeeCarter Bootstrap(Rng rng)
     {
-        (Matrix<double>, Matrix<double>)[] data = Array.ConvertAll(groups, own => (MortalityData.Resampled(rng, own.Deaths), own.Exposure));
+        (Matrix<double>, Matrix<double>)[] data = Array.ConvertAll(groups, own =>
+            (MortalityData.Resampled(rng, own.Deaths), own.Exposure)
+        );
         return new LeeCarter(ages, years, data, group, new LeeCarterFit(ages, years, data));
     }
 
@@ -112,7 +120,8 @@ public sealed class LeeCarter
     public double[] RandomIndex(Rng rng, int periods) => Only(walk.Draw(rng, periods, isDriftUncertain: false));
 
     /// <summary>The same, with a drift that is drawn for the path from the law of its estimate.</summary>
-    public double[] RandomIndexWithUncertainDrift(Rng rng, int periods) => Only(walk.Draw(rng, periods, isDriftUncertain: true));
+    public double[] RandomIndexWithUncertainDrift(Rng rng, int periods) =>
+        Only(walk.Draw(rng, periods, isDriftUncertain: true));
 
     /// <summary>
     /// Mortality by age and calendar year under a path of the index, from the period after the last one fitted.
@@ -127,11 +136,7 @@ public sealed class LeeCarter
             for (int period = 0; period < path.Length; period++)
                 rates[age, period] = Math.Exp(alpha[age] + (beta[age] * path[period]));
         }
-        return Hazard.Table(
-            ages,
-            MortalityData.PeriodsAfter(years, path.Length),
-            rates
-        );
+        return Hazard.Table(ages, MortalityData.PeriodsAfter(years, path.Length), rates);
     }
 
     /// <summary>The range fitted.</summary>

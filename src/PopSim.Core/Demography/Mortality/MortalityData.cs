@@ -55,5 +55,9 @@ internal static class MortalityData
 
     /// <summary>Deaths drawn afresh, each cell Poisson about what was seen.</summary>
     public static Matrix<double> Resampled(Rng rng, Matrix<double> deaths) =>
-        Matrix<double>.Build.Dense(deaths.RowCount, deaths.ColumnCount, [.. deaths.ToColumnMajorArray().Select(seen => seen > 0 ? rng.Poisson(seen) : 0.0)]);
+        Matrix<double>.Build.Dense(
+            deaths.RowCount,
+            deaths.ColumnCount,
+            [.. deaths.ToColumnMajorArray().Select(seen => seen > 0 ? rng.Poisson(seen) : 0.0)]
+        );
 }

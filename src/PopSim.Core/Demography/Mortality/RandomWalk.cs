@@ -15,7 +15,9 @@ internal sealed class RandomWalk
         steps = past.ColumnCount - 1;
         last = past.Column(steps);
         Drift = (last - past.Column(0)) / steps;
-        Matrix<double> deviations = Matrix<double>.Build.Dense(indexes.Length, steps, (index, step) => past[index, step + 1] - past[index, step] - Drift[index]);
+        Matrix<double> deviations = Matrix<double>.Build.Dense(indexes.Length, steps, (index, step) =>
+            past[index, step + 1] - past[index, step] - Drift[index]
+        );
         Covariance = deviations.TransposeAndMultiply(deviations) / (steps - 1);
         var axes = Covariance.Svd(); // Unlike Cholesky's, this factor exists for indexes that move in lockstep.
         spread = axes.U * axes.W.PointwiseSqrt();

@@ -10,7 +10,11 @@ internal static class PyramidExpansion
     {
         double records = Require.Positive(fraction, "The sampling fraction") * pyramid.Total;
         if (records >= int.MaxValue - 1)
-            throw new ArgumentException(Say($"A fraction of {fraction} gives {records:N0} records, too many for one population. Take a smaller one, or run in batches."));
+            throw new ArgumentException(
+                Say(
+                    $"A fraction of {fraction} gives {records:N0} records, too many for one population. Take a smaller one, or run in batches."
+                )
+            );
         Population<T> population = Population.FromAges(Records(pyramid.ClassesToDrawFrom(), rng, fraction), date);
         return population.WithWeight(1 / fraction);
     }
@@ -18,7 +22,11 @@ internal static class PyramidExpansion
     private static IEnumerable<(double Age, T Traits)> Records<T>(PyramidClass<T>[] classes, Rng rng, double fraction)
     {
         double carried = rng.NextDouble();
-        foreach (PyramidClass<T> row in classes.GroupBy(row => row.Group).SelectMany(group => group.OrderBy(row => row.AgeFrom)))
+        foreach (
+            PyramidClass<T> row in classes
+                .GroupBy(row => row.Group)
+                .SelectMany(group => group.OrderBy(row => row.AgeFrom))
+        )
         {
             double due = carried + (row.Count * fraction);
             int count = (int)due;

@@ -13,7 +13,11 @@ public sealed class Contingency
     private readonly Func<double, double> nextBreak;
     private readonly double term;
 
-    private Contingency(Func<double, bool, (double, double)> law, Func<double, double> nextBreak, double term = double.PositiveInfinity)
+    private Contingency(
+        Func<double, bool, (double, double)> law,
+        Func<double, double> nextBreak,
+        double term = double.PositiveInfinity
+    )
     {
         this.law = law;
         this.nextBreak = nextBreak;
@@ -29,55 +33,86 @@ public sealed class Contingency
         double certain = hazard.NextDate(origins, 0);
         (double, double) Law(double time, bool isJustBefore)
         {
-            double surviving = time > certain || (time == certain && !isJustBefore) ? 0 : Math.Exp(-hazard.Integral(origins, 0, time));
+            double surviving =
+                time > certain || (time == certain && !isJustBefore) ? 0 : Math.Exp(-hazard.Integral(origins, 0, time));
             return (surviving, surviving == 0 ? 0 : surviving * hazard.At(origins, time));
         }
-        return new Contingency(Law, time => time < certain ? Math.Min(certain, hazard.NextBreak(origins, time)) : double.PositiveInfinity);
+        return new Contingency(Law, time =>
+            time < certain ? Math.Min(certain, hazard.NextBreak(origins, time)) : double.PositiveInfinity
+        );
     }
 
     /// <summary>It lasts until the first death.</summary>
     public static Contingency Joint(Contingency first, Contingency second) =>
-        Pair(first, second, (one, two) => (one.Surviving * two.Surviving, (one.Density * two.Surviving) + (one.Surviving * two.Density)));
+        Pair(first, second, (one, two) =>
+            (one.Surviving * two.Surviving, (one.Density * two.Surviving) + (one.Surviving * two.Density))
+        );
 
     /// <summary>It lasts until the last death.</summary>
     public static Contingency LastSurvivor(Contingency first, Contingency second) =>
         Pair(first, second, (one, two) =>
-            (one.Surviving + (two.Surviving * (1 - one.Surviving)), (one.Density * (1 - two.Surviving)) + ((1 - one.Surviving) * two.Density)));
+            (
+                one.Surviving + (two.Surviving * (1 - one.Surviving)),
+                (one.Density * (1 - two.Surviving)) + ((1 - one.Surviving) * two.Density)
+            )
+        );
 
     /// <summary>The same, with nothing paid for any time after so many years.</summary>
-    public Contingency ForTerm(double years) => new(law, nextBreak, Math.Min(term, Require.NonNegative(years, "The term")));
+    public Contingency ForTerm(double years) =>
+        new(law, nextBreak, Math.Min(term, Require.NonNegative(years, "The term")));
 
     /// <summary>The chance that it lasts beyond so many years.</summary>
     public double Survival(double years) => law(Require.NonNegative(years, "The term"), false).Surviving;
 
     /// <summary>The value of 1 a year, paid continuously while it lasts.</summary>
     public double Annuity(Discount discount) =>
-        SumOverStretches(discount, (from, to) => Quadrature.Integrate(time => discount.At(time) * Survival(time), from, to, 1e-10));
+        SumOverStretches(discount, (from, to) =>
+            Quadrature.Integrate(time => discount.At(time) * Survival(time), from, to, 1e-10)
+        );
 
     /// <summary>The value of 1 a year, paid in so many equal parts in advance, as by <see cref="Payment.Every"/>.</summary>
-    public double AnnuityDue(int timesAYear, Discount discount) => SumOverDates(timesAYear, discount, isInArrears: false);
+    public double AnnuityDue(int timesAYear, Discount discount) =>
+        SumOverDates(timesAYear, discount, isInArrears: false);
 
     /// <summary>The same in arrears, as by <see cref="Payment.EveryInArrears"/>.</summary>
-    public double AnnuityInArrears(int timesAYear, Discount discount) => SumOverDates(timesAYear, discount, isInArrears: true);
+    public double AnnuityInArrears(int timesAYear, Discount discount) =>
+        SumOverDates(timesAYear, discount, isInArrears: true);
 
     /// <summary>The value of 1 paid at the moment that it ends.</summary>
-    public double Insurance(Discount discount) =>
-        1 - Survival(0) + SumOverStretches(discount, (from, to) =>
+    public double Insurance(Discount discount) => 1 - Survival(0) + SumOverStretches(discount, (from, to) =>
         {
             // Integrating only the change of the discount leaves no pole or spike of the hazard for quadrature to miss.
             double opening = discount.At(from);
             double Correction(double sign) =>
-                Quadrature.Integrate(time => sign * (discount.At(time) - opening) is > 0 and var change ? change * law(time, false).Density : 0, from, to, 1e-7);
+                Quadrature.Integrate(
+                    time =>
+                        sign * (discount.At(time) - opening) is > 0 and var change
+                            ? change * law(time, false).Density
+                            : 0,
+                    from,
+                    to,
+                    1e-7
+                );
             double before = law(to, true).Surviving;
-            return (opening * (Survival(from) - before)) + Correction(1) - Correction(-1) + (discount.At(to) * (before - Survival(to)));
+            return (opening * (Survival(from) - before))
+                + Correction(1)
+                - Correction(-1)
+                + (discount.At(to) * (before - Survival(to)));
         });
 
     /// <summary>The chance of lasting one year and ten.</summary>
-    public override string ToString() => Say($"Contingency that lasts a year with the chance {Survival(1):G6}, and ten with {Survival(10):G6}");
+    public override string ToString() =>
+        Say($"Contingency that lasts a year with the chance {Survival(1):G6}, and ten with {Survival(10):G6}");
 
-    private static Contingency Pair(Contingency first, Contingency second, Func<(double Surviving, double Density), (double Surviving, double Density), (double, double)> combine) =>
+    private static Contingency Pair(
+        Contingency first,
+        Contingency second,
+        Func<(double Surviving, double Density), (double Surviving, double Density), (double, double)> combine
+    ) =>
         double.IsFinite(Math.Min(first.term, second.term))
-            ? throw new ArgumentException("A life with a term cannot be combined with another. Combine the lives first, and give the term last.")
+            ? throw new ArgumentException(
+                "A life with a term cannot be combined with another. Combine the lives first, and give the term last."
+            )
             : new Contingency(
                 (time, isJustBefore) => combine(first.law(time, isJustBefore), second.law(time, isJustBefore)),
                 time => Math.Min(first.nextBreak(time), second.nextBreak(time))
@@ -88,7 +123,11 @@ public sealed class Contingency
         bool hasRunOff = time >= term || Survival(time) * discount.At(time) < Negligible;
         return hasRunOff || time <= LongestTerm
             ? hasRunOff
-            : throw new ArgumentException(Say($"The payments have not run off after {LongestTerm:N0} years. Give a term, or a hazard under which everyone dies."));
+            : throw new ArgumentException(
+                Say(
+                    $"The payments have not run off after {LongestTerm:N0} years. Give a term, or a hazard under which everyone dies."
+                )
+            );
     }
 
     private double SumOverStretches(Discount discount, Func<double, double, double> valueOf)

@@ -11,7 +11,9 @@ internal static class FamilyError
         if (date < population.Provenance.IndependentFrom)
         {
             throw new InvalidOperationException(
-                Say($"One run gives no standard error: up to {population.Provenance.IndependentFrom}, these lives are not known to have ")
+                Say(
+                    $"One run gives no standard error: up to {population.Provenance.IndependentFrom}, these lives are not known to have "
+                )
                     + "depended only on their relatives and on those linked to them. Rates that see a group or everyone, "
                     + $"conditions, alignment and actions that look at everyone tie strangers together. {Cure}"
             );
@@ -32,14 +34,27 @@ internal static class FamilyError
         ).ToArray();
         if (families.Length < FewestFamilies)
             throw new InvalidOperationException(
-                Say($"One run gives no standard error: descent and links join these lives into only {families.Length} families. {Cure}")
+                Say(
+                    $"One run gives no standard error: descent and links join these lives into only {families.Length} families. {Cure}"
+                )
             );
 
         // Those present at the start are given, so only differences between like families are chance.
         // Families that enter later are Poisson in number, so their whole values are.
-        double[] given = [.. families.Where(family => family.Founders > 0).OrderBy(family => (family.Founders, family.Kind, family.Birth)).Select(family => family.Value)];
-        double among = given.Length < 2 ? given.Sum(value => value * value) : given.Zip(given.Skip(1), (one, next) => (one - next) * (one - next)).Average() * given.Length / 2;
-        return Math.Sqrt(among + families.Where(family => family.Founders == 0).Sum(family => family.Value * family.Value));
+        double[] given =
+        [
+            .. families
+                .Where(family => family.Founders > 0)
+                .OrderBy(family => (family.Founders, family.Kind, family.Birth))
+                .Select(family => family.Value),
+        ];
+        double among =
+            given.Length < 2
+                ? given.Sum(value => value * value)
+                : given.Zip(given.Skip(1), (one, next) => (one - next) * (one - next)).Average() * given.Length / 2;
+        return Math.Sqrt(
+            among + families.Where(family => family.Founders == 0).Sum(family => family.Value * family.Value)
+        );
     }
 
     private static Dictionary<GroupKey<T>, int> CommonTraits<T>(LifeValue<T>[] values) =>

@@ -65,7 +65,12 @@ public sealed class LifeValues<T>
             from row in Enumerable.Range(0, block.Count)
             where block.End(row) > date && block.Entry(row) <= population.Date
             let traits = block.TraitsAfter(row, block.ChangesBy(row, date))
-            select new LifeValue<T>(block.Id(row), traits, population.Provenance.Weights.Of(block.Id(row)), pair.Second[row]),
+            select new LifeValue<T>(
+                block.Id(row),
+                traits,
+                population.Provenance.Weights.Of(block.Id(row)),
+                pair.Second[row]
+            ),
         ];
     }
 
@@ -79,12 +84,18 @@ public sealed class LifeValues<T>
     /// <summary>One row for each group, by the traits at the valuation date or on entry.</summary>
     public IReadOnlyList<GroupValue<TGroup>> ByGroup<TGroup>(Func<T, TGroup> groupOf)
     {
-        ILookup<GroupKey<TGroup>, LifeValue<T>> members = lives.ToLookup(life => new GroupKey<TGroup>(groupOf(life.Traits)));
+        ILookup<GroupKey<TGroup>, LifeValue<T>> members = lives.ToLookup(life => new GroupKey<TGroup>(
+            groupOf(life.Traits)
+        ));
         return
         [
             .. from name in Grouping.Ordered(members.Select(own => own.Key))
             let own = members[new GroupKey<TGroup>(name)]
-            select new GroupValue<TGroup>(name, own.Sum(life => life.Weight), own.Sum(life => life.Weight * life.PresentValue)),
+            select new GroupValue<TGroup>(
+                name,
+                own.Sum(life => life.Weight),
+                own.Sum(life => life.Weight * life.PresentValue)
+            ),
         ];
     }
 

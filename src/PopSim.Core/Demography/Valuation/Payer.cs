@@ -19,11 +19,19 @@ internal sealed class Payer<T>
         this.starts = starts;
         Ledger = new Ledger(starts, discount);
         continuous = new ContinuousPayer<T>(payment, Ledger, starts, step);
-        double count = payment.Kind is PaymentKind.InAdvance or PaymentKind.InArrears ? (double)starts.Count * payment.TimesAYear : 0;
+        double count = payment.Kind is PaymentKind.InAdvance or PaymentKind.InArrears
+            ? (double)starts.Count * payment.TimesAYear
+            : 0;
         if (count > MostDates)
-            throw new ArgumentException(Say($"The payment falls on {count:N0} dates. Pay less often, or use Payment.whileAlive."));
+            throw new ArgumentException(
+                Say($"The payment falls on {count:N0} dates. Pay less often, or use Payment.whileAlive.")
+            );
         int skipped = payment.Kind == PaymentKind.InArrears ? 1 : 0;
-        dates = new Edges([.. Enumerable.Range(skipped, (int)count).Select(number => starts[0] + ((double)number / payment.TimesAYear))]);
+        dates = new Edges([
+            .. Enumerable
+                .Range(skipped, (int)count)
+                .Select(number => starts[0] + ((double)number / payment.TimesAYear)),
+        ]);
         factors = Columns.Filled(double.NaN, dates.Count);
     }
 
@@ -105,7 +113,9 @@ internal sealed class Payer<T>
         if (first == double.PositiveInfinity)
             return;
         if (!double.IsFinite(first))
-            throw new ArgumentException(Say($"The first date of a payment is {first} for {individual}. Give a date, or infinity for never."));
+            throw new ArgumentException(
+                Say($"The first date of a payment is {first} for {individual}. Give a date, or infinity for never.")
+            );
         for (double number = Math.Max(0, Math.Floor((individual.Time - first) * payment.TimesAYear) - 1); ; number++)
         {
             double time = first + (number / payment.TimesAYear);

@@ -21,8 +21,16 @@ public static class Payment
     /// The amount is paid on so many dates a year, the first being a date of the life's own, such as its birth or its
     /// entry. Infinity means never.
     /// </summary>
-    public static Payment<T> OnAnniversaries<T>(int timesAYear, Func<Individual<T>, double> firstDate, Func<Individual<T>, double> amount) =>
-        new(amount, PaymentKind.Anniversaries) { TimesAYear = Checked(timesAYear), FirstDate = Require.Given(firstDate) };
+    public static Payment<T> OnAnniversaries<T>(
+        int timesAYear,
+        Func<Individual<T>, double> firstDate,
+        Func<Individual<T>, double> amount
+    ) =>
+        new(amount, PaymentKind.Anniversaries)
+        {
+            TimesAYear = Checked(timesAYear),
+            FirstDate = Require.Given(firstDate),
+        };
 
     /// <summary>Paid when the named event ends a life or changes its traits, on the traits just before.</summary>
     public static Payment<T> On<T>(string eventName, Func<Individual<T>, double> amount) =>

@@ -24,7 +24,9 @@ internal sealed record RunOff(double End, double Factor, long Valued, long Alive
         IEnumerable<PaymentStatus> statuses = payments.Select(entry => new PaymentStatus(
             IsRegular: entry.Payment.IsRegular,
             entry.HasPaid,
-            IsStillDue: factor > NegligibleFactor && entry.Payment.IsForTheLiving && IsStillDue(population, entry.Payment)
+            IsStillDue: factor > NegligibleFactor
+                && entry.Payment.IsForTheLiving
+                && IsStillDue(population, entry.Payment)
         ));
         return new RunOff(population.Date, factor, LivesFrom(population, date), population.Alive, [.. statuses]);
     }

@@ -58,11 +58,15 @@ public sealed class Valuation
         double date,
         Discount discount,
         params IEnumerable<Payment<T>> payments
-    )
-    => Value(population, date, discount, [.. payments], byLife: null);
+    ) => Value(population, date, discount, [.. payments], byLife: null);
 
     /// <summary>The same with the value of each life, for totals by group and a standard error.</summary>
-    public static LifeValues<T> ByLife<T>(Population<T> population, double date, Discount discount, params IEnumerable<Payment<T>> payments)
+    public static LifeValues<T> ByLife<T>(
+        Population<T> population,
+        double date,
+        Discount discount,
+        params IEnumerable<Payment<T>> payments
+    )
     {
         Dictionary<LifeBlock<T>, double[]> values = new(ReferenceEqualityComparer.Instance);
         foreach (LifeBlock<T> block in population.Blocks)
@@ -88,7 +92,13 @@ public sealed class Valuation
             runOffs
         );
 
-    private static Valuation Value<T>(Population<T> population, double date, Discount discount, Payment<T>[] all, Dictionary<LifeBlock<T>, double[]>? byLife)
+    private static Valuation Value<T>(
+        Population<T> population,
+        double date,
+        Discount discount,
+        Payment<T>[] all,
+        Dictionary<LifeBlock<T>, double[]>? byLife
+    )
     {
         population.RequireTraitsAt(date);
         foreach (string name in all.Select(payment => payment.EventName).OfType<string>())
@@ -103,7 +113,9 @@ public sealed class Valuation
         ]);
 
         double step = Math.Clamp((double)population.Count * starts.Count / CheapReadings, ShortestStep, LongestStep);
-        Ledger[][] byPayment = Array.ConvertAll(all, payment => starts.Count == 0 ? [] : Pay(payment, population, starts, discount, step, byLife));
+        Ledger[][] byPayment = Array.ConvertAll(all, payment =>
+            starts.Count == 0 ? [] : Pay(payment, population, starts, discount, step, byLife)
+        );
         Ledger[] parts = [.. byPayment.SelectMany(ledgers => ledgers)];
         CashFlow[] years =
         [
@@ -123,10 +135,21 @@ public sealed class Valuation
         return new Valuation(date, years, [runOff]);
     }
 
-    private static Ledger[] Pay<T>(Payment<T> payment, Population<T> population, Edges starts, Discount discount, double step, Dictionary<LifeBlock<T>, double[]>? byLife)
+    private static Ledger[] Pay<T>(
+        Payment<T> payment,
+        Population<T> population,
+        Edges starts,
+        Discount discount,
+        double step,
+        Dictionary<LifeBlock<T>, double[]>? byLife
+    )
     {
         var parts = population.InParts(
-            () => (Payer: new Payer<T>(payment, population, starts, discount, step), Values: new List<(LifeBlock<T>, double[])>()),
+            () =>
+                (
+                    Payer: new Payer<T>(payment, population, starts, discount, step),
+                    Values: new List<(LifeBlock<T>, double[])>()
+                ),
             (block, part) =>
             {
                 double[]? values = byLife is null ? null : new double[block.Count];

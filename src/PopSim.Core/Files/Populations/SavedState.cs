@@ -116,7 +116,8 @@ internal sealed record SavedState(
             SavedState saved = document.Deserialize<SavedState>(Json)!;
             return
                 saved.Columns?.Any(column => column.Name is null) == true
-                || saved.Events?.IsWhole() == false || saved.Weights?.IsWhole() == false
+                || saved.Events?.IsWhole() == false
+                || saved.Weights?.IsWhole() == false
                 || saved.Links?.All(links => links.IsWhole()) == false
                 ? throw new JsonException()
                 : saved;

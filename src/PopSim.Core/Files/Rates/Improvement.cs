@@ -16,37 +16,57 @@ internal sealed class Improvement
         this.path = path;
         rates = scale.Values(allowsNegative: true);
         if (rates.Cast<double>().MaxBy(Math.Abs) is var rate && Math.Abs(rate) >= 0.5)
-            throw new DataFileException(path, Say($"it has a yearly improvement of {rate}. Give shares, such as 0.015, and not percentages."));
+            throw new DataFileException(
+                path,
+                Say($"it has a yearly improvement of {rate}. Give shares, such as 0.015, and not percentages.")
+            );
     }
 
     public RateCell[] Project(RateCell[] cells, int baseYear)
     {
         if (scale.Years is [var start, ..] && start > baseYear + 1)
-            throw new DataFileException(path, Say($"it starts in {start}, so it does not say what follows the base year {baseYear}. Give a scale from {baseYear + 1} on."));
+            throw new DataFileException(
+                path,
+                Say(
+                    $"it starts in {start}, so it does not say what follows the base year {baseYear}. Give a scale from {baseYear + 1} on."
+                )
+            );
         int first = scale.Years.Length > 0 ? (int)scale.Years[0] - 1 : baseYear;
         int last = (int)scale.Years.Append(baseYear).Max() + YearsBeyond;
         double oldest = cells.Max(cell => cell.Age.From);
-        return [.. cells.SelectMany(cell => Projected(cell, first, baseYear, last, closesTable: cell.Value == 1 && cell.Age.From == oldest))];
+        return
+        [
+            .. cells.SelectMany(cell =>
+                Projected(cell, first, baseYear, last, closesTable: cell.Value == 1 && cell.Age.From == oldest)
+            ),
+        ];
     }
 
     private IEnumerable<RateCell> Projected(RateCell cell, int first, int baseYear, int last, bool closesTable)
     {
         int row = Array.FindLastIndex(scale.Ages, age => age <= cell.Age.From);
         bool isCovered = row >= 0 && cell.Age.From < scale[row, 0].Age.To;
-        string? problem = isCovered || closesTable ? null : Say($"the improvement scale has no age {cell.Age.From}. Keep the ages that it has, with forAges.");
+        string? problem =
+            isCovered || closesTable
+                ? null
+                : Say($"the improvement scale has no age {cell.Age.From}. Keep the ages that it has, with forAges.");
         double Kept(int year) =>
-            !isCovered || closesTable ? 1 : 1 - rates[row, Math.Max(0, Array.FindLastIndex(scale.Years, start => start <= year))];
+            !isCovered || closesTable
+                ? 1
+                : 1 - rates[row, Math.Max(0, Array.FindLastIndex(scale.Years, start => start <= year))];
 
         double[] factors = new double[last + 1 - first];
         factors[0] = 1;
         for (int year = first + 1; year <= last; year++)
             factors[year - first] = factors[year - first - 1] * Kept(year);
-        return factors.Select((factor, index) =>
-            cell with
-            {
-                Year = new RateClass(new ClassLabel(first + index), first + index + 1),
-                Value = cell.Value * (factor / factors[baseYear - first]),
-                Problem = cell.Problem ?? problem,
-            });
+        return factors.Select(
+            (factor, index) =>
+                cell with
+                {
+                    Year = new RateClass(new ClassLabel(first + index), first + index + 1),
+                    Value = cell.Value * (factor / factors[baseYear - first]),
+                    Problem = cell.Problem ?? problem,
+                }
+        );
     }
 }

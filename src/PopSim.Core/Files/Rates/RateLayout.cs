@@ -1,13 +1,9 @@
-using System.Text.RegularExpressions;
-
 namespace PopSim;
 
 /// <summary>Where a table of rates has its ages, its years and its figures: down columns (long), or across (wide).</summary>
-internal sealed partial class RateLayout
+internal sealed class RateLayout
 {
-    private const int FirstYear = 1000;
-    private const string AxisCure =
-        "Say what they are with ReadOptions.axis: TableAxis.Period, Cohort, Duration or Group.";
+    public const int FirstYear = 1000;
 
     private readonly TableReader table;
     private readonly ReadSettings settings;
@@ -38,9 +34,7 @@ internal sealed partial class RateLayout
         }
         if (Ages.Length == 0 && !Array.Exists(Figures, column => column.Across is not null))
             table.Columns.Required(AgeColumn.Names);
-        RequireEveryClassRead();
-        RequireNoFootnoteInYear();
-        RequireKnownAxis();
+        new RateLayoutChecks(table, this).RequireNoDoubt();
         ReportAxes();
     }
 
@@ -51,7 +45,7 @@ internal sealed partial class RateLayout
 
     public RateColumn[] Figures { get; }
 
-    private IEnumerable<ClassLabel> Across => Figures.Select(column => column.Across).OfType<ClassLabel>().Distinct();
+    public IEnumerable<ClassLabel> Across => Figures.Select(column => column.Across).OfType<ClassLabel>().Distinct();
 
     public static HeaderRule Rule(ReadSettings settings) =>
         new($"a column {settings.NameGiven("age") ?? "age"}, or ages or years across", names => KeyOf(settings, names));
@@ -85,18 +79,6 @@ internal sealed partial class RateLayout
                 : header[0].Parts.Length == 0 && across.All(label => label?.From >= FirstYear);
         return isMatrix ? 0 : -1;
     }
-
-    [GeneratedRegex(
-        @"cohort|kohorte|generation|birth[\W_]*year|year[\W_]*of[\W_]*birth|\byob\b",
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
-    )]
-    private static partial Regex Cohorts();
-
-    [GeneratedRegex(@">|\b(over|above|older|more)\b", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
-    private static partial Regex Above();
-
-    [GeneratedRegex("[0-9]+")]
-    private static partial Regex Digits();
 
     private int FirstColumnAsAge()
     {
@@ -149,77 +131,6 @@ internal sealed partial class RateLayout
                 || columns.All(column => column.Across is not null)
             )
         );
-
-    private void RequireEveryClassRead()
-    {
-        HashSet<string> starts = [.. Across.Select(label => Say($"{label.From}"))];
-        bool LooksAcross(string name) =>
-            Digits().Match(name) is { Success: true } number
-            && (!starts.Contains(number.Value) || Above().IsMatch(name))
-            && (Ages.Length == 0 || (number.Length == 4 && Across.All(label => label.From >= FirstYear)));
-        string Meant(string name) =>
-            Digits().Match(name).Value is var number && starts.Contains(number)
-                ? Say($"{Numerals.Parse(number, '.') + 1}+")
-                : number;
-        if (
-            starts.Count > 0
-            && Array.Find(Figures, column => column.Across is null && LooksAcross(column.Measure.Parts[0]))
-                is { Name.Text: var odd }
-        )
-            throw new DataFileException(
-                table.Path,
-                $"it seems to be one of the {(Ages.Length == 0 ? "ages" : "years")} across, but cannot be read as one. Say which with "
-                    + $"ReadOptions.column \"{Meant(odd)}\" \"{odd}\", or leave it out with ReadOptions.withoutColumn.",
-                table.Header.Line,
-                odd
-            );
-    }
-
-    // Saved as text, 2021 with a raised 1 becomes 20211.
-    private void RequireNoFootnoteInYear()
-    {
-        if (settings.Axis is not null || !Across.Any(label => label.From is >= 1800 and <= 2200))
-            return;
-        if (
-            Array.Find(Figures, column => column.Across?.From is >= 18000 and <= 22009) is { Name.Text: var odd } marked
-        )
-            throw new DataFileException(
-                table.Path,
-                Say(
-                    $"it seems to be a year with a footnote. Say so with ReadOptions.column \"{Math.Floor(marked.Across!.Value.From / 10)}\" \"{odd}\", or keep it with ReadOptions.axis."
-                ),
-                table.Header.Line,
-                odd
-            );
-    }
-
-    private void RequireKnownAxis()
-    {
-        bool hasAxis = Year is not null || (Ages.Length > 0 && Across.Any());
-        if (settings.Axis is not (null or TableAxis.Group) && !hasAxis)
-            throw new DataFileException(
-                table.Path,
-                $"it has no {settings.Axis} axis. Name its column with ReadOptions.column \"year\" name, or remove ReadOptions.axis."
-            );
-        if (settings.Axis is not null || !hasAxis)
-            return;
-        if (Ages.Length > 0 && Across.Count() > 1 && Across.Any(label => label.From < FirstYear))
-            throw new DataFileException(
-                table.Path,
-                $"the columns {QuotedFirst(Across.Take(3).Select(label => Say($"{label.From}")))} are not calendar years. {AxisCure}",
-                table.Header.Line
-            );
-        IEnumerable<string> captions = table
-            .Header.Titles.Select(title => title.Text)
-            .Append(table.File.Format)
-            .Append(table.Header.Columns[table.Header.Key].Text);
-        if (captions.FirstOrDefault(Cohorts().IsMatch) is not { } caption)
-            return;
-        string problem = $"it says '{Brief(caption)}', so its years may be years of birth. {AxisCure}";
-        if (!Regex.IsMatch(caption, "period|calendar", RegexOptions.IgnoreCase))
-            throw new DataFileException(table.Path, problem);
-        table.Log.Warn("periods or cohorts", problem);
-    }
 
     private void ReportAxes()
     {

@@ -51,14 +51,22 @@ public sealed class RateTable
         StandardTable[] tables = Xtbml.Tables(path, settings);
         return tables is [var only]
             ? Read(path, only)
-            : throw new DataFileException(path, Say($"it holds {tables.Length} tables. Read them with RateTable.readAll, or with SelectTable.read."));
+            : throw new DataFileException(
+                path,
+                Say($"it holds {tables.Length} tables. Read them with RateTable.readAll, or with SelectTable.read.")
+            );
     }
 
     /// <summary>Every table in a CSV or XTbML file of the Society of Actuaries, in order. Any other file is one table.</summary>
     public static IReadOnlyList<RateTable> ReadAll(string path, ReadOptions? options = null)
     {
         ReadSettings settings = (options ?? ReadOptions.Default).Settings;
-        return [.. (Xtbml.Is(path) ? Xtbml.Tables(path, settings) : SocietyCsv.Tables(path, settings)).Select(table => Read(path, table))];
+        return
+        [
+            .. (Xtbml.Is(path) ? Xtbml.Tables(path, settings) : SocietyCsv.Tables(path, settings)).Select(table =>
+                Read(path, table)
+            ),
+        ];
     }
 
     /// <summary>
@@ -68,7 +76,9 @@ public sealed class RateTable
     public RateTable Improve(int baseYear, RateTable scale)
     {
         if (Years.Count > 1 || scale.source.Axis != TableAxis.Period)
-            throw new ArgumentException("An improvement takes a base table of one year, and a scale by calendar year. Choose the base year with forYear.");
+            throw new ArgumentException(
+                "An improvement takes a base table of one year, and a scale by calendar year. Choose the base year with forYear."
+            );
         var improvement = new Improvement(scale.GridOf(scale.OnlyMeasure()), scale.Report.Path);
         return new RateTable(source with { Axis = TableAxis.Period }, improvement.Project(cells, baseYear), choices);
     }
@@ -94,9 +104,7 @@ public sealed class RateTable
 
     /// <summary>The column's figures, with a row for each of <see cref="Ages"/> and a column for each of <see cref="Years"/>.</summary>
     public Matrix<double> ToMatrix(string column) =>
-        Matrix<double>.Build.DenseOfArray(
-            GridOf(CellsOf(column)).Values(allowsNegative: true)
-        );
+        Matrix<double>.Build.DenseOfArray(GridOf(CellsOf(column)).Values(allowsNegative: true));
 
     /// <summary>The column as central rates: a step hazard on age or, with several years, one on age and calendar time or cohort.</summary>
     public Hazard ToHazard(string column) => new TableHazard(source, cells, CellsOf(column), choices).FromRates();
@@ -128,13 +136,26 @@ public sealed class RateTable
     internal RateCell[] OnlyMeasure() =>
         Columns.Count <= 1
             ? CellsOf(Columns is [var name] ? name : "figures")
-            : throw new DataFileException(Report.Path, $"it has the columns {QuotedFirst(Columns)}, where one is needed. Leave the others out with ReadOptions.withoutColumn.");
+            : throw new DataFileException(
+                Report.Path,
+                $"it has the columns {QuotedFirst(Columns)}, where one is needed. Leave the others out with ReadOptions.withoutColumn."
+            );
 
     private static RateTable Read(string path, StandardTable table)
     {
-        (RateCell[] cells, RateColumns columns, ReadReport report) = RateTableReader.Read(path, table.Settings, table.File);
+        (RateCell[] cells, RateColumns columns, ReadReport report) = RateTableReader.Read(
+            path,
+            table.Settings,
+            table.File
+        );
         bool countsFromOne = cells.Min(cell => cell.Year?.From) == 1;
-        var source = new RateSource(columns, report, table.Settings.Axis ?? TableAxis.Period, countsFromOne, table.Title);
+        var source = new RateSource(
+            columns,
+            report,
+            table.Settings.Axis ?? TableAxis.Period,
+            countsFromOne,
+            table.Title
+        );
         return new RateTable(source, cells, new RateChoices());
     }
 
@@ -173,4 +194,10 @@ public sealed class RateTable
 }
 
 /// <summary>What stays the same as a table is narrowed.</summary>
-internal sealed record RateSource(RateColumns Columns, ReadReport Report, TableAxis Axis, bool CountsFromOne, string Title);
+internal sealed record RateSource(
+    RateColumns Columns,
+    ReadReport Report,
+    TableAxis Axis,
+    bool CountsFromOne,
+    string Title
+);

@@ -6,7 +6,11 @@ internal sealed class RateTableReader(TableReader table)
     private readonly RateLayout layout = new(table);
     private readonly List<(RateCell Cell, string? YearAsWritten)> found = [];
 
-    public static (RateCell[] Cells, RateColumns Columns, ReadReport Report) Read(string path, ReadSettings settings, TableFile? located)
+    public static (RateCell[] Cells, RateColumns Columns, ReadReport Report) Read(
+        string path,
+        ReadSettings settings,
+        TableFile? located
+    )
     {
         using var table = new TableReader(path, settings, RateLayout.Rule(settings), skipsNotes: true, located);
         table.Columns.RequireLeftOutExist(["age", "year"]);

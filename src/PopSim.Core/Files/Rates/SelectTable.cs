@@ -14,9 +14,14 @@ public sealed class SelectTable
     private SelectTable(RateTable select, RateTable ultimate)
     {
         if (!select.IsByDuration || ultimate.Years.Count > 1)
-            throw new ArgumentException("A select table is by age and duration, and an ultimate one by age alone. Read the first with ReadOptions.axis TableAxis.Duration.");
+            throw new ArgumentException(
+                "A select table is by age and duration, and an ultimate one by age alone. Read the first with ReadOptions.axis TableAxis.Duration."
+            );
         if (select.Years[0] is not (0 or 1) || select.Years[^1] != select.Years[0] + select.Years.Count - 1)
-            throw new DataFileException(select.Report.Path, "its durations are not single years from 0 or 1 on. Give a column for each policy year.");
+            throw new DataFileException(
+                select.Report.Path,
+                "its durations are not single years from 0 or 1 on. Give a column for each policy year."
+            );
         this.select = select;
         this.ultimate = ultimate.GridOf(ultimate.OnlyMeasure());
         byIssueAge = select.OnlyMeasure().OrderBy(cell => cell.Year?.From).ToLookup(cell => cell.Age.From);
@@ -30,20 +35,27 @@ public sealed class SelectTable
     public static SelectTable Read(string path, ReadOptions? options = null) =>
         RateTable.ReadAll(path, options) is [{ IsByDuration: true } select, { IsByDuration: false } ultimate]
             ? new SelectTable(select, ultimate)
-            : throw new DataFileException(path, "it does not hold a select table followed by an ultimate one. Read its tables with RateTable.readAll, and give two to SelectTable.create.");
+            : throw new DataFileException(
+                path,
+                "it does not hold a select table followed by an ultimate one. Read its tables with RateTable.readAll, and give two to SelectTable.create."
+            );
 
     /// <summary>From probabilities by issue age and duration, and probabilities by attained age.</summary>
-    public static SelectTable Create(RateTable select, RateTable ultimate) => new(Require.Given(select), Require.Given(ultimate));
+    public static SelectTable Create(RateTable select, RateTable ultimate) =>
+        new(Require.Given(select), Require.Given(ultimate));
 
     /// <summary>
     /// The hazard of a policy issued at the given date, at an age on the table's own basis. It reads the time since that
     /// date, so no change of traits restarts it. Under a probability of 1, the life ends within days.
     /// </summary>
     public Hazard ToHazard(int issueAge, double issueDate) =>
-        hazards.GetOrAdd(issueAge, static (age, table) => new Lazy<Hazard>(() => table.OverPolicyYears(age)), this).Value.Since(issueDate);
+        hazards
+            .GetOrAdd(issueAge, static (age, table) => new Lazy<Hazard>(() => table.OverPolicyYears(age)), this)
+            .Value.Since(issueDate);
 
     /// <summary>The issue ages and the select period.</summary>
-    public override string ToString() => Say($"Select table for issue ages {select.Ages[0]} to {select.Ages[^1]}, over {SelectPeriod} years");
+    public override string ToString() =>
+        Say($"Select table for issue ages {select.Ages[0]} to {select.Ages[^1]}, over {SelectPeriod} years");
 
     private static double RateOf(RateGrid grid, RateCell cell, double q, double width) =>
         q <= 1
@@ -52,22 +64,36 @@ public sealed class SelectTable
 
     private Hazard OverPolicyYears(int issueAge)
     {
-        RateCell[] own = [.. byIssueAge.LastOrDefault(row => row.Key <= issueAge && issueAge < row.First().Age.To) ?? Enumerable.Empty<RateCell>()];
+        RateCell[] own =
+        [
+            .. byIssueAge.LastOrDefault(row => row.Key <= issueAge && issueAge < row.First().Age.To)
+                ?? Enumerable.Empty<RateCell>(),
+        ];
 
         // A row may stop where the attained age passes the table's last.
         own = [.. own.Where((cell, year) => !double.IsNaN(cell.Value) || issueAge + year <= ultimate.Ages[^1])];
         if (own.Length == 0 || issueAge + own.Length < ultimate.Ages[0])
-            throw new DataFileException(select.Report.Path, Say($"it has no rates for the whole of a life from the issue age {issueAge}. It holds: {this}, then ultimate rates from age {ultimate.Ages[0]}."));
+            throw new DataFileException(
+                select.Report.Path,
+                Say(
+                    $"it has no rates for the whole of a life from the issue age {issueAge}. It holds: {this}, then ultimate rates from age {ultimate.Ages[0]}."
+                )
+            );
         RateGrid grid = select.GridOf(own);
         double[,] early = grid.Values(allowsNegative: false);
         double[,] late = ultimate.Values(allowsNegative: false);
         double[] ages = ultimate.Ages;
         int firstLate = Array.FindLastIndex(ages, age => age <= issueAge + own.Length);
-        Hazard hazard = Hazard.Step(
-        [
+        Hazard hazard = Hazard.Step([
             .. own.Select((cell, year) => ((double)year, RateOf(grid, cell, early[0, year], 1))),
-            .. Enumerable.Range(firstLate, ages.Length - firstLate).Select(row =>
-                (Math.Max(own.Length, ages[row] - issueAge), RateOf(ultimate, ultimate[row, 0], late[row, 0], ultimate.WidthOf(row)))),
+            .. Enumerable
+                .Range(firstLate, ages.Length - firstLate)
+                .Select(row =>
+                    (
+                        Math.Max(own.Length, ages[row] - issueAge),
+                        RateOf(ultimate, ultimate[row, 0], late[row, 0], ultimate.WidthOf(row))
+                    )
+                ),
         ]);
         hazard.Curve!.Source = new TableSource(0, warnings);
         return hazard;

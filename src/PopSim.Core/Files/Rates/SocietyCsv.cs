@@ -12,7 +12,10 @@ internal static class SocietyCsv
         {
             var file = TableFile.Open(path, rest, RateLayout.Rule(rest), new ReadLog(path));
             string Said(string label) =>
-                file.Header.Titles.Select(title => title.Text).LastOrDefault(text => text.Contains(label, StringComparison.OrdinalIgnoreCase)) is { } text
+                file
+                    .Header.Titles.Select(title => title.Text)
+                    .LastOrDefault(text => text.Contains(label, StringComparison.OrdinalIgnoreCase))
+                    is { } text
                     ? text[(text.IndexOf(label, StringComparison.OrdinalIgnoreCase) + label.Length)..].Trim()
                     : "";
             if (Said(Opening).Length == 0)
@@ -23,7 +26,15 @@ internal static class SocietyCsv
             int? next = NextOpening(file);
             ReadSettings own = next is { } line ? rest with { Range = rest.Range with { LastRow = line - 1 } } : rest;
             string[] axes = Said("->id:").Split(' ', StringSplitOptions.RemoveEmptyEntries);
-            yield return StandardTable.Described(path, file.Header.Line, Said("Table Description:"), Said("Scaling Factor:"), axes, own, null);
+            yield return StandardTable.Described(
+                path,
+                file.Header.Line,
+                Said("Table Description:"),
+                Said("Scaling Factor:"),
+                axes,
+                own,
+                null
+            );
             rest = next is null ? null : rest with { Range = rest.Range with { FirstRow = next } };
         }
     }

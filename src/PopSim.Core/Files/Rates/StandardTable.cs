@@ -4,11 +4,23 @@ namespace PopSim;
 internal sealed record StandardTable(string Title, ReadSettings Settings, TableFile? File)
 {
     /// <summary>Takes what the file says of the table: its scaling factor, and the names of its axes.</summary>
-    public static StandardTable Described(string path, int line, string title, string scaling, string[] axes, ReadSettings settings, TableFile? file)
+    public static StandardTable Described(
+        string path,
+        int line,
+        string title,
+        string scaling,
+        string[] axes,
+        ReadSettings settings,
+        TableFile? file
+    )
     {
         bool Is(string axis, string name) => axis.Contains(name, StringComparison.OrdinalIgnoreCase);
         if (scaling.Length > 0 && Numerals.Parse(scaling, '.') != 0)
-            throw new DataFileException(path, $"the table has the scaling factor {Brief(scaling)}. Rescale its figures, and set the factor to 0.", line);
+            throw new DataFileException(
+                path,
+                $"the table has the scaling factor {Brief(scaling)}. Rescale its figures, and set the factor to 0.",
+                line
+            );
         TableAxis? second = axes switch
         {
             [] => settings.Axis,

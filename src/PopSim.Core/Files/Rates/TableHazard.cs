@@ -95,7 +95,8 @@ internal sealed class TableHazard
         Hazard Column(int year) => Hazard.Step(ages.Select((age, row) => (age, rates[row, year])));
         Hazard hazard =
             grid.Years.Length <= 1 ? Column(0)
-            : source.Axis == TableAxis.Cohort ? Hazard.ByCohort(grid.Years.Select((birth, year) => (birth, Column(year))))
+            : source.Axis == TableAxis.Cohort
+                ? Hazard.ByCohort(grid.Years.Select((birth, year) => (birth, Column(year))))
             : Hazard.Table(ages, grid.Years, rates);
         hazard.Curve!.Source = new TableSource(ages[0], warnings.ToArray());
         if (choices.End is { } end and not double.PositiveInfinity)

@@ -17,8 +17,16 @@ internal static class Xtbml
 
     public static StandardTable[] Tables(string path, ReadSettings settings)
     {
-        if (settings.Range != CellRange.All || settings.Sheet is not null || settings.Separators is not null || settings.HeaderRows > 1)
-            throw new DataFileException(path, "XTbML has no sheets, ranges, separators or header rows. Remove those options, and choose among the tables of readAll.");
+        if (
+            settings.Range != CellRange.All
+            || settings.Sheet is not null
+            || settings.Separators is not null
+            || settings.HeaderRows > 1
+        )
+            throw new DataFileException(
+                path,
+                "XTbML has no sheets, ranges, separators or header rows. Remove those options, and choose among the tables of readAll."
+            );
         XElement root = Load(path, settings);
         StandardTable[] tables = [.. Within(root, "Table").Select(table => Described(path, table, settings))];
         return root.Name.LocalName == "XTbML" && tables.Length > 0
@@ -36,11 +44,16 @@ internal static class Xtbml
         }
         catch (XmlException error)
         {
-            throw new DataFileException(path, $"it is not whole XML: {error.Message} Download it again.", error.LineNumber);
+            throw new DataFileException(
+                path,
+                $"it is not whole XML: {error.Message} Download it again.",
+                error.LineNumber
+            );
         }
     }
 
-    private static IEnumerable<XElement> Within(XElement parent, string name) => parent.Descendants().Where(child => child.Name.LocalName == name);
+    private static IEnumerable<XElement> Within(XElement parent, string name) =>
+        parent.Descendants().Where(child => child.Name.LocalName == name);
 
     private static int LineOf(IXmlLineInfo element) => element.LineNumber;
 
@@ -58,15 +71,43 @@ internal static class Xtbml
         {
             ILookup<string, XElement> figures = (hasTwoAxes ? Within(row, "Y") : [row]).ToLookup(AcrossOf);
             if (figures.FirstOrDefault(same => same.Count() > 1) is { } repeated)
-                throw new DataFileException(path, $"at age {KeyOf(row)}, '{repeated.Key}' is given twice. Keep one.", LineOf(repeated.Last()));
-            return (LineOf(row), [StoredCell.Written(KeyOf(row)), .. across.Select(key => CellOf(figures[key].FirstOrDefault()?.Value ?? ""))]);
+                throw new DataFileException(
+                    path,
+                    $"at age {KeyOf(row)}, '{repeated.Key}' is given twice. Keep one.",
+                    LineOf(repeated.Last())
+                );
+            return (
+                LineOf(row),
+                [
+                    StoredCell.Written(KeyOf(row)),
+                    .. across.Select(key => CellOf(figures[key].FirstOrDefault()?.Value ?? "")),
+                ]
+            );
         }
-        IEnumerable<XElement> rows = hasTwoAxes ? Within(table, "Axis").Where(axis => KeyOf(axis).Length > 0) : Within(table, "Y");
-        var header = new Header([new ColumnName("age"), .. across.Select(key => new ColumnName(key))], 0, LineOf(table), LineOf(table), []);
+        IEnumerable<XElement> rows = hasTwoAxes
+            ? Within(table, "Axis").Where(axis => KeyOf(axis).Length > 0)
+            : Within(table, "Y");
+        var header = new Header(
+            [new ColumnName("age"), .. across.Select(key => new ColumnName(key))],
+            0,
+            LineOf(table),
+            LineOf(table),
+            []
+        );
         var file = new TableFile("XTbML", header, _ => new ListedRows(rows.Select(Row))) { HasOnlyData = true };
-        return StandardTable.Described(path, LineOf(table), Said("TableDescription"), Said("ScalingFactor"), axes, settings, file);
+        return StandardTable.Described(
+            path,
+            LineOf(table),
+            Said("TableDescription"),
+            Said("ScalingFactor"),
+            axes,
+            settings,
+            file
+        );
     }
 
     private static StoredCell CellOf(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? StoredCell.Of(number) : StoredCell.Written(text);
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+            ? StoredCell.Of(number)
+            : StoredCell.Written(text);
 }

@@ -33,7 +33,13 @@ internal static class FilterPass
             }
             double[] weights = Array.ConvertAll(logs, log => Math.Exp(log - largest));
             double total = weights.Sum();
-            steps.Add(new FilterStep(date, largest + Math.Log(total / size), total * total / weights.Sum(weight => weight * weight)));
+            steps.Add(
+                new FilterStep(
+                    date,
+                    largest + Math.Log(total / size),
+                    total * total / weights.Sum(weight => weight * weight)
+                )
+            );
             Resample(weights, total, stream.NextDouble(), ancestors);
             foreach ((string name, double[] own) in tracked.Select(figure => figure.Name).Zip(figures))
                 samples[name].Add(Array.ConvertAll(ancestors, ancestor => own[ancestor]));
@@ -46,7 +52,11 @@ internal static class FilterPass
     private static double Checked(double log, double date) =>
         log < double.PositiveInfinity
             ? log
-            : throw new ArgumentException(Say($"The log-density of the observation at {date} is {log}. Give a finite number, or minus infinity for what cannot be seen."));
+            : throw new ArgumentException(
+                Say(
+                    $"The log-density of the observation at {date} is {log}. Give a finite number, or minus infinity for what cannot be seen."
+                )
+            );
 
     private static void Resample(double[] weights, double total, double uniform, int[] ancestors)
     {
@@ -67,9 +77,16 @@ internal static class FilterPass
         Array.ForEach(ofRuns, warnings.Add);
         const string Cure = "Use more particles, allow the observations more noise, or start nearer to what they show.";
         if (steps.MinBy(step => step.EffectiveSize) is { EffectiveSize: < FewestEffective } worst)
-            warnings.Add("filter collapsed", worst.EffectiveSize == 0
-                ? Say($"The filter collapsed at {worst.Date}: none of its {size:N0} particles could have given that observation, so it stopped there. {Cure}")
-                : Say($"The filter all but collapsed at {worst.Date}, to {worst.EffectiveSize:F1} effective particles of {size:N0}, so its likelihood and bands are unreliable. {Cure}"));
+            warnings.Add(
+                "filter collapsed",
+                worst.EffectiveSize == 0
+                    ? Say(
+                        $"The filter collapsed at {worst.Date}: none of its {size:N0} particles could have given that observation, so it stopped there. {Cure}"
+                    )
+                    : Say(
+                        $"The filter all but collapsed at {worst.Date}, to {worst.EffectiveSize:F1} effective particles of {size:N0}, so its likelihood and bands are unreliable. {Cure}"
+                    )
+            );
         foreach (Warning warning in warnings.ToArray())
             ReplicateScope.Current?.Log.Warn(warning);
         return warnings.Messages();

@@ -5,7 +5,8 @@ namespace PopSim;
 /// <summary>What a filter made of one observation.</summary>
 public sealed class FilterStep
 {
-    internal FilterStep(double date, double logLikelihood, double effectiveSize) => (Date, LogLikelihood, EffectiveSize) = (date, logLikelihood, effectiveSize);
+    internal FilterStep(double date, double logLikelihood, double effectiveSize) =>
+        (Date, LogLikelihood, EffectiveSize) = (date, logLikelihood, effectiveSize);
 
     /// <summary>The date of the observation.</summary>
     public double Date { get; }
@@ -17,7 +18,8 @@ public sealed class FilterStep
     public double EffectiveSize { get; }
 
     /// <summary>Date, log-likelihood and effective size.</summary>
-    public override string ToString() => Say($"{Date}: {LogLikelihood:F3}, from {EffectiveSize:N0} effective particles");
+    public override string ToString() =>
+        Say($"{Date}: {LogLikelihood:F3}, from {EffectiveSize:N0} effective particles");
 }
 
 /// <summary>One pass of a particle filter.</summary>
@@ -25,7 +27,11 @@ public sealed class FilterResult
 {
     private readonly Dictionary<string, List<double[]>> samples;
 
-    internal FilterResult(FilterStep[] steps, Dictionary<string, List<double[]>> samples, IReadOnlyList<string> warnings)
+    internal FilterResult(
+        FilterStep[] steps,
+        Dictionary<string, List<double[]>> samples,
+        IReadOnlyList<string> warnings
+    )
     {
         Steps = steps.AsReadOnly();
         this.samples = samples;
@@ -49,12 +55,21 @@ public sealed class FilterResult
     /// <summary>The range that holds the given share of a tracked figure at each date, given the observations up to that date.</summary>
     public IReadOnlyList<QuantileBand> Bands(string name, double share = 0.9) =>
         samples.TryGetValue(name, out List<double[]>? byDate)
-            ? [.. byDate.Zip(Steps, (sample, step) => Summary.Bands(sample.Select(value => new[] { value }), share, [step.Date])[0])]
-            : throw new ArgumentException($"No figure '{name}' was tracked. Choose one of {Quoted(samples.Keys)}, or add it with ParticleFilter.track.");
+            ?
+            [
+                .. byDate.Zip(Steps, (sample, step) =>
+                    Summary.Bands(sample.Select(value => new[] { value }), share, [step.Date])[0]
+                ),
+            ]
+            : throw new ArgumentException(
+                $"No figure '{name}' was tracked. Choose one of {Quoted(samples.Keys)}, or add it with ParticleFilter.track."
+            );
 
     /// <summary>The log-likelihood and the smallest effective size.</summary>
     public override string ToString() =>
         Collapsed
             ? Say($"The filter collapsed at {Steps[^1].Date}")
-            : Say($"Log-likelihood {LogLikelihood:F2} of {Steps.Count} observations, with {Steps.Min(step => step.EffectiveSize):N0} effective particles at the least");
+            : Say(
+                $"Log-likelihood {LogLikelihood:F2} of {Steps.Count} observations, with {Steps.Min(step => step.EffectiveSize):N0} effective particles at the least"
+            );
 }

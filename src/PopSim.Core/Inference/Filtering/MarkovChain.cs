@@ -25,7 +25,9 @@ internal sealed class MarkovChain(ChainPlan plan, ulong key, int threads)
     public void Run(Action countStep)
     {
         rng.Rekey(key);
-        Matrix<double> spread = Matrix<double>.Build.DenseOfDiagonalArray(Array.ConvertAll(space.All, own => own.IsFree && own.Start != 0 ? 0.1 * Math.Abs(own.Start) : 0.1));
+        Matrix<double> spread = Matrix<double>.Build.DenseOfDiagonalArray(
+            Array.ConvertAll(space.All, own => own.IsFree && own.Start != 0 ? 0.1 * Math.Abs(own.Start) : 0.1)
+        );
         (Vector<double> point, double height) = Start(2 * spread);
         double stride = 1;
         for (int step = 0; step < plan.WarmUp + plan.Kept; step++)
@@ -62,7 +64,9 @@ internal sealed class MarkovChain(ChainPlan plan, ulong key, int threads)
                 return (point, height);
         }
         throw new FitException(
-            Say($"At {MostStarts} points near {space.ValuesAt(space.Start)}, the filter collapsed or the prior is zero. Start nearer to what the data show, or use more particles."),
+            Say(
+                $"At {MostStarts} points near {space.ValuesAt(space.Start)}, the filter collapsed or the prior is zero. Start nearer to what the data show, or use more particles."
+            ),
             []
         );
     }
@@ -73,10 +77,14 @@ internal sealed class MarkovChain(ChainPlan plan, ulong key, int threads)
         ParameterValues values = space.ValuesAt(point);
         double prior = plan.LogPrior(values);
         if (!(prior < double.PositiveInfinity))
-            throw new ArgumentException(Say($"The log-density of the prior is {prior} at {values}. Give a finite number, or minus infinity."));
+            throw new ArgumentException(
+                Say($"The log-density of the prior is {prior} at {values}. Give a finite number, or minus infinity.")
+            );
         return prior == double.NegativeInfinity
             ? prior
-            : prior + space.SlopesAt(point).PointwiseLog().Sum() + plan.LogLikelihood(values, Keys.Derive(~key, estimates++), threads, plan.Cancellation);
+            : prior
+                + space.SlopesAt(point).PointwiseLog().Sum()
+                + plan.LogLikelihood(values, Keys.Derive(~key, estimates++), threads, plan.Cancellation);
     }
 
     /// <summary>The spread of the later half of the path, at the usual scale for a random walk, blended with the last proposal.</summary>

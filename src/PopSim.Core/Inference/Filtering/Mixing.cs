@@ -13,7 +13,13 @@ internal static class Mixing
         double pooled = (within * (length - 1) / length) + halves.Select(half => half.Mean()).Variance();
         if (!(within > 0))
             return (double.PositiveInfinity, 1);
-        double Correlation(int lag) => 1 - (halves.Average(half => half.Skip(lag).Zip(half, (late, early) => (late - early) * (late - early)).Average()) / (2 * pooled));
+        double Correlation(int lag) =>
+            1
+            - (
+                halves.Average(half =>
+                    half.Skip(lag).Zip(half, (late, early) => (late - early) * (late - early)).Average()
+                ) / (2 * pooled)
+            );
 
         // Geyer's rule: sums of neighbouring correlations are positive until noise takes over.
         double time = -1;

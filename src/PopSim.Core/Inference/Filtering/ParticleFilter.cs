@@ -9,24 +9,50 @@ public static class ParticleFilter
     /// A filter over individuals. The function gives the log-density of an observation, given the census at its date.
     /// Dates increase, and lie within the simulation's span.
     /// </summary>
-    public static ParticleFilter<Census<T>> Create<T, TSeen>(Simulation<T> simulation, IEnumerable<(double Date, TSeen Seen)> observations, Func<TSeen, Census<T>, double> logDensity) =>
+    public static ParticleFilter<Census<T>> Create<T, TSeen>(
+        Simulation<T> simulation,
+        IEnumerable<(double Date, TSeen Seen)> observations,
+        Func<TSeen, Census<T>, double> logDensity
+    ) =>
         Create(simulation.Settings, observations, logDensity, (size, threads, key, cancellation) =>
-            new ForkSwarm<RunningSimulation<T>, Census<T>>(size, threads, number => simulation.StartParticle(key, number, cancellation), (run, seed) => run.Fork(seed), Reach, run => run.Warnings()));
+            new ForkSwarm<RunningSimulation<T>, Census<T>>(
+                size,
+                threads,
+                number => simulation.StartParticle(key, number, cancellation),
+                (run, seed) => run.Fork(seed),
+                Reach,
+                run => run.Warnings()
+            )
+        );
 
     /// <summary>The same over counts.</summary>
-    public static ParticleFilter<CountView> Create<TSeen>(CountSimulation simulation, IEnumerable<(double Date, TSeen Seen)> observations, Func<TSeen, CountView, double> logDensity) =>
-        Create(simulation.Settings, observations, logDensity, (size, threads, key, cancellation) =>
+    public static ParticleFilter<CountView> Create<TSeen>(
+        CountSimulation simulation,
+        IEnumerable<(double Date, TSeen Seen)> observations,
+        Func<TSeen, CountView, double> logDensity
+    ) => Create(simulation.Settings, observations, logDensity, (size, threads, key, cancellation) =>
         {
             CountPlan plan = simulation.PlanOfParticle(key, 0, cancellation);
             RunningCounts Start(int number)
             {
-                var run = new RunningCounts(simulation.PlanOfParticle(key, number, cancellation), null, showsProgress: false);
+                var run = new RunningCounts(
+                    simulation.PlanOfParticle(key, number, cancellation),
+                    null,
+                    showsProgress: false
+                );
                 run.AdvanceTo(plan.Start.Date);
                 return run;
             }
             return plan.Method == CountMethod.Thinning && plan.Model.Parts().All(part => part is Transition)
                 ? new CountSwarm(size, threads, plan)
-                : new ForkSwarm<RunningCounts, CountView>(size, threads, Start, (run, seed) => run.Fork(seed), Reach, run => run.Warnings);
+                : new ForkSwarm<RunningCounts, CountView>(
+                    size,
+                    threads,
+                    Start,
+                    (run, seed) => run.Fork(seed),
+                    Reach,
+                    run => run.Warnings
+                );
         });
 
     private static Census<T> Reach<T>(RunningSimulation<T> run, double date)
@@ -41,18 +67,29 @@ public static class ParticleFilter
         return run.View;
     }
 
-    private static ParticleFilter<TView> Create<TView, TSeen>(RunSettings settings, IEnumerable<(double Date, TSeen Seen)> observations, Func<TSeen, TView, double> logDensity, SwarmMaker<TView> make)
+    private static ParticleFilter<TView> Create<TView, TSeen>(
+        RunSettings settings,
+        IEnumerable<(double Date, TSeen Seen)> observations,
+        Func<TSeen, TView, double> logDensity,
+        SwarmMaker<TView> make
+    )
     {
         (double Date, TSeen Seen)[] all = [.. observations];
         Require.AtLeast(1, all.Length, "The number of observations");
         Require.Given(logDensity);
-        return new ParticleFilter<TView>(new FilterPlan<TView>(settings.Grid(all.Select(own => own.Date)), (step, view) => logDensity(all[step].Seen, view), make)
-        {
-            Seed = settings.Seed,
-            Threads = settings.Threads,
-            Progress = settings.Progress,
-            Cancellation = settings.Cancellation,
-        });
+        return new ParticleFilter<TView>(
+            new FilterPlan<TView>(
+                settings.Grid(all.Select(own => own.Date)),
+                (step, view) => logDensity(all[step].Seen, view),
+                make
+            )
+            {
+                Seed = settings.Seed,
+                Threads = settings.Threads,
+                Progress = settings.Progress,
+                Cancellation = settings.Cancellation,
+            }
+        );
     }
 }
 
@@ -82,7 +119,8 @@ public sealed class ParticleFilter<TView>
     internal FilterPlan<TView> Plan { get; }
 
     /// <summary>The number of particles; by default 1,000.</summary>
-    public ParticleFilter<TView> WithParticles(int count) => new(Plan with { Particles = Require.AtLeast(1, count, "The number of particles") });
+    public ParticleFilter<TView> WithParticles(int count) =>
+        new(Plan with { Particles = Require.AtLeast(1, count, "The number of particles") });
 
     /// <summary>Keeps a figure of each particle at each date, for <see cref="FilterResult.Bands"/>.</summary>
     public ParticleFilter<TView> Track(string name, Func<TView, double> read) =>
@@ -94,13 +132,16 @@ public sealed class ParticleFilter<TView>
     public ParticleFilter<TView> WithSeed(int seed) => new(Plan with { Seed = seed });
 
     /// <inheritdoc cref="Simulation{T}.WithThreads"/>
-    public ParticleFilter<TView> WithThreads(int threads) => new(Plan with { Threads = Require.AtLeast(1, threads, "The number of threads") });
+    public ParticleFilter<TView> WithThreads(int threads) =>
+        new(Plan with { Threads = Require.AtLeast(1, threads, "The number of threads") });
 
     /// <summary>Reports the share of the observations done.</summary>
-    public ParticleFilter<TView> WithProgress(IProgress<double> progress) => new(Plan with { Progress = Require.Given(progress) });
+    public ParticleFilter<TView> WithProgress(IProgress<double> progress) =>
+        new(Plan with { Progress = Require.Given(progress) });
 
     /// <inheritdoc cref="Simulation{T}.WithCancellation"/>
-    public ParticleFilter<TView> WithCancellation(CancellationToken cancellation) => new(Plan with { Cancellation = cancellation });
+    public ParticleFilter<TView> WithCancellation(CancellationToken cancellation) =>
+        new(Plan with { Cancellation = cancellation });
 
     /// <summary>Takes the particles through the observations, resampling after each.</summary>
     public FilterResult Run()
@@ -117,5 +158,6 @@ public sealed class ParticleFilter<TView>
     }
 
     /// <summary>The numbers of particles and of observations.</summary>
-    public override string ToString() => Say($"Filter of {Plan.Particles:N0} particles over {Plan.Dates.Length} observations, not yet run");
+    public override string ToString() =>
+        Say($"Filter of {Plan.Particles:N0} particles over {Plan.Dates.Length} observations, not yet run");
 }

@@ -31,7 +31,8 @@ public sealed class PosteriorEstimate
     public double EffectiveSize { get; internal init; }
 
     /// <summary>Name, mean, interval and diagnostics.</summary>
-    public override string ToString() => Say($"{Name} = {Mean:G4} ({Lower:G4} to {Upper:G4}), R-hat {RHat:F3}, {EffectiveSize:N0} effective draws");
+    public override string ToString() =>
+        Say($"{Name} = {Mean:G4} ({Lower:G4} to {Upper:G4}), R-hat {RHat:F3}, {EffectiveSize:N0} effective draws");
 }
 
 /// <summary>Draws of the parameters, given the observations.</summary>
@@ -49,8 +50,15 @@ public sealed class Posterior
         points = Array.ConvertAll(chains, chain => chain.Kept);
         Acceptance = Array.ConvertAll(chains, chain => chain.Acceptance).AsReadOnly();
         var warnings = new WarningLog();
-        if (Estimates().FirstOrDefault(own => own.RHat > LargestRHat || own.EffectiveSize < FewestEffective) is { } poor)
-            warnings.Add("chains have not mixed", Say($"The chains have not mixed: {poor}. They accepted {Acceptance.Average():P0} of their steps. Run longer, or use more particles if that share is under a tenth."));
+        if (
+            Estimates().FirstOrDefault(own => own.RHat > LargestRHat || own.EffectiveSize < FewestEffective) is { } poor
+        )
+            warnings.Add(
+                "chains have not mixed",
+                Say(
+                    $"The chains have not mixed: {poor}. They accepted {Acceptance.Average():P0} of their steps. Run longer, or use more particles if that share is under a tenth."
+                )
+            );
         Warnings = warnings.Messages();
     }
 
@@ -63,7 +71,8 @@ public sealed class Posterior
     public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>The kept draws of one parameter, chain by chain.</summary>
-    public double[][] Chains(string name) => Array.ConvertAll(points, chain => Array.ConvertAll(chain, point => space.ValuesAt(point)[name]));
+    public double[][] Chains(string name) =>
+        Array.ConvertAll(points, chain => Array.ConvertAll(chain, point => space.ValuesAt(point)[name]));
 
     /// <summary>One row for each parameter, with the central interval that holds the given share of its draws.</summary>
     public IReadOnlyList<PosteriorEstimate> Estimates(double level = 0.95)
@@ -92,5 +101,6 @@ public sealed class Posterior
     public ParameterValues Draw(Rng rng) => space.ValuesAt(points[rng.Next(points.Length)][rng.Next(points[0].Length)]);
 
     /// <summary>The chains and the estimates.</summary>
-    public override string ToString() => Say($"Posterior from {points.Length} chains of {points[0].Length:N0} draws") + Lines(Estimates());
+    public override string ToString() =>
+        Say($"Posterior from {points.Length} chains of {points[0].Length:N0} draws") + Lines(Estimates());
 }

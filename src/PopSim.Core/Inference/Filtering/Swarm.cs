@@ -14,7 +14,9 @@ internal abstract class Swarm<TView>(int size, int threads)
 
     /// <summary>Calls the job with ranges of particles.</summary>
     protected void InShares(Action<int, int> job) =>
-        Workers.Run((size + Share - 1) / Share, threads, (_, share) => job(share * Share, Math.Min(size, (share + 1) * Share)));
+        Workers.Run((size + Share - 1) / Share, threads, (_, share) =>
+            job(share * Share, Math.Min(size, (share + 1) * Share))
+        );
 }
 
 /// <summary>Particles that are running simulations. An ancestor goes on as its first descendant, and is forked for the others.</summary>
@@ -34,17 +36,24 @@ internal sealed class ForkSwarm<TRun, TView>(
     public override void Advance(int[] ancestors, double date, Action<int, TView> look)
     {
         var next = new TRun[ancestors.Length];
-        InShares((first, end) =>
-        {
-            for (int i = first; i < end; i++)
-                next[i] = runs is null ? start(i) : i > 0 && ancestors[i] == ancestors[i - 1] ? fork(runs[ancestors[i]], i) : runs[ancestors[i]];
-        });
+        InShares(
+            (first, end) =>
+            {
+                for (int i = first; i < end; i++)
+                    next[i] =
+                        runs is null ? start(i)
+                        : i > 0 && ancestors[i] == ancestors[i - 1] ? fork(runs[ancestors[i]], i)
+                        : runs[ancestors[i]];
+            }
+        );
         runs = next;
-        InShares((first, end) =>
-        {
-            for (int i = first; i < end; i++)
-                look(i, advance(next[i], date));
-        });
+        InShares(
+            (first, end) =>
+            {
+                for (int i = first; i < end; i++)
+                    look(i, advance(next[i], date));
+            }
+        );
     }
 }
 
@@ -59,26 +68,28 @@ internal sealed class CountSwarm(int size, int threads, CountPlan plan) : Swarm<
     public override void Advance(int[] ancestors, double date, Action<int, CountView> look)
     {
         double[][] next = new double[ancestors.Length][];
-        InShares((first, end) =>
-        {
-            var runner = new CountRunner(plan, null);
-            Action<double, ulong> move = FewJumps.For(runner) is { } few ? few.Move : runner.Move;
-            for (int i = first; i < end; i++)
+        InShares(
+            (first, end) =>
             {
-                counts[ancestors[i]].CopyTo(runner.View.Counts);
-                runner.Clock.Now = now;
-                try
+                var runner = new CountRunner(plan, null);
+                Action<double, ulong> move = FewJumps.For(runner) is { } few ? few.Move : runner.Move;
+                for (int i = first; i < end; i++)
                 {
-                    move(date, Keys.OfFork(plan.Settings.Key, i, now));
+                    counts[ancestors[i]].CopyTo(runner.View.Counts);
+                    runner.Clock.Now = now;
+                    try
+                    {
+                        move(date, Keys.OfFork(plan.Settings.Key, i, now));
+                    }
+                    catch (Exception error) when (runner.Explain(error) is { } explained)
+                    {
+                        throw explained;
+                    }
+                    next[i] = runner.View.Counts.ToArray();
+                    look(i, runner.View);
                 }
-                catch (Exception error) when (runner.Explain(error) is { } explained)
-                {
-                    throw explained;
-                }
-                next[i] = runner.View.Counts.ToArray();
-                look(i, runner.View);
             }
-        });
+        );
         counts = next;
         now = date;
     }

@@ -84,7 +84,13 @@ public sealed class Fit
             let parameter = own.First
             let centre = own.Second
             let error = own.Third
-            select new ParameterEstimate(parameter.Name, parameter.ValueAt(centre), parameter.SlopeAt(centre) * error, parameter.ValueAt(centre - (z * error)), parameter.ValueAt(centre + (z * error))),
+            select new ParameterEstimate(
+                parameter.Name,
+                parameter.ValueAt(centre),
+                parameter.SlopeAt(centre) * error,
+                parameter.ValueAt(centre - (z * error)),
+                parameter.ValueAt(centre + (z * error))
+            ),
         ];
     }
 
@@ -92,5 +98,6 @@ public sealed class Fit
     public ParameterValues Draw(Rng rng) => space.ValuesAt(point + (spread * space.NormalDraws(rng)));
 
     /// <summary>The log-likelihood and the estimates.</summary>
-    public override string ToString() => Say($"Fit with log-likelihood {LogLikelihood:F3} and AIC {Aic:F2}") + Lines(Estimates());
+    public override string ToString() =>
+        Say($"Fit with log-likelihood {LogLikelihood:F3} and AIC {Aic:F2}") + Lines(Estimates());
 }

@@ -24,10 +24,17 @@ internal sealed class Maximizer(ParameterSpace space, Func<ParameterValues, doub
     {
         height = logLikelihood(space.ValuesAt(point));
         if (!double.IsFinite(height))
-            throw new FitException(Say($"The log-likelihood is {height} at the start, {space.ValuesAt(point)}. Start nearer to what the data show."), []);
+            throw new FitException(
+                Say(
+                    $"The log-likelihood is {height} at the start, {space.ValuesAt(point)}. Start nearer to what the data show."
+                ),
+                []
+            );
         for (int round = 0; round < MostRounds; round++)
         {
-            Matrix<double> axes = Matrix<double>.Build.DenseOfDiagonalArray([.. Enumerable.Range(0, Count).Select(Unit)]);
+            Matrix<double> axes = Matrix<double>.Build.DenseOfDiagonalArray([
+                .. Enumerable.Range(0, Count).Select(Unit),
+            ]);
             axes *= Rounding(Curvature(axes));
             Vector<double> slope = Slope(point, axes);
             if (slope.L2Norm() < Settled)
@@ -43,7 +50,9 @@ internal sealed class Maximizer(ParameterSpace space, Func<ParameterValues, doub
             RequireFalls(axes);
         }
         throw new FitException(
-            Say($"The search has not converged: it stopped at {space.ValuesAt(point)}, with a log-likelihood of {height:G8}. ")
+            Say(
+                $"The search has not converged: it stopped at {space.ValuesAt(point)}, with a log-likelihood of {height:G8}. "
+            )
                 + "Start nearer to what the data show, and check that the likelihood is smooth in each parameter and has a maximum."
                 + (lastError is null ? "" : $" One point was refused: {lastError.Message}"),
             [],
@@ -52,14 +61,19 @@ internal sealed class Maximizer(ParameterSpace space, Func<ParameterValues, doub
     }
 
     private static Matrix<double> Rounding(Evd<double> curvature) =>
-        curvature.EigenVectors * Matrix<double>.Build.DiagonalOfDiagonalVector(curvature.D.Diagonal().Map(own => 1 / Math.Sqrt(Math.Max(Math.Abs(own), 1e-7)), Zeros.Include));
+        curvature.EigenVectors
+        * Matrix<double>.Build.DiagonalOfDiagonalVector(
+            curvature.D.Diagonal().Map(own => 1 / Math.Sqrt(Math.Max(Math.Abs(own), 1e-7)), Zeros.Include)
+        );
 
     // A search may step to where a hazard overflows or an event has no rate. That point is simply a bad one.
     private double At(Vector<double> other)
     {
         try
         {
-            return logLikelihood(space.ValuesAt(other)) is var value && double.IsFinite(value) ? value : double.NegativeInfinity;
+            return logLikelihood(space.ValuesAt(other)) is var value && double.IsFinite(value)
+                ? value
+                : double.NegativeInfinity;
         }
         catch (Exception error) when (error is ArgumentException or ModelException)
         {
@@ -90,7 +104,13 @@ internal sealed class Maximizer(ParameterSpace space, Func<ParameterValues, doub
     }
 
     private Vector<double> Slope(Vector<double> centre, Matrix<double> axes) =>
-        Vector<double>.Build.Dense(Count, index => axes.Column(index) * (Difference / 10) is var step && (At(centre + step) - At(centre - step)) / (Difference / 5) is var slope && double.IsFinite(slope) ? slope : 0);
+        Vector<double>.Build.Dense(Count, index =>
+            axes.Column(index) * (Difference / 10) is var step
+            && (At(centre + step) - At(centre - step)) / (Difference / 5) is var slope
+            && double.IsFinite(slope)
+                ? slope
+                : 0
+        );
 
     private Evd<double> Curvature(Matrix<double> axes)
     {
@@ -100,9 +120,12 @@ internal sealed class Maximizer(ParameterSpace space, Func<ParameterValues, doub
         {
             curvature[row, row] = Along(axes.Column(row));
             for (int column = 0; column < row; column++)
-                curvature[row, column] = curvature[column, row] = (Along(axes.Column(row) + axes.Column(column)) - Along(axes.Column(row) - axes.Column(column))) / 4;
+                curvature[row, column] = curvature[column, row] =
+                    (Along(axes.Column(row) + axes.Column(column)) - Along(axes.Column(row) - axes.Column(column))) / 4;
         }
-        return (curvature.ForAll(double.IsFinite) ? curvature : Matrix<double>.Build.DenseIdentity(Count)).Evd(Symmetricity.Symmetric);
+        return (curvature.ForAll(double.IsFinite) ? curvature : Matrix<double>.Build.DenseIdentity(Count)).Evd(
+            Symmetricity.Symmetric
+        );
     }
 
     private void Climb(Matrix<double> axes)
@@ -118,8 +141,13 @@ internal sealed class Maximizer(ParameterSpace space, Func<ParameterValues, doub
         }
         try
         {
-            IObjectiveFunction objective = ObjectiveFunction.Gradient(Depth, offset => -Slope(origin + (axes * offset), axes));
-            new BfgsMinimizer(Settled / 10 / Math.Max(1, Math.Abs(height)), 1e-10, 0, 30).FindMinimum(objective, Vector<double>.Build.Dense(Count));
+            IObjectiveFunction objective = ObjectiveFunction.Gradient(Depth, offset =>
+                -Slope(origin + (axes * offset), axes)
+            );
+            new BfgsMinimizer(Settled / 10 / Math.Max(1, Math.Abs(height)), 1e-10, 0, 30).FindMinimum(
+                objective,
+                Vector<double>.Build.Dense(Count)
+            );
         }
         catch (OptimizationException)
         {
@@ -134,7 +162,9 @@ internal sealed class Maximizer(ParameterSpace space, Func<ParameterValues, doub
         Matrix<double> spread = axes * Rounding(curvature);
         RequireFalls(spread);
         Vector<double> polished = point + (spread * Slope(point, spread));
-        return At(polished) is var value && value > height ? new Fit(space, polished, spread, value) : new Fit(space, point, spread, height);
+        return At(polished) is var value && value > height
+            ? new Fit(space, polished, spread, value)
+            : new Fit(space, point, spread, height);
     }
 
     // One standard error away, the log-likelihood should have fallen by about a half.
@@ -146,10 +176,19 @@ internal sealed class Maximizer(ParameterSpace space, Func<ParameterValues, doub
             if (falls.Min() is > 0.05 and < 5)
                 continue;
             Vector<double> shares = axis.MapIndexed((index, own) => Math.Abs(own) / Unit(index), Zeros.Include);
-            string[] names = [.. space.All.Where((_, index) => shares[index] > shares.Maximum() / 10).Select(parameter => parameter.Name)];
+            string[] names =
+            [
+                .. space
+                    .All.Where((_, index) => shares[index] > shares.Maximum() / 10)
+                    .Select(parameter => parameter.Name),
+            ];
             throw new FitException(
                 $"The data cannot identify {Quoted(names)}: near {space.ValuesAt(point)}, the log-likelihood is flat, or is highest at a bound or at infinity. "
-                    + (names.Length > 1 ? "These can stand in for each other, so fix one of them." : "Check that the model reads it and that some events bear on it, or fix its value."),
+                    + (
+                        names.Length > 1
+                            ? "These can stand in for each other, so fix one of them."
+                            : "Check that the model reads it and that some events bear on it, or fix its value."
+                    ),
                 names
             );
         }

@@ -12,7 +12,9 @@ public sealed class Parameter
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(name);
         if (!(low < start && start < high))
-            throw new ArgumentException(Say($"The parameter '{name}' starts at {start}. Give a value strictly between {low} and {high}."));
+            throw new ArgumentException(
+                Say($"The parameter '{name}' starts at {start}. Give a value strictly between {low} and {high}.")
+            );
         Name = name;
         Start = start;
         this.low = low;
@@ -34,14 +36,20 @@ public sealed class Parameter
         : SpecialFunctions.Logit((Start - low) / (high - low));
 
     /// <summary>Any number.</summary>
-    public static Parameter Free(string name, double start) => new(name, double.NegativeInfinity, double.PositiveInfinity, start);
+    public static Parameter Free(string name, double start) =>
+        new(name, double.NegativeInfinity, double.PositiveInfinity, start);
 
     /// <summary>A number above zero.</summary>
     public static Parameter Positive(string name, double start) => new(name, 0, double.PositiveInfinity, start);
 
     /// <summary>A number strictly between two others.</summary>
     public static Parameter Between(string name, double low, double high, double start) =>
-        new(name, Require.Finite(low, "A parameter's lower bound"), Require.Finite(high, "A parameter's upper bound"), start);
+        new(
+            name,
+            Require.Finite(low, "A parameter's lower bound"),
+            Require.Finite(high, "A parameter's upper bound"),
+            start
+        );
 
     /// <summary>Name, range and start.</summary>
     public override string ToString() => Say($"{Name} in ({low}, {high}), from {Start}");

@@ -22,10 +22,13 @@ public sealed class ParameterValues
     public double this[string name] =>
         Array.IndexOf(names, name) is >= 0 and int index
             ? values[index]
-            : throw new KeyNotFoundException($"There is no parameter '{name}'. Choose one of {Quoted(names)}, or add it to the list.");
+            : throw new KeyNotFoundException(
+                $"There is no parameter '{name}'. Choose one of {Quoted(names)}, or add it to the list."
+            );
 
     /// <summary>Names and values.</summary>
-    public override string ToString() => string.Join(", ", names.Zip(values, (name, value) => Say($"{name} = {value:G6}")));
+    public override string ToString() =>
+        string.Join(", ", names.Zip(values, (name, value) => Say($"{name} = {value:G6}")));
 }
 
 /// <summary>The parameters of one problem. A point has a coordinate for each, on the whole line.</summary>
@@ -42,9 +45,11 @@ internal sealed class ParameterSpace
 
     public Vector<double> Start { get; }
 
-    public ParameterValues ValuesAt(Vector<double> point) => new(All.Select((parameter, index) => (parameter.Name, parameter.ValueAt(point[index]))));
+    public ParameterValues ValuesAt(Vector<double> point) =>
+        new(All.Select((parameter, index) => (parameter.Name, parameter.ValueAt(point[index]))));
 
-    public Vector<double> SlopesAt(Vector<double> point) => point.MapIndexed((index, own) => All[index].SlopeAt(own), Zeros.Include);
+    public Vector<double> SlopesAt(Vector<double> point) =>
+        point.MapIndexed((index, own) => All[index].SlopeAt(own), Zeros.Include);
 
     public Vector<double> NormalDraws(Rng rng) => Vector<double>.Build.Dense(All.Length, _ => rng.Normal(0, 1));
 }

@@ -26,5 +26,6 @@ public sealed record Causes
     public Causes DeparturesAs(string eventName) => this with { Departures = Require.Given(eventName) };
 
     /// <summary>What has been declared.</summary>
-    public override string ToString() => $"Censoring: {Quoted(Censored.Order())}; deaths as {Deaths ?? "recorded"}; departures as {Departures ?? "recorded"}";
+    public override string ToString() =>
+        $"Censoring: {Quoted(Censored.Order())}; deaths as {Deaths ?? "recorded"}; departures as {Departures ?? "recorded"}";
 }

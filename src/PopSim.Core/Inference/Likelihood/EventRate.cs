@@ -11,8 +11,13 @@ internal sealed class EventRate<T>
     {
         Rate<T>[] rates = Array.FindAll(modelEvent.Rates, rate => !rate.IsOff);
         if (modelEvent.Kind == Effect.Entry && rates.Any(rate => rate is PoissonRate<T>))
-            throw ModelException.In(modelEvent.Name, "has a poisson rate beside others, so the record cannot tell whose each entry was. Make them two events.");
-        Rate<T>[] own = Array.FindAll(rates, rate => rate is HazardRate<T> or IntensityRate<T> && rate is { IsScoped: false, Scale: null });
+            throw ModelException.In(
+                modelEvent.Name,
+                "has a poisson rate beside others, so the record cannot tell whose each entry was. Make them two events."
+            );
+        Rate<T>[] own = Array.FindAll(rates, rate =>
+            rate is HazardRate<T> or IntensityRate<T> && rate is { IsScoped: false, Scale: null }
+        );
         hazards = [.. own.OfType<HazardRate<T>>()];
         intensities = [.. own.OfType<IntensityRate<T>>()];
         coupled = [.. rates.Where(rate => !own.Contains(rate)).Select(rate => new RateHistory<T>(rate, table.Value))];
@@ -55,13 +60,18 @@ internal sealed class EventRate<T>
         return sum;
     }
 
-    private static PairTerm<T> TermOf(IntensityRate<T> rate, in Individual<T> individual) => new(rate, individual, Hazard.Constant(rate.Bound), individual);
+    private static PairTerm<T> TermOf(IntensityRate<T> rate, in Individual<T> individual) =>
+        new(rate, individual, Hazard.Constant(rate.Bound), individual);
 
     private static void RequireRates(in Hazard hazard, in Individual<T> individual, double to)
     {
         if (hazard.HasDates)
-            throw new ModelFault($"The hazard {hazard} has a Hazard.exactly, which is certain and so has no density. Leave that event out of the model, and declare any ends that it caused as censoring.");
+            throw new ModelFault(
+                $"The hazard {hazard} has a Hazard.exactly, which is certain and so has no density. Leave that event out of the model, and declare any ends that it caused as censoring."
+            );
         if (TableGap.IsMet(hazard, individual.Origins, individual.Time, to))
-            throw new ModelFault($"The life is younger than the first age of the hazard's table. {TableGap.Cure(hazard.Curve!.Source!.FirstAge)}");
+            throw new ModelFault(
+                $"The life is younger than the first age of the hazard's table. {TableGap.Cure(hazard.Curve!.Source!.FirstAge)}"
+            );
     }
 }

@@ -1,7 +1,13 @@
 namespace PopSim;
 
 /// <summary>Tells an account of each event's integral over each spell of some lives, and of its rate at each occurrence.</summary>
-internal sealed class LifeWalk<T, TAccount>(RecordedEvents<T> events, EventRate<T>[] rates, (int Event, (int Id, double Date)[] Dates)[] traceless, double date, TAccount account)
+internal sealed class LifeWalk<T, TAccount>(
+    RecordedEvents<T> events,
+    EventRate<T>[] rates,
+    (int Event, (int Id, double Date)[] Dates)[] traceless,
+    double date,
+    TAccount account
+)
     where TAccount : struct, IAccount<T>
 {
     private readonly int[] cursors = new int[traceless.Length];
@@ -51,7 +57,10 @@ internal sealed class LifeWalk<T, TAccount>(RecordedEvents<T> events, EventRate<
         (int Id, double Date)[] dates = traceless[kind].Dates;
         (int, double) opening = (individual.Id, individual.Time);
         int next = cursors[kind];
-        if ((next < dates.Length && dates[next].CompareTo(opening) <= 0) || (next > 0 && dates[next - 1].CompareTo(opening) > 0))
+        if (
+            (next < dates.Length && dates[next].CompareTo(opening) <= 0)
+            || (next > 0 && dates[next - 1].CompareTo(opening) > 0)
+        )
             next = dates.AsSpan().BinarySearch(opening) is var found && found >= 0 ? found + 1 : ~found;
         for (; next < dates.Length && dates[next].Id == individual.Id && dates[next].Date <= to; next++)
             Occur(modelEvent, individual, dates[next].Date, place);

@@ -11,7 +11,12 @@ public static class Likelihood
         Of(Require.Given(model), new ObservedLives<T>(population, causes ?? Causes.AsRecorded));
 
     /// <summary>The parameters whose model gives the population the highest likelihood. A <see cref="FitException"/> if there are none.</summary>
-    public static Fit Fit<T>(IEnumerable<Parameter> parameters, Func<ParameterValues, Model<T>> modelOf, Population<T> population, Causes? causes = null)
+    public static Fit Fit<T>(
+        IEnumerable<Parameter> parameters,
+        Func<ParameterValues, Model<T>> modelOf,
+        Population<T> population,
+        Causes? causes = null
+    )
     {
         var lives = new ObservedLives<T>(population, causes ?? Causes.AsRecorded);
         return Maximize(parameters, values => Of(modelOf(values), lives));
@@ -22,23 +27,46 @@ public static class Likelihood
         new Maximizer(new ParameterSpace(parameters), Require.Given(logLikelihood)).Solve();
 
     /// <summary>For each event, its occurrences beside its integrated rate.</summary>
-    public static IReadOnlyList<EventExperience> ActualAgainstExpected<T>(Model<T> model, Population<T> population, Causes? causes = null) =>
-        [.. ActualAgainstExpected(model, population, _ => true, causes).Select(grouped => grouped.Row)];
+    public static IReadOnlyList<EventExperience> ActualAgainstExpected<T>(
+        Model<T> model,
+        Population<T> population,
+        Causes? causes = null
+    ) => [.. ActualAgainstExpected(model, population, _ => true, causes).Select(grouped => grouped.Row)];
 
     /// <summary>The same for each group. Someone whose traits change counts in each group while in it.</summary>
-    public static IReadOnlyList<GroupedRow<TGroup, EventExperience>> ActualAgainstExpected<T, TGroup>(Model<T> model, Population<T> population, Func<T, TGroup> groupOf, Causes? causes = null)
+    public static IReadOnlyList<GroupedRow<TGroup, EventExperience>> ActualAgainstExpected<T, TGroup>(
+        Model<T> model,
+        Population<T> population,
+        Func<T, TGroup> groupOf,
+        Causes? causes = null
+    )
     {
-        Totals<T, TGroup>[] parts = new ObservedLives<T>(population, causes ?? Causes.AsRecorded).Walk(model, events => new Totals<T, TGroup>(events, groupOf));
+        Totals<T, TGroup>[] parts = new ObservedLives<T>(population, causes ?? Causes.AsRecorded).Walk(
+            model,
+            events => new Totals<T, TGroup>(events, groupOf)
+        );
         return
         [
             .. from name in Grouping.Ordered(parts.SelectMany(part => part.ByGroup.Keys))
-            let own = parts.Select(part => part.ByGroup.GetValueOrDefault(new GroupKey<TGroup>(name))).OfType<(long Actual, double Expected)[]>().ToArray()
+            let own = parts
+                .Select(part => part.ByGroup.GetValueOrDefault(new GroupKey<TGroup>(name)))
+                .OfType<(long Actual, double Expected)[]>()
+                .ToArray()
             from entry in parts[0].Events.Index()
-            select new GroupedRow<TGroup, EventExperience>(name, new EventExperience(entry.Item.Name, own.Sum(sums => sums[entry.Index].Actual), own.Sum(sums => sums[entry.Index].Expected), 0)),
+            select new GroupedRow<TGroup, EventExperience>(
+                name,
+                new EventExperience(
+                    entry.Item.Name,
+                    own.Sum(sums => sums[entry.Index].Actual),
+                    own.Sum(sums => sums[entry.Index].Expected),
+                    0
+                )
+            ),
         ];
     }
 
-    private static double Of<T>(Model<T> model, ObservedLives<T> lives) => lives.Walk(model, _ => new LogSum<T>()).Sum(part => part.Value);
+    private static double Of<T>(Model<T> model, ObservedLives<T> lives) =>
+        lives.Walk(model, _ => new LogSum<T>()).Sum(part => part.Value);
 
     private struct LogSum<T>() : IAccount<T>
     {
@@ -57,7 +85,11 @@ public static class Likelihood
                 return;
             }
             if (!(rate > 0 && double.IsFinite(rate)))
-                throw new ModelFault(Say($"It happened at {individual.Time}, where its rate is {rate}. Give the model a finite rate above zero there, or correct that life."));
+                throw new ModelFault(
+                    Say(
+                        $"It happened at {individual.Time}, where its rate is {rate}. Give the model a finite rate above zero there, or correct that life."
+                    )
+                );
             sum = Value + Math.Log(rate);
             product = 1;
         }
@@ -69,9 +101,11 @@ public static class Likelihood
 
         public Dictionary<GroupKey<TGroup>, (long Actual, double Expected)[]> ByGroup { get; } = [];
 
-        public void Expect(int modelEvent, in Individual<T> individual, double integral) => Of(individual.Traits)[modelEvent].Expected += integral;
+        public void Expect(int modelEvent, in Individual<T> individual, double integral) =>
+            Of(individual.Traits)[modelEvent].Expected += integral;
 
-        public void Occur(int modelEvent, in Individual<T> individual, double rate) => Of(individual.Traits)[modelEvent].Actual++;
+        public void Occur(int modelEvent, in Individual<T> individual, double rate) =>
+            Of(individual.Traits)[modelEvent].Actual++;
 
         private (long Actual, double Expected)[] Of(T traits)
         {

@@ -34,9 +34,17 @@ internal sealed class ObservedLives<T>
     {
         var events = new RecordedEvents<T>(model, population, causes);
         EventRate<T>[] rates = Array.ConvertAll(events.All, own => new EventRate<T>(own, table));
-        (int Event, (int Id, double Date)[] Dates)[] traceless = [.. events.Traceless.Select(own => (events.IndexOf(own.Name), DatesOf(own, events.All)))];
+        (int Event, (int Id, double Date)[] Dates)[] traceless =
+        [
+            .. events.Traceless.Select(own => (events.IndexOf(own.Name), DatesOf(own, events.All))),
+        ];
         int rows = model.Coupling is null ? LifeBlock<T>.Capacity / 4 : 128;
-        (LifeBlock<T> Block, int First)[] parts = [.. population.Blocks.SelectMany(block => Enumerable.Range(0, (block.Count + rows - 1) / rows).Select(part => (block, part * rows)))];
+        (LifeBlock<T> Block, int First)[] parts =
+        [
+            .. population.Blocks.SelectMany(block =>
+                Enumerable.Range(0, (block.Count + rows - 1) / rows).Select(part => (block, part * rows))
+            ),
+        ];
         var accounts = new TAccount[parts.Length];
         Workers.Run(parts.Length, ReplicateScope.Current is null ? population.Provenance.Threads : 1, (_, number) =>
         {
@@ -52,7 +60,13 @@ internal sealed class ObservedLives<T>
     private (int Id, double Date)[] DatesOf(ModelEvent<T> modelEvent, ModelEvent<T>[] all)
     {
         if (population.Provenance.Events is { } log && log.From <= start)
-            return [.. log.Entries.Where(entry => entry.Name == modelEvent.Name).Select(entry => (entry.SubjectId, entry.Time)).Order()];
+            return
+            [
+                .. log
+                    .Entries.Where(entry => entry.Name == modelEvent.Name)
+                    .Select(entry => (entry.SubjectId, entry.Time))
+                    .Order(),
+            ];
         return modelEvent.Kind == Effect.Birth && all.Count(own => own.Kind is Effect.Birth or Effect.Custom) == 1
             ? births.Value
             : throw ModelException.In(

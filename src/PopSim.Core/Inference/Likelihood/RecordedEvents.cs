@@ -15,20 +15,38 @@ internal sealed class RecordedEvents<T>
     public RecordedEvents(Model<T> model, Population<T> population, Causes causes)
     {
         // Poisson entries belong to no life, and lives are taken as given from their entry on.
-        All = [.. model.Events.Select(named => named.Part).Where(own => own.Kind != Effect.Entry || own.Rates.Any(rate => rate is not PoissonRate<T>))];
+        All =
+        [
+            .. model
+                .Events.Select(named => named.Part)
+                .Where(own => own.Kind != Effect.Entry || own.Rates.Any(rate => rate is not PoissonRate<T>)),
+        ];
         labels = population.Provenance.Labels;
-        if (Array.Find([causes.Deaths, causes.Departures], name => name is not null && !EndsLife(IndexOf(name))) is { } absent)
-            throw new ArgumentException($"The model has no death or departure '{absent}' to give ends to. Choose one of {Quoted(Enders())}.");
+        if (
+            Array.Find([causes.Deaths, causes.Departures], name => name is not null && !EndsLife(IndexOf(name))) is
+            { } absent
+        )
+            throw new ArgumentException(
+                $"The model has no death or departure '{absent}' to give ends to. Choose one of {Quoted(Enders())}."
+            );
         if (causes.Censored.FirstOrDefault(name => IndexOf(name) >= 0) is { } both)
-            throw new ArgumentException($"'{both}' is declared as censoring, but is an event of the model. Remove it from one of the two.");
+            throw new ArgumentException(
+                $"'{both}' is declared as censoring, but is an event of the model. Remove it from one of the two."
+            );
 
         int EndOf(Label label) =>
             EndsLife(IndexOf(label.Name)) ? IndexOf(label.Name)
-            : causes.Censored.Contains(label.Name) || model.Parts().Any(part => part.Name == label.Name && part is not ModelEvent<T> { Kind: not Effect.Custom }) ? None
+            : causes.Censored.Contains(label.Name)
+            || model
+                .Parts()
+                .Any(part => part.Name == label.Name && part is not ModelEvent<T> { Kind: not Effect.Custom })
+                ? None
             : (label.IsDeparture ? causes.Departures : causes.Deaths) is { } name ? IndexOf(name)
             : Unknown;
         ends = Array.ConvertAll(labels, EndOf);
-        changes = Array.ConvertAll(labels, label => IndexOf(label.Name) is >= 0 and int found && All[found].Kernels.Becomes is not null ? found : None);
+        changes = Array.ConvertAll(labels, label =>
+            IndexOf(label.Name) is >= 0 and int found && All[found].Kernels.Becomes is not null ? found : None
+        );
     }
 
     public ModelEvent<T>[] All { get; }
@@ -52,7 +70,8 @@ internal sealed class RecordedEvents<T>
 
     private ArgumentException UnknownCause(Label label, int id) =>
         new(
-            Say($"Life {id} ends by '{label.Name}', which is none of the model's causes: {Quoted(Enders())}. Declare it with Causes.censoring \"{label.Name}\", ")
-                + $"or name its event with Causes.{(label.IsDeparture ? "departuresAs" : "deathsAs")}."
+            Say(
+                $"Life {id} ends by '{label.Name}', which is none of the model's causes: {Quoted(Enders())}. Declare it with Causes.censoring \"{label.Name}\", "
+            ) + $"or name its event with Causes.{(label.IsDeparture ? "departuresAs" : "deathsAs")}."
         );
 }

@@ -76,7 +76,8 @@ public sealed class EstimatedCurve
     internal double StartValue { get; init; }
 
     /// <summary>The estimate at a time, with the events of that very time. After the last event it stays level.</summary>
-    public double At(double time) => times.Rank(Require.Finite(time, "The time")) is > 0 and int rank ? steps[rank - 1].Value : StartValue;
+    public double At(double time) =>
+        times.Rank(Require.Finite(time, "The time")) is > 0 and int rank ? steps[rank - 1].Value : StartValue;
 
     /// <summary>One row for each time of an event. Intervals hold at one time each, and are normal in log(−log) of a chance and in log of a hazard.</summary>
     public IReadOnlyList<CurvePoint> Points(double level = 0.95)
@@ -105,9 +106,12 @@ public sealed class EstimatedCurve
     public double[] Expected(IEnumerable<double> times, Hazard hazard, Hazard competing = default)
     {
         if (Kind == CurveKind.State)
-            throw new InvalidOperationException("The chance of a state follows from no one hazard. Compare it with the same curve of a simulated population.");
+            throw new InvalidOperationException(
+                "The chance of a state follows from no one hazard. Compare it with the same curve of a simulated population."
+            );
         double[] all = Require.Increasing(times, "The times");
-        double Density(double time) => hazard.At(time) * Math.Exp(-hazard.Integral(Start, time) - competing.Integral(Start, time));
+        double Density(double time) =>
+            hazard.At(time) * Math.Exp(-hazard.Integral(Start, time) - competing.Integral(Start, time));
         double[] values = new double[all.Length];
         for (int i = 0; i < all.Length; i++)
         {
@@ -116,12 +120,15 @@ public sealed class EstimatedCurve
             {
                 CurveKind.Survival => Math.Exp(-cumulative),
                 CurveKind.CumulativeHazard => cumulative,
-                _ => (i > 0 ? values[i - 1] : 0) + Quadrature.Integrate(Density, i > 0 ? all[i - 1] : Start + 1e-12, all[i], 1e-6),
+                _ => (i > 0 ? values[i - 1] : 0)
+                    + Quadrature.Integrate(Density, i > 0 ? all[i - 1] : Start + 1e-12, all[i], 1e-6),
             };
         }
         return values;
     }
 
     /// <summary>The kind, the scale and the last value.</summary>
-    public override string ToString() => Say($"{Kind} by {Scale} from {Start:G6}, in {steps.Length:N0} steps") + (steps is [.., var last] ? Say($", to {last.Value:G4} at {last.Time:G6}") : "");
+    public override string ToString() =>
+        Say($"{Kind} by {Scale} from {Start:G6}, in {steps.Length:N0} steps")
+        + (steps is [.., var last] ? Say($", to {last.Value:G4} at {last.Time:G6}") : "");
 }

@@ -45,10 +45,22 @@ internal static class ProductIntegral
             foreach (int state in moves.Select(move => move.State).Distinct())
             {
                 Vector<double> row = shares.Row(state);
-                covariance += chances[state] * chances[state] / atRisk[state] * (build.DenseOfDiagonalVector(row) - row.OuterProduct(row));
+                covariance +=
+                    chances[state]
+                    * chances[state]
+                    / atRisk[state]
+                    * (build.DenseOfDiagonalVector(row) - row.OuterProduct(row));
             }
             chances *= shares;
-            steps.Add(new CurveStep(time, atRisk.Sum(), moves.Length, Math.Clamp(chances[to], 0, 1), Math.Max(0, covariance[to, to])));
+            steps.Add(
+                new CurveStep(
+                    time,
+                    atRisk.Sum(),
+                    moves.Length,
+                    Math.Clamp(chances[to], 0, 1),
+                    Math.Max(0, covariance[to, to])
+                )
+            );
         }
         return [.. steps];
     }
@@ -59,7 +71,9 @@ internal static class ProductIntegral
         Stay[] moves = Array.FindAll(stays, stay => stay.Next != stay.State);
         if (Array.FindIndex(moves, move => move.From == move.To) is >= 0 and int instant)
             throw new ArgumentException(
-                Say($"Life {moves[instant].Id} has an event at {moves[instant].To:G6}, the very moment that it came to be at risk. Leave such lives out with Population.filter, or date their events a little later.")
+                Say(
+                    $"Life {moves[instant].Id} has an event at {moves[instant].To:G6}, the very moment that it came to be at risk. Leave such lives out with Population.filter, or date their events a little later."
+                )
             );
         Stay[] entering = [.. stays.OrderBy(stay => stay.From)];
         Stay[] leaving = [.. stays.OrderBy(stay => stay.To)];

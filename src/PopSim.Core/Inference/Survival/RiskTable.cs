@@ -40,20 +40,37 @@ public sealed class RiskTable
 
     /// <summary>The same from a later time on, so that curves are for those who reach it.</summary>
     public RiskTable From(double time) =>
-        new([.. spells.Where(spell => spell.To > Require.Finite(time, "The start of a curve")).Select(spell => spell with { From = Math.Max(spell.From, time) })], labels, scale, time);
+        new(
+            [
+                .. spells
+                    .Where(spell => spell.To > Require.Finite(time, "The start of a curve"))
+                    .Select(spell => spell with { From = Math.Max(spell.From, time) }),
+            ],
+            labels,
+            scale,
+            time
+        );
 
     /// <summary>Kaplan and Meier's chance of not yet having had the named event or, by default, a death. All else is censoring.</summary>
-    public EstimatedCurve KaplanMeier(string? eventName = null) => Probability(CurveKind.Survival, Is(eventName), _ => false);
+    public EstimatedCurve KaplanMeier(string? eventName = null) =>
+        Probability(CurveKind.Survival, Is(eventName), _ => false);
 
     /// <summary>Nelson and Aalen's cumulative hazard of the named event or, by default, of death.</summary>
     public EstimatedCurve NelsonAalen(string? eventName = null) =>
-        new(CurveKind.CumulativeHazard, scale, start, ProductIntegral.CumulativeHazard(Stays(Is(eventName), _ => false)));
+        new(
+            CurveKind.CumulativeHazard,
+            scale,
+            start,
+            ProductIntegral.CumulativeHazard(Stays(Is(eventName), _ => false))
+        );
 
     /// <summary>Aalen and Johansen's chance of having had the named event first. Without a list of competing events, all deaths compete.</summary>
     public EstimatedCurve AalenJohansen(string eventName, IEnumerable<string>? competing = null)
     {
         Func<RiskSpell, bool>[] rivals = competing is null ? [Is(null)] : [.. competing.Select(Is)];
-        return Probability(CurveKind.Incidence, Is(Require.Given(eventName)), spell => rivals.Any(rival => rival(spell)));
+        return Probability(CurveKind.Incidence, Is(Require.Given(eventName)), spell =>
+            rivals.Any(rival => rival(spell))
+        );
     }
 
     /// <summary>The scale and the size.</summary>
@@ -68,8 +85,21 @@ public sealed class RiskTable
     }
 
     private Stay[] Stays(Func<RiskSpell, bool> isEvent, Func<RiskSpell, bool> isRival) =>
-        Array.ConvertAll(spells, spell => new Stay(spell.Id, spell.From, spell.To, 0, isEvent(spell) ? 1 : isRival(spell) ? 2 : 0));
+        Array.ConvertAll(spells, spell => new Stay(
+            spell.Id,
+            spell.From,
+            spell.To,
+            0,
+            isEvent(spell) ? 1
+                : isRival(spell) ? 2
+                : 0
+        ));
 
     private EstimatedCurve Probability(CurveKind kind, Func<RiskSpell, bool> isEvent, Func<RiskSpell, bool> isRival) =>
-        new(kind, scale, start, ProductIntegral.Probabilities(Stays(isEvent, isRival), 3, 0, kind == CurveKind.Survival ? 0 : 1));
+        new(
+            kind,
+            scale,
+            start,
+            ProductIntegral.Probabilities(Stays(isEvent, isRival), 3, 0, kind == CurveKind.Survival ? 0 : 1)
+        );
 }

@@ -8,28 +8,47 @@ public static class Survival
         new(Array.ConvertAll(Spells(population, scale), own => own.Spell), population.Provenance.Labels, scale);
 
     /// <summary>A table for each group. Someone whose traits change is at risk in each group while in it.</summary>
-    public static IReadOnlyList<GroupedRow<TGroup, RiskTable>> Table<T, TGroup>(Population<T> population, TimeScale scale, Func<T, TGroup> groupOf)
+    public static IReadOnlyList<GroupedRow<TGroup, RiskTable>> Table<T, TGroup>(
+        Population<T> population,
+        TimeScale scale,
+        Func<T, TGroup> groupOf
+    )
     {
-        var members = Spells(population, scale).ToLookup(own => new GroupKey<TGroup>(groupOf(own.Traits)), own => own.Spell);
+        var members = Spells(population, scale)
+            .ToLookup(own => new GroupKey<TGroup>(groupOf(own.Traits)), own => own.Spell);
         return
         [
             .. Grouping
                 .Ordered(members.Select(group => group.Key))
-                .Select(group => new GroupedRow<TGroup, RiskTable>(group, new RiskTable([.. members[new GroupKey<TGroup>(group)]], population.Provenance.Labels, scale))),
+                .Select(group => new GroupedRow<TGroup, RiskTable>(
+                    group,
+                    new RiskTable([.. members[new GroupKey<TGroup>(group)]], population.Provenance.Labels, scale)
+                )),
         ];
     }
 
     /// <summary>Aalen and Johansen's chance of being alive in one state, for someone in another at the start. Departures are censoring.</summary>
-    public static EstimatedCurve StateProbability<T, TState>(Population<T> population, TimeScale scale, Func<T, TState> stateOf, double start, TState from, TState to)
+    public static EstimatedCurve StateProbability<T, TState>(
+        Population<T> population,
+        TimeScale scale,
+        Func<T, TState> stateOf,
+        double start,
+        TState from,
+        TState to
+    )
     {
         if (scale == TimeScale.Duration)
-            throw new ArgumentException("A duration restarts with each state, so it cannot follow lives through several. Use TimeScale.SinceEntry, Age or Date.");
+            throw new ArgumentException(
+                "A duration restarts with each state, so it cannot follow lives through several. Use TimeScale.SinceEntry, Age or Date."
+            );
         (RiskSpell Spell, T Traits)[] spells = Spells(population, scale);
         List<TState> states = [.. spells.Select(own => stateOf(own.Traits)).Distinct()];
         int NumberOf(TState state) =>
             states.IndexOf(state) is >= 0 and int number
                 ? number
-                : throw new ArgumentException($"Nobody was ever in the state {Brief(state)}. Choose one of {QuotedFirst(states.Select(known => Brief(known)))}.");
+                : throw new ArgumentException(
+                    $"Nobody was ever in the state {Brief(state)}. Choose one of {QuotedFirst(states.Select(known => Brief(known)))}."
+                );
         Stay[] stays =
         [
             .. from own in spells.Index()
@@ -37,12 +56,17 @@ public static class Survival
             where spell.To > start
             let state = NumberOf(stateOf(own.Item.Traits))
             let next = spell.Label is not { } label ? state
-                : !spell.EndsLife ? NumberOf(stateOf(spells[own.Index + 1].Traits))
-                : label.IsDeparture ? state
-                : states.Count
+            : !spell.EndsLife ? NumberOf(stateOf(spells[own.Index + 1].Traits))
+            : label.IsDeparture ? state
+            : states.Count
             select new Stay(spell.Id, Math.Max(spell.From, start), spell.To, state, next),
         ];
-        return new EstimatedCurve(CurveKind.State, scale, Require.Finite(start, "The start of a curve"), ProductIntegral.Probabilities(stays, states.Count + 1, NumberOf(from), NumberOf(to)))
+        return new EstimatedCurve(
+            CurveKind.State,
+            scale,
+            Require.Finite(start, "The start of a curve"),
+            ProductIntegral.Probabilities(stays, states.Count + 1, NumberOf(from), NumberOf(to))
+        )
         {
             StartValue = NumberOf(from) == NumberOf(to) ? 1 : 0,
         };
@@ -67,14 +91,28 @@ public static class Survival
                     };
                     largest = Math.Max(largest, Math.Abs(origin));
                     Label? label = double.IsFinite(spell.To) ? population.Provenance.Labels[spell.Label] : null;
-                    var own = new RiskSpell(block.Id(row), Ages.At(origin, spell.From), Ages.At(origin, Math.Min(spell.To, population.Date)), label, spell.IsLast);
+                    var own = new RiskSpell(
+                        block.Id(row),
+                        Ages.At(origin, spell.From),
+                        Ages.At(origin, Math.Min(spell.To, population.Date)),
+                        label,
+                        spell.IsLast
+                    );
                     if (spell.From <= population.Date)
                         spells.Add((own, spell.Traits));
                 }
             }
         }
-        Dictionary<double, double> tied = Ties(spells.SelectMany(own => new[] { own.Spell.From, own.Spell.To }), 8 * Spacing.At(largest));
-        return [.. spells.Select(own => (own.Spell with { From = tied[own.Spell.From], To = tied[own.Spell.To] }, own.Traits))];
+        Dictionary<double, double> tied = Ties(
+            spells.SelectMany(own => new[] { own.Spell.From, own.Spell.To }),
+            8 * Spacing.At(largest)
+        );
+        return
+        [
+            .. spells.Select(own =>
+                (own.Spell with { From = tied[own.Spell.From], To = tied[own.Spell.To] }, own.Traits)
+            ),
+        ];
     }
 
     // Times that were equal in a file differ in their last digits once they have been made dates and back.

@@ -7,8 +7,8 @@ public sealed class AlignmentFactor
 {
     internal AlignmentFactor() { }
 
-    /// <summary>The event.</summary>
-    public string EventName { get; internal init; } = "";
+    /// <summary>The event's name.</summary>
+    public string Name { get; internal init; } = "";
 
     /// <summary>The group, as text; empty for the totals of everyone.</summary>
     public string Group { get; internal init; } = "";
@@ -29,16 +29,18 @@ public sealed class AlignmentFactor
     public double Factor { get; internal init; }
 
     /// <summary>The event, the period, the totals and the factor.</summary>
-    public override string ToString() => Say($"{Cell}: {Achieved:N0} for a target of {Target:N0}, at a factor of {Factor:G5}");
+    public override string ToString() =>
+        Say($"{Cell}: {Achieved:N0} for a target of {Target:N0}, at a factor of {Factor:G5}");
 
-    internal string Cell => Say($"'{EventName}' in [{From}, {To})") + (Group.Length > 0 ? $", group {Group}" : "");
+    internal string Cell => Say($"'{Name}' in [{From}, {To})") + (Group.Length > 0 ? $", group {Group}" : "");
 }
 
 /// <summary>A run that meets official totals, and the factors by which it does.</summary>
 /// <typeparam name="T">The traits.</typeparam>
 public sealed class AlignedRun<T>
 {
-    internal AlignedRun(Run<T> run, AlignmentFactor[] factors, int tries) => (Run, Factors, Tries) = (run, factors.AsReadOnly(), tries);
+    internal AlignedRun(Run<T> run, AlignmentFactor[] factors, int tries) =>
+        (Run, Factors, Tries) = (run, factors.AsReadOnly(), tries);
 
     /// <summary>The trajectory.</summary>
     public Run<T> Run { get; }

@@ -13,19 +13,35 @@ internal static class Aligner
     private const double MissBeforeLastTry = 5;
 
     /// <summary><paramref name="run"/> is told whether the try may be the last. If not, it need record little.</summary>
-    public static AlignedRun<T> Solve<T>(Population<T> start, Model<T> model, RunSettings settings, Alignment<T>[] alignments, Func<Model<T>, bool, Run<T>> run)
+    public static AlignedRun<T> Solve<T>(
+        Population<T> start,
+        Model<T> model,
+        RunSettings settings,
+        Alignment<T>[] alignments,
+        Func<Model<T>, bool, Run<T>> run
+    )
     {
         Check(start, model, settings, alignments);
-        FactorSearch<T>[] searches = Array.ConvertAll(alignments, alignment => new FactorSearch<T>(alignment, start.Provenance.Weights.Common!.Value));
+        FactorSearch<T>[] searches = Array.ConvertAll(alignments, alignment => new FactorSearch<T>(
+            alignment,
+            start.Provenance.Weights.Common!.Value
+        ));
         ModelPart<T> Raised(ModelPart<T> part) =>
-            part is ModelEvent<T> modelEvent && Array.Find(searches, search => search.EventName == part.Name) is { } own ? own.Raised(modelEvent) : part;
+            part is ModelEvent<T> modelEvent && Array.Find(searches, search => search.EventName == part.Name) is { } own
+                ? own.Raised(modelEvent)
+                : part;
         double reported = 0;
         bool mayBeLast = false;
         for (int tries = 1; ; tries++)
         {
             Run<T> tried = run(Model.Create(model.Parts().Select(Raised)), mayBeLast);
             AlignmentFactor[][] results = Array.ConvertAll(searches, search => search.Results());
-            var cells = searches.Zip(results).SelectMany(pair => pair.Second.Select(result => (Search: pair.First, Result: result, Miss: pair.First.Miss(result)))).ToArray();
+            var cells = searches
+                .Zip(results)
+                .SelectMany(pair =>
+                    pair.Second.Select(result => (Search: pair.First, Result: result, Miss: pair.First.Miss(result)))
+                )
+                .ToArray();
             int missed = cells.Count(cell => cell.Miss > 1);
             reported = Math.Max(reported, missed == 0 ? 1 : 1 - ((double)missed / cells.Length));
             settings.Progress?.Report(reported);
@@ -44,20 +60,36 @@ internal static class Aligner
 
     private static void Check<T>(Population<T> start, Model<T> model, RunSettings settings, Alignment<T>[] alignments)
     {
-        if ((model.Coupling ?? (settings.Engine is Engine.Automatic or Engine.Lifelines ? null : $"the engine is {settings.Engine}")) is { } reason)
-            throw new ModelException($"Alignment needs independent lives on Lifelines, but {reason}. Remove that, or scale the rate by a Variable and set it with every.");
+        if (
+            (
+                model.Coupling
+                ?? (settings.Engine is Engine.Automatic or Engine.Lifelines ? null : $"the engine is {settings.Engine}")
+            ) is
+            { } reason
+        )
+            throw new ModelException(
+                $"Alignment needs independent lives on Lifelines, but {reason}. Remove that, or scale the rate by a Variable and set it with every."
+            );
         if (start.Provenance.Weights.HasOwn)
-            throw new ArgumentException("Alignment needs lives of one weight. Use Population.withWeight, or Pyramid.expand.");
+            throw new ArgumentException(
+                "Alignment needs lives of one weight. Use Population.withWeight, or Pyramid.expand."
+            );
         string[] events = Array.ConvertAll(model.Events, named => named.Part.Name);
         foreach (Alignment<T> alignment in alignments)
         {
             string name = Require.Given(alignment).EventName;
             if (!events.Contains(name))
-                throw new ArgumentException($"The model has no event '{name}' to align. Choose one of {Quoted(events)}.");
+                throw new ArgumentException(
+                    $"The model has no event '{name}' to align. Choose one of {Quoted(events)}."
+                );
             if (alignments.Count(other => other.EventName == name) > 1)
                 throw new ArgumentException($"The event '{name}' has two alignments. Give all its totals in one.");
             if (alignment.Periods[0] < start.Date || alignment.Periods.Values[^1] > settings.Horizon)
-                throw new ArgumentException(Say($"There are {alignment}, but the run goes from {start.Date} to {settings.Horizon}. Give periods within it."));
+                throw new ArgumentException(
+                    Say(
+                        $"There are {alignment}, but the run goes from {start.Date} to {settings.Horizon}. Give periods within it."
+                    )
+                );
         }
     }
 }

@@ -4,8 +4,11 @@ namespace PopSim;
 public static class Alignment
 {
     /// <summary>How often the named event is to happen in each period.</summary>
-    public static Alignment<T> Totals<T>(string eventName, IEnumerable<double> periodEdges, IEnumerable<double> totals) =>
-        new(eventName, periodEdges, [null], null, [totals]);
+    public static Alignment<T> Totals<T>(
+        string eventName,
+        IEnumerable<double> periodEdges,
+        IEnumerable<double> totals
+    ) => new(eventName, periodEdges, [null], null, [totals]);
 
     /// <summary>The same for each group, by the individual just before the event. In a group without totals the rate stays as it is.</summary>
     public static Alignment<T> ByGroup<T, TGroup>(
@@ -21,7 +24,9 @@ public static class Alignment
         foreach ((TGroup group, _) in all)
         {
             if (!numbers.TryAdd(new(group), numbers.Count))
-                throw new ArgumentException($"The totals of '{eventName}' give the group {Brief(group)} twice. Keep one.");
+                throw new ArgumentException(
+                    $"The totals of '{eventName}' give the group {Brief(group)} twice. Keep one."
+                );
         }
         return new Alignment<T>(
             eventName,
@@ -37,7 +42,13 @@ public static class Alignment
 /// <typeparam name="T">The traits.</typeparam>
 public sealed class Alignment<T>
 {
-    internal Alignment(string eventName, IEnumerable<double> periodEdges, string?[] groups, Func<Individual<T>, int>? groupOf, IEnumerable<IEnumerable<double>> totals)
+    internal Alignment(
+        string eventName,
+        IEnumerable<double> periodEdges,
+        string?[] groups,
+        Func<Individual<T>, int>? groupOf,
+        IEnumerable<IEnumerable<double>> totals
+    )
     {
         EventName = Require.Given(eventName);
         Periods = Edges.OfClasses(periodEdges, "period edges");
@@ -59,7 +70,8 @@ public sealed class Alignment<T>
     internal double[] Totals { get; }
 
     /// <summary>The event and the span.</summary>
-    public override string ToString() => Say($"{Totals.Length} totals of '{EventName}' from {Periods[0]} to {Periods[Periods.Count - 1]}");
+    public override string ToString() =>
+        Say($"{Totals.Length} totals of '{EventName}' from {Periods[0]} to {Periods[Periods.Count - 1]}");
 
     /// <summary>-1 outside the periods and the groups.</summary>
     internal int CellOf(in Individual<T> individual)
@@ -75,6 +87,8 @@ public sealed class Alignment<T>
         totals.Length == Periods.Count - 1
             ? Array.ConvertAll(totals, total => Require.NonNegative(total, $"A total of '{EventName}'"))
             : throw new ArgumentException(
-                Say($"There are {totals.Length} totals of '{EventName}' for {Periods.Count} period edges. Give one more edge than totals: the end of the last period.")
+                Say(
+                    $"There are {totals.Length} totals of '{EventName}' for {Periods.Count} period edges. Give one more edge than totals: the end of the last period."
+                )
             );
 }

@@ -38,18 +38,35 @@ internal sealed class FactorSearch<T>(Alignment<T> alignment, double weight) : I
     public ModelEvent<T> Raised(ModelEvent<T> modelEvent)
     {
         marksByJudge.Clear();
-        Hazard Times(Hazard hazard) => hazard.HasDates ? throw new ModelFault(hazard.DatesRefused("Alignment")) : hazard.Scaled(cap);
+        Hazard Times(Hazard hazard) =>
+            hazard.HasDates ? throw new ModelFault(hazard.DatesRefused("Alignment")) : hazard.Scaled(cap);
         Rate<T> Raise(Rate<T> rate) =>
             rate switch
             {
-                HazardRate<T> { ByTraits: { } hazardOf } own => own with { ByTraits = traits => Times(hazardOf(traits)) },
-                HazardRate<T> { Shared.HasDates: true } own => throw ModelException.In(EventName, $"has a wrong rate: {own.Shared.DatesRefused("Alignment")}"),
+                HazardRate<T> { ByTraits: { } hazardOf } own => own with
+                {
+                    ByTraits = traits => Times(hazardOf(traits)),
+                },
+                HazardRate<T> { Shared.HasDates: true } own => throw ModelException.In(
+                    EventName,
+                    $"has a wrong rate: {own.Shared.DatesRefused("Alignment")}"
+                ),
                 HazardRate<T> own => own with { Shared = Times(own.Shared) },
-                IntensityRate<T> own => new IntensityRate<T>(own.Bound * cap, individual => cap * ModelFault.CheckedRate(own.Intensity(individual), own.Bound)),
+                IntensityRate<T> own => new IntensityRate<T>(own.Bound * cap, individual =>
+                    cap * ModelFault.CheckedRate(own.Intensity(individual), own.Bound)
+                ),
                 _ when alignment.GroupOf is null => new PoissonRate<T>(Times(((PoissonRate<T>)rate).Hazard)),
-                _ => throw ModelException.In(EventName, "has a poisson rate, which belongs to no group. Give each group an entry of its own, and align their totals."),
+                _ => throw ModelException.In(
+                    EventName,
+                    "has a poisson rate, which belongs to no group. Give each group an entry of its own, and align their totals."
+                ),
             };
-        return new ModelEvent<T>(EventName, modelEvent.Kind, Array.ConvertAll(modelEvent.Rates, rate => Raise(rate) with { Marks = this }), modelEvent.Kernels);
+        return new ModelEvent<T>(
+            EventName,
+            modelEvent.Kind,
+            Array.ConvertAll(modelEvent.Rates, rate => Raise(rate) with { Marks = this }),
+            modelEvent.Kernels
+        );
     }
 
     /// <summary>How the last try did in each cell.</summary>
@@ -58,22 +75,26 @@ internal sealed class FactorSearch<T>(Alignment<T> alignment, double weight) : I
         int periods = alignment.Periods.Count - 1;
         return
         [
-            .. factors.Select((factor, cell) => new AlignmentFactor
-            {
-                EventName = EventName,
-                Group = alignment.Groups[cell / periods] ?? "",
-                From = alignment.Periods[cell % periods],
-                To = alignment.Periods[(cell % periods) + 1],
-                Target = alignment.Totals[cell],
-                Achieved = weight * marksByJudge.Sum(marks => CountBelow(marks[cell], factor)),
-                Factor = factor,
-            }),
+            .. factors.Select(
+                (factor, cell) =>
+                    new AlignmentFactor
+                    {
+                        Name = EventName,
+                        Group = alignment.Groups[cell / periods] ?? "",
+                        From = alignment.Periods[cell % periods],
+                        To = alignment.Periods[(cell % periods) + 1],
+                        Target = alignment.Totals[cell],
+                        Achieved = weight * marksByJudge.Sum(marks => CountBelow(marks[cell], factor)),
+                        Factor = factor,
+                    }
+            ),
         ];
     }
 
     /// <summary>The miss, as a share of the one that is allowed. A total of zero allows none.</summary>
     public double Miss(AlignmentFactor result) =>
-        Math.Abs(result.Achieved - result.Target) / (result.Target == 0 ? weight / 2 : Math.Max(Tolerance * result.Target, weight * (1 + 1e-9)));
+        Math.Abs(result.Achieved - result.Target)
+        / (result.Target == 0 ? weight / 2 : Math.Max(Tolerance * result.Target, weight * (1 + 1e-9)));
 
     /// <summary>Moves the factors that missed, by the given part of the way.</summary>
     public void Improve(AlignmentFactor[] results, double part, int threads)
@@ -81,7 +102,9 @@ internal sealed class FactorSearch<T>(Alignment<T> alignment, double weight) : I
         // While most cells must move anyway, those near the edge of their tolerance do too, or they would soon cross it.
         double leastMiss = results.Count(result => Miss(result) > 1) > results.Length / 10 ? 0.4 : 1;
         double[] steps = new double[factors.Length];
-        Workers.Run(factors.Length, threads, (_, cell) => steps[cell] = Miss(results[cell]) > leastMiss ? Wanted(cell) - factors[cell] : 0);
+        Workers.Run(factors.Length, threads, (_, cell) =>
+            steps[cell] = Miss(results[cell]) > leastMiss ? Wanted(cell) - factors[cell] : 0
+        );
 
         // Events change who is at risk, so part of each step comes back. The secant method allows for that.
         double echo = steps.Zip(lastSteps, (step, last) => step * last).Sum() / lastSteps.Sum(last => last * last);
@@ -89,12 +112,21 @@ internal sealed class FactorSearch<T>(Alignment<T> alignment, double weight) : I
         lastSteps = steps;
         for (int cell = 0; cell < factors.Length; cell++)
         {
-            double step = steps[cell] * (alignment.Totals[cell] == 0 ? 1 : Miss(results[cell]) < MissWithinNoise ? part : part * stride);
+            double step =
+                steps[cell]
+                * (
+                    alignment.Totals[cell] == 0 ? 1
+                    : Miss(results[cell]) < MissWithinNoise ? part
+                    : part * stride
+                );
             factors[cell] = Math.Max(factors[cell] + step, (factors[cell] + steps[cell]) / 2);
         }
         double largest = factors.Max();
         if (largest > LargestFactor)
-            throw Impossible(results[Array.IndexOf(factors, largest)], Say($"It would take a factor of over {LargestFactor}."));
+            throw Impossible(
+                results[Array.IndexOf(factors, largest)],
+                Say($"It would take a factor of over {LargestFactor}.")
+            );
 
         // A new cap draws every event afresh, so it leaves room.
         if (largest > cap)
@@ -103,7 +135,9 @@ internal sealed class FactorSearch<T>(Alignment<T> alignment, double weight) : I
 
     public ModelException Impossible(AlignmentFactor result, string reason) =>
         new(
-            Say($"The total of {result.Cell} cannot be met: {result.Achieved:N0} happened at a factor of {result.Factor:G4}, for a target of {result.Target:N0}. {reason} ")
+            Say(
+                $"The total of {result.Cell} cannot be met: {result.Achieved:N0} happened at a factor of {result.Factor:G4}, for a target of {result.Target:N0}. {reason} "
+            )
                 + "Check that enough are at risk then, at a rate above zero, and that totals count people as the population's weight does.",
             EventName,
             result.From

@@ -29,12 +29,7 @@ internal sealed class Arrivals<T>(int part, PoissonRate<T> rate, RunPlan<T> plan
             {
                 if (entry.Rates[number] is PoissonRate<T> { IsOff: false } rate)
                     all.Add(
-                        new Arrivals<T>(
-                            part,
-                            rate,
-                            plan,
-                            Keys.Derive(plan.Key ^ plan.Model.NameKeys[part], number)
-                        )
+                        new Arrivals<T>(part, rate, plan, Keys.Derive(plan.Key ^ plan.Model.NameKeys[part], number))
                     );
             }
         }

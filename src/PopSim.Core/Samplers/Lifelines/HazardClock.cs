@@ -97,7 +97,10 @@ internal sealed class HazardClock<T> : Clock<T>
     [MethodImpl(AggressiveOptimization)]
     public override void AskAgain(ReadOnlySpan<int> unasked, int places)
     {
-        if (hazardOf is null || (thinning is null && Marks is null && (Running.EndsLife || Running.Kernels.Becomes is not null)))
+        if (
+            hazardOf is null
+            || (thinning is null && Marks is null && (Running.EndsLife || Running.Kernels.Becomes is not null))
+        )
             return;
         Held<double> next = Next;
         double restDate = Lanes.RestDate;

@@ -1,7 +1,11 @@
 namespace PopSim;
 
 /// <summary>Thins one clock's events again, by their marks.</summary>
-internal sealed class LaneMarks<T>(Func<Individual<T>, double, bool> judge, Lanes<T> lanes, Unchecked<RandomStream> streams)
+internal sealed class LaneMarks<T>(
+    Func<Individual<T>, double, bool> judge,
+    Lanes<T> lanes,
+    Unchecked<RandomStream> streams
+)
 {
     private readonly Unchecked<int> kept = new(lanes.Width);
     private readonly Unchecked<int> dropped = new(lanes.Width);

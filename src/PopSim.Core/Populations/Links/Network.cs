@@ -1,7 +1,7 @@
 namespace PopSim;
 
 /// <summary>Random networks on the ids 0 to size − 1, as pairs for a mutual link. Each takes time in proportion to its links.</summary>
-public static class Networks
+public static class Network
 {
     /// <summary>Erdős and Rényi's: each pair is linked by itself, with the probability that gives this mean number of links to each.</summary>
     public static (int From, int To)[] ErdosRenyi(Random random, int size, double meanDegree)
