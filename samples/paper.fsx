@@ -1,5 +1,6 @@
 // Figures of Giorgi, Kaakai and Lemaire (arXiv:2303.06183): an insurer's portfolio, and the cost of competition.
 // Mortality is forecast from American men's, in place of the paper's England and Wales.
+// dotnet fsi samples/paper.fsx [runs]: the paper has 50 runs of each size.
 #r "nuget: PopSim.Plotly"
 
 open System.IO
@@ -51,27 +52,23 @@ let evolution (fecundity: float) (strength: float) (algorithm: Summation) : Mode
         }
     }
 
-/// The mean size over the second half of four runs; and the seconds that each sum takes for 10 units of time from there.
-let measure (fecundity: float, strength: float) : float * float * float =
+let runs: int = fsi.CommandLineArgs |> Array.tryItem 1 |> Option.map int |> Option.defaultValue 4
+
+/// The size of one population at time 500, and the seconds that each sum takes for 10 units of time from there.
+let measure (fecundity: float, strength: float) : int * float * float =
     let run (horizon: float) (algorithm: Summation) (start: Population<float>) : Run<float> =
-        start |> Simulation.until horizon (evolution fecundity strength algorithm) |> Simulation.run
+        start |> Simulation.until horizon (evolution fecundity strength algorithm) |> Simulation.keep Keep.Living |> Simulation.run
 
     let founders = Population.init 900 (fun i -> float i / 450.0, 1.06)
-    let evolved =
-        Ensemble.init 4 (fun _ -> (run 500.0 Randomized founders).Population)
-        |> Ensemble.seed 1
-        |> Ensemble.run
-        |> Ensemble.values
-    let size = evolved |> Array.collect (Population.aliveOver [ 250.0 .. 500.0 ]) |> Array.averageBy float
-    let living = Population.ofAges [ for one in Population.living evolved[0] -> one.Age, one.Traits ]
-    let seconds (algorithm: Summation) : float =
-        List.min [ for _ in 1..3 -> (run 10.0 algorithm living).Log.Elapsed.TotalSeconds ]
-    size, seconds Randomized, seconds Full
+    let evolved = Ensemble.init runs (fun _ -> (run 500.0 Randomized founders).Population) |> Ensemble.seed 1 |> Ensemble.run |> Ensemble.values
+    let seconds (algorithm: Summation) : float = List.min [ for _ in 1..3 -> (run 510.0 algorithm evolved[0]).Log.Elapsed.TotalSeconds ]
+    let randomized, full = seconds Randomized, seconds Full
+    let size = Summary.mean 0.95 [ for population in evolved -> float population.Alive ]
+    printfn $"{size} alive: the full sum takes {full / randomized:F1} times as long as the randomized"
+    evolved[0].Alive, randomized, full
 
-let costs = List.map measure [ 1.0, 2.0 / 300.0; 1.0, 1.0 / 300.0; 1.5, 1.0 / 300.0; 2.0, 1.0 / 300.0 ]
-
-for size, randomized, full in costs do
-    printfn $"About {size:N0} alive: the full sum takes {full / randomized:F1} times as long as the randomized"
+// The largest goes first, since it gives the runtime time to optimise the code.
+let costs = List.map measure [ 2.0, 1.0 / 300.0; 1.5, 1.0 / 300.0; 1.0, 1.0 / 300.0; 1.0, 2.0 / 300.0 ]
 
 [ book.Population |> Pyramid.ofPopulation [ 65.0 .. 100.0 ] id |> Plot.pyramid riskClass
   book.Population

@@ -73,11 +73,11 @@ public sealed class CountPath
         return [.. dates.Select(time => (time == Final.Date ? Final.Values : CountsAt(reader, time))[position])];
     }
 
-    /// <inheritdoc cref="Population{T}.ValuesOver"/>
+    /// <summary>The variable's value at each date, after whatever happened at that date.</summary>
     public double[] ValuesOver(IEnumerable<double> dates, Variable variable) =>
         Final.Provenance.Variables.ValuesOver(dates, variable, Final.Date);
 
-    /// <inheritdoc cref="Population{T}.PathOf"/>
+    /// <summary>The dates on which the variable was set, each with its value from then on.</summary>
     public IReadOnlyList<(double Date, double Value)> PathOf(Variable variable) =>
         Final.Provenance.Variables.PathOf(variable);
 

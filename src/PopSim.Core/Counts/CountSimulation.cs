@@ -19,7 +19,7 @@ public sealed class CountSimulation
             )
         );
 
-    /// <inheritdoc cref="Simulation{T}.WithSeed"/>
+    /// <summary>Fixes the result. Without a seed, each run draws one and reports it in its log.</summary>
     public CountSimulation WithSeed(int seed) => With(plan.Settings with { Seed = seed });
 
     /// <summary>Picks the method.</summary>
@@ -31,11 +31,11 @@ public sealed class CountSimulation
     /// <summary>The most candidate jumps or diffusion steps the run may take; by default 10 billion.</summary>
     public CountSimulation WithMaxCandidates(long limit) => With(plan.Settings.WithMaxCandidates(limit));
 
-    /// <inheritdoc cref="Simulation{T}.WithProgress"/>
+    /// <summary>Reports the share done, rising from 0 to 1, on the run's own threads.</summary>
     public CountSimulation WithProgress(IProgress<double> progress) =>
         With(plan.Settings with { Progress = Require.Given(progress) });
 
-    /// <inheritdoc cref="Simulation{T}.WithCancellation"/>
+    /// <summary>Lets the token end the run with an <see cref="OperationCanceledException"/>.</summary>
     public CountSimulation WithCancellation(CancellationToken cancellation) =>
         With(plan.Settings with { Cancellation = cancellation });
 

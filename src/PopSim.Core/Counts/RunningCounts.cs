@@ -29,10 +29,10 @@ public sealed class RunningCounts
         driver = new Driver(runner.Clock, runner, rules.Agenda, plan.Settings.Horizon, runner.Explain);
     }
 
-    /// <inheritdoc cref="RunningSimulation{T}.Date"/>
+    /// <summary>The date reached. Everything up to and including it has happened.</summary>
     public double Date => runner.Now;
 
-    /// <inheritdoc cref="RunningSimulation{T}.Stopped"/>
+    /// <summary>Whether a stopping condition has ended the run. It then advances no further.</summary>
     public bool Stopped => driver.Stopped;
 
     /// <summary>The counts at <see cref="Date"/>. They stay as they are when the run goes on.</summary>
@@ -52,7 +52,7 @@ public sealed class RunningCounts
 
     private double Start => inherited?.Start ?? plan.Settings.Start;
 
-    /// <inheritdoc cref="RunningSimulation{T}.AdvanceTo"/>
+    /// <summary>Runs on to a date, which is at most the horizon, and includes the actions at that date.</summary>
     public void AdvanceTo(double date) => driver.AdvanceTo(date);
 
     /// <summary>A run with the same past, and a future of its own that the seed decides. This run is left as it would have been.</summary>
@@ -71,7 +71,7 @@ public sealed class RunningCounts
         return fork;
     }
 
-    /// <inheritdoc cref="RunningSimulation{T}.Finish"/>
+    /// <summary>Runs on to the horizon. A fork's result covers its past too.</summary>
     public CountPath Finish()
     {
         if (finished is not null)

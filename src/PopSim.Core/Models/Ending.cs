@@ -20,25 +20,25 @@ public readonly struct Ending<T>
     /// <summary>Whether the life ended by leaving the population, rather than by death.</summary>
     public bool Departed { get; }
 
-    /// <inheritdoc cref="Individual{T}.Traits"/>
+    /// <summary>The traits at this moment.</summary>
     public T Traits => Individual.Traits;
 
-    /// <inheritdoc cref="Individual{T}.Id"/>
+    /// <summary>A number that no one else in the population has had.</summary>
     public int Id => Individual.Id;
 
-    /// <inheritdoc cref="Individual{T}.Birth"/>
+    /// <summary>The date of birth.</summary>
     public double Birth => Individual.Birth;
 
-    /// <inheritdoc cref="Individual{T}.Entry"/>
+    /// <summary>The date of joining the population: the birth date, for someone born into it.</summary>
     public double Entry => Individual.Entry;
 
-    /// <inheritdoc cref="Individual{T}.Time"/>
+    /// <summary>The date of this moment.</summary>
     public double Time => Individual.Time;
 
-    /// <inheritdoc cref="Individual{T}.Age"/>
+    /// <summary>The time since birth.</summary>
     public double Age => Individual.Age;
 
-    /// <inheritdoc cref="Individual{T}.Duration"/>
+    /// <summary>The time since the last change of traits, or of the key of durationOf; or since entry if there has been none.</summary>
     public double Duration => Individual.Duration;
 
     /// <summary>The individual at its last moment.</summary>

@@ -18,25 +18,25 @@ public readonly struct Occurrence<T>
     /// <summary>The individual to whom the event is happening.</summary>
     public Individual<T> Individual => Subject;
 
-    /// <inheritdoc cref="Individual{T}.Traits"/>
+    /// <summary>The traits at this moment.</summary>
     public T Traits => Subject.Traits;
 
-    /// <inheritdoc cref="Individual{T}.Id"/>
+    /// <summary>A number that no one else in the population has had.</summary>
     public int Id => Subject.Id;
 
-    /// <inheritdoc cref="Individual{T}.Birth"/>
+    /// <summary>The date of birth.</summary>
     public double Birth => Subject.Birth;
 
-    /// <inheritdoc cref="Individual{T}.Entry"/>
+    /// <summary>The date of joining the population: the birth date, for someone born into it.</summary>
     public double Entry => Subject.Entry;
 
-    /// <inheritdoc cref="Individual{T}.Time"/>
+    /// <summary>The date of this moment.</summary>
     public double Time => Subject.Time;
 
-    /// <inheritdoc cref="Individual{T}.Age"/>
+    /// <summary>The time since birth.</summary>
     public double Age => Subject.Age;
 
-    /// <inheritdoc cref="Individual{T}.Duration"/>
+    /// <summary>The time since the last change of traits, or of the key of durationOf; or since entry if there has been none.</summary>
     public double Duration => Subject.Duration;
 
     /// <summary>Whether a rateFrom, an interaction or a competition caused the event, rather than another of its rates.</summary>

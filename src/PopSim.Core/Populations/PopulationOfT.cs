@@ -49,14 +49,7 @@ public sealed partial class Population<T>
     }
 
     /// <summary>Every life: living, ended, or due to join.</summary>
-    public IEnumerable<Life<T>> Lives()
-    {
-        foreach (LifeBlock<T> block in Blocks)
-        {
-            for (int row = 0; row < block.Count; row++)
-                yield return LifeOf(block, row);
-        }
-    }
+    public IEnumerable<Life<T>> Lives() => EachLife();
 
     /// <summary>Every life, for LINQ and Seq. The same as <see cref="Lives"/>.</summary>
     public IEnumerable<Life<T>> AsEnumerable() => Lives();
@@ -65,17 +58,7 @@ public sealed partial class Population<T>
     public IEnumerator<Life<T>> GetEnumerator() => Lives().GetEnumerator();
 
     /// <summary>Everyone present at <see cref="Date"/>.</summary>
-    public IEnumerable<Individual<T>> Living()
-    {
-        foreach (LifeBlock<T> block in History.Latest)
-        {
-            for (int row = 0; row < block.Count; row++)
-            {
-                if (block.IsPresent(row, Date))
-                    yield return block.Latest(row, Date);
-            }
-        }
-    }
+    public IEnumerable<Individual<T>> Living() => EachLiving();
 
     /// <summary>Everyone present at the population's date who is aged [from, to).</summary>
     public IEnumerable<Individual<T>> LivingAged(double from, double to)
@@ -226,6 +209,28 @@ public sealed partial class Population<T>
         double start = FirstEntry();
         RequireTraitsAt(start);
         return start;
+    }
+
+    // The iterators are private because the API reference leaves such methods out.
+    private IEnumerable<Life<T>> EachLife()
+    {
+        foreach (LifeBlock<T> block in Blocks)
+        {
+            for (int row = 0; row < block.Count; row++)
+                yield return LifeOf(block, row);
+        }
+    }
+
+    private IEnumerable<Individual<T>> EachLiving()
+    {
+        foreach (LifeBlock<T> block in History.Latest)
+        {
+            for (int row = 0; row < block.Count; row++)
+            {
+                if (block.IsPresent(row, Date))
+                    yield return block.Latest(row, Date);
+            }
+        }
     }
 
     private (LifeBlock<T> Block, int Row) Find(int id)

@@ -131,7 +131,7 @@ public sealed class ParticleFilter<TView>
     /// <summary>Fixes the result; by default, the simulation's seed does.</summary>
     public ParticleFilter<TView> WithSeed(int seed) => new(Plan with { Seed = seed });
 
-    /// <inheritdoc cref="Simulation{T}.WithThreads"/>
+    /// <summary>The most threads to use; by default, all cores. It never changes the result.</summary>
     public ParticleFilter<TView> WithThreads(int threads) =>
         new(Plan with { Threads = Require.AtLeast(1, threads, "The number of threads") });
 
@@ -139,7 +139,7 @@ public sealed class ParticleFilter<TView>
     public ParticleFilter<TView> WithProgress(IProgress<double> progress) =>
         new(Plan with { Progress = Require.Given(progress) });
 
-    /// <inheritdoc cref="Simulation{T}.WithCancellation"/>
+    /// <summary>Lets the token end the run with an <see cref="OperationCanceledException"/>.</summary>
     public ParticleFilter<TView> WithCancellation(CancellationToken cancellation) =>
         new(Plan with { Cancellation = cancellation });
 

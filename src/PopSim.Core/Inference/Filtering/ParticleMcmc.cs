@@ -51,7 +51,7 @@ public sealed class ParticleMcmc
     /// <summary>Fixes the result.</summary>
     public ParticleMcmc WithSeed(int seed) => new(plan with { Seed = seed });
 
-    /// <inheritdoc cref="Simulation{T}.WithThreads"/>
+    /// <summary>The most threads to use; by default, all cores. It never changes the result.</summary>
     public ParticleMcmc WithThreads(int threads) =>
         new(plan with { Threads = Require.AtLeast(1, threads, "The number of threads") });
 
@@ -59,7 +59,7 @@ public sealed class ParticleMcmc
     public ParticleMcmc WithProgress(IProgress<double> progress) =>
         new(plan with { Progress = Require.Given(progress) });
 
-    /// <inheritdoc cref="Simulation{T}.WithCancellation"/>
+    /// <summary>Lets the token end the run with an <see cref="OperationCanceledException"/>.</summary>
     public ParticleMcmc WithCancellation(CancellationToken cancellation) =>
         new(plan with { Cancellation = cancellation });
 
