@@ -57,11 +57,19 @@ let runs: int = fsi.CommandLineArgs |> Array.tryItem 1 |> Option.map int |> Opti
 /// The size of one population at time 500, and the seconds that each sum takes for 10 units of time from there.
 let measure (fecundity: float, strength: float) : int * float * float =
     let run (horizon: float) (algorithm: Summation) (start: Population<float>) : Run<float> =
-        start |> Simulation.until horizon (evolution fecundity strength algorithm) |> Simulation.keep Keep.Living |> Simulation.run
+        start
+        |> Simulation.until horizon (evolution fecundity strength algorithm)
+        |> Simulation.keep Keep.Living
+        |> Simulation.run
 
     let founders = Population.init 900 (fun i -> float i / 450.0, 1.06)
-    let evolved = Ensemble.init runs (fun _ -> (run 500.0 Randomized founders).Population) |> Ensemble.seed 1 |> Ensemble.run |> Ensemble.values
-    let seconds (algorithm: Summation) : float = List.min [ for _ in 1..3 -> (run 510.0 algorithm evolved[0]).Log.Elapsed.TotalSeconds ]
+    let evolved =
+        Ensemble.init runs (fun _ -> (run 500.0 Randomized founders).Population)
+        |> Ensemble.seed 1
+        |> Ensemble.run
+        |> Ensemble.values
+    let seconds (algorithm: Summation) : float =
+        List.min [ for _ in 1..3 -> (run 510.0 algorithm evolved[0]).Log.Elapsed.TotalSeconds ]
     let randomized, full = seconds Randomized, seconds Full
     let size = Summary.mean 0.95 [ for population in evolved -> float population.Alive ]
     printfn $"{size} alive: the full sum takes {full / randomized:F1} times as long as the randomized"

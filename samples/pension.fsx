@@ -19,7 +19,8 @@ let fitFrom (age: float) (fit: seq<float> -> seq<float> -> Matrix<float> -> Matr
         Pyramid.readWith<unit>
             (ReadOptions.where "male" "TRUE" ReadOptions.defaults)
             (file "united-states/pyramid-2014.csv")
-    let exposure = Matrix<float>.Build.Dense(rates.Ages.Count, rates.Years.Count, fun row _ -> men.Classes[int age + row].Count)
+    let exposure =
+        Matrix<float>.Build.Dense(rates.Ages.Count, rates.Years.Count, fun row _ -> men.Classes[int age + row].Count)
     fit rates.Ages rates.Years (exposure.PointwiseMultiply(RateTable.matrix "male" rates)) exposure
 
 let leeCarter = fitFrom 15.0 LeeCarter.fit

@@ -14,7 +14,8 @@ let rates = RateTable.read (file "mortality-1970-2014.csv") |> RateTable.forAges
 let experience (column: string, isMale: string) : Matrix<float> * Matrix<float> =
     let pyramid =
         Pyramid.readWith<unit> (ReadOptions.where "male" isMale ReadOptions.defaults) (file "pyramid-2014.csv")
-    let exposure = Matrix<float>.Build.Dense(rates.Ages.Count, rates.Years.Count, fun row _ -> pyramid.Classes[65 + row].Count)
+    let exposure =
+        Matrix<float>.Build.Dense(rates.Ages.Count, rates.Years.Count, fun row _ -> pyramid.Classes[65 + row].Count)
     exposure.PointwiseMultiply(RateTable.matrix column rates), exposure
 
 let sexes = List.map experience [ "female", "FALSE"; "male", "TRUE" ]

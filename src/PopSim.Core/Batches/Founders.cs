@@ -53,6 +53,6 @@ public sealed class Founders<T>
                 kept.Copy(block, (int)row);
             passed += block.Count;
         }
-        return new Population<T>(kept.Finish(), population.Provenance);
+        return new Population<T>(kept.Finish(), population.Provenance with { Outset = population.Outset });
     }
 }

@@ -1,13 +1,13 @@
 namespace PopSim;
 
-/// <summary>A curve of age, read on the time since a date, and zero before that date.</summary>
-internal sealed class SinceCurve(Curve inner)
+/// <summary>A curve of age, read on the time since a date, and zero before that date. If it must have begun, an earlier life is an error.</summary>
+internal sealed class SinceCurve(Curve inner, bool mustHaveBegun = false)
     : Curve(Clocks.Time, inner.CallsUser, inner.Source?.Covered(), inner.HasDates)
 {
     public override bool IsStepped => inner.IsStepped;
 
     public override double At(in Parameters parameters, in Origins origins, double time) =>
-        Move(parameters, origins) is var moved && time < moved.Age ? 0 : inner.At(parameters, moved, time);
+        Move(parameters, origins, time) is var moved && time < moved.Age ? 0 : inner.At(parameters, moved, time);
 
     public override double NextBreak(in Parameters parameters, in Origins origins, double time) =>
         Move(parameters, origins) is var moved && time < moved.Age
@@ -15,10 +15,12 @@ internal sealed class SinceCurve(Curve inner)
             : inner.NextBreak(parameters, moved, time);
 
     public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) =>
-        Move(parameters, origins) is var moved && from < moved.Age ? 0 : inner.Ceiling(parameters, moved, from, to);
+        Move(parameters, origins, from) is var moved && from < moved.Age
+            ? 0
+            : inner.Ceiling(parameters, moved, from, to);
 
     public override double SmoothIntegral(in Parameters parameters, in Origins origins, double from, double to) =>
-        Move(parameters, origins) is var moved && from < moved.Age
+        Move(parameters, origins, from) is var moved && from < moved.Age
             ? 0
             : inner.SmoothIntegral(parameters, moved, from, to);
 
@@ -31,7 +33,7 @@ internal sealed class SinceCurve(Curve inner)
         ref RandomStream stream
     )
     {
-        Origins moved = Move(parameters, origins);
+        Origins moved = Move(parameters, origins, from);
         return moved.Age >= until
             ? double.PositiveInfinity
             : inner.NextEvent(scale, parameters, moved, Math.Max(from, moved.Age), until, ref stream);
@@ -50,6 +52,16 @@ internal sealed class SinceCurve(Curve inner)
 
     public override string Describe(in Parameters parameters) =>
         inner.Describe(parameters) + Say($" since {parameters.Since}");
+
+    private Origins Move(in Parameters parameters, in Origins origins, double time) =>
+        mustHaveBegun && time - origins.Time < parameters.Since - TableGap.Grace
+            ? throw new ModelFault(
+                Say(
+                    $"The select table is read at time {time - origins.Time}, before the issue date {parameters.Since}. "
+                )
+                    + "Date the population in the same years as its issue dates, and let each life enter when its policy starts."
+            )
+            : Move(parameters, origins);
 
     private static Origins Move(in Parameters parameters, in Origins origins) =>
         origins with

@@ -8,6 +8,9 @@ internal sealed class VariableValues(VariableLog start)
     private VariableLog log = start;
     private Entry? lastRead;
 
+    /// <summary>A variable that has been read, and never set.</summary>
+    public Variable? FirstUnset => entries.Values.FirstOrDefault(entry => !entry.IsSet)?.Variable;
+
     [MethodImpl(AggressiveInlining)]
     public double ValueOf(Variable variable) =>
         (lastRead is { } known && known.Variable == variable ? known : Find(variable)).Value;

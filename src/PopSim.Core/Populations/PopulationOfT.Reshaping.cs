@@ -29,13 +29,18 @@ public sealed partial class Population<T>
             }
         }
         LifeBlock<T>[] blocks = kept.Finish();
+        Provenance filtered = Provenance with
+        {
+            Outset = Outset,
+            IsFiltered = Provenance.IsFiltered || blocks.Sum(block => block.Count) < Count,
+        };
         if (Provenance is { Events: null, Links: [] })
-            return new Population<T>(blocks, Provenance);
+            return new Population<T>(blocks, filtered);
         var index = new IdIndex<T>(blocks);
         bool IsKept(int id) => index.Find(id) is not null;
         return new Population<T>(
             blocks,
-            Provenance with
+            filtered with
             {
                 Events = Provenance.Events?.Where(entry => entry.Id is not { } id || IsKept(id)),
                 Links = Array.ConvertAll(Provenance.Links, set =>
@@ -96,6 +101,14 @@ public sealed partial class Population<T>
                     )
                 ),
                 HidesChanges = Provenance.HidesChanges || other.Provenance.HidesChanges,
+                Outset =
+                    Provenance.Outset is null && other.Provenance.Outset is null
+                        ? null
+                        : new Outset(
+                            Math.Min(Outset.Date, other.Outset.Date),
+                            Math.Min(Outset.FirstDrawnId, shift + other.Outset.FirstDrawnId)
+                        ),
+                IsFiltered = Provenance.IsFiltered || other.Provenance.IsFiltered,
                 Weights = LifeWeights.Join(this, other, shift),
                 IndependentFrom = Math.Max(Provenance.IndependentFrom, other.Provenance.IndependentFrom),
                 Variables = Provenance.Variables.Join(other.Provenance.Variables),

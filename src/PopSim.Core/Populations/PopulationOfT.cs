@@ -196,10 +196,12 @@ public sealed partial class Population<T>
         }
     }
 
-    /// <summary>The date at which the record opens: the earliest entry.</summary>
+    internal Outset Outset => field ??= Provenance.Outset ?? new Outset(FirstEntry(), Provenance.NextId);
+
+    /// <summary>The earliest entry, or the population's date if that is sooner.</summary>
     internal double FirstEntry() => Blocks.Aggregate(Date, (first, block) => Math.Min(first, block.FirstEntry()));
 
-    /// <summary>Checks that the population can serve as data, and returns the date at which its record opens.</summary>
+    /// <summary>Checks that the population can serve as data, and returns its earliest entry.</summary>
     internal double RequireWholeRecord()
     {
         if (Provenance.Weights.HasOwn)

@@ -1,5 +1,8 @@
 namespace PopSim;
 
+/// <summary>What a population was given, before any run: the date at which its record opens, and the ids below one.</summary>
+internal sealed record Outset(double Date, int FirstDrawnId);
+
 /// <summary>What a population knows besides its lives.</summary>
 internal sealed record Provenance(double Date)
 {
@@ -21,6 +24,12 @@ internal sealed record Provenance(double Date)
     public VariableLog Variables { get; init; } = VariableLog.None;
 
     public LinkSet[] Links { get; init; } = [];
+
+    /// <summary>Null while the lives themselves still show it.</summary>
+    public Outset? Outset { get; init; }
+
+    /// <summary>Whether lives have been left out, who may be the children of those that are kept.</summary>
+    public bool IsFiltered { get; init; }
 
     public LifeWeights Weights { get; init; } = LifeWeights.One;
 
@@ -49,6 +58,7 @@ internal sealed record Provenance(double Date)
         {
             Date = date,
             Origin = new(),
+            Outset = Outset is null ? null : Outset with { Date = Math.Min(Outset.Date, date) },
             IndependentFrom = Math.Min(IndependentFrom, date),
             Variables = Variables.At(date),
             Events = Events?.At(date),

@@ -14,8 +14,8 @@ internal readonly record struct SpellRecord<T>(
     bool IsLast
 );
 
-/// <summary>Goes through a stored life's spells, from its entry on, without allocating.</summary>
-internal ref struct SpellWalk<T>(LifeBlock<T> block, int row)
+/// <summary>Goes through a stored life's spells, from its entry on, without allocating. A rule of durations overrides the record.</summary>
+internal ref struct SpellWalk<T>(LifeBlock<T> block, int row, Func<T, T, bool>? keepsDuration = null)
 {
     private readonly ReadOnlySpan<Change<T>> changes = block.ChangesOf(row);
     private int next;
@@ -32,7 +32,8 @@ internal ref struct SpellWalk<T>(LifeBlock<T> block, int row)
         double from = next == 0 ? block.Entry(row) : changes[next - 1].Time;
         double since =
             next == 0 ? block.FirstSpellStart(row)
-            : changes[next - 1].KeepsDuration ? Current.Since
+            : keepsDuration?.Invoke(Current.Traits, block.TraitsAfter(row, next)) ?? changes[next - 1].KeepsDuration
+                ? Current.Since
             : from;
         Current =
             next < changes.Length

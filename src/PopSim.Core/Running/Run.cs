@@ -36,7 +36,7 @@ public sealed class Run<T>
 
     /// <summary>What was legal in the run but almost surely not meant. Empty for a right model.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
-    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+    public IReadOnlyList<string> Warnings { get; internal set; } = [];
 
     /// <summary>The census at the dates given to <see cref="Simulation{T}.Observe"/>.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
@@ -56,11 +56,12 @@ public sealed class Run<T>
             $"Run from {Start} to {End}{(Stopped ? " (stopped)" : "")}: {Population.Alive:N0} alive of {Population.Count:N0} lives"
         );
 
-    /// <summary>The same trajectory, to be compared with another model.</summary>
-    internal Run<T> Of(Model<T> model)
+    /// <summary>The same trajectory, with further warnings, to be compared with another model.</summary>
+    internal Run<T> Of(Model<T> model, IEnumerable<string> warnings)
     {
         var copy = (Run<T>)MemberwiseClone();
         copy.Model = model;
+        copy.Warnings = [.. Warnings, .. warnings];
         return copy;
     }
 }

@@ -223,6 +223,8 @@ public sealed class RunningSimulation<T>
                 Actions = agenda.Firings().With(ageActions.Concat(exactEvents)),
                 Links = links.Sets(),
                 Weights = Plan.Population.Provenance.Weights.Inherited(history, Plan.Population.Provenance.NextId),
+                Outset = Plan.Population.Outset,
+                IsFiltered = Plan.Population.Provenance.IsFiltered,
                 IndependentFrom =
                     Plan.Model.TiesStrangers || state.HasEditedStrangers
                         ? Date

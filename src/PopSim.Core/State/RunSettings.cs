@@ -60,14 +60,14 @@ internal sealed record RunSettings
         };
 
     /// <summary>The dates, checked to rise and to lie within the run.</summary>
-    public double[] Grid(IEnumerable<double> dates)
+    public double[] Grid(IEnumerable<double> dates, string noun = "grid")
     {
-        double[] grid = Require.Increasing(dates, "The dates of the grid");
+        double[] grid = Require.Increasing(dates, $"The dates of the {noun}");
         return grid.Length == 0 || (grid[0] >= Start && grid[^1] <= Horizon)
             ? grid
             : throw new ArgumentException(
                 Say(
-                    $"The grid runs from {grid[0]} to {grid[^1]}. Give dates from the start, {Start}, to the horizon, {Horizon}."
+                    $"The {noun} runs from {grid[0]} to {grid[^1]}. Give dates from the start, {Start}, to the horizon, {Horizon}."
                 )
             );
     }

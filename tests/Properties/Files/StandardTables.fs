@@ -146,7 +146,10 @@ let private tables =
               }
 
           let run = allOf (size 3000) 0 |> runOn engine rng 2.5 policies
-          shareIs 0.05 (sqrt 0.9 * 0.8 * 0.7) run.Population.Alive (size 3000)) ]
+          shareIs 0.05 (sqrt 0.9 * 0.8 * 0.7) run.Population.Alive (size 3000)
+          let undated = model { death "death" { rateBy (fun (_: int) -> SelectTable.hazard 60 2025.0 table) } }
+          refuses<ModelException, _> [ "before the issue date 2025" ] (fun () ->
+              allOf 9 0 |> runOn engine rng 4.0 undated)) ]
 
 [<Tests>]
 let tests = testList "Standard tables" (files @ tables)

@@ -98,6 +98,24 @@ let tests =
               for own in List.transpose hits do
                   shareIs 0.1 0.9 (own |> List.filter id).Length trials)
 
+          // Onset at 0.3 against death at 0.1. The value at time 2 has a standard deviation of 0.004, and six are allowed.
+          seeded "a life that has had a change of state is no longer at risk of its first" (fun rng ->
+              let people = (allOf (size 20_000) false |> runOn Engine.Lifelines rng 4.0 illness).Population
+              let table = Survival.table TimeScale.Date people
+              close (0.024 / exp -0.6) (exp -0.6) ((Survival.kaplanMeierOf "onset" table).At 2.0)
+              close (0.024 / 0.413) (0.75 * (1.0 - exp -0.8)) ((Survival.aalenJohansen "onset" table).At 2.0))
+
+          seeded "a change and a death at one instant are a death, and the last point is exactly zero" (fun rng ->
+              let cull =
+                  at "cull" 1.0 (fun _ (all: PopulationEditor<int>) ->
+                      for i in all.Living() do
+                          all.Change(i, 1)
+                          all.Kill i)
+
+              let people = (allOf 49 0 |> runOn Engine.Coupled rng 2.0 (model { cull })).Population
+              let last = (people |> Survival.table TimeScale.Age |> Survival.kaplanMeier).Points() |> Seq.exactlyOne
+              equal (49, 0.0, 0.0) (last.AtRisk, last.Value, last.Upper))
+
           test "an event at the moment of entry names its life" {
               let table =
                   Population.ofLivesAt 1.0 [ Life(0.0, ()); Life(0.0, (), End = 0.0) ] |> Survival.table TimeScale.Age

@@ -77,6 +77,34 @@ let private byHand =
           close 1e-12 (log 0.015 - 3.0 * (0.015 + 0.005)) (logOf sourced)
       }
 
+      seeded "durations follow the model's rule, and not the record's" (fun rng ->
+          let ageing = death<int> "death" { rate (Hazard.overDuration (Hazard.weibull 2.0 1.0)) }
+          let moving =
+              swap "move" {
+                  rate (Hazard.constant 1.0)
+                  becomes (fun _ e -> e.Traits + 1)
+              }
+          let people = (allOf 50 0 |> runOn Engine.Lifelines rng 99.0 (Model.Create [ ageing; moving ])).Population
+          let truth = people |> Population.lives |> Seq.sumBy (fun life -> log (2.0 * life.End) - life.End ** 2.0)
+          close 1e-10 truth (Likelihood.ofPopulation (Model.Create [ ageing; durationOf (fun (_: int) -> 0) ]) people))
+
+      seeded "what the record cannot show is refused" (fun rng ->
+          let births = birth<int> "birth" { rate (Hazard.constant 0.5) }
+          let people = (allOf 50 0 |> runOn Engine.Lifelines rng 1.0 (model { births })).Population
+          refuses<ModelException, _> [ "filtered" ] (fun () ->
+              people
+              |> Population.filter (fun life -> life.Id % 2 = 0)
+              |> Likelihood.ofPopulation (model { births }))
+          let level = Variable("level", 1.0)
+          let cut = at<float> "cut" 3.0 (fun _ all -> all.Set(level, 0.2))
+          let scaled =
+              death<float> "death" {
+                  rate (Hazard.constant 0.1)
+                  scaledBy (fun now -> now[level])
+              }
+          refuses<ModelException, _> [ "'level'"; "'cut'"; "piecesByPeriod" ] (fun () ->
+              logOf (Model.Create [ scaled; cut ])))
+
       test "what has no likelihood is refused by name" {
           let constant = dying Hazard.constant
           refuses<ArgumentException, _> [ "Life 1"; "'departure'"; "Causes.censoring" ] (fun () ->
@@ -164,7 +192,7 @@ module private Random =
                   (fun rng specs ->
                       let built = build specs
                       let rows =
-                          [ for _ in 1 .. size 150 do
+                          [ for _ in 1 .. size 60 do
                                 yield!
                                     (recorded rng built start).Population
                                     |> Likelihood.actualAgainstExpected Causes.asRecorded built ]

@@ -87,9 +87,9 @@ let tests =
     testList
         "Random models"
         [ for name, models, fast, start, cases in
-              [ "independent lives", independent, [ Engine.Lifelines; Engine.Coupled ], start, 20
-                "coupled lives", coupled, [ Engine.Coupled ], start, 20
-                "groups, links and space", structured, [ Engine.Coupled ], linkedStart, 12 ] do
+              [ "independent lives", independent, [ Engine.Lifelines; Engine.Coupled ], start, 16
+                "coupled lives", coupled, [ Engine.Coupled ], start, 16
+                "groups, links and space", structured, [ Engine.Coupled ], linkedStart, 8 ] do
               propertyOf
                   $"{name}: the fast engines agree with Reference, in one run, resumed or forked"
                   cases

@@ -59,6 +59,32 @@ let private schedules =
               paid (Payment.onAnniversaries 1 (fun _ -> nan)))
       }
 
+      seeded "a policy that ends at an age on its anniversary pays no further premium" (fun rng ->
+          let policies =
+              List.init 1000 (fun _ ->
+                  let date, age = rng.Uniform(2020.0, 2021.0), rng.Uniform(20.0, 60.0) in
+                  Life(date - age, age, Entry = date))
+          let expiry = model { departure "expiry" { rateBy (fun age -> Hazard.exactly (age + 5.0)) } }
+          let run = Population.ofLivesAt 2020.0 policies |> runOn Engine.Lifelines rng 2030.0 expiry
+          equal 5000.0 (Valuation.at 2020.0 free [ Payment.onAnniversaries 1 _.Entry one ] run.Population).PresentValue)
+
+      test "a discount may jump, and may start at zero" {
+          let between from until = Discount.ofFunction (fun term -> if from <= term && term < until then 1.0 else 0.0)
+          close
+              1e-6
+              2.25
+              (Valuation.at
+                  0.0
+                  (between 0.0 2.25)
+                  [ Payment.whileAlive one ]
+                  (Population.ofLivesAt 5.0 [ Life(0.0, ()) ]))
+                  .PresentValue
+          close
+              1e-12
+              (exp -1.0 + exp -1.1)
+              (Contingency.life 0.0 (Hazard.constant 0.1) |> Contingency.annuityDue 1 (between 10.0 12.0))
+      }
+
       test "values by life and by group add up to the total, with weights" {
           let weighted = lives |> Population.withWeights (fun life -> float (life.Id + 1))
           let values = Valuation.byLife 0.0 free [ Payment.whileAlive one; Payment.onDeath (fun _ -> 10.0) ] weighted
@@ -142,7 +168,7 @@ let private errors =
             onEnd "grief" action
         }
 
-    // Each case is wrong by a factor of 1.4 or more if lives are taken as independent.
+    // Each case is wrong by a factor of 1.4 or more if lives are taken as independent, or all who enter as random.
     [ for name, model, start in
           [ "linked lives",
             hook (fun _ e everyone -> everyone.Linked(couples, e.Individual) |> Array.iter everyone.Kill),
@@ -153,6 +179,7 @@ let private errors =
                 birth<int> "birth" { rate (Hazard.constant 0.3) }
             },
             allOf 200 0
+            "lives due to join", model { dying }, Population.ofLives [ for i in 0..199 -> Life(float (i % 2), 0) ]
             "entrants in fours",
             model {
                 dying

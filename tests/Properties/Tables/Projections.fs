@@ -131,6 +131,15 @@ let private books =
                   let closes = min b.TimeTo 5.0
                   equal (sum (fun life -> life.Entry < closes && life.End >= closes && aged closes life)) b.Closing)
 
+      seeded "the first to enter an empty population is an entry, also after a filter" (fun rng ->
+          let run = runOn Engine.Lifelines rng 1.0 society Population.empty
+          let books =
+              (run.Population
+               |> Population.filter (fun life -> life.Id > 0)
+               |> Lexis.byPeriod [ 0.0; infinity ] [ 0.0; 1.0 ])
+                  .Books()
+          equal (0.0, float (Run.occurrences "arrival" run - 1)) (books[0].Opening, books[0].Entries))
+
       seeded "books add up, and go to Parquet as they do to CSV" (fun rng ->
           let people = (runOn Engine.Lifelines rng 3.0 society (founders 50)).Population
           let table test =
@@ -200,6 +209,10 @@ let private alignment =
           let before time = ends |> Array.filter (fun date -> date < time) |> Array.length
           shareIs 0.011 (dead 2.5 1.0) (before 1.0) count
           shareIs 0.012 (dead 2.5 1.0) (before 3.5 - before 1.0) (count - before 1.0))
+
+      seeded "a factor far from 1 warns" (fun rng ->
+          let aligned = allOf 1000 0.1 |> align [ Alignment.totals "death" [ 0.0; 1.0 ] [ 200.0 ] ] rng mortality
+          Expect.stringContains (Seq.exactlyOne aligned.Run.Warnings) "far from its total" "The warning")
 
       seeded "what cannot be aligned is refused by name" (fun rng ->
           let deaths totals = [ Alignment.totals "death" years totals ]

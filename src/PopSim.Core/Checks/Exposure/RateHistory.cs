@@ -10,6 +10,7 @@ internal sealed class RateHistory<T>
 {
     private readonly Rate<T> rate;
     private readonly SpellTable<T> table;
+    private readonly string? unrecordedAction;
     private readonly CensusHistory<T> everyone;
     private readonly SpellGroups<T>? groups;
     private readonly SpellGroups<T>? scaleGroups;
@@ -18,8 +19,10 @@ internal sealed class RateHistory<T>
     private readonly ConcurrentDictionary<(int, int, int), Lazy<Steps>> factors = new();
     private readonly ConcurrentDictionary<CensusHistory<T>, Stretch<T>[]> givers = new();
 
-    public RateHistory(Rate<T> rate, SpellTable<T> table)
+    /// <summary><paramref name="unrecordedAction"/> is one of the model's that the record knows nothing of.</summary>
+    public RateHistory(Rate<T> rate, SpellTable<T> table, string? unrecordedAction = null)
     {
+        this.unrecordedAction = unrecordedAction;
         this.rate = rate;
         this.table = table;
         everyone = new CensusHistory<T>(Array.FindAll(table.All, spell => !spell.IsEmpty));
@@ -189,6 +192,11 @@ internal sealed class RateHistory<T>
                 variables.Variables.Set(table.Settings[settled++]);
             values[i] = atRisk.At(dates[i]) > 0 && giving.At(dates[i]) > 0 ? Scale(dates[i]) : 0;
         }
+        if (unrecordedAction is not null && variables.Variables.FirstUnset is { } unset)
+            throw new ModelFault(
+                $"Its scale reads the variable '{unset}', which the record never sets, and a likelihood does not carry out the action '{unrecordedAction}'. "
+                    + "Write a change at a known date with Hazard.piecesByPeriod, or leave the action out."
+            );
         return new Steps(dates, values);
     }
 }

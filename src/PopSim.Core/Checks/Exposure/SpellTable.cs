@@ -20,7 +20,7 @@ internal sealed class SpellTable<T>
     private readonly Dictionary<int, Range> byId = [];
     private readonly Dictionary<string, ILookup<int, (int Other, double From, double To, double Weight)>> links = [];
 
-    public SpellTable(Population<T> population, double from)
+    public SpellTable(Population<T> population, double from, Func<T, T, bool>? keepsDuration = null)
     {
         this.population = population;
         List<Stretch<T>> all = [];
@@ -29,7 +29,7 @@ internal sealed class SpellTable<T>
             for (int row = 0; row < block.Count; row++)
             {
                 int first = all.Count;
-                foreach (SpellRecord<T> spell in block.SpellsOf(row))
+                foreach (SpellRecord<T> spell in new SpellWalk<T>(block, row, keepsDuration))
                     all.Add(new Stretch<T>(block.During(row, spell), spell.To).Within(from, population.Date, 1));
                 byId[block.Id(row)] = first..all.Count;
             }

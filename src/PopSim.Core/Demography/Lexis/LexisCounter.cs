@@ -19,7 +19,7 @@ internal sealed class LexisCounter<T, TGroup>(
     private readonly LifeWeights weights = population.Provenance.Weights;
 
     // Those who enter at this date are there when the record opens.
-    private readonly double firstEntry = population.FirstEntry();
+    private readonly double firstEntry = population.Outset.Date;
 
     public LexisTables<TGroup> Count()
     {

@@ -118,9 +118,13 @@ public sealed class Contingency
                 time => Math.Min(first.nextBreak(time), second.nextBreak(time))
             );
 
-    private bool HasRunOff(double time, Discount discount)
+    private bool HasRunOff(double time, Discount discount, double paid)
     {
-        bool hasRunOff = time >= term || Survival(time) * discount.At(time) < Negligible;
+        // A discount may be zero at first, for a deferred payment.
+        bool hasRunOff =
+            time >= term
+            || Survival(time) < Negligible * Negligible
+            || Survival(time) * discount.At(time) < Negligible * paid;
         return hasRunOff || time <= LongestTerm
             ? hasRunOff
             : throw new ArgumentException(
@@ -134,7 +138,7 @@ public sealed class Contingency
     {
         double sum = 0;
         double from = 0;
-        while (!HasRunOff(from, discount))
+        while (!HasRunOff(from, discount, sum))
         {
             double to = Math.Min(Math.Min(term, from + 1 + (from / 50)), nextBreak(from));
             while (law(to, true).Surviving < Survival(from) / 4 && to - from > 1e-9)
@@ -149,7 +153,7 @@ public sealed class Contingency
     {
         Payment.Checked(timesAYear);
         double sum = 0;
-        for (double number = 0; !HasRunOff(number / timesAYear, discount); number++)
+        for (double number = 0; !HasRunOff(number / timesAYear, discount, sum / timesAYear); number++)
         {
             double time = (isInArrears ? number + 1 : number) / timesAYear;
             sum += time <= term ? discount.At(time) * law(time, isInArrears).Surviving : 0;

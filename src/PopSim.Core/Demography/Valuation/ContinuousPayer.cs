@@ -52,7 +52,10 @@ internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edge
         double tolerance = 1e-5 * (Math.Abs(first) + Math.Abs(last) + Math.Abs(early) + Math.Abs(late));
 
         double cut = middle;
-        if (Math.Abs((Gauss * (last - first)) - late + early) <= tolerance)
+        if (
+            Math.Abs((Gauss * (last - first)) - late + early) <= tolerance
+            && !(tolerance > 0 && DiscountJumps(middle, half))
+        )
         {
             double bend = 0.75 * (first + last - early - late);
             var parabola = new Parabola(((early + late) / 2) - (bend / 3), (last - first) / 2, bend);
@@ -68,6 +71,15 @@ internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edge
             NoteJump(middle);
         ledger.Book(year, middle - (half * Gauss), half * early);
         ledger.Book(year, middle + (half * Gauss), half * late);
+    }
+
+    private bool DiscountJumps(double middle, double half)
+    {
+        if (!ledger.MayJump)
+            return false;
+        double At(double x) => ledger.FactorAt(middle + (half * x));
+        return Math.Abs((Gauss * (At(Inside) - At(-Inside))) - At(Gauss) + At(-Gauss))
+            > 1e-5 * (At(Inside) + At(-Inside));
     }
 
     /// <summary>Reads the amount at every step. NaN if it keeps to the parabola.</summary>

@@ -7,6 +7,9 @@ public sealed class Discount
 
     private Discount(Func<double, double> factor) => this.factor = factor;
 
+    /// <summary>Whether it is a function of the user's, which may jump.</summary>
+    internal bool MayJump { get; private init; }
+
     /// <summary>One effective rate a year, such as 0.03: the factor is (1 + rate)^-term.</summary>
     public static Discount Flat(double rate)
     {
@@ -31,7 +34,7 @@ public sealed class Discount
     }
 
     /// <summary>Any factor, as a function of the term.</summary>
-    public static Discount FromFunction(Func<double, double> factor) => new(Require.Given(factor));
+    public static Discount FromFunction(Func<double, double> factor) => new(Require.Given(factor)) { MayJump = true };
 
     /// <summary>The factor for a term.</summary>
     public double At(double term) => Require.NonNegative(factor(term), "A discount factor");

@@ -18,16 +18,18 @@ internal static class FamilyError
                     + $"conditions, alignment and actions that look at everyone tie strangers together. {Cure}"
             );
         }
-        Func<int, int> familyOf = Families(population, date);
+        bool IsGiven(Life<T> life) => life.Entry <= date || life.Id < population.Outset.FirstDrawnId;
+        Func<int, int> familyOf = Families(population, IsGiven);
         Dictionary<GroupKey<T>, int> kinds = CommonTraits(values);
         var families = (
             from value in values
             let life = population.Life(value.Id)
             group (value, life) by familyOf(value.Id) into members
-            let founders = members.Where(member => member.life.Entry <= date).ToArray()
+            let founders = members.Where(member => IsGiven(member.life)).ToArray()
             select (
                 Founders: founders.Length,
                 Kind: founders.Length == 0 ? 0 : kinds.GetValueOrDefault(new GroupKey<T>(founders[0].value.Traits)),
+                Entry: founders.Sum(member => Math.Max(member.life.Entry, date)),
                 Birth: founders.Sum(member => member.life.Birth),
                 Value: members.Sum(member => member.value.Weight * member.value.PresentValue)
             )
@@ -39,13 +41,13 @@ internal static class FamilyError
                 )
             );
 
-        // Those present at the start are given, so only differences between like families are chance.
+        // Those present at the start or due to join are given, so only differences between like families are chance.
         // Families that enter later are Poisson in number, so their whole values are.
         double[] given =
         [
             .. families
                 .Where(family => family.Founders > 0)
-                .OrderBy(family => (family.Founders, family.Kind, family.Birth))
+                .OrderBy(family => (family.Founders, family.Kind, family.Entry, family.Birth))
                 .Select(family => family.Value),
         ];
         double among =
@@ -65,7 +67,7 @@ internal static class FamilyError
             .ToDictionary(kind => kind.Item.Key, kind => kind.Index + 1);
 
     /// <summary>Gives each id that of its family, by union and find. Newcomers of one date may share a kernel, so they are one.</summary>
-    private static Func<int, int> Families<T>(Population<T> population, double date)
+    private static Func<int, int> Families<T>(Population<T> population, Func<Life<T>, bool> isGiven)
     {
         Dictionary<int, int> above = [];
         int Root(int id)
@@ -84,7 +86,7 @@ internal static class FamilyError
         }
 
         Dictionary<double, int> firstNewcomers = [];
-        foreach (Life<T> life in population.Lives().Where(life => life.Entry > date))
+        foreach (Life<T> life in population.Lives().Where(life => !isGiven(life)))
         {
             if (life.Parent is { } parent)
                 Join(life.Id, parent);

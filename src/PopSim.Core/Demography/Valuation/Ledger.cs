@@ -21,6 +21,8 @@ internal sealed class Ledger(Edges starts, Discount discount)
         LifeValue = 0;
     }
 
+    public bool MayJump => discount.MayJump;
+
     public double FactorAt(double time) => discount.At(time - starts[0]);
 
     public void Book(int year, double time, double amount)

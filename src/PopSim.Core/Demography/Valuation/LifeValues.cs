@@ -105,6 +105,10 @@ public sealed class LifeValues<T>
     /// </summary>
     public double StandardError() => FamilyError.Of(population, date, lives);
 
+    /// <summary>The same for the total of those whose traits pass the test, as one of <see cref="ByGroup"/>'s.</summary>
+    public double StandardErrorOf(Func<T, bool> test) =>
+        FamilyError.Of(population, date, Array.FindAll(lives, life => test(life.Traits)));
+
     /// <summary>The total and the number of lives.</summary>
     public override string ToString() => Say($"{Total}, to {lives.Length:N0} lives");
 }

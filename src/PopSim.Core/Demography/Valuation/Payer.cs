@@ -116,13 +116,18 @@ internal sealed class Payer<T>
             throw new ArgumentException(
                 Say($"The first date of a payment is {first} for {individual}. Give a date, or infinity for never.")
             );
+
+        // An end at an exact age and an anniversary of entry may be one date but for rounding.
+        double rounding = 4 * Spacing.At(Math.Max(Math.Abs(to), Math.Abs(individual.Birth)));
         for (double number = Math.Max(0, Math.Floor((individual.Time - first) * payment.TimesAYear) - 1); ; number++)
         {
             double time = first + (number / payment.TimesAYear);
-            if (time >= to)
+            if (time >= to - rounding)
                 return;
-            if (time >= individual.Time)
-                Ledger.Book(starts.Rank(time) - 1, time, payment.AmountAt(individual, time));
+            if (time < individual.Time - rounding)
+                continue;
+            time = Math.Max(time, individual.Time);
+            Ledger.Book(starts.Rank(time) - 1, time, payment.AmountAt(individual, time));
         }
     }
 }

@@ -90,6 +90,16 @@ internal sealed class LifeEnds
             && (followUp is not null || table.Columns.UnusedAmong(StatusLike) is not null)
         )
             table.Log.Warn("status ignored", $"every life was read as ending in death. {StatusCure}.");
+        else if (
+            ended > 0
+            && !hasOnlyFlags
+            && table.Columns.UnusedAmong(StatusLike) is { } status
+            && !table.Columns.IsLeftOut(status)
+        )
+            table.Log.Warn(
+                "status ignored",
+                $"every end was read as a death, and the column '{status}' ignored. {StatusCure}, or leave it out with ReadOptions.withoutColumn."
+            );
         else if (ended == lives && lives > 2 && hasOnlyFlags)
             table.Log.Warn("status as date", $"every date of death is 0 or 1, as if it were a flag. {StatusCure}.");
     }

@@ -21,7 +21,9 @@ internal sealed record SavedState(
     SavedEvents? Events = null,
     SavedLinks[]? Links = null,
     SavedWeights? Weights = null,
-    double? IndependentFrom = null
+    double? IndependentFrom = null,
+    Outset? Outset = null,
+    bool IsFiltered = false
 )
 {
     public const int CurrentFormat = 2;
@@ -53,7 +55,9 @@ internal sealed record SavedState(
             SavedEvents.Of(state.Events),
             Array.ConvertAll(state.Links, SavedLinks.Of),
             SavedWeights.Of(state.Weights),
-            state.IndependentFrom
+            state.IndependentFrom,
+            state.Outset,
+            state.IsFiltered
         );
         return [.. JsonSerializer.Serialize(saved, Json).Chunk(PieceLength).Select(piece => new string(piece))];
     }
@@ -93,6 +97,8 @@ internal sealed record SavedState(
                 HidesChanges = HidesChanges,
                 Variables = VariableLog.None.With(Variables ?? []),
                 Weights = Weights?.Restore() ?? LifeWeights.One,
+                Outset = Outset,
+                IsFiltered = IsFiltered,
                 IndependentFrom = IndependentFrom ?? population.Date,
                 Events = Events?.Restore(),
                 Links = Array.ConvertAll(Links ?? [], links => links.Restore()),

@@ -9,7 +9,7 @@ public sealed class SelectTable
     private readonly ILookup<double, RateCell> byIssueAge;
     private readonly RateGrid ultimate;
     private readonly Warning[] warnings;
-    private readonly ConcurrentDictionary<int, Lazy<Hazard>> hazards = new();
+    private readonly ConcurrentDictionary<int, Lazy<Curve>> curves = new();
 
     private SelectTable(RateTable select, RateTable ultimate)
     {
@@ -46,12 +46,15 @@ public sealed class SelectTable
 
     /// <summary>
     /// The hazard of a policy issued at the given date, at an age on the table's own basis. It reads the time since that
-    /// date, so no change of traits restarts it. Under a probability of 1, the life ends within days.
+    /// date, so no change of traits restarts it, and a life before it is an error. Under a probability of 1, the life ends within days.
     /// </summary>
-    public Hazard ToHazard(int issueAge, double issueDate) =>
-        hazards
-            .GetOrAdd(issueAge, static (age, table) => new Lazy<Hazard>(() => table.OverPolicyYears(age)), this)
-            .Value.Since(issueDate);
+    public Hazard ToHazard(int issueAge, double issueDate)
+    {
+        Curve curve = curves
+            .GetOrAdd(issueAge, static (age, table) => new Lazy<Curve>(() => table.OverPolicyYears(age)), this)
+            .Value;
+        return new Hazard(curve, 1, new Parameters(0, 0, Require.Finite(issueDate, "The issue date")), 0);
+    }
 
     /// <summary>The issue ages and the select period.</summary>
     public override string ToString() =>
@@ -62,7 +65,7 @@ public sealed class SelectTable
             ? Math.Min(-NearZero.LogOnePlus(-q), Probabilities.CertainEvent) / width
             : throw grid.Fault(cell, Say($"the probability is {q}. Give one from 0 to 1."));
 
-    private Hazard OverPolicyYears(int issueAge)
+    private SinceCurve OverPolicyYears(int issueAge)
     {
         RateCell[] own =
         [
@@ -72,11 +75,16 @@ public sealed class SelectTable
 
         // A row may stop where the attained age passes the table's last.
         own = [.. own.Where((cell, year) => !double.IsNaN(cell.Value) || issueAge + year <= ultimate.Ages[^1])];
-        if (own.Length == 0 || issueAge + own.Length < ultimate.Ages[0])
+        if (own.Length == 0)
+            throw new DataFileException(
+                select.Report.Path,
+                Say($"it has no issue age {issueAge}, only {select.Ages[0]} to {select.Ages[^1]}. Give one of those.")
+            );
+        if (issueAge + own.Length < ultimate.Ages[0])
             throw new DataFileException(
                 select.Report.Path,
                 Say(
-                    $"it has no rates for the whole of a life from the issue age {issueAge}. It holds: {this}, then ultimate rates from age {ultimate.Ages[0]}."
+                    $"the select period of the issue age {issueAge} ends at {issueAge + own.Length}, but the ultimate rates start at {ultimate.Ages[0]}. Add the ages between."
                 )
             );
         RateGrid grid = select.GridOf(own);
@@ -96,6 +104,6 @@ public sealed class SelectTable
                 ),
         ]);
         hazard.Curve!.Source = new TableSource(0, warnings);
-        return hazard;
+        return new SinceCurve(hazard.Curve, mustHaveBegun: true);
     }
 }

@@ -79,7 +79,7 @@ public static class ParticleFilter
         Require.Given(logDensity);
         return new ParticleFilter<TView>(
             new FilterPlan<TView>(
-                settings.Grid(all.Select(own => own.Date)),
+                settings.Grid(all.Select(own => own.Date), "list of observations"),
                 (step, view) => logDensity(all[step].Seen, view),
                 make
             )

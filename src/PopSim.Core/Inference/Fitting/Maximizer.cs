@@ -187,7 +187,7 @@ internal sealed class Maximizer(ParameterSpace space, Func<ParameterValues, doub
                     + (
                         names.Length > 1
                             ? "These can stand in for each other, so fix one of them."
-                            : "Check that the model reads it and that some events bear on it, or fix its value."
+                            : "Check that the model reads it and that some events bear on it, widen its range, or fix its value."
                     ),
                 names
             );

@@ -7,7 +7,7 @@ internal sealed class EventRate<T>
     private readonly IntensityRate<T>[] intensities;
     private readonly RateHistory<T>[] coupled;
 
-    public EventRate(ModelEvent<T> modelEvent, Lazy<SpellTable<T>> table)
+    public EventRate(ModelEvent<T> modelEvent, Lazy<SpellTable<T>> table, string? unrecordedAction)
     {
         Rate<T>[] rates = Array.FindAll(modelEvent.Rates, rate => !rate.IsOff);
         if (modelEvent.Kind == Effect.Entry && rates.Any(rate => rate is PoissonRate<T>))
@@ -20,7 +20,12 @@ internal sealed class EventRate<T>
         );
         hazards = [.. own.OfType<HazardRate<T>>()];
         intensities = [.. own.OfType<IntensityRate<T>>()];
-        coupled = [.. rates.Where(rate => !own.Contains(rate)).Select(rate => new RateHistory<T>(rate, table.Value))];
+        coupled =
+        [
+            .. rates
+                .Where(rate => !own.Contains(rate))
+                .Select(rate => new RateHistory<T>(rate, table.Value, unrecordedAction)),
+        ];
     }
 
     /// <summary>The integral from the individual's date on. The place is that of the spell in the table.</summary>

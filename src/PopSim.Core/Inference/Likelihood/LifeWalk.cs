@@ -6,6 +6,7 @@ internal sealed class LifeWalk<T, TAccount>(
     EventRate<T>[] rates,
     (int Event, (int Id, double Date)[] Dates)[] traceless,
     double date,
+    Func<T, T, bool>? keepsDuration,
     TAccount account
 )
     where TAccount : struct, IAccount<T>
@@ -21,7 +22,7 @@ internal sealed class LifeWalk<T, TAccount>(
         {
             for (int row = firstRow; row < endRow; row++)
             {
-                foreach (SpellRecord<T> spell in block.SpellsOf(row))
+                foreach (SpellRecord<T> spell in new SpellWalk<T>(block, row, keepsDuration))
                 {
                     individual = block.During(row, spell);
                     double to = double.MinNative(spell.To, date);

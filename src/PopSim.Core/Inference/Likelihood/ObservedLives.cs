@@ -16,7 +16,8 @@ internal sealed class ObservedLives<T>
     private readonly Population<T> population;
     private readonly Causes causes;
     private readonly double start;
-    private readonly Lazy<SpellTable<T>> table;
+    private readonly Lazy<SpellTable<T>> asRecorded;
+    private readonly bool hasKeptDurations;
     private readonly Lazy<(int Id, double Date)[]> births;
 
     public ObservedLives(Population<T> population, Causes causes)
@@ -24,7 +25,8 @@ internal sealed class ObservedLives<T>
         this.population = population;
         this.causes = causes;
         start = population.RequireWholeRecord();
-        table = new(() => new SpellTable<T>(population, start));
+        asRecorded = new(() => new SpellTable<T>(population, start));
+        hasKeptDurations = population.Blocks.Any(block => Array.Exists(block.Changes, change => change.KeepsDuration));
         births = new(Births);
     }
 
@@ -33,10 +35,18 @@ internal sealed class ObservedLives<T>
         where TAccount : struct, IAccount<T>
     {
         var events = new RecordedEvents<T>(model, population, causes);
-        EventRate<T>[] rates = Array.ConvertAll(events.All, own => new EventRate<T>(own, table));
+
+        // Durations follow the model's rule, whatever that of the record was.
+        Func<T, T, bool>? keepsDuration = model.KeepsDuration ?? (hasKeptDurations ? (_, _) => false : null);
+        Lazy<SpellTable<T>> table = keepsDuration is null
+            ? asRecorded
+            : new(() => new SpellTable<T>(population, start, keepsDuration));
+        string? unrecorded = Editors(model)
+            .FirstOrDefault(name => !Array.Exists(population.Provenance.Labels, label => label.Name == name));
+        EventRate<T>[] rates = Array.ConvertAll(events.All, own => new EventRate<T>(own, table, unrecorded));
         (int Event, (int Id, double Date)[] Dates)[] traceless =
         [
-            .. events.Traceless.Select(own => (events.IndexOf(own.Name), DatesOf(own, events.All))),
+            .. events.Traceless.Select(own => (events.IndexOf(own.Name), DatesOf(own, model))),
         ];
         int rows = model.Coupling is null ? LifeBlock<T>.Capacity / 4 : 128;
         (LifeBlock<T> Block, int First)[] parts =
@@ -49,15 +59,29 @@ internal sealed class ObservedLives<T>
         Workers.Run(parts.Length, ReplicateScope.Current is null ? population.Provenance.Threads : 1, (_, number) =>
         {
             (LifeBlock<T> block, int first) = parts[number];
-            var walk = new LifeWalk<T, TAccount>(events, rates, traceless, population.Date, open(events.All));
+            var walk = new LifeWalk<T, TAccount>(
+                events,
+                rates,
+                traceless,
+                population.Date,
+                keepsDuration,
+                open(events.All)
+            );
             int place = table.IsValueCreated ? table.Value.PlacesOf(block.Id(first)).Start.Value : 0;
             accounts[number] = walk.Over(block, first, Math.Min(first + rows, block.Count), place);
         });
         return parts.Length > 0 ? accounts : [open(events.All)];
     }
 
+    /// <summary>The names of the actions and effects that may do anything to a population.</summary>
+    private static IEnumerable<string> Editors(Model<T> model) =>
+        model
+            .Parts()
+            .Where(part => part is DatedAction<T> or Trigger<T> or EndHook<T> or ModelEvent<T> { Kind: Effect.Custom })
+            .Select(part => part.Name);
+
     /// <summary>To whom the event happened, and when, in that order.</summary>
-    private (int Id, double Date)[] DatesOf(ModelEvent<T> modelEvent, ModelEvent<T>[] all)
+    private (int Id, double Date)[] DatesOf(ModelEvent<T> modelEvent, Model<T> model)
     {
         if (population.Provenance.Events is { } log && log.From <= start)
             return
@@ -67,11 +91,13 @@ internal sealed class ObservedLives<T>
                     .Select(entry => (entry.SubjectId, entry.Time))
                     .Order(),
             ];
-        return modelEvent.Kind == Effect.Birth && all.Count(own => own.Kind is Effect.Birth or Effect.Custom) == 1
+        bool isOnlySourceOfChildren =
+            !Editors(model).Any() && model.Events.Count(named => named.Part.Kind == Effect.Birth) == 1;
+        return modelEvent.Kind == Effect.Birth && isOnlySourceOfChildren && !population.Provenance.IsFiltered
             ? births.Value
             : throw ModelException.In(
                 modelEvent.Name,
-                "leaves no trace of its own in a life, so the record does not say when it happened. Run with Simulation.recordEvents from the start, give a birth a parentBecomes, or leave the event out of the model."
+                "leaves no trace of its own in a life, and children show a birth only where none is filtered out and nothing else can make them. Run with Simulation.recordEvents from the start, give a birth a parentBecomes, or leave the event out of the model."
             );
     }
 

@@ -34,10 +34,12 @@ internal static class ProductIntegral
         foreach ((double time, int[] atRisk, Stay[] moves) in Times(stays, states))
         {
             Matrix<double> shares = build.DenseIdentity(states);
-            foreach (Stay move in moves)
+            foreach (IGrouping<int, Stay> leaving in moves.GroupBy(move => move.State))
             {
-                shares[move.State, move.State] -= 1.0 / atRisk[move.State];
-                shares[move.State, move.Next] += 1.0 / atRisk[move.State];
+                double size = atRisk[leaving.Key];
+                shares[leaving.Key, leaving.Key] = (size - leaving.Count()) / size;
+                foreach ((int next, int count) in leaving.CountBy(move => move.Next))
+                    shares[leaving.Key, next] = count / size;
             }
             covariance = shares.TransposeThisAndMultiply(covariance * shares);
 
@@ -65,9 +67,30 @@ internal static class ProductIntegral
         return [.. steps];
     }
 
-    /// <summary>Each time of a move, with the number at risk in each state just before.</summary>
-    private static IEnumerable<(double Time, int[] AtRisk, Stay[] Moves)> Times(Stay[] stays, int states)
+    /// <summary>Two things that happen to a life at one instant are one move, from the state that it was in before.</summary>
+    private static Stay[] WithoutInstants(Stay[] stays)
     {
+        List<Stay> kept = [];
+        foreach (Stay stay in stays)
+        {
+            if (
+                stay.From != stay.To
+                || kept is not [.., var last]
+                || last.Id != stay.Id
+                || last.To != stay.From
+                || last.Next != stay.State
+            )
+                kept.Add(stay);
+            else
+                kept[^1] = last with { Next = stay.Next };
+        }
+        return [.. kept];
+    }
+
+    /// <summary>Each time of a move, with the number at risk in each state just before.</summary>
+    private static IEnumerable<(double Time, int[] AtRisk, Stay[] Moves)> Times(Stay[] given, int states)
+    {
+        Stay[] stays = WithoutInstants(given);
         Stay[] moves = Array.FindAll(stays, stay => stay.Next != stay.State);
         if (Array.FindIndex(moves, move => move.From == move.To) is >= 0 and int instant)
             throw new ArgumentException(

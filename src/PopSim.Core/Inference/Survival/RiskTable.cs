@@ -95,11 +95,33 @@ public sealed class RiskTable
                 : 0
         ));
 
+    // A life is followed to its first event. On the duration, each restart of the clock is a new beginning.
+    private IEnumerable<Stay> UpToFirstMove(Stay[] stays)
+    {
+        bool hasMoved = false;
+        for (int i = 0; i < stays.Length; i++)
+        {
+            if (
+                i > 0
+                && (stays[i].Id != stays[i - 1].Id || (scale == TimeScale.Duration && stays[i].From < stays[i - 1].To))
+            )
+                hasMoved = false;
+            if (!hasMoved)
+                yield return stays[i];
+            hasMoved |= stays[i].Next != stays[i].State;
+        }
+    }
+
     private EstimatedCurve Probability(CurveKind kind, Func<RiskSpell, bool> isEvent, Func<RiskSpell, bool> isRival) =>
         new(
             kind,
             scale,
             start,
-            ProductIntegral.Probabilities(Stays(isEvent, isRival), 3, 0, kind == CurveKind.Survival ? 0 : 1)
+            ProductIntegral.Probabilities(
+                [.. UpToFirstMove(Stays(isEvent, isRival))],
+                3,
+                0,
+                kind == CurveKind.Survival ? 0 : 1
+            )
         );
 }

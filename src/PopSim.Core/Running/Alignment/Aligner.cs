@@ -8,6 +8,9 @@ internal static class Aligner
 {
     private const int MostTries = 200;
     private const int UndampedTries = 12;
+    private const double LargestLikelyFactor = 10;
+    private const string RandomActions =
+        "An action that draws for many lives gives each other luck in every try, so if one does, make it an event or an atAge.";
 
     // A try seldom takes more than four fifths off the largest miss.
     private const double MissBeforeLastTry = 5;
@@ -46,16 +49,36 @@ internal static class Aligner
             reported = Math.Max(reported, missed == 0 ? 1 : 1 - ((double)missed / cells.Length));
             settings.Progress?.Report(reported);
             if (missed == 0 && mayBeLast)
-                return new AlignedRun<T>(tried.Of(model), [.. cells.Select(cell => cell.Result)], tries);
+                return Finished(tried, model, [.. cells.Select(cell => cell.Result)], tries);
             mayBeLast = cells.All(cell => cell.Miss < MissBeforeLastTry);
             if (tries >= MostTries && missed > 0 && cells.MaxBy(cell => cell.Miss) is var worst)
-                throw worst.Search.Impossible(worst.Result, Say($"It has not settled in {MostTries} tries."));
+                throw worst.Search.Impossible(
+                    worst.Result,
+                    Say($"It has not settled in {MostTries} tries.")
+                        + (model.DatedActions.Length > 0 ? $" {RandomActions}" : "")
+                );
 
             // Shorter steps now and then break a cycle, in which two factors undo each other.
             double part = tries > UndampedTries && tries % 3 == 0 ? 0.5 : 1;
             foreach ((FactorSearch<T> search, AlignmentFactor[] own) in searches.Zip(results))
                 search.Improve(own, part, tried.Log.Threads);
         }
+    }
+
+    private static AlignedRun<T> Finished<T>(Run<T> run, Model<T> model, AlignmentFactor[] factors, int tries)
+    {
+        var warnings = new WarningLog();
+        if (
+            Array.Find(factors, own => own.Factor > 0 && Math.Max(own.Factor, 1 / own.Factor) > LargestLikelyFactor) is
+            { } odd
+        )
+            warnings.Add(
+                "large factor",
+                $"The rate is far from its total: {odd}. Check that totals count people, and poisson rates records; if so, bring the rate nearer."
+            );
+        foreach (Warning warning in warnings.ToArray())
+            ReplicateScope.Current?.Log.Warn(warning);
+        return new AlignedRun<T>(run.Of(model, warnings.Messages()), factors, tries);
     }
 
     private static void Check<T>(Population<T> start, Model<T> model, RunSettings settings, Alignment<T>[] alignments)
@@ -87,7 +110,7 @@ internal static class Aligner
             if (alignment.Periods[0] < start.Date || alignment.Periods.Values[^1] > settings.Horizon)
                 throw new ArgumentException(
                     Say(
-                        $"There are {alignment}, but the run goes from {start.Date} to {settings.Horizon}. Give periods within it."
+                        $"The periods of '{name}' go from {alignment.Periods[0]} to {alignment.Periods.Values[^1]}, but the run goes from {start.Date} to {settings.Horizon}. Give periods within it."
                     )
                 );
         }

@@ -125,7 +125,7 @@ internal sealed class FactorSearch<T>(Alignment<T> alignment, double weight) : I
         if (largest > LargestFactor)
             throw Impossible(
                 results[Array.IndexOf(factors, largest)],
-                Say($"It would take a factor of over {LargestFactor}.")
+                Say($"The next factor to try is above the limit of {LargestFactor}.")
             );
 
         // A new cap draws every event afresh, so it leaves room.
@@ -138,6 +138,11 @@ internal sealed class FactorSearch<T>(Alignment<T> alignment, double weight) : I
             Say(
                 $"The total of {result.Cell} cannot be met: {result.Achieved:N0} happened at a factor of {result.Factor:G4}, for a target of {result.Target:N0}. {reason} "
             )
+                + (
+                    result is { Achieved: 0, Group.Length: > 0 }
+                        ? "Check that the function of the group ever gives this one, as it is spelt here. "
+                        : ""
+                )
                 + "Check that enough are at risk then, at a rate above zero, and that totals count people as the population's weight does.",
             EventName,
             result.From
