@@ -13,7 +13,7 @@ let rows: (string * float list) list =
 let forms: (string * string) list = [ "structured", "#0072b2"; "plain", "#e69f00" ]
 let left, top, rowHeight = 100, 60, 36
 let bottom: int = top + rowHeight * rows.Length
-let xOf (ratio: float) : int = left + int (260.0 * log10 ratio)
+let xOf (ratio: float) : int = left + int (230.0 * log10 ratio)
 
 let text (x: int) (y: int) (anchor: string) (words: string) : string =
     $"<text x='{x}' y='{y}' text-anchor='{anchor}'>{words}</text>"
