@@ -97,6 +97,17 @@ let private inFormat format =
               quiet opened.Warnings
       }
 
+      test "the saved example with weights, links, a variable and a log opens whole" {
+          let saved = Population.readCsv<int>(dataFile "saved/population-2-state.csv")
+
+          for opened in [ saved; reopened format [] saved ] do
+              equal [ 2.0; 3.0; 3.0 ] (List.map opened.WeightOf [ 0; 1; 2 ])
+              equal [ LinkedPair(0, 1, 0.25, 0.0) ] (opened |> Population.links (Link.mutual "pair") |> List.ofSeq)
+              equal [| 1.0; 0.5 |] (opened |> Population.valuesOver [ 0.5; 1.0 ] (Variable("level", 1.0)))
+              equal [ (1.0, "policy") ] [ for logged in opened.Events() -> logged.Time, logged.Name ]
+              equal (Outset(0.0, 2), Nullable 10.0) (opened.Outset, opened.Provenance.Weights.Common)
+      }
+
       seeded "a damaged file is the same data, or is refused" (fun rng ->
           let bytes = bytesOf format (snd (example ()))
           sameOrRefused rng 600 bytes.Length bytes (Population.readCsv<Career> >> whole)

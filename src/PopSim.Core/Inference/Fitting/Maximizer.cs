@@ -103,14 +103,17 @@ internal sealed class Maximizer(ParameterSpace space, Func<ParameterValues, doub
         return step;
     }
 
-    private Vector<double> Slope(Vector<double> centre, Matrix<double> axes) =>
-        Vector<double>.Build.Dense(Count, index =>
-            axes.Column(index) * (Difference / 10) is var step
-            && (At(centre + step) - At(centre - step)) / (Difference / 5) is var slope
-            && double.IsFinite(slope)
-                ? slope
-                : 0
-        );
+    private Vector<double> Slope(Vector<double> centre, Matrix<double> axes)
+    {
+        const double Length = Difference / 10;
+        double Along(int index)
+        {
+            Vector<double> step = axes.Column(index) * Length;
+            double slope = (At(centre + step) - At(centre - step)) / (2 * Length);
+            return double.IsFinite(slope) ? slope : 0;
+        }
+        return Vector<double>.Build.Dense(Count, Along);
+    }
 
     private Evd<double> Curvature(Matrix<double> axes)
     {

@@ -83,13 +83,9 @@ internal static class Aligner
 
     private static void Check<T>(Population<T> start, Model<T> model, RunSettings settings, Alignment<T>[] alignments)
     {
-        if (
-            (
-                model.Coupling
-                ?? (settings.Engine is Engine.Automatic or Engine.Lifelines ? null : $"the engine is {settings.Engine}")
-            ) is
-            { } reason
-        )
+        bool isForcedOff = settings.Engine is not (Engine.Automatic or Engine.Lifelines);
+        string? reason = model.Coupling ?? (isForcedOff ? $"the engine is {settings.Engine}" : null);
+        if (reason is not null)
             throw new ModelException(
                 $"Alignment needs independent lives on Lifelines, but {reason}. Remove that, or scale the rate by a Variable and set it with every."
             );
