@@ -121,7 +121,10 @@ let lint () : unit =
     dotnet ([ "fantomas"; "--check" ] @ fsharpSources)
     dotnet [ "csharpier"; "check"; "." ]
 
-    for pattern in [ "**/*.fs"; "**/*.fsx" ] do
+    // By folder, since other targets write scripts under artifacts.
+    let scripts = [ for folder in [ "api"; "bench"; "samples"; "site" ] -> $"{folder}/*.fsx" ]
+
+    for pattern in "**/*.fs" :: "build.fsx" :: scripts do
         dotnet [ "fsharplint"; "lint"; "--file-type"; "wildcard"; pattern ]
 
 /// The lines of a page's blocks of code in one language.
