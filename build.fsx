@@ -156,6 +156,10 @@ let runScripts (checkout: string) : unit =
     script (manualScript checkout)
     Directory.GetFiles(Path.Combine(checkout, "samples"), "*.fsx") |> Array.sort |> Array.iter script
 
+let packedVersion () : string =
+    let properties = File.ReadAllText(Path.Combine(root, "src", "Directory.Build.props"))
+    Regex.Match(properties, "<Version>(.*)<").Groups[1].Value
+
 /// Runs a C# program on the packed library.
 let runProgram (name: string) (lines: seq<string>) : unit =
     let folder = Directory.CreateDirectory(Path.Combine(root, "artifacts", "programs", name)).FullName
@@ -163,16 +167,10 @@ let runProgram (name: string) (lines: seq<string>) : unit =
 
     File.WriteAllText(
         Path.Combine(folder, $"{name}.csproj"),
-        """<Project Sdk="Microsoft.NET.Sdk">
+        $"""<Project Sdk="Microsoft.NET.Sdk">
   <PropertyGroup><OutputType>Exe</OutputType><RunAnalyzers>false</RunAnalyzers></PropertyGroup>
-  <ItemGroup><Compile Include="Program.cs" /><PackageReference Include="PopSim.Core" VersionOverride="VERSION" /></ItemGroup>
+  <ItemGroup><Compile Include="Program.cs" /><PackageReference Include="PopSim.Core" VersionOverride="{packedVersion ()}" /></ItemGroup>
 </Project>"""
-            .Replace(
-                "VERSION",
-                Regex
-                    .Match(File.ReadAllText(Path.Combine(root, "src", "Directory.Build.props")), "<Version>(.*)<")
-                    .Groups[1].Value
-            )
     )
 
     execute [] folder name []

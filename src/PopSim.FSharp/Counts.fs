@@ -4,62 +4,6 @@ open System
 open System.Threading
 open PopSim
 
-/// The keywords of transition { }.
-[<Sealed>]
-type TransitionBuilder internal (name: string) =
-    /// Starts the transition.
-    member _.Yield(_: unit) : Transition = Transition name
-
-    /// Finishes the transition.
-    member _.Run(transition: Transition) : CountPart = transition
-
-    /// The jump adds this amount, which may be negative, to the species.
-    [<CustomOperation "change">]
-    member _.Change(transition: Transition, species: Species, amount: int) : Transition =
-        transition.Change(species, amount)
-
-    /// A rate for the whole population that depends on the counts alone. No bound is needed.
-    [<CustomOperation "rate">]
-    member _.Rate(transition: Transition, rate: Func<CountView, float>) : Transition = transition.Rate rate
-
-    /// Multiplies the rate before it by a hazard, read over time. No bound is needed.
-    [<CustomOperation "times">]
-    member _.Times(transition: Transition, hazard: Hazard) : Transition = transition.Times hazard
-
-    /// Any rate, given the counts and the time. Thinning needs a bound after it.
-    [<CustomOperation "rateAt">]
-    member _.RateAt(transition: Transition, rate: Func<CountView, float, float>) : Transition = transition.RateAt rate
-
-    /// A bound on the rateAt before it, for as long as the counts stay as they are.
-    [<CustomOperation "bound">]
-    member _.Bound(transition: Transition, bound: Func<CountView, float>) : Transition = transition.Bound bound
-
-/// Gathers transitions and actions. It only yields, so if, for and yield! work inside it.
-[<Sealed>]
-type CountModelBuilder internal () =
-    inherit PartsBuilder()
-
-    /// One transition or action.
-    member _.Yield(part: CountPart) : CountPart list = [ part ]
-
-    /// Several transitions or actions.
-    member _.YieldFrom(parts: seq<CountPart>) : CountPart list = List.ofSeq parts
-
-    /// Everything in another model.
-    member _.YieldFrom(model: CountModel) : CountPart list = List.ofSeq (model.Parts())
-
-    /// Checks the finished model.
-    member _.Run(parts: CountPart list) : CountModel = CountModel.Create parts
-
-/// Holds the builders of jump processes.
-[<AutoOpen>]
-module CountExpressions =
-    /// A jump process on counts: counts { transition "birth" { change X 1; rate (fun x -> 0.2 * x[X]) } }.
-    let counts: CountModelBuilder = CountModelBuilder()
-
-    /// A named jump of the counts, with its rate.
-    let transition (name: string) : TransitionBuilder = TransitionBuilder name
-
 /// From counts to a path: Counts.init [ (X, 10) ] |> Counts.until 100.0 model |> Counts.run.
 [<RequireQualifiedAccess>]
 module Counts =
@@ -136,24 +80,3 @@ module Counts =
 
     /// Writes time, event and each species: the start and each jump, step or action, or the dates of the grid.
     let writeCsv (file: string) (path: CountPath) : unit = path.WriteCsv file
-
-/// Poisson processes on [from, until). A hazard is read over time.
-[<RequireQualifiedAccess>]
-module PointProcess =
-    /// The dates of a Poisson process, in order. A constant hazard gives a homogeneous one.
-    let poisson (rng: Rng) (from: float) (until: float) (rate: Hazard) : float[] =
-        PointProcess.Poisson(rate, rng, from, until)
-
-    /// Independent Poisson processes merged in order of date, each point with the number of its component.
-    let multivariate (rng: Rng) (from: float) (until: float) (rates: seq<Hazard>) : (float * int)[] =
-        PointProcess.Multivariate(rates, rng, from, until) |> Tuples.ofStructs
-
-    /// A Poisson process with a mark for each point, drawn from a kernel given its date.
-    let marked
-        (rng: Rng)
-        (from: float)
-        (until: float)
-        (mark: Rng -> float -> 'Mark)
-        (rate: Hazard)
-        : (float * 'Mark)[] =
-        PointProcess.Marked<'Mark>(rate, rng, from, until, mark) |> Tuples.ofStructs

@@ -4,27 +4,6 @@ open System
 open System.Threading
 open PopSim
 
-/// Official totals for Simulation.runAligned. Periods are [from, to), and totals count people, by their weight.
-[<RequireQualifiedAccess>]
-module Alignment =
-    /// How often the named event is to happen in each period.
-    let totals<'T> (eventName: string) (periodEdges: seq<float>) (totals: seq<float>) : Alignment<'T> =
-        Alignment.Totals<'T>(eventName, periodEdges, totals)
-
-    /// The same for each group, by the individual just before the event. In a group without totals the rate stays as it is.
-    let byGroup
-        (eventName: string)
-        (periodEdges: seq<float>)
-        (groupOf: Individual<'T> -> 'Group)
-        (totals: seq<'Group * #seq<float>>)
-        : Alignment<'T> =
-        Alignment.ByGroup<'T, 'Group>(
-            eventName,
-            periodEdges,
-            groupOf,
-            totals |> Seq.map (fun (group, own) -> struct (group, own :> seq<float>))
-        )
-
 /// From a population to a run: start |> Simulation.until 50.0 model |> Simulation.seed 7 |> Simulation.run.
 [<RequireQualifiedAccess>]
 module Simulation =

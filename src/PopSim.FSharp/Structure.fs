@@ -3,63 +3,6 @@ namespace PopSim.FSharp
 open System
 open PopSim
 
-/// Kinds of link between individuals. Each is known by its name.
-[<RequireQualifiedAccess>]
-module Link =
-    /// Links whose two ends act on each other.
-    let mutual (name: string) : Link = Link.Mutual name
-
-    /// Links in which the pair (J, I) lets J act on I.
-    let oneWay (name: string) : Link = Link.OneWay name
-
-/// Random networks on the ids 0 to size - 1, as pairs for Population.link.
-[<RequireQualifiedAccess>]
-module Network =
-    let private pairs (all: struct (int * int)[]) : seq<int * int> =
-        all |> Seq.map (fun (struct (from, other)) -> from, other)
-
-    /// Each pair is linked by itself, with the probability that gives this mean number of links to each.
-    let erdosRenyi (random: Random) (size: int) (meanDegree: float) : seq<int * int> =
-        pairs (Network.ErdosRenyi(random, size, meanDegree))
-
-    /// The erased configuration model: ends are paired at random, and loops and repeats are left out.
-    let configuration (random: Random) (degrees: seq<int>) : seq<int * int> =
-        pairs (Network.Configuration(random, degrees))
-
-    /// A ring in which each has so many nearest neighbours, and each link then moves one end with a probability.
-    let smallWorld (random: Random) (size: int) (degree: int) (rewiring: float) : seq<int * int> =
-        pairs (Network.SmallWorld(random, size, degree, rewiring))
-
-/// Spaces of two dimensions. Positions come from the traits.
-[<RequireQualifiedAccess>]
-module Space =
-    /// A rectangle from (0, 0) whose opposite edges are joined. A position outside it wraps round.
-    let torus (width: float) (height: float) (x: 'T -> float) (y: 'T -> float) : Space<'T> =
-        Space.Torus<'T>(width, height, x, y)
-
-    /// A plane without edges.
-    let plane (x: 'T -> float) (y: 'T -> float) : Space<'T> = Space.Plane<'T>(x, y)
-
-    /// The position of the traits, moved by a normal draw on each axis, and wrapped on a torus.
-    let inline disperse (rng: Rng) (standardDeviation: float) (from: 'T) (space: Space<'T>) : float * float =
-        let struct (x, y) = space.Disperse(rng, standardDeviation, from)
-        x, y
-
-/// The weight of a pair, from 0 to 1, as a function of their distance d. It is zero from the radius on.
-[<RequireQualifiedAccess>]
-module Proximity =
-    /// 1 within the radius.
-    let disc (radius: float) : Proximity = Proximity.Disc radius
-
-    /// e^(-d² / (2 · width²)) within the radius.
-    let gaussian (width: float) (radius: float) : Proximity = Proximity.Gaussian(width, radius)
-
-    /// e^(-d / width) within the radius.
-    let exponential (width: float) (radius: float) : Proximity = Proximity.Exponential(width, radius)
-
-    /// Any function of the distance within the radius. A value outside [0, 1] is an error where it is read.
-    let ofFunction (weight: float -> float) (radius: float) : Proximity = Proximity.FromFunction(weight, radius)
-
 /// The keywords of groups, links and space. They hide variables of the same names, so this is not opened automatically.
 module Structure =
     type EventBuilder<'T> with

@@ -49,4 +49,4 @@ let draw (hazards: (Hazard * Hazard) option) (curves: (string * EstimatedCurve) 
 
     List.concat (List.mapi steps curves)
     @ [ for own in Option.toList hazards -> expected own (snd curves.Head) ]
-    |> chart $"{y}, with 95%% intervals" [ "xaxis", axis x []; "yaxis", axis y [ "rangemode", "tozero" ] ]
+    |> chart $"{y}, with 95%% intervals" (axes x y)

@@ -78,6 +78,9 @@ let axis (label: string) (settings: Settings) : obj =
     )
     |> box
 
+/// Two axes, of which the upright one reaches zero.
+let axes (x: string) (y: string) : Settings = [ "xaxis", axis x []; "yaxis", axis y [ "rangemode", "tozero" ] ]
+
 /// The layout of a slider over dates. Each step is a label, and the values that it gives the traces.
 let slider (steps: (string * obj) list) : Settings =
     let step (label: string, values: obj) : obj = {| label = text label; method = "restyle"; args = [| values |] |}

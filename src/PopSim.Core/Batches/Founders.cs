@@ -53,6 +53,7 @@ public sealed class Founders<T>
                 kept.Copy(block, (int)row);
             passed += block.Count;
         }
-        return new Population<T>(kept.Finish(), population.Provenance with { Outset = population.Outset });
+        LifeBlock<T>[] blocks = kept.Finish();
+        return new Population<T>(blocks, population.ProvenanceOfPart(blocks));
     }
 }

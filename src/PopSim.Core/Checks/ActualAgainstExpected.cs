@@ -3,8 +3,13 @@ namespace PopSim;
 /// <summary>One event's occurrences in a run, beside the integral of its total rate along that run.</summary>
 public sealed class EventExperience
 {
-    internal EventExperience(string name, long actual, double expected, double samplingError) =>
-        (Name, Actual, Expected, SamplingError) = (name, actual, expected, samplingError);
+    internal EventExperience(string name, long actual, double expected, double samplingError)
+    {
+        Name = name;
+        Actual = actual;
+        Expected = expected;
+        SamplingError = samplingError;
+    }
 
     /// <summary>The event's name.</summary>
     public string Name { get; }

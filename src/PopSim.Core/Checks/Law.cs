@@ -62,7 +62,10 @@ public static class Law
     {
         double[] draws = Summary.Draws(sample, least: 1);
         Array.Sort(draws);
-        (double gap, double where, double seen, double expected) = (-1, 0, 0, 0);
+        double gap = -1;
+        double where = 0;
+        double seen = 0;
+        double expected = 0;
         for (int below = 0, upTo; below < draws.Length; below = upTo)
         {
             double value = draws[below];
@@ -77,7 +80,12 @@ public static class Law
                     Require.Probability(probability, Say($"The distribution function at {point}"));
                 double share = (double)count / draws.Length;
                 if (Math.Abs(share - probability) > gap)
-                    (gap, where, seen, expected) = (Math.Abs(share - probability), point, share, probability);
+                {
+                    gap = Math.Abs(share - probability);
+                    where = point;
+                    seen = share;
+                    expected = probability;
+                }
             }
         }
         double tolerance = Math.Sqrt(Math.Log(2 / Checked(falseAlarmRate)) / (2.0 * draws.Length));
@@ -96,7 +104,8 @@ public static class Law
     /// </summary>
     public static Verdict Same(IEnumerable<double> first, IEnumerable<double> second, double falseAlarmRate)
     {
-        (double[] a, double[] b) = (Summary.Draws(first, least: 2), Summary.Draws(second, least: 2));
+        double[] a = Summary.Draws(first, least: 2);
+        double[] b = Summary.Draws(second, least: 2);
         double half = Checked(falseAlarmRate) / 2;
         ((double meanA, double varianceA), (double meanB, double varianceB)) = (a.MeanVariance(), b.MeanVariance());
         double meanGap = Math.Abs(meanA - meanB);
@@ -112,14 +121,19 @@ public static class Law
 
         Array.Sort(a);
         Array.Sort(b);
-        (double gap, double where) = (0, a[0]);
+        double gap = 0;
+        double where = a[0];
         for (int i = 0, j = 0; i < a.Length && j < b.Length; )
         {
             double value = Math.Min(a[i], b[j]);
-            (i, j) = (CountUpTo(a, i, value), CountUpTo(b, j, value));
+            i = CountUpTo(a, i, value);
+            j = CountUpTo(b, j, value);
             double distance = Math.Abs(((double)i / a.Length) - ((double)j / b.Length));
             if (distance > gap)
-                (gap, where) = (distance, value);
+            {
+                gap = distance;
+                where = value;
+            }
         }
 
         // Kolmogorov's tail has the factor 2; e covers small samples too.

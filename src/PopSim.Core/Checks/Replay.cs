@@ -4,7 +4,8 @@ namespace PopSim;
 internal sealed class Replay<T>
 {
     private readonly Run<T> run;
-    private readonly List<(Individual<T> Individual, double To)> spells = [];
+    private readonly SpellTable<T> table;
+    private readonly Stretch<T>[] spells;
     private readonly VariableSetting[] settings;
     private readonly (double Time, int Spell, bool Starts)[] turns; // A negative spell stands for a setting.
 
@@ -12,11 +13,8 @@ internal sealed class Replay<T>
     {
         this.run = run;
         run.Population.RequireTraitsAt(run.Start);
-        foreach (LifeBlock<T> block in run.Population.Blocks)
-        {
-            for (int row = 0; row < block.Count; row++)
-                AddSpells(block, row);
-        }
+        table = new SpellTable<T>(run.Population, run.Start);
+        spells = Array.FindAll(table.All, spell => !spell.IsEmpty);
         settings = [.. run.Population.Provenance.Variables.Settings.Where(setting => setting.Date > run.Start)];
         turns =
         [
@@ -31,34 +29,23 @@ internal sealed class Replay<T>
     /// <summary>The integral of the event's total rate, and the variance of the part that was sampled.</summary>
     public (double Integral, double Variance) Integrate(ModelEvent<T> modelEvent)
     {
-        (double integral, double variance) = (0, 0);
+        double integral = 0;
+        double variance = 0;
         foreach (Rate<T> rate in modelEvent.Rates.Where(rate => !rate.IsOff))
         {
             (double part, double error) = Exactly(modelEvent, rate) is { } exact
                 ? (exact, 0)
                 : Sample(modelEvent, rate);
-            (integral, variance) = (integral + part, variance + error);
+            integral += part;
+            variance += error;
         }
         return (integral, variance);
-    }
-
-    private void AddSpells(LifeBlock<T> block, int row)
-    {
-        foreach (SpellRecord<T> spell in block.SpellsOf(row))
-        {
-            Individual<T> individual = block.During(row, spell).At(Math.Max(spell.From, run.Start));
-            if (individual.Time < Math.Min(spell.To, run.End))
-                spells.Add((individual, Math.Min(spell.To, run.End)));
-        }
     }
 
     private double? Exactly(ModelEvent<T> modelEvent, Rate<T> rate)
     {
         if (rate.IsScoped)
-        {
-            var table = new SpellTable<T>(run.Population, run.Start);
             return Enumerable.Range(0, table.All.Length).Sum(new RateHistory<T>(rate, table).Integral);
-        }
         if (rate is PoissonRate<T> { Scale: null, Hazard.CallsUser: false } poisson && modelEvent.Kind == Effect.Entry)
             return poisson.Hazard.Integral(default, run.Start, run.End);
         if (rate is not HazardRate<T> { Scale: null } byLife)
@@ -66,7 +53,7 @@ internal sealed class Replay<T>
         foreach (LifeBlock<T> block in run.Population.Blocks)
             RequireNoDates(modelEvent, byLife, block);
         double integral = 0;
-        foreach ((Individual<T> individual, double to) in spells)
+        foreach ((Individual<T> individual, double to, _) in spells)
         {
             Hazard hazard = byLife.Of(individual.Traits);
             if (hazard.CallsUser)
@@ -96,22 +83,26 @@ internal sealed class Replay<T>
     {
         var stream = new RandomStream(Keys.Derive(Keys.Of("replay " + modelEvent.Name), run.Log.Seed));
         var living = new List<int>();
-        int[] positions = new int[spells.Count];
+        int[] positions = new int[spells.Length];
         var variables = new VariableValues(run.Population.Provenance.Variables.At(run.Start));
         var census = new Census<T>(living.Select(spell => spells[spell].Individual.Traits), variables);
         int settled = 0;
-        (double integral, double variance, double from) = (0, 0, run.Start);
+        double integral = 0;
+        double variance = 0;
+        double from = run.Start;
         foreach ((double to, int spell, bool starts) in turns.Append((run.End, -1, false)))
         {
             if (to > from && (living.Count > 0 || modelEvent.Kind == Effect.Entry))
             {
                 int draws = 16 + (int)(50_000 * (to - from) / (run.End - run.Start));
-                (double sum, double squares) = (0, 0);
+                double sum = 0;
+                double squares = 0;
                 for (int draw = 0; draw < draws; draw++)
                 {
                     double value =
                         TotalRate(rate, living, from + (stream.NextDouble() * (to - from)), ref stream) * (to - from);
-                    (sum, squares) = (sum + value, squares + (value * value));
+                    sum += value;
+                    squares += value * value;
                 }
                 double scale = sum > 0 ? rate.ScaleAt(census) : 0;
                 integral += scale * sum / draws;
@@ -131,7 +122,9 @@ internal sealed class Replay<T>
                 census.Add(spells[spell].Individual.Traits);
                 continue;
             }
-            positions[living[positions[spell]] = living[^1]] = positions[spell];
+            int last = living[^1];
+            living[positions[spell]] = last;
+            positions[last] = positions[spell];
             living.RemoveAt(living.Count - 1);
             census.Remove(spells[spell].Individual.Traits);
         }

@@ -5,8 +5,14 @@ public sealed class Verdict
 {
     private readonly string finding;
 
-    internal Verdict(bool passed, double gap, double tolerance, double falseAlarmRate, string finding) =>
-        (Passed, Gap, Tolerance, FalseAlarmRate, this.finding) = (passed, gap, tolerance, falseAlarmRate, finding);
+    internal Verdict(bool passed, double gap, double tolerance, double falseAlarmRate, string finding)
+    {
+        Passed = passed;
+        Gap = gap;
+        Tolerance = tolerance;
+        FalseAlarmRate = falseAlarmRate;
+        this.finding = finding;
+    }
 
     /// <summary>Whether the data agree with the law.</summary>
     public bool Passed { get; }

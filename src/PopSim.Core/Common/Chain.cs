@@ -21,6 +21,15 @@ internal sealed class Chain<TItem> : IEnumerable<TItem>
     /// <summary>Not to be written to, since it may be the chain's own.</summary>
     public TItem[] ToArray() => earlier == Empty ? latest : [.. this];
 
+    public IEnumerable<TItem> NewestFirst()
+    {
+        for (Chain<TItem>? link = this; link is not null; link = link.earlier)
+        {
+            for (int i = link.latest.Length - 1; i >= 0; i--)
+                yield return link.latest[i];
+        }
+    }
+
     public IEnumerator<TItem> GetEnumerator()
     {
         var links = new Stack<Chain<TItem>>();

@@ -40,7 +40,10 @@ internal static class Workers
                     lock (gate)
                     {
                         if (number < firstFailed)
-                            (firstFailed, failure) = (number, error);
+                        {
+                            firstFailed = number;
+                            failure = error;
+                        }
                     }
                 }
             }

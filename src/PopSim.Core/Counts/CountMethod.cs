@@ -5,8 +5,12 @@ public sealed class CountMethod
 {
     private readonly string name;
 
-    private CountMethod(string name, Func<CountRunner, Stepper> create, bool allowsFractions = false) =>
-        (this.name, Create, AllowsFractions) = (name, create, allowsFractions);
+    private CountMethod(string name, Func<CountRunner, Stepper> create, bool allowsFractions = false)
+    {
+        this.name = name;
+        Create = create;
+        AllowsFractions = allowsFractions;
+    }
 
     /// <summary>Exact, and the default. Where nothing depends on time, it is Gillespie's direct method.</summary>
     public static CountMethod Thinning { get; } =

@@ -36,7 +36,8 @@ public sealed class CountModel
 
     private CountModel(CountPart[] parts)
     {
-        (this.parts, Transitions) = (parts, [.. parts.OfType<Transition>()]);
+        this.parts = parts;
+        Transitions = [.. parts.OfType<Transition>()];
         CountRule[] rules = [.. parts.OfType<CountRule>()];
         DatedActions = Array.FindAll(rules, rule => rule.Dates is not null);
         Triggers = Array.FindAll(rules, rule => rule is { Condition: not null, Action: not null });

@@ -15,8 +15,12 @@ public sealed class CountState
         Provenance = new Provenance(Require.Finite(date, "The date of the counts"));
     }
 
-    internal CountState(SpeciesOrder order, double[] values, Provenance provenance) =>
-        (Order, Values, Provenance) = (order, values, provenance);
+    internal CountState(SpeciesOrder order, double[] values, Provenance provenance)
+    {
+        Order = order;
+        Values = values;
+        Provenance = provenance;
+    }
 
     /// <summary>The date.</summary>
     public double Date => Provenance.Date;

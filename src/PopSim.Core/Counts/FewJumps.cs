@@ -46,7 +46,8 @@ internal sealed class FewJumps
         Held<double> counts = runner.View.Values;
         Held<double> sums = cumulative;
         Held<double> rows = changes;
-        (int jumps, int species) = (runner.Jumps.Length, runner.View.Counts.Length);
+        int jumps = runner.Jumps.Length;
+        int species = runner.View.Counts.Length;
         while (true)
         {
             double wait = stream.NextExponential();

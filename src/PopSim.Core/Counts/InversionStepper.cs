@@ -49,7 +49,8 @@ internal sealed class InversionStepper(CountRunner runner, double tolerance) : S
 
     private double NextJump(double budget, double due)
     {
-        (double from, double total) = (Runner.Now, Total(Jumps, Runner.Now));
+        double from = Runner.Now;
+        double total = Total(Jumps, Runner.Now);
         if (!Array.Exists(Jumps, jump => jump.DependsOnTime && jump.Factor > 0))
             return Math.Min(due, from + (budget / total));
 
@@ -64,7 +65,8 @@ internal sealed class InversionStepper(CountRunner runner, double tolerance) : S
             double area = Integral(from, to);
             if (area >= budget)
                 return Root(from, to, area, budget);
-            (from, budget) = (to, budget - area);
+            from = to;
+            budget = budget - area;
             Runner.Clock.Meter.Other();
         }
         return due;
@@ -73,15 +75,20 @@ internal sealed class InversionStepper(CountRunner runner, double tolerance) : S
     private double Root(double from, double to, double area, double budget)
     {
         // A panel that holds far more than is wanted would lose the draw in its rounding.
-        for (double middle; !(area < 1e3) && (middle = from + ((to - from) / 2)) > from && middle < to; )
+        while (!(area < 1e3))
         {
+            double middle = from + ((to - from) / 2);
+            if (!(from < middle && middle < to))
+                break;
             double early = Integral(from, middle);
             (from, to, area, budget) =
                 early >= budget ? (from, middle, early, budget) : (middle, to, Integral(middle, to), budget - early);
         }
 
         // In shares of the panel. Each evaluation integrates only from the one before it.
-        (double length, double last, double reached) = (to - from, from, 0);
+        double length = to - from;
+        double last = from;
+        double reached = 0;
         double Excess(double share)
         {
             if (share is 0 or 1)
@@ -104,12 +111,14 @@ internal sealed class InversionStepper(CountRunner runner, double tolerance) : S
             ) && root is >= 0 and <= 1;
 
         // Dates can be too coarse for the tolerance. Bisection then goes as far as they allow.
-        for (
-            (double low, double high) = (0, 1);
-            !found;
-            found = high - low < 1e-16 || (high - low) * length < Math.BitIncrement(Math.Abs(to)) - Math.Abs(to)
-        )
-            (low, high) = Excess(root = (low + high) / 2) < 0 ? (root, high) : (low, root);
+        double low = 0;
+        double high = 1;
+        while (!found)
+        {
+            root = (low + high) / 2;
+            (low, high) = Excess(root) < 0 ? (root, high) : (low, root);
+            found = high - low < 1e-16 || (high - low) * length < Spacing.At(to);
+        }
         return Math.Min(to, from + (root * length));
     }
 

@@ -42,7 +42,8 @@ internal sealed class LeapingStepper : Stepper
         double now = Runner.Now;
         until = Math.Min(Math.Min(until, exact.Prepare()), Runner.Recorder.GridDateAfter(now));
         double longest = plan.Make();
-        (double leaping, double critical) = (Total(plan.Leaping), Total(plan.Critical));
+        double leaping = Total(plan.Leaping);
+        double critical = Total(plan.Critical);
         double shortest = FewestJumps / leaping;
         if (!(Math.Min(longest, 1 / critical) >= shortest && now + longest > now))
             return false;

@@ -28,7 +28,8 @@ internal sealed class PathReader(PathSegment path, Jump[] jumps, int species)
     /// <summary>The last entry at or before the date, or -1.</summary>
     public int EntryAt(double date)
     {
-        (int low, int high) = (0, path.Dates.Count);
+        int low = 0;
+        int high = path.Dates.Count;
         while (low < high)
         {
             int middle = low + ((high - low) / 2);

@@ -13,12 +13,10 @@ public static class PointProcess
                 $"The hazard {rate} reads {rate.Clocks}, but a point process has only a date. Use a curve on one clock."
             );
         var watchdog = new Watchdog(new RunSettings(Require.Finite(from, "The start"), to), 0, int.MaxValue);
-        (var meter, var stream, var dates, double now) = (
-            new Meter(watchdog),
-            new RandomStream((ulong)rng.NextInt64()),
-            new List<double>(),
-            from
-        );
+        var meter = new Meter(watchdog);
+        var stream = new RandomStream((ulong)rng.NextInt64());
+        var dates = new List<double>();
+        double now = from;
         try
         {
             for (double next; (next = rate.NextCandidate(default, now, to, ref stream, out double bound)) < to; )
@@ -26,7 +24,8 @@ public static class PointProcess
                 if (next == now)
                     meter.Stall();
                 meter.Candidate();
-                if (!rate.Keeps(default, now = next, bound, ref stream))
+                now = next;
+                if (!rate.Keeps(default, now, bound, ref stream))
                     continue;
                 meter.NewLife();
                 dates.Add(now);

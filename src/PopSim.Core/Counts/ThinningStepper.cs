@@ -43,7 +43,9 @@ internal sealed class ThinningStepper : Stepper
     [MethodImpl(AggressiveOptimization)]
     public long Advance(double due, double pause, long jumpsLeft)
     {
-        (CountRunner runner, RunClock clock, JumpRates rates) = (Runner, Runner.Clock, Rates);
+        CountRunner runner = Runner;
+        RunClock clock = Runner.Clock;
+        JumpRates rates = Rates;
         double end = Math.Min(due, Prepare());
         double limit = Math.Min(end, Math.BitIncrement(pause));
         double total = rates.Total;

@@ -97,7 +97,8 @@ public static class LifeTable
     /// <summary>The table of observed central rates, with all columns pooled. The last rate goes on for ever.</summary>
     public static IReadOnlyList<LifeTableRow> FromLexis(LexisTable table)
     {
-        (Vector<double> deaths, Vector<double> exposure) = (table.Deaths().RowSums(), table.Exposure().RowSums());
+        Vector<double> deaths = table.Deaths().RowSums();
+        Vector<double> exposure = table.Exposure().RowSums();
         double[] ages = [.. table.AgeEdges.SkipLast(1)];
         if (exposure.Find(lived => lived == 0, Zeros.Include) is { } empty)
             throw new ArgumentException(

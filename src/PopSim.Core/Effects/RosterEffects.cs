@@ -155,7 +155,10 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     public int SlotOfId(int id)
     {
         if (slotsById is null)
-            AddIndex(slotsById = new SlotsById<T>(Living));
+        {
+            slotsById = new SlotsById<T>(Living);
+            AddIndex(slotsById);
+        }
         return slotsById[id];
     }
 

@@ -39,16 +39,18 @@ public sealed class Ensemble<TResult>
 {
     private readonly Func<Replicate, TResult> replicate;
 
-    internal Ensemble(Func<Replicate, TResult> replicate, EnsembleSettings settings) =>
-        (this.replicate, Settings) = (replicate, settings);
+    internal Ensemble(Func<Replicate, TResult> replicate, EnsembleSettings settings)
+    {
+        this.replicate = replicate;
+        Settings = settings;
+    }
 
     internal EnsembleSettings Settings { get; }
 
     /// <summary>If given, only the sum of the results is kept, and the first failure ends the run.</summary>
     internal Func<TResult, TResult, TResult>? Add { get; init; }
 
-    // Inside a replicate, the outer ensemble already fills the cores.
-    private int Threads => Settings.Threads ?? (ReplicateScope.Current is null ? Environment.ProcessorCount : 1);
+    private int Threads => RunDefaults.Threads(Settings.Threads);
 
     /// <summary>Fixes every replicate. Without a seed, a run takes its checkpoint's, or draws one and reports it.</summary>
     public Ensemble<TResult> WithSeed(int seed) => new(replicate, Settings with { Seed = seed });

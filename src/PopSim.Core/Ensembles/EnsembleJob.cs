@@ -152,8 +152,10 @@ internal sealed class EnsembleJob<TResult> : IDisposable
     private void Report()
     {
         int thousandths = wanted == 0 ? 1000 : (int)(1000L * attempted / wanted);
-        if (thousandths > reported)
-            progress?.Report((reported = thousandths) / 1000.0);
+        if (thousandths <= reported)
+            return;
+        reported = thousandths;
+        progress?.Report(thousandths / 1000.0);
     }
 
     private void Restore(Checkpoint[] files)

@@ -9,8 +9,13 @@ public sealed class EnsembleResult<TResult>
     private readonly TResult[] values;
     private readonly bool[] finished;
 
-    internal EnsembleResult(int seed, TResult[] values, bool[] finished, ReplicateFailure[] failures) =>
-        (Seed, this.values, this.finished, Failures) = (seed, values, finished, failures.AsReadOnly());
+    internal EnsembleResult(int seed, TResult[] values, bool[] finished, ReplicateFailure[] failures)
+    {
+        Seed = seed;
+        this.values = values;
+        this.finished = finished;
+        Failures = failures.AsReadOnly();
+    }
 
     /// <summary>The seed that repeats the ensemble.</summary>
     public int Seed { get; }

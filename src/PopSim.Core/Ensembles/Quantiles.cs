@@ -16,7 +16,8 @@ internal static class Quantiles
     /// <summary>The smallest count of successes that is exceeded with at most the given probability.</summary>
     public static long MostSuccesses(long trials, double probability, double tail)
     {
-        (long low, long high) = (0, trials);
+        long low = 0;
+        long high = trials;
         while (low < high)
         {
             long middle = low + ((high - low) / 2);

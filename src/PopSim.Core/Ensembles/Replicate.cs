@@ -49,7 +49,8 @@ public sealed class Replicate
     internal static int SeedOf(int ensembleSeed, int index)
     {
         ulong key = Keys.Derive(0x656E73656D626C65, ensembleSeed);
-        (int left, int right) = (index >>> 16, index & 0xFFFF);
+        int left = index >>> 16;
+        int right = index & 0xFFFF;
         for (int round = 0; round < 4; round++)
             (left, right) = (right, left ^ (ushort)Keys.Derive(key, (round << 16) | right));
         return (left << 16) | right;
@@ -59,8 +60,13 @@ public sealed class Replicate
 /// <summary>A replicate that threw.</summary>
 public sealed class ReplicateFailure
 {
-    internal ReplicateFailure(int index, int seed, string message, Exception? error) =>
-        (Index, Seed, Message, Error) = (index, seed, message, error);
+    internal ReplicateFailure(int index, int seed, string message, Exception? error)
+    {
+        Index = index;
+        Seed = seed;
+        Message = message;
+        Error = error;
+    }
 
     /// <summary>The replicate's number, with which it can be run again alone.</summary>
     public int Index { get; }

@@ -24,11 +24,9 @@ public static class Summary
     public static Estimate Probability(IEnumerable<bool> outcomes, double level)
     {
         bool[] all = [.. outcomes];
-        (int count, int hits, double tail) = (
-            Require.AtLeast(1, all.Length, "The size of the sample"),
-            all.AsSpan().Count(true),
-            (1 - Require.Level(level)) / 2
-        );
+        int count = Require.AtLeast(1, all.Length, "The size of the sample");
+        int hits = all.AsSpan().Count(true);
+        double tail = (1 - Require.Level(level)) / 2;
         double Lowest(int seen) =>
             seen == 0
                 ? 0
@@ -76,7 +74,9 @@ public static class Summary
         IEnumerable<double> dates
     )
     {
-        (double[] grid, double[][] all, double tail) = ([.. dates], [.. paths], (1 - Require.Level(share)) / 2);
+        double[] grid = [.. dates];
+        double[][] all = [.. paths];
+        double tail = (1 - Require.Level(share)) / 2;
         if (Array.FindIndex(all, path => path.Length != grid.Length) is >= 0 and int odd)
             throw new ArgumentException(
                 Say($"Path {odd} has {all[odd].Length} values for {grid.Length} dates. Give one for each date.")

@@ -15,7 +15,11 @@ public static class Csv
 
     internal static void Write(string path, Column[] columns, IEnumerable<object?[]> rows)
     {
-        FileExtensions.RequireSuitable(path, "CSV", ".csv", ".txt");
+        FileExtensions.RequireSuitable(path, "CSV", ".csv", ".txt", ".tsv");
+
+        // Not refused, since a reader that looks for the separator reads it rightly.
+        if (path.EndsWith(".tsv", StringComparison.OrdinalIgnoreCase))
+            new WarningLog().Add("CSV named as TSV", $"{path} is separated by commas, not tabs. End its name in .csv.");
         WholeFile.Write(path, file => Write(file, columns, rows));
     }
 

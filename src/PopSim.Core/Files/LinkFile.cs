@@ -49,7 +49,8 @@ public static class LinkFile
             (int)table.Values.Whole(column, 0, int.MaxValue - 1, "For ids that are text, use Population.linkBy");
         while (table.MoveNext())
         {
-            (int from, int to) = (Id(first), Id(second));
+            int from = Id(first);
+            int to = Id(second);
             double weight = weights is { } column ? table.Values.Number(column) : 1;
             yield return population.Problem(from, to, weight) is { } problem
                 ? throw table.Fault(problem)

@@ -97,8 +97,9 @@ internal abstract class Curve(Clocks clocks, bool callsUser = false, TableSource
     {
         foreach (int lane in lanes)
         {
+            paths.Current = lane;
             risks.Next[lane] = risks
-                .Hazards[paths.Current = lane]
+                .Hazards[lane]
                 .NextEventOfCurve(paths.OriginsOf(lane), paths.Time[lane], paths.Until[lane], ref risks.Streams[lane]);
         }
     }

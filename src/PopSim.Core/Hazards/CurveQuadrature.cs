@@ -5,7 +5,6 @@ internal static class CurveQuadrature
 {
     private const double Tolerance = 1e-10;
     private const int PanelsPerUnit = 5;
-    private const int MostPanels = 256 * PanelsPerUnit;
 
     public static double Integrate(Curve curve, in Parameters parameters, in Origins origins, double from, double to)
     {
@@ -15,7 +14,7 @@ internal static class CurveQuadrature
         // A pole holds much of its area closer than dates such as 2020 can tell, so time is counted from it instead.
         // That can move breaks by a rounding, and the ends move with them.
         var local = new Origins(origins.Age - from, origins.Time - from, origins.Duration - from);
-        double slack = 4 * Spacing.At(Math.Max(Math.Abs(from), Math.Abs(origins.Age)));
+        double slack = Spacing.Rounding(from, origins.Age);
         double start = 0;
         double next = curve.NextBreak(parameters, local, -slack);
         while (next <= slack)
@@ -40,14 +39,11 @@ internal static class CurveQuadrature
             ? null
             : (start, end) => curve.Ceiling(parameters, origins, start, end);
 
-        // Quadrature sees a user's function only at its nodes, and could step over a whole class of ages.
-        int panels = curve.CallsUser ? (int)Math.Clamp(Math.Ceiling(PanelsPerUnit * (to - from)), 1, MostPanels) : 1;
-        double Edge(int panel) => panel == panels ? to : from + ((to - from) * panel / panels);
-        double sum = mayHavePole
-            ? Quadrature.FromPole(rate, from, Edge(1), Tolerance, ceiling)
-            : Quadrature.Integrate(rate, from, Edge(1), Tolerance, ceiling);
-        for (int panel = 1; panel < panels; panel++)
-            sum += Quadrature.Integrate(rate, Edge(panel), Edge(panel + 1), Tolerance, ceiling);
-        return sum;
+        int panels = curve.CallsUser ? Quadrature.PanelsFor(to - from, PanelsPerUnit) : 1;
+        if (!mayHavePole)
+            return Quadrature.InPanels(rate, from, to, panels, Tolerance, ceiling);
+        double first = panels == 1 ? to : from + ((to - from) / panels);
+        return Quadrature.FromPole(rate, from, first, Tolerance, ceiling)
+            + Quadrature.InPanels(rate, first, to, panels - 1, Tolerance, ceiling);
     }
 }

@@ -51,7 +51,8 @@ internal static class Envelope
             // A climb from zero is a power, which looks alike at every size and so never comes close.
             if (halvings >= 6 && early < late && bound * (end - from) <= 1 && hazard.Ceiling(origins, from, from) == 0)
                 break;
-            (end, bound) = (middle, early);
+            end = middle;
+            bound = early;
         }
         return double.IsFinite(bound) ? bound : throw ModelFault.Unbounded(hazard);
     }

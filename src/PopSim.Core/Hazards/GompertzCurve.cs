@@ -60,7 +60,10 @@ internal sealed class GompertzCurve() : Curve(Clocks.Age)
             int lane = lanes[i];
             next[lane] = time[lane] + (exponents[i] / hazards[lane].Parameter);
             if (double.IsNaN(exponents[i]))
-                next[lane] = Date(draws[i], hazards[paths.Current = lane], birth[lane], time[lane]);
+            {
+                paths.Current = lane;
+                next[lane] = Date(draws[i], hazards[lane], birth[lane], time[lane]);
+            }
         }
     }
 

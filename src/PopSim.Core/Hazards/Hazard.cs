@@ -29,6 +29,8 @@ public readonly partial struct Hazard
 
     internal bool IsConstant => curve is null;
 
+    internal bool IsZero => curve is null && floor == 0;
+
     /// <summary>The constant part: all of a constant hazard.</summary>
     internal double Level => floor;
 

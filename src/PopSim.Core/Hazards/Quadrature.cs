@@ -31,6 +31,27 @@ internal static class Quadrature
         return whole.Error <= tolerance * whole.Area ? whole.Area : Refine(function, whole, tolerance, ceiling);
     }
 
+    /// <summary>The panels to start from for a user's function, which is seen only at nodes and could hide a class of ages.</summary>
+    public static int PanelsFor(double length, int perUnit) =>
+        (int)Math.Clamp(Math.Ceiling(perUnit * length), 1, 256 * perUnit);
+
+    /// <summary>As <see cref="Integrate"/>, over so many equal panels.</summary>
+    public static double InPanels(
+        Func<double, double> function,
+        double from,
+        double to,
+        int panels,
+        double tolerance,
+        Func<double, double, double>? ceiling = null
+    )
+    {
+        double Edge(int panel) => panel == panels ? to : from + ((to - from) * panel / panels);
+        double sum = 0;
+        for (int panel = 0; panel < panels; panel++)
+            sum += Integrate(function, Edge(panel), Edge(panel + 1), tolerance, ceiling);
+        return sum;
+    }
+
     /// <summary>The same for a function that may be infinite at <paramref name="from"/>, which should be near zero.</summary>
     public static double FromPole(
         Func<double, double> function,

@@ -109,7 +109,8 @@ internal sealed class StepCurve : Curve
         for (int i = 0; i < lanes.Length; i++)
         {
             int lane = lanes[i];
-            (double reached, double scale) = (lookup.CumulativeAt(time[lane] - birth[lane]), hazards[lane].Scale);
+            double reached = lookup.CumulativeAt(time[lane] - birth[lane]);
+            double scale = hazards[lane].Scale;
             largest = double.MaxNative(largest, reached * scale);
             draws[i] = reached + (draws[i] / scale);
         }
@@ -152,7 +153,8 @@ internal sealed class StepCurve : Curve
         public double AgeAt(double target, out int rank)
         {
             // Steps at level zero tie in their cumulative, and the rank passes over them all.
-            ref Step step = ref steps[rank = sums.Rank(target)];
+            rank = sums.Rank(target);
+            ref Step step = ref steps[rank];
             double age = step.From + ((target - step.Cumulative) * step.MeanWait);
             return double.IsNaN(age) ? double.PositiveInfinity : age;
         }

@@ -11,7 +11,8 @@ internal sealed class TableCurve : Curve
     public TableCurve(double[] ageEdges, double[] periodEdges, Func<int, int, double> rateOf)
         : base(Clocks.Age | Clocks.Time, tables: new TableSource(ageEdges[0], []))
     {
-        (ages, periods) = (new Edges(ageEdges), new Edges(periodEdges));
+        ages = new Edges(ageEdges);
+        periods = new Edges(periodEdges);
         rates = new double[(ages.Count + 1) * periods.Count];
         double[] largest = new double[ages.Count];
         double sumOfSmallest = 0;
@@ -21,7 +22,8 @@ internal sealed class TableCurve : Curve
             for (int period = 0; period < periods.Count; period++)
             {
                 double rate = rates[((age + 1) * periods.Count) + period] = rateOf(age, period);
-                (smallest, largest[age]) = (Math.Min(smallest, rate), Math.Max(largest[age], rate));
+                smallest = Math.Min(smallest, rate);
+                largest[age] = Math.Max(largest[age], rate);
             }
             sumOfSmallest += smallest;
         }
@@ -114,7 +116,8 @@ internal sealed class TableCurve : Curve
             reached[lane] = envelope.CumulativeAt(time[lane] - birth[lane]);
 
         LaneHazards hazards = risks.Hazards;
-        (double largestScale, double firstPeriod) = (ageEnvelope.LargestScale, periods[0]);
+        double largestScale = ageEnvelope.LargestScale;
+        double firstPeriod = periods[0];
         var regular = new Partition(paths.Pending, paths.Rest);
         foreach (int lane in lanes)
             regular.Put(lane, hazards[lane].Scale < largestScale && time[lane] >= firstPeriod);
@@ -152,7 +155,8 @@ internal sealed class TableCurve : Curve
         var rejected = new Partition(paths.Pending, paths.Rest);
         for (int i = 0; i < lanes.Length; i++)
         {
-            (int lane, int rank) = (lanes[i], paths.Rank[lanes[i]]);
+            int lane = lanes[i];
+            int rank = paths.Rank[lanes[i]];
             double rate = rates[(rank * periods.Count) + period.Rank(next[lane]) - 1];
             rejected.Put(lane, draws[i] * envelope.LevelOf(rank) >= rate);
         }

@@ -36,10 +36,7 @@ internal readonly record struct ActionDates(double First, double Interval)
             double perUnit = Math.Round(1 / Interval);
             double date = First + (1 / perUnit == Interval ? number / perUnit : number * Interval);
             double written = Math.Round(date, 9);
-            return
-                Math.Abs(written - date) <= 4 * Spacing.At(Math.Max(Math.Abs(date), Math.Abs(First))) && Interval > 1e-6
-                ? written
-                : date;
+            return Math.Abs(written - date) <= Spacing.Rounding(date, First) && Interval > 1e-6 ? written : date;
         }
     }
 

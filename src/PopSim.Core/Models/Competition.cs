@@ -54,13 +54,13 @@ public sealed class Competition<T>
 {
     private readonly Func<T, double> coordinate;
 
-    internal Competition(GapKernel kernel, double strength, Func<T, double> coordinate, double growth = 0) =>
-        (Kernel, Strength, this.coordinate, Growth) = (
-            kernel,
-            Require.NonNegative(strength, "The strength of a competition"),
-            Require.Given(coordinate),
-            growth
-        );
+    internal Competition(GapKernel kernel, double strength, Func<T, double> coordinate, double growth = 0)
+    {
+        Kernel = kernel;
+        Strength = Require.NonNegative(strength, "The strength of a competition");
+        this.coordinate = Require.Given(coordinate);
+        Growth = growth;
+    }
 
     internal GapKernel Kernel { get; }
 

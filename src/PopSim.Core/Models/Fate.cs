@@ -28,7 +28,11 @@ public static class Fate
 /// <typeparam name="T">The traits.</typeparam>
 public readonly struct Fate<T>
 {
-    internal Fate(FateKind kind, T traits) => (Kind, Traits) = (kind, traits);
+    internal Fate(FateKind kind, T traits)
+    {
+        Kind = kind;
+        Traits = traits;
+    }
 
     internal FateKind Kind { get; }
 

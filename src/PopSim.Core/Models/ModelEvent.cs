@@ -5,7 +5,12 @@ namespace PopSim;
 public sealed partial class ModelEvent<T> : ModelPart<T>
 {
     internal ModelEvent(string name, Effect kind, Rate<T>[]? rates = null, Kernels<T>? kernels = null)
-        : base(name) => (Kind, Rates, Kernels) = (kind, rates ?? [], kernels ?? new Kernels<T>());
+        : base(name)
+    {
+        Kind = kind;
+        Rates = rates ?? [];
+        Kernels = kernels ?? new Kernels<T>();
+    }
 
     internal Effect Kind { get; }
 

@@ -4,7 +4,11 @@ namespace PopSim;
 public class ModelException : Exception
 {
     internal ModelException(string message, string? eventName = null, double time = double.NaN, Exception? inner = null)
-        : base(message, inner) => (EventName, Time) = (eventName, time);
+        : base(message, inner)
+    {
+        EventName = eventName;
+        Time = time;
+    }
 
     /// <summary>The event or action at fault, if there is one.</summary>
     public string? EventName { get; }

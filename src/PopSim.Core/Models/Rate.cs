@@ -78,7 +78,7 @@ internal abstract record Rate<T>
 /// <summary>One hazard for everyone, or one chosen by the traits.</summary>
 internal sealed record HazardRate<T>(Hazard Shared, Func<T, Hazard>? ByTraits) : Rate<T>
 {
-    public override bool IsOff => ByTraits is null && Shared is { IsConstant: true, Level: 0 };
+    public override bool IsOff => ByTraits is null && Shared.IsZero;
 
     public override string Keyword => ByTraits is null ? $"rate {Shared}" : "rateBy";
 
@@ -118,7 +118,7 @@ internal sealed record IntensityRate<T>(double Bound, Func<Individual<T>, double
 /// <summary>One rate for the whole population. Its clocks all read the date.</summary>
 internal sealed record PoissonRate<T>(Hazard Hazard) : Rate<T>
 {
-    public override bool IsOff => Hazard is { IsConstant: true, Level: 0 };
+    public override bool IsOff => Hazard.IsZero;
 
     public override string Keyword => $"poisson {Hazard}";
 }

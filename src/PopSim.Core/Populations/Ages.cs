@@ -7,11 +7,11 @@ internal static class Ages
     private const double TicksPerUnit = 3e6;
 
     [MethodImpl(AggressiveInlining)]
-    public static double At(double birth, double time)
+    public static double At(double birth, double time, bool forgivesRounding = false)
     {
         double age = time - birth;
         double ticks = age * TicksPerUnit;
-        return Math.Abs(ticks - Math.Round(ticks)) > 1e-3 ? age : NearTick(birth, time);
+        return Math.Abs(ticks - Math.Round(ticks)) > 1e-3 ? age : NearTick(birth, time, forgivesRounding);
     }
 
     /// <summary>The birth date of someone who has just reached <paramref name="age"/> at <paramref name="time"/>.</summary>
@@ -36,12 +36,12 @@ internal static class Ages
         return date < entry && birth >= BirthDate(age, entry) ? entry : date;
     }
 
-    private static double NearTick(double birth, double time)
+    private static double NearTick(double birth, double time, bool forgivesRounding)
     {
         double age = time - birth;
         double tick = Math.Round(age * TicksPerUnit) / TicksPerUnit;
         double reached = birth + tick;
-        return reached == time ? tick
+        return reached == time || (forgivesRounding && Math.Abs(reached - time) <= Spacing.Rounding(birth, time)) ? tick
             : reached < time ? Math.Max(age, tick)
             : Math.Min(age, Math.BitDecrement(tick));
     }

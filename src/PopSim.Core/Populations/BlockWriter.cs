@@ -35,7 +35,10 @@ internal sealed class BlockWriter<T>
     /// <summary>For the lives of <paramref name="block"/>, which stays as it is.</summary>
     public BlockWriter(LifeBlock<T> block, ChangeLog<T> log)
     {
-        (this.log, source, Count, ownsTraits) = (log, block, block.Count, false);
+        this.log = log;
+        source = block;
+        Count = block.Count;
+        ownsTraits = false;
         (births, traits, firstId, ids, parents) = (block.Births, block.Traits, block.FirstId, block.Ids, block.Parents);
         (earliestEntry, entries, ends, causes) = (block.EarliestEntry, block.Entries, block.Ends, block.Causes);
         unrecordedChanges = block.UnrecordedChanges;
@@ -68,9 +71,6 @@ internal sealed class BlockWriter<T>
     public int Id(int row) => ids is null ? firstId + row : ids[row];
 
     public int Parent(int row) => parents is null ? -1 : parents[row];
-
-    [MethodImpl(AggressiveInlining)]
-    public double Birth(int row) => births[row];
 
     [MethodImpl(AggressiveInlining)]
     public double Entry(int row) => entries is null ? double.MaxNative(births[row], earliestEntry) : entries[row];
@@ -137,7 +137,10 @@ internal sealed class BlockWriter<T>
         if (row == births.Length)
             Resize(Math.Clamp(4 * row, 4, LifeBlock<T>.Capacity));
         if (row == 0)
-            (firstId, earliestEntry) = (id, entry > birth ? entry : double.NegativeInfinity);
+        {
+            firstId = id;
+            earliestEntry = entry > birth ? entry : double.NegativeInfinity;
+        }
         births[row] = birth;
         traits[row] = value;
         if (ids is null && id != firstId + row)
@@ -258,7 +261,10 @@ internal sealed class BlockWriter<T>
     private T[] OwnTraits()
     {
         if (!ownsTraits)
-            (traits, ownsTraits) = (Columns.Resized(traits, Count, Count), true);
+        {
+            traits = Columns.Resized(traits, Count, Count);
+            ownsTraits = true;
+        }
         return traits;
     }
 

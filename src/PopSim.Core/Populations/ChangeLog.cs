@@ -79,7 +79,9 @@ internal sealed class ChangeLog<T>
                 );
         }
 
-        (open, fullChunks, used) = (chunks[0], 0, 0);
+        open = chunks[0];
+        fullChunks = 0;
+        used = 0;
         return block with { ChangeOffsets = offsets, Changes = sorted };
     }
 
@@ -89,7 +91,10 @@ internal sealed class ChangeLog<T>
     private void Grow()
     {
         if (used == ChunkLength)
-            (fullChunks, used) = (fullChunks + 1, 0);
+        {
+            fullChunks += 1;
+            used = 0;
+        }
         if (fullChunks == chunks.Count)
             chunks.Add(GC.AllocateUninitializedArray<Change<T>>(fullChunks == 0 ? 8 : ChunkLength));
         else if (used > 0)

@@ -43,9 +43,11 @@ internal sealed record EventLog(double From)
 {
     public Chain<LoggedEvent> Entries { get; private init; } = Chain<LoggedEvent>.Empty;
 
-    /// <summary>The log of two populations together. One that has none is taken to have had no events yet.</summary>
-    public static EventLog? Join(EventLog? first, EventLog? second, int shift, double date)
+    /// <summary>The log of two populations together. It is whole only from the date on which both of theirs are.</summary>
+    public static EventLog? Join<T>(Population<T> left, Population<T> right, int shift)
     {
+        EventLog? first = left.Provenance.Events;
+        EventLog? second = right.Provenance.Events;
         if (first is null && second is null)
             return null;
         int Shifted(int id) => id < 0 ? id : id + shift;
@@ -65,9 +67,13 @@ internal sealed record EventLog(double From)
         IEnumerable<LoggedEvent> added = others.Where(entry =>
             entry.Id is not null || !actions.Contains((entry.Time, entry.Name))
         );
-        return new EventLog(Math.Min(first?.From ?? date, second?.From ?? date)).With([
-            .. own.Concat(added).OrderBy(entry => entry.Time),
-        ]);
+        double from = Math.Min(first?.From ?? left.Date, second?.From ?? right.Date);
+        foreach (Population<T> part in (Population<T>[])[left, right])
+        {
+            double whole = part.Provenance.Events?.From ?? part.Date;
+            from = whole > part.FirstEntry() ? Math.Max(from, whole) : from;
+        }
+        return new EventLog(from).With([.. own.Concat(added).OrderBy(entry => entry.Time)]);
     }
 
     public EventLog With(LoggedEvent[] later) => this with { Entries = Entries.With(later) };

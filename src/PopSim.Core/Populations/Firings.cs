@@ -19,47 +19,41 @@ internal readonly record struct ActionInForce(
     public static ActionInForce Dated(string name, double date) => new(name, date, date, date);
 }
 
-/// <summary>The actions in force over a population's past. Each run adds a link to the chain, and shares the rest.</summary>
+/// <summary>The actions in force over a population's past. Immutable: each run shares those of the last.</summary>
 internal sealed class Firings : IEnumerable<ActionInForce>
 {
-    public static readonly Firings None = new(null, []);
+    public static readonly Firings None = new(Chain<Layer>.Empty, double.NegativeInfinity);
 
-    private readonly Firings? earlier;
-    private readonly ActionInForce[] latest;
+    private readonly Chain<Layer> layers;
     private readonly double until;
 
-    private Firings(Firings? earlier, ActionInForce[] latest)
+    private Firings(Chain<Layer> layers, double until)
     {
-        this.earlier = earlier;
-        this.latest = latest;
-        until = earlier?.until ?? double.NegativeInfinity;
-        foreach (ActionInForce action in latest)
-            until = Math.Max(until, action.To);
+        this.layers = layers;
+        this.until = until;
     }
 
-    public Firings With(IEnumerable<ActionInForce> later) =>
-        later.ToArray() is { Length: > 0 } added ? new Firings(this, added) : this;
+    public Firings With(IEnumerable<ActionInForce> later)
+    {
+        ActionInForce[] added = [.. later];
+        if (added.Length == 0)
+            return this;
+        double latest = Math.Max(until, added.Max(action => action.To));
+        return new Firings(layers.With([new Layer(added, latest)]), latest);
+    }
 
     /// <summary>Those in force at a date. It looks no further back than it must.</summary>
-    public IEnumerable<ActionInForce> At(double date)
-    {
-        for (Firings? link = this; link?.until >= date; link = link.earlier)
-        {
-            foreach (ActionInForce action in link.latest)
-            {
-                if (action.From <= date && date <= action.To)
-                    yield return action;
-            }
-        }
-    }
+    public IEnumerable<ActionInForce> At(double date) =>
+        layers
+            .NewestFirst()
+            .TakeWhile(layer => layer.Until >= date)
+            .SelectMany(layer => layer.Actions)
+            .Where(action => action.From <= date && date <= action.To);
 
-    public IEnumerator<ActionInForce> GetEnumerator()
-    {
-        var links = new Stack<Firings>();
-        for (Firings? link = this; link is not null; link = link.earlier)
-            links.Push(link);
-        return links.SelectMany(link => link.latest).GetEnumerator();
-    }
+    public IEnumerator<ActionInForce> GetEnumerator() => layers.SelectMany(layer => layer.Actions).GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    /// <summary>No action of this layer or an earlier one is in force after <c>Until</c>.</summary>
+    private readonly record struct Layer(ActionInForce[] Actions, double Until);
 }

@@ -4,6 +4,9 @@ namespace PopSim;
 /// <typeparam name="T">The traits.</typeparam>
 public readonly struct Individual<T>
 {
+    // In place of a slot.
+    private const int AtPayment = -2;
+
     private readonly T traits;
     private readonly int id;
     private readonly int slotNumber; // From 1, so that the default value is nobody.
@@ -43,11 +46,11 @@ public readonly struct Individual<T>
     public double Age
     {
         [MethodImpl(AggressiveInlining)]
-        get => Ages.At(Birth, Time);
+        get => Ages.At(Birth, Time, Slot == AtPayment);
     }
 
     /// <summary>The time since the last change of traits, or of the key of durationOf; or since entry if there has been none.</summary>
-    public double Duration => Ages.At(SpellStart, Time);
+    public double Duration => Ages.At(SpellStart, Time, Slot == AtPayment);
 
     internal double SpellStart => spellStart;
 
@@ -62,4 +65,11 @@ public readonly struct Individual<T>
     /// <summary>The same individual, in the same spell, at another date.</summary>
     [MethodImpl(AggressiveInlining)]
     internal Individual<T> At(double date) => new(traits, id, Slot, birth, entry, spellStart, date);
+
+    /// <summary>The same on a date of payment, which is a birthday even if the two have rounded apart.</summary>
+    [MethodImpl(AggressiveInlining)]
+    internal Individual<T> PaidAt(double date) => new(traits, id, AtPayment, birth, entry, spellStart, date);
+
+    /// <summary>A date of this spell that is before the given one on every clock, however that has rounded.</summary>
+    internal double JustBefore(double date) => Math.Max(time, date - Spacing.Rounding(date, birth));
 }

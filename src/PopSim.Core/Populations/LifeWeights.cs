@@ -29,7 +29,8 @@ internal sealed class LifeWeights(double? common, Lazy<Dictionary<int, double>>?
     /// <summary>The weights of a join, in which the ids of the second population move up by the shift.</summary>
     public static LifeWeights Join<T>(Population<T> first, Population<T> second, int shift)
     {
-        (LifeWeights left, LifeWeights right) = (first.Provenance.Weights, second.Provenance.Weights);
+        LifeWeights left = first.Provenance.Weights;
+        LifeWeights right = second.Provenance.Weights;
         double? shared = left.Common == right.Common ? left.Common : null;
         if (shared is not null && !left.HasOwn && !right.HasOwn)
             return left;

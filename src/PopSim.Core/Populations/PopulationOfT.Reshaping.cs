@@ -29,11 +29,7 @@ public sealed partial class Population<T>
             }
         }
         LifeBlock<T>[] blocks = kept.Finish();
-        Provenance filtered = Provenance with
-        {
-            Outset = Outset,
-            IsFiltered = Provenance.IsFiltered || blocks.Sum(block => block.Count) < Count,
-        };
+        Provenance filtered = ProvenanceOfPart(blocks);
         if (Provenance is { Events: null, Links: [] })
             return new Population<T>(blocks, filtered);
         var index = new IdIndex<T>(blocks);
@@ -58,66 +54,18 @@ public sealed partial class Population<T>
     /// These lives, then those of another population of the same date. If the ids could be confused, all the
     /// other's (and its parents') move up past every id used here.
     /// </summary>
-    public Population<T> Join(Population<T> other)
-    {
-        if (other.Date != Date)
-        {
-            throw new ArgumentException(
-                Say(
-                    $"Populations dated {Date} and {other.Date} cannot be joined. Run the earlier one up to the later date, "
-                ) + "or take the later one at the earlier date."
-            );
-        }
-        int shift = CouldConfuseIdsWith(other) ? Provenance.NextId : 0;
-        if ((long)shift + other.Provenance.NextId > int.MaxValue)
-            throw new ArgumentException(
-                "The joined populations would need ids above 2,147,483,646. Give them smaller ids."
-            );
+    public Population<T> Join(Population<T> other) => PopulationJoin.Of(this, other);
 
-        var labels = new Labels(Provenance.Labels);
-        ushort[] codes = Array.ConvertAll(other.Provenance.Labels, labels.CodeOf);
-        var added = new BlockSequence<T>();
-        foreach (LifeBlock<T> block in other.Blocks)
+    /// <summary>What a population of only these of its lives knows.</summary>
+    internal Provenance ProvenanceOfPart(LifeBlock<T>[] part)
+    {
+        static int Children(LifeBlock<T> block) =>
+            block.Parents is null ? 0 : block.Count - block.Parents.AsSpan(0, block.Count).Count(-1);
+        return Provenance with
         {
-            for (int row = 0; row < block.Count; row++)
-                added.Copy(block, row, shift: shift, codes: codes);
-        }
-        return new Population<T>(
-            [.. Blocks, .. added.Finish()],
-            Provenance with
-            {
-                Origin = new(),
-                NextId = Math.Max(Provenance.NextId, shift + other.Provenance.NextId),
-                Labels = labels.ToArray(),
-                Actions = Firings.None.With(
-                    Provenance.Actions.Union(
-                        other.Provenance.Actions.Select(action =>
-                            action with
-                            {
-                                FirstId = action.FirstId + shift,
-                                EndId = action.EndId + shift,
-                            }
-                        )
-                    )
-                ),
-                HidesChanges = Provenance.HidesChanges || other.Provenance.HidesChanges,
-                Outset =
-                    Provenance.Outset is null && other.Provenance.Outset is null
-                        ? null
-                        : new Outset(
-                            Math.Min(Outset.Date, other.Outset.Date),
-                            Math.Min(Outset.FirstDrawnId, shift + other.Outset.FirstDrawnId)
-                        ),
-                IsFiltered = Provenance.IsFiltered || other.Provenance.IsFiltered,
-                Weights = LifeWeights.Join(this, other, shift),
-                IndependentFrom = Math.Max(Provenance.IndependentFrom, other.Provenance.IndependentFrom),
-                Variables = Provenance.Variables.Join(other.Provenance.Variables),
-                Links = LinkSet.Join(Provenance.Links, other.Provenance.Links, shift),
-                Events = EventLog.Join(Provenance.Events, other.Provenance.Events, shift, Date),
-                LivesKnownFrom = Math.Max(Provenance.LivesKnownFrom, other.Provenance.LivesKnownFrom),
-                TraitsKnownFrom = Math.Max(Provenance.TraitsKnownFrom, other.Provenance.TraitsKnownFrom),
-            }
-        );
+            Outset = Outset,
+            IsFiltered = Provenance.IsFiltered || part.Sum(Children) < Blocks.Sum(Children),
+        };
     }
 
     /// <summary>As <see cref="At(double)"/>, keeping the first so many lives if they were due to join after a date.</summary>
@@ -154,24 +102,20 @@ public sealed partial class Population<T>
             double[] latest = [.. Enumerable.Range(0, block.Count).Select(block.LastSpellStart)];
             return block with { UnrecordedChanges = latest, ChangeOffsets = null, Changes = [] };
         });
+        IEnumerable<string> changers = Blocks
+            .SelectMany(block => block.Changes.Select(change => change.Label))
+            .Distinct()
+            .Select(code => Provenance.Labels[code].Name);
         bool hidesChanges =
             Provenance.HidesChanges || Blocks.Any(block => Array.Exists(block.Changes, change => change.KeepsDuration));
-        return new Population<T>(blocks, Provenance with { TraitsKnownFrom = knownFrom, HidesChanges = hidesChanges });
-    }
-
-    // Two parts of one population may name each other as parents. Otherwise, a parent's id and the range of ids that
-    // an age action covered must keep their meaning too.
-    private bool CouldConfuseIdsWith(Population<T> other)
-    {
-        bool areStrangers = !ReferenceEquals(Provenance.Origin, other.Provenance.Origin);
-        IEnumerable<int> IdsOf(Population<T> population) =>
-            population
-                .Lives()
-                .SelectMany(life => areStrangers && life.Parent is { } parent ? [life.Id, parent] : new[] { life.Id });
-        HashSet<int> ids = [.. IdsOf(Count < other.Count ? this : other)];
-        return (
-                areStrangers
-                && Provenance.Actions.Concat(other.Provenance.Actions).Any(action => action.EndId > action.FirstId)
-            ) || IdsOf(Count < other.Count ? other : this).Any(ids.Contains);
+        return new Population<T>(
+            blocks,
+            Provenance with
+            {
+                TraitsKnownFrom = knownFrom,
+                HidesChanges = hidesChanges,
+                UnrecordedChanges = [.. Provenance.UnrecordedChanges.Union(changers)],
+            }
+        );
     }
 }

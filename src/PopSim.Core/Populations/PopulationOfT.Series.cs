@@ -101,14 +101,18 @@ public sealed partial class Population<T>
             before[i] = after[i] = Bit(test(changes[i].Before));
 
         int[]? offsets = block.ChangeOffsets;
-        (double entry, int entryRank) = (double.NaN, 0); // Founders all enter on one date.
+        double entry = double.NaN;
+        int entryRank = 0; // Founders all enter on one date.
         for (int row = 0; row < block.Count; row++)
         {
             (int first, int end) = offsets is null ? (0, 0) : (offsets[row], offsets[row + 1]);
             int changed = Unsafe.BitCast<bool, byte>(end > first);
             int last = after[end * changed] = Bit(test(block.Traits[row]));
             if (block.Entry(row) != entry)
-                entryRank = grid.RankBelow(entry = block.Entry(row));
+            {
+                entry = block.Entry(row);
+                entryRank = grid.RankBelow(entry);
+            }
             steps[entryRank] += last + (changed * (before[first] - last));
             if (block.Ends is { } ends)
                 steps[grid.RankBelow(ends[row])] -= last;
@@ -141,7 +145,8 @@ public sealed partial class Population<T>
         {
             foreach (SpellRecord<T> spell in block.SpellsOf(row))
             {
-                (int from, int to) = (grid.RankBelow(spell.From), grid.RankBelow(spell.To));
+                int from = grid.RankBelow(spell.From);
+                int to = grid.RankBelow(spell.To);
                 if (to == from)
                     continue;
                 double term = Provenance.Weights.Of(block.Id(row)) * tally.TermOf(spell.Traits);

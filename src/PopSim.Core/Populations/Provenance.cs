@@ -1,8 +1,5 @@
 namespace PopSim;
 
-/// <summary>What a population was given, before any run: the date at which its record opens, and the ids below one.</summary>
-internal sealed record Outset(double Date, int FirstDrawnId);
-
 /// <summary>What a population knows besides its lives.</summary>
 internal sealed record Provenance(double Date)
 {
@@ -21,6 +18,9 @@ internal sealed record Provenance(double Date)
     /// <summary>Whether a change that was not recorded may have left no trace in its life, since it kept the duration.</summary>
     public bool HidesChanges { get; init; }
 
+    /// <summary>The names of the events and actions whose changes of traits were not all recorded.</summary>
+    public string[] UnrecordedChanges { get; init; } = [];
+
     public VariableLog Variables { get; init; } = VariableLog.None;
 
     public LinkSet[] Links { get; init; } = [];
@@ -28,7 +28,7 @@ internal sealed record Provenance(double Date)
     /// <summary>Null while the lives themselves still show it.</summary>
     public Outset? Outset { get; init; }
 
-    /// <summary>Whether lives have been left out, who may be the children of those that are kept.</summary>
+    /// <summary>Whether lives have been left out who may be the children of those that are kept.</summary>
     public bool IsFiltered { get; init; }
 
     public LifeWeights Weights { get; init; } = LifeWeights.One;

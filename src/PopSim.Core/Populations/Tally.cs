@@ -25,8 +25,12 @@ public sealed class Tally<T>
 {
     private readonly Func<T, double>? term;
 
-    internal Tally(Func<T, bool>? test, Func<T, double>? term, int serial) =>
-        (Test, this.term, Serial) = (test, term, serial);
+    internal Tally(Func<T, bool>? test, Func<T, double>? term, int serial)
+    {
+        Test = test;
+        this.term = term;
+        Serial = serial;
+    }
 
     internal int Serial { get; }
 

@@ -7,8 +7,11 @@ public sealed class TraitTable<T>
     private readonly Population<T> population;
     private readonly double[] dates;
 
-    internal TraitTable(Population<T> population, double[] dates) =>
-        (this.population, this.dates) = (population, dates);
+    internal TraitTable(Population<T> population, double[] dates)
+    {
+        this.population = population;
+        this.dates = dates;
+    }
 
     /// <summary>The date of each column.</summary>
     public IReadOnlyList<double> Dates => dates.AsReadOnly();
@@ -31,8 +34,12 @@ public readonly struct TraitRow<T>
     private readonly int row;
     private readonly double[] dates;
 
-    internal TraitRow(LifeBlock<T> block, int row, double[] dates) =>
-        (this.block, this.row, this.dates) = (block, row, dates);
+    internal TraitRow(LifeBlock<T> block, int row, double[] dates)
+    {
+        this.block = block;
+        this.row = row;
+        this.dates = dates;
+    }
 
     /// <summary>The life's id.</summary>
     public int Id => block.Id(row);

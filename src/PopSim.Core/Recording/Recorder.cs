@@ -82,7 +82,10 @@ internal sealed class Recorder<T>
         if (plan.KeepsHistory)
             Writers[place.Block].Change(place.Row, time, before, after, label, keepsDuration: since != time);
         else
+        {
+            plan.NoteUnrecorded(label);
             Writers[place.Block].ChangeUnrecorded(place.Row, time, since, after);
+        }
     }
 
     /// <summary>Takes over from a sampler that has written the founders' blocks, and any after them, by itself.</summary>

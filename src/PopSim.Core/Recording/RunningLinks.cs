@@ -15,7 +15,8 @@ internal abstract class RunningLinks<T>(RunState<T> state) : ILinks<T>
     public bool Set(Link link, int from, int to, double weight)
     {
         Kind kind = KindOf(link);
-        (int first, int second) = (NodeOfSlot(from), NodeOfSlot(to));
+        int first = NodeOfSlot(from);
+        int second = NodeOfSlot(to);
         if (!kind.Graph.Set(first, second, weight))
             return false;
         kind.Edits.Add(new LinkedPair(IdOf(first), IdOf(second), weight, state.Clock.Now));

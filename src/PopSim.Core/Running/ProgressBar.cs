@@ -23,7 +23,8 @@ internal sealed class ProgressBar(TextWriter terminal, Func<TimeSpan> elapsed) :
 
     public void Report(double value)
     {
-        (TimeSpan now, double start) = (elapsed(), firstShare ??= value);
+        TimeSpan now = elapsed();
+        double start = firstShare ??= value;
         if (value >= 1)
             Wipe();
         if (value >= 1 || now < nextDrawing || value <= start)

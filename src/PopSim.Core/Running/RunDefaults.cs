@@ -7,20 +7,31 @@ namespace PopSim;
 internal static class RunDefaults
 {
     public static RunSettings Complete(RunSettings settings, bool showsProgress = true) =>
-        ReplicateScope.Current is { } replicate
-            ? settings with
-            {
-                Seed = settings.Seed ?? ReplicateScope.DrawSeed(),
-                Warnings = new WarningLog(),
-                Threads = settings.Threads ?? 1,
-                Cancellation = settings.Cancellation.CanBeCanceled ? settings.Cancellation : replicate.Cancellation,
-            }
-            : settings with
-            {
-                Seed = settings.Seed ?? ReplicateScope.DrawSeed(),
-                Warnings = new WarningLog(),
-                Progress = settings.Progress ?? (showsProgress ? ProgressBar.OnTerminal() : null),
-            };
+        settings with
+        {
+            Seed = settings.Seed ?? ReplicateScope.DrawSeed(),
+            Warnings = new WarningLog(),
+            Threads = Threads(settings.Threads),
+            Progress = showsProgress ? Progress(settings.Progress) : settings.Progress,
+            Cancellation = Cancellation(settings.Cancellation),
+        };
+
+    // Inside a replicate, the ensemble already fills the cores.
+    public static int Threads(int? given) => given ?? (ReplicateScope.Current is null ? Environment.ProcessorCount : 1);
+
+    public static IProgress<double>? Progress(IProgress<double>? given) =>
+        given ?? (ReplicateScope.Current is null ? ProgressBar.OnTerminal() : null);
+
+    public static CancellationToken Cancellation(CancellationToken given) =>
+        given.CanBeCanceled ? given : ReplicateScope.Current?.Cancellation ?? default;
+
+    /// <summary>Passes the warnings on to the replicate, if any, and returns them for the result.</summary>
+    public static IReadOnlyList<string> PassOn(WarningLog warnings)
+    {
+        foreach (Warning warning in warnings.ToArray())
+            ReplicateScope.Current?.Log.Warn(warning);
+        return warnings.Messages();
+    }
 
     /// <summary>Tells the replicate, if any, of a finished run. The settings are those that the user gave.</summary>
     public static void Report(RunSettings given, WarningLog warnings, Func<ulong> fingerprint)
@@ -29,7 +40,6 @@ internal static class RunDefaults
             return;
         ulong? key = given.Seed is null ? null : given.Key;
         log.Add(key, log.TakesFingerprints ? fingerprint() : 0);
-        foreach (Warning warning in warnings.ToArray())
-            log.Warn(warning);
+        PassOn(warnings);
     }
 }

@@ -168,20 +168,14 @@ public sealed class RunningSimulation<T>
 
     private void WarnOfUnknownLinks(LinkSet[] sets, WarningLog warnings)
     {
-        IEnumerable<string> known = sets.Select(set => set.Kind.Name);
+        string[] known = Array.ConvertAll(sets, set => set.Kind.Name);
         foreach ((_, ModelEvent<T> modelEvent) in sets.Length == 0 ? [] : Plan.Model.Events)
         {
-            if (
-                modelEvent
-                    .Rates.Select(rate => (rate.Scope as AlongScope<T>)?.Link.Name)
-                    .OfType<string>()
-                    .Except(known)
-                    .FirstOrDefault() is
-                { } name
-            )
+            IEnumerable<AlongScope<T>> scopes = modelEvent.Rates.Select(rate => rate.Scope).OfType<AlongScope<T>>();
+            if (scopes.FirstOrDefault(along => !known.Contains(along.Link.Name)) is { } unknown)
                 warnings.Add(
                     "unknown links",
-                    $"Event '{modelEvent.Name}' goes along the links '{name}', but the population only ever had {Quoted(known)}. Use one name for both."
+                    $"Event '{modelEvent.Name}' goes along the links '{unknown.Link}', but the population only ever had {Quoted(known)}. Use one name for both."
                 );
         }
     }
@@ -199,45 +193,6 @@ public sealed class RunningSimulation<T>
         return EventCount.ByName(counts);
     }
 
-    private Population<T> PopulationOf(History<T> history)
-    {
-        Recorder<T> recorder = state.Recorder;
-        IEnumerable<ActionInForce> ageActions = Plan.Model.AgeActions.Select(action => new ActionInForce(
-            action.Part.Name,
-            action.Part.Age,
-            Plan.Start,
-            Date,
-            0,
-            recorder.NextId
-        ));
-        IEnumerable<ActionInForce> exactEvents =
-            from part in state.Parts
-            where part.HasFiredExactly
-            select new ActionInForce(part.Name, ExactDates<T>.FiredKey, Plan.Start, Date, 0, recorder.NextId);
-        return new Population<T>(
-            history,
-            new Provenance(Date)
-            {
-                NextId = recorder.NextId,
-                Labels = Plan.Labels,
-                Actions = agenda.Firings().With(ageActions.Concat(exactEvents)),
-                Links = links.Sets(),
-                Weights = Plan.Population.Provenance.Weights.Inherited(history, Plan.Population.Provenance.NextId),
-                Outset = Plan.Population.Outset,
-                IsFiltered = Plan.Population.Provenance.IsFiltered,
-                IndependentFrom =
-                    Plan.Model.TiesStrangers || state.HasEditedStrangers
-                        ? Date
-                        : Plan.Population.Provenance.IndependentFrom,
-                Variables = state.Variables.Log(),
-                Events = state.Events?.Log(() => history.Blocks),
-                HidesChanges =
-                    Plan.Population.Provenance.HidesChanges
-                    || (!Plan.KeepsHistory && Plan.Model.KeepsDuration is not null),
-                TraitsKnownFrom = recorder.TraitsKnownFrom,
-                LivesKnownFrom = Plan.Settings.Keep == Keep.Everyone ? Plan.Population.Provenance.LivesKnownFrom : Date,
-                Threads = Plan.Threads,
-            }
-        );
-    }
+    private Population<T> PopulationOf(History<T> history) =>
+        new(history, RunProvenance.Of(state, history, agenda.Firings(), links.Sets()));
 }

@@ -17,17 +17,9 @@ internal static class Engines
         List<Phase> phases = effects.EndHooks is null ? [] : [effects.EndHooks];
         phases.Add(new Entrants<T>(state, effects));
         if (state.Plan.Model.MaxAgeIndex >= 0)
-        {
-            var limit = new AgeLimit<T>(state, effects);
-            phases.Add(limit);
-            effects.AddIndex(limit.Index);
-        }
+            phases.Add(new AgeLimit<T>(state, effects));
         if (state.Plan.Model.AgeActions.Length > 0)
-        {
-            var birthdays = new Birthdays<T>(state, effects);
-            phases.Add(birthdays);
-            effects.AddIndex(birthdays.Index);
-        }
+            phases.Add(new Birthdays<T>(state, effects));
         if (state.Plan.Model.MayHaveDates)
             phases.Add(effects.Exact);
         ISampler sampler =

@@ -32,7 +32,8 @@ internal sealed class DateQueue<TItem>(double start, double horizon)
     {
         if (date >= lastInLine)
         {
-            line.Enqueue((item, lastInLine = date));
+            lastInLine = date;
+            line.Enqueue((item, date));
             firstInLine = double.MinNative(firstInLine, date);
         }
         else

@@ -23,8 +23,6 @@ internal sealed class LinkGraph(bool isMutual)
     /// <summary>Hears of each edit, once for each direction in which the link acts, just after it.</summary>
     public Action<int, int, LinkEdit>? Edited { get; set; }
 
-    public int Nodes => outward.Length;
-
     /// <summary>Those on whom the node acts.</summary>
     [MethodImpl(AggressiveInlining)]
     public ReadOnlySpan<Arc> From(int node) => node < outward.Length ? outward[node].All : default;
@@ -60,7 +58,8 @@ internal sealed class LinkGraph(bool isMutual)
         int most = -1;
         for (int i = 0; i < pairs.Length; i++)
         {
-            (int from, int to) = (nodeOf(pairs[i].From), nodeOf(pairs[i].To));
+            int from = nodeOf(pairs[i].From);
+            int to = nodeOf(pairs[i].To);
             ends[i] = (from | to) < 0 ? (-1, -1) : (from, to);
             most = Math.Max(most, Math.Max(from, to));
         }
@@ -212,7 +211,9 @@ internal sealed class LinkGraph(bool isMutual)
             {
                 var larger = new Arc[(2 * Room) + 1];
                 All.CopyTo(larger);
-                (Items, First, Room) = (larger, 0, larger.Length);
+                Items = larger;
+                First = 0;
+                Room = larger.Length;
             }
             this[Count++] = arc;
         }

@@ -57,8 +57,12 @@ internal struct Meter(Watchdog watchdog)
     public void Flush()
     {
         int done = unreported + Batch - left;
-        (int candidates, int added) = (done - others, lives);
-        (left, unreported, others, lives) = (Batch, 0, 0, 0);
+        int candidates = done - others;
+        int added = lives;
+        left = Batch;
+        unreported = 0;
+        others = 0;
+        lives = 0;
         watchdog.Cancellation.ThrowIfCancellationRequested();
         watchdog.Count(candidates, added);
     }
@@ -70,7 +74,9 @@ internal struct Meter(Watchdog watchdog)
     private bool EndBatch()
     {
         watchdog.Cancellation.ThrowIfCancellationRequested();
-        (unreported, ticks, left) = (unreported + Batch - left, ticks + Batch - left, Batch);
+        unreported = unreported + Batch - left;
+        ticks = ticks + Batch - left;
+        left = Batch;
         if (unreported < TicksPerReport)
             return false;
         Flush();

@@ -3,6 +3,8 @@ namespace PopSim;
 /// <summary>Everything that is settled before a run, for any engine.</summary>
 internal sealed class RunPlan<T>
 {
+    private readonly bool[] isUnrecorded; // By label. Threads only ever set them.
+
     public RunPlan(Population<T> start, Model<T> model, RunSettings settings)
     {
         if (settings.Keep != Keep.Everyone && start.Provenance.Weights.HasOwn)
@@ -33,6 +35,7 @@ internal sealed class RunPlan<T>
             DepartureCodes[part] = labels.CodeOf(new Label(named.Name, IsDeparture: true));
         }
         Labels = labels.ToArray();
+        isUnrecorded = new bool[Labels.Length];
         LogsEvents = settings.LogsEvents || start.Provenance.Events is not null;
     }
 
@@ -64,6 +67,17 @@ internal sealed class RunPlan<T>
     public ushort[] DepartureCodes { get; }
 
     public Label[] Labels { get; }
+
+    /// <summary>The names under which traits have changed without a record.</summary>
+    public IEnumerable<string> UnrecordedChanges =>
+        Labels.Where((_, code) => isUnrecorded[code]).Select(label => label.Name);
+
+    [MethodImpl(AggressiveInlining)]
+    public void NoteUnrecorded(ushort label)
+    {
+        if (!isUnrecorded[label]) // A write would take the line from other threads' caches.
+            isUnrecorded[label] = true;
+    }
 
     /// <summary>The date on which a life that joins the run at <paramref name="from"/> reaches the maximum age.</summary>
     [MethodImpl(AggressiveInlining)]

@@ -62,7 +62,10 @@ internal sealed class Watchdog(RunSettings settings, int startingLives, int free
         lock (gate)
         {
             if (share >= reported + 0.005 || (share == 1 && reported < 1))
-                progress.Report(reported = share);
+            {
+                reported = share;
+                progress.Report(share);
+            }
         }
     }
 

@@ -93,8 +93,9 @@ let tests =
                           (path.Final[X] - mean) / deviation)
                   scores |> meanIs (8.5 / sqrt (float runs)) 0.0
 
+                  // A leap of length h adds the variance h·(1 − h/2)·x, where decay adds h·(1 − 3h/2)·x. Here h is 0.03.
                   if runs > 1000 then
-                      scores |> Array.map (fun score -> score * score) |> meanIs 0.14 1.0)
+                      scores |> Array.map (fun score -> score * score) |> meanIs 0.14 1.03)
 
           seeded
               "leaping keeps counts whole, conserved and never negative, up to a threshold and down to zero"

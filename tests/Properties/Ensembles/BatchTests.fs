@@ -148,7 +148,7 @@ let private laws =
           meanIs 0.5 3.0 (arrivals |> Array.map (fun count -> (count - 3.0) ** 2.0))
           meanIs 0.4 (7.0 * exp 0.5 + 6.0 * (exp 0.5 - 1.0)) (results |> Array.map (fun result -> float result.Alive)))
 
-      propertyOf "batched is whole, on random models" 5 RandomModels.undated (fun rng specs ->
+      propertyOf "batched is whole, on random models" 5 ModelGenerators.undated (fun rng specs ->
           let built, start, horizon = RandomModels.build specs, RandomModels.start, RandomModels.horizon
           let sums (run: Run<int>) =
               [| float run.Population.Alive
@@ -161,7 +161,10 @@ let private laws =
           let batched =
               Array.init (size 2500) (fun _ -> (batches |> Batches.seed (rng.Next()) |> Batches.run sums).Total)
           let whole = replicates 2500 Engine.Reference rng horizon built start sums
-          Array.iter2 (sameLaw 0.085) (Array.transpose whole) (Array.transpose batched)) ]
+          // Where nothing happens a sum has one value, which the order of its terms must not split in two.
+          let byFigure (runs: float[][]) =
+              Array.transpose runs |> Array.map (Array.map (fun sum -> Math.Round(sum, 9)))
+          Array.iter2 (sameLaw 0.085) (byFigure whole) (byFigure batched)) ]
 
 let private jobs =
     [ test "threads change nothing, and sums are made in batch order" {

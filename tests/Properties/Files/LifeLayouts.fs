@@ -103,6 +103,17 @@ let private statuses =
           quiet lives.Warnings
       }
 
+      test "a life without a date, whose status is that of others who left, is warned of" {
+          let warningsOf (rows: string) =
+              (reading
+                  $"birth,death,state\n1950,2001,dead\n{rows}"
+                  (livesWith<unit> [ ReadOptions.status "state" [ "dead" ]; ReadOptions.date 2020.0 ]))
+                  .Warnings
+          warns [ "line 5"; "'lost'" ] (warningsOf "1951,,alive\n1952,2003,lost\n1953,,lost\n")
+          quiet (warningsOf "1951,,alive\n1952,2003,lost\n1953,2004,lost\n")
+          quiet (warningsOf "1951,,censored\n1952,2003,censored\n")
+      }
+
       test "an age at entry and a length of follow-up make a life" {
           let text = "age,year,days,death\n60,1995,730.5,1\n70,1996,1461,0\n"
           refused [ "followUp" ] (fun () -> reading text (livesWith<unit> []))

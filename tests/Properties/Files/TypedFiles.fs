@@ -95,6 +95,13 @@ let tests =
               equal [ -99.0 ] (birthsOf (livesWith<unit> [ ReadOptions.sheet "old" ] (awkward "hidden-sheet.xlsx")))
           }
 
+          test "a file named .tsv is written with commas, and reads back" {
+              withScratch (fun path ->
+                  Population.writeCsv $"{path}.tsv" (newborns 2)
+                  Expect.stringStarts (File.ReadAllText $"{path}.tsv") "id,parent," "The header"
+                  equal 2 (Population.readCsv<unit> $"{path}.tsv").Alive)
+          }
+
           test "a file is not written under the name of another format" {
               withScratch (fun path ->
                   refuses<ArgumentException, _> [ ".csv" ] (fun () -> Csv.write $"{path}.parquet" [ 1 ])

@@ -105,6 +105,29 @@ let tests =
               close (0.024 / exp -0.6) (exp -0.6) ((Survival.kaplanMeierOf "onset" table).At 2.0)
               close (0.024 / 0.413) (0.75 * (1.0 - exp -0.8)) ((Survival.aalenJohansen "onset" table).At 2.0))
 
+          // With 7,000 or more at risk, a chance has a standard deviation under 0.008, and six are allowed.
+          seeded "a later start or another group does not put a life back at risk of its first event" (fun rng ->
+              let moving =
+                  model {
+                      swap "onset" {
+                          rateBy (fun (ill, _) -> Hazard.constant (if ill then 0.0 else 0.1))
+                          becomes (fun _ e -> true, snd e.Traits)
+                      }
+                      swap "move" {
+                          rate (Hazard.constant 0.2)
+                          becomes (fun _ e -> fst e.Traits, not (snd e.Traits))
+                      }
+                  }
+
+              let start = Population.init (size 20_000) (fun i -> 60.0, (false, i % 2 = 0))
+              let people = (runOn Engine.Lifelines rng 20.0 moving start).Population
+              let later = Survival.table TimeScale.Age people |> Survival.from 70.0
+              close (0.048 / exp -1.0) (exp -1.0) ((Survival.kaplanMeierOf "onset" later).At 80.0)
+              close (0.048 / 0.632) (1.0 - exp -1.0) ((Survival.aalenJohansen "onset" later).At 80.0)
+
+              for _, table in Survival.tableByGroup TimeScale.Age snd people do
+                  close (0.048 / exp -1.0) (exp -1.0) ((Survival.kaplanMeierOf "onset" table).At 70.0))
+
           seeded "a change and a death at one instant are a death, and the last point is exactly zero" (fun rng ->
               let cull =
                   at "cull" 1.0 (fun _ (all: PopulationEditor<int>) ->

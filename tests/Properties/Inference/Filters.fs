@@ -158,6 +158,8 @@ let tests =
               equal (alone.Chains "level") ((on 3).Chains "level")
               Expect.isGreaterThan (alone.Estimates()).[0].RHat 1.05 "R-hat"
               Expect.stringContains alone.Warnings[0] "not mixed" "The warning"
+              let replicated = Ensemble.init 1 (fun _ -> (ParticleMcmc.run short).Acceptance[0]) |> Ensemble.run
+              equal alone.Warnings[0] replicated.Warnings[0]
               refuses<OperationCanceledException, _> [] (ParticleMcmc.cancellation (CancellationToken true) short).Run
               refuses<OperationCanceledException, _>
                   []

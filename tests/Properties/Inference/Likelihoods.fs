@@ -167,8 +167,65 @@ let private byHand =
                   run.Population.WriteParquet path
                   close 1e-12 value (Likelihood.ofPopulation family (Population.readParquet<int> path)))) ]
 
+let private windows =
+    [ test "a month in which a function is not zero is found in a long life" {
+          let people =
+              Population.ofLivesAt 2070.0 [ for i in 0..49 -> Life(1995.0 + float i / 47.0, (), Entry = 2020.0) ]
+          let inWindow (i: Individual<unit>) = if i.Age >= 65.0 && i.Age < 65.0 + 1.0 / 12.0 then 0.24 else 0.0
+          close 1e-8 -1.0 (Likelihood.ofPopulation (model { death "death" { intensity 0.24 inWindow } }) people)
+          let paired = model { death "death" { interaction 0.24 (fun i _ -> inWindow i) } }
+          close 1e-8 -0.18 (Likelihood.ofPopulation paired (people |> Population.filter (fun life -> life.Id < 3)))
+      }
+
+      test "a death on the edge of a step has the earlier rate, however its dates round" {
+          let stepped = model { death<unit> "death" { rate (Hazard.step [ 0.0, 0.01; 65.0, 0.5 ]) } }
+
+          for tenths in 1..49 do
+              let left = float tenths / 10.0
+              let life = Life(-float(650 - tenths) / 10.0, (), Entry = 0.0, End = left, Cause = "death")
+              close 1e-9 (log 0.01 - 0.01 * left) (Likelihood.ofPopulation stepped (Population.ofLivesAt 5.0 [ life ]))
+      } ]
+
+let private births =
+    let fertility name =
+        model {
+            birth name {
+                rate (Hazard.constant 0.1)
+                child (fun rng _ -> rng.Bernoulli 0.5)
+            }
+        }
+    let ready rng = simulation Engine.Lifelines rng 5.0 (fertility "birth") (allOf 200 true)
+    let found name people = (Likelihood.actualAgainstExpected Causes.asRecorded (fertility name) people).Head.Actual
+    let children (people: Population<bool>) = people.Lives() |> Seq.filter _.Parent.HasValue |> Seq.length |> int64
+
+    [ seeded "births are all found in a join with a part that has no log, and under another name" (fun rng ->
+          let logged, plain = ((ready rng).RecordEvents().Run()).Population, (ready rng).Run().Population
+
+          for people in [ Population.join logged plain; Population.join plain logged ] do
+              equal (children logged + children plain) (found "birth" people)
+
+          equal (children logged) (found "fertility" logged))
+
+      seeded "births are not counted from children of whom some are left out" (fun rng ->
+          let people = (ready rng).Run().Population
+          let isRefused (count: unit -> int64) = refuses<ModelException, _> [ "filtered out"; "recordEvents" ] count
+
+          withScratch (fun path ->
+              Population.writeCsv path people
+              equal (children people) (found "birth" (Population.readCsv path))
+              let girls = ReadOptions.defaults |> ReadOptions.where "traits" "TRUE"
+              isRefused (fun () -> found "birth" (Population.readCsvWith girls path)))
+
+          let batches start = start |> Batches.ofPopulation |> Batches.until 6.0 (fertility "birth") |> Batches.size 50
+          let fresh = batches (allOf 200 true) |> Batches.run (fun run -> found "birth" run.Population)
+          equal (fresh.Occurrences "birth") fresh.Total
+
+          refuses<InvalidOperationException, _> [ "filtered out" ] (fun () ->
+              batches people |> Batches.run (fun run -> found "birth" run.Population))) ]
+
 module private Random =
     open Tests.RandomModels
+    open Tests.ModelGenerators
 
     let recorded rng built start =
         start |> simulation Engine.Coupled rng horizon built |> Simulation.recordEvents |> Simulation.run
@@ -223,4 +280,4 @@ module private Random =
               |> meanIs 0.45 1.0) ]
 
 [<Tests>]
-let tests = testList "Likelihoods" (byHand @ Random.tests)
+let tests = testList "Likelihoods" (byHand @ windows @ births @ Random.tests)

@@ -6,6 +6,7 @@ open FsCheck.FSharp
 open PopSim
 open PopSim.FSharp
 open Tests.RandomModels
+open Tests.ModelGenerators
 
 /// A run in a few numbers. Exposure is continuous, so it feels a shift in any date.
 let private figures (names: string list) (run: Run<int>) =

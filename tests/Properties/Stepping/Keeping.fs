@@ -6,6 +6,7 @@ open Expecto
 open PopSim
 open PopSim.FSharp
 open Tests.RandomModels
+open Tests.ModelGenerators
 
 let private ones = Tally.count ((=) 1)
 let private total = Tally.sum (fun (traits: int) -> float traits)

@@ -6,6 +6,7 @@ open Expecto
 open PopSim
 open PopSim.FSharp
 open Tests.RandomModels
+open Tests.ModelGenerators
 
 /// What happened to everyone, whatever their ids.
 let biographies (population: Population<'T>) =

@@ -68,6 +68,42 @@ let private schedules =
           let run = Population.ofLivesAt 2020.0 policies |> runOn Engine.Lifelines rng 2030.0 expiry
           equal 5000.0 (Valuation.at 2020.0 free [ Payment.onAnniversaries 1 _.Entry one ] run.Population).PresentValue)
 
+      seeded "a monthly payment until 65 is made once for each month, however its dates round" (fun rng ->
+          let retiring = model { atAge "retirement" 65.0 (fun _ _ -> Fate.becomes true) }
+          let working (i: Individual<bool>) = if i.Traits then 0.0 else 1.0
+
+          for date in [ 0.0; 2025.0; 2025.1 ] do
+              let start = Population.initAt date 480 (fun i -> 65.0 - float (i + 1) / 12.0, false)
+              let people = (runOn Engine.Lifelines rng (date + 41.0) retiring start).Population
+
+              for payment in
+                  [ Payment.every 12 working
+                    Payment.everyInArrears 12 working
+                    Payment.every 12 (fun i -> if i.Age < 65.0 then 1.0 else 0.0)
+                    Payment.everyInArrears 12 (fun i -> if i.Age <= 65.0 then 1.0 else 0.0) ] do
+                  equal
+                      [ 1.0 .. 480.0 ]
+                      [ for life in (Valuation.byLife date free [ payment ] people).Lives -> life.PresentValue ]
+
+          for months in 1..480 do
+              let age = 65.0 - float months / 12.0
+
+              for life in
+                  [ Contingency.life age (Hazard.exactly 65.0)
+                    Contingency.life age Hazard.zero |> Contingency.forTerm (65.0 - age) ] do
+                  close 1e-12 (float months / 12.0) (Contingency.annuityDue 12 free life)
+                  close 1e-12 (float months / 12.0) (Contingency.annuityInArrears 12 free life))
+
+      test "thirty years hold thirty yearly payments, from any month" {
+          for month in 0..11 do
+              let from, until = 2025.0 + float month / 12.0, 2055.0 + float month / 12.0
+              let people = Population.ofLivesAt until [ Life(2000.0, (), Entry = from) ]
+
+              for payment in [ Payment.yearly one; Payment.everyInArrears 1 one ] do
+                  let valued = Valuation.at from free [ payment ] people
+                  equal (30.0, 30) (valued.PresentValue, valued.Years.Count)
+      }
+
       test "a discount may jump, and may start at zero" {
           let between from until = Discount.ofFunction (fun term -> if from <= term && term < until then 1.0 else 0.0)
           close
@@ -194,6 +230,31 @@ let private errors =
               let mean = runs |> Array.averageBy _.Total.PresentValue
               let claimed = runs |> Array.averageBy (fun run -> run.StandardError() ** 2.0)
               runs |> Array.map (fun run -> (run.Total.PresentValue - mean) ** 2.0 / claimed) |> meanIs 0.15 1.0)
+
+      // Each standard error is itself estimated to 3% from 1,000 families, and six times that is allowed.
+      seeded "the standard error of a group of children rests on their mothers being given" (fun rng ->
+          let bearing =
+              model {
+                  birth "birth" {
+                      rateBy (fun isChild -> Hazard.constant (if isChild then 0.0 else 1.0))
+                      child (fun _ _ -> true)
+                  }
+              }
+          let people = (runOn Engine.Lifelines rng 10.0 bearing (allOf 1000 false)).Population
+          close 0.18 100.0 ((Valuation.byLife 0.0 free [ Payment.onBirth one ] people).StandardErrorOf id))
+
+      seeded "lives that are joined to a run's result are given, also once saved" (fun rng ->
+          let mortality = model { death<unit> "death" { rate (Hazard.constant 0.1) } }
+          let due = Population.ofLivesAt 1.0 [ for _ in 1..1000 -> Life(0.0, (), Entry = 2.0) ]
+          let joined = Population.join (runOn Engine.Lifelines rng 1.0 mortality (newborns 1)).Population due
+          let reopened =
+              withScratch (fun path ->
+                  Population.writeCsv path joined
+                  Population.readCsv<unit> path)
+
+          for start in [ joined; reopened ] do
+              let people = (runOn Engine.Lifelines rng (2.0 + 10.0 * log 2.0) mortality start).Population
+              close 0.18 (sqrt 250.0) ((Valuation.byLife 1.0 free [ Payment.onDeath one ] people).StandardError()))
 
       seeded "a standard error is refused where strangers depend on each other" (fun rng ->
           for tied in

@@ -140,6 +140,35 @@ let private books =
                   .Books()
           equal (0.0, float (Run.occurrences "arrival" run - 1)) (books[0].Opening, books[0].Entries))
 
+      onEach everyEngine "those whom an action adds at the very start are entries" (fun engine rng ->
+          let intake =
+              model {
+                  every "intake" 0.0 1.0 (fun _ all ->
+                      for _ in 1..3 do
+                          all.Add(20.0, ()) |> ignore)
+              }
+          let table =
+              (runOn engine rng 2.5 intake (newborns 10)).Population
+              |> Lexis.byPeriod [ 0.0; 99.0 ] [ 0.0; 1.0; 2.0 ]
+          equal [ 10.0, 3.0; 13.0, 3.0 ] [ for books in table.Books() -> books.Opening, books.Entries ])
+
+      onEach everyEngine "without a history, an action is counted only if it changed no traits" (fun engine rng ->
+          let exam passes =
+              model { atAge "exam" 1.0 (fun _ i -> if passes i.Id then Fate.becomes 1 else Fate.departs) }
+          let ready passes = simulation engine rng 2.0 (exam passes) (allOf 10 0)
+          let exams people () = (Lexis.byPeriod [ 0.0; 9.0 ] [ 0.0; 2.0 ] people).Occurrences("exam").[0, 0]
+          let some = ready (fun id -> id > 2)
+          let brief = some.WithoutHistory().Run().Population
+          let reopened =
+              withScratch (fun path ->
+                  Population.writeCsv path brief
+                  Population.readCsv<int> path)
+          equal 10.0 (exams (some.Run().Population) ())
+          equal 10.0 (exams ((ready (fun _ -> false)).WithoutHistory().Run().Population) ())
+
+          for people in [ brief; reopened; some.Run().Population.WithoutHistory() ] do
+              refuses<InvalidOperationException, _> [ "'exam'"; "history" ] (exams people))
+
       seeded "books add up, and go to Parquet as they do to CSV" (fun rng ->
           let people = (runOn Engine.Lifelines rng 3.0 society (founders 50)).Population
           let table test =

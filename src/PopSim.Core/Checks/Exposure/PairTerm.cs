@@ -4,6 +4,7 @@ namespace PopSim;
 internal readonly struct PairTerm<T>(Rate<T> rate, Individual<T> subject, Hazard own, Individual<T> partner)
 {
     private const double Tolerance = 1e-10;
+    private const int PanelsPerUnit = 2; // Nodes then lie under 20 days apart, and a fit reads them all many times.
 
     private readonly Hazard given = rate.PartnerHazard(partner.Traits);
 
@@ -14,7 +15,7 @@ internal readonly struct PairTerm<T>(Rate<T> rate, Individual<T> subject, Hazard
     /// <summary>The value just before a date, since an event on the edge of a step belongs to the time that led up to it.</summary>
     public double Before(double date)
     {
-        double before = At(Math.Max(Math.BitDecrement(date), Math.Max(subject.Time, partner.Time)));
+        double before = At(Math.Max(subject.JustBefore(date), partner.JustBefore(date)));
         return before > 0 ? before : At(date);
     }
 
@@ -38,7 +39,7 @@ internal readonly struct PairTerm<T>(Rate<T> rate, Individual<T> subject, Hazard
                 Math.Min(own.NextBreak(OwnOrigins, from), given.NextBreak(partner.Origins, from))
             );
             sum +=
-                CallsFunction ? Quadrature.Integrate(At, from, end, Tolerance)
+                CallsFunction ? InPanels(from, end)
                 : given.IsStepped ? given.At(partner.Origins, from) * own.Integral(OwnOrigins, from, end)
                 : own.IsStepped ? own.At(OwnOrigins, from) * given.Integral(partner.Origins, from, end)
                 : IntegralOfProduct(from, end);
@@ -47,11 +48,13 @@ internal readonly struct PairTerm<T>(Rate<T> rate, Individual<T> subject, Hazard
         return sum;
     }
 
+    private double InPanels(double from, double to) =>
+        Quadrature.InPanels(At, from, to, Quadrature.PanelsFor(to - from, PanelsPerUnit), Tolerance);
+
     // The partner's hazard may be infinite at the start, where its exact integral takes the place of quadrature.
     private double IntegralOfProduct(double from, double to)
     {
         double near = double.IsFinite(At(from)) ? from : from + (1e-9 * (to - from));
-        return (own.At(OwnOrigins, from) * given.Integral(partner.Origins, from, near))
-            + Quadrature.Integrate(At, near, to, Tolerance);
+        return (own.At(OwnOrigins, from) * given.Integral(partner.Origins, from, near)) + InPanels(near, to);
     }
 }

@@ -47,7 +47,8 @@ internal sealed class RateHistory<T>
         {
             foreach (ref readonly Stretch<T> source in sources.AsSpan())
             {
-                (double from, double to) = (Math.Max(own.From, source.From), Math.Min(own.To, source.To));
+                double from = Math.Max(own.From, source.From);
+                double to = Math.Min(own.To, source.To);
                 if (from < to && Counts(own, source))
                     sum +=
                         weight
@@ -80,19 +81,17 @@ internal sealed class RateHistory<T>
         return sum;
     }
 
-    private static bool IsZero(in Hazard hazard) => hazard is { IsConstant: true, Level: 0 };
-
     private bool IsAtRisk(in Stretch<T> spell, out Hazard hazard)
     {
         hazard = rate is PoissonRate<T> poisson ? poisson.Hazard : rate.OwnHazard(spell.Traits);
-        return !IsZero(hazard);
+        return !hazard.IsZero;
     }
 
     private bool Counts(in Stretch<T> own, in Stretch<T> source) =>
         source.Weight > 0 && (!rate.HasPartner || rate.IncludesSelf || source.Individual.Id != own.Individual.Id);
 
     private Stretch<T>[] Givers(Stretch<T>[] spells) =>
-        Array.FindAll(spells, spell => !IsZero(rate.PartnerHazard(spell.Traits)));
+        Array.FindAll(spells, spell => !rate.PartnerHazard(spell.Traits).IsZero);
 
     private Stretch<T>[] GiversIn(CensusHistory<T> census) => givers.GetOrAdd(census, own => Givers(own.Members));
 

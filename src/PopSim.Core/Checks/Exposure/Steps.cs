@@ -30,7 +30,8 @@ internal sealed class Steps
             turns.Add((to, term, true));
         }
         turns.Sort((one, other) => one.Date.CompareTo(other.Date));
-        (List<double> dates, List<double> values) = ([], []);
+        List<double> dates = [];
+        List<double> values = [];
         CompensatedSum sum = default;
         for (int i = 0; i < turns.Count; i++)
         {
@@ -52,7 +53,8 @@ internal sealed class Steps
 
     public double Integral(double from, double to)
     {
-        (int first, int last) = (Rank(from) - 1, Rank(to) - 1);
+        int first = Rank(from) - 1;
+        int last = Rank(to) - 1;
         return first == last ? At(from) * (to - from) : Area(last, to) - Area(first, from);
     }
 

@@ -1,17 +1,5 @@
 namespace PopSim;
 
-/// <summary>The changes of traits that led into one group, and out of it, by cell.</summary>
-internal sealed record LexisMoves(double[] In, double[] Out)
-{
-    public static LexisMoves? Add(LexisMoves? left, LexisMoves? right) =>
-        left is null || right is null
-            ? left ?? right
-            : new LexisMoves(
-                LexisCounts.Sum(left.In.Length, [left.In, right.In]),
-                LexisCounts.Sum(left.In.Length, [left.Out, right.Out])
-            );
-}
-
 /// <summary>
 /// The books of one cell of a <see cref="LexisTable"/>, in people. They balance: Opening + Births + Entries + AgedIn +
 /// MovesIn = Deaths + Departures + AgedOut + MovesOut + Closing.

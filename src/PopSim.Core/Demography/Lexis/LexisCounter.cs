@@ -18,54 +18,57 @@ internal sealed class LexisCounter<T, TGroup>(
 
     private readonly LifeWeights weights = population.Provenance.Weights;
 
-    // Those who enter at this date are there when the record opens.
-    private readonly double firstEntry = population.Outset.Date;
+    private readonly Outset outset = population.Outset;
 
     public LexisTables<TGroup> Count()
     {
         double earliest =
             kind == LexisColumns.Duration
-                ? firstEntry
+                ? outset.Date
                 : Math.Min(population.Date, grid.ByCohort ? grid.Times[0] + grid.Ages[0] : grid.Times[0]);
         population.RequireLivesFrom(earliest);
         if (groupOf is not null || kind == LexisColumns.Duration)
             population.RequireTraitsAt(earliest);
         Part[] parts = population.InParts(() => new Part(), CountBlock);
+        bool hasAllChanges = earliest > population.Provenance.TraitsKnownFrom;
+        string[] unknown = hasAllChanges ? [] : population.Provenance.UnrecordedChanges;
         return new LexisTables<TGroup>(
             grid,
-            parts.SelectMany(part => part.Groups),
+            parts
+                .SelectMany(part => part.Groups)
+                .Select(own => KeyValuePair.Create(own.Key, own.Value.Finish(unknown))),
             parts.SelectMany(part => part.Moves),
-            hasAllChanges: earliest > population.Provenance.TraitsKnownFrom
+            hasAllChanges
         );
     }
 
     [MethodImpl(AggressiveOptimization)]
     private void CountBlock(LifeBlock<T> block, Part part)
     {
-        LexisCounts? everyone = groupOf is null ? CountsOf(part, default!) : null;
+        LexisWalk? everyone = groupOf is null ? WalkOf(part, default!) : null;
         for (int row = 0; row < block.Count; row++)
         {
             double birth = block.Births[row];
             double weight = weights.Of(block.Id(row));
             LexisFlow arrival =
                 block.Parent(row) >= 0 ? LexisFlow.Births
-                : block.Entry(row) > firstEntry ? LexisFlow.Entries
+                : block.Entry(row) > outset.Date || !outset.WasGiven(block.Id(row)) ? LexisFlow.Entries
                 : LexisFlow.FirstSeen;
-            (TGroup group, int changeCell) = (default!, -1);
+            TGroup group = default!;
+            int changeCell = -1;
             foreach (SpellRecord<T> spell in block.SpellsOf(row))
             {
-                TGroup before = group;
-                LexisCounts counts = everyone ?? CountsOf(part, group = groupOf!(spell.Traits));
-                if (changeCell >= 0 && everyone is null && !EqualityComparer<TGroup>.Default.Equals(before, group))
-                    CountMove(part, before, group, changeCell, weight);
-
-                double origin = kind == LexisColumns.Duration ? spell.Since : 0;
-                LexisWalk.Add(grid, counts, birth, origin, spell, population.Date, weight, arrival);
-                if (spell.To < double.PositiveInfinity && (changeCell = CellAt(birth, origin, spell.To)) >= 0)
+                LexisWalk? walk = everyone;
+                if (walk is null)
                 {
-                    double[]?[] events = spell.IsLast ? counts.Ends : counts.Changes;
-                    (events[spell.Label] ??= new double[grid.Cells])[changeCell] += weight;
+                    TGroup before = group;
+                    group = groupOf!(spell.Traits);
+                    walk = WalkOf(part, group);
+                    if (changeCell >= 0 && !EqualityComparer<TGroup>.Default.Equals(before, group))
+                        CountMove(part, before, group, changeCell, weight);
                 }
+                double origin = kind == LexisColumns.Duration ? spell.Since : 0;
+                changeCell = walk.Add(birth, origin, spell, population.Date, weight, arrival);
             }
         }
     }
@@ -76,20 +79,13 @@ internal sealed class LexisCounter<T, TGroup>(
         moves[cell] += weight;
     }
 
-    private LexisCounts CountsOf(Part part, TGroup group) =>
+    private LexisWalk WalkOf(Part part, TGroup group) =>
         part.Groups.GetValueOrDefault(new GroupKey<TGroup>(group))
-        ?? (part.Groups[new GroupKey<TGroup>(group)] = new LexisCounts(grid, isWeighted: !weights.AreAllOne));
-
-    [MethodImpl(AggressiveInlining)]
-    private int CellAt(double birth, double origin, double time)
-    {
-        (int row, int column) = (grid.Ages.Rank(birth, time) - 1, grid.ColumnRank(birth, origin, time) - 1);
-        return (uint)row < (uint)grid.Rows && (uint)column < (uint)grid.Columns ? (column * grid.Rows) + row : -1;
-    }
+        ?? (part.Groups[new GroupKey<TGroup>(group)] = new LexisWalk(grid, isWeighted: !weights.AreAllOne));
 
     private sealed class Part
     {
-        public readonly Dictionary<GroupKey<TGroup>, LexisCounts> Groups = [];
+        public readonly Dictionary<GroupKey<TGroup>, LexisWalk> Groups = [];
         public readonly Dictionary<(TGroup From, TGroup To), double[]> Moves = [];
     }
 }

@@ -19,6 +19,7 @@ internal enum LexisFlow
 
 /// <summary>
 /// One group's figures. Events are kept by label, and made only once one happens. As doubles, counts are exact up to 2^53.
+/// Changes of traits that were not recorded are NaN, and so stay unknown in any sum.
 /// </summary>
 internal sealed class LexisCounts(Label[] labels, double[] exposure, double[]?[] ends, double[]?[] changes)
 {
@@ -27,11 +28,10 @@ internal sealed class LexisCounts(Label[] labels, double[] exposure, double[]?[]
     public readonly double[]?[] Ends = ends;
     public readonly double[]?[] Changes = changes;
 
-    public LexisCounts(LexisGrid grid, bool isWeighted = false)
+    public LexisCounts(LexisGrid grid)
         : this(grid.Labels, new double[grid.Cells], new double[grid.Labels.Length][], new double[grid.Labels.Length][])
     {
         Flows = new double[Enum.GetValues<LexisFlow>().Length][];
-        SquaredExposure = isWeighted ? new double[grid.Cells] : null;
     }
 
     /// <summary>By <see cref="LexisFlow"/>. Null in a table from a checkpoint that has none.</summary>
@@ -39,9 +39,6 @@ internal sealed class LexisCounts(Label[] labels, double[] exposure, double[]?[]
 
     /// <summary>Time times the square of the weight, on which the variance of a rate rests. Null where all weights are 1.</summary>
     public double[]? SquaredExposure { get; set; }
-
-    /// <summary>Takes the crossings of a walk that is made only for its exposure.</summary>
-    public double[] Unread => field ??= new double[Exposure.Length];
 
     [MethodImpl(AggressiveInlining)]
     public double[] Flow(LexisFlow flow) => Flows![(int)flow] ??= new double[Exposure.Length];

@@ -75,8 +75,10 @@ public sealed class LexisTable
                 "A duration restarts, so a table by duration keeps no books. Count by period or by cohort."
             );
         Dictionary<LexisFlow, Matrix<double>> flows = Enum.GetValues<LexisFlow>().ToDictionary(flow => flow, Flow);
-        (Matrix<double> deaths, Matrix<double> departures) = (Deaths(), Departures());
-        (Matrix<double> movesIn, Matrix<double> movesOut) = (Sum(grid, [moves?.In]), Sum(grid, [moves?.Out]));
+        Matrix<double> deaths = Deaths();
+        Matrix<double> departures = Departures();
+        Matrix<double> movesIn = Sum(grid, [moves?.In]);
+        Matrix<double> movesOut = Sum(grid, [moves?.Out]);
         return
         [
             .. from column in Enumerable.Range(0, grid.Columns)
@@ -109,7 +111,10 @@ public sealed class LexisTable
     {
         Label.RequireKnown(grid.Labels, eventName);
         Matrix<double> events = Events(label => label.Name == eventName, withChanges: true);
-        return hasAllChanges || Events(label => label.Name == eventName, withChanges: false).Exists(count => count > 0)
+        bool onlyEnds =
+            Events(label => label.Name == eventName, withChanges: false).Exists(count => count > 0)
+            && !events.Exists(double.IsNaN);
+        return hasAllChanges || onlyEnds
             ? events
             : throw new InvalidOperationException(
                 $"Changes of traits were not recorded, so '{eventName}' cannot be counted. Run with the history on."
@@ -126,11 +131,9 @@ public sealed class LexisTable
     public IReadOnlyList<LexisCell> Cells(double level = 0.95, string? eventName = null)
     {
         double tail = (1 - Require.Level(level)) / 2;
-        (Matrix<double> deaths, Matrix<double> departures, Matrix<double> exposure) = (
-            Deaths(),
-            Departures(),
-            Exposure()
-        );
+        Matrix<double> deaths = Deaths();
+        Matrix<double> departures = Departures();
+        Matrix<double> exposure = Exposure();
         Matrix<double> events = eventName is null ? deaths : Occurrences(eventName);
         return
         [

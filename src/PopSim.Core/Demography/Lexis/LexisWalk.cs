@@ -1,16 +1,31 @@
+using System.Runtime.Intrinsics;
+
 namespace PopSim;
 
 /// <summary>
-/// Walks a spell's diagonal through a Lexis grid. An edge that falls at the spell's end is crossed, since cells are
+/// Walks one group's spells through a Lexis grid. An edge that falls at a spell's end is crossed, since cells are
 /// [from, to). Where a birthday falls on the edge of a period it comes first, so that stocks agree with pyramids.
 /// </summary>
-internal static class LexisWalk
+internal sealed class LexisWalk(LexisGrid grid, bool isWeighted)
 {
-    /// <summary>Adds the spell up to the given date, with the columns counted from the origin. <paramref name="arrival"/> is how its life began.</summary>
+    // The ways in which a stay in a cell ends.
+    private const int ByAge = 0;
+    private const int ByPeriod = 1;
+    private const int Within = 2;
+    private const int Ways = 3;
+
+    private readonly LexisCounts counts = new(grid);
+
+    // For each cell and way: the time lived, and the people who went that way. One addition then serves both.
+    private readonly Unchecked<Vector128<double>> stays = new(Ways * grid.Cells);
+    private readonly Unchecked<Vector128<double>> squaredStays = new(isWeighted ? Ways * grid.Cells : 0);
+
+    /// <summary>
+    /// Adds the spell up to the given date, with the columns counted from the origin. <paramref name="arrival"/> is how
+    /// its life began. Returns the cell of the event that ended it, or -1.
+    /// </summary>
     [MethodImpl(AggressiveInlining)]
-    public static void Add<T>(
-        LexisGrid grid,
-        LexisCounts counts,
+    public int Add<T>(
         double birth,
         double origin,
         in SpellRecord<T> spell,
@@ -26,57 +41,71 @@ internal static class LexisWalk
         double from = double.MaxNative(spell.From, double.MaxNative(firstBirthday, firstDate));
         double to = double.MinNative(spell.To, date);
         if (from > to)
-            return;
+            return -1;
         int age = grid.Ages.Rank(birth, from);
         int time = grid.ColumnRank(birth, origin, from);
         bool agesIn = from > spell.From && firstBirthday > firstDate;
         if (agesIn && !grid.ByCohort && origin + times[time - 1] == from)
             time--;
         if (age == ages.Length || time == 0 || time == times.Length)
-            return;
+            return -1;
 
-        int cell = ((time - 1) * grid.Rows) + age - 1;
         if (from > spell.From)
             arrival = agesIn ? LexisFlow.AgedIntoGrid : LexisFlow.FirstSeen;
         if (spell.IsFirst || from > spell.From)
-            counts.Flow(arrival)[cell] += weight;
+            counts.Flow(arrival)[((time - 1) * grid.Rows) + age - 1] += weight;
 
-        var path = new Diagonal(birth, grid.ByCohort ? double.PositiveInfinity : origin, age, time, from, to);
-        int last = Cross(
-            grid,
-            path,
-            weight,
-            counts.Exposure,
-            counts.Flow(LexisFlow.AgedOut),
-            counts.Flow(LexisFlow.CarriedOver)
-        );
-        if (last >= 0 && spell.To == double.PositiveInfinity)
-            counts.Flow(LexisFlow.LastSeen)[last] += weight;
-        if (counts.SquaredExposure is { } squares)
-            AddSquares(grid, path, weight, squares, counts.Unread);
+        bool goesOn = spell.To == double.PositiveInfinity;
+        var path = new Diagonal(birth, grid.ByCohort ? double.PositiveInfinity : origin, age, time, from, to, goesOn);
+        if (isWeighted)
+            AddSquares(path, weight);
+        int last = Cross(path, weight, stays);
+        if (goesOn || last < 0)
+            return -1;
+        double[]?[] events = spell.IsLast ? counts.Ends : counts.Changes;
+        (events[spell.Label] ??= new double[grid.Cells])[last] += weight;
+        return last;
     }
 
-    [MethodImpl(AggressiveOptimization | NoInlining)]
-    private static void AddSquares(LexisGrid grid, Diagonal path, double weight, double[] squares, double[] unread) =>
-        Cross(grid, path, weight * weight, squares, unread, unread);
+    /// <summary>Call it once, after the last spell, with the events whose changes of traits are unknown.</summary>
+    public LexisCounts Finish(string[] unknown)
+    {
+        foreach ((int code, Label label) in grid.Labels.Index())
+        {
+            if (unknown.Contains(label.Name))
+                counts.Changes[code] = Columns.Filled(double.NaN, grid.Cells);
+        }
+        counts.SquaredExposure = isWeighted ? new double[grid.Cells] : null;
+        for (int cell = 0; cell < grid.Cells; cell++)
+        {
+            counts.Exposure[cell] = TimeIn(stays, cell);
+            counts.SquaredExposure?[cell] = TimeIn(squaredStays, cell);
+            counts.Flow(LexisFlow.AgedOut)[cell] = stays[(Ways * cell) + ByAge][1];
+            counts.Flow(LexisFlow.CarriedOver)[cell] = stays[(Ways * cell) + ByPeriod][1];
+            counts.Flow(LexisFlow.LastSeen)[cell] = stays[(Ways * cell) + Within][1];
+        }
+        return counts;
+    }
 
-    /// <summary>Adds the time lived in each cell, and the edges crossed. Returns the last cell, or -1 on leaving the grid.</summary>
+    private static double TimeIn(Unchecked<Vector128<double>> sums, int cell) =>
+        (sums[(Ways * cell) + ByAge] + sums[(Ways * cell) + ByPeriod] + sums[(Ways * cell) + Within])[0];
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void AddSquares(Diagonal path, double weight) => Cross(path, weight * weight, squaredStays);
+
+    /// <summary>Adds the stay in each cell. Returns the last cell, or -1 on leaving the grid.</summary>
     [MethodImpl(AggressiveInlining)]
-    private static int Cross(
-        LexisGrid grid,
-        Diagonal path,
-        double weight,
-        double[] exposure,
-        double[] agedOut,
-        double[] carriedOver
-    )
+    private int Cross(Diagonal path, double weight, Held<Vector128<double>> sums)
     {
         ReadOnlySpan<double> ages = grid.Ages.Values;
         ReadOnlySpan<double> times = grid.Times.Values;
-        (double birth, double origin, int age, int time, double from, double to) = path;
+        (double birth, double origin, int age, int time, double from, double to, bool goesOn) = path;
+        Vector128<double> people = Vector128.Create(0, weight);
+        Vector128<double> perUnit = Vector128.Create(weight, 0);
 
         // Invariant: from lies in the cell, which ends at the earlier of the next age edge and the next period edge.
-        int cell = ((time - 1) * (ages.Length - 1)) + age - 1;
+        int column = Ways * (ages.Length - 1);
+        int place = ((time - 1) * column) + (Ways * (age - 1));
         double birthday = birth + ages[age];
         double newYear = origin + times[time];
         while (true)
@@ -85,10 +114,10 @@ internal static class LexisWalk
             {
                 if (birthday > to)
                     break;
-                exposure[cell] += weight * (birthday - from);
-                agedOut[cell++] += weight;
+                sums[place + ByAge] += people + (perUnit * (birthday - from));
                 if ((uint)++age >= (uint)ages.Length)
                     return -1;
+                place += Ways;
                 from = birthday;
                 birthday = birth + ages[age];
             }
@@ -96,19 +125,26 @@ internal static class LexisWalk
             {
                 if (newYear > to)
                     break;
-                exposure[cell] += weight * (newYear - from);
-                carriedOver[cell] += weight;
+                sums[place + ByPeriod] += people + (perUnit * (newYear - from));
                 if ((uint)++time >= (uint)times.Length)
                     return -1;
-                cell += ages.Length - 1;
+                place += column;
                 from = newYear;
                 newYear = origin + times[time];
             }
         }
-        exposure[cell] += weight * (to - from);
-        return cell;
+        sums[place + Within] += Vector128.Create(weight * (to - from), goesOn ? weight : 0);
+        return place / Ways;
     }
 
     /// <summary>Age and Time are the numbers of edges reached at From. An infinite origin never reaches another column.</summary>
-    private readonly record struct Diagonal(double Birth, double Origin, int Age, int Time, double From, double To);
+    private readonly record struct Diagonal(
+        double Birth,
+        double Origin,
+        int Age,
+        int Time,
+        double From,
+        double To,
+        bool GoesOn
+    );
 }

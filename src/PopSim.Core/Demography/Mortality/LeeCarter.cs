@@ -82,10 +82,8 @@ public sealed class LeeCarter
         IEnumerable<(Matrix<double> Deaths, Matrix<double> Exposure)> groups
     )
     {
-        (double[] rows, double[] columns) = (
-            Require.Increasing(ages, "The ages"),
-            Require.Increasing(years, "The years")
-        );
+        double[] rows = Require.Increasing(ages, "The ages");
+        double[] columns = Require.Increasing(years, "The years");
         (Matrix<double>, Matrix<double>)[] data = [.. groups.Select(own => (own.Deaths.Clone(), own.Exposure.Clone()))];
         var fit = new LeeCarterFit(rows, columns, data);
         return [.. data.Select((_, group) => new LeeCarter(rows, columns, data, group, fit))];

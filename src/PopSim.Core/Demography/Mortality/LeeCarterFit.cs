@@ -26,25 +26,22 @@ internal sealed class LeeCarterFit
                     $"There is no death at age {ages[age % ages.Length]} in any year, so its log rate cannot be fitted. Fit fewer ages."
                 )
             );
-        (Alpha, Beta, Kappa) = (
-            new double[deaths.Length],
-            Columns.Filled(1.0 / ages.Length, deaths.Length),
-            new double[years.Length]
-        );
+        Alpha = new double[deaths.Length];
+        Beta = Columns.Filled(1.0 / ages.Length, deaths.Length);
+        Kappa = new double[years.Length];
 
         for (int round = 0; Improve() > 1e-12; round++)
         {
             if (round == 20_000)
                 throw NoFit();
         }
-        (double centre, double scale) = (Kappa.Average(), Beta.Sum() / groups.Length);
+        double centre = Kappa.Average();
+        double scale = Beta.Sum() / groups.Length;
         if (!double.IsFinite(centre / scale))
             throw NoFit();
         Alpha = [.. Alpha.Zip(Beta, (alpha, beta) => alpha + (beta * centre))];
-        (Beta, Kappa) = (
-            Array.ConvertAll(Beta, beta => beta / scale),
-            Array.ConvertAll(Kappa, kappa => (kappa - centre) * scale)
-        );
+        Beta = Array.ConvertAll(Beta, beta => beta / scale);
+        Kappa = Array.ConvertAll(Kappa, kappa => (kappa - centre) * scale);
     }
 
     public double[] Alpha { get; }
@@ -93,14 +90,14 @@ internal sealed class LeeCarterFit
     /// <summary>Newton's step for one coefficient, held to a change of 1 in any log rate so that it cannot overshoot far.</summary>
     private static double Step(double[] weights, Func<int, (double Seen, double Fitted)> cell, ref double largest)
     {
-        (double slope, double curvature, double heaviest) = (0, 0, weights.Max(Math.Abs));
+        double slope = 0;
+        double curvature = 0;
+        double heaviest = weights.Max(Math.Abs);
         for (int i = 0; i < weights.Length; i++)
         {
             (double seen, double fitted) = cell(i);
-            (slope, curvature) = (
-                slope + (weights[i] * (seen - fitted)),
-                curvature + (weights[i] * weights[i] * fitted)
-            );
+            slope += weights[i] * (seen - fitted);
+            curvature += weights[i] * weights[i] * fitted;
         }
         if (heaviest < 1e-9)
             return 0; // Rates that never move leave β free.

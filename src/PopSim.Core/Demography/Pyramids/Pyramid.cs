@@ -126,7 +126,8 @@ public static class Pyramid
         Func<T, TGroup> groupOf
     )
     {
-        (Edges grid, Edges ages) = (population.Grid(dates, needsTraits: true), Edges.OfClasses(ageEdges, "age edges"));
+        Edges grid = population.Grid(dates, needsTraits: true);
+        Edges ages = Edges.OfClasses(ageEdges, "age edges");
         int width = ages.Count + 1; // By rank, so that those outside the edges have a place too.
         Dictionary<GroupKey<TGroup>, double[]>[] parts = population.InParts(
             () => new Dictionary<GroupKey<TGroup>, double[]>(),

@@ -3,8 +3,13 @@ namespace PopSim;
 /// <summary>What was paid in one year, on [From, To).</summary>
 public sealed class CashFlow
 {
-    internal CashFlow(double from, double to, double amount, double presentValue) =>
-        (From, To, Amount, PresentValue) = (from, to, amount, presentValue);
+    internal CashFlow(double from, double to, double amount, double presentValue)
+    {
+        From = from;
+        To = to;
+        Amount = amount;
+        PresentValue = presentValue;
+    }
 
     /// <summary>The first date.</summary>
     public double From { get; }

@@ -8,6 +8,7 @@ public sealed class Contingency
 {
     private const double Negligible = 1e-14;
     private const double LongestTerm = 1e5;
+    private const double Rounding = 1e-11; // Terms this close are one, as 2/12 and 65 - (65 - 2/12) are.
 
     private readonly Func<double, bool, (double Surviving, double Density)> law; // At a term, or just before it.
     private readonly Func<double, double> nextBreak;
@@ -34,7 +35,9 @@ public sealed class Contingency
         (double, double) Law(double time, bool isJustBefore)
         {
             double surviving =
-                time > certain || (time == certain && !isJustBefore) ? 0 : Math.Exp(-hazard.Integral(origins, 0, time));
+                time > certain + (isJustBefore ? Rounding : -Rounding)
+                    ? 0
+                    : Math.Exp(-hazard.Integral(origins, 0, time));
             return (surviving, surviving == 0 ? 0 : surviving * hazard.At(origins, time));
         }
         return new Contingency(Law, time =>
@@ -122,7 +125,7 @@ public sealed class Contingency
     {
         // A discount may be zero at first, for a deferred payment.
         bool hasRunOff =
-            time >= term
+            time >= term - Rounding
             || Survival(time) < Negligible * Negligible
             || Survival(time) * discount.At(time) < Negligible * paid;
         return hasRunOff || time <= LongestTerm
@@ -156,7 +159,7 @@ public sealed class Contingency
         for (double number = 0; !HasRunOff(number / timesAYear, discount, sum / timesAYear); number++)
         {
             double time = (isInArrears ? number + 1 : number) / timesAYear;
-            sum += time <= term ? discount.At(time) * law(time, isInArrears).Surviving : 0;
+            sum += time <= term + Rounding ? discount.At(time) * law(time, isInArrears).Surviving : 0;
         }
         return sum / timesAYear;
     }

@@ -6,7 +6,7 @@ internal static class FamilyError
     private const int FewestFamilies = 30;
     private const string Cure = "Take it from an ensemble of runs instead: see Ensemble.run.";
 
-    public static double Of<T>(Population<T> population, double date, LifeValue<T>[] values)
+    public static double Of<T>(Population<T> population, double date, LifeValue<T>[] values, Func<T, bool> counts)
     {
         if (date < population.Provenance.IndependentFrom)
         {
@@ -18,7 +18,7 @@ internal static class FamilyError
                     + $"conditions, alignment and actions that look at everyone tie strangers together. {Cure}"
             );
         }
-        bool IsGiven(Life<T> life) => life.Entry <= date || life.Id < population.Outset.FirstDrawnId;
+        bool IsGiven(Life<T> life) => life.Entry <= date || population.Outset.WasGiven(life.Id);
         Func<int, int> familyOf = Families(population, IsGiven);
         Dictionary<GroupKey<T>, int> kinds = CommonTraits(values);
         var families = (
@@ -26,18 +26,22 @@ internal static class FamilyError
             let life = population.Life(value.Id)
             group (value, life) by familyOf(value.Id) into members
             let founders = members.Where(member => IsGiven(member.life)).ToArray()
+            let counted = members.Where(member => counts(member.value.Traits)).ToArray()
             select (
                 Founders: founders.Length,
+                CountedFounders: founders.Count(member => counts(member.value.Traits)),
+                IsCounted: counted.Length > 0,
                 Kind: founders.Length == 0 ? 0 : kinds.GetValueOrDefault(new GroupKey<T>(founders[0].value.Traits)),
                 Entry: founders.Sum(member => Math.Max(member.life.Entry, date)),
                 Birth: founders.Sum(member => member.life.Birth),
-                Value: members.Sum(member => member.value.Weight * member.value.PresentValue)
+                Value: counted.Sum(member => member.value.Weight * member.value.PresentValue)
             )
         ).ToArray();
-        if (families.Length < FewestFamilies)
+        int size = families.Count(family => family.IsCounted);
+        if (size < FewestFamilies)
             throw new InvalidOperationException(
                 Say(
-                    $"One run gives no standard error: descent and links join these lives into only {families.Length} families. {Cure}"
+                    $"One run gives no standard error: descent and links join these lives into only {size} families. {Cure}"
                 )
             );
 
@@ -47,7 +51,7 @@ internal static class FamilyError
         [
             .. families
                 .Where(family => family.Founders > 0)
-                .OrderBy(family => (family.Founders, family.Kind, family.Entry, family.Birth))
+                .OrderBy(family => (family.Founders, family.CountedFounders, family.Kind, family.Entry, family.Birth))
                 .Select(family => family.Value),
         ];
         double among =

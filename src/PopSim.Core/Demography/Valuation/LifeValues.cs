@@ -6,8 +6,13 @@ namespace PopSim;
 /// <typeparam name="T">The traits.</typeparam>
 public sealed class LifeValue<T>
 {
-    internal LifeValue(int id, T traits, double weight, double presentValue) =>
-        (Id, Traits, Weight, PresentValue) = (id, traits, weight, presentValue);
+    internal LifeValue(int id, T traits, double weight, double presentValue)
+    {
+        Id = id;
+        Traits = traits;
+        Weight = weight;
+        PresentValue = presentValue;
+    }
 
     /// <summary>The life's id.</summary>
     public int Id { get; }
@@ -29,8 +34,12 @@ public sealed class LifeValue<T>
 /// <typeparam name="TGroup">The group.</typeparam>
 public sealed class GroupValue<TGroup>
 {
-    internal GroupValue(TGroup group, double people, double presentValue) =>
-        (Group, People, PresentValue) = (group, people, presentValue);
+    internal GroupValue(TGroup group, double people, double presentValue)
+    {
+        Group = group;
+        People = people;
+        PresentValue = presentValue;
+    }
 
     /// <summary>The group.</summary>
     public TGroup Group { get; }
@@ -103,11 +112,10 @@ public sealed class LifeValues<T>
     /// How far the total would vary from run to run, judged from this one. Relatives and linked lives count as one family.
     /// It errs on the high side where families of like age differ in their amounts. An error if families are not independent.
     /// </summary>
-    public double StandardError() => FamilyError.Of(population, date, lives);
+    public double StandardError() => StandardErrorOf(_ => true);
 
     /// <summary>The same for the total of those whose traits pass the test, as one of <see cref="ByGroup"/>'s.</summary>
-    public double StandardErrorOf(Func<T, bool> test) =>
-        FamilyError.Of(population, date, Array.FindAll(lives, life => test(life.Traits)));
+    public double StandardErrorOf(Func<T, bool> test) => FamilyError.Of(population, date, lives, Require.Given(test));
 
     /// <summary>The total and the number of lives.</summary>
     public override string ToString() => Say($"{Total}, to {lives.Length:N0} lives");

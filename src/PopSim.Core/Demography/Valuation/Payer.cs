@@ -43,6 +43,12 @@ internal sealed class Payer<T>
     public double Pay(LifeBlock<T> block, int row)
     {
         Ledger.StartLife(population.Provenance.Weights.Of(block.Id(row)));
+
+        // A date of payment, a birthday and the horizon may be one date but for rounding.
+        double rounding = Math.Max(
+            Spacing.Rounding(starts[0], population.Date),
+            Spacing.Rounding(block.Births[row], population.Date - block.Births[row])
+        );
         foreach (SpellRecord<T> spell in block.SpellsOf(row))
         {
             Individual<T> individual = block.During(row, spell);
@@ -54,13 +60,18 @@ internal sealed class Payer<T>
                     continuous.Pay(individual, from, to);
                     break;
                 case PaymentKind.InAdvance:
-                    PayOnDates(individual, dates.Find.RankBelow(from), dates.Find.RankBelow(to));
+                    PayOnDates(
+                        individual,
+                        dates.Find.RankBelow(from - rounding),
+                        dates.Find.RankBelow(to - rounding),
+                        to
+                    );
                     break;
                 case PaymentKind.InArrears:
-                    PayOnDates(individual, dates.Rank(from), dates.Rank(to));
+                    PayOnDates(individual, dates.Rank(from + rounding), dates.Rank(to + rounding), to);
                     break;
                 case PaymentKind.Anniversaries when from < to:
-                    PayOnAnniversaries(individual.At(from), to);
+                    PayOnAnniversaries(individual.At(from), to, rounding);
                     break;
                 case PaymentKind.Birth or PaymentKind.Entry when spell.IsFirst:
                     if (payment.Kind == (block.Parent(row) >= 0 ? PaymentKind.Birth : PaymentKind.Entry))
@@ -94,11 +105,12 @@ internal sealed class Payer<T>
 
     // A payment in arrears is booked in the year that it closes.
     [MethodImpl(AggressiveOptimization)]
-    private void PayOnDates(in Individual<T> individual, int first, int end)
+    private void PayOnDates(in Individual<T> individual, int first, int end, double to)
     {
         for (int number = first; number < end; number++)
         {
-            double amount = payment.AmountAt(individual, dates[number]);
+            double time = double.MaxNative(individual.Time, double.MinNative(dates[number], to));
+            double amount = payment.AmountAt(individual, time);
             if (amount == 0)
                 continue;
             if (double.IsNaN(factors[number]))
@@ -107,7 +119,7 @@ internal sealed class Payer<T>
         }
     }
 
-    private void PayOnAnniversaries(in Individual<T> individual, double to)
+    private void PayOnAnniversaries(in Individual<T> individual, double to, double rounding)
     {
         double first = payment.FirstDate!(individual);
         if (first == double.PositiveInfinity)
@@ -117,8 +129,6 @@ internal sealed class Payer<T>
                 Say($"The first date of a payment is {first} for {individual}. Give a date, or infinity for never.")
             );
 
-        // An end at an exact age and an anniversary of entry may be one date but for rounding.
-        double rounding = 4 * Spacing.At(Math.Max(Math.Abs(to), Math.Abs(individual.Birth)));
         for (double number = Math.Max(0, Math.Floor((individual.Time - first) * payment.TimesAYear) - 1); ; number++)
         {
             double time = first + (number / payment.TimesAYear);

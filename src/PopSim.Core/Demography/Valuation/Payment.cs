@@ -93,7 +93,7 @@ public sealed class Payment<T>
     [MethodImpl(AggressiveInlining)]
     internal double AmountAt(in Individual<T> individual, double time)
     {
-        double value = amount(individual.At(time));
+        double value = amount(individual.PaidAt(time));
         return double.IsFinite(value) ? value : throw NotFinite(value, individual.At(time));
     }
 

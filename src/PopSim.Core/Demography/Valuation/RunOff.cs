@@ -87,7 +87,9 @@ internal sealed record RunOff(double End, double Factor, long Valued, long Alive
         }
         else if (WarningOf([this]) is { } warning)
         {
-            new WarningLog().Add(warning);
+            var warnings = new WarningLog();
+            warnings.Add(warning);
+            RunDefaults.PassOn(warnings);
         }
     }
 

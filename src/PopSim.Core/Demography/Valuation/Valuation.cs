@@ -109,7 +109,7 @@ public sealed class Valuation
             .. Enumerable
                 .InfiniteSequence(0, 1)
                 .Select(year => date + year)
-                .TakeWhile(start => start < population.Date),
+                .TakeWhile(start => start < population.Date - Spacing.Rounding(date, population.Date)),
         ]);
 
         double step = Math.Clamp((double)population.Count * starts.Count / CheapReadings, ShortestStep, LongestStep);

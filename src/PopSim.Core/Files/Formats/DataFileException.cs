@@ -16,7 +16,12 @@ public sealed class DataFileException : Exception
                 + (column is null ? "" : $", column '{Brief(column)}'")
                 + $": {problem}",
             inner
-        ) => (Path, Line, Column) = (path, line, column);
+        )
+    {
+        Path = path;
+        Line = line;
+        Column = column;
+    }
 
     /// <summary>The file.</summary>
     public string Path { get; }

@@ -68,6 +68,8 @@ internal sealed class LifeColumns<T>
 
     public bool HasEntries => entry is not null;
 
+    public bool HasParents => parent is not null;
+
     public bool HasAges => age is not null;
 
     /// <summary>Whether the row of a saved file is there only for its last columns.</summary>

@@ -15,6 +15,8 @@ internal sealed class LifeEnds
     private readonly int? followUp;
     private readonly int? departed;
     private readonly RowFilter[] deathStatuses = [];
+    private readonly HashSet<string> statusesOfDeparted = [];
+    private readonly Dictionary<string, int> firstLinesOfLiving = []; // By status.
     private bool hasOnlyFlags = true;
     private int ended;
 
@@ -71,6 +73,7 @@ internal sealed class LifeEnds
         }
         foreach (RowFilter idle in deathStatuses.Where(status => !status.HasMatched))
             table.Log.Note($"No row has the status '{idle.Value}'");
+        WarnOfUndatedDepartures();
         if (table.Values.IsOwnFile || deathStatuses.Length > 0 || departed is not null)
             return;
         const string StatusCure = "Name the column that tells deaths from departures with ReadOptions.status";
@@ -104,6 +107,19 @@ internal sealed class LifeEnds
             table.Log.Warn("status as date", $"every date of death is 0 or 1, as if it were a flag. {StatusCure}.");
     }
 
+    // One status for all who have not died says nothing. Beside one that only the living have, "lost" should have a date.
+    private void WarnOfUndatedDepartures()
+    {
+        string? undated = firstLinesOfLiving.Keys.FirstOrDefault(statusesOfDeparted.Contains);
+        if (undated is not null && !firstLinesOfLiving.Keys.All(statusesOfDeparted.Contains))
+            table.Log.Warn(
+                "departure without a date",
+                Say(
+                    $"the life at line {firstLinesOfLiving[undated]} was read as still present, since it has no date of ending, but others with the status '{undated}' have left. Give its date, or another status."
+                )
+            );
+    }
+
     private double FollowUp(int column) =>
         table.Values.Number(column) is >= 0 and < double.PositiveInfinity and double length
             ? length / table.Settings.FollowUpUnitsPerYear
@@ -118,6 +134,10 @@ internal sealed class LifeEnds
             throw table.Fault("the status is death, but there is no date of it. Give the date.", column);
         if (hasEnded && !died && table.Values.IsMissing(column))
             throw table.Fault("the life has ended, but its status is missing. Fill it in.", column);
+        if (!hasEnded)
+            firstLinesOfLiving.TryAdd(table.Values.Text(column), table.Line);
+        else if (!died)
+            statusesOfDeparted.Add(table.Values.Text(column));
         return hasEnded && !died;
     }
 }

@@ -107,7 +107,11 @@ internal sealed class PopulationReader<T>
                 )
             );
         population = saved?.Restore(population) ?? population;
-        return new Population<T>(population.Blocks, population.Provenance) { Report = table.Report() };
+        bool isFiltered = population.Provenance.IsFiltered || (table.HasLeftOutRows && lives.HasParents);
+        return new Population<T>(population.Blocks, population.Provenance with { IsFiltered = isFiltered })
+        {
+            Report = table.Report(),
+        };
     }
 
     private void ReadDate()

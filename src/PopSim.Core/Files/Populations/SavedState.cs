@@ -23,7 +23,8 @@ internal sealed record SavedState(
     SavedWeights? Weights = null,
     double? IndependentFrom = null,
     Outset? Outset = null,
-    bool IsFiltered = false
+    bool IsFiltered = false,
+    string[]? UnrecordedChanges = null
 )
 {
     public const int CurrentFormat = 2;
@@ -57,7 +58,8 @@ internal sealed record SavedState(
             SavedWeights.Of(state.Weights),
             state.IndependentFrom,
             state.Outset,
-            state.IsFiltered
+            state.IsFiltered,
+            state.UnrecordedChanges
         );
         return [.. JsonSerializer.Serialize(saved, Json).Chunk(PieceLength).Select(piece => new string(piece))];
     }
@@ -99,6 +101,7 @@ internal sealed record SavedState(
                 Weights = Weights?.Restore() ?? LifeWeights.One,
                 Outset = Outset,
                 IsFiltered = IsFiltered,
+                UnrecordedChanges = UnrecordedChanges ?? [],
                 IndependentFrom = IndependentFrom ?? population.Date,
                 Events = Events?.Restore(),
                 Links = Array.ConvertAll(Links ?? [], links => links.Restore()),

@@ -5,8 +5,6 @@ internal sealed class ColumnFinder(string path, ColumnName[] header, ReadSetting
 {
     public SortedSet<int> Used { get; } = [];
 
-    public ColumnName[] Header => header;
-
     public IEnumerable<int> Unused => Enumerable.Range(0, header.Length).Where(column => !Used.Contains(column));
 
     /// <summary>Refuses to read from another column something that this reader never looks for.</summary>

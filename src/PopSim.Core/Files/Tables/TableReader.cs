@@ -49,6 +49,9 @@ internal sealed class TableReader : IDisposable
     /// <summary>The cells in the current row, which may stop short of a header's unnamed columns.</summary>
     public int Width => rows!.Count;
 
+    /// <summary>Whether the options have left out a row so far.</summary>
+    public bool HasLeftOutRows { get; private set; }
+
     /// <summary>Hears of every row of data, even those that a filter then leaves out.</summary>
     public Action? RowSeen { get; set; }
 
@@ -162,6 +165,7 @@ internal sealed class TableReader : IDisposable
     private bool Skip(string reason)
     {
         Log.Skip(reason, Line);
+        HasLeftOutRows = true;
         return false;
     }
 

@@ -19,7 +19,8 @@ internal sealed class GammaCurve : LawCurve
 
     protected override double Rate(in Parameters parameters, double age)
     {
-        (double a, double x) = (parameters.First, parameters.Second * age);
+        double a = parameters.First;
+        double x = parameters.Second * age;
         double standard =
             x == 0 ? Math.Pow(0, a - 1)
             : x > a + 1 ? Fraction(a, x) / x
@@ -29,7 +30,8 @@ internal sealed class GammaCurve : LawCurve
 
     protected override double Cumulative(in Parameters parameters, double age)
     {
-        (double a, double x) = (parameters.First, parameters.Second * age);
+        double a = parameters.First;
+        double x = parameters.Second * age;
         return x is 0 or double.PositiveInfinity ? x
             : x > a + 1 ? Math.Log(Fraction(a, x)) - LogKernel(a, x)
             : -NearZero.LogOnePlus(-Lower(a, x));

@@ -87,8 +87,6 @@ internal static class FilterPass
                         $"The filter all but collapsed at {worst.Date}, to {worst.EffectiveSize:F1} effective particles of {size:N0}, so its likelihood and bands are unreliable. {Cure}"
                     )
             );
-        foreach (Warning warning in warnings.ToArray())
-            ReplicateScope.Current?.Log.Warn(warning);
-        return warnings.Messages();
+        return RunDefaults.PassOn(warnings);
     }
 }

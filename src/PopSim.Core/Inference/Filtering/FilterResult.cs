@@ -5,8 +5,12 @@ namespace PopSim;
 /// <summary>What a filter made of one observation.</summary>
 public sealed class FilterStep
 {
-    internal FilterStep(double date, double logLikelihood, double effectiveSize) =>
-        (Date, LogLikelihood, EffectiveSize) = (date, logLikelihood, effectiveSize);
+    internal FilterStep(double date, double logLikelihood, double effectiveSize)
+    {
+        Date = date;
+        LogLikelihood = logLikelihood;
+        EffectiveSize = effectiveSize;
+    }
 
     /// <summary>The date of the observation.</summary>
     public double Date { get; }

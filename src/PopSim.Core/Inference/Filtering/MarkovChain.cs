@@ -36,7 +36,10 @@ internal sealed class MarkovChain(ChainPlan plan, ulong key, int threads)
             double other = LogPosterior(proposed);
             bool moves = Math.Log(rng.NextDouble()) < other - height;
             if (moves)
-                (point, height) = (proposed, other);
+            {
+                point = proposed;
+                height = other;
+            }
             path.Add(point);
             countStep();
             if (step >= plan.WarmUp)

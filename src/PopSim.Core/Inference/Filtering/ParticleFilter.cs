@@ -146,13 +146,12 @@ public sealed class ParticleFilter<TView>
     /// <summary>Takes the particles through the observations, resampling after each.</summary>
     public FilterResult Run()
     {
-        ReplicateScope? replicate = ReplicateScope.Current;
         FilterPlan<TView> complete = Plan with
         {
             Seed = Plan.Seed ?? ReplicateScope.DrawSeed(),
-            Threads = Plan.Threads ?? (replicate is null ? Environment.ProcessorCount : 1),
-            Progress = Plan.Progress ?? (replicate is null ? ProgressBar.OnTerminal() : null),
-            Cancellation = Plan.Cancellation.CanBeCanceled ? Plan.Cancellation : replicate?.Cancellation ?? default,
+            Threads = RunDefaults.Threads(Plan.Threads),
+            Progress = RunDefaults.Progress(Plan.Progress),
+            Cancellation = RunDefaults.Cancellation(Plan.Cancellation),
         };
         return FilterPass.Run(complete, Keys.Derive(Keys.Of("filter"), complete.Seed.Value), warns: true);
     }

@@ -66,10 +66,10 @@ public sealed class ParticleMcmc
     /// <summary>Runs the chains, each from its own point near the parameters' starts.</summary>
     public Posterior Run()
     {
-        bool isAlone = ReplicateScope.Current is null;
         int seed = plan.Seed ?? ReplicateScope.DrawSeed();
-        int threads = plan.Threads ?? (isAlone ? Environment.ProcessorCount : 1);
-        IProgress<double>? progress = plan.Progress ?? (isAlone ? ProgressBar.OnTerminal() : null);
+        int threads = RunDefaults.Threads(plan.Threads);
+        IProgress<double>? progress = RunDefaults.Progress(plan.Progress);
+        ChainPlan complete = plan with { Cancellation = RunDefaults.Cancellation(plan.Cancellation) };
         var gate = new Lock();
         double done = 0;
         void CountStep()
@@ -81,7 +81,7 @@ public sealed class ParticleMcmc
         Workers.Run(plan.Chains, threads, (_, number) =>
         {
             chains[number] = new MarkovChain(
-                plan,
+                complete,
                 Keys.Derive(Keys.Derive(Keys.Of("chains"), seed), number),
                 Math.Max(1, threads / plan.Chains)
             );

@@ -59,7 +59,7 @@ public sealed class Posterior
                     $"The chains have not mixed: {poor}. They accepted {Acceptance.Average():P0} of their steps. Run longer, or use more particles if that share is under a tenth."
                 )
             );
-        Warnings = warnings.Messages();
+        Warnings = RunDefaults.PassOn(warnings);
     }
 
     /// <summary>The share of the kept steps in which each chain moved.</summary>
@@ -83,7 +83,7 @@ public sealed class Posterior
             .. from parameter in space.All
             let chains = Chains(parameter.Name)
             let draws = chains.SelectMany(chain => chain).ToArray()
-            let mixing = Mixing.Of(chains)
+            let mixing = ChainMixing.Of(chains)
             select new PosteriorEstimate
             {
                 Name = parameter.Name,

@@ -4,21 +4,17 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace PopSim;
 
-/// <summary>A search that found no maximum, or data that cannot identify a parameter.</summary>
-public sealed class FitException : Exception
-{
-    internal FitException(string message, string[] parameters, Exception? cause = null)
-        : base(message, cause) => Parameters = parameters.AsReadOnly();
-
-    /// <summary>The parameters at fault, if that is known.</summary>
-    public IReadOnlyList<string> Parameters { get; }
-}
-
 /// <summary>One parameter of a <see cref="Fit"/>.</summary>
 public sealed class ParameterEstimate
 {
-    internal ParameterEstimate(string name, double value, double standardError, double lower, double upper) =>
-        (Name, Value, StandardError, Lower, Upper) = (name, value, standardError, lower, upper);
+    internal ParameterEstimate(string name, double value, double standardError, double lower, double upper)
+    {
+        Name = name;
+        Value = value;
+        StandardError = standardError;
+        Lower = lower;
+        Upper = upper;
+    }
 
     /// <summary>The parameter's name.</summary>
     public string Name { get; }

@@ -139,7 +139,10 @@ internal sealed class Maximizer(ParameterSpace space, Func<ParameterValues, doub
             Vector<double> tried = origin + (axes * offset);
             double value = At(tried);
             if (value > height)
-                (point, height) = (tried, value);
+            {
+                point = tried;
+                height = value;
+            }
             return Math.Min(-value, 1e100);
         }
         try

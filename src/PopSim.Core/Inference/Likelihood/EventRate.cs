@@ -55,7 +55,7 @@ internal sealed class EventRate<T>
         foreach (HazardRate<T> rate in hazards)
         {
             Hazard hazard = rate.Of(individual.Traits);
-            double before = hazard.At(individual.Origins, Math.Max(Math.BitDecrement(date), individual.Time));
+            double before = hazard.At(individual.Origins, individual.JustBefore(date));
             sum += before > 0 ? before : hazard.At(individual.Origins, date);
         }
         foreach (IntensityRate<T> rate in intensities)

@@ -19,6 +19,7 @@ internal sealed class ObservedLives<T>
     private readonly Lazy<SpellTable<T>> asRecorded;
     private readonly bool hasKeptDurations;
     private readonly Lazy<(int Id, double Date)[]> births;
+    private HashSet<string>? loggedNames;
 
     public ObservedLives(Population<T> population, Causes causes)
     {
@@ -83,7 +84,7 @@ internal sealed class ObservedLives<T>
     /// <summary>To whom the event happened, and when, in that order.</summary>
     private (int Id, double Date)[] DatesOf(ModelEvent<T> modelEvent, Model<T> model)
     {
-        if (population.Provenance.Events is { } log && log.From <= start)
+        if (population.Provenance.Events is { } log && log.From <= start && !MayGoByAnotherName(modelEvent, model, log))
             return
             [
                 .. log
@@ -97,14 +98,26 @@ internal sealed class ObservedLives<T>
             ? births.Value
             : throw ModelException.In(
                 modelEvent.Name,
-                "leaves no trace of its own in a life, and children show a birth only where none is filtered out and nothing else can make them. Run with Simulation.recordEvents from the start, give a birth a parentBecomes, or leave the event out of the model."
+                "leaves no trace of its own in a life, and children show a birth only where none is filtered out and nothing else can make them. Run with Simulation.recordEvents from the start and name it as that run did, give a birth a parentBecomes, or leave the event out of the model."
             );
+    }
+
+    // An event that the log never names may have been too rare, but not if the log has traceless events that the model lacks.
+    private bool MayGoByAnotherName(ModelEvent<T> modelEvent, Model<T> model, EventLog log)
+    {
+        loggedNames ??= [.. log.Entries.Select(entry => entry.Name)];
+        IEnumerable<string> tracing = population.Provenance.Labels.Select(label => label.Name);
+        IEnumerable<string> strangers = loggedNames.Except(model.Parts().Select(part => part.Name));
+        return !loggedNames.Contains(modelEvent.Name)
+            && !tracing.Contains(modelEvent.Name)
+            && (modelEvent.Kind == Effect.Custom ? strangers : strangers.Except(tracing)).Any();
     }
 
     // Twins are one event. Sorting the parents alone, then each one's few dates, is many times faster than sorting pairs.
     private (int, double)[] Births()
     {
-        (List<int> parents, List<double> dates) = ([], []);
+        List<int> parents = [];
+        List<double> dates = [];
         foreach (LifeBlock<T> block in population.Blocks.Where(block => block.Parents is not null))
         {
             parents.AddRange(block.Parents.AsSpan(0, block.Count));

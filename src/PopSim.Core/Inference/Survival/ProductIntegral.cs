@@ -14,7 +14,8 @@ internal static class ProductIntegral
     public static CurveStep[] CumulativeHazard(Stay[] stays)
     {
         List<CurveStep> steps = [];
-        (double sum, double variance) = (0, 0);
+        double sum = 0;
+        double variance = 0;
         foreach ((double time, int[] atRisk, Stay[] moves) in Times(stays, 1))
         {
             sum += (double)moves.Length / atRisk[0];
@@ -101,7 +102,8 @@ internal static class ProductIntegral
         Stay[] entering = [.. stays.OrderBy(stay => stay.From)];
         Stay[] leaving = [.. stays.OrderBy(stay => stay.To)];
         int[] atRisk = new int[states];
-        (int entered, int left) = (0, 0);
+        int entered = 0;
+        int left = 0;
         foreach (IGrouping<double, Stay> same in moves.OrderBy(move => move.To).GroupBy(move => move.To))
         {
             for (; entered < stays.Length && entering[entered].From < same.Key; entered++)

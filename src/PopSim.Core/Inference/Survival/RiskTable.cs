@@ -17,7 +17,11 @@ public enum TimeScale
 }
 
 /// <summary>A spell on a time scale, at risk on (From, To]. The label is null unless an event ended it.</summary>
-internal readonly record struct RiskSpell(int Id, double From, double To, Label? Label, bool EndsLife);
+internal readonly record struct RiskSpell(int Id, double From, double To, Label? Label, bool EndsLife)
+{
+    /// <summary>False for one of another group, or before the start. It only shows whether the life has had its first event.</summary>
+    public bool IsCounted { get; init; } = true;
+}
 
 /// <summary>
 /// Who was at risk when, on one time scale, and what ended their spells. Someone who enters at the time of an event is
@@ -28,28 +32,32 @@ public sealed class RiskTable
     private readonly RiskSpell[] spells;
     private readonly Label[] labels;
     private readonly TimeScale scale;
+    private readonly double cut; // Nobody is at risk before it.
     private readonly double start;
 
-    internal RiskTable(RiskSpell[] spells, Label[] labels, TimeScale scale, double? start = null)
+    internal RiskTable(RiskSpell[] spells, Label[] labels, TimeScale scale, double cut = double.NegativeInfinity)
     {
         this.spells = spells;
         this.labels = labels;
         this.scale = scale;
-        this.start = start ?? spells.Select(spell => spell.From).DefaultIfEmpty().Min();
+        this.cut = cut;
+        start = double.IsFinite(cut)
+            ? cut
+            : spells.Where(spell => spell.IsCounted).Select(spell => spell.From).DefaultIfEmpty().Min();
     }
 
     /// <summary>The same from a later time on, so that curves are for those who reach it.</summary>
-    public RiskTable From(double time) =>
-        new(
-            [
-                .. spells
-                    .Where(spell => spell.To > Require.Finite(time, "The start of a curve"))
-                    .Select(spell => spell with { From = Math.Max(spell.From, time) }),
-            ],
-            labels,
-            scale,
-            time
+    public RiskTable From(double time)
+    {
+        Require.Finite(time, "The start of a curve");
+        RiskSpell[] later = Array.ConvertAll(spells, spell =>
+            spell with
+            {
+                IsCounted = spell.IsCounted && spell.To > time,
+            }
         );
+        return new RiskTable(later, labels, scale, Math.Max(time, cut));
+    }
 
     /// <summary>Kaplan and Meier's chance of not yet having had the named event or, by default, a death. All else is censoring.</summary>
     public EstimatedCurve KaplanMeier(string? eventName = null) =>
@@ -61,7 +69,7 @@ public sealed class RiskTable
             CurveKind.CumulativeHazard,
             scale,
             start,
-            ProductIntegral.CumulativeHazard(Stays(Is(eventName), _ => false))
+            ProductIntegral.CumulativeHazard(Stays(spells, Is(eventName), _ => false))
         );
 
     /// <summary>Aalen and Johansen's chance of having had the named event first. Without a list of competing events, all deaths compete.</summary>
@@ -74,7 +82,8 @@ public sealed class RiskTable
     }
 
     /// <summary>The scale and the size.</summary>
-    public override string ToString() => Say($"Risk table of {spells.Length:N0} spells by {scale}, from {start:G6}");
+    public override string ToString() =>
+        Say($"Risk table of {spells.Count(spell => spell.IsCounted):N0} spells by {scale}, from {start:G6}");
 
     private Func<RiskSpell, bool> Is(string? eventName)
     {
@@ -84,31 +93,33 @@ public sealed class RiskTable
         return spell => spell.Label?.Name == eventName;
     }
 
-    private Stay[] Stays(Func<RiskSpell, bool> isEvent, Func<RiskSpell, bool> isRival) =>
-        Array.ConvertAll(spells, spell => new Stay(
-            spell.Id,
-            spell.From,
-            spell.To,
-            0,
-            isEvent(spell) ? 1
-                : isRival(spell) ? 2
-                : 0
-        ));
+    private Stay[] Stays(IEnumerable<RiskSpell> some, Func<RiskSpell, bool> isEvent, Func<RiskSpell, bool> isRival) =>
+        [
+            .. from spell in some
+            where spell.IsCounted
+            let next = isEvent(spell) ? 1
+            : isRival(spell) ? 2
+            : 0
+            select new Stay(spell.Id, Math.Max(spell.From, cut), spell.To, 0, next),
+        ];
 
     // A life is followed to its first event. On the duration, each restart of the clock is a new beginning.
-    private IEnumerable<Stay> UpToFirstMove(Stay[] stays)
+    private IEnumerable<RiskSpell> UpToFirst(Func<RiskSpell, bool> isEvent)
     {
-        bool hasMoved = false;
-        for (int i = 0; i < stays.Length; i++)
+        bool hasHappened = false;
+        for (int i = 0; i < spells.Length; i++)
         {
             if (
                 i > 0
-                && (stays[i].Id != stays[i - 1].Id || (scale == TimeScale.Duration && stays[i].From < stays[i - 1].To))
+                && (
+                    spells[i].Id != spells[i - 1].Id
+                    || (scale == TimeScale.Duration && spells[i].From < spells[i - 1].To)
+                )
             )
-                hasMoved = false;
-            if (!hasMoved)
-                yield return stays[i];
-            hasMoved |= stays[i].Next != stays[i].State;
+                hasHappened = false;
+            if (!hasHappened)
+                yield return spells[i];
+            hasHappened |= isEvent(spells[i]);
         }
     }
 
@@ -118,7 +129,7 @@ public sealed class RiskTable
             scale,
             start,
             ProductIntegral.Probabilities(
-                [.. UpToFirstMove(Stays(isEvent, isRival))],
+                Stays(UpToFirst(spell => isEvent(spell) || isRival(spell)), isEvent, isRival),
                 3,
                 0,
                 kind == CurveKind.Survival ? 0 : 1

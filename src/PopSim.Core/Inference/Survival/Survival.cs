@@ -14,16 +14,25 @@ public static class Survival
         Func<T, TGroup> groupOf
     )
     {
-        var members = Spells(population, scale)
-            .ToLookup(own => new GroupKey<TGroup>(groupOf(own.Traits)), own => own.Spell);
+        (RiskSpell Spell, GroupKey<TGroup> Key)[] spells = Array.ConvertAll(Spells(population, scale), own =>
+            (own.Spell, new GroupKey<TGroup>(groupOf(own.Traits)))
+        );
+        var byLife = spells.ToLookup(own => own.Spell.Id);
+        ILookup<GroupKey<TGroup>, int> members = spells.ToLookup(own => own.Key, own => own.Spell.Id);
+        RiskSpell[] SpellsOf(GroupKey<TGroup> key) =>
+            [
+                .. from id in members[key].Distinct()
+                from own in byLife[id]
+                select own.Spell with
+                {
+                    IsCounted = own.Key == key,
+                },
+            ];
         return
         [
-            .. Grouping
-                .Ordered(members.Select(group => group.Key))
-                .Select(group => new GroupedRow<TGroup, RiskTable>(
-                    group,
-                    new RiskTable([.. members[new GroupKey<TGroup>(group)]], population.Provenance.Labels, scale)
-                )),
+            .. from name in Grouping.Ordered(members.Select(own => own.Key))
+            let table = new RiskTable(SpellsOf(new GroupKey<TGroup>(name)), population.Provenance.Labels, scale)
+            select new GroupedRow<TGroup, RiskTable>(name, table),
         ];
     }
 

@@ -21,14 +21,14 @@ internal sealed class ScopedTerms<T>(
     );
     private readonly Groups? scaleGroups = Groups.By(rate.GroupScale?.Key, living);
     private readonly bool[] gives = Array.ConvertAll(living, other =>
-        rate.HasPartner && !IsZero(rate.PartnerHazard(other.Traits))
+        rate.HasPartner && !rate.PartnerHazard(other.Traits).IsZero
     );
 
     /// <summary>The terms of one individual's rate, but for a scale that sees everyone. No scale is read where there is none.</summary>
     public List<ScopedTerm<T>> Of(int place)
     {
         Individual<T> subject = living[place];
-        if (IsZero(rate.OwnHazard(subject.Traits)) || groups?.Members[place].Count == 0)
+        if (rate.OwnHazard(subject.Traits).IsZero || groups?.Members[place].Count == 0)
             return [];
         (int Other, double Weight)[] seen = [.. Seen(place)];
         List<ScopedTerm<T>> terms = rate.HasPartner ? new(seen.Length) : [new ScopedTerm<T>(subject, subject, 1)];
@@ -50,8 +50,6 @@ internal sealed class ScopedTerms<T>(
             _ => terms.ConvertAll(term => term with { Weight = term.Weight * scale }),
         };
     }
-
-    private static bool IsZero(in Hazard hazard) => hazard is { IsConstant: true, Level: 0 };
 
     private IEnumerable<(int, double)> Seen(int place) =>
         rate.Scope switch

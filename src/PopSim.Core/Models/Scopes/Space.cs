@@ -41,7 +41,8 @@ public sealed class Space<T>
     /// <summary>The position of the traits, wrapped on a torus. One that is not finite is an error.</summary>
     public (double X, double Y) PositionOf(T traits)
     {
-        (double across, double up) = (x(traits), y(traits));
+        double across = x(traits);
+        double up = y(traits);
         return double.IsFinite(across) && double.IsFinite(up)
             ? (Wrapped(across, Width), Wrapped(up, Height))
             : throw new ModelFault(

@@ -39,8 +39,12 @@ public sealed class AlignmentFactor
 /// <typeparam name="T">The traits.</typeparam>
 public sealed class AlignedRun<T>
 {
-    internal AlignedRun(Run<T> run, AlignmentFactor[] factors, int tries) =>
-        (Run, Factors, Tries) = (run, factors.AsReadOnly(), tries);
+    internal AlignedRun(Run<T> run, AlignmentFactor[] factors, int tries)
+    {
+        Run = run;
+        Factors = factors.AsReadOnly();
+        Tries = tries;
+    }
 
     /// <summary>The trajectory.</summary>
     public Run<T> Run { get; }

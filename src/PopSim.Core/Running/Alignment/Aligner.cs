@@ -76,9 +76,7 @@ internal static class Aligner
                 "large factor",
                 $"The rate is far from its total: {odd}. Check that totals count people, and poisson rates records; if so, bring the rate nearer."
             );
-        foreach (Warning warning in warnings.ToArray())
-            ReplicateScope.Current?.Log.Warn(warning);
-        return new AlignedRun<T>(run.Of(model, warnings.Messages()), factors, tries);
+        return new AlignedRun<T>(run.Of(model, RunDefaults.PassOn(warnings)), factors, tries);
     }
 
     private static void Check<T>(Population<T> start, Model<T> model, RunSettings settings, Alignment<T>[] alignments)

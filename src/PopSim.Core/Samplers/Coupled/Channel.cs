@@ -116,26 +116,3 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
     [MethodImpl(AggressiveInlining)]
     protected int DrawSubject() => Errors.Subject = Living.Draw();
 }
-
-/// <summary>The same constant hazard for everyone.</summary>
-internal sealed class UniformChannel<T> : Channel<T>
-{
-    public UniformChannel(ChannelSetup<T> setup, double level)
-        : base(setup) => PerIndividual = level;
-
-    public override Target Thin() => new(DrawSubject());
-}
-
-internal sealed class IntensityChannel<T> : Channel<T>
-{
-    private readonly Func<Individual<T>, double> intensity;
-
-    public IntensityChannel(ChannelSetup<T> setup, IntensityRate<T> rate)
-        : base(setup) => (intensity, PerIndividual) = (rate.Intensity, rate.Bound);
-
-    public override Target Thin()
-    {
-        int slot = DrawSubject();
-        return Keeps(intensity(Living.View(slot, Clock.Now)), PerIndividual) ? new Target(slot) : Target.Rejected;
-    }
-}

@@ -27,11 +27,9 @@ internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRa
     // The partners are all made before any is passed: the processor stalls on copying a struct that was just written.
     protected override void WriteRates(int subject, int first, int skipped, Span<double> rates)
     {
-        (Roster<T> living, double now, Func<Individual<T>, Individual<T>, double> rate) = (
-            Living,
-            Clock.Now,
-            interaction
-        );
+        Roster<T> living = Living;
+        double now = Clock.Now;
+        Func<Individual<T>, Individual<T>, double> rate = interaction;
         Individual<T> individual = living.View(living.SlotAt(subject), now);
         Span<Individual<T>> some = partners.AsSpan(0, Math.Min(Stride, living.Count - first));
         for (int i = 0; i < some.Length; i++)

@@ -16,10 +16,12 @@ internal abstract class PairChannel<T> : Channel<T>
     protected PairChannel(ChannelSetup<T> setup, PairRate<T> rate)
         : base(setup)
     {
-        (IsFull, excluded) = (rate.Summation == Summation.Full, rate.ExcludesSelf ? 1 : 0);
+        IsFull = rate.Summation == Summation.Full;
+        excluded = rate.ExcludesSelf ? 1 : 0;
 
         // Without self-pairs, the total is N·(N - 1)·bound.
-        (PerPair, PerIndividual) = (rate.Bound, -excluded * rate.Bound);
+        PerPair = rate.Bound;
+        PerIndividual = -excluded * rate.Bound;
     }
 
     /// <summary>
@@ -46,7 +48,8 @@ internal abstract class PairChannel<T> : Channel<T>
     protected Target ThinByFullSum(int position)
     {
         Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
-        (double bound, int count) = (PerPair, Living.Count);
+        double bound = PerPair;
+        int count = Living.Count;
         double left = Sampler.Uniforms.Next() * (count - excluded) * bound;
         Span<double> rates = stackalloc double[Stride];
 
@@ -97,7 +100,8 @@ internal abstract class PairChannel<T> : Channel<T>
     [MethodImpl(AggressiveInlining)]
     private static double SumIfBounded(ReadOnlySpan<double> rates, double bound)
     {
-        (Vector<double> sum, Vector<long> fine) = (Vector<double>.Zero, Vector<long>.AllBitsSet);
+        Vector<double> sum = Vector<double>.Zero;
+        Vector<long> fine = Vector<long>.AllBitsSet;
         for (int i = 0; i < Stride; i += Vector<double>.Count)
         {
             var some = new Vector<double>(rates[i..]);

@@ -100,16 +100,19 @@ internal sealed class Arrivals<T>(int part, PoissonRate<T> rate, RunPlan<T> plan
     {
         int first = dates.Count;
         RandomStream draws = stream;
-        (double last, double level) = (reached, hazard.Level);
+        double last = reached;
+        double level = hazard.Level;
         while (dates.Count < LifeBlock<T>.Capacity)
         {
             double next = last + (draws.NextExponential() / level);
             if (next >= until || next == last)
             {
-                (candidate, bound) = (next, 0);
+                candidate = next;
+                bound = 0;
                 break;
             }
-            dates.Add(last = next);
+            last = next;
+            dates.Add(next);
         }
         stream = draws;
         clock.Now = reached = last;

@@ -62,7 +62,8 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
         Held<int> rows = Lanes.Row;
         Held<double> next = Next;
         Held<RandomStream> streams = Streams;
-        (int words, bool recurs) = (block.Words, !Running.EndsLife);
+        int words = block.Words;
+        bool recurs = !Running.EndsLife;
         foreach (int lane in chosen)
         {
             int first = (rows[lane] * words) + word;
@@ -82,7 +83,8 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
         Held<int> rows = Lanes.Row;
         Held<double> next = Next;
         Held<RandomStream> streams = Streams;
-        (int words, bool recurs) = (block.Words, !Running.EndsLife);
+        int words = block.Words;
+        bool recurs = !Running.EndsLife;
         foreach (int lane in chosen)
         {
             int first = (rows[lane] * words) + word;

@@ -26,7 +26,8 @@ internal sealed class HazardClock<T> : Clock<T>
         risks = new Risks(hazardOf is null ? new(lanes.Width) : lanes.HazardPlace, Streams, Next);
         if (hazardOf is null)
             risks.ByPlace = new([rate.Shared]);
-        (alike, unlike) = (new(lanes.Width), new(lanes.Width));
+        alike = new(lanes.Width);
+        unlike = new(lanes.Width);
         hasLevels = rate.Shared.Level > 0;
         HasDates = rate.Shared.HasDates;
         FollowsTraits = hazardOf is not null || (rate.Shared.Clocks & Clocks.Duration) != 0;
@@ -62,7 +63,8 @@ internal sealed class HazardClock<T> : Clock<T>
         var partition = new Partition(thinning.Kept, thinning.Dropped);
         foreach (int lane in chosen)
         {
-            ref Hazard hazard = ref risks.Hazards[Lanes.Current = lane];
+            Lanes.Current = lane;
+            ref Hazard hazard = ref risks.Hazards[lane];
             double bound = hazard.CallsUser ? thinning.Bounds[lane] : 0;
             partition.Put(lane, hazard.Keeps(Lanes.OriginsOf(lane), Lanes.Time[lane], bound, ref Streams[lane]));
         }
@@ -84,7 +86,8 @@ internal sealed class HazardClock<T> : Clock<T>
         long levels = 0;
         foreach (int lane in unasked)
         {
-            Hazard hazard = ask(all.Traits[all.Current = lane]);
+            all.Current = lane;
+            Hazard hazard = ask(all.Traits[lane]);
             hazard.CopyTo(ref hazards[lane]);
             if (curves == 0 | (hazard.Curve != firstCurve & hazard.Curve != secondCurve))
                 CountCurve(hazard.Curve);
@@ -115,7 +118,8 @@ internal sealed class HazardClock<T> : Clock<T>
         int lane = chosen[(int)((uint)starts++ % chosen.Length)];
         if (hazardOf is null || Lanes.HazardPlace[lane] == lane)
             return;
-        Hazard again = hazardOf(Lanes.Traits[Lanes.Current = lane]);
+        Lanes.Current = lane;
+        Hazard again = hazardOf(Lanes.Traits[lane]);
         Purity.RequireSame(risks.Hazards[lane], again, Lanes.OriginsOf(lane), Lanes.Time[lane]);
     }
 
@@ -220,8 +224,9 @@ internal sealed class HazardClock<T> : Clock<T>
         thinning ??= new Thinning(Lanes.Width);
         foreach (int lane in chosen)
         {
+            Lanes.Current = lane;
             Next[lane] = Envelope.NextCandidate(
-                risks.Hazards[Lanes.Current = lane],
+                risks.Hazards[lane],
                 Lanes.OriginsOf(lane),
                 Lanes.Time[lane],
                 Lanes.Until[lane],

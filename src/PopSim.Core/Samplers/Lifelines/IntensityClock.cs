@@ -1,5 +1,6 @@
 namespace PopSim;
 
+/// <summary>A function of the individual in each lane, thinned under its bound.</summary>
 internal sealed class IntensityClock<T>(RunningPart<T> running, int number, Lanes<T> lanes, IntensityRate<T> rate)
     : Clock<T>(running, number, lanes)
 {
@@ -23,7 +24,9 @@ internal sealed class IntensityClock<T>(RunningPart<T> running, int number, Lane
     [MethodImpl(AggressiveOptimization)]
     public override ReadOnlySpan<int> Thin(ReadOnlySpan<int> chosen, out ReadOnlySpan<int> rejected)
     {
-        (Func<Individual<T>, double> intensity, Lanes<T> all, double bound) = (rate.Intensity, Lanes, rate.Bound);
+        Func<Individual<T>, double> intensity = rate.Intensity;
+        Lanes<T> all = Lanes;
+        double bound = rate.Bound;
         Held<double> rates = all.Work,
             draws = all.Draws;
         ReadOnlySpan<Occurrence<T>> candidates = all.Occurrences(chosen);

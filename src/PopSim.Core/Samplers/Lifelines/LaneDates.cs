@@ -1,26 +1,4 @@
-using System.Collections.Concurrent;
-
 namespace PopSim;
-
-/// <summary>What the threads of a run share about exact dates.</summary>
-internal sealed class SharedDates
-{
-    /// <summary>Set once any thread has met a hazard with dates, and so before its life is parked.</summary>
-    public volatile bool AreInUse;
-
-    /// <summary>For each id and part, a firing at the very end of a leg, which an action at that date must not repeat.</summary>
-    public ConcurrentDictionary<(int Id, int Part), (double Date, bool IsRearmed)> FiredAtRest =>
-        LazyInitializer.EnsureInitialized(ref field);
-
-    public void ForgetBefore(double date)
-    {
-        foreach (((int, int) key, (double fired, _)) in FiredAtRest)
-        {
-            if (fired < date)
-                FiredAtRest.TryRemove(key, out _);
-        }
-    }
-}
 
 /// <summary>The next exact date of the life in each lane, and the clock whose it is.</summary>
 internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T> plan, SharedDates shared)
@@ -61,7 +39,10 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
                     dates.Inherit(clock.Running.Index, hazard, life);
                 double date = dates.Next(clock.Running.Index, hazard, life);
                 if (date < Next[lane])
-                    (Next[lane], owners[lane]) = (date, number);
+                {
+                    Next[lane] = date;
+                    owners[lane] = number;
+                }
             }
         }
     }
@@ -76,7 +57,8 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
         clock = hazards[number];
         errors.Part = clock.Running.Index;
         clock.Running.HasFiredExactly = true;
-        (int count, int left) = (0, 0);
+        int count = 0;
+        int left = 0;
         foreach (int lane in due)
         {
             if (owners[lane] != number)
@@ -97,7 +79,8 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
         {
             for (int i = 0; clock.HasDates && i < chosen.Length; i++)
             {
-                (int part, int id) = (clock.Running.Index, lanes.Id[chosen[i]]);
+                int part = clock.Running.Index;
+                int id = lanes.Id[chosen[i]];
                 if (dates.IsRearmed(part, chosen[i], id, lanes.RestDate) is { } isRearmed)
                     shared.FiredAtRest[(id, part)] = (lanes.RestDate, isRearmed);
             }
@@ -109,7 +92,8 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
     {
         foreach (HazardClock<T> clock in hazards)
         {
-            (int part, int id) = (clock.Running.Index, lanes.Id[lane]);
+            int part = clock.Running.Index;
+            int id = lanes.Id[lane];
             if (
                 shared.FiredAtRest.TryGetValue((id, part), out (double Date, bool IsRearmed) last)
                 && last.Date == lanes.Time[lane]

@@ -18,7 +18,9 @@ internal sealed class LaneEffects<T>(Lanes<T> lanes, OffspringCollector<T> offsp
     [MethodImpl(AggressiveOptimization)]
     public void AddOffspring(Clock<T> clock, ReadOnlySpan<int> accepted)
     {
-        (RunningPart<T> running, Lanes<T> all, OffspringCollector<T> sink) = (clock.Running, lanes, offspring);
+        RunningPart<T> running = clock.Running;
+        Lanes<T> all = lanes;
+        OffspringCollector<T> sink = offspring;
         foreach (ref readonly Occurrence<T> occurrence in all.Occurrences(accepted))
         {
             int lane = all.Current = occurrence.Subject.Slot;
@@ -30,7 +32,9 @@ internal sealed class LaneEffects<T>(Lanes<T> lanes, OffspringCollector<T> offsp
     [MethodImpl(AggressiveOptimization | NoInlining)]
     public void Change(Clock<T> clock, ReadOnlySpan<int> accepted, Func<Rng, Occurrence<T>, T> becomes)
     {
-        (Lanes<T> all, Rng rng, T[] after) = (lanes, offspring.Rng, newTraits);
+        Lanes<T> all = lanes;
+        Rng rng = offspring.Rng;
+        T[] after = newTraits;
         bool isSwap = clock.Running.Effect == Effect.Swap;
         ReadOnlySpan<Occurrence<T>> occurrences = all.Occurrences(accepted);
         for (int i = 0; i < occurrences.Length; i++)
@@ -58,6 +62,8 @@ internal sealed class LaneEffects<T>(Lanes<T> lanes, OffspringCollector<T> offsp
     [MethodImpl(AggressiveOptimization)]
     private void Change(ReadOnlySpan<int> chosen, ReadOnlySpan<T> after, ushort label)
     {
+        if (!plan.KeepsHistory && !chosen.IsEmpty)
+            plan.NoteUnrecorded(label);
         if (plan.Model.KeepsDuration is not null)
         {
             for (int i = 0; i < chosen.Length; i++)
@@ -76,7 +82,9 @@ internal sealed class LaneEffects<T>(Lanes<T> lanes, OffspringCollector<T> offsp
     [MethodImpl(AggressiveInlining)]
     private void ChangeOne(int lane, T after, ushort label)
     {
-        (int row, double time, T before) = (lanes.Row[lane], lanes.Time[lane], lanes.Traits[lane]);
+        int row = lanes.Row[lane];
+        double time = lanes.Time[lane];
+        T before = lanes.Traits[lane];
         lanes.Current = lane;
         if (!plan.Model.KeepsDuration!(before, after))
         {

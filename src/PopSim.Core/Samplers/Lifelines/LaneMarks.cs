@@ -18,7 +18,10 @@ internal sealed class LaneMarks<T>(
         foreach (int lane in rejected)
             partition.Put(lane, false);
         foreach (int lane in accepted)
-            partition.Put(lane, judge(lanes.Individual(lanes.Current = lane), streams[lane].NextDouble()));
+        {
+            lanes.Current = lane;
+            partition.Put(lane, judge(lanes.Individual(lane), streams[lane].NextDouble()));
+        }
         rejected = partition.Rest;
         return partition.Caught;
     }

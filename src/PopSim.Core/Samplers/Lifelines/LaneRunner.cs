@@ -281,7 +281,8 @@ internal sealed class LaneRunner<T>
 
     private bool TryActAtAge(int lane)
     {
-        Individual<T> individual = Lanes.Individual(Lanes.Current = lane);
+        Lanes.Current = lane;
+        Individual<T> individual = Lanes.Individual(lane);
         int number = Lanes.AgeAction[lane];
         if (plan.DateOfAgeAction(number, individual) != individual.Time)
             return false;

@@ -42,14 +42,22 @@ internal sealed class Lanes<T> : Paths
     public Lanes(int lives)
         : base(Math.Min(lives, MostLanes))
     {
-        (Traits, Id, Entry, Lineage, SpellKey) = (new(Width), new(Width), new(Width), new(Width), new(Width));
-        (LastDate, Due, AgeAction, active, arranged) = (new(Width), new(Width), new(Width), new(Width), new(Width));
+        Traits = new(Width);
+        Id = new(Width);
+        Entry = new(Width);
+        Lineage = new(Width);
+        SpellKey = new(Width);
+        LastDate = new(Width);
+        Due = new(Width);
+        AgeAction = new(Width);
+        active = new(Width);
+        arranged = new(Width);
         Row = new(Width);
         occurrences = new Occurrence<T>[Width];
     }
 
     /// <summary>The date at which the lives come to rest: the horizon, or the end of a leg.</summary>
-    public double RestDate { get; set; }
+    public double RestDate { get; private set; }
 
     /// <summary>The lanes that take part in the next round.</summary>
     public ReadOnlySpan<int> Active => active.Items.AsSpan(0, activeCount);
@@ -62,12 +70,12 @@ internal sealed class Lanes<T> : Paths
     {
         LifeBlock<T> block = brood.Block;
         int count = Math.Min(Width, block.Count - firstRow);
-        RestDate = plan.Horizon;
         SetRows(firstRow, count);
         Array.Copy(block.Traits, firstRow, Traits.Items, 0, count);
         Array.Copy(block.Births, firstRow, Birth.Items, 0, count);
         Array.Copy(block.Entries ?? block.Births, firstRow, Entry.Items, 0, count);
-        SetDates(count, block.Entries is null ? block.EarliestEntry : double.NegativeInfinity, plan);
+        SetEntries(count, block.Entries is null ? block.EarliestEntry : double.NegativeInfinity);
+        SetDates(count, plan.Start, plan.Horizon, plan);
         if (block.ChangeOffsets is not null || block.UnrecordedChanges is not null)
         {
             for (int lane = 0; lane < count; lane++)
@@ -81,6 +89,30 @@ internal sealed class Lanes<T> : Paths
             KeyByIds(count, plan.Key);
         Array.Copy(Lineage.Items, SpellKey.Items, count);
         Activate(block, count, plan);
+    }
+
+    /// <summary>Readies the first lanes, whose births and entries are in place, to live from one date to another.</summary>
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    public void SetDates(int count, double from, double restDate, RunPlan<T> plan)
+    {
+        RestDate = restDate;
+        Vector<double> start = new(from);
+        Vector<double> rest = new(restDate);
+        Vector<double> maxAge = new(plan.Model.MaxAge);
+        Vector<double> horizon = new(plan.Horizon);
+        Held<double> birth = Birth,
+            entry = Entry,
+            time = Time,
+            lastDate = LastDate,
+            until = Until,
+            due = Due;
+        for (int lane = 0; lane < count; lane += Vector<double>.Count)
+        {
+            time.VectorAt(lane) = Vector.MaxNative(entry.VectorAt(lane), start);
+            lastDate.VectorAt(lane) = birth.VectorAt(lane) + maxAge; // JoinsAtMaxAge sees to rounding.
+            until.VectorAt(lane) = Vector.MinNative(lastDate.VectorAt(lane), horizon);
+            due.VectorAt(lane) = Vector.MinNative(lastDate.VectorAt(lane), rest);
+        }
     }
 
     /// <summary>Moves each active life to what comes first for it. Those with a candidate are caught; the rest are due.</summary>
@@ -185,7 +217,8 @@ internal sealed class Lanes<T> : Paths
         {
             int odd = Unsafe.As<T, byte>(ref traits[lane]) & 1;
             order[front] = order[back] = lane;
-            (front, back) = (front + odd, back + odd - 1);
+            front += odd;
+            back = back + odd - 1;
         }
         return order.First(chosen.Length);
     }
@@ -210,24 +243,13 @@ internal sealed class Lanes<T> : Paths
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void SetDates(int count, double earliestEntry, RunPlan<T> plan)
+    private void SetEntries(int count, double earliestEntry)
     {
-        (Vector<double> earliest, Vector<double> start) = (new(earliestEntry), new(plan.Start));
-        (Vector<double> maxAge, Vector<double> horizon) = (new(plan.Model.MaxAge), new(plan.Horizon));
-        Held<double> birth = Birth,
-            entry = Entry,
-            spellStart = SpellStart,
-            time = Time,
-            lastDate = LastDate,
-            until = Until,
-            due = Due;
+        Vector<double> earliest = new(earliestEntry);
+        Held<double> entry = Entry,
+            spellStart = SpellStart;
         for (int lane = 0; lane < count; lane += Vector<double>.Count)
-        {
             spellStart.VectorAt(lane) = entry.VectorAt(lane) = Vector.MaxNative(entry.VectorAt(lane), earliest);
-            time.VectorAt(lane) = Vector.MaxNative(entry.VectorAt(lane), start);
-            lastDate.VectorAt(lane) = birth.VectorAt(lane) + maxAge; // JoinsAtMaxAge sees to rounding.
-            due.VectorAt(lane) = until.VectorAt(lane) = Vector.MinNative(lastDate.VectorAt(lane), horizon);
-        }
     }
 
     [MethodImpl(AggressiveOptimization)]

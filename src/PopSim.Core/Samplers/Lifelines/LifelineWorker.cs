@@ -92,7 +92,8 @@ internal sealed class LifelineWorker<T>
     [MethodImpl(AggressiveOptimization)]
     private void AdmitAll(ArrivalBatch batch)
     {
-        RunningPart<T> running = Parts[Errors.Part = batch.Part];
+        Errors.Part = batch.Part;
+        RunningPart<T> running = Parts[batch.Part];
         for (int i = 0; i < batch.Dates.Count; i++)
         {
             if (double.IsNaN(batch.Dates[i]))

@@ -60,8 +60,11 @@ internal sealed class OffspringBuffer<T>
             return;
         }
         int room = Math.Clamp(4 * count, 4, LifeBlock<T>.Capacity);
-        (parents, births, entries) = (new(Copy(parents, room)), new(Copy(births, room)), new(Copy(entries, room)));
-        (traits, lineages) = (new(Copy(traits, room)), new(Copy(lineages, room)));
+        parents = new(Copy(parents, room));
+        births = new(Copy(births, room));
+        entries = new(Copy(entries, room));
+        traits = new(Copy(traits, room));
+        lineages = new(Copy(lineages, room));
     }
 
     private void Close()

@@ -19,7 +19,8 @@ internal sealed class OffspringCollector<T>(RunClock clock) : IOffspringSink<T>
     [MethodImpl(AggressiveInlining)]
     public void StartKernel(ulong key, int parentLane)
     {
-        Rng.Rekey(kernelKey = key);
+        kernelKey = key;
+        Rng.Rekey(key);
         litter = 0;
         lane = parentLane;
     }

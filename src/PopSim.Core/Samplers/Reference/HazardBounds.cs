@@ -25,16 +25,17 @@ internal sealed class HazardBounds<T>(HazardRate<T> rate)
     /// <summary>Raises the bound to cover one individual. Shortening the window for it leaves the others covered.</summary>
     public void Cover(in Individual<T> individual, ref double windowEnd)
     {
-        (Hazard hazard, double now) = (hazards[individual.Slot], individual.Time);
+        Hazard hazard = hazards[individual.Slot];
+        double now = individual.Time;
         double supremum = Envelope.Supremum(hazard, individual.Origins, now, windowEnd);
-        while (
-            !hazard.IsConstant
-            && supremum * (windowEnd - now) > 1
-            && now + ((windowEnd - now) / 2) is var middle
-            && now < middle
-            && middle < windowEnd
-        )
-            supremum = Envelope.Supremum(hazard, individual.Origins, now, windowEnd = middle);
+        while (!hazard.IsConstant && supremum * (windowEnd - now) > 1)
+        {
+            double middle = now + ((windowEnd - now) / 2);
+            if (!(now < middle && middle < windowEnd))
+                break;
+            windowEnd = middle;
+            supremum = Envelope.Supremum(hazard, individual.Origins, now, windowEnd);
+        }
         if (!double.IsFinite(supremum))
             throw ModelFault.Unbounded(hazard);
         if (supremum > 0)

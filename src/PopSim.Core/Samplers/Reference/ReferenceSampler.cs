@@ -163,7 +163,10 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
                 continue;
             bounds.Reset();
             for (int position = 0; position < living.Count; position++)
-                bounds.Cover(living.View(errors.Subject = living.SlotAt(position), clock.Now), ref windowEnd);
+            {
+                errors.Subject = living.SlotAt(position);
+                bounds.Cover(living.View(errors.Subject, clock.Now), ref windowEnd);
+            }
         }
     }
 
@@ -204,7 +207,8 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
             return new Target(running.Effect == Effect.Entry ? Target.Nobody : DrawSlot());
         }
 
-        Individual<T> individual = living.View(errors.Subject = DrawSlot(), clock.Now);
+        errors.Subject = DrawSlot();
+        Individual<T> individual = living.View(errors.Subject, clock.Now);
         if (rate is PairRate<T> pair)
             return pair.Summation == Summation.Full ? ThinByFullSum(pair, individual) : ThinByPartner(pair, individual);
         bool kept = rate is IntensityRate<T> intensity
@@ -240,7 +244,8 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
     {
         if (pair.ExcludesSelf && partner == individual.Slot)
             return 0;
-        return pair.Between(individual, living.View(errors.Partner = partner, clock.Now));
+        errors.Partner = partner;
+        return pair.Between(individual, living.View(partner, clock.Now));
     }
 
     private int DrawSlot() => living.SlotAt(stream.NextIndex(living.Count));

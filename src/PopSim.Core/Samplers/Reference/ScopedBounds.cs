@@ -14,7 +14,9 @@ internal sealed class ScopedBounds<T>(Rate<T> rate, RunState<T> state, RosterEff
     {
         if (!IsStale && linksVersion == effects.Links.Version)
             return total;
-        (IsStale, linksVersion, total) = (false, effects.Links.Version, 0);
+        IsStale = false;
+        linksVersion = effects.Links.Version;
+        total = 0;
         terms.Clear();
         Roster<T> roster = effects.Living;
         double now = state.Clock.Now;

@@ -72,7 +72,10 @@ internal sealed class GroupScales<T>
         }
         stale.Clear();
         if (IsWasteful)
-            (Cap, wasted) = (1.25 * groups.Max(group => group.Factor), 0);
+        {
+            Cap = 1.25 * groups.Max(group => group.Factor);
+            wasted = 0;
+        }
         return Cap != before;
     }
 

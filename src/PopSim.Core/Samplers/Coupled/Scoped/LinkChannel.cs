@@ -127,7 +127,8 @@ internal sealed class LinkChannel<T> : Channel<T>
         Fetch();
         var target = new Target(to, hasPartner ? from : Target.Nobody);
         (Errors.Subject, Errors.Partner) = target;
-        (Individual<T> subject, Individual<T> partner) = (Living.View(to, Clock.Now), Living.View(from, Clock.Now));
+        Individual<T> subject = Living.View(to, Clock.Now);
+        Individual<T> partner = Living.View(from, Clock.Now);
         double share = Rate.Share(subject, partner) * (seesNeighbours ? factors[to] : 1) / nodes[to].Cap;
         if (hasPartner)
             share *= Rate.OwnHazard(subject.Traits).At(subject.Origins, Clock.Now);
@@ -197,7 +198,7 @@ internal sealed class LinkChannel<T> : Channel<T>
         Errors.Subject = slot;
         Hazard source = SourceOf(slot);
         Plan.Tables.Meet(Running.Index, source, Living[slot].Origins, Clock.Now);
-        nodes[slot].IsSource = source is not { IsConstant: true, Level: 0 };
+        nodes[slot].IsSource = !source.IsZero;
         MovesCap(slot);
     }
 
@@ -237,7 +238,8 @@ internal sealed class LinkChannel<T> : Channel<T>
     {
         if (!nodes[slot].IsSource)
             return;
-        Hazard source = SourceOf(Errors.Subject = slot);
+        Errors.Subject = slot;
+        Hazard source = SourceOf(slot);
         if (!hasPartner)
         {
             Draw(slot, slot, 1, source);
@@ -263,8 +265,10 @@ internal sealed class LinkChannel<T> : Channel<T>
 
     private void Draw(int from, int to, double weight)
     {
-        if (nodes[from].IsSource)
-            Draw(from, to, hasPartner ? weight : 1, SourceOf(Errors.Subject = from));
+        if (!nodes[from].IsSource)
+            return;
+        Errors.Subject = from;
+        Draw(from, to, hasPartner ? weight : 1, SourceOf(from));
     }
 
     [MethodImpl(AggressiveInlining)]

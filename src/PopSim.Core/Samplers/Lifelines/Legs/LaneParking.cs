@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace PopSim;
 
 /// <summary>Moves lives from a parked block into one thread's lanes, and back.</summary>
@@ -16,12 +14,13 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
     public void Wake(BlockWriter<T> writer, ParkedBlock block, ReadOnlySpan<int> rows, Leg leg)
     {
         runClock.Meter.Others(rows.Length);
-        lanes.RestDate = leg.End;
         Gather(writer, block, rows);
-        SetDates(rows.Length, leg);
+        lanes.SetDates(rows.Length, leg.Start, leg.End, plan);
         runner.ExpectDates();
 
-        (int starts, int goesOn, int changes) = (0, 0, 0);
+        int starts = 0;
+        int goesOn = 0;
+        int changes = 0;
         Waking[] wakings = block.Wakings;
         for (int lane = 0; lane < rows.Length; lane++)
         {
@@ -93,26 +92,6 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
             lineage[lane] = records[record + ParkedBlock.Lineage];
             spellKey[lane] = records[record + ParkedBlock.SpellKey];
             spellStart[lane] = BitConverter.UInt64BitsToDouble(records[record + ParkedBlock.SpellStart]);
-        }
-    }
-
-    [MethodImpl(AggressiveOptimization | NoInlining)]
-    private void SetDates(int count, Leg leg)
-    {
-        (Vector<double> start, Vector<double> end) = (new(leg.Start), new(leg.End));
-        (Vector<double> maxAge, Vector<double> horizon) = (new(plan.Model.MaxAge), new(plan.Horizon));
-        Held<double> birth = lanes.Birth,
-            entry = lanes.Entry,
-            time = lanes.Time,
-            lastDate = lanes.LastDate,
-            until = lanes.Until,
-            due = lanes.Due;
-        for (int lane = 0; lane < count; lane += Vector<double>.Count)
-        {
-            time.VectorAt(lane) = Vector.MaxNative(entry.VectorAt(lane), start);
-            lastDate.VectorAt(lane) = birth.VectorAt(lane) + maxAge;
-            until.VectorAt(lane) = Vector.MinNative(lastDate.VectorAt(lane), horizon);
-            due.VectorAt(lane) = Vector.MinNative(lastDate.VectorAt(lane), end);
         }
     }
 

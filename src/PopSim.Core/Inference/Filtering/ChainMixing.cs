@@ -3,7 +3,7 @@ using MathNet.Numerics.Statistics;
 namespace PopSim;
 
 /// <summary>How well chains have mixed, as in Gelman and others' Bayesian Data Analysis, with each chain split in two.</summary>
-internal static class Mixing
+internal static class ChainMixing
 {
     public static (double RHat, double EffectiveSize) Of(double[][] chains)
     {

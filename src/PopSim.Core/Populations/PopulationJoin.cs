@@ -1,0 +1,81 @@
+namespace PopSim;
+
+/// <summary>Makes one population of two, moving the second's ids up by a shift where they could be confused.</summary>
+internal static class PopulationJoin
+{
+    public static Population<T> Of<T>(Population<T> first, Population<T> second)
+    {
+        if (second.Date != first.Date)
+        {
+            throw new ArgumentException(
+                Say(
+                    $"Populations dated {first.Date} and {second.Date} cannot be joined. Run the earlier one up to the later date, "
+                ) + "or take the later one at the earlier date."
+            );
+        }
+        int shift = CouldConfuseIds(first, second) ? first.Provenance.NextId : 0;
+        if ((long)shift + second.Provenance.NextId > int.MaxValue)
+            throw new ArgumentException(
+                "The joined populations would need ids above 2,147,483,646. Give them smaller ids."
+            );
+
+        var labels = new Labels(first.Provenance.Labels);
+        ushort[] codes = Array.ConvertAll(second.Provenance.Labels, labels.CodeOf);
+        var added = new BlockSequence<T>();
+        foreach (LifeBlock<T> block in second.Blocks)
+        {
+            for (int row = 0; row < block.Count; row++)
+                added.Copy(block, row, shift: shift, codes: codes);
+        }
+        return new Population<T>([.. first.Blocks, .. added.Finish()], ProvenanceOf(first, second, shift, labels));
+    }
+
+    private static Provenance ProvenanceOf<T>(Population<T> first, Population<T> second, int shift, Labels labels)
+    {
+        Provenance left = first.Provenance;
+        Provenance right = second.Provenance;
+        IEnumerable<ActionInForce> shifted = right.Actions.Select(action =>
+            action with
+            {
+                FirstId = action.FirstId + shift,
+                EndId = action.EndId + shift,
+            }
+        );
+        return left with
+        {
+            Origin = new(),
+            NextId = Math.Max(left.NextId, shift + right.NextId),
+            Labels = labels.ToArray(),
+            Actions = Firings.None.With(left.Actions.Union(shifted)),
+            HidesChanges = left.HidesChanges || right.HidesChanges,
+            Outset = left.Outset is null && right.Outset is null ? null : Outset.Join(first, second, shift),
+            IsFiltered = left.IsFiltered || right.IsFiltered,
+            UnrecordedChanges = [.. left.UnrecordedChanges.Union(right.UnrecordedChanges)],
+            Weights = LifeWeights.Join(first, second, shift),
+            IndependentFrom = Math.Max(left.IndependentFrom, right.IndependentFrom),
+            Variables = left.Variables.Join(right.Variables),
+            Links = LinkSet.Join(left.Links, right.Links, shift),
+            Events = EventLog.Join(first, second, shift),
+            LivesKnownFrom = Math.Max(left.LivesKnownFrom, right.LivesKnownFrom),
+            TraitsKnownFrom = Math.Max(left.TraitsKnownFrom, right.TraitsKnownFrom),
+        };
+    }
+
+    // Two parts of one population may name each other as parents. Otherwise, a parent's id and the range of ids that
+    // an age action covered must keep their meaning too.
+    private static bool CouldConfuseIds<T>(Population<T> first, Population<T> second)
+    {
+        bool areStrangers = !ReferenceEquals(first.Provenance.Origin, second.Provenance.Origin);
+        IEnumerable<ActionInForce> actions = first.Provenance.Actions.Concat(second.Provenance.Actions);
+        if (areStrangers && actions.Any(action => action.EndId > action.FirstId))
+            return true;
+
+        IEnumerable<int> IdsOf(Population<T> population) =>
+            population
+                .Lives()
+                .SelectMany(life => areStrangers && life.Parent is { } parent ? [life.Id, parent] : new[] { life.Id });
+        (Population<T> smaller, Population<T> larger) = first.Count < second.Count ? (first, second) : (second, first);
+        HashSet<int> ids = [.. IdsOf(smaller)];
+        return IdsOf(larger).Any(ids.Contains);
+    }
+}

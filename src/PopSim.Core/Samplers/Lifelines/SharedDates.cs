@@ -1,0 +1,23 @@
+using System.Collections.Concurrent;
+
+namespace PopSim;
+
+/// <summary>What the threads of a run share about exact dates.</summary>
+internal sealed class SharedDates
+{
+    /// <summary>Set once any thread has met a hazard with dates, and so before its life is parked.</summary>
+    public volatile bool AreInUse;
+
+    /// <summary>For each id and part, a firing at the very end of a leg, which an action at that date must not repeat.</summary>
+    public ConcurrentDictionary<(int Id, int Part), (double Date, bool IsRearmed)> FiredAtRest =>
+        LazyInitializer.EnsureInitialized(ref field);
+
+    public void ForgetBefore(double date)
+    {
+        foreach (((int, int) key, (double fired, _)) in FiredAtRest)
+        {
+            if (fired < date)
+                FiredAtRest.TryRemove(key, out _);
+        }
+    }
+}

@@ -1,0 +1,72 @@
+/// Numbers over time.
+module internal PopSim.Plotly.SeriesFigure
+
+open Plotly.NET
+open PopSim
+open PopSim.FSharp
+open PopSim.Plotly.Figure
+
+let counts (dates: seq<float>) (labelOf: 'T -> string) (population: Population<'T>) : GenericChart =
+    let times = List.ofSeq dates
+    let byGroup =
+        population
+        |> Pyramid.over times [ 0.0; infinity ] labelOf
+        |> List.map (_.Classes >> List.ofSeq)
+        |> List.transpose
+
+    match byGroup with
+    | [] -> [ line [] times (List.map (fun _ -> 0.0) times) ]
+    | _ ->
+        byGroup
+        |> List.mapi (fun index rows ->
+            line
+                (labelled index rows.Head.Group 2.0)
+                times
+                (List.map (fun (row: PyramidClass<string>) -> row.Count) rows))
+    |> chart "Alive over time" (axes "Time" "Alive")
+
+let fan (label: string) (dates: seq<float>) (paths: seq<float[]>) : GenericChart =
+    let times, all = List.ofSeq dates, Array.ofSeq paths
+
+    let range (share: float) (shade: string) : Trace =
+        let bands = Summary.bands share times all
+        let outline =
+            List.map (fun (band: QuantileBand) -> band.Lower) bands
+            @ List.rev (List.map (fun (band: QuantileBand) -> band.Upper) bands)
+        line
+            [ "fill", "toself"
+              "fillcolor", shade
+              "line", {| width = 0 |}
+              "name", $"{number (100.0 * share)}%% of runs" ]
+            (times @ List.rev times)
+            outline
+
+    [ range 0.95 "#D1E6F1"
+      range 0.8 "#A0CAE2"
+      range 0.5 "#66AAD1"
+      line (labelled 7 "Median" 2.0) times (Summary.bands 0.5 times all |> List.map _.Median) ]
+    |> chart $"{label} over {number all.Length} runs" (axes "Time" label)
+
+let paths (paths: seq<CountPath>) : GenericChart =
+    let all = List.ofSeq paths
+    let shown, note = sample 20 "paths" all.Length all
+    let isThinned = shown |> List.exists (fun path -> path.Dates.Count > 2000)
+
+    [ for place, path in List.indexed shown do
+          let dates =
+              Option.toList (Seq.tryHead path.Dates)
+              @ fst (sample 2000 "dates" path.Dates.Count path.Dates)
+              @ [ path.Final.Date ]
+
+          for index, species in Seq.indexed path.Final.Species ->
+              let style = {| color = colour index; width = 1.2; shape = "hv" |}
+              line
+                  [ "line", style
+                    "name", text species.Name
+                    "legendgroup", text species.Name
+                    "showlegend", (place = 0) ]
+                  dates
+                  (path.Series(species, dates)) ]
+    |> chart
+        ("Paths of the counts" + note + (if isThinned then " (at a sample of their dates)" else ""))
+        (axes "Time" "Count")

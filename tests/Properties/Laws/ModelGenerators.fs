@@ -1,0 +1,135 @@
+/// Draws the specifications of random models, and shrinks them.
+module Tests.ModelGenerators
+
+open FsCheck
+open FsCheck.FSharp
+open PopSim.FSharp
+open Tests.RandomModels
+
+let private curves =
+    Gen.elements [ Constant; Steps; Gompertz; OnDuration; Seasonal; Table; GammaStay; LogNormalSince ]
+
+let private generator (independent: bool) =
+    let pairs = Gen.zip (Gen.elements [ Full; Randomized ]) (Gen.elements [ true; false ])
+
+    let rates effect =
+        gen {
+            let! kind =
+                Gen.oneof
+                    [ Gen.map Shared curves
+                      Gen.map ByTraits curves
+                      Gen.constant Intensity
+                      if effect <> Custom && effect <> Entry then
+                          Gen.map Exact (Gen.elements [ true; false ])
+                      if effect = Entry || not independent then
+                          Gen.map Poisson (Gen.elements [ Constant; Steps; Gompertz; Seasonal ])
+                      if not independent then
+                          Gen.map Interaction pairs
+                      if not independent then
+                          Gen.map Competing pairs ]
+
+            let! level = between 0.1 0.4
+            let! scaled = Gen.elements [ false; false; not independent ]
+            return { Kind = kind; Level = level; Scaled = scaled }
+        }
+
+    let happening =
+        gen {
+            let! effect =
+                Gen.elements
+                    [ Birth
+                      Litter
+                      Death
+                      Departure
+                      Entry
+                      Swap
+                      Swap
+                      if not independent then
+                          Custom ]
+            let! count = Gen.elements [ 1; 1; 2 ]
+            let! specs = Gen.listOfLength count (rates effect)
+            return Happening(effect, specs)
+        }
+
+    gen {
+        let! events = Gen.choose (2, 4) |> Gen.bind (fun count -> Gen.listOfLength count happening)
+        let! age, date = Gen.two (Gen.elements [ 0.0; 0.6; 1.0; 2.0 ])
+        let! interval = Gen.elements [ 0.4; 0.5; 1.0 ]
+
+        let! actions =
+            Gen.subListOf
+                [ Oldest
+                  AtAge age
+                  AtDate date
+                  Regularly interval
+                  KeyedDuration
+                  if not independent then
+                      yield! [ Policy; Bereavement; Whenever; Stop ] ]
+        return events @ actions
+    }
+
+/// One part fewer, one rate fewer, or one scale fewer.
+let private shrink (specs: PartSpec list) =
+    seq {
+        for index, spec in List.indexed specs do
+            yield List.removeAt index specs
+
+            match spec with
+            | Happening(effect, [ first; second ]) ->
+                for kept in [ first; second ] -> List.updateAt index (Happening(effect, [ kept ])) specs
+            | Happening(effect, [ only ]) when only.Scaled ->
+                yield List.updateAt index (Happening(effect, [ { only with Scaled = false } ])) specs
+            | _ -> ()
+    }
+
+let independent = Arb.fromGenShrink (generator true, shrink)
+
+let undated =
+    let isUndated spec =
+        match spec with
+        | AtDate _
+        | Regularly _ -> false
+        | _ -> true
+
+    Arb.fromGenShrink (generator true |> Gen.map (List.filter isUndated), shrink)
+
+let coupled = Arb.fromGenShrink (generator false, shrink)
+
+/// Two scoped events, among births, moves, and links that come and go. They start from linkedStart.
+let structured =
+    let flags = Gen.elements [ false; true ]
+    let along = Gen.map Along (Gen.two flags)
+    let anywhere =
+        Gen.oneof
+            [ Gen.map Within flags
+              Gen.map Mixing flags
+              along
+              along
+              Gen.elements [ Near; Near; Everyone; ByGroup ] ]
+    let sourced = Gen.map Sourced (Gen.zip curves flags)
+    let own = Gen.oneof [ Gen.map Shared curves; Gen.map ByTraits curves; Gen.constant Intensity ]
+
+    let scoped =
+        gen {
+            let! kind, reach =
+                Gen.frequency
+                    [ 5, Gen.zip sourced anywhere
+                      2, Gen.zip (flags |> Gen.map (fun alone -> Interaction(Randomized, alone))) anywhere
+                      1, Gen.zip (flags |> Gen.map (fun alone -> Competing(Randomized, alone))) (Gen.map Within flags)
+                      2, Gen.zip own (Gen.elements [ Within false; Along(true, false); Along(false, false); ByGroup ]) ]
+
+            let! effect = Gen.elements [ Birth; Death; Swap; Swap; Linking ]
+            let! level = between 0.15 0.4
+            let! scaled = flags
+            let needsScale = kind.IsShared || kind.IsByTraits || kind.IsIntensity
+            return Happening(effect, [ { Kind = Scoped(kind, reach); Level = level; Scaled = scaled || needsScale } ])
+        }
+
+    let steady effect level = Happening(effect, [ { Kind = Shared Constant; Level = level; Scaled = false } ])
+    let others = Gen.subListOf [ steady Birth 0.1; Oldest; AtAge 1.0; AtDate 1.0; KeyedDuration; Policy ]
+    let specs =
+        Gen.map2
+            (fun events rest -> events @ [ steady Swap 0.3; steady Linking 0.2 ] @ rest)
+            (Gen.listOfLength 2 scoped)
+            others
+    Arb.fromGenShrink (specs, shrink)
