@@ -60,7 +60,7 @@ let checkedLists: string list =
     @ [ "Effects"; "Actions"; "Runs"; "Stepping"; "Legs"; "Keeping" ]
     @ [ "Survival"; "Chains"; "Interactions"; "Cases"; "Extremes" ]
     @ [ "Caches"; "Reactions"; "Count rules"; "Stays"; "Policies"; "Scopes"; "Links" ]
-    @ [ "Random models.rules"; "Payments"; "Projections"; "Filters" ]
+    @ [ "Random models.rules"; "Payments"; "Weights"; "Books"; "Alignment"; "Filters" ]
 
 /// Only the core differs under the flag, so it goes into a copy of the built tests, which are slow to compile.
 let testChecked () : unit =

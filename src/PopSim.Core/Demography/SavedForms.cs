@@ -68,4 +68,9 @@ internal sealed record SavedLexisTables<TGroup>(
 
 internal sealed record SavedYear(double From, double To, double Amount, double PresentValue);
 
-internal sealed record SavedValuation(double Date, SavedYear[] Years, RunOff[] RunOffs);
+internal sealed record SavedValuation(
+    double Date,
+    SavedYear[] Years,
+    RunOff[] RunOffs,
+    string[]? UntracedEvents = null
+);

@@ -51,6 +51,7 @@ internal static class PopulationJoin
             Outset = left.Outset is null && right.Outset is null ? null : Outset.Join(first, second, shift),
             IsFiltered = left.IsFiltered || right.IsFiltered,
             UnrecordedChanges = [.. left.UnrecordedChanges.Union(right.UnrecordedChanges)],
+            CustomEvents = [.. left.CustomEvents.Union(right.CustomEvents)],
             Weights = LifeWeights.Join(first, second, shift),
             IndependentFrom = Math.Max(left.IndependentFrom, right.IndependentFrom),
             Variables = left.Variables.Join(right.Variables),

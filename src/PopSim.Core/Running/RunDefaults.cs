@@ -33,6 +33,16 @@ internal static class RunDefaults
         return warnings.Messages();
     }
 
+    /// <summary>Gives a lone warning, if there is one, where no run is under way to log it.</summary>
+    public static void Warn(Warning? warning)
+    {
+        if (warning is null)
+            return;
+        var warnings = new WarningLog();
+        warnings.Add(warning);
+        PassOn(warnings);
+    }
+
     /// <summary>Tells the replicate, if any, of a finished run. The settings are those that the user gave.</summary>
     public static void Report(RunSettings given, WarningLog warnings, Func<ulong> fingerprint)
     {

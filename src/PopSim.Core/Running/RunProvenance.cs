@@ -18,6 +18,7 @@ internal static class RunProvenance
             Outset = plan.Population.Outset,
             IsFiltered = start.IsFiltered,
             UnrecordedChanges = [.. start.UnrecordedChanges.Union(plan.UnrecordedChanges)],
+            CustomEvents = [.. start.CustomEvents.Union(CustomEventsThatHappened(state))],
             IndependentFrom = plan.Model.TiesStrangers || state.HasEditedStrangers ? now : start.IndependentFrom,
             Variables = state.Variables.Log(),
             Events = state.Events?.Log(() => history.Blocks),
@@ -27,6 +28,11 @@ internal static class RunProvenance
             Threads = plan.Threads,
         };
     }
+
+    private static IEnumerable<string> CustomEventsThatHappened<T>(RunState<T> state) =>
+        from part in state.Parts
+        where part.Accepted > 0 && state.Plan.Model.All[part.Index] is ModelEvent<T> { Kind: Effect.Custom }
+        select part.Name;
 
     /// <summary>The age actions and the events with exact dates, which have been applied to every life so far.</summary>
     private static IEnumerable<ActionInForce> FiredForEachLife<T>(RunState<T> state)

@@ -129,7 +129,37 @@ let private schedules =
           let groups = values.ByGroup(fun name -> name.Length = 5)
           equal [ false, 3.0; true, 7.0 ] [ for group in groups -> group.Group, group.People ]
           close 1e-9 16.0 groups[1].PresentValue
-      } ]
+      }
+
+      onEach
+          [ Engine.Coupled; Engine.Reference ]
+          "a payment on a custom event that edits nobody warns"
+          (fun engine rng ->
+              let claimsOf edits =
+                  model {
+                      custom<unit> "claim" {
+                          rate (Hazard.constant 1.0)
+                          effect (fun _ e everyone ->
+                              if edits then
+                                  everyone.Change(e.Individual, e.Traits))
+                      }
+                  }
+              let value = Valuation.at 0.0 free [ Payment.on "claim" (fun i -> if i.Time < 2.0 then 1.0 else 0.0) ]
+              let unedited = (runOn engine rng 2.0 (claimsOf false) (newborns 20)).Population
+              let reopened =
+                  withScratch (fun path ->
+                      Population.writeCsv path unedited
+                      Population.readCsv<unit> path)
+
+              for people in [ unedited; reopened ] do
+                  Expect.stringContains
+                      (Seq.exactlyOne (value people).Warnings)
+                      "Nothing is paid on 'claim'"
+                      "The warning"
+
+              let cured = runOn engine rng 2.0 (claimsOf true) (newborns 20)
+              equal (float (Run.occurrences "claim" cured)) (value cured.Population).PresentValue
+              Expect.isEmpty (value cured.Population).Warnings "After the cure") ]
 
 let private expected =
     let constant level = Contingency.life 50.0 (Hazard.constant level)

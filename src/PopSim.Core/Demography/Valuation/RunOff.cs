@@ -85,11 +85,9 @@ internal sealed record RunOff(double End, double Factor, long Valued, long Alive
             lock (gathered)
                 gathered.Add(this);
         }
-        else if (WarningOf([this]) is { } warning)
+        else
         {
-            var warnings = new WarningLog();
-            warnings.Add(warning);
-            RunDefaults.PassOn(warnings);
+            RunDefaults.Warn(WarningOf([this]));
         }
     }
 

@@ -13,14 +13,17 @@ public sealed class Valuation
 
     private readonly double date;
     private readonly RunOff[] runOffs;
+    private readonly string[] untracedEvents;
 
-    private Valuation(double date, CashFlow[] years, RunOff[] runOffs)
+    private Valuation(double date, CashFlow[] years, RunOff[] runOffs, string[] untracedEvents)
     {
         this.date = date;
         this.runOffs = runOffs;
+        this.untracedEvents = untracedEvents;
         Years = years.AsReadOnly();
         PresentValue = years.Sum(year => year.PresentValue);
-        Warnings = RunOff.WarningOf(runOffs) is { } warning ? [warning.Message] : [];
+        Warning?[] warnings = [RunOff.WarningOf(runOffs), UntracedEvents.WarningOf(untracedEvents)];
+        Warnings = [.. warnings.OfType<Warning>().Select(warning => warning.Message)];
     }
 
     /// <summary>The value of everything paid, at the valuation date.</summary>
@@ -49,7 +52,12 @@ public sealed class Valuation
         IEnumerable<CashFlow> years = left.Years.Zip(right.Years, (one, other) =>
             new CashFlow(one.From, one.To, one.Amount + other.Amount, one.PresentValue + other.PresentValue)
         );
-        return new Valuation(left.date, [.. years], RunOff.Add(left.runOffs, right.runOffs));
+        return new Valuation(
+            left.date,
+            [.. years],
+            RunOff.Add(left.runOffs, right.runOffs),
+            [.. left.untracedEvents.Union(right.untracedEvents)]
+        );
     }
 
     /// <summary>Values the payments at <paramref name="date"/>. Nothing after the population's own date is counted.</summary>
@@ -82,14 +90,16 @@ public sealed class Valuation
         new(
             saved.Date,
             Array.ConvertAll(saved.Years, year => new CashFlow(year.From, year.To, year.Amount, year.PresentValue)),
-            saved.RunOffs
+            saved.RunOffs,
+            saved.UntracedEvents ?? []
         );
 
     internal SavedValuation Save() =>
         new(
             date,
             [.. Years.Select(year => new SavedYear(year.From, year.To, year.Amount, year.PresentValue))],
-            runOffs
+            runOffs,
+            untracedEvents
         );
 
     private static Valuation Value<T>(
@@ -101,7 +111,8 @@ public sealed class Valuation
     )
     {
         population.RequireTraitsAt(date);
-        foreach (string name in all.Select(payment => payment.EventName).OfType<string>())
+        string[] eventNames = [.. all.Select(payment => payment.EventName).OfType<string>()];
+        foreach (string name in eventNames)
             Label.RequireKnown(population.Provenance.Labels, name);
         if (population.Date - date > 1e6)
             throw new ArgumentException("The valuation spans over a million years. Give a later valuation date.");
@@ -132,7 +143,9 @@ public sealed class Valuation
         IEnumerable<bool> havePaid = byPayment.Select(ledgers => ledgers.Any(ledger => ledger.HasPaid));
         var runOff = RunOff.Of(population, date, discount, all.Zip(havePaid));
         runOff.Report();
-        return new Valuation(date, years, [runOff]);
+        string[] untraced = UntracedEvents.Among(eventNames, population);
+        RunDefaults.Warn(UntracedEvents.WarningOf(untraced));
+        return new Valuation(date, years, [runOff], untraced);
     }
 
     private static Ledger[] Pay<T>(

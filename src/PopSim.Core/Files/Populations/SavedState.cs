@@ -24,7 +24,8 @@ internal sealed record SavedState(
     double? IndependentFrom = null,
     Outset? Outset = null,
     bool IsFiltered = false,
-    string[]? UnrecordedChanges = null
+    string[]? UnrecordedChanges = null,
+    string[]? CustomEvents = null
 )
 {
     public const int CurrentFormat = 2;
@@ -59,7 +60,8 @@ internal sealed record SavedState(
             state.IndependentFrom,
             state.Outset,
             state.IsFiltered,
-            state.UnrecordedChanges
+            state.UnrecordedChanges,
+            state.CustomEvents
         );
         return [.. JsonSerializer.Serialize(saved, Json).Chunk(PieceLength).Select(piece => new string(piece))];
     }
@@ -102,6 +104,7 @@ internal sealed record SavedState(
                 Outset = Outset,
                 IsFiltered = IsFiltered,
                 UnrecordedChanges = UnrecordedChanges ?? [],
+                CustomEvents = CustomEvents ?? [],
                 IndependentFrom = IndependentFrom ?? population.Date,
                 Events = Events?.Restore(),
                 Links = Array.ConvertAll(Links ?? [], links => links.Restore()),
