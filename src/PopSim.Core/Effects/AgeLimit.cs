@@ -3,16 +3,19 @@ namespace PopSim;
 /// <summary>Ends each life on the roster that reaches maxAge.</summary>
 internal sealed class AgeLimit<T>(RunState<T> state, RosterEffects<T> effects) : AgePhase<T>(state, effects)
 {
-    protected override void Join(in Individual<T> individual) =>
-        Schedule(individual, 0, State.Plan.LastDate(individual, individual.Time));
+    protected override void Join(int slot)
+    {
+        double now = State.Clock.Now;
+        Schedule(slot, 0, State.Plan.LastDate(Living.View(slot, now), now));
+    }
 
-    protected override void Reach(in Individual<T> individual, int number)
+    protected override void Reach(int slot, int number)
     {
         RunningPart<T> running = State.Parts[State.Plan.Model.MaxAgeIndex];
         State.Errors.Part = running.Index;
         State.Errors.Subject = Target.Nobody;
         running.Accepted++;
-        State.Events?.Add(individual.Time, running.Name, individual.Id);
-        Effects.End(individual.Slot, running.Code);
+        State.Events?.Add(State.Clock.Now, running.Name, Living[slot].Id);
+        Effects.End(slot, running.Code);
     }
 }

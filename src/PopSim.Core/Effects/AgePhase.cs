@@ -6,15 +6,15 @@ internal abstract class AgePhase<T> : Phase
 {
     protected readonly RunState<T> State;
     protected readonly RosterEffects<T> Effects;
+    protected readonly Roster<T> Living;
 
-    private readonly Roster<T> living;
     private DateQueue<Appointment> queue;
 
     protected AgePhase(RunState<T> state, RosterEffects<T> effects)
     {
         State = state;
         Effects = effects;
-        living = effects.Living;
+        Living = effects.Living;
         queue = new(state.Plan.Start, state.Plan.Horizon);
         effects.AddIndex(new Joiners(this));
     }
@@ -23,7 +23,7 @@ internal abstract class AgePhase<T> : Phase
     {
         Appointment due = queue.Take();
         if (IsAlive(due))
-            Reach(living.View(due.Slot, State.Clock.Now), due.Number);
+            Reach(due.Slot, due.Number);
 
         // Most lives end sooner. Dropping them here saves stopping the clock for each.
         while (queue.Count > 0 && !IsAlive(queue.Peek()))
@@ -32,24 +32,24 @@ internal abstract class AgePhase<T> : Phase
     }
 
     /// <summary>Schedules the first age of a life that has just joined.</summary>
-    protected abstract void Join(in Individual<T> individual);
+    protected abstract void Join(int slot);
 
     /// <summary>The life has reached the age that was scheduled under this number.</summary>
-    protected abstract void Reach(in Individual<T> individual, int number);
+    protected abstract void Reach(int slot, int number);
 
     [MethodImpl(AggressiveInlining)]
-    protected void Schedule(in Individual<T> individual, int number, double date)
+    protected void Schedule(int slot, int number, double date)
     {
         if (date > State.Plan.Horizon)
             return;
-        if (queue.IsMostlyStale(living.Count))
+        if (queue.IsMostlyStale(Living.Count))
             DropEnded();
-        queue.Add(new Appointment(individual.Slot, individual.Id, number), date);
+        queue.Add(new Appointment(slot, Living[slot].Id, number), date);
         Next = queue.Next;
         State.Clock.Expect(date);
     }
 
-    private bool IsAlive(Appointment appointment) => living.Holds(appointment.Slot, appointment.Id);
+    private bool IsAlive(Appointment appointment) => Living.Holds(appointment.Slot, appointment.Id);
 
     private void DropEnded() => queue = queue.Where((appointment, _) => IsAlive(appointment));
 
@@ -57,6 +57,6 @@ internal abstract class AgePhase<T> : Phase
 
     private sealed class Joiners(AgePhase<T> phase) : LifeIndex<T>
     {
-        public override void Added(int slot) => phase.Join(phase.living.View(slot, phase.State.Clock.Now));
+        public override void Added(int slot) => phase.Join(slot);
     }
 }

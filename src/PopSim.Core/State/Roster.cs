@@ -56,7 +56,7 @@ internal sealed class Roster<T>(int capacity, ulong key)
 
     /// <summary>Gives a slot to the life recorded at the given place.</summary>
     [MethodImpl(AggressiveInlining)]
-    public int Add(Individual<T> individual, LifePlace place)
+    public int Add(in Individual<T> individual, LifePlace place)
     {
         if (Count == used)
         {
