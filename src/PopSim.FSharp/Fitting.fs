@@ -45,7 +45,11 @@ module Likelihood =
         Likelihood.OfPopulation(model, population, causes)
 
     /// The parameters whose model gives the population the highest likelihood. A FitException if there are none.
-    let fit (parameters: seq<Parameter>) (modelOf: ParameterValues -> Model<'T>) (population: Population<'T>) : Fit =
+    let fit
+        (parameters: seq<Parameter>)
+        (modelOf: ParameterValues -> Model<'T>)
+        (population: Population<'T>)
+        : FitResult =
         Likelihood.Fit<'T>(parameters, modelOf, population)
 
     /// As fit, with censoring or with names for the causes.
@@ -54,11 +58,11 @@ module Likelihood =
         (parameters: seq<Parameter>)
         (modelOf: ParameterValues -> Model<'T>)
         (population: Population<'T>)
-        : Fit =
+        : FitResult =
         Likelihood.Fit<'T>(parameters, modelOf, population, causes)
 
     /// As fit, for any smooth log-likelihood, such as a sum over several populations.
-    let maximize (parameters: seq<Parameter>) (logLikelihood: ParameterValues -> float) : Fit =
+    let maximize (parameters: seq<Parameter>) (logLikelihood: ParameterValues -> float) : FitResult =
         Likelihood.Maximize(parameters, logLikelihood)
 
     /// For each event, its occurrences beside its integrated rate.

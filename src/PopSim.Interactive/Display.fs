@@ -68,9 +68,9 @@ let private displays: (Type * (obj -> string)) list =
       typeof<LifeTableRow list>, table "Life table" [ "AgeFrom"; "Rate"; "Probability"; "Survivors"; "LifeExpectancy" ]
       typedefof<LifeValues<_>>, listing "Lives" [ "Id"; "Traits"; "Weight"; "PresentValue" ]
       typedefof<AlignedRun<_>>, listing "Factors" [ "Name"; "Group"; "From"; "Target"; "Achieved"; "Factor" ]
-      typeof<Fit>,
+      typeof<FitResult>,
       (fun fit ->
-          table (headline fit) [ "Name"; "Value"; "StandardError"; "Lower"; "Upper" ] ((fit :?> Fit).Estimates()))
+          table (headline fit) [ "Name"; "Value"; "StandardError"; "Lower"; "Upper" ] ((fit :?> FitResult).Estimates()))
       typeof<Posterior>,
       (fun own ->
           table

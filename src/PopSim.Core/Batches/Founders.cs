@@ -4,6 +4,11 @@ namespace PopSim;
 /// <typeparam name="T">The traits.</typeparam>
 public sealed class Founders<T>
 {
+    private static readonly Warning CutLinks = new(
+        "links between batches",
+        "The founders have links, and a batch keeps only those between its own lives. To count links, use Simulation.run, or one batch."
+    );
+
     private readonly Func<Rng, long, int, Population<T>> make;
 
     private Founders(long count, double date, Func<Rng, long, int, Population<T>> make)
@@ -41,7 +46,7 @@ public sealed class Founders<T>
         return make(rng, first, (int)size + (batch < larger ? 1 : 0));
     }
 
-    // The provenance is the whole population's, so new ids lie beyond those of every founder.
+    // The next id is the whole population's, so new ids lie beyond those of every founder.
     private static Population<T> Slice(Population<T> population, long first, int count)
     {
         var kept = new BlockSequence<T>();
@@ -53,7 +58,8 @@ public sealed class Founders<T>
                 kept.Copy(block, (int)row);
             passed += block.Count;
         }
-        LifeBlock<T>[] blocks = kept.Finish();
-        return new Population<T>(blocks, population.ProvenanceOfPart(blocks));
+        if (count < population.Count && population.Provenance.Links.Length > 0)
+            RunDefaults.Warn(CutLinks);
+        return population.Part(kept.Finish(), keepsActions: first == 0);
     }
 }

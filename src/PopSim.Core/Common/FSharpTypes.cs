@@ -7,6 +7,8 @@ internal static class FSharpTypes
 
     public static bool IsRecord(Type type) => KindOf(type) == 2;
 
+    public static bool IsOption(Type type) => Is(type, "Core.FSharpOption`1") || Is(type, "Core.FSharpValueOption`1");
+
     public static bool HasReferenceEquality(Type type) => MarkOf(type, "ReferenceEquality") is not null;
 
     /// <summary>Whether it is made from the named generic type, such as "Collections.FSharpList`1".</summary>

@@ -37,6 +37,9 @@ internal sealed class CountRunner : ISampler
 
     public double Now => Clock.Now;
 
+    /// <summary>Whether a rule, or the path, may show any count at any date.</summary>
+    public bool IsWatchedThroughout => plan.Grid is null || Clock.IsWatched;
+
     /// <summary>The action, trigger or stopping rule in hand.</summary>
     public CountRule? Rule { get; set; }
 

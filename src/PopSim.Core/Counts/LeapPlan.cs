@@ -66,7 +66,7 @@ internal sealed class LeapPlan(CountRunner runner, JumpRates rates, double toler
         effects.Clear();
         foreach ((int species, double amount) in jump.Changes)
         {
-            if (amount > 0 && runner.View.Dependencies.ReadersOf(species).IsEmpty)
+            if (amount > 0 && !runner.IsWatchedThroughout && runner.View.Dependencies.ReadersOf(species).IsEmpty)
                 continue;
             if (Math.Abs(amount) > tolerance * counts[species])
                 return false;

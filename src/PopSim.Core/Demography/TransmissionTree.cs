@@ -46,6 +46,7 @@ public sealed class TransmissionTree
 {
     private readonly List<Infection> infections = [];
     private readonly List<Lineage> lineages = [];
+    private int? missingLife;
 
     private TransmissionTree() { }
 
@@ -66,6 +67,7 @@ public sealed class TransmissionTree
         int Add(int id, double? time, int source)
         {
             bool isKept = population.TryGetLife(id, out Life<T> life);
+            tree.missingLife ??= isKept ? null : id;
             double start = time ?? Math.Max(log.From, isKept ? life.Entry : log.From);
             (int earlier, int count) = latest.GetValueOrDefault(id);
             if (count > 0)
@@ -105,7 +107,14 @@ public sealed class TransmissionTree
     /// The outbreak as Newick: one line for each index case or import. Each fork is a transmission, and lengths are times.
     /// A tip is an id, such as 7, or 7.2 for a second infection; it ends with the life, the record or the next infection.
     /// </summary>
-    public string ToNewick() => Newick.Write(lineages);
+    public string ToNewick() =>
+        missingLife is null
+            ? Newick.Write(lineages)
+            : throw new InvalidOperationException(
+                Say(
+                    $"Life {missingLife} is in the outbreak but not in the population, so the end of its branch is unknown. Keep everyone, and do not filter."
+                )
+            );
 
     /// <summary>The size.</summary>
     public override string ToString() =>

@@ -11,7 +11,7 @@ internal static class ResultJson
     private static readonly JsonSerializerOptions Options = new()
     {
         IncludeFields = true,
-        Converters = { new SavedFormJson(), new UnionJson() },
+        Converters = { new SavedFormJson(), new UnionJson(), new OptionJson() },
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
         TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { RefuseHiddenState } },
     };

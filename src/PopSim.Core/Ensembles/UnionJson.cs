@@ -7,12 +7,9 @@ namespace PopSim;
 /// <summary>Writes a case of an F# union as an array: its name, then its fields.</summary>
 internal sealed class UnionJson : JsonConverterFactory
 {
-    // The serializer has its own forms for lists and options.
+    // The serializer has its own form for lists.
     public override bool CanConvert(Type type) =>
-        FSharpTypes.IsUnion(type)
-        && !FSharpTypes.Is(type, "Collections.FSharpList`1")
-        && !FSharpTypes.Is(type, "Core.FSharpOption`1")
-        && !FSharpTypes.Is(type, "Core.FSharpValueOption`1");
+        FSharpTypes.IsUnion(type) && !FSharpTypes.Is(type, "Collections.FSharpList`1") && !FSharpTypes.IsOption(type);
 
     public override JsonConverter CreateConverter(Type type, JsonSerializerOptions options) =>
         (JsonConverter)Activator.CreateInstance(typeof(Converter<>).MakeGenericType(type))!;

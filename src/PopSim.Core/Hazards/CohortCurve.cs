@@ -43,7 +43,9 @@ internal sealed class CohortCurve(double[] births, Hazard[] hazards)
 
     private ref readonly Hazard Own(in Origins origins)
     {
-        int rank = edges.Rank(origins.Time, origins.Age);
+        // Where calendar time has been moved, as by forCohort, the birth date is a difference that has been rounded.
+        double rounding = origins.Time == 0 ? 0 : Spacing.Rounding(origins.Time, origins.Age);
+        int rank = edges.Rank(origins.Time, origins.Age + rounding);
         if (rank == 0)
         {
             throw new ModelFault(

@@ -49,6 +49,9 @@ internal readonly record struct ActionDates(double First, double Interval)
         return number;
     }
 
+    /// <summary>Whether one of its dates is this one, or has rounded to just before it.</summary>
+    public bool Includes(double date) => this[FirstFrom(date - Spacing.Rounding(date, First))] <= date;
+
     public string Describe(string name) =>
         Repeats ? Say($"every '{name}' {Interval} from {First}") : Say($"at '{name}' {First}");
 }

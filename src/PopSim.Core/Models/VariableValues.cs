@@ -45,11 +45,7 @@ internal sealed class VariableValues(VariableLog start)
     private Entry Find(Variable variable)
     {
         if (!entries.TryGetValue(Require.Given(variable).Name, out Entry? entry))
-            entries[variable.Name] = entry = new Entry(variable)
-            {
-                Value = Log().ValueOf(variable),
-                IsSet = log.Has(variable.Name),
-            };
+            entry = Meet(variable);
         if (!entry.IsSet && entry.Value != variable.Initial)
             throw new ModelFault(
                 Say(
@@ -57,6 +53,15 @@ internal sealed class VariableValues(VariableLog start)
                 )
             );
         return lastRead = entry;
+    }
+
+    private Entry Meet(Variable variable)
+    {
+        var entry = new Entry(variable) { Value = Log().ValueOf(variable), IsSet = log.Has(variable.Name) };
+        if (!entry.IsSet)
+            log = log.WithInitials([new(variable.Name, variable.Initial)]);
+        entries[variable.Name] = entry;
+        return entry;
     }
 
     private sealed class Entry(Variable variable)

@@ -73,7 +73,15 @@ internal sealed record EventLog(double From)
             double whole = part.Provenance.Events?.From ?? part.Date;
             from = whole > part.FirstEntry() ? Math.Max(from, whole) : from;
         }
-        return new EventLog(from).With([.. own.Concat(added).OrderBy(entry => entry.Time)]);
+        LoggedEvent[] both = [.. own.Concat(added).OrderBy(entry => entry.Time)];
+        if (both is [var earliest, ..] && earliest.Time < from)
+            new WarningLog().Add(
+                "partial log",
+                Say(
+                    $"Before {from}, the joined log has the events of only one of the two populations. Use Simulation.recordEvents in the runs of both, or count only later events."
+                )
+            );
+        return new EventLog(from).With(both);
     }
 
     public EventLog With(LoggedEvent[] later) => this with { Entries = Entries.With(later) };

@@ -5,7 +5,7 @@ namespace PopSim;
 /// <summary>
 /// An action that had fired, or a trigger that was waiting to turn false again, on [From, To], so that a run resumed
 /// from a date in that range does not fire it there. <c>Key</c> is its date, interval or age. An age action covers only
-/// the ids in [FirstId, EndId): others joined the population afterwards.
+/// the ids in [FirstId, EndId): others joined the population afterwards. A repeating action has its <c>First</c> date.
 /// </summary>
 internal readonly record struct ActionInForce(
     string Name,
@@ -13,7 +13,8 @@ internal readonly record struct ActionInForce(
     double From,
     double To,
     int FirstId = 0,
-    int EndId = 0
+    int EndId = 0,
+    double? First = null
 )
 {
     public static ActionInForce Dated(string name, double date) => new(name, date, date, date);

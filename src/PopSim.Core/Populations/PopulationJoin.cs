@@ -62,8 +62,8 @@ internal static class PopulationJoin
         };
     }
 
-    // Two parts of one population may name each other as parents. Otherwise, a parent's id and the range of ids that
-    // an age action covered must keep their meaning too.
+    // Two parts of one population may name each other as parents. Otherwise, every id that either mentions, and the
+    // range of ids that an age action covered, must keep their meaning too.
     private static bool CouldConfuseIds<T>(Population<T> first, Population<T> second)
     {
         bool areStrangers = !ReferenceEquals(first.Provenance.Origin, second.Provenance.Origin);
@@ -72,11 +72,21 @@ internal static class PopulationJoin
             return true;
 
         IEnumerable<int> IdsOf(Population<T> population) =>
-            population
-                .Lives()
-                .SelectMany(life => areStrangers && life.Parent is { } parent ? [life.Id, parent] : new[] { life.Id });
+            population.Lives().Select(life => life.Id).Concat(areStrangers ? Mentioned(population) : []);
         (Population<T> smaller, Population<T> larger) = first.Count < second.Count ? (first, second) : (second, first);
         HashSet<int> ids = [.. IdsOf(smaller)];
         return IdsOf(larger).Any(ids.Contains);
+    }
+
+    /// <summary>The ids of parents, of the ends of links and in the log. Those lives need not have been kept.</summary>
+    private static IEnumerable<int> Mentioned<T>(Population<T> population)
+    {
+        Provenance known = population.Provenance;
+        IEnumerable<int?> parents = population.Lives().Select(life => life.Parent);
+        IEnumerable<int?> linked = known
+            .Links.SelectMany(set => set.History)
+            .SelectMany(pair => new int?[] { pair.From, pair.To });
+        IEnumerable<int?> logged = known.Events?.Entries.SelectMany(entry => new[] { entry.Id, entry.Partner }) ?? [];
+        return parents.Concat(linked).Concat(logged).OfType<int>();
     }
 }

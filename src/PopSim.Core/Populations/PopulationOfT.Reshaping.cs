@@ -28,22 +28,7 @@ public sealed partial class Population<T>
                     kept.Copy(block, row);
             }
         }
-        LifeBlock<T>[] blocks = kept.Finish();
-        Provenance filtered = ProvenanceOfPart(blocks);
-        if (Provenance is { Events: null, Links: [] })
-            return new Population<T>(blocks, filtered);
-        var index = new IdIndex<T>(blocks);
-        bool IsKept(int id) => index.Find(id) is not null;
-        return new Population<T>(
-            blocks,
-            filtered with
-            {
-                Events = Provenance.Events?.Where(entry => entry.Id is not { } id || IsKept(id)),
-                Links = Array.ConvertAll(Provenance.Links, set =>
-                    set.Where(pair => IsKept(pair.From) && IsKept(pair.To))
-                ),
-            }
-        );
+        return Part(kept.Finish(), keepsActions: true);
     }
 
     /// <summary>The same lives with other traits, past ones too.</summary>
@@ -56,16 +41,30 @@ public sealed partial class Population<T>
     /// </summary>
     public Population<T> Join(Population<T> other) => PopulationJoin.Of(this, other);
 
-    /// <summary>What a population of only these of its lives knows.</summary>
-    internal Provenance ProvenanceOfPart(LifeBlock<T>[] part)
+    /// <summary>A population of only these of its lives, with their events and the links among them.</summary>
+    /// <param name="part">The lives.</param>
+    /// <param name="keepsActions">Whether its log keeps what happened to nobody in particular.</param>
+    internal Population<T> Part(LifeBlock<T>[] part, bool keepsActions)
     {
         static int Children(LifeBlock<T> block) =>
             block.Parents is null ? 0 : block.Count - block.Parents.AsSpan(0, block.Count).Count(-1);
-        return Provenance with
+        Provenance known = Provenance with
         {
             Outset = Outset,
             IsFiltered = Provenance.IsFiltered || part.Sum(Children) < Blocks.Sum(Children),
         };
+        if (known is { Events: null, Links: [] })
+            return new Population<T>(part, known);
+        var index = new IdIndex<T>(part);
+        bool IsKept(int id) => index.Find(id) is not null;
+        return new Population<T>(
+            part,
+            known with
+            {
+                Events = known.Events?.Where(entry => entry.Id is { } id ? IsKept(id) : keepsActions),
+                Links = Array.ConvertAll(known.Links, set => set.Where(pair => IsKept(pair.From) && IsKept(pair.To))),
+            }
+        );
     }
 
     /// <summary>As <see cref="At(double)"/>, keeping the first so many lives if they were due to join after a date.</summary>

@@ -235,6 +235,19 @@ public sealed partial class Population<T>
         }
     }
 
+    /// <summary>Whether the event changed the life's traits at the population's date, or the record cannot rule that out.</summary>
+    internal bool MayHaveJustChanged(int id, string eventName)
+    {
+        (LifeBlock<T> block, int row) = Find(id);
+        foreach (Change<T> change in block.ChangesOf(row))
+        {
+            if (change.Time == Date && Provenance.Labels[change.Label].Name == eventName)
+                return true;
+        }
+        bool lacksChanges = Math.Max(Provenance.TraitsKnownFrom, Provenance.LivesKnownFrom) >= Date;
+        return lacksChanges && (Provenance.HidesChanges || block.FirstSpellStart(row) == Date);
+    }
+
     private (LifeBlock<T> Block, int Row) Find(int id)
     {
         return Ids.Find(id)

@@ -7,18 +7,27 @@ internal sealed class VariableLog
 {
     public static readonly VariableLog None = new(
         Chain<VariableSetting>.Empty,
+        ImmutableDictionary<string, double>.Empty,
         ImmutableDictionary<string, double>.Empty
     );
 
     private readonly ImmutableDictionary<string, double> latest;
 
-    private VariableLog(Chain<VariableSetting> settings, ImmutableDictionary<string, double> latest)
+    private VariableLog(
+        Chain<VariableSetting> settings,
+        ImmutableDictionary<string, double> latest,
+        ImmutableDictionary<string, double> initials
+    )
     {
+        Initials = initials;
         Settings = settings;
         this.latest = latest;
     }
 
     public Chain<VariableSetting> Settings { get; }
+
+    /// <summary>The values that runs took for variables that nobody had set. They bind no later run.</summary>
+    public ImmutableDictionary<string, double> Initials { get; }
 
     public bool Has(string name) => latest.ContainsKey(name);
 
@@ -30,11 +39,15 @@ internal sealed class VariableLog
             ? this
             : new(
                 Settings.With(later),
-                latest.SetItems(later.Select(setting => KeyValuePair.Create(setting.Name, setting.Value)))
+                latest.SetItems(later.Select(setting => KeyValuePair.Create(setting.Name, setting.Value))),
+                Initials
             );
 
+    public VariableLog WithInitials(IEnumerable<KeyValuePair<string, double>> taken) =>
+        new(Settings, latest, Initials.SetItems(taken));
+
     public VariableLog At(double date) =>
-        latest.IsEmpty ? this : None.With([.. Settings.Where(setting => setting.Date <= date)]);
+        latest.IsEmpty ? this : None.WithInitials(Initials).With([.. Settings.Where(setting => setting.Date <= date)]);
 
     /// <summary>The dates on which the variable was set, each with the value that it ended on.</summary>
     public IReadOnlyList<(double Date, double Value)> PathOf(Variable variable) =>
@@ -68,17 +81,19 @@ internal sealed class VariableLog
     /// <summary>Where both have set a variable, its past is this one's.</summary>
     public VariableLog Join(VariableLog other)
     {
-        foreach ((string name, double value) in other.latest.OrderBy(entry => entry.Key, StringComparer.Ordinal))
+        foreach (string name in latest.Keys.Union(other.latest.Keys).Order(StringComparer.Ordinal))
         {
-            if (latest.TryGetValue(name, out double own) && own != value)
+            if (InForce(name) is { } own && other.InForce(name) is { } value && own != value)
                 throw new ArgumentException(
                     Say(
                         $"The variable '{name}' is {own} in one population and {value} in the other, so they cannot be joined. Give both one value with Population.withValue."
                     )
                 );
         }
-        return None.With([
-            .. Settings.Concat(other.Settings.Where(setting => !Has(setting.Name))).OrderBy(setting => setting.Date),
-        ]);
+        IEnumerable<VariableSetting> both = Settings.Concat(other.Settings.Where(setting => !Has(setting.Name)));
+        return None.WithInitials(other.Initials.SetItems(Initials)).With([.. both.OrderBy(setting => setting.Date)]);
     }
+
+    private double? InForce(string name) =>
+        latest.TryGetValue(name, out double value) || Initials.TryGetValue(name, out value) ? value : null;
 }

@@ -4,7 +4,9 @@ namespace PopSim;
 internal sealed class EventRecorder(EventLog start)
 {
     private readonly List<LoggedEvent> recent = [];
-    private EventLog log = start;
+
+    /// <summary>As of the last <see cref="Flush"/>.</summary>
+    public EventLog Log { get; private set; } = start;
 
     public void Add(double time, string name, int id = LoggedEvent.Nobody, int partner = LoggedEvent.Nobody) =>
         recent.Add(new LoggedEvent(time, name, id, partner));
@@ -13,20 +15,19 @@ internal sealed class EventRecorder(EventLog start)
     public void AddInOrder(IEnumerable<LoggedEvent> events) =>
         recent.AddRange(events.OrderBy(entry => (entry.Time, entry.SubjectId)));
 
-    /// <summary>The log so far. The blocks must hold the lives that have entered since it was last asked for.</summary>
-    public EventLog Log<T>(Func<IEnumerable<LifeBlock<T>>> blocks)
+    /// <summary>Moves the recent events into the log. The writers must hold the lives that have entered since the last time.</summary>
+    public void Flush<T>(List<BlockWriter<T>> writers)
     {
         if (recent.Exists(entry => entry.SubjectId == LoggedEvent.Newcomer))
-            NameNewcomers(blocks());
-        log = log.With([.. recent]);
+            NameNewcomers(writers);
+        Log = Log.With([.. recent]);
         recent.Clear();
-        return log;
     }
 
-    private void NameNewcomers<T>(IEnumerable<LifeBlock<T>> blocks)
+    private void NameNewcomers<T>(List<BlockWriter<T>> writers)
     {
         var firstByDate = new Dictionary<double, int>();
-        foreach (LifeBlock<T> block in blocks)
+        foreach (BlockWriter<T> block in writers)
         {
             for (int row = 0; row < block.Count; row++)
             {

@@ -29,6 +29,9 @@ internal sealed class Recorder<T>
         plan.Watchdog.Drop(start.Count - Lives);
     }
 
+    /// <summary>Hands over the writers before a cut or the finish, while they still hold the lives that are not kept.</summary>
+    public event Action<List<BlockWriter<T>>>? Closing;
+
     /// <summary>Tells of each life's new place, after a <see cref="Cut"/>.</summary>
     public event Action<Moves>? Moved;
 
@@ -148,6 +151,7 @@ internal sealed class Recorder<T>
     // The writers are finished only when their blocks are asked for, which a fork need never do.
     private History<T> Close(Survivors<T>? survivors, int threads)
     {
+        Closing?.Invoke(Writers);
         BlockWriter<T>[] writers = [.. Writers];
         var blocks = new Lazy<LifeBlock<T>[]>(() =>
         {

@@ -31,6 +31,8 @@ internal sealed class RunState<T>
         Events = plan.LogsEvents
             ? new EventRecorder(plan.Population.Provenance.Events ?? new EventLog(plan.Start))
             : null;
+        if (Events is not null)
+            Recorder.Closing += Events.Flush;
         Pruning = plan.Settings.Keep == Keep.Everyone ? null : new Pruning<T>(Recorder, Clock);
     }
 }

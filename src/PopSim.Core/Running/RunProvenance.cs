@@ -21,7 +21,7 @@ internal static class RunProvenance
             CustomEvents = [.. start.CustomEvents.Union(CustomEventsThatHappened(state))],
             IndependentFrom = plan.Model.TiesStrangers || state.HasEditedStrangers ? now : start.IndependentFrom,
             Variables = state.Variables.Log(),
-            Events = state.Events?.Log(() => history.Blocks),
+            Events = state.Events?.Log,
             HidesChanges = start.HidesChanges || (!plan.KeepsHistory && plan.Model.KeepsDuration is not null),
             TraitsKnownFrom = state.Recorder.TraitsKnownFrom,
             LivesKnownFrom = plan.Settings.Keep == Keep.Everyone ? start.LivesKnownFrom : now,

@@ -49,7 +49,7 @@ internal sealed class DatedActions : Phase
     {
         coming.TryDequeue(out long number, out (double Date, int Action) due);
         (string name, ActionDates dates) = actions[due.Action];
-        if (!(due.Date == start.Date && start.HasFired(name, dates.Key)))
+        if (!(due.Date == start.Date && HasFiredAtStart(name, dates.Key)))
             fire(due.Action, Keys.Of(name, due.Date));
         if (!dates.Repeats)
             firings.Add(ActionInForce.Dated(name, due.Date));
@@ -60,7 +60,17 @@ internal sealed class DatedActions : Phase
     public override IEnumerable<ActionInForce> InForce(double now) =>
         from action in actions
         where action.Dates.Repeats
-        select new ActionInForce(action.Name, action.Dates.Key, start.Date, now);
+        select new ActionInForce(action.Name, action.Dates.Key, start.Date, now, First: action.Dates.First);
+
+    // An earlier run may have had the same repeating action from a later date, or on other days.
+    private bool HasFiredAtStart(string name, double key) =>
+        start
+            .Actions.At(start.Date)
+            .Any(earlier =>
+                earlier.Name == name
+                && earlier.Key == key
+                && (earlier.First is not { } first || new ActionDates(first, key).Includes(start.Date))
+            );
 
     private void Schedule(int action, long number, double after)
     {

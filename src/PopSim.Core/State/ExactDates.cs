@@ -31,11 +31,7 @@ internal sealed class ExactDates<T>(RunPlan<T> plan)
     /// <summary>The life has only now joined the run. If an earlier run ended here, it has fired what was due.</summary>
     public void Inherit(int part, in Hazard hazard, in Individual<T> life)
     {
-        if (
-            life.Time == plan.Start
-            && Next(part, hazard, life) == life.Time
-            && plan.Population.Provenance.HasFired(plan.Model.All[part].Name, FiredKey, life.Id)
-        )
+        if (life.Time == plan.Start && Next(part, hazard, life) == life.Time && HasFiredAtStart(part, life.Id))
             Fire(part, life.Slot, life.Id, life.Time);
     }
 
@@ -88,6 +84,15 @@ internal sealed class ExactDates<T>(RunPlan<T> plan)
                 $"Hazard.exactly has passed the limit of {MostFiringsAtOnce:N0} firings for one life at one instant: each restarts the duration, and is due again at once. Let the event lead to traits without that stay of zero."
             )
         );
+
+    // The earlier run may have given this life another date. Where the event leaves a trace, that tells.
+    private bool HasFiredAtStart(int part, int id)
+    {
+        var modelEvent = (ModelEvent<T>)plan.Model.All[part];
+        return modelEvent.Kind is not (Effect.Death or Effect.Departure)
+            && plan.Population.Provenance.HasFired(modelEvent.Name, FiredKey, id)
+            && (modelEvent.Kernels.Becomes is null || plan.Population.MayHaveJustChanged(id, modelEvent.Name));
+    }
 
     private double NowOrLater(int part, in Hazard hazard, in Individual<T> life) =>
         IsRearmed(part, life.Slot, life.Id, life.Time) is not { } isRearmed

@@ -72,6 +72,24 @@ let tests =
                                pairs advises ended)
                           equal 1 (ended.CountAlive((=) 12)))
 
+          onEach
+              everyEngine
+              "a joined newcomer inherits no link or event of a life that was not kept"
+              (fun engine rng ->
+                  let removal = model { at<int> "removal" 1.0 (fun _ all -> all.Kill (all.TryFind 0).Value) }
+                  let early =
+                      model {
+                          death "death" { rateBy (fun traits -> Hazard.constant (if traits = 0 then 1e3 else 0.0)) }
+                      }
+                  let living model start = start |> simulation engine rng 2.0 model |> Simulation.keep Keep.Living
+                  let linked = five |> Population.link friends [ 0, 1; 0, 2 ] |> living removal |> Simulation.run
+                  let logged = five |> living early |> Simulation.recordEvents |> Simulation.run
+
+                  for run in [ linked; logged ] do
+                      let joined = Population.join run.Population (Population.ofAgesAt 2.0 [ 30.0, 9 ])
+                      equal [] (pairs friends joined)
+                      equal [ 1..5 ] [ for life in joined -> life.Id ])
+
           onEach oneClockEngines "onEnd finds those who were linked to the one who has ended" (fun engine rng ->
               let mourning =
                   model {

@@ -130,6 +130,30 @@ let tests =
                       }
                   equal 5e4 (pathOf leaping rng 20.0 capped [ X, 1000.0 ]).Final[X])
 
+          seeded "leaping holds to its tolerance a count that only a rule, or the path, shows" (fun rng ->
+              let inflow = Counts.reaction "in" 1000.0 [] [ X ]
+              let ready model =
+                  Counts.init [ X, 1000 ]
+                  |> Counts.until 100.0 model
+                  |> Counts.method leaping
+                  |> Counts.seed (rng.Next())
+              let pathWith (rule: CountPart) =
+                  ready (
+                      counts {
+                          inflow
+                          rule
+                      }
+                  )
+                  |> Counts.grid [ 100.0 ]
+                  |> Counts.run
+              let isFull (x: CountView) = x[X] >= 5000.0
+
+              // A leap adds 3% at most, give or take 0.3%. The count at 50 varies by 0.45%.
+              close 0.05 5000.0 (pathWith (Counts.stopWhen isFull)).Final[X]
+              close 0.06 51_000.0 (Counts.series X [ 50.0 ] (Counts.run (ready (counts { inflow })))).[0]
+              let harvested = pathWith (Counts.whenever "harvest" isFull (fun _ x -> x[X] <- x[X] - 5000.0))
+              close 0.06 20.0 (float (harvested.Occurrences "harvest")))
+
           seeded "leaping integrates a season, and goes through a fork" (fun rng ->
               let seasonal = counts { (Counts.reaction "in" 1e6 [] [ X ]).Times(Hazard.linear [ 0.0, 1.0; 2.0, 3.0 ]) }
               let running =

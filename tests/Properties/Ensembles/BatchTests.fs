@@ -271,6 +271,28 @@ let private sums =
           equal labels addedLabels
           Array.iter2 (close 1e-12) numbers addedNumbers)
 
+      seeded "each logged event of the founders goes to one batch, and links between batches warn" (fun rng ->
+          let dying = model { death<unit> "death" { rate (Hazard.constant 0.3) } }
+          let past =
+              model {
+                  yield! dying
+                  at "census" 0.5 (fun _ _ -> ())
+              }
+          let logged =
+              (newborns 100 |> simulation Engine.Automatic rng 1.0 past |> Simulation.recordEvents).Run().Population
+          let eventsOf people =
+              people
+              |> Batches.ofPopulation
+              |> Batches.until 1.0 dying
+              |> Batches.size 10
+              |> Batches.run (fun run -> Seq.length (Run.events run))
+          equal (100 - logged.Alive + 1) (eventsOf logged).Total
+          Expect.isEmpty (eventsOf logged).Warnings "Without links"
+          let linked = Population.initAt 1.0 20 (fun _ -> 0.0, ()) |> Population.link (Link.mutual "spouse") [ 0, 19 ]
+          let counted =
+              linked |> Batches.ofPopulation |> Batches.until 1.0 dying |> Batches.size 10 |> Batches.run ignore
+          Expect.stringContains (Seq.exactlyOne counted.Warnings) "only those between its own lives" "The warning")
+
       test "events are matched by name" {
           let table (causes: string list) =
               Population.FromLives([ for cause in causes -> Life(0.0, (), End = 0.5, Cause = cause) ], 1.0)

@@ -127,6 +127,19 @@ let tests =
                                   equal (valuesOf (levels 5)) (levels 5 |> merged path))
           }
 
+          test "options come back as they were, whatever they hold" {
+              let values =
+                  [| Some(Some None), ValueSome infinity, Some(), Some(Map [ "$some", 1 ])
+                     Some None, ValueNone, None, None
+                     Some(Some(Some -infinity)), ValueSome 0.0, None, Some Map.empty
+                     None, ValueNone, None, None |]
+
+              withScratch (fun path ->
+                  let job = Ensemble.init 4 (fun replicate -> values[replicate.Index]) |> Ensemble.seed 11
+                  resume path job |> ignore
+                  equal values (merged path job))
+          }
+
           test "a file extends to more replicates, also as shards, and reruns a bounded number" {
               withScratch (fun path ->
                   let coin (replicate: Replicate) = replicate.Rng.Bernoulli 0.5

@@ -185,6 +185,11 @@ let private edits =
           equal [ 7; 8 ] [ for life in opened -> life.Traits.PopsimCheck ]
       }
 
+      test "format 1 opens with an option of an option" {
+          let opened = Population.readCsv<{| Claim: int option option |}>(dataFile "saved/population-1-options.csv")
+          equal [ Some(Some 3); None ] [ for life in opened -> life.Traits.Claim ]
+      }
+
       test "format 1 keeps its firings under a choice of rows" {
           let kept = livesWith<unit> [ ReadOptions.where "id" "2" ] (dataFile "saved/population-1.csv")
           equal

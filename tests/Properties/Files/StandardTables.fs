@@ -106,6 +106,29 @@ let private tables =
               basis |> RateTable.improve 2000 (rates "age,aa\n61,0.01\n62,0\n") |> RateTable.matrix "qx")
       }
 
+      test "a cell that was filled in the base table improves like its neighbours" {
+          let scale = rates "age,aa\n0+,0.02\n"
+          let gaps = rates "age,qx\n60,NA\n61,0.2\n62,NA\n" |> RateTable.fillMissing 0.1
+          let later table =
+              (table |> RateTable.improve 2000 scale |> RateTable.forYear 2050 |> RateTable.matrix "qx")
+              / 0.98 ** 50.0
+          Seq.iter2 (close 1e-12) [ 0.1; 0.2; 0.1 ] ((later gaps).Column 0)
+          Seq.iter2 (close 1e-12) [ 0.1; 0.2; 0.2 ] ((later (RateTable.carryForward gaps)).Column 0)
+      }
+
+      onEach everyEngine "the cohort born on a class's edge is in that class at every age" (fun engine rng ->
+          let cohorts = Hazard.byCohort [ 1950.0, Hazard.constant 50.0; 1960.0, Hazard.zero ]
+          let ages = [ for _ in 1..200 -> rng.Uniform(0.0, 90.0) ]
+          let later = Hazard.forCohort 1960.0 cohorts
+          Expect.allEqual [ for age in ages -> (Hazard.forCohort 1950.0 cohorts).At age ] 50.0 "The first class"
+          Expect.allEqual [ for age in ages -> (Hazard.forCohort 1959.999999 cohorts).At age ] 50.0 "Just before"
+          Expect.allEqual
+              [ for age in ages -> Contingency.lifeAt (1960.0 + age) age cohorts |> Contingency.survival 1.0 ]
+              1.0
+              "Dated"
+          let people = Population.ofAges [ for age in ages -> age, () ]
+          equal 200 (runOn engine rng 2.0 (model { death "death" { rate later } }) people).Population.Alive)
+
       test "splices, ratings and diagonals read the right cells" {
           let periods = Hazard.table [ 0.0; 50.0 ] [ 2000.0; 2020.0 ] (array2D [ [ 1.0; 2.0 ]; [ 3.0; 4.0 ] ])
           equal

@@ -89,6 +89,46 @@ let tests =
                   refuses<InvalidOperationException, _> [ "recordEvents" ] (fun () -> Population.events (allOf 1 0)))
 
           // Two are infectious at the rates 1 and 3 for the one who is not.
+          onEach everyEngine "an entry is logged under its first newcomer, whoever is kept" (fun engine rng ->
+              let couples =
+                  model {
+                      entry "arrival" {
+                          poisson (Hazard.constant 100.0)
+                          newcomers (fun _ _ -> [ 0.0, (); 0.0, () ])
+                      }
+                      death "death" { rate (Hazard.constant 1.0) }
+                  }
+
+              for keep in [ Keep.Living; Keep.LivingAndAncestors ] do
+                  let run =
+                      Population.empty
+                      |> simulation engine rng 30.0 couples
+                      |> Simulation.keep keep
+                      |> Simulation.recordEvents
+                      |> Simulation.run
+                  let ids =
+                      [ for _, name, id, _ in rows run.Population do
+                            if name = "arrival" then
+                                id ]
+                  equal [ for couple in 0 .. Run.occurrences "arrival" run - 1 -> Some(2 * couple) ] (List.sort ids))
+
+          seeded "an outbreak among lives that were not kept has its infections, but no branches" (fun rng ->
+              let lethal =
+                  model {
+                      swap "infection" {
+                          interaction 1e3 (fun i j -> if j.Traits && not i.Traits then 1e3 else 0.0)
+                          becomes (fun _ _ -> true)
+                      }
+                      death "death" {
+                          rateBy (fun isIll -> if isIll then Hazard.overDuration (Hazard.exactly 1.0) else Hazard.zero)
+                      }
+                  }
+              let ready = Population.ofAges [ 0.0, true; 0.0, false ] |> simulation Engine.Coupled rng 9.0 lethal
+              let run = ready |> Simulation.keep Keep.Living |> Simulation.recordEvents |> Simulation.run
+              let tree = Population.transmissions [ "infection" ] run.Population
+              equal 2 tree.Infections.Count
+              refuses<InvalidOperationException, _> [ "Life 0"; "Keep everyone" ] tree.ToNewick)
+
           onEach oneClockEngines "the partner is on record, for a death too" (fun engine rng ->
               let deadly =
                   model { death "hit" { interaction 3.0 (fun i j -> if i.Traits = 0.0 then j.Traits else 0.0) } }

@@ -75,6 +75,23 @@ let tests =
                   refuses<ModelException, _> [ "Two variables" ] (fun () ->
                       acting (fun all -> all.Set(level, all.ValueOf(Variable("level", 2.0))))))
 
+          seeded "join refuses a value that one run set, where the other ran on the initial one" (fun rng ->
+              let policy =
+                  model {
+                      whenever<unit> "lockdown" (fun now -> now[level] * now.Alive > 5.0) (fun _ all ->
+                          all.Set(level, 0.1))
+                  }
+              let town size = (runOn Engine.Coupled rng 1.0 policy (newborns size)).Population
+              let reopened =
+                  withScratch (fun path ->
+                      Population.writeCsv path (town 3)
+                      Population.readCsv<unit> path)
+
+              for small in [ town 3; reopened ] do
+                  refuses<ArgumentException, _> [ "'level' is 1 "; "0.1"; "withValue" ] (fun () ->
+                      Population.join small (town 9))
+                  equal 12 (Population.join (Population.withValue level 0.1 small) (town 9)).Alive)
+
           seeded "counts have variables" (fun rng ->
               let X = Species "X"
 

@@ -190,6 +190,30 @@ let tests =
               let run = allOf 1 0 |> runOn engine rng 1.0 ordered
               equal [ 0; 1; 2; 3; 4; 3; 4; 1; -1 ] (spellsOf run.Population |> List.map snd))
 
+          onEach
+              everyEngine
+              "an exact date that a new model puts at its start fires, once for each life"
+              (fun engine rng ->
+                  let raise age =
+                      model {
+                          swap "raise" {
+                              rate (Hazard.exactly age)
+                              becomes (fun _ e -> e.Traits + 1)
+                          }
+                      }
+                  let leave age = model { departure<int> "leaving" { rate (Hazard.exactly age) } }
+                  let start = Population.ofAgesAt 2020.0 [ 60.0, 0; 62.0, 0; 66.0, 0 ]
+
+                  for prepare in [ id; Simulation.withoutHistory; Simulation.keep Keep.Living ] do
+                      let resumed first second =
+                          (start |> simulation engine rng 2025.0 first |> prepare |> Simulation.run).Population
+                          |> runOn engine rng 2026.0 second
+
+                      let traitsOf (run: Run<int>) = [ for life in run.Population -> life.Traits ]
+                      equal [ 1; 1; 1 ] (traitsOf (resumed (raise 67.0) (raise 65.0)))
+                      equal [ 0; 1; 1 ] (traitsOf (resumed (raise 67.0) (raise 67.0)))
+                      equal 0 (resumed (leave 67.0) (leave 65.0)).Population.Alive)
+
           onEach everyEngine "an endless loop of exact dates, or a scaled one, is an error" (fun engine rng ->
               let spinning =
                   model {

@@ -148,6 +148,22 @@ let tests =
                   equal [ 0.0 .. 4.0 ] [ for life in run.Population -> life.Entry ]
                   Expect.isEmpty run.Warnings "Nothing was missed")
 
+          onEach
+              everyEngine
+              "a resumed run skips a repeating action's first date only if it fired there"
+              (fun engine rng ->
+                  let campaign first = model { every<unit> "campaign" first 1.0 (fun _ _ -> ()) }
+
+                  for earlier, expected in [ 9.0, 4; 0.5, 4; 2.0, 3 ] do
+                      let halfway = newborns 3 |> runOn engine rng 8.0 (campaign earlier) |> Run.at 5.0
+                      let reopened =
+                          withScratch (fun path ->
+                              Population.writeCsv path halfway
+                              Population.readCsv<unit> path)
+
+                      for start in [ halfway; reopened ] do
+                          equal expected (start |> runOn engine rng 8.0 (campaign 5.0) |> Run.occurrences "campaign"))
+
           testCase "every refuses a bad interval" (fun () ->
               for interval in [ 0.0; -1.0; nan; infinity ] do
                   refuses<ModelException, _> [ "'tick'"; "above zero" ] (fun () ->

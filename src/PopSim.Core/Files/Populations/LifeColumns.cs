@@ -23,7 +23,10 @@ internal sealed class LifeColumns<T>
     {
         this.table = table;
         values = table.Values;
-        var fields = new FieldColumns(table, name => format is { } saved ? SavedColumns.OfField(name, saved) : name);
+        var fields = new FieldColumns(table, name => format is { } saved ? SavedColumns.OfField(name, saved) : name)
+        {
+            FlattensOptions = format is null or 1,
+        };
         birth = Dates(table.Columns.Optional("birth"));
         age = birth is null ? values.Numeric(table.Columns.Required("age")) : null;
         entry = Dates(table.Columns.Optional("entry"));

@@ -25,7 +25,8 @@ internal sealed record SavedState(
     Outset? Outset = null,
     bool IsFiltered = false,
     string[]? UnrecordedChanges = null,
-    string[]? CustomEvents = null
+    string[]? CustomEvents = null,
+    SortedDictionary<string, double>? InitialValues = null
 )
 {
     public const int CurrentFormat = 2;
@@ -61,7 +62,8 @@ internal sealed record SavedState(
             state.Outset,
             state.IsFiltered,
             state.UnrecordedChanges,
-            state.CustomEvents
+            state.CustomEvents,
+            new(state.Variables.Initials, StringComparer.Ordinal)
         );
         return [.. JsonSerializer.Serialize(saved, Json).Chunk(PieceLength).Select(piece => new string(piece))];
     }
@@ -99,7 +101,7 @@ internal sealed record SavedState(
                 Actions = Firings.None.With(Actions),
                 LivesKnownFrom = LivesKnownFrom,
                 HidesChanges = HidesChanges,
-                Variables = VariableLog.None.With(Variables ?? []),
+                Variables = VariableLog.None.WithInitials(InitialValues ?? []).With(Variables ?? []),
                 Weights = Weights?.Restore() ?? LifeWeights.One,
                 Outset = Outset,
                 IsFiltered = IsFiltered,

@@ -1,8 +1,5 @@
 namespace PopSim;
 
-/// <summary>The user's answers to what a table of rates leaves open.</summary>
-internal sealed record RateChoices(double? Fill = null, bool CarriesForward = false, double? End = null);
-
 /// <summary>One measure of a table, with exactly one cell for each age and year.</summary>
 internal sealed class RateGrid
 {

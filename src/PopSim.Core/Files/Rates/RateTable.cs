@@ -80,7 +80,8 @@ public sealed class RateTable
                 "An improvement takes a base table of one year, and a scale by calendar year. Choose the base year with forYear."
             );
         var improvement = new Improvement(scale.GridOf(scale.OnlyMeasure()), scale.Report.Path);
-        return new RateTable(source with { Axis = TableAxis.Period }, improvement.Project(cells, baseYear), choices);
+        RateCell[] projected = improvement.Project(choices.Filled(cells), baseYear);
+        return new RateTable(source with { Axis = TableAxis.Period }, projected, choices);
     }
 
     /// <summary>Only the period that starts in this year or, failing that, holds it.</summary>

@@ -10,9 +10,12 @@ internal sealed class UnionShape : Shape
     private readonly Func<object?, int> tagOf;
     private readonly Shape[][] fields;
     private readonly int[] offsets;
+    private readonly Shape? flattened; // For an option of an option: the inner one, in this one's column.
 
-    private UnionShape(UnionCase[] cases, Func<object?, int> tagOf, ShapePlace place)
+    private UnionShape(Type type, UnionCase[] cases, Func<object?, int> tagOf, ShapePlace place)
     {
+        if (UnionCase.IsOption(type) && UnionCase.IsOption(type.GenericTypeArguments[0]))
+            flattened = Of(type.GenericTypeArguments[0], place);
         name = place.Name;
         this.cases = cases;
         this.tagOf = tagOf;
@@ -31,7 +34,7 @@ internal sealed class UnionShape : Shape
         fields.SelectMany(own => own).SelectMany(shape => shape.Columns).Prepend(new Column(name, CellKind.Text));
 
     public static UnionShape? TryCreate(Type type, ShapePlace place) =>
-        UnionCase.AllOf(type) is var (cases, tagOf) ? new UnionShape(cases, tagOf, place) : null;
+        UnionCase.AllOf(type) is var (cases, tagOf) ? new UnionShape(type, cases, tagOf, place) : null;
 
     public override int Store(object? value, object?[] row, int position)
     {
@@ -53,6 +56,8 @@ internal sealed class UnionShape : Shape
 
     public override Func<object?> Bind(FieldColumns source)
     {
+        if (flattened is not null && source.FlattensOptions && !fields[1][0].Columns.Any(own => source.Has(own.Name)))
+            return BindFlattened(flattened, source);
         var names = Scalar.Named(cases.Select((known, tag) => (known.Name, (object)tag)));
         Func<object?> readTag = names.Bind(source.Table, source.Find(name, hasCases: true));
         Func<object?>[][] readers = Array.ConvertAll(fields, own => Array.ConvertAll(own, shape => shape.Bind(source)));
@@ -61,6 +66,13 @@ internal sealed class UnionShape : Shape
             int tag = (int)readTag()!;
             return cases[tag].Create(Array.ConvertAll(readers[tag], read => read()));
         };
+    }
+
+    private Func<object?> BindFlattened(Shape inner, FieldColumns source)
+    {
+        int column = source.Find(name);
+        Func<object?> read = inner.Bind(source);
+        return () => source.Table.Values.IsMissing(column) ? cases[0].Create([]) : cases[1].Create([read()]);
     }
 
     // A case's one unnamed field takes the case's own name.

@@ -20,7 +20,7 @@ internal sealed class Maximizer(ParameterSpace space, Func<ParameterValues, doub
 
     private int Count => point.Count;
 
-    public Fit Solve()
+    public FitResult Solve()
     {
         height = logLikelihood(space.ValuesAt(point));
         if (!double.IsFinite(height))
@@ -161,7 +161,7 @@ internal sealed class Maximizer(ParameterSpace space, Func<ParameterValues, doub
         }
     }
 
-    private Fit Checked(Matrix<double> axes)
+    private FitResult Checked(Matrix<double> axes)
     {
         RequireFalls(axes);
         Evd<double> curvature = Curvature(axes);
@@ -169,8 +169,8 @@ internal sealed class Maximizer(ParameterSpace space, Func<ParameterValues, doub
         RequireFalls(spread);
         Vector<double> polished = point + (spread * Slope(point, spread));
         return At(polished) is var value && value > height
-            ? new Fit(space, polished, spread, value)
-            : new Fit(space, point, spread, height);
+            ? new FitResult(space, polished, spread, value)
+            : new FitResult(space, point, spread, height);
     }
 
     // One standard error away, the log-likelihood should have fallen by about a half.

@@ -11,7 +11,7 @@ public static class Likelihood
         Of(Require.Given(model), new ObservedLives<T>(population, causes ?? Causes.AsRecorded));
 
     /// <summary>The parameters whose model gives the population the highest likelihood. A <see cref="FitException"/> if there are none.</summary>
-    public static Fit Fit<T>(
+    public static FitResult Fit<T>(
         IEnumerable<Parameter> parameters,
         Func<ParameterValues, Model<T>> modelOf,
         Population<T> population,
@@ -23,7 +23,7 @@ public static class Likelihood
     }
 
     /// <summary>The same for any smooth log-likelihood, such as a sum over several populations.</summary>
-    public static Fit Maximize(IEnumerable<Parameter> parameters, Func<ParameterValues, double> logLikelihood) =>
+    public static FitResult Maximize(IEnumerable<Parameter> parameters, Func<ParameterValues, double> logLikelihood) =>
         new Maximizer(new ParameterSpace(parameters), Require.Given(logLikelihood)).Solve();
 
     /// <summary>For each event, its occurrences beside its integrated rate.</summary>

@@ -4,7 +4,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace PopSim;
 
-/// <summary>One parameter of a <see cref="Fit"/>.</summary>
+/// <summary>One parameter of a <see cref="FitResult"/>.</summary>
 public sealed class ParameterEstimate
 {
     internal ParameterEstimate(string name, double value, double standardError, double lower, double upper)
@@ -36,13 +36,13 @@ public sealed class ParameterEstimate
 }
 
 /// <summary>A maximum of a likelihood. Intervals and draws are normal in a positive parameter's logarithm, and in a bounded one's logit.</summary>
-public sealed class Fit
+public sealed class FitResult
 {
     private readonly ParameterSpace space;
     private readonly Vector<double> point;
     private readonly Matrix<double> spread; // Times its transpose, it is the covariance of the point.
 
-    internal Fit(ParameterSpace space, Vector<double> point, Matrix<double> spread, double logLikelihood)
+    internal FitResult(ParameterSpace space, Vector<double> point, Matrix<double> spread, double logLikelihood)
     {
         this.space = space;
         this.point = point;
