@@ -27,6 +27,9 @@ internal abstract class Curve(Clocks clocks, bool callsUser = false, TableSource
     /// <summary>Whether it is constant between its breaks.</summary>
     public virtual bool IsStepped => false;
 
+    /// <summary>Whether it reads the date in its parameters.</summary>
+    public virtual bool ReadsSince => false;
+
     public Curve OverTime => overTime ??= new MovedCurve(this, Clocks.Age, Clocks.Time, 0);
 
     public Curve OverDuration => overDuration ??= new MovedCurve(this, Clocks.Age, Clocks.Duration, 0);

@@ -44,6 +44,8 @@ public readonly partial struct Hazard
         Require.Finite(by, "The shift of a hazard");
         if (curve is null || by == 0)
             return this;
+        if (curve is ExactCurve) // So that the date is birth + age, with no rounding in between.
+            return new Hazard(curve, scale, parameters with { First = parameters.First + by }, floor);
         if (!Clocks.HasFlag(Clocks.Age))
             RequireOneClock("shift each part before combining them");
         Clocks clock = Clocks.HasFlag(Clocks.Age) ? Clocks.Age : Clocks;
@@ -72,7 +74,12 @@ public readonly partial struct Hazard
         Require.Finite(date, "The date in Hazard.since");
         if (IsConstant)
             return floor == 0 ? this : new Hazard(UnitCurve.Since, floor, new Parameters(0, 0, date), 0);
-        var varying = new Hazard(AgeCurve("the time since a date").Since, scale, parameters with { Since = date }, 0);
+
+        // The parameters have room for one date, so a curve that has its own takes them along.
+        Curve ofAge = AgeCurve("the time since a date");
+        if (ofAge.ReadsSince)
+            ofAge = new SumCurve(new Hazard(ofAge, 1, parameters, 0), Zero);
+        var varying = new Hazard(ofAge.Since, scale, parameters with { Since = date }, 0);
         return floor == 0 ? varying : varying + Constant(floor).Since(date);
     }
 

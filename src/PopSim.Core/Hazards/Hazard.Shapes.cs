@@ -66,7 +66,14 @@ public readonly partial struct Hazard
 
     /// <summary>One hazard below the given age, and another from it on.</summary>
     public static Hazard Splice(double age, Hazard younger, Hazard older) =>
-        PiecesByAge((0, younger), (Require.Positive(age, "The age of a splice"), older));
+        Of(
+            new PiecesCurve(
+                Clocks.Age,
+                [0, Require.Positive(age, "The age of a splice")],
+                [younger, older],
+                reachesBack: true
+            )
+        );
 
     /// <summary>
     /// <c>rates[i, j]</c> holds from <c>ages[i]</c> and <c>periods[j]</c> to the next of each. The last age and period

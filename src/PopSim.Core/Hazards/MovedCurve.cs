@@ -11,6 +11,8 @@ internal sealed class MovedCurve(Curve inner, Clocks replaced, Clocks source, do
 {
     public override bool IsStepped => inner.IsStepped;
 
+    public override bool ReadsSince => inner.ReadsSince;
+
     public override bool IsBelowTable(in Origins origins, double time) =>
         Source?.FirstAge > double.NegativeInfinity && inner.IsBelowTable(Move(origins), time);
 

@@ -1,7 +1,7 @@
 namespace PopSim;
 
-/// <summary>A different hazard on each class of one clock, and zero before the first.</summary>
-internal sealed class PiecesCurve(Clocks clock, double[] starts, Hazard[] hazards)
+/// <summary>A different hazard on each class of one clock, and zero before the first unless that reaches back.</summary>
+internal sealed class PiecesCurve(Clocks clock, double[] starts, Hazard[] hazards, bool reachesBack = false)
     : Curve(
         hazards.Aggregate(clock, (all, hazard) => all | hazard.Clocks),
         hazards.Any(hazard => hazard.CallsUser),
@@ -10,7 +10,7 @@ internal sealed class PiecesCurve(Clocks clock, double[] starts, Hazard[] hazard
     )
 {
     private readonly Edges edges = new(starts);
-    private readonly Hazard[] pieces = [Hazard.Zero, .. hazards];
+    private readonly Hazard[] pieces = [reachesBack ? hazards[0] : Hazard.Zero, .. hazards];
 
     public override bool IsStepped { get; } = Array.TrueForAll(hazards, hazard => hazard.IsStepped);
 

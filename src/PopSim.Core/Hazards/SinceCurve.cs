@@ -6,6 +6,8 @@ internal sealed class SinceCurve(Curve inner, bool mustHaveBegun = false)
 {
     public override bool IsStepped => inner.IsStepped;
 
+    public override bool ReadsSince => true;
+
     public override double At(in Parameters parameters, in Origins origins, double time) =>
         Move(parameters, origins, time) is var moved && time < moved.Age ? 0 : inner.At(parameters, moved, time);
 

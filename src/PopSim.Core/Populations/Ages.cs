@@ -18,6 +18,15 @@ internal static class Ages
     [MethodImpl(AggressiveInlining)]
     public static double BirthDate(double age, double time)
     {
+        // Someone aged 90.2 in 2050.2 belongs to the cohort of 1960, though the difference rounds to just before it.
+        double birth = Subtracted(age, time);
+        double whole = Math.Ceiling(birth) + 0.0;
+        return whole + age <= time ? whole : birth;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static double Subtracted(double age, double time)
+    {
         double birth = time - age;
 
         // The first step down is taken without a branch, which would be a coin toss.
@@ -33,7 +42,7 @@ internal static class Ages
     public static double DateOf(double age, double birth, double entry)
     {
         double date = birth + age;
-        return date < entry && birth >= BirthDate(age, entry) ? entry : date;
+        return date < entry && birth >= Subtracted(age, entry) ? entry : date;
     }
 
     private static double NearTick(double birth, double time, bool forgivesRounding)

@@ -43,7 +43,7 @@ internal static class PopulationJoin
         );
         return left with
         {
-            Origin = new(),
+            Origin = shift == 0 && !AreStrangers(first, second) ? left.Origin : new(),
             NextId = Math.Max(left.NextId, shift + right.NextId),
             Labels = labels.ToArray(),
             Actions = Firings.None.With(left.Actions.Union(shifted)),
@@ -66,17 +66,37 @@ internal static class PopulationJoin
     // range of ids that an age action covered, must keep their meaning too.
     private static bool CouldConfuseIds<T>(Population<T> first, Population<T> second)
     {
-        bool areStrangers = !ReferenceEquals(first.Provenance.Origin, second.Provenance.Origin);
-        IEnumerable<ActionInForce> actions = first.Provenance.Actions.Concat(second.Provenance.Actions);
-        if (areStrangers && actions.Any(action => action.EndId > action.FirstId))
+        if (Overlap(first, second, Own))
             return true;
-
-        IEnumerable<int> IdsOf(Population<T> population) =>
-            population.Lives().Select(life => life.Id).Concat(areStrangers ? Mentioned(population) : []);
-        (Population<T> smaller, Population<T> larger) = first.Count < second.Count ? (first, second) : (second, first);
-        HashSet<int> ids = [.. IdsOf(smaller)];
-        return IdsOf(larger).Any(ids.Contains);
+        if (!AreStrangers(first, second))
+            return false;
+        IEnumerable<ActionInForce> actions = first.Provenance.Actions.Concat(second.Provenance.Actions);
+        bool couldConfuse =
+            actions.Any(action => action.EndId > action.FirstId)
+            || Overlap(first, second, population => Own(population).Concat(Mentioned(population)));
+        if (couldConfuse && first.Provenance.NextId == second.Provenance.NextId && first.Count > 0 && second.Count > 0)
+            new WarningLog().Add(
+                "parts joined as strangers",
+                "These may be parts of one population, but that is no longer known, so the second's ids have moved up, and parents and partners across the two are lost. Save or run the whole, and filter afterwards."
+            );
+        return couldConfuse;
     }
+
+    private static bool AreStrangers<T>(Population<T> first, Population<T> second) =>
+        !ReferenceEquals(first.Provenance.Origin, second.Provenance.Origin);
+
+    private static bool Overlap<T>(
+        Population<T> first,
+        Population<T> second,
+        Func<Population<T>, IEnumerable<int>> idsOf
+    )
+    {
+        (Population<T> smaller, Population<T> larger) = first.Count < second.Count ? (first, second) : (second, first);
+        HashSet<int> ids = [.. idsOf(smaller)];
+        return idsOf(larger).Any(ids.Contains);
+    }
+
+    private static IEnumerable<int> Own<T>(Population<T> population) => population.Lives().Select(life => life.Id);
 
     /// <summary>The ids of parents, of the ends of links and in the log. Those lives need not have been kept.</summary>
     private static IEnumerable<int> Mentioned<T>(Population<T> population)

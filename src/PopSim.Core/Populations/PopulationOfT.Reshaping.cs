@@ -13,6 +13,9 @@ public sealed partial class Population<T>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<string> Warnings => Report?.Warnings.Messages() ?? [];
 
+    internal bool HasChangesThatKeptDuration =>
+        Blocks.Any(block => Array.Exists(block.Changes, change => change.KeepsDuration));
+
     /// <summary>The population as it was known at an earlier date. Everything after it is hidden.</summary>
     public Population<T> At(double date) => At(date, Date, int.MaxValue);
 
@@ -105,14 +108,12 @@ public sealed partial class Population<T>
             .SelectMany(block => block.Changes.Select(change => change.Label))
             .Distinct()
             .Select(code => Provenance.Labels[code].Name);
-        bool hidesChanges =
-            Provenance.HidesChanges || Blocks.Any(block => Array.Exists(block.Changes, change => change.KeepsDuration));
         return new Population<T>(
             blocks,
             Provenance with
             {
                 TraitsKnownFrom = knownFrom,
-                HidesChanges = hidesChanges,
+                HidesChanges = Provenance.HidesChanges || HasChangesThatKeptDuration,
                 UnrecordedChanges = [.. Provenance.UnrecordedChanges.Union(changers)],
             }
         );

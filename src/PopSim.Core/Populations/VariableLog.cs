@@ -81,7 +81,7 @@ internal sealed class VariableLog
     /// <summary>Where both have set a variable, its past is this one's.</summary>
     public VariableLog Join(VariableLog other)
     {
-        foreach (string name in latest.Keys.Union(other.latest.Keys).Order(StringComparer.Ordinal))
+        foreach (string name in latest.Keys.Union(Initials.Keys).Order(StringComparer.Ordinal))
         {
             if (InForce(name) is { } own && other.InForce(name) is { } value && own != value)
                 throw new ArgumentException(

@@ -22,7 +22,7 @@ internal static class RunProvenance
             IndependentFrom = plan.Model.TiesStrangers || state.HasEditedStrangers ? now : start.IndependentFrom,
             Variables = state.Variables.Log(),
             Events = state.Events?.Log,
-            HidesChanges = start.HidesChanges || (!plan.KeepsHistory && plan.Model.KeepsDuration is not null),
+            HidesChanges = start.HidesChanges || plan.HidesChanges,
             TraitsKnownFrom = state.Recorder.TraitsKnownFrom,
             LivesKnownFrom = plan.Settings.Keep == Keep.Everyone ? start.LivesKnownFrom : now,
             Threads = plan.Threads,

@@ -16,6 +16,7 @@ internal sealed class RunPlan<T>
         Settings = settings;
         KeepsHistory = settings.KeepsHistory && settings.Keep != Keep.Living;
         Population = settings.KeepsHistory || settings.Keep == Keep.Living ? start : start.WithoutHistory();
+        HidesChanges = !KeepsHistory && (model.KeepsDuration is not null || start.HasChangesThatKeptDuration);
         Model = model;
         Start = start.Date;
         Horizon = settings.Horizon;
@@ -50,6 +51,9 @@ internal sealed class RunPlan<T>
     public double Horizon { get; }
 
     public bool KeepsHistory { get; }
+
+    /// <summary>Whether it may leave out a change of traits that did not restart the duration.</summary>
+    public bool HidesChanges { get; }
 
     public bool LogsEvents { get; }
 

@@ -116,6 +116,68 @@ let private tables =
           Seq.iter2 (close 1e-12) [ 0.1; 0.2; 0.2 ] ((later (RateTable.carryForward gaps)).Column 0)
       }
 
+      test "an improved life table keeps its closing ones, and its open class improves" {
+          let improved text = rates text |> RateTable.improve 2000 (rates "age,aa\n0+,0.02\n")
+          let table = improved "age,qx,lx,ex\n84,0.08,500,6.7\n85+,1,460,6.25\n"
+          close 1e-12 (0.16 * 0.98 ** 50.0) ((RateTable.hazardFromProbabilities "qx" table).At(90.0, 2050.0))
+          refused [ "only to rates" ] (fun () -> RateTable.matrix "lx" table)
+          let sexes = improved "age,male,female\n100,0.5,0.4\n101,1,0.5\n102,1,0.6\n103,,1\n"
+          let men = sexes |> RateTable.forYear 2001 |> RateTable.forAges 100.0 102.0 |> RateTable.matrix "male"
+          Seq.iter2 (close 1e-12) [ 0.49; 1.0; 1.0 ] (men.Column 0)
+      }
+
+      test "a row that a long table lacks is missing, however the table is narrowed" {
+          let years =
+              rates
+                  "year,age,qx\n2000,60,0.1\n2000,62,0.3\n2000,63,0.4\n2001,60,0.1\n2001,61,0.2\n2001,62,0.3\n2001,63,0.4\n2002,60,0.1\n2002,62,0.3\n2002,64,0.4\n"
+          let hazardIn year table = table |> RateTable.forYear year |> RateTable.hazardFromProbabilities "qx"
+          refused [ "age 61 in 2000"; "missing" ] (fun () -> hazardIn 2000 years)
+          close 1e-12 0.1 (q (years |> RateTable.carryForward |> hazardIn 2000) 61.0 0.0)
+          close 1e-12 (1.0 - sqrt 0.9) (q (hazardIn 2002 years) 61.0 0.0)
+
+          let select =
+              reading
+                  "age,duration,q\n60,1,0.1\n60,2,0.2\n60,3,0.3\n61,1,0.1\n61,3,0.3\n62,2,0.2\n62,3,0.3\n"
+                  (ratesWith [ ReadOptions.axis TableAxis.Duration ])
+          let table = SelectTable.create select (rates "age,q\n60,0.4\n70,0.5\n")
+          close 1e-12 0.3 (q (SelectTable.hazard 60 0.0 table) 0.0 2.5)
+
+          for age in [ 61; 62 ] do
+              refused [ "missing" ] (fun () -> SelectTable.hazard age 0.0 table)
+              refused [ "missing" ] (fun () ->
+                  select |> RateTable.forAges (float age) (float age) |> RateTable.hazardFromProbabilities "q")
+      }
+
+      test "narrowing keeps an open class's width, and what would be ignored is refused" {
+          let oldest = rates "age,qx\n75-79,0.2\n80-84,0.3\n85+,0.5\n" |> RateTable.forAges 85.0 120.0
+          close 1e-12 (log 2.0 / 5.0) ((RateTable.hazardFromProbabilities "qx" oldest).At 90.0)
+          let select = reading "age,0,1,2\n60,0.1,0.2,0.3\n" (ratesWith [ ReadOptions.axis TableAxis.Duration ])
+          let ended = RateTable.endAt 61.0 basis
+          refuses<System.ArgumentException, _> [ "endAt" ] (fun () -> SelectTable.create select ended)
+          refuses<System.ArgumentException, _> [ "endAt" ] (fun () -> RateTable.improve 2000 ended basis)
+          refused [ "each policy year" ] (fun () -> SelectTable.create (RateTable.forYears 1 2 select) basis)
+      }
+
+      seeded "ratings keep exact ages and young ones, and a hazard can have two dates" (fun rng ->
+          let rated = model { death<unit> "death" { rate (Hazard.exactly 70.0 |> Hazard.ageRated 5.0) } }
+          let lives =
+              Population.init 100 (fun _ -> rng.Uniform(60.0, 61.0), ())
+              |> runOn Engine.Lifelines rng 9.0 rated
+              |> livesOf
+          equal [ for life in lives -> life.Birth + 65.0 ] [ for life in lives -> life.End ]
+          let young = Hazard.gompertz 0.01 0.1
+          close 1e-12 (0.01 * exp -0.2) ((Hazard.splice 65.0 young Hazard.zero |> Hazard.ageRated -3.0).At 1.0)
+          let twice = Hazard.constant 1.0 |> Hazard.since 2020.0 |> Hazard.forCohort 1980.0 |> Hazard.since 1980.0
+          equal [ 0.0; 1.0 ] [ twice.At(0.0, 2019.0); twice.At(0.0, 2021.0) ])
+
+      test "a date and an age with the same months give a whole year of birth" {
+          for part in
+              [ for k in 1.0 .. 11.0 do
+                    yield! [ k / 12.0; k / 20.0 ] ] do
+              let life = Population.ofAgesAt (2050.0 + part) [ 90.0 + part, () ] |> Population.lives |> Seq.exactlyOne
+              equal 1960.0 (floor life.Birth)
+      }
+
       onEach everyEngine "the cohort born on a class's edge is in that class at every age" (fun engine rng ->
           let cohorts = Hazard.byCohort [ 1950.0, Hazard.constant 50.0; 1960.0, Hazard.zero ]
           let ages = [ for _ in 1..200 -> rng.Uniform(0.0, 90.0) ]

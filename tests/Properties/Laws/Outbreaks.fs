@@ -112,6 +112,19 @@ let tests =
                                 id ]
                   equal [ for couple in 0 .. Run.occurrences "arrival" run - 1 -> Some(2 * couple) ] (List.sort ids))
 
+          seeded "the parts of a logged population join again as they were" (fun rng ->
+              let contacts =
+                  model {
+                      swap "infection" {
+                          interaction 9.0 (fun i j -> if j.Traits && not i.Traits then 9.0 else 0.0)
+                          becomes (fun _ _ -> true)
+                      }
+                  }
+              let ready = Population.init 12 (fun i -> 0.0, (i = 0)) |> simulation Engine.Coupled rng 9.0 contacts
+              let whole = (ready |> Simulation.recordEvents |> Simulation.run).Population
+              let parts = [ for part in 0..2 -> whole |> Population.filter (fun life -> life.Id % 3 = part) ]
+              equal (rows whole) (rows (List.reduce Population.join parts)))
+
           seeded "an outbreak among lives that were not kept has its infections, but no branches" (fun rng ->
               let lethal =
                   model {

@@ -214,6 +214,26 @@ let tests =
                       equal [ 0; 1; 1 ] (traitsOf (resumed (raise 67.0) (raise 67.0)))
                       equal 0 (resumed (leave 67.0) (leave 65.0)).Population.Alive)
 
+          onEach
+              everyEngine
+              "an exact date that kept the duration is not fired again once its record is dropped"
+              (fun engine rng ->
+                  let raise =
+                      model {
+                          durationOf (fun (_: int) -> 0)
+                          swap "raise" {
+                              rate (Hazard.exactly 67.0)
+                              becomes (fun _ e -> e.Traits + 1)
+                          }
+                      }
+                  let raised = (Population.ofAges [ 62.0, 0 ] |> runOn engine rng 5.0 raise).Population
+                  let pruned =
+                      raised
+                      |> simulation engine rng 5.0 (model { maxAge 120.0 })
+                      |> Simulation.keep Keep.Living
+                      |> Simulation.run
+                  equal 0 (pruned.Population |> runOn engine rng 6.0 raise |> Run.occurrences "raise"))
+
           onEach everyEngine "an endless loop of exact dates, or a scaled one, is an error" (fun engine rng ->
               let spinning =
                   model {

@@ -25,7 +25,7 @@ internal sealed class LifeColumns<T>
         values = table.Values;
         var fields = new FieldColumns(table, name => format is { } saved ? SavedColumns.OfField(name, saved) : name)
         {
-            FlattensOptions = format is null or 1,
+            Format = format,
         };
         birth = Dates(table.Columns.Optional("birth"));
         age = birth is null ? values.Numeric(table.Columns.Required("age")) : null;

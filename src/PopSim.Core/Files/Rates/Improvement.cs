@@ -5,6 +5,10 @@ internal sealed class Improvement
 {
     // Far enough that nobody alive in the scale's last year outlives it.
     private const int YearsBeyond = 150;
+    private const string NotARate =
+        "an improvement applies only to rates and probabilities. Make a life table of the improved hazard.";
+
+    private static readonly string[] OtherMeasures = ["ax", "dx", "ex", "lx", "px", "tx"];
 
     private readonly RateGrid scale;
     private readonly double[,] rates;
@@ -22,7 +26,7 @@ internal sealed class Improvement
             );
     }
 
-    public RateCell[] Project(RateCell[] cells, int baseYear)
+    public RateCell[] Project(RateCell[] cells, RateColumns columns, int baseYear)
     {
         if (scale.Years is [var start, ..] && start > baseYear + 1)
             throw new DataFileException(
@@ -33,16 +37,53 @@ internal sealed class Improvement
             );
         int first = scale.Years.Length > 0 ? (int)scale.Years[0] - 1 : baseYear;
         int last = (int)scale.Years.Append(baseYear).Max() + YearsBeyond;
-        double oldest = cells.Max(cell => cell.Age.From);
+        HashSet<RateColumn> others = ColumnsBesideProbabilities(cells, columns, OtherMeasures);
+        HashSet<RateColumn> expectancies = ColumnsBesideProbabilities(cells, columns, ["ex"]);
+        HashSet<RateCell> closing = [.. ClosingOnes(cells.Where(cell => !others.Contains(cell.Column)))];
         return
         [
-            .. cells.SelectMany(cell =>
-                Projected(cell, first, baseYear, last, closesTable: cell.Value == 1 && cell.Age.From == oldest)
-            ),
+            .. from cell in cells
+            let known = others.Contains(cell.Column) ? cell with { Problem = NotARate } : cell
+            from projected in Projected(
+                known,
+                first,
+                baseYear,
+                last,
+                closing.Contains(cell),
+                expectancies.Contains(cell.Column)
+            )
+            select projected,
         ];
     }
 
-    private IEnumerable<RateCell> Projected(RateCell cell, int first, int baseYear, int last, bool closesTable)
+    private static HashSet<RateColumn> ColumnsBesideProbabilities(
+        RateCell[] cells,
+        RateColumns columns,
+        string[] measures
+    ) =>
+        [
+            .. from column in cells.Select(cell => cell.Column).Distinct()
+            from measure in measures
+            from beside in columns.Beside(column, "qx", measure)
+            select beside,
+        ];
+
+    /// <summary>The 1s with which each measure ends.</summary>
+    private static IEnumerable<RateCell> ClosingOnes(IEnumerable<RateCell> cells) =>
+        cells
+            .Where(cell => !double.IsNaN(cell.Value))
+            .GroupBy(cell => cell.Column.Measure.Text)
+            .SelectMany(own => own.OrderByDescending(cell => cell.Age.From).TakeWhile(cell => cell.Value == 1));
+
+    // An open class's life expectancy gives its rate, of which it is the inverse.
+    private IEnumerable<RateCell> Projected(
+        RateCell cell,
+        int first,
+        int baseYear,
+        int last,
+        bool closesTable,
+        bool isExpectancy
+    )
     {
         int row = Array.FindLastIndex(scale.Ages, age => age <= cell.Age.From);
         bool isCovered = row >= 0 && cell.Age.From < scale[row, 0].Age.To;
@@ -64,7 +105,9 @@ internal sealed class Improvement
                 cell with
                 {
                     Year = new RateClass(new ClassLabel(first + index), first + index + 1),
-                    Value = cell.Value * (factor / factors[baseYear - first]),
+                    Value =
+                        cell.Value
+                        * (isExpectancy ? factors[baseYear - first] / factor : factor / factors[baseYear - first]),
                     Problem = cell.Problem ?? problem,
                 }
         );

@@ -53,7 +53,7 @@ internal sealed class RateGrid
     public double WidthOf(int age) =>
         double.IsFinite(edges[age + 1]) ? edges[age + 1] - edges[age]
         : age > 0 ? edges[age] - edges[age - 1]
-        : 1;
+        : choices.OpenWidth ?? 1;
 
     /// <summary>The figures, with the missing ones settled by the user's choices.</summary>
     public double[,] Values(bool allowsNegative)

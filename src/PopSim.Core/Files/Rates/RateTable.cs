@@ -79,8 +79,9 @@ public sealed class RateTable
             throw new ArgumentException(
                 "An improvement takes a base table of one year, and a scale by calendar year. Choose the base year with forYear."
             );
+        scale.RequireNoEnd("an improvement scale");
         var improvement = new Improvement(scale.GridOf(scale.OnlyMeasure()), scale.Report.Path);
-        RateCell[] projected = improvement.Project(choices.Filled(cells), baseYear);
+        RateCell[] projected = improvement.Project(choices.Filled(cells), source.Columns, baseYear);
         return new RateTable(source with { Axis = TableAxis.Period }, projected, choices);
     }
 
@@ -131,6 +132,16 @@ public sealed class RateTable
 
     internal bool IsByDuration => source.Axis == TableAxis.Duration;
 
+    internal double FirstDuration => source.CountsFromOne ? 1 : 0;
+
+    internal void RequireNoEnd(string use)
+    {
+        if (choices.End < double.PositiveInfinity)
+            throw new ArgumentException(
+                $"endAt ends a table's own hazards, and does nothing to {use}. Remove it, and use Hazard.splice with Hazard.zero on the result."
+            );
+    }
+
     internal RateGrid GridOf(RateCell[] chosen) => new(Report.Path, chosen, choices);
 
     /// <summary>The cells of a table that has one measure.</summary>
@@ -175,7 +186,14 @@ public sealed class RateTable
         return
             Array.FindAll(cells, cell => classOf(cell) is { } own && own.From >= from && own.From <= last)
                 is { Length: > 0 } kept
-            ? new RateTable(source, kept, choices)
+            ? new RateTable(
+                source,
+                kept,
+                choices with
+                {
+                    OpenWidth = choices.OpenWidth ?? (Ages is [.., var lower, var upper] ? upper - lower : null),
+                }
+            )
             : throw new DataFileException(
                 Report.Path,
                 Say($"it has no {noun} from {first} to {last}. It holds: {this}.")

@@ -47,6 +47,7 @@ internal sealed class RateTableReader(TableReader table)
                 "it has no rates. Check the file, and the options that choose rows."
             );
 
+        cells.AddRange(AbsentRows.Of(cells, table.Settings.Axis));
         HashSet<RateColumn> withNumbers =
         [
             .. cells.Where(cell => !double.IsNaN(cell.Value)).Select(cell => cell.Column),

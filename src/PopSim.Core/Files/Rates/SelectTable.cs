@@ -17,11 +17,13 @@ public sealed class SelectTable
             throw new ArgumentException(
                 "A select table is by age and duration, and an ultimate one by age alone. Read the first with ReadOptions.axis TableAxis.Duration."
             );
-        if (select.Years[0] is not (0 or 1) || select.Years[^1] != select.Years[0] + select.Years.Count - 1)
+        if (select.Years[0] != select.FirstDuration || select.Years[^1] != select.Years[0] + select.Years.Count - 1)
             throw new DataFileException(
                 select.Report.Path,
                 "its durations are not single years from 0 or 1 on. Give a column for each policy year."
             );
+        select.RequireNoEnd("a select table");
+        ultimate.RequireNoEnd("a select table");
         this.select = select;
         this.ultimate = ultimate.GridOf(ultimate.OnlyMeasure());
         byIssueAge = select.OnlyMeasure().OrderBy(cell => cell.Year?.From).ToLookup(cell => cell.Age.From);

@@ -7,8 +7,8 @@ internal sealed class FieldColumns(TableReader table, Func<string, string> colum
 {
     public TableReader Table => table;
 
-    /// <summary>Whether an option of an option has one column, as in format 1 of saved populations.</summary>
-    public bool FlattensOptions { get; init; }
+    /// <summary>The format of a saved population; null for anyone else's file.</summary>
+    public int? Format { get; init; }
 
     /// <summary>The columns found, and whether each may hold only the named cases of a type.</summary>
     public Dictionary<int, bool> Found { get; } = [];

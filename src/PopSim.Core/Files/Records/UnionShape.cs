@@ -56,7 +56,7 @@ internal sealed class UnionShape : Shape
 
     public override Func<object?> Bind(FieldColumns source)
     {
-        if (flattened is not null && source.FlattensOptions && !fields[1][0].Columns.Any(own => source.Has(own.Name)))
+        if (flattened is not null && HasOneColumn(source))
             return BindFlattened(flattened, source);
         var names = Scalar.Named(cases.Select((known, tag) => (known.Name, (object)tag)));
         Func<object?> readTag = names.Bind(source.Table, source.Find(name, hasCases: true));
@@ -67,6 +67,9 @@ internal sealed class UnionShape : Shape
             return cases[tag].Create(Array.ConvertAll(readers[tag], read => read()));
         };
     }
+
+    private bool HasOneColumn(FieldColumns source) =>
+        source.Format == 1 || (source.Format is null && !fields[1][0].Columns.Any(own => source.Has(own.Name)));
 
     private Func<object?> BindFlattened(Shape inner, FieldColumns source)
     {
