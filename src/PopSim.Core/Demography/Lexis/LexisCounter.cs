@@ -42,7 +42,7 @@ internal sealed class LexisCounter<T, TGroup>(
         );
     }
 
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(AggressiveOptimization | NoInlining)]
     private void CountBlock(LifeBlock<T> block, Part part)
     {
         LexisWalk? everyone = groupOf is null ? WalkOf(part, default!) : null;
