@@ -37,4 +37,5 @@ let main arguments =
     | [| "--slow-batches"; path |] -> BatchTests.slowJob path
     | [| "--cluster-batches" |] -> BatchTests.clusterJob ()
     | [| "--join" |] -> ClusterTests.join ()
+    | [| "--print-warnings" |] -> StandardErrorTests.printWarnings ()
     | _ -> runTests arguments
