@@ -102,13 +102,13 @@ let close (relative: float) (expected: float) (actual: float) =
 
 let equal expected actual = Expect.equal actual expected "Values should be equal"
 
-/// The call must throw exactly this type, with all these words in its message.
+/// The call must throw exactly this type, with all these words in its message. A skip passes through.
 let failsWith<'Error, 'Result when 'Error :> exn> (words: string list) (call: unit -> 'Result) : 'Error =
     let thrown =
         try
             call () |> ignore
             None
-        with error ->
+        with error when not (error :? IgnoreException) ->
             Some error
 
     match thrown with
