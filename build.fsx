@@ -78,15 +78,8 @@ let testChecked () : unit =
         let core = Path.Combine(root, "artifacts", "checked", "bin", "PopSim.Core", "release", name)
         File.Copy(core, Path.Combine(copy, name), true)
 
-    // Expecto takes one filter at a time. One that matches nothing fails, so a renamed list is noticed.
-    let choices =
-        if extra.IsEmpty then
-            [ for name in checkedLists -> [ "--filter"; $"{name}." ] ]
-        else
-            [ extra ]
-
-    for choice in choices do
-        dotnetWith [ ("POPSIM_RANGE_CHECKS", "1") ] (Path.Combine(copy, "Properties.dll") :: choice)
+    let choice = if extra.IsEmpty then "--lists" :: checkedLists else extra
+    dotnetWith [ ("POPSIM_RANGE_CHECKS", "1") ] (Path.Combine(copy, "Properties.dll") :: choice)
 
 let pack () : unit =
     Directory.CreateDirectory feed |> ignore
@@ -116,16 +109,34 @@ let format () : unit =
     dotnet ("fantomas" :: fsharpSources)
     dotnet [ "csharpier"; "format"; "." ]
 
+/// The F# code with its package references blanked. FSharpLint would restore them anew for every script.
+let copyForLinting () : string =
+    let copy = Path.Combine(root, "artifacts", "lint")
+
+    if Directory.Exists copy then
+        Directory.Delete(copy, true)
+
+    let filesOf (source: string) : string[] =
+        if File.Exists source then
+            [| source |]
+        else
+            Directory.GetFiles(source, "*", SearchOption.AllDirectories)
+
+    for file in fsharpSources |> Seq.collect (fun source -> filesOf (Path.Combine(root, source))) do
+        if file.EndsWith ".fs" || file.EndsWith ".fsx" then
+            let destination = Path.Combine(copy, Path.GetRelativePath(root, file))
+            Directory.CreateDirectory(Path.GetDirectoryName destination) |> ignore
+            let code = Regex.Replace(File.ReadAllText file, "^#r \"nuget:.*", "", RegexOptions.Multiline)
+            File.WriteAllText(destination, code)
+
+    copy
+
 let lint () : unit =
     dotnet [ "tool"; "restore" ]
     dotnet ([ "fantomas"; "--check" ] @ fsharpSources)
     dotnet [ "csharpier"; "check"; "." ]
 
-    // By folder, since other targets write scripts under artifacts.
-    let scripts = [ for folder in [ "api"; "bench"; "samples"; "site" ] -> $"{folder}/*.fsx" ]
-
-    for pattern in "**/*.fs" :: "build.fsx" :: scripts do
-        dotnet [ "fsharplint"; "lint"; "--file-type"; "wildcard"; pattern ]
+    dotnet [ "fsharplint"; "lint"; "--file-type"; "wildcard"; Path.Combine(copyForLinting (), "**", "*.fs*") ]
 
 /// The lines of a page's blocks of code in one language.
 let codeOf (language: string) (page: string) : string list =

@@ -4,14 +4,28 @@ open System
 open System.IO
 open Expecto
 
-let private runTests arguments =
+let private allTests () = Impl.testFromAssembly (Reflection.Assembly.GetExecutingAssembly()) |> Option.get
+
+/// Expecto takes only one filter. A name that matches nothing fails, so that a renamed list is noticed.
+let private inLists (names: string list) =
+    let isIn (name: string) (path: string list) = (String.concat "." path).StartsWith $"{name}."
+    let tests = allTests ()
+    let paths = Test.toTestCodeList tests |> List.map _.name
+
+    for name in names do
+        if not (List.exists (isIn name) paths) then
+            failwith $"No list of tests is named '{name}'."
+
+    tests |> Test.filter "." (fun path -> names |> List.exists (fun name -> isIn name path))
+
+let private runTests arguments tests =
     // Expecto takes over Console.Out and pads its lines, so the closing lines go around it.
     use plain = new StreamWriter(Console.OpenStandardOutput(), AutoFlush = true)
     let summary = ref None
     let keep = Append_Summary_Handler(SummaryHandler(fun result -> summary.Value <- Some result))
     plain.WriteLine
         $"Seed {Support.baseSeed}, sample sizes times {Support.scale}, vectors of {Numerics.Vector<float>.Count}"
-    let code = runTestsInAssemblyWithCLIArgs [ keep; No_Spinner; Colours 0 ] arguments
+    let code = runTestsWithCLIArgs [ keep; No_Spinner; Colours 0 ] arguments tests
     Console.Out.Flush()
 
     match summary.Value with
@@ -38,4 +52,5 @@ let main arguments =
     | [| "--cluster-batches" |] -> BatchTests.clusterJob ()
     | [| "--join" |] -> ClusterTests.join ()
     | [| "--print-warnings" |] -> StandardErrorTests.printWarnings ()
-    | _ -> runTests arguments
+    | _ when Array.tryHead arguments = Some "--lists" -> runTests [||] (inLists (List.ofArray arguments[1..]))
+    | _ -> runTests arguments (allTests ())

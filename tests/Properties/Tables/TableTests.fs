@@ -53,6 +53,27 @@ let tests =
                          for row in pyramid.Classes -> date, row.AgeFrom, row.Group, row.Count |]
           }
 
+          test "lives that share their traits are labelled seldom, and counted rightly however many kinds there are" {
+              let labelsFor kinds =
+                  let shared = Array.init kinds (fun kind -> [ kind ])
+                  let calls = ref 0
+
+                  let label (traits: int list) =
+                      Threading.Interlocked.Increment &calls.contents |> ignore
+                      traits.Head
+
+                  let pyramid =
+                      Population.init 12_000 (fun i -> 1.0, shared[i / 2 % kinds])
+                      |> Pyramid.ofPopulation [ 0.0; 2.0 ] label
+                  equal
+                      [ for kind in 0 .. kinds - 1 -> kind, float (12_000 / kinds) ]
+                      [ for row in pyramid.Classes -> row.Group, row.Count ]
+                  calls.Value
+
+              Expect.isLessThan (labelsFor 3) 120 "A label is reused"
+              Expect.isGreaterThanOrEqual (labelsFor 100) 100 "Each kind is labelled"
+          }
+
           seeded "grouped tables on an uneven grid agree with direct intersection of life courses" (fun rng ->
               let everyone = (founders 400 |> runOn Engine.Lifelines rng 8.0 busy).Population
               let ages, times = [| 0.3; 1.0; 1.5; 4.0; infinity |], [| -1.0; 0.25; 2.0; 2.1; 7.0; 12.0 |]

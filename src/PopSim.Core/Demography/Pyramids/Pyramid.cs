@@ -133,12 +133,13 @@ public static class Pyramid
             () => new Dictionary<GroupKey<TGroup>, double[]>(),
             (block, part) =>
             {
+                var recent = new RecentGroups<T, TGroup>(groupOf);
                 for (int row = 0; row < block.Count; row++)
                 {
                     double weight = population.Provenance.Weights.Of(block.Id(row));
                     foreach (SpellRecord<T> spell in block.SpellsOf(row))
                     {
-                        var key = new GroupKey<TGroup>(groupOf(spell.Traits));
+                        var key = new GroupKey<TGroup>(recent.Of(spell.Traits));
                         double[] counts = part.GetValueOrDefault(key) ?? (part[key] = new double[grid.Count * width]);
                         for (
                             int date = grid.Find.RankBelow(spell.From), end = grid.Find.RankBelow(spell.To);
