@@ -59,7 +59,7 @@ let checkedLists: string list =
     [ "Range checks"; "Vectors"; "Hazard"; "Population"; "Tables"; "Actuarial" ]
     @ [ "Effects"; "Actions"; "Runs"; "Stepping"; "Legs"; "Keeping" ]
     @ [ "Survival"; "Chains"; "Interactions"; "Cases"; "Extremes" ]
-    @ [ "Caches"; "Reactions"; "Count rules"; "Stays"; "Policies"; "Scopes"; "Links" ]
+    @ [ "Caches"; "Reactions"; "Count rules"; "Stays"; "Policies"; "Scopes"; "Scope rules"; "Links" ]
     @ [ "Random models.rules"; "Payments"; "Weights"; "Books"; "Alignment"; "Filters" ]
 
 /// Only the core differs under the flag, so it goes into a copy of the built tests, which are slow to compile.

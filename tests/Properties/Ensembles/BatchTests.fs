@@ -1,86 +1,15 @@
 module Tests.BatchTests
 
 open System
-open System.Globalization
 open System.IO
 open System.Threading
 open Expecto
-open MathNet.Numerics.Distributions
 open PopSim
 open PopSim.FSharp
-open PopSim.Plotly
-
-type Health =
-    | Well
-    | Ill of stage: int
-
-type Group = { Health: Health; Town: string option }
-
-type Figures =
-    { Tables: LexisTables<Group>
-      ByCohort: LexisTable
-      Pyramids: Pyramid<Health> list
-      Value: Valuation
-      Others: int * float[] * Map<string, int64> }
-
-let private care: Model<Health> =
-    model {
-        death "death" { rate (Hazard.gompertz 0.01 0.03) }
-        birth "birth" { rate (Hazard.constant 0.02) }
-
-        swap "onset" {
-            rate (Hazard.constant 0.05)
-            becomes (fun rng _ -> Ill(rng.Next 3))
-        }
-
-        entry "arrival" {
-            poisson (Hazard.constant 20.0)
-            newcomer (fun _ _ -> 30.0, Well)
-        }
-    }
-
-let private pyramid = Pyramid [ PyramidClass(0.0, 20.0, Well, 3.0); PyramidClass(20.0, 80.0, Ill 0, 1.0) ]
-let private ages = [ 0.0; 30.0; 60.0; infinity ]
-let private pension: Payment<Health> list = [ Payment.yearly (fun i -> if i.Time < 8.0 then 1.0 else 0.0) ]
-
-let private figuresOf (lives: Population<Health>) =
-    let groupOf health = { Health = health; Town = if health = Well then None else Some "Bath" }
-
-    { Tables = lives |> Lexis.byPeriodAndGroup ages [ 0.0; 5.0; 10.0 ] groupOf
-      ByCohort = lives |> Lexis.byCohort ages [ -80.0; -10.0; 10.0 ]
-      Pyramids = lives |> Pyramid.over [ 0.0; 10.0 ] ages id
-      Value = lives |> Valuation.at 0.0 (Discount.flat 0.03) pension
-      Others =
-        lives.Alive,
-        [| float lives.Count |],
-        Map [ for health, count in Population.living lives |> Seq.countBy _.Traits -> string health, int64 count ] }
-
-let private figures (run: Run<Health>) = figuresOf run.Population
-
-/// Every label and every number.
-let private unpacked (total: Figures) =
-    let tables = total.Tables
-    let alive, lives, counts = total.Others
-    let classes = total.Pyramids |> Seq.collect _.Classes
-
-    (List.ofSeq tables.Groups, [ for row in classes -> row.AgeFrom, row.AgeTo, row.Group ], alive, counts),
-    [| for table in total.ByCohort :: tables.Total :: [ for group in tables.Groups -> tables[group] ] do
-           for matrix in [ table.Exposure(); table.Deaths(); table.Occurrences "onset" ] do
-               yield! matrix.Enumerate()
-       for before, after in Seq.allPairs tables.Groups tables.Groups do
-           yield! tables.Transitions(before, after).Enumerate()
-       for row in classes do
-           yield row.Count
-       for year in total.Value.Years do
-           yield! [ year.From; year.To; year.Amount; year.PresentValue ]
-       yield! lives |]
+open Tests.BatchExample
 
 let private everything (result: BatchResult<Figures>) = unpacked result.Total, string result, List.ofSeq result.Warnings
 
-let private cut size (founders: Founders<Health>) =
-    founders |> Batches.until 10.0 care |> Batches.size size |> Batches.seed 5
-
-let private example () = pyramid |> Batches.ofPyramid 0.0 2003L |> cut 50
 let private expected () = example () |> Batches.threads 1 |> Batches.run figures |> everything
 
 let private slowly (run: Run<Health>) =
@@ -197,6 +126,28 @@ let private jobs =
           equal 0 (start |> Batches.ofPopulation |> cut 10 |> Batches.run clashes).Total
       }
 
+      seeded "each logged event of the founders goes to one batch, and links between batches warn" (fun rng ->
+          let dying = model { death<unit> "death" { rate (Hazard.constant 0.3) } }
+          let past =
+              model {
+                  yield! dying
+                  at "census" 0.5 (fun _ _ -> ())
+              }
+          let logged =
+              (newborns 100 |> simulation Engine.Automatic rng 1.0 past |> Simulation.recordEvents).Run().Population
+          let eventsOf people =
+              people
+              |> Batches.ofPopulation
+              |> Batches.until 1.0 dying
+              |> Batches.size 10
+              |> Batches.run (fun run -> Seq.length (Run.events run))
+          equal (100 - logged.Alive + 1) (eventsOf logged).Total
+          Expect.isEmpty (eventsOf logged).Warnings "Without links"
+          let linked = Population.initAt 1.0 20 (fun _ -> 0.0, ()) |> Population.link (Link.mutual "spouse") [ 0, 19 ]
+          let counted =
+              linked |> Batches.ofPopulation |> Batches.until 1.0 dying |> Batches.size 10 |> Batches.run ignore
+          Expect.stringContains (Seq.exactlyOne counted.Warnings) "only those between its own lives" "The warning")
+
       test "a killed job resumes to the same result, and other batches are refused" {
           withScratch (fun path ->
               use child = Guards.startSelf [] [ "--slow-batches"; path ]
@@ -262,95 +213,5 @@ let private jobs =
           Expect.stringContains (Seq.exactlyOne (warnings 60)) "60 of its 100 lives" "The whole's figures"
       } ]
 
-let private sums =
-    [ seeded "the figures of a population's parts add up to its own" (fun rng ->
-          let lives = (pyramid |> Pyramid.sample rng 300 |> runOn Engine.Lifelines rng 10.0 care).Population
-          let parts = lives |> Batches.ofPopulation |> Batches.until 10.0 (model { maxAge 200.0 }) |> Batches.size 3
-          let labels, numbers = unpacked (figuresOf lives)
-          let addedLabels, addedNumbers = unpacked (Batches.run figures parts).Total
-          equal labels addedLabels
-          Array.iter2 (close 1e-12) numbers addedNumbers)
-
-      seeded "each logged event of the founders goes to one batch, and links between batches warn" (fun rng ->
-          let dying = model { death<unit> "death" { rate (Hazard.constant 0.3) } }
-          let past =
-              model {
-                  yield! dying
-                  at "census" 0.5 (fun _ _ -> ())
-              }
-          let logged =
-              (newborns 100 |> simulation Engine.Automatic rng 1.0 past |> Simulation.recordEvents).Run().Population
-          let eventsOf people =
-              people
-              |> Batches.ofPopulation
-              |> Batches.until 1.0 dying
-              |> Batches.size 10
-              |> Batches.run (fun run -> Seq.length (Run.events run))
-          equal (100 - logged.Alive + 1) (eventsOf logged).Total
-          Expect.isEmpty (eventsOf logged).Warnings "Without links"
-          let linked = Population.initAt 1.0 20 (fun _ -> 0.0, ()) |> Population.link (Link.mutual "spouse") [ 0, 19 ]
-          let counted =
-              linked |> Batches.ofPopulation |> Batches.until 1.0 dying |> Batches.size 10 |> Batches.run ignore
-          Expect.stringContains (Seq.exactlyOne counted.Warnings) "only those between its own lives" "The warning")
-
-      test "events are matched by name" {
-          let table (causes: string list) =
-              Population.FromLives([ for cause in causes -> Life(0.0, (), End = 0.5, Cause = cause) ], 1.0)
-              |> Lexis.byPeriod [ 0.0; 1.0 ] [ 0.0; 1.0 ]
-          let sum = table [ "a"; "b"; "b" ] + table [ "c"; "b"; "a"; "b" ]
-          equal [ 2.0; 4.0; 1.0 ] [ for cause in [ "a"; "b"; "c" ] -> (sum.Occurrences cause)[0, 0] ]
-      }
-
-      test "what does not add up is refused" {
-          let lives = (newborns 3 |> Simulation.until 2.0 (model { maxAge 9.0 }) |> Simulation.run).Population
-          let table edges = Lexis.byPeriod edges [ 0.0; 1.0 ] lives
-          let value date = lives |> Valuation.at date (Discount.flat 0.0) []
-          let counts edges = Pyramid.ofPopulation edges id lives
-          refuses<ArgumentException, _> [ "age edge 1"; "has 2" ] (fun () -> table [ 0.0; 1.0 ] + table [ 0.0; 2.0 ])
-          refuses<ArgumentException, _> [ "cohort" ] (fun () -> table ages + Lexis.byCohort ages [ 0.0; 1.0 ] lives)
-          refuses<ArgumentException, _> [ "[0, 5)"; "[0, 30)" ] (fun () -> counts [ 0.0; 5.0 ] + counts ages)
-          refuses<ArgumentException, _> [ "from 0 to 2"; "from 1 to 2" ] (fun () -> value 0.0 + value 1.0)
-          refuses<NotSupportedException, _> [ "Health"; "runWith" ] (fun () ->
-              example () |> Batches.run (fun _ -> 1, Well))
-          refuses<NotSupportedException, _> [ "Population" ] (fun () -> example () |> Batches.run _.Population)
-          refuses<ArgumentException, _> [ "same length" ] (fun () ->
-              example () |> Batches.run (fun run -> Array.create run.Population.Alive 1))
-      }
-
-      test "counts above 32 bits are whole in cells, files and charts, and an error as ints" {
-          refuses<OverflowException, _> [ "64-bit" ] (fun () -> example () |> Batches.run (fun _ -> 100_000_000))
-          equal 4_100_000_000L (example () |> Batches.run (fun _ -> 100_000_000L)).Total
-
-          let one = Population.FromLives([ Life(0.0, (), End = 0.5) ], 1.0) |> Lexis.byPeriod [ 0.0; 1.0 ] [ 0.0; 1.0 ]
-          let table = List.fold (fun (sum: LexisTable) _ -> sum + sum) one [ 1..33 ]
-          let cell = Seq.exactlyOne (table.Cells())
-          equal (1L <<< 33, 1L <<< 33, 0L) (cell.LongDeaths, cell.LongOccurrences, cell.LongDepartures)
-          refuses<OverflowException, _> [ "LongDeaths" ] (fun () -> cell.Deaths)
-          let margin = 2.0 * Normal.InvCDF(0.0, 1.0, 0.975) / sqrt (2.0 ** 33.0)
-          close 1e-4 margin (cell.Upper - 2.0)
-          close 1e-4 margin (2.0 - cell.Lower)
-          [ Plot.rates (Hazard.constant 2.0) table; Plot.lexis table ] |> ignore
-
-          withScratch (fun path ->
-              Csv.Write(path, table.Cells())
-              let lines = File.ReadAllLines path
-              equal
-                  "age_from,age_to,time_from,time_to,deaths,departures,exposure,occurrences,rate,lower,upper"
-                  lines[0]
-              Expect.stringStarts lines[1] "0,1,0,1,8589934592,0,4294967296,8589934592,2," "The counts")
-      }
-
-      test "groups of strings in tuples are in ordinal order in any culture" {
-          let before = CultureInfo.CurrentCulture
-          CultureInfo.CurrentCulture <- CultureInfo "en-US"
-
-          try
-              let people = Population.ofAges [ 1.0, "a"; 1.0, "B" ]
-              let counts = people |> Pyramid.ofPopulation [ 0.0; 5.0 ] (fun name -> 1, name)
-              equal [ 1, "B"; 1, "a" ] [ for row in counts.Classes -> row.Group ]
-          finally
-              CultureInfo.CurrentCulture <- before
-      } ]
-
 [<Tests>]
-let tests = testList "Batches" (laws @ jobs @ sums)
+let tests = testList "Batches" (laws @ jobs)

@@ -7,38 +7,9 @@ open MathNet.Numerics.Distributions
 open PopSim
 open PopSim.FSharp
 open PopSim.FSharp.Structure
+open Tests.ScopeExample
 
-type Health =
-    | S
-    | I
-    | R
-type Person = { Health: Health; Group: int; X: float; Y: float }
-
-let private person health group = { Health = health; Group = group; X = 0.0; Y = 0.0 }
-let private people (all: Person list) = Population.init all.Length (fun i -> 0.0, all[i])
-let private contacts = Link.mutual "contacts"
-let private sees = Link.oneWay "sees"
-let private whileIll hazard p = if p.Health = I then Hazard.overDuration hazard else Hazard.zero
-let private exposed p = if p.Health = S then 1.0 else 0.0
-let private turns health (_: Rng) (e: Occurrence<Person>) = { e.Traits with Health = health }
-let private recovery hazard =
-    swap "recovery" {
-        rateBy (whileIll hazard)
-        becomes (turns R)
-    }
-let private recovered (run: Run<Person>) = run.Population.CountAlive(fun p -> p.Health = R)
 let private fixedPoint (next: 'a -> 'a) (start: 'a) = Seq.fold (fun value _ -> next value) start (seq { 1..500 })
-
-/// Five who never change, and the one at risk, whose id is 5. The last two sources lie across the torus's seams.
-let private onlookers =
-    people
-        [ { person I 0 with X = 0.3; Y = 0.1 }
-          { person I 1 with X = 2.0; Y = 2.0 }
-          { person R 1 with X = 0.1; Y = 0.2 }
-          { person I 0 with X = 3.7; Y = 0.1 }
-          { person I 1 with X = 3.9; Y = -0.2 }
-          { person S 0 with X = 0.1; Y = 0.1 } ]
-    |> Population.linkWeighted sees [ 0, 5, 2.0; 1, 5, 0.5; 2, 5, 1.0; 5, 3, 1.0 ]
 
 /// Each scope, with the weight that it gives each onlooker, worked out by hand.
 let private scopes: (string * (ModelEvent<Person> -> ModelEvent<Person>) * float list) list =
@@ -320,103 +291,4 @@ let tests =
                       replicates 2500 engine rng 1.0 (model { crowding }) start (fun run ->
                           [| for key in [ Some 0; Some 1; None ] -> run.Population.CountAlive((=) key) |])
                   left |> Array.collect (fun counts -> counts[..1]) |> frequenciesAre 0.045 law
-                  Expect.all left (fun counts -> counts[2] = 1) "Someone in no group has no such rate")
-
-          seeded "candidates for an event do not grow with the population, a clump or a stray" (fun rng ->
-              let crowding =
-                  model {
-                      death "death" {
-                          rateFrom (fun _ -> Hazard.constant 0.1)
-                          near (Space.plane _.X _.Y) (Proximity.disc 1.0)
-                      }
-                  }
-
-              for count, side in [ 1000, 20.0; 50_000, 140.0; 20_000, 0.1 ] do
-                  let placed i =
-                      if i < 10 then
-                          { person S 0 with X = -(10.0 ** float (30 * i)) }
-                      else
-                          { person S 0 with X = rng.Uniform(0.0, side); Y = rng.Uniform(0.0, side) }
-                  let deaths =
-                      (Population.init count (fun i -> 0.0, placed i) |> runOn Engine.Coupled rng 0.5 crowding)
-                          .Log.Events[0]
-                  Expect.isLessThan deaths.Proposed (5L * deaths.Accepted) $"Among {count}")
-
-          testCase "a hub's links are drawn again only when the hub changes" (fun () ->
-              let asked = ref 0
-
-              let epidemic =
-                  model {
-                      swap "infection" {
-                          rateFrom (fun p ->
-                              asked.Value <- asked.Value + 1
-                              whileIll (Hazard.constant 1.0) p)
-                          susceptibility exposed
-                          along contacts
-                          becomes (turns R)
-                      }
-                  }
-
-              let star =
-                  Population.init 5001 (fun i -> 0.0, person (if i = 0 then I else S) 0)
-                  |> Population.link contacts [ for leaf in 1..5000 -> 0, leaf ]
-              equal 5000 (recovered (runOn Engine.Coupled (Rng 1) 50.0 epidemic star))
-              Expect.isLessThan asked.Value 50_000 "A few questions for each leaf")
-
-          testCase "combinations without a meaning are refused with a cure" (fun () ->
-              let plane = Space.plane _.X _.Y
-              let level (_: Person) = Hazard.constant 1.0
-              let run (event: ModelPart<Person>) start = runOn Engine.Coupled (Rng 1) 1.0 (model { event }) start
-
-              for words, event in
-                  [ [ "two scopes" ],
-                    fun () ->
-                        death "a" {
-                            rateFrom level
-                            within _.Group
-                            along contacts
-                        }
-                    [ "without partners"; "rateFrom" ],
-                    fun () ->
-                        death "a" {
-                            rateBy level
-                            near plane (Proximity.disc 1.0)
-                        }
-                    [ "sees nobody"; "scaledBy" ],
-                    fun () ->
-                        death "a" {
-                            rateBy level
-                            within _.Group
-                        }
-                    [ "perCapita without" ],
-                    fun () ->
-                        death "a" {
-                            rateFrom level
-                            perCapita
-                        }
-                    [ "susceptibility"; "rateFrom" ],
-                    fun () ->
-                        death "a" {
-                            rateBy level
-                            susceptibility exposed
-                        }
-                    [ "Hazard.exactly" ], fun () -> death "a" { rateFrom (fun _ -> Hazard.exactly 0.5) }
-                    [ "weight of mixing is -1" ],
-                    fun () ->
-                        death "a" {
-                            rateFrom level
-                            mixing _.Group (fun _ _ -> -1.0)
-                        }
-                    [ "position"; "finite" ],
-                    fun () ->
-                        death "a" {
-                            rateFrom level
-                            near (Space.plane (fun _ -> nan) _.Y) (Proximity.disc 1.0)
-                        }
-                    [ "proximity is 2" ],
-                    fun () ->
-                        death "a" {
-                            rateFrom level
-                            near plane (Proximity.ofFunction (fun _ -> 2.0) 9.0)
-                        } ] do
-                  refuses<ModelException, _> words (fun () -> run (event ()) onlookers)) ]
+                  Expect.all left (fun counts -> counts[2] = 1) "Someone in no group has no such rate") ]
