@@ -39,6 +39,8 @@ public sealed class RunningSimulation<T>
         observations = origin.Observations;
         var plan = new RunPlan<T>(start, model, RunDefaults.Complete(given, showsProgress));
         Array.ForEach(origin.Warnings, plan.Settings.Warnings.Add);
+        if (start.Report?.RunWarning is { } ofFile)
+            plan.Settings.Warnings.Add(ofFile);
         state = new RunState<T>(plan);
         EngineParts<T> parts = Engines.Assemble(engine, state);
         census = parts.Population.Census;

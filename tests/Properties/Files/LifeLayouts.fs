@@ -114,6 +114,20 @@ let private statuses =
           quiet (warningsOf "1951,,censored\n1952,2003,censored\n")
       }
 
+      test "a run from a study whose living rows have an end warns that it has nobody" {
+          let read (rows: string) =
+              reading
+                  $"birth,death,state\n1950,2001,dead\n1952,2003,lost\n{rows}"
+                  (livesWith<unit> [ ReadOptions.status "state" [ "dead" ]; ReadOptions.date 2020.0 ])
+          let project lives = lives |> Simulation.until 2030.0 (model { maxAge 120.0 }) |> Simulation.run
+          let study = read "1951,2020,alive\n"
+          quiet study.Warnings
+          warns [ "nobody alive"; "'alive'"; "empty" ] (project study).Warnings
+          let cured = project (read "1951,,alive\n")
+          quiet cured.Warnings
+          equal 1 cured.Population.Alive
+      }
+
       test "an age at entry and a length of follow-up make a life" {
           let text = "age,year,days,death\n60,1995,730.5,1\n70,1996,1461,0\n"
           refused [ "followUp" ] (fun () -> reading text (livesWith<unit> []))

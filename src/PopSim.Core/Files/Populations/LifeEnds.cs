@@ -74,6 +74,8 @@ internal sealed class LifeEnds
         foreach (RowFilter idle in deathStatuses.Where(status => !status.HasMatched))
             table.Log.Note($"No row has the status '{idle.Value}'");
         WarnOfUndatedDepartures();
+        if (ended == lives && statusesOfDeparted.Count > 0)
+            table.Log.RunWarning = NobodyToProject();
         if (table.Values.IsOwnFile || deathStatuses.Length > 0 || departed is not null)
             return;
         const string StatusCure = "Name the column that tells deaths from departures with ReadOptions.status";
@@ -119,6 +121,13 @@ internal sealed class LifeEnds
                 )
             );
     }
+
+    private Warning NobodyToProject() =>
+        new(
+            "nobody to project",
+            $"{table.Path}: the run starts with nobody alive, since the lives with the status {QuotedFirst(statusesOfDeparted)} were read as departures at their ends. "
+                + "To project those who are still followed, give the ends as dates, and leave theirs empty."
+        );
 
     private double FollowUp(int column) =>
         table.Values.Number(column) is >= 0 and < double.PositiveInfinity and double length

@@ -112,6 +112,7 @@ internal sealed class TableReader : IDisposable
             RowsSkipped = [.. Log.RowsSkipped],
             Notes = [.. Log.Notes],
             Warnings = Log.Warnings,
+            RunWarning = Log.RunWarning,
         };
 
     public void Dispose() => rows?.Dispose();
