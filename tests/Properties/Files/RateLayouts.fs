@@ -179,6 +179,22 @@ let private layouts =
           warns [ "999" ] coded.Warnings
       }
 
+      test "an age that an even table lacks is warned of, and classes that are meant to differ are not" {
+          let warningsOf (ages: string list) =
+              let text = "age,value\n" + String.concat "" [ for age in ages -> $"{age},0.5\n" ]
+              [ (reading text RateTable.read).Warnings; (reading text Pyramid.read<unit>).Warnings ]
+          let labels (ages: int list) = List.map string ages
+
+          for ages, lost in [ [ 0..20 ], 1; [ 0..20 ], 9; [ 0..20 ], 19; [ 0..5..90 ], 45 ] do
+              warningsOf (labels (List.except [ lost ] ages)) |> List.iter (warns [ $"no age {lost},"; "Add" ])
+
+          warningsOf (labels [ 0..7 ] @ [ "8" ] @ labels [ 10..20 ]) |> List.iter (warns [ "as 8-9" ])
+          warningsOf (labels [ 0..7 ] @ [ "8-9" ] @ labels [ 10..20 ]) |> List.iter quiet
+
+          for ages in [ 0 :: 1 :: [ 5..5..90 ]; 0 :: [ 15..50 ]; [ 0..84 ] @ [ 85..5..100 ]; [ 0; 1; 5; 6 ] ] do
+              warningsOf (labels ages) |> List.iter quiet
+      }
+
       test "keys packed with commas, and flags after figures, each need their option" {
           let read choices =
               ratesWith choices (awkward "packed-keys.tsv") |> RateTable.forYear 2021 |> RateTable.matrix "mx"

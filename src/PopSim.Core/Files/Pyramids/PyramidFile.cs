@@ -73,6 +73,8 @@ public static class PyramidFile
         }
         subgroups.RemoveTotals(rows, age);
         WarnOfUnmetEnds(rows, table.Log);
+        if (rows.TrueForAll(row => row.AgeTo is null))
+            AgeColumn.WarnOfLostRow(rows.Select(row => row.Age), table.Log);
 
         // As the last class, "85-" means 85 and over.
         ClassLabel last = rows.Select(row => row.Age).DefaultIfEmpty().MaxBy(label => label.From);

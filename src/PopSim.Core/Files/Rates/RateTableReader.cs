@@ -48,6 +48,8 @@ internal sealed class RateTableReader(TableReader table)
             );
 
         cells.AddRange(AbsentRows.Of(cells, table.Settings.Axis));
+        foreach (IEnumerable<RateCell> series in cells.GroupBy(SeriesOf))
+            AgeColumn.WarnOfLostRow(series.Select(cell => cell.Age.Label), table.Log);
         HashSet<RateColumn> withNumbers =
         [
             .. cells.Where(cell => !double.IsNaN(cell.Value)).Select(cell => cell.Column),
@@ -108,10 +110,12 @@ internal sealed class RateTableReader(TableReader table)
         cells.RemoveAll(cell => cell.Age.Label == code);
     }
 
+    private (RateColumn?, RateClass?) SeriesOf(RateCell cell) =>
+        (layout.Ages.Length == 0 ? null : cell.Column, cell.Year);
+
     // Ends are settled here, while every class is there to show how wide its neighbours are.
     private RateCell[] WithEnds(List<RateCell> cells)
     {
-        (RateColumn?, RateClass?) SeriesOf(RateCell cell) => (layout.Ages.Length == 0 ? null : cell.Column, cell.Year);
         Dictionary<(RateColumn?, RateClass?), Dictionary<ClassLabel, double>> ageEnds = cells
             .GroupBy(SeriesOf)
             .ToDictionary(series => series.Key, series => Ends(series.Select(cell => cell.Age.Label)));
