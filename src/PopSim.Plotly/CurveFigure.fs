@@ -5,9 +5,22 @@ open Plotly.NET
 open PopSim
 open PopSim.Plotly.Figure
 
+let private mostSteps: int = 2000
+
+/// Of the steps in each sliver of time, narrower than a pixel, only the last shows.
+let private visible (curve: EstimatedCurve) : CurvePoint list =
+    let all = List.ofSeq (curve.Points())
+
+    if all.Length <= mostSteps then
+        all
+    else
+        let sliver = ((List.last all).Time - curve.Start) / float mostSteps
+        all
+        |> List.groupBy (fun point -> ceil ((point.Time - curve.Start) / sliver))
+        |> List.map (snd >> List.last)
+
 let private steps (index: int) (label: string, curve: EstimatedCurve) : Trace list =
-    let all = curve.Points()
-    let points = fst (sample 2000 "steps" all.Count all)
+    let points = visible curve
     let first = curve.At curve.Start
 
     let stepped (style: obj) (settings: Settings) (figure: CurvePoint -> float) : Trace =

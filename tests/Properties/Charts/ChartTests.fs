@@ -41,6 +41,20 @@ let tests =
               equal ([ 1.0; 2.0; 3.0 ], [ 2.0; 1.0; 1.0 ]) (numbers "x" bars, numbers "y" bars)
           }
 
+          test "a curve of many steps is drawn from few, and keeps its shape and its end" {
+              let lives =
+                  Population.FromLives([ for i in 1..10_000 -> Life(0.0, (), End = min 80.0 (float i / 100.0)) ], 100.0)
+              let curve = Survival.table TimeScale.Age lives |> Survival.kaplanMeier
+              let line = traces (Plot.curves [ "all", curve ]) |> List.last
+              let drawn = List.zip (numbers "x" line) (numbers "y" line)
+              Expect.isLessThan drawn.Length 2010 "Few points"
+              equal (80.0, 0.0) (List.last drawn)
+
+              for (time, chance), (next, _) in List.pairwise drawn do
+                  close 1e-5 (1.0 - time / 100.0) chance
+                  Expect.isLessThan (next - time) 0.1 "No step is held for long"
+          }
+
           test "a million lives give a small chart, from a fair sample that the title names" {
               let chart = Population.initAt -1.0 1_000_000 (fun i -> 0.0, float (i % 2)) |> Plot.traitLines "x" id
               Expect.stringContains

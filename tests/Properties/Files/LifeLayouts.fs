@@ -65,6 +65,41 @@ let private dates =
           equal [ 7 ] [ for life in reading "id,age\n7,30\n" (livesWith<{| Id: string |}> []) -> life.Id ]
       }
 
+      test "ids that the traits also read stay the lives' ids, however they are written" {
+          let read choices rows = reading $"id,age\n1,60\n2,61\n{rows}" (livesWith<{| Id: string |}> choices)
+          let idsOf (lives: Population<_>) = [ for life in lives -> life.Id ]
+
+          for choices, rows in
+              [ [], "1e+05,40\n"
+                [], "100000.0,40\n"
+                [], "100000,40\n# exported on Monday\n"
+                [ ReadOptions.whereNot "id" "Total" ], "100000,40\nTotal,\n" ] do
+              equal [ 1; 2; 100_000 ] (idsOf (read choices rows))
+
+          let mixed = read [] "3A,40\n"
+          equal [ 0; 1; 2 ] (idsOf mixed)
+          warns [ "'3A' at line 4"; "by row" ] mixed.Warnings
+      }
+
+      test "a date with dots follows the order that is given" {
+          let read order text =
+              reading $"birth\n{text}\n" (livesWith<unit> [ ReadOptions.calendarDates order ] >> birthsOf)
+          equal [ 1961.0 + 62.0 / 365.0; 1961.0 + 89.0 / 365.0 ] (read DateOrder.MonthFirst "03.04.1961\n03.31.1961")
+          equal [ 1961.0 + 92.0 / 365.0 ] (read DateOrder.DayFirst "03.04.1961")
+          equal [ 1961.0 + 92.0 / 365.0 ] (read DateOrder.YearFirst "03.04.1961")
+      }
+
+      test "a birth or an entry that keeps a life from the living is warned of" {
+          let warningsOf choices text = (reading text (livesWith<unit> choices)).Warnings
+          let dated = ReadOptions.date 2025.0
+          warns [ "line 3"; "two digits" ] (warningsOf [ calendar; dated ] "birth\n1985-07-01\n2060-03-31\n")
+          warns [ "22006"; "days" ] (warningsOf [ dated ] "birth\n22006\n")
+          warns [ "aged 2071"; "ReadOptions.date" ] (warningsOf [] "age,entry\n61,2010\n")
+          quiet (warningsOf [ dated ] "age,entry\n61,2010\n")
+          warns [ "line 2"; "enters" ] (warningsOf [ calendar; dated ] "birth,entry\n1950-01-01,9999-12-31\n")
+          quiet (warningsOf [ dated ] "birth,entry\n1990,2030\n")
+      }
+
       test "a date that the file does not give is not guessed in silence" {
           warns [ "1960"; "ReadOptions.date" ] (reading "birth\n1950\n1960\n" (livesWith<unit> [])).Warnings
           quiet (reading "birth\n1950\n1960\n" (livesWith<unit> [ ReadOptions.date 2025.0 ])).Warnings
@@ -109,7 +144,7 @@ let private statuses =
                   $"birth,death,state\n1950,2001,dead\n{rows}"
                   (livesWith<unit> [ ReadOptions.status "state" [ "dead" ]; ReadOptions.date 2020.0 ]))
                   .Warnings
-          warns [ "line 5"; "'lost'" ] (warningsOf "1951,,alive\n1952,2003,lost\n1953,,lost\n")
+          warns [ "line 5"; "'lost'" ] (warningsOf "1951,,alive\n1952,2003,Lost\n1953,,lost\n")
           quiet (warningsOf "1951,,alive\n1952,2003,lost\n1953,2004,lost\n")
           quiet (warningsOf "1951,,censored\n1952,2003,censored\n")
       }
@@ -126,6 +161,24 @@ let private statuses =
           let cured = project (read "1951,,alive\n")
           quiet cured.Warnings
           equal 1 cured.Population.Alive
+      }
+
+      test "rows without a death can be chosen from a file that has one" {
+          let york = [ ReadOptions.status "state" [ "dead" ]; ReadOptions.where "town" "York"; ReadOptions.date 2025.0 ]
+          let text = "birth,death,state,town\n1950,2020,dead,Bath\n1960,,active,York\n1970,2021,left,York\n"
+          let lives = reading text (livesWith<unit> york)
+          equal [ infinity, false; 2021.0, true ] (ends lives)
+          quiet lives.Warnings
+          refused [ "'dead'"; "'out'" ] (fun () -> reading (text.Replace("dead", "died")) (livesWith<unit> york))
+      }
+
+      test "a second column of ends is not ignored in silence" {
+          let warningsOf choices text = (reading text (livesWith<unit>(ReadOptions.date 2025.0 :: choices))).Warnings
+          let exits = "birth,death,exit\n1950,2020,\n1950,,2015\n"
+          warns [ "'exit'"; "'out'" ] (warningsOf [] exits)
+          quiet (warningsOf [ ReadOptions.withoutColumn "exit" ] exits)
+          quiet (warningsOf [] "birth,death,out\n1950,2020,no\n1950,2015,sí\n")
+          warns [ "'date_of_death'" ] (warningsOf [] "birth,date_of_death,out\n1950,2020,FALSE\n1950,,FALSE\n")
       }
 
       test "an age at entry and a length of follow-up make a life" {
@@ -177,6 +230,19 @@ let private choices =
           equal 1 (reading text (livesWith<unit> [ ReadOptions.range "1:2" ])).Count
       }
 
+      test "a row of data is no header, and hides none above it" {
+          let text = "id,birth,entry,how\n1,-5,-5,birth\n2,-9,-4,census 2001\n3,-7,-4,migration\n"
+          equal [ -5.0; -9.0; -7.0 ] (reading text (livesWith<unit> [] >> birthsOf))
+          refused [ "line 2"; "missing" ] (fun () ->
+              reading "age,sex\nNA,m\n50,f\nage,sex\n60,m\n" (livesWith<unit> []))
+      }
+
+      test "a sign that a case lacks is warned of" {
+          let read text = reading $"age,traits\n1,{text}\n" (livesWith<DayOfWeek> [])
+          warns [ "'Monday+'"; "'Monday'" ] (read "Monday+").Warnings
+          quiet (read "MONDAY").Warnings
+      }
+
       test "quotes may stand after a space" {
           equal
               [ "a, \"b\"" ]
@@ -209,8 +275,8 @@ let private choices =
 
       test "a status matches a whole number written as a float, and one that no row has is reported" {
           let choices = [ ReadOptions.followUp "years" 1.0; ReadOptions.status "flag" [ "1"; "2" ] ]
-          let lives = reading "age,years,flag\n50,1,1\n40,2,1.0\n40,2,0\n" (livesWith<unit> choices)
-          equal [ false; false; true ] [ for life in lives -> life.Departed ]
+          let lives = reading "age,years,flag\n50,1,1\n40,2,1.0\n40,2,01\n40,2,0\n" (livesWith<unit> choices)
+          equal [ false; false; false; true ] [ for life in lives -> life.Departed ]
           Expect.contains lives.Report.Notes "No row has the status '2'" "The note"
       } ]
 

@@ -143,6 +143,49 @@ let tests =
                   "The effective size"
               equal [] (List.ofSeq posterior.Warnings))
 
+          test "a filter and its chains hear the warnings of any particle" {
+              // About one run in 25 clips a count at zero, so none of 1,000 does with a chance under 1e-10.
+              let filter =
+                  Counts.init [ (X, 20) ]
+                  |> Counts.until 5.0 (counts { Counts.reaction "death" 0.5 [ X ] [] })
+                  |> Counts.method (CountMethod.ApproximateDiffusion 0.1)
+                  |> ParticleFilter.ofCounts [ (5.0, 0) ] (fun _ _ -> 0.0)
+                  |> ParticleFilter.particles 1000
+
+              for seed in 1..10 do
+                  equal 1 (filter |> ParticleFilter.seed seed |> ParticleFilter.run).Warnings.Count
+
+              let posterior =
+                  ParticleMcmc.create [ Parameter.between "idle" 0.0 1.0 0.5 ] (fun _ -> 0.0) (fun _ -> filter)
+                  |> ParticleMcmc.chains 1
+                  |> ParticleMcmc.steps 0 8
+                  |> ParticleMcmc.seed 1
+                  |> ParticleMcmc.run
+              Expect.exists posterior.Warnings _.Contains("diffusion") "The runs' warning"
+          }
+
+          test "a chain that sticks through a long warm-up still proposes steps, and says that it has not mixed" {
+              let proposed = ResizeArray<float>()
+
+              // Each estimate is far worse than the one before, so no step is taken.
+              let worsening (values: ParameterValues) =
+                  proposed.Add values["a"]
+                  Counts.init [ (X, 0) ]
+                  |> Counts.until 1.0 (counts { Counts.reaction "death" 0.5 [ X ] [] })
+                  |> ParticleFilter.ofCounts [ (1.0, -100.0 * float proposed.Count) ] (fun log _ -> log)
+                  |> ParticleFilter.particles 1
+
+              let posterior =
+                  ParticleMcmc.create [ Parameter.free "a" 1.0 ] (fun _ -> 0.0) worsening
+                  |> ParticleMcmc.chains 1
+                  |> ParticleMcmc.steps 2000 100
+                  |> ParticleMcmc.seed 1
+                  |> ParticleMcmc.run
+              let last = proposed |> Seq.skip 2001
+              Expect.isGreaterThan (Seq.max last - Seq.min last) 0.001 "A hundredth of the first width"
+              Expect.stringContains posterior.Warnings[0] "not mixed" "The warning"
+          }
+
           test "short chains warn, do not depend on threads, show progress and can be cancelled" {
               let short = sampler () |> ParticleMcmc.steps 0 10 |> ParticleMcmc.seed 1
               let shares = ResizeArray()

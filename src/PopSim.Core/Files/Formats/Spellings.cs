@@ -35,6 +35,8 @@ internal static class Spellings
         "vrai",
         "wahr",
         "verdadero",
+        "sí",
+        "si",
         "oui",
         "ja"
     );

@@ -3,7 +3,6 @@ namespace PopSim;
 /// <summary>Reads one row of a table as a life.</summary>
 internal sealed class LifeColumns<T>
 {
-    private const int HighestId = int.MaxValue - 1;
     private const double LongestLife = 500;
 
     private static readonly string[] EntryLike = ["entry_date", "date_of_entry", "entry_year", "doe"];
@@ -34,18 +33,7 @@ internal sealed class LifeColumns<T>
         parent = OwnOrNamed("parent");
         cause = OwnOrNamed("cause");
         traits = shape.Bind(fields);
-        id = table.Columns.Optional("id");
-
-        // References such as M00017 are the traits' own, and the lives are then numbered by row.
-        if (
-            id is { } column
-            && fields.Found.ContainsKey(column)
-            && !table
-                .Scan(column)
-                .OfType<string>()
-                .All(text => uint.TryParse(text, out uint number) && number <= HighestId)
-        )
-            id = null;
+        id = IdColumn.Find(table, fields);
         if (
             entry is null
             && !HasAges
@@ -95,11 +83,12 @@ internal sealed class LifeColumns<T>
         double born = birth?.Date() ?? BirthFromAge(Ends.FollowsFromEntry ? entered ?? date ?? 0 : date);
         entered ??= birth is null ? date ?? 0 : born;
         (double end, bool departed) = Ends.Read(entered.Value);
-        WarnOfFarEnd(born, end);
+        if (!values.IsOwnFile)
+            WarnOfUnlikelyDates(born, entered.Value, end);
         return new Life<T>(born, (T)traits()!)
         {
-            Id = id is { } column ? IdIn(column, "id") : -1,
-            Parent = values.IsMissing(parent) ? null : IdIn(parent!.Value, "parent"),
+            Id = id is { } column ? IdColumn.Read(values, column, "id") : -1,
+            Parent = values.IsMissing(parent) ? null : IdColumn.Read(values, parent!.Value, "parent"),
             Entry = entered.Value,
             End = end,
             Departed = departed,
@@ -107,32 +96,40 @@ internal sealed class LifeColumns<T>
         };
     }
 
-    // Registers end the living on 31 December 9999, and a spreadsheet shows a date without its format as 44000.
-    private void WarnOfFarEnd(double born, double end)
+    private void WarnOfUnlikelyDates(double born, double entered, double end)
     {
-        if (values.IsOwnFile || double.IsInfinity(end) || end - born < LongestLife)
-            return;
-        bool isCalendar =
-            table.Settings.Calendar is not null || (birth is not null && table[birth.Index].Kind == CellKind.Date);
-        if (isCalendar || end == 9999)
+        if (born > table.Settings.Date && !Ends.FollowsFromEntry)
+            table.Log.Warn(
+                "birth to come",
+                Say(
+                    $"the life at line {table.Line} is born at {born:G6}, after the population's date, so it is not among the living. Correct the birth or the date: look for a year of two digits, or a date shown as a number of days."
+                )
+            );
+        if (IsFar(born, end))
             table.Log.Warn(
                 "far end",
                 Say(
                     $"the life at line {table.Line} ends in the year {Math.Floor(end)}. Give a true date, or none for the living."
                 )
             );
+        bool hasYearWithoutDate = HasAges && table.Settings.Date is null && entered is >= 1800 and <= 2200;
+        if (IsFar(born, entered) || (hasYearWithoutDate && entered - born >= LongestLife))
+            table.Log.Warn(
+                "far entry",
+                Say(
+                    $"the life at line {table.Line} enters aged {entered - born:F0}. Give its true date of entry, and the population's date with ReadOptions.date."
+                )
+            );
     }
 
-    private int IdIn(int column, string name) =>
-        (int)(
-            values.TryWhole(column) is >= 0 and <= HighestId and long number
-                ? number
-                : values.Whole(
-                    column,
-                    0,
-                    HighestId,
-                    $"Keep it in a string field of the traits with that name, or ignore it with ReadOptions.withoutColumn \"{name}\""
-                )
+    // Registers write 31 December 9999 for no date. Outside the calendar, a long time may be in days.
+    private bool IsFar(double born, double date) =>
+        double.IsFinite(date)
+        && date - born >= LongestLife
+        && (
+            date == 9999
+            || table.Settings.Calendar is not null
+            || (birth is not null && table[birth.Index].Kind == CellKind.Date)
         );
 
     private double BirthFromAge(double? date)

@@ -4,9 +4,10 @@ namespace PopSim;
 internal sealed class LifeEnds
 {
     private static readonly string[] StatusLike = "died dead deceased status event censored censor delta".Split(' ');
+    private static readonly string[] ExitLike = ["exit", "exit_date", "date_of_exit", "exit_age"];
     private static readonly string[] EndLike =
     [
-        .. "exit end stop dod exit_date end_date date_of_exit exit_age futime follow_up".Split(' '),
+        .. "end stop dod end_date futime follow_up".Split(' '),
         .. "death_date date_of_death deathdt death_year year_of_death age_at_death".Split(' '),
     ];
 
@@ -15,7 +16,7 @@ internal sealed class LifeEnds
     private readonly int? followUp;
     private readonly int? departed;
     private readonly RowFilter[] deathStatuses = [];
-    private readonly HashSet<string> statusesOfDeparted = [];
+    private readonly HashSet<string> statusesOfDeparted = new(StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<string, int> firstLinesOfLiving = []; // By status.
     private bool hasOnlyFlags = true;
     private int ended;
@@ -31,7 +32,7 @@ internal sealed class LifeEnds
             departed = table.Columns.Optional("out");
             return;
         }
-        deathStatuses = [.. table.Settings.DeathStatuses.Select(value => new RowFilter(status, value))];
+        deathStatuses = [.. table.Settings.DeathStatuses.Select(value => new RowFilter(status, value, isFlag: true))];
         if (followUp is null && (death is null || death.Index == status))
             throw new DataFileException(
                 table.Path,
@@ -63,37 +64,53 @@ internal sealed class LifeEnds
     /// <summary>Call it after the last row.</summary>
     public void Finish(int lives)
     {
-        if (deathStatuses.Length > 0 && !deathStatuses.Any(status => status.HasMatched))
-        {
-            string problem =
-                $"no row has a status of death, {Quoted(table.Settings.DeathStatuses)}, only {QuotedFirst(deathStatuses[0].Others)}. Give ReadOptions.status the file's own values.";
-            if (deathStatuses[0].Others.Count > 1)
-                throw new DataFileException(table.Path, problem, column: table.Columns.NameOf(deathStatuses[0].Column));
-            table.Log.Warn("no deaths", problem);
-        }
-        foreach (RowFilter idle in deathStatuses.Where(status => !status.HasMatched))
-            table.Log.Note($"No row has the status '{idle.Value}'");
+        RequireKnownStatus();
         WarnOfUndatedDepartures();
         if (ended == lives && statusesOfDeparted.Count > 0)
             table.Log.RunWarning = NobodyToProject();
-        if (table.Values.IsOwnFile || deathStatuses.Length > 0 || departed is not null)
+        if (table.Values.IsOwnFile)
             return;
-        const string StatusCure = "Name the column that tells deaths from departures with ReadOptions.status";
-        if (
-            death is null
-            && followUp is null
-            && !table.Columns.IsLeftOut("death")
-            && table.Columns.UnusedAmong([.. EndLike, .. StatusLike]) is { } end
-        )
+        WarnOfIgnoredEnds(lives);
+        if (deathStatuses.Length == 0 && departed is null)
+            WarnOfIgnoredStatus(lives);
+    }
+
+    private void RequireKnownStatus()
+    {
+        foreach (RowFilter idle in deathStatuses.Where(status => !status.HasMatched))
+            table.Log.Note($"No row has the status '{idle.Value}'");
+        if (deathStatuses.Length == 0 || deathStatuses.Any(status => status.HasMatched))
+            return;
+        if (table.HasLeftOutRows && deathStatuses.Any(status => status.IsAnywhereIn(table)))
+            return;
+        string problem =
+            $"no row has a status of death, {Quoted(table.Settings.DeathStatuses)}, only {QuotedFirst(deathStatuses[0].Others)}. Give ReadOptions.status the file's own values. "
+            + "If nobody has died, use instead a column 'out' that is true for those who left.";
+        if (deathStatuses[0].Others.Count > 1)
+            throw new DataFileException(table.Path, problem, column: table.Columns.NameOf(deathStatuses[0].Column));
+        table.Log.Warn("no deaths", problem);
+    }
+
+    private void WarnOfIgnoredEnds(int lives)
+    {
+        if (followUp is not null || table.Columns.IsLeftOut("death"))
+            return;
+        if (death is null && table.Columns.UnusedAmong([.. ExitLike, .. EndLike, .. StatusLike]) is { } end)
             table.Log.Warn(
                 "ends ignored",
                 $"everyone was read as alive, and the column '{end}' ignored. Name the date of each end with ReadOptions.column \"death\" name, or leave '{end}' out with ReadOptions.withoutColumn."
             );
-        else if (
-            ended == lives
-            && lives > 1
-            && (followUp is not null || table.Columns.UnusedAmong(StatusLike) is not null)
-        )
+        else if (ended < lives && table.Columns.UnusedAmong(ExitLike) is { } exit)
+            table.Log.Warn(
+                "ends ignored",
+                $"the column '{exit}' was ignored, so those who left were read as alive. Put the dates of deaths and exits in one column, with a column 'out' that is true for exits; or leave '{exit}' out with ReadOptions.withoutColumn."
+            );
+    }
+
+    private void WarnOfIgnoredStatus(int lives)
+    {
+        const string StatusCure = "Name the column that tells deaths from departures with ReadOptions.status";
+        if (ended == lives && lives > 1 && (followUp is not null || table.Columns.UnusedAmong(StatusLike) is not null))
             table.Log.Warn("status ignored", $"every life was read as ending in death. {StatusCure}.");
         else if (
             ended > 0

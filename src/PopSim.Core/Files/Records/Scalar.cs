@@ -5,6 +5,8 @@ namespace PopSim;
 /// <summary>A type that fits in one cell. <c>Store</c> gives a bool, long, double, string or null.</summary>
 internal sealed record Scalar(CellKind Kind, Func<TableReader, int, Func<object?>> Bind, Func<object?, object?> Store)
 {
+    private static readonly char[] Signs = ['+', '-', '−', '<', '>', '≤', '≥'];
+
     /// <summary>Whether its values are named cases.</summary>
     public bool HasCases { get; private init; }
 
@@ -58,15 +60,26 @@ internal sealed record Scalar(CellKind Kind, Func<TableReader, int, Func<object?
         Dictionary<object, string> names = cases
             .DistinctBy(known => known.Value)
             .ToDictionary(known => known.Value, known => known.Name);
-        object? Find(string text) =>
+        object? Loosely(string text, ReadLog log)
+        {
+            if (loose[Names.Plain(text)].ToArray() is not [var only])
+                return null;
+            if (text.Trim(Signs) != text && !names[only].Equals(text, StringComparison.OrdinalIgnoreCase))
+                log.Warn(
+                    "sign ignored",
+                    $"'{Brief(text)}' was read as the case '{names[only]}', without its sign. Add a case of that very name, or correct it."
+                );
+            return only;
+        }
+        object? Find(string text, ReadLog log) =>
             exact.GetValueOrDefault(text)
-            ?? (loose[Names.Plain(text)].ToArray() is [var only] ? only : null)
+            ?? Loosely(text, log)
             ?? Array.Find(cases, known => (known.Value as Enum)?.ToString("D") == text).Value;
         return new Scalar(
             CellKind.Text,
             (table, column) =>
                 () =>
-                    Find(table.Values.Text(column))
+                    Find(table.Values.Text(column), table.Log)
                     ?? throw table.Values.Bad(
                         column,
                         $"one of {Quoted(exact.Keys)}",

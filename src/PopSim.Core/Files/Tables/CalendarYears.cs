@@ -27,7 +27,6 @@ public static class CalendarYears
         "yyyy/M/d",
         "yyyy.M.d",
         "yyyyMMdd",
-        "d.M.yyyy",
         "d MMM yyyy",
         "d-MMM-yyyy",
         "d MMMM yyyy",
@@ -39,9 +38,9 @@ public static class CalendarYears
 
     private static readonly string[][] Formats = Array.ConvertAll<string[], string[]>(
         [
-            [],
-            ["d/M/yyyy", "d-M-yyyy"],
-            ["M/d/yyyy", "M-d-yyyy"],
+            ["d.M.yyyy"],
+            ["d.M.yyyy", "d/M/yyyy", "d-M-yyyy"],
+            ["M.d.yyyy", "M/d/yyyy", "M-d-yyyy"],
         ],
         ordered => [.. from time in Times from date in Clear.Concat(ordered) select date + time]
     );

@@ -48,7 +48,7 @@ internal sealed record HeaderRule(string Wanted, Func<ColumnName[], int> KeyOf)
                 continue;
             int evidence =
                 key < 0 ? 0
-                : HasData(rows[end..], key) ? 2
+                : HasData(rows[end - 1].Cells, rows[end..], key) ? 2
                 : 1;
             if (best is not null && evidence <= best.Evidence)
                 continue;
@@ -84,12 +84,20 @@ internal sealed record HeaderRule(string Wanted, Func<ColumnName[], int> KeyOf)
     private static bool IsWithheldFigure(string[] cells, int column) =>
         cells.ElementAtOrDefault(column) is "x" or "X" && cells.Take(column).Any(IsFigure);
 
-    // A row of units, with nothing in the key's column, may come first.
-    private bool HasData((int Line, string[] Cells)[] below, int key) =>
-        below.Take(2).Select(row => row.Cells).FirstOrDefault(cells => cells.ElementAtOrDefault(key) is not "")
-            is { } cells
+    private static int Filled(string[] cells) => cells.Count(cell => cell.Length > 0);
+
+    // A row of units, with nothing in the key's column, may come first, and so may rows whose key is missing.
+    private static string[]? FirstKeyed((int Line, string[] Cells)[] rows, int key) =>
+        rows.Select(row => row.Cells)
+            .SkipWhile(cells => cells.ElementAtOrDefault(key) is { Length: > 0 } cell && Spellings.IsMissing(cell))
+            .Take(2)
+            .FirstOrDefault(cells => cells.ElementAtOrDefault(key) is not "");
+
+    // A row that names a key is the true header under a title, but data under a row as full as itself.
+    private bool HasData(string[] header, (int Line, string[] Cells)[] below, int key) =>
+        FirstKeyed(below, key) is { } cells
         && key < cells.Length
         && cells[key].Any(char.IsAsciiDigit)
         && KeyOf(ColumnName.Merge([cells])) is var ownKey
-        && (ownKey < 0 || IsWithheldFigure(cells, ownKey));
+        && (ownKey < 0 || IsWithheldFigure(cells, ownKey) || (IsFigure(cells[key]) && Filled(header) >= Filled(cells)));
 }

@@ -1,7 +1,10 @@
 namespace PopSim;
 
 /// <summary>Tests one column for a value that the user wrote as text, and remembers what else the column holds.</summary>
-internal sealed class RowFilter(int column, string value)
+/// <param name="column">The column.</param>
+/// <param name="value">The value.</param>
+/// <param name="isFlag">Whether 01 and 1.00 are 1, as they are not among codes of places or diseases.</param>
+internal sealed class RowFilter(int column, string value, bool isFlag = false)
 {
     private const int ValuesListed = 31;
 
@@ -37,9 +40,13 @@ internal sealed class RowFilter(int column, string value)
         return matches;
     }
 
+    /// <summary>Whether any row has the value, even one that the options leave out.</summary>
+    public bool IsAnywhereIn(TableReader table) => HasMatched || table.Scan(column).Any(text => MatchesText(text));
+
     // Once a column has a gap, pandas writes its 1 as 1.0.
     private bool MatchesText(ReadOnlySpan<char> text) =>
         text.Equals(value, StringComparison.OrdinalIgnoreCase)
         || (text is [.. var whole, '.', '0'] && whole.SequenceEqual(value))
+        || (isFlag && number is not null && Numerals.Parse(text, '.') == number)
         || BorderChange.IsAfter(text, value);
 }

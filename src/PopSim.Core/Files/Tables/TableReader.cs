@@ -6,6 +6,7 @@ internal sealed class TableReader : IDisposable
     private readonly RowScreen? screen;
     private readonly RowFilter[] kept;
     private readonly RowFilter[] leftOut;
+    private readonly HeaderRule rule;
     private readonly bool skipsNotes;
     private int[] inspected = [];
     private RowSource? rows;
@@ -13,6 +14,7 @@ internal sealed class TableReader : IDisposable
 
     public TableReader(string path, ReadSettings settings, HeaderRule rule, bool skipsNotes, TableFile? located = null)
     {
+        this.rule = rule;
         this.skipsNotes = skipsNotes;
         Path = path;
         Settings = settings;
@@ -95,6 +97,9 @@ internal sealed class TableReader : IDisposable
                 yield return again[column].Kind == CellKind.Missing ? null : again[column].ToString();
         }
     }
+
+    /// <summary>A separate reader of the same rows, for what only the rows that are kept can settle.</summary>
+    public TableReader Again() => new(Path, Settings, rule, skipsNotes, File);
 
     public DataFileException Fault(string problem, int? column = null) =>
         new(Path, problem, Line, column is { } index ? Columns.NameOf(index) : null);

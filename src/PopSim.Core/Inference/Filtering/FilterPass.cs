@@ -46,7 +46,11 @@ internal static class FilterPass
             plan.Progress?.Report((step + 1.0) / (plan.Dates.Length + 1));
         }
         plan.Progress?.Report(1);
-        return new FilterResult([.. steps], samples, warns ? Warnings(swarm.Warnings, steps, size) : []);
+        Warning[] ofRuns = swarm.Warnings;
+        return new FilterResult([.. steps], samples, warns ? Warnings(ofRuns, steps, size) : [])
+        {
+            WarningsOfRuns = ofRuns,
+        };
     }
 
     private static double Checked(double log, double date) =>

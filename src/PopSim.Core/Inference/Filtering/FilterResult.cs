@@ -56,6 +56,8 @@ public sealed class FilterResult
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<string> Warnings { get; }
 
+    internal Warning[] WarningsOfRuns { get; init; } = [];
+
     /// <summary>The range that holds the given share of a tracked figure at each date, given the observations up to that date.</summary>
     public IReadOnlyList<QuantileBand> Bands(string name, double share = 0.9) =>
         samples.TryGetValue(name, out List<double[]>? byDate)

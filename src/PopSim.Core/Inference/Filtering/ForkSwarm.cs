@@ -10,9 +10,10 @@ internal sealed class ForkSwarm<TRun, TView>(
     Func<TRun, WarningLog> warningsOf
 ) : Swarm<TView>(size, threads)
 {
+    private readonly WarningLog warnings = new();
     private TRun[]? runs;
 
-    public override Warning[] Warnings => warningsOf(runs![0]).ToArray();
+    public override Warning[] Warnings => warnings.ToArray();
 
     public override void Advance(int[] ancestors, double date, Action<int, TView> look)
     {
@@ -35,5 +36,9 @@ internal sealed class ForkSwarm<TRun, TView>(
                     look(i, advance(next[i], date));
             }
         );
+
+        // A particle that is about to be dropped has counted in the likelihood too.
+        foreach (TRun run in next)
+            Array.ForEach(warningsOf(run).ToArray(), warnings.Add);
     }
 }

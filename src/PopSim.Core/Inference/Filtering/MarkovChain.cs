@@ -11,6 +11,7 @@ internal sealed class MarkovChain(ChainPlan plan, ulong key, int threads)
     private const int MostStarts = 100;
     private const int StepsPerTuning = 50;
     private const double WantedAcceptance = 0.2;
+    private const double LeastShareOfSpread = 0.01;
 
     private readonly ParameterSpace space = plan.Space;
     private readonly Rng rng = new(0, takesFingerprint: false);
@@ -22,6 +23,9 @@ internal sealed class MarkovChain(ChainPlan plan, ulong key, int threads)
 
     public double Acceptance => (double)accepted / plan.Kept;
 
+    /// <summary>What the particles' runs warned of, after the warm-up.</summary>
+    public WarningLog Warnings { get; } = new();
+
     public void Run(Action countStep)
     {
         rng.Rekey(key);
@@ -29,6 +33,7 @@ internal sealed class MarkovChain(ChainPlan plan, ulong key, int threads)
             Array.ConvertAll(space.All, own => own.IsFree && own.Start != 0 ? 0.1 * Math.Abs(own.Start) : 0.1)
         );
         (Vector<double> point, double height) = Start(2 * spread);
+        Matrix<double> least = LeastShareOfSpread * spread;
         double stride = 1;
         for (int step = 0; step < plan.WarmUp + plan.Kept; step++)
         {
@@ -48,11 +53,11 @@ internal sealed class MarkovChain(ChainPlan plan, ulong key, int threads)
                 continue;
             }
 
-            // A noisy likelihood rejects even the shortest steps, so the stride has a floor.
+            // A noisy likelihood rejects even the shortest steps, so the stride and the spread each have a floor.
             stride = Math.Max(0.3, stride * Math.Exp(((moves ? 1 : 0) - WantedAcceptance) / 5));
             if ((step + 1) % StepsPerTuning == 0)
             {
-                spread = Tuned(stride * spread);
+                spread = Tuned(stride * spread, least);
                 stride = 1;
             }
         }
@@ -83,20 +88,22 @@ internal sealed class MarkovChain(ChainPlan plan, ulong key, int threads)
             throw new ArgumentException(
                 Say($"The log-density of the prior is {prior} at {values}. Give a finite number, or minus infinity.")
             );
-        return prior == double.NegativeInfinity
-            ? prior
-            : prior
-                + space.SlopesAt(point).PointwiseLog().Sum()
-                + plan.LogLikelihood(values, Keys.Derive(~key, estimates++), threads, plan.Cancellation);
+        if (prior == double.NegativeInfinity)
+            return prior;
+        FilterResult filtered = plan.Filter(values, Keys.Derive(~key, estimates++), threads, plan.Cancellation);
+        if (path.Count >= plan.WarmUp)
+            Array.ForEach(filtered.WarningsOfRuns, Warnings.Add);
+        return prior + space.SlopesAt(point).PointwiseLog().Sum() + filtered.LogLikelihood;
     }
 
     /// <summary>The spread of the later half of the path, at the usual scale for a random walk, blended with the last proposal.</summary>
-    private Matrix<double> Tuned(Matrix<double> spread)
+    private Matrix<double> Tuned(Matrix<double> spread, Matrix<double> least)
     {
         Vector<double>[] recent = [.. path.Skip(path.Count / 2)];
         Vector<double> mean = recent.Aggregate((sum, point) => sum + point) / recent.Length;
         Matrix<double> deviations = Matrix<double>.Build.DenseOfColumnVectors(recent.Select(point => point - mean));
         Matrix<double> seen = deviations.TransposeAndMultiply(deviations) * (2.38 * 2.38 / mean.Count / recent.Length);
-        return ((0.7 * seen) + (0.3 * spread.TransposeAndMultiply(spread))).Cholesky().Factor;
+        Matrix<double> blended = (0.7 * seen) + (0.3 * spread.TransposeAndMultiply(spread));
+        return (blended + least.TransposeAndMultiply(least)).Cholesky().Factor;
     }
 }

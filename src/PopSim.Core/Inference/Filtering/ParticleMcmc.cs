@@ -17,20 +17,18 @@ public sealed class ParticleMcmc
         Require.Given(filterOf);
 
         // A filter's own seed is passed over, since each likelihood must be a fresh estimate.
-        double Estimate(ParameterValues values, ulong key, int threads, CancellationToken cancellation) =>
-            FilterPass
-                .Run(
-                    filterOf(values).Plan with
-                    {
-                        Threads = threads,
-                        Tracked = [],
-                        Progress = null,
-                        Cancellation = cancellation,
-                    },
-                    key,
-                    warns: false
-                )
-                .LogLikelihood;
+        FilterResult Estimate(ParameterValues values, ulong key, int threads, CancellationToken cancellation) =>
+            FilterPass.Run(
+                filterOf(values).Plan with
+                {
+                    Threads = threads,
+                    Tracked = [],
+                    Progress = null,
+                    Cancellation = cancellation,
+                },
+                key,
+                warns: false
+            );
         return new ParticleMcmc(new ChainPlan(new ParameterSpace(parameters), Require.Given(logPrior), Estimate));
     }
 
@@ -95,11 +93,11 @@ public sealed class ParticleMcmc
         Say($"{plan.Chains} chains of {plan.WarmUp:N0} and {plan.Kept:N0} steps, not yet run");
 }
 
-/// <summary><c>LogLikelihood</c> is given the values, a key for its streams, and a number of threads.</summary>
+/// <summary><c>Filter</c> is given the values, a key for its streams, and a number of threads.</summary>
 internal sealed record ChainPlan(
     ParameterSpace Space,
     Func<ParameterValues, double> LogPrior,
-    Func<ParameterValues, ulong, int, CancellationToken, double> LogLikelihood
+    Func<ParameterValues, ulong, int, CancellationToken, FilterResult> Filter
 )
 {
     public int Chains { get; init; } = 4;

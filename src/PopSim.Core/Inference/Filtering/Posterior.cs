@@ -59,6 +59,8 @@ public sealed class Posterior
                     $"The chains have not mixed: {poor}. They accepted {Acceptance.Average():P0} of their steps. Run longer, or use more particles if that share is under a tenth."
                 )
             );
+        foreach (MarkovChain chain in chains)
+            Array.ForEach(chain.Warnings.ToArray(), warnings.Add);
         Warnings = RunDefaults.PassOn(warnings);
     }
 
@@ -66,7 +68,7 @@ public sealed class Posterior
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<double> Acceptance { get; }
 
-    /// <summary>An R-hat above 1.05, or under 100 effective draws.</summary>
+    /// <summary>An R-hat above 1.05, under 100 effective draws, and whatever the runs warn of after the warm-up.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<string> Warnings { get; }
 
