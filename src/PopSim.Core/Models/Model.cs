@@ -43,7 +43,7 @@ public static class Model
     public static ModelPart<T> DurationOf<T, TKey>(Func<T, TKey> key)
     {
         Require.Given(key);
-        return new DurationRule<T>((before, after) => SameValues<TKey>.Are(key(before), key(after)));
+        return new DurationRule<T>((before, after) => SameKeys<TKey>.Are(key(before), key(after)));
     }
 
     /// <summary>Ends the run as soon as the condition holds. The population then has that date.</summary>

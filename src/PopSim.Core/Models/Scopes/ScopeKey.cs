@@ -29,17 +29,19 @@ internal sealed class ScopeKey<T, TKey>(Func<T, TKey> keyOf) : ScopeKey<T>
 
     public override object? Of(T traits) => keyOf(traits) is var key && !IsNone(key) ? key : null;
 
-    public override bool AreSame(object first, object second) => SameValues<TKey>.Are((TKey)first, (TKey)second);
+    public override bool AreSame(object first, object second) => SameKeys<TKey>.Are((TKey)first, (TKey)second);
 
     public override GroupNumbers<T> NewNumbers() => new Numbers(keyOf);
 
-    private static bool IsNone(TKey key) => key is null || (IsValueOption && SameValues<TKey>.Are(key, default!));
+    private static bool IsNone(TKey key) => key is null || (IsValueOption && SameKeys<TKey>.Are(key, default!));
 
     private sealed class Numbers(Func<T, TKey> keyOf) : GroupNumbers<T>
     {
-        private readonly ValueNumbers<TKey> values = new();
+        private readonly ValueNumbers<TKey> values = new(isKey: true);
         private readonly List<int> groups = []; // By the number of the value.
-        private readonly Dictionary<object, int> identities = []; // For keys that are more than their fields.
+
+        // For keys that are more than their fields.
+        private readonly Dictionary<object, int> identities = new(SameKeys<TKey>.OwnEquality);
 
         public override int Of(T traits)
         {

@@ -3,7 +3,8 @@ using System.Runtime.InteropServices;
 namespace PopSim;
 
 /// <summary>The fields of one value, written out as words. Two values are the same if their words are.</summary>
-internal sealed class FieldWords
+/// <param name="isKey">Whether forms of one number or date, such as 0 and -0, are the same. A cache must tell them apart.</param>
+internal sealed class FieldWords(bool isKey = false)
 {
     private const int MostWords = 128;
 
@@ -50,6 +51,19 @@ internal sealed class FieldWords
         Hash = ((Hash ^ (Hash >> 32)) * 0xD1342543DE82EF95) + (ulong)word;
     }
 
+    [MethodImpl(AggressiveInlining)]
+    public void AddNumber(double number) => Add(BitConverter.DoubleToInt64Bits(isKey && number == 0 ? 0 : number));
+
+    public void AddDecimal(decimal number)
+    {
+        Span<int> parts = stackalloc int[4];
+        decimal.GetBits(isKey ? Shortest(number) : number, parts);
+        foreach (int part in parts)
+            Add(part);
+    }
+
+    public void AddDate(DateTime date) => Add(isKey ? date.Ticks : Unsafe.BitCast<DateTime, long>(date));
+
     public void AddText(string? text)
     {
         Add(text?.Length ?? -1);
@@ -69,4 +83,7 @@ internal sealed class FieldWords
         if (value is not null && !IsRefused)
             FieldWriters.OfRuntimeType(value.GetType())(value, this);
     }
+
+    // A quotient has no trailing zeros beyond the difference of the two scales.
+    private static decimal Shortest(decimal number) => number == 0 ? 0 : number / 1.0000000000000000000000000000m;
 }

@@ -32,6 +32,12 @@ internal static class FieldWriters
     private static Expression Write(Expression value, Expression words, int depth)
     {
         Type type = value.Type;
+        if (type == typeof(double) || type == typeof(float))
+            return Call(words, nameof(FieldWords.AddNumber), null, Convert(value, typeof(double)));
+        if (type == typeof(decimal))
+            return Call(words, nameof(FieldWords.AddDecimal), null, value);
+        if (type == typeof(DateTime))
+            return Call(words, nameof(FieldWords.AddDate), null, value);
         if (ValueTypes.IsScalar(type))
             return Call(words, nameof(FieldWords.Add), null, Bits(value));
         if (type == typeof(string))
@@ -59,13 +65,9 @@ internal static class FieldWriters
 
     private static UnaryExpression Bits(Expression scalar) =>
         Convert(
-            Type.GetTypeCode(scalar.Type) switch
-            {
-                TypeCode.Double => Call(typeof(BitConverter), nameof(BitConverter.DoubleToInt64Bits), null, scalar),
-                TypeCode.Single => Call(typeof(BitConverter), nameof(BitConverter.SingleToInt32Bits), null, scalar),
-                TypeCode.Boolean => Condition(Convert(scalar, typeof(bool)), Constant(1), Constant(0)),
-                _ => scalar,
-            },
+            Type.GetTypeCode(scalar.Type) == TypeCode.Boolean
+                ? Condition(Convert(scalar, typeof(bool)), Constant(1), Constant(0))
+                : scalar,
             typeof(long)
         );
 

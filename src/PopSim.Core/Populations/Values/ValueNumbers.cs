@@ -3,7 +3,8 @@ using System.Runtime.InteropServices;
 namespace PopSim;
 
 /// <summary>Numbers distinct values from 0. It compares their fields, and never calls their <c>Equals</c>.</summary>
-internal sealed class ValueNumbers<T>
+/// <param name="isKey">As for <see cref="FieldWords"/>.</param>
+internal sealed class ValueNumbers<T>(bool isKey = false)
 {
     public const int Unknown = -1;
 
@@ -12,15 +13,15 @@ internal sealed class ValueNumbers<T>
 
     // For a value that fits in a word, the bits that are not padding. Otherwise none.
     private static readonly ulong FieldBits = FindFieldBits();
-    private static readonly bool IsOneWord = FieldBits != 0;
+    private static readonly bool HasSeveralForms = ValueTypes.HasSeveralForms(typeof(T));
 
     private readonly ulong fieldBits = FieldBits;
 
     // Null where a value is its own key. Otherwise the key is a hash, which the words that are kept confirm.
-    private readonly Action<T, FieldWords>? write = IsOneWord ? null : FieldWriters.Of<T>();
-    private readonly FieldWords? words = IsOneWord ? null : new();
-    private readonly List<ulong>? kept = IsOneWord ? null : [];
-    private readonly List<int>? starts = IsOneWord ? null : [0];
+    private readonly Action<T, FieldWords>? write = IsOneWord(isKey) ? null : FieldWriters.Of<T>();
+    private readonly FieldWords? words = IsOneWord(isKey) ? null : new(isKey);
+    private readonly List<ulong>? kept = IsOneWord(isKey) ? null : [];
+    private readonly List<int>? starts = IsOneWord(isKey) ? null : [0];
     private readonly Unchecked<Seen> recent = new(typeof(T).IsValueType ? 0 : 64);
     private WordTable table = new();
     private ulong freeKey;
@@ -70,6 +71,8 @@ internal sealed class ValueNumbers<T>
         Unsafe.As<ulong, T>(ref bits) = value;
         return bits;
     }
+
+    private static bool IsOneWord(bool isKey) => FieldBits != 0 && !(isKey && HasSeveralForms);
 
     // A byte belongs to a field if setting it changes the words.
     private static ulong FindFieldBits()

@@ -31,6 +31,14 @@ internal static class ValueTypes
         return size == SizeOf(type);
     }
 
+    /// <summary>Whether a struct holds a number or a date that has several forms, such as 0 and -0.</summary>
+    public static bool HasSeveralForms(Type type) =>
+        Type.GetTypeCode(type) is TypeCode.Double or TypeCode.Single or TypeCode.Decimal or TypeCode.DateTime
+        || (
+            type is { IsValueType: true, IsPrimitive: false }
+            && Array.Exists(FieldsOf(type), field => HasSeveralForms(field.FieldType))
+        );
+
     /// <summary>Whether the type's own fields say all that there is to say of one of its values, for good.</summary>
     public static bool IsItsFields(Type type)
     {

@@ -58,7 +58,10 @@ internal sealed class GroupScales<T>
     {
         double before = Cap;
         for (int group = 0; asksAll && group < groups.Count; group++)
-            stale.Mark(group);
+        {
+            if (groups[group].Alive > 0)
+                stale.Mark(group);
+        }
         foreach (int group in stale.All)
         {
             int alive = groups[group].Alive;

@@ -8,6 +8,7 @@ namespace PopSim;
 internal sealed class LinkChannel<T> : Channel<T>
 {
     private const int FewLinks = 16; // With more, a cap leaves room for its factor to move without redrawing them all.
+    private const double RoomForRounding = 1 + 1e-14; // A bound that is scaled and scaled back may fall short of itself.
 
     private readonly Link link;
     private readonly bool hasPartner;
@@ -210,7 +211,9 @@ internal sealed class LinkChannel<T> : Channel<T>
         if (hasPartner)
         {
             Hazard own = Rate.OwnHazard(Living[slot].Traits);
-            needed = own.IsConstant ? own.Level : Envelope.Supremum(own, Living[slot].Origins, Clock.Now, Plan.Horizon);
+            needed = own.IsConstant
+                ? own.Level
+                : Envelope.Supremum(own, Living[slot].Origins, Clock.Now, LastDate(slot));
             if (double.IsInfinity(needed))
                 throw ModelFault.Unbounded(own);
         }
@@ -230,6 +233,8 @@ internal sealed class LinkChannel<T> : Channel<T>
         node.RiskStamp = stamp;
         return true;
     }
+
+    private double LastDate(int slot) => Math.Min(Plan.Horizon, Living[slot].Birth + Plan.Model.MaxAge);
 
     private double FactorOf(int slot, int links) =>
         (census is null ? 1 : Rate.ScaleAt(census.Of(slot, links))) / (Rate.IsPerCapita ? links : 1);
@@ -277,15 +282,11 @@ internal sealed class LinkChannel<T> : Channel<T>
         double factor = weight * nodes[to].Cap * (scales?.Cap ?? 1);
         if (!(factor > 0))
             return; // A weight of NaN is a link that has gone.
-        Origins origins = Living[from].Origins;
-        double bound = source.CallsUser ? Envelope.Supremum(source, origins, Clock.Now, Plan.Horizon) : 0;
-        if (double.IsInfinity(bound))
-            throw ModelFault.Unbounded(source);
-        double date = (source.CallsUser ? Hazard.Constant(bound) : source)
+        double date = source
             .Scaled(factor)
-            .NextEvent(origins, Clock.Now, Plan.Horizon, ref Sampler.Stream);
+            .NextCandidate(Living[from].Origins, Clock.Now, Plan.Horizon, ref Sampler.Stream, out double bound);
         if (date < Plan.Horizon)
-            queue.Add(new Entry(from, to, stamp, bound), date);
+            queue.Add(new Entry(from, to, stamp, bound == 0 ? 0 : RoomForRounding * bound / factor), date);
     }
 
     private bool Stands(in Entry entry) =>

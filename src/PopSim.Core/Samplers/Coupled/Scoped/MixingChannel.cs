@@ -59,7 +59,7 @@ internal sealed class MixingChannel<T>(ChannelSetup<T> setup, MixingScope<T> sco
         if (number == MostGroups)
             throw new ModelFault(
                 Say(
-                    $"The key of mixing has more than {MostGroups:N0} values, and each pair of them needs a weight. Use coarser groups, or within, along or near."
+                    $"The key of mixing has had more than {MostGroups:N0} values in this run, and each pair of them needs a weight. Use coarser groups, or within, along or near."
                 )
             );
         All.Add(new Members());

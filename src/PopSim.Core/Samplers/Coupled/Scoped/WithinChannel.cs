@@ -32,7 +32,10 @@ internal sealed class WithinChannel<T> : GroupedChannel<T>
     protected override void Spread(bool asksAll)
     {
         for (int number = 0; asksAll && census is not null && number < All.Count; number++)
-            Stale.Mark(number);
+        {
+            if (All[number].Alive > 0)
+                Stale.Mark(number);
+        }
     }
 
     protected override double Pressure(int number)

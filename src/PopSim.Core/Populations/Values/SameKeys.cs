@@ -1,0 +1,37 @@
+using System.Collections;
+
+namespace PopSim;
+
+/// <summary>Compares two keys by their fields. One that can change or has an identity is left to <see cref="OwnEquality"/>.</summary>
+internal static class SameKeys<T>
+{
+    /// <summary>A key's own <c>Equals</c>, but arrays by their items, as in F#.</summary>
+    public static readonly IEqualityComparer<object> OwnEquality = EqualityComparer<object>.Create(
+        StructuralComparisons.StructuralEqualityComparer.Equals,
+        StructuralComparisons.StructuralEqualityComparer.GetHashCode
+    );
+
+    private static readonly bool IsPacked =
+        ValueTypes.IsPacked(typeof(T)) && Unsafe.SizeOf<T>() <= sizeof(ulong) && !ValueTypes.HasSeveralForms(typeof(T));
+
+    [ThreadStatic]
+    private static (FieldWords First, FieldWords Second)? scratch;
+
+    public static bool Are(T first, T second)
+    {
+        if (IsPacked)
+            return ValueNumbers<T>.BitsOf(first) == ValueNumbers<T>.BitsOf(second);
+        if (!typeof(T).IsValueType && ReferenceEquals(first, second))
+            return true;
+        (FieldWords one, FieldWords other) = scratch ??= (new(isKey: true), new(isKey: true));
+        Write(first, one);
+        Write(second, other);
+        return one.IsRefused || other.IsRefused ? OwnEquality.Equals(first, second) : one.Are(other.Written);
+    }
+
+    private static void Write(T value, FieldWords words)
+    {
+        words.Clear();
+        FieldWriters.Of<T>()(value, words);
+    }
+}
