@@ -72,6 +72,7 @@ let private dates =
           for choices, rows in
               [ [], "1e+05,40\n"
                 [], "100000.0,40\n"
+                [], "\"100,000\",40.5\n"
                 [], "100000,40\n# exported on Monday\n"
                 [ ReadOptions.whereNot "id" "Total" ], "100000,40\nTotal,\n" ] do
               equal [ 1; 2; 100_000 ] (idsOf (read choices rows))
@@ -79,6 +80,7 @@ let private dates =
           let mixed = read [] "3A,40\n"
           equal [ 0; 1; 2 ] (idsOf mixed)
           warns [ "'3A' at line 4"; "by row" ] mixed.Warnings
+          warns [ "line 4"; "by row" ] (read [] ",40\n").Warnings
       }
 
       test "a date with dots follows the order that is given" {
@@ -177,6 +179,7 @@ let private statuses =
           let exits = "birth,death,exit\n1950,2020,\n1950,,2015\n"
           warns [ "'exit'"; "'out'" ] (warningsOf [] exits)
           quiet (warningsOf [ ReadOptions.withoutColumn "exit" ] exits)
+          quiet (warningsOf [] "birth,death,out,exit_age\n1950,2015,yes,65\n1950,,no,\n")
           quiet (warningsOf [] "birth,death,out\n1950,2020,no\n1950,2015,sí\n")
           warns [ "'date_of_death'" ] (warningsOf [] "birth,date_of_death,out\n1950,2020,FALSE\n1950,,FALSE\n")
       }

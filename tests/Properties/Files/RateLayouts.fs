@@ -195,6 +195,11 @@ let private layouts =
               warningsOf (labels ages) |> List.iter quiet
       }
 
+      test "a title that names the ages is no header, even over years across" {
+          let table = reading "Death rates, age, year\nage,2019,2020\n0,0.004,0.005\n1,0.001,0.002\n" RateTable.read
+          equal ([ 0.0; 1.0 ], [ 2019.0; 2020.0 ]) (List.ofSeq table.Ages, List.ofSeq table.Years)
+      }
+
       test "keys packed with commas, and flags after figures, each need their option" {
           let read choices =
               ratesWith choices (awkward "packed-keys.tsv") |> RateTable.forYear 2021 |> RateTable.matrix "mx"

@@ -27,6 +27,23 @@ let private expected =
 
 let private policies choices path = livesWith<Policy> (ReadOptions.date 2025.0 :: choices) path
 
+/// Calls the body with a Parquet file that Arrow's own writer has made from arrays.
+let private withParquet (columns: (string * Array) list) body =
+    withScratch (fun path ->
+        let schema = [| for name, values in columns -> ParquetSharp.Column(values.GetType().GetElementType(), name) |]
+        use writer = new ParquetSharp.ParquetFileWriter(path, schema)
+        let rows = writer.AppendRowGroup()
+
+        for _, values in columns do
+            match values with
+            | :? (string[]) as texts -> rows.NextColumn().LogicalWriter<string>().WriteBatch texts
+            | :? (bool[]) as truths -> rows.NextColumn().LogicalWriter<bool>().WriteBatch truths
+            | :? (DateTime[]) as dates -> rows.NextColumn().LogicalWriter<DateTime>().WriteBatch dates
+            | numbers -> rows.NextColumn().LogicalWriter<float>().WriteBatch(numbers :?> float[])
+
+        writer.Close()
+        body path)
+
 [<Tests>]
 let tests =
     testList
@@ -63,6 +80,45 @@ let tests =
                   [ for p in traitsOf (Population.readParquet<{| Male: bool |}>(awkward "page-v2.parquet")) -> p.Male ]
               equal 30 (Population.readParquet<unit>(awkward "duckdb-v2-dates.parquet")).Count
               equal [ 2000.0 ] (birthsOf (livesWith<unit> [ calendar ] (awkward "zoned-date.parquet")))
+          }
+
+          test "padded and empty text in Parquet reads as in CSV" {
+              let columns: (string * Array) list =
+                  [ "birth", [| -3.0; -4.0; -5.0 |]
+                    "death", [| -1.0; -1.0; -1.0 |]
+                    "state", [| "killed"; "died  "; "" |]
+                    "town", [| "York"; "York "; "Bath" |] ]
+
+              withParquet columns (fun path ->
+                  let status = ReadOptions.status "state" [ "killed"; "died" ]
+                  let york = livesWith<unit> [ status; ReadOptions.where "town" "York" ] path
+                  equal [ false; false ] [ for life in york -> life.Departed ]
+                  refused [ "status is missing" ] (fun () -> livesWith<unit> [ status ] path))
+          }
+
+          test "typed cells meet filters and gaps as their text would" {
+              let columns: (string * Array) list =
+                  [ "birth", [| DateTime(1960, 1, 2); DateTime(1960, 2, 1); DateTime(1970, 1, 1) |]
+                    "years", [| 1.0; 1.0; 1.0 |]
+                    "dead", [| true; false; false |]
+                    "joined", [| 20200101.0; nan; nan |] ]
+
+              withParquet columns (fun path ->
+                  let read choices =
+                      livesWith<{| Joined: float option |}>
+                          (ReadOptions.calendarDates DateOrder.MonthFirst :: choices)
+                          path
+                  let joined choices = [ for p in traitsOf (read choices) -> p.Joined ]
+                  equal [ Some 2020.0; None; None ] (joined [])
+                  equal [ Some 2020.0 ] (joined [ ReadOptions.whereNot "joined" "NaN" ])
+                  equal [ Some 2020.0 ] (joined [ ReadOptions.where "birth" "01.02.1960" ])
+
+                  let survivors =
+                      [ ReadOptions.column "entry" "birth"
+                        ReadOptions.followUp "years" 1.0
+                        ReadOptions.status "dead" [ "1" ]
+                        ReadOptions.where "joined" "NaN" ]
+                  quiet (read survivors).Warnings)
           }
 
           test "a column that is not in use is never in the way" {

@@ -39,13 +39,16 @@ let private schedules =
                 "stays", [ 0.0..0.5..2.5 ]
                 "child", [ 1.5; 2.0; 2.5 ] ]
               (fst (paid (Payment.every 2)))
+
+          // In arrears, an amount is read just before its date.
+          let readings, byYear = paid (Payment.everyInArrears 2)
+          equal [ 6.0; 7.0; 4.0 ] byYear
           equal
-              ([ "dies", [ 0.5; 1.0; 1.5 ]
-                 "leaves", [ 0.5..0.5..2.0 ]
-                 "stays", [ 0.5..0.5..3.0 ]
-                 "child", [ 1.5..0.5..3.0 ] ],
-               [ 6.0; 7.0; 4.0 ])
-              (paid (Payment.everyInArrears 2))
+              [ "dies", [ 0.5; 1.0; 1.5 ]
+                "leaves", [ 0.5..0.5..2.0 ]
+                "stays", [ 0.5..0.5..3.0 ]
+                "child", [ 1.5..0.5..3.0 ] ]
+              [ for name, times in readings -> name, [ for time in times -> System.Math.Round(time, 12) ] ]
           equal
               [ "dies", [ 0.75 ]; "leaves", [ 1.0 ]; "stays", [ 0.0; 1.0; 2.0 ]; "child", [ 1.25; 2.25 ] ]
               (fst (paid (Payment.onAnniversaries 1 _.Birth)))
@@ -80,6 +83,7 @@ let private schedules =
                   [ Payment.every 12 working
                     Payment.everyInArrears 12 working
                     Payment.every 12 (fun i -> if i.Age < 65.0 then 1.0 else 0.0)
+                    Payment.everyInArrears 12 (fun i -> if i.Age < 65.0 then 1.0 else 0.0)
                     Payment.everyInArrears 12 (fun i -> if i.Age <= 65.0 then 1.0 else 0.0) ] do
                   equal
                       [ 1.0 .. 480.0 ]
@@ -93,6 +97,19 @@ let private schedules =
                     Contingency.life age Hazard.zero |> Contingency.forTerm (65.0 - age) ] do
                   close 1e-12 (float months / 12.0) (Contingency.annuityDue 12 free life)
                   close 1e-12 (float months / 12.0) (Contingency.annuityInArrears 12 free life))
+
+      test "a payment in arrears is for the period that it closes" {
+          for start in [ 0.0; 2025.0 ] do
+              let valued until amount =
+                  Population.ofLivesAt (start + until) [ Life(start - 60.0, (), Entry = start) ]
+                  |> Valuation.at start free [ Payment.everyInArrears 1 amount ]
+
+              for until in [ 10.0; 20.0 ] do
+                  let term = valued until (fun i -> if i.Time < start + 10.0 then 1.0 else 0.0)
+                  equal (10.0, []) (term.PresentValue, List.ofSeq term.Warnings)
+
+              equal 15.0 (valued 20.0 (fun i -> if i.Age >= 65.0 then 1.0 else 0.0)).PresentValue
+      }
 
       test "thirty years hold thirty yearly payments, from any month" {
           for month in 0..11 do
@@ -180,6 +197,11 @@ let private expected =
           let term = constant 0.03 |> Contingency.forTerm 10.0
           close 1e-8 (0.03 * a 0.03 * (1.0 - exp (-10.0 / a 0.03))) (Contingency.insurance interest term)
           close 1e-8 (0.03 / (0.03 + log 0.99)) (constant 0.03 |> Contingency.insurance (Discount.flat -0.01))
+          close 1e-8 (1.0 / (0.02 + log 0.982)) (constant 0.02 |> Contingency.annuity (Discount.flat -0.018))
+          refuses<System.ArgumentException, _> [ "discount" ] (fun () ->
+              constant 0.02 |> Contingency.annuity (Discount.flat -0.03))
+          let paused = Discount.ofFunction (fun term -> if term >= 5.0 && term < 10.0 then 0.0 else 1.0)
+          close 1e-6 ((1.0 - exp -0.1 + exp -0.2) / 0.02) (constant 0.02 |> Contingency.annuity paused)
           refuses<System.ArgumentException, _> [ "run off" ] (fun () -> constant 0.0 |> Contingency.annuity free)
           refuses<System.ArgumentException, _> [ "term last" ] (fun () -> Contingency.joint term last)
       }

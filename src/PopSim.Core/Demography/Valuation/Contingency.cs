@@ -123,11 +123,15 @@ public sealed class Contingency
 
     private bool HasRunOff(double time, Discount discount, double paid)
     {
-        // A discount may be zero at first, for a deferred payment.
+        double surviving = Survival(time);
+        if (time >= term - Rounding || surviving == 0)
+            return true;
+
+        // A discount may be zero for a while, as for a deferred payment, or grow, as under negative interest.
+        double factor = discount.At(time);
         bool hasRunOff =
-            time >= term - Rounding
-            || Survival(time) < Negligible * Negligible
-            || Survival(time) * discount.At(time) < Negligible * paid;
+            surviving * Math.Max(1, factor) < Negligible * Negligible
+            || (factor > 0 && surviving * factor < Negligible * paid);
         return hasRunOff || time <= LongestTerm
             ? hasRunOff
             : throw new ArgumentException(

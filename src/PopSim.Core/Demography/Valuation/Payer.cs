@@ -68,7 +68,13 @@ internal sealed class Payer<T>
                     );
                     break;
                 case PaymentKind.InArrears:
-                    PayOnDates(individual, dates.Rank(from + rounding), dates.Rank(to + rounding), to);
+                    PayOnDates(
+                        individual,
+                        dates.Rank(from + rounding),
+                        dates.Rank(to + rounding),
+                        to,
+                        early: 4 * rounding
+                    );
                     break;
                 case PaymentKind.Anniversaries when from < to:
                     PayOnAnniversaries(individual.At(from), to, rounding);
@@ -103,13 +109,13 @@ internal sealed class Payer<T>
             Ledger.Book(starts.Rank(time) - 1, time, payment.AmountAt(individual, time));
     }
 
-    // A payment in arrears is booked in the year that it closes.
+    // A payment in arrears belongs to the period that it closes: it is booked in that year, and read just before its date.
     [MethodImpl(AggressiveOptimization)]
-    private void PayOnDates(in Individual<T> individual, int first, int end, double to)
+    private void PayOnDates(in Individual<T> individual, int first, int end, double to, double early = 0)
     {
         for (int number = first; number < end; number++)
         {
-            double time = double.MaxNative(individual.Time, double.MinNative(dates[number], to));
+            double time = double.MaxNative(individual.Time, double.MinNative(dates[number] - early, to));
             double amount = payment.AmountAt(individual, time);
             if (amount == 0)
                 continue;

@@ -46,6 +46,11 @@ internal readonly ref struct Cell(CellKind kind, long bits, ReadOnlySpan<char> t
         return new Cell(Spellings.IsMissing(text) ? CellKind.Missing : CellKind.Text, 0, text);
     }
 
+    /// <summary>Databases pad their text, and write an empty one for none.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public Cell Trimmed() =>
+        Kind == CellKind.Text ? new Cell(Text.IsWhiteSpace() ? CellKind.Missing : Kind, 0, Text.Trim()) : this;
+
     public override string ToString() =>
         Kind switch
         {

@@ -32,8 +32,6 @@ internal static class IdColumn
         string? first = null;
         while (rows.MoveNext())
         {
-            if (rows.Values.IsMissing(column))
-                continue;
             if (TryRead(rows.Values, column) is not null)
                 numbers++;
             else if (references++ == 0)

@@ -33,6 +33,8 @@ internal sealed class LifeEnds
             return;
         }
         deathStatuses = [.. table.Settings.DeathStatuses.Select(value => new RowFilter(status, value, isFlag: true))];
+        if (!table.Settings.Filters.IsEmpty)
+            table.RowSeen += NoteStatus;
         if (followUp is null && (death is null || death.Index == status))
             throw new DataFileException(
                 table.Path,
@@ -43,6 +45,8 @@ internal sealed class LifeEnds
     public bool FollowsFromEntry => followUp is not null;
 
     public bool HasDate => death is { IsMissing: false };
+
+    private bool TellsDepartures => deathStatuses.Length > 0 || departed is not null;
 
     /// <summary>The end of the current row's life; infinity if it has none.</summary>
     public (double End, bool Departed) Read(double entry)
@@ -71,8 +75,15 @@ internal sealed class LifeEnds
         if (table.Values.IsOwnFile)
             return;
         WarnOfIgnoredEnds(lives);
-        if (deathStatuses.Length == 0 && departed is null)
+        if (!TellsDepartures)
             WarnOfIgnoredStatus(lives);
+    }
+
+    // A death in a row that is left out still shows that the status is the file's own.
+    private void NoteStatus()
+    {
+        if (table[deathStatuses[0].Column].Kind != CellKind.Error)
+            Array.ForEach(deathStatuses, status => status.Matches(table));
     }
 
     private void RequireKnownStatus()
@@ -80,8 +91,6 @@ internal sealed class LifeEnds
         foreach (RowFilter idle in deathStatuses.Where(status => !status.HasMatched))
             table.Log.Note($"No row has the status '{idle.Value}'");
         if (deathStatuses.Length == 0 || deathStatuses.Any(status => status.HasMatched))
-            return;
-        if (table.HasLeftOutRows && deathStatuses.Any(status => status.IsAnywhereIn(table)))
             return;
         string problem =
             $"no row has a status of death, {Quoted(table.Settings.DeathStatuses)}, only {QuotedFirst(deathStatuses[0].Others)}. Give ReadOptions.status the file's own values. "
@@ -100,7 +109,7 @@ internal sealed class LifeEnds
                 "ends ignored",
                 $"everyone was read as alive, and the column '{end}' ignored. Name the date of each end with ReadOptions.column \"death\" name, or leave '{end}' out with ReadOptions.withoutColumn."
             );
-        else if (ended < lives && table.Columns.UnusedAmong(ExitLike) is { } exit)
+        else if (ended < lives && !TellsDepartures && table.Columns.UnusedAmong(ExitLike) is { } exit)
             table.Log.Warn(
                 "ends ignored",
                 $"the column '{exit}' was ignored, so those who left were read as alive. Put the dates of deaths and exits in one column, with a column 'out' that is true for exits; or leave '{exit}' out with ReadOptions.withoutColumn."

@@ -23,7 +23,7 @@ internal sealed class SavedFileCheck
                 .Select((column, saved) => (Saved: saved, InFile: Find(column), column))
                 .Where(entry => table.Columns.Used.Contains(entry.InFile)),
         ];
-        table.RowSeen = AddRow;
+        table.RowSeen += AddRow;
     }
 
     public static DataFileException Changed(TableReader table, string sign) =>

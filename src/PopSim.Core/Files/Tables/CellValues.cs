@@ -17,7 +17,10 @@ internal sealed class CellValues(TableReader table)
     /// <summary>The columns of the traits.</summary>
     public HashSet<int> FieldColumns { get; } = [];
 
-    private DecimalMark Mark => mark ??= new DecimalMark(table, holdsNumbers);
+    public IEnumerable<int> NumericColumns =>
+        Enumerable.Range(0, holdsNumbers.Length).Where(column => holdsNumbers[column]);
+
+    private DecimalMark Mark => mark ??= new DecimalMark(table);
 
     /// <summary>Says that the column holds numbers, so that it may show which decimal mark the file uses.</summary>
     public int? Numeric(int? column)

@@ -1,7 +1,7 @@
 namespace PopSim;
 
 /// <summary>Reads numbers written as text under the one decimal mark of their file.</summary>
-internal sealed class DecimalMark(TableReader table, bool[] holdsNumbers)
+internal sealed class DecimalMark(TableReader table)
 {
     private char? mark = table.Settings.DecimalMark;
     private bool hasSearched;
@@ -47,7 +47,7 @@ internal sealed class DecimalMark(TableReader table, bool[] holdsNumbers)
         if (hasSearched)
             return null;
         hasSearched = true;
-        int[] columns = [.. Enumerable.Range(0, holdsNumbers.Length).Where(column => holdsNumbers[column])];
+        int[] columns = [.. table.Values.NumericColumns];
         using RowSource again = table.File.Rows(columns);
         while (again.MoveNext())
         {

@@ -84,20 +84,30 @@ internal sealed record HeaderRule(string Wanted, Func<ColumnName[], int> KeyOf)
     private static bool IsWithheldFigure(string[] cells, int column) =>
         cells.ElementAtOrDefault(column) is "x" or "X" && cells.Take(column).Any(IsFigure);
 
+    private static bool IsSpelledMissing(string[] cells, int column) =>
+        cells.ElementAtOrDefault(column) is { Length: > 0 } cell && Spellings.IsMissing(cell);
+
     private static int Filled(string[] cells) => cells.Count(cell => cell.Length > 0);
 
-    // A row of units, with nothing in the key's column, may come first, and so may rows whose key is missing.
-    private static string[]? FirstKeyed((int Line, string[] Cells)[] rows, int key) =>
-        rows.Select(row => row.Cells)
-            .SkipWhile(cells => cells.ElementAtOrDefault(key) is { Length: > 0 } cell && Spellings.IsMissing(cell))
-            .Take(2)
-            .FirstOrDefault(cells => cells.ElementAtOrDefault(key) is not "");
+    // A row that names a key itself is the true header under a title. Under a row as full as itself, and with no figure
+    // below that name, it is data.
+    private bool HasData(string[] header, (int Line, string[] Cells)[] below, int key)
+    {
+        string[][] rows = [.. below.Select(row => row.Cells).SkipWhile(cells => IsSpelledMissing(cells, key)).Take(3)];
 
-    // A row that names a key is the true header under a title, but data under a row as full as itself.
-    private bool HasData(string[] header, (int Line, string[] Cells)[] below, int key) =>
-        FirstKeyed(below, key) is { } cells
-        && key < cells.Length
-        && cells[key].Any(char.IsAsciiDigit)
-        && KeyOf(ColumnName.Merge([cells])) is var ownKey
-        && (ownKey < 0 || IsWithheldFigure(cells, ownKey) || (IsFigure(cells[key]) && Filled(header) >= Filled(cells)));
+        // A row of units, with nothing in the key's column, may come first.
+        int first = rows.FirstOrDefault()?.ElementAtOrDefault(key) is "" ? 1 : 0;
+        if (
+            rows.ElementAtOrDefault(first) is not { } cells
+            || cells.ElementAtOrDefault(key)?.Any(char.IsAsciiDigit) != true
+        )
+            return false;
+        int ownKey = KeyOf(ColumnName.Merge([cells]));
+        if (ownKey < 0 || IsWithheldFigure(cells, ownKey))
+            return true;
+        bool headsFigures =
+            rows.ElementAtOrDefault(first + 1)?.ElementAtOrDefault(ownKey) is { } under
+            && (IsFigure(under) || ClassLabel.Parse(under) is not null);
+        return IsFigure(cells[key]) && Filled(header) >= Filled(cells) && !headsFigures;
+    }
 }

@@ -10,8 +10,8 @@ internal sealed class RowFilter(int column, string value, bool isFlag = false)
 
     private readonly double? number = Numerals.Parse(value, '.');
     private readonly bool? truth = Spellings.Truth(value);
-    private readonly DateTime? date = CalendarYears.Parse(value, DateOrder.YearFirst);
     private readonly List<string> others = [];
+    private DateTime? date;
 
     public int Column => column;
 
@@ -30,8 +30,9 @@ internal sealed class RowFilter(int column, string value, bool isFlag = false)
             CellKind.Error => throw table.Values.Bad(column, "", ""),
             CellKind.Truth => cell.Truth == truth,
             CellKind.Whole when Math.Abs(cell.Number) > 9e15 => cell.ToString() == value,
-            CellKind.Whole or CellKind.Number => cell.Number == number,
-            CellKind.Date => cell.Date == date,
+            CellKind.Whole or CellKind.Number => number?.Equals(cell.Number) == true,
+            CellKind.Date => cell.Date
+                == (date ??= CalendarYears.Parse(value, table.Settings.Calendar ?? DateOrder.YearFirst)),
             _ => MatchesText(cell.Text),
         };
         HasMatched |= matches;
@@ -39,9 +40,6 @@ internal sealed class RowFilter(int column, string value, bool isFlag = false)
             others.Add(text);
         return matches;
     }
-
-    /// <summary>Whether any row has the value, even one that the options leave out.</summary>
-    public bool IsAnywhereIn(TableReader table) => HasMatched || table.Scan(column).Any(text => MatchesText(text));
 
     // Once a column has a gap, pandas writes its 1 as 1.0.
     private bool MatchesText(ReadOnlySpan<char> text) =>

@@ -69,7 +69,7 @@ internal sealed class TableReader : IDisposable
     public Cell this[int column]
     {
         [MethodImpl(AggressiveInlining)]
-        get => rows![column];
+        get => File.HasOnlyData && !Values.IsOwnFile ? rows![column].Trimmed() : rows![column];
     }
 
     /// <summary>Columns to look at, though their values are not taken.</summary>
@@ -99,7 +99,13 @@ internal sealed class TableReader : IDisposable
     }
 
     /// <summary>A separate reader of the same rows, for what only the rows that are kept can settle.</summary>
-    public TableReader Again() => new(Path, Settings, rule, skipsNotes, File);
+    public TableReader Again()
+    {
+        var again = new TableReader(Path, Settings, rule, skipsNotes, File);
+        foreach (int column in Values.NumericColumns)
+            again.Values.Numeric(column);
+        return again;
+    }
 
     public DataFileException Fault(string problem, int? column = null) =>
         new(Path, problem, Line, column is { } index ? Columns.NameOf(index) : null);

@@ -91,6 +91,7 @@ internal sealed class YearsColumn
                 table
                     .Scan(column)
                     .OfType<string>()
+                    .Where(text => !Spellings.IsMissing(text.Trim()))
                     .Take(RowsSampled)
                     .Sum(text => LooksCompact(Numerals.Parse(text, '.') ?? 0) ? 1 : -1) >= 0
         );
