@@ -7,17 +7,23 @@ open PopSim.Plotly.Figure
 
 let private mostSteps: int = 2000
 
-/// Of the steps in each sliver of time, narrower than a pixel, only the last shows.
+/// Of the steps within one speck of the chart, smaller than a pixel both ways, only the last shows.
 let private visible (curve: EstimatedCurve) : CurvePoint list =
     let all = List.ofSeq (curve.Points())
+
+    let speck (figure: CurvePoint -> float) : CurvePoint -> float =
+        let figures = List.map figure all
+        let width = (List.max figures - List.min figures) / float mostSteps
+        fun point -> if width > 0.0 then floor (figure point / width) else 0.0
 
     if all.Length <= mostSteps then
         all
     else
-        let sliver = ((List.last all).Time - curve.Start) / float mostSteps
+        let column, row = speck _.Time, speck _.Value
         all
-        |> List.groupBy (fun point -> ceil ((point.Time - curve.Start) / sliver))
+        |> List.groupBy (fun point -> column point, row point)
         |> List.map (snd >> List.last)
+        |> List.sortBy _.Time
 
 let private steps (index: int) (label: string, curve: EstimatedCurve) : Trace list =
     let points = visible curve

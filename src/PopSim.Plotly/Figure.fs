@@ -36,18 +36,18 @@ let labelled (index: int) (label: string) (width: float) : Settings =
 /// Written the same in every culture, as plotly.js writes the numbers beside it.
 let number (value: float) : string = value.ToString("#,0.#########", CultureInfo.InvariantCulture)
 
-/// Enough digits for any screen. NaN becomes a gap.
+/// Enough digits for any screen, and four of each value for a logarithmic one. NaN becomes a gap.
 let compact (values: seq<float>) : obj =
     let all = Array.ofSeq values
     let finite = Array.filter Double.IsFinite all
     let span = if finite.Length = 0 then 0.0 else Array.max finite - Array.min finite
-    let digits = if span > 0.0 then max 0 (5 - int (floor (log10 span))) else 15
-    all
-    |> Array.map (fun value ->
-        if not (Double.IsFinite value) then null
-        elif digits > 15 then box value
-        else box (Math.Round(value, digits)))
-    |> box
+    let ofSpan = if span > 0.0 then max 0 (5 - int (floor (log10 span))) else 15
+
+    let rounded (value: float) : float =
+        let digits = if value = 0.0 then 0 else max ofSpan (3 - int (floor (log10 (abs value))))
+        if digits > 15 then value else Math.Round(value, digits)
+
+    all |> Array.map (fun value -> if Double.IsFinite value then box (rounded value) else null) |> box
 
 let set (settings: Settings) (target: 'Object :> DynamicObj) : 'Object =
     settings |> List.iter (fun (name, value) -> target.SetProperty(name, value))

@@ -17,6 +17,16 @@ let draw (hazards: (string * Hazard) list) (table: LexisTable) : GenericChart =
 
     let column (index: int) (cells: LexisCell[]) : Trace list =
         let middle, name = (times[index] + times[index + 1]) / 2.0, $"%g{cells[0].TimeFrom} to %g{cells[0].TimeTo}"
+
+        // Such a table gives no date at which to read a hazard on calendar time, so the legend says which was taken.
+        let dated (label: string) (hazard: Hazard) : string =
+            let isOpen = cells[0].TimeTo = infinity && not table.IsByCohort
+
+            if not (hazard.Clocks.HasFlag Clocks.Time) then label
+            elif table.IsByDuration then $"{label} at time 0"
+            elif isOpen then $"{label} at time %g{middle}"
+            else label
+
         let seen =
             [| for row, cell in Array.indexed cells do
                    if cell.Rate > 0.0 then
@@ -40,7 +50,7 @@ let draw (hazards: (string * Hazard) list) (table: LexisTable) : GenericChart =
               let style =
                   labelled
                       (if hazards.Length = 1 then index else 1 + place + index * hazards.Length)
-                      $"{label}, {name}"
+                      $"{dated label hazard}, {name}"
                       1.0
               trace
                   "scatter"

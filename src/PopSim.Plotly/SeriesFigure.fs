@@ -51,6 +51,8 @@ let paths (paths: seq<CountPath>) : GenericChart =
     let all = List.ofSeq paths
     let shown, note = sample 20 "paths" all.Length all
     let isThinned = shown |> List.exists (fun path -> path.Dates.Count > 2000)
+    let namesIn (path: CountPath) : string list = [ for species in path.Final.Species -> species.Name ]
+    let names = shown |> List.collect namesIn |> List.distinct
 
     [ for place, path in List.indexed shown do
           let dates =
@@ -58,13 +60,14 @@ let paths (paths: seq<CountPath>) : GenericChart =
               @ fst (sample 2000 "dates" path.Dates.Count path.Dates)
               @ [ path.Final.Date ]
 
-          for index, species in Seq.indexed path.Final.Species ->
-              let style = {| color = colour index; width = 1.2; shape = "hv" |}
+          for species in path.Final.Species ->
+              let firstPlace = shown |> List.findIndex (namesIn >> List.contains species.Name)
+              let style = {| color = colour (List.findIndex ((=) species.Name) names); width = 1.2; shape = "hv" |}
               line
                   [ "line", style
                     "name", text species.Name
                     "legendgroup", text species.Name
-                    "showlegend", (place = 0) ]
+                    "showlegend", (place = firstPlace) ]
                   dates
                   (path.Series(species, dates)) ]
     |> chart

@@ -106,9 +106,6 @@ public sealed class CountPath
         Say($"Path from {start} to {Final.Date}{(Stopped ? " (stopped)" : "")} by {Method}");
 
     /// <summary>How often each transition happened, and where the path ended.</summary>
-    internal ulong Fingerprint() =>
-        Final.Values.Aggregate(Fingerprints.With(Fingerprints.Of(Events), Final.Date), Fingerprints.With);
-
     /// <summary>The start and each jump, step or action, or the dates of the grid. Each row's counts last until the next.</summary>
     internal IEnumerable<(double Date, string? Name, double[] Counts)> Rows()
     {

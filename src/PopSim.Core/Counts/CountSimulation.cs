@@ -46,7 +46,7 @@ public sealed class CountSimulation
     public RunningCounts Start()
     {
         var running = new RunningCounts(plan, null, showsProgress: false);
-        running.AdvanceTo(plan.Start.Date);
+        running.AdvanceUnreported(plan.Start.Date);
         return running;
     }
 

@@ -14,11 +14,7 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
     public override void Advance(double due, double pause)
     {
         due = Math.Min(due, pause);
-
-        // Rounded to a number that people write, so that fifty steps of 0.1 end on 5 and not just after it.
-        double next = Runner.Settings.Start + ((steps + 1) * step);
-        if (step >= 1e-6)
-            next = Math.Round(next, 9);
+        double next = EndOfStep(due);
         if (next <= due)
             steps++;
         double length = Math.Min(next, due) - Runner.Now;
@@ -55,6 +51,19 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
             }
         }
         Runner.Recorder.AddStep(Runner.Now);
+    }
+
+    // A step must not end just after a date that differs from it only by rounding, or that date would show the step before.
+    private double EndOfStep(double due)
+    {
+        double planned = Runner.Settings.Start + ((steps + 1) * step);
+        double rounding = Spacing.Rounding(Runner.Settings.Start, planned);
+        if (step < 1000 * rounding)
+            return planned;
+        if (Math.Abs(due - planned) <= rounding)
+            return due;
+        double asWritten = Math.Round(planned, 9);
+        return Math.Abs(asWritten - planned) <= rounding ? Math.Min(asWritten, planned) : planned - rounding;
     }
 
     private void WarnOfCount(int species, double count)

@@ -53,7 +53,14 @@ public sealed class RunningCounts
     private double Start => inherited?.Start ?? plan.Settings.Start;
 
     /// <summary>Runs on to a date, which is at most the horizon, and includes the actions at that date.</summary>
-    public void AdvanceTo(double date) => driver.AdvanceTo(date);
+    public void AdvanceTo(double date)
+    {
+        AdvanceUnreported(date);
+        RunDefaults.Report(given.Settings, Warnings, Fingerprint);
+    }
+
+    /// <summary>The same, for a caller that tells the replicate of the outcome itself.</summary>
+    internal void AdvanceUnreported(double date) => driver.AdvanceTo(date);
 
     /// <summary>A run with the same past, and a future of its own that the seed decides. This run is left as it would have been.</summary>
     public RunningCounts Fork(int seed)
@@ -67,7 +74,7 @@ public sealed class RunningCounts
         lock (gate)
             past = new Inheritance(Start, runner.Recorder.Seal(), Events(), plan.Settings.Warnings.ToArray());
         var fork = new RunningCounts(forked, past, showsProgress: false);
-        fork.AdvanceTo(Date);
+        fork.AdvanceUnreported(Date);
         return fork;
     }
 
@@ -80,7 +87,7 @@ public sealed class RunningCounts
         runner.Recorder.FillGrid(Math.BitIncrement(Date));
         runner.Clock.Watchdog.Report(1);
         finished = new CountPath(plan, Start, runner.Recorder.Seal(), runner.Jumps, Counts, Stopped, Events());
-        RunDefaults.Report(given.Settings, plan.Settings.Warnings, finished.Fingerprint);
+        RunDefaults.Report(given.Settings, plan.Settings.Warnings, Fingerprint);
         return finished;
     }
 
@@ -89,6 +96,9 @@ public sealed class RunningCounts
         Say(
             $"Simulation of counts{(Stopped ? " (stopped)" : "")} on its way to {plan.Settings.Horizon}. {runner.Counts(Firings.None)}"
         );
+
+    private ulong Fingerprint() =>
+        Counts.Values.Aggregate(Fingerprints.With(Fingerprints.Of(Events()), Date), Fingerprints.With);
 
     private List<EventCount> Events() =>
         EventCount.ByName([

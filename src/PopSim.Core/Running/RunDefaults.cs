@@ -43,7 +43,7 @@ internal static class RunDefaults
         PassOn(warnings);
     }
 
-    /// <summary>Tells the replicate, if any, of a finished run. The settings are those that the user gave.</summary>
+    /// <summary>Tells the replicate, if any, of a run that has been advanced or finished. The settings are those that the user gave.</summary>
     public static void Report(RunSettings given, WarningLog warnings, Func<ulong> fingerprint)
     {
         if (ReplicateScope.Current?.Log is not { } log)

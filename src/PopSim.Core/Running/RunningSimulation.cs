@@ -84,6 +84,13 @@ public sealed class RunningSimulation<T>
     /// <summary>Runs on to a date, which is at most the horizon, and includes the actions at that date.</summary>
     public void AdvanceTo(double date)
     {
+        AdvanceUnreported(date);
+        RunDefaults.Report(given, Warnings(), () => Fingerprints.Of(Counts()));
+    }
+
+    /// <summary>The same, for a caller that tells the replicate of the outcome itself.</summary>
+    internal void AdvanceUnreported(double date)
+    {
         driver.RequireAhead(date);
         long began = Stopwatch.GetTimestamp();
         if (date > Date && !Stopped)
@@ -116,7 +123,7 @@ public sealed class RunningSimulation<T>
             inherited,
             showsProgress: false
         );
-        fork.AdvanceTo(Date);
+        fork.AdvanceUnreported(Date);
         return fork;
     }
 
@@ -125,7 +132,7 @@ public sealed class RunningSimulation<T>
     {
         if (finished is not null)
             return finished;
-        AdvanceTo(Plan.Horizon);
+        AdvanceUnreported(Plan.Horizon);
         long began = Stopwatch.GetTimestamp();
         Population<T> population = snapshot ??= PopulationOf(state.Recorder.Finish());
         WarningLog warnings = Warnings();

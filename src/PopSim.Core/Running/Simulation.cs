@@ -113,7 +113,7 @@ public sealed class Simulation<T>
     public RunningSimulation<T> Start()
     {
         RunningSimulation<T> running = Prepare(showsProgress: false);
-        running.AdvanceTo(start.Date);
+        running.AdvanceUnreported(start.Date);
         return running;
     }
 

@@ -47,12 +47,48 @@ let tests =
               let curve = Survival.table TimeScale.Age lives |> Survival.kaplanMeier
               let line = traces (Plot.curves [ "all", curve ]) |> List.last
               let drawn = List.zip (numbers "x" line) (numbers "y" line)
-              Expect.isLessThan drawn.Length 2010 "Few points"
+              Expect.isLessThan drawn.Length 4010 "Few points"
               equal (80.0, 0.0) (List.last drawn)
 
               for (time, chance), (next, _) in List.pairwise drawn do
                   close 1e-5 (1.0 - time / 100.0) chance
                   Expect.isLessThan (next - time) 0.1 "No step is held for long"
+          }
+
+          test "a curve keeps its early steps beside a long tail, and a small figure its digits beside a large one" {
+              let lives = Population.FromLives([ for i in 1..5000 -> Life(0.0, (), End = exp (float i / 250.0)) ], 1e9)
+              let curve = Survival.table TimeScale.Age lives |> Survival.kaplanMeier
+              let line = traces (Plot.curves [ "all", curve ]) |> List.last
+
+              for time, chance in List.zip (numbers "x" line) (numbers "y" line) |> List.tail do
+                  Expect.isLessThan (abs (1.0 - log time / 20.0 - chance)) 1e-4 "On the curve"
+
+              Expect.all (List.pairwise (numbers "y" line)) (fun (high, low) -> high - low < 0.002) "No large step"
+          }
+
+          test "a species has one colour and one entry in the legend, whatever its place in a path" {
+              let S, V = Species "S", Species "V"
+              let path start =
+                  Counts.init start |> Counts.until 1.0 (counts { Counts.reaction "loss" 0.1 [ S ] [] }) |> Counts.run
+              let lines = traces (Plot.paths [ path [ (S, 5) ]; path [ V, 2; S, 5 ] ])
+              let text name line = (at name line).GetString()
+              equal 2 (lines |> List.distinctBy (fun line -> text "name" line, text "line.color" line)).Length
+              equal 2 (lines |> List.distinctBy (text "line.color")).Length
+              equal
+                  [ "S"; "V" ]
+                  [ for line in lines do
+                        if (at "showlegend" line).GetBoolean() then
+                            text "name" line ]
+          }
+
+          test "a hazard on calendar time names the date at which it is drawn, where the table gives none" {
+              let lives = Population.FromLives([ Life(0.0, (), End = 5.0) ], 10.0)
+              let legend hazard table = (traces (Plot.rates hazard table) |> List.last |> at "name").GetString()
+              let falling = Hazard.gompertz 0.1 -0.1 |> Hazard.overTime
+              let byPeriod until = Lexis.byPeriod [ 0.0; 10.0 ] [ 0.0; until ] lives
+              equal "Hazard at time 0.5, 0 to Infinity" (legend falling (byPeriod infinity))
+              equal "Hazard, 0 to 10" (legend falling (byPeriod 10.0))
+              equal "Hazard at time 0, 0 to 10" (legend falling (Lexis.byDuration [ 0.0; 10.0 ] [ 0.0; 10.0 ] lives))
           }
 
           test "a million lives give a small chart, from a fair sample that the title names" {

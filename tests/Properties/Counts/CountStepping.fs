@@ -40,7 +40,36 @@ let private jumping = exact @ [ CountMethod.ApproximateFrozenRates ]
 let tests =
     testList
         "Count stepping"
-        [ onMethods jumping "a run that is stepped and forked is the unbroken run" (fun method rng ->
+        [ test "a diffusion that is read at its own steps shows each of them" {
+              let inflow = counts { Counts.reaction "in" 1e10 [] [ X ] }
+
+              for step in [ 1.0 / 12.0; 0.3; 0.1; 1.0 / 365.0 ] do
+                  for dates in [ [ for k in 0..40 -> float k * step ]; [ for k in 0..40 -> float k / (1.0 / step) ] ] do
+                      let path =
+                          Counts.init [ (X, 0) ]
+                          |> Counts.until (List.last dates) inflow
+                          |> Counts.method (CountMethod.ApproximateDiffusion step)
+                          |> Counts.seed 1
+                          |> Counts.run
+
+                      // A step's noise is under 0.02% of its mean.
+                      for before, after in Array.pairwise (Counts.series X dates path) do
+                          close 0.01 (1e10 * step) (after - before)
+          }
+
+          test "a run that is stepped in a replicate, and never finished, passes on its warnings" {
+              let clipped _ =
+                  let running =
+                      Counts.init [ (X, 1) ]
+                      |> Counts.until 50.0 (counts { deaths })
+                      |> Counts.method (CountMethod.ApproximateDiffusion 0.1)
+                      |> Counts.start
+                  running.AdvanceTo 40.0
+              let result = Ensemble.init 20 clipped |> Ensemble.seed 1 |> Ensemble.run
+              Expect.stringContains (Seq.exactlyOne result.Warnings) "clipped" "The only warning"
+          }
+
+          onMethods jumping "a run that is stepped and forked is the unbroken run" (fun method rng ->
               for onGrid in [ id; Counts.grid [ 0.0; 0.5; 1.0; 2.7; 5.0 ] ] do
                   let simulation = ready method rng 5.0 seasonal 4 |> onGrid
                   let whole, running = Counts.run simulation, Counts.start simulation

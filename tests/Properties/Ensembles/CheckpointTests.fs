@@ -57,6 +57,13 @@ let tests =
                       saveTo path 2 (fun _ -> Summary.mean 0.9 [ 1.0; 2.0 ])))
           }
 
+          test "a changed model is noticed where runs are stepped and never finished" {
+              withScratch (fun path ->
+                  let survives level _ = stepped (deaths level) > 0
+                  saveTo path 4 (survives 1.0) |> ignore
+                  Ensemble.init 8 (survives 2.0) |> Ensemble.seed 11 |> refused [] path)
+          }
+
           test "a file cut at any byte resumes to the same result, and runs what is missing and three more" {
               withScratch (fun path ->
                   let draw (replicate: Replicate) = replicate.Rng.Next()

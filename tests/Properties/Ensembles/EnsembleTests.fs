@@ -36,6 +36,13 @@ let example count = Ensemble.init count outcome |> Ensemble.seed 11
 let valuesOf ensemble = ensemble |> Ensemble.run |> Ensemble.values
 
 let private mortal = newborns 50 |> Simulation.until 1.0 (model { death "d" { rate (Hazard.constant 1.0) } })
+
+/// Stepped, and never finished.
+let stepped (simulation: Simulation<unit>) =
+    let running = Simulation.start simulation
+    running.AdvanceTo 0.5
+    int running.Census.Alive
+
 let fixedSeed seed = (mortal |> Simulation.seed seed |> Simulation.run).Population.Alive
 
 /// From replicate 3 on, its run warns of an action whose name holds the index.
@@ -103,6 +110,7 @@ let tests =
                     (fun r -> fixedSeed (r.Index / 2))
                     (fun r -> fixedSeed r.Seed + fixedSeed 7 + r.Rng.Next 2)
                     (fun _ -> Rng(7).Next())
+                    (fun r -> stepped (Simulation.seed 7 mortal) + r.Rng.Next 2)
                     (fun _ ->
                         (Counts.init [] |> Counts.until 1.0 (CountModel.Create []) |> Counts.seed 7 |> Counts.run).Seed)
                     (fun _ -> (example 2 |> Ensemble.run).Seed) ]
@@ -110,6 +118,7 @@ let tests =
               let own: (Replicate -> int) list =
                   [ (fun r -> fixedSeed r.Seed - fixedSeed r.Seed)
                     (fun r -> fixedSeed r.Index)
+                    (fun _ -> stepped mortal)
                     (fun r -> fixedSeed (r.Rng.Next()))
                     (fun r -> Rng(7).Next() + Rng(r.Seed).Next())
                     (fun _ -> Rng(7).Next() + (Simulation.run mortal).Population.Alive) ]

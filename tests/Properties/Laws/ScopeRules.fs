@@ -56,7 +56,7 @@ let tests =
                   Expect.isLessThan deaths.Proposed (5L * deaths.Accepted) $"Among {count}")
 
           onEach oneClockEngines "keys that are equal are one group, whatever their form" (fun engine _ ->
-              let day = DateTime(2020, 1, 1)
+              let day, grid = DateTime(2020, 1, 1), Array2D.create 2 2 1.0
 
               [ areSame engine (round 0.2) (round -0.2)
                 areSame engine (0.0, 3) (-0.0, 3)
@@ -64,8 +64,10 @@ let tests =
                 areSame engine (0.5m + 0.5m) 1m
                 areSame engine 0.00m 0m
                 areSame engine day (DateTime.SpecifyKind(day, DateTimeKind.Utc))
+                areSame engine {| Tags = set [ "a" ]; X = nan |} {| Tags = set [ "a" ]; X = nan |}
+                areSame engine (1, grid) (1, grid)
                 areSame engine [| 1; 2 |] [| 1; 2 |] ]
-              |> equal (List.replicate 7 true)
+              |> equal (List.replicate 9 true)
 
               [ areSame engine 0.0 Double.Epsilon
                 areSame engine 1.5m 15m

@@ -35,7 +35,9 @@ internal static class IdColumn
             if (TryRead(rows.Values, column) is not null)
                 numbers++;
             else if (references++ == 0)
-                first = Say($"'{Brief(rows[column].ToString())}' at line {rows.Line}");
+                first = Say(
+                    $"{(rows[column].IsBlank ? "the empty cell" : $"'{Brief(rows[column].ToString())}'")} at line {rows.Line}"
+                );
         }
         if (references == 0)
             return false;

@@ -40,7 +40,7 @@ public static class ParticleFilter
                     null,
                     showsProgress: false
                 );
-                run.AdvanceTo(plan.Start.Date);
+                run.AdvanceUnreported(plan.Start.Date);
                 return run;
             }
             return plan.Method == CountMethod.Thinning && plan.Model.Parts().All(part => part is Transition)
@@ -57,13 +57,13 @@ public static class ParticleFilter
 
     private static Census<T> Reach<T>(RunningSimulation<T> run, double date)
     {
-        run.AdvanceTo(date);
+        run.AdvanceUnreported(date);
         return run.Census;
     }
 
     private static CountView Reach(RunningCounts run, double date)
     {
-        run.AdvanceTo(date);
+        run.AdvanceUnreported(date);
         return run.View;
     }
 

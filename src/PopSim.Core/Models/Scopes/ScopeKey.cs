@@ -41,7 +41,7 @@ internal sealed class ScopeKey<T, TKey>(Func<T, TKey> keyOf) : ScopeKey<T>
         private readonly List<int> groups = []; // By the number of the value.
 
         // For keys that are more than their fields.
-        private readonly Dictionary<object, int> identities = new(SameKeys<TKey>.OwnEquality);
+        private readonly Dictionary<object, int> identities = new(OwnEquality.Instance);
 
         public override int Of(T traits)
         {

@@ -1,16 +1,8 @@
-using System.Collections;
-
 namespace PopSim;
 
 /// <summary>Compares two keys by their fields. One that can change or has an identity is left to <see cref="OwnEquality"/>.</summary>
 internal static class SameKeys<T>
 {
-    /// <summary>A key's own <c>Equals</c>, but arrays by their items, as in F#.</summary>
-    public static readonly IEqualityComparer<object> OwnEquality = EqualityComparer<object>.Create(
-        StructuralComparisons.StructuralEqualityComparer.Equals,
-        StructuralComparisons.StructuralEqualityComparer.GetHashCode
-    );
-
     private static readonly bool IsPacked =
         ValueTypes.IsPacked(typeof(T)) && Unsafe.SizeOf<T>() <= sizeof(ulong) && !ValueTypes.HasSeveralForms(typeof(T));
 
@@ -26,7 +18,7 @@ internal static class SameKeys<T>
         (FieldWords one, FieldWords other) = scratch ??= (new(isKey: true), new(isKey: true));
         Write(first, one);
         Write(second, other);
-        return one.IsRefused || other.IsRefused ? OwnEquality.Equals(first, second) : one.Are(other.Written);
+        return one.IsRefused || other.IsRefused ? OwnEquality.Instance.Equals(first, second) : one.Are(other.Written);
     }
 
     private static void Write(T value, FieldWords words)

@@ -1,0 +1,17 @@
+using System.Collections;
+
+namespace PopSim;
+
+/// <summary>A key's own <c>Equals</c>, except that arrays with the same items are equal too, as in F#.</summary>
+internal sealed class OwnEquality : EqualityComparer<object>
+{
+    public static readonly OwnEquality Instance = new();
+
+    public override bool Equals(object? x, object? y) => object.Equals(x, y) || ByItems(x)?.Equals(y, this) == true;
+
+    public override int GetHashCode(object obj) => ByItems(obj)?.GetHashCode(this) ?? obj.GetHashCode();
+
+    // Arrays of several dimensions refuse to be compared so.
+    private static IStructuralEquatable? ByItems(object? key) =>
+        key is Array { Rank: > 1 } ? null : key as IStructuralEquatable;
+}
