@@ -17,19 +17,23 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
         double next = EndOfStep(due);
         if (next <= due)
             steps++;
-        double length = Math.Min(next, due) - Runner.Now;
+        double end = Math.Min(next, due);
+        double length = end - Runner.Now;
+
+        // The step may start a rounding before the date on which a rate changes.
+        double opening = Math.Min(end, Runner.Now + (2 * Spacing.Rounding(Runner.Settings.Start, Runner.Now)));
         foreach (Jump jump in Jumps)
         {
             Runner.CurrentJump = jump.Index;
-            double rate = jump.ByTime?.Invoke(Runner.View, Runner.Now)
-                ?? (jump.ByState!(Runner.View) * jump.Season.At(default(Origins), Runner.Now));
+            double rate = jump.ByTime?.Invoke(Runner.View, opening)
+                ?? (jump.ByState!(Runner.View) * jump.Season.At(default(Origins), opening));
             if (rate < 0 && !hasClippedRate)
                 WarnOfRate(jump, rate);
             double mean = ModelFault.CheckedFinite(Math.Max(rate, 0)) * length;
             amounts[jump.Index] = mean + (Math.Sqrt(mean) * Runner.Stream.NextNormal());
         }
 
-        Runner.MoveTo(Math.Min(next, due));
+        Runner.MoveTo(end);
         Held<double> values = Runner.View.Values;
         foreach (Jump jump in Jumps)
             jump.AddTo(values, amounts[jump.Index]);
@@ -60,10 +64,11 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
         double rounding = Spacing.Rounding(Runner.Settings.Start, planned);
         if (step < 1000 * rounding)
             return planned;
-        if (Math.Abs(due - planned) <= rounding)
-            return due;
         double asWritten = Math.Round(planned, 9);
-        return Math.Abs(asWritten - planned) <= rounding ? Math.Min(asWritten, planned) : planned - rounding;
+        bool isRound = Math.Abs(asWritten - planned) <= rounding;
+        if (Math.Abs(due - planned) <= rounding)
+            return isRound ? Math.Min(asWritten, due) : due;
+        return isRound ? Math.Min(asWritten, planned) : planned - rounding;
     }
 
     private void WarnOfCount(int species, double count)

@@ -57,6 +57,24 @@ let tests =
                           close 0.01 (1e10 * step) (after - before)
           }
 
+          test "a diffusion changes its rate on the step where the hazard does, stepped or not" {
+              for step, from, until in [ 0.3, 0.9, 1.5; 1.0 / 12.0, 2.0 / 12.0, 3.0 / 12.0; 0.1, 0.3, 0.7 ] do
+                  let season = Hazard.step [ 0.0, 0.0; from, 1.0; until, 0.0 ]
+                  let simulation =
+                      Counts.init [ (X, 0) ]
+                      |> Counts.until 3.0 (counts { (Counts.reaction "in" 1e10 [] [ X ]).Times season })
+                      |> Counts.method (CountMethod.ApproximateDiffusion step)
+                      |> Counts.seed 1
+                  let running = Counts.start simulation
+
+                  for date in 0.0 .. step .. 2.0 do
+                      running.AdvanceTo date
+
+                  for path in [ Counts.run simulation; running.Finish() ] do
+                      close 0.01 (1e10 * (until - from)) path.Final[X]
+                      close 0.01 (1e10 * (until - from)) (Counts.series X [ until ] path).[0]
+          }
+
           test "a run that is stepped in a replicate, and never finished, passes on its warnings" {
               let clipped _ =
                   let running =

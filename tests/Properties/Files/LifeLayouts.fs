@@ -171,6 +171,8 @@ let private statuses =
           let lives = reading text (livesWith<unit> york)
           equal [ infinity, false; 2021.0, true ] (ends lives)
           quiet lives.Warnings
+          let noDeaths = "birth,death,state,town\n1950,,void,Bath\n1960,,active,York\n"
+          warns [ "'dead'" ] (reading noDeaths (livesWith<unit> york)).Warnings
           refused [ "'dead'"; "'out'" ] (fun () -> reading (text.Replace("dead", "died")) (livesWith<unit> york))
       }
 

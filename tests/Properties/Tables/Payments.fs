@@ -200,6 +200,8 @@ let private expected =
           close 1e-8 (1.0 / (0.02 + log 0.982)) (constant 0.02 |> Contingency.annuity (Discount.flat -0.018))
           refuses<System.ArgumentException, _> [ "discount" ] (fun () ->
               constant 0.02 |> Contingency.annuity (Discount.flat -0.03))
+          let ended = Discount.ofFunction (fun term -> if term < 10.0 then 1.0 else 0.0)
+          equal 10.0 (constant 0.0 |> Contingency.annuityDue 1 ended)
           let paused = Discount.ofFunction (fun term -> if term >= 5.0 && term < 10.0 then 0.0 else 1.0)
           close 1e-6 ((1.0 - exp -0.1 + exp -0.2) / 0.02) (constant 0.02 |> Contingency.annuity paused)
           refuses<System.ArgumentException, _> [ "run off" ] (fun () -> constant 0.0 |> Contingency.annuity free)

@@ -131,7 +131,7 @@ public sealed class Contingency
         double factor = discount.At(time);
         bool hasRunOff =
             surviving * Math.Max(1, factor) < Negligible * Negligible
-            || (factor > 0 && surviving * factor < Negligible * paid);
+            || ((factor > 0 || time > LongestTerm) && surviving * factor < Negligible * paid);
         return hasRunOff || time <= LongestTerm
             ? hasRunOff
             : throw new ArgumentException(

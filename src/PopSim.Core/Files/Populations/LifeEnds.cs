@@ -83,7 +83,7 @@ internal sealed class LifeEnds
     private void NoteStatus()
     {
         if (table[deathStatuses[0].Column].Kind != CellKind.Error)
-            Array.ForEach(deathStatuses, status => status.Matches(table));
+            Array.ForEach(deathStatuses, status => status.Matches(table, notesOthers: false));
     }
 
     private void RequireKnownStatus()

@@ -96,7 +96,8 @@ internal sealed record HeaderRule(string Wanted, Func<ColumnName[], int> KeyOf)
         string[][] rows = [.. below.Select(row => row.Cells).SkipWhile(cells => IsSpelledMissing(cells, key)).Take(3)];
 
         // A row of units, with nothing in the key's column, may come first.
-        int first = rows.FirstOrDefault()?.ElementAtOrDefault(key) is "" ? 1 : 0;
+        int first =
+            rows is [var units, ..] && units.Length <= header.Length && units.ElementAtOrDefault(key) is "" ? 1 : 0;
         if (
             rows.ElementAtOrDefault(first) is not { } cells
             || cells.ElementAtOrDefault(key)?.Any(char.IsAsciiDigit) != true

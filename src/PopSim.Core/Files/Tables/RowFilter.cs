@@ -22,7 +22,7 @@ internal sealed class RowFilter(int column, string value, bool isFlag = false)
     /// <summary>The first values seen before any match.</summary>
     public IReadOnlyList<string> Others => others;
 
-    public bool Matches(TableReader table)
+    public bool Matches(TableReader table, bool notesOthers = true)
     {
         Cell cell = table[column];
         bool matches = cell.Kind switch
@@ -33,17 +33,24 @@ internal sealed class RowFilter(int column, string value, bool isFlag = false)
             CellKind.Whole or CellKind.Number => number?.Equals(cell.Number) == true,
             CellKind.Date => cell.Date
                 == (date ??= CalendarYears.Parse(value, table.Settings.Calendar ?? DateOrder.YearFirst)),
-            _ => MatchesText(cell.Text),
+            _ => MatchesText(cell.Text, table.Values.IsOwnFile ? value : value.AsSpan().Trim()),
         };
         HasMatched |= matches;
-        if (!HasMatched && others.Count < ValuesListed && cell.ToString() is var text && !others.Contains(text))
+        if (
+            notesOthers
+            && !HasMatched
+            && others.Count < ValuesListed
+            && cell.ToString() is var text
+            && !others.Contains(text)
+        )
             others.Add(text);
         return matches;
     }
 
     // Once a column has a gap, pandas writes its 1 as 1.0.
-    private bool MatchesText(ReadOnlySpan<char> text) =>
+    private bool MatchesText(ReadOnlySpan<char> text, ReadOnlySpan<char> trimmed) =>
         text.Equals(value, StringComparison.OrdinalIgnoreCase)
+        || text.Equals(trimmed, StringComparison.OrdinalIgnoreCase)
         || (text is [.. var whole, '.', '0'] && whole.SequenceEqual(value))
         || (isFlag && number is not null && Numerals.Parse(text, '.') == number)
         || BorderChange.IsAfter(text, value);
