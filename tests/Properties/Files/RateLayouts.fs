@@ -196,7 +196,7 @@ let private layouts =
       }
 
       test "a title that names the ages is no header, even over years across" {
-          for top in [ "Death rates, age, year\nage"; "Age,all\n\n" ] do
+          for top in [ "Death rates, age, year\nage"; "Age,all\n\n"; "Variable,Age\nUnit,-\nVersion,2\nage" ] do
               let table = reading $"{top},2019,2020\n0,0.004,0.005\n1,0.001,0.002\n" RateTable.read
               equal ([ 0.0; 1.0 ], [ 2019.0; 2020.0 ]) (List.ofSeq table.Ages, List.ofSeq table.Years)
       }

@@ -93,7 +93,11 @@ internal sealed record HeaderRule(string Wanted, Func<ColumnName[], int> KeyOf)
     // below that name, it is data.
     private bool HasData(string[] header, (int Line, string[] Cells)[] below, int key)
     {
-        string[][] rows = [.. below.Select(row => row.Cells).SkipWhile(cells => IsSpelledMissing(cells, key)).Take(3)];
+        string[][] rows = [.. below.Take(3).Select(row => row.Cells)];
+
+        // A missing key may be metadata. If the header comes again further down, it is data that must not pass for a title.
+        if (rows is [var top, ..] && IsSpelledMissing(top, key))
+            return below.Any(row => row.Cells.SequenceEqual(header));
 
         // A row of units, with nothing in the key's column, may come first.
         int first =
