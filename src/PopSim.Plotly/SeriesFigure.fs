@@ -51,8 +51,14 @@ let paths (paths: seq<CountPath>) : GenericChart =
     let all = List.ofSeq paths
     let shown, note = sample 20 "paths" all.Length all
     let isThinned = shown |> List.exists (fun path -> path.Dates.Count > 2000)
-    let namesIn (path: CountPath) : string list = [ for species in path.Final.Species -> species.Name ]
-    let names = shown |> List.collect namesIn |> List.distinct
+
+    // For each name, its colour's number and the first path that has it.
+    let legend =
+        [ for place, path in List.indexed shown do
+              for species in path.Final.Species -> species.Name, place ]
+        |> List.distinctBy fst
+        |> List.mapi (fun index (name, place) -> name, (index, place))
+        |> dict
 
     [ for place, path in List.indexed shown do
           let dates =
@@ -61,8 +67,8 @@ let paths (paths: seq<CountPath>) : GenericChart =
               @ [ path.Final.Date ]
 
           for species in path.Final.Species ->
-              let firstPlace = shown |> List.findIndex (namesIn >> List.contains species.Name)
-              let style = {| color = colour (List.findIndex ((=) species.Name) names); width = 1.2; shape = "hv" |}
+              let index, firstPlace = legend[species.Name]
+              let style = {| color = colour index; width = 1.2; shape = "hv" |}
               line
                   [ "line", style
                     "name", text species.Name

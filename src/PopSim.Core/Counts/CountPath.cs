@@ -105,7 +105,6 @@ public sealed class CountPath
     public override string ToString() =>
         Say($"Path from {start} to {Final.Date}{(Stopped ? " (stopped)" : "")} by {Method}");
 
-    /// <summary>How often each transition happened, and where the path ended.</summary>
     /// <summary>The start and each jump, step or action, or the dates of the grid. Each row's counts last until the next.</summary>
     internal IEnumerable<(double Date, string? Name, double[] Counts)> Rows()
     {

@@ -6,7 +6,7 @@ internal sealed class CountRules
     private readonly CountPlan plan;
     private readonly CountRunner runner;
     private readonly Dictionary<CountRule, long> firings = [];
-    private readonly Rng rng = new(0, takesFingerprint: false);
+    private readonly Rng rng = Rng.ForRekeying();
 
     public CountRules(CountPlan plan, CountRunner runner, bool warnsOfMissed)
     {

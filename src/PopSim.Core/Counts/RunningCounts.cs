@@ -97,6 +97,7 @@ public sealed class RunningCounts
             $"Simulation of counts{(Stopped ? " (stopped)" : "")} on its way to {plan.Settings.Horizon}. {runner.Counts(Firings.None)}"
         );
 
+    /// <summary>How often each transition has happened, and where the run stands.</summary>
     private ulong Fingerprint() =>
         Counts.Values.Aggregate(Fingerprints.With(Fingerprints.Of(Events()), Date), Fingerprints.With);
 

@@ -5,7 +5,7 @@ internal sealed class EndHooks<T>(RunState<T> state, RosterEffects<T> effects) :
 {
     private readonly Queue<Ending<T>> ended = new();
     private readonly PopulationEditor<T> editor = new(effects, () => state.HasEditedStrangers = true);
-    private readonly Rng rng = new(0, takesFingerprint: false);
+    private readonly Rng rng = Rng.ForRekeying();
     private int current = -1;
 
     /// <summary>Whether the hooks are now running for the life with this id.</summary>

@@ -5,7 +5,7 @@ internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population)
 {
     private readonly Model<T> model = state.Plan.Model;
     private readonly PopulationEditor<T> editor = new(population, () => state.HasEditedStrangers = true);
-    private readonly Rng rng = new(0, takesFingerprint: false);
+    private readonly Rng rng = Rng.ForRekeying();
 
     /// <summary>The agenda in which these rules follow the engine's own phases.</summary>
     public Agenda AgendaAfter(Phase[] phases, bool warnsOfMissed)

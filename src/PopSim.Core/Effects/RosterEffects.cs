@@ -16,7 +16,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     private readonly ErrorContext<T> errors;
     private readonly Recorder<T> recorder;
     private readonly PopulationEditor<T> editor;
-    private readonly Rng rng = new(0, takesFingerprint: false);
+    private readonly Rng rng = Rng.ForRekeying();
     private readonly EventRecorder? events;
     private readonly Func<T, T, bool>? keepsDuration;
     private LifeIndex<T>[] indexes = [];

@@ -160,6 +160,9 @@ public sealed class Rng : Random
     /// <inheritdoc/>
     protected override double Sample() => stream.NextDouble();
 
+    /// <summary>One of the library's own, which a replicate does not take for a user's generator with a fixed seed.</summary>
+    internal static Rng ForRekeying() => new(0, takesFingerprint: false);
+
     /// <summary>Constructing a <see cref="Random"/> is slow, so each worker keeps one and moves it between streams.</summary>
     internal void Rekey(ulong key) => stream = new RandomStream(key);
 

@@ -61,7 +61,7 @@ let tests =
               withScratch (fun path ->
                   let survives level _ = stepped (deaths level) > 0
                   saveTo path 4 (survives 1.0) |> ignore
-                  Ensemble.init 8 (survives 2.0) |> Ensemble.seed 11 |> refused [] path)
+                  Ensemble.init 8 (survives 2.0) |> Ensemble.seed 11 |> refused [ "not what" ] path)
           }
 
           test "a file cut at any byte resumes to the same result, and runs what is missing and three more" {

@@ -146,6 +146,7 @@ let private statuses =
                   $"birth,death,state\n1950,2001,dead\n{rows}"
                   (livesWith<unit> [ ReadOptions.status "state" [ "dead" ]; ReadOptions.date 2020.0 ]))
                   .Warnings
+          warns [ "line 5"; "'lost'" ] (warningsOf "1951,,alive\n1952,2003,lost\n1953,,lost\n")
           warns [ "line 5"; "'lost'" ] (warningsOf "1951,,alive\n1952,2003,Lost\n1953,,lost\n")
           quiet (warningsOf "1951,,alive\n1952,2003,lost\n1953,2004,lost\n")
           quiet (warningsOf "1951,,censored\n1952,2003,censored\n")

@@ -107,7 +107,10 @@ let tests =
 
               let couple = newborns 2 |> Population.link contacts [ 0, 1 ]
               let run = (couple |> simulation Engine.Coupled rng 300.0 parts).WithMaxCandidates(10_000L).Run()
-              Expect.isLessThan run.Log["death"].Proposed 200L "At most 81 are expected")
+              Expect.isLessThan
+                  run.Log["death"].Proposed
+                  200L
+                  "At most 81 are expected, so 200 has a chance under 1e-20")
 
           testCase "a hub's links are drawn again only when the hub changes" (fun () ->
               let asked = ref 0

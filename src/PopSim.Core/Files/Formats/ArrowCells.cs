@@ -89,7 +89,7 @@ internal static class ArrowCells
     private static StoredCell Exact(decimal value) =>
         decimal.IsInteger(value) && Math.Abs(value) <= long.MaxValue
             ? StoredCell.Of((long)value)
-            : StoredCell.Of((double)(value / 1.0000000000000000000000000000m)); // Without trailing zeros, it rounds once.
+            : StoredCell.Of((double)Decimals.WithoutTrailingZeros(value)); // It then rounds once.
 
     private static Func<int, StoredCell> Levels(DictionaryArray factor)
     {

@@ -24,6 +24,8 @@ internal static class IdColumn
     private static int? TryRead(CellValues values, int column) =>
         values.TryWhole(column) is >= 0 and <= HighestId and long number ? (int)number : null;
 
+    private static string Named(Cell cell) => cell.IsBlank ? "the empty cell" : $"'{Brief(cell.ToString())}'";
+
     private static bool HoldsReferences(TableReader table)
     {
         using TableReader rows = table.Again();
@@ -35,9 +37,7 @@ internal static class IdColumn
             if (TryRead(rows.Values, column) is not null)
                 numbers++;
             else if (references++ == 0)
-                first = Say(
-                    $"{(rows[column].IsBlank ? "the empty cell" : $"'{Brief(rows[column].ToString())}'")} at line {rows.Line}"
-                );
+                first = Say($"{Named(rows[column])} at line {rows.Line}");
         }
         if (references == 0)
             return false;

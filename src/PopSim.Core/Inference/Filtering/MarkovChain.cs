@@ -14,7 +14,7 @@ internal sealed class MarkovChain(ChainPlan plan, ulong key, int threads)
     private const double LeastShareOfSpread = 0.01;
 
     private readonly ParameterSpace space = plan.Space;
-    private readonly Rng rng = new(0, takesFingerprint: false);
+    private readonly Rng rng = Rng.ForRekeying();
     private readonly List<Vector<double>> path = [];
     private long estimates;
     private int accepted;

@@ -57,7 +57,7 @@ internal sealed class FieldWords(bool isKey = false)
     public void AddDecimal(decimal number)
     {
         Span<int> parts = stackalloc int[4];
-        decimal.GetBits(isKey ? Shortest(number) : number, parts);
+        decimal.GetBits(isKey ? Decimals.WithoutTrailingZeros(number) : number, parts);
         foreach (int part in parts)
             Add(part);
     }
@@ -83,7 +83,4 @@ internal sealed class FieldWords(bool isKey = false)
         if (value is not null && !IsRefused)
             FieldWriters.OfRuntimeType(value.GetType())(value, this);
     }
-
-    // A quotient has no trailing zeros beyond the difference of the two scales.
-    private static decimal Shortest(decimal number) => number == 0 ? 0 : number / 1.0000000000000000000000000000m;
 }

@@ -113,6 +113,10 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
     protected bool Keeps(double rate, double bound) =>
         Sampler.Uniforms.Next() * bound < ModelFault.CheckedRate(rate, bound);
 
+    /// <summary>The horizon, or the date on which the life reaches maxAge if that is sooner.</summary>
+    [MethodImpl(AggressiveInlining)]
+    protected double LastDate(int slot) => double.MinNative(Plan.Horizon, Living[slot].Birth + Plan.Model.MaxAge);
+
     [MethodImpl(AggressiveInlining)]
     protected int DrawSubject() => Errors.Subject = Living.Draw();
 }

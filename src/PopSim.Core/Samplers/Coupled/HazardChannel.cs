@@ -242,8 +242,7 @@ internal sealed class HazardChannel<T> : Channel<T>
     private void Schedule(int slot, in Hazard hazard)
     {
         Origins origins = Living[slot].Origins;
-        double until = double.MinNative(Plan.Horizon, Living[slot].Birth + Plan.Model.MaxAge);
-        until = double.MaxNative(until, Clock.Now); // For a newcomer at maxAge, it may have rounded to the past.
+        double until = double.MaxNative(LastDate(slot), Clock.Now); // For a newcomer at maxAge, it may have rounded to the past.
         double date = IsQueued(hazard)
             ? hazard.NextEvent(origins, Clock.Now, until, ref Sampler.Stream)
             : OpenWindow(slot, hazard, until);

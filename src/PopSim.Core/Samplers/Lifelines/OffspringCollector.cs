@@ -4,7 +4,7 @@ namespace PopSim;
 internal sealed class OffspringCollector<T>(RunClock clock) : IOffspringSink<T>
 {
     /// <summary>On the stream of the kernel in hand.</summary>
-    public readonly Rng Rng = new(0, takesFingerprint: false);
+    public readonly Rng Rng = Rng.ForRekeying();
 
     /// <summary>Where offspring go when lives are simulated whole.</summary>
     public readonly OffspringBuffer<T> Blocks = new();

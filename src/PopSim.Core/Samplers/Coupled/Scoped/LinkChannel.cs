@@ -234,8 +234,6 @@ internal sealed class LinkChannel<T> : Channel<T>
         return true;
     }
 
-    private double LastDate(int slot) => Math.Min(Plan.Horizon, Living[slot].Birth + Plan.Model.MaxAge);
-
     private double FactorOf(int slot, int links) =>
         (census is null ? 1 : Rate.ScaleAt(census.Of(slot, links))) / (Rate.IsPerCapita ? links : 1);
 
