@@ -2,7 +2,7 @@ using System.Globalization;
 
 namespace PopSim;
 
-/// <summary>Calendar dates as years: the year, plus the share of that year's own 365 or 366 days that has passed.</summary>
+/// <summary>Calendar dates as years. Every year is laid out as a leap year, so that anniversaries are whole years apart.</summary>
 public static class CalendarYears
 {
     private const double Grain = 1L << 38; // Years up to 9999 can hold such a fraction exactly.
@@ -45,19 +45,18 @@ public static class CalendarYears
         ordered => [.. from time in Times from date in Clear.Concat(ordered) select date + time]
     );
 
-    /// <summary>1 January 2020 is 2020.0, and 2 July 2020 is 2020.5.</summary>
-    public static double FromDate(DateTime date) =>
-        date.Year + ((date.DayOfYear - 1 + date.TimeOfDay.TotalDays) / (DateTime.IsLeapYear(date.Year) ? 366 : 365));
-
     /// <summary>
-    /// As <see cref="FromDate"/>, with every year laid out as a leap year, so that anniversaries are whole years apart.
-    /// Someone born on 29 February is a year older from the end of the 28th.
+    /// 1 January 2020 is 2020.0, and 2 July of any year is half way through it. Someone born on 29 February is a year
+    /// older from the end of the 28th.
     /// </summary>
-    public static double WithExactAnniversaries(DateTime date)
+    public static double FromDate(DateTime date)
     {
         double days = new DateTime(2000, date.Month, date.Day).DayOfYear - 1 + date.TimeOfDay.TotalDays;
         return date.Year + (Math.Round(days / 366 * Grain) / Grain);
     }
+
+    /// <summary>The same as <see cref="FromDate"/>.</summary>
+    public static double WithExactAnniversaries(DateTime date) => FromDate(date);
 
     /// <summary>The date and time as written, whatever offset from UTC follows them.</summary>
     internal static DateTime? Parse(ReadOnlySpan<char> text, DateOrder order) =>
