@@ -39,7 +39,7 @@ public sealed class Replicate
     internal TResult Afresh<TResult>(Func<Replicate, TResult> work)
     {
         var fresh = new Replicate(EnsembleSeed, Index, log, Cancellation);
-        TResult result = new ReplicateScope(Seed, log, Cancellation).Within(() => work(fresh));
+        TResult result = new ReplicateScope(Index, Seed, log, Cancellation).Within(() => work(fresh));
         if (fresh.rng is { } used)
             log.Add(null, used.Fingerprint);
         return result;

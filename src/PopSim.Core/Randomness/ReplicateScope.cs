@@ -4,7 +4,7 @@ namespace PopSim;
 /// The replicate that the calling code belongs to, on its own thread or on one that it started. Runs inside it take
 /// their seeds from it, so a replicate is reproducible even if its author sets no seed.
 /// </summary>
-internal sealed class ReplicateScope(int seed, ReplicateLog log, CancellationToken cancellation)
+internal sealed class ReplicateScope(int index, int seed, ReplicateLog log, CancellationToken cancellation)
 {
     private static readonly AsyncLocal<ReplicateScope?> Flowing = new();
 
@@ -15,6 +15,9 @@ internal sealed class ReplicateScope(int seed, ReplicateLog log, CancellationTok
 
     /// <summary>Null outside any replicate, as on a thread that has outlived the one that started it.</summary>
     public static ReplicateScope? Current => Flowing.Value is { ended: false } scope ? scope : null;
+
+    /// <summary>The replicate's number, from 0. In nested ensembles, it is the innermost's.</summary>
+    public int Index => index;
 
     public ReplicateLog Log => log;
 
