@@ -62,6 +62,9 @@ module ReadOptions =
     let followUp (column: string) (unitsPerYear: float) (options: ReadOptions) : ReadOptions =
         options.WithFollowUp(column, unitsPerYear)
 
+    /// Each row is one spell of a life, between the times in these two columns. The rows of a life share its id.
+    let spells (start: string) (stop: string) (options: ReadOptions) : ReadOptions = options.WithSpells(start, stop)
+
     /// Reads a saved population that has been changed on purpose, without comparing it with its checksums.
     let allowEdits (options: ReadOptions) : ReadOptions = options.AllowEdits()
 

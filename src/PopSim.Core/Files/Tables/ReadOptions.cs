@@ -131,6 +131,14 @@ public sealed class ReadOptions
             }
         );
 
+    /// <summary>Each row is one spell of a life, between the times in these two columns. The rows of a life share its id.</summary>
+    public ReadOptions WithSpells(string start, string stop) =>
+        new(
+            Settings
+                .WithColumn(ReadSettings.SpellStartName, Require.Given(start))
+                .WithColumn(ReadSettings.SpellStopName, Require.Given(stop))
+        );
+
     /// <summary>Reads a saved population that has been changed on purpose, without comparing it with its checksums.</summary>
     public ReadOptions AllowEdits() => new(Settings with { AllowsEdits = true });
 

@@ -8,6 +8,8 @@ internal sealed record ReadSettings
 {
     public const string StatusName = "status flag";
     public const string FollowUpName = "follow-up length";
+    public const string SpellStartName = "spell start";
+    public const string SpellStopName = "spell stop";
 
     public string? Sheet { get; init; }
 
