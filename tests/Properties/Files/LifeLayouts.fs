@@ -12,16 +12,9 @@ open Tests.Reading
 let private ends (population: Population<'T>) = [ for life in population -> life.End, life.Departed ]
 
 let private dates =
-    [ test "with exact anniversaries, a birthday falls at a whole age" {
-          let lives = livesWith<unit> [ calendar; ReadOptions.exactAnniversaries ] (awkward "death-on-birthday.csv")
+    [ test "a birthday falls at a whole age" {
+          let lives = livesWith<unit> [ calendar ] (awkward "death-on-birthday.csv")
           equal [ 65.0; 65.0; 65.0 ] [ for life in lives -> life.End - life.Birth ]
-
-          for day in 0..365 do
-              let birth = DateTime(1988, 1, 1).AddDays day
-              let onDay (years: int) = CalendarYears.WithExactAnniversaries(birth.AddYears years)
-              equal (onDay 0 + 64.0) (onDay 64)
-              // 29 February has no anniversary in 2053, and .NET takes the 28th.
-              equal (day <> 59) (onDay 0 + 65.0 = onDay 65)
       }
 
       test "a date without separators is never taken as a year" {

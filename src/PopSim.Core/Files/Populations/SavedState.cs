@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
 
 namespace PopSim;
 
@@ -36,6 +37,7 @@ internal sealed record SavedState(
 
     private static readonly JsonSerializerOptions Json = new()
     {
+        TypeInfoResolver = new DefaultJsonTypeInfoResolver(), // Under dotnet run app.cs there is none by default.
         PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
         RespectRequiredConstructorParameters = true,
@@ -118,8 +120,7 @@ internal sealed record SavedState(
     {
         try
         {
-            using JsonDocument document = JsonDocument.Parse(text);
-            int format = document.RootElement.GetProperty("format").GetInt32();
+            int format = JsonSerializer.Deserialize<Heading>(text, Json)?.Format ?? throw new JsonException();
             if (format > CurrentFormat)
                 throw new DataFileException(
                     path,
@@ -127,7 +128,7 @@ internal sealed record SavedState(
                         $"it is in format {format}, and this PopSim reads formats up to {CurrentFormat}. Update PopSim."
                     )
                 );
-            SavedState saved = document.Deserialize<SavedState>(Json)!;
+            SavedState saved = JsonSerializer.Deserialize<SavedState>(text, Json)!;
             return
                 saved.Columns?.Any(column => column.Name is null) == true
                 || saved.Events?.IsWhole() == false
@@ -136,8 +137,7 @@ internal sealed record SavedState(
                 ? throw new JsonException()
                 : saved;
         }
-        catch (Exception error)
-            when (error is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
+        catch (JsonException)
         {
             throw new DataFileException(
                 path,
@@ -146,4 +146,7 @@ internal sealed record SavedState(
             );
         }
     }
+
+    /// <summary>What every format has, whatever else a later one changes.</summary>
+    private sealed record Heading(int Format);
 }

@@ -96,10 +96,7 @@ internal sealed class YearsColumn
                     .Sum(text => LooksCompact(Numerals.Parse(text, '.') ?? 0) ? 1 : -1) >= 0
         );
 
-    private double Calendar() =>
-        table.Settings.HasExactAnniversaries
-            ? CalendarYears.WithExactAnniversaries(values.Date(column))
-            : CalendarYears.FromDate(values.Date(column));
+    private double Calendar() => CalendarYears.FromDate(values.Date(column));
 
     private DataFileException NeedsCalendar() =>
         values.Bad(column, "a number of years", "Turn on calendar dates with ReadOptions.calendarDates");
