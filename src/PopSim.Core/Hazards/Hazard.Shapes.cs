@@ -101,9 +101,7 @@ public readonly partial struct Hazard
 
     /// <summary>Any function of age. A value that is above the bound, negative or NaN is an error where it is read.</summary>
     public static Hazard FromFunction(double bound, Func<double, double> rate) =>
-        Require.NonNegative(bound, "The bound of a hazard function") == 0
-            ? Zero
-            : Of(new FunctionCurve(bound, Require.Given(rate)));
+        Of(new FunctionCurve(Require.NonNegative(bound, "The bound of a hazard function"), Require.Given(rate)));
 
     private static Hazard Of(Curve curve, Parameters parameters = default) => new(curve, 1, parameters, 0);
 

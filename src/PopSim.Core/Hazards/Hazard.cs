@@ -50,6 +50,7 @@ public readonly partial struct Hazard
     /// <summary>Whether it can be a rate for a whole population, which has a date but no age or duration.</summary>
     internal bool CanBeReadOverTime => Clocks is Clocks.None or Clocks.Age or Clocks.Time;
 
+    /// <summary>Whether it holds a user's function, which throws wherever it is read above its bound.</summary>
     internal bool CallsUser => curve is { CallsUser: true };
 
     internal bool IsStepped => curve is null || curve.IsStepped;
