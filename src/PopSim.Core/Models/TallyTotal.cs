@@ -9,7 +9,7 @@ internal sealed class TallyTotal<T>(Tally<T> tally, int input)
     public readonly int Input = input;
 
     private readonly bool isCount = tally.Test is not null;
-    private CompensatedSum sum;
+    private ExactSum sum;
 
     public double Value { get; set; }
 

@@ -29,9 +29,9 @@ public sealed partial class Population<T>
 
     private double[][] TalliesOver(Edges grid, Tally<T>[] all)
     {
-        int width = 2 * (grid.Count + 1);
-        CompensatedSum[][] parts = InParts(
-            () => new CompensatedSum[all.Length * width],
+        int width = grid.Count + 1;
+        ExactSum[][] parts = InParts(
+            () => new ExactSum[all.Length * width],
             (block, sums) =>
             {
                 for (int i = 0; i < all.Length; i++)
@@ -43,13 +43,11 @@ public sealed partial class Population<T>
         for (int i = 0; i < all.Length; i++)
         {
             values[i] = new double[grid.Count];
-            CompensatedSum running = default;
+            ExactSum running = default;
             for (int date = 0; date < grid.Count; date++)
             {
-                foreach (CompensatedSum[] part in parts)
-                    running.Merge(part[(i * width) + (2 * date)]);
-                foreach (CompensatedSum[] part in parts)
-                    running.Remove(part[(i * width) + (2 * date) + 1]);
+                foreach (ExactSum[] part in parts)
+                    running.Merge(part[(i * width) + date]);
                 values[i][date] = running.Value;
             }
         }
@@ -137,9 +135,9 @@ public sealed partial class Population<T>
             steps[grid.RankBelow(changes[i].Time)] += after[i + 1] - before[i];
     }
 
-    // Even places hold the terms that start at a date, odd places those that stop.
+    // Each place holds what the sum gains and loses at one date.
     [MethodImpl(AggressiveOptimization)]
-    private void SumSpells(LifeBlock<T> block, Edges.Finder grid, Tally<T> tally, Span<CompensatedSum> sums)
+    private void SumSpells(LifeBlock<T> block, Edges.Finder grid, Tally<T> tally, Span<ExactSum> sums)
     {
         for (int row = 0; row < block.Count; row++)
         {
@@ -150,8 +148,8 @@ public sealed partial class Population<T>
                 if (to == from)
                     continue;
                 double term = Provenance.Weights.Of(block.Id(row)) * tally.TermOf(spell.Traits);
-                sums[2 * from].Add(term);
-                sums[(2 * to) + 1].Add(term);
+                sums[from].Add(term);
+                sums[to].Remove(term);
             }
         }
     }

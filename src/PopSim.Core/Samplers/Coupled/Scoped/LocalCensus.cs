@@ -53,11 +53,11 @@ internal sealed class LocalCensus<T>
 
     private sealed class Sums(Tally<T> tally)
     {
-        private CompensatedSum[] byPart = [];
+        private ExactSum[] byPart = [];
 
         public Tally<T> Tally => tally;
 
-        public ref CompensatedSum this[int part]
+        public ref ExactSum this[int part]
         {
             get
             {

@@ -9,7 +9,7 @@ internal sealed class MixingChannel<T>(ChannelSetup<T> setup, MixingScope<T> sco
     private readonly GroupNumbers<T> numbers = scope.Key.NewNumbers();
     private readonly List<List<double>> weights = []; // By the group at risk, and then by the partner's.
     private readonly List<double> outputs = [];
-    private CompensatedSum[] pressures = [];
+    private ExactSum[] pressures = [];
 
     protected override int Place(int slot)
     {
@@ -40,7 +40,7 @@ internal sealed class MixingChannel<T>(ChannelSetup<T> setup, MixingScope<T> sco
             Stale.Mark(number);
     }
 
-    protected override double Pressure(int number) => Math.Max(pressures[number].Value, 0);
+    protected override double Pressure(int number) => pressures[number].Value;
 
     protected override int DrawPartner(int number, int slot, ref double share)
     {
