@@ -51,9 +51,6 @@ module ReadOptions =
     /// Reads dates written as text as calendar dates, by the rule of CalendarYears.
     let calendarDates (order: DateOrder) (options: ReadOptions) : ReadOptions = options.WithCalendarDates order
 
-    /// Turns dates into years by CalendarYears.WithExactAnniversaries, so that birthdays fall at whole ages.
-    let exactAnniversaries (options: ReadOptions) : ReadOptions = options.WithExactAnniversaries()
-
     /// A life's end is a death where this column has one of these values, and otherwise a departure.
     let status (column: string) (deaths: seq<string>) (options: ReadOptions) : ReadOptions =
         options.WithStatus(column, deaths)

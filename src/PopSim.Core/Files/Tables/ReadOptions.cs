@@ -108,9 +108,6 @@ public sealed class ReadOptions
     /// <summary>Reads dates written as text as calendar dates, by the rule of <see cref="CalendarYears"/>.</summary>
     public ReadOptions WithCalendarDates(DateOrder order) => new(Settings with { Calendar = order });
 
-    /// <summary>Turns dates into years by <see cref="CalendarYears.WithExactAnniversaries"/>, so that birthdays fall at whole ages.</summary>
-    public ReadOptions WithExactAnniversaries() => new(Settings with { HasExactAnniversaries = true });
-
     /// <summary>A life's end is a death where this column has one of these values, and otherwise a departure.</summary>
     public ReadOptions WithStatus(string column, params IEnumerable<string> deaths) =>
         deaths.ToArray() is { Length: > 0 } values

@@ -36,8 +36,6 @@ internal sealed record ReadSettings
 
     public DateOrder? Calendar { get; init; }
 
-    public bool HasExactAnniversaries { get; init; }
-
     public ImmutableArray<string> DeathStatuses { get; init; } = [];
 
     public double FollowUpUnitsPerYear { get; init; } = 1;
