@@ -1,5 +1,6 @@
 namespace PopSim.FSharp
 
+open System.Threading
 open PopSim
 
 /// Answers to what a file cannot say for itself: ReadOptions.defaults |> ReadOptions.date 2014.0.
@@ -64,6 +65,12 @@ module ReadOptions =
 
     /// Reads a saved population that has been changed on purpose, without comparing it with its checksums.
     let allowEdits (options: ReadOptions) : ReadOptions = options.AllowEdits()
+
+    /// Leaves out the rows of a file of links that join a life to itself.
+    let withoutLoops (options: ReadOptions) : ReadOptions = options.WithoutLoops()
+
+    /// Stops the reading, with an OperationCanceledException, when the token is cancelled.
+    let cancellation (token: CancellationToken) (options: ReadOptions) : ReadOptions = options.WithCancellation token
 
     /// What the years or numbers beside age stand for in a table of rates.
     let axis (axis: TableAxis) (options: ReadOptions) : ReadOptions = options.WithAxis axis

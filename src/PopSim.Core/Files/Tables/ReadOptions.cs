@@ -139,6 +139,12 @@ public sealed class ReadOptions
     /// <summary>Reads a saved population that has been changed on purpose, without comparing it with its checksums.</summary>
     public ReadOptions AllowEdits() => new(Settings with { AllowsEdits = true });
 
+    /// <summary>Leaves out the rows of a file of links that join a life to itself.</summary>
+    public ReadOptions WithoutLoops() => new(Settings with { SkipsLoops = true });
+
+    /// <summary>Stops the reading, with an <see cref="OperationCanceledException"/>, when the token is cancelled.</summary>
+    public ReadOptions WithCancellation(CancellationToken token) => new(Settings with { Cancellation = token });
+
     /// <summary>What the years or numbers beside age stand for in a table of rates.</summary>
     public ReadOptions WithAxis(TableAxis axis) =>
         Enum.IsDefined(axis)

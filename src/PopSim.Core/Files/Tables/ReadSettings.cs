@@ -42,6 +42,10 @@ internal sealed record ReadSettings
 
     public bool AllowsEdits { get; init; }
 
+    public bool SkipsLoops { get; init; }
+
+    public CancellationToken Cancellation { get; init; }
+
     public TableAxis? Axis { get; init; }
 
     public ImmutableList<string> AddedUp { get; init; } = [];

@@ -80,6 +80,7 @@ internal sealed class TableReader : IDisposable
         rows ??= File.Rows(Columns.Used.Union(inspected));
         while (rows.MoveNext())
         {
+            Settings.Cancellation.ThrowIfCancellationRequested();
             if (IsWanted(rows))
                 return hasData = true;
         }
