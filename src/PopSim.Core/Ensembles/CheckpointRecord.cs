@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Numerics;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
 
 namespace PopSim;
 
@@ -17,6 +18,7 @@ internal sealed record CheckpointRecord(int Index, string Result, ReplicateTrace
     private static readonly JsonSerializerOptions Options = new()
     {
         DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+        TypeInfoResolver = new DefaultJsonTypeInfoResolver(), // A file-based program has none by default.
     };
 
     /// <summary>Where to find a result that was left in the file, in which case <see cref="Result"/> is empty.</summary>

@@ -130,7 +130,7 @@ internal sealed class EnsembleJob<TResult> : IDisposable
         trace.WarnInto(warnings);
         if (outer is not null)
         {
-            outer.Add(
+            outer.AddRuns(
                 ensemble.Settings.Seed is null ? null : Keys.Derive(Keys.Of("ensemble"), Seed),
                 trace.Fingerprint
             );

@@ -41,7 +41,7 @@ public sealed class Replicate
         var fresh = new Replicate(EnsembleSeed, Index, log, Cancellation);
         TResult result = new ReplicateScope(Index, Seed, log, Cancellation).Within(() => work(fresh));
         if (fresh.rng is { } used)
-            log.Add(null, used.Fingerprint);
+            log.AddDraws(used.Fingerprint);
         return result;
     }
 

@@ -2,7 +2,7 @@ namespace PopSim;
 
 /// <summary>What a replicate did on the way to its result. Checkpoints hold it as JSON, under these names.</summary>
 /// <param name="Fingerprint">Of its draws, and of the runs that took their seeds from it.</param>
-/// <param name="Seeded">For the key of each seed that it gave by hand, the fingerprint of the runs with that key.</param>
+/// <param name="Seeded">For the key of each seed given by hand, a shared start's apart, the fingerprint of what had that key.</param>
 /// <param name="Warnings">The first of each kind.</param>
 internal readonly record struct ReplicateTrace(ulong Fingerprint, Dictionary<ulong, ulong>? Seeded, Warning[]? Warnings)
 {
@@ -19,46 +19,114 @@ internal sealed class ReplicateLog(bool takesFingerprints)
     private const int MostSeeds = 16;
 
     private readonly Lock gate = new();
-    private Dictionary<ulong, ulong>? seeded;
+    private List<SeedUse>? seeded;
+    private List<Generator>? generators;
     private WarningLog? warnings;
     private ulong fingerprint;
-    private ulong generators;
-    private bool hasOtherLuck;
 
     /// <summary>Only a checkpoint needs them, so nothing else pays for them.</summary>
     public bool TakesFingerprints => takesFingerprints;
 
     public void Warn(Warning warning) => LazyInitializer.EnsureInitialized(ref warnings).Add(warning);
 
-    /// <summary>Notes a run or draws. The key names their streams if the seed was given by hand.</summary>
-    public void Add(ulong? key, ulong outcome)
+    public void AddDraws(ulong outcome)
+    {
+        lock (gate)
+            fingerprint += outcome;
+    }
+
+    /// <summary>Notes many runs made as one piece of work, such as a filter or an inner ensemble.</summary>
+    public void AddRuns(ulong? key, ulong outcome) =>
+        AddRun(key, outcome, double.NegativeInfinity, double.PositiveInfinity);
+
+    /// <summary>
+    /// Notes a run that has gone from one date to another. A run that had ended by its start was only its burn-in. The
+    /// key names its streams if the seed was given by hand.
+    /// </summary>
+    public void AddRun(ulong? key, ulong outcome, double from, double to)
     {
         lock (gate)
         {
-            hasOtherLuck = true;
-            if (key is not { } given)
-            {
-                fingerprint += outcome;
-                return;
-            }
-            seeded ??= [];
-            if (seeded.Count < MostSeeds || seeded.ContainsKey(given))
-                seeded[given] = seeded.GetValueOrDefault(given) + outcome;
+            if (seeded is not null)
+                ForgetBurnIns(seeded, from);
+            foreach (Generator generator in generators ?? Enumerable.Empty<Generator>())
+                generator.DrewUnusedStart = false;
+            Note(key, outcome, from, to);
         }
     }
 
-    public void AddGenerator(ulong key) => Interlocked.Add(ref generators, key);
+    /// <summary>Watches a generator whose seed was given by hand.</summary>
+    public void AddGenerator(Rng rng)
+    {
+        lock (gate)
+        {
+            if ((generators ??= []).Count < MostSeeds)
+                generators.Add(new Generator(rng));
+        }
+    }
+
+    /// <summary>Says whether the draws since the last call went into lives or links for a run to start from.</summary>
+    public void AccountForDraws(bool wereOfStart)
+    {
+        lock (gate)
+        {
+            foreach (Generator generator in generators ?? Enumerable.Empty<Generator>())
+                generator.Account(wereOfStart);
+        }
+    }
 
     public ReplicateTrace Trace()
     {
         lock (gate)
         {
-            // Beside other luck, a generator with a fixed seed is a fair way to give all replicates the same start.
-            Dictionary<ulong, ulong>? seeds =
-                !hasOtherLuck && generators != 0 ? new() { [generators] = 0 }
-                : seeded is null ? null
-                : new(seeded);
-            return new ReplicateTrace(fingerprint, seeds, warnings?.ToArray());
+            if (seeded is null && generators is null)
+                return new ReplicateTrace(fingerprint, null, warnings?.ToArray());
+            AccountForDraws(wereOfStart: false);
+            Dictionary<ulong, ulong> seeds = seeded?.ToDictionary(use => use.Key, use => use.Outcome) ?? [];
+            foreach (Generator generator in generators?.FindAll(used => used.DrewOther || used.DrewUnusedStart) ?? [])
+                seeds.TryAdd(generator.Key, 0);
+            return new ReplicateTrace(fingerprint, seeds.Count == 0 ? null : seeds, warnings?.ToArray());
+        }
+    }
+
+    private static void ForgetBurnIns(List<SeedUse> uses, double start) =>
+        uses.RemoveAll(use => use.From < start && use.To <= start);
+
+    private void Note(ulong? key, ulong outcome, double from, double to)
+    {
+        if (key is not { } given)
+        {
+            fingerprint += outcome;
+            return;
+        }
+        seeded ??= [];
+        int place = 0;
+        while (place < seeded.Count && seeded[place].Key != given)
+            place++;
+        if (place < seeded.Count)
+            seeded[place] = new SeedUse(given, seeded[place].Outcome + outcome, from, Math.Max(seeded[place].To, to));
+        else if (place < MostSeeds)
+            seeded.Add(new SeedUse(given, outcome, from, to));
+    }
+
+    private readonly record struct SeedUse(ulong Key, ulong Outcome, double From, double To);
+
+    private sealed class Generator(Rng rng)
+    {
+        private ulong accountedFor = rng.Position;
+
+        public ulong Key { get; } = rng.Position;
+
+        public bool DrewUnusedStart { get; set; }
+
+        public bool DrewOther { get; private set; }
+
+        public void Account(bool wereOfStart)
+        {
+            bool hasDrawn = rng.Position != accountedFor;
+            DrewUnusedStart |= hasDrawn && wereOfStart;
+            DrewOther |= hasDrawn && !wereOfStart;
+            accountedFor = rng.Position;
         }
     }
 }

@@ -15,7 +15,7 @@ public sealed class Rng : Random
 
     /// <summary>A generator whose draws depend only on the seed, and are unrelated to a run's with that seed.</summary>
     public Rng(int seed)
-        : this(seed, takesFingerprint: false) => ReplicateScope.Current?.Log.AddGenerator(Keys.Derive(UserKey, seed));
+        : this(seed, takesFingerprint: false) => ReplicateScope.Current?.Log.AddGenerator(this);
 
     internal Rng(int seed, bool takesFingerprint)
         : base(0)
@@ -23,6 +23,9 @@ public sealed class Rng : Random
         this.takesFingerprint = takesFingerprint;
         Rekey(Keys.Derive(UserKey, seed));
     }
+
+    /// <summary>Where it stands in its stream, which every draw moves.</summary>
+    internal ulong Position => stream.Position;
 
     /// <summary>A hash of how much has been drawn, and with what parameters: a changed one need not change the draw.</summary>
     internal ulong Fingerprint => takesFingerprint ? Keys.Mix(parameters + stream.Position) : 0;

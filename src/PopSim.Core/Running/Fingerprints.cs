@@ -1,24 +1,100 @@
 namespace PopSim;
 
-/// <summary>Hashes of what a run did, by which a checkpoint notices a changed model.</summary>
+/// <summary>Hashes of what a run was given and what it did, by which a checkpoint notices a changed model.</summary>
 internal static class Fingerprints
 {
-    /// <summary>How often each event happened, and when each life began, last changed and ended.</summary>
+    /// <summary>How often each event happened, and when each life began, last changed and ended, with what traits.</summary>
     public static ulong Of<T>(Population<T> population, IReadOnlyList<EventCount> events)
     {
         ulong lives = 0;
         foreach (LifeBlock<T> block in population.Blocks)
         {
+            var hasher = new ValueHasher();
             for (int row = 0; row < block.Count; row++)
-                lives += With(With(With(0, block.Births[row]), block.LastSpellStart(row)), block.End(row));
+                lives += OfLife(block, row, hasher);
         }
         return With(Of(events) + lives, population.Date);
+    }
+
+    /// <summary>All that can be read of a model and of the lives that it would act on, without running it.</summary>
+    public static ulong Of<T>(Population<T> population, Model<T> model)
+    {
+        Rate<T>[] rates = [.. model.Events.SelectMany(named => named.Part.Rates)];
+        ulong sum = Of(population.Provenance) + OfParts(model.Parts());
+        sum += new ValueHasher().Of(Array.ConvertAll(rates, SharedHazard));
+        Rate<T>[] byLife = Array.FindAll(rates, rate =>
+            rate is HazardRate<T> { ByTraits: not null } or SourceRate<T> or IntensityRate<T>
+            || SharedHazard(rate).CallsUser
+        );
+        foreach (LifeBlock<T> block in population.History.Latest)
+        {
+            var hasher = new ValueHasher();
+            for (int row = block.NextUnended(0); row < block.Count; row = block.NextUnended(row + 1))
+            {
+                ulong life = With(OfLife(block, row, hasher), population.Provenance.Weights.Find(block.Id(row)) ?? 0);
+                foreach (Rate<T> rate in block.IsPresent(row, population.Date) ? byLife : [])
+                    life = Keys.Derive(life, (long)OfRate(rate, block.Latest(row, population.Date), hasher));
+                sum += life;
+            }
+        }
+        return sum;
     }
 
     public static ulong Of(IReadOnlyList<EventCount> events) =>
         events.Aggregate(0UL, (sum, count) => sum + Keys.Derive(Keys.Of(count.Name), count.Accepted));
 
-    /// <summary>In single precision, because the last digits of a date differ between processors.</summary>
-    public static ulong With(ulong fingerprint, double value) =>
-        Keys.Derive(fingerprint, BitConverter.SingleToInt32Bits((float)value));
+    /// <summary>The date, the variables that were set, and the links.</summary>
+    public static ulong Of(Provenance known)
+    {
+        var hasher = new ValueHasher();
+        ulong sum = With(0, known.Date);
+        foreach (VariableSetting setting in known.Variables.Settings)
+            sum += hasher.Of(setting);
+        foreach (LinkedPair pair in known.Links.SelectMany(set => set.History))
+            sum += hasher.Of(pair);
+        return sum;
+    }
+
+    /// <summary>The names, dates, ages and bounds that a model's parts print.</summary>
+    public static ulong OfParts(IEnumerable<object> parts) => Keys.Of(string.Join('\n', parts));
+
+    public static ulong With(ulong fingerprint, double value) => ValueHasher.With(fingerprint, value);
+
+    private static ulong OfLife<T>(LifeBlock<T> block, int row, ValueHasher hasher)
+    {
+        ulong life = Keys.Derive(hasher.Of(block.Traits[row]), block.Id(row));
+        return With(With(With(life, block.Births[row]), block.LastSpellStart(row)), block.End(row));
+    }
+
+    private static Hazard SharedHazard<T>(Rate<T> rate) =>
+        rate switch
+        {
+            HazardRate<T> own => own.Shared,
+            PoissonRate<T> poisson => poisson.Hazard,
+            _ => Hazard.Zero,
+        };
+
+    private static ulong OfRate<T>(Rate<T> rate, in Individual<T> life, ValueHasher hasher)
+    {
+        try
+        {
+            return rate switch
+            {
+                IntensityRate<T> given => With(0, given.Intensity(life)),
+                PoissonRate<T> poisson => With(0, poisson.Hazard.At(life.Time)),
+                HazardRate<T> own => OfHazard(own.Of(life.Traits), life, hasher),
+                _ => Keys.Derive(
+                    OfHazard(rate.OwnHazard(life.Traits), life, hasher),
+                    (long)OfHazard(rate.PartnerHazard(life.Traits), life, hasher)
+                ),
+            };
+        }
+        catch (Exception) // A run that reads this rate reports the fault itself, and one that does not is right.
+        {
+            return 0;
+        }
+    }
+
+    private static ulong OfHazard<T>(Hazard hazard, in Individual<T> life, ValueHasher hasher) =>
+        With(hasher.Of(hazard), hazard.CallsUser ? hazard.At(life.Age, life.Time, life.Duration) : 0);
 }

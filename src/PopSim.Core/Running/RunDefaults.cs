@@ -16,6 +16,13 @@ internal static class RunDefaults
             Cancellation = Cancellation(settings.Cancellation),
         };
 
+    /// <summary>The seed of work that is not a run, such as a filter. The replicate, if any, hears of one given by hand.</summary>
+    public static int Seed(int? given, string work)
+    {
+        ReplicateScope.Current?.Log.AddRuns(given is { } seed ? Keys.Derive(Keys.Of(work), seed) : null, 0);
+        return given ?? ReplicateScope.DrawSeed();
+    }
+
     // Inside a replicate, the ensemble already fills the cores.
     public static int Threads(int? given) => given ?? (ReplicateScope.Current is null ? Environment.ProcessorCount : 1);
 
@@ -43,13 +50,16 @@ internal static class RunDefaults
         PassOn(warnings);
     }
 
-    /// <summary>Tells the replicate, if any, of a run that has been advanced or finished. The settings are those that the user gave.</summary>
-    public static void Report(RunSettings given, WarningLog warnings, Func<ulong> fingerprint)
+    public static void Report(RunSettings given, WarningLog warnings, Func<ulong> fingerprint) =>
+        Report(given, given.Horizon, warnings, fingerprint);
+
+    /// <summary>Tells the replicate, if any, of a run that has reached a date. The settings are those that the user gave.</summary>
+    public static void Report(RunSettings given, double date, WarningLog warnings, Func<ulong> fingerprint)
     {
         if (ReplicateScope.Current?.Log is not { } log)
             return;
         ulong? key = given.Seed is null ? null : given.Key;
-        log.Add(key, log.TakesFingerprints ? fingerprint() : 0);
+        log.AddRun(key, log.TakesFingerprints ? fingerprint() : 0, given.Start, date);
         PassOn(warnings);
     }
 }

@@ -18,11 +18,14 @@ internal sealed class FieldWords(bool isKey = false)
 
     public ReadOnlySpan<ulong> Written => items.AsSpan(0, count);
 
-    public void Clear()
+    /// <summary>Replaces the words by those of a value with this layout. It calls none of the user's code.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void Write<T>(T value, FieldLayout layout)
     {
         count = 0;
         Hash = 0;
         IsRefused = false;
+        AddFields(ref Unsafe.As<T, byte>(ref value), layout);
     }
 
     /// <summary>Word by word, since a vector cannot be read quickly from words that were just written.</summary>
@@ -37,10 +40,31 @@ internal sealed class FieldWords(bool isKey = false)
         return differences == 0;
     }
 
-    public void Refuse() => IsRefused = true;
+    [MethodImpl(AggressiveOptimization)]
+    private void AddFields(ref byte start, FieldLayout layout)
+    {
+        foreach (LeafField field in layout.Fields)
+        {
+            ref byte place = ref Unsafe.Add(ref start, field.Offset);
+            if (field.IsWhole)
+                Add(field.WholeAt(ref place));
+            else if (field.Kind is FieldKind.Double or FieldKind.Single)
+                AddNumber(field.NumberAt(ref place));
+            else if (field.Kind == FieldKind.Reference)
+                AddObject(Unsafe.As<byte, object?>(ref place), field);
+            else if (field.Kind == FieldKind.Text)
+                AddText(Unsafe.As<byte, string?>(ref place));
+            else if (field.Kind == FieldKind.Decimal)
+                AddDecimal(Unsafe.As<byte, decimal>(ref place));
+            else if (field.Kind == FieldKind.Date)
+                AddDate(Unsafe.As<byte, DateTime>(ref place));
+            else
+                IsRefused = true;
+        }
+    }
 
     [MethodImpl(AggressiveInlining)]
-    public void Add(long word)
+    private void Add(long word)
     {
         if (count == MostWords)
         {
@@ -52,9 +76,9 @@ internal sealed class FieldWords(bool isKey = false)
     }
 
     [MethodImpl(AggressiveInlining)]
-    public void AddNumber(double number) => Add(BitConverter.DoubleToInt64Bits(isKey && number == 0 ? 0 : number));
+    private void AddNumber(double number) => Add(BitConverter.DoubleToInt64Bits(isKey && number == 0 ? 0 : number));
 
-    public void AddDecimal(decimal number)
+    private void AddDecimal(decimal number)
     {
         Span<int> parts = stackalloc int[4];
         decimal.GetBits(isKey ? Decimals.WithoutTrailingZeros(number) : number, parts);
@@ -62,9 +86,9 @@ internal sealed class FieldWords(bool isKey = false)
             Add(part);
     }
 
-    public void AddDate(DateTime date) => Add(isKey ? date.Ticks : Unsafe.BitCast<DateTime, long>(date));
+    private void AddDate(DateTime date) => Add(isKey ? date.Ticks : Unsafe.BitCast<DateTime, long>(date));
 
-    public void AddText(string? text)
+    private void AddText(string? text)
     {
         Add(text?.Length ?? -1);
         ReadOnlySpan<char> rest = text;
@@ -76,11 +100,21 @@ internal sealed class FieldWords(bool isKey = false)
         Add(last);
     }
 
-    /// <summary>For a field whose type is known only at run time, such as a case of a union.</summary>
-    public void AddObject(object? value)
+    [MethodImpl(AggressiveOptimization)]
+    private void AddObject(object? value, LeafField field)
     {
-        Add(value?.GetType().TypeHandle.Value ?? 0);
-        if (value is not null && !IsRefused)
-            FieldWriters.OfRuntimeType(value.GetType())(value, this);
+        Add(
+            value is null ? 0
+            : field.IsOpen ? value.GetType().TypeHandle.Value
+            : 1
+        );
+        if (value is null || IsRefused)
+            return;
+        if (field.LayoutOf(value) is { IsPlain: true } layout)
+            AddFields(ref FieldLayout.StartOf(value), layout);
+        else if (value is string text)
+            AddText(text);
+        else
+            IsRefused = true;
     }
 }

@@ -16,14 +16,8 @@ internal static class SameKeys<T>
         if (!typeof(T).IsValueType && ReferenceEquals(first, second))
             return true;
         (FieldWords one, FieldWords other) = scratch ??= (new(isKey: true), new(isKey: true));
-        Write(first, one);
-        Write(second, other);
+        one.Write(first, FieldLayout.Of<T>());
+        other.Write(second, FieldLayout.Of<T>());
         return one.IsRefused || other.IsRefused ? OwnEquality.Instance.Equals(first, second) : one.Are(other.Written);
-    }
-
-    private static void Write(T value, FieldWords words)
-    {
-        words.Clear();
-        FieldWriters.Of<T>()(value, words);
     }
 }

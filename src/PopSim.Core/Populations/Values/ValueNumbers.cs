@@ -18,7 +18,7 @@ internal sealed class ValueNumbers<T>(bool isKey = false)
     private readonly ulong fieldBits = FieldBits;
 
     // Null where a value is its own key. Otherwise the key is a hash, which the words that are kept confirm.
-    private readonly Action<T, FieldWords>? write = IsOneWord(isKey) ? null : FieldWriters.Of<T>();
+    private readonly FieldLayout? layout = IsOneWord(isKey) ? null : FieldLayout.Of<T>();
     private readonly FieldWords? words = IsOneWord(isKey) ? null : new(isKey);
     private readonly List<ulong>? kept = IsOneWord(isKey) ? null : [];
     private readonly List<int>? starts = IsOneWord(isKey) ? null : [0];
@@ -39,7 +39,7 @@ internal sealed class ValueNumbers<T>(bool isKey = false)
     public int Find(T value)
     {
         if (typeof(T).IsValueType)
-            return FitsInWord && write is null ? table.Find(BitsOf(value) & fieldBits) : FindByFields(value);
+            return FitsInWord && layout is null ? table.Find(BitsOf(value) & fieldBits) : FindByFields(value);
         ref Seen seen = ref recent[PlaceOf(value)];
         return seen.Successor > 0 && ReferenceEquals(seen.Value, value)
             ? seen.Successor - 1
@@ -49,7 +49,7 @@ internal sealed class ValueNumbers<T>(bool isKey = false)
     /// <summary>Numbers the value that <see cref="Find"/> has just called unknown.</summary>
     public int Add(T value)
     {
-        table.Add(write is null ? BitsOf(value) & fieldBits : freeKey, Count);
+        table.Add(layout is null ? BitsOf(value) & fieldBits : freeKey, Count);
         if (words is not null)
         {
             kept!.AddRange(words.Written);
@@ -84,8 +84,7 @@ internal sealed class ValueNumbers<T>(bool isKey = false)
         for (int shift = 0; shift < 8 * Unsafe.SizeOf<T>(); shift += 8)
         {
             ulong probe = 1UL << shift;
-            words.Clear();
-            FieldWriters.Of<T>()(Unsafe.As<ulong, T>(ref probe), words);
+            words.Write(Unsafe.As<ulong, T>(ref probe), FieldLayout.Of<T>());
             found |= words.Written.ContainsAnyExcept(0UL) ? 0xFFUL << shift : 0;
         }
         return words.IsRefused ? 0 : found;
@@ -108,8 +107,7 @@ internal sealed class ValueNumbers<T>(bool isKey = false)
     public int FindByFields(T value)
     {
         FieldWords written = words!;
-        written.Clear();
-        write!(value, written);
+        written.Write(value, layout!);
         if (written.IsRefused)
             return Refused;
         for (ulong key = written.Hash; ; key++)
