@@ -22,6 +22,13 @@ module Report =
     /// Saves one HTML file with the title, the charts and plotly.js (about 4 MB). Each chart keeps its configuration, its
     /// description and its tags for the page's head. A failed write leaves any old file whole.
     let save (path: string) (title: string) (charts: seq<GenericChart>) : unit =
+        match FileExtensions.Of path with
+        | ".html"
+        | ".htm"
+        | ".tmp"
+        | "" -> ()
+        | other -> raise (ArgumentException $"{path} is named as {other}, but would hold HTML. End its name in .html.")
+
         let all = List.ofSeq charts
 
         // As JSON with every < escaped, so that no label, even one set through Plotly.NET, can end the script.

@@ -6,7 +6,7 @@ namespace PopSim;
 /// <summary>Writes tidy CSV that R and pandas read. A failed write leaves any old file whole.</summary>
 public static class Csv
 {
-    /// <summary>One row for each record and one column for each field, named in snake case.</summary>
+    /// <summary>One row for each record and one column for each field, named in snake case. A .tsv has tabs.</summary>
     public static void Write<TRow>(string path, IEnumerable<TRow> rows)
     {
         (Column[] columns, IEnumerable<object?[]> cells) = TidyRows.Of(rows);
@@ -16,17 +16,14 @@ public static class Csv
     internal static void Write(string path, Column[] columns, IEnumerable<object?[]> rows)
     {
         FileExtensions.RequireSuitable(path, "CSV", ".csv", ".txt", ".tsv");
-
-        // Not refused, since a reader that looks for the separator reads it rightly.
-        if (path.EndsWith(".tsv", StringComparison.OrdinalIgnoreCase))
-            new WarningLog().Add("CSV named as TSV", $"{path} is separated by commas, not tabs. End its name in .csv.");
-        WholeFile.Write(path, file => Write(file, columns, rows));
+        char separator = FileExtensions.Of(path) is ".tsv" or ".tab" ? '\t' : ',';
+        WholeFile.Write(path, file => Write(file, separator, columns, rows));
     }
 
-    private static void Write(Stream file, Column[] columns, IEnumerable<object?[]> rows)
+    private static void Write(Stream file, char separator, Column[] columns, IEnumerable<object?[]> rows)
     {
         using var text = new StreamWriter(file, bufferSize: 1 << 16, leaveOpen: true) { NewLine = "\n" };
-        using SepWriter writer = new Sep(',')
+        using SepWriter writer = new Sep(separator)
             .Writer(options => options with { Escape = true, CultureInfo = CultureInfo.InvariantCulture })
             .To(text);
         writer.Header.Add(Array.ConvertAll(columns, column => Spellings.Guard(column.Name)));

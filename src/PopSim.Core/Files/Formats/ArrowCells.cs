@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Numerics;
 using System.Text;
+using System.Text.Json.Nodes;
 using Apache.Arrow;
 using Apache.Arrow.Types;
 
@@ -11,14 +12,17 @@ internal static class ArrowCells
 {
     private static readonly StoredCell Null = new(CellKind.Missing, 0, "NA");
 
-    public static void Decode(IArrowArray array, Span<StoredCell> cells)
+    public static void Decode(IArrowArray array, Span<StoredCell> cells, IReadOnlyDictionary<string, string>? metadata = null)
     {
         if (array.NullCount == array.Length)
         {
             cells.Fill(Null);
             return;
         }
-        Func<int, StoredCell> valueAt = ValuesOf(array);
+        Func<int, StoredCell> valueAt =
+            metadata?.GetValueOrDefault("ARROW:extension:name") == "pandas.period"
+                ? Periods((Int64Array)array, metadata["ARROW:extension:metadata"])
+                : ValuesOf(array);
         bool hasNulls = array.NullCount != 0;
         for (int row = 0; row < cells.Length; row++)
             cells[row] = hasNulls && array.IsNull(row) ? Null : valueAt(row);
@@ -67,6 +71,15 @@ internal static class ArrowCells
         TWhole[] values = [.. array.Values];
         return row => StoredCell.Of(long.CreateChecked(values[row]));
     }
+
+    // pandas counts its periods from 1970.
+    private static Func<int, StoredCell> Periods(Int64Array counts, string settings) =>
+        (string?)JsonNode.Parse(settings)?["freq"] switch
+        {
+            "Y-DEC" or "A-DEC" => row => StoredCell.Of(1970 + counts.Values[row]),
+            "D" => Dates(row => DateTime.UnixEpoch.AddDays(counts.Values[row])),
+            var other => _ => StoredCell.Error($"it holds periods of '{other}'. Save dates, with dt.to_timestamp()"),
+        };
 
     // The number that was meant by 0.1f is 0.1, and not 0.10000000149.
     private static double Widened(float number) =>

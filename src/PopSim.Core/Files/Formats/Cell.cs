@@ -37,6 +37,9 @@ internal readonly ref struct Cell(CellKind kind, long bits, ReadOnlySpan<char> t
     /// <summary>Old programs end a text file with Ctrl-Z.</summary>
     public bool IsBlank => Kind is CellKind.Missing or CellKind.Text && Text.TrimEnd('\u001A').IsEmpty;
 
+    /// <summary>Whether some of its bytes are not in the encoding that it was read in.</summary>
+    public bool IsUndecoded => TextFile.IsUndecoded(Text);
+
     /// <summary>Text as people write it: trimmed, and perhaps a spelling of missing, unless an apostrophe guards it.</summary>
     public static Cell Written(ReadOnlySpan<char> text)
     {

@@ -5,7 +5,7 @@ using ParquetSharp.Arrow;
 
 namespace PopSim;
 
-/// <summary>The rows of a Parquet file, through Apache Arrow's reader. Only the chosen columns are decoded.</summary>
+/// <summary>The rows of a Parquet file or folder, through Apache Arrow's reader. Only the chosen columns are decoded.</summary>
 internal sealed class ParquetRows : RowSource
 {
     private const string Format = "Parquet";
@@ -16,34 +16,24 @@ internal sealed class ParquetRows : RowSource
     );
 
     private readonly string path;
-    private readonly FileReader file;
+    private readonly int[] wanted;
+    private readonly Queue<ParquetPart> parts;
     private readonly StoredCell[]?[] columns;
-    private readonly (int Column, int Leaf)[] chosen;
+    private FileReader? file;
+    private (int Column, int Leaf)[] chosen = [];
     private IArrowArrayStream? batches;
     private int line;
     private int row;
     private int rowsInBatch;
 
-    private ParquetRows(string path, IEnumerable<int> wanted)
+    private ParquetRows(string path, int[] wanted)
     {
         this.path = path;
-        using var properties = ReaderProperties.GetDefaultReaderProperties();
-        properties.EnablePageChecksumVerification();
-        using var decoding = ArrowReaderProperties.GetDefault();
-        decoding.BatchSize = BatchRows;
-        decoding.PreBuffer = false;
-        decoding.CoerceInt96TimestampUnit = Apache.Arrow.Types.TimeUnit.Microsecond; // Nanoseconds reach back only to 1677.
-        file = new FileReader(path, properties, decoding);
-        Names = [.. file.Schema.FieldsList.Select(field => field.Name)];
+        this.wanted = wanted;
+        parts = new Queue<ParquetPart>(ParquetPart.Of(path));
+        using FileReader first = ReaderOf(parts.Peek());
+        Names = parts.Peek().Names(first.Schema);
         columns = new StoredCell[Names.Length][];
-        IReadOnlyList<SchemaField> fields = file.SchemaManifest.SchemaFields;
-        chosen =
-        [
-            .. wanted
-                .Order()
-                .Select(column => (Column: column, Leaf: fields[column].ColumnIndex))
-                .Where(field => field.Leaf >= 0),
-        ];
     }
 
     public string[] Names { get; }
@@ -55,7 +45,7 @@ internal sealed class ParquetRows : RowSource
     public override Cell this[int column] => columns[column] is { } cells ? cells[row].View() : Nested.View();
 
     public static ParquetRows Open(string path, IEnumerable<int> wanted) =>
-        BinaryFormat.Read(path, Format, () => new ParquetRows(path, wanted));
+        BinaryFormat.Read(path, Format, () => new ParquetRows(path, [.. wanted.Order()]));
 
     public override bool MoveNext()
     {
@@ -72,22 +62,54 @@ internal sealed class ParquetRows : RowSource
     public override void Dispose()
     {
         batches?.Dispose();
-        file.Dispose();
+        file?.Dispose();
+    }
+
+    private static FileReader ReaderOf(ParquetPart part)
+    {
+        using var properties = ReaderProperties.GetDefaultReaderProperties();
+        properties.EnablePageChecksumVerification();
+        using var decoding = ArrowReaderProperties.GetDefault();
+        decoding.BatchSize = BatchRows;
+        decoding.PreBuffer = false;
+        decoding.CoerceInt96TimestampUnit = Apache.Arrow.Types.TimeUnit.Microsecond; // Nanoseconds reach back only to 1677.
+        return new FileReader(part.Path, properties, decoding);
+    }
+
+    private void Start(ParquetPart part)
+    {
+        Dispose();
+        file = ReaderOf(part);
+        if (!part.Names(file.Schema).SequenceEqual(Names))
+            throw new DataFileException(path, $"{part.Path} has other columns than the first file. Keep one table in a folder.");
+        IReadOnlyList<SchemaField> fields = file.SchemaManifest.SchemaFields;
+        chosen =
+        [
+            .. from column in wanted
+            where column < fields.Count && fields[column].ColumnIndex >= 0
+            select (column, fields[column].ColumnIndex),
+        ];
+        for (int column = fields.Count; column < Names.Length; column++)
+            columns[column] = [.. Enumerable.Repeat(part.Labels[Names[column]], BatchRows)];
+        batches = file.GetRecordBatchReader(columns: System.Array.ConvertAll(chosen, field => field.Leaf));
     }
 
     private bool ReadBatch()
     {
-        batches ??= file.GetRecordBatchReader(columns: System.Array.ConvertAll(chosen, field => field.Leaf));
-        using RecordBatch? batch = batches.ReadNextRecordBatchAsync().AsTask().GetAwaiter().GetResult();
+        using RecordBatch? batch = batches?.ReadNextRecordBatchAsync().AsTask().GetAwaiter().GetResult();
+        row = 0;
+        rowsInBatch = batch?.Length ?? 0;
         if (batch is null)
-            return false;
+        {
+            if (parts.TryDequeue(out ParquetPart? next))
+                Start(next);
+            return next is not null;
+        }
         for (int i = 0; i < chosen.Length; i++)
         {
-            StoredCell[] cells = columns[chosen[i].Column] ??= new StoredCell[BatchRows];
-            ArrowCells.Decode(batch.Column(i), cells.AsSpan(0, batch.Length));
+            Span<StoredCell> cells = (columns[chosen[i].Column] ??= new StoredCell[BatchRows]).AsSpan(0, batch.Length);
+            ArrowCells.Decode(batch.Column(i), cells, batch.Schema.FieldsList[i].Metadata);
         }
-        row = 0;
-        rowsInBatch = batch.Length;
         return true;
     }
 }

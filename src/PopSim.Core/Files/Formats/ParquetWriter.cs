@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using ParquetSharp;
 
 namespace PopSim;
@@ -9,9 +10,22 @@ internal static class ParquetWriter
 
     public static void Write(string path, Column[] columns, IEnumerable<object?[]> rows)
     {
-        FileExtensions.RequireSuitable(path, "Parquet", ".parquet", ".parq", ".pq");
+        FileExtensions.RequireSuitable(path, "Parquet", FileExtensions.Parquet);
         Column.RequireDistinct(columns);
-        WholeFile.Write(path, file => Write(file, Array.ConvertAll(columns, ColumnBuffer.For), rows));
+        try
+        {
+            WholeFile.Write(path, file => Write(file, Array.ConvertAll(columns, ColumnBuffer.For), rows));
+        }
+        catch (ParquetException error)
+        {
+            // The stream's own exception comes back through the native library, as text.
+            string cause = Regex.Match(error.Message, @"(?<=Exception: ).*").Value;
+            throw new IOException($"{path} could not be written ({Brief(cause)}). Free some space, or write elsewhere.", error);
+        }
+        catch (Exception error) when (BinaryFormat.LacksLibrary(error))
+        {
+            throw new PlatformNotSupportedException(BinaryFormat.NoParquet, error);
+        }
     }
 
     private static void Write(Stream file, ColumnBuffer[] buffers, IEnumerable<object?[]> rows)

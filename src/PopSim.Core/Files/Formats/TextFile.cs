@@ -1,47 +1,41 @@
+using System.IO.Compression;
 using System.Text;
 
 namespace PopSim;
 
-/// <summary>A file that is known to be text, in a known encoding, with no overlong line.</summary>
+/// <summary>A file of text, perhaps packed by gzip, that is known to have no overlong line.</summary>
 internal sealed class TextFile
 {
+    public const string UndecodedProblem =
+        "some of its letters are in another encoding. Name that with ReadOptions.encoding, such as \"windows-1252\", or save the file as UTF-8";
+
     private const int LongestLine = 1 << 20;
 
-    private readonly string path;
+    // Stands for bytes that did not decode. Unicode keeps U+FFFF out of text, which tells this from a real U+FFFD.
+    private const string Undecoded = "\uFFFD\uFFFF";
 
-    private TextFile(string path, Encoding encoding)
+    private readonly string path;
+    private readonly bool isPacked;
+
+    /// <summary>In the encoding that a byte order mark names; or else in the given one, or UTF-8.</summary>
+    public TextFile(string path, Encoding? given, CancellationToken cancellation)
     {
         this.path = path;
-        using var reader = new StreamReader(SharedFile.Open(path), encoding);
-        RequireLines(reader);
+        isPacked = FileKinds.IsGzip(path);
+        Encoding = (Encoding)(given ?? Encoding.UTF8).Clone();
+        Encoding.DecoderFallback = new DecoderReplacementFallback(Undecoded);
+        if (isPacked && !BinaryFormat.Read(path, "gzip", () => UnpacksWhole(cancellation)))
+            throw new DataFileException(path, "its gzip stream is cut short. Restore it.");
+        using StreamReader reader = Read();
+        RequireLines(reader, cancellation);
         Encoding = reader.CurrentEncoding;
     }
 
     public Encoding Encoding { get; }
 
-    /// <summary>Without an encoding: what a byte order mark says, UTF-16 by its zeros, valid UTF-8, or else Windows-1252.</summary>
-    public static TextFile Open(string path, ReadOnlySpan<byte> start, Encoding? given)
-    {
-        Encoding usual = start switch
-        {
-            [not 0, 0, not 0, 0] => Encoding.Unicode,
-            [0, not 0, 0, not 0] => Encoding.BigEndianUnicode,
-            _ => new UTF8Encoding(false, throwOnInvalidBytes: true),
-        };
-        try
-        {
-            return new TextFile(path, given ?? usual);
-        }
-        catch (DecoderFallbackException)
-        {
-            return given is null
-                ? new TextFile(path, CodePagesEncodingProvider.Instance.GetEncoding(1252)!)
-                : throw new DataFileException(
-                    path,
-                    $"it is not in {given.WebName}. Give another ReadOptions.encoding, or none."
-                );
-        }
-    }
+    public static TextFile Open(string path, ReadOnlySpan<byte> start, Encoding? given) => new(path, given, default);
+
+    public static bool IsUndecoded(ReadOnlySpan<char> text) => text.Contains(Undecoded, StringComparison.Ordinal);
 
     /// <summary>The rows from a line on. The separator ' ' stands for any run of white space.</summary>
     public static RowSource Rows(Func<TextReader> open, int firstLine, string separators)
@@ -57,7 +51,11 @@ internal sealed class TextFile
             : new DelimitedRows(OpenAt, firstLine, separators[0]);
     }
 
-    public TextReader Read() => new StreamReader(SharedFile.Open(path), Encoding, true, 1 << 16);
+    public StreamReader Read()
+    {
+        Stream bytes = SharedFile.Open(path);
+        return new(isPacked ? new GZipStream(bytes, CompressionMode.Decompress) : bytes, Encoding, true, 1 << 16);
+    }
 
     private static IEnumerable<(int, StoredCell[])> Aligned(Func<int, TextReader> openAt, int line)
     {
@@ -69,18 +67,40 @@ internal sealed class TextFile
         }
     }
 
+    // GZipStream stops without a word where a file is cut short. A byte packed after the file comes out only if it is whole.
+    private bool UnpacksWhole(CancellationToken cancellation)
+    {
+        const byte Mark = 0xFF;
+        using var packed = new MemoryStream();
+        using (FileStream file = SharedFile.Open(path))
+            file.CopyTo(packed);
+        using (var end = new GZipStream(packed, CompressionMode.Compress, leaveOpen: true))
+            end.WriteByte(Mark);
+        packed.Position = 0;
+        using var unpacked = new GZipStream(packed, CompressionMode.Decompress);
+        byte[] buffer = new byte[1 << 16];
+        byte last = 0;
+        while (unpacked.Read(buffer) is > 0 and int count)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            last = buffer[count - 1];
+        }
+        return last == Mark;
+    }
+
     // An overlong line is refused before any reader tries to hold it.
-    private void RequireLines(TextReader reader)
+    private void RequireLines(TextReader reader, CancellationToken cancellation)
     {
         char[] buffer = new char[1 << 16];
         long lineLength = 0;
         int line = 1;
         while (buffer.AsSpan(0, reader.Read(buffer)) is { IsEmpty: false } text)
         {
+            cancellation.ThrowIfCancellationRequested();
             if (text.Contains('\0'))
                 throw new DataFileException(
                     path,
-                    "it holds zero bytes, so it is not text. Unpack it, or save it as CSV or xlsx."
+                    "it holds zero bytes. If it is text, say ReadOptions.encoding \"utf-16\" or \"utf-16be\"; otherwise unpack it, or save it as CSV or xlsx."
                 );
             int firstEnd = text.IndexOfAny('\n', '\r');
             lineLength += firstEnd < 0 ? text.Length : firstEnd;
