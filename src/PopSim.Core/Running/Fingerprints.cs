@@ -16,6 +16,10 @@ internal static class Fingerprints
         return With(Of(events) + lives, population.Date);
     }
 
+    /// <summary>The same, with the hazards of the traits that the run has reached.</summary>
+    public static ulong OfEnd<T>(Population<T> population, Model<T> model, IReadOnlyList<EventCount> events) =>
+        Of(population, events) + Keys.Mix(Of(population, model));
+
     /// <summary>All that can be read of a model and of the lives that it would act on, without running it.</summary>
     public static ulong Of<T>(Population<T> population, Model<T> model)
     {
