@@ -64,6 +64,20 @@ internal static class Fingerprints
 
     public static ulong With(ulong fingerprint, double value) => ValueHasher.With(fingerprint, value);
 
+    /// <summary>Calls a user's function. A run that meets a fault in it reports that itself, and one that does not is right.</summary>
+    public static TValue Read<TValue>(Func<TValue> function)
+        where TValue : struct
+    {
+        try
+        {
+            return function();
+        }
+        catch (Exception)
+        {
+            return default;
+        }
+    }
+
     private static ulong OfLife<T>(LifeBlock<T> block, int row, ValueHasher hasher)
     {
         ulong life = Keys.Derive(hasher.Of(block.Traits[row]), block.Id(row));
@@ -78,11 +92,9 @@ internal static class Fingerprints
             _ => Hazard.Zero,
         };
 
-    private static ulong OfRate<T>(Rate<T> rate, in Individual<T> life, ValueHasher hasher)
-    {
-        try
-        {
-            return rate switch
+    private static ulong OfRate<T>(Rate<T> rate, Individual<T> life, ValueHasher hasher) =>
+        Read(() =>
+            rate switch
             {
                 IntensityRate<T> given => With(0, given.Intensity(life)),
                 PoissonRate<T> poisson => With(0, poisson.Hazard.At(life.Time)),
@@ -91,13 +103,8 @@ internal static class Fingerprints
                     OfHazard(rate.OwnHazard(life.Traits), life, hasher),
                     (long)OfHazard(rate.PartnerHazard(life.Traits), life, hasher)
                 ),
-            };
-        }
-        catch (Exception) // A run that reads this rate reports the fault itself, and one that does not is right.
-        {
-            return 0;
-        }
-    }
+            }
+        );
 
     private static ulong OfHazard<T>(Hazard hazard, in Individual<T> life, ValueHasher hasher) =>
         With(hasher.Of(hazard), hazard.CallsUser ? hazard.At(life.Age, life.Time, life.Duration) : 0);
