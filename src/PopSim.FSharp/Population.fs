@@ -31,6 +31,17 @@ module Population =
     /// As ofLivesAt, at date 0.
     let ofLives (lives: seq<Life<'T>>) : Population<'T> = ofLivesAt 0.0 lives
 
+    /// Lives with their changes of traits, as known at the given date. Each row is one spell, from its Entry to its End,
+    /// and its Cause names what ended it. The rows of a life share its Id, and the last says how the life ended.
+    let ofSpellsAt (date: float) (spells: seq<Life<'T>>) : Population<'T> = Population.FromSpells(spells, date)
+
+    /// As ofSpellsAt, at date 0.
+    let ofSpells (spells: seq<Life<'T>>) : Population<'T> = ofSpellsAt 0.0 spells
+
+    /// Names each change of traits that came without a name, from the traits before and after it.
+    let nameChanges (nameOf: 'T -> 'T -> string) (population: Population<'T>) : Population<'T> =
+        population.WithChangesNamed(fun before after -> nameOf before after)
+
     /// Every life: living, ended, or due to join.
     let lives (population: Population<'T>) : seq<Life<'T>> = population.Lives()
 
@@ -116,7 +127,14 @@ module Population =
         : Population<'T> =
         population.WithLinksBy<'T, 'Key>(link, keyOf, (fun own -> Seq.ofList (Option.toList (named own))))
 
-    /// The population with the links in a file too. It has ids in the columns from and to, and perhaps a weight.
+    /// The same population, in which a file of links calls each life by this text and not by its id.
+    let withReferences (referenceOf: Life<'T> -> string) (population: Population<'T>) : Population<'T> =
+        population.WithReferences referenceOf
+
+    /// What files call the life with this id: the text that it was read or given with, or else the id itself.
+    let referenceOf (id: int) (population: Population<'T>) : string = population.ReferenceOf id
+
+    /// The population with the links in a file too. It has ids or references in the columns from and to, and perhaps a weight.
     let readLinks (link: Link) (path: string) (population: Population<'T>) : Population<'T> =
         population.ReadLinks(link, path)
 
@@ -129,6 +147,9 @@ module Population =
 
     /// Every event and action in order of time, lazily, since a run first had Simulation.recordEvents.
     let events (population: Population<'T>) : seq<LoggedEvent> = population.Events()
+
+    /// The same population without its log of events. A later run may start another.
+    let withoutEvents (population: Population<'T>) : Population<'T> = population.WithoutEvents()
 
     /// Who infected whom in the named events. The run needs Simulation.recordEvents.
     let transmissions (eventNames: seq<string>) (population: Population<'T>) : TransmissionTree =
@@ -182,7 +203,8 @@ module Population =
     let map (mapping: 'T -> 'U) (population: Population<'T>) : Population<'U> = population.Select mapping
 
     /// The lives of the first, then those of the second, which must have the same date.
-    /// If the ids could be confused, all the second's ids move up past every id used in the first.
+    /// Parts of one population keep their ids. Otherwise, if the ids could be confused,
+    /// all the second's ids move up past every id used in the first.
     let join (first: Population<'T>) (second: Population<'T>) : Population<'T> = first.Join second
 
     /// The same lives with only their latest traits, and the date of each one's last change.

@@ -34,17 +34,16 @@ internal sealed class BlockSequence<T>
         LifeBlock<T> block,
         int row,
         double time = double.PositiveInfinity,
-        int shift = 0,
+        IdShift shift = default,
         ushort[]? codes = null
     )
     {
         BlockWriter<T> writer = Open;
-        int parent = block.Parent(row);
         double entry = block.Entry(row);
         T first = block.TraitsAfter(row, 0);
         int copy = writer.Append(
-            block.Id(row) + shift,
-            parent < 0 ? -1 : parent + shift,
+            shift.Of(block.Id(row)),
+            shift.Of(block.Parent(row)),
             block.Births[row],
             entry,
             first

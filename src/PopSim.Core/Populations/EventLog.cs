@@ -43,19 +43,21 @@ internal sealed record EventLog(double From)
 {
     public Chain<LoggedEvent> Entries { get; private init; } = Chain<LoggedEvent>.Empty;
 
+    /// <summary>Whether it also holds earlier events, of only some lives.</summary>
+    public bool IsPartial { get; init; }
+
     /// <summary>The log of two populations together. It is whole only from the date on which both of theirs are.</summary>
-    public static EventLog? Join<T>(Population<T> left, Population<T> right, int shift)
+    public static EventLog? Join<T>(Population<T> left, Population<T> right, IdShift shift)
     {
         EventLog? first = left.Provenance.Events;
         EventLog? second = right.Provenance.Events;
         if (first is null && second is null)
             return null;
-        int Shifted(int id) => id < 0 ? id : id + shift;
         IEnumerable<LoggedEvent> others = (second?.Entries ?? Chain<LoggedEvent>.Empty).Select(entry => new LoggedEvent(
             entry.Time,
             entry.Name,
-            Shifted(entry.SubjectId),
-            Shifted(entry.PartnerId)
+            shift.Of(entry.SubjectId),
+            shift.Of(entry.PartnerId)
         ));
         IEnumerable<LoggedEvent> own = first?.Entries ?? Chain<LoggedEvent>.Empty;
 
@@ -74,19 +76,13 @@ internal sealed record EventLog(double From)
             from = whole > part.FirstEntry() ? Math.Max(from, whole) : from;
         }
         LoggedEvent[] both = [.. own.Concat(added).OrderBy(entry => entry.Time)];
-        if (both is [var earliest, ..] && earliest.Time < from)
-            new WarningLog().Add(
-                "partial log",
-                Say(
-                    $"Before {from}, the joined log has the events of only one of the two populations. Use Simulation.recordEvents in the runs of both, or count only later events."
-                )
-            );
-        return new EventLog(from).With(both);
+        bool isPartial = first?.IsPartial == true || second?.IsPartial == true || (both.Length > 0 && both[0].Time < from);
+        return new EventLog(from) { IsPartial = isPartial }.With(both);
     }
 
     public EventLog With(LoggedEvent[] later) => this with { Entries = Entries.With(later) };
 
     public EventLog? At(double date) => date < From ? null : Where(entry => entry.Time <= date);
 
-    public EventLog Where(Func<LoggedEvent, bool> test) => new EventLog(From).With([.. Entries.Where(test)]);
+    public EventLog Where(Func<LoggedEvent, bool> test) => this with { Entries = Chain<LoggedEvent>.Empty.With([.. Entries.Where(test)]) };
 }

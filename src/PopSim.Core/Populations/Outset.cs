@@ -6,15 +6,15 @@ namespace PopSim;
 /// <param name="LaterGiven">So were those joined to it since: these are the edges of their ranges of ids, [from, to).</param>
 internal sealed record Outset(double Date, int FirstDrawnId, int[]? LaterGiven = null)
 {
-    public static Outset Join<T>(Population<T> first, Population<T> second, int shift)
+    public static Outset Join<T>(Population<T> first, Population<T> second, IdShift shift)
     {
-        int firstDrawn = Math.Min(first.Outset.FirstDrawnId, shift + second.Outset.FirstDrawnId);
+        int firstDrawn = Math.Min(first.Outset.FirstDrawnId, shift.Of(second.Outset.FirstDrawnId));
         IEnumerable<int> GivenIn(Population<T> part) =>
             part.Lives().Select(life => life.Id).Where(part.Outset.WasGiven);
         List<int> edges = [];
         foreach (
             int id in GivenIn(first)
-                .Concat(GivenIn(second).Select(id => id + shift))
+                .Concat(GivenIn(second).Select(shift.Of))
                 .Where(id => id >= firstDrawn)
                 .Order()
         )

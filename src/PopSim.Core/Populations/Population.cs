@@ -42,4 +42,19 @@ public static class Population
         }
         return builder.Finish(date);
     }
+
+    /// <summary>
+    /// Lives with their changes of traits, as known at <paramref name="date"/>. Each row is one spell, from its
+    /// <c>Entry</c> to its <c>End</c>, and its <c>Cause</c> names what ended it. The rows of a life share its id, and the last says how the life ended.
+    /// </summary>
+    public static Population<T> FromSpells<T>(IEnumerable<Life<T>> spells, double date = 0)
+    {
+        Life<T>[] rows = [.. Require.Given(spells)];
+        return Histories.Of(
+            rows,
+            Require.Finite(date, "The date of a population"),
+            (row, problem) => new ArgumentException(Say($"Row {row} (from 0): {problem}")),
+            row => rows[row].Entry
+        );
+    }
 }

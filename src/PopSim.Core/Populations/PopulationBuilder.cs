@@ -95,7 +95,7 @@ internal sealed class PopulationBuilder<T>
             ? Say($"the end ({life.End}) comes before the entry ({life.Entry}). Correct one of them.")
         : life.HasEnded && life.End > date
             ? Say(
-                $"the end ({life.End}) comes after the population's date ({date}). Give the date up to which the lives were followed."
+                $"the end ({life.End}) comes after the population's date ({date}). Give the date up to which the lives were followed, and no end to someone who was then alive."
             )
         : !life.HasEnded && (life.Departed || life.Cause is not null)
             ? "there is a cause or a departure, but no end date. Give its date."

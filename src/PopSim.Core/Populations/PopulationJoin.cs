@@ -13,8 +13,9 @@ internal static class PopulationJoin
                 ) + "or take the later one at the earlier date."
             );
         }
-        int shift = CouldConfuseIds(first, second) ? first.Provenance.NextId : 0;
-        if ((long)shift + second.Provenance.NextId > int.MaxValue)
+        Cut[] shared = [.. first.Provenance.Cuts.Intersect(second.Provenance.Cuts)];
+        IdShift shift = ShiftOfParts(first, second, shared) ?? ShiftOfStrangers(first, second);
+        if ((long)shift.By + second.Provenance.NextId > int.MaxValue)
             throw new ArgumentException(
                 "The joined populations would need ids above 2,147,483,646. Give them smaller ids."
             );
@@ -27,32 +28,39 @@ internal static class PopulationJoin
             for (int row = 0; row < block.Count; row++)
                 added.Copy(block, row, shift: shift, codes: codes);
         }
-        return new Population<T>([.. first.Blocks, .. added.Finish()], ProvenanceOf(first, second, shift, labels));
+        var moved = new Population<T>(added.Finish(), second.Provenance);
+        if (second.Provenance.Weights.HasOwn)
+            moved = moved.WithWeights(life => second.WeightOf(shift.Undo(life.Id)));
+        Provenance joined = ProvenanceOf(first, second, shift) with
+        {
+            Cuts = shared,
+            Labels = labels.ToArray(),
+            Weights = LifeWeights.Join(first, moved, 0),
+        };
+        if (shared is [.. var earlier, var whole] && (whole.NextId, whole.Lives) == (joined.NextId, first.Count + second.Count))
+            joined = joined with { Cuts = earlier, LeftOutUntil = whole.LeftOutUntil, IsFiltered = whole.IsFiltered };
+        return new Population<T>([.. first.Blocks, .. moved.Blocks], joined);
     }
 
-    private static Provenance ProvenanceOf<T>(Population<T> first, Population<T> second, int shift, Labels labels)
+    private static Provenance ProvenanceOf<T>(Population<T> first, Population<T> second, IdShift shift)
     {
         Provenance left = first.Provenance;
         Provenance right = second.Provenance;
-        IEnumerable<ActionInForce> shifted = right.Actions.Select(action =>
-            action with
-            {
-                FirstId = action.FirstId + shift,
-                EndId = action.EndId + shift,
-            }
-        );
         return left with
         {
-            Origin = shift == 0 && !AreStrangers(first, second) ? left.Origin : new(),
-            NextId = Math.Max(left.NextId, shift + right.NextId),
-            Labels = labels.ToArray(),
-            Actions = Firings.None.With(left.Actions.Union(shifted)),
+            NextId = Math.Max(left.NextId, shift.Of(right.NextId)),
+            References = first
+                .OwnReferences.Concat(second.OwnReferences.Select(known => KeyValuePair.Create(shift.Of(known.Key), known.Value)))
+                .ToDictionary(),
+            IsClosedStudy = left.IsClosedStudy && right.IsClosedStudy,
+            FiringsLostAt = new[] { left.FiringsLostAt, right.FiringsLostAt }.Max(),
+            Actions = Firings.None.With(left.Actions.Union(right.Actions.SelectMany(shift.Of))),
             HidesChanges = left.HidesChanges || right.HidesChanges,
             Outset = left.Outset is null && right.Outset is null ? null : Outset.Join(first, second, shift),
+            LeftOutUntil = Math.Max(left.LeftOutUntil, right.LeftOutUntil),
             IsFiltered = left.IsFiltered || right.IsFiltered,
             UnrecordedChanges = [.. left.UnrecordedChanges.Union(right.UnrecordedChanges)],
             CustomEvents = [.. left.CustomEvents.Union(right.CustomEvents)],
-            Weights = LifeWeights.Join(first, second, shift),
             IndependentFrom = Math.Max(left.IndependentFrom, right.IndependentFrom),
             Variables = left.Variables.Join(right.Variables),
             Links = LinkSet.Join(left.Links, right.Links, shift),
@@ -62,28 +70,33 @@ internal static class PopulationJoin
         };
     }
 
-    // Two parts of one population may name each other as parents. Otherwise, every id that either mentions, and the
-    // range of ids that an age action covered, must keep their meaning too.
-    private static bool CouldConfuseIds<T>(Population<T> first, Population<T> second)
+    // Parts of one population name each other's lives as parents, partners and links, so the ids that they share stay.
+    // Those that each has given out since are another matter. Null if they are no such parts.
+    private static IdShift? ShiftOfParts<T>(Population<T> first, Population<T> second, Cut[] shared)
     {
-        if (Overlap(first, second, Own))
-            return true;
-        if (!AreStrangers(first, second))
-            return false;
-        IEnumerable<ActionInForce> actions = first.Provenance.Actions.Concat(second.Provenance.Actions);
-        bool couldConfuse =
-            actions.Any(action => action.EndId > action.FirstId)
-            || Overlap(first, second, population => Own(population).Concat(Mentioned(population)));
-        if (couldConfuse && first.Provenance.NextId == second.Provenance.NextId && first.Count > 0 && second.Count > 0)
-            new WarningLog().Add(
-                "parts joined as strangers",
-                "These may be parts of one population, but that is no longer known, so the second's ids have moved up, and parents and partners across the two are lost. Save or run the whole, and filter afterwards."
-            );
-        return couldConfuse;
+        if (shared is not [.., { NextId: int firstNew }])
+            return null;
+        IEnumerable<int> Old(Population<T> part) => Own(part).Where(id => id < firstNew);
+        bool Names(Population<T> part, Population<T> other) =>
+            Mentioned(part).Any(id => id < firstNew && other.Ids.Find(id) is not null);
+        if (Overlap(first, second, Old))
+            return null;
+
+        // An age action covers a range of ids, so parts that had different ones are better kept apart where they can be.
+        bool wereRunAlike = first.Provenance.Actions.SequenceEqual(second.Provenance.Actions);
+        return wereRunAlike || Names(first, second) || Names(second, first)
+            ? new IdShift(firstNew, first.Provenance.NextId - firstNew)
+            : null;
     }
 
-    private static bool AreStrangers<T>(Population<T> first, Population<T> second) =>
-        !ReferenceEquals(first.Provenance.Origin, second.Provenance.Origin);
+    // Every id that either has or mentions, and the range of ids that an age action covered, must keep its meaning.
+    private static IdShift ShiftOfStrangers<T>(Population<T> first, Population<T> second)
+    {
+        bool couldConfuse =
+            first.Provenance.Actions.Concat(second.Provenance.Actions).Any(action => action.EndId > action.FirstId)
+            || Overlap(first, second, population => Own(population).Concat(Mentioned(population)));
+        return new IdShift(0, couldConfuse ? first.Provenance.NextId : 0);
+    }
 
     private static bool Overlap<T>(
         Population<T> first,

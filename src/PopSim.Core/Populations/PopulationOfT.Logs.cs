@@ -29,9 +29,20 @@ public sealed partial class Population<T>
     /// <summary>Every event and action in order of time, lazily, since a run was first asked to record them.</summary>
     public IEnumerable<LoggedEvent> Events() => LoggedEvents.Entries;
 
+    /// <summary>The same population without its log of events. A later run may start another.</summary>
+    public Population<T> WithoutEvents() => new(History, Provenance with { Events = null });
+
     internal EventLog LoggedEvents =>
-        Provenance.Events
-        ?? throw new InvalidOperationException(
-            "The population has no log of events. Run it with Simulation.recordEvents, or RecordEvents in C#."
-        );
+        Provenance.Events switch
+        {
+            null => throw new InvalidOperationException(
+                "The population has no log of events. Run it with Simulation.recordEvents, or RecordEvents in C#."
+            ),
+            { IsPartial: true, From: var from } => throw new InvalidOperationException(
+                Say(
+                    $"Before {from}, the log has the events of only one of two populations that were joined. Use Simulation.recordEvents in the runs of both; or drop it with Population.withoutEvents, and record from the join on."
+                )
+            ),
+            var log => log,
+        };
 }

@@ -31,20 +31,43 @@ public sealed partial class Population<T>
                     kept.Copy(block, row);
             }
         }
-        return Part(kept.Finish(), keepsActions: true);
+        Population<T> part = Part(kept.Finish(), keepsActions: true);
+        return new Population<T>(part.History, part.Provenance with { Cuts = [.. Provenance.Cuts, Cut.Of(this)] });
     }
 
     /// <summary>The same lives with other traits, past ones too.</summary>
     public Population<TNew> Select<TNew>(Func<T, TNew> map) =>
         new(Array.ConvertAll(Blocks, block => block.Select(map)), Provenance);
 
+    /// <summary>The same lives, in which each change of traits that came without a name has one, from the traits before and after it.</summary>
+    public Population<T> WithChangesNamed(Func<T, T, string> nameOf)
+    {
+        Require.Given(nameOf);
+        var labels = new Labels(Provenance.Labels);
+        LifeBlock<T> Named(LifeBlock<T> block)
+        {
+            Change<T>[] changes = [.. block.Changes];
+            for (int i = 0; i < changes.Length; i++)
+            {
+                if (Provenance.Labels[changes[i].Label].Name != Histories.Unnamed)
+                    continue;
+                T after = block.TraitsAfter(changes[i].Row, i + 1 - block.ChangeOffsets![changes[i].Row]);
+                string name = Require.Given(nameOf(changes[i].Before, after));
+                changes[i] = changes[i] with { Label = labels.CodeOf(new Label(name)) };
+            }
+            return block with { Changes = changes };
+        }
+        LifeBlock<T>[] named = Array.ConvertAll(Blocks, Named);
+        return new Population<T>(named, Provenance with { Labels = labels.ToArray() });
+    }
+
     /// <summary>
-    /// These lives, then those of another population of the same date. If the ids could be confused, all the
-    /// other's (and its parents') move up past every id used here.
+    /// These lives, then those of another population of the same date. Parts of one population keep their ids. Otherwise, if
+    /// the ids could be confused, all the other's (and its parents') move up past every id used here.
     /// </summary>
     public Population<T> Join(Population<T> other) => PopulationJoin.Of(this, other);
 
-    /// <summary>A population of only these of its lives, with their events and the links among them.</summary>
+    /// <summary>A population of only these of its lives, with their events and links. A link to another life waits for a join.</summary>
     /// <param name="part">The lives.</param>
     /// <param name="keepsActions">Whether its log keeps what happened to nobody in particular.</param>
     internal Population<T> Part(LifeBlock<T>[] part, bool keepsActions)
@@ -55,6 +78,7 @@ public sealed partial class Population<T>
         {
             Outset = Outset,
             IsFiltered = Provenance.IsFiltered || part.Sum(Children) < Blocks.Sum(Children),
+            LeftOutUntil = part.Sum(block => block.Count) < Count ? Date : Provenance.LeftOutUntil,
         };
         if (known is { Events: null, Links: [] })
             return new Population<T>(part, known);
@@ -65,7 +89,7 @@ public sealed partial class Population<T>
             known with
             {
                 Events = known.Events?.Where(entry => entry.Id is { } id ? IsKept(id) : keepsActions),
-                Links = Array.ConvertAll(known.Links, set => set.Where(pair => IsKept(pair.From) && IsKept(pair.To))),
+                Links = Array.ConvertAll(known.Links, set => set.Where(pair => IsKept(pair.From) || IsKept(pair.To))),
             }
         );
     }

@@ -196,6 +196,15 @@ public sealed partial class Population<T>
         }
     }
 
+    /// <summary>Checks that a run can start from the population.</summary>
+    internal void RequireFuture()
+    {
+        if (Provenance.IsClosedStudy)
+            throw new ArgumentException(
+                "Nobody in this population is alive, since every life in its file has an end, and those that are not deaths were read as departures. To project those who are still followed, give the ends as dates and leave theirs empty; or start from Population.at an earlier date."
+            );
+    }
+
     internal Outset Outset => field ??= Provenance.Outset ?? new Outset(FirstEntry(), Provenance.NextId);
 
     /// <summary>The earliest entry, or the population's date if that is sooner.</summary>

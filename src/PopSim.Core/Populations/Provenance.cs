@@ -1,10 +1,21 @@
+using System.Collections.Immutable;
+
 namespace PopSim;
 
 /// <summary>What a population knows besides its lives.</summary>
 internal sealed record Provenance(double Date)
 {
-    /// <summary>Shared by the populations that are cut from one, whose ids mean the same lives.</summary>
-    public object Origin { get; init; } = new();
+    /// <summary>The populations from which this one's lives were filtered, oldest first.</summary>
+    public Cut[] Cuts { get; init; } = [];
+
+    /// <summary>By id, what files call the lives that they do not call by it.</summary>
+    public IReadOnlyDictionary<int, string> References { get; init; } = ImmutableDictionary<int, string>.Empty;
+
+    /// <summary>Whether it is a study in which even those still alive were given an end, so that nobody is left to project.</summary>
+    public bool IsClosedStudy { get; init; }
+
+    /// <summary>The latest date at which format 1, which kept only some firings of actions, may have lost one.</summary>
+    public double? FiringsLostAt { get; init; }
 
     public int NextId { get; init; }
 
@@ -34,6 +45,9 @@ internal sealed record Provenance(double Date)
     /// <summary>Whether lives have been left out who may be the children of those that are kept.</summary>
     public bool IsFiltered { get; init; }
 
+    /// <summary>Lives that were observed before this date have been left out.</summary>
+    public double LeftOutUntil { get; init; } = double.NegativeInfinity;
+
     public LifeWeights Weights { get; init; } = LifeWeights.One;
 
     /// <summary>From this date on, lives are known to have depended only on their relatives and on those linked to them.</summary>
@@ -54,13 +68,24 @@ internal sealed record Provenance(double Date)
             .At(Date)
             .Any(action =>
                 action.Name == name && action.Key == key && (id is null || (action.FirstId <= id && id < action.EndId))
-            );
+            ) || RefuseIfFiringLost(name);
+
+    /// <summary>For an action that is due at this date and not on record as fired. False where the record is whole.</summary>
+    public bool RefuseIfFiringLost(string name) =>
+        Date <= FiringsLostAt
+            ? throw new InvalidOperationException(
+                Say(
+                    $"Whether '{name}' has fired at {Date} is unknown, because the population was saved in format 1, which kept only the last 300 firings. Run it on for a moment with a model that has no such action, and resume from there."
+                )
+            )
+            : false;
 
     public Provenance At(double date) =>
         this with
         {
             Date = date,
-            Origin = new(),
+            IsClosedStudy = false,
+            LeftOutUntil = Math.Min(LeftOutUntil, date),
             Outset = Outset is null ? null : Outset with { Date = Math.Min(Outset.Date, date) },
             IndependentFrom = Math.Min(IndependentFrom, date),
             Variables = Variables.At(date),

@@ -28,7 +28,7 @@ internal sealed class PopulationWriter<T>
     /// <summary>The one array serves for every row.</summary>
     public IEnumerable<object?[]> Rows()
     {
-        string[] state = SavedState.Pieces(population.Provenance, Columns[..^1]);
+        string[] state = SavedState.Pieces(population, Columns[..^1]);
         long rows = Math.Max(state.Length, population.Count + population.History.Changes);
         object?[] cells = new object?[Columns.Length];
         object date = population.Date;

@@ -1,7 +1,7 @@
 namespace PopSim;
 
 /// <summary>A log of events in columns, as a saved population holds it. Each event is a place in the names.</summary>
-internal sealed record SavedEvents(double From, string[] Names, double[] Times, int[] Events, int[] Ids, int[] Partners)
+internal sealed record SavedEvents(double From, string[] Names, double[] Times, int[] Events, int[] Ids, int[] Partners, bool IsPartial = false)
 {
     public static SavedEvents? Of(EventLog? log)
     {
@@ -16,7 +16,8 @@ internal sealed record SavedEvents(double From, string[] Names, double[] Times, 
             Array.ConvertAll(all, entry => entry.Time),
             Array.ConvertAll(all, entry => places[entry.Name]),
             Array.ConvertAll(all, entry => entry.SubjectId),
-            Array.ConvertAll(all, entry => entry.PartnerId)
+            Array.ConvertAll(all, entry => entry.PartnerId),
+            log.IsPartial
         );
     }
 
@@ -27,7 +28,7 @@ internal sealed record SavedEvents(double From, string[] Names, double[] Times, 
         && Array.TrueForAll(Events, place => place >= 0 && place < Names.Length);
 
     public EventLog Restore() =>
-        new EventLog(From).With([
+        new EventLog(From) { IsPartial = IsPartial }.With([
             .. Times.Select((time, i) => new LoggedEvent(time, Names[Events[i]], Ids[i], Partners[i])),
         ]);
 }

@@ -27,7 +27,12 @@ internal sealed record SavedState(
     bool IsFiltered = false,
     string[]? UnrecordedChanges = null,
     string[]? CustomEvents = null,
-    SortedDictionary<string, double>? InitialValues = null
+    SortedDictionary<string, double>? InitialValues = null,
+    Cut[]? Cuts = null,
+    SortedDictionary<int, string>? References = null,
+    bool IsClosedStudy = false,
+    double? FiringsLostAt = null,
+    double? LeftOutUntil = null
 )
 {
     public const int CurrentFormat = 2;
@@ -45,8 +50,9 @@ internal sealed record SavedState(
         Converters = { new JsonStringEnumConverter(JsonNamingPolicy.SnakeCaseLower) },
     };
 
-    public static string[] Pieces(Provenance state, Column[] columns)
+    public static string[] Pieces<T>(Population<T> population, Column[] columns)
     {
+        Provenance state = population.Provenance;
         var saved = new SavedState(
             CurrentFormat,
             state.NextId,
@@ -65,7 +71,12 @@ internal sealed record SavedState(
             state.IsFiltered,
             state.UnrecordedChanges,
             state.CustomEvents,
-            new(state.Variables.Initials, StringComparer.Ordinal)
+            new(state.Variables.Initials, StringComparer.Ordinal),
+            state.Cuts,
+            new(population.OwnReferences.ToDictionary()),
+            state.IsClosedStudy,
+            state.FiringsLostAt,
+            state.LeftOutUntil
         );
         return [.. JsonSerializer.Serialize(saved, Json).Chunk(PieceLength).Select(piece => new string(piece))];
     }
@@ -80,17 +91,7 @@ internal sealed record SavedState(
             if (piece?.Length != PieceLength)
                 break;
         }
-        if (text.Length == 0)
-            return null;
-        SavedState saved = Parse(text.ToString(), table.Path);
-        if (saved is { Format: 1, Actions.Length: MostActionsInFormat1 })
-            table.Log.Warn(
-                "firings lost",
-                Say(
-                    $"format 1 kept only the last {MostActionsInFormat1} firings of actions, so a resumed run may repeat others that fell on its first date. Resume from a population saved by this version."
-                )
-            );
-        return saved;
+        return text.Length == 0 ? null : Parse(text.ToString(), table.Path);
     }
 
     public Population<T> Restore<T>(Population<T> population) =>
@@ -107,9 +108,15 @@ internal sealed record SavedState(
                 Weights = Weights?.Restore() ?? LifeWeights.One,
                 Outset = Outset,
                 IsFiltered = IsFiltered,
+                LeftOutUntil = LeftOutUntil ?? (IsFiltered ? population.Date : double.NegativeInfinity),
                 UnrecordedChanges = UnrecordedChanges ?? [],
                 CustomEvents = CustomEvents ?? [],
                 IndependentFrom = IndependentFrom ?? population.Date,
+                // A file without this key does not say of what it is a part, so the next id alone tells.
+                Cuts = Cuts ?? (population.Count < NextId ? [Cut.OfUnseen(0, NextId)] : []),
+                References = References ?? [],
+                IsClosedStudy = IsClosedStudy,
+                FiringsLostAt = Format == 1 && Actions.Length == MostActionsInFormat1 ? Actions.Min(action => action.To) : FiringsLostAt,
                 Events = Events?.Restore(),
                 Links = Array.ConvertAll(Links ?? [], links => links.Restore()),
                 TraitsKnownFrom = Math.Max(TraitsKnownFrom, population.Provenance.TraitsKnownFrom),

@@ -25,19 +25,20 @@ internal sealed class LinkSet(Link kind, Chain<LinkedPair> history, LinkedPair[]
     /// <summary>The sets, with this one in the place of any of its kind.</summary>
     public LinkSet[] Into(LinkSet[] sets) => [.. sets.Where(set => set.Kind.Name != kind.Name), this];
 
-    public static LinkSet[] Join(LinkSet[] first, LinkSet[] second, int shift) =>
+    /// <summary>Two parts of one population both hold the links between them, which are then taken from the first.</summary>
+    public static LinkSet[] Join(LinkSet[] first, LinkSet[] second, IdShift shift) =>
         second.Aggregate(first, (sets, added) =>
         {
-            IEnumerable<LinkedPair> shifted = added.History.Select(pair =>
-                pair with
-                {
-                    From = pair.From + shift,
-                    To = pair.To + shift,
-                }
-            );
-            return Of(added.Kind, [.. Among(sets, added.Kind).History.Concat(shifted).OrderBy(pair => pair.Since)])
-                .Into(sets);
+            LinkSet own = Among(sets, added.Kind);
+            HashSet<ulong> known = [.. own.History.Select(own.KeyOf)];
+            IEnumerable<LinkedPair> others = added
+                .History.Select(pair => pair with { From = shift.Of(pair.From), To = shift.Of(pair.To) })
+                .Where(pair => !known.Contains(own.KeyOf(pair)));
+            return Of(added.Kind, [.. own.History.Concat(others).OrderBy(pair => pair.Since)]).Into(sets);
         });
+
+    /// <summary>One number for each pair. It is mixed, since the hash of two ids side by side would collide.</summary>
+    public ulong KeyOf(LinkedPair pair) => Keys.Mix((ulong)kind.KeyOf(pair.From, pair.To));
 
     public LinkSet With(LinkedPair[] later, LinkedPair[]? nowLatest = null) =>
         new(kind, history.With(later), nowLatest);
@@ -47,10 +48,10 @@ internal sealed class LinkSet(Link kind, Chain<LinkedPair> history, LinkedPair[]
     private LinkedPair[] Replayed()
     {
         LinkedPair[] all = history.ToArray();
-        var seen = new HashSet<ulong>(all.Length); // Mixed, since the hash of two ids side by side would collide.
+        var seen = new HashSet<ulong>(all.Length);
         bool[] stands = new bool[all.Length];
         for (int i = all.Length - 1; i >= 0; i--)
-            stands[i] = seen.Add(Keys.Mix((ulong)kind.KeyOf(all[i].From, all[i].To))) && !double.IsNaN(all[i].Weight);
+            stands[i] = seen.Add(KeyOf(all[i])) && !double.IsNaN(all[i].Weight);
         return stands.Contains(false) ? [.. all.Where((_, i) => stands[i])] : all;
     }
 }

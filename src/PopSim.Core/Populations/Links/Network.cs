@@ -3,6 +3,8 @@ namespace PopSim;
 /// <summary>Random networks on the ids 0 to size − 1, as pairs for a mutual link. Each takes time in proportion to its links.</summary>
 public static class Network
 {
+    private const int Limit = 100_000_000;
+
     /// <summary>Erdős and Rényi's: each pair is linked by itself, with the probability that gives this mean number of links to each.</summary>
     public static (int From, int To)[] ErdosRenyi(Random random, int size, double meanDegree)
     {
@@ -10,6 +12,7 @@ public static class Network
             throw new ArgumentException(
                 Say($"The mean degree is {meanDegree}. Give one from 0 to one less than the size, {size}.")
             );
+        RequireRoom(size, size * meanDegree / 2);
         var stream = new RandomStream((ulong)Require.Given(random).NextInt64());
         double rate = meanDegree == size - 1 ? double.PositiveInfinity : -NearZero.LogOnePlus(-meanDegree / (size - 1));
         var pairs = new List<(int, int)>();
@@ -34,12 +37,9 @@ public static class Network
     /// </summary>
     public static (int From, int To)[] Configuration(Random random, IEnumerable<int> degrees)
     {
-        int[] ends =
-        [
-            .. Require
-                .Given(degrees)
-                .SelectMany((degree, id) => Enumerable.Repeat(id, Require.AtLeast(0, degree, "A degree"))),
-        ];
+        int[] wanted = [.. Require.Given(degrees).Take(Limit + 1).Select(degree => Require.AtLeast(0, degree, "A degree"))];
+        RequireRoom(wanted.Length, wanted.Sum(degree => (double)degree) / 2);
+        int[] ends = [.. wanted.SelectMany((degree, id) => Enumerable.Repeat(id, degree))];
         if (ends.Length % 2 == 1)
             throw new ArgumentException(
                 Say(
@@ -61,6 +61,7 @@ public static class Network
                 Say($"The degree of a small world is {degree}. Give an even number below its size, {size}.")
             );
         Require.Probability(rewiring, "The probability of rewiring");
+        RequireRoom(size, (double)size * degree / 2);
         (int From, int To)[] pairs =
         [
             .. from step in Enumerable.Range(1, degree / 2)
@@ -82,6 +83,16 @@ public static class Network
             pair.To = other;
         }
         return pairs;
+    }
+
+    private static void RequireRoom(int size, double links)
+    {
+        if (size > Limit || links > Limit)
+            throw new ArgumentException(
+                Say(
+                    $"The network would have {size:N0} ids and about {links:N0} links, and the limit of each is {Limit:N0}. Give a smaller size or degree."
+                )
+            );
     }
 
     private static (int, int) Ordered(int one, int other) => (Math.Min(one, other), Math.Max(one, other));
