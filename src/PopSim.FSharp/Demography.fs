@@ -83,6 +83,17 @@ module Lexis =
         : LexisTables<'Group> =
         Lexis.ByDuration<'T, 'Group>(population, ageEdges, durationEdges, groupOf)
 
+/// Says what tables, curves and payments count for a custom event that does not edit its own individual exactly once.
+[<RequireQualifiedAccess>]
+module CustomEvent =
+    /// Each occurrence counts once, for the individual to whom it happened. The run must have recorded its events.
+    let countOccurrences (eventName: string) (population: Population<'T>) : Population<'T> =
+        CustomEvent.CountOccurrences(population, eventName)
+
+    /// Each end or change that its effect made counts once, for the life that was edited.
+    let countEdits (eventName: string) (population: Population<'T>) : Population<'T> =
+        CustomEvent.CountEdits(population, eventName)
+
 /// Life tables. The last class is open.
 [<RequireQualifiedAccess>]
 module LifeTable =

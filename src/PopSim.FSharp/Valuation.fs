@@ -17,7 +17,10 @@ module Discount =
 /// Amounts, as functions of the individual at that moment. A premium is a negative one.
 [<RequireQualifiedAccess>]
 module Payment =
-    /// Paid continuously while alive, at this amount a year.
+    /// Paid continuously at an amount a year that the traits fix. It is much quicker to value than whileAlive.
+    let inState<'T> (amount: 'T -> float) : Payment<'T> = Payment.InState<'T> amount
+
+    /// Paid continuously while alive, at this amount a year. It may jump, and is read for every day of every life.
     let whileAlive<'T> (amount: Individual<'T> -> float) : Payment<'T> = Payment.WhileAlive<'T> amount
 
     /// Paid on the valuation date and each of its anniversaries, to everyone then present.
@@ -54,10 +57,16 @@ module Payment =
     /// Paid when the named event ends a life or changes its traits, on the traits just before.
     let on<'T> (eventName: string) (amount: Individual<'T> -> float) : Payment<'T> = Payment.On<'T>(eventName, amount)
 
+    /// The same with a term that ends at a date. An event or a payment in arrears on that date is paid, and nothing later.
+    let until (date: float) (payment: Payment<'T>) : Payment<'T> = payment.Until date
+
+    /// The same, raised by a rate such as 0.03 on each anniversary of the valuation date.
+    let indexed (rate: float) (payment: Payment<'T>) : Payment<'T> = payment.Indexed rate
+
 /// Cash flows and present values.
 [<RequireQualifiedAccess>]
 module Valuation =
-    /// Values at the given date the payments made from then up to the population's own date.
+    /// Values at the given date the payments from then on. It is refused if they outlast the population's record.
     let at (date: float) (discount: Discount) (payments: seq<Payment<'T>>) (population: Population<'T>) : Valuation =
         Valuation.At(population, date, discount, payments)
 

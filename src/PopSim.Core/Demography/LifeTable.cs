@@ -59,7 +59,7 @@ public static class LifeTable
     /// </summary>
     public static IReadOnlyList<LifeTableRow> FromHazard(Hazard hazard, IEnumerable<double> ages)
     {
-        double[] edges = [.. Require.Increasing(ages, "The ages of a life table"), double.PositiveInfinity];
+        double[] edges = [.. Require.Increasing(Sizes.Listed(ages, "ages of a life table"), "The ages of a life table"), double.PositiveInfinity];
         if (edges.Length == 1)
             return [];
         Origins origins = OnOneClock(hazard, edges[0]);

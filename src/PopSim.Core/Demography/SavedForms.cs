@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Serialization;
 
 namespace PopSim;
@@ -10,7 +11,8 @@ internal sealed record SavedGrid(
     double[] Times,
     bool ByCohort,
     Label[] Labels,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool ByDuration = false
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool ByDuration = false,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string[]? CustomEvents = null
 )
 {
     public static SavedGrid Of(LexisGrid grid) =>
@@ -19,7 +21,8 @@ internal sealed record SavedGrid(
             [.. grid.Times.Values],
             grid.ByCohort,
             grid.Labels,
-            grid.Kind == LexisColumns.Duration
+            grid.Kind == LexisColumns.Duration,
+            grid.CustomEvents.Length == 0 ? null : grid.CustomEvents
         );
 
     public LexisGrid Restore() =>
@@ -29,7 +32,8 @@ internal sealed record SavedGrid(
             ByCohort ? LexisColumns.Cohort
                 : ByDuration ? LexisColumns.Duration
                 : LexisColumns.Period,
-            Labels
+            Labels,
+            CustomEvents ?? []
         );
 }
 
@@ -71,6 +75,10 @@ internal sealed record SavedYear(double From, double To, double Amount, double P
 internal sealed record SavedValuation(
     double Date,
     SavedYear[] Years,
-    RunOff[] RunOffs,
-    string[]? UntracedEvents = null
-);
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string[]? Warnings = null
+)
+{
+    /// <summary>What else a released form holds. It has no bearing on the value, and is written back as it came.</summary>
+    [JsonExtensionData]
+    public Dictionary<string, JsonElement>? Rest { get; set; }
+}

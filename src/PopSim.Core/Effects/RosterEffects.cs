@@ -22,6 +22,10 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     private LifeIndex<T>[] indexes = [];
     private SlotsById<T>? slotsById; // Made when first needed.
 
+    // The ends and changes that the latest custom effect has made, and the id of the last life among them.
+    private int edits;
+    private int lastEdited;
+
     // Kept, so that its empty partner need not be written for each event.
     private readonly Occurrence<T> alone = new(default);
 
@@ -149,6 +153,18 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
 
     void IEditable<T>.Begin(ulong key) { }
 
+    void IEditable<T>.End(int slot, ushort cause)
+    {
+        NoteEdit(slot);
+        End(slot, cause);
+    }
+
+    void IEditable<T>.Change(int slot, T traits, ushort label)
+    {
+        NoteEdit(slot);
+        Change(slot, traits, label);
+    }
+
     int IEditable<T>.SlotOf(in Individual<T> individual) =>
         Living.Holds(individual.Slot, individual.Id) ? individual.Slot : -1;
 
@@ -229,9 +245,18 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         errors.Custom = occurrence;
         errors.Subject = errors.Partner = Target.Nobody;
         editor.Open(running.Code, running.DepartureCode);
+        edits = 0;
         running.Kernels.Custom!(rng, occurrence, editor);
+        if (edits != 1 || lastEdited != occurrence.Subject.Id)
+            state.HasUnmatchedEdits[running.Index] = true;
         editor.Close();
         errors.Custom = null;
+    }
+
+    private void NoteEdit(int slot)
+    {
+        edits++;
+        lastEdited = Living[slot].Id;
     }
 
     private void Follow(Moves moves)

@@ -20,12 +20,16 @@ internal sealed class RunState<T>
     /// <summary>Whether an action or an effect has looked beyond the individuals that it was given, and those linked to them.</summary>
     public bool HasEditedStrangers;
 
+    /// <summary>By part: whether a custom event has happened without exactly one end or change, of its own individual.</summary>
+    public readonly bool[] HasUnmatchedEdits;
+
     public RunState(RunPlan<T> plan)
     {
         Plan = plan;
         Clock = new RunClock(plan.Start, plan.Watchdog);
         Errors = new ErrorContext<T>(plan, Clock);
         Parts = RunningPart<T>.AllOf(plan);
+        HasUnmatchedEdits = new bool[Parts.Length];
         Recorder = new Recorder<T>(plan);
         Variables = new VariableValues(plan.Population.Provenance.Variables);
         Events = plan.LogsEvents

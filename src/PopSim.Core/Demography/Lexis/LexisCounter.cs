@@ -9,19 +9,26 @@ internal sealed class LexisCounter<T, TGroup>(
     Func<T, TGroup>? groupOf
 )
 {
+    // A cell's stays, flows and events, and their copies in the sum.
+    private const int BytesPerCell = 300;
+
     private readonly LexisGrid grid = new(
-        Edges.OfClasses(ageEdges, "age edges"),
-        Edges.OfClasses(timeEdges, $"{LexisGrid.EdgeName(kind)} edges"),
+        Sizes.Classes(ageEdges, "age edges"),
+        Sizes.Classes(timeEdges, $"{LexisGrid.EdgeName(kind)} edges"),
         kind,
-        population.Provenance.Labels
+        population.Provenance.Labels,
+        population.Provenance.CustomEvents
     );
 
     private readonly LifeWeights weights = population.Provenance.Weights;
 
     private readonly Outset outset = population.Outset;
 
+    private int walks; // One for each group in each part of the population.
+
     public LexisTables<TGroup> Count()
     {
+        RequireRoom(tables: 1);
         double earliest =
             kind == LexisColumns.Duration
                 ? outset.Date
@@ -81,7 +88,21 @@ internal sealed class LexisCounter<T, TGroup>(
 
     private LexisWalk WalkOf(Part part, TGroup group) =>
         part.Groups.GetValueOrDefault(new GroupKey<TGroup>(group))
-        ?? (part.Groups[new GroupKey<TGroup>(group)] = new LexisWalk(grid, isWeighted: !weights.AreAllOne));
+        ?? (part.Groups[new GroupKey<TGroup>(group)] = NewWalk());
+
+    private LexisWalk NewWalk()
+    {
+        RequireRoom(Interlocked.Increment(ref walks));
+        return new LexisWalk(grid, isWeighted: !weights.AreAllOne);
+    }
+
+    private void RequireRoom(int tables) =>
+        Sizes.RequireRoom(
+            (double)grid.Rows * grid.Columns,
+            (double)BytesPerCell * tables,
+            "cells in each Lexis table",
+            "Use wider classes, or fewer groups."
+        );
 
     private sealed class Part
     {

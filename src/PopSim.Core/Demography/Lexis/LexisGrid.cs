@@ -8,7 +8,7 @@ internal enum LexisColumns
 }
 
 /// <summary>The classes of a Lexis table. Cells are stored column by column, as Math.NET stores them.</summary>
-internal sealed record LexisGrid(Edges Ages, Edges Times, LexisColumns Kind, Label[] Labels)
+internal sealed record LexisGrid(Edges Ages, Edges Times, LexisColumns Kind, Label[] Labels, string[] CustomEvents)
 {
     public bool ByCohort => Kind == LexisColumns.Cohort;
 
@@ -34,6 +34,7 @@ internal sealed record LexisGrid(Edges Ages, Edges Times, LexisColumns Kind, Lab
             ? this with
             {
                 Labels = [.. Labels.Union(other.Labels)],
+                CustomEvents = [.. CustomEvents.Union(other.CustomEvents)],
             }
             : throw new ArgumentException(
                 $"These Lexis tables cannot be added: {difference}. Count both on the same grid."

@@ -109,7 +109,7 @@ public sealed class LexisTable
     /// <summary>The deaths, departures and changes of traits caused by the named event.</summary>
     public Matrix<double> Occurrences(string eventName)
     {
-        Label.RequireKnown(grid.Labels, eventName);
+        CustomEvent.RequireCountable(grid.Labels, grid.CustomEvents, eventName);
         Matrix<double> events = Events(label => label.Name == eventName, withChanges: true);
         bool onlyEnds =
             Events(label => label.Name == eventName, withChanges: false).Exists(count => count > 0)

@@ -5,6 +5,8 @@ namespace PopSim;
 /// <summary>Period indexes that step together as a random walk with drift, estimated from their past.</summary>
 internal sealed class RandomWalk
 {
+    private const int MostPeriods = 100_000;
+
     private readonly Vector<double> last;
     private readonly Matrix<double> spread; // Times independent normal draws, it gives steps of the right covariance.
     private readonly int steps;
@@ -40,7 +42,9 @@ internal sealed class RandomWalk
 
     private Vector<double>[] Path(int periods, Func<Vector<double>> step)
     {
-        var path = new Vector<double>[Require.AtLeast(1, periods, "The number of periods to forecast")];
+        if (periods is < 1 or > MostPeriods)
+            throw new ArgumentException(Say($"The number of periods to forecast is {periods}. Give 1 to {MostPeriods:N0}."));
+        var path = new Vector<double>[periods];
         for (int period = 0; period < periods; period++)
             path[period] = (period == 0 ? last : path[period - 1]) + step();
         return path;

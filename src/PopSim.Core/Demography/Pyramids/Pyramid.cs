@@ -111,6 +111,9 @@ public sealed class Pyramid<T>(IEnumerable<PyramidClass<T>> classes)
 /// <summary>Counts of a population by age.</summary>
 public static class Pyramid
 {
+    // A class of the result, and its count in each part of the population.
+    private const int BytesPerClass = 200;
+
     /// <summary>The pyramid at the population's date. The last edge may be infinite; ages outside the edges are in no class.</summary>
     public static Pyramid<TGroup> FromPopulation<T, TGroup>(
         Population<T> population,
@@ -126,9 +129,19 @@ public static class Pyramid
         Func<T, TGroup> groupOf
     )
     {
-        Edges grid = population.Grid(dates, needsTraits: true);
-        Edges ages = Edges.OfClasses(ageEdges, "age edges");
+        Edges grid = population.Grid(Sizes.Listed(dates, "dates"), needsTraits: true);
+        Edges ages = Sizes.Classes(ageEdges, "age edges");
         int width = ages.Count + 1; // By rank, so that those outside the edges have a place too.
+        double[] NewCounts(int groups)
+        {
+            Sizes.RequireRoom(
+                (double)groups * grid.Count * width,
+                BytesPerClass,
+                "classes in these pyramids",
+                "Use fewer dates, wider classes or fewer groups."
+            );
+            return new double[grid.Count * width];
+        }
         Dictionary<GroupKey<TGroup>, double[]>[] parts = population.InParts(
             () => new Dictionary<GroupKey<TGroup>, double[]>(),
             (block, part) =>
@@ -140,7 +153,7 @@ public static class Pyramid
                     foreach (SpellRecord<T> spell in block.SpellsOf(row))
                     {
                         var key = new GroupKey<TGroup>(recent.Of(spell.Traits));
-                        double[] counts = part.GetValueOrDefault(key) ?? (part[key] = new double[grid.Count * width]);
+                        double[] counts = part.GetValueOrDefault(key) ?? (part[key] = NewCounts(part.Count + 1));
                         for (
                             int date = grid.Find.RankBelow(spell.From), end = grid.Find.RankBelow(spell.To);
                             date < end;

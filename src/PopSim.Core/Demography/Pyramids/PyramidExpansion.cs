@@ -9,12 +9,8 @@ internal static class PyramidExpansion
     public static Population<T> Of<T>(Pyramid<T> pyramid, Rng rng, double fraction, double date)
     {
         double records = Require.Positive(fraction, "The sampling fraction") * pyramid.Total;
-        if (records >= int.MaxValue - 1)
-            throw new ArgumentException(
-                Say(
-                    $"A fraction of {fraction} gives {records:N0} records, too many for one population. Take a smaller one, or run in batches."
-                )
-            );
+        Sizes.RequireRoomForRecords<T>(records, "Take a smaller fraction, or run in batches with Batches.ofPyramid.");
+        using var draws = StartDraws.Begin();
         Population<T> population = Population.FromAges(Records(pyramid.ClassesToDrawFrom(), rng, fraction), date);
         return population.WithWeight(1 / fraction);
     }

@@ -29,6 +29,8 @@ internal sealed class PyramidSampler<T>
     {
         Require.AtLeast(0, count, "The size of a population");
         Require.Finite(date, "The date of a population");
+        Sizes.RequireRoomForRecords<T>(count, "Draw fewer, or run in batches with Batches.ofPyramid.");
+        using var draws = StartDraws.Begin();
         var blocks = new List<LifeBlock<T>>();
         for (int drawn = 0; drawn < count; drawn += blocks[^1].Count)
             blocks.Add(DrawBlock(rng, drawn, Math.Min(count - drawn, LifeBlock<T>.Capacity), date));

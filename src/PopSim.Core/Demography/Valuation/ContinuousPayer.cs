@@ -4,25 +4,30 @@ namespace PopSim;
 /// <param name="payment">What is paid.</param>
 /// <param name="ledger">Where it is booked.</param>
 /// <param name="starts">The start of each year.</param>
-/// <param name="step">The longest time for which the amount goes unread.</param>
-internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edges starts, double step)
+internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edges starts)
 {
     private const double Gauss = 0.5773502691896258;
     private const double Inside = 1 - 1e-7;
     private const double Finest = 1e-7;
 
-    private double phase;
-    private double lastJump;
+    // The longest time for which the amount goes unread: just under a day.
+    private const double Step = 1.0 / 370;
 
-    /// <summary>The shortest time found between two jumps of the amount.</summary>
-    public double ShortestWindow { get; private set; } = double.PositiveInfinity;
+    // Jumps that are nearer than this are one, and so are lengths.
+    private const double Same = 100 * Finest;
+
+    // So many short windows of one length in a row are the payment's own, and no coincidence of a life's dates.
+    private const int MostShortWindows = 3;
+
+    private double phase;
+    private (double Time, double Before) lastJump;
+    private (double Length, int Count) shortWindows;
 
     // Stretch by stretch between birthdays and year ends, where amounts most often jump.
     public void Pay(in Individual<T> individual, double from, double to)
     {
-        // Each life is read at other moments, by the golden ratio, so together they find windows far shorter than the step.
-        phase = 0.01 + (0.98 * unchecked((uint)(individual.Id + 1) * 2654435769u) / uint.MaxValue);
-        lastJump = double.NegativeInfinity;
+        phase = ReadingPhase.Of(individual.Id);
+        lastJump = (double.NegativeInfinity, 0);
         double age = Math.Floor(Ages.At(individual.Birth, from)) + 1;
         int year = starts.Rank(from) - 1;
         while (from < to)
@@ -59,7 +64,7 @@ internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edge
         {
             double bend = 0.75 * (first + last - early - late);
             var parabola = new Parabola(((early + late) / 2) - (bend / 3), (last - first) / 2, bend);
-            cut = FirstDateOff(parabola, individual, middle, half, tolerance);
+            cut = payment.IsLevel ? double.NaN : FirstDateOff(parabola, individual, middle, half, tolerance);
         }
         if (half > Finest && from < cut && cut < to)
         {
@@ -68,7 +73,7 @@ internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edge
             return;
         }
         if (!double.IsNaN(cut))
-            NoteJump(middle);
+            NoteJump(middle, first, last);
         ledger.Book(year, middle - (half * Gauss), half * early);
         ledger.Book(year, middle + (half * Gauss), half * late);
     }
@@ -83,6 +88,7 @@ internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edge
     }
 
     /// <summary>Reads the amount at every step. NaN if it keeps to the parabola.</summary>
+    [MethodImpl(AggressiveOptimization)]
     private double FirstDateOff(
         Parabola parabola,
         in Individual<T> individual,
@@ -91,7 +97,7 @@ internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edge
         double tolerance
     )
     {
-        double gap = Math.Min(2, step / half);
+        double gap = Math.Min(2, Step / half);
         for (double x = (gap * phase) - 1; x < Inside; x += gap)
         {
             double time = middle + (half * x);
@@ -101,11 +107,21 @@ internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edge
         return double.NaN;
     }
 
-    private void NoteJump(double time)
+    // A window shorter than the step is found in some lives by luck, and so is missed in others.
+    private void NoteJump(double time, double before, double after)
     {
-        if (time - lastJump > 100 * Finest) // Anything nearer is the same jump.
-            ShortestWindow = Math.Min(ShortestWindow, time - lastJump);
-        lastJump = time;
+        double length = time - lastJump.Time;
+        if (length <= Same)
+            return;
+        bool closesWindow = Math.Abs(after - lastJump.Before) < 0.01 * Math.Abs(after - before);
+        if (closesWindow && length < Step)
+            shortWindows = (length, Math.Abs(length - shortWindows.Length) <= Same ? shortWindows.Count + 1 : 1);
+        if (shortWindows.Count == MostShortWindows)
+            throw new ArgumentException(
+                Say($"A continuous amount has a window of {length:G3} near time {time:G6}, and one of under a day can be missed. ")
+                    + "Write it as two payments: one that starts with the window, less one that starts at its end."
+            );
+        lastJump = (time, before);
     }
 
     /// <summary>On [-1, 1], which stands for the stretch.</summary>

@@ -72,7 +72,7 @@ public sealed class LifeValues<T>
             .. from pair in population.Blocks.Zip(byBlock)
             let block = pair.First
             from row in Enumerable.Range(0, block.Count)
-            where block.End(row) > date && block.Entry(row) <= population.Date
+            where pair.Second[row] != 0 || (block.End(row) > date && block.Entry(row) <= population.Date)
             let traits = block.TraitsAfter(row, block.ChangesBy(row, date))
             select new LifeValue<T>(
                 block.Id(row),

@@ -3,28 +3,33 @@ namespace PopSim;
 /// <summary>Finds when one payment falls due along lives, and books it. One thread uses it.</summary>
 internal sealed class Payer<T>
 {
-    private const double MostDates = 5e7;
+    private const double MostDates = 1e7;
 
     private readonly Payment<T> payment;
     private readonly Population<T> population;
     private readonly Edges starts;
+    private readonly Opening<T> opening;
+    private readonly double lastDate;
     private readonly Edges dates;
     private readonly double[] factors; // By date. NaN until something is paid on it, since a discount may end with the term.
     private readonly ContinuousPayer<T> continuous;
 
-    public Payer(Payment<T> payment, Population<T> population, Edges starts, Discount discount, double step)
+    public Payer(Payment<T> payment, Population<T> population, Edges starts, Discount discount, Opening<T> opening)
     {
         this.payment = payment;
         this.population = population;
         this.starts = starts;
-        Ledger = new Ledger(starts, discount);
-        continuous = new ContinuousPayer<T>(payment, Ledger, starts, step);
+        this.opening = opening;
+        lastDate = Math.Min(population.Date, payment.LastDate);
+        double[] index = [.. Enumerable.Range(0, starts.Count + 1).Select(years => payment.IndexAfter(years))];
+        Ledger = new Ledger(starts, discount, index);
+        continuous = new ContinuousPayer<T>(payment, Ledger, starts);
         double count = payment.Kind is PaymentKind.InAdvance or PaymentKind.InArrears
             ? (double)starts.Count * payment.TimesAYear
             : 0;
         if (count > MostDates)
             throw new ArgumentException(
-                Say($"The payment falls on {count:N0} dates. Pay less often, or use Payment.whileAlive.")
+                Say($"The payment falls on {count:N0} dates, and the limit is {MostDates:N0}. Pay less often, or use Payment.whileAlive.")
             );
         int skipped = payment.Kind == PaymentKind.InArrears ? 1 : 0;
         dates = new Edges([
@@ -37,7 +42,8 @@ internal sealed class Payer<T>
 
     public Ledger Ledger { get; }
 
-    public double ShortestWindow => continuous.ShortestWindow;
+    /// <summary>Whether the named event fell on the valuation date for someone, and was left to the period before.</summary>
+    public bool HasLeftOutEvent { get; private set; }
 
     /// <summary>Books all that one life is paid, and returns its present value for one person.</summary>
     public double Pay(LifeBlock<T> block, int row)
@@ -53,7 +59,7 @@ internal sealed class Payer<T>
         {
             Individual<T> individual = block.During(row, spell);
             double from = Math.Max(spell.From, starts[0]);
-            double to = Math.Min(spell.To, population.Date);
+            double to = Math.Min(spell.To, lastDate);
             switch (payment.Kind)
             {
                 case PaymentKind.Continuous:
@@ -81,10 +87,10 @@ internal sealed class Payer<T>
                     break;
                 case PaymentKind.Birth or PaymentKind.Entry when spell.IsFirst:
                     if (payment.Kind == (block.Parent(row) >= 0 ? PaymentKind.Birth : PaymentKind.Entry))
-                        PayOnce(individual, spell.From);
+                        PayOnce(individual, spell.From, null, rounding);
                     break;
                 case PaymentKind.Event or PaymentKind.Death or PaymentKind.Departure when IsEndedByIt(spell):
-                    PayOnce(individual, spell.To);
+                    PayOnce(individual, spell.To, population.Provenance.Labels[spell.Label].Name, rounding);
                     break;
                 default:
                     break;
@@ -103,11 +109,21 @@ internal sealed class Payer<T>
             : spell.IsLast && label.IsDeparture == (payment.Kind == PaymentKind.Departure);
     }
 
-    private void PayOnce(in Individual<T> individual, double time)
+    /// <summary>The name is that of the event, or null where the life joins.</summary>
+    private void PayOnce(in Individual<T> individual, double time, string? name, double rounding)
     {
-        if (starts[0] < time && time <= population.Date)
-            Ledger.Book(starts.Rank(time) - 1, time, payment.AmountAt(individual, time));
+        if (time < starts[0] - rounding || time > Math.Min(lastDate + rounding, population.Date))
+            return;
+        bool isPaid =
+            time > starts[0] + rounding
+            || (name is null ? opening.PaysJoining(individual.Id) : opening.PaysEvent(individual, name));
+        if (isPaid)
+            Ledger.Book(YearOf(time, rounding), time, payment.AmountAt(individual, time));
+        else
+            HasLeftOutEvent |= payment.Kind == PaymentKind.Event;
     }
+
+    private int YearOf(double time, double rounding) => (int)(time - starts[0] + rounding);
 
     // A payment in arrears belongs to the period that it closes: it is booked in that year, and read just before its date.
     [MethodImpl(AggressiveOptimization)]
@@ -143,7 +159,7 @@ internal sealed class Payer<T>
             if (time < individual.Time - rounding)
                 continue;
             time = Math.Max(time, individual.Time);
-            Ledger.Book(starts.Rank(time) - 1, time, payment.AmountAt(individual, time));
+            Ledger.Book(YearOf(time, rounding), time, payment.AmountAt(individual, time));
         }
     }
 }

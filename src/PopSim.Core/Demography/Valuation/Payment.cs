@@ -3,7 +3,16 @@ namespace PopSim;
 /// <summary>Makes payments. Each amount is a function of the individual at that moment; a premium is a negative one.</summary>
 public static class Payment
 {
-    /// <summary>Paid continuously while alive, at this amount a year. It may jump, as at the end of a deferred period.</summary>
+    private const int MostTimesAYear = 100_000;
+
+    /// <summary>Paid continuously at an amount a year that the traits fix. It is much quicker to value than <see cref="WhileAlive"/>.</summary>
+    public static Payment<T> InState<T>(Func<T, double> amount)
+    {
+        Require.Given(amount);
+        return new Payment<T>(individual => amount(individual.Traits), PaymentKind.Continuous) { IsLevel = true };
+    }
+
+    /// <summary>Paid continuously while alive, at this amount a year. It may jump, and is read for every day of every life.</summary>
     public static Payment<T> WhileAlive<T>(Func<Individual<T>, double> amount) => new(amount, PaymentKind.Continuous);
 
     /// <summary>Paid on the valuation date and each of its anniversaries, to everyone then present.</summary>
@@ -48,7 +57,12 @@ public static class Payment
     /// <summary>Paid for each who joins without a parent after the valuation date.</summary>
     public static Payment<T> OnEntry<T>(Func<Individual<T>, double> amount) => new(amount, PaymentKind.Entry);
 
-    internal static int Checked(int timesAYear) => Require.AtLeast(1, timesAYear, "The number of payments a year");
+    internal static int Checked(int timesAYear) =>
+        timesAYear is >= 1 and <= MostTimesAYear
+            ? timesAYear
+            : throw new ArgumentException(
+                Say($"The number of payments a year is {timesAYear}. Give 1 to {MostTimesAYear:N0}, or pay continuously.")
+            );
 }
 
 internal enum PaymentKind
@@ -69,6 +83,7 @@ internal enum PaymentKind
 public sealed class Payment<T>
 {
     private readonly Func<Individual<T>, double> amount;
+    private double growth = 1;
 
     internal Payment(Func<Individual<T>, double> amount, PaymentKind kind)
     {
@@ -84,11 +99,40 @@ public sealed class Payment<T>
 
     internal string? EventName { get; init; }
 
+    /// <summary>Whether its amount stays the same through each spell.</summary>
+    internal bool IsLevel { get; init; }
+
+    /// <summary>The end of its term.</summary>
+    internal double LastDate { get; private set; } = double.PositiveInfinity;
+
     /// <summary>Whether it is paid for being alive, and not for an event.</summary>
     internal bool IsRegular => Kind < PaymentKind.Event;
 
     /// <summary>Whether those alive now can still be paid it.</summary>
     internal bool IsForTheLiving => Kind is not (PaymentKind.Birth or PaymentKind.Entry);
+
+    /// <summary>
+    /// The same with a term that ends at a date, after which nothing is paid. An event or a payment in arrears on that date
+    /// is paid. A payment in advance or on an anniversary is not, since it is for the period that follows.
+    /// </summary>
+    public Payment<T> Until(double date)
+    {
+        var copy = (Payment<T>)MemberwiseClone();
+        copy.LastDate = Math.Min(LastDate, Require.Finite(date, "The end of a payment's term"));
+        return copy;
+    }
+
+    /// <summary>The same, raised by a rate such as 0.03 on each anniversary of the valuation date.</summary>
+    public Payment<T> Indexed(double rate)
+    {
+        var copy = (Payment<T>)MemberwiseClone();
+        copy.growth *= Require.Positive(1 + rate, "One plus a rate of indexation");
+        return copy;
+    }
+
+    /// <summary>What indexation multiplies the amount by, after so many whole years.</summary>
+    internal double IndexAfter(double years) =>
+        growth == 1 ? 1 : Require.Finite(Math.Pow(growth, years), "The factor of a payment's indexation");
 
     [MethodImpl(AggressiveInlining)]
     internal double AmountAt(in Individual<T> individual, double time)

@@ -6,24 +6,15 @@ namespace PopSim;
 [HasSavedForm]
 public sealed class Valuation
 {
-    // The time between readings of a continuous amount: under a month, and under a day where that is cheap or needed.
-    private const double LongestStep = 1.0 / 13;
-    private const double ShortestStep = 1.0 / 400;
-    private const double CheapReadings = 1 << 19;
+    private const double LongestSpan = 1e6;
 
-    private readonly double date;
-    private readonly RunOff[] runOffs;
-    private readonly string[] untracedEvents;
+    private readonly SavedValuation figures;
 
-    private Valuation(double date, CashFlow[] years, RunOff[] runOffs, string[] untracedEvents)
+    private Valuation(SavedValuation figures)
     {
-        this.date = date;
-        this.runOffs = runOffs;
-        this.untracedEvents = untracedEvents;
-        Years = years.AsReadOnly();
-        PresentValue = years.Sum(year => year.PresentValue);
-        Warning?[] warnings = [RunOff.WarningOf(runOffs), UntracedEvents.WarningOf(untracedEvents)];
-        Warnings = [.. warnings.OfType<Warning>().Select(warning => warning.Message)];
+        this.figures = figures;
+        Years = [.. figures.Years.Select(year => new CashFlow(year.From, year.To, year.Amount, year.PresentValue))];
+        PresentValue = figures.Years.Sum(year => year.PresentValue);
     }
 
     /// <summary>The value of everything paid, at the valuation date.</summary>
@@ -33,34 +24,34 @@ public sealed class Valuation
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<CashFlow> Years { get; }
 
-    /// <summary>What was legal but almost surely not meant, such as a record that ends before the payments do.</summary>
+    /// <summary>What is right but may surprise, such as an event on the valuation date that belongs to the period before.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
-    public IReadOnlyList<string> Warnings { get; }
+    public IReadOnlyList<string> Warnings => [.. figures.Warnings ?? []];
 
-    private double End => Years is [.., var last] ? last.To : date;
+    private double Date => figures.Date;
+
+    private double End => Years is [.., var last] ? last.To : Date;
 
     /// <summary>The payments of both, year by year. They must start at one date, and end at one date.</summary>
     public static Valuation operator +(Valuation left, Valuation right)
     {
-        if (left.date != right.date || left.End != right.End)
+        if (left.Date != right.Date || left.End != right.End)
         {
             throw new ArgumentException(
-                Say($"Valuations from {left.date} to {left.End} and from {right.date} to {right.End} cannot be added. ")
+                Say($"Valuations from {left.Date} to {left.End} and from {right.Date} to {right.End} cannot be added. ")
                     + "Value populations of one date, at one date."
             );
         }
-        IEnumerable<CashFlow> years = left.Years.Zip(right.Years, (one, other) =>
-            new CashFlow(one.From, one.To, one.Amount + other.Amount, one.PresentValue + other.PresentValue)
+        IEnumerable<SavedYear> years = left.Years.Zip(right.Years, (one, other) =>
+            new SavedYear(one.From, one.To, one.Amount + other.Amount, one.PresentValue + other.PresentValue)
         );
-        return new Valuation(
-            left.date,
-            [.. years],
-            RunOff.Add(left.runOffs, right.runOffs),
-            [.. left.untracedEvents.Union(right.untracedEvents)]
-        );
+        return Of(left.Date, years, [.. left.Warnings.Union(right.Warnings)]);
     }
 
-    /// <summary>Values the payments at <paramref name="date"/>. Nothing after the population's own date is counted.</summary>
+    /// <summary>
+    /// Values the payments at <paramref name="date"/>. It is refused if what would be paid after the population's own date
+    /// could pass 0.1% of the value. <see cref="Payment{T}.Until"/> states a term.
+    /// </summary>
     public static Valuation At<T>(
         Population<T> population,
         double date,
@@ -86,21 +77,12 @@ public sealed class Valuation
     /// <summary>The present value and the span.</summary>
     public override string ToString() => Say($"Present value {PresentValue:N2}, of payments over {Years.Count} years");
 
-    internal static Valuation Restore(SavedValuation saved) =>
-        new(
-            saved.Date,
-            Array.ConvertAll(saved.Years, year => new CashFlow(year.From, year.To, year.Amount, year.PresentValue)),
-            saved.RunOffs,
-            saved.UntracedEvents ?? []
-        );
+    internal static Valuation Restore(SavedValuation saved) => new(saved);
 
-    internal SavedValuation Save() =>
-        new(
-            date,
-            [.. Years.Select(year => new SavedYear(year.From, year.To, year.Amount, year.PresentValue))],
-            runOffs,
-            untracedEvents
-        );
+    internal SavedValuation Save() => figures;
+
+    private static Valuation Of(double date, IEnumerable<SavedYear> years, string[] warnings) =>
+        new(new SavedValuation(date, [.. years], warnings.Length == 0 ? null : warnings));
 
     private static Valuation Value<T>(
         Population<T> population,
@@ -111,10 +93,9 @@ public sealed class Valuation
     )
     {
         population.RequireTraitsAt(date);
-        string[] eventNames = [.. all.Select(payment => payment.EventName).OfType<string>()];
-        foreach (string name in eventNames)
-            Label.RequireKnown(population.Provenance.Labels, name);
-        if (population.Date - date > 1e6)
+        foreach (Payment<T> payment in all)
+            RequireFits(payment, population, date);
+        if (population.Date - date > LongestSpan)
             throw new ArgumentException("The valuation spans over a million years. Give a later valuation date.");
         var starts = new Edges([
             .. Enumerable
@@ -123,65 +104,52 @@ public sealed class Valuation
                 .TakeWhile(start => start < population.Date - Spacing.Rounding(date, population.Date)),
         ]);
 
-        double step = Math.Clamp((double)population.Count * starts.Count / CheapReadings, ShortestStep, LongestStep);
-        Ledger[][] byPayment = Array.ConvertAll(all, payment =>
-            starts.Count == 0 ? [] : Pay(payment, population, starts, discount, step, byLife)
+        var opening = new Opening<T>(population, date);
+        Payer<T>[][] byPayment = Array.ConvertAll(all, payment =>
+            starts.Count == 0
+                ? []
+                : Pay(population, () => new Payer<T>(payment, population, starts, discount, opening), byLife)
         );
-        Ledger[] parts = [.. byPayment.SelectMany(ledgers => ledgers)];
-        CashFlow[] years =
-        [
-            .. Enumerable
-                .Range(0, starts.Count)
-                .Select(year => new CashFlow(
-                    starts[year],
-                    Math.Min(starts.DateOf(0, year + 1), population.Date),
-                    parts.Sum(part => part.Amounts[year]),
-                    parts.Sum(part => part.Values[year])
-                )),
-        ];
+        IEnumerable<double> paid = byPayment.Select(payers => payers.Sum(payer => payer.Ledger.GrossValue));
+        new Remainder<T>(population, date, discount).RunOffOf([.. all.Zip(paid)]).Report();
 
-        IEnumerable<bool> havePaid = byPayment.Select(ledgers => ledgers.Any(ledger => ledger.HasPaid));
-        var runOff = RunOff.Of(population, date, discount, all.Zip(havePaid));
-        runOff.Report();
-        string[] untraced = UntracedEvents.Among(eventNames, population);
-        RunDefaults.Warn(UntracedEvents.WarningOf(untraced));
-        return new Valuation(date, years, [runOff], untraced);
+        Payer<T>[] parts = [.. byPayment.SelectMany(payers => payers)];
+        IEnumerable<SavedYear> years = Enumerable
+            .Range(0, starts.Count)
+            .Select(year => new SavedYear(
+                starts[year],
+                Math.Min(starts.DateOf(0, year + 1), population.Date),
+                parts.Sum(part => part.Ledger.Amounts[year]),
+                parts.Sum(part => part.Ledger.Values[year])
+            ));
+        Warning? warning = Array.Exists(parts, part => part.HasLeftOutEvent) ? Opening<T>.LeftOut(date) : null;
+        RunDefaults.Warn(warning);
+        return Of(date, years, warning is null ? [] : [warning.Message]);
     }
 
-    private static Ledger[] Pay<T>(
-        Payment<T> payment,
-        Population<T> population,
-        Edges starts,
-        Discount discount,
-        double step,
-        Dictionary<LifeBlock<T>, double[]>? byLife
-    )
+    private static void RequireFits<T>(Payment<T> payment, Population<T> population, double date)
     {
-        var parts = population.InParts(
-            () =>
-                (
-                    Payer: new Payer<T>(payment, population, starts, discount, step),
-                    Values: new List<(LifeBlock<T>, double[])>()
-                ),
-            (block, part) =>
-            {
-                double[]? values = byLife is null ? null : new double[block.Count];
-                for (int row = 0; row < block.Count; row++)
-                {
-                    double value = part.Payer.Pay(block, row);
-                    values?[row] = value;
-                }
-                if (values is not null)
-                    part.Values.Add((block, values));
-            }
-        );
-
-        // A window shorter than the step was found in some lives by luck, and so was missed in others.
-        double shortest = parts.Aggregate(step, (least, part) => Math.Min(least, part.Payer.ShortestWindow));
-        if (shortest < step && step > ShortestStep)
-            return Pay(payment, population, starts, discount, Math.Max(0.8 * shortest, ShortestStep), byLife);
-        foreach ((LifeBlock<T> block, double[] values) in parts.SelectMany(part => part.Values))
-            byLife![block] = [.. byLife[block].Zip(values, (earlier, own) => earlier + own)];
-        return Array.ConvertAll(parts, part => part.Payer.Ledger);
+        if (payment.EventName is { } name)
+            CustomEvent.RequireCountable(population.Provenance.Labels, population.Provenance.CustomEvents, name);
+        if (payment.LastDate < date && payment.LastDate < population.Outset.Date)
+            throw new ArgumentException(
+                Say($"A payment's term ends at {payment.LastDate}, before the population's record begins at {population.Outset.Date}. ")
+                    + "Give Payment.until a date, and not a number of years."
+            );
     }
+
+    private static Payer<T>[] Pay<T>(
+        Population<T> population,
+        Func<Payer<T>> newPayer,
+        Dictionary<LifeBlock<T>, double[]>? byLife
+    ) =>
+        population.InParts(newPayer, (block, payer) =>
+        {
+            double[]? values = byLife?[block];
+            for (int row = 0; row < block.Count; row++)
+            {
+                double value = payer.Pay(block, row);
+                values?[row] += value;
+            }
+        });
 }

@@ -5,8 +5,6 @@ namespace PopSim;
 /// <summary>Calendar dates as years. Every year is laid out as a leap year, so that anniversaries are whole years apart.</summary>
 public static class CalendarYears
 {
-    private const double Grain = 1L << 38; // Years up to 9999 can hold such a fraction exactly.
-
     private static readonly string[] Times =
     [
         "",
@@ -49,14 +47,7 @@ public static class CalendarYears
     /// 1 January 2020 is 2020.0, and 2 July of any year is half way through it. Someone born on 29 February is a year
     /// older from the end of the 28th.
     /// </summary>
-    public static double FromDate(DateTime date)
-    {
-        double days = new DateTime(2000, date.Month, date.Day).DayOfYear - 1 + date.TimeOfDay.TotalDays;
-        return date.Year + (Math.Round(days / 366 * Grain) / Grain);
-    }
-
-    /// <summary>The same as <see cref="FromDate"/>.</summary>
-    public static double WithExactAnniversaries(DateTime date) => FromDate(date);
+    public static double FromDate(DateTime date) => CalendarDays.ToYears(date);
 
     /// <summary>The date and time as written, whatever offset from UTC follows them.</summary>
     internal static DateTime? Parse(ReadOnlySpan<char> text, DateOrder order) =>

@@ -22,7 +22,7 @@ internal static class ProductIntegral
             variance += (double)moves.Length / atRisk[0] / atRisk[0];
             steps.Add(new CurveStep(time, atRisk[0], moves.Length, sum, variance));
         }
-        return [.. steps];
+        return OnePerTime(steps);
     }
 
     /// <summary>The chance of one state given another at the start, with Greenwood's variance in its recursive form.</summary>
@@ -65,40 +65,53 @@ internal static class ProductIntegral
                 )
             );
         }
-        return [.. steps];
+        return OnePerTime(steps);
     }
 
+    /// <summary>A time can have two steps: one for those at risk before it, and one for events on entry.</summary>
+    private static CurveStep[] OnePerTime(List<CurveStep> steps) =>
+        [
+            .. steps.GroupBy(step => step.Time, (_, same) =>
+                same.Last() with
+                {
+                    AtRisk = same.First().AtRisk,
+                    Events = same.Sum(step => step.Events),
+                }
+            ),
+        ];
+
     /// <summary>Two things that happen to a life at one instant are one move, from the state that it was in before.</summary>
-    private static Stay[] WithoutInstants(Stay[] stays)
+    private static List<Stay> WithoutInstants(Stay[] stays)
     {
         List<Stay> kept = [];
         foreach (Stay stay in stays)
         {
-            if (
-                stay.From != stay.To
-                || kept is not [.., var last]
-                || last.Id != stay.Id
-                || last.To != stay.From
-                || last.Next != stay.State
-            )
-                kept.Add(stay);
-            else
+            if (stay.From == stay.To && kept is [.., var last] && Continues(last, stay) && last.Next == stay.State)
                 kept[^1] = last with { Next = stay.Next };
+            else
+                kept.Add(stay);
         }
-        return [.. kept];
+        return kept;
     }
+
+    /// <summary>A stay that ends as it begins lasts until the next number, so that all who enter with it are at risk.</summary>
+    private static Stay[] WithLengths(List<Stay> stays) =>
+        [
+            .. stays.Select((stay, index) =>
+                stay.From == stay.To ? stay with { To = Math.BitIncrement(stay.To) }
+                : index > 0 && stays[index - 1] is var last && last.From == last.To && Continues(last, stay)
+                    ? stay with { From = Math.BitIncrement(stay.From) }
+                : stay
+            ),
+        ];
+
+    private static bool Continues(Stay last, Stay stay) => last.Id == stay.Id && last.To == stay.From;
 
     /// <summary>Each time of a move, with the number at risk in each state just before.</summary>
     private static IEnumerable<(double Time, int[] AtRisk, Stay[] Moves)> Times(Stay[] given, int states)
     {
-        Stay[] stays = WithoutInstants(given);
+        Stay[] stays = WithLengths(WithoutInstants(given));
         Stay[] moves = Array.FindAll(stays, stay => stay.Next != stay.State);
-        if (Array.FindIndex(moves, move => move.From == move.To) is >= 0 and int instant)
-            throw new ArgumentException(
-                Say(
-                    $"Life {moves[instant].Id} has an event at {moves[instant].To:G6}, the very moment that it came to be at risk. Leave such lives out with Population.filter, or date their events a little later."
-                )
-            );
         Stay[] entering = [.. stays.OrderBy(stay => stay.From)];
         Stay[] leaving = [.. stays.OrderBy(stay => stay.To)];
         int[] atRisk = new int[states];
@@ -110,7 +123,9 @@ internal static class ProductIntegral
                 atRisk[entering[entered].State]++;
             for (; leaving[left].To < same.Key; left++)
                 atRisk[leaving[left].State]--;
-            yield return (same.Key, atRisk, [.. same]);
+            Stay first = same.First();
+            bool isOnEntry = first.To == Math.BitIncrement(first.From);
+            yield return (isOnEntry ? first.From : same.Key, atRisk, [.. same]);
         }
     }
 }

@@ -21,24 +21,29 @@ internal readonly record struct RiskSpell(int Id, double From, double To, Label?
 {
     /// <summary>False for one of another group, or before the start. It only shows whether the life has had its first event.</summary>
     public bool IsCounted { get; init; } = true;
+
+    /// <summary>Whether it ends at the very moment that the life came to be at risk on this scale.</summary>
+    public bool EndsOnEntry { get; init; }
+
+    public bool IsAtRiskFrom(double time) => To > time || (To == time && EndsOnEntry);
 }
 
 /// <summary>
 /// Who was at risk when, on one time scale, and what ended their spells. Someone who enters at the time of an event is
-/// not at risk of it, and someone who leaves then is. Immutable.
+/// not at risk of it, and someone who leaves then is. An event at the moment of entry comes just after it. Immutable.
 /// </summary>
 public sealed class RiskTable
 {
     private readonly RiskSpell[] spells;
-    private readonly Label[] labels;
+    private readonly Provenance known;
     private readonly TimeScale scale;
     private readonly double cut; // Nobody is at risk before it.
     private readonly double start;
 
-    internal RiskTable(RiskSpell[] spells, Label[] labels, TimeScale scale, double cut = double.NegativeInfinity)
+    internal RiskTable(RiskSpell[] spells, Provenance known, TimeScale scale, double cut = double.NegativeInfinity)
     {
         this.spells = spells;
-        this.labels = labels;
+        this.known = known;
         this.scale = scale;
         this.cut = cut;
         start = double.IsFinite(cut)
@@ -53,10 +58,10 @@ public sealed class RiskTable
         RiskSpell[] later = Array.ConvertAll(spells, spell =>
             spell with
             {
-                IsCounted = spell.IsCounted && spell.To > time,
+                IsCounted = spell.IsCounted && spell.IsAtRiskFrom(time),
             }
         );
-        return new RiskTable(later, labels, scale, Math.Max(time, cut));
+        return new RiskTable(later, known, scale, Math.Max(time, cut));
     }
 
     /// <summary>Kaplan and Meier's chance of not yet having had the named event or, by default, a death. All else is censoring.</summary>
@@ -89,7 +94,7 @@ public sealed class RiskTable
     {
         if (eventName is null)
             return spell => spell is { EndsLife: true, Label.IsDeparture: false };
-        Label.RequireKnown(labels, eventName);
+        CustomEvent.RequireCountable(known.Labels, known.CustomEvents, eventName);
         return spell => spell.Label?.Name == eventName;
     }
 

@@ -5,7 +5,7 @@ public static class Survival
 {
     /// <summary>Who was at risk when, for Kaplan–Meier, Nelson–Aalen and Aalen–Johansen.</summary>
     public static RiskTable Table<T>(Population<T> population, TimeScale scale) =>
-        new(Array.ConvertAll(Spells(population, scale), own => own.Spell), population.Provenance.Labels, scale);
+        new(Array.ConvertAll(RiskSpells.Of(population, scale), own => own.Spell), population.Provenance, scale);
 
     /// <summary>A table for each group. Someone whose traits change is at risk in each group while in it.</summary>
     public static IReadOnlyList<GroupedRow<TGroup, RiskTable>> Table<T, TGroup>(
@@ -14,7 +14,7 @@ public static class Survival
         Func<T, TGroup> groupOf
     )
     {
-        (RiskSpell Spell, GroupKey<TGroup> Key)[] spells = Array.ConvertAll(Spells(population, scale), own =>
+        (RiskSpell Spell, GroupKey<TGroup> Key)[] spells = Array.ConvertAll(RiskSpells.Of(population, scale), own =>
             (own.Spell, new GroupKey<TGroup>(groupOf(own.Traits)))
         );
         var byLife = spells.ToLookup(own => own.Spell.Id);
@@ -31,7 +31,7 @@ public static class Survival
         return
         [
             .. from name in Grouping.Ordered(members.Select(own => own.Key))
-            let table = new RiskTable(SpellsOf(new GroupKey<TGroup>(name)), population.Provenance.Labels, scale)
+            let table = new RiskTable(SpellsOf(new GroupKey<TGroup>(name)), population.Provenance, scale)
             select new GroupedRow<TGroup, RiskTable>(name, table),
         ];
     }
@@ -50,7 +50,7 @@ public static class Survival
             throw new ArgumentException(
                 "A duration restarts with each state, so it cannot follow lives through several. Use TimeScale.SinceEntry, Age or Date."
             );
-        (RiskSpell Spell, T Traits)[] spells = Spells(population, scale);
+        (RiskSpell Spell, T Traits)[] spells = RiskSpells.Of(population, scale);
         List<TState> states = [.. spells.Select(own => stateOf(own.Traits)).Distinct()];
         int NumberOf(TState state) =>
             states.IndexOf(state) is >= 0 and int number
@@ -62,7 +62,7 @@ public static class Survival
         [
             .. from own in spells.Index()
             let spell = own.Item.Spell
-            where spell.To > start
+            where spell.IsAtRiskFrom(start)
             let state = NumberOf(stateOf(own.Item.Traits))
             let next = spell.Label is not { } label ? state
             : !spell.EndsLife ? NumberOf(stateOf(spells[own.Index + 1].Traits))
@@ -79,61 +79,5 @@ public static class Survival
         {
             StartValue = NumberOf(from) == NumberOf(to) ? 1 : 0,
         };
-    }
-
-    private static (RiskSpell Spell, T Traits)[] Spells<T>(Population<T> population, TimeScale scale)
-    {
-        double largest = Math.Max(Math.Abs(population.RequireWholeRecord()), Math.Abs(population.Date));
-        List<(RiskSpell Spell, T Traits)> spells = [];
-        foreach (LifeBlock<T> block in population.Blocks)
-        {
-            for (int row = 0; row < block.Count; row++)
-            {
-                foreach (SpellRecord<T> spell in block.SpellsOf(row))
-                {
-                    double origin = scale switch
-                    {
-                        TimeScale.Age => block.Births[row],
-                        TimeScale.Duration => spell.Since,
-                        TimeScale.SinceEntry => block.Entry(row),
-                        _ => 0,
-                    };
-                    largest = Math.Max(largest, Math.Abs(origin));
-                    Label? label = double.IsFinite(spell.To) ? population.Provenance.Labels[spell.Label] : null;
-                    var own = new RiskSpell(
-                        block.Id(row),
-                        Ages.At(origin, spell.From),
-                        Ages.At(origin, Math.Min(spell.To, population.Date)),
-                        label,
-                        spell.IsLast
-                    );
-                    if (spell.From <= population.Date)
-                        spells.Add((own, spell.Traits));
-                }
-            }
-        }
-        Dictionary<double, double> tied = Ties(
-            spells.SelectMany(own => new[] { own.Spell.From, own.Spell.To }),
-            8 * Spacing.At(largest)
-        );
-        return
-        [
-            .. spells.Select(own =>
-                (own.Spell with { From = tied[own.Spell.From], To = tied[own.Spell.To] }, own.Traits)
-            ),
-        ];
-    }
-
-    // Times that were equal in a file differ in their last digits once they have been made dates and back.
-    private static Dictionary<double, double> Ties(IEnumerable<double> times, double rounding)
-    {
-        Dictionary<double, double> tied = [];
-        double first = double.NegativeInfinity;
-        foreach (double time in times.Distinct().Order())
-        {
-            first = time - first > rounding ? time : first;
-            tied[time] = first;
-        }
-        return tied;
     }
 }

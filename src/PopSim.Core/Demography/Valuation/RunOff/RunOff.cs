@@ -1,0 +1,118 @@
+using System.Text.Json.Serialization;
+
+namespace PopSim;
+
+/// <summary>Where one payment stands at the end of the record. It is still due if it may wait on an event that has yet to happen.</summary>
+internal sealed record PaymentStatus(bool IsRegular, bool HasPaid, bool IsStillDue);
+
+/// <summary>
+/// What tells whether a record ends before its payments do. It adds up, because a part of a population may look cut short
+/// when the whole is not. <c>Factor</c> discounts from <c>End</c>. <c>Paid</c> and <c>Left</c> are the values of the
+/// payments up to it and after it, whatever their signs. Checkpoints of batches hold it as JSON, under these names.
+/// </summary>
+internal sealed record RunOff(
+    double End,
+    double Factor,
+    long Valued,
+    long Alive,
+    PaymentStatus[] Payments,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] double Paid = 0,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] double Left = 0
+)
+{
+    private const double Tolerance = 0.001;
+
+    // With fewer survivors than this share, a payment that nobody has had is not taken to lie ahead of them.
+    private const double ManyAlive = 0.05;
+
+    private static readonly AsyncLocal<List<RunOff>?> Gathered = new();
+
+    /// <summary>Runs work on a part of a population, and hands back its valuations' run-offs in place of judging them.</summary>
+    public static (TResult Result, RunOff[] RunOffs) Gather<TResult>(Func<TResult> work)
+    {
+        List<RunOff>? outer = Gathered.Value;
+        List<RunOff> gathered = [];
+        Gathered.Value = gathered;
+        try
+        {
+            TResult result = work();
+            lock (gathered)
+                return (result, [.. gathered]);
+        }
+        finally
+        {
+            Gathered.Value = outer;
+        }
+    }
+
+    /// <summary>Joins each on the right to the next one like it on the left, and keeps those that have none.</summary>
+    public static RunOff[] Add(RunOff[] left, RunOff[] right)
+    {
+        List<RunOff> unmatched = [.. left];
+        List<RunOff> sum = [];
+        foreach (RunOff runOff in right)
+        {
+            int match = unmatched.FindIndex(runOff.IsLike);
+            sum.Add(match < 0 ? runOff : runOff.Plus(unmatched[match]));
+            if (match >= 0)
+                unmatched.RemoveAt(match);
+        }
+        return [.. sum, .. unmatched];
+    }
+
+    public static Warning? WarningOf(RunOff[] runOffs)
+    {
+        Array.ForEach(runOffs, runOff => runOff.RequireComplete());
+        return null;
+    }
+
+    /// <summary>Judges it now, unless these lives are only a part of those valued.</summary>
+    public void Report()
+    {
+        if (Gathered.Value is { } gathered)
+        {
+            lock (gathered)
+                gathered.Add(this);
+        }
+        else
+        {
+            RequireComplete();
+        }
+    }
+
+    /// <summary>Refuses a valuation of which more than the tolerance may lie beyond the record.</summary>
+    public void RequireComplete()
+    {
+        bool isAwaited = Array.Exists(Payments, payment => payment.IsStillDue && !payment.HasPaid);
+        bool manyAreLeft = Alive > ManyAlive * Valued && Factor > Tolerance;
+        if (Left <= Tolerance * Paid && !(isAwaited && manyAreLeft))
+            return;
+        throw new InvalidOperationException(
+            Say($"The population's record ends at {End}, with {Alive:N0} of its {Valued:N0} lives still alive, ")
+                + "and what would be paid later could pass 0.1% of the value. Run until the payments have ended, "
+                + Say($"or state a term that ends by {End}: give each payment to Payment.until, or call its Until in C#.")
+        );
+    }
+
+    private bool IsLike(RunOff other) =>
+        End == other.End
+        && Factor == other.Factor
+        && Payments
+            .Select(payment => payment.IsRegular)
+            .SequenceEqual(other.Payments.Select(payment => payment.IsRegular));
+
+    private RunOff Plus(RunOff other) =>
+        this with
+        {
+            Valued = Valued + other.Valued,
+            Alive = Alive + other.Alive,
+            Paid = Paid + other.Paid,
+            Left = Left + other.Left,
+            Payments =
+            [
+                .. Payments.Zip(other.Payments, (one, two) =>
+                    new PaymentStatus(one.IsRegular, one.HasPaid || two.HasPaid, one.IsStillDue && two.IsStillDue)
+                ),
+            ],
+        };
+}
