@@ -15,16 +15,14 @@ internal sealed class TextFile
     private const string Undecoded = "\uFFFD\uFFFF";
 
     private readonly string path;
-    private readonly bool isPacked;
 
     /// <summary>In the encoding that a byte order mark names; or else in the given one, or UTF-8.</summary>
     public TextFile(string path, Encoding? given, CancellationToken cancellation)
     {
         this.path = path;
-        isPacked = FileKinds.IsGzip(path);
         Encoding = (Encoding)(given ?? Encoding.UTF8).Clone();
         Encoding.DecoderFallback = new DecoderReplacementFallback(Undecoded);
-        if (isPacked && !BinaryFormat.Read(path, "gzip", () => UnpacksWhole(cancellation)))
+        if (FileKinds.IsGzip(path) && !BinaryFormat.Read(path, "gzip", () => UnpacksWhole(cancellation)))
             throw new DataFileException(path, "its gzip stream is cut short. Restore it.");
         using StreamReader reader = Read();
         RequireLines(reader, cancellation);
@@ -51,11 +49,13 @@ internal sealed class TextFile
             : new DelimitedRows(OpenAt, firstLine, separators[0]);
     }
 
-    public StreamReader Read()
+    public static StreamReader Read(string path, Encoding encoding)
     {
         Stream bytes = SharedFile.Open(path);
-        return new(isPacked ? new GZipStream(bytes, CompressionMode.Decompress) : bytes, Encoding, true, 1 << 16);
+        return new(FileKinds.IsGzip(path) ? new GZipStream(bytes, CompressionMode.Decompress) : bytes, encoding, true, 1 << 16);
     }
+
+    public StreamReader Read() => Read(path, Encoding);
 
     private static IEnumerable<(int, StoredCell[])> Aligned(Func<int, TextReader> openAt, int line)
     {

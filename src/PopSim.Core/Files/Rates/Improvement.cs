@@ -8,8 +8,6 @@ internal sealed class Improvement
     private const string NotARate =
         "an improvement applies only to rates and probabilities. Make a life table of the improved hazard.";
 
-    private static readonly string[] OtherMeasures = ["ax", "dx", "ex", "lx", "px", "tx"];
-
     private readonly RateGrid scale;
     private readonly double[,] rates;
     private readonly string path;
@@ -37,36 +35,29 @@ internal sealed class Improvement
             );
         int first = scale.Years.Length > 0 ? (int)scale.Years[0] - 1 : baseYear;
         int last = (int)scale.Years.Append(baseYear).Max() + YearsBeyond;
-        HashSet<RateColumn> others = ColumnsBesideProbabilities(cells, columns, OtherMeasures);
-        HashSet<RateColumn> expectancies = ColumnsBesideProbabilities(cells, columns, ["ex"]);
-        HashSet<RateCell> closing = [.. ClosingOnes(cells.Where(cell => !others.Contains(cell.Column)))];
+        Dictionary<RateColumn, Quantity> others = (
+            from column in cells.Select(cell => cell.Column).Distinct()
+            let held = Measure.Of(column.Measure.Text).Quantity
+            where held is Quantity.Survivors or Quantity.Expectancy or Quantity.Other
+            where columns.Beside(column, Quantity.Probability).Length > 0
+            select (column, held)
+        ).ToDictionary();
+        HashSet<RateCell> closing = [.. ClosingOnes(cells.Where(cell => !others.ContainsKey(cell.Column)))];
         return
         [
             .. from cell in cells
-            let known = others.Contains(cell.Column) ? cell with { Problem = NotARate } : cell
+            let known = others.ContainsKey(cell.Column) ? cell with { Problem = NotARate } : cell
             from projected in Projected(
                 known,
                 first,
                 baseYear,
                 last,
                 closing.Contains(cell),
-                expectancies.Contains(cell.Column)
+                others.GetValueOrDefault(cell.Column) == Quantity.Expectancy
             )
             select projected,
         ];
     }
-
-    private static HashSet<RateColumn> ColumnsBesideProbabilities(
-        RateCell[] cells,
-        RateColumns columns,
-        string[] measures
-    ) =>
-        [
-            .. from column in cells.Select(cell => cell.Column).Distinct()
-            from measure in measures
-            from beside in columns.Beside(column, "qx", measure)
-            select beside,
-        ];
 
     /// <summary>The 1s with which each measure ends.</summary>
     private static IEnumerable<RateCell> ClosingOnes(IEnumerable<RateCell> cells) =>

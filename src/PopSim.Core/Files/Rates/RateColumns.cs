@@ -1,52 +1,56 @@
 namespace PopSim;
 
 /// <summary>Which columns of a table of rates a name stands for.</summary>
-internal sealed class RateColumns(RateColumn[] all, HashSet<RateColumn> withNumbers, ColumnFinder finder, string path)
+internal sealed class RateColumns(RateColumn[] all, HashSet<RateColumn> withNumbers, string path)
 {
     private readonly RateColumn[] across = Array.FindAll(all, column => column.Across is not null);
+    private readonly ILookup<(Quantity, string), RateColumn> byMeasure = all.ToLookup(column =>
+        Measure.Of(column.Measure.Text) is var own ? (own.Quantity, own.Group) : default
+    );
+
+    public RateColumns(RateColumn[] all, HashSet<RateColumn> withNumbers, ColumnFinder finder, string path)
+        : this(all, withNumbers, path) { }
 
     /// <summary>The names to choose from. A wide table with one measure has none.</summary>
     public IReadOnlyList<string> Names =>
-        across.Length == 0 ? [.. all.Select(column => column.Name.Text).Distinct()]
+        across.Length == 0 ? [.. all.Select(column => column.Name.Text).Where(name => name.Length > 0).Distinct()]
         : IsUnnamed ? []
         : [.. across.Select(column => column.Measure.Text).Distinct()];
 
     private bool IsUnnamed => across.Length > 0 && across.All(column => column.Measure.Text == across[0].Measure.Text);
 
     /// <summary>One column by its own name; or, in a wide table, one for each year or age.</summary>
-    public RateColumn[] Choose(string name)
+    public RateColumn[] Choose(string name, RateCell[] cells)
     {
         if (Named(name) is { Length: > 0 } named)
             return named;
 
-        // The file does not name the measure, so any name serves, unless the user seems to mean another column.
-        int others = all.Count(column => column.Across is null && withNumbers.Contains(column));
-        if (IsUnnamed && ClassLabel.Parse(name) is null && others <= across.Length)
+        // Where the file does not say whose the figures are, any name serves, unless another column holds figures too.
+        bool isAnonymous = IsUnnamed && Measure.Of(across[0].Measure.Text).Group.Length == 0;
+        if (isAnonymous && ClassLabel.Parse(name) is null && !HasRival(cells))
             return across;
-        IEnumerable<string> choices = Names.Count > 0 ? Names : all.Select(column => column.Name.Text);
-        throw new DataFileException(
-            path,
-            $"it has no column '{name}'. Choose one of {QuotedFirst(choices)}"
-                + (
-                    across.Length > 0
-                        ? ", or a year with forYear."
-                        : "; or, if numbered columns are years or durations, say so with ReadOptions.axis."
-                )
-        );
+        IEnumerable<RateColumn> others = all.Where(column => across.Length == 0 || (column.Across is null && withNumbers.Contains(column)));
+        IEnumerable<string> choices = others.Select(column => column.Name.Text).Union(across.Select(column => (isAnonymous ? column.Name : column.Measure).Text));
+        string cure =
+            choices.Any(choice => TextFile.IsUndecoded(choice)) ? $"; {TextFile.UndecodedProblem}."
+            : across.Length == 0 ? "; or, if numbered columns are years or durations, say so with ReadOptions.axis."
+            : ", or a year with forYear; or, for all the years, leave other columns out with ReadOptions.withoutColumn.";
+        throw new DataFileException(path, $"it has no column '{name}'. Choose one of {QuotedFirst(choices)}{cure}");
     }
 
     /// <summary>The columns with another measure of the same lives: "Males mx" for "Males qx".</summary>
-    public RateColumn[] Beside(RateColumn chosen, string own, string other)
+    public RateColumn[] Beside(RateColumn chosen, Quantity other)
     {
-        string plain = PopSim.Names.Plain(chosen.Measure.Text);
-        string wanted =
-            plain.Contains(own, StringComparison.Ordinal) ? plain.Replace(own, other, StringComparison.Ordinal)
-            : plain == own[..1] ? other[..1]
-            : "";
-        RateColumn[] found = Array.FindAll(all, column =>
-            PopSim.Names.Plain(column.Measure.Text) == wanted && wanted.Length > 0
-        );
+        RateColumn[] found = [.. byMeasure[(other, Measure.Of(chosen.Measure.Text).Group)]];
         return found.DistinctBy(column => column.Across).Count() == found.Length ? found : [];
+    }
+
+    // Beside many years, whole numbers are codes or counts of rows.
+    private bool HasRival(RateCell[] cells)
+    {
+        RateCell[] others = Array.FindAll(cells, cell => cell.Column.Across is null && double.IsFinite(cell.Value));
+        int varying = others.GroupBy(cell => cell.Column).Count(own => own.DistinctBy(cell => cell.Value).Skip(1).Any());
+        return varying >= across.Length || others.Any(cell => !double.IsInteger(cell.Value));
     }
 
     private RateColumn[] Named(string name)
@@ -67,6 +71,10 @@ internal sealed class RateColumns(RateColumn[] all, HashSet<RateColumn> withNumb
             found = Find(column => column.Measure);
         return found.DistinctBy(column => column.Across?.From).Count() == found.Length
             ? found
-            : throw finder.Ambiguous(Array.ConvertAll(found, column => column.Index));
+            : throw new DataFileException(
+                path,
+                $"the columns {string.Join(", ", found.Select(column => $"{CellRange.LettersOf(column.Index)} ('{column.Name.Text}')"))} answer to one name. "
+                    + "Give the whole name or the letter, tell them apart by the row above with ReadOptions.headerRows 2, or keep one with ReadOptions.range."
+            );
     }
 }

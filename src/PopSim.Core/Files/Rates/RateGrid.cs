@@ -45,7 +45,7 @@ internal sealed class RateGrid
 
     public double[] Years { get; }
 
-    public ClassLabel LastClass => cells[edges.Length - 2, 0].Age.Label;
+    public double End => edges[^1];
 
     public RateCell this[int age, int year] => cells[age, year];
 
@@ -75,7 +75,7 @@ internal sealed class RateGrid
             cell.Column.Name.Text
         );
 
-    private double ValueOf(RateCell cell, double? previous, bool allowsNegative)
+    public double ValueOf(RateCell cell, double? previous = null, bool allowsNegative = false)
     {
         if (cell.Problem is not null)
             throw new DataFileException(path, cell.Problem, cell.Line, cell.Column.Name.Text);

@@ -10,7 +10,7 @@ public sealed class RateTable
     private readonly RateCell[] cells;
     private readonly RateChoices choices;
 
-    private RateTable(RateSource source, RateCell[] cells, RateChoices choices)
+    internal RateTable(RateSource source, RateCell[] cells, RateChoices choices)
     {
         this.source = source;
         this.cells = cells;
@@ -38,36 +38,41 @@ public sealed class RateTable
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public ReadReport Report => source.Report;
 
-    /// <summary>What was legal in the file but almost surely not meant. Its hazards carry these too.</summary>
+    /// <summary>What was legal in the file but almost surely not meant.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<string> Warnings => Report.Warnings.Messages();
 
     /// <summary>Reads a long or wide table from text (the Human Mortality and Fertility Databases' too), a workbook, Parquet or XTbML.</summary>
-    public static RateTable Read(string path, ReadOptions? options = null)
-    {
-        ReadSettings settings = (options ?? ReadOptions.Default).Settings;
-        if (!Xtbml.Is(path))
-            return Read(path, new StandardTable("", settings, null));
-        StandardTable[] tables = Xtbml.Tables(path, settings);
-        return tables is [var only]
-            ? Read(path, only)
-            : throw new DataFileException(
+    public static RateTable Read(string path, ReadOptions? options = null) =>
+        ReadAll(path, options) switch
+        {
+            [var only] => only,
+            var tables => throw new DataFileException(
                 path,
-                Say($"it holds {tables.Length} tables. Read them with RateTable.readAll, or with SelectTable.read.")
-            );
-    }
+                Say($"it holds {tables.Count} tables. Read them with RateTable.readAll, or with SelectTable.read.")
+            ),
+        };
 
     /// <summary>Every table in a CSV or XTbML file of the Society of Actuaries, in order. Any other file is one table.</summary>
     public static IReadOnlyList<RateTable> ReadAll(string path, ReadOptions? options = null)
     {
         ReadSettings settings = (options ?? ReadOptions.Default).Settings;
-        return
-        [
-            .. (Xtbml.Is(path) ? Xtbml.Tables(path, settings) : SocietyCsv.Tables(path, settings)).Select(table =>
-                Read(path, table)
-            ),
-        ];
+        RateTable[] standard = Xtbml.Is(path) ? Xtbml.Tables(path, settings) : [.. SocietyCsv.Tables(path, settings)];
+        if (standard.Length > 0)
+            return SelectRates.WithAttainedUltimate(standard);
+        (RateCell[] cells, RateColumns columns, ReadReport report) = RateTableReader.Read(path, settings, null);
+        return [Of(cells, columns, report, settings.Axis ?? TableAxis.Period)];
     }
+
+    /// <summary>A table of one measure, which answers to any name. Each age starts a class, and NaN is a missing value.</summary>
+    public static RateTable FromAges(IEnumerable<(double Age, double Figure)> rows) =>
+        Of(TableAxis.Period, Require.Given(rows).Select((row, index) => new RateRow(row.Age, null, row.Figure, index + 1)));
+
+    /// <summary>As <see cref="FromAges"/>, by calendar year, year of birth or duration too.</summary>
+    public static RateTable FromAgesBy(TableAxis axis, IEnumerable<(double Age, double Year, double Figure)> rows) =>
+        axis is TableAxis.Period or TableAxis.Cohort or TableAxis.Duration
+            ? Of(axis, Require.Given(rows).Select((row, index) => new RateRow(row.Age, row.Year, row.Figure, index + 1)))
+            : throw new ArgumentException($"The axis is {axis}. Give Period, Cohort or Duration, or make a table for each group.");
 
     /// <summary>
     /// These figures, which are for the base year, in every year: each year's is the last one's times 1 less the scale's
@@ -82,17 +87,27 @@ public sealed class RateTable
         scale.RequireNoEnd("an improvement scale");
         var improvement = new Improvement(scale.GridOf(scale.OnlyMeasure()), scale.Report.Path);
         RateCell[] projected = improvement.Project(choices.Filled(cells), source.Columns, baseYear);
-        return new RateTable(source with { Axis = TableAxis.Period }, projected, choices);
+        return new RateTable(source with { Axis = TableAxis.Period }, projected, choices with { LacksLaterYears = false });
     }
 
     /// <summary>Only the period that starts in this year or, failing that, holds it.</summary>
     public RateTable ForYear(int year) => ForYears(year, year);
 
-    /// <summary>Only the periods that cover the first year to the last, both included.</summary>
-    public RateTable ForYears(int first, int last) => Keep(cell => cell.Year, first, last, "year");
+    /// <summary>Only the periods that cover the first year to the last, both included. Its hazards refuse the years dropped.</summary>
+    public RateTable ForYears(int first, int last) => 
+        new(source, Keep(cell => cell.Year, first, last, "year"), choices with { LacksLaterYears = choices.LacksLaterYears || Years.Any(year => year > last) });
 
-    /// <summary>Only the classes that cover the first age to the last, both included. Classes stay whole.</summary>
-    public RateTable ForAges(double first, double last) => Keep(cell => cell.Age, first, last, "age");
+    /// <summary>Only the classes that cover the first age to the last, both included. Classes stay whole. Its hazards refuse the ages dropped.</summary>
+    public RateTable ForAges(double first, double last) => 
+        new(
+            source,
+            Keep(cell => cell.Age, first, last, "age"),
+            choices with
+            {
+                LacksLaterAges = choices.LacksLaterAges || Ages[^1] > last,
+                OpenWidth = choices.OpenWidth ?? (Ages is [.., var lower, var upper] ? upper - lower : null),
+            }
+        );
 
     /// <summary>Takes this value for every missing one.</summary>
     public RateTable FillMissing(double value) =>
@@ -104,19 +119,28 @@ public sealed class RateTable
     /// <summary>Hazards are zero from this age on. With infinity, a last class such as 85-89 goes on for ever.</summary>
     public RateTable EndAt(double age) => new(source, cells, choices with { End = age });
 
+    /// <summary>Says that each probability is for the whole of its class, as in an abridged life table.</summary>
+    public RateTable PerClass() => new(source, cells, choices with { IsPerYear = false });
+
+    /// <summary>Says that each probability is for one year, and holds for every year of its class.</summary>
+    public RateTable PerYear() => new(source, cells, choices with { IsPerYear = true });
+
+    /// <summary>Takes each figure as that of one age, and fills in the years between: geometrically, or in a line beside a zero.</summary>
+    public RateTable Interpolate() => new(source, Interpolation.ByAge(cells, Report.Path), choices);
+
     /// <summary>The column's figures, with a row for each of <see cref="Ages"/> and a column for each of <see cref="Years"/>.</summary>
     public Matrix<double> ToMatrix(string column) =>
         Matrix<double>.Build.DenseOfArray(GridOf(CellsOf(column)).Values(allowsNegative: true));
 
     /// <summary>The column as central rates: a step hazard on age or, with several years, one on age and calendar time or cohort.</summary>
-    public Hazard ToHazard(string column) => new TableHazard(source, cells, CellsOf(column), choices).FromRates();
+    public Hazard ToHazard(string column) => new TableHazard(this, CellsOf(column), column).FromRates();
 
     /// <summary>
     /// The column as probabilities q of an event within each class, by the constant hazard -ln(1 - q) / width.
-    /// A last class with q = 1 takes its rate from the table's mx or ex; without them the rate before goes on, with a warning.
+    /// Nobody survives a year with q = 1. An open class with q = 1 takes its rate from the table's mx or ex.
     /// </summary>
     public Hazard ToHazardFromProbabilities(string column) =>
-        new TableHazard(source, cells, CellsOf(column), choices).FromProbabilities();
+        new TableHazard(this, CellsOf(column), column).FromProbabilities();
 
     /// <summary>The ranges and the columns.</summary>
     public override string ToString() =>
@@ -130,9 +154,13 @@ public sealed class RateTable
         )
         + (Columns.Count > 0 ? $", columns {Quoted(Columns.Take(12))}" : "");
 
-    internal bool IsByDuration => source.Axis == TableAxis.Duration;
+    internal RateSource Source => source;
 
-    internal double FirstDuration => source.CountsFromOne ? 1 : 0;
+    internal RateCell[] Cells => cells;
+
+    internal RateChoices Choices => choices;
+
+    internal bool IsByDuration => source.Axis == TableAxis.Duration;
 
     internal void RequireNoEnd(string use)
     {
@@ -153,26 +181,24 @@ public sealed class RateTable
                 $"it has the columns {QuotedFirst(Columns)}, where one is needed. Leave the others out with ReadOptions.withoutColumn."
             );
 
-    private static RateTable Read(string path, StandardTable table)
+    private static RateTable Of(RateCell[] cells, RateColumns columns, ReadReport report, TableAxis axis) =>
+        new(new RateSource(columns, report, axis, cells.Min(cell => cell.Year?.From) == 1 ? 1 : 0, ""), cells, new());
+
+    private static RateTable Of(TableAxis axis, IEnumerable<RateRow> given)
     {
-        (RateCell[] cells, RateColumns columns, ReadReport report) = RateTableReader.Read(
-            path,
-            table.Settings,
-            table.File
-        );
-        bool countsFromOne = cells.Min(cell => cell.Year?.From) == 1;
-        var source = new RateSource(
-            columns,
-            report,
-            table.Settings.Axis ?? TableAxis.Period,
-            countsFromOne,
-            table.Title
-        );
-        return new RateTable(source, cells, new RateChoices());
+        RateRow[] rows = [.. given];
+        foreach (RateRow row in rows)
+        {
+            Require.NonNegative(row.Age, "An age of a table");
+            Require.Finite(row.Year ?? 0, "A year of a table");
+        }
+        var report = new ReadReport { Path = "The table", Format = "rows in memory" };
+        (RateCell[] cells, RateColumns columns) = RateRow.ToCells(rows, report.Path);
+        return Of(cells, columns, report, axis);
     }
 
     // The class that holds the first value is the latest to start by then, which matters where classes overlap.
-    private RateTable Keep(Func<RateCell, RateClass?> classOf, double first, double last, string noun)
+    private RateCell[] Keep(Func<RateCell, RateClass?> classOf, double first, double last, string noun)
     {
         RateClass[] holding =
         [
@@ -186,14 +212,7 @@ public sealed class RateTable
         return
             Array.FindAll(cells, cell => classOf(cell) is { } own && own.From >= from && own.From <= last)
                 is { Length: > 0 } kept
-            ? new RateTable(
-                source,
-                kept,
-                choices with
-                {
-                    OpenWidth = choices.OpenWidth ?? (Ages is [.., var lower, var upper] ? upper - lower : null),
-                }
-            )
+            ? kept
             : throw new DataFileException(
                 Report.Path,
                 Say($"it has no {noun} from {first} to {last}. It holds: {this}.")
@@ -202,7 +221,7 @@ public sealed class RateTable
 
     private RateCell[] CellsOf(string column)
     {
-        HashSet<RateColumn> chosen = [.. source.Columns.Choose(Require.Given(column))];
+        HashSet<RateColumn> chosen = [.. source.Columns.Choose(Require.Given(column), cells)];
         return Array.FindAll(cells, cell => chosen.Contains(cell.Column)) is { Length: > 0 } found
             ? found
             : throw new DataFileException(
@@ -212,11 +231,3 @@ public sealed class RateTable
     }
 }
 
-/// <summary>What stays the same as a table is narrowed.</summary>
-internal sealed record RateSource(
-    RateColumns Columns,
-    ReadReport Report,
-    TableAxis Axis,
-    bool CountsFromOne,
-    string Title
-);

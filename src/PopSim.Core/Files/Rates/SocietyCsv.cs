@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+
 namespace PopSim;
 
 /// <summary>Finds the tables in the Society of Actuaries' CSV or workbook, where each follows a line "Table #" and its description.</summary>
@@ -5,36 +7,26 @@ internal static class SocietyCsv
 {
     private const string Opening = "Table #";
 
-    /// <summary>A file of any other layout is one table.</summary>
-    public static IEnumerable<StandardTable> Tables(string path, ReadSettings settings)
+    /// <summary>None, for a file of any other layout.</summary>
+    public static IEnumerable<RateTable> Tables(string path, ReadSettings settings)
     {
+        string content = "";
         for (ReadSettings? rest = settings; rest is not null; )
         {
             var file = TableFile.Open(path, rest, RateLayout.Rule(rest), new ReadLog(path));
             string Said(string label) =>
-                file
-                    .Header.Titles.Select(title => title.Text)
-                    .LastOrDefault(text => text.Contains(label, StringComparison.OrdinalIgnoreCase))
-                    is { } text
-                    ? text[(text.IndexOf(label, StringComparison.OrdinalIgnoreCase) + label.Length)..].Trim()
-                    : "";
+                file.Header.Titles.Select(title => title.Text.Split(label, 2)).LastOrDefault(halves => halves.Length > 1)?[1].Trim() ?? "";
             if (Said(Opening).Length == 0)
-            {
-                yield return new StandardTable("", rest, null);
                 yield break;
-            }
+            content = content.Length > 0 ? content : Said("Content Type:");
+            string[] axes = [.. Regex.Matches(Said("->id:"), @"((Attained|Issue|Calendar) )?\w+").Select(axis => axis.Value)];
+            var table = new StandardTable(path, file.Header.Line, Said("Table Description:").Replace("\uFFFF", ""), content, Said("Scaling Factor:"), axes);
+
             int? next = NextOpening(file);
-            ReadSettings own = next is { } line ? rest with { Range = rest.Range with { LastRow = line - 1 } } : rest;
-            string[] axes = Said("->id:").Split(' ', StringSplitOptions.RemoveEmptyEntries);
-            yield return StandardTable.Described(
-                path,
-                file.Header.Line,
-                Said("Table Description:"),
-                Said("Scaling Factor:"),
-                axes,
-                own,
-                null
-            );
+            CellRange own = next is { } line ? rest.Range with { LastRow = line - 1 } : rest.Range;
+            (RateCell[] cells, _, ReadReport report) = RateTableReader.Read(path, rest with { Range = own, Axis = TableAxis.Period }, null);
+            IEnumerable<RateRow> rows = cells.Select(cell => new RateRow(cell.Age.From, axes.Length > 1 ? cell.Year?.From : null, cell.Value, cell.Line, cell.Problem));
+            yield return table.From(rows, report, settings.Axis);
             rest = next is null ? null : rest with { Range = rest.Range with { FirstRow = next } };
         }
     }

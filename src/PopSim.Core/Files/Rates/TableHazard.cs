@@ -1,42 +1,92 @@
+using System.Text.RegularExpressions;
+
 namespace PopSim;
 
 /// <summary>Makes a hazard of the chosen cells of a table.</summary>
 internal sealed class TableHazard
 {
+    // A standard table that stops below this age, as one of employees does, is not meant for those who are older.
+    private const int GreatAge = 100;
+
     private readonly RateSource source;
-    private readonly RateCell[] all;
     private readonly RateChoices choices;
     private readonly RateGrid grid;
-    private readonly string measure;
+    private readonly RateColumn column;
+    private readonly string name;
     private readonly bool isOverDuration;
-    private readonly WarningLog warnings = new();
+    private readonly Lazy<ILookup<(RateClass, RateClass?), RateCell>> byPlace;
 
-    public TableHazard(RateSource source, RateCell[] all, RateCell[] chosen, RateChoices choices)
+    /// <summary><paramref name="asked"/> is the name under which the cells were chosen.</summary>
+    public TableHazard(RateTable table, RateCell[] chosen, string asked)
     {
-        this.source = source;
-        this.all = all;
-        this.choices = choices;
-        measure = Names.Plain(chosen[0].Column.Measure.Parts.LastOrDefault(""));
-        bool hasSeveralYears = chosen.DistinctBy(cell => cell.Year).Skip(1).Any();
-        isOverDuration = hasSeveralYears && source.Axis == TableAxis.Duration;
+        source = table.Source;
+        choices = table.Choices;
+        source.RequireYearly();
+        column = chosen[0].Column;
+        name = Measure.Of(column.Measure.Text).Quantity != Quantity.Unknown || column.Across is null ? column.Measure.Text : asked;
+        isOverDuration = source.Axis == TableAxis.Duration && chosen.DistinctBy(cell => cell.Year).Skip(1).Any();
         grid = new RateGrid(Path, isOverDuration ? ByDuration(chosen) : chosen, choices);
-        Array.ForEach(source.Report.Warnings.ToArray(), warnings.Add);
+        byPlace = new(() => table.Cells.ToLookup(cell => (cell.Age, cell.Year)));
     }
+
+    public RateGrid Grid => grid;
 
     private string Path => source.Report.Path;
 
+    public static Hazard Unknown(string problem) => Hazard.FromFunction(1e3, _ => throw new ModelFault(problem));
+
     public Hazard FromRates()
     {
-        if (measure is "qx" or "nqx")
-            Warn("wrong measure", "qx is a probability, but was taken as a central rate. Use hazardFromProbabilities.");
+        if (source.IsStandard && Measure.Of(name) is not { Quantity: Quantity.Rate, IsCertain: true })
+            throw new DataFileException(
+                Path,
+                "a standard table holds probabilities. Use hazardFromProbabilities; or, if these are central rates, ask for the column \"mx\"."
+            );
+        RequireMeasure(Quantity.Rate, "mx");
         return Build(grid.Values(allowsNegative: false));
     }
 
     public Hazard FromProbabilities()
     {
-        if (measure is "mx" or "nmx")
-            Warn("wrong measure", "mx is a central rate, but was taken as a probability. Use hazard.");
-        return Build(Probabilities.ToRates(grid, cell => Beside(cell, "mx") ?? (1 / Beside(cell, "ex")), Warn));
+        RequireMeasure(Quantity.Probability, "qx");
+        double[,] figures = grid.Values(allowsNegative: false);
+        for (int year = 0; year < figures.GetLength(1); year++)
+        {
+            for (int age = 0; age + 1 < figures.GetLength(0); age++)
+            {
+                if (figures[age, year] == 1 && (age == 0 || figures[age + 1, year] < 1))
+                    throw grid.Fault(
+                        grid[age, year],
+                        "the probability is 1, which only the last classes may have. Keep fewer ages with forAges, or read central rates with hazard."
+                    );
+            }
+        }
+        return Build(ProbabilityRates());
+    }
+
+    /// <summary>By the notation of life tables, nqx is for its whole class, and so is q beside a range of ages.</summary>
+    public double[,] ProbabilityRates()
+    {
+        bool hasRanges = Enumerable.Range(0, grid.Ages.Length - 1).All(age => grid.WidthOf(age) <= 1 || !double.IsNaN(grid[age, 0].Age.Label.Last));
+        bool isNamedForClasses =
+            !source.IsStandard
+            && !Regex.IsMatch(name, "annual|year|1qx", RegexOptions.IgnoreCase)
+            && (Regex.IsMatch(name, @"[n5]_?q_?x|q\(x, ?n\)") || (hasRanges && Measure.Of(name).Quantity == Quantity.Probability));
+        return new Probabilities(grid, choices.IsPerYear, Beside).ToRates(isNamedForClasses);
+    }
+
+    private void RequireMeasure(Quantity wanted, string usual)
+    {
+        (Quantity held, bool isCertain, _) = Measure.Of(name);
+        if (held == Quantity.Unknown || held == wanted || !(isCertain || source.Columns.Beside(column, Quantity.Probability).Length > 0))
+            return;
+        string problem = held switch
+        {
+            Quantity.Probability => "a probability, not a central rate. Use hazardFromProbabilities",
+            Quantity.Rate => "a central rate, not a probability. Use hazard",
+            _ => "neither a rate nor a probability of the event. Choose another column",
+        };
+        throw new DataFileException(Path, $"'{name}' is {problem}; or, if it is misnamed, rename it with ReadOptions.column \"{usual}\" \"{name}\".");
     }
 
     /// <summary>One age's cells, with their durations in the place of ages.</summary>
@@ -47,7 +97,7 @@ internal sealed class TableHazard
                 Path,
                 "each age has a hazard of its own over duration. Choose one with forAges, and give it to those of that age in rateBy."
             );
-        double first = source.CountsFromOne ? 1 : 0;
+        double first = source.FirstDuration;
         return Array.ConvertAll(chosen, cell =>
         {
             RateClass duration = cell.Year!.Value;
@@ -56,53 +106,67 @@ internal sealed class TableHazard
         });
     }
 
-    private double? Beside(RateCell cell, string other)
-    {
-        RateColumn[] columns = source.Columns.Beside(cell.Column, "qx", other);
-        if (columns.Length == 0)
-            return null;
-        double value = Array
-            .Find(all, found =>
-                found.Line == cell.Line
-                && found.Year == cell.Year
-                && found.Age == cell.Age
-                && columns.Contains(found.Column)
-            )
-            .Value;
-        return value > 0 && double.IsFinite(value) ? value : null;
-    }
+    private double Beside(RateCell cell, Quantity other) =>
+        source.Columns.Beside(cell.Column, other) is { Length: > 0 } columns
+            ? byPlace.Value[(cell.Age, cell.Year)].Where(found => columns.Contains(found.Column)).Select(found => found.Value).FirstOrDefault(double.NaN)
+            : double.NaN;
 
     private Hazard Build(double[,] rates)
     {
         double[] ages = grid.Ages;
-        ClassLabel last = grid.LastClass;
-        bool goesOn =
-            choices.End is null
-            && Enumerable.Range(0, rates.GetLength(1)).Any(year => rates[ages.Length - 1, year] > 0);
-        if (goesOn && last.Last > last.From && double.IsFinite(last.Last))
-            throw new DataFileException(
-                Path,
-                Say(
-                    $"its last class, from {last.From}, has an end, and nothing says what follows. Use endAt with that age for zero, or with infinity for the same rate."
-                )
-            );
-        if (goesOn && isOverDuration && !double.IsInfinity(last.Last))
-            Warn(
-                "last duration",
-                "the rate of the last duration goes on for ever. Say so with endAt infinity, or end it with endAt and add the rates that follow."
-            );
-
+        (double From, string Problem)? gap = Gap(rates);
         Hazard Column(int year) => Hazard.Step(ages.Select((age, row) => (age, rates[row, year])));
         Hazard hazard =
             grid.Years.Length <= 1 ? Column(0)
-            : source.Axis == TableAxis.Cohort
-                ? Hazard.ByCohort(grid.Years.Select((birth, year) => (birth, Column(year))))
+            : source.Axis == TableAxis.Cohort ? Hazard.ByCohort([.. grid.Years.Select((birth, year) => (birth, Column(year))), .. LaterYears("byCohort")])
             : Hazard.Table(ages, grid.Years, rates);
-        hazard.Curve!.Source = new TableSource(ages[0], warnings.ToArray());
-        if (choices.End is { } end and not double.PositiveInfinity)
-            hazard = Hazard.PiecesByAge((ages[0], hazard), (end, Hazard.Zero));
+        hazard.Curve!.Source = new TableSource(ages[0], []);
+        if (grid.Years.Length > 1 && source.Axis != TableAxis.Cohort && LaterYears("piecesByPeriod") is [var later])
+            hazard = Hazard.PiecesByPeriod((grid.Years[0], hazard), later);
+
+        double end = choices.End ?? double.PositiveInfinity;
+        List<(double, Hazard)> pieces = [(ages[0], hazard)];
+        if (gap is var (from, problem) && from < end)
+            pieces.Add((from, Unknown($"{Path}: {problem}")));
+        if (double.IsFinite(end))
+            pieces.Add((end, Hazard.Zero));
+        hazard = pieces.Count > 1 ? Hazard.PiecesByAge(pieces) : hazard;
         return isOverDuration ? hazard.OverDuration() : hazard;
     }
 
-    private void Warn(string kind, string problem) => warnings.Add(kind, $"{Path}: {problem}");
+    private (double, Hazard)[] LaterYears(string cure)
+    {
+        double end = grid[0, grid.Years.Length - 1].Year!.Value.To;
+        string problem = Say($"{Path}: forYears left it no rates from {end} on. Keep more years, or say what follows with Hazard.{cure}.");
+        return choices.LacksLaterYears ? [(end, Unknown(problem))] : [];
+    }
+
+    /// <summary>The age from which the table does not say what the rate is. Rates that are NaN become 0.</summary>
+    private (double, string)? Gap(double[,] rates)
+    {
+        (double, string)? gap = null;
+        int last = rates.GetLength(0) - 1;
+        IEnumerable<int> years = Enumerable.Range(0, rates.GetLength(1));
+        for (int age = last; age >= 0; age--)
+        {
+            foreach (int year in years.Where(year => double.IsNaN(rates[age, year])))
+            {
+                rates[age, year] = 0;
+                gap = (grid[age, 0].Age.From, Probabilities.NoRate(grid[age, 0].Age.From));
+            }
+        }
+        if (gap is not null || choices.End == double.PositiveInfinity || years.All(year => rates[last, year] >= Probabilities.Certain))
+            return gap;
+
+        RateClass own = grid[last, 0].Age;
+        bool isAboveZero = years.Any(year => rates[last, year] > 0);
+        bool isRange = isAboveZero && own.Label.Last > own.From && double.IsFinite(own.To);
+        string problem = Say(
+            $"its last class ends at {(isOverDuration ? "duration" : "age")} {grid.End}, and nothing says what follows. Use RateTable.endAt with that for zero, or with infinity for the same rate; or Hazard.splice."
+        );
+        if (isRange && choices.End is null)
+            throw new DataFileException(Path, problem);
+        bool isCut = isOverDuration ? isAboveZero || choices.LacksLaterYears : choices.LacksLaterAges || (source.IsStandard && isAboveZero && own.From < GreatAge);
+        return (isRange || isCut) && double.IsFinite(grid.End) ? (grid.End, problem) : null;
+    }
 }

@@ -1,34 +1,29 @@
 using System.Globalization;
+using System.Text;
 using System.Xml;
 using System.Xml.Linq;
 
 namespace PopSim;
 
-/// <summary>Lays out each table of an XTbML file as the Society of Actuaries' CSV does: ages down, and any other axis across.</summary>
+/// <summary>The tables of an XTbML file.</summary>
 internal static class Xtbml
 {
     public static bool Is(string path)
     {
-        using var reader = new StreamReader(SharedFile.Open(path));
-        char[] start = new char[100];
-        ReadOnlySpan<char> text = start.AsSpan(0, reader.ReadBlock(start)).TrimStart();
-        return text.StartsWith("<?xml") || text.StartsWith("<XTbML");
+        if (FileKinds.Of(path) != FileKind.Text)
+            return false;
+        using StreamReader reader = TextFile.Read(path, Encoding.UTF8);
+        char[] start = new char[1000];
+        int length = BinaryFormat.Read(path, "text", () => reader.ReadBlock(start));
+        return start.AsSpan(0, length).TrimStart() is var text && (text.StartsWith("<?xml") || text.StartsWith("<XTbML"));
     }
 
-    public static StandardTable[] Tables(string path, ReadSettings settings)
+    public static RateTable[] Tables(string path, ReadSettings settings)
     {
-        if (
-            settings.Range != CellRange.All
-            || settings.Sheet is not null
-            || settings.Separators is not null
-            || settings.HeaderRows > 1
-        )
-            throw new DataFileException(
-                path,
-                "XTbML has no sheets, ranges, separators or header rows. Remove those options, and choose among the tables of readAll."
-            );
+        if (settings.Range != CellRange.All || settings.Sheet is not null || !settings.Filters.IsEmpty || !settings.SkippedLines.IsEmpty)
+            throw new DataFileException(path, "XTbML has no sheets, ranges or rows. Remove those options, and choose among the tables of readAll.");
         XElement root = Load(path, settings);
-        StandardTable[] tables = [.. Within(root, "Table").Select(table => Described(path, table, settings))];
+        RateTable[] tables = [.. root.Within("Table").Select(table => Read(path, table, Said(root, "ContentType"), settings))];
         return root.Name.LocalName == "XTbML" && tables.Length > 0
             ? tables
             : throw new DataFileException(path, "it is XML, but holds no XTbML table. Save it as CSV or xlsx.");
@@ -36,78 +31,46 @@ internal static class Xtbml
 
     private static XElement Load(string path, ReadSettings settings)
     {
+        XmlReader Open() => XmlReader.Create(TextFile.Read(path, settings.Encoding ?? Encoding.UTF8), new() { CloseInput = true });
         try
         {
-            using TextReader text = TextFile.Open(path, [], settings.Encoding).Read();
-            using var xml = XmlReader.Create(text);
+            XmlParts.RequireShallow(Open(), path, settings.Cancellation);
+            using XmlReader xml = Open();
             return XElement.Load(xml, LoadOptions.SetLineInfo);
         }
-        catch (XmlException error)
+        catch (Exception error) when (error is XmlException or InvalidDataException or DecoderFallbackException)
         {
-            throw new DataFileException(
-                path,
-                $"it is not whole XML: {error.Message} Download it again.",
-                error.LineNumber
-            );
+            throw new DataFileException(path, $"it is not whole XML: {Brief(error.Message)} Download it again.");
         }
     }
 
-    private static IEnumerable<XElement> Within(XElement parent, string name) =>
-        parent.Descendants().Where(child => child.Name.LocalName == name);
+    private static string Said(XElement parent, string name) => parent.Within(name).FirstOrDefault()?.Value.Trim() ?? "";
 
     private static int LineOf(IXmlLineInfo element) => element.LineNumber;
 
-    private static string KeyOf(XElement element) => element.Attribute("t")?.Value.Trim() ?? "";
+    private static double? NumberIn(string? text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null;
 
-    private static StandardTable Described(string path, XElement table, ReadSettings settings)
+    private static RateTable Read(string path, XElement table, string content, ReadSettings settings)
     {
-        string Said(string name) => Within(table, name).FirstOrDefault()?.Value.Trim() ?? "";
-        string[] axes = [.. Within(table, "AxisDef").Select(axis => axis.Attribute("id")?.Value ?? "")];
-        bool hasTwoAxes = axes.Length > 1;
-        string AcrossOf(XElement figure) => hasTwoAxes ? KeyOf(figure) : "1";
-        string[] across = [.. Within(table, "Y").Select(AcrossOf).Distinct()];
+        XElement[] axes = [.. table.Within("AxisDef")];
+        string[] names = Array.ConvertAll(axes, axis => axis.Setting("id")?.Trim() ?? "");
 
-        (int, StoredCell[]) Row(XElement row)
+        // A last axis with one value may be left out of the figures' places.
+        string[] implied = axes is [_, var last] && Said(last, "MinScaleValue") is var only && only == Said(last, "MaxScaleValue") ? [only] : [];
+        RateRow RowOf(XElement figure)
         {
-            ILookup<string, XElement> figures = (hasTwoAxes ? Within(row, "Y") : [row]).ToLookup(AcrossOf);
-            if (figures.FirstOrDefault(same => same.Count() > 1) is { } repeated)
-                throw new DataFileException(
-                    path,
-                    $"at age {KeyOf(row)}, '{repeated.Key}' is given twice. Keep one.",
-                    LineOf(repeated.Last())
-                );
-            return (
-                LineOf(row),
-                [
-                    StoredCell.Written(KeyOf(row)),
-                    .. across.Select(key => CellOf(figures[key].FirstOrDefault()?.Value ?? "")),
-                ]
-            );
+            settings.Cancellation.ThrowIfCancellationRequested();
+            string[] keys = [.. figure.AncestorsAndSelf().Select(own => own.Setting("t")).OfType<string>().Reverse()];
+            double[] place = [.. (keys.Length == 1 ? [keys[0], .. implied] : keys).Select(key => NumberIn(key) ?? -1)];
+            if (place.Length != Math.Max(axes.Length, 1) || !place.All(key => key >= 0 && double.IsFinite(key)))
+                throw new DataFileException(path, $"a figure is placed at {Quoted(keys)}. Give one number for each axis.", LineOf(figure));
+            double? value = Spellings.IsMissing(figure.Value.Trim()) ? double.NaN : NumberIn(figure.Value);
+            string? problem = value is null ? $"'{Brief(figure.Value)}' is not a number. Correct it." : null;
+            return new RateRow(place[0], place.Length > 1 ? place[1] : null, value ?? double.NaN, LineOf(figure), problem);
         }
-        IEnumerable<XElement> rows = hasTwoAxes
-            ? Within(table, "Axis").Where(axis => KeyOf(axis).Length > 0)
-            : Within(table, "Y");
-        var header = new Header(
-            [new ColumnName("age"), .. across.Select(key => new ColumnName(key))],
-            0,
-            LineOf(table),
-            LineOf(table),
-            []
-        );
-        var file = new TableFile("XTbML", header, _ => new ListedRows(rows.Select(Row))) { HasOnlyData = true };
-        return StandardTable.Described(
-            path,
-            LineOf(table),
-            Said("TableDescription"),
-            Said("ScalingFactor"),
-            axes,
-            settings,
-            file
-        );
+        var report = new ReadReport { Path = path, Format = "XTbML", HeaderLine = LineOf(table), Header = names, ColumnsUsed = names };
+        return new StandardTable(path, LineOf(table), Said(table, "TableDescription"), content, Said(table, "ScalingFactor"), names)
+            .From(table.Within("Y").Select(RowOf), report, settings.Axis);
     }
-
-    private static StoredCell CellOf(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
-            ? StoredCell.Of(number)
-            : StoredCell.Written(text);
 }
