@@ -41,9 +41,15 @@ module Hazard =
     let ofDistribution (distribution: MathNet.Numerics.Distributions.IContinuousDistribution) : Hazard =
         Hazard.FromDistribution distribution
 
-    /// The event happens when the clock reaches x, unless that is past: an age, or with overDuration a fixed stay.
-    /// It can be added to a hazard, but not multiplied or scaled.
+    /// The event happens when the clock reaches x: an age, or with overDuration a fixed stay. Someone who is past it
+    /// without having had the event is an error. It can be added to a hazard, but not multiplied or scaled.
     let exactly (x: float) : Hazard = Hazard.Exactly x
+
+    /// As exactly, but someone who is past the date without having had the event has it at once.
+    let exactlyOrAtOnce (x: float) : Hazard = Hazard.ExactlyOrAtOnce x
+
+    /// As exactly, but someone who is past the date has missed the event.
+    let exactlyOrNever (x: float) : Hazard = Hazard.ExactlyOrNever x
 
     /// The density of the Weibull law, used as a rate. Its integral is 1, which suits a fertility schedule.
     let weibullDensity (shape: float) (scale: float) : Hazard = Hazard.WeibullDensity(shape, scale)
@@ -67,7 +73,7 @@ module Hazard =
     let forCohort (birth: float) (hazard: Hazard) : Hazard = hazard.ForCohort birth
 
     /// rates[i, j] holds from ages[i] and periods[j] to the next of each. The last age and period go on for ever.
-    /// Zero below the first age; an error before the first period.
+    /// Reading it below the first age or before the first period is an error.
     let table (ages: seq<float>) (periods: seq<float>) (rates: float[,]) : Hazard = Hazard.Table(ages, periods, rates)
 
     /// Any function of age. A value that is above the bound, negative or NaN is an error where it is read.
@@ -84,6 +90,10 @@ module Hazard =
 
     /// The curve moved later along its clock. A hazard that reads age and another clock moves in age.
     let shift (by: float) (hazard: Hazard) : Hazard = hazard.Shift by
+
+    /// The same hazard, whose dates are meant as they stand. Without this, one that counts in calendar years is refused
+    /// in a run from 0, and one that counts from 0 in a run in calendar years.
+    let onAnyDate (hazard: Hazard) : Hazard = hazard.OnAnyDate()
 
     /// The value where the hazard's one clock reads x. For several clocks, use hazard.At(age, time).
     let at (x: float) (hazard: Hazard) : float = hazard.At x

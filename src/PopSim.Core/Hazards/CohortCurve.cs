@@ -4,16 +4,18 @@ namespace PopSim;
 internal sealed class CohortCurve(double[] births, Hazard[] hazards)
     : Curve(
         hazards.Aggregate(Clocks.Age | Clocks.Time, (all, hazard) => all | hazard.Clocks),
-        hazards.Any(hazard => hazard.CallsUser),
-        hazards.Select(hazard => hazard.Source).Aggregate(TableSource.Join),
-        hazards.Any(hazard => hazard.HasDates)
+        Array.ConvertAll(hazards, hazard => hazard.Curve)
     )
 {
     private readonly Edges edges = new(births);
 
     public override bool IsStepped { get; } = Array.TrueForAll(hazards, hazard => hazard.IsStepped);
 
-    public override bool IsBelowTable(in Origins origins, double time) => Own(origins).IsBelowTable(origins, time);
+    public override Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading) =>
+        Own(origins).NextGap(origins, from, to, reading);
+
+    public override void AddPulses(in Parameters parameters, in Origins origins, double from, double to, List<double> dates) =>
+        Own(origins).AddPulses(origins, from, to, dates);
 
     public override double At(in Parameters parameters, in Origins origins, double time) =>
         Own(origins).At(origins, time);
@@ -21,8 +23,8 @@ internal sealed class CohortCurve(double[] births, Hazard[] hazards)
     public override double NextBreak(in Parameters parameters, in Origins origins, double time) =>
         Own(origins).NextBreak(origins, time);
 
-    public override double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among) =>
-        Own(origins).NextDate(origins, from, among);
+    public override double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among, Lateness kinds) =>
+        Own(origins).NextDate(origins, from, among, kinds);
 
     public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) =>
         Own(origins).Ceiling(origins, from, to);

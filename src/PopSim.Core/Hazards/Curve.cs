@@ -4,7 +4,7 @@ namespace PopSim;
 /// The varying part of a <see cref="Hazard"/>, as a function of the date along one life. The hazard holds the scale
 /// and the <see cref="Parameters"/>.
 /// </summary>
-internal abstract class Curve(Clocks clocks, bool callsUser = false, TableSource? tables = null, bool hasDates = false)
+internal abstract class Curve
 {
     /// <summary>Keeps the ceiling of a smooth curve above its values despite rounding.</summary>
     protected const double Headroom = 1 + 1e-9;
@@ -13,16 +13,31 @@ internal abstract class Curve(Clocks clocks, bool callsUser = false, TableSource
     private Curve? overDuration;
     private Curve? since;
 
-    public Clocks Clocks { get; } = clocks;
+    /// <summary>A curve made of others takes on all that is true of any of them.</summary>
+    protected Curve(Clocks clocks, params ReadOnlySpan<Curve?> parts)
+    {
+        Clocks = clocks;
+        foreach (Curve? part in parts)
+        {
+            if (part is null)
+                continue;
+            CallsUser |= part.CallsUser;
+            HasDates |= part.HasDates;
+            Coverage = Coverage.And(part.Coverage);
+        }
+    }
+
+    public Clocks Clocks { get; }
 
     /// <summary>A user's function may be called only at a date that the life is known to reach.</summary>
-    public bool CallsUser { get; } = callsUser;
+    public bool CallsUser { get; protected init; }
 
     /// <summary>Whether it has dates at which its event is certain. All else that it says leaves those out.</summary>
-    public bool HasDates { get; } = hasDates;
+    public bool HasDates { get; protected init; }
 
-    /// <summary>Set by whoever has just made the curve from a published table. A curve made of others sums up theirs.</summary>
-    public TableSource? Source { get; set; } = tables;
+    public Coverage Coverage { get; protected init; } = Coverage.Whole;
+
+    public TableSource? Source { get; set; }
 
     /// <summary>Whether it is constant between its breaks.</summary>
     public virtual bool IsStepped => false;
@@ -43,7 +58,7 @@ internal abstract class Curve(Clocks clocks, bool callsUser = false, TableSource
         double.PositiveInfinity;
 
     /// <inheritdoc cref="Hazard.NextDate"/>
-    public virtual double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among) =>
+    public virtual double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among, Lateness kinds) =>
         double.PositiveInfinity;
 
     /// <summary>A bound on [from, to), which holds no break.</summary>
@@ -51,8 +66,14 @@ internal abstract class Curve(Clocks clocks, bool callsUser = false, TableSource
 
     public abstract string Describe(in Parameters parameters);
 
-    /// <summary>Whether it is zero at the date only because a table starts at a later age.</summary>
-    public virtual bool IsBelowTable(in Origins origins, double time) => time < origins.Age + Source?.FirstAge;
+    /// <summary>
+    /// The first gap that overlaps [from, to), whole, though it may reach beyond either. The hazard holds the scale and
+    /// the parameters. No user's function is called.
+    /// </summary>
+    public virtual Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading) => null;
+
+    /// <summary>Adds the dates of its functions' <see cref="Pulses"/> on [from, to), which holds no break.</summary>
+    public virtual void AddPulses(in Parameters parameters, in Origins origins, double from, double to, List<double> dates) { }
 
     public virtual double Integral(in Parameters parameters, in Origins origins, double from, double to)
     {
@@ -86,7 +107,7 @@ internal abstract class Curve(Clocks clocks, bool callsUser = false, TableSource
         var hazard = new Hazard(this, scale, parameters, 0);
         while ((from = Envelope.NextCandidate(hazard, origins, from, until, ref stream, out double bound)) < until)
         {
-            if (stream.NextDouble() * bound < hazard.At(origins, from))
+            if (stream.NextDouble() * bound < ModelFault.CheckedRate(hazard.At(origins, from), bound))
                 break;
         }
         return from;

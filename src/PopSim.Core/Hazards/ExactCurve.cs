@@ -1,9 +1,30 @@
 namespace PopSim;
 
-/// <summary>A certain event at the age in the first parameter, and no rate at any other.</summary>
-internal sealed class ExactCurve() : Curve(Clocks.Age, hasDates: true)
+/// <summary>What becomes of a life that takes up an exact date which is past.</summary>
+[Flags]
+internal enum Lateness
 {
-    public static readonly ExactCurve Instance = new();
+    Refused = 1,
+    AtOnce = 2,
+    Never = 4,
+    Any = Refused | AtOnce | Never,
+}
+
+/// <summary>A certain event at the age in the first parameter, and no rate at any other.</summary>
+internal sealed class ExactCurve : Curve
+{
+    public static readonly ExactCurve Strict = new(Lateness.Refused);
+    public static readonly ExactCurve OrAtOnce = new(Lateness.AtOnce);
+    public static readonly ExactCurve OrNever = new(Lateness.Never);
+
+    private readonly Lateness lateness;
+
+    private ExactCurve(Lateness lateness)
+        : base(Clocks.Age)
+    {
+        this.lateness = lateness;
+        HasDates = true;
+    }
 
     public override bool IsStepped => true;
 
@@ -28,10 +49,15 @@ internal sealed class ExactCurve() : Curve(Clocks.Age, hasDates: true)
             risks.Next[lane] = double.PositiveInfinity;
     }
 
-    public override double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among) =>
-        origins.Age + parameters.First is var date && date >= from && (among & Clocks.Age) != 0
+    public override double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among, Lateness kinds) =>
+        origins.Age + parameters.First is var date && date >= from && (among & Clocks.Age) != 0 && (kinds & lateness) != 0
             ? date
             : double.PositiveInfinity;
+
+    public override Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading) =>
+        reading.AgeIsDate
+            ? reading.Era.TooEarlyFor(origins.Age + whole.Parameter - reading.CalendarOrigin, from - reading.CalendarOrigin, isSure: false)
+            : null;
 
     public override string Describe(in Parameters parameters) => Say($"exactly {parameters.First:G6}");
 }

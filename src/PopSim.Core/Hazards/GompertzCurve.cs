@@ -67,6 +67,20 @@ internal sealed class GompertzCurve() : Curve(Clocks.Age)
         }
     }
 
+    // A trend in days moves little over 2,000 of them. One that was fitted to calendar years has an extreme scale, which
+    // those years undo.
+    public override Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading)
+    {
+        double exponent = whole.Parameter * (from - origins.Age);
+        if (!reading.AgeIsDate || Math.Abs(exponent) < 0.5)
+            return null;
+        double logScale = Math.Log(whole.Scale);
+        if (Math.Abs(logScale) > 12 && Math.Abs(logScale + exponent) < Math.Abs(logScale))
+            return null;
+        double start = origins.Age - reading.CalendarOrigin;
+        return reading.Era.TooEarlyFor(start, from - reading.CalendarOrigin, isSure: true) ?? reading.Era.TooLateFor(start);
+    }
+
     public override string Describe(in Parameters parameters) => Say($"exp({parameters.First:G6} x)");
 
     // The wait solves e^exponent·(e^(β·wait) - 1) = drawn, where drawn is an Exp(1) draw times β / scale.

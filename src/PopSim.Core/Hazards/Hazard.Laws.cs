@@ -58,9 +58,18 @@ public readonly partial struct Hazard
         };
 
     /// <summary>
-    /// The event happens when the clock reaches <paramref name="x"/>, unless that is past: an age, or with
-    /// <see cref="OverDuration"/> a fixed stay. It can be added to a hazard, but not multiplied or scaled.
+    /// The event happens when the clock reaches <paramref name="x"/>: an age, or with <see cref="OverDuration"/> a fixed
+    /// stay. Someone who is past it without having had the event is an error. It can be added to a hazard, but not
+    /// multiplied or scaled.
     /// </summary>
-    public static Hazard Exactly(double x) =>
-        Of(ExactCurve.Instance, new Parameters(Require.Finite(x, "The value in Hazard.exactly")));
+    public static Hazard Exactly(double x) => Exact(ExactCurve.Strict, x);
+
+    /// <summary>As <see cref="Exactly"/>, but someone who is past the date without having had the event has it at once.</summary>
+    public static Hazard ExactlyOrAtOnce(double x) => Exact(ExactCurve.OrAtOnce, x);
+
+    /// <summary>As <see cref="Exactly"/>, but someone who is past the date has missed the event.</summary>
+    public static Hazard ExactlyOrNever(double x) => Exact(ExactCurve.OrNever, x);
+
+    private static Hazard Exact(ExactCurve curve, double x) =>
+        Of(curve, new Parameters(Require.Finite(x, "The value in Hazard.exactly")));
 }

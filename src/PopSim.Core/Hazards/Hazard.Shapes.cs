@@ -77,7 +77,7 @@ public readonly partial struct Hazard
 
     /// <summary>
     /// <c>rates[i, j]</c> holds from <c>ages[i]</c> and <c>periods[j]</c> to the next of each. The last age and period
-    /// go on for ever. It is zero below the first age, and an error before the first period.
+    /// go on for ever. Reading it below the first age or before the first period is an error.
     /// </summary>
     public static Hazard Table(IEnumerable<double> ages, IEnumerable<double> periods, double[,] rates)
     {

@@ -1,5 +1,3 @@
-using System.Diagnostics;
-
 namespace PopSim;
 
 /// <summary>
@@ -22,10 +20,6 @@ public readonly partial struct Hazard
         this.parameters = parameters;
         this.floor = floor;
     }
-
-    /// <summary>What was doubtful in the tables that the hazard was made from.</summary>
-    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
-    public IReadOnlyList<string> Warnings => [.. (curve?.Source?.Warnings ?? []).Select(warning => warning.Message)];
 
     internal bool IsConstant => curve is null;
 
@@ -55,8 +49,7 @@ public readonly partial struct Hazard
 
     internal bool IsStepped => curve is null || curve.IsStepped;
 
-    /// <summary>The tables that it is made from. A constant part covers the ages that they lack.</summary>
-    internal TableSource? Source => floor > 0 ? curve?.Source?.Covered() : curve?.Source;
+    internal TableSource? Source => null;
 
     /// <summary>The value where the hazard's one clock reads <paramref name="x"/>.</summary>
     public double At(double x)
@@ -76,11 +69,9 @@ public readonly partial struct Hazard
     /// <summary>The value at an age, a calendar time and a duration since the last change of traits.</summary>
     public double At(double age, double time, double duration)
     {
-        var origins = new Origins(
-            -Require.Finite(age, "The age"),
-            -Require.Finite(time, "The time"),
-            -Require.Finite(duration, "The duration")
-        );
+        Origins origins = Origins.OfMoment(age, time, duration);
+        if (GapAt(origins) is { } gap)
+            throw new ArgumentException(gap.Message);
         return NextDate(origins, 0) == 0 ? double.PositiveInfinity : At(origins, 0);
     }
 
@@ -88,20 +79,12 @@ public readonly partial struct Hazard
     public double Integral(double from, double to)
     {
         RequireOneClock("integrate along a life, from its birth date");
-        return IntegralAlong(0, from, to);
+        return CheckedIntegral(0, from, to, Reading.Outright);
     }
 
     /// <summary>The integral between two dates for someone born at <paramref name="birth"/>, whose traits never change.</summary>
-    public double IntegralAlong(double birth, double from, double to)
-    {
-        Require.Finite(birth, "The birth date");
-        Require.NonNegative(
-            to - Require.Finite(from, "The start of the integral"),
-            "The length (to - from) of the integral"
-        );
-        var origins = Origins.OfLife(birth, birth);
-        return NextDate(origins, from) <= to ? double.PositiveInfinity : Integral(origins, from, to);
-    }
+    public double IntegralAlong(double birth, double from, double to) =>
+        CheckedIntegral(Require.Finite(birth, "The birth date"), from, to, new Reading(Use.Other, new Era(birth, to)));
 
     /// <summary>A short formula.</summary>
     public override string ToString() =>
@@ -118,15 +101,29 @@ public readonly partial struct Hazard
     internal double Integral(in Origins origins, double from, double to) =>
         (curve is null ? 0 : scale * curve.Integral(parameters, origins, from, to)) + (floor * (to - from));
 
-    internal bool IsBelowTable(in Origins origins, double time) =>
-        floor == 0 && curve?.Source is not null && curve.IsBelowTable(origins, time);
+    /// <inheritdoc cref="Curve.AddPulses"/>
+    internal void AddPulses(in Origins origins, double from, double to, List<double> dates)
+    {
+        if (CallsUser)
+            curve!.AddPulses(parameters, origins, from, to, dates);
+    }
 
     internal double NextBreak(in Origins origins, double time) =>
         curve?.NextBreak(parameters, origins, time) ?? double.PositiveInfinity;
 
-    /// <summary>The first of its exact dates from <paramref name="from"/> on, of those on the given clocks; or infinity.</summary>
-    internal double NextDate(in Origins origins, double from, Clocks among = Clocks.All) =>
-        HasDates ? curve!.NextDate(parameters, origins, from, among) : double.PositiveInfinity;
+    /// <summary>The first of its exact dates from <paramref name="from"/> on, of those on the given clocks and of the given kinds; or infinity.</summary>
+    internal double NextDate(in Origins origins, double from, Clocks among = Clocks.All, Lateness kinds = Lateness.Any) =>
+        HasDates ? curve!.NextDate(parameters, origins, from, among, kinds) : double.PositiveInfinity;
+
+    /// <summary>The same for a life that starts at <paramref name="from"/> and has not had the event, so that it may be late.</summary>
+    internal double FirstDate(in Origins origins, double from)
+    {
+        double earlier = from - Spacing.Rounding(from, origins.Age);
+        if (NextDate(origins, double.MinValue, kinds: Lateness.Refused) < earlier)
+            throw new ArgumentException(LateRefused());
+        double first = NextDate(origins, double.MinValue, kinds: Lateness.AtOnce);
+        return Math.Max(from, Math.Min(first, NextDate(origins, earlier)));
+    }
 
     internal double Ceiling(in Origins origins, double from, double to) =>
         curve is null ? floor : (scale * curve.Ceiling(parameters, origins, from, to)) + floor;
@@ -195,9 +192,29 @@ public readonly partial struct Hazard
         $"{use} cannot take the hazard {this}, because Hazard.exactly is a date and not a rate. "
         + "Add it to a hazard last, in a rate or rateBy of its own; for a date of the whole population, use at.";
 
+    /// <summary>Why a life that is past one of its exact dates cannot take it up.</summary>
+    internal string LateRefused() =>
+        $"The life is already past the date in the hazard {this}, and has not had the event. Say what holds then: "
+        + "in place of Hazard.exactly, write Hazard.exactlyOrAtOnce for at once, or Hazard.exactlyOrNever for never.";
+
     internal void RequireOneClock(string cure)
     {
         if (!int.IsPow2((int)Clocks) && !IsConstant)
             throw new ArgumentException($"The hazard {this} reads several clocks ({Clocks}): {cure}.");
+    }
+
+    private double CheckedIntegral(double birth, double from, double to, in Reading reading)
+    {
+        Require.NonNegative(
+            to - Require.Finite(from, "The start of the integral"),
+            "The length (to - from) of the integral"
+        );
+        var origins = Origins.OfLife(birth, birth);
+        double certain = NextDate(origins, from);
+        double rounding = Spacing.Rounding(from, birth);
+        double last = Math.Min(to, certain) - rounding;
+        if (from + rounding < last && GapOn(origins, from + rounding, last, reading) is { } gap)
+            throw new ArgumentException(gap.Message);
+        return certain <= to ? double.PositiveInfinity : Integral(origins, from, to);
     }
 }

@@ -52,6 +52,9 @@ internal sealed class LinearCurve(double[] knots, double[] levels) : Curve(Clock
         return double.PositiveInfinity;
     }
 
+    public override Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading) =>
+        reading.OfAges(origins, edges, from);
+
     public override string Describe(in Parameters parameters) =>
         Say($"linear({knots.Length} knots from {knots[0]} to {knots[^1]})");
 

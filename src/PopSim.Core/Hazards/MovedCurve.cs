@@ -1,20 +1,47 @@
 namespace PopSim;
 
 /// <summary>A curve that reads (source - offset) where it used to read the clock <c>replaced</c>.</summary>
-internal sealed class MovedCurve(Curve inner, Clocks replaced, Clocks source, double offset)
-    : Curve(
-        (inner.Clocks & ~replaced) | source,
-        inner.CallsUser,
-        Moved(inner.Source, replaced, source, offset),
-        inner.HasDates
-    )
+internal sealed class MovedCurve : Curve
 {
+    private readonly Curve inner;
+    private readonly Clocks replaced;
+    private readonly Clocks source;
+    private readonly double offset;
+
+    public MovedCurve(Curve inner, Clocks replaced, Clocks source, double offset)
+        : base((inner.Clocks & ~replaced) | source, inner)
+    {
+        (this.inner, this.replaced, this.source, this.offset) = (inner, replaced, source, offset);
+        Coverage = (replaced, source) switch
+        {
+            (Clocks.Age, Clocks.Age) => inner.Coverage.Shifted(offset),
+            (Clocks.Age, Clocks.Duration) => inner.Coverage.OffAge,
+            (Clocks.Time, Clocks.Age) => inner.Coverage.Dated,
+            _ => Coverage.Nowhere,
+        };
+    }
+
     public override bool IsStepped => inner.IsStepped;
 
     public override bool ReadsSince => inner.ReadsSince;
 
-    public override bool IsBelowTable(in Origins origins, double time) =>
-        Source?.FirstAge > double.NegativeInfinity && inner.IsBelowTable(Move(origins), time);
+    public override Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading)
+    {
+        Origins moved = Move(origins);
+        Reading within = (replaced, source) switch
+        {
+            (Clocks.Age, Clocks.Time) => reading with { AgeIsDate = true },
+            (Clocks.Time, Clocks.Age) => new Reading(reading.Use, reading.Era == Era.Any ? Era.Any : Era.OfLife(-offset))
+            {
+                CalendarOrigin = moved.Time,
+            },
+            _ => reading,
+        };
+        return inner.NextGap(whole, moved, from, to, within);
+    }
+
+    public override void AddPulses(in Parameters parameters, in Origins origins, double from, double to, List<double> dates) =>
+        inner.AddPulses(parameters, Move(origins), from, to, dates);
 
     public override double At(in Parameters parameters, in Origins origins, double time) =>
         inner.At(parameters, Move(origins), time);
@@ -22,8 +49,8 @@ internal sealed class MovedCurve(Curve inner, Clocks replaced, Clocks source, do
     public override double NextBreak(in Parameters parameters, in Origins origins, double time) =>
         inner.NextBreak(parameters, Move(origins), time);
 
-    public override double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among) =>
-        inner.NextDate(parameters, Move(origins), from, (among & source) != 0 ? among | replaced : among & ~replaced);
+    public override double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among, Lateness kinds) =>
+        inner.NextDate(parameters, Move(origins), from, (among & source) != 0 ? among | replaced : among & ~replaced, kinds);
 
     public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) =>
         inner.Ceiling(parameters, Move(origins), from, to);
@@ -51,12 +78,6 @@ internal sealed class MovedCurve(Curve inner, Clocks replaced, Clocks source, do
             : source == Clocks.Time ? " over time"
             : " over duration"
         );
-
-    // A table that is read on another clock has no first age.
-    private static TableSource? Moved(TableSource? tables, Clocks replaced, Clocks source, double offset) =>
-        tables is null || replaced != Clocks.Age ? tables
-        : source == Clocks.Age ? tables with { FirstAge = tables.FirstAge + offset }
-        : tables.Covered();
 
     private Origins Move(in Origins origins) => origins.With(replaced, origins.Of(source) + offset);
 }

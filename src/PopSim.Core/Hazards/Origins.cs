@@ -16,6 +16,10 @@ internal readonly record struct Origins(double Age, double Time, double Duration
 {
     public static Origins OfLife(double birth, double spellStart) => new(birth, 0, spellStart);
 
+    /// <summary>The path that has these readings at the date 0.</summary>
+    public static Origins OfMoment(double age, double time, double duration) =>
+        new(-Require.Finite(age, "The age"), -Require.Finite(time, "The time"), -Require.Finite(duration, "The duration"));
+
     public double Of(Clocks clock) =>
         clock switch
         {

@@ -1,25 +1,48 @@
 namespace PopSim;
 
 /// <summary>A different hazard on each class of one clock, and zero before the first unless that reaches back.</summary>
-internal sealed class PiecesCurve(Clocks clock, double[] starts, Hazard[] hazards, bool reachesBack = false)
-    : Curve(
-        hazards.Aggregate(clock, (all, hazard) => all | hazard.Clocks),
-        hazards.Any(hazard => hazard.CallsUser),
-        TablesOf(clock, starts, hazards),
-        hazards.Any(hazard => hazard.HasDates)
-    )
+internal sealed class PiecesCurve : Curve
 {
-    private readonly Edges edges = new(starts);
-    private readonly Hazard[] pieces = [reachesBack ? hazards[0] : Hazard.Zero, .. hazards];
+    private readonly Clocks clock;
+    private readonly Edges edges;
+    private readonly Hazard[] pieces;
 
-    public override bool IsStepped { get; } = Array.TrueForAll(hazards, hazard => hazard.IsStepped);
-
-    // Nothing was said about ages before the first piece, so a table there still lacks them.
-    public override bool IsBelowTable(in Origins origins, double time)
+    public PiecesCurve(Clocks clock, double[] starts, Hazard[] hazards, bool reachesBack = false)
+        : base(
+            hazards.Aggregate(clock, (all, hazard) => all | hazard.Clocks),
+            Array.ConvertAll(hazards, hazard => hazard.Curve)
+        )
     {
-        int rank = edges.Rank(origins.Of(clock), time);
-        return pieces[clock == Clocks.Age ? Math.Max(rank, 1) : rank].IsBelowTable(origins, time);
+        this.clock = clock;
+        edges = new(starts);
+        pieces = [reachesBack ? hazards[0] : Hazard.Zero, .. hazards];
+        IsStepped = Array.TrueForAll(hazards, hazard => hazard.IsStepped);
+        Coverage = clock == Clocks.Time ? Coverage.Dated : CoverageByAge();
     }
+
+    public override bool IsStepped { get; }
+
+    public override Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading)
+    {
+        double origin = origins.Of(clock);
+        if ((clock == Clocks.Time || reading.AgeIsDate) && reading.OfEdges(origin, edges, from) is { } misdated)
+            return misdated;
+
+        // Nothing was said about ages before the first piece, so a table there still lacks them.
+        int lowest = clock == Clocks.Age ? 1 : 0;
+        for (int rank = Math.Max(edges.Rank(origin, from), lowest); from < to; rank++)
+        {
+            double start = rank > lowest ? edges.DateOf(origin, rank - 1) : double.NegativeInfinity;
+            double end = edges.DateOf(origin, rank);
+            if (pieces[rank].NextGap(origins, from, Math.Min(to, end), reading) is { } gap)
+                return new Gap(Math.Max(gap.From, start), Math.Min(gap.To, end), gap.Message);
+            from = end;
+        }
+        return null;
+    }
+
+    public override void AddPulses(in Parameters parameters, in Origins origins, double from, double to, List<double> dates) =>
+        PieceAt(origins, from).AddPulses(origins, from, to, dates);
 
     public override double At(in Parameters parameters, in Origins origins, double time) =>
         PieceAt(origins, time).At(origins, time);
@@ -54,12 +77,12 @@ internal sealed class PiecesCurve(Clocks clock, double[] starts, Hazard[] hazard
         return double.PositiveInfinity;
     }
 
-    public override double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among)
+    public override double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among, Lateness kinds)
     {
         double origin = origins.Of(clock);
         for (int rank = edges.Rank(origin, from); rank < pieces.Length; rank++)
         {
-            double date = pieces[rank].NextDate(origins, from, among);
+            double date = pieces[rank].NextDate(origins, from, among, kinds);
             from = edges.DateOf(origin, rank);
             if (date < from)
                 return date;
@@ -70,15 +93,22 @@ internal sealed class PiecesCurve(Clocks clock, double[] starts, Hazard[] hazard
     public override string Describe(in Parameters parameters) =>
         Say($"{edges.Count} pieces by {(clock == Clocks.Age ? "age" : "period")} from {edges[0]}");
 
-    private static TableSource? TablesOf(Clocks clock, double[] starts, Hazard[] hazards)
+    private Coverage CoverageByAge()
     {
-        TableSource? all = null;
-        for (int i = 0; i < hazards.Length; i++)
+        Coverage all = Coverage.Whole;
+        for (int rank = 1; rank < pieces.Length; rank++)
         {
-            if (hazards[i].Source is not { } tables)
-                continue;
-            bool isCovered = clock == Clocks.Age && i > 0 && tables.FirstAge <= starts[i];
-            all = TableSource.Join(all, isCovered ? tables.Covered() : tables);
+            Coverage own = pieces[rank].Curve?.Coverage ?? Coverage.Whole;
+            double start = rank > 1 ? edges[rank - 1] : double.NegativeInfinity;
+            double end = edges.DateOf(0, rank);
+            if (own.FirstAge >= end && rank > 1)
+                own = own with { FirstAge = start, EndAge = start };
+            own = own with
+            {
+                FirstAge = own.FirstAge <= start ? double.NegativeInfinity : Math.Min(own.FirstAge, end),
+                EndAge = own.EndAge >= end ? double.PositiveInfinity : Math.Max(own.EndAge, start),
+            };
+            all = all.And(own);
         }
         return all;
     }

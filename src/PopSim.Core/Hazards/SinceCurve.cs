@@ -1,9 +1,19 @@
 namespace PopSim;
 
 /// <summary>A curve of age, read on the time since a date, and zero before that date. If it must have begun, an earlier life is an error.</summary>
-internal sealed class SinceCurve(Curve inner, bool mustHaveBegun = false)
-    : Curve(Clocks.Time, inner.CallsUser, inner.Source?.Covered(), inner.HasDates)
+internal sealed class SinceCurve : Curve
 {
+    private readonly Curve inner;
+    private readonly bool mustHaveBegun;
+
+    public SinceCurve(Curve inner, bool mustHaveBegun = false)
+        : base(Clocks.Time, inner)
+    {
+        this.inner = inner;
+        this.mustHaveBegun = mustHaveBegun;
+        Coverage = inner.Coverage.OffAge.Dated;
+    }
+
     public override bool IsStepped => inner.IsStepped;
 
     public override bool ReadsSince => true;
@@ -41,22 +51,39 @@ internal sealed class SinceCurve(Curve inner, bool mustHaveBegun = false)
             : inner.NextEvent(scale, parameters, moved, Math.Max(from, moved.Age), until, ref stream);
     }
 
-    public override double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among)
+    public override double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among, Lateness kinds)
     {
         Origins moved = Move(parameters, origins);
         return inner.NextDate(
             parameters,
             moved,
             Math.Max(from, moved.Age),
-            (among & Clocks.Time) != 0 ? Clocks.Age : Clocks.None
+            (among & Clocks.Time) != 0 ? Clocks.Age : Clocks.None,
+            kinds
         );
+    }
+
+    public override Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading)
+    {
+        Origins moved = Move(whole.Parameters, origins, from);
+        if (reading.OfDate(moved.Age, from) is { } misdated)
+            return misdated;
+        return moved.Age < to && inner.NextGap(whole, moved, Math.Max(from, moved.Age), to, reading with { AgeIsDate = true }) is { } gap
+            ? gap with { From = Math.Max(gap.From, moved.Age) }
+            : null;
+    }
+
+    public override void AddPulses(in Parameters parameters, in Origins origins, double from, double to, List<double> dates)
+    {
+        if (Move(parameters, origins, from) is var moved && from >= moved.Age)
+            inner.AddPulses(parameters, moved, from, to, dates);
     }
 
     public override string Describe(in Parameters parameters) =>
         inner.Describe(parameters) + Say($" since {parameters.Since}");
 
     private Origins Move(in Parameters parameters, in Origins origins, double time) =>
-        mustHaveBegun && time - origins.Time < parameters.Since - TableGap.Grace
+        mustHaveBegun && time - origins.Time < parameters.Since - Gap.Grace
             ? throw new ModelFault(
                 Say(
                     $"The select table is read at time {time - origins.Time}, before the issue date {parameters.Since}. "

@@ -1,7 +1,7 @@
 namespace PopSim;
 
-/// <summary>A step function of age, zero before its first edge.</summary>
-internal sealed class StepCurve : Curve
+/// <summary>A step function of age, zero before its first edge. That of a table says nothing there.</summary>
+internal class StepCurve : Curve
 {
     // Beyond this, adding an Exp(1) draw to the cumulative hazard would round away too much of the draw.
     private const double LargestCumulative = 1e5;
@@ -9,10 +9,13 @@ internal sealed class StepCurve : Curve
     private readonly Edges edges;
     private readonly Edges cumulative;
     private readonly Unchecked<Step> steps; // By rank: step 0 lies before the first edge.
+    private readonly TableStart? table;
 
-    public StepCurve(double[] from, double[] levels)
+    public StepCurve(double[] from, double[] levels, TableStart? table = null)
         : base(Clocks.Age)
     {
+        this.table = table;
+        Coverage = table?.Coverage ?? Coverage.Whole;
         edges = new Edges(from);
         steps = new(from.Length + 1);
         double[] sums = new double[from.Length];
@@ -92,6 +95,9 @@ internal sealed class StepCurve : Curve
                 OneByOne(paths, risks, lanes.Slice(i, 1));
         }
     }
+
+    public override Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading) =>
+        reading.OfAges(origins, edges, from) ?? table?.GapFrom(origins.Age, from, reading.Use);
 
     public override string Describe(in Parameters parameters) =>
         Say($"step({edges.Count} levels from {edges[0]} to {edges[edges.Count - 1]})");

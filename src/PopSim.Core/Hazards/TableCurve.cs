@@ -1,15 +1,16 @@
 namespace PopSim;
 
-/// <summary>Rates by age class and period. Zero below the first age; the last class and period go on for ever.</summary>
+/// <summary>Rates by age class and period. It says nothing below the first age; the last class and period go on for ever.</summary>
 internal sealed class TableCurve : Curve
 {
     private readonly Edges ages;
     private readonly Edges periods;
+    private readonly TableStart table;
     private readonly double[] rates; // By age rank, then period. Rank 0 lies below the first age.
     private readonly StepCurve? ageEnvelope; // The largest rate at each age, where thinning by it wastes little.
 
     public TableCurve(double[] ageEdges, double[] periodEdges, Func<int, int, double> rateOf)
-        : base(Clocks.Age | Clocks.Time, tables: new TableSource(ageEdges[0], []))
+        : base(Clocks.Age | Clocks.Time)
     {
         ages = new Edges(ageEdges);
         periods = new Edges(periodEdges);
@@ -29,6 +30,9 @@ internal sealed class TableCurve : Curve
         }
         if (largest.Sum() <= 4 * sumOfSmallest) // About one candidate in four is kept, at worst.
             ageEnvelope = new StepCurve(ageEdges, largest);
+        table = new TableStart(ageEdges, largest);
+        bool countsFromZero = Era.DatingOf(periodEdges[^1]) == Dating.FromZero;
+        Coverage = table.Coverage with { Doubted = countsFromZero ? Dating.InYears : Dating.None };
     }
 
     public override bool IsStepped => true;
@@ -89,6 +93,11 @@ internal sealed class TableCurve : Curve
             lanes = Rejected(paths, risks, InTime(paths, risks, lanes));
         }
     }
+
+    // Before its first period, reading it is an error in itself.
+    public override Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading) =>
+        (from < origins.Time + periods[0] ? null : reading.OfEdges(origins.Time, periods, from))
+        ?? table.GapFrom(origins.Age, from, reading.Use);
 
     public override string Describe(in Parameters parameters) =>
         Say($"table({ages.Count} ages from {ages[0]}, {periods.Count} periods from {periods[0]})");

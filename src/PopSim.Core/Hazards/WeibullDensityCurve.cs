@@ -36,6 +36,9 @@ internal sealed class WeibullDensityCurve(double shape, double unit) : Curve(Clo
             : double.PositiveInfinity;
     }
 
+    public override Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading) =>
+        reading.OfWait(origins, from);
+
     public override string Describe(in Parameters parameters) => Say($"weibullDensity({shape:G6}, {unit:G6})");
 
     private double Density(double age)

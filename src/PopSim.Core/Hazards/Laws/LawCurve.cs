@@ -48,6 +48,9 @@ internal abstract class LawCurve() : Curve(Clocks.Age)
         return Math.Max(from, origins.Age + AgeAt(parameters, target, age, until - origins.Age));
     }
 
+    public override Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading) =>
+        reading.OfWait(origins, from);
+
     /// <summary>The hazard at an age of zero or more.</summary>
     protected abstract double Rate(in Parameters parameters, double age);
 

@@ -8,6 +8,9 @@ internal static class Quadrature
 {
     private const int MostPanels = 50_000;
 
+    /// <summary>Enough to see a smooth peak that is too wide to count as a pulse.</summary>
+    private const int PanelsPerUnit = 5;
+
     /// <summary>The relative error that passes once refining has to stop, as it does on a function of single precision.</summary>
     private const double LastResort = 1e-6;
 
@@ -29,6 +32,24 @@ internal static class Quadrature
             return 0;
         var whole = Panel.Of(function, from, to, ceiling);
         return whole.Error <= tolerance * whole.Area ? whole.Area : Refine(function, whole, tolerance, ceiling);
+    }
+
+    /// <summary>The same for a user's function under a bound, which may hold pulses. A bound of zero means that none is known.</summary>
+    public static double OfFunction(Func<double, double> function, double bound, double from, double to, double tolerance) =>
+        Between(function, from, to, new Pulses(function, bound).Within(from, to), tolerance);
+
+    /// <summary>The same, given the dates of the function's <see cref="Pulses"/> in order.</summary>
+    public static double Between(Func<double, double> function, double from, double to, List<double> pulses, double tolerance)
+    {
+        double sum = 0;
+        foreach (double end in pulses.Append(to))
+        {
+            if (!(from < end && end <= to))
+                continue;
+            sum += InPanels(function, from, end, PanelsFor(end - from, PanelsPerUnit), tolerance);
+            from = end;
+        }
+        return sum;
     }
 
     /// <summary>The panels to start from for a user's function, which is seen only at nodes and could hide a class of ages.</summary>

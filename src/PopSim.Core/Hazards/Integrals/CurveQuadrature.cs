@@ -4,7 +4,6 @@ namespace PopSim;
 internal static class CurveQuadrature
 {
     private const double Tolerance = 1e-10;
-    private const int PanelsPerUnit = 5;
 
     public static double Integrate(Curve curve, in Parameters parameters, in Origins origins, double from, double to)
     {
@@ -35,15 +34,18 @@ internal static class CurveQuadrature
     )
     {
         Func<double, double> rate = time => curve.At(parameters, origins, time);
-        Func<double, double, double>? ceiling = curve.CallsUser
-            ? null
-            : (start, end) => curve.Ceiling(parameters, origins, start, end);
-
-        int panels = curve.CallsUser ? Quadrature.PanelsFor(to - from, PanelsPerUnit) : 1;
-        if (!mayHavePole)
-            return Quadrature.InPanels(rate, from, to, panels, Tolerance, ceiling);
-        double first = panels == 1 ? to : from + ((to - from) / panels);
-        return Quadrature.FromPole(rate, from, first, Tolerance, ceiling)
-            + Quadrature.InPanels(rate, first, to, panels - 1, Tolerance, ceiling);
+        if (!curve.CallsUser)
+        {
+            double Ceiling(double start, double end) => curve.Ceiling(parameters, origins, start, end);
+            return mayHavePole
+                ? Quadrature.FromPole(rate, from, to, Tolerance, Ceiling)
+                : Quadrature.Integrate(rate, from, to, Tolerance, Ceiling);
+        }
+        List<double> pulses = [];
+        curve.AddPulses(parameters, origins, from, to, pulses);
+        pulses.Sort();
+        double first = mayHavePole ? pulses.FirstOrDefault(to) : from;
+        return Quadrature.FromPole(rate, from, first, Tolerance, null)
+            + Quadrature.Between(rate, first, to, pulses, Tolerance);
     }
 }
