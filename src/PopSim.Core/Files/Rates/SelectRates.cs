@@ -80,13 +80,13 @@ internal sealed record SelectRates
         if (IsByAttainedAge is null)
         {
             const string Doubt = "its rows may follow issue ages or be of attained ages. Say which, with SelectTable.byIssueAge or byAttainedAge.";
-            pieces.Add((1, TableHazard.Unknown($"{Select.Report.Path}: {Doubt}")));
+            pieces.Add((1, Hazard.Unknown($"{Select.Report.Path}: {Doubt}")));
             pieces.Add((sharesRows ? double.MaxValue : Period, known));
         }
         else if (steps.Find(step => double.IsNaN(step.Rate)).From is > 0 and var from)
-            pieces.Add((from, TableHazard.Unknown($"{ultimate.Report.Path}: its last probability, 1, is that of a long class. Give one for each year.")));
+            pieces.Add((from, Hazard.Unknown($"{ultimate.Report.Path}: its last probability, 1, is that of a long class. Give one for each year.")));
         else if (ultimate.Choices.LacksLaterAges)
-            pieces.Add((Math.Max(end, table.Grid.End + shift), TableHazard.Unknown($"{ultimate.Report.Path}: forAges left no ultimate rates from age {table.Grid.End}. Keep more ages.")));
+            pieces.Add((Math.Max(end, table.Grid.End + shift), Hazard.Unknown($"{ultimate.Report.Path}: forAges left no ultimate rates from age {table.Grid.End}. Keep more ages.")));
         return pieces.Count > 1 ? Hazard.PiecesByAge(pieces) : known;
     }
 

@@ -25,7 +25,7 @@ internal sealed partial record StandardTable(string Path, int Line, string Title
         return new RateTable(source, cells, new RateChoices());
     }
 
-    [GeneratedRegex(@"^((Month|Week|Day)s?|Projection Scale|Selection Factors|Claim Cost.*)$|(?i:(monthly|quarterly|weekly) (\w+ ){0,2}rates)")]
+    [GeneratedRegex(@"^((Month|Week|Day)s?|Projection Scale|Selection Factors|Claim Cost.*)$|(?i:(monthly|quarterly|weekly) (\w+ ){0,2}rates|\bfactors\b(?![^(]*\)))")]
     private static partial Regex NotYearly();
 
     [GeneratedRegex("cohort|generation table|born in|of birth", RegexOptions.IgnoreCase)]
@@ -35,8 +35,8 @@ internal sealed partial record StandardTable(string Path, int Line, string Title
     private (TableAxis Axis, bool HasAgesFirst) AxisOf(TableAxis? given)
     {
         static bool Is(string axis, string names) => Regex.IsMatch(axis, $@"\b({names})s?\b", RegexOptions.IgnoreCase);
-        bool hasAgesFirst = Axes is [] || Is(Axes[0], "age");
-        string[] others = [.. Axes.Where(axis => !Is(axis, "age"))];
+        bool hasAgesFirst = Axes is [] || Is(Axes[0], "age") || (Axes is [_] && Is(Title, "attained age"));
+        string[] others = [.. Axes.Skip(hasAgesFirst ? 1 : 0).Where(axis => !Is(axis, "age"))];
         TableAxis? found = others switch
         {
             _ when Axes.Length > 2 || others.Length > 1 || (Axes.Length == 2 && others is []) =>

@@ -33,8 +33,6 @@ internal sealed class TableHazard
 
     private string Path => source.Report.Path;
 
-    public static Hazard Unknown(string problem) => Hazard.FromFunction(1e3, _ => throw new ModelFault(problem));
-
     public Hazard FromRates()
     {
         if (source.IsStandard && Measure.Of(name) is not { Quantity: Quantity.Rate, IsCertain: true })
@@ -115,19 +113,18 @@ internal sealed class TableHazard
     {
         double[] ages = grid.Ages;
         (double From, string Problem)? gap = Gap(rates);
-        Hazard Column(int year) => Hazard.Step(ages.Select((age, row) => (age, rates[row, year])));
+        Hazard Column(int year) => Hazard.OfTable(ages, [.. ages.Select((_, row) => rates[row, year])]);
         Hazard hazard =
             grid.Years.Length <= 1 ? Column(0)
             : source.Axis == TableAxis.Cohort ? Hazard.ByCohort([.. grid.Years.Select((birth, year) => (birth, Column(year))), .. LaterYears("byCohort")])
             : Hazard.Table(ages, grid.Years, rates);
-        hazard.Curve!.Source = new TableSource(ages[0], []);
         if (grid.Years.Length > 1 && source.Axis != TableAxis.Cohort && LaterYears("piecesByPeriod") is [var later])
             hazard = Hazard.PiecesByPeriod((grid.Years[0], hazard), later);
 
         double end = choices.End ?? double.PositiveInfinity;
         List<(double, Hazard)> pieces = [(ages[0], hazard)];
         if (gap is var (from, problem) && from < end)
-            pieces.Add((from, Unknown($"{Path}: {problem}")));
+            pieces.Add((from, Hazard.Unknown($"{Path}: {problem}")));
         if (double.IsFinite(end))
             pieces.Add((end, Hazard.Zero));
         hazard = pieces.Count > 1 ? Hazard.PiecesByAge(pieces) : hazard;
@@ -138,7 +135,7 @@ internal sealed class TableHazard
     {
         double end = grid[0, grid.Years.Length - 1].Year!.Value.To;
         string problem = Say($"{Path}: forYears left it no rates from {end} on. Keep more years, or say what follows with Hazard.{cure}.");
-        return choices.LacksLaterYears ? [(end, Unknown(problem))] : [];
+        return choices.LacksLaterYears ? [(end, Hazard.Unknown(problem))] : [];
     }
 
     /// <summary>The age from which the table does not say what the rate is. Rates that are NaN become 0.</summary>
