@@ -73,6 +73,12 @@ module ModelParts =
     /// Makes Duration restart only when this key of the traits changes. Keys are compared by their fields.
     let durationOf<'T, 'Key> (key: 'T -> 'Key) : ModelPart<'T> = Model.DurationOf<'T, 'Key> key
 
+    /// Says that the model's numbers count people, where each record stands for several: its census, poisson rates and sums over partners.
+    let inPeople<'T> : ModelPart<'T> = Model.InPeople<'T>()
+
+    /// Says that the model's numbers count records, whatever their weights.
+    let inRecords<'T> : ModelPart<'T> = Model.InRecords<'T>()
+
     /// Ends the run as soon as the condition holds. The population then has that date.
     let stopWhen<'T> (condition: Census<'T> -> bool) : ModelPart<'T> = Model.StopWhen<'T> condition
 

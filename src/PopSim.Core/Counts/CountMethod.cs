@@ -36,7 +36,7 @@ public sealed class CountMethod
 
     /// <summary>
     /// An approximation: the diffusion with the jumps' drift and covariance, by Euler steps. Counts become fractional.
-    /// A count that a step takes below zero is set to zero, and a negative rate counts as zero.
+    /// A count or a rate that falls below zero is an error.
     /// </summary>
     public static CountMethod ApproximateDiffusion(double step)
     {

@@ -8,7 +8,7 @@ internal sealed class CountRules
     private readonly Dictionary<CountRule, long> firings = [];
     private readonly Rng rng = Rng.ForRekeying();
 
-    public CountRules(CountPlan plan, CountRunner runner, bool warnsOfMissed)
+    public CountRules(CountPlan plan, CountRunner runner, bool warnsOfMissed = false)
     {
         this.plan = plan;
         this.runner = runner;
@@ -16,7 +16,9 @@ internal sealed class CountRules
         Provenance start = plan.Start.Provenance;
         var log = new FiringLog(start.Actions)
         {
-            IsOfNoUse = plan.Grid is null ? null : firing => firing.To < runner.Now && MissesGrid(firing),
+            IsOfNoUse = plan.Grid is null
+                ? null
+                : firing => firing.To < runner.Now && MissesGrid(firing) && IsOfTrigger(firing),
         };
         Phase[] phases = [];
         if (model.DatedActions.Length > 0)
@@ -27,8 +29,8 @@ internal sealed class CountRules
                 log,
                 (number, key) => Act(model.DatedActions[number], key, 0)
             );
-            if (warnsOfMissed)
-                dated.WarnOfMissed(plan.Settings.Warnings, (_, _) => false);
+            if (!plan.Settings.IsFork)
+                dated.RequireNoneMissed((_, _) => false);
             phases = [dated];
         }
         Triggers? triggers =
@@ -57,6 +59,10 @@ internal sealed class CountRules
         from rule in plan.Model.DatedActions.Concat(plan.Model.Triggers)
         let count = firings.GetValueOrDefault(rule)
         select new EventCount(rule.Name, count, count);
+
+    // A dated firing is always kept, since a resumed run must know that it has not been missed.
+    private bool IsOfTrigger(ActionInForce firing) =>
+        Array.Exists(plan.Model.Triggers, trigger => trigger.Name == firing.Name);
 
     private bool MissesGrid(ActionInForce firing) =>
         runner.Recorder.GridDateAfter(Math.BitDecrement(firing.From)) > firing.To;

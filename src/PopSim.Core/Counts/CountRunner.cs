@@ -14,6 +14,7 @@ internal sealed class CountRunner : ISampler
 
     private readonly CountPlan plan;
     private readonly Stepper stepper;
+    private readonly CountAudit? audit;
 
     public CountRunner(CountPlan plan, PathSegment? past)
     {
@@ -31,9 +32,13 @@ internal sealed class CountRunner : ISampler
         Recorder = new PathRecorder(View, plan.Start.Date, plan.Grid, past);
         Stream = new RandomStream(plan.Settings.Key);
         stepper = plan.Method.Create(this);
+        AuditShare = Audit.Of(plan.Settings).Share;
+        audit = plan.Method.AllowsFractions ? null : CountAudit.For(this); // A diffusion reads no bound.
     }
 
     public RunSettings Settings => plan.Settings;
+
+    public double AuditShare { get; }
 
     public double Now => Clock.Now;
 
@@ -54,6 +59,7 @@ internal sealed class CountRunner : ISampler
     {
         Stream = new RandomStream(key);
         ((ThinningStepper)stepper).Forget();
+        audit?.Restart(key);
         while (Clock.Now < to)
             stepper.Advance(to, to);
     }
@@ -62,6 +68,7 @@ internal sealed class CountRunner : ISampler
     [MethodImpl(AggressiveInlining)]
     public void MoveTo(double time)
     {
+        audit?.CatchUp(time);
         if (time > Recorder.Next)
             Recorder.FillGrid(time);
         Clock.MoveTo(time);
@@ -70,6 +77,7 @@ internal sealed class CountRunner : ISampler
     /// <summary>The same, to a date that is no candidate.</summary>
     public void PauseAt(double time)
     {
+        audit?.CatchUp(time);
         if (time > Recorder.Next)
             Recorder.FillGrid(time);
         Clock.Now = time;

@@ -8,8 +8,6 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
 {
     private readonly double[] amounts = new double[runner.Jumps.Length];
     private long steps;
-    private bool hasClippedCount;
-    private bool hasClippedRate;
 
     public override void Advance(double due, double pause)
     {
@@ -27,9 +25,9 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
             Runner.CurrentJump = jump.Index;
             double rate = jump.ByTime?.Invoke(Runner.View, opening)
                 ?? (jump.ByState!(Runner.View) * jump.Season.At(default(Origins), opening));
-            if (rate < 0 && !hasClippedRate)
-                WarnOfRate(jump, rate);
-            double mean = ModelFault.CheckedFinite(Math.Max(rate, 0)) * length;
+            if (rate < 0)
+                throw BelowZero("the rate", rate);
+            double mean = ModelFault.CheckedFinite(rate) * length;
             amounts[jump.Index] = mean + (Math.Sqrt(mean) * Runner.Stream.NextNormal());
         }
 
@@ -41,15 +39,9 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
         {
             foreach ((int species, _) in jump.Changes)
             {
-                if (values[species] < 0 && !hasClippedCount)
-                    WarnOfCount(species, values[species]);
-                values[species] = Math.Max(values[species], 0);
-            }
-        }
-        foreach (Jump jump in Jumps)
-        {
-            foreach ((int species, _) in jump.Changes)
-            {
+                Runner.CurrentJump = jump.Index;
+                if (values[species] < 0)
+                    throw BelowZero($"'{Runner.SpeciesAt(species)}'", values[species]);
                 if (!(values[species] <= CountState.Largest))
                     throw Runner.OutOfRange(jump, species, values[species]);
             }
@@ -71,29 +63,10 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
         return isRound ? Math.Min(asWritten, planned) : planned - rounding;
     }
 
-    private void WarnOfCount(int species, double count)
-    {
-        hasClippedCount = true;
-        Runner.Settings.Warnings.Add(
-            "diffusion clipped a count",
-            Say(
-                $"At time {Runner.Now}, the diffusion took '{Runner.SpeciesAt(species)}' to {count:G4} and clipped it to zero. "
-            )
-                + "That biases every count that depends on it, perhaps many times over. A diffusion needs counts that stay far "
-                + "from zero: use an exact method, such as CountMethod.Thinning."
+    // Setting it to zero would bias every count that depends on it, perhaps many times over.
+    private static ModelFault BelowZero(string what, double value) =>
+        new(
+            Say($"The diffusion took {what} to {value:G4}, and holds only for counts that stay far from their limits. ")
+                + "Use CountMethod.ApproximateTauLeaping 0.03, or the exact CountMethod.Thinning."
         );
-    }
-
-    private void WarnOfRate(Jump jump, double rate)
-    {
-        hasClippedRate = true;
-        Runner.Settings.Warnings.Add(
-            "diffusion clipped a rate",
-            Say(
-                $"At time {Runner.Now}, the diffusion found '{jump.Transition.Name}' at the rate {rate:G4} and clipped it to zero. "
-            )
-                + "Either the rate is wrong, or the counts have left the range that jumps would keep them in, which biases "
-                + "them. Check the rate, and use an exact method, such as CountMethod.Thinning."
-        );
-    }
 }

@@ -65,6 +65,7 @@ internal sealed class FewJumps
             int chosen = 0;
             for (int jump = 0; jump < jumps - 1; jump++)
                 chosen += point >= sums[jump] ? 1 : 0;
+            runner.Jumps[chosen].Accepted++;
             for (int own = 0; own < species; own++)
             {
                 double count = counts[own] + rows[(chosen * species) + own];

@@ -4,7 +4,9 @@ namespace PopSim;
 internal sealed class EndHooks<T>(RunState<T> state, RosterEffects<T> effects) : Phase
 {
     private readonly Queue<Ending<T>> ended = new();
-    private readonly PopulationEditor<T> editor = new(effects, () => state.HasEditedStrangers = true);
+    private readonly PopulationEditor<T> editor = new(effects, state.Plan.Units, actsOnce: false, () =>
+        state.HasEditedStrangers = true
+    );
     private readonly Rng rng = Rng.ForRekeying();
     private int current = -1;
 

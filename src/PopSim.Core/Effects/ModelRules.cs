@@ -4,11 +4,13 @@ namespace PopSim;
 internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population)
 {
     private readonly Model<T> model = state.Plan.Model;
-    private readonly PopulationEditor<T> editor = new(population, () => state.HasEditedStrangers = true);
+    private readonly PopulationEditor<T> editor = new(population, state.Plan.Units, actsOnce: true, () =>
+        state.HasEditedStrangers = true
+    );
     private readonly Rng rng = Rng.ForRekeying();
 
     /// <summary>The agenda in which these rules follow the engine's own phases.</summary>
-    public Agenda AgendaAfter(Phase[] phases, bool warnsOfMissed)
+    public Agenda AgendaAfter(Phase[] phases)
     {
         RunPlan<T> plan = state.Plan;
         Provenance start = plan.Population.Provenance;
@@ -26,8 +28,8 @@ internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population)
                 firings,
                 ActAtDate
             );
-            if (warnsOfMissed)
-                dated.WarnOfMissed(plan.Settings.Warnings, MayHaveFired);
+            if (!plan.Settings.IsFork)
+                dated.RequireNoneMissed(MayHaveFired);
             phases = [.. phases, dated];
         }
         if (state.Pruning is { } pruning)

@@ -22,7 +22,9 @@ public sealed class Census<T>
     private TallyTotal<T>[] totals = [];
     private int madeDuringRun;
     private double alive; // NaN until it is counted.
-    private Func<int>? countAlive;
+    private Func<double>? countAlive;
+    private Census<T>? weighted;
+    private Census<T>? refusing;
     private TallyTotal<T>? partTotal;
 
     internal Census(IEnumerable<T> living, VariableValues variables)
@@ -47,7 +49,7 @@ public sealed class Census<T>
         get
         {
             Dependencies.NoteRead(AliveInput);
-            return double.IsNaN(alive) ? alive = countAlive!() : alive;
+            return double.IsNaN(alive) ? countAlive!() : alive;
         }
     }
 
@@ -77,6 +79,16 @@ public sealed class Census<T>
     /// <summary>While a run is paused, its user may ask for any number of new tallies.</summary>
     internal bool IsPaused { get; set; }
 
+    /// <summary>Set only on the census that a filter shows.</summary>
+    internal Func<string, double>? RecentOccurrences { get; init; }
+
+    /// <summary>In a filter's density or tracked figure: how often the event has happened since the last observation, or since the start.</summary>
+    public double Occurrences(string eventName) =>
+        RecentOccurrences?.Invoke(eventName)
+        ?? throw new InvalidOperationException(
+            "Occurrences counts from a filter's last observation, so only its density and tracked figures can read it. Elsewhere, ask the finished run, or keep a count in the traits."
+        );
+
     /// <summary>The variable's value. F# reads it as <c>now[variable]</c>.</summary>
     [MethodImpl(AggressiveInlining)]
     public double ValueOf(Variable variable)
@@ -88,13 +100,19 @@ public sealed class Census<T>
     /// <summary>The living have changed unheard. They, and each tally, are counted afresh when next read.</summary>
     internal void Recount(Func<int> count)
     {
-        countAlive = count;
+        countAlive = () => alive = count();
         alive = double.NaN;
         byTally.Clear();
         Array.Clear(recent.Items);
         totals = [];
         madeDuringRun = 0;
     }
+
+    /// <summary>A view in which each life counts as so many. A run has one weight, so the view is kept.</summary>
+    internal Census<T> Times(double weight) => weighted ??= WeightedView(weight);
+
+    /// <summary>A view that shows only the variables.</summary>
+    internal Census<T> Refusing(string reason) => refusing ??= RefusingView(reason);
 
     /// <summary>For a caller that keeps the totals itself.</summary>
     internal void AddToAlive(int change) => alive += change;
@@ -131,6 +149,14 @@ public sealed class Census<T>
         foreach (TallyTotal<T> total in totals)
             total.Replace(total.Tally.TermOf(traits), 0);
     }
+
+    private Census<T> WeightedView(double weight) => View(() => weight * Alive, tally => weight * this[tally]);
+
+    private Census<T> RefusingView(string reason) =>
+        View(() => throw new ModelFault(reason), _ => throw new ModelFault(reason));
+
+    private Census<T> View(Func<double> count, Func<Tally<T>, double> valueOf) =>
+        new(whole ?? this, valueOf) { alive = double.NaN, countAlive = count };
 
     [MethodImpl(NoInlining)]
     private TallyTotal<T> Find(Tally<T> tally)

@@ -44,4 +44,7 @@ internal interface ILinks<T>
 
     /// <summary>The links so far, for a population of this date.</summary>
     LinkSet[] Sets();
+
+    /// <summary>The names of the kinds that a rate or an action has used in this run.</summary>
+    IEnumerable<string> Asked();
 }

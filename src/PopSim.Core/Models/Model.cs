@@ -46,6 +46,12 @@ public static class Model
         return new DurationRule<T>((before, after) => SameKeys<TKey>.Are(key(before), key(after)));
     }
 
+    /// <summary>Says that the model's numbers count people, where each record stands for several: its census, its poisson rates and its sums over partners.</summary>
+    public static ModelPart<T> InPeople<T>() => new CountingRule<T>(Counting.People);
+
+    /// <summary>Says that the model's numbers count records, whatever their weights.</summary>
+    public static ModelPart<T> InRecords<T>() => new CountingRule<T>(Counting.Records);
+
     /// <summary>Ends the run as soon as the condition holds. The population then has that date.</summary>
     public static ModelPart<T> StopWhen<T>(Func<Census<T>, bool> condition) =>
         new StopCondition<T>(Require.Given(condition));
@@ -84,6 +90,12 @@ public sealed class Model<T>
                 "The model has two durationOf, but a life has one duration. Keep one; for another clock, keep its starting date in the traits and use Hazard.since."
             ),
         };
+        Counting = Indexed<CountingRule<T>>().Select(rule => rule.Part.Counting).Distinct().ToArray() switch
+        {
+            [] => Counting.Unsaid,
+            [var only] => only,
+            _ => throw new ModelException("The model has both inPeople and inRecords. Keep one."),
+        };
         (MaxAgeIndex, MaxAge) = Indexed<MaxAgePart<T>>() is [var oldest]
             ? (oldest.Index, oldest.Part.Age)
             : (-1, double.PositiveInfinity);
@@ -120,6 +132,13 @@ public sealed class Model<T>
 
     /// <summary>False if no hazard can have a part made by <see cref="Hazard.Exactly"/>.</summary>
     internal bool MayHaveDates { get; }
+
+    internal Counting Counting { get; }
+
+    /// <summary>Whether any part is given the population to edit.</summary>
+    internal bool HasEditors =>
+        DatedActions.Length + Triggers.Length + EndHooks.Length > 0
+        || Events.Any(named => named.Part.Kind == Effect.Custom);
 
     internal double MaxAge { get; }
 

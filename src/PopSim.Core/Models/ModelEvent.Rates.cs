@@ -71,11 +71,18 @@ public sealed partial class ModelEvent<T>
 
     private ModelEvent<T> Plus(Rate<T> rate) => new(Name, Kind, [.. Rates, rate], Kernels);
 
-    private ModelEvent<T> Modified<TRate>(string keyword, string needed, Func<TRate, Rate<T>> modify) =>
+    private ModelEvent<T> Modified<TRate>(
+        string keyword,
+        string needed,
+        Func<TRate, Rate<T>> modify,
+        string otherwise = "Remove it."
+    ) =>
         Rates is [.., TRate last]
             ? new ModelEvent<T>(Name, Kind, [.. Rates[..^1], modify(last)], Kernels)
             : throw ModelException.In(
                 Name,
-                $"has {keyword} without {needed} just before it. Move it after the rate that it modifies."
+                Rates.Length == 0 || Rates.Any(rate => rate is TRate)
+                    ? $"has {keyword} without {needed} just before it. Move it after the rate that it modifies."
+                    : $"has {keyword} after {Rates[^1].Keyword.Split(' ')[0]}, but only {needed} takes it. {otherwise}"
             );
 }

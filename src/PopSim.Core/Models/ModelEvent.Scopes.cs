@@ -3,26 +3,33 @@ namespace PopSim;
 // The keywords of groups, links and space. The modifiers of a rate may come in any order.
 public sealed partial class ModelEvent<T>
 {
+    private const string MultiplyByHand =
+        "Write the rate as an interaction, intensity or rateBy whose function multiplies by that factor.";
+
     /// <summary>Every other individual gives this one the hazard of its own traits, read on its own clocks, and is then the partner.</summary>
     public ModelEvent<T> RateFrom(Func<T, Hazard> hazardOfOther) =>
         Plus(new SourceRate<T>(Require.Given(hazardOfOther)));
 
     /// <summary>Multiplies the rateFrom before it by a number, from the traits of the one at risk.</summary>
     public ModelEvent<T> Susceptibility(Func<T, double> factor) =>
-        Modified<SourceRate<T>>("susceptibility", "a rateFrom", rate =>
-            rate with
-            {
-                Susceptibility = Once(rate.Susceptibility, Require.Given(factor), "susceptibility"),
-            }
+        Modified<SourceRate<T>>(
+            "susceptibility",
+            "a rateFrom",
+            rate => rate with { Susceptibility = Once(rate.Susceptibility, Require.Given(factor), "susceptibility") },
+            MultiplyByHand
         );
 
     /// <summary>Multiplies the rateFrom before it by a bounded hazard, on the clocks of the one at risk.</summary>
     public ModelEvent<T> SusceptibilityBy(Func<T, Hazard> factor) =>
-        Modified<SourceRate<T>>("susceptibilityBy", "a rateFrom", rate =>
-            rate with
-            {
-                SusceptibilityBy = Once(rate.SusceptibilityBy, Require.Given(factor), "susceptibilityBy"),
-            }
+        Modified<SourceRate<T>>(
+            "susceptibilityBy",
+            "a rateFrom",
+            rate =>
+                rate with
+                {
+                    SusceptibilityBy = Once(rate.SusceptibilityBy, Require.Given(factor), "susceptibilityBy"),
+                },
+            MultiplyByHand
         );
 
     /// <summary>The rate before it, and its scale, see only those with an equal key. Someone whose key is null has no such rate.</summary>

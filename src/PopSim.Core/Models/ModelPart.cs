@@ -94,6 +94,17 @@ internal sealed class DurationRule<T>(Func<T, T, bool> haveSameKey) : ModelPart<
     public override string ToString() => Name;
 }
 
+internal sealed class CountingRule<T>(Counting counting) : ModelPart<T>($"in{counting}")
+{
+    public Counting Counting => counting;
+
+    internal override bool CanEndOrChange => false;
+
+    internal override bool Occurs => false;
+
+    public override string ToString() => Name;
+}
+
 internal sealed class EndHook<T>(string name, Action<Rng, Ending<T>, PopulationEditor<T>> action) : ModelPart<T>(name)
 {
     public Action<Rng, Ending<T>, PopulationEditor<T>> Action => action;

@@ -9,24 +9,31 @@ public sealed class PopulationEditor<T>
 {
     private readonly IEditable<T> engine;
     private readonly Action reachesStrangers;
+    private readonly Units units;
+    private readonly bool actsOnce; // For the whole population, and not for each record as an effect does.
     private bool isOpen;
     private ushort code;
     private ushort departureCode;
 
-    internal PopulationEditor(IEditable<T> engine, Action reachesStrangers)
+    internal PopulationEditor(IEditable<T> engine, Units units, bool actsOnce, Action reachesStrangers)
     {
+        this.units = units;
+        this.actsOnce = actsOnce;
         this.engine = engine;
         this.reachesStrangers = reachesStrangers;
     }
+
+    internal PopulationEditor(IEditable<T> engine, Action reachesStrangers)
+        : this(engine, new Units(Counting.Records, LifeWeights.One), false, reachesStrangers) { }
 
     /// <summary>The current date.</summary>
     public double Time => Engine.Time;
 
     /// <summary>The number alive.</summary>
-    public int Alive => Everyone.Count;
+    public int Alive => checked((int)Math.Round(Census.Alive));
 
     /// <summary>Totals over the living, which follow every edit.</summary>
-    public Census<T> Census => Everyone.Census;
+    public Census<T> Census => units.Show(Everyone.Census);
 
     private IEditable<T> Engine =>
         isOpen
@@ -45,10 +52,12 @@ public sealed class PopulationEditor<T>
         }
     }
 
+    private int Records => Everyone.Count;
+
     /// <summary>A list of the living as they are now. Later edits do not change it.</summary>
     public Individual<T>[] Living()
     {
-        var living = new Individual<T>[Alive];
+        var living = new Individual<T>[Records];
         for (int position = 0; position < living.Length; position++)
             living[position] = engine[position];
         return living;
@@ -56,8 +65,8 @@ public sealed class PopulationEditor<T>
 
     /// <summary>One of the living, each equally likely. An error if nobody is alive.</summary>
     public Individual<T> Pick(Rng rng) =>
-        Alive > 0
-            ? engine[rng.Next(Alive)]
+        ByNumber("picks").Count > 0
+            ? engine[rng.Next(Records)]
             : throw new ModelFault("There is nobody to pick. Check that Alive is above zero first.");
 
     /// <summary>One of the living whose traits pass the test, each equally likely. An error if there is none.</summary>
@@ -72,7 +81,7 @@ public sealed class PopulationEditor<T>
     public bool TryPick(Rng rng, Func<T, bool> test, out Individual<T> picked)
     {
         // Both ways pick uniformly. Guessing is quick unless few pass; the full pass settles whether any does.
-        for (int guess = Math.Min(Alive, 8 + (Alive / 8)); guess > 0; guess--)
+        for (int guess = Math.Min(Records, 8 + (Records / 8)); guess > 0; guess--)
         {
             picked = Pick(rng);
             if (test(picked.Traits))
@@ -80,7 +89,7 @@ public sealed class PopulationEditor<T>
         }
         picked = default;
         int passed = 0;
-        for (int position = 0; position < Alive; position++)
+        for (int position = 0; position < Records; position++)
         {
             Individual<T> individual = engine[position];
             if (test(individual.Traits) && rng.Next(++passed) == 0)
@@ -91,7 +100,9 @@ public sealed class PopulationEditor<T>
 
     /// <summary>So many of the living, without replacement, at a cost that follows that number. An error if there are too few.</summary>
     public Individual<T>[] Sample(Rng rng, int count) =>
-        Array.ConvertAll(Samples.Full(Samples.Positions(rng, count, Alive), count), position => engine[position]);
+        Array.ConvertAll(Samples.Full(Samples.Positions(rng, count, ByNumber("draws").Count), count), position =>
+            engine[position]
+        );
 
     /// <summary>So many of the living whose traits pass the test, without replacement, in one pass. An error if there are too few.</summary>
     public Individual<T>[] Sample(Rng rng, int count, Func<T, bool> test) =>
@@ -131,15 +142,16 @@ public sealed class PopulationEditor<T>
     /// <summary>Gives the variable a finite value, from now on.</summary>
     public void Set(Variable variable, double value)
     {
-        if (Census.Variables.Set(variable, value, Time))
-            Census.VariableChanged?.Invoke();
+        Census<T> census = Everyone.Census;
+        if (census.Variables.Set(variable, value, Time))
+            census.VariableChanged?.Invoke();
     }
 
     /// <summary>Whether the individual is still in the population.</summary>
     public bool IsAlive(Individual<T> individual) => Engine.SlotOf(individual) >= 0;
 
     /// <summary>Adds a newcomer of the given age.</summary>
-    public Individual<T> Add(double age, T traits) => Everyone.Add(-1, age, traits);
+    public Individual<T> Add(double age, T traits) => ByNumber("adds").Add(-1, age, traits);
 
     /// <summary>Adds a newborn child of a living parent.</summary>
     public Individual<T> AddChild(Individual<T> parent, T traits) => engine.Add(SlotOf(parent), 0, traits);
@@ -189,6 +201,13 @@ public sealed class PopulationEditor<T>
 
     internal void Close() => isOpen = false;
 
+    private IEditable<T> ByNumber(string deed)
+    {
+        if (actsOnce)
+            units.RequireRecords(deed);
+        return Everyone;
+    }
+
     private Individual<T>[] Around(Link link, in Individual<T> individual, bool isInward) =>
         Engine.Links.Around(link, individual, isInward) is { } slots
             ? [.. slots.Select(engine.View)]
@@ -196,7 +215,8 @@ public sealed class PopulationEditor<T>
                 $"The action asks for the links of {individual}, who is not among the living of this run. Test IsAlive first."
             );
 
-    private IEnumerable<Individual<T>> Each() => Enumerable.Range(0, Alive).Select(position => engine[position]);
+    private IEnumerable<Individual<T>> Each() =>
+        Enumerable.Range(0, ByNumber("draws").Count).Select(position => engine[position]);
 
     private int SlotOf(in Individual<T> individual) =>
         Engine.SlotOf(individual) is >= 0 and int slot

@@ -37,8 +37,11 @@ internal abstract record Rate<T>
 
     public bool IncludesSelf => this is PairRate<T> { ExcludesSelf: false };
 
-    /// <summary>A rate or bound of zero, which no engine evaluates.</summary>
+    /// <summary>A rate or bound of zero, which has no candidates.</summary>
     public abstract bool IsOff { get; }
+
+    /// <summary>Whether it is known to hold a function under a bound of the user's. A hazard that the traits give may hold one too.</summary>
+    public virtual bool CallsUser => false;
 
     public abstract string Keyword { get; }
 
@@ -71,6 +74,15 @@ internal abstract record Rate<T>
             _ => 1,
         };
 
+    /// <summary>Reads the user's functions of one life, which fails if one is above its bound.</summary>
+    public virtual void Check(in Individual<T> individual) { }
+
+    protected static void Check(in Hazard hazard, in Individual<T> individual)
+    {
+        if (hazard.CallsUser)
+            hazard.At(individual.Origins, individual.Time);
+    }
+
     private static Hazard WithoutDates(Hazard hazard, string use) =>
         hazard.HasDates ? throw new ModelFault(hazard.DatesRefused(use)) : hazard;
 }
@@ -80,7 +92,11 @@ internal sealed record HazardRate<T>(Hazard Shared, Func<T, Hazard>? ByTraits) :
 {
     public override bool IsOff => ByTraits is null && Shared.IsZero;
 
+    public override bool CallsUser => Shared.CallsUser;
+
     public override string Keyword => ByTraits is null ? $"rate {Shared}" : "rateBy";
+
+    public override void Check(in Individual<T> individual) => Check(Of(individual.Traits), individual);
 
     [MethodImpl(AggressiveInlining)]
     public Hazard Of(T traits) => ByTraits is null ? Shared : ByTraits(traits);
@@ -97,6 +113,12 @@ internal sealed record SourceRate<T>(Func<T, Hazard> From) : Rate<T>
 
     public override string Keyword => "rateFrom";
 
+    public override void Check(in Individual<T> individual)
+    {
+        Check(From(individual.Traits), individual);
+        Check(SusceptibilityOf(individual.Traits), individual);
+    }
+
     public Hazard SusceptibilityOf(T traits)
     {
         double factor = Susceptibility?.Invoke(traits) ?? 1;
@@ -112,13 +134,19 @@ internal sealed record IntensityRate<T>(double Bound, Func<Individual<T>, double
 {
     public override bool IsOff => Bound == 0;
 
+    public override bool CallsUser => true;
+
     public override string Keyword => Say($"intensity ≤ {Bound:G6}");
+
+    public override void Check(in Individual<T> individual) => ModelFault.CheckedRate(Intensity(individual), Bound);
 }
 
 /// <summary>One rate for the whole population. Its clocks all read the date.</summary>
 internal sealed record PoissonRate<T>(Hazard Hazard) : Rate<T>
 {
     public override bool IsOff => Hazard.IsZero;
+
+    public override bool CallsUser => Hazard.CallsUser;
 
     public override string Keyword => $"poisson {Hazard}";
 }
@@ -139,6 +167,8 @@ internal abstract record PairRate<T>(double Bound) : Rate<T>
 internal sealed record InteractionRate<T>(double Bound, Func<Individual<T>, Individual<T>, double> Interaction)
     : PairRate<T>(Bound)
 {
+    public override bool CallsUser => true;
+
     public override string Keyword => Say($"interaction ≤ {Bound:G6}");
 
     [MethodImpl(AggressiveInlining)]

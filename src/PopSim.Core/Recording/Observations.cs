@@ -47,6 +47,16 @@ public sealed class Observations<T>
     internal Observations<T> With(Census<T> census) =>
         new(grid, tallies, new Reading(latest, Count + 1, [census.Alive, .. tallies.Select(tally => census[tally])]));
 
+    /// <summary>The same readings from the record, which knows each life's own weight as a census does not.</summary>
+    internal Observations<T> From(Population<T> lives)
+    {
+        double[][] columns = lives.TalliesOver(grid[..Count], [Tally.Count<T>(_ => true), .. tallies]);
+        Reading? reading = null;
+        for (int date = 0; date < Count; date++)
+            reading = new Reading(reading, date + 1, Array.ConvertAll(columns, column => column[date]));
+        return new(grid, tallies, reading);
+    }
+
     private double[] Column(int column)
     {
         double[] values = new double[Count];

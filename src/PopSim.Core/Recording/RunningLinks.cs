@@ -28,6 +28,8 @@ internal abstract class RunningLinks<T>(RunState<T> state) : ILinks<T>
 
     public abstract IEnumerable<int>? Around(Link link, in Individual<T> individual, bool isInward);
 
+    public IEnumerable<string> Asked() => Kinds.Select(kind => kind.Set.Kind.Name);
+
     public LinkSet[] Sets()
     {
         foreach (Kind kind in Kinds.Where(kind => kind.Edits.Count > 0))

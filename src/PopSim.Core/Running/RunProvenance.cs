@@ -17,8 +17,11 @@ internal static class RunProvenance
             Weights = start.Weights.Inherited(history, start.NextId),
             Outset = plan.Population.Outset,
             IsFiltered = start.IsFiltered,
+            Cuts = start.Cuts,
+            References = start.References,
+            LeftOutUntil = start.LeftOutUntil,
             UnrecordedChanges = [.. start.UnrecordedChanges.Union(plan.UnrecordedChanges)],
-            CustomEvents = [.. start.CustomEvents.Union(CustomEventsThatHappened(state))],
+            CustomEvents = [.. start.CustomEvents.Union(CustomEventsWithUnmatchedEdits(state))],
             IndependentFrom = plan.Model.TiesStrangers || state.HasEditedStrangers ? now : start.IndependentFrom,
             Variables = state.Variables.Log(),
             Events = state.Events?.Log,
@@ -29,10 +32,8 @@ internal static class RunProvenance
         };
     }
 
-    private static IEnumerable<string> CustomEventsThatHappened<T>(RunState<T> state) =>
-        from part in state.Parts
-        where part.Accepted > 0 && state.Plan.Model.All[part.Index] is ModelEvent<T> { Kind: Effect.Custom }
-        select part.Name;
+    private static IEnumerable<string> CustomEventsWithUnmatchedEdits<T>(RunState<T> state) =>
+        state.Parts.Where(part => state.HasUnmatchedEdits[part.Index]).Select(part => part.Name);
 
     /// <summary>The age actions and the events with exact dates, which have been applied to every life so far.</summary>
     private static IEnumerable<ActionInForce> FiredForEachLife<T>(RunState<T> state)

@@ -20,6 +20,8 @@ public sealed class RunningSimulation<T>
     private readonly Lock gate = new();
     private Observations<T> observations;
     private TimeSpan elapsed;
+    private int forks;
+    private ulong? inputs;
     private Population<T>? snapshot;
     private Run<T>? finished;
 
@@ -39,13 +41,13 @@ public sealed class RunningSimulation<T>
         observations = origin.Observations;
         var plan = new RunPlan<T>(start, model, RunDefaults.Complete(given, showsProgress));
         Array.ForEach(origin.Warnings, plan.Settings.Warnings.Add);
-        if (start.Report?.RunWarning is { } ofFile)
-            plan.Settings.Warnings.Add(ofFile);
+        start.RequireFuture();
+        KindsOfLink.RequireAtStart(model, start.Provenance.Links);
         state = new RunState<T>(plan);
         EngineParts<T> parts = Engines.Assemble(engine, state);
         census = parts.Population.Census;
         links = parts.Population.Links;
-        agenda = new ModelRules<T>(state, parts.Population).AgendaAfter(parts.Phases, warnsOfMissed: !origin.IsFork);
+        agenda = new ModelRules<T>(state, parts.Population).AgendaAfter(parts.Phases);
         driver = new Driver(state.Clock, parts.Sampler, agenda, plan.Horizon, state.Errors.Explain);
         elapsed = Stopwatch.GetElapsedTime(began);
     }
@@ -63,7 +65,7 @@ public sealed class RunningSimulation<T>
         get
         {
             driver.RequirePaused();
-            return census;
+            return Plan.Units.Show(census);
         }
     }
 
@@ -79,13 +81,13 @@ public sealed class RunningSimulation<T>
         }
     }
 
-    private RunPlan<T> Plan => state.Plan;
+    internal RunPlan<T> Plan => state.Plan;
 
     /// <summary>Runs on to a date, which is at most the horizon, and includes the actions at that date.</summary>
     public void AdvanceTo(double date)
     {
         AdvanceUnreported(date);
-        RunDefaults.Report(given, Warnings(), () => Fingerprints.Of(Counts()));
+        RunDefaults.Report(given, Date, Warnings(), () => Inputs() + Fingerprints.Of(Counts()));
     }
 
     /// <summary>The same, for a caller that tells the replicate of the outcome itself.</summary>
@@ -96,7 +98,9 @@ public sealed class RunningSimulation<T>
         if (date > Date && !Stopped)
             snapshot = null;
         while (observations.Next <= date && Reaches(observations.Next))
-            observations = observations.With(census);
+            observations = observations.With(
+                Plan.Population.Provenance.Weights.Common is { } weight ? census.Times(weight) : census
+            );
         Reaches(date);
         elapsed += Stopwatch.GetElapsedTime(began);
     }
@@ -110,7 +114,6 @@ public sealed class RunningSimulation<T>
         Population<T> start = Population;
         RunOrigin<T> inherited = origin with
         {
-            IsFork = true,
             Counts = Counts(),
             Observations = observations,
             Warnings = Warnings().ToArray(),
@@ -118,7 +121,7 @@ public sealed class RunningSimulation<T>
         var fork = new RunningSimulation<T>(
             start,
             Plan.Model,
-            given.ForFork(Plan.Key, seed, Date),
+            given.ForFork(Plan.Key, seed, Date, Audit.ShareOf(Plan.Audit.Share, Interlocked.Increment(ref forks) - 1)),
             engine,
             inherited,
             showsProgress: false
@@ -136,7 +139,7 @@ public sealed class RunningSimulation<T>
         long began = Stopwatch.GetTimestamp();
         Population<T> population = snapshot ??= PopulationOf(state.Recorder.Finish());
         WarningLog warnings = Warnings();
-        WarnOfUnknownLinks(population.Provenance.Links, warnings);
+        KindsOfLink.RequireAtEnd(links.Asked(), population.Provenance.Links);
         Plan.Watchdog.Report(1);
         int threads = engine == Engine.Lifelines ? Plan.Threads : 1;
         var log = new RunLog(
@@ -146,11 +149,13 @@ public sealed class RunningSimulation<T>
             elapsed + Stopwatch.GetElapsedTime(began),
             Counts()
         );
-        RunDefaults.Report(given, warnings, () => Fingerprints.Of(population, log.Events));
+        RunDefaults.Report(given, Date, warnings, () =>
+            Inputs() + Fingerprints.OfEnd(population, Plan.Model, log.Events)
+        );
         return finished = new Run<T>(population, origin, Plan.Model, Stopped, log)
         {
             Warnings = warnings.Messages(),
-            Observations = observations,
+            Observations = population.Provenance.Weights.HasOwn ? observations.From(population) : observations,
         };
     }
 
@@ -175,21 +180,9 @@ public sealed class RunningSimulation<T>
         return Plan.Settings.Warnings;
     }
 
-    private void WarnOfUnknownLinks(LinkSet[] sets, WarningLog warnings)
-    {
-        string[] known = Array.ConvertAll(sets, set => set.Kind.Name);
-        foreach ((_, ModelEvent<T> modelEvent) in sets.Length == 0 ? [] : Plan.Model.Events)
-        {
-            IEnumerable<AlongScope<T>> scopes = modelEvent.Rates.Select(rate => rate.Scope).OfType<AlongScope<T>>();
-            if (scopes.FirstOrDefault(along => !known.Contains(along.Link.Name)) is { } unknown)
-                warnings.Add(
-                    "unknown links",
-                    $"Event '{modelEvent.Name}' goes along the links '{unknown.Link}', but the population only ever had {Quoted(known)}. Use one name for both."
-                );
-        }
-    }
+    private ulong Inputs() => inputs ??= Fingerprints.Of(Plan.Population, Plan.Model);
 
-    private List<EventCount> Counts()
+    internal List<EventCount> Counts()
     {
         List<EventCount> counts = [.. origin.Counts];
         foreach (RunningPart<T> part in state.Parts)

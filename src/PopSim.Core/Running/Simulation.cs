@@ -60,7 +60,7 @@ public sealed class Simulation<T>
             }
         );
 
-    /// <summary>Reads the number alive and the tallies at each date, whatever the run keeps. See <see cref="Run{T}.Observations"/>.</summary>
+    /// <summary>Reads the number alive and the tallies at each date, in people, whatever the run keeps. See <see cref="Run{T}.Observations"/>.</summary>
     public Simulation<T> Observe(IEnumerable<double> dates, params IEnumerable<Tally<T>> tallies) =>
         new(
             start,
@@ -123,6 +123,10 @@ public sealed class Simulation<T>
 
     internal RunSettings Settings => settings;
 
+    internal Model<T> Model => model;
+
+    internal Simulation<T> With(Model<T> other, RunSettings changed) => new(start, other, changed, observations);
+
     /// <summary>One of many runs that go on side by side, each on one thread and holding only its living.</summary>
     internal RunningSimulation<T> StartParticle(ulong key, int number, CancellationToken cancellation)
     {
@@ -152,7 +156,7 @@ public sealed class Simulation<T>
     private RunningSimulation<T> Prepare(bool showsProgress) =>
         new(
             start,
-            model,
+            Units.Of(model, start.Provenance.Weights).Convert(model),
             settings,
             ChooseEngine(),
             new RunOrigin<T>(start.Date, start.Count, observations),

@@ -22,8 +22,11 @@ internal static class Engines
             phases.Add(new Birthdays<T>(state, effects));
         if (state.Plan.Model.MayHaveDates)
             phases.Add(effects.Exact);
+        var audit = new RosterAudit<T>(state, effects);
         ISampler sampler =
-            engine == Engine.Coupled ? new CoupledSampler<T>(state, effects) : new ReferenceSampler<T>(state, effects);
-        return new EngineParts<T>(sampler, effects, [.. phases]);
+            engine == Engine.Coupled
+                ? new CoupledSampler<T>(state, effects, audit)
+                : new ReferenceSampler<T>(state, effects, audit);
+        return new EngineParts<T>(new AuditedSampler<T>(sampler, audit), effects, [.. phases]);
     }
 }

@@ -25,8 +25,8 @@ internal sealed class DatedActions : Phase
             Schedule(action, actions[action].Dates.FirstFrom(start.Date), Math.BitDecrement(start.Date));
     }
 
-    /// <summary>Warns of an action at one date before the start, unless an earlier run fired it or may have.</summary>
-    public void WarnOfMissed(WarningLog warnings, Func<string, double, bool> mayHaveFired)
+    /// <summary>Refuses an action at one date before the start, unless an earlier run fired it or may have.</summary>
+    public void RequireNoneMissed(Func<string, double, bool> mayHaveFired)
     {
         HashSet<(string, double)>? fired = null;
         foreach ((string name, ActionDates dates) in actions)
@@ -36,12 +36,11 @@ internal sealed class DatedActions : Phase
             fired ??= [.. start.Actions.Select(action => (action.Name, action.Key))];
             if (fired.Contains((name, date)) || mayHaveFired(name, date))
                 continue;
-            warnings.Add(
-                "action before the start",
-                Say($"Action '{name}' is dated {date}, before the start at {start.Date}, so it never fires. ")
+            throw ModelException.In(
+                name,
+                Say($"is dated {date}, before the start at {start.Date}, so it would never happen. ")
                     + "Give it a date within the run, not a time since the start, or leave it out."
             );
-            return;
         }
     }
 
@@ -70,7 +69,7 @@ internal sealed class DatedActions : Phase
                 earlier.Name == name
                 && earlier.Key == key
                 && (earlier.First is not { } first || new ActionDates(first, key).Includes(start.Date))
-            );
+            ) || start.RefuseIfFiringLost(name);
 
     private void Schedule(int action, long number, double after)
     {

@@ -23,6 +23,8 @@ internal sealed class RunPlan<T>
         Threads = settings.Threads ?? Environment.ProcessorCount;
         Tables = new TableWatch<T>(model, Horizon);
         Key = settings.Key;
+        Audit = Audit.Of(settings);
+        Units = Units.Of(model, start.Provenance.Weights);
         Watchdog = new Watchdog(settings, start.Count, int.MaxValue - 1 - start.Provenance.NextId);
         var labels = new Labels(start.Provenance.Labels);
         Codes = new ushort[model.All.Length];
@@ -64,6 +66,10 @@ internal sealed class RunPlan<T>
     public TableWatch<T> Tables { get; }
 
     public Watchdog Watchdog { get; }
+
+    public Audit Audit { get; }
+
+    public Units Units { get; }
 
     /// <summary>For each part of the model, the label of a death or a change that it causes.</summary>
     public ushort[] Codes { get; }

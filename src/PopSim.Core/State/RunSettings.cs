@@ -41,18 +41,24 @@ internal sealed record RunSettings
 
     public CancellationToken Cancellation { get; init; }
 
+    /// <summary>The part of a whole <see cref="Audit"/> that a fork does.</summary>
+    public double? AuditShare { get; private init; }
+
     /// <summary>Each run is given its own as it starts.</summary>
     public WarningLog Warnings { get; init; } = new();
 
     /// <summary>What all the run's random streams start from. It needs a seed.</summary>
     public ulong Key => ForkKey ?? Keys.OfRun(Seed!.Value, Start);
 
+    public bool IsFork => ForkKey is not null;
+
     private ulong? ForkKey { get; init; }
 
     /// <summary>These settings, as the user gave them, for a fork at a date of the run with the given key.</summary>
-    public RunSettings ForFork(ulong parentKey, int seed, double date) =>
+    public RunSettings ForFork(ulong parentKey, int seed, double date, double auditShare = Audit.LeastShare) =>
         this with
         {
+            AuditShare = auditShare,
             Start = date,
             Seed = seed,
             ForkKey = Keys.OfFork(parentKey, seed, date),

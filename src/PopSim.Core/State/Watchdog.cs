@@ -17,6 +17,8 @@ internal sealed class Watchdog(RunSettings settings, int startingLives, int free
 
     public CancellationToken Cancellation { get; } = settings.Cancellation;
 
+    public long Candidates => candidates;
+
     public void Count(long newCandidates, long newLives)
     {
         long ever = Interlocked.Add(ref lives, newLives);

@@ -49,7 +49,12 @@ internal static class Aligner
             reported = Math.Max(reported, missed == 0 ? 1 : 1 - ((double)missed / cells.Length));
             settings.Progress?.Report(reported);
             if (missed == 0 && mayBeLast)
-                return Finished(tried, model, [.. cells.Select(cell => cell.Result)], tries);
+                return Finished(
+                    tried,
+                    Units.Of(model, start.Provenance.Weights).Convert(model),
+                    [.. cells.Select(cell => cell.Result)],
+                    tries
+                );
             mayBeLast = cells.All(cell => cell.Miss < MissBeforeLastTry);
             if (tries >= MostTries && missed > 0 && cells.MaxBy(cell => cell.Miss) is var worst)
                 throw worst.Search.Impossible(
@@ -74,7 +79,7 @@ internal static class Aligner
         )
             warnings.Add(
                 "large factor",
-                $"The rate is far from its total: {odd}. Check that totals count people, and poisson rates records; if so, bring the rate nearer."
+                $"The rate is far from its total: {odd}. Check that the totals count people; if so, bring the rate nearer."
             );
         return new AlignedRun<T>(run.Of(model, RunDefaults.PassOn(warnings)), factors, tries);
     }

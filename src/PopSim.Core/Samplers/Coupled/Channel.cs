@@ -43,6 +43,7 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
     protected BoundGroups? Groups;
 
     private readonly bool needsSomeone = setup.Running.Effect != Effect.Entry;
+    private bool isAudited;
 
     /// <summary>Whether it must hear of each addition, change and removal.</summary>
     public virtual bool TracksLives => false;
@@ -93,6 +94,16 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
 
     /// <summary>The slot's queued event has changed its traits. It is drawn again even if its hazard is the same.</summary>
     public virtual void RedrawAfterChange(int slot) { }
+
+    /// <summary>Call it for each hazard that the traits give, unless it is constant.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void AuditIfNeeded(in Hazard hazard)
+    {
+        if (isAudited || !hazard.CallsUser)
+            return;
+        isAudited = true;
+        Sampler.Audit.Include(Running.Index, Rate);
+    }
 
     /// <summary>Call it whenever the unscaled rate changes, other than with the number alive.</summary>
     [MethodImpl(AggressiveInlining)]

@@ -89,6 +89,22 @@ internal sealed class ChannelRates<T>
     public double RateNow(Channel<T> channel, int alive) =>
         channel.UnscaledRate(alive) is var rate && rate != 0 && channel.Scale is not null ? rate * Ask(channel) : rate;
 
+    /// <summary>
+    /// Asks every scale again after a pause in which nothing has happened, and fails if a rate has moved: the candidate that
+    /// was drawn before the pause would stand in its way.
+    /// </summary>
+    public void RequireUnchanged(int alive)
+    {
+        double[] kept = Array.ConvertAll(channels, channel => tree[channel.Index]);
+        ForgetAll();
+        Weigh(alive);
+        foreach (Channel<T> channel in channels)
+        {
+            errors.Part = channel.Running.Index;
+            Purity.RequireSame(kept[channel.Index], tree[channel.Index], "scaledBy", "the same census");
+        }
+    }
+
     /// <summary>Asks again for the next few scales that are kept. Call it just after <see cref="Weigh"/>.</summary>
     public void CheckPurity(int round)
     {

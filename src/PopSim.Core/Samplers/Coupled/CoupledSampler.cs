@@ -11,6 +11,7 @@ internal sealed class CoupledSampler<T> : ISampler
     public readonly RunState<T> State;
     public readonly RosterEffects<T> Effects;
     public readonly ChannelRates<T> Rates;
+    public readonly RosterAudit<T> Audit;
     public RandomStream Stream;
 
     /// <summary>Uniform on (0, 1).</summary>
@@ -32,9 +33,10 @@ internal sealed class CoupledSampler<T> : ISampler
     private bool mustReweigh;
     private double held = double.NaN; // The candidate that lay beyond the last pause.
 
-    public CoupledSampler(RunState<T> state, RosterEffects<T> effects)
+    public CoupledSampler(RunState<T> state, RosterEffects<T> effects, RosterAudit<T> audit)
     {
         State = state;
+        Audit = audit;
         Effects = effects;
         clock = state.Clock;
         errors = state.Errors;
@@ -159,7 +161,10 @@ internal sealed class CoupledSampler<T> : ISampler
     private void AskAllAgain()
     {
         clock.WasInterrupted = false;
-        Rates.ForgetAll();
+        if (double.IsNaN(held))
+            Rates.ForgetAll();
+        else
+            Rates.RequireUnchanged(living.Count);
         purityChecks.Hasten();
     }
 
@@ -187,7 +192,7 @@ internal sealed class CoupledSampler<T> : ISampler
             Target target = channel.Thin();
             if (!target.IsRejected)
             {
-                Effects.Happen(channel.Running, target);
+                Happen(channel, target);
                 return Step.Happened;
             }
             channel.Running.Rejected++;
@@ -203,6 +208,13 @@ internal sealed class CoupledSampler<T> : ISampler
         return Step.Paused;
     }
 
+    [MethodImpl(AggressiveInlining)]
+    private void Happen(Channel<T> channel, Target target)
+    {
+        Audit.CatchUp();
+        Effects.Happen(channel.Running, target);
+    }
+
     /// <summary>Moves to the first date of a link. True if that was an event.</summary>
     private bool TakeLink(double due)
     {
@@ -216,7 +228,7 @@ internal sealed class CoupledSampler<T> : ISampler
         if (target.IsRejected)
             channel.Running.Rejected++;
         else
-            Effects.Happen(channel.Running, target);
+            Happen(channel, target);
         return !target.IsRejected;
     }
 
@@ -236,7 +248,7 @@ internal sealed class CoupledSampler<T> : ISampler
             if (isTied)
                 new QueuedRaces<T>(State, Effects, channels, Rates, queue).RequireNone(channel, slot);
             channel.Renew(slot, afterEvent: true);
-            Effects.Happen(channel.Running, new Target(slot));
+            Happen(channel, new Target(slot));
             if (channel.Running.Kernels.Becomes is not null)
             {
                 errors.Part = channel.Running.Index;

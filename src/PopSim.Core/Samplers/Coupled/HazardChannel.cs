@@ -255,6 +255,7 @@ internal sealed class HazardChannel<T> : Channel<T>
     private double OpenWindow(int slot, in Hazard hazard, double until)
     {
         UnseatOwn(slot);
+        AuditIfNeeded(hazard);
         double bound = Envelope.Window(
             hazard,
             Living[slot].Origins,

@@ -15,6 +15,8 @@ internal sealed class Arrivals<T>(int part, PoissonRate<T> rate, RunPlan<T> plan
     private RandomStream stream = new(key);
     private double reached = plan.Start;
     private double candidate = double.NaN; // Drawn, and not yet reached.
+    private RandomStream auditStream = new(Keys.Derive(key, -1));
+    private double audited = plan.Start;
     private double bound;
     private long count;
 
@@ -39,6 +41,8 @@ internal sealed class Arrivals<T>(int part, PoissonRate<T> rate, RunPlan<T> plan
     /// <summary>Some of the next dates before the given one. A wave must be used up before the next is drawn.</summary>
     public List<ArrivalBatch> NextWave(double until, RunClock clock, RunningPart<T> running)
     {
+        if (hazard.CallsUser)
+            Audit(until, clock);
         var wave = new List<ArrivalBatch>();
         while (wave.Count < BatchesPerWave && reached < until && !(candidate >= until))
         {
@@ -53,6 +57,17 @@ internal sealed class Arrivals<T>(int part, PoissonRate<T> rate, RunPlan<T> plan
             count += dates.Count;
         }
         return wave;
+    }
+
+    private void Audit(double until, RunClock clock)
+    {
+        clock.Now = plan.Audit.FirstAfter(audited, 1, ref auditStream);
+        for (; clock.Now < until; clock.Now = plan.Audit.NextAfter(clock.Now, 1, ref auditStream))
+        {
+            plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
+            hazard.At(default(Origins), clock.Now);
+        }
+        audited = until;
     }
 
     // A dropped entry keeps its number, so that the others keep their kernels' streams.

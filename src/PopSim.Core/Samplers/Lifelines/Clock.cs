@@ -1,8 +1,9 @@
 namespace PopSim;
 
 /// <summary>One rate of one event, as it runs in every lane: a random stream and the next candidate for each.</summary>
-internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> lanes)
+internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> lanes, Rate<T> rate)
 {
+    public readonly Rate<T> Rate = rate;
     public readonly RunningPart<T> Running = running;
     public readonly Unchecked<double> Next = new(lanes.Width);
 
@@ -15,6 +16,9 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
 
     /// <summary>Whether a change of traits can change the law of the next candidate.</summary>
     public abstract bool FollowsTraits { get; }
+
+    /// <summary>Whether any lane has had a function under a bound of the user's.</summary>
+    public abstract bool CallsUser { get; }
 
     /// <summary>Whether any lane has had a hazard with exact dates.</summary>
     public bool HasDates { get; protected set; }
@@ -35,7 +39,7 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
             {
                 if (modelEvent.Rates[number] is HazardRate<T> { IsOff: false } hazard)
                     all.Add(new HazardClock<T>(parts[part], number, lanes, hazard, plan.Tables));
-                else if (modelEvent.Rates[number] is IntensityRate<T> { IsOff: false } intensity)
+                else if (modelEvent.Rates[number] is IntensityRate<T> intensity)
                     all.Add(new IntensityClock<T>(parts[part], number, lanes, intensity));
                 if (modelEvent.Rates[number] is { IsOff: false, Marks: { } marks } and not PoissonRate<T>)
                     all[^1].Marks = new LaneMarks<T>(marks.NewJudge(), lanes, all[^1].Streams);

@@ -19,7 +19,7 @@ internal sealed class HazardClock<T> : Clock<T>
     private int starts;
 
     public HazardClock(RunningPart<T> running, int number, Lanes<T> lanes, HazardRate<T> rate, TableWatch<T> tables)
-        : base(running, number, lanes)
+        : base(running, number, lanes, rate)
     {
         this.tables = tables;
         hazardOf = rate.ByTraits;
@@ -34,6 +34,8 @@ internal sealed class HazardClock<T> : Clock<T>
     }
 
     public override bool FollowsTraits { get; }
+
+    public override bool CallsUser => thinning is not null;
 
     public ref readonly Hazard HazardOf(int lane) => ref risks.Hazards[lane];
 

@@ -2,12 +2,14 @@ namespace PopSim;
 
 /// <summary>A function of the individual in each lane, thinned under its bound.</summary>
 internal sealed class IntensityClock<T>(RunningPart<T> running, int number, Lanes<T> lanes, IntensityRate<T> rate)
-    : Clock<T>(running, number, lanes)
+    : Clock<T>(running, number, lanes, rate)
 {
     private readonly Unchecked<int> kept = new(lanes.Width);
     private readonly Unchecked<int> dropped = new(lanes.Width);
 
     public override bool FollowsTraits => false;
+
+    public override bool CallsUser => true;
 
     [MethodImpl(AggressiveOptimization)]
     public override void Draw(ReadOnlySpan<int> chosen)

@@ -6,6 +6,7 @@ internal sealed class LaneRunner<T>
     public readonly Lanes<T> Lanes;
     public readonly LaneEffects<T> Effects;
     public readonly Clock<T>[] Clocks;
+    public readonly LaneAudit<T> Audit;
 
     private readonly RunPlan<T> plan;
     private readonly RunClock runClock;
@@ -32,6 +33,7 @@ internal sealed class LaneRunner<T>
         Lanes = new Lanes<T>(lives);
         Effects = new LaneEffects<T>(Lanes, worker.Offspring, plan);
         Clocks = Clock<T>.AllOf(plan, parts, Lanes);
+        Audit = new LaneAudit<T>(Lanes, Clocks, plan, errors);
         states = plan.Model.RatesByTraits == 0 ? null : new LaneStates<T>(Lanes, plan.Model.RatesByTraits);
         candidates = Array.ConvertAll(Clocks, clock => clock.Next);
         ringingLanes = new(Lanes.Width);
@@ -49,8 +51,9 @@ internal sealed class LaneRunner<T>
     public ReadOnlySpan<int> Resting => restingLanes.Items.AsSpan(0, restingCount);
 
     /// <summary>Simulates the lives from a row on, as many as there are lanes, to their ends or the horizon.</summary>
-    public void Live(NewLives<T> brood, int row)
+    public void Live(NewLives<T> brood, int row, Leg leg)
     {
+        Audit.Open(leg);
         Lanes.Load(brood, row, plan);
         runClock.Meter.Others(Lanes.Active.Length);
         foreach (Clock<T> clock in Clocks)
@@ -87,6 +90,8 @@ internal sealed class LaneRunner<T>
                 clock.CheckPurity(chosen);
             if (newLives || clock.FollowsTraits)
                 clock.Start(chosen);
+            if (clock.CallsUser)
+                Audit.Begin(clock, chosen);
             if (clock.HasDates)
                 UseDates();
         }
@@ -137,9 +142,11 @@ internal sealed class LaneRunner<T>
     public void RunRounds()
     {
         restingCount = 0;
+        Audit.Watch();
         while (!Lanes.Active.IsEmpty)
         {
             Partition round = Lanes.Advance(candidates, ringingLanes, dueLanes);
+            Audit.CatchUp(round.Rest);
             if (Lanes.Tied.Count > 0)
                 CheckPrecision();
 

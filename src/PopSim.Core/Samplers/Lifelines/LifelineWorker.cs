@@ -34,14 +34,14 @@ internal sealed class LifelineWorker<T>
     public double LastUnrecordedChange { get; private set; } = double.NegativeInfinity;
 
     /// <summary>Simulates each life of the brood to its end or the horizon.</summary>
-    public LifeBlock<T> Live(NewLives<T> brood)
+    public LifeBlock<T> Live(NewLives<T> brood, Leg leg)
     {
         var writer = new BlockWriter<T>(brood.Block, changes);
         LaneRunner<T> wide = RunnerFor(brood.Block.Count, writer);
         Job(wide.Lanes, () =>
         {
             for (int row = 0; row < brood.Block.Count; row += wide.Lanes.Width)
-                wide.Live(brood, row);
+                wide.Live(brood, row, leg);
         });
         LastUnrecordedChange = Math.Max(LastUnrecordedChange, writer.LastUnrecordedChange);
         return writer.Finish();

@@ -29,9 +29,11 @@ internal sealed class WholeLives<T>(RunPlan<T> plan, Recorder<T> recorder, Worke
     private List<NewLives<T>> Live(List<NewLives<T>> generation)
     {
         var blocks = new LifeBlock<T>[generation.Count];
+        var leg = new Leg(plan.Start, plan.Horizon);
+        leg = leg with { Watched = new WatchedRows(plan.Audit, leg, livesKnown) };
         List<NewLives<T>> offspring = InParallel(generation.Count, (worker, job) =>
         {
-            blocks[job] = worker.Live(generation[job]);
+            blocks[job] = worker.Live(generation[job], leg);
             generation[job] = default; // Frees the lineages.
             plan.Watchdog.ReportUnderWay((double)Interlocked.Add(ref livesDone, blocks[job].Count) / livesKnown);
         });

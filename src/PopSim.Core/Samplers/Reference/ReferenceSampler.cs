@@ -11,6 +11,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
     private readonly RunClock clock;
     private readonly ErrorContext<T> errors;
     private readonly RosterEffects<T> effects;
+    private readonly RosterAudit<T> audit;
     private readonly Roster<T> living;
     private readonly (RunningPart<T> Running, Rate<T> Rate, HazardBounds<T>? Bounds)[] terms;
     private readonly ScopedBounds<T>?[] scoped; // By term.
@@ -21,8 +22,9 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
     private long scaledRejections; // In this window.
     private double? held; // The candidate that lay beyond the last pause.
 
-    public ReferenceSampler(RunState<T> state, RosterEffects<T> effects)
+    public ReferenceSampler(RunState<T> state, RosterEffects<T> effects, RosterAudit<T> audit)
     {
+        this.audit = audit;
         plan = state.Plan;
         clock = state.Clock;
         errors = state.Errors;
@@ -59,7 +61,12 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
                 OpenWindow();
             double total = 0;
             for (int i = 0; i < terms.Length; i++)
-                total += weights[i] = CandidateRate(i, poissonBounds[i]);
+            {
+                double weight = CandidateRate(i, poissonBounds[i]);
+                if (held is not null)
+                    Purity.RequireSame(weights[i], weight, "scaledBy", "the same census"); // Nothing happens in a pause.
+                total += weights[i] = weight;
+            }
             if (!double.IsFinite(total))
                 throw LimitFault.Precision();
 
@@ -85,6 +92,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
                 Reject(running, terms[chosen].Rate);
                 continue;
             }
+            audit.CatchUp();
             effects.Happen(running, target);
             if (clock.MustSettle)
                 return;
@@ -97,9 +105,14 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
         foreach ((RunningPart<T> running, Rate<T> rate, HazardBounds<T>? bounds) in terms)
         {
             errors.Part = running.Index;
+            T traits = living[slot].Traits;
+            if (rate.IsScoped && (rate.OwnHazard(traits).CallsUser || rate.PartnerHazard(traits).CallsUser))
+                audit.Include(running.Index, rate);
             if (bounds is null)
                 continue;
             bounds.Ask(living.View(slot, clock.Now));
+            if (bounds.HazardOf(slot).CallsUser)
+                audit.Include(running.Index, rate);
             bounds.Cover(living.View(slot, clock.Now), ref windowEnd);
             plan.Tables.Meet(running.Index, bounds.HazardOf(slot), living[slot].Origins, clock.Now);
             if (bounds.HazardOf(slot) is { HasDates: true } dated)

@@ -199,6 +199,7 @@ internal sealed class LinkChannel<T> : Channel<T>
         Errors.Subject = slot;
         Hazard source = SourceOf(slot);
         Plan.Tables.Meet(Running.Index, source, Living[slot].Origins, Clock.Now);
+        AuditIfNeeded(source);
         nodes[slot].IsSource = !source.IsZero;
         MovesCap(slot);
     }
@@ -211,6 +212,7 @@ internal sealed class LinkChannel<T> : Channel<T>
         if (hasPartner)
         {
             Hazard own = Rate.OwnHazard(Living[slot].Traits);
+            AuditIfNeeded(own);
             needed = own.IsConstant
                 ? own.Level
                 : Envelope.Supremum(own, Living[slot].Origins, Clock.Now, LastDate(slot));

@@ -89,6 +89,7 @@ internal sealed class Side<T>(CoupledSampler<T> sampler, Channel<T> channel, boo
         if (slot >= windows.Length)
             Array.Resize(ref windows, living.Capacity);
         RunState<T> state = sampler.State;
+        channel.AuditIfNeeded(hazard);
         state.Plan.Tables.Meet(channel.Running.Index, hazard, living[slot].Origins, state.Clock.Now);
         double bound = Envelope.Window(
             hazard,

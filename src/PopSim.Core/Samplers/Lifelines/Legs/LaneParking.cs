@@ -14,6 +14,7 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
     public void Wake(BlockWriter<T> writer, ParkedBlock block, ReadOnlySpan<int> rows, Leg leg)
     {
         runClock.Meter.Others(rows.Length);
+        runner.Audit.Open(leg);
         Gather(writer, block, rows);
         lanes.SetDates(rows.Length, leg.Start, leg.End, plan);
         runner.ExpectDates();
@@ -111,6 +112,11 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
             return;
         Restore(block, chosen);
         runner.ResumeSpells(chosen);
+        foreach (Clock<T> clock in leg.Start == plan.Start ? runner.Clocks : [])
+        {
+            if (clock.CallsUser)
+                runner.Audit.Begin(clock, chosen); // A pause at the very start left no time to read them in.
+        }
 
         // A candidate held at the very start of the leg is no wait that has rounded to zero.
         Held<double> time = lanes.Time;

@@ -5,6 +5,8 @@ internal readonly record struct Leg(double Start, double End)
 {
     /// <summary>Whether everyone whose clocks have been started is already at the end.</summary>
     public bool HasHadAPass { get; init; }
+
+    public WatchedRows Watched { get; init; }
 }
 
 /// <summary>
@@ -16,6 +18,7 @@ internal sealed class Legs<T>
     // With less to do, a second thread costs more than it saves.
     private const int FewestChunksForThreads = 64;
 
+    private readonly Audit audit;
     private readonly Recorder<T> recorder;
     private readonly WorkerPool<T> workers;
     private readonly ParkedLives<T> parked;
@@ -24,6 +27,7 @@ internal sealed class Legs<T>
 
     public Legs(RunState<T> state, WorkerPool<T> workers, ParkedLives<T> parked)
     {
+        audit = state.Plan.Audit;
         recorder = state.Recorder;
         this.workers = workers;
         this.parked = parked;
@@ -42,6 +46,12 @@ internal sealed class Legs<T>
         // Each pass after the first takes the generation that the one before it bore.
         for (int firstBlock = 0, added = 1; added > 0; )
         {
+            leg = leg with { Watched = new WatchedRows(audit, leg, recorder.Rows) };
+            if (!leg.HasHadAPass && leg.End > leg.Start)
+            {
+                parked.WakeForAudit(leg);
+                parked.WakeForPurity(leg);
+            }
             int chunks = parked.FindDue(leg.End, firstBlock, dueBlocks);
             firstBlock = Math.Max(0, recorder.Writers.Count - 1);
             added = RunJobs(dueBlocks.Count, chunks >= FewestChunksForThreads, (worker, job) =>

@@ -41,6 +41,9 @@ internal sealed class ParkedBlock(int words, int clocks, double origin)
 
     public int Words => words;
 
+    /// <summary>Whether any of its lives has had a hazard that calls the user.</summary>
+    public bool HasBounds => Array.Exists(bounds, ofClock => ofClock is not null);
+
     public Unchecked<ulong> Records { get; private set; } = new([]);
 
     public Waking[] Wakings { get; private set; } = [];
@@ -90,6 +93,13 @@ internal sealed class ParkedBlock(int words, int clocks, double origin)
     {
         float rounded = dates[row] = Rounded(date);
         chunkDates[row / Chunk] = float.MinNative(chunkDates[row / Chunk], rounded);
+    }
+
+    /// <summary>Wakes a life whose clocks are running before its own date. That changes none of its draws.</summary>
+    public void WakeEarly(int row, double date)
+    {
+        if (Wakings[row] == Waking.GoesOn && dates[row] > Rounded(date))
+            WakeAt(row, date);
     }
 
     public void NeverWake(int row) => dates[row] = float.NaN;

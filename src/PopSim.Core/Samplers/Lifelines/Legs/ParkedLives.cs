@@ -11,6 +11,7 @@ internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
     private List<ParkedBlock> blocks = [];
     private int words;
     private int clocks;
+    private bool hasIntensity;
 
     public ParkedBlock this[int block] => blocks[block];
 
@@ -19,6 +20,7 @@ internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
     {
         Clock<T>[] layout = Clock<T>.AllOf(plan, RunningPart<T>.AllOf(plan), new Lanes<T>(0));
         clocks = layout.Length;
+        hasIntensity = Array.Exists(layout, clock => clock.CallsUser);
         words =
             ParkedBlock.FirstClockWord + layout.Sum(clock => clock.Words) + Math.Min(1, plan.Model.AgeActions.Length);
         foreach (BlockWriter<T> writer in recorder.Writers)
@@ -46,6 +48,34 @@ internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
             block.MakeRoom(Math.Min(4 * place.Row, LivesPerBlock));
         block.Start(place.Row, lineage, entry, entry);
         return place;
+    }
+
+    /// <summary>Wakes those whom the audit reads in a leg, though nothing may happen to them in it.</summary>
+    public void WakeForAudit(Leg leg)
+    {
+        bool wakesAll = leg.Start == plan.Start || (leg.End == plan.Horizon && leg.Watched.CoversAll);
+        foreach (ParkedBlock block in blocks)
+        {
+            if (!hasIntensity && !block.HasBounds)
+                continue;
+            int rows = block.Wakings.Length;
+            foreach (int row in wakesAll ? Enumerable.Range(0, rows) : leg.Watched.Below(rows))
+                block.WakeEarly(row, leg.Start);
+        }
+    }
+
+    /// <summary>Wakes someone, so that rateBy is asked again after each pause even where every hazard was zero.</summary>
+    public void WakeForPurity(Leg leg)
+    {
+        if (plan.Model.RatesByTraits == 0 || blocks.Count == 0)
+            return;
+        var stream = new RandomStream(Keys.Of(nameof(Purity), leg.Start));
+        int block = stream.NextIndex(blocks.Count);
+        BlockWriter<T> writer = recorder.Writers[block];
+        if (writer.Unended == 0)
+            return;
+        int row = writer.NextUnended(stream.NextIndex(writer.Count));
+        blocks[block].WakeEarly(row < writer.Count ? row : writer.NextUnended(0), leg.Start);
     }
 
     /// <summary>Lists the blocks, from the given one on, with someone to wake by a date. Returns a measure of the work.</summary>

@@ -1,0 +1,37 @@
+namespace PopSim;
+
+/// <summary>A kind of link is known by its name, so a misspelt one would only look like a kind that nobody has.</summary>
+internal static class KindsOfLink
+{
+    /// <summary>Refuses a rate along links that the population lacks, and that nothing in the model could make.</summary>
+    public static void RequireAtStart<T>(Model<T> model, LinkSet[] sets)
+    {
+        if (model.HasEditors)
+            return;
+        foreach ((_, ModelEvent<T> modelEvent) in model.Events)
+        {
+            foreach (Rate<T> rate in modelEvent.Rates)
+            {
+                if (rate.Scope is AlongScope<T> along && !Array.Exists(sets, set => set.Kind.Name == along.Link.Name))
+                    throw ModelException.In(modelEvent.Name, $"goes along {Lack(along.Link.Name, sets)}");
+            }
+        }
+    }
+
+    /// <summary>Refuses a run that has used a kind which never existed, beside a kind that it never read.</summary>
+    public static void RequireAtEnd(IEnumerable<string> read, LinkSet[] sets)
+    {
+        string[] known = Array.ConvertAll(sets, set => set.Kind.Name);
+        if (read.Except(known).FirstOrDefault() is { } unknown && known.Except(read).Any())
+            throw new ModelException($"The model reads {Lack(unknown, sets)}");
+    }
+
+    private static string Lack(string name, LinkSet[] sets) =>
+        $"the links '{name}', but the population has "
+        + (
+            sets.Length == 0
+                ? "none. Give it them with Population.link"
+                : $"only {Quoted(sets.Select(set => set.Kind.Name))}. Use one name for both"
+        )
+        + $", or say that there are none yet with Population.link of '{name}' and no pairs.";
+}

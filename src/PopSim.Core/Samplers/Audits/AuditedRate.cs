@@ -1,0 +1,90 @@
+namespace PopSim;
+
+/// <summary>One rate, as a <see cref="RosterAudit{T}"/> reads it: only for those who have it, and only with partners whom it sees.</summary>
+internal sealed class AuditedRate<T>
+{
+    private const int PairsForAll = 131_072;
+    private const int MostPartners = 16;
+
+    private readonly double share;
+    private readonly RunState<T> state;
+    private readonly Roster<T> living;
+    private readonly GroupNumbers<T>? groups;
+    private readonly GroupNumbers<T>? scaleGroups;
+    private readonly Partners<T>? partners;
+    private long spellsRead;
+
+    public AuditedRate(int part, Rate<T> rate, Audit audit, RunState<T> state, RosterEffects<T> effects)
+    {
+        Part = part;
+        Rate = rate;
+        this.state = state;
+        share = audit.Share;
+        living = effects.Living;
+        groups = ((rate.Scope as WithinScope<T>)?.Key ?? (rate.Scope as MixingScope<T>)?.Key)?.NewNumbers();
+        scaleGroups = rate.GroupScale?.Key.NewNumbers();
+        partners = rate is PairRate<T> pair ? new Partners<T>(pair, groups, effects) : null;
+        IsSparse = rate switch
+        {
+            PairRate<T> ofPairs => audit.MayLackCandidates(ofPairs.Bound * state.Plan.Population.Alive),
+            IntensityRate<T> intensity => audit.MayLackCandidates(intensity.Bound),
+            _ => rate is not PoissonRate<T>,
+        };
+    }
+
+    public int Part { get; }
+
+    public Rate<T> Rate { get; }
+
+    /// <summary>Whether a life may well have no candidate, so that the audit must read every one.</summary>
+    public bool IsSparse { get; }
+
+    public bool IsOfPairs => partners is not null;
+
+    /// <summary>Reads the rate once, for the life in a slot or for nobody.</summary>
+    public void Read(int slot, ref RandomStream stream)
+    {
+        state.Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
+        state.Errors.Part = Part;
+        state.Errors.Subject = Rate is PoissonRate<T> ? Target.Nobody : slot;
+        if (Rate is PoissonRate<T> poisson)
+            poisson.Hazard.At(default(Origins), state.Clock.Now);
+        else if (slot == Target.Nobody)
+            return;
+        else if (partners is not null)
+            ReadPair(slot, partners.Acting(slot, ref stream));
+        else if (IsInScope(slot))
+            Rate.Check(living.View(slot, state.Clock.Now));
+    }
+
+    /// <summary>The same, and for a pair rate with several partners on either side, since most pairs may have no rate.</summary>
+    public void ReadWithPartners(int slot, ref RandomStream stream)
+    {
+        if (Rate is PoissonRate<T>)
+            return;
+        Read(slot, ref stream);
+        if (partners is null)
+            return;
+        long among = Math.Max(living.Count, ++spellsRead);
+        int count = (int)Math.Clamp(share * PairsForAll / among, 1, Rate.Scope is null ? MostPartners : 2);
+        for (int i = 0; i < count; i++)
+            ReadPair(partners.ActedOn(slot, ref stream), slot);
+        for (int i = 1; i < count; i++)
+            ReadPair(slot, partners.Acting(slot, ref stream));
+    }
+
+    private void ReadPair(int subject, int partner)
+    {
+        if (subject == Target.Nobody || partner == Target.Nobody || !IsInScope(subject))
+            return;
+        double now = state.Clock.Now;
+        state.Errors.Subject = subject;
+        state.Errors.Partner = partner;
+        ((PairRate<T>)Rate).Between(living.View(subject, now), living.View(partner, now));
+        state.Errors.Partner = Target.Nobody;
+    }
+
+    private bool IsInScope(int slot) =>
+        groups?.Of(living[slot].Traits) != GroupNumbers<T>.None
+        && scaleGroups?.Of(living[slot].Traits) != GroupNumbers<T>.None;
+}

@@ -1,0 +1,114 @@
+using System.Runtime.InteropServices;
+
+namespace PopSim;
+
+/// <summary>
+/// The <see cref="Audit"/> of the lives in one thread's lanes. It reads a life just after it joins or changes, on dates
+/// of its own if it is watched, and just before its last date. A reading is made in the round in which the life passes it.
+/// </summary>
+internal sealed class LaneAudit<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T> plan, ErrorContext<T> errors)
+{
+    private const int RoundsReadInFull = 16;
+
+    private readonly Audit audit = plan.Audit;
+    private readonly List<(int Lane, double Date, Clock<T> Clock)> fresh = [];
+    private readonly List<(int Lane, double Date)> watched = [];
+    private WatchedRows rows;
+    private RandomStream stream;
+    private double start;
+    private int rounds;
+
+    /// <summary>The lanes are about to be filled for a leg.</summary>
+    public void Open(Leg leg)
+    {
+        rows = leg.Watched;
+        start = leg.Start;
+        rounds = 0;
+        fresh.Clear();
+        watched.Clear();
+    }
+
+    /// <summary>The chosen lives have begun a spell, and the clock has its candidates.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void Begin(Clock<T> clock, ReadOnlySpan<int> chosen)
+    {
+        bool readsAll = rows.CoversAll && rounds < RoundsReadInFull;
+        if (!readsAll && clock.Rate is IntensityRate<T> intensity && !audit.MayLackCandidates(intensity.Bound))
+            return;
+        Held<double> next = clock.Next;
+        Held<double> until = lanes.Until;
+        foreach (int lane in chosen)
+        {
+            if (readsAll || next[lane] >= until[lane])
+                fresh.Add((lane, audit.JustAfter(DateOf(lane)), clock));
+        }
+    }
+
+    /// <summary>The lanes have been filled.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void Watch()
+    {
+        if (lanes.Active.IsEmpty || !Array.Exists(clocks, clock => clock.CallsUser))
+            return;
+        stream = new RandomStream(Keys.Derive(lanes.SpellKey[lanes.Active[0]], BitConverter.DoubleToInt64Bits(start)));
+        Held<int> row = lanes.Row;
+        WatchedRows chosen = rows;
+        foreach (int lane in lanes.Active)
+        {
+            if (chosen.Has(row[lane]))
+                watched.Add((lane, audit.FirstAfter(DateOf(lane), chosen.Turns, ref stream)));
+        }
+    }
+
+    /// <summary>The lives have just moved on, and nothing has happened to them yet. The due have no candidate.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void CatchUp(ReadOnlySpan<int> due)
+    {
+        rounds++;
+        Held<double> time = lanes.Time;
+        foreach ((int lane, double date, Clock<T> clock) in CollectionsMarshal.AsSpan(fresh))
+        {
+            if (date < time[lane])
+                Read(clock, lane, date);
+        }
+        fresh.Clear();
+        foreach (ref (int Lane, double Date) life in CollectionsMarshal.AsSpan(watched))
+        {
+            for (; life.Date < time[life.Lane]; life.Date = audit.NextAfter(life.Date, rows.Turns, ref stream))
+                ReadAll(life.Lane, life.Date);
+        }
+        foreach (int lane in rows.CoversAll && Array.Exists(clocks, clock => clock.CallsUser) ? due : [])
+        {
+            double date = audit.JustBefore(time[lane]);
+            if (time[lane] == lanes.Until[lane] && date > Math.Max(start, LastChangeOf(lane)))
+                ReadAll(lane, date);
+        }
+    }
+
+    // A woken life stands a rounding before the leg.
+    private double DateOf(int lane) => double.MaxNative(lanes.Time[lane], start);
+
+    private double LastChangeOf(int lane) => Math.Max(lanes.Entry[lane], lanes.SpellStart[lane]);
+
+    private void ReadAll(int lane, double date)
+    {
+        plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
+        foreach (Clock<T> clock in clocks)
+        {
+            if (clock.CallsUser)
+                Read(clock, lane, date);
+        }
+    }
+
+    // The life goes back to the date, so that an error names that one.
+    [MethodImpl(AggressiveInlining)]
+    private void Read(Clock<T> clock, int lane, double date)
+    {
+        errors.Part = clock.Running.Index;
+        lanes.Current = lane;
+        double reached = lanes.Time[lane];
+        lanes.Time[lane] = date;
+        clock.Rate.Check(lanes.Individual(lane));
+        lanes.Time[lane] = reached;
+    }
+}
