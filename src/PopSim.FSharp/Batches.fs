@@ -7,7 +7,7 @@ open PopSim
 /// Independent lives, a part at a time: start |> Batches.ofPopulation |> Batches.until 50.0 model |> Batches.run reduce.
 [<RequireQualifiedAccess>]
 module Batches =
-    /// A population's lives, in their order, with their ids and histories.
+    /// A population's lives, in their order, with their ids and histories. Lives that links connect stay in one batch.
     let ofPopulation (population: Population<'T>) : Founders<'T> = Batches.FromPopulation population
 
     /// So many people at a date, drawn as Pyramid.sampleAt draws them, but only as each batch runs.

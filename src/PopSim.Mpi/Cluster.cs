@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Text.Json;
 
 namespace PopSim;
 
@@ -30,9 +29,11 @@ public static class Cluster
         // A rank may reach the next ensemble while the root is still in this one, so each has its own tag.
         int tag = ensembles++ % 16_000;
         world.IsBusy = true;
-        EnsembleResult<TResult>? result = world.Rank == 0 ? Lead(world, tag, ensemble) : Follow(world, tag, ensemble);
+        if (world.Rank == 0)
+            return Lead(world, tag, ensemble);
+        Follow(world, tag, ensemble);
         world.IsBusy = false;
-        return result;
+        return null;
     }
 
     /// <summary>
@@ -58,6 +59,7 @@ public static class Cluster
         );
         job.RunLocally();
         serving.GetAwaiter().GetResult();
+        world.IsBusy = false;
         return job.Result();
     }
 
@@ -67,8 +69,8 @@ public static class Cluster
         {
             for (int working = world.Size - 1; working > 0; )
             {
-                (int rank, string message) = world.Receive(tag, eagerly: false);
-                Request request = JsonSerializer.Deserialize<Request>(message)!;
+                (int rank, byte[] message) = world.Receive(tag, eagerly: false);
+                (Request request, Queue<string> results) = Messages.Unpack<Request>(message);
                 if (request.Count != settings.Count || request.Seed != settings.Seed)
                     throw new InvalidOperationException(
                         $"Rank {rank} has another count or seed than the root. Give every rank the same ensemble."
@@ -76,18 +78,14 @@ public static class Cluster
 
                 // Batches shrink towards the end, so that all ranks finish together.
                 int[] batch = [.. job.Take(Math.Clamp(job.Left / (2 * world.Size), 1, request.Wanted))];
-                world.Send(rank, tag, JsonSerializer.Serialize(new Order(job.Seed, batch, job.TakesFingerprints)));
+                world.Send(rank, tag, Messages.Pack(new Order(job.Seed, batch, job.TakesFingerprints), []));
                 if (batch.Length == 0)
                     working--;
-                foreach ((int index, string? json, ReplicateTrace trace, string? failure) in request.Done)
-                    job.Record(
-                        new Attempt<TResult>(
-                            index,
-                            json is null ? default! : ResultJson.Read<TResult>(json),
-                            trace,
-                            failure
-                        )
-                    );
+                foreach ((int index, ReplicateTrace trace, string? failure) in request.Done)
+                {
+                    TResult value = failure is null ? ResultJson.Read<TResult>(results.Dequeue()) : default!;
+                    job.Record(new Attempt<TResult>(index, value, trace, failure));
+                }
             }
         }
         catch
@@ -97,33 +95,28 @@ public static class Cluster
         }
     }
 
-    private static EnsembleResult<TResult>? Follow<TResult>(World world, int tag, Ensemble<TResult> ensemble)
+    private static void Follow<TResult>(World world, int tag, Ensemble<TResult> ensemble)
     {
-        var done = new List<Outcome>();
+        List<Outcome> done = [];
+        List<string> results = [];
         for (int wanted = 1; ; )
         {
-            world.Send(
-                0,
-                tag,
-                JsonSerializer.Serialize(new Request(ensemble.Settings.Count, ensemble.Settings.Seed, wanted, done))
-            );
-            Order order = JsonSerializer.Deserialize<Order>(world.Receive(tag, eagerly: true).Message)!;
+            var request = new Request(ensemble.Settings.Count, ensemble.Settings.Seed, wanted, done);
+            world.Send(0, tag, Messages.Pack(request, results));
+            Order order = Messages.Unpack<Order>(world.Receive(tag, eagerly: true).Message).Record;
             if (order.Indices.Length == 0)
-                return null;
+                return;
 
             done.Clear();
+            results.Clear();
             long began = Stopwatch.GetTimestamp();
             foreach (int index in order.Indices)
             {
-                if (ensemble.Attempt(order.Seed, index, order.TakesFingerprints) is { } attempt)
-                    done.Add(
-                        new Outcome(
-                            index,
-                            attempt.Failure is null ? ResultJson.Write(attempt.Value) : null,
-                            attempt.Trace,
-                            attempt.Failure
-                        )
-                    );
+                if (ensemble.Attempt(order.Seed, index, order.TakesFingerprints) is not { } attempt)
+                    continue;
+                done.Add(new Outcome(index, attempt.Trace, attempt.Failure));
+                if (attempt.Failure is null)
+                    results.Add(ResultJson.Write(attempt.Value));
             }
             wanted = (int)
                 Math.Clamp(
@@ -133,10 +126,4 @@ public static class Cluster
                 );
         }
     }
-
-    private sealed record Outcome(int Index, string? Json, ReplicateTrace Trace, string? Failure);
-
-    private sealed record Request(int Count, int? Seed, int Wanted, List<Outcome> Done);
-
-    private sealed record Order(int Seed, int[] Indices, bool TakesFingerprints);
 }

@@ -1,8 +1,6 @@
-using System.Text;
-
 namespace PopSim;
 
-/// <summary>Text messages between the ranks of an MPI job.</summary>
+/// <summary>Messages between the ranks of an MPI job.</summary>
 internal sealed unsafe class World
 {
     private readonly MpiLibrary mpi;
@@ -48,11 +46,10 @@ internal sealed unsafe class World
     /// <summary>Whether other ranks are waiting on this one.</summary>
     public bool IsBusy { get; set; }
 
-    public void Send(int rank, int tag, string message) =>
-        MpiThread.Call(() => SendBytes(rank, tag, Encoding.UTF8.GetBytes(message)));
+    public void Send(int rank, int tag, byte[] message) => MpiThread.Call(() => SendBytes(rank, tag, message));
 
     /// <summary>Waits for a message from any rank. It sleeps between looks, since MPI's own wait would burn a core.</summary>
-    public (int Rank, string Message) Receive(int tag, bool eagerly) =>
+    public (int Rank, byte[] Message) Receive(int tag, bool eagerly) =>
         MpiThread.Call(() =>
         {
             WaitForMessage(tag, eagerly);
@@ -102,7 +99,7 @@ internal sealed unsafe class World
         }
     }
 
-    private (int Rank, string Message) TakeMessage(int tag)
+    private (int Rank, byte[] Message) TakeMessage(int tag)
     {
         var receive = (delegate* unmanaged<void*, int, nint, int, int, nint, nint, int>)mpi.Export("MPI_Recv");
         int* envelope = stackalloc int[2];
@@ -110,6 +107,6 @@ internal sealed unsafe class World
         byte[] body = new byte[envelope[1]];
         fixed (byte* start = body)
             Check(receive(start, body.Length, mpi.Bytes, envelope[0], (2 * tag) + 1, mpi.Everyone, mpi.NoStatus));
-        return (envelope[0], Encoding.UTF8.GetString(body));
+        return (envelope[0], body);
     }
 }

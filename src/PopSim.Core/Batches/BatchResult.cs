@@ -62,6 +62,12 @@ internal sealed record BatchSum<TTotal>(
     RunOff[] RunOffs
 )
 {
+    /// <summary>Whether a payment is still due, and the build that saved it did not work out how much.</summary>
+    public bool LacksValueLeft() =>
+        RunOffs.Any(runOff =>
+            runOff is { Alive: > 0, Paid: 0, Left: 0 } && runOff.Payments.Any(payment => payment.IsStillDue)
+        );
+
     public BatchSum<TTotal> Plus(BatchSum<TTotal> other, Func<TTotal, TTotal, TTotal> add) =>
         new(
             add(Value, other.Value),

@@ -3,7 +3,7 @@ namespace PopSim;
 /// <summary>Runs independent lives a part at a time, so that they need not all be in memory.</summary>
 public static class Batches
 {
-    /// <summary>A population's lives, in their order, with their ids and histories.</summary>
+    /// <summary>A population's lives, in their order, with their ids and histories. Lives that links connect stay in one batch.</summary>
     public static Founders<T> FromPopulation<T>(Population<T> population) => Founders<T>.Of(Require.Given(population));
 
     /// <summary>So many people at a date, drawn as <see cref="Pyramid{T}.Sample"/> draws them, but only as each batch runs.</summary>
@@ -106,8 +106,14 @@ public sealed class Batches<T>
             throw new ArgumentException(Say($"{Count:N0} batches are too many. Give them a larger size."));
         add ??= Addition.Of<TTotal>();
         Model<T> shared = BatchModel.ForOneOf((int)Count, model);
+        Func<Replicate, Population<T>> foundersOf = founders.Cut((int)Count);
+        var ofWhole = new Lazy<ulong>(() => founders.Fingerprint(model));
         return new Ensemble<BatchSum<TTotal>>(
-            batch => RunOne(batch, shared, reduce),
+            batch =>
+            {
+                batch.AddFingerprint(ofWhole);
+                return RunOne(foundersOf(batch), shared, reduce);
+            },
             settings.Ensemble with
             {
                 Count = (int)Count,
@@ -115,6 +121,7 @@ public sealed class Batches<T>
         )
         {
             Add = (sum, next) => sum.Plus(next, add),
+            IsIncomplete = sum => sum.LacksValueLeft(),
         };
     }
 
@@ -143,16 +150,13 @@ public sealed class Batches<T>
                 ) + "Give the checkpoint another path, and every rank the same founders."
             );
         }
-        var ofWhole = new WarningLog();
-        if (RunOff.WarningOf(sum.RunOffs) is { } warning)
-            ofWhole.Add(warning);
-        return new BatchResult<TTotal>(sum, (int)Count, result.Seed, [.. result.Warnings, .. ofWhole.Messages()]);
+        Array.ForEach(sum.RunOffs, runOff => runOff.RequireComplete());
+        return new BatchResult<TTotal>(sum, (int)Count, result.Seed, result.Warnings);
     }
 
     // Inside a replicate, the simulation takes that replicate's seed and cancellation, and one thread.
-    private BatchSum<TTotal> RunOne<TTotal>(Replicate batch, Model<T> shared, Func<Run<T>, TTotal> reduce)
+    private BatchSum<TTotal> RunOne<TTotal>(Population<T> start, Model<T> shared, Func<Run<T>, TTotal> reduce)
     {
-        Population<T> start = founders.Share(batch.Index, (int)Count, batch.Rng);
         Run<T> run = settings.Prepare(Simulation.Create(start, settings.Horizon, shared)).Run();
         (TTotal value, RunOff[] runOffs) = RunOff.Gather(() => reduce(run));
         BatchEvent[] events =

@@ -4,18 +4,20 @@ namespace PopSim;
 /// <typeparam name="T">The traits.</typeparam>
 public sealed class Founders<T>
 {
-    private static readonly Warning CutLinks = new(
-        "links between batches",
-        "The founders have links, and a batch keeps only those between its own lives. To count links, use Simulation.run, or one batch."
-    );
+    private readonly Func<Shares, Func<Replicate, Population<T>>> cut;
+    private readonly Func<Model<T>, ulong> fingerprint;
 
-    private readonly Func<Rng, long, int, Population<T>> make;
-
-    private Founders(long count, double date, Func<Rng, long, int, Population<T>> make)
+    private Founders(
+        long count,
+        double date,
+        Func<Shares, Func<Replicate, Population<T>>> cut,
+        Func<Model<T>, ulong> fingerprint
+    )
     {
         Count = count;
         Date = date;
-        this.make = make;
+        this.cut = cut;
+        this.fingerprint = fingerprint;
     }
 
     /// <summary>The number of lives.</summary>
@@ -32,34 +34,41 @@ public sealed class Founders<T>
         Require.NonNegative(count, "The number of founders");
         Require.Finite(date, "The date of the founders");
         var sampler = new PyramidSampler<T>(pyramid, count);
-        return new Founders<T>(count, date, (rng, _, size) => sampler.Draw(rng, size, date));
+        return new Founders<T>(
+            count,
+            date,
+            shares => batch => sampler.Draw(batch.Rng, shares.SizeOf(batch.Index), date),
+            _ => FingerprintOf(pyramid, count)
+        );
     }
 
     internal static Founders<T> Of(Population<T> population) =>
-        new(population.Count, population.Date, (_, first, size) => Slice(population, first, size));
+        new(
+            population.Count,
+            population.Date,
+            shares => new PopulationCut<T>(population, shares).PartOf,
+            model => Fingerprints.OfEnd(population, model, [])
+        );
 
-    /// <summary>One of so many consecutive shares, whose sizes differ by one at most.</summary>
-    internal Population<T> Share(int batch, int batches, Rng rng)
-    {
-        (long size, long larger) = Math.DivRem(Count, batches);
-        long first = (batch * size) + Math.Min(batch, larger);
-        return make(rng, first, (int)size + (batch < larger ? 1 : 0));
-    }
+    /// <summary>The way to make the founders of each of so many batches.</summary>
+    internal Func<Replicate, Population<T>> Cut(int batches) => cut(new Shares(Count, batches));
 
-    // The next id is the whole population's, so new ids lie beyond those of every founder.
-    private static Population<T> Slice(Population<T> population, long first, int count)
+    /// <summary>Of all the founders and of their hazards, so that any batch shows a change to another's.</summary>
+    internal ulong Fingerprint(Model<T> model) => fingerprint(model);
+
+    private static ulong FingerprintOf(Pyramid<T> pyramid, long count)
     {
-        var kept = new BlockSequence<T>();
-        long passed = 0;
-        foreach (LifeBlock<T> block in population.Blocks)
-        {
-            long end = Math.Min(first + count - passed, block.Count);
-            for (long row = Math.Max(first - passed, 0); row < end; row++)
-                kept.Copy(block, (int)row);
-            passed += block.Count;
-        }
-        if (count < population.Count && population.Provenance.Links.Length > 0)
-            RunDefaults.Warn(CutLinks);
-        return population.Part(kept.Finish(), keepsActions: first == 0);
+        var hasher = new ValueHasher();
+        return pyramid.Classes.Aggregate((ulong)count, (hash, row) =>
+            Keys.Mix(hash + hasher.Of((row.AgeFrom, row.AgeTo, row.Count, row.Group)))
+        );
     }
+}
+
+/// <summary>Consecutive shares of some lives, whose sizes differ by one at most.</summary>
+internal readonly record struct Shares(long Lives, int Batches)
+{
+    public long FirstOf(int batch) => (batch * (Lives / Batches)) + Math.Min(batch, Lives % Batches);
+
+    public int SizeOf(int batch) => (int)(FirstOf(batch + 1) - FirstOf(batch));
 }

@@ -7,6 +7,7 @@ namespace PopSim;
 internal sealed class Checkpoint
 {
     private readonly SafeFileHandle? openFile;
+    private readonly Dictionary<int, CheckpointRecord> records = [];
 
     /// <summary>Reads up to the last whole record. Results that are not kept are read again when wanted, so the file must stay open.</summary>
     public Checkpoint(string path, FileStream file, bool keepsResults)
@@ -40,7 +41,8 @@ internal sealed class Checkpoint
     /// <summary>Empty if the job was killed before its first line was whole.</summary>
     public List<CheckpointHeader> Headers { get; } = [];
 
-    public List<CheckpointRecord> Records { get; } = [];
+    /// <summary>The last record of each replicate, since one that was run again has two.</summary>
+    public IEnumerable<CheckpointRecord> Records => records.Values;
 
     public Encoding Encoding { get; }
 
@@ -101,7 +103,7 @@ internal sealed class Checkpoint
         else if (Headers.Count == 0)
             throw Fault("it is not a PopSim checkpoint. Give another path");
         else if (CheckpointRecord.Parse(line, Headers[^1]) is { } record)
-            Records.Add(openFile is null ? record : record with { Result = "", Place = PlaceOf(line, encoding) });
+            records[record.Index] = openFile is null ? record : record with { Result = "", Place = PlaceOf(line, encoding) };
         else
             return false;
         return true;

@@ -24,6 +24,8 @@ internal sealed record CheckpointRecord(int Index, string Result, ReplicateTrace
     /// <summary>Where to find a result that was left in the file, in which case <see cref="Result"/> is empty.</summary>
     public RecordPlace? Place { get; init; }
 
+    public bool IsOfThisBuild => Build == CheckpointHeader.ThisBuild;
+
     /// <summary>Null if the line is damaged.</summary>
     public static CheckpointRecord? Parse(string line, CheckpointHeader header)
     {

@@ -50,6 +50,9 @@ public sealed class Ensemble<TResult>
     /// <summary>If given, only the sum of the results is kept, and the first failure ends the run.</summary>
     internal Func<TResult, TResult, TResult>? Add { get; init; }
 
+    /// <summary>If given, it picks the results of another build that lack something, and must be run again.</summary>
+    internal Func<TResult, bool>? IsIncomplete { get; init; }
+
     private int Threads => RunDefaults.Threads(Settings.Threads);
 
     /// <summary>Fixes every replicate. Without a seed, a run takes its checkpoint's, or draws one and reports it.</summary>
@@ -107,6 +110,7 @@ public sealed class Ensemble<TResult>
     public EnsembleResult<TResult> Merge(params IEnumerable<string> checkpoints)
     {
         using var job = new EnsembleJob<TResult>(this, Threads, [.. checkpoints]);
+        job.RunLocally();
         return job.Result();
     }
 

@@ -38,9 +38,10 @@ internal sealed class EnsembleJob<TResult> : IDisposable
             merged is null && settings.Checkpoint is { } path
                 ? new CheckpointWriter(path, keepsResults: sum is null)
                 : null;
+        Checkpoint[] files;
         try
         {
-            Checkpoint[] files = writer is null ? Array.ConvertAll(merged ?? [], Checkpoint.Read) : [writer.Saved];
+            files = writer is null ? Array.ConvertAll(merged ?? [], Checkpoint.Read) : [writer.Saved];
 
             // Drawn even if a file has it, so that later runs of an outer replicate keep their seeds on resuming.
             int drawn = settings.Seed ?? ReplicateScope.DrawSeed();
@@ -53,7 +54,11 @@ internal sealed class EnsembleJob<TResult> : IDisposable
             writer?.Dispose();
             throw;
         }
-        int[] own = [.. Enumerable.Range(0, settings.Count).Where(index => index % settings.Shards == settings.Shard)];
+
+        // A merge runs only what was saved and could not be used.
+        int[] own = merged is null
+            ? [.. Enumerable.Range(0, settings.Count).Where(index => index % settings.Shards == settings.Shard)]
+            : [.. files.SelectMany(file => file.Records).Select(record => record.Index).Distinct()];
         pending = Array.FindAll(own, index => !finished[index]);
         wanted = own.Length;
         bar = settings.Progress is null && outer is null ? ProgressBar.OnTerminal() : null;
@@ -115,6 +120,8 @@ internal sealed class EnsembleJob<TResult> : IDisposable
                 Abandon();
             finished[attempt.Index] = attempt.Failure is null;
             trace.Add(attempt.Index, attempt.Trace);
+            if (trace.Seeds.AreTooManyFor(finished.Length))
+                Abandon();
             if (attempt.Failure is { } message)
                 failures.Add(
                     new ReplicateFailure(attempt.Index, Replicate.SeedOf(Seed, attempt.Index), message, attempt.Error)
@@ -126,14 +133,12 @@ internal sealed class EnsembleJob<TResult> : IDisposable
 
     public EnsembleResult<TResult> Result()
     {
+        trace.Seeds.RequireOwnLuck();
         sum?.CatchUp();
         trace.WarnInto(warnings);
         if (outer is not null)
         {
-            outer.AddRuns(
-                ensemble.Settings.Seed is null ? null : Keys.Derive(Keys.Of("ensemble"), Seed),
-                trace.Fingerprint
-            );
+            trace.Report(outer, ensemble.Settings.Seed);
             Array.ForEach(warnings.ToArray(), outer.Warn);
         }
         return new EnsembleResult<TResult>(Seed, values, finished, [.. failures.OrderBy(failure => failure.Index)])
@@ -173,25 +178,23 @@ internal sealed class EnsembleJob<TResult> : IDisposable
                     ) + Say($"{finished.Length}. Ask for {largest.Count} or more, or give another path")
                 );
         }
-        new Verification<TResult>(ensemble, Seed, warnings).Check(files, threads);
-        foreach (Checkpoint file in files)
-            RestoreRecords(file);
+        var verification = new Verification<TResult>(ensemble, Seed, threads, warnings);
+        foreach ((Checkpoint file, CheckpointRecord record) in verification.Verified(files))
+            Restore(file, record);
     }
 
-    private void RestoreRecords(Checkpoint file)
+    private void Restore(Checkpoint file, CheckpointRecord record)
     {
-        foreach (CheckpointRecord record in file.Records)
-        {
-            // Merged files may overlap, and a replicate does not share a seed with itself.
-            if (finished[record.Index])
-                continue;
-            TResult Read() => ResultJson.Read<TResult>(file.ResultOf(record));
-            if (sum is null)
-                values[record.Index] = Read();
-            else
-                sum.Offer(record.Index, Read);
-            finished[record.Index] = true;
-            trace.Add(record.Index, record.Trace ?? default);
-        }
+        // Merged files may overlap, and a replicate does not share a seed with itself.
+        if (finished[record.Index])
+            return;
+        TResult Read() => ResultJson.Read<TResult>(file.ResultOf(record));
+        if (sum is null)
+            values[record.Index] = Read();
+        else
+            sum.Offer(record.Index, Read);
+        finished[record.Index] = true;
+        ReplicateTrace saved = record.Trace ?? default;
+        trace.Add(record.Index, record.IsOfThisBuild ? saved : saved with { Seeded = null });
     }
 }

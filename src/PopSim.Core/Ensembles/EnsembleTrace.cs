@@ -4,21 +4,17 @@ namespace PopSim;
 internal sealed class EnsembleTrace
 {
     private readonly Dictionary<string, (int Index, int Place, Warning Warning)> firstOfKind = [];
-    private readonly HashSet<ulong> seeds = [];
-    private long seedsGiven;
-    private int replicates;
+    private Dictionary<ulong, ulong>? seededInFirst;
+    private ulong fingerprint;
 
-    public ulong Fingerprint { get; private set; }
+    public SharedSeeds Seeds { get; } = new();
 
     public void Add(int index, ReplicateTrace trace)
     {
-        replicates++;
-        Fingerprint += trace.Fingerprint;
-        if (trace.Seeded is { } seeded)
-        {
-            seeds.UnionWith(seeded.Keys);
-            seedsGiven += seeded.Count;
-        }
+        fingerprint += trace.Fingerprint;
+        Seeds.Add(trace);
+        if (index == 0)
+            seededInFirst = trace.Seeded;
         Warning[] warnings = trace.Warnings ?? [];
         for (int place = 0; place < warnings.Length; place++)
         {
@@ -30,21 +26,15 @@ internal sealed class EnsembleTrace
 
     public void WarnInto(WarningLog log)
     {
-        // Seeds drawn at random coincide now and then, which is harmless. This allows twice what 31 bits would give.
-        long repeats = seedsGiven - seeds.Count;
-        if (repeats > (replicates / 20.0) + ((double)seedsGiven * seedsGiven / int.MaxValue))
-        {
-            log.Add(
-                "fixed seed in a replicate",
-                Say(
-                    $"Replicates share their luck: of the {seedsGiven:N0} seeds that they gave to runs or to an Rng, {repeats:N0} "
-                )
-                    + "repeated another replicate's. "
-                    + "They are then not independent, and intervals from them are too narrow. Inside a replicate, give runs "
-                    + "no seed and draw from replicate.Rng. Make whatever all should share once, outside the ensemble."
-            );
-        }
         foreach (var first in firstOfKind.Values.OrderBy(first => (first.Index, first.Place)))
             log.Add(first.Warning);
+    }
+
+    /// <summary>Tells the replicate that holds the ensemble. Seeds made from an inner index repeat in every outer replicate.</summary>
+    public void Report(ReplicateLog outer, int? givenSeed)
+    {
+        outer.AddRuns(givenSeed is { } seed ? Keys.Derive(Keys.Of("ensemble"), seed) : null, fingerprint);
+        foreach ((ulong key, ulong outcome) in seededInFirst ?? [])
+            outer.AddRuns(key, outcome);
     }
 }

@@ -1,4 +1,5 @@
 using System.Reflection;
+using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
@@ -50,12 +51,12 @@ internal sealed class OptionJson : JsonConverterFactory
             );
             if (json.ValueKind != JsonValueKind.Null && Unwrapped(json) is null)
             {
-                json.WriteTo(writer);
+                writer.WriteRawValue(JsonMarshal.GetRawUtf8Value(json), skipInputValidation: true);
                 return;
             }
             writer.WriteStartObject();
             writer.WritePropertyName(Wrapper);
-            json.WriteTo(writer);
+            writer.WriteRawValue(JsonMarshal.GetRawUtf8Value(json), skipInputValidation: true);
             writer.WriteEndObject();
         }
     }

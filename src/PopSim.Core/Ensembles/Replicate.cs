@@ -35,13 +35,17 @@ public sealed class Replicate
     /// <summary>Index and seed.</summary>
     public override string ToString() => Say($"replicate {Index} (seed {Seed})");
 
+    /// <summary>Adds to what a checkpoint compares. Without a checkpoint, the fingerprint is not worked out.</summary>
+    internal void AddFingerprint(Lazy<ulong> fingerprint) =>
+        log.AddFingerprint(log.TakesFingerprints ? fingerprint.Value : 0);
+
     /// <summary>Runs the work on this replicate's luck from its beginning, however much of it has been used.</summary>
     internal TResult Afresh<TResult>(Func<Replicate, TResult> work)
     {
         var fresh = new Replicate(EnsembleSeed, Index, log, Cancellation);
         TResult result = new ReplicateScope(Index, Seed, log, Cancellation).Within(() => work(fresh));
         if (fresh.rng is { } used)
-            log.AddDraws(used.Fingerprint);
+            log.AddFingerprint(used.Fingerprint);
         return result;
     }
 

@@ -1,4 +1,5 @@
 using System.Reflection;
+using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
@@ -8,10 +9,13 @@ namespace PopSim;
 /// <summary>Replicates' results as JSON, for checkpoints and for other processes.</summary>
 internal static class ResultJson
 {
+    // The longest string that .NET allows has 1.07 billion characters, and a record must fit in one.
+    private const int MostBytes = 1_000_000_000;
+
     private static readonly JsonSerializerOptions Options = new()
     {
         IncludeFields = true,
-        Converters = { new SavedFormJson(), new UnionJson(), new OptionJson() },
+        Converters = { new SavedFormJson(), new UnionJson(), new OptionJson(), new LongTextJson(), new LongBytesJson() },
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
         TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { RefuseHiddenState } },
     };
@@ -21,7 +25,7 @@ internal static class ResultJson
     {
         try
         {
-            string json = JsonSerializer.Serialize(value, Options);
+            string json = Serialize(value);
             return JsonSerializer.Serialize(Read<TResult>(json), Options) == json ? json : throw Unfit<TResult>(null);
         }
         catch (Exception error) // The test of the source lets our own refusal through.
@@ -35,16 +39,16 @@ internal static class ResultJson
 
     public static TResult Read<TResult>(string json) => JsonSerializer.Deserialize<TResult>(json, Options)!;
 
-    /// <summary>Whether the text is a whole value of this type, with nothing missing or left over.</summary>
-    public static bool Fits<TResult>(string json)
+    /// <summary>The text as a value of this type would write it, with any parts that it lacked. Null if it is no such value.</summary>
+    public static string? Rewritten<TResult>(string json)
     {
         try
         {
-            return JsonSerializer.Serialize(Read<TResult>(json), Options) == json;
+            return JsonSerializer.Serialize(Read<TResult>(json), Options);
         }
         catch (JsonException)
         {
-            return false;
+            return null;
         }
     }
 
@@ -54,6 +58,13 @@ internal static class ResultJson
         && wrapper.Assembly == typeof(ResultJson).Assembly
             ? inner.Name
             : typeof(TResult).Name;
+
+    private static string Serialize<TResult>(TResult value)
+    {
+        using var bytes = new BoundedStream();
+        JsonSerializer.Serialize(bytes, value, Options);
+        return Encoding.UTF8.GetString(bytes.GetBuffer(), 0, (int)bytes.Length);
+    }
 
     // JSON would drop a private field without a word, and it would come back as zero.
     private static void RefuseHiddenState(JsonTypeInfo shape)
@@ -73,4 +84,18 @@ internal static class ResultJson
                 + "bools, Lexis tables, pyramids and valuations, or to public records, unions, tuples, arrays, lists or options of those.",
             cause
         );
+
+    /// <summary>The serializer writes to it as it goes, so a result that is too large is refused before it is all written.</summary>
+    private sealed class BoundedStream : MemoryStream
+    {
+        public override void Write(ReadOnlySpan<byte> buffer)
+        {
+            if (Length + buffer.Length > MostBytes)
+                throw new NotSupportedException(
+                    "A result takes more than 1 GB as text, which is the most that can be saved or sent. Reduce each "
+                        + "replicate to fewer figures, or let it write them to a file of its own."
+                );
+            base.Write(buffer);
+        }
+    }
 }

@@ -3,12 +3,13 @@ using System.Diagnostics;
 namespace PopSim;
 
 /// <summary>Runs some saved replicates again, since nothing else can tell that the model has changed.</summary>
-internal sealed class Verification<TResult>(Ensemble<TResult> ensemble, int seed, WarningLog warnings)
+internal sealed class Verification<TResult>(Ensemble<TResult> ensemble, int seed, int threads, WarningLog warnings)
 {
-    // A change that shows in one replicate of eleven escapes this many less than once in 100,000.
-    private const int MostReruns = 128;
+    // Another build's records do not say which seeds were only a burn-in's, so its reruns are judged in their place.
+    private readonly SharedSeeds seedsOfReruns = new();
 
-    public void Check(IEnumerable<Checkpoint> files, int threads)
+    /// <summary>The records that can be used. Throws if they belong to another model.</summary>
+    public IEnumerable<(Checkpoint File, CheckpointRecord Record)> Verified(Checkpoint[] files)
     {
         Source[] sources =
         [
@@ -16,80 +17,137 @@ internal sealed class Verification<TResult>(Ensemble<TResult> ensemble, int seed
                 file.Records.GroupBy(record => record.Build, (build, records) => new Source(file, build, [.. records]))
             ),
         ];
+        RerunSamples(sources);
+        seedsOfReruns.RequireOwnLuck();
+        foreach (var ofBuild in sources.Where(source => source.Differs).GroupBy(source => source.Build))
+        {
+            bool agree = AgreeInLaw([.. ofBuild]);
+            foreach (Source source in ofBuild)
+                source.IsVerified = agree;
+        }
+        return sources.Where(source => source.IsVerified).SelectMany(source => source.Entries).Where(IsComplete);
+    }
 
+    private bool IsComplete((Checkpoint File, CheckpointRecord Record) saved) =>
+        saved.Record.IsOfThisBuild
+        || ensemble.IsIncomplete?.Invoke(ResultJson.Read<TResult>(saved.File.ResultOf(saved.Record))) != true;
+
+    private void RerunSamples(Source[] sources)
+    {
         // The sources take turns, and each has its first turn however long that takes.
         (int Turn, Source Source, CheckpointRecord Record)[] reruns =
         [
             .. sources
-                .SelectMany(source => Sample(source.Records).Select((record, turn) => (turn, source, record)))
+                .SelectMany(source => Reruns.Among(source.Records).Select((record, turn) => (turn, source, record)))
                 .OrderBy(rerun => rerun.turn),
         ];
         long began = Stopwatch.GetTimestamp();
+        HashSet<int> judged = [];
         Workers.Run(reruns.Length, threads, (_, number) =>
         {
             (int turn, Source source, CheckpointRecord record) = reruns[number];
-            if (turn == 0 || (!source.Differs && Stopwatch.GetElapsedTime(began) < ensemble.Settings.TimeToVerify))
-                Rerun(source, record);
+            bool hasTime = !source.Differs && Stopwatch.GetElapsedTime(began) < ensemble.Settings.TimeToVerify;
+            if (turn > 0 && number >= Reruns.Fewest && !hasTime)
+                return;
+            if (ensemble.Attempt(seed, record.Index, takesFingerprints: record.IsOfThisBuild) is not { } again)
+                return;
+            if (record.IsOfThisBuild)
+            {
+                RequireSame(source.File, record, again);
+                return;
+            }
+            if (again.Failure is not null || !Agree(source.File.ResultOf(record), ResultJson.Write(again.Value)))
+                source.Differs = true;
+            lock (judged)
+            {
+                if (judged.Add(record.Index))
+                    seedsOfReruns.Add(again.Trace);
+            }
         });
         foreach (Source source in sources)
-            Conclude(source);
+            source.IsVerified = !ensemble.Settings.Cancellation.IsCancellationRequested;
     }
 
-    /// <summary>Each distinct result in turn. Results that repeat, such as bools, say less each, so more are taken.</summary>
-    private static IEnumerable<CheckpointRecord> Sample(CheckpointRecord[] records)
+    private static void RequireSame(Checkpoint file, CheckpointRecord record, Attempt<TResult> again)
     {
-        var byResult = records.ToLookup(record => (record.Result, record.Place));
-        int wanted = 2 * byResult.Count <= records.Length ? MostReruns : Math.Clamp(records.Length / 4, 3, MostReruns);
-        return byResult
-            .SelectMany(alike => alike.Take(wanted).Index())
-            .OrderBy(entry => entry.Index)
-            .Take(wanted)
-            .Select(entry => entry.Item);
-    }
-
-    private void Rerun(Source source, CheckpointRecord record)
-    {
-        if (ensemble.Attempt(seed, record.Index, takesFingerprints: true) is not { } again)
-            return;
-        source.WasRerun = true;
         string? sign =
             again.Failure is not null ? $"it now fails ({again.Failure})"
-            : ResultJson.Write(again.Value) != source.File.ResultOf(record) ? "its result differs"
-            : record.Trace?.Matches(again.Trace) == false ? "its result is the same, but its draws or its runs differ"
+            : ResultJson.Write(again.Value) != file.ResultOf(record) ? "its result differs"
+            : record.Trace?.Matches(again.Trace) == false ? "its result is the same, but the start, the model or the draws differ"
             : null;
-        if (sign is null)
-            return;
-        if (source.Build == CheckpointHeader.ThisBuild)
-            throw source.File.OfAnotherEnsemble(
+        if (sign is not null)
+            throw file.OfAnotherEnsemble(
                 Say($"its replicate {record.Index} is not what this ensemble gives, since {sign}")
             );
-        source.Differs = true;
     }
 
-    private void Conclude(Source source)
+    /// <summary>For the records of one other build, of which some come out differently. False if they are too few to tell.</summary>
+    private bool AgreeInLaw(Source[] sources)
     {
-        if (source.WasRerun && !source.Differs)
-            return;
+        (Checkpoint File, CheckpointRecord Record)[] saved = [.. sources.SelectMany(source => source.Entries)];
 
         // Other draws cannot explain another shape of result, whose missing fields would be read as zeros.
-        if (!Array.TrueForAll(source.Records, record => ResultJson.Fits<TResult>(source.File.ResultOf(record))))
-            throw source.File.OfAnotherEnsemble($"its results are not of type {ResultJson.NameOf<TResult>()}");
-        string cause = source.Differs
-            ? $"They were saved by {(source.Build is { } build ? $"PopSim {build}" : "an earlier version of PopSim")}, and some "
-                + $"come out differently in version {CheckpointHeader.ThisBuild}. Either a seed now gives other draws, which "
-                + "does no harm, or the model has changed. If it has, give another path, or delete the file to start again."
-            : "The ensemble was cancelled first. Run it again to check them against the model.";
+        foreach ((Checkpoint file, CheckpointRecord record) in saved)
+        {
+            string json = file.ResultOf(record);
+            if (ResultJson.Rewritten<TResult>(json) is not { } rewritten || !Agree(json, rewritten))
+                throw file.OfAnotherEnsemble($"its results are not of type {ResultJson.NameOf<TResult>()}");
+        }
+        int wanted = saved.Length < LawComparison.FewestPairs ? 0 : Math.Max(Reruns.Most, saved.Length / 4);
+        var sample = Reruns.Spread(saved, entry => entry.Record.Index).DistinctBy(entry => entry.Record.Index);
+        Pair[] pairs = PairsOf([.. sample.Take(wanted)]);
+        if (ensemble.Settings.Cancellation.IsCancellationRequested)
+            return false;
+
+        Checkpoint first = sources[0].File;
+        string author = sources[0].Build is { } build ? $"PopSim {build}" : "an earlier version of PopSim";
+        if (LawComparison.FindDifference(Array.ConvertAll(pairs, pair => (pair.Saved, pair.Fresh))) is var (old, fresh))
+            throw first.OfAnotherEnsemble(
+                Say($"the results that {author} saved differ in law from this ensemble's. In {pairs.Length:N0} replicates, ")
+                    + $"a figure was {Describe(old)}, and is now {Describe(fresh)}"
+            );
+        bool agree = pairs.Count(pair => pair.Differs) >= LawComparison.FewestPairs;
+        string outcome = agree
+            ? Say($"They are kept, since {pairs.Length:N0} of them agree in law with fresh ones, so the seed alone will not repeat the result.")
+            : "They are too few to compare in law, so they were all run again.";
         warnings.Add(
-            "unverified checkpoint",
-            Say($"{source.File.Path}: {source.Records.Length:N0} saved replicates could not be verified. {cause}")
+            agree ? "checkpoint with other draws" : "checkpoint run again",
+            Say($"{first.Path}: {saved.Length:N0} replicates were saved by {author}, and some come out differently now. ")
+                + outcome
         );
+        return agree;
     }
+
+    private Pair[] PairsOf((Checkpoint File, CheckpointRecord Record)[] sample)
+    {
+        var pairs = new Pair?[sample.Length];
+        Workers.Run(sample.Length, threads, (_, number) =>
+        {
+            (Checkpoint file, CheckpointRecord record) = sample[number];
+            if (ensemble.Attempt(seed, record.Index, takesFingerprints: false) is not { Failure: null } again)
+                return;
+            var saved = new ResultFigures(file.ResultOf(record));
+            var fresh = new ResultFigures(ResultJson.Write(again.Value));
+            pairs[number] = new Pair(saved.Statistics(), fresh.Statistics(), !saved.AgreeWith(fresh));
+        });
+        return [.. pairs.OfType<Pair>()];
+    }
+
+    private static bool Agree(string first, string second) =>
+        first == second || new ResultFigures(first).AgreeWith(new ResultFigures(second));
+
+    private static string Describe(double[] values) =>
+        Say($"{values.Average():G4} on average, from {values.Min():G4} to {values.Max():G4}");
+
+    private sealed record Pair(Dictionary<ulong, double> Saved, Dictionary<ulong, double> Fresh, bool Differs);
 
     /// <summary>The records that one build wrote to one file.</summary>
     private sealed record Source(Checkpoint File, string? Build, CheckpointRecord[] Records)
     {
-        public bool WasRerun { get; set; }
+        public bool IsVerified { get; set; }
 
         public bool Differs { get; set; }
+
+        public IEnumerable<(Checkpoint File, CheckpointRecord Record)> Entries => Records.Select(record => (File, record));
     }
 }

@@ -29,7 +29,7 @@ internal sealed class ReplicateLog(bool takesFingerprints)
 
     public void Warn(Warning warning) => LazyInitializer.EnsureInitialized(ref warnings).Add(warning);
 
-    public void AddDraws(ulong outcome)
+    public void AddFingerprint(ulong outcome)
     {
         lock (gate)
             fingerprint += outcome;

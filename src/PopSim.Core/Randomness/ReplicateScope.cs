@@ -49,7 +49,7 @@ internal sealed class ReplicateScope(int index, int seed, ReplicateLog log, Canc
                 new Warning(
                     "unseeded run on another thread",
                     "A replicate started a run without a seed on another thread or task. Such runs take their seeds in the order "
-                        + "in which they start, so the replicate may not repeat. Start them on the replicate's thread, or give "
+                        + "in which they start, so the result is right but may not repeat. Start them on the replicate's thread, or give "
                         + "each a seed drawn beforehand from replicate.Rng."
                 )
             );

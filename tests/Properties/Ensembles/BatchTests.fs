@@ -126,7 +126,7 @@ let private jobs =
           equal 0 (start |> Batches.ofPopulation |> cut 10 |> Batches.run clashes).Total
       }
 
-      seeded "each logged event of the founders goes to one batch, and links between batches warn" (fun rng ->
+      seeded "each logged event of the founders goes to one batch" (fun rng ->
           let dying = model { death<unit> "death" { rate (Hazard.constant 0.3) } }
           let past =
               model {
@@ -142,11 +142,16 @@ let private jobs =
               |> Batches.size 10
               |> Batches.run (fun run -> Seq.length (Run.events run))
           equal (100 - logged.Alive + 1) (eventsOf logged).Total
-          Expect.isEmpty (eventsOf logged).Warnings "Without links"
-          let linked = Population.initAt 1.0 20 (fun _ -> 0.0, ()) |> Population.link (Link.mutual "spouse") [ 0, 19 ]
-          let counted =
-              linked |> Batches.ofPopulation |> Batches.until 1.0 dying |> Batches.size 10 |> Batches.run ignore
-          Expect.stringContains (Seq.exactlyOne counted.Warnings) "only those between its own lives" "The warning")
+          Expect.isEmpty (eventsOf logged).Warnings "Nothing is doubtful")
+
+      seeded "linked lives stay in one batch, so every life and every link is counted once" (fun rng ->
+          let friend = Link.mutual "friend"
+          for degree in [ 0.5; 4.0 ] do
+              let pairs = Network.erdosRenyi rng 20_000 degree
+              let linked = newborns 20_000 |> Population.link friend pairs |> Batches.ofPopulation |> still
+              let counted (run: Run<unit>) = Seq.length (Population.links friend run.Population), livesOf run |> Array.sumBy _.Id
+              let result = linked |> Batches.size 3000 |> Batches.run counted
+              equal ((Seq.length pairs, 19_999 * 10_000), 20_000L, 0) (result.Total, result.Lives, result.Warnings.Count))
 
       test "a killed job resumes to the same result, and other batches are refused" {
           withScratch (fun path ->
@@ -197,20 +202,6 @@ let private jobs =
           refused [ "'crowding'"; "census"; "one simulation" ] (model { crowding })
           refused [ "'cull'"; "dated action" ] (model { at "cull" 0.5 (fun _ _ -> ()) })
           refused [ "'accident'"; "Poisson" ] (model { death "accident" { poisson (Hazard.constant 1.0) } })
-      }
-
-      test "a valuation warns of its run-off as the whole would, and not as a batch would" {
-          let value (run: Run<unit>) =
-              (run.Population |> Valuation.at 0.0 (Discount.flat 0.0) [ Payment.yearly (fun _ -> 1.0) ]).PresentValue
-          let warnings young =
-              Population.init 100 (fun i -> (if i < young then 0.0 else 95.0), ())
-              |> Batches.ofPopulation
-              |> Batches.until 10.0 (model { maxAge 100.0 })
-              |> Batches.size 2
-              |> Batches.run value
-              |> _.Warnings
-          Expect.isEmpty (warnings 2) "Two in a hundred are left"
-          Expect.stringContains (Seq.exactlyOne (warnings 60)) "60 of its 100 lives" "The whole's figures"
       } ]
 
 [<Tests>]

@@ -18,7 +18,7 @@ let clusterJob (path: string) =
             Thread.Sleep 5
 
             if not Cluster.IsRoot then
-                warnsFromThree replicate + fixedSeed 1 |> ignore
+                warnsFromThree replicate |> ignore
 
             100 / (replicate.Index - 37), Environment.ProcessId)
         |> Cluster.Run
@@ -85,7 +85,7 @@ let tests =
                   withScratch (fun path ->
                       example 100 |> Ensemble.checkpoint path |> Ensemble.run |> ignore
                       equal
-                          "3 ranks, 3 worked, True, failed 37, warnings 0 and 2"
+                          "3 ranks, 3 worked, True, failed 37, warnings 0 and 1"
                           (onThreeRanks options [ "--cluster-job"; path ])
                       equal (valuesOf (example 300)) (example 300 |> Ensemble.merge [ path ] |> Ensemble.values))
               }

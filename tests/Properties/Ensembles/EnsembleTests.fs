@@ -104,35 +104,6 @@ let tests =
               Expect.isEmpty (warningsOf 40 outcome) "A right model"
           }
 
-          test "a seed that replicates share is warned of, and one derived from the replicate is not" {
-              let shared: (Replicate -> int) list =
-                  [ (fun _ -> fixedSeed 7)
-                    (fun r -> fixedSeed (r.Index / 2))
-                    (fun r -> fixedSeed r.Seed + fixedSeed 7 + r.Rng.Next 2)
-                    (fun _ -> Rng(7).Next())
-                    (fun r -> stepped (Simulation.seed 7 mortal) + r.Rng.Next 2)
-                    (fun _ ->
-                        (Counts.init [] |> Counts.until 1.0 (CountModel.Create []) |> Counts.seed 7 |> Counts.run).Seed)
-                    (fun _ -> (example 2 |> Ensemble.run).Seed) ]
-
-              let own: (Replicate -> int) list =
-                  [ (fun r -> fixedSeed r.Seed - fixedSeed r.Seed)
-                    (fun r -> fixedSeed r.Index)
-                    (fun _ -> stepped mortal)
-                    (fun r -> fixedSeed (r.Rng.Next()))
-                    (fun r -> Rng(7).Next() + Rng(r.Seed).Next())
-                    (fun _ -> Rng(7).Next() + (Simulation.run mortal).Population.Alive) ]
-
-              for body in shared do
-                  warns [ "share their luck"; "replicate.Rng" ] (warningsOf 20 body)
-
-              for body in own do
-                  Expect.isEmpty (warningsOf 20 body) "Each has its own luck"
-
-              // About 60 pairs of these coincide, by chance.
-              Expect.isEmpty (warningsOf 5000 (fun r -> fixedSeed (r.Rng.Next 200_000))) "Chance is no fault"
-          }
-
           test "a run on another thread takes its seed from the replicate, with a warning unless it has its own" {
               let elsewhere (simulation: Simulation<unit>) =
                   Task.Run(fun () -> (Simulation.run simulation).Log.Seed).Result
