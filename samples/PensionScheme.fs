@@ -48,7 +48,7 @@ let scheme (men: Hazard) : Model<Person> =
         }
 
         swap "retirement" {
-            rateBy (fun p -> if p.Status <= Deferred then Hazard.exactly p.RetirementAge else Hazard.zero)
+            rateBy (fun p -> if p.Status <= Deferred then Hazard.exactlyOrAtOnce p.RetirementAge else Hazard.zero)
             becomes (fun _ e -> become Pensioner e)
         }
 

@@ -56,13 +56,13 @@ let arm (inputs: Inputs) (seed: int) (isTreated: bool) : float * float =
         |> Run.population
 
     let value (well: float) (firstYear: float) (later: float) : float =
-        let amount (patient: Individual<State>) : float =
-            match patient.Traits with
+        let amount (state: State) : float =
+            match state with
             | Well -> well
             | FirstYear -> firstYear
             | Later -> later
 
-        (lives |> Valuation.at 0.0 (Discount.flat 0.035) [ Payment.whileAlive amount ]).PresentValue
+        (lives |> Valuation.at 0.0 (Discount.flat 0.035) [ Payment.inState amount ]).PresentValue
         / float cohort.Count
 
     value (if isTreated then price else 0.0) inputs.FirstYearCost 4000.0, value 0.85 0.45 inputs.LaterUtility

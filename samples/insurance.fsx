@@ -65,7 +65,7 @@ for risk in tables.Groups do
     printfn $"Life expectancy at 65, {risk}: {(LifeTable.ofLexis tables[risk]).Head.LifeExpectancy:F1}"
 
 let benefits =
-    [ Payment.whileAlive (fun i -> if i.Traits = Smoker then 1100.0 else 1000.0)
+    [ Payment.inState (fun risk -> if risk = Smoker then 1100.0 else 1000.0)
       Payment.on "death" (fun i -> if i.Age < 75.0 then 5000.0 else 0.0) ]
 
 let valuation = book |> Valuation.at today (Discount.flat 0.03) benefits

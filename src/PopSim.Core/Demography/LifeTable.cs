@@ -44,13 +44,13 @@ public static class LifeTable
     /// someone who joins a run then. Infinity if some never die.
     /// </summary>
     public static double LifeExpectancy(this Hazard hazard, double age) =>
-        Lived(hazard, OnOneClock(hazard, age), age, double.PositiveInfinity).Time;
+        Lived(OnOneClock(hazard, age), age, double.PositiveInfinity).Time;
 
     /// <summary>The mean time left at an age for someone born at the given date. A duration starts at that age.</summary>
     public static double CohortLifeExpectancy(this Hazard hazard, double birth, double age)
     {
         double start = Require.Finite(birth, "The birth date") + Require.Finite(age, "The age");
-        return Lived(hazard, Joining(hazard, birth, start), start, double.PositiveInfinity).Time;
+        return Lived(new LifeReach(hazard, Origins.OfLife(birth, start), start), start, double.PositiveInfinity).Time;
     }
 
     /// <summary>
@@ -62,10 +62,10 @@ public static class LifeTable
         double[] edges = [.. Require.Increasing(Sizes.Listed(ages, "ages of a life table"), "The ages of a life table"), double.PositiveInfinity];
         if (edges.Length == 1)
             return [];
-        Origins origins = OnOneClock(hazard, edges[0]);
+        LifeReach life = OnOneClock(hazard, edges[0]);
         (double Time, double Surviving)[] classes =
         [
-            .. edges.Zip(edges.Skip(1), (from, to) => Lived(hazard, origins, from, to)),
+            .. edges.Zip(edges.Skip(1), (from, to) => Lived(life, from, to)),
         ];
         double[] expectancies = new double[edges.Length];
         for (int i = classes.Length - 1; i >= 0; i--)
@@ -115,7 +115,7 @@ public static class LifeTable
         return FromHazard(Hazard.Step(ages.Select((age, i) => (age, deaths[i] / exposure[i]))), ages);
     }
 
-    private static Origins OnOneClock(Hazard hazard, double age)
+    private static LifeReach OnOneClock(Hazard hazard, double age)
     {
         Require.Finite(age, "The age");
         hazard.RequireOneClock("choose one year's rates, or follow a cohort from its birth date");
@@ -126,28 +126,21 @@ public static class LifeTable
                     + "Follow a cohort from its birth date, with cohortLifeExpectancy, or leave out overTime."
             );
         }
-        return Joining(hazard, 0, age);
-    }
-
-    internal static Origins Joining(Hazard hazard, double birth, double start)
-    {
-        var origins = Origins.OfLife(birth, start);
-        if (!TableGap.IsMet(hazard, origins, start, double.PositiveInfinity))
-            return origins;
-        double firstAge = hazard.Curve!.Source!.FirstAge;
-        throw new ArgumentException(
-            Say($"The hazard comes from a table that starts at age {firstAge}, so it has no rate for someone younger, ")
-                + Say($"but the life starts at age {start - birth:G6}. {TableGap.Cure(firstAge)}")
-        );
+        return new LifeReach(hazard, Origins.OfLife(0, age), age);
     }
 
     /// <summary>For someone alive at <paramref name="from"/>: the mean time lived before <paramref name="to"/>, and the chance of reaching it.</summary>
-    private static (double Time, double Surviving) Lived(Hazard hazard, Origins origins, double from, double to)
+    private static (double Time, double Surviving) Lived(LifeReach life, double from, double to)
     {
-        double certain = hazard.NextDate(origins, from);
-        return certain <= to && double.IsFinite(certain)
-            ? (LivedAtRisk(hazard, origins, from, certain).Time, 0)
-            : LivedAtRisk(hazard, origins, from, to);
+        if (life.GapOn(from, to) is { } gap)
+        {
+            (double time, double surviving) = LivedAtRisk(life.Hazard, life.Origins, from, gap.From);
+            LifeReach.RequireUnreached(gap, surviving);
+            return (time, 0);
+        }
+        return life.CertainEnd <= to && double.IsFinite(life.CertainEnd)
+            ? (LivedAtRisk(life.Hazard, life.Origins, from, life.CertainEnd).Time, 0)
+            : LivedAtRisk(life.Hazard, life.Origins, from, to);
     }
 
     private static (double Time, double Surviving) LivedAtRisk(Hazard hazard, Origins origins, double from, double to)

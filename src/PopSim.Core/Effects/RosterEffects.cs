@@ -44,7 +44,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         Links = new RosterLinks<T>(state, this);
         Exact = new ExactEvents<T>(state, this);
         EndHooks = plan.Model.EndHooks.Length == 0 ? null : new EndHooks<T>(state, this);
-        editor = new PopulationEditor<T>(this, () => state.HasEditedStrangers = true);
+        editor = new PopulationEditor<T>(this, plan.Units, actsOnce: false, () => state.HasEditedStrangers = true);
         errors.View = slot => Living.View(slot, clock.Now);
         recorder.Moved += Follow;
     }

@@ -139,10 +139,22 @@ let tests =
               let last = (people |> Survival.table TimeScale.Age |> Survival.kaplanMeier).Points() |> Seq.exactlyOne
               equal (49, 0.0, 0.0) (last.AtRisk, last.Value, last.Upper))
 
-          test "an event at the moment of entry names its life" {
-              let table =
-                  Population.ofLivesAt 1.0 [ Life(0.0, ()); Life(0.0, (), End = 0.0) ] |> Survival.table TimeScale.Age
-              refuses<ArgumentException, _> [ "Life 1"; "filter" ] (fun () -> Survival.kaplanMeier table)
+          test "an event at the moment of entry has all who enter then at risk" {
+              let life entry last = Life(0.0, (), Entry = entry, End = last)
+              let people = Population.ofLivesAt 9.0 [ life 0.0 1.0; life 0.0 infinity; life 1.0 1.0; life 1.0 2.0 ]
+              let steps (curve: EstimatedCurve) = [ for point in curve.Points() -> point.Time, point.Events, point.Value ]
+              let sinceEntry = Survival.table TimeScale.SinceEntry people
+
+              for curve in
+                  [ Survival.kaplanMeier sinceEntry
+                    Survival.kaplanMeier (Survival.from 0.0 sinceEntry)
+                    Survival.stateProbability TimeScale.SinceEntry id 0.0 () () people ] do
+                  equal [ 0.0, 1, 0.75; 1.0, 2, 0.25 ] (steps curve)
+
+              // At age 1, one of two dies; then two enter, and one of three dies.
+              let byAge = Survival.table TimeScale.Age people
+              close 1e-15 (1.0 / 3.0) ((Survival.kaplanMeier byAge).At 1.0)
+              equal [ 1.0, 2, 0.5 + 1.0 / 3.0; 2.0, 1, 0.5 + 1.0 / 3.0 + 0.5 ] (steps (Survival.nelsonAalen byAge))
           }
 
           onEach everyEngine "a Lexis table by duration holds each spell from its own start" (fun engine rng ->

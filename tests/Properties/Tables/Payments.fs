@@ -25,9 +25,8 @@ let private schedules =
         let note (i: Individual<string>) =
             dates.Add(i.Traits, i.Time)
             1.0
-        let total = Valuation.at 0.0 interest [ payment note ] lives
-        // The last readings may only ask whether the payment has run off.
-        let counted = dates |> Seq.take (int (total.Years |> Seq.sumBy _.Amount)) |> List.ofSeq
+        let total = Valuation.at 0.0 interest [ Payment.until 3.0 (payment note) ] lives
+        let counted = List.ofSeq dates
         close 1e-12 (counted |> List.sumBy (fun (_, time) -> 1.04 ** -time)) total.PresentValue
         counted |> List.groupBy fst |> List.map (fun (name, own) -> name, List.map snd own),
         [ for year in total.Years -> year.Amount ]
@@ -108,7 +107,7 @@ let private schedules =
                   let term = valued until (fun i -> if i.Time < start + 10.0 then 1.0 else 0.0)
                   equal (10.0, []) (term.PresentValue, List.ofSeq term.Warnings)
 
-              equal 15.0 (valued 20.0 (fun i -> if i.Age >= 65.0 then 1.0 else 0.0)).PresentValue
+              equal 15.0 (valued 20.0 (fun i -> if i.Age >= 65.0 && i.Age < 80.0 then 1.0 else 0.0)).PresentValue
       }
 
       test "thirty years hold thirty yearly payments, from any month" {
@@ -117,7 +116,7 @@ let private schedules =
               let people = Population.ofLivesAt until [ Life(2000.0, (), Entry = from) ]
 
               for payment in [ Payment.yearly one; Payment.everyInArrears 1 one ] do
-                  let valued = Valuation.at from free [ payment ] people
+                  let valued = Valuation.at from free [ Payment.until until payment ] people
                   equal (30.0, 30) (valued.PresentValue, valued.Years.Count)
       }
 
@@ -140,7 +139,8 @@ let private schedules =
 
       test "values by life and by group add up to the total, with weights" {
           let weighted = lives |> Population.withWeights (fun life -> float (life.Id + 1))
-          let values = Valuation.byLife 0.0 free [ Payment.whileAlive one; Payment.onDeath (fun _ -> 10.0) ] weighted
+          let payments = [ Payment.whileAlive one; Payment.onDeath (fun _ -> 10.0) ] |> List.map (Payment.until 3.0)
+          let values = Valuation.byLife 0.0 free payments weighted
           List.iter2 (close 1e-9) [ 11.5; 1.9; 3.0; 1.75 ] [ for life in values.Lives -> life.PresentValue ]
           close 1e-9 (11.5 + 3.8 + 9.0 + 7.0) values.Total.PresentValue
           let groups = values.ByGroup(fun name -> name.Length = 5)
@@ -148,35 +148,18 @@ let private schedules =
           close 1e-9 16.0 groups[1].PresentValue
       }
 
-      onEach
-          [ Engine.Coupled; Engine.Reference ]
-          "a payment on a custom event that edits nobody warns"
-          (fun engine rng ->
-              let claimsOf edits =
-                  model {
-                      custom<unit> "claim" {
-                          rate (Hazard.constant 1.0)
-                          effect (fun _ e everyone ->
-                              if edits then
-                                  everyone.Change(e.Individual, e.Traits))
-                      }
-                  }
-              let value = Valuation.at 0.0 free [ Payment.on "claim" (fun i -> if i.Time < 2.0 then 1.0 else 0.0) ]
-              let unedited = (runOn engine rng 2.0 (claimsOf false) (newborns 20)).Population
-              let reopened =
-                  withScratch (fun path ->
-                      Population.writeCsv path unedited
-                      Population.readCsv<unit> path)
+      test "a day is paid in full, though one life of thousands has it" {
+          let people = Population.ofLivesAt 2030.0 (List.replicate 3000 (Life(1960.0, (), Entry = 2020.0, End = 2022.0)))
+          let valued payments = (Valuation.at 2020.0 free payments people).PresentValue
+          let from start (i: Individual<unit>) = if i.Time >= start then 1.0 else 0.0
+          let window length i = from 2021.3 i - from (2021.3 + length) i
+          let day, hour = 1.0 / 366.0, 1.0 / 8784.0
+          close 1e-4 day (valued [ Payment.whileAlive (fun i -> if i.Id = 77 then window day i else 0.0) ])
 
-              for people in [ unedited; reopened ] do
-                  Expect.stringContains
-                      (Seq.exactlyOne (value people).Warnings)
-                      "Nothing is paid on 'claim'"
-                      "The warning"
-
-              let cured = runOn engine rng 2.0 (claimsOf true) (newborns 20)
-              equal (float (Run.occurrences "claim" cured)) (value cured.Population).PresentValue
-              Expect.isEmpty (value cured.Population).Warnings "After the cure") ]
+          refuses<System.ArgumentException, _> [ "under a day"; "two payments" ] (fun () ->
+              valued [ Payment.whileAlive (window hour) ])
+          close 2e-3 (3000.0 * hour) (valued [ Payment.whileAlive (from 2021.3); Payment.whileAlive (from (2021.3 + hour) >> (~-)) ])
+      } ]
 
 let private expected =
     let constant level = Contingency.life 50.0 (Hazard.constant level)
@@ -226,6 +209,42 @@ let private expected =
               close 1e-7 (1.0 - force * Contingency.annuity interest life) (Contingency.insurance interest life)
       }
 
+      test "a life is refused on dates that its hazard does not count in" {
+          let level = Hazard.constant 0.05
+          let trend = Hazard.step [ 2025.0, 1.0; 2035.0, 0.5 ] |> Hazard.overTime
+          let isRefused call = refuses<System.ArgumentException, _> [ "calendar years" ] call
+          isRefused (fun () -> Contingency.life 65.0 (level * trend))
+          isRefused (fun () -> Contingency.life 65.0 (Hazard.piecesByTime [ 2025.0, level; 2035.0, 0.5 * level ]))
+          isRefused (fun () -> Contingency.lifeAt 2025.0 65.0 (Hazard.overTime (Hazard.gompertz 0.05 -0.01)))
+          isRefused (fun () -> Hazard.cohortLifeExpectancy -65.0 65.0 (level * trend))
+          isRefused (fun () -> LifeTable.ofHazard [ 0.0; 1.0 ] trend)
+
+          let truth = 20.0 * (1.0 - exp -0.5) + 40.0 * exp -0.5
+          close 1e-8 truth (Contingency.lifeAt 2025.0 65.0 (level * trend) |> Contingency.annuity free)
+          close 1e-8 truth (Hazard.cohortLifeExpectancy 1960.0 65.0 (level * trend))
+          let fromZero = Hazard.step [ 0.0, 0.05; 10.0, 0.025 ] |> Hazard.overTime
+          close 1e-8 truth (Contingency.life 65.0 fromZero |> Contingency.annuity free)
+      }
+
+      test "a life past an exact age is refused, until the hazard says what holds" {
+          let annuity closing = Contingency.life 95.0 (Hazard.constant 0.5 + closing) |> Contingency.annuity free
+          refuses<System.ArgumentException, _> [ "exactlyOrAtOnce" ] (fun () -> annuity (Hazard.exactly 90.0))
+          equal 0.0 (annuity (Hazard.exactlyOrAtOnce 90.0))
+          close 1e-8 2.0 (annuity (Hazard.exactlyOrNever 90.0))
+      }
+
+      test "a fit of younger ages values a term within them, and nothing beyond" {
+          let build = MathNet.Numerics.LinearAlgebra.Matrix<float>.Build
+          let deaths = build.Dense(3, 4, fun _ year -> 1000.0 * 0.5 ** float year)
+          let fitted = LeeCarter.fit [ 60.0; 70.0; 80.0 ] [ 2021.0 .. 2024.0 ] deaths (build.Dense(3, 4, 1250.0))
+          let hazard = LeeCarter.centralHazard 1 fitted
+          let life = Contingency.lifeAt 2025.0 65.0
+          close 1e-6 (20.0 * (1.0 - exp -1.25)) (life hazard |> Contingency.forTerm 25.0 |> Contingency.annuity free)
+          refuses<System.ArgumentException, _> [ "from age 90"; "splice" ] (fun () -> Contingency.annuity free (life hazard))
+          refuses<System.ArgumentException, _> [ "from age 90" ] (fun () -> Hazard.cohortLifeExpectancy 1960.0 65.0 hazard)
+          close 1e-6 20.0 (life (Hazard.splice 90.0 hazard (Hazard.constant 0.05)) |> Contingency.annuity free)
+      }
+
       onEach everyEngine "simulated payments have their expected values" (fun engine rng ->
           let hazard = Hazard.gompertz 1e-4 0.08
           let model =
@@ -250,7 +269,7 @@ let private errors =
     let dying = death<int> "death" { rate (Hazard.constant 0.2) }
     let valued model start rng =
         (runOn Engine.Automatic rng 5.0 model start).Population
-        |> Valuation.byLife 0.0 free [ Payment.yearly (fun i -> if i.Time < 5.0 then 1.0 else 0.0) ]
+        |> Valuation.byLife 0.0 free [ Payment.until 5.0 (Payment.yearly one) ]
     let paired = allOf 200 0 |> Population.link couples [ for i in 0..2..199 -> i, i + 1 ]
     let hook action =
         model {
@@ -295,7 +314,7 @@ let private errors =
                   }
               }
           let people = (runOn Engine.Lifelines rng 10.0 bearing (allOf 1000 false)).Population
-          close 0.18 100.0 ((Valuation.byLife 0.0 free [ Payment.onBirth one ] people).StandardErrorOf id))
+          close 0.18 100.0 ((Valuation.byLife 0.0 free [ Payment.until 10.0 (Payment.onBirth one) ] people).StandardErrorOf id))
 
       seeded "lives that are joined to a run's result are given, also once saved" (fun rng ->
           let mortality = model { death<unit> "death" { rate (Hazard.constant 0.1) } }
@@ -308,7 +327,8 @@ let private errors =
 
           for start in [ joined; reopened ] do
               let people = (runOn Engine.Lifelines rng (2.0 + 10.0 * log 2.0) mortality start).Population
-              close 0.18 (sqrt 250.0) ((Valuation.byLife 1.0 free [ Payment.onDeath one ] people).StandardError()))
+              let payment = Payment.until people.Date (Payment.onDeath one)
+              close 0.18 (sqrt 250.0) ((Valuation.byLife 1.0 free [ payment ] people).StandardError()))
 
       seeded "a standard error is refused where strangers depend on each other" (fun rng ->
           for tied in

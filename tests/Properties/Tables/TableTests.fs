@@ -178,6 +178,19 @@ let tests =
                   (fun i -> i.Traits.Male = (i.Age < 70.0) && i.Time = 2014.0)
                   "Traits go with their class")
 
+          test "a table or a sample that cannot fit is refused, with the limit" {
+              let fine = [| 0.0 .. 0.001 .. 100.0 |]
+              let pyramid = Pyramid [ PyramidClass(0.0, 100.0, (), 8e9) ]
+              let isRefused call = refuses<ArgumentException, _> [ "limit of" ] call
+              isRefused (fun () -> newborns 1 |> Lexis.byPeriod fine fine)
+              isRefused (fun () -> newborns 1 |> Lexis.byCohortAndGroup fine fine id)
+              isRefused (fun () -> Population.ofLivesAt 100.0 [ Life(0.0, ()) ] |> Pyramid.over fine fine id)
+              isRefused (fun () -> newborns 1 |> Pyramid.ofPopulation (Seq.initInfinite float) id)
+              isRefused (fun () -> pyramid |> Pyramid.expand (Rng 1) 1.0)
+              isRefused (fun () -> pyramid |> Pyramid.sample (Rng 1) Int32.MaxValue)
+              equal 8000 (pyramid |> Pyramid.expand (Rng 1) 1e-6).Count
+          }
+
           test "bad edges and names are refused" {
               refuses<ArgumentException, _> [ "age edges"; "5 follows 10" ] (fun () ->
                   founders 1 |> Lexis.byPeriod [ 0.0; 10.0; 5.0 ] [ 0.0; 1.0 ])

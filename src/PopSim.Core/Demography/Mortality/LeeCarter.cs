@@ -9,6 +9,9 @@ namespace PopSim;
 /// </summary>
 public sealed class LeeCarter
 {
+    // The last class of a fit that reaches this age is open, as that of a published table is.
+    private const double OpenAge = 100;
+
     private readonly double[] ages;
     private readonly double[] years;
     private readonly double[] alpha;
@@ -134,7 +137,12 @@ public sealed class LeeCarter
             for (int period = 0; period < path.Length; period++)
                 rates[age, period] = Math.Exp(alpha[age] + (beta[age] * path[period]));
         }
-        return Hazard.Table(ages, MortalityData.PeriodsAfter(years, path.Length), rates);
+        Hazard table = Hazard.Table(ages, MortalityData.PeriodsAfter(years, path.Length), rates);
+        double end = ages[^1] + (ages.Length > 1 ? ages[^1] - ages[^2] : 1);
+        string lack = Say(
+            $"The Lee–Carter fit has no rates from age {end}. Fit the ages up to 99 or more, or say what follows with Hazard.splice {end:0.0###} fitted older."
+        );
+        return end >= OpenAge ? table : Hazard.Splice(end, table, Hazard.Unknown(lack));
     }
 
     /// <summary>The range fitted.</summary>

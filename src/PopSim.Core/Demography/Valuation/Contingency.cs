@@ -28,12 +28,18 @@ public sealed class Contingency
     /// <summary>Someone of the given age at the given date, which matters if the hazard reads calendar time. A duration starts then.</summary>
     public static Contingency Life(Hazard hazard, double age, double date = 0)
     {
-        double birth = Require.Finite(date, "The date") - Require.NonNegative(age, "The age");
-        LifeTable.Joining(hazard, birth, date);
-        var origins = new Origins(-age, -date, 0);
-        double certain = hazard.NextDate(origins, 0);
+        var origins = new Origins(-Require.NonNegative(age, "The age"), -Require.Finite(date, "The date"), 0);
+        var life = new LifeReach(hazard, origins, 0);
+        double certain = life.CertainEnd;
+        Gap? ahead = life.GapOn(0, double.PositiveInfinity);
         (double, double) Law(double time, bool isJustBefore)
         {
+            // A term may end before the gap, so it is refused only when it is read.
+            if (ahead is { } gap && time > gap.Date)
+            {
+                LifeReach.RequireUnreached(gap, Law(gap.From, true).Item1);
+                return (0, 0);
+            }
             double surviving =
                 time > certain + (isJustBefore ? Rounding : -Rounding)
                     ? 0
@@ -103,9 +109,9 @@ public sealed class Contingency
                 + (discount.At(to) * (before - Survival(to)));
         });
 
-    /// <summary>The chance of lasting one year and ten.</summary>
+    /// <summary>The chance of lasting its first year, or its term if that is shorter.</summary>
     public override string ToString() =>
-        Say($"Contingency that lasts a year with the chance {Survival(1):G6}, and ten with {Survival(10):G6}");
+        Say($"Contingency that lasts for {Math.Min(1, term):G6} with the chance {Survival(Math.Min(1, term)):G6}");
 
     private static Contingency Pair(
         Contingency first,
@@ -123,8 +129,8 @@ public sealed class Contingency
 
     private bool HasRunOff(double time, Discount discount, double paid)
     {
-        double surviving = Survival(time);
-        if (time >= term - Rounding || surviving == 0)
+        double surviving = time >= term - Rounding ? 0 : Survival(time);
+        if (surviving == 0)
             return true;
 
         // A discount may be zero for a while, as for a deferred payment, or grow, as under negative interest.
