@@ -33,12 +33,19 @@ module ReadOptions =
     /// Leaves out the rows with this value in this column, in any letter case.
     let whereNot (column: string) (value: string) (options: ReadOptions) : ReadOptions = options.WhereNot(column, value)
 
-    /// Reads what is usually called by the first name (birth, age, count, a field…) from the column with the second.
+    /// Reads what is usually called by the first name (birth, age, count, a field…) from the column with the second, or with that letter.
     let column (usualName: string) (nameInFile: string) (options: ReadOptions) : ReadOptions =
         options.WithColumn(usualName, nameInFile)
 
     /// Ignores a column, such as an id that is not a number.
     let withoutColumn (usualName: string) (options: ReadOptions) : ReadOptions = options.WithoutColumn usualName
+
+    /// Reads every cell or heading that says the first label, in any letter case, as if it said the second.
+    let relabel (label: string) (newLabel: string) (options: ReadOptions) : ReadOptions =
+        options.Relabel(label, newLabel)
+
+    /// An empty cell of this column repeats the label above it, as in a pivot table.
+    let fillDown (column: string) (options: ReadOptions) : ReadOptions = options.FillDown column
 
     /// The decimal mark, '.' or ',', for a file whose numbers do not show it.
     let decimalMark (mark: char) (options: ReadOptions) : ReadOptions = options.WithDecimalMark mark
@@ -75,5 +82,5 @@ module ReadOptions =
     /// What the years or numbers beside age stand for in a table of rates.
     let axis (axis: TableAxis) (options: ReadOptions) : ReadOptions = options.WithAxis axis
 
-    /// Says that this column of a pyramid holds true subgroups, though they look like totals or dates.
+    /// Adds up the rows of a pyramid that differ in this column, which holds subgroups such as regions.
     let addUp (column: string) (options: ReadOptions) : ReadOptions = options.AddUp column

@@ -2,7 +2,7 @@ using System.Diagnostics;
 
 namespace PopSim;
 
-/// <summary>What was read from a file, and what was left out. Print it to see all of it.</summary>
+/// <summary>The layout by which a file was read, and what was left out. Print it to see all of it.</summary>
 public sealed class ReadReport
 {
     internal ReadReport() { }
@@ -15,6 +15,10 @@ public sealed class ReadReport
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public string Format { get; internal init; } = "";
 
+    /// <summary>The cells from the header to the last row that was read, as in "A7:F108".</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public string Cells { get; internal init; } = "";
+
     /// <summary>The line on which the header starts; 0 for Parquet.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public int HeaderLine { get; internal init; }
@@ -26,6 +30,10 @@ public sealed class ReadReport
     /// <summary>Where the ages, and any periods, cohorts or durations, were found.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<string> Axes { get; internal init; } = [];
+
+    /// <summary>How labels were understood: the first and last classes, and what was relabelled or filled down.</summary>
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public IReadOnlyList<string> Labels { get; internal init; } = [];
 
     /// <summary>The columns that were read.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
@@ -43,6 +51,8 @@ public sealed class ReadReport
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<string> Notes { get; internal init; } = [];
 
+    internal TableAxis Axis { get; init; }
+
     internal WarningLog Warnings { get; init; } = new();
 
     internal Warning? RunWarning { get; init; }
@@ -52,9 +62,10 @@ public sealed class ReadReport
         string.Join(
             "\n  ",
             [
-                $"{Path}: {Format}",
+                $"{Path}: {Format}{(Cells == "" ? "" : $", cells {Cells}")}",
                 $"Header{(HeaderLine > 0 ? Say($" on line {HeaderLine}") : "")}: {QuotedFirst(Header)}",
                 .. Axes,
+                .. Labels,
                 $"Columns used: {QuotedFirst(ColumnsUsed)}",
                 $"Columns skipped: {QuotedFirst(ColumnsSkipped)}",
                 .. RowsSkipped.Select(rows => $"Skipped {rows}"),

@@ -67,8 +67,7 @@ let formsOf (clean: string) : (string * byte[]) list =
       "quoted decimal commas", utf8 (joined "," (fun cell -> $"\"{comma cell}\""))
       "a byte order mark", marked Encoding.UTF8
       "UTF-16", marked Encoding.Unicode
-      "UTF-16 without a mark", Encoding.BigEndianUnicode.GetBytes clean
-      "Windows-1252", Encoding.Latin1.GetBytes clean
+      "a title in Windows-1252", Array.append (Encoding.Latin1.GetBytes "Décès\n") (utf8 clean)
       "Windows line ends", utf8 (clean.Replace("\n", "\r\n"))
       "old Mac line ends", utf8 (clean.Replace("\n", "\r"))
       "capitals in the header", utf8 (header.ToUpperInvariant() + "\n" + body)

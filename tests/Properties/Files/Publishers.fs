@@ -34,7 +34,10 @@ let tests =
               refused [ "whereNot \"SEX\" \"0\"" ] (fun () -> read [])
               equal
                   [ 161_657_324.0; 328_239_523.0 ]
-                  [ read [ ReadOptions.where "SEX" "1" ]; read [ ReadOptions.whereNot "SEX" "0" ] ]
+                  [ read [ ReadOptions.where "SEX" "1" ]
+                    read [ ReadOptions.whereNot "SEX" "0"; ReadOptions.addUp "SEX" ] ]
+              let bySex = [ ReadOptions.column "count" "POPESTIMATE2019"; ReadOptions.whereNot "SEX" "0" ]
+              equal 328_239_523.0 (published "us_census_2019.csv" |> pyramidWith<{| Sex: int |}> bySex).Total
           }
 
           test "Statistics Canada" {

@@ -18,66 +18,86 @@ let private rowsOf (header: string) (levels: (string * int list) list) =
 let tests =
     testList
         "Pyramid layouts"
-        [ test "totals that are named or coded, and that add up, are left out and reported" {
-              for name, total, skipped in
-                  [ "total-coded-999.csv", 60.0, "totals: 1, at line 5"
-                    "total-sex-rows.csv", 33.0, "totals: 2, at line 4, 7" ] do
-                  let pyramid = Pyramid.read<unit>(awkward name)
+        [ test "totals that are named or coded, and that equal the rest, are left out and reported" {
+              for name, choices, total, skipped in
+                  [ "total-coded-999.csv", [], 60.0, "totals: 1, at line 5"
+                    "total-sex-rows.csv", [ ReadOptions.addUp "sex" ], 33.0, "totals: 2, at line 4, 7" ] do
+                  let pyramid = pyramidWith<unit> choices (awkward name)
                   equal (total, [ skipped ]) (pyramid.Total, List.ofSeq pyramid.Report.RowsSkipped)
-                  quiet pyramid.Warnings
           }
 
           test "a code that is not a total is refused" {
               let text = "age,count\n0,10\n1,20\n999,4\n"
               refused [ "line 4"; "whereNot \"age\" \"999\"" ] (fun () -> reading text (totalWith []))
               equal 30.0 (reading text (totalWith [ ReadOptions.whereNot "age" "999" ]))
+              equal 34.0 (reading text (totalWith [ ReadOptions.relabel "999" "2+" ]))
           }
 
-          test "totals under any name are refused, in the traits too" {
-              for total in [ "0"; "United Kingdom"; "Total - gender" ] do
-                  let text = rowsOf "group,age,count" [ total, [ 22; 11; 7 ]; "1", [ 10; 5; 3 ]; "2", [ 12; 6; 4 ] ]
-                  refused [ "counted twice"; $"whereNot \"group\" \"{total}\"" ] (fun () ->
-                      reading text (pyramidWith<string> []))
-                  equal 40.0 (reading text (pyramidWith<string> [ ReadOptions.whereNot "group" total ])).Total
-                  equal 40.0 (reading text (totalWith [ ReadOptions.where "group" total ]))
-                  equal 80.0 (reading text (totalWith [ ReadOptions.addUp "group" ]))
+          test "a value that equals the rest to 1% is refused, in the traits and under addUp too" {
+              for total in [ "0"; "United Kingdom" ] do
+                  let text =
+                      rowsOf
+                          "group,age,count"
+                          [ total, [ 2213; 1106; 704 ]; "1", [ 1000; 500; 300 ]; "2", [ 1200; 600; 400 ] ]
+                  let whereNot, addUp = ReadOptions.whereNot "group" total, ReadOptions.addUp "group"
+                  let words = [ "counted twice"; $"whereNot \"group\" \"{total}\"" ]
+                  refused words (fun () -> reading text (pyramidWith<string> []))
+                  refused words (fun () -> reading text (totalWith [ addUp ]))
+                  equal 4000.0 (reading text (pyramidWith<string> [ whereNot ])).Total
+                  equal 4000.0 (reading text (totalWith [ whereNot; addUp ]))
+                  equal 8023.0 (reading text (pyramidWith<string> [ addUp ])).Total
 
-              refused [ "'0'" ] (fun () ->
-                  reading (rowsOf "sex,age,count" [ "0", [ 22 ]; "1", [ 10 ]; "2", [ 12 ] ]) (totalWith []))
-              refused [ "'Total'" ] (fun () ->
-                  reading (rowsOf "sex,age,count" [ "Total", [ 22 ]; "Male", [ 10 ] ]) (totalWith []))
+              let partial = rowsOf "sex,age,count" [ "Total", [ 22 ]; "Male", [ 10 ] ]
+              refused [ "'Total'" ] (fun () -> reading partial (totalWith [ ReadOptions.addUp "sex" ]))
           }
 
-          test "real subgroups add up, and the report says so" {
-              let regions =
-                  reading
-                      (rowsOf "region,age,count" [ "North", [ 10; 5 ]; "South", [ 10; 5 ]; "West", [ 7; 9 ] ])
-                      Pyramid.read<unit>
-              equal
-                  (46.0, [ "6 rows were added up into 2 classes, over the columns 'region'" ])
-                  (regions.Total, List.ofSeq regions.Report.Notes)
-              quiet regions.Warnings
-              let byChance =
-                  reading
-                      (rowsOf "region,age,count" [ "North", [ 10 ]; "South", [ 20 ]; "West", [ 30 ] ])
-                      Pyramid.read<unit>
-              equal 60.0 byChance.Total
-              warns [ "'West'"; "addUp" ] byChance.Warnings
-              warns
-                  [ "'Low', 'High'" ]
-                  (reading (rowsOf "variant,age,count" [ "Low", [ 10 ]; "High", [ 12 ] ]) Pyramid.read<unit>).Warnings
+          test "cases of a type that happen to make up half need no option" {
+              let days = [ "Monday", [ 50; 10; 20 ]; "Tuesday", [ 30; 6; 12 ]; "Friday", [ 20; 4; 8 ] ]
+              equal 160.0 (reading (rowsOf "group,age,count" days) Pyramid.read<System.DayOfWeek>).Total
           }
 
-          test "years under another name are not added up" {
-              let read choices =
-                  totalWith
-                      (ReadOptions.column "age" "ALDER" :: ReadOptions.column "count" "ANTAL" :: choices)
-                      (awkward "years-under-other-name.csv")
-              refused [ "more than one date"; "where \"TID\" \"2019\""; "addUp" ] (fun () -> read [])
-              equal [ 32.0; 62.0 ] [ read [ ReadOptions.where "TID" "2019" ]; read [ ReadOptions.addUp "TID" ] ]
-              refused [ "more than one date" ] (fun () ->
-                  reading (rowsOf "when,age,count" [ "2018-07-01", [ 1; 2 ]; "2019-07-01", [ 3; 4 ] ]) (totalWith []))
+          test "rows add up only under addUp, and the refusal lists their values" {
+              for column, first, second in
+                  [ "variant", "Low", "High"; "when", "mid-2019", "mid-2020"; "place", "North", "Leeds" ] do
+                  let text = rowsOf $"{column},age,count" [ first, [ 10; 11 ]; second, [ 12; 13 ] ]
+                  refused [ $"'{first}', '{second}'"; $"where \"{column}\""; $"addUp \"{column}\"" ] (fun () ->
+                      reading text (totalWith []))
+                  equal 25.0 (reading text (totalWith [ ReadOptions.where column second ]))
+                  let both = reading text (pyramidWith<unit> [ ReadOptions.addUp column ])
+                  equal (46.0, [ $"Rows were added up over '{column}'" ]) (both.Total, List.ofSeq both.Report.Notes)
+          }
+
+          test "adding up one column does not add up another, nor a repeated row" {
+              let text = "share,year,sex,age,count\n0.1,2019,m,0,1\n0.2,2019,f,0,2\n0.3,2020,m,0,4\n0.4,2020,f,0,8\n"
+              let sexes, latest = ReadOptions.addUp "sex", ReadOptions.where "year" "2020"
+              refused [ "'2019', '2020'" ] (fun () -> reading text (totalWith [ sexes ]))
+              equal 12.0 (reading text (totalWith [ sexes; latest ]))
+              let repeated = text + "0.4,2020,f,0,8\n"
+              refused [ "line 6"; "again, after line 5"; "skipRows" ] (fun () ->
+                  reading repeated (totalWith [ sexes; latest ]))
+              equal 12.0 (reading repeated (totalWith [ sexes; latest; ReadOptions.skipRows [ 6 ] ]))
+              equal 20.0 (reading repeated (totalWith [ sexes; latest; ReadOptions.addUp "count" ]))
               equal 3.0 (reading "born,age,count\n2019,0,1\n2018,1,2\n" (totalWith []))
+          }
+
+          test "ages may run across" {
+              let path = layout "pyramid-across.csv"
+              refused [ "'2015', '2020'" ] (fun () -> totalWith [] path)
+              let latest = pyramidWith<{| Country: string |}> [ ReadOptions.where "year" "2020" ] path
+              equal
+                  [ 5.0, 9.0; 10.0, 10.0; 15.0, 11.0; infinity, 75.0 ]
+                  [ for row in latest.Classes -> row.AgeTo, row.Count ]
+              equal 7.0 (reading "sex,0-4,5-9,Total,source\nm,3,4,7,census\n" (totalWith []))
+              let worded = "sex,0-49,50-99,centenarians\nm,30,40,2\n"
+              refused [ "'centenarians'"; "relabel" ] (fun () -> reading worded (totalWith []))
+              equal 72.0 (reading worded (totalWith [ ReadOptions.relabel "centenarians" "100+" ]))
+          }
+
+          test "counts with a point before three digits may be thousands" {
+              let text = "age,count\n0,12.345\n1,11.900\n2,987\n"
+              refused [ "'12.345'"; "decimalMark" ] (fun () -> reading text (totalWith []))
+              equal 25_232.0 (reading text (totalWith [ ReadOptions.decimalMark ',' ]))
+              close 1e-12 24.245 (reading "age,count\n0,12.345\n1,11.9\n" (totalWith []))
           }
 
           test "a year of changed borders is the one after the change" {
@@ -108,18 +128,10 @@ let tests =
               equal 3.0 (reading text (totalWith [ ReadOptions.whereNot "age" "0-9" ]))
           }
 
-          test "dates with a word beside them are not added up" {
-              for first, second in [ "mid-2019", "mid-2020"; "Jan 2019", "Jan 2020"; "2011 Census", "2021 Census" ] do
-                  let text = rowsOf "when,age,count" [ first, [ 10; 11 ]; second, [ 12; 13 ] ]
-                  refused [ "more than one date" ] (fun () -> reading text (totalWith []))
-                  equal 25.0 (reading text (totalWith [ ReadOptions.where "when" second ]))
-          }
-
           test "a group called Total that is smaller than another is no total" {
               let text = rowsOf "group,age,count" [ "Total", [ 1; 2 ]; "Partial", [ 5; 6 ]; "Able", [ 50; 40 ] ]
               let pyramid = reading text (pyramidWith<string> [])
               equal 104.0 pyramid.Total
-              quiet pyramid.Warnings
           }
 
           test "a last age that stands apart is a total if its count is" {
@@ -132,18 +144,13 @@ let tests =
               equal [ 80.0; 85.0; infinity ] [ for group in pyramid.Classes -> group.AgeTo ]
           }
 
-          test "upper ages that overlap or fall short bring a warning" {
+          test "upper ages that overlap or fall short are refused" {
               let read rows choices = reading $"age,age_to,count\n{rows}" (pyramidWith<unit> choices)
-              let short = "0,4,10\n5,9,20\n10,14,5\n"
-              warns [ "overlap" ] (read "0,5,10\n5,10,20\n0,10,30\n" []).Warnings
-              warns [ "withoutColumn" ] (read short []).Warnings
-              let cured = read short [ ReadOptions.withoutColumn "age_to" ]
-              equal [ 5.0; 10.0; 15.0 ] [ for group in cured.Classes -> group.AgeTo ]
-          }
-
-          test "choosing rows by labels that are written only once brings a warning" {
-              let text = "sex,age,count\nmale,0,1\n,1,2\nfemale,0,3\n,1,4\n"
-              warns
-                  [ "'sex'"; "empty cells" ]
-                  (reading text (pyramidWith<unit> [ ReadOptions.where "sex" "male" ])).Warnings
+              let overlapping, short = "0,5,10\n5,10,20\n0,10,30\n", "0,4,10\n5,9,20\n"
+              refused [ "overlaps"; "skipRows" ] (fun () -> read overlapping [])
+              equal 30.0 (read overlapping [ ReadOptions.skipRows [ 4 ] ]).Total
+              refused [ "age 4"; "withoutColumn \"age_to\"" ] (fun () -> read short [])
+              equal
+                  [ 5.0; 10.0 ]
+                  [ for row in (read short [ ReadOptions.withoutColumn "age_to" ]).Classes -> row.AgeTo ]
           } ]

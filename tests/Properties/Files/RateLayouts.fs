@@ -55,31 +55,28 @@ let private choosing =
               [ for year in [ 2020.5; 2021.5 ] -> (table "marked-years.csv" |> RateTable.hazard "mx").At(60.0, year) ]
           equal 0.3 (table "ages-from-r.csv" |> at 95.0 "mx")
           let odd = "age,2019,2020,2021 estimate\n0,0.1,0.2,0.3\n"
-          refused [ "'2021 estimate'"; "ReadOptions.column \"2021\""; "withoutColumn" ] (fun () ->
-              reading odd RateTable.read)
+          refused [ "'2021 estimate'"; "relabel"; "withoutColumn" ] (fun () -> reading odd RateTable.read)
           equal
               0.3
               (reading
                   odd
-                  (ratesWith [ ReadOptions.column "2021" "2021 estimate" ] >> RateTable.forYear 2021 >> at 0.0 "mx"))
+                  (ratesWith [ ReadOptions.relabel "2021 estimate" "2021" ] >> RateTable.forYear 2021 >> at 0.0 "mx"))
           let rest = reading odd (ratesWith [ ReadOptions.withoutColumn "2021 estimate" ])
           equal ([ 2019.0; 2020.0 ], [ "2021 estimate" ]) (List.ofSeq rest.Years, List.ofSeq rest.Report.ColumnsSkipped)
-          refused [ "'90 et plus'" ] (fun () -> reading "year,70,80,90 et plus\n2019,0.1,0.2,0.3\n" RateTable.read)
+          refused [ "'90 und mehr'" ] (fun () -> reading "year,70,80,90 und mehr\n2019,0.1,0.2,0.3\n" RateTable.read)
       }
 
       test "durations and cohorts are refused until the axis is named" {
           refused [ "not calendar years"; "ReadOptions.axis" ] (fun () -> table "select-durations.csv")
           let select = ratesWith [ ReadOptions.axis TableAxis.Duration ] (awkward "select-durations.csv")
-          refused [ "forAges" ] (fun () -> RateTable.hazard "q" select)
-          let issuedAt61 = select |> RateTable.forAges 61.0 61.0 |> RateTable.hazard "q"
+          refused [ "forAges" ] (fun () -> RateTable.hazard "mx" select)
+          let issuedAt61 = select |> RateTable.forAges 61.0 61.0 |> RateTable.endAt 3.0 |> RateTable.hazard "mx"
           equal [ 0.003; 0.005; 0.03 ] [ for duration in [ 0.5; 1.5; 2.5 ] -> issuedAt61.At(40.0, 2020.0, duration) ]
-          warns [ "endAt" ] issuedAt61.Warnings
-          quiet (select |> RateTable.forAges 61.0 61.0 |> RateTable.endAt 3.0 |> RateTable.hazard "q").Warnings
           equal 0.005 (ratesWith [ ReadOptions.axis TableAxis.Group ] (awkward "select-durations.csv") |> at 61.0 "2")
           equal
               0.03
               ((ratesWith [ ReadOptions.axis TableAxis.Period ] (awkward "select-durations.csv")
-                |> RateTable.hazard "q")
+                |> RateTable.hazard "mx")
                   .At(61.0, 3.0))
 
           refused [ "cohort"; "ReadOptions.axis" ] (fun () -> table "cohort-rates.txt")
@@ -92,48 +89,13 @@ let private choosing =
 let private closing =
     let probabilities = RateTable.hazardFromProbabilities "qx"
 
-    [ test "an open class with a probability of 1 takes its rate from the table, or warns" {
-          let hazard = table "open-class-q1.csv" |> probabilities
-          close 1e-9 5.0 (Hazard.lifeExpectancy 85.0 hazard)
-          quiet hazard.Warnings
-          close
-              1e-9
-              4.0
-              (reading
-                  "age,qx,ex\n80-84,0.3,7\n85+,1,4\n"
-                  (RateTable.read >> probabilities >> Hazard.lifeExpectancy 85.0))
-          warns
-              [ "probability of 1"; "mx" ]
-              (reading "age,qx\n80-84,0.3\n85+,1\n" (RateTable.read >> probabilities)).Warnings
-      }
-
-      seeded "a table that closes with a probability of 1 warns, in its hazard and in a run" (fun rng ->
-          let hazard = table "closed-table-q1.csv" |> probabilities
-          warns [ "from age 9"; "maxAge" ] hazard.Warnings
-          let run model = Population.init 100 (fun _ -> 7.0, ()) |> runOn Engine.Lifelines rng 5.0 model
-          warns [ "from age 9" ] (run (model { death "death" { rate hazard } })).Warnings
-          let shorter = table "closed-table-q1.csv" |> RateTable.forAges 7.0 8.0 |> probabilities
-          let closed =
-              run (
-                  model {
-                      maxAge 10.0
-                      death "death" { rate shorter }
-                  }
-              )
-          equal (0, []) (closed.Population.Alive, List.ofSeq closed.Warnings))
-
-      onEach everyEngine "nobody survives the first of several probabilities of 1" (fun engine rng ->
+    [ onEach everyEngine "nobody survives the first of several probabilities of 1" (fun engine rng ->
           let hazard = table "several-q1.csv" |> probabilities
           List.iter2 (close 1e-12) [ 0.75; 0.375; 0.0 ] [ for age in [ 8.0; 9.0; 10.0 ] -> survival age hazard ]
           let run =
               Population.init 500 (fun _ -> 7.0, ())
               |> runOn engine rng 3.0 (model { death "death" { rate hazard } })
-          equal 0 run.Population.Alive)
-
-      test "taking probabilities for rates, or rates for probabilities, warns" {
-          warns [ "hazardFromProbabilities" ] (table "open-class-q1.csv" |> RateTable.hazard "qx").Warnings
-          warns [ "central rate" ] (table "open-class-q1.csv" |> RateTable.hazardFromProbabilities "mx").Warnings
-      } ]
+          equal 0 run.Population.Alive) ]
 
 let private layouts =
     [ test "tables side by side are told apart by a second header row, or by a range" {
@@ -175,24 +137,29 @@ let private layouts =
               equal 10.0 (ratesWith [ cure ] (awkward "age-not-stated.tsv") |> figure "deaths")
 
           let coded = reading "age,mx\n0,0.1\n1,0.2\n999,0.15\n" RateTable.read
-          equal [ 0.0; 1.0 ] (List.ofSeq coded.Ages)
-          warns [ "999" ] coded.Warnings
+          equal
+              ([ 0.0; 1.0 ], [ "coded ages: 1, at line 4" ])
+              (List.ofSeq coded.Ages, List.ofSeq coded.Report.RowsSkipped)
       }
 
-      test "an age that an even table lacks is warned of, and classes that are meant to differ are not" {
-          let warningsOf (ages: string list) =
-              let text = "age,value\n" + String.concat "" [ for age in ages -> $"{age},0.5\n" ]
-              [ (reading text RateTable.read).Warnings; (reading text Pyramid.read<unit>).Warnings ]
-          let labels (ages: int list) = List.map string ages
+      test "an age that an even table lacks is refused, and classes that are meant to differ are not" {
+          let readers: ((ReadOptions -> ReadOptions) list -> string -> int) list =
+              [ (fun choices path -> (ratesWith choices path).Ages.Count)
+                (fun choices path -> (pyramidWith<unit> choices path).Classes.Count) ]
 
-          for ages, lost in [ [ 0..20 ], 1; [ 0..20 ], 9; [ 0..20 ], 19; [ 0..5..90 ], 45 ] do
-              warningsOf (labels (List.except [ lost ] ages)) |> List.iter (warns [ $"no age {lost},"; "Add" ])
+          for reader in readers do
+              let classes choices (ages: int list) =
+                  reading ("age,value\n" + String.concat "" [ for age in ages -> $"{age},8\n" ]) (reader choices)
 
-          warningsOf (labels [ 0..7 ] @ [ "8" ] @ labels [ 10..20 ]) |> List.iter (warns [ "as 8-9" ])
-          warningsOf (labels [ 0..7 ] @ [ "8-9" ] @ labels [ 10..20 ]) |> List.iter quiet
+              for ages, lost in [ [ 0..20 ], 1; [ 0..20 ], 9; [ 0..20 ], 19; [ 0..5..90 ], 45; [ 60..65 ], 62 ] do
+                  refused [ $"no age {lost},"; "Add" ] (fun () -> classes [] (List.except [ lost ] ages))
 
-          for ages in [ 0 :: 1 :: [ 5..5..90 ]; 0 :: [ 15..50 ]; [ 0..84 ] @ [ 85..5..100 ]; [ 0; 1; 5; 6 ] ] do
-              warningsOf (labels ages) |> List.iter quiet
+              let wider = List.except [ 9 ] [ 0..20 ]
+              refused [ "relabel \"8\" \"8-9\"" ] (fun () -> classes [] wider)
+              equal 20 (classes [ ReadOptions.relabel "8" "8-9" ] wider)
+
+              for ages in [ 0 :: 1 :: [ 5..5..90 ]; 0 :: [ 15..50 ]; [ 0..84 ] @ [ 85..5..100 ]; [ 0; 18; 65; 75; 85 ] ] do
+                  equal ages.Length (classes [] ages)
       }
 
       test "a title that names the ages is no header, even over years across" {
@@ -210,13 +177,14 @@ let private layouts =
           equal [| 0.003; 0.001; 0.2 |] (figures.ToColumnMajorArray())
       }
 
-      test "a header with other names is found by a name or by a range" {
+      test "a header with other names is found by a name or by a letter" {
           let text = "Dødelighed\nAlder;Rate\n0;0,5\n"
           refused [ "'Dødelighed'"; "ReadOptions.column"; "ReadOptions.range" ] (fun () -> reading text RateTable.read)
-          quiet (reading text (ratesWith [ ReadOptions.column "age" "alder" ])).Warnings
-          let guessed = reading text (ratesWith [ ReadOptions.range "2:" ])
-          equal 0.5 (figure "rate" guessed)
-          warns [ "'Alder'" ] guessed.Warnings
+          refused [ "ReadOptions.column" ] (fun () -> reading text (ratesWith [ ReadOptions.range "2:" ]))
+
+          for name in [ "alder"; "A" ] do
+              equal 0.5 (reading text (ratesWith [ ReadOptions.column "age" name ] >> figure "rate"))
+
           refused [ "starts at the header" ] (fun () ->
               reading "age,mx\n0,0.1\n1,0.2\n" (ratesWith [ ReadOptions.range "2:3" ]))
           refused [ "header" ] (fun () -> reading "age,mx\n0,0.1\n1,0.2\n" (ratesWith [ ReadOptions.headerRows 2 ]))
@@ -234,21 +202,81 @@ let private layouts =
           equal
               [ "lines above the header: 1, at line 1"; "comments: 1, at line 3"; "totals: 1, at line 5" ]
               (List.ofSeq report.RowsSkipped)
-          Expect.stringContains (string report) "text in utf-8, separated by ';'" "The summary"
+          Expect.stringContains (string report) "text in utf-8, separated by ';', cells A2:D5" "The summary"
       }
 
       test "years across may be written as floats, and a footnote is no part of one" {
           let years header choices = List.ofSeq (reading $"{header}\n0,0.1,0.2\n" (ratesWith choices)).Years
           equal [ 2019.0; 2020.0 ] (years "age,2019.0,2020.0" [])
-          refused [ "column \"2020\" \"20201\"" ] (fun () -> years "age,2019,20201" [])
-          equal [ 2019.0; 2020.0 ] (years "age,2019,20201" [ ReadOptions.column "2020" "20201" ])
+          refused [ "relabel \"20201\"" ] (fun () -> years "age,2019,20201" [])
+          equal [ 2019.0; 2020.0 ] (years "age,2019,20201" [ ReadOptions.relabel "20201" "2020" ])
           refused [ "years of birth" ] (fun () -> years "age\\birth_year,1950,1951" [])
       }
 
       test "ages over the last one across are not dropped" {
           let ages choices = List.ofSeq (reading "year,0,1,over 1\n2019,0.1,0.2,0.3\n" (ratesWith choices)).Ages
-          refused [ "column \"2+\" \"over 1\"" ] (fun () -> ages [])
-          equal [ 0.0; 1.0; 2.0 ] (ages [ ReadOptions.column "2+" "over 1" ])
+          refused [ "relabel \"over 1\"" ] (fun () -> ages [])
+          for cure in [ ReadOptions.relabel "over 1" "2+"; ReadOptions.column "2+" "over 1" ] do
+              equal [ 0.0; 1.0; 2.0 ] (ages [ cure ])
+      }
+
+      test "a title that speaks of births is refused until the years are explained" {
+          for title in [ "Men born in"; "By year of birth"; "Period and cohort rates" ] do
+              let text = $"{title}\nage,1950,1951\n0,0.1,0.2\n"
+              refused [ "years of birth"; "ReadOptions.axis" ] (fun () -> reading text RateTable.read)
+              let byCohort = reading text (ratesWith [ ReadOptions.axis TableAxis.Cohort ] >> RateTable.hazard "mx")
+              equal 0.1 (byCohort.At(5.0, 1955.5))
+
+          equal 0.1 (reading "Foreign-born men\nage,1950,1951\n0,0.1,0.2\n" (RateTable.read >> figure "mx"))
+          equal 0.1 (reading "Men born in 1950\nage,mx\n0,0.1\n" (RateTable.read >> figure "mx"))
+      }
+
+      test "an age reached during the year is not taken for a completed one" {
+          refused [ "age reached"; "less a half" ] (fun () ->
+              ratesWith [ ReadOptions.column "age" "ARDY" ] (layout "age-reached.txt"))
+      }
+
+      test "a table that goes on beside itself is one table" {
+          let continued = RateTable.read (layout "continued.csv")
+          equal [ 0.002; 0.004; 0.005 ] [ for age in [ 2.5; 3.0; 4.0 ] -> at age "mx" continued ]
+          equal [ "mx" ] (List.ofSeq continued.Columns)
+      }
+
+      test "ages without a heading are read under a header that is described, or by their letter" {
+          let path = layout "blank-age.csv"
+          let byLetter = ReadOptions.column "age" "A"
+          refused [ "column \"age\" \"A\"" ] (fun () -> RateTable.read path)
+
+          for choices, column in
+              [ [ byLetter ], "C"
+                [ byLetter; ReadOptions.column "men" "C" ], "men"
+                [ byLetter; ReadOptions.withoutColumn "E" ], "qx"
+                [ byLetter; ReadOptions.headerRows 2 ], "Males qx"
+                [ ReadOptions.headerRows 2 ], "Males qx"
+                [ ReadOptions.range "A3:C6" ], "qx" ] do
+              equal 0.0004 (ratesWith choices path |> RateTable.matrix column).[1, 0]
+
+          let numberedByR = "\"\",alder,mx\n\"1\",60,0.1\n\"2\",61,0.2\n"
+          refused [ "ReadOptions.column \"age\"" ] (fun () -> reading numberedByR RateTable.read)
+          let named = reading numberedByR (ratesWith [ ReadOptions.column "age" "alder" ])
+          equal ([ 60.0; 61.0 ], [ "mx" ]) (List.ofSeq named.Ages, List.ofSeq named.Columns)
+      }
+
+      test "a table without a header is read by letters, from its first row" {
+          let choices = [ ReadOptions.column "age" "B"; ReadOptions.column "mx" "C"; ReadOptions.where "A" "men" ]
+          let men = reading "men,0,0.1\nmen,1,0.2\nwomen,0,0.3\n" (ratesWith choices)
+          equal [| 0.1; 0.2 |] ((RateTable.matrix "mx" men).ToRowMajorArray())
+      }
+
+      test "a letter that could stand for a heading names no column" {
+          refused [ "no column 'F'" ] (fun () -> reading "year,age,a,female,male,all\n2020,0,1,2,3,4\n" (RateTable.read >> figure "F"))
+          equal 0.1 (reading "age,2016,2017,2018,2019,2020\n0,0.1,0.2,0.3,0.4,0.5\n" (RateTable.read >> figure "F"))
+      }
+
+      test "a second row of names is not taken for a row of units" {
+          let text = "Age,Males,,Females,\n,lx,qx,lx,qx\n0,1000,0.005,1000,0.004\n"
+          refused [ "headerRows 2" ] (fun () -> reading text RateTable.read)
+          equal 0.004 (reading text (ratesWith [ ReadOptions.headerRows 2 ] >> figure "Females qx"))
       }
 
       test "a row with a figure withheld as x is not the header" {

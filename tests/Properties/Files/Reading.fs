@@ -6,6 +6,7 @@ open PopSim
 open PopSim.FSharp
 
 let awkward name = dataFile $"awkward/{name}"
+let layout name = dataFile $"layouts/{name}"
 
 let private optionsOf (choices: (ReadOptions -> ReadOptions) list) = List.fold (|>) ReadOptions.defaults choices
 let ratesWith choices path = RateTable.readWith (optionsOf choices) path

@@ -1,193 +1,172 @@
-using System.Text.RegularExpressions;
-
 namespace PopSim;
 
-/// <summary>Makes sure that the rows of a pyramid which will be added up count different people, at one date.</summary>
-internal sealed partial class Subgroups
+/// <summary>Makes sure that a pyramid counts nobody twice: its rows differ in age, in traits, or in a column to add up.</summary>
+internal sealed class Subgroups
 {
-    private const double Rounding = 0.002;
+    public const string AgeToCure =
+        "A class does not include age_to. If it is meant to, use ReadOptions.withoutColumn \"age_to\"";
 
-    // Three small made-up groups can add up by chance in a cell or two.
-    private const int CellsThatProveATotal = 3;
+    private const double Rounding = 0.01;
 
-    private static readonly string[] Alternatives =
-        "variant scenario projection measure indicator unit statistic".Split(' ');
+    // Three small made-up groups can add up by chance at an age or two.
+    private const int AgesThatProveATotal = 3;
 
     private readonly TableReader table;
     private readonly Dictionary<int, bool> traits;
     private readonly int[] columns;
-    private readonly int[] trusted;
-    private readonly int? year;
+    private readonly int[] added;
+    private readonly bool addsRepeatedRows;
 
     /// <summary><paramref name="traits"/> says of each of their columns whether it holds the named cases of a type.</summary>
-    public Subgroups(TableReader table, Dictionary<int, bool> traits, int[] ageAndCount)
+    public Subgroups(TableReader table, Dictionary<int, bool> traits, int[] agesAndCounts)
     {
         this.table = table;
         this.traits = traits;
-        trusted = [.. table.Settings.AddedUp.Select(table.Columns.Named)];
-        year = table.Columns.Optional(AgeColumn.YearNames);
-        columns = [.. Enumerable.Range(0, table.Header.Columns.Length).Except(ageAndCount)];
+        columns = [.. Enumerable.Range(0, table.Header.Columns.Length).Except(agesAndCounts)];
+        int[] named = [.. table.Settings.AddedUp.Select(table.Columns.Named)];
+        added = [.. named.Intersect(columns)];
+        addsRepeatedRows = named.Intersect(agesAndCounts).Any();
         table.AlsoDecode(columns);
     }
 
-    public string[] Levels() =>
-        Array.ConvertAll(columns, column => column < table.Width ? table[column].ToString() : "");
+    public string[] Levels() => Array.ConvertAll(columns, column => table[column].ToString());
 
-    public void RemoveTotals(List<PyramidRow> rows, int ageColumn)
+    /// <summary>A last age that stands apart, such as 99 or 999, may be a code for the total.</summary>
+    public void RemoveTotalAge(List<PyramidRow> rows, ClassLabels labels)
     {
-        if (year is { } dated && Array.IndexOf(columns, dated) is >= 0 and int place)
-            BorderChange.KeepLater(rows, row => (row.Levels[place], row.Line), table.Log);
-        RemoveTotalAge(rows, table.Columns.NameOf(ageColumn));
-        foreach ((int index, int column) in columns.Index())
-        {
-            if (trusted.Contains(column) || table.Columns.IsLeftOut(table.Columns.NameOf(column)))
-                continue;
-            if (!traits.ContainsKey(column))
-                RequireOneDate(rows, index);
-            RemoveTotalLevel(rows, index);
-        }
-        ReportSums(rows);
-    }
-
-    private static bool AddsUp(IEnumerable<IEnumerable<PyramidRow>> cells, Func<PyramidRow, bool> isTotal)
-    {
-        (double Total, double Others)[] sums =
-        [
-            .. cells.Select(cell =>
-                (cell.Where(isTotal).Sum(row => row.Count), cell.Where(row => !isTotal(row)).Sum(row => row.Count))
-            ),
-        ];
-        return sums.Sum(sum => Math.Abs(sum.Total - sum.Others)) < Rounding * sums.Sum(sum => sum.Total);
-    }
-
-    [GeneratedRegex(
-        @"^(\p{L}+\W|[KQMkqm][0-9]{1,2}\W|[XY]|FY)?(1[5-9]|2[01])[0-9]{2}([-+*]|\.[0-9]+|\W?[KQMkqm][0-9]{1,2}|\W[0-9]{1,4}|\W+\p{L}+\W?)?\z"
-    )]
-    private static partial Regex YearLike();
-
-    private void RemoveTotalAge(List<PyramidRow> rows, string name)
-    {
-        ClassLabel[] ages = [.. rows.Select(row => row.Age).Distinct().OrderBy(label => label.From)];
-        if (ages is not [.., var before, { Last: double.NaN } code] || rows.Exists(row => row.AgeTo is not null))
-            return;
-
-        // A code such as 99 or 200 shows by the gap before it, and by its count.
+        ClassLabel[] ages = ClassLabels.Rising(rows.Select(row => row.Age));
+        ClassLabel last = ages.LastOrDefault();
         bool standsApart =
-            ages.Length > CellsThatProveATotal && code.From - before.From > 2 * (before.From - ages[^3].From);
-        if (!standsApart && AgeColumn.CodeAmong(ages) is null)
+            ages is [_, .., var third, { Last: double.NaN } second, { Last: double.NaN }]
+            && last.From - second.From > 2 * (second.From - third.From);
+        if (labels.Code is null && (!standsApart || rows.Exists(row => row.AgeTo is not null)))
             return;
-        if (AddsUp(rows.GroupBy(row => row.Traits), row => row.Age == code))
-            Remove(rows, row => row.Age == code);
-        else if (AgeColumn.CodeAmong(ages) is not null)
+        if (EqualsTheRest(rows.GroupBy(row => row.Traits), row => row.Age == last))
+            Remove(rows, row => row.Age == last);
+        else if (labels.Code is not null || (ages.Length > 8 && ages[^2].From - ages[^3].From == 1))
             throw Fault(
-                rows.Find(row => row.Age == code)!,
-                name,
+                rows.Find(row => row.Age == last)!,
+                table.Header.Key,
                 Say(
-                    $"the age {code.From} looks like a code, but is not the total of the other ages. Leave it out with ReadOptions.whereNot \"{name}\" \"{code.From}\"."
+                    $"the age {last.From} stands apart from the others, but is not their total. Add the ages between, with counts of 0; "
                 )
+                    + $"or, if it is a code, use ReadOptions.relabel or ReadOptions.whereNot \"{table.Columns.NameOf(table.Header.Key)}\" \"{labels.TextOf(last)}\"."
             );
     }
 
-    private void RequireOneDate(List<PyramidRow> rows, int index)
+    public void RequireEachPersonOnce(List<PyramidRow> rows)
     {
-        string name = table.Columns.NameOf(columns[index]);
-        string[] levels = [.. rows.Select(row => row.Levels[index]).Distinct()];
-        if (levels.Length < 2)
-            return;
-        string cure =
-            $"Choose one with ReadOptions.where \"{name}\" \"{levels[^1]}\" or, if they are subgroups, use ReadOptions.addUp \"{name}\".";
-        bool isDate =
-            columns[index] == year
-            || (
-                Splits(rows, index)
-                && levels.All(level => YearLike().IsMatch(level) || CalendarYears.CouldBeDate(level))
-            );
-        if (isDate)
-            throw Fault(
-                rows.Find(row => row.Levels[index] == levels[1])!,
-                name,
-                $"the file holds more than one date, {levels[0]} and {levels[1]}. {cure}"
-            );
-        if (Splits(rows, index) && Alternatives.Contains(Names.Plain(name)))
-            table.Log.Warn("alternatives added up", $"the rows of {QuotedFirst(levels)} were added up. {cure}");
-    }
-
-    // A column of subgroups varies within an age, and its values come back at other ages. One of other figures does not.
-    private static bool Splits(List<PyramidRow> rows, int index)
-    {
-        ILookup<ClassLabel, string> byAge = rows.ToLookup(row => row.Age, row => row.Levels[index]);
-        int pairs = byAge.Sum(levels => levels.Distinct().Count());
-        return pairs > byAge.Count
-            && (byAge.Count == 1 || 3 * rows.DistinctBy(row => row.Levels[index]).Count() <= 2 * pairs);
-    }
-
-    // Total disability is rarer than none, and no total is smaller than one of its parts.
-    private static bool CanBeTotal(IEnumerable<PyramidRow> level, IEnumerable<IEnumerable<PyramidRow>> levels)
-    {
-        HashSet<ClassLabel> ages = [.. level.Select(row => row.Age)];
-        double People(IEnumerable<PyramidRow> rows) => rows.Where(row => ages.Contains(row.Age)).Sum(row => row.Count);
-        return People(level) >= levels.Max(People);
-    }
-
-    private void RemoveTotalLevel(List<PyramidRow> rows, int index)
-    {
-        string name = table.Columns.NameOf(columns[index]);
-        IGrouping<string, PyramidRow>[] levels = [.. rows.GroupBy(row => row.Levels[index])];
-        if (levels.Length < 2)
-            return;
-        IGrouping<string, PyramidRow>? named = Array.Find(levels, level =>
-            AgeColumn.IsTotal(level.Key) && CanBeTotal(level, levels)
-        );
-        IGrouping<string, PyramidRow> suspect = named ?? levels.MaxBy(level => level.Sum(row => row.Count))!;
-        bool IsSuspect(PyramidRow row) => row.Levels[index] == suspect.Key;
-        ILookup<ClassLabel, PyramidRow> cells = rows.ToLookup(row => row.Age);
-        bool addsUp = AddsUp(cells, IsSuspect);
-        if (named is null && !(addsUp && levels.Length > 2 && Splits(rows, index)))
-            return;
-
-        bool isTrait = traits.TryGetValue(columns[index], out bool hasCases);
-        if (named is not null && addsUp && !isTrait)
+        foreach (
+            int column in added.Union(traits.Keys).Union(Splitters(rows, Repeated(rows)).Take(1)).Intersect(columns)
+        )
+            RemoveTotalLevel(rows, column);
+        if (Repeated(rows) is [var first, var second, ..] same)
         {
-            Remove(rows, IsSuspect);
-            return;
+            if (Splitters(rows, same) is not [int column, ..])
+                throw Fault(
+                    second,
+                    null,
+                    Say(
+                        $"age {second.Age.From} is given again, after line {first.Line}. Leave one out with ReadOptions.skipRows or, if they are different people, give the column of counts to ReadOptions.addUp."
+                    )
+                );
+            string name = table.Columns.NameOf(column);
+            throw Fault(
+                second,
+                column,
+                $"an age has several rows, for {QuotedFirst(rows.Select(row => Level(row, column)).Distinct())}. Choose one with ReadOptions.where \"{name}\" \"{Level(second, column)}\" or, "
+                    + $"if they are different people at one date, use ReadOptions.addUp \"{name}\" and leave out any totals with ReadOptions.whereNot."
+            );
         }
-        string problem =
-            $"the rows of '{suspect.Key}' look like totals of the others, and would be counted twice. "
-            + $"Leave them out with ReadOptions.whereNot \"{name}\" \"{suspect.Key}\", keep only them with ReadOptions.where or, if they are a subgroup, use ReadOptions.addUp \"{name}\".";
-        bool isCode = suspect.Key is "0" or "9" or "99" or "999" or "T" or "";
-        if (!hasCases && (named is not null || isCode || cells.Count >= CellsThatProveATotal))
-            throw Fault(suspect.First(), name, problem);
-        table.Log.Warn("totals added in", problem);
+        foreach (IEnumerable<PyramidRow> group in rows.Where(row => row.AgeTo is not null).GroupBy(GroupOf))
+            RequireEndsMeet([.. group.DistinctBy(row => (row.Age, row.AgeTo)).OrderBy(row => row.Age.From)]);
+        if (!table.Settings.AddedUp.IsEmpty)
+            table.Log.Note($"Rows were added up over {Quoted(table.Settings.AddedUp)}");
     }
 
-    private void ReportSums(List<PyramidRow> rows)
-    {
-        IGrouping<(ClassLabel, double?, object?), PyramidRow>[] sums =
+    private static bool EqualsTheRest(IEnumerable<IEnumerable<PyramidRow>> cells, Func<PyramidRow, bool> isTotal) =>
+        cells.Sum(cell => Math.Abs(cell.Sum(row => isTotal(row) ? row.Count : -row.Count)))
+        < Rounding * cells.Sum(cell => cell.Where(isTotal).Sum(row => row.Count));
+
+    private string Level(PyramidRow row, int column) => row.Levels[Array.BinarySearch(columns, column)];
+
+    private (object?, string) GroupOf(PyramidRow row) =>
+        (row.Traits, string.Join('\n', added.Select(column => Level(row, column))));
+
+    private PyramidRow[] Repeated(List<PyramidRow> rows) =>
         [
-            .. rows.GroupBy(row => (row.Age, row.AgeTo, row.Traits)).Where(same => same.Skip(1).Any()),
+            .. rows.GroupBy(row => (row.Age, row.AgeTo, GroupOf(row)))
+                .FirstOrDefault(same =>
+                    same.Skip(1).Any(row => !addsRepeatedRows || !row.Levels.SequenceEqual(same.First().Levels))
+                )
+                ?.AsEnumerable()
+                ?? [],
         ];
-        if (sums.Length == 0)
+
+    /// <summary>The columns in which these rows differ. One of subgroups has fewer values than one of other figures, and comes first.</summary>
+    private int[] Splitters(List<PyramidRow> rows, PyramidRow[] same)
+    {
+        int Values(IEnumerable<PyramidRow> among, int column) => among.DistinctBy(row => Level(row, column)).Count();
+        return [.. columns.Where(column => Values(same, column) > 1).OrderBy(column => Values(rows, column))];
+    }
+
+    // No total is smaller than one of its parts, so only the largest value can be one.
+    private void RemoveTotalLevel(List<PyramidRow> rows, int column)
+    {
+        IGrouping<string, PyramidRow>[] levels = [.. rows.GroupBy(row => Level(row, column))];
+        bool isTrait = traits.TryGetValue(column, out bool hasCases);
+        bool isAdded = added.Contains(column);
+        if (levels.Length < 2 || (isTrait && isAdded))
             return;
-        IEnumerable<string> differing = columns
-            .Index()
-            .Where(column =>
-                Splits(rows, column.Index)
-                && sums.Any(same => same.DistinctBy(row => row.Levels[column.Index]).Skip(1).Any())
-            )
-            .Select(column => table.Columns.NameOf(column.Item));
-        table.Log.Note(
-            Say($"{sums.Sum(same => same.Count()):N0} rows were added up into {sums.Length:N0} classes, ")
-                + (differing.Any() ? $"over the columns {QuotedFirst(differing)}" : "though no column names subgroups")
-        );
+        IGrouping<string, PyramidRow> largest = levels.MaxBy(level =>
+            (level.Sum(row => row.Count), ClassLabel.IsTotal(level.Key))
+        )!;
+        ILookup<ClassLabel, PyramidRow> ages = rows.ToLookup(row => row.Age);
+        bool isNamed = ClassLabel.IsTotal(largest.Key);
+        bool isSum = EqualsTheRest(ages, row => Level(row, column) == largest.Key);
+        bool isProved = isSum && levels.Length > 2 && (ages.Count >= AgesThatProveATotal || !isAdded);
+        string name = table.Columns.NameOf(column);
+        if (isNamed && isSum && !isTrait)
+            Remove(rows, row => Level(row, column) == largest.Key);
+        else if (hasCases ? isNamed && isSum : isNamed || isProved)
+            throw Fault(
+                largest.First(),
+                column,
+                $"of {QuotedFirst(levels.Select(level => level.Key))}, the rows of '{largest.Key}' look like totals, and would be counted twice. "
+                    + $"Leave them out with ReadOptions.whereNot \"{name}\" \"{largest.Key}\" or, if they are a subgroup, "
+                    + $"{(isTrait ? "" : "read the column as a trait and ")}use ReadOptions.addUp \"{name}\"."
+            );
+    }
+
+    // Classes of 0 to 4 and 5 to 9 would hold nobody aged 4, and one from 0 to 120 beside them is a total.
+    private void RequireEndsMeet(PyramidRow[] classes)
+    {
+        foreach ((PyramidRow lower, PyramidRow upper) in classes.Zip(classes.Skip(1)))
+        {
+            if (upper.Age.From < lower.AgeTo)
+                throw Fault(
+                    upper,
+                    null,
+                    Say(
+                        $"the class overlaps that of line {lower.Line}. Leave out the total with ReadOptions.whereNot or ReadOptions.skipRows."
+                    )
+                );
+            if (upper.Age.From == lower.AgeTo + 1)
+                throw Fault(
+                    lower,
+                    null,
+                    Say($"no class holds age {lower.AgeTo}. {AgeToCure}; if not, add a row for that age.")
+                );
+        }
     }
 
     private void Remove(List<PyramidRow> rows, Predicate<PyramidRow> isTotal)
     {
-        foreach (PyramidRow row in rows.FindAll(isTotal))
-            table.Log.Skip("totals", row.Line);
+        foreach (int line in rows.FindAll(isTotal).Select(row => row.Line).Distinct())
+            table.Log.Skip("totals", line);
         rows.RemoveAll(isTotal);
     }
 
-    private DataFileException Fault(PyramidRow row, string column, string problem) =>
-        new(table.Path, problem, row.Line, column);
+    private DataFileException Fault(PyramidRow row, int? column, string problem) =>
+        new(table.Path, problem, row.Line, column is { } index ? table.Columns.NameOf(index) : null);
 }

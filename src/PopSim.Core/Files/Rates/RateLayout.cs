@@ -1,148 +1,103 @@
+using System.Text.RegularExpressions;
+
 namespace PopSim;
 
-/// <summary>Where a table of rates has its ages, its years and its figures: down columns (long), or across (wide).</summary>
-internal sealed class RateLayout
+/// <summary>Which columns of a table of rates hold figures, and what the numbers beside its ages stand for.</summary>
+internal sealed partial class RateLayout
 {
-    public const int FirstYear = 1000;
+    private const int FirstYear = 1000;
+
+    private const string AxisCure =
+        "Say what they are with ReadOptions.axis: TableAxis.Period, Cohort, Duration or Group.";
 
     private readonly TableReader table;
-    private readonly ReadSettings settings;
 
-    public RateLayout(TableReader table)
+    public RateLayout(TableReader table, AgeLayout layout)
     {
         this.table = table;
-        settings = table.Settings;
-        Ages = table.Columns.All(AgeColumn.Names);
-        Year = table.Columns.Optional(AxisNames(settings));
-        if (Ages.Length == 0 && Year is null)
-            Ages = [FirstColumnAsAge()];
-        RateColumn[] others =
+
+        // R saves the names of rows in a first column without a name.
+        RateColumn[] columns =
         [
-            .. table
-                .Columns.Unused.Select(Describe)
-                .Where(column => column.Name.Parts.Length > 0 && !table.Columns.IsLeftOut(column.Name.Text)),
+            .. layout
+                .Figures()
+                .Where(column =>
+                    column.Measure.Text != "" || column.Across is not null || column.Index > table.Header.Key
+                ),
         ];
-        Figures = IsWide(others)
-            ? others
-            : Array.ConvertAll(others, column =>
+        RateColumn[] named = Array.FindAll(columns, column => column.Name.Text != "");
+        RateColumn[] across = Array.FindAll(columns, column => column.Across is not null);
+        bool saysDurations =
+            across.Length > 1
+            && across.All(column => column.Name.Text.Contains("duration", StringComparison.OrdinalIgnoreCase));
+        TableAxis? axis = table.Settings.Axis ?? (saysDurations ? TableAxis.Duration : null);
+
+        // A stray X1 among named columns is one more name, and so is the Society of Actuaries' lone column headed 1.
+        bool isNumbered = across.Length > 1 && across.Length == named.Length;
+        HasYearsAcross =
+            layout is { Ages.Length: > 0, Year: null }
+            && axis != TableAxis.Group
+            && across.Any(column => axis is not null || isNumbered || column.Across?.From >= FirstYear);
+        Figures =
+            layout.Ages.Length == 0 ? across
+            : HasYearsAcross || named is [{ Across: not null }] ? columns
+            : Array.ConvertAll(columns, column =>
                 column.Across is null ? column : column with { Across = null, Measure = column.Name }
             );
-        foreach (RateColumn column in Figures)
-        {
-            table.Values.Numeric(column.Index);
-            table.Columns.Used.Add(column.Index);
-        }
-        if (Ages.Length == 0 && !Array.Exists(Figures, column => column.Across is not null))
-            table.Columns.Required(AgeColumn.Names);
-        new RateLayoutChecks(table, this).RequireNoDoubt();
-        ReportAxes();
+        Array.ForEach(Figures, column => table.Values.Numeric(column.Index));
+        table.Columns.Used.UnionWith(Figures.Select(column => column.Index));
+
+        bool hasAxis = layout.Year is not null || HasYearsAcross;
+        if (axis is not (null or TableAxis.Group) && !hasAxis)
+            throw Fault(
+                $"it has no {axis} axis. Name its column with ReadOptions.column \"year\" name, or remove ReadOptions.axis."
+            );
+        if (axis is null && HasYearsAcross && across.Any(column => column.Across?.From < FirstYear))
+            throw Fault(
+                $"the columns {QuotedFirst(across.Take(3).Select(column => column.Name.Text))} are not calendar years. {AxisCure}"
+            );
+        if (Caption(AgeReached()) is { } reached)
+            throw Fault(
+                $"it says '{reached}', and an age reached during the year is on average half a year above the true one. "
+                    + "Read a table by completed age, or give RateTable.ofAges these rates with each age less a half."
+            );
+        if (axis is null && hasAxis && Caption(Cohorts()) is { } cohorts)
+            throw Fault($"it says '{cohorts}', so its years may be years of birth. {AxisCure}");
+        table.Log.Axis = axis ?? TableAxis.Period;
+        if (hasAxis)
+            table.Log.Axes.Add(
+                $"{table.Log.Axis}s {(layout.Year is { } year ? $"down '{table.Columns.NameOf(year)}'" : "across")}"
+            );
     }
-
-    /// <summary>The columns of ages; none where ages run across.</summary>
-    public int[] Ages { get; }
-
-    public int? Year { get; }
 
     public RateColumn[] Figures { get; }
 
-    public IEnumerable<ClassLabel> Across => Figures.Select(column => column.Across).OfType<ClassLabel>().Distinct();
+    public bool HasYearsAcross { get; }
 
-    public static HeaderRule Rule(ReadSettings settings) =>
-        new($"a column {settings.NameGiven("age") ?? "age"}, or ages or years across", names => KeyOf(settings, names));
+    public static HeaderRule Rule(ReadSettings settings) => AgeLayout.Rule(settings, TableKind.Rates);
 
-    /// <summary>In tables side by side, each column of ages serves the figures to its right.</summary>
-    public int AgesOf(RateColumn figures) => Ages.LastOrDefault(age => age < figures.Index, Ages[0]);
+    [GeneratedRegex(
+        @"cohort|kohorte|generation|birth[\W_]*year|years?[\W_]*of[\W_]*birth|(?<![\w-])(yob|born)\b|geburtsjahr|jahrgang|de naissance",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
+    private static partial Regex Cohorts();
 
-    private static string[] AxisNames(ReadSettings settings) =>
-        settings.Axis switch
-        {
-            TableAxis.Cohort => [.. AgeColumn.YearNames, "cohort", "birth_year", "year_of_birth", "generation"],
-            TableAxis.Duration => [.. AgeColumn.YearNames, "duration", "policy_year"],
-            _ => AgeColumn.YearNames,
-        };
+    [GeneratedRegex(
+        @"\bardy\b|age[\W_]*reached|[aâ]ge[\W_]*atteint",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
+    private static partial Regex AgeReached();
 
-    private static int KeyOf(ReadSettings settings, ColumnName[] header)
-    {
-        ColumnName[] named = [.. header.Skip(1).Where(name => name.Parts.Length > 0)];
-        if (named.Length == 0 || (named.Length == 1 && header[0].Parts.Length == 0 && named[0].ClassPart is null))
-            return -1;
-        if (AgeColumn.Find(settings, header) is >= 0 and int age)
-            return age;
-        if (ColumnName.FindFirst(header, settings.NamesOf(AxisNames(settings))) is [int year, ..])
-            return header.Count(name => name.ClassPart is not null) > 1 ? year : -1;
+    /// <summary>The first of the titles, the sheet's name and the headings over the axes that has these words.</summary>
+    private string? Caption(Regex words) =>
+        table
+            .Header.Titles.Select(title => title.Text)
+            .Append(table.File.Format)
+            .Append(table.Header.Columns[table.Header.Key].Text)
+            .Concat(Figures.Where(column => column.Across is not null).Select(column => column.Measure.Text))
+            .Where(text => words.IsMatch(text))
+            .Select(text => Brief(text[words.Match(text).Index..]))
+            .FirstOrDefault();
 
-        // A matrix, whose corner is empty as R saves it, or says "row\column".
-        ClassLabel?[] across = Array.ConvertAll(named, name => ClassLabel.Parse(name.ClassPart ?? ""));
-        bool isMatrix =
-            header[0].Text.Contains('\\') || settings.Axis is not null
-                ? across.All(label => label is not null) && header[0].ClassPart is null
-                : header[0].Parts.Length == 0 && across.All(label => label?.From >= FirstYear);
-        return isMatrix ? 0 : -1;
-    }
-
-    private int FirstColumnAsAge()
-    {
-        if (table.Header.Columns.Length == 0)
-            table.Columns.Required(AgeColumn.Names);
-        string name = table.Header.Columns[0].Text;
-        if (name.Length > 0 && !name.Contains('\\'))
-            table.Log.Warn(
-                "ages guessed",
-                $"no column is called age, so the first, '{name}', was taken. Name it with ReadOptions.column \"age\" name."
-            );
-        table.Columns.Used.Add(0);
-        return 0;
-    }
-
-    private RateColumn Describe(int index)
-    {
-        ColumnName name = table.Header.Columns[index];
-        if (
-            settings
-                .Columns.Values.FirstOrDefault(given =>
-                    given.InFile is not null && ColumnName.Find(table.Header.Columns, given.InFile).Contains(index)
-                )
-                .Usual is
-            { } usual
-        )
-            return new RateColumn(
-                index,
-                name,
-                ClassLabel.Parse(usual),
-                ClassLabel.Parse(usual) is null ? new ColumnName(usual) : new ColumnName()
-            );
-        ClassLabel? label = ClassLabel.Parse(name.ClassPart ?? "");
-
-        // Beside a column of ages, y1 and y2 are names.
-        return label is null || (Ages.Length > 0 && label.Value.From < FirstYear && name.ClassPart![0] is 'y' or 'Y')
-            ? new RateColumn(index, name, null, name)
-            : new RateColumn(index, name, label, new ColumnName([.. name.Parts.Where(part => part != name.ClassPart)]));
-    }
-
-    // A stray X1 among named columns is one more name.
-    private bool IsWide(RateColumn[] columns) =>
-        Ages.Length == 0
-        || (
-            Year is null
-            && settings.Axis != TableAxis.Group
-            && (
-                settings.Axis is not null
-                || columns.Any(column => column.Across?.From >= FirstYear)
-                || columns.All(column => column.Across is not null)
-            )
-        );
-
-    private void ReportAxes()
-    {
-        string axis = $"{settings.Axis ?? TableAxis.Period}s";
-        table.Log.Axes.Add(Ages.Length == 0 ? "Ages across" : $"Ages down {Quoted(Ages.Select(table.Columns.NameOf))}");
-        if (Year is { } column)
-            table.Log.Axes.Add($"{axis} down '{table.Columns.NameOf(column)}'");
-        else if (HasYearsAcross)
-            table.Log.Axes.Add($"{axis} across");
-    }
-
-    /// <summary>A lone column headed 1, as the Society of Actuaries writes it, stands for no year.</summary>
-    public bool HasYearsAcross =>
-        Ages.Length > 0 && Across.Any() && (settings.Axis is not null || Across.Any(label => label.From >= FirstYear));
+    private DataFileException Fault(string problem) => new(table.Path, problem, table.Header.Line);
 }

@@ -60,8 +60,8 @@ public sealed class RateTable
         RateTable[] standard = Xtbml.Is(path) ? Xtbml.Tables(path, settings) : [.. SocietyCsv.Tables(path, settings)];
         if (standard.Length > 0)
             return SelectRates.WithAttainedUltimate(standard);
-        (RateCell[] cells, RateColumns columns, ReadReport report) = RateTableReader.Read(path, settings, null);
-        return [Of(cells, columns, report, settings.Axis ?? TableAxis.Period)];
+        (RateCell[] cells, RateColumns columns, ReadReport report) = RateTableReader.Read(path, settings);
+        return [Of(cells, columns, report, report.Axis)];
     }
 
     /// <summary>A table of one measure, which answers to any name. Each age starts a class, and NaN is a missing value.</summary>

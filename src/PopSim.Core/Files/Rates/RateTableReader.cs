@@ -1,147 +1,103 @@
 namespace PopSim;
 
 /// <summary>Reads a table of rates into cells.</summary>
-internal sealed class RateTableReader(TableReader table)
+internal static class RateTableReader
 {
-    private readonly RateLayout layout = new(table);
-    private readonly List<(RateCell Cell, string? YearAsWritten)> found = [];
-
     public static (RateCell[] Cells, RateColumns Columns, ReadReport Report) Read(
         string path,
-        ReadSettings settings,
-        TableFile? located
+        ReadSettings settings
     )
     {
-        using var table = new TableReader(path, settings, RateLayout.Rule(settings), skipsNotes: true, located);
+        using var table = new TableReader(path, settings, RateLayout.Rule(settings));
         table.Columns.RequireLeftOutExist(["age", "year"]);
-        foreach ((string usual, string? inFile) in settings.Columns.Values)
+        foreach (string name in settings.Columns.Values.Select(column => column.InFile).OfType<string>())
         {
-            if (usual is ReadSettings.StatusName or ReadSettings.FollowUpName)
-                throw new DataFileException(path, $"a table of rates has no {usual}. Remove that option.");
-            if (inFile is not null && ColumnName.Find(table.Header.Columns, inFile).Length == 0)
-                table.Columns.Named(inFile);
+            if (ColumnName.Find(table.Header.Columns, name).Length == 0)
+                table.Columns.Named(name);
         }
-        return new RateTableReader(table).ReadAll();
-    }
-
-    private (RateCell[], RateColumns, ReadReport) ReadAll()
-    {
-        RateColumn[][] blocks =
-        [
-            .. layout
-                .Figures.GroupBy(column => layout.Ages.Length == 0 ? -1 : layout.AgesOf(column))
-                .Select(block => block.ToArray()),
-        ];
-        bool hasYearsAcross = layout.HasYearsAcross;
-        while (table.MoveNext())
-        {
-            foreach (RateColumn[] block in blocks)
-                ReadRow(block, hasYearsAcross);
-        }
-        BorderChange.KeepLater(found, entry => (entry.YearAsWritten, entry.Cell.Line), table.Log);
-        List<RateCell> cells = found.ConvertAll(entry => entry.Cell);
-        RemoveCodedAge(cells);
+        var ages = new AgeLayout(table);
+        var layout = new RateLayout(table, ages);
+        List<RateCell> cells = Continued(CellsOf(table, ages, layout));
+        HashSet<RateColumn> withNumbers = [.. cells.Where(cell => !double.IsNaN(cell.Value)).Select(cell => cell.Column)];
+        table.Columns.Used.ExceptWith(cells.Select(cell => cell.Column).Except(withNumbers).Select(column => column.Index));
+        cells.RemoveAll(cell => cell.Column is { Across: null, Measure.Parts: [] } && !withNumbers.Contains(cell.Column));
         if (cells.Count == 0)
-            throw new DataFileException(
-                table.Path,
-                "it has no rates. Check the file, and the options that choose rows."
-            );
-
-        cells.AddRange(AbsentRows.Of(cells, table.Settings.Axis));
-        foreach (IEnumerable<RateCell> series in cells.GroupBy(SeriesOf))
-            AgeColumn.WarnOfLostRow(series.Select(cell => cell.Age.Label), table.Log);
-        HashSet<RateColumn> withNumbers =
-        [
-            .. cells.Where(cell => !double.IsNaN(cell.Value)).Select(cell => cell.Column),
-        ];
-        table.Columns.Used.ExceptWith(layout.Figures.Except(withNumbers).Select(column => column.Index));
-        return (
-            WithEnds(cells),
-            new RateColumns(layout.Figures, withNumbers, table.Columns, table.Path),
-            table.Report()
-        );
+            throw new DataFileException(path, "it has no rates. Check the file, and the options that choose rows.");
+        cells.AddRange(AbsentRows.Of(cells, table.Log.Axis));
+        RateColumn[] columns = [.. layout.Figures.Intersect(cells.Select(cell => cell.Column))];
+        return (WithEnds(cells, ages), new RateColumns(columns, withNumbers, path), table.Report());
     }
 
-    private void ReadRow(RateColumn[] block, bool hasYearsAcross)
+    private static List<RateCell> CellsOf(TableReader table, AgeLayout ages, RateLayout layout)
     {
-        int? ages = layout.Ages.Length == 0 ? null : layout.AgesOf(block[0]);
-
-        // One of several tables side by side may end before the others.
-        if (layout.Ages.Length > 1 && table[ages!.Value].IsBlank && block.All(column => table[column.Index].IsBlank))
-            return;
-        if (AgeColumn.SkipsTotal(table, ages) || AgeColumn.SkipsTotal(table, layout.Year))
-            return;
-        ClassLabel? age = ages is { } down ? AgeColumn.Read(table, down) : null;
-        ClassLabel? year = layout.Year is { } dated ? YearIn(dated) : null;
-        string? yearAsWritten = layout.Year is { } written ? table[written].ToString() : null;
-        foreach (RateColumn column in block)
+        var years = new ClassLabels(table);
+        var cells = new List<RateCell>();
+        foreach ((RateColumn column, ClassLabel age) in ages.Cells(layout.Figures))
         {
-            if ((age ?? column.Across) is not { } ownAge)
-                continue;
-            double? value = table.Values.IsMissing(column.Index) ? double.NaN : table.Values.TryNumber(column.Index);
-            RateClass? ownYear = (hasYearsAcross ? column.Across : year) is { } label ? new RateClass(label) : null;
-            string? problem = value is null ? table.Values.WhyNotANumber(column.Index) : null;
-            found.Add(
-                (
-                    new RateCell(column, ownYear, new RateClass(ownAge), value ?? double.NaN, table.Line, problem),
-                    yearAsWritten
+            ClassLabel? year =
+                ages.Year is { } down ? years.Read(down, least: double.MinValue)
+                : layout.HasYearsAcross && column.Across is not null ? years.Heading(column)
+                : null;
+            (double value, string? problem) = table.Values.Figure(column.Index);
+            cells.Add(
+                new RateCell(
+                    column,
+                    year is { } label ? new RateClass(label) : null,
+                    new RateClass(age),
+                    value,
+                    table.Line,
+                    problem
                 )
             );
         }
-    }
-
-    private ClassLabel YearIn(int column) =>
-        table[column].ToString().StartsWith('-') && table.Values.TryNumber(column) is { } time
-            ? new ClassLabel(time)
-            : AgeColumn.Read(table, column);
-
-    private void RemoveCodedAge(List<RateCell> cells)
-    {
-        if (AgeColumn.CodeAmong(cells.Select(cell => cell.Age.Label)) is not { } code)
-            return;
-        table.Log.Warn(
-            "coded age",
-            Say(
-                $"the age {code.From} was taken as a code, and left out. Say so with ReadOptions.whereNot, or write it as {code.From}+."
-            )
-        );
+        years.Finish($"{table.Log.Axis}s");
+        ClassLabel? code = ages.Labels.Code;
         foreach (int line in cells.Where(cell => cell.Age.Label == code).Select(cell => cell.Line).Distinct())
             table.Log.Skip("coded ages", line);
-        cells.RemoveAll(cell => cell.Age.Label == code);
+        return cells.FindAll(cell => cell.Age.Label != code);
     }
 
-    private (RateColumn?, RateClass?) SeriesOf(RateCell cell) =>
-        (layout.Ages.Length == 0 ? null : cell.Column, cell.Year);
+    // A printed table goes on beside itself: columns of one name that share no age are one column.
+    private static List<RateCell> Continued(List<RateCell> cells) =>
+        [
+            .. from same in cells
+                .GroupBy(cell => cell.Column)
+                .GroupBy(column => (column.Key.Name.Text, column.Key.Measure.Text))
+            let ages = same.SelectMany(column => column.Select(cell => cell.Age).Distinct()).ToArray()
+            let isOne = ages.Distinct().Count() == ages.Length
+            from cell in same.SelectMany(column => column)
+            select isOne ? cell with { Column = same.First().Key } : cell,
+        ];
 
     // Ends are settled here, while every class is there to show how wide its neighbours are.
-    private RateCell[] WithEnds(List<RateCell> cells)
+    private static RateCell[] WithEnds(List<RateCell> cells, AgeLayout layout)
     {
-        Dictionary<(RateColumn?, RateClass?), Dictionary<ClassLabel, double>> ageEnds = cells
-            .GroupBy(SeriesOf)
-            .ToDictionary(series => series.Key, series => Ends(series.Select(cell => cell.Age.Label)));
-        Dictionary<ClassLabel, double> yearEnds = Ends(cells.Select(cell => cell.Year?.Label).OfType<ClassLabel>());
-        double lastYear = yearEnds.Keys.Select(label => label.From).DefaultIfEmpty().Max();
+        (RateColumn?, RateClass?) SeriesOf(RateCell cell) => (layout.Ages.Length == 0 ? null : cell.Column, cell.Year);
+        static Dictionary<ClassLabel, double> Ends(ClassLabel[] classes) =>
+            classes.Zip(ClassLabel.Ends(classes)).ToDictionary();
+        var ageEnds = new Dictionary<(RateColumn?, RateClass?), Dictionary<ClassLabel, double>>();
+        foreach (IGrouping<(RateColumn?, RateClass?), RateCell> series in cells.GroupBy(SeriesOf))
+        {
+            ClassLabel[] ages = ClassLabels.Rising(series.Select(cell => cell.Age.Label));
+            layout.Labels.RequireNoLostRow(ages);
+            ageEnds[series.Key] = Ends(ages);
+        }
+        ClassLabel[] years = ClassLabels.Rising(cells.Select(cell => cell.Year?.Label).OfType<ClassLabel>());
+        Dictionary<ClassLabel, double> yearEnds = Ends(years);
 
         // A single year says nothing of those up to the next, and 1959+ is open only if no year follows it.
         double EndOfYear(ClassLabel year) =>
-            double.IsFinite(year.Last) || (year.Last > 0 && year.From == lastYear)
+            double.IsFinite(year.Last) || (year.Last > 0 && year.From == years[^1].From)
                 ? Math.Max(yearEnds[year], year.From + 1)
                 : year.From + 1;
         return
         [
-            .. cells.Select(cell =>
-                cell with
-                {
-                    Age = cell.Age with { To = ageEnds[SeriesOf(cell)][cell.Age.Label] },
-                    Year = cell.Year is { } year ? year with { To = EndOfYear(year.Label) } : null,
-                }
-            ),
+            .. from cell in cells
+            select cell with
+            {
+                Age = cell.Age with { To = ageEnds[SeriesOf(cell)][cell.Age.Label] },
+                Year = cell.Year is { } year ? year with { To = EndOfYear(year.Label) } : null,
+            },
         ];
-    }
-
-    private static Dictionary<ClassLabel, double> Ends(IEnumerable<ClassLabel> labels)
-    {
-        ClassLabel[] classes = [.. labels.Distinct().OrderBy(label => label.From)];
-        return classes.Zip(ClassLabel.Ends(classes)).ToDictionary();
     }
 }

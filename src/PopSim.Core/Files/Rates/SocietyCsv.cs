@@ -24,7 +24,7 @@ internal static class SocietyCsv
 
             int? next = NextOpening(file);
             CellRange own = next is { } line ? rest.Range with { LastRow = line - 1 } : rest.Range;
-            (RateCell[] cells, _, ReadReport report) = RateTableReader.Read(path, rest with { Range = own, Axis = TableAxis.Period }, null);
+            (RateCell[] cells, _, ReadReport report) = RateTableReader.Read(path, rest with { Range = own, Axis = TableAxis.Period });
             IEnumerable<RateRow> rows = cells.Select(cell => new RateRow(cell.Age.From, axes.Length > 1 ? cell.Year?.From : null, cell.Value, cell.Line, cell.Problem));
             yield return table.From(rows, report, settings.Axis);
             rest = next is null ? null : rest with { Range = rest.Range with { FirstRow = next } };

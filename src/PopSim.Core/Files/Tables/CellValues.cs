@@ -8,7 +8,6 @@ internal sealed class CellValues(TableReader table)
     private readonly bool[] holdsNumbers = new bool[table.Header.Columns.Length];
     private readonly (int Line, double? Value)[] lastParsed = new (int, double?)[table.Header.Columns.Length];
     private readonly bool ignoresFlags = table.Settings.IgnoresFlags;
-    private readonly bool hidesErrors = table.File.HidesErrors;
     private DecimalMark? mark;
 
     /// <summary>In PopSim's own files NaN is a number, and not a way to write missing.</summary>
@@ -30,6 +29,8 @@ internal sealed class CellValues(TableReader table)
         return column;
     }
 
+    public bool IsNumeric(int column) => holdsNumbers[column];
+
     public bool IsMissing(int? column)
     {
         if (column is not { } index)
@@ -37,11 +38,6 @@ internal sealed class CellValues(TableReader table)
         Cell cell = Get(index);
         if (IsOwnFile)
             return cell.Kind == CellKind.Missing && cell.Text is not "NaN";
-        if (hidesErrors && cell.IsBlank)
-            table.Log.Warn(
-                "errors in xls",
-                "an xls workbook's empty cells cannot be told from errors such as #REF!, and both were taken as missing. Save it as xlsx."
-            );
         return cell.Kind switch
         {
             CellKind.Number => double.IsNaN(cell.Number),
@@ -80,10 +76,17 @@ internal sealed class CellValues(TableReader table)
             return cell.Number;
         lastParsed[column] = (
             table.Line,
-            cell.Kind is CellKind.Text or CellKind.Missing ? Mark.Parse(cell.Text) : null
+            cell.Kind is CellKind.Text or CellKind.Missing ? Mark.Parse(cell.Text, column) : null
         );
         return lastParsed[column].Value;
     }
+
+    /// <summary>NaN for a cell that is missing or no number, with the refusal for the second, in case its value is ever needed.</summary>
+    public (double Value, string? Problem) Figure(int column) =>
+        table[column].IsUndecoded ? (double.NaN, $"{TextFile.UndecodedProblem}.")
+        : IsMissing(column) ? (double.NaN, null)
+        : TryNumber(column) is { } number ? (number, null)
+        : (double.NaN, WhyNotANumber(column));
 
     public long? TryWhole(int column) =>
         Get(column) switch
@@ -122,18 +125,14 @@ internal sealed class CellValues(TableReader table)
 
     public DataFileException NotANumber(int column) => table.Fault(WhyNotANumber(column), column);
 
-    public string WhyNotANumber(int column)
+    private string WhyNotANumber(int column)
     {
         string text = Get(column).ToString();
         if (Mark.ProblemWith(text) is (string wanted, string cure))
             return Problem(column, wanted, cure);
-        if (Numerals.WithoutFlag(text).Length < text.Length)
-            return Problem(
-                column,
-                "a number",
-                "If what follows the figure is only a flag, use ReadOptions.ignoreFlags"
-            );
-        return Problem(column, "a number", "Correct it");
+        return Numerals.WithoutFlag(text).Length < text.Length
+            ? Problem(column, "a number", "If what follows the figure is only a flag, use ReadOptions.ignoreFlags")
+            : Problem(column, "a number", "Correct it, or say what it stands for with ReadOptions.relabel");
     }
 
     public DataFileException Bad(int column, string wanted, string cure) =>
@@ -149,18 +148,20 @@ internal sealed class CellValues(TableReader table)
     private Cell Get(int column)
     {
         Cell cell = table[column];
-        if (cell.Text.Length > Column.LongestText)
-            throw TooLong(column);
+        if (cell.Text.Length > Column.LongestText || cell.IsUndecoded)
+            throw Unreadable(column);
         return ignoresFlags && cell.Kind == CellKind.Text && holdsNumbers[column]
             ? Cell.Written(Numerals.WithoutFlag(cell.Text))
             : cell;
     }
 
-    private DataFileException TooLong(int column) =>
+    private DataFileException Unreadable(int column) =>
         table.Fault(
-            Say(
-                $"the cell is over the limit of {Column.LongestText:N0} characters. Shorten it, or look for a quote that is not closed."
-            ),
+            table[column].IsUndecoded
+                ? $"{TextFile.UndecodedProblem}."
+                : Say(
+                    $"the cell is over the limit of {Column.LongestText:N0} characters. Shorten it, or look for a quote that is not closed."
+                ),
             column
         );
 }

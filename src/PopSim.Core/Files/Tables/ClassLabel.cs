@@ -10,6 +10,10 @@ namespace PopSim;
 /// </summary>
 internal readonly partial record struct ClassLabel(double From, double Last = double.NaN)
 {
+    public bool IsYear => From is >= 1700 and <= 2400;
+
+    public static bool IsTotal(string text) => Total().IsMatch(text);
+
     public static ClassLabel? Parse(string text)
     {
         if (
@@ -85,10 +89,17 @@ internal readonly partial record struct ClassLabel(double From, double Last = do
             |\[(?<from>[0-9]+)[,;]\s*((?<before>[0-9]+)|(?<open>inf))\)
             |(?<open>>=|≥|y_ge)\s*(?<from>[0-9]+)
             |x(?<from>[0-9]+)\.((?<last>[0-9]+)|(?<open>))
-            |(x|y|(age[d_]?|year_?)\s*)?(?<from>[0-9]+)(\s*years?)?\s*((?<open>\+|plus|(and|or|&)\s(over|older|above|more)|-\s*inf)|(-|–|—|to)\s*(?<last>[0-9]+)|-)?
+            |(x|y|(age[d_]?|year_?|durations?_?)\s*)?(?<from>[0-9]+)(\s*years?)?\s*
+             ((?<open>(\p{L}+\s){0,2}(\p{L}*\+|plus)|(and|or|&)\s(over|older|above|more)|-\s*inf)|(-|–|—|to|(?<=\s)\p{L}+\s)\s*(?<last>[0-9]+)|-)?
             )(\s*years?(\sold)?)?\z
             """,
         RegexOptions.IgnoreCase | RegexOptions.IgnorePatternWhitespace | RegexOptions.CultureInvariant
     )]
     private static partial Regex Pattern();
+
+    [GeneratedRegex(
+        @"^\W*((grand\W*)?totals?(\W.*|_.*)?|_t|all|all\W*(ages|persons|people|sexes|genders|regions|areas|groups|classes)|both(\W*(sexes|genders))?|persons|ensemble|insgesamt|gesamt|totale|totaal|totalt|i\salt)\W*\z",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
+    private static partial Regex Total();
 }

@@ -3,9 +3,19 @@ namespace PopSim;
 /// <summary>Finds a table's columns by their usual names or those in the options, and remembers which are in use.</summary>
 internal sealed class ColumnFinder(string path, ColumnName[] header, ReadSettings settings)
 {
+    private readonly int[] leftOut =
+    [
+        .. settings
+            .Columns.Values.Where(column => column.InFile is null)
+            .SelectMany(column => ColumnName.Find(header, column.Usual)),
+    ];
+
     public SortedSet<int> Used { get; } = [];
 
     public IEnumerable<int> Unused => Enumerable.Range(0, header.Length).Where(column => !Used.Contains(column));
+
+    /// <summary>The columns that are neither in use nor left out by the options.</summary>
+    public IEnumerable<int> Spare => Unused.Except(leftOut);
 
     /// <summary>Refuses to read from another column something that this reader never looks for.</summary>
     public static void RequireUsualNames(string path, ReadSettings settings, string[] usual, params string[] unlisted)
@@ -25,7 +35,9 @@ internal sealed class ColumnFinder(string path, ColumnName[] header, ReadSetting
     public int[] All(params string[] usual)
     {
         int[] found = ColumnName.FindFirst(header, settings.NamesOf(usual));
-        if (found.Length == 0 && settings.NameGiven(usual[0]) is { } given)
+        if (settings.NameGiven(usual[0]) is not { } given)
+            found = [.. found.Except(leftOut)];
+        else if (found.Length == 0)
             throw NoColumn(given, "Correct the name in the options");
         Used.UnionWith(found);
         return found;
@@ -48,7 +60,8 @@ internal sealed class ColumnFinder(string path, ColumnName[] header, ReadSetting
         return column;
     }
 
-    public bool IsLeftOut(string name) => settings.NamesOf(name).Length == 0;
+    public bool IsLeftOut(string name) =>
+        settings.NamesOf(name).Length == 0 || leftOut.Any(column => NameOf(column) == name);
 
     /// <summary>A column with one of these names that is neither in use nor left out by the options.</summary>
     public string? UnusedAmong(string[] names) =>
@@ -61,31 +74,21 @@ internal sealed class ColumnFinder(string path, ColumnName[] header, ReadSetting
     {
         foreach ((string name, string? inFile) in settings.Columns.Values)
         {
-            if (
-                inFile is null
-                && !usual
-                    .Concat(header.Select(column => column.Text))
-                    .Any(known => Names.Plain(known) == Names.Plain(name))
-            )
+            bool isUsual = usual.Any(known => Names.Plain(known) == Names.Plain(name));
+            if (inFile is null && !isUsual && ColumnName.Find(header, name).Length == 0)
                 throw NoColumn(name, "Correct the name given to ReadOptions.withoutColumn");
         }
     }
 
     /// <summary>The name, or the spreadsheet's letter for a column without one.</summary>
-    public string NameOf(int column) => header[column].Text is { Length: > 0 } name ? name : LetterOf(column);
+    public string NameOf(int column) => header[column].Text is { Length: > 0 } name ? name : header[column].Letter;
 
     public DataFileException Ambiguous(IReadOnlyCollection<int> columns) =>
         new(
             path,
-            $"the columns {string.Join(", ", columns.Select(column => $"{LetterOf(column)} ('{NameOf(column)}')"))} answer to one name. "
-                + (
-                    settings.HeaderRows > 1
-                        ? "Give the whole name, or keep one of them with ReadOptions.range."
-                        : "Tell them apart by the row above with ReadOptions.headerRows 2, keep one with ReadOptions.range, or rename the others."
-                )
+            $"the columns {string.Join(", ", columns.Select(column => $"{header[column].Letter} ('{NameOf(column)}')"))} answer to one name. "
+                + "Give the letter or the whole name of one, tell them apart by the row above with ReadOptions.headerRows 2, or keep one with ReadOptions.range."
         );
-
-    private string LetterOf(int column) => CellRange.LettersOf(settings.Range.FirstColumn + column);
 
     private int? Single(int[] found) =>
         found switch
@@ -96,5 +99,9 @@ internal sealed class ColumnFinder(string path, ColumnName[] header, ReadSetting
         };
 
     private DataFileException NoColumn(string name, string cure) =>
-        new(path, $"it has no column '{name}', only {QuotedFirst(header.Select(column => column.Text))}. {cure}.");
+        new(
+            path,
+            $"it has no column '{name}', only {QuotedFirst(header.Select((_, column) => NameOf(column)))}. "
+                + $"{(header.Any(column => TextFile.IsUndecoded(column.Text)) ? $"{cure}; {TextFile.UndecodedProblem}" : cure)}."
+        );
 }

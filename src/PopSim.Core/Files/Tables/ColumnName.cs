@@ -7,25 +7,31 @@ internal sealed class ColumnName(params string[] parts)
 
     public string Text => string.Join(' ', Parts);
 
+    /// <summary>The letter that a spreadsheet shows above the column.</summary>
+    public string Letter { get; init; } = "";
+
     /// <summary>The part that is a year or a class of ages, if there is one.</summary>
     public string? ClassPart => Array.Find(Parts, part => ClassLabel.Parse(part) is not null);
 
     /// <summary>
-    /// The columns of this name or, failing that, with this as a part. In "age\year", a corner cell, only "age" names
-    /// the column; and "Year" above "2019" is no column of years.
+    /// The columns of this name or, failing that, with this as a part or as their letter. In "age\year", a corner cell, only
+    /// "age" names the column; and "Year" above "2019" is no column of years.
     /// </summary>
     public static int[] Find(IReadOnlyList<ColumnName> columns, string name)
     {
         string plain = Names.Plain(name);
-        int[] Where(Func<ColumnName, bool> test) =>
-            [.. Enumerable.Range(0, columns.Count).Where(column => test(columns[column]))];
-        return Where(column => Names.Plain(column.Text) == plain) is { Length: > 0 } whole
-            ? whole
-            : Where(column =>
+        Func<ColumnName, bool>[] tests =
+        [
+            column => Names.Plain(column.Text) == plain,
+            column =>
                 column.Parts.Any(part =>
                     Names.Plain(part.Split('\\')[0]) == plain && (column.ClassPart ?? part) == part
-                )
-            );
+                ),
+            column => column.Letter == name && name.Length is 1 or 2,
+        ];
+        return Array.Find(tests, columns.Any) is { } test
+            ? [.. Enumerable.Range(0, columns.Count).Where(column => test(columns[column]))]
+            : [];
     }
 
     /// <summary>The columns under the first of the names that any has.</summary>
@@ -33,7 +39,7 @@ internal sealed class ColumnName(params string[] parts)
         names.Select(name => Find(columns, name)).FirstOrDefault(found => found.Length > 0, []);
 
     /// <summary>The names in a header of one row or several.</summary>
-    public static ColumnName[] Merge(IReadOnlyList<string[]> rows)
+    public static ColumnName[] Merge(IReadOnlyList<string[]> rows, CellRange range)
     {
         var names = new ColumnName[rows.Max(row => row.Length)];
         string[] left = [.. rows.Select(_ => "")];
@@ -48,7 +54,7 @@ internal sealed class ColumnName(params string[] parts)
                 Array.Copy(left, own, firstFilled);
                 left = own;
             }
-            names[column] = new ColumnName(own);
+            names[column] = new ColumnName(own) { Letter = CellRange.LettersOf(range.FirstColumn + column) };
         }
         return names;
     }

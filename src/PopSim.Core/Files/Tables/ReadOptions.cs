@@ -69,15 +69,11 @@ public sealed class ReadOptions
         new(Settings with { HeaderRows = Require.AtLeast(1, rows, "The number of header rows") });
 
     /// <summary>Leaves out these rows, numbered from 1 as in a spreadsheet and in errors.</summary>
-    public ReadOptions SkipRows(params IEnumerable<int> rows) =>
-        new(
-            Settings with
-            {
-                SkippedLines = Settings.SkippedLines.Union(
-                    rows.Select(row => Require.AtLeast(1, row, "A row to skip"))
-                ),
-            }
-        );
+    public ReadOptions SkipRows(params IEnumerable<int> rows)
+    {
+        IEnumerable<int> lines = rows.Select(row => Require.AtLeast(1, row, "A row to skip"));
+        return new(Settings with { SkippedLines = Settings.SkippedLines.Union(lines) });
+    }
 
     /// <summary>Keeps only the rows with this value in this column, in any letter case.</summary>
     public ReadOptions Where(string column, string value) => Filter(column, value, keeps: true);
@@ -85,12 +81,22 @@ public sealed class ReadOptions
     /// <summary>Leaves out the rows with this value in this column, in any letter case.</summary>
     public ReadOptions WhereNot(string column, string value) => Filter(column, value, keeps: false);
 
-    /// <summary>Reads what is usually called <paramref name="usualName"/> (birth, age, count, a field…) from another column.</summary>
+    /// <summary>Reads what is usually called <paramref name="usualName"/> (birth, age, count, a field…) from the column with another name, or with a letter such as "C".</summary>
     public ReadOptions WithColumn(string usualName, string nameInFile) =>
         new(Settings.WithColumn(usualName, Require.Given(nameInFile)));
 
     /// <summary>Ignores a column, such as an id that is not a number.</summary>
     public ReadOptions WithoutColumn(string usualName) => new(Settings.WithColumn(usualName, null));
+
+    /// <summary>Reads every cell or heading that says <paramref name="label"/>, in any letter case, as if it said the other.</summary>
+    public ReadOptions Relabel(string label, string newLabel) =>
+        Require.Given(label).Trim() is { Length: > 0 } old
+            ? new(Settings with { NewLabels = Settings.NewLabels.SetItem(old, Require.Given(newLabel)) })
+            : throw new ArgumentException("The label to replace is empty. Fill empty cells with ReadOptions.fillDown.");
+
+    /// <summary>An empty cell of this column repeats the label above it, as in a pivot table.</summary>
+    public ReadOptions FillDown(string column) =>
+        new(Settings with { FilledDown = Settings.FilledDown.Add(Require.Given(column)) });
 
     /// <summary>The decimal mark, '.' or ',', for a file whose numbers do not show it.</summary>
     public ReadOptions WithDecimalMark(char mark) =>
@@ -151,7 +157,7 @@ public sealed class ReadOptions
             ? new(Settings with { Axis = axis })
             : throw new ArgumentException($"There is no axis {axis}. Give a named one.");
 
-    /// <summary>Says that this column of a pyramid holds true subgroups, though they look like totals or dates.</summary>
+    /// <summary>Adds up the rows of a pyramid that differ in this column, which holds subgroups such as regions.</summary>
     public ReadOptions AddUp(string column) =>
         new(Settings with { AddedUp = Settings.AddedUp.Add(Require.Given(column)) });
 

@@ -50,6 +50,35 @@ internal sealed record ReadSettings
 
     public ImmutableList<string> AddedUp { get; init; } = [];
 
+    public ImmutableDictionary<string, string> NewLabels { get; init; } =
+        ImmutableDictionary.Create<string, string>(StringComparer.OrdinalIgnoreCase);
+
+    public ImmutableList<string> FilledDown { get; init; } = [];
+
+    /// <summary>Refuses the first option that is given and can do nothing.</summary>
+    public static void RefuseIdle(string path, string reason, params (string Name, bool IsIdle)[] options)
+    {
+        if (Array.Find(options, option => option.IsIdle).Name is { } name)
+            throw new DataFileException(path, $"{reason}, so ReadOptions.{name} does nothing. Remove that option.");
+    }
+
+    public void RefuseIdle(string path, TableKind kind) =>
+        RefuseIdle(
+            path,
+            $"it is read as {(kind == TableKind.Pyramid ? "a " : "")}{kind.ToString().ToLowerInvariant()}",
+            ("date", Date is not null && kind != TableKind.Lives),
+            ("status", NameGiven(StatusName) is not null && kind != TableKind.Lives),
+            ("followUp", NameGiven(FollowUpName) is not null && kind != TableKind.Lives),
+            ("spells", NameGiven(SpellStartName) is not null && kind != TableKind.Lives),
+            ("allowEdits", AllowsEdits && kind != TableKind.Lives),
+            ("calendarDates", Calendar is not null && Filters.IsEmpty && kind == TableKind.Rates),
+            ("withoutLoops", SkipsLoops && kind != TableKind.Links),
+            ("axis", Axis is not null && kind != TableKind.Rates),
+            ("addUp", !AddedUp.IsEmpty && kind != TableKind.Pyramid)
+        );
+
+    public string Relabelled(string label) => NewLabels.GetValueOrDefault(label, label);
+
     public ReadSettings WithColumn(string usual, string? inFile) =>
         this with
         {

@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace PopSim;
 
 /// <summary>Tests one column for a value that the user wrote as text, and remembers what else the column holds.</summary>
@@ -12,12 +14,16 @@ internal sealed class RowFilter(int column, string value, bool isFlag = false)
     private readonly bool? truth = Spellings.Truth(value);
     private readonly List<string> others = [];
     private DateTime? date;
+    private bool? opensWithLabel;
+    private bool matchedLast;
+    private int matchCount;
+    private int blanksUnderMatch;
 
     public int Column => column;
 
     public string Value => value;
 
-    public bool HasMatched { get; private set; }
+    public bool HasMatched => matchCount > 0;
 
     /// <summary>The first values seen before any match.</summary>
     public IReadOnlyList<string> Others => others;
@@ -28,6 +34,10 @@ internal sealed class RowFilter(int column, string value, bool isFlag = false)
         bool matches = cell.Kind switch
         {
             CellKind.Error => throw table.Values.Bad(column, "", ""),
+            _ when cell.IsUndecoded && !Ascii.IsValid(value) => throw table.Fault(
+                $"{TextFile.UndecodedProblem}.",
+                column
+            ),
             CellKind.Truth => cell.Truth == truth,
             CellKind.Whole when Math.Abs(cell.Number) > 9e15 => cell.ToString() == value,
             CellKind.Whole or CellKind.Number => number?.Equals(cell.Number) == true,
@@ -35,23 +45,38 @@ internal sealed class RowFilter(int column, string value, bool isFlag = false)
                 == (date ??= CalendarYears.Parse(value, table.Settings.Calendar ?? DateOrder.YearFirst)),
             _ => MatchesText(cell.Text, table.Values.IsOwnFile ? value : value.AsSpan().Trim()),
         };
-        HasMatched |= matches;
-        if (
-            notesOthers
-            && !HasMatched
-            && others.Count < ValuesListed
-            && cell.ToString() is var text
-            && !others.Contains(text)
-        )
-            others.Add(text);
+        opensWithLabel ??= !cell.IsBlank;
+        if (matchedLast && cell.IsBlank && !ClassLabel.IsTotal(table[Math.Max(table.Header.Key, 0)].ToString()))
+            blanksUnderMatch++;
+        matchedLast = matches;
+        matchCount += matches ? 1 : 0;
+        if (notesOthers && !HasMatched && others.Count < ValuesListed && !others.Contains(cell.ToString()))
+            others.Add(cell.ToString());
         return matches;
     }
 
-    // Once a column has a gap, pandas writes its 1 as 1.0.
+    /// <summary>Refuses a value that no row has, and one that may also hold for the empty cells under it.</summary>
+    public void Finish(TableReader table, bool knowsBlanks)
+    {
+        string name = table.Columns.NameOf(column);
+
+        // Among lives an empty cell is common, so there only a label that never comes without one is in doubt.
+        bool isWrittenOnce = opensWithLabel == true && blanksUnderMatch >= (table.IsByAge ? 1 : matchCount);
+        if (!HasMatched || (isWrittenOnce && !knowsBlanks))
+            throw new DataFileException(
+                table.Path,
+                HasMatched
+                    ? $"there are empty cells under '{value}'. If they repeat it, use ReadOptions.fillDown \"{name}\"; if not, leave their rows out with ReadOptions.whereNot \"{name}\" \"\"."
+                    : $"no row has '{value}', only {QuotedFirst(others)}. Give one of those, or remove the option.",
+                column: name
+            );
+    }
+
+    // Once a column has a gap, pandas writes its 1 as 1.0. The year 1959+ is the one after a change of borders.
     private bool MatchesText(ReadOnlySpan<char> text, ReadOnlySpan<char> trimmed) =>
         text.Equals(value, StringComparison.OrdinalIgnoreCase)
         || text.Equals(trimmed, StringComparison.OrdinalIgnoreCase)
         || (text is [.. var whole, '.', '0'] && whole.SequenceEqual(value))
         || (isFlag && number is not null && Numerals.Parse(text, '.') == number)
-        || BorderChange.IsAfter(text, value);
+        || (text is [_, _, _, _, '+'] && number >= 1000 && text[..4].SequenceEqual(value));
 }

@@ -1,54 +1,56 @@
 namespace PopSim;
 
 /// <summary>Tells the rows of data in a file that people have laid out from blank rows, comments and notes.</summary>
-/// <param name="table">The table.</param>
-/// <param name="skipsNotes">Whether a row with no age and no figure, above or below all the data, is a note.</param>
-internal sealed class RowScreen(TableReader table, bool skipsNotes)
+internal sealed class RowScreen(TableReader table)
 {
-    private readonly int width = table.Header.Columns.Length;
-    private readonly int namedWidth = Array.FindLastIndex(table.Header.Columns, name => name.Parts.Length > 0) + 1;
-    private readonly int key = table.Header.Key;
+    private readonly ColumnName[] header = table.Header.Columns;
     private bool hasSeenData;
-    private bool dataHasHashes;
     private DataFileException? noteAfterData;
 
-    /// <summary>False for a row that holds no data, which is logged unless it is blank.</summary>
-    public bool MayBeData(RowSource row)
-    {
-        int filled = Filled(row);
-        if (filled == 0)
-            return false;
-        if (row[0].Text.StartsWith('#') && IsComment(row, filled))
-        {
-            table.Log.Skip("comments", row.Line);
-            return false;
-        }
-        if (!skipsNotes || !IsNote(row))
-            return true;
-        table.Log.Skip("notes", row.Line);
+    public static bool OpensComment(ReadOnlySpan<char> cell) => cell is ['#' or '%', ..] && !Spellings.IsMissing(cell);
 
-        // Between rows of data it would be the heading of a section, which must not be added to the one before.
-        if (hasSeenData)
-            noteAfterData ??= table.Fault(
-                $"'{Brief(string.Join(' ', Texts(row)))}' stands between rows of data. {table.HowToLeaveOut}."
-            );
-        return false;
+    /// <summary>The cells up to the last that is not empty.</summary>
+    public static int Filled(string[] cells) => Array.FindLastIndex(cells, cell => cell.Length > 0) + 1;
+
+    /// <summary>Whether a row has a cell for each named column, and nothing beyond the header.</summary>
+    public static bool Fits(int count, int filled, ColumnName[] header) =>
+        filled <= header.Length && (count >= header.Length || header.Skip(count).All(name => name.Parts.Length == 0));
+
+    public bool IsBlankOrComment(RowSource row)
+    {
+        if (Filled(row) == 0)
+            return true;
+        if (!OpensComment(row[0].Text))
+            return false;
+
+        // A reference such as #17 starts a row of data, and so does any mark in a whole row of figures.
+        string first = row[0].ToString();
+        bool isProse =
+            first.Any(char.IsWhiteSpace) || !Texts(row).Any(text => text.Any(char.IsAsciiDigit)) || first.Length == 1;
+        bool isWhole = row.Count == header.Length && table.File.Separators != " " && Texts(row).Skip(1).Any(IsFigure);
+        if (isProse && !isWhole)
+            table.Log.Skip("comments", row.Line);
+        return isProse && !isWhole;
     }
 
-    public void RequireData(RowSource row)
+    /// <summary>False for a note above or below the data of a table by age. Any other row that is not whole is refused.</summary>
+    public bool IsData(RowSource row)
     {
+        if (table.IsByAge && IsNote(row))
+        {
+            SkipNote(row);
+            return false;
+        }
         if (noteAfterData is not null)
             throw noteAfterData;
         if (row.Defect is { } defect)
             throw table.Fault($"{defect}. {table.HowToLeaveOut}.");
-        if (row.Count < namedWidth || (row.Count > width && Filled(row) > width))
+        if (row.Count != header.Length && !Fits(row.Count, Filled(row), header))
             throw table.Fault(
-                Say(
-                    $"the row has {row.Count} cells, and the header {width}. Give it a cell for each column, with quotes around one that holds the separator. "
-                ) + $"{table.HowToLeaveOut}."
+                Say($"the row has {row.Count} cells, and the header {header.Length}. Give it a cell for each column, ")
+                    + $"with quotes around one that holds the separator. {table.HowToLeaveOut}."
             );
-        hasSeenData = true;
-        dataHasHashes |= row[0].Text.StartsWith('#');
+        return hasSeenData = true;
     }
 
     private static int Filled(RowSource row)
@@ -62,37 +64,31 @@ internal sealed class RowScreen(TableReader table, bool skipsNotes)
     private static IEnumerable<string> Texts(RowSource row) =>
         Enumerable.Range(0, row.Count).Select(column => row[column].ToString());
 
-    // A reference such as #17 starts a row of data, even one of the wrong width.
-    private bool IsComment(RowSource row, int filled)
-    {
-        string first = row[0].ToString();
-        if (Spellings.IsMissing(first))
-            return false;
-        bool isProse = first.Any(char.IsWhiteSpace) && first.Any(char.IsLetter);
-        if (filled == 1 && row.Defect is null)
-            return isProse || (width > 1 && !dataHasHashes);
-        isProse |= table.File.Separators == " " && first.TrimStart('#').Length == 0;
-        if (row.Count == width && row.Defect is null)
-            return isProse && !Texts(row).Skip(1).Any(IsFigure);
-        return isProse || !Texts(row).Any(text => text.Any(char.IsAsciiDigit));
-    }
-
-    private bool IsNote(RowSource row)
-    {
-        if (
-            key < row.Count
-            && row[key].ToString() is var age
-            && (ClassLabel.Parse(age) is not null || AgeColumn.IsTotal(age))
-        )
-            return false;
-        if (row.Defect is not null)
-            return !row[0].Text.Contains(table.File.Separators![0]);
-        return !Enumerable.Range(0, row.Count).Any(column => row[column].Kind == CellKind.Error)
-            && !Texts(row).Any(IsFigure);
-    }
-
     private static bool IsFigure(string text) =>
-        (Numerals.Parse(Numerals.WithoutFlag(text), '.') ?? Numerals.Parse(Numerals.WithoutFlag(text), ','))
-            is not (null or double.NaN)
+        ".,".Any(mark => Numerals.Parse(Numerals.WithoutFlag(text), mark) is not (null or double.NaN))
         || CalendarYears.CouldBeDate(text);
+
+    private bool IsNote(RowSource row) =>
+        row.Defect is not null
+            ? !row[0].Text.Contains(table.File.Separators![0])
+            : ClassLabel.Parse(table[table.Header.Key].ToString()) is null
+                && !Enumerable
+                    .Range(0, row.Count)
+                    .Any(column => row[column].Kind == CellKind.Error || IsFigure(table[column].ToString()));
+
+    private void SkipNote(RowSource row)
+    {
+        table.Log.Skip("notes", row.Line);
+        string note = Brief(string.Join(' ', Texts(row)));
+        if (!hasSeenData && Texts(row).Zip(header).Skip(1).Any(pair => pair.First != "" && pair.Second.Text == ""))
+            throw table.Fault(
+                Say(
+                    $"'{note}' names columns that the header does not. Take it in with ReadOptions.headerRows {table.Settings.HeaderRows + 1}. "
+                ) + $"{table.HowToLeaveOut}."
+            );
+
+        // Between rows of data it would be the heading of a section, which must not be added to the one before.
+        if (hasSeenData)
+            noteAfterData ??= table.Fault($"'{note}' stands between rows of data. {table.HowToLeaveOut}.");
+    }
 }

@@ -11,44 +11,43 @@ internal sealed record TableFile(string Format, Header Header, Func<IEnumerable<
     /// <summary>Whether every row is data, as in Parquet.</summary>
     public bool HasOnlyData { get; init; }
 
-    /// <summary>Whether an empty cell might be an error, as in an xls workbook.</summary>
-    public bool HidesErrors { get; private init; }
-
     public static TableFile Open(string path, ReadSettings settings, HeaderRule rule, ReadLog log)
     {
-        byte[] start = new byte[4];
-        using (FileStream stream = SharedFile.Open(path))
-            stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
-        TableFile file = start switch
+        FileKind kind = FileKinds.Of(path);
+        ReadSettings.RefuseIdle(
+            path,
+            $"it is {kind switch { FileKind.Text => "text", FileKind.Workbook => "a workbook", _ => "Parquet" }}",
+            ("sheet", settings.Sheet is not null && kind != FileKind.Workbook),
+            ("encoding", settings.Encoding is not null && kind != FileKind.Text),
+            ("separators", settings.Separators is not null && kind != FileKind.Text),
+            ("range", settings.Range != CellRange.All && kind == FileKind.Parquet),
+            ("headerRows", settings.HeaderRows > 1 && kind == FileKind.Parquet)
+        );
+        return kind switch
         {
-            [0x50, 0x4B, 3, 4] => InWorkbook(path, settings, rule, log, isZip: true),
-            [0xD0, 0xCF, 0x11, 0xE0] => InWorkbook(path, settings, rule, log, isZip: false),
-            [0x50, 0x41, 0x52, 0x31] => InParquet(path, settings),
-            _ => InText(path, TextFile.Open(path, start, settings.Encoding), settings, rule),
+            FileKind.Workbook => InWorkbook(path, settings, rule, log),
+            FileKind.Parquet => InParquet(path, settings, rule),
+            _ => InText(path, settings, rule),
         };
-        if (settings.Sheet is not null && (file.Separators is not null || file.HasOnlyData))
-            log.Warn("idle option", "it is not a workbook, so ReadOptions.sheet does nothing. Remove that option.");
-        if (file.Separators is null && (settings.Encoding is not null || settings.Separators is not null))
-            log.Warn("idle option", "it is not text, so it has no encoding and no separators. Remove that option.");
-        return file;
     }
 
-    private static TableFile InParquet(string path, ReadSettings settings)
+    private static TableFile InParquet(string path, ReadSettings settings, HeaderRule rule)
     {
-        if (settings.Range != CellRange.All || settings.HeaderRows > 1)
-            throw new DataFileException(
-                path,
-                "Parquet has no range and no header rows. Remove those options, and choose rows with ReadOptions.where."
-            );
         using var schema = ParquetRows.Open(path, []);
-        var header = new Header(Array.ConvertAll(schema.Names, name => new ColumnName(name.Trim())), 0, 0, 0, []);
+        ColumnName[] names = ColumnName.Merge(
+            [
+                [.. schema.Names.Select(name => settings.Relabelled(name.Trim()))],
+            ],
+            CellRange.All
+        );
+        var header = new Header(names, rule.KeyOf(names), 0, 0, []);
         return new TableFile("Parquet", header, columns => ParquetRows.Open(path, columns)) { HasOnlyData = true };
     }
 
-    private static TableFile InWorkbook(string path, ReadSettings settings, HeaderRule rule, ReadLog log, bool isZip)
+    private static TableFile InWorkbook(string path, ReadSettings settings, HeaderRule rule, ReadLog log)
     {
         bool IsWanted(string name) => name.Equals(settings.Sheet ?? name, StringComparison.OrdinalIgnoreCase);
-        var book = new Workbook(path, isZip);
+        var book = new Workbook(path, settings.Cancellation);
         List<(string Name, bool IsHidden, Header? Header)> sheets = book.Survey(
             (name, isHidden, rows) => (name, isHidden, IsWanted(name) ? rule.Find(rows, settings) : null)
         );
@@ -73,41 +72,51 @@ internal sealed record TableFile(string Format, Header Header, Func<IEnumerable<
         foreach (((int line, int column), string problem) in book.ErrorsIn(name))
         {
             if (line >= header.Line && line <= header.LastLine && settings.Range.HasColumn(column))
-                log.Warn("error in header", $"column {CellRange.LettersOf(column)} has lost its name: {problem}.");
+                throw new DataFileException(
+                    path,
+                    $"column {CellRange.LettersOf(column)} has lost its name: {problem}.",
+                    line
+                );
         }
         return new TableFile($"sheet '{name}' of a workbook", header, _ =>
             settings.Range.Cut(book.Sheet(name, header.LastLine + 1, settings.Range.FirstColumn + header.Key))
-        )
-        {
-            HidesErrors = !isZip,
-        };
+        );
     }
 
-    private static TableFile InText(string path, TextFile text, ReadSettings settings, HeaderRule rule)
+    private static TableFile InText(string path, ReadSettings settings, HeaderRule rule)
     {
+        var text = new TextFile(path, settings.Encoding, settings.Cancellation);
         int firstLine = settings.Range.FirstRow ?? 1;
-        string[] head = FirstLines(text, firstLine + HeaderRule.LinesSearched);
+        using TextReader reader = text.Read();
+        string[] head =
+        [
+            .. Enumerable
+                .Range(0, firstLine + HeaderRule.LinesSearched)
+                .Select(_ => reader.ReadLine())
+                .TakeWhile(line => line is not null)!,
+        ];
         string joined = string.Join('\n', head);
         Header? HeaderUnder(string separators)
         {
             using RowSource rows = TextFile.Rows(() => new StringReader(joined), firstLine, separators);
-            return rule.Find(rows, settings, needsEqualWidth: separators == " ");
+            Header? found = rule.Find(rows, settings);
+
+            // Any title is a row of aligned words, so only the data under it shows a header of that kind.
+            return separators == " " && settings.Separators is null && found?.HasData != true ? null : found;
         }
 
         (string separators, Header? header) = (settings.Separators is { } given ? [given] : UsualSeparators)
             .Select(separators => (Separators: separators, Header: HeaderUnder(separators)))
             .Where(choice => choice.Header is not null)
             .OrderBy(choice =>
-                (-choice.Header!.Evidence, choice.Header.Line, choice.Separators == " ", -choice.Header.Columns.Length)
+                (!choice.Header!.HasData, choice.Header.Line, choice.Separators == " ", -choice.Header.Columns.Length)
             )
             .FirstOrDefault();
+        if (header is null && TextFile.IsUndecoded(joined))
+            throw new DataFileException(path, $"no header has {rule.Wanted}, and {TextFile.UndecodedProblem}.");
         if (header is null)
             throw rule.NotFound(path, settings, head.Skip(firstLine - 1).FirstOrDefault(line => line.Length > 0));
-        if (
-            settings.Separators is null
-            && separators != "\t"
-            && Array.Exists(header.Columns, name => name.Text.Contains('\t'))
-        )
+        if (settings.Separators is null && separators != "\t" && header.Names.Any(name => name.Contains('\t')))
             throw new DataFileException(
                 path,
                 $"the header is split by tabs as well as by '{separators}'. Give both, as ReadOptions.separators \"{separators}\\t\".",
@@ -130,11 +139,5 @@ internal sealed record TableFile(string Format, Header Header, Func<IEnumerable<
         {
             Separators = separators,
         };
-    }
-
-    private static string[] FirstLines(TextFile text, int count)
-    {
-        using TextReader reader = text.Read();
-        return [.. Enumerable.Range(0, count).Select(_ => reader.ReadLine()).TakeWhile(line => line is not null)!];
     }
 }

@@ -4,32 +4,42 @@ namespace PopSim;
 internal sealed class TableReader : IDisposable
 {
     private readonly RowScreen? screen;
+    private readonly LabelEdits? edits;
     private readonly RowFilter[] kept;
     private readonly RowFilter[] leftOut;
     private readonly HeaderRule rule;
-    private readonly bool skipsNotes;
     private int[] inspected = [];
     private RowSource? rows;
-    private bool hasData;
+    private int width;
+    private int lastLine;
 
-    public TableReader(string path, ReadSettings settings, HeaderRule rule, bool skipsNotes, TableFile? located = null)
+    public TableReader(
+        string path,
+        ReadSettings settings,
+        HeaderRule rule,
+        bool skipsNotes = false,
+        TableFile? located = null
+    )
     {
         this.rule = rule;
-        this.skipsNotes = skipsNotes;
         Path = path;
         Settings = settings;
         Log = new ReadLog(path);
+        settings.RefuseIdle(path, Kind);
         File = located ?? TableFile.Open(path, settings, rule, Log);
         Columns = new ColumnFinder(path, Header.Columns, settings);
         Values = new CellValues(this);
-        screen = File.HasOnlyData ? null : new RowScreen(this, skipsNotes);
+        screen = File.HasOnlyData ? null : new RowScreen(this);
+        edits = settings.NewLabels.IsEmpty && settings.FilledDown.IsEmpty ? null : new LabelEdits(this);
         kept = Filters(keeps: true);
         leftOut = Filters(keeps: false);
         foreach ((int line, _) in Header.Titles)
             Log.Skip("lines above the header", line);
-        if (settings.Range != CellRange.All)
-            Log.Note("Cells outside the range were not read");
     }
+
+    public TableKind Kind => rule.Kind;
+
+    public bool IsByAge => Kind is TableKind.Pyramid or TableKind.Rates;
 
     public string Path { get; }
 
@@ -48,9 +58,6 @@ internal sealed class TableReader : IDisposable
 
     public int Line => rows?.Line ?? 0;
 
-    /// <summary>The cells in the current row, which may stop short of a header's unnamed columns.</summary>
-    public int Width => rows!.Count;
-
     /// <summary>Whether the options have left out a row so far.</summary>
     public bool HasLeftOutRows { get; private set; }
 
@@ -61,15 +68,22 @@ internal sealed class TableReader : IDisposable
     public string HowToLeaveOut =>
         Say($"If the row is not data, leave it out with ReadOptions.skipRows [ {Line} ]")
         + (
-            hasData && screen is not null
-                ? Say($", or end the table above it with ReadOptions.range \"{Header.Line}:{Line - 1}\"")
-                : ""
+            lastLine == 0 || File.HasOnlyData
+                ? ""
+                : Say($", or end the table above it with ReadOptions.range \"{Header.Line}:{Line - 1}\"")
         );
 
+    /// <summary>A row may stop short of the header's unnamed columns, whose cells are then empty.</summary>
     public Cell this[int column]
     {
         [MethodImpl(AggressiveInlining)]
-        get => File.HasOnlyData && !Values.IsOwnFile ? rows![column].Trimmed() : rows![column];
+        get
+        {
+            Cell cell = column < width ? rows![column] : default;
+            if (File.HasOnlyData && !Values.IsOwnFile)
+                cell = cell.Trimmed();
+            return edits is null ? cell : edits.Apply(column, cell);
+        }
     }
 
     /// <summary>Columns to look at, though their values are not taken.</summary>
@@ -81,28 +95,35 @@ internal sealed class TableReader : IDisposable
         while (rows.MoveNext())
         {
             Settings.Cancellation.ThrowIfCancellationRequested();
-            if (IsWanted(rows))
-                return hasData = true;
+            width = rows.Count;
+            if (!IsWanted(rows))
+                continue;
+            lastLine = Line;
+            return true;
         }
+        edits?.Finish();
         RequireFiltersMatched();
         return false;
     }
 
     /// <summary>A separate pass over one column, unfiltered, for what one cell cannot settle. Missing cells are null.</summary>
-    public IEnumerable<string?> Scan(int column)
+    public IEnumerable<string?> Scan(int column) =>
+        Scan([column], cell => cell.Kind == CellKind.Missing ? null : cell.ToString());
+
+    public IEnumerable<TResult> Scan<TResult>(int[] columns, Func<Cell, TResult> look)
     {
-        using RowSource again = File.Rows([column]);
+        using RowSource again = File.Rows(columns);
         while (again.MoveNext())
         {
-            if (column < again.Count && again.Defect is null && !Settings.SkippedLines.Contains(again.Line))
-                yield return again[column].Kind == CellKind.Missing ? null : again[column].ToString();
+            foreach (int column in again.Defect is null && !Settings.SkippedLines.Contains(again.Line) ? columns : [])
+                yield return look(column < again.Count ? again[column] : default);
         }
     }
 
     /// <summary>A separate reader of the same rows, for what only the rows that are kept can settle.</summary>
     public TableReader Again()
     {
-        var again = new TableReader(Path, Settings, rule, skipsNotes, File);
+        var again = new TableReader(Path, Settings, rule, located: File);
         foreach (int column in Values.NumericColumns)
             again.Values.Numeric(column);
         return again;
@@ -116,9 +137,14 @@ internal sealed class TableReader : IDisposable
         {
             Path = Path,
             Format = File.Format,
+            Cells = Say(
+                $"{Header.Columns[0].Letter}{Math.Max(Header.Line, 1)}:{Header.Columns[^1].Letter}{Math.Max(lastLine, Header.LastLine)}"
+            ),
             HeaderLine = Header.Line,
-            Header = [.. Header.Columns.Select(name => name.Text)],
+            Header = [.. Header.Names],
             Axes = [.. Log.Axes],
+            Axis = Log.Axis,
+            Labels = [.. Log.Labels],
             ColumnsUsed = [.. Columns.Used.Select(Columns.NameOf)],
             ColumnsSkipped = [.. Columns.Unused.Select(Columns.NameOf)],
             RowsSkipped = [.. Log.RowsSkipped],
@@ -131,48 +157,32 @@ internal sealed class TableReader : IDisposable
 
     private RowFilter[] Filters(bool keeps) =>
         [
-            .. Settings
-                .Filters.Where(filter => filter.Keeps == keeps)
-                .Select(filter => new RowFilter(Columns.Named(filter.Column), filter.Value)),
+            .. from filter in Settings.Filters
+            where filter.Keeps == keeps
+            select new RowFilter(Columns.Named(filter.Column), filter.Value),
         ];
 
     private bool IsWanted(RowSource row)
     {
         if (!Settings.SkippedLines.IsEmpty && Settings.SkippedLines.Contains(Line))
             return Skip("rows named by skipRows");
-        bool isLeftOut = Matching(leftOut, row) > 0;
-        if (!isLeftOut && screen?.MayBeData(row) == false)
+        if (screen?.IsBlankOrComment(row) == true || edits?.TakeLabels(row) == true)
             return false;
-        if (!isLeftOut)
-            screen?.RequireData(row);
-        if (row.Count >= Header.Columns.Length || !isLeftOut)
+        bool isLeftOut = Matching(leftOut) > 0;
+        if (!isLeftOut && screen?.IsData(row) == false)
+            return false;
+        if (width >= Header.Columns.Length || !isLeftOut)
             RowSeen?.Invoke();
-        bool isKept = Matching(kept, row) == kept.Length;
-        if (skipsNotes && !isLeftOut)
-            WarnOfBlankLabels();
-        return (isKept && !isLeftOut) || Skip("rows left out by where or whereNot");
+        return (Matching(kept) == kept.Length && !isLeftOut) || Skip("rows left out by where or whereNot");
     }
 
     // Every filter sees every row, so that each can tell whether its own value is anywhere in the file.
-    private int Matching(RowFilter[] filters, RowSource row)
+    private int Matching(RowFilter[] filters)
     {
         int count = 0;
         foreach (RowFilter filter in filters)
-            count += filter.Column < row.Count && filter.Matches(this) ? 1 : 0;
+            count += filter.Matches(this) ? 1 : 0;
         return count;
-    }
-
-    // A pivot table writes each label once, in the first of its rows.
-    private void WarnOfBlankLabels()
-    {
-        foreach (RowFilter filter in kept.Concat(leftOut))
-        {
-            if (filter.Value.Length > 0 && filter.HasMatched && filter.Column < Width && this[filter.Column].IsBlank)
-                Log.Warn(
-                    "blank labels",
-                    $"'{Columns.NameOf(filter.Column)}' has empty cells, which were not taken as '{filter.Value}'. If they repeat the cell above, fill them in."
-                );
-        }
     }
 
     private bool Skip(string reason)
@@ -184,13 +194,10 @@ internal sealed class TableReader : IDisposable
 
     private void RequireFiltersMatched()
     {
-        if (kept.Concat(leftOut).FirstOrDefault(filter => !filter.HasMatched) is { } idle)
-            throw new DataFileException(
-                Path,
-                $"no row has '{idle.Value}', only {QuotedFirst(idle.Others)}. Give one of those, or remove the option.",
-                column: Columns.NameOf(idle.Column)
-            );
-        if (!hasData && !Settings.Filters.IsEmpty)
+        RowFilter[] filters = [.. kept, .. leftOut];
+        foreach (RowFilter filter in filters)
+            filter.Finish(this, knowsBlanks: filters.Any(other => other.Column == filter.Column && other.Value == ""));
+        if (lastLine == 0 && !Settings.Filters.IsEmpty)
             throw new DataFileException(
                 Path,
                 $"no row passes all of {string.Join(", ", Settings.Filters.Select(filter => $"'{filter.Column}' {(filter.Keeps ? "is" : "is not")} '{filter.Value}'"))}. Remove one of them."

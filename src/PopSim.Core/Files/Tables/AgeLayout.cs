@@ -1,0 +1,176 @@
+namespace PopSim;
+
+/// <summary>Where a pyramid or a table of rates has its ages and years: down columns, or across the header.</summary>
+internal sealed class AgeLayout
+{
+    private static readonly string[] AgeNames =
+        "age age_from age_group age_class ages age_years age_x exact_age attained_age issue_age x âge alter edad".Split(
+            ' '
+        );
+
+    private static readonly string[] YearNames = "year period time time_from calendar_year année jahr año".Split(' ');
+
+    private readonly TableReader table;
+
+    public AgeLayout(TableReader table)
+    {
+        this.table = table;
+        Labels = new ClassLabels(table);
+        Ages = table.Columns.All(AgeNames);
+        Year = table.Columns.Optional(AxisNames(table.Settings));
+        if (table.Header.Key < 0)
+            table.Columns.Required(AgeNames);
+        if (Ages.Length == 0 && table.Header.Columns[table.Header.Key].ClassPart is null)
+            Ages = [Corner()];
+        table.Columns.Used.UnionWith(Ages);
+        table.Log.Axes.Add(Ages.Length == 0 ? "Ages across" : $"Ages down {Quoted(Ages.Select(table.Columns.NameOf))}");
+    }
+
+    /// <summary>The columns of ages; none where ages run across.</summary>
+    public int[] Ages { get; }
+
+    public int? Year { get; }
+
+    public ClassLabels Labels { get; }
+
+    public static HeaderRule Rule(ReadSettings settings, TableKind kind) =>
+        new($"a column {settings.NameGiven("age") ?? "age"}, or ages across", names => KeyOf(settings, names))
+        {
+            Kind = kind,
+        };
+
+    /// <summary>The columns that nothing else has claimed, each with the age or year that its heading gives.</summary>
+    public RateColumn[] Figures()
+    {
+        RateColumn[] figures = [.. table.Columns.Spare.Select(Describe)];
+        RateColumn[] across = Array.FindAll(figures, column => column.Across is not null);
+        bool IsLike(string word) =>
+            Ages.Length == 0 || (word.Length is 4 or 5 && across.Any(column => column.Across!.Value.IsYear));
+        bool IsLost(RateColumn column) =>
+            column.Across is { } label
+                ? label.From is >= 17_000 and <= 24_009 && table.Settings.Axis is null && IsLike("year")
+                : across.Length > 0
+                    && column.Index >= across[0].Index - 1
+                    && ClassLabels.NumbersIn(column.Measure.Text).Any(IsLike);
+        if (Array.Find(figures, IsLost) is { Name.Text: var odd })
+            throw new DataFileException(
+                table.Path,
+                $"it seems to be one of the {(Ages.Length == 0 ? "ages" : "years")} across, but cannot be read as one. "
+                    + $"Say which with ReadOptions.relabel \"{odd}\" label or, if it is none, use ReadOptions.withoutColumn \"{odd}\".",
+                table.Header.Line,
+                odd
+            );
+        return figures;
+    }
+
+    /// <summary>Reads the table, and stops at each of these columns in each row that is no total.</summary>
+    public IEnumerable<(RateColumn Column, ClassLabel Age)> Cells(IEnumerable<RateColumn> figures)
+    {
+        // In tables side by side, each column of ages serves the figures to its right.
+        IGrouping<int, RateColumn>[] blocks =
+        [
+            .. figures.GroupBy(column => Ages.LastOrDefault(age => age < column.Index, Ages.FirstOrDefault(-1))),
+        ];
+        HashSet<string?>? years = null;
+        while (table.MoveNext())
+        {
+            // Where borders changed, the Human Mortality Database gives a year twice: 1959- before, and 1959+ after.
+            if (
+                Year is { } dated
+                && table[dated].ToString() is [_, _, _, _, '-'] year
+                && !table.Settings.Filters.Any(filter => filter.Value == year)
+                && (years ??= [.. table.Scan(dated)]).Contains(year[..4] + '+')
+            )
+            {
+                table.Log.Skip("rows from before a change of borders", table.Line);
+                continue;
+            }
+            foreach (IGrouping<int, RateColumn> block in blocks.Where(HasFigures))
+            {
+                foreach (RateColumn column in block)
+                    yield return (column, block.Key < 0 ? Labels.Heading(column) : Labels.Read(block.Key));
+            }
+        }
+        Labels.Finish("Ages");
+    }
+
+    private static string[] AxisNames(ReadSettings settings) =>
+        settings.Axis switch
+        {
+            TableAxis.Cohort => [.. YearNames, "cohort", "birth_year", "year_of_birth", "generation"],
+            TableAxis.Duration => [.. YearNames, "duration", "policy_year"],
+            _ => YearNames,
+        };
+
+    /// <summary>The column of ages, by its name or as the corner of a matrix; or the first of the ages across.</summary>
+    private static int KeyOf(ReadSettings settings, ColumnName[] header)
+    {
+        int age = ColumnName.FindFirst(header, settings.NamesOf(AgeNames)).FirstOrDefault(-1);
+        if (settings.NameGiven("age") is not null || age >= 0 || !header.Skip(1).Any(name => name.Text != ""))
+            return header.Length > 1 ? age : -1;
+        ClassLabel[] across = [.. header.Select(name => ClassLabel.Parse(name.ClassPart ?? "")).OfType<ClassLabel>()];
+        bool hasYears = ColumnName.FindFirst(header, settings.NamesOf(AxisNames(settings))).Length > 0;
+        bool isCorner = !hasYears && (header[0].Text == "" || header[0].Text.Contains('\\'));
+        if (isCorner && (settings.Axis is not null || header[0].Text != ""))
+            return 0;
+
+        // A row of small counts is no row of ages.
+        bool rises = across.Zip(across.Skip(1)).All(pair => pair.First.From < pair.Second.From);
+        bool showsAges = across.Count(label => label.Last > label.From) > 1 || (across.Length >= 10 && rises);
+        if (across.Length > 1 && across.All(label => label.From < 200) && (hasYears || showsAges))
+            return Array.FindIndex(header, name => name.ClassPart is not null);
+        return isCorner ? 0 : -1;
+    }
+
+    // R and pandas number their rows in a column without a name. So bare numbers there are ages only in a matrix, or
+    // under a header that the options describe.
+    private int Corner()
+    {
+        ColumnName[] header = table.Header.Columns;
+        bool isDescribed = table.Settings is { Range.FirstRow: not null } or { HeaderRows: > 1 };
+        bool isMatrix = header.Skip(1).All(name => name.Text == "" || name.ClassPart is not null);
+        if (
+            header[0].Text != ""
+            || isDescribed
+            || isMatrix
+            || !table.Scan(0).Take(2).All(text => text?.All(char.IsAsciiDigit) == true)
+        )
+            return 0;
+        throw table.Fault(
+            $"no column is called age. Name it with ReadOptions.column \"age\" name or, if it is the first, with ReadOptions.column \"age\" \"{header[0].Letter}\"."
+        );
+    }
+
+    private RateColumn Describe(int index)
+    {
+        ColumnName name = table.Header.Columns[index];
+
+        // Asked for the figures of "F", a user may mean females, and not the sixth column.
+        bool isInitial = table.Header.Names.Any(text => text.StartsWith(name.Letter, StringComparison.OrdinalIgnoreCase));
+        if ((isInitial || name.ClassPart is not null) && name.Text != "" && table.Header.Names.Count(name.Text.Equals) == 1)
+            name = new ColumnName(name.Parts);
+        bool IsThis(string? given) => given is not null && ColumnName.Find(table.Header.Columns, given).Contains(index);
+        ColumnName said = table.Settings.Columns.Values.FirstOrDefault(given => IsThis(given.InFile)).Usual is { } usual
+            ? new ColumnName(usual)
+            : name;
+        string? heading = said.ClassPart;
+        ClassLabel? label = ClassLabel.Parse(heading ?? "");
+
+        // Beside a column of ages, y1 and y2 are names.
+        return label is null || (Ages.Length > 0 && !label.Value.IsYear && heading![0] is 'y' or 'Y')
+            ? new RateColumn(index, name, null, said)
+            : new RateColumn(index, name, label, new ColumnName([.. said.Parts.Where(part => part != heading)]));
+    }
+
+    private bool HasFigures(IGrouping<int, RateColumn> block)
+    {
+        // One of several tables side by side may end before the others.
+        if (Ages.Length > 1 && table[block.Key].IsBlank && block.All(column => table[column.Index].IsBlank))
+            return false;
+        bool IsTotal(int? column) => column >= 0 && ClassLabel.IsTotal(table.Values.Text(column.Value));
+        if (!IsTotal(block.Key) && !(table.Kind == TableKind.Rates && IsTotal(Year)))
+            return true;
+        table.Log.Skip("totals", table.Line);
+        return false;
+    }
+}
