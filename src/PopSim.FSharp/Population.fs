@@ -215,7 +215,7 @@ module Population =
         population.LivingAged(from, until)
 
     /// Reads a table of lives from CSV or other text, or from a workbook. It needs a column birth or age, takes
-    /// death, entry, out and id if they are there, and maps the traits' fields to columns by name.
+    /// death, entry, out, cause, since and id if they are there, and maps the traits' fields to columns by name.
     let readCsv<'T> (path: string) : Population<'T> = PopulationFile.Read<'T> path
 
     /// As readCsv, with the population's date, other column names or calendar dates.

@@ -41,13 +41,7 @@ internal sealed class BlockSequence<T>
         BlockWriter<T> writer = Open;
         double entry = block.Entry(row);
         T first = block.TraitsAfter(row, 0);
-        int copy = writer.Append(
-            shift.Of(block.Id(row)),
-            shift.Of(block.Parent(row)),
-            block.Births[row],
-            entry,
-            first
-        );
+        int copy = writer.Append(shift.Of(block.Id(row)), shift.Of(block.Parent(row)), block.Births[row], entry, first);
         if (block.FirstSpellStart(row) != entry)
             writer.ChangeUnrecorded(copy, block.FirstSpellStart(row), first);
 

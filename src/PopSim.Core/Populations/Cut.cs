@@ -12,7 +12,13 @@ namespace PopSim;
 internal readonly record struct Cut(long Digest, int NextId, int Lives, double LeftOutUntil, bool IsFiltered)
 {
     public static Cut Of<T>(Population<T> whole) =>
-        new(DigestOf(whole), whole.Provenance.NextId, whole.Count, whole.Provenance.LeftOutUntil, whole.Provenance.IsFiltered);
+        new(
+            DigestOf(whole),
+            whole.Provenance.NextId,
+            whole.Count,
+            whole.Provenance.LeftOutUntil,
+            whole.Provenance.IsFiltered
+        );
 
     /// <summary>For a population that was never held whole.</summary>
     public static Cut OfUnseen(long digest, int nextId) => new(digest, nextId, -1, double.NegativeInfinity, false);

@@ -76,7 +76,8 @@ internal sealed record EventLog(double From)
             from = whole > part.FirstEntry() ? Math.Max(from, whole) : from;
         }
         LoggedEvent[] both = [.. own.Concat(added).OrderBy(entry => entry.Time)];
-        bool isPartial = first?.IsPartial == true || second?.IsPartial == true || (both.Length > 0 && both[0].Time < from);
+        bool isPartial =
+            first?.IsPartial == true || second?.IsPartial == true || (both.Length > 0 && both[0].Time < from);
         return new EventLog(from) { IsPartial = isPartial }.With(both);
     }
 
@@ -84,5 +85,9 @@ internal sealed record EventLog(double From)
 
     public EventLog? At(double date) => date < From ? null : Where(entry => entry.Time <= date);
 
-    public EventLog Where(Func<LoggedEvent, bool> test) => this with { Entries = Chain<LoggedEvent>.Empty.With([.. Entries.Where(test)]) };
+    public EventLog Where(Func<LoggedEvent, bool> test) =>
+        this with
+        {
+            Entries = Chain<LoggedEvent>.Empty.With([.. Entries.Where(test)]),
+        };
 }

@@ -9,7 +9,7 @@ internal readonly record struct Label(string Name, bool IsDeparture = false)
         {
             throw new ArgumentException(
                 $"No event '{name}' ends lives or changes traits here; those that can are {Quoted(labels.Select(label => label.Name).Distinct())}. "
-                    + "To count a birth on its parent, give it a parentBecomes. A custom event counts only where it edits the life."
+                    + "To count a birth on its parent, give it a parentBecomes."
             );
         }
     }

@@ -26,8 +26,8 @@ internal sealed class LifeWeights(double? common, Lazy<Dictionary<int, double>>?
     public LifeWeights Inherited<T>(History<T> history, int firstNewId) =>
         own is null ? this : new LifeWeights(common, new(() => Inherit(history.Blocks, firstNewId)));
 
-    /// <summary>The weights of a join, in which the ids of the second population move up by the shift.</summary>
-    public static LifeWeights Join<T>(Population<T> first, Population<T> second, int shift)
+    /// <summary>The weights of a join of two populations that share no id.</summary>
+    public static LifeWeights Join<T>(Population<T> first, Population<T> second)
     {
         LifeWeights left = first.Provenance.Weights;
         LifeWeights right = second.Provenance.Weights;
@@ -38,7 +38,7 @@ internal sealed class LifeWeights(double? common, Lazy<Dictionary<int, double>>?
         foreach (Life<T> life in first)
             all[life.Id] = left.Of(life.Id);
         foreach (Life<T> life in second)
-            all[life.Id + shift] = right.Of(life.Id);
+            all[life.Id] = right.Of(life.Id);
         return new LifeWeights(shared, new(all));
     }
 

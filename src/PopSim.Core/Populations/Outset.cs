@@ -13,10 +13,7 @@ internal sealed record Outset(double Date, int FirstDrawnId, int[]? LaterGiven =
             part.Lives().Select(life => life.Id).Where(part.Outset.WasGiven);
         List<int> edges = [];
         foreach (
-            int id in GivenIn(first)
-                .Concat(GivenIn(second).Select(shift.Of))
-                .Where(id => id >= firstDrawn)
-                .Order()
+            int id in GivenIn(first).Concat(GivenIn(second).Select(shift.Of)).Where(id => id >= firstDrawn).Order()
         )
         {
             if (edges is [.., int end] && end == id)

@@ -13,6 +13,7 @@ public static class Population
     /// <summary>Individuals with their ages at <paramref name="date"/>, which is also their date of entry.</summary>
     public static Population<T> FromAges<T>(IEnumerable<(double Age, T Traits)> individuals, double date = 0)
     {
+        using var draws = StartDraws.Begin();
         Require.Finite(date, "The date of a population");
         var blocks = new BlockSequence<T>();
         var shared = new SharedValues<T>();
@@ -32,13 +33,14 @@ public static class Population
     /// </summary>
     public static Population<T> FromLives<T>(IEnumerable<Life<T>> lives, double date = 0)
     {
+        using var draws = StartDraws.Begin();
         Require.Finite(date, "The date of a population");
         var builder = new PopulationBuilder<T>();
         List<(double, T, string, bool)> noChanges = [];
         foreach (Life<T> life in lives)
         {
             if (builder.TryAdd(life, date, life.Entry, noChanges) is { } problem)
-                throw new ArgumentException(Say($"Row {builder.Count} (from 0): {problem}"));
+                throw RowFault(builder.Count, problem);
         }
         return builder.Finish(date);
     }
@@ -49,12 +51,11 @@ public static class Population
     /// </summary>
     public static Population<T> FromSpells<T>(IEnumerable<Life<T>> spells, double date = 0)
     {
+        using var draws = StartDraws.Begin();
         Life<T>[] rows = [.. Require.Given(spells)];
-        return Histories.Of(
-            rows,
-            Require.Finite(date, "The date of a population"),
-            (row, problem) => new ArgumentException(Say($"Row {row} (from 0): {problem}")),
-            row => rows[row].Entry
-        );
+        var source = new LifeSource<T>(rows.Length, row => rows[row], row => rows[row].Entry, RowFault);
+        return source.AsSpells(Require.Finite(date, "The date of a population"));
     }
+
+    private static ArgumentException RowFault(int row, string problem) => new(Say($"Row {row} (from 0): {problem}"));
 }

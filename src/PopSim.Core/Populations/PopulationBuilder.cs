@@ -113,6 +113,8 @@ internal sealed class PopulationBuilder<T>
             seen = [.. ids];
         if (seen is null)
             ids.Add(life.Id);
-        return seen?.Add(life.Id) == false ? Say($"the id {life.Id} is used twice. Give each life its own.") : null;
+        return seen?.Add(life.Id) == false
+            ? Say($"the id {life.Id} is used twice. Give each life its own, or read its rows as spells.")
+            : null;
     }
 }

@@ -35,9 +35,12 @@ internal static class PopulationJoin
         {
             Cuts = shared,
             Labels = labels.ToArray(),
-            Weights = LifeWeights.Join(first, moved, 0),
+            Weights = LifeWeights.Join(first, moved),
         };
-        if (shared is [.. var earlier, var whole] && (whole.NextId, whole.Lives) == (joined.NextId, first.Count + second.Count))
+        if (
+            shared is [.. var earlier, var whole]
+            && (whole.NextId, whole.Lives) == (joined.NextId, first.Count + second.Count)
+        )
             joined = joined with { Cuts = earlier, LeftOutUntil = whole.LeftOutUntil, IsFiltered = whole.IsFiltered };
         return new Population<T>([.. first.Blocks, .. moved.Blocks], joined);
     }
@@ -50,7 +53,9 @@ internal static class PopulationJoin
         {
             NextId = Math.Max(left.NextId, shift.Of(right.NextId)),
             References = first
-                .OwnReferences.Concat(second.OwnReferences.Select(known => KeyValuePair.Create(shift.Of(known.Key), known.Value)))
+                .OwnReferences.Concat(
+                    second.OwnReferences.Select(known => KeyValuePair.Create(shift.Of(known.Key), known.Value))
+                )
                 .ToDictionary(),
             IsClosedStudy = left.IsClosedStudy && right.IsClosedStudy,
             FiringsLostAt = new[] { left.FiringsLostAt, right.FiringsLostAt }.Max(),

@@ -7,7 +7,8 @@ public sealed partial class Population<T>
     public Population<T> WithReferences(Func<Life<T>, string> referenceOf)
     {
         Require.Given(referenceOf);
-        Dictionary<int, string> references = Lives().ToDictionary(life => life.Id, life => Require.Given(referenceOf(life)));
+        Dictionary<int, string> references = Lives()
+            .ToDictionary(life => life.Id, life => Require.Given(referenceOf(life)));
         return new Population<T>(History, Provenance with { References = references });
     }
 

@@ -32,7 +32,7 @@ internal sealed record Provenance(double Date)
     /// <summary>The names of the events and actions whose changes of traits were not all recorded.</summary>
     public string[] UnrecordedChanges { get; init; } = [];
 
-    /// <summary>The custom events that have happened. They leave a trace only in the lives that they edit.</summary>
+    /// <summary>The custom events that are not known to have ended or changed their own individual, and nobody else, once each time.</summary>
     public string[] CustomEvents { get; init; } = [];
 
     public VariableLog Variables { get; init; } = VariableLog.None;

@@ -127,7 +127,7 @@ let tests =
                   refuses<ArgumentException, _> ("Row 1" :: words) (fun () ->
                       five |> Population.linkWeighted friends [ 0, 1, 1.0; triple ])
 
-              refuses<DataFileException, _> [ "line 3"; "id 9" ] (fun () -> fromFile "from,to\n0,1\n2,9\n"))
+              refuses<DataFileException, _> [ "line 3"; "id '9'" ] (fun () -> fromFile "from,to\n0,1\n2,9\n"))
 
           testCase "an edge list is read as networkx, igraph, Gephi and SNAP write it" (fun () ->
               for text in
@@ -142,6 +142,14 @@ let tests =
 
               for text in [ "source,target,weight\n0,1,2.5\n"; "0 1 2.5\n" ] do
                   equal [ 0, 1, 2.5, 0.0 ] (fromFile text))
+
+          seeded "a network that is too large is refused before it is drawn" (fun rng ->
+              for draw in
+                  [ fun () -> Network.erdosRenyi rng 2_000_000 1e5
+                    fun () -> Network.erdosRenyi rng Int32.MaxValue 0.0
+                    fun () -> Network.configuration rng [ Int32.MaxValue; Int32.MaxValue ]
+                    fun () -> Network.smallWorld rng 2_000_000 100_000 0.1 ] do
+                  refuses<ArgumentException, _> [ "100,000,000"; "smaller" ] draw)
 
           seeded "Erdős–Rényi links each pair with one probability" (fun rng ->
               let graphs = Array.init (size 4000) (fun _ -> List.ofSeq (Network.erdosRenyi rng 4 0.9))

@@ -11,6 +11,12 @@ open Tests.Reading
 
 let private ends (population: Population<'T>) = [ for life in population -> life.End, life.Departed ]
 
+let private dated = ReadOptions.date 2025.0
+let private day (year: int) month number = CalendarYears.FromDate(DateTime(year, month, number))
+
+/// A slash between spaces is a line end.
+let private lives choices (text: string) = reading (text.Replace(" / ", "\n")) (livesWith<unit> choices)
+
 let private dates =
     [ test "a birthday falls at a whole age" {
           let lives = livesWith<unit> [ calendar ] (awkward "death-on-birthday.csv")
@@ -18,19 +24,20 @@ let private dates =
       }
 
       test "a date without separators is never taken as a year" {
-          let march = 1985.0 + 59.0 / 365.0
-          refused [ "'19850301'"; "calendarDates" ] (fun () -> reading "birth\n19850301\n" (livesWith<unit> []))
-          equal [ march ] (reading "birth\n19850301\n" (livesWith<unit> [ calendar ] >> birthsOf))
+          let march = day 1985 3 1
+          refused [ "'19850301'"; "calendarDates" ] (fun () -> lives [ dated ] "birth / 19850301")
+          equal [ march ] (birthsOf (lives [ calendar; dated ] "birth / 19850301"))
           let text =
               "birth,joined,pay\n19600101,19850301,19850301\n19600101,19860101,41000000\n19600101,19870101,52000000\n"
-          let read = reading text (livesWith<{| Joined: float; Pay: float |}> [ calendar ] >> traitsOf)
+          let read = reading text (livesWith<{| Joined: float; Pay: float |}> [ calendar; dated ] >> traitsOf)
           equal {| Joined = march; Pay = 19850301.0 |} read.Head
           equal
               (DateOnly(1985, 3, 1))
-              (reading text (livesWith<{| Joined: DateOnly |}> [ calendar ] >> traitsOf)).Head.Joined
-          warns
-              [ "'joined'"; "calendarDates" ]
-              (reading "age,joined\n60,19850301\n" (livesWith<{| Joined: float |}> [])).Warnings
+              (reading text (livesWith<{| Joined: DateOnly |}> [ calendar; dated ] >> traitsOf)).Head.Joined
+          let byAge = "age,joined\n60,19850301\n"
+          refused [ "'joined'"; "calendarDates"; "an int" ] (fun () ->
+              reading byAge (livesWith<{| Joined: float |}> []))
+          equal [ {| Joined = 19850301 |} ] (reading byAge (livesWith<{| Joined: int |}> [] >> traitsOf))
           refused [ "line 2"; "not a date" ] (fun () ->
               reading
                   "birth,x\n19600101,0\n19600101,19850301\n19600101,19860301\n"
@@ -40,7 +47,7 @@ let private dates =
       test "a time keeps the date that is written, whatever its offset" {
           let text =
               "birth\n2000-01-01T00:00:00+00:00\n2000-01-01 00:00:00+09:00\n2000-01-01T00:00:00Z\n2000-01-01 00:00:00-05\n2000-01-01 00:00:00 UTC\n"
-          equal (List.replicate 5 2000.0) (reading text (livesWith<unit> [ calendar ] >> birthsOf))
+          equal (List.replicate 5 2000.0) (reading text (livesWith<unit> [ calendar; dated ] >> birthsOf))
       }
 
       test "text references and dates can be traits" {
@@ -51,10 +58,8 @@ let private dates =
               [ "M00001", DateTime(1985, 9, 15); "M00002", DateTime(2001, 4, 1) ]
               [ for m in traitsOf members -> m.Id, m.Joined ]
           quiet members.Warnings
-          refused [ "'M00001'"; "withoutColumn \"id\"" ] (fun () -> livesWith<{| Joined: float |}> dayFirst path)
-          equal
-              (2001.0 + 90.0 / 365.0)
-              (livesWith<{| Joined: float |}> (ReadOptions.withoutColumn "id" :: dayFirst) path |> traitsOf).[1].Joined
+          let unnamed = livesWith<{| Joined: float |}> dayFirst path
+          equal ("M00002", day 2001 4 1) (unnamed.ReferenceOf 1, (unnamed.Life 1).Traits.Joined)
           equal [ 7 ] [ for life in reading "id,age\n7,30\n" (livesWith<{| Id: string |}> []) -> life.Id ]
       }
 
@@ -70,34 +75,71 @@ let private dates =
                 [ ReadOptions.whereNot "id" "Total" ], "100000,40\nTotal,\n" ] do
               equal [ 1; 2; 100_000 ] (idsOf (read choices rows))
 
-          let mixed = read [] "3A,40\n"
-          equal [ 0; 1; 2 ] (idsOf mixed)
-          warns [ "'3A' at line 4"; "by row" ] mixed.Warnings
-          warns [ "line 4"; "by row" ] (read [] ",40\n").Warnings
+          equal [ 1; 2; 0 ] (idsOf (read [] "3A,40\n"))
+
+          for rows in [ ",40\n"; "Total,121\n"; "A,40\nA,50\n" ] do
+              refused [ "column 'id'"; "withoutColumn \"id\"" ] (fun () -> read [] rows)
+              equal [ 0; 1; 2 ] (List.take 3 (idsOf (read [ ReadOptions.withoutColumn "id" ] rows)))
       }
 
       test "a date with dots follows the order that is given" {
-          let read order text =
-              reading $"birth\n{text}\n" (livesWith<unit> [ ReadOptions.calendarDates order ] >> birthsOf)
-          equal [ 1961.0 + 62.0 / 365.0; 1961.0 + 89.0 / 365.0 ] (read DateOrder.MonthFirst "03.04.1961\n03.31.1961")
-          equal [ 1961.0 + 92.0 / 365.0 ] (read DateOrder.DayFirst "03.04.1961")
-          equal [ 1961.0 + 92.0 / 365.0 ] (read DateOrder.YearFirst "03.04.1961")
+          let read order text = birthsOf (lives [ ReadOptions.calendarDates order; dated ] $"birth / {text}")
+          equal [ day 1961 3 4; day 1961 3 31 ] (read DateOrder.MonthFirst "03.04.1961 / 03.31.1961")
+          equal [ day 1961 4 3 ] (read DateOrder.DayFirst "03.04.1961")
+          equal [ day 1961 4 3 ] (read DateOrder.YearFirst "03.04.1961")
       }
 
-      test "a birth or an entry that keeps a life from the living is warned of" {
-          let warningsOf choices text = (reading text (livesWith<unit> choices)).Warnings
-          let dated = ReadOptions.date 2025.0
-          warns [ "line 3"; "two digits" ] (warningsOf [ calendar; dated ] "birth\n1985-07-01\n2060-03-31\n")
-          warns [ "22006"; "days" ] (warningsOf [ dated ] "birth\n22006\n")
-          warns [ "aged 2071"; "ReadOptions.date" ] (warningsOf [] "age,entry\n61,2010\n")
-          quiet (warningsOf [ dated ] "age,entry\n61,2010\n")
-          warns [ "line 2"; "enters" ] (warningsOf [ calendar; dated ] "birth,entry\n1950-01-01,9999-12-31\n")
-          quiet (warningsOf [ dated ] "birth,entry\n1990,2030\n")
+      test "a code or a slip is not taken for a date or an age" {
+          for words, choices, text in
+              [ [ "line 3"; "two digits" ], [ calendar; dated ], "birth / 1985-07-01 / 2060-03-31"
+                [ "22006"; "days" ], [ dated ], "birth / 22006"
+                [ "aged 2071"; "ReadOptions.date" ], [], "age,entry / 61,2010"
+                [ "enters"; "9999" ], [ calendar; dated ], "birth,entry / 1950-01-01,9999-12-31"
+                [ "9999"; "empty" ], [ calendar ], "birth,death / 1960-01-01,9999-12-31"
+                [ "2999"; "empty" ], [ calendar ], "birth,death / 1960-01-01,2999-12-31"
+                [ "9999"; "no end" ], [ calendar; dated ], "birth,death / 1960-01-01,9999-12-31"
+                [ "9999"; "empty" ], [], "birth,death / 1960,9999"
+                [ "line 4"; "999"; "whereNot" ], [], "age / 30 / 60 / 999"
+                [ "line 3"; "year 0" ], [ dated ], "birth / 1950 / 0"
+                [ "year 1900" ], [ calendar; dated ], "birth / 1900-01-01"
+                [ "year 1," ], [ calendar; dated ], "birth / 0001-01-01"
+                [ "flag" ], [], "birth,death / -50,1 / -40,0 / -30,1" ] do
+              refused words (fun () -> lives choices text)
+
+          equal 2 (lives [ ReadOptions.whereNot "age" "999" ] "age / 30 / 60 / 999").Alive
+          equal
+              1
+              (lives [ calendar; dated; ReadOptions.relabel "9999-12-31" "" ] "birth,death / 1960-01-01,9999-12-31")
+                  .Alive
+
+          for choices, text in
+              [ [ dated ], "age,entry / 61,2010"
+                [ dated ], "birth,entry / 1990,2030 / 2030,2030"
+                [], "birth,death / 0,30000"
+                [ dated ], "age / 20 / 45 / 600"
+                [], "age / 300 / 999 / 800"
+                [ dated ], "birth / 1400 / 1750" ] do
+              quiet (lives choices text).Warnings
       }
 
-      test "a date that the file does not give is not guessed in silence" {
-          warns [ "1960"; "ReadOptions.date" ] (reading "birth\n1950\n1960\n" (livesWith<unit> [])).Warnings
-          quiet (reading "birth\n1950\n1960\n" (livesWith<unit> [ ReadOptions.date 2025.0 ])).Warnings
+      test "the date of a file with living rows is not guessed" {
+          for text in [ "birth / 1950 / 1960 / 1985"; "birth,death / 1950,2010 / 1960, / 1985," ] do
+              refused [ "ReadOptions.date" ] (fun () -> lives [] text)
+              equal 2025.0 (lives [ dated ] text).Date
+
+          equal 2010.0 (lives [] "birth,death / 1950,2010 / 1960,2001").Date
+      }
+
+      seeded "survivors are exposed from the population's date" (fun rng ->
+          for text in [ "birth / 1950 / 1960"; "birth,death,entry / 1950,NA,NA / 1960,NA,NA" ] do
+              let run = lives [ dated ] text |> runOn Engine.Lifelines rng 2035.0 (model { maxAge 80.0 })
+              let table = run.Population |> Lexis.byPeriod [ 0.0; 99.0 ] [ 1900.0; 2035.0 ]
+              close 1e-12 15.0 (table.Cells() |> Seq.sumBy _.Exposure)
+
+          equal 1960.0 ((lives [ dated ] "birth,death / 1950,2010 / 1960,").Life 1).Entry)
+
+      test "ages that the options name come before births that they do not" {
+          equal [ 1995.0 ] (birthsOf (lives [ dated; ReadOptions.column "age" "years" ] "birth,years / home,30"))
       }
 
       onEach everyEngine "a spell may begin before the entry" (fun engine rng ->
@@ -123,8 +165,8 @@ let private dates =
 let private statuses =
     [ test "a status column tells deaths from departures" {
           let read choices = livesWith<unit> (calendar :: choices) (awkward "status-flag.csv")
-          warns [ "alive"; "'exit'"; "ReadOptions.column \"death\"" ] (read []).Warnings
-          warns [ "ReadOptions.status" ] (read [ ReadOptions.column "death" "exit" ]).Warnings
+          refused [ "'exit'"; "ReadOptions.column \"death\"" ] (fun () -> read [])
+          refused [ "ReadOptions.status" ] (fun () -> read [ ReadOptions.column "death" "exit" ])
           refused [ "when lives end" ] (fun () -> read [ ReadOptions.status "died" [ "1" ] ])
           refused [ "'dead'"; "'1', '0'" ] (fun () ->
               read [ ReadOptions.column "death" "exit"; ReadOptions.status "died" [ "dead" ] ])
@@ -133,51 +175,39 @@ let private statuses =
           quiet lives.Warnings
       }
 
-      test "a life without a date, whose status is that of others who left, is warned of" {
-          let warningsOf (rows: string) =
-              (reading
-                  $"birth,death,state\n1950,2001,dead\n{rows}"
-                  (livesWith<unit> [ ReadOptions.status "state" [ "dead" ]; ReadOptions.date 2020.0 ]))
-                  .Warnings
-          warns [ "line 5"; "'lost'" ] (warningsOf "1951,,alive\n1952,2003,lost\n1953,,lost\n")
-          warns [ "line 5"; "'lost'" ] (warningsOf "1951,,alive\n1952,2003,Lost\n1953,,lost\n")
-          quiet (warningsOf "1951,,alive\n1952,2003,lost\n1953,2004,lost\n")
-          quiet (warningsOf "1951,,censored\n1952,2003,censored\n")
+      test "a life without a date, whose status is that of one who left, is refused" {
+          let read (rows: string) =
+              lives [ ReadOptions.status "state" [ "dead" ]; dated ] $"birth,death,state / 1950,2001,dead / {rows}"
+          refused [ "line 5"; "'moved'" ] (fun () -> read "1951,,alive / 1952,2003,Moved / 1953,,moved")
+          refused [ "line 3"; "'lost'" ] (fun () -> read "1953,,lost")
+          equal 1 (read "1951,,alive / 1952,2003,moved / 1953,2004,moved").Alive
+          equal 1 (read "1951,,censored / 1952,2003,censored").Alive
       }
 
-      test "a run from a study whose living rows have an end warns that it has nobody" {
+      test "a run from a study whose living rows have an end is refused" {
           let read (rows: string) =
-              reading
-                  $"birth,death,state\n1950,2001,dead\n1952,2003,lost\n{rows}"
-                  (livesWith<unit> [ ReadOptions.status "state" [ "dead" ]; ReadOptions.date 2020.0 ])
-          let project lives = lives |> Simulation.until 2030.0 (model { maxAge 120.0 }) |> Simulation.run
-          let study = read "1951,2020,alive\n"
-          quiet study.Warnings
-          warns [ "nobody alive"; "'alive'"; "empty" ] (project study).Warnings
-          let cured = project (read "1951,,alive\n")
-          quiet cured.Warnings
-          equal 1 cured.Population.Alive
+              lives
+                  [ ReadOptions.status "state" [ "dead" ]; dated ]
+                  $"birth,death,state / 1950,2001,dead / 1952,2003,lost / {rows}"
+          let project start = (start |> Simulation.until 2030.0 (model { maxAge 120.0 }) |> Simulation.run).Population
+          let study = read "1951,2025,alive"
+
+          for start in [ study; Population.map id study ] do
+              refuses<ArgumentException, _> [ "Nobody"; "empty"; "Population.at" ] (fun () -> project start)
+
+          equal (1, 1) ((project (read "1951,,alive")).Alive, (project (study.At 2024.0)).Alive)
       }
 
       test "rows without a death can be chosen from a file that has one" {
           let york = [ ReadOptions.status "state" [ "dead" ]; ReadOptions.where "town" "York"; ReadOptions.date 2025.0 ]
           let text = "birth,death,state,town\n1950,2020,dead,Bath\n1960,,active,York\n1970,2021,left,York\n"
-          let lives = reading text (livesWith<unit> york)
-          equal [ infinity, false; 2021.0, true ] (ends lives)
-          quiet lives.Warnings
+          equal [ infinity, false; 2021.0, true ] (ends (lives york text))
           let noDeaths = "birth,death,state,town\n1950,,void,Bath\n1960,,active,York\n"
-          warns [ "'dead'" ] (reading noDeaths (livesWith<unit> york)).Warnings
+          equal 1 (reading noDeaths (livesWith<unit> york)).Alive
+          let study status = lives [ ReadOptions.status "state" [ "1" ] ] $"birth,death,state / 1950,2020,{status}"
+          equal [ 2020.0, true ] (ends (study "0"))
+          refused [ "'1'"; "'died'" ] (fun () -> study "died")
           refused [ "'dead'"; "'out'" ] (fun () -> reading (text.Replace("dead", "died")) (livesWith<unit> york))
-      }
-
-      test "a second column of ends is not ignored in silence" {
-          let warningsOf choices text = (reading text (livesWith<unit>(ReadOptions.date 2025.0 :: choices))).Warnings
-          let exits = "birth,death,exit\n1950,2020,\n1950,,2015\n"
-          warns [ "'exit'"; "'out'" ] (warningsOf [] exits)
-          quiet (warningsOf [ ReadOptions.withoutColumn "exit" ] exits)
-          quiet (warningsOf [] "birth,death,out,exit_age\n1950,2015,yes,65\n1950,,no,\n")
-          quiet (warningsOf [] "birth,death,out\n1950,2020,no\n1950,2015,sí\n")
-          warns [ "'date_of_death'" ] (warningsOf [] "birth,date_of_death,out\n1950,2020,FALSE\n1950,,FALSE\n")
       }
 
       test "an age at entry and a length of follow-up make a life" {
@@ -195,24 +225,24 @@ let private statuses =
 
 let private choices =
     [ test "an option that can do nothing is refused, with what there is" {
-          let read choice = reading "Born,birth,Died,kind\n1,-30,-1,a\n2,-40,NA,b\n" (livesWith<unit> choice)
+          let read choice = reading "Born,birth,Died,kind\n1,-30,NA,a\n2,-40,NA,b\n" (livesWith<unit> choice)
           refused [ "'End'"; "'death'" ] (fun () -> read [ ReadOptions.column "End" "Died" ])
           refused [ "'Died'"; "'death'" ] (fun () -> read [ ReadOptions.column "Died" "death" ])
           refused [ "no column 'Dead'"; "'Died'" ] (fun () -> read [ ReadOptions.column "death" "Dead" ])
           refused [ "no column 'kinds'" ] (fun () -> read [ ReadOptions.withoutColumn "kinds" ])
-          equal 1 (read [ ReadOptions.column "death" "Died" ]).Alive
+          equal [ "birth"; "Died" ] (List.ofSeq (read [ ReadOptions.column "death" "Died" ]).Report.ColumnsUsed)
 
           for filter in [ ReadOptions.where; ReadOptions.whereNot ] do
               refused [ "'c'"; "'a', 'b'" ] (fun () -> read [ filter "kind" "c" ])
               equal 1 (read [ filter "kind" "a" ]).Count
 
           refused [ "no row passes" ] (fun () -> read [ ReadOptions.where "kind" "a"; ReadOptions.where "born" "2" ])
-          warns [ "sheet" ] (read [ ReadOptions.sheet "Data" ]).Warnings
+          refused [ "sheet" ] (fun () -> read [ ReadOptions.sheet "Data" ])
           warns [ "no rows" ] (reading "birth,x\n" (livesWith<unit> [])).Warnings
       }
 
       test "references that start with # are data, and prose that does is a comment" {
-          let read choices = livesWith<unit> choices (awkward "hash-references.csv")
+          let read choices = livesWith<unit> (dated :: choices) (awkward "hash-references.csv")
           refused [ "line 3"; "2 cells"; "skipRows [ 3 ]" ] (fun () -> read [])
           refused [ "line 4"; "4 cells" ] (fun () -> read [ ReadOptions.skipRows [ 3 ] ])
           equal [ 1950.0; 1980.0 ] (birthsOf (read [ ReadOptions.skipRows [ 3; 4 ] ]))
@@ -236,10 +266,14 @@ let private choices =
               reading "age,sex\nNA,m\n50,f\nage,sex\n60,m\n" (livesWith<unit> []))
       }
 
-      test "a sign that a case lacks is warned of" {
-          let read text = reading $"age,traits\n1,{text}\n" (livesWith<DayOfWeek> [])
-          warns [ "'Monday+'"; "'Monday'" ] (read "Monday+").Warnings
-          quiet (read "MONDAY").Warnings
+      test "a sign that a case lacks is refused" {
+          let read choices text = reading $"age,traits\n1,{text}\n" (livesWith<DayOfWeek> choices >> traitsOf)
+
+          for text in [ "Monday+"; "Monday-"; "Monday (+)"; "<Monday" ] do
+              refused [ $"'{text}'"; "relabel" ] (fun () -> read [] text)
+              equal [ DayOfWeek.Tuesday ] (read [ ReadOptions.relabel text "Tuesday" ] text)
+
+          equal [ DayOfWeek.Monday ] (read [] "MON-DAY")
       }
 
       test "quotes may stand after a space" {
@@ -251,25 +285,7 @@ let private choices =
       test "an encoding can be named" {
           let bytes = CodePagesEncodingProvider.Instance.GetEncoding(1250).GetBytes "birth,traits\n-1,Łódź\n"
           equal [ "Łódź" ] (readingBytes bytes (livesWith<string> [ ReadOptions.encoding "windows-1250" ] >> traitsOf))
-          Expect.stringContains
-              (readingBytes bytes (livesWith<string> [])).Report.Format
-              "windows-1252"
-              "The report names what was assumed"
-          refused [ "not in utf-8" ] (fun () -> readingBytes bytes (livesWith<string> [ ReadOptions.encoding "utf-8" ]))
-      }
-
-      test "an end in the year 9999 brings a warning" {
-          let read text choices = (reading $"birth,death\n{text}\n" (livesWith<unit> choices)).Warnings
-          warns [ "line 2"; "9999" ] (read "1960-01-01,9999-12-31" [ calendar ])
-          warns [ "line 2"; "9999" ] (read "1960,9999" [])
-          quiet (read "0,30000" [])
-      }
-
-      test "dates of entry under another name are not ignored in silence" {
-          let read choices = (reading "birth,entry_date\n-50,-10\n" (livesWith<unit> choices)).Warnings
-          warns [ "'entry_date'" ] (read [])
-          quiet (read [ ReadOptions.column "entry" "entry_date" ])
-          quiet (read [ ReadOptions.withoutColumn "entry_date" ])
+          refused [ "ReadOptions.encoding" ] (fun () -> readingBytes bytes (livesWith<string> []))
       }
 
       test "a status matches a whole number written as a float, and one that no row has is reported" {

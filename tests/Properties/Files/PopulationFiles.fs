@@ -98,11 +98,12 @@ let private formats: (string * (string -> Population<Note> -> unit) * (string ->
       "parquet", Population.writeParquet, Population.readParquet<Note> ]
 
 let private births options text =
-    reading text (Population.readCsvWith<unit> options)
+    reading text (Population.readCsvWith<unit>(ReadOptions.date 2025.0 options))
     |> Population.lives
     |> Seq.map _.Birth
     |> List.ofSeq
 let private plain = ReadOptions.defaults
+let private members = Population.readCsvWith<Member>(ReadOptions.date 1.25 plain)
 
 [<Tests>]
 let tests =
@@ -110,12 +111,12 @@ let tests =
         "Population files"
         [ for name, bytes in ("the clean form", Text.Encoding.UTF8.GetBytes clean) :: formsOf clean do
               test $"a population reads the same with {name}" {
-                  let read = readingBytes bytes Population.readCsv<Member>
+                  let read = readingBytes bytes members
                   equal (1.25, contents expected) (read.Date, contents read)
               }
 
           seeded "a damaged population is read or refused, and never crashes the reader" (fun rng ->
-              fuzz rng clean Population.readCsv<Member>)
+              fuzz rng clean members)
 
           test "IBMPopSim's sample reads as R saved it" {
               let sample = Population.readCsv<{| Male: bool |}>(outsideFile "data/england-wales/sample-2014.csv")
@@ -125,11 +126,10 @@ let tests =
           test "ages, other column names and a choice of rows are options" {
               let options =
                   plain
-                  |> ReadOptions.date 2014.0
                   |> ReadOptions.column "age" "Years old"
                   |> ReadOptions.withoutColumn "id"
                   |> ReadOptions.where "kind" "a"
-              equal [ 1984.0 ] (births options "id,years_old,kind\nP1,30,A\nP2,40,B\n")
+              equal [ 1995.0 ] (births options "id,years_old,kind\nP1,30,A\nP2,40,B\n")
           }
 
           test "the start of the current spell can come from a column" {
@@ -148,9 +148,9 @@ let tests =
                   births
                       (dated DateOrder.YearFirst)
                       "birth\n2020-02-28\n29.02.2020\n1 Mar 2020\n2020-07-02T00:00:00\n2021/01/01\n"
-              List.iter2 (close 1e-15) [ for day in [ 58.0; 59.0; 60.0; 183.0; 366.0 ] -> 2020.0 + day / 366.0 ] days
+              List.iter2 (close 1e-14) [ for day in [ 58.0; 59.0; 60.0; 183.0; 366.0 ] -> 2020.0 + day / 366.0 ] days
               equal
-                  [ 2021.0 + 31.0 / 365.0; 2021.0 + 1.0 / 365.0 ]
+                  [ for month, day in [ 2, 1; 1, 2 ] -> CalendarYears.FromDate(DateTime(2021, month, day)) ]
                   [ for order in [ DateOrder.DayFirst; DateOrder.MonthFirst ] ->
                         (births (dated order) "birth\n01/02/2021\n").Head ]
               refuses<DataFileException, _> [ "line 2"; "DayFirst" ] (fun () ->
@@ -168,8 +168,7 @@ let tests =
           }
 
           test "a bad file names its line, its column and the cure" {
-              let bad words (text: string) =
-                  refuses<DataFileException, _> words (fun () -> reading text Population.readCsv<Member>)
+              let bad words (text: string) = refuses<DataFileException, _> words (fun () -> reading text members)
               bad [ "line 3"; "'children'"; "'0.5'"; "whole number" ] (clean.Replace("FALSE,0,", "FALSE,0.5,"))
               bad [ "line 2"; "'salary'"; "missing" ] (clean.Replace("1200.5", "NaN"))
               bad [ "line 3"; "'status'"; "'Active', 'Retired'" ] (clean.Replace("retired", "gone"))

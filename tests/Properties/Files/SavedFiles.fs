@@ -190,6 +190,31 @@ let private edits =
           equal [ Some(Some 3); None ] [ for life in opened -> life.Traits.Claim ]
       }
 
+      test "format 1 is refused where a cut shows, and says where there may be one" {
+          let lines = File.ReadAllLines(dataFile "saved/population-1.csv")
+          let first count = reading (String.concat "\n" lines[.. count - 1] + "\n") (livesWith<unit> [])
+          refused [ "cut short" ] (fun () -> first 1)
+          refused [ "life 3"; "cut short" ] (fun () -> first 5)
+          warns [ "from 3 to 15"; "cut short" ] (first 4).Warnings
+          quiet (first lines.Length).Warnings
+      }
+
+      test "format 1 does not repeat an action whose firing it may have lost" {
+          let saved firedAt =
+              let firing i =
+                  $"""{{"name":"a{i}","key":{firedAt},"from":{firedAt},"to":{firedAt},"first_id":0,"end_id":0}}"""
+              let firings = List.init 300 firing |> String.concat ","
+              let text = File.ReadAllText(dataFile "saved/population-1-options.csv")
+              reading
+                  (text.Replace("actions\"\":[", "actions\"\":[" + firings.Replace("\"", "\"\"")))
+                  (livesWith<unit> [])
+          let acting name = model { at<unit> name 0.0 (fun _ _ -> ()) }
+          let firings name start = start |> runOn Engine.Coupled (Rng 1) 1.0 (acting name) |> Run.occurrences name
+          equal (0, 1) (firings "a7" (saved 0), firings "b" (saved -1))
+          refuses<InvalidOperationException, _> [ "'b'"; "format 1" ] (fun () -> firings "b" (saved 0))
+          equal 2 (saved 0 |> runOn Engine.Coupled (Rng 1) 1e-9 (model { maxAge 99.0 })).Population.Alive
+      }
+
       test "format 1 keeps its firings under a choice of rows" {
           let kept = livesWith<unit> [ ReadOptions.where "id" "2" ] (dataFile "saved/population-1.csv")
           equal

@@ -1,52 +1,59 @@
 namespace PopSim;
 
-/// <summary>The ids of lives in a table: whole numbers, or references that only the traits keep.</summary>
-internal static class IdColumn
+/// <summary>The ids in a table of lives. A whole number is its own id, and each other reference gets the lowest that is free.</summary>
+internal sealed class IdColumn(TableReader table)
 {
-    private const int HighestId = int.MaxValue - 1;
+    public const int HighestId = int.MaxValue - 1;
+    public const int None = -1;
 
-    /// <summary>Null if lives are numbered by row: without the column, or if the traits read references such as M00017 from it.</summary>
-    public static int? Find(TableReader table, FieldColumns fields) =>
-        table.Columns.Optional("id") is { } column && !(fields.Found.ContainsKey(column) && HoldsReferences(table))
-            ? column
-            : null;
+    private readonly OrderedDictionary<string, int> references = [];
+    private readonly HashSet<int> owned = [];
 
-    public static int Read(CellValues values, int column, string name) =>
-        TryRead(values, column)
-        ?? (int)
-            values.Whole(
-                column,
-                0,
-                HighestId,
-                $"Keep it in a string field of the traits with that name, or ignore it with ReadOptions.withoutColumn \"{name}\""
-            );
+    public Dictionary<int, string> References => references.ToDictionary(known => known.Value, known => known.Key);
 
-    private static int? TryRead(CellValues values, int column) =>
+    public static int? Number(CellValues values, int column) =>
         values.TryWhole(column) is >= 0 and <= HighestId and long number ? (int)number : null;
 
-    private static string Named(Cell cell) => cell.IsBlank ? "the empty cell" : $"'{Brief(cell.ToString())}'";
-
-    private static bool HoldsReferences(TableReader table)
+    /// <summary>For a reference, a negative number that <see cref="Settled"/> turns into its id.</summary>
+    public int Read(int column)
     {
-        using TableReader rows = table.Again();
-        int column = rows.Columns.Required("id");
-        (int numbers, int references) = (0, 0);
-        string? first = null;
-        while (rows.MoveNext())
-        {
-            if (TryRead(rows.Values, column) is not null)
-                numbers++;
-            else if (references++ == 0)
-                first = Say($"{Named(rows[column])} at line {rows.Line}");
-        }
-        if (references == 0)
-            return false;
-        table.Log.Note($"Lives were numbered by row, from 0, since {first} cannot be an id");
-        if (numbers > references)
-            table.Log.Warn(
-                "ids replaced",
-                $"most ids are whole numbers, but {first} cannot be one, so the lives were numbered by row instead. Correct it, or find lives by their traits and not by id."
+        if (Number(table.Values, column) is { } number)
+            return number;
+        string text = table.Values.Text(column);
+        if (table.Values.IsMissing(column) || Names.Plain(text) is "total" or "totals" or "grandtotal" or "sum")
+            throw table.Fault(
+                $"'{text}' is no life's id. Give it one, or number the lives by row with ReadOptions.withoutColumn \"id\". {table.HowToLeaveOut}.",
+                column
             );
-        return true;
+        references.TryAdd(text, None, out int position);
+        return None - 1 - position;
     }
+
+    /// <summary>As <see cref="Read"/>, where no other row may have the same reference.</summary>
+    public int ReadOnce(int column) =>
+        Read(column) is var read && (read >= 0 || owned.Add(read))
+            ? read
+            : throw table.Fault(
+                $"the id '{Brief(table.Values.Text(column))}' is used twice. Give each life its own, number them by row with ReadOptions.withoutColumn \"id\" or, if the rows are spells, use ReadOptions.spells.",
+                column
+            );
+
+    /// <summary>Call it after the last row, with all that <see cref="Read"/> gave.</summary>
+    public void Settle(IEnumerable<int> read)
+    {
+        HashSet<int> taken = references.Count == 0 ? [] : [.. read];
+        for (int position = 0, id = 0; position < references.Count; id++)
+        {
+            if (!taken.Contains(id))
+                references.SetAt(position++, id);
+        }
+        if (references.Count > 0)
+            table.Log.Note(
+                Say(
+                    $"Ids such as '{Brief(references.GetAt(0).Key)}' were kept as references, and their lives given free numbers from 0"
+                )
+            );
+    }
+
+    public int Settled(int read) => read >= None ? read : references.GetAt(None - 1 - read).Value;
 }

@@ -1,153 +1,155 @@
 namespace PopSim;
 
-/// <summary>Reads one row of a table as a life.</summary>
-internal sealed class LifeColumns<T>
+/// <summary>What one row says of a life or of a spell, besides its traits. A date that it does not give is NaN.</summary>
+internal record struct LifeRow(
+    int Line,
+    int Id,
+    int Parent,
+    double Birth,
+    double Entry,
+    double Since,
+    double Weight,
+    LifeEnd End
+);
+
+/// <summary>Finds the columns of a table of lives, and reads each row by itself.</summary>
+internal sealed class LifeColumns
 {
-    private const double LongestLife = 500;
-
-    private static readonly string[] EntryLike = ["entry_date", "date_of_entry", "entry_year", "doe"];
-
     private readonly TableReader table;
     private readonly CellValues values;
-    private readonly YearsColumn? birth;
-    private readonly YearsColumn? entry;
-    private readonly int? age;
-    private readonly int? id;
-    private readonly int? parent;
-    private readonly int? cause;
-    private readonly Func<object?> traits;
+    private readonly YearsColumn? birth,
+        entry,
+        start,
+        since;
+    private readonly int? age,
+        id,
+        parent,
+        weight;
+    private (int Line, double Age) code;
+    private double oldest;
 
-    /// <summary><paramref name="format"/> is that of a file that PopSim saved.</summary>
-    public LifeColumns(TableReader table, Shape shape, int? format)
+    /// <summary><paramref name="fields"/> has found the columns of the traits.</summary>
+    public LifeColumns(TableReader table, FieldColumns fields)
     {
         this.table = table;
         values = table.Values;
-        var fields = new FieldColumns(table, name => format is { } saved ? SavedColumns.OfField(name, saved) : name)
-        {
-            Format = format,
-        };
-        birth = Dates(table.Columns.Optional("birth"));
-        age = birth is null ? values.Numeric(table.Columns.Required("age")) : null;
-        entry = Dates(table.Columns.Optional("entry"));
-        Ends = new LifeEnds(table);
-        parent = OwnOrNamed("parent");
-        cause = OwnOrNamed("cause");
-        traits = shape.Bind(fields);
-        id = IdColumn.Find(table, fields);
-        if (
-            entry is null
-            && !HasAges
-            && !table.Columns.IsLeftOut("entry")
-            && table.Columns.UnusedAmong(EntryLike) is { } joined
-        )
-            table.Log.Warn(
-                "entries ignored",
-                $"the column '{joined}' was ignored, so nobody enters late. Name it with ReadOptions.column \"entry\" name, or leave it out with ReadOptions.withoutColumn."
+        ColumnFinder columns = table.Columns;
+        bool IsNamed(string name) => table.Settings.NameGiven(name) is not null;
+        int? UnlessTrait(string name) => IsNamed(name) || !fields.Names.Contains(name) ? columns.Optional(name) : null;
+        YearsColumn? Dates(int? column) => column is { } index ? new YearsColumn(table, index) : null;
+
+        start = Dates(columns.Optional(ReadSettings.SpellStartName));
+        Ends = new LifeEnds(table, UnlessTrait);
+        bool prefersAges = IsNamed("age") && !IsNamed("birth") && !fields.Names.Contains("age");
+        birth = prefersAges ? null : Dates(columns.Optional("birth"));
+        if (birth is null)
+            age = values.Numeric(Ends.AreOfStudy ? columns.Optional("age") : columns.Required("age"));
+        entry = Dates(columns.Optional("entry"));
+        if (start is not null && entry is not null && entry.Index != start.Index)
+            throw new DataFileException(
+                table.Path,
+                "a life enters at the start of its first spell, so the column of entries has no use. Leave it out with ReadOptions.withoutColumn \"entry\"."
             );
-        if (
-            birth is not null
-            && table.Settings.NameGiven("age") is { } named
-            && !ColumnName.Find(table.Header.Columns, named).Any(table.Columns.Used.Contains)
-        )
-            table.Log.Warn(
-                "idle option",
-                $"ages were not read from '{named}', since there is a column of births. Leave that out with ReadOptions.withoutColumn \"birth\"."
-            );
+        entry = start ?? entry;
+        since = Dates(UnlessTrait("since"));
+        id = HasSpells && !columns.IsLeftOut("id") ? columns.Required("id") : columns.Optional("id");
+        parent = IsNamed("parent") ? columns.Optional("parent") : null;
+        weight = values.Numeric(
+            IsNamed("weight") && !fields.Names.Contains("weight") ? columns.Optional("weight") : null
+        );
+        Ids = new IdColumn(table);
     }
 
     public LifeEnds Ends { get; }
 
+    public IdColumn Ids { get; }
+
+    public bool HasSpells => start is not null;
+
     public bool HasEntries => entry is not null;
 
-    public bool HasParents => parent is not null;
+    public bool HasBirths => birth is not null;
 
     public bool HasAges => age is not null;
 
-    /// <summary>Whether the row of a saved file is there only for its last columns.</summary>
-    public bool IsPadding => birth is { IsMissing: true } && values.IsMissing(id);
+    public bool HasWeights => weight is not null;
 
-    /// <summary>A column that counts only in PopSim's own files, or where the options name it.</summary>
-    public int? OwnOrNamed(string name) =>
-        values.IsOwnFile || table.Settings.NameGiven(name) is not null ? table.Columns.Optional(name) : null;
+    /// <summary>Whether the births are days of the calendar, and not numbers.</summary>
+    public bool HasBirthdays { get; private set; }
 
-    public YearsColumn? Dates(int? column) => column is { } index ? new YearsColumn(table, index) : null;
-
-    /// <summary>Ages hold at <paramref name="date"/> or, under follow-up, at entry.</summary>
-    public Life<T> Read(double? date)
+    public LifeRow Read()
     {
-        double? entered = entry is { IsMissing: false } ? entry.Date() : null;
-        if (Ends.FollowsFromEntry && entered is null && (entry is not null || birth is not null))
+        double? date = table.Settings.Date;
+        double entered = entry is not null && (Ends.AreOfStudy || !entry.IsMissing) ? entry.Date() : double.NaN;
+        if (entry is null && birth is not null && Ends.AreOfStudy)
             throw table.Fault(
                 "follow-up starts at entry, but there is no date of entry. Give it, in a column named with ReadOptions.column \"entry\" name."
             );
-        double born = birth?.Date() ?? BirthFromAge(Ends.FollowsFromEntry ? entered ?? date ?? 0 : date);
-        entered ??= birth is null ? date ?? 0 : born;
-        (double end, bool departed) = Ends.Read(entered.Value);
-        if (!values.IsOwnFile)
-            WarnOfUnlikelyDates(born, entered.Value, end);
-        return new Life<T>(born, (T)traits()!)
-        {
-            Id = id is { } column ? IdColumn.Read(values, column, "id") : -1,
-            Parent = values.IsMissing(parent) ? null : IdColumn.Read(values, parent!.Value, "parent"),
-            Entry = entered.Value,
-            End = end,
-            Departed = departed,
-            Cause = values.IsMissing(cause) ? null : values.Text(cause!.Value),
-        };
-    }
-
-    private void WarnOfUnlikelyDates(double born, double entered, double end)
-    {
-        if (born > table.Settings.Date && !Ends.FollowsFromEntry)
-            table.Log.Warn(
-                "birth to come",
-                Say(
-                    $"the life at line {table.Line} is born at {born:G6}, after the population's date, so it is not among the living. Correct the birth or the date: look for a year of two digits, or a date shown as a number of days."
-                )
-            );
-        if (IsFar(born, end))
-            table.Log.Warn(
-                "far end",
-                Say(
-                    $"the life at line {table.Line} ends in the year {Math.Floor(end)}. Give a true date, or none for the living."
-                )
-            );
-        bool hasYearWithoutDate = HasAges && table.Settings.Date is null && entered is >= 1800 and <= 2200;
-        if (IsFar(born, entered) || (hasYearWithoutDate && entered - born >= LongestLife))
-            table.Log.Warn(
-                "far entry",
-                Say(
-                    $"the life at line {table.Line} enters aged {entered - born:F0}. Give its true date of entry, and the population's date with ReadOptions.date."
-                )
-            );
-    }
-
-    // Registers write 31 December 9999 for no date. Outside the calendar, a long time may be in days.
-    private bool IsFar(double born, double date) =>
-        double.IsFinite(date)
-        && date - born >= LongestLife
-        && (
-            date == 9999
-            || table.Settings.Calendar is not null
-            || (birth is not null && table[birth.Index].Kind == CellKind.Date)
-        );
-
-    private double BirthFromAge(double? date)
-    {
+        if (birth is null && double.IsNaN(entered))
+            entered = date ?? 0;
+        entered /= HasSpells ? table.Settings.FollowUpUnitsPerYear : 1;
+        HasBirthdays |= IsCalendar(birth);
         if (
-            date is null
-            && (
-                table.Settings.Calendar is not null
-                || Ends.HasDate
-                || (entry is not null && table[entry.Index].Kind == CellKind.Date)
-            )
+            birth is null
+            && !Ends.AreOfStudy
+            && date is null
+            && (table.Settings.Calendar is not null || Ends.HasDate || IsCalendar(entry))
         )
             throw table.Fault(
                 "there are ages and dates, but no date at which the ages hold. Give the population's date with ReadOptions.date; "
                     + "or, for ages at entry and a length of follow-up, use ReadOptions.followUp and ReadOptions.status."
             );
-        return values.Number(age!.Value) is >= 0 and < double.PositiveInfinity and double years
-            ? Ages.BirthDate(years, date ?? 0)
-            : throw values.Bad(age.Value, "an age", "Give a number, zero or more");
+        return new LifeRow(
+            table.Line,
+            id is not { } column ? IdColumn.None
+                : HasSpells ? Ids.Read(column)
+                : Ids.ReadOnce(column),
+            values.IsMissing(parent) ? IdColumn.None : Ids.Read(parent!.Value),
+            birth?.Date() ?? (age is null ? double.NaN : Ages.BirthDate(Age(), Ends.AreOfStudy ? entered : date ?? 0)),
+            entered,
+            since is { IsMissing: false } ? since.Date() : double.NaN,
+            weight is null ? 1 : Weight(),
+            Ends.Read(entered)
+        );
     }
+
+    /// <summary>Call it after the last row. Trees are old, and so are flies in hours, so a code is one that also stands far from the rest.</summary>
+    public void RequireNoCodeForAge()
+    {
+        if (code.Age > 2 * oldest)
+            throw new DataFileException(
+                table.Path,
+                Say(
+                    $"the age {code.Age} looks like a code for one that is unknown. Correct it, leave its rows out with ReadOptions.whereNot or, if it is true, give dates of birth."
+                ),
+                code.Line,
+                table.Columns.NameOf(age!.Value)
+            );
+    }
+
+    private bool IsCalendar(YearsColumn? dates) =>
+        dates is not null && (table.Settings.Calendar is not null || table[dates.Index].Kind == CellKind.Date);
+
+    private double Age()
+    {
+        if (values.Number(age!.Value) is not (>= 0 and < double.PositiveInfinity and double years))
+            throw values.Bad(age.Value, "an age", "Give a number, zero or more");
+        if (
+            Math.Floor(years)
+            is not (777 or 888 or (>= 997 and <= 999) or 7777 or 8888 or (>= 9997 and <= 9999) or 99_999)
+        )
+            oldest = Math.Max(oldest, years);
+        else if (years > code.Age)
+            code = (table.Line, years);
+        return years;
+    }
+
+    private double Weight() =>
+        values.Number(weight!.Value) is > 0 and < double.PositiveInfinity and double people
+            ? people
+            : throw values.Bad(
+                weight.Value,
+                "a weight",
+                "Give a number above zero, or leave its rows out with ReadOptions.whereNot"
+            );
 }

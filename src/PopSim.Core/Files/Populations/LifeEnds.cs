@@ -1,83 +1,123 @@
 namespace PopSim;
 
+/// <summary>How a row ends. Its date is infinity if it does not.</summary>
+internal readonly record struct LifeEnd(double Date, bool Departed, string? Cause)
+{
+    public bool HasCome => Date < double.PositiveInfinity;
+}
+
 /// <summary>When and how lives end in a table: at a date or after a length of follow-up, by death or by departure.</summary>
 internal sealed class LifeEnds
 {
-    private static readonly string[] StatusLike = "died dead deceased status event censored censor delta".Split(' ');
-    private static readonly string[] ExitLike = ["exit", "exit_date", "date_of_exit", "exit_age"];
-    private static readonly string[] EndLike =
-    [
-        .. "end stop dod end_date futime follow_up".Split(' '),
-        .. "death_date date_of_death deathdt death_year year_of_death age_at_death".Split(' '),
-    ];
+    public const string StatusCure = "Say which values mean death with ReadOptions.status";
 
     private readonly TableReader table;
-    private readonly YearsColumn? death;
-    private readonly int? followUp;
-    private readonly int? departed;
+    private readonly CellValues values;
+    private readonly YearsColumn? date;
+    private readonly int? followUp,
+        departed,
+        died,
+        cause;
     private readonly RowFilter[] deathStatuses = [];
     private readonly HashSet<string> statusesOfDeparted = new(StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<string, int> firstLinesOfLiving = []; // By status.
-    private bool hasOnlyFlags = true;
-    private int ended;
 
-    public LifeEnds(TableReader table)
+    /// <summary><paramref name="unlessTrait"/> finds a column that a field of the traits has not taken.</summary>
+    public LifeEnds(TableReader table, Func<string, int?> unlessTrait)
     {
         this.table = table;
-        followUp = table.Values.Numeric(table.Columns.Optional(ReadSettings.FollowUpName));
-        if (followUp is null && table.Columns.Optional("death") is { } dated)
-            death = new YearsColumn(table, dated);
+        values = table.Values;
+        int? stop = table.Columns.Optional(ReadSettings.SpellStopName);
+        int? length = table.Columns.Optional(ReadSettings.FollowUpName);
+        if (stop is not null && (length ?? stop) != stop)
+            throw new DataFileException(
+                table.Path,
+                "with spells, ReadOptions.followUp only gives their unit. Name the column of stops in it."
+            );
+        AreOfStudy = (stop ?? length) is not null;
+        followUp = stop is null ? values.Numeric(length) : null;
+        if ((AreOfStudy ? stop : table.Columns.Optional("death")) is { } dated)
+            date = new YearsColumn(table, dated);
+        cause = unlessTrait("cause");
         if (table.Columns.Optional(ReadSettings.StatusName) is not { } status)
         {
             departed = table.Columns.Optional("out");
+            died = AreOfStudy && departed is null ? unlessTrait("event") : null;
             return;
         }
         deathStatuses = [.. table.Settings.DeathStatuses.Select(value => new RowFilter(status, value, isFlag: true))];
         if (!table.Settings.Filters.IsEmpty)
             table.RowSeen += NoteStatus;
-        if (followUp is null && (death is null || death.Index == status))
+        if (!AreGiven || date?.Index == status)
             throw new DataFileException(
                 table.Path,
                 "there is a status, but nothing says when lives end. Name that column with ReadOptions.column \"death\" name, or with ReadOptions.followUp."
             );
     }
 
-    public bool FollowsFromEntry => followUp is not null;
+    /// <summary>Whether each row is followed from its entry, for a length of time or through a spell.</summary>
+    public bool AreOfStudy { get; }
 
-    public bool HasDate => death is { IsMissing: false };
+    public bool AreGiven => AreOfStudy || date is not null;
 
-    private bool TellsDepartures => deathStatuses.Length > 0 || departed is not null;
+    public bool HasDate => date is { IsMissing: false };
 
-    /// <summary>The end of the current row's life; infinity if it has none.</summary>
-    public (double End, bool Departed) Read(double entry)
+    public bool TellsDepartures => HasStatus || departed is not null;
+
+    public bool HasStatus => deathStatuses.Length > 0 || died is not null;
+
+    /// <summary>The name in the file of the column that dates the ends.</summary>
+    public string? Name => (followUp ?? date?.Index) is { } column ? table.Columns.NameOf(column) : null;
+
+    public LifeEnd Read(double entry)
     {
         double end =
             followUp is { } length ? entry + FollowUp(length)
-            : HasDate ? death!.Date()
+            : HasDate ? date!.Date() / table.Settings.FollowUpUnitsPerYear
             : double.PositiveInfinity;
-        if (end < double.PositiveInfinity)
-        {
-            ended++;
-            hasOnlyFlags &= end is 0 or 1;
-        }
-        return deathStatuses.Length > 0
-            ? (end, DepartedByStatus(end))
-            : (end, !table.Values.IsMissing(departed) && table.Values.Truth(departed!.Value));
+        bool hasEnded = end < double.PositiveInfinity;
+        bool hasLeft = HasStatus
+            ? DepartedByStatus(hasEnded)
+            : !values.IsMissing(departed) && values.Truth(departed!.Value);
+        return new LifeEnd(end, hasLeft, values.IsMissing(cause) ? null : Cause(hasEnded));
     }
 
     /// <summary>Call it after the last row.</summary>
-    public void Finish(int lives)
+    public void RequireKnownStatuses()
     {
-        RequireKnownStatus();
-        WarnOfUndatedDepartures();
-        if (ended == lives && statusesOfDeparted.Count > 0)
-            table.Log.RunWarning = NobodyToProject();
-        if (table.Values.IsOwnFile)
-            return;
-        WarnOfIgnoredEnds(lives);
-        if (!TellsDepartures)
-            WarnOfIgnoredStatus(lives);
+        foreach (RowFilter idle in deathStatuses.Where(status => !status.HasMatched))
+            table.Log.Note($"No row has the status '{idle.Value}'");
+        if (
+            deathStatuses is [var first, ..]
+            && !deathStatuses.Any(status => status.HasMatched)
+            && !IsSureThatNobodyDied(first.Others)
+        )
+            throw new DataFileException(
+                table.Path,
+                $"no row has a status of death, {Quoted(table.Settings.DeathStatuses)}, only {QuotedFirst(first.Others)}. Give ReadOptions.status the file's own values. "
+                    + "If nobody has died, use instead a column 'out' that is true for those who left.",
+                column: table.Columns.NameOf(first.Column)
+            );
+
+        // One status for all who have not died says nothing. Beside one that only the living have, "lost" should have a date.
+        bool someOnlyLive = !firstLinesOfLiving.Keys.All(statusesOfDeparted.Contains);
+        foreach ((string status, int line) in firstLinesOfLiving)
+        {
+            if (StatusWords.Of(status) == Vitality.Departed || (someOnlyLive && statusesOfDeparted.Contains(status)))
+                throw new DataFileException(
+                    table.Path,
+                    $"the status '{status}' is that of a life that has left, but there is no date of its end. Give the date or another status, or leave the row out with ReadOptions.skipRows.",
+                    line
+                );
+        }
     }
+
+    // Otherwise the status of death may be misspelt.
+    private bool IsSureThatNobodyDied(IReadOnlyList<string> statuses) =>
+        (statuses.Count <= 1 && statusesOfDeparted.Count == 0)
+        || statuses.All(status =>
+            Spellings.Truth(status) == false || StatusWords.Of(status) is Vitality.Alive or Vitality.Departed
+        );
 
     // A death in a row that is left out still shows that the status is the file's own.
     private void NoteStatus()
@@ -86,93 +126,40 @@ internal sealed class LifeEnds
             Array.ForEach(deathStatuses, status => status.Matches(table, notesOthers: false));
     }
 
-    private void RequireKnownStatus()
+    private string? Cause(bool hasEnded)
     {
-        foreach (RowFilter idle in deathStatuses.Where(status => !status.HasMatched))
-            table.Log.Note($"No row has the status '{idle.Value}'");
-        if (deathStatuses.Length == 0 || deathStatuses.Any(status => status.HasMatched))
-            return;
-        string problem =
-            $"no row has a status of death, {Quoted(table.Settings.DeathStatuses)}, only {QuotedFirst(deathStatuses[0].Others)}. Give ReadOptions.status the file's own values. "
-            + "If nobody has died, use instead a column 'out' that is true for those who left.";
-        if (deathStatuses[0].Others.Count > 1)
-            throw new DataFileException(table.Path, problem, column: table.Columns.NameOf(deathStatuses[0].Column));
-        table.Log.Warn("no deaths", problem);
-    }
-
-    private void WarnOfIgnoredEnds(int lives)
-    {
-        if (followUp is not null || table.Columns.IsLeftOut("death"))
-            return;
-        if (death is null && table.Columns.UnusedAmong([.. ExitLike, .. EndLike, .. StatusLike]) is { } end)
-            table.Log.Warn(
-                "ends ignored",
-                $"everyone was read as alive, and the column '{end}' ignored. Name the date of each end with ReadOptions.column \"death\" name, or leave '{end}' out with ReadOptions.withoutColumn."
+        string text = values.Text(cause!.Value);
+        Vitality said = text is "0" ? Vitality.Alive : StatusWords.Of(text);
+        if (hasEnded && !TellsDepartures && said is Vitality.Alive or Vitality.Departed)
+            throw values.Bad(cause.Value, "a cause of death", StatusCure);
+        if (!hasEnded && said != Vitality.Alive)
+            throw table.Fault(
+                "there is a cause, but no date of an end. Give the date, name its column with ReadOptions.column \"death\" name, or use ReadOptions.withoutColumn \"cause\".",
+                cause
             );
-        else if (ended < lives && !TellsDepartures && table.Columns.UnusedAmong(ExitLike) is { } exit)
-            table.Log.Warn(
-                "ends ignored",
-                $"the column '{exit}' was ignored, so those who left were read as alive. Put the dates of deaths and exits in one column, with a column 'out' that is true for exits; or leave '{exit}' out with ReadOptions.withoutColumn."
-            );
+        return said == Vitality.Alive ? null : text;
     }
-
-    private void WarnOfIgnoredStatus(int lives)
-    {
-        const string StatusCure = "Name the column that tells deaths from departures with ReadOptions.status";
-        if (ended == lives && lives > 1 && (followUp is not null || table.Columns.UnusedAmong(StatusLike) is not null))
-            table.Log.Warn("status ignored", $"every life was read as ending in death. {StatusCure}.");
-        else if (
-            ended > 0
-            && !hasOnlyFlags
-            && table.Columns.UnusedAmong(StatusLike) is { } status
-            && !table.Columns.IsLeftOut(status)
-        )
-            table.Log.Warn(
-                "status ignored",
-                $"every end was read as a death, and the column '{status}' ignored. {StatusCure}, or leave it out with ReadOptions.withoutColumn."
-            );
-        else if (ended == lives && lives > 2 && hasOnlyFlags)
-            table.Log.Warn("status as date", $"every date of death is 0 or 1, as if it were a flag. {StatusCure}.");
-    }
-
-    // One status for all who have not died says nothing. Beside one that only the living have, "lost" should have a date.
-    private void WarnOfUndatedDepartures()
-    {
-        string? undated = firstLinesOfLiving.Keys.FirstOrDefault(statusesOfDeparted.Contains);
-        if (undated is not null && !firstLinesOfLiving.Keys.All(statusesOfDeparted.Contains))
-            table.Log.Warn(
-                "departure without a date",
-                Say(
-                    $"the life at line {firstLinesOfLiving[undated]} was read as still present, since it has no date of ending, but others with the status '{undated}' have left. Give its date, or another status."
-                )
-            );
-    }
-
-    private Warning NobodyToProject() =>
-        new(
-            "nobody to project",
-            $"{table.Path}: the run starts with nobody alive, since the lives with the status {QuotedFirst(statusesOfDeparted)} were read as departures at their ends. "
-                + "To project those who are still followed, give the ends as dates, and leave theirs empty."
-        );
 
     private double FollowUp(int column) =>
-        table.Values.Number(column) is >= 0 and < double.PositiveInfinity and double length
+        values.Number(column) is >= 0 and < double.PositiveInfinity and double length
             ? length / table.Settings.FollowUpUnitsPerYear
-            : throw table.Values.Bad(column, "a length of follow-up", "Give a number, zero or more");
+            : throw values.Bad(column, "a length of follow-up", "Give a number, zero or more");
 
-    private bool DepartedByStatus(double end)
+    private bool DepartedByStatus(bool hasEnded)
     {
-        int column = deathStatuses[0].Column;
-        bool died = deathStatuses.Any(status => status.Matches(table));
-        bool hasEnded = end < double.PositiveInfinity;
-        if (died && !hasEnded)
+        int column = died ?? deathStatuses[0].Column;
+        bool isDead = deathStatuses.Any(status => status.Matches(table));
+        if (died is not null && !values.IsMissing(column))
+            isDead = Spellings.Truth(values.Text(column))
+                ?? throw values.Bad(column, "1 for a death or 0 for none", StatusCure);
+        if (isDead && !hasEnded)
             throw table.Fault("the status is death, but there is no date of it. Give the date.", column);
-        if (hasEnded && !died && table.Values.IsMissing(column))
+        if (hasEnded && !isDead && values.IsMissing(column))
             throw table.Fault("the life has ended, but its status is missing. Fill it in.", column);
         if (!hasEnded)
-            firstLinesOfLiving.TryAdd(table.Values.Text(column), table.Line);
-        else if (!died)
-            statusesOfDeparted.Add(table.Values.Text(column));
-        return hasEnded && !died;
+            firstLinesOfLiving.TryAdd(values.Text(column), table.Line);
+        else if (!isDead)
+            statusesOfDeparted.Add(values.Text(column));
+        return hasEnded && !isDead;
     }
 }

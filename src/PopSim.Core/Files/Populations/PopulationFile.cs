@@ -5,10 +5,10 @@ public static class PopulationFile
 {
     /// <summary>
     /// Reads a table of lives from CSV or other text, a workbook or Parquet. It needs a column birth or age, takes
-    /// death, entry, out and id if they are there, and maps the traits' fields to columns by name.
+    /// death, entry, out, cause, since and id if they are there, and maps the traits' fields to columns by name.
     /// </summary>
     public static Population<T> Read<T>(string path, ReadOptions? options = null) =>
-        PopulationReader<T>.Read(path, (options ?? ReadOptions.Default).Settings);
+        PopulationReader.Read<T>(path, (options ?? ReadOptions.Default).Settings);
 
     /// <summary>Saves as CSV: a row for each life, and one more for each of its changes of traits.</summary>
     public static void WriteCsv<T>(this Population<T> population, string path)

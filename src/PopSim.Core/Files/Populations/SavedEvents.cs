@@ -1,7 +1,15 @@
 namespace PopSim;
 
 /// <summary>A log of events in columns, as a saved population holds it. Each event is a place in the names.</summary>
-internal sealed record SavedEvents(double From, string[] Names, double[] Times, int[] Events, int[] Ids, int[] Partners, bool IsPartial = false)
+internal sealed record SavedEvents(
+    double From,
+    string[] Names,
+    double[] Times,
+    int[] Events,
+    int[] Ids,
+    int[] Partners,
+    bool IsPartial = false
+)
 {
     public static SavedEvents? Of(EventLog? log)
     {

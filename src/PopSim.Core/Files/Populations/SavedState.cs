@@ -116,7 +116,10 @@ internal sealed record SavedState(
                 Cuts = Cuts ?? (population.Count < NextId ? [Cut.OfUnseen(0, NextId)] : []),
                 References = References ?? [],
                 IsClosedStudy = IsClosedStudy,
-                FiringsLostAt = Format == 1 && Actions.Length == MostActionsInFormat1 ? Actions.Min(action => action.To) : FiringsLostAt,
+                FiringsLostAt =
+                    Format == 1 && Actions.Length == MostActionsInFormat1
+                        ? Actions.Min(action => action.To)
+                        : FiringsLostAt,
                 Events = Events?.Restore(),
                 Links = Array.ConvertAll(Links ?? [], links => links.Restore()),
                 TraitsKnownFrom = Math.Max(TraitsKnownFrom, population.Provenance.TraitsKnownFrom),

@@ -13,10 +13,14 @@ internal sealed class FieldColumns(TableReader table, Func<string, string> colum
     /// <summary>The columns found, and whether each may hold only the named cases of a type.</summary>
     public Dictionary<int, bool> Found { get; } = [];
 
+    /// <summary>The fields found.</summary>
+    public HashSet<string> Names { get; } = [];
+
     public int Find(string field, bool hasCases = false)
     {
         int column = table.Columns.OfField(columnName(field));
         Found[column] = hasCases;
+        Names.Add(field);
         table.Values.FieldColumns.Add(column);
         return column;
     }

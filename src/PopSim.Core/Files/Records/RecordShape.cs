@@ -127,11 +127,16 @@ internal sealed class RecordShape : Shape
     // Format 1 of saved populations has no column for a public field.
     private Func<object?> Reader(Member member, Shape shape, int index, FieldColumns source)
     {
-        if (!member.IsField || index < given || shape.Columns.Any(column => source.Has(column.Name)))
+        if (
+            source.Format != 1
+            || !member.IsField
+            || index < given
+            || shape.Columns.Any(column => source.Has(column.Name))
+        )
             return shape.Bind(source);
         source.Table.Log.Warn(
             "field without a column",
-            $"it has no column for the field {member.Name}, which keeps its default. Add one, or name it with ReadOptions.column."
+            $"format 1 did not save the field {member.Name}, so it keeps its default. Set it with Population.map."
         );
         return () => Type.Missing;
     }

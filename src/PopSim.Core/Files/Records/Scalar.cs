@@ -5,7 +5,7 @@ namespace PopSim;
 /// <summary>A type that fits in one cell. <c>Store</c> gives a bool, long, double, string or null.</summary>
 internal sealed record Scalar(CellKind Kind, Func<TableReader, int, Func<object?>> Bind, Func<object?, object?> Store)
 {
-    private static readonly char[] Signs = ['+', '-', '−', '<', '>', '≤', '≥'];
+    private static readonly char[] Signs = ['+', '−', '<', '>', '≤', '≥', '*', '#'];
 
     /// <summary>Whether its values are named cases.</summary>
     public bool HasCases { get; private init; }
@@ -60,30 +60,24 @@ internal sealed record Scalar(CellKind Kind, Func<TableReader, int, Func<object?
         Dictionary<object, string> names = cases
             .DistinctBy(known => known.Value)
             .ToDictionary(known => known.Value, known => known.Name);
-        object? Loosely(string text, ReadLog log)
-        {
-            if (loose[Names.Plain(text)].ToArray() is not [var only])
-                return null;
-            if (text.Trim(Signs) != text && !names[only].Equals(text, StringComparison.OrdinalIgnoreCase))
-                log.Warn(
-                    "sign ignored",
-                    $"'{Brief(text)}' was read as the case '{names[only]}', without its sign. Add a case of that very name, or correct it."
-                );
-            return only;
-        }
-        object? Find(string text, ReadLog log) =>
+        // A+ and A- are not the case A.
+        object? Loosely(string text) =>
+            loose[Names.Plain(text)].ToArray() is [var only] && SignsIn(text).SequenceEqual(SignsIn(names[only]))
+                ? only
+                : null;
+        object? Find(string text) =>
             exact.GetValueOrDefault(text)
-            ?? Loosely(text, log)
+            ?? Loosely(text)
             ?? Array.Find(cases, known => (known.Value as Enum)?.ToString("D") == text).Value;
         return new Scalar(
             CellKind.Text,
             (table, column) =>
                 () =>
-                    Find(table.Values.Text(column), table.Log)
+                    Find(table.Values.Text(column))
                     ?? throw table.Values.Bad(
                         column,
                         $"one of {Quoted(exact.Keys)}",
-                        "Correct it, add the case to the type, or leave its rows out with ReadOptions.whereNot"
+                        "Add the case to the type, name its case with ReadOptions.relabel, or leave its rows out with ReadOptions.whereNot"
                     ),
             value =>
                 names.GetValueOrDefault(value!)
@@ -95,6 +89,13 @@ internal sealed record Scalar(CellKind Kind, Func<TableReader, int, Func<object?
             HasCases = true,
         };
     }
+
+    // A hyphen between words is no sign.
+    private static IEnumerable<char> SignsIn(string text) =>
+        text.Where(
+            (mark, i) =>
+                Signs.Contains(mark) || (mark is '-' or '–' && (i == 0 || !text[i..].Any(char.IsLetterOrDigit)))
+        );
 
     // Only PopSim's own files tell a null string from the text NA.
     private static string? TextIn(CellValues values, int column) =>

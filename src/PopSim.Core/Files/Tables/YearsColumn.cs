@@ -26,8 +26,6 @@ internal sealed class YearsColumn
     /// <summary>One of a life's own dates. With calendar dates on, a plain number is not one.</summary>
     public double Date()
     {
-        if (values.IsOwnFile)
-            return values.Number(column);
         if (table.Settings.Calendar is not null || table[column].Kind == CellKind.Date)
             return Calendar();
         double years = Number();
@@ -50,15 +48,12 @@ internal sealed class YearsColumn
         }
         string name = table.Columns.NameOf(column);
         if (!readsCalendar)
-        {
-            table.Log.Warn(
-                "dates as numbers",
+            throw table.Fault(
                 Say(
-                    $"'{name}' holds numbers such as {number}, which look like dates. Use ReadOptions.calendarDates to read them as years, or an int to keep them."
-                )
+                    $"it holds numbers such as {number}, which look like dates. Use ReadOptions.calendarDates to read them as years, or an int to keep them."
+                ),
+                column
             );
-            return number;
-        }
         if (firstLineWithNumber > 0)
             throw new DataFileException(
                 table.Path,

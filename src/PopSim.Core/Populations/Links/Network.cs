@@ -8,6 +8,7 @@ public static class Network
     /// <summary>Erdős and Rényi's: each pair is linked by itself, with the probability that gives this mean number of links to each.</summary>
     public static (int From, int To)[] ErdosRenyi(Random random, int size, double meanDegree)
     {
+        using var draws = StartDraws.Begin();
         if (!(meanDegree >= 0 && meanDegree <= Math.Max(Require.AtLeast(0, size, "The size of a network") - 1, 0)))
             throw new ArgumentException(
                 Say($"The mean degree is {meanDegree}. Give one from 0 to one less than the size, {size}.")
@@ -37,7 +38,11 @@ public static class Network
     /// </summary>
     public static (int From, int To)[] Configuration(Random random, IEnumerable<int> degrees)
     {
-        int[] wanted = [.. Require.Given(degrees).Take(Limit + 1).Select(degree => Require.AtLeast(0, degree, "A degree"))];
+        using var draws = StartDraws.Begin();
+        int[] wanted =
+        [
+            .. Require.Given(degrees).Take(Limit + 1).Select(degree => Require.AtLeast(0, degree, "A degree")),
+        ];
         RequireRoom(wanted.Length, wanted.Sum(degree => (double)degree) / 2);
         int[] ends = [.. wanted.SelectMany((degree, id) => Enumerable.Repeat(id, degree))];
         if (ends.Length % 2 == 1)
@@ -56,6 +61,7 @@ public static class Network
     /// <summary>Watts and Strogatz's: a ring in which each has so many nearest neighbours, and each link then moves one end with a probability.</summary>
     public static (int From, int To)[] SmallWorld(Random random, int size, int degree, double rewiring)
     {
+        using var draws = StartDraws.Begin();
         if (degree < 0 || degree % 2 == 1 || degree >= size)
             throw new ArgumentException(
                 Say($"The degree of a small world is {degree}. Give an even number below its size, {size}.")

@@ -63,7 +63,7 @@ public static class PopulationLinks
             .Among(population.Provenance.Links, link)
             .Latest.Where(pair => population.IsAlive(pair.From) && population.IsAlive(pair.To));
 
-    internal static string? Problem<T>(this Population<T> population, int from, int to, double weight) =>
+    private static string? Problem<T>(this Population<T> population, int from, int to, double weight) =>
         (population.IsAlive(from), population.IsAlive(to)) is (var hasFirst, var hasSecond) && !(hasFirst && hasSecond)
             ? Say(
                 $"nobody alive at {population.Date} has the id {(hasFirst ? to : from)}. Correct it, or leave that pair out."
@@ -84,6 +84,6 @@ public static class PopulationLinks
         return new Population<T>(population.History, population.Provenance with { Links = added.Into(sets) });
     }
 
-    private static bool IsAlive<T>(this Population<T> population, int id) =>
+    internal static bool IsAlive<T>(this Population<T> population, int id) =>
         population.Ids.Find(id) is var (block, row) && block.IsPresent(row, population.Date);
 }

@@ -1,0 +1,156 @@
+using System.Text.RegularExpressions;
+
+namespace PopSim;
+
+/// <summary>Refuses a table of lives while a column that is neither in use nor left out could say what no other does.</summary>
+/// <remarks>
+/// Dates and words such as "dead" show by themselves what they could be. A weight looks like a salary, an age at death
+/// like years of service and most flags like any other, so there the name has to agree too.
+/// </remarks>
+internal sealed partial class UnusedColumns(TableReader table, LifeColumns lives, List<LifeRow> rows, LifeDates dates)
+{
+    private readonly int ended = rows.Count(row => row.End.HasCome);
+
+    public void RequireIdle()
+    {
+        int[] unused =
+        [
+            .. table.Columns.Unused.Where(column => !table.Columns.IsLeftOut(table.Columns.NameOf(column))),
+        ];
+        if (unused.Length == 0)
+            return;
+        double date = table.Settings.Date ?? (dates.AreOnCalendar ? LifeDates.LastYear : dates.Latest);
+        UnusedColumn[] held = Array.ConvertAll(unused, _ => new UnusedColumn(
+            dates.AreOnCalendar ? LifeDates.FirstYear : double.NegativeInfinity,
+            date,
+            isUndated: date == 0
+        ));
+        using TableReader again = table.Again();
+        again.AlsoDecode([table.Columns.Used.Min, .. unused]);
+        for (int row = 0; row < rows.Count && again.MoveNext(); row++)
+        {
+            for (int i = 0; i < unused.Length && unused[i] < again.Width; i++)
+                held[i].Add(again[unused[i]], rows[row]);
+        }
+        foreach (
+            Func<UnusedColumn, string, string?> doubt in (Func<UnusedColumn, string, string?>[])
+                [AsDates, AsStatus, AsWeights]
+        )
+        {
+            foreach ((UnusedColumn column, string name) in held.Zip(unused.Select(table.Columns.NameOf)))
+            {
+                if (doubt(column, name) is { } problem)
+                    throw new DataFileException(
+                        table.Path,
+                        $"{problem}; or leave it out with ReadOptions.withoutColumn \"{name}\".",
+                        column: name
+                    );
+            }
+        }
+    }
+
+    [GeneratedRegex(
+        "^(dateof|ageat|yearof|timeto)?(death|died|dod|exit|leaving|futime|followup)(on|at|date|dt|age|year|time|days?)?$"
+    )]
+    private static partial Regex EndName();
+
+    [GeneratedRegex("^(ageat)?(entry|joining)(age)?$")]
+    private static partial Regex EntryName();
+
+    [GeneratedRegex(
+        "^(age(at.*|in.*|years?|yrs?|0)?|(entry|baseline|start)age|(dateof|yearof)?(birth|born|dob)(date|year|day)?)$"
+    )]
+    private static partial Regex AgeName();
+
+    [GeneratedRegex("^(is|has)?(dead|died|deceased|death)(flag|ind|indicator|status|event)?$")]
+    private static partial Regex DeathName();
+
+    [GeneratedRegex("^((vital|life|exit|final)?status|event|delta|outcome|cens(or|ored|oring)?|(is)?alive)$")]
+    private static partial Regex StatusName();
+
+    [GeneratedRegex(
+        "^(n|count|freq|frequency|lives|(p|per|person|sample|sampling|survey|design|case|final)?(weights?|wt|wgt))$"
+    )]
+    private static partial Regex WeightName();
+
+    private static bool IsCode(string value) =>
+        value.Length == 1 || Spellings.Truth(value) is not null || Numerals.Parse(value, '.') is not null;
+
+    private string? AsDates(UnusedColumn column, string name)
+    {
+        string plain = Names.Plain(name);
+        if (lives.Ends.AreOfStudy)
+            return !lives.HasBirths && !lives.HasAges && !table.Columns.IsLeftOut("age") && AgeName().IsMatch(plain)
+                ? $"no column gives the ages, and this one could. Name it with ReadOptions.column \"age\" \"{name}\", or as \"birth\""
+                : null;
+        bool lacksEnds = !lives.Ends.AreGiven && !table.Columns.IsLeftOut("death");
+        bool lacksEntries = !lives.HasEntries && !table.Columns.IsLeftOut("entry");
+        string asEnds = $"ReadOptions.column \"death\" \"{name}\"";
+        string asEntries = $"ReadOptions.column \"entry\" \"{name}\"";
+        if (column.CouldDate && lacksEnds)
+            return $"no column gives the ends of the lives, and its dates could. Name it with {asEnds}{(lacksEntries ? $", or as the entries with {asEntries}" : "")}";
+        if (column.CouldEndTheRest && ended > 0 && !lives.Ends.TellsDepartures)
+            return "its dates could be those at which the others left. Put deaths and exits in one column, with a column 'out' that is true for exits";
+        if (column.CouldDate && lacksEntries)
+            return $"no column gives the entries of the lives, and its dates could. Name it with {asEntries}";
+        if (
+            column.HasAmounts
+            && (lacksEnds ? EndName().IsMatch(plain) : lacksEntries && ended > 0 && EntryName().IsMatch(plain))
+        )
+            return $"no column gives the {(lacksEnds ? "ends" : "entries")} of the lives, and its numbers could. Turn them into dates and use {(lacksEnds ? asEnds : asEntries)}, or use ReadOptions.followUp";
+        return null;
+    }
+
+    private string? AsStatus(UnusedColumn column, string name)
+    {
+        if (lives.Ends.HasStatus || table.Columns.IsLeftOut("death"))
+            return null;
+        string plain = Names.Plain(name);
+        bool namesDeath = DeathName().IsMatch(plain);
+        Vitality Said(string value) =>
+            namesDeath && Spellings.Truth(value) is { } isDead
+                ? (isDead ? Vitality.Dead : Vitality.Alive)
+                : StatusWords.Of(value);
+        (HashSet<string> ofLiving, HashSet<string> ofEnded) = (column.OfLiving, column.OfEnded);
+        string[] values = [.. ofLiving.Union(ofEnded)];
+        bool endsTheLiving = ofLiving.Any(value => Said(value) is Vitality.Dead or Vitality.Departed);
+        bool sparesTheDead = ofEnded.Any(value => Said(value) is Vitality.Alive or Vitality.Departed);
+
+        // A status that only repeats who has ended adds nothing.
+        bool saysMore = ofEnded.Count > 1 || ofEnded.Overlaps(ofLiving) || (ended == 0 && ofLiving.Count > 1);
+        bool allEnded = ended == rows.Count;
+        bool isNamedSo = (namesDeath || StatusName().IsMatch(plain)) && (allEnded || values.All(IsCode));
+        bool isFlag = values.All(value => value is "2" || Spellings.Truth(value) is not null);
+        bool couldCensor =
+            allEnded && isFlag && lives.Ends.Name is { } ends && !Regex.IsMatch(Names.Plain(ends), "death|died|dod");
+        if (
+            !endsTheLiving
+            && (lives.Ends.TellsDepartures || !(sparesTheDead || (saysMore && (isNamedSo || couldCensor))))
+        )
+            return null;
+        string cure = $"say which mean death with ReadOptions.status \"{name}\"";
+        return $"its values, {QuotedFirst(values)}, could tell who has died or left. "
+            + (
+                ended > 0
+                    ? $"Give each of those an end, and {cure}"
+                    : $"Name the ends with ReadOptions.column \"death\" or ReadOptions.followUp, and {cure}"
+            );
+    }
+
+    private string? AsWeights(UnusedColumn column, string name)
+    {
+        double?[] numbers =
+        [
+            .. column
+                .OfLiving.Union(column.OfEnded)
+                .Select(value => Numerals.Parse(value, '.') ?? Numerals.Parse(value, ',')),
+        ];
+        return
+            !lives.HasWeights
+            && WeightName().IsMatch(Names.Plain(name))
+            && numbers.All(number => number >= 0)
+            && numbers.Any(number => number != 1)
+            ? $"each row was to count as one person, but its numbers could be weights. Name it with ReadOptions.column \"weight\" \"{name}\""
+            : null;
+    }
+}
