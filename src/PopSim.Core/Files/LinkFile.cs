@@ -28,7 +28,7 @@ public static class LinkFile
         {
             NamesImpliedBy = row => NamesImpliedBy(row, settings, cell => ids.Contains(cell) || IsDigits(cell)),
         };
-        using var table = new TableReader(path, settings, rule, skipsNotes: false);
+        using var table = new TableReader(path, settings, rule);
         table.Columns.RequireLeftOutExist(usual);
         Population<T> linked = population.With(link, Rows(table, population, link, ids));
         return new Population<T>(linked.History, linked.Provenance) { Report = table.Report() };

@@ -52,8 +52,8 @@ internal sealed class LifeColumns
             );
         entry = start ?? entry;
         since = Dates(UnlessTrait("since"));
-        id = HasSpells && !columns.IsLeftOut("id") ? columns.Required("id") : columns.Optional("id");
-        parent = IsNamed("parent") ? columns.Optional("parent") : null;
+        id = values.Numeric(HasSpells && !columns.IsLeftOut("id") ? columns.Required("id") : columns.Optional("id"));
+        parent = values.Numeric(IsNamed("parent") ? columns.Optional("parent") : null);
         weight = values.Numeric(
             IsNamed("weight") && !fields.Names.Contains("weight") ? columns.Optional("weight") : null
         );

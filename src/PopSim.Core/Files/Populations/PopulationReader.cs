@@ -30,7 +30,7 @@ internal static class PopulationReader
         var rule = new HeaderRule($"a column {string.Join(" or ", keys)}", names =>
             ColumnName.FindFirst(names, keys).FirstOrDefault(-1)
         );
-        using var table = new TableReader(path, settings, rule, skipsNotes: false);
+        using var table = new TableReader(path, settings, rule);
         table.Columns.RequireLeftOutExist([.. Roles, .. fields]);
         bool isSaved =
             !table.Columns.IsLeftOut(SavedColumns.State)

@@ -13,10 +13,7 @@ internal sealed partial class UnusedColumns(TableReader table, LifeColumns lives
 
     public void RequireIdle()
     {
-        int[] unused =
-        [
-            .. table.Columns.Unused.Where(column => !table.Columns.IsLeftOut(table.Columns.NameOf(column))),
-        ];
+        int[] unused = [.. table.Columns.Spare];
         if (unused.Length == 0)
             return;
         double date = table.Settings.Date ?? (dates.AreOnCalendar ? LifeDates.LastYear : dates.Latest);
@@ -29,7 +26,7 @@ internal sealed partial class UnusedColumns(TableReader table, LifeColumns lives
         again.AlsoDecode([table.Columns.Used.Min, .. unused]);
         for (int row = 0; row < rows.Count && again.MoveNext(); row++)
         {
-            for (int i = 0; i < unused.Length && unused[i] < again.Width; i++)
+            for (int i = 0; i < unused.Length; i++)
                 held[i].Add(again[unused[i]], rows[row]);
         }
         foreach (
