@@ -95,7 +95,8 @@ let private errors () : unit =
 
         for method in
             [ CountMethod.ApproximateTauLeaping 0.1
-              CountMethod.ApproximateDiffusion(0.1 / sqrt (max size 1e3)) ] do
+              if size >= 1e3 then // Fewer would reach zero.
+                  CountMethod.ApproximateDiffusion(0.1 / sqrt size) ] do
             let runs = if method.ToString().StartsWith "diffusion" then runs / 10 else runs
             let sample = Counts.init [ X, size ] |> Counts.until 2.0 model |> finals runs method X
             let bias, noise = 100.0 * (sample.Mean() / mean - 1.0), 100.0 * deviation / mean / sqrt (float runs)

@@ -15,6 +15,7 @@ let leaving: Hazard = Hazard.step [ 20.0, 0.004; 40.0, 0.001 ]
 /// Immigrants are counted in records a year.
 let demography (women: Hazard) (men: Hazard) (fertility: Hazard) (immigrants: float) : Model<Person> =
     model {
+        inRecords
         maxAge 120.0
         death "death" { rateBy (fun p -> if p.Male then men else women) }
         departure<Person> "emigration" { rate leaving }

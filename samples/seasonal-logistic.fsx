@@ -1,4 +1,4 @@
-// Logistic growth whose crowding follows the seasons (Renshaw), by each of the four methods. Prints CSV.
+// Logistic growth whose crowding follows the seasons (Renshaw), by three methods. Prints CSV.
 #r "nuget: PopSim.FSharp"
 
 open System
@@ -27,8 +27,7 @@ let dates, runs = [ 5.0..5.0..100.0 ], 10_000
 let methods =
     [ "thinning", CountMethod.Thinning
       "inversion", CountMethod.Inversion 1e-6
-      "frozen", CountMethod.ApproximateFrozenRates
-      "diffusion", CountMethod.ApproximateDiffusion 0.05 ]
+      "frozen", CountMethod.ApproximateFrozenRates ]
 
 printfn "method,time,mean,sd,runs"
 
