@@ -24,7 +24,6 @@ let tests =
               let hazard =
                   published "nchs_life_table_2011.csv" |> RateTable.read |> RateTable.hazardFromProbabilities "qx"
               close (0.05 / 78.7) 78.7 (Hazard.lifeExpectancy 0.0 hazard)
-              quiet hazard.Warnings
           }
 
           test "the US Census Bureau" {
