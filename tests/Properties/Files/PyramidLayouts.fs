@@ -153,4 +153,5 @@ let tests =
               equal
                   [ 5.0; 10.0 ]
                   [ for row in (read short [ ReadOptions.withoutColumn "age_to" ]).Classes -> row.AgeTo ]
+              equal [ 5.0; infinity ] [ for row in (read "0,5,10\n5,,20\n" []).Classes -> row.AgeTo ]
           } ]

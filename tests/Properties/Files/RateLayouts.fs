@@ -9,7 +9,7 @@ open Tests.Reading
 let private table name = RateTable.read (awkward name)
 let private at age column table = table |> RateTable.hazard column |> Hazard.at age
 let private figure column table = (RateTable.matrix column table).[0, 0]
-let private survival until (hazard: Hazard) = exp -(Hazard.integral 0.0 until hazard)
+let private survival from until (hazard: Hazard) = exp -(Hazard.integral from until hazard)
 
 let private choosing =
     [ test "a range of ages or years keeps the class that holds its start" {
@@ -32,7 +32,7 @@ let private choosing =
 
       test "a class keeps its width when those after it are left out" {
           let abridged = reading "age,qx\n0,0.1\n1,0.2\n5,0.3\n" (RateTable.read >> RateTable.forAges 0.0 4.0)
-          close 1e-12 (0.9 * 0.8) (abridged |> RateTable.hazardFromProbabilities "qx" |> survival 5.0)
+          close 1e-12 (0.9 * 0.8) (abridged |> RateTable.hazardFromProbabilities "qx" |> survival 0.0 5.0)
       }
 
       test "a column's own name chooses that column" {
@@ -91,7 +91,7 @@ let private closing =
 
     [ onEach everyEngine "nobody survives the first of several probabilities of 1" (fun engine rng ->
           let hazard = table "several-q1.csv" |> probabilities
-          List.iter2 (close 1e-12) [ 0.75; 0.375; 0.0 ] [ for age in [ 8.0; 9.0; 10.0 ] -> survival age hazard ]
+          List.iter2 (close 1e-12) [ 0.75; 0.375; 0.0 ] [ for age in [ 8.0; 9.0; 10.0 ] -> survival 7.0 age hazard ]
           let run =
               Population.init 500 (fun _ -> 7.0, ())
               |> runOn engine rng 3.0 (model { death "death" { rate hazard } })

@@ -26,14 +26,14 @@ public static class PyramidFile
             );
 
         ClassLabel[] ages = ClassLabels.Rising(rows.Select(row => row.Age));
-        if (rows.TrueForAll(row => row.AgeTo is null))
+        bool hasEnds = rows.Exists(row => row.AgeTo is not null);
+        if (!hasEnds)
             layout.Labels.RequireNoLostRow(ages);
-        Dictionary<double, double> ends = ClassLabel.Edges(ages, path) is var edges
-            ? edges.Zip(edges.Skip(1)).ToDictionary()
-            : [];
+        double[] edges = ClassLabel.Edges(ages, path);
+        var ends = edges.Zip(edges.Skip(1)).ToDictionary();
 
-        // As the last class, "85-" means 85 and over.
-        if (layout.Labels.TextOf(ages[^1]).EndsWith('-'))
+        // The last class is open if it is written "85-", or if it alone lacks an age_to.
+        if (hasEnds || layout.Labels.TextOf(ages[^1]).EndsWith('-'))
             ends[ages[^1].From] = double.PositiveInfinity;
         return new Pyramid<T>(
             from row in rows
@@ -78,22 +78,14 @@ public static class PyramidFile
     {
         int[] found = table.Columns.All(CountNames);
         int[] counts = found.Length == layout.Ages.Length ? found : [table.Columns.Required(CountNames)];
-        return Array.ConvertAll(counts, index => new RateColumn(
-            index,
-            table.Header.Columns[index],
-            null,
-            new ColumnName()
-        ));
+        return Array.ConvertAll(counts, index => new RateColumn(index, new(), null, new()));
     }
 
     // A column of numbers among or after the ages holds people too, unless it is their total.
     private static RateColumn[] CountsAcross(TableReader table, AgeLayout layout)
     {
-        ReadSettings.RefuseIdle(
-            table.Path,
-            "its counts stand under ages across",
-            ("column \"count\"", table.Settings.NameGiven("count") is not null)
-        );
+        bool namesCount = table.Settings.NameGiven("count") is not null;
+        ReadSettings.RefuseIdle(table.Path, "its ages run across", ("column \"count\"", namesCount));
         RateColumn[] figures = layout.Figures();
         bool HoldsPeople(RateColumn column) =>
             column.Index > table.Header.Key

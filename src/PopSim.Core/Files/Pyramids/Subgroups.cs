@@ -46,7 +46,6 @@ internal sealed class Subgroups
         else if (labels.Code is not null || (ages.Length > 8 && ages[^2].From - ages[^3].From == 1))
             throw Fault(
                 rows.Find(row => row.Age == last)!,
-                table.Header.Key,
                 Say(
                     $"the age {last.From} stands apart from the others, but is not their total. Add the ages between, with counts of 0; "
                 )
@@ -56,27 +55,12 @@ internal sealed class Subgroups
 
     public void RequireEachPersonOnce(List<PyramidRow> rows)
     {
-        foreach (
-            int column in added.Union(traits.Keys).Union(Splitters(rows, Repeated(rows)).Take(1)).Intersect(columns)
-        )
+        foreach (int column in added.Union(traits.Keys).Intersect(columns))
             RemoveTotalLevel(rows, column);
-        if (Repeated(rows) is [var first, var second, ..] same)
+        foreach (IEnumerable<PyramidRow> same in rows.GroupBy(row => (row.Age, row.AgeTo, GroupOf(row))))
         {
-            if (Splitters(rows, same) is not [int column, ..])
-                throw Fault(
-                    second,
-                    null,
-                    Say(
-                        $"age {second.Age.From} is given again, after line {first.Line}. Leave one out with ReadOptions.skipRows or, if they are different people, give the column of counts to ReadOptions.addUp."
-                    )
-                );
-            string name = table.Columns.NameOf(column);
-            throw Fault(
-                second,
-                column,
-                $"an age has several rows, for {QuotedFirst(rows.Select(row => Level(row, column)).Distinct())}. Choose one with ReadOptions.where \"{name}\" \"{Level(second, column)}\" or, "
-                    + $"if they are different people at one date, use ReadOptions.addUp \"{name}\" and leave out any totals with ReadOptions.whereNot."
-            );
+            if (same.Skip(1).Any())
+                RequireRepeatAllowed(rows, [.. same]);
         }
         foreach (IEnumerable<PyramidRow> group in rows.Where(row => row.AgeTo is not null).GroupBy(GroupOf))
             RequireEndsMeet([.. group.DistinctBy(row => (row.Age, row.AgeTo)).OrderBy(row => row.Age.From)]);
@@ -93,21 +77,29 @@ internal sealed class Subgroups
     private (object?, string) GroupOf(PyramidRow row) =>
         (row.Traits, string.Join('\n', added.Select(column => Level(row, column))));
 
-    private PyramidRow[] Repeated(List<PyramidRow> rows) =>
-        [
-            .. rows.GroupBy(row => (row.Age, row.AgeTo, GroupOf(row)))
-                .FirstOrDefault(same =>
-                    same.Skip(1).Any(row => !addsRepeatedRows || !row.Levels.SequenceEqual(same.First().Levels))
-                )
-                ?.AsEnumerable()
-                ?? [],
-        ];
-
-    /// <summary>The columns in which these rows differ. One of subgroups has fewer values than one of other figures, and comes first.</summary>
-    private int[] Splitters(List<PyramidRow> rows, PyramidRow[] same)
+    private void RequireRepeatAllowed(List<PyramidRow> rows, PyramidRow[] same)
     {
-        int Values(IEnumerable<PyramidRow> among, int column) => among.DistinctBy(row => Level(row, column)).Count();
-        return [.. columns.Where(column => Values(same, column) > 1).OrderBy(column => Values(rows, column))];
+        string[] Values(IEnumerable<PyramidRow> among, int column) => [.. among.Select(row => Level(row, column)).Distinct()];
+        int[] differing = Array.FindAll(columns, column => Values(same, column).Length > 1);
+        if (differing.Length == 0 && addsRepeatedRows)
+            return;
+        if (differing.Length == 0)
+            throw Fault(
+                same[1],
+                Say($"age {same[1].Age} is given again, after line {same[0].Line}. Leave one out with ReadOptions.skipRows ")
+                    + "or, if they are different people, give the column of counts to ReadOptions.addUp."
+            );
+
+        // A column of subgroups has fewer values than one of other figures.
+        int subgroup = differing.MinBy(column => Values(rows, column).Length);
+        string name = table.Columns.NameOf(subgroup);
+        string[] values = Values(rows, subgroup);
+        RemoveTotalLevel(rows, subgroup);
+        throw Fault(
+            same[1],
+            $"an age has rows for each '{name}': {QuotedFirst(values)}. Choose one with ReadOptions.where \"{name}\" \"{values[^1]}\" or, "
+                + $"if they are different people at one date, use ReadOptions.addUp \"{name}\" and leave out any totals with ReadOptions.whereNot."
+        );
     }
 
     // No total is smaller than one of its parts, so only the largest value can be one.
@@ -131,7 +123,6 @@ internal sealed class Subgroups
         else if (hasCases ? isNamed && isSum : isNamed || isProved)
             throw Fault(
                 largest.First(),
-                column,
                 $"of {QuotedFirst(levels.Select(level => level.Key))}, the rows of '{largest.Key}' look like totals, and would be counted twice. "
                     + $"Leave them out with ReadOptions.whereNot \"{name}\" \"{largest.Key}\" or, if they are a subgroup, "
                     + $"{(isTrait ? "" : "read the column as a trait and ")}use ReadOptions.addUp \"{name}\"."
@@ -144,19 +135,9 @@ internal sealed class Subgroups
         foreach ((PyramidRow lower, PyramidRow upper) in classes.Zip(classes.Skip(1)))
         {
             if (upper.Age.From < lower.AgeTo)
-                throw Fault(
-                    upper,
-                    null,
-                    Say(
-                        $"the class overlaps that of line {lower.Line}. Leave out the total with ReadOptions.whereNot or ReadOptions.skipRows."
-                    )
-                );
+                throw Fault(upper, Say($"it overlaps line {lower.Line}. Leave out a total with ReadOptions.skipRows."));
             if (upper.Age.From == lower.AgeTo + 1)
-                throw Fault(
-                    lower,
-                    null,
-                    Say($"no class holds age {lower.AgeTo}. {AgeToCure}; if not, add a row for that age.")
-                );
+                throw Fault(lower, Say($"no class holds age {lower.AgeTo}. {AgeToCure}; if not, add that age."));
         }
     }
 
@@ -167,6 +148,5 @@ internal sealed class Subgroups
         rows.RemoveAll(isTotal);
     }
 
-    private DataFileException Fault(PyramidRow row, int? column, string problem) =>
-        new(table.Path, problem, row.Line, column is { } index ? table.Columns.NameOf(index) : null);
+    private DataFileException Fault(PyramidRow row, string problem) => new(table.Path, problem, row.Line);
 }

@@ -8,7 +8,7 @@ internal sealed partial class RateLayout
     private const int FirstYear = 1000;
 
     private const string AxisCure =
-        "Say what they are with ReadOptions.axis: TableAxis.Period, Cohort, Duration or Group.";
+        "Say what they are with ReadOptions.axis: TableAxis.Period, Cohort, Duration or Group";
 
     private readonly TableReader table;
 
@@ -49,20 +49,19 @@ internal sealed partial class RateLayout
 
         bool hasAxis = layout.Year is not null || HasYearsAcross;
         if (axis is not (null or TableAxis.Group) && !hasAxis)
-            throw Fault(
+            throw table.Fault(
                 $"it has no {axis} axis. Name its column with ReadOptions.column \"year\" name, or remove ReadOptions.axis."
             );
-        if (axis is null && HasYearsAcross && across.Any(column => column.Across?.From < FirstYear))
-            throw Fault(
-                $"the columns {QuotedFirst(across.Take(3).Select(column => column.Name.Text))} are not calendar years. {AxisCure}"
-            );
+        string[] odd = [.. across.Where(column => column.Across?.From is < FirstYear or > 9999).Select(column => column.Name.Text)];
+        if (axis is null && HasYearsAcross && odd.Length > 0)
+            throw table.Fault($"the columns {QuotedFirst(odd.Take(3))} are not calendar years. {AxisCure}, or mend a heading with ReadOptions.relabel \"{odd[0]}\" year.");
         if (Caption(AgeReached()) is { } reached)
-            throw Fault(
+            throw table.Fault(
                 $"it says '{reached}', and an age reached during the year is on average half a year above the true one. "
                     + "Read a table by completed age, or give RateTable.ofAges these rates with each age less a half."
             );
         if (axis is null && hasAxis && Caption(Cohorts()) is { } cohorts)
-            throw Fault($"it says '{cohorts}', so its years may be years of birth. {AxisCure}");
+            throw table.Fault($"it says '{cohorts}', so its years may be years of birth. {AxisCure}.");
         table.Log.Axis = axis ?? TableAxis.Period;
         if (hasAxis)
             table.Log.Axes.Add(
@@ -73,8 +72,6 @@ internal sealed partial class RateLayout
     public RateColumn[] Figures { get; }
 
     public bool HasYearsAcross { get; }
-
-    public static HeaderRule Rule(ReadSettings settings) => AgeLayout.Rule(settings, TableKind.Rates);
 
     [GeneratedRegex(
         @"cohort|kohorte|generation|birth[\W_]*year|years?[\W_]*of[\W_]*birth|(?<![\w-])(yob|born)\b|geburtsjahr|jahrgang|de naissance",
@@ -98,6 +95,4 @@ internal sealed partial class RateLayout
             .Where(text => words.IsMatch(text))
             .Select(text => Brief(text[words.Match(text).Index..]))
             .FirstOrDefault();
-
-    private DataFileException Fault(string problem) => new(table.Path, problem, table.Header.Line);
 }

@@ -8,13 +8,8 @@ internal static class RateTableReader
         ReadSettings settings
     )
     {
-        using var table = new TableReader(path, settings, RateLayout.Rule(settings));
+        using var table = new TableReader(path, settings, AgeLayout.Rule(settings, TableKind.Rates));
         table.Columns.RequireLeftOutExist(["age", "year"]);
-        foreach (string name in settings.Columns.Values.Select(column => column.InFile).OfType<string>())
-        {
-            if (ColumnName.Find(table.Header.Columns, name).Length == 0)
-                table.Columns.Named(name);
-        }
         var ages = new AgeLayout(table);
         var layout = new RateLayout(table, ages);
         List<RateCell> cells = Continued(CellsOf(table, ages, layout));

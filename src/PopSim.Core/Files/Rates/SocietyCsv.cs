@@ -13,7 +13,7 @@ internal static class SocietyCsv
         string content = "";
         for (ReadSettings? rest = settings; rest is not null; )
         {
-            var file = TableFile.Open(path, rest, RateLayout.Rule(rest), new ReadLog(path));
+            var file = TableFile.Open(path, rest, AgeLayout.Rule(rest, TableKind.Rates), new ReadLog(path));
             string Said(string label) =>
                 file.Header.Titles.Select(title => title.Text.Split(label, 2)).LastOrDefault(halves => halves.Length > 1)?[1].Trim() ?? "";
             if (Said(Opening).Length == 0)

@@ -1,27 +1,30 @@
+using System.Text.RegularExpressions;
+
 namespace PopSim;
 
 /// <summary>Where a pyramid or a table of rates has its ages and years: down columns, or across the header.</summary>
-internal sealed class AgeLayout
+internal sealed partial class AgeLayout
 {
-    private static readonly string[] AgeNames =
-        "age age_from age_group age_class ages age_years age_x exact_age attained_age issue_age x âge alter edad".Split(
-            ' '
-        );
+    private const string EnglishAges = "age age_from age_group age_class ages age_years age_x exact_age attained_age";
 
+    private static readonly string[] AgeNames = $"{EnglishAges} issue_age x âge alter edad".Split(' ');
     private static readonly string[] YearNames = "year period time time_from calendar_year année jahr año".Split(' ');
 
     private readonly TableReader table;
+    private readonly Dictionary<int, string> renamed;
+    private HashSet<string?>? years;
 
     public AgeLayout(TableReader table)
     {
         this.table = table;
+        renamed = table.Columns.Renamed();
         Labels = new ClassLabels(table);
         Ages = table.Columns.All(AgeNames);
         Year = table.Columns.Optional(AxisNames(table.Settings));
         if (table.Header.Key < 0)
             table.Columns.Required(AgeNames);
         if (Ages.Length == 0 && table.Header.Columns[table.Header.Key].ClassPart is null)
-            Ages = [Corner()];
+            Ages = [Corner(table.Header.Columns)];
         table.Columns.Used.UnionWith(Ages);
         table.Log.Axes.Add(Ages.Length == 0 ? "Ages across" : $"Ages down {Quoted(Ages.Select(table.Columns.NameOf))}");
     }
@@ -43,22 +46,14 @@ internal sealed class AgeLayout
     public RateColumn[] Figures()
     {
         RateColumn[] figures = [.. table.Columns.Spare.Select(Describe)];
-        RateColumn[] across = Array.FindAll(figures, column => column.Across is not null);
-        bool IsLike(string word) =>
-            Ages.Length == 0 || (word.Length is 4 or 5 && across.Any(column => column.Across!.Value.IsYear));
-        bool IsLost(RateColumn column) =>
-            column.Across is { } label
-                ? label.From is >= 17_000 and <= 24_009 && table.Settings.Axis is null && IsLike("year")
-                : across.Length > 0
-                    && column.Index >= across[0].Index - 1
-                    && ClassLabels.NumbersIn(column.Measure.Text).Any(IsLike);
-        if (Array.Find(figures, IsLost) is { Name.Text: var odd })
-            throw new DataFileException(
-                table.Path,
-                $"it seems to be one of the {(Ages.Length == 0 ? "ages" : "years")} across, but cannot be read as one. "
-                    + $"Say which with ReadOptions.relabel \"{odd}\" label or, if it is none, use ReadOptions.withoutColumn \"{odd}\".",
-                table.Header.Line,
-                odd
+        if (Array.Find(figures, column => column.Across is not null) is not { } first)
+            return figures;
+        Regex like = Ages.Length == 0 ? AnyNumber() : FourDigits();
+        bool IsLost(RateColumn column) => column.Across is null && column.Index >= first.Index - 1 && like.IsMatch(column.Measure.Text);
+        if ((Ages.Length == 0 || first.Across!.Value.IsYear) && Array.Find(figures, IsLost) is { Name.Text: var odd })
+            throw table.Fault(
+                $"'{odd}' seems to be one of the {(Ages.Length == 0 ? "ages" : "years")} across, but cannot be read as one. "
+                    + $"Say which with ReadOptions.relabel \"{odd}\" label or, if it is none, use ReadOptions.withoutColumn \"{odd}\"."
             );
         return figures;
     }
@@ -71,20 +66,8 @@ internal sealed class AgeLayout
         [
             .. figures.GroupBy(column => Ages.LastOrDefault(age => age < column.Index, Ages.FirstOrDefault(-1))),
         ];
-        HashSet<string?>? years = null;
         while (table.MoveNext())
         {
-            // Where borders changed, the Human Mortality Database gives a year twice: 1959- before, and 1959+ after.
-            if (
-                Year is { } dated
-                && table[dated].ToString() is [_, _, _, _, '-'] year
-                && !table.Settings.Filters.Any(filter => filter.Value == year)
-                && (years ??= [.. table.Scan(dated)]).Contains(year[..4] + '+')
-            )
-            {
-                table.Log.Skip("rows from before a change of borders", table.Line);
-                continue;
-            }
             foreach (IGrouping<int, RateColumn> block in blocks.Where(HasFigures))
             {
                 foreach (RateColumn column in block)
@@ -122,44 +105,38 @@ internal sealed class AgeLayout
         return isCorner ? 0 : -1;
     }
 
+    [GeneratedRegex(@"\b[0-9]")]
+    private static partial Regex AnyNumber();
+
+    [GeneratedRegex("[0-9]{4}")]
+    private static partial Regex FourDigits();
+
     // R and pandas number their rows in a column without a name. So bare numbers there are ages only in a matrix, or
     // under a header that the options describe.
-    private int Corner()
+    private int Corner(ColumnName[] header)
     {
-        ColumnName[] header = table.Header.Columns;
-        bool isDescribed = table.Settings is { Range.FirstRow: not null } or { HeaderRows: > 1 };
-        bool isMatrix = header.Skip(1).All(name => name.Text == "" || name.ClassPart is not null);
-        if (
-            header[0].Text != ""
-            || isDescribed
-            || isMatrix
-            || !table.Scan(0).Take(2).All(text => text?.All(char.IsAsciiDigit) == true)
-        )
+        bool isDescribed = header[0].Text != "" || table.Settings is { Range.FirstRow: not null } or { HeaderRows: > 1 };
+        bool isMatrix = header.All(name => name.Text == "" || name.ClassPart is not null);
+        if (isDescribed || isMatrix || table.Scan(0).OfType<string>().Take(2).Any(text => !text.All(char.IsAsciiDigit)))
             return 0;
-        throw table.Fault(
-            $"no column is called age. Name it with ReadOptions.column \"age\" name or, if it is the first, with ReadOptions.column \"age\" \"{header[0].Letter}\"."
-        );
+        throw table.Fault($"no column is called age. Give its name or letter, as in ReadOptions.column \"age\" \"{header[0].Letter}\".");
     }
 
     private RateColumn Describe(int index)
     {
         ColumnName name = table.Header.Columns[index];
-
-        // Asked for the figures of "F", a user may mean females, and not the sixth column.
-        bool isInitial = table.Header.Names.Any(text => text.StartsWith(name.Letter, StringComparison.OrdinalIgnoreCase));
-        if ((isInitial || name.ClassPart is not null) && name.Text != "" && table.Header.Names.Count(name.Text.Equals) == 1)
-            name = new ColumnName(name.Parts);
-        bool IsThis(string? given) => given is not null && ColumnName.Find(table.Header.Columns, given).Contains(index);
-        ColumnName said = table.Settings.Columns.Values.FirstOrDefault(given => IsThis(given.InFile)).Usual is { } usual
-            ? new ColumnName(usual)
-            : name;
-        string? heading = said.ClassPart;
-        ClassLabel? label = ClassLabel.Parse(heading ?? "");
+        ColumnName said = renamed.TryGetValue(index, out string? usual) ? new(usual) : new(name.Parts);
+        string heading = said.ClassPart ?? "";
 
         // Beside a column of ages, y1 and y2 are names.
-        return label is null || (Ages.Length > 0 && !label.Value.IsYear && heading![0] is 'y' or 'Y')
-            ? new RateColumn(index, name, null, said)
-            : new RateColumn(index, name, label, new ColumnName([.. said.Parts.Where(part => part != heading)]));
+        if (ClassLabel.Parse(heading) is { } label && (Ages.Length == 0 || label.IsYear || heading[0] is not ('y' or 'Y')))
+            return new RateColumn(index, new(name.Parts), label, new([.. said.Parts.Except([heading])]));
+
+        // Asked for the figures of "F", a user may mean females, and not the sixth column.
+        string[] others = name.Letter.Length == 1 ? [.. table.Header.Names.Where((_, other) => other != index)] : [];
+        bool needsLetter = name.Text == "" || others.Contains(name.Text);
+        bool isInitial = others.Any(text => text.StartsWith(name.Letter, StringComparison.OrdinalIgnoreCase));
+        return new RateColumn(index, isInitial && !needsLetter ? new(name.Parts) : name, null, said);
     }
 
     private bool HasFigures(IGrouping<int, RateColumn> block)
@@ -167,10 +144,17 @@ internal sealed class AgeLayout
         // One of several tables side by side may end before the others.
         if (Ages.Length > 1 && table[block.Key].IsBlank && block.All(column => table[column.Index].IsBlank))
             return false;
-        bool IsTotal(int? column) => column >= 0 && ClassLabel.IsTotal(table.Values.Text(column.Value));
-        if (!IsTotal(block.Key) && !(table.Kind == TableKind.Rates && IsTotal(Year)))
-            return true;
-        table.Log.Skip("totals", table.Line);
-        return false;
+        string year = Year is { } dated ? table[dated].ToString() : "";
+        bool isTotal = (block.Key >= 0 && ClassLabel.IsTotal(table.Values.Text(block.Key))) || (table.Kind == TableKind.Rates && ClassLabel.IsTotal(year));
+        string? skipped = isTotal ? "totals" : IsBeforeChange(year) ? "rows from before a change of borders" : null;
+        if (skipped is not null)
+            table.Log.Skip(skipped, table.Line);
+        return skipped is null;
     }
+
+    // Where borders changed, the Human Mortality Database gives a year twice: 1959- before, and 1959+ after.
+    private bool IsBeforeChange(string year) =>
+        year is [_, _, _, _, '-']
+        && !table.Settings.Filters.Any(filter => filter.Value == year)
+        && (years ??= [.. table.Scan(Year!.Value)]).Contains(year[..4] + '+');
 }

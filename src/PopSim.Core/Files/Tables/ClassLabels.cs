@@ -7,8 +7,6 @@ internal sealed partial class ClassLabels(TableReader table)
 {
     private readonly Dictionary<string, (ClassLabel Class, string Unit)> known = [];
 
-    public static IEnumerable<string> NumbersIn(string text) => Number().Matches(text).Select(match => match.Value);
-
     /// <summary>The last of the classes, if it is a code such as 999, far above the ages that anyone reaches.</summary>
     public ClassLabel? Code =>
         Rising(Classes) is [.., { From: < 200 }, { From: 888 or 998 or 999 or 9999, Last: double.NaN } code]
@@ -35,44 +33,24 @@ internal sealed partial class ClassLabels(TableReader table)
         if (known.TryGetValue(text, out (ClassLabel Class, string) found))
             return found.Class;
         string unit = ClassLabel.Parse(text) is null ? Unit().Match(text).Value : "";
-        ClassLabel label = ClassLabel.Parse(text[..^unit.Length])
-            ?? (
-                table.Values.TryNumber(column) is { } from && from >= least && double.IsFinite(from)
-                    ? new ClassLabel(from)
-                    : throw Unread(column, text)
-            );
-        known[text] = (label, unit.Trim());
+        ClassLabel label = ClassLabel.Parse(text[..^unit.Length]) ?? new(table.Values.TryNumber(column) ?? double.NaN);
+        if (!(label.From >= least && double.IsFinite(label.From)))
+            throw table.Fault(WhyUnread(text, table.Columns.NameOf(column)), column);
+
+        // Jahr and Jahre are one unit.
+        known[text] = (label, string.Concat(unit.Trim().ToLowerInvariant().Take(2)));
         return label;
     }
 
     /// <summary>A word after a number is a unit only if most labels share it. A lone one may say "months" or "and over".</summary>
     public void Finish(string axis)
     {
-        string Stem(string text) =>
-            known[text].Unit is { Length: > 0 } unit ? unit.ToLowerInvariant().PadRight(2)[..2] : "";
-        IGrouping<string, string>[] units =
-        [
-            .. known.Keys.GroupBy(Stem).OrderByDescending(same => same.Count()).ThenBy(same => same.Key.Length),
-        ];
-        if (
-            units
-                .Skip(1)
-                .SelectMany(same => same)
-                .FirstOrDefault(text =>
-                    Stem(text) != "" || text.Contains("year", StringComparison.OrdinalIgnoreCase)
-                ) is
-            { } odd
-        )
-            throw new DataFileException(
-                table.Path,
-                $"the label '{odd}' is not in the unit of others, such as '{units[0].First()}'. Say what it stands for with ReadOptions.relabel \"{odd}\" label, as in \"0.5\", \"1-4\" or \"110+\"."
-            );
+        string? usual = known.Values.CountBy(label => label.Unit).DefaultIfEmpty().MaxBy(unit => (unit.Value, unit.Key == "")).Key;
+        bool HasWord(string text) => known[text].Unit != "" || text.Contains("year", StringComparison.OrdinalIgnoreCase);
+        if (known.Keys.FirstOrDefault(text => known[text].Unit != usual && HasWord(text)) is { } odd)
+            throw new DataFileException(table.Path, $"'{odd}' is not in the unit of the other labels. {Cure(odd)}.");
         if (Rising(Classes) is [var first, .., var last] all)
-            table.Log.Labels.Add(
-                Say(
-                    $"{axis}: {all.Length} classes, from '{TextOf(first)}' at {first.From} to '{TextOf(last)}' at {last.From}"
-                ) + (double.IsInfinity(last.Last) ? " and over" : "")
-            );
+            table.Log.Labels.Add(Say($"{axis}: {all.Length} classes, from '{TextOf(first)}' as {first} to '{TextOf(last)}' as {last}"));
     }
 
     /// <summary>A lone age runs to the next one, so a lost row shows only as one wide class among even ones.</summary>
@@ -82,47 +60,28 @@ internal sealed partial class ClassLabels(TableReader table)
         (double step, int even) = widths.CountBy(width => width).DefaultIfEmpty().MaxBy(width => width.Value);
         if (step <= 0 || even < 0.75 * widths.Length || widths.Length < (step == 1 ? 4 : 8))
             return;
-        foreach (
-            (int i, double width) in widths
-                .Index()
-                .Where(gap => gap.Item >= 2 * step && double.IsNaN(ages[gap.Index].Last))
-        )
+        for (int i = 0; i < widths.Length; i++)
         {
             bool isAmongEven = i > 0 && widths[i - 1] == step && widths.ElementAtOrDefault(i + 1) == step;
-            if (isAmongEven || (step == 1 && width == 2))
+            bool isWide = (isAmongEven && widths[i] >= 2 * step) || (step == 1 && widths[i] == 2);
+            if (isWide && double.IsNaN(ages[i].Last))
                 throw new DataFileException(
                     table.Path,
-                    Say(
-                        $"it has no age {ages[i].From + step}, though its other classes are even. Add that age or, if the class is wider, "
-                    )
-                        + Say(
-                            $"say so with ReadOptions.relabel \"{TextOf(ages[i])}\" \"{ages[i].From}-{ages[i + 1].From - 1}\"."
-                        )
+                    Say($"it has no age {ages[i].From + step}, though its other classes are even. Add it or, if the class is wider, ")
+                        + $"say so with ReadOptions.relabel \"{TextOf(ages[i])}\" \"{ages[i] with { Last = ages[i + 1].From - 1 }}\"."
                 );
         }
     }
 
+    private static string Cure(string text) =>
+        $"Say what it stands for, such as 7, 1-4 or 110+, with ReadOptions.relabel \"{Brief(text)}\" label";
+
     [GeneratedRegex(@"(?<=[0-9+])\s*\p{L}+\.?\z")]
     private static partial Regex Unit();
 
-    [GeneratedRegex(@"(?<![\p{L}0-9])[0-9]+")]
-    private static partial Regex Number();
-
     // Leaving rows out is no cure for a label that holds an age, since their people would be lost.
-    private DataFileException Unread(int column, string text)
-    {
-        string name = table.Columns.NameOf(column);
-        string relabel = $"Say what it stands for with ReadOptions.relabel \"{Brief(text)}\" label";
-        return table.Fault(
-            text == ""
-                ? $"the label is missing. If it repeats the one above, use ReadOptions.fillDown \"{name}\". {table.HowToLeaveOut}."
-                : $"'{Brief(text)}' is not an age or a year, or a class of them such as 1-4 or 110+. {relabel}"
-                    + (
-                        text.Any(char.IsAsciiDigit)
-                            ? "."
-                            : $" or, if it is none, use ReadOptions.whereNot \"{name}\" \"{Brief(text)}\". {table.HowToLeaveOut}."
-                    ),
-            column
-        );
-    }
+    private string WhyUnread(string text, string name) =>
+        text == "" ? $"the label is missing. If it repeats the one above, use ReadOptions.fillDown \"{name}\". {table.HowToLeaveOut}."
+        : text.Any(char.IsAsciiDigit) ? $"'{Brief(text)}' is not a class of ages or years. {Cure(text)}."
+        : $"'{Brief(text)}' is not a class of ages or years. {Cure(text)}; if it is none, use ReadOptions.whereNot \"{name}\" \"{Brief(text)}\". {table.HowToLeaveOut}.";
 }

@@ -34,11 +34,9 @@ internal sealed class ColumnFinder(string path, ColumnName[] header, ReadSetting
     /// <summary>Every column under the first of its usual names that the file has, or under the one in the options.</summary>
     public int[] All(params string[] usual)
     {
-        int[] found = ColumnName.FindFirst(header, settings.NamesOf(usual));
-        if (settings.NameGiven(usual[0]) is not { } given)
-            found = [.. found.Except(leftOut)];
-        else if (found.Length == 0)
-            throw NoColumn(given, "Correct the name in the options");
+        int[] found = settings.NameGiven(usual[0]) is { } given
+            ? Matches(given)
+            : [.. ColumnName.FindFirst(header, settings.NamesOf(usual)).Except(leftOut)];
         Used.UnionWith(found);
         return found;
     }
@@ -55,10 +53,17 @@ internal sealed class ColumnFinder(string path, ColumnName[] header, ReadSetting
     /// <summary>The column that an option calls by its name in the file.</summary>
     public int Named(string name)
     {
-        int column = Single(ColumnName.Find(header, name)) ?? throw NoColumn(name, "Correct the name in the options");
+        int column = Single(Matches(name))!.Value;
         Used.Add(column);
         return column;
     }
+
+    /// <summary>The usual name that the options give to each column that they name.</summary>
+    public Dictionary<int, string> Renamed() =>
+        settings.Columns.Values.Where(given => given.InFile is not null)
+            .SelectMany(given => Matches(given.InFile!).Select(column => (Column: column, given.Usual)))
+            .DistinctBy(pair => pair.Column)
+            .ToDictionary();
 
     public bool IsLeftOut(string name) =>
         settings.NamesOf(name).Length == 0 || leftOut.Any(column => NameOf(column) == name);
@@ -83,20 +88,17 @@ internal sealed class ColumnFinder(string path, ColumnName[] header, ReadSetting
     /// <summary>The name, or the spreadsheet's letter for a column without one.</summary>
     public string NameOf(int column) => header[column].Text is { Length: > 0 } name ? name : header[column].Letter;
 
-    public DataFileException Ambiguous(IReadOnlyCollection<int> columns) =>
-        new(
-            path,
-            $"the columns {string.Join(", ", columns.Select(column => $"{header[column].Letter} ('{NameOf(column)}')"))} answer to one name. "
-                + "Give the letter or the whole name of one, tell them apart by the row above with ReadOptions.headerRows 2, or keep one with ReadOptions.range."
-        );
+    private int[] Matches(string given) =>
+        ColumnName.Find(header, given) is { Length: > 0 } found ? found : throw NoColumn(given, "Correct the name in the options");
 
     private int? Single(int[] found) =>
-        found switch
-        {
-            [] => null,
-            [int only] => only,
-            _ => throw Ambiguous(found),
-        };
+        found.Length <= 1
+            ? found.Cast<int?>().FirstOrDefault()
+            : throw new DataFileException(
+                path,
+                $"the columns {string.Join(", ", found.Select(column => $"{header[column].Letter} ('{NameOf(column)}')"))} answer to one name. "
+                    + "Give the letter or the whole name of one, tell them apart by the row above with ReadOptions.headerRows 2, or keep one with ReadOptions.range."
+            );
 
     private DataFileException NoColumn(string name, string cure) =>
         new(

@@ -130,7 +130,7 @@ internal sealed class TableReader : IDisposable
     }
 
     public DataFileException Fault(string problem, int? column = null) =>
-        new(Path, problem, Line, column is { } index ? Columns.NameOf(index) : null);
+        new(Path, problem, rows?.Line ?? Header.Line, column is { } index ? Columns.NameOf(index) : null);
 
     public ReadReport Report() =>
         new()
