@@ -55,8 +55,6 @@ public sealed class ReadReport
 
     internal WarningLog Warnings { get; init; } = new();
 
-    internal Warning? RunWarning { get; init; }
-
     /// <summary>A line for each part.</summary>
     public override string ToString() =>
         string.Join(

@@ -65,11 +65,12 @@ let private edits =
 
       test "a choice of rows by labels that are written once is refused" {
           let text = "sex,age,count\nmale,0,1\n,1,2\nfemale,0,3\n,1,4\n"
+          let lives = "sex,age\nmale,30\n,31\nfemale,32\n"
           let men, filled = ReadOptions.where "sex" "male", ReadOptions.fillDown "sex"
           refused [ "fillDown \"sex\""; "whereNot \"sex\" \"\"" ] (fun () -> reading text (totalWith [ men ]))
-          refused [ "fillDown \"sex\"" ] (fun () -> reading text (livesWith<unit> [ men ]))
+          refused [ "fillDown \"sex\"" ] (fun () -> reading lives (livesWith<unit> [ men ]))
           equal 3.0 (reading text (totalWith [ men; filled ]))
-          equal 2 (reading text (livesWith<unit> [ men; filled ])).Count
+          equal 2 (reading lives (livesWith<unit> [ men; filled ])).Count
           equal 1.0 (reading text (totalWith [ men; ReadOptions.whereNot "sex" "" ]))
       }
 

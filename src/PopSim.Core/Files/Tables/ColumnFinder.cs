@@ -68,12 +68,6 @@ internal sealed class ColumnFinder(string path, ColumnName[] header, ReadSetting
     public bool IsLeftOut(string name) =>
         settings.NamesOf(name).Length == 0 || leftOut.Any(column => NameOf(column) == name);
 
-    /// <summary>A column with one of these names that is neither in use nor left out by the options.</summary>
-    public string? UnusedAmong(string[] names) =>
-        Unused
-            .Select(NameOf)
-            .FirstOrDefault(name => !IsLeftOut(name) && names.Any(known => Names.Plain(known) == Names.Plain(name)));
-
     /// <summary>Refuses to leave out a column that neither the file nor the reader knows.</summary>
     public void RequireLeftOutExist(IEnumerable<string> usual)
     {

@@ -17,9 +17,6 @@ internal sealed class ReadLog(string path)
 
     public WarningLog Warnings { get; } = new();
 
-    /// <summary>What is right for a study of the file's past, but not for a run that starts from it.</summary>
-    public Warning? RunWarning { get; set; }
-
     public IEnumerable<string> RowsSkipped =>
         skipped.Select(rows =>
             Say($"{rows.Key}: {rows.Value.Count:N0}, at line {string.Join(", ", rows.Value.FirstLines)}")

@@ -17,7 +17,6 @@ internal sealed class TableReader : IDisposable
         string path,
         ReadSettings settings,
         HeaderRule rule,
-        bool skipsNotes = false,
         TableFile? located = null
     )
     {
@@ -150,7 +149,6 @@ internal sealed class TableReader : IDisposable
             RowsSkipped = [.. Log.RowsSkipped],
             Notes = [.. Log.Notes],
             Warnings = Log.Warnings,
-            RunWarning = Log.RunWarning,
         };
 
     public void Dispose() => rows?.Dispose();
