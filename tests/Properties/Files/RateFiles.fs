@@ -53,9 +53,9 @@ let tests =
                   (levels (reading "\"\",\"2018\",\"2019\"\n\"0\",0.01,0.02\n\"1\",0.002,0.003\n\"5\",0.5,0.25\n" mx))
           }
 
-          test "probabilities become constant hazards, and a last q of 1 continues the class before" {
+          test "probabilities become constant hazards, and only the last may be 1" {
               let hazard =
-                  reading "age,qx\n0,0.1\n1-4,0.2\n5+,1\n" (RateTable.read >> RateTable.hazardFromProbabilities "qx")
+                  reading "age,qx\n0,0.1\n1-4,0.2\n5+,0.2\n" (RateTable.read >> RateTable.hazardFromProbabilities "qx")
               close 1e-12 (0.9 * 0.8 * 0.8) (exp -(Hazard.integral 0.0 9.0 hazard))
               refuses<DataFileException, _> [ "line 2"; "last class" ] (fun () ->
                   reading "age,qx\n0,1\n1,1\n" (RateTable.read >> RateTable.hazardFromProbabilities "qx"))

@@ -50,7 +50,9 @@ let private files =
               refused [ "issue age 59" ] (fun () -> along 59)
               refused [ "scaling factor" ] (fun () ->
                   reading (text.Replace(":,0", ":,3").Replace(">0<", ">3<")) RateTable.readAll)
-              refused [ "'Month'" ] (fun () -> reading (text.Replace("Duration", "Month")) RateTable.readAll)
+              refused [ "'Month'"; "matrix" ] (fun () -> reading (text.Replace("Duration", "Month")) SelectTable.read)
+              refused [ "'Band'"; "axis" ] (fun () -> reading (text.Replace("Duration", "Band")) RateTable.readAll)
+              refused [ "interpolate" ] (fun () -> along 62)
               refused [ "missing" ] (fun () ->
                   reading (text.Replace("0.15", "")) SelectTable.read |> SelectTable.hazard 61 0.0)
           }
@@ -58,6 +60,46 @@ let private files =
       test "XTbML that is cut short, or holds more than is asked for, is refused" {
           refused [ "XML" ] (fun () -> reading xml[..300] RateTable.readAll)
           refused [ "2 tables"; "readAll" ] (fun () -> reading xml RateTable.read)
+      }
+
+      test "select rates by attained age are read along their diagonal" {
+          let years table = [ for year in 0.5..3.5 -> q (SelectTable.hazard 40 0.0 table) 0.0 year ]
+          let path = awkward "select-attained.csv"
+          List.iter2 (close 1e-9) [ 0.001; 0.0015; 0.0024; 0.0026 ] (years (SelectTable.read path))
+          let square = SelectTable.readWith (ReadOptions.range "2:5" ReadOptions.defaults) path
+          refuses<System.ArgumentException, _> [ "byIssueAge"; "byAttainedAge" ] (fun () -> years square)
+          List.iter2 (close 1e-9) [ 0.001; 0.0014; 0.002; 0.0022 ] (years (SelectTable.byIssueAge square))
+          let own = SelectTable.ofRows [ 40.0, 1.0, 0.1; 40.0, 2.0, 0.2 ] [ 42.0, 0.3; 43.0, 1.0 ]
+          List.iter2 (close 1e-9) [ 0.1; 0.2; 0.3; 1.0 ] (years own)
+      }
+
+      test "a standard table goes by duration alone, or by years of claim and then age" {
+          let table axes values =
+              let defined = String.concat "" [ for axis in axes -> $"<AxisDef id='{axis}'/>" ]
+              reading $"<XTbML><Table>{defined}<Values>{values}</Values></Table></XTbML>" RateTable.read
+
+          let year (t: int) = $"<Axis t='{t}'><Axis><Y t='30'>0.9</Y><Y t='31'>0.{t}</Y></Axis></Axis>"
+
+          for lapses in
+              [ table [ "Duration" ] "<Y t='2'>0.2</Y><Y t='3'>0.3</Y>"
+                table [ "Year"; "Age" ] (year 2 + year 3) |> RateTable.forAges 31.0 31.0 ] do
+              let hazard = RateTable.hazardFromProbabilities "qx" lapses
+              close 1e-12 (0.8 * 0.7) (exp -(Hazard.integral 1.0 3.0 hazard))
+              refused [ "hazardFromProbabilities" ] (fun () -> RateTable.hazard "lapse" lapses)
+      }
+
+      test "published files with central ages, and with ultimate rates by issue age or as a duration" {
+          let incidence = (RateTable.readAll (published "soa_t1492.xml")).Head
+          refused [ "interpolate" ] (fun () -> RateTable.hazardFromProbabilities "qx" incidence)
+          close 1e-9 0.003327 (q (incidence |> RateTable.interpolate |> RateTable.hazardFromProbabilities "qx") 42.0 0.0)
+          let at40 year table = q (SelectTable.hazard 40 0.0 table) 0.0 year
+          close 1e-9 0.00727 (at40 15.5 (SelectTable.read (published "soa_t3601.xml")))
+
+          // AM92 is by attained age, which its file does not show.
+          let am92 = SelectTable.read (published "soa_t2360.xml")
+          close 1e-9 0.001104 (at40 2.5 am92)
+          refuses<System.ArgumentException, _> [ "byAttainedAge" ] (fun () -> at40 1.5 am92)
+          close 1e-9 0.000962 (at40 1.5 (SelectTable.byAttainedAge am92))
       }
 
       test "the published files give their published figures" {
@@ -133,13 +175,13 @@ let private tables =
           let hazardIn year table = table |> RateTable.forYear year |> RateTable.hazardFromProbabilities "qx"
           refused [ "age 61 in 2000"; "missing" ] (fun () -> hazardIn 2000 years)
           close 1e-12 0.1 (q (years |> RateTable.carryForward |> hazardIn 2000) 61.0 0.0)
-          close 1e-12 (1.0 - sqrt 0.9) (q (hazardIn 2002 years) 61.0 0.0)
+          close 1e-12 (1.0 - sqrt 0.9) (q (hazardIn 2002 (RateTable.perClass years)) 61.0 0.0)
 
           let select =
               reading
                   "age,duration,q\n60,1,0.1\n60,2,0.2\n60,3,0.3\n61,1,0.1\n61,3,0.3\n62,2,0.2\n62,3,0.3\n"
                   (ratesWith [ ReadOptions.axis TableAxis.Duration ])
-          let table = SelectTable.create select (rates "age,q\n60,0.4\n70,0.5\n")
+          let table = SelectTable.create select (rates "age,q\n63,0.4\n64,0.5\n")
           close 1e-12 0.3 (q (SelectTable.hazard 60 0.0 table) 0.0 2.5)
 
           for age in [ 61; 62 ] do

@@ -137,7 +137,8 @@ let tests =
               refused [ "line 2"; "never worked out" ] (fun () ->
                   Population.readCsv<unit>(awkward "uncached-formula.xlsx"))
               equal 3 (livesWith<{| X: int |}> [ ReadOptions.withoutColumn "death" ] (awkward "error-cells.xlsx")).Alive
-              warns [ "xls"; "#REF!" ] (policies [] (dataFile "written/xlwt.xls")).Warnings
+              refused [ "line 4"; "'death'"; "#REF!" ] (fun () -> Population.readCsv<unit>(awkward "error-cells.xls"))
+              quiet (policies [] (dataFile "written/xlwt.xls")).Warnings
           }
 
           test "numbers kept as text follow the decimal mark" {
@@ -150,13 +151,6 @@ let tests =
           test "a hidden sheet is read only by name" {
               equal [ -10.0 ] (birthsOf (Population.readCsv<unit>(awkward "hidden-sheet.xlsx")))
               equal [ -99.0 ] (birthsOf (livesWith<unit> [ ReadOptions.sheet "old" ] (awkward "hidden-sheet.xlsx")))
-          }
-
-          test "a file named .tsv is written with commas, and reads back" {
-              withScratch (fun path ->
-                  Population.writeCsv $"{path}.tsv" (newborns 2)
-                  Expect.stringStarts (File.ReadAllText $"{path}.tsv") "id,parent," "The header"
-                  equal 2 (Population.readCsv<unit> $"{path}.tsv").Alive)
           }
 
           test "a file is not written under the name of another format" {

@@ -12,15 +12,19 @@ internal static class ParquetWriter
     {
         FileExtensions.RequireSuitable(path, "Parquet", FileExtensions.Parquet);
         Column.RequireDistinct(columns);
+        WholeFile.Write(path, file => Write(file, columns, rows));
+    }
+
+    public static void Write(Stream file, Column[] columns, IEnumerable<object?[]> rows)
+    {
         try
         {
-            WholeFile.Write(path, file => Write(file, Array.ConvertAll(columns, ColumnBuffer.For), rows));
+            Write(file, Array.ConvertAll(columns, ColumnBuffer.For), rows);
         }
-        catch (ParquetException error)
+        catch (ParquetException error) when (Regex.Match(error.Message, "(?<=Exception: ).*") is { Success: true } cause)
         {
             // The stream's own exception comes back through the native library, as text.
-            string cause = Regex.Match(error.Message, @"(?<=Exception: ).*").Value;
-            throw new IOException($"{path} could not be written ({Brief(cause)}). Free some space, or write elsewhere.", error);
+            throw new IOException($"The Parquet file was not written: {cause.Value.Trim()}. Free some space, or write elsewhere.", error);
         }
         catch (Exception error) when (BinaryFormat.LacksLibrary(error))
         {
