@@ -74,7 +74,7 @@ internal sealed class Workbook(string path, CancellationToken cancellation)
 /// <summary>The cells of a sheet that hold something, so that one far from the rest costs no more than any other.</summary>
 internal sealed class SheetCells(CancellationToken cancellation)
 {
-    public SortedList<int, List<(int Column, StoredCell Cell)>> Rows { get; } = [];
+    public SortedDictionary<int, List<(int Column, StoredCell Cell)>> Rows { get; } = [];
 
     public List<CellRange> Merges { get; } = [];
 
