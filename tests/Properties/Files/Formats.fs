@@ -14,7 +14,7 @@ open Tests.Forms
 open Tests.Reading
 
 let private towns choices bytes =
-    readingBytes bytes (livesWith<{| Town: string |}> (ReadOptions.date 0.0 :: choices))
+    readingBytes bytes (livesWith<{| Town: string |}>(ReadOptions.date 0.0 :: choices))
     |> traitsOf
     |> List.map _.Town
 
@@ -88,18 +88,28 @@ let private readers =
 
       test "a format that is not read is named" {
           for words, bytes in
-              [ "xlsb", zip "xl/workbook.bin"; "ods", zip "content.xml"; "archive of 'a.csv'", zip "a.csv"; "empty", [||] ] do
+              [ "xlsb", zip "xl/workbook.bin"
+                "ods", zip "content.xml"
+                "archive of 'a.csv'", zip "a.csv"
+                "empty", [||] ] do
               refused [ words ] (fun () -> readingBytes bytes RateTable.read)
               refused [ words ] (fun () -> readingBytes bytes Population.readCsv<unit>)
 
           refused [ "native library" ] (fun () ->
-              BinaryFormat.Read<int>("a", "Parquet", fun () -> raise (TypeInitializationException("", DllNotFoundException()))))
+              BinaryFormat.Read<int>(
+                  "a",
+                  "Parquet",
+                  fun () -> raise (TypeInitializationException("", DllNotFoundException()))
+              ))
       }
 
       test "dates from 1904, strict workbooks and the periods of pandas give their own years" {
           let firstBirth name = List.head (birthsOf (livesWith<unit> [ ReadOptions.date 2025.0 ] (awkward name)))
           equal [ 1960.5; 1960.5; 1960.0 ] (List.map firstBirth [ "dates-1904.xlsx"; "strict.xlsx"; "periods.parquet" ])
-          let styled = livesWith<{| Town: string; X: float; Y: int |}> [ ReadOptions.date 2025.0 ] (awkward "number-formats.xlsx")
+          let styled =
+              livesWith<{| Town: string; X: float; Y: int |}>
+                  [ ReadOptions.date 2025.0 ]
+                  (awkward "number-formats.xlsx")
           equal ([ 1960.5 ], [ {| Town = "New York"; X = 2.5; Y = 3 |} ]) (birthsOf styled, traitsOf styled)
       }
 
@@ -113,7 +123,8 @@ let private readers =
       test "deeply nested XML is refused" {
           let nested = String.replicate 300_000 "<a>" + String.replicate 300_000 "</a>"
           refused [ "nested" ] (fun () -> reading $"<XTbML>{nested}</XTbML>" RateTable.read)
-          refused [ "nested" ] (fun () -> readingBytes (workbook [ $"x'>{nested}</sheet><sheet name='y", [] ]) RateTable.read)
+          refused [ "nested" ] (fun () ->
+              readingBytes (workbook [ $"x'>{nested}</sheet><sheet name='y", [] ]) RateTable.read)
       }
 
       test "reading can be cancelled, in every format" {
@@ -152,7 +163,8 @@ let private writers =
           for write, start in [ Csv.write, "age,town"; ParquetFile.write, "PAR1" ] do
               let received =
                   Tasks.Task.Run(fun () ->
-                      use reader = new StreamReader(File.Open(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite))
+                      use reader =
+                          new StreamReader(File.Open(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite))
                       reader.ReadToEnd())
 
               write path rows

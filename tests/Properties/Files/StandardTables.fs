@@ -63,7 +63,7 @@ let private files =
       }
 
       test "select rates by attained age are read along their diagonal" {
-          let years table = [ for year in 0.5..3.5 -> q (SelectTable.hazard 40 0.0 table) 0.0 year ]
+          let years table = [ for year in 0.5 .. 3.5 -> q (SelectTable.hazard 40 0.0 table) 0.0 year ]
           let path = awkward "select-attained.csv"
           List.iter2 (close 1e-9) [ 0.001; 0.0015; 0.0024; 0.0026 ] (years (SelectTable.read path))
           let square = SelectTable.readWith (ReadOptions.range "2:5" ReadOptions.defaults) path
@@ -91,7 +91,10 @@ let private files =
       test "published files with central ages, and with ultimate rates by issue age or as a duration" {
           let incidence = (RateTable.readAll (published "soa_t1492.xml")).Head
           refused [ "interpolate" ] (fun () -> RateTable.hazardFromProbabilities "qx" incidence)
-          close 1e-9 0.003327 (q (incidence |> RateTable.interpolate |> RateTable.hazardFromProbabilities "qx") 42.0 0.0)
+          close
+              1e-9
+              0.003327
+              (q (incidence |> RateTable.interpolate |> RateTable.hazardFromProbabilities "qx") 42.0 0.0)
           let at40 year table = q (SelectTable.hazard 40 0.0 table) 0.0 year
           close 1e-9 0.00727 (at40 15.5 (SelectTable.read (published "soa_t3601.xml")))
 

@@ -16,9 +16,12 @@ let private lacks words (read: unit -> float) = refuses<ArgumentException, _> wo
 
 let private closing =
     [ test "nobody survives a closing probability of 1" {
-          for text in [ "age,qx\n98,0.3\n99,0.35\n100,1"; "age,qx\n98,0.3\n99,0.35\n100,1\n101,1"; "age,qx,ex\n98,0.3,1.7\n99,0.35,1.2\n100,1,0.5" ] do
+          for text in
+              [ "age,qx\n98,0.3\n99,0.35\n100,1"
+                "age,qx\n98,0.3\n99,0.35\n100,1\n101,1"
+                "age,qx,ex\n98,0.3,1.7\n99,0.35,1.2\n100,1,0.5" ] do
               let hazard = qx (rates text)
-              close 1e-12 2.155 (List.sum [ for age in 98.0..110.0 -> survival 98.0 age hazard ])
+              close 1e-12 2.155 (List.sum [ for age in 98.0 .. 110.0 -> survival 98.0 age hazard ])
               equal 0.0 (survival 98.0 101.0 hazard)
       }
 
@@ -32,7 +35,8 @@ let private closing =
           close 1e-5 13.9104 (own |> RateTable.hazardFromProbabilities "probability" |> Hazard.lifeExpectancy 0.0)
           equal 0.2 (RateTable.read (awkward "open-class-q1.csv") |> qx |> Hazard.at 90.0)
 
-          for probability, expectancy in [ "q(x)", "e(x)"; "qx_f", "ex_f"; "Probability of dying", "Expectation of life" ] do
+          for probability, expectancy in
+              [ "q(x)", "e(x)"; "qx_f", "ex_f"; "Probability of dying", "Expectation of life" ] do
               let table = rates $"age,{probability},{expectancy}\n84,0.1,4.5\n85,1,4"
               equal 0.25 (table |> RateTable.hazardFromProbabilities probability |> Hazard.at 90.0)
 
@@ -76,11 +80,15 @@ let private measures =
           close 1e-12 0.999 (survival 20.0 25.0 (qx (RateTable.perClass fifths)))
           close 1e-9 0.001 (q 23.0 (qx (RateTable.perYear fifths)))
           close 1e-9 0.008 (q 23.0 (qx (RateTable.interpolate fifths)))
-          refused [ "perYear" ] (fun () -> rates "age,lapse\n20-24,0.1\n25+,0.2" |> RateTable.hazardFromProbabilities "lapse")
+          refused [ "perYear" ] (fun () ->
+              rates "age,lapse\n20-24,0.1\n25+,0.2" |> RateTable.hazardFromProbabilities "lapse")
       }
 
       test "an abridged life table shows the span of its probabilities" {
-          for text in [ "age,qx,mx\n20,0.1,0.021\n25,0.2,0.045"; "age,qx,lx\n20,0.1,1000\n25,0.2,900"; "age,qx\n20-24,0.1\n25+,0.2" ] do
+          for text in
+              [ "age,qx,mx\n20,0.1,0.021\n25,0.2,0.045"
+                "age,qx,lx\n20,0.1,1000\n25,0.2,900"
+                "age,qx\n20-24,0.1\n25+,0.2" ] do
               close 1e-12 0.9 (survival 20.0 25.0 (qx (rates text)))
 
           refused [ "perYear" ] (fun () -> qx (rates "age,qx,lx\n20,0.1,1000\n25,0.2,590"))
@@ -90,14 +98,16 @@ let private cuts =
     let table axis =
         RateTable.ofAgesBy
             axis
-            [ for age in 60.0..63.0 do
-                  for year in 1.0..3.0 -> age, year, age / 1000.0 + year ]
+            [ for age in 60.0 .. 63.0 do
+                  for year in 1.0 .. 3.0 -> age, year, age / 1000.0 + year ]
 
     [ test "a table has no rate at the ages that were dropped" {
           let cut = table TableAxis.Period |> RateTable.forYear 1 |> RateTable.forAges 60.0 61.0
           equal 1.061 (RateTable.hazard "mx" cut |> Hazard.at 61.9)
           lacks [ "age 62"; "endAt" ] (fun () -> RateTable.hazard "mx" cut |> Hazard.at 62.0)
-          equal [ 0.0; 1.061 ] [ for last in [ 62.0; infinity ] -> cut |> RateTable.endAt last |> RateTable.hazard "mx" |> Hazard.at 90.0 ]
+          equal
+              [ 0.0; 1.061 ]
+              [ for last in [ 62.0; infinity ] -> cut |> RateTable.endAt last |> RateTable.hazard "mx" |> Hazard.at 90.0 ]
           equal 3.063 ((table TableAxis.Period |> RateTable.forAges 61.0 99.0 |> RateTable.hazard "mx").At(90.0, 9.0))
       }
 

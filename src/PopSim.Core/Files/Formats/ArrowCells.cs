@@ -12,7 +12,11 @@ internal static class ArrowCells
 {
     private static readonly StoredCell Null = new(CellKind.Missing, 0, "NA");
 
-    public static void Decode(IArrowArray array, Span<StoredCell> cells, IReadOnlyDictionary<string, string>? metadata = null)
+    public static void Decode(
+        IArrowArray array,
+        Span<StoredCell> cells,
+        IReadOnlyDictionary<string, string>? metadata = null
+    )
     {
         if (array.NullCount == array.Length)
         {

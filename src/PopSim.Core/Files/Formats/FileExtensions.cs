@@ -17,6 +17,8 @@ internal static class FileExtensions
     public static void RequireSuitable(string path, string format, params string[] own)
     {
         if (OfKnownFormats.Except(own).Contains(Of(path)))
-            throw new ArgumentException($"{path} is named as {Of(path)}, but would hold {format}. End its name in {own[0]}.");
+            throw new ArgumentException(
+                $"{path} is named as {Of(path)}, but would hold {format}. End its name in {own[0]}."
+            );
     }
 }

@@ -9,7 +9,10 @@ internal sealed record ParquetPart(string Path, OrderedDictionary<string, Stored
         if (!Directory.Exists(path))
             return [new ParquetPart(path, [])];
         if (Directory.Exists($"{path}/_delta_log") || Directory.Exists($"{path}/metadata"))
-            throw new DataFileException(path, "it is a Delta or Iceberg table, which keeps old rows. Export it as Parquet.");
+            throw new DataFileException(
+                path,
+                "it is a Delta or Iceberg table, which keeps old rows. Export it as Parquet."
+            );
         ParquetPart[] parts =
         [
             .. from file in Directory.EnumerateFiles(path, "*", SearchOption.AllDirectories)

@@ -81,7 +81,10 @@ internal sealed class ParquetRows : RowSource
         Dispose();
         file = ReaderOf(part);
         if (!part.Names(file.Schema).SequenceEqual(Names))
-            throw new DataFileException(path, $"{part.Path} has other columns than the first file. Keep one table in a folder.");
+            throw new DataFileException(
+                path,
+                $"{part.Path} has other columns than the first file. Keep one table in a folder."
+            );
         IReadOnlyList<SchemaField> fields = file.SchemaManifest.SchemaFields;
         chosen =
         [

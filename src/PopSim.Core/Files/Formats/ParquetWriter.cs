@@ -21,10 +21,14 @@ internal static class ParquetWriter
         {
             Write(file, Array.ConvertAll(columns, ColumnBuffer.For), rows);
         }
-        catch (ParquetException error) when (Regex.Match(error.Message, "(?<=Exception: ).*") is { Success: true } cause)
+        catch (ParquetException error)
+            when (Regex.Match(error.Message, "(?<=Exception: ).*") is { Success: true } cause)
         {
             // The stream's own exception comes back through the native library, as text.
-            throw new IOException($"The Parquet file was not written: {cause.Value.Trim()}. Free some space, or write elsewhere.", error);
+            throw new IOException(
+                $"The Parquet file was not written: {cause.Value.Trim()}. Free some space, or write elsewhere.",
+                error
+            );
         }
         catch (Exception error) when (BinaryFormat.LacksLibrary(error))
         {

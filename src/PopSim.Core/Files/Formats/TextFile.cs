@@ -52,7 +52,12 @@ internal sealed class TextFile
     public static StreamReader Read(string path, Encoding encoding)
     {
         Stream bytes = SharedFile.Open(path);
-        return new(FileKinds.IsGzip(path) ? new GZipStream(bytes, CompressionMode.Decompress) : bytes, encoding, true, 1 << 16);
+        return new(
+            FileKinds.IsGzip(path) ? new GZipStream(bytes, CompressionMode.Decompress) : bytes,
+            encoding,
+            true,
+            1 << 16
+        );
     }
 
     public StreamReader Read() => Read(path, Encoding);

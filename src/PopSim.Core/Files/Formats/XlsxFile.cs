@@ -29,7 +29,9 @@ internal sealed partial class XlsxFile
         XElement book = Read("xl/workbook.xml", "workbook").Single();
         XElement[] links = [.. Read("xl/_rels/workbook.xml.rels", "Relationship")];
         IEnumerable<XElement> Linked(string type, string name) =>
-            links.Where(link => Path.GetFileName(link.Setting("Type")) == type).SelectMany(link => Read(PartOf(link), name));
+            links
+                .Where(link => Path.GetFileName(link.Setting("Type")) == type)
+                .SelectMany(link => Read(PartOf(link), name));
 
         texts = [.. Linked("sharedStrings", "si").Select(TextOf)];
         showsDate = [.. Linked("styles", "styleSheet").SelectMany(DateStyles)];
@@ -77,8 +79,7 @@ internal sealed partial class XlsxFile
         using var archive = new ZipArchive(SharedFile.Open(path));
         if (archive.Entries.Sum(entry => entry.Length) > LargestUnpacked)
             throw new DataFileException(path, "it unpacks to over the limit of 2 GiB. Save the table as CSV.");
-        ZipArchiveEntry entry =
-            archive.Entries.FirstOrDefault(entry => IsPart(entry, part))
+        ZipArchiveEntry entry = archive.Entries.FirstOrDefault(entry => IsPart(entry, part))
             ?? throw new InvalidDataException($"{part} is missing");
         var checksum = new Crc32();
         checksum.Append(entry.Open());
@@ -128,9 +129,11 @@ internal sealed partial class XlsxFile
             "s" => texts[XmlConvert.ToInt32(value)],
             "b" => StoredCell.Of(XmlConvert.ToBoolean(value)),
             "e" => SheetCells.Error(value),
-            "d" when DateTimeOffset.TryParse(value, CultureInfo.InvariantCulture, out var date) && value.Contains('-') =>
-                StoredCell.Of(date.DateTime),
-            null or "n" when double.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) =>
+            "d"
+                when DateTimeOffset.TryParse(value, CultureInfo.InvariantCulture, out var date)
+                    && value.Contains('-') => StoredCell.Of(date.DateTime),
+            null
+            or "n" when double.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) =>
                 showsDate.ElementAtOrDefault((int?)cell.Attribute("s") ?? 0) ? DateOf(number) : StoredCell.Of(number),
             _ => StoredCell.Written(XmlConvert.DecodeName(value).Trim()),
         };
@@ -138,7 +141,15 @@ internal sealed partial class XlsxFile
 
     // Excel counts a 29 February 1900.
     private StoredCell DateOf(double serial) =>
-        serial + (countsFrom1904 ? 1462 : serial is >= 0 and < 60 ? 1 : 0) is > -657435 and < 2958466 and var days
+        serial
+            + (
+                countsFrom1904 ? 1462
+                : serial is >= 0 and < 60 ? 1
+                : 0
+            )
+            is > -657435
+                and < 2958466
+                and var days
             ? StoredCell.Of(DateTime.FromOADate(days))
             : StoredCell.Error("it is shown as a date, but is none. Give it the format of a number");
 }

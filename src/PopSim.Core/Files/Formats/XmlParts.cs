@@ -17,7 +17,10 @@ internal static class XmlParts
             {
                 cancellation.ThrowIfCancellationRequested();
                 if (xml.Depth > Deepest)
-                    throw new DataFileException(path, Say($"its XML is nested over {Deepest} deep. Save the table again."));
+                    throw new DataFileException(
+                        path,
+                        Say($"its XML is nested over {Deepest} deep. Save the table again.")
+                    );
             }
         }
     }

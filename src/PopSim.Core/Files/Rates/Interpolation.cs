@@ -9,7 +9,12 @@ internal static class Interpolation
     {
         bool IsUnfit(RateCell cell) => cell.Age.Label.Last > cell.Age.From || cell.Age.To - cell.Age.From > WidestGap;
         if (Array.Exists(cells, cell => IsUnfit(cell) && double.IsFinite(cell.Age.To)))
-            throw new DataFileException(path, Say($"only lone ages, at most {WidestGap} apart, can be interpolated. For ranges, use perYear or perClass."));
+            throw new DataFileException(
+                path,
+                Say(
+                    $"only lone ages, at most {WidestGap} apart, can be interpolated. For ranges, use perYear or perClass."
+                )
+            );
         return
         [
             .. from series in cells.GroupBy(cell => (cell.Column.Measure.Text, cell.Year))
@@ -23,7 +28,10 @@ internal static class Interpolation
     private static IEnumerable<RateCell> Between(RateCell lower, RateCell upper)
     {
         double gap = upper.Age.From - lower.Age.From;
-        yield return lower with { Age = lower.Age with { To = double.IsFinite(lower.Age.To) ? lower.Age.From + 1 : lower.Age.To } };
+        yield return lower with
+        {
+            Age = lower.Age with { To = double.IsFinite(lower.Age.To) ? lower.Age.From + 1 : lower.Age.To },
+        };
         for (int step = 1; step < gap; step++)
         {
             double age = lower.Age.From + step;
@@ -31,7 +39,11 @@ internal static class Interpolation
                 lower.Value > 0 && upper.Value > 0
                     ? lower.Value * Math.Pow(upper.Value / lower.Value, step / gap)
                     : double.Lerp(lower.Value, upper.Value, step / gap);
-            yield return lower with { Age = new RateClass(new ClassLabel(age), age + 1), Value = value };
+            yield return lower with
+            {
+                Age = new RateClass(new ClassLabel(age), age + 1),
+                Value = value,
+            };
         }
     }
 }

@@ -24,10 +24,13 @@ internal readonly partial record struct Measure(Quantity Quantity, bool IsCertai
     {
         string[] words = [.. Words().Matches(Subscript().Replace(name, "x")).Select(word => word.Value)];
         Measure[] meanings = Array.ConvertAll(words, OfWord);
-        Measure best = meanings.OrderBy(own => (!own.IsCertain, own.Quantity == Quantity.Unknown, own.Quantity != Quantity.Other)).FirstOrDefault();
+        Measure best = meanings
+            .OrderBy(own => (!own.IsCertain, own.Quantity == Quantity.Unknown, own.Quantity != Quantity.Other))
+            .FirstOrDefault();
 
         // In "qx m", the m is for male.
-        string GroupOf(Measure own, int place) => words[place].Length == 1 && own.Quantity != Quantity.Unknown && own != best ? words[place] : own.Group;
+        string GroupOf(Measure own, int place) =>
+            words[place].Length == 1 && own.Quantity != Quantity.Unknown && own != best ? words[place] : own.Group;
         return best with { Group = string.Concat(meanings.Select(GroupOf)).ToLowerInvariant() };
     }
 
@@ -36,14 +39,22 @@ internal readonly partial record struct Measure(Quantity Quantity, bool IsCertai
             ? new(Quantity.Other, false, "")
             : word.ToLowerInvariant() switch
             {
-                "q" or "qx" or "nqx" or "prob" or "probability" or "probabilities" => new(Quantity.Probability, true, ""),
+                "q" or "qx" or "nqx" or "prob" or "probability" or "probabilities" => new(
+                    Quantity.Probability,
+                    true,
+                    ""
+                ),
                 "mx" or "nmx" or "mu" or "hazard" or "force" => new(Quantity.Rate, true, ""),
                 "m" or "rate" => new(Quantity.Rate, false, ""),
                 "lx" or "survivors" => new(Quantity.Survivors, true, ""),
                 "e" or "ex" or "expectancy" or "expectation" => new(Quantity.Expectancy, false, ""),
                 "px" or "npx" or "surviving" => new(Quantity.Other, true, ""),
                 "ax" or "nax" or "dx" or "ndx" or "tx" or "a" or "d" or "l" or "p" => new(Quantity.Other, false, ""),
-                "n" or "of" or "central" or "death" or "dying" or "life" or "mortality" or "year" or "period" => new(default, false, ""),
+                "n" or "of" or "central" or "death" or "dying" or "life" or "mortality" or "year" or "period" => new(
+                    default,
+                    false,
+                    ""
+                ),
                 _ => new(default, false, word),
             };
 

@@ -14,10 +14,15 @@ internal sealed class Probabilities(RateGrid grid, bool? isPerYear, Func<RateCel
     public static double YearlyRate(RateGrid grid, RateCell cell, double q) =>
         q <= 1
             ? Math.Min(-NearZero.LogOnePlus(-q), Certain)
-            : throw grid.Fault(cell, Say($"the probability is {q}. Give one from 0 to 1, or read central rates with hazard."));
+            : throw grid.Fault(
+                cell,
+                Say($"the probability is {q}. Give one from 0 to 1, or read central rates with hazard.")
+            );
 
     public static string NoRate(double age) =>
-        Say($"the probability of 1 from age {age} is that of a long class, and gives it no rate. Add a column mx; or give the rate with Hazard.splice {age:0.0##} table older.");
+        Say(
+            $"the probability of 1 from age {age} is that of a long class, and gives it no rate. Add a column mx; or give the rate with Hazard.splice {age:0.0##} table older."
+        );
 
     /// <summary>A rate is NaN where a 1 in a wide or open class does not say when in that class the event comes.</summary>
     public double[,] ToRates(bool isNamedForClasses)
@@ -25,8 +30,9 @@ internal sealed class Probabilities(RateGrid grid, bool? isPerYear, Func<RateCel
         if (isPerYear is null && FirstWide() is { } wide && !(IsForWholeClass(wide) ?? isNamedForClasses))
             throw grid.Fault(
                 grid[wide, 0],
-                Say($"the probability may be for one year or for {grid.WidthOf(wide)}. Say RateTable.perClass if it is for the whole class, ")
-                    + "perYear if it is for each year of the class, or interpolate if it is for that age alone."
+                Say(
+                    $"the probability may be for one year or for {grid.WidthOf(wide)}. Say RateTable.perClass if it is for the whole class, "
+                ) + "perYear if it is for each year of the class, or interpolate if it is for that age alone."
             );
         double[,] rates = new double[figures.GetLength(0), figures.GetLength(1)];
         for (int year = 0; year < rates.GetLength(1); year++)
@@ -57,7 +63,10 @@ internal sealed class Probabilities(RateGrid grid, bool? isPerYear, Func<RateCel
     private int? FirstWide() =>
         Enumerable
             .Range(0, figures.GetLength(0))
-            .Where(age => grid.WidthOf(age) > 1 && Enumerable.Range(0, figures.GetLength(1)).Any(year => figures[age, year] is > 0 and < 1))
+            .Where(age =>
+                grid.WidthOf(age) > 1
+                && Enumerable.Range(0, figures.GetLength(1)).Any(year => figures[age, year] is > 0 and < 1)
+            )
             .Cast<int?>()
             .FirstOrDefault();
 

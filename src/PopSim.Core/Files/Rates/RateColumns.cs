@@ -29,8 +29,12 @@ internal sealed class RateColumns(RateColumn[] all, HashSet<RateColumn> withNumb
         bool isAnonymous = IsUnnamed && Measure.Of(across[0].Measure.Text).Group.Length == 0;
         if (isAnonymous && ClassLabel.Parse(name) is null && !HasRival(cells))
             return across;
-        IEnumerable<RateColumn> others = all.Where(column => across.Length == 0 || (column.Across is null && withNumbers.Contains(column)));
-        IEnumerable<string> choices = others.Select(column => column.Name.Text).Union(across.Select(column => (isAnonymous ? column.Name : column.Measure).Text));
+        IEnumerable<RateColumn> others = all.Where(column =>
+            across.Length == 0 || (column.Across is null && withNumbers.Contains(column))
+        );
+        IEnumerable<string> choices = others
+            .Select(column => column.Name.Text)
+            .Union(across.Select(column => (isAnonymous ? column.Name : column.Measure).Text));
         string cure =
             choices.Any(choice => TextFile.IsUndecoded(choice)) ? $"; {TextFile.UndecodedProblem}."
             : across.Length == 0 ? "; or, if numbered columns are years or durations, say so with ReadOptions.axis."
@@ -49,7 +53,9 @@ internal sealed class RateColumns(RateColumn[] all, HashSet<RateColumn> withNumb
     private bool HasRival(RateCell[] cells)
     {
         RateCell[] others = Array.FindAll(cells, cell => cell.Column.Across is null && double.IsFinite(cell.Value));
-        int varying = others.GroupBy(cell => cell.Column).Count(own => own.DistinctBy(cell => cell.Value).Skip(1).Any());
+        int varying = others
+            .GroupBy(cell => cell.Column)
+            .Count(own => own.DistinctBy(cell => cell.Value).Skip(1).Any());
         return varying >= across.Length || others.Any(cell => !double.IsInteger(cell.Value));
     }
 

@@ -12,13 +12,27 @@ internal readonly record struct RateRow(double Age, double? Year, double Value, 
         double[] ages = [.. rows.Select(row => row.Age).Distinct().Order()];
         double?[] years = [.. rows.Select(row => row.Year).Distinct().Order()];
         if ((long)ages.Length * years.Length is 0 or > MostCells)
-            throw new DataFileException(path, Say($"it has {ages.Length} ages and {years.Length} years. Give from 1 to {MostCells:N0} cells."));
+            throw new DataFileException(
+                path,
+                Say($"it has {ages.Length} ages and {years.Length} years. Give from 1 to {MostCells:N0} cells.")
+            );
         if (byPlace.FirstOrDefault(same => same.Count() > 1)?.Last() is { } twice)
-            throw new DataFileException(path, Say($"the figure at age {twice.Age} is given twice. Keep one."), twice.Line);
+            throw new DataFileException(
+                path,
+                Say($"the figure at age {twice.Age} is given twice. Keep one."),
+                twice.Line
+            );
 
-        ClassLabel[] labels = Array.ConvertAll(ages, age => double.IsNaN(age) ? new(0, double.PositiveInfinity) : new ClassLabel(age));
+        ClassLabel[] labels = Array.ConvertAll(ages, age =>
+            double.IsNaN(age) ? new(0, double.PositiveInfinity) : new ClassLabel(age)
+        );
         double[] ends = ClassLabel.Ends(labels);
-        RateColumn[] columns = [.. years.Select((year, index) => new RateColumn(index, new(Say($"{year ?? 1}")), new ClassLabel(year ?? 1), new()))];
+        RateColumn[] columns =
+        [
+            .. years.Select(
+                (year, index) => new RateColumn(index, new(Say($"{year ?? 1}")), new ClassLabel(year ?? 1), new())
+            ),
+        ];
         RateCell[] cells =
         [
             .. from column in columns
@@ -26,7 +40,14 @@ internal readonly record struct RateRow(double Age, double? Year, double Value, 
             let period = year is { } start ? new RateClass(new ClassLabel(start), start + 1) : (RateClass?)null
             from age in ages.Index()
             let row = byPlace[(age.Item, year)].FirstOrDefault(new RateRow(0, null, double.NaN, 0))
-            select new RateCell(column, period, new RateClass(labels[age.Index], ends[age.Index]), row.Value, row.Line, row.Problem),
+            select new RateCell(
+                column,
+                period,
+                new RateClass(labels[age.Index], ends[age.Index]),
+                row.Value,
+                row.Line,
+                row.Problem
+            ),
         ];
         return (cells, new RateColumns(columns, [.. columns], path));
     }

@@ -1,7 +1,13 @@
 namespace PopSim;
 
 /// <summary>What stays the same as a table is narrowed. <c>FirstDuration</c> is the number of the first year in a state, 0 or 1.</summary>
-internal sealed record RateSource(RateColumns Columns, ReadReport Report, TableAxis Axis, double FirstDuration, string Title)
+internal sealed record RateSource(
+    RateColumns Columns,
+    ReadReport Report,
+    TableAxis Axis,
+    double FirstDuration,
+    string Title
+)
 {
     /// <summary>Whether it is one of the Society of Actuaries', which hold probabilities.</summary>
     public bool IsStandard { get; init; }

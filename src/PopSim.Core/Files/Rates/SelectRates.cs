@@ -16,7 +16,10 @@ internal sealed record SelectRates
             );
         Period = select.Years.Count;
         if (select.Years[0] != select.Source.FirstDuration || select.Years[^1] != select.Years[0] + Period - 1)
-            throw new DataFileException(select.Report.Path, "its durations are not single years from 0 or 1 on. Give a column for each policy year.");
+            throw new DataFileException(
+                select.Report.Path,
+                "its durations are not single years from 0 or 1 on. Give a column for each policy year."
+            );
         select.RequireNoEnd("a select table");
         ultimate.RequireNoEnd("a select table");
         select.Source.RequireYearly();
@@ -24,7 +27,8 @@ internal sealed record SelectRates
         this.ultimate = ultimate;
         this.sharesRows = sharesRows;
         early = select.GridOf(select.OnlyMeasure());
-        IsByAttainedAge = sharesRows || (ultimate.Source.IsStandard && ultimate.IsByDuration) ? ShowsAttainedAges() : false;
+        IsByAttainedAge =
+            sharesRows || (ultimate.Source.IsStandard && ultimate.IsByDuration) ? ShowsAttainedAges() : false;
     }
 
     public RateTable Select { get; }
@@ -40,7 +44,10 @@ internal sealed record SelectRates
     /// </summary>
     public static RateTable[] WithAttainedUltimate(RateTable[] tables)
     {
-        if (tables is not [{ IsByDuration: true } select, { Years: [] } ultimate] || !select.Ages.SequenceEqual(ultimate.Ages))
+        if (
+            tables is not [{ IsByDuration: true } select, { Years: [] } ultimate]
+            || !select.Ages.SequenceEqual(ultimate.Ages)
+        )
             return tables;
         int period = select.Years.Count;
         RateCell[] cells = ultimate.OnlyMeasure();
@@ -71,7 +78,9 @@ internal sealed record SelectRates
         if (first < 0)
             throw new DataFileException(
                 Select.Report.Path,
-                Say($"the select period of the issue age {issueAge} ends at {issueAge + end}, but the ultimate rates start at {issueAge + starts[0]}. Add the ages between.")
+                Say(
+                    $"the select period of the issue age {issueAge} ends at {issueAge + end}, but the ultimate rates start at {issueAge + starts[0]}. Add the ages between."
+                )
             );
         steps.AddRange(starts.Select((start, row) => (Math.Max(end, start), late[row, 0])).Skip(first));
         Hazard known = Hazard.Step(steps.TakeWhile(step => !double.IsNaN(step.Rate)));
@@ -79,14 +88,29 @@ internal sealed record SelectRates
         List<(double, Hazard)> pieces = [(0, known)];
         if (IsByAttainedAge is null)
         {
-            const string Doubt = "its rows may follow issue ages or be of attained ages. Say which, with SelectTable.byIssueAge or byAttainedAge.";
+            const string Doubt =
+                "its rows may follow issue ages or be of attained ages. Say which, with SelectTable.byIssueAge or byAttainedAge.";
             pieces.Add((1, Hazard.Unknown($"{Select.Report.Path}: {Doubt}")));
             pieces.Add((sharesRows ? double.MaxValue : Period, known));
         }
         else if (steps.Find(step => double.IsNaN(step.Rate)).From is > 0 and var from)
-            pieces.Add((from, Hazard.Unknown($"{ultimate.Report.Path}: its last probability, 1, is that of a long class. Give one for each year.")));
+            pieces.Add(
+                (
+                    from,
+                    Hazard.Unknown(
+                        $"{ultimate.Report.Path}: its last probability, 1, is that of a long class. Give one for each year."
+                    )
+                )
+            );
         else if (ultimate.Choices.LacksLaterAges)
-            pieces.Add((Math.Max(end, table.Grid.End + shift), Hazard.Unknown($"{ultimate.Report.Path}: forAges left no ultimate rates from age {table.Grid.End}. Keep more ages.")));
+            pieces.Add(
+                (
+                    Math.Max(end, table.Grid.End + shift),
+                    Hazard.Unknown(
+                        $"{ultimate.Report.Path}: forAges left no ultimate rates from age {table.Grid.End}. Keep more ages."
+                    )
+                )
+            );
         return pieces.Count > 1 ? Hazard.PiecesByAge(pieces) : known;
     }
 
@@ -123,9 +147,13 @@ internal sealed record SelectRates
         bool standsForClass = Select.Choices.IsPerYear == true || own?.Label.Last >= own?.From;
         if (age == own?.From || (standsForClass && age < own?.To))
             return row;
-        string cure = age < own?.To
-            ? "Give one that it lists; or use RateTable.interpolate or perYear on each table of readAll, and then SelectTable.create."
-            : "Give one whose rates it has.";
-        throw new DataFileException(Select.Report.Path, Say($"it has no issue age {issueAge} in its rows from {early.Ages[0]} to {early.Ages[^1]}. {cure}"));
+        string cure =
+            age < own?.To
+                ? "Give one that it lists; or use RateTable.interpolate or perYear on each table of readAll, and then SelectTable.create."
+                : "Give one whose rates it has.";
+        throw new DataFileException(
+            Select.Report.Path,
+            Say($"it has no issue age {issueAge} in its rows from {early.Ages[0]} to {early.Ages[^1]}. {cure}")
+        );
     }
 }

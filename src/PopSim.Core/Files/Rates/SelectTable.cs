@@ -22,8 +22,9 @@ public sealed class SelectTable
         {
             [{ IsByDuration: true } select, { Years.Count: <= 1 } ultimate] => new(new SelectRates(select, ultimate)),
             [{ IsByDuration: true, Years: [var first, .., var last] } both]
-                when both.OnlyMeasure().Any(cell => cell.Year?.To == double.PositiveInfinity) =>
-                new(new SelectRates(both.ForYears((int)first, (int)last - 1), both.ForYear((int)last), sharesRows: true)),
+                when both.OnlyMeasure().Any(cell => cell.Year?.To == double.PositiveInfinity) => new(
+                new SelectRates(both.ForYears((int)first, (int)last - 1), both.ForYear((int)last), sharesRows: true)
+            ),
             _ => throw new DataFileException(
                 path,
                 "it does not hold a select table followed by an ultimate one. Read its tables with RateTable.readAll, and give two to SelectTable.create."
@@ -47,12 +48,19 @@ public sealed class SelectTable
     public Hazard ToHazard(int issueAge, double issueDate)
     {
         Curve curve = curves
-            .GetOrAdd(issueAge, static (age, rates) => new(() => new SinceCurve(rates.OverPolicyYears(age).Curve!, mustHaveBegun: true)), rates)
+            .GetOrAdd(
+                issueAge,
+                static (age, rates) =>
+                    new(() => new SinceCurve(rates.OverPolicyYears(age).Curve!, mustHaveBegun: true)),
+                rates
+            )
             .Value;
         return new Hazard(curve, 1, new Parameters(0, 0, Require.Finite(issueDate, "The issue date")), 0);
     }
 
     /// <summary>The ages and the select period.</summary>
     public override string ToString() =>
-        Say($"Select table for issue ages {rates.Select.Ages[0]} to {rates.Select.Ages[^1]}, over {SelectPeriod} years");
+        Say(
+            $"Select table for issue ages {rates.Select.Ages[0]} to {rates.Select.Ages[^1]}, over {SelectPeriod} years"
+        );
 }

@@ -23,7 +23,10 @@ internal sealed class TableHazard
         choices = table.Choices;
         source.RequireYearly();
         column = chosen[0].Column;
-        name = Measure.Of(column.Measure.Text).Quantity != Quantity.Unknown || column.Across is null ? column.Measure.Text : asked;
+        name =
+            Measure.Of(column.Measure.Text).Quantity != Quantity.Unknown || column.Across is null
+                ? column.Measure.Text
+                : asked;
         isOverDuration = source.Axis == TableAxis.Duration && chosen.DistinctBy(cell => cell.Year).Skip(1).Any();
         grid = new RateGrid(Path, isOverDuration ? ByDuration(chosen) : chosen, choices);
         byPlace = new(() => table.Cells.ToLookup(cell => (cell.Age, cell.Year)));
@@ -65,18 +68,27 @@ internal sealed class TableHazard
     /// <summary>By the notation of life tables, nqx is for its whole class, and so is q beside a range of ages.</summary>
     public double[,] ProbabilityRates()
     {
-        bool hasRanges = Enumerable.Range(0, grid.Ages.Length - 1).All(age => grid.WidthOf(age) <= 1 || !double.IsNaN(grid[age, 0].Age.Label.Last));
+        bool hasRanges = Enumerable
+            .Range(0, grid.Ages.Length - 1)
+            .All(age => grid.WidthOf(age) <= 1 || !double.IsNaN(grid[age, 0].Age.Label.Last));
         bool isNamedForClasses =
             !source.IsStandard
             && !Regex.IsMatch(name, "annual|year|1qx", RegexOptions.IgnoreCase)
-            && (Regex.IsMatch(name, @"[n5]_?q_?x|q\(x, ?n\)") || (hasRanges && Measure.Of(name).Quantity == Quantity.Probability));
+            && (
+                Regex.IsMatch(name, @"[n5]_?q_?x|q\(x, ?n\)")
+                || (hasRanges && Measure.Of(name).Quantity == Quantity.Probability)
+            );
         return new Probabilities(grid, choices.IsPerYear, Beside).ToRates(isNamedForClasses);
     }
 
     private void RequireMeasure(Quantity wanted, string usual)
     {
         (Quantity held, bool isCertain, _) = Measure.Of(name);
-        if (held == Quantity.Unknown || held == wanted || !(isCertain || source.Columns.Beside(column, Quantity.Probability).Length > 0))
+        if (
+            held == Quantity.Unknown
+            || held == wanted
+            || !(isCertain || source.Columns.Beside(column, Quantity.Probability).Length > 0)
+        )
             return;
         string problem = held switch
         {
@@ -84,7 +96,10 @@ internal sealed class TableHazard
             Quantity.Rate => "a central rate, not a probability. Use hazard",
             _ => "neither a rate nor a probability of the event. Choose another column",
         };
-        throw new DataFileException(Path, $"'{name}' is {problem}; or, if it is misnamed, rename it with ReadOptions.column \"{usual}\" \"{name}\".");
+        throw new DataFileException(
+            Path,
+            $"'{name}' is {problem}; or, if it is misnamed, rename it with ReadOptions.column \"{usual}\" \"{name}\"."
+        );
     }
 
     /// <summary>One age's cells, with their durations in the place of ages.</summary>
@@ -106,7 +121,11 @@ internal sealed class TableHazard
 
     private double Beside(RateCell cell, Quantity other) =>
         source.Columns.Beside(cell.Column, other) is { Length: > 0 } columns
-            ? byPlace.Value[(cell.Age, cell.Year)].Where(found => columns.Contains(found.Column)).Select(found => found.Value).FirstOrDefault(double.NaN)
+            ? byPlace
+                .Value[(cell.Age, cell.Year)]
+                .Where(found => columns.Contains(found.Column))
+                .Select(found => found.Value)
+                .FirstOrDefault(double.NaN)
             : double.NaN;
 
     private Hazard Build(double[,] rates)
@@ -116,7 +135,11 @@ internal sealed class TableHazard
         Hazard Column(int year) => Hazard.OfTable(ages, [.. ages.Select((_, row) => rates[row, year])]);
         Hazard hazard =
             grid.Years.Length <= 1 ? Column(0)
-            : source.Axis == TableAxis.Cohort ? Hazard.ByCohort([.. grid.Years.Select((birth, year) => (birth, Column(year))), .. LaterYears("byCohort")])
+            : source.Axis == TableAxis.Cohort
+                ? Hazard.ByCohort([
+                    .. grid.Years.Select((birth, year) => (birth, Column(year))),
+                    .. LaterYears("byCohort"),
+                ])
             : Hazard.Table(ages, grid.Years, rates);
         if (grid.Years.Length > 1 && source.Axis != TableAxis.Cohort && LaterYears("piecesByPeriod") is [var later])
             hazard = Hazard.PiecesByPeriod((grid.Years[0], hazard), later);
@@ -134,7 +157,9 @@ internal sealed class TableHazard
     private (double, Hazard)[] LaterYears(string cure)
     {
         double end = grid[0, grid.Years.Length - 1].Year!.Value.To;
-        string problem = Say($"{Path}: forYears left it no rates from {end} on. Keep more years, or say what follows with Hazard.{cure}.");
+        string problem = Say(
+            $"{Path}: forYears left it no rates from {end} on. Keep more years, or say what follows with Hazard.{cure}."
+        );
         return choices.LacksLaterYears ? [(end, Hazard.Unknown(problem))] : [];
     }
 
@@ -152,7 +177,11 @@ internal sealed class TableHazard
                 gap = (grid[age, 0].Age.From, Probabilities.NoRate(grid[age, 0].Age.From));
             }
         }
-        if (gap is not null || choices.End == double.PositiveInfinity || years.All(year => rates[last, year] >= Probabilities.Certain))
+        if (
+            gap is not null
+            || choices.End == double.PositiveInfinity
+            || years.All(year => rates[last, year] >= Probabilities.Certain)
+        )
             return gap;
 
         RateClass own = grid[last, 0].Age;
@@ -163,7 +192,9 @@ internal sealed class TableHazard
         );
         if (isRange && choices.End is null)
             throw new DataFileException(Path, problem);
-        bool isCut = isOverDuration ? isAboveZero || choices.LacksLaterYears : choices.LacksLaterAges || (source.IsStandard && isAboveZero && own.From < GreatAge);
+        bool isCut = isOverDuration
+            ? isAboveZero || choices.LacksLaterYears
+            : choices.LacksLaterAges || (source.IsStandard && isAboveZero && own.From < GreatAge);
         return (isRange || isCut) && double.IsFinite(grid.End) ? (grid.End, problem) : null;
     }
 }

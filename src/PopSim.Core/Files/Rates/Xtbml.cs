@@ -15,15 +15,27 @@ internal static class Xtbml
         using StreamReader reader = TextFile.Read(path, Encoding.UTF8);
         char[] start = new char[1000];
         int length = BinaryFormat.Read(path, "text", () => reader.ReadBlock(start));
-        return start.AsSpan(0, length).TrimStart() is var text && (text.StartsWith("<?xml") || text.StartsWith("<XTbML"));
+        return start.AsSpan(0, length).TrimStart() is var text
+            && (text.StartsWith("<?xml") || text.StartsWith("<XTbML"));
     }
 
     public static RateTable[] Tables(string path, ReadSettings settings)
     {
-        if (settings.Range != CellRange.All || settings.Sheet is not null || !settings.Filters.IsEmpty || !settings.SkippedLines.IsEmpty)
-            throw new DataFileException(path, "XTbML has no sheets, ranges or rows. Remove those options, and choose among the tables of readAll.");
+        if (
+            settings.Range != CellRange.All
+            || settings.Sheet is not null
+            || !settings.Filters.IsEmpty
+            || !settings.SkippedLines.IsEmpty
+        )
+            throw new DataFileException(
+                path,
+                "XTbML has no sheets, ranges or rows. Remove those options, and choose among the tables of readAll."
+            );
         XElement root = Load(path, settings);
-        RateTable[] tables = [.. root.Within("Table").Select(table => Read(path, table, Said(root, "ContentType"), settings))];
+        RateTable[] tables =
+        [
+            .. root.Within("Table").Select(table => Read(path, table, Said(root, "ContentType"), settings)),
+        ];
         return root.Name.LocalName == "XTbML" && tables.Length > 0
             ? tables
             : throw new DataFileException(path, "it is XML, but holds no XTbML table. Save it as CSV or xlsx.");
@@ -31,7 +43,8 @@ internal static class Xtbml
 
     private static XElement Load(string path, ReadSettings settings)
     {
-        XmlReader Open() => XmlReader.Create(TextFile.Read(path, settings.Encoding ?? Encoding.UTF8), new() { CloseInput = true });
+        XmlReader Open() =>
+            XmlReader.Create(TextFile.Read(path, settings.Encoding ?? Encoding.UTF8), new() { CloseInput = true });
         try
         {
             XmlParts.RequireShallow(Open(), path, settings.Cancellation);
@@ -44,7 +57,8 @@ internal static class Xtbml
         }
     }
 
-    private static string Said(XElement parent, string name) => parent.Within(name).FirstOrDefault()?.Value.Trim() ?? "";
+    private static string Said(XElement parent, string name) =>
+        parent.Within(name).FirstOrDefault()?.Value.Trim() ?? "";
 
     private static int LineOf(IXmlLineInfo element) => element.LineNumber;
 
@@ -57,20 +71,46 @@ internal static class Xtbml
         string[] names = Array.ConvertAll(axes, axis => axis.Setting("id")?.Trim() ?? "");
 
         // A last axis with one value may be left out of the figures' places.
-        string[] implied = axes is [_, var last] && Said(last, "MinScaleValue") is var only && only == Said(last, "MaxScaleValue") ? [only] : [];
+        string[] implied =
+            axes is [_, var last] && Said(last, "MinScaleValue") is var only && only == Said(last, "MaxScaleValue")
+                ? [only]
+                : [];
         RateRow RowOf(XElement figure)
         {
             settings.Cancellation.ThrowIfCancellationRequested();
             string[] keys = [.. figure.AncestorsAndSelf().Select(own => own.Setting("t")).OfType<string>().Reverse()];
             double[] place = [.. (keys.Length == 1 ? [keys[0], .. implied] : keys).Select(key => NumberIn(key) ?? -1)];
             if (place.Length != Math.Max(axes.Length, 1) || !place.All(key => key >= 0 && double.IsFinite(key)))
-                throw new DataFileException(path, $"a figure is placed at {Quoted(keys)}. Give one number for each axis.", LineOf(figure));
+                throw new DataFileException(
+                    path,
+                    $"a figure is placed at {Quoted(keys)}. Give one number for each axis.",
+                    LineOf(figure)
+                );
             double? value = Spellings.IsMissing(figure.Value.Trim()) ? double.NaN : NumberIn(figure.Value);
             string? problem = value is null ? $"'{Brief(figure.Value)}' is not a number. Correct it." : null;
-            return new RateRow(place[0], place.Length > 1 ? place[1] : null, value ?? double.NaN, LineOf(figure), problem);
+            return new RateRow(
+                place[0],
+                place.Length > 1 ? place[1] : null,
+                value ?? double.NaN,
+                LineOf(figure),
+                problem
+            );
         }
-        var report = new ReadReport { Path = path, Format = "XTbML", HeaderLine = LineOf(table), Header = names, ColumnsUsed = names };
-        return new StandardTable(path, LineOf(table), Said(table, "TableDescription"), content, Said(table, "ScalingFactor"), names)
-            .From(table.Within("Y").Select(RowOf), report, settings.Axis);
+        var report = new ReadReport
+        {
+            Path = path,
+            Format = "XTbML",
+            HeaderLine = LineOf(table),
+            Header = names,
+            ColumnsUsed = names,
+        };
+        return new StandardTable(
+            path,
+            LineOf(table),
+            Said(table, "TableDescription"),
+            content,
+            Said(table, "ScalingFactor"),
+            names
+        ).From(table.Within("Y").Select(RowOf), report, settings.Axis);
     }
 }
