@@ -27,7 +27,7 @@ let tests =
                       equal expected (levels (readingBytes bytes mx))
                   }
 
-          for name, bytes in formsOf "age,male,count\n0-4,TRUE,10.5\n5-14,FALSE,2000\n5-14,FALSE,1\n15+,TRUE,3\n" do
+          for name, bytes in formsOf "age,male,count\n0-4,TRUE,10.5\n5-14,FALSE,2001\n15+,TRUE,3\n" do
               test $"a pyramid reads the same with {name}" {
                   let classes = (readingBytes bytes Pyramid.read<{| Male: bool |}>).Classes
                   equal
@@ -72,7 +72,7 @@ let tests =
               bad [ "no column 'mx'"; "'qx'" ] (long.Replace("mx", "qx"))
               refuses<DataFileException, _> [ "2018 to 2019" ] (fun () ->
                   reading long (RateTable.read >> RateTable.forYear 1900))
-              refuses<DataFileException, _> [ "more than one date" ] (fun () ->
+              refuses<DataFileException, _> [ "'2018', '2019'" ] (fun () ->
                   reading (long.Replace("mx", "count")) Pyramid.read<unit>)
               let settled text choice = levels (reading text (RateTable.read >> choice >> RateTable.hazard "mx"))
               equal 0.01 (settled (long.Replace("0.002", "NA")) RateTable.carryForward).[1]

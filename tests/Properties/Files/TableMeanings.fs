@@ -70,6 +70,7 @@ let private measures =
               equal 0.2 (RateTable.hazard "2020" (rates text) |> Hazard.at 0.0)
 
           equal 0.3 ((RateTable.hazard "mx" (rates "age,code,2020,2021\n0,250,0.2,0.3")).At(0.0, 2021.0))
+          equal 0.3 ((RateTable.hazard "B" (rates "age,2020,2021\n0,0.2,0.3")).At(0.0, 2021.0))
           let men = reading ",2020,2021\nage,Male,Male\n0,0.2,0.3" (ratesWith [ ReadOptions.headerRows 2 ])
           refused [ "'Male'" ] (fun () -> RateTable.hazard "female" men)
       }

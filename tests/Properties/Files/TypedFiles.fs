@@ -129,7 +129,7 @@ let tests =
 
               refused [ "'tags'"; "list" ] (fun () ->
                   livesWith<{| Tags: string |}> [] (dataFile "written/pyarrow-v2.parquet"))
-              refused [ "no range" ] (fun () -> livesWith<unit> [ ReadOptions.range "2:" ] (awkward "page-v2.parquet"))
+              refused [ "ReadOptions.range" ] (fun () -> livesWith<unit> [ ReadOptions.range "2:" ] (awkward "page-v2.parquet"))
           }
 
           test "an error or a formula without a result is not a missing value" {
@@ -144,7 +144,7 @@ let tests =
           test "numbers kept as text follow the decimal mark" {
               let read choices = livesWith<{| X: float |}> choices (awkward "text-numbers.xlsx")
               equal [ 1.234; 2.5 ] [ for p in traitsOf (read [ ReadOptions.decimalMark ',' ]) -> p.X ]
-              warns [ "'1,234'"; "decimalMark" ] (read []).Warnings
+              refused [ "'1,234'"; "decimalMark" ] (fun () -> read [])
               quiet (read [ ReadOptions.decimalMark '.' ]).Warnings
           }
 
@@ -165,11 +165,11 @@ let tests =
           test "a label merged over rows holds for each of them" {
               let path = awkward "merged-labels.xlsx"
               equal 3.0 (totalWith [ ReadOptions.where "year" "2019"; ReadOptions.where "sex" "male" ] path)
-              equal 26.0 (totalWith [ ReadOptions.where "year" "2020" ] path)
+              equal 26.0 (totalWith [ ReadOptions.where "year" "2020"; ReadOptions.addUp "sex" ] path)
           }
 
           test "an error in the header is not passed over" {
-              warns [ "column C"; "never worked out" ] (RateTable.read (awkward "formula-in-header.xlsx")).Warnings
+              refused [ "column C"; "never worked out" ] (fun () -> RateTable.read (awkward "formula-in-header.xlsx"))
           }
 
           test "a single-precision number is the decimal that it stands for" {

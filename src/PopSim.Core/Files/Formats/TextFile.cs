@@ -31,8 +31,6 @@ internal sealed class TextFile
 
     public Encoding Encoding { get; }
 
-    public static TextFile Open(string path, ReadOnlySpan<byte> start, Encoding? given) => new(path, given, default);
-
     public static bool IsUndecoded(ReadOnlySpan<char> text) => text.Contains(Undecoded, StringComparison.Ordinal);
 
     /// <summary>The rows from a line on. The separator ' ' stands for any run of white space.</summary>

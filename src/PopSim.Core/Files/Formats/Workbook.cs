@@ -14,9 +14,6 @@ internal sealed class Workbook(string path, CancellationToken cancellation)
 
     private (string Name, SheetCells Cells)? latest;
 
-    public Workbook(string path, bool isZip)
-        : this(path, default(CancellationToken)) { }
-
     /// <summary>Looks at each sheet in turn, given its name, whether it is hidden, and its rows.</summary>
     public List<TResult> Survey<TResult>(Func<string, bool, RowSource, TResult> look) =>
         [.. sheets.Select(sheet => look(sheet.Name, sheet.IsHidden, Sheet(sheet.Name, 1, null)))];

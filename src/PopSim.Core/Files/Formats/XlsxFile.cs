@@ -67,7 +67,7 @@ internal sealed partial class XlsxFile
         return from style in styles.Within("cellXfs").Elements()
             let id = (int?)style.Attribute("numFmtId")
             select codes[id].FirstOrDefault()?.Setting("formatCode") is { } code
-                ? Literals().Replace(code, "").AsSpan().ContainsAny("ymdhsYMDHS")
+                ? Literals().Replace(code, "").Any("ymdhsYMDHS".Contains)
                 : id is (>= 14 and <= 22) or (>= 27 and <= 36) or (>= 45 and <= 47) or (>= 50 and <= 58);
     }
 

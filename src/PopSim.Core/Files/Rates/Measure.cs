@@ -2,16 +2,16 @@ using System.Text.RegularExpressions;
 
 namespace PopSim;
 
+/// <summary>What a column holds. Where a name has the words of several, as "survival probability" has, the first counts.</summary>
 internal enum Quantity
 {
-    Unknown,
+    /// <summary>A column of a life table that is none of those below.</summary>
+    Other,
     Probability,
     Rate,
     Survivors,
     Expectancy,
-
-    /// <summary>Any other column of a life table.</summary>
-    Other,
+    Unknown,
 }
 
 /// <summary>
@@ -22,43 +22,34 @@ internal readonly partial record struct Measure(Quantity Quantity, bool IsCertai
 {
     public static Measure Of(string name)
     {
-        string[] words = [.. Words().Matches(Subscript().Replace(name, "x")).Select(word => word.Value)];
-        Measure[] meanings = Array.ConvertAll(words, OfWord);
-        Measure best = meanings
-            .OrderBy(own => (!own.IsCertain, own.Quantity == Quantity.Unknown, own.Quantity != Quantity.Other))
-            .FirstOrDefault();
+        Measure[] words = [.. Words().Matches(Subscript().Replace(name, "x")).Select(word => OfWord(word.Value))];
+        Measure main = words.OrderBy(word => (!word.IsCertain, word.Quantity)).FirstOrDefault(OfWord(""));
 
         // In "qx m", the m is for male.
-        string GroupOf(Measure own, int place) =>
-            words[place].Length == 1 && own.Quantity != Quantity.Unknown && own != best ? words[place] : own.Group;
-        return best with { Group = string.Concat(meanings.Select(GroupOf)).ToLowerInvariant() };
+        IEnumerable<Measure> rest = words.Where(word =>
+            word.Quantity == Quantity.Unknown || (word != main && word.Group.Length == 1)
+        );
+        return main with { Group = string.Concat(rest.Select(word => word.Group)) };
     }
 
-    private static Measure OfWord(string word) =>
-        word is "Lx" or "nLx"
-            ? new(Quantity.Other, false, "")
-            : word.ToLowerInvariant() switch
-            {
-                "q" or "qx" or "nqx" or "prob" or "probability" or "probabilities" => new(
-                    Quantity.Probability,
-                    true,
-                    ""
-                ),
-                "mx" or "nmx" or "mu" or "hazard" or "force" => new(Quantity.Rate, true, ""),
-                "m" or "rate" => new(Quantity.Rate, false, ""),
-                "lx" or "survivors" => new(Quantity.Survivors, true, ""),
-                "e" or "ex" or "expectancy" or "expectation" => new(Quantity.Expectancy, false, ""),
-                "px" or "npx" or "surviving" => new(Quantity.Other, true, ""),
-                "ax" or "nax" or "dx" or "ndx" or "tx" or "a" or "d" or "l" or "p" => new(Quantity.Other, false, ""),
-                "n" or "of" or "central" or "death" or "dying" or "life" or "mortality" or "year" or "period" => new(
-                    default,
-                    false,
-                    ""
-                ),
-                _ => new(default, false, word),
-            };
+    private static Measure OfWord(string written)
+    {
+        string word = written.ToLowerInvariant();
+        return word switch
+        {
+            "lx" or "nlx" when written is "Lx" or "nLx" => new(Quantity.Other, false, word),
+            "q" or "qx" or "nqx" or "prob" or "probability" or "probabilities" => new(Quantity.Probability, true, word),
+            "mx" or "nmx" or "mu" or "hazard" or "m" or "rate" => new(Quantity.Rate, word is not ("m" or "rate"), word),
+            "lx" or "survivors" => new(Quantity.Survivors, word == "lx", word),
+            "e" or "ex" or "expectancy" or "expectation" => new(Quantity.Expectancy, false, word),
+            "px" or "npx" or "survival" or "surviving" => new(Quantity.Other, true, word),
+            "ax" or "nax" or "dx" or "ndx" or "tx" or "a" or "d" or "l" or "p" => new(Quantity.Other, false, word),
+            "n" or "of" or "central" or "death" or "dying" or "life" or "mortality" or "year" or "period" => OfWord(""),
+            _ => new(Quantity.Unknown, false, word),
+        };
+    }
 
-    [GeneratedRegex(@"(n?\p{Lu}|nq)?\p{Ll}+\d*|\p{Lu}+\d*|\p{Lo}+|(?<![\p{L}\d])\d+(?![\p{L}\d])")]
+    [GeneratedRegex(@"\p{L}\d+|(n?\p{Lu})?\p{Ll}+|\p{Lu}+|\p{Lo}+|\d+(?![\p{L}\d])")]
     private static partial Regex Words();
 
     // q(x), q_x and q(x,n) are all qx.

@@ -8,9 +8,6 @@ internal sealed class RateColumns(RateColumn[] all, HashSet<RateColumn> withNumb
         Measure.Of(column.Measure.Text) is var own ? (own.Quantity, own.Group) : default
     );
 
-    public RateColumns(RateColumn[] all, HashSet<RateColumn> withNumbers, ColumnFinder finder, string path)
-        : this(all, withNumbers, path) { }
-
     /// <summary>The names to choose from. A wide table with one measure has none.</summary>
     public IReadOnlyList<string> Names =>
         across.Length == 0 ? [.. all.Select(column => column.Name.Text).Where(name => name.Length > 0).Distinct()]
@@ -73,13 +70,17 @@ internal sealed class RateColumns(RateColumn[] all, HashSet<RateColumn> withNumb
                 );
         RateColumn[] found =
             PopSim.Names.Plain(name).Length == 0 && across.Length > 0 ? [] : Find(column => column.Name);
+
+        // Among years, F is a sex and not the sixth column.
+        if (found is [{ Across: not null, Name: var own }] && own.Letter == name)
+            found = [];
         if (found.Length == 0 && !(IsUnnamed && PopSim.Names.Plain(name).Length == 0))
             found = Find(column => column.Measure);
         return found.DistinctBy(column => column.Across?.From).Count() == found.Length
             ? found
             : throw new DataFileException(
                 path,
-                $"the columns {string.Join(", ", found.Select(column => $"{CellRange.LettersOf(column.Index)} ('{column.Name.Text}')"))} answer to one name. "
+                $"the columns {string.Join(", ", found.Select(column => $"{column.Name.Letter} ('{column.Name.Text}')"))} answer to one name. "
                     + "Give the whole name or the letter, tell them apart by the row above with ReadOptions.headerRows 2, or keep one with ReadOptions.range."
             );
     }

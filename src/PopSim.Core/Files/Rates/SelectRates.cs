@@ -102,7 +102,7 @@ internal sealed record SelectRates
                     )
                 )
             );
-        else if (ultimate.Choices.LacksLaterAges)
+        else if (ultimate.Choices is { LacksLaterAges: true, End: null })
             pieces.Add(
                 (
                     Math.Max(end, table.Grid.End + shift),
