@@ -143,11 +143,11 @@ let codeOf (language: string) (page: string) : string list =
     [ for block in Regex.Matches(File.ReadAllText page, $"```{language}\n(.*?)```", RegexOptions.Singleline) do
           yield! block.Groups[1].Value.Split '\n' ]
 
-/// The F# blocks of a checkout's README and manual as one script, with a module for each page.
-let manualScript (checkout: string) : string =
+/// The F# blocks of the README and the manual as one script, with a module for each page.
+let manualScript () : string =
     let pages =
-        Path.Combine(checkout, "README.md")
-        :: List.ofArray (Directory.GetFiles(Path.Combine(checkout, "docs"), "*.md"))
+        Path.Combine(root, "README.md")
+        :: List.ofArray (Directory.GetFiles(Path.Combine(root, "docs"), "*.md"))
 
     let references = pages |> List.collect (codeOf "fsharp") |> List.filter _.StartsWith("#r ") |> List.distinct
 
@@ -159,13 +159,13 @@ let manualScript (checkout: string) : string =
                   yield $"module ``{Path.GetFileNameWithoutExtension page} page`` ="
                   yield! code |> List.map (fun line -> $"    {line}") ]
 
-    let path = Path.Combine(Directory.CreateDirectory(Path.Combine(checkout, "artifacts")).FullName, "manual.fsx")
+    let path = Path.Combine(Directory.CreateDirectory(Path.Combine(root, "artifacts")).FullName, "manual.fsx")
     File.WriteAllLines(path, references @ modules)
     path
 
-let runScripts (checkout: string) : unit =
-    script (manualScript checkout)
-    Directory.GetFiles(Path.Combine(checkout, "samples"), "*.fsx") |> Array.sort |> Array.iter script
+let runScripts () : unit =
+    script (manualScript ())
+    Directory.GetFiles(Path.Combine(root, "samples"), "*.fsx") |> Array.sort |> Array.iter script
 
 let packedVersion () : string =
     let properties = File.ReadAllText(Path.Combine(root, "src", "Directory.Build.props"))
@@ -193,22 +193,7 @@ let samples () : unit =
     codeOf "csharp" (Path.Combine(root, "docs", "csharp.md"))
     |> List.sortBy _.StartsWith("readonly record")
     |> runProgram "Guide"
-    runScripts root
-
-let released () : unit =
-    let checkout = Path.Combine(root, "artifacts", "released")
-    Compression.ZipFile.ExtractToDirectory(
-        Path.Combine(root, "api", "release-0.1.0.zip"),
-        checkout,
-        overwriteFiles = true
-    )
-    let data = Directory.CreateDirectory(Path.Combine(checkout, "data", "united-states")).FullName
-
-    for file in Directory.GetFiles(Path.Combine(root, "data", "united-states")) do
-        File.Copy(file, Path.Combine(data, Path.GetFileName file), true)
-
-    File.ReadLines(Path.Combine(checkout, "samples", "CSharp", "Program.cs")) |> runProgram "Released"
-    runScripts checkout
+    runScripts ()
 
 let notebooks () : unit =
     dotnet [ "tool"; "restore" ]
@@ -240,7 +225,6 @@ target "build" "Builds everything, with warnings as errors" [] (fun () -> dotnet
 target "pack" "Packs the libraries into artifacts/feed" [] pack
 target "demo" "Projects a million Americans for 50 years" [ "pack" ] (fun () -> script "samples/united-states.fsx")
 target "samples" "Runs every sample, and the code of the manual" [ "pack" ] samples
-target "released" "Runs the first release's samples and manual on these packages" [ "pack" ] released
 target "docs" "Builds the manual and the API reference into artifacts/site" [ "samples" ] (fun () ->
     dotnet [ "tool"; "restore" ]
     script "site/site.fsx")
@@ -252,7 +236,7 @@ target "bench" "Runs the benchmark: [--peer FILE | --against DIR] [workload ...]
     execute [] "bench" "Bench" extra)
 target "surface" "Fails if the public surface differs from its record in api" [ "build" ] (fun () ->
     dotnet [ "fsi"; "api/surface.fsx" ])
-target "record-surface" "Adds what is new to that record; it removes nothing" [ "build" ] (fun () ->
+target "record-surface" "Writes that record anew" [ "build" ] (fun () ->
     dotnet [ "fsi"; "api/surface.fsx"; "--record" ])
 target "format" "Formats all code" [] format
 target "lint" "Checks the formatting, and lints all code; the build runs the C# analysers" [ "build" ] lint

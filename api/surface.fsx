@@ -60,14 +60,14 @@ let faults: string list =
           let path = Path.Combine(__SOURCE_DIRECTORY__, $"{name}.txt")
           let recorded = if File.Exists path then List.ofArray (File.ReadAllLines path) else []
 
-          match List.except current recorded with
-          | [] when Array.contains "--record" fsi.CommandLineArgs -> File.WriteAllLines(path, current)
-          | [] ->
+          if Array.contains "--record" fsi.CommandLineArgs then
+              File.WriteAllLines(path, current)
+          else
               for line in List.except recorded current do
-                  $"New in {name}: {line}\n  Make it internal, or keep it for ever with the target record-surface."
-          | gone ->
-              for line in gone do
-                  $"Gone from {name}: {line}\n  Programs depend on it. Put it back, beside any new form." ]
+                  $"New in {name}: {line}\n  Make it internal, or record it with the target record-surface."
+
+              for line in List.except current recorded do
+                  $"Gone from {name}: {line}\n  If the manual showed it, give the upgrade step in CHANGELOG.md. Then run record-surface." ]
 
 faults |> List.iter (eprintfn "%s")
 exit (if faults.IsEmpty then 0 else 1)

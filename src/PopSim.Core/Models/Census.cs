@@ -155,8 +155,9 @@ public sealed class Census<T>
     private Census<T> RefusingView(string reason) =>
         View(() => throw new ModelFault(reason), _ => throw new ModelFault(reason));
 
-    private Census<T> View(Func<double> count, Func<Tally<T>, double> valueOf) =>
-        new(whole ?? this, valueOf) { alive = double.NaN, countAlive = count };
+    /// <summary>A view with these figures, and the same variables.</summary>
+    internal Census<T> View(Func<double> count, Func<Tally<T>, double> valueOf, Func<string, double>? occurrences = null) =>
+        new(whole ?? this, valueOf) { alive = double.NaN, countAlive = count, RecentOccurrences = occurrences };
 
     [MethodImpl(NoInlining)]
     private TallyTotal<T> Find(Tally<T> tally)
