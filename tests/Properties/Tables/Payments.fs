@@ -214,7 +214,7 @@ let private expected =
           let trend = Hazard.step [ 2025.0, 1.0; 2035.0, 0.5 ] |> Hazard.overTime
           let isRefused call = refuses<System.ArgumentException, _> [ "calendar years" ] call
           isRefused (fun () -> Contingency.life 65.0 (level * trend))
-          isRefused (fun () -> Contingency.life 65.0 (Hazard.piecesByTime [ 2025.0, level; 2035.0, 0.5 * level ]))
+          isRefused (fun () -> Contingency.life 65.0 (Hazard.piecesByPeriod [ 2025.0, level; 2035.0, 0.5 * level ]))
           isRefused (fun () -> Contingency.lifeAt 2025.0 65.0 (Hazard.overTime (Hazard.gompertz 0.05 -0.01)))
           isRefused (fun () -> Hazard.cohortLifeExpectancy -65.0 65.0 (level * trend))
           isRefused (fun () -> LifeTable.ofHazard [ 0.0; 1.0 ] trend)

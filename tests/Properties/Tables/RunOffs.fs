@@ -162,6 +162,14 @@ let private shortRuns =
           equal 100_005.0 (total 1 (Payment.yearly one))
           refuses<InvalidOperationException, _> [ "600 of its 20,000 lives" ] (fun () -> total 600 (Payment.yearly one))
           equal 103_000.0 (total 600 (Payment.yearly one |> Payment.until 10.0))
+
+          // The young are in batches of their own, in which nobody has retired.
+          refuses<InvalidOperationException, _> [ "50 of its 100 lives" ] (fun () ->
+              Population.init 100 (fun i -> (if i < 50 then 64.0 else 20.0), false)
+              |> Batches.ofPopulation
+              |> Batches.until 10.0 (model { maxAge 70.0; retiring })
+              |> Batches.size 50
+              |> Batches.run (Run.population >> valueOf (Payment.inState (fun isRetired -> if isRetired then 1.0 else 0.0))))
       } ]
 
 let private openings =

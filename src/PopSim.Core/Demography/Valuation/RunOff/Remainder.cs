@@ -32,7 +32,8 @@ internal sealed class Remainder<T>(Population<T> population, double date, Discou
             population.Alive,
             statuses,
             Paid: payments.Sum(entry => entry.Paid),
-            Left: open.Sum(Of)
+            Left: open.Sum(Of),
+            Waiting: Array.Exists(statuses, status => status is { IsStillDue: true, HasPaid: false }) ? population.Alive : 0
         );
     }
 

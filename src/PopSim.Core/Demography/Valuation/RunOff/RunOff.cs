@@ -8,7 +8,8 @@ internal sealed record PaymentStatus(bool IsRegular, bool HasPaid, bool IsStillD
 /// <summary>
 /// What tells whether a record ends before its payments do. It adds up, because a part of a population may look cut short
 /// when the whole is not. <c>Factor</c> discounts from <c>End</c>. <c>Paid</c> and <c>Left</c> are the values of the
-/// payments up to it and after it, whatever their signs. Checkpoints of batches hold it as JSON, under these names.
+/// payments up to it and after it, whatever their signs. <c>Waiting</c> counts the survivors where a payment is still due and
+/// nobody has had it. Checkpoints of batches hold it as JSON, under these names.
 /// </summary>
 internal sealed record RunOff(
     double End,
@@ -17,7 +18,8 @@ internal sealed record RunOff(
     long Alive,
     PaymentStatus[] Payments,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] double Paid = 0,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] double Left = 0
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] double Left = 0,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] long Waiting = 0
 )
 {
     private const double Tolerance = 0.001;
@@ -60,12 +62,6 @@ internal sealed record RunOff(
         return [.. sum, .. unmatched];
     }
 
-    public static Warning? WarningOf(RunOff[] runOffs)
-    {
-        Array.ForEach(runOffs, runOff => runOff.RequireComplete());
-        return null;
-    }
-
     /// <summary>Judges it now, unless these lives are only a part of those valued.</summary>
     public void Report()
     {
@@ -83,9 +79,8 @@ internal sealed record RunOff(
     /// <summary>Refuses a valuation of which more than the tolerance may lie beyond the record.</summary>
     public void RequireComplete()
     {
-        bool isAwaited = Array.Exists(Payments, payment => payment.IsStillDue && !payment.HasPaid);
-        bool manyAreLeft = Alive > ManyAlive * Valued && Factor > Tolerance;
-        if (Left <= Tolerance * Paid && !(isAwaited && manyAreLeft))
+        bool manyAreWaiting = Waiting > ManyAlive * Valued && Factor > Tolerance;
+        if (Left <= Tolerance * Paid && !manyAreWaiting)
             return;
         throw new InvalidOperationException(
             Say($"The population's record ends at {End}, with {Alive:N0} of its {Valued:N0} lives still alive, ")
@@ -108,10 +103,11 @@ internal sealed record RunOff(
             Alive = Alive + other.Alive,
             Paid = Paid + other.Paid,
             Left = Left + other.Left,
+            Waiting = Waiting + other.Waiting,
             Payments =
             [
                 .. Payments.Zip(other.Payments, (one, two) =>
-                    new PaymentStatus(one.IsRegular, one.HasPaid || two.HasPaid, one.IsStillDue && two.IsStillDue)
+                    new PaymentStatus(one.IsRegular, one.HasPaid || two.HasPaid, one.IsStillDue || two.IsStillDue)
                 ),
             ],
         };
