@@ -28,6 +28,10 @@ internal static class ResultJson
             string json = Serialize(value);
             return JsonSerializer.Serialize(Read<TResult>(json), Options) == json ? json : throw Unfit<TResult>(null);
         }
+        catch (OutOfMemoryException error) // One long text can pass the serializer's own limit first.
+        {
+            throw TooLarge(error);
+        }
         catch (Exception error) // The test of the source lets our own refusal through.
             when (error is JsonException or InvalidOperationException
                 || (error is NotSupportedException && error.Source != typeof(ResultJson).Assembly.GetName().Name)
@@ -78,6 +82,13 @@ internal static class ResultJson
             throw new JsonException($"{shape.Type.Name} has fields that are not public.");
     }
 
+    private static NotSupportedException TooLarge(Exception? cause) =>
+        new(
+            "A result is too large to save or send: as text it must fit in memory, and in 1 GB. Reduce each replicate to "
+                + "fewer figures, or let it write them to a file of its own.",
+            cause
+        );
+
     private static NotSupportedException Unfit<TResult>(Exception? cause) =>
         new(
             $"A result of type {NameOf<TResult>()} cannot be saved or sent whole. Reduce each replicate to numbers, strings and "
@@ -91,10 +102,7 @@ internal static class ResultJson
         public override void Write(ReadOnlySpan<byte> buffer)
         {
             if (Length + buffer.Length > MostBytes)
-                throw new NotSupportedException(
-                    "A result takes more than 1 GB as text, which is the most that can be saved or sent. Reduce each "
-                        + "replicate to fewer figures, or let it write them to a file of its own."
-                );
+                throw TooLarge(null);
             base.Write(buffer);
         }
     }

@@ -3,6 +3,7 @@ module Tests.ChangedModels
 
 open System
 open System.IO
+open System.Text.RegularExpressions
 open System.Threading
 open Expecto
 open MathNet.Numerics.Distributions
@@ -12,10 +13,10 @@ open Tests.CountRules
 open Tests.EnsembleTests
 open Tests.CheckpointTests
 
-type Member = { Pension: float; Town: string option; Genes: int[] }
+type Member = { Pension: float; Town: string option; Genes: int[]; Risks: Hazard[] }
 
 let private members pensionOf =
-    Population.init 400 (fun i -> 20.0 + float i / 5.0, { Pension = pensionOf i; Town = Some "Bath"; Genes = [| i |] })
+    Population.init 400 (fun i -> 20.0 + float i / 5.0, { Pension = pensionOf i; Town = Some "Bath"; Genes = [| i |]; Risks = [| Hazard.zero |] })
 
 let private deathOf (rated: ModelEvent<Member> -> ModelEvent<Member>) = model { rated (Events.Death<Member> "d") }
 
@@ -56,7 +57,13 @@ let private savedElsewhere count body test =
         asIfByAnotherBuild path
         test path saved)
 
-let private withCopyOf name test = reading (File.ReadAllText(dataFile $"saved/{name}")) test
+let private withChecksum (record: string) =
+    let sum = record |> Seq.fold (fun sum letter -> Numerics.BitOperations.Crc32C(sum, byte letter)) ~~~0u
+    $"%08x{~~~sum} {record}\n"
+
+let private inFormatOne (results: int[]) =
+    let records = results |> Array.mapi (fun index result -> withChecksum $"{index} {result}")
+    $"popsim-checkpoint 1 seed 11 count {results.Length}\n" + String.concat "" records
 
 let private ofThisBuild =
     [ for name, job in unseenChanges do
@@ -89,24 +96,41 @@ let private ofThisBuild =
 
 // Where the law is unchanged, each comparison refuses with probability at most 1e-4, and in practice below 1e-5.
 let private ofAnotherBuild =
-    [ test "the first release's ensemble resumes whole, and is refused after a change of rate" {
-          withCopyOf "checkpoint-2-survivors.txt" (fun path ->
-              let saved = File.ReadAllLines(path)[1..] |> Array.map (fun line -> int (line.Split([| ':'; ',' |])[1]))
+    [ test "a released ensemble resumes whole in either format, and is refused after a change of rate" {
+          let lines = File.ReadAllLines(dataFile "saved/checkpoint-2-survivors.txt")
+          let saved = lines[1..] |> Array.map (fun line -> int (line.Split([| ':'; ',' |])[1]))
 
-              for draws in [ id; withOtherDraws ] do
-                  refused [ "differ in law"; "another path" ] path (ensemble 80 (draws (afterBurnIn 0.5)))
-                  equal saved (ensemble 60 (draws (afterBurnIn 0.1)) |> merged path)
+          for text in [ String.concat "\n" lines; inFormatOne saved ] do
+              reading text (fun path ->
+                  for draws in [ id; withOtherDraws ] do
+                      refused [ "differ in law"; "another path" ] path (ensemble 80 (draws (afterBurnIn 0.5)))
+                      equal saved (ensemble 60 (draws (afterBurnIn 0.1)) |> merged path)
 
-              equal saved ((ensemble 80 (afterBurnIn 0.1) |> resume path).Values()[..59]))
+                  equal saved ((ensemble 80 (afterBurnIn 0.1) |> resume path).Values()[..59]))
       }
 
-      test "the first release's batches resume to the total of an unbroken job" {
-          withCopyOf "checkpoint-2-batches.txt" (fun path ->
+      test "released batches resume to the total of an unbroken job" {
+          reading (File.ReadAllText(dataFile "saved/checkpoint-2-batches.txt")) (fun path ->
               let batches = BatchExample.pyramid |> Batches.ofPyramid 0.0 200L |> BatchExample.cut 50
               let total batches = BatchExample.unpacked (Batches.run BatchExample.figures batches).Total
               let (labels, numbers), (resumedLabels, resumed) = total batches, total (Batches.checkpoint path batches)
               equal labels resumedLabels
               Array.iter2 (close 1e-9) numbers resumed)
+      }
+
+      test "its batches whose valuation was cut short are not taken for whole" {
+          withScratch (fun path ->
+              let batches = newborns 40 |> Batches.ofPopulation |> Batches.until 5.0 (dying 0.1) |> Batches.size 10
+              let value (run: Run<unit>) =
+                  (run.Population |> Valuation.at 0.0 (Discount.flat 0.03) [ Payment.yearly (fun _ -> 1.0) ]).PresentValue
+              let total () = batches |> Batches.checkpoint path |> Batches.run value
+              refuses<InvalidOperationException, _> [ "Payment.until" ] total
+              let asReleased (line: string) =
+                  Regex.Replace(line[9..], ",\"(Paid|Left)\":[^,}]*", "").Replace("Due\":false", "Due\":true") |> withChecksum
+              let lines = File.ReadAllLines path
+              File.WriteAllText(path, $"{lines[0]}\n" + String.concat "" (Array.map asReleased lines[1..]))
+              asIfByAnotherBuild path
+              refuses<InvalidOperationException, _> [ "Payment.until" ] total)
       }
 
       test "with other draws it is kept, with a warning, and a quarter is run again" {

@@ -213,9 +213,10 @@ let tests =
                       warns [ "'early 3'" ] (saveTo path 40 warnsFromThree).Warnings)
           }
 
-          test "text and bytes longer than the serializer allows in one piece come back whole" {
+          // On the soak's samples, the text passes the 166 MB that the serializer allows in one piece.
+          test "text and bytes of several segments come back whole" {
               withScratch (fun path ->
-                  let text = String('x', LongTextJson.Segment - 1) + "😀" + String('y', 167_000_000)
+                  let text = String('x', LongTextJson.Segment - 1) + "😀" + String('y', (if scale > 1 then 167_000_000 else 2_000_000))
                   let value = Some text, Array.init (LongTextJson.Segment + 2) byte, Map [ "é", "" ]
                   saveTo path 1 (fun _ -> value) |> ignore
                   Expect.isTrue ([| value |] = (saveTo path 1 (fun _ -> value)).Values()) "The same")

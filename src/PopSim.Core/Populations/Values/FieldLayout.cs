@@ -30,12 +30,12 @@ internal sealed class FieldLayout
     public static FieldLayout OfVariable(Type type) =>
         OfVariables.GetOrAdd(type, static type => new FieldLayout(Leaves(typeof(Holder<>).MakeGenericType(type)), true));
 
-    /// <summary>Of the contents of an object or a box, from <see cref="StartOf"/> on. Strings and arrays have none.</summary>
+    /// <summary>Of the contents of an object or a box, from <see cref="StartOf"/> on. Only plain values and curves have fields.</summary>
     public static FieldLayout OfObject(Type type) =>
         OfObjects.GetOrAdd(type, static type =>
             type.IsValueType ? OfVariable(type)
             : ValueTypes.IsItsFields(type) && type != typeof(string) ? new FieldLayout(Leaves(type), true)
-            : new FieldLayout(type.Assembly == typeof(FieldLayout).Assembly ? Leaves(type) : [], false)
+            : new FieldLayout(type.IsAssignableTo(typeof(Curve)) ? Leaves(type) : [], false)
         );
 
     [MethodImpl(AggressiveInlining)]
