@@ -12,7 +12,11 @@ Model<Person> care = Model.Create(
         .RateBy(p => Hazard.Constant(p.Ill ? 0 : 0.03))
         .Becomes((rng, e) => e.Traits with { Ill = true })
 );
-Population<Person> cohort = Population.Create(2000, i => (65.0, new Person(i % 2 == 0 ? "north" : "south", false)), 2025);
+Population<Person> cohort = Population.Create(
+    2000,
+    i => (65.0, new Person(i % 2 == 0 ? "north" : "south", false)),
+    2025
+);
 Simulation<Person> simulation = Simulation.Create(cohort, 2045, care);
 DirectoryInfo folder = Directory.CreateTempSubdirectory("popsim");
 

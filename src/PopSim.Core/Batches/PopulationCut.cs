@@ -26,7 +26,10 @@ internal sealed class PopulationCut<T>
     {
         IEnumerable<int> positions = Enumerable.Range((int)shares.FirstOf(batch.Index), shares.SizeOf(batch.Index));
         if (leaders.Count > 0)
-            positions = positions.Where(life => !leaders.ContainsKey(life)).SelectMany(life => followers[life].Append(life)).Order();
+            positions = positions
+                .Where(life => !leaders.ContainsKey(life))
+                .SelectMany(life => followers[life].Append(life))
+                .Order();
         LifeBlock<T>[] blocks = population.Blocks;
         var kept = new BlockSequence<T>();
         int block = 0;

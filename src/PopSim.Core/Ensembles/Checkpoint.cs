@@ -103,7 +103,13 @@ internal sealed class Checkpoint
         else if (Headers.Count == 0)
             throw Fault("it is not a PopSim checkpoint. Give another path");
         else if (CheckpointRecord.Parse(line, Headers[^1]) is { } record)
-            records[record.Index] = openFile is null ? record : record with { Result = "", Place = PlaceOf(line, encoding) };
+            records[record.Index] = openFile is null
+                ? record
+                : record with
+                {
+                    Result = "",
+                    Place = PlaceOf(line, encoding),
+                };
         else
             return false;
         return true;

@@ -24,7 +24,9 @@ internal sealed class ResultFigures
 
     public bool AgreeWith(ResultFigures other) =>
         figures.Count == other.figures.Count
-        && figures.Zip(other.figures).All(pair => pair.First.Place == pair.Second.Place && !Differ(pair.First.Value, pair.Second.Value));
+        && figures
+            .Zip(other.figures)
+            .All(pair => pair.First.Place == pair.Second.Place && !Differ(pair.First.Value, pair.Second.Value));
 
     /// <summary>By their places: the first figures, and the sum of each figure over the items of its arrays.</summary>
     public Dictionary<ulong, double> Statistics()
@@ -32,7 +34,11 @@ internal sealed class ResultFigures
         Dictionary<ulong, double> statistics = [];
         foreach (Figure figure in figures.Where(figure => figure.Column != figure.Place))
             statistics[figure.Column] = statistics.GetValueOrDefault(figure.Column) + figure.Value;
-        foreach (Figure figure in figures.Where((figure, number) => number < MostSingleFigures || figure.Column == figure.Place))
+        foreach (
+            Figure figure in figures.Where(
+                (figure, number) => number < MostSingleFigures || figure.Column == figure.Place
+            )
+        )
             statistics[figure.Place] = figure.Value;
         return statistics;
     }

@@ -15,7 +15,14 @@ internal static class ResultJson
     private static readonly JsonSerializerOptions Options = new()
     {
         IncludeFields = true,
-        Converters = { new SavedFormJson(), new UnionJson(), new OptionJson(), new LongTextJson(), new LongBytesJson() },
+        Converters =
+        {
+            new SavedFormJson(),
+            new UnionJson(),
+            new OptionJson(),
+            new LongTextJson(),
+            new LongBytesJson(),
+        },
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
         TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { RefuseHiddenState } },
     };

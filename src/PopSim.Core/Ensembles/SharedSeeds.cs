@@ -26,7 +26,9 @@ internal sealed class SharedSeeds
         if (!AreTooManyFor(replicates))
             return;
         throw new InvalidOperationException(
-            Say($"Replicates or batches share their luck: of the {given:N0} seeds that {replicates:N0} of them gave to ")
+            Say(
+                $"Replicates or batches share their luck: of the {given:N0} seeds that {replicates:N0} of them gave to "
+            )
                 + Say($"a run or an Rng, {Repeats:N0} repeated another's, so their results would vary too little. ")
                 + "Inside a replicate, give runs no seed and draw from replicate.Rng. Make whatever all should share once, "
                 + "outside the ensemble, and compare parameters on the same luck with Ensemble.sweep."

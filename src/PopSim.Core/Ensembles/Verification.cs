@@ -73,7 +73,8 @@ internal sealed class Verification<TResult>(Ensemble<TResult> ensemble, int seed
         string? sign =
             again.Failure is not null ? $"it now fails ({again.Failure})"
             : ResultJson.Write(again.Value) != file.ResultOf(record) ? "its result differs"
-            : record.Trace?.Matches(again.Trace) == false ? "its result is the same, but the start, the model or the draws differ"
+            : record.Trace?.Matches(again.Trace) == false
+                ? "its result is the same, but the start, the model or the draws differ"
             : null;
         if (sign is not null)
             throw file.OfAnotherEnsemble(
@@ -103,17 +104,21 @@ internal sealed class Verification<TResult>(Ensemble<TResult> ensemble, int seed
         string author = sources[0].Build is { } build ? $"PopSim {build}" : "an earlier version of PopSim";
         if (LawComparison.FindDifference(Array.ConvertAll(pairs, pair => (pair.Saved, pair.Fresh))) is var (old, fresh))
             throw first.OfAnotherEnsemble(
-                Say($"the results that {author} saved differ in law from this ensemble's. In {pairs.Length:N0} replicates, ")
-                    + $"a figure was {Describe(old)}, and is now {Describe(fresh)}"
+                Say(
+                    $"the results that {author} saved differ in law from this ensemble's. In {pairs.Length:N0} replicates, "
+                ) + $"a figure was {Describe(old)}, and is now {Describe(fresh)}"
             );
         bool agree = pairs.Count(pair => pair.Differs) >= LawComparison.FewestPairs;
         string outcome = agree
-            ? Say($"They are kept, since {pairs.Length:N0} of them agree in law with fresh ones, so the seed alone will not repeat the result.")
+            ? Say(
+                $"They are kept, since {pairs.Length:N0} of them agree in law with fresh ones, so the seed alone will not repeat the result."
+            )
             : "They are too few to compare in law, so they were all run again.";
         warnings.Add(
             agree ? "checkpoint with other draws" : "checkpoint run again",
-            Say($"{first.Path}: {saved.Length:N0} replicates were saved by {author}, and some come out differently now. ")
-                + outcome
+            Say(
+                $"{first.Path}: {saved.Length:N0} replicates were saved by {author}, and some come out differently now. "
+            ) + outcome
         );
         return agree;
     }
@@ -148,6 +153,7 @@ internal sealed class Verification<TResult>(Ensemble<TResult> ensemble, int seed
 
         public bool Differs { get; set; }
 
-        public IEnumerable<(Checkpoint File, CheckpointRecord Record)> Entries => Records.Select(record => (File, record));
+        public IEnumerable<(Checkpoint File, CheckpointRecord Record)> Entries =>
+            Records.Select(record => (File, record));
     }
 }

@@ -149,9 +149,12 @@ let private jobs =
           for degree in [ 0.5; 4.0 ] do
               let pairs = Network.erdosRenyi rng 20_000 degree
               let linked = newborns 20_000 |> Population.link friend pairs |> Batches.ofPopulation |> still
-              let counted (run: Run<unit>) = Seq.length (Population.links friend run.Population), livesOf run |> Array.sumBy _.Id
+              let counted (run: Run<unit>) =
+                  Seq.length (Population.links friend run.Population), livesOf run |> Array.sumBy _.Id
               let result = linked |> Batches.size 3000 |> Batches.run counted
-              equal ((Seq.length pairs, 19_999 * 10_000), 20_000L, 0) (result.Total, result.Lives, result.Warnings.Count))
+              equal
+                  ((Seq.length pairs, 19_999 * 10_000), 20_000L, 0)
+                  (result.Total, result.Lives, result.Warnings.Count))
 
       test "a killed job resumes to the same result, and other batches are refused" {
           withScratch (fun path ->

@@ -16,7 +16,8 @@ open Tests.CheckpointTests
 type Member = { Pension: float; Town: string option; Genes: int[]; Risks: Hazard[] }
 
 let private members pensionOf =
-    Population.init 400 (fun i -> 20.0 + float i / 5.0, { Pension = pensionOf i; Town = Some "Bath"; Genes = [| i |]; Risks = [| Hazard.zero |] })
+    Population.init 400 (fun i ->
+        20.0 + float i / 5.0, { Pension = pensionOf i; Town = Some "Bath"; Genes = [| i |]; Risks = [| Hazard.zero |] })
 
 let private deathOf (rated: ModelEvent<Member> -> ModelEvent<Member>) = model { rated (Events.Death<Member> "d") }
 
@@ -29,7 +30,8 @@ let private anyDeath = deathOf _.Rate(Hazard.constant 0.01)
 let private unseenChanges: (string * (float -> Population<Member> * Model<Member>)) list =
     [ "a step", (fun x -> alike, deathOf _.Rate(band x))
       "a product", (fun x -> alike, deathOf _.Rate(band x * Hazard.gompertz 1.0 0.01 + Hazard.weibull 2.0 90.0))
-      "a hazard by traits", (fun x -> alike, deathOf _.RateBy(fun m -> Hazard.constant (if m.Genes[0] = 95 then x else 0.01)))
+      "a hazard by traits",
+      (fun x -> alike, deathOf _.RateBy(fun m -> Hazard.constant (if m.Genes[0] = 95 then x else 0.01)))
       "an intensity", (fun x -> alike, deathOf _.Intensity(1.0, fun i -> inBand x i.Age))
       "a function of age", (fun x -> alike, deathOf _.Rate(Hazard.FromFunction(1.0, inBand x)))
       "a distribution", (fun x -> alike, deathOf _.Rate(Hazard.ofDistribution (LogNormal(9.0 + x, 0.1))))
@@ -80,7 +82,8 @@ let private ofThisBuild =
 
       test "an ensemble is refused after a change to a rate that none of its lives met" {
           withScratch (fun path ->
-              let body level (_: Replicate) = (newborns 5 |> Simulation.until 1.0 (dying level) |> Simulation.run).Stopped
+              let body level (_: Replicate) =
+                  (newborns 5 |> Simulation.until 1.0 (dying level) |> Simulation.run).Stopped
               saveTo path 4 (body 1e-9) |> ignore
               refused [ "result is the same" ] path (ensemble 4 (body 2e-9)))
       }
@@ -91,7 +94,10 @@ let private ofThisBuild =
 
               for quarter in 0..3 do
                   for isChanged in [ (fun index -> index / 25 = quarter); (fun index -> index % 4 = quarter) ] do
-                      refused [ "result differs" ] path (ensemble 100 (fun r -> if isChanged r.Index then 0 else r.Seed)))
+                      refused
+                          [ "result differs" ]
+                          path
+                          (ensemble 100 (fun r -> if isChanged r.Index then 0 else r.Seed)))
       } ]
 
 // Where the law is unchanged, each comparison refuses with probability at most 1e-4, and in practice below 1e-5.
@@ -122,11 +128,13 @@ let private ofAnotherBuild =
           withScratch (fun path ->
               let batches = newborns 40 |> Batches.ofPopulation |> Batches.until 5.0 (dying 0.1) |> Batches.size 10
               let value (run: Run<unit>) =
-                  (run.Population |> Valuation.at 0.0 (Discount.flat 0.03) [ Payment.yearly (fun _ -> 1.0) ]).PresentValue
+                  (run.Population |> Valuation.at 0.0 (Discount.flat 0.03) [ Payment.yearly (fun _ -> 1.0) ])
+                      .PresentValue
               let total () = batches |> Batches.checkpoint path |> Batches.run value
               refuses<InvalidOperationException, _> [ "Payment.until" ] total
               let asReleased (line: string) =
-                  Regex.Replace(line[9..], ",\"(Paid|Left)\":[^,}]*", "").Replace("Due\":false", "Due\":true") |> withChecksum
+                  Regex.Replace(line[9..], ",\"(Paid|Left)\":[^,}]*", "").Replace("Due\":false", "Due\":true")
+                  |> withChecksum
               let lines = File.ReadAllLines path
               File.WriteAllText(path, $"{lines[0]}\n" + String.concat "" (Array.map asReleased lines[1..]))
               asIfByAnotherBuild path
@@ -150,7 +158,8 @@ let private ofAnotherBuild =
 
       test "with other draws, another mean, spread or case is refused, on merging too" {
           let body (mean: int -> float) deviation share (replicate: Replicate) =
-              replicate.Rng.Normal(mean replicate.Index, deviation), (if replicate.Rng.Bernoulli share then Some "ill" else None)
+              replicate.Rng.Normal(mean replicate.Index, deviation),
+              (if replicate.Rng.Bernoulli share then Some "ill" else None)
           let level _ = 0.0
           savedElsewhere 1000 (body level 1.0 0.1) (fun path _ ->
               for changed in
@@ -170,11 +179,14 @@ let private ofAnotherBuild =
                   equal (valuesOf changed) (merged path changed)
                   let first, second = resume path changed, resume path changed
                   warns [ "all run again" ] first.Warnings
-                  equal (valuesOf changed, valuesOf changed, 0) (first.Values(), second.Values(), second.Warnings.Count))
+                  equal
+                      (valuesOf changed, valuesOf changed, 0)
+                      (first.Values(), second.Values(), second.Warnings.Count))
       }
 
       test "its results of another type are refused" {
-          savedElsewhere 2 (fun _ -> {| Level = 1.0 |}) (fun path _ -> refused [ "not of type Outcome" ] path (example 2))
+          savedElsewhere 2 (fun _ -> {| Level = 1.0 |}) (fun path _ ->
+              refused [ "not of type Outcome" ] path (example 2))
       }
 
       test "its replicates that share a seed are refused" {

@@ -216,7 +216,10 @@ let tests =
           // On the soak's samples, the text passes the 166 MB that the serializer allows in one piece.
           test "text and bytes of several segments come back whole" {
               withScratch (fun path ->
-                  let text = String('x', LongTextJson.Segment - 1) + "😀" + String('y', (if scale > 1 then 167_000_000 else 2_000_000))
+                  let text =
+                      String('x', LongTextJson.Segment - 1)
+                      + "😀"
+                      + String('y', (if scale > 1 then 167_000_000 else 2_000_000))
                   let value = Some text, Array.init (LongTextJson.Segment + 2) byte, Map [ "é", "" ]
                   saveTo path 1 (fun _ -> value) |> ignore
                   Expect.isTrue ([| value |] = (saveTo path 1 (fun _ -> value)).Values()) "The same")
@@ -232,7 +235,8 @@ let tests =
                   [| { Level = 0.1; Alive = 0; Jumps = None }
                      { Level = infinity; Alive = 1; Jumps = None }
                      { Level = -2.5; Alive = 2; Jumps = Some 7.0 } |]
-              let result = Ensemble.init 3 (fun r -> saved[r.Index]) |> Ensemble.merge [ dataFile "saved/checkpoint-2.txt" ]
+              let result =
+                  Ensemble.init 3 (fun r -> saved[r.Index]) |> Ensemble.merge [ dataFile "saved/checkpoint-2.txt" ]
               equal (saved, 5) (result.Values(), result.Seed)
               warns [ "'early'" ] result.Warnings
           } ]

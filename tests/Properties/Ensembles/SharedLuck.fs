@@ -26,12 +26,14 @@ let private shared: (string * (Replicate -> int)) list =
       "every second run", (fun r -> fixedSeed (r.Index / 2))
       "a baseline beside a scenario", (fun _ -> fixedSeed 7 - alive (newborns 50 |> until 1.0))
       "a stepped run", (fun r -> stepped (newborns 50 |> until 1.0 |> Simulation.seed 7) + r.Rng.Next 2)
-      "the second half of a run", (fun r -> alive ((newborns 50 |> until 0.1).Run().Population |> until 1.0 |> Simulation.seed 7) + r.Index)
+      "the second half of a run",
+      (fun r -> alive ((newborns 50 |> until 0.1).Run().Population |> until 1.0 |> Simulation.seed 7) + r.Index)
       "both halves of a run", (fun _ -> alive (burnIn () |> until 1.0 |> Simulation.seed 8))
       "counts", (fun _ -> (Counts.init [ cells, 0 ] |> Counts.until 1.0 arrivals |> Counts.seed 7 |> Counts.run).Seed)
       "a filter", (fun _ -> int (filter.WithSeed(7).Run().LogLikelihood))
       "an inner ensemble", (fun _ -> (example 2 |> Ensemble.run).Seed)
-      "the runs of an inner ensemble", (fun _ -> Ensemble.init 2 (fun inner -> fixedSeed inner.Index) |> valuesOf |> Array.sum)
+      "the runs of an inner ensemble",
+      (fun _ -> Ensemble.init 2 (fun inner -> fixedSeed inner.Index) |> valuesOf |> Array.sum)
       "a generator", (fun r -> Rng(7).Next() + Rng(r.Seed).Next())
       "a start that is never run", (fun _ -> pyramid.Sample(Rng 7, 50).Alive)
       "a parameter drawn with the start",
@@ -43,9 +45,18 @@ let private own: (string * (Replicate -> int)) list =
     [ "the replicate's seed, twice", (fun r -> fixedSeed r.Seed - fixedSeed r.Seed)
       "the index", (fun r -> fixedSeed r.Index + Rng(r.Index).Next 2)
       "a drawn seed", (fun r -> fixedSeed (r.Rng.Next()))
-      "a generator that draws nothing", (fun r -> ignore (Rng 7); r.Seed)
+      "a generator that draws nothing",
+      (fun r ->
+          ignore (Rng 7)
+          r.Seed)
       "a burn-in", (fun _ -> alive (burnIn () |> until 1.0))
-      "a burn-in in two runs", (fun r -> alive ((burnIn () |> until 0.2 |> Simulation.seed 8).Run().Population |> until 1.0 |> Simulation.seed r.Seed))
+      "a burn-in in two runs",
+      (fun r ->
+          alive (
+              (burnIn () |> until 0.2 |> Simulation.seed 8).Run().Population
+              |> until 1.0
+              |> Simulation.seed r.Seed
+          ))
       "a burn-in that is forked",
       (fun r ->
           let running = newborns 50 |> until 1.0 |> Simulation.seed 7 |> Simulation.start
@@ -103,13 +114,18 @@ let tests =
 
           test "batches and merged shards are judged as a whole" {
               let batches = newborns 50 |> Batches.ofPopulation |> Batches.until 1.0 (dying 1.0) |> Batches.size 10
-              refuses<InvalidOperationException, _> [ "share their luck" ] (fun () -> batches |> Batches.run (fun _ -> Rng(7).Next 9))
+              refuses<InvalidOperationException, _> [ "share their luck" ] (fun () ->
+                  batches |> Batches.run (fun _ -> Rng(7).Next 9))
 
               withScratch (fun path ->
                   let careless = Ensemble.init 2 (fun _ -> fixedSeed 1) |> Ensemble.seed 1
 
                   for shard in 0..1 do
-                      careless |> Ensemble.shard shard 2 |> Ensemble.checkpoint $"{path}{shard}" |> Ensemble.run |> ignore
+                      careless
+                      |> Ensemble.shard shard 2
+                      |> Ensemble.checkpoint $"{path}{shard}"
+                      |> Ensemble.run
+                      |> ignore
 
                   refuses<InvalidOperationException, _> [ "share their luck" ] (fun () ->
                       careless |> Ensemble.merge [ $"{path}0"; $"{path}1" ]))

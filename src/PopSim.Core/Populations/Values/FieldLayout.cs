@@ -28,15 +28,16 @@ internal sealed class FieldLayout
 
     /// <inheritdoc cref="Of{T}"/>
     public static FieldLayout OfVariable(Type type) =>
-        OfVariables.GetOrAdd(type, static type => new FieldLayout(Leaves(typeof(Holder<>).MakeGenericType(type)), true));
+        OfVariables.GetOrAdd(type, static type => new FieldLayout(
+            Leaves(typeof(Holder<>).MakeGenericType(type)),
+            true
+        ));
 
     /// <summary>Of the contents of an object or a box, from <see cref="StartOf"/> on. Only plain values and curves have fields.</summary>
-    public static FieldLayout OfObject(Type type) =>
-        OfObjects.GetOrAdd(type, static type =>
-            type.IsValueType ? OfVariable(type)
+    public static FieldLayout OfObject(Type type) => OfObjects.GetOrAdd(type, static type => type.IsValueType
+                ? OfVariable(type)
             : ValueTypes.IsItsFields(type) && type != typeof(string) ? new FieldLayout(Leaves(type), true)
-            : new FieldLayout(type.IsAssignableTo(typeof(Curve)) ? Leaves(type) : [], false)
-        );
+            : new FieldLayout(type.IsAssignableTo(typeof(Curve)) ? Leaves(type) : [], false));
 
     [MethodImpl(AggressiveInlining)]
     public static ref byte StartOf(object value) => ref Unsafe.As<Holder<byte>>(value).Value;

@@ -17,7 +17,8 @@ internal sealed class ValueHasher
     private int objectsLeft;
 
     /// <summary>In single precision, because the last digits of a date differ between processors.</summary>
-    public static ulong With(ulong hash, double value) => Keys.Derive(hash, BitConverter.SingleToInt32Bits((float)value));
+    public static ulong With(ulong hash, double value) =>
+        Keys.Derive(hash, BitConverter.SingleToInt32Bits((float)value));
 
     public ulong Of<T>(T value)
     {
@@ -99,8 +100,5 @@ internal sealed class ValueHasher
 
     // By its values, since it also holds a generator.
     private static ulong OfLaw(IContinuousDistribution law) =>
-        Enumerable
-            .Range(-4, 12)
-            .Select(power => law.CumulativeDistribution(Math.Pow(2, power)))
-            .Aggregate(0UL, With);
+        Enumerable.Range(-4, 12).Select(power => law.CumulativeDistribution(Math.Pow(2, power))).Aggregate(0UL, With);
 }
