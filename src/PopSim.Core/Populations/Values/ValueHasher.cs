@@ -5,7 +5,7 @@ namespace PopSim;
 
 /// <summary>
 /// Hashes traits and hazards by their contents, alike in every process. It leaves out what may differ between two runs
-/// of one script: functions, the user's mutable objects, and whatever a curve sets after it is made.
+/// of one script: functions, the user's mutable objects, and a curve's caches and messages, which may name a file.
 /// </summary>
 internal sealed class ValueHasher
 {
@@ -31,7 +31,8 @@ internal sealed class ValueHasher
     {
         foreach (LeafField field in layout.Fields)
         {
-            if (!layout.IsPlain && !field.IsFixed)
+            bool isAsideOfCurve = !layout.IsPlain && (!field.IsFixed || field.Kind == FieldKind.Text);
+            if (isAsideOfCurve)
                 continue;
             ref byte place = ref Unsafe.Add(ref start, field.Offset);
             hash = field.Kind switch
