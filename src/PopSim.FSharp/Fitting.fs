@@ -1,5 +1,6 @@
 namespace PopSim.FSharp
 
+open System.Threading
 open PopSim
 
 /// Named unknowns, each with the value from which a search starts.
@@ -18,13 +19,14 @@ module Parameter =
     /// Values of your own choice, as for simulating data.
     let values (values: seq<string * float>) : ParameterValues = ParameterValues(Tuples.toStructs values)
 
-/// How to read ends whose causes are not a model's events: Causes.asRecorded |> Causes.censoring "departure".
+/// How to read a record whose causes are not a model's events, or that has been filtered: Causes.asRecorded |> Causes.censoring "departure".
 [<RequireQualifiedAccess>]
 module Causes =
     /// Every end must carry the name of an event or an action of the model.
     let asRecorded: Causes = Causes.AsRecorded
 
-    /// Ends with this cause only stop the observation. A file without causes calls its ends "death" and "departure".
+    /// Ends with this cause only stop the observation, and changes of traits by it are taken as given.
+    /// A file without causes calls its ends "death" and "departure".
     let censoring (cause: string) (causes: Causes) : Causes = causes.Censoring cause
 
     /// Deaths whose cause is not in the model are this event's.
@@ -32,6 +34,9 @@ module Causes =
 
     /// Departures whose cause is not in the model are this event's.
     let departuresAs (eventName: string) (causes: Causes) : Causes = causes.DeparturesAs eventName
+
+    /// Those who were filtered out are no part of the model's population, as when whole households or sites were kept.
+    let selfContained (causes: Causes) : Causes = causes.SelfContained()
 
 /// Holds a model to observed lives, each from its entry to its end or the population's date.
 [<RequireQualifiedAccess>]
@@ -61,15 +66,33 @@ module Likelihood =
         : FitResult =
         Likelihood.Fit<'T>(parameters, modelOf, population, causes)
 
+    /// As fitWith, but the token ends the search with an OperationCanceledException.
+    let fitCancellable
+        (token: CancellationToken)
+        (causes: Causes)
+        (parameters: seq<Parameter>)
+        (modelOf: ParameterValues -> Model<'T>)
+        (population: Population<'T>)
+        : FitResult =
+        Likelihood.Fit<'T>(parameters, modelOf, population, causes, token)
+
     /// As fit, for any smooth log-likelihood, such as a sum over several populations.
     let maximize (parameters: seq<Parameter>) (logLikelihood: ParameterValues -> float) : FitResult =
         Likelihood.Maximize(parameters, logLikelihood)
 
-    /// For each event, its occurrences beside its integrated rate.
+    /// As maximize, but the token ends the search with an OperationCanceledException.
+    let maximizeCancellable
+        (token: CancellationToken)
+        (parameters: seq<Parameter>)
+        (logLikelihood: ParameterValues -> float)
+        : FitResult =
+        Likelihood.Maximize(parameters, logLikelihood, token)
+
+    /// For each event, its occurrences beside its integrated rate. Entries at a poisson rate come last.
     let actualAgainstExpected (causes: Causes) (model: Model<'T>) (population: Population<'T>) : EventExperience list =
         List.ofSeq (Likelihood.ActualAgainstExpected<'T>(model, population, causes))
 
-    /// The same for each group. Someone whose traits change counts in each group while in it.
+    /// The same for each group. Someone whose traits change counts in each group while in it. Poisson entries belong to no group.
     let actualAgainstExpectedByGroup
         (causes: Causes)
         (groupOf: 'T -> 'Group)

@@ -42,8 +42,8 @@ public sealed class EventExperience
 public static class Experience
 {
     /// <summary>
-    /// For each event, its occurrences beside its integrated intensity. Hazards are integrated exactly; rates that
-    /// call a function are sampled, with a seed of their own. The run must have kept its history of traits.
+    /// For each event, its occurrences beside its integrated intensity. Rates under a scale and sums over all pairs
+    /// are sampled, with a seed of their own, and the others integrated. The run must have kept its history of traits.
     /// </summary>
     public static IReadOnlyList<EventExperience> ActualAgainstExpected<T>(this Run<T> run)
     {

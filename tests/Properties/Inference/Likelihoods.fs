@@ -159,6 +159,7 @@ let private byHand =
               let truth =
                   [ "death", 0.2; "twins", 0.3; "move", 0.4 ]
                   |> List.sumBy (fun (name, level) -> float (run.Occurrences name) * log level - level * lived)
+                  |> (+) (float (run.Occurrences "arrival") * log 9.0 - 18.0)
               let value = Likelihood.ofPopulation family run.Population
               close 1e-11 truth value
               equal value (Likelihood.ofPopulation family (on 3 7).Population)
@@ -174,7 +175,7 @@ let private windows =
           let inWindow (i: Individual<unit>) = if i.Age >= 65.0 && i.Age < 65.0 + 1.0 / 12.0 then 0.24 else 0.0
           close 1e-8 -1.0 (Likelihood.ofPopulation (model { death "death" { intensity 0.24 inWindow } }) people)
           let paired = model { death "death" { interaction 0.24 (fun i _ -> inWindow i) } }
-          close 1e-8 -0.18 (Likelihood.ofPopulation paired (people |> Population.filter (fun life -> life.Id < 3)))
+          close 1e-8 -0.18 (Likelihood.ofPopulation paired (Population.ofLivesAt 2070.0 (Seq.take 3 (people.Lives()))))
       }
 
       test "a death on the edge of a step has the earlier rate, however its dates round" {

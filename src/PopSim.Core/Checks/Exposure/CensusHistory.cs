@@ -12,10 +12,15 @@ internal sealed class CensusHistory<T>(Stretch<T>[] members)
     public Steps Alive => field ??= Steps.Sum(members.Select(member => (member.From, member.To, 1.0)));
 
     /// <summary>The census at a date. <paramref name="variables"/> shows their values then.</summary>
-    public Census<T> At(double date, Census<T> variables)
+    public Census<T> At(double date, Census<T> variables, RateContext context)
     {
-        var census = new Census<T>(variables, tally => Of(tally, variables).At(date));
-        census.SetAlive((int)Alive.At(date));
+        double Read(Steps total)
+        {
+            context.RequireOthers();
+            return total.At(date);
+        }
+        var census = new Census<T>(variables, tally => Read(Of(tally, variables)));
+        census.Recount(() => (int)Read(Alive));
         return census;
     }
 

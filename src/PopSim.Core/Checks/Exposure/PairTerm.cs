@@ -1,21 +1,32 @@
 namespace PopSim;
 
 /// <summary>One individual's rate from one partner, or from itself, before any scale or weight.</summary>
-internal readonly struct PairTerm<T>(Rate<T> rate, Individual<T> subject, Hazard own, Individual<T> partner)
+internal readonly struct PairTerm<T>(
+    Rate<T> rate,
+    Individual<T> subject,
+    Hazard own,
+    Individual<T> partner,
+    FunctionGrid grid
+)
 {
     private const double Tolerance = 1e-10;
-    private const int PanelsPerUnit = 2; // Nodes then lie under 20 days apart, and a fit reads them all many times.
 
     private readonly Hazard given = rate.PartnerHazard(partner.Traits);
 
+    /// <summary>The factor on the partner's clocks.</summary>
+    public Hazard Given => given;
+
     private Origins OwnOrigins => rate is PoissonRate<T> ? default : subject.Origins;
 
-    private bool CallsFunction => rate is PairRate<T> or IntensityRate<T>;
+    private bool CallsFunction => rate is PairRate<T> or IntensityRate<T> || own.CallsUser || given.CallsUser;
 
     /// <summary>The value just before a date, since an event on the edge of a step belongs to the time that led up to it.</summary>
     public double Before(double date)
     {
-        double before = At(Math.Max(subject.JustBefore(date), partner.JustBefore(date)));
+        double moment = Math.Max(subject.JustBefore(date), partner.JustBefore(date));
+        double before = At(moment);
+        if (CallsFunction && before > 0)
+            grid.NoteEvent(At, Math.Max(subject.Time, partner.Time), moment, before);
         return before > 0 ? before : At(date);
     }
 
@@ -39,7 +50,8 @@ internal readonly struct PairTerm<T>(Rate<T> rate, Individual<T> subject, Hazard
                 Math.Min(own.NextBreak(OwnOrigins, from), given.NextBreak(partner.Origins, from))
             );
             sum +=
-                CallsFunction ? InPanels(from, end)
+                CallsFunction && double.IsFinite(At(from))
+                    ? grid.Integrate(At, from, end, Keys.Derive((ulong)subject.Id, partner.Id))
                 : given.IsStepped ? given.At(partner.Origins, from) * own.Integral(OwnOrigins, from, end)
                 : own.IsStepped ? own.At(OwnOrigins, from) * given.Integral(partner.Origins, from, end)
                 : IntegralOfProduct(from, end);
@@ -48,13 +60,11 @@ internal readonly struct PairTerm<T>(Rate<T> rate, Individual<T> subject, Hazard
         return sum;
     }
 
-    private double InPanels(double from, double to) =>
-        Quadrature.InPanels(At, from, to, Quadrature.PanelsFor(to - from, PanelsPerUnit), Tolerance);
-
     // The partner's hazard may be infinite at the start, where its exact integral takes the place of quadrature.
     private double IntegralOfProduct(double from, double to)
     {
         double near = double.IsFinite(At(from)) ? from : from + (1e-9 * (to - from));
-        return (own.At(OwnOrigins, from) * given.Integral(partner.Origins, from, near)) + InPanels(near, to);
+        return (own.At(OwnOrigins, from) * given.Integral(partner.Origins, from, near))
+            + Quadrature.InPanels(At, near, to, (int)Math.Clamp(Math.Ceiling(2 * (to - near)), 1, 512), Tolerance);
     }
 }

@@ -10,7 +10,7 @@ internal sealed class RateHistory<T>
 {
     private readonly Rate<T> rate;
     private readonly SpellTable<T> table;
-    private readonly string? unrecordedAction;
+    private readonly RateContext context;
     private readonly CensusHistory<T> everyone;
     private readonly SpellGroups<T>? groups;
     private readonly SpellGroups<T>? scaleGroups;
@@ -19,10 +19,9 @@ internal sealed class RateHistory<T>
     private readonly ConcurrentDictionary<(int, int, int), Lazy<Steps>> factors = new();
     private readonly ConcurrentDictionary<CensusHistory<T>, Stretch<T>[]> givers = new();
 
-    /// <summary><paramref name="unrecordedAction"/> is one of the model's that the record knows nothing of.</summary>
-    public RateHistory(Rate<T> rate, SpellTable<T> table, string? unrecordedAction = null)
+    public RateHistory(Rate<T> rate, SpellTable<T> table, RateContext context)
     {
-        this.unrecordedAction = unrecordedAction;
+        this.context = context;
         this.rate = rate;
         this.table = table;
         everyone = new CensusHistory<T>(Array.FindAll(table.All, spell => !spell.IsEmpty));
@@ -36,6 +35,8 @@ internal sealed class RateHistory<T>
             near = new SpellCells<T>(scope, GiversIn(everyone)).Near;
     }
 
+    private bool IsShared => rate.IsPerCapita || rate is PoissonRate<T>;
+
     /// <summary>The integral of the rate over the spell at a place.</summary>
     public double Integral(int place)
     {
@@ -43,17 +44,21 @@ internal sealed class RateHistory<T>
         double sum = 0;
         if (own.IsEmpty || !IsAtRisk(own, out Hazard hazard))
             return 0;
+        if (rate is PoissonRate<T>)
+            context.RequireCoveredOverTime(hazard, own.From, own.To);
+        else
+            context.RequireCovered(hazard, own.Individual.Origins, own.From, own.To);
         foreach ((Stretch<T>[] sources, double weight, Steps factor) in Terms(place))
         {
             foreach (ref readonly Stretch<T> source in sources.AsSpan())
             {
                 double from = Math.Max(own.From, source.From);
                 double to = Math.Min(own.To, source.To);
-                if (from < to && Counts(own, source))
-                    sum +=
-                        weight
-                        * source.Weight
-                        * new PairTerm<T>(rate, own.Individual, hazard, source.Individual).Integral(factor, from, to);
+                if (!(from < to && Counts(own, source)))
+                    continue;
+                var term = new PairTerm<T>(rate, own.Individual, hazard, source.Individual, context.Grid);
+                context.RequireCovered(term.Given, source.Individual.Origins, from, to);
+                sum += weight * source.Weight * term.Integral(factor, from, to);
             }
         }
         return sum;
@@ -75,10 +80,17 @@ internal sealed class RateHistory<T>
                     sum +=
                         scale
                         * source.Weight
-                        * new PairTerm<T>(rate, own.Individual, hazard, source.Individual).Before(date);
+                        * new PairTerm<T>(rate, own.Individual, hazard, source.Individual, context.Grid).Before(date);
             }
         }
         return sum;
+    }
+
+    /// <summary>The scale of a poisson rate of entries, which goes on whether or not anyone is alive.</summary>
+    public Steps ScaleOfEntries(double from, double to)
+    {
+        Stretch<T>[] always = [new(default(Individual<T>).At(from), to)];
+        return Factor(always, always, everyone, 0, isShared: false);
     }
 
     private bool IsAtRisk(in Stretch<T> spell, out Hazard hazard)
@@ -98,6 +110,8 @@ internal sealed class RateHistory<T>
     /// <summary>Without partners, the one source is the spell itself.</summary>
     private IEnumerable<(Stretch<T>[] Sources, double Weight, Steps Factor)> Terms(int place)
     {
+        if (rate.HasPartner || rate is PoissonRate<T>)
+            context.RequireOthers();
         Stretch<T> own = table.All[place];
         int group = groups?.Of(place) ?? 0;
         int scaleGroup = scaleGroups?.Of(place) ?? 0;
@@ -108,7 +122,7 @@ internal sealed class RateHistory<T>
             var linked = new CensusHistory<T>(linkedTo(own));
             Stretch<T>[] sources = rate.HasPartner ? Givers(linked.Members) : [own];
             if (sources.Length > 0)
-                yield return (sources, 1, Factor([own], sources, linked, scaleGroup));
+                yield return (sources, 1, Factor([own], sources, linked, scaleGroup, IsShared));
         }
         else if (rate.Scope is MixingScope<T> mixing)
         {
@@ -139,16 +153,27 @@ internal sealed class RateHistory<T>
         {
             CensusHistory<T> seen = seenGroup < 0 ? everyone : groups!.Censuses[seenGroup];
             CensusHistory<T> served = group < 0 ? scaleGroups?.Censuses[scaleGroup] ?? everyone : seen;
-            return Factor(served.Members, rate.HasPartner ? GiversIn(seen) : served.Members, seen, scaleGroup);
+            return Factor(
+                served.Members,
+                rate.HasPartner ? GiversIn(seen) : served.Members,
+                seen,
+                scaleGroup,
+                IsShared
+            );
         }
         return factors.GetOrAdd((group, scaleGroup, seenGroup), _ => new Lazy<Steps>(Make)).Value;
     }
 
     /// <summary>The scales over any head count. They are read only while someone is at risk and there is a source.</summary>
-    private Steps Factor(Stretch<T>[] served, Stretch<T>[] sources, CensusHistory<T> seen, int scaleGroup)
+    private Steps Factor(
+        Stretch<T>[] served,
+        Stretch<T>[] sources,
+        CensusHistory<T> seen,
+        int scaleGroup,
+        bool isShared
+    )
     {
         bool isScaled = rate.Scale is not null || rate.GroupScale is not null;
-        bool isShared = rate.IsPerCapita || rate is PoissonRate<T>;
         if (!isScaled && !isShared)
             return Steps.One;
         Steps atRisk = Steps.Sum(served.Select(spell => (spell.From, spell.To, IsAtRisk(spell, out _) ? 1.0 : 0)));
@@ -169,7 +194,7 @@ internal sealed class RateHistory<T>
         {
             double scale = rate.Scale is null
                 ? 1
-                : rate.ScaleAt((rate.LocalScale is null ? everyone : seen).At(date, variables));
+                : rate.ScaleAt((rate.LocalScale is null ? everyone : seen).At(date, variables, context));
             if (rate.GroupScale is { } byGroup && scaleGroups!.Censuses[scaleGroup] is var members)
                 scale *=
                     members.Alive.At(date) == 0
@@ -177,8 +202,8 @@ internal sealed class RateHistory<T>
                         : ModelFault.CheckedScale(
                             byGroup.Factor(
                                 scaleGroups.Keys[scaleGroup],
-                                members.At(date, variables),
-                                everyone.At(date, variables)
+                                members.At(date, variables, context),
+                                everyone.At(date, variables, context)
                             )
                         );
             return isShared ? scale / seen.Alive.At(date) : scale;
@@ -191,11 +216,7 @@ internal sealed class RateHistory<T>
                 variables.Variables.Set(table.Settings[settled++]);
             values[i] = atRisk.At(dates[i]) > 0 && giving.At(dates[i]) > 0 ? Scale(dates[i]) : 0;
         }
-        if (unrecordedAction is not null && variables.Variables.FirstUnset is { } unset)
-            throw new ModelFault(
-                $"Its scale reads the variable '{unset}', which the record never sets, and a likelihood does not carry out the action '{unrecordedAction}'. "
-                    + "Write a change at a known date with Hazard.piecesByPeriod, or leave the action out."
-            );
+        context.RequireSet(variables.Variables);
         return new Steps(dates, values);
     }
 }

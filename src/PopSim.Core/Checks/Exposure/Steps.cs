@@ -7,15 +7,20 @@ internal sealed class Steps
 
     private readonly double[] dates;
     private readonly double[] values;
-    private readonly double[] areas; // Up to each date, from the first.
+
+    // A tree of sums, whose leaves are the areas of the steps. Unlike a difference of running totals, a range of it keeps
+    // its digits beside steps that are far larger.
+    private readonly double[] areas;
 
     public Steps(double[] dates, double[] values)
     {
         this.dates = dates;
         this.values = values;
-        areas = new double[dates.Length];
-        for (int i = 1; i < dates.Length; i++)
-            areas[i] = areas[i - 1] + (values[i - 1] * (dates[i] - dates[i - 1]));
+        areas = new double[2 * dates.Length];
+        for (int step = 0; step + 1 < dates.Length; step++)
+            areas[dates.Length + step] = values[step] * (dates[step + 1] - dates[step]);
+        for (int node = dates.Length - 1; node > 0; node--)
+            areas[node] = areas[2 * node] + areas[(2 * node) + 1];
     }
 
     public ReadOnlySpan<double> Dates => dates;
@@ -32,7 +37,7 @@ internal sealed class Steps
         turns.Sort((one, other) => one.Date.CompareTo(other.Date));
         List<double> dates = [];
         List<double> values = [];
-        CompensatedSum sum = default;
+        ExactSum sum = default;
         for (int i = 0; i < turns.Count; i++)
         {
             if (turns[i].Ends)
@@ -55,7 +60,10 @@ internal sealed class Steps
     {
         int first = Rank(from) - 1;
         int last = Rank(to) - 1;
-        return first == last ? At(from) * (to - from) : Area(last, to) - Area(first, from);
+        double opening = first < 0 ? 0 : values[first];
+        return first == last
+            ? opening * (to - from)
+            : (opening * (dates[first + 1] - from)) + Area(first + 1, last) + (values[last] * (to - dates[last]));
     }
 
     /// <summary>The integral of its product with a function, given the integral of that one between any two dates.</summary>
@@ -72,7 +80,19 @@ internal sealed class Steps
         return sum;
     }
 
-    private double Area(int step, double date) => step < 0 ? 0 : areas[step] + (values[step] * (date - dates[step]));
+    /// <summary>The area of the steps in [first, end).</summary>
+    private double Area(int first, int end)
+    {
+        double sum = 0;
+        for (int low = dates.Length + first, high = dates.Length + end; low < high; low /= 2, high /= 2)
+        {
+            if (low % 2 == 1)
+                sum += areas[low++];
+            if (high % 2 == 1)
+                sum += areas[--high];
+        }
+        return sum;
+    }
 
     private int Rank(double date) => Array.BinarySearch(dates, date) is var found && found >= 0 ? found + 1 : ~found;
 }

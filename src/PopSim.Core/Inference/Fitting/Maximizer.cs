@@ -8,28 +8,26 @@ namespace PopSim;
 /// Climbs a log-likelihood by Math.NET's BFGS, in coordinates that the curvature makes round. A point passes as a maximum
 /// only if Newton's method would not move from it, and the function falls as its curvature says on every side.
 /// </summary>
-internal sealed class Maximizer(ParameterSpace space, Func<ParameterValues, double> logLikelihood)
+internal sealed class Maximizer(Objective objective, Vector<double> point, double height)
 {
+    /// <summary>One standard error away, the log-likelihood should have fallen by about a half, and at least by this.</summary>
+    public const double LeastFall = 0.05;
+
     private const int MostRounds = 10;
     private const double Difference = 0.02; // In standard errors. Rounding and the third derivative both stay out of sight.
     private const double Settled = 1e-3;
 
-    private Vector<double> point = space.Start;
-    private double height;
-    private Exception? lastError;
+    private readonly ParameterSpace space = objective.Space;
+
+    /// <summary>The best so far.</summary>
+    public Vector<double> Point => point;
+
+    public double Height => height;
 
     private int Count => point.Count;
 
     public FitResult Solve()
     {
-        height = logLikelihood(space.ValuesAt(point));
-        if (!double.IsFinite(height))
-            throw new FitException(
-                Say(
-                    $"The log-likelihood is {height} at the start, {space.ValuesAt(point)}. Start nearer to what the data show."
-                ),
-                []
-            );
         for (int round = 0; round < MostRounds; round++)
         {
             Matrix<double> axes = Matrix<double>.Build.DenseOfDiagonalArray([
@@ -49,14 +47,13 @@ internal sealed class Maximizer(ParameterSpace space, Func<ParameterValues, doub
             // Along a curved ridge, the slope never seems to vanish.
             RequireFalls(axes);
         }
+        RequireNoOtherCause();
         throw new FitException(
             Say(
                 $"The search has not converged: it stopped at {space.ValuesAt(point)}, with a log-likelihood of {height:G8}. "
             )
-                + "Start nearer to what the data show, and check that the likelihood is smooth in each parameter and has a maximum."
-                + (lastError is null ? "" : $" One point was refused: {lastError.Message}"),
-            [],
-            lastError
+                + "Start nearer to what the data show, and check that the likelihood is smooth in each parameter and has a maximum.",
+            []
         );
     }
 
@@ -66,21 +63,7 @@ internal sealed class Maximizer(ParameterSpace space, Func<ParameterValues, doub
             curvature.D.Diagonal().Map(own => 1 / Math.Sqrt(Math.Max(Math.Abs(own), 1e-7)), Zeros.Include)
         );
 
-    // A search may step to where a hazard overflows or an event has no rate. That point is simply a bad one.
-    private double At(Vector<double> other)
-    {
-        try
-        {
-            return logLikelihood(space.ValuesAt(other)) is var value && double.IsFinite(value)
-                ? value
-                : double.NegativeInfinity;
-        }
-        catch (Exception error) when (error is ArgumentException or ModelException)
-        {
-            lastError = error;
-            return double.NegativeInfinity;
-        }
-    }
+    private double At(Vector<double> other) => objective.At(other);
 
     /// <summary>How far the function lies below the point, on average, a step to either side.</summary>
     private double Fall(Vector<double> step) => height - ((At(point + step) + At(point - step)) / 2);
@@ -167,20 +150,52 @@ internal sealed class Maximizer(ParameterSpace space, Func<ParameterValues, doub
         Evd<double> curvature = Curvature(axes);
         Matrix<double> spread = axes * Rounding(curvature);
         RequireFalls(spread);
+        objective.RequireNotBlocked(point, height);
+        foreach (Vector<double> axis in spread.EnumerateColumns())
+            RequireSmooth(axis / 4);
         Vector<double> polished = point + (spread * Slope(point, spread));
         return At(polished) is var value && value > height
             ? new FitResult(space, polished, spread, value)
             : new FitResult(space, point, spread, height);
     }
 
-    // One standard error away, the log-likelihood should have fallen by about a half.
+    // A failure or noise can make any function look flat, so they are ruled out before the data are blamed.
+    private void RequireNoOtherCause()
+    {
+        objective.RequireNotBlocked(point, height);
+        for (int index = 0; index < Count; index++)
+        {
+            foreach (double share in (double[])[1e-5, 1e-3, 3e-2])
+                RequireSmooth(
+                    Vector<double>.Build.Dense(Count, other => other == index ? share * space.Sizes[index] : 0)
+                );
+        }
+    }
+
+    // Differences of a smooth function shrink as their order rises, and those of noise or of a jump grow.
+    private void RequireSmooth(Vector<double> step)
+    {
+        static double[] Differences(double[] values) => [.. values.Zip(values[1..], (early, late) => late - early)];
+        double[] first = Differences([.. Enumerable.Range(-4, 9).Select(steps => At(point + (steps * step)))]);
+        double[] fourth = Differences(Differences(Differences(first)));
+        double largest = first.Max(Math.Abs);
+        if (
+            Array.TrueForAll(first, double.IsFinite)
+            && fourth.Max(Math.Abs) > Math.Max(LeastFall + (1e-12 * Math.Abs(height)), largest)
+        )
+            throw FitException.Noisy(
+                Say($"it moves up and down by as much as {largest:G3} between values close to {space.ValuesAt(point)}")
+            );
+    }
+
     private void RequireFalls(Matrix<double> axes)
     {
         foreach (Vector<double> axis in axes.EnumerateColumns())
         {
             double[] falls = [height - At(point + axis), height - At(point - axis)];
-            if (falls.Min() is > 0.05 and < 5)
+            if (falls.Min() is > LeastFall and < 5)
                 continue;
+            RequireNoOtherCause();
             Vector<double> shares = axis.MapIndexed((index, own) => Math.Abs(own) / Unit(index), Zeros.Include);
             string[] names =
             [

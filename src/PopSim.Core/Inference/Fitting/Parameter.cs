@@ -35,6 +35,9 @@ public sealed class Parameter
         : double.IsInfinity(high) ? Math.Log(Start)
         : SpecialFunctions.Logit((Start - low) / (high - low));
 
+    /// <summary>A long step on the line.</summary>
+    internal double Size => IsFree && Start != 0 ? Math.Abs(Start) : 1;
+
     /// <summary>Any number.</summary>
     public static Parameter Free(string name, double start) =>
         new(name, double.NegativeInfinity, double.PositiveInfinity, start);
@@ -53,6 +56,15 @@ public sealed class Parameter
 
     /// <summary>Name, range and start.</summary>
     public override string ToString() => Say($"{Name} in ({low}, {high}), from {Start}");
+
+    /// <summary>
+    /// The point of the line that lies a share of the way across its range. An open range is taken to reach a factor of 20
+    /// to either side of a positive start, and three times a free one's size, or 3 for a start of zero.
+    /// </summary>
+    internal double Across(double share) =>
+        double.IsFinite(high)
+            ? SpecialFunctions.Logit(0.01 + (0.98 * share))
+            : StartOnLine + (6 * (share - 0.5) * Size);
 
     internal double ValueAt(double point) =>
         IsFree ? point

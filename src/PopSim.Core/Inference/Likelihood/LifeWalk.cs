@@ -7,11 +7,13 @@ internal sealed class LifeWalk<T, TAccount>(
     (int Event, (int Id, double Date)[] Dates)[] traceless,
     double date,
     Func<T, T, bool>? keepsDuration,
-    TAccount account
+    TAccount account,
+    CancellationToken cancellation
 )
     where TAccount : struct, IAccount<T>
 {
     private readonly int[] cursors = new int[traceless.Length];
+    private readonly ChangeMatcher<T> matcher = new(events);
 
     /// <summary>The place is that of the first row's first spell in the table of spells.</summary>
     public TAccount Over(LifeBlock<T> block, int firstRow, int endRow, int place)
@@ -22,6 +24,8 @@ internal sealed class LifeWalk<T, TAccount>(
         {
             for (int row = firstRow; row < endRow; row++)
             {
+                cancellation.ThrowIfCancellationRequested();
+                int changes = 0;
                 foreach (SpellRecord<T> spell in new SpellWalk<T>(block, row, keepsDuration))
                 {
                     individual = block.During(row, spell);
@@ -35,6 +39,9 @@ internal sealed class LifeWalk<T, TAccount>(
                     }
                     current = RecordedEvents<T>.None; // An unknown cause is no event's fault.
                     current = events.Ending(spell, individual.Id);
+                    changes++;
+                    if (current == RecordedEvents<T>.Unknown)
+                        current = Match(events.LabelOf(spell), individual, block.TraitsAfter(row, changes), to, place);
                     if (current != RecordedEvents<T>.None)
                         Occur(current, individual, to, place);
                     place++;
@@ -42,11 +49,14 @@ internal sealed class LifeWalk<T, TAccount>(
             }
             return account;
         }
-        catch (Exception error) when (current != RecordedEvents<T>.None && RunErrors.Applies(error, default))
+        catch (Exception error) when (current >= 0 && RunErrors.Applies(error, cancellation))
         {
             throw RunErrors.For(error, events.All[current].Name, individual.Time, $" for {individual}");
         }
     }
+
+    private int Match(Label label, Individual<T> individual, T after, double time, int place) =>
+        matcher.Match(label, individual.At(time), after, swap => rates[swap].Before(individual, time, place) > 0);
 
     [MethodImpl(AggressiveInlining)]
     private void Occur(int modelEvent, in Individual<T> individual, double time, int place) =>

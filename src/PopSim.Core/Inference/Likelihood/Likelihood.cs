@@ -5,46 +5,71 @@ public static class Likelihood
 {
     /// <summary>
     /// The exact log-likelihood of the dates and names of the recorded events, with no constant added. What kernels and
-    /// actions drew, and who entered, are taken as given.
+    /// actions drew is taken as given.
     /// </summary>
     public static double OfPopulation<T>(Model<T> model, Population<T> population, Causes? causes = null) =>
-        Of(Require.Given(model), new ObservedLives<T>(population, causes ?? Causes.AsRecorded));
+        Of(Require.Given(model), new ObservedLives<T>(population, causes, default));
 
-    /// <summary>The parameters whose model gives the population the highest likelihood. A <see cref="FitException"/> if there are none.</summary>
+    /// <summary>
+    /// The parameters whose model gives the population the highest likelihood. A <see cref="FitException"/> if there are none.
+    /// The token ends the search with an <see cref="OperationCanceledException"/>.
+    /// </summary>
     public static FitResult Fit<T>(
         IEnumerable<Parameter> parameters,
         Func<ParameterValues, Model<T>> modelOf,
         Population<T> population,
-        Causes? causes = null
+        Causes? causes = null,
+        CancellationToken cancellation = default
     )
     {
-        var lives = new ObservedLives<T>(population, causes ?? Causes.AsRecorded);
-        return Maximize(parameters, values => Of(modelOf(values), lives));
+        var lives = new ObservedLives<T>(population, causes, cancellation);
+        return Maximize(parameters, values => Of(modelOf(values), lives), cancellation);
     }
 
     /// <summary>The same for any smooth log-likelihood, such as a sum over several populations.</summary>
-    public static FitResult Maximize(IEnumerable<Parameter> parameters, Func<ParameterValues, double> logLikelihood) =>
-        new Maximizer(new ParameterSpace(parameters), Require.Given(logLikelihood)).Solve();
+    public static FitResult Maximize(
+        IEnumerable<Parameter> parameters,
+        Func<ParameterValues, double> logLikelihood,
+        CancellationToken cancellation = default
+    ) =>
+        HighestMaximum.Of(
+            new Objective(
+                new ParameterSpace(parameters),
+                Require.Given(logLikelihood),
+                RunDefaults.Cancellation(cancellation)
+            )
+        );
 
-    /// <summary>For each event, its occurrences beside its integrated rate.</summary>
+    /// <summary>For each event, its occurrences beside its integrated rate. Entries at a poisson rate come last.</summary>
     public static IReadOnlyList<EventExperience> ActualAgainstExpected<T>(
         Model<T> model,
         Population<T> population,
         Causes? causes = null
-    ) => [.. ActualAgainstExpected(model, population, _ => true, causes).Select(grouped => grouped.Row)];
+    )
+    {
+        var lives = new ObservedLives<T>(population, causes, default);
+        return
+        [
+            .. ByGroup(model, lives, _ => true).Select(grouped => grouped.Row),
+            .. lives.Entries(model).ActualAgainstExpected(),
+        ];
+    }
 
-    /// <summary>The same for each group. Someone whose traits change counts in each group while in it.</summary>
+    /// <summary>The same for each group. Someone whose traits change counts in each group while in it. Poisson entries belong to no group.</summary>
     public static IReadOnlyList<GroupedRow<TGroup, EventExperience>> ActualAgainstExpected<T, TGroup>(
         Model<T> model,
         Population<T> population,
         Func<T, TGroup> groupOf,
         Causes? causes = null
+    ) => ByGroup(model, new ObservedLives<T>(population, causes, default), groupOf);
+
+    private static IReadOnlyList<GroupedRow<TGroup, EventExperience>> ByGroup<T, TGroup>(
+        Model<T> model,
+        ObservedLives<T> lives,
+        Func<T, TGroup> groupOf
     )
     {
-        Totals<T, TGroup>[] parts = new ObservedLives<T>(population, causes ?? Causes.AsRecorded).Walk(
-            model,
-            events => new Totals<T, TGroup>(events, groupOf)
-        );
+        Totals<T, TGroup>[] parts = lives.Walk(model, events => new Totals<T, TGroup>(events, groupOf));
         return
         [
             .. from name in Grouping.Ordered(parts.SelectMany(part => part.ByGroup.Keys))
@@ -66,7 +91,7 @@ public static class Likelihood
     }
 
     private static double Of<T>(Model<T> model, ObservedLives<T> lives) =>
-        lives.Walk(model, _ => new LogSum<T>()).Sum(part => part.Value);
+        lives.Walk(model, _ => new LogSum<T>()).Sum(part => part.Value) + lives.Entries(model).LogLikelihood();
 
     private struct LogSum<T>() : IAccount<T>
     {

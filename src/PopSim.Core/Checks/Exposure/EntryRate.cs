@@ -1,0 +1,35 @@
+namespace PopSim;
+
+/// <summary>A poisson rate of entries over the dates [from, to), which belongs to no life.</summary>
+internal sealed class EntryRate<T>(
+    PoissonRate<T> rate,
+    double from,
+    double to,
+    Lazy<SpellTable<T>> table,
+    RateContext context
+)
+{
+    private readonly PairTerm<T> term = new(
+        rate,
+        default(Individual<T>).At(from),
+        rate.Hazard,
+        default(Individual<T>).At(from),
+        context.Grid
+    );
+
+    public double From => from;
+
+    private Steps Scale =>
+        field ??= rate.Scale is null
+            ? Steps.One
+            : new RateHistory<T>(rate, table.Value, context).ScaleOfEntries(from, to);
+
+    public double Integral()
+    {
+        context.RequireCoveredOverTime(rate.Hazard, from, to);
+        return term.Integral(Scale, from, to);
+    }
+
+    /// <inheritdoc cref="PairTerm{T}.Before"/>
+    public double Before(double date) => Scale.Before(date) is > 0 and double scale ? scale * term.Before(date) : 0;
+}

@@ -1,0 +1,65 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace PopSim;
+
+/// <summary>
+/// Climbs from the user's start, and then looks for higher maxima, along lines from that one to points across the parameters'
+/// ranges. A line that falls all the way costs nothing more. Where one rises again, another climb starts.
+/// </summary>
+internal static class HighestMaximum
+{
+    private const int ReadingsPerLine = 5;
+    private const int MostClimbs = 4;
+    private const double Tie = 0.01;
+
+    public static FitResult Of(Objective objective)
+    {
+        var best = new Maximizer(objective, objective.Space.Start, objective.AtStart());
+        FitResult result = best.Solve();
+        Vector<double>[] ends = objective.Space.Scattered(8 + (2 * objective.Space.All.Length), Rng.ForRekeying());
+        (Vector<double> Point, double Height)[] rises = [.. ends.SelectMany(end => RisesTowards(objective, best, end))];
+        foreach ((Vector<double> point, double height) in rises.OrderByDescending(rise => rise.Height).Take(MostClimbs))
+        {
+            var other = new Maximizer(objective, point, height);
+            try
+            {
+                FitResult found = other.Solve();
+                result = found.LogLikelihood > result.LogLikelihood + Tie ? found : result;
+            }
+            catch (FitException) when (other.Height <= result.LogLikelihood + Tie)
+            {
+                // It led to nothing higher.
+            }
+            catch (FitException error)
+            {
+                throw new FitException(
+                    $"The maximum at {result.Values} is not the highest point; to keep it, narrow the ranges with Parameter.between. {error.Message}",
+                    [.. error.Parameters],
+                    error.InnerException
+                );
+            }
+        }
+        return result;
+    }
+
+    /// <summary>The highest reading that lies above the one before it, if there is any.</summary>
+    private static IEnumerable<(Vector<double> Point, double Height)> RisesTowards(
+        Objective objective,
+        Maximizer top,
+        Vector<double> end
+    )
+    {
+        (Vector<double> Point, double Height)[] readings =
+        [
+            (top.Point, top.Height),
+            .. from step in Enumerable.Range(1, ReadingsPerLine)
+            let point = top.Point + ((end - top.Point) * step / ReadingsPerLine)
+            select (point, objective.At(point)),
+        ];
+        return readings
+            .Skip(1)
+            .Where((reading, before) => reading.Height > readings[before].Height + Tie)
+            .OrderByDescending(reading => reading.Height)
+            .Take(1);
+    }
+}
