@@ -7,7 +7,8 @@ open PopSim
 /// Bootstrap particle filters, for (date, observation) pairs that see a simulation through noise.
 [<RequireQualifiedAccess>]
 module ParticleFilter =
-    /// A filter over individuals. The function gives the log-density of an observation, given the census at its date.
+    /// A filter over individuals. The function gives the log-density of an observation, given the census at its date,
+    /// in which `now.Occurrences name` counts an event since the last observation. Particles run on past a stopWhen.
     let ofSimulation
         (observations: seq<float * 'Seen>)
         (logDensity: 'Seen -> Census<'T> -> float)
@@ -23,7 +24,7 @@ module ParticleFilter =
         : ParticleFilter<CountView> =
         ParticleFilter.Create<'Seen>(simulation, Tuples.toStructs observations, logDensity)
 
-    /// The number of particles; by default 1,000.
+    /// The number of particles; by default 1,000, and at most 10 million.
     let particles (count: int) (filter: ParticleFilter<'View>) : ParticleFilter<'View> = filter.WithParticles count
 
     /// Keeps a figure of each particle at each date, for the result's Bands.
@@ -61,7 +62,7 @@ module ParticleMcmc =
     /// The number of chains; by default 4.
     let chains (count: int) (sampler: ParticleMcmc) : ParticleMcmc = sampler.WithChains count
 
-    /// The steps of each chain: those that tune its proposals and are thrown away, and those kept. By default 500 and 1,000.
+    /// The steps of each chain: those that explore, tune its proposals and are thrown away, and those kept. By default 500 and 1,000.
     let steps (warmUp: int) (kept: int) (sampler: ParticleMcmc) : ParticleMcmc = sampler.WithSteps(warmUp, kept)
 
     /// Fixes the result.
@@ -76,5 +77,5 @@ module ParticleMcmc =
     /// Lets the token end the work with an OperationCanceledException.
     let cancellation (token: CancellationToken) (sampler: ParticleMcmc) : ParticleMcmc = sampler.WithCancellation token
 
-    /// Runs the chains, each from its own point near the parameters' starts.
+    /// Runs the chains, from points across the parameters' ranges.
     let run (sampler: ParticleMcmc) : Posterior = sampler.Run()

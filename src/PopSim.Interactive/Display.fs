@@ -73,10 +73,9 @@ let private displays: (Type * (obj -> string)) list =
           table (headline fit) [ "Name"; "Value"; "StandardError"; "Lower"; "Upper" ] ((fit :?> FitResult).Estimates()))
       typeof<Posterior>,
       (fun own ->
-          table
-              (headline own)
-              [ "Name"; "Mean"; "Lower"; "Upper"; "RHat"; "EffectiveSize" ]
-              ((own :?> Posterior).Estimates()))
+          let posterior = own :?> Posterior
+          let rows = if posterior.HasMixed then List.ofSeq (posterior.Estimates()) else []
+          table (headline own) [ "Name"; "Mean"; "Lower"; "Upper"; "RHat"; "EffectiveSize" ] rows)
       typeof<FilterResult>, listing "Steps" [ "Date"; "LogLikelihood"; "EffectiveSize" ]
       typeof<EventExperience list>, table "Actual against expected" [ "Name"; "Actual"; "Expected" ]
       typedefof<EnsembleResult<_>>, listing "Failures" []

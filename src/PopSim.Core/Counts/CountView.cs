@@ -19,6 +19,9 @@ public sealed class CountView
 
     internal Span<double> Counts => Values.Items.AsSpan(0, Order.All.Length);
 
+    /// <summary>Set only while a filter shows these counts.</summary>
+    internal Func<string, double>? RecentOccurrences { get; set; }
+
     /// <summary>The count of a species.</summary>
     public double this[Species species]
     {
@@ -30,6 +33,13 @@ public sealed class CountView
             return Values[position];
         }
     }
+
+    /// <summary>In a filter's density or tracked figure: how often the transition or action has happened since the last observation, or since the start.</summary>
+    public double Occurrences(string eventName) =>
+        RecentOccurrences?.Invoke(eventName)
+        ?? throw new InvalidOperationException(
+            "Occurrences counts from a filter's last observation, so only its density and tracked figures can read it. Elsewhere, ask the finished path, or let the transition add to a species of its own."
+        );
 
     /// <summary>The variable's value. F# reads it as <c>x[variable]</c>.</summary>
     public double ValueOf(Variable variable) => Variables.ValueOf(variable); // Only actions set it, and all is asked after those.

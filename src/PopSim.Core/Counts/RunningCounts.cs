@@ -14,6 +14,7 @@ public sealed class RunningCounts
     private readonly Driver driver;
     private readonly Lock gate = new();
     private CountPath? finished;
+    private int forks;
 
     internal RunningCounts(CountPlan given, Inheritance? inherited, bool showsProgress)
     {
@@ -23,7 +24,7 @@ public sealed class RunningCounts
         WarningLog warnings = plan.Settings.Warnings;
         Array.ForEach(inherited?.Warnings ?? [], warnings.Add);
         runner = new CountRunner(plan, inherited?.Path);
-        rules = new CountRules(plan, runner, warnsOfMissed: inherited is null);
+        rules = new CountRules(plan, runner);
         foreach (Transition transition in plan.Model.Transitions)
             Array.ForEach(transition.Of.Season?.Curve?.Source?.Warnings ?? [], warnings.Add);
         driver = new Driver(runner.Clock, runner, rules.Agenda, plan.Settings.Horizon, runner.Explain);
@@ -50,13 +51,15 @@ public sealed class RunningCounts
 
     internal WarningLog Warnings => plan.Settings.Warnings;
 
+    internal long Candidates => runner.Clock.Watchdog.Candidates;
+
     private double Start => inherited?.Start ?? plan.Settings.Start;
 
     /// <summary>Runs on to a date, which is at most the horizon, and includes the actions at that date.</summary>
     public void AdvanceTo(double date)
     {
         AdvanceUnreported(date);
-        RunDefaults.Report(given.Settings, Warnings, Fingerprint);
+        RunDefaults.Report(given.Settings, Date, Warnings, Fingerprint);
     }
 
     /// <summary>The same, for a caller that tells the replicate of the outcome itself.</summary>
@@ -65,10 +68,11 @@ public sealed class RunningCounts
     /// <summary>A run with the same past, and a future of its own that the seed decides. This run is left as it would have been.</summary>
     public RunningCounts Fork(int seed)
     {
+        double share = Audit.ShareOf(runner.AuditShare, Interlocked.Increment(ref forks) - 1);
         CountPlan forked = given with
         {
             Start = Counts,
-            Settings = given.Settings.ForFork(plan.Settings.Key, seed, Date),
+            Settings = given.Settings.ForFork(plan.Settings.Key, seed, Date, share),
         };
         Inheritance past;
         lock (gate)
@@ -87,7 +91,7 @@ public sealed class RunningCounts
         runner.Recorder.FillGrid(Math.BitIncrement(Date));
         runner.Clock.Watchdog.Report(1);
         finished = new CountPath(plan, Start, runner.Recorder.Seal(), runner.Jumps, Counts, Stopped, Events());
-        RunDefaults.Report(given.Settings, plan.Settings.Warnings, Fingerprint);
+        RunDefaults.Report(given.Settings, Date, plan.Settings.Warnings, Fingerprint);
         return finished;
     }
 
@@ -97,11 +101,21 @@ public sealed class RunningCounts
             $"Simulation of counts{(Stopped ? " (stopped)" : "")} on its way to {plan.Settings.Horizon}. {runner.Counts(Firings.None)}"
         );
 
-    /// <summary>How often each transition has happened, and where the run stands.</summary>
-    private ulong Fingerprint() =>
-        Counts.Values.Aggregate(Fingerprints.With(Fingerprints.Of(Events()), Date), Fingerprints.With);
+    /// <summary>The start and the model, how often each transition has happened, and the counts and rates as they stand.</summary>
+    private ulong Fingerprint()
+    {
+        var hasher = new ValueHasher();
+        ulong sum = Fingerprints.Of(plan.Start.Provenance) + Fingerprints.OfParts(plan.Model.Parts());
+        sum += hasher.Of((plan.Start.Values, Counts.Values, Date)) + Fingerprints.Of(Events());
+        foreach (Transition.Terms terms in plan.Model.Transitions.Select(transition => transition.Of))
+        {
+            double rate = Fingerprints.Read(() => terms.ByTime?.Invoke(View, Date) ?? terms.ByState!(View));
+            sum = Keys.Mix(sum + hasher.Of((terms.Season, rate)));
+        }
+        return sum;
+    }
 
-    private List<EventCount> Events() =>
+    internal List<EventCount> Events() =>
         EventCount.ByName([
             .. inherited?.Events ?? [],
             .. runner.Jumps.Select(jump => new EventCount(

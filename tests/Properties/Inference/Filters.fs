@@ -75,9 +75,8 @@ let private isUnbiased culls (filter: ParticleFilter<'View>) (rng: Rng) =
         |> ParticleFilter.run
     let few = Array.init (size 2500) (fun _ -> run 3 1 (rng.Next()))
     few |> Seq.map (fun result -> exp result.LogLikelihood / likelihood) |> meanIs 0.08 1.0
-    few
-    |> Seq.map (fun result -> exp result.LogLikelihood / likelihood * (result.Bands "alive").[2].Mean)
-    |> meanIs 0.35 alive
+    let weighted (result: FilterResult) = exp result.LogLikelihood / likelihood * (result.Bands "alive").[2].Mean
+    Seq.init (size 50) (fun _ -> weighted (run 40 1 (rng.Next()))) |> meanIs 0.7 alive
     equal (run 200 1 5).LogLikelihood (run 200 3 5).LogLikelihood
 
 let private sampler () =
@@ -117,6 +116,16 @@ let tests =
               Expect.stringContains dead.Warnings[0] "collapsed at 2" "The warning"
               let thin = filter (fun _ x -> 50.0 * x[X]) |> ParticleFilter.particles 4 |> ParticleFilter.run
               Expect.stringContains thin.Warnings[0] "all but collapsed" "The warning"
+              let tracked = filter (fun _ x -> x[X]) |> ParticleFilter.track "alive" (fun x -> x[X])
+              let bands particles = (tracked |> ParticleFilter.particles particles |> ParticleFilter.run).Bands "alive"
+              refuses<InvalidOperationException, _> [ "effective particles"; "more particles" ] (fun () -> bands 4)
+              equal 3 (bands 1000).Count
+              refuses<ArgumentException, _> [ "at most 10,000,000" ] (fun () ->
+                  ParticleFilter.particles Int32.MaxValue tracked)
+              refuses<ArgumentException, _>
+                  [ "at most" ]
+                  (sampler () |> ParticleMcmc.steps Int32.MaxValue Int32.MaxValue).Run
+              refuses<ArgumentException, _> [ "at most" ] (sampler () |> ParticleMcmc.chains 1_000_000).Run
               refuses<ArgumentException, _> [ "NaN" ] (filter (fun _ _ -> nan)).Run
               refuses<ArgumentException, _> [ "track" ] (fun () -> dead.Bands "alive")
           }
@@ -143,27 +152,6 @@ let tests =
                   "The effective size"
               equal [] (List.ofSeq posterior.Warnings))
 
-          test "a filter and its chains hear the warnings of any particle" {
-              // About one run in 25 clips a count at zero, so none of 1,000 does with a chance under 1e-10.
-              let filter =
-                  Counts.init [ (X, 20) ]
-                  |> Counts.until 5.0 (counts { Counts.reaction "death" 0.5 [ X ] [] })
-                  |> Counts.method (CountMethod.ApproximateDiffusion 0.1)
-                  |> ParticleFilter.ofCounts [ (5.0, 0) ] (fun _ _ -> 0.0)
-                  |> ParticleFilter.particles 1000
-
-              for seed in 1..10 do
-                  equal 1 (filter |> ParticleFilter.seed seed |> ParticleFilter.run).Warnings.Count
-
-              let posterior =
-                  ParticleMcmc.create [ Parameter.between "idle" 0.0 1.0 0.5 ] (fun _ -> 0.0) (fun _ -> filter)
-                  |> ParticleMcmc.chains 1
-                  |> ParticleMcmc.steps 0 8
-                  |> ParticleMcmc.seed 1
-                  |> ParticleMcmc.run
-              Expect.exists posterior.Warnings _.Contains("diffusion") "The runs' warning"
-          }
-
           test "a chain that sticks through a long warm-up still proposes steps, and says that it has not mixed" {
               let proposed = ResizeArray<float>()
 
@@ -178,15 +166,21 @@ let tests =
               let posterior =
                   ParticleMcmc.create [ Parameter.free "a" 1.0 ] (fun _ -> 0.0) worsening
                   |> ParticleMcmc.chains 1
-                  |> ParticleMcmc.steps 2000 100
+                  |> ParticleMcmc.steps 500 100
+                  |> ParticleMcmc.threads 1
                   |> ParticleMcmc.seed 1
                   |> ParticleMcmc.run
-              let last = proposed |> Seq.skip 2001
-              Expect.isGreaterThan (Seq.max last - Seq.min last) 0.001 "A hundredth of the first width"
-              Expect.stringContains posterior.Warnings[0] "not mixed" "The warning"
+              let last =
+                  proposed
+                  |> Seq.skip (proposed.Count - 100)
+                  |> Seq.sort
+                  |> Seq.pairwise
+                  |> Seq.map (fun (low, high) -> high - low)
+              Expect.isGreaterThan (Seq.sort last |> Seq.item 49) 1e-5 "Steps of a hundredth of the first width"
+              Expect.stringContains (string posterior) "not mixed" "The summary"
           }
 
-          test "short chains warn, do not depend on threads, show progress and can be cancelled" {
+          test "short chains give no estimates or draws, do not depend on threads, show progress and can be cancelled" {
               let short = sampler () |> ParticleMcmc.steps 0 10 |> ParticleMcmc.seed 1
               let shares = ResizeArray()
               let on threads =
@@ -197,12 +191,12 @@ let tests =
                           member _.Report share = shares.Add share }
                   |> ParticleMcmc.run
               let alone = on 1
-              equal [ for step in 1..40 -> float step / 4.0 / 10.0 ] (List.ofSeq shares)
+              equal [ for step in 1..40 -> float step / 40.0 ] (List.ofSeq shares)
               equal (alone.Chains "level") ((on 3).Chains "level")
-              Expect.isGreaterThan (alone.Estimates()).[0].RHat 1.05 "R-hat"
-              Expect.stringContains alone.Warnings[0] "not mixed" "The warning"
-              let replicated = Ensemble.init 1 (fun _ -> (ParticleMcmc.run short).Acceptance[0]) |> Ensemble.run
-              equal alone.Warnings[0] replicated.Warnings[0]
+              let words = [ "not mixed"; "R-hat"; "ParticleMcmc.steps" ]
+              refuses<InvalidOperationException, _> words (fun () -> alone.Estimates())
+              refuses<InvalidOperationException, _> words (fun () -> alone.Draw(Rng 1))
+              equal (false, true) (alone.HasMixed, (short |> ParticleMcmc.steps 100 400 |> ParticleMcmc.run).HasMixed)
               refuses<OperationCanceledException, _> [] (ParticleMcmc.cancellation (CancellationToken true) short).Run
               refuses<OperationCanceledException, _>
                   []

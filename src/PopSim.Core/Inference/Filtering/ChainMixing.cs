@@ -21,10 +21,17 @@ internal static class ChainMixing
                 ) / (2 * pooled)
             );
 
-        // Geyer's rule: sums of neighbouring correlations are positive until noise takes over.
+        // Geyer's rule: sums of neighbouring correlations are positive until noise takes over. At long lags they change
+        // slowly, so one pair stands for several.
         double time = -1;
-        for (int lag = 0; lag + 1 < length && Correlation(lag) + Correlation(lag + 1) is > 0 and double pair; lag += 2)
-            time += 2 * pair;
+        for (int lag = 0, pairs; lag + 1 < length; lag += 2 * pairs)
+        {
+            double pair = Correlation(lag) + Correlation(lag + 1);
+            if (!(pair > 0))
+                break;
+            pairs = 1 + (lag / 100);
+            time += 2 * pair * pairs;
+        }
         return (Math.Sqrt(pooled / within), halves.Length * length / Math.Max(1, time));
     }
 }

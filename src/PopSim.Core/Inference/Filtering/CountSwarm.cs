@@ -8,18 +8,22 @@ internal sealed class CountSwarm(int size, int threads, CountPlan plan) : Swarm<
 
     public override Warning[] Warnings => new RunningCounts(plan, null, showsProgress: false).Warnings.ToArray();
 
-    public override void Advance(int[] ancestors, double date, Action<int, CountView> look)
+    public override void Advance(int[] ancestors, double date, FigureReader<CountView> read, Figures figures)
     {
         double[][] next = new double[ancestors.Length][];
+        long[] work = new long[(ancestors.Length / Share) + 1];
         InShares(
             (first, end) =>
             {
                 var runner = new CountRunner(plan, null);
                 Action<double, ulong> move = FewJumps.For(runner) is { } few ? few.Move : runner.Move;
+                Func<string, double> occurrences = name => Named(runner.Jumps, name).Accepted;
                 for (int i = first; i < end; i++)
                 {
                     counts[ancestors[i]].CopyTo(runner.View.Counts);
                     runner.Clock.Now = now;
+                    foreach (Jump jump in runner.Jumps)
+                        jump.Accepted = 0;
                     try
                     {
                         move(date, Keys.OfFork(plan.Settings.Key, i, now));
@@ -29,11 +33,27 @@ internal sealed class CountSwarm(int size, int threads, CountPlan plan) : Swarm<
                         throw explained;
                     }
                     next[i] = runner.View.Counts.ToArray();
-                    look(i, runner.View);
+                    runner.View.RecentOccurrences = occurrences;
+                    figures.Take(i, read, runner.View);
+                    runner.View.RecentOccurrences = null;
                 }
+                work[first / Share] = runner.Clock.Watchdog.Candidates;
             }
         );
+        Work = Math.Max(Work, work.Max());
         counts = next;
         now = date;
+    }
+
+    private static Jump Named(Jump[] jumps, string name)
+    {
+        foreach (Jump jump in jumps)
+        {
+            if (jump.Transition.Name == name)
+                return jump;
+        }
+        throw new ArgumentException(
+            $"The model has no event '{name}'. It has {Quoted(jumps.Select(jump => jump.Transition.Name))}."
+        );
     }
 }

@@ -1,30 +1,46 @@
 namespace PopSim;
 
+/// <summary>What differs between the passes of one filter.</summary>
+internal sealed record PassSettings(ulong Key, int Threads, CancellationToken Cancellation)
+{
+    /// <summary>A limit on the candidates of each run, besides its own.</summary>
+    public long? MostWork { get; init; }
+
+    /// <summary>Not along a chain, where odd parameters can make any action leave all the particles alike.</summary>
+    public bool SeeksClearedCounters { get; init; }
+
+    public RunSettings Limited(RunSettings given) =>
+        MostWork is { } most && !(given.MaxCandidates < most) ? given.WithMaxCandidates(most) : given;
+}
+
 /// <summary>One pass of a bootstrap filter. With systematic resampling, the product of the mean weights is unbiased for the likelihood.</summary>
 internal static class FilterPass
 {
-    private const double FewestEffective = 5;
+    public const double FewestEffective = 5;
 
-    public static FilterResult Run<TView>(FilterPlan<TView> plan, ulong key, bool warns)
+    public const string Cure =
+        "Use more particles, allow the observations more noise, or start nearer to what they show.";
+
+    public static FilterResult Run<TView>(FilterPlan<TView> plan, PassSettings pass, bool warns)
     {
         int size = plan.Particles;
-        Swarm<TView> swarm = plan.Make(size, plan.Threads!.Value, key, plan.Cancellation);
         (string Name, Func<TView, double> Read)[] tracked = [.. plan.Tracked];
+        RequireRoom(size, 8L * tracked.Length * plan.Dates.Length);
+        Swarm<TView> swarm = plan.Make(size, pass);
         Dictionary<string, List<double[]>> samples = tracked.ToDictionary(own => own.Name, _ => new List<double[]>());
-        double[][] figures = Array.ConvertAll(tracked, _ => new double[size]);
-        double[] logs = new double[size];
+        var figures = new Figures(1 + tracked.Length, size);
+        double[] logs = figures.Values[0];
         int[] ancestors = [.. Enumerable.Range(0, size)];
-        var stream = new RandomStream(Keys.Mix(~key));
+        var stream = new RandomStream(Keys.Mix(~pass.Key));
         List<FilterStep> steps = [];
         foreach ((int step, double date) in plan.Dates.Index())
         {
-            plan.Cancellation.ThrowIfCancellationRequested();
-            swarm.Advance(ancestors, date, (particle, view) =>
-            {
-                logs[particle] = Checked(plan.LogDensity(step, view), date);
-                for (int i = 0; i < tracked.Length; i++)
-                    figures[i][particle] = tracked[i].Read(view);
-            });
+            pass.Cancellation.ThrowIfCancellationRequested();
+            double Read(int figure, TView view) =>
+                figure == 0 ? plan.LogDensity(step, view) : tracked[figure - 1].Read(view);
+            swarm.Advance(ancestors, date, Read, figures);
+            foreach (double log in logs)
+                RequireDensity(log, date);
             double largest = logs.Max();
             if (largest == double.NegativeInfinity)
             {
@@ -41,26 +57,42 @@ internal static class FilterPass
                 )
             );
             Resample(weights, total, stream.NextDouble(), ancestors);
-            foreach ((string name, double[] own) in tracked.Select(figure => figure.Name).Zip(figures))
+            foreach ((string name, double[] own) in tracked.Select(figure => figure.Name).Zip(figures.Values[1..]))
                 samples[name].Add(Array.ConvertAll(ancestors, ancestor => own[ancestor]));
             plan.Progress?.Report((step + 1.0) / (plan.Dates.Length + 1));
         }
+        if (pass.SeeksClearedCounters)
+            swarm.RequireNothingCleared();
         plan.Progress?.Report(1);
         Warning[] ofRuns = swarm.Warnings;
         return new FilterResult([.. steps], samples, warns ? Warnings(ofRuns, steps, size) : [])
         {
             WarningsOfRuns = ofRuns,
+            Work = swarm.Work,
         };
     }
 
-    private static double Checked(double log, double date) =>
-        log < double.PositiveInfinity
-            ? log
-            : throw new ArgumentException(
+    /// <summary>Refuses particles that would take more than half of the machine's memory.</summary>
+    public static void RequireRoom(int particles, long bytesEach)
+    {
+        double room = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2.0;
+        if ((double)particles * bytesEach > room)
+            throw new ArgumentException(
+                Say(
+                    $"{particles:N0} particles of {bytesEach:N0} bytes each would not fit in this machine's memory. Use at most {Math.Floor(0.9 * room / bytesEach):N0} particles."
+                )
+            );
+    }
+
+    private static void RequireDensity(double log, double date)
+    {
+        if (!(log < double.PositiveInfinity))
+            throw new ArgumentException(
                 Say(
                     $"The log-density of the observation at {date} is {log}. Give a finite number, or minus infinity for what cannot be seen."
                 )
             );
+    }
 
     private static void Resample(double[] weights, double total, double uniform, int[] ancestors)
     {
@@ -79,16 +111,15 @@ internal static class FilterPass
     {
         var warnings = new WarningLog();
         Array.ForEach(ofRuns, warnings.Add);
-        const string Cure = "Use more particles, allow the observations more noise, or start nearer to what they show.";
         if (steps.MinBy(step => step.EffectiveSize) is { EffectiveSize: < FewestEffective } worst)
             warnings.Add(
                 "filter collapsed",
                 worst.EffectiveSize == 0
                     ? Say(
-                        $"The filter collapsed at {worst.Date}: none of its {size:N0} particles could have given that observation, so it stopped there. {Cure}"
+                        $"The filter collapsed at {worst.Date}: none of its {size:N0} particles could have given that observation, so its estimate of the likelihood is zero. {Cure}"
                     )
                     : Say(
-                        $"The filter all but collapsed at {worst.Date}, to {worst.EffectiveSize:F1} effective particles of {size:N0}, so its likelihood and bands are unreliable. {Cure}"
+                        $"The filter all but collapsed at {worst.Date}, to {worst.EffectiveSize:F1} effective particles of {size:N0}, so its estimate of the likelihood, though unbiased, varies widely between seeds. {Cure}"
                     )
             );
         return RunDefaults.PassOn(warnings);

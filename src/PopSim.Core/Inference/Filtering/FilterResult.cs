@@ -58,18 +58,32 @@ public sealed class FilterResult
 
     internal Warning[] WarningsOfRuns { get; init; } = [];
 
-    /// <summary>The range that holds the given share of a tracked figure at each date, given the observations up to that date.</summary>
-    public IReadOnlyList<QuantileBand> Bands(string name, double share = 0.9) =>
-        samples.TryGetValue(name, out List<double[]>? byDate)
-            ?
-            [
-                .. byDate.Zip(Steps, (sample, step) =>
-                    Summary.Bands(sample.Select(value => new[] { value }), share, [step.Date])[0]
-                ),
-            ]
-            : throw new ArgumentException(
+    /// <inheritdoc cref="Swarm{TView}.Work"/>
+    internal long Work { get; init; }
+
+    /// <summary>
+    /// The range that holds the given share of a tracked figure at each date, given the observations up to that date.
+    /// It is refused if fewer than 5 effective particles were left at any date.
+    /// </summary>
+    public IReadOnlyList<QuantileBand> Bands(string name, double share = 0.9)
+    {
+        if (!samples.TryGetValue(name, out List<double[]>? byDate))
+            throw new ArgumentException(
                 $"No figure '{name}' was tracked. Choose one of {Quoted(samples.Keys)}, or add it with ParticleFilter.track."
             );
+        if (Steps.FirstOrDefault(step => step.EffectiveSize < FilterPass.FewestEffective) is { } thin)
+            throw new InvalidOperationException(
+                Say(
+                    $"The filter had {thin.EffectiveSize:F1} effective particles at {thin.Date}, too few to give bands. {FilterPass.Cure}"
+                )
+            );
+        return
+        [
+            .. byDate.Zip(Steps, (sample, step) =>
+                Summary.Bands(sample.Select(value => new[] { value }), share, [step.Date])[0]
+            ),
+        ];
+    }
 
     /// <summary>The log-likelihood and the smallest effective size.</summary>
     public override string ToString() =>

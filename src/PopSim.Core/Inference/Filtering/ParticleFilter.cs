@@ -6,72 +6,70 @@ namespace PopSim;
 public static class ParticleFilter
 {
     /// <summary>
-    /// A filter over individuals. The function gives the log-density of an observation, given the census at its date.
-    /// Dates increase, and lie within the simulation's span.
+    /// A filter over individuals. The function gives the log-density of an observation, given the census at its date,
+    /// whose Occurrences count each event since the last observation. Dates increase, and lie within the simulation's span.
+    /// Particles run on past a stopping rule.
     /// </summary>
     public static ParticleFilter<Census<T>> Create<T, TSeen>(
         Simulation<T> simulation,
         IEnumerable<(double Date, TSeen Seen)> observations,
         Func<TSeen, Census<T>, double> logDensity
-    ) =>
-        Create(simulation.Settings, observations, logDensity, (size, threads, key, cancellation) =>
-            new ForkSwarm<RunningSimulation<T>, Census<T>>(
-                size,
-                threads,
-                number => simulation.StartParticle(key, number, cancellation),
-                (run, seed) => run.Fork(seed),
-                Reach,
-                run => run.Warnings()
-            )
-        );
+    ) => Create(simulation.Settings, observations, logDensity, (size, pass) => SwarmOf(simulation, size, pass));
 
     /// <summary>The same over counts.</summary>
     public static ParticleFilter<CountView> Create<TSeen>(
         CountSimulation simulation,
         IEnumerable<(double Date, TSeen Seen)> observations,
         Func<TSeen, CountView, double> logDensity
-    ) => Create(simulation.Settings, observations, logDensity, (size, threads, key, cancellation) =>
-        {
-            CountPlan plan = simulation.PlanOfParticle(key, 0, cancellation);
-            RunningCounts Start(int number)
-            {
-                var run = new RunningCounts(
-                    simulation.PlanOfParticle(key, number, cancellation),
-                    null,
-                    showsProgress: false
-                );
-                run.AdvanceUnreported(plan.Start.Date);
-                return run;
-            }
-            return plan.Method == CountMethod.Thinning && plan.Model.Parts().All(part => part is Transition)
-                ? new CountSwarm(size, threads, plan)
-                : new ForkSwarm<RunningCounts, CountView>(
-                    size,
-                    threads,
-                    Start,
-                    (run, seed) => run.Fork(seed),
-                    Reach,
-                    run => run.Warnings
-                );
-        });
+    ) => Create(simulation.Settings, observations, logDensity, (size, pass) => SwarmOf(simulation, size, pass));
 
-    private static Census<T> Reach<T>(RunningSimulation<T> run, double date)
+    // A stopping rule ends a run, and not the process that it follows, of which there are observations still to come.
+    private static ForkSwarm<Census<T>> SwarmOf<T>(Simulation<T> given, int size, PassSettings pass)
     {
-        run.AdvanceUnreported(date);
-        return run.Census;
+        Model<T> model = Model.Create(given.Model.Parts().Where(part => part is not StopCondition<T>));
+        Simulation<T> simulation = given.With(model, pass.Limited(given.Settings));
+        return new ForkSwarm<Census<T>>(
+            size,
+            pass.Threads,
+            number => new LivesParticle<T>(simulation.StartParticle(pass.Key, number, pass.Cancellation)),
+            new ClearedFigures(
+                given.Settings.Start,
+                [.. model.DatedActions.Select(own => (own.Part.Name, own.Part.Dates))]
+            )
+        );
     }
 
-    private static CountView Reach(RunningCounts run, double date)
+    private static Swarm<CountView> SwarmOf(CountSimulation simulation, int size, PassSettings pass)
     {
-        run.AdvanceUnreported(date);
-        return run.View;
+        CountModel given = simulation.PlanOfParticle(pass.Key, 0, pass.Cancellation).Model;
+        var model = CountModel.Create(given.Parts().Except(given.Stops));
+        CountPlan PlanOf(int number)
+        {
+            CountPlan own = simulation.PlanOfParticle(pass.Key, number, pass.Cancellation);
+            return own with { Model = model, Settings = pass.Limited(own.Settings) };
+        }
+        CountPlan plan = PlanOf(0);
+        if (plan.Method == CountMethod.Thinning && model.Parts().All(part => part is Transition))
+            return new CountSwarm(size, pass.Threads, plan);
+        CountParticle Start(int number)
+        {
+            var run = new RunningCounts(PlanOf(number), null, showsProgress: false);
+            run.AdvanceUnreported(plan.Start.Date);
+            return new CountParticle(run, plan);
+        }
+        return new ForkSwarm<CountView>(
+            size,
+            pass.Threads,
+            Start,
+            new ClearedFigures(plan.Start.Date, [.. model.DatedActions.Select(rule => (rule.Name, rule.Dates!.Value))])
+        );
     }
 
     private static ParticleFilter<TView> Create<TView, TSeen>(
         RunSettings settings,
         IEnumerable<(double Date, TSeen Seen)> observations,
         Func<TSeen, TView, double> logDensity,
-        SwarmMaker<TView> make
+        Func<int, PassSettings, Swarm<TView>> make
     )
     {
         (double Date, TSeen Seen)[] all = [.. observations];
@@ -93,9 +91,11 @@ public static class ParticleFilter
     }
 }
 
-internal delegate Swarm<TView> SwarmMaker<TView>(int size, int threads, ulong key, CancellationToken cancellation);
-
-internal sealed record FilterPlan<TView>(double[] Dates, Func<int, TView, double> LogDensity, SwarmMaker<TView> Make)
+internal sealed record FilterPlan<TView>(
+    double[] Dates,
+    Func<int, TView, double> LogDensity,
+    Func<int, PassSettings, Swarm<TView>> Make
+)
 {
     public int Particles { get; init; } = 1000;
 
@@ -114,13 +114,21 @@ internal sealed record FilterPlan<TView>(double[] Dates, Func<int, TView, double
 /// <typeparam name="TView">What a particle shows: a census, or counts.</typeparam>
 public sealed class ParticleFilter<TView>
 {
+    private const int MostParticles = 10_000_000;
+
     internal ParticleFilter(FilterPlan<TView> plan) => Plan = plan;
 
     internal FilterPlan<TView> Plan { get; }
 
-    /// <summary>The number of particles; by default 1,000.</summary>
+    /// <summary>The number of particles; by default 1,000, and at most 10 million.</summary>
     public ParticleFilter<TView> WithParticles(int count) =>
-        new(Plan with { Particles = Require.AtLeast(1, count, "The number of particles") });
+        count > MostParticles
+            ? throw new ArgumentException(
+                Say(
+                    $"The number of particles is {count:N0}. Give at most {MostParticles:N0}; for more precision, average the likelihoods of several seeds."
+                )
+            )
+            : new(Plan with { Particles = Require.AtLeast(1, count, "The number of particles") });
 
     /// <summary>Keeps a figure of each particle at each date, for <see cref="FilterResult.Bands"/>.</summary>
     public ParticleFilter<TView> Track(string name, Func<TView, double> read) =>
@@ -146,14 +154,12 @@ public sealed class ParticleFilter<TView>
     /// <summary>Takes the particles through the observations, resampling after each.</summary>
     public FilterResult Run()
     {
-        FilterPlan<TView> complete = Plan with
+        ulong key = Keys.Derive(Keys.Of("filter"), RunDefaults.Seed(Plan.Seed, "filter"));
+        var pass = new PassSettings(key, RunDefaults.Threads(Plan.Threads), RunDefaults.Cancellation(Plan.Cancellation))
         {
-            Seed = Plan.Seed ?? ReplicateScope.DrawSeed(),
-            Threads = RunDefaults.Threads(Plan.Threads),
-            Progress = RunDefaults.Progress(Plan.Progress),
-            Cancellation = RunDefaults.Cancellation(Plan.Cancellation),
+            SeeksClearedCounters = true,
         };
-        return FilterPass.Run(complete, Keys.Derive(Keys.Of("filter"), complete.Seed.Value), warns: true);
+        return FilterPass.Run(Plan with { Progress = RunDefaults.Progress(Plan.Progress) }, pass, warns: true);
     }
 
     /// <summary>The numbers of particles and of observations.</summary>

@@ -3,6 +3,9 @@ namespace PopSim;
 /// <summary>Particle marginal Metropolis–Hastings, ready to run. Immutable: each method returns a new sampler.</summary>
 public sealed class ParticleMcmc
 {
+    private const int MostChains = 10_000;
+    private const int MostSteps = 10_000_000;
+
     private readonly ChainPlan plan;
 
     private ParticleMcmc(ChainPlan plan) => this.plan = plan;
@@ -17,18 +20,8 @@ public sealed class ParticleMcmc
         Require.Given(filterOf);
 
         // A filter's own seed is passed over, since each likelihood must be a fresh estimate.
-        FilterResult Estimate(ParameterValues values, ulong key, int threads, CancellationToken cancellation) =>
-            FilterPass.Run(
-                filterOf(values).Plan with
-                {
-                    Threads = threads,
-                    Tracked = [],
-                    Progress = null,
-                    Cancellation = cancellation,
-                },
-                key,
-                warns: false
-            );
+        FilterResult Estimate(ParameterValues values, PassSettings pass) =>
+            FilterPass.Run(filterOf(values).Plan with { Tracked = [], Progress = null }, pass, warns: false);
         return new ParticleMcmc(new ChainPlan(new ParameterSpace(parameters), Require.Given(logPrior), Estimate));
     }
 
@@ -36,7 +29,7 @@ public sealed class ParticleMcmc
     public ParticleMcmc WithChains(int chains) =>
         new(plan with { Chains = Require.AtLeast(1, chains, "The number of chains") });
 
-    /// <summary>The steps of each chain: those that tune its proposals and are thrown away, and those kept. By default 500 and 1,000.</summary>
+    /// <summary>The steps of each chain: those that explore, tune its proposals and are thrown away, and those kept. By default 500 and 1,000.</summary>
     public ParticleMcmc WithSteps(int warmUp, int kept) =>
         new(
             plan with
@@ -61,31 +54,26 @@ public sealed class ParticleMcmc
     public ParticleMcmc WithCancellation(CancellationToken cancellation) =>
         new(plan with { Cancellation = cancellation });
 
-    /// <summary>Runs the chains, each from its own point near the parameters' starts.</summary>
+    /// <summary>Runs the chains, from points across the parameters' ranges.</summary>
     public Posterior Run()
     {
-        int seed = plan.Seed ?? ReplicateScope.DrawSeed();
-        int threads = RunDefaults.Threads(plan.Threads);
-        IProgress<double>? progress = RunDefaults.Progress(plan.Progress);
-        ChainPlan complete = plan with { Cancellation = RunDefaults.Cancellation(plan.Cancellation) };
-        var gate = new Lock();
-        double done = 0;
-        void CountStep()
-        {
-            lock (gate)
-                progress?.Report(++done / plan.Chains / (plan.WarmUp + plan.Kept));
-        }
-        var chains = new MarkovChain[plan.Chains];
-        Workers.Run(plan.Chains, threads, (_, number) =>
-        {
-            chains[number] = new MarkovChain(
-                complete,
-                Keys.Derive(Keys.Derive(Keys.Of("chains"), seed), number),
-                Math.Max(1, threads / plan.Chains)
+        double steps = plan.Chains * ((double)plan.WarmUp + plan.Kept);
+        if (plan.Chains > MostChains || steps > MostSteps)
+            throw new ArgumentException(
+                Say(
+                    $"{plan.Chains:N0} chains would take {steps:N0} steps in all. Use at most {MostChains:N0} chains and {MostSteps:N0} steps."
+                )
             );
-            chains[number].Run(CountStep);
-        });
-        return new Posterior(plan.Space, chains);
+        var run = new ChainRun(
+            plan with
+            {
+                Cancellation = RunDefaults.Cancellation(plan.Cancellation),
+            },
+            Keys.Derive(Keys.Of("chains"), RunDefaults.Seed(plan.Seed, "chains")),
+            RunDefaults.Threads(plan.Threads),
+            RunDefaults.Progress(plan.Progress)
+        );
+        return new Posterior(plan.Space, run.Run());
     }
 
     /// <summary>The chains and their lengths.</summary>
@@ -93,11 +81,10 @@ public sealed class ParticleMcmc
         Say($"{plan.Chains} chains of {plan.WarmUp:N0} and {plan.Kept:N0} steps, not yet run");
 }
 
-/// <summary><c>Filter</c> is given the values, a key for its streams, and a number of threads.</summary>
 internal sealed record ChainPlan(
     ParameterSpace Space,
     Func<ParameterValues, double> LogPrior,
-    Func<ParameterValues, ulong, int, CancellationToken, FilterResult> Filter
+    Func<ParameterValues, PassSettings, FilterResult> Filter
 )
 {
     public int Chains { get; init; } = 4;

@@ -43,22 +43,15 @@ public sealed class Posterior
 
     private readonly ParameterSpace space;
     private readonly Vector<double>[][] points;
+    private readonly (double RHat, double EffectiveSize)[] mixing;
 
     internal Posterior(ParameterSpace space, MarkovChain[] chains)
     {
         this.space = space;
         points = Array.ConvertAll(chains, chain => chain.Kept);
         Acceptance = Array.ConvertAll(chains, chain => chain.Acceptance).AsReadOnly();
+        mixing = Array.ConvertAll(space.All, parameter => ChainMixing.Of(Chains(parameter.Name)));
         var warnings = new WarningLog();
-        if (
-            Estimates().FirstOrDefault(own => own.RHat > LargestRHat || own.EffectiveSize < FewestEffective) is { } poor
-        )
-            warnings.Add(
-                "chains have not mixed",
-                Say(
-                    $"The chains have not mixed: {poor}. They accepted {Acceptance.Average():P0} of their steps. Run longer, or use more particles if that share is under a tenth."
-                )
-            );
         foreach (MarkovChain chain in chains)
             Array.ForEach(chain.Warnings.ToArray(), warnings.Add);
         Warnings = RunDefaults.PassOn(warnings);
@@ -68,11 +61,14 @@ public sealed class Posterior
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<double> Acceptance { get; }
 
-    /// <summary>An R-hat above 1.05, under 100 effective draws, and whatever the runs warn of after the warm-up.</summary>
+    /// <summary>Whether every parameter has an R-hat of at most 1.05 and 100 effective draws. If not, estimates and draws are refused.</summary>
+    public bool HasMixed => Array.TrueForAll(mixing, IsGood);
+
+    /// <summary>Whatever the runs warn of after the warm-up.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<string> Warnings { get; }
 
-    /// <summary>The kept draws of one parameter, chain by chain.</summary>
+    /// <summary>The kept draws of one parameter, chain by chain, whether or not they have mixed.</summary>
     public double[][] Chains(string name) =>
         Array.ConvertAll(points, chain => Array.ConvertAll(chain, point => space.ValuesAt(point)[name]));
 
@@ -80,29 +76,54 @@ public sealed class Posterior
     public IReadOnlyList<PosteriorEstimate> Estimates(double level = 0.95)
     {
         double tail = (1 - Require.Level(level)) / 2;
+        RequireMixed();
         return
         [
-            .. from parameter in space.All
-            let chains = Chains(parameter.Name)
-            let draws = chains.SelectMany(chain => chain).ToArray()
-            let mixing = ChainMixing.Of(chains)
+            .. from own in space.All.Zip(mixing)
+            let draws = Chains(own.First.Name).SelectMany(chain => chain).ToArray()
             select new PosteriorEstimate
             {
-                Name = parameter.Name,
+                Name = own.First.Name,
                 Mean = draws.Mean(),
                 StandardDeviation = draws.StandardDeviation(),
                 Lower = draws.Quantile(tail),
                 Upper = draws.Quantile(1 - tail),
-                RHat = mixing.RHat,
-                EffectiveSize = mixing.EffectiveSize,
+                RHat = own.Second.RHat,
+                EffectiveSize = own.Second.EffectiveSize,
             },
         ];
     }
 
     /// <summary>Parameters for one replicate: one of the kept draws.</summary>
-    public ParameterValues Draw(Rng rng) => space.ValuesAt(points[rng.Next(points.Length)][rng.Next(points[0].Length)]);
+    public ParameterValues Draw(Rng rng)
+    {
+        RequireMixed();
+        return space.ValuesAt(points[rng.Next(points.Length)][rng.Next(points[0].Length)]);
+    }
 
-    /// <summary>The chains and the estimates.</summary>
+    /// <summary>The chains, and the estimates or why there are none.</summary>
     public override string ToString() =>
-        Say($"Posterior from {points.Length} chains of {points[0].Length:N0} draws") + Lines(Estimates());
+        Say($"Posterior from {points.Length} chains of {points[0].Length:N0} draws")
+        + (HasMixed ? Lines(Estimates()) : $". {WhyNotMixed()}");
+
+    private static bool IsGood((double RHat, double EffectiveSize) own) =>
+        own.RHat <= LargestRHat && own.EffectiveSize >= FewestEffective;
+
+    private void RequireMixed()
+    {
+        if (!HasMixed)
+            throw new InvalidOperationException(WhyNotMixed());
+    }
+
+    private string WhyNotMixed()
+    {
+        int poor = Array.FindIndex(mixing, own => !IsGood(own));
+        return Say(
+                $"The chains have not mixed: '{space.All[poor].Name}' has an R-hat of {mixing[poor].RHat:F3} and {mixing[poor].EffectiveSize:N0} effective draws, "
+            )
+            + Say(
+                $"where at most {LargestRHat} and at least {FewestEffective} are needed. They accepted {Acceptance.Average():P0} of their steps. "
+            )
+            + "Raise both numbers of ParticleMcmc.steps, or use more particles if that share is under a tenth.";
+    }
 }
