@@ -16,7 +16,11 @@ public readonly struct Life<T>(double birth, T traits)
     public double Birth { get; } = birth;
 
     /// <summary>The date of joining the population. By default the birth date.</summary>
-    public double Entry { get; init; } = birth;
+    public double Entry
+    {
+        get;
+        init => (field, HasEntry) = (value, true);
+    } = birth;
 
     /// <summary>The date of death or departure; infinity until then.</summary>
     public double End { get; init; } = double.PositiveInfinity;
@@ -35,6 +39,9 @@ public readonly struct Life<T>(double birth, T traits)
 
     /// <summary>Whether the life ended in death.</summary>
     public bool Died => HasEnded && !Departed;
+
+    /// <summary>Whether the entry was given, and is not the default.</summary>
+    internal bool HasEntry { get; private init; }
 
     /// <summary>Whether this life has been born, has entered and has not ended at the given date.</summary>
     public bool IsPresentAt(double date) => Entry <= date && End > date;

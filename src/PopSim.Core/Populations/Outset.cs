@@ -4,7 +4,8 @@ namespace PopSim;
 /// <param name="Date">The date at which its record opens.</param>
 /// <param name="FirstDrawnId">All the lives with lower ids were given.</param>
 /// <param name="LaterGiven">So were those joined to it since: these are the edges of their ranges of ids, [from, to).</param>
-internal sealed record Outset(double Date, int FirstDrawnId, int[]? LaterGiven = null)
+/// <param name="SurvivorsAt">The date of given lives that had neither ends nor entries, and so may be only those who lived until then.</param>
+internal sealed record Outset(double Date, int FirstDrawnId, int[]? LaterGiven = null, double? SurvivorsAt = null)
 {
     public static Outset Join<T>(Population<T> first, Population<T> second, IdShift shift)
     {
@@ -24,7 +25,8 @@ internal sealed record Outset(double Date, int FirstDrawnId, int[]? LaterGiven =
         return new Outset(
             Math.Min(first.Outset.Date, second.Outset.Date),
             firstDrawn,
-            edges.Count == 0 ? null : [.. edges]
+            edges.Count == 0 ? null : [.. edges],
+            new[] { first.Outset.SurvivorsAt, second.Outset.SurvivorsAt }.Max()
         );
     }
 

@@ -37,12 +37,20 @@ public static class Population
         Require.Finite(date, "The date of a population");
         var builder = new PopulationBuilder<T>();
         List<(double, T, string, bool)> noChanges = [];
+        bool hasEnds = false;
+        bool hasUnseenPast = false;
         foreach (Life<T> life in lives)
         {
+            hasEnds |= life.HasEnded;
+            hasUnseenPast |= !life.HasEntry && life.Birth < date;
             if (builder.TryAdd(life, date, life.Entry, noChanges) is { } problem)
                 throw RowFault(builder.Count, problem);
         }
-        return builder.Finish(date);
+        Population<T> population = builder.Finish(date);
+        if (hasEnds || !hasUnseenPast)
+            return population;
+        Outset outset = population.Outset with { SurvivorsAt = date };
+        return new Population<T>(population.History, population.Provenance with { Outset = outset });
     }
 
     /// <summary>

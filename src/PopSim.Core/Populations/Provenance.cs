@@ -73,7 +73,7 @@ internal sealed record Provenance(double Date)
     /// <summary>For an action that is due at this date and not on record as fired. False where the record is whole.</summary>
     public bool RefuseIfFiringLost(string name) =>
         Date <= FiringsLostAt
-            ? throw new InvalidOperationException(
+            ? throw new ArgumentException(
                 Say(
                     $"Whether '{name}' has fired at {Date} is unknown, because the population was saved in format 1, which kept only the last 300 firings. Run it on for a moment with a model that has no such action, and resume from there."
                 )

@@ -138,6 +138,13 @@ let private dates =
 
           equal 1960.0 ((lives [ dated ] "birth,death / 1950,2010 / 1960,").Life 1).Entry)
 
+      seeded "survivors that are made in memory are not exposed from birth after a run" (fun rng ->
+          let exposure (start: Life<unit>) =
+              let run = Population.ofLivesAt 2025.0 [ start ] |> runOn Engine.Lifelines rng 2035.0 (model { maxAge 99.0 })
+              (run.Population |> Lexis.byPeriod [ 0.0; 99.0 ] [ 1900.0; 2035.0 ]).Cells() |> Seq.sumBy _.Exposure
+          refuses<InvalidOperationException, _> [ "Entry = 2025" ] (fun () -> exposure (Life(1950.0, ())))
+          equal [ 10.0; 85.0 ] [ for entry in [ 2025.0; 1950.0 ] -> exposure (Life(1950.0, (), Entry = entry)) ])
+
       test "ages that the options name come before births that they do not" {
           equal [ 1995.0 ] (birthsOf (lives [ dated; ReadOptions.column "age" "years" ] "birth,years / home,30"))
       }

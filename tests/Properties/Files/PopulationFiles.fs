@@ -178,7 +178,7 @@ let tests =
               bad [ "line 2"; "stray quote" ] (clean.Replace(",x", ",5\" x").Replace(",y", ",6\" y"))
               bad [ "no column 'town'" ] (clean.Replace("town", "city"))
               bad [ "one name" ] (clean.Replace("extra", "Male"))
-              bad [ "header" ] ""
+              bad [ "empty" ] ""
               bad [ "line 2"; "65,536" ] (clean.Replace("Orléans", String('a', 70_000)))
               bad [ "line 2"; "1,048,576" ] (clean.Replace("Orléans", String('a', 2_000_000)))
               refuses<NotSupportedException, _> [ "'items'" ] (fun () ->

@@ -211,7 +211,7 @@ let private edits =
           let acting name = model { at<unit> name 0.0 (fun _ _ -> ()) }
           let firings name start = start |> runOn Engine.Coupled (Rng 1) 1.0 (acting name) |> Run.occurrences name
           equal (0, 1) (firings "a7" (saved 0), firings "b" (saved -1))
-          refuses<InvalidOperationException, _> [ "'b'"; "format 1" ] (fun () -> firings "b" (saved 0))
+          refuses<ModelException, _> [ "'b'"; "format 1" ] (fun () -> firings "b" (saved 0))
           equal 2 (saved 0 |> runOn Engine.Coupled (Rng 1) 1e-9 (model { maxAge 99.0 })).Population.Alive
       }
 

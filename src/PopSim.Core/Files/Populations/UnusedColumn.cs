@@ -24,9 +24,8 @@ internal sealed partial class UnusedColumn(double earliest, double date, bool is
 
     public HashSet<string> OfEnded { get; } = new(StringComparer.OrdinalIgnoreCase);
 
-    public bool HasFewValues => OfLiving.Count + OfEnded.Count <= MostValues;
-
-    public bool HasBlanks { get; private set; }
+    /// <summary>Whether further rows would add nothing.</summary>
+    public bool IsSettled => !HasFewValues && misfits + withinLife >= EnoughCells;
 
     /// <summary>Whether it holds a number above 1 that is no year within its life.</summary>
     public bool HasAmounts { get; private set; }
@@ -37,6 +36,10 @@ internal sealed partial class UnusedColumn(double earliest, double date, bool is
 
     /// <summary>Whether those dates are of lives without an end, and no other life's differs from its end.</summary>
     public bool CouldEndTheRest => CouldDate && ofLiving > 0 && besideEnd == 0;
+
+    private bool HasFewValues => OfLiving.Count + OfEnded.Count <= MostValues;
+
+    private bool HasBlanks { get; set; }
 
     public void Add(Cell cell, in LifeRow row)
     {

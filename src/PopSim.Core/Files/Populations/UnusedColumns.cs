@@ -24,7 +24,7 @@ internal sealed partial class UnusedColumns(TableReader table, LifeColumns lives
         ));
         using TableReader again = table.Again();
         again.AlsoDecode([table.Columns.Used.Min, .. unused]);
-        for (int row = 0; row < rows.Count && again.MoveNext(); row++)
+        for (int row = 0; row < rows.Count && !Array.TrueForAll(held, column => column.IsSettled) && again.MoveNext(); row++)
         {
             for (int i = 0; i < unused.Length; i++)
                 held[i].Add(again[unused[i]], rows[row]);
