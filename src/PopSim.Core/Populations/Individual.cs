@@ -6,6 +6,7 @@ public readonly struct Individual<T>
 {
     // In place of a slot.
     private const int AtPayment = -2;
+    private const int Watched = -3;
 
     private readonly T traits;
     private readonly int id;
@@ -40,7 +41,11 @@ public readonly struct Individual<T>
     public double Entry => entry;
 
     /// <summary>The date of this moment.</summary>
-    public double Time => time;
+    public double Time
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => Slot == Watched ? ClockWatch.Note(time) : time;
+    }
 
     /// <summary>The time since birth.</summary>
     public double Age
@@ -70,6 +75,28 @@ public readonly struct Individual<T>
     [MethodImpl(AggressiveInlining)]
     internal Individual<T> PaidAt(double date) => new(traits, id, AtPayment, birth, entry, spellStart, date);
 
+    /// <summary>Whether a pure function reads the date, the age or the duration. If not, it is constant through the spell.</summary>
+    internal bool HasClockReadBy(Func<Individual<T>, double> function)
+    {
+        int before = ClockWatch.Readings;
+        function(new Individual<T>(traits, id, Watched, birth, entry, spellStart, time));
+        return ClockWatch.Readings != before;
+    }
+
     /// <summary>A date of this spell that is before the given one on every clock, however that has rounded.</summary>
     internal double JustBefore(double date) => Math.Max(time, date - Spacing.Rounding(date, birth));
+}
+
+/// <summary>Counts this thread's readings of the time of a watched individual.</summary>
+file static class ClockWatch
+{
+    [field: ThreadStatic]
+    public static int Readings { get; private set; }
+
+    [MethodImpl(NoInlining)]
+    public static double Note(double time)
+    {
+        Readings++;
+        return time;
+    }
 }
