@@ -17,10 +17,10 @@ module Discount =
 /// Amounts, as functions of the individual at that moment. A premium is a negative one.
 [<RequireQualifiedAccess>]
 module Payment =
-    /// Paid continuously at an amount a year that the traits fix. It is much quicker to value than whileAlive.
+    /// Paid continuously at an amount a year that the traits fix.
     let inState<'T> (amount: 'T -> float) : Payment<'T> = Payment.InState<'T> amount
 
-    /// Paid continuously while alive, at this amount a year. It may jump, and is read for every day of every life.
+    /// Paid continuously while alive, at this amount a year. It may jump, as at the end of a deferred period.
     let whileAlive<'T> (amount: Individual<'T> -> float) : Payment<'T> = Payment.WhileAlive<'T> amount
 
     /// Paid on the valuation date and each of its anniversaries, to everyone then present.

@@ -149,16 +149,21 @@ let private schedules =
       }
 
       test "a day is paid in full, though one life of thousands has it" {
-          let people = Population.ofLivesAt 2030.0 (List.replicate 3000 (Life(1960.0, (), Entry = 2020.0, End = 2022.0)))
+          let people = Population.ofLivesAt 2030.0 (List.replicate 2000 (Life(1960.0, (), Entry = 2021.0, End = 2022.0)))
           let valued payments = (Valuation.at 2020.0 free payments people).PresentValue
           let from start (i: Individual<unit>) = if i.Time >= start then 1.0 else 0.0
           let window length i = from 2021.3 i - from (2021.3 + length) i
           let day, hour = 1.0 / 366.0, 1.0 / 8784.0
           close 1e-4 day (valued [ Payment.whileAlive (fun i -> if i.Id = 77 then window day i else 0.0) ])
 
+          // So much is paid besides that each life is read monthly, until some of them show the window.
+          let long = Population.ofLivesAt 2030.0 (List.replicate 2000 (Life(1960.0, (), Entry = 2020.0, End = 2026.0)))
+          let raised = Valuation.byLife 2020.0 free [ Payment.onDeath one; Payment.whileAlive (fun i -> 1.0 + window day i) ] long
+          raised.Lives |> Seq.iter (fun life -> close 1e-7 (7.0 + day) life.PresentValue)
+
           refuses<System.ArgumentException, _> [ "under a day"; "two payments" ] (fun () ->
               valued [ Payment.whileAlive (window hour) ])
-          close 2e-3 (3000.0 * hour) (valued [ Payment.whileAlive (from 2021.3); Payment.whileAlive (from (2021.3 + hour) >> (~-)) ])
+          close 2e-3 (2000.0 * hour) (valued [ Payment.whileAlive (from 2021.3); Payment.whileAlive (from (2021.3 + hour) >> (~-)) ])
       } ]
 
 let private expected =

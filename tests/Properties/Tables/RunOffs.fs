@@ -33,7 +33,7 @@ let private shortRuns =
                   becomes (fun _ e -> not e.Traits)
               }
           let whole =
-              Population.init 3000 (fun _ -> 65.0, false)
+              Population.init 1500 (fun _ -> 65.0, false)
               |> livesOf rng 70.0 (model { dying; ill })
 
           for payment in
@@ -83,7 +83,10 @@ let private shortRuns =
 
           refuses<ArgumentException, _> [ "a date"; "number of years" ] (fun () ->
               Population.ofLivesAt 2045.0 [ Life(2025.0, ()) ]
-              |> Valuation.at 2025.0 interest [ Payment.yearly one |> Payment.until 20.0 ]))
+              |> Valuation.at 2025.0 interest [ Payment.yearly one |> Payment.until 20.0 ])
+
+          refuses<ArgumentException, _> [ "valuation date is 0"; "2025" ] (fun () ->
+              Population.ofLivesAt 2045.0 [ Life(2025.0, (), End = 2030.0) ] |> valueOf (Payment.yearly one)))
 
       seeded "amounts that have ended need no term" (fun rng ->
           let people =

@@ -4,14 +4,19 @@ namespace PopSim;
 /// <param name="payment">What is paid.</param>
 /// <param name="ledger">Where it is booked.</param>
 /// <param name="starts">The start of each year.</param>
-internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edges starts)
+/// <param name="readsDaily">Whether an amount that may vary is read on every day, or only in every month.</param>
+internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edges starts, bool readsDaily)
 {
     private const double Gauss = 0.5773502691896258;
     private const double Inside = 1 - 1e-7;
     private const double Finest = 1e-7;
 
-    // The longest time for which the amount goes unread: just under a day.
-    private const double Step = 1.0 / 370;
+    // The longest time for which the amount goes unread: just under a day, or under a month.
+    private const double Day = 1.0 / 370;
+    private const double Month = 1.0 / 13;
+
+    // A day of one life is under a millionth of a payment that has run for this many years.
+    private const double AmpleYears = 10_000;
 
     // Jumps that are nearer than this are one, and so are lengths.
     private const double Same = 100 * Finest;
@@ -20,12 +25,28 @@ internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edge
     private const int MostShortWindows = 3;
 
     private double phase;
+    private bool isLevel;
+    private bool mayHaveVaried;
+    private double yearsPaid;
+    private double shortestWindow = double.PositiveInfinity;
     private (double Time, double Before) lastJump;
     private (double Length, int Count) shortWindows;
+
+    /// <summary>
+    /// Whether monthly readings may have missed something that matters. Each life is read on other days, so they find a
+    /// short window unless very few lives have it, and those few count only where little else is paid.
+    /// </summary>
+    public static bool NeedDailyReadings(ContinuousPayer<T>[] parts) =>
+        Array.Exists(parts, part => part.mayHaveVaried)
+        && (parts.Sum(part => part.yearsPaid) < AmpleYears || parts.Min(part => part.shortestWindow) < Month);
 
     // Stretch by stretch between birthdays and year ends, where amounts most often jump.
     public void Pay(in Individual<T> individual, double from, double to)
     {
+        if (from >= to)
+            return;
+        isLevel = payment.IsLevelFor(individual.At((from + to) / 2));
+        mayHaveVaried |= !isLevel;
         phase = ReadingPhase.Of(individual.Id);
         lastJump = (double.NegativeInfinity, 0);
         double age = Math.Floor(Ages.At(individual.Birth, from)) + 1;
@@ -64,7 +85,7 @@ internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edge
         {
             double bend = 0.75 * (first + last - early - late);
             var parabola = new Parabola(((early + late) / 2) - (bend / 3), (last - first) / 2, bend);
-            cut = payment.IsLevel ? double.NaN : FirstDateOff(parabola, individual, middle, half, tolerance);
+            cut = isLevel ? double.NaN : FirstDateOff(parabola, individual, middle, half, tolerance);
         }
         if (half > Finest && from < cut && cut < to)
         {
@@ -74,6 +95,7 @@ internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edge
         }
         if (!double.IsNaN(cut))
             NoteJump(middle, first, last);
+        yearsPaid += early != 0 ? to - from : 0;
         ledger.Book(year, middle - (half * Gauss), half * early);
         ledger.Book(year, middle + (half * Gauss), half * late);
     }
@@ -97,7 +119,7 @@ internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edge
         double tolerance
     )
     {
-        double gap = Math.Min(2, Step / half);
+        double gap = Math.Min(2, (readsDaily ? Day : Month) / half);
         for (double x = (gap * phase) - 1; x < Inside; x += gap)
         {
             double time = middle + (half * x);
@@ -107,14 +129,15 @@ internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edge
         return double.NaN;
     }
 
-    // A window shorter than the step is found in some lives by luck, and so is missed in others.
+    // A window shorter than a day is found in some lives by luck, and so is missed in others.
     private void NoteJump(double time, double before, double after)
     {
         double length = time - lastJump.Time;
         if (length <= Same)
             return;
+        shortestWindow = Math.Min(shortestWindow, length);
         bool closesWindow = Math.Abs(after - lastJump.Before) < 0.01 * Math.Abs(after - before);
-        if (closesWindow && length < Step)
+        if (closesWindow && length < Day)
             shortWindows = (length, Math.Abs(length - shortWindows.Length) <= Same ? shortWindows.Count + 1 : 1);
         if (shortWindows.Count == MostShortWindows)
             throw new ArgumentException(

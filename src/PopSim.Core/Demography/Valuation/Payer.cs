@@ -12,9 +12,8 @@ internal sealed class Payer<T>
     private readonly double lastDate;
     private readonly Edges dates;
     private readonly double[] factors; // By date. NaN until something is paid on it, since a discount may end with the term.
-    private readonly ContinuousPayer<T> continuous;
 
-    public Payer(Payment<T> payment, Population<T> population, Edges starts, Discount discount, Opening<T> opening)
+    public Payer(Payment<T> payment, Population<T> population, Edges starts, Discount discount, Opening<T> opening, bool readsDaily)
     {
         this.payment = payment;
         this.population = population;
@@ -23,7 +22,7 @@ internal sealed class Payer<T>
         lastDate = Math.Min(population.Date, payment.LastDate);
         double[] index = [.. Enumerable.Range(0, starts.Count + 1).Select(years => payment.IndexAfter(years))];
         Ledger = new Ledger(starts, discount, index);
-        continuous = new ContinuousPayer<T>(payment, Ledger, starts);
+        Continuous = new ContinuousPayer<T>(payment, Ledger, starts, readsDaily);
         double count = payment.Kind is PaymentKind.InAdvance or PaymentKind.InArrears
             ? (double)starts.Count * payment.TimesAYear
             : 0;
@@ -41,6 +40,8 @@ internal sealed class Payer<T>
     }
 
     public Ledger Ledger { get; }
+
+    public ContinuousPayer<T> Continuous { get; }
 
     /// <summary>Whether the named event fell on the valuation date for someone, and was left to the period before.</summary>
     public bool HasLeftOutEvent { get; private set; }
@@ -63,7 +64,7 @@ internal sealed class Payer<T>
             switch (payment.Kind)
             {
                 case PaymentKind.Continuous:
-                    continuous.Pay(individual, from, to);
+                    Continuous.Pay(individual, from, to);
                     break;
                 case PaymentKind.InAdvance:
                     PayOnDates(

@@ -5,14 +5,14 @@ public static class Payment
 {
     private const int MostTimesAYear = 100_000;
 
-    /// <summary>Paid continuously at an amount a year that the traits fix. It is much quicker to value than <see cref="WhileAlive"/>.</summary>
+    /// <summary>Paid continuously at an amount a year that the traits fix.</summary>
     public static Payment<T> InState<T>(Func<T, double> amount)
     {
         Require.Given(amount);
-        return new Payment<T>(individual => amount(individual.Traits), PaymentKind.Continuous) { IsLevel = true };
+        return WhileAlive<T>(individual => amount(individual.Traits));
     }
 
-    /// <summary>Paid continuously while alive, at this amount a year. It may jump, and is read for every day of every life.</summary>
+    /// <summary>Paid continuously while alive, at this amount a year. It may jump, as at the end of a deferred period.</summary>
     public static Payment<T> WhileAlive<T>(Func<Individual<T>, double> amount) => new(amount, PaymentKind.Continuous);
 
     /// <summary>Paid on the valuation date and each of its anniversaries, to everyone then present.</summary>
@@ -99,9 +99,6 @@ public sealed class Payment<T>
 
     internal string? EventName { get; init; }
 
-    /// <summary>Whether its amount stays the same through each spell.</summary>
-    internal bool IsLevel { get; init; }
-
     /// <summary>The end of its term.</summary>
     internal double LastDate { get; private set; } = double.PositiveInfinity;
 
@@ -133,6 +130,9 @@ public sealed class Payment<T>
     /// <summary>What indexation multiplies the amount by, after so many whole years.</summary>
     internal double IndexAfter(double years) =>
         growth == 1 ? 1 : Require.Finite(Math.Pow(growth, years), "The factor of a payment's indexation");
+
+    /// <summary>Whether its amount stays the same through the individual's spell.</summary>
+    internal bool IsLevelFor(in Individual<T> individual) => !individual.HasClockReadBy(amount);
 
     [MethodImpl(AggressiveInlining)]
     internal double AmountAt(in Individual<T> individual, double time)

@@ -95,6 +95,11 @@ public sealed class Valuation
         population.RequireTraitsAt(date);
         foreach (Payment<T> payment in all)
             RequireFits(payment, population, date);
+        double outset = population.Outset.Date;
+        if (Era.DatingOf(date) == Dating.FromZero && Era.DatingOf(outset) == Dating.InYears)
+            throw new ArgumentException(
+                Say($"The valuation date is {date}, but the population's record begins in {outset}. Value at a date of that record.")
+            );
         if (population.Date - date > LongestSpan)
             throw new ArgumentException("The valuation spans over a million years. Give a later valuation date.");
         var starts = new Edges([
@@ -105,11 +110,9 @@ public sealed class Valuation
         ]);
 
         var opening = new Opening<T>(population, date);
-        Payer<T>[][] byPayment = Array.ConvertAll(all, payment =>
-            starts.Count == 0
-                ? []
-                : Pay(population, () => new Payer<T>(payment, population, starts, discount, opening), byLife)
-        );
+        Payer<T>[] PayersOf(Payment<T> payment) =>
+            Pay(population, readsDaily => new Payer<T>(payment, population, starts, discount, opening, readsDaily), byLife);
+        Payer<T>[][] byPayment = Array.ConvertAll(all, payment => starts.Count == 0 ? [] : PayersOf(payment));
         IEnumerable<double> paid = byPayment.Select(payers => payers.Sum(payer => payer.Ledger.GrossValue));
         new Remainder<T>(population, date, discount).RunOffOf([.. all.Zip(paid)]).Report();
 
@@ -140,16 +143,28 @@ public sealed class Valuation
 
     private static Payer<T>[] Pay<T>(
         Population<T> population,
-        Func<Payer<T>> newPayer,
+        Func<bool, Payer<T>> newPayer,
         Dictionary<LifeBlock<T>, double[]>? byLife
-    ) =>
-        population.InParts(newPayer, (block, payer) =>
-        {
-            double[]? values = byLife?[block];
-            for (int row = 0; row < block.Count; row++)
+    )
+    {
+        // Each pass starts from the values of the earlier payments.
+        Dictionary<LifeBlock<T>, double[]>? earlier = byLife?.ToDictionary(
+            own => own.Key,
+            own => own.Value.ToArray(),
+            byLife.Comparer
+        );
+        Payer<T>[] Pass(bool readsDaily) =>
+            population.InParts(() => newPayer(readsDaily), (block, payer) =>
             {
-                double value = payer.Pay(block, row);
-                values?[row] += value;
-            }
-        });
+                (double[]? values, double[]? before) = (byLife?[block], earlier?[block]);
+                for (int row = 0; row < block.Count; row++)
+                {
+                    double value = payer.Pay(block, row);
+                    values?[row] = before![row] + value;
+                }
+            });
+        Payer<T>[] monthly = Pass(readsDaily: false);
+        bool needDaily = ContinuousPayer<T>.NeedDailyReadings(Array.ConvertAll(monthly, payer => payer.Continuous));
+        return needDaily ? Pass(readsDaily: true) : monthly;
+    }
 }
