@@ -59,14 +59,15 @@ public static class LifeTable
     /// </summary>
     public static IReadOnlyList<LifeTableRow> FromHazard(Hazard hazard, IEnumerable<double> ages)
     {
-        double[] edges = [.. Require.Increasing(Sizes.Listed(ages, "ages of a life table"), "The ages of a life table"), double.PositiveInfinity];
+        double[] edges =
+        [
+            .. Require.Increasing(Sizes.Listed(ages, "ages of a life table"), "The ages of a life table"),
+            double.PositiveInfinity,
+        ];
         if (edges.Length == 1)
             return [];
         LifeReach life = OnOneClock(hazard, edges[0]);
-        (double Time, double Surviving)[] classes =
-        [
-            .. edges.Zip(edges.Skip(1), (from, to) => Lived(life, from, to)),
-        ];
+        (double Time, double Surviving)[] classes = [.. edges.Zip(edges.Skip(1), (from, to) => Lived(life, from, to))];
         double[] expectancies = new double[edges.Length];
         for (int i = classes.Length - 1; i >= 0; i--)
             expectancies[i] =

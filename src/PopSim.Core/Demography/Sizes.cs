@@ -12,7 +12,9 @@ internal static class Sizes
     {
         double limit = Math.Floor(Math.Min(Room / bytesEach, int.MaxValue - 2));
         if (count > limit)
-            throw new ArgumentException(Say($"{count:N0} {things} pass the limit of {limit:N0} on this machine. {cure}"));
+            throw new ArgumentException(
+                Say($"{count:N0} {things} pass the limit of {limit:N0} on this machine. {cure}")
+            );
     }
 
     public static void RequireRoomForRecords<T>(double count, string cure) =>

@@ -142,7 +142,8 @@ let tests =
           test "an event at the moment of entry has all who enter then at risk" {
               let life entry last = Life(0.0, (), Entry = entry, End = last)
               let people = Population.ofLivesAt 9.0 [ life 0.0 1.0; life 0.0 infinity; life 1.0 1.0; life 1.0 2.0 ]
-              let steps (curve: EstimatedCurve) = [ for point in curve.Points() -> point.Time, point.Events, point.Value ]
+              let steps (curve: EstimatedCurve) =
+                  [ for point in curve.Points() -> point.Time, point.Events, point.Value ]
               let sinceEntry = Survival.table TimeScale.SinceEntry people
 
               for curve in

@@ -117,7 +117,9 @@ let tests =
           test "payments on known lives are their integrals" {
               let lives =
                   [ Life(-64.5, 100.0, Entry = 0.0, End = 2.25, Cause = "death"); Life(-70.0, 10.0, Entry = 0.5) ]
-              let value payment = Population.ofLivesAt 3.0 lives |> Valuation.at 0.0 (Discount.flat 0.05) [ Payment.until 3.0 payment ]
+              let value payment =
+                  Population.ofLivesAt 3.0 lives
+                  |> Valuation.at 0.0 (Discount.flat 0.05) [ Payment.until 3.0 payment ]
               let annuity from until = (1.05 ** -from - 1.05 ** -until) / log 1.05
               let pension = value (Payment.whileAlive (fun i -> if i.Age >= 65.0 then i.Traits else 0.0))
               close 1e-8 (100.0 * annuity 0.5 2.25 + 10.0 * annuity 0.5 3.0) pension.PresentValue

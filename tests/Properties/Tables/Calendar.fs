@@ -11,7 +11,9 @@ let private free = Discount.flat 0.0
 
 let private dated (name: string) =
     let options =
-        ReadOptions.defaults |> ReadOptions.calendarDates DateOrder.YearFirst |> ReadOptions.status "dead" [ "1" ]
+        ReadOptions.defaults
+        |> ReadOptions.calendarDates DateOrder.YearFirst
+        |> ReadOptions.status "dead" [ "1" ]
     Population.readCsvWith<unit> options (dataFile $"days/{name}")
 
 let private curveOf scale (people: Population<'T>) = people |> Survival.table scale |> Survival.kaplanMeier
@@ -54,9 +56,13 @@ let private anniversaries =
                   (valued payment).Years |> Seq.iteri (fun year flow -> close 1e-9 (1.03 ** float year) flow.Amount)
 
               close 1e-12 (1.03 ** 40.0) (valued (Payment.onDeath (fun _ -> 1.0))).PresentValue
-              close 1e-12 (1.0506 ** 40.0) (valued (Payment.onDeath (fun _ -> 1.0) |> Payment.indexed 0.02)).PresentValue
+              close
+                  1e-12
+                  (1.0506 ** 40.0)
+                  (valued (Payment.onDeath (fun _ -> 1.0) |> Payment.indexed 0.02)).PresentValue
 
-          refuses<ArgumentException, _> [ "indexation" ] (fun () -> Payment.inState<unit> (fun _ -> 1.0) |> Payment.indexed -1.0)
+          refuses<ArgumentException, _> [ "indexation" ] (fun () ->
+              Payment.inState<unit>(fun _ -> 1.0) |> Payment.indexed -1.0)
       } ]
 
 let private ties =
@@ -67,7 +73,9 @@ let private ties =
           let across =
               [ ended (day 2016 1 15) (day 2016 4 14) true; ended (day 2017 1 15) (day 2017 4 15) true ]
               |> Population.ofLivesAt 2020.3
-          equal [ 90.0 / 365.25, 2 ] [ for point in (curveOf TimeScale.Duration across).Points() -> point.Time, point.Events ]
+          equal
+              [ 90.0 / 365.25, 2 ]
+              [ for point in (curveOf TimeScale.Duration across).Points() -> point.Time, point.Events ]
       }
 
       test "curves from calendar dates are R's on days, also once saved, filtered or cut" {
@@ -80,7 +88,10 @@ let private ties =
           for lives in [ people; reopened ] do
               lives |> curveOf TimeScale.SinceEntry |> isCurve "since-entry.csv"
               lives |> curveOf TimeScale.Duration |> isCurve "since-entry.csv"
-              lives |> Population.filter (fun life -> life.End > life.Entry) |> curveOf TimeScale.Age |> isCurve "age.csv"
+              lives
+              |> Population.filter (fun life -> life.End > life.Entry)
+              |> curveOf TimeScale.Age
+              |> isCurve "age.csv"
 
               for date in [ day 2017 6 1; day 2017 6 1 + 0.001 ] do
                   lives.At date |> curveOf TimeScale.SinceEntry |> isCurve "until-june-2017.csv"
@@ -94,7 +105,9 @@ let private ties =
 
       seeded "whole years stay whole, in a run from a calendar date and under a follow-up in years" (fun rng ->
           let members =
-              Population.ofLivesAt (day 2025 4 1) [ for i in 1..28 -> Life(day (1961 + i % 4) 3 i, (), Entry = day 2025 4 1) ]
+              Population.ofLivesAt
+                  (day 2025 4 1)
+                  [ for i in 1..28 -> Life(day (1961 + i % 4) 3 i, (), Entry = day 2025 4 1) ]
           let retired = (runOn Engine.Lifelines rng 2030.0 (model { maxAge 65.0 }) members).Population
           equal [ 65.0 ] [ for point in (curveOf TimeScale.Age retired).Points() -> point.Time ]
 

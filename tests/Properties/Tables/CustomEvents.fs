@@ -36,13 +36,19 @@ let private logged engine rng horizon model start =
 
 let private unmatched: (string * (Rng -> Individual<int> -> PopulationEditor<int> -> unit)) list =
     [ "nobody", fun _ _ _ -> ()
-      "some lives", fun _ i everyone -> if i.Traits = 0 then everyone.Change(i, 1)
+      "some lives",
+      fun _ i everyone ->
+          if i.Traits = 0 then
+              everyone.Change(i, 1)
       "others", fun rng _ everyone -> everyone.Change(everyone.Pick rng, 1)
       "several",
       fun rng i everyone ->
           everyone.Change(i, 1)
           everyone.Change(everyone.Pick rng, 2)
-      "by killing some", fun rng i everyone -> if rng.Bernoulli 0.3 then everyone.Kill i ]
+      "by killing some",
+      fun rng i everyone ->
+          if rng.Bernoulli 0.3 then
+              everyone.Kill i ]
 
 [<Tests>]
 let tests =
@@ -57,29 +63,37 @@ let tests =
                   equal (float (Run.occurrences "claim" run)) (count people))
 
           for whom, edit in unmatched do
-              onEach oneClockEngines $"one that edits {whom} is refused, and then counted from the log" (fun engine rng ->
-                  let first = allOf 50 0 |> logged engine rng 1.0 (claiming edit)
-                  let second = first.Population |> logged engine rng 2.0 (claiming edit)
-                  let truth = Run.occurrences "claim" first + Run.occurrences "claim" second
+              onEach
+                  oneClockEngines
+                  $"one that edits {whom} is refused, and then counted from the log"
+                  (fun engine rng ->
+                      let first = allOf 50 0 |> logged engine rng 1.0 (claiming edit)
+                      let second = first.Population |> logged engine rng 2.0 (claiming edit)
+                      let truth = Run.occurrences "claim" first + Run.occurrences "claim" second
 
-                  for count, people in List.allPairs counts [ second.Population; reopened second.Population ] do
-                      refuses<InvalidOperationException, _> [ "'claim'"; "countOccurrences"; "recordEvents"; "countEdits" ] (fun () ->
-                          count people)
-                      let cured = CustomEvent.countOccurrences "claim" people
-                      equal (float truth) (count cured)
-                      equal (tableOf(people).Deaths()) (tableOf(cured).Deaths())
-                      equal [ for i in people.Living() -> i.Traits, i.Duration ] [ for i in cured.Living() -> i.Traits, i.Duration ])
+                      for count, people in List.allPairs counts [ second.Population; reopened second.Population ] do
+                          refuses<InvalidOperationException, _>
+                              [ "'claim'"; "countOccurrences"; "recordEvents"; "countEdits" ]
+                              (fun () -> count people)
+                          let cured = CustomEvent.countOccurrences "claim" people
+                          equal (float truth) (count cured)
+                          equal (tableOf(people).Deaths()) (tableOf(cured).Deaths())
+                          equal
+                              [ for i in people.Living() -> i.Traits, i.Duration ]
+                              [ for i in cured.Living() -> i.Traits, i.Duration ])
 
           seeded "its edits can be counted in their place" (fun rng ->
               let people = (allOf 50 0 |> runOn Engine.Coupled rng 2.0 (claiming (snd unmatched[1]))).Population
-              refuses<InvalidOperationException, _> [ "recordEvents" ] (fun () -> CustomEvent.countOccurrences "claim" people)
+              refuses<InvalidOperationException, _> [ "recordEvents" ] (fun () ->
+                  CustomEvent.countOccurrences "claim" people)
 
               for count in counts do
                   equal (float (Population.countAlive ((=) 1) people)) (count (CustomEvent.countEdits "claim" people)))
 
           seeded "occurrences from before the log began are not taken as none" (fun rng ->
               let model = claiming (snd unmatched[1])
-              let second = (allOf 50 0 |> runOn Engine.Coupled rng 1.0 model).Population |> logged Engine.Coupled rng 2.0 model
+              let second =
+                  (allOf 50 0 |> runOn Engine.Coupled rng 1.0 model).Population |> logged Engine.Coupled rng 2.0 model
               let people = CustomEvent.countOccurrences "claim" second.Population
 
               for count in counts do

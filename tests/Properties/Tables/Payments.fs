@@ -149,7 +149,8 @@ let private schedules =
       }
 
       test "a day is paid in full, though one life of thousands has it" {
-          let people = Population.ofLivesAt 2030.0 (List.replicate 2000 (Life(1960.0, (), Entry = 2021.0, End = 2022.0)))
+          let people =
+              Population.ofLivesAt 2030.0 (List.replicate 2000 (Life(1960.0, (), Entry = 2021.0, End = 2022.0)))
           let valued payments = (Valuation.at 2020.0 free payments people).PresentValue
           let from start (i: Individual<unit>) = if i.Time >= start then 1.0 else 0.0
           let window length i = from 2021.3 i - from (2021.3 + length) i
@@ -158,12 +159,20 @@ let private schedules =
 
           // So much is paid besides that each life is read monthly, until some of them show the window.
           let long = Population.ofLivesAt 2030.0 (List.replicate 2000 (Life(1960.0, (), Entry = 2020.0, End = 2026.0)))
-          let raised = Valuation.byLife 2020.0 free [ Payment.onDeath one; Payment.whileAlive (fun i -> 1.0 + window day i) ] long
+          let raised =
+              Valuation.byLife
+                  2020.0
+                  free
+                  [ Payment.onDeath one; Payment.whileAlive (fun i -> 1.0 + window day i) ]
+                  long
           raised.Lives |> Seq.iter (fun life -> close 1e-7 (7.0 + day) life.PresentValue)
 
           refuses<System.ArgumentException, _> [ "under a day"; "two payments" ] (fun () ->
               valued [ Payment.whileAlive (window hour) ])
-          close 2e-3 (2000.0 * hour) (valued [ Payment.whileAlive (from 2021.3); Payment.whileAlive (from (2021.3 + hour) >> (~-)) ])
+          close
+              2e-3
+              (2000.0 * hour)
+              (valued [ Payment.whileAlive (from 2021.3); Payment.whileAlive (from (2021.3 + hour) >> (~-)) ])
       } ]
 
 let private expected =
@@ -245,8 +254,10 @@ let private expected =
           let hazard = LeeCarter.centralHazard 1 fitted
           let life = Contingency.lifeAt 2025.0 65.0
           close 1e-6 (20.0 * (1.0 - exp -1.25)) (life hazard |> Contingency.forTerm 25.0 |> Contingency.annuity free)
-          refuses<System.ArgumentException, _> [ "from age 90"; "splice" ] (fun () -> Contingency.annuity free (life hazard))
-          refuses<System.ArgumentException, _> [ "from age 90" ] (fun () -> Hazard.cohortLifeExpectancy 1960.0 65.0 hazard)
+          refuses<System.ArgumentException, _> [ "from age 90"; "splice" ] (fun () ->
+              Contingency.annuity free (life hazard))
+          refuses<System.ArgumentException, _> [ "from age 90" ] (fun () ->
+              Hazard.cohortLifeExpectancy 1960.0 65.0 hazard)
           close 1e-6 20.0 (life (Hazard.splice 90.0 hazard (Hazard.constant 0.05)) |> Contingency.annuity free)
       }
 
@@ -319,7 +330,10 @@ let private errors =
                   }
               }
           let people = (runOn Engine.Lifelines rng 10.0 bearing (allOf 1000 false)).Population
-          close 0.18 100.0 ((Valuation.byLife 0.0 free [ Payment.until 10.0 (Payment.onBirth one) ] people).StandardErrorOf id))
+          close
+              0.18
+              100.0
+              ((Valuation.byLife 0.0 free [ Payment.until 10.0 (Payment.onBirth one) ] people).StandardErrorOf id))
 
       seeded "lives that are joined to a run's result are given, also once saved" (fun rng ->
           let mortality = model { death<unit> "death" { rate (Hazard.constant 0.1) } }

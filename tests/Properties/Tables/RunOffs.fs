@@ -34,7 +34,13 @@ let private shortRuns =
               }
           let whole =
               Population.init 1500 (fun _ -> 65.0, false)
-              |> livesOf rng 70.0 (model { dying; ill })
+              |> livesOf
+                  rng
+                  70.0
+                  (model {
+                      dying
+                      ill
+                  })
 
           for payment in
               [ Payment.inState (fun _ -> 1.0)
@@ -73,7 +79,8 @@ let private shortRuns =
           for payment, truth in
               [ Payment.yearly one, ends |> List.sumBy (fun last -> discounted [ 0.0 .. min 9.0 last ])
                 Payment.everyInArrears 1 one, ends |> List.sumBy (fun last -> discounted [ 1.0 .. min 10.0 last ])
-                Payment.onAnniversaries 1 _.Entry one, ends |> List.sumBy (fun last -> discounted [ 0.0 .. min 9.0 last ])
+                Payment.onAnniversaries 1 _.Entry one,
+                ends |> List.sumBy (fun last -> discounted [ 0.0 .. min 9.0 last ])
                 Payment.whileAlive one, ends |> List.sumBy (fun last -> (1.0 - 1.03 ** -(min 10.0 last)) / log 1.03)
                 Payment.onDeath one, discounted (List.filter (fun last -> last <= 10.0) ends) ] do
               isCutShort payment (whole.At 10.0)
@@ -90,7 +97,14 @@ let private shortRuns =
 
       seeded "amounts that have ended need no term" (fun rng ->
           let people =
-              Population.init 500 (fun i -> 55.0 + float i / 50.0, false) |> livesOf rng 10.0 (model { dying; retiring })
+              Population.init 500 (fun i -> 55.0 + float i / 50.0, false)
+              |> livesOf
+                  rng
+                  10.0
+                  (model {
+                      dying
+                      retiring
+                  })
           let schedule = Array.create 10 1.0
           let forTenYears = valueOf (Payment.yearly one |> Payment.until 10.0) people
           equal forTenYears (valueOf (Payment.yearly (paidIf (fun i -> i.Time < 10.0))) people)
@@ -125,11 +139,16 @@ let private shortRuns =
 
       seeded "what lies ahead of the young is refused, though nobody is being paid" (fun rng ->
           let pension = Payment.inState (fun isRetired -> if isRetired then 1.0 else 0.0)
-          let scheme = model { maxAge 70.0; retiring }
+          let scheme =
+              model {
+                  maxAge 70.0
+                  retiring
+              }
           let young = Population.init 100 (fun _ -> 20.0, false)
           let mixed = Population.init 100 (fun i -> (if i < 98 then 64.0 else 20.0), false)
 
-          for start, payment in List.allPairs [ young; mixed ] [ pension; Payment.on "retirement" one; Payment.onDeath one ] do
+          for start, payment in
+              List.allPairs [ young; mixed ] [ pension; Payment.on "retirement" one; Payment.onDeath one ] do
               isCutShort payment (livesOf rng 20.0 scheme start)
 
           close 1e-9 (100.0 * 1.03 ** -45.0) (valueOf (Payment.on "retirement" one) (livesOf rng 50.0 scheme young)))
@@ -151,7 +170,9 @@ let private shortRuns =
               isCutShort payment (Population.ofLivesAt 10.0 [ Life(0.0, (), End = 1.0); Life(20.0, ()) ])
 
           for fertility in [ Hazard.constant 0.1; Hazard.step [ 20.0, 0.1 ] ] do
-              isCutShort (Payment.onBirth one) (newborns 100 |> livesOf rng 10.0 (model { birth "birth" { rate fertility } })))
+              isCutShort
+                  (Payment.onBirth one)
+                  (newborns 100 |> livesOf rng 10.0 (model { birth "birth" { rate fertility } })))
 
       test "batches are judged as the whole would be" {
           let total young payment =
@@ -170,9 +191,16 @@ let private shortRuns =
           refuses<InvalidOperationException, _> [ "50 of its 100 lives" ] (fun () ->
               Population.init 100 (fun i -> (if i < 50 then 64.0 else 20.0), false)
               |> Batches.ofPopulation
-              |> Batches.until 10.0 (model { maxAge 70.0; retiring })
+              |> Batches.until
+                  10.0
+                  (model {
+                      maxAge 70.0
+                      retiring
+                  })
               |> Batches.size 50
-              |> Batches.run (Run.population >> valueOf (Payment.inState (fun isRetired -> if isRetired then 1.0 else 0.0))))
+              |> Batches.run (
+                  Run.population >> valueOf (Payment.inState (fun isRetired -> if isRetired then 1.0 else 0.0))
+              ))
       } ]
 
 let private openings =
@@ -216,7 +244,9 @@ let private openings =
                   everyone.Add(20.0, 0) |> ignore)
 
           for entry in [ 2025.0; 1990.0 ] do
-              let people = Population.ofLivesAt 2025.0 [ Life(1960.0, 0, Entry = entry) ] |> livesOf rng 2026.0 (model { intake })
+              let people =
+                  Population.ofLivesAt 2025.0 [ Life(1960.0, 0, Entry = entry) ]
+                  |> livesOf rng 2026.0 (model { intake })
 
               for payment in [ Payment.on "intake" one; Payment.onEntry one ] do
                   equal 1.0 (Valuation.at 2025.0 free [ Payment.until 2026.0 payment ] people).PresentValue) ]

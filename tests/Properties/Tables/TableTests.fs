@@ -179,7 +179,7 @@ let tests =
                   "Traits go with their class")
 
           test "a table or a sample that cannot fit is refused, with the limit" {
-              let fine = [| 0.0 .. 0.001 .. 100.0 |]
+              let fine = [| 0.0..0.001..100.0 |]
               let pyramid = Pyramid [ PyramidClass(0.0, 100.0, (), 8e9) ]
               let isRefused call = refuses<ArgumentException, _> [ "limit of" ] call
               isRefused (fun () -> newborns 1 |> Lexis.byPeriod fine fine)

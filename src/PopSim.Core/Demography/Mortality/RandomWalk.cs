@@ -43,7 +43,9 @@ internal sealed class RandomWalk
     private Vector<double>[] Path(int periods, Func<Vector<double>> step)
     {
         if (periods is < 1 or > MostPeriods)
-            throw new ArgumentException(Say($"The number of periods to forecast is {periods}. Give 1 to {MostPeriods:N0}."));
+            throw new ArgumentException(
+                Say($"The number of periods to forecast is {periods}. Give 1 to {MostPeriods:N0}.")
+            );
         var path = new Vector<double>[periods];
         for (int period = 0; period < periods; period++)
             path[period] = (period == 0 ? last : path[period - 1]) + step();

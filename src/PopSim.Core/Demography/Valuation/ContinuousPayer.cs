@@ -141,8 +141,9 @@ internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edge
             shortWindows = (length, Math.Abs(length - shortWindows.Length) <= Same ? shortWindows.Count + 1 : 1);
         if (shortWindows.Count == MostShortWindows)
             throw new ArgumentException(
-                Say($"A continuous amount has a window of {length:G3} near time {time:G6}, and one of under a day can be missed. ")
-                    + "Write it as two payments: one that starts with the window, less one that starts at its end."
+                Say(
+                    $"A continuous amount has a window of {length:G3} near time {time:G6}, and one of under a day can be missed. "
+                ) + "Write it as two payments: one that starts with the window, less one that starts at its end."
             );
         lastJump = (time, before);
     }

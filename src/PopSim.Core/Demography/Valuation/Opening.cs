@@ -13,8 +13,9 @@ internal sealed class Opening<T>(Population<T> population, double date)
     public static Warning LeftOut(double date) =>
         new(
             "event on the valuation date",
-            Say($"An event on the valuation date {date} closes the period before it, so it is in the valuations of that period and not in this one. ")
-                + "To count it here, value at a slightly earlier date."
+            Say(
+                $"An event on the valuation date {date} closes the period before it, so it is in the valuations of that period and not in this one. "
+            ) + "To count it here, value at a slightly earlier date."
         );
 
     /// <summary>Whether a life that joined on the date is paid for joining.</summary>

@@ -13,7 +13,14 @@ internal sealed class Payer<T>
     private readonly Edges dates;
     private readonly double[] factors; // By date. NaN until something is paid on it, since a discount may end with the term.
 
-    public Payer(Payment<T> payment, Population<T> population, Edges starts, Discount discount, Opening<T> opening, bool readsDaily)
+    public Payer(
+        Payment<T> payment,
+        Population<T> population,
+        Edges starts,
+        Discount discount,
+        Opening<T> opening,
+        bool readsDaily
+    )
     {
         this.payment = payment;
         this.population = population;
@@ -28,7 +35,9 @@ internal sealed class Payer<T>
             : 0;
         if (count > MostDates)
             throw new ArgumentException(
-                Say($"The payment falls on {count:N0} dates, and the limit is {MostDates:N0}. Pay less often, or use Payment.whileAlive.")
+                Say(
+                    $"The payment falls on {count:N0} dates, and the limit is {MostDates:N0}. Pay less often, or use Payment.whileAlive."
+                )
             );
         int skipped = payment.Kind == PaymentKind.InArrears ? 1 : 0;
         dates = new Edges([

@@ -61,7 +61,9 @@ public static class Payment
         timesAYear is >= 1 and <= MostTimesAYear
             ? timesAYear
             : throw new ArgumentException(
-                Say($"The number of payments a year is {timesAYear}. Give 1 to {MostTimesAYear:N0}, or pay continuously.")
+                Say(
+                    $"The number of payments a year is {timesAYear}. Give 1 to {MostTimesAYear:N0}, or pay continuously."
+                )
             );
 }
 

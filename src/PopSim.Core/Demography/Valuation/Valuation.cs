@@ -98,7 +98,9 @@ public sealed class Valuation
         double outset = population.Outset.Date;
         if (Era.DatingOf(date) == Dating.FromZero && Era.DatingOf(outset) == Dating.InYears)
             throw new ArgumentException(
-                Say($"The valuation date is {date}, but the population's record begins in {outset}. Value at a date of that record.")
+                Say(
+                    $"The valuation date is {date}, but the population's record begins in {outset}. Value at a date of that record."
+                )
             );
         if (population.Date - date > LongestSpan)
             throw new ArgumentException("The valuation spans over a million years. Give a later valuation date.");
@@ -111,7 +113,11 @@ public sealed class Valuation
 
         var opening = new Opening<T>(population, date);
         Payer<T>[] PayersOf(Payment<T> payment) =>
-            Pay(population, readsDaily => new Payer<T>(payment, population, starts, discount, opening, readsDaily), byLife);
+            Pay(
+                population,
+                readsDaily => new Payer<T>(payment, population, starts, discount, opening, readsDaily),
+                byLife
+            );
         Payer<T>[][] byPayment = Array.ConvertAll(all, payment => starts.Count == 0 ? [] : PayersOf(payment));
         IEnumerable<double> paid = byPayment.Select(payers => payers.Sum(payer => payer.Ledger.GrossValue));
         new Remainder<T>(population, date, discount).RunOffOf([.. all.Zip(paid)]).Report();
@@ -136,8 +142,9 @@ public sealed class Valuation
             CustomEvent.RequireCountable(population.Provenance.Labels, population.Provenance.CustomEvents, name);
         if (payment.LastDate < date && payment.LastDate < population.Outset.Date)
             throw new ArgumentException(
-                Say($"A payment's term ends at {payment.LastDate}, before the population's record begins at {population.Outset.Date}. ")
-                    + "Give Payment.until a date, and not a number of years."
+                Say(
+                    $"A payment's term ends at {payment.LastDate}, before the population's record begins at {population.Outset.Date}. "
+                ) + "Give Payment.until a date, and not a number of years."
             );
     }
 
@@ -154,15 +161,18 @@ public sealed class Valuation
             byLife.Comparer
         );
         Payer<T>[] Pass(bool readsDaily) =>
-            population.InParts(() => newPayer(readsDaily), (block, payer) =>
-            {
-                (double[]? values, double[]? before) = (byLife?[block], earlier?[block]);
-                for (int row = 0; row < block.Count; row++)
+            population.InParts(
+                () => newPayer(readsDaily),
+                (block, payer) =>
                 {
-                    double value = payer.Pay(block, row);
-                    values?[row] = before![row] + value;
+                    (double[]? values, double[]? before) = (byLife?[block], earlier?[block]);
+                    for (int row = 0; row < block.Count; row++)
+                    {
+                        double value = payer.Pay(block, row);
+                        values?[row] = before![row] + value;
+                    }
                 }
-            });
+            );
         Payer<T>[] monthly = Pass(readsDaily: false);
         bool needDaily = ContinuousPayer<T>.NeedDailyReadings(Array.ConvertAll(monthly, payer => payer.Continuous));
         return needDaily ? Pass(readsDaily: true) : monthly;

@@ -71,12 +71,9 @@ internal static class ProductIntegral
     /// <summary>A time can have two steps: one for those at risk before it, and one for events on entry.</summary>
     private static CurveStep[] OnePerTime(List<CurveStep> steps) =>
         [
-            .. steps.GroupBy(step => step.Time, (_, same) =>
-                same.Last() with
-                {
-                    AtRisk = same.First().AtRisk,
-                    Events = same.Sum(step => step.Events),
-                }
+            .. steps.GroupBy(
+                step => step.Time,
+                (_, same) => same.Last() with { AtRisk = same.First().AtRisk, Events = same.Sum(step => step.Events) }
             ),
         ];
 
@@ -97,11 +94,15 @@ internal static class ProductIntegral
     /// <summary>A stay that ends as it begins lasts until the next number, so that all who enter with it are at risk.</summary>
     private static Stay[] WithLengths(List<Stay> stays) =>
         [
-            .. stays.Select((stay, index) =>
-                stay.From == stay.To ? stay with { To = Math.BitIncrement(stay.To) }
-                : index > 0 && stays[index - 1] is var last && last.From == last.To && Continues(last, stay)
-                    ? stay with { From = Math.BitIncrement(stay.From) }
-                : stay
+            .. stays.Select(
+                (stay, index) =>
+                    stay.From == stay.To ? stay with { To = Math.BitIncrement(stay.To) }
+                    : index > 0 && stays[index - 1] is var last && last.From == last.To && Continues(last, stay)
+                        ? stay with
+                        {
+                            From = Math.BitIncrement(stay.From),
+                        }
+                    : stay
             ),
         ];
 

@@ -22,7 +22,8 @@ internal static class RiskSpells
                     Label? label = double.IsFinite(spell.To) ? population.Provenance.Labels[spell.Label] : null;
                     var own = new RiskSpell(block.Id(row), spell.From, Math.Min(spell.To, date), label, spell.IsLast)
                     {
-                        EndsOnEntry = spell.To == block.Entry(row) || (scale == TimeScale.Duration && spell.To == origin),
+                        EndsOnEntry =
+                            spell.To == block.Entry(row) || (scale == TimeScale.Duration && spell.To == origin),
                     };
                     if (spell.From <= date)
                         dated.Add((own, spell.Traits, origin));

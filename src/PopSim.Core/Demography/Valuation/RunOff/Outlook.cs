@@ -59,8 +59,8 @@ internal sealed class Outlook<T>
     public IEnumerable<Prospect<T>> Prospects(Payment<T> payment)
     {
         EventExperience<T>? named = payment.EventName is { } name ? experience.Events[name] : null;
-        Recurrence<T> paidOn =
-            named?.Occurrences ?? (payment.Kind == PaymentKind.Death ? experience.Deaths : experience.Departures);
+        Recurrence<T> paidOn = named?.Occurrences
+            ?? (payment.Kind == PaymentKind.Death ? experience.Deaths : experience.Departures);
         Pace pace = PaceOf(paidOn, endsLives: named?.EndsLives ?? true);
         double births = experience.RatePerLife(experience.Births) * population.Alive;
         double entries = experience.Entries.HasStopped() ? 0 : experience.Rate(experience.Entries);

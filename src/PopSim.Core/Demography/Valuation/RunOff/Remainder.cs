@@ -33,7 +33,9 @@ internal sealed class Remainder<T>(Population<T> population, double date, Discou
             statuses,
             Paid: payments.Sum(entry => entry.Paid),
             Left: open.Sum(Of),
-            Waiting: Array.Exists(statuses, status => status is { IsStillDue: true, HasPaid: false }) ? population.Alive : 0
+            Waiting: Array.Exists(statuses, status => status is { IsStillDue: true, HasPaid: false })
+                ? population.Alive
+                : 0
         );
     }
 

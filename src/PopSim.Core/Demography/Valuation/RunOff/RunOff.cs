@@ -85,7 +85,9 @@ internal sealed record RunOff(
         throw new InvalidOperationException(
             Say($"The population's record ends at {End}, with {Alive:N0} of its {Valued:N0} lives still alive, ")
                 + "and what would be paid later could pass 0.1% of the value. Run until the payments have ended, "
-                + Say($"or state a term that ends by {End}: give each payment to Payment.until, or call its Until in C#.")
+                + Say(
+                    $"or state a term that ends by {End}: give each payment to Payment.until, or call its Until in C#."
+                )
         );
     }
 
