@@ -13,12 +13,15 @@ public static class PointProcess
                 $"The hazard {rate} reads {rate.Clocks}, but a point process has only a date. Use a curve on one clock."
             );
         var watchdog = new Watchdog(new RunSettings(Require.Finite(from, "The start"), to), 0, int.MaxValue);
+        if (rate.GapOverTime(from, to, new Era(from, to)) is { } gap)
+            throw new ArgumentException(gap.Message);
         var meter = new Meter(watchdog);
         var stream = new RandomStream((ulong)rng.NextInt64());
         var dates = new List<double>();
         double now = from;
         try
         {
+            ReadThroughout(rate, from, to);
             for (double next; (next = rate.NextCandidate(default, now, to, ref stream, out double bound)) < to; )
             {
                 if (next == now)
@@ -59,4 +62,16 @@ public static class PointProcess
         double to,
         Func<Rng, double, TMark> mark
     ) => Array.ConvertAll(Poisson(rate, rng, from, to), time => (time, mark(rng, time)));
+
+    // A bound that is too low makes candidates rare, so they cannot be left to find it.
+    private static void ReadThroughout(in Hazard rate, double from, double to)
+    {
+        while (rate.CallsUser && from < to)
+        {
+            double end = Math.Min(to, rate.NextBreak(default, from));
+            rate.At(default(Origins), from + ((end - from) / 2));
+            rate.AddPulses(default, from, end, []);
+            from = end;
+        }
+    }
 }

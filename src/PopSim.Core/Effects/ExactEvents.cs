@@ -2,7 +2,8 @@ namespace PopSim;
 
 /// <summary>
 /// Fires the events that have exact dates, for the lives on the roster. The sampler tells it of each such hazard that a
-/// life takes up. A date may since have gone stale, so the model is asked again when it comes.
+/// life takes up. A date may since have gone stale, so the model is asked again when it comes. The date at
+/// which a life would enter a gap of its hazard is kept in the same way.
 /// </summary>
 internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects) : Phase
 {
@@ -11,18 +12,26 @@ internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects
     private DateQueue<Appointment>? queue;
     private PriorityQueue<int, (int Part, int Id)>? due; // The slots at this instant, by event and then by id.
     private ExactDates<T>? dates;
+    private readonly bool[] isDated = new bool[state.Plan.Model.All.Length]; // By part.
     private int purgeAt = 16_384;
 
-    /// <summary>The life in the slot has just taken up this hazard, which has dates.</summary>
+    /// <summary>The life in the slot has just taken up this hazard, as a rate or as a factor of one.</summary>
+    [MethodImpl(AggressiveInlining)]
     public void Meet(int part, Rate<T> rate, in Hazard hazard, int slot)
     {
-        if (rate.Scale is not null)
-            throw new ModelFault(hazard.DatesRefused("scaledBy"));
-        dates ??= new ExactDates<T>(plan);
-        Individual<T> life = living.View(slot, state.Clock.Now);
-        if (effects.IsJoining)
-            dates.Inherit(part, hazard, life);
-        Schedule(new Appointment(part, slot, life.Id), dates.Next(part, hazard, life));
+        double gap = plan.Gaps.Meet(part, hazard, living[slot].Origins, state.Clock.Now);
+        if (gap < double.PositiveInfinity)
+            Schedule(new Appointment(part, slot, living[slot].Id), gap);
+        if (hazard.HasDates)
+            MeetDates(part, rate, hazard, slot);
+    }
+
+    /// <inheritdoc cref="ExactDates{T}.Note"/>
+    [MethodImpl(AggressiveInlining)]
+    public void Note(int part, int slot)
+    {
+        if (dates is not null && isDated[part] && slot >= 0)
+            dates.Note(part, slot, living[slot].Id);
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -37,15 +46,28 @@ internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects
         {
             Appointment coming = queue.Peek();
             living.Fetch(coming.Slot);
-            dates!.Fetch(coming.Part, coming.Slot);
+            dates?.Fetch(coming.Part, coming.Slot);
         }
-        if (NextDate(first, out double later) != now)
+        double date = NextDate(first, out double later);
+        if (date > now)
             return;
         RunningPart<T> running = state.Parts[first.Part];
         running.HasFiredExactly = true;
-        dates!.Fire(first.Part, first.Slot, first.Id, now);
-        Schedule(first, later);
+        dates!.Serve(first.Part, first.Slot, first.Id, date, now);
+        Schedule(first, date < now ? now : later); // A life that is late may be so for further dates.
         effects.Happen(running, new Target(first.Slot));
+    }
+
+    private void MeetDates(int part, Rate<T> rate, in Hazard hazard, int slot)
+    {
+        if (rate.Scale is not null)
+            throw new ModelFault(hazard.DatesRefused("scaledBy"));
+        dates ??= new ExactDates<T>(plan);
+        isDated[part] = true;
+        Individual<T> life = living.View(slot, state.Clock.Now);
+        if (effects.IsJoining)
+            dates.Inherit(part, hazard, life);
+        Schedule(new Appointment(part, slot, life.Id), dates.Next(part, hazard, life).Date);
     }
 
     private Appointment TakeFirst(double now)
@@ -61,29 +83,44 @@ internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects
         return new Appointment(first.Part, slot, first.Id);
     }
 
-    /// <summary>The event's first date by the life's current traits, and its first after this instant.</summary>
+    /// <summary>The event's first date by the life's current traits, and its first after this instant. It refuses a life that is due for that.</summary>
     private double NextDate(Appointment appointment, out double later)
     {
         double first = later = double.PositiveInfinity;
         if (!living.Holds(appointment.Slot, appointment.Id))
             return first;
-        state.Errors.Part = appointment.Part;
+        int part = state.Errors.Part = appointment.Part;
         state.Errors.Subject = appointment.Slot;
         Individual<T> life = living.View(appointment.Slot, state.Clock.Now);
-        foreach (Rate<T> rate in ((ModelEvent<T>)plan.Model.All[appointment.Part]).Rates)
+        foreach (Rate<T> rate in ((ModelEvent<T>)plan.Model.All[part]).Rates)
         {
-            if ((rate as HazardRate<T>)?.Of(life.Traits) is not { HasDates: true } hazard)
+            if (plan.Gaps.IsAhead(part))
+                later = Math.Min(later, NextGap(part, rate, life));
+            if (!isDated[part] || (rate as HazardRate<T>)?.Of(life.Traits) is not { HasDates: true } hazard)
                 continue;
-            first = Math.Min(first, dates!.Next(appointment.Part, hazard, life));
+            DueDate own = dates!.Next(part, hazard, life);
+            first = Math.Min(first, own.IsRefused ? throw new ModelFault(hazard.LateRefused()) : own.Date);
             later = Math.Min(later, hazard.NextDate(life.Origins, Math.BitIncrement(life.Time)));
         }
-        return first;
+        return Math.Min(first, later);
     }
+
+    private double NextGap(int part, Rate<T> rate, in Individual<T> life) =>
+        rate switch
+        {
+            HazardRate<T> own => plan.Gaps.Meet(part, own.Of(life.Traits), life.Origins, life.Time),
+            SourceRate<T> => Math.Min(
+                plan.Gaps.Meet(part, rate.OwnHazard(life.Traits), life.Origins, life.Time),
+                plan.Gaps.Meet(part, rate.PartnerHazard(life.Traits), life.Origins, life.Time)
+            ),
+            _ => double.PositiveInfinity,
+        };
 
     private void Schedule(Appointment appointment, double date)
     {
         if (date > plan.Horizon)
             return;
+        date = double.MaxNative(date, state.Clock.Now);
         queue ??= new DateQueue<Appointment>(plan.Start, plan.Horizon);
         due ??= new();
         if (queue.Count > purgeAt)
@@ -103,7 +140,7 @@ internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects
             foreach (Appointment appointment in queue.All.Select(entry => entry.Item).Distinct())
             {
                 if (NextDate(appointment, out _) is var date && date <= plan.Horizon)
-                    kept.Add(appointment, date);
+                    kept.Add(appointment, Math.Max(date, state.Clock.Now));
             }
             queue = kept;
             Next = due!.Count > 0 ? state.Clock.Now : queue.Next;

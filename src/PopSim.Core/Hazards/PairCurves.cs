@@ -112,6 +112,12 @@ internal sealed class ProductCurve(Hazard left, Hazard right) : PairCurve(left, 
         : Right.IsStepped ? Times(Right.At(origins, from), Left.Integral(origins, from, to))
         : base.SmoothIntegral(parameters, origins, from, to);
 
+    public override void AddPulses(in Parameters parameters, in Origins origins, double from, double to, List<double> dates)
+    {
+        if (!IsOff(Left, origins, from, to) && !IsOff(Right, origins, from, to))
+            base.AddPulses(parameters, origins, from, to, dates);
+    }
+
     public override string Describe(in Parameters parameters) => $"({Left}) × ({Right})";
 
     // A factor that is zero by design switches the gap off. One that is zero for want of a rate has a gap of its own.

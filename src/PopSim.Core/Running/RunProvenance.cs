@@ -43,7 +43,9 @@ internal static class RunProvenance
         return
         [
             .. state.Plan.Model.AgeActions.Select(action => Fired(action.Part.Name, action.Part.Age)),
-            .. state.Parts.Where(part => part.HasFiredExactly).Select(part => Fired(part.Name, ExactDates<T>.FiredKey)),
+            .. from part in state.Parts
+            where part.HasFiredExactly || state.Plan.Population.Provenance.HasFired(part.Name, ExactDates<T>.FiredKey)
+            select Fired(part.Name, ExactDates<T>.FiredKey),
         ];
     }
 }

@@ -173,12 +173,7 @@ public sealed class RunningSimulation<T>
         return Date == date;
     }
 
-    internal WarningLog Warnings()
-    {
-        lock (gate)
-            Plan.Tables.Report(Plan.Settings.Warnings);
-        return Plan.Settings.Warnings;
-    }
+    internal WarningLog Warnings() => Plan.Settings.Warnings;
 
     private ulong Inputs() => inputs ??= Fingerprints.Of(Plan.Population, Plan.Model);
 

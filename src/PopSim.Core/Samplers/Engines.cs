@@ -20,8 +20,7 @@ internal static class Engines
             phases.Add(new AgeLimit<T>(state, effects));
         if (state.Plan.Model.AgeActions.Length > 0)
             phases.Add(new Birthdays<T>(state, effects));
-        if (state.Plan.Model.MayHaveDates)
-            phases.Add(effects.Exact);
+        phases.Add(effects.Exact);
         var audit = new RosterAudit<T>(state, effects);
         ISampler sampler =
             engine == Engine.Coupled

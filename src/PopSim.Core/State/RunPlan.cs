@@ -21,7 +21,7 @@ internal sealed class RunPlan<T>
         Start = start.Date;
         Horizon = settings.Horizon;
         Threads = settings.Threads ?? Environment.ProcessorCount;
-        Tables = new TableWatch<T>(model, Horizon);
+        Gaps = new GapWatch<T>(model, start, Horizon);
         Key = settings.Key;
         Audit = Audit.Of(settings);
         Units = Units.Of(model, start.Provenance.Weights);
@@ -63,7 +63,7 @@ internal sealed class RunPlan<T>
 
     public ulong Key { get; }
 
-    public TableWatch<T> Tables { get; }
+    public GapWatch<T> Gaps { get; }
 
     public Watchdog Watchdog { get; }
 

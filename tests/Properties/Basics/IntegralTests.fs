@@ -9,7 +9,7 @@ open PopSim.FSharp
 
 /// A hazard that counts how often its formula is read.
 type private Counted(inner: Hazard) =
-    inherit Curve(inner.Clocks, false, null)
+    inherit Curve(inner.Clocks, ReadOnlySpan.Empty)
     member val Reads = 0 with get, set
 
     override this.At(_, origins, time) =

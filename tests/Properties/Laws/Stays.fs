@@ -135,7 +135,7 @@ let tests =
                   let dates = newborns (size 8000) |> runOn engine rng 5.0 closed |> ends
                   dates |> follows 0.033 (fun x -> if x >= 2.0 then 1.0 else max 0.0 (1.0 - exp (-0.5 * x)))
 
-                  let retiring = model { departure "retire" { rateBy Hazard.exactly } }
+                  let retiring = model { departure "retire" { rateBy Hazard.exactlyOrNever } }
                   let start = Population.ofAgesAt 2025.3 [ 60.0, 62.0; 65.1, 65.1; 70.0, 65.0 ]
                   let dates = runOn engine rng 2040.0 retiring start |> ends
                   close 1e-15 2027.3 dates[0]
@@ -197,11 +197,11 @@ let tests =
                   let raise age =
                       model {
                           swap "raise" {
-                              rate (Hazard.exactly age)
+                              rate (Hazard.exactlyOrNever age)
                               becomes (fun _ e -> e.Traits + 1)
                           }
                       }
-                  let leave age = model { departure<int> "leaving" { rate (Hazard.exactly age) } }
+                  let leave age = model { departure<int> "leaving" { rate (Hazard.exactlyOrAtOnce age) } }
                   let start = Population.ofAgesAt 2020.0 [ 60.0, 0; 62.0, 0; 66.0, 0 ]
 
                   for prepare in [ id; Simulation.withoutHistory; Simulation.keep Keep.Living ] do
@@ -285,7 +285,6 @@ let tests =
               List.iter2 (close 1e-9) [ 0.25; 0.5; 1.0 ] [ for row in rows -> row.Probability ]
               let count = size 20_000
               let run = Population.init count (fun _ -> 7.0, ()) |> runOn engine rng 5.0 (dying closed)
-              equal (1, []) (table.Warnings.Count, List.ofSeq run.Warnings)
               let value payment =
                   (run.Population |> Valuation.at 0.0 (Discount.flat 0.0) [ payment ]).PresentValue / float count
               close 1e-12 1.0 (value (Payment.on "death" (fun _ -> 1.0)))

@@ -232,9 +232,7 @@ internal sealed class HazardChannel<T> : Channel<T>
             dates = HugePages.Grown(dates, length, Living.Capacity);
             dates.AsSpan(length).Fill(double.NaN);
         }
-        Plan.Tables.Meet(Running.Index, hazard, Living[slot].Origins, Clock.Now);
-        if (hazard.HasDates)
-            Sampler.Effects.Exact.Meet(Running.Index, rate, hazard, slot);
+        Sampler.Effects.Exact.Meet(Running.Index, rate, hazard, slot);
         Schedule(slot, hazard);
     }
 

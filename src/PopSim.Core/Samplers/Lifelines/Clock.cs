@@ -38,7 +38,7 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
             for (int number = 0; number < modelEvent.Rates.Length; number++)
             {
                 if (modelEvent.Rates[number] is HazardRate<T> { IsOff: false } hazard)
-                    all.Add(new HazardClock<T>(parts[part], number, lanes, hazard, plan.Tables));
+                    all.Add(new HazardClock<T>(parts[part], number, lanes, hazard, plan.Gaps));
                 else if (modelEvent.Rates[number] is IntensityRate<T> intensity)
                     all.Add(new IntensityClock<T>(parts[part], number, lanes, intensity));
                 if (modelEvent.Rates[number] is { IsOff: false, Marks: { } marks } and not PoissonRate<T>)

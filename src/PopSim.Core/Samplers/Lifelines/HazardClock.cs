@@ -5,7 +5,7 @@ internal sealed class HazardClock<T> : Clock<T>
 {
     private readonly Func<T, Hazard>? hazardOf;
     private readonly Risks risks;
-    private readonly TableWatch<T> tables;
+    private readonly GapWatch<T> gaps;
     private readonly Unchecked<int> alike;
     private readonly Unchecked<int> unlike;
 
@@ -18,10 +18,10 @@ internal sealed class HazardClock<T> : Clock<T>
 
     private int starts;
 
-    public HazardClock(RunningPart<T> running, int number, Lanes<T> lanes, HazardRate<T> rate, TableWatch<T> tables)
+    public HazardClock(RunningPart<T> running, int number, Lanes<T> lanes, HazardRate<T> rate, GapWatch<T> gaps)
         : base(running, number, lanes, rate)
     {
-        this.tables = tables;
+        this.gaps = gaps;
         hazardOf = rate.ByTraits;
         risks = new Risks(hazardOf is null ? new(lanes.Width) : lanes.HazardPlace, Streams, Next);
         if (hazardOf is null)
@@ -171,8 +171,8 @@ internal sealed class HazardClock<T> : Clock<T>
     [MethodImpl(AggressiveOptimization)]
     private void DrawAlike(ReadOnlySpan<int> chosen)
     {
-        if (risks.Hazards[chosen[0]].Curve?.Source is { } source)
-            tables.Meet(Running.Index, source, Lanes, risks, chosen);
+        if (risks.Hazards[chosen[0]].Curve is { } shared)
+            gaps.Meet(Running.Index, shared, Lanes, risks, chosen);
         switch (risks.Hazards[chosen[0]].Curve)
         {
             case null:

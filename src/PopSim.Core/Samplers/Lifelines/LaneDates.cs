@@ -1,13 +1,15 @@
 namespace PopSim;
 
-/// <summary>The next exact date of the life in each lane, and the clock whose it is.</summary>
+/// <summary>The next exact date of the life in each lane, and the clock whose it is; or the date on which it is refused.</summary>
 internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T> plan, SharedDates shared)
 {
     public readonly Unchecked<double> Next = new(Columns.Filled(double.PositiveInfinity, lanes.Width));
 
-    private readonly ExactDates<T> dates = new(plan);
+    private readonly ExactDates<T> dates = new(plan, shared.Served);
     private readonly HazardClock<T>[] hazards = [.. clocks.OfType<HazardClock<T>>()];
     private readonly Unchecked<int> owners = new(lanes.Width);
+    private readonly Unchecked<double> dueDates = new(lanes.Width); // Before Next, for a life that is late.
+    private readonly Unchecked<bool> areRefused = new(lanes.Width);
     private readonly Unchecked<int> own = new(lanes.Width);
 
     /// <summary>Looks at the hazards that the lanes now have. Of several events at one date, the model's first wins.</summary>
@@ -19,6 +21,8 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
         for (int number = 0; number < hazards.Length; number++)
         {
             HazardClock<T> clock = hazards[number];
+            if (plan.Gaps.IsAhead(clock.Running.Index))
+                FindGaps(chosen, number);
             if (!clock.HasDates)
                 continue;
             foreach (int lane in chosen)
@@ -37,14 +41,16 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
                 );
                 if (newLives)
                     dates.Inherit(clock.Running.Index, hazard, life);
-                double date = dates.Next(clock.Running.Index, hazard, life);
-                if (date < Next[lane])
-                {
-                    Next[lane] = date;
-                    owners[lane] = number;
-                }
+                Offer(lane, number, dates.Next(clock.Running.Index, hazard, life));
             }
         }
+    }
+
+    /// <inheritdoc cref="ExactDates{T}.Note"/>
+    public void Note(Clock<T> clock, ReadOnlySpan<int> chosen)
+    {
+        foreach (int lane in chosen)
+            dates.Note(clock.Running.Index, lane, lanes.Id[lane]);
     }
 
     public void Restart(int lane) => dates.Restart(lane);
@@ -67,7 +73,9 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
                 continue;
             }
             own[count++] = lanes.Current = lane;
-            dates.Fire(clock.Running.Index, lane, lanes.Id[lane], lanes.Time[lane]);
+            if (areRefused[lane])
+                throw Refusal(hazards[number], lane);
+            dates.Serve(clock.Running.Index, lane, lanes.Id[lane], dueDates[lane], lanes.Time[lane]);
         }
         due = due[..left];
         return own.Items.AsSpan(0, count);
@@ -81,6 +89,7 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
             {
                 int part = clock.Running.Index;
                 int id = lanes.Id[chosen[i]];
+                dates.Leave(part, chosen[i], id);
                 if (dates.IsRearmed(part, chosen[i], id, lanes.RestDate) is { } isRearmed)
                     shared.FiredAtRest[(id, part)] = (lanes.RestDate, isRearmed);
             }
@@ -101,4 +110,30 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
                 dates.Restore(part, lane, id, last.Date, last.IsRearmed || isRestarted);
         }
     }
+
+    private void FindGaps(ReadOnlySpan<int> chosen, int number)
+    {
+        foreach (int lane in chosen)
+        {
+            if (GapOf(hazards[number], lane) is { } gap)
+                Offer(lane, number, new DueDate(gap.Date, IsRefused: true));
+        }
+    }
+
+    private Gap? GapOf(HazardClock<T> clock, int lane) =>
+        plan.Gaps.Next(clock.Running.Index, clock.HazardOf(lane), lanes.OriginsOf(lane), lanes.Time[lane]);
+
+    [MethodImpl(AggressiveInlining)]
+    private void Offer(int lane, int number, DueDate due)
+    {
+        double date = double.MaxNative(due.Date, lanes.Time[lane]);
+        if (date >= Next[lane])
+            return;
+        Next[lane] = date;
+        owners[lane] = number;
+        (dueDates[lane], areRefused[lane]) = due;
+    }
+
+    private ModelFault Refusal(HazardClock<T> clock, int lane) =>
+        new(GapOf(clock, lane) is { } gap && gap.Date <= lanes.Time[lane] ? gap.Message : clock.HazardOf(lane).LateRefused());
 }

@@ -92,7 +92,7 @@ internal sealed class LaneRunner<T>
                 clock.Start(chosen);
             if (clock.CallsUser)
                 Audit.Begin(clock, chosen);
-            if (clock.HasDates)
+            if (clock.HasDates || plan.Gaps.IsAhead(clock.Running.Index))
                 UseDates();
         }
         if (Dates is not null)
@@ -202,6 +202,8 @@ internal sealed class LaneRunner<T>
         running.Accepted += chosen.Length;
         for (int i = 0; events is not null && i < chosen.Length; i++)
             Log(running, chosen[i]);
+        if (clock.HasDates && !running.EndsLife)
+            Dates?.Note(clock, chosen);
         if (running.EndsLife)
             Effects.End(chosen, running.EndCode);
         else if (running.Effect != Effect.Swap)

@@ -12,6 +12,9 @@ internal sealed class SharedDates
     public ConcurrentDictionary<(int Id, int Part), (double Date, bool IsRearmed)> FiredAtRest =>
         LazyInitializer.EnsureInitialized(ref field);
 
+    /// <summary>For each id and part, the latest date that has been served, for a life that has been parked since.</summary>
+    public ConcurrentDictionary<(int Id, int Part), double> Served => LazyInitializer.EnsureInitialized(ref field);
+
     public void ForgetBefore(double date)
     {
         foreach (((int, int) key, (double fired, _)) in FiredAtRest)

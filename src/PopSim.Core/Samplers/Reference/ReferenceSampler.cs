@@ -105,18 +105,16 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
         foreach ((RunningPart<T> running, Rate<T> rate, HazardBounds<T>? bounds) in terms)
         {
             errors.Part = running.Index;
-            T traits = living[slot].Traits;
-            if (rate.IsScoped && (rate.OwnHazard(traits).CallsUser || rate.PartnerHazard(traits).CallsUser))
-                audit.Include(running.Index, rate);
+            if (rate.IsScoped)
+            {
+                Meet(running, rate, rate.OwnHazard(living[slot].Traits), slot);
+                Meet(running, rate, rate.PartnerHazard(living[slot].Traits), slot);
+            }
             if (bounds is null)
                 continue;
             bounds.Ask(living.View(slot, clock.Now));
-            if (bounds.HazardOf(slot).CallsUser)
-                audit.Include(running.Index, rate);
+            Meet(running, rate, bounds.HazardOf(slot), slot);
             bounds.Cover(living.View(slot, clock.Now), ref windowEnd);
-            plan.Tables.Meet(running.Index, bounds.HazardOf(slot), living[slot].Origins, clock.Now);
-            if (bounds.HazardOf(slot) is { HasDates: true } dated)
-                effects.Exact.Meet(running.Index, rate, dated, slot);
         }
     }
 
@@ -131,6 +129,13 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
         ForgetScoped();
         foreach ((_, _, HazardBounds<T>? bounds) in terms)
             bounds?.Forget(slot);
+    }
+
+    private void Meet(RunningPart<T> running, Rate<T> rate, in Hazard hazard, int slot)
+    {
+        if (hazard.CallsUser)
+            audit.Include(running.Index, rate);
+        effects.Exact.Meet(running.Index, rate, hazard, slot);
     }
 
     // A window's length takes no account of a scale. Once it has wasted more than a new one costs, it is closed, and

@@ -198,7 +198,9 @@ internal sealed class LinkChannel<T> : Channel<T>
             return;
         Errors.Subject = slot;
         Hazard source = SourceOf(slot);
-        Plan.Tables.Meet(Running.Index, source, Living[slot].Origins, Clock.Now);
+        Sampler.Effects.Exact.Meet(Running.Index, Rate, source, slot);
+        if (Rate is SourceRate<T> { SusceptibilityBy: not null })
+            Sampler.Effects.Exact.Meet(Running.Index, Rate, Rate.OwnHazard(Living[slot].Traits), slot);
         AuditIfNeeded(source);
         nodes[slot].IsSource = !source.IsZero;
         MovesCap(slot);

@@ -40,9 +40,12 @@ internal sealed class Side<T>(CoupledSampler<T> sampler, Channel<T> channel, boo
         }
         Hazard hazard = hazardOf(living[slot].Traits);
         if (hazard.IsConstant)
+        {
             Seat(slot, group, hazard.Level);
-        else
-            Open(slot, group, hazard);
+            return;
+        }
+        sampler.Effects.Exact.Meet(channel.Running.Index, channel.Rate, hazard, slot);
+        Open(slot, group, hazard);
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -90,7 +93,6 @@ internal sealed class Side<T>(CoupledSampler<T> sampler, Channel<T> channel, boo
             Array.Resize(ref windows, living.Capacity);
         RunState<T> state = sampler.State;
         channel.AuditIfNeeded(hazard);
-        state.Plan.Tables.Meet(channel.Running.Index, hazard, living[slot].Origins, state.Clock.Now);
         double bound = Envelope.Window(
             hazard,
             living[slot].Origins,
