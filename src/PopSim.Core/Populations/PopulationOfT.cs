@@ -175,8 +175,9 @@ public sealed partial class Population<T>
         if (Provenance.Outset?.SurvivorsAt is { } given && time < given && given < Date)
         {
             throw new InvalidOperationException(
-                Say($"The lives given at {given} had no ends and no entries, so their years before it would count without any deaths. ")
-                    + Say($"Give each Entry = {given} or, if none has been left out, its birth as its Entry.")
+                Say(
+                    $"The lives given at {given} had no ends and no entries, so their years before it would count without any deaths. "
+                ) + Say($"Give each Entry = {given} or, if none has been left out, its birth as its Entry.")
             );
         }
         if (time < Provenance.LivesKnownFrom)

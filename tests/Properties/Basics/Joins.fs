@@ -71,6 +71,18 @@ let tests =
                                 entry.Time, entry.Id.Value ]
                   equal (List.sort logged) (List.sort birthsByParent))
 
+          seeded "parts join whole from files that do not say what they were cut from" (fun rng ->
+              let people = allOf 30 0 |> runOn Engine.Coupled rng 1.0 fertile |> _.Population
+
+              let withoutCuts part =
+                  withScratch (fun path ->
+                      Population.writeCsv path part
+                      IO.File.WriteAllText(path, IO.File.ReadAllText(path).Replace("cuts", "none"))
+                      Population.readCsvWith<int> (ReadOptions.allowEdits ReadOptions.defaults) path)
+
+              let joined = [ 0; 1; 2 ] |> List.map (third people >> withoutCuts) |> List.reduce Population.join
+              equal (List.sort (contents people)) (List.sort (contents joined)))
+
           seeded "parts of two populations do not adopt each other's children" (fun rng ->
               let first, second = third (whole Engine.Coupled rng) 0, third (whole Engine.Coupled rng) 1
               let joined = Population.join first (reopened ReadOptions.defaults second)

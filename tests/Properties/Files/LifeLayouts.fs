@@ -140,7 +140,8 @@ let private dates =
 
       seeded "survivors that are made in memory are not exposed from birth after a run" (fun rng ->
           let exposure (start: Life<unit>) =
-              let run = Population.ofLivesAt 2025.0 [ start ] |> runOn Engine.Lifelines rng 2035.0 (model { maxAge 99.0 })
+              let run =
+                  Population.ofLivesAt 2025.0 [ start ] |> runOn Engine.Lifelines rng 2035.0 (model { maxAge 99.0 })
               (run.Population |> Lexis.byPeriod [ 0.0; 99.0 ] [ 1900.0; 2035.0 ]).Cells() |> Seq.sumBy _.Exposure
           refuses<InvalidOperationException, _> [ "Entry = 2025" ] (fun () -> exposure (Life(1950.0, ())))
           equal [ 10.0; 85.0 ] [ for entry in [ 2025.0; 1950.0 ] -> exposure (Life(1950.0, (), Entry = entry)) ])

@@ -1,17 +1,5 @@
 namespace PopSim;
 
-/// <summary>What one row says of a life or of a spell, besides its traits. A date that it does not give is NaN.</summary>
-internal record struct LifeRow(
-    int Line,
-    int Id,
-    int Parent,
-    double Birth,
-    double Entry,
-    double Since,
-    double Weight,
-    LifeEnd End
-);
-
 /// <summary>Finds the columns of a table of lives, and reads each row by itself.</summary>
 internal sealed class LifeColumns
 {
@@ -25,8 +13,7 @@ internal sealed class LifeColumns
         id,
         parent,
         weight;
-    private (int Line, double Age) code;
-    private double oldest;
+    private bool hasBirthdays;
 
     /// <summary><paramref name="fields"/> has found the columns of the traits.</summary>
     public LifeColumns(TableReader table, FieldColumns fields)
@@ -64,20 +51,27 @@ internal sealed class LifeColumns
 
     public IdColumn Ids { get; }
 
-    public bool HasSpells => start is not null;
+    /// <summary>Ask for it after the last row.</summary>
+    public LifeLayout Layout =>
+        new()
+        {
+            Date = table.Settings.Date,
+            HasBirths = birth is not null,
+            HasBirthdays = hasBirthdays,
+            HasAges = age is not null,
+            HasEntries = entry is not null,
+            Ends = Ends.Name,
+            IsStudy = Ends.AreOfStudy,
+            HasSpells = HasSpells,
+            HasUnit = table.Settings.NameGiven(ReadSettings.FollowUpName) is not null,
+            HasStatus = Ends.HasStatus,
+            HasWeights = weight is not null,
+        };
 
-    public bool HasEntries => entry is not null;
+    private bool HasSpells => start is not null;
 
-    public bool HasBirths => birth is not null;
-
-    public bool HasAges => age is not null;
-
-    public bool HasWeights => weight is not null;
-
-    /// <summary>Whether the births are days of the calendar, and not numbers.</summary>
-    public bool HasBirthdays { get; private set; }
-
-    public LifeRow Read()
+    /// <summary>Without ids, a life has its position among the rows.</summary>
+    public LifeRow Read(int position)
     {
         double? date = table.Settings.Date;
         double entered = entry is not null && (Ends.AreOfStudy || !entry.IsMissing) ? entry.Date() : double.NaN;
@@ -88,7 +82,7 @@ internal sealed class LifeColumns
         if (birth is null && double.IsNaN(entered))
             entered = date ?? 0;
         entered /= HasSpells ? table.Settings.FollowUpUnitsPerYear : 1;
-        HasBirthdays |= IsCalendar(birth);
+        hasBirthdays |= IsCalendar(birth);
         if (
             birth is null
             && !Ends.AreOfStudy
@@ -101,10 +95,8 @@ internal sealed class LifeColumns
             );
         return new LifeRow(
             table.Line,
-            id is not { } column ? IdColumn.None
-                : HasSpells ? Ids.Read(column)
-                : Ids.ReadOnce(column),
-            values.IsMissing(parent) ? IdColumn.None : Ids.Read(parent!.Value),
+            id is { } column ? Ids.Read(column, mayRepeat: HasSpells) : position,
+            values.IsMissing(parent) ? ReferenceNumbers.Nobody : Ids.Read(parent!.Value, mayRepeat: true),
             birth?.Date() ?? (age is null ? double.NaN : Ages.BirthDate(Age(), Ends.AreOfStudy ? entered : date ?? 0)),
             entered,
             since is { IsMissing: false } ? since.Date() : double.NaN,
@@ -113,36 +105,13 @@ internal sealed class LifeColumns
         );
     }
 
-    /// <summary>Call it after the last row. Trees are old, and so are flies in hours, so a code is one that also stands far from the rest.</summary>
-    public void RequireNoCodeForAge()
-    {
-        if (code.Age > 2 * oldest)
-            throw new DataFileException(
-                table.Path,
-                Say(
-                    $"the age {code.Age} looks like a code for one that is unknown. Correct it, leave its rows out with ReadOptions.whereNot or, if it is true, give dates of birth."
-                ),
-                code.Line,
-                table.Columns.NameOf(age!.Value)
-            );
-    }
-
     private bool IsCalendar(YearsColumn? dates) =>
         dates is not null && (table.Settings.Calendar is not null || table[dates.Index].Kind == CellKind.Date);
 
-    private double Age()
-    {
-        if (values.Number(age!.Value) is not (>= 0 and < double.PositiveInfinity and double years))
-            throw values.Bad(age.Value, "an age", "Give a number, zero or more");
-        if (
-            Math.Floor(years)
-            is not (777 or 888 or (>= 997 and <= 999) or 7777 or 8888 or (>= 9997 and <= 9999) or 99_999)
-        )
-            oldest = Math.Max(oldest, years);
-        else if (years > code.Age)
-            code = (table.Line, years);
-        return years;
-    }
+    private double Age() =>
+        values.Number(age!.Value) is >= 0 and < double.PositiveInfinity and double years
+            ? years
+            : throw values.Bad(age.Value, "an age", "Give a number, zero or more");
 
     private double Weight() =>
         values.Number(weight!.Value) is > 0 and < double.PositiveInfinity and double people

@@ -1,16 +1,8 @@
 namespace PopSim;
 
-/// <summary>How a row ends. Its date is infinity if it does not.</summary>
-internal readonly record struct LifeEnd(double Date, bool Departed, string? Cause)
-{
-    public bool HasCome => Date < double.PositiveInfinity;
-}
-
 /// <summary>When and how lives end in a table: at a date or after a length of follow-up, by death or by departure.</summary>
 internal sealed class LifeEnds
 {
-    public const string StatusCure = "Say which values mean death with ReadOptions.status";
-
     private readonly TableReader table;
     private readonly CellValues values;
     private readonly YearsColumn? date;
@@ -48,7 +40,7 @@ internal sealed class LifeEnds
         deathStatuses = [.. table.Settings.DeathStatuses.Select(value => new RowFilter(status, value, isFlag: true))];
         if (!table.Settings.Filters.IsEmpty)
             table.RowSeen += NoteStatus;
-        if (!AreGiven || date?.Index == status)
+        if (Name is null || date?.Index == status)
             throw new DataFileException(
                 table.Path,
                 "there is a status, but nothing says when lives end. Name that column with ReadOptions.column \"death\" name, or with ReadOptions.followUp."
@@ -57,8 +49,6 @@ internal sealed class LifeEnds
 
     /// <summary>Whether each row is followed from its entry, for a length of time or through a spell.</summary>
     public bool AreOfStudy { get; }
-
-    public bool AreGiven => AreOfStudy || date is not null;
 
     public bool HasDate => date is { IsMissing: false };
 
@@ -131,7 +121,7 @@ internal sealed class LifeEnds
         string text = values.Text(cause!.Value);
         Vitality said = text is "0" ? Vitality.Alive : StatusWords.Of(text);
         if (hasEnded && !TellsDepartures && said is Vitality.Alive or Vitality.Departed)
-            throw values.Bad(cause.Value, "a cause of death", StatusCure);
+            throw values.Bad(cause.Value, "a cause of death", StatusWords.Cure);
         if (!hasEnded && said != Vitality.Alive)
             throw table.Fault(
                 "there is a cause, but no date of an end. Give the date, name its column with ReadOptions.column \"death\" name, or use ReadOptions.withoutColumn \"cause\".",
@@ -151,7 +141,7 @@ internal sealed class LifeEnds
         bool isDead = deathStatuses.Any(status => status.Matches(table));
         if (died is not null && !values.IsMissing(column))
             isDead = Spellings.Truth(values.Text(column))
-                ?? throw values.Bad(column, "1 for a death or 0 for none", StatusCure);
+                ?? throw values.Bad(column, "1 for a death or 0 for none", StatusWords.Cure);
         if (isDead && !hasEnded)
             throw table.Fault("the status is death, but there is no date of it. Give the date.", column);
         if (hasEnded && !isDead && values.IsMissing(column))

@@ -12,8 +12,7 @@ internal static class LifeFileReader
         List<T> traits = [];
         while (table.MoveNext())
         {
-            LifeRow row = columns.Read();
-            rows.Add(row.Id == IdColumn.None ? row with { Id = rows.Count } : row);
+            rows.Add(columns.Read(rows.Count));
             traits.Add((T)readTraits()!);
         }
 
@@ -26,60 +25,17 @@ internal static class LifeFileReader
             throw SavedFileCheck.Changed(table, "it has no rows");
         if (rows.Count == 0)
             table.Log.Warn("no rows", "it has no rows, so the population is empty. Check the file and its range.");
-        columns.RequireNoCodeForAge();
         columns.Ends.RequireKnownStatuses();
-        IdColumn ids = columns.Ids;
-        ids.Settle(rows.Select(row => row.Id).Concat(rows.Select(row => row.Parent)));
-        var dates = new LifeDates(table, columns, rows);
-        new UnusedColumns(table, columns, rows, dates).RequireIdle();
-        double date = dates.Settle();
-
-        Life<T> LifeIn(int position)
-        {
-            LifeRow row = rows[position];
-            return new Life<T>(row.Birth, traits[position])
-            {
-                Id = ids.Settled(row.Id),
-                Parent = row.Parent == IdColumn.None ? null : ids.Settled(row.Parent),
-                Entry = row.Entry,
-                End = row.End.Date,
-                Departed = row.End.Departed,
-                Cause = row.End.Cause,
-            };
-        }
-        var source = new LifeSource<T>(
-            rows.Count,
-            LifeIn,
-            position => double.IsNaN(rows[position].Since) ? rows[position].Entry : rows[position].Since,
-            (position, problem) => new DataFileException(table.Path, problem, rows[position].Line)
-        );
-        Population<T> population = columns.HasSpells ? source.AsSpells(date) : source.AsLives(date);
-        if (columns.HasWeights)
-        {
-            ILookup<int, LifeRow> byId = rows.ToLookup(row => ids.Settled(row.Id));
-            population = population.WithWeights(life =>
-                byId[life.Id].DistinctBy(row => row.Weight).ToArray() switch
-                {
-                    [_, var other, ..] => throw new DataFileException(
-                        table.Path,
-                        "the spells of one life have different weights. Give them one.",
-                        other.Line
-                    ),
-                    var same => same[0].Weight,
-                }
-            );
-        }
-        bool isClosedStudy =
-            columns.Ends.HasStatus
-            && rows.TrueForAll(row => row.End.HasCome)
-            && population.Lives().Any(life => life.Departed);
-        return new Population<T>(
-            population.History,
-            population.Provenance with
-            {
-                References = ids.References,
-                IsClosedStudy = isClosedStudy,
-            }
-        );
+        Exception Fault(int line, string problem) => new DataFileException(table.Path, problem, line);
+        LifeLayout layout = columns.Layout;
+        var dates = new LifeDates(layout, rows, Fault);
+        new UnusedColumns(table, layout, columns.Ends.TellsDepartures, rows).RequireIdle(dates);
+        Dictionary<int, string> references = columns.Ids.References.Settle(rows);
+        Population<T> population = LifeRows.Gather(rows, traits, layout, dates.Settle(), Fault);
+        if (references.Count > 0)
+            table.Log.Note($"Ids such as '{Brief(references.First().Value)}' were kept as references");
+        if (layout is { HasBirths: true, HasEntries: false } && !rows.Exists(row => row.End.HasCome))
+            table.Log.Note(Say($"No life has an end, so all enter at the population's date, {population.Date}"));
+        return new Population<T>(population.History, population.Provenance with { References = references });
     }
 }

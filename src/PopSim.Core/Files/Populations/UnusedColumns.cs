@@ -7,11 +7,16 @@ namespace PopSim;
 /// Dates and words such as "dead" show by themselves what they could be. A weight looks like a salary, an age at death
 /// like years of service and most flags like any other, so there the name has to agree too.
 /// </remarks>
-internal sealed partial class UnusedColumns(TableReader table, LifeColumns lives, List<LifeRow> rows, LifeDates dates)
+internal sealed partial class UnusedColumns(
+    TableReader table,
+    LifeLayout lives,
+    bool tellsDepartures,
+    List<LifeRow> rows
+)
 {
     private readonly int ended = rows.Count(row => row.End.HasCome);
 
-    public void RequireIdle()
+    public void RequireIdle(LifeDates dates)
     {
         int[] unused = [.. table.Columns.Spare];
         if (unused.Length == 0)
@@ -24,25 +29,20 @@ internal sealed partial class UnusedColumns(TableReader table, LifeColumns lives
         ));
         using TableReader again = table.Again();
         again.AlsoDecode([table.Columns.Used.Min, .. unused]);
-        for (int row = 0; row < rows.Count && !Array.TrueForAll(held, column => column.IsSettled) && again.MoveNext(); row++)
+        for (
+            int row = 0;
+            row < rows.Count && !Array.TrueForAll(held, column => column.IsSettled) && again.MoveNext();
+            row++
+        )
         {
             for (int i = 0; i < unused.Length; i++)
                 held[i].Add(again[unused[i]], rows[row]);
         }
-        foreach (
-            Func<UnusedColumn, string, string?> doubt in (Func<UnusedColumn, string, string?>[])
-                [AsDates, AsStatus, AsWeights]
-        )
+        foreach ((UnusedColumn column, string name) in held.Zip(unused.Select(table.Columns.NameOf)))
         {
-            foreach ((UnusedColumn column, string name) in held.Zip(unused.Select(table.Columns.NameOf)))
-            {
-                if (doubt(column, name) is { } problem)
-                    throw new DataFileException(
-                        table.Path,
-                        $"{problem}; or leave it out with ReadOptions.withoutColumn \"{name}\".",
-                        column: name
-                    );
-            }
+            string cure = $"or leave it out with ReadOptions.withoutColumn \"{name}\"";
+            if ((AsDates(column, name) ?? AsStatus(column, name) ?? AsWeights(column, name)) is { } problem)
+                throw new DataFileException(table.Path, $"{problem}; {cure}.", column: name);
         }
     }
 
@@ -76,17 +76,17 @@ internal sealed partial class UnusedColumns(TableReader table, LifeColumns lives
     private string? AsDates(UnusedColumn column, string name)
     {
         string plain = Names.Plain(name);
-        if (lives.Ends.AreOfStudy)
+        if (lives.IsStudy)
             return !lives.HasBirths && !lives.HasAges && !table.Columns.IsLeftOut("age") && AgeName().IsMatch(plain)
                 ? $"no column gives the ages, and this one could. Name it with ReadOptions.column \"age\" \"{name}\", or as \"birth\""
                 : null;
-        bool lacksEnds = !lives.Ends.AreGiven && !table.Columns.IsLeftOut("death");
+        bool lacksEnds = lives.Ends is null && !table.Columns.IsLeftOut("death");
         bool lacksEntries = !lives.HasEntries && !table.Columns.IsLeftOut("entry");
         string asEnds = $"ReadOptions.column \"death\" \"{name}\"";
         string asEntries = $"ReadOptions.column \"entry\" \"{name}\"";
         if (column.CouldDate && lacksEnds)
             return $"no column gives the ends of the lives, and its dates could. Name it with {asEnds}{(lacksEntries ? $", or as the entries with {asEntries}" : "")}";
-        if (column.CouldEndTheRest && ended > 0 && !lives.Ends.TellsDepartures)
+        if (column.CouldEndTheRest && ended > 0 && !tellsDepartures)
             return "its dates could be those at which the others left. Put deaths and exits in one column, with a column 'out' that is true for exits";
         if (column.CouldDate && lacksEntries)
             return $"no column gives the entries of the lives, and its dates could. Name it with {asEntries}";
@@ -100,7 +100,7 @@ internal sealed partial class UnusedColumns(TableReader table, LifeColumns lives
 
     private string? AsStatus(UnusedColumn column, string name)
     {
-        if (lives.Ends.HasStatus || table.Columns.IsLeftOut("death"))
+        if (lives.HasStatus || table.Columns.IsLeftOut("death"))
             return null;
         string plain = Names.Plain(name);
         bool namesDeath = DeathName().IsMatch(plain);
@@ -119,11 +119,8 @@ internal sealed partial class UnusedColumns(TableReader table, LifeColumns lives
         bool isNamedSo = (namesDeath || StatusName().IsMatch(plain)) && (allEnded || values.All(IsCode));
         bool isFlag = values.All(value => value is "2" || Spellings.Truth(value) is not null);
         bool couldCensor =
-            allEnded && isFlag && lives.Ends.Name is { } ends && !Regex.IsMatch(Names.Plain(ends), "death|died|dod");
-        if (
-            !endsTheLiving
-            && (lives.Ends.TellsDepartures || !(sparesTheDead || (saysMore && (isNamedSo || couldCensor))))
-        )
+            allEnded && isFlag && lives.Ends is { } ends && !Regex.IsMatch(Names.Plain(ends), "death|died|dod");
+        if (!endsTheLiving && (tellsDepartures || !(sparesTheDead || (saysMore && (isNamedSo || couldCensor)))))
             return null;
         string cure = $"say which mean death with ReadOptions.status \"{name}\"";
         return $"its values, {QuotedFirst(values)}, could tell who has died or left. "

@@ -6,7 +6,6 @@ namespace PopSim;
 internal abstract class Shape
 {
     public const BindingFlags Members = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
-    public const BindingFlags Statics = BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
 
     private const int DeepestNesting = 6;
 

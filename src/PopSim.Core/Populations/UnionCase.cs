@@ -5,6 +5,9 @@ namespace PopSim;
 /// <summary>One case of an F# union or of an option. They are known by their shape, since the core does not refer to F#.</summary>
 internal sealed record UnionCase(string Name, PropertyInfo[] Fields, Func<object?[], object?> Create)
 {
+    private const BindingFlags Members = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
+    private const BindingFlags Statics = BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
+
     /// <summary>The cases in order, and the way to find a value's among them; null for any other type.</summary>
     public static (UnionCase[] Cases, Func<object?, int> TagOf)? AllOf(Type type)
     {
@@ -24,14 +27,11 @@ internal sealed record UnionCase(string Name, PropertyInfo[] Fields, Func<object
         }
         if (typeof(System.Collections.IEnumerable).IsAssignableFrom(type))
             return null; // F#'s list is a union too.
-        if (
-            type.GetNestedType("Tags", Shape.Members) is not { } tags
-            || type.GetProperty("Tag", Shape.Members) is not { } tag
-        )
+        if (type.GetNestedType("Tags", Members) is not { } tags || type.GetProperty("Tag", Members) is not { } tag)
             return null;
         UnionCase[] cases =
         [
-            .. tags.GetFields(Shape.Statics)
+            .. tags.GetFields(Statics)
                 .OrderBy(field => field.GetRawConstantValue())
                 .Select(field => Of(type, field.Name)),
         ];
@@ -42,19 +42,19 @@ internal sealed record UnionCase(string Name, PropertyInfo[] Fields, Func<object
 
     private static UnionCase Of(Type union, string name)
     {
-        if (union.GetMethod($"New{name}", Shape.Statics) is not { } create)
+        if (union.GetMethod($"New{name}", Statics) is not { } create)
         {
-            object? only = union.GetProperty(name, Shape.Statics)!.GetValue(null);
+            object? only = union.GetProperty(name, Statics)!.GetValue(null);
             return new UnionCase(name, [], _ => only);
         }
-        Type holder = union.GetNestedType(name, Shape.Members) is { } nested
+        Type holder = union.GetNestedType(name, Members) is { } nested
             ? (nested.IsGenericTypeDefinition ? nested.MakeGenericType(union.GenericTypeArguments) : nested)
             : union;
 
         // The maker's parameters are the fields' names, with a small first letter or a leading underscore.
         PropertyInfo[] fields = Array.ConvertAll(create.GetParameters(), parameter =>
             holder
-                .GetProperties(Shape.Members)
+                .GetProperties(Members)
                 .First(property =>
                     property.PropertyType == parameter.ParameterType
                     && property

@@ -11,6 +11,8 @@ internal enum Vitality
 /// <summary>What the usual words for a status say of a life.</summary>
 internal static class StatusWords
 {
+    public const string Cure = "Say which values mean death with ReadOptions.status";
+
     public static Vitality Of(string word) =>
         word.ToLowerInvariant() switch
         {

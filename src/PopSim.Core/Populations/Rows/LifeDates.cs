@@ -3,18 +3,18 @@ using System.Runtime.InteropServices;
 namespace PopSim;
 
 /// <summary>Settles what only all the rows of a table of lives can: its date, and the births and entries that it leaves unsaid.</summary>
-internal sealed class LifeDates(TableReader table, LifeColumns columns, List<LifeRow> rows)
+internal sealed class LifeDates(LifeLayout layout, List<LifeRow> rows, Func<int, string, Exception> fault)
 {
     public const double FirstYear = 1500;
     public const double LastYear = 2200;
 
     private const double LongestLife = 125;
 
-    private readonly double? given = table.Settings.Date;
+    private readonly double? given = layout.Date;
 
     /// <summary>Whether the births are years of the calendar, but for any 0 that stands for none.</summary>
     public bool AreOnCalendar { get; } =
-        columns.HasBirthdays
+        layout.HasBirthdays
         || (
             rows.Exists(row => row.Birth > 0)
             && rows.TrueForAll(row => row.Birth is 0 or (>= FirstYear and <= LastYear))
@@ -34,16 +34,19 @@ internal sealed class LifeDates(TableReader table, LifeColumns columns, List<Lif
                 living,
                 "the life has not ended, but nothing says up to when it was followed. Give the population's date with ReadOptions.date."
             );
-        if (rows.Count > 1 && !columns.Ends.AreOfStudy && rows.TrueForAll(row => row.End.Date is 0 or 1))
+        if (rows.Count > 1 && !layout.IsStudy && rows.TrueForAll(row => row.End.Date is 0 or 1))
             throw Fault(
                 rows[0],
-                $"every date of death is 0 or 1, as if it were a flag. Name the dates with ReadOptions.column \"death\" name. {LifeEnds.StatusCure}."
+                $"every date of death is 0 or 1, as if it were a flag. Name the dates with ReadOptions.column \"death\" name. {StatusWords.Cure}."
             );
 
+        if (layout.HasAges)
+            RequireNoCodeForAge();
+
         // Under follow-up without dates of entry, the date given is that of everyone's entry.
-        double date = columns.Ends.AreOfStudy && !columns.HasEntries ? Math.Max(Latest, given ?? 0) : given ?? Latest;
+        double date = layout.IsStudy && !layout.HasEntries ? Math.Max(Latest, given ?? 0) : given ?? Latest;
         bool areSurvivors = !rows.Exists(row => row.End.HasCome);
-        bool startsAtZero = columns.HasSpells && rows.Exists(row => row.Entry < FirstYear);
+        bool startsAtZero = layout.HasSpells && rows.Exists(row => row.Entry < FirstYear);
         double origin = rows.Aggregate(0.0, (earliest, row) => double.MinNumber(earliest, row.Entry));
         foreach (ref LifeRow row in CollectionsMarshal.AsSpan(rows))
         {
@@ -54,11 +57,26 @@ internal sealed class LifeDates(TableReader table, LifeColumns columns, List<Lif
             if (double.IsNaN(row.Entry))
                 row.Entry = areSurvivors ? date : row.Birth;
         }
-        if (areSurvivors && columns.HasBirths && !columns.HasEntries)
-            table.Log.Note(Say($"No life has an end, so all enter at the population's date, {date}"));
-        if (columns.HasSpells)
+        if (layout.HasSpells)
             SettleSpells();
         return date;
+    }
+
+    private static bool IsCode(double age) =>
+        age is 777 or 888 or (>= 997 and <= 999) or 7777 or 8888 or (>= 9997 and <= 9999) or 99_999;
+
+    // Trees are old, and so are flies in hours, so a code is an age that also stands far from the rest.
+    private void RequireNoCodeForAge()
+    {
+        double AgeIn(LifeRow row) => Math.Floor(Ages.At(row.Birth, layout.IsStudy ? row.Entry : given ?? 0));
+        double oldest = rows.Select(AgeIn).Where(age => !IsCode(age)).DefaultIfEmpty().Max();
+        if (rows.Find(row => IsCode(AgeIn(row)) && AgeIn(row) > 2 * oldest) is { Line: > 0 } coded)
+            throw Fault(
+                coded,
+                Say(
+                    $"the age {AgeIn(coded)} looks like a code for one that is unknown. Correct it, leave its rows out with ReadOptions.whereNot or, if it is true, give dates of birth."
+                )
+            );
     }
 
     private string? Unlikely(in LifeRow row, double date)
@@ -74,11 +92,11 @@ internal sealed class LifeDates(TableReader table, LifeColumns columns, List<Lif
             return Say(
                 $"the spell starts ({row.Since:G6}) after the population's date ({date}). Give that date with ReadOptions.date, or use ReadOptions.withoutColumn \"since\"."
             );
-        if (given is null && row.End.HasCome && !columns.Ends.AreOfStudy && Math.Floor(end) is 9999 or 99_999)
+        if (given is null && row.End.HasCome && !layout.IsStudy && Math.Floor(end) is 9999 or 99_999)
             return Say($"the life ends in the year {Math.Floor(end)}. {NoDate} Otherwise give ReadOptions.date.");
         if (
             given is null
-            && !columns.Ends.AreOfStudy
+            && !layout.IsStudy
             && row.Birth <= 0
             && row.Entry is >= FirstYear and <= LastYear or >= 9999 and < 10_000
         )
@@ -97,7 +115,7 @@ internal sealed class LifeDates(TableReader table, LifeColumns columns, List<Lif
         // Programs write their first day for an unknown birth: one in the year 1, 1753 or 1800, or at the turn of 1900.
         bool isFirstDay =
             row.Birth == 0
-            || (columns.HasBirthdays && (age > 2 * LongestLife || row.Birth is 1800 or (> 1899.99 and <= 1900)));
+            || (layout.HasBirthdays && (age > 2 * LongestLife || row.Birth is 1800 or (> 1899.99 and <= 1900)));
         return isFirstDay && age > 120
             ? Say(
                 $"the life is born in the year {Math.Floor(row.Birth)}, and reaches the age of {age:F0}. Correct the birth, leave the row out or, if it is true, give ages or numbers of years."
@@ -114,15 +132,15 @@ internal sealed class LifeDates(TableReader table, LifeColumns columns, List<Lif
             (LifeRow first, double lastStart) = lives.GetValueOrDefault(row.Id, (row, row.Entry));
             lives[row.Id] = (row.Entry < first.Entry ? row : first, Math.Max(lastStart, row.Entry));
         }
-        bool couldBeDays = columns.HasAges && table.Settings.NameGiven(ReadSettings.FollowUpName) is null;
+        bool couldBeDays = layout.HasAges && !layout.HasUnit;
         foreach (ref LifeRow row in CollectionsMarshal.AsSpan(rows))
         {
             (LifeRow first, double lastStart) = lives[row.Id];
             double firstAge = first.Entry - first.Birth;
             bool repeatsAge = Math.Abs(row.Entry - row.Birth - firstAge) < 1e-6;
-            if (!columns.HasBirths && (repeatsAge || Math.Abs(row.Birth - first.Birth) <= 1))
+            if (!layout.HasBirths && (repeatsAge || Math.Abs(row.Birth - first.Birth) <= 1))
                 row.Birth = first.Birth;
-            if (columns.Ends.HasStatus && !row.End.Departed && row.End.HasCome && row.Entry < lastStart)
+            if (layout.HasStatus && !row.End.Departed && row.End.HasCome && row.Entry < lastStart)
                 throw Fault(
                     row,
                     "the spell ends in death, but the life has a later one. Mark a death in the last spell only; make an event that can recur a count in the traits."
@@ -131,11 +149,11 @@ internal sealed class LifeDates(TableReader table, LifeColumns columns, List<Lif
                 throw Fault(
                     row,
                     Say(
-                        $"the life goes from the age of {firstAge:G4} to {row.End.Date - row.Birth:G4}. Give the unit of the spells with ReadOptions.followUp \"{columns.Ends.Name}\" and 365.25 for days, or 1 if it is that of the ages."
+                        $"the life goes from the age of {firstAge:G4} to {row.End.Date - row.Birth:G4}. Give the unit of the spells with ReadOptions.followUp \"{layout.Ends}\" and 365.25 for days, or 1 if it is that of the ages."
                     )
                 );
         }
     }
 
-    private DataFileException Fault(in LifeRow row, string problem) => new(table.Path, problem, row.Line);
+    private Exception Fault(in LifeRow row, string problem) => fault(row.Line, problem);
 }

@@ -1,0 +1,28 @@
+namespace PopSim;
+
+/// <summary>Gives each reference, such as M17, the lowest id that no row has. Until all rows are known, it has a negative stand-in.</summary>
+internal sealed class ReferenceNumbers
+{
+    public const int Nobody = -1;
+
+    private readonly OrderedDictionary<string, int> ids = [];
+
+    public int StandIn(string reference)
+    {
+        ids.TryAdd(reference, Nobody, out int position);
+        return Nobody - 1 - position;
+    }
+
+    /// <summary>Replaces the stand-ins, and gives the references by id.</summary>
+    public Dictionary<int, string> Settle(List<LifeRow> rows)
+    {
+        if (ids.Count == 0)
+            return [];
+        HashSet<int> taken = [.. rows.Select(row => row.Id), .. rows.Select(row => row.Parent)];
+        int[] free = [.. Enumerable.Range(0, int.MaxValue).Where(id => !taken.Contains(id)).Take(ids.Count)];
+        int Settled(int id) => id >= Nobody ? id : free[Nobody - 1 - id];
+        for (int i = 0; i < rows.Count; i++)
+            rows[i] = rows[i] with { Id = Settled(rows[i].Id), Parent = Settled(rows[i].Parent) };
+        return free.Zip(ids.Keys).ToDictionary();
+    }
+}
