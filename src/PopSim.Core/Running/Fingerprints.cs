@@ -1,24 +1,25 @@
+using static PopSim.ValueHasher;
+
 namespace PopSim;
 
 /// <summary>Hashes of what a run was given and what it did, by which a checkpoint notices a changed model.</summary>
 internal static class Fingerprints
 {
-    /// <summary>How often each event happened, and when each life began, last changed and ended, with what traits.</summary>
-    public static ulong Of<T>(Population<T> population, IReadOnlyList<EventCount> events)
+    /// <summary>
+    /// How often each event happened; when each life began, last changed and ended, with what traits; and the hazards of
+    /// the traits that the run has reached.
+    /// </summary>
+    public static ulong OfEnd<T>(Population<T> population, Model<T> model, IReadOnlyList<EventCount> events)
     {
-        ulong lives = 0;
+        ulong sum = Of(events) + Keys.Mix(Of(population, model));
         foreach (LifeBlock<T> block in population.Blocks)
         {
             var hasher = new ValueHasher();
             for (int row = 0; row < block.Count; row++)
-                lives += OfLife(block, row, hasher);
+                sum += OfLife(block, row, hasher);
         }
-        return With(Of(events) + lives, population.Date);
+        return sum;
     }
-
-    /// <summary>The same, with the hazards of the traits that the run has reached.</summary>
-    public static ulong OfEnd<T>(Population<T> population, Model<T> model, IReadOnlyList<EventCount> events) =>
-        Of(population, events) + Keys.Mix(Of(population, model));
 
     /// <summary>All that can be read of a model and of the lives that it would act on, without running it.</summary>
     public static ulong Of<T>(Population<T> population, Model<T> model)
@@ -61,8 +62,6 @@ internal static class Fingerprints
 
     /// <summary>The names, dates, ages and bounds that a model's parts print.</summary>
     public static ulong OfParts(IEnumerable<object> parts) => Keys.Of(string.Join('\n', parts));
-
-    public static ulong With(ulong fingerprint, double value) => ValueHasher.With(fingerprint, value);
 
     /// <summary>Calls a user's function. A run that meets a fault in it reports that itself, and one that does not is right.</summary>
     public static TValue Read<TValue>(Func<TValue> function)

@@ -50,9 +50,6 @@ internal static class RunDefaults
         PassOn(warnings);
     }
 
-    public static void Report(RunSettings given, WarningLog warnings, Func<ulong> fingerprint) =>
-        Report(given, given.Horizon, warnings, fingerprint);
-
     /// <summary>Tells the replicate, if any, of a run that has reached a date. The settings are those that the user gave.</summary>
     public static void Report(RunSettings given, double date, WarningLog warnings, Func<ulong> fingerprint)
     {

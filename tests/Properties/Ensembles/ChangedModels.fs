@@ -88,6 +88,16 @@ let private ofThisBuild =
               refused [ "result is the same" ] path (ensemble 4 (body 2e-9)))
       }
 
+      test "counts are refused after a change to a rate that never fired" {
+          withScratch (fun path ->
+              let cells = Species "cells"
+              let body level (_: Replicate) =
+                  let rare = CountModel.Create [ Transition("in").Change(cells, 1).Rate(fun _ -> level) ]
+                  (Counts.init [ cells, 0 ] |> Counts.until 1.0 rare |> Counts.run).Final[cells]
+              equal ((saveTo path 4 (body 1e-9)).Values()) ((saveTo path 4 (body 1e-9)).Values())
+              refused [ "result is the same" ] path (ensemble 4 (body 2e-9)))
+      }
+
       test "a change to any quarter of the replicates, or to every fourth, is refused" {
           withScratch (fun path ->
               saveTo path 100 _.Seed |> ignore

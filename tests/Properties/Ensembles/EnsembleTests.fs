@@ -45,13 +45,11 @@ let stepped (simulation: Simulation<unit>) =
 
 let fixedSeed seed = (mortal |> Simulation.seed seed |> Simulation.run).Population.Alive
 
-/// From replicate 3 on, its run warns of an action whose name holds the index.
+/// From replicate 3 on, it leaves a warning that holds its index, as a run or a valuation does.
 let warnsFromThree (replicate: Replicate) =
-    let early = counts { Counts.at $"early {replicate.Index}" 0.0 (fun _ _ -> ()) }
-    Counts.initAt (if replicate.Index < 3 then 0.0 else 1.0) []
-    |> Counts.until 2.0 early
-    |> Counts.run
-    |> ignore
+    if replicate.Index >= 3 then
+        RunDefaults.Warn(Warning("early", $"The action 'early {replicate.Index}' is surprising."))
+
     replicate.Index
 
 let private warningsOf count body = (Ensemble.init count body |> Ensemble.seed 1 |> Ensemble.run).Warnings
@@ -97,7 +95,7 @@ let tests =
               equal (valuesOf nested) (valuesOf nested)
           }
 
-          test "an ensemble gathers the first warning of each kind from its runs, at any depth" {
+          test "an ensemble gathers the first warning of each kind from its replicates, at any depth" {
               warns [ "'early 3'" ] (warningsOf 40 warnsFromThree)
               warns [ "'early 3'" ] (warningsOf 2 (fun _ -> Ensemble.init 5 warnsFromThree |> valuesOf))
               warns [ "'early 3'" ] (Ensemble.sweep [ 1; 2 ] 5 (fun _ -> warnsFromThree) |> Ensemble.run).Warnings
