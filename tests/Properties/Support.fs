@@ -54,12 +54,17 @@ let onEach engines name (body: Engine -> Rng -> unit) =
 let propertyOn engines name cases generator (body: Engine -> Rng -> 'Case -> unit) =
     onEngines engines name (fun name engine -> property name cases generator (body engine))
 
-let simulation (engine: Engine) (rng: Rng) horizon model start =
+/// As a user's run: it reads bounded functions in full, which takes far longer than a run of a few lives.
+let audited (engine: Engine) (rng: Rng) horizon model start =
     start
     |> Simulation.until horizon model
     |> Simulation.engine engine
     |> Simulation.seed (rng.Next())
     |> Simulation.threads 1
+
+/// As one of many replicates, which share those readings.
+let simulation engine rng horizon model start =
+    (audited engine rng horizon model start).WithAuditShare Audit.LeastShare
 
 let runOn engine rng horizon model start = simulation engine rng horizon model start |> Simulation.run
 

@@ -8,7 +8,7 @@ internal sealed class CountRules
     private readonly Dictionary<CountRule, long> firings = [];
     private readonly Rng rng = Rng.ForRekeying();
 
-    public CountRules(CountPlan plan, CountRunner runner, bool warnsOfMissed = false)
+    public CountRules(CountPlan plan, CountRunner runner)
     {
         this.plan = plan;
         this.runner = runner;

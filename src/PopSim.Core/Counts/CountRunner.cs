@@ -25,6 +25,7 @@ internal sealed class CountRunner : ISampler
         foreach (Transition transition in plan.Model.Transitions)
         {
             RequireCounts(transition, "changes", transition.Of.Changes);
+            transition.Of.Season?.RequireRatesOverTime(transition.Name, plan.Start.Date, Era);
             RequireCounts(transition, "needs", transition.Of.MassAction?.Reactants ?? []);
         }
         Jumps = [.. plan.Model.Transitions.Select((transition, index) => new Jump(transition, index, View.Order))];
@@ -47,6 +48,8 @@ internal sealed class CountRunner : ISampler
 
     /// <summary>The action, trigger or stopping rule in hand.</summary>
     public CountRule? Rule { get; set; }
+
+    private Era Era => new(plan.Start.Provenance.Outset?.Date ?? plan.Start.Date, Settings.Horizon);
 
     public void Advance(double pause)
     {
@@ -117,7 +120,7 @@ internal sealed class CountRunner : ISampler
         new(
             View.Order,
             View.Counts.ToArray(),
-            new Provenance(Now) { Actions = firings, Variables = View.Variables.Log() }
+            new Provenance(Now) { Actions = firings, Variables = View.Variables.Log(), Outset = new Outset(Era.Outset, 0) }
         );
 
     /// <summary>The error that says where; null for one that passes through untouched.</summary>

@@ -58,6 +58,8 @@ public sealed class CountSimulation
 
     internal RunSettings Settings => plan.Settings;
 
+    internal CountSimulation WithAuditShare(double share) => With(plan.Settings with { AuditShare = share });
+
     /// <summary>The plan of one of many runs that go on side by side and record nothing.</summary>
     internal CountPlan PlanOfParticle(ulong key, int number, CancellationToken cancellation) =>
         plan with

@@ -23,9 +23,6 @@ public sealed class PopulationEditor<T>
         this.reachesStrangers = reachesStrangers;
     }
 
-    internal PopulationEditor(IEditable<T> engine, Action reachesStrangers)
-        : this(engine, new Units(Counting.Records, LifeWeights.One), false, reachesStrangers) { }
-
     /// <summary>The current date.</summary>
     public double Time => Engine.Time;
 

@@ -123,6 +123,8 @@ public sealed class Simulation<T>
 
     internal RunSettings Settings => settings;
 
+    internal Simulation<T> WithAuditShare(double share) => With(settings with { AuditShare = share });
+
     internal Model<T> Model => model;
 
     internal Simulation<T> With(Model<T> other, RunSettings changed) => new(start, other, changed, observations);

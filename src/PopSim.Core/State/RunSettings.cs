@@ -41,8 +41,8 @@ internal sealed record RunSettings
 
     public CancellationToken Cancellation { get; init; }
 
-    /// <summary>The part of a whole <see cref="Audit"/> that a fork does.</summary>
-    public double? AuditShare { get; private init; }
+    /// <summary>The part of a whole <see cref="Audit"/> that the run does. By default, that of its replicate.</summary>
+    public double? AuditShare { get; init; }
 
     /// <summary>Each run is given its own as it starts.</summary>
     public WarningLog Warnings { get; init; } = new();

@@ -20,7 +20,7 @@ let paths count method (rng: Rng) (dates: float list) (model: CountModel) start 
         |> Counts.until (List.last dates) model
         |> Counts.method method
         |> Counts.grid dates
-    Array.init (size count) (fun _ -> ready |> Counts.seed (rng.Next()) |> Counts.run |> read)
+    Array.init (size count) (fun _ -> (ready: CountSimulation).WithAuditShare Audit.LeastShare |> Counts.seed (rng.Next()) |> Counts.run |> read)
 
 let private season t = 1.0 + 0.5 * cos (2.0 * Math.PI * t / 25.0)
 

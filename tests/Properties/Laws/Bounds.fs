@@ -12,6 +12,8 @@ let private alwaysStops (run: unit -> 'Result) =
     for _ in 1..20 do
         refuses<ModelException, _> [ "above its bound"; "Raise the bound" ] run
 
+let private runOn engine rng horizon model start = audited engine rng horizon model start |> Simulation.run
+
 let private dying (bound: float) (rateOf: Individual<int> -> float) = model { death "death" { intensity bound rateOf } }
 let private numbered (count: int) = Population.init count (fun i -> 30.0, i)
 let private pulse (time: float) = if abs (time % 1.0 - 0.6) < 0.5 / 365.0 then 3.0 else 0.005
@@ -74,7 +76,7 @@ let private ofOneLife =
       onEach everyEngine "a run that is stepped, forked and keeps only the living" (fun engine rng ->
           alwaysStops (fun () ->
               let running =
-                  simulation
+                  audited
                       engine
                       rng
                       5.0
