@@ -42,7 +42,7 @@ public sealed class EventExperience
 public static class Experience
 {
     /// <summary>
-    /// For each event, its occurrences beside its integrated intensity. Rates under a scale and sums over all pairs
+    /// For each event, its occurrences beside its integrated intensity. Varying rates under a scale and sums over all pairs
     /// are sampled, with a seed of their own, and the others integrated. The run must have kept its history of traits.
     /// </summary>
     public static IReadOnlyList<EventExperience> ActualAgainstExpected<T>(this Run<T> run)

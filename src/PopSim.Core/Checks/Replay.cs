@@ -3,16 +3,11 @@ namespace PopSim;
 /// <summary>Integrates rates along a finished run, from its record alone and with no engine's help.</summary>
 internal sealed class Replay<T>
 {
-    private const double FewestDraws = 50_000;
-    private const double MostDraws = 5e6;
-    private const int MostSpellsForExact = 3000;
-
     private readonly Run<T> run;
     private readonly SpellTable<T> table;
     private readonly Stretch<T>[] spells;
     private readonly LivedTime lived;
-    private readonly VariableSetting[] settings;
-    private readonly (double Time, int Spell, bool Starts)[] turns; // A negative spell stands for a setting.
+    private readonly RateSampler<T> sampler;
 
     public Replay(Run<T> run)
     {
@@ -21,15 +16,7 @@ internal sealed class Replay<T>
         table = new SpellTable<T>(run.Population, run.Start);
         spells = Array.FindAll(table.All, spell => !spell.IsEmpty);
         lived = LivedTime.Of(run.Population, run.Start);
-        settings = [.. run.Population.Provenance.Variables.Settings.Where(setting => setting.Date > run.Start)];
-        turns =
-        [
-            .. settings.Select(setting => (setting.Date, -1, false)),
-            .. spells.SelectMany(
-                (spell, index) => new[] { (spell.Individual.Time, index, true), (spell.To, index, false) }
-            ),
-        ];
-        Array.Sort(turns);
+        sampler = new RateSampler<T>(run, spells);
     }
 
     /// <summary>The integral of the event's total rate, and the variance of the part that was sampled.</summary>
@@ -39,7 +26,7 @@ internal sealed class Replay<T>
         double variance = 0;
         foreach (Rate<T> rate in modelEvent.Rates.Where(rate => !rate.IsOff))
         {
-            (double part, double error) = SampleCloselyEnough(modelEvent, rate) ?? (Exactly(modelEvent, rate), 0);
+            (double part, double error) = sampler.Integrate(modelEvent, rate) ?? (Exactly(modelEvent, rate), 0);
             integral += part;
             variance += error;
         }
@@ -54,8 +41,8 @@ internal sealed class Replay<T>
 
     private Func<double> Integrator(ModelEvent<T> modelEvent, Rate<T> rate, RateContext context)
     {
-        if (rate is PoissonRate<T> poisson && modelEvent.Kind == Effect.Entry)
-            return new EntryRate<T>(poisson, run.Start, run.End, new(table), context).Integral;
+        if (rate is PoissonRate<T> poisson)
+            return new TotalRate<T>(poisson, modelEvent.Kind == Effect.Entry, run.Start, run.End, new(table), context).Integral;
         if (OwnRate<T>.Serves(rate))
         {
             if (rate is HazardRate<T> byLife)
@@ -81,129 +68,4 @@ internal sealed class Replay<T>
             }
         }
     }
-
-    /// <summary>
-    /// Samples a rate whose exact integral would cost a term for each pair, or for each life at each event. A narrow window
-    /// can hold about as much as one draw at the bound stands for, so that must be small. Null if the exact integral is better.
-    /// </summary>
-    private (double Integral, double Variance)? SampleCloselyEnough(ModelEvent<T> modelEvent, Rate<T> rate)
-    {
-        if (rate.IsScoped || rate is PoissonRate<T> || OwnRate<T>.Serves(rate))
-            return null;
-        double bound = rate is PairRate<T> pair
-            ? pair.Bound
-            : spells.Select(spell => Ceiling(rate, spell)).Append(0).Max();
-
-        (double integral, double variance, double share) = Sample(modelEvent, rate, FewestDraws);
-        double needed = FewestDraws * bound * share / Math.Max(0.01, 5e-4 * integral);
-        if (needed <= FewestDraws)
-            return (integral, variance);
-        if (!(needed <= MostDraws) && spells.Length <= MostSpellsForExact)
-            return null;
-        (integral, variance, share) = Sample(modelEvent, rate, needed <= MostDraws ? needed : MostDraws);
-        double unseen = bound * share;
-        return unseen <= 0.3 * Math.Sqrt(1 + integral)
-            ? (integral, variance + (unseen * unseen))
-            : throw ModelException.In(
-                modelEvent.Name,
-                Say(
-                    $"has a rate so far below its bound, {bound:G3}, for most of the run that a sample could miss what matters. Lower the bound, or check a run of fewer lives."
-                )
-            );
-    }
-
-    private static double Ceiling(Rate<T> rate, Stretch<T> spell)
-    {
-        Hazard hazard = rate.OwnHazard(spell.Traits);
-        double highest = 0;
-        for (double from = spell.From, end; from < spell.To; from = end)
-        {
-            end = Math.Min(spell.To, hazard.NextBreak(spell.Individual.Origins, from));
-            highest = Math.Max(highest, hazard.Ceiling(spell.Individual.Origins, from, end));
-        }
-        return highest;
-    }
-
-    // Between two turns the living and the census stand still. Each such stretch is a stratum, sampled on its own.
-    // A draw's share is what it adds to the integral for each unit of its rate.
-    private (double Integral, double Variance, double LargestShare) Sample(
-        ModelEvent<T> modelEvent,
-        Rate<T> rate,
-        double allDraws
-    )
-    {
-        var stream = new RandomStream(Keys.Derive(Keys.Of("replay " + modelEvent.Name), run.Log.Seed));
-        var living = new List<int>();
-        int[] positions = new int[spells.Length];
-        var variables = new VariableValues(run.Population.Provenance.Variables.At(run.Start));
-        var census = new Census<T>(living.Select(spell => spells[spell].Individual.Traits), variables);
-        int settled = 0;
-        double integral = 0;
-        double variance = 0;
-        double largestShare = 0;
-        double lastScale = 1;
-        double from = run.Start;
-        foreach ((double to, int spell, bool starts) in turns.Append((run.End, -1, false)))
-        {
-            if (to > from && living.Count > 0)
-            {
-                int draws = 16 + (int)(allDraws * (to - from) / (run.End - run.Start));
-                double sum = 0;
-                double squares = 0;
-                for (int draw = 0; draw < draws; draw++)
-                {
-                    double value =
-                        TotalRate(rate, living, from + (stream.NextDouble() * (to - from)), ref stream) * (to - from);
-                    sum += value;
-                    squares += value * value;
-                }
-
-                // A run need not have read the scale where no hazard was above zero.
-                double scale = sum > 0 || rate is not HazardRate<T> ? lastScale = rate.ScaleAt(census) : lastScale;
-                double terms = rate is PairRate<T> ? (double)living.Count * living.Count : living.Count;
-                largestShare = Math.Max(largestShare, scale * terms * (to - from) / draws);
-                integral += scale * sum / draws;
-                variance += scale * scale * Math.Max(0, squares - (sum * sum / draws)) / draws / (draws - 1);
-            }
-            from = to;
-            if (spell < 0)
-            {
-                if (settled < settings.Length)
-                    variables.Set(settings[settled++]);
-                continue;
-            }
-            if (starts)
-            {
-                positions[spell] = living.Count;
-                living.Add(spell);
-                census.Add(spells[spell].Individual.Traits);
-                continue;
-            }
-            int last = living[^1];
-            living[positions[spell]] = last;
-            positions[last] = positions[spell];
-            living.RemoveAt(living.Count - 1);
-            census.Remove(spells[spell].Individual.Traits);
-        }
-        return (integral, variance, largestShare);
-    }
-
-    /// <summary>An unbiased estimate of the unscaled total, from one individual and one partner.</summary>
-    private double TotalRate(Rate<T> rate, List<int> living, double time, ref RandomStream stream)
-    {
-        Individual<T> individual = Draw(living, time, ref stream);
-        Individual<T> partner = rate is PairRate<T> ? Draw(living, time, ref stream) : default;
-        return living.Count
-            * rate switch
-            {
-                IntensityRate<T> given => ModelFault.CheckedRate(given.Intensity(individual), given.Bound),
-                PairRate<T> pair => pair.ExcludesSelf && partner.Id == individual.Id
-                    ? 0
-                    : living.Count * pair.Between(individual, partner),
-                _ => ((HazardRate<T>)rate).Of(individual.Traits).At(individual.Origins, time),
-            };
-    }
-
-    private Individual<T> Draw(List<int> living, double time, ref RandomStream stream) =>
-        spells[living[stream.NextIndex(living.Count)]].Individual.At(time);
 }

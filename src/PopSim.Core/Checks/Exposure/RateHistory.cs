@@ -86,11 +86,13 @@ internal sealed class RateHistory<T>
         return sum;
     }
 
-    /// <summary>The scale of a poisson rate of entries, which goes on whether or not anyone is alive.</summary>
-    public Steps ScaleOfEntries(double from, double to)
+    /// <summary>The scale of a poisson rate in all. That of entries goes on whether or not anyone is alive.</summary>
+    public Steps ScaleOfTotal(double from, double to, bool isOfEntries)
     {
-        Stretch<T>[] always = [new(default(Individual<T>).At(from), to)];
-        return Factor(always, always, everyone, 0, isShared: false);
+        Stretch<T>[] served = isOfEntries ? [new(default(Individual<T>).At(from), to)] : everyone.Members;
+        return rate.Scale is null
+            ? Steps.WhereAny(everyone.Alive)
+            : Factor(served, served, everyone, 0, isShared: false);
     }
 
     private bool IsAtRisk(in Stretch<T> spell, out Hazard hazard)

@@ -1,7 +1,7 @@
 namespace PopSim;
 
 /// <summary>One event's poisson rates of entry.</summary>
-internal sealed record EntryProcess<T>(string Name, FunctionGrid Grid, EntryRate<T>[] Rates);
+internal sealed record EntryProcess<T>(string Name, FunctionGrid Grid, TotalRate<T>[] Rates);
 
 /// <summary>A model's entries at poisson rates, beside those of a record. An arrival without a name may be any event's.</summary>
 internal sealed class PoissonEntries<T>(EntryProcess<T>[] processes, (double Date, string? Name)[] arrivals)
@@ -39,7 +39,7 @@ internal sealed class PoissonEntries<T>(EntryProcess<T>[] processes, (double Dat
 
     private static double RateOf(EntryProcess<T> process, double date) => Sum(process, date, rate => rate.Before(date));
 
-    private static double Sum(EntryProcess<T> process, double date, Func<EntryRate<T>, double> term)
+    private static double Sum(EntryProcess<T> process, double date, Func<TotalRate<T>, double> term)
     {
         try
         {

@@ -1,8 +1,9 @@
 namespace PopSim;
 
-/// <summary>A poisson rate of entries over the dates [from, to), which belongs to no life.</summary>
-internal sealed class EntryRate<T>(
+/// <summary>A poisson rate for the whole population, over the dates [from, to).</summary>
+internal sealed class TotalRate<T>(
     PoissonRate<T> rate,
+    bool isOfEntries,
     double from,
     double to,
     Lazy<SpellTable<T>> table,
@@ -20,9 +21,9 @@ internal sealed class EntryRate<T>(
     public double From => from;
 
     private Steps Scale =>
-        field ??= rate.Scale is null
+        field ??= isOfEntries && rate.Scale is null
             ? Steps.One
-            : new RateHistory<T>(rate, table.Value, context).ScaleOfEntries(from, to);
+            : new RateHistory<T>(rate, table.Value, context).ScaleOfTotal(from, to, isOfEntries);
 
     public double Integral()
     {
