@@ -25,8 +25,6 @@ public sealed class RunningCounts
         Array.ForEach(inherited?.Warnings ?? [], warnings.Add);
         runner = new CountRunner(plan, inherited?.Path);
         rules = new CountRules(plan, runner);
-        foreach (Transition transition in plan.Model.Transitions)
-            Array.ForEach(transition.Of.Season?.Curve?.Source?.Warnings ?? [], warnings.Add);
         driver = new Driver(runner.Clock, runner, rules.Agenda, plan.Settings.Horizon, runner.Explain);
     }
 

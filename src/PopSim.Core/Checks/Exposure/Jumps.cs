@@ -4,11 +4,14 @@ namespace PopSim;
 internal static class Jumps
 {
     private const double Tolerance = 1e-10;
+
+    // The error is that of the cruder of two rules, so a smooth function's area is far closer. Single precision passes too.
+    private const double PlainError = 1e-6;
     private const int Parts = 16;
 
     /// <summary>Null unless one rule of quadrature settles it.</summary>
     public static double? PlainArea(Func<double, double> function, double from, double to) =>
-        Panel.Of(function, from, to, null) is var panel && panel.Error <= Tolerance * panel.Area ? panel.Area : null;
+        Panel.Of(function, from, to, null) is var panel && panel.Error <= PlainError * panel.Area ? panel.Area : null;
 
     /// <summary>For a panel that is not plain.</summary>
     public static double AreaAcross(Func<double, double> function, double from, double to, int depth = 8)
