@@ -33,6 +33,7 @@ let private units =
                   [ 0.0, 1.0; 1.0, 2.0; 2.0, infinity ]
                   (classesOf [ ReadOptions.relabel odd "2+" ] (others @ [ odd ]))
 
+          refused [ "relabel \"1\"" ] (fun () -> classesOf [] [ "0 days"; "7 days"; "28 days"; "1" ])
           let mixed = [ "0"; "6 months"; "1 year"; "5 years" ]
           refused [ "relabel \"6 months\"" ] (fun () -> classesOf [] mixed)
           equal [ 0.0; 0.5; 1.0; 5.0 ] (List.map fst (classesOf [ ReadOptions.relabel "6 months" "0.5" ] mixed))

@@ -77,6 +77,7 @@ let tests =
                   reading repeated (totalWith [ sexes; latest ]))
               equal 12.0 (reading repeated (totalWith [ sexes; latest; ReadOptions.skipRows [ 6 ] ]))
               equal 20.0 (reading repeated (totalWith [ sexes; latest; ReadOptions.addUp "count" ]))
+              refused [ "'2019', '2020'" ] (fun () -> reading "year,age,count\n2019,0,1\n2020,1,2\n" (totalWith []))
               equal 3.0 (reading "born,age,count\n2019,0,1\n2018,1,2\n" (totalWith []))
           }
 
@@ -88,6 +89,7 @@ let tests =
                   [ 5.0, 9.0; 10.0, 10.0; 15.0, 11.0; infinity, 75.0 ]
                   [ for row in latest.Classes -> row.AgeTo, row.Count ]
               equal 7.0 (reading "sex,0-4,5-9,Total,source\nm,3,4,7,census\n" (totalWith []))
+              refused [ "'infants'" ] (fun () -> reading "sex,infants,1-4,5-9\nm,1,3,4\n" (totalWith []))
               let worded = "sex,0-49,50-99,centenarians\nm,30,40,2\n"
               refused [ "'centenarians'"; "relabel" ] (fun () -> reading worded (totalWith []))
               equal 72.0 (reading worded (totalWith [ ReadOptions.relabel "centenarians" "100+" ]))
@@ -120,6 +122,12 @@ let tests =
               refused [ "line 6"; "range \"1:5\"" ] (fun () -> read [ count ])
               refused [ "'1,100'"; "decimalMark" ] (fun () -> read [ count; range ])
               equal 3300.0 (read [ count; range; ReadOptions.decimalMark '.' ])
+          }
+
+          test "a last row with a count that cannot be read is no note" {
+              let text = "age,count\n0-9,5\nTen and over,12 (est.)\n"
+              refused [ "line 3"; "relabel" ] (fun () -> reading text (totalWith []))
+              equal 17.0 (reading text (totalWith [ ReadOptions.relabel "Ten and over" "10+"; ReadOptions.relabel "12 (est.)" "12" ]))
           }
 
           test "a class that sums up others is refused" {

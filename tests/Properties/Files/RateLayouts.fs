@@ -273,6 +273,13 @@ let private layouts =
           equal 0.1 (reading "age,2016,2017,2018,2019,2020\n0,0.1,0.2,0.3,0.4,0.5\n" (RateTable.read >> figure "F"))
       }
 
+      test "years down a matrix are not taken for ages" {
+          let text = ",0,1\n2019,0.1,0.2\n2020,0.3,0.4\n"
+          let periods = ReadOptions.axis TableAxis.Period
+          refused [ "column \"year\" \"A\"" ] (fun () -> reading text (ratesWith [ periods ]))
+          equal 0.4 (reading text (ratesWith [ periods; ReadOptions.column "year" "A" ] >> RateTable.forYear 2020 >> at 1.0 "mx"))
+      }
+
       test "a second row of names is not taken for a row of units" {
           let text = "Age,Males,,Females,\n,lx,qx,lx,qx\n0,1000,0.005,1000,0.004\n"
           refused [ "headerRows 2" ] (fun () -> reading text RateTable.read)

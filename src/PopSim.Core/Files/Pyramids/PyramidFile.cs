@@ -70,7 +70,7 @@ public static class PyramidFile
             rows.Add(new PyramidRow(table.Line, age, to, traits(), people, subgroups.Levels()));
         }
         subgroups.RemoveTotalAge(rows, layout.Labels);
-        subgroups.RequireEachPersonOnce(rows);
+        subgroups.RequireEachPersonOnce(rows, layout.Year);
         return rows;
     }
 
@@ -81,14 +81,16 @@ public static class PyramidFile
         return Array.ConvertAll(counts, index => new RateColumn(index, new(), null, new()));
     }
 
-    // A column of numbers among or after the ages holds people too, unless it is their total.
+    // A column of numbers beside the ages holds people too, unless it is their total.
     private static RateColumn[] CountsAcross(TableReader table, AgeLayout layout)
     {
         bool namesCount = table.Settings.NameGiven("count") is not null;
         ReadSettings.RefuseIdle(table.Path, "its ages run across", ("column \"count\"", namesCount));
         RateColumn[] figures = layout.Figures();
+        RateColumn[] counts = Array.FindAll(figures, column => column.Across is not null);
+        int youngest = table.Header.Key - (counts.Any(column => column.Across?.From == 0) ? 0 : 1);
         bool HoldsPeople(RateColumn column) =>
-            column.Index > table.Header.Key
+            column.Index >= youngest
             && !ClassLabel.IsTotal(column.Name.Text)
             && table.Scan(column.Index).Any(text => text is [>= '1' and <= '9', ..]);
         if (Array.Find(figures, column => column.Across is null && HoldsPeople(column)) is { } odd)
@@ -96,7 +98,6 @@ public static class PyramidFile
                 "it holds numbers, but is not an age. Say which age with ReadOptions.relabel or, if it is none, use ReadOptions.withoutColumn.",
                 odd.Index
             );
-        RateColumn[] counts = Array.FindAll(figures, column => column.Across is not null);
         table.Columns.Used.UnionWith(counts.Select(column => column.Index));
         return counts;
     }

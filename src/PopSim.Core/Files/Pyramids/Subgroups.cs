@@ -53,10 +53,15 @@ internal sealed class Subgroups
             );
     }
 
-    public void RequireEachPersonOnce(List<PyramidRow> rows)
+    public void RequireEachPersonOnce(List<PyramidRow> rows, int? year)
     {
         foreach (int column in added.Union(traits.Keys).Intersect(columns))
             RemoveTotalLevel(rows, column);
+        foreach (int dates in columns.Where(column => column == year).Except(added).Except(traits.Keys))
+        {
+            if (Values(rows, dates).Length > 1)
+                throw Undecided(rows, dates);
+        }
         foreach (IEnumerable<PyramidRow> same in rows.GroupBy(row => (row.Age, row.AgeTo, GroupOf(row))))
         {
             if (same.Skip(1).Any())
@@ -74,12 +79,13 @@ internal sealed class Subgroups
 
     private string Level(PyramidRow row, int column) => row.Levels[Array.BinarySearch(columns, column)];
 
+    private string[] Values(IEnumerable<PyramidRow> rows, int column) => [.. rows.Select(row => Level(row, column)).Distinct()];
+
     private (object?, string) GroupOf(PyramidRow row) =>
         (row.Traits, string.Join('\n', added.Select(column => Level(row, column))));
 
     private void RequireRepeatAllowed(List<PyramidRow> rows, PyramidRow[] same)
     {
-        string[] Values(IEnumerable<PyramidRow> among, int column) => [.. among.Select(row => Level(row, column)).Distinct()];
         int[] differing = Array.FindAll(columns, column => Values(same, column).Length > 1);
         if (differing.Length == 0 && addsRepeatedRows)
             return;
@@ -92,12 +98,17 @@ internal sealed class Subgroups
 
         // A column of subgroups has fewer values than one of other figures.
         int subgroup = differing.MinBy(column => Values(rows, column).Length);
-        string name = table.Columns.NameOf(subgroup);
-        string[] values = Values(rows, subgroup);
-        RemoveTotalLevel(rows, subgroup);
-        throw Fault(
-            same[1],
-            $"an age has rows for each '{name}': {QuotedFirst(values)}. Choose one with ReadOptions.where \"{name}\" \"{values[^1]}\" or, "
+        RemoveTotalLevel([.. rows], subgroup);
+        throw Undecided(rows, subgroup);
+    }
+
+    private DataFileException Undecided(List<PyramidRow> rows, int column)
+    {
+        string name = table.Columns.NameOf(column);
+        string[] values = Values(rows, column);
+        return new DataFileException(
+            table.Path,
+            $"it has rows for each '{name}': {QuotedFirst(values)}. Choose one with ReadOptions.where \"{name}\" \"{values[^1]}\" or, "
                 + $"if they are different people at one date, use ReadOptions.addUp \"{name}\" and leave out any totals with ReadOptions.whereNot."
         );
     }

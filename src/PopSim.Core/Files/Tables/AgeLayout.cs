@@ -75,6 +75,8 @@ internal sealed partial class AgeLayout
             }
         }
         Labels.Finish("Ages");
+        if (Ages is [int down, ..] && Labels.Classes.DefaultIfEmpty().All(age => age.IsYear))
+            throw new DataFileException(table.Path, $"its ages look like years. If they are, say ReadOptions.column \"year\" \"{table.Columns.NameOf(down)}\".");
     }
 
     private static string[] AxisNames(ReadSettings settings) =>

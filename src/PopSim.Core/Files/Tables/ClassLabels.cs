@@ -13,7 +13,7 @@ internal sealed partial class ClassLabels(TableReader table)
             ? code
             : null;
 
-    private IEnumerable<ClassLabel> Classes => known.Values.Select(label => label.Class);
+    public IEnumerable<ClassLabel> Classes => known.Values.Select(label => label.Class);
 
     public static ClassLabel[] Rising(IEnumerable<ClassLabel> classes) =>
         [.. classes.Distinct().OrderBy(label => label.From)];
@@ -46,8 +46,9 @@ internal sealed partial class ClassLabels(TableReader table)
     public void Finish(string axis)
     {
         string? usual = known.Values.CountBy(label => label.Unit).DefaultIfEmpty().MaxBy(unit => (unit.Value, unit.Key == "")).Key;
-        bool HasWord(string text) => known[text].Unit != "" || text.Contains("year", StringComparison.OrdinalIgnoreCase);
-        if (known.Keys.FirstOrDefault(text => known[text].Unit != usual && HasWord(text)) is { } odd)
+        bool IsBareAge(string text) => text is [>= '1' and <= '9', ..] && text.All(char.IsAsciiDigit) && !table.Settings.NewLabels.ContainsValue(text);
+        bool HasUnit(string text) => known[text].Unit != "" || text.Contains("year", StringComparison.OrdinalIgnoreCase);
+        if (known.Keys.FirstOrDefault(text => known[text].Unit != usual && (HasUnit(text) || IsBareAge(text))) is { } odd)
             throw new DataFileException(table.Path, $"'{odd}' is not in the unit of the other labels. {Cure(odd)}.");
         if (Rising(Classes) is [var first, .., var last] all)
             table.Log.Labels.Add(Say($"{axis}: {all.Length} classes, from '{TextOf(first)}' as {first} to '{TextOf(last)}' as {last}"));
