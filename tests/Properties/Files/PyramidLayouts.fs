@@ -127,7 +127,11 @@ let tests =
           test "a last row with a count that cannot be read is no note" {
               let text = "age,count\n0-9,5\nTen and over,12 (est.)\n"
               refused [ "line 3"; "relabel" ] (fun () -> reading text (totalWith []))
-              equal 17.0 (reading text (totalWith [ ReadOptions.relabel "Ten and over" "10+"; ReadOptions.relabel "12 (est.)" "12" ]))
+              equal
+                  17.0
+                  (reading
+                      text
+                      (totalWith [ ReadOptions.relabel "Ten and over" "10+"; ReadOptions.relabel "12 (est.)" "12" ]))
           }
 
           test "a class that sums up others is refused" {

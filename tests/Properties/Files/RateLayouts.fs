@@ -269,7 +269,8 @@ let private layouts =
       }
 
       test "a letter that could stand for a heading names no column" {
-          refused [ "no column 'F'" ] (fun () -> reading "year,age,a,female,male,all\n2020,0,1,2,3,4\n" (RateTable.read >> figure "F"))
+          refused [ "no column 'F'" ] (fun () ->
+              reading "year,age,a,female,male,all\n2020,0,1,2,3,4\n" (RateTable.read >> figure "F"))
           equal 0.1 (reading "age,2016,2017,2018,2019,2020\n0,0.1,0.2,0.3,0.4,0.5\n" (RateTable.read >> figure "F"))
       }
 
@@ -277,7 +278,11 @@ let private layouts =
           let text = ",0,1\n2019,0.1,0.2\n2020,0.3,0.4\n"
           let periods = ReadOptions.axis TableAxis.Period
           refused [ "column \"year\" \"A\"" ] (fun () -> reading text (ratesWith [ periods ]))
-          equal 0.4 (reading text (ratesWith [ periods; ReadOptions.column "year" "A" ] >> RateTable.forYear 2020 >> at 1.0 "mx"))
+          equal
+              0.4
+              (reading
+                  text
+                  (ratesWith [ periods; ReadOptions.column "year" "A" ] >> RateTable.forYear 2020 >> at 1.0 "mx"))
       }
 
       test "a second row of names is not taken for a row of units" {

@@ -79,7 +79,8 @@ internal sealed class Subgroups
 
     private string Level(PyramidRow row, int column) => row.Levels[Array.BinarySearch(columns, column)];
 
-    private string[] Values(IEnumerable<PyramidRow> rows, int column) => [.. rows.Select(row => Level(row, column)).Distinct()];
+    private string[] Values(IEnumerable<PyramidRow> rows, int column) =>
+        [.. rows.Select(row => Level(row, column)).Distinct()];
 
     private (object?, string) GroupOf(PyramidRow row) =>
         (row.Traits, string.Join('\n', added.Select(column => Level(row, column))));
@@ -92,8 +93,9 @@ internal sealed class Subgroups
         if (differing.Length == 0)
             throw Fault(
                 same[1],
-                Say($"age {same[1].Age} is given again, after line {same[0].Line}. Leave one out with ReadOptions.skipRows ")
-                    + "or, if they are different people, give the column of counts to ReadOptions.addUp."
+                Say(
+                    $"age {same[1].Age} is given again, after line {same[0].Line}. Leave one out with ReadOptions.skipRows "
+                ) + "or, if they are different people, give the column of counts to ReadOptions.addUp."
             );
 
         // A column of subgroups has fewer values than one of other figures.

@@ -52,9 +52,14 @@ internal sealed partial class RateLayout
             throw table.Fault(
                 $"it has no {axis} axis. Name its column with ReadOptions.column \"year\" name, or remove ReadOptions.axis."
             );
-        string[] odd = [.. across.Where(column => column.Across?.From is < FirstYear or > 9999).Select(column => column.Name.Text)];
+        string[] odd =
+        [
+            .. across.Where(column => column.Across?.From is < FirstYear or > 9999).Select(column => column.Name.Text),
+        ];
         if (axis is null && HasYearsAcross && odd.Length > 0)
-            throw table.Fault($"the columns {QuotedFirst(odd.Take(3))} are not calendar years. {AxisCure}, or mend a heading with ReadOptions.relabel \"{odd[0]}\" year.");
+            throw table.Fault(
+                $"the columns {QuotedFirst(odd.Take(3))} are not calendar years. {AxisCure}, or mend a heading with ReadOptions.relabel \"{odd[0]}\" year."
+            );
         if (Caption(AgeReached()) is { } reached)
             throw table.Fault(
                 $"it says '{reached}', and an age reached during the year is on average half a year above the true one. "

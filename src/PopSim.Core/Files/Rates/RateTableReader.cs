@@ -3,19 +3,23 @@ namespace PopSim;
 /// <summary>Reads a table of rates into cells.</summary>
 internal static class RateTableReader
 {
-    public static (RateCell[] Cells, RateColumns Columns, ReadReport Report) Read(
-        string path,
-        ReadSettings settings
-    )
+    public static (RateCell[] Cells, RateColumns Columns, ReadReport Report) Read(string path, ReadSettings settings)
     {
         using var table = new TableReader(path, settings, AgeLayout.Rule(settings, TableKind.Rates));
         table.Columns.RequireLeftOutExist(["age", "year"]);
         var ages = new AgeLayout(table);
         var layout = new RateLayout(table, ages);
         List<RateCell> cells = Continued(CellsOf(table, ages, layout));
-        HashSet<RateColumn> withNumbers = [.. cells.Where(cell => !double.IsNaN(cell.Value)).Select(cell => cell.Column)];
-        table.Columns.Used.ExceptWith(cells.Select(cell => cell.Column).Except(withNumbers).Select(column => column.Index));
-        cells.RemoveAll(cell => cell.Column is { Across: null, Measure.Parts: [] } && !withNumbers.Contains(cell.Column));
+        HashSet<RateColumn> withNumbers =
+        [
+            .. cells.Where(cell => !double.IsNaN(cell.Value)).Select(cell => cell.Column),
+        ];
+        table.Columns.Used.ExceptWith(
+            cells.Select(cell => cell.Column).Except(withNumbers).Select(column => column.Index)
+        );
+        cells.RemoveAll(cell =>
+            cell.Column is { Across: null, Measure.Parts: [] } && !withNumbers.Contains(cell.Column)
+        );
         if (cells.Count == 0)
             throw new DataFileException(path, "it has no rates. Check the file, and the options that choose rows.");
         cells.AddRange(AbsentRows.Of(cells, table.Log.Axis));

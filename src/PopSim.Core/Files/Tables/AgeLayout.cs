@@ -49,7 +49,8 @@ internal sealed partial class AgeLayout
         if (Array.Find(figures, column => column.Across is not null) is not { } first)
             return figures;
         Regex like = Ages.Length == 0 ? AnyNumber() : FourDigits();
-        bool IsLost(RateColumn column) => column.Across is null && column.Index >= first.Index - 1 && like.IsMatch(column.Measure.Text);
+        bool IsLost(RateColumn column) =>
+            column.Across is null && column.Index >= first.Index - 1 && like.IsMatch(column.Measure.Text);
         if ((Ages.Length == 0 || first.Across!.Value.IsYear) && Array.Find(figures, IsLost) is { Name.Text: var odd })
             throw table.Fault(
                 $"'{odd}' seems to be one of the {(Ages.Length == 0 ? "ages" : "years")} across, but cannot be read as one. "
@@ -76,7 +77,10 @@ internal sealed partial class AgeLayout
         }
         Labels.Finish("Ages");
         if (Ages is [int down, ..] && Labels.Classes.DefaultIfEmpty().All(age => age.IsYear))
-            throw new DataFileException(table.Path, $"its ages look like years. If they are, say ReadOptions.column \"year\" \"{table.Columns.NameOf(down)}\".");
+            throw new DataFileException(
+                table.Path,
+                $"its ages look like years. If they are, say ReadOptions.column \"year\" \"{table.Columns.NameOf(down)}\"."
+            );
     }
 
     private static string[] AxisNames(ReadSettings settings) =>
@@ -117,11 +121,14 @@ internal sealed partial class AgeLayout
     // under a header that the options describe.
     private int Corner(ColumnName[] header)
     {
-        bool isDescribed = header[0].Text != "" || table.Settings is { Range.FirstRow: not null } or { HeaderRows: > 1 };
+        bool isDescribed =
+            header[0].Text != "" || table.Settings is { Range.FirstRow: not null } or { HeaderRows: > 1 };
         bool isMatrix = header.All(name => name.Text == "" || name.ClassPart is not null);
         if (isDescribed || isMatrix || table.Scan(0).OfType<string>().Take(2).Any(text => !text.All(char.IsAsciiDigit)))
             return 0;
-        throw table.Fault($"no column is called age. Give its name or letter, as in ReadOptions.column \"age\" \"{header[0].Letter}\".");
+        throw table.Fault(
+            $"no column is called age. Give its name or letter, as in ReadOptions.column \"age\" \"{header[0].Letter}\"."
+        );
     }
 
     private RateColumn Describe(int index)
@@ -131,7 +138,10 @@ internal sealed partial class AgeLayout
         string heading = said.ClassPart ?? "";
 
         // Beside a column of ages, y1 and y2 are names.
-        if (ClassLabel.Parse(heading) is { } label && (Ages.Length == 0 || label.IsYear || heading[0] is not ('y' or 'Y')))
+        if (
+            ClassLabel.Parse(heading) is { } label
+            && (Ages.Length == 0 || label.IsYear || heading[0] is not ('y' or 'Y'))
+        )
             return new RateColumn(index, new(name.Parts), label, new([.. said.Parts.Except([heading])]));
 
         // Asked for the figures of "F", a user may mean females, and not the sixth column.
@@ -147,8 +157,13 @@ internal sealed partial class AgeLayout
         if (Ages.Length > 1 && table[block.Key].IsBlank && block.All(column => table[column.Index].IsBlank))
             return false;
         string year = Year is { } dated ? table[dated].ToString() : "";
-        bool isTotal = (block.Key >= 0 && ClassLabel.IsTotal(table.Values.Text(block.Key))) || (table.Kind == TableKind.Rates && ClassLabel.IsTotal(year));
-        string? skipped = isTotal ? "totals" : IsBeforeChange(year) ? "rows from before a change of borders" : null;
+        bool isTotal =
+            (block.Key >= 0 && ClassLabel.IsTotal(table.Values.Text(block.Key)))
+            || (table.Kind == TableKind.Rates && ClassLabel.IsTotal(year));
+        string? skipped =
+            isTotal ? "totals"
+            : IsBeforeChange(year) ? "rows from before a change of borders"
+            : null;
         if (skipped is not null)
             table.Log.Skip(skipped, table.Line);
         return skipped is null;

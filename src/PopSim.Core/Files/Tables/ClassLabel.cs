@@ -32,7 +32,12 @@ internal readonly partial record struct ClassLabel(double From, double Last = do
     }
 
     public override string ToString() =>
-        Say($"{From}") + (double.IsNaN(Last) ? "" : double.IsInfinity(Last) ? "+" : Say($"-{Last}"));
+        Say($"{From}")
+        + (
+            double.IsNaN(Last) ? ""
+            : double.IsInfinity(Last) ? "+"
+            : Say($"-{Last}")
+        );
 
     /// <summary>Where each class ends, given in rising order. A last class without a range is as wide as the one before it.</summary>
     public static double[] Ends(IReadOnlyList<ClassLabel> classes)

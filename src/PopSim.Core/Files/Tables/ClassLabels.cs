@@ -45,13 +45,26 @@ internal sealed partial class ClassLabels(TableReader table)
     /// <summary>A word after a number is a unit only if most labels share it. A lone one may say "months" or "and over".</summary>
     public void Finish(string axis)
     {
-        string? usual = known.Values.CountBy(label => label.Unit).DefaultIfEmpty().MaxBy(unit => (unit.Value, unit.Key == "")).Key;
-        bool IsBareAge(string text) => text is [>= '1' and <= '9', ..] && text.All(char.IsAsciiDigit) && !table.Settings.NewLabels.ContainsValue(text);
-        bool HasUnit(string text) => known[text].Unit != "" || text.Contains("year", StringComparison.OrdinalIgnoreCase);
-        if (known.Keys.FirstOrDefault(text => known[text].Unit != usual && (HasUnit(text) || IsBareAge(text))) is { } odd)
+        string? usual = known
+            .Values.CountBy(label => label.Unit)
+            .DefaultIfEmpty()
+            .MaxBy(unit => (unit.Value, unit.Key == ""))
+            .Key;
+        bool IsBareAge(string text) =>
+            text is [>= '1' and <= '9', ..]
+            && text.All(char.IsAsciiDigit)
+            && !table.Settings.NewLabels.ContainsValue(text);
+        bool HasUnit(string text) =>
+            known[text].Unit != "" || text.Contains("year", StringComparison.OrdinalIgnoreCase);
+        if (
+            known.Keys.FirstOrDefault(text => known[text].Unit != usual && (HasUnit(text) || IsBareAge(text))) is
+            { } odd
+        )
             throw new DataFileException(table.Path, $"'{odd}' is not in the unit of the other labels. {Cure(odd)}.");
         if (Rising(Classes) is [var first, .., var last] all)
-            table.Log.Labels.Add(Say($"{axis}: {all.Length} classes, from '{TextOf(first)}' as {first} to '{TextOf(last)}' as {last}"));
+            table.Log.Labels.Add(
+                Say($"{axis}: {all.Length} classes, from '{TextOf(first)}' as {first} to '{TextOf(last)}' as {last}")
+            );
     }
 
     /// <summary>A lone age runs to the next one, so a lost row shows only as one wide class among even ones.</summary>
@@ -68,7 +81,9 @@ internal sealed partial class ClassLabels(TableReader table)
             if (isWide && double.IsNaN(ages[i].Last))
                 throw new DataFileException(
                     table.Path,
-                    Say($"it has no age {ages[i].From + step}, though its other classes are even. Add it or, if the class is wider, ")
+                    Say(
+                        $"it has no age {ages[i].From + step}, though its other classes are even. Add it or, if the class is wider, "
+                    )
                         + $"say so with ReadOptions.relabel \"{TextOf(ages[i])}\" \"{ages[i] with { Last = ages[i + 1].From - 1 }}\"."
                 );
         }
@@ -82,7 +97,8 @@ internal sealed partial class ClassLabels(TableReader table)
 
     // Leaving rows out is no cure for a label that holds an age, since their people would be lost.
     private string WhyUnread(string text, string name) =>
-        text == "" ? $"the label is missing. If it repeats the one above, use ReadOptions.fillDown \"{name}\". {table.HowToLeaveOut}."
+        text == ""
+            ? $"the label is missing. If it repeats the one above, use ReadOptions.fillDown \"{name}\". {table.HowToLeaveOut}."
         : text.Any(char.IsAsciiDigit) ? $"'{Brief(text)}' is not a class of ages or years. {Cure(text)}."
         : $"'{Brief(text)}' is not a class of ages or years. {Cure(text)}; if it is none, use ReadOptions.whereNot \"{name}\" \"{Brief(text)}\". {table.HowToLeaveOut}.";
 }

@@ -60,7 +60,8 @@ internal sealed class ColumnFinder(string path, ColumnName[] header, ReadSetting
 
     /// <summary>The usual name that the options give to each column that they name.</summary>
     public Dictionary<int, string> Renamed() =>
-        settings.Columns.Values.Where(given => given.InFile is not null)
+        settings
+            .Columns.Values.Where(given => given.InFile is not null)
             .SelectMany(given => Matches(given.InFile!).Select(column => (Column: column, given.Usual)))
             .DistinctBy(pair => pair.Column)
             .ToDictionary();
@@ -83,7 +84,9 @@ internal sealed class ColumnFinder(string path, ColumnName[] header, ReadSetting
     public string NameOf(int column) => header[column].Text is { Length: > 0 } name ? name : header[column].Letter;
 
     private int[] Matches(string given) =>
-        ColumnName.Find(header, given) is { Length: > 0 } found ? found : throw NoColumn(given, "Correct the name in the options");
+        ColumnName.Find(header, given) is { Length: > 0 } found
+            ? found
+            : throw NoColumn(given, "Correct the name in the options");
 
     private int? Single(int[] found) =>
         found.Length <= 1

@@ -70,14 +70,19 @@ internal sealed class RowScreen(TableReader table)
 
     private bool IsNote(RowSource row) =>
         row.Defect is null
-            ? ClassLabel.Parse(table[table.Header.Key].ToString()) is null && !Enumerable.Range(0, row.Count).Any(HoldsValue)
+            ? ClassLabel.Parse(table[table.Header.Key].ToString()) is null
+                && !Enumerable.Range(0, row.Count).Any(HoldsValue)
             : !row[0].Text.Contains(table.File.Separators![0]);
 
     // A count that cannot be read still stands for people.
     private bool HoldsValue(int column) =>
         table[column].Kind == CellKind.Error
         || IsFigure(table[column].ToString())
-        || (table.Kind == TableKind.Pyramid && table.Values.NumericColumns.Contains(column) && table[column].Text is [>= '0' and <= '9' or '<', ..]);
+        || (
+            table.Kind == TableKind.Pyramid
+            && table.Values.NumericColumns.Contains(column)
+            && table[column].Text is [>= '0' and <= '9' or '<', ..]
+        );
 
     private void SkipNote(RowSource row)
     {

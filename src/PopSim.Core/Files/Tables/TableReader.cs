@@ -13,12 +13,7 @@ internal sealed class TableReader : IDisposable
     private int width;
     private int lastLine;
 
-    public TableReader(
-        string path,
-        ReadSettings settings,
-        HeaderRule rule,
-        TableFile? located = null
-    )
+    public TableReader(string path, ReadSettings settings, HeaderRule rule, TableFile? located = null)
     {
         this.rule = rule;
         Path = path;
