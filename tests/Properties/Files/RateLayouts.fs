@@ -234,6 +234,9 @@ let private layouts =
       test "an age reached during the year is not taken for a completed one" {
           refused [ "age reached"; "less a half" ] (fun () ->
               ratesWith [ ReadOptions.column "age" "ARDY" ] (layout "age-reached.txt"))
+
+          let shifted = RateTable.ofAges [ for age in 24.0 .. 36.0 -> age - 0.5, (if abs (age - 30.0) <= 5.0 then 0.15 else 0.0) ]
+          close 1e-12 (0.15 * 5.5) (shifted |> RateTable.hazard "asfr" |> Hazard.integral 23.5 30.0)
       }
 
       test "a table that goes on beside itself is one table" {
@@ -283,6 +286,14 @@ let private layouts =
               (reading
                   text
                   (ratesWith [ periods; ReadOptions.column "year" "A" ] >> RateTable.forYear 2020 >> at 1.0 "mx"))
+      }
+
+      test "sheets of notes and contents are no tables" {
+          let sheets =
+              [ "Notes", [ [ ""; "About these rates" ]; [ ""; "They are made up" ] ]
+                "Contents", [ [ ""; "Tables" ]; [ "1"; "Death rates" ] ]
+                "Data", [ [ ""; "Death rates" ]; [ ""; "age"; "mx" ]; [ ""; "0"; "0.1" ] ] ]
+          equal 0.1 (Forms.readingBytes (Forms.workbook sheets) (RateTable.read >> figure "mx"))
       }
 
       test "a second row of names is not taken for a row of units" {

@@ -16,6 +16,10 @@ internal sealed class RowScreen(TableReader table)
     public static bool Fits(int count, int filled, ColumnName[] header) =>
         filled <= header.Length && (count >= header.Length || header.Skip(count).All(name => name.Parts.Length == 0));
 
+    public static bool IsFigure(string text) =>
+        ".,".Any(mark => Numerals.Parse(Numerals.WithoutFlag(text), mark) is not (null or double.NaN))
+        || CalendarYears.CouldBeDate(text);
+
     public bool IsBlankOrComment(RowSource row)
     {
         if (Filled(row) == 0)
@@ -63,10 +67,6 @@ internal sealed class RowScreen(TableReader table)
 
     private static IEnumerable<string> Texts(RowSource row) =>
         Enumerable.Range(0, row.Count).Select(column => row[column].ToString());
-
-    private static bool IsFigure(string text) =>
-        ".,".Any(mark => Numerals.Parse(Numerals.WithoutFlag(text), mark) is not (null or double.NaN))
-        || CalendarYears.CouldBeDate(text);
 
     private bool IsNote(RowSource row) =>
         row.Defect is null

@@ -8,6 +8,7 @@ internal sealed class TableReader : IDisposable
     private readonly RowFilter[] kept;
     private readonly RowFilter[] leftOut;
     private readonly HeaderRule rule;
+    private readonly bool isFirstPass;
     private int[] inspected = [];
     private RowSource? rows;
     private int width;
@@ -16,6 +17,7 @@ internal sealed class TableReader : IDisposable
     public TableReader(string path, ReadSettings settings, HeaderRule rule, TableFile? located = null)
     {
         this.rule = rule;
+        isFirstPass = located is null;
         Path = path;
         Settings = settings;
         Log = new ReadLog(path);
@@ -95,7 +97,8 @@ internal sealed class TableReader : IDisposable
             lastLine = Line;
             return true;
         }
-        edits?.Finish();
+        if (isFirstPass)
+            edits?.Finish();
         RequireFiltersMatched();
         return false;
     }
