@@ -48,7 +48,10 @@ let private edits =
               [ for row in pyramid.Classes -> row.Group, row.AgeFrom, row.Count ]
           Expect.contains pyramid.Report.Labels "'<5' read as '3'" "The report"
           let living = [ calendar; ReadOptions.date 2025.0; ReadOptions.relabel "9999-12-31" "" ]
-          equal 1 (reading "birth,death,pay\n1950-01-01,9999-12-31,7\n1950-01-01,2000-01-01,9\n" (livesWith<unit> living)).Alive
+          equal
+              1
+              (reading "birth,death,pay\n1950-01-01,9999-12-31,7\n1950-01-01,2000-01-01,9\n" (livesWith<unit> living))
+                  .Alive
       }
 
       test "labels that are written once are filled down" {

@@ -235,7 +235,8 @@ let private layouts =
           refused [ "age reached"; "less a half" ] (fun () ->
               ratesWith [ ReadOptions.column "age" "ARDY" ] (layout "age-reached.txt"))
 
-          let shifted = RateTable.ofAges [ for age in 24.0 .. 36.0 -> age - 0.5, (if abs (age - 30.0) <= 5.0 then 0.15 else 0.0) ]
+          let shifted =
+              RateTable.ofAges [ for age in 24.0 .. 36.0 -> age - 0.5, (if abs (age - 30.0) <= 5.0 then 0.15 else 0.0) ]
           close 1e-12 (0.15 * 5.5) (shifted |> RateTable.hazard "asfr" |> Hazard.integral 23.5 30.0)
       }
 

@@ -123,8 +123,11 @@ internal sealed partial class AgeLayout
     {
         bool isDescribed =
             header[0].Text != "" || table.Settings is { Range.FirstRow: not null } or { HeaderRows: > 1 };
-        bool isMatrix = header.All(name => name.Text == "" || name.ClassPart is not null);
-        if (isDescribed || isMatrix || table.Scan(0).OfType<string>().Take(2).Any(text => !text.All(char.IsAsciiDigit)))
+        if (
+            isDescribed
+            || table.Header.IsMatrix
+            || table.Scan(0).OfType<string>().Take(2).Any(text => !text.All(char.IsAsciiDigit))
+        )
             return 0;
         throw table.Fault(
             $"no column is called age. Give its name or letter, as in ReadOptions.column \"age\" \"{header[0].Letter}\"."

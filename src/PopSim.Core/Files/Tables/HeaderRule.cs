@@ -5,6 +5,8 @@ internal sealed record Header(ColumnName[] Columns, int Key, int Line, int LastL
 {
     public IEnumerable<string> Names => Columns.Select(name => name.Text);
 
+    public bool IsMatrix => Columns.Skip(1).All(name => name.Text == "" || name.ClassPart is not null);
+
     /// <summary>Whether data starts under it.</summary>
     public bool HasData { get; init; }
 
@@ -52,7 +54,7 @@ internal sealed record HeaderRule(string Wanted, Func<ColumnName[], int> KeyOf)
 
         IEnumerable<Header> candidates = rows.Select((_, first) => At(rows, first, settings)).OfType<Header>();
         if (candidates.FirstOrDefault(header => header.HasData) is not { } found)
-            return candidates.FirstOrDefault(header => header.Columns[header.Key].Text != "");
+            return candidates.FirstOrDefault(header => header.Columns[header.Key].Text != "" || header.IsMatrix);
 
         // A header may be repeated down a table, and the rows above its repetition are not titles.
         return candidates.First(header => header.Names.SequenceEqual(found.Names)) with
@@ -67,7 +69,11 @@ internal sealed record HeaderRule(string Wanted, Func<ColumnName[], int> KeyOf)
             Say($"none of the first {LinesSearched} lines{(settings.Range == CellRange.All ? "" : " of its range")}")
                 + $" is a header with {Wanted}{(start is null ? "" : $"; it starts with '{Brief(start)}'")}. "
                 + "Give that column's name or letter to ReadOptions.column, or a ReadOptions.range that starts at the header"
-                + (Kind == TableKind.Rates ? "; or build the table with RateTable.ofAges." : Kind == TableKind.Pyramid ? "; or build a Pyramid from its classes." : ".")
+                + (
+                    Kind == TableKind.Rates ? "; or build the table with RateTable.ofAges."
+                    : Kind == TableKind.Pyramid ? "; or build a Pyramid from its classes."
+                    : "."
+                )
         );
 
     private Header? At((int Line, string[] Cells)[] rows, int first, ReadSettings settings)
@@ -84,7 +90,10 @@ internal sealed record HeaderRule(string Wanted, Func<ColumnName[], int> KeyOf)
 
         // A row of units may stand between a row of names and the data.
         string KeyIn(string[]? row) => row?.ElementAtOrDefault(key) ?? "";
-        string[][] below = [.. rows.Skip(last + 1).Select(row => row.Cells).Where(row => !RowScreen.OpensComment(row[0])).Take(2)];
+        string[][] below =
+        [
+            .. rows.Skip(last + 1).Select(row => row.Cells).Where(row => !RowScreen.OpensComment(row[0])).Take(2),
+        ];
         bool hasUnits = KeyIn(below.FirstOrDefault()) == "" && KeyIn(cells) != "" && RowScreen.Filled(cells) > 1;
         (int, string)[] titles = [.. rows[..first].Select(row => (row.Line, string.Join(' ', row.Cells)))];
         return new Header(columns, key, rows[first].Line, rows[last].Line, titles)
@@ -92,7 +101,11 @@ internal sealed record HeaderRule(string Wanted, Func<ColumnName[], int> KeyOf)
             HasData =
                 below.ElementAtOrDefault(hasUnits ? 1 : 0) is { } data
                 && IsKey(KeyIn(data))
-                && (columns[key].Text != "" || Kind is TableKind.Lives or TableKind.Links || data.Where((_, column) => column != key).Any(RowScreen.IsFigure))
+                && (
+                    columns[key].Text != ""
+                    || Kind is TableKind.Lives or TableKind.Links
+                    || data.Where((_, column) => column != key).Any(RowScreen.IsFigure)
+                )
                 && RowScreen.Fits(data.Length, RowScreen.Filled(data), columns),
         };
     }
