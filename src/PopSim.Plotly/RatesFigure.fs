@@ -9,11 +9,14 @@ let draw (hazards: (string * Hazard) list) (table: LexisTable) : GenericChart =
     let ages, times = closed (List.ofSeq table.AgeEdges), closed (List.ofSeq table.TimeEdges)
     let along = [ for i in 0..399 -> ages.Head + (List.last ages - ages.Head) * float i / 400.0 ]
 
+    // The line stops where the hazard has no rate.
     let rateAt (hazard: Hazard) (middle: float) (age: float) : float =
-        if table.IsByDuration then
-            hazard.At(age, 0.0, middle)
-        else
-            hazard.At(age, (if table.IsByCohort then middle + age else middle))
+        let time = if table.IsByDuration then 0.0 elif table.IsByCohort then middle + age else middle
+        let moment = Origins.OfMoment(age, time, (if table.IsByDuration then middle else 0.0))
+
+        if hazard.GapAt(&moment).HasValue then nan
+        elif table.IsByDuration then hazard.At(age, time, middle)
+        else hazard.At(age, time)
 
     let column (index: int) (cells: LexisCell[]) : Trace list =
         let middle, name = (times[index] + times[index + 1]) / 2.0, $"%g{cells[0].TimeFrom} to %g{cells[0].TimeTo}"

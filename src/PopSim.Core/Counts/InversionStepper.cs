@@ -5,8 +5,10 @@ namespace PopSim;
 /// <summary>Solves ∫ total rate = Exp(1) for the wait, then picks the jump by the rates at that date.</summary>
 internal sealed class InversionStepper(CountRunner runner, double tolerance) : Stepper(runner)
 {
-    // Quadrature sees a function only at its nodes, so no one panel spans more than this share of the run.
-    private const double LongestPanel = 1.0 / 256;
+    // Quadrature sees a function only at its nodes, of which a panel has one in each tenth.
+    private const double StepsInPanel = 9;
+    private const double FewestPanels = 256;
+    private const double MostSteps = 65_536;
 
     private readonly Jump[] integrated = Array.FindAll(runner.Jumps, jump =>
         jump.ByTime is not null || jump.Season.CallsUser
@@ -55,10 +57,7 @@ internal sealed class InversionStepper(CountRunner runner, double tolerance) : S
             return Math.Min(due, from + (budget / total));
 
         // The first panel is centred on the wait that today's rate would give, where Newton's method starts.
-        double longest =
-            integrated.Length > 0
-                ? LongestPanel * (Runner.Settings.Horizon - Runner.Settings.Start)
-                : double.PositiveInfinity;
+        double longest = integrated.Length > 0 ? LongestPanel(due) : double.PositiveInfinity;
         for (double length = 2 * budget / Math.Min(total, 1e9 / (due - from)); from < due; length *= 2)
         {
             double to = Math.Min(due, Math.Max(from + Math.Min(length, longest), Math.BitIncrement(from)));
@@ -70,6 +69,19 @@ internal sealed class InversionStepper(CountRunner runner, double tolerance) : S
             Runner.Clock.Meter.Other();
         }
         return due;
+    }
+
+    /// <summary>The longest in which no pulse can hide, as <see cref="Pulses"/> has it, unless the run is too long for that.</summary>
+    private double LongestPanel(double due)
+    {
+        double bound = 0;
+        foreach (Jump jump in integrated)
+        {
+            double season = jump.Season.Ceiling(default, Runner.Now, Math.Min(due, jump.Season.NextBreak(default, Runner.Now)));
+            bound += jump.Factor * season is var own && double.IsFinite(own) ? own : 0;
+        }
+        double run = Runner.Settings.Horizon - Runner.Settings.Start;
+        return Math.Min(run / FewestPanels, StepsInPanel * Math.Max(Pulses.StepUnder(bound), run / MostSteps));
     }
 
     private double Root(double from, double to, double area, double budget)

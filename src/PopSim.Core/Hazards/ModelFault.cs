@@ -31,7 +31,7 @@ internal sealed class ModelFault(string message) : InvalidOperationException(mes
 
     public static ModelFault Unbounded(in Hazard hazard) =>
         new(
-            $"The hazard {hazard} is infinite here, so it cannot be thinned. A Weibull shape below 1 is infinite at zero: "
+            $"The hazard {hazard} is infinite here, so it cannot be thinned. A law such as the Weibull with a shape below 1 is infinite at its start: "
                 + "move that earlier with Hazard.shift -1e-6; or use it unscaled and outside a product, on the Lifelines or Coupled engine, "
                 + "and in rateFrom only along links. For counts, use CountMethod.Inversion."
         );

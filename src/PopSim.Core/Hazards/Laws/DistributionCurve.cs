@@ -5,98 +5,61 @@ namespace PopSim;
 /// <summary>The hazard of a continuous Math.NET distribution. Its own source of random numbers is never used.</summary>
 internal sealed class DistributionCurve : LawCurve
 {
-    // Below this survival, one minus the distribution function has too few digits, and the density is integrated instead.
-    private const double SmallSurvival = 1e-5;
-
     private readonly IContinuousDistribution law;
-    private readonly double first;
-    private readonly double last;
-    private readonly double mode;
-    private readonly double logSurvivalAtZero;
+    private readonly Wait wait;
+    private readonly double cumulativeAtTail;
 
     public DistributionCurve(IContinuousDistribution law)
     {
         this.law = law;
-        first = Math.Max(law.Minimum, 0);
-        last = law.Maximum;
-        if (!(last > first))
-            throw new ArgumentException(
-                $"The distribution {law} has no range of positive values. Give the law of a waiting time, or use Hazard.exactly for a fixed one."
-            );
         try
         {
-            mode = law.Mode;
-            logSurvivalAtZero = LogSurvival(0);
+            wait = new Wait(law);
         }
         catch (NotSupportedException error)
         {
             throw new ArgumentException(
-                $"The distribution {law} does not give its mode, density and distribution function. Use Hazard.ofFunction with a bound.",
+                $"The distribution {law} does not give its density and distribution function. Use Hazard.ofFunction with a bound.",
                 error
             );
         }
+        cumulativeAtTail = wait.Cumulative(wait.TailStart);
     }
 
+    // The break before the tail keeps bounds from being sought there for lives that will never reach it.
     public override double NextBreak(in Parameters parameters, in Origins origins, double time) =>
-        time < origins.Age + first ? origins.Age + first : double.PositiveInfinity;
+        time < origins.Age + wait.First ? origins.Age + wait.First
+        : time < origins.Age + wait.TailStart ? origins.Age + wait.TailStart
+        : double.PositiveInfinity;
 
     public override double At(in Parameters parameters, in Origins origins, double time) =>
-        time < origins.Age + first ? 0 : Rate(parameters, Math.Max(time - origins.Age, first));
+        time < origins.Age + wait.First ? 0 : Rate(parameters, Math.Max(time - origins.Age, wait.First));
 
     public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) =>
-        from < origins.Age + first ? 0 : base.Ceiling(parameters, origins, from, to);
+        from < origins.Age + wait.First ? 0 : base.Ceiling(parameters, origins, from, to);
 
     public override string Describe(in Parameters parameters) => $"hazard of {law}";
 
-    protected override double Rate(in Parameters parameters, double age) =>
-        age >= last ? double.PositiveInfinity : Math.Exp(LogDensity(age) - LogSurvival(age));
+    protected override double Rate(in Parameters parameters, double age) => OverSurvival(wait.LogDensity(age), age);
 
-    protected override double Cumulative(in Parameters parameters, double age) => logSurvivalAtZero - LogSurvival(age);
+    protected override double Cumulative(in Parameters parameters, double age) => wait.Cumulative(age);
 
-    // Math.NET's densities have one peak, or theirs at the ends.
     protected override double Largest(in Parameters parameters, double from, double to)
     {
-        if (to >= last)
-            return double.PositiveInfinity;
-        double peak = Math.Max(LogDensity(Math.Max(from, first)), LogDensity(Math.Max(to, first)));
-        if (from < mode && mode < to)
-            peak = Math.Max(peak, LogDensity(mode));
-        return Math.Exp(peak - LogSurvival(to)) * (1 + 1e-6);
+        (from, to) = (Math.Max(from, wait.First), Math.Max(to, wait.First));
+        double peak = Math.Max(wait.LogDensity(from), wait.LogDensity(to));
+        if (from < wait.Mode && wait.Mode < to)
+            peak = Math.Max(peak, wait.LogDensity(wait.Mode));
+        return OverSurvival(peak, to) * (1 + 1e-6);
     }
 
-    private double LogDensity(double age) => age < first || age > last ? double.NegativeInfinity : law.DensityLn(age);
+    // The horizon may lie far in the tail, where the search would be slow to start from.
+    protected override double AgeAt(in Parameters parameters, double target, double low, double high) =>
+        base.AgeAt(parameters, target, low, target <= cumulativeAtTail ? Math.Min(high, wait.TailStart) : high);
 
-    private double LogSurvival(double age)
-    {
-        if (age <= law.Minimum || age >= last)
-            return age >= last ? double.NegativeInfinity : 0;
-        double ended = law.CumulativeDistribution(age);
-        if (ended < 1 - SmallSurvival)
-            return NearZero.LogOnePlus(-ended);
-        double here = LogDensity(age);
-        return double.IsFinite(here) ? here + Math.Log(TailOverDensity(age, here)) : double.NegativeInfinity;
-    }
-
-    // In stretches that double, from one over which the density hardly falls.
-    private double TailOverDensity(double age, double here)
-    {
-        double Relative(double later) => Math.Exp(LogDensity(later) - here);
-        double length = Math.Min(Math.Max(age, 1), (last - age) / 2);
-        while (Relative(age + length) < 0.1 && age + (length / 4) > age)
-            length /= 4;
-        double sum = 0;
-        for (double from = age, part = 1; part > 1e-13 * sum && from < last && from < 1e300; length *= 2)
-        {
-            double to = Math.Min(from + length, last);
-            part = MathNet.Numerics.Integrate.DoubleExponential(
-                later => later < last ? Relative(later) : 0,
-                from,
-                to,
-                1e-12 * (to - from) * Relative(from)
-            );
-            sum += part;
-            from = to;
-        }
-        return sum;
-    }
+    // Where nobody survives, by the range or by underflow, the hazard is infinite.
+    private double OverSurvival(double logDensity, double age) =>
+        wait.Cumulative(age) is < double.PositiveInfinity and var reached
+            ? Math.Exp(logDensity + reached)
+            : double.PositiveInfinity;
 }

@@ -42,7 +42,8 @@ internal sealed class LogNormalCurve : LawCurve
 
     private static double NormalTail(double z) => SpecialFunctions.Erfc(z / Constants.Sqrt2) / 2;
 
-    private static double NormalHazard(double z)
+    /// <summary>The hazard of the standard normal law.</summary>
+    public static double NormalHazard(double z)
     {
         if (z < FarTail)
             return Math.Exp((-z * z / 2) - Constants.LogSqrt2Pi) / NormalTail(z);
