@@ -35,7 +35,7 @@ let care: Model<Health> =
 
 let pyramid = Pyramid [ PyramidClass(0.0, 20.0, Well, 3.0); PyramidClass(20.0, 80.0, Ill 0, 1.0) ]
 let ages = [ 0.0; 30.0; 60.0; infinity ]
-let private pension: Payment<Health> list = [ Payment.yearly (fun i -> if i.Time < 8.0 then 1.0 else 0.0) ]
+let private pension: Payment<Health> list = [ Payment.yearly (fun _ -> 1.0) |> Payment.until 8.0 ]
 
 let figuresOf (lives: Population<Health>) =
     let groupOf health = { Health = health; Town = if health = Well then None else Some "Bath" }
