@@ -76,6 +76,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         errors.Partner = target.Partner;
         if (events is not null)
             Log(running, target);
+        Exact.Note(running.Index, target.Subject);
 
         // Each occurrence has its own stream, so a run that ends where it began leaves none half used for the next.
         rng.Rekey(Keys.Offset(plan.Key + running.Key, running.Accepted++));

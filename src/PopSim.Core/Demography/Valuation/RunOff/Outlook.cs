@@ -98,7 +98,6 @@ internal sealed class Outlook<T>
             .Sum(survivor => survivor.People * Math.Min(1, survivor.Pace * spell));
         Individual<T>[] latest = change.Occurrences.Latest;
         return from changed in latest
-            where people > 0
             let restartsDuration = changed.SpellStart == changed.Time && change.LongestSpell > 0
             let again = changed.At(population.Date)
             select new Prospect<T>(

@@ -18,24 +18,19 @@ internal sealed class Remainder<T>(Population<T> population, double date, Discou
     /// <summary>Each payment comes with the value of what it has paid, whatever the signs.</summary>
     public RunOff RunOffOf((Payment<T> Payment, double Paid)[] payments)
     {
-        bool OutlastsRecord(Payment<T> payment) => payment.LastDate > end + rounding;
-        Payment<T>[] open = [.. payments.Select(entry => entry.Payment).Where(OutlastsRecord)];
-        PaymentStatus[] statuses = Array.ConvertAll(payments, entry => new PaymentStatus(
-            entry.Payment.IsRegular,
-            HasPaid: entry.Paid > 0,
-            IsStillDue: OutlastsRecord(entry.Payment) && Outlook.MayAwaitEvent(entry.Payment)
-        ));
+        (PaymentStatus Status, double Left)[] each = Array.ConvertAll(payments, entry =>
+            OutlastsRecord(entry.Payment)
+                ? Of(entry.Payment, hasPaid: entry.Paid > 0)
+                : (new PaymentStatus(entry.Payment.IsRegular, entry.Paid > 0, IsStillDue: false), 0)
+        );
         return new RunOff(
             end,
             TryRead(() => discount.At(end - date)) ?? 0,
-            Valued: open.Length == 0 ? 0 : Outlook.Lives,
+            Valued: Array.Exists(payments, entry => OutlastsRecord(entry.Payment)) ? Outlook.Lives : 0,
             population.Alive,
-            statuses,
+            Array.ConvertAll(each, own => own.Status),
             Paid: payments.Sum(entry => entry.Paid),
-            Left: open.Sum(Of),
-            Waiting: Array.Exists(statuses, status => status is { IsStillDue: true, HasPaid: false })
-                ? population.Alive
-                : 0
+            Left: each.Sum(own => own.Left)
         );
     }
 
@@ -52,9 +47,12 @@ internal sealed class Remainder<T>(Population<T> population, double date, Discou
         }
     }
 
-    private double Of(Payment<T> payment)
+    private bool OutlastsRecord(Payment<T> payment) => payment.LastDate > end + rounding;
+
+    private (PaymentStatus Status, double Left) Of(Payment<T> payment, bool hasPaid)
     {
-        int readings = Math.Max(FewestReadings, ReadingsInAll / (population.Alive + 1));
+        int mostReadings = Math.Max(FewestReadings, ReadingsInAll / (population.Alive + 1));
+        bool goesOn = false;
         double sum = 0;
         int stride = 1; // Failures are slow, so each makes the sample thinner.
         int toSkip = 0;
@@ -62,13 +60,17 @@ internal sealed class Remainder<T>(Population<T> population, double date, Discou
         {
             if (toSkip-- > 0)
                 continue;
+            int readings = prospect.People > 0 ? mostReadings : FewestReadings;
             double value = 0;
             bool hasFailed = TryRead(() => Add(payment, prospect, readings, ref value)) is null;
             sum += stride * prospect.People * value;
+            goesOn |= value > 0;
             toSkip = stride - 1;
             stride += hasFailed ? 1 : 0;
         }
-        return sum;
+        bool isStillDue = Outlook.MayAwaitEvent(payment);
+        int waiting = isStillDue && !hasPaid ? population.Alive : 0;
+        return (new PaymentStatus(payment.IsRegular, hasPaid, isStillDue, goesOn, waiting), sum);
     }
 
     /// <summary>Adds to the value as it goes, so that what was read before a failure counts.</summary>

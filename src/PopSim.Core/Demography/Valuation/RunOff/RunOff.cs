@@ -2,14 +2,34 @@ using System.Text.Json.Serialization;
 
 namespace PopSim;
 
-/// <summary>Where one payment stands at the end of the record. It is still due if it may wait on an event that has yet to happen.</summary>
-internal sealed record PaymentStatus(bool IsRegular, bool HasPaid, bool IsStillDue);
+/// <summary>Where one payment stands at the end of the record.</summary>
+/// <param name="IsRegular">Whether it is paid for being alive.</param>
+/// <param name="HasPaid">Whether anyone has had it.</param>
+/// <param name="IsStillDue">Whether it may wait on an event that has yet to happen.</param>
+/// <param name="GoesOn">Whether anyone like these lives would be paid later.</param>
+/// <param name="Waiting">The survivors of the batches in which it is still due and nobody has had it.</param>
+internal sealed record PaymentStatus(
+    bool IsRegular,
+    bool HasPaid,
+    bool IsStillDue,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool GoesOn = false,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] long Waiting = 0
+)
+{
+    public PaymentStatus Plus(PaymentStatus other) =>
+        new(
+            IsRegular,
+            HasPaid || other.HasPaid,
+            IsStillDue || other.IsStillDue,
+            GoesOn || other.GoesOn,
+            Waiting + other.Waiting
+        );
+}
 
 /// <summary>
 /// What tells whether a record ends before its payments do. It adds up, because a part of a population may look cut short
 /// when the whole is not. <c>Factor</c> discounts from <c>End</c>. <c>Paid</c> and <c>Left</c> are the values of the
-/// payments up to it and after it, whatever their signs. <c>Waiting</c> counts the survivors where a payment is still due and
-/// nobody has had it. Checkpoints of batches hold it as JSON, under these names.
+/// payments up to it and after it, whatever their signs. Checkpoints of batches hold it as JSON, under these names.
 /// </summary>
 internal sealed record RunOff(
     double End,
@@ -18,8 +38,7 @@ internal sealed record RunOff(
     long Alive,
     PaymentStatus[] Payments,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] double Paid = 0,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] double Left = 0,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] long Waiting = 0
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] double Left = 0
 )
 {
     private const double Tolerance = 0.001;
@@ -79,8 +98,10 @@ internal sealed record RunOff(
     /// <summary>Refuses a valuation of which more than the tolerance may lie beyond the record.</summary>
     public void RequireComplete()
     {
-        bool manyAreWaiting = Waiting > ManyAlive * Valued && Factor > Tolerance;
-        if (Left <= Tolerance * Paid && !manyAreWaiting)
+        // Nobody is waiting for a payment that another batch has seen to its end.
+        bool IsAwaited(PaymentStatus payment) =>
+            payment.Waiting > ManyAlive * Valued && Factor > Tolerance && (payment.GoesOn || !payment.HasPaid);
+        if (Left <= Tolerance * Paid && !Array.Exists(Payments, IsAwaited))
             return;
         throw new InvalidOperationException(
             Say($"The population's record ends at {End}, with {Alive:N0} of its {Valued:N0} lives still alive, ")
@@ -105,12 +126,6 @@ internal sealed record RunOff(
             Alive = Alive + other.Alive,
             Paid = Paid + other.Paid,
             Left = Left + other.Left,
-            Waiting = Waiting + other.Waiting,
-            Payments =
-            [
-                .. Payments.Zip(other.Payments, (one, two) =>
-                    new PaymentStatus(one.IsRegular, one.HasPaid || two.HasPaid, one.IsStillDue || two.IsStillDue)
-                ),
-            ],
+            Payments = [.. Payments.Zip(other.Payments, (one, two) => one.Plus(two))],
         };
 }
