@@ -95,6 +95,8 @@ let private readers =
               refused [ words ] (fun () -> readingBytes bytes RateTable.read)
               refused [ words ] (fun () -> readingBytes bytes Population.readCsv<unit>)
 
+          refused [ "Strict Open XML" ] (fun () -> RateTable.read (awkward "strict.xlsx"))
+
           refused [ "native library" ] (fun () ->
               BinaryFormat.Read<int>(
                   "a",
@@ -103,9 +105,9 @@ let private readers =
               ))
       }
 
-      test "dates from 1904, strict workbooks and the periods of pandas give their own years" {
+      test "dates from 1904 and the periods of pandas give their own years" {
           let firstBirth name = List.head (birthsOf (livesWith<unit> [ ReadOptions.date 2025.0 ] (awkward name)))
-          equal [ 1960.5; 1960.5; 1960.0 ] (List.map firstBirth [ "dates-1904.xlsx"; "strict.xlsx"; "periods.parquet" ])
+          equal [ 1960.5; 1960.0 ] (List.map firstBirth [ "dates-1904.xlsx"; "periods.parquet" ])
           let styled =
               livesWith<{| Town: string; X: float; Y: int |}>
                   [ ReadOptions.date 2025.0 ]
@@ -116,7 +118,7 @@ let private readers =
       test "a cell far from the table costs no more than a near one" {
           let before = GC.GetAllocatedBytesForCurrentThread()
           equal [ 0.01; 0.002 ] (figures (RateTable.read (awkward "far-blank.xlsx")))
-          equal [ 0.01; 0.002 ] (figures (ratesWith [ ReadOptions.range "A:B" ] (awkward "far-value.xlsx")))
+          refused [ "XFD"; "Delete" ] (fun () -> RateTable.read (awkward "far-value.xlsx"))
           Expect.isLessThan (GC.GetAllocatedBytesForCurrentThread() - before) 50_000_000L "Bytes allocated"
       }
 

@@ -40,7 +40,7 @@ internal static class FileKinds
     private static FileKind OfZip(string path)
     {
         using var archive = new ZipArchive(SharedFile.Open(path));
-        bool Has(string name) => archive.Entries.Any(entry => XlsxFile.IsPart(entry, name));
+        bool Has(string name) => archive.Entries.Any(entry => WorkbookArchive.IsPart(entry, name));
         if (Has("xl/workbook.xml"))
             return FileKind.Workbook;
         string problem =

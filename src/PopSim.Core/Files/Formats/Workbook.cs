@@ -1,102 +1,108 @@
-namespace PopSim;
+using System.Globalization;
+using System.Text;
+using ExcelDataReader;
 
-/// <summary>A sheet of a workbook. <c>Fill</c> reads its cells.</summary>
-internal sealed record Sheet(string Name, bool IsHidden, Action<SheetCells> Fill);
+namespace PopSim;
 
 /// <summary>The sheets of an xlsx or xls workbook.</summary>
 internal sealed class Workbook(string path, CancellationToken cancellation)
 {
     private const string Format = "a workbook";
+    private const long MostCells = 100_000_000;
 
-    private readonly Sheet[] sheets = BinaryFormat.Read(path, Format, () =>
-        FileKinds.IsZip(path) ? new XlsxFile(path, cancellation).Sheets : XlsFile.Sheets(path)
-    );
+    private readonly WorkbookArchive? archive = FileKinds.IsZip(path) ? BinaryFormat.Read(path, Format, () => new WorkbookArchive(path, cancellation)) : null;
+    private readonly Dictionary<string, SheetSurvey> surveys = [];
+    private readonly List<string> names = [];
 
-    private (string Name, SheetCells Cells)? latest;
+    static Workbook() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance); // ExcelDataReader asks for Windows-1252.
 
     /// <summary>Looks at each sheet in turn, given its name, whether it is hidden, and its rows.</summary>
-    public List<TResult> Survey<TResult>(Func<string, bool, RowSource, TResult> look) =>
-        [.. sheets.Select(sheet => look(sheet.Name, sheet.IsHidden, Sheet(sheet.Name, 1, null)))];
+    public List<TResult> Survey<TResult>(Func<string, bool, RowSource, TResult> look)
+    {
+        using IExcelDataReader reader = Open();
+        var results = new List<TResult>();
+        do
+        {
+            names.Add(reader.Name ?? "");
+            using var rows = new ListedRows(Rows(reader));
+            results.Add(look(reader.Name ?? "", reader.VisibleState is not (null or "visible"), rows));
+        } while (BinaryFormat.Read(path, Format, reader.NextResult));
+        return results;
+    }
 
     /// <summary>
-    /// The rows from a line on, without the empty ones. Given a key, a cell merged over several rows labels each, if it
-    /// is text or no further right than the key. Any other is a figure, which must not count twice.
+    /// The rows from a line on. A cell merged over several rows labels each, if it is text or no further right than
+    /// <paramref name="key"/>. Any other is a figure, which must not count twice.
     /// </summary>
-    public RowSource Sheet(string name, int firstLine, int? key) => new ListedRows(Rows(name, firstLine, key));
+    public RowSource Sheet(string name, int firstLine, int key) => new ListedRows(RowsOf(name, firstLine, key));
 
     /// <summary>The sheet's cells that hold an error, or a formula that was never worked out.</summary>
-    public Dictionary<(int Line, int Column), string> ErrorsIn(string sheet) => CellsOf(sheet).Errors;
+    public Dictionary<(int Line, int Column), string> ErrorsIn(string sheet) => SurveyOf(sheet).Errors;
 
-    private SheetCells CellsOf(string name)
-    {
-        if (latest?.Name != name)
-        {
-            var cells = new SheetCells(cancellation);
-            latest = BinaryFormat.Read(path, Format, () =>
-            {
-                sheets.First(sheet => sheet.Name == name).Fill(cells);
-                return (name, cells);
-            });
-        }
-        return latest.Value.Cells;
-    }
+    private SheetSurvey SurveyOf(string sheet) =>
+        surveys.GetValueOrDefault(sheet)
+        ?? (surveys[sheet] = BinaryFormat.Read(path, Format, () => archive?.Survey(sheet) ?? XlsErrors.In(path, names.IndexOf(sheet))));
 
-    private IEnumerable<(int, StoredCell[])> Rows(string name, int firstLine, int? key)
-    {
-        SheetCells sheet = CellsOf(name);
-        var merges = new Queue<CellRange>(
-            sheet.Merges.Where(merge => key is not null && merge.FirstRow >= firstLine).OrderBy(merge => merge.FirstRow)
-        );
-        var labels = new List<(int Column, StoredCell Cell, int LastLine)>();
-        var cells = new StoredCell[sheet.Width];
-        foreach ((int line, var filled) in sheet.Rows.Where(row => row.Key >= firstLine))
+    private StoredCell CellOf(object? value) =>
+        value switch
         {
-            labels.RemoveAll(label => label.LastLine < line);
-            filled.ForEach(own => cells[own.Column] = own.Cell);
-            while (merges.TryPeek(out CellRange? merge) && merge.FirstRow <= line)
+            null => default,
+            double number => StoredCell.Of(number),
+            int whole => StoredCell.Of(whole),
+            bool truth => StoredCell.Of(truth),
+            DateTime date => StoredCell.Of(archive?.HasUnseen1904 == true ? date.AddDays(1462) : date),
+            _ => StoredCell.Written(Convert.ToString(value, CultureInfo.InvariantCulture)!.Trim()),
+        };
+
+    private IExcelDataReader Open() =>
+        BinaryFormat.Read(path, Format, () => ExcelReaderFactory.CreateReader(SharedFile.Open(path)));
+
+    private IEnumerable<(int, StoredCell[])> RowsOf(string sheet, int firstLine, int key)
+    {
+        using IExcelDataReader reader = Open();
+        while (reader.Name != sheet && BinaryFormat.Read(path, Format, reader.NextResult)) { }
+        var merges = (reader.MergeCells ?? []).ToLookup(merge => merge.FromRow + 1);
+        var labels = new Dictionary<int, (StoredCell Cell, int LastLine)>();
+        var errors = ErrorsIn(sheet);
+        ILookup<int, int> errorsOfLine = errors.Keys.ToLookup(place => place.Line, place => place.Column);
+        foreach ((int line, StoredCell[] cells) in Rows(reader).Skip(firstLine - 1))
+        {
+            foreach (int column in errorsOfLine[line].Where(column => column < cells.Length))
+                cells[column] = StoredCell.Error(errors[(line, column)]);
+            foreach (var merge in merges[line].Where(merge => merge.FromColumn < cells.Length))
             {
-                StoredCell first = cells.ElementAtOrDefault(merges.Dequeue().FirstColumn);
-                bool isLabel = merge.FirstColumn <= key || first.Kind == CellKind.Text;
-                if (merge.FirstRow == line && first != default && isLabel)
-                    labels.Add((merge.FirstColumn, first, merge.LastRow));
+                if (merge.FromColumn <= key || cells[merge.FromColumn].Kind == CellKind.Text)
+                    labels[merge.FromColumn] = (cells[merge.FromColumn], merge.ToRow + 1);
             }
-            labels.ForEach(label => cells[label.Column] = label.Cell);
+            foreach ((int column, (StoredCell label, int lastLine)) in labels)
+            {
+                if (line <= lastLine)
+                    cells[column] = label;
+            }
             yield return (line, cells);
-            filled.ForEach(own => cells[own.Column] = default);
-            labels.ForEach(label => cells[label.Column] = default);
         }
     }
-}
 
-/// <summary>The cells of a sheet that hold something, so that one far from the rest costs no more than any other.</summary>
-internal sealed class SheetCells(CancellationToken cancellation)
-{
-    public SortedDictionary<int, List<(int Column, StoredCell Cell)>> Rows { get; } = [];
-
-    public List<CellRange> Merges { get; } = [];
-
-    public Dictionary<(int Line, int Column), string> Errors { get; } = [];
-
-    public int Width { get; private set; }
-
-    /// <summary>#N/A is how a spreadsheet says missing.</summary>
-    public static StoredCell Error(string name) =>
-        name == "#N/A"
-            ? StoredCell.Written(name)
-            : StoredCell.Error($"it holds the error {Brief(name)}. Mend its formula, or type its value");
-
-    public void Add(int line, int column, StoredCell cell)
+    // ExcelDataReader counts a cell that has only a format, so the survey says where the sheet ends.
+    private IEnumerable<(int, StoredCell[])> Rows(IExcelDataReader reader)
     {
-        cancellation.ThrowIfCancellationRequested();
-        if (cell.View().IsBlank)
-            return;
-        if (column is < 0 or >= 1 << 14)
-            throw new InvalidDataException("a cell lies outside its sheet");
-        if (!Rows.TryGetValue(line, out var row))
-            Rows[line] = row = [];
-        row.Add((column, cell));
-        Width = Math.Max(Width, column + 1);
-        if (cell.Kind == CellKind.Error)
-            Errors[(line, column)] = cell.Text!;
+        SheetSurvey survey = SurveyOf(reader.Name ?? "");
+        if ((long)survey.LastLine * survey.Width > MostCells)
+            throw new DataFileException(
+                path,
+                Say($"the sheet '{reader.Name}' reaches row {survey.LastLine} and column {CellRange.LettersOf(survey.Width - 1)}, over the limit of {MostCells:N0} cells. Delete what lies outside the table.")
+            );
+        int lastError = survey.Errors.Keys.Select(place => place.Line).DefaultIfEmpty().Max();
+        var cells = new StoredCell[Math.Min(reader.FieldCount, survey.Width)];
+        for (int line = 1; line <= survey.LastLine; line++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            bool hasRow = BinaryFormat.Read(path, Format, reader.Read);
+            if (!hasRow && line > lastError)
+                yield break;
+            for (int column = 0; column < cells.Length; column++)
+                cells[column] = CellOf(hasRow ? reader.GetValue(column) : null);
+            yield return (line, cells);
+        }
     }
 }

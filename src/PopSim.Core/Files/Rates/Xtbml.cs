@@ -43,12 +43,9 @@ internal static class Xtbml
 
     private static XElement Load(string path, ReadSettings settings)
     {
-        XmlReader Open() =>
-            XmlReader.Create(TextFile.Read(path, settings.Encoding ?? Encoding.UTF8), new() { CloseInput = true });
         try
         {
-            XmlParts.RequireShallow(Open(), path, settings.Cancellation);
-            using XmlReader xml = Open();
+            using XmlReader xml = XmlParts.Open(path, () => TextFile.Read(path, settings.Encoding ?? Encoding.UTF8), settings.Cancellation);
             return XElement.Load(xml, LoadOptions.SetLineInfo);
         }
         catch (Exception error) when (error is XmlException or InvalidDataException or DecoderFallbackException)
