@@ -79,7 +79,9 @@ let tests =
                   [ true; false; true ]
                   [ for p in traitsOf (Population.readParquet<{| Male: bool |}>(awkward "page-v2.parquet")) -> p.Male ]
               equal 30 (livesWith<unit> [ ReadOptions.date 2025.0 ] (awkward "duckdb-v2-dates.parquet")).Count
-              equal [ 2000.0 ] (birthsOf (livesWith<unit> [ calendar; ReadOptions.date 2025.0 ] (awkward "zoned-date.parquet")))
+              equal
+                  [ 2000.0 ]
+                  (birthsOf (livesWith<unit> [ calendar; ReadOptions.date 2025.0 ] (awkward "zoned-date.parquet")))
           }
 
           test "padded and empty text in Parquet reads as in CSV" {
@@ -109,7 +111,10 @@ let tests =
                       livesWith<{| Joined: float option |}>
                           (ReadOptions.calendarDates DateOrder.MonthFirst :: choices)
                           path
-                  let joined choices = [ for p in traitsOf (read (ReadOptions.date 2025.0 :: ReadOptions.withoutColumn "dead" :: choices)) -> p.Joined ]
+                  let joined choices =
+                      [ for p in
+                            traitsOf (read (ReadOptions.date 2025.0 :: ReadOptions.withoutColumn "dead" :: choices)) ->
+                            p.Joined ]
                   equal [ Some 2020.0; None; None ] (joined [])
                   equal [ Some 2020.0 ] (joined [ ReadOptions.whereNot "joined" "NaN" ])
                   equal [ Some 2020.0 ] (joined [ ReadOptions.where "birth" "01.02.1960" ])
@@ -129,7 +134,8 @@ let tests =
 
               refused [ "'tags'"; "list" ] (fun () ->
                   livesWith<{| Tags: string |}> [] (dataFile "written/pyarrow-v2.parquet"))
-              refused [ "ReadOptions.range" ] (fun () -> livesWith<unit> [ ReadOptions.range "2:" ] (awkward "page-v2.parquet"))
+              refused [ "ReadOptions.range" ] (fun () ->
+                  livesWith<unit> [ ReadOptions.range "2:" ] (awkward "page-v2.parquet"))
           }
 
           test "an error or a formula without a result is not a missing value" {

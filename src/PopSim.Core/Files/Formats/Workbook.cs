@@ -10,7 +10,9 @@ internal sealed class Workbook(string path, CancellationToken cancellation)
     private const string Format = "a workbook";
     private const long MostCells = 100_000_000;
 
-    private readonly WorkbookArchive? archive = FileKinds.IsZip(path) ? BinaryFormat.Read(path, Format, () => new WorkbookArchive(path, cancellation)) : null;
+    private readonly WorkbookArchive? archive = FileKinds.IsZip(path)
+        ? BinaryFormat.Read(path, Format, () => new WorkbookArchive(path, cancellation))
+        : null;
     private readonly Dictionary<string, SheetSurvey> surveys = [];
     private readonly List<string> names = [];
 
@@ -41,7 +43,11 @@ internal sealed class Workbook(string path, CancellationToken cancellation)
 
     private SheetSurvey SurveyOf(string sheet) =>
         surveys.GetValueOrDefault(sheet)
-        ?? (surveys[sheet] = BinaryFormat.Read(path, Format, () => archive?.Survey(sheet) ?? XlsErrors.In(path, names.IndexOf(sheet))));
+        ?? (
+            surveys[sheet] = BinaryFormat.Read(path, Format, () =>
+                archive?.Survey(sheet) ?? XlsErrors.In(path, names.IndexOf(sheet))
+            )
+        );
 
     private StoredCell CellOf(object? value) =>
         value switch
@@ -90,7 +96,9 @@ internal sealed class Workbook(string path, CancellationToken cancellation)
         if ((long)survey.LastLine * survey.Width > MostCells)
             throw new DataFileException(
                 path,
-                Say($"the sheet '{reader.Name}' reaches row {survey.LastLine} and column {CellRange.LettersOf(survey.Width - 1)}, over the limit of {MostCells:N0} cells. Delete what lies outside the table.")
+                Say(
+                    $"the sheet '{reader.Name}' reaches row {survey.LastLine} and column {CellRange.LettersOf(survey.Width - 1)}, over the limit of {MostCells:N0} cells. Delete what lies outside the table."
+                )
             );
         int lastError = survey.Errors.Keys.Select(place => place.Line).DefaultIfEmpty().Max();
         var cells = new StoredCell[Math.Min(reader.FieldCount, survey.Width)];

@@ -38,14 +38,22 @@ internal sealed class WorkbookArchive
 
         XElement book = Load(archive, "xl/workbook.xml");
         if (book.Name.NamespaceName.Contains("purl.oclc.org", StringComparison.Ordinal))
-            throw new DataFileException(path, "it is in Strict Open XML, which is not read. Save it as an ordinary xlsx.");
+            throw new DataFileException(
+                path,
+                "it is in Strict Open XML, which is not read. Save it as an ordinary xlsx."
+            );
         XElement[] links = [.. Load(archive, "xl/_rels/workbook.xml.rels").Elements()];
 
         // Without these two, text would read as empty and dates as numbers.
-        foreach (XElement link in links.Where(link => Path.GetFileName(link.Setting("Type")) is "sharedStrings" or "styles"))
+        foreach (
+            XElement link in links.Where(link => Path.GetFileName(link.Setting("Type")) is "sharedStrings" or "styles")
+        )
             Open(archive, PartOf(link)).Dispose();
         partOfSheet = book.Within("sheet")
-            .ToDictionary(sheet => sheet.Setting("name")!, sheet => PartOf(links.First(link => link.Setting("Id") == sheet.Setting("id"))));
+            .ToDictionary(
+                sheet => sheet.Setting("name")!,
+                sheet => PartOf(links.First(link => link.Setting("Id") == sheet.Setting("id")))
+            );
         awaitsCalculation = book.Within("calcPr").Any(own => own.Setting("fullCalcOnLoad") is "1" or "true");
         HasUnseen1904 = book.Within("workbookPr").Any(own => own.Setting("date1904") == "true");
     }
@@ -73,9 +81,15 @@ internal sealed class WorkbookArchive
             int column = -1;
             foreach (XElement cell in row.Within("c"))
             {
-                column = cell.Setting("r") is { } place ? CellRange.ColumnOf(string.Concat(place.TakeWhile(char.IsAsciiLetter))) : column + 1;
+                column = cell.Setting("r") is { } place
+                    ? CellRange.ColumnOf(string.Concat(place.TakeWhile(char.IsAsciiLetter)))
+                    : column + 1;
                 if (cell.HasElements && (line > survey.LastLine || column >= survey.Width))
-                    survey = new SheetSurvey(survey.Errors, Math.Max(line, survey.LastLine), Math.Max(column + 1, survey.Width));
+                    survey = new SheetSurvey(
+                        survey.Errors,
+                        Math.Max(line, survey.LastLine),
+                        Math.Max(column + 1, survey.Width)
+                    );
                 Inspect(cell, line, column, survey);
             }
         }
@@ -114,6 +128,7 @@ internal sealed class WorkbookArchive
         if (type == "e")
             survey.AddError(line, column, value);
         else if (hasNoResult && cell.Element(cell.Name.Namespace + "f") is not null)
-            survey.Errors[(line, column)] = "it holds a formula that was never worked out. Recalculate the workbook in a spreadsheet, and save it";
+            survey.Errors[(line, column)] =
+                "it holds a formula that was never worked out. Recalculate the workbook in a spreadsheet, and save it";
     }
 }

@@ -8,51 +8,25 @@ internal static class SocietyCsv
     private const string Opening = "Table #";
 
     /// <summary>None, for a file of any other layout.</summary>
-    public static IEnumerable<RateTable> Tables(string path, ReadSettings settings)
+    public static IEnumerable<StandardTable> Tables(string path, ReadSettings settings)
     {
         string content = "";
         for (ReadSettings? rest = settings; rest is not null; )
         {
             var file = TableFile.Open(path, rest, AgeLayout.Rule(rest, TableKind.Rates), new ReadLog(path));
             string Said(string label) =>
-                file.Header.Titles.Select(title => title.Text.Split(label, 2))
-                    .LastOrDefault(halves => halves.Length > 1)
-                    ?[1].Trim()
-                ?? "";
+                file.Header.Titles.Select(title => title.Text.Split(label, 2)).LastOrDefault(halves => halves.Length > 1)?[1].Trim() ?? "";
             if (Said(Opening).Length == 0)
                 yield break;
             content = content.Length > 0 ? content : Said("Content Type:");
-            string[] axes =
-            [
-                .. Regex.Matches(Said("->id:"), @"((Attained|Issue|Calendar) )?\w+").Select(axis => axis.Value),
-            ];
-            var table = new StandardTable(
-                path,
-                file.Header.Line,
-                Said("Table Description:").Replace("\uFFFF", ""),
-                content,
-                Said("Scaling Factor:"),
-                axes
-            );
+            string[] axes = [.. Regex.Matches(Said("->id:"), @"((Attained|Issue|Calendar) )?\w+").Select(axis => axis.Value)];
 
             int? next = NextOpening(file);
             CellRange own = next is { } line ? rest.Range with { LastRow = line - 1 } : rest.Range;
-            (RateCell[] cells, _, ReadReport report) = RateTableReader.Read(
-                path,
-                rest with
-                {
-                    Range = own,
-                    Axis = TableAxis.Period,
-                }
-            );
-            IEnumerable<RateRow> rows = cells.Select(cell => new RateRow(
-                cell.Age.From,
-                axes.Length > 1 ? cell.Year?.From : null,
-                cell.Value,
-                cell.Line,
-                cell.Problem
-            ));
-            yield return table.From(rows, report, settings.Axis);
+            (RateCell[] cells, _, ReadReport report) = RateTableReader.Read(path, rest with { Range = own, Axis = TableAxis.Period });
+            IEnumerable<RateRow> rows = cells.Select(cell => new RateRow(cell.Age.From, axes.Length > 1 ? cell.Year?.From : null, cell.Value, cell.Line, cell.Problem));
+            string title = Said("Table Description:").Replace("\uFFFF", "");
+            yield return new StandardTable(title, content, Said("Scaling Factor:"), axes, [.. rows], report);
             rest = next is null ? null : rest with { Range = rest.Range with { FirstRow = next } };
         }
     }

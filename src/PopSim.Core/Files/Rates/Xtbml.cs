@@ -19,7 +19,7 @@ internal static class Xtbml
             && (text.StartsWith("<?xml") || text.StartsWith("<XTbML"));
     }
 
-    public static RateTable[] Tables(string path, ReadSettings settings)
+    public static StandardTable[] Tables(string path, ReadSettings settings)
     {
         if (
             settings.Range != CellRange.All
@@ -32,7 +32,7 @@ internal static class Xtbml
                 "XTbML has no sheets, ranges or rows. Remove those options, and choose among the tables of readAll."
             );
         XElement root = Load(path, settings);
-        RateTable[] tables =
+        StandardTable[] tables =
         [
             .. root.Within("Table").Select(table => Read(path, table, Said(root, "ContentType"), settings)),
         ];
@@ -45,7 +45,11 @@ internal static class Xtbml
     {
         try
         {
-            using XmlReader xml = XmlParts.Open(path, () => TextFile.Read(path, settings.Encoding ?? Encoding.UTF8), settings.Cancellation);
+            using XmlReader xml = XmlParts.Open(
+                path,
+                () => TextFile.Read(path, settings.Encoding ?? Encoding.UTF8),
+                settings.Cancellation
+            );
             return XElement.Load(xml, LoadOptions.SetLineInfo);
         }
         catch (Exception error) when (error is XmlException or InvalidDataException or DecoderFallbackException)
@@ -62,7 +66,7 @@ internal static class Xtbml
     private static double? NumberIn(string? text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null;
 
-    private static RateTable Read(string path, XElement table, string content, ReadSettings settings)
+    private static StandardTable Read(string path, XElement table, string content, ReadSettings settings)
     {
         XElement[] axes = [.. table.Within("AxisDef")];
         string[] names = Array.ConvertAll(axes, axis => axis.Setting("id")?.Trim() ?? "");
@@ -101,13 +105,14 @@ internal static class Xtbml
             Header = names,
             ColumnsUsed = names,
         };
+        RateRow[] figures = [.. table.Within("Y").Select(RowOf)];
         return new StandardTable(
-            path,
-            LineOf(table),
             Said(table, "TableDescription"),
             content,
             Said(table, "ScalingFactor"),
-            names
-        ).From(table.Within("Y").Select(RowOf), report, settings.Axis);
+            names,
+            figures,
+            report
+        );
     }
 }

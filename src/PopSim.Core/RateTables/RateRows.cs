@@ -1,7 +1,7 @@
 namespace PopSim;
 
-/// <summary>One figure of a table that needs no layout. Its age is NaN where it holds for all ages.</summary>
-internal readonly record struct RateRow(double Age, double? Year, double Value, int Line, string? Problem = null)
+/// <summary>Lays out figures that come one to a row.</summary>
+internal static class RateRows
 {
     private const int MostCells = 10_000_000;
 

@@ -24,7 +24,7 @@ internal sealed class Improvement
             );
     }
 
-    public RateCell[] Project(RateCell[] cells, RateColumns columns, int baseYear)
+    public RateCell[] Project(RateCell[] cells, ColumnChoice columns, int baseYear)
     {
         if (scale.Years is [var start, ..] && start > baseYear + 1)
             throw new DataFileException(

@@ -4,7 +4,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace PopSim;
 
 /// <summary>Published figures by age, and perhaps by year, from which hazards are made. Immutable.</summary>
-public sealed class RateTable
+public sealed partial class RateTable
 {
     private readonly RateSource source;
     private readonly RateCell[] cells;
@@ -42,38 +42,6 @@ public sealed class RateTable
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<string> Warnings => Report.Warnings.Messages();
 
-    /// <summary>Reads a long or wide table from text (the Human Mortality and Fertility Databases' too), a workbook, Parquet or XTbML.</summary>
-    public static RateTable Read(string path, ReadOptions? options = null) =>
-        ReadAll(path, options) switch
-        {
-            [var only] => only,
-            var tables => throw new DataFileException(
-                path,
-                Say($"it holds {tables.Count} tables. Read them with RateTable.readAll, or with SelectTable.read.")
-            ),
-        };
-
-    /// <summary>Every table in a CSV or XTbML file of the Society of Actuaries, in order. Any other file is one table.</summary>
-    public static IReadOnlyList<RateTable> ReadAll(string path, ReadOptions? options = null)
-    {
-        ReadSettings settings = (options ?? ReadOptions.Default).Settings;
-        RateTable[] standard = Xtbml.Is(path) ? Xtbml.Tables(path, settings) : [.. SocietyCsv.Tables(path, settings)];
-        if (standard.Length > 0)
-            return SelectRates.WithAttainedUltimate(standard);
-        (RateCell[] cells, RateColumns columns, ReadReport report) = RateTableReader.Read(path, settings);
-        return [Of(cells, columns, report, report.Axis)];
-    }
-
-    /// <summary>A table of one measure, which answers to any name. Each age starts a class, and NaN is a missing value.</summary>
-    public static RateTable FromAges(IEnumerable<(double Age, double Figure)> rows) =>
-        Of(TableAxis.Period, Require.Given(rows).Select((row, index) => new RateRow(row.Age, null, row.Figure, index + 1)));
-
-    /// <summary>As <see cref="FromAges"/>, by calendar year, year of birth or duration too.</summary>
-    public static RateTable FromAgesBy(TableAxis axis, IEnumerable<(double Age, double Year, double Figure)> rows) =>
-        axis is TableAxis.Period or TableAxis.Cohort or TableAxis.Duration
-            ? Of(axis, Require.Given(rows).Select((row, index) => new RateRow(row.Age, row.Year, row.Figure, index + 1)))
-            : throw new ArgumentException($"The axis is {axis}. Give Period, Cohort or Duration, or make a table for each group.");
-
     /// <summary>
     /// These figures, which are for the base year, in every year: each year's is the last one's times 1 less the scale's
     /// figure for that age and year. The scale's last year goes on for 150 years. A closing probability of 1 stays.
@@ -87,18 +55,35 @@ public sealed class RateTable
         scale.RequireNoEnd("an improvement scale");
         var improvement = new Improvement(scale.GridOf(scale.OnlyMeasure()), scale.Report.Path);
         RateCell[] projected = improvement.Project(choices.Filled(cells), source.Columns, baseYear);
-        return new RateTable(source with { Axis = TableAxis.Period }, projected, choices with { LacksLaterYears = false });
+        return new RateTable(
+            source with
+            {
+                Axis = TableAxis.Period,
+            },
+            projected,
+            choices with
+            {
+                LacksLaterYears = false,
+            }
+        );
     }
 
     /// <summary>Only the period that starts in this year or, failing that, holds it.</summary>
     public RateTable ForYear(int year) => ForYears(year, year);
 
     /// <summary>Only the periods that cover the first year to the last, both included. Its hazards refuse the years dropped.</summary>
-    public RateTable ForYears(int first, int last) => 
-        new(source, Keep(cell => cell.Year, first, last, "year"), choices with { LacksLaterYears = choices.LacksLaterYears || Years.Any(year => year > last) });
+    public RateTable ForYears(int first, int last) =>
+        new(
+            source,
+            Keep(cell => cell.Year, first, last, "year"),
+            choices with
+            {
+                LacksLaterYears = choices.LacksLaterYears || Years.Any(year => year > last),
+            }
+        );
 
     /// <summary>Only the classes that cover the first age to the last, both included. Classes stay whole. Its hazards refuse the ages dropped.</summary>
-    public RateTable ForAges(double first, double last) => 
+    public RateTable ForAges(double first, double last) =>
         new(
             source,
             Keep(cell => cell.Age, first, last, "age"),
@@ -181,22 +166,6 @@ public sealed class RateTable
                 $"it has the columns {QuotedFirst(Columns)}, where one is needed. Leave the others out with ReadOptions.withoutColumn."
             );
 
-    private static RateTable Of(RateCell[] cells, RateColumns columns, ReadReport report, TableAxis axis) =>
-        new(new RateSource(columns, report, axis, cells.Min(cell => cell.Year?.From) == 1 ? 1 : 0, ""), cells, new());
-
-    private static RateTable Of(TableAxis axis, IEnumerable<RateRow> given)
-    {
-        RateRow[] rows = [.. given];
-        foreach (RateRow row in rows)
-        {
-            Require.NonNegative(row.Age, "An age of a table");
-            Require.Finite(row.Year ?? 0, "A year of a table");
-        }
-        var report = new ReadReport { Path = "The table", Format = "rows in memory" };
-        (RateCell[] cells, RateColumns columns) = RateRow.ToCells(rows, report.Path);
-        return Of(cells, columns, report, axis);
-    }
-
     // The class that holds the first value is the latest to start by then, which matters where classes overlap.
     private RateCell[] Keep(Func<RateCell, RateClass?> classOf, double first, double last, string noun)
     {
@@ -230,4 +199,3 @@ public sealed class RateTable
             );
     }
 }
-

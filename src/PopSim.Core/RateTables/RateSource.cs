@@ -2,7 +2,7 @@ namespace PopSim;
 
 /// <summary>What stays the same as a table is narrowed. <c>FirstDuration</c> is the number of the first year in a state, 0 or 1.</summary>
 internal sealed record RateSource(
-    RateColumns Columns,
+    ColumnChoice Columns,
     ReadReport Report,
     TableAxis Axis,
     double FirstDuration,
