@@ -57,6 +57,12 @@ let private files =
                   reading (text.Replace("0.15", "")) SelectTable.read |> SelectTable.hazard 61 0.0)
           }
 
+      test "a line that describes the axes is no header, whatever the separator" {
+          let axes = "Row, Column->id:\tAge\nRow, Column->AxisName:\tAge\nRow, Column->MinScaleValue:\t60"
+          let table = reading $"Table # \t1\n{axes}\nRow\\Column\t1\n60\t0.1\n" RateTable.read
+          equal 0.1 (RateTable.matrix "qx" table).[0, 0]
+      }
+
       test "XTbML that is cut short, or holds more than is asked for, is refused" {
           refused [ "XML" ] (fun () -> reading xml[..300] RateTable.readAll)
           refused [ "2 tables"; "readAll" ] (fun () -> reading xml RateTable.read)
