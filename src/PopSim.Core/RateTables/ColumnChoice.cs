@@ -31,7 +31,7 @@ internal sealed class ColumnChoice(RateColumns columns)
             across.Length == 0 || (column.Across is null && columns.WithNumbers.Contains(column))
         );
         IEnumerable<string> choices = others
-            .Select(column => column.Name.Text)
+            .Select(column => column.Name.Parts.Length > 0 ? column.Name.Text : column.Name.Letter)
             .Union(across.Select(column => (isAnonymous ? column.Name : column.Measure).Text));
         string cure =
             choices.Any(choice => TextFile.IsUndecoded(choice)) ? $"; {TextFile.UndecodedProblem}."
