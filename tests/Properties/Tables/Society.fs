@@ -6,6 +6,7 @@ open PopSim.FSharp
 
 let society =
     model {
+        inRecords
         maxAge 4.0
         death<int> "death" { rate (Hazard.constant 0.2) }
         departure<int> "leaving" { rate (Hazard.constant 0.1) }
