@@ -5,13 +5,20 @@ internal sealed class ColumnName(params string[] parts)
 {
     public string[] Parts { get; } = Array.FindAll(parts, part => part.Length > 0);
 
-    public string Text => string.Join(' ', Parts);
+    public string Text => field ??= string.Join(' ', Parts);
 
     /// <summary>The letter that a spreadsheet shows above the column.</summary>
     public string Letter { get; init; } = "";
 
     /// <summary>The part that is a year or a class of ages, if there is one.</summary>
     public string? ClassPart => Array.Find(Parts, part => ClassLabel.Parse(part) is not null);
+
+    private string Plain => field ??= Names.Plain(Text);
+
+    private string[] PlainParts =>
+        field ??= [
+            .. Parts.Where(part => (ClassPart ?? part) == part).Select(part => Names.Plain(part.Split('\\')[0])),
+        ];
 
     /// <summary>
     /// The columns of this name or, failing that, with this as a part or as their letter. In "age\year", a corner cell, only
@@ -22,11 +29,8 @@ internal sealed class ColumnName(params string[] parts)
         string plain = Names.Plain(name);
         Func<ColumnName, bool>[] tests =
         [
-            column => Names.Plain(column.Text) == plain,
-            column =>
-                column.Parts.Any(part =>
-                    Names.Plain(part.Split('\\')[0]) == plain && (column.ClassPart ?? part) == part
-                ),
+            column => column.Plain == plain,
+            column => column.PlainParts.Contains(plain),
             column => column.Letter == name && name.Length is 1 or 2,
         ];
         return Array.Find(tests, columns.Any) is { } test

@@ -106,6 +106,7 @@ internal sealed record TableFile(string Format, Header Header, Func<IEnumerable<
         }
 
         (string separators, Header? header) = (settings.Separators is { } given ? [given] : UsualSeparators)
+            .Where((separators, place) => place == 0 || joined.Contains(separators, StringComparison.Ordinal))
             .Select(separators => (Separators: separators, Header: HeaderUnder(separators)))
             .Where(choice => choice.Header is not null)
             .OrderBy(choice =>
