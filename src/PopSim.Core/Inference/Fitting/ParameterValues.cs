@@ -27,4 +27,7 @@ public sealed class ParameterValues
     /// <summary>Names and values.</summary>
     public override string ToString() =>
         string.Join(", ", names.Zip(values, (name, value) => Say($"{name} = {value:G6}")));
+
+    /// <summary>With every digit, so that a failure can be repeated.</summary>
+    internal string InFull() => string.Join(", ", names.Zip(values, (name, value) => Say($"{name} = {value}")));
 }

@@ -41,8 +41,18 @@ internal sealed class TracelessEvents<T>(Population<T> population, double start)
                 modelEvent.Name,
                 "can have a litter of none, which no child shows. Run with Simulation.recordEvents, or give the rate of the litters that are not empty and a kernel that draws only those."
             );
-        return births ??= Births();
+        births ??= Births();
+        if (births.Length == 0 && !model.Events.Any(named => named.Part.Kind == Effect.Entry) && HasNewborns())
+            throw ModelException.In(
+                modelEvent.Name,
+                "is counted from the children of each life, but none of the lives born during the record has a parent. Give them their parents' ids, or leave the event out of the model."
+            );
+        return births;
     }
+
+    // A life that a run was given is no child of that run, though it may be born during it.
+    private bool HasNewborns() =>
+        population.Provenance.Outset is null && population.Lives().Any(life => life.Birth > start && life.Entry == life.Birth);
 
     private static bool MayBeAtRisk(ModelEvent<T> modelEvent, Individual<T> individual) =>
         modelEvent.Rates.Any(rate =>
