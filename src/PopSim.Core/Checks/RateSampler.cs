@@ -67,7 +67,10 @@ internal sealed class RateSampler<T>
         int living = 0;
         foreach ((_, int spell, bool starts) in turns)
         {
-            living += spell < 0 ? 0 : starts ? 1 : -1;
+            living +=
+                spell < 0 ? 0
+                : starts ? 1
+                : -1;
             terms += living;
         }
         return terms;

@@ -42,7 +42,14 @@ internal sealed class Replay<T>
     private Func<double> Integrator(ModelEvent<T> modelEvent, Rate<T> rate, RateContext context)
     {
         if (rate is PoissonRate<T> poisson)
-            return new TotalRate<T>(poisson, modelEvent.Kind == Effect.Entry, run.Start, run.End, new(table), context).Integral;
+            return new TotalRate<T>(
+                poisson,
+                modelEvent.Kind == Effect.Entry,
+                run.Start,
+                run.End,
+                new(table),
+                context
+            ).Integral;
         if (OwnRate<T>.Serves(rate))
         {
             if (rate is HazardRate<T> byLife)

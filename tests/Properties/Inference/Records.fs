@@ -201,7 +201,8 @@ let private entries =
       test "newborns without parents are not taken for no births" {
           let fertile = model { birth<int> "birth" { rate (Hazard.constant 0.5) } }
           let family (child: Life<int>) = Population.ofLivesAt 2.0 [ Life(-20.0, 0, Id = 0, Entry = 0.0); child ]
-          refuses<ModelException, _> [ "parents' ids" ] (fun () -> experience fertile (family (Life(1.0, 0, Id = 1, Entry = 1.0))))
+          refuses<ModelException, _> [ "parents' ids" ] (fun () ->
+              experience fertile (family (Life(1.0, 0, Id = 1, Entry = 1.0))))
           equal 1L (experience fertile (family (Life(1.0, 0, Id = 1, Entry = 1.0, Parent = 0)))).Head.Actual
       }
 

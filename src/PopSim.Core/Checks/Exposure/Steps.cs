@@ -53,7 +53,8 @@ internal sealed class Steps
     }
 
     /// <summary>One where the count is above zero.</summary>
-    public static Steps WhereAny(Steps count) => new(count.dates, Array.ConvertAll(count.values, own => own > 0 ? 1.0 : 0));
+    public static Steps WhereAny(Steps count) =>
+        new(count.dates, Array.ConvertAll(count.values, own => own > 0 ? 1.0 : 0));
 
     public double At(double date) => Rank(date) is > 0 and int rank ? values[rank - 1] : 0;
 

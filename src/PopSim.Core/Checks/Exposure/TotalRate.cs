@@ -21,9 +21,10 @@ internal sealed class TotalRate<T>(
     public double From => from;
 
     private Steps Scale =>
-        field ??= isOfEntries && rate.Scale is null
-            ? Steps.One
-            : new RateHistory<T>(rate, table.Value, context).ScaleOfTotal(from, to, isOfEntries);
+        field ??=
+            isOfEntries && rate.Scale is null
+                ? Steps.One
+                : new RateHistory<T>(rate, table.Value, context).ScaleOfTotal(from, to, isOfEntries);
 
     public double Integral()
     {

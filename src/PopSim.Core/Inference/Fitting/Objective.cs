@@ -42,7 +42,9 @@ internal sealed class Objective(
                 return value;
             string cure =
                 "Look for an overflow or the logarithm of zero, or narrow the parameters' ranges to where it is finite.";
-            failures.Add((point, new FitException(Say($"At {values.InFull()}, the log-likelihood is {value}. {cure}"), [])));
+            failures.Add(
+                (point, new FitException(Say($"At {values.InFull()}, the log-likelihood is {value}. {cure}"), []))
+            );
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {

@@ -111,7 +111,16 @@ internal sealed class ObservedLives<T>
             return new(
                 own.Name,
                 context.Grid,
-                [.. rates.Select(rate => new TotalRate<T>(rate, isOfEntries: true, opening, population.Date, asRecorded, context))]
+                [
+                    .. rates.Select(rate => new TotalRate<T>(
+                        rate,
+                        isOfEntries: true,
+                        opening,
+                        population.Date,
+                        asRecorded,
+                        context
+                    )),
+                ]
             );
         }
         IEnumerable<LoggedEvent>?[] logged = Array.ConvertAll(events, own => traceless.Logged(own, model));

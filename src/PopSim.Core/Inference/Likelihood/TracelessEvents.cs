@@ -52,7 +52,8 @@ internal sealed class TracelessEvents<T>(Population<T> population, double start)
 
     // A life that a run was given is no child of that run, though it may be born during it.
     private bool HasNewborns() =>
-        population.Provenance.Outset is null && population.Lives().Any(life => life.Birth > start && life.Entry == life.Birth);
+        population.Provenance.Outset is null
+        && population.Lives().Any(life => life.Birth > start && life.Entry == life.Birth);
 
     private static bool MayBeAtRisk(ModelEvent<T> modelEvent, Individual<T> individual) =>
         modelEvent.Rates.Any(rate =>
