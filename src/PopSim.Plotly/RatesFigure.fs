@@ -11,7 +11,10 @@ let draw (hazards: (string * Hazard) list) (table: LexisTable) : GenericChart =
 
     // The line stops where the hazard has no rate.
     let rateAt (hazard: Hazard) (middle: float) (age: float) : float =
-        let time = if table.IsByDuration then 0.0 elif table.IsByCohort then middle + age else middle
+        let time =
+            if table.IsByDuration then 0.0
+            elif table.IsByCohort then middle + age
+            else middle
         let moment = Origins.OfMoment(age, time, (if table.IsByDuration then middle else 0.0))
 
         if hazard.GapAt(&moment).HasValue then nan

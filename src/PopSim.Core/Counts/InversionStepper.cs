@@ -77,7 +77,11 @@ internal sealed class InversionStepper(CountRunner runner, double tolerance) : S
         double bound = 0;
         foreach (Jump jump in integrated)
         {
-            double season = jump.Season.Ceiling(default, Runner.Now, Math.Min(due, jump.Season.NextBreak(default, Runner.Now)));
+            double season = jump.Season.Ceiling(
+                default,
+                Runner.Now,
+                Math.Min(due, jump.Season.NextBreak(default, Runner.Now))
+            );
             bound += jump.Factor * season is var own && double.IsFinite(own) ? own : 0;
         }
         double run = Runner.Settings.Horizon - Runner.Settings.Start;

@@ -1,21 +1,36 @@
 namespace PopSim;
 
 /// <summary>A different hazard for each class of birth dates. The last class goes on for ever.</summary>
-internal sealed class CohortCurve(double[] births, Hazard[] hazards)
-    : Curve(
-        hazards.Aggregate(Clocks.Age | Clocks.Time, (all, hazard) => all | hazard.Clocks),
-        Array.ConvertAll(hazards, hazard => hazard.Curve)
-    )
+internal sealed class CohortCurve : Curve
 {
-    private readonly Edges edges = new(births);
+    private readonly Edges edges;
+    private readonly Hazard[] hazards;
 
-    public override bool IsStepped { get; } = Array.TrueForAll(hazards, hazard => hazard.IsStepped);
+    public CohortCurve(double[] births, Hazard[] hazards)
+        : base(
+            hazards.Aggregate(Clocks.Age | Clocks.Time, (all, hazard) => all | hazard.Clocks),
+            Array.ConvertAll(hazards, hazard => hazard.Curve)
+        )
+    {
+        edges = new(births);
+        this.hazards = hazards;
+        IsStepped = Array.TrueForAll(hazards, hazard => hazard.IsStepped);
+        Coverage = Coverage.WithLastDate(births[^1]);
+    }
 
+    public override bool IsStepped { get; }
+
+    // Before its first cohort, reading it is an error in itself.
     public override Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading) =>
-        Own(origins).NextGap(origins, from, to, reading);
+        reading.OfClasses(origins.Time, edges) ?? Own(origins).NextGap(origins, from, to, reading);
 
-    public override void AddPulses(in Parameters parameters, in Origins origins, double from, double to, List<double> dates) =>
-        Own(origins).AddPulses(origins, from, to, dates);
+    public override void AddPulses(
+        in Parameters parameters,
+        in Origins origins,
+        double from,
+        double to,
+        List<double> dates
+    ) => Own(origins).AddPulses(origins, from, to, dates);
 
     public override double At(in Parameters parameters, in Origins origins, double time) =>
         Own(origins).At(origins, time);
@@ -23,8 +38,13 @@ internal sealed class CohortCurve(double[] births, Hazard[] hazards)
     public override double NextBreak(in Parameters parameters, in Origins origins, double time) =>
         Own(origins).NextBreak(origins, time);
 
-    public override double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among, Lateness kinds) =>
-        Own(origins).NextDate(origins, from, among, kinds);
+    public override double NextDate(
+        in Parameters parameters,
+        in Origins origins,
+        double from,
+        Clocks among,
+        Lateness kinds
+    ) => Own(origins).NextDate(origins, from, among, kinds);
 
     public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) =>
         Own(origins).Ceiling(origins, from, to);

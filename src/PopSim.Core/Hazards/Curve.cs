@@ -37,8 +37,6 @@ internal abstract class Curve
 
     public Coverage Coverage { get; protected init; } = Coverage.Whole;
 
-    public TableSource? Source { get; set; }
-
     /// <summary>Whether it is constant between its breaks.</summary>
     public virtual bool IsStepped => false;
 
@@ -58,8 +56,13 @@ internal abstract class Curve
         double.PositiveInfinity;
 
     /// <inheritdoc cref="Hazard.NextDate"/>
-    public virtual double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among, Lateness kinds) =>
-        double.PositiveInfinity;
+    public virtual double NextDate(
+        in Parameters parameters,
+        in Origins origins,
+        double from,
+        Clocks among,
+        Lateness kinds
+    ) => double.PositiveInfinity;
 
     /// <summary>A bound on [from, to), which holds no break.</summary>
     public abstract double Ceiling(in Parameters parameters, in Origins origins, double from, double to);
@@ -70,10 +73,17 @@ internal abstract class Curve
     /// The first gap that overlaps [from, to), whole, though it may reach beyond either. The hazard holds the scale and
     /// the parameters. No user's function is called.
     /// </summary>
-    public virtual Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading) => null;
+    public virtual Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading) =>
+        null;
 
     /// <summary>Adds the dates of its functions' <see cref="Pulses"/> on [from, to), which holds no break.</summary>
-    public virtual void AddPulses(in Parameters parameters, in Origins origins, double from, double to, List<double> dates) { }
+    public virtual void AddPulses(
+        in Parameters parameters,
+        in Origins origins,
+        double from,
+        double to,
+        List<double> dates
+    ) { }
 
     public virtual double Integral(in Parameters parameters, in Origins origins, double from, double to)
     {

@@ -49,14 +49,27 @@ internal sealed class ExactCurve : Curve
             risks.Next[lane] = double.PositiveInfinity;
     }
 
-    public override double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among, Lateness kinds) =>
-        origins.Age + parameters.First is var date && date >= from && (among & Clocks.Age) != 0 && (kinds & lateness) != 0
+    public override double NextDate(
+        in Parameters parameters,
+        in Origins origins,
+        double from,
+        Clocks among,
+        Lateness kinds
+    ) =>
+        origins.Age + parameters.First is var date
+        && date >= from
+        && (among & Clocks.Age) != 0
+        && (kinds & lateness) != 0
             ? date
             : double.PositiveInfinity;
 
     public override Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading) =>
         reading.AgeIsDate
-            ? reading.Era.TooEarlyFor(origins.Age + whole.Parameter - reading.CalendarOrigin, from - reading.CalendarOrigin, isSure: false)
+            ? reading.Era.TooEarlyFor(
+                origins.Age + whole.Parameter - reading.CalendarOrigin,
+                from - reading.CalendarOrigin,
+                isSure: false
+            )
             : null;
 
     public override string Describe(in Parameters parameters) => Say($"exactly {parameters.First:G6}");

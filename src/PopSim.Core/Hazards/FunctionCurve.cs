@@ -19,7 +19,13 @@ internal sealed class FunctionCurve : Curve
 
     public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) => bound;
 
-    public override void AddPulses(in Parameters parameters, in Origins origins, double from, double to, List<double> dates)
+    public override void AddPulses(
+        in Parameters parameters,
+        in Origins origins,
+        double from,
+        double to,
+        List<double> dates
+    )
     {
         pulses ??= new Pulses(Read, bound);
         foreach (double age in pulses.Within(from - origins.Age, to - origins.Age))

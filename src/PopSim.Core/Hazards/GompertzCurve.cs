@@ -78,7 +78,8 @@ internal sealed class GompertzCurve() : Curve(Clocks.Age)
         if (Math.Abs(logScale) > 12 && Math.Abs(logScale + exponent) < Math.Abs(logScale))
             return null;
         double start = origins.Age - reading.CalendarOrigin;
-        return reading.Era.TooEarlyFor(start, from - reading.CalendarOrigin, isSure: true) ?? reading.Era.TooLateFor(start);
+        return reading.Era.TooEarlyFor(start, from - reading.CalendarOrigin, isSure: true)
+            ?? reading.Era.TooLateFor(start);
     }
 
     public override string Describe(in Parameters parameters) => Say($"exp({parameters.First:G6} x)");

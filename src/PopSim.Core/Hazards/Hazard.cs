@@ -49,8 +49,6 @@ public readonly partial struct Hazard
 
     internal bool IsStepped => curve is null || curve.IsStepped;
 
-    internal TableSource? Source => null;
-
     /// <summary>The value where the hazard's one clock reads <paramref name="x"/>.</summary>
     public double At(double x)
     {
@@ -110,20 +108,6 @@ public readonly partial struct Hazard
 
     internal double NextBreak(in Origins origins, double time) =>
         curve?.NextBreak(parameters, origins, time) ?? double.PositiveInfinity;
-
-    /// <summary>The first of its exact dates from <paramref name="from"/> on, of those on the given clocks and of the given kinds; or infinity.</summary>
-    internal double NextDate(in Origins origins, double from, Clocks among = Clocks.All, Lateness kinds = Lateness.Any) =>
-        HasDates ? curve!.NextDate(parameters, origins, from, among, kinds) : double.PositiveInfinity;
-
-    /// <summary>The same for a life that starts at <paramref name="from"/> and has not had the event, so that it may be late.</summary>
-    internal double FirstDate(in Origins origins, double from)
-    {
-        double earlier = from - Spacing.Rounding(from, origins.Age);
-        if (NextDate(origins, double.MinValue, kinds: Lateness.Refused) < earlier)
-            throw new ArgumentException(LateRefused());
-        double first = NextDate(origins, double.MinValue, kinds: Lateness.AtOnce);
-        return Math.Max(from, Math.Min(first, NextDate(origins, earlier)));
-    }
 
     internal double Ceiling(in Origins origins, double from, double to) =>
         curve is null ? floor : (scale * curve.Ceiling(parameters, origins, from, to)) + floor;
@@ -186,16 +170,6 @@ public readonly partial struct Hazard
         && scale == next.scale
         && parameters == next.parameters
         && (Clocks & Clocks.Duration) == 0;
-
-    /// <summary>Why a hazard with exact dates cannot serve the given use.</summary>
-    internal string DatesRefused(string use) =>
-        $"{use} cannot take the hazard {this}, because Hazard.exactly is a date and not a rate. "
-        + "Add it to a hazard last, in a rate or rateBy of its own; for a date of the whole population, use at.";
-
-    /// <summary>Why a life that is past one of its exact dates cannot take it up.</summary>
-    internal string LateRefused() =>
-        $"The life is already past the date in the hazard {this}, and has not had the event. Say what holds then: "
-        + "in place of Hazard.exactly, write Hazard.exactlyOrAtOnce for at once, or Hazard.exactlyOrNever for never.";
 
     internal void RequireOneClock(string cure)
     {

@@ -31,7 +31,10 @@ internal sealed class MovedCurve : Curve
         Reading within = (replaced, source) switch
         {
             (Clocks.Age, Clocks.Time) => reading with { AgeIsDate = true },
-            (Clocks.Time, Clocks.Age) => new Reading(reading.Use, reading.Era == Era.Any ? Era.Any : Era.OfLife(-offset))
+            (Clocks.Time, Clocks.Age) => new Reading(
+                reading.Use,
+                reading.Era == Era.Any ? Era.Any : Era.OfLife(-offset)
+            )
             {
                 CalendarOrigin = moved.Time,
             },
@@ -40,8 +43,13 @@ internal sealed class MovedCurve : Curve
         return inner.NextGap(whole, moved, from, to, within);
     }
 
-    public override void AddPulses(in Parameters parameters, in Origins origins, double from, double to, List<double> dates) =>
-        inner.AddPulses(parameters, Move(origins), from, to, dates);
+    public override void AddPulses(
+        in Parameters parameters,
+        in Origins origins,
+        double from,
+        double to,
+        List<double> dates
+    ) => inner.AddPulses(parameters, Move(origins), from, to, dates);
 
     public override double At(in Parameters parameters, in Origins origins, double time) =>
         inner.At(parameters, Move(origins), time);
@@ -49,8 +57,20 @@ internal sealed class MovedCurve : Curve
     public override double NextBreak(in Parameters parameters, in Origins origins, double time) =>
         inner.NextBreak(parameters, Move(origins), time);
 
-    public override double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among, Lateness kinds) =>
-        inner.NextDate(parameters, Move(origins), from, (among & source) != 0 ? among | replaced : among & ~replaced, kinds);
+    public override double NextDate(
+        in Parameters parameters,
+        in Origins origins,
+        double from,
+        Clocks among,
+        Lateness kinds
+    ) =>
+        inner.NextDate(
+            parameters,
+            Move(origins),
+            from,
+            (among & source) != 0 ? among | replaced : among & ~replaced,
+            kinds
+        );
 
     public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) =>
         inner.Ceiling(parameters, Move(origins), from, to);

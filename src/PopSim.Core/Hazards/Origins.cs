@@ -18,7 +18,11 @@ internal readonly record struct Origins(double Age, double Time, double Duration
 
     /// <summary>The path that has these readings at the date 0.</summary>
     public static Origins OfMoment(double age, double time, double duration) =>
-        new(-Require.Finite(age, "The age"), -Require.Finite(time, "The time"), -Require.Finite(duration, "The duration"));
+        new(
+            -Require.Finite(age, "The age"),
+            -Require.Finite(time, "The time"),
+            -Require.Finite(duration, "The duration")
+        );
 
     public double Of(Clocks clock) =>
         clock switch

@@ -41,8 +41,13 @@ internal sealed class PiecesCurve : Curve
         return null;
     }
 
-    public override void AddPulses(in Parameters parameters, in Origins origins, double from, double to, List<double> dates) =>
-        PieceAt(origins, from).AddPulses(origins, from, to, dates);
+    public override void AddPulses(
+        in Parameters parameters,
+        in Origins origins,
+        double from,
+        double to,
+        List<double> dates
+    ) => PieceAt(origins, from).AddPulses(origins, from, to, dates);
 
     public override double At(in Parameters parameters, in Origins origins, double time) =>
         PieceAt(origins, time).At(origins, time);
@@ -77,7 +82,13 @@ internal sealed class PiecesCurve : Curve
         return double.PositiveInfinity;
     }
 
-    public override double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among, Lateness kinds)
+    public override double NextDate(
+        in Parameters parameters,
+        in Origins origins,
+        double from,
+        Clocks among,
+        Lateness kinds
+    )
     {
         double origin = origins.Of(clock);
         for (int rank = edges.Rank(origin, from); rank < pieces.Length; rank++)

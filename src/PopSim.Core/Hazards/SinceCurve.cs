@@ -51,7 +51,13 @@ internal sealed class SinceCurve : Curve
             : inner.NextEvent(scale, parameters, moved, Math.Max(from, moved.Age), until, ref stream);
     }
 
-    public override double NextDate(in Parameters parameters, in Origins origins, double from, Clocks among, Lateness kinds)
+    public override double NextDate(
+        in Parameters parameters,
+        in Origins origins,
+        double from,
+        Clocks among,
+        Lateness kinds
+    )
     {
         Origins moved = Move(parameters, origins);
         return inner.NextDate(
@@ -68,12 +74,23 @@ internal sealed class SinceCurve : Curve
         Origins moved = Move(whole.Parameters, origins, from);
         if (reading.OfDate(moved.Age, from) is { } misdated)
             return misdated;
-        return moved.Age < to && inner.NextGap(whole, moved, Math.Max(from, moved.Age), to, reading with { AgeIsDate = true }) is { } gap
-            ? gap with { From = Math.Max(gap.From, moved.Age) }
+        return
+            moved.Age < to
+            && inner.NextGap(whole, moved, Math.Max(from, moved.Age), to, reading with { AgeIsDate = true }) is { } gap
+            ? gap with
+            {
+                From = Math.Max(gap.From, moved.Age),
+            }
             : null;
     }
 
-    public override void AddPulses(in Parameters parameters, in Origins origins, double from, double to, List<double> dates)
+    public override void AddPulses(
+        in Parameters parameters,
+        in Origins origins,
+        double from,
+        double to,
+        List<double> dates
+    )
     {
         if (Move(parameters, origins, from) is var moved && from >= moved.Age)
             inner.AddPulses(parameters, moved, from, to, dates);

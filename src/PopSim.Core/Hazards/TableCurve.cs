@@ -31,8 +31,7 @@ internal sealed class TableCurve : Curve
         if (largest.Sum() <= 4 * sumOfSmallest) // About one candidate in four is kept, at worst.
             ageEnvelope = new StepCurve(ageEdges, largest);
         table = new TableStart(ageEdges, largest);
-        bool countsFromZero = Era.DatingOf(periodEdges[^1]) == Dating.FromZero;
-        Coverage = table.Coverage with { Doubted = countsFromZero ? Dating.InYears : Dating.None };
+        Coverage = table.Coverage.WithLastDate(periodEdges[^1]);
     }
 
     public override bool IsStepped => true;
@@ -96,8 +95,7 @@ internal sealed class TableCurve : Curve
 
     // Before its first period, reading it is an error in itself.
     public override Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading) =>
-        (from < origins.Time + periods[0] ? null : reading.OfEdges(origins.Time, periods, from))
-        ?? table.GapFrom(origins.Age, from, reading.Use);
+        reading.OfClasses(origins.Time, periods) ?? table.GapFrom(origins.Age, from, reading.Use);
 
     public override string Describe(in Parameters parameters) =>
         Say($"table({ages.Count} ages from {ages[0]}, {periods.Count} periods from {periods[0]})");

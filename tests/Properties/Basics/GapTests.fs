@@ -22,7 +22,8 @@ let private dying hazard = model { death<bool> "event" { rate hazard } }
 
 /// A run in which one life has the given age, among many aged 70.
 let private meeting engine rng age (model: Model<bool>) =
-    Population.initAt 2020.0 20 (fun i -> (if i = 17 then age else 70.0), i % 2 = 0) |> runOn engine rng 2050.0 model
+    Population.initAt 2020.0 20 (fun i -> (if i = 17 then age else 70.0), i % 2 = 0)
+    |> runOn engine rng 2050.0 model
 
 let private ages =
     [ onEach everyEngine "someone younger than a table is refused, however it is wrapped or used" (fun engine rng ->
@@ -100,11 +101,16 @@ let private ages =
           equal 0 (run 100.0 (dying (until81 1e-9 + table [ 81.0, 9.0 ]))).Population.Alive
 
           for events in [ employees 90.0; dying (until81 1e-9); dying (until81 1e-9 + Hazard.constant 1e-9) ] do
-              close 1e-3 41.0 (failsWith<ModelException, _> [ "'event'"; "ends at 81" ] (fun () -> run 100.0 events)).Time)
+              close
+                  1e-3
+                  41.0
+                  (failsWith<ModelException, _> [ "'event'"; "ends at 81" ] (fun () -> run 100.0 events)).Time)
 
       onEach oneClockEngines "scaled and scoped rates are refused in a gap, now or later" (fun engine rng ->
           let linked = Link.mutual "linked"
-          let start = Population.ofAges [ 45.0, 0; 70.0, 1 ] |> Population.linkBy linked _.Traits (fun life -> Some(1 - life.Traits))
+          let start =
+              Population.ofAges [ 45.0, 0; 70.0, 1 ]
+              |> Population.linkBy linked _.Traits (fun life -> Some(1 - life.Traits))
 
           for hazard, words in [ 1e-9 * from65 |> Hazard.forCohort 1900.0, tooYoung; until81 1e-9, [ "ends at 81" ] ] do
               for event in
@@ -119,13 +125,18 @@ let private ages =
                     } ] do
                   refuses<ModelException, _> words (fun () -> start |> runOn engine rng 30.0 (model { event })))
 
-      onEach everyEngine "a table of fertility from 15 serves a whole population, but not as mortality" (fun engine rng ->
-          let count = size 2000
-          let children = Population.init count (fun _ -> 5.0, true)
-          let births = model { birth "event" { rate (table [ 15.0, 0.05 ]) } }
-          let mothers = livesOf (children |> runOn engine rng 20.0 births) |> Seq.choose (fun life -> Option.ofNullable life.Parent)
-          shareIs 0.07 (1.0 - exp -0.5) (mothers |> Seq.distinct |> Seq.length) count
-          refuses<ModelException, _> tooYoung (fun () -> children |> runOn engine rng 20.0 (dying fertility)))
+      onEach
+          everyEngine
+          "a table of fertility from 15 serves a whole population, but not as mortality"
+          (fun engine rng ->
+              let count = size 2000
+              let children = Population.init count (fun _ -> 5.0, true)
+              let births = model { birth "event" { rate (table [ 15.0, 0.05 ]) } }
+              let mothers =
+                  livesOf (children |> runOn engine rng 20.0 births)
+                  |> Seq.choose (fun life -> Option.ofNullable life.Parent)
+              shareIs 0.07 (1.0 - exp -0.5) (mothers |> Seq.distinct |> Seq.length) count
+              refuses<ModelException, _> tooYoung (fun () -> children |> runOn engine rng 20.0 (dying fertility)))
 
       test "values and integrals are refused in a gap, to its very edge" {
           let old = table [ 65.0, 0.02 ]
@@ -163,6 +174,7 @@ let private fromZero =
       Hazard.piecesByPeriod [ 2025.0, Hazard.gompertz 3e-5 0.095 * unshifted ]
       Hazard.piecesByPeriod [ 0.0, level; 10.0, 2.0 * level ]
       Hazard.since 10.0 level
+      Hazard.byCohort [ -100.0, level; -50.0, 2.0 * level ]
       Hazard.weibull 2.0 30.0 |> Hazard.overTime
       Hazard.table [ 0.0 ] [ 0.0; 10.0 ] (array2D [ [ 0.02; 0.01 ] ]) ]
 
@@ -215,13 +227,16 @@ let private dates =
                             }
                         }
 
-                    Population.initAt date 0 (fun _ -> 0.0, ()) |> runOn Engine.Coupled rng (date + 9.0) entering |> ignore
+                    Population.initAt date 0 (fun _ -> 0.0, ())
+                    |> runOn Engine.Coupled rng (date + 9.0) entering
+                    |> ignore
                 fun date hazard ->
                     let arriving = counts { (Counts.reaction "event" 1.0 [] [ arrivals ]).Times hazard }
                     Counts.initAt date [ arrivals, 0.0 ] |> Counts.until (date + 9.0) arriving |> Counts.run |> ignore ]
 
           for read in readers do
-              refuses<ModelException, _> [ "'event'"; "calendar years" ] (fun () -> read 0.0 (Hazard.step [ 2025.0, 1.0 ]))
+              refuses<ModelException, _> [ "'event'"; "calendar years" ] (fun () ->
+                  read 0.0 (Hazard.step [ 2025.0, 1.0 ]))
               refuses<ModelException, _> [ "'event'"; "time 0" ] (fun () -> read 2025.0 (Hazard.gompertz 9.0 -0.02))
               read 2025.0 (Hazard.step [ 2025.0, 1.0 ])
               read 2025.0 (Hazard.step [ 0.0, 1.0 ])
@@ -231,7 +246,8 @@ let private dates =
           for hazard in from2025 do
               refuses<ArgumentException, _> [ "lifeAt 2025" ] (fun () -> (Contingency.life 65.0 hazard).Survival 10.0)
 
-          refuses<ArgumentException, _> [ "time 0" ] (fun () -> (Contingency.lifeAt 2025.0 65.0 fromZero[0]).Survival 10.0)
+          refuses<ArgumentException, _> [ "time 0" ] (fun () ->
+              (Contingency.lifeAt 2025.0 65.0 fromZero[0]).Survival 10.0)
           close 1e-12 (exp -0.2) ((Contingency.lifeAt 2025.0 65.0 from2025[1]).Survival 10.0)) ]
 
 [<Tests>]

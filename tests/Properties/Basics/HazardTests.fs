@@ -60,8 +60,10 @@ let shapes =
           * (if time < 0.5 then 0.0
              elif time < 2.0 then ramp age
              else steps age))
-      shape "even table" (fun k -> k * table even |> Hazard.splice 0.5 Hazard.zero) (fun k age time -> k * cell even age time)
-      shape "uneven table" (fun k -> k * table uneven |> Hazard.splice 0.5 Hazard.zero) (fun k age time -> k * cell uneven age time)
+      shape "even table" (fun k -> k * table even |> Hazard.splice 0.5 Hazard.zero) (fun k age time ->
+          k * cell even age time)
+      shape "uneven table" (fun k -> k * table uneven |> Hazard.splice 0.5 Hazard.zero) (fun k age time ->
+          k * cell uneven age time)
       shape "function" (fun k -> Hazard.ofFunction 0.8 (fun x -> 0.4 + 0.4 * sin (3.0 * k * x))) (fun k age _ ->
           0.4 + 0.4 * sin (3.0 * k * age))
       shape "sum" (fun k -> k * (step + Hazard.overTime linear + Hazard.constant 0.1)) (fun k age time ->

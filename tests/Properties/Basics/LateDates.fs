@@ -16,60 +16,71 @@ let private retirement (hazard: Hazard) =
         becomes (fun _ _ -> retired)
     }
 
-let private courseOf (population: Population<int>) = [ for spell in population.LifeCourse 0 -> spell.From, spell.Traits ]
+let private courseOf (population: Population<int>) =
+    [ for spell in population.LifeCourse 0 -> spell.From, spell.Traits ]
 
 [<Tests>]
 let tests =
     testList
         "Late dates"
-        [ onEach everyEngine "a founder, a newcomer or a changed life is refused until the model says what holds" (fun engine rng ->
-              let joining hazard =
-                  model {
-                      retirement hazard
-                      at "hire" 2.0 (fun _ all -> all.Add(66.0, active) |> ignore)
-                  }
-
-              let returning hazard =
-                  model {
-                      retirement hazard
-                      atAge "return" 66.0 (fun _ _ -> Fate.becomes active)
-                  }
-
-              for date, events, founders in
-                  [ 0.0, (fun hazard -> model { retirement hazard }), [ 65.01, active ]
-                    2.0, joining, []
-                    2.0, returning, [ 64.0, away ] ] do
-                  let start = Population.ofAges founders
-                  let run exactly = start |> runOn engine rng 5.0 (events (exactly 65.0))
-                  equal date (failsWith<ModelException, _> unsaid (fun () -> run Hazard.exactly)).Time
-                  equal 0 (run Hazard.exactlyOrNever |> Run.occurrences "retirement")
-
-                  for population in everyWay engine rng 2.0 5.0 (events (Hazard.exactlyOrAtOnce 65.0)) start do
-                      equal [ date, retired ] (courseOf population |> List.filter (snd >> (=) retired)))
-
-          onEach everyEngine "a life that has had the event needs nothing, in this run or a later one" (fun engine rng ->
-              let start = Population.ofAges [ 64.0, active ]
-
-              for exactly in [ Hazard.exactly; Hazard.exactlyOrAtOnce ] do
-                  let rehired =
+        [ onEach
+              everyEngine
+              "a founder, a newcomer or a changed life is refused until the model says what holds"
+              (fun engine rng ->
+                  let joining hazard =
                       model {
-                          retirement (exactly 65.0)
-                          birth "gift" {
-                              rate (exactly 64.5)
-                              child (fun _ _ -> away)
-                          }
-                          at "rehire" 3.0 (fun _ all -> all.Update(0, fun _ -> active))
+                          retirement hazard
+                          at "hire" 2.0 (fun _ all -> all.Add(66.0, active) |> ignore)
                       }
 
-                  for cut in [ 1.0; 2.0; 4.0 ] do
-                      for population in everyWay engine rng cut 5.0 rehired start do
-                          equal (2, [ 0.0, active; 1.0, retired; 3.0, active ]) (population.Count, courseOf population)
+                  let returning hazard =
+                      model {
+                          retirement hazard
+                          atAge "return" 66.0 (fun _ _ -> Fate.becomes active)
+                      }
 
-                  for prepare in [ Simulation.withoutHistory; Simulation.keep Keep.Living ] do
-                      let onward (from: Population<int>) date =
-                          (from |> simulation engine rng date rehired |> prepare |> Simulation.run).Population
+                  for date, events, founders in
+                      [ 0.0, (fun hazard -> model { retirement hazard }), [ 65.01, active ]
+                        2.0, joining, []
+                        2.0, returning, [ 64.0, away ] ] do
+                      let start = Population.ofAges founders
+                      let run exactly = start |> runOn engine rng 5.0 (events (exactly 65.0))
+                      equal date (failsWith<ModelException, _> unsaid (fun () -> run Hazard.exactly)).Time
+                      equal 0 (run Hazard.exactlyOrNever |> Run.occurrences "retirement")
 
-                      equal [ active; away ] [ for life in List.fold onward start [ 1.5; 2.0; 4.0; 5.0 ] -> life.Traits ])
+                      for population in everyWay engine rng 2.0 5.0 (events (Hazard.exactlyOrAtOnce 65.0)) start do
+                          equal [ date, retired ] (courseOf population |> List.filter (snd >> (=) retired)))
+
+          onEach
+              everyEngine
+              "a life that has had the event needs nothing, in this run or a later one"
+              (fun engine rng ->
+                  let start = Population.ofAges [ 64.0, active ]
+
+                  for exactly in [ Hazard.exactly; Hazard.exactlyOrAtOnce ] do
+                      let rehired =
+                          model {
+                              retirement (exactly 65.0)
+                              birth "gift" {
+                                  rate (exactly 64.5)
+                                  child (fun _ _ -> away)
+                              }
+                              at "rehire" 3.0 (fun _ all -> all.Update(0, fun _ -> active))
+                          }
+
+                      for cut in [ 1.0; 2.0; 4.0 ] do
+                          for population in everyWay engine rng cut 5.0 rehired start do
+                              equal
+                                  (2, [ 0.0, active; 1.0, retired; 3.0, active ])
+                                  (population.Count, courseOf population)
+
+                      for prepare in [ Simulation.withoutHistory; Simulation.keep Keep.Living ] do
+                          let onward (from: Population<int>) date =
+                              (from |> simulation engine rng date rehired |> prepare |> Simulation.run).Population
+
+                          equal
+                              [ active; away ]
+                              [ for life in List.fold onward start [ 1.5; 2.0; 4.0; 5.0 ] -> life.Traits ])
 
           onEach everyEngine "having had the event by chance counts too" (fun engine rng ->
               let early =

@@ -21,7 +21,8 @@ let tests =
               let onCurve = Hazard.ofFunction 2.0 (fun x -> x / 100.0 + pulse start day 1.0 x)
               close 1e-9 (50.0 + day) (onCurve |> Hazard.integral 0.0 100.0)
 
-              let product = Hazard.gompertz 1.0 0.01 * Hazard.overTime (Hazard.ofFunction 1.0 (pulse (2000.0 + start) day 1.0))
+              let product =
+                  Hazard.gompertz 1.0 0.01 * Hazard.overTime (Hazard.ofFunction 1.0 (pulse (2000.0 + start) day 1.0))
               let area = 100.0 * exp (0.01 * start) * (exp (0.01 * day) - 1.0)
               close 1e-7 area (product |> Hazard.integralAlong 2000.0 2000.0 2100.0))
 

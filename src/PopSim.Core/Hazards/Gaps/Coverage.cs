@@ -19,6 +19,10 @@ internal readonly record struct Coverage(double FirstAge, double EndAge, Dating 
     /// <summary>The same for a curve that is read on another clock, which starts at 0.</summary>
     public Coverage OffAge => (IsLifelong ? Whole : Nowhere) with { Doubted = Doubted };
 
+    /// <summary>The same for a curve whose last class of periods or of births starts at this date, and goes on for ever.</summary>
+    public Coverage WithLastDate(double date) =>
+        Era.DatingOf(date) == Dating.FromZero ? this with { Doubted = Doubted | Dating.InYears } : this;
+
     public Coverage And(in Coverage other) =>
         new(Math.Max(FirstAge, other.FirstAge), Math.Min(EndAge, other.EndAge), Doubted | other.Doubted);
 
@@ -32,5 +36,6 @@ internal readonly record struct Coverage(double FirstAge, double EndAge, Dating 
         : this;
 
     [MethodImpl(AggressiveInlining)]
-    public bool Holds(double fromAge, double toAge) => fromAge >= FirstAge && (toAge < EndAge || EndAge == double.PositiveInfinity);
+    public bool Holds(double fromAge, double toAge) =>
+        fromAge >= FirstAge && (toAge < EndAge || EndAge == double.PositiveInfinity);
 }

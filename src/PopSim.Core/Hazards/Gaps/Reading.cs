@@ -26,21 +26,24 @@ internal readonly record struct Reading(Use Use, Era Era)
 
     /// <summary>The gap of a curve that is level before its first edge and after its last, if they are dates of another era.</summary>
     public Gap? OfEdges(double origin, in Edges edges, double from) =>
-        OfEdges(origin + edges[0], origin + edges[edges.Count - 1], from);
+        OfRange(origin + edges[0], origin + edges[edges.Count - 1], from);
+
+    /// <summary>The same for a table's periods or cohorts. One class alone holds for any later date.</summary>
+    public Gap? OfClasses(double origin, in Edges starts) =>
+        starts.Count > 1 ? Era.TooLateFor(origin + starts[starts.Count - 1] - CalendarOrigin) : null;
 
     /// <summary>The same for edges of age, which are dates only if the curve is read on the calendar.</summary>
     public Gap? OfAges(in Origins origins, in Edges edges, double from) =>
         AgeIsDate ? OfEdges(origins.Age, edges, from) : null;
 
-    /// <inheritdoc cref="OfEdges(double, in Edges, double)"/>
-    public Gap? OfEdges(double first, double last, double from) =>
-        Era.TooEarlyFor(first - CalendarOrigin, from - CalendarOrigin, isSure: Use == Use.Ending)
-        ?? (last > CalendarOrigin ? Era.TooLateFor(last - CalendarOrigin) : null);
-
     /// <summary>The same for a date from which a curve starts. Each life may have a day of its own, up to the era's end.</summary>
-    public Gap? OfDate(double date, double from) => (this with { Use = Use.Other }).OfEdges(date, date, from);
+    public Gap? OfDate(double date, double from) => (this with { Use = Use.Other }).OfRange(date, date, from);
 
     /// <summary>The same for a law of waiting, which starts at age 0 and is never level.</summary>
     public Gap? OfWait(in Origins origins, double from) =>
-        AgeIsDate ? OfEdges(origins.Age, origins.Age, from) ?? Era.TooLateFor(origins.Age - CalendarOrigin) : null;
+        AgeIsDate ? OfRange(origins.Age, origins.Age, from) ?? Era.TooLateFor(origins.Age - CalendarOrigin) : null;
+
+    private Gap? OfRange(double first, double last, double from) =>
+        Era.TooEarlyFor(first - CalendarOrigin, from - CalendarOrigin, isSure: Use == Use.Ending)
+        ?? (last > CalendarOrigin ? Era.TooLateFor(last - CalendarOrigin) : null);
 }

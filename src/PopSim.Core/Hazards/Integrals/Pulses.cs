@@ -19,8 +19,7 @@ internal sealed class Pulses(Func<double, double> function, double bound)
     private ConcurrentDictionary<(double Step, long Block), ulong>? blocks;
 
     /// <summary>The widest gap between readings in which a function under this bound can hide little.</summary>
-    public static double StepUnder(double bound) =>
-        Math.Clamp(LargestHiddenArea / bound, NarrowestStep, WidestStep);
+    public static double StepUnder(double bound) => Math.Clamp(LargestHiddenArea / bound, NarrowestStep, WidestStep);
 
     /// <summary>Points inside (from, to), in order, between which no pulse is hidden. Nothing outside that range is read.</summary>
     public List<double> Within(double from, double to)

@@ -35,11 +35,22 @@ internal static class Quadrature
     }
 
     /// <summary>The same for a user's function under a bound, which may hold pulses. A bound of zero means that none is known.</summary>
-    public static double OfFunction(Func<double, double> function, double bound, double from, double to, double tolerance) =>
-        Between(function, from, to, new Pulses(function, bound).Within(from, to), tolerance);
+    public static double OfFunction(
+        Func<double, double> function,
+        double bound,
+        double from,
+        double to,
+        double tolerance
+    ) => Between(function, from, to, new Pulses(function, bound).Within(from, to), tolerance);
 
     /// <summary>The same, given the dates of the function's <see cref="Pulses"/> in order.</summary>
-    public static double Between(Func<double, double> function, double from, double to, List<double> pulses, double tolerance)
+    public static double Between(
+        Func<double, double> function,
+        double from,
+        double to,
+        List<double> pulses,
+        double tolerance
+    )
     {
         double sum = 0;
         foreach (double end in pulses.Append(to))

@@ -31,7 +31,10 @@ internal static class MathNetFormulas
             : law.CumulativeDistribution(x);
 
     private static double LogDensityOfF(double a, double b, double x) =>
-        (a * Math.Log(a * x / b)) - ((a + b) * NearZero.LogOnePlus(a * x / b)) - Math.Log(x) - SpecialFunctions.BetaLn(a, b);
+        (a * Math.Log(a * x / b))
+        - ((a + b) * NearZero.LogOnePlus(a * x / b))
+        - Math.Log(x)
+        - SpecialFunctions.BetaLn(a, b);
 
     private static double Score(InverseGaussian law, double x, double sign) =>
         Math.Sqrt(law.Lambda / x) * ((x / law.Mu) + sign);
