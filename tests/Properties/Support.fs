@@ -63,8 +63,7 @@ let audited (engine: Engine) (rng: Rng) horizon model start =
     |> Simulation.threads 1
 
 /// As one of many replicates, which share those readings.
-let simulation engine rng horizon model start =
-    (audited engine rng horizon model start).WithAuditShare Audit.LeastShare
+let simulation engine rng horizon model start = (audited engine rng horizon model start).WithAuditShare Audit.LeastShare
 
 let runOn engine rng horizon model start = simulation engine rng horizon model start |> Simulation.run
 
@@ -125,6 +124,12 @@ let failsWith<'Error, 'Result when 'Error :> exn> (words: string list) (call: un
     | other -> failtest $"Expected {typeof<'Error>.Name}, got {other}"
 
 let refuses<'Error, 'Result when 'Error :> exn> words call = failsWith<'Error, 'Result> words call |> ignore
+
+/// There is one warning, with all these words.
+let warns (words: string list) (warnings: seq<string>) =
+    match List.ofSeq warnings with
+    | [ warning ] -> words |> List.iter (fun word -> Expect.stringContains warning word "The cause and the cure")
+    | others -> failtest $"Expected one warning, got %A{others}"
 
 let repository = Path.GetFullPath(Path.Combine(__SOURCE_DIRECTORY__, "..", ".."))
 

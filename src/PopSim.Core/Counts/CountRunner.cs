@@ -120,7 +120,12 @@ internal sealed class CountRunner : ISampler
         new(
             View.Order,
             View.Counts.ToArray(),
-            new Provenance(Now) { Actions = firings, Variables = View.Variables.Log(), Outset = new Outset(Era.Outset, 0) }
+            new Provenance(Now)
+            {
+                Actions = firings,
+                Variables = View.Variables.Log(),
+                Outset = new Outset(Era.Outset, 0),
+            }
         );
 
     /// <summary>The error that says where; null for one that passes through untouched.</summary>

@@ -7,6 +7,7 @@ namespace PopSim;
 internal sealed class DiffusionStepper(CountRunner runner, double step) : Stepper(runner)
 {
     private readonly double[] amounts = new double[runner.Jumps.Length];
+    private readonly double[] shortfalls = new double[runner.View.Counts.Length];
     private long steps;
 
     public override void Advance(double due, double pause)
@@ -23,8 +24,10 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
         foreach (Jump jump in Jumps)
         {
             Runner.CurrentJump = jump.Index;
+            Runner.View.Dependencies.Begin(jump.Index);
             double rate = jump.ByTime?.Invoke(Runner.View, opening)
                 ?? (jump.ByState!(Runner.View) * jump.Season.At(default(Origins), opening));
+            Runner.View.Dependencies.End();
             if (rate < 0)
                 throw BelowZero("the rate", rate);
             double mean = ModelFault.CheckedFinite(rate) * length;
@@ -40,14 +43,28 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
             foreach ((int species, _) in jump.Changes)
             {
                 Runner.CurrentJump = jump.Index;
-                if (values[species] < 0)
-                    throw BelowZero($"'{Runner.SpeciesAt(species)}'", values[species]);
+                if (values[species] < 0 || shortfalls[species] > 0)
+                    Settle(species, ref values[species]);
                 if (!(values[species] <= CountState.Largest))
                     throw Runner.OutOfRange(jump, species, values[species]);
             }
         }
         Runner.Recorder.AddStep(Runner.Now);
     }
+
+    // A count that only rises and that no rate reads, such as the recovered, may dip below zero as it starts. It shows
+    // zero until it has made that up, so it gains nothing.
+    private void Settle(int species, ref double count)
+    {
+        double net = count - shortfalls[species];
+        if (net < 0 && (!Runner.View.Dependencies.ReadersOf(species).IsEmpty || IsUsedUp(species)))
+            throw BelowZero($"'{Runner.SpeciesAt(species)}'", net);
+        count = Math.Max(net, 0);
+        shortfalls[species] = count - net;
+    }
+
+    private bool IsUsedUp(int species) =>
+        Jumps.Any(jump => jump.Changes.Any(change => change.Species == species && change.Amount < 0));
 
     // A step must not end just after a date that differs from it only by rounding, or that date would show the step before.
     private double EndOfStep(double due)

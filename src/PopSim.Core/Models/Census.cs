@@ -156,8 +156,17 @@ public sealed class Census<T>
         View(() => throw new ModelFault(reason), _ => throw new ModelFault(reason));
 
     /// <summary>A view with these figures, and the same variables.</summary>
-    internal Census<T> View(Func<double> count, Func<Tally<T>, double> valueOf, Func<string, double>? occurrences = null) =>
-        new(whole ?? this, valueOf) { alive = double.NaN, countAlive = count, RecentOccurrences = occurrences };
+    internal Census<T> View(
+        Func<double> count,
+        Func<Tally<T>, double> valueOf,
+        Func<string, double>? occurrences = null
+    ) =>
+        new(whole ?? this, valueOf)
+        {
+            alive = double.NaN,
+            countAlive = count,
+            RecentOccurrences = occurrences,
+        };
 
     [MethodImpl(NoInlining)]
     private TallyTotal<T> Find(Tally<T> tally)

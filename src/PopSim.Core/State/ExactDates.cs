@@ -31,7 +31,11 @@ internal sealed class ExactDates<T>(RunPlan<T> plan, ConcurrentDictionary<(int I
     /// <summary>The life has only now joined the run. If an earlier run ended here, it has fired what was due.</summary>
     public void Inherit(int part, in Hazard hazard, in Individual<T> life)
     {
-        if (life.Time == plan.Start && Next(part, hazard, life).Date == life.Time && earlier.HasFiredAtStart(part, life.Id))
+        if (
+            life.Time == plan.Start
+            && Next(part, hazard, life).Date == life.Time
+            && earlier.HasFiredAtStart(part, life.Id)
+        )
             Fire(part, life.Slot, life.Id, life.Time);
     }
 

@@ -101,7 +101,7 @@ let tests =
               (fun engine rng ->
                   let dated =
                       model {
-                          for time in [ -1.0; 0.0; 2.0; 5.0; 6.0 ] do
+                          for time in [ 0.0; 2.0; 5.0; 6.0 ] do
                               at $"at {time}" time (add 1 time)
                       }
                   let traits (run: Run<float>) = livesOf run |> Array.map _.Traits

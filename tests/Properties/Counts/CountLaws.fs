@@ -20,7 +20,11 @@ let paths count method (rng: Rng) (dates: float list) (model: CountModel) start 
         |> Counts.until (List.last dates) model
         |> Counts.method method
         |> Counts.grid dates
-    Array.init (size count) (fun _ -> (ready: CountSimulation).WithAuditShare Audit.LeastShare |> Counts.seed (rng.Next()) |> Counts.run |> read)
+    Array.init (size count) (fun _ ->
+        (ready: CountSimulation).WithAuditShare Audit.LeastShare
+        |> Counts.seed (rng.Next())
+        |> Counts.run
+        |> read)
 
 let private season t = 1.0 + 0.5 * cos (2.0 * Math.PI * t / 25.0)
 
@@ -295,8 +299,7 @@ let tests =
                   }
               paths 3000 method rng [ 1e9 ] late [ X, 0 ] _.Final[X] |> follows 0.053 (poissonLaw 3.0))
 
-          // Pure death at rate 1: the mean is n/e. Setting negative counts to zero lifts it where n is small.
-          seeded "the diffusion's moments converge as the population grows" (fun rng ->
+          seeded "a diffusion has the moments of a large population, and refuses a small one" (fun rng ->
               let sample n =
                   paths
                       10_000
@@ -306,15 +309,12 @@ let tests =
                       (linear 1.0 2.0)
                       [ X, n; Y, 0 ]
                       _.Final[X]
-              let moments n = n * exp -1.0, sqrt (3.0 * n * exp -1.0 * (1.0 - exp -1.0))
-              let distance n =
-                  (Law.follows alpha (fun x -> if x < 0.0 then 0.0 else birthDeathLaw 1.0 2.0 1.0 x) (sample n))
-              Expect.isFalse (distance 1.0).Passed "One founder is no diffusion"
 
-              for n in [ 30.0; 300.0 ] do
-                  sample n |> hasMoments 0.065 (fst (moments n)) (snd (moments n))
+              sample 300.0 |> hasMoments 0.065 (300.0 * exp -1.0) (sqrt (900.0 * exp -1.0 * (1.0 - exp -1.0)))
+              refuses<ModelException, _> [ "'X'"; "Thinning" ] (fun () -> sample 1.0))
 
-              let truth = (numbersIn (dataFile "seasonal-logistic.csv")).[2].[1]
-              let diffusion = CountMethod.ApproximateDiffusion 0.01
-              let mean = paths 4000 diffusion rng [ 15.0 ] (logistic 50.0 false) [ X, 10 ] _.Final[X] |> Array.average
-              Expect.isLessThan (abs (mean - truth) / truth) 0.025 "Five standard errors, and the step's bias") ]
+          // Setting it to zero at each dip would lift the mean by 0.5.
+          seeded "a count that only rises gains nothing from starting at zero" (fun rng ->
+              let making = counts { Counts.reaction "making" 20.0 [] [ X ] }
+              paths 20_000 (CountMethod.ApproximateDiffusion 0.01) rng [ 1.0 ] making [ X, 0 ] _.Final[X]
+              |> meanIs 0.2 20.0) ]

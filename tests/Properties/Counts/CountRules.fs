@@ -19,12 +19,6 @@ let private everyMethod =
 let private ready method horizon model start =
     Counts.init [ X, start ] |> Counts.until horizon model |> Counts.method method |> Counts.seed 3
 
-/// There is one warning, with all these words.
-let warns (words: string list) (warnings: seq<string>) =
-    match List.ofSeq warnings with
-    | [ warning ] -> words |> List.iter (fun word -> Expect.stringContains warning word "The cause and the cure")
-    | others -> failtest $"Expected one warning, got %A{others}"
-
 [<Tests>]
 let tests =
     testList
@@ -81,20 +75,23 @@ let tests =
                    |> Counts.run)
                       .Final[X])
 
-          onMethods everyMethod "an absorbing state holds" (fun method _ ->
-              let path =
-                  ready
-                      method
-                      500.0
-                      (counts {
-                          transition "out" {
-                              change X -1
-                              rate _.Item(X)
-                          }
-                      })
-                      5
-                  |> Counts.run
-              equal (500.0, 0.0) (path.Final.Date, path.Final[X]))
+          onMethods
+              (List.filter (fun (method: CountMethod) -> not method.AllowsFractions) everyMethod)
+              "an absorbing state holds"
+              (fun method _ ->
+                  let path =
+                      ready
+                          method
+                          500.0
+                          (counts {
+                              transition "out" {
+                                  change X -1
+                                  rate _.Item(X)
+                              }
+                          })
+                          5
+                      |> Counts.run
+                  equal (500.0, 0.0) (path.Final.Date, path.Final[X]))
 
           onMethods exact "a bad jump or rate names its transition" (fun method _ ->
               let bad start words (part: CountPart) =
@@ -191,30 +188,30 @@ let tests =
               equal 0.0 path.Dates[0]
               equal [| 0.0 .. float (path.Occurrences "in") |] (Counts.series X path.Dates path))
 
-          test "an action before the start is warned of, unless the path that is resumed has fired it" {
+          test "an action before the start is refused, unless the path that is resumed has fired it" {
               let model = counts { Counts.at "stock" 1.0 (fun _ x -> x[X] <- 5) }
               let from start = start |> Counts.until 9.0 model |> Counts.run
-              let late = from (Counts.initAt 2.0 [ X, 0 ])
-              warns [ "'stock' is dated 1"; "start at 2" ] late.Warnings
+              refuses<ModelException, _> [ "'stock' is dated 1"; "start at 2" ] (fun () ->
+                  from (Counts.initAt 2.0 [ X, 0 ]))
               let first = Counts.init [ X, 0 ] |> Counts.until 3.0 model |> Counts.run
 
               for start in
                   [ Counts.initAt 1.0 [ X, 0 ]; first.Final; first.At 2.0; first.At 0.5; (from first.Final).At 4.0 ] do
-                  equal (5.0, 0) ((from start).Final[X], (from start).Warnings.Count)
+                  equal 5.0 (from start).Final[X]
           }
 
-          test "a diffusion warns when it clips a count or a rate, and not otherwise" {
+          test "a diffusion stops where a count or a rate falls below zero" {
               let diffuse model start =
                   ready (CountMethod.ApproximateDiffusion 0.01) 100.0 (CountModel.Create(model: CountPart list)) start
                   |> Counts.run
               let switch rateOn =
                   [ Transition("on").Change(X, 1).Rate(fun x -> rateOn x[X]) :> CountPart
                     Transition("off").Change(X, -1).Rate(fun x -> 0.9 * x[X]) ]
-              warns [ "clipped"; "'X'"; "Thinning" ] (diffuse (switch (fun _ -> 0.1)) 0).Warnings
-              warns
-                  [ "clipped"; "'on'"; "Thinning" ]
-                  (diffuse (switch (fun x -> if x > 15_000.0 then -1.0 else 9000.0)) 20_000).Warnings
-              Expect.isEmpty (diffuse (switch (fun _ -> 9000.0)) 10_000).Warnings "A count of 10,000 ± 100"
+              refuses<ModelException, _> [ "'X'"; "ApproximateTauLeaping" ] (fun () ->
+                  diffuse (switch (fun _ -> 0.1)) 0)
+              refuses<ModelException, _> [ "'on'"; "the rate" ] (fun () ->
+                  diffuse (switch (fun x -> if x > 15_000.0 then -1.0 else 9000.0)) 20_000)
+              close 0.06 10_000.0 (diffuse (switch (fun _ -> 9000.0)) 10_000).Final[X] // Six deviations.
           }
 
           // The SD is 35,355, so six of them are missed with probability 2e-9.

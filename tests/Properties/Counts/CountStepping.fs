@@ -75,18 +75,6 @@ let tests =
                       close 0.01 (1e10 * (until - from)) (Counts.series X [ until ] path).[0]
           }
 
-          test "a run that is stepped in a replicate, and never finished, passes on its warnings" {
-              let clipped _ =
-                  let running =
-                      Counts.init [ (X, 1) ]
-                      |> Counts.until 50.0 (counts { deaths })
-                      |> Counts.method (CountMethod.ApproximateDiffusion 0.1)
-                      |> Counts.start
-                  running.AdvanceTo 40.0
-              let result = Ensemble.init 20 clipped |> Ensemble.seed 1 |> Ensemble.run
-              Expect.stringContains (Seq.exactlyOne result.Warnings) "clipped" "The only warning"
-          }
-
           onMethods jumping "a run that is stepped and forked is the unbroken run" (fun method rng ->
               for onGrid in [ id; Counts.grid [ 0.0; 0.5; 1.0; 2.7; 5.0 ] ] do
                   let simulation = ready method rng 5.0 seasonal 4 |> onGrid

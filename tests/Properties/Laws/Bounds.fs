@@ -76,12 +76,7 @@ let private ofOneLife =
       onEach everyEngine "a run that is stepped, forked and keeps only the living" (fun engine rng ->
           alwaysStops (fun () ->
               let running =
-                  audited
-                      engine
-                      rng
-                      5.0
-                      (dying 1e-6 (fun i -> if i.Traits = 321 then 0.5 else 0.0))
-                      (numbered 1000)
+                  audited engine rng 5.0 (dying 1e-6 (fun i -> if i.Traits = 321 then 0.5 else 0.0)) (numbered 1000)
                   |> Simulation.keep Keep.Living
                   |> Simulation.start
 

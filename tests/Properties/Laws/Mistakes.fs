@@ -96,7 +96,11 @@ let private mistakes =
               equal 9 (runOn engine rng 2045.0 (cullAt 2035.0) first.Population).Population.Alive)
 
       seeded "nor is an action missed that a cut or a saved population has had" (fun rng ->
-          let monthly = model { for month in 0..480 do at<unit> "policy" (2020.0 + float month / 12.0) (fun _ _ -> ()) }
+          let monthly =
+              model {
+                  for month in 0..480 do
+                      at<unit> "policy" (2020.0 + float month / 12.0) (fun _ _ -> ())
+              }
           let first = Population.initAt 2020.0 3 (fun _ -> 30.0, ()) |> runOn Engine.Coupled rng 2055.5 monthly
           let firings (start: Population<unit>) = (runOn Engine.Coupled rng 2070.0 monthly start).Occurrences "policy"
           equal 420L (firings (Run.at 2025.0 first))

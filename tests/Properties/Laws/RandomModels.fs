@@ -104,7 +104,11 @@ let rec private withRate (event: ModelEvent<int>) (spec: RateSpec) : ModelEvent<
             let hazards = [| level * hazardOf curve; Hazard.constant (0.6 * level); Hazard.zero |]
             event.RateBy(fun traits -> hazards[traits])
         | Exact onDuration ->
-            let date = if onDuration then Hazard.overDuration (Hazard.exactlyOrNever 0.5) else Hazard.exactlyOrNever 1.5
+            let date =
+                if onDuration then
+                    Hazard.overDuration (Hazard.exactlyOrNever 0.5)
+                else
+                    Hazard.exactlyOrNever 1.5
             event.RateBy(fun traits -> if traits = 0 then Hazard.constant level + date else Hazard.zero)
         | Intensity ->
             event.Intensity(2.0 * level, fun i -> level * (float (i.Traits % 2) + exp -(i.Duration + 0.3 * i.Age)))

@@ -135,5 +135,9 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
     }
 
     private ModelFault Refusal(HazardClock<T> clock, int lane) =>
-        new(GapOf(clock, lane) is { } gap && gap.Date <= lanes.Time[lane] ? gap.Message : clock.HazardOf(lane).LateRefused());
+        new(
+            GapOf(clock, lane) is { } gap && gap.Date <= lanes.Time[lane]
+                ? gap.Message
+                : clock.HazardOf(lane).LateRefused()
+        );
 }
