@@ -1,4 +1,4 @@
-// Logistic growth whose crowding follows the seasons (Renshaw), by three methods. Prints CSV.
+// Logistic growth whose crowding follows the seasons (Renshaw), by four methods. Prints CSV.
 #r "nuget: PopSim.FSharp"
 
 open System
@@ -22,16 +22,18 @@ let logistic =
         }
     }
 
-let dates, runs = [ 5.0..5.0..100.0 ], 10_000
+let dates = [ 5.0..5.0..100.0 ]
 
+// Inversion is much the slowest, so it gets fewer runs.
 let methods =
-    [ "thinning", CountMethod.Thinning
-      "inversion", CountMethod.Inversion 1e-6
-      "frozen", CountMethod.ApproximateFrozenRates ]
+    [ "thinning", CountMethod.Thinning, 10_000
+      "inversion", CountMethod.Inversion 1e-6, 2000
+      "frozen", CountMethod.ApproximateFrozenRates, 10_000
+      "diffusion", CountMethod.ApproximateDiffusion 0.05, 10_000 ]
 
 printfn "method,time,mean,sd,runs"
 
-for name, method in methods do
+for name, method, runs in methods do
     let simulation =
         Counts.init [ (X, 10) ] |> Counts.until 100.0 logistic |> Counts.method method |> Counts.grid dates
     let paths =

@@ -59,11 +59,12 @@ let stageAll () : unit =
     stage (Path.Combine(root, "README.md")) "index" "report" ""
 
     for row, line in Seq.indexed (Regex.Matches(readme, @"^\| (.*?) \| (\[.*) \|$", RegexOptions.Multiline)) do
-        for place, link in Seq.indexed (Regex.Matches(line.Groups[2].Value, @"\[(.*?)\]\(docs/(.*?)\.md\)")) do
-            let name = link.Groups[2].Value
+        for place, link in Seq.indexed (Regex.Matches(line.Groups[2].Value, @"\[(.*?)\]\((.*?\.md)\)")) do
+            let page = Path.Combine(root, link.Groups[2].Value)
+            let name = Path.GetFileNameWithoutExtension page
             let heading =
                 $"---\ntitle: {link.Groups[1].Value}\ncategory: {line.Groups[1].Value}\ncategoryindex: {row}\nindex: {place}\n---\n"
-            stage (Path.Combine(root, "docs", $"{name}.md")) name name heading
+            stage page name name heading
 
 let render () : unit =
     let projects =
