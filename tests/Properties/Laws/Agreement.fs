@@ -5,31 +5,33 @@ open Expecto
 open FsCheck.FSharp
 open PopSim
 open PopSim.FSharp
+open Tests.Dresses
 open Tests.RandomModels
 open Tests.ModelGenerators
 
 /// A run in a few numbers. Exposure is continuous, so it feels a shift in any date.
-let private figures (names: string list) (run: Run<int>) =
+let private figures (dress: Dress<'T>) (names: string list) (run: Run<'T>) =
     let lives = livesOf run
 
     [| float run.Population.Alive
-       run.Population |> Population.living |> Seq.sumBy (fun i -> float i.Traits + i.Duration)
+       run.Population
+       |> Population.living
+       |> Seq.sumBy (fun i -> float (dress.Kind i.Traits) + dress.Mark i.Traits + i.Duration)
        lives |> Array.sumBy (fun life -> min life.End run.End - life.Entry)
        for name in names do
            float (run.Occurrences name) |]
 
-let private lawOf specs (simulate: Model<int> -> Run<int>) =
-    let built = build specs
+let private lawOf dress (built: Model<'T>) (simulate: unit -> Run<'T>) =
     let names =
         [ for part in built.Parts() do
               if part.Occurs then
                   part.Name ]
-    Array.init (size 2500) (fun _ -> figures names (simulate built)) |> Array.transpose
+    Array.init (size 2500) (fun _ -> figures dress names (simulate ())) |> Array.transpose
 
 // The means of each figure are compared too, to 0.16 of its standard deviation.
 let private agree first second = Array.iter2 (sameLaw 0.085) first second
 
-let private obeysRules (specs: PartSpec list) (rng: Rng) (run: Run<int>) =
+let obeysRules (specs: PartSpec list) (start: Population<'T>) (rng: Rng) (run: Run<'T>) =
     let everyone, lives = run.Population, livesOf run
     let courses = lives |> Array.map (fun life -> everyone |> Population.lifeCourse life.Id)
     let endedBy name = courses |> Seq.sumBy (List.filter (fun spell -> spell.EndedBy = name) >> List.length)
@@ -83,56 +85,71 @@ let private obeysRules (specs: PartSpec list) (rng: Rng) (run: Run<int>) =
                       life.Id, spell.Traits ]
         [ for i in run |> Run.at time |> Population.living -> i.Id, i.Traits ]
 
+let private inDress (dress: Dress<'T>) =
+    let builder = Builder(dress, 1)
+
+    [ for name, models, fast, start, cases in
+          [ "independent lives", independent, [ Engine.Lifelines; Engine.Coupled ], builder.Start, 2
+            "coupled lives", coupled, [ Engine.Coupled ], builder.Start, 3
+            "groups, links and space", structured, [ Engine.Coupled ], builder.LinkedStart, 1 ] do
+          propertyOf
+              $"{name}, {dress.Name}: the fast engines agree with Reference, in one run, resumed or forked"
+              cases
+              models
+              (fun rng specs ->
+                  let built = builder.Build specs
+                  let oracle = lawOf dress built (fun () -> runOn Engine.Reference rng horizon built start)
+
+                  for engine in fast do
+                      lawOf dress built (fun () -> runOn engine rng horizon built start) |> agree oracle
+
+                  // Counts belong to one leg, so only the state is compared. Both legs have one seed.
+                  let engine = fast[rng.Next fast.Length]
+
+                  let resumed () =
+                      let first = runOn engine rng 1.0 built start
+                      first.Population
+                      |> simulation engine rng horizon built
+                      |> Simulation.seed first.Log.Seed
+                      |> Simulation.run
+
+                  agree oracle[..2] (lawOf dress built resumed).[..2]
+
+                  let forked () =
+                      let running = start |> simulation fast.Head rng horizon built |> Simulation.start
+                      running.AdvanceTo 1.0
+                      running.Fork(1).Finish()
+
+                  lawOf dress built forked |> agree oracle)
+
+          propertyOf $"rules.{name}, {dress.Name}: every run obeys them" (size 30) models (fun rng specs ->
+              let built = builder.Build specs
+              let check = obeysRules specs start rng
+
+              for engine in Engine.Reference :: fast do
+                  let ready () = start |> simulation engine rng horizon built |> Simulation.recordEvents
+                  check (ready().Run())
+                  check (ready().Run())
+
+                  let running = ready().Start()
+                  running.AdvanceTo 0.6
+                  let fork = running.Fork 1
+                  fork.AdvanceTo(if fork.Stopped then horizon else 1.3)
+                  check (fork.Fork(2).Finish())
+                  check (running.Finish())
+
+              let engine = (Engine.Reference :: fast)[rng.Next(1 + fast.Length)]
+              start |> audited engine rng horizon built |> Simulation.recordEvents |> Simulation.run |> check) ]
+
 [<Tests>]
 let tests =
     testList
         "Random models"
-        [ for name, models, fast, start, cases in
-              [ "independent lives", independent, [ Engine.Lifelines; Engine.Coupled ], start, 16
-                "coupled lives", coupled, [ Engine.Coupled ], start, 16
-                "groups, links and space", structured, [ Engine.Coupled ], linkedStart, 8 ] do
-              propertyOf
-                  $"{name}: the fast engines agree with Reference, in one run, resumed or forked"
-                  cases
-                  models
-                  (fun rng specs ->
-                      let oracle = lawOf specs (fun built -> runOn Engine.Reference rng horizon built start)
-
-                      for engine in fast do
-                          lawOf specs (fun built -> runOn engine rng horizon built start) |> agree oracle
-
-                      // Counts belong to one leg, so only the state is compared. Both legs have one seed.
-                      let engine = fast[rng.Next fast.Length]
-
-                      let resumed (built: Model<int>) =
-                          let first = runOn engine rng 1.0 built start
-                          first.Population
-                          |> simulation engine rng horizon built
-                          |> Simulation.seed first.Log.Seed
-                          |> Simulation.run
-
-                      agree oracle[..2] (lawOf specs resumed).[..2]
-
-                      let forked (built: Model<int>) =
-                          let running = start |> simulation fast.Head rng horizon built |> Simulation.start
-                          running.AdvanceTo 1.0
-                          running.Fork(1).Finish()
-
-                      lawOf specs forked |> agree oracle)
-
-              propertyOf $"rules.{name}: every run obeys them" 150 models (fun rng specs ->
-                  for engine in Engine.Reference :: fast do
-                      let ready () = start |> simulation engine rng horizon (build specs) |> Simulation.recordEvents
-
-                      for _ in 1 .. size 3 do
-                          ready().Run() |> obeysRules specs rng
-
-                      let running = ready().Start()
-                      running.AdvanceTo 0.6
-                      let fork = running.Fork 1
-                      fork.AdvanceTo(if fork.Stopped then horizon else 1.3)
-                      fork.Fork(2).Finish() |> obeysRules specs rng
-                      running.Finish() |> obeysRules specs rng)
+        [ yield!
+              inEachDress
+                  { new IInDress<Test list> with
+                      member _.In dress = inDress dress }
+              |> List.concat
 
           propertyOf "threads change nothing" 6 independent (fun rng specs ->
               let ready =

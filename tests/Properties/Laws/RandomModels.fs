@@ -1,8 +1,9 @@
-/// Whole random models, as data that prints and shrinks. The traits are 0, 1 or 2.
+/// Whole random models, as data that prints and shrinks. Rates read a kind, 0, 1 or 2, and what a dress adds to it.
 module Tests.RandomModels
 
 open PopSim
 open PopSim.FSharp
+open Tests.Dresses
 
 type Curve =
     | Constant
@@ -58,9 +59,15 @@ type PartSpec =
     | Stop
 
 let horizon = 2.0
-let private ones = Tally.count ((=) 1)
 let private policy = Variable("policy", 1.0)
-let private total = Tally.sum (fun traits -> 0.1 * float traits)
+
+let ratesOf (specs: PartSpec list) =
+    specs
+    |> List.collect (function
+        | Happening(_, rates) -> rates
+        | _ -> [])
+
+let hasExactDates specs = ratesOf specs |> List.exists _.Kind.IsExact
 
 let private hazardOf curve =
     match curve with
@@ -76,174 +83,218 @@ let private hazardOf curve =
 let friends = Link.mutual "friends"
 let advises = Link.oneWay "advises"
 
-// The traits are the group and the place too, so every change is a move. Traits 0 and 2 are neighbours across the seam.
-let private reaching reach (event: ModelEvent<int>) =
-    let shared perCapita (scoped: ModelEvent<int>) = if perCapita then scoped.PerCapita() else scoped
-    let group traits = if traits = 2 then None else Some traits
-    let ring = Space.torus 4.0 1.0 (fun traits -> [| 0.2; 0.9; 3.7 |][traits]) (fun _ -> 0.5)
+/// Builds models in a dress, for a start of so many tens of lives. Rates are such that each life has about as many events
+/// among any number.
+type Builder<'T when 'T: equality>(dress: Dress<'T>, tens: int) =
+    let crowd = float tens
+    let kindOf = dress.Kind
+    let wear (rng: Rng) date kind = dress.Wear kind (dress.Draw rng date)
+    let next traits = dress.Wear ((kindOf traits + 1) % 3) (dress.Mark traits)
+    let ones = Tally.count (fun traits -> kindOf traits = 1)
+    let total = Tally.sum (fun traits -> 0.1 * float (kindOf traits) * dress.Term(dress.Mark traits))
 
-    match reach with
-    | Everyone -> event
-    | Within perCapita -> event.Within group |> shared perCapita
-    | Mixing perCapita ->
-        event.Mixing(id, fun mine theirs -> [| 1.0; 1.5; 0.0 |][(mine + 2 * theirs) % 3])
-        |> shared perCapita
-    | Along(isMutual, perCapita) -> event.Along(if isMutual then friends else advises) |> shared perCapita
-    | Near -> event.Near(ring, Proximity.gaussian 0.8 1.0)
-    | ByGroup -> event.ScaledByGroup(group, fun key own all -> (float key.Value + own.Alive + own[ones]) / all.Alive)
+    /// From 0.4 to 1.
+    let levelOf traits = 1.0 - 0.6 * sin (40.0 * dress.Mark traits) ** 2.0
 
-let rec private withRate (event: ModelEvent<int>) (spec: RateSpec) : ModelEvent<int> =
-    let level = spec.Level
-    let summed (pairs: ModelEvent<int>) algorithm alone =
-        (if alone then pairs.ExcludeSelf() else pairs).Summation algorithm
+    let byLevel (hazards: Hazard[]) traits =
+        match levelOf traits with
+        | 1.0 -> hazards[kindOf traits]
+        | level -> level * hazards[kindOf traits]
 
-    let unscaled =
-        match spec.Kind with
-        | Shared curve -> event.Rate(level * hazardOf curve)
-        | ByTraits curve ->
-            let hazards = [| level * hazardOf curve; Hazard.constant (0.6 * level); Hazard.zero |]
-            event.RateBy(fun traits -> hazards[traits])
-        | Exact onDuration ->
-            let date =
-                if onDuration then
-                    Hazard.overDuration (Hazard.exactlyOrNever 0.5)
-                else
-                    Hazard.exactlyOrNever 1.5
-            event.RateBy(fun traits -> if traits = 0 then Hazard.constant level + date else Hazard.zero)
-        | Intensity ->
-            event.Intensity(2.0 * level, fun i -> level * (float (i.Traits % 2) + exp -(i.Duration + 0.3 * i.Age)))
-        | Poisson curve -> event.Poisson(6.0 * level * hazardOf curve)
-        | Interaction(algorithm, alone) ->
-            summed
-                (event.Interaction(0.1 * level, fun i j -> if i.Age >= j.Age && j.Traits < 2 then 0.1 * level else 0.0))
-                algorithm
-                alone
-        | Competing(algorithm, alone) ->
-            summed
-                (event.Competition(Competition.logistic (0.1 * level) 1.0 2.0 float |> Competition.growing 0.7))
-                algorithm
-                alone
-        | Sourced(curve, waning) ->
-            let hazards = [| 0.4 * level * hazardOf curve; Hazard.constant (0.2 * level); Hazard.zero |]
-            let sourced =
-                event.RateFrom(fun traits -> hazards[traits]).Susceptibility(fun traits -> [| 0.0; 1.0; 1.5 |][traits])
-            let immunity = Hazard.overDuration (hazardOf Steps)
-            if waning then sourced.SusceptibilityBy(fun _ -> immunity) else sourced
-        | Scoped(kind, reach) ->
-            // Those who are few to a pair act more strongly, so that the events are about as many.
-            let strength =
-                if kind.IsShared || kind.IsByTraits || kind.IsIntensity || not reach.IsAlong then
-                    1.0
-                else
-                    4.0
-            withRate event { spec with Kind = kind; Level = strength * level; Scaled = false } |> reaching reach
+    let street traits = int (crowd * dress.Mark traits)
+    let household traits = if kindOf traits = 2 then None else Some(kindOf traits + 2 * street traits)
 
-    if spec.Scaled && not spec.Kind.IsExact then
-        unscaled.ScaledBy(fun now -> (now[policy] + now[ones] + now[total]) / (1.0 + 0.5 * now.Alive))
-    else
-        unscaled
+    // Every change of kind is a move. Kinds 0 and 2 are neighbours across the seam, or across the end of a street.
+    let ring =
+        let x traits = [| 0.2; 0.9; 3.7 |][kindOf traits] + 0.3 * sin (17.0 * dress.Mark traits)
+        let y traits = 0.5 + 0.4 * sin (29.0 * dress.Mark traits)
+        Space.torus (4.0 * crowd * crowd) 1.0 (fun traits -> x traits + 4.0 * float (street traits)) y
 
-let private eventOf effect name =
-    let inherited (e: Occurrence<int>) = if e.HasPartner then e.Partner.Traits else e.Traits
+    let reaching reach (event: ModelEvent<'T>) =
+        let shared perCapita (scoped: ModelEvent<'T>) = if perCapita then scoped.PerCapita() else scoped
+        let stratum traits = kindOf traits + 3 * int (dress.Mark traits)
 
-    match effect with
-    | Birth -> Events.Birth(name).Child(fun rng e -> if rng.Bernoulli 0.3 then rng.Next 3 else inherited e)
-    | Litter ->
-        Events.Birth(name).Children(fun rng _ -> List.init (rng.Next 3) id).ParentBecomes(fun _ e -> (e.Traits + 1) % 3)
-    | Death -> Events.Death name
-    | Departure -> Events.Departure name
-    | Entry -> Events.Entry(name).Newcomer(fun rng _ -> struct (rng.NextDouble(), rng.Next 3))
-    | Swap -> Events.Swap(name).Becomes(fun rng e -> (inherited e + rng.Next(1, 3)) % 3)
-    | Custom ->
-        Events
-            .Custom(name)
-            .Effect(fun rng e all ->
-                all.Change(e.Individual, 1)
-                all.AddChild(e.Individual, 0) |> ignore
-                all.Kill(all.Pick rng))
-    | Linking ->
-        Events
-            .Custom(name)
-            .Effect(fun rng e all ->
-                for link in [ friends; advises ] do
-                    for other in all.Linked(link, e.Individual) do
-                        if rng.Bernoulli 0.5 then
-                            all.Unlink(link, other, e.Individual)
+        match reach with
+        | Everyone -> event
+        | Within perCapita -> event.Within household |> shared perCapita
+        | Mixing perCapita ->
+            event.Mixing(stratum, fun mine theirs -> [| 1.0; 1.5; 0.0 |][(mine + 2 * theirs) % 3])
+            |> shared perCapita
+        | Along(isMutual, perCapita) -> event.Along(if isMutual then friends else advises) |> shared perCapita
+        | Near -> event.Near(ring, Proximity.gaussian 0.8 1.0)
+        | ByGroup ->
+            event.ScaledByGroup(
+                household,
+                fun key own all -> crowd * (float (key.Value % 2) + own.Alive + own[ones]) / all.Alive
+            )
 
-                    for other in all.Sample(rng, min 2 all.Alive) do
-                        if other.Id <> e.Id then
-                            all.Link(link, other, e.Individual, rng.Uniform(0.0, 2.0)))
+    let rec withRate (event: ModelEvent<'T>) (spec: RateSpec) : ModelEvent<'T> =
+        let level = spec.Level
+        let perPair = 0.1 * level / crowd
+        let summed (pairs: ModelEvent<'T>) algorithm alone =
+            (if alone then pairs.ExcludeSelf() else pairs).Summation algorithm
 
-let private partOf (index: int) spec : ModelPart<int> =
-    let name = string index
+        let unscaled =
+            match spec.Kind with
+            | Shared curve -> event.Rate(level * hazardOf curve)
+            | ByTraits curve ->
+                let hazards = [| level * hazardOf curve; Hazard.constant (0.6 * level); Hazard.zero |]
+                event.RateBy(fun traits -> byLevel hazards traits)
+            | Exact onDuration ->
+                let date =
+                    if onDuration then
+                        Hazard.overDuration (Hazard.exactlyOrNever 0.5)
+                    else
+                        Hazard.exactlyOrNever 1.5
+                event.RateBy(fun traits -> if kindOf traits = 0 then Hazard.constant level + date else Hazard.zero)
+            | Intensity ->
+                let shape (i: Individual<'T>) = float (kindOf i.Traits % 2) + exp -(i.Duration + 0.3 * i.Age)
+                event.Intensity(2.0 * level, fun i -> level * levelOf i.Traits * shape i)
+            | Poisson curve -> event.Poisson(6.0 * level * crowd * hazardOf curve)
+            | Interaction(algorithm, alone) ->
+                let term (i: Individual<'T>) (j: Individual<'T>) =
+                    if i.Age >= j.Age && kindOf j.Traits < 2 then perPair * levelOf j.Traits else 0.0
+                summed (event.Interaction(perPair, fun i j -> term i j)) algorithm alone
+            | Competing(algorithm, alone) ->
+                let height traits = float (kindOf traits) * levelOf traits
+                summed
+                    (event.Competition(Competition.logistic perPair 1.0 2.0 height |> Competition.growing 0.7))
+                    algorithm
+                    alone
+            | Sourced(curve, waning) ->
+                let each = level / crowd
+                let hazards = [| 0.4 * each * hazardOf curve; Hazard.constant (0.2 * each); Hazard.zero |]
+                let sourced =
+                    event
+                        .RateFrom(fun traits -> byLevel hazards traits)
+                        .Susceptibility(fun traits -> [| 0.0; 1.0; 1.5 |][kindOf traits] * levelOf traits)
+                let immunity = Hazard.overDuration (hazardOf Steps)
+                if waning then sourced.SusceptibilityBy(fun _ -> immunity) else sourced
+            | Scoped(kind, reach) ->
+                // Those who are few to a pair act more strongly, so that the events are about as many.
+                let strength =
+                    match kind, reach with
+                    | (Shared _ | ByTraits _ | Intensity), _
+                    | _, (Everyone | Mixing false | ByGroup) -> 1.0
+                    | _, Along _ -> 4.0 * crowd
+                    | _ -> crowd
+                withRate event { spec with Kind = kind; Level = strength * level; Scaled = false } |> reaching reach
 
-    match spec with
-    | Happening(effect, rates) -> (List.fold withRate (eventOf effect name) rates :> ModelPart<int>)
-    | Oldest -> maxAge 2.2
-    | AtAge age ->
-        atAge name age (fun rng i ->
-            if i.Traits = 2 && rng.Bernoulli 0.5 then
-                Fate.departs
-            else
-                Fate.becomes ((i.Traits + 1) % 3))
-    | AtDate date ->
-        at name date (fun rng all ->
-            all.Add(0.5, 1) |> ignore
-            all.Change(all.Pick rng, 0))
-    | Regularly interval ->
-        every name 0.0 interval (fun rng all ->
-            match all.TryPick(rng, fun traits -> traits < 2) with
-            | true, parent ->
-                all.AddChild(parent, 2) |> ignore
-                all.Change(parent, parent.Traits + 1)
-                all.Kill(all.Pick rng)
-            | _ -> all.Add(1.0, 0) |> ignore)
-    | KeyedDuration -> durationOf (fun traits -> traits = 1)
-    | Policy ->
-        every name 0.25 0.75 (fun rng all ->
-            all.Set(policy, all.ValueOf policy + float (all.SampleAtMost(rng, 3, (=) 2)).Length))
-    | Bereavement ->
-        onEnd name (fun _ e all ->
-            match all.TryFind(e.Id + 1) with
-            | Some next when next.Traits = e.Traits -> all.Kill next
-            | Some next -> all.Update(next.Id, fun traits -> (traits + 1) % 3)
-            | None -> ())
-    | Whenever ->
-        whenever name (fun now -> now[ones] >= 5.0) (fun rng all -> all.Remove(all.Pick(rng, fun traits -> traits = 1)))
-    | Stop -> stopWhen (fun now -> now.Alive <= 3.0)
-
-// A bound on growth, so that pair rates cannot explode.
-let build (specs: PartSpec list) =
-    let parts = List.mapi partOf specs
-    let most =
-        if
-            specs
-            |> List.exists (function
-                | Happening(_, rates) -> List.exists _.Kind.IsScoped rates
-                | _ -> false)
-        then
-            16.0
+        if spec.Scaled && not spec.Kind.IsExact then
+            unscaled.ScaledBy(fun now -> (now[policy] + now[ones] + dress.Reading now[total]) / (1.0 + 0.5 * now.Alive))
         else
-            60.0
-    let isCoupled = parts |> List.exists (fun part -> not (isNull part.Coupling))
-    model {
-        yield! parts
-        if isCoupled then
-            stopWhen (fun now -> now.Alive > most)
-    }
+            unscaled
 
-let start = Population.init 10 (fun i -> 0.2 * float i, i % 3)
+    let eventOf effect name =
+        let inherited (e: Occurrence<'T>) = kindOf (if e.HasPartner then e.Partner.Traits else e.Traits)
 
-let linkedStart =
-    start
-    |> Population.link friends [ for i in 0..8 -> i, i + 1 ]
-    |> Population.linkWeighted
-        advises
-        [ for i in 1..9 do
-              yield! [ 0, i, 0.5; i, (3 * i + 1) % 10, 1.5 ] ]
+        match effect with
+        | Birth ->
+            Events
+                .Birth<'T>(name)
+                .Child(fun rng e -> wear rng e.Time (if rng.Bernoulli 0.3 then rng.Next 3 else inherited e))
+        | Litter ->
+            Events
+                .Birth<'T>(name)
+                .Children(fun rng e -> List.init (rng.Next 3) (wear rng e.Time))
+                .ParentBecomes(fun _ e -> next e.Traits)
+        | Death -> Events.Death name
+        | Departure -> Events.Departure name
+        | Entry ->
+            Events.Entry<'T>(name).Newcomer(fun rng date -> struct (rng.NextDouble(), wear rng date (rng.Next 3)))
+        | Swap -> Events.Swap<'T>(name).Becomes(fun rng e -> wear rng e.Time ((inherited e + rng.Next(1, 3)) % 3))
+        | Custom ->
+            Events
+                .Custom<'T>(name)
+                .Effect(fun rng e all ->
+                    all.Change(e.Individual, wear rng e.Time 1)
+                    all.AddChild(e.Individual, wear rng e.Time 0) |> ignore
+                    all.Kill(all.Pick rng))
+        | Linking ->
+            Events
+                .Custom<'T>(name)
+                .Effect(fun rng e all ->
+                    for link in [ friends; advises ] do
+                        for other in all.Linked(link, e.Individual) do
+                            if rng.Bernoulli 0.5 then
+                                all.Unlink(link, other, e.Individual)
 
-let hasExactDates (specs: PartSpec list) =
-    specs
-    |> List.exists (function
-        | Happening(_, rates) -> List.exists _.Kind.IsExact rates
-        | _ -> false)
+                        for other in all.Sample(rng, min 2 all.Alive) do
+                            if other.Id <> e.Id then
+                                all.Link(link, other, e.Individual, rng.Uniform(0.0, 2.0)))
+
+    let partOf (index: int) spec : ModelPart<'T> =
+        let name = string index
+
+        match spec with
+        | Happening(effect, rates) -> (List.fold withRate (eventOf effect name) rates :> ModelPart<'T>)
+        | Oldest -> maxAge 2.2
+        | AtAge age ->
+            atAge name age (fun rng i ->
+                if kindOf i.Traits = 2 && rng.Bernoulli 0.5 then
+                    Fate.departs
+                else
+                    Fate.becomes (next i.Traits))
+        | AtDate date ->
+            at name date (fun rng all ->
+                all.Add(0.5, wear rng date 1) |> ignore
+                all.Change(all.Pick rng, wear rng date 0))
+        | Regularly interval ->
+            every name 0.0 interval (fun rng (all: PopulationEditor<'T>) ->
+                match all.TryPick(rng, fun traits -> kindOf traits < 2) with
+                | true, parent ->
+                    all.AddChild(parent, wear rng all.Time 2) |> ignore
+                    all.Change(parent, next parent.Traits)
+                    all.Kill(all.Pick rng)
+                | _ -> all.Add(1.0, wear rng all.Time 0) |> ignore)
+        | KeyedDuration -> durationOf (fun traits -> kindOf traits = 1)
+        | Policy ->
+            every name 0.25 0.75 (fun rng (all: PopulationEditor<'T>) ->
+                let found = all.SampleAtMost(rng, 3, fun traits -> kindOf traits = 2)
+                all.Set(policy, all.ValueOf policy + float found.Length))
+        | Bereavement ->
+            onEnd name (fun _ e (all: PopulationEditor<'T>) ->
+                match all.TryFind(e.Id + 1) with
+                | Some other when kindOf other.Traits = kindOf e.Traits -> all.Kill other
+                | Some other -> all.Update(other.Id, fun traits -> next traits)
+                | None -> ())
+        | Whenever ->
+            whenever name (fun now -> now[ones] >= 5.0 * crowd) (fun rng all ->
+                all.Remove(all.Pick(rng, fun traits -> kindOf traits = 1)))
+        | Stop -> stopWhen (fun now -> now.Alive <= 3.0)
+
+    member _.Build(specs: PartSpec list) : Model<'T> =
+        let parts = List.mapi partOf specs
+        let most = if ratesOf specs |> List.exists _.Kind.IsScoped then 16.0 else 60.0
+        let isCoupled = parts |> List.exists (fun part -> not (isNull part.Coupling))
+
+        model {
+            yield! parts
+            // A bound on growth, so that pair rates cannot explode.
+            if isCoupled then
+                stopWhen (fun now -> now.Alive > most * crowd)
+        }
+
+    member _.Start: Population<'T> =
+        let rng = Rng 1
+        Population.init (10 * tens) (fun i -> 0.2 * float (i % 10), wear rng 0.0 (i % 3))
+
+    /// Each ten are a chain of friends, and the first advises the rest.
+    member this.LinkedStart: Population<'T> =
+        let firsts = [ 0..10 .. 10 * tens - 1 ]
+
+        this.Start
+        |> Population.link
+            friends
+            [ for first in firsts do
+                  for i in 0..8 -> first + i, first + i + 1 ]
+        |> Population.linkWeighted
+            advises
+            [ for first in firsts do
+                  for i in 1..9 do
+                      yield! [ first, first + i, 0.5; first + i, first + (3 * i + 1) % 10, 1.5 ] ]
+
+let private tenPlain = Builder(plain, 1)
+let build specs = tenPlain.Build specs
+let start = tenPlain.Start
+let linkedStart = tenPlain.LinkedStart
