@@ -37,8 +37,12 @@ public sealed class Founders<T>
         return new Founders<T>(
             count,
             date,
-            shares => batch => sampler.Draw(batch.Rng, shares.SizeOf(batch.Index), date),
-            _ => FingerprintOf(pyramid, count)
+            shares =>
+            {
+                Sizes.RequireRoomForRecords<T>(shares.SizeOf(0), "Lower Batches.size.");
+                return batch => sampler.Draw(batch.Rng, shares.SizeOf(batch.Index), date);
+            },
+            model => FingerprintOf(pyramid, count) + Fingerprints.Of(OneOfEachClass(pyramid, date), model)
         );
     }
 
@@ -56,6 +60,10 @@ public sealed class Founders<T>
     /// <summary>Of all the founders and of their hazards, so that any batch shows a change to another's.</summary>
     internal ulong Fingerprint(Model<T> model) => fingerprint(model);
 
+    // A rare class may be in none of the batches that are run again.
+    private static Population<T> OneOfEachClass(Pyramid<T> pyramid, double date) =>
+        Population.FromAges(pyramid.ClassesToDrawFrom().Select(row => ((row.AgeFrom + row.AgeTo) / 2, row.Group)), date);
+
     private static ulong FingerprintOf(Pyramid<T> pyramid, long count)
     {
         var hasher = new ValueHasher();
@@ -71,4 +79,7 @@ internal readonly record struct Shares(long Lives, int Batches)
     public long FirstOf(int batch) => (batch * (Lives / Batches)) + Math.Min(batch, Lives % Batches);
 
     public int SizeOf(int batch) => (int)(FirstOf(batch + 1) - FirstOf(batch));
+
+    public int BatchOf(long position) =>
+        (int)Math.Max(position / ((Lives / Batches) + 1), (position - (Lives % Batches)) / Math.Max(1, Lives / Batches));
 }

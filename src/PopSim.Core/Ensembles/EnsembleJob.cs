@@ -3,6 +3,8 @@ namespace PopSim;
 /// <summary>One run of an ensemble: which replicates are left, and what the others gave. Safe to share between threads.</summary>
 internal sealed class EnsembleJob<TResult> : IDisposable
 {
+    private const int BytesToTrackOne = 16;
+
     private readonly Ensemble<TResult> ensemble;
     private readonly TResult[] values;
     private readonly OrderedSum<TResult>? sum;
@@ -30,6 +32,12 @@ internal sealed class EnsembleJob<TResult> : IDisposable
         this.ensemble = ensemble;
         this.threads = threads;
         sum = ensemble.Add is { } add ? new OrderedSum<TResult>(add) : null;
+        Sizes.RequireRoom(
+            settings.Count,
+            BytesToTrackOne + Unsafe.SizeOf<TResult>(),
+            sum is null ? "replicates" : "batches",
+            sum is null ? "Use fewer, and let each make several runs." : "Raise Batches.size."
+        );
         values = sum is null ? new TResult[settings.Count] : [];
         finished = new bool[settings.Count];
         if (settings is { Shards: > 1, Seed: null })

@@ -156,6 +156,33 @@ let private jobs =
                   ((Seq.length pairs, 19_999 * 10_000), 20_000L, 0)
                   (result.Total, result.Lives, result.Warnings.Count))
 
+      test "every size of batch deals out each link and logged event once, to the batch of its life" {
+          let friend = Link.mutual "friend"
+          let logged =
+              newborns 23
+              |> Population.link friend [ for id in 0..3..18 -> id, id + 4 ]
+              |> Simulation.until 0.5 (model { death<unit> "d" { rate (Hazard.constant 1.0) } })
+              |> Simulation.recordEvents
+              |> Simulation.seed 1
+              |> Simulation.run
+          let dealt (run: Run<unit>) =
+              let ids = set [ for life in livesOf run -> life.Id ]
+              let events = Run.events run
+              Expect.all events (fun entry -> ids.Contains entry.Id.Value) "Events stay with their lives"
+              Seq.length (Population.links friend (run.Population.At 0.0)), Seq.length events
+
+          for size in 1..24 do
+              let batches = logged.Population |> Batches.ofPopulation |> Batches.until 0.5 (Model.Create<unit> [])
+              equal (7, 23 - logged.Population.Alive) (batches |> Batches.size size |> Batches.run dealt).Total
+      }
+
+      test "sizes that cannot fit are refused at once" {
+          let crowd count = pyramid |> Batches.ofPyramid 0.0 count |> Batches.until 0.0 (Model.Create [])
+          refuses<ArgumentException, _> [ "Lower Batches.size" ] (fun () ->
+              crowd (int64 Int32.MaxValue) |> Batches.size Int32.MaxValue |> Batches.run ignore)
+          refuses<ArgumentException, _> [ "replicates"; "Use fewer" ] (Ensemble.init Int32.MaxValue _.Seed).Run
+      }
+
       test "a killed job resumes to the same result, and other batches are refused" {
           withScratch (fun path ->
               use child = Guards.startSelf [] [ "--slow-batches"; path ]
