@@ -15,8 +15,8 @@ internal readonly record struct ReplicateTrace(ulong Fingerprint, Dictionary<ulo
 /// <summary>Gathers a replicate's trace, from any of its threads. Fingerprints add up, so their order does not matter.</summary>
 internal sealed class ReplicateLog(bool takesFingerprints)
 {
-    // Enough to see a fixed seed, without keeping every seed of a replicate that makes millions of runs.
-    private const int MostSeeds = 16;
+    // The first and the latest seeds, half each. Not all are kept, since a replicate may make millions of runs.
+    private const int MostSeeds = 32;
 
     private readonly Lock gate = new();
     private List<SeedUse>? seeded;
@@ -40,14 +40,14 @@ internal sealed class ReplicateLog(bool takesFingerprints)
         AddRun(key, outcome, double.NegativeInfinity, double.PositiveInfinity);
 
     /// <summary>
-    /// Notes a run that has gone from one date to another. A run that had ended by its start was only its burn-in. The
-    /// key names its streams if the seed was given by hand.
+    /// Notes a run that has gone from one date to another. If it went anywhere, a run that had ended by its start was
+    /// only its burn-in. The key names its streams if the seed was given by hand.
     /// </summary>
     public void AddRun(ulong? key, ulong outcome, double from, double to)
     {
         lock (gate)
         {
-            if (seeded is not null)
+            if (seeded is not null && to > from)
                 ForgetBurnIns(seeded, from);
             foreach (Generator generator in generators ?? Enumerable.Empty<Generator>())
                 generator.DrewUnusedStart = false;
@@ -59,10 +59,7 @@ internal sealed class ReplicateLog(bool takesFingerprints)
     public void AddGenerator(Rng rng)
     {
         lock (gate)
-        {
-            if ((generators ??= []).Count < MostSeeds)
-                generators.Add(new Generator(rng));
-        }
+            Keep(generators ??= [], new Generator(rng));
     }
 
     /// <summary>Says whether the draws since the last call went into lives or links for a run to start from.</summary>
@@ -89,6 +86,13 @@ internal sealed class ReplicateLog(bool takesFingerprints)
         }
     }
 
+    private static void Keep<TItem>(List<TItem> kept, TItem latest)
+    {
+        if (kept.Count == MostSeeds)
+            kept.RemoveAt(MostSeeds / 2);
+        kept.Add(latest);
+    }
+
     private static void ForgetBurnIns(List<SeedUse> uses, double start) =>
         uses.RemoveAll(use => use.From < start && use.To <= start);
 
@@ -105,8 +109,8 @@ internal sealed class ReplicateLog(bool takesFingerprints)
             place++;
         if (place < seeded.Count)
             seeded[place] = new SeedUse(given, seeded[place].Outcome + outcome, from, Math.Max(seeded[place].To, to));
-        else if (place < MostSeeds)
-            seeded.Add(new SeedUse(given, outcome, from, to));
+        else
+            Keep(seeded, new SeedUse(given, outcome, from, to));
     }
 
     private readonly record struct SeedUse(ulong Key, ulong Outcome, double From, double To);

@@ -29,6 +29,9 @@ let private shared: (string * (Replicate -> int)) list =
       "the second half of a run",
       (fun r -> alive ((newborns 50 |> until 0.1).Run().Population |> until 1.0 |> Simulation.seed 7) + r.Index)
       "both halves of a run", (fun _ -> alive (burnIn () |> until 1.0 |> Simulation.seed 8))
+      "a run that only an empty one follows", (fun _ -> alive (burnIn () |> until 0.1))
+      "the last of many runs", (fun r -> List.sum [ for _ in 1..40 -> fixedSeed (r.Rng.Next()) ] + fixedSeed 7)
+      "the last of many generators", (fun r -> List.sum [ for _ in 1..40 -> Rng(r.Rng.Next()).Next 2 ] + Rng(7).Next 2)
       "counts", (fun _ -> (Counts.init [ cells, 0 ] |> Counts.until 1.0 arrivals |> Counts.seed 7 |> Counts.run).Seed)
       "a filter", (fun _ -> int (filter.WithSeed(7).Run().LogLikelihood))
       "an inner ensemble", (fun _ -> (example 2 |> Ensemble.run).Seed)
