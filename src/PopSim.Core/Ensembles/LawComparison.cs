@@ -13,11 +13,19 @@ internal static class LawComparison
     /// <summary>With fewer pairs that differ, even the plainest change could pass.</summary>
     public const int FewestPairs = 40;
 
-    private const double FalseAlarms = 1e-4;
+    /// <summary>The most often that one law is taken for two, where that refuses a file.</summary>
+    public const double FalseRefusals = 1e-4;
+
+    /// <summary>The same, where it only costs the time to run the replicates again.</summary>
+    public const double FalseDoubts = 0.05;
+
     private const int TestsOfAFigure = 3;
 
     /// <summary>The saved and the fresh values of a figure whose law differs, or null if none does.</summary>
-    public static (double[] Saved, double[] Fresh)? FindDifference((Statistics Saved, Statistics Fresh)[] pairs)
+    public static (double[] Saved, double[] Fresh)? FindDifference(
+        (Statistics Saved, Statistics Fresh)[] pairs,
+        double falseAlarms
+    )
     {
         (double[] Saved, double[] Fresh)[] figures =
         [
@@ -27,7 +35,7 @@ internal static class LawComparison
             where saved.Zip(fresh, ResultFigures.Differ).Contains(true)
             select (saved, fresh),
         ];
-        double limit = Math.Sqrt(2 * Math.Log(2.0 * TestsOfAFigure * figures.Length / FalseAlarms));
+        double limit = Math.Sqrt(2 * Math.Log(2.0 * TestsOfAFigure * figures.Length / falseAlarms));
         foreach ((double[] saved, double[] fresh) in figures)
         {
             if (LargestScore(saved, fresh) > limit)

@@ -82,7 +82,7 @@ internal sealed class Verification<TResult>(Ensemble<TResult> ensemble, int seed
             );
     }
 
-    /// <summary>For the records of one other build, of which some come out differently. False if they are too few to tell.</summary>
+    /// <summary>For the records of one other build, of which some come out differently. False if they must be run again.</summary>
     private bool AgreeInLaw(Source[] sources)
     {
         (Checkpoint File, CheckpointRecord Record)[] saved = [.. sources.SelectMany(source => source.Entries)];
@@ -102,18 +102,25 @@ internal sealed class Verification<TResult>(Ensemble<TResult> ensemble, int seed
 
         Checkpoint first = sources[0].File;
         string author = sources[0].Build is { } build ? $"PopSim {build}" : "an earlier version of PopSim";
-        if (LawComparison.FindDifference(Array.ConvertAll(pairs, pair => (pair.Saved, pair.Fresh))) is var (old, fresh))
+        var figures = Array.ConvertAll(pairs, pair => (pair.Saved, pair.Fresh));
+        if (LawComparison.FindDifference(figures, LawComparison.FalseRefusals) is var (old, fresh))
             throw first.OfAnotherEnsemble(
                 Say(
                     $"the results that {author} saved differ in law from this ensemble's. In {pairs.Length:N0} replicates, "
                 ) + $"a figure was {Describe(old)}, and is now {Describe(fresh)}"
             );
-        bool agree = pairs.Count(pair => pair.Differs) >= LawComparison.FewestPairs;
+
+        // Batches hold different lives, so a change may lie in too few of them for any test to see. Doubt treats saved and
+        // fresh results alike, so choosing between them by it biases nothing.
+        bool agree =
+            ensemble.Add is null
+            && pairs.Count(pair => pair.Differs) >= LawComparison.FewestPairs
+            && LawComparison.FindDifference(figures, LawComparison.FalseDoubts) is null;
         string outcome = agree
             ? Say(
                 $"They are kept, since {pairs.Length:N0} of them agree in law with fresh ones, so the seed alone will not repeat the result."
             )
-            : "They are too few to compare in law, so they were all run again.";
+            : "That may hide a changed model, so they were all run again.";
         warnings.Add(
             agree ? "checkpoint with other draws" : "checkpoint run again",
             Say(

@@ -80,6 +80,19 @@ let private ofThisBuild =
                   equal ((batches 0.9 |> Batches.run ignore).Occurrences "d") (deaths $"{path}2" 0.9))
           }
 
+      test "batches from a pyramid are refused after a change to a class that none of them drew" {
+          withScratch (fun path ->
+              let total level =
+                  Pyramid [ PyramidClass(0.0, 50.0, false, 1e9); PyramidClass(0.0, 50.0, true, 1.0) ]
+                  |> Batches.ofPyramid 0.0 100L
+                  |> Batches.until 1.0 (model { death "d" { rateBy (fun rare -> band (if rare then level else 0.1)) } })
+                  |> Batches.size 10
+                  |> Batches.checkpoint path
+                  |> Batches.run _.Population.Alive
+              equal (total 0.1).Total (total 0.1).Total
+              refuses<InvalidDataException, _> [ "result is the same" ] (fun () -> total 0.9))
+      }
+
       test "an ensemble is refused after a change to a rate that none of its lives met" {
           withScratch (fun path ->
               let body level (_: Replicate) =
@@ -110,7 +123,7 @@ let private ofThisBuild =
                           (ensemble 100 (fun r -> if isChanged r.Index then 0 else r.Seed)))
       } ]
 
-// Where the law is unchanged, each comparison refuses with probability at most 1e-4, and in practice below 1e-5.
+// Where the law is unchanged, each comparison refuses with probability at most 1e-4. About one in 300 is doubted.
 let private ofAnotherBuild =
     [ test "a released ensemble resumes whole in either format, and is refused after a change of rate" {
           let lines = File.ReadAllLines(dataFile "saved/checkpoint-2-survivors.txt")
@@ -192,6 +205,26 @@ let private ofAnotherBuild =
                   equal
                       (valuesOf changed, valuesOf changed, 0)
                       (first.Values(), second.Values(), second.Warnings.Count))
+      }
+
+      test "with other draws, a change to too few replicates to prove is run again" {
+          let body shift (replicate: Replicate) = replicate.Rng.Normal((if replicate.Index < 45 then 0.0 else shift), 1.0)
+          savedElsewhere 60 (body 0.0) (fun path _ ->
+              let changed = ensemble 60 (withOtherDraws (body 50.0))
+              equal (valuesOf changed) ((resume path changed).Values()))
+      }
+
+      test "with other draws, batches are run again, since a change may lie in one of them" {
+          withScratch (fun path ->
+              let batches = members float |> Batches.ofPopulation |> Batches.until 1.0 anyDeath |> Batches.size 8
+              let total (step: float) rise (batches: Batches<Member>) =
+                  let figure (run: Run<Member>) =
+                      let id = (livesOf run).[0].Id
+                      sin (step * float id) + (if id = 80 then rise else 0.0)
+                  (batches |> Batches.seed 1 |> Batches.run figure).Total
+              batches |> Batches.checkpoint path |> total 1.0 0.0 |> ignore
+              asIfByAnotherBuild path
+              equal (total 2.0 100.0 batches) (batches |> Batches.checkpoint path |> total 2.0 100.0))
       }
 
       test "its results of another type are refused" {

@@ -10,8 +10,8 @@ public sealed class FitException : Exception
     internal static FitException Threw(ParameterValues values, Exception error) =>
         new(
             error is ModelException
-                ? $"At {values.InFull()}, the model failed. {error.Message} If those values make no sense, narrow the parameters' ranges."
-                : $"At {values.InFull()}, the function threw {error.GetType().Name}: {error.Message} Correct it, or narrow the parameters' ranges to where it works.",
+                ? $"At {values.InFull()}, the model failed. {error.Message.TrimEnd('.')}. If those values make no sense, narrow the parameters' ranges."
+                : $"At {values.InFull()}, the function threw {error.GetType().Name}: {error.Message.TrimEnd('.')}. Correct it, or narrow the parameters' ranges to where it works.",
             [],
             error
         );
