@@ -51,8 +51,6 @@ public sealed class ReadReport
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<string> Notes { get; internal init; } = [];
 
-    internal TableAxis Axis { get; init; }
-
     internal WarningLog Warnings { get; init; } = new();
 
     /// <summary>A line for each part.</summary>

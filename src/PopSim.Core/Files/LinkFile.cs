@@ -20,6 +20,11 @@ public static class LinkFile
         ReadSettings settings = (options ?? ReadOptions.Default).Settings;
         string[] usual = ["from", "to", "weight"];
         ColumnFinder.RequireUsualNames(path, settings, usual);
+        if (population.Provenance.PossibleIds is { } column)
+            throw new DataFileException(
+                path,
+                $"the lives are numbered by row, but its links may go by their column '{column}'. Read the lives with ReadOptions.column \"id\" \"{column}\" or, if the links count rows from 0, with ReadOptions.withoutColumn \"id\"."
+            );
         ILookup<string, int> ids = population.OwnReferences.ToLookup(known => known.Value, known => known.Key);
         string[] keys = settings.NamesOf(FromNames);
         var rule = new HeaderRule("a column from, as in the header from,to", names =>

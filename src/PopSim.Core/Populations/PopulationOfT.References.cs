@@ -9,7 +9,7 @@ public sealed partial class Population<T>
         Require.Given(referenceOf);
         Dictionary<int, string> references = Lives()
             .ToDictionary(life => life.Id, life => Require.Given(referenceOf(life)));
-        return new Population<T>(History, Provenance with { References = references });
+        return new Population<T>(History, Provenance with { References = references, PossibleIds = null });
     }
 
     /// <summary>What files call the life with this id: the text that it was read or given with, or else the id itself.</summary>

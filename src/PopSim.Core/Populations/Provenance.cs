@@ -11,6 +11,9 @@ internal sealed record Provenance(double Date)
     /// <summary>By id, what files call the lives that they do not call by it.</summary>
     public IReadOnlyDictionary<int, string> References { get; init; } = ImmutableDictionary<int, string>.Empty;
 
+    /// <summary>A column by which a file of links may call the lives, though they were numbered by their rows.</summary>
+    public string? PossibleIds { get; init; }
+
     /// <summary>Whether it is a study in which even those still alive were given an end, so that nobody is left to project.</summary>
     public bool IsClosedStudy { get; init; }
 

@@ -15,6 +15,8 @@ internal sealed class ColumnChoice(RateColumns columns)
         : IsUnnamed ? []
         : [.. across.Select(column => column.Measure.Text).Distinct()];
 
+    public bool HasTitleOfProbabilities => columns.HasTitleOfProbabilities;
+
     private bool IsUnnamed => across.Length > 0 && across.All(column => column.Measure.Text == across[0].Measure.Text);
 
     /// <summary>One column by its own name; or, in a wide table, one for each year or age.</summary>

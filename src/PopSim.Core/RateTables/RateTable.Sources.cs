@@ -26,7 +26,7 @@ public sealed partial class RateTable
                 .. standard.Select(own => new StandardAxes(own).ToTable(settings.Axis)),
             ]);
         (RateCell[] cells, RateColumns columns, ReadReport report) = RateTableReader.Read(path, settings);
-        return [Of(cells, columns, report, report.Axis)];
+        return [Of(cells, columns, report, columns.Axis)];
     }
 
     /// <summary>A table of one measure, which answers to any name. Each age starts a class, and NaN is a missing value.</summary>

@@ -8,6 +8,11 @@ internal sealed class TableHazard
     // A standard table that stops below this age, as one of employees does, is not meant for those who are older.
     private const int GreatAge = 100;
 
+    // Nor is any other that has rates only for a band of adult ages, as one of fertility has. From 85, a last age is open.
+    private const int BandFrom = 10;
+    private const int BandBelow = 85;
+    private const int ClassesOfBand = 5;
+
     private readonly RateSource source;
     private readonly RateChoices choices;
     private readonly RateGrid grid;
@@ -84,6 +89,8 @@ internal sealed class TableHazard
     private void RequireMeasure(Quantity wanted, string usual)
     {
         (Quantity held, bool isCertain, _) = Measure.Of(name);
+        if (held == Quantity.Unknown && source.Columns.HasTitleOfProbabilities)
+            (held, isCertain) = (Quantity.Probability, true);
         if (
             held == Quantity.Unknown
             || held == wanted
@@ -96,9 +103,13 @@ internal sealed class TableHazard
             Quantity.Rate => "a central rate, not a probability. Use hazard",
             _ => "neither a rate nor a probability of the event. Choose another column",
         };
+        string cure =
+            column.Across is null || name == column.Measure.Text
+                ? $"rename it with ReadOptions.column \"{usual}\" \"{name}\""
+                : $"ask for the column \"{usual}\"";
         throw new DataFileException(
             Path,
-            $"'{name}' is {problem}; or, if it is misnamed, rename it with ReadOptions.column \"{usual}\" \"{name}\"."
+            $"'{name}' is {problem}; or, if it is misnamed, {cure}."
         );
     }
 
@@ -192,9 +203,12 @@ internal sealed class TableHazard
         );
         if (isRange && choices.End is null)
             throw new DataFileException(Path, problem);
+        int[] withRates = [.. Enumerable.Range(0, last + 1).Where(age => years.Any(year => rates[age, year] > 0))];
+        bool isBand = withRates.Length >= ClassesOfBand && grid.Ages[withRates[0]] >= BandFrom && own.From < BandBelow;
+        bool stopsYoung = source.IsStandard ? own.From < GreatAge : isBand;
         bool isCut = isOverDuration
             ? isAboveZero || choices.LacksLaterYears
-            : choices.LacksLaterAges || (source.IsStandard && isAboveZero && own.From < GreatAge);
+            : choices.LacksLaterAges || (isAboveZero && stopsYoung);
         return (isRange || isCut) && double.IsFinite(grid.End) ? (grid.End, problem) : null;
     }
 }

@@ -13,7 +13,32 @@ let private classesOf choices (labels: string list) =
     [ for row in (reading text (pyramidWith<unit> choices)).Classes -> row.AgeFrom, row.AgeTo ]
 
 let private units =
-    [ test "a unit after the ages is ignored, in any language" {
+    [ test "a pyramid by single years with rows left out is not read as wide classes" {
+          let labels (ages: int list) = List.map string ages
+          refused [ "no age 100" ] (fun () -> classesOf [] (labels [ 95..99 ] @ [ "103" ]))
+          refused [ "no age 22" ] (fun () -> classesOf [] (labels [ 20; 21; 24; 25; 29; 30 ]))
+          equal (99.0, 103.0) (classesOf [ ReadOptions.relabel "99" "99-102" ] (labels [ 95..99 ] @ [ "103" ])).[4]
+          equal (5.0, 10.0) (classesOf [] (labels [ 0; 1; 2; 3; 4; 5; 10; 15 ])).[5]
+      }
+
+      test "a total is not added in at a single age" {
+          let total choices = reading "region,age,count\nN,0,100\nS,0,200\nUK,0,302" (totalWith (ReadOptions.addUp "region" :: choices))
+          refused [ "'UK'"; "whereNot" ] (fun () -> total [])
+          equal 300.0 (total [ ReadOptions.whereNot "region" "UK" ])
+      }
+
+      test "a column for each group is refused with the way to read it" {
+          reading "age,male,female\n0,1,2\n1,3,4" (fun path ->
+              refused [ "column \"count\" name" ] (fun () -> pyramidWith<{| Sex: string |}> [] path)
+              equal 6.0 (totalWith [ ReadOptions.column "count" "female" ] path))
+      }
+
+      test "an option takes a column by the name that another gave it" {
+          let choices = [ ReadOptions.column "age" "A"; ReadOptions.column "count" "2013"; ReadOptions.fillDown "age" ]
+          equal 811.0 (totalWith (ReadOptions.addUp "B" :: choices) (layout "pyramid-once.csv"))
+      }
+
+      test "a unit after the ages is ignored, in any language" {
           for choices, column in [ [], "B"; [ ReadOptions.headerRows 2 ], "männlich q(x)" ] do
               equal 0.0003 (ratesWith choices (layout "ages-german.csv") |> RateTable.matrix column).[1, 0]
 

@@ -71,6 +71,24 @@ let tests =
                       [ for pair in (Population.readLinks advises path five).Links advises -> pair.Weight ])
           }
 
+          test "links are not taken for rows while a column of the lives could hold their ids" {
+              reading "from,to\n1,2\n" (fun path ->
+                  let births choices text =
+                      let lives = reading text (livesWith<unit> choices) |> linked [] path
+                      [ for pair in lives.Links contact -> (lives.Life pair.From).Birth, (lives.Life pair.To).Birth ]
+
+                  for name, text in
+                      [ "A", "\"\",age\n1,10\n2,20\n3,30"
+                        "person", "person,age\n1,10\n2,20\n3,30"
+                        "MemberID", "age,MemberID\n10,1\n20,2\n30,3" ] do
+                      refused [ $"column \"id\" \"{name}\""; "withoutColumn \"id\"" ] (fun () -> births [] text)
+                      equal [ -10.0, -20.0 ] (births [ ReadOptions.column "id" name ] text)
+                      equal [ -20.0, -30.0 ] (births [ ReadOptions.withoutColumn "id" ] text)
+
+                  for text in [ ",age\n0,10\n1,20\n2,30"; "ward,age,paid\n1,10,5\n1,20,6\n2,30,7" ] do
+                      equal [ -20.0, -30.0 ] (births [] text))
+          }
+
           test "one option leaves out every loop" {
               let path = dataFile "layouts/self-links.txt"
               refused [ "line 5"; "withoutLoops" ] (fun () -> linked [] path five)

@@ -197,6 +197,7 @@ let private edits =
           refused [ "life 3"; "cut short" ] (fun () -> first 5)
           warns [ "from 3 to 15"; "cut short" ] (first 4).Warnings
           quiet (first lines.Length).Warnings
+          quiet (reading (String.concat "\n" [ lines[0]; lines[1]; lines[3] ]) (livesWith<unit> [])).Warnings
       }
 
       test "format 1 does not repeat an action whose firing it may have lost" {

@@ -15,7 +15,32 @@ let private dying hazard = model { death<unit> "death" { rate hazard } }
 let private lacks words (read: unit -> float) = refuses<ArgumentException, _> words read
 
 let private closing =
-    [ test "nobody survives a closing probability of 1" {
+    [ test "a table for a band of ages has no rate beyond it" {
+          let table ages = rates ("age,rate\n" + String.concat "" [ for age in ages -> $"{age},0.01\n" ])
+          let at age table = table |> RateTable.hazard "rate" |> Hazard.at age
+
+          for ages in [ [ 15..49 ]; [ 15..5..45 ] ] do
+              equal 0.01 (at 49.5 (table ages))
+              lacks [ "ends at age 50"; "endAt" ] (fun () -> at 50.0 (table ages))
+              equal 0.0 (table ages |> RateTable.endAt 50.0 |> at 70.0)
+              equal 0.01 (table ages |> RateTable.endAt infinity |> at 70.0)
+
+          for ages in [ [ 0..12 ]; [ 20..5..85 ]; [ 18; 65 ] ] do
+              equal 0.01 (at 110.0 (table ages))
+      }
+
+      test "a title can say that the figures are probabilities" {
+          let text = "Probability of dying\nage,male\n0,0.5\n1,0.3"
+          refused [ "hazardFromProbabilities" ] (fun () -> rates text |> RateTable.hazard "male")
+          close 1e-12 0.5 (rates text |> RateTable.hazardFromProbabilities "male" |> q 0.5)
+          equal 0.5 (reading text (ratesWith [ ReadOptions.column "mx" "male" ]) |> RateTable.hazard "mx" |> Hazard.at 0.5)
+
+          let wide = rates "Probability of dying\nage,2020,2021\n0,0.5,0.4\n1,0.3,0.2" |> RateTable.forYear 2020
+          refused [ "ask for the column \"mx\"" ] (fun () -> RateTable.hazard "male" wide)
+          equal 0.5 (wide |> RateTable.hazard "mx" |> Hazard.at 0.5)
+      }
+
+      test "nobody survives a closing probability of 1" {
           for text in
               [ "age,qx\n98,0.3\n99,0.35\n100,1"
                 "age,qx\n98,0.3\n99,0.35\n100,1\n101,1"

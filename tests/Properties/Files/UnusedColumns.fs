@@ -39,6 +39,12 @@ let tests =
                   [ [ dated ], "birth,x7 / 1950,2020 / 1960,9999"
                     [ dated ], "birth,x7 / 1950,2020 / 1960,0"
                     [ dated ], "birth,x7 / 1950,2020-03-01 / 1960,9999-12-31 / 1970,alive"
+                    [ dated ], "birth,x7 / 1950,2020-03-01 / 1960,0000-00-00"
+                    [ dated ], "birth,x7 / 1950,2020-03-01 / 1960,1900-01-01"
+                    [ dated ], "birth,x7 / 1950,2020-03-01 / 1980,1970-01-01"
+                    [ dated ], "birth,x7 / 1950,2020 / 1960,-1"
+                    [ dated ], "birth,x7 / 1950,2020-03-01 / 1960,2020-03-01"
+                    [ dated ], "birth,x7 / 1950,2020Q1 / 1960,"
                     [ dated ], "birth,x7 / 1950,3/1/20 / 1960,"
                     [ dated ], "birth,x7 / 1950,Mar 2020 / 1960,"
                     [ dated ], "age,x7 / 70,2020 / 60,"
@@ -47,6 +53,7 @@ let tests =
                     [], "birth,x7 / 1950,2020 / 1960," ] do
                   refused [ "column 'x7'"; "ends" ] (fun () -> read choices text)
 
+              doubted "leave_date" "ends" [ dated ] "birth,leave_date / 1950,43831 / 1960,"
               doubted "age_at_death" "ends" [ dated ] "birth,age_at_death / 1950,70 / 1960,"
           }
 
@@ -70,6 +77,12 @@ let tests =
                   doubted name $"status \"{name}\"" [] text
                   equal 1 (deaths (read [ ReadOptions.status name [ dead ] ] text))
 
+              for ends, dead, other, living in [ "death", "died", "moved", "active"; "end", "D", "W", ""; "end", "ja", "nein", "nein" ] do
+                  let text = $"birth,{ends},x7 / 1950,2020,{dead} / 1960,2021,{other} / 1961,,{living} / 1962,,{living}"
+                  let choices = [ dated; ReadOptions.column "death" ends ]
+                  doubted "x7" "status" choices text
+                  equal 1 (deaths (read (ReadOptions.status "x7" [ dead ] :: choices) text))
+
               doubted "x7" "status" [ dated ] "birth,x7 / 1950,dead / 1960,alive"
               doubted "x7" "status" [ dated ] "birth,death,x7 / 1950,2020,dead / 1960,,lapsed"
               doubted "status" "followUp" [] "age,time,status / 50,3,2 / 60,4,1"
@@ -78,7 +91,7 @@ let tests =
           }
 
           test "weights are refused until they are named" {
-              for name in [ "weight"; "count"; "PERWT" ] do
+              for name in [ "weight"; "count"; "PERWT"; "hh_weight"; "population" ] do
                   let text = $"id,age,{name} / a,30,120.5 / b,40,80"
                   doubted name "column \"weight\"" [] text
                   let lives = read [ ReadOptions.column "weight" name ] text
@@ -87,6 +100,11 @@ let tests =
               let bodies =
                   reading "age,kg\n30,70\n" (livesWith<{| Weight: float |}> [ ReadOptions.column "weight" "kg" ])
               equal 1.0 (bodies.WeightOf 0)
+          }
+
+          test "a year among the ages is refused" {
+              refused [ "line 3"; "1985"; "a year" ] (fun () -> read [] "age / 40 / 1985")
+              equal [ 1985.0 ] (birthsOf (read [ dated ] "birth / 1985"))
           }
 
           test "a study is not read without ages while a column could give them" {
@@ -105,6 +123,8 @@ let tests =
                     [ dated ], "birth,death_benefit,postcode,weight / 1950,90000,1011,1 / 1960,50000,9000,1"
                     [ dated; calendar ],
                     "birth,cohort,valued,due / 1950-05-01,1950,2025-01-01,2031-01-01 / 1960-05-01,1960,2025-01-01,2040-01-01"
+                    [ dated ], "birth,year,extracted / 1950,2024,2024-12-31 / 1960,2024,2024-12-31"
+                    [], "age,valued / 30,2025-03-31 / 40,2025-03-31"
                     [ dated ], "birth,mother_born / 1950,1925 / 1960,1931"
                     [ dated ], "birth,entry,death,reviewed / 1950,2000,2020,2015 / 1960,2000,,2018"
                     [ dated ], "birth,death,status,dead,death_year / 1950,2020.5,dead,1,2020 / 1960,,alive,0,"

@@ -56,6 +56,7 @@ internal sealed class LifeColumns
         new()
         {
             Date = table.Settings.Date,
+            HasIds = id is not null || table.Columns.IsLeftOut("id"),
             HasBirths = birth is not null,
             HasBirthdays = hasBirthdays,
             HasAges = age is not null,

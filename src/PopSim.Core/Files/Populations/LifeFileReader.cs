@@ -8,7 +8,7 @@ internal static class LifeFileReader
         var fields = new FieldColumns(table, name => name);
         Func<object?> readTraits = shape.Bind(fields);
         var columns = new LifeColumns(table, fields);
-        List<LifeRow> rows = [];
+        LifeRowList rows = [];
         List<T> traits = [];
         while (table.MoveNext())
         {
@@ -29,13 +29,14 @@ internal static class LifeFileReader
         Exception Fault(int line, string problem) => new DataFileException(table.Path, problem, line);
         LifeLayout layout = columns.Layout;
         var dates = new LifeDates(layout, rows, Fault);
-        new UnusedColumns(table, layout, columns.Ends.TellsDepartures, rows).RequireIdle(dates);
+        var unused = new UnusedColumns(table, layout, columns.Ends.TellsDepartures, rows);
+        unused.RequireIdle(dates);
         Dictionary<int, string> references = columns.Ids.References.Settle(rows);
         Population<T> population = LifeRows.Gather(rows, traits, layout, dates.Settle(), Fault);
         if (references.Count > 0)
             table.Log.Note($"Ids such as '{Brief(references.First().Value)}' were kept as references");
-        if (layout is { HasBirths: true, HasEntries: false } && !rows.Exists(row => row.End.HasCome))
+        if (layout is { HasBirths: true, HasEntries: false } && !rows.Any(row => row.End.HasCome))
             table.Log.Note(Say($"No life has an end, so all enter at the population's date, {population.Date}"));
-        return new Population<T>(population.History, population.Provenance with { References = references });
+        return new Population<T>(population.History, population.Provenance with { References = references, PossibleIds = unused.PossibleIds });
     }
 }

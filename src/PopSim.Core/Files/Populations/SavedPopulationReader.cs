@@ -79,7 +79,10 @@ internal sealed class SavedPopulationReader<T>
         if (date is null)
             throw SavedFileCheck.Changed(table, "it has no rows with its date, which ReadOptions.date must then give");
         Population<T> population = builder.Finish(date.Value);
-        if (saved is { Format: 1 } && !table.HasLeftOutRows && population.Provenance.NextId < saved.NextId)
+
+        // A filter, or a run that kept only the living, leaves gaps among the ids. A cut leaves none.
+        bool hasNoGaps = population.Count == population.Provenance.NextId;
+        if (saved is { Format: 1 } && !table.HasLeftOutRows && hasNoGaps && population.Count < saved.NextId)
             table.Log.Warn(
                 "format 1 may be cut",
                 Say(

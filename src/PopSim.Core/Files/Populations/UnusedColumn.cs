@@ -17,6 +17,7 @@ internal sealed partial class UnusedColumn(double earliest, double date, bool is
         ofLiving,
         besideEnd;
     private bool hasYears,
+        hasEarlyDate,
         looksDated;
 
     /// <summary>The values in the rows that have not ended, and in those that have, until there are too many for a status.</summary>
@@ -37,7 +38,10 @@ internal sealed partial class UnusedColumn(double earliest, double date, bool is
     /// <summary>Whether those dates are of lives without an end, and no other life's differs from its end.</summary>
     public bool CouldEndTheRest => CouldDate && ofLiving > 0 && besideEnd == 0;
 
-    private bool HasFewValues => OfLiving.Count + OfEnded.Count <= MostValues;
+    /// <summary>Whether every row has one date, which is near the population's, as that of an extract is.</summary>
+    public bool IsStamp => !HasBlanks && !hasEarlyDate && OfLiving.Union(OfEnded).Count() == 1;
+
+    public bool HasFewValues => OfLiving.Count + OfEnded.Count <= MostValues;
 
     private bool HasBlanks { get; set; }
 
@@ -49,9 +53,13 @@ internal sealed partial class UnusedColumn(double earliest, double date, bool is
             looksDated |= !isUndated;
             return;
         }
+        bool isText = cell.Kind == CellKind.Text;
         if (HasFewValues)
-            (row.End.HasCome ? OfEnded : OfLiving).Add(cell.ToString());
-        if (misfits + withinLife >= EnoughCells || cell.Kind == CellKind.Truth)
+            (row.End.HasCome ? OfEnded : OfLiving).GetAlternateLookup<ReadOnlySpan<char>>().Add(isText ? cell.Text : cell.ToString());
+
+        // A word such as "alive" may stand for no date, and so may 0000-00-00.
+        bool isNoDate = isText ? !cell.Text.ContainsAnyInRange('1', '9') : cell.Kind == CellKind.Truth;
+        if (isNoDate || misfits + withinLife >= EnoughCells)
             return;
         double? number = cell.IsNumeric
             ? cell.Number
@@ -60,7 +68,7 @@ internal sealed partial class UnusedColumn(double earliest, double date, bool is
             AddDay(cell, row);
         else if (isUndated && value is >= 1800 and <= LifeDates.LastYear)
             hasYears = true;
-        else if (!(earliest > 0 && value is 0 or 9999)) // Those stand for no date.
+        else if (!(earliest > 0 && value is 0 or -1 or -9 or -99 or -999 or 9999)) // Those stand for no date.
         {
             // Where time runs from 0, small whole numbers in every row are far more often counts and flags.
             looksDated |= earliest > 0 || value < 0 || !double.IsInteger(value);
@@ -71,7 +79,7 @@ internal sealed partial class UnusedColumn(double earliest, double date, bool is
 
     // Dates that no reader takes, such as 3/1/20 or 2020-03, are dates all the same.
     [GeneratedRegex(
-        $@"^([0-3]?\d[-/. ]([0-3]?\d|{Month})[-/. ]\d\d|(19|20)\d\d[-/][01]\d|([01]?\d|{Month})[-/ ](19|20)\d\d)$",
+        $@"^([0-3]?\d[-/. ]([0-3]?\d|{Month})[-/. ]\d\d|(19|20)\d\d([-/M][01]\d|[- ]?Q[1-4])|([01]?\d|{Month})[-/ ](19|20)\d\d)$",
         RegexOptions.IgnoreCase
     )]
     private static partial Regex LooseDate();
@@ -79,13 +87,13 @@ internal sealed partial class UnusedColumn(double earliest, double date, bool is
     private void AddDay(Cell cell, in LifeRow row)
     {
         string text = cell.ToString();
-        if (!text.Any(char.IsAsciiDigit))
-            return; // A word such as "alive" may stand for no date.
         DateTime? day =
             cell.Kind == CellKind.Date ? cell.Date
             : text.Length > 50 ? null
-            : CalendarYears.Parse(text, DateOrder.DayFirst) ?? CalendarYears.Parse(text, DateOrder.MonthFirst);
+            : WrittenDates.Parse(text, DateOrder.DayFirst) ?? WrittenDates.Parse(text, DateOrder.MonthFirst);
         looksDated = true;
+        if (day?.Date is { } first && (first <= new DateTime(1900, 1, 1) || first == DateTime.UnixEpoch) && first.Year < row.Birth)
+            return; // Programs write their first day for no date.
         if (day is not null && !isUndated)
             Place(CalendarYears.FromDate(day.Value), row, misfitsIfLater: false);
         else if (day is not null || LooseDate().IsMatch(text))
@@ -106,6 +114,7 @@ internal sealed partial class UnusedColumn(double earliest, double date, bool is
         else if (value < Math.Min(row.End.Date, date))
         {
             withinLife++;
+            hasEarlyDate |= value < date - 1;
             ofLiving += row.End.HasCome ? 0 : 1;
         }
     }

@@ -11,10 +11,13 @@ internal sealed partial class UnusedColumns(
     TableReader table,
     LifeLayout lives,
     bool tellsDepartures,
-    List<LifeRow> rows
+    LifeRowList rows
 )
 {
     private readonly int ended = rows.Count(row => row.End.HasCome);
+
+    /// <summary>A column that could hold the lives' ids, where they are numbered by row. Ask after <see cref="RequireIdle"/>.</summary>
+    public string? PossibleIds { get; private set; }
 
     public void RequireIdle(LifeDates dates)
     {
@@ -38,8 +41,11 @@ internal sealed partial class UnusedColumns(
             for (int i = 0; i < unused.Length; i++)
                 held[i].Add(again[unused[i]], rows[row]);
         }
-        foreach ((UnusedColumn column, string name) in held.Zip(unused.Select(table.Columns.NameOf)))
+        foreach ((UnusedColumn column, int index) in held.Zip(unused))
         {
+            string name = table.Columns.NameOf(index);
+            if ((index == 0 || IdName().IsMatch(name)) && AreOtherIds(column))
+                PossibleIds ??= name;
             string cure = $"or leave it out with ReadOptions.withoutColumn \"{name}\"";
             if ((AsDates(column, name) ?? AsStatus(column, name) ?? AsWeights(column, name)) is { } problem)
                 throw new DataFileException(table.Path, $"{problem}; {cure}.", column: name);
@@ -48,6 +54,7 @@ internal sealed partial class UnusedColumns(
 
     [GeneratedRegex(
         "^(dateof|ageat|yearof|timeto)?(death|died|dod|exit|leaving|futime|followup)(on|at|date|dt|age|year|time|days?)?$"
+            + "|^(leave|left|end|stop|termination|withdrawal|lapse|censor(ing)?)(on|at|date|dt|year|time)$"
     )]
     private static partial Regex EndName();
 
@@ -66,9 +73,22 @@ internal sealed partial class UnusedColumns(
     private static partial Regex StatusName();
 
     [GeneratedRegex(
-        "^(n|count|freq|frequency|lives|(p|per|person|sample|sampling|survey|design|case|final)?(weights?|wt|wgt))$"
+        "^(n|count|freq|frequency|lives|population|headcount|pwgtp|(p|per|person|hh|household|pop|population|expansion|sample|sampling|survey|design|case|final)?(weights?|wt|wgt))$"
     )]
     private static partial Regex WeightName();
+
+    [GeneratedRegex(@"(?i:(?<!\p{L})(id|no|number|node))$|I[dD]$")]
+    private static partial Regex IdName();
+
+    // The first values are whole numbers that differ from each other, and are not those of their rows.
+    private bool AreOtherIds(UnusedColumn column)
+    {
+        string[] values = [.. column.OfLiving.Union(column.OfEnded)];
+        return !lives.HasIds
+            && (values.Length == rows.Count || !column.HasFewValues)
+            && values.All(value => value.All(char.IsAsciiDigit))
+            && !values.ToHashSet().SetEquals(values.Select((_, row) => Say($"{row}")));
+    }
 
     private static bool IsCode(string value) =>
         value.Length == 1 || Spellings.Truth(value) is not null || Numerals.Parse(value, '.') is not null;
@@ -84,6 +104,9 @@ internal sealed partial class UnusedColumns(
         bool lacksEntries = !lives.HasEntries && !table.Columns.IsLeftOut("entry");
         string asEnds = $"ReadOptions.column \"death\" \"{name}\"";
         string asEntries = $"ReadOptions.column \"entry\" \"{name}\"";
+        // Where no life has an end, all enter at the population's date, whenever the extract was made.
+        if (column.IsStamp && ended == 0 && rows.Count > 1 && !EndName().IsMatch(plain))
+            return null;
         if (column.CouldDate && lacksEnds)
             return $"no column gives the ends of the lives, and its dates could. Name it with {asEnds}{(lacksEntries ? $", or as the entries with {asEntries}" : "")}";
         if (column.CouldEndTheRest && ended > 0 && !tellsDepartures)
@@ -111,15 +134,18 @@ internal sealed partial class UnusedColumns(
         (HashSet<string> ofLiving, HashSet<string> ofEnded) = (column.OfLiving, column.OfEnded);
         string[] values = [.. ofLiving.Union(ofEnded)];
         bool endsTheLiving = ofLiving.Any(value => Said(value) is Vitality.Dead or Vitality.Departed);
-        bool sparesTheDead = ofEnded.Any(value => Said(value) is Vitality.Alive or Vitality.Departed);
+        bool sparesTheDead =
+            ofEnded.Any(value => Said(value) is Vitality.Alive or Vitality.Departed)
+            || ofEnded.Select(Said).Distinct().Count() > 1;
 
         // A status that only repeats who has ended adds nothing.
         bool saysMore = ofEnded.Count > 1 || ofEnded.Overlaps(ofLiving) || (ended == 0 && ofLiving.Count > 1);
         bool allEnded = ended == rows.Count;
         bool isNamedSo = (namesDeath || StatusName().IsMatch(plain)) && (allEnded || values.All(IsCode));
         bool isFlag = values.All(value => value is "2" || Spellings.Truth(value) is not null);
+        bool livingAgree = column.HasFewValues && ofLiving.Count < Math.Min(2, rows.Count - ended);
         bool couldCensor =
-            allEnded && isFlag && lives.Ends is { } ends && !Regex.IsMatch(Names.Plain(ends), "death|died|dod");
+            (allEnded ? isFlag : livingAgree) && lives.Ends is { } ends && !Regex.IsMatch(Names.Plain(ends), "death|died|dod");
         if (!endsTheLiving && (tellsDepartures || !(sparesTheDead || (saysMore && (isNamedSo || couldCensor)))))
             return null;
         string cure = $"say which mean death with ReadOptions.status \"{name}\"";

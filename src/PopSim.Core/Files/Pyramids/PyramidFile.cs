@@ -3,7 +3,7 @@ namespace PopSim;
 /// <summary>Pyramids in files.</summary>
 public static class PyramidFile
 {
-    private static readonly string[] CountNames = ["count", "population", "value", "pop", "n", "total"];
+    private static readonly string[] CountNames = ["count", "population", "value", "pop", "n", "freq", "total"];
 
     /// <summary>
     /// Reads columns age and count, or ages across, and a column for each field of the traits. Rows add up only over the
@@ -48,6 +48,11 @@ public static class PyramidFile
     private static List<PyramidRow> Rows(TableReader table, AgeLayout layout, Shape shape)
     {
         var fields = new FieldColumns(table, name => name);
+        if (shape.Columns.ToArray() is [var group] && !table.Columns.IsLeftOut(group.Name) && !fields.Has(group.Name))
+            throw table.Fault(
+                $"it has no column '{group.Name}', only {QuotedFirst(table.Header.Names)}. Name it with ReadOptions.column \"{group.Name}\" name; "
+                    + "or, if each group has its own column, read each as a pyramid of unit with ReadOptions.column \"count\" name, and make one Pyramid of their classes."
+            );
         Func<object?> traits = shape.Bind(fields);
         int? ageTo = table.Values.Numeric(table.Columns.Optional("age_to"));
         RateColumn[] counts = layout.Ages.Length == 0 ? CountsAcross(table, layout) : CountsDown(table, layout);

@@ -8,8 +8,6 @@ internal sealed class Subgroups
 
     private const double Rounding = 0.01;
 
-    // Three small made-up groups can add up by chance at an age or two.
-    private const int AgesThatProveATotal = 3;
 
     private readonly TableReader table;
     private readonly Dictionary<int, bool> traits;
@@ -126,10 +124,9 @@ internal sealed class Subgroups
         IGrouping<string, PyramidRow> largest = levels.MaxBy(level =>
             (level.Sum(row => row.Count), ClassLabel.IsTotal(level.Key))
         )!;
-        ILookup<ClassLabel, PyramidRow> ages = rows.ToLookup(row => row.Age);
         bool isNamed = ClassLabel.IsTotal(largest.Key);
-        bool isSum = EqualsTheRest(ages, row => Level(row, column) == largest.Key);
-        bool isProved = isSum && levels.Length > 2 && (ages.Count >= AgesThatProveATotal || !isAdded);
+        bool isSum = EqualsTheRest(rows.GroupBy(row => row.Age), row => Level(row, column) == largest.Key);
+        bool isProved = isSum && levels.Length > 2;
         string name = table.Columns.NameOf(column);
         if (isNamed && isSum && !isTrait)
             Remove(rows, row => Level(row, column) == largest.Key);

@@ -67,16 +67,27 @@ internal sealed partial class RateLayout
             );
         if (axis is null && hasAxis && Caption(Cohorts()) is { } cohorts)
             throw table.Fault($"it says '{cohorts}', so its years may be years of birth. {AxisCure}.");
-        table.Log.Axis = axis ?? TableAxis.Period;
+        Axis = axis ?? TableAxis.Period;
+        HasTitleOfProbabilities = Caption(Probabilities()) is not null && Caption(Rates()) is null;
         if (hasAxis)
             table.Log.Axes.Add(
-                $"{table.Log.Axis}s {(layout.Year is { } year ? $"down '{table.Columns.NameOf(year)}'" : "across")}"
+                $"{Axis}s {(layout.Year is { } year ? $"down '{table.Columns.NameOf(year)}'" : "across")}"
             );
     }
 
     public RateColumn[] Figures { get; }
 
     public bool HasYearsAcross { get; }
+
+    public TableAxis Axis { get; }
+
+    public bool HasTitleOfProbabilities { get; }
+
+    [GeneratedRegex(@"probabilit|wahrscheinlichkeit|\bn?q[_(]?x\b", RegexOptions.IgnoreCase)]
+    private static partial Regex Probabilities();
+
+    [GeneratedRegex(@"\b(rates?|hazards?|n?m[_(]?x)\b", RegexOptions.IgnoreCase)]
+    private static partial Regex Rates();
 
     [GeneratedRegex(
         @"cohort|kohorte|generation|birth[\W_]*year|years?[\W_]*of[\W_]*birth|(?<![\w-])(yob|born)\b|geburtsjahr|jahrgang|de naissance",

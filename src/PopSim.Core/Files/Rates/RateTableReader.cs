@@ -22,9 +22,10 @@ internal static class RateTableReader
         );
         if (cells.Count == 0)
             throw new DataFileException(path, "it has no rates. Check the file, and the options that choose rows.");
-        cells.AddRange(AbsentRows.Of(cells, table.Log.Axis));
+        cells.AddRange(AbsentRows.Of(cells, layout.Axis));
         RateColumn[] columns = [.. layout.Figures.Intersect(cells.Select(cell => cell.Column))];
-        return (WithEnds(cells, ages), new RateColumns(columns, withNumbers, path), table.Report());
+        var found = new RateColumns(columns, withNumbers, path, layout.Axis, layout.HasTitleOfProbabilities);
+        return (WithEnds(cells, ages), found, table.Report());
     }
 
     private static List<RateCell> CellsOf(TableReader table, AgeLayout ages, RateLayout layout)
@@ -49,7 +50,7 @@ internal static class RateTableReader
                 )
             );
         }
-        years.Finish($"{table.Log.Axis}s");
+        years.Finish($"{layout.Axis}s");
         ClassLabel? code = ages.Labels.Code;
         foreach (int line in cells.Where(cell => cell.Age.Label == code).Select(cell => cell.Line).Distinct())
             table.Log.Skip("coded ages", line);

@@ -112,7 +112,7 @@ internal sealed class CellValues(TableReader table)
         Get(column) switch
         {
             { Kind: CellKind.Date } cell => cell.Date,
-            var cell => CalendarYears.Parse(cell.ToString(), table.Settings.Calendar ?? DateOrder.YearFirst),
+            var cell => WrittenDates.Parse(cell.ToString(), table.Settings.Calendar ?? DateOrder.YearFirst),
         };
 
     public DateTime Date(int column) =>

@@ -72,17 +72,20 @@ internal sealed partial class ClassLabels(TableReader table)
     {
         double[] widths = [.. ages.Zip(ages.Skip(1), (lower, upper) => upper.From - lower.From)];
         (double step, int even) = widths.CountBy(width => width).DefaultIfEmpty().MaxBy(width => width.Value);
-        if (step <= 0 || even < 0.75 * widths.Length || widths.Length < (step == 1 ? 4 : 8))
-            return;
+        bool isEven = step > 0 && even >= 0.75 * widths.Length && widths.Length >= (step == 1 ? 4 : 8);
+
+        // A count by single years has no row where there is nobody. True classes beside such years have round edges.
+        bool mayBeSparse = table.Kind == TableKind.Pyramid && widths.Count(width => width == 1) >= 3;
         for (int i = 0; i < widths.Length; i++)
         {
             bool isAmongEven = i > 0 && widths[i - 1] == step && widths.ElementAtOrDefault(i + 1) == step;
-            bool isWide = (isAmongEven && widths[i] >= 2 * step) || (step == 1 && widths[i] == 2);
-            if (isWide && double.IsNaN(ages[i].Last))
+            bool isLost = isEven && ((isAmongEven && widths[i] >= 2 * step) || (step == 1 && widths[i] == 2));
+            bool isOdd = mayBeSparse && widths[i] > 1 && (ages[i].From % 5 != 0 || widths[i] % 5 != 0);
+            if ((isLost || isOdd) && double.IsNaN(ages[i].Last))
                 throw new DataFileException(
                     table.Path,
                     Say(
-                        $"it has no age {ages[i].From + step}, though its other classes are even. Add it or, if the class is wider, "
+                        $"it has no age {ages[i].From + (isLost ? step : 1)}, though other classes are that narrow. Add it or, if the class is wider, "
                     )
                         + $"say so with ReadOptions.relabel \"{TextOf(ages[i])}\" \"{ages[i] with { Last = ages[i + 1].From - 1 }}\"."
                 );

@@ -50,10 +50,11 @@ internal sealed class ColumnFinder(string path, ColumnName[] header, ReadSetting
     /// <summary>For a field of the traits, which needs its column even where the life's own id, say, leaves it out.</summary>
     public int OfField(string name) => IsLeftOut(name) ? Named(name) : Required(name);
 
-    /// <summary>The column that an option calls by its name in the file.</summary>
+    /// <summary>The column that an option calls by its name in the file, or by the one that another option gave it.</summary>
     public int Named(string name)
     {
-        int column = Single(Matches(name))!.Value;
+        string inFile = ColumnName.Find(header, name) is [] ? settings.NameGiven(name) ?? name : name;
+        int column = Single(Matches(inFile))!.Value;
         Used.Add(column);
         return column;
     }

@@ -9,8 +9,6 @@ internal sealed class ReadLog(string path)
 
     public List<string> Axes { get; } = [];
 
-    public TableAxis Axis { get; set; }
-
     public List<string> Labels { get; } = [];
 
     public List<string> Notes { get; } = [];

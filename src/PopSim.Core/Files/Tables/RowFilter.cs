@@ -42,7 +42,7 @@ internal sealed class RowFilter(int column, string value, bool isFlag = false)
             CellKind.Whole when Math.Abs(cell.Number) > 9e15 => cell.ToString() == value,
             CellKind.Whole or CellKind.Number => number?.Equals(cell.Number) == true,
             CellKind.Date => cell.Date
-                == (date ??= CalendarYears.Parse(value, table.Settings.Calendar ?? DateOrder.YearFirst)),
+                == (date ??= WrittenDates.Parse(value, table.Settings.Calendar ?? DateOrder.YearFirst)),
             _ => MatchesText(cell.Text, table.Values.IsOwnFile ? value : value.AsSpan().Trim()),
         };
         opensWithLabel ??= !cell.IsBlank;

@@ -18,7 +18,7 @@ internal sealed class RowScreen(TableReader table)
 
     public static bool IsFigure(string text) =>
         ".,".Any(mark => Numerals.Parse(Numerals.WithoutFlag(text), mark) is not (null or double.NaN))
-        || CalendarYears.CouldBeDate(text);
+        || WrittenDates.CouldBeDate(text);
 
     public bool IsBlankOrComment(RowSource row)
     {

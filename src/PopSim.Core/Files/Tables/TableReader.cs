@@ -140,7 +140,6 @@ internal sealed class TableReader : IDisposable
             HeaderLine = Header.Line,
             Header = [.. Header.Names],
             Axes = [.. Log.Axes],
-            Axis = Log.Axis,
             Labels = [.. Log.Labels],
             ColumnsUsed = [.. Columns.Used.Select(Columns.NameOf)],
             ColumnsSkipped = [.. Columns.Unused.Select(Columns.NameOf)],

@@ -69,9 +69,9 @@ internal sealed class YearsColumn
 
     private static bool LooksCompact(double number) =>
         number is >= 1800_01_01 and <= 2200_12_31
-        && CalendarYears.Parse(Say($"{number}"), DateOrder.YearFirst) is not null;
+        && WrittenDates.Parse(Say($"{number}"), DateOrder.YearFirst) is not null;
 
-    private bool IsWrittenDate() => values.TryNumber(column) is null && CalendarYears.CouldBeDate(values.Text(column));
+    private bool IsWrittenDate() => values.TryNumber(column) is null && WrittenDates.CouldBeDate(values.Text(column));
 
     private double Number() =>
         values.TryNumber(column) is { } number && !double.IsNaN(number)

@@ -1,9 +1,7 @@
-using System.Runtime.InteropServices;
-
 namespace PopSim;
 
 /// <summary>Settles what only all the rows of a table of lives can: its date, and the births and entries that it leaves unsaid.</summary>
-internal sealed class LifeDates(LifeLayout layout, List<LifeRow> rows, Func<int, string, Exception> fault)
+internal sealed class LifeDates(LifeLayout layout, LifeRowList rows, Func<int, string, Exception> fault)
 {
     public const double FirstYear = 1500;
     public const double LastYear = 2200;
@@ -16,8 +14,8 @@ internal sealed class LifeDates(LifeLayout layout, List<LifeRow> rows, Func<int,
     public bool AreOnCalendar { get; } =
         layout.HasBirthdays
         || (
-            rows.Exists(row => row.Birth > 0)
-            && rows.TrueForAll(row => row.Birth is 0 or (>= FirstYear and <= LastYear))
+            rows.Any(row => row.Birth > 0)
+            && rows.All(row => row.Birth is 0 or (>= FirstYear and <= LastYear))
         );
 
     /// <summary>The latest end or birth, or 0 if that is later.</summary>
@@ -29,12 +27,12 @@ internal sealed class LifeDates(LifeLayout layout, List<LifeRow> rows, Func<int,
     /// <summary>Fills in the rows, and gives the population's date.</summary>
     public double Settle()
     {
-        if (given is null && Latest > 0 && rows.Find(row => !row.End.HasCome) is { Line: > 0 } living)
+        if (given is null && Latest > 0 && rows.FirstOrDefault(row => !row.End.HasCome) is { Line: > 0 } living)
             throw Fault(
                 living,
                 "the life has not ended, but nothing says up to when it was followed. Give the population's date with ReadOptions.date."
             );
-        if (rows.Count > 1 && !layout.IsStudy && rows.TrueForAll(row => row.End.Date is 0 or 1))
+        if (rows.Count > 1 && !layout.IsStudy && rows.All(row => row.End.Date is 0 or 1))
             throw Fault(
                 rows[0],
                 $"every date of death is 0 or 1, as if it were a flag. Name the dates with ReadOptions.column \"death\" name. {StatusWords.Cure}."
@@ -45,11 +43,12 @@ internal sealed class LifeDates(LifeLayout layout, List<LifeRow> rows, Func<int,
 
         // Under follow-up without dates of entry, the date given is that of everyone's entry.
         double date = layout.IsStudy && !layout.HasEntries ? Math.Max(Latest, given ?? 0) : given ?? Latest;
-        bool areSurvivors = !rows.Exists(row => row.End.HasCome);
-        bool startsAtZero = layout.HasSpells && rows.Exists(row => row.Entry < FirstYear);
+        bool areSurvivors = !rows.Any(row => row.End.HasCome);
+        bool startsAtZero = layout.HasSpells && rows.Any(row => row.Entry < FirstYear);
         double origin = rows.Aggregate(0.0, (earliest, row) => double.MinNumber(earliest, row.Entry));
-        foreach (ref LifeRow row in CollectionsMarshal.AsSpan(rows))
+        for (int position = 0; position < rows.Count; position++)
         {
+            ref LifeRow row = ref rows[position];
             if (double.IsNaN(row.Birth))
                 row.Birth = startsAtZero ? origin : row.Entry;
             if (Unlikely(row, date) is { } problem)
@@ -63,18 +62,18 @@ internal sealed class LifeDates(LifeLayout layout, List<LifeRow> rows, Func<int,
     }
 
     private static bool IsCode(double age) =>
-        age is 777 or 888 or (>= 997 and <= 999) or 7777 or 8888 or (>= 9997 and <= 9999) or 99_999;
+        age is 777 or 888 or (>= 997 and <= 999) or 7777 or 8888 or (>= 9997 and <= 9999) or 99_999 or (>= 1900 and <= 2100);
 
     // Trees are old, and so are flies in hours, so a code is an age that also stands far from the rest.
     private void RequireNoCodeForAge()
     {
         double AgeIn(LifeRow row) => Math.Floor(Ages.At(row.Birth, layout.IsStudy ? row.Entry : given ?? 0));
         double oldest = rows.Select(AgeIn).Where(age => !IsCode(age)).DefaultIfEmpty().Max();
-        if (rows.Find(row => IsCode(AgeIn(row)) && AgeIn(row) > 2 * oldest) is { Line: > 0 } coded)
+        if (rows.FirstOrDefault(row => IsCode(AgeIn(row)) && AgeIn(row) > 2 * oldest) is { Line: > 0 } coded)
             throw Fault(
                 coded,
                 Say(
-                    $"the age {AgeIn(coded)} looks like a code for one that is unknown. Correct it, leave its rows out with ReadOptions.whereNot or, if it is true, give dates of birth."
+                    $"the age {AgeIn(coded)} looks like a year, or a code for one that is unknown. Correct it, leave its rows out with ReadOptions.whereNot or, if it is true, give dates of birth."
                 )
             );
     }
@@ -133,8 +132,9 @@ internal sealed class LifeDates(LifeLayout layout, List<LifeRow> rows, Func<int,
             lives[row.Id] = (row.Entry < first.Entry ? row : first, Math.Max(lastStart, row.Entry));
         }
         bool couldBeDays = layout.HasAges && !layout.HasUnit;
-        foreach (ref LifeRow row in CollectionsMarshal.AsSpan(rows))
+        for (int position = 0; position < rows.Count; position++)
         {
+            ref LifeRow row = ref rows[position];
             (LifeRow first, double lastStart) = lives[row.Id];
             double firstAge = first.Entry - first.Birth;
             bool repeatsAge = Math.Abs(row.Entry - row.Birth - firstAge) < 1e-6;

@@ -23,6 +23,9 @@ internal sealed record LifeLayout
 {
     public double? Date { get; init; }
 
+    /// <summary>Whether the lives have ids, or the options say that they are numbered by row.</summary>
+    public bool HasIds { get; init; }
+
     public bool HasBirths { get; init; }
 
     /// <summary>Whether the births are days of the calendar, and not numbers.</summary>

@@ -5,7 +5,7 @@ internal static class LifeRows
 {
     /// <summary><paramref name="fault"/> gives the error for a problem on a line.</summary>
     public static Population<T> Gather<T>(
-        List<LifeRow> rows,
+        LifeRowList rows,
         List<T> traits,
         LifeLayout layout,
         double date,
@@ -31,7 +31,7 @@ internal static class LifeRows
         }
         bool isClosed =
             layout.HasStatus
-            && rows.TrueForAll(row => row.End.HasCome)
+            && rows.All(row => row.End.HasCome)
             && population.Lives().Any(life => life.Departed);
         return new Population<T>(population.History, population.Provenance with { IsClosedStudy = isClosed });
     }

@@ -14,7 +14,7 @@ internal sealed class ReferenceNumbers
     }
 
     /// <summary>Replaces the stand-ins, and gives the references by id.</summary>
-    public Dictionary<int, string> Settle(List<LifeRow> rows)
+    public Dictionary<int, string> Settle(LifeRowList rows)
     {
         if (ids.Count == 0)
             return [];

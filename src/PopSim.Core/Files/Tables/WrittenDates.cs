@@ -2,8 +2,8 @@ using System.Globalization;
 
 namespace PopSim;
 
-/// <summary>Calendar dates as years. Every year is laid out as a leap year, so that anniversaries are whole years apart.</summary>
-public static class CalendarYears
+/// <summary>Calendar dates as people write them.</summary>
+internal static class WrittenDates
 {
     private static readonly string[] Times =
     [
@@ -43,14 +43,8 @@ public static class CalendarYears
         ordered => [.. from time in Times from date in Clear.Concat(ordered) select date + time]
     );
 
-    /// <summary>
-    /// 1 January 2020 is 2020.0, and 2 July of any year is half way through it. Someone born on 29 February is a year
-    /// older from the end of the 28th.
-    /// </summary>
-    public static double FromDate(DateTime date) => CalendarDays.ToYears(date);
-
     /// <summary>The date and time as written, whatever offset from UTC follows them.</summary>
-    internal static DateTime? Parse(ReadOnlySpan<char> text, DateOrder order) =>
+    public static DateTime? Parse(ReadOnlySpan<char> text, DateOrder order) =>
         DateTimeOffset.TryParseExact(
             text,
             Formats[(int)order],
@@ -61,7 +55,7 @@ public static class CalendarYears
             ? date.DateTime
             : null;
 
-    internal static bool CouldBeDate(ReadOnlySpan<char> text) =>
+    public static bool CouldBeDate(ReadOnlySpan<char> text) =>
         text.Length is >= 8 and <= 50
         && (Parse(text, DateOrder.DayFirst) ?? Parse(text, DateOrder.MonthFirst)) is not null;
 }
