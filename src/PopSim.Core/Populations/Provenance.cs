@@ -71,7 +71,7 @@ internal sealed record Provenance(double Date)
             .At(Date)
             .Any(action =>
                 action.Name == name && action.Key == key && (id is null || (action.FirstId <= id && id < action.EndId))
-            ) || RefuseIfFiringLost(name);
+            ) || (key >= 0 && RefuseIfFiringLost(name)); // Format 1 had no exact dates, whose key is negative.
 
     /// <summary>For an action that is due at this date and not on record as fired. False where the record is whole.</summary>
     public bool RefuseIfFiringLost(string name) =>

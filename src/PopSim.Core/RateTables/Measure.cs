@@ -22,7 +22,8 @@ internal readonly partial record struct Measure(Quantity Quantity, bool IsCertai
 {
     public static Measure Of(string name)
     {
-        Measure[] words = [.. Words().Matches(Subscript().Replace(name, "x")).Select(word => OfWord(word.Value))];
+        string spaced = BesideSymbol().Replace(Subscript().Replace(name, "x"), " ");
+        Measure[] words = [.. Words().Matches(spaced).Select(word => OfWord(word.Value))];
         Measure main = words.OrderBy(word => (!word.IsCertain, word.Quantity)).FirstOrDefault(OfWord(""));
 
         // In "qx m", the m is for male.
@@ -51,6 +52,10 @@ internal readonly partial record struct Measure(Quantity Quantity, bool IsCertai
 
     [GeneratedRegex(@"\p{L}\d+|(n?\p{Lu})?\p{Ll}+|\p{Lu}+|\p{Lo}+|\d+(?![\p{L}\d])")]
     private static partial Regex Words();
+
+    // In qxm and maleqx the symbol is a word of its own, but in nqx the n is part of it.
+    [GeneratedRegex(@"(?<=\p{L})(?<!(?<!\p{L})n)(?=[qm]x)|(?<=[qm]x)(?=\p{L})", RegexOptions.IgnoreCase)]
+    private static partial Regex BesideSymbol();
 
     // q(x), q_x and q(x,n) are all qx.
     [GeneratedRegex(@"(?<=(?<!\p{L})n?\p{L})[_(]x(?!\p{L})")]

@@ -107,10 +107,7 @@ internal sealed class TableHazard
             column.Across is null || name == column.Measure.Text
                 ? $"rename it with ReadOptions.column \"{usual}\" \"{name}\""
                 : $"ask for the column \"{usual}\"";
-        throw new DataFileException(
-            Path,
-            $"'{name}' is {problem}; or, if it is misnamed, {cure}."
-        );
+        throw new DataFileException(Path, $"'{name}' is {problem}; or, if it is misnamed, {cure}.");
     }
 
     /// <summary>One age's cells, with their durations in the place of ages.</summary>

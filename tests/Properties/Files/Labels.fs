@@ -22,7 +22,8 @@ let private units =
       }
 
       test "a total is not added in at a single age" {
-          let total choices = reading "region,age,count\nN,0,100\nS,0,200\nUK,0,302" (totalWith (ReadOptions.addUp "region" :: choices))
+          let total choices =
+              reading "region,age,count\nN,0,100\nS,0,200\nUK,0,302" (totalWith (ReadOptions.addUp "region" :: choices))
           refused [ "'UK'"; "whereNot" ] (fun () -> total [])
           equal 300.0 (total [ ReadOptions.whereNot "region" "UK" ])
       }

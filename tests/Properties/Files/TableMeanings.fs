@@ -29,11 +29,21 @@ let private closing =
               equal 0.01 (at 110.0 (table ages))
       }
 
+      test "a probability is known by its symbol within a name" {
+          for name in [ "qxm"; "QXF"; "maleqx"; "womenqx" ] do
+              refused [ "hazardFromProbabilities" ] (fun () ->
+                  rates $"age,{name}\n0,0.5\n1,0.3" |> RateTable.hazard name)
+      }
+
       test "a title can say that the figures are probabilities" {
           let text = "Probability of dying\nage,male\n0,0.5\n1,0.3"
           refused [ "hazardFromProbabilities" ] (fun () -> rates text |> RateTable.hazard "male")
           close 1e-12 0.5 (rates text |> RateTable.hazardFromProbabilities "male" |> q 0.5)
-          equal 0.5 (reading text (ratesWith [ ReadOptions.column "mx" "male" ]) |> RateTable.hazard "mx" |> Hazard.at 0.5)
+          equal
+              0.5
+              (reading text (ratesWith [ ReadOptions.column "mx" "male" ])
+               |> RateTable.hazard "mx"
+               |> Hazard.at 0.5)
 
           let wide = rates "Probability of dying\nage,2020,2021\n0,0.5,0.4\n1,0.3,0.2" |> RateTable.forYear 2020
           refused [ "ask for the column \"mx\"" ] (fun () -> RateTable.hazard "male" wide)

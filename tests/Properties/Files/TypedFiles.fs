@@ -95,7 +95,7 @@ let tests =
                   let status = ReadOptions.status "state" [ "killed"; "died" ]
                   let york = livesWith<unit> [ status; ReadOptions.where "town" "York" ] path
                   equal [ false; false ] [ for life in york -> life.Departed ]
-                  equal 2 (livesWith<unit> [ ReadOptions.where "town" "York " ] path).Count
+                  equal 2 (livesWith<unit> [ status; ReadOptions.where "town" "York " ] path).Count
                   refused [ "status is missing" ] (fun () -> livesWith<unit> [ status ] path))
           }
 

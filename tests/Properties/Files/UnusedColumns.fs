@@ -66,6 +66,7 @@ let tests =
               for exit in [ ""; "2020" ] do
                   doubted "x7" "'out'" [ dated ] $"birth,entry,death,x7 / 1950,2000,2020,{exit} / 1950,2000,,2015"
 
+              doubted "x7" "'out'" [ dated ] "birth,entry,death,x7 / 1950,2000,,2020 / 1950,2000,,"
               let cured = read [ dated ] "birth,entry,death,out / 1950,2000,2020,no / 1950,2000,2015,yes"
               equal (1, 0) (deaths cured, cured.Alive)
           }
@@ -77,7 +78,8 @@ let tests =
                   doubted name $"status \"{name}\"" [] text
                   equal 1 (deaths (read [ ReadOptions.status name [ dead ] ] text))
 
-              for ends, dead, other, living in [ "death", "died", "moved", "active"; "end", "D", "W", ""; "end", "ja", "nein", "nein" ] do
+              for ends, dead, other, living in
+                  [ "death", "died", "moved", "active"; "end", "D", "W", ""; "end", "ja", "nein", "nein" ] do
                   let text = $"birth,{ends},x7 / 1950,2020,{dead} / 1960,2021,{other} / 1961,,{living} / 1962,,{living}"
                   let choices = [ dated; ReadOptions.column "death" ends ]
                   doubted "x7" "status" choices text
@@ -102,9 +104,14 @@ let tests =
               equal 1.0 (bodies.WeightOf 0)
           }
 
-          test "a year among the ages is refused" {
+          test "a year among the ages is refused, and so is one of two digits among the births" {
               refused [ "line 3"; "1985"; "a year" ] (fun () -> read [] "age / 40 / 1985")
               equal [ 1985.0 ] (birthsOf (read [ dated ] "birth / 1985"))
+
+              for birth in [ 85; -40 ] do
+                  refused [ "line 3"; "four digits" ] (fun () -> read [ dated ] $"birth / 1950 / {birth}")
+
+              equal 2 (read [ dated ] "birth,death / 1950, / 85,160").Count
           }
 
           test "a study is not read without ages while a column could give them" {

@@ -37,6 +37,13 @@ internal static class LifeFileReader
             table.Log.Note($"Ids such as '{Brief(references.First().Value)}' were kept as references");
         if (layout is { HasBirths: true, HasEntries: false } && !rows.Any(row => row.End.HasCome))
             table.Log.Note(Say($"No life has an end, so all enter at the population's date, {population.Date}"));
-        return new Population<T>(population.History, population.Provenance with { References = references, PossibleIds = unused.PossibleIds });
+        return new Population<T>(
+            population.History,
+            population.Provenance with
+            {
+                References = references,
+                PossibleIds = unused.PossibleIds,
+            }
+        );
     }
 }

@@ -55,7 +55,9 @@ internal sealed partial class UnusedColumn(double earliest, double date, bool is
         }
         bool isText = cell.Kind == CellKind.Text;
         if (HasFewValues)
-            (row.End.HasCome ? OfEnded : OfLiving).GetAlternateLookup<ReadOnlySpan<char>>().Add(isText ? cell.Text : cell.ToString());
+            (row.End.HasCome ? OfEnded : OfLiving)
+                .GetAlternateLookup<ReadOnlySpan<char>>()
+                .Add(isText ? cell.Text : cell.ToString());
 
         // A word such as "alive" may stand for no date, and so may 0000-00-00.
         bool isNoDate = isText ? !cell.Text.ContainsAnyInRange('1', '9') : cell.Kind == CellKind.Truth;
@@ -92,7 +94,11 @@ internal sealed partial class UnusedColumn(double earliest, double date, bool is
             : text.Length > 50 ? null
             : WrittenDates.Parse(text, DateOrder.DayFirst) ?? WrittenDates.Parse(text, DateOrder.MonthFirst);
         looksDated = true;
-        if (day?.Date is { } first && (first <= new DateTime(1900, 1, 1) || first == DateTime.UnixEpoch) && first.Year < row.Birth)
+        if (
+            day?.Date is { } first
+            && (first <= new DateTime(1900, 1, 1) || first == DateTime.UnixEpoch)
+            && first.Year < row.Birth
+        )
             return; // Programs write their first day for no date.
         if (day is not null && !isUndated)
             Place(CalendarYears.FromDate(day.Value), row, misfitsIfLater: false);

@@ -7,12 +7,7 @@ namespace PopSim;
 /// Dates and words such as "dead" show by themselves what they could be. A weight looks like a salary, an age at death
 /// like years of service and most flags like any other, so there the name has to agree too.
 /// </remarks>
-internal sealed partial class UnusedColumns(
-    TableReader table,
-    LifeLayout lives,
-    bool tellsDepartures,
-    LifeRowList rows
-)
+internal sealed partial class UnusedColumns(TableReader table, LifeLayout lives, bool tellsDepartures, LifeRowList rows)
 {
     private readonly int ended = rows.Count(row => row.End.HasCome);
 
@@ -109,7 +104,7 @@ internal sealed partial class UnusedColumns(
             return null;
         if (column.CouldDate && lacksEnds)
             return $"no column gives the ends of the lives, and its dates could. Name it with {asEnds}{(lacksEntries ? $", or as the entries with {asEntries}" : "")}";
-        if (column.CouldEndTheRest && ended > 0 && !tellsDepartures)
+        if (column.CouldEndTheRest && !tellsDepartures && (ended > 0 || (lives.Ends is not null && !lacksEntries)))
             return "its dates could be those at which the others left. Put deaths and exits in one column, with a column 'out' that is true for exits";
         if (column.CouldDate && lacksEntries)
             return $"no column gives the entries of the lives, and its dates could. Name it with {asEntries}";
@@ -145,7 +140,9 @@ internal sealed partial class UnusedColumns(
         bool isFlag = values.All(value => value is "2" || Spellings.Truth(value) is not null);
         bool livingAgree = column.HasFewValues && ofLiving.Count < Math.Min(2, rows.Count - ended);
         bool couldCensor =
-            (allEnded ? isFlag : livingAgree) && lives.Ends is { } ends && !Regex.IsMatch(Names.Plain(ends), "death|died|dod");
+            (allEnded ? isFlag : livingAgree)
+            && lives.Ends is { } ends
+            && !Regex.IsMatch(Names.Plain(ends), "death|died|dod");
         if (!endsTheLiving && (tellsDepartures || !(sparesTheDead || (saysMore && (isNamedSo || couldCensor)))))
             return null;
         string cure = $"say which mean death with ReadOptions.status \"{name}\"";

@@ -8,7 +8,6 @@ internal sealed class Subgroups
 
     private const double Rounding = 0.01;
 
-
     private readonly TableReader table;
     private readonly Dictionary<int, bool> traits;
     private readonly int[] columns;

@@ -10,7 +10,13 @@ internal readonly record struct RateClass(ClassLabel Label, double To = double.N
 internal sealed record RateColumn(int Index, ColumnName Name, ClassLabel? Across, ColumnName Measure);
 
 /// <summary>The columns of figures in a table of rates, those of them that hold a number, and what the table says of them all.</summary>
-internal sealed record RateColumns(RateColumn[] All, HashSet<RateColumn> WithNumbers, string Path, TableAxis Axis = TableAxis.Period, bool HasTitleOfProbabilities = false);
+internal sealed record RateColumns(
+    RateColumn[] All,
+    HashSet<RateColumn> WithNumbers,
+    string Path,
+    TableAxis Axis = TableAxis.Period,
+    bool HasTitleOfProbabilities = false
+);
 
 /// <summary>One cell of a table of rates. A missing value is NaN; one that is no number keeps its problem until it is needed.</summary>
 internal readonly record struct RateCell(

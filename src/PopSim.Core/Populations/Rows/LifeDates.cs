@@ -13,10 +13,7 @@ internal sealed class LifeDates(LifeLayout layout, LifeRowList rows, Func<int, s
     /// <summary>Whether the births are years of the calendar, but for any 0 that stands for none.</summary>
     public bool AreOnCalendar { get; } =
         layout.HasBirthdays
-        || (
-            rows.Any(row => row.Birth > 0)
-            && rows.All(row => row.Birth is 0 or (>= FirstYear and <= LastYear))
-        );
+        || (rows.Any(row => row.Birth > 0) && rows.All(row => row.Birth is 0 or (>= FirstYear and <= LastYear)));
 
     /// <summary>The latest end or birth, or 0 if that is later.</summary>
     public double Latest { get; } =
@@ -62,7 +59,15 @@ internal sealed class LifeDates(LifeLayout layout, LifeRowList rows, Func<int, s
     }
 
     private static bool IsCode(double age) =>
-        age is 777 or 888 or (>= 997 and <= 999) or 7777 or 8888 or (>= 9997 and <= 9999) or 99_999 or (>= 1900 and <= 2100);
+        age
+            is 777
+                or 888
+                or (>= 997 and <= 999)
+                or 7777
+                or 8888
+                or (>= 9997 and <= 9999)
+                or 99_999
+                or (>= 1900 and <= 2100);
 
     // Trees are old, and so are flies in hours, so a code is an age that also stands far from the rest.
     private void RequireNoCodeForAge()
@@ -101,6 +106,16 @@ internal sealed class LifeDates(LifeLayout layout, LifeRowList rows, Func<int, s
         )
             return Say(
                 $"the life enters aged {row.Entry - row.Birth:F0}. Give its true date of entry, and the population's date with ReadOptions.date."
+            );
+        if (
+            !AreOnCalendar
+            && layout.HasBirths
+            && row.Birth < 100
+            && age > FirstYear
+            && date is >= FirstYear and <= LastYear
+        )
+            return Say(
+                $"the life is born in the year {Math.Floor(row.Birth)}, and reaches the age of {age:F0}. Give years of four digits, a date on the scale of the births or, if it is true, ages."
             );
         if (!AreOnCalendar)
             return null;

@@ -30,9 +30,7 @@ internal static class LifeRows
             population = population.WithWeights(life => weights[life.Id]);
         }
         bool isClosed =
-            layout.HasStatus
-            && rows.All(row => row.End.HasCome)
-            && population.Lives().Any(life => life.Departed);
+            layout.HasStatus && rows.All(row => row.End.HasCome) && population.Lives().Any(life => life.Departed);
         return new Population<T>(population.History, population.Provenance with { IsClosedStudy = isClosed });
     }
 
