@@ -1,9 +1,18 @@
 namespace PopSim;
 
 /// <summary>Straight lines between knots of age, flat outside them.</summary>
-internal sealed class LinearCurve(double[] knots, double[] levels) : Curve(Clocks.Age)
+internal sealed class LinearCurve : Curve
 {
-    private readonly Edges edges = new(knots);
+    private readonly double[] knots;
+    private readonly double[] levels;
+    private readonly Edges edges;
+
+    public LinearCurve(double[] knots, double[] levels)
+        : base(Clocks.Age)
+    {
+        (this.knots, this.levels, edges) = (knots, levels, new Edges(knots));
+        Coverage = Coverage.Whole.WithAge(knots[^1]);
+    }
 
     public override double At(in Parameters parameters, in Origins origins, double time) =>
         Level(edges.Rank(origins.Age, time), time - origins.Age);

@@ -14,7 +14,7 @@ internal sealed class MovedCurve : Curve
         (this.inner, this.replaced, this.source, this.offset) = (inner, replaced, source, offset);
         Coverage = (replaced, source) switch
         {
-            (Clocks.Age, Clocks.Age) => inner.Coverage.Shifted(offset),
+            (Clocks.Age, Clocks.Age) => inner.Coverage.Shifted(offset).WithAge(offset),
             (Clocks.Age, Clocks.Duration) => inner.Coverage.OffAge,
             (Clocks.Time, Clocks.Age) => inner.Coverage.Dated,
             _ => Coverage.Nowhere,
@@ -27,6 +27,8 @@ internal sealed class MovedCurve : Curve
 
     public override Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading)
     {
+        if ((replaced, source) == (Clocks.Age, Clocks.Age) && reading.OfAge(origins, offset, from) is { } misdated)
+            return misdated;
         Origins moved = Move(origins);
         Reading within = (replaced, source) switch
         {

@@ -17,7 +17,7 @@ internal sealed class PiecesCurve : Curve
         edges = new(starts);
         pieces = [reachesBack ? hazards[0] : Hazard.Zero, .. hazards];
         IsStepped = Array.TrueForAll(hazards, hazard => hazard.IsStepped);
-        Coverage = clock == Clocks.Time ? Coverage.Dated : CoverageByAge();
+        Coverage = clock == Clocks.Time ? Coverage.Dated : CoverageByAge().WithAge(starts[^1]);
     }
 
     public override bool IsStepped { get; }
@@ -25,7 +25,8 @@ internal sealed class PiecesCurve : Curve
     public override Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading)
     {
         double origin = origins.Of(clock);
-        if ((clock == Clocks.Time || reading.AgeIsDate) && reading.OfEdges(origin, edges, from) is { } misdated)
+        Gap? misdated = clock == Clocks.Time ? reading.OfEdges(origin, edges, from) : reading.OfAges(origins, edges, from);
+        if (misdated is not null)
             return misdated;
 
         // Nothing was said about ages before the first piece, so a table there still lacks them.

@@ -15,7 +15,7 @@ internal class StepCurve : Curve
         : base(Clocks.Age)
     {
         this.table = table;
-        Coverage = table?.Coverage ?? Coverage.Whole;
+        Coverage = (table?.Coverage ?? Coverage.Whole).WithAge(from[^1]);
         edges = new Edges(from);
         steps = new(from.Length + 1);
         double[] sums = new double[from.Length];

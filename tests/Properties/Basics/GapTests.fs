@@ -248,7 +248,25 @@ let private dates =
 
           refuses<ArgumentException, _> [ "time 0" ] (fun () ->
               (Contingency.lifeAt 2025.0 65.0 fromZero[0]).Survival 10.0)
-          close 1e-12 (exp -0.2) ((Contingency.lifeAt 2025.0 65.0 from2025[1]).Survival 10.0)) ]
+          close 1e-12 (exp -0.2) ((Contingency.lifeAt 2025.0 65.0 from2025[1]).Survival 10.0))
+
+      onEach everyEngine "a trend that was not put over time is refused" (fun engine rng ->
+          let years = [ 2020.0, 1.0; 2030.0, 0.5 ]
+          let level = Hazard.constant 0.02
+
+          for curve, inTenYears in
+              [ Hazard.step years, 10.0
+                Hazard.linear years, 7.5
+                Hazard.piecesByAge [ for year, factor in years -> year, Hazard.constant factor ], 10.0
+                Hazard.gompertz 1.0 -0.1 |> Hazard.shift 2020.0, 10.0 * (1.0 - exp -1.0) ] do
+              let lives hazard = Population.initAt 2020.0 5 (fun _ -> 70.0, true) |> runOn engine rng 2021.0 (dying hazard)
+              let survival hazard = (Contingency.lifeAt 2020.0 70.0 hazard).Survival 10.0
+              refuses<ModelException, _> [ "reads age"; "overTime" ] (fun () -> lives (level * curve))
+              refuses<ArgumentException, _> [ "reads age"; "overTime" ] (fun () -> survival (level * curve))
+              lives (level * Hazard.overTime curve) |> ignore
+              close 1e-9 (exp (-0.02 * inTenYears)) (survival (level * Hazard.overTime curve))
+
+          equal 1.0 ((Contingency.lifeAt 2020.0 70.0 (Hazard.onAnyDate (Hazard.step years))).Survival 10.0)) ]
 
 [<Tests>]
 let tests = testList "Gaps" (ages @ dates)

@@ -23,6 +23,9 @@ internal readonly record struct Coverage(double FirstAge, double EndAge, Dating 
     public Coverage WithLastDate(double date) =>
         Era.DatingOf(date) == Dating.FromZero ? this with { Doubted = Doubted | Dating.InYears } : this;
 
+    /// <summary>The same for a curve that changes at this age, or is shifted to it.</summary>
+    public Coverage WithAge(double age) => this with { Doubted = Doubted | (Era.DatingOf(age) & Dating.InYears) };
+
     public Coverage And(in Coverage other) =>
         new(Math.Max(FirstAge, other.FirstAge), Math.Min(EndAge, other.EndAge), Doubted | other.Doubted);
 

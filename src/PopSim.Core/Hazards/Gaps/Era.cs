@@ -49,6 +49,15 @@ internal readonly record struct Era(double Outset, double End)
             )
             : null;
 
+    /// <summary>The gap of a curve of age that has a calendar year in it, for a life that is nowhere near so old.</summary>
+    public Gap? TakenForAge(double year, double age) =>
+        IsYear(year) && IsYear(Outset) && IsNearZero(age)
+            ? Gap.Always(
+                Say($"The hazard has the year {year:G8} in a curve that reads age. Give that curve alone to ")
+                    + "Hazard.overTime, or use Hazard.piecesByPeriod; or, if such an age is meant, add |> Hazard.onAnyDate."
+            )
+            : null;
+
     private static bool IsYear(double date) => date is >= FirstYear and <= LastYear;
 
     private static bool IsNearZero(double date) => Math.Abs(date) < NearZero;

@@ -34,7 +34,11 @@ internal readonly record struct Reading(Use Use, Era Era)
 
     /// <summary>The same for edges of age, which are dates only if the curve is read on the calendar.</summary>
     public Gap? OfAges(in Origins origins, in Edges edges, double from) =>
-        AgeIsDate ? OfEdges(origins.Age, edges, from) : null;
+        AgeIsDate ? OfEdges(origins.Age, edges, from) : OfAge(origins, edges[edges.Count - 1], from);
+
+    /// <summary>The gap of a curve that changes at an age, or is shifted to one, which was surely meant as a year.</summary>
+    public Gap? OfAge(in Origins origins, double age, double from) =>
+        AgeIsDate ? null : Era.TakenForAge(age, from - origins.Age);
 
     /// <summary>The same for a date from which a curve starts. Each life may have a day of its own, up to the era's end.</summary>
     public Gap? OfDate(double date, double from) => (this with { Use = Use.Other }).OfRange(date, date, from);
