@@ -59,11 +59,11 @@ public sealed partial class Population<T>
 
     /// <summary>
     /// Folds the blocks into a few partial results, in parallel. The parts do not depend on the number of threads,
-    /// so neither does the rounding of their sum.
+    /// so neither does the rounding of their sum. A result that is dear to make should ask for more lives in each.
     /// </summary>
-    internal TPart[] InParts<TPart>(Func<TPart> create, Action<LifeBlock<T>, TPart> fold)
+    internal TPart[] InParts<TPart>(Func<TPart> create, Action<LifeBlock<T>, TPart> fold, long fewestLives = 0)
     {
-        var parts = new TPart[Math.Clamp(Count / LifeBlock<T>.Capacity, 1, 16)];
+        var parts = new TPart[Math.Clamp(Count / Math.Max(fewestLives, LifeBlock<T>.Capacity), 1, 16)];
         Workers.Run(parts.Length, Provenance.Threads, (_, index) =>
         {
             TPart part = parts[index] = create();

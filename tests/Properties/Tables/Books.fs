@@ -16,6 +16,7 @@ let private books =
           for ages, times in
               [ [ 0.0 .. 5.0 ], [ 0.0 .. 5.0 ]
                 [ 1.0; 1.5; 3.0 ], [ 1.0; 2.5; 7.0 ]
+                [ 0.0; 1.0; 2.5; 4.0 ], [ 0.5..0.125..4.5 ]
                 [ 0.5; infinity ], [ -1.0; 0.5; 5.0; 6.0 ] ] do
               let byPeriod = Lexis.byPeriodAndGroup ages times id people
               let byCohort = Lexis.byCohortAndGroup ages [ -3.0 .. 4.0 ] id people
@@ -33,6 +34,27 @@ let private books =
                   equal (sum (fun life -> joins life && not life.Parent.HasValue)) b.Entries
                   let closes = min b.TimeTo 5.0
                   equal (sum (fun life -> life.Entry < closes && life.End >= closes && aged closes life)) b.Closing)
+
+      seeded "narrow columns hold each life's own time, and none where nobody lived" (fun rng ->
+          let lives =
+              [ for i in 0..59 ->
+                    let birth, entry = float (i % 4) / -4.0, (if i % 2 = 0 then rng.Uniform(0.0, 1.0) else 0.25)
+                    Life(birth, (), Entry = entry, End = (if i % 3 = 0 then 2.5 else rng.Uniform(1.0, 3.0))) ]
+          let weightOf id = 0.1 + float id / 7.0
+          let people = Population.ofLivesAt 5.0 lives |> Population.withWeights (fun life -> weightOf life.Id)
+          let ages = [ 0.0; 1.0; 2.0; infinity ]
+
+          for times in [ [ 0.0..0.0625..4.0 ]; [ 0.5..0.0625..1.75 ]; [ 0.0..0.125..1.5 ] @ [ infinity ] ] do
+              for count, origin in [ Lexis.byPeriod, (fun _ -> 0.0); Lexis.byDuration, fun (life: Life<unit>) -> life.Entry ] do
+                  let exposure = (count ages times people).Exposure()
+
+                  for struct (row, column, actual) in exposure.EnumerateIndexed() do
+                      let timeOf (life: Life<unit>) =
+                          let from = List.max [ life.Entry; life.Birth + ages[row]; origin life + times[column] ]
+                          let until = List.min [ life.End; life.Birth + ages[row + 1]; origin life + times[column + 1] ]
+                          weightOf life.Id * max 0.0 (until - from)
+                      let truth = Seq.sumBy timeOf (Population.lives people)
+                      if truth = 0.0 then equal 0.0 actual else close 1e-10 truth actual)
 
       seeded "the first to enter an empty population is an entry, also after a filter" (fun rng ->
           let run = runOn Engine.Lifelines rng 1.0 society Population.empty

@@ -12,6 +12,9 @@ internal sealed class LexisCounter<T, TGroup>(
     // A cell's stays, flows and events, and their copies in the sum.
     private const int BytesPerCell = 300;
 
+    // Each part of the population has a table of its own, which pays only with so many lives to each cell.
+    private const long LivesPerCell = 4;
+
     private readonly LexisGrid grid = new(
         Sizes.Classes(ageEdges, "age edges"),
         Sizes.Classes(timeEdges, $"{LexisGrid.EdgeName(kind)} edges"),
@@ -36,7 +39,7 @@ internal sealed class LexisCounter<T, TGroup>(
         population.RequireLivesFrom(earliest);
         if (groupOf is not null || kind == LexisColumns.Duration)
             population.RequireTraitsAt(earliest);
-        Part[] parts = population.InParts(() => new Part(), CountBlock);
+        Part[] parts = population.InParts(() => new Part(), CountBlock, LivesPerCell * grid.Cells);
         bool hasAllChanges = earliest > population.Provenance.TraitsKnownFrom;
         string[] unknown = hasAllChanges ? [] : population.Provenance.UnrecordedChanges;
         return new LexisTables<TGroup>(

@@ -12,7 +12,10 @@ internal sealed class LexisWalk(LexisGrid grid, bool isWeighted)
     private const int ByAge = 0;
     private const int ByPeriod = 1;
     private const int Within = 2;
-    private const int Ways = 3;
+
+    // Whole columns are crossed at one stroke, and booked here as the steps of a running total along the row.
+    private const int Across = 3;
+    private const int Ways = 4;
 
     private readonly LexisCounts counts = new(grid);
 
@@ -75,7 +78,12 @@ internal sealed class LexisWalk(LexisGrid grid, bool isWeighted)
             if (unknown.Contains(label.Name))
                 counts.Changes[code] = Columns.Filled(double.NaN, grid.Cells);
         }
-        counts.SquaredExposure = isWeighted ? new double[grid.Cells] : null;
+        AddWholeColumns(stays);
+        if (isWeighted)
+        {
+            AddWholeColumns(squaredStays);
+            counts.SquaredExposure = new double[grid.Cells];
+        }
         for (int cell = 0; cell < grid.Cells; cell++)
         {
             counts.Exposure[cell] = TimeIn(stays, cell);
@@ -85,6 +93,21 @@ internal sealed class LexisWalk(LexisGrid grid, bool isWeighted)
             counts.Flow(LexisFlow.LastSeen)[cell] = stays[(Ways * cell) + Within][1];
         }
         return counts;
+    }
+
+    private void AddWholeColumns(Unchecked<Vector128<double>> sums)
+    {
+        var rows = new RunningTotal[grid.Rows];
+        for (int column = 0, place = 0; column < grid.Columns; column++)
+        {
+            double width = grid.Times[column + 1] - grid.Times[column];
+            for (int row = 0; row < rows.Length; row++, place += Ways)
+            {
+                double people = rows[row].Next(sums[place + Across]);
+                if (people != 0)
+                    sums[place + ByPeriod] += Vector128.Create(people * width, people);
+            }
+        }
     }
 
     private static double TimeIn(Unchecked<Vector128<double>> sums, int cell) =>
@@ -131,6 +154,19 @@ internal sealed class LexisWalk(LexisGrid grid, bool isWeighted)
                 place += column;
                 from = newYear;
                 newYear = origin + times[time];
+                if (newYear < birthday && newYear <= to)
+                {
+                    int reached = grid.Times.Rank(origin, double.MinNative(birthday, to));
+                    reached -= origin + times[reached - 1] == birthday ? 1 : 0;
+                    sums[place + Across] += RunningTotal.StepOf(weight);
+                    if (reached == times.Length)
+                        return -1;
+                    place += (reached - time) * column;
+                    sums[place + Across] -= RunningTotal.StepOf(weight);
+                    time = reached;
+                    from = origin + times[time - 1];
+                    newYear = origin + times[time];
+                }
             }
         }
         sums[place + Within] += Vector128.Create(weight * (to - from), goesOn ? weight : 0);
