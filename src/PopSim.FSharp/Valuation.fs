@@ -79,6 +79,27 @@ module Valuation =
         : LifeValues<'T> =
         Valuation.ByLife(population, date, discount, payments)
 
+    let private named (lists: seq<string * Payment<'T> list>) : seq<struct (string * seq<Payment<'T>>)> =
+        lists |> Seq.map (fun (name, payments) -> struct (name, Seq.ofList payments))
+
+    /// Values several named lists of payments, such as costs and QALYs, in one pass. Each is as by at.
+    let byName
+        (date: float)
+        (discount: Discount)
+        (lists: seq<string * Payment<'T> list>)
+        (population: Population<'T>)
+        : Map<string, Valuation> =
+        Map [ for entry in Valuation.ByName(population, date, discount, named lists) -> entry.Key, entry.Value ]
+
+    /// As byName, with the value of each life.
+    let byNameAndLife
+        (date: float)
+        (discount: Discount)
+        (lists: seq<string * Payment<'T> list>)
+        (population: Population<'T>)
+        : Map<string, LifeValues<'T>> =
+        Map [ for entry in Valuation.ByNameAndLife(population, date, discount, named lists) -> entry.Key, entry.Value ]
+
 /// Expected annuities and insurances straight from hazards, for one life or several independent ones.
 [<RequireQualifiedAccess>]
 module Contingency =

@@ -120,6 +120,34 @@ let private schedules =
                   equal (30.0, 30) (valued.PresentValue, valued.Years.Count)
       }
 
+      seeded "years since entry are whole on each anniversary, however the amount counts them" (fun rng ->
+          let people = Population.ofLivesAt 20.0 (List.init 200 (fun _ -> Life(-40.0, (), Entry = rng.Uniform(0.0, 5.0))))
+
+          for isDue, truth in
+              [ (fun (i: Individual<unit>) -> i.Time - i.Entry < 10.0), 10.0
+                (fun i -> i.Time < i.Entry + 10.0), 10.0
+                (fun i -> i.Time - i.Entry <= 10.0), 11.0
+                (fun i -> i.Time <= i.Entry + 10.0), 11.0
+                (fun i -> i.Time - i.Entry = 10.0), 1.0 ] do
+              let payment = Payment.onAnniversaries 1 _.Entry (fun i -> if isDue i then 1.0 else 0.0)
+              equal (200.0 * truth) (Valuation.at 0.0 free [ Payment.until 20.0 payment ] people).PresentValue)
+
+      test "an amount that rounding decides is refused" {
+          let start = 2025.2
+          let valued payment =
+              Population.ofLivesAt (start + 40.0) [ Life(1960.0, (), Entry = start) ]
+              |> Valuation.at start interest [ Payment.until (start + 40.0) payment ]
+              |> _.PresentValue
+
+          for schedule in [ Payment.yearly; Payment.onAnniversaries 1 _.Entry ] do
+              refuses<System.ArgumentException, _> [ "Rounding"; "Payment.indexed" ] (fun () ->
+                  valued (schedule (fun i -> 1.04 ** floor (i.Time - start))))
+              let rising amount = valued (schedule amount |> Payment.indexed 0.04)
+              close 1e-12 40.0 (rising one)
+              close 1e-12 30.0 (rising (fun i -> if i.Time < start + 30.0 then 1.0 else 0.0))
+              close 1e-12 465.0 (rising (fun i -> max 0.0 (30.0 - (i.Time - start))))
+      }
+
       test "a discount may jump, and may start at zero" {
           let between from until = Discount.ofFunction (fun term -> if from <= term && term < until then 1.0 else 0.0)
           close
@@ -221,6 +249,13 @@ let private expected =
                 Hazard.constant 0.01 + Hazard.exactly 7.25 ] do
               let life = Contingency.lastSurvivor (Contingency.life 0.0 hazard) (constant 0.5)
               close 1e-7 (1.0 - force * Contingency.annuity interest life) (Contingency.insurance interest life)
+      }
+
+      test "an insurance pays on the day of a pulse in a function" {
+          let day = 1.0 / 365.0
+          let pulse = Hazard.ofFunction 365.0 (fun age -> if 3.3 <= age && age < 3.3 + day then 365.0 else 0.0)
+          let truth = 1.04 ** -3.3 * 365.0 / (365.0 + force) * (1.0 - exp (-1.0 - force * day))
+          close 1e-7 truth (Contingency.life 0.0 pulse |> Contingency.forTerm 10.0 |> Contingency.insurance interest)
       }
 
       test "a life is refused on dates that its hazard does not count in" {

@@ -153,6 +153,40 @@ let private shortRuns =
 
           close 1e-9 (100.0 * 1.03 ** -45.0) (valueOf (Payment.on "retirement" one) (livesOf rng 50.0 scheme young)))
 
+      seeded "a payment that waits on an event which nobody has had is refused, whoever else was paid" (fun rng ->
+          let ifRetired isRetired = if isRetired then 1.0 else 0.0
+          let pension = Payment.inState ifRetired
+          let scheme leaving =
+              model {
+                  maxAge 70.0
+                  retiring
+                  departure "lapse" { rateBy (fun isRetired -> Hazard.constant (if isRetired then 0.0 else leaving)) }
+              }
+          let young = Population.init 1000 (fun _ -> 20.0, false)
+          let withPensioners = Population.init 100 (fun i -> if i < 50 then 69.0, true else 20.0, false)
+          isCutShort pension (livesOf rng 35.0 (scheme 0.1) young)
+
+          for payment in [ pension; Payment.onDeath (fun i -> ifRetired i.Traits) ] do
+              isCutShort payment (livesOf rng 30.0 (scheme 0.0) withPensioners)
+
+          let certain years = (1.0 - 1.03 ** -years) / log 1.03
+          let whole = livesOf rng 50.0 (scheme 0.0) withPensioners
+          close 1e-10 (50.0 * (certain 1.0 + certain 50.0 - certain 45.0)) (valueOf pension whole)
+
+          // Cover that the survivors have had, and that has ended, waits on nothing.
+          let term = paidIf (fun i -> i.Time < 10.0)
+          close 1e-12 (1000.0 * (1.0 - 1.03 ** -10.0) * 1.03 / 0.03) (valueOf (Payment.yearly term) (livesOf rng 10.0 (scheme 0.0) young))
+          equal 0.0 (valueOf (Payment.onDeath term) (livesOf rng 10.0 (scheme 0.0) young)))
+
+      test "one date of one life is found beyond the record" {
+          let until date = Population.ofLivesAt date (List.replicate 2000 (Life(-30.0, (), Entry = 0.0)))
+          let endowment (i: Individual<unit>) = if i.Id = 3 && i.Time = 30.0 then 1.0 else 0.0
+
+          for payment in [ Payment.yearly endowment; Payment.every 12 endowment; Payment.onAnniversaries 4 _.Birth endowment ] do
+              isCutShort payment (until 20.0)
+              close 1e-12 (1.03 ** -30.0) (valueOf payment (until 31.0))
+      }
+
       seeded "those who have yet to join or be born count too" (fun rng ->
           let visits until =
               model {
@@ -236,6 +270,10 @@ let private openings =
                             Valuation.at date free [ Payment.until (date + 1.0) lumpSum ] people ]
                   equal [ 2.0; 1.0; 1.0; 0.0 ] (List.map (fun (year: Valuation) -> year.PresentValue) years)
                   equal [ 0; 1; 1; 1 ] [ for year in years -> year.Warnings.Count ])
+
+      seeded "a term of no length pays the events of its date" (fun rng ->
+          let people = Population.init 3 (fun _ -> 65.0, false) |> livesOf rng 1.0 (model { retiring })
+          equal 3.0 (valueOf (Payment.until 0.0 lumpSum) (people.At 0.0)))
 
       seeded "an action on the first date of a run is paid for" (fun rng ->
           let intake =

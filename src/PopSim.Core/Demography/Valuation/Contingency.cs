@@ -10,12 +10,14 @@ public sealed class Contingency
     private const double LongestTerm = 1e5;
     private const double Rounding = 1e-11; // Terms this close are one, as 2/12 and 65 - (65 - 2/12) are.
 
-    private readonly Func<double, bool, (double Surviving, double Density)> law; // At a term, or just before it.
+    private const int KeptYears = 256;
+
+    private readonly Func<double, bool, double> law; // The chance of lasting: at a term, or just before it.
     private readonly Func<double, double> nextBreak;
     private readonly double term;
 
     private Contingency(
-        Func<double, bool, (double, double)> law,
+        Func<double, bool, double> law,
         Func<double, double> nextBreak,
         double term = double.PositiveInfinity
     )
@@ -32,19 +34,25 @@ public sealed class Contingency
         var life = new LifeReach(hazard, origins, 0);
         double certain = life.CertainEnd;
         Gap? ahead = life.GapOn(0, double.PositiveInfinity);
-        (double, double) Law(double time, bool isJustBefore)
+
+        // A function is slow to integrate, so no whole year is integrated twice.
+        double[] byYear = [0, .. Enumerable.Repeat(double.NaN, KeptYears)];
+        double Integral(double time)
+        {
+            int year = (int)Math.Min(time, KeptYears);
+            if (double.IsNaN(byYear[year]))
+                byYear[year] = Integral(year - 1) + hazard.Integral(origins, year - 1, year);
+            return byYear[year] + (time > year ? hazard.Integral(origins, year, time) : 0);
+        }
+        double Law(double time, bool isJustBefore)
         {
             // A term may end before the gap, so it is refused only when it is read.
             if (ahead is { } gap && time > gap.Date)
             {
-                LifeReach.RequireUnreached(gap, Law(gap.From, true).Item1);
-                return (0, 0);
+                LifeReach.RequireUnreached(gap, Law(gap.From, true));
+                return 0;
             }
-            double surviving =
-                time > certain + (isJustBefore ? Rounding : -Rounding)
-                    ? 0
-                    : Math.Exp(-hazard.Integral(origins, 0, time));
-            return (surviving, surviving == 0 ? 0 : surviving * hazard.At(origins, time));
+            return time > certain + (isJustBefore ? Rounding : -Rounding) ? 0 : Math.Exp(-Integral(time));
         }
         return new Contingency(Law, time =>
             time < certain ? Math.Min(certain, hazard.NextBreak(origins, time)) : double.PositiveInfinity
@@ -53,25 +61,18 @@ public sealed class Contingency
 
     /// <summary>It lasts until the first death.</summary>
     public static Contingency Joint(Contingency first, Contingency second) =>
-        Pair(first, second, (one, two) =>
-            (one.Surviving * two.Surviving, (one.Density * two.Surviving) + (one.Surviving * two.Density))
-        );
+        Pair(first, second, (one, two) => one * two);
 
     /// <summary>It lasts until the last death.</summary>
     public static Contingency LastSurvivor(Contingency first, Contingency second) =>
-        Pair(first, second, (one, two) =>
-            (
-                one.Surviving + (two.Surviving * (1 - one.Surviving)),
-                (one.Density * (1 - two.Surviving)) + ((1 - one.Surviving) * two.Density)
-            )
-        );
+        Pair(first, second, (one, two) => one + (two * (1 - one)));
 
     /// <summary>The same, with nothing paid for any time after so many years.</summary>
     public Contingency ForTerm(double years) =>
         new(law, nextBreak, Math.Min(term, Require.NonNegative(years, "The term")));
 
     /// <summary>The chance that it lasts beyond so many years.</summary>
-    public double Survival(double years) => law(Require.NonNegative(years, "The term"), false).Surviving;
+    public double Survival(double years) => law(Require.NonNegative(years, "The term"), false);
 
     /// <summary>The value of 1 a year, paid continuously while it lasts.</summary>
     public double Annuity(Discount discount) =>
@@ -90,23 +91,10 @@ public sealed class Contingency
     /// <summary>The value of 1 paid at the moment that it ends.</summary>
     public double Insurance(Discount discount) => 1 - Survival(0) + SumOverStretches(discount, (from, to) =>
         {
-            // Integrating only the change of the discount leaves no pole or spike of the hazard for quadrature to miss.
-            double opening = discount.At(from);
-            double Correction(double sign) =>
-                Quadrature.Integrate(
-                    time =>
-                        sign * (discount.At(time) - opening) is > 0 and var change
-                            ? change * law(time, false).Density
-                            : 0,
-                    from,
-                    to,
-                    1e-7
-                );
-            double before = law(to, true).Surviving;
-            return (opening * (Survival(from) - before))
-                + Correction(1)
-                - Correction(-1)
-                + (discount.At(to) * (before - Survival(to)));
+            var opening = new EndValue.Point(from, discount.At(from), Survival(from));
+            var closing = new EndValue.Point(to, discount.At(to), law(to, true));
+            EndValue.Point At(double time) => new(time, discount.At(time), Survival(time));
+            return EndValue.Between(opening, closing, At) + (closing.Factor * (closing.Surviving - Survival(to)));
         });
 
     /// <summary>The chance of lasting its first year, or its term if that is shorter.</summary>
@@ -116,7 +104,7 @@ public sealed class Contingency
     private static Contingency Pair(
         Contingency first,
         Contingency second,
-        Func<(double Surviving, double Density), (double Surviving, double Density), (double, double)> combine
+        Func<double, double, double> combine
     ) =>
         double.IsFinite(Math.Min(first.term, second.term))
             ? throw new ArgumentException(
@@ -154,7 +142,7 @@ public sealed class Contingency
         while (!HasRunOff(from, discount, sum))
         {
             double to = Math.Min(Math.Min(term, from + 1 + (from / 50)), nextBreak(from));
-            while (law(to, true).Surviving < Survival(from) / 4 && to - from > 1e-9)
+            while (law(to, true) < Survival(from) / 4 && to - from > 1e-9)
                 to = (from + to) / 2;
             sum += valueOf(from, to);
             from = to;
@@ -169,7 +157,7 @@ public sealed class Contingency
         for (double number = 0; !HasRunOff(number / timesAYear, discount, sum / timesAYear); number++)
         {
             double time = (isInArrears ? number + 1 : number) / timesAYear;
-            sum += time <= term + Rounding ? discount.At(time) * law(time, isInArrears).Surviving : 0;
+            sum += time <= term + Rounding ? discount.At(time) * law(time, isInArrears) : 0;
         }
         return sum / timesAYear;
     }

@@ -25,7 +25,6 @@ internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edge
     private const int MostShortWindows = 3;
 
     private double phase;
-    private bool isLevel;
     private bool mayHaveVaried;
     private double yearsPaid;
     private double shortestWindow = double.PositiveInfinity;
@@ -40,13 +39,28 @@ internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edge
         Array.Exists(parts, part => part.mayHaveVaried)
         && (parts.Sum(part => part.yearsPaid) < AmpleYears || parts.Min(part => part.shortestWindow) < Month);
 
-    // Stretch by stretch between birthdays and year ends, where amounts most often jump.
-    public void Pay(in Individual<T> individual, double from, double to)
+    /// <summary>Books the part of a life that lies between two dates.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void Pay(LifeBlock<T> block, int row, double firstDate, double lastDate)
     {
-        if (from >= to)
-            return;
-        isLevel = payment.IsLevelFor(individual.At((from + to) / 2));
-        mayHaveVaried |= !isLevel;
+        foreach (SpellRecord<T> spell in block.SpellsOf(row))
+        {
+            double from = double.MaxNative(spell.From, firstDate);
+            double to = double.MinNative(spell.To, lastDate);
+            double level = from < to ? payment.LevelIn(block, row, spell, (from + to) / 2) : 0;
+            if (double.IsNaN(level))
+                PayVarying(block.During(row, spell), from, to);
+            else if (level != 0)
+                ledger.BookLevel(from, to, level);
+            yearsPaid += Math.Abs(level) > 0 ? to - from : 0;
+        }
+    }
+
+    // Stretch by stretch between birthdays and year ends, where amounts most often jump.
+    [MethodImpl(NoInlining)]
+    private void PayVarying(in Individual<T> individual, double from, double to)
+    {
+        mayHaveVaried = true;
         phase = ReadingPhase.Of(individual.Id);
         lastJump = (double.NegativeInfinity, 0);
         double age = Math.Floor(Ages.At(individual.Birth, from)) + 1;
@@ -85,7 +99,7 @@ internal sealed class ContinuousPayer<T>(Payment<T> payment, Ledger ledger, Edge
         {
             double bend = 0.75 * (first + last - early - late);
             var parabola = new Parabola(((early + late) / 2) - (bend / 3), (last - first) / 2, bend);
-            cut = isLevel ? double.NaN : FirstDateOff(parabola, individual, middle, half, tolerance);
+            cut = FirstDateOff(parabola, individual, middle, half, tolerance);
         }
         if (half > Finest && from < cut && cut < to)
         {

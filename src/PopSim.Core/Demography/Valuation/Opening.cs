@@ -15,7 +15,7 @@ internal sealed class Opening<T>(Population<T> population, double date)
             "event on the valuation date",
             Say(
                 $"An event on the valuation date {date} closes the period before it, so it is in the valuations of that period and not in this one. "
-            ) + "To count it here, value at a slightly earlier date."
+            ) + "To count it here, value its payment on its own at a slightly earlier date."
         );
 
     /// <summary>Whether a life that joined on the date is paid for joining.</summary>

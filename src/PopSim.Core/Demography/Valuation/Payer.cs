@@ -28,7 +28,7 @@ internal sealed class Payer<T>
         this.opening = opening;
         lastDate = Math.Min(population.Date, payment.LastDate);
         double[] index = [.. Enumerable.Range(0, starts.Count + 1).Select(years => payment.IndexAfter(years))];
-        Ledger = new Ledger(starts, discount, index);
+        Ledger = new Ledger(starts, discount, index, lastDate);
         Continuous = new ContinuousPayer<T>(payment, Ledger, starts, readsDaily);
         double count = payment.Kind is PaymentKind.InAdvance or PaymentKind.InArrears
             ? (double)starts.Count * payment.TimesAYear
@@ -48,6 +48,8 @@ internal sealed class Payer<T>
         factors = Columns.Filled(double.NaN, dates.Count);
     }
 
+    public Payment<T> Payment => payment;
+
     public Ledger Ledger { get; }
 
     public ContinuousPayer<T> Continuous { get; }
@@ -55,11 +57,28 @@ internal sealed class Payer<T>
     /// <summary>Whether the named event fell on the valuation date for someone, and was left to the period before.</summary>
     public bool HasLeftOutEvent { get; private set; }
 
-    /// <summary>Books all that one life is paid, and returns its present value for one person.</summary>
-    public double Pay(LifeBlock<T> block, int row)
-    {
-        Ledger.StartLife(population.Provenance.Weights.Of(block.Id(row)));
+    /// <summary>Whether it has been paid to someone whose life has not ended.</summary>
+    public bool HasPaidSurvivor { get; private set; }
 
+    /// <summary>Books all that a block's lives are paid, and adds to the value of each for one person.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void Pay(LifeBlock<T> block, double[]? values)
+    {
+        LifeWeights weights = population.Provenance.Weights;
+        for (int row = 0; row < block.Count; row++)
+        {
+            Ledger.StartLife(weights.Of(block.Id(row)));
+            if (payment.Kind == PaymentKind.Continuous)
+                Continuous.Pay(block, row, starts[0], lastDate);
+            else
+                PayDated(block, row);
+            values?[row] += Ledger.LifeValue;
+            HasPaidSurvivor |= (Ledger.LifeValue != 0) & (block.End(row) == double.PositiveInfinity);
+        }
+    }
+
+    private void PayDated(LifeBlock<T> block, int row)
+    {
         // A date of payment, a birthday and the horizon may be one date but for rounding.
         double rounding = Math.Max(
             Spacing.Rounding(starts[0], population.Date),
@@ -72,9 +91,6 @@ internal sealed class Payer<T>
             double to = Math.Min(spell.To, lastDate);
             switch (payment.Kind)
             {
-                case PaymentKind.Continuous:
-                    Continuous.Pay(individual, from, to);
-                    break;
                 case PaymentKind.InAdvance:
                     PayOnDates(
                         individual,
@@ -106,7 +122,6 @@ internal sealed class Payer<T>
                     break;
             }
         }
-        return Ledger.LifeValue;
     }
 
     private bool IsEndedByIt(in SpellRecord<T> spell)
@@ -142,12 +157,16 @@ internal sealed class Payer<T>
         for (int number = first; number < end; number++)
         {
             double time = double.MaxNative(individual.Time, double.MinNative(dates[number] - early, to));
-            double amount = payment.AmountAt(individual, time);
+            (int year, int period) = Math.DivRem(number, payment.TimesAYear);
+            double amount =
+                dates[number] - starts[0] < year && period == 0 && early == 0
+                    ? Anniversary.Amount(payment, individual, starts[0], year, starts[0])
+                    : payment.AmountAt(individual, time);
             if (amount == 0)
                 continue;
             if (double.IsNaN(factors[number]))
                 factors[number] = Ledger.FactorAt(dates[number]);
-            Ledger.BookDiscounted(number / payment.TimesAYear, amount, factors[number]);
+            Ledger.BookDiscounted(year, amount, factors[number]);
         }
     }
 
@@ -168,8 +187,13 @@ internal sealed class Payer<T>
                 return;
             if (time < individual.Time - rounding)
                 continue;
+            double years = number / payment.TimesAYear;
+            bool hasRounded = double.IsInteger(years) && time - first != years;
             time = Math.Max(time, individual.Time);
-            Ledger.Book(YearOf(time, rounding), time, payment.AmountAt(individual, time));
+            double amount = hasRounded
+                ? Anniversary.Amount(payment, individual, first, years, starts[0])
+                : payment.AmountAt(individual, time);
+            Ledger.Book(YearOf(time, rounding), time, amount);
         }
     }
 }

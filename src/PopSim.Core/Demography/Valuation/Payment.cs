@@ -9,7 +9,7 @@ public static class Payment
     public static Payment<T> InState<T>(Func<T, double> amount)
     {
         Require.Given(amount);
-        return WhileAlive<T>(individual => amount(individual.Traits));
+        return new(individual => amount(individual.Traits), PaymentKind.Continuous) { AmountInState = amount };
     }
 
     /// <summary>Paid continuously while alive, at this amount a year. It may jump, as at the end of a deferred period.</summary>
@@ -101,6 +101,9 @@ public sealed class Payment<T>
 
     internal string? EventName { get; init; }
 
+    /// <summary>The same amount, if it was given as a function of the traits.</summary>
+    internal Func<T, double>? AmountInState { get; init; }
+
     /// <summary>The end of its term.</summary>
     internal double LastDate { get; private set; } = double.PositiveInfinity;
 
@@ -134,7 +137,7 @@ public sealed class Payment<T>
         growth == 1 ? 1 : Require.Finite(Math.Pow(growth, years), "The factor of a payment's indexation");
 
     /// <summary>Whether its amount stays the same through the individual's spell.</summary>
-    internal bool IsLevelFor(in Individual<T> individual) => !individual.HasClockReadBy(amount);
+    internal bool IsLevelFor(in Individual<T> individual) => AmountInState is not null || !individual.HasClockReadBy(amount);
 
     [MethodImpl(AggressiveInlining)]
     internal double AmountAt(in Individual<T> individual, double time)
@@ -142,6 +145,16 @@ public sealed class Payment<T>
         double value = amount(individual.PaidAt(time));
         return double.IsFinite(value) ? value : throw NotFinite(value, individual.At(time));
     }
+
+    /// <summary>The amount through a spell, or NaN if it may vary there.</summary>
+    [MethodImpl(AggressiveInlining)]
+    internal double LevelIn(LifeBlock<T> block, int row, in SpellRecord<T> spell, double time) =>
+        AmountInState?.Invoke(spell.Traits) is { } level && double.IsFinite(level)
+            ? level
+            : LevelFor(block.During(row, spell).At(time));
+
+    private double LevelFor(in Individual<T> individual) =>
+        IsLevelFor(individual) ? AmountAt(individual, individual.Time) : double.NaN;
 
     private static ArgumentException NotFinite(double value, Individual<T> individual) =>
         new(Say($"A payment is {value} at time {individual.Time} for {individual}. Make it finite for everyone."));

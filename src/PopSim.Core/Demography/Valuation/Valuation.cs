@@ -6,8 +6,6 @@ namespace PopSim;
 [HasSavedForm]
 public sealed class Valuation
 {
-    private const double LongestSpan = 1e6;
-
     private readonly SavedValuation figures;
 
     private Valuation(SavedValuation figures)
@@ -57,7 +55,7 @@ public sealed class Valuation
         double date,
         Discount discount,
         params IEnumerable<Payment<T>> payments
-    ) => Value(population, date, discount, [.. payments], byLife: null);
+    ) => new Valuer<T>(population, date, discount).Totals([[.. payments]])[0];
 
     /// <summary>The same with the value of each life, for totals by group and a standard error.</summary>
     public static LifeValues<T> ByLife<T>(
@@ -65,14 +63,23 @@ public sealed class Valuation
         double date,
         Discount discount,
         params IEnumerable<Payment<T>> payments
-    )
-    {
-        Dictionary<LifeBlock<T>, double[]> values = new(ReferenceEqualityComparer.Instance);
-        foreach (LifeBlock<T> block in population.Blocks)
-            values[block] = new double[block.Count];
-        Valuation total = Value(population, date, discount, [.. payments], values);
-        return new LifeValues<T>(population, date, total, Array.ConvertAll(population.Blocks, block => values[block]));
-    }
+    ) => new Valuer<T>(population, date, discount).ByLife([[.. payments]])[0];
+
+    /// <summary>Values several named lists of payments, such as costs and QALYs, in one pass. Each is as by <see cref="At"/>.</summary>
+    public static IReadOnlyDictionary<string, Valuation> ByName<T>(
+        Population<T> population,
+        double date,
+        Discount discount,
+        params IEnumerable<(string Name, IEnumerable<Payment<T>> Payments)> lists
+    ) => Named([.. lists], new Valuer<T>(population, date, discount).Totals);
+
+    /// <summary>The same with the value of each life, as by <see cref="ByLife"/>.</summary>
+    public static IReadOnlyDictionary<string, LifeValues<T>> ByNameAndLife<T>(
+        Population<T> population,
+        double date,
+        Discount discount,
+        params IEnumerable<(string Name, IEnumerable<Payment<T>> Payments)> lists
+    ) => Named([.. lists], new Valuer<T>(population, date, discount).ByLife);
 
     /// <summary>The present value and the span.</summary>
     public override string ToString() => Say($"Present value {PresentValue:N2}, of payments over {Years.Count} years");
@@ -81,100 +88,17 @@ public sealed class Valuation
 
     internal SavedValuation Save() => figures;
 
-    private static Valuation Of(double date, IEnumerable<SavedYear> years, string[] warnings) =>
+    internal static Valuation Of(double date, IEnumerable<SavedYear> years, string[] warnings) =>
         new(new SavedValuation(date, [.. years], warnings.Length == 0 ? null : warnings));
 
-    private static Valuation Value<T>(
-        Population<T> population,
-        double date,
-        Discount discount,
-        Payment<T>[] all,
-        Dictionary<LifeBlock<T>, double[]>? byLife
+    private static Dictionary<string, TValue> Named<T, TValue>(
+        (string Name, IEnumerable<Payment<T>> Payments)[] lists,
+        Func<Payment<T>[][], TValue[]> value
     )
     {
-        population.RequireTraitsAt(date);
-        foreach (Payment<T> payment in all)
-            RequireFits(payment, population, date);
-        double outset = population.Outset.Date;
-        if (Era.DatingOf(date) == Dating.FromZero && Era.DatingOf(outset) == Dating.InYears)
-            throw new ArgumentException(
-                Say(
-                    $"The valuation date is {date}, but the population's record begins in {outset}. Value at a date of that record."
-                )
-            );
-        if (population.Date - date > LongestSpan)
-            throw new ArgumentException("The valuation spans over a million years. Give a later valuation date.");
-        var starts = new Edges([
-            .. Enumerable
-                .InfiniteSequence(0, 1)
-                .Select(year => date + year)
-                .TakeWhile(start => start < population.Date - Spacing.Rounding(date, population.Date)),
-        ]);
-
-        var opening = new Opening<T>(population, date);
-        Payer<T>[] PayersOf(Payment<T> payment) =>
-            Pay(
-                population,
-                readsDaily => new Payer<T>(payment, population, starts, discount, opening, readsDaily),
-                byLife
-            );
-        Payer<T>[][] byPayment = Array.ConvertAll(all, payment => starts.Count == 0 ? [] : PayersOf(payment));
-        IEnumerable<double> paid = byPayment.Select(payers => payers.Sum(payer => payer.Ledger.GrossValue));
-        new Remainder<T>(population, date, discount).RunOffOf([.. all.Zip(paid)]).Report();
-
-        Payer<T>[] parts = [.. byPayment.SelectMany(payers => payers)];
-        IEnumerable<SavedYear> years = Enumerable
-            .Range(0, starts.Count)
-            .Select(year => new SavedYear(
-                starts[year],
-                Math.Min(starts.DateOf(0, year + 1), population.Date),
-                parts.Sum(part => part.Ledger.Amounts[year]),
-                parts.Sum(part => part.Ledger.Values[year])
-            ));
-        Warning? warning = Array.Exists(parts, part => part.HasLeftOutEvent) ? Opening<T>.LeftOut(date) : null;
-        RunDefaults.Warn(warning);
-        return Of(date, years, warning is null ? [] : [warning.Message]);
-    }
-
-    private static void RequireFits<T>(Payment<T> payment, Population<T> population, double date)
-    {
-        if (payment.EventName is { } name)
-            CustomEvent.RequireCountable(population.Provenance.Labels, population.Provenance.CustomEvents, name);
-        if (payment.LastDate < date && payment.LastDate < population.Outset.Date)
-            throw new ArgumentException(
-                Say(
-                    $"A payment's term ends at {payment.LastDate}, before the population's record begins at {population.Outset.Date}. "
-                ) + "Give Payment.until a date, and not a number of years."
-            );
-    }
-
-    private static Payer<T>[] Pay<T>(
-        Population<T> population,
-        Func<bool, Payer<T>> newPayer,
-        Dictionary<LifeBlock<T>, double[]>? byLife
-    )
-    {
-        // Each pass starts from the values of the earlier payments.
-        Dictionary<LifeBlock<T>, double[]>? earlier = byLife?.ToDictionary(
-            own => own.Key,
-            own => own.Value.ToArray(),
-            byLife.Comparer
-        );
-        Payer<T>[] Pass(bool readsDaily) =>
-            population.InParts(
-                () => newPayer(readsDaily),
-                (block, payer) =>
-                {
-                    (double[]? values, double[]? before) = (byLife?[block], earlier?[block]);
-                    for (int row = 0; row < block.Count; row++)
-                    {
-                        double value = payer.Pay(block, row);
-                        values?[row] = before![row] + value;
-                    }
-                }
-            );
-        Payer<T>[] monthly = Pass(readsDaily: false);
-        bool needDaily = ContinuousPayer<T>.NeedDailyReadings(Array.ConvertAll(monthly, payer => payer.Continuous));
-        return needDaily ? Pass(readsDaily: true) : monthly;
+        string[] names = Array.ConvertAll(lists, list => Require.Given(list.Name));
+        if (names.CountBy(name => name).FirstOrDefault(count => count.Value > 1).Key is { } repeated)
+            throw new ArgumentException($"Two lists of payments are named '{repeated}'. Join them, or rename one.");
+        return names.Zip(value(Array.ConvertAll(lists, list => list.Payments.ToArray()))).ToDictionary();
     }
 }

@@ -7,6 +7,7 @@ internal sealed class Experience<T>
 
     private readonly double start;
     private readonly double end;
+    private readonly double binsPerYear;
     private readonly Label[] labels;
     private readonly EventExperience<T>[] byCode;
 
@@ -19,36 +20,29 @@ internal sealed class Experience<T>
         this.start = start;
         end = population.Date;
         labels = population.Provenance.Labels;
-        Recurrence<T> New() => new(start, end);
-        (Exits, Deaths, Departures, Births, Entries) = (New(), New(), New(), New(), New());
+        binsPerYear = end > start ? Bins / (end - start) : 0;
         Events = labels
             .Select(label => label.Name)
             .Distinct()
-            .ToDictionary(name => name, _ => new EventExperience<T>(New()));
+            .ToDictionary(name => name, _ => new EventExperience<T>());
         byCode = Array.ConvertAll(labels, label => Events[label.Name]);
         foreach (LifeBlock<T> block in population.Blocks)
-        {
-            for (int row = 0; row < block.Count; row++)
-            {
-                if (block.End(row) >= start && block.Entry(row) <= end)
-                    AddLife(block, row, population.Outset);
-            }
-        }
+            AddLives(block, population.Outset);
     }
 
     public int Lives { get; private set; }
 
-    public Recurrence<T> Exits { get; }
+    public Recurrence<T> Exits { get; } = new();
 
-    public Recurrence<T> Deaths { get; }
+    public Recurrence<T> Deaths { get; } = new();
 
-    public Recurrence<T> Departures { get; }
+    public Recurrence<T> Departures { get; } = new();
 
     /// <summary>Only those that a run drew, since a list of lives due to join has an end.</summary>
-    public Recurrence<T> Births { get; }
+    public Recurrence<T> Births { get; } = new();
 
     /// <inheritdoc cref="Births"/>
-    public Recurrence<T> Entries { get; }
+    public Recurrence<T> Entries { get; } = new();
 
     public Dictionary<string, EventExperience<T>> Events { get; }
 
@@ -78,49 +72,72 @@ internal sealed class Experience<T>
         return false;
     }
 
-    private void AddLife(LifeBlock<T> block, int row, Outset outset)
+    [MethodImpl(AggressiveOptimization)]
+    private void AddLives(LifeBlock<T> block, Outset outset)
     {
-        Lives++;
-        AddStep(Math.Max(block.Entry(row), start), -1);
-        AddStep(Math.Min(block.End(row), end), 1);
-        EventExperience<T>? cause = null; // Of the change that began the spell.
-        foreach (SpellRecord<T> spell in block.SpellsOf(row))
+        for (int row = 0; row < block.Count; row++)
         {
-            if (spell.To < start)
+            (double entry, double last) = (block.Entry(row), block.End(row));
+            if (last < start || entry > end)
                 continue;
-            Individual<T> individual = block.During(row, spell);
-            if (spell.IsFirst && spell.From >= start && !outset.WasGiven(individual.Id))
-                (block.Parent(row) >= 0 ? Births : Entries).Add(individual);
-            cause?.AddChange(individual, Math.Min(spell.To, end) - spell.From, changesAgain: !spell.IsLast);
-            if (!spell.IsLast)
-                cause = byCode[spell.Label];
-            else if (double.IsFinite(spell.To))
-                AddEnd(individual.At(spell.To), spell.Label);
+            Lives++;
+            AddStep(double.MaxNative(entry, start), -1);
+            int lastBin = AddStep(double.MinNative(last, end), 1);
+            if (entry >= start && !outset.WasGiven(block.Id(row)))
+                AddArrival(block, row);
+            if (!block.ChangesOf(row).IsEmpty)
+                AddChanges(block, row);
+            if (last == double.PositiveInfinity)
+                continue;
+            Individual<T> ended = block.Latest(row, last);
+            ushort code = block.Causes?[row] ?? 0;
+            Exits.Add(ended, lastBin);
+            (labels[code].IsDeparture ? Departures : Deaths).Add(ended, lastBin);
+            byCode[code].AddEnd(ended, lastBin);
         }
     }
 
-    private void AddEnd(in Individual<T> individual, ushort code)
+    private void AddArrival(LifeBlock<T> block, int row)
     {
-        Exits.Add(individual);
-        (labels[code].IsDeparture ? Departures : Deaths).Add(individual);
-        byCode[code].AddEnd(individual);
+        double entry = block.Entry(row);
+        var joined = new Individual<T>(block.TraitsAfter(row, 0), block.Id(row), -1, block.Births[row], entry, entry, entry);
+        (block.Parent(row) >= 0 ? Births : Entries).Add(joined, BinOf(entry));
     }
 
-    private void AddStep(double date, int sign)
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void AddChanges(LifeBlock<T> block, int row)
     {
-        int bin = Recurrence<T>.BinOf(date, start, end);
+        EventExperience<T>? cause = null; // Of the change that began the spell.
+        foreach (SpellRecord<T> spell in block.SpellsOf(row))
+        {
+            double length = double.MinNative(spell.To, end) - spell.From;
+            cause?.AddChange(block.During(row, spell), BinOf(spell.From), length, changesAgain: !spell.IsLast);
+            cause = spell.IsLast || spell.To < start ? null : byCode[spell.Label];
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private int BinOf(double date) =>
+        double.ConvertToIntegerNative<int>(double.MinNative((date - start) * binsPerYear, Bins - 1));
+
+    /// <summary>Returns the date's bin.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private int AddStep(double date, int sign)
+    {
+        int bin = BinOf(date);
         steps[bin] += sign;
         stepTerms[bin] += sign * (date - start);
+        return bin;
     }
 }
 
 /// <summary>The occurrences of one named event, and the spells that it began.</summary>
-internal sealed class EventExperience<T>(Recurrence<T> occurrences)
+internal sealed class EventExperience<T>
 {
     private double timeInSpells;
     private int spellsLeft;
 
-    public Recurrence<T> Occurrences => occurrences;
+    public Recurrence<T> Occurrences { get; } = new();
 
     public bool EndsLives { get; private set; }
 
@@ -131,18 +148,20 @@ internal sealed class EventExperience<T>(Recurrence<T> occurrences)
 
     public bool ChangesTraits { get; private set; }
 
-    public void AddChange(in Individual<T> changed, double spellLength, bool changesAgain)
+    [MethodImpl(AggressiveInlining)]
+    public void AddChange(in Individual<T> changed, int bin, double spellLength, bool changesAgain)
     {
-        occurrences.Add(changed);
+        Occurrences.Add(changed, bin);
         ChangesTraits = true;
         timeInSpells += spellLength;
         spellsLeft += changesAgain ? 1 : 0;
-        LongestSpell = Math.Max(LongestSpell, spellLength);
+        LongestSpell = double.MaxNative(LongestSpell, spellLength);
     }
 
-    public void AddEnd(in Individual<T> ended)
+    [MethodImpl(AggressiveInlining)]
+    public void AddEnd(in Individual<T> ended, int bin)
     {
-        occurrences.Add(ended);
+        Occurrences.Add(ended, bin);
         EndsLives = true;
     }
 }

@@ -12,7 +12,11 @@ internal readonly record struct Prospect<T>(
     double Pace,
     PaymentKind? Joining = null,
     double SpellLength = double.PositiveInfinity
-);
+)
+{
+    /// <summary>Whether it is one of the population's own lives as it stands.</summary>
+    public bool IsSurvivor { get; init; }
+}
 
 /// <summary>
 /// Carries a population on past the end of its record. A population does not know its model, so this goes by its recent
@@ -42,6 +46,9 @@ internal sealed class Outlook<T>
 
     public int Lives => experience.Lives;
 
+    /// <summary>How long a survivor stays, as a share of the span, and 1 at most.</summary>
+    public double ShareOfSpanLeft => Math.Min(1, stay / Span);
+
     /// <summary>The rate at which an event comes about once to a survivor.</summary>
     private double Once => 1 / Math.Min(stay, Span);
 
@@ -51,8 +58,8 @@ internal sealed class Outlook<T>
 
     /// <summary>Whether the payment may be for something that has not happened to anyone, so that no life shows what it would be.</summary>
     public bool MayAwaitEvent(Payment<T> payment) =>
-        payment.IsRegular
-            ? experience.Events.Any(named => named.Value.Occurrences.Count == 0 && named.Key != Model.MaxAgeCause)
+        payment.IsForTheLiving
+            ? experience.Events.Any(named => named.Value.Occurrences.Count == 0 && named.Key != Model.MaxAgeCause && named.Key != payment.EventName)
             : payment.Kind == PaymentKind.Birth && experience.Births.Count == 0;
 
     /// <summary>Those who have changed their traits or joined, standing for those who will; and then the survivors.</summary>
@@ -85,7 +92,7 @@ internal sealed class Outlook<T>
                     survivor.Entry <= population.Date ? null
                     : block.Parent(row) >= 0 ? PaymentKind.Birth
                     : PaymentKind.Entry;
-                yield return new Prospect<T>(survivor, WeightOf(survivor), pace.For(survivor, hasHadIt), joining);
+                yield return new Prospect<T>(survivor, WeightOf(survivor), pace.For(survivor, hasHadIt), joining) { IsSurvivor = true };
             }
         }
     }

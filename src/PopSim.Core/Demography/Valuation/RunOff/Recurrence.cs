@@ -1,7 +1,7 @@
 namespace PopSim;
 
 /// <summary>When one kind of event happened in the span of a valuation, and so how often it is still happening at its end.</summary>
-internal sealed class Recurrence<T>(double start, double end)
+internal sealed class Recurrence<T>
 {
     public const int Bins = 256;
 
@@ -15,6 +15,7 @@ internal sealed class Recurrence<T>(double start, double end)
 
     private readonly int[] counts = new int[Bins];
     private readonly PriorityQueue<Individual<T>, double> latest = new();
+    private double earliestKept = double.NegativeInfinity;
     private int lastId = -1;
 
     public int Count { get; private set; }
@@ -27,21 +28,17 @@ internal sealed class Recurrence<T>(double start, double end)
     /// <summary>Those who had it last, each at that moment.</summary>
     public Individual<T>[] Latest => [.. latest.UnorderedItems.Select(entry => entry.Element)];
 
-    public static int BinOf(double date, double start, double end) =>
-        Math.Clamp((int)(Bins * (date - start) / (end - start)), 0, Bins - 1);
-
     /// <summary>One life's occurrences must come together.</summary>
-    public void Add(in Individual<T> individual)
+    [MethodImpl(AggressiveInlining)]
+    public void Add(in Individual<T> individual, int bin)
     {
         Count++;
-        counts[BinOf(individual.Time, start, end)]++;
+        counts[bin]++;
         Repeats |= individual.Id == lastId;
         lastId = individual.Id;
-        YoungestAge = Math.Min(YoungestAge, individual.Time - individual.Birth);
-        if (latest.Count < LatestKept)
-            latest.Enqueue(individual, individual.Time);
-        else
-            latest.EnqueueDequeue(individual, individual.Time);
+        YoungestAge = double.MinNative(YoungestAge, individual.Time - individual.Birth);
+        if (individual.Time > earliestKept)
+            Keep(individual);
     }
 
     /// <summary>The first bin of the recent past, and the number of occurrences since.</summary>
@@ -65,5 +62,13 @@ internal sealed class Recurrence<T>(double start, double end)
             silence = count > 0 ? 0 : silence + 1;
         }
         return silence > Pauses * longestPause;
+    }
+
+    [MethodImpl(NoInlining)]
+    private void Keep(Individual<T> individual)
+    {
+        latest.Enqueue(individual, individual.Time);
+        if (latest.Count > LatestKept)
+            latest.TryDequeue(out _, out earliestKept);
     }
 }

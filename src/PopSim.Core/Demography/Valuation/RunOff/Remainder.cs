@@ -7,6 +7,9 @@ internal sealed class Remainder<T>(Population<T> population, double date, Discou
     private const int ReadingsInAll = 1 << 12;
     private const int FewestReadings = 8;
 
+    // A payment on dates is read on all of them, or monthly, for this many years ahead or until it is found.
+    private const double SearchedYears = 50;
+
     private const double LongestLife = 200;
     private const double NegligibleSurvival = 1e-12;
 
@@ -15,13 +18,13 @@ internal sealed class Remainder<T>(Population<T> population, double date, Discou
 
     private Outlook<T> Outlook => field ??= new Outlook<T>(population, date);
 
-    /// <summary>Each payment comes with the value of what it has paid, whatever the signs.</summary>
-    public RunOff RunOffOf((Payment<T> Payment, double Paid)[] payments)
+    /// <summary><paramref name="paid"/> is the value of what they have all paid, whatever the signs.</summary>
+    public RunOff RunOffOf((Payment<T> Payment, bool HasPaidSurvivor)[] payments, double paid)
     {
         (PaymentStatus Status, double Left)[] each = Array.ConvertAll(payments, entry =>
             OutlastsRecord(entry.Payment)
-                ? Of(entry.Payment, hasPaid: entry.Paid > 0)
-                : (new PaymentStatus(entry.Payment.IsRegular, entry.Paid > 0, IsStillDue: false), 0)
+                ? Of(entry.Payment, entry.HasPaidSurvivor)
+                : (new PaymentStatus(entry.Payment.IsRegular, entry.HasPaidSurvivor, IsStillDue: false), 0)
         );
         return new RunOff(
             end,
@@ -29,7 +32,7 @@ internal sealed class Remainder<T>(Population<T> population, double date, Discou
             Valued: Array.Exists(payments, entry => OutlastsRecord(entry.Payment)) ? Outlook.Lives : 0,
             population.Alive,
             Array.ConvertAll(each, own => own.Status),
-            Paid: payments.Sum(entry => entry.Paid),
+            Paid: paid,
             Left: each.Sum(own => own.Left)
         );
     }
@@ -54,6 +57,7 @@ internal sealed class Remainder<T>(Population<T> population, double date, Discou
         int mostReadings = Math.Max(FewestReadings, ReadingsInAll / (population.Alive + 1));
         bool goesOn = false;
         double sum = 0;
+        double unpaid = 0;
         int stride = 1; // Failures are slow, so each makes the sample thinner.
         int toSkip = 0;
         foreach (Prospect<T> prospect in Outlook.Prospects(payment))
@@ -65,12 +69,34 @@ internal sealed class Remainder<T>(Population<T> population, double date, Discou
             bool hasFailed = TryRead(() => Add(payment, prospect, readings, ref value)) is null;
             sum += stride * prospect.People * value;
             goesOn |= value > 0;
+            unpaid += prospect.IsSurvivor && value == 0 ? stride : 0;
             toSkip = stride - 1;
             stride += hasFailed ? 1 : 0;
         }
         bool isStillDue = Outlook.MayAwaitEvent(payment);
-        int waiting = isStillDue && !hasPaid ? population.Alive : 0;
+        double waiting = isStillDue ? unpaid * Outlook.ShareOfSpanLeft : 0;
+        hasPaid = hasPaid || (!payment.IsRegular && payment.IsForTheLiving && HasCoveredSurvivor(payment));
         return (new PaymentStatus(payment.IsRegular, hasPaid, isStillDue, goesOn, waiting), sum);
+    }
+
+    /// <summary>Whether a survivor would have been paid, had the event come as one of its spells began or ended.</summary>
+    private bool HasCoveredSurvivor(Payment<T> payment)
+    {
+        foreach (LifeBlock<T> block in population.Blocks)
+        {
+            for (int row = block.NextUnended(0); row < block.Count; row = block.NextUnended(row + 1))
+            {
+                foreach (SpellRecord<T> spell in block.SpellsOf(row))
+                {
+                    Individual<T> survivor = block.During(row, spell);
+                    (double from, double to) = (Math.Max(spell.From, date), Math.Min(spell.To, end));
+                    bool IsCoveredAt(double time) => TryRead(() => payment.AmountAt(survivor, time)) is not 0;
+                    if (from <= to && (IsCoveredAt(from) || IsCoveredAt(to)))
+                        return true;
+                }
+            }
+        }
+        return false;
     }
 
     /// <summary>Adds to the value as it goes, so that what was read before a failure counts.</summary>
@@ -81,35 +107,43 @@ internal sealed class Remainder<T>(Population<T> population, double date, Discou
             return value;
         if (!payment.IsForTheLiving)
             return value += prospect.Joining == payment.Kind ? ValueAt(payment, prospect, individual.Time) : 0;
-        double timesAYear = payment.IsRegular ? Math.Max(1, payment.TimesAYear) : prospect.Pace;
-        double firstDate = payment.FirstDate?.Invoke(individual) ?? date;
+        double timesAYear = payment.IsRegular ? 1 : prospect.Pace;
+        if (timesAYear == 0 || (payment.IsLevelFor(individual) && payment.AmountAt(individual, individual.Time) == 0))
+            return value;
+        double reach = Math.Min(payment.LastDate - individual.Time, LongestLife + (10 * Outlook.Span));
+        if (payment.TimesAYear > 0)
+            return AddOnDates(payment, prospect, reach, ref value);
 
-        // The readings are evenly spaced in the logarithm of the time ahead, out to the last period of the term.
+        // The readings are evenly spaced in the logarithm of the time ahead.
         double scale = Outlook.Span / 16;
-        double period = payment.TimesAYear > 0 ? 1.0 / payment.TimesAYear : 0;
-        double reach = Math.Min(payment.LastDate + period - individual.Time, LongestLife + (10 * Outlook.Span));
         double step = Math.Log(1 + (reach / scale)) / readings;
         double ratio = Math.Exp(step);
         double scaled = scale * Math.Exp(step * ReadingPhase.Of(individual.Id));
-        for (int reading = 0; reading < readings && timesAYear > 0; reading++, scaled *= ratio)
-        {
-            double time = individual.Time + scaled - scale;
-            double due = period > 0 ? DueBy(payment, firstDate, individual.Time, time) : time;
-            if (!double.IsNaN(due))
-                value += timesAYear * scaled * step * ValueAt(payment, prospect, due);
-        }
+        for (int reading = 0; reading < readings; reading++, scaled *= ratio)
+            value += timesAYear * scaled * step * ValueAt(payment, prospect, individual.Time + scaled - scale);
         return value;
     }
 
-    /// <summary>When the amount is read for the last date of payment up to a time. NaN if that date is past, or beyond the term.</summary>
-    private double DueBy(Payment<T> payment, double firstDate, double from, double time)
+    // One date may hold all of a life's value, as for an endowment. Each reading stands for the dates up to the next.
+    private double AddOnDates(Payment<T> payment, in Prospect<T> prospect, double reach, ref double value)
     {
-        double number = Math.Floor((time - firstDate) * payment.TimesAYear);
-        double due = firstDate + (number / payment.TimesAYear);
-        double room = Math.Max(rounding, Spacing.Rounding(due, firstDate));
-        if (payment.Kind == PaymentKind.InArrears)
-            due -= 4 * room;
-        return number >= 0 && due >= from - room && due < payment.LastDate - room ? due : double.NaN;
+        double from = prospect.Individual.Time;
+        double firstDate = payment.FirstDate?.Invoke(prospect.Individual) ?? date;
+        if (!(firstDate <= from + reach))
+            return value;
+        double room = Math.Max(rounding, Spacing.Rounding(from + reach, firstDate));
+        double early = payment.Kind == PaymentKind.InArrears ? 4 * room : 0;
+        double stride = Math.Ceiling(payment.TimesAYear / 12.0);
+        double number = Math.Max(0, Math.Ceiling((from + early - room - firstDate) * payment.TimesAYear));
+        for (; ; number += stride)
+        {
+            double due = firstDate + (number / payment.TimesAYear) - early;
+            if (due >= from + reach - room)
+                return value;
+            double own = ValueAt(payment, prospect, due);
+            stride += own > 0 || due > from + SearchedYears ? 1 : 0;
+            value += own * Math.Min(stride, Math.Ceiling((from + reach - due) * payment.TimesAYear));
+        }
     }
 
     private double ValueAt(Payment<T> payment, in Prospect<T> prospect, double time)

@@ -4,16 +4,16 @@ namespace PopSim;
 
 /// <summary>Where one payment stands at the end of the record.</summary>
 /// <param name="IsRegular">Whether it is paid for being alive.</param>
-/// <param name="HasPaid">Whether anyone has had it.</param>
+/// <param name="HasPaid">Whether any survivor has had it, or has been covered by it.</param>
 /// <param name="IsStillDue">Whether it may wait on an event that has yet to happen.</param>
 /// <param name="GoesOn">Whether anyone like these lives would be paid later.</param>
-/// <param name="Waiting">The survivors of the batches in which it is still due and nobody has had it.</param>
+/// <param name="Waiting">Where it is still due, the survivors who would have no more of it, by the share of a span that they will stay.</param>
 internal sealed record PaymentStatus(
     bool IsRegular,
     bool HasPaid,
     bool IsStillDue,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool GoesOn = false,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] long Waiting = 0
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] double Waiting = 0
 )
 {
     public PaymentStatus Plus(PaymentStatus other) =>
@@ -42,9 +42,6 @@ internal sealed record RunOff(
 )
 {
     private const double Tolerance = 0.001;
-
-    // With fewer survivors than this share, a payment that nobody has had is not taken to lie ahead of them.
-    private const double ManyAlive = 0.05;
 
     private static readonly AsyncLocal<List<RunOff>?> Gathered = new();
 
@@ -98,9 +95,9 @@ internal sealed record RunOff(
     /// <summary>Refuses a valuation of which more than the tolerance may lie beyond the record.</summary>
     public void RequireComplete()
     {
-        // Nobody is waiting for a payment that another batch has seen to its end.
+        // Nobody is waiting for a payment that survivors have had, and that has ended for everyone.
         bool IsAwaited(PaymentStatus payment) =>
-            payment.Waiting > ManyAlive * Valued && Factor > Tolerance && (payment.GoesOn || !payment.HasPaid);
+            payment.Waiting * Factor > Tolerance * Valued && (payment.GoesOn || !payment.HasPaid);
         if (Left <= Tolerance * Paid && !Array.Exists(Payments, IsAwaited))
             return;
         throw new InvalidOperationException(
