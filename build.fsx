@@ -58,7 +58,8 @@ let soak () : unit =
 let checkedLists: string list =
     [ "Range checks"; "Vectors"; "Hazard"; "Population"; "Tables"; "Actuarial" ]
     @ [ "Effects"; "Actions"; "Runs"; "Stepping"; "Legs"; "Keeping" ]
-    @ [ "Survival"; "Chains"; "Interactions"; "Cases"; "Extremes" ]
+    @ [ "Survival"; "Chains"; "Interactions"; "Growth"; "Poisson rates"; "Ages"; "Horizons" ]
+    @ [ "Precision"; "Large scales"; "Tally sums"; "Turnover"; "Random crowds" ]
     @ [ "Caches"; "Reactions"; "Count rules"; "Stays"; "Policies"; "Scopes"; "Scope rules"; "Links" ]
     @ [ "Random models.rules"; "Payments"; "Weights"; "Books"; "Alignment"; "Filters" ]
 

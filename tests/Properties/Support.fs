@@ -20,6 +20,9 @@ let baseSeed = int (setting "POPSIM_SEED" "1")
 let scale = int (setting "POPSIM_SCALE" "1")
 let size (count: int) = count * scale
 
+/// The number of cases of a dear property: a few in every run of the suite, and more in a soak.
+let casesOf (usual: int) (inSoak: int) = if scale > 1 then inSoak else usual
+
 /// The false-alarm rate of every single comparison. The suite makes under 50,000, so a right library fails it
 /// for fewer than one seed in 200.
 let alpha = 1e-7

@@ -120,8 +120,8 @@ let tests =
                   let gaps = unitGaps (fun t -> 4e4 * float scale * integral t) (draw rng (curve (4e4 * float scale)))
                   gaps |> follows 0.0075 (fun gap -> 1.0 - exp -gap)
                   gaps |> meanIs 0.014 1.0
-                  Array.init (size 10_000) (fun _ -> float (draw rng (curve k)).Length)
-                  |> follows 0.03 (poissonLaw (k * integral 5.0))
+                  Array.init (size 4000) (fun _ -> float (draw rng (curve k)).Length)
+                  |> follows 0.047 (poissonLaw (k * integral 5.0))
 
               property
                   $"a {name} point process has Poisson counts, and rescales to a unit one"
@@ -144,6 +144,7 @@ let tests =
                           |> Counts.until 5.0 model
                           |> Counts.method method
                           |> Counts.seed (rng.Next())
+                          |> _.WithAuditShare(Audit.LeastShare)
                           |> Counts.run
                       path.Dates
                       |> Seq.pairwise
@@ -177,10 +178,10 @@ let tests =
               marked |> Array.map (fun (t, mark) -> t * mark) |> follows 0.0105 (fun x -> 1.0 - exp -x))
 
           for method, runs, asFunction in
-              [ CountMethod.Thinning, 10_000, false
-                CountMethod.Thinning, 10_000, true
-                inversion, 1000, false
-                inversion, 1000, true ] do
+              [ CountMethod.Thinning, 4000, false
+                CountMethod.Thinning, 4000, true
+                inversion, 400, false
+                inversion, 400, true ] do
               seeded $"the seasonal logistic matches its forward equation ({method}, rateAt {asFunction})" (fun rng ->
                   let rows = numbersIn (dataFile "seasonal-logistic.csv")
                   let dates = [ for row in rows -> row[0] ]
@@ -251,7 +252,7 @@ let tests =
                       let path = ready |> Counts.seed (rng.Next()) |> Counts.run in
                       [| for species in [ X; Y ] -> path.Series(species, Dsmts.dates) |]))
 
-          seeded "the same model written with individuals has the same law" (fun rng ->
+          seeded "the same model written with individuals follows the same equation" (fun rng ->
               let individuals =
                   model {
                       birth<unit> "birth" { rate (Hazard.constant 0.2) }
@@ -261,11 +262,20 @@ let tests =
                       }
                   }
 
-              replicates 10_000 Engine.Coupled rng 15.0 individuals (newborns 10) (fun run ->
-                  float run.Population.Alive)
-              |> sameLaw
-                  0.043
-                  (paths 10_000 CountMethod.Thinning rng [ 15.0 ] (logistic 50.0 false) [ X, 10 ] _.Final[X]))
+              let rows = (numbersIn (dataFile "seasonal-logistic.csv"))[..2]
+              let dates = [ for row in rows -> row[0] ]
+              let sizes =
+                  replicates
+                      4000
+                      Engine.Coupled
+                      rng
+                      (List.last dates)
+                      individuals
+                      (newborns 10)
+                      _.Population.AliveOver(dates)
+
+              for row, sample in Array.zip rows (Array.transpose sizes) do
+                  sample |> Array.map float |> hasMoments 0.102 row[1] row[2])
 
           // One death at 0.1·(1 + cos t). Frozen at its peak, the rate is twice what it should be on average.
           seeded

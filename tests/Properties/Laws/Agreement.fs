@@ -26,10 +26,10 @@ let private lawOf dress (built: Model<'T>) (simulate: unit -> Run<'T>) =
         [ for part in built.Parts() do
               if part.Occurs then
                   part.Name ]
-    Array.init (size 2500) (fun _ -> figures dress names (simulate ())) |> Array.transpose
+    Array.init (size 1500) (fun _ -> figures dress names (simulate ())) |> Array.transpose
 
-// The means of each figure are compared too, to 0.16 of its standard deviation.
-let private agree first second = Array.iter2 (sameLaw 0.085) first second
+// The means of each figure are compared too, to 0.21 of its standard deviation.
+let private agree first second = Array.iter2 (sameLaw 0.11) first second
 
 let obeysRules (specs: PartSpec list) (start: Population<'T>) (rng: Rng) (run: Run<'T>) =
     let everyone, lives = run.Population, livesOf run
@@ -89,9 +89,9 @@ let private inDress (dress: Dress<'T>) =
     let builder = Builder(dress, 1)
 
     [ for name, models, fast, start, cases in
-          [ "independent lives", independent, [ Engine.Lifelines; Engine.Coupled ], builder.Start, 2
-            "coupled lives", coupled, [ Engine.Coupled ], builder.Start, 3
-            "groups, links and space", structured, [ Engine.Coupled ], builder.LinkedStart, 1 ] do
+          [ "independent lives", independent, [ Engine.Lifelines; Engine.Coupled ], builder.Start, casesOf 1 4
+            "coupled lives", coupled, [ Engine.Coupled ], builder.Start, casesOf 2 4
+            "groups, links and space", structured, [ Engine.Coupled ], builder.LinkedStart, casesOf 1 3 ] do
           propertyOf
               $"{name}, {dress.Name}: the fast engines agree with Reference, in one run, resumed or forked"
               cases
@@ -162,7 +162,7 @@ let tests =
           // An event that happens 10,000 times is held to 6%.
           propertyOf
               "in a large population, each event happens as often as its rates say"
-              8
+              (casesOf 4 8)
               (independent |> Arb.filter (hasExactDates >> not))
               (fun rng specs ->
                   let crowd = Population.init (size 20_000) (fun i -> float (i % 20) / 10.0, i % 3)

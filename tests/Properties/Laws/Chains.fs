@@ -55,7 +55,7 @@ let tests =
           propertyOn
               everyEngine
               "a k-state chain follows its forward equation, in one run or resumed with one seed"
-              3
+              (casesOf 1 3)
               generators
               (fun engine rng q ->
                   let k, n = q.Length, size 40_000
@@ -93,7 +93,7 @@ let tests =
           propertyOn
               everyEngine
               "linear birth and death has Kendall's law, moments and extinction"
-              3
+              (casesOf 2 3)
               (Gen.zip (between 0.5 1.2) (between 0.1 0.45))
               (fun engine rng (b, d) ->
                   let n, growth = size 40_000, exp (b - d)
@@ -208,4 +208,19 @@ let tests =
 
               // A stream used twice repeats a number. By chance, neighbours lie within 1e-14 in a share of 1e-14·n.
               let repeats = luck |> Array.sort |> Array.pairwise |> Array.filter (fun (a, b) -> b - a < 1e-14)
-              Expect.isLessThanOrEqual repeats.Length (3 + scale * scale / 40) "No number serves twice") ]
+              Expect.isLessThanOrEqual repeats.Length (3 + scale * scale / 40) "No number serves twice")
+
+          onEach everyEngine "competing hazards of 1 and 3" (fun engine rng ->
+              let lives =
+                  newborns (size 100_000)
+                  |> runOn
+                      engine
+                      rng
+                      99.0
+                      (model {
+                          death "one" { rate (Hazard.constant 1.0) }
+                          death "three" { rate (Hazard.constant 3.0) }
+                      })
+                  |> livesOf
+              lives |> Array.map _.End |> meanIs 0.0044 0.25
+              shareIs 0.0075 0.25 (lives |> Seq.filter (fun life -> life.Cause = "one") |> Seq.length) lives.Length) ]

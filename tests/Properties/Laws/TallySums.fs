@@ -94,5 +94,42 @@ let private sums =
           values |> Array.iteri (fun i value -> close 1e-9 (1.1 * 10.0 ** float (-10 * i)) value)
       } ]
 
+let private recounts =
+    [ onEach oneClockEngines "a tally equals a recount after every kind of event" (fun engine rng ->
+          let odd, sum = Tally.count (fun n -> n % 2 = 1), Tally.sum float
+
+          let recount (all: PopulationEditor<int>) =
+              let traits = all.Living() |> Array.map _.Traits
+              equal
+                  (float (Array.sumBy (fun n -> n % 2) traits), float (Array.sum traits))
+                  (all.Census[odd], all.Census[sum])
+
+          let audited =
+              model {
+                  yield! PopulationTests.busy
+                  custom "audit" {
+                      poisson (Hazard.constant 50.0)
+                      effect (fun _ _ all -> recount all)
+                  }
+              }
+          Expect.isGreaterThan
+              (PopulationTests.founders 200 |> runOn engine rng 8.0 audited |> Run.occurrences "audit")
+              200
+              "There are audits")
+
+      onEach oneClockEngines "a tally of tenths ends at exactly zero" (fun engine rng ->
+          let hazards = Tally.sum id
+          let shared =
+              model {
+                  death "d" {
+                      poisson (Hazard.constant 1.0)
+                      scaledBy (fun now -> now[hazards])
+                  }
+                  stopWhen (fun now -> now[hazards] = 0.0)
+              }
+
+          for run in replicates 200 engine rng 1e6 shared (Population.ofAges [ 0.0, 0.1; 0.0, 0.2; 0.0, 0.3 ]) id do
+              equal (true, 3) (run.Stopped, (livesOf run |> Array.filter _.Died |> Array.distinctBy _.End).Length)) ]
+
 [<Tests>]
-let tests = testList "Tally sums" sums
+let tests = testList "Tally sums" (sums @ recounts)

@@ -69,7 +69,16 @@ let tests =
           // The ziggurats take a separate path in their tails, which a distance between distributions cannot see.
           seeded "the ziggurats have the right tails" (fun rng ->
               let n = size 20_000_000
-              let count draw = Seq.init n (fun _ -> if draw () then 1 else 0) |> Seq.sum
+
+              let count draw =
+                  let mutable found = 0
+
+                  for _ in 1..n do
+                      if draw () then
+                          found <- found + 1
+
+                  found
+
               shareIs 2e-5 (exp -8.5) (count (fun () -> rng.Exponential 1.0 > 8.5)) n
               shareIs 2e-5 (2.0 * Normal.CDF(0.0, 1.0, -3.8)) (count (fun () -> abs (rng.Normal(0.0, 1.0)) > 3.8)) n)
 

@@ -1,5 +1,5 @@
-/// Rates near the limit of precision of dates, and rates under huge scales.
-module Tests.Extremes
+/// Rates near the limit of precision of dates.
+module Tests.Precision
 
 open Expecto
 open PopSim
@@ -21,28 +21,42 @@ let private exits first second =
 
 let private nearly65 (rng: Rng) count = Population.initAt 2020.0 count (fun _ -> rng.Uniform(60.0, 65.0), ())
 
-/// The first of two events at rates 1 : 3 takes a quarter, or the runs fail on precision. Each run is of so few lives
-/// that no count of waits that round to zero could stop it.
-let private quarterOrRefusal (run: unit -> Run<'T>) =
-    try
-        let runs = Array.init (size 4000) (fun _ -> run ())
-        let count name = runs |> Array.sumBy (Run.occurrences name >> int)
-        shareIs 0.05 0.25 (count "first") (count "first" + count "second")
-    with :? SimulationLimitException as error ->
-        Expect.stringContains error.Message "precision" "The error should name the cause"
+/// Rates at which few runs are refused, most are, and all may be.
+let private huge = [ 5e9; 1e12; 1e18 ]
+
+/// The first of two events at rates 1 : 3 takes a quarter. A run that is refused on precision might have gone either way,
+/// so neither event may win more than its share of all the runs. Each run is of so few lives that no count of waits that
+/// round to zero could stop it.
+let private quarterOrRefusal (level: float) (run: unit -> Run<'T>) =
+    let firstWins () =
+        try
+            let finished = run ()
+            equal 1L (finished.Occurrences "first" + finished.Occurrences "second")
+            Some(finished.Occurrences "first" = 1L)
+        with :? SimulationLimitException as error ->
+            Expect.stringContains error.Message "precision" "The error should name the cause"
+            None
+
+    let outcomes = Array.init (size 1200) (fun _ -> firstWins ())
+    let count outcome = outcomes |> Seq.filter ((=) outcome) |> Seq.length
+    let wins, refusals = count (Some true), count None
+    shareIs 0.08 0.25 (System.Math.Clamp(outcomes.Length / 4, wins, wins + refusals)) outcomes.Length
+
+    if level = huge.Head then
+        Expect.isLessThan refusals (outcomes.Length / 10) "Enough runs finish to show the law"
 
 let private ties =
     [ onEach everyEngine "rounding never decides between two huge rates of one life" (fun engine rng ->
-          for level in [ 1e12; 1e18 ] do
+          for level in huge do
               for _, jump in jumps do
                   let racing = exits (jump level) (Hazard.step [ 65.0, 3.0 * level ])
-                  quarterOrRefusal (fun () -> nearly65 rng 1 |> runOn engine rng 2030.0 racing)
+                  quarterOrRefusal level (fun () -> nearly65 rng 1 |> runOn engine rng 2030.0 racing)
 
               let constants = exits (Hazard.constant level) (Hazard.constant (3.0 * level))
-              quarterOrRefusal (fun () -> nearly65 rng 1 |> runOn engine rng 2030.0 constants))
+              quarterOrRefusal level (fun () -> nearly65 rng 1 |> runOn engine rng 2030.0 constants))
 
       onEach oneClockEngines "nor between a scaled or Poisson rate and a plain one" (fun engine rng ->
-          for level in [ 1e12; 1e18 ] do
+          for level in huge do
               let jump level = Hazard.step [ 2025.0, level ] |> Hazard.overTime
 
               for rival in
@@ -62,10 +76,10 @@ let private ties =
                             yield rival
                             yield plain
                         } ] do
-                      quarterOrRefusal (fun () -> nearly65 rng 1 |> runOn engine rng 2030.0 racing))
+                      quarterOrRefusal level (fun () -> nearly65 rng 1 |> runOn engine rng 2030.0 racing))
 
       onEach oneClockEngines "nor between lives or entries whose order matters" (fun engine rng ->
-          for level in [ 1e12; 1e18 ] do
+          for level in huge do
               let jump level = Hazard.step [ 2025.0, level ] |> Hazard.overTime
 
               let duel =
@@ -89,7 +103,7 @@ let private ties =
                   }
 
               for racing in [ duel; arrivals ] do
-                  quarterOrRefusal (fun () ->
+                  quarterOrRefusal level (fun () ->
                       Population.initAt 2020.0 2 (fun i -> 0.0, i) |> runOn engine rng 2030.0 racing))
 
       onEach
@@ -119,49 +133,26 @@ let private ties =
                   let run = nearly65 rng count |> runOn engine rng 2030.0 staying
                   equal (int64 count) (Run.occurrences "first" run)) ]
 
-let private scales =
-    // Each unit of scale gives one event in all, nearly all within the first ten units of time.
-    let falling = [ Hazard.gompertz 1.0 -1.0; Hazard.weibullDensity 2.0 1.0; Hazard.linear [ 0.0, 1.0; 2.0, 0.0 ] ]
+let private farDates =
+    [ onEach everyEngine "where waits round to zero, the run stops with an error about precision" (fun engine rng ->
+          let start = Population.initAt 1e12 100 (fun _ -> 0.0, 0)
 
-    let isThrifty (count: EventCount) =
-        // Poisson with mean 600, by Bernstein's inequality at the suite's false-alarm rate.
-        Expect.isLessThan (abs (count.Accepted - 600L)) 155L "The law holds"
-        Expect.isLessThan count.Proposed 4000L "Few candidates are wasted"
+          for part in
+              [ swap "s" {
+                    rate (Hazard.constant 1e5)
+                    becomes (fun _ e -> 1 - e.Traits)
+                }
+                entry "in" {
+                    poisson (Hazard.constant 1e5)
+                    newcomer (fun _ _ -> 0.0, 0)
+                } ] do
+              refuses<SimulationLimitException, _> [ "precision" ] (fun () ->
+                  start |> runOn engine rng (1e12 + 1.0) (model { part })))
 
-    [ onEach
-          oneClockEngines
-          "a falling hazard under a large scale wastes no more over a long horizon"
-          (fun engine rng ->
-              for hazard in falling do
-                  for horizon in [ 100.0; 1e6; 1e9 ] do
-                      for flips in
-                          [ swap<unit> "flip" {
-                                rate (1e-6 * hazard)
-                                scaledBy (fun _ -> 6e8)
-                                becomes (fun _ _ -> ())
-                            }
-                            swap "flip" {
-                                poisson (1e-6 * hazard)
-                                scaledBy (fun _ -> 6e8)
-                                becomes (fun _ _ -> ())
-                            } ] do
-                          isThrifty (newborns 1 |> runOn engine rng horizon (model { yield flips })).Log["flip"])
-
-      seeded "nor does a falling season of a large count" (fun rng ->
-          let made = Species "made"
-
-          for hazard in falling do
-              let making =
-                  counts {
-                      transition "make" {
-                          change made 1
-                          rate (fun _ -> 6e8)
-                          times (1e-6 * hazard)
-                      }
-                  }
-              isThrifty
-                  (Counts.init [ made, 0.0 ] |> Counts.until 1e6 making |> Counts.seed (rng.Next()) |> Counts.run)
-                      .Events[0]) ]
+      onEach everyEngine "far from zero, slow rates keep their law" (fun engine rng ->
+          let slow = model { death<unit> "d" { rate (Hazard.constant (1e-7 / float scale)) } }
+          let run = Population.initAt 1e12 (size 40_000) (fun _ -> 0.0, ()) |> runOn engine rng (1e12 + 1e7) slow
+          shareIs 0.0135 (exp (-1.0 / float scale)) run.Population.Alive (size 40_000)) ]
 
 [<Tests>]
-let tests = testList "Extremes" (ties @ scales)
+let tests = testList "Precision" (ties @ farDates)

@@ -6,6 +6,13 @@ open PopSim.FSharp
 
 let private often = Hazard.constant 1.0
 
+type Status =
+    | Working of employer: string
+    | Retired
+// Names that other simulators keep for themselves.
+// fsharplint:disable-next-line RecordFieldNames
+type Awkward = { outcome: string; idx: int; Status: Status }
+
 [<Tests>]
 let tests =
     testList
@@ -158,23 +165,26 @@ let tests =
 
                   equal 0 (Population.empty |> runOn engine rng 1.0 hits |> Run.occurrences "hit"))
 
-          onEach oneClockEngines "an event whose rate is zero has no candidates, and its scale is not read" (fun engine rng ->
-              let off =
-                  model {
-                      death<unit> "off" {
-                          rate Hazard.zero
-                          scaledBy (fun _ -> failwith "read")
-                          rateBy (fun _ -> Hazard.constant -0.0)
-                          scaledBy (fun _ -> failwith "read")
-                          intensity 0.0 (fun _ -> 0.0)
-                          interaction 0.0 (fun _ _ -> 0.0)
-                          poisson Hazard.zero
-                          rate (Hazard.ofFunction 0.0 (fun _ -> 0.0))
+          onEach
+              oneClockEngines
+              "an event whose rate is zero has no candidates, and its scale is not read"
+              (fun engine rng ->
+                  let off =
+                      model {
+                          death<unit> "off" {
+                              rate Hazard.zero
+                              scaledBy (fun _ -> failwith "read")
+                              rateBy (fun _ -> Hazard.constant -0.0)
+                              scaledBy (fun _ -> failwith "read")
+                              intensity 0.0 (fun _ -> 0.0)
+                              interaction 0.0 (fun _ _ -> 0.0)
+                              poisson Hazard.zero
+                              rate (Hazard.ofFunction 0.0 (fun _ -> 0.0))
+                          }
                       }
-                  }
 
-              let run = newborns 10 |> runOn engine rng 5.0 off
-              equal (10, 0L) (run.Population.Alive, run.Log["off"].Proposed))
+                  let run = newborns 10 |> runOn engine rng 5.0 off
+                  equal (10, 0L) (run.Population.Alive, run.Log["off"].Proposed))
 
           test "a model takes if, for and yield! of parts or of a model" {
               let cause name = death<unit> name { rate often }
@@ -191,4 +201,18 @@ let tests =
 
               equal [ "maxAge"; "a"; "b"; "d" ] [ for part in built.Parts() -> part.Name ]
               equal "Model of 1 part\n  death 'a': rate 1" (string (model { cause "a" }))
-          } ]
+          }
+
+          onEach everyEngine "strings and unions are traits, under any field names" (fun engine rng ->
+              let retiring =
+                  model {
+                      swap "retire" {
+                          rateBy (fun p -> if p.Status = Retired then Hazard.zero else Hazard.constant 1.0)
+                          becomes (fun _ e -> { e.Traits with Status = Retired; idx = e.Id })
+                      }
+                  }
+              let run =
+                  allOf 20 { outcome = "<b>"; idx = -1; Status = Working "a,b" } |> runOn engine rng 100.0 retiring
+              equal
+                  [| for id in 0..19 -> { outcome = "<b>"; idx = id; Status = Retired } |]
+                  (livesOf run |> Array.map _.Traits)) ]
