@@ -96,6 +96,9 @@ public sealed class Batches<T>
             $"{founders.Count:N0} founders in {Count:N0} batch{(Count == 1 ? "" : "es")} from {founders.Date} to {settings.Horizon}, not yet run"
         );
 
+    /// <summary>For one of many jobs with the same model, which share the reading of its bounded functions.</summary>
+    internal Batches<T> WithAuditShare(double share) => With(simulation => simulation.WithAuditShare(share));
+
     internal Ensemble<BatchSum<TTotal>> AsEnsemble<TTotal>(
         Func<Run<T>, TTotal> reduce,
         Func<TTotal, TTotal, TTotal>? add

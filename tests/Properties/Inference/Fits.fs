@@ -28,20 +28,30 @@ let flchain () =
 let private constant level = model { death<unit> "death" { rate (Hazard.constant level) } }
 let private data rng = (newborns 500 |> runOn Engine.Lifelines rng 2.0 (constant 0.5)).Population
 
-/// Each parameter's 90% interval holds its truth at that rate. In 300 fits, a rate under 0.7 would be seen.
-let private covers (rng: Rng) (draw: unit -> (string * float) list) parameters modelOf horizon start =
-    let trials = size 300
+/// The normal deviate of the narrowest interval that holds the truth.
+let private deviate (fit: FitResult) (truth: ParameterValues) index =
+    let roomLeft deviate =
+        let own = fit.Estimates(2.0 * Normal.CDF(0.0, 1.0, deviate) - 1.0)[index]
+        min (truth[own.Name] - own.Lower) (own.Upper - truth[own.Name])
 
-    let hits =
+    MathNet.Numerics.RootFinding.Brent.FindRoot(roomLeft, 1e-9, 8.0)
+
+/// If intervals cover at every level, those deviates are standard normal. Each parameter fails with probability alpha.
+/// In 150 fits, 90% intervals that covered at 0.7 or at 0.998 would be seen.
+let private covers (rng: Rng) (draw: unit -> (string * float) list) parameters modelOf horizon start =
+    let trials = size 150
+
+    let squares =
         List.init trials (fun _ ->
             let truth = Parameter.values (draw ())
             let fit =
                 (runOn Engine.Automatic rng horizon (modelOf truth) start).Population
                 |> Likelihood.fit parameters modelOf
-            [ for own in fit.Estimates 0.9 -> own.Lower < truth[own.Name] && truth[own.Name] < own.Upper ])
+            List.init (List.length parameters) (fun index -> deviate fit truth index ** 2.0))
 
-    for own in List.transpose hits do
-        shareIs 0.11 0.9 (own |> List.filter id).Length trials
+    for own in List.transpose squares do
+        let below = ChiSquared.CDF(float trials, List.sum own)
+        Expect.isGreaterThan (min below (1.0 - below)) (alpha / 2.0) $"The tail of a mean square of {List.average own}"
 
 [<Tests>]
 let tests =
