@@ -62,7 +62,10 @@ public sealed class Founders<T>
 
     // A rare class may be in none of the batches that are run again.
     private static Population<T> OneOfEachClass(Pyramid<T> pyramid, double date) =>
-        Population.FromAges(pyramid.ClassesToDrawFrom().Select(row => ((row.AgeFrom + row.AgeTo) / 2, row.Group)), date);
+        Population.FromAges(
+            pyramid.ClassesToDrawFrom().Select(row => ((row.AgeFrom + row.AgeTo) / 2, row.Group)),
+            date
+        );
 
     private static ulong FingerprintOf(Pyramid<T> pyramid, long count)
     {
@@ -80,6 +83,9 @@ internal readonly record struct Shares(long Lives, int Batches)
 
     public int SizeOf(int batch) => (int)(FirstOf(batch + 1) - FirstOf(batch));
 
-    public int BatchOf(long position) =>
-        (int)Math.Max(position / ((Lives / Batches) + 1), (position - (Lives % Batches)) / Math.Max(1, Lives / Batches));
+    public int BatchOf(long position)
+    {
+        (long size, long larger) = Math.DivRem(Lives, Batches);
+        return (int)(position < larger * (size + 1) ? position / (size + 1) : (position - larger) / size);
+    }
 }

@@ -86,7 +86,12 @@ let private laws =
                  for count in run.Log.Events do
                      float count.Accepted |]
           let batches =
-              start |> Batches.ofPopulation |> Batches.until horizon built |> Batches.size 4 |> Batches.threads 1 |> _.WithAuditShare(Audit.LeastShare)
+              start
+              |> Batches.ofPopulation
+              |> Batches.until horizon built
+              |> Batches.size 4
+              |> Batches.threads 1
+              |> _.WithAuditShare(Audit.LeastShare)
           let batched =
               Array.init (size 2500) (fun _ -> (batches |> Batches.seed (rng.Next()) |> Batches.run sums).Total)
           let whole = replicates 2500 Engine.Reference rng horizon built start sums

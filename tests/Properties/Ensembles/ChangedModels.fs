@@ -85,7 +85,9 @@ let private ofThisBuild =
               let total level =
                   Pyramid [ PyramidClass(0.0, 50.0, false, 1e9); PyramidClass(0.0, 50.0, true, 1.0) ]
                   |> Batches.ofPyramid 0.0 100L
-                  |> Batches.until 1.0 (model { death "d" { rateBy (fun rare -> band (if rare then level else 0.1)) } })
+                  |> Batches.until
+                      1.0
+                      (model { death "d" { rateBy (fun rare -> band (if rare then level else 0.1)) } })
                   |> Batches.size 10
                   |> Batches.checkpoint path
                   |> Batches.run _.Population.Alive
@@ -208,7 +210,8 @@ let private ofAnotherBuild =
       }
 
       test "with other draws, a change to too few replicates to prove is run again" {
-          let body shift (replicate: Replicate) = replicate.Rng.Normal((if replicate.Index < 45 then 0.0 else shift), 1.0)
+          let body shift (replicate: Replicate) =
+              replicate.Rng.Normal((if replicate.Index < 45 then 0.0 else shift), 1.0)
           savedElsewhere 60 (body 0.0) (fun path _ ->
               let changed = ensemble 60 (withOtherDraws (body 50.0))
               equal (valuesOf changed) ((resume path changed).Values()))
