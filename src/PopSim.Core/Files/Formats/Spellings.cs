@@ -4,54 +4,14 @@ namespace PopSim;
 internal static class Spellings
 {
     private static readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> Missing = Words(
-        "",
-        "NA",
-        "N/A",
-        "#N/A",
-        "n.a.",
-        "<NA>",
-        "NaN",
-        "NaT",
-        "null",
-        "None",
-        "\\N",
-        ".",
-        "..",
-        "...",
-        "-",
-        "–",
-        "—",
-        ":",
-        "?"
+        "|NA|N/A|#N/A|n.a.|<NA>|NaN|NaT|null|None|\\N|.|..|...|-|–|—|:|?"
     );
 
     private static readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> True = Words(
-        "true",
-        "t",
-        "yes",
-        "y",
-        "1",
-        "1.0",
-        "vrai",
-        "wahr",
-        "verdadero",
-        "sí",
-        "si",
-        "oui",
-        "ja"
+        "true|t|yes|y|1|1.0|vrai|wahr|verdadero|sí|si|oui|ja"
     );
     private static readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> False = Words(
-        "false",
-        "f",
-        "no",
-        "n",
-        "0",
-        "0.0",
-        "faux",
-        "falsch",
-        "falso",
-        "non",
-        "nein"
+        "false|f|no|n|0|0.0|faux|falsch|falso|non|nein"
     );
 
     public static bool IsMissing(ReadOnlySpan<char> cell) =>
@@ -71,6 +31,8 @@ internal static class Spellings
         text.TrimStart('\'') is var rest
         && (IsMissing(rest) || rest[0] is '=' or '+' or '-' or '@' || rest.Trim().Length < rest.Length);
 
-    private static HashSet<string>.AlternateLookup<ReadOnlySpan<char>> Words(params string[] words) =>
-        new HashSet<string>(words, StringComparer.OrdinalIgnoreCase).GetAlternateLookup<ReadOnlySpan<char>>();
+    private static HashSet<string>.AlternateLookup<ReadOnlySpan<char>> Words(string words) =>
+        new HashSet<string>(words.Split('|'), StringComparer.OrdinalIgnoreCase).GetAlternateLookup<
+            ReadOnlySpan<char>
+        >();
 }

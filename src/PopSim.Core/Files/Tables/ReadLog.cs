@@ -5,7 +5,7 @@ internal sealed class ReadLog(string path)
 {
     private const int LinesListed = 8;
 
-    private readonly Dictionary<string, SkippedRows> skipped = [];
+    private readonly Dictionary<string, (int Count, List<int> FirstLines)> skipped = [];
 
     public List<string> Axes { get; } = [];
 
@@ -24,11 +24,11 @@ internal sealed class ReadLog(string path)
     /// <summary><paramref name="reason"/> is a plural, such as "comments".</summary>
     public void Skip(string reason, int line)
     {
-        if (!skipped.TryGetValue(reason, out SkippedRows? rows))
-            skipped[reason] = rows = new SkippedRows();
-        rows.Count++;
-        if (rows.Count <= LinesListed)
-            rows.FirstLines.Add(line);
+        (int count, List<int>? firstLines) = skipped.GetValueOrDefault(reason);
+        firstLines ??= [];
+        if (count < LinesListed)
+            firstLines.Add(line);
+        skipped[reason] = (count + 1, firstLines);
     }
 
     public void Note(string note)
@@ -38,11 +38,4 @@ internal sealed class ReadLog(string path)
     }
 
     public void Warn(string kind, string problem) => Warnings.Add(kind, $"{path}: {problem}");
-
-    private sealed class SkippedRows
-    {
-        public int Count { get; set; }
-
-        public List<int> FirstLines { get; } = [];
-    }
 }
