@@ -245,7 +245,7 @@ module private Random =
               [ "coupled", Arb.filter hasLikelihood coupled, start; "structured", structured, linkedStart ] do
               propertyOf
                   $"{name} models: each event happens as often as the record says it should"
-                  20
+                  (casesOf 8 20)
                   models
                   (fun rng specs ->
                       let built = build specs
@@ -266,7 +266,7 @@ module private Random =
                               .ThrowIfFailed())
 
           // The ratio of two likelihoods has the mean 1 under the lower one only if the rates at events are right too.
-          propertyOf "structured models: a likelihood ratio has the mean 1" 10 structured (fun rng specs ->
+          propertyOf "structured models: a likelihood ratio has the mean 1" (casesOf 4 10) structured (fun rng specs ->
               let plus level spec =
                   match spec with
                   | Happening(effect, [ rate ]) when rate.Kind.IsScoped ->

@@ -72,17 +72,8 @@ internal static class FilterPass
         };
     }
 
-    /// <summary>Refuses particles that would take more than half of the machine's memory.</summary>
-    public static void RequireRoom(int particles, long bytesEach)
-    {
-        double room = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2.0;
-        if ((double)particles * bytesEach > room)
-            throw new ArgumentException(
-                Say(
-                    $"{particles:N0} particles of {bytesEach:N0} bytes each would not fit in this machine's memory. Use at most {Math.Floor(0.9 * room / bytesEach):N0} particles."
-                )
-            );
-    }
+    public static void RequireRoom(int particles, long bytesEach) =>
+        Sizes.RequireRoom(particles, bytesEach, "particles", "Use fewer.");
 
     private static void RequireDensity(double log, double date)
     {
