@@ -245,15 +245,20 @@ module private Random =
               [ "coupled", Arb.filter hasLikelihood coupled, start; "structured", structured, linkedStart ] do
               propertyOf
                   $"{name} models: each event happens as often as the record says it should"
-                  (casesOf 8 20)
+                  (casesOf 12 20)
                   models
                   (fun rng specs ->
                       let built = build specs
+                      // Pairs make a population that grows dear to check, and it has more events, so it takes fewer runs.
+                      let afterLives lives =
+                          if lives >= size 750 then
+                              None
+                          else
+                              let people = (recorded rng built start).Population
+                              Some(people, lives + people.Count)
                       let rows =
-                          [ for _ in 1 .. size 60 do
-                                yield!
-                                    (recorded rng built start).Population
-                                    |> Likelihood.actualAgainstExpected Causes.asRecorded built ]
+                          [ for people in List.unfold afterLives 0 do
+                                yield! people |> Likelihood.actualAgainstExpected Causes.asRecorded built ]
 
                       for name, own in List.groupBy (fun (row: EventExperience) -> row.Name) rows do
                           EventExperience(
