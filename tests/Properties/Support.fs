@@ -19,9 +19,10 @@ let private setting name fallback =
 let baseSeed = int (setting "POPSIM_SEED" "1")
 let scale = int (setting "POPSIM_SCALE" "1")
 let size (count: int) = count * scale
+let isSoak = scale > 1
 
 /// The number of cases of a dear property: a few in every run of the suite, and more in a soak.
-let casesOf (usual: int) (inSoak: int) = if scale > 1 then inSoak else usual
+let casesOf (usual: int) (inSoak: int) = if isSoak then inSoak else usual
 
 /// The false-alarm rate of every single comparison. The suite makes under 50,000, so a right library fails it
 /// for fewer than one seed in 200.

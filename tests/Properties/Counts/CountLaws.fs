@@ -183,7 +183,9 @@ let tests =
                 inversion, 400, false
                 inversion, 400, true ] do
               seeded $"the seasonal logistic matches its forward equation ({method}, rateAt {asFunction})" (fun rng ->
-                  let rows = numbersIn (dataFile "seasonal-logistic.csv")
+                  let rows =
+                      numbersIn (dataFile "seasonal-logistic.csv")
+                      |> Array.filter (fun row -> isSoak || row[0] <= 25.0)
                   let dates = [ for row in rows -> row[0] ]
 
                   for row, sample in

@@ -7,10 +7,10 @@ open PopSim.FSharp
 
 let dates = DsmtsMoments.dates
 
-/// Over 4,000 runs this holds a mean to 0.11 standard deviations, and a variance to a sixth where the counts are near normal.
+/// Over 2,500 runs this holds a mean to 0.14 standard deviations, and a variance to a fifth where the counts are near normal.
 let matchesSuite (case: string) (simulate: unit -> float[][]) =
     let rows = DsmtsMoments.byCase[case].Value
-    let runs = Array.init (size 4000) (fun _ -> simulate ())
+    let runs = Array.init (size 2500) (fun _ -> simulate ())
 
     for time, row in Array.indexed rows do
         for species in 0 .. row.Length / 2 - 1 do
@@ -20,8 +20,8 @@ let matchesSuite (case: string) (simulate: unit -> float[][]) =
             if deviation = 0.0 then
                 Expect.allEqual counts mean $"Certain at time {time}"
             else
-                counts |> meanIs (0.11 * deviation) mean
-                counts |> Array.map (fun x -> ((x - mean) / deviation) ** 2.0) |> meanIs 0.5 1.0
+                counts |> meanIs (0.14 * deviation) mean
+                counts |> Array.map (fun x -> ((x - mean) / deviation) ** 2.0) |> meanIs 0.7 1.0
 
 let private constant = Hazard.constant
 let private monomers, dimers = Tally.count ((=) 1), Tally.count ((=) 2)

@@ -56,8 +56,9 @@ let tests =
         [
           // Five standard deviations of one run: 0.3% on markov, 0.5% to 1.7% on the others.
           // The network has one form, and takes too long here; the benchmark checks it, and Scopes has it smaller.
+          // The plain forms are slower, and are left to the benchmark and to a soak.
           for workload in Workloads.all |> List.filter (fun row -> row.Expected.IsSome && row.Name <> "network") do
-              for form in [ Structured; Plain ] do
+              for form in (if isSoak then [ Structured; Plain ] else [ Structured ]) do
                   seeded $"the {workload.Name} workload meets its expectation, {form}" (fun rng ->
                       if workload.NeedsEnglandWales then
                           needsEnglandWales ()

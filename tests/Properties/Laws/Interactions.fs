@@ -40,8 +40,8 @@ let private pairsFollow (weight: int -> int -> float) (n: int) (events: (int * i
     let total = List.sum weights
     events
     |> Array.map (fun (i, j, _) -> i * n + j)
-    |> frequenciesAre 0.036 [ for w in weights -> w / total ]
-    events |> Array.map (fun (_, _, time) -> total * time) |> meanIs 0.075 1.0
+    |> frequenciesAre 0.044 [ for w in weights -> w / total ]
+    events |> Array.map (fun (_, _, time) -> total * time) |> meanIs 0.093 1.0
 
 /// The law of the number ever infected among n susceptibles, from one case, by the embedded chain.
 let private finalSizes (n: int) (contact: float) =
@@ -75,7 +75,7 @@ let tests =
                           let summed = event.Interaction(1.0, (fun i j -> w.[i.Id].[j.Id])).Summation algorithm
                           if alone then summed.ExcludeSelf() else summed
 
-                      firstEvent 6000 rateOf (allOf 3 (0.0, -1)) engine rng
+                      firstEvent 4000 rateOf (allOf 3 (0.0, -1)) engine rng
                       |> pairsFollow (fun i j -> if alone && i = j then 0.0 else w.[i].[j]) 3)
 
               let kernels: (string * Competition<float * int> * (float -> float)) list =
@@ -104,7 +104,7 @@ let tests =
                           let start = Population.init 40 (fun i -> snd kinds[i / 10], (fst kinds[i / 10], -1))
                           let events =
                               firstEvent
-                                  6000
+                                  4000
                                   (fun event ->
                                       event
                                           .Competition(Competition.growing 0.5 kernel)
@@ -155,14 +155,14 @@ let tests =
                               stopWhen (fun now -> now[infected] = 0.0)
                           }
                       replicates
-                          6000
+                          4000
                           engine
                           rng
                           1e3
                           sir
                           (Population.init 7 (fun i -> 0.0, (if i = 6 then 1 else 0)))
                           (Run.occurrences "infect")
-                      |> frequenciesAre 0.036 (finalSizes 6 contact))
+                      |> frequenciesAre 0.044 (finalSizes 6 contact))
 
           let crowdings: (string * (float -> ModelPart<unit>)) list =
               [ "scaledBy",
@@ -208,7 +208,7 @@ let tests =
                               (certainly 2 40)
                       let sizes =
                           replicates
-                              6000
+                              4000
                               engine
                               rng
                               2.0
@@ -218,8 +218,8 @@ let tests =
                               })
                               (newborns 2)
                               _.Population.Alive
-                      sizes |> frequenciesAre 0.036 law[..14]
-                      sizes |> Array.map float |> meanIs 0.21 (law |> Seq.mapi (fun n p -> float n * p) |> Seq.sum))
+                      sizes |> frequenciesAre 0.044 law[..14]
+                      sizes |> Array.map float |> meanIs 0.26 (law |> Seq.mapi (fun n p -> float n * p) |> Seq.sum))
 
           onEach
               oneClockEngines

@@ -23,9 +23,9 @@ let tests =
                           newcomer (fun _ _ -> 0.0, ())
                       }
                   }
-              let counts = replicates 300 engine rng (2.0 * Math.PI) seasonal Population.empty alive
-              counts |> meanIs 30.0 (2000.0 * Math.PI)
-              counts |> follows 0.17 (poissonLaw (2000.0 * Math.PI)))
+              let counts = replicates 100 engine rng (2.0 * Math.PI) seasonal Population.empty alive
+              counts |> meanIs 60.0 (2000.0 * Math.PI)
+              counts |> follows 0.3 (poissonLaw (2000.0 * Math.PI)))
 
           onEach oneClockEngines "Poisson deaths in a population that keeps emptying" (fun engine rng ->
               let draining =

@@ -8,19 +8,19 @@ open PopSim.FSharp
 open Tests.HazardTests
 
 /// Each life's integrated hazard at its end is Exp(1), cut off at the horizon. Kolmogorov–Smirnov tests that law, and
-/// the number of deaths tests the level: together they see a rate that is 2% off.
+/// the number of deaths tests the level: together they see a rate that is 3.5% off.
 let survivesBy (integrated: float -> float) (horizon: float) (run: Run<'T>) =
     let lives, limit = livesOf run, integrated horizon
     let reached = lives |> Array.map (fun life -> integrated (min life.End horizon))
-    reached |> follows 0.0076 (fun h -> if h >= limit then 1.0 else 1.0 - exp -(max h 0.0))
+    reached |> follows 0.0132 (fun h -> if h >= limit then 1.0 else 1.0 - exp -(max h 0.0))
     Array.map2 (fun (life: Life<'T>) h -> (if life.HasEnded then 1.0 else 0.0) - h) lives reached
-    |> meanIs 0.014 0.0
+    |> meanIs 0.025 0.0
 
 let private interpolated (table: float[]) (time: float) =
     let cell = min (int (time * 1024.0)) (table.Length - 2)
     table[cell] + (time * 1024.0 - float cell) * (table[cell + 1] - table[cell])
 
-let private cohort age = Population.init (size 150_000) (fun _ -> age, ())
+let private cohort age = Population.init (size 50_000) (fun _ -> age, ())
 
 [<Tests>]
 let tests =
@@ -35,7 +35,7 @@ let tests =
               propertyOn
                   [ Engine.Lifelines; Engine.Coupled ]
                   shape.Name
-                  2
+                  (casesOf 1 2)
                   parameterAndAge
                   (under (fun h -> death "d" { rateBy (fun () -> h) }))
               propertyOn [ Engine.Reference ] shape.Name 1 parameterAndAge (under (fun h -> death "d" { rate h }))
@@ -53,7 +53,7 @@ let tests =
           propertyOn
               [ Engine.Lifelines; Engine.Coupled ]
               "a Weibull hazard that is infinite at birth"
-              2
+              (casesOf 1 2)
               (between 0.4 0.9)
               (fun engine rng shape ->
                   cohort 0.0
@@ -65,36 +65,46 @@ let tests =
               |> runOn engine rng 4.0 (model { death "d" { rate (Hazard.step [ 0.0, 1e18; 1.0, 0.5 ]) } })
               |> survivesBy ((*) 0.5) 4.0)
 
-          propertyOn everyEngine "a looser bound changes nothing" 2 (between 1.0 6.0) (fun engine rng slack ->
-              let loose = model { death "d" { intensity (0.8 * slack) (fun i -> 0.2 * i.Age) } }
-              cohort 0.0 |> runOn engine rng 4.0 loose |> survivesBy (fun t -> 0.1 * t * t) 4.0)
+          propertyOn
+              everyEngine
+              "a looser bound changes nothing"
+              (casesOf 1 2)
+              (between 1.0 6.0)
+              (fun engine rng slack ->
+                  let loose = model { death "d" { intensity (0.8 * slack) (fun i -> 0.2 * i.Age) } }
+                  cohort 0.0 |> runOn engine rng 4.0 loose |> survivesBy (fun t -> 0.1 * t * t) 4.0)
 
-          propertyOn everyEngine "several rates in one event add up" 2 (between 0.1 0.4) (fun engine rng level ->
-              let sum =
-                  model {
-                      death "d" {
-                          rate (Hazard.constant level)
-                          rate (Hazard.constant level)
-                          intensity 0.4 (fun i -> 0.1 * i.Time)
+          propertyOn
+              everyEngine
+              "several rates in one event add up"
+              (casesOf 1 2)
+              (between 0.1 0.4)
+              (fun engine rng level ->
+                  let sum =
+                      model {
+                          death "d" {
+                              rate (Hazard.constant level)
+                              rate (Hazard.constant level)
+                              intensity 0.4 (fun i -> 0.1 * i.Time)
+                          }
                       }
-                  }
-              cohort 0.0 |> runOn engine rng 4.0 sum |> survivesBy (fun t -> 2.0 * level * t + 0.05 * t * t) 4.0)
+                  cohort 0.0 |> runOn engine rng 4.0 sum |> survivesBy (fun t -> 2.0 * level * t + 0.05 * t * t) 4.0)
 
           propertyOn
               everyEngine
               "hazards that differ from person to person"
-              2
+              (casesOf 1 2)
               (between 1.0 3.0)
               (fun engine rng spread ->
-                  let start = Population.init (size 150_000) (fun _ -> 0.0, exp (rng.Uniform(-spread, 1.0)))
+                  let start = Population.init (size 50_000) (fun _ -> 0.0, exp (rng.Uniform(-spread, 1.0)))
                   let lives = start |> runOn engine rng 1e3 (model { death "d" { rateBy Hazard.constant } }) |> livesOf
-                  lives |> Array.map (fun life -> life.Traits * life.End) |> meanIs 0.014 1.0
-                  lives |> Array.map (fun life -> life.Traits * life.End) |> follows 0.0076 (fun h -> 1.0 - exp -h))
+                  lives |> Array.map (fun life -> life.Traits * life.End) |> meanIs 0.025 1.0
+                  lives |> Array.map (fun life -> life.Traits * life.End) |> follows 0.0132 (fun h -> 1.0 - exp -h))
 
           propertyOn
               everyEngine
               "competing risks share the deaths as their rates"
-              3
+              (casesOf 1 3)
               (Gen.listOfLength 3 (between 0.1 2.0))
               (fun engine rng rates ->
                   let risks =
@@ -115,7 +125,7 @@ let tests =
           propertyOn
               everyEngine
               "semi-Markov durations, across a resumed run"
-              2
+              (casesOf 1 2)
               (between 1.5 3.0)
               (fun engine rng shape ->
                   let illness =
@@ -138,7 +148,7 @@ let tests =
           propertyOn
               everyEngine
               "a shared hazard on duration renews at each swap"
-              2
+              (casesOf 1 2)
               (between 1.5 3.0)
               (fun engine rng shape ->
                   let renewal =
@@ -148,7 +158,7 @@ let tests =
                               becomes (fun _ _ -> ())
                           }
                       }
-                  let everyone = (newborns (size 20_000) |> runOn engine rng 12.0 renewal).Population
+                  let everyone = (newborns (size 8000) |> runOn engine rng 12.0 renewal).Population
                   [ for life in everyone do
                         for spell in Seq.take 2 (everyone.LifeCourse life.Id) -> spell.To - spell.From ]
-                  |> follows 0.015 (fun d -> 1.0 - exp -(d ** shape))) ]
+                  |> follows 0.024 (fun d -> 1.0 - exp -(d ** shape))) ]

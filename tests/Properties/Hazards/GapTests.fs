@@ -259,7 +259,8 @@ let private dates =
                 Hazard.linear years, 7.5
                 Hazard.piecesByAge [ for year, factor in years -> year, Hazard.constant factor ], 10.0
                 Hazard.gompertz 1.0 -0.1 |> Hazard.shift 2020.0, 10.0 * (1.0 - exp -1.0) ] do
-              let lives hazard = Population.initAt 2020.0 5 (fun _ -> 70.0, true) |> runOn engine rng 2021.0 (dying hazard)
+              let lives hazard =
+                  Population.initAt 2020.0 5 (fun _ -> 70.0, true) |> runOn engine rng 2021.0 (dying hazard)
               let survival hazard = (Contingency.lifeAt 2020.0 70.0 hazard).Survival 10.0
               refuses<ModelException, _> [ "reads age"; "overTime" ] (fun () -> lives (level * curve))
               refuses<ArgumentException, _> [ "reads age"; "overTime" ] (fun () -> survival (level * curve))
