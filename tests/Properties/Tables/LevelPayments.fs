@@ -58,6 +58,16 @@ let private levels =
                   near (List.sum [ for year in 0..19 -> snd (paid year lives[value.Id]) ]) value.PresentValue
           }
 
+      test "a discount may end with the term, however that has rounded" {
+          let factors = Array.create 30 0.5
+
+          for date in [ 2025.1; 2025.2; 2025.3; 2025.4 ] do
+              let payment = Payment.inState (fun () -> 1.0) |> Payment.until (date + 30.0)
+              let people = Population.ofLivesAt 2070.0 [ Life(2000.0, ()) ]
+              let valued = Valuation.at date (Discount.ofFunction (fun term -> factors[int term])) [ payment ] people
+              close 1e-12 15.0 valued.PresentValue
+      }
+
       seeded "the amount is read once a spell, and the discount no more often for more lives" (fun rng ->
           let readings count =
               let people = patients rng count

@@ -30,7 +30,8 @@ internal sealed class DiscountedTime(Discount discount, double[] index, double l
         .ToArray();
 
     private readonly List<Piece> pieces = [];
-    private readonly List<Year> years = [];
+    private readonly Year[] years = new Year[index.Length];
+    private int yearsRead;
 
     /// <summary>The value of the years before this one, which must have been read.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -43,7 +44,7 @@ internal sealed class DiscountedTime(Discount discount, double[] index, double l
     [MethodImpl(AggressiveInlining)]
     public double Within(int year, double part)
     {
-        while (years.Count <= year)
+        while (yearsRead <= year)
             AddYear();
         ReadOnlySpan<Piece> all = CollectionsMarshal.AsSpan(pieces);
         (int first, int last, _, _) = years[year];
@@ -59,8 +60,9 @@ internal sealed class DiscountedTime(Discount discount, double[] index, double l
     private void AddYear()
     {
         int first = pieces.Count;
-        double value = AddPieces(years.Count, 0, Math.Min(1, lastTerm - years.Count), before: 0);
-        years.Add(new Year(first, pieces.Count - 1, years is [.., var last] ? last.Before + last.Value : 0, value));
+        double value = AddPieces(yearsRead, 0, Math.Min(1, lastTerm - yearsRead), before: 0);
+        double before = yearsRead > 0 ? Before(yearsRead - 1) + Of(yearsRead - 1) : 0;
+        years[yearsRead++] = new Year(first, pieces.Count - 1, before, value);
     }
 
     /// <summary>Covers a part of a year, halving it until a polynomial fits. Returns the year's value up to its end.</summary>
@@ -110,6 +112,6 @@ internal sealed class DiscountedTime(Discount discount, double[] index, double l
 
         [MethodImpl(AggressiveInlining)]
         public readonly double At(double x) =>
-            this[0] + (x * (this[1] + (x * (this[2] + (x * (this[3] + (x * (this[4] + (x * this[5])))))))));
+            this[0] + (x * this[1]) + (x * x * (this[2] + (x * this[3]) + (x * x * (this[4] + (x * this[5])))));
     }
 }

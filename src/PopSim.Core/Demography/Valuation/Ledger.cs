@@ -15,7 +15,7 @@ internal sealed class Ledger(Edges starts, Discount discount, double[] index, do
     private readonly double start = starts[0];
     private readonly DiscountedTime time = new(discount, index, lastDate - starts[0]);
     private readonly Vector128<double>[] levelSteps = new Vector128<double>[starts.Count];
-    private readonly int lastYear = (int)Math.Clamp(Math.Ceiling(lastDate - starts[0]), 1, starts.Count) - 1;
+    private readonly int lastYear = Math.Max(0, starts.Rank(lastDate - Spacing.Rounding(starts[0], lastDate)) - 1);
 
     private double weight;
 
@@ -58,14 +58,20 @@ internal sealed class Ledger(Edges starts, Discount discount, double[] index, do
     {
         int last = Math.Min(lastYear, double.ConvertToIntegerNative<int>(Math.Ceiling(to - start)) - 1);
         int first = Math.Min(last, double.ConvertToIntegerNative<int>(from - start));
-        (double opening, double closing) = (from - start - first, to - start - last);
-        (double unpaid, double paid) = (time.Within(first, opening), time.Within(last, closing));
-        Add(first, -amount * index[first] * opening, -amount * unpaid);
-        Add(last, amount * index[last] * closing, amount * paid);
+        double closing = to - start - last;
+        double value = amount * time.Within(last, closing);
+        Add(last, amount * index[last] * closing, value);
+        if (from > start)
+        {
+            double opening = from - start - first;
+            double unpaid = amount * time.Within(first, opening);
+            Add(first, -amount * index[first] * opening, -unpaid);
+            value -= unpaid + (amount * time.Before(first));
+        }
         Vector128<double> step = RunningTotal.StepOf(weight * amount);
         levelSteps[first] += step;
         levelSteps[last] -= step;
-        Credit(amount * (time.Before(last) - time.Before(first) + (paid - unpaid)));
+        Credit(value + (amount * time.Before(last)));
     }
 
     /// <summary>Call it once, after the last life.</summary>

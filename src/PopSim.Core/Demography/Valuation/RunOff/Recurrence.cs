@@ -18,7 +18,7 @@ internal sealed class Recurrence<T>
     private double earliestKept = double.NegativeInfinity;
     private int lastId = -1;
 
-    public int Count { get; private set; }
+    public int Count => counts.Sum();
 
     /// <summary>Whether anyone had it twice.</summary>
     public bool Repeats { get; private set; }
@@ -32,7 +32,6 @@ internal sealed class Recurrence<T>
     [MethodImpl(AggressiveInlining)]
     public void Add(in Individual<T> individual, int bin)
     {
-        Count++;
         counts[bin]++;
         Repeats |= individual.Id == lastId;
         lastId = individual.Id;
