@@ -25,7 +25,8 @@ internal sealed class PiecesCurve : Curve
     public override Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading)
     {
         double origin = origins.Of(clock);
-        Gap? misdated = clock == Clocks.Time ? reading.OfEdges(origin, edges, from) : reading.OfAges(origins, edges, from);
+        Gap? misdated =
+            clock == Clocks.Time ? reading.OfEdges(origin, edges, from) : reading.OfAges(origins, edges, from);
         if (misdated is not null)
             return misdated;
 

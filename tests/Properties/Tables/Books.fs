@@ -45,13 +45,15 @@ let private books =
           let ages = [ 0.0; 1.0; 2.0; infinity ]
 
           for times in [ [ 0.0..0.0625..4.0 ]; [ 0.5..0.0625..1.75 ]; [ 0.0..0.125..1.5 ] @ [ infinity ] ] do
-              for count, origin in [ Lexis.byPeriod, (fun _ -> 0.0); Lexis.byDuration, fun (life: Life<unit>) -> life.Entry ] do
+              for count, origin in
+                  [ Lexis.byPeriod, (fun _ -> 0.0); Lexis.byDuration, fun (life: Life<unit>) -> life.Entry ] do
                   let exposure = (count ages times people).Exposure()
 
                   for struct (row, column, actual) in exposure.EnumerateIndexed() do
                       let timeOf (life: Life<unit>) =
                           let from = List.max [ life.Entry; life.Birth + ages[row]; origin life + times[column] ]
-                          let until = List.min [ life.End; life.Birth + ages[row + 1]; origin life + times[column + 1] ]
+                          let until =
+                              List.min [ life.End; life.Birth + ages[row + 1]; origin life + times[column + 1] ]
                           weightOf life.Id * max 0.0 (until - from)
                       let truth = Seq.sumBy timeOf (Population.lives people)
                       if truth = 0.0 then equal 0.0 actual else close 1e-10 truth actual)

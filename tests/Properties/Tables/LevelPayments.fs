@@ -36,21 +36,32 @@ let private levels =
               let lives =
                   [ for i in 0..49 ->
                         let entry = if i % 2 = 0 then 2020.0 else rng.Uniform(2024.0, 2028.0)
-                        Life(1960.0, i % 3 = 0, Entry = entry, End = (if i % 5 = 0 then date + 6.0 else entry + rng.Uniform(0.0, 14.0))) ]
+                        Life(
+                            1960.0,
+                            i % 3 = 0,
+                            Entry = entry,
+                            End = (if i % 5 = 0 then date + 6.0 else entry + rng.Uniform(0.0, 14.0))
+                        ) ]
               let people = Population.ofLivesAt 2045.0 lives |> Population.withWeights (fun life -> 1.0 + float life.Id)
-              let between from until = if from < until then (exp (-force * from) - exp (-force * until)) / force else 0.0
+              let between from until =
+                  if from < until then (exp (-force * from) - exp (-force * until)) / force else 0.0
 
               let paid (year: int) (life: Life<bool>) =
-                  let from, until = max (float year) (life.Entry - date), min (float year + 1.0) (min last life.End - date)
+                  let from, until =
+                      max (float year) (life.Entry - date), min (float year + 1.0) (min last life.End - date)
                   let amount = cost life.Traits * 1.02 ** float year
-                  amount * max 0.0 (until - from), amount * (between from (min 2.3 until) + factor * between (max 2.3 from) until)
+                  amount * max 0.0 (until - from),
+                  amount * (between from (min 2.3 until) + factor * between (max 2.3 from) until)
 
               let payment = Payment.inState cost |> Payment.indexed 0.02 |> Payment.until last
               let values = Valuation.byLife date discount [ payment ] people
               let near truth actual = if truth = 0.0 then equal 0.0 actual else close 1e-8 truth actual
 
               for year, flow in Seq.indexed values.Total.Years do
-                  let total part = people |> Population.lives |> Seq.sumBy (fun life -> people.WeightOf life.Id * part (paid year life))
+                  let total part =
+                      people
+                      |> Population.lives
+                      |> Seq.sumBy (fun life -> people.WeightOf life.Id * part (paid year life))
                   near (total fst) flow.Amount
                   near (total snd) flow.PresentValue
 
@@ -76,7 +87,8 @@ let private levels =
                   counter.Value <- counter.Value + 1
                   value
               let discount = Discount.ofFunction (fun term -> counted factors (1.03 ** -term))
-              Valuation.at 2025.0 discount [ Payment.inState (cost >> counted amounts) |> Payment.until 2050.0 ] people |> ignore
+              Valuation.at 2025.0 discount [ Payment.inState (cost >> counted amounts) |> Payment.until 2050.0 ] people
+              |> ignore
               let changes = (Lexis.byPeriod [ 0.0; infinity ] [ 2025.0; 2050.0 ] people).Occurrences "change"
               equal (count + int changes[0, 0]) amounts.Value
               factors.Value
@@ -98,7 +110,9 @@ let private named =
           for name, payments in lists do
               let alone = Valuation.byLife 2025.0 interest payments people
               equal alone.Total.PresentValue totals[name].PresentValue
-              equal [ for life in alone.Lives -> life.PresentValue ] [ for life in byLife[name].Lives -> life.PresentValue ]
+              equal
+                  [ for life in alone.Lives -> life.PresentValue ]
+                  [ for life in byLife[name].Lives -> life.PresentValue ]
 
           refuses<ArgumentException, _> [ "'costs'"; "rename" ] (fun () ->
               Valuation.byName 2025.0 interest (lists.Head :: lists) people))
@@ -108,10 +122,16 @@ let private named =
           let ageing = model { maxAge 90.0 }
           let valued qalys (run: Run<unit>) =
               let costs = Payment.inState (fun () -> 1e9) |> Payment.until 10.0
-              run.Population |> Valuation.byName 0.0 (Discount.flat 0.0) [ "costs", [ costs ]; "QALYs", [ qalys ] ]
+              run.Population
+              |> Valuation.byName 0.0 (Discount.flat 0.0) [ "costs", [ costs ]; "QALYs", [ qalys ] ]
           let whole qalys = founders |> Simulation.until 10.0 ageing |> Simulation.run |> valued qalys
           let inBatches qalys =
-              (founders |> Batches.ofPopulation |> Batches.until 10.0 ageing |> Batches.size 30 |> Batches.run (valued qalys)).Total
+              (founders
+               |> Batches.ofPopulation
+               |> Batches.until 10.0 ageing
+               |> Batches.size 30
+               |> Batches.run (valued qalys))
+                  .Total
           let qalys = Payment.inState (fun () -> 0.5)
 
           for total in [ whole; inBatches ] do

@@ -121,7 +121,8 @@ let private schedules =
       }
 
       seeded "years since entry are whole on each anniversary, however the amount counts them" (fun rng ->
-          let people = Population.ofLivesAt 20.0 (List.init 200 (fun _ -> Life(-40.0, (), Entry = rng.Uniform(0.0, 5.0))))
+          let people =
+              Population.ofLivesAt 20.0 (List.init 200 (fun _ -> Life(-40.0, (), Entry = rng.Uniform(0.0, 5.0))))
 
           for isDue, truth in
               [ (fun (i: Individual<unit>) -> i.Time - i.Entry < 10.0), 10.0

@@ -130,6 +130,7 @@ let private shortRuns =
                       rateBy (fun stage -> Hazard.constant (if stage = 1 then 50.0 else 0.0))
                       becomes (fun _ _ -> 2)
                   }
+                  at "second wave" 5.0 (fun _ _ -> ())
               }
           let people = allOf 1000 0 |> livesOf rng 2.0 outbreak
 
@@ -175,14 +176,20 @@ let private shortRuns =
 
           // Cover that the survivors have had, and that has ended, waits on nothing.
           let term = paidIf (fun i -> i.Time < 10.0)
-          close 1e-12 (1000.0 * (1.0 - 1.03 ** -10.0) * 1.03 / 0.03) (valueOf (Payment.yearly term) (livesOf rng 10.0 (scheme 0.0) young))
+          close
+              1e-12
+              (1000.0 * (1.0 - 1.03 ** -10.0) * 1.03 / 0.03)
+              (valueOf (Payment.yearly term) (livesOf rng 10.0 (scheme 0.0) young))
           equal 0.0 (valueOf (Payment.onDeath term) (livesOf rng 10.0 (scheme 0.0) young)))
 
       test "one date of one life is found beyond the record" {
           let until date = Population.ofLivesAt date (List.replicate 2000 (Life(-30.0, (), Entry = 0.0)))
           let endowment (i: Individual<unit>) = if i.Id = 3 && i.Time = 30.0 then 1.0 else 0.0
 
-          for payment in [ Payment.yearly endowment; Payment.every 12 endowment; Payment.onAnniversaries 4 _.Birth endowment ] do
+          for payment in
+              [ Payment.yearly endowment
+                Payment.every 12 endowment
+                Payment.onAnniversaries 4 _.Birth endowment ] do
               isCutShort payment (until 20.0)
               close 1e-12 (1.03 ** -30.0) (valueOf payment (until 31.0))
       }

@@ -25,7 +25,12 @@ let private byCensus (scale: Census<bool> -> float) : ModelPart<bool> =
     }
 
 let private fromTheIll (modify: ModelEvent<bool> -> ModelEvent<bool>) : ModelPart<bool> =
-    modify (Events.Birth<bool>("event").RateFrom(fun isIll -> Hazard.constant (if isIll then 1.0 else 0.0)).Children(fun _ _ -> []))
+    modify (
+        Events
+            .Birth<bool>("event")
+            .RateFrom(fun isIll -> Hazard.constant (if isIll then 1.0 else 0.0))
+            .Children(fun _ _ -> [])
+    )
 
 /// The count of records' events is Poisson. It is 5.5 deviations from its mean once in 20 million, so a bias of a third is seen.
 let private happens (mean: float) (run: Run<bool>) =
@@ -48,14 +53,23 @@ let private units =
     [ for name, part, ofPeople, ofRecords in dependent do
           seeded $"{name} is refused until the model says what it counts" (fun rng ->
               let run (said: ModelPart<bool> list) (years: float) =
-                  runOn Engine.Automatic rng years (model { part; yield! said }) hundreds
+                  runOn
+                      Engine.Automatic
+                      rng
+                      years
+                      (model {
+                          part
+                          yield! said
+                      })
+                      hundreds
 
               refuses<ModelException, _> [ "'event'"; "100 people"; "inPeople"; "inRecords" ] (fun () -> run [] 1.0)
               happens 1000.0 (run [ inPeople ] (1000.0 / ofPeople))
               happens 1000.0 (run [ inRecords ] (1000.0 / ofRecords)))
 
       for name, part in independent do
-          seeded $"{name} needs no unit" (fun rng -> happens 1000.0 (runOn Engine.Coupled rng 1.0 (model { part }) hundreds))
+          seeded $"{name} needs no unit" (fun rng ->
+              happens 1000.0 (runOn Engine.Coupled rng 1.0 (model { part }) hundreds))
 
       onEach oneClockEngines "a threshold counts people, through forks and resuming" (fun engine rng ->
           let growth (said: ModelPart<bool> list) =
@@ -69,14 +83,32 @@ let private units =
           equal 100_000.0 running.Census.Alive
           let later = runOn engine rng 100.0 (growth [ inPeople ]) ((running.Fork 1).Finish().Population)
           equal 1100 later.Population.Alive
-          let bare = model { stopWhen<bool> (fun now -> now.Alive >= 5000.0) }
+          let bare = model { stopWhen<bool>(fun now -> now.Alive >= 5000.0) }
           refuses<ModelException, _> [ "inPeople" ] (fun () -> runOn engine rng 1.0 bare hundreds))
 
       onEach everyEngine "an action that adds a number must count records" (fun engine rng ->
-          let adding = at "arrivals" 0.5 (fun _ all -> for _ in 1..50 do all.Add(20.0, false) |> ignore)
-          let culling = at<bool> "cull" 0.5 (fun _ all -> for i in all.Living() do if i.Traits then all.Kill i)
+          let adding =
+              at "arrivals" 0.5 (fun _ all ->
+                  for _ in 1..50 do
+                      all.Add(20.0, false) |> ignore)
+          let culling =
+              at<bool> "cull" 0.5 (fun _ all ->
+                  for i in all.Living() do
+                      if i.Traits then
+                          all.Kill i)
           refuses<ModelException, _> [ "inRecords" ] (fun () -> runOn engine rng 1.0 (model { adding }) hundreds)
-          equal 1050 (runOn engine rng 1.0 (model { adding; inRecords }) hundreds).Population.Alive
+          equal
+              1050
+              (runOn
+                  engine
+                  rng
+                  1.0
+                  (model {
+                      adding
+                      inRecords
+                  })
+                  hundreds)
+                  .Population.Alive
           equal 900 (runOn engine rng 1.0 (model { culling }) hundreds).Population.Alive)
 
       seeded "a census of unequal lives is refused, and a variable is not" (fun rng ->
@@ -84,9 +116,27 @@ let private units =
 
           for said in [ []; [ inPeople ] ] do
               refuses<ModelException, _> [ "unequal"; "inRecords" ] (fun () ->
-                  runOn Engine.Coupled rng 1.0 (model { share; yield! said }) unequal)
+                  runOn
+                      Engine.Coupled
+                      rng
+                      1.0
+                      (model {
+                          share
+                          yield! said
+                      })
+                      unequal)
 
-          happens 1000.0 (runOn Engine.Coupled rng 1.0 (model { share; inRecords }) unequal)
+          happens
+              1000.0
+              (runOn
+                  Engine.Coupled
+                  rng
+                  1.0
+                  (model {
+                      share
+                      inRecords
+                  })
+                  unequal)
           let level = Variable("level", 1.0)
           happens 1000.0 (runOn Engine.Coupled rng 1.0 (model { byCensus (fun now -> now[level]) }) unequal))
 
@@ -100,8 +150,13 @@ let private units =
               equal (Population.talliesOver dates [ ill ] run.Population).[0] run.Observations[ill])
 
       seeded "batches and alignment count arrivals in people" (fun rng ->
-          let parts = model { arrivals; inPeople }
-          let batched = hundreds |> Batches.ofPopulation |> Batches.until 20.0 parts |> Batches.size 300 |> Batches.seed 1
+          let parts =
+              model {
+                  arrivals
+                  inPeople
+              }
+          let batched =
+              hundreds |> Batches.ofPopulation |> Batches.until 20.0 parts |> Batches.size 300 |> Batches.seed 1
           let arrived = (Batches.run ignore batched).Occurrences "event"
           Expect.isLessThan (abs (float arrived - 1000.0)) (5.5 * sqrt 1000.0) "Records"
           let totals = Alignment.totals "event" [ 0.0; 20.0 ] [ 120_000.0 ]

@@ -101,11 +101,7 @@ public sealed class Contingency
     public override string ToString() =>
         Say($"Contingency that lasts for {Math.Min(1, term):G6} with the chance {Survival(Math.Min(1, term)):G6}");
 
-    private static Contingency Pair(
-        Contingency first,
-        Contingency second,
-        Func<double, double, double> combine
-    ) =>
+    private static Contingency Pair(Contingency first, Contingency second, Func<double, double, double> combine) =>
         double.IsFinite(Math.Min(first.term, second.term))
             ? throw new ArgumentException(
                 "A life with a term cannot be combined with another. Combine the lives first, and give the term last."

@@ -16,7 +16,8 @@ internal static class EndValue
         double factor = Math.Max(middle.Factor, Math.Max(first.Factor, last.Factor));
 
         // The second term is the rounding of the chances.
-        double allowed = factor * ((Tolerance * Math.Abs(first.Surviving - last.Surviving)) + (1e-16 * first.Surviving));
+        double allowed =
+            factor * ((Tolerance * Math.Abs(first.Surviving - last.Surviving)) + (1e-16 * first.Surviving));
         double Refined(Point from, Point centre, Point to)
         {
             Point early = at((from.Term + centre.Term) / 2);

@@ -137,7 +137,8 @@ public sealed class Payment<T>
         growth == 1 ? 1 : Require.Finite(Math.Pow(growth, years), "The factor of a payment's indexation");
 
     /// <summary>Whether its amount stays the same through the individual's spell.</summary>
-    internal bool IsLevelFor(in Individual<T> individual) => AmountInState is not null || !individual.HasClockReadBy(amount);
+    internal bool IsLevelFor(in Individual<T> individual) =>
+        AmountInState is not null || !individual.HasClockReadBy(amount);
 
     [MethodImpl(AggressiveInlining)]
     internal double AmountAt(in Individual<T> individual, double time)

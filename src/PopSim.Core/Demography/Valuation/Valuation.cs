@@ -55,7 +55,10 @@ public sealed class Valuation
         double date,
         Discount discount,
         params IEnumerable<Payment<T>> payments
-    ) => new Valuer<T>(population, date, discount).Totals([[.. payments]])[0];
+    ) =>
+        new Valuer<T>(population, date, discount).Totals([
+            [.. payments],
+        ])[0];
 
     /// <summary>The same with the value of each life, for totals by group and a standard error.</summary>
     public static LifeValues<T> ByLife<T>(
@@ -63,7 +66,10 @@ public sealed class Valuation
         double date,
         Discount discount,
         params IEnumerable<Payment<T>> payments
-    ) => new Valuer<T>(population, date, discount).ByLife([[.. payments]])[0];
+    ) =>
+        new Valuer<T>(population, date, discount).ByLife([
+            [.. payments],
+        ])[0];
 
     /// <summary>Values several named lists of payments, such as costs and QALYs, in one pass. Each is as by <see cref="At"/>.</summary>
     public static IReadOnlyDictionary<string, Valuation> ByName<T>(

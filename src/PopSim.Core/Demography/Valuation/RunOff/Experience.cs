@@ -100,7 +100,15 @@ internal sealed class Experience<T>
     private void AddArrival(LifeBlock<T> block, int row)
     {
         double entry = block.Entry(row);
-        var joined = new Individual<T>(block.TraitsAfter(row, 0), block.Id(row), -1, block.Births[row], entry, entry, entry);
+        var joined = new Individual<T>(
+            block.TraitsAfter(row, 0),
+            block.Id(row),
+            -1,
+            block.Births[row],
+            entry,
+            entry,
+            entry
+        );
         (block.Parent(row) >= 0 ? Births : Entries).Add(joined, BinOf(entry));
     }
 

@@ -59,7 +59,9 @@ internal sealed class Outlook<T>
     /// <summary>Whether the payment may be for something that has not happened to anyone, so that no life shows what it would be.</summary>
     public bool MayAwaitEvent(Payment<T> payment) =>
         payment.IsForTheLiving
-            ? experience.Events.Any(named => named.Value.Occurrences.Count == 0 && named.Key != Model.MaxAgeCause && named.Key != payment.EventName)
+            ? experience.Events.Any(named =>
+                named.Value.Occurrences.Count == 0 && named.Key != Model.MaxAgeCause && named.Key != payment.EventName
+            )
             : payment.Kind == PaymentKind.Birth && experience.Births.Count == 0;
 
     /// <summary>Those who have changed their traits or joined, standing for those who will; and then the survivors.</summary>
@@ -92,7 +94,10 @@ internal sealed class Outlook<T>
                     survivor.Entry <= population.Date ? null
                     : block.Parent(row) >= 0 ? PaymentKind.Birth
                     : PaymentKind.Entry;
-                yield return new Prospect<T>(survivor, WeightOf(survivor), pace.For(survivor, hasHadIt), joining) { IsSurvivor = true };
+                yield return new Prospect<T>(survivor, WeightOf(survivor), pace.For(survivor, hasHadIt), joining)
+                {
+                    IsSurvivor = true,
+                };
             }
         }
     }

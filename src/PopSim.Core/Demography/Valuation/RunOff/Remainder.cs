@@ -74,8 +74,9 @@ internal sealed class Remainder<T>(Population<T> population, double date, Discou
             stride += hasFailed ? 1 : 0;
         }
         bool isStillDue = Outlook.MayAwaitEvent(payment);
-        double waiting = isStillDue ? unpaid * Outlook.ShareOfSpanLeft : 0;
         hasPaid = hasPaid || (!payment.IsRegular && payment.IsForTheLiving && HasCoveredSurvivor(payment));
+        bool hasEnded = hasPaid && sum == 0;
+        double waiting = isStillDue && !hasEnded ? unpaid * Outlook.ShareOfSpanLeft : 0;
         return (new PaymentStatus(payment.IsRegular, hasPaid, isStillDue, goesOn, waiting), sum);
     }
 
