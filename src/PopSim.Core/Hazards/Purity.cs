@@ -28,6 +28,13 @@ internal static class Purity
             throw Impure(function, Say($"{kept}"), Say($"{again}"), input);
     }
 
+    /// <summary>For a scale of which only its product with the rest of its rate was kept.</summary>
+    public static void RequireSameTotal(double kept, double again)
+    {
+        if (kept != again)
+            throw Impure("scaledBy", Say($"a total rate of {kept}"), Say($"one of {again}"), "the same census");
+    }
+
     private static ModelFault Impure(string function, string kept, string again, string input) =>
         new(
             $"The function of {function} is not pure: it gave {kept}, and later {again}, for {input}. A run keeps its "

@@ -103,6 +103,14 @@ let private ofThisBuild =
               refused [ "result is the same" ] path (ensemble 4 (body 2e-9)))
       }
 
+      test "traits may hold a law that has no distribution function" {
+          withScratch (fun path ->
+              let start = Population.init 3 (fun _ -> 0.0, Stable(1.5, 0.3, 1.0, 0.0))
+              let still = model { death "d" { rate Hazard.zero } }
+              let body (_: Replicate) = (start |> Simulation.until 1.0 still |> Simulation.run).Population.Alive
+              equal [| 3; 3 |] ((saveTo path 2 body).Values()))
+      }
+
       test "counts are refused after a change to a rate that never fired" {
           withScratch (fun path ->
               let cells = Species "cells"

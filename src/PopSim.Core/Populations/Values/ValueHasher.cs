@@ -100,6 +100,16 @@ internal sealed class ValueHasher
     }
 
     // By its values, since it also holds a generator.
-    private static ulong OfLaw(IContinuousDistribution law) =>
-        Enumerable.Range(-4, 12).Select(power => law.CumulativeDistribution(Math.Pow(2, power))).Aggregate(0UL, With);
+    private static ulong OfLaw(IContinuousDistribution law)
+    {
+        IEnumerable<double> points = Enumerable.Range(-4, 12).Select(power => Math.Pow(2, power));
+        try
+        {
+            return points.Select(law.CumulativeDistribution).Aggregate(0UL, With);
+        }
+        catch (NotSupportedException)
+        {
+            return 0; // A stable law can be drawn from, but has no distribution function.
+        }
+    }
 }

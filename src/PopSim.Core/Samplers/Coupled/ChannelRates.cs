@@ -101,7 +101,7 @@ internal sealed class ChannelRates<T>
         foreach (Channel<T> channel in channels)
         {
             errors.Part = channel.Running.Index;
-            Purity.RequireSame(kept[channel.Index], tree[channel.Index], "scaledBy", "the same census");
+            Purity.RequireSameTotal(kept[channel.Index], tree[channel.Index]);
         }
     }
 

@@ -64,7 +64,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
             {
                 double weight = CandidateRate(i, poissonBounds[i]);
                 if (held is not null)
-                    Purity.RequireSame(weights[i], weight, "scaledBy", "the same census"); // Nothing happens in a pause.
+                    Purity.RequireSameTotal(weights[i], weight); // Nothing happens in a pause.
                 total += weights[i] = weight;
             }
             if (!double.IsFinite(total))
