@@ -52,7 +52,7 @@ internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects
         if (date > now)
             return;
         RunningPart<T> running = state.Parts[first.Part];
-        running.HasFiredExactly = true;
+        running.LastExactFiring = now;
         dates!.Serve(first.Part, first.Slot, first.Id, date, now);
         Schedule(first, date < now ? now : later); // A life that is late may be so for further dates.
         effects.Happen(running, new Target(first.Slot));

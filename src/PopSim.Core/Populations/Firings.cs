@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Text.Json.Serialization;
 
 namespace PopSim;
 
@@ -6,6 +7,7 @@ namespace PopSim;
 /// An action that had fired, or a trigger that was waiting to turn false again, on [From, To], so that a run resumed
 /// from a date in that range does not fire it there. <c>Key</c> is its date, interval or age. An age action covers only
 /// the ids in [FirstId, EndId): others joined the population afterwards. A repeating action has its <c>First</c> date.
+/// An event with exact dates fired for nobody after <c>Last</c>, where that is known.
 /// </summary>
 internal readonly record struct ActionInForce(
     string Name,
@@ -14,10 +16,13 @@ internal readonly record struct ActionInForce(
     double To,
     int FirstId = 0,
     int EndId = 0,
-    double? First = null
+    double? First = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] double? Last = null
 )
 {
     public static ActionInForce Dated(string name, double date) => new(name, date, date, date);
+
+    public bool Covers(int id) => FirstId <= id && id < EndId;
 }
 
 /// <summary>The actions in force over a population's past. Immutable: each run shares those of the last.</summary>

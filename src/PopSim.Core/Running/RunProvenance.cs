@@ -44,8 +44,11 @@ internal static class RunProvenance
         [
             .. state.Plan.Model.AgeActions.Select(action => Fired(action.Part.Name, action.Part.Age)),
             .. from part in state.Parts
-            where part.HasFiredExactly || state.Plan.Population.Provenance.HasFired(part.Name, ExactDates<T>.FiredKey)
-            select Fired(part.Name, ExactDates<T>.FiredKey),
+            where
+                double.IsFinite(part.LastExactFiring)
+                || state.Plan.Population.Provenance.HasFired(part.Name, ExactDates<T>.FiredKey)
+            let last = Math.Max(part.LastExactFiring, Math.BitDecrement(state.Plan.Start))
+            select Fired(part.Name, ExactDates<T>.FiredKey) with { Last = last },
         ];
     }
 }

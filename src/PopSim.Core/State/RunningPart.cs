@@ -13,8 +13,8 @@ internal sealed class RunningPart<T>(RunPlan<T> plan, int index)
     public long Accepted;
     public long Rejected;
 
-    /// <summary>Whether it has fired at a date of <see cref="Hazard.Exactly"/>.</summary>
-    public bool HasFiredExactly;
+    /// <summary>When it last fired for anyone at a date of <see cref="Hazard.Exactly"/>.</summary>
+    public double LastExactFiring = double.NegativeInfinity;
 
     public bool EndsLife => Effect is Effect.Death or Effect.Departure;
 
@@ -33,6 +33,6 @@ internal sealed class RunningPart<T>(RunPlan<T> plan, int index)
     {
         Accepted += other.Accepted;
         Rejected += other.Rejected;
-        HasFiredExactly |= other.HasFiredExactly;
+        LastExactFiring = Math.Max(LastExactFiring, other.LastExactFiring);
     }
 }

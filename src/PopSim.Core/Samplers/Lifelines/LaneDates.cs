@@ -62,7 +62,7 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
         int number = owners[due[0]];
         clock = hazards[number];
         errors.Part = clock.Running.Index;
-        clock.Running.HasFiredExactly = true;
+        double last = clock.Running.LastExactFiring;
         int count = 0;
         int left = 0;
         foreach (int lane in due)
@@ -76,7 +76,9 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
             if (areRefused[lane])
                 throw Refusal(hazards[number], lane);
             dates.Serve(clock.Running.Index, lane, lanes.Id[lane], dueDates[lane], lanes.Time[lane]);
+            last = double.MaxNative(last, lanes.Time[lane]);
         }
+        clock.Running.LastExactFiring = last;
         due = due[..left];
         return own.Items.AsSpan(0, count);
     }
