@@ -61,3 +61,35 @@ let alignment () : unit =
             bestInTurn 3 [ (fun () -> ready.Run() |> ignore); (fun () -> ready.RunAligned [ births ] |> ignore) ]
         printfn
             $"{start.Count:N0} records, {label}: {(ready.RunAligned [ births ]).Tries} tries, %.2f{seconds[1]} s, %.1f{seconds[1] / seconds[0]} times an unaligned run"
+
+/// What it costs to value lives, against simulating them.
+let valuation () : unit =
+    let mortality = Hazard.gompertz 3e-5 0.095
+    let dying = death<bool> "death" { rateBy (fun ill -> (if ill then 3.0 else 1.0) * mortality) }
+
+    let changing =
+        swap "change" {
+            rateBy (fun ill -> Hazard.constant (if ill then 0.5 else 0.15))
+            becomes (fun _ e -> not e.Traits)
+        }
+
+    let costs = [ Payment.inState (fun ill -> if ill then 4000.0 else 600.0) ]
+    let qalys = [ Payment.inState (fun ill -> if ill then 0.6 else 0.85) ]
+    let interest = Discount.flat 0.03
+
+    for label, parts in [ "one spell a life", [ dying ]; "five spells a life", [ dying; changing ] ] do
+        let ready =
+            Population.init 200_000 (fun _ -> 65.0, false)
+            |> Simulation.until 50.0 (model { for part in parts do part })
+            |> Simulation.seed 1
+            |> Simulation.threads 1
+        let lives = ready.Run().Population
+
+        let seconds =
+            bestInTurn
+                20
+                [ (fun () -> ready.Run() |> ignore)
+                  (fun () -> lives |> Valuation.at 0.0 interest costs |> ignore)
+                  (fun () -> lives |> Valuation.byName 0.0 interest [ "costs", costs; "QALYs", qalys ] |> ignore) ]
+        printfn
+            $"200,000 lives, {label}: simulated in %.1f{1000.0 * seconds[0]} ms, valued in %.1f{seconds[1] / seconds[0]} times that, and two lists in %.1f{seconds[2] / seconds[0]}"

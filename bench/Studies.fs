@@ -77,4 +77,5 @@ let all: (string * (unit -> unit)) list =
       "likelihood", FittingStudies.likelihood
       "filter", FittingStudies.filter
       "pension", ProjectionStudies.pension
-      "alignment", ProjectionStudies.alignment ]
+      "alignment", ProjectionStudies.alignment
+      "valuation", ProjectionStudies.valuation ]
