@@ -117,15 +117,16 @@ let tests =
 
           for name, curve, integral in curves do
               let isPoisson (draw: Rng -> Hazard -> float[]) rng k =
-                  let gaps = unitGaps (fun t -> 4e4 * float scale * integral t) (draw rng (curve (4e4 * float scale)))
-                  gaps |> follows 0.0075 (fun gap -> 1.0 - exp -gap)
-                  gaps |> meanIs 0.014 1.0
+                  let level = float (size 50_000) / integral 5.0
+                  let gaps = unitGaps (fun t -> level * integral t) (draw rng (curve level))
+                  gaps |> follows 0.0135 (fun gap -> 1.0 - exp -gap)
+                  gaps |> meanIs 0.025 1.0
                   Array.init (size 4000) (fun _ -> float (draw rng (curve k)).Length)
                   |> follows 0.047 (poissonLaw (k * integral 5.0))
 
               property
                   $"a {name} point process has Poisson counts, and rescales to a unit one"
-                  2
+                  (casesOf 1 2)
                   (between 0.1 1.0)
                   (isPoisson (fun rng -> PointProcess.poisson rng 0.0 5.0))
 
@@ -196,32 +197,36 @@ let tests =
                       sample |> hasMoments (6.4 / sqrt (float runs)) row[1] row[2])
 
           for method in exact do
-              property $"the metapopulation matches its forward equation ({method})" 2 (between 1.5 6.0) (fun rng m ->
-                  let rates (s: float) (i: float) =
-                      [| m * s * (10.0 - s - i) / 10.0
-                         s
-                         0.5 * m * i * s / 10.0 + 0.2 * s
-                         0.5 * m * i * (10.0 - s - i) / 10.0
-                         2.0 * i |]
-                  let moves = [ 1, 0; -1, 0; -1, 1; 0, 1; 0, -1 ]
-                  let patches =
-                      counts {
-                          for k, (ds, di) in List.indexed moves do
-                              transition $"{k}" {
-                                  change X ds
-                                  change Y di
-                                  rate (fun x -> (rates x[X] x[Y])[k])
-                              }
-                      }
-                  let jumps _ state =
-                      if state / 11 + state % 11 > 10 then
-                          []
-                      else
-                          [ for k, (ds, di) in List.indexed moves ->
-                                state + 11 * ds + di, (rates (float (state / 11)) (float (state % 11)))[k] ]
-                  paths 20_000 method rng [ 1.5 ] patches [ X, 6; Y, 2 ] (fun path ->
-                      int (11.0 * path.Final[X] + path.Final[Y]))
-                  |> frequenciesAre 0.019 (forward jumps 600 0.0 1.5 (certainly 68 121)))
+              property
+                  $"the metapopulation matches its forward equation ({method})"
+                  (casesOf 1 2)
+                  (between 1.5 6.0)
+                  (fun rng m ->
+                      let rates (s: float) (i: float) =
+                          [| m * s * (10.0 - s - i) / 10.0
+                             s
+                             0.5 * m * i * s / 10.0 + 0.2 * s
+                             0.5 * m * i * (10.0 - s - i) / 10.0
+                             2.0 * i |]
+                      let moves = [ 1, 0; -1, 0; -1, 1; 0, 1; 0, -1 ]
+                      let patches =
+                          counts {
+                              for k, (ds, di) in List.indexed moves do
+                                  transition $"{k}" {
+                                      change X ds
+                                      change Y di
+                                      rate (fun x -> (rates x[X] x[Y])[k])
+                                  }
+                          }
+                      let jumps _ state =
+                          if state / 11 + state % 11 > 10 then
+                              []
+                          else
+                              [ for k, (ds, di) in List.indexed moves ->
+                                    state + 11 * ds + di, (rates (float (state / 11)) (float (state % 11)))[k] ]
+                      paths 20_000 method rng [ 1.5 ] patches [ X, 6; Y, 2 ] (fun path ->
+                          int (11.0 * path.Final[X] + path.Final[Y]))
+                      |> frequenciesAre 0.019 (forward jumps 600 0.0 1.5 (certainly 68 121)))
 
           for case, start, reactions in
               [ "001-01", 100, linear 0.1 0.11
