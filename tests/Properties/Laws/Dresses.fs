@@ -1,9 +1,11 @@
-/// The types of traits that random models run in. Engines share work among equal traits, so it matters how values repeat.
+/// The types of traits that random models run in. Engines share work among equal traits, so it matters how values
+/// repeat.
 module Tests.Dresses
 
 open PopSim
 
-/// Traits that hold a kind, which is 0, 1 or 2, and a mark, from which a model derives a level, a household and a place.
+/// Traits that hold a kind, which is 0, 1 or 2, and a mark, from which a model derives a level, a household and a
+/// place.
 type Dress<'T> =
     {
         Name: string

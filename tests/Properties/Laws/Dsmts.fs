@@ -7,7 +7,8 @@ open PopSim.FSharp
 
 let dates = DsmtsMoments.dates
 
-/// Over 2,500 runs this holds a mean to 0.14 standard deviations, and a variance to a fifth where the counts are near normal.
+/// Over 2,500 runs this holds a mean to 0.14 standard deviations, and a variance to a fifth where the counts are near
+/// normal.
 let matchesSuite (case: string) (simulate: unit -> float[][]) =
     let rows = DsmtsMoments.byCase[case].Value
     let runs = Array.init (size 2500) (fun _ -> simulate ())

@@ -24,9 +24,9 @@ let private nearly65 (rng: Rng) count = Population.initAt 2020.0 count (fun _ ->
 /// Rates at which few runs are refused, most are, and all may be.
 let private huge = [ 5e9; 1e12; 1e18 ]
 
-/// The first of two events at rates 1 : 3 takes a quarter. A run that is refused on precision might have gone either way,
-/// so neither event may win more than its share of all the runs. Each run is of so few lives that no count of waits that
-/// round to zero could stop it.
+/// The first of two events at rates 1 : 3 takes a quarter. A run that is refused on precision might have gone either
+/// way, so neither event may win more than its share of all the runs. Each run is of so few lives that no count of
+/// waits that round to zero could stop it.
 let private quarterOrRefusal (level: float) (run: unit -> Run<'T>) =
     let firstWins () =
         try

@@ -83,8 +83,8 @@ let private hazardOf curve =
 let friends = Link.mutual "friends"
 let advises = Link.oneWay "advises"
 
-/// Builds models in a dress, for a start of so many tens of lives. Rates are such that each life has about as many events
-/// among any number.
+/// Builds models in a dress, for a start of so many tens of lives. Rates are such that each life has about as many
+/// events among any number.
 type Builder<'T when 'T: equality>(dress: Dress<'T>, tens: int) =
     let crowd = float tens
     let kindOf = dress.Kind

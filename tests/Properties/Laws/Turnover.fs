@@ -29,7 +29,7 @@ let private position (resident: Resident) = float resident.Home + 0.4 * resident
 let private road = Space.plane position (fun resident -> resident.Level)
 let private townWeight (mine: int) (theirs: int) = if mine < theirs then 1.5 else 1.0 / float (1 + mine - theirs)
 
-/// Lives that have one rate each, from one partner or from themselves.
+/// A life, its partner or itself, and the rate that it has from that one.
 type private Term = (struct (Individual<Resident> * Individual<Resident> * float))
 
 let private pairs (others: Individual<Resident> -> seq<Individual<Resident>>) rate (living: Individual<Resident>[]) =
@@ -170,7 +170,8 @@ let private holds
         |> runOn Engine.Coupled rng horizon moving
         |> ignore
 
-    // The inspections are the midpoint rule on a sum of thousands of terms. Their error is under half of that of the counts.
+    // The inspections are the midpoint rule on a sum of thousands of terms. Their error is under half of that of the
+    // counts.
     let check name (actual: float) expected =
         EventExperience(name, int64 actual, expected, sqrt expected / 2.0).Check(alpha).ThrowIfFailed()
 
