@@ -80,7 +80,12 @@ let valuation () : unit =
     for label, parts in [ "one spell a life", [ dying ]; "five spells a life", [ dying; changing ] ] do
         let ready =
             Population.init 200_000 (fun _ -> 65.0, false)
-            |> Simulation.until 50.0 (model { for part in parts do part })
+            |> Simulation.until
+                50.0
+                (model {
+                    for part in parts do
+                        part
+                })
             |> Simulation.seed 1
             |> Simulation.threads 1
         let lives = ready.Run().Population

@@ -69,9 +69,8 @@ internal sealed record Provenance(double Date)
     public bool HasFired(string name, double key, int? id = null) =>
         Actions
             .At(Date)
-            .Any(action =>
-                action.Name == name && action.Key == key && (id is not { } own || action.Covers(own))
-            ) || (key >= 0 && RefuseIfFiringLost(name)); // Format 1 had no exact dates, whose key is negative.
+            .Any(action => action.Name == name && action.Key == key && (id is not { } own || action.Covers(own)))
+        || (key >= 0 && RefuseIfFiringLost(name)); // Format 1 had no exact dates, whose key is negative.
 
     /// <summary>For an action that is due at this date and not on record as fired. False where the record is whole.</summary>
     public bool RefuseIfFiringLost(string name) =>

@@ -48,7 +48,10 @@ internal static class RunProvenance
                 double.IsFinite(part.LastExactFiring)
                 || state.Plan.Population.Provenance.HasFired(part.Name, ExactDates<T>.FiredKey)
             let last = Math.Max(part.LastExactFiring, Math.BitDecrement(state.Plan.Start))
-            select Fired(part.Name, ExactDates<T>.FiredKey) with { Last = last },
+            select Fired(part.Name, ExactDates<T>.FiredKey) with
+            {
+                Last = last,
+            },
         ];
     }
 }

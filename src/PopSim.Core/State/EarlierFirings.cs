@@ -13,7 +13,10 @@ internal sealed class EarlierFirings<T>(RunPlan<T> plan)
     {
         ModelEvent<T> modelEvent = EventOf(part);
         bool MayHaveFired(ActionInForce run) =>
-            run.Name == modelEvent.Name && run.Key == ExactDates<T>.FiredKey && run.Covers(id) && !(run.Last < start.Date);
+            run.Name == modelEvent.Name
+            && run.Key == ExactDates<T>.FiredKey
+            && run.Covers(id)
+            && !(run.Last < start.Date);
         return modelEvent.Kind is not (Effect.Death or Effect.Departure)
             && start.Provenance.Actions.At(start.Date).Any(MayHaveFired)
             && (modelEvent.Kernels.Becomes is null || start.MayHaveJustChanged(id, modelEvent.Name))

@@ -24,8 +24,12 @@ let private visits =
         }
     }
 
-let private dueOn dates = Population.ofAges [ for date in dates do yield! List.replicate 100 (30.0, date) ]
-let private putOff (population: Population<float>) = population |> Population.map (fun date -> if date < 9.0 then 1.0 else date)
+let private dueOn dates =
+    Population.ofAges
+        [ for date in dates do
+              yield! List.replicate 100 (30.0, date) ]
+let private putOff (population: Population<float>) =
+    population |> Population.map (fun date -> if date < 9.0 then 1.0 else date)
 
 let private reopened (population: Population<float>) =
     withScratch (fun path ->
