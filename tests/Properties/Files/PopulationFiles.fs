@@ -97,11 +97,12 @@ let private formats: (string * (string -> Population<Note> -> unit) * (string ->
     [ "csv", Population.writeCsv, Population.readCsv<Note>
       "parquet", Population.writeParquet, Population.readParquet<Note> ]
 
-let private births options text =
-    reading text (Population.readCsvWith<unit>(ReadOptions.date 2025.0 options))
+let private birthsAt date options text =
+    reading text (Population.readCsvWith<unit>(ReadOptions.date date options))
     |> Population.lives
     |> Seq.map _.Birth
     |> List.ofSeq
+let private births options text = birthsAt 2025.0 options text
 let private plain = ReadOptions.defaults
 let private members = Population.readCsvWith<Member>(ReadOptions.date 1.25 plain)
 
@@ -159,6 +160,7 @@ let tests =
           }
 
           test "a mark that could mean thousands is settled by the file, or refused" {
+              let births = birthsAt 0.0
               equal [ -1234.0; -0.5 ] (births plain "birth;x\n-1.234;a\n-0,5;b\n")
               equal [ -1.234; -0.5 ] (births plain "birth;x\n-1,234;a\n-0,5;b\n")
               equal [ -1.234 ] (births (plain |> ReadOptions.decimalMark ',') "birth;x\n-1,234;a\n")
