@@ -16,7 +16,7 @@ internal readonly record struct Audit(double Share, double Start, double Horizon
     /// <summary>Readings are never further apart than a run divided by this: under half a day in five years.</summary>
     private const double DatesInRun = 4096;
 
-    private const double LivesReadInFull = 32_768;
+    public const double LivesReadInFull = 32_768;
 
     public static Audit Of(RunSettings settings) =>
         new(
@@ -33,8 +33,9 @@ internal readonly record struct Audit(double Share, double Start, double Horizon
     /// <summary>Whether so many lives are few enough to be read one by one, wherever their candidates fall.</summary>
     public bool CoversAll(long lives) => lives <= Share * LivesReadInFull;
 
-    /// <summary>Whether something with this rate of candidates has a chance of over 1% to have none in the run.</summary>
-    public bool MayLackCandidates(double rate) => rate * (Horizon - Start) < 4.6;
+    /// <summary>Whether one in 10,000 of so many lives, or any one of fewer, has a chance of over 1% to have no candidate.</summary>
+    public bool MayLackCandidates(double rate, long lives = 1) =>
+        rate * (Horizon - Start) * Math.Max(1, lives / 10_000) < 4.6;
 
     /// <summary>The mean gap between readings. It is shorter early on, since a run may be over long before its horizon.</summary>
     public double GapAt(double date) => Math.Max(date - Start, (Horizon - Start) / 8) / (Share * DatesInRun);

@@ -89,7 +89,7 @@ internal sealed class DelimitedRows(Func<int, TextReader> openAt, int firstLine,
         string pad = $@"[^\S{between}\r\n]";
         string bare = $@"[^""{between}\r\n]*";
         string cell = $@"(?>(?<padded>{pad}+)?""[^""]*(?:""""[^""]*)*""{pad}*|(?!{pad}*""){bare}(?:""{bare}""{bare})*)";
-        return new Regex($@"^{cell}(?:{between}{cell})*\z");
+        return new Regex($@"^{cell}(?:{between}{cell})*\z", RegexOptions.Compiled);
     }
 
     private SepReader Start()

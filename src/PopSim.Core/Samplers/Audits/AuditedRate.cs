@@ -27,7 +27,7 @@ internal sealed class AuditedRate<T>
         IsSparse = rate switch
         {
             PairRate<T> ofPairs => audit.MayLackCandidates(ofPairs.Bound * state.Plan.Population.Alive),
-            IntensityRate<T> intensity => audit.MayLackCandidates(intensity.Bound),
+            IntensityRate<T> intensity => audit.MayLackCandidates(intensity.Bound, state.Plan.Population.Alive),
             _ => rate is not PoissonRate<T>,
         };
     }

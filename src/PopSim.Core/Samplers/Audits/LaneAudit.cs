@@ -33,7 +33,7 @@ internal sealed class LaneAudit<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
     public void Begin(Clock<T> clock, ReadOnlySpan<int> chosen)
     {
         bool readsAll = rows.CoversAll && rounds < RoundsReadInFull;
-        if (!readsAll && clock.Rate is IntensityRate<T> intensity && !audit.MayLackCandidates(intensity.Bound))
+        if (!readsAll && HasCandidatesEnough(clock))
             return;
         Held<double> next = clock.Next;
         Held<double> until = lanes.Until;
@@ -48,7 +48,7 @@ internal sealed class LaneAudit<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
     [MethodImpl(AggressiveOptimization)]
     public void Watch()
     {
-        if (lanes.Active.IsEmpty || !Array.Exists(clocks, clock => clock.CallsUser))
+        if (lanes.Active.IsEmpty || !AnyNeedsDates())
             return;
         stream = new RandomStream(Keys.Derive(lanes.SpellKey[lanes.Active[0]], BitConverter.DoubleToInt64Bits(start)));
         Held<int> row = lanes.Row;
@@ -85,6 +85,23 @@ internal sealed class LaneAudit<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
         }
     }
 
+    private bool HasCandidatesEnough(Clock<T> clock) =>
+        clock.Rate is IntensityRate<T> intensity && !audit.MayLackCandidates(intensity.Bound, rows.Lives);
+
+    // Among many lives, so many candidates fall on more dates than the audit has.
+    private bool NeedsDates(Clock<T> clock) =>
+        clock.CallsUser && (rows.Lives <= Audit.LivesReadInFull || !HasCandidatesEnough(clock));
+
+    private bool AnyNeedsDates()
+    {
+        foreach (Clock<T> clock in clocks)
+        {
+            if (NeedsDates(clock))
+                return true;
+        }
+        return false;
+    }
+
     // A woken life stands a rounding before the leg.
     private double DateOf(int lane) => double.MaxNative(lanes.Time[lane], start);
 
@@ -95,7 +112,7 @@ internal sealed class LaneAudit<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
         plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
         foreach (Clock<T> clock in clocks)
         {
-            if (clock.CallsUser)
+            if (NeedsDates(clock))
                 Read(clock, lane, date);
         }
     }

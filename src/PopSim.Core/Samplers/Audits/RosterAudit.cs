@@ -8,7 +8,7 @@ namespace PopSim;
 internal sealed class RosterAudit<T> : LifeIndex<T>
 {
     private const int ChangesReadInFull = 8192;
-    private const int ChangesPerReadingAfterThose = 64;
+    private const int ChangesPerReadingAfterThose = 256;
 
     private readonly Audit audit;
     private readonly RunState<T> state;
@@ -33,7 +33,8 @@ internal sealed class RosterAudit<T> : LifeIndex<T>
         living = effects.Living;
         audit = state.Plan.Audit;
         stream = new RandomStream(audit.Key);
-        spellsLeft = (long)(audit.Share * (ChangesReadInFull + state.Plan.Population.Alive));
+        int founders = state.Plan.Population.Alive;
+        spellsLeft = (long)(audit.Share * (ChangesReadInFull + (founders <= Audit.LivesReadInFull ? founders : 0)));
         foreach ((int part, ModelEvent<T> modelEvent) in state.Plan.Model.Events)
         {
             foreach (Rate<T> rate in modelEvent.Rates)

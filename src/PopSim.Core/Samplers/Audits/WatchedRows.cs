@@ -20,8 +20,11 @@ internal readonly struct WatchedRows
         mask = (1 << BitOperations.Log2((uint)livesPerReading)) - 1;
         offset = (int)Keys.Derive(audit.Key, BitConverter.DoubleToInt64Bits(leg.Start) + lives);
         Turns = lives / (mask + 1.0);
+        Lives = lives;
         CoversAll = audit.CoversAll(lives);
     }
+
+    public long Lives { get; }
 
     /// <summary>The number of lives that share the audit's dates.</summary>
     public double Turns { get; }
