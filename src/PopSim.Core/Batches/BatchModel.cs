@@ -23,15 +23,14 @@ internal static class BatchModel
     /// <summary>Independent Poisson processes add up to one with the sum of their rates, so each batch takes an equal share.</summary>
     public static Model<T> ForOneOf<T>(int batches, Model<T> model)
     {
-        Rate<T> Share(Rate<T> rate) =>
-            rate is PoissonRate<T> poisson ? poisson with { Hazard = 1.0 / batches * poisson.Hazard } : rate;
+        Term<T> Share(Term<T> rate) => rate.IsTotal ? rate.Times(1.0 / batches) : rate;
 
         return Model.Create(
             model
                 .Parts()
                 .Select(part =>
                     part is ModelEvent<T> { Kind: Effect.Entry } entry
-                        ? new ModelEvent<T>(entry.Name, entry.Kind, Array.ConvertAll(entry.Rates, Share), entry.Kernels)
+                        ? new ModelEvent<T>(entry.Name, entry.Kind, Array.ConvertAll(entry.Terms, Share), entry.Kernels)
                         : part
                 )
         );

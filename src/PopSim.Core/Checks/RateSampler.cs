@@ -31,15 +31,13 @@ internal sealed class RateSampler<T>
     /// Samples a rate whose exact integral would cost a term for each pair, or for each life at each event. A narrow window
     /// can hold about as much as one draw at the bound stands for, so that must be small. Null if the exact integral is better.
     /// </summary>
-    public (double Integral, double Variance)? Integrate(ModelEvent<T> modelEvent, Rate<T> rate)
+    public (double Integral, double Variance)? Integrate(ModelEvent<T> modelEvent, Term<T> rate)
     {
-        if (rate.IsScoped || rate is PoissonRate<T> || OwnRate<T>.Serves(rate))
+        if (rate.IsScoped || rate.IsTotal || OwnRate<T>.Serves(rate))
             return null;
-        if (rate is HazardRate<T> byLife && Array.TrueForAll(spells, spell => byLife.Of(spell.Traits).IsConstant))
+        if (rate.IsHazard && Array.TrueForAll(spells, spell => rate.Own.Of(spell.Traits).IsConstant))
             return null;
-        double bound = rate is PairRate<T> pair
-            ? pair.Bound
-            : spells.Select(spell => Ceiling(rate, spell)).Append(0).Max();
+        double bound = spells.Select(spell => Ceiling(rate, spell)).Append(0).Max();
 
         (double integral, double variance, double share) = Sample(modelEvent, rate, FewestDraws);
         double needed = FewestDraws * bound * share / Math.Max(0.01, 5e-4 * integral);
@@ -59,9 +57,9 @@ internal sealed class RateSampler<T>
             );
     }
 
-    private double TermsOfExact(Rate<T> rate)
+    private double TermsOfExact(Term<T> rate)
     {
-        if (rate is PairRate<T>)
+        if (rate.Pair is not null)
             return (double)spells.Length * spells.Length;
         double terms = 0;
         int living = 0;
@@ -76,7 +74,7 @@ internal sealed class RateSampler<T>
         return terms;
     }
 
-    private static double Ceiling(Rate<T> rate, Stretch<T> spell)
+    private static double Ceiling(Term<T> rate, Stretch<T> spell)
     {
         Hazard hazard = rate.OwnHazard(spell.Traits);
         double highest = 0;
@@ -92,7 +90,7 @@ internal sealed class RateSampler<T>
     // A draw's share is what it adds to the integral for each unit of its rate.
     private (double Integral, double Variance, double LargestShare) Sample(
         ModelEvent<T> modelEvent,
-        Rate<T> rate,
+        Term<T> rate,
         double allDraws
     )
     {
@@ -123,8 +121,8 @@ internal sealed class RateSampler<T>
                 }
 
                 // A run need not have read the scale where no hazard was above zero.
-                double scale = sum > 0 || rate is not HazardRate<T> ? lastScale = rate.ScaleAt(census) : lastScale;
-                double terms = rate is PairRate<T> ? (double)living.Count * living.Count : living.Count;
+                double scale = sum > 0 || !rate.IsHazard ? lastScale = rate.ScaleAt(census) : lastScale;
+                double terms = rate.Pair is not null ? (double)living.Count * living.Count : living.Count;
                 largestShare = Math.Max(largestShare, scale * terms * (to - from) / draws);
                 integral += scale * sum / draws;
                 variance += scale * scale * Math.Max(0, squares - (sum * sum / draws)) / draws / (draws - 1);
@@ -153,19 +151,16 @@ internal sealed class RateSampler<T>
     }
 
     /// <summary>An unbiased estimate of the unscaled total, from one individual and one partner.</summary>
-    private double DrawTotal(Rate<T> rate, List<int> living, double time, ref RandomStream stream)
+    private double DrawTotal(Term<T> rate, List<int> living, double time, ref RandomStream stream)
     {
         Individual<T> individual = Draw(living, time, ref stream);
-        Individual<T> partner = rate is PairRate<T> ? Draw(living, time, ref stream) : default;
-        return living.Count
-            * rate switch
-            {
-                IntensityRate<T> given => ModelFault.CheckedRate(given.Intensity(individual), given.Bound),
-                PairRate<T> pair => pair.ExcludesSelf && partner.Id == individual.Id
-                    ? 0
-                    : living.Count * pair.Between(individual, partner),
-                _ => ((HazardRate<T>)rate).Of(individual.Traits).At(individual.Origins, time),
-            };
+        if (!rate.HasPartner)
+            return living.Count
+                * rate.Own.Of(individual.Traits).At(individual.Origins, time)
+                * rate.Share(individual, individual);
+        Individual<T> partner = Draw(living, time, ref stream);
+        bool isSeen = rate.IncludesSelf || partner.Id != individual.Id;
+        return isSeen ? (double)living.Count * living.Count * rate.Read(individual, partner) : 0;
     }
 
     private Individual<T> Draw(List<int> living, double time, ref RandomStream stream) =>

@@ -24,7 +24,7 @@ internal sealed class Replay<T>
     {
         double integral = 0;
         double variance = 0;
-        foreach (Rate<T> rate in modelEvent.Rates.Where(rate => !rate.IsOff))
+        foreach (Term<T> rate in modelEvent.Terms.Where(rate => !rate.IsOff))
         {
             (double part, double error) = sampler.Integrate(modelEvent, rate) ?? (Exactly(modelEvent, rate), 0);
             integral += part;
@@ -33,17 +33,17 @@ internal sealed class Replay<T>
         return (integral, variance);
     }
 
-    private double Exactly(ModelEvent<T> modelEvent, Rate<T> rate)
+    private double Exactly(ModelEvent<T> modelEvent, Term<T> rate)
     {
         var grid = FunctionGrid.For(modelEvent, lived);
         return FunctionGrid.Settle([grid], Integrator(modelEvent, rate, new RateContext(grid)));
     }
 
-    private Func<double> Integrator(ModelEvent<T> modelEvent, Rate<T> rate, RateContext context)
+    private Func<double> Integrator(ModelEvent<T> modelEvent, Term<T> rate, RateContext context)
     {
-        if (rate is PoissonRate<T> poisson)
+        if (rate.IsTotal)
             return new TotalRate<T>(
-                poisson,
+                rate,
                 modelEvent.Kind == Effect.Entry,
                 run.Start,
                 run.End,
@@ -52,8 +52,8 @@ internal sealed class Replay<T>
             ).Integral;
         if (OwnRate<T>.Serves(rate))
         {
-            if (rate is HazardRate<T> byLife)
-                Array.ForEach(run.Population.Blocks, block => RequireNoDates(modelEvent, byLife, block));
+            if (rate.IsHazard)
+                Array.ForEach(run.Population.Blocks, block => RequireNoDates(modelEvent, rate, block));
             var own = new OwnRate<T>(rate, context);
             return () => spells.Sum(spell => own.Integral(spell.Individual, spell.To));
         }
@@ -61,13 +61,13 @@ internal sealed class Replay<T>
         return () => Enumerable.Range(0, table.All.Length).Sum(history.Integral);
     }
 
-    private void RequireNoDates(ModelEvent<T> modelEvent, HazardRate<T> rate, LifeBlock<T> block)
+    private void RequireNoDates(ModelEvent<T> modelEvent, Term<T> rate, LifeBlock<T> block)
     {
         for (int row = 0; row < block.Count; row++)
         {
             foreach (SpellRecord<T> spell in block.SpellsOf(row))
             {
-                if (spell.To > run.Start && spell.From <= run.End && rate.Of(spell.Traits).HasDates)
+                if (spell.To > run.Start && spell.From <= run.End && rate.Own.Of(spell.Traits).HasDates)
                     throw ModelException.In(
                         modelEvent.Name,
                         "has a Hazard.exactly, which is certain and so has no expected number. Compare a model without it."

@@ -1,7 +1,7 @@
 namespace PopSim;
 
 /// <summary>The dated actions, triggers and stopping rules of a model of counts, as an agenda.</summary>
-internal sealed class CountRules
+internal sealed class CountRules : Rules
 {
     private readonly CountPlan plan;
     private readonly CountRunner runner;
@@ -12,7 +12,6 @@ internal sealed class CountRules
     {
         this.plan = plan;
         this.runner = runner;
-        CountModel model = plan.Model;
         Provenance start = plan.Start.Provenance;
         var log = new FiringLog(start.Actions)
         {
@@ -20,40 +19,17 @@ internal sealed class CountRules
                 ? null
                 : firing => firing.To < runner.Now && MissesGrid(firing) && IsOfTrigger(firing),
         };
-        Phase[] phases = [];
-        if (model.DatedActions.Length > 0)
-        {
-            var dated = new DatedActions(
-                Array.ConvertAll(model.DatedActions, action => (action.Name, action.Dates!.Value)),
-                start,
-                log,
-                (number, key) => Act(model.DatedActions[number], key, 0)
-            );
-            if (!plan.Settings.IsFork)
-                dated.RequireNoneMissed((_, _) => false);
-            phases = [dated];
-        }
-        Triggers? triggers =
-            model.Triggers.Length == 0
-                ? null
-                : new Triggers(
-                    Array.ConvertAll(model.Triggers, trigger => trigger.Name),
-                    start,
-                    log,
-                    number => Holds(model.Triggers[number]),
-                    number => Fire(model.Triggers[number])
-                );
-        Agenda = new Agenda(
-            runner.Clock,
-            plan.Settings.Horizon,
-            phases,
-            log,
-            triggers,
-            model.Stops.Length == 0 ? null : AnyStopHolds
-        );
+        Agenda = AgendaOf(runner.Clock, plan.Settings, start, log, [], []);
     }
 
     public Agenda Agenda { get; }
+
+    protected override (string, ActionDates)[] Dated =>
+        Array.ConvertAll(plan.Model.DatedActions, action => (action.Name, action.Dates!.Value));
+
+    protected override string[] TriggerNames => Array.ConvertAll(plan.Model.Triggers, trigger => trigger.Name);
+
+    protected override bool HasStops => plan.Model.Stops.Length > 0;
 
     public IEnumerable<EventCount> Counts() =>
         from rule in plan.Model.DatedActions.Concat(plan.Model.Triggers)
@@ -67,7 +43,7 @@ internal sealed class CountRules
     private bool MissesGrid(ActionInForce firing) =>
         runner.Recorder.GridDateAfter(Math.BitDecrement(firing.From)) > firing.To;
 
-    private bool AnyStopHolds()
+    protected override bool AnyStopHolds()
     {
         foreach (CountRule stop in plan.Model.Stops)
         {
@@ -83,7 +59,15 @@ internal sealed class CountRules
         return rule.Condition!(runner.View);
     }
 
-    private void Fire(CountRule trigger) => Act(trigger, Keys.Of(trigger.Name), firings.GetValueOrDefault(trigger));
+    protected override bool Holds(int number) => Holds(plan.Model.Triggers[number]);
+
+    protected override void ActAtDate(int number, ulong key) => Act(plan.Model.DatedActions[number], key, 0);
+
+    protected override void Fire(int number)
+    {
+        CountRule trigger = plan.Model.Triggers[number];
+        Act(trigger, Keys.Of(trigger.Name), firings.GetValueOrDefault(trigger));
+    }
 
     private void Act(CountRule rule, ulong key, long occurrence)
     {

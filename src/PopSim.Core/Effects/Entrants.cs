@@ -5,7 +5,7 @@ internal sealed class Entrants<T> : Phase
 {
     private readonly RunState<T> state;
     private readonly RosterEffects<T> effects;
-    private readonly DateQueue<int> queue;
+    private readonly Schedule<int> queue;
     private readonly List<(LifePlace Founder, LifePlace Place)> awaited = [];
     private bool hasBegun;
 
@@ -13,7 +13,7 @@ internal sealed class Entrants<T> : Phase
     {
         this.state = state;
         this.effects = effects;
-        queue = new DateQueue<int>(state.Plan.Start, state.Plan.Horizon);
+        queue = new Schedule<int>(state.Plan.Start, state.Plan.Horizon, state.Plan.Population.Count, (_, _) => true);
         state.Recorder.Moved += Follow;
         Next = state.Plan.Start;
     }
@@ -23,7 +23,8 @@ internal sealed class Entrants<T> : Phase
         state.Errors.Subject = Target.Nobody;
         if (hasBegun)
         {
-            (LifePlace founder, LifePlace place) = awaited[queue.Take()];
+            queue.Take(out int entrant);
+            (LifePlace founder, LifePlace place) = awaited[entrant];
             Join(founder, place);
         }
         else

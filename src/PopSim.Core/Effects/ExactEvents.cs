@@ -9,15 +9,15 @@ internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects
 {
     private readonly RunPlan<T> plan = state.Plan;
     private readonly Roster<T> living = effects.Living;
-    private DateQueue<Appointment>? queue;
+    private readonly Field<Pending>[] pending = new Field<Pending>[state.Plan.Model.All.Length]; // By part.
+    private Schedule<Appointment>? queue;
     private PriorityQueue<int, (int Part, int Id)>? due; // The slots at this instant, by event and then by id.
     private ExactDates<T>? dates;
     private readonly bool[] isDated = new bool[state.Plan.Model.All.Length]; // By part.
-    private int purgeAt = 16_384;
 
     /// <summary>The life in the slot has just taken up this hazard, as a rate or as a factor of one.</summary>
     [MethodImpl(AggressiveInlining)]
-    public void Meet(int part, Rate<T> rate, in Hazard hazard, int slot)
+    public void Meet(int part, Term<T> rate, in Hazard hazard, int slot)
     {
         double gap = plan.Gaps.Meet(part, hazard, living[slot].Origins, state.Clock.Now);
         if (gap < double.PositiveInfinity)
@@ -40,17 +40,19 @@ internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects
     public override void TakeNext()
     {
         double now = state.Clock.Now;
-        Appointment first = TakeFirst(now);
+        Appointment? taken = TakeFirst(now);
         Next = due!.Count > 0 ? now : queue!.Next;
-        if (queue!.Count > 0)
-        {
-            Appointment coming = queue.Peek();
-            living.Fetch(coming.Slot);
-            dates?.Fetch(coming.Part, coming.Slot);
-        }
+        if (taken is not { } first || !Stands(first, now))
+            return;
+        if (!queue!.IsEmpty)
+            dates?.Fetch(queue.Peek().Part, queue.Peek().Slot);
+        living.At(first.Slot, pending[first.Part]) = default;
         double date = NextDate(first, out double later);
         if (date > now)
+        {
+            Schedule(first, date);
             return;
+        }
         RunningPart<T> running = state.Parts[first.Part];
         running.LastExactFiring = now;
         dates!.Serve(first.Part, first.Slot, first.Id, date, now);
@@ -58,9 +60,9 @@ internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects
         effects.Happen(running, new Target(first.Slot));
     }
 
-    private void MeetDates(int part, Rate<T> rate, in Hazard hazard, int slot)
+    private void MeetDates(int part, Term<T> rate, in Hazard hazard, int slot)
     {
-        if (rate.Scale is not null)
+        if (rate.Scale is not null || rate.IsScoped)
             throw new ModelFault(hazard.DatesRefused("scaledBy"));
         dates ??= new ExactDates<T>(plan);
         isDated[part] = true;
@@ -70,33 +72,37 @@ internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects
         Schedule(new Appointment(part, slot, life.Id), dates.Next(part, hazard, life).Date);
     }
 
-    private Appointment TakeFirst(double now)
+    private Appointment? TakeFirst(double now)
     {
         while (queue!.Next <= now)
         {
-            Appointment taken = queue.Take();
+            if (!queue.Take(out Appointment taken))
+                continue;
             if (due!.Count == 0 && queue.Next > now)
                 return taken;
             due.Enqueue(taken.Slot, (taken.Part, taken.Id));
         }
-        due!.TryDequeue(out int slot, out (int Part, int Id) first);
-        return new Appointment(first.Part, slot, first.Id);
+        return due!.TryDequeue(out int slot, out (int Part, int Id) first)
+            ? new Appointment(first.Part, slot, first.Id)
+            : null;
     }
+
+    private bool Stands(Appointment appointment, double date) =>
+        living.Holds(appointment.Slot, appointment.Id)
+        && living.At(appointment.Slot, pending[appointment.Part]) == new Pending(date, appointment.Id + 1);
 
     /// <summary>The event's first date by the life's current traits, and its first after this instant. It refuses a life that is due for that.</summary>
     private double NextDate(Appointment appointment, out double later)
     {
         double first = later = double.PositiveInfinity;
-        if (!living.Holds(appointment.Slot, appointment.Id))
-            return first;
         int part = state.Errors.Part = appointment.Part;
         state.Errors.Subject = appointment.Slot;
         Individual<T> life = living.View(appointment.Slot, state.Clock.Now);
-        foreach (Rate<T> rate in ((ModelEvent<T>)plan.Model.All[part]).Rates)
+        foreach (Term<T> rate in ((ModelEvent<T>)plan.Model.All[part]).Terms)
         {
             if (plan.Gaps.IsAhead(part))
                 later = Math.Min(later, NextGap(part, rate, life));
-            if (!isDated[part] || (rate as HazardRate<T>)?.Of(life.Traits) is not { HasDates: true } hazard)
+            if (!isDated[part] || !rate.IsHazard || rate.Own.Of(life.Traits) is not { HasDates: true } hazard)
                 continue;
             DueDate own = dates!.Next(part, hazard, life);
             first = Math.Min(first, own.IsRefused ? throw new ModelFault(hazard.LateRefused()) : own.Date);
@@ -105,49 +111,34 @@ internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects
         return Math.Min(first, later);
     }
 
-    private double NextGap(int part, Rate<T> rate, in Individual<T> life) =>
-        rate switch
-        {
-            HazardRate<T> own => plan.Gaps.Meet(part, own.Of(life.Traits), life.Origins, life.Time),
-            SourceRate<T> => Math.Min(
-                plan.Gaps.Meet(part, rate.OwnHazard(life.Traits), life.Origins, life.Time),
+    private double NextGap(int part, Term<T> rate, in Individual<T> life) =>
+        rate.IsTotal
+            ? double.PositiveInfinity
+            : Math.Min(
+                plan.Gaps.Meet(part, rate.Own.Of(life.Traits), life.Origins, life.Time),
                 plan.Gaps.Meet(part, rate.PartnerHazard(life.Traits), life.Origins, life.Time)
-            ),
-            _ => double.PositiveInfinity,
-        };
+            );
 
     private void Schedule(Appointment appointment, double date)
     {
         if (date > plan.Horizon)
             return;
         date = double.MaxNative(date, state.Clock.Now);
-        queue ??= new DateQueue<Appointment>(plan.Start, plan.Horizon);
+        queue ??= new Schedule<Appointment>(plan.Start, plan.Horizon, plan.Population.Alive, Stands);
         due ??= new();
-        if (queue.Count > purgeAt)
-            Purge();
+        if (!pending[appointment.Part].Exists)
+            pending[appointment.Part] = living.AddField<Pending>();
+        ref Pending earliest = ref living.At(appointment.Slot, pending[appointment.Part]);
+        if (earliest.IdAfter == appointment.Id + 1 && earliest.Date <= date)
+            return;
+        earliest = new Pending(date, appointment.Id + 1);
         queue.Add(appointment, date);
         Next = Math.Min(Next, date);
         state.Clock.Expect(date);
     }
-
-    // Keeps one entry for each event and living life: its next date.
-    private void Purge()
-    {
-        if (queue!.IsMostlyStale(living.Count))
-        {
-            (int part, int subject) = (state.Errors.Part, state.Errors.Subject);
-            var kept = new DateQueue<Appointment>(plan.Start, plan.Horizon);
-            foreach (Appointment appointment in queue.All.Select(entry => entry.Item).Distinct())
-            {
-                if (NextDate(appointment, out _) is var date && date <= plan.Horizon)
-                    kept.Add(appointment, Math.Max(date, state.Clock.Now));
-            }
-            queue = kept;
-            Next = due!.Count > 0 ? state.Clock.Now : queue.Next;
-            (state.Errors.Part, state.Errors.Subject) = (part, subject);
-        }
-        purgeAt = 16_384 + (2 * queue.Count);
-    }
-
-    private readonly record struct Appointment(int Part, int Slot, int Id);
 }
+
+internal readonly record struct Appointment(int Part, int Slot, int Id);
+
+/// <summary>The one appointment that stands for a life and an event. It holds the id plus one, so that the default is none.</summary>
+internal readonly record struct Pending(double Date, int IdAfter);

@@ -1,13 +1,20 @@
 namespace PopSim;
 
 /// <summary>A model's dated actions, triggers and stopping rules, carried out on any engine's lives.</summary>
-internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population)
+internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population) : Rules
 {
     private readonly Model<T> model = state.Plan.Model;
     private readonly PopulationEditor<T> editor = new(population, state.Plan.Units, actsOnce: true, () =>
         state.HasEditedStrangers = true
     );
     private readonly Rng rng = Rng.ForRekeying();
+
+    protected override (string, ActionDates)[] Dated =>
+        Array.ConvertAll(model.DatedActions, action => (action.Part.Name, action.Part.Dates));
+
+    protected override string[] TriggerNames => Array.ConvertAll(model.Triggers, trigger => trigger.Part.Name);
+
+    protected override bool HasStops => model.Stops.Length > 0;
 
     /// <summary>The agenda in which these rules follow the engine's own phases.</summary>
     public Agenda AgendaAfter(Phase[] phases)
@@ -20,69 +27,38 @@ internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population)
             IsOfNoUse = firing =>
                 firing.To < (plan.Settings.Keep == Keep.Everyone ? state.Recorder.TraitsKnownFrom : state.Clock.Now),
         };
-        if (model.DatedActions.Length > 0)
-        {
-            var dated = new DatedActions(
-                Array.ConvertAll(model.DatedActions, action => (action.Part.Name, action.Part.Dates)),
-                start,
-                firings,
-                ActAtDate
-            );
-            if (!plan.Settings.IsFork)
-                dated.RequireNoneMissed(MayHaveFired);
-            phases = [.. phases, dated];
-        }
-        if (state.Pruning is { } pruning)
-            phases = [.. phases, pruning];
-        Triggers? triggers =
-            model.Triggers.Length == 0
-                ? null
-                : new Triggers(
-                    Array.ConvertAll(model.Triggers, trigger => trigger.Part.Name),
-                    start,
-                    firings,
-                    Holds,
-                    Fire
-                );
-        return new Agenda(
-            state.Clock,
-            plan.Horizon,
-            phases,
-            firings,
-            triggers,
-            model.Stops.Length == 0 ? null : AnyStopHolds
-        );
+        return AgendaOf(state.Clock, plan.Settings, start, firings, phases, state.Pruning is { } last ? [last] : []);
     }
 
     // A saved population need not list old firings. It still knows the action's name, and has lives from before.
-    private bool MayHaveFired(string name, double date)
+    protected override bool MayHaveFired(string name, double date)
     {
         Population<T> start = state.Plan.Population;
         return Array.Exists(start.Provenance.Labels, label => label.Name == name)
             && start.Blocks.Any(block => Enumerable.Range(0, block.Count).Any(row => block.Entry(row) <= date));
     }
 
-    private void ActAtDate(int number, ulong key)
+    protected override void ActAtDate(int number, ulong key)
     {
         (int part, DatedAction<T> action) = model.DatedActions[number];
         Edit(state.Parts[part], Keys.Offset(state.Plan.Key + key, 0), action.Action);
     }
 
-    private bool Holds(int number)
+    protected override bool Holds(int number)
     {
         (int part, Trigger<T> trigger) = model.Triggers[number];
         NameInErrors(part);
         return trigger.Condition(population.Census);
     }
 
-    private void Fire(int number)
+    protected override void Fire(int number)
     {
         (int part, Trigger<T> trigger) = model.Triggers[number];
         RunningPart<T> running = state.Parts[part];
         Edit(running, Keys.Offset(state.Plan.Key + running.Key, running.Accepted), trigger.Action);
     }
 
-    private bool AnyStopHolds()
+    protected override bool AnyStopHolds()
     {
         foreach ((int part, StopCondition<T> stop) in model.Stops)
         {

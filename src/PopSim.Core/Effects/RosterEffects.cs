@@ -15,6 +15,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     private readonly RunClock clock;
     private readonly ErrorContext<T> errors;
     private readonly Recorder<T> recorder;
+    private readonly States<T> states;
     private readonly PopulationEditor<T> editor;
     private readonly Rng rng = Rng.ForRekeying();
     private readonly EventRecorder? events;
@@ -29,7 +30,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     // Kept, so that its empty partner need not be written for each event.
     private readonly Occurrence<T> alone = new(default);
 
-    public RosterEffects(RunState<T> state)
+    public RosterEffects(RunState<T> state, bool sharesStates)
     {
         this.state = state;
         plan = state.Plan;
@@ -37,7 +38,8 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         errors = state.Errors;
         recorder = state.Recorder;
         int alive = plan.Population.Alive;
-        Living = new Roster<T>(alive + (alive / 8) + 4, Keys.Mix(~plan.Key));
+        states = new States<T>(sharesStates ? 256 + (4L * plan.Model.Events.Length) + (alive / 16) : 0);
+        Living = new Roster<T>(alive + (alive / 8) + 4, states, Keys.Mix(~plan.Key));
         Census = new Census<T>(Living.Traits(), state.Variables);
         events = state.Events;
         keepsDuration = plan.Model.KeepsDuration;
@@ -62,7 +64,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
 
     int IEditable<T>.Count => Living.Count;
 
-    Individual<T> IEditable<T>.this[int position] => Living.View(Living.SlotAt(position), clock.Now);
+    Individual<T> IEditable<T>.this[int position] => Living.View(Living.Order[position], clock.Now);
 
     /// <summary>Indexes hear of each change in the order in which they were added. One of them must keep the census.</summary>
     public void AddIndex(LifeIndex<T> index) => indexes = [.. indexes, index];
@@ -89,41 +91,47 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         errors.Partner = Target.Nobody;
     }
 
-    /// <summary>Carries out an age action on the life in a slot.</summary>
-    public void ActAtAge(RunningPart<T> running, AgeAction<T> action, int slot)
+    public void EndAtMaxAge(int slot)
     {
+        RunningPart<T> running = state.Parts[plan.Model.MaxAgeIndex];
         errors.Part = running.Index;
-        errors.Subject = slot;
+        errors.Subject = Target.Nobody;
         running.Accepted++;
         events?.Add(clock.Now, running.Name, Living[slot].Id);
-        rng.Rekey(Keys.Offset(plan.Key + running.Key, Living[slot].Id));
-        Fate<T> fate = action.Fate(rng, Living.View(slot, clock.Now));
-        if (fate.Kind == FateKind.Becomes)
-            Change(slot, fate.Traits, running.Code);
-        else if (fate.Kind != FateKind.Unchanged)
-            End(slot, fate.Kind == FateKind.Dies ? running.Code : running.DepartureCode);
+        End(slot, running.Code);
     }
 
-    /// <summary>Takes in a life that is already recorded, and returns its slot.</summary>
+    /// <summary>Carries out the age action with this number.</summary>
     [MethodImpl(AggressiveInlining)]
-    public int Join(in Individual<T> individual, LifePlace place)
+    public void ActAtAge(int number, in Individual<T> individual)
     {
-        int slot = Living.Add(individual, place);
-        (int part, int subject, int partner) = (errors.Part, errors.Subject, errors.Partner);
-        errors.Subject = slot;
-        errors.Partner = Target.Nobody;
-        IsJoining = true;
-        foreach (LifeIndex<T> index in indexes)
-            index.Added(slot);
-        IsJoining = false;
-        (errors.Part, errors.Subject, errors.Partner) = (part, subject, partner);
-        return slot;
+        (int part, AgeAction<T> action) = plan.Model.AgeActions[number];
+        RunningPart<T> running = state.Parts[part];
+        errors.Part = part;
+        errors.Subject = individual.Slot;
+        running.Accepted++;
+        events?.Add(clock.Now, running.Name, individual.Id);
+        rng.Rekey(Keys.Offset(plan.Key + running.Key, individual.Id));
+        Fate<T> fate = action.Fate(rng, individual);
+        if (fate.Kind == FateKind.Becomes)
+            Change(individual.Slot, fate.Traits, running.Code);
+        else if (fate.Kind != FateKind.Unchanged)
+            End(individual.Slot, fate.Kind == FateKind.Dies ? running.Code : running.DepartureCode);
     }
 
+    /// <summary>Starts to fetch where a life is recorded, for an event that is about to come.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void Fetch(int slot) => recorder.Fetch(Living[slot].Place);
+
+    /// <summary>Takes in a life that is already recorded.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void Join(in Individual<T> life, LifePlace place) =>
+        Announce(Living.Add(states.Enter(life.Traits), life.Id, life.Birth, life.Entry, life.SpellStart, place));
+
+    [MethodImpl(NoInlining)]
     public void End(int slot, ushort cause)
     {
-        ref Resident<T> resident = ref Living[slot];
-        recorder.End(resident.Place, clock.Now, cause);
+        recorder.End(Living[slot].Place, clock.Now, cause);
         EndHooks?.Add(Living.View(slot, clock.Now), cause);
         Links.End(slot);
         foreach (LifeIndex<T> index in indexes)
@@ -133,21 +141,24 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
 
     public void Change(int slot, T traits, ushort label)
     {
-        ref Resident<T> resident = ref Living[slot];
-        T before = resident.Traits;
+        ref LifeRecord life = ref Living[slot];
+        int from = life.State;
+        T before = states[from];
+        double now = clock.Now;
         if (keepsDuration is null || !keepsDuration(before, traits))
         {
-            resident.SpellStart = clock.Now;
+            life.SpellStart = now;
             Exact.Restart(slot);
         }
-        recorder.Change(resident.Place, clock.Now, resident.SpellStart, before, traits, label);
-        resident.Traits = traits;
+        int to = life.State = states.Enter(traits);
+        recorder.Change(life.Place, now, life.SpellStart, before, states[to], label);
         (int part, int subject, int partner) = (errors.Part, errors.Subject, errors.Partner);
         errors.Subject = slot;
         errors.Partner = Target.Nobody;
         foreach (LifeIndex<T> index in indexes)
-            index.Changed(slot, before);
+            index.Changed(slot, from, to);
         (errors.Part, errors.Subject, errors.Partner) = (part, subject, partner);
+        states.Leave(from);
     }
 
     void IOffspringSink<T>.Add(int parent, double birth, double entry, T traits) => Add(parent, birth, traits);
@@ -197,14 +208,31 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
             target.Partner == Target.Nobody ? LoggedEvent.Nobody : Living[target.Partner].Id
         );
 
+    [MethodImpl(NoInlining)]
     private int Add(int parent, double birth, T traits)
     {
         double now = clock.Now;
         clock.Meter.NewLife();
-        var individual = new Individual<T>(traits, recorder.NextId, Target.Nobody, birth, now, now, now);
-        LifePlace place = recorder.Append(parent, birth, now, traits);
+        int id = recorder.NextId;
+        int entered = states.Enter(traits);
+        LifePlace place = recorder.Append(parent, birth, now, states[entered]);
         state.Pruning?.Check();
-        return Join(individual, place);
+        int slot = Living.Add(entered, id, birth, now, now, place);
+        Announce(slot);
+        return slot;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private void Announce(int slot)
+    {
+        (int part, int subject, int partner) = (errors.Part, errors.Subject, errors.Partner);
+        errors.Subject = slot;
+        errors.Partner = Target.Nobody;
+        IsJoining = true;
+        foreach (LifeIndex<T> index in indexes)
+            index.Added(slot);
+        IsJoining = false;
+        (errors.Part, errors.Subject, errors.Partner) = (part, subject, partner);
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -262,10 +290,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
 
     private void Follow(Moves moves)
     {
-        for (int position = 0; position < Living.Count; position++)
-        {
-            ref Resident<T> resident = ref Living[Living.SlotAt(position)];
-            resident.Place = moves.Of(resident.Place);
-        }
+        foreach (int slot in Living.Slots())
+            Living[slot].Place = moves.Of(Living[slot].Place);
     }
 }

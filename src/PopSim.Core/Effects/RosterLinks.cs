@@ -39,8 +39,8 @@ internal sealed class RosterLinks<T>(RunState<T> state, RosterEffects<T> effects
         if (links == 0 || effects.NextId > 16L * links)
             return effects.SlotOfId;
         int[] slots = Columns.Filled(-1, effects.NextId);
-        for (int position = 0; position < living.Count; position++)
-            slots[living[living.SlotAt(position)].Id] = living.SlotAt(position);
+        foreach (int slot in living.Slots())
+            slots[living[slot].Id] = slot;
         return id => (uint)id < (uint)slots.Length ? slots[id] : -1;
     }
 

@@ -21,6 +21,9 @@ public readonly partial struct Hazard
         return Math.Max(from, Math.Min(first, NextDate(origins, earlier)));
     }
 
+    /// <summary>The same hazard, for a use that cannot take exact dates.</summary>
+    internal Hazard WithoutDates(string use) => HasDates ? throw new ModelFault(DatesRefused(use)) : this;
+
     /// <summary>Why a hazard with exact dates cannot serve the given use.</summary>
     internal string DatesRefused(string use) =>
         $"{use} cannot take the hazard {this}, because Hazard.exactly is a date and not a rate. "

@@ -73,8 +73,8 @@ public sealed class Census<T>
     /// <summary>Hears that a variable has taken another value.</summary>
     internal Action? VariableChanged { get; set; }
 
-    /// <summary>The tallies that have been read, in that order.</summary>
-    internal TallyTotal<T>[] Totals => totals;
+    /// <summary>Hears of a tally that has been read for the first time, and must be kept up from then on.</summary>
+    internal Action<TallyTotal<T>>? Started { get; set; }
 
     /// <summary>While a run is paused, its user may ask for any number of new tallies.</summary>
     internal bool IsPaused { get; set; }
@@ -197,6 +197,7 @@ public sealed class Census<T>
             return total;
         byTally[tally] = total;
         totals = [.. totals, total];
+        Started?.Invoke(total);
         return total;
     }
 }

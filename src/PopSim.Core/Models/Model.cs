@@ -82,6 +82,7 @@ public sealed class Model<T>
         Triggers = Indexed<Trigger<T>>();
         Stops = Indexed<StopCondition<T>>();
         EndHooks = Indexed<EndHook<T>>();
+        PartsOfLives = [.. Enumerable.Range(0, All.Length).Where(index => All[index] is not DatedAction<T>)];
         KeepsDuration = Indexed<DurationRule<T>>() switch
         {
             [] => null,
@@ -104,11 +105,9 @@ public sealed class Model<T>
             .FirstOrDefault(reason => reason is not null);
         TiesStrangers = Triggers.Length + Stops.Length > 0 || Events.Any(named => named.Part.TiesStrangers);
         RatesByTraits = Events.Sum(named =>
-            named.Part.Rates.Count(rate => rate is HazardRate<T> { ByTraits: not null })
+            named.Part.Terms.Count(rate => rate is { IsHazard: true, Own.ByTraits: not null })
         );
-        MayHaveDates =
-            RatesByTraits > 0
-            || Events.Any(named => named.Part.Rates.Any(rate => rate is HazardRate<T> { Shared.HasDates: true }));
+        MayHaveDates = RatesByTraits > 0 || Events.Any(named => named.Part.Terms.Any(rate => rate.Own.Shared.HasDates));
         NameKeys = Array.ConvertAll(parts, part => Keys.Of(part.Name));
     }
 
@@ -143,6 +142,9 @@ public sealed class Model<T>
     internal double MaxAge { get; }
 
     internal int MaxAgeIndex { get; }
+
+    /// <summary>The places of all parts but the dated actions, of which there may be thousands.</summary>
+    internal int[] PartsOfLives { get; }
 
     internal ulong[] NameKeys { get; }
 

@@ -3,34 +3,50 @@ namespace PopSim;
 // The keywords of groups, links and space. The modifiers of a rate may come in any order.
 public sealed partial class ModelEvent<T>
 {
-    private const string MultiplyByHand =
-        "Write the rate as an interaction, intensity or rateBy whose function multiplies by that factor.";
+    private static readonly Takers OfSources = new(
+        "a rateFrom",
+        term => term.Keyword == "rateFrom",
+        "Write the rate as an interaction, intensity or rateBy whose function multiplies by that factor."
+    );
 
     /// <summary>Every other individual gives this one the hazard of its own traits, read on its own clocks, and is then the partner.</summary>
-    public ModelEvent<T> RateFrom(Func<T, Hazard> hazardOfOther) =>
-        Plus(new SourceRate<T>(Require.Given(hazardOfOther)));
+    public ModelEvent<T> RateFrom(Func<T, Hazard> hazardOfOther)
+    {
+        Require.Given(hazardOfOther);
+        Factor<T> given = new(default, traits => hazardOfOther(traits).WithoutDates("rateFrom"));
+        return Plus(new("rateFrom", new(Hazard.Constant(1))) { From = given });
+    }
 
     /// <summary>Multiplies the rateFrom before it by a number, from the traits of the one at risk.</summary>
-    public ModelEvent<T> Susceptibility(Func<T, double> factor) =>
-        Modified<SourceRate<T>>(
-            "susceptibility",
-            "a rateFrom",
-            rate => rate with { Susceptibility = Once(rate.Susceptibility, Require.Given(factor), "susceptibility") },
-            MultiplyByHand
+    public ModelEvent<T> Susceptibility(Func<T, double> factor)
+    {
+        Require.Given(factor);
+        Hazard Times(Factor<T> own, T traits) =>
+            factor(traits) is var value && !(value >= 0 && double.IsFinite(value))
+                ? throw new ModelFault(Say($"The susceptibility is {value}. Make it finite, and zero or more."))
+            : value == 0 ? Hazard.Zero
+            : own.Of(traits).Scaled(value);
+        return Modified("susceptibility", OfSources, term =>
+            Once(term, "susceptibility") with
+            {
+                Own = new(default, traits => Times(term.Own, traits)),
+            }
         );
+    }
 
     /// <summary>Multiplies the rateFrom before it by a bounded hazard, on the clocks of the one at risk.</summary>
-    public ModelEvent<T> SusceptibilityBy(Func<T, Hazard> factor) =>
-        Modified<SourceRate<T>>(
-            "susceptibilityBy",
-            "a rateFrom",
-            rate =>
-                rate with
-                {
-                    SusceptibilityBy = Once(rate.SusceptibilityBy, Require.Given(factor), "susceptibilityBy"),
-                },
-            MultiplyByHand
+    public ModelEvent<T> SusceptibilityBy(Func<T, Hazard> factor)
+    {
+        Require.Given(factor);
+        Hazard Times(double level, T traits) =>
+            level == 0 ? Hazard.Zero : factor(traits).WithoutDates("susceptibilityBy").Scaled(level);
+        return Modified("susceptibilityBy", OfSources, term =>
+            Once(term, "susceptibilityBy") with
+            {
+                Own = new(default, traits => Times(term.Own.Of(traits).Level, traits)),
+            }
         );
+    }
 
     /// <summary>The rate before it, and its scale, see only those with an equal key. Someone whose key is null has no such rate.</summary>
     public ModelEvent<T> Within<TKey>(Func<T, TKey> key) =>
@@ -55,8 +71,7 @@ public sealed partial class ModelEvent<T>
         Scoped(new NearScope<T>(Require.Given(space), Require.Given(proximity)));
 
     /// <summary>Divides each partner's term by the number alive with the partner's key or, along links, by the number linked to the one at risk.</summary>
-    public ModelEvent<T> PerCapita() =>
-        Modified<Rate<T>>("perCapita", "a rate", rate => rate with { IsPerCapita = true });
+    public ModelEvent<T> PerCapita() => Modified("perCapita", rate => rate with { IsPerCapita = true });
 
     /// <summary>Multiplies the rate before it by a function of one's key, the census of that group, and the whole census.</summary>
     public ModelEvent<T> ScaledByGroup<TKey>(Func<T, TKey> key, Func<TKey, Census<T>, Census<T>, double> factor)
@@ -65,19 +80,17 @@ public sealed partial class ModelEvent<T>
         var scale = new GroupScale<T>(new ScopeKey<T, TKey>(Require.Given(key)), (own, group, everyone) =>
             factor((TKey)own, group, everyone)
         );
-        return Modified<Rate<T>>("scaledByGroup", "a rate", rate =>
-            rate with
-            {
-                GroupScale = Once(rate.GroupScale, scale, "scaledByGroup"),
-            }
-        );
+        return Modified("scaledByGroup", term => Once(term, "scaledByGroup") with { GroupScale = scale });
     }
 
     private ModelEvent<T> Scoped(Scope<T> scope) =>
-        Modified<Rate<T>>(scope.Keyword, "a rate", rate => rate with { Scope = Once(rate.Scope, scope, "scopes") });
+        Modified(scope.Keyword, term => Once(term, "scopes") with { Scope = scope });
 
-    private TPart Once<TPart>(TPart? earlier, TPart added, string what) =>
-        earlier is null
-            ? added
-            : throw ModelException.In(Name, $"has two {what} on one rate. Keep one, or start another rate.");
+    private Term<T> Once(Term<T> term, string what) =>
+        term.Modifiers.Contains(what)
+            ? throw ModelException.In(Name, $"has two {what} on one rate. Keep one, or start another rate.")
+            : term with
+            {
+                Modifiers = [.. term.Modifiers, what],
+            };
 }

@@ -4,38 +4,38 @@ namespace PopSim;
 /// <typeparam name="T">The traits.</typeparam>
 public sealed partial class ModelEvent<T> : ModelPart<T>
 {
-    internal ModelEvent(string name, Effect kind, Rate<T>[]? rates = null, Kernels<T>? kernels = null)
+    internal ModelEvent(string name, Effect kind, Term<T>[]? rates = null, Kernels<T>? kernels = null)
         : base(name)
     {
         Kind = kind;
-        Rates = rates ?? [];
+        Terms = rates ?? [];
         Kernels = kernels ?? new Kernels<T>();
     }
 
     internal Effect Kind { get; }
 
-    internal Rate<T>[] Rates { get; }
+    internal Term<T>[] Terms { get; }
 
     internal Kernels<T> Kernels { get; }
 
     internal override string? Coupling =>
         Kind == PopSim.Effect.Custom ? "is a custom event"
-        : Rates.Any(rate => rate.HasPartner) ? "sums over partners"
-        : Rates.Any(rate => rate.IsScoped) ? "is scaled by a group or by links"
-        : Rates.Any(rate => rate.Scale is not null) ? "is scaled by the census"
-        : Kind != PopSim.Effect.Entry && Rates.Any(rate => rate is PoissonRate<T>)
+        : Terms.Any(rate => rate.HasPartner) ? "sums over partners"
+        : Terms.Any(rate => rate.IsScoped) ? "is scaled by a group or by links"
+        : Terms.Any(rate => rate.Scale is not null) ? "is scaled by the census"
+        : Kind != PopSim.Effect.Entry && Terms.Any(rate => rate.IsTotal)
             ? "falls on one of the living at a Poisson rate"
         : null;
 
     /// <inheritdoc cref="Model{T}.TiesStrangers"/>
     internal bool TiesStrangers =>
-        Rates.Any(rate =>
+        Terms.Any(rate =>
             rate.GroupScale is not null
             || rate.Marks is not null
             || (
                 rate.Scope is not AlongScope<T> && (rate.HasPartner || rate.Scale is not null || rate.Scope is not null)
             )
-            || (rate is PoissonRate<T> && Kind != PopSim.Effect.Entry)
+            || (rate.IsTotal && Kind != PopSim.Effect.Entry)
         );
 
     internal override bool CanEndOrChange =>
@@ -104,30 +104,18 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
         With(PopSim.Effect.Custom, "effect", Kernels.Custom, Kernels with { Custom = Require.Given(effect) });
 
     /// <summary>The effect, the name and the rates.</summary>
-    public override string ToString() =>
-        $"{KindName} '{Name}': "
-        + string.Join(
-            " + ",
-            Rates.Select(rate =>
-                rate.Keyword
-                + (rate.Scope is null ? "" : $" {rate.Scope.Keyword}")
-                + (rate.Scale is null ? "" : " scaledBy")
-            )
-        );
+    public override string ToString() => $"{KindName} '{Name}': " + string.Join(" + ", Terms);
 
     internal override void Validate()
     {
-        if (Rates.Length == 0)
+        if (Terms.Length == 0)
             throw ModelException.In(
                 Name,
                 "has no rate. Give it rate, rateBy, rateFrom, intensity, interaction, competition or poisson."
             );
-        if (
-            Array.Find(Rates, rate => rate is HazardRate<T> { Scale: not null, Shared.HasDates: true })
-            is HazardRate<T> dated
-        )
-            throw ModelException.In(Name, $"has a wrong rate: {dated.Shared.DatesRefused("scaledBy")}");
-        if (Rates.Select(ScopeRules.Problem).FirstOrDefault(problem => problem is not null) is { } wrong)
+        if (Array.Find(Terms, term => term is { Scale: not null, Own.Shared.HasDates: true }) is { } dated)
+            throw ModelException.In(Name, $"has a wrong rate: {dated.Own.Shared.DatesRefused("scaledBy")}");
+        if (Terms.Select(ScopeRules.Problem).FirstOrDefault(problem => problem is not null) is { } wrong)
             throw ModelException.In(Name, $"has {wrong}");
         string? missing = Kind switch
         {
@@ -149,5 +137,5 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
             )
         : earlier is not null
             ? throw ModelException.In(Name, $"has {keyword} after another kernel for the same job. Keep one.")
-        : new ModelEvent<T>(Name, Kind, Rates, kernels);
+        : new ModelEvent<T>(Name, Kind, Terms, kernels);
 }

@@ -55,7 +55,7 @@ internal sealed class Units(Counting counting, LifeWeights weights)
             ModelEvent<T> random => new ModelEvent<T>(
                 random.Name,
                 random.Kind,
-                Array.ConvertAll(random.Rates, rate => Convert(random, rate)),
+                Array.ConvertAll(random.Terms, rate => Convert(random, rate)),
                 random.Kernels
             ),
             Trigger<T> trigger => new Trigger<T>(trigger.Name, Convert(trigger.Condition), trigger.Action),
@@ -67,9 +67,9 @@ internal sealed class Units(Counting counting, LifeWeights weights)
         records => Agreed(records, records, 1, (census, _) => condition(census) ? 1 : 0) != 0;
 
     // A total is shared among people, and a partner stands for many. Links, and shares of a group, have no unit.
-    private Rate<T> Convert<T>(ModelEvent<T> owner, Rate<T> rate)
+    private Term<T> Convert<T>(ModelEvent<T> owner, Term<T> rate)
     {
-        bool isTotal = rate is PoissonRate<T>;
+        bool isTotal = rate.IsTotal;
         bool isSum = rate is { HasPartner: true, IsPerCapita: false, Scope: not AlongScope<T> };
         Func<Census<T>, double>? scale = rate.Scope is AlongScope<T> ? null : rate.Scale;
         bool isScaled = scale is not null || rate.GroupScale is not null;
@@ -101,9 +101,9 @@ internal sealed class Units(Counting counting, LifeWeights weights)
         return rate with { GroupScale = byGroup with { Factor = InGroup } };
     }
 
-    private static Rate<T> Times<T>(Rate<T> rate, double factor) =>
+    private static Term<T> Times<T>(Term<T> rate, double factor) =>
         factor == 1 ? rate
-        : rate is PoissonRate<T> poisson ? poisson with { Hazard = factor * poisson.Hazard }
+        : rate.IsTotal ? rate.Times(factor)
         : rate with { Scale = _ => factor };
 
     /// <summary>A function of one or two censuses of records, times the factor that the rest of its rate takes in people.</summary>

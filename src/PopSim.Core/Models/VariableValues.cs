@@ -8,6 +8,8 @@ internal sealed class VariableValues(VariableLog start)
     private VariableLog log = start;
     private Entry? lastRead;
 
+    public bool AreRead => entries.Count > 0;
+
     /// <summary>A variable that has been read, and never set.</summary>
     public Variable? FirstUnset => entries.Values.FirstOrDefault(entry => !entry.IsSet)?.Variable;
 

@@ -95,6 +95,18 @@ internal sealed class BlockWriter<T>
             Prefetch.Item(ref entries[row]);
     }
 
+    /// <summary>Starts to bring in what an end or a change writes.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void FetchForWriting(int row)
+    {
+        // A check of the range would wait for the array's length, which is as far away.
+        Prefetch.Item(ref new Unchecked<T>(traits)[row]);
+        if (ends is null)
+            return;
+        Prefetch.Item(ref new Unchecked<double>(ends)[row]);
+        Prefetch.Item(ref new Unchecked<ushort>(causes!)[row]);
+    }
+
     /// <summary>Copies the lives in the rows to the first places of the given columns.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
     public void Gather(

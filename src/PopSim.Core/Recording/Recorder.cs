@@ -76,6 +76,9 @@ internal sealed class Recorder<T>
     }
 
     [MethodImpl(AggressiveInlining)]
+    public void Fetch(LifePlace place) => Writers[place.Block].FetchForWriting(place.Row);
+
+    [MethodImpl(AggressiveInlining)]
     public void End(LifePlace place, double time, ushort cause) => Writers[place.Block].End(place.Row, time, cause);
 
     /// <summary><paramref name="since"/> is where the duration of the new spell begins.</summary>

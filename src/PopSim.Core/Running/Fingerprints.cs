@@ -24,12 +24,11 @@ internal static class Fingerprints
     /// <summary>All that can be read of a model and of the lives that it would act on, without running it.</summary>
     public static ulong Of<T>(Population<T> population, Model<T> model)
     {
-        Rate<T>[] rates = [.. model.Events.SelectMany(named => named.Part.Rates)];
+        Term<T>[] rates = [.. model.Events.SelectMany(named => named.Part.Terms)];
         ulong sum = Of(population.Provenance) + OfParts(model.Parts());
-        sum += new ValueHasher().Of(Array.ConvertAll(rates, SharedHazard));
-        Rate<T>[] byLife = Array.FindAll(rates, rate =>
-            rate is HazardRate<T> { ByTraits: not null } or SourceRate<T> or IntensityRate<T>
-            || SharedHazard(rate).CallsUser
+        sum += new ValueHasher().Of(Array.ConvertAll(rates, rate => rate.Own.Shared));
+        Term<T>[] byLife = Array.FindAll(rates, rate =>
+            rate.Pair is null && (rate.Own.ByTraits is not null || rate.HasPartner || rate.CallsUser)
         );
         foreach (LifeBlock<T> block in population.History.Latest)
         {
@@ -37,7 +36,7 @@ internal static class Fingerprints
             for (int row = block.NextUnended(0); row < block.Count; row = block.NextUnended(row + 1))
             {
                 ulong life = With(OfLife(block, row, hasher), population.Provenance.Weights.Find(block.Id(row)) ?? 0);
-                foreach (Rate<T> rate in block.IsPresent(row, population.Date) ? byLife : [])
+                foreach (Term<T> rate in block.IsPresent(row, population.Date) ? byLife : [])
                     life = Keys.Derive(life, (long)OfRate(rate, block.Latest(row, population.Date), hasher));
                 sum += life;
             }
@@ -83,26 +82,14 @@ internal static class Fingerprints
         return With(With(With(life, block.Births[row]), block.LastSpellStart(row)), block.End(row));
     }
 
-    private static Hazard SharedHazard<T>(Rate<T> rate) =>
-        rate switch
-        {
-            HazardRate<T> own => own.Shared,
-            PoissonRate<T> poisson => poisson.Hazard,
-            _ => Hazard.Zero,
-        };
-
-    private static ulong OfRate<T>(Rate<T> rate, Individual<T> life, ValueHasher hasher) =>
+    private static ulong OfRate<T>(Term<T> rate, Individual<T> life, ValueHasher hasher) =>
         Read(() =>
-            rate switch
-            {
-                IntensityRate<T> given => With(0, given.Intensity(life)),
-                PoissonRate<T> poisson => With(0, poisson.Hazard.At(life.Time)),
-                HazardRate<T> own => OfHazard(own.Of(life.Traits), life, hasher),
-                _ => Keys.Derive(
-                    OfHazard(rate.OwnHazard(life.Traits), life, hasher),
-                    (long)OfHazard(rate.PartnerHazard(life.Traits), life, hasher)
-                ),
-            }
+            rate.Intensity is { } intensity ? With(0, intensity(life))
+            : rate.IsTotal ? With(0, rate.Own.Shared.At(life.Time))
+            : Keys.Derive(
+                OfHazard(rate.Own.Of(life.Traits), life, hasher),
+                rate.From is { } from ? (long)OfHazard(from.Of(life.Traits), life, hasher) : 0
+            )
         );
 
     private static ulong OfHazard<T>(Hazard hazard, in Individual<T> life, ValueHasher hasher) =>

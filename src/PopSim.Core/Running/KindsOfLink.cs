@@ -10,7 +10,7 @@ internal static class KindsOfLink
             return;
         foreach ((_, ModelEvent<T> modelEvent) in model.Events)
         {
-            foreach (Rate<T> rate in modelEvent.Rates)
+            foreach (Term<T> rate in modelEvent.Terms)
             {
                 if (rate.Scope is AlongScope<T> along && !Array.Exists(sets, set => set.Kind.Name == along.Link.Name))
                     throw ModelException.In(modelEvent.Name, $"goes along {Lack(along.Link.Name, sets)}");

@@ -13,13 +13,13 @@ internal static class Engines
 
     private static EngineParts<T> OnOneClock<T>(Engine engine, RunState<T> state)
     {
-        var effects = new RosterEffects<T>(state);
+        var effects = new RosterEffects<T>(state, sharesStates: engine == Engine.Coupled);
         List<Phase> phases = effects.EndHooks is null ? [] : [effects.EndHooks];
         phases.Add(new Entrants<T>(state, effects));
         if (state.Plan.Model.MaxAgeIndex >= 0)
-            phases.Add(new AgeLimit<T>(state, effects));
+            phases.Add(new AgeSchedule<T>(state, effects, isOfMaxAge: true));
         if (state.Plan.Model.AgeActions.Length > 0)
-            phases.Add(new Birthdays<T>(state, effects));
+            phases.Add(new AgeSchedule<T>(state, effects, isOfMaxAge: false));
         phases.Add(effects.Exact);
         var audit = new RosterAudit<T>(state, effects);
         ISampler sampler =

@@ -23,8 +23,8 @@ internal sealed class GapWatch<T>
         foreach ((int part, ModelEvent<T> modelEvent) in model.Events)
         {
             readings[part] = new Reading(Reading.UseOf(modelEvent.Kind), era);
-            foreach (PoissonRate<T> rate in modelEvent.Rates.OfType<PoissonRate<T>>())
-                rate.Hazard.RequireRatesOverTime(modelEvent.Name, start.Date, era);
+            foreach (Term<T> rate in modelEvent.Terms.Where(rate => rate.IsTotal))
+                rate.Own.Shared.RequireRatesOverTime(modelEvent.Name, start.Date, era);
         }
     }
 

@@ -6,8 +6,8 @@ internal abstract class LifeIndex<T>
     /// <summary>The slot has just been filled.</summary>
     public virtual void Added(int slot) { }
 
-    /// <summary>The slot has just been given new traits.</summary>
-    public virtual void Changed(int slot, T before) { }
+    /// <summary>The slot has just moved from another state, or has started again in the same.</summary>
+    public virtual void Changed(int slot, int before, int after) { }
 
     /// <summary>The slot is about to be emptied.</summary>
     public virtual void Removing(int slot) { }

@@ -1,125 +1,105 @@
 namespace PopSim;
 
-/// <summary>
-/// The living. Each keeps one slot for life, so that other structures can point at it. A dense list of the slots in
-/// use gives a uniform draw, and a removal swaps with its last.
-/// </summary>
-internal sealed class Roster<T>(int capacity, ulong key)
+/// <summary>The living. Each keeps one slot for life, so that other structures can point at it.</summary>
+/// <param name="expected">The number that are likely to be alive at once.</param>
+/// <param name="states">Their traits.</param>
+/// <param name="key">The key of the uniform draws.</param>
+internal sealed class Roster<T>(int expected, States<T> states, ulong key) : LifeRecords
 {
-    private Unchecked<Resident<T>> residents = new(HugePages.Grown<Resident<T>>([], 0, capacity));
-    private Unchecked<int> slots = new(HugePages.Grown<int>([], 0, capacity)); // The living, then the free slots.
+    // The first lives show which fields the records need, while adding one still copies little.
+    private const int FirstCapacity = 256;
+
+    public readonly States<T> States = states;
+
+    private readonly Stack<int> free = new();
+    private LivingOrder? order;
     private int used;
-    private IndexSampler sampler = new(key);
 
     public int Count { get; private set; }
 
-    public int Capacity => slots.Items.Length;
+    /// <summary>Made when first needed, since most models draw nobody from among everyone.</summary>
+    public LivingOrder Order => order ?? List();
 
-    public ref Resident<T> this[int slot] => ref residents[slot];
-
-    public int SlotAt(int position) => slots[position];
+    public T TraitsOf(int slot) => States[this[slot].State];
 
     /// <summary>The individual in a slot, at the given date.</summary>
     [MethodImpl(AggressiveInlining)]
     public Individual<T> View(int slot, double time)
     {
-        ref Resident<T> life = ref residents[slot];
-        return new Individual<T>(life.Traits, life.Id, slot, life.Birth, life.Entry, life.SpellStart, time);
+        ref LifeRecord life = ref this[slot];
+        return new Individual<T>(States[life.State], life.Id, slot, life.Birth, life.Entry, life.SpellStart, time);
     }
 
+    /// <summary>The same for many slots.</summary>
     [MethodImpl(AggressiveInlining)]
-    public int DrawPosition()
+    public void View(ReadOnlySpan<int> slots, double time, Span<Individual<T>> individuals)
     {
-        int position = sampler.Draw(slots, Count, out int coming);
-        if (coming >= 0)
-            Fetch(coming);
-        return position;
-    }
-
-    [MethodImpl(AggressiveInlining)]
-    public int Draw() => slots[DrawPosition()];
-
-    [MethodImpl(AggressiveInlining)]
-    public void Fetch(int slot) => Prefetch.Item(ref residents[slot]);
-
-    [MethodImpl(AggressiveInlining)]
-    public bool Holds(int slot, int id) =>
-        (uint)slot < (uint)used && residents[slot].Id == id && residents[slot].Position < Count;
-
-    public IEnumerable<int> Slots() => Enumerable.Range(0, Count).Select(SlotAt);
-
-    public IEnumerable<T> Traits()
-    {
-        for (int position = 0; position < Count; position++)
-            yield return residents[slots[position]].Traits;
-    }
-
-    /// <summary>Gives a slot to the life recorded at the given place.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public int Add(in Individual<T> individual, LifePlace place)
-    {
-        if (Count == used)
+        Held<T> traits = States.Values;
+        for (int i = 0; i < slots.Length; i++)
         {
-            if (used == slots.Items.Length)
-                Grow();
-            slots[used] = used++;
+            ref LifeRecord life = ref this[slots[i]];
+            individuals[i] = new(traits[life.State], life.Id, slots[i], life.Birth, life.Entry, life.SpellStart, time);
         }
-        int slot = slots[Count];
-        ref Resident<T> resident = ref residents[slot];
-        resident.Position = Count++;
-        resident.Place = place;
-        resident.Traits = individual.Traits;
-        resident.Id = individual.Id;
-        resident.Birth = individual.Birth;
-        resident.Entry = individual.Entry;
-        resident.SpellStart = individual.SpellStart;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public bool Holds(int slot, int id) => (uint)slot < (uint)used && StillHolds(slot, id);
+
+    public IEnumerable<int> Slots()
+    {
+        for (int slot = 0; slot < used; slot++)
+        {
+            if (IsAlive(slot))
+                yield return slot;
+        }
+    }
+
+    public IEnumerable<T> Traits() => Slots().Select(TraitsOf);
+
+    /// <summary>Someone alive, found from a number. It is not a uniform draw, and may be nobody.</summary>
+    public int Probe(ulong number) =>
+        used > 0 && (int)(number % (uint)used) is var slot && IsAlive(slot) ? slot : Target.Nobody;
+
+    /// <summary>Gives a slot to a life that has entered its state.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public int Add(int state, int id, double birth, double entry, double spellStart, LifePlace place)
+    {
+        int slot = free.TryPop(out int again) ? again : NewSlot();
+        ref LifeRecord life = ref this[slot];
+        life.Birth = birth;
+        life.Entry = entry;
+        life.SpellStart = spellStart;
+        life.Id = id;
+        life.State = state;
+        life.Place = place;
+        order?.Add(slot);
+        Count++;
         return slot;
     }
 
     [MethodImpl(AggressiveInlining)]
     public void Remove(int slot)
     {
-        int position = residents[slot].Position;
+        ref LifeRecord life = ref this[slot];
+        States.Leave(life.State);
+        life.State = States<T>.Absent;
+        order?.Remove(slot);
+        free.Push(slot);
         Count--;
-        int moved = slots[Count];
-        slots[position] = moved;
-        residents[moved].Position = position;
-        slots[Count] = slot;
-        residents[slot].Position = Count;
     }
 
-    private void Grow()
+    private int NewSlot()
     {
-        int larger = (int)Math.Min(used + (used / 2L) + 16, Array.MaxLength);
-        residents = new(HugePages.Grown(residents.Items, used, larger));
-        slots = new(HugePages.Grown(slots.Items, used, larger));
+        if (used == Capacity)
+            Grow(used == 0 ? Math.Min(expected, FirstCapacity) : Math.Max(expected, used + (used / 2) + 16));
+        return used++;
     }
-}
 
-/// <summary>Where a run records a life.</summary>
-internal readonly record struct LifePlace(int Block, int Row);
-
-/// <summary>A living individual, with its position in the dense list and the place where its life is recorded.</summary>
-internal struct Resident<T>
-{
-    public T Traits;
-    public double Birth;
-    public double Entry;
-    public double SpellStart;
-    public int Id;
-    public int Position;
-
-    /// <summary>The number of its traits, if the engine numbers them.</summary>
-    public short State;
-
-    private ushort row;
-    private int block;
-
-    public LifePlace Place
+    private LivingOrder List()
     {
-        readonly get => new(block, row);
-        set => (block, row) = (value.Block, (ushort)value.Row);
+        order = new LivingOrder(this, key);
+        foreach (int slot in Slots())
+            order.Add(slot);
+        return order;
     }
-
-    public readonly Origins Origins => Origins.OfLife(Birth, SpellStart);
 }

@@ -24,9 +24,9 @@ internal static class Ties
         string? steep = null;
         foreach ((_, ModelEvent<T> modelEvent) in model.Events)
         {
-            foreach (Rate<T> rate in modelEvent.Rates)
+            foreach (Term<T> rate in modelEvent.Terms)
             {
-                if (rate is PoissonRate<T> || SteepRate(rate, individual, individual.Time, census) == 0)
+                if (rate.IsTotal || SteepRate(rate, individual, individual.Time, census) == 0)
                     continue;
                 if (steep is not null && steep != modelEvent.Name)
                     throw LimitFault.Race(steep, modelEvent.Name);
@@ -36,21 +36,20 @@ internal static class Ties
     }
 
     /// <summary>About the rate just after the date, if that is steep, and otherwise 0. A Poisson rate needs nobody.</summary>
-    public static double SteepRate<T>(Rate<T> rate, in Individual<T> individual, double time, Census<T>? census)
+    public static double SteepRate<T>(Term<T> rate, in Individual<T> individual, double time, Census<T>? census)
     {
         if (rate.IsScoped)
             return 0;
 
         // Waits are added to ages as well as to dates, so the coarser of the two counts.
-        double size = Math.Max(Math.Abs(time), rate is HazardRate<T> ? individual.Age : 0);
+        double size = Math.Max(Math.Abs(time), rate.IsHazard ? individual.Age : 0);
         double until = time + (Reach * Spacing.At(size));
-        double unscaled = rate switch
-        {
-            HazardRate<T> own => Largest(own.Of(individual.Traits), individual.Origins, time, until),
-            PoissonRate<T> poisson => Largest(poisson.Hazard, default, time, until),
-            IntensityRate<T> intensity => intensity.Bound,
-            _ => ((PairRate<T>)rate).Bound,
-        };
+        double unscaled = Largest(
+            rate.Own.Of(individual.Traits),
+            rate.IsTotal ? default : individual.Origins,
+            time,
+            until
+        );
         double scaled = unscaled == 0 ? 0 : unscaled * rate.ScaleAt(census!);
         return IsSteep(scaled, size) ? scaled : 0;
     }

@@ -74,33 +74,48 @@ let tests =
                   let last = draws |> Seq.filter ((=) (float (count - 1))) |> Seq.length
                   shareIs (0.006 / sqrt (float count)) (1.0 / float count) last draws.Length)
 
-          // Above 4,096 items the queue opens its calendar. The second wave comes once it has run dry.
-          for count in [ 50; 20_000 ] do
-              seeded $"a date queue of {count} gives what a sorted set gives" (fun rng ->
-                  let mutable queue, now = DateQueue<int>(-5.0, 5.0), -5.0
+          // Above 1,024 items a schedule opens its calendar. A horizon of a million puts them all on one page.
+          for count, horizon in [ 50, 5.0; 20_000, 5.0; 5000, 1e6 ] do
+              seeded $"a schedule of {count} up to {horizon} gives what a sorted set gives" (fun rng ->
+                  let stale = HashSet<int>()
+                  let schedule = Schedule<int>(-5.0, horizon, 0, fun item _ -> not (stale.Contains item))
                   let expected = SortedSet<float * int>()
+                  let mutable now = -5.0
 
                   for item in 0 .. 4 * count - 1 do
                       let date = if item % 7 = 0 then ceil now else rng.Uniform(now, 5.0)
-                      queue.Add(item, date)
+                      schedule.Add(item, date)
                       expected.Add((date, item)) |> ignore
 
                       if item = 3 * count / 2 then
-                          queue <- queue.Where(fun item _ -> item % 3 > 0)
-                          expected.RemoveWhere(fun (_, item) -> item % 3 = 0) |> ignore
+                          stale.UnionWith(seq { 0..3..item })
+                          expected.RemoveWhere(fun (_, item) -> stale.Contains item) |> ignore
 
+                      // The second wave comes once it has run dry.
                       let kept = if item % (2 * count) = 2 * count - 1 then 0 else count
 
                       while expected.Count > kept do
-                          now <- queue.Next
-                          equal (fst expected.Min, expected.Count) (now, queue.Count)
-                          let first = queue.Peek()
-                          equal first (queue.Take())
+                          schedule.DropStale()
+                          now <- schedule.Next
+                          equal (fst expected.Min) now
+                          let first = schedule.Peek()
+                          equal (true, first) (schedule.Take())
                           Expect.isTrue (expected.Remove((now, first))) "The item should have this date"
 
                       if kept = 0 then
-                          equal infinity queue.Next
+                          equal infinity schedule.Next
                           now <- -5.0)
+
+          test "a schedule whose items keep going stale stays small" {
+              let latest = ref 0
+              let schedule = Schedule<int>(0.0, 1.0, 10, fun item _ -> item >= latest.Value)
+
+              for item in 0..200_000 do
+                  latest.Value <- item
+                  schedule.Add(item, 1.0 / float (2 + item % 1000))
+
+              Expect.isLessThan schedule.Count 10_000 "Items held"
+          }
 
           seeded "logistic factors give the kernel while coordinates drift far past the range of exp" (fun rng ->
               let factors = LogisticFactors(GapKernel(GapShape.Logistic, 4.0, log 1.2))

@@ -11,13 +11,13 @@ internal sealed class CensusHistory<T>(Stretch<T>[] members)
 
     public Steps Alive => field ??= Steps.Sum(members.Select(member => (member.From, member.To, 1.0)));
 
-    /// <summary>The census at a date. <paramref name="variables"/> shows their values then.</summary>
-    public Census<T> At(double date, Census<T> variables, RateContext context)
+    /// <summary>The census at the date of a glance. <paramref name="variables"/> shows their values then.</summary>
+    public Census<T> Through(Glance glance, Census<T> variables, RateContext context)
     {
         double Read(Steps total)
         {
             context.RequireOthers();
-            return total.At(date);
+            return glance.Read(total);
         }
         var census = new Census<T>(variables, tally => Read(Of(tally, variables)));
         census.Recount(() => (int)Read(Alive));

@@ -47,9 +47,9 @@ internal sealed class FunctionGrid
     public static FunctionGrid For<T>(ModelEvent<T> modelEvent, LivedTime lived) =>
         new(
             modelEvent.Name,
-            modelEvent.Rates.Any(rate => rate is PairRate<T> { Scope: null }) ? lived.OfPairs : lived.OfLives,
-            modelEvent.Rates.OfType<IntensityRate<T>>().Sum(rate => rate.Bound),
-            modelEvent.Rates.Any(rate => rate is PairRate<T>)
+            modelEvent.Terms.Any(rate => rate is { Pair: not null, Scope: null }) ? lived.OfPairs : lived.OfLives,
+            modelEvent.Terms.Where(rate => rate.Intensity is not null).Sum(rate => rate.Bound),
+            modelEvent.Terms.Any(rate => rate.Pair is not null)
         );
 
     /// <summary>The length of a spell, for <see cref="LivedTime"/>.</summary>

@@ -1,22 +1,23 @@
 namespace PopSim;
 
 /// <summary>A rate that sees nobody but the life itself, along one spell. Safe to share between threads.</summary>
-internal sealed class OwnRate<T>(Rate<T> rate, RateContext context)
+internal sealed class OwnRate<T>(Term<T> rate, RateContext context)
 {
-    private readonly HazardRate<T>? byHazard = rate as HazardRate<T>;
+    private readonly Factor<T> own = rate.Own;
+    private readonly bool hasShare = rate.HasShare;
 
-    public static bool Serves(Rate<T> rate) =>
-        rate is HazardRate<T> or IntensityRate<T> && rate is { IsScoped: false, Scale: null };
+    public static bool Serves(Term<T> rate) =>
+        rate is { IsTotal: false, HasPartner: false, IsScoped: false, Scale: null };
 
     /// <summary>The integral from the individual's date on.</summary>
     [MethodImpl(AggressiveInlining)]
     public double Integral(in Individual<T> individual, double to)
     {
-        Hazard hazard = HazardOf(individual);
+        Hazard hazard = own.Of(individual.Traits);
         if (hazard.HasDates)
             throw Certain(hazard);
         context.RequireCovered(hazard, individual.Origins, individual.Time, to);
-        return byHazard is null || hazard.CallsUser
+        return hasShare || hazard.CallsUser
             ? TermOf(individual, hazard).Integral(Steps.One, individual.Time, to)
             : hazard.Integral(individual.Origins, individual.Time, to);
     }
@@ -25,8 +26,8 @@ internal sealed class OwnRate<T>(Rate<T> rate, RateContext context)
     [MethodImpl(AggressiveInlining)]
     public double Before(in Individual<T> individual, double date)
     {
-        Hazard hazard = HazardOf(individual);
-        if (byHazard is null || hazard.CallsUser)
+        Hazard hazard = own.Of(individual.Traits);
+        if (hasShare || hazard.CallsUser)
             return TermOf(individual, hazard).Before(date);
         double before = hazard.At(individual.Origins, individual.JustBefore(date));
         return before > 0 ? before : hazard.At(individual.Origins, date);
@@ -36,10 +37,6 @@ internal sealed class OwnRate<T>(Rate<T> rate, RateContext context)
         new(
             $"The hazard {hazard} has a Hazard.exactly, which is certain and so has no density. Leave that event out of the model, and declare any ends that it caused as censoring."
         );
-
-    [MethodImpl(AggressiveInlining)]
-    private Hazard HazardOf(in Individual<T> individual) =>
-        byHazard is null ? rate.OwnHazard(individual.Traits) : byHazard.Of(individual.Traits);
 
     private PairTerm<T> TermOf(in Individual<T> individual, in Hazard hazard) =>
         new(rate, individual, hazard, individual, context.Grid);

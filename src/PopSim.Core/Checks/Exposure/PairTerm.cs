@@ -2,7 +2,7 @@ namespace PopSim;
 
 /// <summary>One individual's rate from one partner, or from itself, before any scale or weight.</summary>
 internal readonly struct PairTerm<T>(
-    Rate<T> rate,
+    Term<T> rate,
     Individual<T> subject,
     Hazard own,
     Individual<T> partner,
@@ -16,9 +16,9 @@ internal readonly struct PairTerm<T>(
     /// <summary>The factor on the partner's clocks.</summary>
     public Hazard Given => given;
 
-    private Origins OwnOrigins => rate is PoissonRate<T> ? default : subject.Origins;
+    private Origins OwnOrigins => rate.IsTotal ? default : subject.Origins;
 
-    private bool CallsFunction => rate is PairRate<T> or IntensityRate<T> || own.CallsUser || given.CallsUser;
+    private bool CallsFunction => rate.HasShare || own.CallsUser || given.CallsUser;
 
     /// <summary>The value just before a date, since an event on the edge of a step belongs to the time that led up to it.</summary>
     public double Before(double date)

@@ -8,18 +8,18 @@ namespace PopSim;
 /// </summary>
 internal sealed class RateHistory<T>
 {
-    private readonly Rate<T> rate;
+    private readonly Term<T> rate;
     private readonly SpellTable<T> table;
     private readonly RateContext context;
     private readonly CensusHistory<T> everyone;
     private readonly SpellGroups<T>? groups;
     private readonly SpellGroups<T>? scaleGroups;
-    private readonly Func<Stretch<T>, Stretch<T>[]>? linkedTo;
+    private readonly Func<int, Stretch<T>[]>? linkedTo;
     private readonly Func<Stretch<T>, Stretch<T>[]>? near;
     private readonly ConcurrentDictionary<(int, int, int), Lazy<Steps>> factors = new();
     private readonly ConcurrentDictionary<CensusHistory<T>, Stretch<T>[]> givers = new();
 
-    public RateHistory(Rate<T> rate, SpellTable<T> table, RateContext context)
+    public RateHistory(Term<T> rate, SpellTable<T> table, RateContext context)
     {
         this.context = context;
         this.rate = rate;
@@ -35,7 +35,7 @@ internal sealed class RateHistory<T>
             near = new SpellCells<T>(scope, GiversIn(everyone)).Near;
     }
 
-    private bool IsShared => rate.IsPerCapita || rate is PoissonRate<T>;
+    private bool IsShared => rate.IsPerCapita || rate.IsTotal;
 
     /// <summary>The integral of the rate over the spell at a place.</summary>
     public double Integral(int place)
@@ -44,7 +44,7 @@ internal sealed class RateHistory<T>
         double sum = 0;
         if (own.IsEmpty || !IsAtRisk(own, out Hazard hazard))
             return 0;
-        if (rate is PoissonRate<T>)
+        if (rate.IsTotal)
             context.RequireCoveredOverTime(hazard, own.From, own.To);
         else
             context.RequireCovered(hazard, own.Individual.Origins, own.From, own.To);
@@ -97,7 +97,7 @@ internal sealed class RateHistory<T>
 
     private bool IsAtRisk(in Stretch<T> spell, out Hazard hazard)
     {
-        hazard = rate is PoissonRate<T> poisson ? poisson.Hazard : rate.OwnHazard(spell.Traits);
+        hazard = rate.OwnHazard(spell.Traits);
         return !hazard.IsZero;
     }
 
@@ -112,7 +112,7 @@ internal sealed class RateHistory<T>
     /// <summary>Without partners, the one source is the spell itself.</summary>
     private IEnumerable<(Stretch<T>[] Sources, double Weight, Steps Factor)> Terms(int place)
     {
-        if (rate.HasPartner || rate is PoissonRate<T>)
+        if (rate.HasPartner || rate.IsTotal)
             context.RequireOthers();
         Stretch<T> own = table.All[place];
         int group = groups?.Of(place) ?? 0;
@@ -121,7 +121,7 @@ internal sealed class RateHistory<T>
             yield break;
         if (linkedTo is not null)
         {
-            var linked = new CensusHistory<T>(linkedTo(own));
+            var linked = new CensusHistory<T>(linkedTo(place));
             Stretch<T>[] sources = rate.HasPartner ? Givers(linked.Members) : [own];
             if (sources.Length > 0)
                 yield return (sources, 1, Factor([own], sources, linked, scaleGroup, IsShared));
@@ -180,45 +180,52 @@ internal sealed class RateHistory<T>
             return Steps.One;
         Steps atRisk = Steps.Sum(served.Select(spell => (spell.From, spell.To, IsAtRisk(spell, out _) ? 1.0 : 0)));
         Steps giving = Steps.Sum(sources.Select(spell => (spell.From, spell.To, 1.0)));
-        Steps changing = (rate.WholeScale is null && rate.GroupScale is null ? seen : everyone).Alive;
-        double[] turns =
-        [
-            .. atRisk.Dates,
-            .. giving.Dates,
-            .. changing.Dates,
-            .. seen.Alive.Dates,
-            .. table.Settings.Select(setting => setting.Date),
-        ];
-        double[] dates = [.. turns.Distinct().Order()];
-
         var variables = new Census<T>([], new VariableValues(VariableLog.None));
-        double Scale(double date)
+        var glance = new Glance();
+        double Scale()
         {
             double scale = rate.Scale is null
                 ? 1
-                : rate.ScaleAt((rate.LocalScale is null ? everyone : seen).At(date, variables, context));
+                : rate.ScaleAt((rate.LocalScale is null ? everyone : seen).Through(glance, variables, context));
             if (rate.GroupScale is { } byGroup && scaleGroups!.Censuses[scaleGroup] is var members)
                 scale *=
-                    members.Alive.At(date) == 0
+                    glance.Read(members.Alive) == 0
                         ? 0
                         : ModelFault.CheckedScale(
                             byGroup.Factor(
                                 scaleGroups.Keys[scaleGroup],
-                                members.At(date, variables, context),
-                                everyone.At(date, variables, context)
+                                members.Through(glance, variables, context),
+                                everyone.Through(glance, variables, context)
                             )
                         );
-            return isShared ? scale / seen.Alive.At(date) : scale;
+            if (variables.Variables.AreRead)
+                glance.Read(table.SettingCount);
+            return isShared ? scale / glance.Read(seen.Alive) : scale;
         }
 
-        double[] values = new double[dates.Length];
-        for (int i = 0, settled = 0; i < dates.Length; i++)
+        List<double> dates = [];
+        List<double> values = [];
+        double settings = 0;
+        for (
+            glance.MoveTo(atRisk.After(double.NegativeInfinity));
+            double.IsFinite(glance.Date);
+            glance.MoveTo(glance.Until)
+        )
         {
-            while (settled < table.Settings.Length && table.Settings[settled].Date <= dates[i])
-                variables.Variables.Set(table.Settings[settled++]);
-            values[i] = atRisk.At(dates[i]) > 0 && giving.At(dates[i]) > 0 ? Scale(dates[i]) : 0;
+            if (table.SettingCount.At(glance.Date) is var count && count != settings)
+                Set(variables.Variables, glance.Date);
+            settings = count;
+            dates.Add(glance.Date);
+            values.Add(glance.Read(atRisk) > 0 && glance.Read(giving) > 0 ? Scale() : 0);
         }
+        Set(variables.Variables, double.PositiveInfinity);
         context.RequireSet(variables.Variables);
-        return new Steps(dates, values);
+        return new Steps([.. dates], [.. values]);
+    }
+
+    private void Set(VariableValues variables, double date)
+    {
+        foreach (VariableSetting setting in table.SettingsAt(date))
+            variables.Set(setting);
     }
 }

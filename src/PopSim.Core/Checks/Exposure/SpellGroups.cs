@@ -9,7 +9,7 @@ internal sealed class SpellGroups<T>
     {
         GroupNumbers<T> numbering = key.NewNumbers();
         numbers = Array.ConvertAll(spells, spell => spell.IsEmpty ? GroupNumbers<T>.None : numbering.Of(spell.Traits));
-        Keys = numbering.Keys;
+        Keys = [.. Enumerable.Range(0, numbering.Count).Select(numbering.KeyOf)];
         ILookup<int, Stretch<T>> members = spells.Index().ToLookup(spell => numbers[spell.Index], spell => spell.Item);
         Censuses = [.. Keys.Select((_, number) => new CensusHistory<T>([.. members[number]]))];
     }

@@ -18,7 +18,8 @@ internal sealed class SpellTable<T>
 {
     private readonly Population<T> population;
     private readonly Dictionary<int, Range> byId = [];
-    private readonly Dictionary<string, ILookup<int, (int Other, double From, double To, double Weight)>> links = [];
+    private readonly Dictionary<string, ILookup<int, Tie>> links = []; // By the place of the spell that they reach.
+    private readonly (VariableSetting[] Settings, Edges Dates)[] paths;
 
     public SpellTable(Population<T> population, double from, Func<T, T, bool>? keepsDuration = null)
     {
@@ -35,35 +36,54 @@ internal sealed class SpellTable<T>
             }
         }
         All = [.. all];
-        Settings = [.. population.Provenance.Variables.Settings];
+        Chain<VariableSetting> settings = population.Provenance.Variables.Settings;
+        SettingCount = Steps.Sum(settings.Select(setting => (setting.Date, double.PositiveInfinity, 1.0)));
+        paths =
+        [
+            .. from path in settings.GroupBy(setting => setting.Name)
+            select (path.ToArray(), new Edges([.. path.Select(setting => setting.Date)])),
+        ];
     }
 
     public Stretch<T>[] All { get; }
 
-    public VariableSetting[] Settings { get; }
+    /// <summary>How often variables have been set, by date.</summary>
+    public Steps SettingCount { get; }
+
+    /// <summary>The latest setting of each variable that has been set by a date.</summary>
+    public IEnumerable<VariableSetting> SettingsAt(double date) =>
+        from path in paths
+        let rank = path.Dates.Rank(date)
+        where rank > 0
+        select path.Settings[rank - 1];
 
     /// <summary>The places in <see cref="All"/> of one life's spells.</summary>
     public Range PlacesOf(int id) => byId[id];
 
-    /// <summary>For any spell, the stretches of those who act on it along the links, while they do.</summary>
-    public Func<Stretch<T>, Stretch<T>[]> LinkedBy(Link link)
+    /// <summary>For the spell at any place, the stretches of those who act on it along the links, while they do.</summary>
+    public Func<int, Stretch<T>[]> LinkedBy(Link link)
     {
-        if (!links.TryGetValue(link.Name, out var inward))
-            links[link.Name] = inward = Inward(LinkSet.Among(population.Provenance.Links, link));
-        return own =>
+        if (!links.TryGetValue(link.Name, out ILookup<int, Tie>? inward))
+        {
+            var reached =
+                from tie in Ties(LinkSet.Among(population.Provenance.Links, link))
+                from place in PlacesDuring(tie.Target, tie.From, tie.To)
+                select (place, tie);
+            links[link.Name] = inward = reached.ToLookup(pair => pair.place, pair => pair.tie);
+        }
+        return place =>
             [
-                .. from tie in inward[own.Individual.Id]
-                from other in All[byId.GetValueOrDefault(tie.Other)]
-                let shared = other.Within(Math.Max(tie.From, own.From), Math.Min(tie.To, own.To), tie.Weight)
-                where !shared.IsEmpty
-                select shared,
+                .. from tie in inward[place]
+                let start = Math.Max(tie.From, All[place].From)
+                let end = Math.Min(tie.To, All[place].To)
+                from other in PlacesDuring(tie.Source, start, end)
+                select All[other].Within(start, end, tie.Weight),
             ];
     }
 
     // Each entry of a pair's history holds until its next.
-    private static ILookup<int, (int, double, double, double)> Inward(LinkSet set)
+    private static IEnumerable<Tie> Ties(LinkSet set)
     {
-        List<(int Id, (int, double, double, double) Tie)> ties = [];
         Dictionary<ulong, double> ends = [];
         foreach (LinkedPair pair in set.History.Reverse())
         {
@@ -72,10 +92,28 @@ internal sealed class SpellTable<T>
             ends[key] = pair.Since;
             if (double.IsNaN(pair.Weight))
                 continue;
-            ties.Add((pair.To, (pair.From, pair.Since, end, pair.Weight)));
+            yield return new Tie(pair.From, pair.To, pair.Since, end, pair.Weight);
             if (set.Kind.IsMutual)
-                ties.Add((pair.From, (pair.To, pair.Since, end, pair.Weight)));
+                yield return new Tie(pair.To, pair.From, pair.Since, end, pair.Weight);
         }
-        return ties.ToLookup(tie => tie.Id, tie => tie.Tie);
+    }
+
+    /// <summary>The places of a life's spells that share some time with [from, to).</summary>
+    private IEnumerable<int> PlacesDuring(int id, double from, double to)
+    {
+        Range own = byId.GetValueOrDefault(id);
+        int first = own.Start.Value + ~All.AsSpan(own).BinarySearch(new EndsAfter(from));
+        for (int place = first; place < own.End.Value && All[place].From < to; place++)
+        {
+            if (!All[place].Within(from, to, 1).IsEmpty)
+                yield return place;
+        }
+    }
+
+    private sealed record Tie(int Source, int Target, double From, double To, double Weight);
+
+    private readonly struct EndsAfter(double date) : IComparable<Stretch<T>>
+    {
+        public int CompareTo(Stretch<T> other) => date < other.To ? -1 : 1;
     }
 }

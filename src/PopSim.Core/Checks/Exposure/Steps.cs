@@ -23,8 +23,6 @@ internal sealed class Steps
             areas[node] = areas[2 * node] + areas[(2 * node) + 1];
     }
 
-    public ReadOnlySpan<double> Dates => dates;
-
     /// <summary>The sum of terms that each hold on [From, To).</summary>
     public static Steps Sum(IEnumerable<(double From, double To, double Term)> terms)
     {
@@ -57,6 +55,10 @@ internal sealed class Steps
         new(count.dates, Array.ConvertAll(count.values, own => own > 0 ? 1.0 : 0));
 
     public double At(double date) => Rank(date) is > 0 and int rank ? values[rank - 1] : 0;
+
+    /// <summary>The date of the first step after this one; infinity if there is none.</summary>
+    public double After(double date) =>
+        Rank(date) is var rank && rank < dates.Length ? dates[rank] : double.PositiveInfinity;
 
     public double Before(double date) => At(Math.BitDecrement(date));
 

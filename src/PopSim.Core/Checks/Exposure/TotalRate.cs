@@ -2,7 +2,7 @@ namespace PopSim;
 
 /// <summary>A poisson rate for the whole population, over the dates [from, to).</summary>
 internal sealed class TotalRate<T>(
-    PoissonRate<T> rate,
+    Term<T> rate,
     bool isOfEntries,
     double from,
     double to,
@@ -13,7 +13,7 @@ internal sealed class TotalRate<T>(
     private readonly PairTerm<T> term = new(
         rate,
         default(Individual<T>).At(from),
-        rate.Hazard,
+        rate.Own.Shared,
         default(Individual<T>).At(from),
         context.Grid
     );
@@ -28,7 +28,7 @@ internal sealed class TotalRate<T>(
 
     public double Integral()
     {
-        context.RequireCoveredOverTime(rate.Hazard, from, to);
+        context.RequireCoveredOverTime(rate.Own.Shared, from, to);
         return term.Integral(Scale, from, to);
     }
 

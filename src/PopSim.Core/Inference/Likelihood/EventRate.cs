@@ -8,8 +8,8 @@ internal sealed class EventRate<T>
 
     public EventRate(ModelEvent<T> modelEvent, Lazy<SpellTable<T>> table, RateContext context)
     {
-        Rate<T>[] rates = Array.FindAll(modelEvent.Rates, rate => !rate.IsOff);
-        if (modelEvent.Kind == Effect.Entry && rates.Any(rate => rate is PoissonRate<T>))
+        Term<T>[] rates = Array.FindAll(modelEvent.Terms, rate => !rate.IsOff);
+        if (modelEvent.Kind == Effect.Entry && rates.Any(rate => rate.IsTotal))
             throw ModelException.In(
                 modelEvent.Name,
                 "has a poisson rate beside others, so the record cannot tell whose each entry was. Make them two events."

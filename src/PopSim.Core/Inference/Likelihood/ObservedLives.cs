@@ -107,7 +107,7 @@ internal sealed class ObservedLives<T>
         EntryProcess<T> ProcessOf(ModelEvent<T> own)
         {
             RateContext context = ContextOf(own, model, new LivedTime(span, span));
-            IEnumerable<PoissonRate<T>> rates = own.Rates.Cast<PoissonRate<T>>();
+            Term<T>[] rates = own.Terms;
             return new(
                 own.Name,
                 context.Grid,
@@ -140,7 +140,7 @@ internal sealed class ObservedLives<T>
     private void RequireLinks(Model<T> model)
     {
         KindsOfLink.RequireAtStart(model, population.Provenance.Links);
-        IEnumerable<Scope<T>?> scopes = model.Events.SelectMany(named => named.Part.Rates).Select(rate => rate.Scope);
+        IEnumerable<Scope<T>?> scopes = model.Events.SelectMany(named => named.Part.Terms).Select(rate => rate.Scope);
         KindsOfLink.RequireAtEnd(
             scopes.OfType<AlongScope<T>>().Select(along => along.Link.Name),
             population.Provenance.Links

@@ -9,7 +9,7 @@ internal sealed class PoissonEntries<T>(EntryProcess<T>[] processes, (double Dat
     private FunctionGrid[] Grids => Array.ConvertAll(processes, process => process.Grid);
 
     public static bool Serves(ModelEvent<T> modelEvent) =>
-        modelEvent.Kind == Effect.Entry && modelEvent.Rates.All(rate => rate is PoissonRate<T>);
+        modelEvent.Kind == Effect.Entry && modelEvent.Terms.All(rate => rate.IsTotal);
 
     public double LogLikelihood() =>
         FunctionGrid.Settle(Grids, () =>

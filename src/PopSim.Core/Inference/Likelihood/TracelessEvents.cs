@@ -56,8 +56,8 @@ internal sealed class TracelessEvents<T>(Population<T> population, double start)
         && population.Lives().Any(life => life.Birth > start && life.Entry == life.Birth);
 
     private static bool MayBeAtRisk(ModelEvent<T> modelEvent, Individual<T> individual) =>
-        modelEvent.Rates.Any(rate =>
-            rate is PoissonRate<T>
+        modelEvent.Terms.Any(rate =>
+            rate.IsTotal
             || (
                 !rate.IsOff
                 && rate.OwnHazard(individual.Traits).At(individual.Origins, individual.Time) > 0

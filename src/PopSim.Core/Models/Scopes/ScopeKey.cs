@@ -3,6 +3,9 @@ namespace PopSim;
 /// <summary>The key that puts traits in a group. Keys are compared by their fields, and None or null is no group.</summary>
 internal abstract class ScopeKey<T>
 {
+    /// <summary>The key that everyone has.</summary>
+    public static ScopeKey<T> Everyone { get; } = new ScopeKey<T, bool>(_ => true);
+
     /// <summary>Null for someone in no group.</summary>
     public abstract object? Of(T traits);
 
@@ -17,10 +20,15 @@ internal abstract class GroupNumbers<T>
 {
     public const int None = -1;
 
-    /// <summary>The key of each group.</summary>
-    public List<object> Keys { get; } = [];
+    /// <summary>One more than the highest number so far.</summary>
+    public abstract int Count { get; }
 
     public abstract int Of(T traits);
+
+    public abstract object KeyOf(int group);
+
+    /// <summary>The number may go to another key.</summary>
+    public abstract void Free(int group);
 }
 
 internal sealed class ScopeKey<T, TKey>(Func<T, TKey> keyOf) : ScopeKey<T>
@@ -37,34 +45,26 @@ internal sealed class ScopeKey<T, TKey>(Func<T, TKey> keyOf) : ScopeKey<T>
 
     private sealed class Numbers(Func<T, TKey> keyOf) : GroupNumbers<T>
     {
-        private readonly ValueNumbers<TKey> values = new(isKey: true);
-        private readonly List<int> groups = []; // By the number of the value.
+        private readonly Numbering<TKey> keys = new(isKey: true);
+        private ByNumber<object?> boxes = new();
 
-        // For keys that are more than their fields.
-        private readonly Dictionary<object, int> identities = new(OwnEquality.Instance);
+        public override int Count => keys.Count;
 
         public override int Of(T traits)
         {
             TKey key = keyOf(traits);
-            int value = IsNone(key) ? ValueNumbers<TKey>.Refused : values.Find(key);
-            return value >= 0 ? groups[value] : Meet(key, value);
-        }
-
-        private int Meet(TKey key, int answer)
-        {
             if (IsNone(key))
                 return None;
-            if (answer == ValueNumbers<TKey>.Unknown)
-            {
-                values.Add(key);
-                groups.Add(Keys.Count);
-            }
-            else if (!identities.TryAdd(key!, Keys.Count))
-            {
-                return identities[key!];
-            }
-            Keys.Add(key!);
-            return Keys.Count - 1;
+            int group = keys.Find(key);
+            return group >= 0 ? group : keys.Add(key);
+        }
+
+        public override object KeyOf(int group) => boxes.Open(group) ??= keys[group]!;
+
+        public override void Free(int group)
+        {
+            boxes.Open(group) = null;
+            keys.Free(group);
         }
     }
 }

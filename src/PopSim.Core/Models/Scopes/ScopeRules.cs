@@ -4,12 +4,12 @@ namespace PopSim;
 internal static class ScopeRules
 {
     /// <summary>What is wrong with the rate, with its cure; or null.</summary>
-    public static string? Problem<T>(Rate<T> rate) =>
+    public static string? Problem<T>(Term<T> rate) =>
         (rate, rate.Scope) switch
         {
-            (PoissonRate<T>, _) when rate.IsScoped =>
+            ({ IsTotal: true }, _) when rate.IsScoped =>
                 "a scope or scaledByGroup on a poisson rate, which belongs to nobody. Remove it, or give each individual a rate.",
-            (CompetitionRate<T>, not (null or WithinScope<T>)) =>
+            ({ Pair: Competing<T> }, not (null or WithinScope<T>)) =>
                 $"{rate.Scope!.Keyword} on a competition, which takes only within. Write it as an interaction.",
             ({ HasPartner: false }, MixingScope<T> or NearScope<T>) =>
                 $"{rate.Scope!.Keyword} on a rate without partners. Put it after a rateFrom or an interaction.",

@@ -9,7 +9,7 @@ internal readonly record struct ScopedTerm<T>(Individual<T> Subject, Individual<
 /// <param name="everyone">Their census.</param>
 /// <param name="linkedTo">Those who act on an individual along a kind of link, with the weights.</param>
 internal sealed class ScopedTerms<T>(
-    Rate<T> rate,
+    Term<T> rate,
     Individual<T>[] living,
     Census<T> everyone,
     Func<Link, int, IEnumerable<(int Other, double Weight)>> linkedTo

@@ -9,7 +9,17 @@ internal sealed class OwnEquality : EqualityComparer<object>
 
     public override bool Equals(object? x, object? y) => object.Equals(x, y) || ByItems(x)?.Equals(y, this) == true;
 
-    public override int GetHashCode(object obj) => ByItems(obj)?.GetHashCode(this) ?? obj.GetHashCode();
+    public override int GetHashCode(object obj)
+    {
+        if (obj is not Array { Rank: 1 } items)
+            return ByItems(obj)?.GetHashCode(this) ?? obj.GetHashCode();
+
+        // An array's own structural hash reads only its last eight items.
+        var hash = new HashCode();
+        foreach (object? item in items)
+            hash.Add(item is null ? 0 : GetHashCode(item));
+        return hash.ToHashCode();
+    }
 
     // Arrays of several dimensions refuse to be compared so.
     private static IStructuralEquatable? ByItems(object? key) =>

@@ -38,33 +38,22 @@ internal sealed class FactorSearch<T>(Alignment<T> alignment, double weight) : I
     public ModelEvent<T> Raised(ModelEvent<T> modelEvent)
     {
         marksByJudge.Clear();
-        Hazard Times(Hazard hazard) =>
-            hazard.HasDates ? throw new ModelFault(hazard.DatesRefused("Alignment")) : hazard.Scaled(cap);
-        Rate<T> Raise(Rate<T> rate) =>
-            rate switch
-            {
-                HazardRate<T> { ByTraits: { } hazardOf } own => own with
-                {
-                    ByTraits = traits => Times(hazardOf(traits)),
-                },
-                HazardRate<T> { Shared.HasDates: true } own => throw ModelException.In(
-                    EventName,
-                    $"has a wrong rate: {own.Shared.DatesRefused("Alignment")}"
-                ),
-                HazardRate<T> own => own with { Shared = Times(own.Shared) },
-                IntensityRate<T> own => new IntensityRate<T>(own.Bound * cap, individual =>
-                    cap * ModelFault.CheckedRate(own.Intensity(individual), own.Bound)
-                ),
-                _ when alignment.GroupOf is null => new PoissonRate<T>(Times(((PoissonRate<T>)rate).Hazard)),
-                _ => throw ModelException.In(
+        Term<T> Raise(Term<T> term)
+        {
+            if (term.Own.Shared.HasDates)
+                throw ModelException.In(EventName, $"has a wrong rate: {term.Own.Shared.DatesRefused("Alignment")}");
+            if (term.IsTotal && alignment.GroupOf is not null)
+                throw ModelException.In(
                     EventName,
                     "has a poisson rate, which belongs to no group. Give each group an entry of its own, and align their totals."
-                ),
-            };
+                );
+            Term<T> undated = term with { Own = term.Own.Select(hazard => hazard.WithoutDates("Alignment")) };
+            return undated.Times(cap);
+        }
         return new ModelEvent<T>(
             EventName,
             modelEvent.Kind,
-            Array.ConvertAll(modelEvent.Rates, rate => Raise(rate) with { Marks = this }),
+            Array.ConvertAll(modelEvent.Terms, rate => Raise(rate) with { Marks = this }),
             modelEvent.Kernels
         );
     }

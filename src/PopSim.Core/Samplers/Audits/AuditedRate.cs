@@ -14,7 +14,7 @@ internal sealed class AuditedRate<T>
     private readonly Partners<T>? partners;
     private long spellsRead;
 
-    public AuditedRate(int part, Rate<T> rate, Audit audit, RunState<T> state, RosterEffects<T> effects)
+    public AuditedRate(int part, Term<T> rate, Audit audit, RunState<T> state, RosterEffects<T> effects)
     {
         Part = part;
         Rate = rate;
@@ -23,18 +23,19 @@ internal sealed class AuditedRate<T>
         living = effects.Living;
         groups = ((rate.Scope as WithinScope<T>)?.Key ?? (rate.Scope as MixingScope<T>)?.Key)?.NewNumbers();
         scaleGroups = rate.GroupScale?.Key.NewNumbers();
-        partners = rate is PairRate<T> pair ? new Partners<T>(pair, groups, effects) : null;
+        partners = rate.Pair is not null ? new Partners<T>(rate, groups, effects) : null;
+        int alive = state.Plan.Population.Alive;
         IsSparse = rate switch
         {
-            PairRate<T> ofPairs => audit.MayLackCandidates(ofPairs.Bound * state.Plan.Population.Alive),
-            IntensityRate<T> intensity => audit.MayLackCandidates(intensity.Bound, state.Plan.Population.Alive),
-            _ => rate is not PoissonRate<T>,
+            { Pair: not null } => audit.MayLackCandidates(rate.Bound * alive),
+            { Intensity: not null } => audit.MayLackCandidates(rate.Bound, alive),
+            _ => !rate.IsTotal,
         };
     }
 
     public int Part { get; }
 
-    public Rate<T> Rate { get; }
+    public Term<T> Rate { get; }
 
     /// <summary>Whether a life may well have no candidate, so that the audit must read every one.</summary>
     public bool IsSparse { get; }
@@ -46,9 +47,9 @@ internal sealed class AuditedRate<T>
     {
         state.Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
         state.Errors.Part = Part;
-        state.Errors.Subject = Rate is PoissonRate<T> ? Target.Nobody : slot;
-        if (Rate is PoissonRate<T> poisson)
-            poisson.Hazard.At(default(Origins), state.Clock.Now);
+        state.Errors.Subject = Rate.IsTotal ? Target.Nobody : slot;
+        if (Rate.IsTotal)
+            Rate.Own.Shared.At(default(Origins), state.Clock.Now);
         else if (slot == Target.Nobody)
             return;
         else if (partners is not null)
@@ -60,7 +61,7 @@ internal sealed class AuditedRate<T>
     /// <summary>The same, and for a pair rate with several partners on either side, since most pairs may have no rate.</summary>
     public void ReadWithPartners(int slot, ref RandomStream stream)
     {
-        if (Rate is PoissonRate<T>)
+        if (Rate.IsTotal)
             return;
         Read(slot, ref stream);
         if (partners is null)
@@ -80,11 +81,11 @@ internal sealed class AuditedRate<T>
         double now = state.Clock.Now;
         state.Errors.Subject = subject;
         state.Errors.Partner = partner;
-        ((PairRate<T>)Rate).Between(living.View(subject, now), living.View(partner, now));
+        Rate.Read(living.View(subject, now), living.View(partner, now));
         state.Errors.Partner = Target.Nobody;
     }
 
     private bool IsInScope(int slot) =>
-        groups?.Of(living[slot].Traits) != GroupNumbers<T>.None
-        && scaleGroups?.Of(living[slot].Traits) != GroupNumbers<T>.None;
+        groups?.Of(living.TraitsOf(slot)) != GroupNumbers<T>.None
+        && scaleGroups?.Of(living.TraitsOf(slot)) != GroupNumbers<T>.None;
 }

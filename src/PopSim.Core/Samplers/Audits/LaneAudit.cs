@@ -86,7 +86,7 @@ internal sealed class LaneAudit<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
     }
 
     private bool HasCandidatesEnough(Clock<T> clock) =>
-        clock.Rate is IntensityRate<T> intensity && !audit.MayLackCandidates(intensity.Bound, rows.Lives);
+        clock.Rate.HasShare && !audit.MayLackCandidates(clock.Rate.Bound, rows.Lives);
 
     // Among many lives, so many candidates fall on more dates than the audit has.
     private bool NeedsDates(Clock<T> clock) =>

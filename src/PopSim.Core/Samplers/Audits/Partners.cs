@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace PopSim;
 
 /// <summary>Finds pairs that a rate sees, for an audit. Any such pair will do, and now and then it finds nobody.</summary>
-internal sealed class Partners<T>(PairRate<T> rate, GroupNumbers<T>? groups, RosterEffects<T> effects)
+internal sealed class Partners<T>(Term<T> rate, GroupNumbers<T>? groups, RosterEffects<T> effects)
 {
     private readonly Roster<T> living = effects.Living;
     private readonly Dictionary<long, List<int>> byPlace = []; // Slots by group or cell, as they stood when last listed.
@@ -32,7 +32,7 @@ internal sealed class Partners<T>(PairRate<T> rate, GroupNumbers<T>? groups, Ros
     private int Propose(int slot, bool isInward, ref RandomStream stream)
     {
         if (rate.Scope is null or MixingScope<T>)
-            return living.SlotAt(stream.NextIndex(living.Count));
+            return living.Order[stream.NextIndex(living.Count)];
         if (rate.Scope is AlongScope<T> along)
         {
             LinkGraph graph = effects.Links.GraphOf(along.Link);
@@ -46,7 +46,7 @@ internal sealed class Partners<T>(PairRate<T> rate, GroupNumbers<T>? groups, Ros
         if (!byPlace.TryGetValue(PlaceOf(slot), out List<int>? slots))
             return Target.Nobody;
         int other = slots[stream.NextIndex(slots.Count)];
-        return living[other].Position < living.Count ? other : Target.Nobody;
+        return living.IsAlive(other) ? other : Target.Nobody;
     }
 
     // The lists go stale as lives come and go. They are made again once they have cost more misses than that takes.
@@ -55,7 +55,7 @@ internal sealed class Partners<T>(PairRate<T> rate, GroupNumbers<T>? groups, Ros
         byPlace.Clear();
         for (int position = 0; position < living.Count; position++)
         {
-            int slot = living.SlotAt(position);
+            int slot = living.Order[position];
             (CollectionsMarshal.GetValueRefOrAddDefault(byPlace, PlaceOf(slot), out _) ??= []).Add(slot);
         }
         missesLeft = 16 + (4L * living.Count);
@@ -64,8 +64,8 @@ internal sealed class Partners<T>(PairRate<T> rate, GroupNumbers<T>? groups, Ros
     private long PlaceOf(int slot)
     {
         if (rate.Scope is not NearScope<T> near)
-            return groups!.Of(living[slot].Traits);
-        (double x, double y) = near.Space.PositionOf(living[slot].Traits);
+            return groups!.Of(living.TraitsOf(slot));
+        (double x, double y) = near.Space.PositionOf(living.TraitsOf(slot));
         double width = near.Proximity.Radius;
         return (long)Keys.Offset((ulong)(long)Math.Floor(x / width), (long)Math.Floor(y / width));
     }
@@ -74,8 +74,8 @@ internal sealed class Partners<T>(PairRate<T> rate, GroupNumbers<T>? groups, Ros
     {
         if (subject == partner && !rate.IncludesSelf)
             return false;
-        T own = living[subject].Traits;
-        T theirs = living[partner].Traits;
+        T own = living.TraitsOf(subject);
+        T theirs = living.TraitsOf(partner);
         return rate.Scope switch
         {
             WithinScope<T> => groups!.Of(own) == groups.Of(theirs),
@@ -88,5 +88,5 @@ internal sealed class Partners<T>(PairRate<T> rate, GroupNumbers<T>? groups, Ros
     private bool Mixes(MixingScope<T> mixing, int own, int theirs) =>
         own != GroupNumbers<T>.None
         && theirs != GroupNumbers<T>.None
-        && mixing.WeightOf(groups!.Keys[own], groups.Keys[theirs]) > 0;
+        && mixing.WeightOf(groups!.KeyOf(own), groups.KeyOf(theirs)) > 0;
 }

@@ -37,7 +37,7 @@ internal sealed class RosterAudit<T> : LifeIndex<T>
         spellsLeft = (long)(audit.Share * (ChangesReadInFull + (founders <= Audit.LivesReadInFull ? founders : 0)));
         foreach ((int part, ModelEvent<T> modelEvent) in state.Plan.Model.Events)
         {
-            foreach (Rate<T> rate in modelEvent.Rates)
+            foreach (Term<T> rate in modelEvent.Terms)
             {
                 if (rate.CallsUser)
                     Include(part, rate);
@@ -46,7 +46,7 @@ internal sealed class RosterAudit<T> : LifeIndex<T>
     }
 
     /// <summary>For a rate whose hazards come from the traits, call it once one of them holds a function.</summary>
-    public void Include(int part, Rate<T> rate)
+    public void Include(int part, Term<T> rate)
     {
         if (rates.Exists(known => known.Part == part && ReferenceEquals(known.Rate, rate)))
             return;
@@ -60,7 +60,7 @@ internal sealed class RosterAudit<T> : LifeIndex<T>
         lastDate = audit.JustBefore(audit.Horizon);
         due = Math.Min(nextDate, lastDate);
         for (int position = 0; position < living.Count; position++)
-            Added(living.SlotAt(position));
+            Added(living.Order[position]);
     }
 
     public override void Added(int slot)
@@ -73,7 +73,7 @@ internal sealed class RosterAudit<T> : LifeIndex<T>
         fresh.Add((slot, isInFull));
     }
 
-    public override void Changed(int slot, T before) => Added(slot);
+    public override void Changed(int slot, int before, int after) => Added(slot);
 
     /// <summary>Call it whenever the clock has moved, before anything changes.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -109,7 +109,7 @@ internal sealed class RosterAudit<T> : LifeIndex<T>
         {
             foreach ((int slot, bool isInFull) in fresh)
             {
-                if ((isInFull || rate.IsSparse) && living[slot].Position < living.Count)
+                if ((isInFull || rate.IsSparse) && living.IsAlive(slot))
                     rate.ReadWithPartners(slot, ref stream);
             }
         }
@@ -119,7 +119,7 @@ internal sealed class RosterAudit<T> : LifeIndex<T>
 
     private void ReadOne()
     {
-        int slot = living.Count == 0 ? Target.Nobody : living.SlotAt(stream.NextIndex(living.Count));
+        int slot = living.Count == 0 ? Target.Nobody : living.Order[stream.NextIndex(living.Count)];
         foreach (AuditedRate<T> rate in rates)
             rate.Read(slot, ref stream);
         nextDate = audit.NextAfter(nextDate, 1, ref stream);
@@ -133,7 +133,7 @@ internal sealed class RosterAudit<T> : LifeIndex<T>
         foreach (AuditedRate<T> rate in rates)
         {
             for (int position = 0; position < living.Count && !rate.IsOfPairs; position++)
-                rate.Read(living.SlotAt(position), ref stream);
+                rate.Read(living.Order[position], ref stream);
         }
     }
 }

@@ -3,7 +3,7 @@ namespace PopSim;
 internal readonly record struct ChannelSetup<T>(
     CoupledSampler<T> Sampler,
     RunningPart<T> Running,
-    Rate<T> Rate,
+    Term<T> Rate,
     int Index
 );
 
@@ -11,7 +11,7 @@ internal readonly record struct ChannelSetup<T>(
 internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
 {
     public readonly RunningPart<T> Running = setup.Running;
-    public readonly Rate<T> Rate = setup.Rate;
+    public readonly Term<T> Rate = setup.Rate;
     public readonly Func<Census<T>, double>? Scale = setup.Rate.WholeScale;
     public readonly int Index = setup.Index;
 
@@ -28,7 +28,7 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
     public bool HasLocalScales;
     public bool AreScalesStale;
 
-    protected readonly CoupledSampler<T> Sampler = setup.Sampler;
+    public readonly CoupledSampler<T> Sampler = setup.Sampler;
     protected readonly Roster<T> Living = setup.Sampler.Effects.Living;
     protected readonly RunPlan<T> Plan = setup.Sampler.State.Plan;
     protected readonly RunClock Clock = setup.Sampler.State.Clock;
@@ -38,9 +38,6 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
     protected double Flat;
     protected double PerIndividual;
     protected double PerPair;
-
-    /// <summary>If it is set, its sum stands for all those.</summary>
-    protected BoundGroups? Groups;
 
     private readonly bool needsSomeone = setup.Running.Effect != Effect.Entry;
     private bool isAudited;
@@ -57,22 +54,18 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
             { Scope: NearScope<T> near } => new NearChannel<T>(setup, near),
             { Scope: MixingScope<T> mixing } => new MixingChannel<T>(setup, mixing),
             { IsScoped: true } => new WithinChannel<T>(setup),
-            HazardRate<T> { ByTraits: null, Shared.IsConstant: true } rate => new UniformChannel<T>(
-                setup,
-                rate.Shared.Level
-            ),
-            HazardRate<T> rate => new HazardChannel<T>(setup, rate),
-            IntensityRate<T> rate => new IntensityChannel<T>(setup, rate),
-            InteractionRate<T> rate => new InteractionChannel<T>(setup, rate),
-            CompetitionRate<T> rate => new CompetitionChannel<T>(setup, rate),
-            _ => new PoissonChannel<T>(setup, ((PoissonRate<T>)setup.Rate).Hazard),
+            { IsTotal: true } => new PoissonChannel<T>(setup, setup.Rate.Own.Shared),
+            { Intensity: { } intensity } => new IntensityChannel<T>(setup, intensity),
+            { Pair: Interaction<T> interaction } => new InteractionChannel<T>(setup, interaction.Rate),
+            { Pair: Competing<T> competing } => new CompetitionChannel<T>(setup, competing.Competition),
+            { IsHazard: true, Own: { ByTraits: null, Shared.IsConstant: true } } => new UniformChannel<T>(setup),
+            { IsHazard: true } => new OwnChannel<T>(setup),
+            _ => new WithinChannel<T>(setup), // It serves any term. Those above are only quicker.
         };
 
     [MethodImpl(AggressiveInlining)]
     public double UnscaledRate(double alive) =>
-        Groups is { } groups ? groups.Total
-        : alive == 0 && needsSomeone ? 0
-        : Flat + (alive * (PerIndividual + (alive * PerPair)));
+        alive == 0 && needsSomeone ? 0 : Flat + (alive * (PerIndividual + (alive * PerPair)));
 
     /// <summary>Draws whom a candidate falls on, and thins it.</summary>
     public abstract Target Thin();
@@ -83,17 +76,16 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
     /// <summary>Called once, after the start has been settled.</summary>
     public virtual void Open() { }
 
-    /// <summary>Whether the channel still wants a date that it queued for the slot.</summary>
-    public virtual bool IsDue(int slot, double date) => false;
+    /// <summary>Has the reader follow the states on this channel's behalf.</summary>
+    public TReader Read<TReader>(TReader reader)
+        where TReader : StateReader<T> => Sampler.States.Add(reader, Running.Index);
 
-    /// <summary>Whether the slot's queued date is an event, rather than the expiry of a bound.</summary>
-    public virtual bool QueuesEvents(int slot) => false;
-
-    /// <summary>The slot's queued date has come. If it is an event, that is carried out just after this.</summary>
-    public virtual void Renew(int slot, bool afterEvent) { }
-
-    /// <summary>The slot's queued event has changed its traits. It is drawn again even if its hazard is the same.</summary>
-    public virtual void RedrawAfterChange(int slot) { }
+    [MethodImpl(AggressiveInlining)]
+    public void SetTotal(double total)
+    {
+        Flat = total;
+        Touch();
+    }
 
     /// <summary>Call it for each hazard that the traits give, unless it is constant.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -114,7 +106,7 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
     }
 
     [MethodImpl(AggressiveInlining)]
-    protected void Unsettle()
+    public void Unsettle()
     {
         IsUnsettled = true;
         Touch();
@@ -126,8 +118,5 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
 
     /// <summary>The horizon, or the date on which the life reaches maxAge if that is sooner.</summary>
     [MethodImpl(AggressiveInlining)]
-    protected double LastDate(int slot) => double.MinNative(Plan.Horizon, Living[slot].Birth + Plan.Model.MaxAge);
-
-    [MethodImpl(AggressiveInlining)]
-    protected int DrawSubject() => Errors.Subject = Living.Draw();
+    public double LastDate(int slot) => double.MinNative(Plan.Horizon, Living[slot].Birth + Plan.Model.MaxAge);
 }

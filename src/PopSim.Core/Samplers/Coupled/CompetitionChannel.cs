@@ -3,24 +3,22 @@ using System.Numerics;
 namespace PopSim;
 
 /// <summary>A sum of a built-in kernel. It keeps the coordinates in the order of the living, to read them as vectors.</summary>
-internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRate<T> rate)
-    : PairChannel<T>(setup, rate)
+internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, Competition<T> competition) : PairChannel<T>(setup)
 {
-    private readonly Competition<T> competition = rate.Competition;
-    private readonly GapKernel kernel = rate.Competition.Kernel;
-    private DrawBuffer thresholds = new(setup.Sampler.Stream.NextBits(), rate.Competition.Kernel.DrawThresholds);
+    private readonly GapKernel kernel = competition.Kernel;
+    private DrawBuffer thresholds = new(setup.Sampler.Stream.NextBits(), competition.Kernel.DrawThresholds);
     private double[] coordinates = []; // With room for a last, partial stride.
     private LogisticFactors? factors =
-        rate.Summation == Summation.Full && LogisticFactors.Suit(rate.Competition.Kernel)
-            ? new(rate.Competition.Kernel)
+        setup.Rate.Summation == Summation.Full && LogisticFactors.Suit(competition.Kernel)
+            ? new(competition.Kernel)
             : null;
 
     public override bool TracksLives => true;
 
     public override Target Thin()
     {
-        int position = Living.DrawPosition();
-        Errors.Subject = Living.SlotAt(position);
+        int position = Order.DrawPosition();
+        Errors.Subject = Order[position];
         if (IsFull)
             return ThinByFullSum(position);
         int partner = DrawPartner(position);
@@ -32,16 +30,16 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
     public override void Added(int slot)
     {
         if (Living.Count + Stride > coordinates.Length)
-            coordinates = HugePages.Grown(coordinates, coordinates.Length, Living.Capacity + Stride);
+            coordinates = HugePages.Grown(coordinates, coordinates.Length, (2 * Living.Count) + Stride);
         Place(slot);
     }
 
-    public override void Changed(int slot, T before) => Place(slot);
+    public override void Changed(int slot, int before, int after) => Place(slot);
 
     public override void Removing(int slot)
     {
-        coordinates[Living[slot].Position] = coordinates[Living.Count - 1];
-        factors?.Move(Living.Count - 1, Living[slot].Position);
+        coordinates[Order.PositionOf(slot)] = coordinates[Living.Count - 1];
+        factors?.Move(Living.Count - 1, Order.PositionOf(slot));
     }
 
     protected override void WriteRates(int subject, int first, int skipped, Span<double> rates)
@@ -60,7 +58,7 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, CompetitionRa
     private void Place(int slot)
     {
         Errors.Part = Running.Index;
-        int position = Living[slot].Position;
+        int position = Order.PositionOf(slot);
         coordinates[position] = competition.CoordinateAt(Living.View(slot, Clock.Now), Plan.Start);
         if (factors?.TrySet(position, coordinates, Living.Count) == false)
             factors = null;

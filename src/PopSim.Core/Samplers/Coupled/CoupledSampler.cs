@@ -6,29 +6,26 @@ namespace PopSim;
 /// </summary>
 internal sealed class CoupledSampler<T> : ISampler
 {
-    private const int FewChannels = 8;
-
     public readonly RunState<T> State;
     public readonly RosterEffects<T> Effects;
     public readonly ChannelRates<T> Rates;
     public readonly RosterAudit<T> Audit;
+    public readonly StateIndex<T> States;
+    public readonly RunPlan<T> Plan;
+    public readonly RunClock Clock;
+    public readonly ErrorContext<T> Errors;
+    public readonly Roster<T> Living;
     public RandomStream Stream;
 
     /// <summary>Uniform on (0, 1).</summary>
     public DrawBuffer Uniforms;
 
-    private readonly RunClock clock;
-    private readonly ErrorContext<T> errors;
-    private readonly Roster<T> living;
     private readonly Channel<T>[] channels;
-    private readonly HazardChannel<T>[] hazards;
     private readonly LinkChannel<T>[] links;
-    private readonly int groupedChannels;
-    private readonly StateIndex<T> states;
+    private readonly Schedule<QueuedDate> queue;
+    private Side<T>[] sides = [];
     private PurityChecks purityChecks;
     private DrawBuffer waits;
-    private DateQueue<(int Channel, int Slot)> queue;
-    private int purgeAt = 1024;
     private bool isOpen;
     private bool mustReweigh;
     private double held = double.NaN; // The candidate that lay beyond the last pause.
@@ -38,29 +35,29 @@ internal sealed class CoupledSampler<T> : ISampler
         State = state;
         Audit = audit;
         Effects = effects;
-        clock = state.Clock;
-        errors = state.Errors;
-        living = effects.Living;
+        Clock = state.Clock;
+        Errors = state.Errors;
+        Living = effects.Living;
         Stream = new RandomStream(state.Plan.Key);
         Uniforms = new DrawBuffer(Stream.NextBits(), Variates.Uniforms);
         waits = new DrawBuffer(Stream.NextBits(), Variates.Exponentials);
-        queue = new(state.Plan.Start, state.Plan.Horizon);
+        Plan = state.Plan;
+        queue = new(Plan.Start, Plan.Horizon, 2 * Plan.Population.Alive, Stands);
+        States = new StateIndex<T>(Living, effects.Census, Errors);
         var all = new List<Channel<T>>();
         foreach ((int part, ModelEvent<T> modelEvent) in state.Plan.Model.Events)
         {
-            foreach (Rate<T> rate in modelEvent.Rates)
+            foreach (Term<T> rate in modelEvent.Terms)
             {
                 if (!rate.IsOff)
                     all.Add(Channel<T>.For(new ChannelSetup<T>(this, state.Parts[part], rate, all.Count)));
             }
         }
         channels = [.. all];
-        hazards = [.. all.OfType<HazardChannel<T>>()];
         links = [.. all.OfType<LinkChannel<T>>()];
-        groupedChannels = all.OfType<GroupedChannel<T>>().Count();
-        Rates = new ChannelRates<T>(channels, effects.Census, errors);
-        states = new StateIndex<T>(state, effects, Rates, hazards);
-        effects.AddIndex(states);
+        Rates = new ChannelRates<T>(channels, effects.Census, Errors);
+        effects.Census.Started = total => States.Add(new TallyTerms<T>(total, Rates), part: -1);
+        effects.AddIndex(States);
         foreach (Channel<T> channel in channels)
         {
             if (channel.TracksLives)
@@ -76,14 +73,19 @@ internal sealed class CoupledSampler<T> : ISampler
         Reweigh,
     }
 
-    /// <summary>Asks for the channel to be called at a date. Entries that it no longer wants are dropped lazily.</summary>
-    public void Queue(int channel, int slot, double date)
+    /// <summary>Has a side follow the states, and returns the number under which it queues its dates.</summary>
+    public int Add(Side<T> side)
     {
-        if (date >= State.Plan.Horizon)
-            return;
-        if (queue.Count > purgeAt)
-            Purge();
-        queue.Add((channel, slot), date);
+        sides = [.. sides, side.Channel.Read(side)];
+        return sides.Length - 1;
+    }
+
+    /// <summary>The owner is a side's number or, for nobody's date, a channel's.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void Queue(int owner, int slot, double date)
+    {
+        if (date < Plan.Horizon)
+            queue.Add(new QueuedDate(owner, slot), date);
     }
 
     /// <summary>The channel has just rejected a candidate, and can now lower its rate.</summary>
@@ -95,46 +97,32 @@ internal sealed class CoupledSampler<T> : ISampler
         mustReweigh = true;
     }
 
-    /// <summary>Starts to fetch a life on which the channel is soon to act.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public void Fetch(int slot, Channel<T> acting)
-    {
-        living.Fetch(slot);
-        if (!acting.Running.EndsLife || hazards.Length > FewChannels)
-        {
-            (acting as HazardChannel<T>)?.Fetch(slot);
-            return;
-        }
-        foreach (HazardChannel<T> channel in hazards)
-            channel.Fetch(slot);
-    }
-
     public void Advance(double pause)
     {
-        if (clock.Due <= clock.Now)
+        if (Clock.Due <= Clock.Now)
             return;
         if (!isOpen)
             Open();
-        if (clock.WasInterrupted)
+        if (Clock.WasInterrupted)
             AskAllAgain();
         while (true)
         {
-            double total = Rates.Weigh(living.Count);
-            double due = double.MinNative(clock.Due, queue.Next);
+            double total = Rates.Weigh(Living.Count);
+            double due = double.MinNative(Clock.Due, queue.Next);
             foreach (LinkChannel<T> channel in links)
                 due = double.MinNative(due, channel.Next);
             if (purityChecks.IsDue())
                 CheckPurity();
             Step step = Propose(total, due, pause);
-            if (step == Step.Paused || (step == Step.ReachedDue && due == clock.Due))
+            if (step == Step.Paused || (step == Step.ReachedDue && due == Clock.Due))
             {
-                clock.Now = Math.Min(due, pause);
+                Clock.Now = Math.Min(due, pause);
                 return;
             }
             bool hasHappened =
                 step == Step.Happened
                 || (step == Step.ReachedDue && (due == queue.Next ? TakeQueued(due) : TakeLink(due)));
-            if (hasHappened && clock.MustSettle)
+            if (hasHappened && Clock.MustSettle)
                 return;
         }
     }
@@ -144,27 +132,26 @@ internal sealed class CoupledSampler<T> : ISampler
         isOpen = true;
         foreach (Channel<T> channel in channels)
         {
-            errors.Part = channel.Running.Index;
-            errors.Subject = Target.Nobody;
+            Errors.Part = channel.Running.Index;
+            Errors.Subject = Target.Nobody;
             channel.Open();
         }
     }
 
-    private void Purge()
-    {
-        if (queue.Count > 2L * living.Count * (hazards.Length + groupedChannels))
-            queue = queue.Where((entry, queued) => channels[entry.Channel].IsDue(entry.Slot, queued));
-        purgeAt = 1024 + (2 * queue.Count);
-    }
+    private bool Stands(QueuedDate queued, double date) =>
+        queued.Slot == Target.Nobody || sides[queued.Owner].Stands(queued.Slot, date);
+
+    private Channel<T> ChannelOf(QueuedDate queued) =>
+        queued.Slot == Target.Nobody ? channels[queued.Owner] : sides[queued.Owner].Channel;
 
     // A scale may read a value that an action has set. A rateBy may not, and this is the time to catch one that does.
     private void AskAllAgain()
     {
-        clock.WasInterrupted = false;
+        Clock.WasInterrupted = false;
         if (double.IsNaN(held))
             Rates.ForgetAll();
         else
-            Rates.RequireUnchanged(living.Count);
+            Rates.RequireUnchanged(Living.Count);
         purityChecks.Hasten();
     }
 
@@ -172,9 +159,9 @@ internal sealed class CoupledSampler<T> : ISampler
     private void CheckPurity()
     {
         Rates.CheckPurity(purityChecks.Made);
-        if (living.Count > 0)
-            states.CheckPurity(living.SlotAt((int)(Keys.Mix((ulong)purityChecks.Made) % (ulong)living.Count)));
-        errors.Subject = Target.Nobody;
+        if (Living.Probe(Keys.Mix((ulong)purityChecks.Made)) is not Target.Nobody and int slot)
+            States.CheckPurity(slot);
+        Errors.Subject = Target.Nobody;
     }
 
     // Invariant: until an event happens or the due date comes, each channel's candidates arrive at the rate just
@@ -182,13 +169,13 @@ internal sealed class CoupledSampler<T> : ISampler
     [MethodImpl(AggressiveInlining)]
     private Step Propose(double total, double due, double pause)
     {
-        double candidate = double.IsNaN(held) ? clock.Now + (waits.Next() / total) : held;
+        double candidate = double.IsNaN(held) ? Clock.Now + (waits.Next() / total) : held;
         held = double.NaN;
-        for (; candidate < due && candidate <= pause; candidate = clock.Now + (waits.Next() / total))
+        for (; candidate < due && candidate <= pause; candidate = Clock.Now + (waits.Next() / total))
         {
             Channel<T> channel = Rates.Choose(Uniforms.Next(), total);
-            errors.Part = channel.Running.Index;
-            clock.MoveTo(candidate);
+            Errors.Part = channel.Running.Index;
+            Clock.MoveTo(candidate);
             Target target = channel.Thin();
             if (!target.IsRejected)
             {
@@ -222,8 +209,8 @@ internal sealed class CoupledSampler<T> : ISampler
         while (links[first].Next != due)
             first++;
         LinkChannel<T> channel = links[first];
-        errors.Part = channel.Running.Index;
-        clock.MoveTo(due);
+        Errors.Part = channel.Running.Index;
+        Clock.MoveTo(due);
         Target target = channel.Take();
         if (target.IsRejected)
             channel.Running.Rejected++;
@@ -235,31 +222,41 @@ internal sealed class CoupledSampler<T> : ISampler
     /// <summary>Moves to the first queued date. True if that was an event.</summary>
     private bool TakeQueued(double due)
     {
-        (int index, int slot) = queue.Take();
-        if (queue.Count > 0 && queue.Peek() is { Slot: not Target.Nobody } coming)
-            Fetch(coming.Slot, channels[coming.Channel]);
-        Channel<T> channel = channels[index];
-        errors.Part = channel.Running.Index;
-        errors.Subject = slot;
-        if (channel.IsDue(slot, due) && channel.QueuesEvents(slot))
+        if (!queue.Take(out QueuedDate queued))
         {
-            bool isTied = Ties.AreClose(clock.Now, due) || Ties.AreClose(due, queue.Next);
-            clock.MoveTo(due);
-            if (isTied)
-                new QueuedRaces<T>(State, Effects, channels, Rates, queue).RequireNone(channel, slot);
-            channel.Renew(slot, afterEvent: true);
-            Happen(channel, new Target(slot));
-            if (channel.Running.Kernels.Becomes is not null)
-            {
-                errors.Part = channel.Running.Index;
-                channel.RedrawAfterChange(slot);
-            }
-            return true;
+            Clock.Now = due;
+            return false;
         }
-        clock.Now = due;
-        clock.Meter.Other();
-        if (channel.IsDue(slot, due))
-            channel.Renew(slot, afterEvent: false);
-        return false;
+        if (!queue.IsEmpty && queue.Peek().Slot is not Target.Nobody and int coming)
+            Effects.Fetch(coming);
+        Channel<T> channel = ChannelOf(queued);
+        int slot = Errors.Subject = queued.Slot;
+        Errors.Part = channel.Running.Index;
+        double before = Clock.Now;
+        Clock.Now = due;
+        if (!(slot == Target.Nobody ? ((PoissonChannel<T>)channel).Reach() : sides[queued.Owner].Reach(slot)))
+        {
+            Clock.Meter.Other();
+            return false;
+        }
+        Clock.Now = before;
+        Clock.MoveTo(due);
+        if (Ties.AreClose(before, due) || Ties.AreClose(due, queue.Next))
+            RequireNoRace(channel, slot);
+        Happen(channel, new Target(slot));
+        Errors.Part = channel.Running.Index;
+        if (slot != Target.Nobody)
+            sides[queued.Owner].Redraw(slot);
+        return true;
+    }
+
+    private void RequireNoRace(Channel<T> channel, int slot)
+    {
+        (Channel<T>, int)? rival = Ties.AreClose(Clock.Now, queue.Next)
+            ? (ChannelOf(queue.Peek()), queue.Peek().Slot)
+            : null;
+        new QueuedRaces<T>(State, Effects, channels, Rates).RequireNone(channel, slot, rival);
     }
 }
+
+internal readonly record struct QueuedDate(int Owner, int Slot);

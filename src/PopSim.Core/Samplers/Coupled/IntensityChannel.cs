@@ -4,13 +4,14 @@ namespace PopSim;
 internal sealed class IntensityChannel<T> : Channel<T>
 {
     private readonly Func<Individual<T>, double> intensity;
+    private readonly LivingOrder order;
 
-    public IntensityChannel(ChannelSetup<T> setup, IntensityRate<T> rate)
-        : base(setup) => (intensity, PerIndividual) = (rate.Intensity, rate.Bound);
+    public IntensityChannel(ChannelSetup<T> setup, Func<Individual<T>, double> rate)
+        : base(setup) => (intensity, PerIndividual, order) = (rate, Rate.Bound, Living.Order);
 
     public override Target Thin()
     {
-        int slot = DrawSubject();
+        int slot = Errors.Subject = order.Draw();
         return Keeps(intensity(Living.View(slot, Clock.Now)), PerIndividual) ? new Target(slot) : Target.Rejected;
     }
 }

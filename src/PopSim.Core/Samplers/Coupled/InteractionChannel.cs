@@ -1,25 +1,26 @@
 namespace PopSim;
 
 /// <summary>A sum over partners of the user's function.</summary>
-internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRate<T> rate)
-    : PairChannel<T>(setup, rate)
+internal sealed class InteractionChannel<T>(
+    ChannelSetup<T> setup,
+    Func<Individual<T>, Individual<T>, double> interaction
+) : PairChannel<T>(setup)
 {
-    private readonly bool excludesSelf = rate.ExcludesSelf;
-    private readonly Func<Individual<T>, Individual<T>, double> interaction = rate.Interaction;
-    private readonly Individual<T>[] partners = new Individual<T>[rate.Summation == Summation.Full ? Stride : 0];
+    private readonly Individual<T>[] partners = new Individual<T>[setup.Rate.Summation == Summation.Full ? Stride : 0];
 
     // Inlined into the loop of candidates, it slows the plain sir by a tenth.
     [MethodImpl(NoInlining)]
     public override Target Thin()
     {
-        int position = Living.DrawPosition();
-        int slot = Errors.Subject = Living.SlotAt(position);
+        int position = Order.DrawPosition();
+        int slot = Errors.Subject = Order[position];
         if (IsFull)
             return ThinNamingPartner(position);
         int partner = DrawPartner(position);
-        int partnerSlot = Living.SlotAt(partner);
+        int partnerSlot = Order[partner];
         Errors.Partner = partnerSlot; // To be named if the rate is at fault.
-        bool isKept = Keeps(interaction(Living.View(slot, Clock.Now), Living.View(partnerSlot, Clock.Now)), PerPair);
+        (Roster<T> living, double now) = (Living, Clock.Now);
+        bool isKept = Keeps(interaction(living.View(slot, now), living.View(partnerSlot, now)), PerPair);
         Errors.Partner = Target.Nobody;
         return isKept ? Pair(position, partner) : Target.Rejected;
     }
@@ -30,10 +31,9 @@ internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRa
         Roster<T> living = Living;
         double now = Clock.Now;
         Func<Individual<T>, Individual<T>, double> rate = interaction;
-        Individual<T> individual = living.View(living.SlotAt(subject), now);
+        Individual<T> individual = living.View(Order[subject], now);
         Span<Individual<T>> some = partners.AsSpan(0, Math.Min(Stride, living.Count - first));
-        for (int i = 0; i < some.Length; i++)
-            some[i] = living.View(living.SlotAt(first + i), now);
+        living.View(Order.Slots.Slice(first, some.Length), now, some);
         for (int i = 0; i < some.Length; i++)
         {
             if (i != skipped)
@@ -53,8 +53,8 @@ internal sealed class InteractionChannel<T>(ChannelSetup<T> setup, InteractionRa
             Individual<T> subject = Living.View(Errors.Subject, Clock.Now);
             for (int partner = 0; partner < Living.Count; partner++)
             {
-                Errors.Partner = Living.SlotAt(partner);
-                if (partner != position || !excludesSelf)
+                Errors.Partner = Order[partner];
+                if (partner != position || Rate.IncludesSelf)
                     interaction(subject, Living.View(Errors.Partner, Clock.Now));
             }
             Errors.Partner = Target.Nobody;

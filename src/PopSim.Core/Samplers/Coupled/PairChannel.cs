@@ -9,19 +9,21 @@ internal abstract class PairChannel<T> : Channel<T>
     protected const int Stride = 32;
 
     protected readonly bool IsFull;
+    protected readonly LivingOrder Order;
 
     /// <summary>1 if the individual is not its own partner, else 0.</summary>
     private readonly int excluded;
 
-    protected PairChannel(ChannelSetup<T> setup, PairRate<T> rate)
+    protected PairChannel(ChannelSetup<T> setup)
         : base(setup)
     {
-        IsFull = rate.Summation == Summation.Full;
-        excluded = rate.ExcludesSelf ? 1 : 0;
+        Order = Living.Order;
+        IsFull = Rate.Summation == Summation.Full;
+        excluded = Rate.IncludesSelf ? 0 : 1;
 
         // Without self-pairs, the total is N·(N - 1)·bound.
-        PerPair = rate.Bound;
-        PerIndividual = -excluded * rate.Bound;
+        PerPair = Rate.Bound;
+        PerIndividual = -excluded * Rate.Bound;
     }
 
     /// <summary>
@@ -36,7 +38,7 @@ internal abstract class PairChannel<T> : Channel<T>
     {
         while (true)
         {
-            int partner = Living.DrawPosition();
+            int partner = Order.DrawPosition();
             if (excluded == 0 || partner != position)
                 return partner;
         }
@@ -82,16 +84,13 @@ internal abstract class PairChannel<T> : Channel<T>
     // A death has no kernel to see the partner, though a log does.
     [MethodImpl(AggressiveInlining)]
     protected Target Pair(int position, int partnerPosition) =>
-        new(
-            Living.SlotAt(position),
-            Running.EndsLife && !Plan.LogsEvents ? Target.Nobody : Living.SlotAt(partnerPosition)
-        );
+        new(Order[position], Running.EndsLife && !Plan.LogsEvents ? Target.Nobody : Order[partnerPosition]);
 
     private void Refuse(int first, ReadOnlySpan<double> rates)
     {
         for (int i = 0; i < Stride; i++)
         {
-            Errors.Partner = Living.SlotAt(first + i); // The fault comes before the end of the living.
+            Errors.Partner = Order[first + i]; // The fault comes before the end of the living.
             ModelFault.CheckedRate(rates[i], PerPair);
         }
     }

@@ -3,30 +3,29 @@ namespace PopSim;
 /// <summary>One rate for the whole population: inverted if it varies and can be, otherwise bounded window by window.</summary>
 internal sealed class PoissonChannel<T>(ChannelSetup<T> setup, Hazard hazard) : Channel<T>(setup)
 {
-    public override void Open() => Renew(Target.Nobody, afterEvent: false);
+    // Any effect but an entry needs someone alive to fall on, which is settled among the candidates.
+    private bool IsInverted =>
+        Running.Effect == Effect.Entry && !hazard.IsConstant && Scale is null && !hazard.CallsUser;
+
+    public override void Open() => Reach();
 
     public override Target Thin()
     {
         Errors.Subject = Target.Nobody;
         if (!hazard.IsConstant && !Keeps(hazard.At(default(Origins), Clock.Now), Flat))
             return Target.Rejected;
-        return new Target(Running.Effect == Effect.Entry ? Target.Nobody : DrawSubject());
+        return new Target(Errors.Subject = Running.Effect == Effect.Entry ? Target.Nobody : Living.Order.Draw());
     }
 
-    public override bool IsDue(int slot, double date) => true;
-
-    // Any other effect needs someone alive to fall on, which is settled among the candidates.
-    public override bool QueuesEvents(int slot) =>
-        Running.Effect == Effect.Entry && !hazard.IsConstant && Scale is null && !hazard.CallsUser;
-
-    public override void Renew(int slot, bool afterEvent)
+    /// <summary>Its date has come, and it queues the next. True if that was an event.</summary>
+    public bool Reach()
     {
         double date;
-        if (QueuesEvents(slot))
+        if (IsInverted)
             date = hazard.NextEvent(default, Clock.Now, Plan.Horizon, ref Sampler.Stream);
         else
-            Flat = Envelope.Window(hazard, default, Clock.Now, Plan.Horizon, Scale is not null, out date);
-        Touch();
+            SetTotal(Envelope.Window(hazard, default, Clock.Now, Plan.Horizon, Scale is not null, out date));
         Sampler.Queue(Index, Target.Nobody, date);
+        return IsInverted;
     }
 }

@@ -5,12 +5,11 @@ internal readonly struct QueuedRaces<T>(
     RunState<T> state,
     RosterEffects<T> effects,
     Channel<T>[] channels,
-    ChannelRates<T> rates,
-    DateQueue<(int Channel, int Slot)> queue
+    ChannelRates<T> rates
 )
 {
-    /// <summary>Fails if the event that is due now may have beaten another by rounding alone.</summary>
-    public void RequireNone(Channel<T> channel, int slot)
+    /// <summary>Fails if the event that is due now may have beaten another by rounding alone. The rival is one that is queued for about the same date.</summary>
+    public void RequireNone(Channel<T> channel, int slot, (Channel<T> Channel, int Slot)? next)
     {
         Model<T> model = state.Plan.Model;
         double now = state.Clock.Now;
@@ -30,11 +29,9 @@ internal readonly struct QueuedRaces<T>(
                 throw LimitFault.Race(name, model.All[other.Running.Index].Name);
         }
         state.Errors.Part = channel.Running.Index;
-        if (!Ties.AreClose(now, queue.Next))
+        if (next is not var (rival, rivalSlot))
             return;
-        (int index, int rivalSlot) = queue.Peek();
-        Channel<T> rival = channels[index];
-        double rivalRate = rival.IsDue(rivalSlot, queue.Next) ? SteepRate(rival, rivalSlot) : 0;
+        double rivalRate = SteepRate(rival, rivalSlot);
         bool isAlike = rival.Running == channel.Running && (rivalSlot == slot || rivalRate == rate);
         if (rivalRate > 0 && !isAlike)
             throw LimitFault.Race(name, model.All[rival.Running.Index].Name);

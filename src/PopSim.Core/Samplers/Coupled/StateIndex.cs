@@ -1,238 +1,155 @@
+using System.Numerics;
+
 namespace PopSim;
 
-/// <summary>
-/// Keeps the census and the hazards in step with the living, by states. What differs between two states is worked out
-/// once, so a change touches only that, however many rates and tallies the model has.
-/// </summary>
+/// <summary>Something that asks the model about each state once, and then follows the lives that move between states.</summary>
+internal abstract class StateReader<T>
+{
+    /// <summary>A number has been given to these traits. False if lives with them are as good as absent to this reader.</summary>
+    public abstract bool Learn(int state, T traits);
+
+    /// <summary>The life in the slot has joined, changed or is leaving, and one of the two states concerns this reader.</summary>
+    public abstract void Move(int slot, int from, int to);
+
+    /// <summary>Asks again for a life's state, and fails if the answer is not the one that was kept.</summary>
+    public virtual void CheckPurity(int slot, int state, T traits) { }
+}
+
+/// <summary>Tells each reader of the moves that concern it. So an event costs the terms and tallies that it touches, however many the model has.</summary>
 internal sealed class StateIndex<T> : LifeIndex<T>
 {
-    /// <summary>The state of a life before it joins and after it leaves. The others are numbered from 1.</summary>
-    public const int Absent = 0;
-
-    private const int None = StateNumbers<T>.None;
-    private const int MostDifferences = 1 << 14;
+    private const int Absent = States<T>.Absent;
 
     private readonly Roster<T> living;
+    private readonly States<T> states;
     private readonly Census<T> census;
     private readonly ErrorContext<T> errors;
-    private readonly ChannelRates<T> rates;
-    private readonly HazardChannel<T>[] channels;
-    private readonly Dictionary<long, Difference> differences = [];
-    private Unchecked<Shortcuts> byState = new(1);
-    private StateNumbers<T>? numbers; // Null once numbering has stopped, or where no rate is given by rateBy.
+    private readonly List<Partition<T>> partitions = [];
+    private StateReader<T>[] readers = [];
+    private int[] parts = [];
+    private ByNumber<bool> isLearnt = new();
+    private ByNumber<ulong> concerns = new(); // By state, a bit for each of the first 64 readers.
+    private ByNumber<ulong>[] furtherConcerns = [];
+    private ulong tallies; // The bits of those that are TallyTerms.
 
-    public StateIndex(RunState<T> state, RosterEffects<T> effects, ChannelRates<T> rates, HazardChannel<T>[] channels)
+    public StateIndex(Roster<T> living, Census<T> census, ErrorContext<T> errors)
     {
-        living = effects.Living;
-        census = effects.Census;
-        errors = state.Errors;
-        this.rates = rates;
-        this.channels = channels;
-        if (state.Plan.Model.RatesByTraits > 0)
-            numbers = new StateNumbers<T>(channels.Length);
+        this.census = census;
+        this.living = living;
+        this.errors = errors;
+        states = living.States;
+        states.Freed = Forget;
+    }
+
+    /// <summary>Readers learn and move in the order in which they were added. An error in one names the given part, unless that is -1.</summary>
+    public TReader Add<TReader>(TReader reader, int part)
+        where TReader : StateReader<T>
+    {
+        readers = [.. readers, reader];
+        parts = [.. parts, part];
+        if (readers.Length > 64 * (furtherConcerns.Length + 1))
+            furtherConcerns = [.. furtherConcerns, new()];
+        if (reader is TallyTerms<T> && readers.Length <= 64)
+            tallies |= 1UL << (readers.Length - 1);
+        if (reader is Partition<T> partition)
+            partitions.Add(partition);
+
+        // The model is asked only about traits that someone has.
+        states.Sweep();
+        for (int state = 1; state < states.Count; state++)
+        {
+            if (isLearnt.Open(state))
+                Learn(readers.Length - 1, state);
+        }
+        return reader;
     }
 
     public override void Added(int slot)
     {
-        ref Resident<T> life = ref living[slot];
-        int to = Number(slot, ref life);
         census.AddToAlive(1);
-        if (to == None)
-            AddWithoutState(slot, life.Traits);
-        else if (byState[to].Joining is { } known && known.Tallies == census.Totals.Length)
-            Apply(known, slot);
-        else
-            Move(slot, Absent, default!, to, life.Traits);
+        Move(slot, Absent, Learnt(living[slot].State));
     }
 
-    public override void Changed(int slot, T before)
-    {
-        ref Resident<T> life = ref living[slot];
-        int from = life.State;
-        int to = Number(slot, ref life);
-        if (
-            from != None
-            && byState[from].LastChange is { } known
-            && known.To == to
-            && known.Tallies == census.Totals.Length
-        )
-            Apply(known, slot);
-        else if (channels.Length > 0 || census.Totals.Length > 0)
-            Move(slot, from, before, to, life.Traits);
-    }
+    public override void Changed(int slot, int before, int after) => Move(slot, before, Learnt(after));
 
     public override void Removing(int slot)
     {
-        ref Resident<T> life = ref living[slot];
-        int from = life.State;
         census.AddToAlive(-1);
-        if (from == None)
-            RemoveWithoutState(slot, life.Traits);
-        else if (byState[from].Leaving is { } known && known.Tallies == census.Totals.Length)
-            Apply(known, slot);
-        else
-            Move(slot, from, life.Traits, Absent, default!);
+        Move(slot, living[slot].State, Absent);
     }
 
-    /// <summary>Asks again for a life's hazards and terms, and fails if they are not those that were kept for its state.</summary>
     public void CheckPurity(int slot)
     {
-        (int state, T traits) = (living[slot].State, living[slot].Traits);
-        if (state == None)
-            return;
         errors.Subject = slot;
-        foreach (HazardChannel<T> channel in channels)
-            channel.CheckPurity(slot);
-        errors.Part = -1;
-        if (census.Totals.Length == 0 || Between(state, traits, Absent, default!) is not { } leaving)
-            return;
-        int next = 0; // The terms are in the order of the totals.
-        foreach (TallyTotal<T> total in census.Totals)
+        for (int reader = 0; reader < readers.Length; reader++)
         {
-            double kept =
-                next < leaving.Terms.Length && leaving.Terms[next].Total == total ? leaving.Terms[next++].Before : 0;
-            Purity.RequireSame(kept, total.Tally.TermOf(traits), "a tally", "the same traits");
+            errors.Part = parts[reader];
+            readers[reader].CheckPurity(slot, living[slot].State, living.TraitsOf(slot));
         }
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static TermChange ChangeOf(TallyTotal<T> total, int from, T before, int to, T after) =>
-        new(total, from == Absent ? 0 : total.Tally.TermOf(before), to == Absent ? 0 : total.Tally.TermOf(after));
+    private void Move(int slot, int from, int to)
+    {
+        // Tallies are told apart from the rest, so that neither loop has to guess at a type.
+        ulong bits = concerns[from] | concerns[to];
+        for (ulong left = bits & tallies; left != 0; left &= left - 1)
+            Unsafe.As<TallyTerms<T>>(readers[BitOperations.TrailingZeroCount(left)]).Move(slot, from, to);
+        Tell(0, bits & ~tallies, slot, from, to);
+        if (furtherConcerns.Length > 0)
+            TellFurther(slot, from, to);
+    }
 
     [MethodImpl(AggressiveInlining)]
-    private int Number(int slot, ref Resident<T> life)
+    private void Tell(int first, ulong bits, int slot, int from, int to)
     {
-        int state = None;
-        if (numbers is { } known)
-        {
-            int answer = known.Find(life.Traits);
-            known.CountHits(1);
-            state = answer >= 0 ? answer + 1 : Meet(slot, answer);
-        }
-        life.State = (short)state;
+        for (; bits != 0; bits &= bits - 1)
+            readers[first + BitOperations.TrailingZeroCount(bits)].Move(slot, from, to);
+    }
+
+    [MethodImpl(NoInlining)]
+    private void TellFurther(int slot, int from, int to)
+    {
+        for (int word = 0; word < furtherConcerns.Length; word++)
+            Tell(64 * (word + 1), furtherConcerns[word][from] | furtherConcerns[word][to], slot, from, to);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private int Learnt(int state)
+    {
+        if (!isLearnt.Open(state))
+            Learn(state);
         return state;
     }
 
     [MethodImpl(NoInlining)]
-    private int Meet(int slot, int answer)
+    private void Learn(int state)
     {
-        int number = numbers!.TryAdd(living[slot].Traits, answer);
-        if (numbers.HasStopped)
-            numbers = null;
-        if (number == None)
-            return None;
-        int state = number + 1;
-        if (state >= byState.Items.Length)
-            byState = new(HugePages.Grown(byState.Items, state, 2 * state));
-        foreach (HazardChannel<T> channel in channels)
-            channel.Learn(state, slot);
-        return state;
+        int acting = errors.Part;
+        for (int reader = 0; reader < readers.Length; reader++)
+        {
+            errors.Part = parts[reader] < 0 ? acting : parts[reader];
+            Learn(reader, state);
+        }
+        concerns.Open(state);
+        isLearnt[state] = true;
     }
 
     [MethodImpl(AggressiveInlining)]
-    private void Apply(Difference difference, int slot)
+    private void Learn(int reader, int state)
     {
-        foreach (ref readonly TermChange term in new ReadOnlySpan<TermChange>(difference.Terms))
-            Apply(term);
-        foreach (HazardChannel<T> channel in difference.Channels)
-            channel.Move(slot, difference.From, difference.To);
+        ulong bit = 1UL << reader;
+        bool isConcerned = readers[reader].Learn(state, states[state]);
+        ref ulong word = ref reader < 64
+            ? ref concerns.Open(state)
+            : ref furtherConcerns[(reader / 64) - 1].Open(state);
+        word = isConcerned ? word | bit : word & ~bit;
     }
 
-    [MethodImpl(AggressiveInlining)]
-    private void Apply(in TermChange term)
+    private void Forget(int state)
     {
-        term.Total.Replace(term.Before, term.After);
-        rates.TouchReaders(term.Total.Input);
-    }
-
-    [MethodImpl(AggressiveInlining)]
-    private void AddWithoutState(int slot, T traits)
-    {
-        if (census.Totals.Length > 0)
-            AskTallies(Absent, default!, None, traits);
-        foreach (HazardChannel<T> channel in channels)
-            channel.AddWithoutState(slot);
-    }
-
-    [MethodImpl(AggressiveInlining)]
-    private void RemoveWithoutState(int slot, T traits)
-    {
-        if (census.Totals.Length > 0)
-            AskTallies(None, traits, Absent, default!);
-        foreach (HazardChannel<T> channel in channels)
-            channel.RemoveWithoutState(slot);
-    }
-
-    private void AskTallies(int from, T before, int to, T after)
-    {
-        foreach (TallyTotal<T> total in census.Totals)
-        {
-            TermChange term = ChangeOf(total, from, before, to, after);
-            if (term.Before != term.After)
-                Apply(term);
-        }
-    }
-
-    [MethodImpl(NoInlining)]
-    private void Move(int slot, int from, T before, int to, T after)
-    {
-        if (from != None && to != None && Between(from, before, to, after) is { } difference)
-        {
-            Apply(difference, slot);
-            return;
-        }
-        AskTallies(from, before, to, after);
-        foreach (HazardChannel<T> channel in channels)
-            channel.MoveAny(slot, from, to);
-    }
-
-    /// <summary>Null if there are too many to keep another.</summary>
-    private Difference? Between(int from, T before, int to, T after)
-    {
-        long pair = ((long)from << 16) + to;
-        if (!differences.TryGetValue(pair, out Difference? difference))
-        {
-            if (differences.Count == MostDifferences)
-                return null;
-            differences[pair] = difference = new Difference(from, to, ChannelsThatDiffer(from, to));
-        }
-
-        // A tally is known only once it has been read, which may be long after the difference was first needed.
-        for (; difference.Tallies < census.Totals.Length; difference.Tallies++)
-        {
-            TermChange term = ChangeOf(census.Totals[difference.Tallies], from, before, to, after);
-            if (term.Before != term.After)
-                difference.Terms = [.. difference.Terms, term];
-        }
-        if (from == Absent)
-            byState[to].Joining = difference;
-        else if (to == Absent)
-            byState[from].Leaving = difference;
-        else
-            byState[from].LastChange = difference;
-        return difference;
-    }
-
-    private HazardChannel<T>[] ChannelsThatDiffer(int from, int to) =>
-        Array.FindAll(channels, channel => channel.Differs(from, to));
-
-    private readonly record struct TermChange(TallyTotal<T> Total, double Before, double After);
-
-    private struct Shortcuts
-    {
-        public Difference? Joining;
-        public Difference? Leaving;
-        public Difference? LastChange;
-    }
-
-    private sealed class Difference(int from, int to, HazardChannel<T>[] channels)
-    {
-        public readonly int From = from;
-        public readonly int To = to;
-        public readonly HazardChannel<T>[] Channels = channels;
-        public TermChange[] Terms = [];
-
-        /// <summary>How many of the census's totals the terms take account of.</summary>
-        public int Tallies;
+        isLearnt[state] = false;
+        foreach (Partition<T> partition in partitions)
+            partition.Forget(state);
     }
 }

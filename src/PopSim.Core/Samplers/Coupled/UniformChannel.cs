@@ -3,8 +3,10 @@ namespace PopSim;
 /// <summary>The same constant hazard for everyone.</summary>
 internal sealed class UniformChannel<T> : Channel<T>
 {
-    public UniformChannel(ChannelSetup<T> setup, double level)
-        : base(setup) => PerIndividual = level;
+    private readonly LivingOrder order;
 
-    public override Target Thin() => new(DrawSubject());
+    public UniformChannel(ChannelSetup<T> setup)
+        : base(setup) => (PerIndividual, order) = (Rate.Bound, Living.Order);
+
+    public override Target Thin() => new(Errors.Subject = order.Draw());
 }

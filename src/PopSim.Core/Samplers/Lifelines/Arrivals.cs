@@ -4,11 +4,11 @@ namespace PopSim;
 internal readonly record struct ArrivalBatch(int Part, ulong KernelKey, long First, List<double> Dates);
 
 /// <summary>One Poisson rate of entries, which belong to no life. Its dates are drawn in order.</summary>
-internal sealed class Arrivals<T>(int part, PoissonRate<T> rate, RunPlan<T> plan, ulong key)
+internal sealed class Arrivals<T>(int part, Term<T> rate, RunPlan<T> plan, ulong key)
 {
     private const int BatchesPerWave = 8;
 
-    private readonly Hazard hazard = rate.Hazard;
+    private readonly Hazard hazard = rate.Own.Shared;
     private readonly Func<Individual<T>, double, bool>? judge = rate.Marks?.NewJudge();
     private readonly List<List<double>> buffers = [];
     private readonly ulong kernelKey = Keys.Mix(~key);
@@ -27,9 +27,9 @@ internal sealed class Arrivals<T>(int part, PoissonRate<T> rate, RunPlan<T> plan
         var all = new List<Arrivals<T>>();
         foreach ((int part, ModelEvent<T> entry) in plan.Model.Events)
         {
-            for (int number = 0; number < entry.Rates.Length; number++)
+            for (int number = 0; number < entry.Terms.Length; number++)
             {
-                if (entry.Rates[number] is PoissonRate<T> { IsOff: false } rate)
+                if (entry.Terms[number] is { IsTotal: true, IsOff: false } rate)
                     all.Add(
                         new Arrivals<T>(part, rate, plan, Keys.Derive(plan.Key ^ plan.Model.NameKeys[part], number))
                     );

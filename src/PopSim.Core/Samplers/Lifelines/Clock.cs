@@ -1,9 +1,9 @@
 namespace PopSim;
 
 /// <summary>One rate of one event, as it runs in every lane: a random stream and the next candidate for each.</summary>
-internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> lanes, Rate<T> rate)
+internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> lanes, Term<T> rate)
 {
-    public readonly Rate<T> Rate = rate;
+    public readonly Term<T> Rate = rate;
     public readonly RunningPart<T> Running = running;
     public readonly Unchecked<double> Next = new(lanes.Width);
 
@@ -35,13 +35,17 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
         var all = new List<Clock<T>>();
         foreach ((int part, ModelEvent<T> modelEvent) in plan.Model.Events)
         {
-            for (int number = 0; number < modelEvent.Rates.Length; number++)
+            for (int number = 0; number < modelEvent.Terms.Length; number++)
             {
-                if (modelEvent.Rates[number] is HazardRate<T> { IsOff: false } hazard)
-                    all.Add(new HazardClock<T>(parts[part], number, lanes, hazard, plan.Gaps));
-                else if (modelEvent.Rates[number] is IntensityRate<T> intensity)
-                    all.Add(new IntensityClock<T>(parts[part], number, lanes, intensity));
-                if (modelEvent.Rates[number] is { IsOff: false, Marks: { } marks } and not PoissonRate<T>)
+                Term<T> term = modelEvent.Terms[number];
+                if (term.IsTotal || (term.IsOff && !term.HasShare))
+                    continue;
+                all.Add(
+                    term.HasShare
+                        ? new IntensityClock<T>(parts[part], number, lanes, term)
+                        : new HazardClock<T>(parts[part], number, lanes, term, plan.Gaps)
+                );
+                if (term.Marks is { } marks)
                     all[^1].Marks = new LaneMarks<T>(marks.NewJudge(), lanes, all[^1].Streams);
             }
         }

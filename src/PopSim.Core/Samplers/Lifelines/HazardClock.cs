@@ -18,19 +18,19 @@ internal sealed class HazardClock<T> : Clock<T>
 
     private int starts;
 
-    public HazardClock(RunningPart<T> running, int number, Lanes<T> lanes, HazardRate<T> rate, GapWatch<T> gaps)
+    public HazardClock(RunningPart<T> running, int number, Lanes<T> lanes, Term<T> rate, GapWatch<T> gaps)
         : base(running, number, lanes, rate)
     {
         this.gaps = gaps;
-        hazardOf = rate.ByTraits;
+        hazardOf = rate.Own.ByTraits;
         risks = new Risks(hazardOf is null ? new(lanes.Width) : lanes.HazardPlace, Streams, Next);
         if (hazardOf is null)
-            risks.ByPlace = new([rate.Shared]);
+            risks.ByPlace = new([rate.Own.Shared]);
         alike = new(lanes.Width);
         unlike = new(lanes.Width);
-        hasLevels = rate.Shared.Level > 0;
-        HasDates = rate.Shared.HasDates;
-        FollowsTraits = hazardOf is not null || (rate.Shared.Clocks & Clocks.Duration) != 0;
+        hasLevels = rate.Own.Shared.Level > 0;
+        HasDates = rate.Own.Shared.HasDates;
+        FollowsTraits = hazardOf is not null || (rate.Own.Shared.Clocks & Clocks.Duration) != 0;
     }
 
     public override bool FollowsTraits { get; }

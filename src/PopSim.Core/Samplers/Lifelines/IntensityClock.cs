@@ -1,7 +1,7 @@
 namespace PopSim;
 
 /// <summary>A function of the individual in each lane, thinned under its bound.</summary>
-internal sealed class IntensityClock<T>(RunningPart<T> running, int number, Lanes<T> lanes, IntensityRate<T> rate)
+internal sealed class IntensityClock<T>(RunningPart<T> running, int number, Lanes<T> lanes, Term<T> rate)
     : Clock<T>(running, number, lanes, rate)
 {
     private readonly Unchecked<int> kept = new(lanes.Width);
@@ -18,7 +18,7 @@ internal sealed class IntensityClock<T>(RunningPart<T> running, int number, Lane
         Held<double> time = Lanes.Time;
         Held<double> draws = Lanes.Draws;
         Variates.Exponentials(Streams, chosen, draws);
-        double meanWait = 1 / rate.Bound;
+        double meanWait = 1 / Rate.Bound;
         for (int i = 0; i < chosen.Length; i++)
             next[chosen[i]] = time[chosen[i]] + (draws[i] * meanWait);
     }
@@ -26,9 +26,9 @@ internal sealed class IntensityClock<T>(RunningPart<T> running, int number, Lane
     [MethodImpl(AggressiveOptimization)]
     public override ReadOnlySpan<int> Thin(ReadOnlySpan<int> chosen, out ReadOnlySpan<int> rejected)
     {
-        Func<Individual<T>, double> intensity = rate.Intensity;
+        Func<Individual<T>, double> intensity = Rate.Intensity!;
         Lanes<T> all = Lanes;
-        double bound = rate.Bound;
+        double bound = Rate.Bound;
         Held<double> rates = all.Work,
             draws = all.Draws;
         ReadOnlySpan<Occurrence<T>> candidates = all.Occurrences(chosen);

@@ -20,9 +20,10 @@ internal sealed class WorkerPool<T>(RunPlan<T> plan)
     {
         foreach (LifelineWorker<T>? worker in workers)
         {
-            foreach (RunningPart<T> part in worker?.Parts ?? [])
+            foreach (int index in worker is null ? [] : plan.Model.PartsOfLives)
             {
-                totals[part.Index].Add(part);
+                RunningPart<T> part = worker!.Parts[index];
+                totals[index].Add(part);
                 part.Accepted = part.Rejected = 0;
             }
         }

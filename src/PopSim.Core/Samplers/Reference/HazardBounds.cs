@@ -1,7 +1,7 @@
 namespace PopSim;
 
 /// <summary>The hazards of the living for one rate, and the largest supremum among them over the current window.</summary>
-internal sealed class HazardBounds<T>(HazardRate<T> rate)
+internal sealed class HazardBounds<T>(Factor<T> rate)
 {
     private readonly Dictionary<int, Hazard> hazards = [];
     private readonly HashSet<int> atRisk = [];

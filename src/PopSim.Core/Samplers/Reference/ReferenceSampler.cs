@@ -13,7 +13,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
     private readonly RosterEffects<T> effects;
     private readonly RosterAudit<T> audit;
     private readonly Roster<T> living;
-    private readonly (RunningPart<T> Running, Rate<T> Rate, HazardBounds<T>? Bounds)[] terms;
+    private readonly (RunningPart<T> Running, Term<T> Rate, HazardBounds<T>? Bounds)[] terms;
     private readonly ScopedBounds<T>?[] scoped; // By term.
     private readonly double[] weights;
     private readonly double[] poissonBounds;
@@ -33,12 +33,12 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
         terms =
         [
             .. from modelEvent in plan.Model.Events
-            from rate in modelEvent.Part.Rates
+            from rate in modelEvent.Part.Terms
             where !rate.IsOff
             select (
                 state.Parts[modelEvent.Index],
                 rate,
-                rate is HazardRate<T> { IsScoped: false } hazard ? new HazardBounds<T>(hazard) : null
+                rate is { IsHazard: true, IsScoped: false } ? new HazardBounds<T>(rate.Own) : null
             ),
         ];
         scoped = Array.ConvertAll(terms, term =>
@@ -102,13 +102,13 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
     public override void Added(int slot)
     {
         ForgetScoped();
-        foreach ((RunningPart<T> running, Rate<T> rate, HazardBounds<T>? bounds) in terms)
+        foreach ((RunningPart<T> running, Term<T> rate, HazardBounds<T>? bounds) in terms)
         {
             errors.Part = running.Index;
             if (rate.IsScoped)
             {
-                Meet(running, rate, rate.OwnHazard(living[slot].Traits), slot);
-                Meet(running, rate, rate.PartnerHazard(living[slot].Traits), slot);
+                Meet(running, rate, rate.OwnHazard(living.TraitsOf(slot)), slot);
+                Meet(running, rate, rate.PartnerHazard(living.TraitsOf(slot)), slot);
             }
             if (bounds is null)
                 continue;
@@ -118,7 +118,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
         }
     }
 
-    public override void Changed(int slot, T before)
+    public override void Changed(int slot, int before, int after)
     {
         Removing(slot);
         Added(slot);
@@ -131,7 +131,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
             bounds?.Forget(slot);
     }
 
-    private void Meet(RunningPart<T> running, Rate<T> rate, in Hazard hazard, int slot)
+    private void Meet(RunningPart<T> running, Term<T> rate, in Hazard hazard, int slot)
     {
         if (hazard.CallsUser)
             audit.Include(running.Index, rate);
@@ -140,11 +140,11 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
 
     // A window's length takes no account of a scale. Once it has wasted more than a new one costs, it is closed, and
     // the bound of a hazard that has since fallen falls too.
-    private void Reject(RunningPart<T> running, Rate<T> rate)
+    private void Reject(RunningPart<T> running, Term<T> rate)
     {
         running.Rejected++;
         errors.Partner = Target.Nobody;
-        if (!rate.IsScoped && (rate.Scale is null || rate is not HazardRate<T>))
+        if (!rate.IsScoped && (rate.Scale is null || !rate.IsHazard))
             return;
         scaledRejections++;
         if (scaledRejections > 100 + (4L * living.Count))
@@ -168,9 +168,9 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
         for (int i = 0; i < terms.Length; i++)
         {
             (errors.Part, errors.Subject) = (terms[i].Running.Index, Target.Nobody);
-            if (terms[i].Rate is PoissonRate<T> poisson)
+            if (terms[i].Rate is { IsTotal: true } poisson)
                 poissonBounds[i] = Envelope.Window(
-                    poisson.Hazard,
+                    poisson.Own.Shared,
                     default,
                     clock.Now,
                     windowEnd,
@@ -182,7 +182,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
             bounds.Reset();
             for (int position = 0; position < living.Count; position++)
             {
-                errors.Subject = living.SlotAt(position);
+                errors.Subject = living.Order[position];
                 bounds.Cover(living.View(errors.Subject, clock.Now), ref windowEnd);
             }
         }
@@ -190,15 +190,15 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
 
     private double CandidateRate(int term, double poissonBound)
     {
-        (RunningPart<T> running, Rate<T> rate, HazardBounds<T>? bounds) = terms[term];
+        (RunningPart<T> running, Term<T> rate, HazardBounds<T>? bounds) = terms[term];
         (errors.Part, errors.Subject) = (running.Index, Target.Nobody);
         double alive = living.Count;
         double unscaled = rate switch
         {
             { IsScoped: true } => scoped[term]!.Total(ref windowEnd),
-            PoissonRate<T> => running.Effect == Effect.Entry || alive > 0 ? poissonBound : 0,
-            IntensityRate<T> intensity => alive * intensity.Bound,
-            PairRate<T> pair => pair.ExcludesSelf && alive == 1 ? 0 : alive * alive * pair.Bound,
+            { IsTotal: true } => running.Effect == Effect.Entry || alive > 0 ? poissonBound : 0,
+            { Intensity: not null } => alive * rate.Bound,
+            { HasPartner: true } => !rate.IncludesSelf && alive == 1 ? 0 : alive * alive * rate.Bound,
             _ => alive * bounds!.Largest,
         };
         return unscaled == 0 || rate.WholeScale is null ? unscaled : unscaled * rate.ScaleAt(effects.Census);
@@ -215,27 +215,27 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
 
     private Target Thin(int term, double poissonBound)
     {
-        (RunningPart<T> running, Rate<T> rate, HazardBounds<T>? bounds) = terms[term];
+        (RunningPart<T> running, Term<T> rate, HazardBounds<T>? bounds) = terms[term];
         if (scoped[term] is { } pairs)
             return pairs.Thin(ref stream);
-        if (rate is PoissonRate<T> poisson)
+        if (rate is { IsTotal: true } poisson)
         {
-            if (!Keeps(poisson.Hazard.At(default(Origins), clock.Now), poissonBound))
+            if (!Keeps(poisson.Own.Shared.At(default(Origins), clock.Now), poissonBound))
                 return Target.Rejected;
             return new Target(running.Effect == Effect.Entry ? Target.Nobody : DrawSlot());
         }
 
         errors.Subject = DrawSlot();
         Individual<T> individual = living.View(errors.Subject, clock.Now);
-        if (rate is PairRate<T> pair)
+        if (rate is { HasPartner: true } pair)
             return pair.Summation == Summation.Full ? ThinByFullSum(pair, individual) : ThinByPartner(pair, individual);
-        bool kept = rate is IntensityRate<T> intensity
-            ? Keeps(intensity.Intensity(individual), intensity.Bound)
+        bool kept = rate.Intensity is { } intensity
+            ? Keeps(intensity(individual), rate.Bound)
             : Keeps(bounds!.HazardOf(individual.Slot).At(individual.Origins, clock.Now), bounds.Largest);
         return kept ? new Target(individual.Slot) : Target.Rejected;
     }
 
-    private Target ThinByPartner(PairRate<T> pair, in Individual<T> individual)
+    private Target ThinByPartner(Term<T> pair, in Individual<T> individual)
     {
         int partner = DrawSlot();
         return Keeps(PairRate(pair, individual, partner), pair.Bound)
@@ -245,28 +245,28 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
 
     // Algorithm 2. Laid end to end, the pairs' rates cover part of [0, N·W̄): a uniform point on it accepts with
     // probability Σ W / (N·W̄), and lands on each partner in proportion to its rate.
-    private Target ThinByFullSum(PairRate<T> pair, in Individual<T> individual)
+    private Target ThinByFullSum(Term<T> pair, in Individual<T> individual)
     {
         plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
         double point = stream.NextDouble() * living.Count * pair.Bound;
         double sum = 0;
         for (int position = 0; position < living.Count; position++)
         {
-            if (point < (sum += PairRate(pair, individual, living.SlotAt(position))))
-                return new Target(individual.Slot, living.SlotAt(position));
+            if (point < (sum += PairRate(pair, individual, living.Order[position])))
+                return new Target(individual.Slot, living.Order[position]);
         }
         return Target.Rejected;
     }
 
-    private double PairRate(PairRate<T> pair, in Individual<T> individual, int partner)
+    private double PairRate(Term<T> pair, in Individual<T> individual, int partner)
     {
-        if (pair.ExcludesSelf && partner == individual.Slot)
+        if (!pair.IncludesSelf && partner == individual.Slot)
             return 0;
         errors.Partner = partner;
-        return pair.Between(individual, living.View(partner, clock.Now));
+        return pair.Read(individual, living.View(partner, clock.Now));
     }
 
-    private int DrawSlot() => living.SlotAt(stream.NextIndex(living.Count));
+    private int DrawSlot() => living.Order[stream.NextIndex(living.Count)];
 
     private bool Keeps(double rate, double bound) => stream.NextDouble() * bound < ModelFault.CheckedRate(rate, bound);
 }

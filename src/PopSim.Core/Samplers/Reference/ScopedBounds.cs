@@ -1,7 +1,7 @@
 namespace PopSim;
 
 /// <summary>Every term of one scoped rate with a bound for the current window, listed afresh whenever anything has changed.</summary>
-internal sealed class ScopedBounds<T>(Rate<T> rate, RunState<T> state, RosterEffects<T> effects)
+internal sealed class ScopedBounds<T>(Term<T> rate, RunState<T> state, RosterEffects<T> effects)
 {
     private readonly List<(ScopedTerm<T> Term, double Bound)> terms = [];
     private double total;
@@ -22,14 +22,14 @@ internal sealed class ScopedBounds<T>(Rate<T> rate, RunState<T> state, RosterEff
         double now = state.Clock.Now;
         Individual<T>[] living =
         [
-            .. Enumerable.Range(0, roster.Count).Select(position => roster.View(roster.SlotAt(position), now)),
+            .. Enumerable.Range(0, roster.Count).Select(position => roster.View(roster.Order[position], now)),
         ];
         var meaning = new ScopedTerms<T>(rate, living, effects.Census, (link, place) =>
             effects
                 .Links.GraphOf(link)
                 .Into(living[place].Slot)
                 .ToArray()
-                .Select(arc => (roster[arc.Other].Position, arc.Weight))
+                .Select(arc => (roster.Order.PositionOf(arc.Other), arc.Weight))
         );
         double[] given = Columns.Filled(double.NaN, living.Length);
         foreach ((int place, Individual<T> subject) in living.Index())
@@ -50,7 +50,7 @@ internal sealed class ScopedBounds<T>(Rate<T> rate, RunState<T> state, RosterEff
                     );
             foreach (ScopedTerm<T> term in seen)
             {
-                ref double partners = ref given[roster[term.Partner.Slot].Position];
+                ref double partners = ref given[roster.Order.PositionOf(term.Partner.Slot)];
                 if (double.IsNaN(partners))
                     partners = Envelope.Window(
                         rate.PartnerHazard(term.Partner.Traits),

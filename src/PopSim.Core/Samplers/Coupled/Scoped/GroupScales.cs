@@ -9,22 +9,19 @@ internal sealed class GroupScales<T>
     private readonly GroupScale<T> scale;
     private readonly Roster<T> living;
     private readonly Census<T> whole;
-    private readonly GroupNumbers<T> numbers;
-    private readonly LocalCensus<T> census;
+    private readonly KeyPartition<T> partition;
+    private readonly GroupCensus<T> census;
     private readonly MarkedSet stale = new();
-    private readonly List<(int Alive, double Factor)> groups = [];
-    private int[] groupOf = [];
+    private ByNumber<double> factors = new();
     private int wasted;
 
-    public GroupScales(GroupScale<T> scale, Roster<T> living, Census<T> whole)
+    public GroupScales(GroupScale<T> scale, Channel<T> channel)
     {
         this.scale = scale;
-        this.living = living;
-        this.whole = whole;
-        numbers = scale.Key.NewNumbers();
-        census = new LocalCensus<T>(whole, () =>
-            living.Slots().Where(slot => groupOf[slot] >= 0).Select(slot => (groupOf[slot], living[slot].Traits))
-        );
+        living = channel.Sampler.Living;
+        whole = channel.Sampler.Effects.Census;
+        partition = channel.Read(new KeyPartition<T>(scale.Key));
+        census = new GroupCensus<T>(channel, partition, stale);
     }
 
     public double Cap { get; private set; }
@@ -32,51 +29,25 @@ internal sealed class GroupScales<T>
     /// <summary>Whether the cap has cost more in rejections than lowering it would.</summary>
     public bool IsWasteful => wasted > 16 + living.Count;
 
-    public void Add(int slot)
-    {
-        if (slot >= groupOf.Length)
-            Array.Resize(ref groupOf, living.Capacity);
-        int group = groupOf[slot] = numbers.Of(living[slot].Traits);
-        if (group < 0)
-            return;
-        if (group == groups.Count)
-            groups.Add(default);
-        census.Add(group, living[slot].Traits);
-        Count(group, 1);
-    }
-
-    public void Remove(int slot, T traits)
-    {
-        if (groupOf[slot] < 0)
-            return;
-        census.Remove(groupOf[slot], traits);
-        Count(groupOf[slot], -1);
-    }
-
     /// <summary>Asks again where a group has changed, or everywhere. True if the cap has moved.</summary>
     public bool Settle(bool asksAll)
     {
         double before = Cap;
-        for (int group = 0; asksAll && group < groups.Count; group++)
-        {
-            if (groups[group].Alive > 0)
-                stale.Mark(group);
-        }
+        if (asksAll)
+            census.MarkAll();
         foreach (int group in stale.All)
         {
-            int alive = groups[group].Alive;
-            double factor =
-                alive == 0
+            double factor = factors.Open(group) =
+                census.AliveIn(group) == 0
                     ? 0
-                    : ModelFault.CheckedScale(scale.Factor(numbers.Keys[group], census.Of(group, alive), whole));
-            groups[group] = (alive, factor);
+                    : ModelFault.CheckedScale(scale.Factor(partition.KeyOf(group), census.Of(group), whole));
             if (factor > Cap)
                 Cap = 1.25 * factor;
         }
         stale.Clear();
         if (IsWasteful)
         {
-            Cap = 1.25 * groups.Max(group => group.Factor);
+            Cap = 1.25 * factors.Items.Items.Max();
             wasted = 0;
         }
         return Cap != before;
@@ -84,14 +55,9 @@ internal sealed class GroupScales<T>
 
     public bool Keeps(int slot, double uniform)
     {
-        bool isKept = groupOf[slot] >= 0 && uniform * Cap < groups[groupOf[slot]].Factor;
+        int group = partition[living[slot].State];
+        bool isKept = group != Partition<T>.None && uniform * Cap < factors[group];
         wasted += isKept ? 0 : 1;
         return isKept;
-    }
-
-    private void Count(int group, int change)
-    {
-        groups[group] = (groups[group].Alive + change, 0);
-        stale.Mark(group);
     }
 }

@@ -20,13 +20,14 @@ internal sealed class LinkChannel<T> : Channel<T>
     private readonly List<int> redrawn = [];
     private readonly HashSet<(int From, int To)> made = [];
     private readonly Dictionary<(int From, int To), long> editStamps = [];
-    private readonly Func<Entry, bool> stands;
-    private DateQueue<Entry> queue;
+    private readonly Schedule<Entry> queue;
+    private StateHazards<T> sources;
+    private StateHazards<T> atRisk;
     private LinkGraph? graph; // Null until the run has begun.
-    private Node[] nodes = [];
-    private double[] factors = []; // By slot: what comes from the neighbours, if anything does.
+    private ByNumber<Node> nodes = new();
+    private ByNumber<double> factors = new(); // By slot: what comes from the neighbours, if anything does.
     private long stamp = 1;
-    private int purgeAt = 4096;
+    private int forgetAt = 4096;
 
     public LinkChannel(ChannelSetup<T> setup, Link link)
         : base(setup)
@@ -35,13 +36,13 @@ internal sealed class LinkChannel<T> : Channel<T>
         hasPartner = Rate.HasPartner;
         seesNeighbours = Rate.LocalScale is not null || Rate.IsPerCapita;
         census = Rate.LocalScale is null ? null : new LocalCensus<T>(Sampler.Effects.Census, Neighbours);
-        scales = Rate.GroupScale is null ? null : new GroupScales<T>(Rate.GroupScale, Living, Sampler.Effects.Census);
-        stands = entry => Stands(entry);
-        queue = new(Plan.Start, Plan.Horizon);
+        scales = Rate.GroupScale is null ? null : new GroupScales<T>(Rate.GroupScale, this);
+        queue = new(Plan.Start, Plan.Horizon, 2 * Plan.Population.Alive, (entry, _) => Stands(entry));
+        sources = new(Rate.From ?? Rate.Own);
+        atRisk = new(hasPartner ? Rate.Own : new(Hazard.Constant(1)));
+        Read(new Reader(this));
         HasLocalScales = census is not null || scales is not null;
     }
-
-    public override bool TracksLives => true;
 
     /// <summary>The earliest date that still stands.</summary>
     public double Next { get; private set; } = double.PositiveInfinity;
@@ -52,44 +53,12 @@ internal sealed class LinkChannel<T> : Channel<T>
         graph.Edited += Hear;
     }
 
-    public override void Added(int slot)
-    {
-        Errors.Part = Running.Index;
-        if (slot >= nodes.Length)
-        {
-            nodes = HugePages.Grown(nodes, nodes.Length, Living.Capacity);
-            Array.Resize(ref factors, seesNeighbours ? Living.Capacity : 0);
-        }
-        scales?.Add(slot);
-        Mark(slot);
-    }
-
-    public override void Changed(int slot, T before)
-    {
-        scales?.Remove(slot, before);
-        Added(slot);
-        if (census is null || graph is null)
-            return;
-        foreach (Arc arc in graph.From(slot))
-        {
-            census.Remove(arc.Other, before);
-            census.Add(arc.Other, Living[slot].Traits);
-            rescaled.Mark(arc.Other);
-        }
-    }
-
-    public override void Removing(int slot)
-    {
-        scales?.Remove(slot, Living[slot].Traits);
-        Mark(slot);
-    }
-
     public override void Settle(bool asksAll)
     {
         stamp++;
         bool capHasMoved = scales?.Settle(asksAll) == true;
-        for (int position = 0; (capHasMoved || (asksAll && census is not null)) && position < Living.Count; position++)
-            (capHasMoved ? changed : rescaled).Mark(Living.SlotAt(position));
+        foreach (int slot in capHasMoved || (asksAll && census is not null) ? Living.Slots() : [])
+            (capHasMoved ? changed : rescaled).Mark(slot);
 
         // Every stamp and cap is set before anything is drawn, so that each link is drawn once.
         foreach (int slot in changed.All)
@@ -124,7 +93,8 @@ internal sealed class LinkChannel<T> : Channel<T>
     /// <summary>Takes the earliest date, which has come, and thins it.</summary>
     public Target Take()
     {
-        (int from, int to, _, double bound) = queue.Take(stands);
+        queue.Take(out Entry taken);
+        (int from, int to, _, double bound) = taken;
         Fetch();
         var target = new Target(to, hasPartner ? from : Target.Nobody);
         (Errors.Subject, Errors.Partner) = target;
@@ -132,7 +102,7 @@ internal sealed class LinkChannel<T> : Channel<T>
         Individual<T> partner = Living.View(from, Clock.Now);
         double share = Rate.Share(subject, partner) * (seesNeighbours ? factors[to] : 1) / nodes[to].Cap;
         if (hasPartner)
-            share *= Rate.OwnHazard(subject.Traits).At(subject.Origins, Clock.Now);
+            share *= atRisk.Of(Living[to].State).At(subject.Origins, Clock.Now);
         if (bound > 0)
             share *= ModelFault.CheckedRate(SourceOf(from).At(partner.Origins, Clock.Now), bound) / bound;
         Errors.Partner = Target.Nobody;
@@ -149,7 +119,7 @@ internal sealed class LinkChannel<T> : Channel<T>
     // The entry after this one is usually the next to be taken.
     private void Fetch()
     {
-        if (queue.Count == 0)
+        if (queue.IsEmpty)
             return;
         (int from, int to, _, _) = queue.Peek();
         Living.Fetch(from);
@@ -162,7 +132,7 @@ internal sealed class LinkChannel<T> : Channel<T>
     private IEnumerable<(int, T)> Neighbours() =>
         from slot in Living.Slots()
         from other in graph!.Around(slot, isInward: true)
-        select (slot, Living[other].Traits);
+        select (slot, Living.TraitsOf(other));
 
     private void Mark(int slot)
     {
@@ -173,9 +143,9 @@ internal sealed class LinkChannel<T> : Channel<T>
     private void Hear(int from, int to, LinkEdit edit)
     {
         if (edit == LinkEdit.Made)
-            census?.Add(to, Living[from].Traits);
+            census?.Add(to, Living.TraitsOf(from));
         else
-            census?.Remove(to, Living[from].Traits);
+            census?.Remove(to, Living.TraitsOf(from));
         if (seesNeighbours)
             rescaled.Mark(to);
         if (hasPartner && edit != LinkEdit.Ended)
@@ -186,10 +156,9 @@ internal sealed class LinkChannel<T> : Channel<T>
         Unsettle();
     }
 
-    private bool IsAlive(int slot) => Living[slot].Position < Living.Count;
+    private bool IsAlive(int slot) => Living.IsAlive(slot);
 
-    private Hazard SourceOf(int slot) =>
-        hasPartner ? Rate.PartnerHazard(Living[slot].Traits) : Rate.OwnHazard(Living[slot].Traits);
+    private Hazard SourceOf(int slot) => sources.Of(Living[slot].State);
 
     private void Restamp(int slot)
     {
@@ -199,8 +168,8 @@ internal sealed class LinkChannel<T> : Channel<T>
         Errors.Subject = slot;
         Hazard source = SourceOf(slot);
         Sampler.Effects.Exact.Meet(Running.Index, Rate, source, slot);
-        if (Rate is SourceRate<T> { SusceptibilityBy: not null })
-            Sampler.Effects.Exact.Meet(Running.Index, Rate, Rate.OwnHazard(Living[slot].Traits), slot);
+        if (!atRisk.Of(Living[slot].State).IsConstant)
+            Sampler.Effects.Exact.Meet(Running.Index, Rate, atRisk.Of(Living[slot].State), slot);
         AuditIfNeeded(source);
         nodes[slot].IsSource = !source.IsZero;
         MovesCap(slot);
@@ -213,7 +182,7 @@ internal sealed class LinkChannel<T> : Channel<T>
         double needed = node.IsSource ? 1 : 0;
         if (hasPartner)
         {
-            Hazard own = Rate.OwnHazard(Living[slot].Traits);
+            Hazard own = atRisk.Of(Living[slot].State);
             AuditIfNeeded(own);
             needed = own.IsConstant
                 ? own.Level
@@ -297,15 +266,54 @@ internal sealed class LinkChannel<T> : Channel<T>
 
     private void DropStale()
     {
-        if (queue.Count + editStamps.Count > purgeAt)
+        if (editStamps.Count > forgetAt)
         {
-            queue = queue.Where((entry, _) => Stands(entry));
+            queue.Purge();
             editStamps.Clear();
-            purgeAt = 4096 + (4 * Living.Count) + (2 * queue.Count);
+            forgetAt = 4096 + (4 * Living.Count) + queue.Count;
         }
-        while (queue.Count > 0 && !Stands(queue.Peek()))
-            queue.Take(stands);
+        queue.DropStale();
         Next = queue.Next;
+    }
+
+    private void Move(int slot, int from, int to)
+    {
+        if (from == States<T>.Absent)
+        {
+            nodes.Open(slot);
+            factors.Open(seesNeighbours ? slot : 0);
+        }
+        bool staysAlive = from != States<T>.Absent && to != States<T>.Absent;
+        if (!(staysAlive && sources.GoesOn(from, to) && atRisk.GoesOn(from, to)))
+            Mark(slot);
+        if (!staysAlive || census is null || graph is null)
+            return;
+        Errors.Part = Running.Index;
+        foreach (Arc arc in graph.From(slot))
+        {
+            census.Remove(arc.Other, Living.States[from]);
+            census.Add(arc.Other, Living.States[to]);
+            rescaled.Mark(arc.Other);
+        }
+        Unsettle();
+    }
+
+    private sealed class Reader(LinkChannel<T> channel) : StateReader<T>
+    {
+        public override bool Learn(int state, T traits)
+        {
+            channel.sources.Learn(state, traits);
+            channel.atRisk.Learn(state, traits);
+            return true;
+        }
+
+        public override void Move(int slot, int from, int to) => channel.Move(slot, from, to);
+
+        public override void CheckPurity(int slot, int state, T traits)
+        {
+            channel.sources.CheckPurity(state, traits, channel.Living[slot].Origins, channel.Clock.Now);
+            channel.atRisk.CheckPurity(state, traits, channel.Living[slot].Origins, channel.Clock.Now);
+        }
     }
 
     /// <summary>The bound is that under which a user's function was drawn, or 0.</summary>

@@ -16,6 +16,9 @@ internal sealed class LocalCensus<T>
         view = new Census<T>(whole, tally => SumsOf(tally)[shown].Value);
     }
 
+    /// <summary>Whether no tally has been read.</summary>
+    public bool IsEmpty => all.Count == 0;
+
     /// <summary>Valid until the next call.</summary>
     public Census<T> Of(int part, int alive)
     {

@@ -1,77 +1,92 @@
 namespace PopSim;
 
-/// <summary>A rate that sees every group, with a weight for each pair of them. An event costs the number of groups.</summary>
-internal sealed class MixingChannel<T>(ChannelSetup<T> setup, MixingScope<T> scope)
-    : GroupedChannel<T>(setup, setup.Rate.GroupScale)
+/// <summary>A term that sees every group, with a weight for each pair of them. An event costs the number of groups.</summary>
+internal sealed class MixingChannel<T> : GroupedChannel<T>
 {
     private const int MostGroups = 5000;
 
-    private readonly GroupNumbers<T> numbers = scope.Key.NewNumbers();
-    private readonly List<List<double>> weights = []; // By the group at risk, and then by the partner's.
-    private readonly List<double> outputs = [];
-    private ExactSum[] pressures = [];
+    private readonly MixingScope<T> scope;
+    private readonly GroupCensus<T>? census;
+    private readonly List<int> changed = [];
+    private ByNumber<ByNumber<double>> weights = new(); // By the partner's group, and then by the one at risk.
+    private ByNumber<double> outputs = new();
+    private ByNumber<ExactSum> pressures = new();
+    private int count;
 
-    protected override int Place(int slot)
+    public MixingChannel(ChannelSetup<T> setup, MixingScope<T> scope)
+        : base(setup, new KeyPartition<T>(scope.Key), setup.Rate.GroupScale)
     {
-        int number = numbers.Of(Living[slot].Traits);
-        if (number == All.Count)
-            Open(number);
-        return number;
+        this.scope = scope;
+        Groups.Opened = Open;
+        census = Rate.IsPerCapita ? new GroupCensus<T>(this, Groups, Stale) : null;
     }
 
     protected override void Spread(bool asksAll)
     {
-        bool hasMoved = false;
-        foreach (int source in Stale.All)
+        changed.Clear();
+        changed.AddRange(Stale.All);
+        foreach (int source in changed)
         {
-            Members group = All[source];
-            double output = Rate.IsPerCapita && group.Alive > 0 ? Output(group) / group.Alive : Output(group);
-            if (output == outputs[source])
+            double output = Output(source);
+            SetOutput(source, output > 0 && census is not null ? output / census.AliveIn(source) : output);
+        }
+    }
+
+    protected override double Pressure(int group) => pressures[group].Value;
+
+    protected override int DrawSource(int group)
+    {
+        double point = Sampler.Uniforms.Next() * Pressure(group);
+        for (int source = 0; source < count; source++)
+        {
+            if ((point -= weights[source][group] * outputs[source]) < 0)
+                return source;
+        }
+        return Partition<T>.None;
+    }
+
+    private void SetOutput(int source, double output)
+    {
+        double before = outputs[source];
+        if (output == before)
+            return;
+        outputs[source] = output;
+        ByNumber<double> column = weights[source];
+        for (int group = 0; group < count; group++)
+        {
+            if (column[group] == 0)
                 continue;
-            for (int number = 0; number < All.Count; number++)
-            {
-                pressures[number].Remove(weights[number][source] * outputs[source]);
-                pressures[number].Add(weights[number][source] * output);
-            }
-            outputs[source] = output;
-            hasMoved = true;
+            pressures[group].Remove(column[group] * before);
+            pressures[group].Add(column[group] * output);
+            Stale.Mark(group);
         }
-        for (int number = 0; hasMoved && number < All.Count; number++)
-            Stale.Mark(number);
     }
 
-    protected override double Pressure(int number) => pressures[number].Value;
-
-    protected override int DrawPartner(int number, int slot, ref double share)
+    // The number may have served another key, whose weights go first.
+    private void Open(int group)
     {
-        double point = Sampler.Uniforms.Next() * Pressure(number);
-        for (int source = 0; source < All.Count; source++)
-        {
-            if ((point -= weights[number][source] * outputs[source]) < 0)
-                return DrawFrom(All[source], Sampler.Uniforms.Next());
-        }
-        share = 0; // The sum has rounded up.
-        return slot;
-    }
-
-    private void Open(int number)
-    {
-        if (number == MostGroups)
+        if (group == MostGroups)
             throw new ModelFault(
                 Say(
-                    $"The key of mixing has had more than {MostGroups:N0} values in this run, and each pair of them needs a weight. Use coarser groups, or within, along or near."
+                    $"The key of mixing has more than {MostGroups:N0} values at once, and each pair of them needs a weight. Use coarser groups, or within, along or near."
                 )
             );
-        All.Add(new Members());
-        outputs.Add(0);
-        weights.Add([]);
-        Array.Resize(ref pressures, All.Count);
-        for (int other = 0; other <= number; other++)
+        if (group < count)
+            SetOutput(group, 0);
+        count = Groups.Count;
+        weights.Open(group) = new();
+        outputs.Open(group) = 0;
+        pressures.Open(group) = default;
+        for (int other = 0; other < count; other++)
         {
-            weights[number].Add(scope.WeightOf(numbers.Keys[number], numbers.Keys[other]));
-            pressures[number].Add(weights[number][other] * outputs[other]);
-            if (other < number)
-                weights[other].Add(scope.WeightOf(numbers.Keys[other], numbers.Keys[number]));
+            weights[group].Open(other) = WeightOf(other, group);
+            weights[other].Open(group) = WeightOf(group, other);
+            pressures[group].Add(weights[other][group] * outputs[other]);
         }
     }
+
+    private double WeightOf(int atRisk, int source) =>
+        Groups.IsInUse(atRisk) && Groups.IsInUse(source)
+            ? scope.WeightOf(((KeyPartition<T>)Groups).KeyOf(atRisk), ((KeyPartition<T>)Groups).KeyOf(source))
+            : 0;
 }

@@ -1,0 +1,45 @@
+namespace PopSim;
+
+/// <summary>How a sum over partners is simulated. Both ways have the same law.</summary>
+public enum Summation
+{
+    /// <summary>Each candidate looks at one partner, drawn uniformly. Nearly always the faster.</summary>
+    Randomized,
+
+    /// <summary>Each candidate sums over the living until its outcome is decided.</summary>
+    Full,
+}
+
+/// <summary>The rate at which one life acts on another.</summary>
+internal abstract record PairFunction<T>
+{
+    /// <summary>Whether its bound is the user's word, and so must be audited.</summary>
+    public abstract bool CallsUser { get; }
+
+    public abstract double Between(in Individual<T> individual, in Individual<T> partner);
+
+    /// <summary>What follows its keyword when a model is printed.</summary>
+    public abstract string Describe(double bound);
+}
+
+internal sealed record Interaction<T>(Func<Individual<T>, Individual<T>, double> Rate) : PairFunction<T>
+{
+    public override bool CallsUser => true;
+
+    public override double Between(in Individual<T> individual, in Individual<T> partner) => Rate(individual, partner);
+
+    public override string Describe(double bound) => Say($" ≤ {bound:G6}");
+}
+
+internal sealed record Competing<T>(Competition<T> Competition) : PairFunction<T>
+{
+    public override bool CallsUser => false;
+
+    public override double Between(in Individual<T> individual, in Individual<T> partner) =>
+        Competition.Strength
+        * Competition.Kernel.At(
+            Competition.CoordinateAt(individual, individual.Time) - Competition.CoordinateAt(partner, individual.Time)
+        );
+
+    public override string Describe(double bound) => $" {Competition}";
+}

@@ -1,0 +1,119 @@
+namespace PopSim;
+
+/// <summary>
+/// One rate of an event, in the one form that every engine and every check reads. The rate of a life I is
+/// own(I) × the sum over partners J of from(J) × share(I, J) × the scope's weight, times the scales. Without partners there is no sum.
+/// </summary>
+/// <param name="Keyword">How the model wrote it. Only messages and the builder read this.</param>
+/// <param name="Own">The factor on the clocks of the one at risk. Under a share it is that function's bound.</param>
+internal sealed record Term<T>(string Keyword, Factor<T> Own)
+{
+    /// <summary>Whether it is one rate for the whole population, whose clocks all read the date.</summary>
+    public bool IsTotal { get; init; }
+
+    /// <summary>The factor on each partner's clocks. Null where there is no sum.</summary>
+    public Factor<T>? From { get; init; }
+
+    /// <summary>A function of the one at risk, which lies under the bound.</summary>
+    public Func<Individual<T>, double>? Intensity { get; init; }
+
+    /// <summary>A function of the pair, which lies under the bound.</summary>
+    public PairFunction<T>? Pair { get; init; }
+
+    public bool IncludesSelf { get; init; }
+
+    public Summation Summation { get; init; }
+
+    public Scope<T>? Scope { get; init; }
+
+    public bool IsPerCapita { get; init; }
+
+    public Func<Census<T>, double>? Scale { get; init; }
+
+    public GroupScale<T>? GroupScale { get; init; }
+
+    /// <summary>Null unless the term is being aligned.</summary>
+    public IMarks<T>? Marks { get; init; }
+
+    /// <summary>The keywords that have modified it, of those that may do so only once.</summary>
+    public string[] Modifiers { get; init; } = [];
+
+    public double Bound => Own.Shared.Level;
+
+    public bool HasPartner => From is not null;
+
+    public bool HasShare => Intensity is not null || Pair is not null;
+
+    /// <summary>Whether it is nothing but a hazard of each life, before any scale.</summary>
+    public bool IsHazard => !IsTotal && !HasPartner && !HasShare;
+
+    /// <summary>Whether it needs groups, links or cells, or partners with hazards of their own.</summary>
+    public bool IsScoped => Scope is not null || GroupScale is not null || (HasPartner && Pair is null);
+
+    /// <summary>A rate or bound of zero, which has no candidates.</summary>
+    public bool IsOff => Own is { ByTraits: null, Shared.IsZero: true };
+
+    /// <summary>Whether it is known to hold a function under a bound of the user's. A hazard that the traits give may hold one too.</summary>
+    public bool CallsUser => Intensity is not null || Pair?.CallsUser == true || Own.Shared.CallsUser;
+
+    /// <summary>Its scale, if that sees the census of a group or of those linked.</summary>
+    public Func<Census<T>, double>? LocalScale => Scope is WithinScope<T> or AlongScope<T> ? Scale : null;
+
+    /// <summary>Its scale, if that sees everyone.</summary>
+    public Func<Census<T>, double>? WholeScale => LocalScale is null ? Scale : null;
+
+    [MethodImpl(AggressiveInlining)]
+    public double ScaleAt(Census<T> census) => Scale is null ? 1 : ModelFault.CheckedScale(Scale(census));
+
+    /// <summary>The own factor, for a use that cannot take exact dates.</summary>
+    public Hazard OwnHazard(T traits) => Own.Of(traits).WithoutDates("scaledBy");
+
+    public Hazard PartnerHazard(T traits) => From?.Of(traits) ?? Hazard.Constant(1);
+
+    /// <summary>The value of its function as a share of the bound, against which it is checked. Without a partner, the second is ignored.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public double Share(in Individual<T> individual, in Individual<T> partner) =>
+        HasShare ? Read(individual, partner) / Bound : 1;
+
+    /// <summary>Reads the user's functions of one life, which fails if one is above its bound.</summary>
+    public void Check(in Individual<T> individual)
+    {
+        if (Intensity is not null)
+        {
+            Read(individual, individual);
+            return;
+        }
+        foreach (Hazard hazard in (ReadOnlySpan<Hazard>)[Own.Of(individual.Traits), PartnerHazard(individual.Traits)])
+        {
+            if (hazard.CallsUser)
+                hazard.At(individual.Origins, individual.Time);
+        }
+    }
+
+    /// <summary>The checked value of its function.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public double Read(in Individual<T> individual, in Individual<T> partner) =>
+        ModelFault.CheckedRate(Pair?.Between(individual, partner) ?? Intensity!(individual), Bound);
+
+    /// <summary>The term times a constant.</summary>
+    public Term<T> Times(double factor)
+    {
+        Term<T> scaled = this with { Own = Own.Select(hazard => hazard.Scaled(factor)) };
+        return Pair is not null ? throw new InvalidOperationException("A function of pairs is scaled by a scale.")
+            : Intensity is null ? scaled
+            : scaled with { Intensity = individual => factor * Read(individual, individual) };
+    }
+
+    public override string ToString() =>
+        Keyword
+        + (
+            Pair?.Describe(Bound)
+            ?? (
+                HasShare ? Say($" ≤ {Bound:G6}")
+                : Own.ByTraits is null && !HasPartner ? $" {Own.Shared}"
+                : ""
+            )
+        )
+        + (Scope is null ? "" : $" {Scope.Keyword}")
+        + (Scale is null ? "" : " scaledBy");
+}

@@ -1,0 +1,42 @@
+namespace PopSim;
+
+/// <summary>One factor of a term in each state.</summary>
+internal struct StateHazards<T>(Factor<T> factor)
+{
+    private ByNumber<double> levels = new();
+    private ByNumber<Hazard> varying = new();
+
+    /// <summary>The level of a constant hazard; NaN for one that varies.</summary>
+    public readonly double LevelOf(int state) => levels[state];
+
+    /// <summary>Only for a state whose hazard varies.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public readonly ref readonly Hazard VaryingOf(int state) => ref varying[factor.ByTraits is null ? 0 : state];
+
+    [MethodImpl(AggressiveInlining)]
+    public readonly Hazard Of(int state) =>
+        levels[state] >= 0 ? new Hazard(null, 0, default, levels[state]) : VaryingOf(state);
+
+    /// <summary>Keeps the traits' hazard, or zero where the term does not apply to them. True unless it is zero.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public bool Learn(int state, T traits, bool applies = true)
+    {
+        Hazard hazard = applies ? factor.Of(traits) : default;
+        levels.Open(state) = hazard.IsConstant ? hazard.Level : double.NaN;
+        if (!hazard.IsConstant)
+            hazard.CopyTo(ref varying.Open(factor.ByTraits is null ? 0 : state));
+        return !hazard.IsZero;
+    }
+
+    /// <summary>Whether a life that moves between the states goes on at the same rate.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public readonly bool GoesOn(int from, int to) =>
+        levels[from] == levels[to]
+        || (double.IsNaN(levels[from]) && double.IsNaN(levels[to]) && VaryingOf(from).ContinuesAs(VaryingOf(to)));
+
+    public readonly void CheckPurity(int state, T traits, in Origins origins, double time)
+    {
+        if (factor.ByTraits is not null)
+            Purity.RequireSame(Of(state), factor.ByTraits(traits), origins, time);
+    }
+}
