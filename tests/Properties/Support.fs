@@ -103,6 +103,11 @@ let frequenciesAre stated (probabilities: seq<float>) (outcomes: int[]) =
             (outcomes |> Seq.filter ((=) outcome) |> Seq.length)
             outcomes.Length
 
+let allocated (work: unit -> 'Result) =
+    let before = GC.GetAllocatedBytesForCurrentThread()
+    work () |> ignore
+    GC.GetAllocatedBytesForCurrentThread() - before
+
 let close (relative: float) (expected: float) (actual: float) =
     Expect.isTrue
         (abs (actual - expected) <= relative * abs expected + 1e-300)

@@ -31,8 +31,6 @@ internal sealed class States<T> : Numbering<T>
     /// <summary>Hears that a number is about to serve for other traits.</summary>
     public Action<int>? Freed { get; set; }
 
-    public int MembersOf(int state) => members[state];
-
     /// <summary>The state of a life that takes these traits.</summary>
     [MethodImpl(AggressiveInlining)]
     public int Enter(T traits)

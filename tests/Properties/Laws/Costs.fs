@@ -10,11 +10,9 @@ open PopSim.FSharp.Structure
 type Resident = { IsIll: bool; Home: int }
 type Lodger = { Address: string }
 
-let private allocated (work: unit -> 'Result) =
+let private allocatedWarm (work: unit -> 'Result) =
     work () |> ignore
-    let before = GC.GetAllocatedBytesForCurrentThread()
-    work () |> ignore
-    float (GC.GetAllocatedBytesForCurrentThread() - before)
+    float (allocated work)
 
 /// Buffers that double may leave the larger job with up to twice its share. A quadratic cost has four times or more.
 let private growsInStep (times: int) (costOf: int -> float) =
@@ -44,7 +42,7 @@ let private epidemic (infection: ModelPart<Resident>) =
 
 let private likelihoodCost horizon model start =
     let observed = (run horizon model start).Population
-    allocated (fun () -> Likelihood.ofPopulation model observed)
+    allocatedWarm (fun () -> Likelihood.ofPopulation model observed)
 
 [<Tests>]
 let tests =
@@ -82,7 +80,7 @@ let tests =
                   }
               let keyed count =
                   Population.init count (fun i -> 0.0, Array.init 60 (fun at -> if at = 0 then i / 2 else 0))
-              growsInStep 4 (fun times -> allocated (fun () -> keyed (1000 * times) |> run 1.0 meeting))
+              growsInStep 4 (fun times -> allocatedWarm (fun () -> keyed (1000 * times) |> run 1.0 meeting))
           }
 
           test "dated actions follow their number" {
@@ -93,7 +91,7 @@ let tests =
                       for i in 1..count do
                           at $"action {i}" (float i / float count) (fun _ _ -> ())
                   }
-              growsInStep 10 (fun times -> allocated (fun () -> newborns 10 |> run 1.0 (acting (500 * times))))
+              growsInStep 10 (fun times -> allocatedWarm (fun () -> newborns 10 |> run 1.0 (acting (500 * times))))
           }
 
           test "households that have dissolved are forgotten" {

@@ -29,11 +29,6 @@ let private turnover: Model<int> =
         }
     }
 
-let private allocated (work: unit -> 'Result) =
-    let before = GC.GetAllocatedBytesForCurrentThread()
-    work () |> ignore
-    GC.GetAllocatedBytesForCurrentThread() - before
-
 [<Tests>]
 let tests =
     testList

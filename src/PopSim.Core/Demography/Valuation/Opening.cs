@@ -25,7 +25,7 @@ internal sealed class Opening<T>(Population<T> population, double date)
     public bool PaysEvent(in Individual<T> individual, string name)
     {
         int id = individual.Id;
-        bool Covers(ActionInForce firing) => firing.Name == name && firing.FirstId <= id && id < firing.EndId;
+        bool Covers(ActionInForce firing) => firing.Name == name && firing.Covers(id);
         ActionInForce[] own = Array.FindAll(inForce.Value, Covers);
         return own.Length > 0
             ? Array.TrueForAll(own, firing => firing.From == date)

@@ -34,16 +34,7 @@ internal static class Quadrature
         return whole.Error <= tolerance * whole.Area ? whole.Area : Refine(function, whole, tolerance, ceiling);
     }
 
-    /// <summary>The same for a user's function under a bound, which may hold pulses. A bound of zero means that none is known.</summary>
-    public static double OfFunction(
-        Func<double, double> function,
-        double bound,
-        double from,
-        double to,
-        double tolerance
-    ) => Between(function, from, to, new Pulses(function, bound).Within(from, to), tolerance);
-
-    /// <summary>The same, given the dates of the function's <see cref="Pulses"/> in order.</summary>
+    /// <summary>The same for a user's function, given the dates of its <see cref="Pulses"/> in order.</summary>
     public static double Between(
         Func<double, double> function,
         double from,
