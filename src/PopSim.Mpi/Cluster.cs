@@ -1,4 +1,6 @@
 using System.Diagnostics;
+using PopSim.Core.Ensembles;
+using PopSim.Core.Randomness;
 
 namespace PopSim;
 

@@ -1,3 +1,5 @@
+using PopSim.Core.Hazards;
+
 namespace PopSim;
 
 /// <summary>Messages between the ranks of an MPI job.</summary>

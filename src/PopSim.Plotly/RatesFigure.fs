@@ -3,6 +3,7 @@ module internal PopSim.Plotly.RatesFigure
 
 open Plotly.NET
 open PopSim
+open PopSim.Core.Hazards
 open PopSim.Plotly.Figure
 
 let draw (hazards: (string * Hazard) list) (table: LexisTable) : GenericChart =

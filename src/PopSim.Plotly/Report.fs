@@ -7,6 +7,7 @@ open System.Text
 open Giraffe.ViewEngine
 open Plotly.NET
 open PopSim
+open PopSim.Core.Files
 
 /// Pages of charts that work offline.
 [<RequireQualifiedAccess>]

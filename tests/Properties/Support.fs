@@ -8,6 +8,7 @@ open Expecto
 open FsCheck
 open FsCheck.FSharp
 open PopSim
+open PopSim.Core.State
 open PopSim.FSharp
 
 let private setting name fallback =

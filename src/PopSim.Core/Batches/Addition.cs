@@ -2,7 +2,7 @@ using System.Numerics;
 using System.Reflection;
 using Add = System.Func<object?, object?, object?>;
 
-namespace PopSim;
+namespace PopSim.Core.Batches;
 
 /// <summary>Works out from a type how its values add up. A sum is a new value, and leaves its terms as they were.</summary>
 internal static class Addition

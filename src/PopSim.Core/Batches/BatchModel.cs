@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Models;
+
+namespace PopSim.Core.Batches;
 
 /// <summary>The model that each batch runs.</summary>
 internal static class BatchModel

@@ -1,3 +1,8 @@
+using PopSim.Core.Batches;
+using PopSim.Core.Demography;
+using PopSim.Core.Ensembles;
+using PopSim.Core.State;
+
 namespace PopSim;
 
 /// <summary>Runs independent lives a part at a time, so that they need not all be in memory.</summary>
@@ -175,15 +180,4 @@ public sealed class Batches<T>
 
     private Batches<T> With(Func<Simulation<T>, Simulation<T>> step) =>
         With(settings with { Prepare = simulation => step(settings.Prepare(simulation)) });
-}
-
-internal sealed record BatchSettings<T>(double Horizon)
-{
-    /// <summary>Fixed, since a size that followed the machine would make the result follow it too.</summary>
-    public int Size { get; init; } = 250_000;
-
-    /// <summary>Its count is set when the batches run.</summary>
-    public EnsembleSettings Ensemble { get; init; } = new(0);
-
-    public Func<Simulation<T>, Simulation<T>> Prepare { get; init; } = simulation => simulation;
 }

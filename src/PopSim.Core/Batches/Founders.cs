@@ -1,3 +1,10 @@
+using PopSim.Core.Batches;
+using PopSim.Core.Demography;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+using PopSim.Core.Running;
+using PopSim.Core.Vectors;
+
 namespace PopSim;
 
 /// <summary>The lives that batches start from. Each batch makes its share when it runs.</summary>
@@ -73,19 +80,5 @@ public sealed class Founders<T>
         return pyramid.Classes.Aggregate((ulong)count, (hash, row) =>
             Keys.Mix(hash + hasher.Of((row.AgeFrom, row.AgeTo, row.Count, row.Group)))
         );
-    }
-}
-
-/// <summary>Consecutive shares of some lives, whose sizes differ by one at most.</summary>
-internal readonly record struct Shares(long Lives, int Batches)
-{
-    public long FirstOf(int batch) => (batch * (Lives / Batches)) + Math.Min(batch, Lives % Batches);
-
-    public int SizeOf(int batch) => (int)(FirstOf(batch + 1) - FirstOf(batch));
-
-    public int BatchOf(long position)
-    {
-        (long size, long larger) = Math.DivRem(Lives, Batches);
-        return (int)(position < larger * (size + 1) ? position / (size + 1) : (position - larger) / size);
     }
 }

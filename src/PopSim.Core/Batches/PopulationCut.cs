@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Batches;
 
 /// <summary>
 /// Cuts a population into batches, in its order. Lives that links connect all go to the batch of the first of them. The

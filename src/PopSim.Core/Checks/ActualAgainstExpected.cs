@@ -1,3 +1,5 @@
+using PopSim.Core.Checks;
+
 namespace PopSim;
 
 /// <summary>One event's occurrences in a run, beside the integral of its total rate along that run.</summary>

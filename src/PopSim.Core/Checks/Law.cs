@@ -1,4 +1,5 @@
 using MathNet.Numerics.Statistics;
+using PopSim.Core.Ensembles;
 
 namespace PopSim;
 

@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.Checks;
 
 /// <summary>Estimates the integrals of rates along a finished run, from draws of lives and dates.</summary>
 internal sealed class RateSampler<T>

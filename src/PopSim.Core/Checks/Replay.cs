@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Checks;
 
 /// <summary>Integrates rates along a finished run, from its record alone and with no engine's help.</summary>
 internal sealed class Replay<T>

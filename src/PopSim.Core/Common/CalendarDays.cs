@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Common;
 
 /// <summary>The calendar rule and its inverse. Every year has 366 places for days, and a common year leaves one empty.</summary>
 internal static class CalendarDays

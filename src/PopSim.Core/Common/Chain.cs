@@ -1,6 +1,6 @@
 using System.Collections;
 
-namespace PopSim;
+namespace PopSim.Core.Common;
 
 /// <summary>An immutable list that grows at its end, and shares all that went before. Forks share their past so.</summary>
 internal sealed class Chain<TItem> : IEnumerable<TItem>

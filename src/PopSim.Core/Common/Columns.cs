@@ -1,6 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 
-namespace PopSim;
+namespace PopSim.Core.Common;
 
 /// <summary>Arrays made without the zeroing that their writers do not need.</summary>
 internal static class Columns

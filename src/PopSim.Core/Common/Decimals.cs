@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Common;
 
 internal static class Decimals
 {

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Common;
 
 /// <summary>
 /// A sum whose terms come and go. No rounding is ever lost, so taking out a large term leaves the small ones as they

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Common;
 
 /// <summary>Recognises F#'s types, without a reference to its library.</summary>
 internal static class FSharpTypes

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Common;
 
 /// <summary>Kahan's forms, good to the last digits. .NET's cancel near zero, and Math.NET's keep about eight digits.</summary>
 internal static class NearZero

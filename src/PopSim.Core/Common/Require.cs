@@ -1,6 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 
-namespace PopSim;
+namespace PopSim.Core.Common;
 
 /// <summary>Checks of arguments. <c>what</c> opens the sentence: "The horizon".</summary>
 internal static class Require

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Common;
 
 /// <summary>How finely doubles can tell dates apart.</summary>
 internal static class Spacing

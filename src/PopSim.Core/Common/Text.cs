@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace PopSim;
+namespace PopSim.Core.Common;
 
 /// <summary>Wording for messages and summaries, the same in every culture.</summary>
 internal static class Text

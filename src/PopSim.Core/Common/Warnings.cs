@@ -1,5 +1,3 @@
-using System.Collections.Concurrent;
-
 namespace PopSim;
 
 /// <summary>What is legal but almost surely not meant is listed in <c>Warnings</c> on the result that it concerns.</summary>
@@ -7,37 +5,4 @@ public static class Warnings
 {
     /// <summary>Whether the first warning of each kind in this process also goes to standard error. On by default.</summary>
     public static bool ToStandardError { get; set; } = true;
-}
-
-/// <summary>The kind is a short, fixed phrase. The message names the cause and the cure.</summary>
-internal sealed record Warning(string Kind, string Message);
-
-/// <summary>The warnings of one result: the first of each kind. Safe to share between threads.</summary>
-internal sealed class WarningLog
-{
-    private static readonly ConcurrentDictionary<string, bool> KindsWritten = new();
-
-    private readonly List<Warning> warnings = [];
-
-    public void Add(string kind, string message) => Add(new Warning(kind, message));
-
-    public void Add(Warning warning)
-    {
-        lock (warnings)
-        {
-            if (warnings.Exists(earlier => earlier.Kind == warning.Kind))
-                return;
-            warnings.Add(warning);
-        }
-        if (Warnings.ToStandardError && KindsWritten.TryAdd(warning.Kind, true))
-            Console.Error.WriteLine($"PopSim warning: {warning.Message}");
-    }
-
-    public Warning[] ToArray()
-    {
-        lock (warnings)
-            return [.. warnings];
-    }
-
-    public IReadOnlyList<string> Messages() => Array.ConvertAll(ToArray(), warning => warning.Message).AsReadOnly();
 }

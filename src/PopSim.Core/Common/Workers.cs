@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 
-namespace PopSim;
+namespace PopSim.Core.Common;
 
 /// <summary>Runs numbered jobs on a few threads, failing as one thread would.</summary>
 internal static class Workers

@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Randomness;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Counts;
 
 /// <summary>
 /// The <see cref="Audit"/> of a model of counts. It reads each bounded function just after the counts change, and on

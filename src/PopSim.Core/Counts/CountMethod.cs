@@ -1,3 +1,5 @@
+using PopSim.Core.Counts;
+
 namespace PopSim;
 
 /// <summary>How a model of counts is simulated. The approximations say so in their names.</summary>

@@ -1,3 +1,6 @@
+using PopSim.Core.Counts;
+using PopSim.Core.Models;
+
 namespace PopSim;
 
 /// <summary>A transition, an action or a rule of a model of counts.</summary>
@@ -7,26 +10,6 @@ public abstract class CountPart
 
     /// <summary>The name under which results and errors refer to it.</summary>
     public string Name { get; }
-}
-
-/// <summary>A dated action has dates, a trigger a condition, and a stopping rule a condition and no action.</summary>
-internal sealed class CountRule(
-    string name,
-    ActionDates? dates,
-    Func<CountView, bool>? condition,
-    Action<Rng, CountEditor>? action
-) : CountPart(name)
-{
-    public ActionDates? Dates => dates;
-
-    public Func<CountView, bool>? Condition => condition;
-
-    public Action<Rng, CountEditor>? Action => action;
-
-    public override string ToString() =>
-        dates is { } known ? known.Describe(Name)
-        : action is null ? Name
-        : $"whenever '{Name}'";
 }
 
 /// <summary>A checked, immutable jump process on the counts of named species.</summary>

@@ -1,4 +1,9 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Counts;
 
 /// <summary>The dated actions, triggers and stopping rules of a model of counts, as an agenda.</summary>
 internal sealed class CountRules : Rules

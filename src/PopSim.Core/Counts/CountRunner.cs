@@ -1,4 +1,11 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+using PopSim.Core.Samplers;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Counts;
 
 /// <summary>What every method shares: the counts, their record, the clock and errors.</summary>
 internal sealed class CountRunner : ISampler

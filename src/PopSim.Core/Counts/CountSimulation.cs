@@ -1,3 +1,6 @@
+using PopSim.Core.Counts;
+using PopSim.Core.State;
+
 namespace PopSim;
 
 /// <summary>Starting counts, a model and settings, ready to run. Immutable: each method returns a new simulation.</summary>
@@ -70,11 +73,3 @@ public sealed class CountSimulation
 
     private CountSimulation With(RunSettings settings) => new(plan with { Settings = settings });
 }
-
-internal sealed record CountPlan(
-    CountState Start,
-    CountModel Model,
-    RunSettings Settings,
-    CountMethod Method,
-    double[]? Grid
-);

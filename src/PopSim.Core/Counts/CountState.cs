@@ -1,3 +1,6 @@
+using PopSim.Core.Counts;
+using PopSim.Core.Populations;
+
 namespace PopSim;
 
 /// <summary>A count for each species at a date. Immutable. A run starts from one, and may resume from any it reached.</summary>

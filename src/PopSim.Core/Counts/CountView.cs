@@ -1,3 +1,7 @@
+using PopSim.Core.Counts;
+using PopSim.Core.Models;
+using PopSim.Core.Vectors;
+
 namespace PopSim;
 
 /// <summary>The counts as they stand during a run. Valid only during the call that receives it.</summary>

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Counts;
 
 /// <summary>
 /// Euler steps of dX = m dt + v^(1/2) dB. Each transition moves the counts along its jump z by λh + √(λh)·N(0, 1), which

@@ -1,4 +1,9 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Randomness;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Counts;
 
 /// <summary>
 /// Gillespie's direct method for a particle of a small model that does not depend on time. With so few jumps it is quicker

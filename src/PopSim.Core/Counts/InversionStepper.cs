@@ -1,6 +1,7 @@
 using MathNet.Numerics.RootFinding;
+using PopSim.Core.Hazards;
 
-namespace PopSim;
+namespace PopSim.Core.Counts;
 
 /// <summary>Solves ∫ total rate = Exp(1) for the wait, then picks the jump by the rates at that date.</summary>
 internal sealed class InversionStepper(CountRunner runner, double tolerance) : Stepper(runner)

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Counts;
 
 /// <summary>One transition during a run.</summary>
 internal sealed class Jump(Transition transition, int index, SpeciesOrder order)

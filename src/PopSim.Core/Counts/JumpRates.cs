@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Counts;
 
 /// <summary>
 /// The rate of each jump's candidates: its factor times the bound of its season. After a jump, only the rates that

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Counts;
 
 /// <summary>
 /// Which jumps may be taken many at a time, and for how long. It tries each jump and sees what that does to the rates,

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.Counts;
 
 /// <summary>
 /// Tau-leaping with rates read half-way. As in Cao, Gillespie and Petzold (2006), a leap ends at the first jump that is

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Counts;
 
 /// <summary>A constant times the number of ways to choose the reactants: k·x·y for X + Y, and k·x·(x − 1)/2 for 2X.</summary>
 internal sealed class MassAction

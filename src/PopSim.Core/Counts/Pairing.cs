@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Counts;
 
 /// <summary>Mass action among two reactants or fewer, without a season, which needs no call.</summary>
 internal readonly record struct Pairing(int Jump, int First, int Second, double Taken, double Coefficient)

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.Counts;
 
 /// <summary>Works out the counts after any entry of a whole path. Reading in order costs one jump for each entry.</summary>
 internal sealed class PathReader(PathSegment path, Jump[] jumps, int species)

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Counts;
 
 /// <summary>Keeps every change of the counts, or the counts at the dates of a grid.</summary>
 internal sealed class PathRecorder

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Counts;
 
 /// <summary>
 /// A stretch of a path, after that of an earlier segment; forks share their past so. Each entry is a jump, or a row of

@@ -1,3 +1,7 @@
+using PopSim.Core.Hazards;
+using PopSim.Core.Randomness;
+using PopSim.Core.State;
+
 namespace PopSim;
 
 /// <summary>Poisson processes on [from, to). A hazard is read over time, and one made from a function brings its bound.</summary>

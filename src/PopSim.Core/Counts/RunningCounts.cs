@@ -1,3 +1,9 @@
+using PopSim.Core.Counts;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+using PopSim.Core.Running;
+using PopSim.Core.State;
+
 namespace PopSim;
 
 /// <summary>

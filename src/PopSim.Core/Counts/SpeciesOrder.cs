@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Counts;
 
 /// <summary>The species of a run, in the order of its counts.</summary>
 internal sealed class SpeciesOrder

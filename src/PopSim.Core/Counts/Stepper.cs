@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Counts;
 
 /// <summary>A way to move the counts forward between dated actions.</summary>
 internal abstract class Stepper(CountRunner runner)

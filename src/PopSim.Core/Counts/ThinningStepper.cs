@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Counts;
 
 /// <summary>
 /// Candidates arrive at the sum of the bounds, and one whose rate depends on time is kept with probability rate / bound.

@@ -1,3 +1,5 @@
+using PopSim.Core.Counts;
+
 namespace PopSim;
 
 /// <summary>A named jump of the counts, with its rate for the whole population. Immutable: each method returns a new one.</summary>

@@ -1,3 +1,5 @@
+using PopSim.Core.Demography;
+
 namespace PopSim;
 
 /// <summary>Who descends from whom.</summary>

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Demography;
 
 /// <summary>A group as a dictionary key, which may be null, as F#'s None and unit are.</summary>
 internal readonly record struct GroupKey<TGroup>(TGroup Value);

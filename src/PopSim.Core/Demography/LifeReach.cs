@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+
+namespace PopSim.Core.Demography;
 
 /// <summary>How far one life can be followed under a hazard: to a certain end, or to where the hazard says nothing.</summary>
 internal sealed class LifeReach

@@ -1,4 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
+using PopSim.Core.Demography;
+using PopSim.Core.Hazards;
+using PopSim.Core.Vectors;
 
 namespace PopSim;
 

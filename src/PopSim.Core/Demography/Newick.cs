@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 
-namespace PopSim;
+namespace PopSim.Core.Demography;
 
 /// <summary>One line of descent, which splits from its parent's at its start. A NaN for the tip leaves it out.</summary>
 internal readonly record struct Lineage(int Parent, double Start, double Tip, string Label);

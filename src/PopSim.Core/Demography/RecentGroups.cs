@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Demography;
 
 /// <summary>
 /// Remembers the groups of the last few trait objects. An F# union case without fields is one object that all its

@@ -1,6 +1,6 @@
 using System.Runtime.Intrinsics;
 
-namespace PopSim;
+namespace PopSim.Core.Demography;
 
 /// <summary>
 /// The total of amounts that each last for a range of periods, found from a step where each begins and where it ends. The

@@ -1,7 +1,9 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using PopSim.Core.Populations;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.Demography;
 
 // Tables as plain data. Checkpoints hold these as JSON, under these names. A part added to a released form
 // is left out when it is null, because a checkpoint must write back as it was read.

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Effects;
 
 /// <summary>Keeps the census the plain way: it asks every tally at every change.</summary>
 internal sealed class CensusIndex<T>(Census<T> census, Roster<T> living) : LifeIndex<T>

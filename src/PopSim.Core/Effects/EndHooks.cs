@@ -1,4 +1,9 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.Randomness;
+using PopSim.Core.Recording;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Effects;
 
 /// <summary>Runs the model's onEnd for each life that has ended, in that order, once the event or action in hand is over.</summary>
 internal sealed class EndHooks<T>(RunState<T> state, RosterEffects<T> effects) : Phase

@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+using PopSim.Core.Recording;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Effects;
 
 /// <summary>Lets the starting population join the roster: those present at once, and the others on their dates.</summary>
 internal sealed class Entrants<T> : Phase

@@ -1,4 +1,9 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Recording;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Effects;
 
 /// <summary>
 /// Fires the events that have exact dates, for the lives on the roster. The sampler tells it of each such hazard that a

@@ -1,4 +1,10 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+using PopSim.Core.Recording;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Effects;
 
 /// <summary>A model's dated actions, triggers and stopping rules, carried out on any engine's lives.</summary>
 internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population) : Rules

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Effects;
 
 /// <summary>Takes the lives that kernels make.</summary>
 internal interface IOffspringSink<T>

@@ -1,4 +1,9 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.Randomness;
+using PopSim.Core.Recording;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Effects;
 
 /// <summary>Carries out events and edits on the roster of the living, records them, and tells the indexes.</summary>
 internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
@@ -7,8 +12,10 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     public readonly ExactEvents<T> Exact;
     public readonly RosterLinks<T> Links;
 
-    /// <summary>Null for a model without onEnd.</summary>
+    // Each is null for a model without such a part.
     public readonly EndHooks<T>? EndHooks;
+    public readonly AgeLimit<T>? AgeLimit;
+    public readonly AgeActions<T>? AgeActions;
 
     private readonly RunState<T> state;
     private readonly RunPlan<T> plan;
@@ -21,6 +28,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     private readonly EventRecorder? events;
     private readonly Func<T, T, bool>? keepsDuration;
     private LifeIndex<T>[] indexes = [];
+    private int parentState; // While a birth makes its children.
     private SlotsById<T>? slotsById; // Made when first needed.
 
     // The ends and changes that the latest custom effect has made, and the id of the last life among them.
@@ -46,6 +54,8 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         Links = new RosterLinks<T>(state, this);
         Exact = new ExactEvents<T>(state, this);
         EndHooks = plan.Model.EndHooks.Length == 0 ? null : new EndHooks<T>(state, this);
+        AgeLimit = plan.Model.MaxAgeIndex < 0 ? null : new AgeLimit<T>(state, this);
+        AgeActions = plan.Model.AgeActions.Length == 0 ? null : new AgeActions<T>(state, this);
         editor = new PopulationEditor<T>(this, plan.Units, actsOnce: false, () => state.HasEditedStrangers = true);
         errors.View = slot => Living.View(slot, clock.Now);
         recorder.Moved += Follow;
@@ -119,10 +129,6 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
             End(individual.Slot, fate.Kind == FateKind.Dies ? running.Code : running.DepartureCode);
     }
 
-    /// <summary>Starts to fetch where a life is recorded, for an event that is about to come.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public void Fetch(int slot) => recorder.Fetch(Living[slot].Place);
-
     /// <summary>Takes in a life that is already recorded.</summary>
     [MethodImpl(AggressiveInlining)]
     public void Join(in Individual<T> life, LifePlace place) =>
@@ -131,7 +137,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     [MethodImpl(NoInlining)]
     public void End(int slot, ushort cause)
     {
-        recorder.End(Living[slot].Place, clock.Now, cause);
+        recorder.Post(Living[slot].Place, clock.Now, double.NaN, default!, cause);
         EndHooks?.Add(Living.View(slot, clock.Now), cause);
         Links.End(slot);
         foreach (LifeIndex<T> index in indexes)
@@ -143,15 +149,14 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     {
         ref LifeRecord life = ref Living[slot];
         int from = life.State;
-        T before = states[from];
         double now = clock.Now;
-        if (keepsDuration is null || !keepsDuration(before, traits))
+        if (keepsDuration is null || !keepsDuration(states[from], traits))
         {
             life.SpellStart = now;
             Exact.Restart(slot);
         }
         int to = life.State = states.Enter(traits);
-        recorder.Change(life.Place, now, life.SpellStart, before, states[to], label);
+        recorder.Post(life.Place, now, life.SpellStart, states[to], label);
         (int part, int subject, int partner) = (errors.Part, errors.Subject, errors.Partner);
         errors.Subject = slot;
         errors.Partner = Target.Nobody;
@@ -214,7 +219,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         double now = clock.Now;
         clock.Meter.NewLife();
         int id = recorder.NextId;
-        int entered = states.Enter(traits);
+        int entered = states.Enter(traits, parentState);
         LifePlace place = recorder.Append(parent, birth, now, states[entered]);
         state.Pruning?.Check();
         int slot = Living.Add(entered, id, birth, now, now, place);
@@ -228,6 +233,8 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         (int part, int subject, int partner) = (errors.Part, errors.Subject, errors.Partner);
         errors.Subject = slot;
         errors.Partner = Target.Nobody;
+        AgeLimit?.Join(slot, Living[slot].Birth);
+        AgeActions?.Join(slot);
         IsJoining = true;
         foreach (LifeIndex<T> index in indexes)
             index.Added(slot);
@@ -263,7 +270,11 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
             return;
         }
         if (running.Effect != Effect.Swap)
+        {
+            parentState = Living[occurrence.Subject.Slot].State;
             OffspringKernels.Run(running, occurrence, rng, plan, this);
+            parentState = States<T>.Absent;
+        }
         if (running.Kernels.Becomes is { } becomes)
             Change(occurrence.Subject.Slot, becomes(rng, occurrence), running.Code);
     }

@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+using PopSim.Core.Recording;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Effects;
 
 /// <summary>The links between the lives on the roster. Their slots are the nodes.</summary>
 internal sealed class RosterLinks<T>(RunState<T> state, RosterEffects<T> effects) : RunningLinks<T>(state)

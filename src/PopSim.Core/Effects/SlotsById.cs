@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Effects;
 
 /// <summary>Finds the living on the roster by their ids.</summary>
 internal sealed class SlotsById<T> : LifeIndex<T>

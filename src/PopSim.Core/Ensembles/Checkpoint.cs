@@ -1,7 +1,7 @@
 using System.Text;
 using Microsoft.Win32.SafeHandles;
 
-namespace PopSim;
+namespace PopSim.Core.Ensembles;
 
 /// <summary>A checkpoint's contents: headers, each followed by the records that it describes.</summary>
 internal sealed class Checkpoint

@@ -4,7 +4,7 @@ using System.Reflection;
 using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
 
-namespace PopSim;
+namespace PopSim.Core.Ensembles;
 
 /// <summary>A line that describes the records after it. Format 1 names no build.</summary>
 internal sealed partial record CheckpointHeader(int Format, int Seed, int Count, string? Build)

@@ -3,8 +3,9 @@ using System.Numerics;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
+using PopSim.Core.Randomness;
 
-namespace PopSim;
+namespace PopSim.Core.Ensembles;
 
 /// <summary>The bytes of a record's line, and the header that describes it.</summary>
 internal sealed record RecordPlace(CheckpointHeader Header, long Start, int Length);

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace PopSim;
+namespace PopSim.Core.Ensembles;
 
 /// <summary>Appends to a checkpoint, which it holds against any other job. Whole lines are never written again.</summary>
 internal sealed class CheckpointWriter : IDisposable

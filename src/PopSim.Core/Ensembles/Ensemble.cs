@@ -1,3 +1,7 @@
+using PopSim.Core.Ensembles;
+using PopSim.Core.Randomness;
+using PopSim.Core.Running;
+
 namespace PopSim;
 
 /// <summary>Makes ensembles. Each replicate is reduced to its result as it ends, so only results are kept.</summary>
@@ -138,32 +142,4 @@ public sealed class Ensemble<TResult>
 
     private TResult Compute(int seed, int index, ReplicateLog log) =>
         new Replicate(seed, index, log, Settings.Cancellation).Afresh(replicate);
-}
-
-internal readonly record struct Attempt<TResult>(
-    int Index,
-    TResult Value,
-    ReplicateTrace Trace,
-    string? Failure,
-    Exception? Error = null
-);
-
-internal sealed record EnsembleSettings(int Count)
-{
-    public int? Seed { get; init; }
-
-    public int? Threads { get; init; }
-
-    public IProgress<double>? Progress { get; init; }
-
-    public CancellationToken Cancellation { get; init; }
-
-    public string? Checkpoint { get; init; }
-
-    /// <summary>After this long, no more saved replicates are run again.</summary>
-    public TimeSpan TimeToVerify { get; init; } = TimeSpan.FromSeconds(5);
-
-    public int Shard { get; init; }
-
-    public int Shards { get; init; } = 1;
 }

@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+using PopSim.Core.Running;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Ensembles;
 
 /// <summary>One run of an ensemble: which replicates are left, and what the others gave. Safe to share between threads.</summary>
 internal sealed class EnsembleJob<TResult> : IDisposable

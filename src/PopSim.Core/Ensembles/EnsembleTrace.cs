@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.Ensembles;
 
 /// <summary>Adds up the traces of an ensemble's replicates, to the same sum in any order.</summary>
 internal sealed class EnsembleTrace

@@ -1,7 +1,7 @@
 using MathNet.Numerics.Statistics;
 using Statistics = System.Collections.Generic.Dictionary<ulong, double>;
 
-namespace PopSim;
+namespace PopSim.Core.Ensembles;
 
 /// <summary>
 /// Tests whether saved and fresh results of the same replicates have the same law. If they have, either of a pair is as

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
-namespace PopSim;
+namespace PopSim.Core.Ensembles;
 
 /// <summary>Writes text in segments, since the serializer refuses a single value above 166 MB.</summary>
 internal sealed class LongTextJson : JsonConverter<string>

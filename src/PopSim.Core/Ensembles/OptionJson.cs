@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
-namespace PopSim;
+namespace PopSim.Core.Ensembles;
 
 /// <summary>
 /// Writes an F# option as its content, or null. The serializer's own form is the same, but it refuses Some nan, and

@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 
-namespace PopSim;
+namespace PopSim.Core.Ensembles;
 
 /// <summary>
 /// Adds terms in the order of their numbers, whatever the order of their arrival, so that rounding does not depend on

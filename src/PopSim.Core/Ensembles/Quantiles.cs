@@ -1,6 +1,6 @@
 using MathNet.Numerics;
 
-namespace PopSim;
+namespace PopSim.Core.Ensembles;
 
 /// <summary>Critical values, by bisection on the tail itself, which stays accurate where 1 - tail has rounded to 1.</summary>
 internal static class Quantiles

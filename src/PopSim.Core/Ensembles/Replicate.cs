@@ -1,3 +1,5 @@
+using PopSim.Core.Randomness;
+
 namespace PopSim;
 
 /// <summary>

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Ensembles;
 
 /// <summary>Chooses the saved replicates to run again.</summary>
 internal static class Reruns

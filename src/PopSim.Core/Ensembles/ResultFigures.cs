@@ -1,6 +1,7 @@
 using System.Text.Json;
+using PopSim.Core.Randomness;
 
-namespace PopSim;
+namespace PopSim.Core.Ensembles;
 
 /// <summary>A result's JSON as numbers, so that the results of two builds can be compared whatever their type.</summary>
 internal sealed class ResultFigures

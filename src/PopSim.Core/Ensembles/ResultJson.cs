@@ -4,7 +4,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
 
-namespace PopSim;
+namespace PopSim.Core.Ensembles;
 
 /// <summary>Replicates' results as JSON, for checkpoints and for other processes.</summary>
 internal static class ResultJson

@@ -2,7 +2,7 @@ using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
-namespace PopSim;
+namespace PopSim.Core.Ensembles;
 
 /// <summary>Marks a type whose internal <c>Save()</c> gives plain data, from which its static <c>Restore</c> makes it again.</summary>
 [AttributeUsage(AttributeTargets.Class)]

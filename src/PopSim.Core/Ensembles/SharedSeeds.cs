@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.Ensembles;
 
 /// <summary>Counts the seeds given by hand that repeat another replicate's.</summary>
 internal sealed class SharedSeeds

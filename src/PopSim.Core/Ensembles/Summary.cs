@@ -1,5 +1,6 @@
 using MathNet.Numerics;
 using MathNet.Numerics.Statistics;
+using PopSim.Core.Ensembles;
 
 namespace PopSim;
 

@@ -2,7 +2,7 @@ using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
-namespace PopSim;
+namespace PopSim.Core.Ensembles;
 
 /// <summary>Writes a case of an F# union as an array: its name, then its fields.</summary>
 internal sealed class UnionJson : JsonConverterFactory

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace PopSim;
+namespace PopSim.Core.Ensembles;
 
 /// <summary>Runs some saved replicates again, since nothing else can tell that the model has changed.</summary>
 internal sealed class Verification<TResult>(Ensemble<TResult> ensemble, int seed, int threads, WarningLog warnings)

@@ -1,3 +1,5 @@
+using PopSim.Core.Files;
+
 namespace PopSim;
 
 /// <summary>Writes paths of counts.</summary>

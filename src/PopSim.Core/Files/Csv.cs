@@ -1,5 +1,6 @@
 using System.Globalization;
 using nietras.SeparatedValues;
+using PopSim.Core.Files;
 
 namespace PopSim;
 

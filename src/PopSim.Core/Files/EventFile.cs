@@ -1,3 +1,5 @@
+using PopSim.Core.Files;
+
 namespace PopSim;
 
 /// <summary>Writes a population's log of events, with the columns time, event, id and partner.</summary>

@@ -1,3 +1,6 @@
+using PopSim.Core.Files;
+using PopSim.Core.Randomness;
+
 namespace PopSim;
 
 /// <summary>Reads lists of links.</summary>

@@ -1,3 +1,5 @@
+using PopSim.Core.Files;
+
 namespace PopSim;
 
 /// <summary>Writes tidy Parquet that R and pandas read. A failed write leaves any old file whole.</summary>

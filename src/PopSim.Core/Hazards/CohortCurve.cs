@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Hazards;
 
 /// <summary>A different hazard for each class of birth dates. The last class goes on for ever.</summary>
 internal sealed class CohortCurve : Curve

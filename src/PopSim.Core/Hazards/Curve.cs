@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.Hazards;
 
 /// <summary>
 /// The varying part of a <see cref="Hazard"/>, as a function of the date along one life. The hazard holds the scale

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.Hazards;
 
 /// <summary>Piecewise constant bounds on a hazard along one life. They are why users write no bounds.</summary>
 internal static class Envelope

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.Hazards;
 
 /// <summary>What becomes of a life that takes up an exact date which is past.</summary>
 [Flags]

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>A user's function of age, checked against its bound wherever it is read.</summary>
 internal sealed class FunctionCurve : Curve

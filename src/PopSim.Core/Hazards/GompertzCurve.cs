@@ -1,6 +1,8 @@
 using System.Numerics;
+using PopSim.Core.Randomness;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>e^(β·age), where the parameter is β, not zero.</summary>
 internal sealed class GompertzCurve() : Curve(Clocks.Age)

@@ -1,3 +1,5 @@
+using PopSim.Core.Hazards;
+
 namespace PopSim;
 
 // The ways to make one hazard from others.

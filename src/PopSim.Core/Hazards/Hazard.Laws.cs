@@ -1,3 +1,4 @@
+using PopSim.Core.Hazards;
 using Distributions = MathNet.Numerics.Distributions;
 
 namespace PopSim;

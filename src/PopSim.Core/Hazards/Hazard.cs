@@ -1,3 +1,6 @@
+using PopSim.Core.Hazards;
+using PopSim.Core.Randomness;
+
 namespace PopSim;
 
 /// <summary>
@@ -112,7 +115,7 @@ public readonly partial struct Hazard
     internal double Ceiling(in Origins origins, double from, double to) =>
         curve is null ? floor : (scale * curve.Ceiling(parameters, origins, from, to)) + floor;
 
-    /// <summary>Draws the first event, as <see cref="PopSim.Curve.NextEvent"/> does. Not for one that calls the user.</summary>
+    /// <summary>Draws the first event, as <see cref="Core.Hazards.Curve.NextEvent"/> does. Not for one that calls the user.</summary>
     [MethodImpl(AggressiveInlining)]
     internal double NextEvent(in Origins origins, double from, double until, ref RandomStream stream)
     {
@@ -168,8 +171,10 @@ public readonly partial struct Hazard
         curve == next.curve
         && floor == next.floor
         && scale == next.scale
-        && parameters == next.parameters
-        && (Clocks & Clocks.Duration) == 0;
+        && parameters.First == next.parameters.First
+        && parameters.Second == next.parameters.Second
+        && parameters.Since.Equals(next.parameters.Since)
+        && (curve is null || (curve.Clocks & Clocks.Duration) == 0);
 
     internal void RequireOneClock(string cure)
     {

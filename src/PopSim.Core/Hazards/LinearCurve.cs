@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Hazards;
 
 /// <summary>Straight lines between knots of age, flat outside them.</summary>
 internal sealed class LinearCurve : Curve

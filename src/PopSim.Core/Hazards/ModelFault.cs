@@ -1,6 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>A mistake in the model, found while running. An engine adds the event, the time and the individual.</summary>
 internal sealed class ModelFault(string message) : InvalidOperationException(message)

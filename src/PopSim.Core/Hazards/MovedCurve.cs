@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.Hazards;
 
 /// <summary>A curve that reads (source - offset) where it used to read the clock <c>replaced</c>.</summary>
 internal sealed class MovedCurve : Curve

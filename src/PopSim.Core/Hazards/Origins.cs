@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>The clocks that a hazard reads.</summary>
 [Flags]

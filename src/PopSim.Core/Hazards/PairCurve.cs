@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>A curve made of two hazards, which breaks wherever either does.</summary>
 internal abstract class PairCurve(Hazard left, Hazard right)

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>
 /// The free numbers of a curve. A hazard holds them, so that a whole family needs only one curve object, and making one

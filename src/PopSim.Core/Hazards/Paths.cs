@@ -1,6 +1,7 @@
 using System.Numerics;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>Where many lives stand, in columns with one lane for each, so that a curve can draw for all at once.</summary>
 internal class Paths

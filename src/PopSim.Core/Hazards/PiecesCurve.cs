@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Hazards;
 
 /// <summary>A different hazard on each class of one clock, and zero before the first unless that reaches back.</summary>
 internal sealed class PiecesCurve : Curve

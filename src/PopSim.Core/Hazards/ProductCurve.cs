@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 internal sealed class ProductCurve(Hazard left, Hazard right) : PairCurve(left, right)
 {

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>Compares the answer that a run has kept with a fresh one. Keeping answers makes an impure function wrong.</summary>
 internal static class Purity

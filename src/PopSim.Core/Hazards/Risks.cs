@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Hazards;
 
 /// <summary>One risk that the lives of some <see cref="Paths"/> run: each lane's hazard, random stream and next event.</summary>
 internal sealed class Risks(Unchecked<int> places, Unchecked<RandomStream> streams, Unchecked<double> next)

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.Hazards;
 
 /// <summary>A curve of age, read on the time since a date, and zero before that date. If it must have begun, an earlier life is an error.</summary>
 internal sealed class SinceCurve : Curve

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Hazards;
 
 /// <summary>A step function of age, zero before its first edge. That of a table says nothing there.</summary>
 internal class StepCurve : Curve

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.Hazards;
 
 internal class SumCurve(Hazard left, Hazard right) : PairCurve(left, right)
 {

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Hazards;
 
 /// <summary>Rates by age class and period. It says nothing below the first age; the last class and period go on for ever.</summary>
 internal sealed class TableCurve : Curve

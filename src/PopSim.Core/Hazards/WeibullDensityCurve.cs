@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.Hazards;
 
 /// <summary>The density of the Weibull law as a rate, zero before age 0.</summary>
 internal sealed class WeibullDensityCurve(double shape, double unit) : Curve(Clocks.Age)

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Models;
 
 /// <summary>The dates of an action: one, or a first and every interval after it. The interval of a single date is 0.</summary>
 internal readonly record struct ActionDates(double First, double Interval)

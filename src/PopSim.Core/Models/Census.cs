@@ -1,3 +1,7 @@
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Vectors;
+
 namespace PopSim;
 
 /// <summary>Totals over the living, as they stand. It shows neither time nor age, so it changes only at events.</summary>

@@ -1,3 +1,5 @@
+using PopSim.Core.Models;
+
 namespace PopSim;
 
 /// <summary>
@@ -78,6 +80,9 @@ public sealed class Competition<T>
     /// <summary>The coordinate at a date. Everyone grows alike, so gaps are the same at any date.</summary>
     [MethodImpl(AggressiveInlining)]
     internal double CoordinateAt(in Individual<T> individual, double time) =>
-        Require.Finite(coordinate(individual.Traits), "The coordinate of a competition")
-        + (Growth * (time - individual.Birth));
+        CoordinateAtBirth(individual.Traits) + (Growth * (time - individual.Birth));
+
+    [MethodImpl(AggressiveInlining)]
+    internal double CoordinateAtBirth(T traits) =>
+        Require.Finite(coordinate(traits), "The coordinate of a competition");
 }

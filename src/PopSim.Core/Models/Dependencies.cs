@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Models;
 
 /// <summary>
 /// Which of the user's functions read which inputs, both known by number. A pure function gives the same answer until

@@ -1,3 +1,5 @@
+using PopSim.Core.Populations;
+
 namespace PopSim;
 
 /// <summary>Someone who has just left the population, and why.</summary>

@@ -1,3 +1,5 @@
+using PopSim.Core.Models;
+
 namespace PopSim;
 
 /// <summary>Starts an event. Give it one or more rates, and the kernel that its effect needs.</summary>

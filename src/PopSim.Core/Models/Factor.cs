@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Models;
 
 /// <summary>A hazard on one life's clocks: the same for everyone, or chosen by the traits.</summary>
 internal readonly record struct Factor<T>(Hazard Shared, Func<T, Hazard>? ByTraits = null)

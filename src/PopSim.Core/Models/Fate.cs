@@ -1,12 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Models;
 
-internal enum FateKind
-{
-    Unchanged,
-    Becomes,
-    Dies,
-    Departs,
-}
+namespace PopSim;
 
 /// <summary>What an action at an age does to the individual.</summary>
 public static class Fate

@@ -1,7 +1,9 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using PopSim.Core.Randomness;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.Models;
 
 internal enum GapShape
 {

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Models;
 
 /// <summary>What a running engine lets an action do. Individuals are named by their slots.</summary>
 internal interface IEditable<T>

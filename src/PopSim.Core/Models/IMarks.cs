@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Models;
 
 /// <summary>
 /// Thins the events of a rate that has been raised for alignment. Each is given a uniform mark, and happens if that is
@@ -6,6 +6,6 @@ namespace PopSim;
 /// </summary>
 internal interface IMarks<T>
 {
-    /// <summary>A judge for one thread. It is given the individual at the event, and a uniform draw.</summary>
-    Func<Individual<T>, double, bool> NewJudge();
+    /// <summary>A test of marks for one thread. It is given the individual at the event, and a uniform draw.</summary>
+    Func<Individual<T>, double, bool> NewMarkTest();
 }

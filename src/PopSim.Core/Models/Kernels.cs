@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Models;
 
 internal enum Effect
 {

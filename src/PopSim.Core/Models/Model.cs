@@ -1,3 +1,7 @@
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+
 namespace PopSim;
 
 /// <summary>Makes models, and their parts other than events.</summary>

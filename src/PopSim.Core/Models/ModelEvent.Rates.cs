@@ -1,3 +1,6 @@
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+
 namespace PopSim;
 
 // The rate keywords, and those that modify the rate before them.

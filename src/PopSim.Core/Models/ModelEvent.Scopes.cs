@@ -1,3 +1,6 @@
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+
 namespace PopSim;
 
 // The keywords of groups, links and space. The modifiers of a rate may come in any order.

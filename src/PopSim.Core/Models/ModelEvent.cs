@@ -1,3 +1,5 @@
+using PopSim.Core.Models;
+
 namespace PopSim;
 
 /// <summary>A named effect with its rates, which add up. Immutable: each method returns a new event.</summary>
@@ -19,11 +21,11 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
     internal Kernels<T> Kernels { get; }
 
     internal override string? Coupling =>
-        Kind == PopSim.Effect.Custom ? "is a custom event"
+        Kind == Core.Models.Effect.Custom ? "is a custom event"
         : Terms.Any(rate => rate.HasPartner) ? "sums over partners"
         : Terms.Any(rate => rate.IsScoped) ? "is scaled by a group or by links"
         : Terms.Any(rate => rate.Scale is not null) ? "is scaled by the census"
-        : Kind != PopSim.Effect.Entry && Terms.Any(rate => rate.IsTotal)
+        : Kind != Core.Models.Effect.Entry && Terms.Any(rate => rate.IsTotal)
             ? "falls on one of the living at a Poisson rate"
         : null;
 
@@ -35,18 +37,18 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
             || (
                 rate.Scope is not AlongScope<T> && (rate.HasPartner || rate.Scale is not null || rate.Scope is not null)
             )
-            || (rate.IsTotal && Kind != PopSim.Effect.Entry)
+            || (rate.IsTotal && Kind != Core.Models.Effect.Entry)
         );
 
     internal override bool CanEndOrChange =>
-        Kind is not (PopSim.Effect.Birth or PopSim.Effect.Entry) || Kernels.Becomes is not null;
+        Kind is not (Core.Models.Effect.Birth or Core.Models.Effect.Entry) || Kernels.Becomes is not null;
 
     private string KindName => Kind.ToString().ToLowerInvariant();
 
     /// <summary>The traits of a birth's one child.</summary>
     public ModelEvent<T> Child(Func<Rng, Occurrence<T>, T> child) =>
         With(
-            PopSim.Effect.Birth,
+            Core.Models.Effect.Birth,
             "child",
             Kernels.Child ?? (Delegate?)Kernels.Children,
             Kernels with
@@ -58,7 +60,7 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
     /// <summary>The traits of each of a birth's children, of whom there may be none.</summary>
     public ModelEvent<T> Children(Func<Rng, Occurrence<T>, IEnumerable<T>> children) =>
         With(
-            PopSim.Effect.Birth,
+            Core.Models.Effect.Birth,
             "children",
             Kernels.Child ?? (Delegate?)Kernels.Children,
             Kernels with
@@ -69,12 +71,20 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
 
     /// <summary>The parent's traits after a birth. The children are made from those before it.</summary>
     public ModelEvent<T> ParentBecomes(Func<Rng, Occurrence<T>, T> traits) =>
-        With(PopSim.Effect.Birth, "parentBecomes", Kernels.Becomes, Kernels with { Becomes = Require.Given(traits) });
+        With(
+            Core.Models.Effect.Birth,
+            "parentBecomes",
+            Kernels.Becomes,
+            Kernels with
+            {
+                Becomes = Require.Given(traits),
+            }
+        );
 
     /// <summary>The age and traits of an entry's one newcomer, given the date.</summary>
     public ModelEvent<T> Newcomer(Func<Rng, double, (double Age, T Traits)> newcomer) =>
         With(
-            PopSim.Effect.Entry,
+            Core.Models.Effect.Entry,
             "newcomer",
             Kernels.Newcomer ?? (Delegate?)Kernels.Newcomers,
             Kernels with
@@ -86,7 +96,7 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
     /// <summary>The age and traits of each of an entry's newcomers, given the date.</summary>
     public ModelEvent<T> Newcomers(Func<Rng, double, IEnumerable<(double Age, T Traits)>> newcomers) =>
         With(
-            PopSim.Effect.Entry,
+            Core.Models.Effect.Entry,
             "newcomers",
             Kernels.Newcomer ?? (Delegate?)Kernels.Newcomers,
             Kernels with
@@ -97,11 +107,11 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
 
     /// <summary>The individual's traits after a swap. Its duration restarts, even if they are the same, unless the model has durationOf.</summary>
     public ModelEvent<T> Becomes(Func<Rng, Occurrence<T>, T> traits) =>
-        With(PopSim.Effect.Swap, "becomes", Kernels.Becomes, Kernels with { Becomes = Require.Given(traits) });
+        With(Core.Models.Effect.Swap, "becomes", Kernels.Becomes, Kernels with { Becomes = Require.Given(traits) });
 
     /// <summary>What a custom event does to the population.</summary>
     public ModelEvent<T> Effect(Action<Rng, Occurrence<T>, PopulationEditor<T>> effect) =>
-        With(PopSim.Effect.Custom, "effect", Kernels.Custom, Kernels with { Custom = Require.Given(effect) });
+        With(Core.Models.Effect.Custom, "effect", Kernels.Custom, Kernels with { Custom = Require.Given(effect) });
 
     /// <summary>The effect, the name and the rates.</summary>
     public override string ToString() => $"{KindName} '{Name}': " + string.Join(" + ", Terms);
@@ -119,10 +129,10 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
             throw ModelException.In(Name, $"has {wrong}");
         string? missing = Kind switch
         {
-            PopSim.Effect.Swap when Kernels.Becomes is null => "becomes, which gives the new traits",
-            PopSim.Effect.Entry when Kernels is { Newcomer: null, Newcomers: null } =>
+            Core.Models.Effect.Swap when Kernels.Becomes is null => "becomes, which gives the new traits",
+            Core.Models.Effect.Entry when Kernels is { Newcomer: null, Newcomers: null } =>
                 "newcomer or newcomers, which give age and traits",
-            PopSim.Effect.Custom when Kernels.Custom is null => "effect, which says what happens",
+            Core.Models.Effect.Custom when Kernels.Custom is null => "effect, which says what happens",
             _ => null,
         };
         if (missing is not null)

@@ -1,3 +1,5 @@
+using PopSim.Core.Hazards;
+
 namespace PopSim;
 
 /// <summary>The individual to whom an event is happening, and the partner who caused it.</summary>

@@ -1,14 +1,4 @@
-namespace PopSim;
-
-/// <summary>How a sum over partners is simulated. Both ways have the same law.</summary>
-public enum Summation
-{
-    /// <summary>Each candidate looks at one partner, drawn uniformly. Nearly always the faster.</summary>
-    Randomized,
-
-    /// <summary>Each candidate sums over the living until its outcome is decided.</summary>
-    Full,
-}
+namespace PopSim.Core.Models;
 
 /// <summary>The rate at which one life acts on another.</summary>
 internal abstract record PairFunction<T>

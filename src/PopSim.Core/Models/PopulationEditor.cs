@@ -1,3 +1,7 @@
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+
 namespace PopSim;
 
 /// <summary>

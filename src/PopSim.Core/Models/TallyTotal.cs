@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Models;
 
 /// <summary>One tally's value over the living.</summary>
 /// <param name="tally">The tally.</param>

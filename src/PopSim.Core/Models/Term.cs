@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+
+namespace PopSim.Core.Models;
 
 /// <summary>
 /// One rate of an event, in the one form that every engine and every check reads. The rate of a life I is

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Models;
 
 /// <summary>What a model's own numbers count, where a record stands for several people.</summary>
 internal enum Counting

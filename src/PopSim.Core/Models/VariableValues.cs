@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Models;
 
 /// <summary>The variables during a run.</summary>
 internal sealed class VariableValues(VariableLog start)

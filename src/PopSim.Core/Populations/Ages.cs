@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>Ages from dates and back, such that a person is 65 at birth + 65.0 however a subtraction rounds.</summary>
 internal static class Ages

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>Collects any number of new lives into full blocks.</summary>
 internal sealed class BlockSequence<T>

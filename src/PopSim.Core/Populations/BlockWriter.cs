@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Populations;
 
 /// <summary>
 /// Writes one block: either new lives, or the further course of an existing block's, whose columns are copied only
@@ -95,17 +97,8 @@ internal sealed class BlockWriter<T>
             Prefetch.Item(ref entries[row]);
     }
 
-    /// <summary>Starts to bring in what an end or a change writes.</summary>
     [MethodImpl(AggressiveInlining)]
-    public void FetchForWriting(int row)
-    {
-        // A check of the range would wait for the array's length, which is as far away.
-        Prefetch.Item(ref new Unchecked<T>(traits)[row]);
-        if (ends is null)
-            return;
-        Prefetch.Item(ref new Unchecked<double>(ends)[row]);
-        Prefetch.Item(ref new Unchecked<ushort>(causes!)[row]);
-    }
+    public void FetchTraits(int row) => Prefetch.Item(ref traits[row]);
 
     /// <summary>Copies the lives in the rows to the first places of the given columns.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]

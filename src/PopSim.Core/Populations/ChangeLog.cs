@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>New changes of traits for one block, in order of time within each row. Reusable once drained.</summary>
 internal sealed class ChangeLog<T>

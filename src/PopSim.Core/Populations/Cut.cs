@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.Populations;
 
 /// <summary>
 /// A population from which parts were taken. In all that descend from them, an id below <c>NextId</c> means the same life.

@@ -1,7 +1,7 @@
 using System.Collections;
 using System.Text.Json.Serialization;
 
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>
 /// An action that had fired, or a trigger that was waiting to turn false again, on [From, To], so that a run resumed

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>Lives that have not ended, with only their latest spells, and the position of each among all the lives.</summary>
 internal sealed record Survivors<T>(LifeBlock<T>[] Blocks, int[] Positions);

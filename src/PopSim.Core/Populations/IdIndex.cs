@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>Finds a life by its id. It holds stretches of consecutive ids, so it is tiny unless ids are scattered.</summary>
 internal sealed class IdIndex<T>

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>Moves the ids from one on up by so many. A negative id stands for nobody, and stays. The default moves none.</summary>
 internal readonly record struct IdShift(int From, int By)

@@ -1,3 +1,6 @@
+using PopSim.Core.Hazards;
+using PopSim.Core.Populations;
+
 namespace PopSim;
 
 /// <summary>One living individual at one moment.</summary>

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>What ended a life or a spell.</summary>
 internal readonly record struct Label(string Name, bool IsDeparture = false)

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>Writes the layers of a history into the blocks under them, which themselves stay as they are.</summary>
 internal sealed class LayerMerge<T>

@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>A dated change of traits, with the traits that it replaced.</summary>
 /// <remarks>The row and the flag share two bytes, so that a change of small traits fits in sixteen.</remarks>

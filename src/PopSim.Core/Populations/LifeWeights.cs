@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>How many people each life stands for. Immutable.</summary>
 /// <param name="common">The weight of those without one of their own, newcomers included. Null if they have none.</param>

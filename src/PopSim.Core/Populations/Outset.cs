@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>What a population was given, and no run drew. Its names are part of the file format.</summary>
 /// <param name="Date">The date at which its record opens.</param>

@@ -1,3 +1,6 @@
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+
 namespace PopSim;
 
 /// <summary>Makes populations.</summary>

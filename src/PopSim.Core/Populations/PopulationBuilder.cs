@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>Checks lives that come from outside a run, and gathers them into a population.</summary>
 internal sealed class PopulationBuilder<T>

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>Makes one population of two, moving the second's ids up by a shift where they could be confused.</summary>
 internal static class PopulationJoin

@@ -1,3 +1,5 @@
+using PopSim.Core.Populations;
+
 namespace PopSim;
 
 // What a population's runs logged besides the lives: the values of variables, and events.

@@ -1,3 +1,5 @@
+using PopSim.Core.Populations;
+
 namespace PopSim;
 
 // What lives are called outside PopSim, where that cannot be their id.

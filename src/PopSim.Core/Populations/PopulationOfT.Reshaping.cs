@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using PopSim.Core.Populations;
 
 namespace PopSim;
 

@@ -1,4 +1,6 @@
 using System.Buffers;
+using PopSim.Core.Populations;
+using PopSim.Core.Vectors;
 
 namespace PopSim;
 

@@ -1,3 +1,6 @@
+using PopSim.Core.Populations;
+using PopSim.Core.Vectors;
+
 namespace PopSim;
 
 // How many people each life stands for. Tables and valuations count people; a running model sees records.

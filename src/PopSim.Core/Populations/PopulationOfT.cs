@@ -1,3 +1,6 @@
+using PopSim.Core.Populations;
+using PopSim.Core.Vectors;
+
 namespace PopSim;
 
 /// <summary>Everyone who has lived up to a date, with their histories. Immutable.</summary>

@@ -1,6 +1,6 @@
 using System.Collections.Immutable;
 
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>What a population knows besides its lives.</summary>
 internal sealed record Provenance(double Date)

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.Populations;
 
 /// <summary>Samples of individuals without replacement.</summary>
 internal static class Samples

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>
 /// One spell of a stored life, on [From, To), whose duration began at <c>Since</c>. The label says what ended it, where

@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using PopSim.Core.Hazards;
 
 namespace PopSim;
 

@@ -1,3 +1,5 @@
+using PopSim.Core.Populations;
+
 namespace PopSim;
 
 /// <summary>Traits at chosen dates: one row for each life of a population, in its order.</summary>

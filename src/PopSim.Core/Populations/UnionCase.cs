@@ -1,6 +1,6 @@
 using System.Reflection;
 
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>One case of an F# union or of an option. They are known by their shape, since the core does not refer to F#.</summary>
 internal sealed record UnionCase(string Name, PropertyInfo[] Fields, Func<object?[], object?> Create)

@@ -23,6 +23,3 @@ public sealed class Variable
     internal double Checked(double value) =>
         double.IsFinite(value) ? value : Require.Finite(value, $"The value of the variable '{Name}'");
 }
-
-/// <summary>A variable took a value at a date.</summary>
-internal readonly record struct VariableSetting(string Name, double Date, double Value);

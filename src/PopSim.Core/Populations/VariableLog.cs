@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>Every setting of a variable up to some date, in order. Immutable.</summary>
 internal sealed class VariableLog

@@ -1,6 +1,6 @@
 using MathNet.Numerics;
 
-namespace PopSim;
+namespace PopSim.Core.Randomness;
 
 /// <summary>Exact binomial draws, at a cost that does not grow with the trials. Whole numbers are doubles below 2^53.</summary>
 internal static class Binomials

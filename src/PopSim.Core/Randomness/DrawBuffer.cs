@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Randomness;
 
 internal delegate void DrawFiller(ref RandomStream stream, Span<double> draws);
 

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Randomness;
 
 /// <summary>Gamma draws of rate 1, by the method of Marsaglia and Tsang (2000).</summary>
 internal static class Gammas

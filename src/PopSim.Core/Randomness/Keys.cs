@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace PopSim;
+namespace PopSim.Core.Randomness;
 
 /// <summary>Stable hashes that name random streams. Changing any of them changes every seeded result.</summary>
 /// <remarks>

@@ -1,6 +1,6 @@
 using MathNet.Numerics;
 
-namespace PopSim;
+namespace PopSim.Core.Randomness;
 
 /// <summary>Exact Poisson draws, at a cost that does not grow with the mean. Whole numbers are doubles below 2^53.</summary>
 internal static class Poissons

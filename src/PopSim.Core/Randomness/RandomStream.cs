@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace PopSim;
+namespace PopSim.Core.Randomness;
 
 /// <summary>SplitMix64. Its state is one word, so starting a stream for each life and event costs nothing.</summary>
 internal struct RandomStream(ulong key)

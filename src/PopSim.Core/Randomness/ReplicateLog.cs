@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Randomness;
 
 /// <summary>What a replicate did on the way to its result. Checkpoints hold it as JSON, under these names.</summary>
 /// <param name="Fingerprint">Of its draws, and of the runs that took their seeds from it.</param>

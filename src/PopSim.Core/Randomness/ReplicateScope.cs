@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Randomness;
 
 /// <summary>
 /// The replicate that the calling code belongs to, on its own thread or on one that it started. Runs inside it take

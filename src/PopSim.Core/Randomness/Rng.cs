@@ -1,3 +1,4 @@
+using PopSim.Core.Randomness;
 using Distributions = MathNet.Numerics.Distributions;
 
 namespace PopSim;

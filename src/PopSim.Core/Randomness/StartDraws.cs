@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Randomness;
 
 /// <summary>
 /// Spans the drawing of lives or links. Replicates may share a start, so there a generator with a fixed seed takes

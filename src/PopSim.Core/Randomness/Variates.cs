@@ -1,7 +1,8 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.Randomness;
 
 /// <summary>Draws made as vectors. An array of them must hold a whole number of vectors.</summary>
 internal static class Variates

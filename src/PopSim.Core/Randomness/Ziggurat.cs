@@ -1,6 +1,6 @@
 using MathNet.Numerics;
 
-namespace PopSim;
+namespace PopSim.Core.Randomness;
 
 /// <summary>Marsaglia and Tsang's 256 layers of equal area under a falling density. Layer 0 holds the tail.</summary>
 internal static class Ziggurat

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Files;
+
+namespace PopSim.Core.RateTables;
 
 /// <summary>Which columns of a table of rates a name stands for.</summary>
 internal sealed class ColumnChoice(RateColumns columns)
@@ -75,12 +77,12 @@ internal sealed class ColumnChoice(RateColumns columns)
                     index => candidates[index]
                 );
         RateColumn[] found =
-            PopSim.Names.Plain(name).Length == 0 && across.Length > 0 ? [] : Find(column => column.Name);
+            Core.Files.Names.Plain(name).Length == 0 && across.Length > 0 ? [] : Find(column => column.Name);
 
         // Among years, F is a sex and not the sixth column.
         if (found is [{ Across: not null, Name: var own }] && own.Letter == name)
             found = [];
-        if (found.Length == 0 && !(IsUnnamed && PopSim.Names.Plain(name).Length == 0))
+        if (found.Length == 0 && !(IsUnnamed && Core.Files.Names.Plain(name).Length == 0))
             found = Find(column => column.Measure);
         return found.DistinctBy(column => column.Across?.From).Count() == found.Length
             ? found

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Files;
+
+namespace PopSim.Core.RateTables;
 
 /// <summary>Projects a base table by a scale of yearly improvements: q(x, y) = q(x, y - 1) · (1 - scale(x, y)).</summary>
 internal sealed class Improvement

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Files;
+
+namespace PopSim.Core.RateTables;
 
 /// <summary>Fills in the single ages between those at which a table is given.</summary>
 internal static class Interpolation

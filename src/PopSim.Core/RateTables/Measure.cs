@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace PopSim;
+namespace PopSim.Core.RateTables;
 
 /// <summary>What a column holds. Where a name has the words of several, as "survival probability" has, the first counts.</summary>
 internal enum Quantity

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Files;
+
+namespace PopSim.Core.RateTables;
 
 /// <summary>
 /// Turns the probabilities q of a table into constant hazards within its classes. <paramref name="beside"/> gives

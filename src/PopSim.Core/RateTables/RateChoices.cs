@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Files;
+
+namespace PopSim.Core.RateTables;
 
 /// <summary>The user's answers to what a table of rates leaves open, and what narrowing it has dropped.</summary>
 internal sealed record RateChoices(double? Fill = null, bool CarriesForward = false, double? End = null)

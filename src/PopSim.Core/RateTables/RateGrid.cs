@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Files;
+
+namespace PopSim.Core.RateTables;
 
 /// <summary>One measure of a table, with exactly one cell for each age and year.</summary>
 internal sealed class RateGrid

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Files;
+
+namespace PopSim.Core.RateTables;
 
 /// <summary>Lays out figures that come one to a row.</summary>
 internal static class RateRows

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.RateTables;
 
 /// <summary>What stays the same as a table is narrowed. <c>FirstDuration</c> is the number of the first year in a state, 0 or 1.</summary>
 internal sealed record RateSource(

@@ -1,3 +1,6 @@
+using PopSim.Core.Files;
+using PopSim.Core.RateTables;
+
 namespace PopSim;
 
 // The ways to make a table.

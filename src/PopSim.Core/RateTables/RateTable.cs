@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using MathNet.Numerics.LinearAlgebra;
+using PopSim.Core.Files;
+using PopSim.Core.RateTables;
 
 namespace PopSim;
 

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Files;
+
+namespace PopSim.Core.RateTables;
 
 /// <summary>Finds the probabilities that a policy meets, whether a table's rows follow an issue age or are of one attained age.</summary>
 internal sealed record SelectRates

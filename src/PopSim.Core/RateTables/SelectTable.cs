@@ -1,4 +1,6 @@
 using System.Collections.Concurrent;
+using PopSim.Core.Hazards;
+using PopSim.Core.RateTables;
 
 namespace PopSim;
 

@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
+using PopSim.Core.Files;
 
-namespace PopSim;
+namespace PopSim.Core.RateTables;
 
 /// <summary>Makes a table of rates of one of the Society of Actuaries', by what it says of its axes and its figures.</summary>
 internal sealed partial class StandardAxes(StandardTable table)

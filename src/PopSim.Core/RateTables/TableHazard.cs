@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
+using PopSim.Core.Files;
 
-namespace PopSim;
+namespace PopSim.Core.RateTables;
 
 /// <summary>Makes a hazard of the chosen cells of a table.</summary>
 internal sealed class TableHazard

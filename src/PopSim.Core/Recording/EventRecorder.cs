@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Recording;
 
 /// <summary>Adds a run's events to the log that it started with.</summary>
 internal sealed class EventRecorder(EventLog start)

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Recording;
 
 /// <summary>The places that the survivors had before a cut, in order. They now fill new blocks in that order.</summary>
 internal sealed class Moves

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Recording;
 
 /// <summary>Drops the lives that a run does not keep, whenever their record has doubled since it last did.</summary>
 internal sealed class Pruning<T> : Phase

@@ -1,6 +1,9 @@
 using System.Buffers;
+using PopSim.Core.Populations;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.Recording;
 
 /// <summary>
 /// The lives of a run, in blocks that are still being written. They begin with the start's own blocks or, where that
@@ -12,6 +15,7 @@ internal sealed class Recorder<T>
     private History<T> past = History<T>.Empty;
     private int[] positions = [];
     private BlockWriter<T>? newLives;
+    private ByNumber<WaitingEdits<T>> waiting = new(); // By block.
     private double lastUnrecordedChange;
 
     public Recorder(RunPlan<T> plan)
@@ -52,8 +56,16 @@ internal sealed class Recorder<T>
     public int Lives => past.Count + Rows - positions.Length;
 
     /// <summary>Traits before this date are unknown.</summary>
-    public double TraitsKnownFrom =>
-        Writers.Aggregate(lastUnrecordedChange, (date, writer) => Math.Max(date, writer.LastUnrecordedChange));
+    public double TraitsKnownFrom
+    {
+        get
+        {
+            WriteAll();
+            return Writers.Aggregate(lastUnrecordedChange, (date, writer) =>
+                Math.Max(date, writer.LastUnrecordedChange)
+            );
+        }
+    }
 
     /// <summary>Adds a life, under the id <see cref="NextId"/>.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -76,22 +88,21 @@ internal sealed class Recorder<T>
     }
 
     [MethodImpl(AggressiveInlining)]
-    public void Fetch(LifePlace place) => Writers[place.Block].FetchForWriting(place.Row);
-
-    [MethodImpl(AggressiveInlining)]
     public void End(LifePlace place, double time, ushort cause) => Writers[place.Block].End(place.Row, time, cause);
 
     /// <summary><paramref name="since"/> is where the duration of the new spell begins.</summary>
     [MethodImpl(AggressiveInlining)]
-    public void Change(LifePlace place, double time, double since, T before, T after, ushort label)
+    public void Change(LifePlace place, double time, double since, T after, ushort label) =>
+        Change(Writers[place.Block], new LifeEdit<T>(time, since, after, (ushort)place.Row, label));
+
+    /// <summary>Records an end or a change by the next cut at the latest. Until then, the writers must not be read.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void Post(LifePlace place, double time, double since, T after, ushort label)
     {
-        if (plan.KeepsHistory)
-            Writers[place.Block].Change(place.Row, time, before, after, label, keepsDuration: since != time);
-        else
-        {
-            plan.NoteUnrecorded(label);
-            Writers[place.Block].ChangeUnrecorded(place.Row, time, since, after);
-        }
+        ref WaitingEdits<T> edits = ref waiting.Open(place.Block);
+        edits.Add() = new LifeEdit<T>(time, since, after, (ushort)place.Row, label);
+        if (edits.IsFull)
+            Write(place.Block);
     }
 
     /// <summary>Takes over from a sampler that has written the founders' blocks, and any after them, by itself.</summary>
@@ -107,6 +118,7 @@ internal sealed class Recorder<T>
     /// </summary>
     public History<T> Cut()
     {
+        WriteAll();
         var moves = new Moves();
         History<T> history = Kept(Close(FindSurvivors(moves), threads: 1));
         CarryOn(history);
@@ -119,6 +131,7 @@ internal sealed class Recorder<T>
     {
         if (plan.Settings.Keep != Keep.Everyone)
             return Cut();
+        WriteAll();
 
         // Sorting changes by life is the only work worth a second thread.
         int threads = Writers.Count(writer => writer.HasNewChanges) > 1 ? plan.Threads : 1;
@@ -127,6 +140,47 @@ internal sealed class Recorder<T>
             return new History<T>(history.Latest);
         _ = history.Latest;
         return history;
+    }
+
+    private void WriteAll()
+    {
+        for (int block = 0; block < Writers.Count; block++)
+            Write(block);
+    }
+
+    [MethodImpl(NoInlining)]
+    private void Write(int block)
+    {
+        BlockWriter<T> writer = Writers[block];
+        ReadOnlySpan<LifeEdit<T>> edits = waiting.Open(block).TakeAll();
+        foreach (ref readonly LifeEdit<T> edit in edits)
+            writer.FetchTraits(edit.Row);
+        foreach (ref readonly LifeEdit<T> edit in edits)
+        {
+            if (double.IsNaN(edit.Since))
+                writer.End(edit.Row, edit.Time, edit.Label);
+            else
+                Change(writer, edit);
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private void Change(BlockWriter<T> writer, in LifeEdit<T> edit)
+    {
+        if (plan.KeepsHistory)
+            writer.Change(
+                edit.Row,
+                edit.Time,
+                writer.Traits(edit.Row),
+                edit.After,
+                edit.Label,
+                keepsDuration: edit.Since != edit.Time
+            );
+        else
+        {
+            plan.NoteUnrecorded(edit.Label);
+            writer.ChangeUnrecorded(edit.Row, edit.Time, edit.Since, edit.After);
+        }
     }
 
     private void Open(IEnumerable<LifeBlock<T>> blocks)

@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Recording;
 
 /// <summary>What every engine works on, on the thread that drives the run.</summary>
 internal sealed class RunState<T>

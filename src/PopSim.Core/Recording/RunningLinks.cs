@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Recording;
 
 /// <summary>The links of a run. A kind gets its graph when it is first needed, and its edits are recorded by id.</summary>
 internal abstract class RunningLinks<T>(RunState<T> state) : ILinks<T>

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Samplers;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Running;
 
 /// <summary>Drives any run, of individuals or of counts: the sampler up to the next date, then the agenda, and again.</summary>
 /// <param name="clock">The run's clock.</param>

@@ -1,6 +1,9 @@
-using static PopSim.ValueHasher;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+using static PopSim.Core.Populations.ValueHasher;
 
-namespace PopSim;
+namespace PopSim.Core.Running;
 
 /// <summary>Hashes of what a run was given and what it did, by which a checkpoint notices a changed model.</summary>
 internal static class Fingerprints

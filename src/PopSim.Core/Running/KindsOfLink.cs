@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Running;
 
 /// <summary>A kind of link is known by its name, so a misspelt one would only look like a kind that nobody has.</summary>
 internal static class KindsOfLink

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace PopSim;
+namespace PopSim.Core.Running;
 
 /// <summary>A bar with the time remaining. It appears only once a job has proved long, and is wiped when it ends.</summary>
 /// <remarks>Spectre.Console's bar takes about 0.2 s of processor time to start.</remarks>

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Running;
 
 /// <summary>
 /// What passes between a run and its surroundings. Inside a replicate it takes a seed, one thread, the cancellation and

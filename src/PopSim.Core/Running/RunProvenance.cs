@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+using PopSim.Core.Recording;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Running;
 
 /// <summary>What a run hands on with its lives, so that it can be resumed or forked at the date it has reached.</summary>
 internal static class RunProvenance

@@ -1,4 +1,11 @@
 using System.Diagnostics;
+using PopSim.Core.Effects;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+using PopSim.Core.Recording;
+using PopSim.Core.Running;
+using PopSim.Core.Samplers;
+using PopSim.Core.State;
 
 namespace PopSim;
 

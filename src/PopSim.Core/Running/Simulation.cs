@@ -1,3 +1,8 @@
+using PopSim.Core.Models;
+using PopSim.Core.Randomness;
+using PopSim.Core.Running;
+using PopSim.Core.State;
+
 namespace PopSim;
 
 /// <summary>Starts a simulation.</summary>

@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Effects;
+using PopSim.Core.Recording;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>Puts each engine together from its parts.</summary>
 internal static class Engines
@@ -14,18 +18,19 @@ internal static class Engines
     private static EngineParts<T> OnOneClock<T>(Engine engine, RunState<T> state)
     {
         var effects = new RosterEffects<T>(state, sharesStates: engine == Engine.Coupled);
-        List<Phase> phases = effects.EndHooks is null ? [] : [effects.EndHooks];
-        phases.Add(new Entrants<T>(state, effects));
-        if (state.Plan.Model.MaxAgeIndex >= 0)
-            phases.Add(new AgeSchedule<T>(state, effects, isOfMaxAge: true));
-        if (state.Plan.Model.AgeActions.Length > 0)
-            phases.Add(new AgeSchedule<T>(state, effects, isOfMaxAge: false));
-        phases.Add(effects.Exact);
+        Phase?[] phases =
+        [
+            effects.EndHooks,
+            new Entrants<T>(state, effects),
+            effects.AgeLimit,
+            effects.AgeActions,
+            effects.Exact,
+        ];
         var audit = new RosterAudit<T>(state, effects);
         ISampler sampler =
             engine == Engine.Coupled
                 ? new CoupledSampler<T>(state, effects, audit)
                 : new ReferenceSampler<T>(state, effects, audit);
-        return new EngineParts<T>(new AuditedSampler<T>(sampler, audit), effects, [.. phases]);
+        return new EngineParts<T>(new AuditedSampler<T>(sampler, audit), effects, [.. phases.OfType<Phase>()]);
     }
 }

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>Draws random events and has them carried out.</summary>
 internal interface ISampler

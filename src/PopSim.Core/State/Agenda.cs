@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.State;
 
 /// <summary>One kind of dated thing, such as reaching maxAge.</summary>
 internal abstract class Phase

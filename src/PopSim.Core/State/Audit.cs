@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.State;
 
 /// <summary>
 /// When a run reads the user's bounded functions apart from its candidates. A bound that is too low draws few

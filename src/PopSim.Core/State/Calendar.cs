@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.State;
 
 internal readonly record struct Dated<TItem>(TItem Item, double Date);
 
@@ -26,8 +26,8 @@ internal sealed class Calendar<TItem>(int pages)
         Count++;
     }
 
-    /// <summary>Empties a page, and gives the items that stand in order of date. They last until the next call.</summary>
-    public ArraySegment<Dated<TItem>> Open(int page, Func<TItem, double, bool> stands)
+    /// <summary>Empties a page, and gives its items in order of date. They last until the next call.</summary>
+    public ArraySegment<Dated<TItem>> Open(int page)
     {
         if (counts[page] > loose.Length)
         {
@@ -35,16 +35,11 @@ internal sealed class Calendar<TItem>(int pages)
             sorted = new Dated<TItem>[loose.Length];
             cells = new int[loose.Length + 2];
         }
-
-        // With no branch on the answers their cache misses overlap, and each life is at hand when its date comes.
         int kept = 0;
         for (int lines = LinesOnLastSheet(page); lastSheets[page] is { } sheet; lines = SheetLength)
         {
-            for (int i = 0; i < lines; i++)
-            {
-                Dated<TItem> entry = loose[kept] = sheet.Entries[i];
-                kept += Unsafe.BitCast<bool, byte>(stands(entry.Item, entry.Date));
-            }
+            sheet.Entries[..lines].CopyTo(loose.AsSpan(kept));
+            kept += lines;
             lastSheets[page] = sheet.Earlier;
             sheet.Earlier = spare;
             spare = sheet;

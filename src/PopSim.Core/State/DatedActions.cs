@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.State;
 
 /// <summary>The actions at given dates, once or at intervals. Those of one date keep the order of the model.</summary>
 internal sealed class DatedActions : Phase

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.State;
 
 /// <summary>What the start of a run shows of the exact dates that earlier runs have served.</summary>
 internal sealed class EarlierFirings<T>(RunPlan<T> plan)

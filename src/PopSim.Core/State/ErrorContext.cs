@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.State;
 
 /// <summary>Whom an exception on one thread would concern. Nothing but the error reads it.</summary>
 internal sealed class ErrorContext<T>(RunPlan<T> plan, RunClock clock)

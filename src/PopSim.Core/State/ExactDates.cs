@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
+using PopSim.Core.Hazards;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.State;
 
 /// <summary>An exact date, which is past for a life that is late. If nothing says what holds then, the life is refused.</summary>
 internal readonly record struct DueDate(double Date, bool IsRefused = false);

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.State;
 
 /// <summary>The firings of a run's actions and triggers that are over, on top of those that it started with.</summary>
 internal sealed class FiringLog(Firings before)

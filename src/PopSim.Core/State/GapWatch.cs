@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.State;
 
 /// <summary>
 /// Refuses a life whose hazard says nothing where it stands. A gap that lies ahead is kept as a date, like an exact

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.State;
 
 /// <summary>
 /// Uniform draws from a list of slots, on a stream of their own. In a large population each draw misses the cache, so
@@ -18,17 +21,17 @@ internal struct IndexSampler(ulong key)
     [MethodImpl(AggressiveInlining)]
     public int Draw(Unchecked<int> slots, int count, out int coming)
     {
+        coming = -1;
+        if (count <= SmallList)
+            return Below((uint)count);
+
         // Drawing from a round number, and again if past the end, keeps coming positions still as the count moves.
-        uint round = (uint)(count <= SmallList ? count : (count + 255) & ~255);
+        uint round = (uint)((count + 255) & ~255);
         int position = Below(round);
         while (position >= count)
             position = Below(round);
-        coming = -1;
-        if (count > SmallList)
-        {
-            Prefetch.Item(ref slots[Guess(2 * DrawsAhead, round, count)]);
-            coming = slots[Guess(DrawsAhead, round, count)];
-        }
+        Prefetch.Item(ref slots[Guess(2 * DrawsAhead, round, count)]);
+        coming = slots[Guess(DrawsAhead, round, count)];
         return position;
     }
 

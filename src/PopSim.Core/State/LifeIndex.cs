@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.State;
 
 /// <summary>Something kept in step with the living, on one clock. It hears of each by its slot in the roster.</summary>
 internal abstract class LifeIndex<T>

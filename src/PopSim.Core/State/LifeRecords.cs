@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.State;
 
 /// <summary>Where a run records a life.</summary>
 internal readonly record struct LifePlace(int Block, int Row);
@@ -35,6 +38,7 @@ internal abstract unsafe class LifeRecords
     private Unchecked<long> words = new([]);
     private int origin;
     private int stride = FewestWords;
+    private nuint fetchedWord = FewestWords - 1; // The last of a record, or the first of its second line.
     private int bytes = sizeof(LifeRecord);
 
     public int Capacity { get; private set; }
@@ -74,9 +78,9 @@ internal abstract unsafe class LifeRecords
     [MethodImpl(AggressiveInlining)]
     public void Fetch(int slot)
     {
-        Prefetch.Item(ref words[origin + (slot * stride)]);
-        if (stride != LineWords)
-            Prefetch.Item(ref words[origin + (slot * stride) + Math.Min(stride - 1, LineWords)]);
+        ref long first = ref words[origin + (slot * stride)];
+        Prefetch.Item(ref first);
+        Prefetch.Item(ref Unsafe.Add(ref first, fetchedWord));
     }
 
     private void Move(int capacity, int newStride)
@@ -92,6 +96,7 @@ internal abstract unsafe class LifeRecords
         words = new(moved);
         origin = newOrigin;
         stride = newStride;
+        fetchedWord = (nuint)Math.Min(stride - 1, LineWords);
         Capacity = capacity;
     }
 }

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.State;
 
 /// <summary>A limit was passed. The engine adds the event and the time.</summary>
 internal sealed class LimitFault(string message) : Exception(message)

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.State;
 
 /// <summary>One end's view of a link: the other end, the place of the link in that end's list, and the weight.</summary>
 internal record struct Arc(int Other, int Twin, double Weight);

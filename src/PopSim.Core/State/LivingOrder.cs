@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.State;
 
 /// <summary>The slots of the living in a dense list, for uniform draws. A removal swaps with the last.</summary>
 internal sealed class LivingOrder(LifeRecords records, ulong key)

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.State;
 
 /// <summary>One thread's cheap count of its work, passed on to the watchdog now and then.</summary>
 internal struct Meter(Watchdog watchdog)

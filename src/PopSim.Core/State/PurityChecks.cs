@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.State;
 
 /// <summary>When to ask the user's functions again: often at first and after an action, then seldom enough to cost nothing.</summary>
 internal struct PurityChecks

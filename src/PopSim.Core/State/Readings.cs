@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+
+namespace PopSim.Core.State;
 
 /// <summary>How events and populations read their hazards.</summary>
 internal static class Readings

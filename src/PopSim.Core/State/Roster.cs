@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.State;
 
 /// <summary>The living. Each keeps one slot for life, so that other structures can point at it.</summary>
 /// <param name="expected">The number that are likely to be alive at once.</param>
@@ -11,11 +13,14 @@ internal sealed class Roster<T>(int expected, States<T> states, ulong key) : Lif
 
     public readonly States<T> States = states;
 
-    private readonly Stack<int> free = new();
     private LivingOrder? order;
     private int used;
+    private int vacant = Target.Nobody; // Each vacant slot holds the next in place of its row.
 
     public int Count { get; private set; }
+
+    /// <summary>One more than the highest slot so far.</summary>
+    public int SlotsUsed => used;
 
     /// <summary>Made when first needed, since most models draw nobody from among everyone.</summary>
     public LivingOrder Order => order ?? List();
@@ -64,8 +69,9 @@ internal sealed class Roster<T>(int expected, States<T> states, ulong key) : Lif
     [MethodImpl(AggressiveInlining)]
     public int Add(int state, int id, double birth, double entry, double spellStart, LifePlace place)
     {
-        int slot = free.TryPop(out int again) ? again : NewSlot();
+        int slot = vacant == Target.Nobody ? NewSlot() : vacant;
         ref LifeRecord life = ref this[slot];
+        vacant = slot == vacant ? life.Place.Row : vacant;
         life.Birth = birth;
         life.Entry = entry;
         life.SpellStart = spellStart;
@@ -83,8 +89,9 @@ internal sealed class Roster<T>(int expected, States<T> states, ulong key) : Lif
         ref LifeRecord life = ref this[slot];
         States.Leave(life.State);
         life.State = States<T>.Absent;
+        life.Place = new LifePlace(0, vacant);
+        vacant = slot;
         order?.Remove(slot);
-        free.Push(slot);
         Count--;
     }
 

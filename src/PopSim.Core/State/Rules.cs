@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.State;
 
 /// <summary>The dated actions, triggers and stopping rules of any model, of individuals or of counts, each known by its number.</summary>
 internal abstract class Rules

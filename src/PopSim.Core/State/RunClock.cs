@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.State;
 
 /// <summary>The date that one thread of a run has reached, and its count of work.</summary>
 internal sealed class RunClock(double start, Watchdog watchdog)

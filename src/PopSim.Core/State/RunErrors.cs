@@ -1,7 +1,8 @@
 using System.Diagnostics;
 using System.Reflection;
+using PopSim.Core.Hazards;
 
-namespace PopSim;
+namespace PopSim.Core.State;
 
 /// <summary>Turns whatever a run threw into an error that says where.</summary>
 internal static class RunErrors

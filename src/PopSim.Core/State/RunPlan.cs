@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.State;
 
 /// <summary>Everything that is settled before a run, for any engine.</summary>
 internal sealed class RunPlan<T>

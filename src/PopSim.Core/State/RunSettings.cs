@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.State;
 
 /// <summary>The choices that any kind of run takes. Null means the default.</summary>
 internal sealed record RunSettings

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Models;
+
+namespace PopSim.Core.State;
 
 /// <summary>One part of the model on one thread: what carrying it out needs, and its counts.</summary>
 internal sealed class RunningPart<T>(RunPlan<T> plan, int index)

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.State;
 
 /// <summary>
 /// Items by date, between two known dates. An item is never taken back: it goes stale, and is dropped when the schedule next
@@ -11,9 +11,10 @@ namespace PopSim;
 /// <param name="stands">Whether an item is still wanted at its date. Once false, it must stay so.</param>
 internal sealed class Schedule<TItem>(double start, double horizon, int expected, Func<TItem, double, bool> stands)
 {
-    private const int Pages = 2048;
+    private const int Pages = 256;
     private const int LargestHeap = 1024;
     private const int Slack = 4096;
+    private const int SiftedAtOnce = 32;
 
     private readonly PriorityQueue<TItem, double> heap = new();
     private readonly Queue<Dated<TItem>> line = new();
@@ -21,6 +22,7 @@ internal sealed class Schedule<TItem>(double start, double horizon, int expected
     private Calendar<TItem>? calendar;
     private ArraySegment<Dated<TItem>> page = ArraySegment<Dated<TItem>>.Empty;
     private int taken; // From the page.
+    private int sifted; // The page's items before this one stood a short while ago.
 
     // Invariant: the calendar holds only pages after the open one, which has items left unless it is past the last.
     private int openPage = Pages;
@@ -122,7 +124,9 @@ internal sealed class Schedule<TItem>(double start, double horizon, int expected
         heap.Clear();
         nextInHeap = double.PositiveInfinity;
         openPage = -1;
-        TurnPage();
+        page = ArraySegment<Dated<TItem>>.Empty;
+        taken = sifted = 0;
+        Sift();
         Next = double.MinNative(nextInLine, nextOnPage);
     }
 
@@ -138,10 +142,10 @@ internal sealed class Schedule<TItem>(double start, double horizon, int expected
             heap.Dequeue();
             nextInHeap = heap.TryPeek(out _, out double date) ? date : double.PositiveInfinity;
         }
-        else if (++taken < page.Count)
+        else if (++taken < sifted)
             nextOnPage = page.Array![taken].Date;
         else
-            TurnPage();
+            Sift();
         Next = double.MinNative(nextInLine, double.MinNative(nextInHeap, nextOnPage));
     }
 
@@ -149,13 +153,38 @@ internal sealed class Schedule<TItem>(double start, double horizon, int expected
     [MethodImpl(AggressiveInlining)]
     private int PageOf(double date) => Math.Clamp((int)((date - start) * pagesPerUnit), 0, Pages - 1);
 
-    private void TurnPage()
+    // With no branch on the answers their cache misses overlap, and each life is at hand when its date comes.
+    [MethodImpl(NoInlining)]
+    private void Sift()
+    {
+        nextOnPage = double.PositiveInfinity;
+        while (taken == sifted)
+        {
+            if (taken == page.Count && !TurnPage())
+                return;
+            Span<Dated<TItem>> some = page.AsSpan(taken, Math.Min(SiftedAtOnce, page.Count - taken));
+            int wanted = 0;
+            for (int i = 0; i < some.Length; i++)
+                wanted |= Unsafe.BitCast<bool, byte>(stands(some[i].Item, some[i].Date)) << i;
+            int first = some.Length;
+            for (int i = some.Length - 1; i >= 0; i--)
+            {
+                some[first - 1] = some[i];
+                first -= (wanted >> i) & 1;
+            }
+            sifted = taken + some.Length;
+            taken += first;
+        }
+        nextOnPage = page[taken].Date;
+    }
+
+    private bool TurnPage()
     {
         page = ArraySegment<Dated<TItem>>.Empty;
-        taken = 0;
+        taken = sifted = 0;
         while (page.Count == 0 && ++openPage < Pages)
-            page = calendar!.Open(openPage, stands);
-        nextOnPage = page.Count == 0 ? double.PositiveInfinity : page[0].Date;
+            page = calendar!.Open(openPage);
+        return page.Count > 0;
     }
 
     [MethodImpl(NoInlining)]
@@ -171,7 +200,7 @@ internal sealed class Schedule<TItem>(double start, double horizon, int expected
         heap.Clear();
         calendar = null;
         page = ArraySegment<Dated<TItem>>.Empty;
-        taken = 0;
+        taken = sifted = 0;
         openPage = Pages;
         nextInHeap = nextOnPage = double.PositiveInfinity;
         Next = nextInLine = line.TryPeek(out Dated<TItem> first) ? first.Date : double.PositiveInfinity;

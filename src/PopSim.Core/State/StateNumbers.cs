@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.State;
 
 /// <summary>
 /// Numbers the values of traits that a run meets, so that a function of the traits is asked once for each. Where values

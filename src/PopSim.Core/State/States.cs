@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.State;
 
 /// <summary>
 /// The values of the traits that the living have. Lives with equal traits share a state, so that a function of the traits is
@@ -12,7 +15,7 @@ internal sealed class States<T> : Numbering<T>
     private const int CostOfMiss = 4; // In hits.
 
     // A shared state that empties often fills again, so some wait before they are freed.
-    private const int FewestSwept = 1024;
+    private const int FewestSwept = 256;
 
     private readonly long mostCredit;
     private ByNumber<int> members = new();
@@ -41,6 +44,17 @@ internal sealed class States<T> : Numbering<T>
         credit++;
         empty -= members[state]++ == 0 ? 1 : 0;
         return state;
+    }
+
+    /// <summary>The same for traits that may well be those of another state, as a child's are its parent's.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public int Enter(T traits, int likely)
+    {
+        if (likely == Absent || !ValueNumbers<T>.AreIdentical(traits, this[likely]))
+            return Enter(traits);
+        credit += credit < 0 ? 0 : 1;
+        members[likely]++;
+        return likely;
     }
 
     [MethodImpl(AggressiveInlining)]

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.State;
 
 /// <summary>Whom an accepted candidate falls on, and who caused it, by their slots.</summary>
 internal readonly record struct Target(int Subject, int Partner = Target.Nobody)

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+
+namespace PopSim.Core.State;
 
 /// <summary>
 /// Where events draw their dates apart and the earliest wins, dates that round together leave the winner to chance of

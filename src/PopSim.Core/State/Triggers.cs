@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.State;
 
 /// <summary>Fires each trigger when its condition turns true. Triggers are numbered from 0, in the model's order.</summary>
 /// <param name="names">The triggers' names.</param>

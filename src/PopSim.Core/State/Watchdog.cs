@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.State;
 
 /// <summary>Limits, cancellation and progress for one run. Shared by its threads.</summary>
 internal sealed class Watchdog(RunSettings settings, int startingLives, int freeIds)

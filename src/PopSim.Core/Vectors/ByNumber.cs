@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Vectors;
 
 /// <summary>An item for each of some dense numbers, such as states or groups. Only a number that has room may be read.</summary>
 internal struct ByNumber<TItem>()

@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace PopSim;
+namespace PopSim.Core.Vectors;
 
 /// <summary>Sorted edges with a guide table, so that finding a value's class takes constant time.</summary>
 internal readonly struct Edges

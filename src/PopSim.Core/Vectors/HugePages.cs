@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace PopSim;
+namespace PopSim.Core.Vectors;
 
 /// <summary>
 /// Asks Linux to keep a large array in huge pages, without which a random access often walks the page tables. The

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Vectors;
 
 /// <summary>
 /// Splits a list of lanes in two without a branch, which would be a coin toss. Each output must be as long as the

@@ -1,6 +1,6 @@
 using System.Runtime.Intrinsics.X86;
 
-namespace PopSim;
+namespace PopSim.Core.Vectors;
 
 /// <summary>
 /// A hint for arrays that are read in random order. It changes no result, and does nothing where unsupported. Without

@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.Intrinsics;
 
-namespace PopSim;
+namespace PopSim.Core.Vectors;
 
 /// <summary>
 /// Rates under a binary tree of sums, to choose among them in logarithmic time. Each sum is made afresh from its two

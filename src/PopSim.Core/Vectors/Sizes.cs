@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Vectors;
 
 /// <summary>Refuses a table or a population that cannot fit, before any of it is made.</summary>
 internal static class Sizes

@@ -3,7 +3,7 @@ using System.Numerics;
 using System.Runtime.InteropServices;
 #endif
 
-namespace PopSim;
+namespace PopSim.Core.Vectors;
 
 /// <summary>
 /// An array without range checks, with which the benchmark's human takes 11% longer, and markov 5%. Only for indices

@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace PopSim;
+namespace PopSim.Core.Vectors;
 
 /// <summary>
 /// Logarithms and exponentials for the hot loops, good to a few units in the last place. Unlike .NET's, they leave out

@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace PopSim;
+namespace PopSim.Core.Vectors;
 
 /// <summary>
 /// Numbers by 64-bit keys, for loops that look one up for every life or event. It is kept sparse, so that nearly every

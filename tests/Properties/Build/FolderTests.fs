@@ -141,7 +141,13 @@ let private survey =
              [ for definition in core.Types do
                    if definition.Namespace.StartsWith "PopSim" then
                        let files = if filesOf.ContainsKey definition then filesOf[definition] else []
-                       definition.Name, files |> List.map folderOf |> List.distinct ] |})
+                       definition.Name, files |> List.map folderOf |> List.distinct ]
+            Misplaced =
+             [ for definition, files in types do
+                   let expected = if definition.IsPublic then "PopSim" else $"PopSim.Core.{folderOf files.Head}"
+
+                   if definition.Namespace <> expected && not (definition.Name.StartsWith '<') then
+                       $"{definition.Name} belongs in {expected}" ] |})
 
 let private against (folders: string list) =
     let place file = List.tryFindIndex ((=) (folderOf file)) folders
@@ -160,6 +166,10 @@ let tests =
                     if folders.Length <> 1 || not (List.contains folders.Head order) then
                         $"{name} is in %A{folders}" ]
               |> expectNone "Move each type into one folder, or add its folder to the order."
+          }
+
+          test "an internal type takes its folder's namespace, and a public one is in PopSim" {
+              survey.Value.Misplaced |> expectNone "Give each type a file with that namespace."
           }
 
           test "each folder uses only those before it" {

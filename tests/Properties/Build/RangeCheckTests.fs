@@ -5,6 +5,7 @@ open System
 open System.Numerics
 open Expecto
 open PopSim
+open PopSim.Core.Vectors
 
 let private length = 2 * Vector<float>.Count
 let private items = Unchecked<float> length

@@ -4,6 +4,7 @@ open System
 open Expecto
 open FsCheck.FSharp
 open PopSim
+open PopSim.Core.State
 open PopSim.FSharp
 open Tests.Chains
 

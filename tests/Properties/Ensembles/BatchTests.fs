@@ -5,6 +5,8 @@ open System.IO
 open System.Threading
 open Expecto
 open PopSim
+open PopSim.Core.Common
+open PopSim.Core.State
 open PopSim.FSharp
 open Tests.BatchExample
 

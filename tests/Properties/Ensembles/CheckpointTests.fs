@@ -7,6 +7,7 @@ open System.Text.RegularExpressions
 open System.Threading
 open Expecto
 open PopSim
+open PopSim.Core.Ensembles
 open PopSim.FSharp
 open Tests.CountRules
 open Tests.EnsembleTests

@@ -7,6 +7,8 @@ open System.Threading.Tasks
 open Expecto
 open MathNet.Numerics.Statistics
 open PopSim
+open PopSim.Core.Common
+open PopSim.Core.Running
 open PopSim.FSharp
 open Tests.CountRules
 

@@ -9,6 +9,7 @@ open System.Text
 open System.Threading
 open Expecto
 open PopSim
+open PopSim.Core.Files
 open PopSim.FSharp
 open Tests.Forms
 open Tests.Reading

@@ -4,6 +4,7 @@ open System
 open System.IO
 open Expecto
 open PopSim
+open PopSim.Core.Common
 open PopSim.FSharp
 open Tests.Forms
 open Tests.PopulationTests

@@ -5,6 +5,8 @@ open System
 open System.IO
 open Expecto
 open PopSim
+open PopSim.Core.Common
+open PopSim.Core.Populations
 open PopSim.FSharp
 open Tests.Forms
 open Tests.Reading

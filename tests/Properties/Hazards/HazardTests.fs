@@ -4,6 +4,7 @@ open System
 open Expecto
 open FsCheck.FSharp
 open PopSim
+open PopSim.Core.Hazards
 open PopSim.FSharp
 
 /// A hazard beside its formula in age and time, written independently.

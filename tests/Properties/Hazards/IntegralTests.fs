@@ -5,6 +5,8 @@ open System
 open Expecto
 open MathNet.Numerics
 open PopSim
+open PopSim.Core.Demography
+open PopSim.Core.Hazards
 open PopSim.FSharp
 
 /// A hazard that counts how often its formula is read.

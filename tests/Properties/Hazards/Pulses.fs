@@ -4,6 +4,7 @@ module Tests.Pulses
 open System
 open Expecto
 open PopSim
+open PopSim.Core.Hazards
 open PopSim.FSharp
 
 let private day = 1.0 / 365.0

@@ -5,6 +5,7 @@ open System
 open Expecto
 open FsCheck.FSharp
 open PopSim
+open PopSim.Core.Demography
 open PopSim.FSharp
 open PopSim.FSharp.Structure
 

@@ -5,6 +5,7 @@ open System
 open System.IO
 open Expecto
 open PopSim
+open PopSim.Core.Populations
 open PopSim.FSharp
 
 let private logged engine rng horizon model start =

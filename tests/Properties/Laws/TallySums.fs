@@ -4,6 +4,7 @@ module Tests.TallySums
 open System.Numerics
 open Expecto
 open PopSim
+open PopSim.Core.Common
 open PopSim.FSharp
 open PopSim.FSharp.Structure
 

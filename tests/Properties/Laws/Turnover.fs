@@ -5,6 +5,7 @@ module Tests.Turnover
 open System.Collections.Generic
 open Expecto
 open PopSim
+open PopSim.Core.Demography
 open PopSim.FSharp
 
 /// Homes are numbered along a road. People move into the newest stretch of it, so the older ones empty.

@@ -3,6 +3,7 @@ module Tests.ErrorContextTests
 
 open Expecto
 open PopSim
+open PopSim.Core.Hazards
 open PopSim.FSharp
 
 let private numbered count = Population.init count (fun i -> 0.0, i)

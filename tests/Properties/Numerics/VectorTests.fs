@@ -7,6 +7,11 @@ open System.Numerics
 open Expecto
 open MathNet.Numerics.Statistics
 open PopSim
+open PopSim.Core.Models
+open PopSim.Core.Randomness
+open PopSim.Core.Samplers
+open PopSim.Core.State
+open PopSim.Core.Vectors
 open PopSim.FSharp
 
 let private exponentialLaw x = if x < 0.0 then 0.0 else 1.0 - exp -x

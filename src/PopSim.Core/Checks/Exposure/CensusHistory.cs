@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 
-namespace PopSim;
+namespace PopSim.Core.Checks;
 
 /// <summary>The census of some stretches of lives, at any date. Safe to share between threads.</summary>
 internal sealed class CensusHistory<T>(Stretch<T>[] members)

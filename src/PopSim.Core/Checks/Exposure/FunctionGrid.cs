@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.Checks;
 
 /// <summary>
 /// Integrates a user's function along many lives, which is seen only where it is read. Reading every life every day would

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Checks;
 
 /// <summary>Reads step functions at one date. A pure function of what was read holds until the first of them steps.</summary>
 internal sealed class Glance

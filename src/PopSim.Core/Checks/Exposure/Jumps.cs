@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+
+namespace PopSim.Core.Checks;
 
 /// <summary>The area of one panel of a user's function. Bisection finds a jump in a sixth of the readings that halving panels takes.</summary>
 internal static class Jumps

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Checks;
 
 /// <summary>About how much time there is to integrate over: that of all the lives, and of all the pairs alive together.</summary>
 internal readonly record struct LivedTime(double OfLives, double OfPairs)

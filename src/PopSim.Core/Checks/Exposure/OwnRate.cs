@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+
+namespace PopSim.Core.Checks;
 
 /// <summary>A rate that sees nobody but the life itself, along one spell. Safe to share between threads.</summary>
 internal sealed class OwnRate<T>(Term<T> rate, RateContext context)

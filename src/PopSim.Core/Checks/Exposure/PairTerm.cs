@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.Checks;
 
 /// <summary>One individual's rate from one partner, or from itself, before any scale or weight.</summary>
 internal readonly struct PairTerm<T>(

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+
+namespace PopSim.Core.Checks;
 
 /// <summary>What one event's rates are integrated with, and what the record cannot tell them. A run's own record tells them all.</summary>
 internal sealed record RateContext(FunctionGrid Grid)

@@ -1,6 +1,9 @@
 using System.Collections.Concurrent;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
 
-namespace PopSim;
+namespace PopSim.Core.Checks;
 
 /// <summary>
 /// What a rate that sees other lives was for each spell of a population, from the record alone. It is a sum over sources,

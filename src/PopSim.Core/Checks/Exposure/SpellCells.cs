@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Models;
+
+namespace PopSim.Core.Checks;
 
 /// <summary>Finds the spells near a place, through cells at least as wide as the radius.</summary>
 internal sealed class SpellCells<T>

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Models;
+
+namespace PopSim.Core.Checks;
 
 /// <summary>A population's spells, sorted into the groups of a key.</summary>
 internal sealed class SpellGroups<T>

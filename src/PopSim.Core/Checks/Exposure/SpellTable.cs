@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Checks;
 
 /// <summary>A spell, or the part of it that counts, on [Individual.Time, To). The weight is that of a link or a scope.</summary>
 internal readonly record struct Stretch<T>(Individual<T> Individual, double To, double Weight = 1)

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Checks;
 
 /// <summary>A step function of the date, zero before its first step. Immutable.</summary>
 internal sealed class Steps

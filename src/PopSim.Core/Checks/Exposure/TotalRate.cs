@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Models;
+
+namespace PopSim.Core.Checks;
 
 /// <summary>A poisson rate for the whole population, over the dates [from, to).</summary>
 internal sealed class TotalRate<T>(

@@ -1,3 +1,5 @@
+using PopSim.Core.Demography;
+
 namespace PopSim;
 
 /// <summary>

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Demography;
 
 /// <summary>Counts a population's lives on a Lexis grid, group by group.</summary>
 internal sealed class LexisCounter<T, TGroup>(

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Demography;
 
 /// <summary>The ways into and out of a cell, besides ends and moves. Checkpoints hold them in this order.</summary>
 internal enum LexisFlow

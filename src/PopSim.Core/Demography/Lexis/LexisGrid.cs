@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Demography;
 
 internal enum LexisColumns
 {

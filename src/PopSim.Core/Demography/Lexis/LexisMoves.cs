@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Demography;
 
 /// <summary>The changes of traits that led into one group, and out of it, by cell.</summary>
 internal sealed record LexisMoves(double[] In, double[] Out)

@@ -2,6 +2,9 @@ using System.Diagnostics;
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
+using PopSim.Core.Demography;
+using PopSim.Core.Ensembles;
+using PopSim.Core.Populations;
 
 namespace PopSim;
 

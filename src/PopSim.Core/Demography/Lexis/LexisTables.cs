@@ -1,4 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
+using PopSim.Core.Demography;
+using PopSim.Core.Ensembles;
 
 namespace PopSim;
 

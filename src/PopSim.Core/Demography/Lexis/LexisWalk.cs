@@ -1,6 +1,8 @@
 using System.Runtime.Intrinsics;
+using PopSim.Core.Populations;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.Demography;
 
 /// <summary>
 /// Walks one group's spells through a Lexis grid. An edge that falls at a spell's end is crossed, since cells are

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using MathNet.Numerics;
 using MathNet.Numerics.LinearAlgebra;
+using PopSim.Core.Demography;
 
 namespace PopSim;
 

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using MathNet.Numerics.LinearAlgebra;
+using PopSim.Core.Demography;
 
 namespace PopSim;
 

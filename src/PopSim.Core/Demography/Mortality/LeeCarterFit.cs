@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace PopSim;
+namespace PopSim.Core.Demography;
 
 /// <summary>
 /// Maximises the Poisson likelihood by Newton steps on α, κ and β in turn. Groups that share κ are simply more rows.

@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace PopSim;
+namespace PopSim.Core.Demography;
 
 /// <summary>Deaths and central exposures by age and year, as mortality models are fitted to them.</summary>
 internal static class MortalityData

@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace PopSim;
+namespace PopSim.Core.Demography;
 
 /// <summary>Period indexes that step together as a random walk with drift, estimated from their past.</summary>
 internal sealed class RandomWalk

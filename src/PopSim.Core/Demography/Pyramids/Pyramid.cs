@@ -1,4 +1,8 @@
 using System.Diagnostics;
+using PopSim.Core.Demography;
+using PopSim.Core.Ensembles;
+using PopSim.Core.Populations;
+using PopSim.Core.Vectors;
 
 namespace PopSim;
 

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Demography;
 
 /// <summary>
 /// Makes records of a pyramid by systematic sampling. Any run of consecutive classes is then right to within one record,

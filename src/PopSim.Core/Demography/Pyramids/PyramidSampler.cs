@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Demography;
 
 /// <summary>Draws people from a pyramid: a class in proportion to its count, then an age uniformly within it.</summary>
 internal sealed class PyramidSampler<T>

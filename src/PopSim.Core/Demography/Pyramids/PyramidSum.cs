@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Demography;
 
 /// <summary>Adds pyramids class by class.</summary>
 internal static class PyramidSum

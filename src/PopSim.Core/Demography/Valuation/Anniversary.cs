@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Demography;
 
 /// <summary>
 /// Reads an amount on an anniversary that has rounded, so that the date less the first date is not a whole number. From

@@ -1,3 +1,6 @@
+using PopSim.Core.Demography;
+using PopSim.Core.Hazards;
+
 namespace PopSim;
 
 /// <summary>

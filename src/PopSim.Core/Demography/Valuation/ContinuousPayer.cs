@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Demography;
 
 /// <summary>Integrates a continuous payment along spells, into a ledger.</summary>
 /// <param name="payment">What is paid.</param>

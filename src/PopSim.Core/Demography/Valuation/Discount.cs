@@ -1,3 +1,5 @@
+using PopSim.Core.Vectors;
+
 namespace PopSim;
 
 /// <summary>The value now of one unit paid after a term.</summary>

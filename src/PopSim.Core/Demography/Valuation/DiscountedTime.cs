@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using MathNet.Numerics.LinearAlgebra;
 
-namespace PopSim;
+namespace PopSim.Core.Demography;
 
 /// <summary>
 /// The value of 1 a year, paid continuously from the valuation date, so that a level amount costs the same to value over

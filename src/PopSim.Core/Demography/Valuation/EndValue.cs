@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Demography;
 
 /// <summary>
 /// Integrates a discount against the fall of a survival curve. It never reads the hazard, so no pole or pulse of that can

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Demography;
 
 /// <summary>The standard error of a total over lives, from its independent families: those joined by descent or by links.</summary>
 internal static class FamilyError

@@ -1,6 +1,7 @@
 using System.Runtime.Intrinsics;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.Demography;
 
 /// <summary>The yearly sums of one payment, over some of a population's lives.</summary>
 /// <param name="starts">The start of each year.</param>

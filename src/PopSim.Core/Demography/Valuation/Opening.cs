@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Demography;
 
 /// <summary>
 /// Says which events on the valuation date itself are paid. One that a run reached from an earlier date belongs to the

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Demography;
 
 /// <summary>Finds when one payment falls due along lives, and books it. One thread uses it.</summary>
 internal sealed class Payer<T>

@@ -1,3 +1,6 @@
+using PopSim.Core.Demography;
+using PopSim.Core.Populations;
+
 namespace PopSim;
 
 /// <summary>Makes payments. Each amount is a function of the individual at that moment; a premium is a negative one.</summary>
@@ -65,19 +68,6 @@ public static class Payment
                     $"The number of payments a year is {timesAYear}. Give 1 to {MostTimesAYear:N0}, or pay continuously."
                 )
             );
-}
-
-internal enum PaymentKind
-{
-    Continuous,
-    InAdvance,
-    InArrears,
-    Anniversaries,
-    Event,
-    Death,
-    Departure,
-    Birth,
-    Entry,
 }
 
 /// <summary>Something paid for each life. <see cref="Payment"/> makes one.</summary>

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Demography;
 
 /// <summary>Staggers the moments at which lives' amounts are read, so that together they see what each would miss.</summary>
 internal static class ReadingPhase

@@ -1,4 +1,6 @@
 using System.Diagnostics;
+using PopSim.Core.Demography;
+using PopSim.Core.Ensembles;
 
 namespace PopSim;
 

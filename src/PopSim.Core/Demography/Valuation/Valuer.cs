@@ -1,4 +1,9 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Populations;
+using PopSim.Core.Running;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Demography;
 
 /// <summary>Values lists of payments in one pass over a population's lives. Each list is judged on its own.</summary>
 internal sealed class Valuer<T>

@@ -5,7 +5,7 @@ using System.Text.Json.Nodes;
 using Apache.Arrow;
 using Apache.Arrow.Types;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Turns a column of any of Arrow's flat types into cells.</summary>
 internal static class ArrowCells

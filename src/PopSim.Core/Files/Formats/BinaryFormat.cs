@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Calls into the readers of binary formats, which throw many kinds of exception on a damaged file.</summary>
 internal static class BinaryFormat

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 internal enum CellKind
 {

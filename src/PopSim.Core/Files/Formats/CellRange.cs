@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>A rectangle of cells. Rows count from 1 and columns from 0; both ends are included.</summary>
 internal sealed partial record CellRange(int? FirstRow, int LastRow, int FirstColumn, int LastColumn)

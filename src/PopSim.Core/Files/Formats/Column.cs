@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Text;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>One column of a file being written. Its cells are bools, longs, doubles or strings, by its kind, or null.</summary>
 internal readonly record struct Column(string Name, CellKind Kind)

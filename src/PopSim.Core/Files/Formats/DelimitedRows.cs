@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using System.Text.RegularExpressions;
 using nietras.SeparatedValues;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>
 /// Separated values, split and unquoted by Sep. A stray quote would make it swallow the lines that follow, so such a

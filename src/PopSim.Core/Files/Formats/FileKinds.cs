@@ -1,6 +1,6 @@
 using System.IO.Compression;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 internal enum FileKind
 {

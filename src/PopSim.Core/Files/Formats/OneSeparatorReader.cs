@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Text with several separators, as if it had only the first of them. Quoted text is left alone.</summary>
 internal sealed class OneSeparatorReader(TextReader text, string separators) : TextReader

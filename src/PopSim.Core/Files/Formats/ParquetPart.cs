@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>One file of a table in Parquet. <c>Labels</c> are the columns that its folders give, as in sex=F/part-0.parquet.</summary>
 internal sealed record ParquetPart(string Path, OrderedDictionary<string, StoredCell> Labels)

@@ -3,7 +3,7 @@ using Apache.Arrow.Ipc;
 using ParquetSharp;
 using ParquetSharp.Arrow;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>The rows of a Parquet file or folder, through Apache Arrow's reader. Only the chosen columns are decoded.</summary>
 internal sealed class ParquetRows : RowSource

@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using ParquetSharp;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Writes a flat table as Parquet, with a checksum on every page.</summary>
 internal static class ParquetWriter

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Rows of cells, read one at a time.</summary>
 internal abstract class RowSource : IDisposable

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>The spellings of missing, true and false, and the guard that keeps text from being read as anything else.</summary>
 internal static class Spellings

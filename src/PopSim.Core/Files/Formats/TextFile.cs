@@ -1,7 +1,7 @@
 using System.IO.Compression;
 using System.Text;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>A file of text, perhaps packed by gzip, that is known to have no overlong line.</summary>
 internal sealed class TextFile

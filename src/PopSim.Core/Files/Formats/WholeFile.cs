@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Writes nothing to a path until all of it is ready. A file is replaced in one step; a pipe or device is written to.</summary>
 internal static class WholeFile

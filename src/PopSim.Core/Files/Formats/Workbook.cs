@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text;
 using ExcelDataReader;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>The sheets of an xlsx or xls workbook.</summary>
 internal sealed class Workbook(string path, CancellationToken cancellation)

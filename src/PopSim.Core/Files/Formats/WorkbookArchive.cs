@@ -3,7 +3,7 @@ using System.IO.Hashing;
 using System.Xml;
 using System.Xml.Linq;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>A sheet's cells that have no usable value, with the reasons, and how far its filled cells reach.</summary>
 internal sealed record SheetSurvey(Dictionary<(int Line, int Column), string> Errors, int LastLine, int Width)

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Finds the cells of an xls that hold an error, by the records of [MS-XLS]. ExcelDataReader shows them as empty.</summary>
 internal static class XlsErrors

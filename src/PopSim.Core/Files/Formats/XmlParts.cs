@@ -1,7 +1,7 @@
 using System.Xml;
 using System.Xml.Linq;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Reads XML by names without their namespaces.</summary>
 internal static class XmlParts

@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>
 /// The number of rows, and a CRC-32C of each column's values. They are of values and not of their spelling, so a file
@@ -8,7 +8,7 @@ namespace PopSim;
 /// </summary>
 internal sealed class Checksums(int columns)
 {
-    private readonly uint[] sums = PopSim.Columns.Filled(uint.MaxValue, columns);
+    private readonly uint[] sums = Common.Columns.Filled(uint.MaxValue, columns);
 
     public long Rows { get; set; }
 

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Files;
 
 /// <summary>The ids in a table of lives. A whole number is its own id, and anything else is a reference.</summary>
 internal sealed class IdColumn(TableReader table)

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Files;
 
 /// <summary>Finds the columns of a table of lives, and reads each row by itself.</summary>
 internal sealed class LifeColumns

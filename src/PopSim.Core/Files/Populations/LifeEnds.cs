@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Files;
 
 /// <summary>When and how lives end in a table: at a date or after a length of follow-up, by death or by departure.</summary>
 internal sealed class LifeEnds

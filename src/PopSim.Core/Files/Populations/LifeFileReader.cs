@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Files;
 
 /// <summary>Reads a table of lives, or of their spells, that PopSim did not write.</summary>
 internal static class LifeFileReader

@@ -1,3 +1,5 @@
+using PopSim.Core.Files;
+
 namespace PopSim;
 
 /// <summary>Populations in files. One that was saved here reads back exactly, history and all, and resumes.</summary>

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
+using PopSim.Core.Populations;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Opens a table of lives, and hands it to the reader of saved populations or to that of anyone else's.</summary>
 internal static class PopulationReader

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Files;
 
 /// <summary>A population as the rows of a saved file: one for each spell, and more if its state needs them.</summary>
 internal sealed class PopulationWriter<T>

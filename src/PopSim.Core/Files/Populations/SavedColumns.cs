@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>The columns of a saved population. Later formats may add any whose name starts with popsim.</summary>
 internal static class SavedColumns

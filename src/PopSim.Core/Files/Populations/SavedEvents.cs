@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Files;
 
 /// <summary>A log of events in columns, as a saved population holds it. Each event is a place in the names.</summary>
 internal sealed record SavedEvents(

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Compares the rows of a saved population, as they are read, with the checksums in its last row.</summary>
 internal sealed class SavedFileCheck

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Files;
 
 /// <summary>The history of one kind of link in columns, as a saved population holds it. A weight of NaN undoes a link.</summary>
 internal sealed record SavedLinks(string Name, bool IsMutual, int[] From, int[] To, double[] Weights, double[] Dates)

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Files;
 
 /// <summary>Reads a population that PopSim saved: a row for each spell, with those of a life together and in order.</summary>
 internal sealed class SavedPopulationReader<T>

@@ -2,8 +2,9 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
+using PopSim.Core.Populations;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>
 /// What resuming needs besides the lives. Its names are part of the file format, and a new one must have a default.

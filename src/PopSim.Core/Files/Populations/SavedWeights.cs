@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Files;
 
 /// <summary>The weights of a population's lives, in columns. Its names are part of the file format.</summary>
 internal sealed record SavedWeights(double? Common, int[] Ids, double[] Values)

@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
+using PopSim.Core.Populations;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>What one column that is not in use holds, set against the lives in its rows.</summary>
 /// <param name="earliest">The least number that can be a date.</param>

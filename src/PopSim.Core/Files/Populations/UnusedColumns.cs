@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
+using PopSim.Core.Populations;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Refuses a table of lives while a column that is neither in use nor left out could say what no other does.</summary>
 /// <remarks>

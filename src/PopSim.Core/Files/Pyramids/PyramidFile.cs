@@ -1,3 +1,5 @@
+using PopSim.Core.Files;
+
 namespace PopSim;
 
 /// <summary>Pyramids in files.</summary>
@@ -107,13 +109,3 @@ public static class PyramidFile
         return counts;
     }
 }
-
-/// <summary>One count. <c>Levels</c> holds its row's text in each column that could tell it from another of its age.</summary>
-internal sealed record PyramidRow(
-    int Line,
-    ClassLabel Age,
-    double? AgeTo,
-    object? Traits,
-    double Count,
-    string[] Levels
-);

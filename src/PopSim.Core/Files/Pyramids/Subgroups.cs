@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Makes sure that a pyramid counts nobody twice: its rows differ in age, in traits, or in a column to add up.</summary>
 internal sealed class Subgroups

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>
 /// Missing cells for the rows that a long table lacks. They are made on reading, since one year or one age on its own

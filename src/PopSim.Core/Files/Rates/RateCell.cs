@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>A class of ages, years or durations, with the end that it has among the other classes of its file.</summary>
 internal readonly record struct RateClass(ClassLabel Label, double To = double.NaN)

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Which columns of a table of rates hold figures, and what the numbers beside its ages stand for.</summary>
 internal sealed partial class RateLayout

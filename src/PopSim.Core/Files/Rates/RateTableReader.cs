@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Reads a table of rates into cells.</summary>
 internal static class RateTableReader

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Finds the tables in the Society of Actuaries' CSV or workbook, where each follows a line "Table #" and its description.</summary>
 internal static class SocietyCsv

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>One figure of a table that needs no layout. Its age is NaN where it holds for all ages.</summary>
 internal readonly record struct RateRow(double Age, double? Year, double Value, int Line, string? Problem = null);

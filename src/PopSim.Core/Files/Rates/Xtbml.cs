@@ -3,7 +3,7 @@ using System.Text;
 using System.Xml;
 using System.Xml.Linq;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>The tables of an XTbML file.</summary>
 internal static class Xtbml

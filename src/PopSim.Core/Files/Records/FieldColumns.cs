@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>The columns from which the fields of the traits are read.</summary>
 /// <param name="table">The table.</param>

@@ -1,6 +1,6 @@
 using System.Reflection;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>A record, class, struct or tuple: what its widest constructor takes, then its other public members.</summary>
 internal sealed class RecordShape : Shape

@@ -1,6 +1,7 @@
 using System.Globalization;
+using PopSim.Core.Populations;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>A type that fits in one cell. <c>Store</c> gives a bool, long, double, string or null.</summary>
 internal sealed record Scalar(CellKind Kind, Func<TableReader, int, Func<object?>> Bind, Func<object?, object?> Store)

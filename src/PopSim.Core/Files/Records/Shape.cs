@@ -1,6 +1,6 @@
 using System.Reflection;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>How a value spreads over columns: a scalar takes one, a record one for each field, and unit none.</summary>
 internal abstract class Shape

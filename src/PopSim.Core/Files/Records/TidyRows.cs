@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Flattens records into a table, with one column for each field.</summary>
 internal static class TidyRows

@@ -1,6 +1,7 @@
 using System.Reflection;
+using PopSim.Core.Populations;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>A union with fields: a column for the case's name, then each case's fields, missing in the other cases' rows.</summary>
 internal sealed class UnionShape : Shape

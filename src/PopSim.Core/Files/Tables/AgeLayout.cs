@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Where a pyramid or a table of rates has its ages and years: down columns, or across the header.</summary>
 internal sealed partial class AgeLayout

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>The cells of a table's current row, as the types that a reader wants, or errors that say why not.</summary>
 internal sealed class CellValues(TableReader table)

@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Net;
 using System.Text.RegularExpressions;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>
 /// A class of ages or years as written. <c>Last</c> is the second number of a range, infinity for an open class, and

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>The labels along one axis of a table, each with the class that it stands for.</summary>
 internal sealed partial class ClassLabels(TableReader table)

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Finds a table's columns by their usual names or those in the options, and remembers which are in use.</summary>
 internal sealed class ColumnFinder(string path, ColumnName[] header, ReadSettings settings)

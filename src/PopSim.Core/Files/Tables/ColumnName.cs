@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>A column's cells in the header, from the top down, without the empty ones.</summary>
 internal sealed class ColumnName(params string[] parts)

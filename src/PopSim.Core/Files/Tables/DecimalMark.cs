@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Reads numbers written as text under the one decimal mark of their file.</summary>
 internal sealed class DecimalMark(TableReader table)

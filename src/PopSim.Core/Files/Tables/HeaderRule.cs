@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>A table's header. <c>Key</c> is the column that every row must fill, and <c>Titles</c> the lines above.</summary>
 internal sealed record Header(ColumnName[] Columns, int Key, int Line, int LastLine, (int Line, string Text)[] Titles)

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Applies <c>fillDown</c> and <c>relabel</c> to the cells of a table's current row.</summary>
 internal sealed class LabelEdits(TableReader table)

@@ -1,6 +1,6 @@
 using System.Text.Json;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Names of columns and of union cases.</summary>
 internal static class Names

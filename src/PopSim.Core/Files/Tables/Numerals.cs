@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Numbers as people write them, under a given decimal mark.</summary>
 internal static partial class Numerals

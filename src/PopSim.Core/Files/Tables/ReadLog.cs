@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Gathers what the user is told about one reading of a file.</summary>
 internal sealed class ReadLog(string path)

@@ -1,4 +1,5 @@
 using System.Text;
+using PopSim.Core.Files;
 
 namespace PopSim;
 

@@ -1,7 +1,7 @@
 using System.Collections.Immutable;
 using System.Text;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>What <see cref="ReadOptions"/> holds.</summary>
 internal sealed record ReadSettings

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Tests one column for a value that the user wrote as text, and remembers what else the column holds.</summary>
 /// <param name="column">The column.</param>

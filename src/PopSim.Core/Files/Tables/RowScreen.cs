@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Tells the rows of data in a file that people have laid out from blank rows, comments and notes.</summary>
 internal sealed class RowScreen(TableReader table)

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>A table located in a file of any format. <c>Rows</c> opens those under the header, given the columns in use.</summary>
 internal sealed record TableFile(string Format, Header Header, Func<IEnumerable<int>, RowSource> Rows)

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>The rows of data in any table on disk. Find every column in use before reading the first row.</summary>
 internal sealed class TableReader : IDisposable

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>Calendar dates as people write them.</summary>
 internal static class WrittenDates

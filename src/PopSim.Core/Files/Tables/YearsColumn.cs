@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Files;
 
 /// <summary>A column of numbers, or of calendar dates that become years.</summary>
 internal sealed class YearsColumn

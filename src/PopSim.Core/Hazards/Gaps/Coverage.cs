@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>
 /// Where a curve is sure to have no gap: from <c>FirstAge</c> to <c>EndAge</c>, in an era that is not dated in a

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>
 /// The dates over which hazards are read, from the opening of the population's record. Dates count either from 0 or in

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>The dates [From, To) along one life on which a hazard says nothing, with the cause and the cure.</summary>
 internal readonly record struct Gap(double From, double To, string Message)

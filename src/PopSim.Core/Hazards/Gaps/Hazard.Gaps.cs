@@ -1,3 +1,5 @@
+using PopSim.Core.Hazards;
+
 namespace PopSim;
 
 // Where a hazard says nothing. Its value there is never an answer: every reader asks first, and refuses.

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Hazards;
 
 /// <summary>What a hazard is read for. Each takes more tables for tables of fertility than the one before.</summary>
 internal enum Use

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>The first age of a table, below which it says nothing. A table of fertility needs to say nothing there.</summary>
 /// <param name="ages">The starts of its classes.</param>

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>No rate at all, as a piece for the years or cohorts that a table lacks.</summary>
 internal sealed class UnknownCurve : StepCurve

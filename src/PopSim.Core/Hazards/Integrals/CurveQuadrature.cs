@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>The integral of a curve that has no closed form, on a range that holds no break.</summary>
 internal static class CurveQuadrature

@@ -1,6 +1,6 @@
 using MathNet.Numerics.Integration;
 
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>One stretch of a <see cref="Quadrature"/>: its area by the 15-point Gauss–Kronrod rule, and the likely error.</summary>
 internal readonly record struct Panel(double From, double To, double Area, double Error)

@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>
 /// Finds where a user's function jumps or spikes, which quadrature could step over. It reads the function on a grid

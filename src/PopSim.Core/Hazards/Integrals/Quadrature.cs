@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>
 /// Integrals of functions that are never negative, which either meet their tolerance or fail. Math.NET's adaptive

@@ -1,6 +1,6 @@
 using MathNet.Numerics.Distributions;
 
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>The hazard of a continuous Math.NET distribution. Its own source of random numbers is never used.</summary>
 internal sealed class DistributionCurve : LawCurve

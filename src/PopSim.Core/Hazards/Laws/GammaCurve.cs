@@ -1,6 +1,7 @@
 using MathNet.Numerics;
+using PopSim.Core.Randomness;
 
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>
 /// The hazard of the gamma law. The parameters are its shape a and its rate. Math.NET's incomplete gamma function

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.Hazards;
 
 /// <summary>The hazard of a waiting time's law, as a function of age. It is zero before age 0.</summary>
 internal abstract class LawCurve() : Curve(Clocks.Age)

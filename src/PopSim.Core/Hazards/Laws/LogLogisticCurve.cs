@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>The hazard of the log-logistic law. The parameters are its shape, and its scale, which is its median.</summary>
 internal sealed class LogLogisticCurve : LawCurve

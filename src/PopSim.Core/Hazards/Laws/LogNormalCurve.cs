@@ -1,6 +1,7 @@
 using MathNet.Numerics;
+using PopSim.Core.Randomness;
 
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>The hazard of the log-normal law. The parameters are the mean and the deviation of the logarithm.</summary>
 internal sealed class LogNormalCurve : LawCurve

@@ -1,7 +1,7 @@
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>Math.NET's laws, with other formulas for the few in which its own overflow or are mistaken.</summary>
 internal static class MathNetFormulas

@@ -1,7 +1,7 @@
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>
 /// The density and survival of a Math.NET distribution, in logarithms, on its values of zero or more. Math.NET's own

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Hazards;
 
 /// <summary>The hazard of the Weibull law. The parameters are its shape and its scale.</summary>
 internal sealed class WeibullCurve : LawCurve

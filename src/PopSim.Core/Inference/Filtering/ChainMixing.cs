@@ -1,6 +1,6 @@
 using MathNet.Numerics.Statistics;
 
-namespace PopSim;
+namespace PopSim.Core.Inference;
 
 /// <summary>How well chains have mixed, as in Gelman and others' Bayesian Data Analysis, with each chain split in two.</summary>
 internal static class ChainMixing

@@ -1,6 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
+using PopSim.Core.Randomness;
 
-namespace PopSim;
+namespace PopSim.Core.Inference;
 
 /// <summary>One run of a sampler: scouts from across the parameters' ranges, and then the chains that go on from them.</summary>
 internal sealed class ChainRun(ChainPlan plan, ulong key, int threads, IProgress<double>? progress)

@@ -1,6 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
+using PopSim.Core.Randomness;
 
-namespace PopSim;
+namespace PopSim.Core.Inference;
 
 /// <summary>A point, with the estimate of the log-posterior that was drawn there and the filter's work for it.</summary>
 internal sealed record ChainState(Vector<double> Point, double Height, long Work);

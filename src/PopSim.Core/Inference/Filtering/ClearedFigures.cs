@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Models;
+
+namespace PopSim.Core.Inference;
 
 /// <summary>
 /// Finds a counter that an action clears on the date of an observation, which comes after the actions and so never sees it.

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Counts;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.Inference;
 
 /// <summary>Particles that are nothing but counts, as in a model without rules under thinning. A fork is then a copy of a few numbers.</summary>
 internal sealed class CountSwarm(int size, int threads, CountPlan plan) : Swarm<CountView>(size, threads)

@@ -1,4 +1,9 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+using PopSim.Core.Running;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Inference;
 
 /// <summary>What differs between the passes of one filter.</summary>
 internal sealed record PassSettings(ulong Key, int Threads, CancellationToken Cancellation)

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Inference;
 
 /// <summary>Particles that are running simulations. An ancestor goes on as its first descendant, and is forked for the others.</summary>
 internal sealed class ForkSwarm<TView>(int size, int threads, Func<int, Particle<TView>> start, ClearedFigures cleared)

@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace PopSim;
+namespace PopSim.Core.Inference;
 
 /// <summary>A normal law, whose covariance is the lower triangular spread times its transpose.</summary>
 internal sealed class Region(Vector<double> centre, Matrix<double> spread)

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Counts;
+using PopSim.Core.Models;
+
+namespace PopSim.Core.Inference;
 
 /// <summary>A running simulation as a filter's particle. It counts events from the last observation on.</summary>
 /// <typeparam name="TView">What it shows to the user's functions.</typeparam>

@@ -1,4 +1,9 @@
-using System.Collections.Immutable;
+using PopSim.Core.Counts;
+using PopSim.Core.Inference;
+using PopSim.Core.Models;
+using PopSim.Core.Randomness;
+using PopSim.Core.Running;
+using PopSim.Core.State;
 
 namespace PopSim;
 
@@ -89,25 +94,6 @@ public static class ParticleFilter
             }
         );
     }
-}
-
-internal sealed record FilterPlan<TView>(
-    double[] Dates,
-    Func<int, TView, double> LogDensity,
-    Func<int, PassSettings, Swarm<TView>> Make
-)
-{
-    public int Particles { get; init; } = 1000;
-
-    public int? Seed { get; init; }
-
-    public int? Threads { get; init; }
-
-    public ImmutableList<(string Name, Func<TView, double> Read)> Tracked { get; init; } = [];
-
-    public IProgress<double>? Progress { get; init; }
-
-    public CancellationToken Cancellation { get; init; }
 }
 
 /// <summary>A filter, ready to run. Immutable: each method returns a new filter.</summary>

@@ -1,3 +1,7 @@
+using PopSim.Core.Inference;
+using PopSim.Core.Randomness;
+using PopSim.Core.Running;
+
 namespace PopSim;
 
 /// <summary>Particle marginal Metropolis–Hastings, ready to run. Immutable: each method returns a new sampler.</summary>
@@ -79,25 +83,4 @@ public sealed class ParticleMcmc
     /// <summary>The chains and their lengths.</summary>
     public override string ToString() =>
         Say($"{plan.Chains} chains of {plan.WarmUp:N0} and {plan.Kept:N0} steps, not yet run");
-}
-
-internal sealed record ChainPlan(
-    ParameterSpace Space,
-    Func<ParameterValues, double> LogPrior,
-    Func<ParameterValues, PassSettings, FilterResult> Filter
-)
-{
-    public int Chains { get; init; } = 4;
-
-    public int WarmUp { get; init; } = 500;
-
-    public int Kept { get; init; } = 1000;
-
-    public int? Seed { get; init; }
-
-    public int? Threads { get; init; }
-
-    public IProgress<double>? Progress { get; init; }
-
-    public CancellationToken Cancellation { get; init; }
 }

@@ -1,6 +1,8 @@
 using System.Diagnostics;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
+using PopSim.Core.Inference;
+using PopSim.Core.Running;
 
 namespace PopSim;
 

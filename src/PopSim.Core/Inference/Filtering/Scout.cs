@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace PopSim;
+namespace PopSim.Core.Inference;
 
 /// <summary>The warm-up of one chain: a random walk that climbs from its start, and tunes its steps to the region that it finds.</summary>
 internal sealed class Scout

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Inference;
 
 /// <summary>The particles of one pass of a filter.</summary>
 /// <typeparam name="TView">What a particle shows to the user's functions.</typeparam>

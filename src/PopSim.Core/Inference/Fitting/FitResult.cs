@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
+using PopSim.Core.Inference;
 
 namespace PopSim;
 

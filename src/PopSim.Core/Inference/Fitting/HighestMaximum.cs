@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace PopSim;
+namespace PopSim.Core.Inference;
 
 /// <summary>
 /// Climbs from the user's start, and then looks for higher maxima, along lines from that one to points across the parameters'

@@ -2,7 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
 using MathNet.Numerics.Optimization;
 
-namespace PopSim;
+namespace PopSim.Core.Inference;
 
 /// <summary>
 /// Climbs a log-likelihood by Math.NET's BFGS, in coordinates that the curvature makes round. A point passes as a maximum

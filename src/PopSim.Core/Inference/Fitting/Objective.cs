@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace PopSim;
+namespace PopSim.Core.Inference;
 
 /// <summary>A log-likelihood as a function of points. It remembers where it failed, in case that is what stops a search.</summary>
 internal sealed class Objective(

@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace PopSim;
+namespace PopSim.Core.Inference;
 
 /// <summary>The parameters of one problem. A point has a coordinate for each, on the whole line.</summary>
 internal sealed class ParameterSpace

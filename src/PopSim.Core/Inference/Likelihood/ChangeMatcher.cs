@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.Inference;
 
 /// <summary>Tells which swap made a change of traits that the record does not name, by trying the kernels of those that were at risk.</summary>
 internal sealed class ChangeMatcher<T>(RecordedEvents<T> events)

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Checks;
+using PopSim.Core.Models;
+
+namespace PopSim.Core.Inference;
 
 /// <summary>One event's total rate along the spells of an observed population. Safe to share between threads.</summary>
 internal sealed class EventRate<T>

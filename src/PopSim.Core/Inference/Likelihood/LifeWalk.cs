@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Inference;
 
 /// <summary>Tells an account of each event's integral over each spell of some lives, and of its rate at each occurrence.</summary>
 internal sealed class LifeWalk<T, TAccount>(

@@ -1,3 +1,8 @@
+using PopSim.Core.Demography;
+using PopSim.Core.Hazards;
+using PopSim.Core.Inference;
+using PopSim.Core.Running;
+
 namespace PopSim;
 
 /// <summary>Holds a model to observed lives, each from its entry to its end or the population's date.</summary>

@@ -1,4 +1,12 @@
-namespace PopSim;
+using PopSim.Core.Checks;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+using PopSim.Core.Running;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Inference;
 
 /// <summary>Hears of a model's events along observed lives. Events are named by their places in the list that it was made with.</summary>
 internal interface IAccount<T>

@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Checks;
+using PopSim.Core.Models;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Inference;
 
 /// <summary>One event's poisson rates of entry.</summary>
 internal sealed record EntryProcess<T>(string Name, FunctionGrid Grid, TotalRate<T>[] Rates);

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Inference;
 
 /// <summary>Tells which of a model's events each entry of a population's record is.</summary>
 internal sealed class RecordedEvents<T>

@@ -1,6 +1,9 @@
 using System.Runtime.InteropServices;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
 
-namespace PopSim;
+namespace PopSim.Core.Inference;
 
 /// <summary>Finds the events that no spell shows, from a population's log or from its children.</summary>
 internal sealed class TracelessEvents<T>(Population<T> population, double start)

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Models;
+
+namespace PopSim.Core.Inference;
 
 /// <summary>Finds poisson entries without a log: they are the lives that came in after the record opened, and have no parent.</summary>
 internal sealed class UnloggedEntries<T>(Population<T> population)

@@ -1,4 +1,7 @@
 using MathNet.Numerics.Distributions;
+using PopSim.Core.Hazards;
+using PopSim.Core.Inference;
+using PopSim.Core.Vectors;
 
 namespace PopSim;
 

@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace PopSim;
+namespace PopSim.Core.Inference;
 
 /// <summary>A time at risk in one state, on (From, To]. It ends in a move if <c>Next</c> is another state.</summary>
 internal readonly record struct Stay(int Id, double From, double To, int State, int Next);

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Inference;
 
 /// <summary>Puts a population's spells on a time scale, such that times that are meant as one are equal.</summary>
 internal static class RiskSpells

@@ -1,3 +1,6 @@
+using PopSim.Core.Demography;
+using PopSim.Core.Inference;
+
 namespace PopSim;
 
 /// <summary>Curves estimated from observed lives, with no model.</summary>

@@ -1,3 +1,5 @@
+using PopSim.Core.Hazards;
+
 namespace PopSim;
 
 /// <summary>The weight of a pair, from 0 to 1, as a function of their distance. It is zero from its radius on.</summary>

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+
+namespace PopSim.Core.Models;
 
 /// <summary>Whom a rate sees.</summary>
 internal abstract record Scope<T>(string Keyword);

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Models;
 
 /// <summary>The key that puts traits in a group. Keys are compared by their fields, and None or null is no group.</summary>
 internal abstract class ScopeKey<T>

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Models;
 
 /// <summary>Which scopes and modifiers go with which rates.</summary>
 internal static class ScopeRules

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+
+namespace PopSim.Core.Models;
 
 /// <summary>A pair that a scoped rate sees, and the factor on its hazards. For a rate without partners, both are the one at risk.</summary>
 internal readonly record struct ScopedTerm<T>(Individual<T> Subject, Individual<T> Partner, double Weight);

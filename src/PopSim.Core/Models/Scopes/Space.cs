@@ -1,3 +1,5 @@
+using PopSim.Core.Hazards;
+
 namespace PopSim;
 
 /// <summary>Makes spaces of two dimensions. Positions come from the traits.</summary>

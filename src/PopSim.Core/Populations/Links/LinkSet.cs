@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+
+namespace PopSim.Core.Populations;
 
 /// <summary>
 /// The links of one kind in a population. Immutable. Its history has an entry for each link made, and one with a weight

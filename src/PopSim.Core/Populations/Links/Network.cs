@@ -1,3 +1,5 @@
+using PopSim.Core.Randomness;
+
 namespace PopSim;
 
 /// <summary>Random networks on the ids 0 to size − 1, as pairs for a mutual link. Each takes time in proportion to its links.</summary>

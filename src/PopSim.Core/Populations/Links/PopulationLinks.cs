@@ -1,3 +1,5 @@
+using PopSim.Core.Populations;
+
 namespace PopSim;
 
 /// <summary>Links between the individuals of a population. New ones are dated at its date, and join two of the living.</summary>

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>Gathers rows that are each one spell, from <c>Entry</c> to <c>End</c>, into lives with their changes of traits.</summary>
 internal static class Histories

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>Settles what only all the rows of a table of lives can: its date, and the births and entries that it leaves unsaid.</summary>
 internal sealed class LifeDates(LifeLayout layout, LifeRowList rows, Func<int, string, Exception> fault)

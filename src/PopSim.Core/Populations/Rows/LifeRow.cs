@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>What one row says of a life or of a spell, besides its traits. A date that it does not give is NaN.</summary>
 internal record struct LifeRow(

@@ -1,6 +1,6 @@
 using System.Collections;
 
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>The rows of a table of lives. They are large and many, so they are kept in chunks that are never copied.</summary>
 internal sealed class LifeRowList : IReadOnlyCollection<LifeRow>

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>Makes a population of rows whose ids and dates are settled.</summary>
 internal static class LifeRows

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>Rows from outside a run, by their positions: those of a file, or of a user's list.</summary>
 /// <param name="Count">The number of rows.</param>

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>Gives each reference, such as M17, the lowest id that no row has. Until all rows are known, it has a negative stand-in.</summary>
 internal sealed class ReferenceNumbers

@@ -1,7 +1,8 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
+using PopSim.Core.Hazards;
 
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>
 /// Where a type's fields lie in memory, so that they can be read quickly without generating code, which a file-based

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>The fields of one value, written out as words. Two values are the same if their words are.</summary>
 /// <param name="isKey">Whether forms of one number or date, such as 0 and -0, are the same. A cache must tell them apart.</param>

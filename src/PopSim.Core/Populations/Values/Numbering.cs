@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Populations;
 
 /// <summary>
 /// Numbers the values that are in use, from 0. A number that is freed serves again, so the numbers follow those in use and

@@ -1,6 +1,6 @@
 using System.Collections;
 
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>A key's own <c>Equals</c>, except that arrays with the same items are equal too, as in F#.</summary>
 internal sealed class OwnEquality : EqualityComparer<object>

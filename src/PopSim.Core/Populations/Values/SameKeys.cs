@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>Compares two keys by their fields. One that can change or has an identity is left to <see cref="OwnEquality"/>.</summary>
 internal static class SameKeys<T>

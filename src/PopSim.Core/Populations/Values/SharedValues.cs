@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>
 /// Gives lives with the same traits one object for them. The others then die young, where the garbage collector would

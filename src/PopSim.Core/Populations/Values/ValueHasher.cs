@@ -1,7 +1,9 @@
 using System.Runtime.InteropServices;
 using MathNet.Numerics.Distributions;
+using PopSim.Core.Hazards;
+using PopSim.Core.Randomness;
 
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>
 /// Hashes traits and hazards by their contents, alike in every process. It leaves out what may differ between two runs

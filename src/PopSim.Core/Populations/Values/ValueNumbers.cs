@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>Numbers distinct values from 0. It compares their fields, and never calls their <c>Equals</c>.</summary>
 /// <param name="isKey">As for <see cref="FieldWords"/>.</param>
@@ -71,6 +72,11 @@ internal sealed class ValueNumbers<T>(bool isKey = false)
         Unsafe.As<ulong, T>(ref bits) = value;
         return bits;
     }
+
+    /// <summary>A quick test, which misses some values that are equal.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static bool AreIdentical(T one, T other) =>
+        typeof(T).IsValueType ? FitsInWord && BitsOf(one) == BitsOf(other) : ReferenceEquals(one, other);
 
     private static bool IsOneWord(bool isKey) => FieldBits != 0 && !(isKey && HasSeveralForms);
 

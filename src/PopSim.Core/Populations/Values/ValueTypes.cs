@@ -1,6 +1,6 @@
 using System.Reflection;
 
-namespace PopSim;
+namespace PopSim.Core.Populations;
 
 /// <summary>Which types are plain values: no function can tell two apart if their fields are the same, then or later.</summary>
 internal static class ValueTypes

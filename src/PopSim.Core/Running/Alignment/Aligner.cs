@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Running;
 
 /// <summary>
 /// Runs one seed again and again, improving the factors, until every total is met. Lives are independent and draw on their

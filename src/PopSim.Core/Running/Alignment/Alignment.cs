@@ -1,3 +1,5 @@
+using PopSim.Core.Vectors;
+
 namespace PopSim;
 
 /// <summary>Makes targets for <see cref="Simulation{T}.RunAligned"/>. Periods are [from, to), and totals count people, by their weight.</summary>

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Models;
+
+namespace PopSim.Core.Running;
 
 /// <summary>
 /// Looks for the factors of one event. Its rate is raised by a cap, each event draws a mark on [0, cap), and it happens if
@@ -11,18 +13,18 @@ internal sealed class FactorSearch<T>(Alignment<T> alignment, double weight) : I
     private const double MissWithinNoise = 3;
 
     private readonly double[] factors = Columns.Filled(1.0, alignment.Totals.Length);
-    private readonly List<List<double>?[]> marksByJudge = [];
+    private readonly List<List<double>?[]> marksByThread = [];
     private double[] lastSteps = [];
     private double stride = 1;
     private double cap = 1.5;
 
     public string EventName => alignment.EventName;
 
-    public Func<Individual<T>, double, bool> NewJudge()
+    public Func<Individual<T>, double, bool> NewMarkTest()
     {
         var marks = new List<double>?[factors.Length];
-        lock (marksByJudge)
-            marksByJudge.Add(marks);
+        lock (marksByThread)
+            marksByThread.Add(marks);
         return (individual, uniform) =>
         {
             double mark = uniform * cap;
@@ -37,7 +39,7 @@ internal sealed class FactorSearch<T>(Alignment<T> alignment, double weight) : I
     /// <summary>The event for the next try.</summary>
     public ModelEvent<T> Raised(ModelEvent<T> modelEvent)
     {
-        marksByJudge.Clear();
+        marksByThread.Clear();
         Term<T> Raise(Term<T> term)
         {
             if (term.Own.Shared.HasDates)
@@ -73,7 +75,7 @@ internal sealed class FactorSearch<T>(Alignment<T> alignment, double weight) : I
                         From = alignment.Periods[cell % periods],
                         To = alignment.Periods[(cell % periods) + 1],
                         Target = alignment.Totals[cell],
-                        Achieved = weight * marksByJudge.Sum(marks => CountBelow(marks[cell], factor)),
+                        Achieved = weight * marksByThread.Sum(marks => CountBelow(marks[cell], factor)),
                         Factor = factor,
                     }
             ),
@@ -148,7 +150,7 @@ internal sealed class FactorSearch<T>(Alignment<T> alignment, double weight) : I
     private double Wanted(int cell)
     {
         int wanted = (int)Math.Min(Math.Round(alignment.Totals[cell] / weight), int.MaxValue);
-        double[] marks = [.. marksByJudge.SelectMany(own => own[cell] ?? [])];
+        double[] marks = [.. marksByThread.SelectMany(own => own[cell] ?? [])];
         if (wanted == 0)
             return 0;
         if (wanted >= marks.Length)

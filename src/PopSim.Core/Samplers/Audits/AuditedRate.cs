@@ -1,4 +1,11 @@
-namespace PopSim;
+using PopSim.Core.Effects;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Randomness;
+using PopSim.Core.Recording;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>One rate, as a <see cref="RosterAudit{T}"/> reads it: only for those who have it, and only with partners whom it sees.</summary>
 internal sealed class AuditedRate<T>

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>Lets the audit catch up before the agenda changes anything.</summary>
 internal sealed class AuditedSampler<T>(ISampler sampler, RosterAudit<T> audit) : ISampler

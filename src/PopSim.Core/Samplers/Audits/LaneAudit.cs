@@ -1,17 +1,20 @@
 using System.Runtime.InteropServices;
+using PopSim.Core.Randomness;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>
 /// The <see cref="Audit"/> of the lives in one thread's lanes. It reads a life just after it joins or changes, on dates
 /// of its own if it is watched, and just before its last date. A reading is made in the round in which the life passes it.
 /// </summary>
-internal sealed class LaneAudit<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T> plan, ErrorContext<T> errors)
+internal sealed class LaneAudit<T>(Lanes<T> lanes, LaneTerm<T>[] terms, RunPlan<T> plan, ErrorContext<T> errors)
 {
     private const int RoundsReadInFull = 16;
 
     private readonly Audit audit = plan.Audit;
-    private readonly List<(int Lane, double Date, Clock<T> Clock)> fresh = [];
+    private readonly List<(int Lane, double Date, LaneTerm<T> Term)> fresh = [];
     private readonly List<(int Lane, double Date)> watched = [];
     private WatchedRows rows;
     private RandomStream stream;
@@ -28,19 +31,19 @@ internal sealed class LaneAudit<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
         watched.Clear();
     }
 
-    /// <summary>The chosen lives have begun a spell, and the clock has its candidates.</summary>
+    /// <summary>The chosen lives have begun a spell, and the term has its candidates.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Begin(Clock<T> clock, ReadOnlySpan<int> chosen)
+    public void Begin(LaneTerm<T> term, ReadOnlySpan<int> chosen)
     {
         bool readsAll = rows.CoversAll && rounds < RoundsReadInFull;
-        if (!readsAll && HasCandidatesEnough(clock))
+        if (!readsAll && HasCandidatesEnough(term))
             return;
-        Held<double> next = clock.Next;
+        Held<double> next = term.Next;
         Held<double> until = lanes.Until;
         foreach (int lane in chosen)
         {
             if (readsAll || next[lane] >= until[lane])
-                fresh.Add((lane, audit.JustAfter(DateOf(lane)), clock));
+                fresh.Add((lane, audit.JustAfter(DateOf(lane)), term));
         }
     }
 
@@ -66,10 +69,10 @@ internal sealed class LaneAudit<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
     {
         rounds++;
         Held<double> time = lanes.Time;
-        foreach ((int lane, double date, Clock<T> clock) in CollectionsMarshal.AsSpan(fresh))
+        foreach ((int lane, double date, LaneTerm<T> term) in CollectionsMarshal.AsSpan(fresh))
         {
             if (date < time[lane])
-                Read(clock, lane, date);
+                Read(term, lane, date);
         }
         fresh.Clear();
         foreach (ref (int Lane, double Date) life in CollectionsMarshal.AsSpan(watched))
@@ -77,7 +80,7 @@ internal sealed class LaneAudit<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
             for (; life.Date < time[life.Lane]; life.Date = audit.NextAfter(life.Date, rows.Turns, ref stream))
                 ReadAll(life.Lane, life.Date);
         }
-        foreach (int lane in rows.CoversAll && Array.Exists(clocks, clock => clock.CallsUser) ? due : [])
+        foreach (int lane in rows.CoversAll && Array.Exists(terms, term => term.CallsUser) ? due : [])
         {
             double date = audit.JustBefore(time[lane]);
             if (time[lane] == lanes.Until[lane] && date > Math.Max(start, LastChangeOf(lane)))
@@ -85,18 +88,18 @@ internal sealed class LaneAudit<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
         }
     }
 
-    private bool HasCandidatesEnough(Clock<T> clock) =>
-        clock.Rate.HasShare && !audit.MayLackCandidates(clock.Rate.Bound, rows.Lives);
+    private bool HasCandidatesEnough(LaneTerm<T> term) =>
+        term.Rate.HasShare && !audit.MayLackCandidates(term.Rate.Bound, rows.Lives);
 
     // Among many lives, so many candidates fall on more dates than the audit has.
-    private bool NeedsDates(Clock<T> clock) =>
-        clock.CallsUser && (rows.Lives <= Audit.LivesReadInFull || !HasCandidatesEnough(clock));
+    private bool NeedsDates(LaneTerm<T> term) =>
+        term.CallsUser && (rows.Lives <= Audit.LivesReadInFull || !HasCandidatesEnough(term));
 
     private bool AnyNeedsDates()
     {
-        foreach (Clock<T> clock in clocks)
+        foreach (LaneTerm<T> term in terms)
         {
-            if (NeedsDates(clock))
+            if (NeedsDates(term))
                 return true;
         }
         return false;
@@ -110,22 +113,22 @@ internal sealed class LaneAudit<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
     private void ReadAll(int lane, double date)
     {
         plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
-        foreach (Clock<T> clock in clocks)
+        foreach (LaneTerm<T> term in terms)
         {
-            if (NeedsDates(clock))
-                Read(clock, lane, date);
+            if (NeedsDates(term))
+                Read(term, lane, date);
         }
     }
 
     // The life goes back to the date, so that an error names that one.
     [MethodImpl(AggressiveInlining)]
-    private void Read(Clock<T> clock, int lane, double date)
+    private void Read(LaneTerm<T> term, int lane, double date)
     {
-        errors.Part = clock.Running.Index;
+        errors.Part = term.Running.Index;
         lanes.Current = lane;
         double reached = lanes.Time[lane];
         lanes.Time[lane] = date;
-        clock.Rate.Check(lanes.Individual(lane));
+        term.Rate.Check(lanes.Individual(lane));
         lanes.Time[lane] = reached;
     }
 }

@@ -1,6 +1,10 @@
 using System.Runtime.InteropServices;
+using PopSim.Core.Effects;
+using PopSim.Core.Models;
+using PopSim.Core.Randomness;
+using PopSim.Core.State;
 
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>Finds pairs that a rate sees, for an audit. Any such pair will do, and now and then it finds nobody.</summary>
 internal sealed class Partners<T>(Term<T> rate, GroupNumbers<T>? groups, RosterEffects<T> effects)

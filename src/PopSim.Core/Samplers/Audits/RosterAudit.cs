@@ -1,4 +1,10 @@
-namespace PopSim;
+using PopSim.Core.Effects;
+using PopSim.Core.Models;
+using PopSim.Core.Randomness;
+using PopSim.Core.Recording;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>
 /// The <see cref="Audit"/> of an engine with one clock. It reads lives just after they join or change, one at random on

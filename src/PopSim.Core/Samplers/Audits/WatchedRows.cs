@@ -1,6 +1,8 @@
 using System.Numerics;
+using PopSim.Core.Randomness;
+using PopSim.Core.State;
 
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>The lives that the audit of Lifelines follows through one leg: a row in every so many, of each block.</summary>
 internal readonly struct WatchedRows

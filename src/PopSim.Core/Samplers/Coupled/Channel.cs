@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Samplers;
 
 internal readonly record struct ChannelSetup<T>(
     CoupledSampler<T> Sampler,
@@ -8,7 +12,7 @@ internal readonly record struct ChannelSetup<T>(
 );
 
 /// <summary>One rate of one event in the Coupled engine.</summary>
-internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
+internal abstract class Channel<T>(ChannelSetup<T> setup)
 {
     public readonly RunningPart<T> Running = setup.Running;
     public readonly Term<T> Rate = setup.Rate;
@@ -20,6 +24,9 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
 
     /// <summary>Whether it is among those to be weighed before the next candidate.</summary>
     public bool IsListed;
+
+    /// <summary>Whether it is among those to be listed when the number alive next changes.</summary>
+    public bool FollowsAlive;
 
     /// <summary>Whether <see cref="Settle"/> must be called before it is weighed.</summary>
     public bool IsUnsettled;
@@ -42,9 +49,6 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
     private readonly bool needsSomeone = setup.Running.Effect != Effect.Entry;
     private bool isAudited;
 
-    /// <summary>Whether it must hear of each addition, change and removal.</summary>
-    public virtual bool TracksLives => false;
-
     public bool GrowsWithAlive => PerIndividual != 0 || PerPair != 0;
 
     public static Channel<T> For(ChannelSetup<T> setup) =>
@@ -58,7 +62,6 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
             { Intensity: { } intensity } => new IntensityChannel<T>(setup, intensity),
             { Pair: Interaction<T> interaction } => new InteractionChannel<T>(setup, interaction.Rate),
             { Pair: Competing<T> competing } => new CompetitionChannel<T>(setup, competing.Competition),
-            { IsHazard: true, Own: { ByTraits: null, Shared.IsConstant: true } } => new UniformChannel<T>(setup),
             { IsHazard: true } => new OwnChannel<T>(setup),
             _ => new WithinChannel<T>(setup), // It serves any term. Those above are only quicker.
         };
@@ -114,7 +117,7 @@ internal abstract class Channel<T>(ChannelSetup<T> setup) : LifeIndex<T>
 
     [MethodImpl(AggressiveInlining)]
     protected bool Keeps(double rate, double bound) =>
-        Sampler.Uniforms.Next() * bound < ModelFault.CheckedRate(rate, bound);
+        ModelFault.CheckedRate(rate, bound) > 0 && Sampler.Uniforms.Next() * bound < rate;
 
     /// <summary>The horizon, or the date on which the life reaches maxAge if that is sooner.</summary>
     [MethodImpl(AggressiveInlining)]

@@ -1,4 +1,9 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>
 /// The rate of each channel's candidates. A scale is asked again only when something that it read has changed. Of many
@@ -13,7 +18,7 @@ internal sealed class ChannelRates<T>
     private readonly Dependencies dependencies;
     private readonly ErrorContext<T> errors;
     private readonly Channel<T>[] channels;
-    private readonly Channel<T>[] growingWithAlive;
+    private readonly List<Channel<T>> growingWithAlive = [];
     private readonly RateTree tree;
     private readonly Unchecked<int> listed;
     private int listedCount;
@@ -25,7 +30,6 @@ internal sealed class ChannelRates<T>
         this.census = census;
         this.errors = errors;
         dependencies = census.Dependencies;
-        growingWithAlive = channels.Length <= Few ? [] : Array.FindAll(channels, channel => channel.GrowsWithAlive);
         tree = new RateTree(channels.Length);
         listed = new(channels.Length);
         census.VariableChanged = () => TouchReaders(Census<T>.VariablesInput);
@@ -126,6 +130,17 @@ internal sealed class ChannelRates<T>
             List(channel);
     }
 
+    private void ListGrowing()
+    {
+        foreach (Channel<T> channel in growingWithAlive)
+        {
+            channel.FollowsAlive = false;
+            if (!channel.IsListed)
+                List(channel);
+        }
+        growingWithAlive.Clear();
+    }
+
     private double WeighListed(double alive)
     {
         ReadOnlySpan<int> changed = listed.Items.AsSpan(0, listedCount);
@@ -134,6 +149,9 @@ internal sealed class ChannelRates<T>
             Channel<T> channel = channels[index];
             tree[index] = RateOf(channel, alive);
             channel.IsListed = false;
+            if (channel.GrowsWithAlive && !channel.FollowsAlive)
+                growingWithAlive.Add(channel);
+            channel.FollowsAlive |= channel.GrowsWithAlive;
         }
         listedCount = 0;
         tree.Sum(changed);
@@ -178,11 +196,8 @@ internal sealed class ChannelRates<T>
         if (alive == 0 || weighedAlive == 0)
             ForgetAll();
         weighedAlive = alive;
-        foreach (Channel<T> channel in growingWithAlive)
-        {
-            if (!channel.IsListed)
-                List(channel);
-        }
+        if (growingWithAlive.Count > 0)
+            ListGrowing();
         TouchReaders(Census<T>.AliveInput);
     }
 }

@@ -1,19 +1,28 @@
 using System.Numerics;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Randomness;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>A sum of a built-in kernel. It keeps the coordinates in the order of the living, to read them as vectors.</summary>
-internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, Competition<T> competition) : PairChannel<T>(setup)
+internal sealed class CompetitionChannel<T> : PairChannel<T>
 {
-    private readonly GapKernel kernel = competition.Kernel;
-    private DrawBuffer thresholds = new(setup.Sampler.Stream.NextBits(), competition.Kernel.DrawThresholds);
+    private readonly GapKernel kernel;
+    private DrawBuffer thresholds;
     private double[] coordinates = []; // With room for a last, partial stride.
-    private LogisticFactors? factors =
-        setup.Rate.Summation == Summation.Full && LogisticFactors.Suit(competition.Kernel)
-            ? new(competition.Kernel)
-            : null;
+    private LogisticFactors? factors;
 
-    public override bool TracksLives => true;
+    public CompetitionChannel(ChannelSetup<T> setup, Competition<T> competition)
+        : base(setup)
+    {
+        kernel = competition.Kernel;
+        thresholds = new(Sampler.Stream.NextBits(), kernel.DrawThresholds);
+        factors = IsFull && LogisticFactors.Suit(kernel) ? new(kernel) : null;
+        Read(new Reader(this, competition));
+    }
 
     public override Target Thin()
     {
@@ -25,21 +34,6 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, Competition<T
         return kernel.IsAbove(coordinates[position] - coordinates[partner], thresholds.Next())
             ? Pair(position, partner)
             : Target.Rejected;
-    }
-
-    public override void Added(int slot)
-    {
-        if (Living.Count + Stride > coordinates.Length)
-            coordinates = HugePages.Grown(coordinates, coordinates.Length, (2 * Living.Count) + Stride);
-        Place(slot);
-    }
-
-    public override void Changed(int slot, int before, int after) => Place(slot);
-
-    public override void Removing(int slot)
-    {
-        coordinates[Order.PositionOf(slot)] = coordinates[Living.Count - 1];
-        factors?.Move(Living.Count - 1, Order.PositionOf(slot));
     }
 
     protected override void WriteRates(int subject, int first, int skipped, Span<double> rates)
@@ -55,12 +49,48 @@ internal sealed class CompetitionChannel<T>(ChannelSetup<T> setup, Competition<T
     }
 
     [MethodImpl(AggressiveInlining)]
-    private void Place(int slot)
+    private void Place(int position, double coordinate)
     {
-        Errors.Part = Running.Index;
-        int position = Order.PositionOf(slot);
-        coordinates[position] = competition.CoordinateAt(Living.View(slot, Clock.Now), Plan.Start);
+        if (Living.Count + Stride > coordinates.Length)
+            coordinates = HugePages.Grown(coordinates, coordinates.Length, (2 * Living.Count) + Stride);
+        coordinates[position] = coordinate;
         if (factors?.TrySet(position, coordinates, Living.Count) == false)
             factors = null;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private void Remove(int position)
+    {
+        coordinates[position] = coordinates[Living.Count - 1];
+        factors?.Move(Living.Count - 1, position);
+    }
+
+    private sealed class Reader(CompetitionChannel<T> channel, Competition<T> competition) : StateReader<T>
+    {
+        private readonly double start = channel.Plan.Start;
+        private ByNumber<double> atBirth = new();
+
+        public override bool Learn(int state, T traits)
+        {
+            atBirth.Open(state) = competition.CoordinateAtBirth(traits);
+            return true;
+        }
+
+        public override void Move(int slot, int from, int to)
+        {
+            int position = channel.Order.PositionOf(slot);
+            if (to == States<T>.Absent)
+                channel.Remove(position);
+            else
+                channel.Place(position, atBirth[to] + (competition.Growth * (start - channel.Living[slot].Birth)));
+        }
+
+        public override void CheckPurity(int slot, int state, T traits) =>
+            Purity.RequireSame(
+                atBirth[state],
+                competition.CoordinateAtBirth(traits),
+                "a competition's coordinate",
+                "the same traits"
+            );
     }
 }

@@ -1,4 +1,10 @@
-namespace PopSim;
+using PopSim.Core.Effects;
+using PopSim.Core.Models;
+using PopSim.Core.Randomness;
+using PopSim.Core.Recording;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>
 /// Everyone on one clock. Each rate is a channel whose candidates arrive at a rate that is constant until the next
@@ -6,6 +12,8 @@ namespace PopSim;
 /// </summary>
 internal sealed class CoupledSampler<T> : ISampler
 {
+    private const int StepsInCall = 64;
+
     public readonly RunState<T> State;
     public readonly RosterEffects<T> Effects;
     public readonly ChannelRates<T> Rates;
@@ -58,11 +66,6 @@ internal sealed class CoupledSampler<T> : ISampler
         Rates = new ChannelRates<T>(channels, effects.Census, Errors);
         effects.Census.Started = total => States.Add(new TallyTerms<T>(total, Rates), part: -1);
         effects.AddIndex(States);
-        foreach (Channel<T> channel in channels)
-        {
-            if (channel.TracksLives)
-                effects.AddIndex(channel);
-        }
     }
 
     private enum Step
@@ -105,26 +108,35 @@ internal sealed class CoupledSampler<T> : ISampler
             Open();
         if (Clock.WasInterrupted)
             AskAllAgain();
-        while (true)
+        while (TakeSteps(pause)) { }
+    }
+
+    /// <summary>False once the driver must take over. It returns now and then, since the runtime optimises a method best when it is called often.</summary>
+    [MethodImpl(NoInlining)]
+    private bool TakeSteps(double pause)
+    {
+        RunClock clock = Clock;
+        for (int steps = 0; steps < StepsInCall; steps++)
         {
             double total = Rates.Weigh(Living.Count);
-            double due = double.MinNative(Clock.Due, queue.Next);
+            double due = double.MinNative(clock.Due, queue.Next);
             foreach (LinkChannel<T> channel in links)
                 due = double.MinNative(due, channel.Next);
             if (purityChecks.IsDue())
                 CheckPurity();
             Step step = Propose(total, due, pause);
-            if (step == Step.Paused || (step == Step.ReachedDue && due == Clock.Due))
+            if (step == Step.Paused || (step == Step.ReachedDue && due == clock.Due))
             {
-                Clock.Now = Math.Min(due, pause);
-                return;
+                clock.Now = Math.Min(due, pause);
+                return false;
             }
             bool hasHappened =
                 step == Step.Happened
                 || (step == Step.ReachedDue && (due == queue.Next ? TakeQueued(due) : TakeLink(due)));
-            if (hasHappened && Clock.MustSettle)
-                return;
+            if (hasHappened && clock.MustSettle)
+                return false;
         }
+        return true;
     }
 
     private void Open()
@@ -169,9 +181,10 @@ internal sealed class CoupledSampler<T> : ISampler
     [MethodImpl(AggressiveInlining)]
     private Step Propose(double total, double due, double pause)
     {
-        double candidate = double.IsNaN(held) ? Clock.Now + (waits.Next() / total) : held;
+        double meanWait = 1 / total;
+        double candidate = double.IsNaN(held) ? Clock.Now + (waits.Next() * meanWait) : held;
         held = double.NaN;
-        for (; candidate < due && candidate <= pause; candidate = Clock.Now + (waits.Next() / total))
+        for (; candidate < due && candidate <= pause; candidate += waits.Next() * meanWait)
         {
             Channel<T> channel = Rates.Choose(Uniforms.Next(), total);
             Errors.Part = channel.Running.Index;
@@ -227,8 +240,6 @@ internal sealed class CoupledSampler<T> : ISampler
             Clock.Now = due;
             return false;
         }
-        if (!queue.IsEmpty && queue.Peek().Slot is not Target.Nobody and int coming)
-            Effects.Fetch(coming);
         Channel<T> channel = ChannelOf(queued);
         int slot = Errors.Subject = queued.Slot;
         Errors.Part = channel.Running.Index;

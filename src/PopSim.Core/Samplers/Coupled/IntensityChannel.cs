@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>A function of the individual, thinned under its bound.</summary>
 internal sealed class IntensityChannel<T> : Channel<T>

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>A sum over partners of the user's function.</summary>
 internal sealed class InteractionChannel<T>(

@@ -1,6 +1,7 @@
 using System.Numerics;
+using PopSim.Core.Models;
 
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>
 /// A logistic kernel without an exponential for each pair. It keeps f = e^(slope·(x - centre)) for each of the living,

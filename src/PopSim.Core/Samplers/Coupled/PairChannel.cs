@@ -1,6 +1,8 @@
 using System.Numerics;
+using PopSim.Core.Hazards;
+using PopSim.Core.State;
 
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>A sum over partners. Both algorithms end on a partner drawn in proportion to the pair's rate.</summary>
 internal abstract class PairChannel<T> : Channel<T>

@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>One rate for the whole population: inverted if it varies and can be, otherwise bounded window by window.</summary>
 internal sealed class PoissonChannel<T>(ChannelSetup<T> setup, Hazard hazard) : Channel<T>(setup)

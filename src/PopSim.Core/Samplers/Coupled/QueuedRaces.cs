@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Effects;
+using PopSim.Core.Recording;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>Candidates are chosen by their rates however their dates round. Only a queued event can win by rounding.</summary>
 internal readonly struct QueuedRaces<T>(

@@ -1,4 +1,9 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>
 /// One factor of a term for each life: that of the one at risk, or that of the partner. A life with a constant hazard is listed
@@ -39,6 +44,21 @@ internal sealed class Side<T> : StateReader<T>
 
     public Channel<T> Channel => channel;
 
+    /// <summary>While set, it is given each state's level, or NaN, and the lives with a constant hazard are left to it.</summary>
+    public Action<int, double>? LevelKeeper { get; set; }
+
+    /// <summary>Takes over the lives that were left to the <see cref="LevelKeeper"/>.</summary>
+    public void ListEveryone()
+    {
+        LevelKeeper = null;
+        sampler.States.Teach(this);
+        for (int slot = 0; slot < sampler.Living.SlotsUsed; slot++)
+        {
+            if (hazards.LevelOf(records[slot].State) is > 0 and double level)
+                List(slot, 0, level, isExact: true);
+        }
+    }
+
     /// <summary>The sum of the bounds in a group.</summary>
     [MethodImpl(AggressiveInlining)]
     public double TotalOf(int group) => lists.Open(group).Total;
@@ -63,10 +83,13 @@ internal sealed class Side<T> : StateReader<T>
     public override bool Learn(int state, T traits)
     {
         int group = partition?[state] ?? 0;
-        if (!hazards.Learn(state, traits, applies: group >= 0))
+        hazards.Learn(state, traits, applies: group >= 0);
+        double level = hazards.LevelOf(state);
+        LevelKeeper?.Invoke(state, level);
+        bool varies = double.IsNaN(level);
+        if (level == 0 || (!varies && LevelKeeper is not null))
             return false;
         lists.Open(group);
-        bool varies = double.IsNaN(hazards.LevelOf(state));
         bool isListed = !varies || !IsInverted(hazards.VaryingOf(state));
         if (isListed && !place.Exists)
             place = records.AddField<int>();
@@ -85,15 +108,17 @@ internal sealed class Side<T> : StateReader<T>
         (int oldGroup, int newGroup) = partition is { } groups ? (groups[from], groups[to]) : (0, 0);
         double before = hazards.LevelOf(from);
         double after = hazards.LevelOf(to);
+        if (oldGroup == newGroup && hazards.GoesOn(from, to))
+            return;
         if (!(before + after >= 0))
-            MoveVarying(slot, from, to, oldGroup, newGroup);
-        else if (before != after || oldGroup != newGroup)
         {
-            if (before > 0)
-                Unlist(slot, oldGroup, before);
-            if (after > 0)
-                List(slot, newGroup, after, isExact: true);
+            MoveVarying(slot, from, to, oldGroup, newGroup);
+            return;
         }
+        if (before > 0)
+            Unlist(slot, oldGroup, before);
+        if (after > 0)
+            List(slot, newGroup, after, isExact: true);
     }
 
     public override void CheckPurity(int slot, int state, T traits)
@@ -129,20 +154,19 @@ internal sealed class Side<T> : StateReader<T>
             Schedule(slot, 0, hazards.VaryingOf(state));
     }
 
+    [MethodImpl(NoInlining)]
     private void MoveVarying(int slot, int from, int to, int oldGroup, int newGroup)
     {
-        if (oldGroup == newGroup && hazards.GoesOn(from, to))
-            return;
         double before = hazards.LevelOf(from);
-        if (before > 0)
-            Unlist(slot, oldGroup, before);
-        else if (before != 0)
+        if (double.IsNaN(before))
             Stop(slot, oldGroup, hazards.VaryingOf(from));
+        else if (before > 0 && LevelKeeper is null)
+            Unlist(slot, oldGroup, before);
         double after = hazards.LevelOf(to);
-        if (after > 0)
-            List(slot, newGroup, after, isExact: true);
-        else if (after != 0)
+        if (double.IsNaN(after))
             Start(slot, newGroup, hazards.VaryingOf(to));
+        else if (after > 0 && LevelKeeper is null)
+            List(slot, newGroup, after, isExact: true);
     }
 
     [MethodImpl(AggressiveInlining)]

@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>One factor of a term in each state.</summary>
 internal struct StateHazards<T>(Factor<T> factor)
@@ -17,15 +21,14 @@ internal struct StateHazards<T>(Factor<T> factor)
     public readonly Hazard Of(int state) =>
         levels[state] >= 0 ? new Hazard(null, 0, default, levels[state]) : VaryingOf(state);
 
-    /// <summary>Keeps the traits' hazard, or zero where the term does not apply to them. True unless it is zero.</summary>
+    /// <summary>Keeps the traits' hazard, or zero where the term does not apply to them.</summary>
     [MethodImpl(AggressiveInlining)]
-    public bool Learn(int state, T traits, bool applies = true)
+    public void Learn(int state, T traits, bool applies = true)
     {
         Hazard hazard = applies ? factor.Of(traits) : default;
         levels.Open(state) = hazard.IsConstant ? hazard.Level : double.NaN;
         if (!hazard.IsConstant)
             hazard.CopyTo(ref varying.Open(factor.ByTraits is null ? 0 : state));
-        return !hazard.IsZero;
     }
 
     /// <summary>Whether a life that moves between the states goes on at the same rate.</summary>

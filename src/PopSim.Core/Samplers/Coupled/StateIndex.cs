@@ -1,6 +1,8 @@
 using System.Numerics;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>Something that asks the model about each state once, and then follows the lives that move between states.</summary>
 internal abstract class StateReader<T>
@@ -53,15 +55,20 @@ internal sealed class StateIndex<T> : LifeIndex<T>
             tallies |= 1UL << (readers.Length - 1);
         if (reader is Partition<T> partition)
             partitions.Add(partition);
+        Teach(reader);
+        return reader;
+    }
 
-        // The model is asked only about traits that someone has.
-        states.Sweep();
+    /// <summary>Has a reader learn every state afresh.</summary>
+    public void Teach(StateReader<T> reader)
+    {
+        int number = Array.LastIndexOf(readers, reader);
+        states.Sweep(); // The model is asked only about traits that someone has.
         for (int state = 1; state < states.Count; state++)
         {
             if (isLearnt.Open(state))
-                Learn(readers.Length - 1, state);
+                Learn(number, state);
         }
-        return reader;
     }
 
     public override void Added(int slot)

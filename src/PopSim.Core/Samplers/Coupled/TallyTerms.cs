@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>Keeps one tally of the census, by its term in each state.</summary>
 internal sealed class TallyTerms<T>(TallyTotal<T> total, ChannelRates<T> rates) : StateReader<T>

@@ -1,6 +1,8 @@
 using System.Diagnostics.CodeAnalysis;
+using PopSim.Core.Randomness;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>
 /// Some slots, in bands by the size of their bounds, within a factor of 1.5. Each is drawn in proportion to the largest

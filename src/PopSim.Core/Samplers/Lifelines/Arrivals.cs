@@ -1,4 +1,10 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>Consecutive dates of one Poisson rate of entries. The first is occurrence number <c>First</c>. NaN stands for one that alignment dropped.</summary>
 internal readonly record struct ArrivalBatch(int Part, ulong KernelKey, long First, List<double> Dates);
@@ -9,7 +15,7 @@ internal sealed class Arrivals<T>(int part, Term<T> rate, RunPlan<T> plan, ulong
     private const int BatchesPerWave = 8;
 
     private readonly Hazard hazard = rate.Own.Shared;
-    private readonly Func<Individual<T>, double, bool>? judge = rate.Marks?.NewJudge();
+    private readonly Func<Individual<T>, double, bool>? keepsMark = rate.Marks?.NewMarkTest();
     private readonly List<List<double>> buffers = [];
     private readonly ulong kernelKey = Keys.Mix(~key);
     private RandomStream stream = new(key);
@@ -50,8 +56,8 @@ internal sealed class Arrivals<T>(int part, Term<T> rate, RunPlan<T> plan, ulong
                 buffers.Add([]);
             List<double> dates = buffers[wave.Count];
             Draw(dates, until, clock, running);
-            if (judge is not null)
-                DropByMarks(dates, judge);
+            if (keepsMark is not null)
+                DropByMarks(dates, keepsMark);
             if (dates.Count > 0)
                 wave.Add(new ArrivalBatch(part, kernelKey, count, dates));
             count += dates.Count;

@@ -1,12 +1,16 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
 
-/// <summary>The next exact date of the life in each lane, and the clock whose it is; or the date on which it is refused.</summary>
-internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T> plan, SharedDates shared)
+namespace PopSim.Core.Samplers;
+
+/// <summary>The next exact date of the life in each lane, and the term whose it is; or the date on which it is refused.</summary>
+internal sealed class LaneDates<T>(Lanes<T> lanes, LaneTerm<T>[] terms, RunPlan<T> plan, SharedDates shared)
 {
     public readonly Unchecked<double> Next = new(Columns.Filled(double.PositiveInfinity, lanes.Width));
 
     private readonly ExactDates<T> dates = new(plan, shared.Served);
-    private readonly HazardClock<T>[] hazards = [.. clocks.OfType<HazardClock<T>>()];
+    private readonly HazardLaneTerm<T>[] hazards = [.. terms.OfType<HazardLaneTerm<T>>()];
     private readonly Unchecked<int> owners = new(lanes.Width);
     private readonly Unchecked<double> dueDates = new(lanes.Width); // Before Next, for a life that is late.
     private readonly Unchecked<bool> areRefused = new(lanes.Width);
@@ -20,14 +24,14 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
             Next[lane] = double.PositiveInfinity;
         for (int number = 0; number < hazards.Length; number++)
         {
-            HazardClock<T> clock = hazards[number];
-            if (plan.Gaps.IsAhead(clock.Running.Index))
+            HazardLaneTerm<T> term = hazards[number];
+            if (plan.Gaps.IsAhead(term.Running.Index))
                 FindGaps(chosen, number);
-            if (!clock.HasDates)
+            if (!term.HasDates)
                 continue;
             foreach (int lane in chosen)
             {
-                ref readonly Hazard hazard = ref clock.HazardOf(lane);
+                ref readonly Hazard hazard = ref term.HazardOf(lane);
                 if (!hazard.HasDates)
                     continue;
                 var life = new Individual<T>(
@@ -40,29 +44,29 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
                     lanes.Time[lane]
                 );
                 if (newLives)
-                    dates.Inherit(clock.Running.Index, hazard, life);
-                Offer(lane, number, dates.Next(clock.Running.Index, hazard, life));
+                    dates.Inherit(term.Running.Index, hazard, life);
+                Offer(lane, number, dates.Next(term.Running.Index, hazard, life));
             }
         }
     }
 
     /// <inheritdoc cref="ExactDates{T}.Note"/>
-    public void Note(Clock<T> clock, ReadOnlySpan<int> chosen)
+    public void Note(LaneTerm<T> term, ReadOnlySpan<int> chosen)
     {
         foreach (int lane in chosen)
-            dates.Note(clock.Running.Index, lane, lanes.Id[lane]);
+            dates.Note(term.Running.Index, lane, lanes.Id[lane]);
     }
 
     public void Restart(int lane) => dates.Restart(lane);
 
-    /// <summary>Takes the lanes that are due under one clock out of the list, and notes that they fire.</summary>
+    /// <summary>Takes the lanes that are due under one term out of the list, and notes that they fire.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public ReadOnlySpan<int> FireAlike(ref Span<int> due, out Clock<T> clock, ErrorContext<T> errors)
+    public ReadOnlySpan<int> FireAlike(ref Span<int> due, out LaneTerm<T> term, ErrorContext<T> errors)
     {
         int number = owners[due[0]];
-        clock = hazards[number];
-        errors.Part = clock.Running.Index;
-        double last = clock.Running.LastExactFiring;
+        term = hazards[number];
+        errors.Part = term.Running.Index;
+        double last = term.Running.LastExactFiring;
         int count = 0;
         int left = 0;
         foreach (int lane in due)
@@ -75,21 +79,21 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
             own[count++] = lanes.Current = lane;
             if (areRefused[lane])
                 throw Refusal(hazards[number], lane);
-            dates.Serve(clock.Running.Index, lane, lanes.Id[lane], dueDates[lane], lanes.Time[lane]);
+            dates.Serve(term.Running.Index, lane, lanes.Id[lane], dueDates[lane], lanes.Time[lane]);
             last = double.MaxNative(last, lanes.Time[lane]);
         }
-        clock.Running.LastExactFiring = last;
+        term.Running.LastExactFiring = last;
         due = due[..left];
         return own.Items.AsSpan(0, count);
     }
 
     public void Park(ReadOnlySpan<int> chosen)
     {
-        foreach (HazardClock<T> clock in hazards)
+        foreach (HazardLaneTerm<T> term in hazards)
         {
-            for (int i = 0; clock.HasDates && i < chosen.Length; i++)
+            for (int i = 0; term.HasDates && i < chosen.Length; i++)
             {
-                int part = clock.Running.Index;
+                int part = term.Running.Index;
                 int id = lanes.Id[chosen[i]];
                 dates.Leave(part, chosen[i], id);
                 if (dates.IsRearmed(part, chosen[i], id, lanes.RestDate) is { } isRearmed)
@@ -101,9 +105,9 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
     /// <summary>Recalls what fired for a woken life at this very date.</summary>
     public void Wake(int lane, bool isRestarted)
     {
-        foreach (HazardClock<T> clock in hazards)
+        foreach (HazardLaneTerm<T> term in hazards)
         {
-            int part = clock.Running.Index;
+            int part = term.Running.Index;
             int id = lanes.Id[lane];
             if (
                 shared.FiredAtRest.TryGetValue((id, part), out (double Date, bool IsRearmed) last)
@@ -122,8 +126,8 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
         }
     }
 
-    private Gap? GapOf(HazardClock<T> clock, int lane) =>
-        plan.Gaps.Next(clock.Running.Index, clock.HazardOf(lane), lanes.OriginsOf(lane), lanes.Time[lane]);
+    private Gap? GapOf(HazardLaneTerm<T> term, int lane) =>
+        plan.Gaps.Next(term.Running.Index, term.HazardOf(lane), lanes.OriginsOf(lane), lanes.Time[lane]);
 
     [MethodImpl(AggressiveInlining)]
     private void Offer(int lane, int number, DueDate due)
@@ -136,10 +140,10 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, Clock<T>[] clocks, RunPlan<T>
         (dueDates[lane], areRefused[lane]) = due;
     }
 
-    private ModelFault Refusal(HazardClock<T> clock, int lane) =>
+    private ModelFault Refusal(HazardLaneTerm<T> term, int lane) =>
         new(
-            GapOf(clock, lane) is { } gap && gap.Date <= lanes.Time[lane]
+            GapOf(term, lane) is { } gap && gap.Date <= lanes.Time[lane]
                 ? gap.Message
-                : clock.HazardOf(lane).LateRefused()
+                : term.HazardOf(lane).LateRefused()
         );
 }

@@ -1,4 +1,10 @@
-namespace PopSim;
+using PopSim.Core.Effects;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>What events and age actions do to the lives in the lanes.</summary>
 internal sealed class LaneEffects<T>(Lanes<T> lanes, OffspringCollector<T> offspring, RunPlan<T> plan)
@@ -16,34 +22,34 @@ internal sealed class LaneEffects<T>(Lanes<T> lanes, OffspringCollector<T> offsp
     public void End(ReadOnlySpan<int> chosen, ushort cause) => Writer!.End(chosen, lanes.Row, lanes.Time, cause);
 
     [MethodImpl(AggressiveOptimization)]
-    public void AddOffspring(Clock<T> clock, ReadOnlySpan<int> accepted)
+    public void AddOffspring(LaneTerm<T> term, ReadOnlySpan<int> accepted)
     {
-        RunningPart<T> running = clock.Running;
+        RunningPart<T> running = term.Running;
         Lanes<T> all = lanes;
         OffspringCollector<T> sink = offspring;
         foreach (ref readonly Occurrence<T> occurrence in all.Occurrences(accepted))
         {
             int lane = all.Current = occurrence.Subject.Slot;
-            sink.StartKernel(clock.NextKernelKey(lane), lane);
+            sink.StartKernel(term.NextKernelKey(lane), lane);
             OffspringKernels.Run(running, occurrence, sink.Rng, plan, sink);
         }
     }
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    public void Change(Clock<T> clock, ReadOnlySpan<int> accepted, Func<Rng, Occurrence<T>, T> becomes)
+    public void Change(LaneTerm<T> term, ReadOnlySpan<int> accepted, Func<Rng, Occurrence<T>, T> becomes)
     {
         Lanes<T> all = lanes;
         Rng rng = offspring.Rng;
         T[] after = newTraits;
-        bool isSwap = clock.Running.Effect == Effect.Swap;
+        bool isSwap = term.Running.Effect == Effect.Swap;
         ReadOnlySpan<Occurrence<T>> occurrences = all.Occurrences(accepted);
         for (int i = 0; i < occurrences.Length; i++)
         {
             int lane = all.Current = occurrences[i].Subject.Slot;
-            rng.Rekey(isSwap ? clock.NextKernelKey(lane) : clock.SecondKernelKey(lane));
+            rng.Rekey(isSwap ? term.NextKernelKey(lane) : term.SecondKernelKey(lane));
             after[i] = becomes(rng, occurrences[i]);
         }
-        Change(accepted, after, clock.Running.Code);
+        Change(accepted, after, term.Running.Code);
     }
 
     public FateKind ActAtAge(RunningPart<T> running, AgeAction<T> action, in Individual<T> individual)

@@ -1,8 +1,11 @@
-namespace PopSim;
+using PopSim.Core.Randomness;
+using PopSim.Core.Vectors;
 
-/// <summary>Thins one clock's events again, by their marks.</summary>
+namespace PopSim.Core.Samplers;
+
+/// <summary>Thins one term's events again, by their marks.</summary>
 internal sealed class LaneMarks<T>(
-    Func<Individual<T>, double, bool> judge,
+    Func<Individual<T>, double, bool> keepsMark,
     Lanes<T> lanes,
     Unchecked<RandomStream> streams
 )
@@ -20,7 +23,7 @@ internal sealed class LaneMarks<T>(
         foreach (int lane in accepted)
         {
             lanes.Current = lane;
-            partition.Put(lane, judge(lanes.Individual(lane), streams[lane].NextDouble()));
+            partition.Put(lane, keepsMark(lanes.Individual(lane), streams[lane].NextDouble()));
         }
         rejected = partition.Rest;
         return partition.Caught;

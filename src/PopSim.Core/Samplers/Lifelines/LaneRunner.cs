@@ -1,11 +1,15 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>Takes the lives in one thread's lanes forward, round by round, until each has ended or is at rest.</summary>
 internal sealed class LaneRunner<T>
 {
     public readonly Lanes<T> Lanes;
     public readonly LaneEffects<T> Effects;
-    public readonly Clock<T>[] Clocks;
+    public readonly LaneTerm<T>[] Terms;
     public readonly LaneAudit<T> Audit;
 
     private readonly RunPlan<T> plan;
@@ -14,7 +18,7 @@ internal sealed class LaneRunner<T>
     private readonly RunningPart<T>[] parts;
     private readonly LaneStates<T>? states; // Null where no hazard depends on the traits.
     private readonly Unchecked<double>[] candidates;
-    private readonly Unchecked<int> ringingLanes;
+    private readonly Unchecked<int> reachedLanes;
     private readonly Unchecked<int> claimedLanes;
     private readonly Unchecked<int> dueLanes;
     private readonly Unchecked<int> restingLanes;
@@ -32,11 +36,11 @@ internal sealed class LaneRunner<T>
         events = worker.Events;
         Lanes = new Lanes<T>(lives);
         Effects = new LaneEffects<T>(Lanes, worker.Offspring, plan);
-        Clocks = Clock<T>.AllOf(plan, parts, Lanes);
-        Audit = new LaneAudit<T>(Lanes, Clocks, plan, errors);
+        Terms = LaneTerm<T>.AllOf(plan, parts, Lanes);
+        Audit = new LaneAudit<T>(Lanes, Terms, plan, errors);
         states = plan.Model.RatesByTraits == 0 ? null : new LaneStates<T>(Lanes, plan.Model.RatesByTraits);
-        candidates = Array.ConvertAll(Clocks, clock => clock.Next);
-        ringingLanes = new(Lanes.Width);
+        candidates = Array.ConvertAll(Terms, term => term.Next);
+        reachedLanes = new(Lanes.Width);
         claimedLanes = new(Lanes.Width);
         dueLanes = new(Lanes.Width);
         restingLanes = new(Lanes.Width);
@@ -51,13 +55,13 @@ internal sealed class LaneRunner<T>
     public ReadOnlySpan<int> Resting => restingLanes.Items.AsSpan(0, restingCount);
 
     /// <summary>Simulates the lives from a row on, as many as there are lanes, to their ends or the horizon.</summary>
-    public void Live(NewLives<T> brood, int row, Leg leg)
+    public void Live(NewLives<T> batch, int row, Leg leg)
     {
         Audit.Open(leg);
-        Lanes.Load(brood, row, plan);
+        Lanes.Load(batch, row, plan);
         runClock.Meter.Others(Lanes.Active.Length);
-        foreach (Clock<T> clock in Clocks)
-            clock.Reset();
+        foreach (LaneTerm<T> term in Terms)
+            term.Reset();
         StartLives(Lanes.Active);
         RunRounds();
     }
@@ -80,19 +84,19 @@ internal sealed class LaneRunner<T>
         ReadOnlySpan<int> unasked = states is null
             ? default
             : Lanes.LikeTogether(states.Number(chosen, addsStates: true));
-        foreach (Clock<T> clock in Clocks)
+        foreach (LaneTerm<T> term in Terms)
         {
-            errors.Part = clock.Running.Index;
+            errors.Part = term.Running.Index;
             plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
             if (!unasked.IsEmpty)
-                clock.Ask(unasked, states!.Places);
+                term.Ask(unasked, states!.Places);
             if (states is not null)
-                clock.CheckPurity(chosen);
-            if (newLives || clock.FollowsTraits)
-                clock.Start(chosen);
-            if (clock.CallsUser)
-                Audit.Begin(clock, chosen);
-            if (clock.HasDates || plan.Gaps.IsAhead(clock.Running.Index))
+                term.CheckPurity(chosen);
+            if (newLives || term.FollowsTraits)
+                term.Start(chosen);
+            if (term.CallsUser)
+                Audit.Begin(term, chosen);
+            if (term.HasDates || plan.Gaps.IsAhead(term.Running.Index))
                 UseDates();
         }
         if (Dates is not null)
@@ -105,14 +109,14 @@ internal sealed class LaneRunner<T>
         if (states is not null)
         {
             ReadOnlySpan<int> unasked = states.Number(chosen, addsStates: false);
-            foreach (Clock<T> clock in Clocks)
+            foreach (LaneTerm<T> term in Terms)
             {
-                errors.Part = clock.Running.Index;
+                errors.Part = term.Running.Index;
                 if (Dates is null)
-                    clock.AskAgain(unasked, states.Places);
+                    term.AskAgain(unasked, states.Places);
                 else
-                    clock.Ask(unasked, states.Places);
-                clock.CheckPurity(chosen);
+                    term.Ask(unasked, states.Places);
+                term.CheckPurity(chosen);
             }
         }
         if (Dates is not null)
@@ -135,7 +139,7 @@ internal sealed class LaneRunner<T>
         Lanes.Due[lane] = Math.Min(Math.Min(Lanes.Until[lane], Lanes.RestDate), date);
     }
 
-    // Invariant: in each active lane, each clock holds the first candidate after the lane's date, of a process whose
+    // Invariant: in each active lane, each term holds the first candidate after the lane's date, of a process whose
     // rate is at least its own given the current traits. So the earliest is the life's next candidate, and the others
     // stay valid until the traits change.
     [MethodImpl(AggressiveOptimization)]
@@ -145,71 +149,71 @@ internal sealed class LaneRunner<T>
         Audit.Watch();
         while (!Lanes.Active.IsEmpty)
         {
-            Partition round = Lanes.Advance(candidates, ringingLanes, dueLanes);
+            Partition round = Lanes.Advance(candidates, reachedLanes, dueLanes);
             Audit.CatchUp(round.Rest);
             if (Lanes.Tied.Count > 0)
                 CheckPrecision();
 
-            // Each clock claims the lanes whose earliest candidate is its own, and the last takes what is left.
-            ReadOnlySpan<int> ringing = round.Caught;
-            for (int number = 0; !ringing.IsEmpty; number++)
+            // Each term claims the lanes whose earliest candidate is its own, and the last takes what is left.
+            ReadOnlySpan<int> reached = round.Caught;
+            for (int number = 0; !reached.IsEmpty; number++)
             {
-                ReadOnlySpan<int> claimed = ringing;
-                ringing = default;
-                if (number < Clocks.Length - 1)
+                ReadOnlySpan<int> claimed = reached;
+                reached = default;
+                if (number < Terms.Length - 1)
                 {
-                    Partition claim = Clocks[number].Claim(claimed, claimedLanes, ringingLanes);
+                    Partition claim = Terms[number].Claim(claimed, claimedLanes, reachedLanes);
                     claimed = claim.Caught;
-                    ringing = claim.Rest;
+                    reached = claim.Rest;
                 }
                 if (!claimed.IsEmpty)
-                    Ring(Clocks[number], claimed);
+                    TakeCandidates(Terms[number], claimed);
             }
             ReachDueDates(round.Rest);
         }
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void Ring(Clock<T> clock, ReadOnlySpan<int> ringing)
+    private void TakeCandidates(LaneTerm<T> term, ReadOnlySpan<int> reached)
     {
-        RunningPart<T> running = clock.Running;
+        RunningPart<T> running = term.Running;
         errors.Part = running.Index;
-        Lanes.Current = ringing[0];
-        runClock.Meter.Candidates(ringing.Length);
-        ReadOnlySpan<int> accepted = clock.Thin(ringing, out ReadOnlySpan<int> rejected);
-        if (clock.Marks is { } marks)
+        Lanes.Current = reached[0];
+        runClock.Meter.Candidates(reached.Length);
+        ReadOnlySpan<int> accepted = term.Thin(reached, out ReadOnlySpan<int> rejected);
+        if (term.Marks is { } marks)
             accepted = marks.Thin(accepted, ref rejected);
         running.Rejected += rejected.Length;
-        Happen(clock, accepted);
+        Happen(term, accepted);
         if (running.EndsLife)
         {
-            clock.Draw(rejected);
+            term.Draw(rejected);
             Lanes.Keep(rejected);
             return;
         }
 
-        // If this clock follows traits, lanes that have changed theirs draw in their new spell. All others draw here.
-        clock.Draw(running.Kernels.Becomes is not null && clock.FollowsTraits ? rejected : ringing);
+        // If this term follows traits, lanes that have changed theirs draw in their new spell. All others draw here.
+        term.Draw(running.Kernels.Becomes is not null && term.FollowsTraits ? rejected : reached);
         if (running.Kernels.Becomes is not null)
             StartSpells(accepted, newLives: false);
-        Lanes.Keep(ringing);
+        Lanes.Keep(reached);
     }
 
     [MethodImpl(AggressiveInlining)]
-    private void Happen(Clock<T> clock, ReadOnlySpan<int> chosen)
+    private void Happen(LaneTerm<T> term, ReadOnlySpan<int> chosen)
     {
-        RunningPart<T> running = clock.Running;
+        RunningPart<T> running = term.Running;
         running.Accepted += chosen.Length;
         for (int i = 0; events is not null && i < chosen.Length; i++)
             Log(running, chosen[i]);
-        if (clock.HasDates && !running.EndsLife)
-            Dates?.Note(clock, chosen);
+        if (term.HasDates && !running.EndsLife)
+            Dates?.Note(term, chosen);
         if (running.EndsLife)
             Effects.End(chosen, running.EndCode);
         else if (running.Effect != Effect.Swap)
-            Effects.AddOffspring(clock, chosen);
+            Effects.AddOffspring(term, chosen);
         if (running.Kernels.Becomes is { } becomes)
-            Effects.Change(clock, chosen, becomes);
+            Effects.Change(term, chosen, becomes);
     }
 
     private void Log(RunningPart<T> running, int lane) =>
@@ -219,7 +223,7 @@ internal sealed class LaneRunner<T>
     {
         if (Dates is not null)
             return;
-        Effects.Dates = Dates = new LaneDates<T>(Lanes, Clocks, plan, sharedDates);
+        Effects.Dates = Dates = new LaneDates<T>(Lanes, Terms, plan, sharedDates);
         sharedDates.AreInUse = true;
     }
 
@@ -245,12 +249,12 @@ internal sealed class LaneRunner<T>
     {
         while (!due.IsEmpty)
         {
-            ReadOnlySpan<int> firing = Dates!.FireAlike(ref due, out Clock<T> clock, errors);
+            ReadOnlySpan<int> firing = Dates!.FireAlike(ref due, out LaneTerm<T> term, errors);
             runClock.Meter.Others(firing.Length);
-            Happen(clock, firing);
-            if (clock.Running.EndsLife)
+            Happen(term, firing);
+            if (term.Running.EndsLife)
                 continue;
-            if (clock.Running.Kernels.Becomes is null)
+            if (term.Running.Kernels.Becomes is null)
                 AwaitDates(firing, newLives: false);
             else
                 StartSpells(firing, newLives: false);
@@ -328,7 +332,7 @@ internal sealed class LaneRunner<T>
 
     private void NameEarliestInErrors(int lane)
     {
-        errors.Part = Clocks.MinBy(clock => clock.Next[lane])!.Running.Index;
+        errors.Part = Terms.MinBy(term => term.Next[lane])!.Running.Index;
         Lanes.Current = lane;
     }
 }

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>
 /// Tells each lane where its hazards are kept: with those of its state, or in a place of its own if it has no state.
@@ -9,7 +12,7 @@ internal sealed class LaneStates<T>(Lanes<T> lanes, int rates)
     private readonly StateNumbers<T> numbers = new(rates);
     private readonly Unchecked<int> unasked = new(lanes.Width);
 
-    /// <summary>The places that a clock needs: one for each lane, then one for each state.</summary>
+    /// <summary>The places that a term needs: one for each lane, then one for each state.</summary>
     public int Places => lanes.Width + numbers.Count;
 
     /// <summary>Returns the lanes that must be asked for: the first of each new state, and those without one.</summary>

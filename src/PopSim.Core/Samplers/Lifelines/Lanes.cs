@@ -1,6 +1,11 @@
 using System.Numerics;
+using PopSim.Core.Hazards;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>
 /// Some lives of a block, in one thread's hands. They advance together, one candidate each per round, in loops
@@ -66,9 +71,9 @@ internal sealed class Lanes<T> : Paths
 
     /// <summary>Takes in the lives from a row on. Those that the run meets become active.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Load(NewLives<T> brood, int firstRow, RunPlan<T> plan)
+    public void Load(NewLives<T> batch, int firstRow, RunPlan<T> plan)
     {
-        LifeBlock<T> block = brood.Block;
+        LifeBlock<T> block = batch.Block;
         int count = Math.Min(Width, block.Count - firstRow);
         SetRows(firstRow, count);
         Array.Copy(block.Traits, firstRow, Traits.Items, 0, count);
@@ -83,7 +88,7 @@ internal sealed class Lanes<T> : Paths
         }
 
         block.CopyIds(firstRow, Id.Items.AsSpan(0, count));
-        if (brood.Lineages is { } lineages)
+        if (batch.Lineages is { } lineages)
             Array.Copy(lineages, firstRow, Lineage.Items, 0, count);
         else
             KeyByIds(count, plan.Key);
@@ -117,11 +122,11 @@ internal sealed class Lanes<T> : Paths
 
     /// <summary>Moves each active life to what comes first for it. Those with a candidate are caught; the rest are due.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public Partition Advance(Unchecked<double>[] candidates, Unchecked<int> ringing, Unchecked<int> resting)
+    public Partition Advance(Unchecked<double>[] candidates, Unchecked<int> reached, Unchecked<int> resting)
     {
         Held<double> time = Time,
             due = Due;
-        var partition = new Partition(ringing, resting);
+        var partition = new Partition(reached, resting);
         Stalled.Clear();
         Tied.Clear();
         foreach (int lane in Active)

@@ -1,6 +1,10 @@
 using System.Numerics;
+using PopSim.Core.Effects;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+using PopSim.Core.State;
 
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>One thread of the Lifelines engine. Each public method is one job.</summary>
 internal sealed class LifelineWorker<T>
@@ -33,15 +37,15 @@ internal sealed class LifelineWorker<T>
     /// <summary>The latest change of traits that <see cref="Live"/> did not record.</summary>
     public double LastUnrecordedChange { get; private set; } = double.NegativeInfinity;
 
-    /// <summary>Simulates each life of the brood to its end or the horizon.</summary>
-    public LifeBlock<T> Live(NewLives<T> brood, Leg leg)
+    /// <summary>Simulates each life of the batch to its end or the horizon.</summary>
+    public LifeBlock<T> Live(NewLives<T> batch, Leg leg)
     {
-        var writer = new BlockWriter<T>(brood.Block, changes);
-        LaneRunner<T> wide = RunnerFor(brood.Block.Count, writer);
+        var writer = new BlockWriter<T>(batch.Block, changes);
+        LaneRunner<T> wide = RunnerFor(batch.Block.Count, writer);
         Job(wide.Lanes, () =>
         {
-            for (int row = 0; row < brood.Block.Count; row += wide.Lanes.Width)
-                wide.Live(brood, row, leg);
+            for (int row = 0; row < batch.Block.Count; row += wide.Lanes.Width)
+                wide.Live(batch, row, leg);
         });
         LastUnrecordedChange = Math.Max(LastUnrecordedChange, writer.LastUnrecordedChange);
         return writer.Finish();

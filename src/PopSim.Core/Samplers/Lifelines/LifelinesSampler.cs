@@ -1,7 +1,11 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.Recording;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>
-/// Independent lives, each on its own clocks. With nothing to stop for they are simulated whole. Otherwise the run
+/// Independent lives, each with its own candidates. With nothing to stop for they are simulated whole. Otherwise the run
 /// goes in legs, from one action or pause to the next.
 /// </summary>
 internal sealed class LifelinesSampler<T> : ISampler

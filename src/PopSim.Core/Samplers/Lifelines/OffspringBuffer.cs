@@ -1,6 +1,8 @@
 using System.Runtime.InteropServices;
+using PopSim.Core.Populations;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>Lives waiting to be simulated, with the key of each one's lineage. Founders have none: their ids serve.</summary>
 internal readonly record struct NewLives<T>(LifeBlock<T> Block, ulong[]? Lineages);
@@ -35,16 +37,16 @@ internal sealed class OffspringBuffer<T>
     {
         if (count > 0)
             Close();
-        NewLives<T>[] broods = [.. full];
+        NewLives<T>[] batches = [.. full];
         full.Clear();
-        return broods;
+        return batches;
     }
 
-    /// <summary>Joins broods that fit in one block.</summary>
+    /// <summary>Joins batches that fit in one block.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public NewLives<T> Merge(List<NewLives<T>> broods)
+    public NewLives<T> Merge(List<NewLives<T>> batches)
     {
-        foreach ((LifeBlock<T> block, ulong[]? keys) in broods)
+        foreach ((LifeBlock<T> block, ulong[]? keys) in batches)
         {
             for (int row = 0; row < block.Count; row++)
                 Add(block.Parent(row), block.Births[row], block.Entry(row), block.Traits[row], keys![row]);

@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Effects;
+using PopSim.Core.Randomness;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>Gives each life that one thread's kernels make its lineage, and gathers it.</summary>
 internal sealed class OffspringCollector<T>(RunClock clock) : IOffspringSink<T>

@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>What the threads of a run share about exact dates.</summary>
 internal sealed class SharedDates

@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+using PopSim.Core.Recording;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>
 /// Simulates independent lives whole, a generation at a time. Blocks run in parallel, every random stream is keyed by
@@ -61,21 +65,21 @@ internal sealed class WholeLives<T>(RunPlan<T> plan, Recorder<T> recorder, Worke
             job(worker, number);
             offspring[number] = worker.Offspring.Blocks.Collect();
         });
-        return [.. offspring.SelectMany(broods => broods)];
+        return [.. offspring.SelectMany(batches => batches)];
     }
 
-    /// <summary>Gives ids in order, and merges runs of small broods so that blocks do not dwindle with the generations.</summary>
-    private List<NewLives<T>> Numbered(List<NewLives<T>> broods)
+    /// <summary>Gives ids in order, and merges runs of small batches so that blocks do not dwindle with the generations.</summary>
+    private List<NewLives<T>> Numbered(List<NewLives<T>> batches)
     {
         var numbered = new List<NewLives<T>>();
-        for (int first = 0, last; first < broods.Count; first = last)
+        for (int first = 0, last; first < batches.Count; first = last)
         {
-            int count = broods[first].Block.Count;
-            for (last = first + 1; last < broods.Count && count + broods[last].Block.Count <= SmallBlock; last++)
-                count += broods[last].Block.Count;
-            NewLives<T> brood =
-                last == first + 1 ? broods[first] : workers.First.Offspring.Blocks.Merge(broods[first..last]);
-            numbered.Add(brood with { Block = brood.Block with { FirstId = recorder.TakeIds(count) } });
+            int count = batches[first].Block.Count;
+            for (last = first + 1; last < batches.Count && count + batches[last].Block.Count <= SmallBlock; last++)
+                count += batches[last].Block.Count;
+            NewLives<T> batch =
+                last == first + 1 ? batches[first] : workers.First.Offspring.Blocks.Merge(batches[first..last]);
+            numbered.Add(batch with { Block = batch.Block with { FirstId = recorder.TakeIds(count) } });
             livesKnown += count;
         }
         return numbered;

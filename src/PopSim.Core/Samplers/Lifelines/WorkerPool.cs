@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Recording;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>The threads of one Lifelines run.</summary>
 internal sealed class WorkerPool<T>(RunPlan<T> plan)

@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>The hazards of the living for one rate, and the largest supremum among them over the current window.</summary>
 internal sealed class HazardBounds<T>(Factor<T> rate)

@@ -1,4 +1,11 @@
-namespace PopSim;
+using PopSim.Core.Effects;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Randomness;
+using PopSim.Core.Recording;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>
 /// The thinning algorithms of Giorgi, Kaakai and Lemaire (arXiv:2303.06183), written to be read. With N alive,

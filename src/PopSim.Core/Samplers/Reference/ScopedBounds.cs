@@ -1,4 +1,11 @@
-namespace PopSim;
+using PopSim.Core.Effects;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Randomness;
+using PopSim.Core.Recording;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>Every term of one scoped rate with a bound for the current window, listed afresh whenever anything has changed.</summary>
 internal sealed class ScopedBounds<T>(Term<T> rate, RunState<T> state, RosterEffects<T> effects)

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Demography;
 
 /// <summary>What happened to a population's lives from a valuation date to its own, by kind of event.</summary>
 internal sealed class Experience<T>

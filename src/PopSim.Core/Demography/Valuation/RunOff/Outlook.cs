@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Demography;
 
 /// <summary>Someone who may be paid after the end of the record, from the individual's own date on.</summary>
 /// <param name="Individual">Its traits stay as they are.</param>

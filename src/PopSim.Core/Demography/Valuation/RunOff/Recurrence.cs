@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Demography;
 
 /// <summary>When one kind of event happened in the span of a valuation, and so how often it is still happening at its end.</summary>
 internal sealed class Recurrence<T>

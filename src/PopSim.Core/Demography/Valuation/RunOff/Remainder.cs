@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+
+namespace PopSim.Core.Demography;
 
 /// <summary>Estimates the value of what would be paid after the end of a record, by reading the amounts at later dates.</summary>
 internal sealed class Remainder<T>(Population<T> population, double date, Discount discount)

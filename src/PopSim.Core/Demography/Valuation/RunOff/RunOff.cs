@@ -1,6 +1,6 @@
 using System.Text.Json.Serialization;
 
-namespace PopSim;
+namespace PopSim.Core.Demography;
 
 /// <summary>Where one payment stands at the end of the record.</summary>
 /// <param name="IsRegular">Whether it is paid for being alive.</param>

@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Models;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>The square cells of a space, each with those around it. On a plane only cells that are lived in exist, so strays cost one each, however far they go.</summary>
 internal sealed class Cells<T> : Partition<T>

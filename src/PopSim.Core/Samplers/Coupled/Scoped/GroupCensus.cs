@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>The number alive in each group and its tallies. It marks each group in which they change.</summary>
 internal sealed class GroupCensus<T> : StateReader<T>
@@ -52,13 +55,15 @@ internal sealed class GroupCensus<T> : StateReader<T>
         if (before != Partition<T>.None)
         {
             alive[before]--;
-            tallies.Remove(before, states[from]);
+            if (!tallies.IsEmpty)
+                tallies.Remove(before, states[from]);
             changed.Mark(before);
         }
         if (after != Partition<T>.None)
         {
             alive.Open(after)++;
-            tallies.Add(after, states[to]);
+            if (!tallies.IsEmpty)
+                tallies.Add(after, states[to]);
             changed.Mark(after);
         }
         channel.Unsettle();

@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>
 /// A scoped term whose lives fall into groups or cells. A candidate picks a group from a tree of their rates, someone at

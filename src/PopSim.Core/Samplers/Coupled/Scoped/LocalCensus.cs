@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>The tallies of many numbered parts of the living, such as groups, kept up to date once they have been read.</summary>
 internal sealed class LocalCensus<T>

@@ -1,26 +1,26 @@
-using System.Runtime.InteropServices;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>Numbers that wait to be seen to, each once.</summary>
 internal sealed class MarkedSet
 {
-    private readonly List<int> marked = [];
-    private bool[] isMarked = [];
+    private ByNumber<int> marked = new();
+    private ByNumber<bool> isMarked = new();
+    private int count;
 
-    public ReadOnlySpan<int> All => CollectionsMarshal.AsSpan(marked);
+    public ReadOnlySpan<int> All => ((Held<int>)marked.Items).First(count);
 
-    public bool Has(int number) => number < isMarked.Length && isMarked[number];
+    public bool Has(int number) => isMarked.Open(number);
 
     [MethodImpl(AggressiveInlining)]
     public void Mark(int number)
     {
-        if (number >= isMarked.Length)
-            Array.Resize(ref isMarked, (2 * number) + 1);
-        if (isMarked[number])
+        ref bool isIn = ref isMarked.Open(number);
+        if (isIn)
             return;
-        isMarked[number] = true;
-        marked.Add(number);
+        isIn = true;
+        marked.Open(count++) = number;
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -28,6 +28,6 @@ internal sealed class MarkedSet
     {
         foreach (int number in All)
             isMarked[number] = false;
-        marked.Clear();
+        count = 0;
     }
 }

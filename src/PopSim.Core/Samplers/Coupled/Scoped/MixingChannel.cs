@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>A term that sees every group, with a weight for each pair of them. An event costs the number of groups.</summary>
 internal sealed class MixingChannel<T> : GroupedChannel<T>

@@ -1,6 +1,9 @@
 using System.Runtime.InteropServices;
+using PopSim.Core.Models;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>A term that sees those within a radius. Cells are at least that wide, so partners lie in the nine around one's own.</summary>
 internal sealed class NearChannel<T> : GroupedChannel<T>

@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>Puts each state in a numbered group or cell, and counts the states in each.</summary>
 internal abstract class Partition<T> : StateReader<T>

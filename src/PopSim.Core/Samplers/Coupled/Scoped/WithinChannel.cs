@@ -1,4 +1,7 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>A term that sees only one's own group. Without a key, everyone is in one.</summary>
 internal sealed class WithinChannel<T> : GroupedChannel<T>

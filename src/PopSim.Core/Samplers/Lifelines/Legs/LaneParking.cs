@@ -1,4 +1,8 @@
-namespace PopSim;
+using PopSim.Core.Populations;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>Moves lives from a parked block into one thread's lanes, and back.</summary>
 internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunClock runClock)
@@ -63,11 +67,11 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
                 earliest[lane] = Math.Min(earliest[lane], dates.Next[lane]);
         }
         for (
-            int number = 0, word = ParkedBlock.FirstClockWord;
-            number < runner.Clocks.Length;
-            word += runner.Clocks[number++].Words
+            int number = 0, word = ParkedBlock.FirstTermWord;
+            number < runner.Terms.Length;
+            word += runner.Terms[number++].Words
         )
-            runner.Clocks[number].Park(block, number, word, chosen, earliest);
+            runner.Terms[number].Park(block, number, word, chosen, earliest);
         Waking[] wakings = block.Wakings;
         foreach (int lane in chosen)
         {
@@ -112,10 +116,10 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
             return;
         Restore(block, chosen);
         runner.ResumeSpells(chosen);
-        foreach (Clock<T> clock in leg.Start == plan.Start ? runner.Clocks : [])
+        foreach (LaneTerm<T> term in leg.Start == plan.Start ? runner.Terms : [])
         {
-            if (clock.CallsUser)
-                runner.Audit.Begin(clock, chosen); // A pause at the very start left no time to read them in.
+            if (term.CallsUser)
+                runner.Audit.Begin(term, chosen); // A pause at the very start left no time to read them in.
         }
 
         // A candidate held at the very start of the leg is no wait that has rounded to zero.
@@ -137,8 +141,8 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
     {
         if (chosen.IsEmpty)
             return;
-        foreach (Clock<T> clock in runner.Clocks)
-            clock.Reset(chosen);
+        foreach (LaneTerm<T> term in runner.Terms)
+            term.Reset(chosen);
         runner.StartLives(chosen);
         lanes.Keep(chosen);
     }
@@ -148,11 +152,11 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
         for (int i = 0; runner.Dates is not null && i < chosen.Length; i++)
             runner.Dates.Wake(chosen[i], block.Wakings[lanes.Row[chosen[i]]] == Waking.Restarted);
         for (
-            int number = 0, word = ParkedBlock.FirstClockWord;
-            number < runner.Clocks.Length;
-            word += runner.Clocks[number++].Words
+            int number = 0, word = ParkedBlock.FirstTermWord;
+            number < runner.Terms.Length;
+            word += runner.Terms[number++].Words
         )
-            runner.Clocks[number].Restore(block, number, word, chosen);
+            runner.Terms[number].Restore(block, number, word, chosen);
         for (int i = 0; hasAgeActions && i < chosen.Length; i++)
             runner.AwaitAgeAction(chosen[i], (int)block[lanes.Row[chosen[i]]][^1]);
         lanes.Keep(chosen);

@@ -1,4 +1,10 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+using PopSim.Core.Recording;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>The living between two legs, as an action or a census sees them. A slot is the number of a place.</summary>
 internal sealed class LegEditor<T> : IEditable<T>
@@ -110,7 +116,7 @@ internal sealed class LegEditor<T> : IEditable<T>
     {
         T before = Writer(slot).Traits(Row(slot));
         parked[Block(slot)].Change(Row(slot), Time, state.Plan.Model.KeepsDuration?.Invoke(before, traits) == true);
-        recorder.Change(Moves.PlaceOf(slot), Time, View(slot).SpellStart, before, traits, label);
+        recorder.Change(Moves.PlaceOf(slot), Time, View(slot).SpellStart, traits, label);
         if (state.Plan.Model.MayHaveDates)
             mayBeDue();
         Census.Remove(before);

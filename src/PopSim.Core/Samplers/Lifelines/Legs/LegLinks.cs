@@ -1,4 +1,6 @@
-namespace PopSim;
+using PopSim.Core.Recording;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>Links among independent lives, which only actions see. Lives end unheard, so the ended are left out when asked.</summary>
 internal sealed class LegLinks<T>(RunState<T> state, LegEditor<T> editor) : RunningLinks<T>(state)

@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>Ended lives are dropped only between legs. This keeps a leg to about as many new lives as are alive.</summary>
 internal sealed class LegPace(double span)

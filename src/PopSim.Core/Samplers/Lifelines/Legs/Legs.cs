@@ -1,16 +1,19 @@
-namespace PopSim;
+using PopSim.Core.Recording;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>Random events happen in [Start, End). Entries, maxAge and age actions at End belong to the leg too.</summary>
 internal readonly record struct Leg(double Start, double End)
 {
-    /// <summary>Whether everyone whose clocks have been started is already at the end.</summary>
+    /// <summary>Whether everyone whose terms have been started is already at the end.</summary>
     public bool HasHadAPass { get; init; }
 
     public WatchedRows Watched { get; init; }
 }
 
 /// <summary>
-/// Simulates independent lives a leg at a time. Between legs each life is parked with its clocks as they stood, so
+/// Simulates independent lives a leg at a time. Between legs each life is parked with its terms as they stood, so
 /// cutting a run into legs changes no draw, and a leg costs in proportion to its events.
 /// </summary>
 internal sealed class Legs<T>

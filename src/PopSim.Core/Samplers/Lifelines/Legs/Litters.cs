@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>A life that a kernel has made, and that has no id yet.</summary>
 internal struct Offspring<T>

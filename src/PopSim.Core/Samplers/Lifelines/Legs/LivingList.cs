@@ -1,4 +1,4 @@
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>The slots of the living, numbered from 0. A removal swaps with the last.</summary>
 internal sealed class LivingList(IEnumerable<int> living)

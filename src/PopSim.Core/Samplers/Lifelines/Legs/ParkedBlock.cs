@@ -1,18 +1,21 @@
 using System.Numerics;
 using System.Runtime.Intrinsics;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+using PopSim.Core.Vectors;
 
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>What a parked life needs when it is woken.</summary>
 internal enum Waking : byte
 {
-    /// <summary>Its clocks go on as they stood.</summary>
+    /// <summary>Its terms go on as they stood.</summary>
     GoesOn,
 
-    /// <summary>Its clocks have not been started.</summary>
+    /// <summary>Its terms have not been started.</summary>
     Starts,
 
-    /// <summary>An action has changed its traits, so the clocks that follow them start again.</summary>
+    /// <summary>An action has changed its traits, so the terms that follow them start again.</summary>
     Changed,
 
     /// <summary>The same, and its duration has restarted too.</summary>
@@ -24,18 +27,18 @@ internal enum Waking : byte
 /// that happens to it. Those dates are only for finding the lives to wake, so they are kept in single precision, as
 /// times since <c>origin</c>. Rounding never falls as a date rises, so nobody is missed.
 /// </summary>
-internal sealed class ParkedBlock(int words, int clocks, double origin)
+internal sealed class ParkedBlock(int words, int terms, double origin)
 {
-    // The first words of a record. Those of the clocks follow, then the number of the next age action, if any.
+    // The first words of a record. Those of the terms follow, then the number of the next age action, if any.
     public const int Lineage = 0;
     public const int SpellKey = 1;
     public const int SpellStart = 2;
-    public const int FirstClockWord = 3;
+    public const int FirstTermWord = 3;
 
     private const int Chunk = 64;
     private const int ChunksAhead = 4;
 
-    private readonly double[]?[] bounds = new double[]?[clocks];
+    private readonly double[]?[] bounds = new double[]?[terms];
     private float[] dates = [];
     private float[] chunkDates = []; // No later than any date in the chunk.
 
@@ -64,7 +67,7 @@ internal sealed class ParkedBlock(int words, int clocks, double origin)
         chunkDates.AsSpan(had / Chunk).Fill(float.PositiveInfinity);
     }
 
-    /// <summary>Parks a life whose clocks have not been started.</summary>
+    /// <summary>Parks a life whose terms have not been started.</summary>
     [MethodImpl(AggressiveInlining)]
     public void Start(int row, ulong lineage, double spellStart, double entry)
     {
@@ -95,7 +98,7 @@ internal sealed class ParkedBlock(int words, int clocks, double origin)
         chunkDates[row / Chunk] = float.MinNative(chunkDates[row / Chunk], rounded);
     }
 
-    /// <summary>Wakes a life whose clocks are running before its own date. That changes none of its draws.</summary>
+    /// <summary>Wakes a life whose terms are running before its own date. That changes none of its draws.</summary>
     public void WakeEarly(int row, double date)
     {
         if (Wakings[row] == Waking.GoesOn && dates[row] > Rounded(date))
@@ -104,14 +107,14 @@ internal sealed class ParkedBlock(int words, int clocks, double origin)
 
     public void NeverWake(int row) => dates[row] = float.NaN;
 
-    /// <summary>The bounds under which a clock's candidates were drawn, by row; null if it has drawn none so.</summary>
-    public double[]? Bounds(int clock) => bounds[clock];
+    /// <summary>The bounds under which a term's candidates were drawn, by row; null if it has drawn none so.</summary>
+    public double[]? Bounds(int term) => bounds[term];
 
-    public double[] OwnBounds(int clock)
+    public double[] OwnBounds(int term)
     {
-        if (bounds[clock]?.Length != dates.Length)
-            Array.Resize(ref bounds[clock], dates.Length);
-        return bounds[clock]!;
+        if (bounds[term]?.Length != dates.Length)
+            Array.Resize(ref bounds[term], dates.Length);
+        return bounds[term]!;
     }
 
     public void CopyTo(int row, ParkedBlock target, int targetRow)
@@ -121,10 +124,10 @@ internal sealed class ParkedBlock(int words, int clocks, double origin)
         target.dates[targetRow] = dates[row];
         if (dates[row] < target.chunkDates[targetRow / Chunk])
             target.chunkDates[targetRow / Chunk] = dates[row];
-        for (int clock = 0; clock < clocks; clock++)
+        for (int term = 0; term < terms; term++)
         {
-            if (row < bounds[clock]?.Length)
-                target.OwnBounds(clock)[targetRow] = bounds[clock]![row];
+            if (row < bounds[term]?.Length)
+                target.OwnBounds(term)[targetRow] = bounds[term]![row];
         }
     }
 

@@ -1,6 +1,11 @@
 using System.Buffers;
+using PopSim.Core.Hazards;
+using PopSim.Core.Populations;
+using PopSim.Core.Randomness;
+using PopSim.Core.Recording;
+using PopSim.Core.State;
 
-namespace PopSim;
+namespace PopSim.Core.Samplers;
 
 /// <summary>Every life of a run in legs that has not ended, parked at the place where it is recorded.</summary>
 internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
@@ -10,7 +15,7 @@ internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
 
     private List<ParkedBlock> blocks = [];
     private int words;
-    private int clocks;
+    private int terms;
     private bool hasIntensity;
 
     public ParkedBlock this[int block] => blocks[block];
@@ -18,11 +23,10 @@ internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
     /// <summary>Parks the lives that the run starts with. Call it once, before the first leg.</summary>
     public void TakeFounders()
     {
-        Clock<T>[] layout = Clock<T>.AllOf(plan, RunningPart<T>.AllOf(plan), new Lanes<T>(0));
-        clocks = layout.Length;
-        hasIntensity = Array.Exists(layout, clock => clock.CallsUser);
-        words =
-            ParkedBlock.FirstClockWord + layout.Sum(clock => clock.Words) + Math.Min(1, plan.Model.AgeActions.Length);
+        LaneTerm<T>[] layout = LaneTerm<T>.AllOf(plan, RunningPart<T>.AllOf(plan), new Lanes<T>(0));
+        terms = layout.Length;
+        hasIntensity = Array.Exists(layout, term => term.CallsUser);
+        words = ParkedBlock.FirstTermWord + layout.Sum(term => term.Words) + Math.Min(1, plan.Model.AgeActions.Length);
         foreach (BlockWriter<T> writer in recorder.Writers)
             AddBlock(writer.Unended == 0 ? 0 : writer.Count);
         int threads = recorder.Rows > LifeBlock<T>.Capacity ? plan.Threads : 1;
@@ -108,7 +112,7 @@ internal sealed class ParkedLives<T>(RunPlan<T> plan, Recorder<T> recorder)
 
     private ParkedBlock AddBlock(int rows)
     {
-        var block = new ParkedBlock(words, clocks, plan.Start);
+        var block = new ParkedBlock(words, terms, plan.Start);
         block.MakeRoom(rows);
         blocks.Add(block);
         return block;

@@ -1,7 +1,12 @@
-namespace PopSim;
+using PopSim.Core.Models;
+using PopSim.Core.Randomness;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>One rate of one event, as it runs in every lane: a random stream and the next candidate for each.</summary>
-internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> lanes, Term<T> rate)
+internal abstract class LaneTerm<T>(RunningPart<T> running, int number, Lanes<T> lanes, Term<T> rate)
 {
     public readonly Term<T> Rate = rate;
     public readonly RunningPart<T> Running = running;
@@ -29,10 +34,10 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
     /// <summary>The numbers that it keeps for a parked life: the candidate, the stream, and the occurrences so far.</summary>
     public int Words => Running.EndsLife ? 2 : 3;
 
-    /// <summary>A clock for each rate that a life runs.</summary>
-    public static Clock<T>[] AllOf(RunPlan<T> plan, RunningPart<T>[] parts, Lanes<T> lanes)
+    /// <summary>A term for each rate that a life runs.</summary>
+    public static LaneTerm<T>[] AllOf(RunPlan<T> plan, RunningPart<T>[] parts, Lanes<T> lanes)
     {
-        var all = new List<Clock<T>>();
+        var all = new List<LaneTerm<T>>();
         foreach ((int part, ModelEvent<T> modelEvent) in plan.Model.Events)
         {
             for (int number = 0; number < modelEvent.Terms.Length; number++)
@@ -42,11 +47,11 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
                     continue;
                 all.Add(
                     term.HasShare
-                        ? new IntensityClock<T>(parts[part], number, lanes, term)
-                        : new HazardClock<T>(parts[part], number, lanes, term, plan.Gaps)
+                        ? new IntensityLaneTerm<T>(parts[part], number, lanes, term)
+                        : new HazardLaneTerm<T>(parts[part], number, lanes, term, plan.Gaps)
                 );
                 if (term.Marks is { } marks)
-                    all[^1].Marks = new LaneMarks<T>(marks.NewJudge(), lanes, all[^1].Streams);
+                    all[^1].Marks = new LaneMarks<T>(marks.NewMarkTest(), lanes, all[^1].Streams);
             }
         }
         return [.. all];
@@ -62,9 +67,9 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
             occurrences[lane] = 0;
     }
 
-    /// <summary>Writes the clock into each life's record from the given word on, and lowers its earliest date.</summary>
+    /// <summary>Writes the term into each life's record from the given word on, and lowers its earliest date.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    public virtual void Park(ParkedBlock block, int clock, int word, ReadOnlySpan<int> chosen, Held<double> earliest)
+    public virtual void Park(ParkedBlock block, int term, int word, ReadOnlySpan<int> chosen, Held<double> earliest)
     {
         Held<ulong> records = block.Records;
         Held<int> rows = Lanes.Row;
@@ -85,7 +90,7 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
 
     /// <summary>Reads back what <see cref="Park"/> wrote.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    public virtual void Restore(ParkedBlock block, int clock, int word, ReadOnlySpan<int> chosen)
+    public virtual void Restore(ParkedBlock block, int term, int word, ReadOnlySpan<int> chosen)
     {
         Held<ulong> records = block.Records;
         Held<int> rows = Lanes.Row;
@@ -115,14 +120,14 @@ internal abstract class Clock<T>(RunningPart<T> running, int number, Lanes<T> la
         Draw(chosen);
     }
 
-    /// <summary>Catches the lanes whose lives have reached this clock's candidate.</summary>
+    /// <summary>Catches the lanes whose lives have reached this term's candidate.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public Partition Claim(ReadOnlySpan<int> ringing, Unchecked<int> own, Unchecked<int> others)
+    public Partition Claim(ReadOnlySpan<int> reached, Unchecked<int> own, Unchecked<int> others)
     {
         Held<double> next = Next;
         Held<double> time = Lanes.Time;
         Partition partition = new(own, others);
-        foreach (int lane in ringing)
+        foreach (int lane in reached)
             partition.Put(lane, next[lane] <= time[lane]);
         return partition;
     }

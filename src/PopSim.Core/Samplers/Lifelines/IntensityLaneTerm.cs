@@ -1,8 +1,14 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Randomness;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>A function of the individual in each lane, thinned under its bound.</summary>
-internal sealed class IntensityClock<T>(RunningPart<T> running, int number, Lanes<T> lanes, Term<T> rate)
-    : Clock<T>(running, number, lanes, rate)
+internal sealed class IntensityLaneTerm<T>(RunningPart<T> running, int number, Lanes<T> lanes, Term<T> rate)
+    : LaneTerm<T>(running, number, lanes, rate)
 {
     private readonly Unchecked<int> kept = new(lanes.Width);
     private readonly Unchecked<int> dropped = new(lanes.Width);

@@ -1,7 +1,13 @@
-namespace PopSim;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Randomness;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
+
+namespace PopSim.Core.Samplers;
 
 /// <summary>A hazard in each lane. Its candidate is the event itself, unless the hazard calls a user's function.</summary>
-internal sealed class HazardClock<T> : Clock<T>
+internal sealed class HazardLaneTerm<T> : LaneTerm<T>
 {
     private readonly Func<T, Hazard>? hazardOf;
     private readonly Risks risks;
@@ -18,7 +24,7 @@ internal sealed class HazardClock<T> : Clock<T>
 
     private int starts;
 
-    public HazardClock(RunningPart<T> running, int number, Lanes<T> lanes, Term<T> rate, GapWatch<T> gaps)
+    public HazardLaneTerm(RunningPart<T> running, int number, Lanes<T> lanes, Term<T> rate, GapWatch<T> gaps)
         : base(running, number, lanes, rate)
     {
         this.gaps = gaps;
@@ -125,22 +131,22 @@ internal sealed class HazardClock<T> : Clock<T>
         Purity.RequireSame(risks.Hazards[lane], again, Lanes.OriginsOf(lane), Lanes.Time[lane]);
     }
 
-    public override void Park(ParkedBlock block, int clock, int word, ReadOnlySpan<int> chosen, Held<double> earliest)
+    public override void Park(ParkedBlock block, int term, int word, ReadOnlySpan<int> chosen, Held<double> earliest)
     {
-        base.Park(block, clock, word, chosen, earliest);
+        base.Park(block, term, word, chosen, earliest);
         if (thinning is null)
             return;
-        double[] bounds = block.OwnBounds(clock);
+        double[] bounds = block.OwnBounds(term);
         foreach (int lane in chosen)
             bounds[Lanes.Row[lane]] = thinning.Bounds[lane];
     }
 
-    public override void Restore(ParkedBlock block, int clock, int word, ReadOnlySpan<int> chosen)
+    public override void Restore(ParkedBlock block, int term, int word, ReadOnlySpan<int> chosen)
     {
-        base.Restore(block, clock, word, chosen);
-        if (block.Bounds(clock) is null)
+        base.Restore(block, term, word, chosen);
+        if (block.Bounds(term) is null)
             return;
-        double[] bounds = block.OwnBounds(clock);
+        double[] bounds = block.OwnBounds(term);
         thinning ??= new Thinning(Lanes.Width);
         foreach (int lane in chosen)
             thinning.Bounds[lane] = bounds[Lanes.Row[lane]];

@@ -1,0 +1,11 @@
+using PopSim.Core.State;
+
+namespace PopSim.Core.Counts;
+
+internal sealed record CountPlan(
+    CountState Start,
+    CountModel Model,
+    RunSettings Settings,
+    CountMethod Method,
+    double[]? Grid
+);

@@ -1,0 +1,14 @@
+namespace PopSim.Core.Demography;
+
+internal enum PaymentKind
+{
+    Continuous,
+    InAdvance,
+    InArrears,
+    Anniversaries,
+    Event,
+    Death,
+    Departure,
+    Birth,
+    Entry,
+}

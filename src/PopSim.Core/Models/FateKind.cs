@@ -1,0 +1,9 @@
+namespace PopSim.Core.Models;
+
+internal enum FateKind
+{
+    Unchanged,
+    Becomes,
+    Dies,
+    Departs,
+}
