@@ -47,6 +47,33 @@ let tests =
               let horizon = after |> List.fold (fun last (date, _) -> max last (date + 0.3 / before.Head)) 1.0
               seeded $"levels {name}" (fun rng -> survivors rng before after horizon)
 
+          // The ratio is about 0.015, and 1 without pairing. Of 300 pairs, a variance is not out by a factor of 4.
+          seeded "two outbreaks with one seed stay paired" (fun rng ->
+              let sick = Tally.count ((=) 1)
+
+              let infections contact seed =
+                  let outbreak =
+                      model {
+                          swap "infection" {
+                              rateBy (fun state -> Hazard.constant (if state = 0 then contact / 2000.0 else 0.0))
+                              scaledBy (fun now -> now[sick])
+                              becomes (fun _ _ -> 1)
+                          }
+
+                          swap "recovery" {
+                              rateBy (fun state -> Hazard.constant (if state = 1 then 0.1 else 0.0))
+                              becomes (fun _ _ -> 2)
+                          }
+                      }
+
+                  let start = Population.init 2000 (fun i -> 0.0, (if i < 20 then 1 else 0))
+                  float ((start |> runOn Engine.Coupled (Rng seed) 1000.0 outbreak).Occurrences "infection")
+
+              let seeds = Array.init 300 (fun _ -> rng.Next())
+              let low, high = Array.map (infections 0.3) seeds, Array.map (infections 0.306) seeds
+              let variance (values: float[]) = MathNet.Numerics.Statistics.Statistics.Variance values
+              Expect.isLessThan (variance (Array.map2 (-) high low)) (0.06 * (variance low + variance high)) "Paired")
+
           onEach oneClockEngines "nobody outlives maxAge, through busy and empty spells" (fun engine rng ->
               let comings = Hazard.step [ 0.0, 200.0; 6.0, 0.0; 500.0, 0.2; 900.0, 200.0; 905.0, 0.0 ]
 
