@@ -1,4 +1,5 @@
 using PopSim.Core.Checks;
+using PopSim.Core.Models;
 
 namespace PopSim;
 
@@ -49,19 +50,66 @@ public static class Experience
     /// </summary>
     public static IReadOnlyList<EventExperience> ActualAgainstExpected<T>(this Run<T> run)
     {
-        var replay = new Replay<T>(run);
-        return
-        [
-            .. run.Model.Events.Select(entry =>
+        run.Population.RequireTraitsAt(run.Start);
+        var table = new SpellTable<T>(run.Population, run.Start);
+        var lived = LivedTime.Of(run.Population, run.Start);
+        var sampler = new RateSampler<T>(run, Array.FindAll(table.All, spell => !spell.IsEmpty));
+        EventExperience RowOf(ModelEvent<T> modelEvent)
+        {
+            double expected = 0;
+            double variance = 0;
+            foreach (Term<T> rate in modelEvent.Terms.Where(rate => !rate.IsOff))
             {
-                (double expected, double variance) = replay.Integrate(entry.Part);
-                return new EventExperience(
-                    entry.Part.Name,
-                    run.Occurrences(entry.Part.Name),
-                    expected,
-                    Math.Sqrt(variance)
-                );
-            }),
-        ];
+                (double part, double error) = sampler.Integrate(modelEvent, rate)
+                    ?? (Exactly(run, table, lived, modelEvent, rate), 0);
+                expected += part;
+                variance += error;
+            }
+            return new EventExperience(
+                modelEvent.Name,
+                run.Occurrences(modelEvent.Name),
+                expected,
+                Math.Sqrt(variance)
+            );
+        }
+        return [.. run.Model.Events.Select(entry => RowOf(entry.Part))];
+    }
+
+    private static double Exactly<T>(
+        Run<T> run,
+        SpellTable<T> table,
+        LivedTime lived,
+        ModelEvent<T> modelEvent,
+        Term<T> rate
+    )
+    {
+        var context = new RateContext(FunctionGrid.For(modelEvent, lived));
+        if (rate.IsTotal)
+        {
+            var total = new TotalRate<T>(
+                rate,
+                modelEvent.Kind == Effect.Entry,
+                run.Start,
+                run.End,
+                new(table),
+                context
+            );
+            return FunctionGrid.Settle([context.Grid], total.Integral);
+        }
+
+        // A spell of no length counts, since an exact date may be what ended it.
+        bool IsInRun(Stretch<T> spell) => spell.From <= spell.To && (spell.To > run.Start || spell.To == run.End);
+        if (
+            !Exposure<T>.SeesOthers(rate)
+            && table.All.Any(spell => IsInRun(spell) && rate.Own.Of(spell.Traits).HasDates)
+        )
+            throw ModelException.In(
+                modelEvent.Name,
+                "has a Hazard.exactly, which is certain and so has no expected number. Compare a model without it."
+            );
+        var exposure = new Exposure<T>(rate, new(table), context);
+        double Over(Stretch<T> spell, int place) =>
+            spell.IsEmpty ? 0 : exposure.Integral(spell.Individual, spell.To, place);
+        return FunctionGrid.Settle([context.Grid], () => table.All.Select(Over).Sum());
     }
 }

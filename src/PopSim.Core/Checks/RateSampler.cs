@@ -37,7 +37,7 @@ internal sealed class RateSampler<T>
     /// </summary>
     public (double Integral, double Variance)? Integrate(ModelEvent<T> modelEvent, Term<T> rate)
     {
-        if (rate.IsScoped || rate.IsTotal || OwnRate<T>.Serves(rate))
+        if (rate.IsScoped || rate.IsTotal || !Exposure<T>.SeesOthers(rate))
             return null;
         if (rate.IsHazard && Array.TrueForAll(spells, spell => rate.Own.Of(spell.Traits).IsConstant))
             return null;

@@ -34,9 +34,7 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
         Terms.Any(rate =>
             rate.GroupScale is not null
             || rate.Marks is not null
-            || (
-                rate.Scope is not AlongScope<T> && (rate.HasPartner || rate.Scale is not null || rate.Scope is not null)
-            )
+            || (rate.Scope?.Link is null && (rate.HasPartner || rate.Scale is not null || rate.Scope is not null))
             || (rate.IsTotal && Kind != Core.Models.Effect.Entry)
         );
 

@@ -59,7 +59,7 @@ internal sealed record Term<T>(string Keyword, Factor<T> Own)
     public bool CallsUser => Intensity is not null || Pair?.CallsUser == true || Own.Shared.CallsUser;
 
     /// <summary>Its scale, if that sees the census of a group or of those linked.</summary>
-    public Func<Census<T>, double>? LocalScale => Scope is WithinScope<T> or AlongScope<T> ? Scale : null;
+    public Func<Census<T>, double>? LocalScale => Scope is { IsLocal: true } ? Scale : null;
 
     /// <summary>Its scale, if that sees everyone.</summary>
     public Func<Census<T>, double>? WholeScale => LocalScale is null ? Scale : null;

@@ -73,8 +73,8 @@ internal sealed class Units(Counting counting, LifeWeights weights)
     private Term<T> Convert<T>(ModelEvent<T> owner, Term<T> rate)
     {
         bool isTotal = rate.IsTotal;
-        bool isSum = rate is { HasPartner: true, IsPerCapita: false, Scope: not AlongScope<T> };
-        Func<Census<T>, double>? scale = rate.Scope is AlongScope<T> ? null : rate.Scale;
+        bool isSum = rate is { HasPartner: true, IsPerCapita: false, Scope: null or { Link: null } };
+        Func<Census<T>, double>? scale = rate.Scope?.Link is null ? rate.Scale : null;
         bool isScaled = scale is not null || rate.GroupScale is not null;
         bool hasOneWeight = !weights.HasOwn || (isTotal && owner.Kind == Effect.Entry && weights.Common is not null);
         bool isSettled = hasOneWeight && (counting == Counting.People || (isScaled && !weights.HasOwn));

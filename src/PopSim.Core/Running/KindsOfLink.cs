@@ -15,8 +15,8 @@ internal static class KindsOfLink
         {
             foreach (Term<T> rate in modelEvent.Terms)
             {
-                if (rate.Scope is AlongScope<T> along && !Array.Exists(sets, set => set.Kind.Name == along.Link.Name))
-                    throw ModelException.In(modelEvent.Name, $"goes along {Lack(along.Link.Name, sets)}");
+                if (rate.Scope?.Link is { } link && !Array.Exists(sets, set => set.Kind.Name == link.Name))
+                    throw ModelException.In(modelEvent.Name, $"goes along {Lack(link.Name, sets)}");
             }
         }
     }

@@ -15,27 +15,35 @@ internal sealed class RateHistory<T>
     private readonly SpellTable<T> table;
     private readonly RateContext context;
     private readonly CensusHistory<T> everyone;
-    private readonly SpellGroups<T>? groups;
+    private readonly Scope<T> scope;
+    private readonly SpellGroups<T> groups;
     private readonly SpellGroups<T>? scaleGroups;
     private readonly Func<int, Stretch<T>[]>? linkedTo;
-    private readonly Func<Stretch<T>, Stretch<T>[]>? near;
-    private readonly ConcurrentDictionary<(int, int, int), Lazy<Steps>> factors = new();
-    private readonly ConcurrentDictionary<CensusHistory<T>, Stretch<T>[]> givers = new();
+    private readonly ILookup<(double, double), Stretch<T>>[]? cells; // The givers of each group.
+    private readonly Stretch<T>[]?[] givers;
+    private readonly ConcurrentDictionary<(int, int), Lazy<Steps>> factors = new();
 
     public RateHistory(Term<T> rate, SpellTable<T> table, RateContext context)
     {
         this.context = context;
         this.rate = rate;
         this.table = table;
-        everyone = new CensusHistory<T>(Array.FindAll(table.All, spell => !spell.IsEmpty));
-        if (((rate.Scope as WithinScope<T>)?.Key ?? (rate.Scope as MixingScope<T>)?.Key) is { } key)
-            groups = new SpellGroups<T>(key, table.All);
+        scope = rate.Scope ?? Scope<T>.Everyone;
+        groups = new SpellGroups<T>(scope.Key, table.All);
+        givers = new Stretch<T>[groups.Keys.Count][];
+        everyone =
+            !scope.HasGroups && groups.Censuses is [var all]
+                ? all
+                : new(Array.FindAll(table.All, spell => !spell.IsEmpty));
         if (rate.GroupScale is { } byGroup)
             scaleGroups = new SpellGroups<T>(byGroup.Key, table.All);
-        if (rate.Scope is AlongScope<T> along)
-            linkedTo = table.LinkedBy(along.Link);
-        if (rate.Scope is NearScope<T> scope)
-            near = new SpellCells<T>(scope, GiversIn(everyone)).Near;
+        if (scope.Link is { } link)
+            linkedTo = table.LinkedBy(link);
+        if (scope.Vicinity is { } vicinity)
+            cells =
+            [
+                .. groups.Keys.Select((_, group) => GiversIn(group).ToLookup(spell => vicinity.CellOf(spell.Traits))),
+            ];
     }
 
     private bool IsShared => rate.IsPerCapita || rate.IsTotal;
@@ -110,7 +118,22 @@ internal sealed class RateHistory<T>
     private Stretch<T>[] Givers(Stretch<T>[] spells) =>
         Array.FindAll(spells, spell => !rate.PartnerHazard(spell.Traits).IsZero);
 
-    private Stretch<T>[] GiversIn(CensusHistory<T> census) => givers.GetOrAdd(census, own => Givers(own.Members));
+    private Stretch<T>[] GiversIn(int group) => givers[group] ??= Givers(groups.Censuses[group].Members);
+
+    /// <summary>The givers of a group that may act on a spell, each with the weight of the pair.</summary>
+    private Stretch<T>[] GiversTo(Stretch<T> own, int group) =>
+        scope.Vicinity is { } vicinity ? Near(own, group, vicinity) : GiversIn(group);
+
+    private Stretch<T>[] Near(Stretch<T> own, int seenGroup, IVicinity<T> vicinity) =>
+        [
+            .. from cell in vicinity.Around(vicinity.CellOf(own.Traits))
+            from other in cells![seenGroup][cell]
+            where other.From < own.To && own.From < other.To
+            select other with
+            {
+                Weight = vicinity.Between(own.Traits, other.Traits),
+            },
+        ];
 
     /// <summary>Without partners, the one source is the spell itself.</summary>
     private IEnumerable<(Stretch<T>[] Sources, double Weight, Steps Factor)> Terms(int place)
@@ -118,7 +141,7 @@ internal sealed class RateHistory<T>
         if (rate.HasPartner || rate.IsTotal)
             context.RequireOthers();
         Stretch<T> own = table.All[place];
-        int group = groups?.Of(place) ?? 0;
+        int group = groups.Of(place);
         int scaleGroup = scaleGroups?.Of(place) ?? 0;
         if (group < 0 || scaleGroup < 0)
             yield break;
@@ -128,45 +151,27 @@ internal sealed class RateHistory<T>
             Stretch<T>[] sources = rate.HasPartner ? Givers(linked.Members) : [own];
             if (sources.Length > 0)
                 yield return (sources, 1, Factor([own], sources, linked, scaleGroup, IsShared));
+            yield break;
         }
-        else if (rate.Scope is MixingScope<T> mixing)
+        (int first, int end) = scope.IsLocal ? (group, group + 1) : (0, groups.Keys.Count);
+        for (int other = first; other < end; other++)
         {
-            for (int other = 0; other < groups!.Keys.Count; other++)
-            {
-                if (mixing.WeightOf(groups.Keys[group], groups.Keys[other]) is > 0 and double weight)
-                    yield return (GiversIn(groups.Censuses[other]), weight, SharedFactor(-1, scaleGroup, other));
-            }
-        }
-        else
-        {
-            Stretch<T>[] sources = !rate.HasPartner
-                ? [own]
-                : near?.Invoke(own) ?? GiversIn(groups?.Censuses[group] ?? everyone);
-            if (sources.Length > 0)
-                yield return (
-                    sources,
-                    1,
-                    SharedFactor(groups is null ? -1 : group, scaleGroup, groups is null ? -1 : group)
-                );
+            double weight = scope.WeightOf(groups.Keys[group], groups.Keys[other]);
+            if (weight > 0 && (rate.HasPartner ? GiversTo(own, other) : [own]) is { Length: > 0 } sources)
+                yield return (sources, weight, SharedFactor(scaleGroup, other));
         }
     }
 
-    // One factor serves all who share the groups. A group of -1 is everyone.
-    private Steps SharedFactor(int group, int scaleGroup, int seenGroup)
+    // One factor serves all of a scale's group who see the same group.
+    private Steps SharedFactor(int scaleGroup, int seenGroup)
     {
         Steps Make()
         {
-            CensusHistory<T> seen = seenGroup < 0 ? everyone : groups!.Censuses[seenGroup];
-            CensusHistory<T> served = group < 0 ? scaleGroups?.Censuses[scaleGroup] ?? everyone : seen;
-            return Factor(
-                served.Members,
-                rate.HasPartner ? GiversIn(seen) : served.Members,
-                seen,
-                scaleGroup,
-                IsShared
-            );
+            CensusHistory<T> seen = groups.Censuses[seenGroup];
+            Stretch<T>[] served = (scope.IsLocal ? seen : scaleGroups?.Censuses[scaleGroup] ?? everyone).Members;
+            return Factor(served, rate.HasPartner ? GiversIn(seenGroup) : served, seen, scaleGroup, IsShared);
         }
-        return factors.GetOrAdd((group, scaleGroup, seenGroup), _ => new Lazy<Steps>(Make)).Value;
+        return factors.GetOrAdd((scaleGroup, seenGroup), _ => new Lazy<Steps>(Make)).Value;
     }
 
     /// <summary>The scales over any head count. They are read only while someone is at risk and there is a source.</summary>

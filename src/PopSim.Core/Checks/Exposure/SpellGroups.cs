@@ -12,8 +12,11 @@ internal sealed class SpellGroups<T>
         GroupNumbers<T> numbering = key.NewNumbers();
         numbers = Array.ConvertAll(spells, spell => spell.IsEmpty ? GroupNumbers<T>.None : numbering.Of(spell.Traits));
         Keys = [.. Enumerable.Range(0, numbering.Count).Select(numbering.KeyOf)];
-        ILookup<int, Stretch<T>> members = spells.Index().ToLookup(spell => numbers[spell.Index], spell => spell.Item);
-        Censuses = [.. Keys.Select((_, number) => new CensusHistory<T>([.. members[number]]))];
+        ILookup<int, int> places = Enumerable.Range(0, spells.Length).ToLookup(Of);
+        Censuses =
+        [
+            .. Keys.Select((_, number) => new CensusHistory<T>([.. places[number].Select(place => spells[place])])),
+        ];
     }
 
     public List<object> Keys { get; }

@@ -1,3 +1,4 @@
+using PopSim.Core.Checks;
 using PopSim.Core.Populations;
 using PopSim.Core.State;
 
@@ -6,7 +7,7 @@ namespace PopSim.Core.Inference;
 /// <summary>Tells an account of each event's integral over each spell of some lives, and of its rate at each occurrence.</summary>
 internal sealed class LifeWalk<T, TAccount>(
     RecordedEvents<T> events,
-    EventRate<T>[] rates,
+    Exposure<T>[][] rates,
     (int Event, (int Id, double Date)[] Dates)[] traceless,
     double date,
     Func<T, T, bool>? keepsDuration,
@@ -34,7 +35,7 @@ internal sealed class LifeWalk<T, TAccount>(
                     individual = block.During(row, spell);
                     double to = double.MinNative(spell.To, date);
                     for (current = 0; current < rates.Length && spell.From < to; current++)
-                        account.Expect(current, individual, rates[current].Integral(individual, to, place));
+                        account.Expect(current, individual, Integral(current, individual, to, place));
                     for (int kind = 0; kind < traceless.Length; kind++)
                     {
                         current = traceless[kind].Event;
@@ -58,12 +59,30 @@ internal sealed class LifeWalk<T, TAccount>(
         }
     }
 
+    [MethodImpl(AggressiveInlining)]
+    private double Integral(int modelEvent, in Individual<T> individual, double to, int place)
+    {
+        double sum = 0;
+        foreach (Exposure<T> rate in rates[modelEvent])
+            sum += rate.Integral(individual, to, place);
+        return sum;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private double Before(int modelEvent, in Individual<T> individual, double time, int place)
+    {
+        double sum = 0;
+        foreach (Exposure<T> rate in rates[modelEvent])
+            sum += rate.Before(individual, time, place);
+        return sum;
+    }
+
     private int Match(Label label, Individual<T> individual, T after, double time, int place) =>
-        matcher.Match(label, individual.At(time), after, swap => rates[swap].Before(individual, time, place) > 0);
+        matcher.Match(label, individual.At(time), after, swap => Before(swap, individual, time, place) > 0);
 
     [MethodImpl(AggressiveInlining)]
     private void Occur(int modelEvent, in Individual<T> individual, double time, int place) =>
-        account.Occur(modelEvent, individual.At(time), rates[modelEvent].Before(individual, time, place));
+        account.Occur(modelEvent, individual.At(time), Before(modelEvent, individual, time, place));
 
     // Lives mostly come in order of id, so the search starts where the last one ended.
     private void OccurWithin(int kind, int modelEvent, in Individual<T> individual, double to, int place)

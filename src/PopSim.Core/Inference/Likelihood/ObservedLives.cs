@@ -57,11 +57,8 @@ internal sealed class ObservedLives<T>
         Lazy<SpellTable<T>> table = keepsDuration is null
             ? asRecorded
             : new(() => new SpellTable<T>(population, start, keepsDuration));
-        EventRate<T>[] rates = Array.ConvertAll(events.All, own => new EventRate<T>(
-            own,
-            table,
-            ContextOf(own, model, lived)
-        ));
+        RateContext[] contexts = Array.ConvertAll(events.All, own => ContextOf(own, model, lived));
+        Exposure<T>[][] rates = [.. events.All.Zip(contexts, (own, context) => ExposuresOf(own, table, context))];
         (int Event, (int Id, double Date)[] Dates)[] dates =
         [
             .. events.Traceless.Select(own => (events.IndexOf(own.Name), traceless.DatesOf(own, model))),
@@ -94,7 +91,7 @@ internal sealed class ObservedLives<T>
             return accounts;
         }
         return parts.Length > 0
-            ? FunctionGrid.Settle(Array.ConvertAll(rates, rate => rate.Grid), WalkOnce)
+            ? FunctionGrid.Settle(Array.ConvertAll(contexts, context => context.Grid), WalkOnce)
             : [open(events.All)];
     }
 
@@ -115,12 +112,11 @@ internal sealed class ObservedLives<T>
         EntryProcess<T> ProcessOf(ModelEvent<T> own)
         {
             RateContext context = ContextOf(own, model, new LivedTime(span, span));
-            Term<T>[] rates = own.Terms;
             return new(
                 own.Name,
                 context.Grid,
                 [
-                    .. rates.Select(rate => new TotalRate<T>(
+                    .. own.Terms.Select(rate => new TotalRate<T>(
                         rate,
                         isOfEntries: true,
                         opening,
@@ -143,6 +139,17 @@ internal sealed class ObservedLives<T>
         return new PoissonEntries<T>(Array.ConvertAll(events, ProcessOf), arrivals);
     }
 
+    private static Exposure<T>[] ExposuresOf(ModelEvent<T> modelEvent, Lazy<SpellTable<T>> table, RateContext context)
+    {
+        Term<T>[] rates = Array.FindAll(modelEvent.Terms, rate => !rate.IsOff);
+        if (modelEvent.Kind == Effect.Entry && rates.Any(rate => rate.IsTotal))
+            throw ModelException.In(
+                modelEvent.Name,
+                "has a poisson rate beside others, so the record cannot tell whose each entry was. Make them two events."
+            );
+        return Array.ConvertAll(rates, rate => new Exposure<T>(rate, table, context));
+    }
+
     private Model<T> ForRecords(Model<T> model) => Units.Of(model, population.Provenance.Weights).Convert(model);
 
     private void RequireLinks(Model<T> model)
@@ -150,7 +157,7 @@ internal sealed class ObservedLives<T>
         KindsOfLink.RequireAtStart(model, population.Provenance.Links);
         IEnumerable<Scope<T>?> scopes = model.Events.SelectMany(named => named.Part.Terms).Select(rate => rate.Scope);
         KindsOfLink.RequireAtEnd(
-            scopes.OfType<AlongScope<T>>().Select(along => along.Link.Name),
+            scopes.Select(scope => scope?.Link?.Name).OfType<string>(),
             population.Provenance.Links
         );
     }

@@ -11,13 +11,13 @@ internal static class ScopeRules
                 "a scope or scaledByGroup on a poisson rate, which belongs to nobody. Remove it, or give each individual a rate.",
             ({ Pair: Competing<T> }, not (null or WithinScope<T>)) =>
                 $"{rate.Scope!.Keyword} on a competition, which takes only within. Write it as an interaction.",
-            ({ HasPartner: false }, MixingScope<T> or NearScope<T>) =>
+            ({ HasPartner: false }, { IsLocal: false }) =>
                 $"{rate.Scope!.Keyword} on a rate without partners. Put it after a rateFrom or an interaction.",
             ({ HasPartner: false, Scale: null }, not null) =>
                 $"{rate.Scope!.Keyword} on a rate that sees nobody. Add a scaledBy, or put it after a rateFrom or an interaction.",
             ({ IsPerCapita: true, HasPartner: false }, _) =>
                 "perCapita on a rate without partners. Divide by now.Alive in its scaledBy.",
-            ({ IsPerCapita: true }, null or NearScope<T>) =>
+            ({ IsPerCapita: true }, null or { HasGroups: false, Link: null }) =>
                 "perCapita without within, mixing or along. Add one; or, to divide by everyone, use scaledBy.",
             _ => null,
         };

@@ -17,11 +17,9 @@ internal sealed class ScopedTerms<T>(
     Func<Link, int, IEnumerable<(int Other, double Weight)>> linkedTo
 )
 {
-    private readonly Groups? groups = Groups.By(
-        (rate.Scope as WithinScope<T>)?.Key ?? (rate.Scope as MixingScope<T>)?.Key,
-        living
-    );
-    private readonly Groups? scaleGroups = Groups.By(rate.GroupScale?.Key, living);
+    private readonly Scope<T> scope = rate.Scope ?? Scope<T>.Everyone;
+    private readonly Groups groups = Groups.By(rate.Scope?.Key, living);
+    private readonly Groups scaleGroups = Groups.By(rate.GroupScale?.Key, living);
     private readonly bool[] gives = Array.ConvertAll(living, other =>
         rate.HasPartner && !rate.PartnerHazard(other.Traits).IsZero
     );
@@ -30,9 +28,9 @@ internal sealed class ScopedTerms<T>(
     public List<ScopedTerm<T>> Of(int place)
     {
         Individual<T> subject = living[place];
-        if (rate.OwnHazard(subject.Traits).IsZero || groups?.Members[place].Count == 0)
+        if (rate.OwnHazard(subject.Traits).IsZero || groups.Members[place].Count == 0)
             return [];
-        (int Other, double Weight)[] seen = [.. Seen(place)];
+        (int Other, double Weight)[] seen = [.. scope.Link is { } link ? linkedTo(link, place) : Seen(place)];
         List<ScopedTerm<T>> terms = rate.HasPartner ? new(seen.Length) : [new ScopedTerm<T>(subject, subject, 1)];
         foreach ((int other, double weight) in seen)
         {
@@ -40,7 +38,7 @@ internal sealed class ScopedTerms<T>(
                 continue;
             int heads =
                 !rate.IsPerCapita ? 1
-                : rate.Scope is MixingScope<T> ? groups!.Members[other].Count
+                : scope.Link is null ? groups.Members[other].Count
                 : seen.Length;
             terms.Add(new ScopedTerm<T>(subject, living[other], weight / heads));
         }
@@ -54,18 +52,13 @@ internal sealed class ScopedTerms<T>(
     }
 
     private IEnumerable<(int, double)> Seen(int place) =>
-        rate.Scope switch
-        {
-            WithinScope<T> => groups!.Members[place].Select(other => (other, 1.0)),
-            MixingScope<T> mixing => groups!.Keys.Select(
-                (theirs, other) => (other, theirs is null ? 0 : mixing.WeightOf(groups.Keys[place]!, theirs))
-            ),
-            AlongScope<T> along => linkedTo(along.Link, place),
-            NearScope<T> near => living.Select(
-                (them, other) => (other, near.Proximity.At(near.Space.Distance(living[place].Traits, them.Traits)))
-            ),
-            _ => living.Select((_, other) => (other, 1.0)),
-        };
+        from other in scope.IsLocal ? groups.Members[place] : Enumerable.Range(0, living.Length)
+        where groups.Keys[other] is not null
+        select (other, Weight(place, other));
+
+    private double Weight(int place, int other) =>
+        scope.WeightOf(groups.Keys[place]!, groups.Keys[other]!)
+        * (scope.Vicinity?.Between(living[place].Traits, living[other].Traits) ?? 1);
 
     private double Scale(int place, (int Other, double Weight)[] seen)
     {
@@ -74,7 +67,7 @@ internal sealed class ScopedTerms<T>(
             : 1;
         if (rate.GroupScale is not { } byGroup)
             return scale;
-        return scaleGroups!.Keys[place] is { } own
+        return scaleGroups.Keys[place] is { } own
             ? scale * ModelFault.CheckedScale(byGroup.Factor(own, CensusOf(scaleGroups.Members[place]), everyone))
             : 0;
     }
@@ -90,10 +83,9 @@ internal sealed class ScopedTerms<T>(
     /// <summary>Each one's key, and the members of its group: nobody if it has no key.</summary>
     private sealed record Groups(object?[] Keys, List<int>[] Members)
     {
-        public static Groups? By(ScopeKey<T>? key, Individual<T>[] living)
+        public static Groups By(ScopeKey<T>? key, Individual<T>[] living)
         {
-            if (key is null)
-                return null;
+            key ??= ScopeKey<T>.Everyone;
             object?[] keys = Array.ConvertAll(living, individual => key.Of(individual.Traits));
             var members = new List<int>[keys.Length];
             for (int place = 0; place < keys.Length; place++)

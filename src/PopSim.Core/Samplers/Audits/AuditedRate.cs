@@ -28,7 +28,7 @@ internal sealed class AuditedRate<T>
         this.state = state;
         share = audit.Share;
         living = effects.Living;
-        groups = ((rate.Scope as WithinScope<T>)?.Key ?? (rate.Scope as MixingScope<T>)?.Key)?.NewNumbers();
+        groups = rate.Scope?.Key.NewNumbers();
         scaleGroups = rate.GroupScale?.Key.NewNumbers();
         partners = rate.Pair is not null ? new Partners<T>(rate, groups, effects) : null;
         int alive = state.Plan.Population.Alive;

@@ -10,7 +10,7 @@ namespace PopSim.Core.Samplers;
 internal sealed class Partners<T>(Term<T> rate, GroupNumbers<T>? groups, RosterEffects<T> effects)
 {
     private readonly Roster<T> living = effects.Living;
-    private readonly Dictionary<long, List<int>> byPlace = []; // Slots by group or cell, as they stood when last listed.
+    private readonly Dictionary<(double, double), List<int>> byPlace = []; // Slots by group or cell, as they stood when last listed.
     private long missesLeft;
 
     /// <summary>Someone who acts on the life in the slot.</summary>
@@ -35,11 +35,11 @@ internal sealed class Partners<T>(Term<T> rate, GroupNumbers<T>? groups, RosterE
 
     private int Propose(int slot, bool isInward, ref RandomStream stream)
     {
-        if (rate.Scope is null or MixingScope<T>)
+        if (rate.Scope is null or { IsLocal: false, Vicinity: null, Link: null })
             return living.Order[stream.NextIndex(living.Count)];
-        if (rate.Scope is AlongScope<T> along)
+        if (rate.Scope.Link is { } link)
         {
-            LinkGraph graph = effects.Links.GraphOf(along.Link);
+            LinkGraph graph = effects.Links.GraphOf(link);
             ReadOnlySpan<Arc> arcs = isInward ? graph.Into(slot) : graph.From(slot);
             return arcs.IsEmpty || arcs[stream.NextIndex(arcs.Length)] is not { Weight: > 0 } arc
                 ? Target.Nobody
@@ -65,32 +65,20 @@ internal sealed class Partners<T>(Term<T> rate, GroupNumbers<T>? groups, RosterE
         missesLeft = 16 + (4L * living.Count);
     }
 
-    private long PlaceOf(int slot)
-    {
-        if (rate.Scope is not NearScope<T> near)
-            return groups!.Of(living.TraitsOf(slot));
-        (double x, double y) = near.Space.PositionOf(living.TraitsOf(slot));
-        double width = near.Proximity.Radius;
-        return (long)Keys.Offset((ulong)(long)Math.Floor(x / width), (long)Math.Floor(y / width));
-    }
+    private (double, double) PlaceOf(int slot) =>
+        rate.Scope!.Vicinity?.CellOf(living.TraitsOf(slot)) ?? (groups!.Of(living.TraitsOf(slot)), 0);
 
     private bool Sees(int subject, int partner)
     {
         if (subject == partner && !rate.IncludesSelf)
             return false;
-        T own = living.TraitsOf(subject);
-        T theirs = living.TraitsOf(partner);
-        return rate.Scope switch
-        {
-            WithinScope<T> => groups!.Of(own) == groups.Of(theirs),
-            MixingScope<T> mixing => Mixes(mixing, groups!.Of(own), groups.Of(theirs)),
-            NearScope<T> near => near.Proximity.At(near.Space.Distance(own, theirs)) > 0,
-            _ => true,
-        };
+        if (rate.Scope is not { Link: null } scope)
+            return true;
+        int own = groups!.Of(living.TraitsOf(subject));
+        int theirs = groups.Of(living.TraitsOf(partner));
+        if (own == GroupNumbers<T>.None || theirs == GroupNumbers<T>.None || (scope.IsLocal && own != theirs))
+            return false;
+        return scope.WeightOf(groups.KeyOf(own), groups.KeyOf(theirs)) > 0
+            && scope.Vicinity?.Between(living.TraitsOf(subject), living.TraitsOf(partner)) is null or > 0;
     }
-
-    private bool Mixes(MixingScope<T> mixing, int own, int theirs) =>
-        own != GroupNumbers<T>.None
-        && theirs != GroupNumbers<T>.None
-        && mixing.WeightOf(groups!.KeyOf(own), groups.KeyOf(theirs)) > 0;
 }

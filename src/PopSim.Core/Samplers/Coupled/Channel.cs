@@ -11,6 +11,18 @@ internal readonly record struct ChannelSetup<T>(
     int Index
 );
 
+/// <summary>It is partial so that a new scope can add its method in the file of its channel.</summary>
+internal sealed partial class ScopeChannels<T>(ChannelSetup<T> setup) : IScopeChannels<T, Channel<T>>
+{
+    public Channel<T> Within() => new WithinChannel<T>(setup);
+
+    public Channel<T> Mixing(MixingScope<T> scope) => new MixingChannel<T>(setup, scope);
+
+    public Channel<T> Along(Link link) => new LinkChannel<T>(setup, link);
+
+    public Channel<T> Near(NearScope<T> scope) => new NearChannel<T>(setup, scope);
+}
+
 /// <summary>One rate of one event in the Coupled engine.</summary>
 internal abstract class Channel<T>(ChannelSetup<T> setup)
 {
@@ -54,9 +66,7 @@ internal abstract class Channel<T>(ChannelSetup<T> setup)
     public static Channel<T> For(ChannelSetup<T> setup) =>
         setup.Rate switch
         {
-            { Scope: AlongScope<T> along } => new LinkChannel<T>(setup, along.Link),
-            { Scope: NearScope<T> near } => new NearChannel<T>(setup, near),
-            { Scope: MixingScope<T> mixing } => new MixingChannel<T>(setup, mixing),
+            { Scope: { } scope } => scope.ChannelFrom(new ScopeChannels<T>(setup)),
             { IsScoped: true } => new WithinChannel<T>(setup),
             { IsTotal: true } => new PoissonChannel<T>(setup, setup.Rate.Own.Shared),
             { Intensity: { } intensity } => new IntensityChannel<T>(setup, intensity),

@@ -69,7 +69,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
             double total = 0;
             for (int i = 0; i < terms.Length; i++)
             {
-                double weight = CandidateRate(i, poissonBounds[i]);
+                double weight = CandidateRate(i);
                 if (held is not null)
                     Purity.RequireSameTotal(weights[i], weight); // Nothing happens in a pause.
                 total += weights[i] = weight;
@@ -93,7 +93,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
             RunningPart<T> running = terms[chosen].Running;
             errors.Part = running.Index;
             clock.MoveTo(candidate);
-            Target target = Thin(chosen, poissonBounds[chosen]);
+            Target target = Thin(chosen);
             if (target.IsRejected)
             {
                 Reject(running, terms[chosen].Rate);
@@ -195,7 +195,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
         }
     }
 
-    private double CandidateRate(int term, double poissonBound)
+    private double CandidateRate(int term)
     {
         (RunningPart<T> running, Term<T> rate, HazardBounds<T>? bounds) = terms[term];
         (errors.Part, errors.Subject) = (running.Index, Target.Nobody);
@@ -203,7 +203,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
         double unscaled = rate switch
         {
             { IsScoped: true } => scoped[term]!.Total(ref windowEnd),
-            { IsTotal: true } => running.Effect == Effect.Entry || alive > 0 ? poissonBound : 0,
+            { IsTotal: true } => running.Effect == Effect.Entry || alive > 0 ? poissonBounds[term] : 0,
             { Intensity: not null } => alive * rate.Bound,
             { HasPartner: true } => !rate.IncludesSelf && alive == 1 ? 0 : alive * alive * rate.Bound,
             _ => alive * bounds!.Largest,
@@ -220,14 +220,14 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
         return chosen;
     }
 
-    private Target Thin(int term, double poissonBound)
+    private Target Thin(int term)
     {
         (RunningPart<T> running, Term<T> rate, HazardBounds<T>? bounds) = terms[term];
         if (scoped[term] is { } pairs)
             return pairs.Thin(ref stream);
         if (rate is { IsTotal: true } poisson)
         {
-            if (!Keeps(poisson.Own.Shared.At(default(Origins), clock.Now), poissonBound))
+            if (!Keeps(poisson.Own.Shared.At(default(Origins), clock.Now), poissonBounds[term]))
                 return Target.Rejected;
             return new Target(running.Effect == Effect.Entry ? Target.Nobody : DrawSlot());
         }

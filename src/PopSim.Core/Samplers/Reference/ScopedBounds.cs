@@ -44,29 +44,12 @@ internal sealed class ScopedBounds<T>(Term<T> rate, RunState<T> state, RosterEff
             state.Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
             state.Errors.Subject = subject.Slot;
             List<ScopedTerm<T>> seen = meaning.Of(place);
-            double own =
-                seen.Count == 0
-                    ? 0
-                    : Envelope.Window(
-                        rate.OwnHazard(subject.Traits),
-                        subject.Origins,
-                        now,
-                        windowEnd,
-                        scaled: false,
-                        out windowEnd
-                    );
+            double own = seen.Count == 0 ? 0 : Bound(rate.OwnHazard(subject.Traits), subject, ref windowEnd);
             foreach (ScopedTerm<T> term in seen)
             {
                 ref double partners = ref given[roster.Order.PositionOf(term.Partner.Slot)];
                 if (double.IsNaN(partners))
-                    partners = Envelope.Window(
-                        rate.PartnerHazard(term.Partner.Traits),
-                        term.Partner.Origins,
-                        now,
-                        windowEnd,
-                        scaled: false,
-                        out windowEnd
-                    );
+                    partners = Bound(rate.PartnerHazard(term.Partner.Traits), term.Partner, ref windowEnd);
                 terms.Add((term, term.Weight * own * partners));
                 total += terms[^1].Bound;
             }
@@ -92,4 +75,7 @@ internal sealed class ScopedBounds<T>(Term<T> rate, RunState<T> state, RosterEff
         double share = rate.Share(subject.At(now), partner.At(now));
         return stream.NextDouble() * bound < ModelFault.CheckedRate(value, bound) * share ? target : Target.Rejected;
     }
+
+    private static double Bound(in Hazard hazard, in Individual<T> individual, ref double windowEnd) =>
+        Envelope.Window(hazard, individual.Origins, individual.Time, windowEnd, scaled: false, out windowEnd);
 }

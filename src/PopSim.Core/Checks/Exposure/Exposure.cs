@@ -3,19 +3,22 @@ using PopSim.Core.Models;
 
 namespace PopSim.Core.Checks;
 
-/// <summary>A rate that sees nobody but the life itself, along one spell. Safe to share between threads.</summary>
-internal sealed class OwnRate<T>(Term<T> rate, RateContext context)
+/// <summary>One term along the spells of a record, each known by its place in the table. Safe to share between threads.</summary>
+internal sealed class Exposure<T>(Term<T> rate, Lazy<SpellTable<T>> table, RateContext context)
 {
+    private readonly RateHistory<T>? history = SeesOthers(rate) ? new(rate, table.Value, context) : null;
     private readonly Factor<T> own = rate.Own;
     private readonly bool hasShare = rate.HasShare;
 
-    public static bool Serves(Term<T> rate) =>
-        rate is { IsTotal: false, HasPartner: false, IsScoped: false, Scale: null };
+    public static bool SeesOthers(Term<T> rate) =>
+        rate is not { IsTotal: false, HasPartner: false, IsScoped: false, Scale: null };
 
     /// <summary>The integral from the individual's date on.</summary>
     [MethodImpl(AggressiveInlining)]
-    public double Integral(in Individual<T> individual, double to)
+    public double Integral(in Individual<T> individual, double to, int place)
     {
+        if (history is not null)
+            return history.Integral(place);
         Hazard hazard = own.Of(individual.Traits);
         if (hazard.HasDates)
             throw Certain(hazard);
@@ -27,8 +30,10 @@ internal sealed class OwnRate<T>(Term<T> rate, RateContext context)
 
     /// <inheritdoc cref="PairTerm{T}.Before"/>
     [MethodImpl(AggressiveInlining)]
-    public double Before(in Individual<T> individual, double date)
+    public double Before(in Individual<T> individual, double date, int place)
     {
+        if (history is not null)
+            return history.Before(place, date);
         Hazard hazard = own.Of(individual.Traits);
         if (hasShare || hazard.CallsUser)
             return TermOf(individual, hazard).Before(date);
