@@ -1,4 +1,3 @@
-using PopSim.Core.Models;
 using PopSim.Core.Populations;
 using PopSim.Core.Randomness;
 using PopSim.Core.State;
@@ -6,7 +5,7 @@ using PopSim.Core.State;
 namespace PopSim.Core.Counts;
 
 /// <summary>The dated actions, triggers and stopping rules of a model of counts, as an agenda.</summary>
-internal sealed class CountRules : Rules
+internal sealed class CountRules
 {
     private readonly CountPlan plan;
     private readonly CountRunner runner;
@@ -24,17 +23,15 @@ internal sealed class CountRules : Rules
                 ? null
                 : firing => firing.To < runner.Now && MissesGrid(firing) && IsOfTrigger(firing),
         };
-        Agenda = AgendaOf(runner.Clock, plan.Settings, start, log, [], []);
+        var rules = new Rules(
+            Array.ConvertAll(plan.Model.DatedActions, DatedRuleOf),
+            Array.ConvertAll(plan.Model.Triggers, TriggerRuleOf),
+            Array.ConvertAll(plan.Model.Stops, Reader)
+        );
+        Agenda = new Agenda(runner.Clock, plan.Settings, start, log, rules, [], []);
     }
 
     public Agenda Agenda { get; }
-
-    protected override (string, ActionDates)[] Dated =>
-        Array.ConvertAll(plan.Model.DatedActions, action => (action.Name, action.Dates!.Value));
-
-    protected override string[] TriggerNames => Array.ConvertAll(plan.Model.Triggers, trigger => trigger.Name);
-
-    protected override bool HasStops => plan.Model.Stops.Length > 0;
 
     public IEnumerable<EventCount> Counts() =>
         from rule in plan.Model.DatedActions.Concat(plan.Model.Triggers)
@@ -48,31 +45,17 @@ internal sealed class CountRules : Rules
     private bool MissesGrid(ActionInForce firing) =>
         runner.Recorder.GridDateAfter(Math.BitDecrement(firing.From)) > firing.To;
 
-    protected override bool AnyStopHolds()
-    {
-        foreach (CountRule stop in plan.Model.Stops)
+    private DatedRule DatedRuleOf(CountRule rule) => new(rule.Name, rule.Dates!.Value, key => Act(rule, key, 0));
+
+    private TriggerRule TriggerRuleOf(CountRule rule) =>
+        new(rule.Name, Reader(rule), () => Act(rule, Keys.Of(rule.Name), firings.GetValueOrDefault(rule)));
+
+    private Func<bool> Reader(CountRule rule) =>
+        () =>
         {
-            if (Holds(stop))
-                return true;
-        }
-        return false;
-    }
-
-    private bool Holds(CountRule rule)
-    {
-        NameInErrors(rule);
-        return rule.Condition!(runner.View);
-    }
-
-    protected override bool Holds(int number) => Holds(plan.Model.Triggers[number]);
-
-    protected override void ActAtDate(int number, ulong key) => Act(plan.Model.DatedActions[number], key, 0);
-
-    protected override void Fire(int number)
-    {
-        CountRule trigger = plan.Model.Triggers[number];
-        Act(trigger, Keys.Of(trigger.Name), firings.GetValueOrDefault(trigger));
-    }
+            NameInErrors(rule);
+            return rule.Condition!(runner.View);
+        };
 
     private void Act(CountRule rule, ulong key, long occurrence)
     {
@@ -81,7 +64,7 @@ internal sealed class CountRules : Rules
         rng.Rekey(Keys.Offset(plan.Settings.Key + key, occurrence));
         rule.Action!(rng, new CountEditor(runner.View, plan.Method.AllowsFractions) { Time = runner.Now });
         runner.Clock.WasInterrupted = true;
-        runner.Recorder.AddAction(runner.Now, rule.Name);
+        runner.Recorder.AddStep(runner.Now, rule.Name);
     }
 
     private void NameInErrors(CountRule rule)

@@ -108,13 +108,11 @@ internal sealed class CountRunner : ISampler
         Recorder.AddJump(Clock.Now, jump.Index);
     }
 
-    public Species SpeciesAt(int index) => View.Order.All[index];
-
     public ModelFault OutOfRange(Jump jump, int species, double count)
     {
         CurrentJump = jump.Index;
         return new ModelFault(
-            Say($"The jump would make '{SpeciesAt(species)}' {count}. ")
+            Say($"The jump would make '{View.Order.All[species]}' {count}. ")
                 + (
                     count < 0
                         ? "Make its rate zero wherever there is too little to take."

@@ -61,7 +61,7 @@ internal sealed class DiffusionStepper(CountRunner runner, double step) : Steppe
     {
         double net = count - shortfalls[species];
         if (net < 0 && (!Runner.View.Dependencies.ReadersOf(species).IsEmpty || IsUsedUp(species)))
-            throw BelowZero($"'{Runner.SpeciesAt(species)}'", net);
+            throw BelowZero($"'{Runner.View.Order.All[species]}'", net);
         count = Math.Max(net, 0);
         shortfalls[species] = count - net;
     }

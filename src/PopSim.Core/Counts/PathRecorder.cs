@@ -13,23 +13,20 @@ internal sealed class PathRecorder
         this.view = view;
         this.grid = grid;
         segment = new PathSegment(past);
-        Next = grid is null ? double.PositiveInfinity : double.NegativeInfinity;
         AddRow(start, past is null ? PathSegment.Moved : PathSegment.Repeated, null);
     }
 
     /// <summary>Moving the clock beyond this date needs a call of <see cref="FillGrid"/> first.</summary>
-    public double Next { get; private set; }
+    public double Next { get; private set; } = double.NegativeInfinity;
 
     private int Entries => segment.EarlierEntries + segment.Dates.Count;
 
     /// <summary>The counts stay as they are until this date.</summary>
     public void FillGrid(double until)
     {
-        if (grid is null)
-            return;
-        while (Entries < grid.Length && grid[Entries] < until)
+        while (Entries < grid?.Length && grid[Entries] < until)
             segment.AddRow(grid[Entries], PathSegment.Moved, null, view.Counts);
-        Next = Entries < grid.Length ? grid[Entries] : double.PositiveInfinity;
+        Next = Entries < grid?.Length ? grid[Entries] : double.PositiveInfinity;
     }
 
     /// <summary>Infinity if there is none.</summary>
@@ -51,10 +48,8 @@ internal sealed class PathRecorder
             AddRow(date, PathSegment.Repeated, null);
     }
 
-    /// <summary>The counts have moved by a leap or by a step of a diffusion.</summary>
-    public void AddStep(double date) => AddRow(date, PathSegment.Moved, null);
-
-    public void AddAction(double date, string name) => AddRow(date, PathSegment.Moved, name);
+    /// <summary>The counts have moved by a leap, a step of a diffusion, or the named action.</summary>
+    public void AddStep(double date, string? action = null) => AddRow(date, PathSegment.Moved, action);
 
     /// <summary>The path so far. What comes later goes to a new segment.</summary>
     public PathSegment Seal()

@@ -27,8 +27,6 @@ public sealed class RunningCounts
         this.given = given;
         this.inherited = inherited;
         plan = given with { Settings = RunDefaults.Complete(given.Settings, showsProgress) };
-        WarningLog warnings = plan.Settings.Warnings;
-        Array.ForEach(inherited?.Warnings ?? [], warnings.Add);
         runner = new CountRunner(plan, inherited?.Path);
         rules = new CountRules(plan, runner);
         driver = new Driver(runner.Clock, runner, rules.Agenda, plan.Settings.Horizon, runner.Explain);
@@ -50,8 +48,6 @@ public sealed class RunningCounts
                 return runner.Counts(rules.Agenda.Firings());
         }
     }
-
-    internal CountView View => runner.View;
 
     internal WarningLog Warnings => plan.Settings.Warnings;
 
@@ -80,7 +76,7 @@ public sealed class RunningCounts
         };
         Inheritance past;
         lock (gate)
-            past = new Inheritance(Start, runner.Recorder.Seal(), Events(), plan.Settings.Warnings.ToArray());
+            past = new Inheritance(Start, runner.Recorder.Seal(), Events());
         var fork = new RunningCounts(forked, past, showsProgress: false);
         fork.AdvanceUnreported(Date);
         return fork;
@@ -113,7 +109,9 @@ public sealed class RunningCounts
         sum += hasher.Of((plan.Start.Values, Counts.Values, Date)) + Fingerprints.Of(Events());
         foreach (Transition.Terms terms in plan.Model.Transitions.Select(transition => transition.Of))
         {
-            double rate = Fingerprints.Read(() => terms.ByTime?.Invoke(View, Date) ?? terms.ByState!(View));
+            double rate = Fingerprints.Read(() =>
+                terms.ByTime?.Invoke(runner.View, Date) ?? terms.ByState!(runner.View)
+            );
             sum = Keys.Mix(sum + hasher.Of((terms.Season, rate)));
         }
         return sum;
@@ -131,5 +129,5 @@ public sealed class RunningCounts
         ]);
 
     /// <summary>What a fork takes over besides the counts.</summary>
-    internal sealed record Inheritance(double Start, PathSegment Path, List<EventCount> Events, Warning[] Warnings);
+    internal sealed record Inheritance(double Start, PathSegment Path, List<EventCount> Events);
 }

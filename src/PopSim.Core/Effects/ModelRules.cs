@@ -7,20 +7,12 @@ using PopSim.Core.State;
 namespace PopSim.Core.Effects;
 
 /// <summary>A model's dated actions, triggers and stopping rules, carried out on any engine's lives.</summary>
-internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population) : Rules
+internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population)
 {
-    private readonly Model<T> model = state.Plan.Model;
     private readonly PopulationEditor<T> editor = new(population, state.Plan.Units, actsOnce: true, () =>
         state.HasEditedStrangers = true
     );
     private readonly Rng rng = Rng.ForRekeying();
-
-    protected override (string, ActionDates)[] Dated =>
-        Array.ConvertAll(model.DatedActions, action => (action.Part.Name, action.Part.Dates));
-
-    protected override string[] TriggerNames => Array.ConvertAll(model.Triggers, trigger => trigger.Part.Name);
-
-    protected override bool HasStops => model.Stops.Length > 0;
 
     /// <summary>The agenda in which these rules follow the engine's own phases.</summary>
     public Agenda AgendaAfter(Phase[] phases)
@@ -33,50 +25,51 @@ internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population) 
             IsOfNoUse = firing =>
                 firing.To < (plan.Settings.Keep == Keep.Everyone ? state.Recorder.TraitsKnownFrom : state.Clock.Now),
         };
-        return AgendaOf(state.Clock, plan.Settings, start, firings, phases, state.Pruning is { } last ? [last] : []);
+        var rules = new Rules(
+            [.. plan.Model.DatedActions.Select(dated => RuleOf(state.Parts[dated.Index], dated.Part))],
+            [.. plan.Model.Triggers.Select(trigger => RuleOf(state.Parts[trigger.Index], trigger.Part))],
+            [.. plan.Model.Stops.Select(stop => Reader(stop.Index, stop.Part.Condition))]
+        )
+        {
+            MayHaveFired = MayHaveFired,
+        };
+        return new Agenda(
+            state.Clock,
+            plan.Settings,
+            start,
+            firings,
+            rules,
+            phases,
+            state.Pruning is { } last ? [last] : []
+        );
     }
 
     // A saved population need not list old firings. It still knows the action's name, and has lives from before.
-    protected override bool MayHaveFired(string name, double date)
+    private bool MayHaveFired(string name, double date)
     {
         Population<T> start = state.Plan.Population;
         return Array.Exists(start.Provenance.Labels, label => label.Name == name)
             && start.Blocks.Any(block => Enumerable.Range(0, block.Count).Any(row => block.Entry(row) <= date));
     }
 
-    protected override void ActAtDate(int number, ulong key)
-    {
-        (int part, DatedAction<T> action) = model.DatedActions[number];
-        Edit(state.Parts[part], Keys.Offset(state.Plan.Key + key, 0), action.Action);
-    }
+    private DatedRule RuleOf(RunningPart<T> running, DatedAction<T> dated) =>
+        new(dated.Name, dated.Dates, key => Edit(running, key, 0, dated.Action));
 
-    protected override bool Holds(int number)
-    {
-        (int part, Trigger<T> trigger) = model.Triggers[number];
-        NameInErrors(part);
-        return trigger.Condition(population.Census);
-    }
+    private TriggerRule RuleOf(RunningPart<T> running, Trigger<T> trigger) =>
+        new(trigger.Name, Reader(running.Index, trigger.Condition), () =>
+            Edit(running, running.Key, running.Accepted, trigger.Action)
+        );
 
-    protected override void Fire(int number)
-    {
-        (int part, Trigger<T> trigger) = model.Triggers[number];
-        RunningPart<T> running = state.Parts[part];
-        Edit(running, Keys.Offset(state.Plan.Key + running.Key, running.Accepted), trigger.Action);
-    }
-
-    protected override bool AnyStopHolds()
-    {
-        foreach ((int part, StopCondition<T> stop) in model.Stops)
+    private Func<bool> Reader(int part, Func<Census<T>, bool> condition) =>
+        () =>
         {
             NameInErrors(part);
-            if (stop.Condition(population.Census))
-                return true;
-        }
-        return false;
-    }
+            return condition(population.Census);
+        };
 
-    private void Edit(RunningPart<T> running, ulong key, Action<Rng, PopulationEditor<T>> action)
+    private void Edit(RunningPart<T> running, ulong ownKey, long occurrence, Action<Rng, PopulationEditor<T>> action)
     {
+        ulong key = Keys.Offset(state.Plan.Key + ownKey, occurrence);
         NameInErrors(running.Index);
         running.Accepted++;
         state.Events?.Add(state.Clock.Now, running.Name);

@@ -23,24 +23,29 @@ internal sealed class Agenda
     private readonly Phase[] phases;
     private readonly FiringLog firings;
     private readonly Triggers? triggers;
-    private readonly Func<bool>? stops;
+    private readonly Func<bool>[] stops;
 
+    /// <summary>The dated actions come between the other phases.</summary>
     public Agenda(
         RunClock clock,
-        double horizon,
-        Phase[] phases,
+        RunSettings settings,
+        Provenance start,
         FiringLog firings,
-        Triggers? triggers,
-        Func<bool>? stops
+        Rules rules,
+        Phase[] before,
+        Phase[] after
     )
     {
         this.clock = clock;
-        this.horizon = horizon;
-        this.phases = phases;
         this.firings = firings;
-        this.triggers = triggers;
-        this.stops = stops;
-        clock.IsWatched = triggers is not null || stops is not null;
+        horizon = settings.Horizon;
+        var dated = new DatedActions(rules.Dated, start, firings);
+        if (!settings.IsFork)
+            dated.RequireNoneMissed(rules.MayHaveFired);
+        phases = rules.Dated.Length > 0 ? [.. before, dated, .. after] : [.. before, .. after];
+        triggers = rules.Triggers.Length > 0 ? new Triggers(rules.Triggers, start, firings) : null;
+        stops = rules.Stops;
+        clock.IsWatched = triggers is not null || stops.Length > 0;
         clock.Due = clock.IsWatched ? clock.Now : NextDate();
     }
 
@@ -53,7 +58,8 @@ internal sealed class Agenda
         int triggered = 0;
         while (TakeFirstDue() || triggers?.FireOne(clock.Now, ref triggered) == true)
             clock.Meter.Other();
-        Stopped = stops?.Invoke() == true;
+        foreach (Func<bool> holds in stops)
+            Stopped = Stopped || holds();
         clock.Due = NextDate();
     }
 

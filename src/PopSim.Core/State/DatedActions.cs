@@ -7,24 +7,16 @@ namespace PopSim.Core.State;
 /// <summary>The actions at given dates, once or at intervals. Those of one date keep the order of the model.</summary>
 internal sealed class DatedActions : Phase
 {
-    private readonly (string Name, ActionDates Dates)[] actions;
+    private readonly DatedRule[] actions;
     private readonly Provenance start;
     private readonly FiringLog firings;
-    private readonly Action<int, ulong> fire;
     private readonly PriorityQueue<long, (double Date, int Action)> coming = new();
 
-    /// <summary><paramref name="fire"/> takes the action's number, and the key of its stream within the run.</summary>
-    public DatedActions(
-        (string Name, ActionDates Dates)[] actions,
-        Provenance start,
-        FiringLog firings,
-        Action<int, ulong> fire
-    )
+    public DatedActions(DatedRule[] actions, Provenance start, FiringLog firings)
     {
         this.actions = actions;
         this.start = start;
         this.firings = firings;
-        this.fire = fire;
         for (int action = 0; action < actions.Length; action++)
             Schedule(action, actions[action].Dates.FirstFrom(start.Date), Math.BitDecrement(start.Date));
     }
@@ -33,7 +25,7 @@ internal sealed class DatedActions : Phase
     public void RequireNoneMissed(Func<string, double, bool> mayHaveFired)
     {
         HashSet<(string, double)>? fired = null;
-        foreach ((string name, ActionDates dates) in actions)
+        foreach ((string name, ActionDates dates, _) in actions)
         {
             if (dates.Only is not { } date || date >= start.Date || date <= start.LivesKnownFrom)
                 continue;
@@ -51,9 +43,9 @@ internal sealed class DatedActions : Phase
     public override void TakeNext()
     {
         coming.TryDequeue(out long number, out (double Date, int Action) due);
-        (string name, ActionDates dates) = actions[due.Action];
+        (string name, ActionDates dates, Action<ulong> act) = actions[due.Action];
         if (!(due.Date == start.Date && HasFiredAtStart(name, dates.Key)))
-            fire(due.Action, Keys.Of(name, due.Date));
+            act(Keys.Of(name, due.Date));
         if (!dates.Repeats)
             firings.Add(ActionInForce.Dated(name, due.Date));
         Schedule(due.Action, number + 1, due.Date);
@@ -77,7 +69,7 @@ internal sealed class DatedActions : Phase
 
     private void Schedule(int action, long number, double after)
     {
-        (string name, ActionDates dates) = actions[action];
+        (string name, ActionDates dates, _) = actions[action];
         double date = dates[number];
         if (date <= after)
             throw ModelException.In(

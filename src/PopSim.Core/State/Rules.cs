@@ -1,53 +1,15 @@
 using PopSim.Core.Models;
-using PopSim.Core.Populations;
 
 namespace PopSim.Core.State;
 
-/// <summary>The dated actions, triggers and stopping rules of any model, of individuals or of counts, each known by its number.</summary>
-internal abstract class Rules
+/// <summary>An action at given dates. <c>Act</c> takes the key of its stream within the run.</summary>
+internal sealed record DatedRule(string Name, ActionDates Dates, Action<ulong> Act);
+
+internal sealed record TriggerRule(string Name, Func<bool> Holds, Action Fire);
+
+/// <summary>The dated actions, triggers and stopping rules of one run, of individuals or of counts, in the model's order.</summary>
+internal sealed record Rules(DatedRule[] Dated, TriggerRule[] Triggers, Func<bool>[] Stops)
 {
-    protected abstract (string Name, ActionDates Dates)[] Dated { get; }
-
-    protected abstract string[] TriggerNames { get; }
-
-    protected abstract bool HasStops { get; }
-
-    /// <summary>The agenda in which the dated actions come between other phases.</summary>
-    protected Agenda AgendaOf(
-        RunClock clock,
-        RunSettings settings,
-        Provenance start,
-        FiringLog firings,
-        Phase[] before,
-        Phase[] after
-    )
-    {
-        if (Dated is { Length: > 0 } actions)
-        {
-            var dated = new DatedActions(actions, start, firings, ActAtDate);
-            if (!settings.IsFork)
-                dated.RequireNoneMissed(MayHaveFired);
-            before = [.. before, dated];
-        }
-        Triggers? triggers = TriggerNames is { Length: > 0 } names ? new(names, start, firings, Holds, Fire) : null;
-        return new Agenda(
-            clock,
-            settings.Horizon,
-            [.. before, .. after],
-            firings,
-            triggers,
-            HasStops ? AnyStopHolds : null
-        );
-    }
-
-    /// <summary>Whether an earlier run may have fired an action that the start does not list.</summary>
-    protected virtual bool MayHaveFired(string name, double date) => false;
-
-    protected abstract void ActAtDate(int number, ulong key);
-
-    protected abstract bool Holds(int number);
-
-    protected abstract void Fire(int number);
-
-    protected abstract bool AnyStopHolds();
+    /// <summary>Whether an earlier run may have fired an action, at a date, that the start does not list.</summary>
+    public Func<string, double, bool> MayHaveFired { get; init; } = (_, _) => false;
 }

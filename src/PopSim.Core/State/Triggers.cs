@@ -2,25 +2,17 @@ using PopSim.Core.Populations;
 
 namespace PopSim.Core.State;
 
-/// <summary>Fires each trigger when its condition turns true. Triggers are numbered from 0, in the model's order.</summary>
-/// <param name="names">The triggers' names.</param>
+/// <summary>Fires each trigger when its condition turns true.</summary>
+/// <param name="triggers">In the model's order.</param>
 /// <param name="start">Says which have fired already, and have not been false since.</param>
 /// <param name="firings">Hears of each stretch in which a trigger could not fire, once it is over.</param>
-/// <param name="holds">Reads a trigger's condition.</param>
-/// <param name="fire">Carries out its action.</param>
-internal sealed class Triggers(
-    string[] names,
-    Provenance start,
-    FiringLog firings,
-    Func<int, bool> holds,
-    Action<int> fire
-)
+internal sealed class Triggers(TriggerRule[] triggers, Provenance start, FiringLog firings)
 {
     private const int MostFiringsAtOnce = 10_000;
 
     // The date of the last firing, until the condition is false again.
-    private readonly double?[] spentSince = Array.ConvertAll(names, name =>
-        start.HasFired(name, 0) ? start.Date : (double?)null
+    private readonly double?[] spentSince = Array.ConvertAll(triggers, trigger =>
+        start.HasFired(trigger.Name, 0) ? start.Date : (double?)null
     );
 
     /// <summary>Fires the first that is ready, if any. <paramref name="atOnce"/> counts them within one instant.</summary>
@@ -30,7 +22,7 @@ internal sealed class Triggers(
         if (first < 0)
             return false;
         spentSince[first] = now;
-        fire(first);
+        triggers[first].Fire();
         if (++atOnce > MostFiringsAtOnce)
         {
             throw new LimitFault(
@@ -45,22 +37,22 @@ internal sealed class Triggers(
 
     /// <summary>The triggers that cannot fire now, with the date since which they could not.</summary>
     public IEnumerable<ActionInForce> Spent(double now) =>
-        from name in names.Index()
-        where spentSince[name.Index] is not null
-        select new ActionInForce(name.Item, 0, spentSince[name.Index]!.Value, now);
+        from i in Enumerable.Range(0, triggers.Length)
+        where spentSince[i] is not null
+        select new ActionInForce(triggers[i].Name, 0, spentSince[i]!.Value, now);
 
     private int Read(double now)
     {
         int first = -1;
-        for (int i = 0; i < names.Length; i++)
+        for (int i = 0; i < triggers.Length; i++)
         {
-            if (holds(i))
+            if (triggers[i].Holds())
             {
                 first = first < 0 && spentSince[i] is null ? i : first;
                 continue;
             }
             if (spentSince[i] is { } since && since < now)
-                firings.Add(new ActionInForce(names[i], 0, since, Math.BitDecrement(now)));
+                firings.Add(new ActionInForce(triggers[i].Name, 0, since, Math.BitDecrement(now)));
             spentSince[i] = null;
         }
         return first;

@@ -9,7 +9,7 @@ internal sealed class CountSwarm(int size, int threads, CountPlan plan) : Swarm<
     private double[][] counts = [.. Enumerable.Repeat(plan.Start.Values, size)];
     private double now = plan.Start.Date;
 
-    public override Warning[] Warnings => new RunningCounts(plan, null, showsProgress: false).Warnings.ToArray();
+    public override Warning[] Warnings => [];
 
     public override void Advance(int[] ancestors, double date, FigureReader<CountView> read, Figures figures)
     {
