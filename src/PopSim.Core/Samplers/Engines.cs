@@ -12,7 +12,7 @@ internal static class Engines
         if (engine != Engine.Lifelines)
             return OnOneClock(engine, state);
         var sampler = new LifelinesSampler<T>(state);
-        return new EngineParts<T>(sampler, sampler.Population, [sampler.Newcomers]);
+        return new EngineParts<T>(sampler, sampler.Population, [sampler]);
     }
 
     private static EngineParts<T> OnOneClock<T>(Engine engine, RunState<T> state)

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using PopSim.Core.Models;
 using PopSim.Core.Randomness;
 using PopSim.Core.State;
 using PopSim.Core.Vectors;
@@ -51,7 +52,7 @@ internal sealed class LaneAudit<T>(Lanes<T> lanes, LaneTerm<T>[] terms, RunPlan<
     [MethodImpl(AggressiveOptimization)]
     public void Watch()
     {
-        if (lanes.Active.IsEmpty || !AnyNeedsDates())
+        if (lanes.Active.IsEmpty || !Array.Exists(terms, NeedsDates))
             return;
         stream = new RandomStream(Keys.Derive(lanes.SpellKey[lanes.Active[0]], BitConverter.DoubleToInt64Bits(start)));
         Held<int> row = lanes.Row;
@@ -94,16 +95,6 @@ internal sealed class LaneAudit<T>(Lanes<T> lanes, LaneTerm<T>[] terms, RunPlan<
     // Among many lives, so many candidates fall on more dates than the audit has.
     private bool NeedsDates(LaneTerm<T> term) =>
         term.CallsUser && (rows.Lives <= Audit.LivesReadInFull || !HasCandidatesEnough(term));
-
-    private bool AnyNeedsDates()
-    {
-        foreach (LaneTerm<T> term in terms)
-        {
-            if (NeedsDates(term))
-                return true;
-        }
-        return false;
-    }
 
     // A woken life stands a rounding before the leg.
     private double DateOf(int lane) => double.MaxNative(lanes.Time[lane], start);

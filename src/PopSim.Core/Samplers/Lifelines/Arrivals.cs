@@ -57,7 +57,7 @@ internal sealed class Arrivals<T>(int part, Term<T> rate, RunPlan<T> plan, ulong
             List<double> dates = buffers[wave.Count];
             Draw(dates, until, clock, running);
             if (keepsMark is not null)
-                DropByMarks(dates, keepsMark);
+                DropByMarks(dates);
             if (dates.Count > 0)
                 wave.Add(new ArrivalBatch(part, kernelKey, count, dates));
             count += dates.Count;
@@ -77,12 +77,12 @@ internal sealed class Arrivals<T>(int part, Term<T> rate, RunPlan<T> plan, ulong
     }
 
     // A dropped entry keeps its number, so that the others keep their kernels' streams.
-    private void DropByMarks(List<double> dates, Func<Individual<T>, double, bool> happens)
+    private void DropByMarks(List<double> dates)
     {
         for (int i = 0; i < dates.Count; i++)
         {
             var marks = new RandomStream(Keys.Derive(~kernelKey, count + i));
-            if (!happens(default(Individual<T>).At(dates[i]), marks.NextDouble()))
+            if (!keepsMark!(default(Individual<T>).At(dates[i]), marks.NextDouble()))
                 dates[i] = double.NaN;
         }
     }

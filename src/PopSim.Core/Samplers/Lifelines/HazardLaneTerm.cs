@@ -20,7 +20,7 @@ internal sealed class HazardLaneTerm<T> : LaneTerm<T>
     private Curve? secondCurve;
     private int curves; // Counted up to three. Having none counts as one.
     private bool hasLevels;
-    private Thinning? thinning;
+    private double[]? bounds; // Of the candidates, by lane. Null until a hazard has called the user.
 
     private int starts;
 
@@ -41,7 +41,7 @@ internal sealed class HazardLaneTerm<T> : LaneTerm<T>
 
     public override bool FollowsTraits { get; }
 
-    public override bool CallsUser => thinning is not null;
+    public override bool CallsUser => bounds is not null;
 
     public ref readonly Hazard HazardOf(int lane) => ref risks.Hazards[lane];
 
@@ -66,14 +66,14 @@ internal sealed class HazardLaneTerm<T> : LaneTerm<T>
     public override ReadOnlySpan<int> Thin(ReadOnlySpan<int> chosen, out ReadOnlySpan<int> rejected)
     {
         rejected = default;
-        if (thinning is null)
+        if (bounds is null)
             return chosen;
-        var partition = new Partition(thinning.Kept, thinning.Dropped);
+        var partition = new Partition(Lanes.Accepted, Lanes.Rejected);
         foreach (int lane in chosen)
         {
             Lanes.Current = lane;
             ref Hazard hazard = ref risks.Hazards[lane];
-            double bound = hazard.CallsUser ? thinning.Bounds[lane] : 0;
+            double bound = hazard.CallsUser ? bounds[lane] : 0;
             partition.Put(lane, hazard.Keeps(Lanes.OriginsOf(lane), Lanes.Time[lane], bound, ref Streams[lane]));
         }
         rejected = partition.Rest;
@@ -110,7 +110,7 @@ internal sealed class HazardLaneTerm<T> : LaneTerm<T>
     {
         if (
             hazardOf is null
-            || (thinning is null && Marks is null && (Running.EndsLife || Running.Kernels.Becomes is not null))
+            || (bounds is null && Marks is null && (Running.EndsLife || Running.Kernels.Becomes is not null))
         )
             return;
         Held<double> next = Next;
@@ -131,25 +131,25 @@ internal sealed class HazardLaneTerm<T> : LaneTerm<T>
         Purity.RequireSame(risks.Hazards[lane], again, Lanes.OriginsOf(lane), Lanes.Time[lane]);
     }
 
-    public override void Park(ParkedBlock block, int term, int word, ReadOnlySpan<int> chosen, Held<double> earliest)
+    public override void Park(ParkedBlock block, ReadOnlySpan<int> chosen, Held<double> earliest)
     {
-        base.Park(block, term, word, chosen, earliest);
-        if (thinning is null)
+        base.Park(block, chosen, earliest);
+        if (bounds is null)
             return;
-        double[] bounds = block.OwnBounds(term);
+        double[] parked = block.OwnBounds(Index);
         foreach (int lane in chosen)
-            bounds[Lanes.Row[lane]] = thinning.Bounds[lane];
+            parked[Lanes.Row[lane]] = bounds[lane];
     }
 
-    public override void Restore(ParkedBlock block, int term, int word, ReadOnlySpan<int> chosen)
+    public override void Restore(ParkedBlock block, ReadOnlySpan<int> chosen)
     {
-        base.Restore(block, term, word, chosen);
-        if (block.Bounds(term) is null)
+        base.Restore(block, chosen);
+        if (block.Bounds(Index) is null)
             return;
-        double[] bounds = block.OwnBounds(term);
-        thinning ??= new Thinning(Lanes.Width);
+        double[] parked = block.OwnBounds(Index);
+        bounds ??= new double[Lanes.Width];
         foreach (int lane in chosen)
-            thinning.Bounds[lane] = bounds[Lanes.Row[lane]];
+            bounds[lane] = parked[Lanes.Row[lane]];
     }
 
     private void CountCurve(Curve? curve)
@@ -229,7 +229,7 @@ internal sealed class HazardLaneTerm<T> : LaneTerm<T>
 
     private void DrawUnderBounds(ReadOnlySpan<int> chosen)
     {
-        thinning ??= new Thinning(Lanes.Width);
+        bounds ??= new double[Lanes.Width];
         foreach (int lane in chosen)
         {
             Lanes.Current = lane;
@@ -239,15 +239,8 @@ internal sealed class HazardLaneTerm<T> : LaneTerm<T>
                 Lanes.Time[lane],
                 Lanes.Until[lane],
                 ref Streams[lane],
-                out thinning.Bounds[lane]
+                out bounds[lane]
             );
         }
-    }
-
-    private sealed class Thinning(int width)
-    {
-        public readonly Unchecked<double> Bounds = new(width);
-        public readonly Unchecked<int> Kept = new(width);
-        public readonly Unchecked<int> Dropped = new(width);
     }
 }

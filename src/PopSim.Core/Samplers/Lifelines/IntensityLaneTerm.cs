@@ -10,9 +10,6 @@ namespace PopSim.Core.Samplers;
 internal sealed class IntensityLaneTerm<T>(RunningPart<T> running, int number, Lanes<T> lanes, Term<T> rate)
     : LaneTerm<T>(running, number, lanes, rate)
 {
-    private readonly Unchecked<int> kept = new(lanes.Width);
-    private readonly Unchecked<int> dropped = new(lanes.Width);
-
     public override bool FollowsTraits => false;
 
     public override bool CallsUser => true;
@@ -44,7 +41,7 @@ internal sealed class IntensityLaneTerm<T>(RunningPart<T> running, int number, L
             rates[i] = ModelFault.CheckedRate(intensity(candidates[i].Subject), bound);
         }
 
-        var partition = new Partition(kept, dropped);
+        var partition = new Partition(all.Accepted, all.Rejected);
         Variates.Uniforms(Streams, chosen, draws);
         for (int i = 0; i < chosen.Length; i++)
             partition.Put(chosen[i], draws[i] * bound < rates[i]);

@@ -47,7 +47,7 @@ internal sealed class LaneRunner<T>
     }
 
     /// <summary>Null until a hazard with exact dates has been met.</summary>
-    public LaneDates<T>? Dates { get; private set; }
+    public LaneDates<T>? Dates => Effects.Dates;
 
     public LaneParking<T> Parking => field ??= new LaneParking<T>(this, plan, runClock);
 
@@ -61,7 +61,7 @@ internal sealed class LaneRunner<T>
         Lanes.Load(batch, row, plan);
         runClock.Meter.Others(Lanes.Active.Length);
         foreach (LaneTerm<T> term in Terms)
-            term.Reset();
+            term.Reset(Lanes.Width);
         StartLives(Lanes.Active);
         RunRounds();
     }
@@ -223,7 +223,7 @@ internal sealed class LaneRunner<T>
     {
         if (Dates is not null)
             return;
-        Effects.Dates = Dates = new LaneDates<T>(Lanes, Terms, plan, sharedDates);
+        Effects.Dates = new LaneDates<T>(Lanes, Terms, plan, sharedDates);
         sharedDates.AreInUse = true;
     }
 
@@ -318,21 +318,13 @@ internal sealed class LaneRunner<T>
 
     private void CheckPrecision()
     {
-        foreach (int lane in Lanes.Tied)
+        foreach ((int lane, bool isStalled) in Lanes.Tied)
         {
-            NameEarliestInErrors(lane);
+            errors.Part = Terms.MinBy(term => term.Next[lane])!.Running.Index;
+            Lanes.Current = lane;
             Ties.RequireNoRace(plan.Model, Lanes.Individual(lane), census: null);
+            if (isStalled)
+                runClock.Meter.Stall();
         }
-        foreach (int lane in Lanes.Stalled)
-        {
-            NameEarliestInErrors(lane);
-            runClock.Meter.Stall();
-        }
-    }
-
-    private void NameEarliestInErrors(int lane)
-    {
-        errors.Part = Terms.MinBy(term => term.Next[lane])!.Running.Index;
-        Lanes.Current = lane;
     }
 }

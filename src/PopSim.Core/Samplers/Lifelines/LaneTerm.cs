@@ -18,6 +18,7 @@ internal abstract class LaneTerm<T>(RunningPart<T> running, int number, Lanes<T>
     private readonly ulong key = Keys.Derive(running.Key, number);
     private readonly ulong kernelKey = Keys.Derive(~running.Key, number);
     private readonly Unchecked<long> occurrences = new(lanes.Width);
+    private int firstWord; // In the record of a parked life.
 
     /// <summary>Whether a change of traits can change the law of the next candidate.</summary>
     public abstract bool FollowsTraits { get; }
@@ -34,10 +35,14 @@ internal abstract class LaneTerm<T>(RunningPart<T> running, int number, Lanes<T>
     /// <summary>The numbers that it keeps for a parked life: the candidate, the stream, and the occurrences so far.</summary>
     public int Words => Running.EndsLife ? 2 : 3;
 
+    /// <summary>Its place among the terms of a life.</summary>
+    protected int Index { get; private set; }
+
     /// <summary>A term for each rate that a life runs.</summary>
     public static LaneTerm<T>[] AllOf(RunPlan<T> plan, RunningPart<T>[] parts, Lanes<T> lanes)
     {
         var all = new List<LaneTerm<T>>();
+        int word = ParkedBlock.FirstTermWord;
         foreach ((int part, ModelEvent<T> modelEvent) in plan.Model.Events)
         {
             for (int number = 0; number < modelEvent.Terms.Length; number++)
@@ -45,37 +50,31 @@ internal abstract class LaneTerm<T>(RunningPart<T> running, int number, Lanes<T>
                 Term<T> term = modelEvent.Terms[number];
                 if (term.IsTotal || (term.IsOff && !term.HasShare))
                     continue;
-                all.Add(
-                    term.HasShare
-                        ? new IntensityLaneTerm<T>(parts[part], number, lanes, term)
-                        : new HazardLaneTerm<T>(parts[part], number, lanes, term, plan.Gaps)
-                );
+                LaneTerm<T> made = term.HasShare
+                    ? new IntensityLaneTerm<T>(parts[part], number, lanes, term)
+                    : new HazardLaneTerm<T>(parts[part], number, lanes, term, plan.Gaps);
                 if (term.Marks is { } marks)
-                    all[^1].Marks = new LaneMarks<T>(marks.NewMarkTest(), lanes, all[^1].Streams);
+                    made.Marks = new LaneMarks<T>(marks.NewMarkTest(), lanes, made.Streams);
+                (made.Index, made.firstWord) = (all.Count, word);
+                word += made.Words;
+                all.Add(made);
             }
         }
         return [.. all];
     }
 
-    /// <summary>The lanes have been given new lives.</summary>
-    public void Reset() => Array.Clear(occurrences.Items);
+    /// <summary>So many lanes, from the first, have been given other lives.</summary>
+    public void Reset(int count) => Array.Clear(occurrences.Items, 0, count);
 
-    [MethodImpl(AggressiveOptimization)]
-    public void Reset(ReadOnlySpan<int> chosen)
-    {
-        foreach (int lane in chosen)
-            occurrences[lane] = 0;
-    }
-
-    /// <summary>Writes the term into each life's record from the given word on, and lowers its earliest date.</summary>
+    /// <summary>Writes the term into each life's record, and lowers its earliest date.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    public virtual void Park(ParkedBlock block, int term, int word, ReadOnlySpan<int> chosen, Held<double> earliest)
+    public virtual void Park(ParkedBlock block, ReadOnlySpan<int> chosen, Held<double> earliest)
     {
         Held<ulong> records = block.Records;
         Held<int> rows = Lanes.Row;
         Held<double> next = Next;
         Held<RandomStream> streams = Streams;
-        int words = block.Words;
+        (int words, int word) = (block.Words, firstWord);
         bool recurs = !Running.EndsLife;
         foreach (int lane in chosen)
         {
@@ -90,13 +89,13 @@ internal abstract class LaneTerm<T>(RunningPart<T> running, int number, Lanes<T>
 
     /// <summary>Reads back what <see cref="Park"/> wrote.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    public virtual void Restore(ParkedBlock block, int term, int word, ReadOnlySpan<int> chosen)
+    public virtual void Restore(ParkedBlock block, ReadOnlySpan<int> chosen)
     {
         Held<ulong> records = block.Records;
         Held<int> rows = Lanes.Row;
         Held<double> next = Next;
         Held<RandomStream> streams = Streams;
-        int words = block.Words;
+        (int words, int word) = (block.Words, firstWord);
         bool recurs = !Running.EndsLife;
         foreach (int lane in chosen)
         {

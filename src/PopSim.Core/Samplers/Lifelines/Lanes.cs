@@ -1,5 +1,6 @@
 using System.Numerics;
 using PopSim.Core.Hazards;
+using PopSim.Core.Models;
 using PopSim.Core.Populations;
 using PopSim.Core.Randomness;
 using PopSim.Core.State;
@@ -33,11 +34,12 @@ internal sealed class Lanes<T> : Paths
     public readonly Unchecked<double> Due;
     public readonly Unchecked<int> AgeAction;
 
-    /// <summary>The lanes whose last wait rounded to zero.</summary>
-    public readonly List<int> Stalled = [];
+    // The two outputs of a term's thinning.
+    public readonly Unchecked<int> Accepted;
+    public readonly Unchecked<int> Rejected;
 
-    /// <summary>The lanes whose candidate rounded to their last date, or to about the same date as another.</summary>
-    public readonly List<int> Tied = [];
+    /// <summary>The lanes whose candidate is at about the date of another, or is stalled: its wait rounded to zero.</summary>
+    public readonly List<(int Lane, bool IsStalled)> Tied = [];
 
     private readonly Unchecked<int> active;
     private readonly Unchecked<int> arranged;
@@ -55,6 +57,8 @@ internal sealed class Lanes<T> : Paths
         LastDate = new(Width);
         Due = new(Width);
         AgeAction = new(Width);
+        Accepted = new(Width);
+        Rejected = new(Width);
         active = new(Width);
         arranged = new(Width);
         Row = new(Width);
@@ -127,7 +131,6 @@ internal sealed class Lanes<T> : Paths
         Held<double> time = Time,
             due = Due;
         var partition = new Partition(reached, resting);
-        Stalled.Clear();
         Tied.Clear();
         foreach (int lane in Active)
         {
@@ -229,12 +232,7 @@ internal sealed class Lanes<T> : Paths
     }
 
     [MethodImpl(NoInlining)]
-    private void NoteTie(int lane, double candidate)
-    {
-        Tied.Add(lane);
-        if (candidate <= Time[lane])
-            Stalled.Add(lane);
-    }
+    private void NoteTie(int lane, double candidate) => Tied.Add((lane, candidate <= Time[lane]));
 
     [MethodImpl(AggressiveOptimization)]
     private void SetRows(int firstRow, int count)

@@ -51,25 +51,24 @@ internal sealed class LifelineWorker<T>
         return writer.Finish();
     }
 
-    /// <summary>Takes the block's lives to the end of the leg. Those to whom nothing happens in it are not touched.</summary>
-    public void LiveLeg(BlockWriter<T> writer, ParkedBlock parked, Leg leg)
+    /// <summary>Takes the block's lives from a row on to the end of the leg. Those to whom nothing happens are not touched.</summary>
+    public void LiveLeg(BlockWriter<T> writer, ParkedBlock parked, int firstRow, Leg leg)
     {
         if (dueRows.Length < writer.Count)
             dueRows = new int[BitOperations.RoundUpToPowerOf2((uint)writer.Count)];
         int count = parked.TakeDue(leg.End, dueRows, writer);
-        if (count == 0)
+        int first = 0;
+        for (; first < count && dueRows[first] < firstRow; first++)
+            parked.WakeAt(dueRows[first], leg.End); // It is already at the end, and due only by rounding.
+        if (first == count)
             return;
         LaneRunner<T> wide = RunnerFor((int)BitOperations.RoundUpToPowerOf2((uint)count), writer);
         Job(wide.Lanes, () =>
         {
-            for (int first = 0; first < count; first += wide.Lanes.Width)
+            for (; first < count; first += wide.Lanes.Width)
             {
-                wide.Parking.Wake(
-                    writer,
-                    parked,
-                    dueRows.AsSpan(first, Math.Min(wide.Lanes.Width, count - first)),
-                    leg
-                );
+                ReadOnlySpan<int> rows = dueRows.AsSpan(first, Math.Min(wide.Lanes.Width, count - first));
+                wide.Parking.Wake(writer, parked, rows, leg);
                 wide.RunRounds();
                 wide.Parking.Park(parked, wide.Resting);
                 Offspring.Litters!.SortByLane();

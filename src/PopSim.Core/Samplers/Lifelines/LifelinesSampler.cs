@@ -6,9 +6,10 @@ namespace PopSim.Core.Samplers;
 
 /// <summary>
 /// Independent lives, each with its own candidates. With nothing to stop for they are simulated whole. Otherwise the run
-/// goes in legs, from one action or pause to the next.
+/// goes in legs, from one action or pause to the next. As a phase, it runs a leg of no length for those whom an action
+/// adds at exactly maxAge or the age of an age action, or gives an exact date.
 /// </summary>
-internal sealed class LifelinesSampler<T> : ISampler
+internal sealed class LifelinesSampler<T> : Phase, ISampler
 {
     private readonly RunState<T> state;
     private readonly WorkerPool<T> workers;
@@ -23,16 +24,18 @@ internal sealed class LifelinesSampler<T> : ISampler
         this.state = state;
         workers = new WorkerPool<T>(plan);
         parked = new ParkedLives<T>(plan, state.Recorder);
-        var newcomers = new NewcomersDue(this);
-        Newcomers = newcomers;
-        editor = new LegEditor<T>(state, parked, () => newcomers.FallDue(state.Clock.Now));
+        editor = new LegEditor<T>(state, parked, () => Next = state.Clock.Now);
         pace = state.Pruning is null ? null : new LegPace(plan.Horizon - plan.Start);
     }
 
     public IEditable<T> Population => editor;
 
-    /// <summary>Sees to those whom an action adds at exactly maxAge or the age of an age action, or gives an exact date.</summary>
-    public Phase Newcomers { get; }
+    public override void TakeNext()
+    {
+        double now = Next;
+        Next = double.PositiveInfinity;
+        Advance(now);
+    }
 
     public void Advance(double pause)
     {
@@ -60,23 +63,14 @@ internal sealed class LifelinesSampler<T> : ISampler
 
     private void RunLeg(Leg leg)
     {
-        legs ??= new Legs<T>(state, workers, parked);
+        if (legs is null)
+            parked.TakeFounders();
+        legs ??= new Legs<T>(state.Plan.Audit, state.Recorder, workers, parked);
         legs.Run(leg);
-        if (leg.End > leg.Start && workers.Dates.AreInUse)
+        if (leg.End <= leg.Start)
+            return;
+        if (workers.Dates.AreInUse)
             workers.Dates.ForgetBefore(leg.End);
-        if (leg.End > leg.Start)
-            state.Plan.Watchdog.ReportDate(leg.End);
-    }
-
-    private sealed class NewcomersDue(LifelinesSampler<T> sampler) : Phase
-    {
-        public void FallDue(double now) => Next = now;
-
-        public override void TakeNext()
-        {
-            double now = Next;
-            Next = double.PositiveInfinity;
-            sampler.Advance(now);
-        }
+        state.Plan.Watchdog.ReportDate(leg.End);
     }
 }

@@ -19,7 +19,10 @@ internal sealed class WholeLives<T>(RunPlan<T> plan, Recorder<T> recorder, Worke
     public void Run()
     {
         List<NewLives<T>> generation = [.. recorder.Founders.Select(block => new NewLives<T>(block, null))];
-        generation.AddRange(Numbered(Entrants()));
+        var entrants = new List<NewLives<T>>();
+        foreach (List<ArrivalBatch> wave in workers.Waves(plan.Horizon))
+            entrants.AddRange(InParallel(wave.Count, (worker, job) => worker.Admit(wave[job])));
+        generation.AddRange(Numbered(entrants));
         while (generation.Count > 0)
             generation = Numbered(Live(generation));
         recorder.Replace(
@@ -43,18 +46,6 @@ internal sealed class WholeLives<T>(RunPlan<T> plan, Recorder<T> recorder, Worke
         });
         finished.AddRange(blocks);
         return offspring;
-    }
-
-    // The dates of Poisson entries are drawn in order, a wave at a time, and their kernels run in parallel.
-    private List<NewLives<T>> Entrants()
-    {
-        var entrants = new List<NewLives<T>>();
-        foreach (Arrivals<T> arrivals in Arrivals<T>.AllOf(plan))
-        {
-            while (workers.First.NextWave(arrivals, plan.Horizon) is { Count: > 0 } wave)
-                entrants.AddRange(InParallel(wave.Count, (worker, job) => worker.Admit(wave[job])));
-        }
-        return entrants;
     }
 
     private List<NewLives<T>> InParallel(int jobs, Action<LifelineWorker<T>, int> job)

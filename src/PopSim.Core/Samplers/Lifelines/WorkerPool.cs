@@ -7,6 +7,7 @@ namespace PopSim.Core.Samplers;
 internal sealed class WorkerPool<T>(RunPlan<T> plan)
 {
     private readonly LifelineWorker<T>?[] workers = new LifelineWorker<T>?[Math.Min(plan.Threads, 1024)];
+    private readonly List<Arrivals<T>> arrivals = Arrivals<T>.AllOf(plan);
 
     public SharedDates Dates { get; } = new();
 
@@ -17,6 +18,16 @@ internal sealed class WorkerPool<T>(RunPlan<T> plan)
 
     public void Run(int jobs, bool inParallel, Action<LifelineWorker<T>, int> job) =>
         Workers.Run(jobs, inParallel ? workers.Length : 1, (index, number) => job(Worker(index), number));
+
+    /// <summary>The Poisson entries before a date. Their dates are drawn in order, and a wave's kernels may run in parallel.</summary>
+    public IEnumerable<List<ArrivalBatch>> Waves(double until)
+    {
+        foreach (Arrivals<T> rate in arrivals)
+        {
+            while (First.NextWave(rate, until) is { Count: > 0 } wave)
+                yield return wave;
+        }
+    }
 
     /// <summary>Moves the workers' counts of events into the run's.</summary>
     public void HandCountsTo(RunningPart<T>[] totals)

@@ -22,6 +22,8 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
         Gather(writer, block, rows);
         lanes.SetDates(rows.Length, leg.Start, leg.End, plan);
         runner.ExpectDates();
+        foreach (LaneTerm<T> term in runner.Terms)
+            term.Reset(rows.Length);
 
         int starts = 0;
         int goesOn = 0;
@@ -30,9 +32,7 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
         for (int lane = 0; lane < rows.Length; lane++)
         {
             Waking waking = wakings[rows[lane]];
-            if (waking == Waking.GoesOn && leg.HasHadAPass)
-                block.WakeAt(rows[lane], leg.End); // Woken again by rounding. From the leg's start it would meet its exact dates twice.
-            else if (waking == Waking.GoesOn)
+            if (waking == Waking.GoesOn)
                 goingOn[goesOn++] = lane;
             else if (waking != Waking.Starts)
                 changed[changes++] = lane;
@@ -40,8 +40,10 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
                 starting[starts++] = lane;
         }
         GoOn(block, goingOn.Items.AsSpan(0, goesOn), leg);
-        Restart(block, changed.Items.AsSpan(0, changes));
-        Start(starting.Items.AsSpan(0, starts));
+        Restore(block, changed.Items.AsSpan(0, changes));
+        runner.StartSpells(changed.Items.AsSpan(0, changes), newLives: false);
+        runner.StartLives(starting.Items.AsSpan(0, starts));
+        lanes.Keep(starting.Items.AsSpan(0, starts));
     }
 
     /// <summary>Parks the chosen lanes' lives until the next thing that happens to each.</summary>
@@ -66,12 +68,8 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
             foreach (int lane in chosen)
                 earliest[lane] = Math.Min(earliest[lane], dates.Next[lane]);
         }
-        for (
-            int number = 0, word = ParkedBlock.FirstTermWord;
-            number < runner.Terms.Length;
-            word += runner.Terms[number++].Words
-        )
-            runner.Terms[number].Park(block, number, word, chosen, earliest);
+        foreach (LaneTerm<T> term in runner.Terms)
+            term.Park(block, chosen, earliest);
         Waking[] wakings = block.Wakings;
         foreach (int lane in chosen)
         {
@@ -129,34 +127,14 @@ internal sealed class LaneParking<T>(LaneRunner<T> runner, RunPlan<T> plan, RunC
             time[lane] = justBefore;
     }
 
-    private void Restart(ParkedBlock block, ReadOnlySpan<int> chosen)
-    {
-        if (chosen.IsEmpty)
-            return;
-        Restore(block, chosen);
-        runner.StartSpells(chosen, newLives: false);
-    }
-
-    private void Start(ReadOnlySpan<int> chosen)
-    {
-        if (chosen.IsEmpty)
-            return;
-        foreach (LaneTerm<T> term in runner.Terms)
-            term.Reset(chosen);
-        runner.StartLives(chosen);
-        lanes.Keep(chosen);
-    }
-
     private void Restore(ParkedBlock block, ReadOnlySpan<int> chosen)
     {
+        if (chosen.IsEmpty)
+            return;
         for (int i = 0; runner.Dates is not null && i < chosen.Length; i++)
             runner.Dates.Wake(chosen[i], block.Wakings[lanes.Row[chosen[i]]] == Waking.Restarted);
-        for (
-            int number = 0, word = ParkedBlock.FirstTermWord;
-            number < runner.Terms.Length;
-            word += runner.Terms[number++].Words
-        )
-            runner.Terms[number].Restore(block, number, word, chosen);
+        foreach (LaneTerm<T> term in runner.Terms)
+            term.Restore(block, chosen);
         for (int i = 0; hasAgeActions && i < chosen.Length; i++)
             runner.AwaitAgeAction(chosen[i], (int)block[lanes.Row[chosen[i]]][^1]);
         lanes.Keep(chosen);

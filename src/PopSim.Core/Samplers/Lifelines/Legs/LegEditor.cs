@@ -13,7 +13,7 @@ internal sealed class LegEditor<T> : IEditable<T>
     private readonly Recorder<T> recorder;
     private readonly ParkedLives<T> parked;
     private readonly Action mayBeDue;
-    private double[]? laterEntries; // Of the starting population, in order.
+    private Queue<double>? laterEntries; // Of the starting population, in order.
     private LivingList? list; // Made only for an action that asks for the living by position.
     private readonly Dictionary<int, int> slotsById = []; // Filled only when someone is sought by id.
     private LifePlace unindexed;
@@ -170,11 +170,12 @@ internal sealed class LegEditor<T> : IEditable<T>
         foreach (BlockWriter<T> writer in recorder.Writers)
             unended += writer.Unended;
         laterEntries ??= LaterEntries();
-        int entered = laterEntries.AsSpan().BinarySearch(new JustAfter(Time));
-        return unended - (laterEntries.Length - ~entered);
+        while (laterEntries.TryPeek(out double entry) && entry <= Time)
+            laterEntries.Dequeue();
+        return unended - laterEntries.Count;
     }
 
-    private double[] LaterEntries()
+    private Queue<double> LaterEntries()
     {
         var dates = new List<double>();
         foreach (LifeBlock<T> block in recorder.Founders)
@@ -188,12 +189,6 @@ internal sealed class LegEditor<T> : IEditable<T>
             }
         }
         dates.Sort();
-        return [.. dates];
-    }
-
-    /// <summary>Comes after the date and before any later one, so that a search counts the dates up to it.</summary>
-    private readonly record struct JustAfter(double Date) : IComparable<double>
-    {
-        public int CompareTo(double other) => Date >= other ? 1 : -1;
+        return new Queue<double>(dates);
     }
 }

@@ -45,7 +45,7 @@ internal sealed class ParkedBlock(int words, int terms, double origin)
     public int Words => words;
 
     /// <summary>Whether any of its lives has had a hazard that calls the user.</summary>
-    public bool HasBounds => Array.Exists(bounds, ofClock => ofClock is not null);
+    public bool HasBounds => Array.Exists(bounds, ofTerm => ofTerm is not null);
 
     public Unchecked<ulong> Records { get; private set; } = new([]);
 
