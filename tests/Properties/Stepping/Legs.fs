@@ -164,6 +164,21 @@ let tests =
                       for start in [ halfway; reopened ] do
                           equal expected (start |> runOn engine rng 8.0 (campaign 5.0) |> Run.occurrences "campaign"))
 
+          // In single precision, the parent's death is due by the pause.
+          seeded "a life whose next date rounds to a pause meets its exact dates once" (fun rng ->
+              let oneChild: Model<bool> =
+                  model {
+                      birth "birth" {
+                          rateBy (fun isParent -> if isParent then Hazard.exactly 0.5 else Hazard.zero)
+                          child (fun _ _ -> false)
+                      }
+                      maxAge (1.0 + 1e-9)
+                  }
+
+              let running = allOf 1 true |> simulation Engine.Lifelines rng 2.0 oneChild |> Simulation.start
+              running.AdvanceTo 1.0
+              equal 1 (running.Finish() |> Run.occurrences "birth"))
+
           testCase "every refuses a bad interval" (fun () ->
               for interval in [ 0.0; -1.0; nan; infinity ] do
                   refuses<ModelException, _> [ "'tick'"; "above zero" ] (fun () ->

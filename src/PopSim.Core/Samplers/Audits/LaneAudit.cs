@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using PopSim.Core.Models;
 using PopSim.Core.Randomness;
 using PopSim.Core.State;
 using PopSim.Core.Vectors;

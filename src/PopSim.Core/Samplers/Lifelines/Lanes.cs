@@ -1,6 +1,5 @@
 using System.Numerics;
 using PopSim.Core.Hazards;
-using PopSim.Core.Models;
 using PopSim.Core.Populations;
 using PopSim.Core.Randomness;
 using PopSim.Core.State;
