@@ -49,5 +49,5 @@ internal sealed class WithinChannel<T> : GroupedChannel<T>
     private static bool GroupsByScale(Term<T> rate) => rate is { Scope: null, HasPartner: false };
 
     private static ScopeKey<T> KeyOf(Term<T> rate) =>
-        (rate.Scope as WithinScope<T>)?.Key ?? (GroupsByScale(rate) ? rate.GroupScale!.Key : ScopeKey<T>.Everyone);
+        rate.Scope?.Key ?? (GroupsByScale(rate) ? rate.GroupScale!.Key : ScopeKey<T>.Everyone);
 }
