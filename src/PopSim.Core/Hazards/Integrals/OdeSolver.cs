@@ -1,0 +1,190 @@
+namespace PopSim.Core.Hazards;
+
+/// <summary>Writes every slope. The state may be a trial beyond the solution's range; a slope of NaN shortens the step.</summary>
+internal delegate void Derivative(double time, ReadOnlySpan<double> state, Span<double> slopes);
+
+/// <summary>
+/// Follows a system of ordinary differential equations by Dormand and Prince's method of order 5(4). In each step, the
+/// error of every component is within absolute + relative × its size. The derivative must be smooth up to the date that
+/// is stepped to, and is read only before it, so a break belongs at such a date. Failures are <see cref="ModelFault"/>s.
+/// </summary>
+internal sealed class OdeSolver(
+    Derivative derivative,
+    double start,
+    ReadOnlySpan<double> initial,
+    double relative,
+    double absolute,
+    CancellationToken cancellation = default
+)
+{
+    private const double EdgeOfStability = 3.25;
+    private const int StiffStepsToBeSure = 1000;
+
+    private static readonly double[] Nodes = [0, 0.2, 0.3, 0.8, 8.0 / 9, 1, 1];
+    private static readonly double[][] Weights =
+    [
+        [],
+        [0.2],
+        [3.0 / 40, 9.0 / 40],
+        [44.0 / 45, -56.0 / 15, 32.0 / 9],
+        [19372.0 / 6561, -25360.0 / 2187, 64448.0 / 6561, -212.0 / 729],
+        [9017.0 / 3168, -355.0 / 33, 46732.0 / 5247, 49.0 / 176, -5103.0 / 18656],
+        [35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84],
+    ];
+    private static readonly double[] ErrorWeights =
+        [71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40];
+    private static readonly double[] DenseWeights =
+    [
+        -12715105075.0 / 11282082432, 0, 87487479700.0 / 32700410799, -10690763975.0 / 1880347072,
+        701980252875.0 / 199316789632, -1453857185.0 / 822651844, 69997945.0 / 29380423,
+    ];
+
+    private readonly double[][] slopes = Arrays(Nodes.Length, initial.Length);
+    private readonly double[] state = initial.ToArray();
+    private readonly double[] before = new double[initial.Length];
+    private readonly double[] trial = new double[initial.Length];
+    private readonly double[] scratch = new double[initial.Length];
+    private double proposed = double.PositiveInfinity;
+    private bool knowsSlope;
+    private int stiffSteps;
+
+    public double Time { get; private set; } = start;
+
+    /// <summary>The date at which the last step began.</summary>
+    public double Previous { get; private set; } = start;
+
+    public ReadOnlySpan<double> State => state;
+
+    /// <summary>The steps tried, of which each reads the derivative six times.</summary>
+    public long Steps { get; private set; }
+
+    public long MostSteps { get; init; } = 5_000_000;
+
+    /// <summary>Goes on from another date and state, or under a derivative that has changed.</summary>
+    public void Restart(double time, ReadOnlySpan<double> values)
+    {
+        values.CopyTo(state);
+        Previous = Time = time;
+        knowsSlope = false;
+    }
+
+    public void AdvanceTo(double date)
+    {
+        while (Time < date)
+            Step(date);
+    }
+
+    /// <summary>Takes one step that meets the tolerance, and ends at the finite limit or before it.</summary>
+    public void Step(double limit)
+    {
+        if (knowsSlope)
+            (slopes[0], slopes[6]) = (slopes[6], slopes[0]);
+        else
+            derivative(Time, state, slopes[0]);
+        for (double mostGrowth = 5; ; mostGrowth = 1)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (++Steps > MostSteps || (stiffSteps > StiffStepsToBeSure && limit - Time > proposed * MostSteps))
+                throw TooStiff();
+            double end = Math.Min(limit, Math.Max(Time + proposed, Math.BitIncrement(Time)));
+            double length = end - Time;
+            double error = Try(length, Math.BitDecrement(limit));
+            double next = length * (error < 1e9 ? Math.Clamp(0.9 * Math.Pow(error, -0.2), 0.1, mostGrowth) : 0.1);
+            if (error <= 1)
+            {
+                proposed = end == limit && next > length ? Math.Max(next, proposed) : next;
+                state.CopyTo(before, 0);
+                trial.CopyTo(state, 0);
+                (Previous, Time, knowsSlope) = (Time, end, end < limit);
+                return;
+            }
+            if (Time + next >= end || Time + next == Time)
+                throw BlowsUp();
+            proposed = next;
+        }
+    }
+
+    /// <summary>The state at a date from <see cref="Previous"/> to <see cref="Time"/>, to order 4.</summary>
+    public void At(double time, Span<double> values)
+    {
+        if (time == Time)
+        {
+            State.CopyTo(values);
+            return;
+        }
+        double length = Time - Previous;
+        double share = (time - Previous) / length;
+        Combine(DenseWeights, length, scratch);
+        for (int i = 0; i < state.Length; i++)
+        {
+            double rise = state[i] - before[i];
+            double early = (length * slopes[0][i]) - rise;
+            double late = rise - (length * slopes[6][i]) - early;
+            double bend = early + (share * (late + ((1 - share) * scratch[i])));
+            values[i] = before[i] + (share * (rise + ((1 - share) * bend)));
+        }
+    }
+
+    private static double[][] Arrays(int count, int length) =>
+        [.. Enumerable.Range(0, count).Select(_ => new double[length])];
+
+    /// <summary>Leaves the step's end in the trial, and gives its largest error as a share of what is allowed.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    private double Try(double length, double latest)
+    {
+        for (int stage = 1; stage < Nodes.Length; stage++)
+        {
+            double[] point = stage < 6 ? scratch : trial;
+            Combine(Weights[stage], length, point);
+            for (int i = 0; i < point.Length; i++)
+                point[i] += state[i];
+            derivative(Math.Min(Time + (Nodes[stage] * length), latest), point, slopes[stage]);
+        }
+
+        // The last two stages share a date, so they show how fast the slopes change with the state.
+        double apart = 0;
+        double slopesApart = 0;
+        for (int i = 0; i < state.Length; i++)
+        {
+            apart = Math.Max(apart, Math.Abs(trial[i] - scratch[i]));
+            slopesApart = Math.Max(slopesApart, Math.Abs(slopes[6][i] - slopes[5][i]));
+        }
+        stiffSteps = length * slopesApart > EdgeOfStability * apart ? stiffSteps + 10 : Math.Max(stiffSteps - 1, 0);
+
+        Combine(ErrorWeights, length, scratch);
+        double worst = 0;
+        for (int i = 0; i < state.Length; i++)
+        {
+            double allowed = absolute + (relative * Math.Max(Math.Abs(state[i]), Math.Abs(trial[i])));
+            if (!double.IsFinite(trial[i]))
+                return double.NaN;
+            worst = scratch[i] == 0 ? worst : Math.Max(worst, Math.Abs(scratch[i]) / allowed);
+        }
+        return worst;
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void Combine(double[] weights, double length, double[] sum)
+    {
+        Array.Clear(sum);
+        for (int stage = 0; stage < weights.Length; stage++)
+        {
+            double weight = length * weights[stage];
+            double[] slope = slopes[stage];
+            for (int i = 0; i < sum.Length; i++)
+                sum[i] += weight * slope[i];
+        }
+    }
+
+    private ModelFault BlowsUp() =>
+        new(
+            Say($"The equations blow up at time {Time:G8}: no step is short enough to follow them. ")
+                + "Look for growth that nothing holds back, or for a rate that is infinite or not a number there."
+        );
+
+    private ModelFault TooStiff() =>
+        new(
+            Say($"The equations are too stiff to follow: at time {Time:G8} they allow steps of only {proposed:G3}, ")
+                + Say($"and would need over {MostSteps:N0}. Slow the fastest rates, replace them by their balance, or shorten the horizon.")
+        );
+}
