@@ -10,6 +10,7 @@ public readonly struct Individual<T>
     // In place of a slot.
     private const int AtPayment = -2;
     private const int Watched = -3;
+    private const int WatchedAtPayment = -4;
 
     private readonly T traits;
     private readonly int id;
@@ -35,37 +36,42 @@ public readonly struct Individual<T>
     public T Traits => traits;
 
     /// <summary>A number that no one else in the population has had.</summary>
-    public int Id => id;
+    public int Id => Read(Reads.Id, id);
 
     /// <summary>The date of birth.</summary>
-    public double Birth => birth;
+    public double Birth => Read(Reads.Birth, birth);
 
     /// <summary>The date of joining the population: the birth date, for someone born into it.</summary>
-    public double Entry => entry;
+    public double Entry => Read(Reads.Entry, entry);
 
     /// <summary>The date of this moment.</summary>
     public double Time
     {
         [MethodImpl(AggressiveInlining)]
-        get => Slot == Watched ? ClockWatch.Note(time) : time;
+        get => Read(Reads.Date, time);
     }
 
     /// <summary>The time since birth.</summary>
     public double Age
     {
         [MethodImpl(AggressiveInlining)]
-        get => Ages.At(Birth, Time, Slot == AtPayment);
+        get => Ages.At(Read(Reads.Age, birth), time, IsAtPayment);
     }
 
     /// <summary>The time since the last change of traits, or of the key of durationOf; or since entry if there has been none.</summary>
-    public double Duration => Ages.At(SpellStart, Time, Slot == AtPayment);
+    public double Duration => Ages.At(Read(Reads.Duration, spellStart), time, IsAtPayment);
 
     internal double SpellStart => spellStart;
 
     /// <summary>Where the running engine keeps this individual.</summary>
     internal int Slot => slotNumber - 1;
 
-    internal Origins Origins => Origins.OfLife(Birth, SpellStart);
+    internal Origins Origins => Origins.OfLife(birth, spellStart);
+
+    /// <summary>The date, which a watch does not see being read.</summary>
+    internal double Moment => time;
+
+    private bool IsAtPayment => Slot is AtPayment or WatchedAtPayment;
 
     /// <summary>Id, age and traits.</summary>
     public override string ToString() => Say($"individual {Id} (age {Age:G6}, traits {Brief(Traits)})");
@@ -74,32 +80,35 @@ public readonly struct Individual<T>
     [MethodImpl(AggressiveInlining)]
     internal Individual<T> At(double date) => new(traits, id, Slot, birth, entry, spellStart, date);
 
+    internal Individual<T> EnteredAt(double date) => new(traits, id, Slot, birth, date, spellStart, time);
+
     /// <summary>The same on a date of payment, which is a birthday even if the two have rounded apart.</summary>
     [MethodImpl(AggressiveInlining)]
-    internal Individual<T> PaidAt(double date) => new(traits, id, AtPayment, birth, entry, spellStart, date);
+    internal Individual<T> PaidAt(double date) =>
+        new(traits, id, Slot <= Watched ? WatchedAtPayment : AtPayment, birth, entry, spellStart, date);
 
     /// <summary>Whether a pure function reads the date, the age or the duration. If not, it is constant through the spell.</summary>
     internal bool HasClockReadBy(Func<Individual<T>, double> function)
     {
-        int before = ClockWatch.Readings;
-        function(new Individual<T>(traits, id, Watched, birth, entry, spellStart, time));
-        return ClockWatch.Readings != before;
+        Watch.Take();
+        function(Watching(traits, id, birth, entry, spellStart, time));
+        return (Watch.Take() & Reads.AnyClock) != 0;
     }
+
+    /// <summary>An individual of whom every reading is noted by the <see cref="Watch"/>.</summary>
+    [MethodImpl(AggressiveInlining)]
+    internal static Individual<T> Watching(
+        T traits,
+        int id,
+        double birth,
+        double entry,
+        double spellStart,
+        double time
+    ) => new(traits, id, Watched, birth, entry, spellStart, time);
+
+    [MethodImpl(AggressiveInlining)]
+    private TValue Read<TValue>(Reads read, TValue value) => Slot <= Watched ? Watch.Note(read, value) : value;
 
     /// <summary>A date of this spell that is before the given one on every clock, however that has rounded.</summary>
     internal double JustBefore(double date) => Math.Max(time, date - Spacing.Rounding(date, birth));
-}
-
-/// <summary>Counts this thread's readings of the time of a watched individual.</summary>
-file static class ClockWatch
-{
-    [field: ThreadStatic]
-    public static int Readings { get; private set; }
-
-    [MethodImpl(NoInlining)]
-    public static double Note(double time)
-    {
-        Readings++;
-        return time;
-    }
 }

@@ -11,6 +11,7 @@ public sealed class Rng : Random
 {
     private static readonly ulong UserKey = Keys.Of("user");
     private readonly bool takesFingerprint;
+    private Branches? branches; // Set where a solver lists the outcomes, in place of drawing one.
     private RandomStream stream;
     private ulong parameters;
 
@@ -36,7 +37,8 @@ public sealed class Rng : Random
     public bool Bernoulli(double probability)
     {
         Note(probability);
-        return stream.NextDouble() < Require.Probability(probability, "The probability of a Bernoulli draw");
+        Require.Probability(probability, "The probability of a Bernoulli draw");
+        return branches is null ? stream.NextDouble() < probability : branches.Bernoulli(probability);
     }
 
     /// <summary>Uniform between two finite numbers.</summary>
@@ -44,8 +46,7 @@ public sealed class Rng : Random
     public double Uniform(double low, double high)
     {
         Note(low, high);
-        return low
-            + (stream.NextDouble() * Require.NonNegative(high - low, "The width (high - low) of a uniform draw"));
+        return low + (NextDouble() * Require.NonNegative(high - low, "The width (high - low) of a uniform draw"));
     }
 
     /// <summary>Exponential with mean 1 / <paramref name="rate"/>.</summary>
@@ -71,7 +72,7 @@ public sealed class Rng : Random
                 Say($"A Poisson draw with mean {mean} does not fit an int. Keep it under 2e9.")
             );
         Note(mean);
-        return (int)Poissons.Draw(ref stream, mean);
+        return branches?.PoissonWith(mean) ?? (int)Poissons.Draw(ref stream, mean);
     }
 
     /// <summary>The number of successes in independent trials. Its cost does not grow with them.</summary>
@@ -87,7 +88,7 @@ public sealed class Rng : Random
             );
         Require.Probability(probability, "The probability of a binomial draw");
         Note(trials, probability);
-        return Binomials.Draw(ref stream, trials, probability);
+        return branches?.Binomial(trials, probability) ?? Binomials.Draw(ref stream, trials, probability);
     }
 
     /// <summary>Gamma with mean <paramref name="shape"/> / <paramref name="rate"/>.</summary>
@@ -120,11 +121,12 @@ public sealed class Rng : Random
             Note(weight);
         }
         Require.Positive(total, "The sum of the weights of a categorical draw");
-        return Distributions.Categorical.Sample(this, weights);
+        return branches?.Categorical(weights, total) ?? Distributions.Categorical.Sample(this, weights);
     }
 
     /// <inheritdoc/>
-    public override double NextDouble() => stream.NextDouble();
+    [MethodImpl(AggressiveInlining)]
+    public override double NextDouble() => branches?.TakesUniform() == true ? branches.Uniform : stream.NextDouble();
 
     /// <inheritdoc/>
     public override float NextSingle() => (stream.NextBits() >> 40) * (1f / (1 << 24));
@@ -148,6 +150,8 @@ public sealed class Rng : Random
     public override long NextInt64(long minValue, long maxValue)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(maxValue, minValue);
+        if (branches is not null && maxValue > minValue)
+            return minValue + branches.Below(maxValue - minValue);
         return minValue + (long)stream.NextBelow((ulong)(maxValue - minValue));
     }
 
@@ -166,6 +170,9 @@ public sealed class Rng : Random
 
     /// <summary>One of the library's own, which a replicate does not take for a user's generator with a fixed seed.</summary>
     internal static Rng ForRekeying() => new(0, takesFingerprint: false);
+
+    /// <summary>One whose discrete draws are led by the branches. Any other draw moves its <see cref="Position"/>.</summary>
+    internal static Rng Following(Branches branches) => new(0, takesFingerprint: false) { branches = branches };
 
     /// <summary>Constructing a <see cref="Random"/> is slow, so each worker keeps one and moves it between streams.</summary>
     internal void Rekey(ulong key) => stream = new RandomStream(key);

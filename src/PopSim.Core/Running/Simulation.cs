@@ -132,6 +132,8 @@ public sealed class Simulation<T>
 
     internal Model<T> Model => model;
 
+    internal Population<T> Founders => start;
+
     internal Simulation<T> With(Model<T> other, RunSettings changed) => new(start, other, changed, observations);
 
     /// <summary>One of many runs that go on side by side, each on one thread and holding only its living.</summary>

@@ -13,13 +13,13 @@ internal static class Anniversary
     [MethodImpl(NoInlining)]
     public static double Amount<T>(Payment<T> payment, in Individual<T> life, double first, double years, double date)
     {
-        double time = Math.Max(life.Time, first + years);
+        double time = Math.Max(life.Moment, first + years);
 
         // An entry can take the same rounding, unless it is the valuation date, with which the amount may compare it.
-        if (first == life.Entry && first != date)
+        if (first != date && first == life.Entry)
         {
             double entry = first + years - years;
-            var rounded = new Individual<T>(life.Traits, life.Id, -1, life.Birth, entry, life.SpellStart, time);
+            var rounded = life.EnteredAt(entry).At(time);
             return payment.AmountAt(rounded, time);
         }
         double amount = payment.AmountAt(life, time);
@@ -30,7 +30,7 @@ internal static class Anniversary
         if (jump <= 1e-9 * Math.Abs(amount))
             return amount;
         double drift =
-            Math.Abs(amount - payment.AmountAt(life, Math.Max(life.Time, time - Near)))
+            Math.Abs(amount - payment.AmountAt(life, Math.Max(life.Moment, time - Near)))
             + Math.Abs(payment.AmountAt(life, time + Near) - next);
         return jump <= drift
             ? amount

@@ -12,6 +12,9 @@ public sealed class Discount
     /// <summary>Whether it is a function of the user's, which may jump.</summary>
     internal bool MayJump { get; private init; }
 
+    /// <summary>The terms at which its forward rate jumps, if they are known.</summary>
+    internal double[] Terms { get; private init; } = [];
+
     /// <summary>One effective rate a year, such as 0.03: the factor is (1 + rate)^-term.</summary>
     public static Discount Flat(double rate)
     {
@@ -32,7 +35,10 @@ public sealed class Discount
             return Math.Exp(
                 -double.Lerp(logs[next - 1], logs[next], (term - terms[next - 1]) / (terms[next] - terms[next - 1]))
             );
-        });
+        })
+        {
+            Terms = [.. terms.Values],
+        };
     }
 
     /// <summary>Any factor, as a function of the term.</summary>

@@ -1,0 +1,198 @@
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Solving;
+
+/// <summary>The states that a model's lives reach, found as they are needed by following every outcome of its kernels.</summary>
+internal sealed class Chain<T>(RunPlan<T> plan)
+{
+    private const int MostDatedEvents = 32;
+
+    private readonly Model<T> model = plan.Model;
+    private readonly Numbering<T> values = new(isKey: true);
+    private readonly Dictionary<(int Value, ulong History), ChainState<T>> states = [];
+    private readonly List<ChainState<T>> all = [];
+    private readonly List<int> dated = [];
+    private readonly KernelOutcomes<T> outcomes = new();
+
+    public int Count => all.Count;
+
+    public int CountOfTraits => values.Count;
+
+    /// <summary>The events for which it matters whether a life has had them, since it may be late for their dates.</summary>
+    public IReadOnlyList<int> DatedParts => dated;
+
+    /// <summary>Whether the latest newcomer's kernel made a uniform draw.</summary>
+    public bool HasDrawnUniform => outcomes.HasDrawnUniform;
+
+    /// <summary>The event whose kernel found the latest state, or -1.</summary>
+    public int PartOfLatestState { get; private set; } = -1;
+
+    public ChainState<T> this[int number] => all[number];
+
+    public ChainState<T> StateOf(T traits, ulong history = 0)
+    {
+        int value = values.Find(traits) is >= 0 and int known ? known : values.Add(traits);
+        if (!states.TryGetValue((value, history), out ChainState<T>? state))
+            all.Add(states[(value, history)] = state = new ChainState<T>(all.Count, traits, history));
+        return state;
+    }
+
+    /// <summary>The source of an entry's newcomers, for one value of its kernel's uniform draw. One that is not kept has no number of its own.</summary>
+    public ChainState<T> Outside(int part, double uniform, bool isKept = true)
+    {
+        var entry = (ModelEvent<T>)model.All[part];
+        Risk<T>[] risks = [new(part, entry, entry.Terms, Array.ConvertAll(entry.Terms, term => term.Own.Shared))];
+        var source = new ChainState<T>(all.Count, default!, 0)
+        {
+            IsOutside = true,
+            Uniform = uniform,
+            Risks = risks,
+        };
+        if (isKept)
+            all.Add(source);
+        return source;
+    }
+
+    public Had HasHad(ChainState<T> state, int part) =>
+        dated.IndexOf(part) is >= 0 and int place ? (Had)((state.History >> (2 * place)) & 3) : Had.Never;
+
+    public ulong After(ulong history, int part, Had had)
+    {
+        int shift = 2 * dated.IndexOf(part);
+        return shift < 0 || (Had)((history >> shift) & 3) >= had
+            ? history
+            : (history & ~(3UL << shift)) | ((ulong)had << shift);
+    }
+
+    /// <summary>The events that can happen in a state. It sets the part at work, for errors. It may find a dated event, and then throws <see cref="StartAgain"/>.</summary>
+    public Risk<T>[] RisksOf(ChainState<T> state, ref int part)
+    {
+        if (state.Risks is not null)
+            return state.Risks;
+        List<Risk<T>> risks = [];
+        foreach ((int index, ModelEvent<T> modelEvent) in model.Events)
+        {
+            part = index;
+            if (RiskOf(index, modelEvent, state.Traits) is { } risk)
+                risks.Add(risk);
+        }
+        state.Risks = [.. risks];
+        int[] found = [.. risks.Where(MayBeLate).Select(risk => risk.Part).Except(dated)];
+        if (found.Length == 0)
+            return state.Risks;
+        dated.AddRange(found);
+        if (dated.Count > MostDatedEvents)
+            throw new ModelFault(
+                Say($"The model has over {MostDatedEvents} events with exact dates. Join some of them, or simulate it.")
+            );
+        foreach (Risk<T> risk in all.SelectMany(known => known.Risks ?? []))
+            risk.Outcomes = null;
+        throw new StartAgain();
+    }
+
+    /// <summary>The ways in which an event that comes by chance can turn out.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public Outcome<T>[] OutcomesOf(ChainState<T> state, Risk<T> risk, in Individual<T> life) =>
+        risk.Outcomes ?? Learn(state, risk, life);
+
+    /// <summary>The same for one that comes on its exact date.</summary>
+    public Outcome<T>[] OutcomesOnDate(ChainState<T> state, Risk<T> risk, Individual<T> life) =>
+        outcomes.All(rng => Occur(risk, life, After(state.History, risk.Part, Had.OnItsDate), rng));
+
+    public Outcome<T>[] OutcomesOf(ChainState<T> state, AgeAction<T> action, Individual<T> life) =>
+        outcomes.All(rng =>
+            action.Fate(rng, life) switch
+            {
+                { Kind: FateKind.Becomes } fate => Change(life.Traits, fate.Traits, state.History, []),
+                { Kind: FateKind.Unchanged } => new Outcome<T>(1, Passage.None, state, true, []),
+                var end => new Outcome<T>(
+                    1,
+                    end.Kind == FateKind.Dies ? Passage.Death : Passage.Departure,
+                    null,
+                    false,
+                    []
+                ),
+            }
+        );
+
+    private static Risk<T>? RiskOf(int part, ModelEvent<T> modelEvent, T traits)
+    {
+        (Term<T> Term, Hazard Hazard)[] own =
+        [
+            .. from term in modelEvent.Terms
+            where !(term.IsTotal && modelEvent.Kind == Effect.Entry)
+            let hazard = term.Own.Of(traits)
+            where !hazard.IsZero
+            select (term, hazard),
+        ];
+        return own.Length == 0
+            ? null
+            : new Risk<T>(
+                part,
+                modelEvent,
+                Array.ConvertAll(own, one => one.Term),
+                Array.ConvertAll(own, one => one.Hazard)
+            );
+    }
+
+    // A duration restarts at each change, and so cannot be past, unless the model has durationOf.
+    private bool MayBeLate(Risk<T> risk)
+    {
+        Clocks clocks = model.KeepsDuration is null ? Clocks.Age | Clocks.Time : Clocks.All;
+        return risk.Event.Kind is not (Effect.Death or Effect.Departure)
+            && Array.Exists(risk.Hazards, hazard =>
+                double.IsFinite(hazard.NextDate(default, double.MinValue, clocks, Lateness.Refused | Lateness.AtOnce))
+            );
+    }
+
+    private Outcome<T>[] Learn(ChainState<T> state, Risk<T> risk, Individual<T> life)
+    {
+        ulong history = risk.Leaves ? After(state.History, risk.Part, Had.ByChance) : state.History;
+        Outcome<T>[] found = [];
+        int known = Count;
+        Reads reads = Watch.During(() => found = outcomes.All(rng => Occur(risk, life, history, rng), state.Uniform));
+        PartOfLatestState = Count > known ? risk.Part : PartOfLatestState;
+
+        // An entry's kernel is given the date itself, which cannot be watched.
+        return reads == Reads.None && !state.IsOutside ? risk.Outcomes = found : found;
+    }
+
+    private Outcome<T> Occur(Risk<T> risk, Individual<T> life, ulong history, Rng rng)
+    {
+        Kernels<T> kernels = risk.Event.Kernels;
+        var occurrence = new Occurrence<T>(life);
+        if (risk.Event.Kind is Effect.Death or Effect.Departure)
+            return new(1, risk.Event.Kind == Effect.Death ? Passage.Death : Passage.Departure, null, false, []);
+        IEnumerable<(double Age, T Traits)> joiners =
+            risk.Event.Kind == Effect.Swap ? []
+            : kernels.Child is { } child ? [(0, child(rng, occurrence))]
+            : kernels.Children is { } children ? children(rng, occurrence).Select(traits => (0.0, traits))
+            : kernels.Newcomer is { } newcomer ? [newcomer(rng, life.Moment)]
+            : kernels.Newcomers?.Invoke(rng, life.Moment) ?? [(0, life.Traits)];
+        Joiner<T>[] joined = [.. joiners.Select(one => Joining(one.Age, one.Traits, life.Moment))];
+        return kernels.Becomes is { } becomes
+            ? Change(life.Traits, becomes(rng, occurrence), history, joined)
+            : new(
+                1,
+                Passage.None,
+                risk.Event.Kind == Effect.Entry ? null : StateOf(life.Traits, history),
+                true,
+                joined
+            );
+    }
+
+    private Joiner<T> Joining(double age, T traits, double date)
+    {
+        plan.BirthDate(age, date);
+        return new Joiner<T>(StateOf(traits), age);
+    }
+
+    private Outcome<T> Change(T before, T after, ulong history, Joiner<T>[] joiners) =>
+        new(1, Passage.Change, StateOf(after, history), model.KeepsDuration?.Invoke(before, after) == true, joiners);
+}
+
+/// <summary>Something has been found that a pass should have followed from its start.</summary>
+internal sealed class StartAgain : Exception;

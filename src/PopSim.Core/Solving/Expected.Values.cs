@@ -1,0 +1,161 @@
+using PopSim.Core.Demography;
+using PopSim.Core.Populations;
+using PopSim.Core.Solving;
+using PopSim.Core.Vectors;
+
+namespace PopSim;
+
+// Values of payments, by the rules of a valuation of simulated lives.
+public sealed partial class Expected<T>
+{
+    private const double LargestRemainder = 0.001;
+
+    /// <summary>
+    /// The value at the start of the payments to everyone. It is refused if what would be paid after the horizon could pass
+    /// 0.1% of the value. <see cref="Payment{T}.Until"/> states a term.
+    /// </summary>
+    public double Value(Discount discount, params IEnumerable<Payment<T>> payments) =>
+        Total(discount, [.. payments], isByYear: false)[0];
+
+    /// <summary>The same with the cash flows of each year.</summary>
+    public Valuation CashFlows(Discount discount, params IEnumerable<Payment<T>> payments)
+    {
+        Sizes.RequireRoom(Horizon - Start, 10_000, "years of cash flows", "Give a shorter horizon.");
+        double[] figures = Total(discount, [.. payments], isByYear: true);
+        int years = figures.Length / 2;
+        return Valuation.Of(
+            Start,
+            Enumerable
+                .Range(0, years)
+                .Select(year => new SavedYear(
+                    Start + year,
+                    Math.Min(Start + year + 1, Horizon),
+                    figures[years + year],
+                    figures[year]
+                )),
+            []
+        );
+    }
+
+    /// <summary>
+    /// The value at a date of the payments from then on, to a lone founder who has just taken these traits. It is taken
+    /// after the benefits of that date and before its premiums. Dates of payment and indexation still count from the start.
+    /// </summary>
+    public double Reserve(double date, T traits, Discount discount, params IEnumerable<Payment<T>> payments) =>
+        ReserveAfter(0, date, traits, discount, payments);
+
+    /// <summary>The same for one who has had those traits for a duration.</summary>
+    public double ReserveAfter(
+        double duration,
+        double date,
+        T traits,
+        Discount discount,
+        params IEnumerable<Payment<T>> payments
+    )
+    {
+        span.Grid([date]);
+        Individual<T>[] founders = [.. FounderFamilies<T>.Of(solver.Plan.Population).Take(2)];
+        if (founders is not [var founder])
+            throw new InvalidOperationException(
+                "A reserve by state needs a simulation of one life, whose age it takes. Start from one founder; for a book, use reserves."
+            );
+        if (date < founder.Moment || date - Require.NonNegative(duration, "The duration") < founder.Birth - span.Slack)
+            throw new ArgumentException(
+                Say(
+                    $"At {date} the founder has not joined, or is too young for a duration of {duration}. Give a later date."
+                )
+            );
+        if (founder.Birth + model.MaxAge < date - span.Slack)
+            throw new ArgumentException(
+                Say($"At {date} the founder is past maxAge {model.MaxAge}. Give an earlier date.")
+            );
+        var life = new Individual<T>(traits, founder.Id, -1, founder.Birth, founder.Entry, date - duration, date);
+        return ByLife([life], areFounders: false, discount, [.. payments])[0] / FactorAt(discount, date);
+    }
+
+    /// <summary>The value at the start of each founder's own payments, for one person, in the order of the lives. Those of children are left out.</summary>
+    public IReadOnlyList<LifeReserve<T>> Reserves(Discount discount, params IEnumerable<Payment<T>> payments)
+    {
+        Individual<T>[] founders = [.. FounderFamilies<T>.Of(solver.Plan.Population)];
+        double[] values = ByLife(founders, areFounders: true, discount, [.. payments]);
+        return [.. founders.Select((life, place) => new LifeReserve<T>(life.Id, life.Age, life.Traits, values[place]))];
+    }
+
+    private double FactorAt(Discount discount, double date) =>
+        Require.Positive(discount.At(Math.Max(0, date - Start)), "The discount factor at the date of a reserve");
+
+    private double[] ByLife(Individual<T>[] lives, bool areFounders, Discount discount, Payment<T>[] payments)
+    {
+        Answer answer = solver.ByLife(MeasureOf(span, discount, payments), lives, areFounders);
+        RequireEnded(answer.Gross * lives.Length, discount, payments, later =>
+            solver.ByLife(later, lives, areFounders, isSketch: true).Gross * lives.Length
+        );
+        return answer.Figures;
+    }
+
+    private double[] Total(Discount discount, Payment<T>[] payments, bool isByYear)
+    {
+        Answer answer = solver.Total(MeasureOf(span, discount, payments, isByYear));
+        RequireEnded(answer.Gross, discount, payments, later => solver.Total(later, isSketch: true).Gross);
+        return answer.Figures;
+    }
+
+    private PaymentMeasure<T> MeasureOf(
+        SolvedSpan over,
+        Discount discount,
+        Payment<T>[] payments,
+        bool isByYear = false
+    )
+    {
+        foreach (Payment<T> payment in payments.Where(payment => Require.Given(payment).Kind == PaymentKind.Event))
+            Label.RequireKnown(solver.Plan.Labels, payment.EventName!);
+        return new PaymentMeasure<T>(over, model, Start, discount, payments, isByYear);
+    }
+
+    // The model is followed roughly past the horizon, for as long again or a lifetime, to see what it would still pay.
+    private void RequireEnded(double gross, Discount discount, Payment<T>[] payments, Func<Measure<T>, double> sketch)
+    {
+        Payment<T>[] open = Array.FindAll(payments, payment => payment.LastDate > Horizon + span.Slack);
+        if (open.Length == 0)
+            return;
+        var beyond = new SolvedSpan(Start, Horizon + Math.Max(Horizon - Start, 100));
+        string cure = Say($"Solve to a later horizon, or state a term with Payment.until {Horizon}.");
+        double left;
+        try
+        {
+            left = sketch(new PaymentMeasure<T>(beyond, model, Start, discount, open) { From = Horizon });
+        }
+        catch (Exception error) when (error is not OperationCanceledException)
+        {
+            // A schedule or a table may end with the horizon. Then the survivors must be too few to matter.
+            double[] alive = solver
+                .Total(
+                    new LivingMeasure<T>(span, [.. new[] { Start, Horizon }.Distinct()], [Tally.Count<T>(_ => true)]),
+                    isSketch: true
+                )
+                .Figures;
+            if (alive[^1] * discount.At(Horizon - Start) > LargestRemainder * alive[0])
+                throw new InvalidOperationException(
+                    Say(
+                        $"The payments have no term, {alive[^1]:G3} lives are left at the horizon {Horizon}, and the model cannot be followed beyond it. {cure}"
+                    ),
+                    error
+                );
+            return;
+        }
+        if (left > LargestRemainder * gross)
+            throw new InvalidOperationException(
+                Say(
+                    $"The payments go on after the horizon {Horizon}, and about {left / (left + gross):P1} of their value would be left out. {cure}"
+                )
+            );
+    }
+}
+
+/// <summary>The value of one life's payments.</summary>
+/// <typeparam name="T">The traits.</typeparam>
+/// <param name="Id">The life's id.</param>
+/// <param name="Age">Its age at the start, or when it joins.</param>
+/// <param name="Traits">Its traits then.</param>
+/// <param name="Reserve">The expected present value at the start.</param>
+public sealed record LifeReserve<T>(int Id, double Age, T Traits, double Reserve);

@@ -1,0 +1,110 @@
+using PopSim.Core.Hazards;
+
+namespace PopSim.Core.Solving;
+
+/// <summary>
+/// Where rates, kernels and amounts are known to jump, on each clock. What is yet to come for a life jumps or bends
+/// where two of those meet, and polynomials are fitted only between such places.
+/// </summary>
+internal sealed class Breaks(double start, double end, double slack)
+{
+    // Beyond these, breaks are left to refinement, which is slower but as sure.
+    private const int MostLags = 256;
+    private const int MostCohortEdges = 1500;
+
+    public readonly Marks Dates = new(slack);
+    public readonly Marks Ages = new(slack);
+    public readonly Marks Durations = new(slack);
+
+    /// <summary>Dates of birth at which a measure jumps.</summary>
+    public readonly Marks Births = new(slack);
+
+    private readonly Marks exactStays = new(slack);
+    private readonly Dictionary<double, Marks> cohortEdges = [];
+    private Marks? lags;
+
+    /// <summary>The times by which a spell can begin before a date and lead to a break of some duration on it. Zero is one.</summary>
+    public Marks Lags => lags ??= FindLags();
+
+    public Marks On(Clocks clock) =>
+        clock == Clocks.Age ? Ages
+        : clock == Clocks.Time ? Dates
+        : Durations;
+
+    /// <summary>False if it was known. An exact break is one at which an event is certain.</summary>
+    public bool Add(Clocks clock, double reading, bool isExact = false)
+    {
+        bool isNew = On(clock).Add(reading) | (clock == Clocks.Duration && isExact && exactStays.Add(reading));
+        if (isNew)
+            cohortEdges.Clear();
+        if (isNew && clock == Clocks.Duration)
+            lags = null;
+        return isNew;
+    }
+
+    public void Clear()
+    {
+        Array.ForEach([Dates, Ages, Durations, exactStays], marks => marks.Clear());
+        lags = null;
+    }
+
+    /// <summary>The next break of the date or the age, for someone born on the given date.</summary>
+    public double NextOnPath(double birth, double time)
+    {
+        double date = Dates.After(time);
+        double birthday = Ages.Count == 0 ? double.PositiveInfinity : birth + Ages.After(time - birth);
+        return birthday < date - slack ? birthday : date;
+    }
+
+    /// <summary>The dates of birth at which the future of a founder is not smooth.</summary>
+    public Marks FounderEdges() => CohortEdges(double.NaN);
+
+    /// <summary>The same for the dates on which someone joins at an age.</summary>
+    public Marks JoinerEdges(double age) => CohortEdges(age);
+
+    /// <summary>The ages at which the future of those who join on all dates is not smooth.</summary>
+    public IEnumerable<double> JoiningAges() =>
+        Ages.All.ToArray().SelectMany(age => (double[])[age, age - (end - start)]);
+
+    private Marks FindLags()
+    {
+        var found = new Marks(slack);
+        var waiting = new PriorityQueue<double, double>([(0, 0)]);
+        while (found.Count < MostLags && waiting.TryDequeue(out double sum, out _) && sum <= end - start)
+        {
+            foreach (double stay in found.Add(sum) ? exactStays.All : [])
+                waiting.Enqueue(sum + stay, sum + stay);
+        }
+        double[] singles = Durations.All.ToArray();
+        found.AddAll(
+            found
+                .All.ToArray()
+                .SelectMany(sum => singles.Select(single => sum + single))
+                .Where(lag => lag < end - start)
+                .Take(MostLags)
+        );
+        return found;
+    }
+
+    private Marks CohortEdges(double joiningAge)
+    {
+        if (cohortEdges.TryGetValue(joiningAge, out Marks? known))
+            return known;
+        bool isOfFounders = double.IsNaN(joiningAge);
+        double[] ages = Ages.All.ToArray();
+        double[] offsets = isOfFounders
+            ? ages
+            : [.. ages.Select(age => age - joiningAge).Where(wait => wait > 0), .. Lags.All];
+        double[] dates = [start, .. Dates.All.ToArray().Where(date => date > start && date < end), end];
+        IEnumerable<double> Meetings(double[] some) =>
+            some.SelectMany(date => offsets.Select(offset => date - offset))
+                .Where(edge => isOfFounders ? edge <= start : edge > start)
+                .DistinctBy(edge => Math.Round(edge, 9));
+        double[] meetings = [.. Meetings(dates).Take(MostCohortEdges + 1)];
+        var edges = new Marks(slack);
+        edges.AddAll(meetings.Length <= MostCohortEdges ? meetings : Meetings([start, end]));
+        edges.AddAll(Births.All.ToArray().Select(birth => isOfFounders ? birth : birth + joiningAge));
+        edges.AddAll(isOfFounders ? [] : dates);
+        return cohortEdges[joiningAge] = edges;
+    }
+}

@@ -1,0 +1,38 @@
+namespace PopSim.Core.Solving;
+
+/// <summary>How finely one pass works. Each level has more nodes or shorter panels than the last, so their difference shows the error.</summary>
+internal sealed class Fineness(double tolerance, int level)
+{
+    public const int Levels = 9;
+
+    private readonly int nodes = (tolerance >= 1e-6 ? 3 : 5) + Math.Min(level, 3);
+
+    /// <summary>Where spells that begin in a panel of time are taken to begin.</summary>
+    public NodeRule Starts => NodeRule.Gauss(nodes);
+
+    /// <summary>Where rates are read along a spell.</summary>
+    public NodeRule Points => NodeRule.Lobatto(nodes + 2);
+
+    /// <summary>The dates of birth that stand for a range of them.</summary>
+    public NodeRule Cohorts => NodeRule.Lobatto(nodes + 1);
+
+    /// <summary>The fewest panels between two breaks.</summary>
+    public int Divisions { get; } = 1 << Math.Max(0, level - 1);
+
+    /// <summary>The largest tail of a resolved function, as a share of its values.</summary>
+    public double Roughness { get; } = 3 * Math.Sqrt(tolerance) / Math.Pow(4, level);
+
+    /// <summary>The same across cohorts, where it bounds the error of each.</summary>
+    public double CohortRoughness { get; } = 0.3 * Math.Sqrt(tolerance) / Math.Pow(12, level);
+
+    /// <summary>An error in a cumulative hazard that is too small to matter.</summary>
+    public double SmallRisk { get; } = 0.1 * tolerance / Math.Pow(4, level);
+
+    /// <summary>The most that a rate times a length may be, for its exponential to be resolved.</summary>
+    public double LargestRisk => 0.45 * nodes;
+
+    /// <summary>A share of one life that is left out.</summary>
+    public double Negligible { get; init; } = 1e-8 * tolerance;
+
+    public double Tolerance => tolerance;
+}
