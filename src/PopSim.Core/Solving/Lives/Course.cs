@@ -1,3 +1,4 @@
+using PopSim.Core.Checks;
 using PopSim.Core.Hazards;
 using PopSim.Core.State;
 using PopSim.Core.Vectors;
@@ -234,6 +235,7 @@ internal sealed class Course<T>
             Keep(spells, now);
         instants.Moved.Clear();
         Book(0, trail.Sums.Count, 0, trail.Joiners.Count, 1);
+        survey.Measure.Reweigh(now, living);
         return taken;
     }
 

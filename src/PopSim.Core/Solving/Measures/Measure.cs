@@ -49,6 +49,9 @@ internal abstract class Measure<T>(SolvedSpan span)
     /// <summary>So many are alive on one of its dates or their own, before or after all that happens on that date.</summary>
     public virtual void Visit(in Individual<T> life, bool isAfter, double count, Sums sums) { }
 
+    /// <summary>It may change the numbers who go on from the edge of a panel, as when something is seen of them on one of its dates.</summary>
+    public virtual void Reweigh(double date, List<Spells<T>> living) { }
+
     /// <summary>What visits would pay a life at this moment, if that can jump within a spell. It shows a solver the jumps.</summary>
     public virtual double AmountOnDates(in Individual<T> life) => 0;
 }
