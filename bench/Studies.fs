@@ -74,6 +74,7 @@ let all: (string * (unit -> unit)) list =
       "structure", StructureStudies.growth
       "keep", Scale.keeping
       "cold", ColdStart.study
+      "solving", SolvingStudies.study
       "likelihood", FittingStudies.likelihood
       "filter", FittingStudies.filter
       "pension", ProjectionStudies.pension

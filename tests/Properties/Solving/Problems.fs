@@ -88,6 +88,39 @@ let tests =
               near 0.005 3634.03 (expected |> Expected.cashFlows (force 0.04) income).PresentValue
           }
 
+          // Each class of the pyramid is spread evenly over its year, with its share of a million.
+          test "the benchmark's human model has its expectations" {
+              let table name = numbersIn (outsideFile $"data/england-wales/{name}-2014.csv")
+              let step name column = Hazard.step [ for row in table name -> row[0], row[column] ]
+              let fertility, women, men = step "fertility" 1, step "mortality" 1, step "mortality" 2
+
+              let human =
+                  model {
+                      maxAge 120.0
+                      death "death" { rateBy (fun male -> if male then men else women) }
+
+                      birth "birth" {
+                          rateBy (fun male -> if male then Hazard.zero else fertility)
+                          child (fun rng _ -> rng.Bernoulli 0.512)
+                      }
+                  }
+
+              let classes =
+                  IO.File.ReadAllLines(outsideFile "data/england-wales/pyramid-2014.csv")[1..]
+                  |> Array.map _.Split(',')
+              let each = 1e6 / 20.0 / (classes |> Array.sumBy (fun row -> float row[2]))
+              let rows = classes |> Array.filter (fun row -> float row[2] > 0.0)
+
+              let start =
+                  Population.init (20 * rows.Length) (fun i ->
+                      float (rows[i / 20][0]) + (float (i % 20) + 0.5) / 20.0, Boolean.Parse(rows[i / 20][1]))
+                  |> Population.withWeights (fun life -> each * float (rows[life.Id / 20][2]))
+
+              let expected = start |> Simulation.until 50.0 human |> Expected.solveWithin 1e-6
+              near 3.0 931_198.0 (expected.Alive 50.0)
+              near 3.0 532_971.0 (expected.Occurrences "birth")
+          }
+
           test "Sick-Sicker has its costs and QALYs to five digits" {
               let expected = lone 25.0 Healthy 75.0 (sickSicker 1.0) |> Expected.solve
               let value payments = expected |> Expected.value (force 0.03) payments

@@ -14,6 +14,9 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
     private Marks? joinerEdges;
     private long course;
 
+    /// <summary>The longest duration at which anything is known to jump, with room for rounding.</summary>
+    public double LastOfDuration => Math.Max(survey.Shared.Durations.Last, own.Durations.Last) + slack;
+
     /// <summary>Starts on another course. Its panels also end on the given dates, where the future of its joiners is not smooth.</summary>
     public void Begin(Marks? edgesOfJoiners)
     {

@@ -11,6 +11,7 @@ internal sealed class Breaks(double start, double end, double slack)
     // Beyond these, breaks are left to refinement, which is slower but as sure.
     private const int MostLags = 256;
     private const int MostCohortEdges = 1500;
+    private const int FewMeetings = 64;
 
     public readonly Marks Dates = new(slack);
     public readonly Marks Ages = new(slack);
@@ -25,6 +26,8 @@ internal sealed class Breaks(double start, double end, double slack)
 
     /// <summary>The times by which a spell can begin before a date and lead to a break of some duration on it. Zero is one.</summary>
     public Marks Lags => lags ??= FindLags();
+
+    public bool HasBirths { get; init; }
 
     public Marks On(Clocks clock) =>
         clock == Clocks.Age ? Ages
@@ -96,6 +99,15 @@ internal sealed class Breaks(double start, double end, double slack)
             ? ages
             : [.. ages.Select(age => age - joiningAge).Where(wait => wait > 0), .. Lags.All];
         double[] dates = [start, .. Dates.All.ToArray().Where(date => date > start && date < end), end];
+
+        // What bends a child's future bends its parent's, a little less in each generation.
+        for (int generation = 0; HasBirths && generation < 4 && dates.Length * ages.Length <= FewMeetings; generation++)
+            dates =
+            [
+                .. dates
+                    .Concat(dates.SelectMany(date => ages.Select(age => date - age)).Where(date => date > start))
+                    .DistinctBy(date => Math.Round(date, 9)),
+            ];
         IEnumerable<double> Meetings(double[] some) =>
             some.SelectMany(date => offsets.Select(offset => date - offset))
                 .Where(edge => isOfFounders ? edge <= start : edge > start)

@@ -1,4 +1,3 @@
-using PopSim.Core.Models;
 using PopSim.Core.Populations;
 
 namespace PopSim.Core.Solving;
@@ -44,7 +43,6 @@ internal sealed class Cohorts<T>(Survey<T> survey, Fineness fineness, Course<T> 
     private readonly NodeRule rule = fineness.Cohorts;
     private readonly double[] shares = new double[fineness.Cohorts.Count];
     private readonly double slack = survey.Slack;
-    private readonly bool hasBirths = survey.Plan.Model.Events.Any(named => named.Part.Kind == Effect.Birth);
     private readonly PriorityQueue<Arrival<T>, double> children = new();
     private readonly List<NodeCourse> pool = [];
 
@@ -200,7 +198,7 @@ internal sealed class Cohorts<T>(Survey<T> survey, Fineness fineness, Course<T> 
         Array.Clear(own.Figures);
         own.Children.Clear();
         survey.Count(figures.Length / 16);
-        Marks? edges = hasBirths && ByMember is null ? survey.Shared.JoinerEdges(0) : null;
+        Marks? edges = survey.Shared.HasBirths && ByMember is null ? survey.Shared.JoinerEdges(0) : null;
         course.Run(family.CohortAt(place), [family.SeedAt(place, 1)], 1, own.Figures, own.Children, edges);
         return own;
     }

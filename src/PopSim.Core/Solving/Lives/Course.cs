@@ -24,6 +24,7 @@ internal sealed class Course<T>
     private readonly Instants<T> instants;
     private readonly Walk<T> walk;
     private readonly Inflows<T> inflows;
+    private readonly OldSpells<T> oldSpells;
     private readonly Func<int, int, double, bool> followNode;
     private readonly List<Spells<T>> living = [];
     private readonly List<Spells<T>> reaching = [];
@@ -50,6 +51,7 @@ internal sealed class Course<T>
         instants = new Instants<T>(survey, trail, fineness);
         walk = new Walk<T>(survey, trail, stretch, breaks, instants, fineness);
         inflows = new Inflows<T>(fineness.Starts, fineness);
+        oldSpells = new OldSpells<T>(fineness);
         followNode = FollowNode;
     }
 
@@ -72,6 +74,7 @@ internal sealed class Course<T>
         (trail.Cohort, figures, joiners, weight, decay, pace) = (cohort, sums, joined, times, 0, 0);
         mostStates = survey.Chain.Count + MostNewStates + (32L * seeds.Length);
         breaks.Begin(joinerEdges);
+        oldSpells.Begin();
         reaching.Clear();
         double longest = double.PositiveInfinity;
         double lastEdge = seeds.IsEmpty ? 0 : seeds[0].Date;
@@ -85,6 +88,8 @@ internal sealed class Course<T>
                 reaching.Clear();
                 continue;
             }
+            if (survey.FollowsDurations && !survey.Measure.HasOwnDates)
+                oldSpells.Thin(living, now, breaks.LastOfDuration);
             double edge;
             while (
                 !TryPanel(
@@ -106,7 +111,10 @@ internal sealed class Course<T>
     {
         double left = edge - now;
         double risk = fineness.LargestRisk / fineness.Divisions;
-        double length = Math.Min(edge - lastEdge, (survey.End - survey.Start) / 3) / fineness.Divisions;
+        double length = Math.Max(
+            Math.Min(edge - lastEdge, (survey.End - survey.Start) / 3) / fineness.Divisions,
+            1024 * survey.Slack
+        );
         length = Math.Min(
             Math.Min(length, longest),
             Math.Min(risk / pace, Math.Max(risk / decay, left / (1 + fineness.Divisions)))

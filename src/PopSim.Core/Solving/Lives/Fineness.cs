@@ -10,6 +10,9 @@ internal sealed class Fineness(double tolerance, int level)
     /// <summary>Where spells that begin in a panel of time are taken to begin.</summary>
     public NodeRule Starts => NodeRule.Gauss(nodes);
 
+    /// <summary>The starts that stand for many of long ago.</summary>
+    public NodeRule OldStarts => NodeRule.Gauss(nodes + 1);
+
     /// <summary>Where rates are read along a spell.</summary>
     public NodeRule Points => NodeRule.Lobatto(nodes + 2);
 

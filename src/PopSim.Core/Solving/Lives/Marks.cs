@@ -9,6 +9,9 @@ internal sealed class Marks(double slack)
 
     public int Count => marks.Count;
 
+    /// <summary>Zero if there is none.</summary>
+    public double Last => marks.Count == 0 ? 0 : marks[^1];
+
     public ReadOnlySpan<double> All => CollectionsMarshal.AsSpan(marks);
 
     /// <summary>False if it was there already.</summary>

@@ -51,7 +51,7 @@ internal sealed class Newcomers<T>(Survey<T> survey, Fineness fineness)
     }
 
     /// <summary>The draws at which the newcomers' traits change.</summary>
-    private IEnumerable<double> Jumps(int part)
+    private double[] Jumps(int part)
     {
         int states = survey.Chain.CountOfTraits;
         void Read(double draw, Span<double> values)

@@ -1,4 +1,5 @@
 using PopSim.Core.Hazards;
+using PopSim.Core.Models;
 using PopSim.Core.Populations;
 using PopSim.Core.State;
 using PopSim.Core.Vectors;
@@ -140,7 +141,10 @@ internal sealed class Survey<T>
 
     private Breaks CommonBreaks()
     {
-        var breaks = new Breaks(Start, End, Slack);
+        var breaks = new Breaks(Start, End, Slack)
+        {
+            HasBirths = Plan.Model.Events.Any(named => named.Part.Kind == Effect.Birth),
+        };
         foreach (double date in Visits.All)
             breaks.Add(Clocks.Time, date);
         breaks.Add(Clocks.Time, End);
