@@ -70,7 +70,7 @@ let private displays: (Type * (obj -> string)) list =
       typedefof<AlignedRun<_>>, listing "Factors" [ "Name"; "Group"; "From"; "Target"; "Achieved"; "Factor" ]
       typeof<FitResult>,
       (fun fit ->
-          table (headline fit) [ "Name"; "Value"; "StandardError"; "Lower"; "Upper" ] ((fit :?> FitResult).Estimates()))
+          table (headline fit) [ "Name"; "Value"; "StandardError"; "Lower"; "Upper"; "Kind" ] ((fit :?> FitResult).Estimates()))
       typeof<Posterior>,
       (fun own ->
           let posterior = own :?> Posterior

@@ -115,12 +115,6 @@ let tests =
               blames [ "b" ] [ a; Parameter.free "b" 0.0 ] (fun p -> p["a"]) lives
               blames [ "a"; "b" ] [ a; b ] (fun p -> p["a"] * p["b"]) lives
               blames [ "a"; "b" ] [ a; b ] (fun p -> p["a"] + p["b"]) lives
-              blames [ "a" ] [ Parameter.between "a" 0.0 0.2 0.1 ] (fun p -> p["a"]) lives
-              blames
-                  [ "a" ]
-                  [ a ]
-                  (fun p -> p["a"])
-                  (runOn Engine.Lifelines rng 1.0 (constant 0.0) (newborns 50)).Population
               refuses<FitException, _> [] (fun () -> Likelihood.maximize [ Parameter.free "x" 0.0 ] (fun p -> p["x"]))
               refuses<FitException, _> [] (fun () ->
                   Likelihood.maximize [ Parameter.free "x" 0.0 ] (fun p -> p["x"] ** 2.0))

@@ -10,17 +10,29 @@ internal static class HighestMaximum
 {
     private const int ReadingsPerLine = 5;
     private const int MostClimbs = 4;
+    private const int ScoutingSteps = 5;
     private const double Tie = 0.01;
 
     public static FitResult Of(Objective objective)
     {
-        var best = new Maximizer(objective, objective.Space.Start, objective.AtStart());
-        FitResult result = best.Solve();
+        var start = new Climber(
+            objective,
+            objective.Space.Start,
+            objective.AtStart(),
+            [.. Enumerable.Range(0, objective.Space.All.Length)]
+        );
+        FitResult result = new Maximizer(start).Solve();
+        Summit best = result.Summit;
         Vector<double>[] ends = objective.Space.Scattered(8 + (2 * objective.Space.All.Length), Rng.ForRekeying());
         (Vector<double> Point, double Height)[] rises = [.. ends.SelectMany(end => RisesTowards(objective, best, end))];
-        foreach ((Vector<double> point, double height) in rises.OrderByDescending(rise => rise.Height).Take(MostClimbs))
+        foreach ((Vector<double> point, _) in rises.OrderByDescending(rise => rise.Height).Take(MostClimbs))
         {
-            var other = new Maximizer(objective, point, height);
+            // Most rises are only a bend in the first hill, which a few steps show.
+            Climber scout = start.From(point);
+            scout.Climb(scout.Units(), ScoutingSteps);
+            if (scout.Height <= best.Height + Tie && !RisesTowards(objective, best, scout.Point).Any())
+                continue;
+            var other = new Maximizer(scout);
             try
             {
                 FitResult found = other.Solve();
@@ -45,7 +57,7 @@ internal static class HighestMaximum
     /// <summary>The highest reading that lies above the one before it, if there is any.</summary>
     private static IEnumerable<(Vector<double> Point, double Height)> RisesTowards(
         Objective objective,
-        Maximizer top,
+        Summit top,
         Vector<double> end
     )
     {

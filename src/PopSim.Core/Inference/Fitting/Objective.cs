@@ -53,6 +53,8 @@ internal sealed class Objective(
         return double.NegativeInfinity;
     }
 
+    public void ForgetFailures() => failures.Clear();
+
     /// <summary>Throws the nearest failure, if the function is still at its height where that begins, and not merely flat.</summary>
     public void RequireNotBlocked(Vector<double> point, double height)
     {

@@ -27,13 +27,14 @@ public sealed class Parameter
     /// <summary>The first value tried.</summary>
     public double Start { get; }
 
+    internal double Low => low;
+
+    internal double High => high;
+
     internal bool IsFree => double.IsInfinity(low);
 
     /// <summary>The start on the whole line, where searches and intervals work: its logarithm if positive, and its logit if bounded.</summary>
-    internal double StartOnLine =>
-        IsFree ? Start
-        : double.IsInfinity(high) ? Math.Log(Start)
-        : SpecialFunctions.Logit((Start - low) / (high - low));
+    internal double StartOnLine => OnLine(Start);
 
     /// <summary>A long step on the line.</summary>
     internal double Size => IsFree && Start != 0 ? Math.Abs(Start) : 1;
@@ -65,6 +66,11 @@ public sealed class Parameter
         double.IsFinite(high)
             ? SpecialFunctions.Logit(0.01 + (0.98 * share))
             : StartOnLine + (6 * (share - 0.5) * Size);
+
+    internal double OnLine(double value) =>
+        IsFree ? value
+        : double.IsInfinity(high) ? Math.Log(value)
+        : SpecialFunctions.Logit((value - low) / (high - low));
 
     internal double ValueAt(double point) =>
         IsFree ? point
