@@ -106,3 +106,24 @@ let private errors () : unit =
 let approximations () : unit =
     expression ()
     errors ()
+
+/// A walk on a line, over which a draw spreads it evenly, so that the states and the rates can be varied apart.
+let solving () : unit =
+    let X = Species "X"
+
+    let solve (states: int) (horizon: float) () =
+        let last = float (states - 1)
+
+        let model =
+            counts {
+                Counts.at "spread" 0.0 (fun rng x -> x[X] <- float (rng.Next states))
+                Transition("up").Change(X, 1).Rate(fun x -> if x[X] < last then 1.0 + x[X] % 2.0 else 0.0)
+                Transition("down").Change(X, -1).Rate(fun x -> if x[X] > 0.0 then 1.0 + x[X] % 2.0 else 0.0)
+            }
+
+        Counts.init [ X, 0 ] |> Counts.until horizon model |> Counts.distribution |> ignore
+
+    let seconds = inTurn 3 [ solve 1000 500.0; solve 1000 5000.0; solve 10_000 500.0 ]
+    printfn $"solving counts: 2,000 moves to time 500 take %.3f{seconds[0]} s"
+    printfn $"ten times the horizon takes %.1f{seconds[1] / seconds[0]} times as long"
+    printfn $"ten times the moves take %.1f{seconds[2] / seconds[0]} times as long"

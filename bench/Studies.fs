@@ -62,6 +62,7 @@ let all: (string * (unit -> unit)) list =
       "counts", CountStudies.logistic
       "rings", CountStudies.rings
       "approximations", CountStudies.approximations
+      "solving-counts", CountStudies.solving
       "ensembles", ensembles
       "ranks", ranks
       "national", Scale.national

@@ -80,3 +80,35 @@ module Counts =
 
     /// Writes time, event and each species: the start and each jump, step or action, or the dates of the grid.
     let writeCsv (file: string) (path: CountPath) : unit = path.WriteCsv file
+
+    /// The deterministic limit, in which every transition flows at its rate, to a tolerance of 1e-7.
+    let meanField (simulation: CountSimulation) : CountMeanField = CountMeanField.Solve simulation
+
+    /// As meanField, to a tolerance from 1e-10 to 0.1.
+    let meanFieldWithin (tolerance: float) (simulation: CountSimulation) : CountMeanField =
+        CountMeanField.Solve(simulation, tolerance)
+
+    /// The law of the counts at each date, from their forward equation, to a tolerance of 1e-7.
+    let distribution (simulation: CountSimulation) : CountDistribution = CountDistribution.Solve simulation
+
+    /// As distribution, to a tolerance from 1e-10 to 0.1.
+    let distributionWithin (tolerance: float) (simulation: CountSimulation) : CountDistribution =
+        CountDistribution.Solve(simulation, tolerance)
+
+    /// The chance that the condition holds at a date. The tolerance is a share of the chance, however small that is.
+    let probability (date: float) (condition: CountView -> bool) (law: CountDistribution) : float =
+        law.Probability(date, condition)
+
+    /// The mean count at a date.
+    let mean (date: float) (species: Species) (law: CountDistribution) : float = law.Mean(date, species)
+
+    /// The mean of any figure of the counts at a date.
+    let meanOf (date: float) (figure: CountView -> float) (law: CountDistribution) : float = law.MeanOf(date, figure)
+
+    /// The standard deviation of a count at a date.
+    let standardDeviation (date: float) (species: Species) (law: CountDistribution) : float =
+        law.StandardDeviation(date, species)
+
+    /// Each count of a species at a date with its chance, in order.
+    let marginal (date: float) (species: Species) (law: CountDistribution) : (float * float)[] =
+        law.Marginal(date, species) |> Tuples.ofStructs

@@ -62,7 +62,7 @@ internal sealed class CountRules
         NameInErrors(rule);
         firings[rule] = firings.GetValueOrDefault(rule) + 1;
         rng.Rekey(Keys.Offset(plan.Settings.Key + key, occurrence));
-        rule.Action!(rng, new CountEditor(runner.View, plan.Method.AllowsFractions) { Time = runner.Now });
+        rule.Action!(rng, new CountEditor(runner.View, plan.Method.AllowsFractions, runner.Now));
         runner.Clock.WasInterrupted = true;
         runner.Recorder.AddStep(runner.Now, rule.Name);
     }

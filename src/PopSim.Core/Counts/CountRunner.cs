@@ -27,15 +27,7 @@ internal sealed class CountRunner : ISampler
     {
         this.plan = plan;
         View = new CountView(plan.Start);
-        foreach (Species species in plan.Start.All)
-            CountState.Checked(species, View[species], plan.Method.AllowsFractions);
-        foreach (Transition transition in plan.Model.Transitions)
-        {
-            RequireCounts(transition, "changes", transition.Of.Changes);
-            transition.Of.Season?.RequireRatesOverTime(transition.Name, plan.Start.Date, Era);
-            RequireCounts(transition, "needs", transition.Of.MassAction?.Reactants ?? []);
-        }
-        Jumps = [.. plan.Model.Transitions.Select((transition, index) => new Jump(transition, index, View.Order))];
+        Jumps = plan.CheckedJumps(plan.Method.AllowsFractions);
         Clock = new RunClock(plan.Start.Date, new Watchdog(plan.Settings, 0, 0));
         Recorder = new PathRecorder(View, plan.Start.Date, plan.Grid, past);
         Stream = new RandomStream(plan.Settings.Key);
@@ -55,8 +47,6 @@ internal sealed class CountRunner : ISampler
 
     /// <summary>The action, trigger or stopping rule in hand.</summary>
     public CountRule? Rule { get; set; }
-
-    private Era Era => new(plan.Start.Provenance.Outset?.Date ?? plan.Start.Date, Settings.Horizon);
 
     public void Advance(double pause)
     {
@@ -111,14 +101,7 @@ internal sealed class CountRunner : ISampler
     public ModelFault OutOfRange(Jump jump, int species, double count)
     {
         CurrentJump = jump.Index;
-        return new ModelFault(
-            Say($"The jump would make '{View.Order.All[species]}' {count}. ")
-                + (
-                    count < 0
-                        ? "Make its rate zero wherever there is too little to take."
-                        : "Counts overflow at 9e15: look for growth that nothing holds back."
-                )
-        );
+        return Jump.OutOfRange(View.Order.All[species], count);
     }
 
     public CountState Counts(Firings firings) =>
@@ -129,7 +112,7 @@ internal sealed class CountRunner : ISampler
             {
                 Actions = firings,
                 Variables = View.Variables.Log(),
-                Outset = new Outset(Era.Outset, 0),
+                Outset = new Outset(plan.Era.Outset, 0),
             }
         );
 
@@ -140,17 +123,5 @@ internal sealed class CountRunner : ISampler
             return null;
         string? name = CurrentJump >= 0 ? Jumps[CurrentJump].Transition.Name : Rule?.Name;
         return RunErrors.For(error, name, Now, $" with counts {Counts(Firings.None).ToString().Split(": ", 2)[1]}");
-    }
-
-    private void RequireCounts(Transition transition, string verb, (Species Species, int)[] used)
-    {
-        foreach ((Species species, _) in used)
-        {
-            if (!View.Order.Has(species))
-                throw ModelException.In(
-                    transition.Name,
-                    $"{verb} '{species}', which the starting counts lack. Give it a count, even of 0."
-                );
-        }
     }
 }

@@ -59,6 +59,8 @@ public sealed class CountSimulation
             $"Simulation of counts from {plan.Settings.Start} to {plan.Settings.Horizon} by {plan.Method}, not yet run"
         );
 
+    internal CountPlan Plan => plan;
+
     internal RunSettings Settings => plan.Settings;
 
     internal CountSimulation WithAuditShare(double share) => With(plan.Settings with { AuditShare = share });

@@ -23,6 +23,16 @@ internal sealed class Jump(Transition transition, int index, SpeciesOrder order)
     public long Accepted;
     public long Rejected;
 
+    public static ModelFault OutOfRange(Species species, double count) =>
+        new(
+            Say($"The jump would make '{species}' {count}. ")
+                + (
+                    count < 0
+                        ? "Make its rate zero wherever there is too little to take."
+                        : "Counts overflow at 9e15: look for growth that nothing holds back."
+                )
+        );
+
     /// <summary>Changes the counts by so many of these jumps, with no check.</summary>
     [MethodImpl(AggressiveInlining)]
     public void AddTo(Held<double> counts, double times)

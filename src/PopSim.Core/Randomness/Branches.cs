@@ -6,12 +6,10 @@ namespace PopSim.Core.Randomness;
 /// Leads a function of a generator through every outcome of its discrete draws. The function is run once for each: it
 /// retraces the last path, and takes the next option at that path's last open draw.
 /// </summary>
-internal sealed class Branches
+/// <param name="leastChance">Below this a path is left out, so that a loop of draws comes to an end.</param>
+internal sealed class Branches(double leastChance)
 {
     public const int MostOptions = 100_000;
-
-    // Below this a path is left out, so that a loop of draws comes to an end.
-    private const double LeastChance = 1e-20;
 
     private readonly List<(int Option, double[] Chances, double Before)> path = [];
     private int depth;
@@ -88,8 +86,8 @@ internal sealed class Branches
     private static double[] ChancesOf(double count, Func<int, double> chanceOf) =>
         count <= MostOptions ? [.. Enumerable.Range(0, (int)count).Select(chanceOf)] : throw new TooManyOptions();
 
-    private static int Following(int option, double[] chances, double before) =>
-        Array.FindIndex(chances, option + 1, chance => chance * before > LeastChance);
+    private int Following(int option, double[] chances, double before) =>
+        Array.FindIndex(chances, option + 1, chance => chance * before > leastChance);
 
     private void Retrace() => (depth, Chance, HasDrawnUniform) = (0, 1, false);
 

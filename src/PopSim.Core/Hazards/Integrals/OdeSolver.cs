@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace PopSim.Core.Hazards;
 
 /// <summary>Writes every slope. The state may be a trial beyond the solution's range; a slope of NaN shortens the step.</summary>
@@ -32,11 +34,24 @@ internal sealed class OdeSolver(
         [35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84],
     ];
     private static readonly double[] ErrorWeights =
-        [71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40];
+    [
+        71.0 / 57600,
+        0,
+        -71.0 / 16695,
+        71.0 / 1920,
+        -17253.0 / 339200,
+        22.0 / 525,
+        -1.0 / 40,
+    ];
     private static readonly double[] DenseWeights =
     [
-        -12715105075.0 / 11282082432, 0, 87487479700.0 / 32700410799, -10690763975.0 / 1880347072,
-        701980252875.0 / 199316789632, -1453857185.0 / 822651844, 69997945.0 / 29380423,
+        -12715105075.0 / 11282082432,
+        0,
+        87487479700.0 / 32700410799,
+        -10690763975.0 / 1880347072,
+        701980252875.0 / 199316789632,
+        -1453857185.0 / 822651844,
+        69997945.0 / 29380423,
     ];
 
     private readonly double[][] slopes = Arrays(Nodes.Length, initial.Length);
@@ -44,7 +59,6 @@ internal sealed class OdeSolver(
     private readonly double[] before = new double[initial.Length];
     private readonly double[] trial = new double[initial.Length];
     private readonly double[] scratch = new double[initial.Length];
-    private double proposed = double.PositiveInfinity;
     private bool knowsSlope;
     private int stiffSteps;
 
@@ -57,6 +71,9 @@ internal sealed class OdeSolver(
 
     /// <summary>The steps tried, of which each reads the derivative six times.</summary>
     public long Steps { get; private set; }
+
+    /// <summary>The length that the next step will try.</summary>
+    public double NextStep { get; set; } = double.PositiveInfinity;
 
     public long MostSteps { get; init; } = 5_000_000;
 
@@ -84,23 +101,27 @@ internal sealed class OdeSolver(
         for (double mostGrowth = 5; ; mostGrowth = 1)
         {
             cancellation.ThrowIfCancellationRequested();
-            if (++Steps > MostSteps || (stiffSteps > StiffStepsToBeSure && limit - Time > proposed * MostSteps))
+            if (++Steps > MostSteps || (stiffSteps > StiffStepsToBeSure && limit - Time > NextStep * MostSteps))
                 throw TooStiff();
-            double end = Math.Min(limit, Math.Max(Time + proposed, Math.BitIncrement(Time)));
+            double end = Math.Min(limit, Math.Max(Time + NextStep, Math.BitIncrement(Time)));
             double length = end - Time;
             double error = Try(length, Math.BitDecrement(limit));
             double next = length * (error < 1e9 ? Math.Clamp(0.9 * Math.Pow(error, -0.2), 0.1, mostGrowth) : 0.1);
-            if (error <= 1)
+            bool isShortest = end == Math.BitIncrement(Time);
+            if (error <= 1 || (isShortest && double.IsFinite(error) && IsErrorSmallOverall()))
             {
-                proposed = end == limit && next > length ? Math.Max(next, proposed) : next;
+                NextStep =
+                    end == limit && next > length ? Math.Max(next, NextStep)
+                    : isShortest ? 5 * length
+                    : next;
                 state.CopyTo(before, 0);
                 trial.CopyTo(state, 0);
                 (Previous, Time, knowsSlope) = (Time, end, end < limit);
                 return;
             }
-            if (Time + next >= end || Time + next == Time)
+            if (isShortest)
                 throw BlowsUp();
-            proposed = next;
+            NextStep = Math.Min(next, Math.BitDecrement(end) - Time);
         }
     }
 
@@ -114,7 +135,7 @@ internal sealed class OdeSolver(
         }
         double length = Time - Previous;
         double share = (time - Previous) / length;
-        Combine(DenseWeights, length, scratch);
+        Combine(null, DenseWeights, length, scratch);
         for (int i = 0; i < state.Length; i++)
         {
             double rise = state[i] - before[i];
@@ -135,9 +156,7 @@ internal sealed class OdeSolver(
         for (int stage = 1; stage < Nodes.Length; stage++)
         {
             double[] point = stage < 6 ? scratch : trial;
-            Combine(Weights[stage], length, point);
-            for (int i = 0; i < point.Length; i++)
-                point[i] += state[i];
+            Combine(state, Weights[stage], length, point);
             derivative(Math.Min(Time + (Nodes[stage] * length), latest), point, slopes[stage]);
         }
 
@@ -146,35 +165,48 @@ internal sealed class OdeSolver(
         double slopesApart = 0;
         for (int i = 0; i < state.Length; i++)
         {
-            apart = Math.Max(apart, Math.Abs(trial[i] - scratch[i]));
-            slopesApart = Math.Max(slopesApart, Math.Abs(slopes[6][i] - slopes[5][i]));
+            apart = double.MaxNative(apart, Math.Abs(trial[i] - scratch[i]));
+            slopesApart = double.MaxNative(slopesApart, Math.Abs(slopes[6][i] - slopes[5][i]));
         }
         stiffSteps = length * slopesApart > EdgeOfStability * apart ? stiffSteps + 10 : Math.Max(stiffSteps - 1, 0);
 
-        Combine(ErrorWeights, length, scratch);
+        Combine(null, ErrorWeights, length, scratch);
         double worst = 0;
         for (int i = 0; i < state.Length; i++)
         {
-            double allowed = absolute + (relative * Math.Max(Math.Abs(state[i]), Math.Abs(trial[i])));
-            if (!double.IsFinite(trial[i]))
+            double allowed = absolute + (relative * double.MaxNative(Math.Abs(state[i]), Math.Abs(trial[i])));
+            if (!double.IsFinite(trial[i] + scratch[i]))
                 return double.NaN;
-            worst = scratch[i] == 0 ? worst : Math.Max(worst, Math.Abs(scratch[i]) / allowed);
+            if (Math.Abs(scratch[i]) > worst * allowed)
+                worst = Math.Abs(scratch[i]) / allowed;
         }
         return worst;
     }
 
+    /// <summary>The origin, or zero if it is null, plus the weighted slopes over a step.</summary>
     [MethodImpl(AggressiveOptimization)]
-    private void Combine(double[] weights, double length, double[] sum)
+    private void Combine(double[]? origin, double[] weights, double length, double[] sum)
     {
-        Array.Clear(sum);
-        for (int stage = 0; stage < weights.Length; stage++)
+        int i = 0;
+        for (; i <= sum.Length - Vector<double>.Count; i += Vector<double>.Count)
         {
-            double weight = length * weights[stage];
-            double[] slope = slopes[stage];
-            for (int i = 0; i < sum.Length; i++)
-                sum[i] += weight * slope[i];
+            Vector<double> slope = Vector<double>.Zero;
+            for (int stage = 0; stage < weights.Length; stage++)
+                slope += weights[stage] * new Vector<double>(slopes[stage], i);
+            ((origin is null ? Vector<double>.Zero : new Vector<double>(origin, i)) + (length * slope)).CopyTo(sum, i);
+        }
+        for (; i < sum.Length; i++)
+        {
+            double slope = 0;
+            for (int stage = 0; stage < weights.Length; stage++)
+                slope += weights[stage] * slopes[stage][i];
+            sum[i] = (origin?[i] ?? 0) + (length * slope);
         }
     }
+
+    // Where a slope jumps, a component that starts from zero has no relative accuracy within one rounding of the date.
+    private bool IsErrorSmallOverall() =>
+        scratch.Max(Math.Abs) <= absolute + (relative * Math.Max(1, state.Max(Math.Abs)));
 
     private ModelFault BlowsUp() =>
         new(
@@ -184,7 +216,9 @@ internal sealed class OdeSolver(
 
     private ModelFault TooStiff() =>
         new(
-            Say($"The equations are too stiff to follow: at time {Time:G8} they allow steps of only {proposed:G3}, ")
-                + Say($"and would need over {MostSteps:N0}. Slow the fastest rates, replace them by their balance, or shorten the horizon.")
+            Say($"The equations are too stiff to follow: at time {Time:G8} they allow steps of only {NextStep:G3}, ")
+                + Say(
+                    $"and would need over {MostSteps:N0}. Slow the fastest rates, smooth any that jumps at a threshold, or shorten the horizon."
+                )
         );
 }

@@ -4,18 +4,21 @@ using PopSim.Core.Randomness;
 namespace PopSim.Core.Solving;
 
 /// <summary>Runs a kernel once for each outcome of its draws.</summary>
-internal sealed class KernelOutcomes<T>
+internal sealed class KernelOutcomes<T>(double leastChance = 1e-20)
 {
-    private readonly Branches branches = new();
+    private readonly Branches branches = new(leastChance);
     private Rng? rng;
 
     public bool HasDrawnUniform { get; private set; }
 
-    public Outcome<T>[] All(Func<Rng, Outcome<T>> kernel, double uniform = double.NaN)
+    public Outcome<T>[] All(Func<Rng, Outcome<T>> kernel, double uniform = double.NaN) =>
+        [.. Each(kernel, uniform).Select(one => one.Result with { Chance = one.Chance })];
+
+    public List<(TResult Result, double Chance)> Each<TResult>(Func<Rng, TResult> kernel, double uniform = double.NaN)
     {
         rng ??= Rng.Following(branches);
         ulong unused = rng.Position;
-        List<Outcome<T>> found = [];
+        List<(TResult, double)> found = [];
         branches.Uniform = uniform;
         branches.Reset();
         HasDrawnUniform = false;
@@ -23,8 +26,8 @@ internal sealed class KernelOutcomes<T>
         {
             try
             {
-                Outcome<T> outcome = kernel(rng);
-                found.Add(outcome with { Chance = branches.Chance });
+                TResult result = kernel(rng);
+                found.Add((result, branches.Chance));
             }
             catch (Branches.NegligiblePath) { }
             catch (Branches.TooManyOptions)
@@ -37,7 +40,7 @@ internal sealed class KernelOutcomes<T>
             if (found.Count > Branches.MostOptions)
                 throw TooMany();
         } while (branches.MoveNext());
-        return [.. found];
+        return found;
     }
 
     private static ModelFault Continuous() =>
