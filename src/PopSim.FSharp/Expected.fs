@@ -33,6 +33,77 @@ module Expected =
     let occurrencesOver (dates: seq<float>) (eventName: string) (expected: Expected<'T>) : float[] =
         expected.OccurrencesOver(dates, eventName)
 
+    /// How often each event and action happens up to the horizon.
+    let events (expected: Expected<'T>) : ExpectedEvent list = List.ofSeq (expected.Events())
+
+    /// The pyramid at a date. Classes are [from, to), and the last edge may be infinity.
+    let pyramid
+        (date: float)
+        (ageEdges: seq<float>)
+        (groupOf: 'T -> 'Group)
+        (expected: Expected<'T>)
+        : Pyramid<'Group> =
+        expected.Pyramid<'Group>(date, ageEdges, groupOf)
+
+    /// A pyramid for each date, all with the same groups. The dates must increase.
+    let pyramidsOver
+        (dates: seq<float>)
+        (ageEdges: seq<float>)
+        (groupOf: 'T -> 'Group)
+        (expected: Expected<'T>)
+        : Pyramid<'Group> list =
+        List.ofSeq (expected.PyramidsOver<'Group>(dates, ageEdges, groupOf))
+
+    /// Events and exposure by age and period, in cells [from, to).
+    let lexisByPeriod (ageEdges: seq<float>) (periodEdges: seq<float>) (expected: Expected<'T>) : LexisTable =
+        expected.LexisByPeriod(ageEdges, periodEdges)
+
+    /// By age, period and group.
+    let lexisByPeriodAndGroup
+        (ageEdges: seq<float>)
+        (periodEdges: seq<float>)
+        (groupOf: 'T -> 'Group)
+        (expected: Expected<'T>)
+        : LexisTables<'Group> =
+        expected.LexisByPeriod<'Group>(ageEdges, periodEdges, groupOf)
+
+    /// Events and exposure by age and date of birth, in cells [from, to).
+    let lexisByCohort (ageEdges: seq<float>) (birthEdges: seq<float>) (expected: Expected<'T>) : LexisTable =
+        expected.LexisByCohort(ageEdges, birthEdges)
+
+    /// By age, date of birth and group.
+    let lexisByCohortAndGroup
+        (ageEdges: seq<float>)
+        (birthEdges: seq<float>)
+        (groupOf: 'T -> 'Group)
+        (expected: Expected<'T>)
+        : LexisTables<'Group> =
+        expected.LexisByCohort<'Group>(ageEdges, birthEdges, groupOf)
+
+    /// Events and exposure by age and duration, in cells [from, to).
+    let lexisByDuration (ageEdges: seq<float>) (durationEdges: seq<float>) (expected: Expected<'T>) : LexisTable =
+        expected.LexisByDuration(ageEdges, durationEdges)
+
+    /// By age, duration and group.
+    let lexisByDurationAndGroup
+        (ageEdges: seq<float>)
+        (durationEdges: seq<float>)
+        (groupOf: 'T -> 'Group)
+        (expected: Expected<'T>)
+        : LexisTables<'Group> =
+        expected.LexisByDuration<'Group>(ageEdges, durationEdges, groupOf)
+
+    /// For each class of age, the share of the time lived in it with traits that pass the test.
+    let prevalence (ageEdges: seq<float>) (test: 'T -> bool) (expected: Expected<'T>) : float[] =
+        expected.Prevalence(ageEdges, test)
+
+    /// For each class of age, the rate of the named event among those at risk.
+    let incidence (ageEdges: seq<float>) (eventName: string) (isAtRisk: 'T -> bool) (expected: Expected<'T>) : float[] =
+        expected.Incidence(ageEdges, eventName, isAtRisk)
+
+    /// The life table of lives that are followed from the first age until death. The last class is open.
+    let lifeTable (ages: seq<float>) (expected: Expected<'T>) : LifeTableRow list = List.ofSeq (expected.LifeTable ages)
+
     /// The value at the start of the payments to everyone. It is refused if they outlast the horizon.
     let value (discount: Discount) (payments: seq<Payment<'T>>) (expected: Expected<'T>) : float =
         expected.Value(discount, payments)

@@ -62,7 +62,11 @@ let private displays: (Type * (obj -> string)) list =
       (fun run -> let log = read "Log" run in table $"{run}. {headline log}" events (read "Events" log))
       typeof<CountPath>, (fun path -> table $"""{path}. {read "Final" path}""" events (read "Events" path))
       typedefof<Pyramid<_>>, listing "Classes" [ "AgeFrom"; "AgeTo"; "Group"; "Count" ]
-      typeof<LexisTable>, (fun lexis -> table (string lexis) cells ((lexis :?> LexisTable).Cells()))
+      typeof<LexisTable>,
+      (fun own ->
+          let lexis = own :?> LexisTable
+          table (string lexis) cells (if lexis.IsExpected then box (lexis.Rows()) else lexis.Cells()))
+      typedefof<Expected<_>>, listing "Events" [ "Name"; "Occurrences" ]
       typedefof<LexisTables<_>>, listing "Groups" []
       typeof<Valuation>, listing "Years" [ "From"; "To"; "Amount"; "PresentValue" ]
       typeof<LifeTableRow list>, table "Life table" [ "AgeFrom"; "Rate"; "Probability"; "Survivors"; "LifeExpectancy" ]
@@ -70,7 +74,10 @@ let private displays: (Type * (obj -> string)) list =
       typedefof<AlignedRun<_>>, listing "Factors" [ "Name"; "Group"; "From"; "Target"; "Achieved"; "Factor" ]
       typeof<FitResult>,
       (fun fit ->
-          table (headline fit) [ "Name"; "Value"; "StandardError"; "Lower"; "Upper"; "Kind" ] ((fit :?> FitResult).Estimates()))
+          table
+              (headline fit)
+              [ "Name"; "Value"; "StandardError"; "Lower"; "Upper"; "Kind" ]
+              ((fit :?> FitResult).Estimates()))
       typeof<Posterior>,
       (fun own ->
           let posterior = own :?> Posterior

@@ -41,7 +41,18 @@ module Plot =
 
     /// The median of an ensemble's paths, inside the ranges that hold 50%, 80% and 95% of them.
     let fan (label: string) (dates: seq<float>) (paths: seq<float[]>) : GenericChart =
-        SeriesFigure.fan label dates paths
+        SeriesFigure.fan label (List.ofSeq dates) None paths
+
+    /// The same under a line of expected values, one for each date, as Expected.countsOver gives them.
+    let fanAgainst (label: string) (dates: seq<float>) (expected: seq<float>) (paths: seq<float[]>) : GenericChart =
+        let times, values = List.ofSeq dates, List.ofSeq expected
+
+        if values.Length <> times.Length then
+            invalidArg
+                "expected"
+                $"There are {values.Length} expected values for {times.Length} dates. Give one for each date."
+
+        SeriesFigure.fan label times (Some values) paths
 
     /// Death rates on the Lexis grid, coloured on a log scale. Cells without a death are blank.
     let lexis (table: LexisTable) : GenericChart = LexisFigure.lexis table

@@ -25,8 +25,8 @@ let counts (dates: seq<float>) (labelOf: 'T -> string) (population: Population<'
                 (List.map (fun (row: PyramidClass<string>) -> row.Count) rows))
     |> chart "Alive over time" (axes "Time" "Alive")
 
-let fan (label: string) (dates: seq<float>) (paths: seq<float[]>) : GenericChart =
-    let times, all = List.ofSeq dates, Array.ofSeq paths
+let fan (label: string) (times: float list) (expected: float list option) (paths: seq<float[]>) : GenericChart =
+    let all = Array.ofSeq paths
 
     let range (share: float) (shade: string) : Trace =
         let bands = Summary.bands share times all
@@ -44,7 +44,9 @@ let fan (label: string) (dates: seq<float>) (paths: seq<float[]>) : GenericChart
     [ range 0.95 "#D1E6F1"
       range 0.8 "#A0CAE2"
       range 0.5 "#66AAD1"
-      line (labelled 7 "Median" 2.0) times (Summary.bands 0.5 times all |> List.map _.Median) ]
+      line (labelled 7 "Median" 2.0) times (Summary.bands 0.5 times all |> List.map _.Median)
+      for values in Option.toList expected do
+          line (labelled 3 "Expected" 2.5) times values ]
     |> chart $"{label} over {number all.Length} runs" (axes "Time" label)
 
 let paths (paths: seq<CountPath>) : GenericChart =

@@ -14,7 +14,8 @@ internal sealed record SavedGrid(
     bool ByCohort,
     Label[] Labels,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool ByDuration = false,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string[]? CustomEvents = null
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string[]? CustomEvents = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool IsExpected = false
 )
 {
     public static SavedGrid Of(LexisGrid grid) =>
@@ -24,7 +25,8 @@ internal sealed record SavedGrid(
             grid.ByCohort,
             grid.Labels,
             grid.Kind == LexisColumns.Duration,
-            grid.CustomEvents.Length == 0 ? null : grid.CustomEvents
+            grid.CustomEvents.Length == 0 ? null : grid.CustomEvents,
+            grid.IsExpected
         );
 
     public LexisGrid Restore() =>
@@ -35,7 +37,8 @@ internal sealed record SavedGrid(
                 : ByDuration ? LexisColumns.Duration
                 : LexisColumns.Period,
             Labels,
-            CustomEvents ?? []
+            CustomEvents ?? [],
+            IsExpected
         );
 }
 

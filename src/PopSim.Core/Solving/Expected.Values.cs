@@ -78,7 +78,13 @@ public sealed partial class Expected<T>
     {
         Individual<T>[] founders = [.. FounderFamilies<T>.Of(solver.Plan.Population)];
         double[] values = ByLife(founders, areFounders: true, discount, [.. payments]);
-        return [.. founders.Select((life, place) => new LifeReserve<T>(life.Id, life.Age, life.Traits, values[place]))];
+        LifeWeights weights = solver.Plan.Population.Provenance.Weights;
+        return
+        [
+            .. founders.Zip(values, (life, value) =>
+                new LifeReserve<T>(life.Id, life.Age, life.Traits, weights.Of(life.Id), value)
+            ),
+        ];
     }
 
     private double FactorAt(Discount discount, double date) =>
@@ -95,7 +101,7 @@ public sealed partial class Expected<T>
 
     private double[] Total(Discount discount, Payment<T>[] payments, bool isByYear)
     {
-        Answer answer = solver.Total(MeasureOf(span, discount, payments, isByYear));
+        Answer answer = WithLateFounders(MeasureOf(span, discount, payments, isByYear));
         RequireEnded(answer.Gross, discount, payments, later => solver.Total(later, isSketch: true).Gross);
         return answer.Figures;
     }
@@ -151,11 +157,3 @@ public sealed partial class Expected<T>
             );
     }
 }
-
-/// <summary>The value of one life's payments.</summary>
-/// <typeparam name="T">The traits.</typeparam>
-/// <param name="Id">The life's id.</param>
-/// <param name="Age">Its age at the start, or when it joins.</param>
-/// <param name="Traits">Its traits then.</param>
-/// <param name="Reserve">The expected present value at the start.</param>
-public sealed record LifeReserve<T>(int Id, double Age, T Traits, double Reserve);

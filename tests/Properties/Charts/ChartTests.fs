@@ -102,6 +102,14 @@ let tests =
               shareIs 0.04 0.5 (int (List.sum heights)) heights.Length
           }
 
+          test "expected values lie over a fan" {
+              let paths = List.replicate 50 [| 1.0; 2.0 |]
+              let line = Plot.fanAgainst "x" [ 0.0; 1.0 ] [ 1.5; 2.5 ] paths |> traces |> List.last
+              equal ("Expected", [ 1.5; 2.5 ]) ((at "name" line).GetString(), numbers "y" line)
+              refuses<System.ArgumentException, _> [ "one for each date" ] (fun () ->
+                  Plot.fanAgainst "x" [ 0.0; 1.0 ] [ 1.5 ] paths)
+          }
+
           test "an empty population gives charts of zeros" {
               let nobody = Population.emptyAt<string> 1.0
               equal [ 0.0; 0.0 ] (numbers "y" (traces (nobody |> Plot.counts [ 0.0; 1.0 ] id)).Head)

@@ -11,7 +11,14 @@ internal enum LexisColumns
 }
 
 /// <summary>The classes of a Lexis table. Cells are stored column by column, as Math.NET stores them.</summary>
-internal sealed record LexisGrid(Edges Ages, Edges Times, LexisColumns Kind, Label[] Labels, string[] CustomEvents)
+internal sealed record LexisGrid(
+    Edges Ages,
+    Edges Times,
+    LexisColumns Kind,
+    Label[] Labels,
+    string[] CustomEvents,
+    bool IsExpected = false
+)
 {
     public bool ByCohort => Kind == LexisColumns.Cohort;
 
@@ -38,6 +45,7 @@ internal sealed record LexisGrid(Edges Ages, Edges Times, LexisColumns Kind, Lab
             {
                 Labels = [.. Labels.Union(other.Labels)],
                 CustomEvents = [.. CustomEvents.Union(other.CustomEvents)],
+                IsExpected = IsExpected || other.IsExpected,
             }
             : throw new ArgumentException(
                 $"These Lexis tables cannot be added: {difference}. Count both on the same grid."

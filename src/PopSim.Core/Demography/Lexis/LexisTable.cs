@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Globalization;
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
@@ -42,6 +43,9 @@ public sealed class LexisTable
     /// <summary>Whether the columns are durations rather than periods.</summary>
     public bool IsByDuration => grid.Kind == LexisColumns.Duration;
 
+    /// <summary>Whether it holds expected values, which have no intervals and no books.</summary>
+    public bool IsExpected => grid.IsExpected;
+
     /// <summary>The table of both sets of lives. The edges must be the same, and events are matched by name.</summary>
     public static LexisTable operator +(LexisTable left, LexisTable right)
     {
@@ -73,6 +77,10 @@ public sealed class LexisTable
     /// <summary>One row for each cell, with its opening and closing stocks and every flow between them.</summary>
     public IReadOnlyList<LexisBooks> Books()
     {
+        if (IsExpected)
+            throw new InvalidOperationException(
+                "A table of expected values keeps no books. Take its stocks from Expected.pyramidsOver, and its flows from Births, Entries, Deaths and Departures."
+            );
         if (IsByDuration)
             throw new InvalidOperationException(
                 "A duration restarts, so a table by duration keeps no books. Count by period or by cohort."
@@ -127,13 +135,12 @@ public sealed class LexisTable
     /// <summary>Central death rates: deaths over exposure, and NaN where there is no exposure.</summary>
     public Matrix<double> Rates() => Deaths().Map2(Rate, Exposure(), Zeros.Include);
 
-    /// <summary>
-    /// One row for each cell, with an exact Poisson interval for its rate at the given level. The rate is that of
-    /// death, or of the named event. With weights, counts are rounded, and the interval is that of the records behind them.
-    /// </summary>
-    public IReadOnlyList<LexisCell> Cells(double level = 0.95, string? eventName = null)
+    /// <summary>The same for the named event.</summary>
+    public Matrix<double> RatesOf(string eventName) => Occurrences(eventName).Map2(Rate, Exposure(), Zeros.Include);
+
+    /// <summary>One row for each cell, with nothing rounded. The rate is that of death, or of the named event.</summary>
+    public IReadOnlyList<LexisRow> Rows(string? eventName = null)
     {
-        double tail = (1 - Require.Level(level)) / 2;
         Matrix<double> deaths = Deaths();
         Matrix<double> departures = Departures();
         Matrix<double> exposure = Exposure();
@@ -142,30 +149,61 @@ public sealed class LexisTable
         [
             .. from column in Enumerable.Range(0, grid.Columns)
             from row in Enumerable.Range(0, grid.Rows)
-            let count = events[row, column]
-            let lived = exposure[row, column]
-            let weight = lived > 0 ? (counts.SquaredExposure?[(column * grid.Rows) + row] ?? lived) / lived : 1
-            select new LexisCell(
-                grid.Ages[row],
-                grid.Ages[row + 1],
-                grid.Times[column],
-                grid.Times[column + 1],
-                (long)Math.Round(deaths[row, column]),
-                (long)Math.Round(departures[row, column]),
-                lived,
-                (long)Math.Round(count),
-                Rate(count, lived),
-                Rate(count == 0 ? 0 : GammaQuantile(count / weight, tail), lived / weight),
-                Rate(GammaQuantile((count / weight) + 1, 1 - tail), lived / weight)
-            ),
+            select new LexisRow
+            {
+                AgeFrom = grid.Ages[row],
+                AgeTo = grid.Ages[row + 1],
+                TimeFrom = grid.Times[column],
+                TimeTo = grid.Times[column + 1],
+                Deaths = deaths[row, column],
+                Departures = departures[row, column],
+                Exposure = exposure[row, column],
+                Occurrences = events[row, column],
+                Rate = Rate(events[row, column], exposure[row, column]),
+            },
         ];
     }
 
+    /// <summary>
+    /// One row for each cell, with an exact Poisson interval for its rate at the given level. The rate is that of
+    /// death, or of the named event. With weights, counts are rounded, and the interval is that of the records behind them.
+    /// </summary>
+    public IReadOnlyList<LexisCell> Cells(double level = 0.95, string? eventName = null)
+    {
+        if (IsExpected)
+            throw new InvalidOperationException(
+                "A table of expected values has no sampling error, and so no intervals. Read its Rows or Rates, or draw it with Plot.lexis."
+            );
+        double tail = (1 - Require.Level(level)) / 2;
+        LexisCell CellOf(LexisRow row, int cell)
+        {
+            (double count, double lived) = (row.Occurrences, row.Exposure);
+            double weight = lived > 0 ? (counts.SquaredExposure?[cell] ?? lived) / lived : 1;
+            return new LexisCell(
+                row.AgeFrom,
+                row.AgeTo,
+                row.TimeFrom,
+                row.TimeTo,
+                (long)Math.Round(row.Deaths),
+                (long)Math.Round(row.Departures),
+                lived,
+                (long)Math.Round(count),
+                row.Rate,
+                Rate(count == 0 ? 0 : GammaQuantile(count / weight, tail), lived / weight),
+                Rate(GammaQuantile((count / weight) + 1, 1 - tail), lived / weight)
+            );
+        }
+        return [.. Rows(eventName).Select(CellOf)];
+    }
+
     /// <summary>The size and the totals.</summary>
-    public override string ToString() =>
-        Say(
-            $"Lexis table of {grid.Rows} ages by {grid.Columns} {LexisGrid.NameOf(grid.Kind)}s: {Deaths().Enumerate().Sum():N0} deaths, "
-        ) + Say($"{Departures().Enumerate().Sum():N0} departures, exposure {Exposure().Enumerate().Sum():N1}");
+    public override string ToString()
+    {
+        string Total(Matrix<double> cells, string format) =>
+            cells.Enumerate().Sum().ToString(IsExpected ? "#,0.####" : format, CultureInfo.InvariantCulture);
+        return Say($"Lexis table of {grid.Rows} ages by {grid.Columns} {LexisGrid.NameOf(grid.Kind)}s: ")
+            + $"{Total(Deaths(), "N0")} deaths, {Total(Departures(), "N0")} departures, exposure {Total(Exposure(), "N1")}";
+    }
 
     internal static Matrix<double> Sum(LexisGrid grid, IEnumerable<double[]?> terms) =>
         Matrix<double>.Build.Dense(grid.Rows, grid.Columns, LexisCounts.Sum(grid.Cells, terms));

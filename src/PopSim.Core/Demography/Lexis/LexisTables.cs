@@ -69,6 +69,14 @@ public sealed class LexisTables<TGroup>
             ),
         ];
 
+    /// <summary>Every group's <see cref="LexisTable.Rows"/>, as one tidy list.</summary>
+    public IReadOnlyList<GroupedRow<TGroup, LexisRow>> Rows(string? eventName = null) =>
+        [
+            .. Groups.SelectMany(group =>
+                this[group].Rows(eventName).Select(row => new GroupedRow<TGroup, LexisRow>(group, row))
+            ),
+        ];
+
     /// <summary>Every group's <see cref="LexisTable.Books"/>, as one tidy list.</summary>
     public IReadOnlyList<GroupedRow<TGroup, LexisBooks>> Books() =>
         [

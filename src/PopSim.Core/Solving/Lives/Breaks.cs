@@ -69,6 +69,26 @@ internal sealed class Breaks(double start, double end, double slack)
     public IEnumerable<double> JoiningAges() =>
         Ages.All.ToArray().SelectMany(age => (double[])[age, age - (end - start)]);
 
+    /// <summary>Those at which someone who joins on one break of the date has a birthday on another, or is born on an edge.</summary>
+    public IEnumerable<double> JoiningAgesBetweenDates(double youngest, double oldest)
+    {
+        double[] dates = [start, .. Dates.All.ToArray().Where(date => date > start && date < end), end];
+        double[] ages = [.. Ages.All.ToArray().Where(age => age > youngest && age - (end - start) < oldest)];
+        IEnumerable<double> waits = dates
+            .SelectMany(late => dates.TakeWhile(early => early < late).Select(early => late - early))
+            .Concat(Lags.All.ToArray())
+            .DistinctBy(wait => Math.Round(wait, 9));
+        double[] meetings =
+        [
+            .. ages.SelectMany(age => waits.Select(wait => age - wait))
+                .Concat(Births.All.ToArray().SelectMany(birth => dates.Select(date => date - birth)))
+                .Where(age => age > youngest && age < oldest)
+                .DistinctBy(age => Math.Round(age, 9))
+                .Take(MostLags + 1),
+        ];
+        return meetings.Length <= MostLags ? meetings : [];
+    }
+
     private Marks FindLags()
     {
         var found = new Marks(slack);

@@ -75,7 +75,11 @@ internal sealed class Newcomers<T>(Survey<T> survey, Fineness fineness)
     private IEnumerable<double> DrawsAtBreaks(int part) =>
         from range in AgesOf(survey.Chain.Outside(part, 0.25, isKept: false))
             .Zip(AgesOf(survey.Chain.Outside(part, 0.75, isKept: false)))
-        from age in survey.Shared.JoiningAges()
+        let middle = (range.First + range.Second) / 2
+        let reach = Math.Abs(range.Second - range.First)
+        from age in survey
+            .Shared.JoiningAges()
+            .Concat(survey.Common.JoiningAgesBetweenDates(middle - reach, middle + reach))
         let draw = 0.25 + ((age - range.First) / (range.Second - range.First) / 2)
         where draw is > 0 and < 1
         select draw;
