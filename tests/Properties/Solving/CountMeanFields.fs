@@ -52,6 +52,11 @@ let tests =
                   solve 30.0 [ part ] 50.0 |> follows (fun t -> 50.0 * exp (-0.1 * (t + 1.0 - cos t)))
           }
 
+          test "a hazard that is infinite at its start is followed once it is shifted" {
+              solve 4.0 [ (decay 1.0).Times(Hazard.weibull 0.5 1.0 |> Hazard.shift -1e-6) ] 5.0
+              |> follows (fun t -> 5.0 * exp (1e-3 - sqrt (t + 1e-6)))
+          }
+
           test "a pulse of one day is seen" {
               let pulse t = if t >= 7.3 && t < 7.303 then 1000.0 else 0.0
 
