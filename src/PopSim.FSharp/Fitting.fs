@@ -88,6 +88,19 @@ module Likelihood =
         : FitResult =
         Likelihood.Maximize(parameters, logLikelihood, token)
 
+    /// The profile-likelihood interval of the named parameter, at a level such as 0.95. At a bound it is one-sided.
+    let profileInterval (level: float) (name: string) (fit: FitResult) : ProfileInterval =
+        fit.ProfileInterval(name, level)
+
+    /// The highest log-likelihood with the named parameter held at each of the values, as rows for a chart or Csv.write.
+    let profile (name: string) (values: seq<float>) (fit: FitResult) : ProfilePoint list =
+        List.ofSeq (fit.Profile(name, values))
+
+    /// The likelihood-ratio test of two fits to the same data. The null values are those of the fuller fit's further
+    /// parameters at which its model becomes the simpler one.
+    let ratioTest (nullValues: seq<string * float>) (simpler: FitResult) (fuller: FitResult) : LikelihoodRatioTest =
+        fuller.RatioTest(simpler, Tuples.toStructs nullValues)
+
     /// For each event, its occurrences beside its integrated rate. Entries at a poisson rate come last.
     let actualAgainstExpected (causes: Causes) (model: Model<'T>) (population: Population<'T>) : EventExperience list =
         List.ofSeq (Likelihood.ActualAgainstExpected<'T>(model, population, causes))

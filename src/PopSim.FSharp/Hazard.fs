@@ -37,6 +37,14 @@ module Hazard =
     /// The hazard of the log-logistic law, whose survival is 1 / (1 + (age / scale)^shape).
     let logLogistic (shape: float) (scale: float) : Hazard = Hazard.LogLogistic(shape, scale)
 
+    /// The hazard of the generalised gamma law, as in R's flexsurv: log-normal where q is 0, Weibull where it is 1, and gamma where it is sigma.
+    let generalizedGamma (mu: float) (sigma: float) (q: float) : Hazard = Hazard.GeneralizedGamma(mu, sigma, q)
+
+    /// The hazard whose log integral is a natural cubic spline in log age. As in R's flexsurv, the knots are logarithms and
+    /// include the two outer ones, and there is a coefficient for each. Those that make it negative are refused.
+    let roystonParmar (knots: seq<float>) (coefficients: seq<float>) : Hazard =
+        Hazard.RoystonParmar(knots, coefficients)
+
     /// The hazard of any continuous Math.NET distribution. Waits follow that law, given that they are not negative.
     let ofDistribution (distribution: MathNet.Numerics.Distributions.IContinuousDistribution) : Hazard =
         Hazard.FromDistribution distribution

@@ -46,6 +46,39 @@ public readonly partial struct Hazard
             )
         );
 
+    /// <summary>
+    /// The hazard of the generalised gamma law, in Prentice's form, as in R's flexsurv. It is log-normal where q is 0,
+    /// Weibull where q is 1, and gamma where q is sigma.
+    /// </summary>
+    public static Hazard GeneralizedGamma(double mu, double sigma, double q) =>
+        Of(
+            Math.Abs(Require.Finite(q, "The q of a generalised gamma hazard")) < 1e-30
+                ? LogNormalCurve.Instance
+                : new GeneralizedGammaCurve(q),
+            new Parameters(
+                Require.Finite(mu, "The mu of a generalised gamma hazard"),
+                Require.Positive(sigma, "The sigma of a generalised gamma hazard")
+            )
+        );
+
+    /// <summary>
+    /// Royston and Parmar's hazard, whose log integral is a natural cubic spline in log age. As in R's flexsurv, the knots are
+    /// logarithms and include the two outer ones, and there is a coefficient for each. Those that make it negative are refused.
+    /// </summary>
+    public static Hazard RoystonParmar(IEnumerable<double> knots, IEnumerable<double> coefficients)
+    {
+        double[] logAges = Require.Increasing(Require.Given(knots), "The knots of a Royston–Parmar hazard");
+        double[] gammas = [.. Require.Given(coefficients)];
+        Require.AtLeast(2, logAges.Length, "The number of knots of a Royston–Parmar hazard");
+        if (gammas.Length != logAges.Length)
+            throw new ArgumentException(
+                $"A Royston–Parmar hazard has {logAges.Length} knots and {gammas.Length} coefficients. Give as many of each, counting the two outer knots and the intercept."
+            );
+        foreach (double gamma in gammas)
+            Require.Finite(gamma, "A coefficient of a Royston–Parmar hazard");
+        return Of(new SplineCurve(logAges, gammas));
+    }
+
     /// <summary>The hazard of any continuous Math.NET distribution. Waits follow that law, given that they are not negative.</summary>
     public static Hazard FromDistribution(Distributions.IContinuousDistribution distribution) =>
         Require.Given(distribution) switch

@@ -33,6 +33,29 @@ let private table = Hazard.table [ 0.5; 2.0 ] [ -100.0; 1.5 ]
 let private even = array2D [ [ 0.4; 0.2 ]; [ 0.5; 0.7 ] ]
 let private uneven = array2D [ [ 0.0; 0.9 ]; [ 0.6; 0.01 ] ]
 
+/// The log cumulative hazard of a spline, in the basis that flexsurv's manual gives.
+let splineAt (knots: float list) (coefficients: float list) (age: float) =
+    let x, first, last = log age, List.head knots, List.last knots
+    let cube knot = max 0.0 (x - knot) ** 3.0
+
+    let basis knot =
+        let share = (last - knot) / (last - first)
+        cube knot - share * cube first - (1.0 - share) * cube last
+
+    List.map2 (*) coefficients (1.0 :: x :: List.map basis knots[1 .. knots.Length - 2]) |> List.sum
+
+/// A spline with knots at -1, 0 and 1, and the coefficients -1, 2 and 0.3 k.
+let private spline k age =
+    let square knot = max 0.0 (log age - knot) ** 2.0
+    let slope = 2.0 + 0.9 * k * (square 0.0 - square (-1.0) / 2.0 - square 1.0 / 2.0)
+    slope / age * exp (splineAt [ -1.0; 0.0; 1.0 ] [ -1.0; 2.0; 0.3 * k ] age)
+
+/// With q = ±1/√2 the gamma law has the shape 2, whose tail is (1 + u)·exp(-u).
+let private generalizedGamma (q: float) sigma (age: float) =
+    let u = 2.0 * age ** (q / sigma)
+    let below = MathNet.Numerics.SpecialFunctions.GammaLowerRegularized(2.0, u)
+    abs q / (sigma * age) * u * u * (if q > 0.0 then 1.0 / (1.0 + u) else exp (-u) / below)
+
 /// Each takes a parameter in [0.5, 1.5]. All their breaks lie on multiples of 0.5.
 let shapes =
     [ let shape name make formula = { Name = name; Make = make; Formula = formula }
@@ -49,6 +72,12 @@ let shapes =
           "shifted Weibull density"
           (fun k -> 2.0 * Hazard.shift 1.0 (Hazard.weibullDensity (2.0 + k) 1.5))
           (fun k age _ -> 2.0 * density (2.0 + k) 1.5 (age - 1.0))
+      shape "spline" (fun k -> Hazard.roystonParmar [ -1.0; 0.0; 1.0 ] [ -1.0; 2.0; 0.3 * k ]) (fun k age _ ->
+          spline k age)
+      shape "generalised gamma" (fun k -> 0.3 * Hazard.generalizedGamma 0.0 (0.45 * k) (sqrt 0.5)) (fun k age _ ->
+          0.3 * generalizedGamma (sqrt 0.5) (0.45 * k) age)
+      shape "inverse generalised gamma" (fun k -> Hazard.generalizedGamma 0.0 k -(sqrt 0.5)) (fun k age _ ->
+          generalizedGamma -(sqrt 0.5) k age)
       shape "step over time" (fun k -> k * Hazard.overTime step) (fun k _ time -> k * steps time)
       shape "shifted over time" (fun k -> k * (linear |> Hazard.overTime |> Hazard.shift -0.5)) (fun k _ time ->
           k * ramp (time + 0.5))

@@ -59,6 +59,21 @@ let tests =
                   close 1e-3 0.25 (fit.Estimates().[2].StandardError)
           }
 
+          seeded "sparse counts give the saturated log-likelihood, whichever cells are empty" (fun rng ->
+              for _ in 1 .. size 15 do
+                  let events = Array.init 6 (fun _ -> float (rng.Poisson 1.2))
+
+                  let rateOf (p: ParameterValues) cell =
+                      exp (p[$"c{cell}"] + (if cell % 2 = 1 then p[$"c{cell - 1}"] else 0.0))
+
+                  let total rate = List.sum [ for cell in 0..5 -> poisson events[cell] 50.0 (rate cell) ]
+                  let fit = Likelihood.maximize [ for cell in 0..5 -> Parameter.free $"c{cell}" 0.0 ] (rateOf >> total)
+                  close 1e-5 (total (fun cell -> events[cell] / 50.0) - 1.0) (fit.LogLikelihood - 1.0)
+
+                  for cell in 0..5 do
+                      let isRegular = events[cell] > 0.0 && events[cell - cell % 2] > 0.0
+                      equal isRegular (fit.Estimates().[cell].Kind = EstimateKind.Regular))
+
           test "several rates can be 0 at once" {
               let events = [ 0.0; 4.0; 0.0; 9.0; 0.0 ]
 
@@ -74,7 +89,9 @@ let tests =
               for start in [ 1.0; 1e-12 ] do
                   for centre in [ -3.0; -0.3; -0.01; 0.0; 0.005; 0.02; 0.05; 0.1; 0.2; 0.4; 0.7; 2.0 ] do
                       let fit =
-                          Likelihood.maximize [ Parameter.positive "x" start; Parameter.free "y" 0.0 ] (correlated centre)
+                          Likelihood.maximize
+                              [ Parameter.positive "x" start; Parameter.free "y" 0.0 ]
+                              (correlated centre)
 
                       let y, case = fit.Estimates().[1], $"From {start} to {centre}: {fit}"
                       Expect.isLessThan (abs (fit.LogLikelihood + (min centre 0.0) ** 2.0 / 2.0)) 1e-4 case

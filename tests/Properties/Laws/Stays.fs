@@ -42,6 +42,7 @@ let private laws: (string * Hazard * (float -> float) * bool) list =
       "gamma with a pole", Hazard.gamma 0.5 0.4, (fun x -> SpecialFunctions.Erf(sqrt (0.4 * x))), false
       "log-normal", Hazard.logNormal 0.3 0.8, (fun x -> LogNormal.CDF(0.3, 0.8, x)), true
       "log-logistic", Hazard.logLogistic 3.0 2.0, (fun x -> 1.0 - 1.0 / (1.0 + (x / 2.0) ** 3.0)), true
+      "generalised gamma", Hazard.generalizedGamma 0.0 1.0 -1.0, (fun x -> exp (-1.0 / x)), true
       "uniform",
       Hazard.ofDistribution (ContinuousUniform(1.0, 4.0)),
       (fun x -> Math.Clamp((x - 1.0) / 3.0, 0.0, 1.0)),

@@ -45,7 +45,10 @@ internal sealed class GammaCurve : LawCurve
     private static double LogKernel(double a, double x) => (a * Math.Log(x)) - x - SpecialFunctions.GammaLn(a);
 
     /// <summary>The chance of a wait below x.</summary>
-    private static double Lower(double a, double x)
+    private static double Lower(double a, double x) => Series(a, x) * Math.Exp(LogKernel(a, x));
+
+    /// <summary>That chance over the kernel.</summary>
+    public static double Series(double a, double x)
     {
         double term = 1 / a;
         double sum = term;
@@ -54,11 +57,11 @@ internal sealed class GammaCurve : LawCurve
             term *= x / n;
             sum += term;
         }
-        return sum * Math.Exp(LogKernel(a, x));
+        return sum;
     }
 
     /// <summary>The kernel over the chance of a wait above x, by Lentz's evaluation of Legendre's continued fraction.</summary>
-    private static double Fraction(double a, double x)
+    public static double Fraction(double a, double x)
     {
         double value = x + 1 - a;
         double upper = value;

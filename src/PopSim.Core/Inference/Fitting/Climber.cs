@@ -37,6 +37,10 @@ internal sealed class Climber(Objective objective, Vector<double> point, double 
     public Vector<double> Step(int index, double length) =>
         Vector<double>.Build.Dense(point.Count, other => other == index ? length : 0);
 
+    /// <summary>A long step in one parameter, from where it stands.</summary>
+    public double Reach(int index) =>
+        objective.Space.All[index].IsFree ? Math.Max(objective.Space.Sizes[index], Math.Abs(point[index])) : 1;
+
     /// <summary>A column for each parameter that moves.</summary>
     public Matrix<double> Axes() => Rounded(Units());
 
@@ -131,8 +135,8 @@ internal sealed class Climber(Objective objective, Vector<double> point, double 
     {
         (Vector<double> origin, double first) = (point, height);
 
-        // A leap in a logarithm or logit could pass the maximum and land on the plateau by a bound.
-        double leap = moving.Max(index => objective.Space.All[index].IsFree ? 0 : Math.Abs(step[index]));
+        // A longer leap could pass the maximum and land far out on a plateau.
+        double leap = moving.Max(index => Math.Abs(step[index]) / Reach(index));
         double longest = LongestLeap / leap;
         double share = Math.Min(1, longest);
         for (int tries = 0; Try(origin + (share * step)) <= first; tries++)
@@ -161,7 +165,14 @@ internal sealed class Climber(Objective objective, Vector<double> point, double 
         double Along(int index)
         {
             Vector<double> step = axes.Column(index) * Length;
-            double slope = (objective.At(point + step) - objective.At(point - step)) / (2 * Length);
+            double ahead = objective.At(point + step) - height;
+            double behind = height - objective.At(point - step);
+
+            // On a plateau an axis is long, and the cliff on one side says nothing of the slope here.
+            double slope =
+                behind > 1000 * Math.Abs(ahead) ? ahead / Length
+                : -ahead > 1000 * Math.Abs(behind) ? behind / Length
+                : (ahead + behind) / (2 * Length);
             return double.IsFinite(slope) ? slope : 0;
         }
         return Vector<double>.Build.Dense(axes.ColumnCount, Along);

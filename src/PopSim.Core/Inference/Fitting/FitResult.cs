@@ -6,7 +6,7 @@ using PopSim.Core.Inference;
 namespace PopSim;
 
 /// <summary>A maximum of a likelihood. Intervals and draws are normal in a positive parameter's logarithm, and in a bounded one's logit.</summary>
-public sealed class FitResult
+public sealed partial class FitResult
 {
     internal FitResult(Summit summit) => Summit = summit;
 

@@ -8,10 +8,12 @@ namespace PopSim.Core.Inference;
 /// </summary>
 internal static class HighestMaximum
 {
+    /// <summary>Log-likelihoods that differ by less count as equal.</summary>
+    public const double Tie = 0.01;
+
     private const int ReadingsPerLine = 5;
     private const int MostClimbs = 4;
     private const int ScoutingSteps = 5;
-    private const double Tie = 0.01;
 
     public static FitResult Of(Objective objective)
     {

@@ -13,6 +13,11 @@ internal sealed class Objective(
 
     public ParameterSpace Space => space;
 
+    public FitException? LastFailure => failures.Count > 0 ? failures[^1].Account : null;
+
+    /// <summary>The same function with a memory of its own, so that a fit can be used from several threads.</summary>
+    public Objective Afresh() => new(space, logLikelihood, cancellation);
+
     /// <summary>At the user's own start, where any error in the model comes out as it is.</summary>
     public double AtStart()
     {

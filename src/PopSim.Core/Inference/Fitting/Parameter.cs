@@ -67,6 +67,8 @@ public sealed class Parameter
             ? SpecialFunctions.Logit(0.01 + (0.98 * share))
             : StartOnLine + (6 * (share - 0.5) * Size);
 
+    internal bool Holds(double value) => low < value && value < high;
+
     internal double OnLine(double value) =>
         IsFree ? value
         : double.IsInfinity(high) ? Math.Log(value)

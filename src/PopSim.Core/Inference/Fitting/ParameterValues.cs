@@ -17,9 +17,13 @@ public sealed class ParameterValues
     }
 
     /// <summary>The value of the named parameter.</summary>
-    public double this[string name] =>
+    public double this[string name] => values[IndexOf(name)];
+
+    internal IReadOnlyList<string> Names => names;
+
+    internal int IndexOf(string name) =>
         Array.IndexOf(names, name) is >= 0 and int index
-            ? values[index]
+            ? index
             : throw new KeyNotFoundException(
                 $"There is no parameter '{name}'. Choose one of {Quoted(names)}, or add it to the list."
             );

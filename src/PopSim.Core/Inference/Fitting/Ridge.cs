@@ -53,7 +53,7 @@ internal sealed class Ridge
     public Held? AtPeak(double standardError)
     {
         Climber[] SidesAt(double length) =>
-            [Crest(top.Point - top.Step(index, length)), Crest(top.Point + top.Step(index, length))];
+            [SureCrest(top.Point - top.Step(index, length)), SureCrest(top.Point + top.Step(index, length))];
 
         // The error is only a guess, so a first reading corrects it.
         double guess = Climber.Difference * standardError;
@@ -69,12 +69,12 @@ internal sealed class Ridge
 
     private Held? Towards(int sign)
     {
-        double length = Space.All[index].IsFree ? Math.Max(Space.Sizes[index], Math.Abs(top.Point[index])) / 4 : 2;
+        double length = Space.All[index].IsFree ? top.Reach(index) / 4 : 2;
         Vector<double> step = top.Step(index, sign * length);
         Climber last = top;
         for (int steps = 0; steps < MostSteps; steps++)
         {
-            Climber next = Crest(last.Point + step);
+            Climber next = SureCrest(last.Point + step);
             if (next.Height < Highest.Height - Felt)
                 return null;
             step = Needed(next, next.Point - last.Point);
@@ -136,6 +136,15 @@ internal sealed class Ridge
     {
         Climber climber = top.From(guess);
         climber.Climb(axes);
+        return Keep(climber);
+    }
+
+    /// <summary>A fall may only mean that the old axes are poor there, so it is tried again with fresh ones.</summary>
+    private Climber SureCrest(Vector<double> guess)
+    {
+        Climber climber = Crest(guess);
+        if (climber.Height < top.Height - (Felt / 10))
+            climber.Ascend(climber.Units());
         return Keep(climber);
     }
 

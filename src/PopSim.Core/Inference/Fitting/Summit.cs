@@ -13,4 +13,21 @@ internal sealed record Summit(
     Matrix<double> Spread,
     EstimateKind[] Kinds,
     Vector<double> Inside
-);
+)
+{
+    private const double Far = 36; // A logit beyond it rounds to its bound.
+
+    /// <summary>A parameter's value on the line. A point far out stands for an end of its range.</summary>
+    public double OnLine(int index, double value)
+    {
+        Parameter parameter = Objective.Space.All[index];
+        if (parameter.Holds(value))
+            return parameter.OnLine(value);
+        if (value != parameter.Low && value != parameter.High)
+            throw new ArgumentException(
+                Say($"The parameter '{parameter.Name}' cannot be {value}. Give a value from {parameter.Low} to {parameter.High}, or fit with a wider range.")
+            );
+        double origin = double.IsFinite(parameter.High) ? 0 : Inside[index];
+        return origin + ((value == parameter.Low ? -Far : Far) * parameter.Size);
+    }
+}
