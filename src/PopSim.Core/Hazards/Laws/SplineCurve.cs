@@ -31,7 +31,13 @@ internal sealed class SplineCurve : LawCurve
             piece =
                 next == knots.Length - 1
                     ? new Piece(knot, piece.At(knot), piece.SlopeAt(knot), 0, 0)
-                    : new Piece(knot, piece.At(knot), piece.SlopeAt(knot), piece.BendAt(knot), piece.Third + (6 * coefficients[next + 1]));
+                    : new Piece(
+                        knot,
+                        piece.At(knot),
+                        piece.SlopeAt(knot),
+                        piece.BendAt(knot),
+                        piece.Third + (6 * coefficients[next + 1])
+                    );
         }
         pieces[^1] = piece;
     }
@@ -67,7 +73,9 @@ internal sealed class SplineCurve : LawCurve
 
     private static ArgumentException Falling(double x) =>
         new(
-            Say($"The coefficients of a Royston–Parmar hazard make its integral fail to rise near {Math.Exp(x):G4}, and a hazard cannot be negative. ")
+            Say(
+                $"The coefficients of a Royston–Parmar hazard make its integral fail to rise near {Math.Exp(x):G4}, and a hazard cannot be negative. "
+            )
                 + "Give them in flexsurv's order, with knots in log time. Start a fit with the second positive and all later ones 0."
         );
 
@@ -107,7 +115,10 @@ internal sealed class SplineCurve : LawCurve
             double excess =
                 flattest >= 1 ? ExcessAt(to)
                 : steepest <= 1 ? ExcessAt(from)
-                : Math.Min(ExcessAt(from) + ((steepest - 1) * (to - from)), ExcessAt(to) + ((1 - flattest) * (to - from)));
+                : Math.Min(
+                    ExcessAt(from) + ((steepest - 1) * (to - from)),
+                    ExcessAt(to) + ((1 - flattest) * (to - from))
+                );
             return steepest * Math.Exp(excess);
         }
 

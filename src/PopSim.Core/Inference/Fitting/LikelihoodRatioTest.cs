@@ -9,5 +9,7 @@ public sealed record LikelihoodRatioTest(double Statistic, int DegreesOfFreedom,
 {
     /// <summary>The statistic and its p-value.</summary>
     public override string ToString() =>
-        Say($"Likelihood ratio {Statistic:F3}, df = {DegreesOfFreedom}{(IsOnBound ? ", on a bound" : "")}, p = {PValue:G3}");
+        Say(
+            $"Likelihood ratio {Statistic:F3}, df = {DegreesOfFreedom}{(IsOnBound ? ", on a bound" : "")}, p = {PValue:G3}"
+        );
 }

@@ -141,7 +141,9 @@ internal sealed class Maximizer(Climber climber)
     {
         static double[] Differences(double[] values) => [.. values.Zip(values[1..], (early, late) => late - early)];
         Vector<double> point = climber.Point;
-        double[] first = Differences([.. Enumerable.Range(-4, 9).Select(steps => objective.At(point + (steps * step)))]);
+        double[] first = Differences([
+            .. Enumerable.Range(-4, 9).Select(steps => objective.At(point + (steps * step))),
+        ]);
         double[] fourth = Differences(Differences(Differences(first)));
         double largest = first.Max(Math.Abs);
         if (

@@ -20,7 +20,9 @@ internal static class NestedFits
                 $"The simpler fit has {simpler.Space.All.Length} parameters and the fuller one {all.Length}, so it is not nested in it. Exchange them, or compare their AIC."
             );
         double[] values = ValuesAtNull(fuller, simpler.Values, nullValues);
-        Vector<double> point = Vector<double>.Build.Dense(all.Length, index => fuller.Summit.OnLine(index, values[index]));
+        Vector<double> point = Vector<double>.Build.Dense(all.Length, index =>
+            fuller.Summit.OnLine(index, values[index])
+        );
         Objective objective = fuller.Summit.Objective.Afresh();
         RequireNested(objective, point, simpler.LogLikelihood);
 
@@ -42,14 +44,21 @@ internal static class NestedFits
         double statistic = gain < 1e-6 ? 0 : 2 * gain;
         double tail = Tail(freedom, statistic);
         bool isOnBound = onBounds.Length == 1;
-        return new LikelihoodRatioTest(statistic, freedom, isOnBound, isOnBound ? (tail + Tail(freedom - 1, statistic)) / 2 : tail);
+        return new LikelihoodRatioTest(
+            statistic,
+            freedom,
+            isOnBound,
+            isOnBound ? (tail + Tail(freedom - 1, statistic)) / 2 : tail
+        );
     }
 
     private static double[] ValuesAtNull(FitResult fuller, ParameterValues estimates, ParameterValues nullValues)
     {
         string[] names = [.. fuller.Values.Names];
         if (nullValues.Names.Except(names).ToArray() is [_, ..] strange)
-            throw new ArgumentException($"The fuller fit has no parameter {Quoted(strange)}. Choose among {Quoted(names)}.");
+            throw new ArgumentException(
+                $"The fuller fit has no parameter {Quoted(strange)}. Choose among {Quoted(names)}."
+            );
         if (names.Except(nullValues.Names).Except(estimates.Names).ToArray() is [_, ..] missing)
             throw new ArgumentException(
                 $"The simpler fit lacks {Quoted(missing)}. Give each the value at which the fuller model becomes the simpler one."
@@ -64,8 +73,9 @@ internal static class NestedFits
             throw failure;
         if (Math.Abs(found - expected) > 1e-4 + (1e-10 * Math.Abs(expected)))
             throw new ArgumentException(
-                Say($"The fits are not nested: at {objective.Space.ValuesAt(point)}, the fuller model's log-likelihood is {found:G10}, and the simpler fit's is {expected:G10}. ")
-                    + "Check the null values and that both fits are to the same data, or compare their AIC."
+                Say(
+                    $"The fits are not nested: at {objective.Space.ValuesAt(point)}, the fuller model's log-likelihood is {found:G10}, and the simpler fit's is {expected:G10}. "
+                ) + "Check the null values and that both fits are to the same data, or compare their AIC."
             );
     }
 

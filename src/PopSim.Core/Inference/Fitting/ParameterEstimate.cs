@@ -3,7 +3,14 @@ namespace PopSim;
 /// <summary>One parameter of a <see cref="FitResult"/>.</summary>
 public sealed class ParameterEstimate
 {
-    internal ParameterEstimate(string name, EstimateKind kind, double value, double standardError, double lower, double upper)
+    internal ParameterEstimate(
+        string name,
+        EstimateKind kind,
+        double value,
+        double standardError,
+        double lower,
+        double upper
+    )
     {
         Name = name;
         Kind = kind;
@@ -32,10 +39,13 @@ public sealed class ParameterEstimate
     public double Upper { get; }
 
     /// <summary>Name, estimate, standard error and interval.</summary>
-    public override string ToString() => Kind switch
-    {
-        EstimateKind.Regular => Say($"{Name} = {Value:G6} ± {StandardError:G4} ({Lower:G4} to {Upper:G4})"),
-        EstimateKind.Irregular => Say($"{Name} = {Value:G6}, where the likelihood is far from normal (take its profile for an interval)"),
-        _ => Say($"{Name} = {Value:G6}, at a bound (take its profile for an interval)"),
-    };
+    public override string ToString() =>
+        Kind switch
+        {
+            EstimateKind.Regular => Say($"{Name} = {Value:G6} ± {StandardError:G4} ({Lower:G4} to {Upper:G4})"),
+            EstimateKind.Irregular => Say(
+                $"{Name} = {Value:G6}, where the likelihood is far from normal (take its profile for an interval)"
+            ),
+            _ => Say($"{Name} = {Value:G6}, at a bound (take its profile for an interval)"),
+        };
 }

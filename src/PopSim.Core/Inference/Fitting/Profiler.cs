@@ -58,7 +58,9 @@ internal sealed class Profiler
         double near = Centre;
         if (Deviate(near) >= z)
             return Root(summit.Point[index], near, z);
-        double error = Kind is EstimateKind.Regular or EstimateKind.Irregular ? summit.Spread.Row(index).L2Norm() : Parameter.Size;
+        double error = Kind is EstimateKind.Regular or EstimateKind.Irregular
+            ? summit.Spread.Row(index).L2Norm()
+            : Parameter.Size;
         double step = sign * (Parameter.IsFree ? z * error : Math.Min(z * error, 2));
         double? failed = null;
         for (int steps = 0; steps < MostSteps; steps++)
@@ -92,7 +94,8 @@ internal sealed class Profiler
         crests
             .Select(crest => crest.Point)
             .Where(point => (point[index] - Centre) * (at - point[index]) >= 0)
-            .MinBy(point => Math.Abs(at - point[index])) ?? summit.Inside;
+            .MinBy(point => Math.Abs(at - point[index]))
+        ?? summit.Inside;
 
     /// <summary>Null if the function fails where the climb would start.</summary>
     private Climber? CrestAt(double at)
@@ -106,9 +109,13 @@ internal sealed class Profiler
         if (!double.IsFinite(climber.Height))
             return null;
         if (!climber.Ascend(axes))
-            throw Refusal(Say($"has not converged at {ValuesOf(climber)}. Take a lower level, or values nearer to the estimate."));
+            throw Refusal(
+                Say($"has not converged at {ValuesOf(climber)}. Take a lower level, or values nearer to the estimate.")
+            );
         if (climber.Height > summit.Height + HighestMaximum.Tie)
-            throw Refusal(Say($"rises above the fit, to {climber.Height:G8} at {ValuesOf(climber)}. Fit again from there."));
+            throw Refusal(
+                Say($"rises above the fit, to {climber.Height:G8} at {ValuesOf(climber)}. Fit again from there.")
+            );
         crests.Add(climber);
         return climber;
     }

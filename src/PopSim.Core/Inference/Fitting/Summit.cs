@@ -25,7 +25,9 @@ internal sealed record Summit(
             return parameter.OnLine(value);
         if (value != parameter.Low && value != parameter.High)
             throw new ArgumentException(
-                Say($"The parameter '{parameter.Name}' cannot be {value}. Give a value from {parameter.Low} to {parameter.High}, or fit with a wider range.")
+                Say(
+                    $"The parameter '{parameter.Name}' cannot be {value}. Give a value from {parameter.Low} to {parameter.High}, or fit with a wider range."
+                )
             );
         double origin = double.IsFinite(parameter.High) ? 0 : Inside[index];
         return origin + ((value == parameter.Low ? -Far : Far) * parameter.Size);
