@@ -76,6 +76,17 @@ module Likelihood =
         : FitResult =
         Likelihood.Fit<'T>(parameters, modelOf, population, causes, token)
 
+    /// The log-likelihood of patients' visits and ends, each given the first visit. A history that has no chance is an error.
+    let ofVisits (model: Model<'T>) (patients: seq<Visits<'T>>) : float = Likelihood.OfVisits(model, patients)
+
+    /// The parameters whose model gives the visits the highest likelihood. A FitException if there are none.
+    let fitVisits
+        (parameters: seq<Parameter>)
+        (modelOf: ParameterValues -> Model<'T>)
+        (patients: seq<Visits<'T>>)
+        : FitResult =
+        Likelihood.FitVisits<'T>(parameters, modelOf, patients)
+
     /// As fit, for any smooth log-likelihood, such as a sum over several populations.
     let maximize (parameters: seq<Parameter>) (logLikelihood: ParameterValues -> float) : FitResult =
         Likelihood.Maximize(parameters, logLikelihood)

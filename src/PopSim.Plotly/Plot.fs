@@ -75,6 +75,9 @@ module Plot =
     let incidenceAgainst (hazard: Hazard) (competing: Hazard) (curve: EstimatedCurve) : GenericChart =
         CurveFigure.draw (Some(hazard, competing)) [ ("Observed", curve) ]
 
+    /// The rows of Visits.prevalence: the share of visits that found each label, against what the model expects.
+    let prevalence (rows: seq<PrevalenceRow>) : GenericChart = PrevalenceFigure.draw (List.ofSeq rows)
+
     /// Up to 60 lives, one to a row, each spell coloured by its label.
     let lifeCourses (labelOf: 'T -> string) (population: Population<'T>) : GenericChart =
         LifeFigure.lifeCourses labelOf population

@@ -1,3 +1,5 @@
+using PopSim.Core.Samplers;
+
 namespace PopSim.Core.Files;
 
 /// <summary>A table's header. <c>Key</c> is the column that every row must fill, and <c>Titles</c> the lines above.</summary>
@@ -20,6 +22,7 @@ internal enum TableKind
     Links,
     Pyramid,
     Rates,
+    Visits,
 }
 
 /// <summary>What marks a header: <c>KeyOf</c> gives the column that every row must fill, or -1.</summary>
@@ -103,7 +106,7 @@ internal sealed record HeaderRule(string Wanted, Func<ColumnName[], int> KeyOf)
                 && IsKey(KeyIn(data))
                 && (
                     columns[key].Text != ""
-                    || Kind is TableKind.Lives or TableKind.Links
+                    || Kind is TableKind.Lives or TableKind.Links or TableKind.Visits
                     || data.Where((_, column) => column != key).Any(RowScreen.IsFigure)
                 )
                 && RowScreen.Fits(data.Length, RowScreen.Filled(data), columns),
@@ -115,7 +118,7 @@ internal sealed record HeaderRule(string Wanted, Func<ColumnName[], int> KeyOf)
         Kind switch
         {
             TableKind.Links => cell != "",
-            TableKind.Lives => cell.Any(char.IsAsciiDigit),
+            TableKind.Lives or TableKind.Visits => cell.Any(char.IsAsciiDigit),
             _ => ClassLabel.IsTotal(cell) || (cell.Any(char.IsAsciiDigit) && ClassLabel.Parse(cell)?.IsYear != true),
         };
 

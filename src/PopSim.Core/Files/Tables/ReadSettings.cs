@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Text;
+using PopSim.Core.State;
 
 namespace PopSim.Core.Files;
 
@@ -67,7 +68,7 @@ internal sealed record ReadSettings
             path,
             $"it is read as {(kind == TableKind.Pyramid ? "a " : "")}{kind.ToString().ToLowerInvariant()}",
             ("date", Date is not null && kind != TableKind.Lives),
-            ("status", NameGiven(StatusName) is not null && kind != TableKind.Lives),
+            ("status", NameGiven(StatusName) is not null && kind is not (TableKind.Lives or TableKind.Visits)),
             ("followUp", NameGiven(FollowUpName) is not null && kind != TableKind.Lives),
             ("spells", NameGiven(SpellStartName) is not null && kind != TableKind.Lives),
             ("allowEdits", AllowsEdits && kind != TableKind.Lives),

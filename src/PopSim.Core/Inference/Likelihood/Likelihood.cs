@@ -31,6 +31,23 @@ public static class Likelihood
         return Maximize(parameters, values => Of(modelOf(values), lives), cancellation);
     }
 
+    /// <summary>The log-likelihood of patients' visits and ends, each given the first visit. A history that has no chance is an error.</summary>
+    public static double OfVisits<T>(Model<T> model, IEnumerable<Visits<T>> patients) =>
+        new VisitLikelihood<T>(model, Visits.PatientsOf(patients), RunDefaults.Cancellation(default)).Total();
+
+    /// <summary>The parameters whose model gives the visits the highest likelihood, as <see cref="Fit"/> finds them.</summary>
+    public static FitResult FitVisits<T>(
+        IEnumerable<Parameter> parameters,
+        Func<ParameterValues, Model<T>> modelOf,
+        IEnumerable<Visits<T>> patients,
+        CancellationToken cancellation = default
+    )
+    {
+        Patient<T>[] all = Visits.PatientsOf(patients);
+        CancellationToken token = RunDefaults.Cancellation(cancellation);
+        return Maximize(parameters, values => new VisitLikelihood<T>(modelOf(values), all, token).Total(), token);
+    }
+
     /// <summary>The same for any smooth log-likelihood, such as a sum over several populations.</summary>
     public static FitResult Maximize(
         IEnumerable<Parameter> parameters,

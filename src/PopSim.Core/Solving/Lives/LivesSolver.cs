@@ -130,26 +130,10 @@ internal sealed class LivesSolver<T> : ISolver<T>
                 catch (Exception error) when (RunErrors.Applies(error, solver.Plan.Watchdog.Cancellation))
                 {
                     if (!survey.HasReadTooMuch())
-                        Explain(error);
+                        survey.Explain(error);
                 }
                 families = null;
             }
-        }
-
-        // What a payment or a test of the traits throws passes through, as it does from a valuation.
-        private void Explain(Exception error)
-        {
-            if (survey.Part < 0 && error is not (LimitFault or ModelFault))
-                System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(error);
-            string? subject = survey.State is { IsOutside: false } state
-                ? $" for a life with the traits {Brief(state.Traits)}"
-                : null;
-            throw RunErrors.For(
-                error,
-                survey.Part < 0 ? null : solver.Plan.Model.All[survey.Part].Name,
-                survey.Time,
-                subject
-            );
         }
 
         private double[] EachLife(Fineness fineness)

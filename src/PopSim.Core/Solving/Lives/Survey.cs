@@ -108,6 +108,22 @@ internal sealed class Survey<T>
     public bool HasReadTooMuch() =>
         State is { IsOutside: false } && notes.Open(State.Number) is { } own && (Follow(own, Watch.Take()) || IsStale);
 
+    /// <summary>Throws an error that says where. What a payment or a test of the traits throws passes through, as it does from a valuation.</summary>
+    public void Explain(Exception error)
+    {
+        if (Part < 0 && error is not (LimitFault or ModelFault))
+            System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(error);
+        string? subject = State is { IsOutside: false } state
+            ? $" for a life with the traits {Brief(state.Traits)}"
+            : null;
+        throw RunErrors.For(
+            error,
+            Part < 0 ? null : Plan.Model.All[Part].Name,
+            Time,
+            subject
+        );
+    }
+
     public void FollowDuration(StateNotes<T> own)
     {
         IsStale |= !own.FollowsDuration;
