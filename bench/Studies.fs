@@ -77,6 +77,7 @@ let all: (string * (unit -> unit)) list =
       "cold", ColdStart.study
       "solving", SolvingStudies.study
       "likelihood", FittingStudies.likelihood
+      "visits", VisitStudies.visits
       "filter", FittingStudies.filter
       "pension", ProjectionStudies.pension
       "alignment", ProjectionStudies.alignment

@@ -158,6 +158,30 @@ let private varyingRates =
 
           well |> Visits.seen 2012.0 true |> chanceIs 1e-7 (0.25 * exp -0.2) screened
           well |> Visits.endedBetween 2012.9 2013.1 "maxAge" |> chanceIs 1e-7 (exp -0.3) screened
+          well |> Visits.ended 2013.0 "maxAge" |> chanceIs 1e-7 (exp -0.3) screened
+      }
+
+      test "gamma stays that recur agree with their exponential stages" {
+          let level = Hazard.constant
+          let recurring = illness (level 0.8) (Hazard.gamma 2.0 1.5 |> Hazard.overDuration) (level 0.1) (level 0.4)
+
+          let staged =
+              model {
+                  swap "next" {
+                      rateBy (fun stage -> level (if stage = 0 then 0.8 else 1.5))
+                      becomes (fun _ e -> (e.Traits + 1) % 3)
+                  }
+
+                  death "death" { rateBy (fun stage -> level (if stage = 0 then 0.1 else 0.4)) }
+              }
+
+          let patient =
+              (well, [ 2010.7, true; 2011.0, true; 2013.5, false; 2014.0, true; 2019.0, true ])
+              ||> List.fold (fun visits (date, ill) -> Visits.seen date ill visits)
+              |> Visits.ended 2020.0 "death"
+
+          let inStages = patient |> Visits.recode (fun ill -> if ill then [ 1; 2 ] else [ 0 ])
+          patient |> chanceIs 1e-5 (exp (Likelihood.ofVisits staged [ inStages ])) recurring
       } ]
 
 let private refusals =

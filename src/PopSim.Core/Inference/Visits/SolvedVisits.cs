@@ -14,6 +14,7 @@ internal sealed class SolvedVisits<T>
     private readonly Patient<T> patient;
     private readonly (T Traits, double Chance)[] first;
     private readonly int endingPart;
+    private readonly bool endsAtRate; // An end between two dates, or by an action at an age, has a chance instead.
     private readonly VisitMeasure<T> measure;
     private readonly Survey<T> survey;
 
@@ -27,7 +28,8 @@ internal sealed class SolvedVisits<T>
     )
     {
         (this.patient, this.first, this.endingPart) = (patient, first, endingPart);
-        measure = new VisitMeasure<T>(patient, endingPart, chain, finding);
+        endsAtRate = patient.End is { IsExact: true } && plan.Model.All[endingPart] is ModelEvent<T>;
+        measure = new VisitMeasure<T>(patient, endsAtRate ? -1 : endingPart, chain, finding);
         survey = new Survey<T>(plan, chain, measure);
     }
 
@@ -87,7 +89,7 @@ internal sealed class SolvedVisits<T>
         course.Run(new Cohort(patient.BirthOrFirst, patient.First, -1), seeds, 1, figures);
         return measure.Result(
             patient.End is null ? 1
-            : patient.End.IsExact ? measure.AtEnd.Sum(DensityOfEnd)
+            : endsAtRate ? measure.AtEnd.Sum(DensityOfEnd)
             : figures[0]
         );
     }
@@ -115,7 +117,7 @@ internal sealed class SolvedVisits<T>
         double[] dates = [.. measure.Dates, patient.Last];
         for (int number = 1; number < dates.Length; number++)
         {
-            bool readsHazard = dates[number] == patient.Last && patient.End is { IsExact: true };
+            bool readsHazard = dates[number] == patient.Last && endsAtRate;
             double gap = dates[number] - dates[number - 1];
             for (int left = (readsHazard ? 3 : 1) * (level + 2); left > 0 && (gap /= 4) > 4096 * survey.Slack; left--)
                 survey.Common.Add(Clocks.Time, dates[number] - gap);
@@ -148,16 +150,15 @@ internal sealed class SolvedVisits<T>
             throw new VisitFault(
                 "The model reads the Entry or the Id, which visits do not give. Keep what it needs in the traits."
             );
-        if (patient.End is { IsExact: true } end && HasExactDates())
+        if (endsAtRate && HasExactDates())
             throw new VisitFault(
-                $"The end by '{end.Cause}' may come at an exact age, date or duration, where it has no rate. "
+                $"The end by '{patient.End!.Cause}' may come at an exact age, date or duration, where it has no rate. "
                     + "Give the day or the month in which it came with Visits.endedBetween."
             );
     }
 
     private bool HasExactDates() =>
-        survey.Plan.Model.All[endingPart] is not ModelEvent<T>
-        || Enumerable
+        Enumerable
             .Range(0, survey.Chain.Count)
             .Any(state => survey.Chain[state].Risks?.Any(risk => risk.Part == endingPart && risk.HasDates) == true);
 }

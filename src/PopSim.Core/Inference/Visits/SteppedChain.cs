@@ -1,4 +1,5 @@
 using PopSim.Core.Hazards;
+using PopSim.Core.State;
 using PopSim.Core.Populations;
 using PopSim.Core.Solving;
 

@@ -23,7 +23,7 @@ internal sealed class VisitLikelihood<T>
         LivesSolver<T>.RequireIndependent(model);
         this.patients = patients;
         plan = PlanOf(model, patients, cancellation);
-        chain = new Chain<T>(plan);
+        chain = new Solving.Chain<T>(plan);
         finding = new Finding<T>(chain);
         stepped = new SteppedVisits<T>(plan, chain, finding);
         for (int part = 0; part < model.All.Length; part++)

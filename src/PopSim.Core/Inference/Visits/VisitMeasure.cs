@@ -5,7 +5,7 @@ namespace PopSim.Core.Inference;
 
 /// <summary>
 /// One patient's visits, as a solver meets them. At each, the spells are weighed by the chance of what it found, and scaled
-/// to a sum of 1. Its one figure is the chance of an end between two dates.
+/// to a sum of 1. Its one figure is the chance of the end, if it is given the part that brings that.
 /// </summary>
 internal sealed class VisitMeasure<T>(Patient<T> patient, int endingPart, Solving.Chain<T> chain, Finding<T> finding)
     : Measure<T>(new SolvedSpan(patient.First, patient.Last))
@@ -34,7 +34,10 @@ internal sealed class VisitMeasure<T>(Patient<T> patient, int endingPart, Solvin
 
     public override double Occur(in Individual<T> life, int part, Outcome<T> outcome, double count, Sums sums)
     {
-        if (part != endingPart || outcome.State is not null || life.Moment <= patient.End!.From + (Span.Slack / 2))
+        if (part != endingPart || outcome.State is not null)
+            return 0;
+        VisitEnd end = patient.End!;
+        if (life.Moment <= (end.IsExact ? end.To - (2 * Span.Slack) : end.From + (Span.Slack / 2)))
             return 0;
         sums.Add(0, count);
         return 1;
