@@ -22,7 +22,10 @@ let private grafts (hazardOf: int -> Graft -> Hazard) : Model<Graft> =
         death "death" { rateBy (towards 4) }
 
         for grade in 1..3 do
-            swap $"grade {grade}" { rateBy (towards grade); becomes (fun _ e -> { e.Traits with State = grade }) }
+            swap $"grade {grade}" {
+                rateBy (towards grade)
+                becomes (fun _ e -> { e.Traits with State = grade })
+            }
     }
 
 let private intervals (label: string) (count: int) (hazardOf: int -> Hazard) : unit =
@@ -59,6 +62,7 @@ let visits () : unit =
     | path -> printfn $"The heart transplants, the data cav of the R package msm, are not in {Path.GetFullPath path}."
 
     intervals "constant" 50_000 (fun move -> Hazard.constant fitted[move])
-    intervals "stepped by age" 50_000 (fun move -> Hazard.step [ for age in 0.0..5.0..80.0 -> age, fitted[move] * age / 55.0 ])
+    intervals "stepped by age" 50_000 (fun move ->
+        Hazard.step [ for age in 0.0..5.0..80.0 -> age, fitted[move] * age / 55.0 ])
     intervals "Gompertz" 500 (fun move -> Hazard.gompertz (fitted[move] / 3.0) 0.02)
     intervals "Weibull stays" 50 (fun move -> Hazard.weibull 1.3 (1.0 / fitted[move]) |> Hazard.overDuration)

@@ -30,7 +30,13 @@ let disease (p: ParameterValues) =
         death "death" { rateBy (dying >> Hazard.constant) }
     }
 
-let rates = [ "onset", 0.12; "smoking", 2.0; "recovery", 0.2; "worsening", 0.35; "early death", 0.04; "late death", 0.3 ]
+let rates =
+    [ "onset", 0.12
+      "smoking", 2.0
+      "recovery", 0.2
+      "worsening", 0.35
+      "early death", 0.04
+      "late death", 0.3 ]
 let truth = Parameter.values rates
 
 let lives =
@@ -42,7 +48,7 @@ let lives =
 
 // Everyone is seen at the start, and then on some day of every year.
 let rng = Rng 2
-let appointments _ = 2010.0 :: [ for year in 2010.0..2019.0 -> year + rng.NextDouble() ]
+let appointments _ = 2010.0 :: [ for year in 2010.0 .. 2019.0 -> year + rng.NextDouble() ]
 let patients = lives |> Visits.ofPopulationBy appointments
 
 let fit = patients |> Likelihood.fitVisits [ for name, _ in rates -> Parameter.positive name 0.5 ] disease

@@ -92,7 +92,9 @@ internal sealed class VisitReader<T>
         if (!double.IsFinite(when))
             throw table.Values.Bad(date.Index, "a date", "Give a finite one");
         string? ending = Cause();
-        double born = table.Values.IsMissing(age) ? Optional(birth) : Ages.BirthDate(table.Values.Number(age!.Value), when);
+        double born = table.Values.IsMissing(age)
+            ? Optional(birth)
+            : Ages.BirthDate(table.Values.Number(age!.Value), when);
         T traits = ending is null ? (T)readTraits()! : default!;
         return new Row(table.Line, name, when, born, Optional(since), Optional(after), ending, traits);
     }
@@ -101,7 +103,9 @@ internal sealed class VisitReader<T>
     private string? Cause()
     {
         string? named =
-            cause is { } column && table.Values.Text(column) is var text && !table.Values.IsMissing(column) ? text : null;
+            cause is { } column && table.Values.Text(column) is var text && !table.Values.IsMissing(column)
+                ? text
+                : null;
         if (deaths is [])
             return named;
         return deaths.Any(death => death.Matches(table)) ? named ?? "death" : null;

@@ -21,7 +21,10 @@ let private grafts (rateOf: int -> int -> float) =
 
     model {
         for next in 1..3 do
-            swap $"to {next}" { rateBy (hazard ((=) next)); becomes (fun _ e -> { e.Traits with State = next }) }
+            swap $"to {next}" {
+                rateBy (hazard ((=) next))
+                becomes (fun _ e -> { e.Traits with State = next })
+            }
 
         death "death" { rateBy (hazard ((=) 4)) }
     }
@@ -42,7 +45,10 @@ let private near (gap: float) (expected: float) (actual: float) = close (gap / a
 let private recovers (share: float) (truth: ParameterValues) (fit: FitResult) =
     for estimate in fit.Estimates() do
         near (5.4 * estimate.StandardError) truth[estimate.Name] estimate.Value
-        Expect.isLessThan estimate.StandardError (share * truth[estimate.Name]) $"The sample is too small for {estimate}"
+        Expect.isLessThan
+            estimate.StandardError
+            (share * truth[estimate.Name])
+            $"The sample is too small for {estimate}"
 
 let private simulated (rng: Rng) (count: int) (dates: float list) (model: Model<bool>) =
     Population.init count (fun i -> 60.0 + float (i % 20), false)
@@ -70,7 +76,9 @@ let private published =
       test "the heart transplants with sex on every rate" {
           let effects = [ for name in names -> $"sex on {name}" ]
           let bySex (p: ParameterValues) = grafts (fun move sex -> p[names[move]] * exp (float sex * p[effects[move]]))
-          let fit = transplants () |> Likelihood.fitVisits (rates @ [ for name in effects -> Parameter.free name 0.0 ]) bySex
+          let fit =
+              transplants ()
+              |> Likelihood.fitVisits (rates @ [ for name in effects -> Parameter.free name 0.0 ]) bySex
           near 2e-3 3954.777 (-2.0 * fit.LogLikelihood)
       } ]
 
@@ -101,7 +109,8 @@ let private recovered =
           |> recovers 0.08 (Parameter.values [ "onset", 0.3; "missed", 0.15 ]))
 
       seeded "a Gompertz onset is recovered" (fun rng ->
-          let ageing (p: ParameterValues) = illness (Hazard.gompertz 5e-4 p["slope"]) Hazard.zero Hazard.zero (Hazard.constant 0.2)
+          let ageing (p: ParameterValues) =
+              illness (Hazard.gompertz 5e-4 p["slope"]) Hazard.zero Hazard.zero (Hazard.constant 0.2)
           let truth, dates = Parameter.values [ "slope", 0.08 ], [ 0.0; 2.0; 4.0 ]
 
           simulated rng (size 100) dates (ageing truth)
@@ -111,7 +120,11 @@ let private recovered =
 
       seeded "a Weibull stay is recovered" (fun rng ->
           let fatal (p: ParameterValues) =
-              illness (Hazard.constant 1.0) Hazard.zero Hazard.zero (Hazard.weibull p["shape"] 2.0 |> Hazard.overDuration)
+              illness
+                  (Hazard.constant 1.0)
+                  Hazard.zero
+                  Hazard.zero
+                  (Hazard.weibull p["shape"] 2.0 |> Hazard.overDuration)
 
           let truth, dates = Parameter.values [ "shape", 1.6 ], [ 0.0; 2.0; 4.0 ]
 
@@ -133,7 +146,8 @@ let private recovered =
       } ]
 
 let private files =
-    let ageing = illness (Hazard.step [ 0.0, 0.2; 61.0, 0.5 ]) (Hazard.constant 0.1) (Hazard.constant 0.05) (Hazard.constant 0.3)
+    let ageing =
+        illness (Hazard.step [ 0.0, 0.2; 61.0, 0.5 ]) (Hazard.constant 0.1) (Hazard.constant 0.05) (Hazard.constant 0.3)
     let sameAs (expected: Visits<bool> list) (read: Visits<bool> list) =
         close 1e-12 (Likelihood.ofVisits ageing expected) (Likelihood.ofVisits ageing read)
 
@@ -160,7 +174,8 @@ let private files =
 
       test "a wrong row is refused with its line" {
           let refused words (rows: string) =
-              refuses<DataFileException, _> words (fun () -> reading ("id,date,birth,state,cause\n" + rows) Visits.read<int>)
+              refuses<DataFileException, _> words (fun () ->
+                  reading ("id,date,birth,state,cause\n" + rows) Visits.read<int>)
 
           refused [ "line 3"; "'a'"; "one to a date" ] "a,1,0,1,\na,1,0,2,\n"
           refused [ "line 4"; "has ended" ] "a,1,0,1,\na,2,0,,death\na,3,0,1,\n"

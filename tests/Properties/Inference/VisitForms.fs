@@ -9,7 +9,10 @@ open PopSim.FSharp
 /// True is ill. Each state is left for the other, and ends, at its own hazard.
 let illness (onset: Hazard) (recovery: Hazard) (whileWell: Hazard) (whileIll: Hazard) =
     model {
-        swap "change" { rateBy (fun ill -> if ill then recovery else onset); becomes (fun _ e -> not e.Traits) }
+        swap "change" {
+            rateBy (fun ill -> if ill then recovery else onset)
+            becomes (fun _ e -> not e.Traits)
+        }
         death "death" { rateBy (fun ill -> if ill then whileIll else whileWell) }
     }
 
@@ -18,7 +21,8 @@ let well = Visits.bornAt 1950.0 |> Visits.seen 2010.0 false
 let private chanceIs (tolerance: float) (expected: float) (model: Model<'T>) (patient: Visits<'T>) =
     close tolerance expected (exp (Likelihood.ofVisits model [ patient ]))
 
-let private integral (from: float) (until: float) (f: float -> float) = Integrate.DoubleExponential(f, from, until, 1e-12)
+let private integral (from: float) (until: float) (f: float -> float) =
+    Integrate.DoubleExponential(f, from, until, 1e-12)
 
 /// The chance of the second state, a time after the first, with rates a of falling ill and b of recovering.
 let private twoStates (a: float) (b: float) (first: bool) (second: bool) (time: float) =
@@ -27,7 +31,8 @@ let private twoStates (a: float) (b: float) (first: bool) (second: bool) (time: 
 
 /// A constant as itself, which is uniformized, and as a function, which goes to the general solver.
 let private ways =
-    [ "uniformized", 1e-11, Hazard.constant; "solved", 1e-7, (fun rate -> Hazard.ofFunction rate (fun _ -> rate)) ]
+    [ "uniformized", 1e-11, Hazard.constant
+      "solved", 1e-7, (fun rate -> Hazard.ofFunction rate (fun _ -> rate)) ]
 
 let private constantRates (way: string, tolerance: float, level: float -> Hazard) =
     let chanceIs expected model patient = chanceIs tolerance expected model patient
@@ -41,7 +46,9 @@ let private constantRates (way: string, tolerance: float, level: float -> Hazard
     testList
         way
         [ test "seen and censored states" {
-              well |> Visits.seen 2011.5 true |> Visits.seen 2012.0 false
+              well
+              |> Visits.seen 2011.5 true
+              |> Visits.seen 2012.0 false
               |> chanceIs (p false true 1.5 * p true false 0.5) both
 
               for censored in [ Visits.seenAmong 2011.0 states; Visits.seenAlive 2011.0 ] do
@@ -53,7 +60,8 @@ let private constantRates (way: string, tolerance: float, level: float -> Hazard
 
           test "misclassified states, given an uncertain first visit" {
               let errors truth = [ not truth, (if truth then 0.2 else 0.05) ]
-              let reads truth recorded = if truth = recorded then 1.0 - snd (errors truth).Head else snd (errors truth).Head
+              let reads truth recorded =
+                  if truth = recorded then 1.0 - snd (errors truth).Head else snd (errors truth).Head
               let start truth = (if truth then 0.4 else 0.6) * reads truth false
 
               let joint =
@@ -66,10 +74,18 @@ let private constantRates (way: string, tolerance: float, level: float -> Hazard
               let uncertain = Visits.startingIn [ false, 0.6; true, 0.4 ]
               let finding date recorded = Visits.seenWith date [ for truth in states -> truth, reads truth recorded ]
 
-              well |> Visits.seen 2011.0 true |> Visits.seen 2013.0 false |> Visits.misclassified errors |> uncertain
+              well
+              |> Visits.seen 2011.0 true
+              |> Visits.seen 2013.0 false
+              |> Visits.misclassified errors
+              |> uncertain
               |> chanceIs expected both
 
-              Visits.bornAt 1950.0 |> finding 2010.0 false |> finding 2011.0 true |> finding 2013.0 false |> uncertain
+              Visits.bornAt 1950.0
+              |> finding 2010.0 false
+              |> finding 2011.0 true
+              |> finding 2013.0 false
+              |> uncertain
               |> chanceIs expected both
           }
 
@@ -80,8 +96,14 @@ let private constantRates (way: string, tolerance: float, level: float -> Hazard
               well |> Visits.endedBetween 2010.0 2012.0 "death" |> chanceIs (1.0 - alive 2.0) progressive
               well |> Visits.endedBetween 2011.0 2012.5 "death" |> chanceIs (alive 1.0 - alive 2.5) progressive
 
-              let competing = model { yield! both; departure "lapse" { rate (level 0.3) } }
-              well |> Visits.endedBetween 2011.0 2012.0 "lapse" |> chanceIs (0.75 * (exp -0.4 - exp -0.8)) competing
+              let competing =
+                  model {
+                      yield! both
+                      departure "lapse" { rate (level 0.3) }
+                  }
+              well
+              |> Visits.endedBetween 2011.0 2012.0 "lapse"
+              |> chanceIs (0.75 * (exp -0.4 - exp -0.8)) competing
           }
 
           test "tiny chances keep their relative accuracy" {
@@ -93,7 +115,10 @@ let private constantRates (way: string, tolerance: float, level: float -> Hazard
                       }
                   }
 
-              Visits.bornAt 0.0 |> Visits.seen 0.0 0 |> Visits.seen 1.0 7 |> chanceIs (1e-21 / 5040.0 * exp -0.001) stages
+              Visits.bornAt 0.0
+              |> Visits.seen 0.0 0
+              |> Visits.seen 1.0 7
+              |> chanceIs (1e-21 / 5040.0 * exp -0.001) stages
               well |> Visits.seen 2110.0 false |> chanceIs (stillWell 100.0) progressive
           } ]
 
@@ -105,17 +130,22 @@ let private weibullStay (shape: float) =
         let density time = shape / 2.0 * (time / 2.0) ** (shape - 1.0) * survives time
 
         /// Over an onset in the first years, by the time from it to a later date.
-        let afterOnset years later f = integral (later - years) later (fun stay -> 0.3 * exp (-0.3 * (later - stay)) * f stay)
+        let afterOnset years later f =
+            integral (later - years) later (fun stay -> 0.3 * exp (-0.3 * (later - stay)) * f stay)
 
         let ill = well |> Visits.seen 2011.0 true
         ill |> Visits.seen 2012.5 true |> chanceIs 1e-5 (afterOnset 1.0 2.5 survives) fatal
         ill |> Visits.ended 2013.0 "death" |> chanceIs 1e-5 (afterOnset 1.0 3.0 density) fatal
         well |> Visits.ended 2012.0 "death" |> chanceIs 1e-5 (afterOnset 2.0 2.0 density) fatal
 
-        ill |> Visits.endedBetween 2011.0 2012.0 "death"
+        ill
+        |> Visits.endedBetween 2011.0 2012.0 "death"
         |> chanceIs 1e-5 (afterOnset 1.0 1.0 survives - afterOnset 1.0 2.0 survives) fatal
 
-        Visits.bornAt 1950.0 |> Visits.seen 2010.0 true |> Visits.since 2009.0 |> Visits.ended 2012.0 "death"
+        Visits.bornAt 1950.0
+        |> Visits.seen 2010.0 true
+        |> Visits.since 2009.0
+        |> Visits.ended 2012.0 "death"
         |> chanceIs 1e-5 (density 3.0 / survives 1.0) fatal
     }
 
@@ -126,8 +156,14 @@ let private varyingRates =
           let ageing = illness (times 2.0) (times 3.0) (times 1.0) (times 1.0)
           let p first second from until = twoStates 2.0 3.0 first second (risk from until) * exp -(risk from until)
 
-          well |> Visits.seen 2012.0 true |> Visits.seen 2015.0 false |> Visits.ended 2016.0 "death"
-          |> chanceIs 1e-7 (p false true 60.0 62.0 * p true false 62.0 65.0 * exp -(risk 65.0 66.0) * 1e-3 * exp (0.08 * 66.0)) ageing
+          well
+          |> Visits.seen 2012.0 true
+          |> Visits.seen 2015.0 false
+          |> Visits.ended 2016.0 "death"
+          |> chanceIs
+              1e-7
+              (p false true 60.0 62.0 * p true false 62.0 65.0 * exp -(risk 65.0 66.0) * 1e-3 * exp (0.08 * 66.0))
+              ageing
       }
 
       test "rates that step with age and date" {
@@ -141,13 +177,22 @@ let private varyingRates =
 
       test "rates far faster than the visits" {
           for fast in [ 20.0; 1e4; 1e13 ] do
-              let flickering = illness (Hazard.constant fast) (Hazard.constant (3.0 * fast)) (Hazard.constant 0.1) (Hazard.constant 0.1)
+              let flickering =
+                  illness
+                      (Hazard.constant fast)
+                      (Hazard.constant (3.0 * fast))
+                      (Hazard.constant 0.1)
+                      (Hazard.constant 0.1)
               well |> Visits.seen 2012.0 true |> chanceIs 1e-11 (0.25 * exp -0.2) flickering
       }
 
       test "a fixed stay, an action at an age, and maxAge" {
-          let fixedStay = illness (Hazard.constant 0.3) Hazard.zero Hazard.zero (Hazard.exactly 1.5 |> Hazard.overDuration)
-          well |> Visits.seen 2011.0 true |> Visits.seen 2012.0 true |> chanceIs 1e-5 (exp -0.15 - exp -0.3) fixedStay
+          let fixedStay =
+              illness (Hazard.constant 0.3) Hazard.zero Hazard.zero (Hazard.exactly 1.5 |> Hazard.overDuration)
+          well
+          |> Visits.seen 2011.0 true
+          |> Visits.seen 2012.0 true
+          |> chanceIs 1e-5 (exp -0.15 - exp -0.3) fixedStay
 
           let screened =
               model {
@@ -192,7 +237,10 @@ let private refusals =
 
     [ test "an impossible history names the patient and the date" {
           for model in [ progressive; ageing ] do
-              well |> Visits.named "Ada" |> Visits.seen 2011.0 true |> Visits.seen 2012.5 false
+              well
+              |> Visits.named "Ada"
+              |> Visits.seen 2011.0 true
+              |> Visits.seen 2012.5 false
               |> refused [ "'Ada'"; "2012.5"; "no chance" ] model
 
               well |> Visits.ended 2010.0 "death" |> refused [ "index 0"; "no chance" ] model
@@ -200,22 +248,40 @@ let private refusals =
 
       test "what the model reads must be known" {
           let after (stay: Hazard) = illness Hazard.zero Hazard.zero Hazard.zero (Hazard.overDuration stay)
-          ill |> Visits.seen 2011.0 true |> refused [ "'Ada'"; "Visits.since" ] (after (Hazard.weibull 2.0 1.0))
+          ill
+          |> Visits.seen 2011.0 true
+          |> refused [ "'Ada'"; "Visits.since" ] (after (Hazard.weibull 2.0 1.0))
 
           let reading = model { death<bool> "death" { intensity 1.0 (fun life -> min 1.0 life.Duration) } }
           ill |> Visits.seen 2011.0 true |> refused [ "Visits.since" ] reading
 
-          Visits.ofUnknownAge |> Visits.seen 0.0 false |> Visits.seen 1.0 true |> refused [ "age"; "bornAt" ] ageing
-          ill |> Visits.since 2010.0 |> Visits.ended 2011.0 "death" |> refused [ "endedBetween" ] (after (Hazard.exactly 1.0))
-          ill |> Visits.ended 2011.0 "moved" |> refused [ "'moved'"; "'death'"; "Visits.censoring" ] progressive
+          Visits.ofUnknownAge
+          |> Visits.seen 0.0 false
+          |> Visits.seen 1.0 true
+          |> refused [ "age"; "bornAt" ] ageing
+          ill
+          |> Visits.since 2010.0
+          |> Visits.ended 2011.0 "death"
+          |> refused [ "endedBetween" ] (after (Hazard.exactly 1.0))
+          ill
+          |> Visits.ended 2011.0 "moved"
+          |> refused [ "'moved'"; "'death'"; "Visits.censoring" ] progressive
           ill |> Visits.misclassified (fun _ -> []) |> refused [ "startingIn" ] progressive
 
-          ill |> Visits.misclassified (fun truth -> [ not truth, 1.5 ]) |> Visits.startingIn [ true, 1.0 ]
+          ill
+          |> Visits.misclassified (fun truth -> [ not truth, 1.5 ])
+          |> Visits.startingIn [ true, 1.0 ]
           |> refused [ "1.5"; "at most 1" ] progressive
       }
 
       test "lives must be independent" {
-          let crowded = model { death<bool> "death" { rate (Hazard.constant 1.0); scaledBy (fun now -> float now.Alive) } }
+          let crowded =
+              model {
+                  death<bool> "death" {
+                      rate (Hazard.constant 1.0)
+                      scaledBy (fun now -> float now.Alive)
+                  }
+              }
           ill |> refused [ "independent"; "'death'" ] crowded
       }
 

@@ -45,7 +45,8 @@ internal sealed class RateMatrix
     private int Width { get; }
 
     /// <summary>The length of a vector of chances, in whole hardware vectors.</summary>
-    public static int WidthOf(int size) => (size + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
+    public static int WidthOf(int size) =>
+        (size + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
 
     public double Rate(int from, int to) => rates[(from * Width) + to];
 

@@ -1,7 +1,6 @@
 using PopSim.Core.Hazards;
-using PopSim.Core.State;
-using PopSim.Core.Populations;
 using PopSim.Core.Solving;
+using PopSim.Core.State;
 
 namespace PopSim.Core.Inference;
 

@@ -28,7 +28,12 @@ internal sealed class VisitLikelihood<T>
         stepped = new SteppedVisits<T>(plan, chain, finding);
         for (int part = 0; part < model.All.Length; part++)
         {
-            if (model.All[part] is ModelEvent<T> { Kind: Effect.Death or Effect.Departure } or AgeAction<T> or MaxAgePart<T>)
+            if (
+                model.All[part]
+                is ModelEvent<T> { Kind: Effect.Death or Effect.Departure }
+                    or AgeAction<T>
+                    or MaxAgePart<T>
+            )
                 endingParts[model.All[part].Name] = part;
         }
     }
@@ -47,7 +52,9 @@ internal sealed class VisitLikelihood<T>
         return double.IsFinite(chance.Value)
             ? chance.Value
             : throw new ModelException(
-                Say($"{patient.Called(index)} has a history that the model cannot give: what was seen at {chance.Date} ")
+                Say(
+                    $"{patient.Called(index)} has a history that the model cannot give: what was seen at {chance.Date} "
+                )
                     + "has no chance, or one too small to hold. Add the event that leads there, allow for errors with "
                     + "Visits.misclassified, or correct the visit. A covariate must be the same at every visit.",
                 time: chance.Date

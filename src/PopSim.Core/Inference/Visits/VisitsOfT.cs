@@ -45,7 +45,9 @@ public sealed class Visits<T>
     public Visits<T> EndedBetween(double from, double to, string cause) =>
         from < to
             ? (Patient.Seen is [.., var last] && last.Date == from ? this : SeenAlive(from)).End(from, to, cause)
-            : throw Wrong(Say($"an end lies between {from} and {to}. Give the earlier date first, or use Visits.ended."));
+            : throw Wrong(
+                Say($"an end lies between {from} and {to}. Give the earlier date first, or use Visits.ended.")
+            );
 
     /// <summary>An end with this cause only stops the observation: the patient was alive up to it.</summary>
     public Visits<T> Censoring(string cause)
@@ -58,7 +60,8 @@ public sealed class Visits<T>
 
     /// <summary>The date on which the duration at the first visit began. A model that reads that duration needs it.</summary>
     public Visits<T> Since(double date) =>
-        Require.Finite(date, "The start of a stay") < Patient.Birth || (Patient.Seen is [var first, ..] && date > first.Date)
+        Require.Finite(date, "The start of a stay") < Patient.Birth
+        || (Patient.Seen is [var first, ..] && date > first.Date)
             ? throw Wrong(Say($"the first stay began at {date}. Give a date from the birth to the first visit."))
             : With(Patient with { Since = date });
 
@@ -123,7 +126,9 @@ public sealed class Visits<T>
         if (Patient.Seen is [.., var last] && date <= last.Date)
             throw Wrong(Say($"a visit at {date} follows one at {last.Date}. Add them in order, one to a date."));
         if (date < Patient.Birth || date < Patient.Since)
-            throw Wrong(Say($"a visit at {date} is before the birth, or the start of the first stay. Correct the dates."));
+            throw Wrong(
+                Say($"a visit at {date} is before the birth, or the start of the first stay. Correct the dates.")
+            );
         return With(Patient with { Seen = [.. Patient.Seen, visit] });
     }
 
@@ -133,7 +138,9 @@ public sealed class Visits<T>
         if (Patient.End is not null)
             throw Wrong("the life has two ends. Keep one.");
         if (Patient.Seen is not [.., var last] || from < last.Date)
-            throw Wrong(Say($"the end at {to} does not follow a visit. Add the visits first, with dates up to the end."));
+            throw Wrong(
+                Say($"the end at {to} does not follow a visit. Add the visits first, with dates up to the end.")
+            );
         return With(Patient with { End = new VisitEnd(from, to, Require.Given(cause)) });
     }
 

@@ -116,12 +116,7 @@ internal sealed class Survey<T>
         string? subject = State is { IsOutside: false } state
             ? $" for a life with the traits {Brief(state.Traits)}"
             : null;
-        throw RunErrors.For(
-            error,
-            Part < 0 ? null : Plan.Model.All[Part].Name,
-            Time,
-            subject
-        );
+        throw RunErrors.For(error, Part < 0 ? null : Plan.Model.All[Part].Name, Time, subject);
     }
 
     public void FollowDuration(StateNotes<T> own)
