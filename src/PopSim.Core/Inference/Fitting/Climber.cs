@@ -1,6 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
-using PopSim.Core.Models;
 
 namespace PopSim.Core.Inference;
 
