@@ -100,38 +100,39 @@ let private recovered =
           let patients =
               simulated rng (size 800) dates (progressive 0.3)
               |> Visits.ofPopulation dates
-              |> List.map (Visits.recode blurred >> Visits.startingIn [ false, 1.0 ])
+              |> List.map (Visits.recode blurred >> Visits.startingIn [ (false, 1.0) ])
 
           Likelihood.maximize [ Parameter.positive "onset" 0.1; Parameter.between "missed" 0.0 1.0 0.3 ] (fun p ->
               patients
-              |> List.map (Visits.misclassified (fun ill -> if ill then [ false, p["missed"] ] else []))
+              |> List.map (Visits.misclassified (fun ill -> if ill then [ (false, p["missed"]) ] else []))
               |> Likelihood.ofVisits (progressive p["onset"]))
           |> recovers 0.08 (Parameter.values [ "onset", 0.3; "missed", 0.15 ]))
 
       seeded "a Gompertz onset is recovered" (fun rng ->
           let ageing (p: ParameterValues) =
               illness (Hazard.gompertz 5e-4 p["slope"]) Hazard.zero Hazard.zero (Hazard.constant 0.2)
-          let truth, dates = Parameter.values [ "slope", 0.08 ], [ 0.0; 2.0; 4.0 ]
+          let truth, dates = Parameter.values [ ("slope", 0.08) ], [ 0.0; 2.0; 4.0 ]
 
           simulated rng (size 100) dates (ageing truth)
           |> Visits.ofPopulation dates
           |> Likelihood.fitVisits [ Parameter.between "slope" 0.0 0.1 0.06 ] ageing
           |> recovers 0.04 truth)
 
-      seeded "a Weibull stay is recovered" (fun rng ->
-          let fatal (p: ParameterValues) =
-              illness
-                  (Hazard.constant 1.0)
-                  Hazard.zero
-                  Hazard.zero
-                  (Hazard.weibull p["shape"] 2.0 |> Hazard.overDuration)
+      if isSoak then
+          seeded "a Weibull stay is recovered" (fun rng ->
+              let fatal (p: ParameterValues) =
+                  illness
+                      (Hazard.constant 1.0)
+                      Hazard.zero
+                      Hazard.zero
+                      (Hazard.weibull p["shape"] 2.0 |> Hazard.overDuration)
 
-          let truth, dates = Parameter.values [ "shape", 1.6 ], [ 0.0; 2.0; 4.0 ]
+              let truth, dates = Parameter.values [ ("shape", 1.6) ], [ 0.0; 2.0; 4.0 ]
 
-          simulated rng (size 30) dates (fatal truth)
-          |> Visits.ofPopulation dates
-          |> Likelihood.fitVisits [ Parameter.between "shape" 0.8 4.0 1.2 ] fatal
-          |> recovers 0.35 truth)
+              simulated rng 60 dates (fatal truth)
+              |> Visits.ofPopulation dates
+              |> Likelihood.fitVisits [ Parameter.between "shape" 0.8 4.0 1.2 ] fatal
+              |> recovers 0.35 truth)
 
       test "expected prevalence is that of the living, as tidy rows" {
           let patients = [ for ill in [ true; false; false ] -> well |> Visits.seen 2012.0 ill ]
@@ -139,6 +140,10 @@ let private recovered =
           let rows = patients |> Visits.prevalence [ 0.0; 2.0 ] string onset
           equal [ "False", 3, 2; "True", 3, 1 ] [ for row in rows -> row.Label, row.Visits, row.Observed ]
           close 1e-12 (3.0 * exp -0.6) rows.Head.Expected
+
+          let drawn = PopSim.Plotly.Plot.prevalence rows |> Plotly.NET.GenericChart.toFigureJson
+          Expect.stringContains drawn "0.548811" "The expected share of the well"
+          Expect.stringContains drawn "0.666666" "Their observed share"
 
           withScratch (fun path ->
               Csv.write path rows

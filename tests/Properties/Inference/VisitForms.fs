@@ -59,7 +59,7 @@ let private constantRates (way: string, tolerance: float, level: float -> Hazard
           }
 
           test "misclassified states, given an uncertain first visit" {
-              let errors truth = [ not truth, (if truth then 0.2 else 0.05) ]
+              let errors truth = [ (not truth, (if truth then 0.2 else 0.05)) ]
               let reads truth recorded =
                   if truth = recorded then 1.0 - snd (errors truth).Head else snd (errors truth).Head
               let start truth = (if truth then 0.4 else 0.6) * reads truth false
@@ -269,8 +269,8 @@ let private refusals =
           ill |> Visits.misclassified (fun _ -> []) |> refused [ "startingIn" ] progressive
 
           ill
-          |> Visits.misclassified (fun truth -> [ not truth, 1.5 ])
-          |> Visits.startingIn [ true, 1.0 ]
+          |> Visits.misclassified (fun truth -> [ (not truth, 1.5) ])
+          |> Visits.startingIn [ (true, 1.0) ]
           |> refused [ "1.5"; "at most 1" ] progressive
       }
 
@@ -291,7 +291,7 @@ let private refusals =
           wrong [ "does not follow" ] (Visits.ended 2009.0 "death")
           wrong [ "end last" ] (Visits.ended 2011.0 "death" >> Visits.seen 2012.0 true)
           wrong [ "first visit" ] (Visits.since 2011.0)
-          wrong [ "sum to 1" ] (Visits.startingIn [ true, 0.5 ])
+          wrong [ "sum to 1" ] (Visits.startingIn [ (true, 0.5) ])
           wrong [ "twice" ] (Visits.seenAmong 2011.0 [ true; true ])
           wrong [ "above zero" ] (Visits.seenAmong 2011.0 [])
       } ]
