@@ -76,6 +76,7 @@ let all: (string * (unit -> unit)) list =
       "keep", Scale.keeping
       "cold", ColdStart.study
       "solving", SolvingStudies.study
+      "mean-field", MeanFieldStudies.study
       "likelihood", FittingStudies.likelihood
       "visits", VisitStudies.visits
       "filter", FittingStudies.filter

@@ -12,6 +12,21 @@ module Expected =
     let solveWithin (tolerance: float) (simulation: Simulation<'T>) : Expected<'T> =
         Expected.Solve(simulation, tolerance)
 
+    /// The limit of a simulation as its population grows large, to 1e-7 of each answer's largest figure, or 1e-3 where an age
+    /// or a duration is followed. It refuses links, space and small groups. Independent lives give what solve gives.
+    let meanField (simulation: Simulation<'T>) : Expected<'T> = Expected.MeanField simulation
+
+    /// As meanField, to another tolerance.
+    let meanFieldWithin (tolerance: float) (simulation: Simulation<'T>) : Expected<'T> =
+        Expected.MeanField(simulation, tolerance)
+
+    /// R0 of the named infection, among the founders who are not infected. For a birth, the net reproduction rate.
+    let reproductionNumber (eventName: string) (simulation: Simulation<'T>) : float =
+        Expected.ReproductionNumber(simulation, eventName)
+
+    /// The rate at which the named infection grows while it is rare, for each unit of time. For a birth, Lotka's r.
+    let growthRate (eventName: string) (simulation: Simulation<'T>) : float = Expected.GrowthRate(simulation, eventName)
+
     /// The number alive at a date.
     let alive (date: float) (expected: Expected<'T>) : float = expected.Alive date
 

@@ -42,12 +42,12 @@ public readonly struct Occurrence<T>
     public double Duration => Subject.Duration;
 
     /// <summary>Whether a rateFrom, an interaction or a competition caused the event, rather than another of its rates.</summary>
-    public bool HasPartner => partner.Slot >= 0;
+    public bool HasPartner => partner.Slot >= 0 || partner.IsWatched;
 
     /// <summary>The one who caused the event, drawn in proportion to the pair's rate.</summary>
     public Individual<T> Partner =>
         HasPartner
-            ? partner
+            ? partner.AsPartner
             : throw new ModelFault(
                 "The kernel asks for a Partner, but only a rateFrom, an interaction or a competition has one. Test HasPartner first."
             );

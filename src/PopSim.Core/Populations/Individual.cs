@@ -71,6 +71,11 @@ public readonly struct Individual<T>
     /// <summary>The date, which a watch does not see being read.</summary>
     internal double Moment => time;
 
+    internal bool IsWatched => Slot <= Watched;
+
+    /// <summary>The same individual, for a kernel that asks for it as its partner.</summary>
+    internal Individual<T> AsPartner => Read(Reads.Partner, this);
+
     private bool IsAtPayment => Slot is AtPayment or WatchedAtPayment;
 
     /// <summary>Id, age and traits.</summary>

@@ -11,6 +11,7 @@ internal enum Reads
     Birth = 8,
     Entry = 16,
     Id = 32,
+    Partner = 64,
 
     /// <summary>Those that move during a spell.</summary>
     AnyClock = Date | Age | Duration,

@@ -102,6 +102,10 @@ internal sealed class Chain<T>(RunPlan<T> plan)
     public Outcome<T>[] OutcomesOnDate(ChainState<T> state, Risk<T> risk, Individual<T> life) =>
         outcomes.All(rng => Occur(risk, life, After(state.History, risk.Part, Had.OnItsDate), rng));
 
+    /// <summary>The same for a life without exact dates, given its partner, and an entry's uniform draw. Nothing is kept.</summary>
+    public Outcome<T>[] OutcomesWith(Risk<T> risk, Individual<T> life, Individual<T> partner, double uniform = double.NaN) =>
+        outcomes.All(rng => Occur(risk, life, 0, rng, partner), uniform);
+
     public Outcome<T>[] OutcomesOf(ChainState<T> state, AgeAction<T> action, Individual<T> life) =>
         outcomes.All(rng =>
             action.Fate(rng, life) switch
@@ -160,10 +164,10 @@ internal sealed class Chain<T>(RunPlan<T> plan)
         return reads == Reads.None && !state.IsOutside ? risk.Outcomes = found : found;
     }
 
-    private Outcome<T> Occur(Risk<T> risk, Individual<T> life, ulong history, Rng rng)
+    private Outcome<T> Occur(Risk<T> risk, Individual<T> life, ulong history, Rng rng, Individual<T> partner = default)
     {
         Kernels<T> kernels = risk.Event.Kernels;
-        var occurrence = new Occurrence<T>(life);
+        var occurrence = new Occurrence<T>(life, partner);
         if (risk.Event.Kind is Effect.Death or Effect.Departure)
             return new(1, risk.Event.Kind == Effect.Death ? Passage.Death : Passage.Departure, null, false, []);
         IEnumerable<(double Age, T Traits)> joiners =

@@ -1,0 +1,109 @@
+using PopSim.Core.Counts;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
+using PopSim.Core.State;
+
+namespace PopSim.Core.Solving;
+
+/// <summary>Shows a measure the cells and events of one pass, at the Gauss nodes of each step of the equations.</summary>
+internal sealed class FieldObserver<T>(Field<T> field, Measure<T> measure, Breaks breaks, Marks visits) : IFieldReader<T>
+{
+    public static readonly Outcome<T> Nothing = new(1, Passage.None, null, true, []);
+
+    private static readonly NodeRule Rule = NodeRule.Gauss(4);
+
+    private readonly Sums sums = new();
+    private readonly double weight = field.Plan.Population.Provenance.Weights.Common!.Value;
+    private double[] unknowns = [];
+
+    /// <summary>In people, and then the gross amount.</summary>
+    public double[] Figures { get; } = new double[measure.Figures + 1];
+
+    public bool SeesEvents => true;
+
+    public double NextStop(double time) => Math.Min(breaks.Dates.After(time), visits.After(time));
+
+    public void Step(FieldPass<T> pass, OdeSolver solver)
+    {
+        if (unknowns.Length != solver.State.Length)
+            unknowns = new double[solver.State.Length];
+        for (int node = 0; node < Rule.Count; node++)
+        {
+            double time = double.Lerp(solver.Previous, solver.Time, Rule.Nodes[node]);
+            double length = Rule.Weights[node] * (solver.Time - solver.Previous);
+            solver.At(time, unknowns);
+            pass.Equations.Read(time, unknowns);
+            if (measure.CountsTime)
+                Show(pass, unknowns, time, (life, count) => measure.Stay(life, count * length, sums));
+            Happen(pass, unknowns, time, length);
+        }
+    }
+
+    public void Stop(FieldPass<T> pass, double time, bool isAfter)
+    {
+        if (visits.Has(time))
+            Show(pass, pass.Unknowns, time, (life, count) => measure.Visit(life, isAfter, count, sums));
+    }
+
+    public void Jump(FieldPass<T> pass, double time) => Happen(pass, pass.Unknowns, time, 1);
+
+    // An action falls on nobody.
+    public void Act(int part, double time) { }
+
+    private void Show(FieldPass<T> pass, double[] values, double time, Action<Individual<T>, double> show)
+    {
+        field.Part = -1;
+        double left = pass.Lattice.Left(time);
+        foreach (Cell<T> cell in pass.Cells.All)
+        {
+            double count = values[cell.Index] * (cell.IsPassing ? left : 1);
+            if (count <= 0 || (cell.IsPassing && left < 1e-9))
+                continue;
+            try
+            {
+                show(pass.Cells.LifeOf(cell, time), count);
+            }
+            finally
+            {
+                Book(cell.State);
+            }
+        }
+    }
+
+    private void Happen(FieldPass<T> pass, double[] values, double time, double length)
+    {
+        field.Part = -1;
+        foreach ((Source source, Cell<T>? cell, FieldState<T> state, int part, Outcome<T> outcome, double age) in pass.Flows.Happenings)
+        {
+            double count = values[source.Unknown] * pass.Equations.Factors[source.Factor] * source.Rate * length;
+            if (count <= 0)
+                continue;
+            Individual<T> mean = cell is null ? state.LifeAt(time) : pass.Cells.LifeOf(cell, time);
+            double birth = double.IsNaN(age) ? mean.Origins.Age : time - age;
+            try
+            {
+                measure.Occur(state.Life(birth, state == cell?.State ? mean.SpellStart : time, time), part, outcome, count, sums);
+            }
+            finally
+            {
+                Book(state);
+            }
+            foreach ((ChainState<T> joiner, double ageOfJoiner) in outcome.Joiners)
+            {
+                bool hasParent = field.Plan.Model.All[part] is ModelEvent<T> { Kind: Effect.Birth };
+                measure.Join(Individual<T>.Watching(joiner.Traits, -1, time - ageOfJoiner, time, time, time), hasParent, count, sums);
+                Watch.Take();
+                Book(state);
+            }
+        }
+    }
+
+    private void Book(FieldState<T> state)
+    {
+        if ((Watch.Take() | measure.Needs) is not Reads.None and var reads && state.Number >= 0)
+            field.Follow(state, reads);
+        sums.AddTo(Figures, 0, sums.Count, weight);
+        sums.KeepFirst(0);
+    }
+}
