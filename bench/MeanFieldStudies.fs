@@ -23,7 +23,7 @@ let private seir () : unit =
     let start = Population.init 100_000 (fun i -> 0.0, (if i < 10 then Infectious else Susceptible))
     let ill = Tally.count ((=) Infectious)
 
-    let moving (name: string) (from: Stage) (level: float) (next: Stage) : ModelEvent<Stage> =
+    let moving (name: string) (from: Stage) (level: float) (next: Stage) : ModelPart<Stage> =
         swap name {
             rateBy (fun stage -> if stage = from then Hazard.constant level else Hazard.zero)
             becomes (fun _ _ -> next)
@@ -32,7 +32,12 @@ let private seir () : unit =
     let solve (contact: float) : float =
         let outbreak =
             model {
-                (moving "infection" Susceptible contact Latent).ScaledBy(fun now -> now[ill] / now.Alive)
+                swap "infection" {
+                    rateBy (fun stage -> if stage = Susceptible then Hazard.constant contact else Hazard.zero)
+                    scaledBy (fun now -> now[ill] / now.Alive)
+                    becomes (fun _ _ -> Latent)
+                }
+
                 moving "onset" Latent 0.25 Infectious
                 moving "recovery" Infectious 0.2 Immune
             }

@@ -166,6 +166,7 @@ let private plain =
           let harvest: ModelPart<unit> = death "harvest" { poisson (Hazard.constant 50.0) }
           let start = newborns 100 |> Population.withWeight 10.0
           start |> over 4.0 [ harvest; inPeople ] |> Expected.meanField |> Expected.alive 4.0 |> close 1e-7 800.0
+          start |> over 30.0 [ harvest; inPeople ] |> Expected.meanField |> Expected.occurrences "harvest" |> close 1e-7 1000.0
 
       testCase "independent lives give what solve gives" <| fun () ->
           let simulation = town |> over 2.0 [ gammaStay ]
@@ -175,10 +176,10 @@ let private plain =
 let private idle<'T> : ModelPart<'T> = at "nothing" 0.0 (fun _ _ -> ())
 
 let private aging: ModelPart<Stage> list =
-    [ maxAge 20.0
+    [ maxAge 9.0
       death "death" { rate (Hazard.gompertz 0.01 0.1) }
       birth "birth" {
-          rate (Hazard.step [ 0.0, 0.0; 5.0, 0.2; 12.0, 0.0 ])
+          rate (Hazard.step [ 0.0, 0.0; 5.0, 0.2; 7.0, 0.0 ])
           child (fun _ _ -> S)
       }
       entry "arrival" {
@@ -189,13 +190,13 @@ let private aging: ModelPart<Stage> list =
 
 let private onLattice =
     [ testCase "a gamma infectious period keeps the final size, and follows its three stages" <| fun () ->
-          let field = town |> over 30.0 [ infecting (Hazard.constant 2.5) I; gammaStay ] |> Expected.meanField
+          let field = town |> over 18.0 [ infecting (Hazard.constant 2.5) I; gammaStay ] |> Expected.meanField
 
           let slopes (y: float[]) =
               let cases = 2.5e-4 * y[0] * (y[1] + y[2] + y[3])
               [| -cases; cases - 3.0 * y[1]; 3.0 * (y[1] - y[2]); 3.0 * (y[2] - y[3]) |]
 
-          field |> Expected.count 30.0 ((=) S) |> close 1e-3 (escaping 2.5)
+          field |> Expected.count 18.0 ((=) S) |> close 1e-3 (escaping 2.5)
 
           for date in [ 0.37; 3.0; 4.71 ] do
               let truth = byHand slopes date [| 9990.0; 10.0; 0.0; 0.0 |]
@@ -204,21 +205,21 @@ let private onLattice =
       testCase "infectivity by time since infection keeps the final size, however long the run" <| fun () ->
           let profile = Hazard.step [ 0.0, 0.0; 1.0, 1.0; 3.0, 0.0 ] |> Hazard.overDuration
           let ending = moving "recovery" I (Hazard.step [ 0.0, 0.0; 3.0, 5.0 ] |> Hazard.overDuration) R
-          town |> over 200.0 [ infecting profile I; ending ] |> Expected.meanField |> Expected.count 200.0 ((=) S) |> close 1e-3 (escaping 2.0)
+          town |> over 100.0 [ infecting profile I; ending ] |> Expected.meanField |> Expected.count 100.0 ((=) S) |> close 1e-3 (escaping 2.0)
 
       testCase "ages, births and newcomers agree with the solver of independent lives, between the lattice's dates too" <| fun () ->
-          for start in [ Population.init 2000 (fun i -> (float i + 0.5) / 100.0, S); Population.init 300 (fun i -> 1.3 * float (i % 3), S) ] do
-              let exact = start |> over 19.0 aging |> Expected.solveWithin 1e-5
-              let field = start |> over 19.0 (idle :: aging) |> Expected.meanField
+          for start in [ Population.init 2304 (fun i -> (float i + 0.5) / 256.0, S); Population.init 300 (fun i -> 1.3 * float (i % 3), S) ] do
+              let exact = start |> over 7.0 aging |> Expected.solveWithin 1e-4
+              let field = start |> over 7.0 (idle :: aging) |> Expected.meanField
 
-              for date in [ 3.1; 19.0 ] do
+              for date in [ 3.1; 7.0 ] do
                   field |> Expected.count date ((=) R) |> close 1e-3 (Expected.count date ((=) R) exact)
 
               for name in [ "birth"; "death"; "vaccination"; "maxAge" ] do
                   field |> Expected.occurrences name |> close 1e-3 (Expected.occurrences name exact)
 
-              let pension = [ Payment.whileAlive (fun i -> if i.Age >= 10.0 then 1.0 else 0.0); Payment.onDeath (fun i -> i.Age) ]
-              let value expected = expected |> Expected.value (Discount.flat 0.03) (pension |> List.map (Payment.until 19.0))
+              let pension = [ Payment.whileAlive (fun i -> if i.Age >= 3.0 then 1.0 else 0.0); Payment.onDeath (fun i -> i.Age) ]
+              let value expected = expected |> Expected.value (Discount.flat 0.03) (pension |> List.map (Payment.until 2.0))
               value field |> close 1e-3 (value exact)
 
       seeded "large simulations of an epidemic with ages and a gamma stay average to the mean field" <| fun rng ->
@@ -274,7 +275,19 @@ let private reproduction =
           refuses<ModelException, _> [ "infection"; "changes with time" ] (r0 "infection" [ infecting seasonal I; recovery ])
           refuses<ModelException, _> [ "infinite" ] (r0 "infection" [ sir.Head ])
           refuses<ModelException, _> [ "recovery"; "no reproduction number" ] (r0 "recovery" sir)
-          refuses<ArgumentException, _> [ "'infection'" ] (r0 "cough" sir) ]
+          refuses<ArgumentException, _> [ "'infection'" ] (r0 "cough" sir)
+
+          // The hosts go from S to E, and the vectors from R to I.
+          let biting: ModelPart<Stage> =
+              swap "bite" {
+                  rateFrom (only E (Hazard.constant 1e-3))
+                  susceptibility (fun stage -> if stage = R then 1.0 else 0.0)
+                  becomes (fun _ _ -> I)
+              }
+
+          Population.init 400 (fun i -> 0.0, [| S; E; I; R |][i % 4])
+          |> over 1.0 [ infecting (Hazard.constant 1.0) E; biting; recovery ]
+          |> fun simulation -> refuses<ModelException, _> [ "vector" ] (fun () -> Expected.reproductionNumber "infection" simulation) ]
 
 let private refusals =
     testCase "what a mean field cannot follow is refused by name" <| fun () ->

@@ -60,7 +60,6 @@ internal sealed class Equations<T>(Field<T> field, Lattice lattice, Cells<T> cel
     }
 
     /// <summary>Reads the census, the forces and the factors.</summary>
-    [MethodImpl(AggressiveOptimization)]
     public void Read(double time, ReadOnlySpan<double> unknowns)
     {
         field.Time = time;

@@ -10,6 +10,7 @@ internal sealed class FieldCensus<T>(List<FieldState<T>> states, VariableLog var
     private Census<T> root = null!;
     private Census<T> group = null!;
     private List<int> shown = [];
+    private (Tally<T>? Tally, double[] Terms) latest = (null, []);
 
     /// <summary>By state. None is negative.</summary>
     public double[] Totals { get; private set; } = [];
@@ -71,9 +72,12 @@ internal sealed class FieldCensus<T>(List<FieldState<T>> states, VariableLog var
 
     private double[] TermsOf(Tally<T> tally)
     {
+        if (latest.Tally == tally && latest.Terms.Length == states.Count)
+            return latest.Terms;
         if (!terms.TryGetValue(tally, out double[]? own))
             root.Admit(tally);
-        return own?.Length == states.Count ? own : NewTerms(tally);
+        latest = (tally, own?.Length == states.Count ? own : NewTerms(tally));
+        return latest.Terms;
     }
 
     private double[] NewTerms(Tally<T> tally) => terms[tally] = [.. states.Select(state => tally.TermOf(state.Traits))];

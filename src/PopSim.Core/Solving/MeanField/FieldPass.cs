@@ -73,7 +73,10 @@ internal sealed class FieldPass<T>
             if (time >= end - slack)
                 return;
             if (time >= Lattice.To - slack)
-                isStale = NextStep();
+            {
+                NextStep();
+                isStale = true;
+            }
             if (isStale)
             {
                 Flows.Write();
@@ -108,12 +111,11 @@ internal sealed class FieldPass<T>
         return to;
     }
 
-    private bool NextStep()
+    private void NextStep()
     {
         double[] totals = Field.Census.Totals;
         Lattice.Number++;
         Cells.Drop(cell => cell.IsPassing || Math.Abs(cell.Count) <= Fewest + (1e-4 * tolerance * totals[cell.State.Number]));
-        return true;
     }
 
     /// <summary>Moves on the cohorts that reach an edge together. False if there are none.</summary>

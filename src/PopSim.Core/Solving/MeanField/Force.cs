@@ -58,10 +58,12 @@ internal sealed class Force<T>(int part, Term<T> term, FieldCensus<T> census)
             return;
         if (Given.Length != states.Count || sums.Length == 0)
             Resize();
-        Array.Clear(Given);
-        Array.Fill(sums, double.NaN);
-        Array.Fill(scales, double.NaN);
-        Array.Fill(groupScales, double.NaN);
+        for (int group = 0; group < sums.Length; group++)
+            sums[group] = scales[group] = double.NaN;
+        if (Term.HasPartner)
+            Array.Clear(Given);
+        if (ScaleGroups is not null)
+            Array.Fill(groupScales, double.NaN);
     }
 
     public void Close()

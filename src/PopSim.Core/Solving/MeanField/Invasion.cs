@@ -122,7 +122,8 @@ internal sealed class Invasion<T>
             force.Open();
             foreach ((FieldState<T> state, Hazard hazard, Reads reads) in force.Givers)
             {
-                if (reads.HasFlag(Reads.Date) || (giving is null && !IsBirth && force.Part != part && reads != Reads.None && totals[state.Number] > 0))
+                bool actsOnTheRare = giving is null && totals[state.Number] > 0 && (IsBirth ? force.Term.IsPerCapita : force.Part != part);
+                if (reads.HasFlag(Reads.Date) || (actsOnTheRare && reads != Reads.None))
                     throw Seasonal();
                 force.Given[state.Number] = totals[state.Number] * (giving is null ? (hazard.IsConstant ? hazard.Level : 1) : state == giving ? 1 : 0);
             }
@@ -139,7 +140,7 @@ internal sealed class Invasion<T>
         double Rate(double clock)
         {
             field.Part = route.Risk.Part;
-            if (route.Reads.HasFlag(Reads.Date) || route.Term.IsTotal)
+            if (route.Reads.HasFlag(Reads.Date))
                 throw Seasonal();
             if (route.Term.Intensity is not null)
                 return field.Intensity(route, route.State.Life(start, start, start + clock));
@@ -208,8 +209,10 @@ internal sealed class Invasion<T>
         FindOwnDeeds(totals);
         foreach (FieldState<T> state in infectious)
             deeds[state].AddRange(Cases(state, totals));
-        if (field.Plan.Model.Events.Any(other => other.Index != part && infected.Any(state => Cases(state, totals, other.Index).Exists(deed => infected.Contains(deed.To)))))
-            throw Refused("The infection also passes by another event, as through a vector. Write both as rates of one event, or read the growth from Expected.meanField.");
+        bool Spreads(FieldState<T> state, int by) => Cases(state, totals, by).Exists(deed => infected.Contains(deed.To));
+        bool SpreadsBy(int by) => field.States.Exists(state => Spreads(state, by));
+        if (field.Plan.Model.Events.Any(named => SpreadsBy(named.Index) != (named.Index == part)))
+            throw Refused("Its cases do not lead to more by this event alone, as when it passes through a vector. Write all the ways as rates of one event, or read the growth from Expected.meanField.");
         return infected;
     }
 
