@@ -10,11 +10,13 @@ let private measlesInTown () : unit =
     let simulation = town 1 |> Simulation.until 30.0 measles
     let solving, field = Timing.timed (fun () -> Expected.meanField simulation)
     let limit = field |> Expected.occurrences "infection"
-    let infections (seed: int) : float = simulation |> Simulation.seed seed |> Simulation.run |> Run.occurrences "infection" |> float
+    let infections (seed: int) : float =
+        simulation |> Simulation.seed seed |> Simulation.run |> Run.occurrences "infection" |> float
     let simulating, runs = Timing.timed (fun () -> List.map infections [ 1..10 ])
     let mean = List.average runs
     printfn $"measles: %.0f{limit} infections in the mean field, with an error of %.1e{field.Error}, in %.2f{solving} s"
-    printfn $"measles: %.0f{mean} in 10 runs, with a deviation of %.0f{Statistics.StandardDeviation runs}, in %.2f{simulating / 10.0} s each"
+    printfn
+        $"measles: %.0f{mean} in 10 runs, with a deviation of %.0f{Statistics.StandardDeviation runs}, in %.2f{simulating / 10.0} s each"
 
     if abs (limit / mean - 1.0) > 0.03 then
         failwith "The mean field of measles is over 3% from its simulations."

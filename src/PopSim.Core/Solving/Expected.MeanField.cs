@@ -1,5 +1,4 @@
 using PopSim.Core.Solving;
-using PopSim.Core.State;
 
 namespace PopSim;
 

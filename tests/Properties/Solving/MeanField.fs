@@ -61,7 +61,8 @@ let private byHand (slopes: float[] -> float[]) (until: float) (start: float[]) 
     Seq.fold step start (seq { 1..4000 })
 
 let private contacts = array2D [ [ 3.0; 0.5 ]; [ 1.0; 1.2 ] ]
-let private twoTowns = Population.init 3000 (fun i -> 0.0, ((if i < 1000 then 0 else 1), (if i < 5 then I else S)))
+let private twoTowns =
+    Population.init 3000 (fun i -> 0.0, ((if i < 1000 then 0 else 1), (if i < 5 then I else S)))
 
 let private mixed: ModelPart<int * Stage> list =
     [ swap "infection" {
@@ -81,7 +82,8 @@ let private logistic: ModelPart<unit> list = [ birth "birth" { rate (Hazard.cons
 let private logisticAt (time: float) = 1000.0 / (1.0 + 99.0 * exp -time)
 
 let private plain =
-    [ testCase "SIR has its final size and its peak" <| fun () ->
+    [ testCase "SIR has its final size and its peak"
+      <| fun () ->
           for parts in [ sir; [ scaled (fun _ -> 2.5); recovery ] ] do
               let field = town |> over 80.0 parts |> Expected.meanField
               field |> Expected.count 80.0 ((=) S) |> close 2e-7 (escaping 2.5)
@@ -90,7 +92,8 @@ let private plain =
               field |> Expected.count peak ((=) I) |> close 2e-7 (6000.0 - 4000.0 * log (9990.0 / 4000.0))
               Expect.isLessThanOrEqual field.Error 1e-7 "The reported error"
 
-      testCase "growth is logistic, by a pair's rate or by a scale that ends at zero" <| fun () ->
+      testCase "growth is logistic, by a pair's rate or by a scale that ends at zero"
+      <| fun () ->
           let slowing: ModelPart<unit> =
               birth "birth" {
                   rate (Hazard.constant 1.0)
@@ -103,14 +106,16 @@ let private plain =
               for date in [ 0.0; 1.234; 5.0; 100.0 ] do
                   field |> Expected.alive date |> close 1e-7 (logisticAt date)
 
-      testCase "a payment is integrated along the field" <| fun () ->
+      testCase "a payment is integrated along the field"
+      <| fun () ->
           newborns 10
           |> over 8.0 logistic
           |> Expected.meanField
           |> Expected.value (Discount.flat 0.0) [ Payment.inState (fun () -> 1.0) |> Payment.until 8.0 ]
           |> close 1e-7 (1000.0 * log ((exp 8.0 + 99.0) / 100.0))
 
-      testCase "a lockdown, by an action or by a hazard of the date, scales what follows" <| fun () ->
+      testCase "a lockdown, by an action or by a hazard of the date, scales what follows"
+      <| fun () ->
           let contact = Variable("contact", 2.5)
           let lockdown: ModelPart<Stage> = at "lockdown" 3.3 (fun _ editor -> editor.Set(contact, 0.5))
           let slopes beta (y: float[]) = [| -beta * y[0] * y[1] / 1e4; beta * y[0] * y[1] / 1e4 - y[1] |]
@@ -119,19 +124,27 @@ let private plain =
           acting |> Expected.count 6.0 ((=) I) |> close 2e-7 truth[1]
           acting |> Expected.occurrencesOver [ 3.0; 3.3; 6.0 ] "lockdown" |> equal [| 0.0; 1.0; 0.0 |]
 
-          for hazard in [ Hazard.step [ 0.0, 2.5; 3.3, 0.5 ]; Hazard.ofFunction 2.5 (fun t -> if t < 3.3 then 2.5 else 0.5) ] do
+          for hazard in
+              [ Hazard.step [ 0.0, 2.5; 3.3, 0.5 ]
+                Hazard.ofFunction 2.5 (fun t -> if t < 3.3 then 2.5 else 0.5) ] do
               let field = town |> over 6.0 [ infecting (Hazard.overTime hazard) I; recovery ] |> Expected.meanField
               field |> Expected.count 6.0 ((=) I) |> close 2e-7 truth[1]
 
-      testCase "mixing per capita follows its equations" <| fun () ->
+      testCase "mixing per capita follows its equations"
+      <| fun () ->
           let slopes (y: float[]) =
               let cases own = y[own] * (contacts[own, 0] * y[2] / 1000.0 + contacts[own, 1] * y[3] / 2000.0)
               [| -cases 0; -cases 1; cases 0 - y[2]; cases 1 - y[3] |]
 
           let truth = byHand slopes 4.0 [| 995.0; 2000.0; 5.0; 0.0 |]
-          twoTowns |> over 4.0 mixed |> Expected.meanField |> Expected.count 4.0 ((=) (1, I)) |> close 2e-7 truth[3]
+          twoTowns
+          |> over 4.0 mixed
+          |> Expected.meanField
+          |> Expected.count 4.0 ((=) (1, I))
+          |> close 2e-7 truth[3]
 
-      testCase "each group grows to its own capacity" <| fun () ->
+      testCase "each group grows to its own capacity"
+      <| fun () ->
           let growing: ModelPart<int> =
               birth "birth" {
                   rate (Hazard.constant 1.0)
@@ -149,7 +162,8 @@ let private plain =
           field |> Expected.count 5.0 ((=) 1) |> close 2e-7 (logisticAt 5.0)
           field |> Expected.count 5.0 ((=) 2) |> close 2e-7 (2000.0 / (1.0 + 199.0 * exp -10.0))
 
-      testCase "a kernel copies its partner's strain" <| fun () ->
+      testCase "a kernel copies its partner's strain"
+      <| fun () ->
           let copying: ModelPart<int> =
               swap "infection" {
                   rateFrom (fun strain -> Hazard.constant (1e-3 * float strain))
@@ -162,15 +176,27 @@ let private plain =
           field |> Expected.count 3.0 ((=) 2) |> close 5e-7 (Expected.count 3.0 ((=) 1) field ** 2.0)
           Expect.isGreaterThan (Expected.count 3.0 ((=) 2) field) 100.0 "The second strain spreads"
 
-      testCase "a poisson total is shared among people, whatever a record stands for" <| fun () ->
+      testCase "a poisson total is shared among people, whatever a record stands for"
+      <| fun () ->
           let harvest: ModelPart<unit> = death "harvest" { poisson (Hazard.constant 50.0) }
           let start = newborns 100 |> Population.withWeight 10.0
-          start |> over 4.0 [ harvest; inPeople ] |> Expected.meanField |> Expected.alive 4.0 |> close 1e-7 800.0
-          start |> over 30.0 [ harvest; inPeople ] |> Expected.meanField |> Expected.occurrences "harvest" |> close 1e-7 1000.0
+          start
+          |> over 4.0 [ harvest; inPeople ]
+          |> Expected.meanField
+          |> Expected.alive 4.0
+          |> close 1e-7 800.0
+          start
+          |> over 30.0 [ harvest; inPeople ]
+          |> Expected.meanField
+          |> Expected.occurrences "harvest"
+          |> close 1e-7 1000.0
 
-      testCase "independent lives give what solve gives" <| fun () ->
+      testCase "independent lives give what solve gives"
+      <| fun () ->
           let simulation = town |> over 2.0 [ gammaStay ]
-          Expected.meanField simulation |> Expected.count 1.0 ((=) I) |> equal (Expected.solve simulation |> Expected.count 1.0 ((=) I)) ]
+          Expected.meanField simulation
+          |> Expected.count 1.0 ((=) I)
+          |> equal (Expected.solve simulation |> Expected.count 1.0 ((=) I)) ]
 
 /// It makes a model of independent lives a mean field, and changes nothing.
 let private idle<'T> : ModelPart<'T> = at "nothing" 0.0 (fun _ _ -> ())
@@ -186,10 +212,12 @@ let private aging: ModelPart<Stage> list =
           poisson (Hazard.constant 30.0)
           newcomer (fun rng _ -> rng.Uniform(2.0, 8.0), S)
       }
-      atAge "vaccination" 4.0 (fun rng i -> if i.Traits = S && rng.Bernoulli 0.6 then Fate.becomes R else Fate.unchanged) ]
+      atAge "vaccination" 4.0 (fun rng i ->
+          if i.Traits = S && rng.Bernoulli 0.6 then Fate.becomes R else Fate.unchanged) ]
 
 let private onLattice =
-    [ testCase "a gamma infectious period keeps the final size, and follows its three stages" <| fun () ->
+    [ testCase "a gamma infectious period keeps the final size, and follows its three stages"
+      <| fun () ->
           let field = town |> over 18.0 [ infecting (Hazard.constant 2.5) I; gammaStay ] |> Expected.meanField
 
           let slopes (y: float[]) =
@@ -202,13 +230,21 @@ let private onLattice =
               let truth = byHand slopes date [| 9990.0; 10.0; 0.0; 0.0 |]
               field |> Expected.count date ((=) I) |> close 1e-3 (Array.sum truth[1..])
 
-      testCase "infectivity by time since infection keeps the final size, however long the run" <| fun () ->
+      testCase "infectivity by time since infection keeps the final size, however long the run"
+      <| fun () ->
           let profile = Hazard.step [ 0.0, 0.0; 1.0, 1.0; 3.0, 0.0 ] |> Hazard.overDuration
           let ending = moving "recovery" I (Hazard.step [ 0.0, 0.0; 3.0, 5.0 ] |> Hazard.overDuration) R
-          town |> over 100.0 [ infecting profile I; ending ] |> Expected.meanField |> Expected.count 100.0 ((=) S) |> close 1e-3 (escaping 2.0)
+          town
+          |> over 100.0 [ infecting profile I; ending ]
+          |> Expected.meanField
+          |> Expected.count 100.0 ((=) S)
+          |> close 1e-3 (escaping 2.0)
 
-      testCase "ages, births and newcomers agree with the solver of independent lives, between the lattice's dates too" <| fun () ->
-          for start in [ Population.init 2304 (fun i -> (float i + 0.5) / 256.0, S); Population.init 300 (fun i -> 1.3 * float (i % 3), S) ] do
+      testCase "ages, births and newcomers agree with the solver of independent lives, between the lattice's dates too"
+      <| fun () ->
+          for start in
+              [ Population.init 2304 (fun i -> (float i + 0.5) / 256.0, S)
+                Population.init 300 (fun i -> 1.3 * float (i % 3), S) ] do
               let exact = start |> over 7.0 aging |> Expected.solveWithin 1e-4
               let field = start |> over 7.0 (idle :: aging) |> Expected.meanField
 
@@ -218,11 +254,15 @@ let private onLattice =
               for name in [ "birth"; "death"; "vaccination"; "maxAge" ] do
                   field |> Expected.occurrences name |> close 1e-3 (Expected.occurrences name exact)
 
-              let pension = [ Payment.whileAlive (fun i -> if i.Age >= 3.0 then 1.0 else 0.0); Payment.onDeath (fun i -> i.Age) ]
-              let value expected = expected |> Expected.value (Discount.flat 0.03) (pension |> List.map (Payment.until 2.0))
+              let pension =
+                  [ Payment.whileAlive (fun i -> if i.Age >= 3.0 then 1.0 else 0.0)
+                    Payment.onDeath (fun i -> i.Age) ]
+              let value expected =
+                  expected |> Expected.value (Discount.flat 0.03) (pension |> List.map (Payment.until 2.0))
               value field |> close 1e-3 (value exact)
 
-      seeded "large simulations of an epidemic with ages and a gamma stay average to the mean field" <| fun rng ->
+      seeded "large simulations of an epidemic with ages and a gamma stay average to the mean field"
+      <| fun rng ->
           let parts =
               [ maxAge 8.0
                 entry "arrival" {
@@ -236,29 +276,40 @@ let private onLattice =
           let simulation = start |> over 6.0 parts
           let limit = simulation |> Expected.meanField |> Expected.occurrences "infection"
 
-          [ for _ in 1..12 -> simulation |> Simulation.seed (rng.Next()) |> Simulation.run |> Run.occurrences "infection" |> float ]
+          [ for _ in 1..12 ->
+                simulation |> Simulation.seed (rng.Next()) |> Simulation.run |> Run.occurrences "infection" |> float ]
           |> List.average
           // One run has a deviation under 1% of the mean, so 1.5% is over 5 deviations of the average: an alarm of under 1e-6.
           |> close 0.015 limit ]
 
 let private reproduction =
-    [ testCase "SEIR has its R0 and growth rate" <| fun () ->
-          let simulation = town |> over 1.0 [ infecting (Hazard.constant 2.5) E; moving "onset" E (Hazard.constant 2.0) I; recovery ]
+    [ testCase "SEIR has its R0 and growth rate"
+      <| fun () ->
+          let simulation =
+              town
+              |> over 1.0 [ infecting (Hazard.constant 2.5) E; moving "onset" E (Hazard.constant 2.0) I; recovery ]
           simulation |> Expected.reproductionNumber "infection" |> close 1e-7 (2.5 * 0.999)
           let rate = root 0.0 5.0 (fun r -> (1.0 + r) * (1.0 + r / 2.0) - 2.5 * 0.999)
           simulation |> Expected.growthRate "infection" |> close 1e-6 rate
 
-      testCase "a gamma stay keeps R0 and changes the growth, also where immunity wanes and cases fall" <| fun () ->
+      testCase "a gamma stay keeps R0 and changes the growth, also where immunity wanes and cases fall"
+      <| fun () ->
           for beta in [ 2.5; 0.6 ] do
-              let simulation = town |> over 1.0 [ scaled (fun _ -> beta); gammaStay; moving "waning" R (Hazard.constant 0.1) S ]
+              let simulation =
+                  town |> over 1.0 [ scaled (fun _ -> beta); gammaStay; moving "waning" R (Hazard.constant 0.1) S ]
               simulation |> Expected.reproductionNumber "infection" |> close 1e-6 beta
               let rate = root -2.5 5.0 (fun r -> beta * (1.0 - (1.0 + r / 3.0) ** -3.0) / r - 1.0)
               simulation |> Expected.growthRate "infection" |> close 1e-6 rate
 
-      testCase "R0 under mixing is the matrix's largest eigenvalue" <| fun () ->
-          twoTowns |> over 1.0 mixed |> Expected.reproductionNumber "infection" |> close 1e-6 (2.1 + sqrt (0.81 + 0.5))
+      testCase "R0 under mixing is the matrix's largest eigenvalue"
+      <| fun () ->
+          twoTowns
+          |> over 1.0 mixed
+          |> Expected.reproductionNumber "infection"
+          |> close 1e-6 (2.1 + sqrt (0.81 + 0.5))
 
-      testCase "a birth has its net reproduction rate and Lotka's r" <| fun () ->
+      testCase "a birth has its net reproduction rate and Lotka's r"
+      <| fun () ->
           let parts: ModelPart<unit> list =
               [ birth "birth" { rate (Hazard.step [ 0.0, 0.0; 20.0, 0.1; 40.0, 0.0 ]) }
                 death "death" { rate (Hazard.constant 0.01) }
@@ -269,10 +320,13 @@ let private reproduction =
           simulation |> Expected.reproductionNumber "birth" |> close 1e-7 (daughters 0.0)
           simulation |> Expected.growthRate "birth" |> close 1e-6 (root 0.0 1.0 (fun r -> daughters r - 1.0))
 
-      testCase "they are refused where they have no meaning" <| fun () ->
+      testCase "they are refused where they have no meaning"
+      <| fun () ->
           let r0 name parts () = town |> over 1.0 parts |> Expected.reproductionNumber name
           let seasonal = Hazard.step [ 0.0, 2.0; 0.5, 1.0 ] |> Hazard.overTime
-          refuses<ModelException, _> [ "infection"; "changes with time" ] (r0 "infection" [ infecting seasonal I; recovery ])
+          refuses<ModelException, _>
+              [ "infection"; "changes with time" ]
+              (r0 "infection" [ infecting seasonal I; recovery ])
           refuses<ModelException, _> [ "infinite" ] (r0 "infection" [ sir.Head ])
           refuses<ModelException, _> [ "recovery"; "no reproduction number" ] (r0 "recovery" sir)
           refuses<ArgumentException, _> [ "'infection'" ] (r0 "cough" sir)
@@ -287,11 +341,14 @@ let private reproduction =
 
           Population.init 400 (fun i -> 0.0, [| S; E; I; R |][i % 4])
           |> over 1.0 [ infecting (Hazard.constant 1.0) E; biting; recovery ]
-          |> fun simulation -> refuses<ModelException, _> [ "vector" ] (fun () -> Expected.reproductionNumber "infection" simulation) ]
+          |> fun simulation ->
+              refuses<ModelException, _> [ "vector" ] (fun () -> Expected.reproductionNumber "infection" simulation) ]
 
 let private refusals =
-    testCase "what a mean field cannot follow is refused by name" <| fun () ->
-        let refused words parts start = refuses<ModelException, _> words (fun () -> start |> over 5.0 parts |> Expected.meanField)
+    testCase "what a mean field cannot follow is refused by name"
+    <| fun () ->
+        let refused words parts start =
+            refuses<ModelException, _> words (fun () -> start |> over 5.0 parts |> Expected.meanField)
 
         let atHome: ModelPart<int> =
             death "fever" {
@@ -315,10 +372,18 @@ let private refusals =
         households |> refused [ "fever"; "small groups" ] [ atHome ]
         households |> refused [ "fever"; "links" ] [ linked ]
         allOf 1 0 |> refused [ "count"; "20,000 values" ] [ counting; idle ]
-        town |> refused [ "cull"; "individuals" ] (at "cull" 1.0 (fun rng editor -> editor.Kill(editor.Pick rng)) :: sir)
-        town |> refused [ "alarm"; "whenever" ] (whenever "alarm" (fun now -> now[ill] > 5.0) (fun _ _ -> ()) :: sir)
-        town |> refused [ "recovery"; "exact date" ] [ sir.Head; moving "recovery" I (Hazard.exactly 1.0 |> Hazard.overDuration) R ]
-        town |> refused [ "infection"; "negative" ] [ scaled (fun now -> 5.0 - now[ill] / 10.0 - (if now[ill] > 20.0 then 9.0 else 0.0)) ]
+        town
+        |> refused [ "cull"; "individuals" ] (at "cull" 1.0 (fun rng editor -> editor.Kill(editor.Pick rng)) :: sir)
+        town
+        |> refused [ "alarm"; "whenever" ] (whenever "alarm" (fun now -> now[ill] > 5.0) (fun _ _ -> ()) :: sir)
+        town
+        |> refused
+            [ "recovery"; "exact date" ]
+            [ sir.Head; moving "recovery" I (Hazard.exactly 1.0 |> Hazard.overDuration) R ]
+        town
+        |> refused
+            [ "infection"; "negative" ]
+            [ scaled (fun now -> 5.0 - now[ill] / 10.0 - (if now[ill] > 20.0 then 9.0 else 0.0)) ]
 
 [<Tests>]
 let tests = testList "Mean field" (plain @ onLattice @ reproduction @ [ refusals ])

@@ -1,5 +1,3 @@
-using PopSim.Core.Samplers;
-
 namespace PopSim.Core.Files;
 
 /// <summary>A table's header. <c>Key</c> is the column that every row must fill, and <c>Titles</c> the lines above.</summary>

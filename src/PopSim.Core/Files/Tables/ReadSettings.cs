@@ -1,6 +1,5 @@
 using System.Collections.Immutable;
 using System.Text;
-using PopSim.Core.State;
 
 namespace PopSim.Core.Files;
 

@@ -1,5 +1,4 @@
 using PopSim.Core.Demography;
-using PopSim.Core.Populations;
 
 namespace PopSim.Core.Inference;
 

@@ -1,5 +1,3 @@
-using PopSim.Core.State;
-
 namespace PopSim.Core.Inference;
 
 /// <summary>What was seen of someone alive on a date: the chance of that in each listed state, or a test that the traits passed, or nothing more.</summary>

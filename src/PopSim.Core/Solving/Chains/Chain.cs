@@ -103,8 +103,12 @@ internal sealed class Chain<T>(RunPlan<T> plan)
         outcomes.All(rng => Occur(risk, life, After(state.History, risk.Part, Had.OnItsDate), rng));
 
     /// <summary>The same for a life without exact dates, given its partner, and an entry's uniform draw. Nothing is kept.</summary>
-    public Outcome<T>[] OutcomesWith(Risk<T> risk, Individual<T> life, Individual<T> partner, double uniform = double.NaN) =>
-        outcomes.All(rng => Occur(risk, life, 0, rng, partner), uniform);
+    public Outcome<T>[] OutcomesWith(
+        Risk<T> risk,
+        Individual<T> life,
+        Individual<T> partner,
+        double uniform = double.NaN
+    ) => outcomes.All(rng => Occur(risk, life, 0, rng, partner), uniform);
 
     public Outcome<T>[] OutcomesOf(ChainState<T> state, AgeAction<T> action, Individual<T> life) =>
         outcomes.All(rng =>

@@ -1,8 +1,6 @@
 using PopSim.Core.Hazards;
 using PopSim.Core.Models;
 using PopSim.Core.Populations;
-using PopSim.Core.Samplers;
-using PopSim.Core.State;
 
 namespace PopSim.Core.Solving;
 
@@ -17,7 +15,9 @@ internal sealed class CellRates<T>(Field<T> field, Lattice lattice, Cells<T> cel
         if (route.Term.Intensity is null)
             return Mean(cell, route.Risk.Part, route.Hazard);
         (Individual<T> life, double to) = PathOf(cell);
-        return StepMeans.Of(date => field.Intensity(route, life.At(date)), rate => rate, life.Moment, to).Sum(own => own.Value * own.Share);
+        return StepMeans
+            .Of(date => field.Intensity(route, life.At(date)), rate => rate, life.Moment, to)
+            .Sum(own => own.Value * own.Share);
     }
 
     public double Mean(Cell<T> cell, int part, in Hazard hazard)
@@ -45,14 +45,21 @@ internal sealed class CellRates<T>(Field<T> field, Lattice lattice, Cells<T> cel
 
     public Outcome<T>[] OutcomesOf(Cell<T> cell, Route<T> route) => route.Outcomes ?? Learn(cell, route);
 
-    public Outcome<T>[] OutcomesAtAge(FieldState<T> state, int number, double spellStart, (double From, double To) dates)
+    public Outcome<T>[] OutcomesAtAge(
+        FieldState<T> state,
+        int number,
+        double spellStart,
+        (double From, double To) dates
+    )
     {
         (field.Part, AgeAction<T> action) = field.Plan.Model.AgeActions[number];
         ChainState<T> source = field.Chain.StateOf(state.Traits);
         Outcome<T>[] At(double date) =>
             field.Chain.OutcomesOf(source, action, state.Life(date - action.Age, Math.Min(spellStart, date), date));
         (Outcome<T>[] found, Reads reads) = Watched(state, () => At((dates.From + dates.To) / 2));
-        return (reads & ~Reads.Age) == 0 ? found : Watched(state, () => StepMeans.Of(At, dates.From, dates.To)).Outcomes;
+        return (reads & ~Reads.Age) == 0
+            ? found
+            : Watched(state, () => StepMeans.Of(At, dates.From, dates.To)).Outcomes;
     }
 
     private Outcome<T>[] Learn(Cell<T> cell, Route<T> route)
@@ -61,7 +68,8 @@ internal sealed class CellRates<T>(Field<T> field, Lattice lattice, Cells<T> cel
         FieldState<T>? partner = route.Partner ?? (route.Force.Givers.Count > 0 ? route.Force.Givers[0].State : null);
         if (route.Term.HasPartner && partner is null)
             return [];
-        Outcome<T>[] At(double date) => field.Chain.OutcomesWith(route.Risk, life.At(date), partner?.LifeAt(date) ?? default);
+        Outcome<T>[] At(double date) =>
+            field.Chain.OutcomesWith(route.Risk, life.At(date), partner?.LifeAt(date) ?? default);
         (Outcome<T>[] found, Reads reads) = Watched(cell.State, () => At((life.Moment + to) / 2));
         if (reads.HasFlag(Reads.Partner) && route.Partner is null)
             route.ByPartner = [];

@@ -1,7 +1,3 @@
-using PopSim.Core.Populations;
-using PopSim.Core.Samplers;
-using PopSim.Core.State;
-
 namespace PopSim.Core.Solving;
 
 /// <summary>Those born on one date, or evenly through one step of the lattice, who have passed so many of its edges.</summary>
@@ -48,13 +44,18 @@ internal sealed class Cells<T>(Field<T> field, Lattice lattice)
         spellStart = state.FollowsDuration ? spellStart : 0;
         (long, int, int, long) key = KeyOf(cohort, state, spellStart);
         if (!known.TryGetValue(key, out Cell<T>? cell))
-            All.Add(known[key] = cell = new Cell<T>(cohort, state, spellStart) { Index = First + All.Count, IsPassing = IsPassing(cohort) });
+            All.Add(
+                known[key] = cell =
+                    new Cell<T>(cohort, state, spellStart) { Index = First + All.Count, IsPassing = IsPassing(cohort) }
+            );
         return cell;
     }
 
     /// <summary>Those born in the step with this number, who have passed so many edges.</summary>
     public FieldCohort BornIn(int step, int passed) =>
-        lattice.Edges.Length == 0 ? new(field.Span.Start, false, 0) : new(lattice.DateOf(step) + (lattice.Step / 2), true, passed);
+        lattice.Edges.Length == 0
+            ? new(field.Span.Start, false, 0)
+            : new(lattice.DateOf(step) + (lattice.Step / 2), true, passed);
 
     public double LastEdge(FieldCohort cohort) => cohort.Passed > 0 ? lattice.Edges[cohort.Passed - 1] : 0;
 
@@ -62,14 +63,19 @@ internal sealed class Cells<T>(Field<T> field, Lattice lattice)
         cohort.Passed < lattice.Edges.Length ? lattice.Edges[cohort.Passed] : double.PositiveInfinity;
 
     /// <summary>The date on which a cohort that is not spread reaches its next edge.</summary>
-    public double DueDate(FieldCohort cohort) => cohort.IsSpread ? double.PositiveInfinity : cohort.Birth + NextEdge(cohort);
+    public double DueDate(FieldCohort cohort) =>
+        cohort.IsSpread ? double.PositiveInfinity : cohort.Birth + NextEdge(cohort);
 
     /// <summary>The mean life of a cell at a date in the step.</summary>
     public Individual<T> LifeOf(Cell<T> cell, double time)
     {
         FieldCohort cohort = cell.Cohort;
         double half = cohort.IsSpread ? lattice.Step / 2 : 0;
-        double birth = (Math.Max(cohort.Birth - half, time - NextEdge(cohort)) + Math.Min(cohort.Birth + half, time - LastEdge(cohort))) / 2;
+        double birth =
+            (
+                Math.Max(cohort.Birth - half, time - NextEdge(cohort))
+                + Math.Min(cohort.Birth + half, time - LastEdge(cohort))
+            ) / 2;
         double spellStart =
             !cell.State.FollowsDuration ? time
             : cell.SpellStart == lattice.Middle ? (lattice.From + time) / 2
@@ -103,7 +109,11 @@ internal sealed class Cells<T>(Field<T> field, Lattice lattice)
         foreach (Founder life in lives)
         {
             FieldState<T> state = states[life.Value];
-            Of(CohortOf(life, state, areSpread), state, state.FollowsDuration ? spellStarts[StepOf(life.SpellStart)] : 0).Count++;
+            Of(
+                CohortOf(life, state, areSpread),
+                state,
+                state.FollowsDuration ? spellStarts[StepOf(life.SpellStart)] : 0
+            ).Count++;
         }
     }
 
@@ -115,7 +125,8 @@ internal sealed class Cells<T>(Field<T> field, Lattice lattice)
             BitConverter.DoubleToInt64Bits(spellStart)
         );
 
-    private bool IsPassing(FieldCohort cohort) => cohort.IsSpread && cohort.Birth + NextEdge(cohort) < lattice.From + lattice.Step;
+    private bool IsPassing(FieldCohort cohort) =>
+        cohort.IsSpread && cohort.Birth + NextEdge(cohort) < lattice.From + lattice.Step;
 
     private int StepOf(double date) => (int)Math.Floor((date - field.Span.Start) / lattice.Step);
 
@@ -137,6 +148,7 @@ internal sealed class Cells<T>(Field<T> field, Lattice lattice)
     // An earlier run that ended here has done what was due.
     private bool HasHadActions(Individual<T> life, double age) =>
         Array.Exists(field.Plan.Model.AgeActions, action =>
-            Math.Abs(action.Part.Age - age) <= field.Span.Slack && field.Plan.AgeActionHasFired(action.Part, life, life.Moment)
+            Math.Abs(action.Part.Age - age) <= field.Span.Slack
+            && field.Plan.AgeActionHasFired(action.Part, life, life.Moment)
         );
 }

@@ -1,8 +1,6 @@
 using System.Runtime.InteropServices;
 using PopSim.Core.Hazards;
 using PopSim.Core.Populations;
-using PopSim.Core.Samplers;
-using PopSim.Core.State;
 
 namespace PopSim.Core.Solving;
 
@@ -73,7 +71,8 @@ internal sealed class Equations<T>(Field<T> field, Lattice lattice, Cells<T> cel
             foreach ((FieldState<T> state, Hazard hazard, Reads reads) in force.Givers)
             {
                 if (reads <= Reads.Date && totals[state.Number] > 0)
-                    force.Given[state.Number] = totals[state.Number] * (hazard.IsConstant ? hazard.Level : field.OnDate(force, hazard, time));
+                    force.Given[state.Number] =
+                        totals[state.Number] * (hazard.IsConstant ? hazard.Level : field.OnDate(force, hazard, time));
             }
         }
         foreach ((Cell<T> cell, Force<T> force, double rate) in flows.Gifts)
@@ -84,7 +83,10 @@ internal sealed class Equations<T>(Field<T> field, Lattice lattice, Cells<T> cel
         {
             field.Part = route.Risk.Part;
             bool isIdle = route.ByPartner is not null || (route.State.Number >= 0 && !(totals[route.State.Number] > 0));
-            double own = isIdle ? 0 : route.IsHeld ? 1 : field.OwnRate(route, time);
+            double own =
+                isIdle ? 0
+                : route.IsHeld ? 1
+                : field.OwnRate(route, time);
             double factor = own == 0 ? 0 : own * route.Force.On(route.State, route.Partner);
             int place = Source.FactorOf(route.Number);
             (Factors[place], Factors[place + 1]) = (factor, factor * left);
@@ -115,7 +117,9 @@ internal sealed class Equations<T>(Field<T> field, Lattice lattice, Cells<T> cel
             return;
         field.Part = -1;
         throw new ModelFault(
-            Say($"One pass of its mean field takes over {MostWork:N0} readings of rates. Give a wider tolerance or a shorter horizon, or simulate it.")
+            Say(
+                $"One pass of its mean field takes over {MostWork:N0} readings of rates. Give a wider tolerance or a shorter horizon, or simulate it."
+            )
         );
     }
 }

@@ -36,11 +36,21 @@ internal sealed class Field<T>
         Chain = new Chain<T>(plan);
         Census = new FieldCensus<T>(States, plan.Population.Provenance.Variables);
         Clocks = new FieldClocks(span, model.MaxAge, model.AgeActions.Length > 0 || double.IsFinite(model.MaxAge));
-        Forces = [.. model.Events.SelectMany(named => named.Part.Terms.Select(term => new Force<T>(named.Index, term, Census)))];
+        Forces =
+        [
+            .. model.Events.SelectMany(named =>
+                named.Part.Terms.Select(term => new Force<T>(named.Index, term, Census))
+            ),
+        ];
         foreach (Force<T> force in Forces)
         {
-            if (force.Term is { IsTotal: true, IsOff: false } && model.All[force.Part] is ModelEvent<T> { Kind: Effect.Entry } entry)
-                Outside.Routes.Add(NewRoute(Outside, new Risk<T>(force.Part, entry, [], []), force, force.Term.Own.Shared));
+            if (
+                force.Term is { IsTotal: true, IsOff: false }
+                && model.All[force.Part] is ModelEvent<T> { Kind: Effect.Entry } entry
+            )
+                Outside.Routes.Add(
+                    NewRoute(Outside, new Risk<T>(force.Part, entry, [], []), force, force.Term.Own.Shared)
+                );
         }
     }
 
@@ -60,7 +70,9 @@ internal sealed class Field<T>
             }
             catch (StartAgain) { }
             catch (Exception error)
-                when (RunErrors.Applies(error, Plan.Watchdog.Cancellation) && (Part >= 0 || error is ModelFault or LimitFault))
+                when (RunErrors.Applies(error, Plan.Watchdog.Cancellation)
+                    && (Part >= 0 || error is ModelFault or LimitFault)
+                )
             {
                 throw RunErrors.For(error, Part < 0 ? null : Plan.Model.All[Part].Name, Time, null);
             }
@@ -86,7 +98,11 @@ internal sealed class Field<T>
     /// <summary>The route of those on whom the event falls from one partner's state.</summary>
     public Route<T> RouteFrom(Route<T> route, FieldState<T> partner)
     {
-        var own = new Route<T>(Routes.Count, route.State, route.Risk, route.Force, route.Hazard) { Partner = partner, Reads = route.Reads };
+        var own = new Route<T>(Routes.Count, route.State, route.Risk, route.Force, route.Hazard)
+        {
+            Partner = partner,
+            Reads = route.Reads,
+        };
         Routes.Add(own);
         return own;
     }

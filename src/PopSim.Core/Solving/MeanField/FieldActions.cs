@@ -34,7 +34,11 @@ internal sealed class FieldActions<T> : IEditable<T>
         }
         Provenance start = field.Plan.Population.Provenance;
         dated = new DatedActions(
-            [.. field.Plan.Model.DatedActions.Select(own => new DatedRule(own.Part.Name, own.Part.Dates, _ => Act(own.Index, own.Part)))],
+            [
+                .. field.Plan.Model.DatedActions.Select(own => new DatedRule(own.Part.Name, own.Part.Dates, _ =>
+                    Act(own.Index, own.Part)
+                )),
+            ],
             start,
             new FiringLog(start.Actions)
         );

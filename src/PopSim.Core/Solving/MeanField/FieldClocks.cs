@@ -19,7 +19,8 @@ internal sealed class FieldClocks(SolvedSpan span, double maxAge, bool followsAg
     /// <summary>False while the field is a plain system of differential equations.</summary>
     public bool NeedsLattice { get; private set; } = followsAge;
 
-    public double LongestStep { get; private set; } = span.Horizon > span.Start ? (span.Horizon - span.Start) / LeastSteps : 1;
+    public double LongestStep { get; private set; } =
+        span.Horizon > span.Start ? (span.Horizon - span.Start) / LeastSteps : 1;
 
     /// <summary>Whether a user's function reads the date, so that a long step could pass over a pulse.</summary>
     public bool HasFunctionOfDate { get; private set; }
@@ -106,7 +107,8 @@ internal sealed class FieldClocks(SolvedSpan span, double maxAge, bool followsAg
     private double StayUnder(Hazard hazard)
     {
         double longest = Math.Min(length, maxAge);
-        double Integral(double time) => hazard.Integral(Origins.OfLife(span.Start, span.Start), span.Start, span.Start + time);
+        double Integral(double time) =>
+            hazard.Integral(Origins.OfLife(span.Start, span.Start), span.Start, span.Start + time);
         List<double> integrals = [];
         double stay = longest / (1 << 20);
         for (; stay <= longest && stay > 0; stay *= 2)

@@ -1,7 +1,4 @@
 using PopSim.Core.Hazards;
-using PopSim.Core.Models;
-using PopSim.Core.Populations;
-using PopSim.Core.State;
 
 namespace PopSim.Core.Solving;
 
@@ -26,18 +23,27 @@ internal sealed class FieldEntries<T>(Field<T> field)
         {
             field.Clocks.RequireLattice();
             field.Clocks.StartAgainIfSpoilt();
-            return StepMeans.Of(date => IsOpen(route, date) ? OverDraws(route, date, lattice) : [], lattice.From, lattice.To) is var some
+            return
+                StepMeans.Of(
+                    date => IsOpen(route, date) ? OverDraws(route, date, lattice) : [],
+                    lattice.From,
+                    lattice.To
+                )
+                    is var some
                 && some.Sum(outcome => outcome.Chance) is > 0 and double open
                 ? [.. StepMeans.Times(some, 1 / open)]
                 : [];
         }
         if (!known.TryGetValue((route.Number, lattice.Step), out Outcome<T>[]? outcomes))
-            known[(route.Number, lattice.Step)] = outcomes = double.IsNaN(own.Date) ? [] : OverDraws(route, own.Date, lattice);
+            known[(route.Number, lattice.Step)] = outcomes = double.IsNaN(own.Date)
+                ? []
+                : OverDraws(route, own.Date, lattice);
         return outcomes;
     }
 
     // Where nobody comes, the kernel need make no sense.
-    private static bool IsOpen(Route<T> route, double date) => !route.Term.IsTotal || route.Hazard.At(default(Origins), date) > 0;
+    private static bool IsOpen(Route<T> route, double date) =>
+        !route.Term.IsTotal || route.Hazard.At(default(Origins), date) > 0;
 
     private Outcome<T>[] At(Route<T> route, double date, double draw)
     {
@@ -54,9 +60,18 @@ internal sealed class FieldEntries<T>(Field<T> field)
         // As many draws fall in each step of age.
         int steps = lattice.Edges.Length == 0 ? 0 : (int)Math.Round((own.Ages.Max() - own.Ages.Min()) / lattice.Step);
         int draws = steps == 0 ? 1 : steps * (1 + (LeastDraws / steps));
-        double[] cuts = [.. Enumerable.Range(0, draws + 1).Select(cut => (double)cut / draws).Concat(JumpsOf(route, date)).Order()];
-        return [.. cuts.Zip(cuts[1..]).Where(cell => cell.Second - cell.First > 1e-11)
-            .SelectMany(cell => StepMeans.Times(At(route, date, (cell.First + cell.Second) / 2), cell.Second - cell.First))];
+        double[] cuts =
+        [
+            .. Enumerable.Range(0, draws + 1).Select(cut => (double)cut / draws).Concat(JumpsOf(route, date)).Order(),
+        ];
+        return
+        [
+            .. cuts.Zip(cuts[1..])
+                .Where(cell => cell.Second - cell.First > 1e-11)
+                .SelectMany(cell =>
+                    StepMeans.Times(At(route, date, (cell.First + cell.Second) / 2), cell.Second - cell.First)
+                ),
+        ];
     }
 
     private IEnumerable<double> JumpsOf(Route<T> route, double date)
@@ -80,7 +95,11 @@ internal sealed class FieldEntries<T>(Field<T> field)
             return own;
         (double start, double end) = (field.Span.Start, field.Span.Horizon);
         List<double> dates = [];
-        for (double date = start; date < end; date = Math.Min(date + ((end - start) / DatesTried), field.Clocks.NextBreak(date) + field.Span.Slack))
+        for (
+            double date = start;
+            date < end;
+            date = Math.Min(date + ((end - start) / DatesTried), field.Clocks.NextBreak(date) + field.Span.Slack)
+        )
         {
             if (IsOpen(route, date))
                 dates.Add(date);

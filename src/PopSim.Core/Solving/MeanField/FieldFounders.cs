@@ -30,7 +30,13 @@ internal sealed class FieldFounders<T>
         }
         Counts = [.. counts];
         Traits = [.. counts.Select((_, value) => values[value])];
-        lives = new(() => [.. FounderFamilies<T>.Of(start).Select(life => new Founder(values.Find(life.Traits), life.Id, life.Birth, life.SpellStart))]);
+        lives = new(() =>
+            [
+                .. FounderFamilies<T>
+                    .Of(start)
+                    .Select(life => new Founder(values.Find(life.Traits), life.Id, life.Birth, life.SpellStart)),
+            ]
+        );
     }
 
     public T[] Traits { get; }

@@ -1,6 +1,5 @@
 using PopSim.Core.Hazards;
 using PopSim.Core.Models;
-using PopSim.Core.Samplers;
 using PopSim.Core.State;
 
 namespace PopSim.Core.Solving;
@@ -35,12 +34,16 @@ internal static class FieldLimits
         {
             field.Part = force.Part;
             force.Open();
-            foreach (StateGroups<T>? groups in (StateGroups<T>?[])[force.Scope.HasGroups ? force.Groups : null, force.ScaleGroups])
+            foreach (
+                StateGroups<T>? groups in (StateGroups<T>?[])
+                    [force.Scope.HasGroups ? force.Groups : null, force.ScaleGroups]
+            )
             {
                 if (groups is null || (mayGrow && groups.Count <= MostGroupsThatMayGrow))
                     continue;
                 double[] sizes = groups.Sizes(field.Census.Totals);
-                double Seen(int group) => groups == force.Groups && !force.Scope.IsLocal ? Partners(force, group, sizes) : sizes[group];
+                double Seen(int group) =>
+                    groups == force.Groups && !force.Scope.IsLocal ? Partners(force, group, sizes) : sizes[group];
                 double inSmall = sizes.Where((size, group) => size > 0 && unit * Seen(group) < LeastGroup - 0.5).Sum();
                 if (inSmall > MostShareInSmallGroups * sizes.Sum())
                     throw new ModelFault(
@@ -76,8 +79,10 @@ internal static class FieldLimits
                 "acts on those near in space. Each life has few, so a mean field would be wrong. Simulate it, or use mixing between large patches.",
             Trigger<T> =>
                 "is a whenever, which a mean field cannot follow. Test the census in an every that sets a variable, or simulate it.",
-            StopCondition<T> => "ends a run by its census, but a mean field runs to the horizon. Remove it, or simulate it.",
-            EndHook<T> => "acts on the population whenever a life ends, which a mean field cannot follow. Write it as a rate, or simulate it.",
+            StopCondition<T> =>
+                "ends a run by its census, but a mean field runs to the horizon. Remove it, or simulate it.",
+            EndHook<T> =>
+                "acts on the population whenever a life ends, which a mean field cannot follow. Write it as a rate, or simulate it.",
             _ => null,
         };
 }

@@ -1,13 +1,12 @@
-using PopSim.Core.Counts;
 using PopSim.Core.Hazards;
 using PopSim.Core.Models;
 using PopSim.Core.Populations;
-using PopSim.Core.State;
 
 namespace PopSim.Core.Solving;
 
 /// <summary>Shows a measure the cells and events of one pass, at the Gauss nodes of each step of the equations.</summary>
-internal sealed class FieldObserver<T>(Field<T> field, Measure<T> measure, Breaks breaks, Marks visits) : IFieldReader<T>
+internal sealed class FieldObserver<T>(Field<T> field, Measure<T> measure, Breaks breaks, Marks visits)
+    : IFieldReader<T>
 {
     public static readonly Outcome<T> Nothing = new(1, Passage.None, null, true, []);
 
@@ -74,7 +73,16 @@ internal sealed class FieldObserver<T>(Field<T> field, Measure<T> measure, Break
     private void Happen(FieldPass<T> pass, double[] values, double time, double length)
     {
         field.Part = -1;
-        foreach ((Source source, Cell<T>? cell, FieldState<T> state, int part, Outcome<T> outcome, double age) in pass.Flows.Happenings)
+        foreach (
+            (
+                Source source,
+                Cell<T>? cell,
+                FieldState<T> state,
+                int part,
+                Outcome<T> outcome,
+                double age
+            ) in pass.Flows.Happenings
+        )
         {
             double count = values[source.Unknown] * pass.Equations.Factors[source.Factor] * source.Rate * length;
             if (count <= 0)
@@ -83,7 +91,13 @@ internal sealed class FieldObserver<T>(Field<T> field, Measure<T> measure, Break
             double birth = double.IsNaN(age) ? mean.Origins.Age : time - age;
             try
             {
-                measure.Occur(state.Life(birth, state == cell?.State ? mean.SpellStart : time, time), part, outcome, count, sums);
+                measure.Occur(
+                    state.Life(birth, state == cell?.State ? mean.SpellStart : time, time),
+                    part,
+                    outcome,
+                    count,
+                    sums
+                );
             }
             finally
             {
@@ -92,7 +106,12 @@ internal sealed class FieldObserver<T>(Field<T> field, Measure<T> measure, Break
             foreach ((ChainState<T> joiner, double ageOfJoiner) in outcome.Joiners)
             {
                 bool hasParent = field.Plan.Model.All[part] is ModelEvent<T> { Kind: Effect.Birth };
-                measure.Join(Individual<T>.Watching(joiner.Traits, -1, time - ageOfJoiner, time, time, time), hasParent, count, sums);
+                measure.Join(
+                    Individual<T>.Watching(joiner.Traits, -1, time - ageOfJoiner, time, time, time),
+                    hasParent,
+                    count,
+                    sums
+                );
                 Watch.Take();
                 Book(state);
             }

@@ -1,7 +1,4 @@
-using PopSim.Core.Counts;
 using PopSim.Core.Hazards;
-using PopSim.Core.Samplers;
-using PopSim.Core.State;
 
 namespace PopSim.Core.Solving;
 
@@ -97,7 +94,14 @@ internal sealed class FieldPass<T>
     private double Advance(double from, double to, double longestStep)
     {
         if (solver?.State.Length != Unknowns.Length)
-            solver = new OdeSolver(Equations.Slopes, from, Unknowns, tolerance, tolerance / 100, Field.Plan.Watchdog.Cancellation);
+            solver = new OdeSolver(
+                Equations.Slopes,
+                from,
+                Unknowns,
+                tolerance,
+                tolerance / 100,
+                Field.Plan.Watchdog.Cancellation
+            );
         solver.Restart(from, Unknowns);
         while (solver.Time < to)
         {
@@ -115,7 +119,9 @@ internal sealed class FieldPass<T>
     {
         double[] totals = Field.Census.Totals;
         Lattice.Number++;
-        Cells.Drop(cell => cell.IsPassing || Math.Abs(cell.Count) <= Fewest + (1e-4 * tolerance * totals[cell.State.Number]));
+        Cells.Drop(cell =>
+            cell.IsPassing || Math.Abs(cell.Count) <= Fewest + (1e-4 * tolerance * totals[cell.State.Number])
+        );
     }
 
     /// <summary>Moves on the cohorts that reach an edge together. False if there are none.</summary>

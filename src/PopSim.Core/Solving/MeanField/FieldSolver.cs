@@ -1,7 +1,5 @@
-using PopSim.Core.Hazards;
 using PopSim.Core.Populations;
 using PopSim.Core.State;
-using PopSim.Core.Vectors;
 
 namespace PopSim.Core.Solving;
 
@@ -43,14 +41,20 @@ internal sealed class FieldSolver<T> : ISolver<T>
         if (FieldTotals<T>.Answers(measure))
         {
             lock (gate)
-                return kept.Field.Settled(() => Refine(kept.Field, tolerance, isSketch, (level, goal) => TotalsAt(level, goal).FiguresOf(measure, breaks)));
+                return kept.Field.Settled(() =>
+                    Refine(kept.Field, tolerance, isSketch, (level, goal) =>
+                        TotalsAt(level, goal).FiguresOf(measure, breaks)
+                    )
+                );
         }
         var study = new Study(new Field<T>(Plan, measure.Span));
         var visits = new Marks(measure.Span.Slack);
         visits.AddAll(measure.Dates);
         double[] Observe(int level, double goal)
         {
-            study.Field.Clocks.Follow(breaks.Ages.Count + breaks.Births.Count > 0 ? Reads.Age : measure.Needs & Reads.Cohort);
+            study.Field.Clocks.Follow(
+                breaks.Ages.Count + breaks.Births.Count > 0 ? Reads.Age : measure.Needs & Reads.Cohort
+            );
             study.Field.Clocks.StartAgainIfSpoilt();
             var observer = new FieldObserver<T>(study.Field, measure, breaks, visits);
             study.Pass(level, goal, measure.End, breaks, observer);
@@ -59,14 +63,23 @@ internal sealed class FieldSolver<T> : ISolver<T>
         return study.Field.Settled(() => Refine(study.Field, isSketch ? 1e-2 : tolerance, isSketch, Observe));
     }
 
-    public Answer ByLife(Measure<T> measure, IEnumerable<Individual<T>> lives, bool areFounders, bool isSketch = false) =>
+    public Answer ByLife(
+        Measure<T> measure,
+        IEnumerable<Individual<T>> lives,
+        bool areFounders,
+        bool isSketch = false
+    ) =>
         throw new InvalidOperationException(
             "A mean field gives values for everyone together, and no reserve of one life. Use value; or write the rates that it gives as hazards over time, and use Expected.solve."
         );
 
     // The error of a lattice falls with the square of its step. A figure near zero keeps its sign.
     private static double[] Extrapolated(double[] coarser, double[] finer) =>
-        [.. coarser.Zip(finer, (one, other) => other + ((other - one) / 3) is var both && both * other > 0 ? both : other)];
+        [
+            .. coarser.Zip(finer, (one, other) =>
+                other + ((other - one) / 3) is var both && both * other > 0 ? both : other
+            ),
+        ];
 
     private Answer Refine(Field<T> field, double? asked, bool isSketch, Func<int, double, double[]> pass)
     {
@@ -81,7 +94,9 @@ internal sealed class FieldSolver<T> : ISolver<T>
             double[] figures = pass(level, goal);
             double[] answer = isLattice ? Extrapolated(last, figures) : figures;
             if (earlier is not null)
-                error = earlier.Zip(answer[..^1], (one, other) => Math.Abs(one - other)).DefaultIfEmpty().Max() / Math.Max(answer.Max(Math.Abs), fewest);
+                error =
+                    earlier.Zip(answer[..^1], (one, other) => Math.Abs(one - other)).DefaultIfEmpty().Max()
+                    / Math.Max(answer.Max(Math.Abs), fewest);
             if (error <= goal)
                 return new Answer(answer[..^1], error, answer[^1]);
             (last, earlier) = (figures, answer);
@@ -89,7 +104,9 @@ internal sealed class FieldSolver<T> : ISolver<T>
         return isSketch
             ? new Answer(last[..^1], error, last[^1])
             : throw new ModelException(
-                Say($"The mean field did not meet its tolerance of {goal:G2}: its two finest answers differ by {error:G2}. Give a wider tolerance, or simulate it.")
+                Say(
+                    $"The mean field did not meet its tolerance of {goal:G2}: its two finest answers differ by {error:G2}. Give a wider tolerance, or simulate it."
+                )
             );
     }
 
@@ -120,14 +137,25 @@ internal sealed class FieldSolver<T> : ISolver<T>
         {
             FieldClocks clocks = Field.Clocks;
             double[] edges = clocks.FollowsAge ? Edges(breaks) : [];
-            double[] lengths = breaks is null ? [] : [.. breaks.Durations.All, .. breaks.Births.All.ToArray().Select(birth => Math.Abs(birth - Field.Span.Start))];
+            double[] lengths = breaks is null
+                ? []
+                :
+                [
+                    .. breaks.Durations.All,
+                    .. breaks.Births.All.ToArray().Select(birth => Math.Abs(birth - Field.Span.Start)),
+                ];
             Field.Part = -1;
             Lattice lattice = Lattice.Of(Field.Span, end, clocks, edges, lengths, level);
             double accuracy = clocks.NeedsLattice ? goal / 30 / (1 << level) : goal / Math.Pow(8, level + 1);
             bool readsFunctions = clocks.HasFunctionOfDate || reader.SeesEvents;
-            double longestStep = readsFunctions ? (end - Field.Span.Start) / (LeastStepsOverFunctions << (clocks.NeedsLattice ? 0 : level)) : double.PositiveInfinity;
+            double longestStep = readsFunctions
+                ? (end - Field.Span.Start) / (LeastStepsOverFunctions << (clocks.NeedsLattice ? 0 : level))
+                : double.PositiveInfinity;
             bool hadFunction = clocks.HasFunctionOfDate;
-            new FieldPass<T>(Field, entries, lattice, Math.Max(accuracy, FinestEquations), reader).Run(end, longestStep);
+            new FieldPass<T>(Field, entries, lattice, Math.Max(accuracy, FinestEquations), reader).Run(
+                end,
+                longestStep
+            );
             if (clocks.HasFunctionOfDate != hadFunction)
                 clocks.Spoil();
             clocks.StartAgainIfSpoilt();
@@ -137,7 +165,14 @@ internal sealed class FieldSolver<T> : ISolver<T>
         {
             double maxAge = Field.Plan.Model.MaxAge;
             var edges = new Marks(Field.Span.Slack);
-            double[] ages = [0, maxAge, .. Field.Plan.Model.AgeActions.Select(action => action.Part.Age), .. entries.Ages(), .. breaks is null ? [] : breaks.Ages.All];
+            double[] ages =
+            [
+                0,
+                maxAge,
+                .. Field.Plan.Model.AgeActions.Select(action => action.Part.Age),
+                .. entries.Ages(),
+                .. breaks is null ? [] : breaks.Ages.All,
+            ];
             edges.AddAll(ages.Where(age => age >= 0 && age <= maxAge));
             return edges.All.ToArray();
         }

@@ -1,7 +1,4 @@
-using PopSim.Core.Counts;
 using PopSim.Core.Hazards;
-using PopSim.Core.Samplers;
-using PopSim.Core.State;
 
 namespace PopSim.Core.Solving;
 
@@ -34,7 +31,9 @@ internal sealed class FieldTotals<T>(Field<T> field) : IFieldReader<T>
             unknowns = new double[solver.State.Length];
         if ((kept += Nodes * width) > MostKept)
             throw new ModelFault(
-                Say($"Its mean field would keep over {MostKept:N0} figures. Give a wider tolerance or a shorter horizon, or simulate it.")
+                Say(
+                    $"Its mean field would keep over {MostKept:N0} figures. Give a wider tolerance or a shorter horizon, or simulate it."
+                )
             );
         double[] values = new double[Nodes * width];
         latest.CopyTo(values, 0);
@@ -87,7 +86,13 @@ internal sealed class FieldTotals<T>(Field<T> field) : IFieldReader<T>
         {
             double[] after = At(date);
             for (int part = 0; part < parts; part++)
-                measure.Occur(field.Outside.LifeAt(date), part, FieldObserver<T>.Nothing, Math.Max(0, after[part] - before[part]), sums);
+                measure.Occur(
+                    field.Outside.LifeAt(date),
+                    part,
+                    FieldObserver<T>.Nothing,
+                    Math.Max(0, after[part] - before[part]),
+                    sums
+                );
             before = after;
         }
         double[] figures = new double[measure.Figures + 1];

@@ -1,8 +1,6 @@
 using PopSim.Core.Hazards;
 using PopSim.Core.Models;
 using PopSim.Core.Populations;
-using PopSim.Core.Samplers;
-using PopSim.Core.State;
 
 namespace PopSim.Core.Solving;
 
@@ -22,10 +20,23 @@ internal readonly record struct Source(int Unknown, int Factor, double Rate)
 internal readonly record struct Flow(Source Source, int To);
 
 /// <summary>An event that a measure may count, in the given cell, or outside. The state is the life's just before it.</summary>
-internal readonly record struct Happening<T>(Source Source, Cell<T>? Cell, FieldState<T> State, int Part, Outcome<T> Outcome, double Age);
+internal readonly record struct Happening<T>(
+    Source Source,
+    Cell<T>? Cell,
+    FieldState<T> State,
+    int Part,
+    Outcome<T> Outcome,
+    double Age
+);
 
 /// <summary>Writes the equations of one step of the lattice, and opens every cell that they reach.</summary>
-internal sealed class Flows<T>(Field<T> field, Lattice lattice, Cells<T> cells, FieldEntries<T> entries, bool isObserved)
+internal sealed class Flows<T>(
+    Field<T> field,
+    Lattice lattice,
+    Cells<T> cells,
+    FieldEntries<T> entries,
+    bool isObserved
+)
 {
     private const int MostFlows = 5_000_000;
 
@@ -48,7 +59,12 @@ internal sealed class Flows<T>(Field<T> field, Lattice lattice, Cells<T> cells, 
             states = field.States.Count;
             Clear();
             foreach (Route<T> route in field.Outside.Routes)
-                Add(null, route, new Source(Cells<T>.One, Source.FactorOf(route.Number), 1), entries.Of(route, lattice));
+                Add(
+                    null,
+                    route,
+                    new Source(Cells<T>.One, Source.FactorOf(route.Number), 1),
+                    entries.Of(route, lattice)
+                );
             for (int place = 0; place < cells.All.Count; place++)
                 Write(cells.All[place]);
         }
@@ -75,7 +91,9 @@ internal sealed class Flows<T>(Field<T> field, Lattice lattice, Cells<T> cells, 
     {
         if (!force.Givers.Exists(giver => giver.Reads > Reads.Date))
             return;
-        Dictionary<FieldState<T>, Hazard> held = force.Givers.Where(giver => giver.Reads > Reads.Date).ToDictionary(giver => giver.State, giver => giver.Hazard);
+        Dictionary<FieldState<T>, Hazard> held = force
+            .Givers.Where(giver => giver.Reads > Reads.Date)
+            .ToDictionary(giver => giver.State, giver => giver.Hazard);
         foreach (Cell<T> cell in cells.All)
         {
             if (held.TryGetValue(cell.State, out Hazard hazard))
@@ -87,7 +105,9 @@ internal sealed class Flows<T>(Field<T> field, Lattice lattice, Cells<T> cells, 
     {
         if (All.Count > MostFlows)
             throw new ModelFault(
-                Say($"Its mean field has over {MostFlows:N0} flows between cohorts, spells and traits. Give a wider tolerance, or simulate it.")
+                Say(
+                    $"Its mean field has over {MostFlows:N0} flows between cohorts, spells and traits. Give a wider tolerance, or simulate it."
+                )
             );
         foreach (Route<T> route in cell.State.Routes)
         {
@@ -104,7 +124,12 @@ internal sealed class Flows<T>(Field<T> field, Lattice lattice, Cells<T> cells, 
                 );
         }
         if (cell.IsPassing)
-            PassEdge(cell, new Source(cell.Index, Source.Unit, 1 / lattice.Step), lattice.Middle, (lattice.From, lattice.To));
+            PassEdge(
+                cell,
+                new Source(cell.Index, Source.Unit, 1 / lattice.Step),
+                lattice.Middle,
+                (lattice.From, lattice.To)
+            );
     }
 
     private void Add(Cell<T>? cell, Route<T> route, Source all, Outcome<T>[] outcomes)
@@ -119,7 +144,12 @@ internal sealed class Flows<T>(Field<T> field, Lattice lattice, Cells<T> cells, 
             if (outcome.Passage == Passage.Change)
             {
                 FieldState<T> next = StateAfter(route.State, outcome);
-                All.Add(new Flow(source, cells.Of(cell!.Cohort, next, outcome.KeepsDuration ? cell.SpellStart : lattice.Middle).Index));
+                All.Add(
+                    new Flow(
+                        source,
+                        cells.Of(cell!.Cohort, next, outcome.KeepsDuration ? cell.SpellStart : lattice.Middle).Index
+                    )
+                );
             }
             foreach ((ChainState<T> state, double age) in outcome.Joiners)
                 Join(lives, field.StateOf(state), age);
@@ -147,7 +177,13 @@ internal sealed class Flows<T>(Field<T> field, Lattice lattice, Cells<T> cells, 
         if (lattice.Edges.Length == 0 || lattice.IsEdge(age))
         {
             FieldCohort cohort = cells.BornIn(lattice.Number - (int)Math.Round(age / lattice.Step), passed + 1);
-            Arrive(source, state, lattice.Middle, new Crossing(null, cohort, age, lattice.Middle, (lattice.From, lattice.To)), 0);
+            Arrive(
+                source,
+                state,
+                lattice.Middle,
+                new Crossing(null, cohort, age, lattice.Middle, (lattice.From, lattice.To)),
+                0
+            );
             return;
         }
 
@@ -163,7 +199,13 @@ internal sealed class Flows<T>(Field<T> field, Lattice lattice, Cells<T> cells, 
     private void PassEdge(Cell<T> cell, Source source, double date, (double, double) dates)
     {
         FieldCohort next = cell.Cohort with { Passed = cell.Cohort.Passed + 1 };
-        Arrive(source, cell.State, cell.SpellStart, new Crossing(cell, next, cells.NextEdge(cell.Cohort), date, dates), 0);
+        Arrive(
+            source,
+            cell.State,
+            cell.SpellStart,
+            new Crossing(cell, next, cells.NextEdge(cell.Cohort), date, dates),
+            0
+        );
     }
 
     /// <summary>Carries out maxAge, or else the age's actions from the given one on.</summary>
@@ -174,7 +216,9 @@ internal sealed class Flows<T>(Field<T> field, Lattice lattice, Cells<T> cells, 
             Count(new Happening<T>(source, at.Cell, state, model.MaxAgeIndex, Death, at.Age));
             return;
         }
-        while (action < model.AgeActions.Length && Math.Abs(model.AgeActions[action].Part.Age - at.Age) > field.Span.Slack)
+        while (
+            action < model.AgeActions.Length && Math.Abs(model.AgeActions[action].Part.Age - at.Age) > field.Span.Slack
+        )
             action++;
         if (action == model.AgeActions.Length)
         {
@@ -191,5 +235,11 @@ internal sealed class Flows<T>(Field<T> field, Lattice lattice, Cells<T> cells, 
     }
 
     /// <summary>Lives reach an age from a cell or from outside, between two dates whose middle is given, and go on in a cohort.</summary>
-    private sealed record Crossing(Cell<T>? Cell, FieldCohort Cohort, double Age, double Date, (double From, double To) Dates);
+    private sealed record Crossing(
+        Cell<T>? Cell,
+        FieldCohort Cohort,
+        double Age,
+        double Date,
+        (double From, double To) Dates
+    );
 }

@@ -45,7 +45,11 @@ internal sealed class Force<T>(int part, Term<T> term, FieldCensus<T> census)
         states.Add(state);
         Groups.Add(state);
         ScaleGroups?.Add(state);
-        if (!Term.HasPartner || Groups.GroupOf[^1] < 0 || Term.PartnerHazard(state.Traits) is not { IsZero: false } hazard)
+        if (
+            !Term.HasPartner
+            || Groups.GroupOf[^1] < 0
+            || Term.PartnerHazard(state.Traits) is not { IsZero: false } hazard
+        )
             return Reads.None;
         Givers.Add((state, hazard, clocks.Meet(hazard)));
         return Givers[^1].Reads;
@@ -120,8 +124,18 @@ internal sealed class Force<T>(int part, Term<T> term, FieldCensus<T> census)
     private void Resize()
     {
         int groups = Math.Max(1, Groups.Count);
-        (Given, pairRows, weights, pairsKept) = (new double[states.Count], new double[states.Count][], new double[groups][], 0);
-        (heads, givenByGroup, sums, scales) = (new double[groups], new double[groups], new double[groups], new double[groups]);
+        (Given, pairRows, weights, pairsKept) = (
+            new double[states.Count],
+            new double[states.Count][],
+            new double[groups][],
+            0
+        );
+        (heads, givenByGroup, sums, scales) = (
+            new double[groups],
+            new double[groups],
+            new double[groups],
+            new double[groups]
+        );
         groupScales = new double[ScaleGroups?.Count ?? 0];
         Array.Fill(heads, 1);
     }
@@ -150,7 +164,11 @@ internal sealed class Force<T>(int part, Term<T> term, FieldCensus<T> census)
         int group = ScaleGroups.GroupOf[state.Number];
         if (group >= 0 && double.IsNaN(groupScales[group]))
             groupScales[group] = Checked(
-                Term.GroupScale!.Factor(ScaleGroups.KeyOf(group), census.Of(ScaleGroups.Members[group]), census.Everyone)
+                Term.GroupScale!.Factor(
+                    ScaleGroups.KeyOf(group),
+                    census.Of(ScaleGroups.Members[group]),
+                    census.Everyone
+                )
             );
         return group < 0 ? 0 : groupScales[group];
     }
@@ -192,14 +210,20 @@ internal sealed class Force<T>(int part, Term<T> term, FieldCensus<T> census)
     private double[] NewWeights(int group)
     {
         Keep(Groups.Count);
-        return weights[group] = [.. Enumerable.Range(0, Groups.Count).Select(other => Scope.WeightOf(Groups.KeyOf(group), Groups.KeyOf(other)))];
+        return weights[group] = [
+            .. Enumerable
+                .Range(0, Groups.Count)
+                .Select(other => Scope.WeightOf(Groups.KeyOf(group), Groups.KeyOf(other))),
+        ];
     }
 
     private void Keep(int count)
     {
         if ((pairsKept += count) > MostPairs)
             throw new ModelFault(
-                Say($"It weighs over {MostPairs:N0} pairs of traits or of groups. Round the traits to fewer values, or simulate it.")
+                Say(
+                    $"It weighs over {MostPairs:N0} pairs of traits or of groups. Round the traits to fewer values, or simulate it."
+                )
             );
     }
 }

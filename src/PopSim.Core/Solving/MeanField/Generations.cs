@@ -29,14 +29,28 @@ internal sealed class Generations<T>
         (this.field, this.part) = (field, part);
         invasion = new Invasion<T>(field, part);
         states = invasion.States;
-        deeds = [.. states.Index().SelectMany(own => invasion.DeedsOf(own.Item).Select(deed => (own.Index, Array.IndexOf(states, deed.To), deed)))];
+        deeds =
+        [
+            .. states
+                .Index()
+                .SelectMany(own =>
+                    invasion.DeedsOf(own.Item).Select(deed => (own.Index, Array.IndexOf(states, deed.To), deed))
+                ),
+        ];
         Reads reads = states.SelectMany(state => state.Routes).Aggregate(Reads.None, (all, route) => all | route.Reads);
         Model<T> model = field.Plan.Model;
-        isByAge = model.AgeActions.Length > 0 || double.IsFinite(model.MaxAge) || (reads & Reads.Cohort) != 0
+        isByAge =
+            model.AgeActions.Length > 0
+            || double.IsFinite(model.MaxAge)
+            || (reads & Reads.Cohort) != 0
             || deeds.Any(own => own.Deed.Hazard.Clocks.HasFlag(Clocks.Age));
         field.Part = part;
         if (states.Length > MostStates)
-            throw new ModelFault(Say($"Over {MostStates} values of the traits lead to it. Use fewer, or read the growth from Expected.meanField."));
+            throw new ModelFault(
+                Say(
+                    $"Over {MostStates} values of the traits lead to it. Use fewer, or read the growth from Expected.meanField."
+                )
+            );
         if (isByAge && (!invasion.IsBirth || states.Any(state => state.FollowsDuration)))
             throw new ModelFault(
                 invasion.IsBirth
@@ -48,9 +62,13 @@ internal sealed class Generations<T>
     public static double Ask(RunPlan<T> plan, string eventName, Func<Generations<T>, double> question)
     {
         FieldLimits.RequireFollowable(plan);
-        (int Index, ModelEvent<T> Part)[] named = Array.FindAll(plan.Model.Events, own => own.Part.Kind is Effect.Swap or Effect.Birth);
+        (int Index, ModelEvent<T> Part)[] named = Array.FindAll(plan.Model.Events, own =>
+            own.Part.Kind is Effect.Swap or Effect.Birth
+        );
         if (Array.Find(named, own => own.Part.Name == eventName) is not (int part, not null))
-            throw new ArgumentException($"The model has no swap or birth '{eventName}'. Name one of {Quoted(named.Select(own => own.Part.Name))}.");
+            throw new ArgumentException(
+                $"The model has no swap or birth '{eventName}'. Name one of {Quoted(named.Select(own => own.Part.Name))}."
+            );
         if (plan.Model.DatedActions is [var dated, ..])
             throw ModelException.In(
                 dated.Part.Name,
@@ -65,14 +83,17 @@ internal sealed class Generations<T>
         if (states.Length == 0)
             return 0;
         if (Courses(0) is not var (made, others) || Radius(others) > 1 - (100 * Accuracy))
-            throw Refused("Some lives cause it without end, so its reproduction number is infinite. Give them a death or a recovery, or ask for the growth rate.");
+            throw Refused(
+                "Some lives cause it without end, so its reproduction number is infinite. Give them a death or a recovery, or ask for the growth rate."
+            );
         return Radius(made * (Matrix<double>.Build.DenseIdentity(states.Length) - others).Inverse());
     }
 
     public double GrowthRate()
     {
         // The radius falls as the rate rises, and is infinite where the discounted courses never end.
-        double Excess(double rate) => Courses(rate) is var (made, others) ? Radius(made + others) - 1 : double.PositiveInfinity;
+        double Excess(double rate) =>
+            Courses(rate) is var (made, others) ? Radius(made + others) - 1 : double.PositiveInfinity;
         if (states.Length == 0)
             throw Refused("Nobody causes it, so it has no growth rate. Start with some who can.");
         double sign = Excess(0) > 0 ? 1 : -1;
@@ -115,7 +136,8 @@ internal sealed class Generations<T>
         return (made, others);
     }
 
-    private bool IsInCourse(Deed<T> deed) => deed.Kind == DeedKind.Continues || (isByAge && deed.Kind == DeedKind.Restarts);
+    private bool IsInCourse(Deed<T> deed) =>
+        deed.Kind == DeedKind.Continues || (isByAge && deed.Kind == DeedKind.Restarts);
 
     /// <summary>The discounted numbers still in each state at the end, and then the columns of F and A.</summary>
     private double[]? Course(int first, double rate)
@@ -123,7 +145,14 @@ internal sealed class Generations<T>
         int count = states.Length;
         double[] values = new double[3 * count];
         values[first] = 1;
-        var solver = new OdeSolver((clock, now, slopes) => Slopes(rate, clock, now, slopes), 0, values, Accuracy, 1e-6 * Accuracy, field.Plan.Watchdog.Cancellation);
+        var solver = new OdeSolver(
+            (clock, now, slopes) => Slopes(rate, clock, now, slopes),
+            0,
+            values,
+            Accuracy,
+            1e-6 * Accuracy,
+            field.Plan.Watchdog.Cancellation
+        );
         Model<T> model = field.Plan.Model;
         int action = 0;
         for ((double check, double before) = (1.0 / 1024, 0.0); solver.Time < model.MaxAge; )
@@ -131,7 +160,10 @@ internal sealed class Generations<T>
             for (; action < model.AgeActions.Length && model.AgeActions[action].Part.Age <= solver.Time; action++)
                 solver.Restart(solver.Time, values = AfterAction(action, values));
             double nextBreak = deeds.Min(own => own.Deed.Hazard.NextBreak(default, Math.BitIncrement(solver.Time)));
-            double next = Math.Min(nextBreak, action < model.AgeActions.Length ? model.AgeActions[action].Part.Age : model.MaxAge);
+            double next = Math.Min(
+                nextBreak,
+                action < model.AgeActions.Length ? model.AgeActions[action].Part.Age : model.MaxAge
+            );
             solver.Step(Math.Min(next, check));
             values = solver.State.ToArray();
             (double left, double sum) = (values[..count].Sum(Math.Abs), values[count..].Sum());
@@ -139,7 +171,10 @@ internal sealed class Generations<T>
                 return sum > 0 ? null : values;
 
             // Some may stay for ever, with nothing more to do.
-            if (left < 1e-3 * Accuracy || (solver.Time == check && double.IsInfinity(next) && sum > 0 && sum - before <= 1e-3 * Accuracy * sum))
+            if (
+                left < 1e-3 * Accuracy
+                || (solver.Time == check && double.IsInfinity(next) && sum > 0 && sum - before <= 1e-3 * Accuracy * sum)
+            )
                 break;
             if (solver.Time == check)
                 (check, before) = (2 * check, sum);
@@ -160,7 +195,14 @@ internal sealed class Generations<T>
             if (deed.Kind is DeedKind.Restarts or DeedKind.Continues)
                 slopes[from] -= flow;
             if (to >= 0)
-                slopes[to + (IsInCourse(deed) ? 0 : deed.Kind == DeedKind.Reproduces ? count : 2 * count)] += flow;
+                slopes[
+                    to
+                        + (
+                            IsInCourse(deed) ? 0
+                            : deed.Kind == DeedKind.Reproduces ? count
+                            : 2 * count
+                        )
+                ] += flow;
         }
     }
 
@@ -171,7 +213,10 @@ internal sealed class Generations<T>
         {
             foreach (Outcome<T> outcome in invasion.OutcomesAtAge(states[state], action))
             {
-                if (outcome.State is not null && Array.IndexOf(states, field.StateOf(outcome.State)) is >= 0 and int next)
+                if (
+                    outcome.State is not null
+                    && Array.IndexOf(states, field.StateOf(outcome.State)) is >= 0 and int next
+                )
                     after[next] += outcome.Chance * values[state];
             }
         }

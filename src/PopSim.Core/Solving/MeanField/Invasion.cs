@@ -1,12 +1,17 @@
 using PopSim.Core.Hazards;
 using PopSim.Core.Models;
 using PopSim.Core.Populations;
-using PopSim.Core.State;
 
 namespace PopSim.Core.Solving;
 
 /// <summary>What one rare life does at a hazard times a factor. It leaves for the state or for none; or else it stays, and makes one in that state.</summary>
-internal sealed record Deed<T>(Func<double, double> Rate, Hazard Hazard, double Factor, FieldState<T>? To, DeedKind Kind);
+internal sealed record Deed<T>(
+    Func<double, double> Rate,
+    Hazard Hazard,
+    double Factor,
+    FieldState<T>? To,
+    DeedKind Kind
+);
 
 internal enum DeedKind
 {
@@ -93,11 +98,15 @@ internal sealed class Invasion<T>
         if (route.Risk.Event.Kind == Effect.Entry)
             return [];
         return outcomes.GetValueOrDefault((route, partner))
-            ?? (outcomes[(route, partner)] = Reading(Reads.Partner, () =>
-                field.Chain.OutcomesWith(route.Risk, route.State.LifeAt(start), partner?.LifeAt(start) ?? default)));
+            ?? (
+                outcomes[(route, partner)] = Reading(Reads.Partner, () =>
+                    field.Chain.OutcomesWith(route.Risk, route.State.LifeAt(start), partner?.LifeAt(start) ?? default)
+                )
+            );
     }
 
-    private IEnumerable<Outcome<T>> AllOutcomes(Route<T> route) => PartnersOf(route).ToArray().SelectMany(partner => OutcomesOf(route, partner));
+    private IEnumerable<Outcome<T>> AllOutcomes(Route<T> route) =>
+        PartnersOf(route).ToArray().SelectMany(partner => OutcomesOf(route, partner));
 
     private IEnumerable<Outcome<T>> AllAtAges(FieldState<T> state) =>
         Enumerable.Range(0, field.Plan.Model.AgeActions.Length).SelectMany(action => OutcomesAtAge(state, action));
@@ -106,7 +115,12 @@ internal sealed class Invasion<T>
     {
         foreach (Outcome<T> outcome in state.Routes.SelectMany(AllOutcomes).Concat(AllAtAges(state)))
         {
-            foreach (ChainState<T> next in outcome.Joiners.Select(joiner => joiner.State).Append(outcome.State).OfType<ChainState<T>>())
+            foreach (
+                ChainState<T> next in outcome
+                    .Joiners.Select(joiner => joiner.State)
+                    .Append(outcome.State)
+                    .OfType<ChainState<T>>()
+            )
                 field.StateOf(next);
         }
     }
@@ -122,17 +136,28 @@ internal sealed class Invasion<T>
             force.Open();
             foreach ((FieldState<T> state, Hazard hazard, Reads reads) in force.Givers)
             {
-                bool actsOnTheRare = giving is null && totals[state.Number] > 0 && (IsBirth ? force.Term.IsPerCapita : force.Part != part);
+                bool actsOnTheRare =
+                    giving is null
+                    && totals[state.Number] > 0
+                    && (IsBirth ? force.Term.IsPerCapita : force.Part != part);
                 if (reads.HasFlag(Reads.Date) || (actsOnTheRare && reads != Reads.None))
                     throw Seasonal();
-                force.Given[state.Number] = totals[state.Number] * (giving is null ? (hazard.IsConstant ? hazard.Level : 1) : state == giving ? 1 : 0);
+                force.Given[state.Number] =
+                    totals[state.Number]
+                    * (
+                        giving is null ? (hazard.IsConstant ? hazard.Level : 1)
+                        : state == giving ? 1
+                        : 0
+                    );
             }
             force.Close();
         }
     }
 
     private static ModelFault Seasonal() =>
-        new("Its rate changes with time, so there is no one reproduction number or growth rate. Give it a constant level, or read the growth from Expected.meanField.");
+        new(
+            "Its rate changes with time, so there is no one reproduction number or growth rate. Give it a constant level, or read the growth from Expected.meanField."
+        );
 
     private Deed<T> DeedOf(Route<T> route, double factor, ChainState<T>? to, DeedKind kind)
     {
@@ -163,9 +188,24 @@ internal sealed class Invasion<T>
                 foreach (Outcome<T> outcome in factor > 0 ? OutcomesOf(route, partner) : [])
                 {
                     if (outcome.Passage != Passage.None)
-                        own.Add(DeedOf(route, factor * outcome.Chance, outcome.State, outcome.KeepsDuration ? DeedKind.Continues : DeedKind.Restarts));
-                    own.AddRange(outcome.Joiners.Select(joiner =>
-                        DeedOf(route, factor * outcome.Chance, joiner.State, route.Risk.Part == part ? DeedKind.Reproduces : DeedKind.Adds)));
+                        own.Add(
+                            DeedOf(
+                                route,
+                                factor * outcome.Chance,
+                                outcome.State,
+                                outcome.KeepsDuration ? DeedKind.Continues : DeedKind.Restarts
+                            )
+                        );
+                    own.AddRange(
+                        outcome.Joiners.Select(joiner =>
+                            DeedOf(
+                                route,
+                                factor * outcome.Chance,
+                                joiner.State,
+                                route.Risk.Part == part ? DeedKind.Reproduces : DeedKind.Adds
+                            )
+                        )
+                    );
                 }
             }
         }
@@ -192,33 +232,53 @@ internal sealed class Invasion<T>
 
     private FieldState<T>[] AmongTheUninfected()
     {
-        bool IsSusceptible(FieldState<T> state) => state.Routes.Exists(route => route.Risk.Part == part && AllOutcomes(route).Any(outcome => Infects(state, outcome)));
+        bool IsSusceptible(FieldState<T> state) =>
+            state.Routes.Exists(route =>
+                route.Risk.Part == part && AllOutcomes(route).Any(outcome => Infects(state, outcome))
+            );
         FieldState<T>[] susceptible = [.. field.States.Where(IsSusceptible)];
-        double[] Without(Func<FieldState<T>, bool> isLeftOut) => [.. field.States.Select(state => isLeftOut(state) ? 0 : founders[state.Number])];
+        double[] Without(Func<FieldState<T>, bool> isLeftOut) =>
+            [.. field.States.Select(state => isLeftOut(state) ? 0 : founders[state.Number])];
 
         // The infectious are those whose coming raises the event's rate. The rest of the infected are on their way to that.
         double[] totals = Without(state => !susceptible.Contains(state));
-        FieldState<T>[] infectious = [.. field.States.Where(state => (!susceptible.Contains(state) || Gives(state)) && Cases(state, totals).Count > 0)];
+        FieldState<T>[] infectious =
+        [
+            .. field.States.Where(state =>
+                (!susceptible.Contains(state) || Gives(state)) && Cases(state, totals).Count > 0
+            ),
+        ];
         if (infectious.Length == 0)
-            throw Refused("Nobody's infection raises its rate among the founders, so it has no reproduction number. Name an infection or a birth, and start with some who are susceptible.");
+            throw Refused(
+                "Nobody's infection raises its rate among the founders, so it has no reproduction number. Name an infection or a birth, and start with some who are susceptible."
+            );
         FindOwnDeeds(Without(infectious.Contains));
         FieldState<T>[] infected = Leading(infectious);
         totals = Without(infected.Contains);
         if (infected.Any(susceptible.Contains))
-            throw Refused("Those whom it infects can also become infectious without it, so no state is free of infection. Remove the other way in, or give the infected no susceptibility.");
+            throw Refused(
+                "Those whom it infects can also become infectious without it, so no state is free of infection. Remove the other way in, or give the infected no susceptibility."
+            );
         FindOwnDeeds(totals);
         foreach (FieldState<T> state in infectious)
             deeds[state].AddRange(Cases(state, totals));
-        bool Spreads(FieldState<T> state, int by) => Cases(state, totals, by).Exists(deed => infected.Contains(deed.To));
+        bool Spreads(FieldState<T> state, int by) =>
+            Cases(state, totals, by).Exists(deed => infected.Contains(deed.To));
         bool SpreadsBy(int by) => field.States.Exists(state => Spreads(state, by));
         if (field.Plan.Model.Events.Any(named => SpreadsBy(named.Index) != (named.Index == part)))
-            throw Refused("Its cases do not lead to more by this event alone, as when it passes through a vector. Write all the ways as rates of one event, or read the growth from Expected.meanField.");
+            throw Refused(
+                "Its cases do not lead to more by this event alone, as when it passes through a vector. Write all the ways as rates of one event, or read the growth from Expected.meanField."
+            );
         return infected;
     }
 
-    private bool Gives(FieldState<T> state) => field.Forces.Any(force => force.Part == part && force.Term.Pair is null && force.Givers.Exists(giver => giver.State == state));
+    private bool Gives(FieldState<T> state) =>
+        field.Forces.Any(force =>
+            force.Part == part && force.Term.Pair is null && force.Givers.Exists(giver => giver.State == state)
+        );
 
-    private bool Infects(FieldState<T> state, Outcome<T> outcome) => outcome.Passage == Passage.Change && field.StateOf(outcome.State!) != state;
+    private bool Infects(FieldState<T> state, Outcome<T> outcome) =>
+        outcome.Passage == Passage.Change && field.StateOf(outcome.State!) != state;
 
     private void FindOwnDeeds(double[] totals)
     {
@@ -236,30 +296,55 @@ internal sealed class Invasion<T>
     /// <summary>The cases of an event, by default the named one, that one more life in a state brings on among the others.</summary>
     private List<Deed<T>> Cases(FieldState<T> source, double[] totals, int? ofPart = null)
     {
-        Route<T>[] routes = [.. field.Routes.Where(route => route.Risk.Part == (ofPart ?? part) && route.State.Number >= 0 && totals[route.State.Number] > 0)];
-        routes = Array.FindAll(routes, route => route.Term.HasPartner ? route.Force.Givers.Exists(giver => giver.State == source) : route.Term is { Scale: not null } or { GroupScale: not null });
+        Route<T>[] routes =
+        [
+            .. field.Routes.Where(route =>
+                route.Risk.Part == (ofPart ?? part) && route.State.Number >= 0 && totals[route.State.Number] > 0
+            ),
+        ];
+        routes = Array.FindAll(routes, route =>
+            route.Term.HasPartner
+                ? route.Force.Givers.Exists(giver => giver.State == source)
+                : route.Term is { Scale: not null } or { GroupScale: not null }
+        );
         double[] Forces(double added)
         {
             double[] shown = [.. totals];
             shown[source.Number] += added;
             Show(shown, source);
             field.Part = ofPart ?? part;
-            return Array.ConvertAll(routes, route => route.Force.On(route.State, route.Term.HasPartner ? source : null));
+            return Array.ConvertAll(routes, route =>
+                route.Force.On(route.State, route.Term.HasPartner ? source : null)
+            );
         }
         double few = Rare * totals.Sum();
         (double[] before, double[] after) = (Forces(0), Forces(few));
         List<Deed<T>> cases = [];
-        foreach ((int place, Route<T> route) in routes.Index().Where(own => after[own.Index] > before[own.Index] * (1 + 1e-14)))
+        foreach (
+            (int place, Route<T> route) in routes
+                .Index()
+                .Where(own => after[own.Index] > before[own.Index] * (1 + 1e-14))
+        )
         {
             double own = route.IsHeld ? 0 : field.OwnRate(route, field.Span.Start);
             if (route.Reads != Reads.None)
-                throw route.IsHeld ? Refused("Its susceptibility reads an age or a duration, which a reproduction number cannot follow. Keep a band of ages in the traits.") : Seasonal();
+                throw route.IsHeld
+                    ? Refused(
+                        "Its susceptibility reads an age or a duration, which a reproduction number cannot follow. Keep a band of ages in the traits."
+                    )
+                    : Seasonal();
             double factor = own * totals[route.State.Number] * (after[place] - before[place]) / few;
             Hazard given = route.Term.PartnerHazard(source.Traits);
             cases.AddRange(
                 from outcome in OutcomesOf(route, route.Term.HasPartner ? source : null)
                 where factor > 0 && Infects(route.State, outcome)
-                select new Deed<T>(clock => given.At(default(Origins), clock), given, factor * outcome.Chance, field.StateOf(outcome.State!), DeedKind.Reproduces)
+                select new Deed<T>(
+                    clock => given.At(default(Origins), clock),
+                    given,
+                    factor * outcome.Chance,
+                    field.StateOf(outcome.State!),
+                    DeedKind.Reproduces
+                )
             );
         }
         return cases;
@@ -271,7 +356,8 @@ internal sealed class Invasion<T>
         HashSet<FieldState<T>?> found = [.. ends];
         bool Leads(FieldState<T> state) =>
             deeds[state].Exists(deed => found.Contains(deed.To))
-            || AllAtAges(state).Any(outcome => outcome.State is not null && found.Contains(field.StateOf(outcome.State)));
+            || AllAtAges(state)
+                .Any(outcome => outcome.State is not null && found.Contains(field.StateOf(outcome.State)));
         for (int count = -1; count != found.Count; )
         {
             count = found.Count;

@@ -1,5 +1,4 @@
 using PopSim.Core.Hazards;
-using PopSim.Core.Vectors;
 
 namespace PopSim.Core.Solving;
 
@@ -26,7 +25,14 @@ internal sealed class Lattice(SolvedSpan span, double end, double step, double[]
     public double Middle => From + (Step / 2);
 
     /// <summary>The lattice of a level, whose step also divides the other lengths.</summary>
-    public static Lattice Of(SolvedSpan span, double end, FieldClocks clocks, double[] edges, double[] lengths, int level)
+    public static Lattice Of(
+        SolvedSpan span,
+        double end,
+        FieldClocks clocks,
+        double[] edges,
+        double[] lengths,
+        int level
+    )
     {
         if (!clocks.NeedsLattice)
             return new Lattice(span, end, 2 * Math.Max(end - span.Start, 1), []);
@@ -53,7 +59,8 @@ internal sealed class Lattice(SolvedSpan span, double end, double step, double[]
     /// <summary>The number of the edges that are clearly below an age.</summary>
     public int EdgesBelow(double age) => span.Before(Edges, age);
 
-    public bool IsEdge(double age) => EdgesBelow(age) is var next && next < Edges.Length && Edges[next] <= age + span.Slack;
+    public bool IsEdge(double age) =>
+        EdgesBelow(age) is var next && next < Edges.Length && Edges[next] <= age + span.Slack;
 
     private static double CommonDivisor(double first, double second)
     {
