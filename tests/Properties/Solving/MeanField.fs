@@ -261,6 +261,23 @@ let private onLattice =
                   expected |> Expected.value (Discount.flat 0.03) (pension |> List.map (Payment.until 2.0))
               value field |> close 1e-3 (value exact)
 
+      testCase "pyramids and Lexis tables agree with those of independent lives"
+      <| fun () ->
+          let start = Population.init 2304 (fun i -> (float i + 0.5) / 256.0, S)
+          let ages = [ 0.0; 3.0; 6.0; 10.0 ]
+
+          let tablesOf (expected: Expected<Stage>) =
+              [ [| for row in (Expected.pyramid 1.137 ages id expected).Classes -> row.Count |]
+                (Expected.lexisByCohort ages [ -9.0; -3.3; 2.0 ] expected).Exposure().ToColumnMajorArray()
+                (Expected.lexisByDuration ages [ 0.0; 1.0; 9.0 ] expected).Exposure().ToColumnMajorArray() ]
+
+          let exact = start |> over 2.0 aging |> Expected.solveWithin 1e-4 |> tablesOf
+          let field = start |> over 2.0 (idle :: aging) |> Expected.meanField |> tablesOf
+
+          for truth, found in List.zip exact field do
+              let gap = Array.map2 (fun one other -> abs (one - other)) truth found |> Array.max
+              Expect.isLessThan gap (1e-3 * Array.max truth) "The largest gap in a table"
+
       seeded "large simulations of an epidemic with ages and a gamma stay average to the mean field"
       <| fun rng ->
           let parts =

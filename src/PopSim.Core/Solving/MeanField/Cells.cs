@@ -66,22 +66,22 @@ internal sealed class Cells<T>(Field<T> field, Lattice lattice)
     public double DueDate(FieldCohort cohort) =>
         cohort.IsSpread ? double.PositiveInfinity : cohort.Birth + NextEdge(cohort);
 
-    /// <summary>The mean life of a cell at a date in the step.</summary>
-    public Individual<T> LifeOf(Cell<T> cell, double time)
+    /// <summary>The dates between which those in a cell were born, at a date in the step.</summary>
+    public (double First, double Last) BirthsOf(Cell<T> cell, double time)
     {
         FieldCohort cohort = cell.Cohort;
-        double half = cohort.IsSpread ? lattice.Step / 2 : 0;
-        double birth =
-            (
-                Math.Max(cohort.Birth - half, time - NextEdge(cohort))
-                + Math.Min(cohort.Birth + half, time - LastEdge(cohort))
-            ) / 2;
-        double spellStart =
+        double half = lattice.Step / 2;
+        return cohort.IsSpread
+            ? (Math.Max(cohort.Birth - half, time - NextEdge(cohort)), Math.Min(cohort.Birth + half, time - LastEdge(cohort)))
+            : (cohort.Birth, cohort.Birth);
+    }
+
+    /// <summary>The mean start of a cell's spells, at a date in the step.</summary>
+    public double SpellStartOf(Cell<T> cell, double time) =>
+        
             !cell.State.FollowsDuration ? time
             : cell.SpellStart == lattice.Middle ? (lattice.From + time) / 2
             : cell.SpellStart;
-        return cell.State.Life(birth, spellStart, time);
-    }
 
     /// <summary>Drops some cells, and numbers the rest for the step in hand.</summary>
     public void Drop(Predicate<Cell<T>> isGone)

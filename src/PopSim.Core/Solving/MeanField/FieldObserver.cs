@@ -52,67 +52,60 @@ internal sealed class FieldObserver<T>(Field<T> field, Measure<T> measure, Break
 
     private void Show(FieldPass<T> pass, double[] values, double time, Action<Individual<T>, double> show)
     {
-        field.Part = -1;
         double left = pass.Lattice.Left(time);
         foreach (Cell<T> cell in pass.Cells.All)
         {
             double count = values[cell.Index] * (cell.IsPassing ? left : 1);
-            if (count <= 0 || (cell.IsPassing && left < 1e-9))
-                continue;
-            try
+            if (count > 0 && !(cell.IsPassing && left < 1e-9))
+                Show(cell.State.Life(time, pass.Cells.SpellStartOf(cell, time), time), cell.State, pass.Cells.BirthsOf(cell, time), count, show);
+        }
+    }
+
+    /// <summary>Shows lives that are born evenly between two dates, in a piece for each of the measure's cohorts.</summary>
+    private void Show(Individual<T> life, FieldState<T> state, (double First, double Last) births, double count, Action<Individual<T>, double> show)
+    {
+        field.Part = -1;
+        double width = births.Last - births.First;
+        double from = births.First;
+        try
+        {
+            do
             {
-                show(pass.Cells.LifeOf(cell, time), count);
-            }
-            finally
-            {
-                Book(cell.State);
-            }
+                double to = Math.Min(births.Last, breaks.Births.After(from));
+                show(state.Life((from + to) / 2, life.SpellStart, life.Moment), width > 0 ? count * (to - from) / width : count);
+                from = to;
+            } while (from < births.Last);
+        }
+        finally
+        {
+            // The function may have failed only because it was shown too little.
+            Book(state);
         }
     }
 
     private void Happen(FieldPass<T> pass, double[] values, double time, double length)
     {
-        field.Part = -1;
-        foreach (
-            (
-                Source source,
-                Cell<T>? cell,
-                FieldState<T> state,
-                int part,
-                Outcome<T> outcome,
-                double age
-            ) in pass.Flows.Happenings
-        )
+        Happening<T> now = default;
+        Action<Individual<T>, double> occur = (life, count) => measure.Occur(life, now.Part, now.Outcome, count, sums);
+        foreach (Happening<T> happening in pass.Flows.Happenings)
         {
+            (Source source, Cell<T>? cell, FieldState<T> state, int part, Outcome<T> outcome, double age) = now = happening;
             double count = values[source.Unknown] * pass.Equations.Factors[source.Factor] * source.Rate * length;
             if (count <= 0)
                 continue;
-            Individual<T> mean = cell is null ? state.LifeAt(time) : pass.Cells.LifeOf(cell, time);
-            double birth = double.IsNaN(age) ? mean.Origins.Age : time - age;
-            try
-            {
-                measure.Occur(
-                    state.Life(birth, state == cell?.State ? mean.SpellStart : time, time),
-                    part,
-                    outcome,
-                    count,
-                    sums
-                );
-            }
-            finally
-            {
-                Book(state);
-            }
+            (double, double) births =
+                !double.IsNaN(age) ? (time - age, time - age)
+                : cell is null ? (time, time)
+                : pass.Cells.BirthsOf(cell, time);
+            double spellStart = state == cell?.State ? pass.Cells.SpellStartOf(cell, time) : time;
+            Show(state.Life(time, spellStart, time), state, births, count, occur);
             foreach ((ChainState<T> joiner, double ageOfJoiner) in outcome.Joiners)
             {
                 bool hasParent = field.Plan.Model.All[part] is ModelEvent<T> { Kind: Effect.Birth };
-                measure.Join(
-                    Individual<T>.Watching(joiner.Traits, -1, time - ageOfJoiner, time, time, time),
-                    hasParent,
-                    count,
-                    sums
-                );
-                Watch.Take();
+                measure.Join(Individual<T>.Watching(joiner.Traits, -1, time - ageOfJoiner, time, time, time), hasParent, count, sums);
+
+                // A newcomer's age is only sampled finely where ages are followed.
+                field.Clocks.Follow(Watch.Take() & Reads.Cohort);
                 Book(state);
             }
         }

@@ -80,6 +80,10 @@ internal sealed class FieldPass<T>
                 Load(time);
             }
             double stop = Math.Min(Math.Min(Lattice.To, nextPassing), Math.Min(actions.Next, reader.NextStop(time)));
+
+            // A cell's mean life passes the lattice's ages and durations there, so an amount may jump.
+            if (reader.SeesEvents && time < Lattice.Middle - slack)
+                stop = Math.Min(stop, Lattice.Middle);
             time = Advance(time, Math.Min(stop, Field.Clocks.NextBreak(time)), longestStep);
         }
     }
