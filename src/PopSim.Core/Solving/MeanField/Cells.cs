@@ -72,16 +72,18 @@ internal sealed class Cells<T>(Field<T> field, Lattice lattice)
         FieldCohort cohort = cell.Cohort;
         double half = lattice.Step / 2;
         return cohort.IsSpread
-            ? (Math.Max(cohort.Birth - half, time - NextEdge(cohort)), Math.Min(cohort.Birth + half, time - LastEdge(cohort)))
+            ? (
+                Math.Max(cohort.Birth - half, time - NextEdge(cohort)),
+                Math.Min(cohort.Birth + half, time - LastEdge(cohort))
+            )
             : (cohort.Birth, cohort.Birth);
     }
 
     /// <summary>The mean start of a cell's spells, at a date in the step.</summary>
     public double SpellStartOf(Cell<T> cell, double time) =>
-        
-            !cell.State.FollowsDuration ? time
-            : cell.SpellStart == lattice.Middle ? (lattice.From + time) / 2
-            : cell.SpellStart;
+        !cell.State.FollowsDuration ? time
+        : cell.SpellStart == lattice.Middle ? (lattice.From + time) / 2
+        : cell.SpellStart;
 
     /// <summary>Drops some cells, and numbers the rest for the step in hand.</summary>
     public void Drop(Predicate<Cell<T>> isGone)

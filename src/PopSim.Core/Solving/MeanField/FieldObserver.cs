@@ -57,12 +57,24 @@ internal sealed class FieldObserver<T>(Field<T> field, Measure<T> measure, Break
         {
             double count = values[cell.Index] * (cell.IsPassing ? left : 1);
             if (count > 0 && !(cell.IsPassing && left < 1e-9))
-                Show(cell.State.Life(time, pass.Cells.SpellStartOf(cell, time), time), cell.State, pass.Cells.BirthsOf(cell, time), count, show);
+                Show(
+                    cell.State.Life(time, pass.Cells.SpellStartOf(cell, time), time),
+                    cell.State,
+                    pass.Cells.BirthsOf(cell, time),
+                    count,
+                    show
+                );
         }
     }
 
     /// <summary>Shows lives that are born evenly between two dates, in a piece for each of the measure's cohorts.</summary>
-    private void Show(Individual<T> life, FieldState<T> state, (double First, double Last) births, double count, Action<Individual<T>, double> show)
+    private void Show(
+        Individual<T> life,
+        FieldState<T> state,
+        (double First, double Last) births,
+        double count,
+        Action<Individual<T>, double> show
+    )
     {
         field.Part = -1;
         double width = births.Last - births.First;
@@ -72,7 +84,10 @@ internal sealed class FieldObserver<T>(Field<T> field, Measure<T> measure, Break
             do
             {
                 double to = Math.Min(births.Last, breaks.Births.After(from));
-                show(state.Life((from + to) / 2, life.SpellStart, life.Moment), width > 0 ? count * (to - from) / width : count);
+                show(
+                    state.Life((from + to) / 2, life.SpellStart, life.Moment),
+                    width > 0 ? count * (to - from) / width : count
+                );
                 from = to;
             } while (from < births.Last);
         }
@@ -89,7 +104,8 @@ internal sealed class FieldObserver<T>(Field<T> field, Measure<T> measure, Break
         Action<Individual<T>, double> occur = (life, count) => measure.Occur(life, now.Part, now.Outcome, count, sums);
         foreach (Happening<T> happening in pass.Flows.Happenings)
         {
-            (Source source, Cell<T>? cell, FieldState<T> state, int part, Outcome<T> outcome, double age) = now = happening;
+            (Source source, Cell<T>? cell, FieldState<T> state, int part, Outcome<T> outcome, double age) = now =
+                happening;
             double count = values[source.Unknown] * pass.Equations.Factors[source.Factor] * source.Rate * length;
             if (count <= 0)
                 continue;
@@ -102,7 +118,12 @@ internal sealed class FieldObserver<T>(Field<T> field, Measure<T> measure, Break
             foreach ((ChainState<T> joiner, double ageOfJoiner) in outcome.Joiners)
             {
                 bool hasParent = field.Plan.Model.All[part] is ModelEvent<T> { Kind: Effect.Birth };
-                measure.Join(Individual<T>.Watching(joiner.Traits, -1, time - ageOfJoiner, time, time, time), hasParent, count, sums);
+                measure.Join(
+                    Individual<T>.Watching(joiner.Traits, -1, time - ageOfJoiner, time, time, time),
+                    hasParent,
+                    count,
+                    sums
+                );
 
                 // A newcomer's age is only sampled finely where ages are followed.
                 field.Clocks.Follow(Watch.Take() & Reads.Cohort);
