@@ -84,14 +84,18 @@ let private shrink (specs: PartSpec list) =
 
 let independent = Arb.fromGenShrink (generator true, shrink)
 
-let undated =
-    let isUndated spec =
-        match spec with
-        | AtDate _
-        | Regularly _ -> false
-        | _ -> true
+let private isUndated (spec: PartSpec) = not (spec.IsAtDate || spec.IsRegularly)
 
-    Arb.fromGenShrink (generator true |> Gen.map (List.filter isUndated), shrink)
+let undated = Arb.fromGenShrink (generator true |> Gen.map (List.filter isUndated), shrink)
+
+/// Independent lives, of which most can be solved. Only newcomers who come at a Poisson rate have a drawn age.
+let solvable =
+    let withFixedAges spec =
+        match spec with
+        | Happening(Entry, rates) when not (rates |> List.forall _.Kind.IsPoisson) -> Happening(Intake, rates)
+        | _ -> spec
+
+    Arb.fromGenShrink (undated.Generator |> Gen.map (List.map withFixedAges), shrink)
 
 let coupled = Arb.fromGenShrink (generator false, shrink)
 

@@ -42,6 +42,7 @@ type EffectKind =
     | Death
     | Departure
     | Entry
+    | Intake
     | Swap
     | Custom
     | Linking
@@ -202,6 +203,9 @@ type Builder<'T when 'T: equality>(dress: Dress<'T>, tens: int) =
         | Departure -> Events.Departure name
         | Entry ->
             Events.Entry<'T>(name).Newcomer(fun rng date -> struct (rng.NextDouble(), wear rng date (rng.Next 3)))
+        | Intake ->
+            let newcomer (rng: Rng) date age = struct (age, wear rng date (if date < 0.9 then rng.Next 2 else 2))
+            Events.Entry<'T>(name).Newcomers(fun rng date -> List.map (newcomer rng date) [ 0.0; 0.6 ])
         | Swap -> Events.Swap<'T>(name).Becomes(fun rng e -> wear rng e.Time ((inherited e + rng.Next(1, 3)) % 3))
         | Custom ->
             Events
