@@ -24,8 +24,8 @@ internal sealed class Chain<T>(RunPlan<T> plan)
     /// <summary>The events for which it matters whether a life has had them, since it may be late for their dates.</summary>
     public IReadOnlyList<int> DatedParts => dated;
 
-    /// <summary>Whether the latest newcomer's kernel made a uniform draw.</summary>
-    public bool HasDrawnUniform => outcomes.HasDrawnUniform;
+    /// <summary>By part: a date on which an entry's kernel has been seen to make a uniform draw.</summary>
+    public Dictionary<int, double> DatesOfDraws { get; } = [];
 
     /// <summary>The event whose kernel found the latest state, or -1.</summary>
     public int PartOfLatestState { get; private set; } = -1;
@@ -44,7 +44,8 @@ internal sealed class Chain<T>(RunPlan<T> plan)
     public ChainState<T> Outside(int part, double uniform, bool isKept = true)
     {
         var entry = (ModelEvent<T>)model.All[part];
-        Risk<T>[] risks = [new(part, entry, entry.Terms, Array.ConvertAll(entry.Terms, term => term.Own.Shared))];
+        Term<T>[] totals = Array.FindAll(entry.Terms, term => term.IsTotal);
+        Risk<T>[] risks = [new(part, entry, totals, Array.ConvertAll(totals, term => term.Own.Shared))];
         var source = new ChainState<T>(all.Count, default!, 0)
         {
             IsOutside = true,
@@ -100,7 +101,7 @@ internal sealed class Chain<T>(RunPlan<T> plan)
 
     /// <summary>The same for one that comes on its exact date.</summary>
     public Outcome<T>[] OutcomesOnDate(ChainState<T> state, Risk<T> risk, Individual<T> life) =>
-        outcomes.All(rng => Occur(risk, life, After(state.History, risk.Part, Had.OnItsDate), rng));
+        outcomes.All(rng => Occur(state, risk, life, After(state.History, risk.Part, Had.OnItsDate), rng));
 
     /// <summary>The same for a life without exact dates, given its partner, and an entry's uniform draw. Nothing is kept.</summary>
     public Outcome<T>[] OutcomesWith(
@@ -161,11 +162,11 @@ internal sealed class Chain<T>(RunPlan<T> plan)
         ulong history = risk.Leaves ? After(state.History, risk.Part, Had.ByChance) : state.History;
         Outcome<T>[] found = [];
         int known = Count;
-        Reads reads = Watch.During(() => found = outcomes.All(rng => Occur(risk, life, history, rng), state.Uniform));
+        Reads reads = Watch.During(() => found = outcomes.All(rng => Occur(state, risk, life, history, rng), state.Uniform));
         PartOfLatestState = Count > known ? risk.Part : PartOfLatestState;
-
-        // An entry's kernel is given the date itself, which cannot be watched.
-        return reads == Reads.None && !state.IsOutside ? risk.Outcomes = found : found;
+        if (outcomes.HasDrawnUniform && DatesOfDraws.TryAdd(risk.Part, life.Moment))
+            throw new StartAgain();
+        return reads == Reads.None ? risk.Outcomes = found : found;
     }
 
     private Outcome<T> Occur(Risk<T> risk, Individual<T> life, ulong history, Rng rng, Individual<T> partner = default)
@@ -174,22 +175,18 @@ internal sealed class Chain<T>(RunPlan<T> plan)
         var occurrence = new Occurrence<T>(life, partner);
         if (risk.Event.Kind is Effect.Death or Effect.Departure)
             return new(1, risk.Event.Kind == Effect.Death ? Passage.Death : Passage.Departure, null, false, []);
+
+        // An entry's kernel is given the date itself, and so counts as reading it.
         IEnumerable<(double Age, T Traits)> joiners =
             risk.Event.Kind == Effect.Swap ? []
             : kernels.Child is { } child ? [(0, child(rng, occurrence))]
             : kernels.Children is { } children ? children(rng, occurrence).Select(traits => (0.0, traits))
-            : kernels.Newcomer is { } newcomer ? [newcomer(rng, life.Moment)]
-            : kernels.Newcomers?.Invoke(rng, life.Moment) ?? [(0, life.Traits)];
+            : kernels.Newcomer is { } newcomer ? [newcomer(rng, life.Time)]
+            : kernels.Newcomers?.Invoke(rng, life.Time) ?? [(0, life.Traits)];
         Joiner<T>[] joined = [.. joiners.Select(one => Joining(one.Age, one.Traits, life.Moment))];
         return kernels.Becomes is { } becomes
             ? Change(life.Traits, becomes(rng, occurrence), history, joined)
-            : new(
-                1,
-                Passage.None,
-                risk.Event.Kind == Effect.Entry ? null : StateOf(life.Traits, history),
-                true,
-                joined
-            );
+            : new(1, Passage.None, state.IsOutside ? null : StateOf(life.Traits, history), true, joined);
     }
 
     private Joiner<T> Joining(double age, T traits, double date)

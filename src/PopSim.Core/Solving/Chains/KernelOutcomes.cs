@@ -46,7 +46,7 @@ internal sealed class KernelOutcomes<T>(double leastChance = 1e-20)
     private static ModelFault Continuous() =>
         new(
             "Its kernel makes a continuous draw, whose outcomes cannot be listed, so the model cannot be solved. Simulate it; or "
-                + "draw only with Bernoulli, Categorical, Binomial, Poisson and Next. A newcomer may also have one Uniform, for its age."
+                + "draw only with Bernoulli, Categorical, Binomial, Poisson and Next. An entry with only a poisson rate may also draw one Uniform, for an age."
         );
 
     private static ModelFault TooMany() =>

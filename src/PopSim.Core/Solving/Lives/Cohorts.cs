@@ -1,4 +1,5 @@
 using PopSim.Core.Populations;
+using PopSim.Core.Samplers;
 
 namespace PopSim.Core.Solving;
 
@@ -45,6 +46,7 @@ internal sealed class Cohorts<T>(Survey<T> survey, Fineness fineness, Course<T> 
     private readonly double slack = survey.Slack;
     private readonly PriorityQueue<Arrival<T>, double> children = new();
     private readonly List<NodeCourse> pool = [];
+    private readonly Offspring<T> offspring = new(survey);
 
     /// <summary>If set, it is given each member's first figure for one life, by its index, and children are left out.</summary>
     public double[]? ByMember { get; init; }
@@ -80,7 +82,7 @@ internal sealed class Cohorts<T>(Survey<T> survey, Fineness fineness, Course<T> 
         double length = longest;
         while (children.TryPeek(out _, out double first))
         {
-            Marks edges = survey.Shared.JoinerEdges(0);
+            Marks edges = offspring.Edges();
             double last =
                 edges.Has(first) || first <= survey.Start + slack
                     ? first + slack
@@ -90,8 +92,9 @@ internal sealed class Cohorts<T>(Survey<T> survey, Fineness fineness, Course<T> 
                 due.Add(children.Dequeue());
             if (due[^1].Date - first <= slack)
             {
-                foreach (IGrouping<ChainState<T>, Arrival<T>> alike in due.GroupBy(child => child.State))
-                    AddOneByOne(new Family<T>(alike.Key, 0), [new Member(first, alike.Sum(child => child.Count))]);
+                offspring.CountGeneration(first);
+                foreach (IGrouping<ChainState<T>, Arrival<T>> alike in due.GroupBy(offspring.KindOf))
+                    AddOneByOne(offspring.FamilyOf(alike.Key), [new Member(first, alike.Sum(child => child.Count))]);
                 continue;
             }
             bool isDone = TryChildren(inflows, due, first, last);
@@ -173,17 +176,17 @@ internal sealed class Cohorts<T>(Survey<T> survey, Fineness fineness, Course<T> 
     private bool TryChildren(Inflows<T> inflows, List<Arrival<T>> due, double first, double last)
     {
         inflows.Open(first, last);
-        due.ForEach(child => inflows.Add(child.State, child.Date, child.Count));
+        due.ForEach(child => inflows.Add(offspring.KindOf(child), child.Date, child.Count));
         List<(int Place, int Node)> run = [];
         bool Follow(int place, int node, double size)
         {
-            NodeCourse own = Run(new Family<T>(inflows.StateAt(place), 0), inflows.DateOf(node), run.Count);
+            NodeCourse own = Run(offspring.FamilyOf(inflows.StateAt(place)), inflows.DateOf(node), run.Count);
             run.Add((place, node));
             foreach (Arrival<T> child in own.Children.Where(child => child.Date <= last))
-                inflows.Add(child.State, child.Date, child.Count);
+                inflows.Add(offspring.KindOf(child), child.Date, child.Count);
             return node < rule.Count - 1 || !IsRough(run.Count - rule.Count, last - first);
         }
-        if (!inflows.Settle(Follow) || survey.Shared.JoinerEdges(0).After(first) < last)
+        if (!inflows.Settle(Follow) || offspring.Edges().After(first) < last)
             return false;
         for (int number = 0; number < run.Count; number++)
             Book(pool[number], inflows.At(run[number].Place, run[number].Node), last);
@@ -198,8 +201,9 @@ internal sealed class Cohorts<T>(Survey<T> survey, Fineness fineness, Course<T> 
         Array.Clear(own.Figures);
         own.Children.Clear();
         survey.Count(figures.Length / 16);
-        Marks? edges = survey.Shared.HasBirths && ByMember is null ? survey.Shared.JoinerEdges(0) : null;
+        Marks? edges = ByMember is null ? offspring.Edges() : null;
         course.Run(family.CohortAt(place), [family.SeedAt(place, 1)], 1, own.Figures, own.Children, edges);
+        own.Children.ForEach(offspring.Meet);
         return own;
     }
 

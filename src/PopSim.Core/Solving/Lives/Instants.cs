@@ -8,6 +8,7 @@ namespace PopSim.Core.Solving;
 internal sealed class Instants<T>(Survey<T> survey, Trail<T> trail, Fineness fineness)
 {
     private const int MostAtOnce = 200;
+    private const int MostPaths = 1_000_000;
 
     private readonly Model<T> model = survey.Plan.Model;
     private readonly double slack = survey.Slack;
@@ -17,6 +18,7 @@ internal sealed class Instants<T>(Survey<T> survey, Trail<T> trail, Fineness fin
     private bool isMaxAge;
     private bool isVisited;
     private bool isEdge;
+    private int paths; // Those followed for the lives in hand, at this instant.
 
     /// <summary>Those who have moved to another spell at the edge of a panel, and are still alive when all is done.</summary>
     public List<Spells<T>> Moved { get; } = [];
@@ -89,6 +91,14 @@ internal sealed class Instants<T>(Survey<T> survey, Trail<T> trail, Fineness fin
                     $"Hazard.exactly has passed the limit of {MostAtOnce} firings for one life at one instant. Let the event lead to traits without that stay of zero."
                 )
             );
+        paths = depth == 0 ? 0 : paths + 1;
+        if (paths > MostPaths)
+            throw new ModelFault(
+                Say(
+                    $"What happens to one life at this instant has over {MostPaths:N0} outcomes. Join the stays of zero into one draw, or simulate it."
+                )
+            );
+        survey.Count(1);
         Individual<T> life = trail.Life(state, spells.Start, now);
         int part;
         Outcome<T>[] outcomes;

@@ -109,7 +109,7 @@ internal sealed class LivesSolver<T> : ISolver<T>
         /// <summary>The largest difference, as a share of the largest figure or of a millionth of the lives.</summary>
         public double Gap(double[] coarser, double[] finer) =>
             coarser.Zip(finer[..^1], (one, other) => Math.Abs(one - other)).DefaultIfEmpty().Max()
-            / Math.Max(finer.Max(Math.Abs), 1e-6 * people);
+            / Math.Max(finer.Max(Math.Abs), Math.Max(1e-6 * people, double.Epsilon));
 
         public double[] Pass(int level)
         {
@@ -162,7 +162,7 @@ internal sealed class LivesSolver<T> : ISolver<T>
             double[] figures = new double[measure.Figures + 1];
             var course = new Course<T>(survey, fineness);
             double[] counts = Array.ConvertAll(families!, family => family.Members.Sum(member => member.Count));
-            people = Math.Max(counts.Sum(), double.Epsilon);
+            people = counts.Sum();
             if (survey.FollowsCohorts)
             {
                 AddCohorts(fineness, course, figures);

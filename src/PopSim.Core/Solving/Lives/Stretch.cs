@@ -1,3 +1,4 @@
+using PopSim.Core.Checks;
 using PopSim.Core.Hazards;
 using PopSim.Core.Models;
 
@@ -10,6 +11,7 @@ namespace PopSim.Core.Solving;
 internal sealed class Stretch<T>(Survey<T> survey, Trail<T> trail, Fineness fineness)
 {
     private const int SeriesOfEvent = 3;
+    private const double Vast = 1e200;
 
     private readonly NodeRule rule = fineness.Points;
     private readonly int points = fineness.Points.Count;
@@ -121,7 +123,10 @@ internal sealed class Stretch<T>(Survey<T> survey, Trail<T> trail, Fineness fine
     private double RateOf(Risk<T> risk, in Individual<T> life, in Origins origins)
     {
         survey.Time = life.Moment;
-        return ModelFault.CheckedFinite(risk.RateOf(life, origins));
+        double rate = risk.RateOf(life, origins);
+
+        // A law may overflow, or end, where nobody is left. A rate so vast has the stretch cut short of that.
+        return rate > Vast && risk.Leaves && !risk.CallsUser ? Vast : ModelFault.CheckedFinite(rate);
     }
 
     [MethodImpl(AggressiveOptimization)]

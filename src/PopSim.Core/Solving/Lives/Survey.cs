@@ -59,6 +59,9 @@ internal sealed class Survey<T>
     /// <summary>By part: the uniform draws at which the traits of an entry's newcomers change.</summary>
     public readonly Dictionary<int, double[]> JumpsOfEntries = [];
 
+    /// <summary>The ages at which the living have been seen to bring others in.</summary>
+    public readonly List<double> OffspringAges;
+
     /// <summary>The part of the model at work, or -1, and for whom and when. Errors name them.</summary>
     public int Part = -1;
     public ChainState<T>? State;
@@ -77,6 +80,7 @@ internal sealed class Survey<T>
         Visits.AddAll(measure.Dates);
         Common = CommonBreaks();
         Shared = CommonBreaks();
+        OffspringAges = Shared.HasBirths ? [0] : [];
         Followed = (measure.Needs & Reads.Cohort) | (Common.Ages.Count > 0 ? Reads.Age : Reads.None);
     }
 

@@ -1,5 +1,7 @@
 using PopSim.Core.Hazards;
+using PopSim.Core.Models;
 using PopSim.Core.Populations;
+using PopSim.Core.Samplers;
 
 namespace PopSim.Core.Solving;
 
@@ -67,7 +69,7 @@ internal sealed class Trail<T>(Survey<T> survey)
             );
         }
         double amount = 0;
-        bool hasParent = outcome.State is not null;
+        bool hasParent = ((ModelEvent<T>)survey.Plan.Model.All[part]).Kind == Effect.Birth;
         foreach ((ChainState<T> state, double age) in outcome.Joiners)
         {
             Individual<T> joiner = Individual<T>.Watching(
