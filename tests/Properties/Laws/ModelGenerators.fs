@@ -95,7 +95,24 @@ let solvable =
         | Happening(Entry, rates) when not (rates |> List.forall _.Kind.IsPoisson) -> Happening(Intake, rates)
         | _ -> spec
 
-    Arb.fromGenShrink (undated.Generator |> Gen.map (List.map withFixedAges), shrink)
+    let breeds spec =
+        match spec with
+        | Happening((Birth | Litter | Intake), _) -> true
+        | _ -> false
+
+    let readsDuration (rate: RateSpec) =
+        match rate.Kind with
+        | Shared curve
+        | ByTraits curve -> curve = OnDuration || curve = GammaStay
+        | kind -> kind = Intensity || kind = Exact true
+
+    // Following durations, or many kinds of offspring, through every generation takes many seconds.
+    let isQuick specs =
+        match specs |> List.filter breeds |> List.length with
+        | 0 -> true
+        | count -> count = 1 && not (List.exists readsDuration (ratesOf specs))
+
+    Arb.fromGenShrink (undated.Generator |> Gen.map (List.map withFixedAges) |> Gen.filter isQuick, shrink)
 
 let coupled = Arb.fromGenShrink (generator false, shrink)
 

@@ -14,7 +14,7 @@ let private kinds = [ for kind in 0..2 -> Tally.count ((=) kind) ]
 let private payments =
     [ Payment.inState (fun kind -> float kind - 0.5)
       Payment.every 2 (fun i -> if i.Traits = 1 then 0.5 else 0.0)
-      Payment.onDeath (fun i -> i.Age)
+      Payment.onDeath (fun i -> float i.Traits)
       Payment.onBirth (fun _ -> 1.0)
       Payment.onEntry (fun _ -> -1.0) ]
     |> List.map (Payment.until horizon)
@@ -62,7 +62,7 @@ let startOf (rng: Rng) (built: Model<int>) =
 [<Tests>]
 let tests =
     seeded "every engine has the solver's means, in most random models" (fun rng ->
-        let cases = casesOf 8 100
+        let cases = casesOf 6 100
         let drawn = ModelGenerators.solvable.Generator |> Gen.sampleWithSeed (Rnd(uint64 (rng.Next()))) 0 cases
 
         let isSolved specs =

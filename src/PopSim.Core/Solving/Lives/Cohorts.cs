@@ -14,6 +14,7 @@ internal readonly record struct Member(double Place, double Count, int Index = 0
 /// <param name="SpellStart">The start of their spell; NaN for that at birth.</param>
 /// <param name="Id">Their id, where it is followed.</param>
 /// <param name="IsSettled">Whether they have had all that was due at the start.</param>
+/// <param name="Fired">What an earlier run did to them at the start.</param>
 internal readonly record struct Family<T>(
     ChainState<T> State,
     double Age,
@@ -21,7 +22,8 @@ internal readonly record struct Family<T>(
     double Entry = 0,
     double SpellStart = 0,
     int Id = -1,
-    bool IsSettled = false
+    bool IsSettled = false,
+    Fired? Fired = null
 )
 {
     public bool AreFounders => double.IsNaN(Age);
@@ -31,7 +33,7 @@ internal readonly record struct Family<T>(
 
     public Seed<T> SeedAt(double place, double count) =>
         AreFounders
-            ? new(new(State, double.IsNaN(SpellStart) ? place : SpellStart, count), Date, IsSettled)
+            ? new(new(State, double.IsNaN(SpellStart) ? place : SpellStart, count), Date, IsSettled, Fired)
             : new(new(State, place, count), place);
 }
 

@@ -5,7 +5,7 @@ using PopSim.Core.Vectors;
 namespace PopSim.Core.Solving;
 
 /// <summary>So many who are in a spell from a date on. Those who are settled have had all that was due on that date.</summary>
-internal readonly record struct Seed<T>(Spells<T> Spells, double Date, bool IsSettled = false);
+internal readonly record struct Seed<T>(Spells<T> Spells, double Date, bool IsSettled = false, Fired? Fired = null);
 
 /// <summary>
 /// Follows the expected numbers of one cohort through time, a panel at a time. Each spell that is under way walks to
@@ -227,7 +227,7 @@ internal sealed class Course<T>
             Keep(
                 spells with
                 {
-                    Count = seeds[taken].IsSettled ? instants.BeginSettled(spells) : instants.Begin(spells),
+                    Count = seeds[taken].IsSettled ? instants.BeginSettled(spells) : instants.Begin(spells, seeds[taken].Fired),
                 },
                 now
             );

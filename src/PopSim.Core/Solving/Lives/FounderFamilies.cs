@@ -58,7 +58,8 @@ internal sealed class FounderFamilies<T>(Survey<T> survey)
             survey.Followed.HasFlag(Reads.Entry) ? AtBirthOr(life.Entry, life.Birth) : life.Moment,
             survey.NotesOf(state).FollowsDuration ? AtBirthOr(life.SpellStart, life.Birth) : life.Moment,
             survey.Followed.HasFlag(Reads.Id) ? life.Id : -1,
-            isFounder ? hasPast && IsSettled(life, notes) : life.Moment > plan.Start
+            !isFounder && life.Moment > plan.Start,
+            isFounder && hasPast && life.Moment == plan.Start ? FiredAtStart(life, notes) : null
         );
     }
 
@@ -77,13 +78,19 @@ internal sealed class FounderFamilies<T>(Survey<T> survey)
             .Aggregate(0UL, (history, part) => survey.Chain.After(history, part, Had.OnItsDate));
     }
 
-    // An earlier run that ended here has done what was due.
-    private bool IsSettled(Individual<T> life, StateNotes<T> notes) =>
-        life.Moment == plan.Start
-        && (
-            plan.Model.AgeActions.Any(action =>
-                Math.Abs(life.Birth + action.Part.Age - life.Moment) <= survey.Slack
-                && plan.AgeActionHasFired(action.Part, life, life.Moment)
-            ) || notes.Risks.Any(risk => risk.HasDates && earlier.HasFiredAtStart(risk.Part, life.Id))
-        );
+    // An earlier run that ended here has done what was due in its own model, which may have had fewer parts.
+    private Fired? FiredAtStart(Individual<T> life, StateNotes<T> notes)
+    {
+        IEnumerable<int> actions =
+            from action in plan.Model.AgeActions
+            where Math.Abs(life.Birth + action.Part.Age - life.Moment) <= survey.Slack
+            where plan.AgeActionHasFired(action.Part, life, life.Moment)
+            select action.Index;
+        IEnumerable<int> events = notes
+            .Risks.Where(risk => risk.HasDates)
+            .Select(risk => risk.Part)
+            .Union(survey.Chain.DatedParts)
+            .Where(part => earlier.HasFiredAtStart(part, life.Id));
+        return actions.Concat(events).Aggregate((Fired?)null, (fired, part) => new Fired(part, false, fired));
+    }
 }

@@ -55,7 +55,7 @@ internal sealed class Instants<T>(Survey<T> survey, Trail<T> trail, Fineness fin
             : spells.Count;
 
     /// <summary>So many begin here. They may be late for a date.</summary>
-    public double Begin(in Spells<T> spells) => Pass(spells, firstAction, default, isNew: true, 0);
+    public double Begin(in Spells<T> spells, Fired? fired = null) => Pass(spells, firstAction, fired, isNew: true, 0);
 
     /// <summary>So many begin here, after all that was due.</summary>
     public double BeginSettled(in Spells<T> spells)
@@ -99,6 +99,8 @@ internal sealed class Instants<T>(Survey<T> survey, Trail<T> trail, Fineness fin
                 )
             );
         survey.Count(1);
+        while (action < lastAction && fired?.Of(model.AgeActions[action].Index) is not null)
+            action++;
         Individual<T> life = trail.Life(state, spells.Start, now);
         int part;
         Outcome<T>[] outcomes;
@@ -210,12 +212,12 @@ internal sealed class Instants<T>(Survey<T> survey, Trail<T> trail, Fineness fin
             ? throw new ModelFault(hazard.LateRefused())
             : false;
     }
+}
 
-    /// <summary>The events that some lives have had at this instant, the latest first. A restart of the duration arms the dates on that clock again.</summary>
-    private sealed record Fired(int Part, bool HasRestarted, Fired? Earlier)
-    {
-        public Fired? Of(int part) => Part == part ? this : Earlier?.Of(part);
+/// <summary>The parts that some lives have had at this instant, the latest first. A restart of the duration arms the dates on that clock again.</summary>
+internal sealed record Fired(int Part, bool HasRestarted, Fired? Earlier)
+{
+    public Fired? Of(int part) => Part == part ? this : Earlier?.Of(part);
 
-        public Fired Restarted() => HasRestarted ? this : new(Part, true, Earlier?.Restarted());
-    }
+    public Fired Restarted() => HasRestarted ? this : new(Part, true, Earlier?.Restarted());
 }

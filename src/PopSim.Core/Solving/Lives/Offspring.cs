@@ -64,6 +64,7 @@ internal sealed class Offspring<T>(Survey<T> survey)
     public void CountGeneration(double date)
     {
         generations = (date, date == generations.Date ? generations.Count + 1 : 0);
+        survey.Time = date;
         if (generations.Count > MostGenerations)
             throw new LimitFault(
                 Say(

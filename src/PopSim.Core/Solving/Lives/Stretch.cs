@@ -123,11 +123,13 @@ internal sealed class Stretch<T>(Survey<T> survey, Trail<T> trail, Fineness fine
     private double RateOf(Risk<T> risk, in Individual<T> life, in Origins origins)
     {
         survey.Time = life.Moment;
-        double rate = risk.RateOf(life, origins);
-
-        // A law may overflow, or end, where nobody is left. A rate so vast has the stretch cut short of that.
-        return rate > Vast && risk.Leaves && !risk.CallsUser ? Vast : ModelFault.CheckedFinite(rate);
+        return Capped(risk, risk.RateOf(life, origins));
     }
+
+    // A law may overflow, or end, where nobody is left. A rate so vast has the stretch cut short of that.
+    [MethodImpl(AggressiveInlining)]
+    private static double Capped(Risk<T> risk, double rate) =>
+        rate > Vast && risk.Leaves ? Vast : ModelFault.CheckedFinite(rate);
 
     [MethodImpl(AggressiveOptimization)]
     private bool ReadRates(Risk<T> risk, Origins origins, double from, Span<double> rates)
@@ -152,7 +154,7 @@ internal sealed class Stretch<T>(Survey<T> survey, Trail<T> trail, Fineness fine
     private double Sliver => 1024 * survey.Slack;
 
     private double MeanOf(Risk<T> risk, Origins origins, double from) =>
-        ModelFault.CheckedFinite(risk.Hazards.Sum(hazard => hazard.Integral(origins, from, from + length)) / length);
+        Capped(risk, risk.Hazards.Sum(hazard => hazard.Integral(origins, from, from + length)) / length);
 
     [MethodImpl(AggressiveOptimization)]
     private void ReadEffects(in Individual<T> life, int point, double time)

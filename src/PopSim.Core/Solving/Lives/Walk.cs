@@ -1,3 +1,4 @@
+using PopSim.Core.Checks;
 using PopSim.Core.Hazards;
 using PopSim.Core.Populations;
 using PopSim.Core.State;
@@ -83,8 +84,10 @@ internal sealed class Walk<T>(
             if (stretch.Risk > fineness.LargestRisk * 1.3)
             {
                 length = (to - from) * Math.Max(fineness.LargestRisk / stretch.Risk, 1.0 / 64) / 1.25;
+
+                // A law with a last date leaves a few so close to it that their dates cannot be told apart.
                 if (length < slack / 16)
-                    throw LimitFault.Precision();
+                    return Math.Abs(count) * size < fineness.Tolerance / 100 ? 0 : throw LimitFault.Precision();
                 continue;
             }
             if (isResolved && (stretch.Live(count) || to - from < shortest))

@@ -1,0 +1,87 @@
+/// The solver at the edges of what models and starts can be.
+module Tests.Corners
+
+open Expecto
+open MathNet.Numerics.Distributions
+open PopSim
+open PopSim.FSharp
+open Tests.Problems
+
+let private solved horizon model start = start |> Simulation.until horizon model |> Expected.solve
+let private nobody = Population.empty<Health>
+let private dying (hazard: Hazard) : Model<Health> = model { death "death" { rate hazard } }
+
+let private recruiting (hazard: Hazard) (kernel: float -> float * Health) : ModelPart<Health> =
+    entry "entry" {
+        rateBy (fun state -> if state = Healthy then hazard else Hazard.zero)
+        newcomer (fun _ date -> kernel date)
+    }
+
+let private arriving (kernel: Rng -> float -> float * Health) : Model<Health> =
+    model {
+        entry "entry" {
+            poisson (Hazard.constant 10.0)
+            newcomer (fun rng date -> kernel rng date)
+        }
+    }
+
+let private entries =
+    [ test "an entry with a rate for each life has no source outside, and its kernel reads the date" {
+          let scheme = model { recruiting (Hazard.constant 2.0) (fun date -> 0.0, (if date < 1.3 then Sick else Sicker)) }
+          let expected = allOf 3 Healthy |> solved 2.0 scheme
+          close 1e-7 (6.0 * 1.3) (expected |> Expected.count 2.0 ((=) Sick))
+          close 1e-7 (6.0 * 0.7) (expected |> Expected.count 2.0 ((=) Sicker))
+      }
+
+      test "its newcomers keep their ages" {
+          let scheme =
+              model {
+                  maxAge 10.0
+                  recruiting (Hazard.constant 2.0) (fun _ -> 9.3, Sick)
+              }
+
+          close 1e-7 (2.0 * 0.7) (allOf 1 Healthy |> solved 2.0 scheme |> Expected.count 2.0 ((=) Sick))
+      }
+
+      test "a life outlives the entry that it brings on an exact date" {
+          let scheme = model { recruiting (Hazard.exactly 1.0) (fun _ -> 5.0, Sick) }
+          close 1e-9 2.0 (allOf 1 Healthy |> solved 2.0 scheme |> Expected.alive 2.0)
+      }
+
+      test "a uniform draw may begin at a later date, and its thresholds may move" {
+          let sickOf share =
+              let kernel (rng: Rng) date = 0.0, (if share date > 0.0 && rng.NextDouble() < share date then Sick else Healthy)
+              nobody |> solved 2.0 (arriving kernel) |> Expected.count 2.0 ((=) Sick)
+
+          close 1e-7 3.0 (sickOf (fun date -> if date < 1.0 then 0.0 else 0.3))
+          close 1e-7 10.01 (sickOf (fun date -> if date < 1.0 then 0.5 else 0.501))
+      } ]
+
+let private extremes =
+    [ test "an empty population stays empty" { equal 0.0 (nobody |> solved 5.0 disability |> Expected.alive 5.0) }
+
+      test "a hazard may overflow, or end, where nobody is left" {
+          for hazard in [ Hazard.gompertz 1e-4 0.1; Hazard.ofDistribution (ContinuousUniform(1.0, 2.0)) ] do
+              close 1e-7 1.0 (allOf 1 Healthy |> solved 1e5 (dying hazard) |> Expected.occurrences "death")
+      }
+
+      test "endless births at one instant are refused" {
+          refuses<SimulationLimitException, _> [ "'birth'"; "one instant" ] (fun () ->
+              allOf 1 Healthy |> solved 1.0 (model { birth<Health> "birth" { rate (Hazard.exactly 0.0) } }))
+      }
+
+      seeded "a resumed start has what its earlier run had not, and nothing twice" (fun rng ->
+          let counting name = atAge name 1.0 (fun _ (i: Individual<int>) -> Fate.becomes (i.Traits + 1))
+          let start = (runOn Engine.Lifelines rng 1.0 (model { counting "old" }) (allOf 1 0)).Population
+
+          let both =
+              model {
+                  counting "old"
+                  counting "new"
+              }
+
+          let expected = solved 2.0 both start
+          equal (0.0, 1.0) (expected.Occurrences "old", expected.Occurrences "new")) ]
+
+[<Tests>]
+let tests = testList "Corners of solving" (entries @ extremes)
