@@ -27,7 +27,8 @@ let private arriving (kernel: Rng -> float -> float * Health) : Model<Health> =
 
 let private entries =
     [ test "an entry with a rate for each life has no source outside, and its kernel reads the date" {
-          let scheme = model { recruiting (Hazard.constant 2.0) (fun date -> 0.0, (if date < 1.3 then Sick else Sicker)) }
+          let scheme =
+              model { recruiting (Hazard.constant 2.0) (fun date -> 0.0, (if date < 1.3 then Sick else Sicker)) }
           let expected = allOf 3 Healthy |> solved 2.0 scheme
           close 1e-7 (6.0 * 1.3) (expected |> Expected.count 2.0 ((=) Sick))
           close 1e-7 (6.0 * 0.7) (expected |> Expected.count 2.0 ((=) Sicker))
@@ -50,7 +51,8 @@ let private entries =
 
       test "a uniform draw may begin at a later date, and its thresholds may move" {
           let sickOf share =
-              let kernel (rng: Rng) date = 0.0, (if share date > 0.0 && rng.NextDouble() < share date then Sick else Healthy)
+              let kernel (rng: Rng) date =
+                  0.0, (if share date > 0.0 && rng.NextDouble() < share date then Sick else Healthy)
               nobody |> solved 2.0 (arriving kernel) |> Expected.count 2.0 ((=) Sick)
 
           close 1e-7 3.0 (sickOf (fun date -> if date < 1.0 then 0.0 else 0.3))
@@ -63,6 +65,19 @@ let private extremes =
       test "a hazard may overflow, or end, where nobody is left" {
           for hazard in [ Hazard.gompertz 1e-4 0.1; Hazard.ofDistribution (ContinuousUniform(1.0, 2.0)) ] do
               close 1e-7 1.0 (allOf 1 Healthy |> solved 1e5 (dying hazard) |> Expected.occurrences "death")
+      }
+
+      test "an event is refused where it matters on which of its dates a life has had it" {
+          let due = Hazard.exactlyOrAtOnce 1.0 + Hazard.overDuration (Hazard.exactly 0.7)
+
+          let relapsing =
+              model {
+                  move "onset" Healthy due Sick
+                  move "recovery" Sick (Hazard.constant 1.0) Healthy
+              }
+
+          refuses<ModelException, _> [ "'onset'"; "an event of its own" ] (fun () ->
+              allOf 1 Healthy |> solved 3.0 relapsing)
       }
 
       test "endless births at one instant are refused" {

@@ -15,6 +15,8 @@ internal sealed class Chain<T>(RunPlan<T> plan)
     private readonly Dictionary<(int Value, ulong History), ChainState<T>> states = [];
     private readonly List<ChainState<T>> all = [];
     private readonly List<int> dated = [];
+    private readonly Dictionary<int, (Clocks Clock, double Reading)> firstDates = []; // By part.
+    private readonly HashSet<int> withSeveralDates = [];
     private readonly KernelOutcomes<T> outcomes = new();
 
     public int Count => all.Count;
@@ -60,6 +62,9 @@ internal sealed class Chain<T>(RunPlan<T> plan)
     public Had HasHad(ChainState<T> state, int part) =>
         dated.IndexOf(part) is >= 0 and int place ? (Had)((state.History >> (2 * place)) & 3) : Had.Never;
 
+    /// <summary>Whether the event's exact dates differ between clocks or states, so that having had it does not say on which.</summary>
+    public bool HasSeveralDates(int part) => withSeveralDates.Contains(part);
+
     public ulong After(ulong history, int part, Had had)
     {
         int shift = 2 * dated.IndexOf(part);
@@ -81,6 +86,7 @@ internal sealed class Chain<T>(RunPlan<T> plan)
                 risks.Add(risk);
         }
         state.Risks = [.. risks];
+        risks.ForEach(NoteDates);
         int[] found = [.. risks.Where(MayBeLate).Select(risk => risk.Part).Except(dated)];
         if (found.Length == 0)
             return state.Risks;
@@ -147,6 +153,21 @@ internal sealed class Chain<T>(RunPlan<T> plan)
             );
     }
 
+    private void NoteDates(Risk<T> risk)
+    {
+        foreach (Hazard hazard in risk.HasDates ? risk.Hazards : [])
+        {
+            foreach (Clocks clock in (ReadOnlySpan<Clocks>)[Clocks.Age, Clocks.Time, Clocks.Duration])
+            {
+                double reading = hazard.NextDate(default, double.MinValue, clock);
+                if (!double.IsFinite(reading) || firstDates.TryAdd(risk.Part, (clock, reading)))
+                    continue;
+                if (firstDates[risk.Part] != (clock, reading))
+                    withSeveralDates.Add(risk.Part);
+            }
+        }
+    }
+
     // A duration restarts at each change, and so cannot be past, unless the model has durationOf.
     private bool MayBeLate(Risk<T> risk)
     {
@@ -162,7 +183,9 @@ internal sealed class Chain<T>(RunPlan<T> plan)
         ulong history = risk.Leaves ? After(state.History, risk.Part, Had.ByChance) : state.History;
         Outcome<T>[] found = [];
         int known = Count;
-        Reads reads = Watch.During(() => found = outcomes.All(rng => Occur(state, risk, life, history, rng), state.Uniform));
+        Reads reads = Watch.During(() =>
+            found = outcomes.All(rng => Occur(state, risk, life, history, rng), state.Uniform)
+        );
         PartOfLatestState = Count > known ? risk.Part : PartOfLatestState;
         if (outcomes.HasDrawnUniform && DatesOfDraws.TryAdd(risk.Part, life.Moment))
             throw new StartAgain();

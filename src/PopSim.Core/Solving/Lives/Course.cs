@@ -227,7 +227,9 @@ internal sealed class Course<T>
             Keep(
                 spells with
                 {
-                    Count = seeds[taken].IsSettled ? instants.BeginSettled(spells) : instants.Begin(spells, seeds[taken].Fired),
+                    Count = seeds[taken].IsSettled
+                        ? instants.BeginSettled(spells)
+                        : instants.Begin(spells, seeds[taken].Fired),
                 },
                 now
             );

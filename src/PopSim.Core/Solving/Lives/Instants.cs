@@ -201,6 +201,10 @@ internal sealed class Instants<T>(Survey<T> survey, Trail<T> trail, Fineness fin
             );
         if (atOnce < now - slack && had != Had.OnItsDate)
             return true;
+        if (atOnce < now - slack && survey.Chain.HasSeveralDates(risk.Part))
+            throw new ModelFault(
+                $"A life that has had it on an exact date is past the date of the hazard {hazard}, and the solver does not keep whether that was the one. Give each date an event of its own, or simulate it."
+            );
 
         // Nobody who was born during the record has missed a date before their birth.
         bool isBornIn = survey.FollowsCohorts && origins.Age > survey.Plan.Population.Outset.Date;

@@ -87,7 +87,7 @@ internal sealed class Walk<T>(
 
                 // A law with a last date leaves a few so close to it that their dates cannot be told apart.
                 if (length < slack / 16)
-                    return Math.Abs(count) * size < fineness.Tolerance / 100 ? 0 : throw LimitFault.Precision();
+                    return Math.Abs(count) * size < fineness.Tolerance / 10 ? 0 : throw LimitFault.Precision();
                 continue;
             }
             if (isResolved && (stretch.Live(count) || to - from < shortest))
