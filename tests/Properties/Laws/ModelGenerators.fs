@@ -88,7 +88,7 @@ let private isUndated (spec: PartSpec) = not (spec.IsAtDate || spec.IsRegularly)
 
 let undated = Arb.fromGenShrink (generator true |> Gen.map (List.filter isUndated), shrink)
 
-/// Independent lives, of which most can be solved. Only newcomers who come at a Poisson rate have a drawn age.
+/// Independent lives that can be solved. Only newcomers who come at a Poisson rate have a drawn age.
 let solvable =
     let withFixedAges spec =
         match spec with
@@ -112,7 +112,12 @@ let solvable =
         | 0 -> true
         | count -> count = 1 && not (List.exists readsDuration (ratesOf specs))
 
-    Arb.fromGenShrink (undated.Generator |> Gen.map (List.map withFixedAges) |> Gen.filter isQuick, shrink)
+    // The solver refuses a duration that is both read and kept through changes.
+    let withRestarts specs =
+        if List.exists readsDuration (ratesOf specs) then List.filter ((<>) KeyedDuration) specs else specs
+
+    let specs = undated.Generator |> Gen.map (List.map withFixedAges >> withRestarts)
+    Arb.fromGenShrink (Gen.filter isQuick specs, shrink)
 
 let coupled = Arb.fromGenShrink (generator false, shrink)
 

@@ -2,8 +2,6 @@
 module Tests.SecondOracle
 
 open Expecto
-open FsCheck
-open FsCheck.FSharp
 open PopSim
 open PopSim.FSharp
 open Tests.RandomModels
@@ -48,31 +46,10 @@ let enginesMatch (rng: Rng) (built: Model<int>) (start: Population<int>) (expect
         for (figure, mean), sample in Seq.zip solved samples do
             hasMean $"{figure} on {engine}" mean sample
 
-/// None where the solver refuses the one thing here that it cannot follow.
-let trySolve (built: Model<int>) (start: Population<int>) =
-    try
-        Some(start |> Simulation.until horizon built |> Expected.solveWithin 1e-3)
-    with :? ModelException as error when error.Message.Contains "under durationOf" ->
-        None
-
-/// The founders, or one time in three a run's survivors, some of whom have just had an exact date.
-let startOf (rng: Rng) (built: Model<int>) =
-    if rng.Next 3 = 0 then (runOn Engine.Lifelines rng 0.5 built start).Population else start
-
+/// A refusal fails too. One start in three is a run's survivors, some of whom have just had an exact date.
 [<Tests>]
 let tests =
-    seeded "every engine has the solver's means, in most random models" (fun rng ->
-        let cases = casesOf 6 100
-        let drawn = ModelGenerators.solvable.Generator |> Gen.sampleWithSeed (Rnd(uint64 (rng.Next()))) 0 cases
-
-        let isSolved specs =
-            let built = build specs
-            let start = startOf rng built
-
-            try
-                trySolve built start |> Option.map (enginesMatch rng built start) |> Option.isSome
-            with error ->
-                failtest $"From {start.Date}, %A{specs}: {error}"
-
-        let solved = drawn |> Array.filter isSolved
-        Expect.isGreaterThanOrEqual (2 * solved.Length) cases "At least half of the models should be solved")
+    propertyOf "every engine has the solver's means" (casesOf 3 60) ModelGenerators.solvable (fun rng specs ->
+        let built = build specs
+        let start = if rng.Next 3 = 0 then (runOn Engine.Lifelines rng 0.5 built start).Population else start
+        start |> Simulation.until horizon built |> Expected.solveWithin 1e-3 |> enginesMatch rng built start)
