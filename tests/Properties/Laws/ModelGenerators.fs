@@ -114,7 +114,10 @@ let solvable =
 
     // The solver refuses a duration that is both read and kept through changes.
     let withRestarts specs =
-        if List.exists readsDuration (ratesOf specs) then List.filter ((<>) KeyedDuration) specs else specs
+        if List.exists readsDuration (ratesOf specs) then
+            List.filter ((<>) KeyedDuration) specs
+        else
+            specs
 
     let specs = undated.Generator |> Gen.map (List.map withFixedAges >> withRestarts)
     Arb.fromGenShrink (Gen.filter isQuick specs, shrink)

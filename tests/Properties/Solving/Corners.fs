@@ -80,6 +80,15 @@ let private extremes =
               allOf 1 Healthy |> solved 3.0 relapsing)
       }
 
+      test "one odd cohort is found among many" {
+          let cohorts = [ 1900.0, 0.1; 1961.5, 0.5; 1961.6, 0.1 ]
+          let book = Population.initAt 2025.0 2000 (fun i -> 60.0 + 0.0037 * float i, Healthy)
+          let mortality = Hazard.byCohort [ for birth, level in cohorts -> birth, Hazard.constant level ]
+          let survival (i: Individual<Health>) = exp (if 1961.5 <= i.Birth && i.Birth < 1961.6 then -5.0 else -1.0)
+          let expected = book |> solved 2035.0 (dying mortality)
+          close 1e-7 (book |> Population.living |> Seq.sumBy survival) (expected.Alive 2035.0)
+      }
+
       test "endless births at one instant are refused" {
           refuses<SimulationLimitException, _> [ "'birth'"; "one instant" ] (fun () ->
               allOf 1 Healthy |> solved 1.0 (model { birth<Health> "birth" { rate (Hazard.exactly 0.0) } }))

@@ -65,9 +65,12 @@ internal sealed class Cohorts<T>(Survey<T> survey, Fineness fineness, Course<T> 
         }
         (double first, double last) = (members[0].Place, members[^1].Place);
         double edge = EdgeWithin(family, first, last);
+        if (double.IsNaN(edge))
+            edge = JumpWithin(family, first, last);
         if (double.IsNaN(edge) && TryNodes(family, members))
             return;
-        edge = EdgeWithin(family, first, last) is var found && !double.IsNaN(found) ? found : (first + last) / 2;
+        if (double.IsNaN(edge))
+            edge = EdgeWithin(family, first, last) is var found && !double.IsNaN(found) ? found : (first + last) / 2;
         int before = CountBelow(members, edge - slack);
         int after = CountBelow(members, edge + slack);
         Add(family, members[..before]);
@@ -123,6 +126,30 @@ internal sealed class Cohorts<T>(Survey<T> survey, Fineness fineness, Course<T> 
         double edge = edges.After((first + last) / 2);
         edge = edge < last + (slack / 2) ? edge : edges.After(first - (1.5 * slack));
         return edge < last + (slack / 2) ? edge : double.NaN;
+    }
+
+    /// <summary>A place where the rates that the lives start with jump, as from one cohort of a table to the next; NaN if there is none.</summary>
+    private double JumpWithin(Family<T> family, double first, double last)
+    {
+        StateNotes<T> notes = survey.NotesOf(family.State);
+        void Read(double place, Span<double> rates)
+        {
+            (double birth, double entry, int id) = family.CohortAt(place);
+            Seed<T> seed = family.SeedAt(place, 1);
+            (survey.State, survey.Time) = (family.State, seed.Date + (4 * slack));
+            var life = Individual<T>.Watching(family.State.Traits, id, birth, entry, seed.Spells.Start, survey.Time);
+            for (int risk = 0; risk < rates.Length; risk++)
+            {
+                survey.Part = notes.Risks[risk].Part;
+                rates[risk] = notes.Risks[risk].RateOf(life, life.Origins);
+            }
+        }
+        if (family.SeedAt(last, 1).Date >= survey.End - (4 * slack))
+            return double.NaN;
+        List<JumpFound> jumps = new JumpScan(Read, notes.Risks.Length, slack).Within(first, last, (last - first) / 512);
+        survey.TakeReadings(notes);
+        jumps.RemoveAll(jump => !(jump.Size > 0));
+        return jumps.Count == 0 ? double.NaN : jumps[jumps.Count / 2].Point;
     }
 
     private void AddOneByOne(Family<T> family, ReadOnlySpan<Member> members)
