@@ -26,6 +26,9 @@ internal sealed class Chain<T>(RunPlan<T> plan)
     /// <summary>The events for which it matters whether a life has had them, since it may be late for their dates.</summary>
     public IReadOnlyList<int> DatedParts => dated;
 
+    /// <summary>Whether the latest newcomer's kernel made a uniform draw.</summary>
+    public bool HasDrawnUniform => outcomes.HasDrawnUniform;
+
     /// <summary>By part: a date on which an entry's kernel has been seen to make a uniform draw.</summary>
     public Dictionary<int, double> DatesOfDraws { get; } = [];
 
@@ -107,7 +110,7 @@ internal sealed class Chain<T>(RunPlan<T> plan)
 
     /// <summary>The same for one that comes on its exact date.</summary>
     public Outcome<T>[] OutcomesOnDate(ChainState<T> state, Risk<T> risk, Individual<T> life) =>
-        outcomes.All(rng => Occur(state, risk, life, After(state.History, risk.Part, Had.OnItsDate), rng));
+        outcomes.All(rng => Occur(risk, false, life, After(state.History, risk.Part, Had.OnItsDate), rng));
 
     /// <summary>The same for a life without exact dates, given its partner, and an entry's uniform draw. Nothing is kept.</summary>
     public Outcome<T>[] OutcomesWith(
@@ -115,7 +118,7 @@ internal sealed class Chain<T>(RunPlan<T> plan)
         Individual<T> life,
         Individual<T> partner,
         double uniform = double.NaN
-    ) => outcomes.All(rng => Occur(risk, life, 0, rng, partner), uniform);
+    ) => outcomes.All(rng => Occur(risk, risk.Event.Kind == Effect.Entry, life, 0, rng, partner), uniform);
 
     public Outcome<T>[] OutcomesOf(ChainState<T> state, AgeAction<T> action, Individual<T> life) =>
         outcomes.All(rng =>
@@ -184,7 +187,7 @@ internal sealed class Chain<T>(RunPlan<T> plan)
         Outcome<T>[] found = [];
         int known = Count;
         Reads reads = Watch.During(() =>
-            found = outcomes.All(rng => Occur(state, risk, life, history, rng), state.Uniform)
+            found = outcomes.All(rng => Occur(risk, state.IsOutside, life, history, rng), state.Uniform)
         );
         PartOfLatestState = Count > known ? risk.Part : PartOfLatestState;
         if (outcomes.HasDrawnUniform && DatesOfDraws.TryAdd(risk.Part, life.Moment))
@@ -192,7 +195,14 @@ internal sealed class Chain<T>(RunPlan<T> plan)
         return reads == Reads.None ? risk.Outcomes = found : found;
     }
 
-    private Outcome<T> Occur(Risk<T> risk, Individual<T> life, ulong history, Rng rng, Individual<T> partner = default)
+    private Outcome<T> Occur(
+        Risk<T> risk,
+        bool isOutside,
+        Individual<T> life,
+        ulong history,
+        Rng rng,
+        Individual<T> partner = default
+    )
     {
         Kernels<T> kernels = risk.Event.Kernels;
         var occurrence = new Occurrence<T>(life, partner);
@@ -209,7 +219,7 @@ internal sealed class Chain<T>(RunPlan<T> plan)
         Joiner<T>[] joined = [.. joiners.Select(one => Joining(one.Age, one.Traits, life.Moment))];
         return kernels.Becomes is { } becomes
             ? Change(life.Traits, becomes(rng, occurrence), history, joined)
-            : new(1, Passage.None, state.IsOutside ? null : StateOf(life.Traits, history), true, joined);
+            : new(1, Passage.None, isOutside ? null : StateOf(life.Traits, history), true, joined);
     }
 
     private Joiner<T> Joining(double age, T traits, double date)
