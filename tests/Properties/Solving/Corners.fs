@@ -89,6 +89,21 @@ let private extremes =
           close 1e-7 (book |> Population.living |> Seq.sumBy survival) (expected.Alive 2035.0)
       }
 
+      test "children may be born within rounding of an exact date" {
+          let changing =
+              model {
+                  birth<Health> "birth" { rate (Hazard.constant 0.3) }
+
+                  swap "change" {
+                      rate (Hazard.overTime (Hazard.exactly 2.0))
+                      becomes (fun _ _ -> Sick)
+                  }
+              }
+
+          let start = Population.init 20 (fun i -> 0.25 * float i, Healthy)
+          close 1e-7 (20.0 * exp 0.6) (start |> solved 5.0 changing |> Expected.occurrences "change")
+      }
+
       test "endless births at one instant are refused" {
           refuses<SimulationLimitException, _> [ "'birth'"; "one instant" ] (fun () ->
               allOf 1 Healthy |> solved 1.0 (model { birth<Health> "birth" { rate (Hazard.exactly 0.0) } }))

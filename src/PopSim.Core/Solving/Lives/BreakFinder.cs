@@ -1,3 +1,4 @@
+using PopSim.Core.Checks;
 using PopSim.Core.Hazards;
 using PopSim.Core.Populations;
 
@@ -58,8 +59,12 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
             survey.Part = risk.Part;
             for (int term = 0; risk.Clocks != Clocks.None && term < risk.Hazards.Length; term++)
             {
-                if (NextOf(risk.Hazards[term], origins, from + slack) is var date && date < to - slack)
-                    return Learn(state, notes, risk.Hazards[term], origins, date);
+                if (
+                    NextOf(risk.Hazards[term], origins, from + slack) is var date
+                    && date < to - slack
+                    && Learn(state, notes, risk.Hazards[term], origins, date)
+                )
+                    return true;
             }
         }
         survey.Part = -1;
@@ -138,9 +143,11 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
     }
 
     // A break is on a clock if it moves with that clock's origin. All the hazard's breaks in the course are taken at once.
+    // False if all were known, as is one within rounding of the panel's start.
     private bool Learn(ChainState<T> state, StateNotes<T> notes, Hazard hazard, Origins origins, double first)
     {
         const double Shift = 1.234567e-5;
+        bool isNew = false;
         int count = 0;
         for (double date = first; date < survey.End && count++ < 256; date = NextOf(hazard, origins, date + slack))
         {
@@ -159,13 +166,11 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
                 : (IsOn(Clocks.Age) ? Clocks.Age : 0)
                     | (IsOn(Clocks.Time) ? Clocks.Time : 0)
                     | (IsOn(Clocks.Duration) ? Clocks.Duration : 0);
-            if (
-                !Note(notes, clocks, origins, date, hazard.NextDate(origins, date - slack) <= date + slack)
-                && date == first
-            )
-                own.Add(Clocks.Time, date);
+            isNew |=
+                Note(notes, clocks, origins, date, hazard.NextDate(origins, date - slack) <= date + slack)
+                || (date == first && own.Add(Clocks.Time, date));
         }
-        return true;
+        return isNew;
     }
 
     private bool FindsOwnDate(StateNotes<T> notes, Individual<T> life, double to)

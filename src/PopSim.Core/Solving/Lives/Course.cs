@@ -1,3 +1,4 @@
+using PopSim.Core.Checks;
 using PopSim.Core.Hazards;
 using PopSim.Core.State;
 using PopSim.Core.Vectors;
@@ -125,6 +126,7 @@ internal sealed class Course<T>
 
     private bool TryPanel(double from, double to, double edge, out bool isTooLong)
     {
+        survey.Count(1);
         panelEnd = to;
         isTooLong = false;
         ClearTrail();
