@@ -127,6 +127,15 @@ module Expected =
     let cashFlows (discount: Discount) (payments: seq<Payment<'T>>) (expected: Expected<'T>) : Valuation =
         expected.CashFlows(discount, payments)
 
+    /// The values of several named lists of payments, such as costs and QALYs, from one pass.
+    let valuesByName
+        (discount: Discount)
+        (lists: seq<string * Payment<'T> list>)
+        (expected: Expected<'T>)
+        : Map<string, float> =
+        let named = lists |> Seq.map (fun (name, payments) -> struct (name, Seq.ofList payments))
+        Map [ for entry in expected.ValuesByName(discount, named) -> entry.Key, entry.Value ]
+
     /// The value at a date of the payments from then on, to a lone founder who has just taken these traits.
     let reserve
         (date: float)

@@ -15,13 +15,30 @@ public sealed partial class Expected<T>
     /// 0.1% of the value. <see cref="Payment{T}.Until"/> states a term.
     /// </summary>
     public double Value(Discount discount, params IEnumerable<Payment<T>> payments) =>
-        Total(discount, [.. payments], isByYear: false)[0];
+        Total(
+            discount,
+            [
+                [.. payments],
+            ]
+        )[0];
+
+    /// <summary>The values of several named lists of payments, such as costs and QALYs, from one pass. Each is as by <see cref="Value"/>.</summary>
+    public IReadOnlyDictionary<string, double> ValuesByName(
+        Discount discount,
+        params IEnumerable<(string Name, IEnumerable<Payment<T>> Payments)> lists
+    ) => Valuation.Named<T, double>([.. lists], all => Total(discount, all));
 
     /// <summary>The same with the cash flows of each year.</summary>
     public Valuation CashFlows(Discount discount, params IEnumerable<Payment<T>> payments)
     {
         Sizes.RequireRoom(Horizon - Start, 10_000, "years of cash flows", "Give a shorter horizon.");
-        double[] figures = Total(discount, [.. payments], isByYear: true);
+        double[] figures = Total(
+            discount,
+            [
+                [.. payments],
+            ],
+            isByYear: true
+        );
         int years = figures.Length / 2;
         return Valuation.Of(
             Start,
@@ -92,68 +109,81 @@ public sealed partial class Expected<T>
 
     private double[] ByLife(Individual<T>[] lives, bool areFounders, Discount discount, Payment<T>[] payments)
     {
-        Answer answer = solver.ByLife(MeasureOf(span, discount, payments), lives, areFounders);
-        RequireEnded(answer.Gross * lives.Length, discount, payments, later =>
-            solver.ByLife(later, lives, areFounders, isSketch: true).Gross * lives.Length
+        RequireKnown([payments]);
+        double[] values = solver
+            .ByLife(new PaymentMeasure<T>(span, model, Start, discount, [payments]), lives, areFounders)
+            .Figures;
+        SizesIfEnded(discount, [payments], sizes => solver.ByLife(sizes, lives, areFounders, isSketch: true).Figures);
+        return values;
+    }
+
+    private double[] Total(Discount discount, Payment<T>[][] lists, bool isByYear = false)
+    {
+        RequireKnown(lists);
+        double[] scales = Array.ConvertAll(
+            SizesIfEnded(discount, lists, sizes => solver.Total(sizes, isSketch: true).Figures),
+            size => size > 0 ? 1 / size : 1
         );
-        return answer.Figures;
+        double largest = scales.DefaultIfEmpty(1).Min();
+        scales = Array.ConvertAll(scales, scale => scale / largest);
+        double[] figures = WithLateFounders(
+            new PaymentMeasure<T>(span, model, Start, discount, lists, isByYear) { Scales = scales }
+        ).Figures;
+        return isByYear ? figures : [.. figures.Zip(scales, (figure, scale) => figure / scale)];
     }
 
-    private double[] Total(Discount discount, Payment<T>[] payments, bool isByYear)
+    private void RequireKnown(Payment<T>[][] lists)
     {
-        Answer answer = WithLateFounders(MeasureOf(span, discount, payments, isByYear));
-        RequireEnded(answer.Gross, discount, payments, later => solver.Total(later, isSketch: true).Gross);
-        return answer.Figures;
-    }
-
-    private PaymentMeasure<T> MeasureOf(
-        SolvedSpan over,
-        Discount discount,
-        Payment<T>[] payments,
-        bool isByYear = false
-    )
-    {
-        foreach (Payment<T> payment in payments.Where(payment => Require.Given(payment).Kind == PaymentKind.Event))
+        foreach (
+            Payment<T> payment in lists
+                .SelectMany(list => list)
+                .Where(payment => Require.Given(payment).Kind == PaymentKind.Event)
+        )
             Label.RequireKnown(solver.Plan.Labels, payment.EventName!);
-        return new PaymentMeasure<T>(over, model, Start, discount, payments, isByYear);
     }
 
-    // The model is followed roughly past the horizon, for as long again or a lifetime, to see what it would still pay.
-    private void RequireEnded(double gross, Discount discount, Payment<T>[] payments, Func<Measure<T>, double> sketch)
+    /// <summary>
+    /// The rough sizes of the lists, beside each other. Where a payment has no term, the model is followed past the horizon, for as
+    /// long again or a lifetime, and the list is refused if it would still pay much.
+    /// </summary>
+    private double[] SizesIfEnded(Discount discount, Payment<T>[][] lists, Func<Measure<T>, double[]> sketch)
     {
-        Payment<T>[] open = Array.FindAll(payments, payment => payment.LastDate > Horizon + span.Slack);
-        if (open.Length == 0)
-            return;
-        var beyond = new SolvedSpan(Start, Horizon + Math.Max(Horizon - Start, 100));
+        double[] Sizes(SolvedSpan over) =>
+            sketch(new PaymentMeasure<T>(over, model, Start, discount, lists) { SizesSplitAt = Horizon });
+        double[] Within() => lists.Length == 1 ? [1] : [.. Sizes(span).Chunk(2).Select(size => size[0])];
+        if (lists.All(list => list.All(payment => payment.LastDate <= Horizon + span.Slack)))
+            return Within();
         string cure = Say($"Solve to a later horizon, or state a term with Payment.until {Horizon}.");
-        double left;
+        double[][] sizes;
         try
         {
-            left = sketch(new PaymentMeasure<T>(beyond, model, Start, discount, open) { From = Horizon });
+            sizes = [.. Sizes(new SolvedSpan(Start, Horizon + Math.Max(Horizon - Start, 100))).Chunk(2)];
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {
             // A schedule or a table may end with the horizon. Then the survivors must be too few to matter.
-            double[] alive = solver
-                .Total(
-                    new LivingMeasure<T>(span, [.. new[] { Start, Horizon }.Distinct()], [Tally.Count<T>(_ => true)]),
-                    isSketch: true
-                )
-                .Figures;
-            if (alive[^1] * discount.At(Horizon - Start) > LargestRemainder * alive[0])
-                throw new InvalidOperationException(
+            double[] within = Sizes(span);
+            var living = new LivingMeasure<T>(
+                span,
+                [.. new[] { Start, Horizon }.Distinct()],
+                [Tally.Count<T>(_ => true)]
+            );
+            double[] alive = solver.Total(living, isSketch: true).Figures;
+            return alive[^1] * discount.At(Horizon - Start) <= LargestRemainder * alive[0]
+                ? [.. within.Chunk(2).Select(size => size[0])]
+                : throw new InvalidOperationException(
                     Say(
                         $"The payments have no term, {alive[^1]:G3} lives are left at the horizon {Horizon}, and the model cannot be followed beyond it. {cure}"
                     ),
                     error
                 );
-            return;
         }
-        if (left > LargestRemainder * gross)
-            throw new InvalidOperationException(
+        return Array.Find(sizes, size => size[1] > LargestRemainder * size[0]) is [double paid, double left]
+            ? throw new InvalidOperationException(
                 Say(
-                    $"The payments go on after the horizon {Horizon}, and about {left / (left + gross):P1} of their value would be left out. {cure}"
+                    $"The payments go on after the horizon {Horizon}, and about {left / (left + paid):P1} of their value would be left out. {cure}"
                 )
-            );
+            )
+            : Array.ConvertAll(sizes, size => size[0]);
     }
 }

@@ -234,6 +234,29 @@ let private dates =
               near 1e-9 0.0 (promotions (runOn Engine.Lifelines (Rng 1) date promoting start).Population)
       }
 
+      test "a campaign of a week at an age, or at the end of a stay, is found" {
+          let inWeek (time: float) = time >= 4.3 && time < 4.32
+          let start = Population.init 5000 (fun i -> 40.0 + 0.002 * (float i + 0.5), Healthy)
+          let campaign =
+              model { atAge "test" 50.0 (fun _ i -> if inWeek i.Time then Fate.becomes Sick else Fate.unchanged) }
+          close 1e-7 10.0 (start |> Simulation.until 10.0 campaign |> Expected.solve |> count 10.0 Sick)
+
+          let staying =
+              model {
+                  move "onset" Healthy (Hazard.constant 0.1) Sick
+
+                  swap "end" {
+                      rateBy (fun state ->
+                          if state = Sick then Hazard.overDuration (Hazard.exactlyOrNever 1.0) else Hazard.zero)
+                      becomes (fun _ e -> if inWeek e.Time then Sicker else Healthy)
+                  }
+              }
+
+          let expected = solved 0.0 10.0 staying
+          let onsets = expected |> Expected.occurrencesOver [ 3.3; 3.32 ] "onset"
+          close 1e-5 onsets[1] (count 10.0 Sicker expected)
+      }
+
       test "an age action splits those who reach it" {
           let screening =
               model {

@@ -129,5 +129,14 @@ let tests =
               near 1.0 107_069.0 (value (byState 2000.0 4000.0 15_000.0 :: events))
               near 1e-4 19.8792 (value [ byState 1.0 0.75 0.5; loss ])
               near 1.0 197_863.0 (value (byState 2000.0 16_000.0 27_000.0 :: events))
+
+              let both =
+                  expected
+                  |> Expected.valuesByName
+                      (force 0.03)
+                      [ "cost", byState 2000.0 4000.0 15_000.0 :: events; "effect", [ byState 1.0 0.75 0.5; loss ] ]
+
+              near 1.0 107_069.0 both["cost"]
+              near 1e-4 19.8792 both["effect"]
               near 1e-4 20.6023 (value [ byState 1.0 0.95 0.5; loss ])
           } ]

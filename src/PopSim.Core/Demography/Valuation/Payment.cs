@@ -97,6 +97,9 @@ public sealed class Payment<T>
     /// <summary>The end of its term.</summary>
     internal double LastDate { get; private set; } = double.PositiveInfinity;
 
+    /// <summary>The number of its list, among several that are solved together.</summary>
+    internal int List { get; private set; }
+
     /// <summary>Whether it is paid for being alive, and not for an event.</summary>
     internal bool IsRegular => Kind < PaymentKind.Event;
 
@@ -119,6 +122,13 @@ public sealed class Payment<T>
     {
         var copy = (Payment<T>)MemberwiseClone();
         copy.growth *= Require.Positive(1 + rate, "One plus a rate of indexation");
+        return copy;
+    }
+
+    internal Payment<T> InList(int list)
+    {
+        var copy = (Payment<T>)MemberwiseClone();
+        copy.List = list;
         return copy;
     }
 

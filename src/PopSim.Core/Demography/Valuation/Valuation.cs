@@ -99,7 +99,7 @@ public sealed class Valuation
     internal static Valuation Of(double date, IEnumerable<SavedYear> years, string[] warnings) =>
         new(new SavedValuation(date, [.. years], warnings.Length == 0 ? null : warnings));
 
-    private static Dictionary<string, TValue> Named<T, TValue>(
+    internal static Dictionary<string, TValue> Named<T, TValue>(
         (string Name, IEnumerable<Payment<T>> Payments)[] lists,
         Func<Payment<T>[][], TValue[]> value
     )

@@ -1,5 +1,4 @@
 using PopSim.Core.Populations;
-using PopSim.Core.Samplers;
 
 namespace PopSim.Core.Solving;
 
@@ -159,7 +158,7 @@ internal sealed class Cohorts<T>(Survey<T> survey, Fineness fineness, Course<T> 
             ReadOnlySpan<Member> alike = members[..CountBelow(members, Math.BitIncrement(members[0].Place))];
             members = members[alike.Length..];
             survey.Lives += family.AreFounders ? 1 : 0;
-            NodeCourse own = Run(family, alike[0].Place, 0);
+            NodeCourse own = Run(family, alike[0].Place, 0, isNode: false);
             double count = 0;
             foreach (Member member in alike)
             {
@@ -222,8 +221,9 @@ internal sealed class Cohorts<T>(Survey<T> survey, Fineness fineness, Course<T> 
         return true;
     }
 
-    private NodeCourse Run(Family<T> family, double place, int number)
+    private NodeCourse Run(Family<T> family, double place, int number, bool isNode = true)
     {
+        course.StandsForOthers = isNode;
         if (number == pool.Count)
             pool.Add(new NodeCourse(new double[figures.Length], []));
         NodeCourse own = pool[number];

@@ -1,4 +1,3 @@
-using PopSim.Core.Checks;
 using PopSim.Core.Hazards;
 using PopSim.Core.State;
 using PopSim.Core.Vectors;
@@ -59,6 +58,12 @@ internal sealed class Course<T>
     public bool HasJoiners
     {
         init => trail.HasJoiners = value;
+    }
+
+    /// <inheritdoc cref="Trail{T}.StandsForOthers"/>
+    public bool StandsForOthers
+    {
+        set => trail.StandsForOthers = value;
     }
 
     /// <summary>Adds the measure of some seeds, in order of date, to the figures, and their joiners of other cohorts to the list.</summary>

@@ -1,4 +1,5 @@
 using PopSim.Core.Hazards;
+using PopSim.Core.Models;
 using PopSim.Core.Populations;
 using PopSim.Core.State;
 
@@ -12,6 +13,7 @@ internal sealed class Instants<T>(Survey<T> survey, Trail<T> trail, Fineness fin
 
     private readonly Model<T> model = survey.Plan.Model;
     private readonly double slack = survey.Slack;
+    private readonly InstantSearch<T> search = new(survey);
     private double now;
     private int firstAction;
     private int lastAction;
@@ -103,28 +105,37 @@ internal sealed class Instants<T>(Survey<T> survey, Trail<T> trail, Fineness fin
             action++;
         Individual<T> life = trail.Life(state, spells.Start, now);
         int part;
-        Outcome<T>[] outcomes;
+        Func<Individual<T>, Outcome<T>[]> outcomesOf;
         if (isMaxAge && !state.IsOutside)
         {
-            (part, outcomes) = (model.MaxAgeIndex, [new(1, Passage.Death, null, false, [])]);
+            (part, outcomesOf) = (model.MaxAgeIndex, _ => [new(1, Passage.Death, null, false, [])]);
         }
         else if (action < lastAction && !state.IsOutside)
         {
             part = survey.Part = model.AgeActions[action].Index;
-            outcomes = survey.Chain.OutcomesOf(state, model.AgeActions[action++].Part, life);
+            outcomesOf = OutcomesOf(state, model.AgeActions[action++].Part);
         }
         else if (notes.HasDates && FirstDue(spells, notes, fired, isNew) is { } risk)
         {
             part = survey.Part = risk.Part;
-            outcomes = survey.Chain.OutcomesOnDate(state, risk, life);
+            outcomesOf = OutcomesOf(state, risk);
             fired = new Fired(part, false, fired);
         }
         else
         {
             return BeginSettled(spells);
         }
+        Outcome<T>[] outcomes = outcomesOf(life);
+        if ((trail.StandsForOthers || !isEdge) && !state.IsOutside)
+            search.Search(notes, part, life, outcomesOf);
         return Follow(spells, part, outcomes, action, fired, isNew, depth);
     }
+
+    private Func<Individual<T>, Outcome<T>[]> OutcomesOf(ChainState<T> state, AgeAction<T> action) =>
+        life => survey.Chain.OutcomesOf(state, action, life);
+
+    private Func<Individual<T>, Outcome<T>[]> OutcomesOf(ChainState<T> state, Risk<T> risk) =>
+        life => survey.Chain.OutcomesOnDate(state, risk, life);
 
     private double Follow(
         Spells<T> spells,

@@ -63,7 +63,11 @@ internal sealed class LivesSolver<T> : ISolver<T>
         bool isSketch = false
     ) =>
         Refine(
-            new Question(this, measure, lives, areFounders, isByLife: true) { Tolerance = isSketch ? 1e-2 : tolerance },
+            new Question(this, measure, lives, areFounders, isByLife: true)
+            {
+                Tolerance = isSketch ? 1e-2 : tolerance,
+                IsSummed = isSketch,
+            },
             isSketch
         );
 
@@ -103,6 +107,8 @@ internal sealed class LivesSolver<T> : ISolver<T>
         private double people;
 
         public double? Tolerance { get; init; }
+
+        public bool IsSummed { get; init; }
 
         public double Goal => Tolerance ?? (survey.FollowsDurations ? DurationTolerance : MarkovTolerance);
 
@@ -154,7 +160,7 @@ internal sealed class LivesSolver<T> : ISolver<T>
             people = 1;
             byLife[^1] =
                 sums[^1] / Math.Max(double.Epsilon, families.Sum(family => family.Members.Sum(member => member.Count)));
-            return byLife;
+            return IsSummed ? sums : byLife;
         }
 
         private double[] Everyone(Fineness fineness)

@@ -1,7 +1,5 @@
-using PopSim.Core.Checks;
 using PopSim.Core.Hazards;
 using PopSim.Core.Models;
-using PopSim.Core.Populations;
 
 namespace PopSim.Core.Solving;
 

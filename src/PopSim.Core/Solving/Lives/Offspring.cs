@@ -1,8 +1,6 @@
 using PopSim.Core.Hazards;
 using PopSim.Core.Models;
-using PopSim.Core.Samplers;
 using PopSim.Core.State;
-using PopSim.Core.Vectors;
 
 namespace PopSim.Core.Solving;
 

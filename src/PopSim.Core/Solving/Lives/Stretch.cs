@@ -1,4 +1,3 @@
-using PopSim.Core.Checks;
 using PopSim.Core.Hazards;
 using PopSim.Core.Models;
 

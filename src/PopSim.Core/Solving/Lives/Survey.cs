@@ -56,6 +56,8 @@ internal sealed class Survey<T>
 
     public readonly Marks Visits;
 
+    public readonly HashSet<(StateNotes<T> State, int Part)> SearchedInstants = [];
+
     /// <summary>By part: the uniform draws at which the traits of an entry's newcomers change.</summary>
     public readonly Dictionary<int, double[]> JumpsOfEntries = [];
 

@@ -1,7 +1,6 @@
 using PopSim.Core.Hazards;
 using PopSim.Core.Models;
 using PopSim.Core.Populations;
-using PopSim.Core.Samplers;
 
 namespace PopSim.Core.Solving;
 
@@ -26,6 +25,9 @@ internal sealed class Trail<T>(Survey<T> survey)
     public readonly List<Arrival<T>> Joiners = [];
 
     public Cohort Cohort;
+
+    /// <summary>Whether the course is a node, from which those of other cohorts are interpolated.</summary>
+    public bool StandsForOthers;
 
     /// <summary>False where only the founders' own lives are asked about.</summary>
     public bool HasJoiners = true;

@@ -93,6 +93,6 @@ internal interface ISolver<T>
     /// <summary>The sum over everyone, in people. A sketch is rough, and its measure's span may go beyond the horizon.</summary>
     Answer Total(Measure<T> measure, bool isSketch = false);
 
-    /// <summary>The one figure of each of some lives, for one person, without their children. Each starts at its own moment. The gross amount is their mean.</summary>
+    /// <summary>The one figure of each of some lives, for one person, without their children. Each starts at its own moment. A sketch gives the sums of all the figures instead.</summary>
     Answer ByLife(Measure<T> measure, IEnumerable<Individual<T>> lives, bool areFounders, bool isSketch = false);
 }

@@ -4,8 +4,8 @@ using PopSim.Core.Hazards;
 namespace PopSim.Core.Solving;
 
 /// <summary>
-/// The value of payments at a date, by the rules of a <see cref="Valuation"/>. It has one figure; or, by year, each
-/// year's present value and then each year's amount.
+/// The value of payments at a date, by the rules of a <see cref="Valuation"/>. It has a figure for each list; or, for one
+/// list by year, each year's present value and then each year's amount.
 /// </summary>
 internal sealed class PaymentMeasure<T> : Measure<T>
 {
@@ -26,7 +26,7 @@ internal sealed class PaymentMeasure<T> : Measure<T>
         Model<T> model,
         double date,
         Discount discount,
-        Payment<T>[] payments,
+        Payment<T>[][] lists,
         bool isByYear = false
     )
         : base(span)
@@ -35,7 +35,11 @@ internal sealed class PaymentMeasure<T> : Measure<T>
         this.date = date;
         this.discount = Require.Given(discount);
         this.isByYear = isByYear;
-        all = Array.ConvertAll(payments, payment => Require.Given(payment));
+        all =
+        [
+            .. lists.SelectMany((payments, list) => payments.Select(payment => Require.Given(payment).InList(list))),
+        ];
+        Scales = Columns.Filled(1.0, lists.Length);
         continuous = Array.FindAll(all, payment => payment.Kind == PaymentKind.Continuous);
         dated = Array.FindAll(all, payment => payment.IsRegular && payment.Kind != PaymentKind.Continuous);
         onEvents = Array.FindAll(all, payment => !payment.IsRegular);
@@ -52,10 +56,13 @@ internal sealed class PaymentMeasure<T> : Measure<T>
 
     public int Years { get; }
 
-    /// <summary>Only what belongs to the time after this date is counted.</summary>
-    public double From { get; init; } = double.NegativeInfinity;
+    /// <summary>What each list is multiplied by, so that one tolerance serves lists of different sizes.</summary>
+    public double[] Scales { get; init; }
 
-    public override int Figures => isByYear ? 2 * Years : 1;
+    /// <summary>If set, each list has two figures: the sizes of its payments up to this date, and of those that belong to the time after.</summary>
+    public double? SizesSplitAt { get; init; }
+
+    public override int Figures => isByYear ? 2 * Years : Scales.Length * (SizesSplitAt is null ? 1 : 2);
 
     public override double End { get; }
 
@@ -80,7 +87,7 @@ internal sealed class PaymentMeasure<T> : Measure<T>
             double time in all.Select(payment => payment.LastDate)
                 .Concat(stepsYearly ? DatesOf(1) : [])
                 .Concat(terms.Select(term => date + term))
-                .Append(From)
+                .Append(SizesSplitAt ?? date)
         )
             breaks.Add(Clocks.Time, time);
     }
@@ -195,16 +202,20 @@ internal sealed class PaymentMeasure<T> : Measure<T>
         bool isOnDate = false
     )
     {
-        if (life.Moment < From + (isOnDate ? -Span.Slack : Span.Slack))
-            return 0;
         int year = (int)(readAt - date + Span.Slack);
         double amount = isOnDate ? AmountOnDate(payment, life, year) : payment.AmountAt(life, readAt);
         if (amount == 0)
             return 0;
-        amount *= payment.IndexAfter(year);
+        amount *= payment.IndexAfter(year) * Scales[payment.List];
         if (latest.Time != life.Moment)
             latest = (life.Moment, discount.At(Math.Max(0, life.Moment - date)));
-        int place = Math.Min(year, Years - 1);
+        if (SizesSplitAt is { } split)
+        {
+            bool isLater = life.Moment >= split + (isOnDate ? -Span.Slack : Span.Slack);
+            sums.Add((2 * payment.List) + (isLater ? 1 : 0), Math.Abs(amount) * latest.Factor * count);
+            return amount * latest.Factor;
+        }
+        int place = payment.List + Math.Min(year, Years - 1);
         sums.AddSigned(place, amount * latest.Factor, count);
         if (isByYear)
             sums.Add(Years + place, amount * count);
