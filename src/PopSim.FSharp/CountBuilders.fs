@@ -17,6 +17,10 @@ type TransitionBuilder internal (name: string) =
     member _.Change(transition: Transition, species: Species, amount: int) : Transition =
         transition.Change(species, amount)
 
+    /// Edits the counts at each jump, after its changes, as an action does. It may draw, as for a catastrophe of random size.
+    [<CustomOperation "effect">]
+    member _.Effect(transition: Transition, effect: Action<Rng, CountEditor>) : Transition = transition.Effect effect
+
     /// A rate for the whole population that depends on the counts alone. No bound is needed.
     [<CustomOperation "rate">]
     member _.Rate(transition: Transition, rate: Func<CountView, float>) : Transition = transition.Rate rate

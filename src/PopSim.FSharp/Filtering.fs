@@ -77,5 +77,8 @@ module ParticleMcmc =
     /// Lets the token end the work with an OperationCanceledException.
     let cancellation (token: CancellationToken) (sampler: ParticleMcmc) : ParticleMcmc = sampler.WithCancellation token
 
+    /// Appends every 25 steps of each chain to a file, and goes on from what it already holds, to the result of an unbroken run.
+    let checkpoint (path: string) (sampler: ParticleMcmc) : ParticleMcmc = sampler.WithCheckpoint path
+
     /// Runs the chains, from points across the parameters' ranges.
     let run (sampler: ParticleMcmc) : Posterior = sampler.Run()

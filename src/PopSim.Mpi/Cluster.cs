@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using PopSim.Core.Ensembles;
-using PopSim.Core.Randomness;
+using PopSim.Core.Inference;
 
 namespace PopSim;
 
@@ -48,67 +48,52 @@ public static class Cluster
         Func<TTotal, TTotal, TTotal>? add = null
     ) => Run(batches.AsEnsemble(reduce, add)) is { } result ? batches.Conclude(result) : null;
 
+    /// <summary>
+    /// As <see cref="ParticleMcmc.Run"/>, with the chains shared among the ranks. Every rank must make the same call. The
+    /// root keeps the checkpoint and gets the posterior, or the error; other ranks get null.
+    /// </summary>
+    public static Posterior? RunChains(ParticleMcmc sampler)
+    {
+        ChainRun run = sampler.Prepare(defaultThreads: Ranks > 1 ? 1 : null);
+        return Run(run.AsEnsemble()) is { } result ? run.Conclude(result) : null;
+    }
+
     private static EnsembleResult<TResult> Lead<TResult>(World world, int tag, Ensemble<TResult> ensemble)
     {
         using var job = new EnsembleJob<TResult>(ensemble, threads: 1);
-
-        // The root computes on this thread, and answers on another, which calls nothing of the user's.
-        Task serving = Task.Factory.StartNew(
-            () => Serve(world, tag, job, ensemble.Settings),
-            CancellationToken.None,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default
-        );
-        job.RunLocally();
-        serving.GetAwaiter().GetResult();
+        var dispatcher = new Dispatcher<TResult>(world, tag, job, ensemble.Settings);
+        while (job.OpenRound())
+        {
+            // The root computes on this thread, and answers on another, which calls nothing of the user's.
+            Task serving = Task.Factory.StartNew(
+                dispatcher.ServeRound,
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
+            job.RunRound();
+            serving.GetAwaiter().GetResult();
+        }
+        dispatcher.Dismiss();
         world.IsBusy = false;
         return job.Result();
-    }
-
-    private static void Serve<TResult>(World world, int tag, EnsembleJob<TResult> job, EnsembleSettings settings)
-    {
-        try
-        {
-            for (int working = world.Size - 1; working > 0; )
-            {
-                (int rank, byte[] message) = world.Receive(tag, eagerly: false);
-                (Request request, Queue<string> results) = Messages.Unpack<Request>(message);
-                if (request.Count != settings.Count || request.Seed != settings.Seed)
-                    throw new InvalidOperationException(
-                        $"Rank {rank} has another count or seed than the root. Give every rank the same ensemble."
-                    );
-
-                // Batches shrink towards the end, so that all ranks finish together.
-                int[] batch = [.. job.Take(Math.Clamp(job.Left / (2 * world.Size), 1, request.Wanted))];
-                world.Send(rank, tag, Messages.Pack(new Order(job.Seed, batch, job.TakesFingerprints), []));
-                if (batch.Length == 0)
-                    working--;
-                foreach ((int index, ReplicateTrace trace, string? failure) in request.Done)
-                {
-                    TResult value = failure is null ? ResultJson.Read<TResult>(results.Dequeue()) : default!;
-                    job.Record(new Attempt<TResult>(index, value, trace, failure));
-                }
-            }
-        }
-        catch
-        {
-            job.Abandon();
-            throw;
-        }
     }
 
     private static void Follow<TResult>(World world, int tag, Ensemble<TResult> ensemble)
     {
         List<Outcome> done = [];
         List<string> results = [];
+        int told = 0;
         for (int wanted = 1; ; )
         {
-            var request = new Request(ensemble.Settings.Count, ensemble.Settings.Seed, wanted, done);
+            var request = new Request(ensemble.Settings.Count, ensemble.Settings.Seed, wanted, done, told);
             world.Send(0, tag, Messages.Pack(request, results));
-            Order order = Messages.Unpack<Order>(world.Receive(tag, eagerly: true).Message).Record;
+            (Order order, Queue<string> earlier) = Messages.Unpack<Order>(world.Receive(tag, eagerly: true).Message);
             if (order.Indices.Length == 0)
                 return;
 
+            foreach (string result in earlier)
+                ensemble.Rounds!.Learn(told++, ResultJson.Read<TResult>(result));
             done.Clear();
             results.Clear();
             long began = Stopwatch.GetTimestamp();

@@ -7,10 +7,10 @@ namespace PopSim;
 /// <summary>One replicate, as run on another rank. A failed one has no result.</summary>
 internal sealed record Outcome(int Index, ReplicateTrace Trace, string? Failure);
 
-/// <summary>A rank's call for work, with what it has done since the last.</summary>
-internal sealed record Request(int Count, int? Seed, int Wanted, List<Outcome> Done);
+/// <summary>A rank's call for work, with what it has done since the last, and how many results of earlier rounds it has been told.</summary>
+internal sealed record Request(int Count, int? Seed, int Wanted, List<Outcome> Done, int Told);
 
-/// <summary>The root's answer. It has no indices once all have been handed out.</summary>
+/// <summary>The root's answer. It has no indices once all are done. Any results of earlier rounds that the rank lacks come with it.</summary>
 internal sealed record Order(int Seed, int[] Indices, bool TakesFingerprints);
 
 /// <summary>A message is a record as JSON, and then any results as they are, since JSON cannot quote a long one.</summary>

@@ -2,7 +2,7 @@ using PopSim.Core.Hazards;
 
 namespace PopSim;
 
-/// <summary>The counts, in the hands of an action. Valid only during the call that receives it.</summary>
+/// <summary>The counts, in the hands of an action or an effect. Valid only during the call that receives it.</summary>
 public sealed class CountEditor
 {
     private readonly CountView view;
@@ -21,7 +21,7 @@ public sealed class CountEditor
     public double Time =>
         double.IsNaN(time)
             ? throw new ModelFault(
-                "A trigger that reads the date has endless outcomes, so the model cannot be solved. Simulate it, or let a dated action set a variable for the trigger to read."
+                "A trigger or an effect that reads the date has endless outcomes, so the model cannot be solved. Simulate it, or let a dated action set a variable for it to read."
             )
             : time;
 

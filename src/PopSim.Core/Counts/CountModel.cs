@@ -1,5 +1,6 @@
 using PopSim.Core.Counts;
 using PopSim.Core.Models;
+using PopSim.Core.State;
 
 namespace PopSim;
 
@@ -41,6 +42,9 @@ public sealed class CountModel
 
     internal CountRule[] Stops { get; }
 
+    /// <summary>Whether all that ever happens is a jump of a fixed size, so that the counts are the whole state.</summary>
+    internal bool HasOnlyFixedJumps => Array.TrueForAll(parts, part => part is Transition { Of.Effect: null });
+
     /// <summary>A model of the given transitions and actions, which is checked here.</summary>
     public static CountModel Create(params IEnumerable<CountPart> parts) => new([.. parts]);
 
@@ -65,4 +69,11 @@ public sealed class CountModel
 
     /// <summary>One line for each of the first parts.</summary>
     public override string ToString() => "Model of counts" + Lines(parts);
+
+    /// <summary>For a method that must know the size of each jump beforehand.</summary>
+    internal void RequireNoEffects(string method, string cure)
+    {
+        if (Array.Find(Transitions, transition => transition.Of.Effect is not null) is { } found)
+            throw ModelException.In(found.Name, $"has an effect, which {method} cannot follow. {cure}");
+    }
 }

@@ -1,6 +1,7 @@
 using PopSim.Core.Hazards;
 using PopSim.Core.Populations;
 using PopSim.Core.Randomness;
+using PopSim.Core.Recording;
 using PopSim.Core.Samplers;
 using PopSim.Core.State;
 using PopSim.Core.Vectors;
@@ -22,12 +23,15 @@ internal sealed class CountRunner : ISampler
     private readonly CountPlan plan;
     private readonly Stepper stepper;
     private readonly CountAudit? audit;
+    private Rng? effectRng;
 
     public CountRunner(CountPlan plan, PathSegment? past)
     {
         this.plan = plan;
         View = new CountView(plan.Start);
         Jumps = plan.CheckedJumps(plan.Method.AllowsFractions);
+        if (!plan.Method.TakesSingleJumps)
+            plan.Model.RequireNoEffects(plan.Method.ToString(), "Use an exact method, such as CountMethod.Thinning.");
         Clock = new RunClock(plan.Start.Date, new Watchdog(plan.Settings, 0, 0));
         Recorder = new PathRecorder(View, plan.Start.Date, plan.Grid, past);
         Stream = new RandomStream(plan.Settings.Key);
@@ -95,7 +99,10 @@ internal sealed class CountRunner : ISampler
                 throw OutOfRange(jump, species, count);
             values[species] = count;
         }
-        Recorder.AddJump(Clock.Now, jump.Index);
+        if (jump.Effect is null)
+            Recorder.AddJump(Clock.Now, jump.Index);
+        else
+            ApplyEffect(jump);
     }
 
     public ModelFault OutOfRange(Jump jump, int species, double count)
@@ -123,5 +130,15 @@ internal sealed class CountRunner : ISampler
             return null;
         string? name = CurrentJump >= 0 ? Jumps[CurrentJump].Transition.Name : Rule?.Name;
         return RunErrors.For(error, name, Now, $" with counts {Counts(Firings.None).ToString().Split(": ", 2)[1]}");
+    }
+
+    [MethodImpl(NoInlining)]
+    private void ApplyEffect(Jump jump)
+    {
+        CurrentJump = jump.Index;
+        effectRng ??= Rng.ForRekeying();
+        effectRng.Rekey(Stream.NextBits());
+        jump.Effect!(effectRng, new CountEditor(View, allowsFractions: false, Now));
+        Recorder.AddJumpWithEffect(Now, jump.Index);
     }
 }

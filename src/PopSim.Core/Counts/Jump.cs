@@ -1,4 +1,5 @@
 using PopSim.Core.Hazards;
+using PopSim.Core.Models;
 using PopSim.Core.Vectors;
 
 namespace PopSim.Core.Counts;
@@ -13,6 +14,7 @@ internal sealed class Jump(Transition transition, int index, SpeciesOrder order)
     );
     public readonly Func<CountView, double>? ByState = transition.Of.ByState;
     public readonly Func<CountView, double, double>? ByTime = transition.Of.ByTime;
+    public readonly Action<Rng, CountEditor>? Effect = transition.Of.Effect;
     public readonly Hazard Season = transition.Of.Season ?? Hazard.Constant(1);
     public readonly bool DependsOnTime =
         transition.Of.ByTime is not null || transition.Of.Season is { IsConstant: false };

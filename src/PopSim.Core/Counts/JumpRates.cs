@@ -104,7 +104,8 @@ internal sealed class JumpRates
     [MethodImpl(NoInlining)]
     private Readers ReadersOf(Jump jump)
     {
-        var found = new HashSet<int>();
+        // An effect may change any count or variable.
+        HashSet<int> found = jump.Effect is null ? [] : [.. Enumerable.Range(0, jumps.Length)];
         foreach ((int species, _) in jump.Changes)
         {
             foreach (int reader in view.Dependencies.ReadersOf(species))

@@ -12,7 +12,7 @@ internal sealed class PathReader(PathSegment path, Jump[] jumps, int species)
     /// <summary>The counts after the entry, valid until the next call.</summary>
     public double[] After(int entry)
     {
-        if (entry != reached + 1 || path.Jumps[entry] < 0)
+        if (entry != reached + 1 || FixedJumpAt(entry) is null)
         {
             int row = RowAt(entry);
             if (entry < reached || path.RowEntries[row] > reached)
@@ -60,11 +60,14 @@ internal sealed class PathReader(PathSegment path, Jump[] jumps, int species)
 
     private bool Changes(int first, int last, double[] before)
     {
-        if (first == last && path.Jumps[first] is >= 0 and int jump)
-            return Array.Exists(jumps[jump].Changes, change => change.Amount != 0);
+        if (first == last && FixedJumpAt(first) is { } jump)
+            return Array.Exists(jump.Changes, change => change.Amount != 0);
         After(first - 1).CopyTo(before, 0);
         return !before.AsSpan().SequenceEqual(After(last));
     }
+
+    private Jump? FixedJumpAt(int entry) =>
+        path.Jumps[entry] is >= 0 and int jump && jumps[jump].Effect is null ? jumps[jump] : null;
 
     private int RowAt(int entry) => path.RowEntries.BinarySearch(entry) is var found && found >= 0 ? found : ~found - 1;
 }

@@ -48,6 +48,9 @@ internal sealed class PathRecorder
             AddRow(date, PathSegment.Repeated, null);
     }
 
+    /// <summary>Its size cannot be worked out again, so its entry is a row too.</summary>
+    public void AddJumpWithEffect(double date, int jump) => AddRow(date, jump, null);
+
     /// <summary>The counts have moved by a leap, a step of a diffusion, or the named action.</summary>
     public void AddStep(double date, string? action = null) => AddRow(date, PathSegment.Moved, action);
 

@@ -2,7 +2,7 @@ namespace PopSim.Core.Counts;
 
 /// <summary>
 /// A stretch of a path, after that of an earlier segment; forks share their past so. Each entry is a jump, or a row of
-/// all the counts. Rows stand at the start, after whatever is not one jump, and often enough to read any date quickly.
+/// all the counts. Rows stand at the start, after all but a fixed jump, and often enough to read any date quickly.
 /// </summary>
 internal sealed class PathSegment(PathSegment? earlier)
 {

@@ -1,4 +1,7 @@
 using PopSim.Core.Counts;
+using PopSim.Core.Hazards;
+using PopSim.Core.Models;
+using PopSim.Core.Populations;
 
 namespace PopSim;
 
@@ -44,6 +47,12 @@ public sealed class Transition : CountPart
             ? throw ModelException.In(Name, $"changes '{species}' twice. Give the net change once.")
             : new Transition(Name, Of with { Changes = [.. Of.Changes, (Require.Given(species), amount)] });
 
+    /// <summary>Edits the counts at each jump, after its changes, as an action does. It may draw, as for a catastrophe of random size.</summary>
+    public Transition Effect(Action<Rng, CountEditor> effect) =>
+        Of.Effect is null
+            ? new Transition(Name, Of with { Effect = Require.Given(effect) })
+            : throw ModelException.In(Name, "has two effects. Do both in one function.");
+
     /// <summary>A rate that depends on the counts alone. No bound is needed.</summary>
     public Transition Rate(Func<CountView, double> rate) => WithRate(Of with { ByState = Require.Given(rate) });
 
@@ -78,7 +87,8 @@ public sealed class Transition : CountPart
     /// <summary>The name and the changes.</summary>
     public override string ToString() =>
         $"transition '{Name}': "
-        + string.Join(", ", Of.Changes.Select(change => Say($"{change.Species} {change.Amount:+0;-0}")));
+        + string.Join(", ", Of.Changes.Select(change => Say($"{change.Species} {change.Amount:+0;-0}")))
+        + (Of.Effect is null ? "" : Of.Changes.Length == 0 ? "an effect" : ", and an effect");
 
     private Transition WithRate(Terms terms) =>
         Of is { ByState: null, ByTime: null }
@@ -95,5 +105,7 @@ public sealed class Transition : CountPart
     {
         /// <summary>The law that ByState follows, for a reaction.</summary>
         public MassAction? MassAction { get; init; }
+
+        public Action<Rng, CountEditor>? Effect { get; init; }
     }
 }

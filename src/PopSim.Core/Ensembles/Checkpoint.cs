@@ -68,6 +68,13 @@ internal sealed class Checkpoint
             ?? throw Fault("it changed while it was in use. Run again, and let nothing else write to it");
     }
 
+    /// <summary>Passes over the records from this index on. The file keeps them.</summary>
+    public void ForgetFrom(int first)
+    {
+        foreach (int index in records.Keys.Where(index => index >= first).ToArray())
+            records.Remove(index);
+    }
+
     public InvalidDataException OfAnotherEnsemble(string sign) =>
         Fault($"it belongs to another ensemble: {sign}. Give another path, or delete it to start again");
 

@@ -57,6 +57,9 @@ public sealed class Ensemble<TResult>
     /// <summary>If given, it picks the results of another build that lack something, and must be run again.</summary>
     internal Func<TResult, bool>? IsIncomplete { get; init; }
 
+    /// <summary>If given, replicates build on the results of earlier ones.</summary>
+    internal IRounds<TResult>? Rounds { get; init; }
+
     private int Threads => RunDefaults.Threads(Settings.Threads);
 
     /// <summary>Fixes every replicate. Without a seed, a run takes its checkpoint's, or draws one and reports it.</summary>

@@ -1,3 +1,4 @@
+using PopSim.Core.Hazards;
 using PopSim.Core.Randomness;
 using PopSim.Core.Running;
 using PopSim.Core.Vectors;
@@ -24,6 +25,7 @@ internal sealed class EnsembleJob<TResult> : IDisposable
     private readonly IProgress<double>? progress;
     private readonly int[] pending;
     private readonly int wanted;
+    private int opened; // So many of the pending may be handed out.
     private int taken;
     private int attempted;
     private int reported = -1;
@@ -83,20 +85,41 @@ internal sealed class EnsembleJob<TResult> : IDisposable
 
     public bool TakesFingerprints => writer is not null || outer is { TakesFingerprints: true };
 
-    public int Left => Math.Max(0, pending.Length - Volatile.Read(ref taken));
+    public int Left => Math.Max(0, opened - Volatile.Read(ref taken));
+
+    /// <summary>The results that the open round may build on.</summary>
+    public ReadOnlySpan<TResult> Earlier => values.AsSpan(0, ensemble.Rounds?.RoundOf(pending[opened - 1]).First ?? 0);
+
+    /// <summary>Call it while no replicate is out. False if there is no more to do. Most ensembles are one round.</summary>
+    public bool OpenRound()
+    {
+        if (opened == pending.Length || abandoned || failures.Count > 0 || attempted < wanted - pending.Length + opened)
+            return false;
+        int end = ensemble.Rounds?.RoundOf(pending[opened]).End ?? finished.Length;
+        taken = opened;
+        while (opened < pending.Length && pending[opened] < end)
+            opened++;
+        return true;
+    }
 
     /// <summary>Hands out up to so many replicates; none once all are out, or the run is ending.</summary>
     public ReadOnlySpan<int> Take(int most)
     {
         if (abandoned || Left == 0 || ensemble.Settings.Cancellation.IsCancellationRequested)
             return [];
-        int first = Math.Min(Interlocked.Add(ref taken, most) - most, pending.Length);
-        return pending.AsSpan(first, Math.Min(most, pending.Length - first));
+        int first = Math.Min(Interlocked.Add(ref taken, most) - most, opened);
+        return pending.AsSpan(first, Math.Min(most, opened - first));
     }
 
     public void Abandon() => abandoned = true;
 
-    public void RunLocally() => Workers.Run(Math.Min(threads, Left), threads, (_, _) =>
+    public void RunLocally()
+    {
+        while (OpenRound())
+            RunRound();
+    }
+
+    public void RunRound() => Workers.Run(Math.Min(threads, Left), threads, (_, _) =>
         {
             try
             {
@@ -131,6 +154,8 @@ internal sealed class EnsembleJob<TResult> : IDisposable
             else
                 Abandon();
             finished[attempt.Index] = attempt.Failure is null;
+            if (attempt.Failure is null)
+                ensemble.Rounds?.Learn(attempt.Index, attempt.Value);
             trace.Add(attempt.Index, attempt.Trace);
             if (trace.Seeds.AreTooManyFor(finished.Length))
                 Abandon();
@@ -179,6 +204,7 @@ internal sealed class EnsembleJob<TResult> : IDisposable
     {
         foreach (Checkpoint file in files)
         {
+            ensemble.Rounds?.Learn(file);
             if (file.Headers.Find(header => header.Seed != Seed) is { } other)
                 throw file.OfAnotherEnsemble(Say($"it has {other.Count} replicates with seed {other.Seed}"));
             if (sum is not null && file.Headers.Find(header => header.Count != finished.Length) is { } cut)
@@ -191,7 +217,9 @@ internal sealed class EnsembleJob<TResult> : IDisposable
                 );
         }
         var verification = new Verification<TResult>(ensemble, Seed, threads, warnings);
-        foreach ((Checkpoint file, CheckpointRecord record) in verification.Verified(files))
+        (Checkpoint File, CheckpointRecord Record)[] verified = [.. verification.Verified(files)];
+        int end = ensemble.Rounds?.EndOfUse(verified.Select(saved => saved.Record)) ?? finished.Length;
+        foreach ((Checkpoint file, CheckpointRecord record) in verified.Where(saved => saved.Record.Index < end))
             Restore(file, record);
     }
 

@@ -111,9 +111,9 @@ internal sealed class Verification<TResult>(Ensemble<TResult> ensemble, int seed
             );
 
         // Batches hold different lives, so a change may lie in too few of them for any test to see. Doubt treats saved and
-        // fresh results alike, so choosing between them by it biases nothing.
+        // fresh results alike, so choosing between them by it biases nothing. Rounds would carry a change on into all that follow.
         bool agree =
-            ensemble.Add is null
+            ensemble is { Add: null, Rounds: null }
             && pairs.Count(pair => pair.Differs) >= LawComparison.FewestPairs
             && LawComparison.FindDifference(figures, LawComparison.FalseDoubts) is null;
         string outcome = agree

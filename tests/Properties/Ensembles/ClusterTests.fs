@@ -9,7 +9,7 @@ open PopSim
 open PopSim.FSharp
 open Tests.EnsembleTests
 
-/// The body of each rank: two ensembles in a row, the second with a failure, and warnings from beyond the root.
+/// The body of each rank: two ensembles in a row, the second with a failure, and warnings from beyond the root; then chains.
 let clusterJob (path: string) =
     Warnings.ToStandardError <- false
     let first = example 300 |> Ensemble.checkpoint path |> Cluster.Run
@@ -23,7 +23,13 @@ let clusterJob (path: string) =
             100 / (replicate.Index - 37), Environment.ProcessId)
         |> Cluster.Run
 
+    // The second call finds the chains finished, and the third gives them more steps.
+    let sampler = ChainCheckpoints.sampler
+    let samplers = [ sampler; sampler; ParticleMcmc.steps 60 200 sampler ]
+    let posteriors = samplers |> List.map (ParticleMcmc.checkpoint (path + ".chains") >> Cluster.RunChains)
+
     if Cluster.IsRoot then
+        equal (List.map (ParticleMcmc.run >> ChainCheckpoints.drawsOf) samplers) (List.map ChainCheckpoints.drawsOf posteriors)
         let processes = Ensemble.finished second |> Array.distinctBy (snd >> snd)
         printf $"{Cluster.Ranks} ranks, {processes.Length} worked, {first.Values() = valuesOf (example 300)}, "
         printfn $"failed {second.Failures[0].Index}, warnings {first.Warnings.Count} and {second.Warnings.Count}"

@@ -191,7 +191,7 @@ let tests =
                           member _.Report share = shares.Add share }
                   |> ParticleMcmc.run
               let alone = on 1
-              equal [ for step in 1..40 -> float step / 40.0 ] (List.ofSeq shares)
+              equal [ for segment in 0..13 -> float (1000 * segment / 13) / 1000.0 ] (List.ofSeq shares)
               equal (alone.Chains "level") ((on 3).Chains "level")
               let words = [ "not mixed"; "R-hat"; "ParticleMcmc.steps" ]
               refuses<InvalidOperationException, _> words (fun () -> alone.Estimates())

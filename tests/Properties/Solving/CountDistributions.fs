@@ -49,6 +49,7 @@ let private randomModels =
                   Counts.whenever "alarm" (fun x -> x[Y] >= float threshold) (fun rng x ->
                       x.Set(effort, (if rng.Bernoulli 0.5 then 3.0 else 2.0)))
                   Counts.stopWhen (fun x -> x[X] <= 1.0)
+                  Transition("catastrophe").Rate(fun x -> levels[3] * (1.0 + 0.2 * x[Y])).Effect(cull)
                   Counts.reaction "pair" (0.2 * levels[3]) [ X; X ] [ Y ] :> CountPart ]
 
         let always: CountPart list =

@@ -1,3 +1,6 @@
+using PopSim.Core.Ensembles;
+using PopSim.Core.Solving;
+
 namespace PopSim.Core.Inference;
 
 internal sealed record ChainPlan(
@@ -17,6 +20,8 @@ internal sealed record ChainPlan(
     public int? Threads { get; init; }
 
     public IProgress<double>? Progress { get; init; }
+
+    public string? Checkpoint { get; init; }
 
     public CancellationToken Cancellation { get; init; }
 }

@@ -1,72 +1,86 @@
+using System.Runtime.ExceptionServices;
 using MathNet.Numerics.LinearAlgebra;
+using PopSim.Core.Ensembles;
 using PopSim.Core.Randomness;
+using PopSim.Core.Running;
+using PopSim.Core.Solving;
 
 namespace PopSim.Core.Inference;
 
-/// <summary>One run of a sampler: scouts from across the parameters' ranges, and then the chains that go on from them.</summary>
-internal sealed class ChainRun(ChainPlan plan, ulong key, int threads, IProgress<double>? progress)
+/// <summary>
+/// One run of a sampler: scouts from across the parameters' ranges, and then the chains that go on from them. It is an ensemble
+/// that goes in rounds, whose replicates are the segments of the walks. Each depends only on its own luck and on earlier rounds.
+/// </summary>
+internal sealed class ChainRun
 {
-    private const int FewestScouts = 8;
-    private const double HopelessFall = 15; // In the log-posterior. A mode this far below the best has no share to speak of.
+    private readonly ChainPlan plan;
+    private readonly int threads;
+    private readonly ChainLayout layout;
+    private readonly ChainHistory history;
 
-    private readonly int scoutCount = Math.Max(FewestScouts, plan.Chains);
-    private readonly Lock gate = new();
-    private double done;
-
-    public MarkovChain[] Run()
+    public ChainRun(ChainPlan plan)
     {
-        Scout[] scouts = Started();
-        int firstHalf = plan.WarmUp / 2;
-        Take(scouts, firstHalf, scout => scout.Step());
-        RecallLost(scouts);
-        Take(scouts, plan.WarmUp - firstHalf, scout => scout.Step());
-
-        Region[] regions = [.. scouts.Take(FewestScouts).Select(scout => scout.Region)];
-        MarkovChain[] chains =
-        [
-            .. scouts.Take(plan.Chains).Select(scout => new MarkovChain(plan.Space, scout, regions)),
-        ];
-        Take(chains, plan.Kept, chain => chain.Step());
-        return chains;
+        this.plan = plan with { Cancellation = RunDefaults.Cancellation(plan.Cancellation) };
+        threads = RunDefaults.Threads(plan.Threads);
+        layout = new ChainLayout(plan.Chains, plan.WarmUp, plan.Kept);
+        history = new ChainHistory(plan, layout);
     }
 
-    private static Rng RngOf(ulong key)
-    {
-        var rng = Rng.ForRekeying();
-        rng.Rekey(key);
-        return rng;
-    }
-
-    private static void RecallLost(Scout[] scouts)
-    {
-        double best = scouts.Max(scout => scout.RecentHeight);
-        Scout[] found = Array.FindAll(scouts, scout => scout.RecentHeight >= best - HopelessFall);
-        foreach ((int number, Scout lost) in scouts.Except(found).Index())
-            lost.Follow(found[number % found.Length]);
-    }
-
-    private Scout[] Started()
-    {
-        ChainState atStart = new ChainTarget(plan, ~key, threads).AtStart();
-        Vector<double>[] points = [plan.Space.Start, .. plan.Space.Scattered(scoutCount - 1, RngOf(key))];
-        var scouts = new Scout[scoutCount];
-        Workers.Run(scoutCount, threads, (_, number) =>
-        {
-            ulong own = Keys.Derive(key, number);
-            var target = new ChainTarget(plan, ~own, Math.Max(1, threads / plan.Chains));
-            scouts[number] = new Scout(plan.Space, target, RngOf(own), points[number], atStart);
-        });
-        return scouts;
-    }
-
-    private void Take<TWalk>(TWalk[] walks, int steps, Action<TWalk> step) =>
-        Workers.Run(walks.Length, threads, (_, number) =>
-        {
-            for (int taken = 0; taken < steps; taken++)
+    public Ensemble<ChainSegment> AsEnsemble() =>
+        new(
+            Run,
+            new(layout.Count)
             {
-                step(walks[number]);
-                lock (gate)
-                    progress?.Report(++done / (((double)scoutCount * plan.WarmUp) + ((double)plan.Chains * plan.Kept)));
+                Seed = plan.Seed,
+                Threads = threads,
+                Progress = plan.Progress,
+                Cancellation = plan.Cancellation,
+                Checkpoint = plan.Checkpoint,
             }
-        });
+        )
+        {
+            Rounds = history,
+        };
+
+    public Posterior Conclude(EnsembleResult<ChainSegment> result)
+    {
+        if (result.Failures is [var first, ..])
+            ExceptionDispatchInfo.Throw(first.Error ?? new FitException(first.Message, []));
+        if (!result.IsComplete)
+            throw new OperationCanceledException(plan.Cancellation);
+        return new Posterior(plan.Space, [.. Enumerable.Range(0, plan.Chains).Select(history.KeptOf)], result.Seed, result.Warnings);
+    }
+
+    private ChainSegment Run(Replicate replicate)
+    {
+        (int round, int walk) = layout.PlaceOf(replicate.Index);
+        int walks = layout.WalksIn(round);
+        var target = new ChainTarget(plan, (ulong)replicate.Rng.NextInt64(), 1 + ((threads - 1) / walks));
+
+        // The user's functions may well use one fixed seed every time, which an ensemble would take for shared luck.
+        var apart = new ReplicateScope(replicate.Index, replicate.Seed, new ReplicateLog(false), plan.Cancellation);
+        ChainSegment segment = apart.Within(() => Walk(round, walk, target, replicate.Rng));
+        RunDefaults.PassOn(target.Warnings);
+        return segment with { Job = history.Job };
+    }
+
+    private ChainSegment Walk(int round, int walk, ChainTarget target, Rng rng)
+    {
+        if (round < 0)
+            return Starts(target, rng);
+        if (round == 0)
+            return Scout.Begin(plan.Space, target, rng, history[-1, 0].Points[walk], history[-1, 0].Work);
+        int steps = layout.StepsIn(round);
+        return round <= layout.LastOfWarmUp
+            ? history.ScoutAfter(round - 1, walk).Walk(steps, target, rng)
+            : new MarkovChain(plan.Space, history.Regions).Walk(history.StateAfter(round - 1, walk), steps, target, rng);
+    }
+
+    /// <summary>A point for each scout. The first is the user's start, whose height and work it gives.</summary>
+    private ChainSegment Starts(ChainTarget target, Rng rng)
+    {
+        ChainState atStart = target.AtStart();
+        Vector<double>[] points = [plan.Space.Start, .. plan.Space.Scattered(layout.Scouts - 1, rng)];
+        return new ChainSegment(Array.ConvertAll(points, point => point.ToArray()), [atStart.Height], atStart.Work);
+    }
 }

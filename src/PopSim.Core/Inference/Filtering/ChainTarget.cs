@@ -1,12 +1,13 @@
 using MathNet.Numerics.LinearAlgebra;
 using PopSim.Core.Randomness;
+using PopSim.Core.Solving;
 
 namespace PopSim.Core.Inference;
 
 /// <summary>A point, with the estimate of the log-posterior that was drawn there and the filter's work for it.</summary>
 internal sealed record ChainState(Vector<double> Point, double Height, long Work);
 
-/// <summary>Estimates the log-posterior for one chain, each time on fresh streams.</summary>
+/// <summary>Estimates the log-posterior for one segment of a walk, each time on fresh streams.</summary>
 internal sealed class ChainTarget(ChainPlan plan, ulong key, int threads)
 {
     private long estimates;
@@ -33,11 +34,11 @@ internal sealed class ChainTarget(ChainPlan plan, ulong key, int threads)
     /// For the warm-up, which visits values that nobody foresaw. A point is simply a bad one if the model fails there, or
     /// explodes to many times the work of the point that it was reached from.
     /// </summary>
-    public ChainState Explore(Vector<double> point, ChainState? from)
+    public ChainState Explore(Vector<double> point, long? workBefore)
     {
         try
         {
-            return Estimate(point, NextPass() with { MostWork = 20_000 + (10 * from?.Work) }, null);
+            return Estimate(point, NextPass() with { MostWork = 20_000 + (10 * workBefore) }, null);
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {

@@ -1,4 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
+using PopSim.Core.Recording;
+using PopSim.Core.Solving;
 
 namespace PopSim.Core.Inference;
 
@@ -22,34 +24,29 @@ internal sealed class Region(Vector<double> centre, Matrix<double> spread)
 /// regions that the scouts found, so that separate modes get their right shares. The estimate at the current point is kept
 /// and never redrawn, which makes the chain exact for any number of particles.
 /// </summary>
-internal sealed class MarkovChain(ParameterSpace space, Scout scout, Region[] regions)
+internal sealed class MarkovChain(ParameterSpace space, Region[] regions)
 {
     private const double ShareOfJumps = 0.5;
 
-    private readonly List<Vector<double>> path = [];
-    private ChainState state = scout.State;
-    private int accepted;
-
-    public Vector<double>[] Kept => [.. path];
-
-    public double Acceptance => (double)accepted / path.Count;
-
-    public WarningLog Warnings => scout.Target.Warnings;
-
-    public void Step()
+    public ChainSegment Walk(ChainState state, int steps, ChainTarget target, Rng rng)
     {
-        Rng rng = scout.Rng;
-        Region region = regions[rng.Next(regions.Length)];
-        bool jumps = rng.NextDouble() < ShareOfJumps;
-        Vector<double> point = (jumps ? region.Centre : state.Point) + (region.Spread * space.NormalDraws(rng));
-        double asymmetry = jumps ? LogDensityOfJumps(state.Point) - LogDensityOfJumps(point) : 0;
-        ChainState proposed = scout.Target.At(point);
-        if (Math.Log(rng.NextDouble()) < proposed.Height - state.Height + asymmetry)
+        List<ChainState> path = [];
+        int moves = 0;
+        while (path.Count < steps)
         {
-            state = proposed;
-            accepted++;
+            Region region = regions[rng.Next(regions.Length)];
+            bool jumps = rng.NextDouble() < ShareOfJumps;
+            Vector<double> point = (jumps ? region.Centre : state.Point) + (region.Spread * space.NormalDraws(rng));
+            double asymmetry = jumps ? LogDensityOfJumps(state.Point) - LogDensityOfJumps(point) : 0;
+            ChainState proposed = target.At(point);
+            if (Math.Log(rng.NextDouble()) < proposed.Height - state.Height + asymmetry)
+            {
+                state = proposed;
+                moves++;
+            }
+            path.Add(state);
         }
-        path.Add(state.Point);
+        return ChainSegment.Of(path) with { Moves = moves };
     }
 
     private double LogDensityOfJumps(Vector<double> point)

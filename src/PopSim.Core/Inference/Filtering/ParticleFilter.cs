@@ -3,6 +3,7 @@ using PopSim.Core.Inference;
 using PopSim.Core.Models;
 using PopSim.Core.Randomness;
 using PopSim.Core.Running;
+using PopSim.Core.Solving;
 using PopSim.Core.State;
 
 namespace PopSim;
@@ -54,7 +55,7 @@ public static class ParticleFilter
             return own with { Model = model, Settings = pass.Limited(own.Settings) };
         }
         CountPlan plan = PlanOf(0);
-        if (plan.Method == CountMethod.Thinning && model.Parts().All(part => part is Transition))
+        if (plan.Method == CountMethod.Thinning && model.HasOnlyFixedJumps)
             return new CountSwarm(size, pass.Threads, plan);
         CountParticle Start(int number)
         {

@@ -1,6 +1,7 @@
+using PopSim.Core.Ensembles;
+using PopSim.Core.Hazards;
 using PopSim.Core.Inference;
-using PopSim.Core.Randomness;
-using PopSim.Core.Running;
+using PopSim.Core.Solving;
 
 namespace PopSim;
 
@@ -43,7 +44,7 @@ public sealed class ParticleMcmc
             }
         );
 
-    /// <summary>Fixes the result.</summary>
+    /// <summary>Fixes the result. Without a seed, a run takes its checkpoint's, or draws one and reports it.</summary>
     public ParticleMcmc WithSeed(int seed) => new(plan with { Seed = seed });
 
     /// <summary>The most threads to use; by default, all cores. It never changes the result.</summary>
@@ -58,8 +59,24 @@ public sealed class ParticleMcmc
     public ParticleMcmc WithCancellation(CancellationToken cancellation) =>
         new(plan with { Cancellation = cancellation });
 
+    /// <summary>
+    /// Appends every 25 steps of each chain to a file, and goes on from what it already holds, to the result of an unbroken
+    /// run. Some saved steps are run again, and a file of another job is refused.
+    /// </summary>
+    public ParticleMcmc WithCheckpoint(string path) => new(plan with { Checkpoint = Require.Given(path) });
+
     /// <summary>Runs the chains, from points across the parameters' ranges.</summary>
     public Posterior Run()
+    {
+        ChainRun run = Prepare(defaultThreads: null);
+        return run.Conclude(run.AsEnsemble().Run());
+    }
+
+    /// <summary>The chains and their lengths.</summary>
+    public override string ToString() =>
+        Say($"{plan.Chains} chains of {plan.WarmUp:N0} and {plan.Kept:N0} steps, not yet run");
+
+    internal ChainRun Prepare(int? defaultThreads)
     {
         double steps = plan.Chains * ((double)plan.WarmUp + plan.Kept);
         if (plan.Chains > MostChains || steps > MostSteps)
@@ -68,19 +85,6 @@ public sealed class ParticleMcmc
                     $"{plan.Chains:N0} chains would take {steps:N0} steps in all. Use at most {MostChains:N0} chains and {MostSteps:N0} steps."
                 )
             );
-        var run = new ChainRun(
-            plan with
-            {
-                Cancellation = RunDefaults.Cancellation(plan.Cancellation),
-            },
-            Keys.Derive(Keys.Of("chains"), RunDefaults.Seed(plan.Seed, "chains")),
-            RunDefaults.Threads(plan.Threads),
-            RunDefaults.Progress(plan.Progress)
-        );
-        return new Posterior(plan.Space, run.Run());
+        return new ChainRun(plan with { Threads = plan.Threads ?? defaultThreads });
     }
-
-    /// <summary>The chains and their lengths.</summary>
-    public override string ToString() =>
-        Say($"{plan.Chains} chains of {plan.WarmUp:N0} and {plan.Kept:N0} steps, not yet run");
 }

@@ -2,7 +2,7 @@ using System.Diagnostics;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 using PopSim.Core.Inference;
-using PopSim.Core.Running;
+using PopSim.Core.Solving;
 
 namespace PopSim;
 
@@ -47,17 +47,20 @@ public sealed class Posterior
     private readonly Vector<double>[][] points;
     private readonly (double RHat, double EffectiveSize)[] mixing;
 
-    internal Posterior(ParameterSpace space, MarkovChain[] chains)
+    internal Posterior(ParameterSpace space, ChainSegment[][] chains, int seed, IReadOnlyList<string> warnings)
     {
         this.space = space;
-        points = Array.ConvertAll(chains, chain => chain.Kept);
-        Acceptance = Array.ConvertAll(chains, chain => chain.Acceptance).AsReadOnly();
+        points = Array.ConvertAll(chains, chain =>
+            chain.SelectMany(segment => segment.Points).Select(point => Vector<double>.Build.Dense(point)).ToArray()
+        );
+        Acceptance = Array.ConvertAll(chains, chain => (double)chain.Sum(segment => segment.Moves) / points[0].Length).AsReadOnly();
         mixing = Array.ConvertAll(space.All, parameter => ChainMixing.Of(Chains(parameter.Name)));
-        var warnings = new WarningLog();
-        foreach (MarkovChain chain in chains)
-            Array.ForEach(chain.Warnings.ToArray(), warnings.Add);
-        Warnings = RunDefaults.PassOn(warnings);
+        Seed = seed;
+        Warnings = warnings;
     }
+
+    /// <summary>The seed that repeats these draws.</summary>
+    public int Seed { get; }
 
     /// <summary>The share of the kept steps in which each chain moved.</summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]

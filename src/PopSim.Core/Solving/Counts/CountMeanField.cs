@@ -27,11 +27,12 @@ public sealed class CountMeanField
     /// <summary>The largest gap between the last two refinements, as a share of the largest value of that count or those occurrences.</summary>
     public double Error { get; }
 
-    /// <summary>Solves the mean field, until <see cref="Error"/> is within the tolerance. Triggers, stops and actions that draw are refused.</summary>
+    /// <summary>Solves the mean field, until <see cref="Error"/> is within the tolerance. Effects, triggers, stops and actions that draw are refused.</summary>
     public static CountMeanField Solve(CountSimulation simulation, double tolerance = 1e-7)
     {
         var problem = new CountProblem(simulation, tolerance, allowsFractions: true);
         CountModel model = problem.Plan.Model;
+        model.RequireNoEffects("a mean field", "Give it fixed changes instead, or use Counts.distribution.");
         return model.Triggers.Concat(model.Stops).FirstOrDefault() is { } rule
             ? throw ModelException.In(
                 rule.Name,

@@ -1,5 +1,6 @@
 using PopSim.Core.Counts;
 using PopSim.Core.Hazards;
+using PopSim.Core.Recording;
 using PopSim.Core.State;
 
 namespace PopSim.Core.Solving;
@@ -19,7 +20,7 @@ internal sealed class CountSpace(CountProblem problem, double floor)
 
     /// <summary>What the dated actions, triggers and stops make of a state at a date.</summary>
     public List<RuleOutcome> Settle(CountNode node, IEnumerable<CountRule> actions, double date) =>
-        rules.Settle(node, actions, date).ConvertAll(outcome => outcome with { Node = Known(outcome.Node) });
+        Known(rules.Settle(node, actions, date));
 
     public CountMove[] MovesOf(CountNode node)
     {
@@ -67,7 +68,7 @@ internal sealed class CountSpace(CountProblem problem, double floor)
         }
         try
         {
-            return Settle(new CountNode(counts, node.Regime), [], double.NaN);
+            return Known(rules.AfterJump(new CountNode(counts, node.Regime), jump));
         }
         catch (Exception error) when (IsOfModel(error))
         {
@@ -87,6 +88,9 @@ internal sealed class CountSpace(CountProblem problem, double floor)
                 []
             ),
         ];
+
+    private List<RuleOutcome> Known(List<RuleOutcome> outcomes) =>
+        outcomes.ConvertAll(outcome => outcome with { Node = Known(outcome.Node) });
 
     [return: System.Diagnostics.CodeAnalysis.NotNullIfNotNull(nameof(node))]
     private CountNode? Known(CountNode? node)

@@ -2,6 +2,7 @@ using PopSim.Core.Counts;
 using PopSim.Core.Hazards;
 using PopSim.Core.Populations;
 using PopSim.Core.Randomness;
+using PopSim.Core.State;
 
 namespace PopSim.Core.Solving;
 
@@ -35,7 +36,17 @@ internal sealed class NodeRules(CountProblem problem, double floor)
             return outcomes;
         foreach (CountRule action in actions)
             outcomes = Merged(outcomes.SelectMany(outcome => Fire(outcome, action, date)));
-        return model.Triggers.Length + model.Stops.Length == 0 ? outcomes : FireTriggers(outcomes, date);
+        return FireTriggers(outcomes, date);
+    }
+
+    /// <summary>What the jump's effect, and then the triggers and stops, make of the state that its changes led to.</summary>
+    public List<RuleOutcome> AfterJump(CountNode node, Jump jump)
+    {
+        var changed = new RuleOutcome(node, 1, []);
+        return FireTriggers(
+            jump.Effect is { } effect ? Merged(Edit(changed, jump.Transition.Name, effect, double.NaN)) : [changed],
+            double.NaN
+        );
     }
 
     private static List<RuleOutcome> Merged(IEnumerable<RuleOutcome> outcomes) =>
@@ -50,6 +61,8 @@ internal sealed class NodeRules(CountProblem problem, double floor)
 
     private List<RuleOutcome> FireTriggers(List<RuleOutcome> open, double date)
     {
+        if (model.Triggers.Length + model.Stops.Length == 0)
+            return open;
         List<RuleOutcome> settled = [];
         for (int round = 0; open.Count > 0; round++)
         {
@@ -99,26 +112,29 @@ internal sealed class NodeRules(CountProblem problem, double floor)
         return rule.Condition!(node.Show());
     }
 
-    private List<RuleOutcome> Fire(RuleOutcome before, CountRule rule, double date)
+    private List<RuleOutcome> Fire(RuleOutcome before, CountRule rule, double date) =>
+        before.Node is null
+            ? [before]
+            : Edit(before with { Fired = [.. before.Fired, problem.SlotOf(rule.Name)] }, rule.Name, rule.Action!, date);
+
+    private List<RuleOutcome> Edit(RuleOutcome before, string name, Action<Rng, CountEditor> action, double date)
     {
-        if (before.Node is not { } node)
-            return [before];
+        (CountNode node, int[] fired) = (before.Node!, before.Fired);
         problem.Cancellation.ThrowIfCancellationRequested();
-        problem.Blamed = (rule.Name, node.Counts);
-        int[] fired = [.. before.Fired, problem.SlotOf(rule.Name)];
+        problem.Blamed = (name, node.Counts);
         List<RuleOutcome> outcomes = kernels
-            .Each(rng => Act(node, rule, rng, date))
+            .Each(rng => Act(node, action, rng, date))
             .ConvertAll(one => new RuleOutcome(one.Result, before.Chance * one.Chance, fired));
         return outcomes.Count == 1 ? outcomes : [.. outcomes, new RuleOutcome(null, before.Chance * floor, fired)];
     }
 
-    private CountNode Act(CountNode node, CountRule rule, Rng rng, double date)
+    private CountNode Act(CountNode node, Action<Rng, CountEditor> action, Rng rng, double date)
     {
         VariableLog before = node.Regime.View.Variables.Log();
         var view = new CountView(
             new CountState(start.Order, node.Counts, start.Provenance with { Variables = before })
         );
-        rule.Action!(rng, new CountEditor(view, allowsFractions: false, date));
+        action(rng, new CountEditor(view, allowsFractions: false, date));
         VariableLog after = view.Variables.Log();
         Regime regime =
             after.Settings == before.Settings

@@ -1,0 +1,101 @@
+using PopSim.Core.Hazards;
+using PopSim.Core.Inference;
+using PopSim.Core.Randomness;
+using PopSim.Core.Running;
+using PopSim.Core.Solving;
+using PopSim.Core.State;
+using PopSim.Core.Vectors;
+
+namespace PopSim;
+
+/// <summary>
+/// The chance that a score reaches a level by a simulation's horizon, ready to be estimated by splitting. Immutable: each
+/// method returns a new one. The seed, threads, progress and cancellation are the simulation's until they are set here.
+/// </summary>
+public sealed class RareEvent
+{
+    private const int FewestParticles = 10;
+    private const int FewestRepeats = 20;
+    private const int MostRepeats = 1_000_000;
+    private const int LeastBytesOfParticle = 1000;
+
+    private readonly SplittingPlan plan;
+
+    private RareEvent(SplittingPlan plan) => this.plan = plan;
+
+    /// <summary>The event that a score of the counts is ever at or above the level. It is read whenever a stopping rule would be.</summary>
+    public static RareEvent Create(CountSimulation simulation, Func<CountView, double> score, double level) =>
+        Create(Trial.Of(Require.Given(simulation), Require.Given(score)), level, simulation.Settings);
+
+    /// <summary>The same for a score of the census of individuals.</summary>
+    public static RareEvent Create<T>(Simulation<T> simulation, Func<Census<T>, double> score, double level) =>
+        Create(Trial.Of(Require.Given(simulation), Require.Given(score)), level, simulation.Settings);
+
+    /// <summary>The runs that try for each level in one repeat; by default 1,000, and at least 10.</summary>
+    public RareEvent WithParticles(int particles) =>
+        new(plan with { Particles = Require.AtLeast(FewestParticles, particles, "The number of particles") });
+
+    /// <summary>The independent estimates, whose spread gives the interval; by default 50, and from 20 to a million.</summary>
+    public RareEvent WithRepeats(int repeats) =>
+        repeats <= MostRepeats
+            ? new(plan with { Repeats = Require.AtLeast(FewestRepeats, repeats, "The number of repeats") })
+            : throw new ArgumentException(
+                Say($"{repeats:N0} repeats are too many. Use at most {MostRepeats:N0}, with more particles.")
+            );
+
+    /// <summary>Fixes the result.</summary>
+    public RareEvent WithSeed(int seed) => With(plan.Settings with { Seed = seed });
+
+    /// <summary>The most threads to use; by default, all cores. It never changes the result.</summary>
+    public RareEvent WithThreads(int threads) =>
+        With(plan.Settings with { Threads = Require.AtLeast(1, threads, "The number of threads") });
+
+    /// <summary>Reports the share of the repeats done, in place of the bar on a terminal.</summary>
+    public RareEvent WithProgress(IProgress<double> progress) =>
+        With(plan.Settings with { Progress = Require.Given(progress) });
+
+    /// <summary>Lets the token end the work with an <see cref="OperationCanceledException"/>.</summary>
+    public RareEvent WithCancellation(CancellationToken cancellation) =>
+        With(plan.Settings with { Cancellation = cancellation });
+
+    /// <summary>Finds the levels in a pilot, and then runs the repeats.</summary>
+    public RareEventResult Run()
+    {
+        int threads = RunDefaults.Threads(plan.Settings.Threads);
+        long bytesEach = (long)LeastBytesOfParticle * Math.Min(threads, plan.Repeats);
+        Sizes.RequireRoom(plan.Particles, bytesEach, "particles", "Use fewer, and more repeats.");
+        int seed = RunDefaults.Seed(plan.Settings.Seed, "splitting");
+        ulong key = Keys.Derive(Keys.Of("splitting"), seed);
+        CancellationToken cancellation = RunDefaults.Cancellation(plan.Settings.Cancellation);
+        IProgress<double>? progress = RunDefaults.Progress(plan.Settings.Progress);
+        Ascent AscentOf(int number) => new(plan.Source, plan.Particles, Keys.Derive(key, number), cancellation);
+
+        double[] levels = AscentOf(0).FindLevels(plan.Level);
+        var repeats = new (double Estimate, Warning[] Warnings)[plan.Repeats];
+        var gate = new Lock();
+        double done = 0;
+        progress?.Report(0);
+        Workers.Run(plan.Repeats, threads, (_, number) =>
+        {
+            Ascent ascent = AscentOf(number + 1);
+            repeats[number] = (ascent.Climb(levels), ascent.Warnings.ToArray());
+            lock (gate)
+                progress?.Report(++done / plan.Repeats);
+        });
+
+        var warnings = new WarningLog();
+        foreach (Warning warning in repeats.SelectMany(repeat => repeat.Warnings))
+            warnings.Add(warning);
+        double[] estimates = Array.ConvertAll(repeats, repeat => repeat.Estimate);
+        return new RareEventResult(seed, levels, estimates, RunDefaults.PassOn(warnings));
+    }
+
+    /// <summary>The level and the effort.</summary>
+    public override string ToString() =>
+        Say($"Chance of reaching {plan.Level}, by {plan.Repeats:N0} repeats of {plan.Particles:N0} particles, not yet run");
+
+    private static RareEvent Create(TrialSource source, double level, RunSettings settings) =>
+        new(new SplittingPlan(source, Require.Finite(level, "The level"), settings));
+
+    private RareEvent With(RunSettings settings) => new(plan with { Settings = settings });
+}
