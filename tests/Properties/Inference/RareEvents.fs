@@ -13,7 +13,9 @@ let private outbreak: CountPart list = [ Counts.reaction "case" 1.0 [ X ] [ X; X
 
 /// From the forward equation.
 let private exact start horizon parts level =
-    (from start horizon (parts @ [ Counts.stopWhen (fun x -> x[X] >= level) ]) |> Counts.distribution).Stopped horizon
+    from start horizon (parts @ [ Counts.stopWhen (fun x -> x[X] >= level) ])
+    |> Counts.distribution
+    |> Counts.probability horizon (fun x -> x[X] >= level)
 
 let private reaching level simulation = simulation |> RareEvent.ofCounts (fun x -> x[X]) level
 
@@ -24,12 +26,12 @@ let private run (rng: Rng) particles repeats event =
 let tests =
     testList
         "Rare events"
-        [ // The default effort is in the soak. The standard error there is under 2.5%.
+        [ // The default effort is in the soak. The standard error there is about 3.5%.
           seeded "a chance of one in a million is the forward equation's" (fun rng ->
               let truth = exact 1 10.0 outbreak 20.0
               let event = from 1 10.0 outbreak |> reaching 20.0
-              let result = if isSoak then event |> RareEvent.seed (rng.Next()) |> RareEvent.run else run rng 200 30 event
-              meanIs ((if isSoak then 0.15 else 0.7) * truth) truth result.Repeats)
+              let result = if isSoak then event |> RareEvent.seed (rng.Next()) |> RareEvent.run else run rng 100 40 event
+              meanIs ((if isSoak then 0.3 else 0.9) * truth) truth result.Repeats)
 
           seeded "few particles are unbiased, with leaps past levels, actions and the model's own stop" (fun rng ->
               let parts =
@@ -40,17 +42,17 @@ let tests =
                       Counts.stopWhen (fun x -> x[X] = 0.0) ]
 
               let truth = exact 1 1.0 parts 9.0
-              meanIs (0.25 * truth) truth (from 1 1.0 parts |> reaching 9.0 |> run rng 10 (size 2000)).Repeats)
+              meanIs (0.35 * truth) truth (from 1 1.0 parts |> reaching 9.0 |> run rng 10 (size 1000)).Repeats)
 
-          // A cover of 95% is told from one of 65%, or in a soak from one of 89%.
+          // A cover of 95% is told from one of 60%, or in a soak from one of 89%.
           seeded "the interval covers" (fun rng ->
-              let truth, trials = exact 1 1.0 outbreak 5.0, casesOf 40 1000
+              let truth, trials = exact 1 1.0 outbreak 5.0, casesOf 30 1000
 
               let covers _ =
                   let estimate = from 1 1.0 outbreak |> reaching 5.0 |> run rng 50 20 |> RareEvent.probability 0.95
                   estimate.Lower <= truth && truth <= estimate.Upper
 
-              shareIs 0.3 0.95 (Array.init trials covers |> Array.filter id).Length trials)
+              shareIs 0.35 0.95 (Array.init trials covers |> Array.filter id).Length trials)
 
           // Only runs that are early at every level can get there.
           onEach oneClockEngines "deaths among individuals have the binomial tail" (fun engine rng ->

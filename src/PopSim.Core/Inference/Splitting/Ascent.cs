@@ -11,13 +11,13 @@ namespace PopSim.Core.Inference;
 /// </summary>
 internal sealed class Ascent
 {
-    private const int MostLevels = 200;
-    private const double ShareToPass = 0.3;
+    private const int MostLevels = 300;
+    private const double ShareToPass = 0.7;
 
     // With a horizon, the few that reach a level early may hold nearly all the chance of going further. So a run gets forks
     // in proportion to its weight, over this power of the weight that arrived no later. Where dates do not matter, that
-    // multiplies the variance by 1.8; where only the first thousandth matter, it gives them a tenth of the forks.
-    private const double FavourForEarly = 2.0 / 3;
+    // multiplies the variance by 2.3; where only the first thousandth matter, it gives them a sixth of the forks.
+    private const double FavourForEarly = 0.75;
 
     private readonly Gauge gauge = new();
     private readonly int particles;
