@@ -1,6 +1,5 @@
 using PopSim.Core.Counts;
 using PopSim.Core.Models;
-using PopSim.Core.State;
 
 namespace PopSim;
 

@@ -1,7 +1,6 @@
 using PopSim.Core.Hazards;
 using PopSim.Core.Populations;
 using PopSim.Core.Randomness;
-using PopSim.Core.Recording;
 using PopSim.Core.Samplers;
 using PopSim.Core.State;
 using PopSim.Core.Vectors;

@@ -1,5 +1,4 @@
 using PopSim.Core.Hazards;
-using PopSim.Core.Models;
 using PopSim.Core.Vectors;
 
 namespace PopSim.Core.Counts;

@@ -1,7 +1,4 @@
 using PopSim.Core.Counts;
-using PopSim.Core.Hazards;
-using PopSim.Core.Models;
-using PopSim.Core.Populations;
 
 namespace PopSim;
 
@@ -88,7 +85,11 @@ public sealed class Transition : CountPart
     public override string ToString() =>
         $"transition '{Name}': "
         + string.Join(", ", Of.Changes.Select(change => Say($"{change.Species} {change.Amount:+0;-0}")))
-        + (Of.Effect is null ? "" : Of.Changes.Length == 0 ? "an effect" : ", and an effect");
+        + (
+            Of.Effect is null ? ""
+            : Of.Changes.Length == 0 ? "an effect"
+            : ", and an effect"
+        );
 
     private Transition WithRate(Terms terms) =>
         Of is { ByState: null, ByTime: null }

@@ -16,7 +16,11 @@ let private colony =
     counts {
         Counts.reaction "birth" 0.8 [ X ] [ X; X ]
         Counts.reaction "death" 0.4 [ X ] []
-        transition "catastrophe" { rate (fun _ -> 1.0); change Y 1; effect (fun rng x -> halve rng x) }
+        transition "catastrophe" {
+            rate (fun _ -> 1.0)
+            change Y 1
+            effect (fun rng x -> halve rng x)
+        }
     }
     |> fromFive 1.0
 
@@ -27,7 +31,10 @@ let private law = lazy (Counts.distribution colony)
 
 let private hasLaw (finals: float[]) =
     meanIs 0.4 mean finals
-    frequenciesAre 0.05 [ for n in 0..6 -> law.Value |> Counts.probability 1.0 (fun x -> x[X] = float n) ] (Array.map int finals)
+    frequenciesAre
+        0.05
+        [ for n in 0..6 -> law.Value |> Counts.probability 1.0 (fun x -> x[X] = float n) ]
+        (Array.map int finals)
 
 [<Tests>]
 let tests =
@@ -51,14 +58,21 @@ let tests =
               let ready =
                   counts {
                       Counts.reaction "arrival" 30.0 [] [ X ]
-                      transition "catastrophe" { rate (fun _ -> 3.0); change Y 1; effect (fun rng x -> halve rng x) }
+                      transition "catastrophe" {
+                          rate (fun _ -> 3.0)
+                          change Y 1
+                          effect (fun rng x -> halve rng x)
+                      }
                   }
                   |> fromFive 10.0
                   |> Counts.seed (rng.Next())
 
               let path, running = Counts.run ready, Counts.start ready
               let dates = [| 0.0..0.01..9.9 |]
-              let stepped = [| for date in dates -> running.AdvanceTo date; running.Counts[X] |]
+              let stepped =
+                  [| for date in dates ->
+                         running.AdvanceTo date
+                         running.Counts[X] |]
               equal stepped (path.Series(X, dates))
               equal (Array.rev stepped) (path.Series(X, Array.rev dates))
               equal stepped ((ready |> Counts.grid dates |> Counts.run).Series(X, dates))
@@ -69,15 +83,23 @@ let tests =
                   Counts.writeCsv file path
                   let rows = File.ReadAllLines(file)[1..] |> Array.map (fun line -> line.Split ',')
                   equal (catastrophes.Length + int (path.Occurrences "arrival") + 1) rows.Length
-                  equal (path.Series(X, rows |> Array.map (fun row -> float row[0]))) (rows |> Array.map (fun row -> float row[2]))))
+                  equal
+                      (path.Series(X, rows |> Array.map (fun row -> float row[0])))
+                      (rows |> Array.map (fun row -> float row[2]))))
 
           seeded "a variable that an effect sets reaches the rates, in runs, filters and the distribution" (fun rng ->
               let isOpen = Variable("open", 1.0)
 
               let ready =
                   counts {
-                      transition "arrival" { change Y 1; rate (fun x -> x.ValueOf isOpen) }
-                      transition "closure" { rate (fun _ -> 1.0); effect (fun _ x -> x.Set(isOpen, 0.0)) }
+                      transition "arrival" {
+                          change Y 1
+                          rate (fun x -> x.ValueOf isOpen)
+                      }
+                      transition "closure" {
+                          rate (fun _ -> 1.0)
+                          effect (fun _ x -> x.Set(isOpen, 0.0))
+                      }
                   }
                   |> fromFive 2.0
 
@@ -98,16 +120,26 @@ let tests =
 
           test "what cannot follow an effect refuses it" {
               for method in [ CountMethod.ApproximateTauLeaping 0.03; CountMethod.ApproximateDiffusion 0.1 ] do
-                  refuses<ModelException, _> [ "catastrophe"; "effect"; "Thinning" ] (colony |> Counts.method method).Run
+                  refuses<ModelException, _>
+                      [ "catastrophe"; "effect"; "Thinning" ]
+                      (colony |> Counts.method method).Run
 
               refuses<ModelException, _> [ "catastrophe"; "Counts.distribution" ] (fun () -> Counts.meanField colony)
 
               let having act =
-                  counts { transition "shock" { rate (fun _ -> 9.0); effect (fun rng x -> act rng x) } } |> fromFive 9.0
+                  counts {
+                      transition "shock" {
+                          rate (fun _ -> 9.0)
+                          effect (fun rng x -> act rng x)
+                      }
+                  }
+                  |> fromFive 9.0
 
               refuses<ModelException, _> [ "shock"; "whole number" ] (having (fun _ x -> x[X] <- -1.0)).Run
               refuses<ModelException, _> [ "shock"; "continuous" ] (fun () ->
-                  having (fun rng x -> x[X] <- floor (rng.Exponential 1.0)) |> Counts.distribution |> Counts.mean 9.0 X)
+                  having (fun rng x -> x[X] <- floor (rng.Exponential 1.0))
+                  |> Counts.distribution
+                  |> Counts.mean 9.0 X)
               refuses<ModelException, _> [ "shock"; "reads the date" ] (fun () ->
                   having (fun _ x -> x[X] <- floor x.Time) |> Counts.distribution |> Counts.mean 9.0 X)
               refuses<ModelException, _> [ "two effects" ] (fun () -> Transition("shock").Effect(halve).Effect(halve))

@@ -13,7 +13,9 @@ let private still = Counts.init [ (X, 1) ] |> Counts.until 1.0 (counts { Counts.
 
 let private over parameters (logDensity: ParameterValues -> CountView -> float) =
     ParticleMcmc.create parameters (fun _ -> 0.0) (fun p ->
-        still |> ParticleFilter.ofCounts [ (1.0, ()) ] (fun _ x -> logDensity p x) |> ParticleFilter.particles 1)
+        still
+        |> ParticleFilter.ofCounts [ (1.0, ()) ] (fun _ x -> logDensity p x)
+        |> ParticleFilter.particles 1)
 
 let private bump centre (p: ParameterValues) = -50.0 * (p["a"] - centre) ** 2.0 - (p["b"] - p["a"]) ** 2.0
 let private two = [ Parameter.free "a" 1.0; Parameter.positive "b" 1.0 ]
@@ -57,9 +59,11 @@ let tests =
                           { new IProgress<float> with
                               member _.Report share =
                                   shares.Add share
-                                  if share > 0.6 then source.Cancel() }
+                                  if share > 0.6 then
+                                      source.Cancel() }
 
-                  refuses<OperationCanceledException, _> [] (fun () -> watched |> ParticleMcmc.cancellation source.Token |> saving path)
+                  refuses<OperationCanceledException, _> [] (fun () ->
+                      watched |> ParticleMcmc.cancellation source.Token |> saving path)
                   shares.Clear()
                   equal (drawsOf (ParticleMcmc.run sampler)) (drawsOf (saving path watched))
                   Expect.isGreaterThan shares[0] 0.6 "The share that was restored"
@@ -97,7 +101,8 @@ let tests =
           }
 
           test "a fixed seed in the user's function is not taken for shared luck" {
-              let posterior = over two (fun p _ -> bump (Rng(1).NextDouble()) p) |> ParticleMcmc.steps 25 25 |> ParticleMcmc.run
+              let posterior =
+                  over two (fun p _ -> bump (Rng(1).NextDouble()) p) |> ParticleMcmc.steps 25 25 |> ParticleMcmc.run
               equal 25 (posterior.Chains "a").[0].Length
           }
 
@@ -111,11 +116,15 @@ let tests =
                   rows |> Array.sumBy (fun row -> -0.5 * ((survival row[0] - row[3]) / row[4]) ** 2.0)
 
               let posterior =
-                  over [ Parameter.between "p" 0.04 0.16 0.12; Parameter.between "q" 0.04 0.16 0.05 ] (fun v _ -> logLikelihood v["p"] v["q"])
+                  over [ Parameter.between "p" 0.04 0.16 0.12; Parameter.between "q" 0.04 0.16 0.05 ] (fun v _ ->
+                      logLikelihood v["p"] v["q"])
                   |> ParticleMcmc.seed (rng.Next())
                   |> ParticleMcmc.run
 
               for estimate in posterior.Estimates() do
                   close 0.23 0.0863 estimate.Mean
 
-              close 0.5 0.5 (posterior.Chains "p" |> Array.concat |> Array.averageBy (fun p -> if p > 0.0863 then 1.0 else 0.0))) ]
+              close
+                  0.5
+                  0.5
+                  (posterior.Chains "p" |> Array.concat |> Array.averageBy (fun p -> if p > 0.0863 then 1.0 else 0.0))) ]

@@ -29,7 +29,9 @@ let clusterJob (path: string) =
     let posteriors = samplers |> List.map (ParticleMcmc.checkpoint (path + ".chains") >> Cluster.RunChains)
 
     if Cluster.IsRoot then
-        equal (List.map (ParticleMcmc.run >> ChainCheckpoints.drawsOf) samplers) (List.map ChainCheckpoints.drawsOf posteriors)
+        equal
+            (List.map (ParticleMcmc.run >> ChainCheckpoints.drawsOf) samplers)
+            (List.map ChainCheckpoints.drawsOf posteriors)
         let processes = Ensemble.finished second |> Array.distinctBy (snd >> snd)
         printf $"{Cluster.Ranks} ranks, {processes.Length} worked, {first.Values() = valuesOf (example 300)}, "
         printfn $"failed {second.Failures[0].Index}, warnings {first.Warnings.Count} and {second.Warnings.Count}"

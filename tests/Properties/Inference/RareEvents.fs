@@ -8,8 +8,10 @@ open PopSim
 open PopSim.FSharp
 
 let private X = Species "X"
-let private from (start: int) horizon (parts: CountPart list) = Counts.init [ (X, start) ] |> Counts.until horizon (CountModel.Create parts)
-let private outbreak: CountPart list = [ Counts.reaction "case" 1.0 [ X ] [ X; X ]; Counts.reaction "end" 2.0 [ X ] [] ]
+let private from (start: int) horizon (parts: CountPart list) =
+    Counts.init [ (X, start) ] |> Counts.until horizon (CountModel.Create parts)
+let private outbreak: CountPart list =
+    [ Counts.reaction "case" 1.0 [ X ] [ X; X ]; Counts.reaction "end" 2.0 [ X ] [] ]
 
 /// From the forward equation.
 let private exact start horizon parts level =
@@ -20,7 +22,11 @@ let private exact start horizon parts level =
 let private reaching level simulation = simulation |> RareEvent.ofCounts (fun x -> x[X]) level
 
 let private run (rng: Rng) particles repeats event =
-    event |> RareEvent.particles particles |> RareEvent.repeats repeats |> RareEvent.seed (rng.Next()) |> RareEvent.run
+    event
+    |> RareEvent.particles particles
+    |> RareEvent.repeats repeats
+    |> RareEvent.seed (rng.Next())
+    |> RareEvent.run
 
 [<Tests>]
 let tests =
@@ -30,13 +36,19 @@ let tests =
           seeded "a chance of one in a million is the forward equation's" (fun rng ->
               let truth = exact 1 10.0 outbreak 20.0
               let event = from 1 10.0 outbreak |> reaching 20.0
-              let result = if isSoak then event |> RareEvent.seed (rng.Next()) |> RareEvent.run else run rng 100 40 event
+              let result =
+                  if isSoak then
+                      event |> RareEvent.seed (rng.Next()) |> RareEvent.run
+                  else
+                      run rng 100 40 event
               meanIs ((if isSoak then 0.3 else 0.9) * truth) truth result.Repeats)
 
           seeded "few particles are unbiased, with leaps past levels, actions and the model's own stop" (fun rng ->
               let parts =
                   outbreak
-                  @ [ Transition("party").Rate(fun x -> 0.1 * x[X]).Effect(fun rng x -> x[X] <- x[X] + float (rng.Next 5))
+                  @ [ Transition("party")
+                          .Rate(fun x -> 0.1 * x[X])
+                          .Effect(fun rng x -> x[X] <- x[X] + float (rng.Next 5))
                       Counts.at "import" 0.0 (fun rng x -> x[X] <- x[X] + float (rng.Next 2))
                       Counts.at "late import" 1.0 (fun _ x -> x[X] <- x[X] + 2.0)
                       Counts.stopWhen (fun x -> x[X] = 0.0) ]
@@ -69,7 +81,9 @@ let tests =
           test "threads change nothing, progress rises to 1, and it can be cancelled" {
               let event = from 1 1.0 outbreak |> reaching 6.0
               let shares = ResizeArray()
-              let progress = { new IProgress<float> with member _.Report share = shares.Add share }
+              let progress =
+                  { new IProgress<float> with
+                      member _.Report share = shares.Add share }
               let on threads event = (event |> RareEvent.threads threads |> run (Rng 1) 30 20).Repeats |> List.ofSeq
               equal (on 1 event) (on 3 (RareEvent.progress progress event))
               equal [ for repeat in 0..20 -> float repeat / 20.0 ] (List.ofSeq shares)
@@ -79,7 +93,8 @@ let tests =
           seeded "what has no sound estimate is refused" (fun rng ->
               let ready = from 1 1.0 outbreak
               let blind = ready |> RareEvent.ofCounts (fun x -> if x[X] >= 9.0 then 1.0 else 0.0) 1.0 |> run rng 20 20
-              refuses<InvalidOperationException, _> [ "Too few"; "RareEvent.particles" ] (fun () -> blind.Probability())
+              refuses<InvalidOperationException, _> [ "Too few"; "RareEvent.particles" ] (fun () ->
+                  blind.Probability())
               Expect.stringContains (string blind) "Too few" "The summary"
               close 1e-12 1.0 (ready |> reaching 1.0 |> run rng 10 20 |> RareEvent.probability 0.95).Value
               refuses<ModelException, _> [ "score"; "NaN" ] (RareEvent.ofCounts (fun _ -> nan) 1.0 ready).Run

@@ -1,5 +1,4 @@
 using PopSim.Core.Ensembles;
-using PopSim.Core.Solving;
 
 namespace PopSim.Core.Inference;
 
@@ -14,11 +13,17 @@ internal sealed class ChainHistory(ChainPlan plan, ChainLayout layout) : IRounds
 
     /// <summary>The kept steps are left out, so that a checkpoint can be given more of them.</summary>
     public string Job { get; } =
-        Say($"{plan.Chains} chains of {string.Join(", ", plan.Space.All.Select(parameter => parameter.Name))} after {plan.WarmUp} steps of warm-up");
+        Say(
+            $"{plan.Chains} chains of {string.Join(", ", plan.Space.All.Select(parameter => parameter.Name))} after {plan.WarmUp} steps of warm-up"
+        );
 
     /// <summary>Where the scouts stand at the end of the warm-up.</summary>
     public Region[] Regions =>
-        regions ??= [.. Enumerable.Range(0, ChainLayout.FewestScouts).Select(walk => ScoutAfter(layout.LastOfWarmUp, walk).Region)];
+        regions ??= [
+            .. Enumerable
+                .Range(0, ChainLayout.FewestScouts)
+                .Select(walk => ScoutAfter(layout.LastOfWarmUp, walk).Region),
+        ];
 
     public ChainSegment this[int round, int walk] => segments[layout.IndexOf(round, walk)];
 
@@ -41,7 +46,9 @@ internal sealed class ChainHistory(ChainPlan plan, ChainLayout layout) : IRounds
     public string? Misfit(int index, ChainSegment result) =>
         result.Job != Job ? $"it has {result.Job ?? "no chains"}, and this has {Job}"
         : result.Heights.Length != layout.StepsIn(layout.PlaceOf(index).Round)
-            ? Say($"it keeps another number of steps, which can only be raised, and only from a multiple of {ChainLayout.SegmentSteps}")
+            ? Say(
+                $"it keeps another number of steps, which can only be raised, and only from a multiple of {ChainLayout.SegmentSteps}"
+            )
         : null;
 
     public Scout ScoutAfter(int round, int walk) =>
@@ -51,7 +58,11 @@ internal sealed class ChainHistory(ChainPlan plan, ChainLayout layout) : IRounds
         round <= layout.LastOfWarmUp ? ScoutAfter(round, walk).State : this[round, walk].StateAt(^1);
 
     public ChainSegment[] KeptOf(int chain) =>
-        [.. Enumerable.Range(layout.LastOfWarmUp + 1, layout.Last - layout.LastOfWarmUp).Select(round => this[round, chain])];
+        [
+            .. Enumerable
+                .Range(layout.LastOfWarmUp + 1, layout.Last - layout.LastOfWarmUp)
+                .Select(round => this[round, chain]),
+        ];
 
     /// <summary>Up to halfway, its path is the leader's.</summary>
     private Scout ScoutOn(int round, int walk, int leader)

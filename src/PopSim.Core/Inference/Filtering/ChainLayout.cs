@@ -1,5 +1,3 @@
-using PopSim.Core.Solving;
-
 namespace PopSim.Core.Inference;
 
 /// <summary>

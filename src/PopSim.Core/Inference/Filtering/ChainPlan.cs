@@ -1,6 +1,3 @@
-using PopSim.Core.Ensembles;
-using PopSim.Core.Solving;
-
 namespace PopSim.Core.Inference;
 
 internal sealed record ChainPlan(

@@ -1,9 +1,7 @@
 using System.Runtime.ExceptionServices;
 using MathNet.Numerics.LinearAlgebra;
-using PopSim.Core.Ensembles;
 using PopSim.Core.Randomness;
 using PopSim.Core.Running;
-using PopSim.Core.Solving;
 
 namespace PopSim.Core.Inference;
 
@@ -48,7 +46,12 @@ internal sealed class ChainRun
             ExceptionDispatchInfo.Throw(first.Error ?? new FitException(first.Message, []));
         if (!result.IsComplete)
             throw new OperationCanceledException(plan.Cancellation);
-        return new Posterior(plan.Space, [.. Enumerable.Range(0, plan.Chains).Select(history.KeptOf)], result.Seed, result.Warnings);
+        return new Posterior(
+            plan.Space,
+            [.. Enumerable.Range(0, plan.Chains).Select(history.KeptOf)],
+            result.Seed,
+            result.Warnings
+        );
     }
 
     private ChainSegment Run(Replicate replicate)
@@ -73,7 +76,12 @@ internal sealed class ChainRun
         int steps = layout.StepsIn(round);
         return round <= layout.LastOfWarmUp
             ? history.ScoutAfter(round - 1, walk).Walk(steps, target, rng)
-            : new MarkovChain(plan.Space, history.Regions).Walk(history.StateAfter(round - 1, walk), steps, target, rng);
+            : new MarkovChain(plan.Space, history.Regions).Walk(
+                history.StateAfter(round - 1, walk),
+                steps,
+                target,
+                rng
+            );
     }
 
     /// <summary>A point for each scout. The first is the user's start, whose height and work it gives.</summary>

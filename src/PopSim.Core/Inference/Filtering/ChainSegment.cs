@@ -1,6 +1,4 @@
 using MathNet.Numerics.LinearAlgebra;
-using PopSim.Core.Recording;
-using PopSim.Core.Solving;
 
 namespace PopSim.Core.Inference;
 
@@ -22,7 +20,11 @@ internal sealed record ChainSegment(double[][] Points, double[] Heights, long Wo
     public int Moves { get; init; }
 
     public static ChainSegment Of(List<ChainState> states) =>
-        new([.. states.Select(state => state.Point.ToArray())], [.. states.Select(state => state.Height)], states[^1].Work);
+        new(
+            [.. states.Select(state => state.Point.ToArray())],
+            [.. states.Select(state => state.Height)],
+            states[^1].Work
+        );
 
     public ChainState StateAt(Index step) => new(Vector<double>.Build.Dense(Points[step]), Heights[step], Work);
 }

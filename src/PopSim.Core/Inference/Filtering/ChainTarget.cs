@@ -1,6 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
 using PopSim.Core.Randomness;
-using PopSim.Core.Solving;
 
 namespace PopSim.Core.Inference;
 

@@ -1,7 +1,4 @@
-using PopSim.Core.Ensembles;
-using PopSim.Core.Hazards;
 using PopSim.Core.Inference;
-using PopSim.Core.Solving;
 
 namespace PopSim;
 

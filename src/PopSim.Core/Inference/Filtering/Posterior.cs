@@ -2,7 +2,6 @@ using System.Diagnostics;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 using PopSim.Core.Inference;
-using PopSim.Core.Solving;
 
 namespace PopSim;
 
@@ -53,7 +52,9 @@ public sealed class Posterior
         points = Array.ConvertAll(chains, chain =>
             chain.SelectMany(segment => segment.Points).Select(point => Vector<double>.Build.Dense(point)).ToArray()
         );
-        Acceptance = Array.ConvertAll(chains, chain => (double)chain.Sum(segment => segment.Moves) / points[0].Length).AsReadOnly();
+        Acceptance = Array
+            .ConvertAll(chains, chain => (double)chain.Sum(segment => segment.Moves) / points[0].Length)
+            .AsReadOnly();
         mixing = Array.ConvertAll(space.All, parameter => ChainMixing.Of(Chains(parameter.Name)));
         Seed = seed;
         Warnings = warnings;

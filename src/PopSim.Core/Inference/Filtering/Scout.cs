@@ -1,5 +1,4 @@
 using MathNet.Numerics.LinearAlgebra;
-using PopSim.Core.Solving;
 
 namespace PopSim.Core.Inference;
 
@@ -33,7 +32,13 @@ internal sealed class Scout(ParameterSpace space, ChainSegment last, int earlier
     private ChainState this[int step] => step < earlier ? earlierAt(step) : added[step - earlier];
 
     /// <summary>It starts at the point or, failing that, ever nearer to the user's start.</summary>
-    public static ChainSegment Begin(ParameterSpace space, ChainTarget target, Rng rng, double[] point, long workAtStart)
+    public static ChainSegment Begin(
+        ParameterSpace space,
+        ChainTarget target,
+        Rng rng,
+        double[] point,
+        long workAtStart
+    )
     {
         Matrix<double> spread = FirstSpread(space);
         ChainState state = target.Explore(Vector<double>.Build.Dense(point), workAtStart);
@@ -42,7 +47,10 @@ internal sealed class Scout(ParameterSpace space, ChainSegment last, int earlier
             Vector<double> nearer = space.Start + (Math.Pow(0.9, tries) * (space.Scattered(1, rng)[0] - space.Start));
 
             // The work at the start is no measure if the filter collapsed there, so points close to it have no limit.
-            state = target.Explore(nearer + (spread * space.NormalDraws(rng)), tries < MostStarts / 3 ? workAtStart : null);
+            state = target.Explore(
+                nearer + (spread * space.NormalDraws(rng)),
+                tries < MostStarts / 3 ? workAtStart : null
+            );
         }
         if (!double.IsFinite(state.Height))
             throw new FitException(
@@ -82,7 +90,10 @@ internal sealed class Scout(ParameterSpace space, ChainSegment last, int earlier
     {
         int first = Length / 2;
         int count = Math.Min(1000, Length - first);
-        return [.. Enumerable.Range(0, count).Select(i => this[first + (int)((long)i * (Length - first) / count)].Point)];
+        return
+        [
+            .. Enumerable.Range(0, count).Select(i => this[first + (int)((long)i * (Length - first) / count)].Point),
+        ];
     }
 
     /// <summary>Blends the last proposal with the spread of the later half of the path, at the usual scale for a random walk.</summary>

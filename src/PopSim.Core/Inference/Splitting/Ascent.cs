@@ -1,6 +1,4 @@
-using PopSim.Core.Ensembles;
 using PopSim.Core.Randomness;
-using PopSim.Core.Samplers;
 
 namespace PopSim.Core.Inference;
 
@@ -119,7 +117,9 @@ internal sealed class Ascent
         double sum = 0;
         foreach (Attempt arrival in arrivals)
             arrivedBy[arrival.Date] = sum += arrival.Weight;
-        return Array.ConvertAll(arrivals, arrival => arrival.Weight / Math.Pow(arrivedBy[arrival.Date], FavourForEarly));
+        return Array.ConvertAll(arrivals, arrival =>
+            arrival.Weight / Math.Pow(arrivedBy[arrival.Date], FavourForEarly)
+        );
     }
 
     private readonly record struct Attempt(Trial Trial, double Weight, double Date, double Highest);

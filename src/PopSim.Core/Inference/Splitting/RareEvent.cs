@@ -1,8 +1,6 @@
-using PopSim.Core.Hazards;
 using PopSim.Core.Inference;
 using PopSim.Core.Randomness;
 using PopSim.Core.Running;
-using PopSim.Core.Solving;
 using PopSim.Core.State;
 using PopSim.Core.Vectors;
 
@@ -92,7 +90,9 @@ public sealed class RareEvent
 
     /// <summary>The level and the effort.</summary>
     public override string ToString() =>
-        Say($"Chance of reaching {plan.Level}, by {plan.Repeats:N0} repeats of {plan.Particles:N0} particles, not yet run");
+        Say(
+            $"Chance of reaching {plan.Level}, by {plan.Repeats:N0} repeats of {plan.Particles:N0} particles, not yet run"
+        );
 
     private static RareEvent Create(TrialSource source, double level, RunSettings settings) =>
         new(new SplittingPlan(source, Require.Finite(level, "The level"), settings));

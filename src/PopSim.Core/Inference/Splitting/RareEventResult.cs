@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using PopSim.Core.Solving;
 
 namespace PopSim;
 
@@ -59,7 +58,9 @@ public sealed class RareEventResult
         IsReliable ? Say($"The chance of reaching {Levels[^1]} is {Probability()}") : WhyUnreliable();
 
     private string WhyUnreliable() =>
-        Say($"Too few repeats carry the estimate: {Repeats.Count(repeat => repeat > 0):N0} of {Repeats.Count:N0} reached {Levels[^1]}, ")
+        Say(
+            $"Too few repeats carry the estimate: {Repeats.Count(repeat => repeat > 0):N0} of {Repeats.Count:N0} reached {Levels[^1]}, "
+        )
         + Say($"and they count as {EffectiveRepeats:F1} equal ones, where {NeededRepeats} are needed. ")
         + "Check that the level can be reached; then raise RareEvent.particles, or give a score that rises in small steps as the event nears.";
 }

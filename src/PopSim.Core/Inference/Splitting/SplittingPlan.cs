@@ -1,4 +1,3 @@
-using PopSim.Core.Solving;
 using PopSim.Core.State;
 
 namespace PopSim.Core.Inference;

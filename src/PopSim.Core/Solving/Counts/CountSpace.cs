@@ -1,6 +1,5 @@
 using PopSim.Core.Counts;
 using PopSim.Core.Hazards;
-using PopSim.Core.Recording;
 using PopSim.Core.State;
 
 namespace PopSim.Core.Solving;

@@ -2,7 +2,6 @@ using PopSim.Core.Counts;
 using PopSim.Core.Hazards;
 using PopSim.Core.Populations;
 using PopSim.Core.Randomness;
-using PopSim.Core.State;
 
 namespace PopSim.Core.Solving;
 
