@@ -8,6 +8,7 @@ open PopSim
 open PopSim.FSharp
 
 let private X = Species "X"
+let private engines = if isSoak then oneClockEngines else [ Engine.Coupled ]
 let private from (start: int) horizon (parts: CountPart list) =
     Counts.init [ (X, start) ] |> Counts.until horizon (CountModel.Create parts)
 let private outbreak: CountPart list =
@@ -40,7 +41,7 @@ let tests =
                   if isSoak then
                       event |> RareEvent.seed (rng.Next()) |> RareEvent.run
                   else
-                      run rng 100 40 event
+                      run rng 100 100 event
               meanIs ((if isSoak then 0.3 else 0.9) * truth) truth result.Repeats)
 
           seeded "few particles are unbiased, with leaps past levels, actions and the model's own stop" (fun rng ->
@@ -67,14 +68,14 @@ let tests =
               shareIs 0.35 0.95 (Array.init trials covers |> Array.filter id).Length trials)
 
           // Only runs that are early at every level can get there.
-          onEach oneClockEngines "deaths among individuals have the binomial tail" (fun engine rng ->
+          onEach engines "deaths among individuals have the binomial tail" (fun engine rng ->
               let truth = Binomial.CDF(exp -0.2, 12, 4.0)
 
               let result =
                   newborns 12
                   |> simulation engine rng 1.0 (model { death<unit> "death" { rate (Hazard.constant 0.2) } })
                   |> RareEvent.ofSimulation (fun now -> 12.0 - float now.Alive) 8.0
-                  |> run rng 40 (size 60)
+                  |> run rng 40 (size 160)
 
               meanIs (0.9 * truth) truth result.Repeats)
 
