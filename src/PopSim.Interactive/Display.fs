@@ -72,6 +72,15 @@ let private displays: (Type * (obj -> string)) list =
       typeof<LifeTableRow list>, table "Life table" [ "AgeFrom"; "Rate"; "Probability"; "Survivors"; "LifeExpectancy" ]
       typedefof<LifeValues<_>>, listing "Lives" [ "Id"; "Traits"; "Weight"; "PresentValue" ]
       typedefof<AlignedRun<_>>, listing "Factors" [ "Name"; "Group"; "From"; "Target"; "Achieved"; "Factor" ]
+      typeof<CalibrationResult>,
+      (fun own ->
+          let posterior = own :?> CalibrationResult
+          let fits = posterior.Targets()
+          table (headline own) [ "Name"; "Mean"; "StandardDeviation"; "Lower"; "Upper" ] (posterior.Estimates())
+          + (if fits.Count = 0 then
+                 ""
+             else
+                 table "Targets" [ "Name"; "Observed"; "Mean"; "Lower"; "Upper"; "Residual" ] fits))
       typeof<FitResult>,
       (fun fit ->
           table

@@ -28,8 +28,7 @@ public static class Cluster
         if (World.Current.Value is not { } world)
             return ensemble.Run();
 
-        // A rank may reach the next ensemble while the root is still in this one, so each has its own tag.
-        int tag = ensembles++ % 16_000;
+        int tag = NextTag();
         world.IsBusy = true;
         if (world.Rank == 0)
             return Lead(world, tag, ensemble);
@@ -56,6 +55,53 @@ public static class Cluster
     {
         ChainRun run = sampler.Prepare(defaultThreads: Ranks > 1 ? 1 : null);
         return Run(run.AsEnsemble()) is { } result ? run.Conclude(result) : null;
+    }
+
+    /// <summary>
+    /// As <see cref="Calibration.Run()"/>, with each round's evaluations shared among the ranks. Every rank must make the
+    /// same call. The root gets the result or the refusal; other ranks get null.
+    /// </summary>
+    public static CalibrationResult? RunCalibration(Calibration calibration)
+    {
+        if (World.Current.Value is not { } world)
+            return calibration.Run();
+        if (world.Rank == 0)
+            return LeadRounds(world, calibration);
+        while (Messages.Unpack<Round?>(world.Receive(NextTag(), eagerly: true).Message).Record is { } round)
+            Run(calibration.Plan.EnsembleOf(round, calibration.Plan.Settings));
+        return null;
+    }
+
+    // A rank may reach the next ensemble while the root is still in this one, so each has its own tag.
+    private static int NextTag() => ensembles++ % 16_000;
+
+    private static CalibrationResult LeadRounds(World world, Calibration calibration)
+    {
+        try
+        {
+            return calibration.Run(
+                (round, ensemble) =>
+                {
+                    Announce(world, round);
+                    return Run(ensemble)!;
+                }
+            );
+        }
+        finally
+        {
+            // Ranks that are left inside an ensemble would not hear it, and the launcher ends them.
+            if (!world.IsBusy)
+                Announce(world, null);
+        }
+    }
+
+    /// <summary>Tells the other ranks the next round, or that there is none.</summary>
+    private static void Announce(World world, Round? round)
+    {
+        int tag = NextTag();
+        byte[] message = Messages.Pack(round, []);
+        for (int rank = 1; rank < world.Size; rank++)
+            world.Send(rank, tag, message);
     }
 
     private static EnsembleResult<TResult> Lead<TResult>(World world, int tag, Ensemble<TResult> ensemble)

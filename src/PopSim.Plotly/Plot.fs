@@ -78,6 +78,17 @@ module Plot =
     /// The rows of Visits.prevalence: the share of visits that found each label, against what the model expects.
     let prevalence (rows: seq<PrevalenceRow>) : GenericChart = PrevalenceFigure.draw (List.ofSeq rows)
 
+    /// A histogram of one calibrated parameter, under the density of its prior.
+    let posterior (name: string) (posterior: CalibrationResult) : GenericChart =
+        CalibrationFigure.marginal name posterior
+
+    /// Up to 5,000 draws of two calibrated parameters, which show ridges and modes.
+    let posteriorPair (first: string) (second: string) (posterior: CalibrationResult) : GenericChart =
+        CalibrationFigure.pair first second posterior
+
+    /// Each target of a calibration against the posterior's outputs, in units of its standard error.
+    let targets (posterior: CalibrationResult) : GenericChart = CalibrationFigure.targets posterior
+
     /// Up to 60 lives, one to a row, each spell coloured by its label.
     let lifeCourses (labelOf: 'T -> string) (population: Population<'T>) : GenericChart =
         LifeFigure.lifeCourses labelOf population

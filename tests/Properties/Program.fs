@@ -50,6 +50,7 @@ let main arguments =
     | [| "--cluster-job"; path |] -> ClusterTests.clusterJob path
     | [| "--slow-batches"; path |] -> BatchTests.slowJob path
     | [| "--cluster-batches" |] -> BatchTests.clusterJob ()
+    | [| "--cluster-calibration" |] -> CalibrationJobs.clusterJob ()
     | [| "--join" |] -> ClusterTests.join ()
     | [| "--print-warnings" |] -> StandardErrorTests.printWarnings ()
     | _ when Array.tryHead arguments = Some "--lists" -> runTests [||] (inLists (List.ofArray arguments[1..]))

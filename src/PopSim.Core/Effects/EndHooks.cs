@@ -34,7 +34,7 @@ internal sealed class EndHooks<T>(RunState<T> state, RosterEffects<T> effects) :
         {
             RunningPart<T> running = state.Parts[part];
             state.Errors.Part = part;
-            state.Errors.Subject = state.Errors.Partner = Target.Nobody;
+            state.Errors.Subject = state.Errors.Partner = Actors.Nobody;
             running.Accepted++;
             state.Events?.Add(ending.Time, running.Name, ending.Id);
             rng.Rekey(Keys.Offset(state.Plan.Key + running.Key, ending.Id));

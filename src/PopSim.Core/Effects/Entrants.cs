@@ -24,7 +24,7 @@ internal sealed class Entrants<T> : Phase
 
     public override void TakeNext()
     {
-        state.Errors.Subject = Target.Nobody;
+        state.Errors.Subject = Actors.Nobody;
         if (hasBegun)
         {
             queue.Take(out int entrant);

@@ -62,7 +62,7 @@ internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects
         running.LastExactFiring = now;
         dates!.Serve(first.Part, first.Slot, first.Id, date, now);
         Schedule(first, date < now ? now : later); // A life that is late may be so for further dates.
-        effects.Happen(running, new Target(first.Slot));
+        effects.Happen(running, new Actors(first.Slot));
     }
 
     private void MeetDates(int part, Term<T> rate, in Hazard hazard, int slot)

@@ -84,6 +84,6 @@ internal sealed class ModelRules<T>(RunState<T> state, IEditable<T> population)
     private void NameInErrors(int part)
     {
         state.Errors.Part = part;
-        state.Errors.Subject = Target.Nobody;
+        state.Errors.Subject = Actors.Nobody;
     }
 }

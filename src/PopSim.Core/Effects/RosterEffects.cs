@@ -1,4 +1,5 @@
 using PopSim.Core.Models;
+using PopSim.Core.Populations;
 using PopSim.Core.Randomness;
 using PopSim.Core.Recording;
 using PopSim.Core.State;
@@ -81,7 +82,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
 
     /// <summary>Carries out an accepted candidate.</summary>
     [MethodImpl(AggressiveInlining)]
-    public void Happen(RunningPart<T> running, Target target)
+    public void Happen(RunningPart<T> running, Actors target)
     {
         errors.Part = running.Index;
         errors.Subject = target.Subject;
@@ -94,18 +95,18 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         rng.Rekey(Keys.Offset(plan.Key + running.Key, running.Accepted++));
         if (running.EndsLife)
             End(target.Subject, running.EndCode);
-        else if (target.Subject == Target.Nobody)
+        else if (target.Subject == Actors.Nobody)
             OffspringKernels.Admit(running.Kernels, clock.Now, rng, plan, this);
         else
             ApplyKernels(running, target);
-        errors.Partner = Target.Nobody;
+        errors.Partner = Actors.Nobody;
     }
 
     public void EndAtMaxAge(int slot)
     {
         RunningPart<T> running = state.Parts[plan.Model.MaxAgeIndex];
         errors.Part = running.Index;
-        errors.Subject = Target.Nobody;
+        errors.Subject = Actors.Nobody;
         running.Accepted++;
         events?.Add(clock.Now, running.Name, Living[slot].Id);
         End(slot, running.Code);
@@ -159,7 +160,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         recorder.Post(life.Place, now, life.SpellStart, states[to], label);
         (int part, int subject, int partner) = (errors.Part, errors.Subject, errors.Partner);
         errors.Subject = slot;
-        errors.Partner = Target.Nobody;
+        errors.Partner = Actors.Nobody;
         foreach (LifeIndex<T> index in indexes)
             index.Changed(slot, from, to);
         (errors.Part, errors.Subject, errors.Partner) = (part, subject, partner);
@@ -205,12 +206,12 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     }
 
     [MethodImpl(NoInlining)]
-    private void Log(RunningPart<T> running, Target target) =>
+    private void Log(RunningPart<T> running, Actors target) =>
         events!.Add(
             clock.Now,
             running.Name,
-            target.Subject == Target.Nobody ? LoggedEvent.Newcomer : Living[target.Subject].Id,
-            target.Partner == Target.Nobody ? LoggedEvent.Nobody : Living[target.Partner].Id
+            target.Subject == Actors.Nobody ? LoggedEvent.Newcomer : Living[target.Subject].Id,
+            target.Partner == Actors.Nobody ? LoggedEvent.Nobody : Living[target.Partner].Id
         );
 
     [MethodImpl(NoInlining)]
@@ -232,7 +233,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     {
         (int part, int subject, int partner) = (errors.Part, errors.Subject, errors.Partner);
         errors.Subject = slot;
-        errors.Partner = Target.Nobody;
+        errors.Partner = Actors.Nobody;
         AgeLimit?.Join(slot, Living[slot].Birth);
         AgeActions?.Join(slot);
         IsJoining = true;
@@ -243,9 +244,9 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     }
 
     [MethodImpl(AggressiveInlining)]
-    private void ApplyKernels(RunningPart<T> running, Target target)
+    private void ApplyKernels(RunningPart<T> running, Actors target)
     {
-        if (target.Partner != Target.Nobody)
+        if (target.Partner != Actors.Nobody)
         {
             ApplyKernelsWithPartner(running, target);
             return;
@@ -255,7 +256,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     }
 
     [MethodImpl(NoInlining)]
-    private void ApplyKernelsWithPartner(RunningPart<T> running, Target target) =>
+    private void ApplyKernelsWithPartner(RunningPart<T> running, Actors target) =>
         ApplyKernels(
             running,
             new Occurrence<T>(Living.View(target.Subject, clock.Now), Living.View(target.Partner, clock.Now))
@@ -283,7 +284,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     private void ApplyCustom(RunningPart<T> running, in Occurrence<T> occurrence)
     {
         errors.Custom = occurrence;
-        errors.Subject = errors.Partner = Target.Nobody;
+        errors.Subject = errors.Partner = Actors.Nobody;
         editor.Open(running.Code, running.DepartureCode);
         edits = 0;
         running.Kernels.Custom!(rng, occurrence, editor);

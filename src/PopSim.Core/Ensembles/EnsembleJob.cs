@@ -1,3 +1,4 @@
+using PopSim.Core.Hazards;
 using PopSim.Core.Randomness;
 using PopSim.Core.Running;
 using PopSim.Core.Vectors;
@@ -179,7 +180,7 @@ internal sealed class EnsembleJob<TResult> : IDisposable
         }
         return new EnsembleResult<TResult>(Seed, values, finished, [.. failures.OrderBy(failure => failure.Index)])
         {
-            Warnings = warnings.Messages(),
+            KindsOfWarning = warnings.ToArray(),
             Sum = sum is null ? default : sum.Value,
         };
     }

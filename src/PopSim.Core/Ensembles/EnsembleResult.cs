@@ -32,7 +32,9 @@ public sealed class EnsembleResult<TResult>
     /// each kind. Empty for a right model.
     /// </summary>
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
-    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+    public IReadOnlyList<string> Warnings => Array.ConvertAll(KindsOfWarning, warning => warning.Message).AsReadOnly();
+
+    internal Warning[] KindsOfWarning { get; init; } = [];
 
     /// <summary>Of a complete ensemble that adds up its results, and keeps no other.</summary>
     internal TResult? Sum { get; init; }

@@ -7,9 +7,9 @@ internal sealed class ErrorContext<T>(RunPlan<T> plan, RunClock clock)
     public int Part = -1;
 
     /// <summary>The individual's slot.</summary>
-    public int Subject = Target.Nobody;
+    public int Subject = Actors.Nobody;
 
-    public int Partner = Target.Nobody;
+    public int Partner = Actors.Nobody;
 
     /// <summary>A custom event is named from this copy, since its effect may give its slots to others.</summary>
     public Occurrence<T>? Custom { get; set; }
@@ -22,10 +22,10 @@ internal sealed class ErrorContext<T>(RunPlan<T> plan, RunClock clock)
     {
         if (!RunErrors.Applies(error, plan.Watchdog.Cancellation) || (error as ModelException)?.Run == plan)
             return null;
-        Individual<T>? subject = Subject != Target.Nobody ? View!(Subject) : Custom?.Individual;
+        Individual<T>? subject = Subject != Actors.Nobody ? View!(Subject) : Custom?.Individual;
         Individual<T>? partner =
-            Partner != Target.Nobody ? View!(Partner)
-            : Subject == Target.Nobody && Custom is { HasPartner: true } pair ? pair.Partner
+            Partner != Actors.Nobody ? View!(Partner)
+            : Subject == Actors.Nobody && Custom is { HasPartner: true } pair ? pair.Partner
             : null;
         ModelException explained = RunErrors.For(
             error,

@@ -15,7 +15,7 @@ internal sealed class Roster<T>(int expected, States<T> states, ulong key) : Lif
 
     private LivingOrder? order;
     private int used;
-    private int vacant = Target.Nobody; // Each vacant slot holds the next in place of its row.
+    private int vacant = Actors.Nobody; // Each vacant slot holds the next in place of its row.
 
     public int Count { get; private set; }
 
@@ -63,13 +63,13 @@ internal sealed class Roster<T>(int expected, States<T> states, ulong key) : Lif
 
     /// <summary>Someone alive, found from a number. It is not a uniform draw, and may be nobody.</summary>
     public int Probe(ulong number) =>
-        used > 0 && (int)(number % (uint)used) is var slot && IsAlive(slot) ? slot : Target.Nobody;
+        used > 0 && (int)(number % (uint)used) is var slot && IsAlive(slot) ? slot : Actors.Nobody;
 
     /// <summary>Gives a slot to a life that has entered its state.</summary>
     [MethodImpl(AggressiveInlining)]
     public int Add(int state, int id, double birth, double entry, double spellStart, LifePlace place)
     {
-        int slot = vacant == Target.Nobody ? NewSlot() : vacant;
+        int slot = vacant == Actors.Nobody ? NewSlot() : vacant;
         ref LifeRecord life = ref this[slot];
         vacant = slot == vacant ? life.Place.Row : vacant;
         life.Birth = birth;

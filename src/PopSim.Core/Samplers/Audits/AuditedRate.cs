@@ -54,10 +54,10 @@ internal sealed class AuditedRate<T>
     {
         state.Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
         state.Errors.Part = Part;
-        state.Errors.Subject = Rate.IsTotal ? Target.Nobody : slot;
+        state.Errors.Subject = Rate.IsTotal ? Actors.Nobody : slot;
         if (Rate.IsTotal)
             Rate.Own.Shared.At(default(Origins), state.Clock.Now);
-        else if (slot == Target.Nobody)
+        else if (slot == Actors.Nobody)
             return;
         else if (partners is not null)
             ReadPair(slot, partners.Acting(slot, ref stream));
@@ -83,13 +83,13 @@ internal sealed class AuditedRate<T>
 
     private void ReadPair(int subject, int partner)
     {
-        if (subject == Target.Nobody || partner == Target.Nobody || !IsInScope(subject))
+        if (subject == Actors.Nobody || partner == Actors.Nobody || !IsInScope(subject))
             return;
         double now = state.Clock.Now;
         state.Errors.Subject = subject;
         state.Errors.Partner = partner;
         Rate.Read(living.View(subject, now), living.View(partner, now));
-        state.Errors.Partner = Target.Nobody;
+        state.Errors.Partner = Actors.Nobody;
     }
 
     private bool IsInScope(int slot) =>

@@ -17,20 +17,20 @@ internal sealed class Partners<T>(Term<T> rate, GroupNumbers<T>? groups, RosterE
     public int Acting(int slot, ref RandomStream stream)
     {
         int other = Propose(slot, isInward: true, ref stream);
-        return other != Target.Nobody && Sees(slot, other) ? other : Miss();
+        return other != Actors.Nobody && Sees(slot, other) ? other : Miss();
     }
 
     /// <summary>Someone on whom it acts.</summary>
     public int ActedOn(int slot, ref RandomStream stream)
     {
         int other = Propose(slot, isInward: false, ref stream);
-        return other != Target.Nobody && Sees(other, slot) ? other : Miss();
+        return other != Actors.Nobody && Sees(other, slot) ? other : Miss();
     }
 
     private int Miss()
     {
         missesLeft--;
-        return Target.Nobody;
+        return Actors.Nobody;
     }
 
     private int Propose(int slot, bool isInward, ref RandomStream stream)
@@ -42,15 +42,15 @@ internal sealed class Partners<T>(Term<T> rate, GroupNumbers<T>? groups, RosterE
             LinkGraph graph = effects.Links.GraphOf(link);
             ReadOnlySpan<Arc> arcs = isInward ? graph.Into(slot) : graph.From(slot);
             return arcs.IsEmpty || arcs[stream.NextIndex(arcs.Length)] is not { Weight: > 0 } arc
-                ? Target.Nobody
+                ? Actors.Nobody
                 : arc.Other;
         }
         if (missesLeft <= 0)
             ListByPlace();
         if (!byPlace.TryGetValue(PlaceOf(slot), out List<int>? slots))
-            return Target.Nobody;
+            return Actors.Nobody;
         int other = slots[stream.NextIndex(slots.Count)];
-        return living.IsAlive(other) ? other : Target.Nobody;
+        return living.IsAlive(other) ? other : Actors.Nobody;
     }
 
     // The lists go stale as lives come and go. They are made again once they have cost more misses than that takes.

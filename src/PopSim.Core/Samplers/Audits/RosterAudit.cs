@@ -106,7 +106,7 @@ internal sealed class RosterAudit<T> : LifeIndex<T>
             due = Math.Min(freshDate, Math.Min(nextDate, lastDate));
         }
         clock.Now = now;
-        state.Errors.Subject = Target.Nobody;
+        state.Errors.Subject = Actors.Nobody;
     }
 
     private void ReadFresh()
@@ -125,7 +125,7 @@ internal sealed class RosterAudit<T> : LifeIndex<T>
 
     private void ReadOne()
     {
-        int slot = living.Count == 0 ? Target.Nobody : living.Order[stream.NextIndex(living.Count)];
+        int slot = living.Count == 0 ? Actors.Nobody : living.Order[stream.NextIndex(living.Count)];
         foreach (AuditedRate<T> rate in rates)
             rate.Read(slot, ref stream);
         nextDate = audit.NextAfter(nextDate, 1, ref stream);

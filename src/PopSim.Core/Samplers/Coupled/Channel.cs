@@ -81,7 +81,7 @@ internal abstract class Channel<T>(ChannelSetup<T> setup)
         alive == 0 && needsSomeone ? 0 : Flat + (alive * (PerIndividual + (alive * PerPair)));
 
     /// <summary>Draws whom a candidate falls on, and thins it.</summary>
-    public abstract Target Thin();
+    public abstract Actors Thin();
 
     /// <summary>Catches up with the changes that it has heard of, now that they are complete.</summary>
     public virtual void Settle(bool asksAll) { }

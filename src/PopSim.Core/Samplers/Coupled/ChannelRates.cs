@@ -76,7 +76,7 @@ internal sealed class ChannelRates<T>
     {
         if (alive != weighedAlive)
             FollowAlive(alive);
-        errors.Subject = Target.Nobody;
+        errors.Subject = Actors.Nobody;
         double total = 0;
         Channel<T>[] all = channels;
         if (all.Length > Few)

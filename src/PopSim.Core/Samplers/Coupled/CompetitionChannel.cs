@@ -24,7 +24,7 @@ internal sealed class CompetitionChannel<T> : PairChannel<T>
         Read(new Reader(this, competition));
     }
 
-    public override Target Thin()
+    public override Actors Thin()
     {
         int position = Order.DrawPosition();
         Errors.Subject = Order[position];
@@ -33,7 +33,7 @@ internal sealed class CompetitionChannel<T> : PairChannel<T>
         int partner = DrawPartner(position);
         return kernel.IsAbove(coordinates[position] - coordinates[partner], thresholds.Next())
             ? Pair(position, partner)
-            : Target.Rejected;
+            : Actors.Rejected;
     }
 
     protected override void WriteRates(int subject, int first, int skipped, Span<double> rates)

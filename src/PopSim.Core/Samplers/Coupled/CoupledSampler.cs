@@ -145,16 +145,16 @@ internal sealed class CoupledSampler<T> : ISampler
         foreach (Channel<T> channel in channels)
         {
             Errors.Part = channel.Running.Index;
-            Errors.Subject = Target.Nobody;
+            Errors.Subject = Actors.Nobody;
             channel.Open();
         }
     }
 
     private bool Stands(QueuedDate queued, double date) =>
-        queued.Slot == Target.Nobody || sides[queued.Owner].Stands(queued.Slot, date);
+        queued.Slot == Actors.Nobody || sides[queued.Owner].Stands(queued.Slot, date);
 
     private Channel<T> ChannelOf(QueuedDate queued) =>
-        queued.Slot == Target.Nobody ? channels[queued.Owner] : sides[queued.Owner].Channel;
+        queued.Slot == Actors.Nobody ? channels[queued.Owner] : sides[queued.Owner].Channel;
 
     // A scale may read a value that an action has set. A rateBy may not, and this is the time to catch one that does.
     private void AskAllAgain()
@@ -171,9 +171,9 @@ internal sealed class CoupledSampler<T> : ISampler
     private void CheckPurity()
     {
         Rates.CheckPurity(purityChecks.Made);
-        if (Living.Probe(Keys.Mix((ulong)purityChecks.Made)) is not Target.Nobody and int slot)
+        if (Living.Probe(Keys.Mix((ulong)purityChecks.Made)) is not Actors.Nobody and int slot)
             States.CheckPurity(slot);
-        Errors.Subject = Target.Nobody;
+        Errors.Subject = Actors.Nobody;
     }
 
     // Invariant: until an event happens or the due date comes, each channel's candidates arrive at the rate just
@@ -189,7 +189,7 @@ internal sealed class CoupledSampler<T> : ISampler
             Channel<T> channel = Rates.Choose(Uniforms.Next(), total);
             Errors.Part = channel.Running.Index;
             Clock.MoveTo(candidate);
-            Target target = channel.Thin();
+            Actors target = channel.Thin();
             if (!target.IsRejected)
             {
                 Happen(channel, target);
@@ -209,7 +209,7 @@ internal sealed class CoupledSampler<T> : ISampler
     }
 
     [MethodImpl(AggressiveInlining)]
-    private void Happen(Channel<T> channel, Target target)
+    private void Happen(Channel<T> channel, Actors target)
     {
         Audit.CatchUp();
         Effects.Happen(channel.Running, target);
@@ -224,7 +224,7 @@ internal sealed class CoupledSampler<T> : ISampler
         LinkChannel<T> channel = links[first];
         Errors.Part = channel.Running.Index;
         Clock.MoveTo(due);
-        Target target = channel.Take();
+        Actors target = channel.Take();
         if (target.IsRejected)
             channel.Running.Rejected++;
         else
@@ -245,7 +245,7 @@ internal sealed class CoupledSampler<T> : ISampler
         Errors.Part = channel.Running.Index;
         double before = Clock.Now;
         Clock.Now = due;
-        if (!(slot == Target.Nobody ? ((PoissonChannel<T>)channel).Reach() : sides[queued.Owner].Reach(slot)))
+        if (!(slot == Actors.Nobody ? ((PoissonChannel<T>)channel).Reach() : sides[queued.Owner].Reach(slot)))
         {
             Clock.Meter.Other();
             return false;
@@ -254,9 +254,9 @@ internal sealed class CoupledSampler<T> : ISampler
         Clock.MoveTo(due);
         if (Ties.AreClose(before, due) || Ties.AreClose(due, queue.Next))
             RequireNoRace(channel, slot);
-        Happen(channel, new Target(slot));
+        Happen(channel, new Actors(slot));
         Errors.Part = channel.Running.Index;
-        if (slot != Target.Nobody)
+        if (slot != Actors.Nobody)
             sides[queued.Owner].Redraw(slot);
         return true;
     }

@@ -11,9 +11,9 @@ internal sealed class IntensityChannel<T> : Channel<T>
     public IntensityChannel(ChannelSetup<T> setup, Func<Individual<T>, double> rate)
         : base(setup) => (intensity, PerIndividual, order) = (rate, Rate.Bound, Living.Order);
 
-    public override Target Thin()
+    public override Actors Thin()
     {
         int slot = Errors.Subject = order.Draw();
-        return Keeps(intensity(Living.View(slot, Clock.Now)), PerIndividual) ? new Target(slot) : Target.Rejected;
+        return Keeps(intensity(Living.View(slot, Clock.Now)), PerIndividual) ? new Actors(slot) : Actors.Rejected;
     }
 }

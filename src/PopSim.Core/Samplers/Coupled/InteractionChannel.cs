@@ -12,7 +12,7 @@ internal sealed class InteractionChannel<T>(
 
     // Inlined into the loop of candidates, it slows the plain sir by a tenth.
     [MethodImpl(NoInlining)]
-    public override Target Thin()
+    public override Actors Thin()
     {
         int position = Order.DrawPosition();
         int slot = Errors.Subject = Order[position];
@@ -23,8 +23,8 @@ internal sealed class InteractionChannel<T>(
         Errors.Partner = partnerSlot; // To be named if the rate is at fault.
         (Roster<T> living, double now) = (Living, Clock.Now);
         bool isKept = Keeps(interaction(living.View(slot, now), living.View(partnerSlot, now)), PerPair);
-        Errors.Partner = Target.Nobody;
-        return isKept ? Pair(position, partner) : Target.Rejected;
+        Errors.Partner = Actors.Nobody;
+        return isKept ? Pair(position, partner) : Actors.Rejected;
     }
 
     // The partners are all made before any is passed: the processor stalls on copying a struct that was just written.
@@ -44,13 +44,13 @@ internal sealed class InteractionChannel<T>(
     }
 
     // Noting each partner in turn slows a full sum by 9%. The function is pure, so after a failure it can fail again.
-    private Target ThinNamingPartner(int position)
+    private Actors ThinNamingPartner(int position)
     {
         try
         {
             return ThinByFullSum(position);
         }
-        catch (Exception error) when (error is not OperationCanceledException && Errors.Partner == Target.Nobody)
+        catch (Exception error) when (error is not OperationCanceledException && Errors.Partner == Actors.Nobody)
         {
             Individual<T> subject = Living.View(Errors.Subject, Clock.Now);
             for (int partner = 0; partner < Living.Count; partner++)
@@ -59,7 +59,7 @@ internal sealed class InteractionChannel<T>(
                 if (partner != position || Rate.IncludesSelf)
                     interaction(subject, Living.View(Errors.Partner, Clock.Now));
             }
-            Errors.Partner = Target.Nobody;
+            Errors.Partner = Actors.Nobody;
             throw;
         }
     }

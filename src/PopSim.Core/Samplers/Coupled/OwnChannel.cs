@@ -20,13 +20,13 @@ internal sealed class OwnChannel<T> : Channel<T>
     public OwnChannel(ChannelSetup<T> setup)
         : base(setup) => atRisk = new Side<T>(this, Rate.Own) { LevelKeeper = Keep };
 
-    public override Target Thin()
+    public override Actors Thin()
     {
         if (everyone is not null)
             return ThinAnyone(everyone);
         int slot = Errors.Subject = atRisk.Draw(0, out double bound, out double level);
         bool isKept = level == bound || Sampler.Uniforms.Next() * bound < atRisk.FactorOf(slot, level);
-        return isKept ? new Target(slot) : Target.Rejected;
+        return isKept ? new Actors(slot) : Actors.Rejected;
     }
 
     public override void Settle(bool asksAll)
@@ -39,14 +39,14 @@ internal sealed class OwnChannel<T> : Channel<T>
     }
 
     [MethodImpl(AggressiveInlining)]
-    private Target ThinAnyone(LivingOrder order)
+    private Actors ThinAnyone(LivingOrder order)
     {
         int slot = Errors.Subject = order.Draw();
         if (Rate.Own.ByTraits is null || Sampler.Uniforms.Next() * PerIndividual < levels[Living[slot].State])
-            return new Target(slot);
+            return new Actors(slot);
         if (--rejectionsLeft <= 0)
             Sampler.Reweigh(this);
-        return Target.Rejected;
+        return Actors.Rejected;
     }
 
     private void Keep(int state, double level)

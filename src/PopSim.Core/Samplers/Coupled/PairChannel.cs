@@ -49,7 +49,7 @@ internal abstract class PairChannel<T> : Channel<T>
     // The pairs' rates, laid end to end, cover part of the range that their bounds would. The one that covers a
     // uniform point is the partner, and if none does the candidate is rejected.
     [MethodImpl(NoInlining)]
-    protected Target ThinByFullSum(int position)
+    protected Actors ThinByFullSum(int position)
     {
         Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
         double bound = PerPair;
@@ -80,13 +80,13 @@ internal abstract class PairChannel<T> : Channel<T>
                     return Pair(position, first + i);
             }
         }
-        return Target.Rejected;
+        return Actors.Rejected;
     }
 
     // A death has no kernel to see the partner, though a log does.
     [MethodImpl(AggressiveInlining)]
-    protected Target Pair(int position, int partnerPosition) =>
-        new(Order[position], Running.EndsLife && !Plan.LogsEvents ? Target.Nobody : Order[partnerPosition]);
+    protected Actors Pair(int position, int partnerPosition) =>
+        new(Order[position], Running.EndsLife && !Plan.LogsEvents ? Actors.Nobody : Order[partnerPosition]);
 
     private void Refuse(int first, ReadOnlySpan<double> rates)
     {

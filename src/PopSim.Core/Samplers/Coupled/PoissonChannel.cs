@@ -13,12 +13,12 @@ internal sealed class PoissonChannel<T>(ChannelSetup<T> setup, Hazard hazard) : 
 
     public override void Open() => Reach();
 
-    public override Target Thin()
+    public override Actors Thin()
     {
-        Errors.Subject = Target.Nobody;
+        Errors.Subject = Actors.Nobody;
         if (!hazard.IsConstant && !Keeps(hazard.At(default(Origins), Clock.Now), Flat))
-            return Target.Rejected;
-        return new Target(Errors.Subject = Running.Effect == Effect.Entry ? Target.Nobody : Living.Order.Draw());
+            return Actors.Rejected;
+        return new Actors(Errors.Subject = Running.Effect == Effect.Entry ? Actors.Nobody : Living.Order.Draw());
     }
 
     /// <summary>Its date has come, and it queues the next. True if that was an event.</summary>
@@ -29,7 +29,7 @@ internal sealed class PoissonChannel<T>(ChannelSetup<T> setup, Hazard hazard) : 
             date = hazard.NextEvent(default, Clock.Now, Plan.Horizon, ref Sampler.Stream);
         else
             SetTotal(Envelope.Window(hazard, default, Clock.Now, Plan.Horizon, Scale is not null, out date));
-        Sampler.Queue(Index, Target.Nobody, date);
+        Sampler.Queue(Index, Actors.Nobody, date);
         return IsInverted;
     }
 }

@@ -20,7 +20,7 @@ internal readonly struct QueuedRaces<T>(
         double rate = SteepRate(channel, slot);
         if (rate == 0)
             return;
-        if (slot != Target.Nobody)
+        if (slot != Actors.Nobody)
             Ties.RequireNoRace(model, effects.Living.View(slot, now), effects.Census);
         if (model.Coupling is null)
             return;
@@ -46,7 +46,7 @@ internal readonly struct QueuedRaces<T>(
         double now = state.Clock.Now;
         return Ties.SteepRate(
             channel.Rate,
-            slot == Target.Nobody ? default : effects.Living.View(slot, now),
+            slot == Actors.Nobody ? default : effects.Living.View(slot, now),
             now,
             effects.Census
         );

@@ -131,7 +131,7 @@ internal sealed class LifelineWorker<T>
         }
         catch (Exception error)
         {
-            Errors.Subject = lanes?.Current ?? Target.Nobody;
+            Errors.Subject = lanes?.Current ?? Actors.Nobody;
             if (Errors.Explain(error) is { } explained)
                 throw explained;
             throw;

@@ -93,7 +93,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
             RunningPart<T> running = terms[chosen].Running;
             errors.Part = running.Index;
             clock.MoveTo(candidate);
-            Target target = Thin(chosen);
+            Actors target = Thin(chosen);
             if (target.IsRejected)
             {
                 Reject(running, terms[chosen].Rate);
@@ -150,7 +150,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
     private void Reject(RunningPart<T> running, Term<T> rate)
     {
         running.Rejected++;
-        errors.Partner = Target.Nobody;
+        errors.Partner = Actors.Nobody;
         if (!rate.IsScoped && (rate.Scale is null || !rate.IsHazard))
             return;
         scaledRejections++;
@@ -174,7 +174,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
         );
         for (int i = 0; i < terms.Length; i++)
         {
-            (errors.Part, errors.Subject) = (terms[i].Running.Index, Target.Nobody);
+            (errors.Part, errors.Subject) = (terms[i].Running.Index, Actors.Nobody);
             if (terms[i].Rate is { IsTotal: true } poisson)
                 poissonBounds[i] = Envelope.Window(
                     poisson.Own.Shared,
@@ -198,7 +198,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
     private double CandidateRate(int term)
     {
         (RunningPart<T> running, Term<T> rate, HazardBounds<T>? bounds) = terms[term];
-        (errors.Part, errors.Subject) = (running.Index, Target.Nobody);
+        (errors.Part, errors.Subject) = (running.Index, Actors.Nobody);
         double alive = living.Count;
         double unscaled = rate switch
         {
@@ -220,7 +220,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
         return chosen;
     }
 
-    private Target Thin(int term)
+    private Actors Thin(int term)
     {
         (RunningPart<T> running, Term<T> rate, HazardBounds<T>? bounds) = terms[term];
         if (scoped[term] is { } pairs)
@@ -228,8 +228,8 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
         if (rate is { IsTotal: true } poisson)
         {
             if (!Keeps(poisson.Own.Shared.At(default(Origins), clock.Now), poissonBounds[term]))
-                return Target.Rejected;
-            return new Target(running.Effect == Effect.Entry ? Target.Nobody : DrawSlot());
+                return Actors.Rejected;
+            return new Actors(running.Effect == Effect.Entry ? Actors.Nobody : DrawSlot());
         }
 
         errors.Subject = DrawSlot();
@@ -239,20 +239,20 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
         bool kept = rate.Intensity is { } intensity
             ? Keeps(intensity(individual), rate.Bound)
             : Keeps(bounds!.HazardOf(individual.Slot).At(individual.Origins, clock.Now), bounds.Largest);
-        return kept ? new Target(individual.Slot) : Target.Rejected;
+        return kept ? new Actors(individual.Slot) : Actors.Rejected;
     }
 
-    private Target ThinByPartner(Term<T> pair, in Individual<T> individual)
+    private Actors ThinByPartner(Term<T> pair, in Individual<T> individual)
     {
         int partner = DrawSlot();
         return Keeps(PairRate(pair, individual, partner), pair.Bound)
-            ? new Target(individual.Slot, partner)
-            : Target.Rejected;
+            ? new Actors(individual.Slot, partner)
+            : Actors.Rejected;
     }
 
     // Algorithm 2. Laid end to end, the pairs' rates cover part of [0, N·W̄): a uniform point on it accepts with
     // probability Σ W / (N·W̄), and lands on each partner in proportion to its rate.
-    private Target ThinByFullSum(Term<T> pair, in Individual<T> individual)
+    private Actors ThinByFullSum(Term<T> pair, in Individual<T> individual)
     {
         plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
         double point = stream.NextDouble() * living.Count * pair.Bound;
@@ -260,9 +260,9 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
         for (int position = 0; position < living.Count; position++)
         {
             if (point < (sum += PairRate(pair, individual, living.Order[position])))
-                return new Target(individual.Slot, living.Order[position]);
+                return new Actors(individual.Slot, living.Order[position]);
         }
-        return Target.Rejected;
+        return Actors.Rejected;
     }
 
     private double PairRate(Term<T> pair, in Individual<T> individual, int partner)

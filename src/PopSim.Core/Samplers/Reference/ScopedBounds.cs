@@ -54,11 +54,11 @@ internal sealed class ScopedBounds<T>(Term<T> rate, RunState<T> state, RosterEff
                 total += terms[^1].Bound;
             }
         }
-        state.Errors.Subject = Target.Nobody;
+        state.Errors.Subject = Actors.Nobody;
         return total;
     }
 
-    public Target Thin(ref RandomStream stream)
+    public Actors Thin(ref RandomStream stream)
     {
         double point = stream.NextDouble() * total;
         int chosen = 0;
@@ -66,14 +66,14 @@ internal sealed class ScopedBounds<T>(Term<T> rate, RunState<T> state, RosterEff
             chosen++;
         ((Individual<T> subject, Individual<T> partner, double weight), double bound) = terms[chosen];
         double now = state.Clock.Now;
-        var target = new Target(subject.Slot, rate.HasPartner ? partner.Slot : Target.Nobody);
+        var target = new Actors(subject.Slot, rate.HasPartner ? partner.Slot : Actors.Nobody);
         (state.Errors.Subject, state.Errors.Partner) = target;
         double value =
             weight
             * rate.OwnHazard(subject.Traits).At(subject.Origins, now)
             * rate.PartnerHazard(partner.Traits).At(partner.Origins, now);
         double share = rate.Share(subject.At(now), partner.At(now));
-        return stream.NextDouble() * bound < ModelFault.CheckedRate(value, bound) * share ? target : Target.Rejected;
+        return stream.NextDouble() * bound < ModelFault.CheckedRate(value, bound) * share ? target : Actors.Rejected;
     }
 
     private static double Bound(in Hazard hazard, in Individual<T> individual, ref double windowEnd) =>

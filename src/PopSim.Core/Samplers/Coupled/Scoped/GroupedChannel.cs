@@ -56,21 +56,21 @@ internal abstract class GroupedChannel<T> : Channel<T>
         Flat = tree.Total * (scales?.Cap ?? 1);
     }
 
-    public override Target Thin()
+    public override Actors Thin()
     {
         int group = tree.Choose(Sampler.Uniforms.Next());
         int slot = Errors.Subject = atRisk.Draw(group, out double ownBound, out double ownLevel);
         double share = 1;
-        int partner = Target.Nobody;
+        int partner = Actors.Nobody;
         if (sources is not null)
         {
             int source = DrawSource(group);
             if (source == Partition<T>.None)
-                return Target.Rejected;
+                return Actors.Rejected;
             partner = sources.Draw(source, out double partnerBound, out double partnerLevel);
             share = Nearness(slot, partner);
             if (share == 0 || (partner == slot && !includesSelf))
-                return Target.Rejected;
+                return Actors.Rejected;
             Errors.Partner = partner;
             if (partnerLevel != partnerBound)
                 share *= sources.FactorOf(partner, partnerLevel) / partnerBound;
@@ -79,14 +79,14 @@ internal abstract class GroupedChannel<T> : Channel<T>
             share *= atRisk.FactorOf(slot, ownLevel) / ownBound;
         if (hasShare)
             share *= Rate.Share(Living.View(slot, Clock.Now), Living.View(partner < 0 ? slot : partner, Clock.Now));
-        Errors.Partner = Target.Nobody;
+        Errors.Partner = Actors.Nobody;
         if (share < 1 && Sampler.Uniforms.Next() >= share)
-            return Target.Rejected;
+            return Actors.Rejected;
         if (scales?.Keeps(slot, Sampler.Uniforms.Next()) != false)
-            return new Target(slot, partner);
+            return new Actors(slot, partner);
         if (scales.IsWasteful)
             Sampler.Reweigh(this);
-        return Target.Rejected;
+        return Actors.Rejected;
     }
 
     /// <summary>Marks as stale every group whose rate depends on those that are marked.</summary>

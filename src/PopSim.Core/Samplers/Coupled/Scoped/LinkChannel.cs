@@ -83,7 +83,7 @@ internal sealed class LinkChannel<T> : Channel<T>
             if (nodes[from].SourceStamp != stamp && nodes[to].RiskStamp != stamp)
                 Draw(from, to, graph!.WeightOf(from, to));
         }
-        Errors.Subject = Target.Nobody;
+        Errors.Subject = Actors.Nobody;
         changed.Clear();
         rescaled.Clear();
         redrawn.Clear();
@@ -91,16 +91,16 @@ internal sealed class LinkChannel<T> : Channel<T>
         DropStale();
     }
 
-    public override Target Thin() =>
+    public override Actors Thin() =>
         throw new InvalidOperationException("Links have no candidates but those that are queued.");
 
     /// <summary>Takes the earliest date, which has come, and thins it.</summary>
-    public Target Take()
+    public Actors Take()
     {
         queue.Take(out Entry taken);
         (int from, int to, _, double bound) = taken;
         Fetch();
-        var target = new Target(to, hasPartner ? from : Target.Nobody);
+        var target = new Actors(to, hasPartner ? from : Actors.Nobody);
         (Errors.Subject, Errors.Partner) = target;
         Individual<T> subject = Living.View(to, Clock.Now);
         Individual<T> partner = Living.View(from, Clock.Now);
@@ -109,7 +109,7 @@ internal sealed class LinkChannel<T> : Channel<T>
             share *= atRisk.Of(Living[to].State).At(subject.Origins, Clock.Now);
         if (bound > 0)
             share *= ModelFault.CheckedRate(SourceOf(from).At(partner.Origins, Clock.Now), bound) / bound;
-        Errors.Partner = Target.Nobody;
+        Errors.Partner = Actors.Nobody;
         graph!.FetchArcs(to);
 
         // The link is drawn again when the channel settles, unless the event has had that done.
@@ -117,7 +117,7 @@ internal sealed class LinkChannel<T> : Channel<T>
         Unsettle();
         bool isKept =
             (share >= 1 || Sampler.Uniforms.Next() < share) && scales?.Keeps(to, Sampler.Uniforms.Next()) != false;
-        return isKept ? target : Target.Rejected;
+        return isKept ? target : Actors.Rejected;
     }
 
     // The entry after this one is usually the next to be taken.
