@@ -93,6 +93,9 @@ let private displays: (Type * (obj -> string)) list =
           let rows = if posterior.HasMixed then List.ofSeq (posterior.Estimates()) else []
           table (headline own) [ "Name"; "Mean"; "Lower"; "Upper"; "RHat"; "EffectiveSize" ] rows)
       typeof<FilterResult>, listing "Steps" [ "Date"; "LogLikelihood"; "EffectiveSize" ]
+      typeof<Appraisal>,
+      (fun own ->
+          table (headline own) [ "Strategy"; "Cost"; "Effect"; "Status"; "Icer" ] ((own :?> Appraisal).Frontier()))
       typeof<EventExperience list>, table "Actual against expected" [ "Name"; "Actual"; "Expected" ]
       typedefof<EnsembleResult<_>>, listing "Failures" []
       for plain in [ typeof<Hazard>; typeof<Estimate>; typeof<RateTable>; typeof<LeeCarter>; typeof<Verdict> ] do

@@ -104,6 +104,34 @@ module Plot =
     let points (xLabel: string) (yLabel: string) (points: seq<float * float>) : GenericChart =
         SampleFigure.points xLabel yLabel points
 
+    /// The rows of Appraisal.outcomes: each strategy's extra cost and effect over the comparator's, in up to 1,000 draws.
+    let plane (comparator: string) (rows: seq<OutcomeRow>) : GenericChart =
+        AppraisalFigure.plane comparator (List.ofSeq rows)
+
+    /// The rows of Appraisal.means: each strategy's mean cost and effect, with their intervals.
+    let means (rows: seq<MeanRow>) : GenericChart = AppraisalFigure.means (List.ofSeq rows)
+
+    /// The rows of Appraisal.frontier: the efficient strategies joined by their ICERs, and the dominated ones.
+    let frontier (rows: seq<FrontierRow>) : GenericChart = AppraisalFigure.frontier (List.ofSeq rows)
+
+    /// The rows of Appraisal.netBenefit: each strategy's gain over the comparator against the threshold, with its interval.
+    let netBenefit (rows: seq<NetBenefitRow>) : GenericChart = AppraisalFigure.netBenefit (List.ofSeq rows)
+
+    /// The rows of Appraisal.acceptability: a curve for each strategy, and the frontier over them.
+    let acceptability (rows: seq<AcceptabilityRow>) : GenericChart = AppraisalFigure.acceptability (List.ofSeq rows)
+
+    /// The rows of Appraisal.evpi, against the threshold.
+    let evpi (rows: seq<EvpiRow>) : GenericChart = AppraisalFigure.evpi (List.ofSeq rows)
+
+    /// The rows of Appraisal.evppi or evppiOfGroups, as bars with the largest on top.
+    let evppi (rows: seq<EvppiRow>) : GenericChart = SensitivityFigure.evppi (List.ofSeq rows)
+
+    /// The rows of Sensitivity.tornado.
+    let tornado (rows: seq<TornadoRow>) : GenericChart = SensitivityFigure.tornado (List.ofSeq rows)
+
+    /// The rows of Sensitivity.sobol: both indices of each parameter, with 95% intervals.
+    let sobol (rows: seq<SobolRow>) : GenericChart = SensitivityFigure.sobol (List.ofSeq rows)
+
     /// Where up to 5,000 of the living are, coloured by their labels, with a slider over the dates.
     let map (dates: seq<float>) (space: Space<'T>) (labelOf: 'T -> string) (population: Population<'T>) : GenericChart =
         match List.ofSeq dates with

@@ -27,6 +27,9 @@ internal sealed class ReplicateLog(bool takesFingerprints)
     /// <summary>Only a checkpoint needs them, so nothing else pays for them.</summary>
     public bool TakesFingerprints => takesFingerprints;
 
+    /// <summary>Whether a burn-in may have a fixed seed. It may not where its noise must be measured.</summary>
+    public bool ExcusesBurnIns { get; init; } = true;
+
     public void Warn(Warning warning) => LazyInitializer.EnsureInitialized(ref warnings).Add(warning);
 
     public void AddFingerprint(ulong outcome)
@@ -47,7 +50,7 @@ internal sealed class ReplicateLog(bool takesFingerprints)
     {
         lock (gate)
         {
-            if (seeded is not null && to > from)
+            if (ExcusesBurnIns && seeded is not null && to > from)
                 ForgetBurnIns(seeded, from);
             foreach (Generator generator in generators ?? Enumerable.Empty<Generator>())
                 generator.DrewUnusedStart = false;

@@ -23,6 +23,8 @@ internal sealed class ReplicateScope(int index, int seed, ReplicateLog log, Canc
 
     public CancellationToken Cancellation => cancellation;
 
+    public bool HasGivenSeeds => Volatile.Read(ref runs) > 0;
+
     public static int DrawSeed() => Current?.NextSeed() ?? Random.Shared.Next();
 
     public TResult Within<TResult>(Func<TResult> work)

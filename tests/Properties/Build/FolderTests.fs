@@ -11,7 +11,7 @@ open Mono.Cecil
 let private order =
     [ "Common"; "Vectors"; "Randomness"; "Hazards"; "Populations"; "Models"; "State"; "Recording" ]
     @ [ "Effects"; "Samplers"; "Running"; "Counts"; "Ensembles"; "Checks"; "Demography"; "Solving" ]
-    @ [ "Batches"; "Inference"; "Files"; "RateTables" ]
+    @ [ "Batches"; "Inference"; "Decisions"; "Files"; "RateTables" ]
 
 /// Files are given by their paths within the core's project.
 type private Use = { User: string; Used: string; Name: string }

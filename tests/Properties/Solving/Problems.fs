@@ -40,13 +40,15 @@ let lone (age: float) (traits: 'T) horizon model =
 let near (gap: float) (expected: float) (actual: float) =
     Expect.isLessThanOrEqual (abs (actual - expected)) gap $"Expected {expected} within {gap}, got {actual}"
 
-let private sickSicker (progression: float) =
+let sickSickerRates () =
     let rows =
         IO.File.ReadAllLines(outsideFile "data/studies/us-mortality-2015.csv")
         |> Array.map _.Replace("\"", "").Split(',')
     let column name = Array.IndexOf(rows[0], name)
-    let mortality =
-        Hazard.step [ for row in rows[1..] -> float (row[column "Age"].TrimEnd '+'), float row[column "Total"] ]
+    [ for row in rows[1..] -> float (row[column "Age"].TrimEnd '+'), float row[column "Total"] ]
+
+let sickSicker (progression: float) =
+    let mortality = Hazard.step (sickSickerRates ())
 
     model {
         move "onset" Healthy (Hazard.constant 0.15) Sick
@@ -62,7 +64,7 @@ let private sickSicker (progression: float) =
         }
     }
 
-let private byState healthy sick sicker =
+let byState healthy sick sicker =
     Payment.inState (function
         | Healthy -> healthy
         | Sick -> sick
