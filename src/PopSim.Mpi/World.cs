@@ -1,5 +1,3 @@
-using PopSim.Core.Hazards;
-
 namespace PopSim;
 
 /// <summary>Messages between the ranks of an MPI job.</summary>

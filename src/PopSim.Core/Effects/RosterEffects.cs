@@ -1,5 +1,4 @@
 using PopSim.Core.Models;
-using PopSim.Core.Populations;
 using PopSim.Core.Randomness;
 using PopSim.Core.Recording;
 using PopSim.Core.State;

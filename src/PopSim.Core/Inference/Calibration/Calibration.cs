@@ -1,6 +1,5 @@
 using PopSim.Core.Ensembles;
 using PopSim.Core.Inference;
-using PopSim.Core.Solving;
 using PopSim.Core.Vectors;
 
 namespace PopSim;

@@ -1,5 +1,4 @@
 using PopSim.Core.Ensembles;
-using PopSim.Core.Solving;
 
 namespace PopSim.Core.Inference;
 

@@ -2,7 +2,6 @@ using System.Diagnostics;
 using MathNet.Numerics.Statistics;
 using PopSim.Core.Inference;
 using PopSim.Core.Running;
-using PopSim.Core.Solving;
 
 namespace PopSim;
 

@@ -1,6 +1,5 @@
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
-using PopSim.Core.Checks;
 
 namespace PopSim.Core.Inference;
 

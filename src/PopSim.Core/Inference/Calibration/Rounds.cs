@@ -1,7 +1,6 @@
 using PopSim.Core.Ensembles;
 using PopSim.Core.Randomness;
 using PopSim.Core.Running;
-using PopSim.Core.Solving;
 
 namespace PopSim.Core.Inference;
 

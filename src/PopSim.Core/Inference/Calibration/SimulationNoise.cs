@@ -1,6 +1,4 @@
 using MathNet.Numerics.LinearAlgebra;
-using PopSim.Core.Hazards;
-using PopSim.Core.Solving;
 
 namespace PopSim.Core.Inference;
 

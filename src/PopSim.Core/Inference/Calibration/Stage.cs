@@ -1,5 +1,4 @@
 using MathNet.Numerics.Statistics;
-using PopSim.Core.Recording;
 
 namespace PopSim.Core.Inference;
 
