@@ -26,23 +26,22 @@ let likelihood () : unit =
     if EnglandWales.isPresent then
         against "human" 50.0 (Models.human Models.Structured) (Workloads.million 1)
 
-/// Gillespie's method and systematic resampling for this one model, with nothing else.
-let private byHand (size: int) : float =
+/// Gillespie's method and systematic resampling for an epidemic, with nothing else. A density takes the ill and the new recoveries.
+let private byHand (contact: float) (recovery: float) (start: float) (densities: (float -> float -> float)[]) (size: int) : float =
     let random = Random()
-    let mutable particles = Array.create size (struct (762.0, 1.0))
+    let mutable particles = Array.create size (struct (start, 1.0))
     let weights = Array.zeroCreate size
     let mutable total = 0.0
 
-    for seen in BoardingSchool.inBed do
-        let density = BoardingSchool.logDensity seen
-
+    for density in densities do
         for particle in 0 .. size - 1 do
             let mutable struct (well, ill) = particles[particle]
+            let before = well + ill
             let mutable time = 0.0
 
             while time < 1.0 && ill > 0.0 do
-                let infection = 1.8 / 763.0 * well * ill
-                let rate = infection + 0.48 * ill
+                let infection = contact * well * ill
+                let rate = infection + recovery * ill
                 time <- time - log (1.0 - random.NextDouble()) / rate
 
                 if time < 1.0 then
@@ -53,7 +52,7 @@ let private byHand (size: int) : float =
                         ill <- ill - 1.0
 
             particles[particle] <- struct (well, ill)
-            weights[particle] <- exp (density ill)
+            weights[particle] <- exp (density ill (before - well - ill))
 
         let mean, offset, before = Array.average weights, random.NextDouble(), particles
         let mutable chosen, reached = 0, weights[0]
@@ -69,19 +68,72 @@ let private byHand (size: int) : float =
 
     total
 
-let filter () : unit =
-    let ours (model: CountModel) () : float =
-        (BoardingSchool.filter model
-         |> ParticleFilter.particles 10_000
-         |> ParticleFilter.threads 1
-         |> ParticleFilter.run)
-            .LogLikelihood
+let private compare (title: string) (size: int) (plain: int -> float) (filters: (string * ParticleFilter<CountView>) list) : unit =
+    let ours (filter: ParticleFilter<CountView>) () : float =
+        (filter |> ParticleFilter.particles size |> ParticleFilter.threads 1 |> ParticleFilter.run).LogLikelihood
 
-    let jobs =
-        [ "by hand", (fun () -> byHand 10_000)
-          "reactions", ours BoardingSchool.byReactions
-          "functions", ours BoardingSchool.byFunctions ]
+    let jobs = ("by hand", fun () -> plain size) :: [ for label, filter in filters -> label, ours filter ]
     let seconds = bestInTurn 7 [ for _, job in jobs -> job >> ignore ]
 
     for (label, job), own in List.zip jobs seconds do
-        printfn $"%-10s{label} log-likelihood %.2f{job ()} in %.3f{own} s, %.2f{own / seconds.Head} times by hand"
+        printfn $"{title}, %-10s{label} log-likelihood %.2f{job ()} in %.3f{own} s, %.2f{own / seconds.Head} times by hand"
+
+let filter () : unit =
+    let inBed =
+        [| for density in Array.map BoardingSchool.logDensity BoardingSchool.inBed -> fun ill (_: float) -> density ill |]
+
+    [ "reactions", BoardingSchool.filter BoardingSchool.byReactions
+      "functions", BoardingSchool.filter BoardingSchool.byFunctions ]
+    |> compare "influenza" 10_000 (byHand (1.8 / 763.0) 0.48 762.0 inBed)
+
+    if Consett.isPresent then
+        let seen, p = Consett.reports (), Parameter.values [ "beta", 4.14; "rho", 0.064; "eta", 0.6 ]
+        let rho = p["rho"]
+        let reported =
+            [| for density in Array.map Consett.logDensity seen -> fun (_: float) recovered -> density (rho * recovered) |]
+
+        [ "reactions", Consett.filter seen Consett.byReactions p
+          "functions", Consett.filter seen Consett.byFunctions p
+          "an action", Consett.filter seen Consett.withAction p ]
+        |> compare "measles" 1000 (byHand (p["beta"] / Consett.people) 2.0 (p["eta"] * Consett.people) reported)
+
+/// A fit from a poor start, a forecast from the middle of the outbreak, and a profile. They use every core.
+let private measles () : unit =
+    let seen = Consett.reports ()
+    let filterOf (weeks: int) (count: int) (p: ParameterValues) : ParticleFilter<CountView> =
+        Consett.filter seen[.. weeks - 1] Consett.byReactions p |> ParticleFilter.particles count
+
+    let step (label: string) (work: unit -> 'Result) : 'Result =
+        let before = Environment.CpuUsage.TotalTime
+        let seconds, result = timed work
+        printfn $"{label}: {result}, in %.1f{seconds} s and %.1f{(Environment.CpuUsage.TotalTime - before).TotalSeconds} s of processor time"
+        result
+
+    let parameters =
+        [ Parameter.between "beta" 1.0 80.0 15.0
+          Parameter.between "rho" 0.0 1.0 0.5
+          Parameter.between "eta" 0.0 1.0 0.06 ]
+
+    let fit =
+        step "fit" (fun () -> ParticleFit.create parameters (filterOf 42 60) |> ParticleFit.seed 1 |> ParticleFit.run)
+
+    let forecast =
+        step "forecast" (fun () ->
+            filterOf 16 2000 fit.Values
+            |> ParticleFilter.track "reports" (fun x -> fit.Values["rho"] * x.Occurrences "recovery")
+            |> ParticleFilter.seed 1
+            |> ParticleFilter.runToParticles
+            |> Forecast.create [ 17.0 .. 42.0 ]
+            |> Forecast.run)
+
+    for band in forecast.Bands "reports" |> Seq.take 10 do
+        printfn $"  expected reports in week {band}, and %.0f{seen[int band.Date - 1]} seen"
+
+    let profile =
+        step "profile" (fun () -> ParticleFit.profile "eta" [ 0.2; 0.3; 0.4; 0.5; 0.6; 0.7; 0.8; 0.9 ] fit)
+
+    for point, values in Seq.zip profile.Points profile.Fitted do
+        printfn $"  %.2f{point.LogLikelihood} ± %.2f{point.StandardError} at {values}"
+
+let consett () : unit =
+    if Consett.isPresent then measles () else printfn "consett: the reports are not here"

@@ -80,6 +80,7 @@ let all: (string * (unit -> unit)) list =
       "likelihood", FittingStudies.likelihood
       "visits", VisitStudies.visits
       "filter", FittingStudies.filter
+      "consett", FittingStudies.consett
       "pension", ProjectionStudies.pension
       "alignment", ProjectionStudies.alignment
       "valuation", ProjectionStudies.valuation ]

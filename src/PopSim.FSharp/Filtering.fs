@@ -27,7 +27,7 @@ module ParticleFilter =
     /// The number of particles; by default 1,000, and at most 10 million.
     let particles (count: int) (filter: ParticleFilter<'View>) : ParticleFilter<'View> = filter.WithParticles count
 
-    /// Keeps a figure of each particle at each date, for the result's Bands.
+    /// Keeps a figure of each particle at each date, for the result's Bands and for forecasts.
     let track (name: string) (read: 'View -> float) (filter: ParticleFilter<'View>) : ParticleFilter<'View> =
         filter.Track(name, read)
 
@@ -47,6 +47,9 @@ module ParticleFilter =
 
     /// Takes the particles through the observations, resampling after each.
     let run (filter: ParticleFilter<'View>) : FilterResult = filter.Run()
+
+    /// The same, keeping the particles as they stand after the last observation, from which to forecast.
+    let runToParticles (filter: ParticleFilter<'View>) : FilteredParticles<'View> = filter.RunToParticles()
 
 /// Particle marginal Metropolis–Hastings.
 [<RequireQualifiedAccess>]

@@ -54,6 +54,9 @@ module Plot =
 
         SeriesFigure.fan label times (Some values) paths
 
+    /// The same ranges of a forecast's figure. If the filter tracked it too, they start with its filtered values.
+    let forecast (name: string) (forecast: ForecastResult) : GenericChart = SeriesFigure.forecast name forecast
+
     /// Death rates on the Lexis grid, coloured on a log scale. Cells without a death are blank.
     let lexis (table: LexisTable) : GenericChart = LexisFigure.lexis table
 

@@ -25,14 +25,14 @@ let counts (dates: seq<float>) (labelOf: 'T -> string) (population: Population<'
                 (List.map (fun (row: PyramidClass<string>) -> row.Count) rows))
     |> chart "Alive over time" (axes "Time" "Alive")
 
-let fan (label: string) (times: float list) (expected: float list option) (paths: seq<float[]>) : GenericChart =
-    let all = Array.ofSeq paths
+/// The median, inside the ranges that hold 50%, 80% and 95% of the runs.
+let private ranges (bandsOf: float -> QuantileBand list) : Trace list =
+    let middle = bandsOf 0.5
+    let times = middle |> List.map _.Date
 
     let range (share: float) (shade: string) : Trace =
-        let bands = Summary.bands share times all
-        let outline =
-            List.map (fun (band: QuantileBand) -> band.Lower) bands
-            @ List.rev (List.map (fun (band: QuantileBand) -> band.Upper) bands)
+        let bands = bandsOf share
+        let outline = (bands |> List.map _.Lower) @ (bands |> List.map _.Upper |> List.rev)
         line
             [ "fill", "toself"
               "fillcolor", shade
@@ -44,10 +44,29 @@ let fan (label: string) (times: float list) (expected: float list option) (paths
     [ range 0.95 "#D1E6F1"
       range 0.8 "#A0CAE2"
       range 0.5 "#66AAD1"
-      line (labelled 7 "Median" 2.0) times (Summary.bands 0.5 times all |> List.map _.Median)
+      line (labelled 7 "Median" 2.0) times (middle |> List.map _.Median) ]
+
+let fan (label: string) (times: float list) (expected: float list option) (paths: seq<float[]>) : GenericChart =
+    let all = Array.ofSeq paths
+
+    [ yield! ranges (fun share -> Summary.bands share times all)
       for values in Option.toList expected do
           line (labelled 3 "Expected" 2.5) times values ]
     |> chart $"{label} over {number all.Length} runs" (axes "Time" label)
+
+let forecast (name: string) (forecast: ForecastResult) : GenericChart =
+    let past = forecast.Filtered
+
+    let bandsOf (share: float) : QuantileBand list =
+        [ if Seq.contains name past.Tracked then
+              yield! past.Bands(name, share)
+          yield! forecast.Bands(name, share) ]
+
+    let now = (Seq.last past.Steps).Date
+    let highest = bandsOf 0.95 |> List.map _.Upper |> List.max
+
+    ranges bandsOf @ [ line (labelled 3 "Last observation" 1.0) [ now; now ] [ 0.0; highest ] ]
+    |> chart $"Forecast of {name}" (axes "Time" name)
 
 let paths (paths: seq<CountPath>) : GenericChart =
     let all = List.ofSeq paths

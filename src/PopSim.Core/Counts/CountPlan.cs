@@ -11,6 +11,9 @@ internal sealed record CountPlan(
     double[]? Grid
 )
 {
+    /// <summary>A filter's particle records no path, and a pause may change its draws.</summary>
+    public bool IsFiltered { get; init; }
+
     public Era Era => new(Start.Provenance.Outset?.Date ?? Start.Date, Settings.Horizon);
 
     /// <summary>A jump for each transition, once the start is known to suit the model.</summary>

@@ -34,7 +34,7 @@ internal sealed class CountRunner : ISampler
         Clock = new RunClock(plan.Start.Date, new Watchdog(plan.Settings, 0, 0));
         Recorder = new PathRecorder(View, plan.Start.Date, plan.Grid, past);
         Stream = new RandomStream(plan.Settings.Key);
-        stepper = plan.Method.Create(this);
+        stepper = FewJumps.For(this, plan) ?? plan.Method.Create(this);
         AuditShare = Audit.Of(plan.Settings).Share;
         audit = plan.Method.AllowsFractions ? null : CountAudit.For(this); // A diffusion reads no bound.
     }
@@ -61,7 +61,7 @@ internal sealed class CountRunner : ISampler
     public void Move(double to, ulong key)
     {
         Stream = new RandomStream(key);
-        ((ThinningStepper)stepper).Forget();
+        (stepper as ThinningStepper)?.Forget();
         audit?.Restart(key);
         while (Clock.Now < to)
             stepper.Advance(to, to);

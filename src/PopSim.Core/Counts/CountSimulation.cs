@@ -65,6 +65,10 @@ public sealed class CountSimulation
 
     internal CountSimulation WithAuditShare(double share) => With(plan.Settings with { AuditShare = share });
 
+    /// <summary>The same method and limits, from other counts.</summary>
+    internal CountSimulation From(CountState start, double horizon, CountModel model) =>
+        new(plan with { Start = start, Model = model, Settings = plan.Settings.Over(start.Date, horizon), Grid = [] });
+
     /// <summary>The plan of one of many runs that go on side by side and record nothing.</summary>
     internal CountPlan PlanOfParticle(ulong key, int number, CancellationToken cancellation) =>
         plan with

@@ -9,19 +9,18 @@ namespace PopSim.Core.Counts;
 /// Gillespie's direct method for a particle of a small model that does not depend on time. With so few jumps it is quicker
 /// to work out every rate after each, without a branch, than to follow what has changed: by 1.4 to 1.6 times in an epidemic.
 /// </summary>
-internal sealed class FewJumps
+internal sealed class FewJumps : Stepper
 {
     private const int Most = 8;
 
-    private readonly CountRunner runner;
     private readonly Unchecked<Pairing> pairings;
     private readonly Unchecked<Func<CountView, double>?> functions; // Null for a pairing.
     private readonly Unchecked<double> changes; // Jump by jump, for every species.
     private readonly Unchecked<double> cumulative = new(Most);
 
     private FewJumps(CountRunner runner)
+        : base(runner)
     {
-        this.runner = runner;
         Pairing?[] direct = Array.ConvertAll(runner.Jumps, jump => Pairing.Of(jump, runner.View.Order));
         pairings = new(Array.ConvertAll(direct, pairing => pairing ?? default));
         functions = new(Array.ConvertAll(runner.Jumps, jump => direct[jump.Index] is null ? jump.ByState : null));
@@ -34,19 +33,33 @@ internal sealed class FewJumps
         }
     }
 
-    /// <summary>Null if the model is too large, or depends on time.</summary>
-    public static FewJumps? For(CountRunner runner) =>
-        runner.Jumps.Length <= Most
+    /// <summary>Null unless the run is a filter's particle under thinning, with a small model of plain jumps and dated actions.</summary>
+    public static FewJumps? For(CountRunner runner, CountPlan plan) =>
+        plan is { IsFiltered: true, Model: { Triggers: [], Stops: [] } }
+        && plan.Method == CountMethod.Thinning
+        && runner.Jumps.Length <= Most
         && runner.View.Counts.Length <= Most
-        && runner.Jumps.All(jump => jump.ByTime is null && jump.Transition.Of.Season is null)
+        && Array.TrueForAll(runner.Jumps, jump => IsPlain(jump.Transition.Of))
             ? new FewJumps(runner)
             : null;
 
-    /// <inheritdoc cref="CountRunner.Move"/>
-    [MethodImpl(AggressiveOptimization)]
-    public void Move(double to, ulong key)
+    /// <summary>Waits have no memory, so the one that passes the end is dropped.</summary>
+    public override void Advance(double due, double pause)
     {
-        var stream = new RandomStream(key);
+        double end = Math.Min(due, pause);
+        JumpUntil(end);
+        Runner.PauseAt(end);
+    }
+
+    /// <summary>Whether it has fixed changes, a rate of the counts, and nothing else.</summary>
+    private static bool IsPlain(Transition.Terms terms) =>
+        terms == new Transition.Terms(terms.Changes, terms.ByState) { MassAction = terms.MassAction };
+
+    [MethodImpl(AggressiveOptimization)]
+    private void JumpUntil(double to)
+    {
+        CountRunner runner = Runner;
+        ref RandomStream stream = ref runner.Stream;
         RunClock clock = runner.Clock;
         Held<double> counts = runner.View.Values;
         Held<double> sums = cumulative;
@@ -84,7 +97,7 @@ internal sealed class FewJumps
     [MethodImpl(AggressiveInlining)]
     private double Call(Func<CountView, double> rate, int jump)
     {
-        runner.CurrentJump = jump;
-        return ModelFault.CheckedFinite(rate(runner.View));
+        Runner.CurrentJump = jump;
+        return ModelFault.CheckedFinite(rate(Runner.View));
     }
 }

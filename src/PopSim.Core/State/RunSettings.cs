@@ -21,7 +21,7 @@ internal sealed record RunSettings
 
     public double Start { get; private init; }
 
-    public double Horizon { get; }
+    public double Horizon { get; private init; }
 
     public int? Seed { get; init; }
 
@@ -66,6 +66,9 @@ internal sealed record RunSettings
             ForkKey = Keys.OfFork(parentKey, seed, date),
             Progress = null,
         };
+
+    /// <summary>These settings over another span.</summary>
+    public RunSettings Over(double start, double horizon) => this with { Start = start, Horizon = horizon };
 
     /// <summary>The dates, checked to rise and to lie within the run.</summary>
     public double[] Grid(IEnumerable<double> dates, string noun = "grid")

@@ -1,4 +1,5 @@
 using PopSim.Core.Counts;
+using PopSim.Core.Populations;
 using PopSim.Core.Randomness;
 
 namespace PopSim.Core.Inference;
@@ -19,7 +20,6 @@ internal sealed class CountSwarm(int size, int threads, CountPlan plan) : Swarm<
             (first, end) =>
             {
                 var runner = new CountRunner(plan, null);
-                Action<double, ulong> move = FewJumps.For(runner) is { } few ? few.Move : runner.Move;
                 Func<string, double> occurrences = name => Named(runner.Jumps, name).Accepted;
                 for (int i = first; i < end; i++)
                 {
@@ -29,7 +29,7 @@ internal sealed class CountSwarm(int size, int threads, CountPlan plan) : Swarm<
                         jump.Accepted = 0;
                     try
                     {
-                        move(date, Keys.OfFork(plan.Settings.Key, i, now));
+                        runner.Move(date, Keys.OfFork(plan.Settings.Key, i, now));
                     }
                     catch (Exception error) when (runner.Explain(error) is { } explained)
                     {
@@ -47,6 +47,18 @@ internal sealed class CountSwarm(int size, int threads, CountPlan plan) : Swarm<
         counts = next;
         now = date;
     }
+
+    public override object StateOf(int particle) =>
+        new CountState(
+            plan.Start.Order,
+            counts[particle],
+            new Provenance(now)
+            {
+                Actions = plan.Start.Provenance.Actions,
+                Variables = plan.Start.Provenance.Variables,
+                Outset = new Outset(plan.Era.Outset, 0),
+            }
+        );
 
     private static Jump Named(Jump[] jumps, string name)
     {

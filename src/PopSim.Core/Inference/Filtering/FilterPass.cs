@@ -1,3 +1,5 @@
+using PopSim.Core.Hazards;
+using PopSim.Core.Populations;
 using PopSim.Core.Randomness;
 using PopSim.Core.Running;
 using PopSim.Core.State;
@@ -18,6 +20,9 @@ internal sealed record PassSettings(ulong Key, int Threads, CancellationToken Ca
         MostWork is { } most && !(given.MaxCandidates < most) ? given.WithMaxCandidates(most) : given;
 }
 
+/// <summary>The survivors are the swarm's particles that the last resampling chose, each as often as it was chosen.</summary>
+internal sealed record FinishedPass<TView>(FilterResult Result, Swarm<TView> Swarm, int[] Survivors, ulong Key);
+
 /// <summary>One pass of a bootstrap filter. With systematic resampling, the product of the mean weights is unbiased for the likelihood.</summary>
 internal static class FilterPass
 {
@@ -26,12 +31,15 @@ internal static class FilterPass
     public const string Cure =
         "Use more particles, allow the observations more noise, or start nearer to what they show.";
 
-    public static FilterResult Run<TView>(FilterPlan<TView> plan, PassSettings pass, bool warns)
+    public static FilterResult Run<TView>(FilterPlan<TView> plan, PassSettings pass, bool warns) =>
+        Finish(plan, pass, warns).Result;
+
+    public static FinishedPass<TView> Finish<TView>(FilterPlan<TView> plan, PassSettings pass, bool warns)
     {
         int size = plan.Particles;
         (string Name, Func<TView, double> Read)[] tracked = [.. plan.Tracked];
         RequireRoom(size, 8L * tracked.Length * plan.Dates.Length);
-        Swarm<TView> swarm = plan.Make(size, pass);
+        Swarm<TView> swarm = plan.Process.Start(size, pass);
         Dictionary<string, List<double[]>> samples = tracked.ToDictionary(own => own.Name, _ => new List<double[]>());
         var figures = new Figures(1 + tracked.Length, size);
         double[] logs = figures.Values[0];
@@ -70,11 +78,12 @@ internal static class FilterPass
             swarm.RequireNothingCleared();
         plan.Progress?.Report(1);
         Warning[] ofRuns = swarm.Warnings;
-        return new FilterResult([.. steps], samples, warns ? Warnings(ofRuns, steps, size) : [])
+        var result = new FilterResult([.. steps], samples, warns ? Warnings(ofRuns, steps, size) : [])
         {
             WarningsOfRuns = ofRuns,
             Work = swarm.Work,
         };
+        return new FinishedPass<TView>(result, swarm, ancestors, pass.Key);
     }
 
     public static void RequireRoom(int particles, long bytesEach) =>

@@ -1,11 +1,12 @@
 using System.Collections.Immutable;
+using PopSim.Core.Solving;
 
 namespace PopSim.Core.Inference;
 
 internal sealed record FilterPlan<TView>(
     double[] Dates,
     Func<int, TView, double> LogDensity,
-    Func<int, PassSettings, Swarm<TView>> Make
+    HiddenProcess<TView> Process
 )
 {
     public int Particles { get; init; } = 1000;
@@ -19,4 +20,16 @@ internal sealed record FilterPlan<TView>(
     public IProgress<double>? Progress { get; init; }
 
     public CancellationToken Cancellation { get; init; }
+}
+
+internal static class TrackedFigures
+{
+    public static ImmutableList<(string Name, Func<TView, double> Read)> With<TView>(
+        this ImmutableList<(string Name, Func<TView, double> Read)> tracked,
+        string name,
+        Func<TView, double> read
+    ) =>
+        tracked.Exists(own => own.Name == name)
+            ? throw new ArgumentException($"Two tracked figures are called '{name}'. Give each its own name.")
+            : tracked.Add((Require.Given(name), Require.Given(read)));
 }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using PopSim.Core.Checks;
 using PopSim.Core.Inference;
 
 namespace PopSim;
@@ -57,6 +58,9 @@ public sealed class FilterResult
     [DebuggerBrowsable(DebuggerBrowsableState.Never)]
     public IReadOnlyList<string> Warnings { get; }
 
+    /// <summary>The names of the tracked figures.</summary>
+    public IReadOnlyList<string> Tracked => [.. samples.Keys];
+
     internal Warning[] WarningsOfRuns { get; init; } = [];
 
     /// <inheritdoc cref="Swarm{TView}.Work"/>
@@ -72,12 +76,7 @@ public sealed class FilterResult
             throw new ArgumentException(
                 $"No figure '{name}' was tracked. Choose one of {Quoted(samples.Keys)}, or add it with ParticleFilter.track."
             );
-        if (Steps.FirstOrDefault(step => step.EffectiveSize < FilterPass.FewestEffective) is { } thin)
-            throw new InvalidOperationException(
-                Say(
-                    $"The filter had {thin.EffectiveSize:F1} effective particles at {thin.Date}, too few to give bands. {FilterPass.Cure}"
-                )
-            );
+        RequireEnoughParticles("bands");
         return
         [
             .. byDate.Zip(Steps, (sample, step) =>
@@ -93,4 +92,14 @@ public sealed class FilterResult
             : Say(
                 $"Log-likelihood {LogLikelihood:F2} of {Steps.Count} observations, with {Steps.Min(step => step.EffectiveSize):N0} effective particles at the least"
             );
+
+    internal void RequireEnoughParticles(string wanted)
+    {
+        if (Steps.FirstOrDefault(step => step.EffectiveSize < FilterPass.FewestEffective) is { } thin)
+            throw new InvalidOperationException(
+                Say(
+                    $"The filter had {thin.EffectiveSize:F1} effective particles at {thin.Date}, too few to give {wanted}. {FilterPass.Cure}"
+                )
+            );
+    }
 }

@@ -1,3 +1,5 @@
+using PopSim.Core.State;
+
 namespace PopSim.Core.Inference;
 
 /// <summary>Particles that are running simulations. An ancestor goes on as its first descendant, and is forked for the others.</summary>
@@ -35,6 +37,8 @@ internal sealed class ForkSwarm<TView>(int size, int threads, Func<int, Particle
             Array.ForEach(particle.Warnings.ToArray(), warnings.Add);
         Work = Math.Max(Work, next.Max(particle => particle.Candidates));
     }
+
+    public override object StateOf(int particle) => particles![particle].State;
 
     public override void RequireNothingCleared() => cleared.RequireNone();
 

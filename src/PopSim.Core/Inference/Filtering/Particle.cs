@@ -1,4 +1,5 @@
 using PopSim.Core.Counts;
+using PopSim.Core.Hazards;
 using PopSim.Core.Models;
 
 namespace PopSim.Core.Inference;
@@ -12,6 +13,9 @@ internal abstract class Particle<TView>
     public abstract WarningLog Warnings { get; }
 
     public abstract long Candidates { get; }
+
+    /// <inheritdoc cref="Swarm{TView}.StateOf"/>
+    public abstract object State { get; }
 
     public abstract void AdvanceTo(double date);
 
@@ -42,6 +46,8 @@ internal sealed class LivesParticle<T>(RunningSimulation<T> run) : Particle<Cens
     public override WarningLog Warnings => run.Warnings();
 
     public override long Candidates => run.Plan.Watchdog.Candidates;
+
+    public override object State => run.Population;
 
     public override void AdvanceTo(double date) => run.AdvanceUnreported(date);
 
@@ -79,6 +85,8 @@ internal sealed class CountParticle(RunningCounts run, CountPlan plan) : Particl
     public override WarningLog Warnings => run.Warnings;
 
     public override long Candidates => run.Candidates;
+
+    public override object State => run.Counts;
 
     public override void AdvanceTo(double date) => run.AdvanceUnreported(date);
 

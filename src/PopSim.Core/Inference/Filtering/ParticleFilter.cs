@@ -1,8 +1,7 @@
-using PopSim.Core.Counts;
 using PopSim.Core.Inference;
-using PopSim.Core.Models;
 using PopSim.Core.Randomness;
 using PopSim.Core.Running;
+using PopSim.Core.Solving;
 using PopSim.Core.State;
 
 namespace PopSim;
@@ -19,62 +18,20 @@ public static class ParticleFilter
         Simulation<T> simulation,
         IEnumerable<(double Date, TSeen Seen)> observations,
         Func<TSeen, Census<T>, double> logDensity
-    ) => Create(simulation.Settings, observations, logDensity, (size, pass) => SwarmOf(simulation, size, pass));
+    ) => Create(simulation.Settings, observations, logDensity, new LivesProcess<T>(simulation));
 
     /// <summary>The same over counts.</summary>
     public static ParticleFilter<CountView> Create<TSeen>(
         CountSimulation simulation,
         IEnumerable<(double Date, TSeen Seen)> observations,
         Func<TSeen, CountView, double> logDensity
-    ) => Create(simulation.Settings, observations, logDensity, (size, pass) => SwarmOf(simulation, size, pass));
-
-    // A stopping rule ends a run, and not the process that it follows, of which there are observations still to come.
-    private static ForkSwarm<Census<T>> SwarmOf<T>(Simulation<T> given, int size, PassSettings pass)
-    {
-        Model<T> model = Model.Create(given.Model.Parts().Where(part => part is not StopCondition<T>));
-        Simulation<T> simulation = given.With(model, pass.Limited(given.Settings));
-        return new ForkSwarm<Census<T>>(
-            size,
-            pass.Threads,
-            number => new LivesParticle<T>(simulation.StartParticle(pass.Key, number, pass.Cancellation)),
-            new ClearedFigures(
-                given.Settings.Start,
-                [.. model.DatedActions.Select(own => (own.Part.Name, own.Part.Dates))]
-            )
-        );
-    }
-
-    private static Swarm<CountView> SwarmOf(CountSimulation simulation, int size, PassSettings pass)
-    {
-        CountModel given = simulation.PlanOfParticle(pass.Key, 0, pass.Cancellation).Model;
-        var model = CountModel.Create(given.Parts().Except(given.Stops));
-        CountPlan PlanOf(int number)
-        {
-            CountPlan own = simulation.PlanOfParticle(pass.Key, number, pass.Cancellation);
-            return own with { Model = model, Settings = pass.Limited(own.Settings) };
-        }
-        CountPlan plan = PlanOf(0);
-        if (plan.Method == CountMethod.Thinning && model.HasOnlyFixedJumps)
-            return new CountSwarm(size, pass.Threads, plan);
-        CountParticle Start(int number)
-        {
-            var run = new RunningCounts(PlanOf(number), null, showsProgress: false);
-            run.AdvanceUnreported(plan.Start.Date);
-            return new CountParticle(run, plan);
-        }
-        return new ForkSwarm<CountView>(
-            size,
-            pass.Threads,
-            Start,
-            new ClearedFigures(plan.Start.Date, [.. model.DatedActions.Select(rule => (rule.Name, rule.Dates!.Value))])
-        );
-    }
+    ) => Create(simulation.Settings, observations, logDensity, new CountProcess(simulation));
 
     private static ParticleFilter<TView> Create<TView, TSeen>(
         RunSettings settings,
         IEnumerable<(double Date, TSeen Seen)> observations,
         Func<TSeen, TView, double> logDensity,
-        Func<int, PassSettings, Swarm<TView>> make
+        HiddenProcess<TView> process
     )
     {
         (double Date, TSeen Seen)[] all = [.. observations];
@@ -84,7 +41,7 @@ public static class ParticleFilter
             new FilterPlan<TView>(
                 settings.Grid(all.Select(own => own.Date), "list of observations"),
                 (step, view) => logDensity(all[step].Seen, view),
-                make
+                process
             )
             {
                 Seed = settings.Seed,
@@ -116,11 +73,9 @@ public sealed class ParticleFilter<TView>
             )
             : new(Plan with { Particles = Require.AtLeast(1, count, "The number of particles") });
 
-    /// <summary>Keeps a figure of each particle at each date, for <see cref="FilterResult.Bands"/>.</summary>
+    /// <summary>Keeps a figure of each particle at each date, for <see cref="FilterResult.Bands"/> and for forecasts.</summary>
     public ParticleFilter<TView> Track(string name, Func<TView, double> read) =>
-        Plan.Tracked.Exists(own => own.Name == name)
-            ? throw new ArgumentException($"Two tracked figures are called '{name}'. Give each its own name.")
-            : new(Plan with { Tracked = Plan.Tracked.Add((Require.Given(name), Require.Given(read))) });
+        new(Plan with { Tracked = Plan.Tracked.With(name, read) });
 
     /// <summary>Fixes the result; by default, the simulation's seed does.</summary>
     public ParticleFilter<TView> WithSeed(int seed) => new(Plan with { Seed = seed });
@@ -138,17 +93,22 @@ public sealed class ParticleFilter<TView>
         new(Plan with { Cancellation = cancellation });
 
     /// <summary>Takes the particles through the observations, resampling after each.</summary>
-    public FilterResult Run()
+    public FilterResult Run() => Pass().Result;
+
+    /// <summary>The same, keeping the particles as they stand after the last observation. It is refused if fewer than 5 effective particles were left at any date.</summary>
+    public FilteredParticles<TView> RunToParticles() => new(Plan, Pass());
+
+    /// <summary>The numbers of particles and of observations.</summary>
+    public override string ToString() =>
+        Say($"Filter of {Plan.Particles:N0} particles over {Plan.Dates.Length} observations, not yet run");
+
+    private FinishedPass<TView> Pass()
     {
         ulong key = Keys.Derive(Keys.Of("filter"), RunDefaults.Seed(Plan.Seed, "filter"));
         var pass = new PassSettings(key, RunDefaults.Threads(Plan.Threads), RunDefaults.Cancellation(Plan.Cancellation))
         {
             SeeksClearedCounters = true,
         };
-        return FilterPass.Run(Plan with { Progress = RunDefaults.Progress(Plan.Progress) }, pass, warns: true);
+        return FilterPass.Finish(Plan with { Progress = RunDefaults.Progress(Plan.Progress) }, pass, warns: true);
     }
-
-    /// <summary>The numbers of particles and of observations.</summary>
-    public override string ToString() =>
-        Say($"Filter of {Plan.Particles:N0} particles over {Plan.Dates.Length} observations, not yet run");
 }

@@ -19,6 +19,9 @@ internal abstract class Swarm<TView>(int size, int threads)
     /// <param name="figures">Takes them, particle by particle.</param>
     public abstract void Advance(int[] ancestors, double date, FigureReader<TView> read, Figures figures);
 
+    /// <summary>What a run can resume from: the particle's counts, or its population.</summary>
+    public abstract object StateOf(int particle);
+
     /// <summary>Call it after the last step. It refuses a pass in which actions kept the observations from seeing a counter.</summary>
     public virtual void RequireNothingCleared() { }
 

@@ -1,3 +1,5 @@
+using PopSim.Core.Hazards;
+
 namespace PopSim;
 
 /// <summary>A search that found no maximum, data that cannot identify a parameter, or a function that failed on the way.</summary>
@@ -19,7 +21,7 @@ public sealed class FitException : Exception
     internal static FitException Noisy(string evidence) =>
         new(
             $"The log-likelihood is noisy or jumps: {evidence}. A search needs a smooth function, which a fixed seed does not make of a simulation. "
-                + "For a filter's estimate, use ParticleMcmc; for a parameter at which the function jumps, fix it at each of several values and compare the fits.",
+                + "For a filter's estimate, use ParticleFit or ParticleMcmc; for a parameter at which the function jumps, fix it at each of several values and compare the fits.",
             []
         );
 
