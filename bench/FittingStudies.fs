@@ -27,7 +27,13 @@ let likelihood () : unit =
         against "human" 50.0 (Models.human Models.Structured) (Workloads.million 1)
 
 /// Gillespie's method and systematic resampling for an epidemic, with nothing else. A density takes the ill and the new recoveries.
-let private byHand (contact: float) (recovery: float) (start: float) (densities: (float -> float -> float)[]) (size: int) : float =
+let private byHand
+    (contact: float)
+    (recovery: float)
+    (start: float)
+    (densities: (float -> float -> float)[])
+    (size: int)
+    : float =
     let random = Random()
     let mutable particles = Array.create size (struct (start, 1.0))
     let weights = Array.zeroCreate size
@@ -68,7 +74,12 @@ let private byHand (contact: float) (recovery: float) (start: float) (densities:
 
     total
 
-let private compare (title: string) (size: int) (plain: int -> float) (filters: (string * ParticleFilter<CountView>) list) : unit =
+let private compare
+    (title: string)
+    (size: int)
+    (plain: int -> float)
+    (filters: (string * ParticleFilter<CountView>) list)
+    : unit =
     let ours (filter: ParticleFilter<CountView>) () : float =
         (filter |> ParticleFilter.particles size |> ParticleFilter.threads 1 |> ParticleFilter.run).LogLikelihood
 
@@ -76,7 +87,8 @@ let private compare (title: string) (size: int) (plain: int -> float) (filters: 
     let seconds = bestInTurn 7 [ for _, job in jobs -> job >> ignore ]
 
     for (label, job), own in List.zip jobs seconds do
-        printfn $"{title}, %-10s{label} log-likelihood %.2f{job ()} in %.3f{own} s, %.2f{own / seconds.Head} times by hand"
+        printfn
+            $"{title}, %-10s{label} log-likelihood %.2f{job ()} in %.3f{own} s, %.2f{own / seconds.Head} times by hand"
 
 let filter () : unit =
     let inBed =
@@ -106,7 +118,8 @@ let private measles () : unit =
     let step (label: string) (work: unit -> 'Result) : 'Result =
         let before = Environment.CpuUsage.TotalTime
         let seconds, result = timed work
-        printfn $"{label}: {result}, in %.1f{seconds} s and %.1f{(Environment.CpuUsage.TotalTime - before).TotalSeconds} s of processor time"
+        printfn
+            $"{label}: {result}, in %.1f{seconds} s and %.1f{(Environment.CpuUsage.TotalTime - before).TotalSeconds} s of processor time"
         result
 
     let parameters =
@@ -129,11 +142,9 @@ let private measles () : unit =
     for band in forecast.Bands "reports" |> Seq.take 10 do
         printfn $"  expected reports in week {band}, and %.0f{seen[int band.Date - 1]} seen"
 
-    let profile =
-        step "profile" (fun () -> ParticleFit.profile "eta" [ 0.2; 0.3; 0.4; 0.5; 0.6; 0.7; 0.8; 0.9 ] fit)
+    let profile = step "profile" (fun () -> ParticleFit.profile "eta" [ 0.2; 0.3; 0.4; 0.5; 0.6; 0.7; 0.8; 0.9 ] fit)
 
     for point, values in Seq.zip profile.Points profile.Fitted do
         printfn $"  %.2f{point.LogLikelihood} ± %.2f{point.StandardError} at {values}"
 
-let consett () : unit =
-    if Consett.isPresent then measles () else printfn "consett: the reports are not here"
+let consett () : unit = if Consett.isPresent then measles () else printfn "consett: the reports are not here"

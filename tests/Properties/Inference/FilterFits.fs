@@ -88,7 +88,9 @@ let tests =
               for point in Likelihood.profile "rate" [ interval.Lower; interval.Upper ] best.Value do
                   Expect.floatClose { absolute = 0.6; relative = 0.0 } (point.Deviance / 2.0) 1.92 $"{interval}"
 
-              Expect.isTrue (Double.IsNaN (profile.Interval 0.9999999999).Upper) "An end beyond the values is not known")
+              Expect.isTrue
+                  (Double.IsNaN (profile.Interval 0.9999999999).Upper)
+                  "An end beyond the values is not known")
 
           testCase "an interval widens with the Monte Carlo error of its heights" (fun () ->
               let upper error = ends 0.95 error (fun point -> -0.5 * point * point) |> snd
@@ -114,13 +116,17 @@ let tests =
               let outcome threads =
                   let fit = ParticleFit.create [ parameters.Head ] withRate |> ParticleFit.seed 1
                   let result = fit |> ParticleFit.threads threads |> ParticleFit.run
-                  result.Values["rate"], result.LogLikelihood, List.ofSeq (ParticleFit.profile "rate" rates result).Points
+                  result.Values["rate"],
+                  result.LogLikelihood,
+                  List.ofSeq (ParticleFit.profile "rate" rates result).Points
 
               outcome 1 |> equal (outcome 3))
 
           testCase "progress rises to 1, and can cancel the fit" (fun () ->
               let shares = ResizeArray()
-              let watcher (act: float -> unit) = { new IProgress<float> with member _.Report share = act share }
+              let watcher (act: float -> unit) =
+                  { new IProgress<float> with
+                      member _.Report share = act share }
               fitOf 1 |> ParticleFit.progress (watcher shares.Add) |> ParticleFit.run |> ignore
               List.ofSeq shares |> equal (List.sort (List.ofSeq shares))
               Seq.last shares |> equal 1.0
@@ -146,12 +152,14 @@ let tests =
           testCase "a profile needs enough values, within the range" (fun () ->
               let fit = ParticleFit.run (fitOf 1)
               refuses<ArgumentException, _> [ "3 values" ] (fun () -> ParticleFit.profile "rate" [ 0.1; 0.2; 0.3 ] fit)
-              refuses<ArgumentException, _> [ "strictly between" ] (fun () -> ParticleFit.profile "rate" [ 0.0 .. 9.0 ] fit))
+              refuses<ArgumentException, _> [ "strictly between" ] (fun () ->
+                  ParticleFit.profile "rate" [ 0.0 .. 9.0 ] fit))
 
           // The same model in continuous time has about -118, and so a ratio of 1e-6.
           seeded "measles in Consett has the published log-likelihood of -104.27" (fun rng ->
               let filter = consett (numbersIn (outsideFile "data/studies/consett.csv")) |> ParticleFilter.particles 300
 
-              List.init (size 40) (fun _ -> (filter |> ParticleFilter.seed (rng.Next()) |> ParticleFilter.run).LogLikelihood)
+              List.init (size 40) (fun _ ->
+                  (filter |> ParticleFilter.seed (rng.Next()) |> ParticleFilter.run).LogLikelihood)
               |> List.map (fun height -> exp (height + 104.27))
               |> meanIs 0.95 1.0) ]

@@ -64,8 +64,10 @@ let tests =
         [ seeded "counts go on from the filtered law" (fun rng -> ofCounts (dying 0.3) |> meansAre rng 0.3 id)
           seeded "counts go on under another model" (fun rng ->
               ofCounts (dying 0.3) |> meansAre rng 1.0 (Forecast.underCounts (dying 1.0)))
-          onEach (if isSoak then everyEngine else [ Engine.Coupled ]) "lives go on under another model" (fun engine rng ->
-              ofLives engine |> meansAre rng 1.0 (Forecast.under (mortality 1.0)))
+          onEach
+              (if isSoak then everyEngine else [ Engine.Coupled ])
+              "lives go on under another model"
+              (fun engine rng -> ofLives engine |> meansAre rng 1.0 (Forecast.under (mortality 1.0)))
 
           testCase "the states are the particles that the bands show" (fun () ->
               let counted = ofCounts (dying 0.3) |> ParticleFilter.seed 1 |> ParticleFilter.runToParticles
@@ -93,7 +95,8 @@ let tests =
 
           testCase "one seed gives one forecast on any number of threads" (fun () ->
               let rows threads filter =
-                  (filter |> ParticleFilter.threads threads |> forecastOf 70 1 |> Forecast.run).PathRows() |> List.ofSeq
+                  (filter |> ParticleFilter.threads threads |> forecastOf 70 1 |> Forecast.run).PathRows()
+                  |> List.ofSeq
 
               rows 1 (ofCounts (dying 0.3)) |> equal (rows 3 (ofCounts (dying 0.3)))
               rows 1 (ofLives Engine.Automatic) |> equal (rows 3 (ofLives Engine.Automatic))
@@ -115,7 +118,8 @@ let tests =
 
           testCase "bad input is refused" (fun () ->
               let particles = ofCounts (dying 0.3) |> ParticleFilter.seed 1 |> ParticleFilter.runToParticles
-              refuses<ArgumentException, _> [ "after the last observation" ] (fun () -> Forecast.create [ 1.0 ] particles)
+              refuses<ArgumentException, _> [ "after the last observation" ] (fun () ->
+                  Forecast.create [ 1.0 ] particles)
               refuses<ArgumentException, _> [ "'alive'" ] (fun () -> (Forecast.run small).Paths "ill")
               refuses<InvalidOperationException, _> [ "too few" ] (fun () -> forecastOf 3 1 (ofCounts (dying 0.3)))
               refuses<OperationCanceledException, _> [] (fun () ->

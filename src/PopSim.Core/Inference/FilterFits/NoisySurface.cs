@@ -1,10 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
-using PopSim.Core.Hazards;
 using PopSim.Core.Randomness;
 using PopSim.Core.Running;
-using PopSim.Core.Solving;
-using PopSim.Core.State;
 
 namespace PopSim.Core.Inference;
 
@@ -43,9 +40,10 @@ internal sealed class NoisySurface(FilterFitPlan plan, ulong key)
 
     /// <summary>A search visits values that nobody foresaw, so a point that explodes past the most work is simply a bad one.</summary>
     public NoisyHeight[] Explore(Vector<double>[] points, long? mostWork) =>
-        Array.ConvertAll(Passes(points, mostWork, false), pass =>
-            new NoisyHeight(pass?.LogLikelihood ?? double.NegativeInfinity, pass?.Work ?? 0)
-        );
+        Array.ConvertAll(Passes(points, mostWork, false), pass => new NoisyHeight(
+            pass?.LogLikelihood ?? double.NegativeInfinity,
+            pass?.Work ?? 0
+        ));
 
     /// <summary>From passes that had no part in choosing the point. The standard error is the jackknife's.</summary>
     public MeanHeight Measure(Vector<double> point)

@@ -2,7 +2,6 @@ using MathNet.Numerics.LinearAlgebra;
 using PopSim.Core.Inference;
 using PopSim.Core.Randomness;
 using PopSim.Core.Running;
-using PopSim.Core.Solving;
 
 namespace PopSim;
 
@@ -34,7 +33,9 @@ public sealed class ParticleFit
     public ParticleFit WithReplicates(int count) =>
         count > MostReplicates
             ? throw new ArgumentException(
-                Say($"The number of replicates is {count:N0}. Give at most {MostReplicates:N0}, and use more particles.")
+                Say(
+                    $"The number of replicates is {count:N0}. Give at most {MostReplicates:N0}, and use more particles."
+                )
             )
             : new(plan with { Replicates = Require.AtLeast(5, count, "The number of replicates") });
 

@@ -82,11 +82,15 @@ public sealed class ParticleFitResult
         double[] all = Require.Increasing(values, "The values of a profile");
         if (all.Length is < FewestValues or > MostValues)
             throw new ArgumentException(
-                Say($"The profile has {all.Length:N0} values. Give from {FewestValues} to {MostValues:N0}, so that a curve can be drawn through their noise.")
+                Say(
+                    $"The profile has {all.Length:N0} values. Give from {FewestValues} to {MostValues:N0}, so that a curve can be drawn through their noise."
+                )
             );
         if (!held.Holds(all[0]) || !held.Holds(all[^1]))
             throw new ArgumentException(
-                Say($"The profile of '{held.Name}' runs from {all[0]} to {all[^1]}. Give values strictly between {held.Low} and {held.High}.")
+                Say(
+                    $"The profile of '{held.Name}' runs from {all[0]} to {all[^1]}. Give values strictly between {held.Low} and {held.High}."
+                )
             );
         return all;
     }

@@ -1,7 +1,6 @@
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
-using PopSim.Core.Checks;
 
 namespace PopSim.Core.Inference;
 
@@ -25,7 +24,9 @@ internal sealed class SmoothedProfile
     {
         this.points = points;
         seen = Vector<double>.Build.DenseOfEnumerable(heights.Select(own => own.Height));
-        variances = Vector<double>.Build.DenseOfEnumerable(heights.Select(own => own.StandardError * own.StandardError));
+        variances = Vector<double>.Build.DenseOfEnumerable(
+            heights.Select(own => own.StandardError * own.StandardError)
+        );
         grid = Generate.LinearSpaced(Steps + 1, points[0], points[^1]);
         curve = Array.ConvertAll(grid, HeightAt);
         Top = grid[Array.IndexOf(curve, curve.Max())];

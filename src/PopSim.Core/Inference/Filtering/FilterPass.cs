@@ -1,5 +1,3 @@
-using PopSim.Core.Hazards;
-using PopSim.Core.Populations;
 using PopSim.Core.Randomness;
 using PopSim.Core.Running;
 using PopSim.Core.State;

@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using PopSim.Core.Solving;
 
 namespace PopSim.Core.Inference;
 

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using PopSim.Core.Checks;
 using PopSim.Core.Inference;
 
 namespace PopSim;

@@ -1,5 +1,4 @@
 using PopSim.Core.Inference;
-using PopSim.Core.State;
 
 namespace PopSim;
 

@@ -1,5 +1,3 @@
-using PopSim.Core.State;
-
 namespace PopSim.Core.Inference;
 
 /// <summary>Particles that are running simulations. An ancestor goes on as its first descendant, and is forked for the others.</summary>

@@ -1,5 +1,4 @@
 using PopSim.Core.Counts;
-using PopSim.Core.Hazards;
 using PopSim.Core.Models;
 
 namespace PopSim.Core.Inference;

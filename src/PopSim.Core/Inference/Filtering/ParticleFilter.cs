@@ -1,7 +1,6 @@
 using PopSim.Core.Inference;
 using PopSim.Core.Randomness;
 using PopSim.Core.Running;
-using PopSim.Core.Solving;
 using PopSim.Core.State;
 
 namespace PopSim;

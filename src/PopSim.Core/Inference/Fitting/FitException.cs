@@ -1,5 +1,3 @@
-using PopSim.Core.Hazards;
-
 namespace PopSim;
 
 /// <summary>A search that found no maximum, data that cannot identify a parameter, or a function that failed on the way.</summary>

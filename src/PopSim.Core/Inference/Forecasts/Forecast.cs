@@ -1,5 +1,4 @@
 using PopSim.Core.Inference;
-using PopSim.Core.Solving;
 
 namespace PopSim;
 
@@ -18,7 +17,9 @@ public static class Forecast
         return all[0] > Require.Given(particles).Date
             ? new Forecast<TView>(new ForecastPlan<TView>(particles, all))
             : throw new ArgumentException(
-                Say($"The forecast starts at {all[0]}. Give dates after the last observation, which is at {particles.Date}.")
+                Say(
+                    $"The forecast starts at {all[0]}. Give dates after the last observation, which is at {particles.Date}."
+                )
             );
     }
 

@@ -1,8 +1,6 @@
 using System.Collections.Immutable;
 using PopSim.Core.Randomness;
 using PopSim.Core.Running;
-using PopSim.Core.Solving;
-using PopSim.Core.State;
 
 namespace PopSim.Core.Inference;
 

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using PopSim.Core.Hazards;
 using PopSim.Core.Inference;
 
 namespace PopSim;
@@ -62,7 +61,10 @@ public sealed class ForecastResult
             throw new ArgumentException(
                 $"No figure '{name}' was tracked. Choose one of {Quoted(names)}, or add it with Forecast.track."
             );
-        return [.. Enumerable.Range(0, Count).Select(path => Array.ConvertAll(byDate, own => own.Values[figure][path]))];
+        return
+        [
+            .. Enumerable.Range(0, Count).Select(path => Array.ConvertAll(byDate, own => own.Values[figure][path])),
+        ];
     }
 
     /// <summary>The range that holds the given share of the paths at each date.</summary>
