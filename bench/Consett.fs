@@ -53,7 +53,8 @@ let byFunctions (beta: float) : CountModel =
 /// A dated action, even one that does nothing, makes each particle a whole run.
 let withAction (beta: float) : CountModel =
     counts {
-        byReactions beta
+        Counts.reaction "infection" (beta / people) [ well; ill ] [ ill; ill ]
+        Counts.reaction "recovery" 2.0 [ ill ] []
         Counts.every "check" 0.5 1.0 (fun _ _ -> ())
     }
 
