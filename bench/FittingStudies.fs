@@ -128,7 +128,7 @@ let private measles () : unit =
           Parameter.between "eta" 0.0 1.0 0.06 ]
 
     let fit =
-        step "fit" (fun () -> ParticleFit.create parameters (filterOf 42 60) |> ParticleFit.seed 1 |> ParticleFit.run)
+        step "fit" (fun () -> ParticleFit.create parameters (filterOf 42 150) |> ParticleFit.seed 1 |> ParticleFit.run)
 
     let forecast =
         step "forecast" (fun () ->
