@@ -51,6 +51,7 @@ public sealed partial class Expected<T>
     private readonly ISolver<T> solver;
     private readonly SolvedSpan span;
     private readonly Model<T> model;
+    private readonly Lazy<double> error;
 
     internal Expected(ISolver<T> solver)
     {
@@ -58,8 +59,14 @@ public sealed partial class Expected<T>
         model = solver.Plan.Model;
         span = new SolvedSpan(solver.Plan.Start, solver.Plan.Horizon);
 
-        // This meets every event, and so whatever cannot be solved.
-        Error = solver.Total(new EventMeasure<T>(span, [Horizon], [.. Enumerable.Range(0, model.All.Length)])).Error;
+        var events = new EventMeasure<T>(span, [Horizon], [.. Enumerable.Range(0, model.All.Length)]);
+        error = new(() => solver.Total(events).Error, LazyThreadSafetyMode.PublicationOnly);
+
+        // One pass meets every event, and so whatever cannot be solved. A solver that keeps its passes may as well finish.
+        if (solver is LivesSolver<T>)
+            solver.Total(events, isSketch: true);
+        else
+            _ = Error;
     }
 
     /// <summary>The date of the starting population.</summary>
@@ -69,7 +76,7 @@ public sealed partial class Expected<T>
     public double Horizon => span.Horizon;
 
     /// <summary>The estimated error in the numbers of events, as a share of the largest. Every other answer meets the tolerance too.</summary>
-    public double Error { get; }
+    public double Error => error.Value;
 
     /// <summary>The number alive at a date.</summary>
     public double Alive(double date) => Count(date, _ => true);

@@ -1,4 +1,5 @@
 using PopSim.Core.Hazards;
+using PopSim.Core.Populations;
 
 namespace PopSim.Core.Solving;
 
@@ -23,11 +24,19 @@ internal sealed class Breaks(double start, double end, double slack)
     private readonly Marks exactStays = new(slack);
     private readonly Dictionary<double, Marks> cohortEdges = [];
     private Marks? lags;
+    private int mostEdges;
 
     /// <summary>The times by which a spell can begin before a date and lead to a break of some duration on it. Zero is one.</summary>
     public Marks Lags => lags ??= FindLags();
 
     public bool HasBirths { get; init; }
+
+    /// <summary>Sets about how many edges between cohorts to give, beyond one for each break.</summary>
+    public void AllowEdges(int count)
+    {
+        mostEdges = count;
+        cohortEdges.Clear();
+    }
 
     public Marks On(Clocks clock) =>
         clock == Clocks.Age ? Ages
@@ -120,8 +129,14 @@ internal sealed class Breaks(double start, double end, double slack)
             : [.. ages.Select(age => age - joiningAge).Where(wait => wait > 0), .. Lags.All];
         double[] dates = [start, .. Dates.All.ToArray().Where(date => date > start && date < end), end];
 
+        int most = Math.Min(MostCohortEdges, mostEdges + (2 * (dates.Length + offsets.Length)));
+
         // What bends a child's future bends its parent's, a little less in each generation.
-        for (int generation = 0; HasBirths && generation < 4 && dates.Length * ages.Length <= FewMeetings; generation++)
+        for (
+            int generation = 0;
+            HasBirths && generation < 4 && dates.Length * ages.Length <= Math.Min(FewMeetings, mostEdges / 2);
+            generation++
+        )
             dates =
             [
                 .. dates
@@ -132,9 +147,9 @@ internal sealed class Breaks(double start, double end, double slack)
             some.SelectMany(date => offsets.Select(offset => date - offset))
                 .Where(edge => isOfFounders ? edge <= start : edge > start)
                 .DistinctBy(edge => Math.Round(edge, 9));
-        double[] meetings = [.. Meetings(dates).Take(MostCohortEdges + 1)];
+        double[] meetings = [.. Meetings(dates).Take(most + 1)];
         var edges = new Marks(slack);
-        edges.AddAll(meetings.Length <= MostCohortEdges ? meetings : Meetings([start, end]));
+        edges.AddAll(meetings.Length <= most ? meetings : Meetings([start, end]));
         edges.AddAll(Births.All.ToArray().Select(birth => isOfFounders ? birth : birth + joiningAge));
         edges.AddAll(isOfFounders ? [] : dates);
         return cohortEdges[joiningAge] = edges;

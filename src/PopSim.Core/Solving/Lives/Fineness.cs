@@ -5,7 +5,12 @@ internal sealed class Fineness(double tolerance, int level)
 {
     public const int Levels = 9;
 
-    private readonly int nodes = (tolerance >= 1e-6 ? 3 : 5) + Math.Min(level, 3);
+    private readonly int nodes =
+        (
+            tolerance >= 1e-3 ? 2
+            : tolerance >= 1e-6 ? 3
+            : 5
+        ) + Math.Min(level, 3);
 
     /// <summary>Where spells that begin in a panel of time are taken to begin.</summary>
     public NodeRule Starts => NodeRule.Gauss(nodes);
@@ -18,6 +23,9 @@ internal sealed class Fineness(double tolerance, int level)
 
     /// <summary>The dates of birth that stand for a range of them.</summary>
     public NodeRule Cohorts => NodeRule.Lobatto(nodes + 1);
+
+    /// <summary>About how many edges between cohorts are worth their cost, which grows with their square.</summary>
+    public int MostEdges => (tolerance >= 1e-3 ? 16 : 128) << level;
 
     /// <summary>The fewest panels between two breaks.</summary>
     public int Divisions { get; } = 1 << Math.Max(0, level - 1);
@@ -32,7 +40,7 @@ internal sealed class Fineness(double tolerance, int level)
     public double SmallRisk { get; } = 0.1 * tolerance / Math.Pow(4, level);
 
     /// <summary>The most that a rate times a length may be, for its exponential to be resolved.</summary>
-    public double LargestRisk => 0.45 * nodes;
+    public double LargestRisk => 0.45 * Math.Max(3, nodes);
 
     /// <summary>A share of one life that is left out.</summary>
     public double Negligible { get; init; } = 1e-8 * tolerance;

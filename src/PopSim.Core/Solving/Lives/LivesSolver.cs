@@ -126,9 +126,9 @@ internal sealed class LivesSolver<T> : ISolver<T>
                     Watch.Take();
                     survey.IsStale = false;
                     families ??= new FounderFamilies<T>(survey).Sort(lives, areFounders);
-                    double[] figures = isByLife
-                        ? EachLife(new Fineness(Goal, level))
-                        : Everyone(new Fineness(Goal, level));
+                    var fineness = new Fineness(Goal, level);
+                    survey.Shared.AllowEdges(fineness.MostEdges);
+                    double[] figures = isByLife ? EachLife(fineness) : Everyone(fineness);
                     if (!survey.IsStale)
                         return figures;
                 }
