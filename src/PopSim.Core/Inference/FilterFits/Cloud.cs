@@ -16,6 +16,14 @@ internal sealed record Cloud(Vector<double> Centre, Matrix<double> Axes)
 
     public Cloud Widened(double factor) => this with { Axes = Axes * factor };
 
+    /// <summary>With no axis longer than so many long steps. The axes must be those that reweighting gave.</summary>
+    public Cloud Within(double widest, Vector<double> sizes)
+    {
+        IEnumerable<Vector<double>> axes = Axes.EnumerateColumns()
+            .Select(axis => axis * Math.Min(1, widest / axis.PointwiseDivide(sizes).L2Norm()));
+        return this with { Axes = Matrix<double>.Build.DenseOfColumnVectors(axes) };
+    }
+
     /// <summary>An even number of points whose mean and covariance are exactly the cloud's, so that equal weights change nothing.</summary>
     public Vector<double>[] Draw(int count, Rng rng)
     {

@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using PopSim.Core.Solving;
 
 namespace PopSim.Core.Inference;
 
@@ -10,7 +11,7 @@ namespace PopSim.Core.Inference;
 /// </summary>
 internal sealed class CloudSearch(NoisySurface surface, int window, Action roundDone)
 {
-    private const int CoolingRounds = 5;
+    private const int CoolingRounds = 8;
     private const int MostRounds = 200;
     private const int MostCollapses = 12;
     private const double LeastGain = 0.2;
@@ -55,7 +56,11 @@ internal sealed class CloudSearch(NoisySurface surface, int window, Action round
     public Vector<double> Cool(Cloud cloud)
     {
         for (int round = 0; round < CoolingRounds; round++)
+        {
+            // The centre of a long cloud lies off a bent ridge, so long axes are cut back by degrees.
+            cloud = cloud.Within(Math.Max(0.1, 0.6 * Math.Pow(0.7, round)), surface.Space.Sizes);
             Round(ref cloud, cloud.Draw(PointsOf(cloud), surface.Rng), null);
+        }
         return cloud.Centre;
     }
 
