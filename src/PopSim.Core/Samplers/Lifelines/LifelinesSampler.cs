@@ -15,7 +15,7 @@ internal sealed class LifelinesSampler<T> : Phase, ISampler
     private readonly WorkerPool<T> workers;
     private readonly ParkedLives<T> parked;
     private readonly LegEditor<T> editor;
-    private readonly LegPace? pace; // Null where everyone is kept.
+    private readonly LegPace? pace; // Null where everyone is kept, or no event adds a life.
     private Legs<T>? legs;
 
     public LifelinesSampler(RunState<T> state)
@@ -25,7 +25,8 @@ internal sealed class LifelinesSampler<T> : Phase, ISampler
         workers = new WorkerPool<T>(plan);
         parked = new ParkedLives<T>(plan, state.Recorder);
         editor = new LegEditor<T>(state, parked, () => Next = state.Clock.Now);
-        pace = state.Pruning is null ? null : new LegPace(plan.Horizon - plan.Start);
+        bool addsLives = plan.Model.Events.Any(named => named.Part.Kind is Effect.Birth or Effect.Entry);
+        pace = state.Pruning is null || !addsLives ? null : new LegPace(plan.Horizon - plan.Start);
     }
 
     public IEditable<T> Population => editor;
@@ -43,7 +44,7 @@ internal sealed class LifelinesSampler<T> : Phase, ISampler
         double end = Math.Min(Math.Min(clock.Due, pause), pace?.EndFrom(clock.Now, editor.Count) ?? pause);
         var leg = new Leg(clock.Now, end);
         int firstId = state.Recorder.NextId;
-        if (legs is null && end == state.Plan.Horizon && pace is null && !ActsWithinRun())
+        if (legs is null && end == state.Plan.Horizon && state.Pruning is null && !ActsWithinRun())
             new WholeLives<T>(state.Plan, state.Recorder, workers).Run();
         else
             RunLeg(leg);
