@@ -1,5 +1,4 @@
 using MathNet.Numerics.LinearAlgebra;
-using PopSim.Core.Solving;
 
 namespace PopSim.Core.Inference;
 

@@ -1,5 +1,4 @@
 using PopSim.Core.Hazards;
-using PopSim.Core.Populations;
 
 namespace PopSim.Core.Solving;
 
