@@ -1,16 +1,19 @@
 namespace PopSim.FSharp
 
+open System
 open PopSim
 
 /// Named strategies with uncertain parameters. The model takes the parameters, a strategy and a generator, and gives a
 /// cost and an effect. Whatever it does before it takes the strategy is done once for them all.
 [<RequireQualifiedAccess>]
 module Decision =
-    let private staged (model: ParameterValues -> string -> Rng -> float * float) : DecisionModel =
-        DecisionModel(fun parameters ->
+    let private staged
+        (model: ParameterValues -> string -> Rng -> float * float)
+        : Func<ParameterValues, Func<string, Rng, struct (float * float)>> =
+        Func<_, _>(fun parameters ->
             let outcomeOf = model parameters
 
-            StrategyOutcome(fun strategy rng ->
+            Func<_, _, _>(fun strategy rng ->
                 let cost, effect = outcomeOf strategy rng
                 struct (cost, effect)))
 

@@ -4,13 +4,11 @@ using PopSim.Core.Decisions;
 
 namespace PopSim;
 
-/// <summary>Does the work that the strategies share at these parameters, and returns what gives each one's outcome.</summary>
-public delegate StrategyOutcome DecisionModel(ParameterValues parameters);
-
-/// <summary>A strategy's cost and effect. Every strategy's generator, and its runs without a seed, start alike.</summary>
-public delegate (double Cost, double Effect) StrategyOutcome(string strategy, Rng rng);
-
 /// <summary>Named strategies, the law of their parameters, and a model of their costs and effects. Immutable.</summary>
+/// <remarks>
+/// The model does the work that the strategies share at its parameters, and returns what gives each one's cost and
+/// effect. Every strategy's generator, and its runs without a seed, start alike.
+/// </remarks>
 public sealed class Decision
 {
     private const int DrawsForQuantiles = 20_000;
@@ -24,7 +22,7 @@ public sealed class Decision
         IEnumerable<string> strategies,
         Func<Rng, ParameterValues> draw,
         Prior[]? priors,
-        DecisionModel model
+        Func<ParameterValues, Func<string, Rng, (double Cost, double Effect)>> model
     )
     {
         this.strategies = Choices.Distinct(strategies, "strategies");
@@ -35,7 +33,11 @@ public sealed class Decision
     }
 
     /// <summary>With independent parameters, each drawn from its prior.</summary>
-    public static Decision FromPriors(IEnumerable<string> strategies, IEnumerable<Prior> priors, DecisionModel model)
+    public static Decision FromPriors(
+        IEnumerable<string> strategies,
+        IEnumerable<Prior> priors,
+        Func<ParameterValues, Func<string, Rng, (double Cost, double Effect)>> model
+    )
     {
         Prior[] all = [.. priors];
         Choices.Distinct(all.Select(prior => prior.Name), "parameters");
@@ -47,7 +49,7 @@ public sealed class Decision
     public static Decision FromFunction(
         IEnumerable<string> strategies,
         Func<Rng, ParameterValues> draw,
-        DecisionModel model
+        Func<ParameterValues, Func<string, Rng, (double Cost, double Effect)>> model
     ) => new(strategies, Require.Given(draw), priors: null, model);
 
     /// <summary>Draws of the parameters, each with every strategy's cost and effect, for an <see cref="Appraisal"/>.</summary>

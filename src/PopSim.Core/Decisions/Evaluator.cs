@@ -6,7 +6,10 @@ namespace PopSim.Core.Decisions;
 /// Evaluates a model within a replicate. All points and strategies of a run share their random numbers. A model that
 /// takes any is run again on others, which halves the variance of its noise and measures what is left.
 /// </summary>
-internal sealed class Evaluator(string[] strategies, DecisionModel model)
+internal sealed class Evaluator(
+    string[] strategies,
+    Func<ParameterValues, Func<string, Rng, (double Cost, double Effect)>> model
+)
 {
     // These replicates are run twice in any case, to notice randomness from elsewhere.
     private const int AlwaysRepeated = 4;
@@ -52,7 +55,7 @@ internal sealed class Evaluator(string[] strategies, DecisionModel model)
     private DecisionPoint Evaluate(ParameterValues point, Pass pass)
     {
         double[] values = [.. point.Names.Select(name => Require.Finite(point[name], $"The parameter '{name}'"))];
-        StrategyOutcome outcomeOf = pass.Afresh(stage: 0, _ => model(point));
+        Func<string, Rng, (double Cost, double Effect)> outcomeOf = pass.Afresh(stage: 0, _ => model(point));
         double[] costs = new double[strategies.Length];
         double[] effects = new double[strategies.Length];
         foreach ((int place, string strategy) in strategies.Index())
