@@ -66,6 +66,13 @@ module ModelParts =
         : ModelPart<'T> =
         Model.Whenever<'T>(name, condition, action)
 
+    /// Makes the variable follow this derivative between events. Scales and conditions see it move.
+    let flow<'T> (variable: Variable) (derivative: Census<'T> -> float) : ModelPart<'T> =
+        Model.Flow<'T>(variable, derivative)
+
+    /// The relative error allowed in each step of the flows, from 1e-12 to 0.001. By default it is 1e-8.
+    let flowTolerance<'T> (tolerance: float) : ModelPart<'T> = Model.FlowTolerance<'T> tolerance
+
     /// Acts just after any life has ended, or after the action that ended it has returned.
     let onEnd<'T> (name: string) (action: Rng -> Ending<'T> -> PopulationEditor<'T> -> unit) : ModelPart<'T> =
         Model.OnEnd<'T>(name, action)

@@ -39,6 +39,13 @@ public static class Model
         Action<Rng, PopulationEditor<T>> action
     ) => new Trigger<T>(name, Require.Given(condition), Require.Given(action));
 
+    /// <summary>Makes the variable follow this derivative between events. Scales and conditions see it move.</summary>
+    public static ModelPart<T> Flow<T>(Variable variable, Func<Census<T>, double> derivative) =>
+        new Flow<T>(Require.Given(variable), Require.Given(derivative));
+
+    /// <summary>The relative error allowed in each step of the flows, from 1e-12 to 0.001. By default it is 1e-8.</summary>
+    public static ModelPart<T> FlowTolerance<T>(double tolerance) => new FlowToleranceRule<T>(tolerance);
+
     /// <summary>Acts just after any life has ended, or after the action that ended it has returned.</summary>
     public static ModelPart<T> OnEnd<T>(string name, Action<Rng, Ending<T>, PopulationEditor<T>> action) =>
         new EndHook<T>(name, Require.Given(action));
@@ -86,6 +93,17 @@ public sealed class Model<T>
         Triggers = Indexed<Trigger<T>>();
         Stops = Indexed<StopCondition<T>>();
         EndHooks = Indexed<EndHook<T>>();
+        Flows = Indexed<Flow<T>>();
+        if (Flows.CountBy(flow => flow.Part.Variable.Name).FirstOrDefault(flows => flows.Value > 1).Key is { } twice)
+            throw new ModelException(
+                $"The variable '{twice}' has two flows. Give it one, whose derivative is the sum of both."
+            );
+        FlowTolerance = Indexed<FlowToleranceRule<T>>() switch
+        {
+            [] => FlowToleranceRule<T>.Default,
+            [var only] => only.Part.Tolerance,
+            _ => throw new ModelException("The model has two flowTolerance. Keep one."),
+        };
         PartsOfLives = [.. Enumerable.Range(0, All.Length).Where(index => All[index] is not DatedAction<T>)];
         KeepsDuration = Indexed<DurationRule<T>>() switch
         {
@@ -107,7 +125,8 @@ public sealed class Model<T>
         Coupling = parts
             .Select(part => part.Coupling is { } reason ? $"'{part.Name}' {reason}" : null)
             .FirstOrDefault(reason => reason is not null);
-        TiesStrangers = Triggers.Length + Stops.Length > 0 || Events.Any(named => named.Part.TiesStrangers);
+        TiesStrangers =
+            Triggers.Length + Stops.Length + Flows.Length > 0 || Events.Any(named => named.Part.TiesStrangers);
         RatesByTraits = Events.Sum(named =>
             named.Part.Terms.Count(rate => rate is { IsHazard: true, Own.ByTraits: not null })
         );
@@ -129,6 +148,10 @@ public sealed class Model<T>
     internal (int Index, StopCondition<T> Part)[] Stops { get; }
 
     internal (int Index, EndHook<T> Part)[] EndHooks { get; }
+
+    internal (int Index, Flow<T> Part)[] Flows { get; }
+
+    internal double FlowTolerance { get; }
 
     /// <summary>Whether the duration goes on through a change between two traits. Null where it never does.</summary>
     internal Func<T, T, bool>? KeepsDuration { get; }

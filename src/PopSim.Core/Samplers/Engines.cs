@@ -9,6 +9,8 @@ internal static class Engines
 {
     public static EngineParts<T> Assemble<T>(Engine engine, RunState<T> state)
     {
+        if (state.Plan.Model.Flows is [var flow, ..])
+            throw ModelException.In(flow.Part.Name, "cannot be simulated yet. Set the variable with 'every' instead.");
         if (engine != Engine.Lifelines)
             return OnOneClock(engine, state);
         var sampler = new LifelinesSampler<T>(state);
