@@ -73,6 +73,7 @@ let all: (string * (unit -> unit)) list =
       "serial", Scale.serialShares
       "stays", Scale.stays
       "structure", StructureStudies.growth
+      "flows", FlowStudies.study
       "keep", Scale.keeping
       "cold", ColdStart.study
       "solving", SolvingStudies.study

@@ -89,7 +89,7 @@ module Population =
     let valuesOver (dates: seq<float>) (variable: Variable) (population: Population<'T>) : float[] =
         population.ValuesOver(dates, variable)
 
-    /// The dates on which the variable was set, each with its value from then on.
+    /// The dates on which the variable was set, each with its value from then on. For one that flows, points along its path.
     let pathOf (variable: Variable) (population: Population<'T>) : (float * float)[] =
         population.PathOf variable |> Array.ofSeq |> Tuples.ofStructs
 

@@ -1,4 +1,5 @@
 using PopSim.Core.Checks;
+using PopSim.Core.Hazards;
 using PopSim.Core.Models;
 
 namespace PopSim;
@@ -54,14 +55,24 @@ public static class Experience
         var table = new SpellTable<T>(run.Population, run.Start);
         var lived = LivedTime.Of(run.Population, run.Start);
         var sampler = new RateSampler<T>(run, Array.FindAll(table.All, spell => !spell.IsEmpty));
+        (double, double) Integral(ModelEvent<T> modelEvent, Term<T> rate)
+        {
+            try
+            {
+                return sampler.Integrate(modelEvent, rate) ?? (Exactly(run, table, lived, modelEvent, rate), 0);
+            }
+            catch (ModelFault fault)
+            {
+                throw ModelException.In(modelEvent.Name, $"has no expected number. {fault.Message}");
+            }
+        }
         EventExperience RowOf(ModelEvent<T> modelEvent)
         {
             double expected = 0;
             double variance = 0;
             foreach (Term<T> rate in modelEvent.Terms.Where(rate => !rate.IsOff))
             {
-                (double part, double error) = sampler.Integrate(modelEvent, rate)
-                    ?? (Exactly(run, table, lived, modelEvent, rate), 0);
+                (double part, double error) = Integral(modelEvent, rate);
                 expected += part;
                 variance += error;
             }

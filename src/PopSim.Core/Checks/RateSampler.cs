@@ -151,6 +151,7 @@ internal sealed class RateSampler<T>
             living.RemoveAt(living.Count - 1);
             census.Remove(spells[spell].Individual.Traits);
         }
+        variables.RequireNoneFlowed(run.Population.Provenance.Variables);
         return (integral, variance, largestShare);
     }
 

@@ -63,6 +63,9 @@ internal sealed class Units(Counting counting, LifeWeights weights)
             ),
             Trigger<T> trigger => new Trigger<T>(trigger.Name, Convert(trigger.Condition), trigger.Action),
             StopCondition<T> stop => new StopCondition<T>(Convert(stop.Condition)),
+            Flow<T> flow => new Flow<T>(flow.Variable, records =>
+                Agreed(records, records, 1, (census, _) => flow.Derivative(census))
+            ),
             _ => part,
         };
 

@@ -1,3 +1,4 @@
+using PopSim.Core.Hazards;
 using PopSim.Core.Populations;
 
 namespace PopSim;
@@ -12,7 +13,7 @@ public sealed partial class Population<T>
     public double[] ValuesOver(IEnumerable<double> dates, Variable variable) =>
         Provenance.Variables.ValuesOver(dates, variable, Date);
 
-    /// <summary>The dates on which the variable was set, each with its value from then on.</summary>
+    /// <summary>The dates on which the variable was set, each with its value from then on. For one that flows, points along its path.</summary>
     public IReadOnlyList<(double Date, double Value)> PathOf(Variable variable) =>
         Provenance.Variables.PathOf(variable);
 

@@ -57,6 +57,8 @@ internal static class Fingerprints
         ulong sum = With(0, known.Date);
         foreach (VariableSetting setting in known.Variables.Settings)
             sum += hasher.Of(setting);
+        foreach ((string name, IReadOnlyList<FlowPiece> path) in known.Variables.Paths)
+            sum += hasher.Of(new VariableSetting(name, path[^1].To, path[^1].Last));
         foreach (LinkedPair pair in known.Links.SelectMany(set => set.History))
             sum += hasher.Of(pair);
         return sum;

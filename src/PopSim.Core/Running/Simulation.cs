@@ -1,3 +1,4 @@
+using PopSim.Core.Hazards;
 using PopSim.Core.Models;
 using PopSim.Core.Randomness;
 using PopSim.Core.Running;
@@ -65,7 +66,7 @@ public sealed class Simulation<T>
             }
         );
 
-    /// <summary>Reads the number alive and the tallies at each date, in people, whatever the run keeps. See <see cref="Run{T}.Observations"/>.</summary>
+    /// <summary>Reads the number alive and the tallies, in people, and every variable at each date, whatever the run keeps. See <see cref="Run{T}.Observations"/>.</summary>
     public Simulation<T> Observe(IEnumerable<double> dates, params IEnumerable<Tally<T>> tallies) =>
         new(
             start,
@@ -165,7 +166,7 @@ public sealed class Simulation<T>
     private RunningSimulation<T> Prepare(bool showsProgress) =>
         new(
             start,
-            Units.Of(model, start.Provenance.Weights).Convert(model),
+            LocalScales.KeptFromFlows(Units.Of(model, start.Provenance.Weights).Convert(model)),
             settings,
             ChooseEngine(),
             new RunOrigin<T>(start.Date, start.Count, observations),

@@ -9,8 +9,6 @@ internal static class Engines
 {
     public static EngineParts<T> Assemble<T>(Engine engine, RunState<T> state)
     {
-        if (state.Plan.Model.Flows is [var flow, ..])
-            throw ModelException.In(flow.Part.Name, "cannot be simulated yet. Set the variable with 'every' instead.");
         if (engine != Engine.Lifelines)
             return OnOneClock(engine, state);
         var sampler = new LifelinesSampler<T>(state);
@@ -29,10 +27,14 @@ internal static class Engines
             effects.Exact,
         ];
         var audit = new RosterAudit<T>(state, effects);
-        ISampler sampler =
+        IFollowsFlows<T> drawer =
             engine == Engine.Coupled
                 ? new CoupledSampler<T>(state, effects, audit)
                 : new ReferenceSampler<T>(state, effects, audit);
+        ISampler sampler =
+            state.Plan.Model.Flows.Length == 0
+                ? drawer
+                : new FlowingSampler<T>(drawer, new FlowCourse<T>(state, effects.Census));
         return new EngineParts<T>(new AuditedSampler<T>(sampler, audit), effects, [.. phases.OfType<Phase>()]);
     }
 }

@@ -124,6 +124,11 @@ let solvable =
 
 let coupled = Arb.fromGenShrink (generator false, shrink)
 
+/// The variable that scales read flows, and sets off a trigger.
+let flowing =
+    let scaled = Happening(Swap, [ { Kind = Shared Gompertz; Level = 0.5; Scaled = true } ])
+    Arb.fromGenShrink (generator false |> Gen.map (fun specs -> specs @ [ scaled; Flowing; Overflow ]), shrink)
+
 /// Two scoped events, among births, moves, and links that come and go. They start from linkedStart.
 let structured =
     let flags = Gen.elements [ false; true ]

@@ -58,9 +58,11 @@ type PartSpec =
     | Bereavement
     | Whenever
     | Stop
+    | Flowing
+    | Overflow
 
 let horizon = 2.0
-let private policy = Variable("policy", 1.0)
+let policy = Variable("policy", 1.0)
 
 let ratesOf (specs: PartSpec list) =
     specs
@@ -266,6 +268,11 @@ type Builder<'T when 'T: equality>(dress: Dress<'T>, tens: int) =
             whenever name (fun now -> now[ones] >= 5.0 * crowd) (fun rng all ->
                 all.Remove(all.Pick(rng, fun traits -> kindOf traits = 1)))
         | Stop -> stopWhen (fun now -> now.Alive <= 3.0)
+        | Flowing -> flow policy (fun now -> 0.6 * now[ones] / crowd - now[policy] * sqrt (now.Alive / (10.0 * crowd)))
+        | Overflow ->
+            whenever name (fun now -> now[policy] > 1.4) (fun rng (all: PopulationEditor<'T>) ->
+                all.Set(policy, 0.5)
+                all.Add(0.0, wear rng all.Time 0) |> ignore)
 
     member _.Build(specs: PartSpec list) : Model<'T> =
         let parts = List.mapi partOf specs

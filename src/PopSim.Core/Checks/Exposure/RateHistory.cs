@@ -227,6 +227,7 @@ internal sealed class RateHistory<T>
             values.Add(glance.Read(atRisk) > 0 && glance.Read(giving) > 0 ? Scale() : 0);
         }
         Set(variables.Variables, double.PositiveInfinity);
+        variables.Variables.RequireNoneFlowed(table.Variables);
         context.RequireSet(variables.Variables);
         return new Steps([.. dates], [.. values]);
     }

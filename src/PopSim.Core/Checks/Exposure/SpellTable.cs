@@ -1,5 +1,6 @@
 using PopSim.Core.Populations;
 using PopSim.Core.Randomness;
+using PopSim.Core.State;
 using PopSim.Core.Vectors;
 
 namespace PopSim.Core.Checks;
@@ -50,6 +51,8 @@ internal sealed class SpellTable<T>
     }
 
     public Stretch<T>[] All { get; }
+
+    public VariableLog Variables => population.Provenance.Variables;
 
     /// <summary>How often variables have been set, by date.</summary>
     public Steps SettingCount { get; }

@@ -3,6 +3,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
 using PopSim.Core.Populations;
+using PopSim.Core.Solving;
 
 namespace PopSim.Core.Files;
 
@@ -33,7 +34,8 @@ internal sealed record SavedState(
     SortedDictionary<int, string>? References = null,
     bool IsClosedStudy = false,
     double? FiringsLostAt = null,
-    double? LeftOutUntil = null
+    double? LeftOutUntil = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] SavedFlow[]? Flows = null
 )
 {
     public const int CurrentFormat = 2;
@@ -77,7 +79,8 @@ internal sealed record SavedState(
             new(population.OwnReferences.ToDictionary()),
             state.IsClosedStudy,
             state.FiringsLostAt,
-            state.LeftOutUntil
+            state.LeftOutUntil,
+            SavedFlow.AllOf(state.Variables)
         );
         return [.. JsonSerializer.Serialize(saved, Json).Chunk(PieceLength).Select(piece => new string(piece))];
     }
@@ -105,7 +108,7 @@ internal sealed record SavedState(
                 Actions = Firings.None.With(Actions),
                 LivesKnownFrom = LivesKnownFrom,
                 HidesChanges = HidesChanges,
-                Variables = VariableLog.None.WithInitials(InitialValues ?? []).With(Variables ?? []),
+                Variables = VariableLog.None.WithInitials(InitialValues ?? []).With(Variables ?? []).WithPaths((Flows ?? []).Select(flow => (flow.Name, flow.Restore()))),
                 Weights = Weights?.Restore() ?? LifeWeights.One,
                 Outset = Outset,
                 IsFiltered = IsFiltered,
@@ -143,6 +146,7 @@ internal sealed record SavedState(
             return
                 saved.Columns?.Any(column => column.Name is null) == true
                 || saved.Events?.IsWhole() == false
+                || saved.Flows?.All(flow => flow?.IsWhole() == true) == false
                 || saved.Weights?.IsWhole() == false
                 || saved.Links?.All(links => links.IsWhole()) == false
                 ? throw new JsonException()

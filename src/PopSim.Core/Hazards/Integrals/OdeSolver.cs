@@ -77,6 +77,12 @@ internal sealed class OdeSolver(
 
     public long MostSteps { get; init; } = 5_000_000;
 
+    /// <summary>The component whose error weighed most in the last step tried.</summary>
+    public int Hardest { get; private set; }
+
+    /// <summary>Whether it has found that the equations blow up, as against a fault in the derivative.</summary>
+    public bool HasBlownUp { get; private set; }
+
     /// <summary>Goes on from another date and state, or under a derivative that has changed.</summary>
     public void Restart(double time, ReadOnlySpan<double> values)
     {
@@ -119,6 +125,7 @@ internal sealed class OdeSolver(
                 (Previous, Time, knowsSlope) = (Time, end, end < limit);
                 return;
             }
+            HasBlownUp = isShortest;
             if (isShortest)
                 throw BlowsUp();
             NextStep = Math.Min(next, Math.BitDecrement(end) - Time);
@@ -176,9 +183,12 @@ internal sealed class OdeSolver(
         {
             double allowed = absolute + (relative * double.MaxNative(Math.Abs(state[i]), Math.Abs(trial[i])));
             if (!double.IsFinite(trial[i] + scratch[i]))
+            {
+                Hardest = i;
                 return double.NaN;
+            }
             if (Math.Abs(scratch[i]) > worst * allowed)
-                worst = Math.Abs(scratch[i]) / allowed;
+                (worst, Hardest) = (Math.Abs(scratch[i]) / allowed, i);
         }
         return worst;
     }

@@ -70,6 +70,19 @@ internal sealed class ChannelRates<T>
             Forget(channel);
     }
 
+    /// <summary>Flowing variables have moved. No scale of a group or of links reads those.</summary>
+    public void ForgetWholeScales()
+    {
+        foreach (Channel<T> channel in channels)
+        {
+            if (channel.Scale is null)
+                continue;
+            channel.Factor = double.NaN;
+            if (!channel.IsListed)
+                List(channel);
+        }
+    }
+
     /// <summary>Brings every rate up to date, and returns their total.</summary>
     [MethodImpl(AggressiveInlining)]
     public double Weigh(int alive)

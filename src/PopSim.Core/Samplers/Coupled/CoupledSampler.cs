@@ -10,7 +10,7 @@ namespace PopSim.Core.Samplers;
 /// Everyone on one clock. Each rate is a channel whose candidates arrive at a rate that is constant until the next
 /// event or queued date. A hazard that varies and can be inverted skips the candidates, and queues its event.
 /// </summary>
-internal sealed class CoupledSampler<T> : ISampler
+internal sealed partial class CoupledSampler<T> : IFollowsFlows<T>
 {
     private const int StepsInCall = 64;
 
@@ -224,7 +224,11 @@ internal sealed class CoupledSampler<T> : ISampler
         LinkChannel<T> channel = links[first];
         Errors.Part = channel.Running.Index;
         Clock.MoveTo(due);
-        Actors target = channel.Take();
+        return Take(channel, channel.Take());
+    }
+
+    private bool Take(Channel<T> channel, Actors target)
+    {
         if (target.IsRejected)
             channel.Running.Rejected++;
         else

@@ -12,7 +12,7 @@ namespace PopSim.Core.Samplers;
 /// candidates arrive at rate Σ μ̄ + N Σ λ̄ + N² Σ W̄, and each is kept with probability rate / bound. It only evaluates
 /// and bounds hazards, and never inverts one, so it checks the other engines by other means.
 /// </summary>
-internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
+internal sealed partial class ReferenceSampler<T> : LifeIndex<T>, IFollowsFlows<T>
 {
     private readonly RunPlan<T> plan;
     private readonly RunClock clock;
@@ -66,17 +66,7 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
         {
             if (clock.Now >= windowEnd)
                 OpenWindow();
-            double total = 0;
-            for (int i = 0; i < terms.Length; i++)
-            {
-                double weight = CandidateRate(i);
-                if (held is not null)
-                    Purity.RequireSameTotal(weights[i], weight); // Nothing happens in a pause.
-                total += weights[i] = weight;
-            }
-            if (!double.IsFinite(total))
-                throw LimitFault.Precision();
-
+            double total = Weigh();
             double candidate = held ?? clock.Now + (stream.NextExponential() / total);
             double due = Math.Min(clock.Due, windowEnd);
             held = Math.Min(candidate, due) > pause ? candidate : null;
@@ -90,18 +80,9 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
             }
 
             int chosen = Choose(total);
-            RunningPart<T> running = terms[chosen].Running;
-            errors.Part = running.Index;
+            errors.Part = terms[chosen].Running.Index;
             clock.MoveTo(candidate);
-            Actors target = Thin(chosen);
-            if (target.IsRejected)
-            {
-                Reject(running, terms[chosen].Rate);
-                continue;
-            }
-            audit.CatchUp();
-            effects.Happen(running, target);
-            if (clock.MustSettle)
+            if (Take(chosen) && clock.MustSettle)
                 return;
         }
     }
@@ -195,12 +176,50 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
         }
     }
 
+    private double Weigh()
+    {
+            double total = 0;
+            for (int i = 0; i < terms.Length; i++)
+            {
+                double weight = CandidateRate(i);
+                if (held is not null)
+                    Purity.RequireSameTotal(weights[i], weight); // Nothing happens in a pause.
+                total += weights[i] = weight;
+            }
+            if (!double.IsFinite(total))
+                throw LimitFault.Precision();
+        return total;
+    }
+
+    /// <summary>Thins a candidate of the term. True if it was an event.</summary>
+    private bool Take(int term)
+    {
+        RunningPart<T> running = terms[term].Running;
+        errors.Part = running.Index;
+        Actors target = Thin(term);
+        if (target.IsRejected)
+        {
+            Reject(running, terms[term].Rate);
+            return false;
+        }
+        audit.CatchUp();
+        effects.Happen(running, target);
+        return true;
+    }
+
     private double CandidateRate(int term)
+    {
+        Term<T> rate = terms[term].Rate;
+        double unscaled = UnscaledRate(term);
+        return unscaled == 0 || rate.WholeScale is null ? unscaled : unscaled * rate.ScaleAt(effects.Census);
+    }
+
+    private double UnscaledRate(int term)
     {
         (RunningPart<T> running, Term<T> rate, HazardBounds<T>? bounds) = terms[term];
         (errors.Part, errors.Subject) = (running.Index, Actors.Nobody);
         double alive = living.Count;
-        double unscaled = rate switch
+        return rate switch
         {
             { IsScoped: true } => scoped[term]!.Total(ref windowEnd),
             { IsTotal: true } => running.Effect == Effect.Entry || alive > 0 ? poissonBounds[term] : 0,
@@ -208,7 +227,6 @@ internal sealed class ReferenceSampler<T> : LifeIndex<T>, ISampler
             { HasPartner: true } => !rate.IncludesSelf && alive == 1 ? 0 : alive * alive * rate.Bound,
             _ => alive * bounds!.Largest,
         };
-        return unscaled == 0 || rate.WholeScale is null ? unscaled : unscaled * rate.ScaleAt(effects.Census);
     }
 
     private int Choose(double total)
