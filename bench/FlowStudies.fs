@@ -34,7 +34,8 @@ let study () : unit =
 
         let divisions =
             [ 1 .. 400 / founders ]
-            |> List.sumBy (fun seed -> simulation |> Simulation.seed seed |> Simulation.run |> Run.occurrences "division")
+            |> List.sumBy (fun seed ->
+                simulation |> Simulation.seed seed |> Simulation.run |> Run.occurrences "division")
 
         if abs (float divisions - expected) > 5.5 * sqrt expected then
             failwith $"There were {divisions} divisions, where {expected} were expected."

@@ -25,14 +25,18 @@ let culture =
     }
 
 let run =
-    Population.init 1 (fun _ -> 0.0, 1.0) |> Simulation.until 12.0 culture |> Simulation.seed 1 |> Simulation.run
+    Population.init 1 (fun _ -> 0.0, 1.0)
+    |> Simulation.until 12.0 culture
+    |> Simulation.seed 1
+    |> Simulation.run
 
 printfn "time,food,cells,mean size,largest size"
 
-for time in 0.0..12.0 do
+for time in 0.0 .. 12.0 do
     let cells = Run.at time run
     let unit = exp (Population.valueOf growth cells)
     let sizes = [ for cell in Population.living cells -> unit * cell.Traits ]
-    printfn $"%g{time},%.3f{Population.valueOf food cells},%d{cells.Alive},%.3f{List.average sizes},%.3f{List.max sizes}"
+    printfn
+        $"%g{time},%.3f{Population.valueOf food cells},%d{cells.Alive},%.3f{List.average sizes},%.3f{List.max sizes}"
 
 eprintfn $"""The culture was fed {Run.occurrences "feeding" run} times."""

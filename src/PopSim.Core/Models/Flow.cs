@@ -1,5 +1,3 @@
-using PopSim.Core.Hazards;
-
 namespace PopSim.Core.Models;
 
 /// <summary>A variable that follows a differential equation between events.</summary>

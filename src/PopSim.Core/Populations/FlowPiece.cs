@@ -41,7 +41,8 @@ internal readonly record struct FlowPiece(
     {
         double x = 4 * (date - From) / (To - From);
         (double a, double b, double c, double d) = Differences();
-        return a + (b * ((2 * x) - 1)) + (c * ((3 * x * (x - 2)) + 2)) + (d * ((x * ((x * ((4 * x) - 18)) + 22)) - 6)) > 0;
+        return a + (b * ((2 * x) - 1)) + (c * ((3 * x * (x - 2)) + 2)) + (d * ((x * ((x * ((4 * x) - 18)) + 22)) - 6))
+            > 0;
     }
 
     public FlowPiece Until(double date) => date >= To ? this : Across(this, date);

@@ -1,4 +1,3 @@
-using PopSim.Core.Hazards;
 using PopSim.Core.Populations;
 
 namespace PopSim;

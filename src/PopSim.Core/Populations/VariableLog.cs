@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using PopSim.Core.Hazards;
 using PopSim.Core.Vectors;
 
 namespace PopSim.Core.Populations;
@@ -54,7 +53,11 @@ internal sealed record VariableLog
         }
         var end = new VariableSetting(name, later[^1].To, later[^1].Last);
         bool isSetSince = Latest.TryGetValue(name, out VariableSetting set) && set.Date >= end.Date;
-        return this with { Paths = Paths.SetItem(name, path.ToImmutable()), Latest = isSetSince ? Latest : Latest.SetItem(name, end) };
+        return this with
+        {
+            Paths = Paths.SetItem(name, path.ToImmutable()),
+            Latest = isSetSince ? Latest : Latest.SetItem(name, end),
+        };
     }
 
     public VariableLog WithPaths(IEnumerable<(string Name, IEnumerable<FlowPiece> Pieces)> paths) =>
@@ -76,7 +79,10 @@ internal sealed record VariableLog
                 .With([.. Settings.Where(setting => setting.Date <= date)])
                 .WithPaths(
                     from path in Paths
-                    select (path.Key, path.Value.TakeWhile(piece => piece.From < date).Select(piece => piece.Until(date)))
+                    select (
+                        path.Key,
+                        path.Value.TakeWhile(piece => piece.From < date).Select(piece => piece.Until(date))
+                    )
                 );
 
     /// <summary>The dates on which the variable was set, and the nodes of its path, each with the value that it ended on.</summary>

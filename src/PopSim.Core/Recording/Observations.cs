@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using PopSim.Core.Hazards;
 using PopSim.Core.Populations;
 
 namespace PopSim;
@@ -50,7 +49,16 @@ public sealed class Observations<T>
 
     /// <summary>These and one more. Forks share the readings from before them.</summary>
     internal Observations<T> With(Census<T> census) =>
-        new(grid, tallies, new Reading(latest, Count + 1, [census.Alive, .. tallies.Select(tally => census[tally])], census.Variables.Log().WithoutPast()));
+        new(
+            grid,
+            tallies,
+            new Reading(
+                latest,
+                Count + 1,
+                [census.Alive, .. tallies.Select(tally => census[tally])],
+                census.Variables.Log().WithoutPast()
+            )
+        );
 
     /// <summary>The same readings from the record, which knows each life's own weight as a census does not.</summary>
     internal Observations<T> From(Population<T> lives)
@@ -59,7 +67,12 @@ public sealed class Observations<T>
         VariableLog[] variables = Each(earlier => earlier.Variables);
         Reading? reading = null;
         for (int date = 0; date < Count; date++)
-            reading = new Reading(reading, date + 1, Array.ConvertAll(columns, column => column[date]), variables[date]);
+            reading = new Reading(
+                reading,
+                date + 1,
+                Array.ConvertAll(columns, column => column[date]),
+                variables[date]
+            );
         return new(grid, tallies, reading);
     }
 

@@ -1,4 +1,3 @@
-using PopSim.Core.Hazards;
 using PopSim.Core.Models;
 using PopSim.Core.Randomness;
 using PopSim.Core.Running;

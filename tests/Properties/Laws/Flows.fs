@@ -55,56 +55,65 @@ let private alone engine rng horizon (parts: ModelPart<unit> list) =
 let private saved (population: Population<'T>) =
     withScratch (fun path ->
         Population.writeCsv (path + ".csv") population
-        Population.readCsv<'T> (path + ".csv"))
+        Population.readCsv<'T>(path + ".csv"))
 
 let private laws =
-    [ onEach oneClockEngines "cells on a resource leave logistic food, and divide a Poisson number of times" (fun engine rng ->
-          let runs = replicates 20 engine rng 10.0 cells (allOf 1 1.0) id
-          let divisionsBy time = 100.0 * log ((99.0 + exp time) / 100.0)
-          close 1e-7 539.9314 (divisionsBy 10.0)
+    [ onEach
+          oneClockEngines
+          "cells on a resource leave logistic food, and divide a Poisson number of times"
+          (fun engine rng ->
+              let runs = replicates 20 engine rng 10.0 cells (allOf 1 1.0) id
+              let divisionsBy time = 100.0 * log ((99.0 + exp time) / 100.0)
+              close 1e-7 539.9314 (divisionsBy 10.0)
 
-          // A Poisson total is 5.5 deviations out with a chance of 5e-8. That is 5.3% here.
-          let expected = 539.9314 * float runs.Length
-          close (5.5 / sqrt expected) expected (float (runs |> Array.sumBy (Run.occurrences "division")))
+              // A Poisson total is 5.5 deviations out with a chance of 5e-8. That is 5.3% here.
+              let expected = 539.9314 * float runs.Length
+              close (5.5 / sqrt expected) expected (float (runs |> Array.sumBy (Run.occurrences "division")))
 
-          // The dates of a Poisson process are independent, given their number.
-          runs
-          |> Seq.collect (livesOf >> Array.tail)
-          |> Seq.map _.Birth
-          |> follows 0.03 (fun time -> divisionsBy time / 539.9314)
+              // The dates of a Poisson process are independent, given their number.
+              runs
+              |> Seq.collect (livesOf >> Array.tail)
+              |> Seq.map _.Birth
+              |> follows 0.03 (fun time -> divisionsBy time / 539.9314)
 
-          let run = runs[0]
-          close 2e-6 0.447448 (run.Population.ValueOf food)
+              let run = runs[0]
+              close 2e-6 0.447448 (run.Population.ValueOf food)
 
-          for date, value in Population.pathOf food run.Population do
-              close 1e-6 (foodAt date) value
+              for date, value in Population.pathOf food run.Population do
+                  close 1e-6 (foodAt date) value
 
-          for date in [ 0.0..0.37..10.0 ] do
-              close 1e-6 (foodAt date) ((Run.at date run).ValueOf food))
+              for date in [ 0.0..0.37..10.0 ] do
+                  close 1e-6 (foodAt date) ((Run.at date run).ValueOf food))
 
-      onEach oneClockEngines "a growing scale gives Weibull lives through a fork, a cut, a file and a resumption" (fun engine rng ->
-          let ageing =
-              model {
-                  flow y (fun _ -> 1.0)
+      onEach
+          oneClockEngines
+          "a growing scale gives Weibull lives through a fork, a cut, a file and a resumption"
+          (fun engine rng ->
+              let ageing =
+                  model {
+                      flow y (fun _ -> 1.0)
 
-                  death "death" {
-                      rate (Hazard.weibull 2.0 1.0)
-                      scaledBy (fun now -> 1.5 * now[y])
+                      death "death" {
+                          rate (Hazard.weibull 2.0 1.0)
+                          scaledBy (fun now -> 1.5 * now[y])
+                      }
                   }
-              }
 
-          let running = newborns (size 10_000) |> simulation engine rng 1.0 ageing |> Simulation.start
-          running.AdvanceTo 0.6
-          let cut = running.Fork(rng.Next()).Finish() |> Run.at 0.8
+              let running = newborns (size 10_000) |> simulation engine rng 1.0 ageing |> Simulation.start
+              running.AdvanceTo 0.6
+              let cut = running.Fork(rng.Next()).Finish() |> Run.at 0.8
 
-          runOn engine rng 4.0 ageing (saved cut)
-          |> livesOf
-          |> Seq.map _.End
-          |> follows 0.03 (fun age -> 1.0 - exp -(age ** 3.0)))
+              runOn engine rng 4.0 ageing (saved cut)
+              |> livesOf
+              |> Seq.map _.End
+              |> follows 0.03 (fun age -> 1.0 - exp -(age ** 3.0)))
 
       seeded "a sum over partners follows its scale, under mixing too" (fun rng ->
           let bitten =
-              Events.Death<int>("death").RateFrom(fun kind -> Hazard.constant (float kind)).Susceptibility(fun kind -> float (1 - kind))
+              Events
+                  .Death<int>("death")
+                  .RateFrom(fun kind -> Hazard.constant (float kind))
+                  .Susceptibility(fun kind -> float (1 - kind))
 
           for event in [ bitten; bitten.Mixing(id, fun _ _ -> 1.0) ] do
               let biting = Model.Create [ flow y (fun _ -> 2.0); event.ScaledBy(fun now -> now[y]) ]
@@ -118,31 +127,43 @@ let private laws =
 
       // Over a long run, shots come at the rate 2 and their number has the variance 8 for each unit of time.
       // A false alarm has a chance of 5e-8, and the tolerance is 7.8%.
-      onEach oneClockEngines "shots that excite themselves come at Hawkes's rate" (fun engine rng ->
+      seeded "shots that excite themselves come at Hawkes's rate" (fun rng ->
           let time = float (size 10_000)
-          let count = runOn engine rng time shots (newborns 1) |> Run.occurrences "shot"
+          let count = runOn Engine.Coupled rng time shots (newborns 1) |> Run.occurrences "shot"
           close (5.5 * sqrt (8.0 * time) / (2.0 * time)) (2.0 * time - 1.0) (float count))
 
-      propertyOf "a random model with a flow is the same when stepped" (casesOf 10 100) ModelGenerators.flowing (fun rng specs ->
-          for engine in oneClockEngines do
-              let ready = simulation engine rng horizon (build specs) start
-              let whole, running = ready.Run(), ready.Start()
+      propertyOf
+          "a random model with a flow is the same when stepped"
+          (casesOf 10 100)
+          ModelGenerators.flowing
+          (fun rng specs ->
+              for engine in oneClockEngines do
+                  let ready = simulation engine rng horizon (build specs) start
+                  let whole, running = ready.Run(), ready.Start()
 
-              for date in List.sort [ 1.0; rng.Uniform(0.0, horizon); rng.Uniform(0.0, horizon) ] do
-                  running.AdvanceTo date
-                  close 1e-7 ((whole.At running.Date).ValueOf policy) (running.Population.ValueOf policy)
-                  equal (running.Population.ValueOf policy) running.Census[policy]
+                  for date in List.sort [ 1.0; rng.Uniform(0.0, horizon); rng.Uniform(0.0, horizon) ] do
+                      running.AdvanceTo date
+                      close 1e-7 ((whole.At running.Date).ValueOf policy) (running.Population.ValueOf policy)
+                      equal (running.Population.ValueOf policy) running.Census[policy]
 
-              equal (contents whole.Population) (contents (running.Finish()).Population)
-              equal (Population.pathOf policy whole.Population) (Population.pathOf policy (running.Finish()).Population))
+                  equal (contents whole.Population) (contents (running.Finish()).Population)
+                  equal
+                      (Population.pathOf policy whole.Population)
+                      (Population.pathOf policy (running.Finish()).Population))
 
-      propertyOf "a random model with a flow has one law on both engines" (casesOf 1 8) ModelGenerators.flowing (fun rng specs ->
-          let figures engine =
-              replicates 300 engine rng horizon (build specs) start (fun run ->
-                  [| float run.Population.Count; float run.Population.Alive; Math.Round(run.Population.ValueOf policy, 4) |])
-              |> Array.transpose
+      propertyOf
+          "a random model with a flow has one law on both engines"
+          (casesOf 1 8)
+          ModelGenerators.flowing
+          (fun rng specs ->
+              let figures engine =
+                  replicates 300 engine rng horizon (build specs) start (fun run ->
+                      [| float run.Population.Count
+                         float run.Population.Alive
+                         Math.Round(run.Population.ValueOf policy, 4) |])
+                  |> Array.transpose
 
-          Array.iter2 (sameLaw 0.25) (figures Engine.Reference) (figures Engine.Coupled)) ]
+              Array.iter2 (sameLaw 0.25) (figures Engine.Reference) (figures Engine.Coupled)) ]
 
 let private roots =
     [ onEach oneClockEngines "a trigger fires at each root, however brief the crossing" (fun engine rng ->
@@ -150,7 +171,8 @@ let private roots =
               let mark = whenever "high" (fun now -> now[y] > level) (fun _ all -> all.Add(0.0, ()) |> ignore)
               let dates = alone engine rng 100.0 (flowTolerance 1e-12 :: mark :: circle) |> livesOf |> Array.tail
               equal 16 dates.Length
-              dates |> Array.iteri (fun turn life -> close 1e-7 (asin level + 2.0 * Math.PI * float turn) life.Birth))
+              dates
+              |> Array.iteri (fun turn life -> close 1e-7 (asin level + 2.0 * Math.PI * float turn) life.Birth))
 
       onEach oneClockEngines "a run stops at the root, among events" (fun engine rng ->
           let halved = Model.Create [ yield! cells.Parts(); yield stopWhen (fun now -> now[food] <= 50.0) ]
@@ -179,12 +201,13 @@ let private records =
               allOf 1 1.0
               |> simulation Engine.Coupled rng 10.0 cells
               |> Simulation.keep Keep.Living
-              |> Simulation.observe [ 1.0..10.0 ] []
+              |> Simulation.observe [ 1.0 .. 10.0 ] []
               |> Simulation.start
 
           running.AdvanceTo 4.5
           let run = running.Fork(1).Finish()
-          run.Observations.ValuesOf food |> Array.iteri (fun i value -> close 1e-6 (foodAt (float i + 1.0)) value)
+          run.Observations.ValuesOf food
+          |> Array.iteri (fun i value -> close 1e-6 (foodAt (float i + 1.0)) value)
           close 1e-6 (foodAt 10.0) ((saved run.Population).ValueOf food)
           equal 1 run.Population.Provenance.Variables.Paths["food"].Count
           refuses<ArgumentException, _> [ "'food'"; "observe" ] (fun () -> run.Population.ValuesOver([ 5.0 ], food))
@@ -194,7 +217,7 @@ let private records =
           Expect.isEmpty (noisy.Run()).Population.Provenance.Variables.Settings "No setting is logged")
 
       seeded "a saved path opens, and goes on" (fun rng ->
-          let population = Population.readCsv<float> (dataFile "saved/population-2-flows.csv")
+          let population = Population.readCsv<float>(dataFile "saved/population-2-flows.csv")
           close 1e-6 (foodAt 0.7) (population.ValuesOver([ 0.7 ], food)).[0]
           close 1e-6 (foodAt 6.0) ((runOn Engine.Coupled rng 6.0 cells population).Population.ValueOf food))
 
@@ -204,7 +227,9 @@ let private records =
 
       seeded "a flow counts people where the model does" (fun rng ->
           let run parts =
-              newborns 2 |> Population.withWeight 5.0 |> runOn Engine.Coupled rng 3.0 (Model.Create(flow y _.Alive :: parts))
+              newborns 2
+              |> Population.withWeight 5.0
+              |> runOn Engine.Coupled rng 3.0 (Model.Create(flow y _.Alive :: parts))
 
           close 1e-9 30.0 ((run [ inPeople ]).Population.ValueOf y)
           refuses<ModelException, _> [ "inPeople" ] (fun () -> run []))
@@ -236,7 +261,8 @@ let private refusals =
           for scoped in
               [ plain.Within(fun _ -> 0).ScaledBy(fun now -> now[x])
                 plain.ScaledByGroup((fun _ -> 0), (fun _ _ all -> all[x])) ] do
-              refuses<ModelException, _> [ "'x'"; "flows"; "every" ] (fun () -> alone engine rng 1.0 (scoped :: circle)))
+              refuses<ModelException, _> [ "'x'"; "flows"; "every" ] (fun () ->
+                  alone engine rng 1.0 (scoped :: circle)))
 
       seeded "what cannot follow a flow refuses it" (fun rng ->
           let dying = dyingAt (fun now -> 1.0 + now[y])

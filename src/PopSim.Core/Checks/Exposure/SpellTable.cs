@@ -1,6 +1,5 @@
 using PopSim.Core.Populations;
 using PopSim.Core.Randomness;
-using PopSim.Core.State;
 using PopSim.Core.Vectors;
 
 namespace PopSim.Core.Checks;

@@ -3,7 +3,6 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
 using PopSim.Core.Populations;
-using PopSim.Core.Solving;
 
 namespace PopSim.Core.Files;
 
@@ -108,7 +107,10 @@ internal sealed record SavedState(
                 Actions = Firings.None.With(Actions),
                 LivesKnownFrom = LivesKnownFrom,
                 HidesChanges = HidesChanges,
-                Variables = VariableLog.None.WithInitials(InitialValues ?? []).With(Variables ?? []).WithPaths((Flows ?? []).Select(flow => (flow.Name, flow.Restore()))),
+                Variables = VariableLog
+                    .None.WithInitials(InitialValues ?? [])
+                    .With(Variables ?? [])
+                    .WithPaths((Flows ?? []).Select(flow => (flow.Name, flow.Restore()))),
                 Weights = Weights?.Restore() ?? LifeWeights.One,
                 Outset = Outset,
                 IsFiltered = IsFiltered,

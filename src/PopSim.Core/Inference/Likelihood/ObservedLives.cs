@@ -4,7 +4,6 @@ using PopSim.Core.Models;
 using PopSim.Core.Populations;
 using PopSim.Core.Randomness;
 using PopSim.Core.Running;
-using PopSim.Core.Solving;
 using PopSim.Core.State;
 
 namespace PopSim.Core.Inference;
@@ -151,9 +150,13 @@ internal sealed class ObservedLives<T>
         return Array.ConvertAll(rates, rate => new Exposure<T>(rate, table, context));
     }
 
-    private Model<T> ForRecords(Model<T> model) => model.Flows is [var flow, ..]
- ? throw ModelException.In(flow.Part.Name, "moves between events, and a likelihood does not follow it. Write its course as a hazard with Hazard.overTime, or use a particle filter.")
- : Units.Of(model, population.Provenance.Weights).Convert(model);
+    private Model<T> ForRecords(Model<T> model) =>
+        model.Flows is [var flow, ..]
+            ? throw ModelException.In(
+                flow.Part.Name,
+                "moves between events, and a likelihood does not follow it. Write its course as a hazard with Hazard.overTime, or use a particle filter."
+            )
+            : Units.Of(model, population.Provenance.Weights).Convert(model);
 
     private void RequireLinks(Model<T> model)
     {

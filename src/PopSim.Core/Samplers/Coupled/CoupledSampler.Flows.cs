@@ -1,5 +1,3 @@
-using PopSim.Core.State;
-
 namespace PopSim.Core.Samplers;
 
 // The loop for a model with flows, whose scales move between events. Unscaled rates stand still as in any other.

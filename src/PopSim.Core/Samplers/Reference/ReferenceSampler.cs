@@ -178,16 +178,16 @@ internal sealed partial class ReferenceSampler<T> : LifeIndex<T>, IFollowsFlows<
 
     private double Weigh()
     {
-            double total = 0;
-            for (int i = 0; i < terms.Length; i++)
-            {
-                double weight = CandidateRate(i);
-                if (held is not null)
-                    Purity.RequireSameTotal(weights[i], weight); // Nothing happens in a pause.
-                total += weights[i] = weight;
-            }
-            if (!double.IsFinite(total))
-                throw LimitFault.Precision();
+        double total = 0;
+        for (int i = 0; i < terms.Length; i++)
+        {
+            double weight = CandidateRate(i);
+            if (held is not null)
+                Purity.RequireSameTotal(weights[i], weight); // Nothing happens in a pause.
+            total += weights[i] = weight;
+        }
+        if (!double.IsFinite(total))
+            throw LimitFault.Precision();
         return total;
     }
 
