@@ -92,6 +92,7 @@ let path = Path.GetFullPath(Path.Combine(__SOURCE_DIRECTORY__, "..", "artifacts"
       [ for ill, table in Survival.tableByGroup TimeScale.Age _.Ill early -> health ill, Survival.nelsonAalen table ]
   everyone |> Plot.lifeCourses (_.Ill >> health)
   everyone |> Plot.traitLines "Income" _.Income
+  everyone |> Plot.traitMap "Income" [ 0.0..2.0..80.0 ] [ 0.0..0.25..5.0 ] _.Income
   Plot.paths [ for seed in 1..3 -> hunt |> Counts.seed seed |> Counts.run ]
   series |> Plot.fan "Prey" dates
   series |> Array.map Array.last |> Plot.histogram "Prey at the end"

@@ -99,6 +99,9 @@ module Hazard =
     /// The curve moved later along its clock. A hazard that reads age and another clock moves in age.
     let shift (by: float) (hazard: Hazard) : Hazard = hazard.Shift by
 
+    /// Repeats the values on [0, period) of the hazard's one clock, for ever and in both directions.
+    let periodic (period: float) (hazard: Hazard) : Hazard = hazard.Periodic period
+
     /// The same hazard, whose dates are meant as they stand. Without this, one that counts in calendar years is refused
     /// in a run from 0, and one that counts from 0 in a run in calendar years.
     let onAnyDate (hazard: Hazard) : Hazard = hazard.OnAnyDate()

@@ -11,7 +11,7 @@ module Structure =
         member _.RateFrom(event: ModelEvent<'T>, hazardOfOther: Func<'T, Hazard>) : ModelEvent<'T> =
             event.RateFrom hazardOfOther
 
-        /// Multiplies the rateFrom before it by a number, from the traits of the one at risk.
+        /// Multiplies the rateFrom or competition before it by a number, from the traits of the one at risk.
         [<CustomOperation "susceptibility">]
         member _.Susceptibility(event: ModelEvent<'T>, factor: Func<'T, float>) : ModelEvent<'T> =
             event.Susceptibility factor

@@ -100,6 +100,16 @@ module Plot =
     let traitLines (label: string) (valueOf: 'T -> float) (population: Population<'T>) : GenericChart =
         LifeFigure.traitLines label valueOf population
 
+    /// A heat map of the number alive at each date, in the classes of a value that lie between the edges.
+    let traitMap
+        (label: string)
+        (dates: seq<float>)
+        (edges: seq<float>)
+        (valueOf: 'T -> float)
+        (population: Population<'T>)
+        : GenericChart =
+        TraitFigure.draw label (Array.ofSeq dates) (Array.ofSeq edges) valueOf population
+
     /// Up to 20 paths of the counts, with a colour for each species. A path of over 2,000 dates shows a sample of them.
     let paths (paths: seq<CountPath>) : GenericChart = SeriesFigure.paths paths
 

@@ -165,7 +165,8 @@ internal sealed class RateSampler<T>
                 * rate.Share(individual, individual);
         Individual<T> partner = Draw(living, time, ref stream);
         bool isSeen = rate.IncludesSelf || partner.Id != individual.Id;
-        return isSeen ? (double)living.Count * living.Count * rate.Read(individual, partner) : 0;
+        double susceptibility = rate.Susceptibility(rate.Own.Of(individual.Traits));
+        return isSeen ? susceptibility * living.Count * living.Count * rate.Read(individual, partner) : 0;
     }
 
     private Individual<T> Draw(List<int> living, double time, ref RandomStream stream) =>

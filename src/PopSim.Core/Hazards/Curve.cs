@@ -69,6 +69,19 @@ internal abstract class Curve
     /// <summary>A bound on [from, to), which holds no break.</summary>
     public abstract double Ceiling(in Parameters parameters, in Origins origins, double from, double to);
 
+    /// <summary>A bound on [from, to), across any breaks.</summary>
+    public virtual double Supremum(in Parameters parameters, in Origins origins, double from, double to)
+    {
+        double supremum = 0;
+        while (from < to)
+        {
+            double end = Math.Min(to, NextBreak(parameters, origins, from));
+            supremum = Math.Max(supremum, Ceiling(parameters, origins, from, end));
+            from = end;
+        }
+        return supremum;
+    }
+
     public abstract string Describe(in Parameters parameters);
 
     /// <summary>

@@ -9,17 +9,10 @@ internal static class Envelope
     private const double Negligible = 1e-18;
 
     /// <summary>The largest value on [from, to), or a little more.</summary>
-    public static double Supremum(in Hazard hazard, in Origins origins, double from, double to)
-    {
-        double supremum = 0;
-        while (from < to)
-        {
-            double end = Math.Min(to, hazard.NextBreak(origins, from));
-            supremum = Math.Max(supremum, hazard.Ceiling(origins, from, end));
-            from = end;
-        }
-        return supremum;
-    }
+    public static double Supremum(in Hazard hazard, in Origins origins, double from, double to) =>
+        from < to
+            ? (hazard.Scale * hazard.Curve?.Supremum(hazard.Parameters, origins, from, to) ?? 0) + hazard.Level
+            : 0;
 
     /// <summary>
     /// A finite bound that holds on [from, end), for a window that wastes few candidates. Where the hazard will be

@@ -54,6 +54,28 @@ public readonly partial struct Hazard
         return With(new MovedCurve(curve, clock, clock, by));
     }
 
+    /// <summary>
+    /// Repeats the values on [0, <paramref name="period"/>) of the hazard's one clock, for ever and in both directions.
+    /// </summary>
+    public Hazard Periodic(double period)
+    {
+        Require.Positive(period, "The period of a hazard");
+        if (IsConstant)
+            return this;
+        if (HasDates)
+            throw new ArgumentException(DatesRefused("Hazard.periodic") + " For dates that repeat, use every.");
+        RequireOneClock("repeat each part before combining them");
+        if (GapOn(default, 0, period, Reading.Outright) is { } gap)
+            throw new ArgumentException(Say($"Hazard.periodic repeats the values from 0 to {period}. {gap.Message}"));
+        if (NextGap(default, 0, period, new Reading(Use.Ending, new Era(0, period)) { AgeIsDate = true }) is not null)
+            throw new ArgumentException(
+                Say($"Hazard.periodic repeats the values from 0 to {period}, but {this} counts in calendar years. ")
+                    + "Write one period from 0; or, if these dates are meant, add |> Hazard.onAnyDate before repeating it."
+            );
+        var repeated = new PeriodicCurve(this, period);
+        return repeated.IsZero ? Zero : Of(repeated);
+    }
+
     /// <summary>Gives each life the rate of someone so many years older, at the same date. Negative years rate down.</summary>
     public Hazard AgeRated(double years) =>
         IsConstant || Clocks.HasFlag(Clocks.Age)

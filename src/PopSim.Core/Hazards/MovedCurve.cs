@@ -79,6 +79,9 @@ internal sealed class MovedCurve : Curve
     public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) =>
         inner.Ceiling(parameters, Move(origins), from, to);
 
+    public override double Supremum(in Parameters parameters, in Origins origins, double from, double to) =>
+        inner.Supremum(parameters, Move(origins), from, to);
+
     public override double Integral(in Parameters parameters, in Origins origins, double from, double to) =>
         inner.Integral(parameters, Move(origins), from, to);
 

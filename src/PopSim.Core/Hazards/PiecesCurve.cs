@@ -63,6 +63,18 @@ internal sealed class PiecesCurve : Curve
     public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) =>
         PieceAt(origins, from).Ceiling(origins, from, to);
 
+    public override double Integral(in Parameters parameters, in Origins origins, double from, double to)
+    {
+        double sum = 0;
+        while (from < to)
+        {
+            double end = Math.Min(to, edges.NextDate(origins.Of(clock), from));
+            sum += PieceAt(origins, from).Integral(origins, from, end);
+            from = end;
+        }
+        return sum;
+    }
+
     public override double SmoothIntegral(in Parameters parameters, in Origins origins, double from, double to) =>
         PieceAt(origins, from).Integral(origins, from, to);
 

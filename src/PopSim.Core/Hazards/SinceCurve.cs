@@ -33,6 +33,11 @@ internal sealed class SinceCurve : Curve
             ? 0
             : inner.Ceiling(parameters, moved, from, to);
 
+    public override double Integral(in Parameters parameters, in Origins origins, double from, double to) =>
+        from < to && Move(parameters, origins, from) is var moved && moved.Age < to
+            ? inner.Integral(parameters, moved, Math.Max(from, moved.Age), to)
+            : 0;
+
     public override double SmoothIntegral(in Parameters parameters, in Origins origins, double from, double to) =>
         Move(parameters, origins, from) is var moved && from < moved.Age
             ? 0

@@ -10,6 +10,9 @@ internal class SumCurve(Hazard left, Hazard right) : PairCurve(left, right)
     public override double Ceiling(in Parameters parameters, in Origins origins, double from, double to) =>
         Left.Ceiling(origins, from, to) + Right.Ceiling(origins, from, to);
 
+    public override double Integral(in Parameters parameters, in Origins origins, double from, double to) =>
+        from < to ? SmoothIntegral(parameters, origins, from, to) : 0;
+
     public override double SmoothIntegral(in Parameters parameters, in Origins origins, double from, double to) =>
         Left.Integral(origins, from, to) + Right.Integral(origins, from, to);
 

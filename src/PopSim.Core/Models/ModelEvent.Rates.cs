@@ -24,11 +24,11 @@ public sealed partial class ModelEvent<T>
 
     /// <summary>The sum of a pair's rate over all living partners, the individual included. The bound is for one pair.</summary>
     public ModelEvent<T> Interaction(double bound, Func<Individual<T>, Individual<T>, double> interaction) =>
-        PlusPairs("interaction", bound, new Interaction<T>(Require.Given(interaction)));
+        PlusPairs("interaction", new Interaction<T>(bound, Require.Given(interaction)));
 
     /// <summary>The sum of a built-in pair rate over all living partners, the individual included.</summary>
     public ModelEvent<T> Competition(Competition<T> competition) =>
-        PlusPairs("competition", Require.Given(competition).Strength, new Competing<T>(competition));
+        PlusPairs("competition", new Competing<T>(Require.Given(competition)));
 
     /// <summary>
     /// One rate for the whole population, read over time. An entry needs nobody; any other event falls on one of the
@@ -69,9 +69,9 @@ public sealed partial class ModelEvent<T>
 
     private ModelEvent<T> Plus(Term<T> term) => new(Name, Kind, [.. Terms, term], Kernels);
 
-    private ModelEvent<T> PlusPairs(string keyword, double bound, PairFunction<T> pair) =>
+    private ModelEvent<T> PlusPairs(string keyword, PairFunction<T> pair) =>
         Plus(
-            new(keyword, Bound(bound))
+            new(keyword, Bound(pair.Bound))
             {
                 From = new(Hazard.Constant(1)),
                 Pair = pair,

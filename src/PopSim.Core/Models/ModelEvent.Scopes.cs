@@ -12,6 +12,12 @@ public sealed partial class ModelEvent<T>
         "Write the rate as an interaction, intensity or rateBy whose function multiplies by that factor."
     );
 
+    private static readonly Takers OfSusceptibles = OfSources with
+    {
+        Name = "a rateFrom or a competition",
+        Include = term => OfSources.Include(term) || term.Pair is Competing<T>,
+    };
+
     /// <summary>Every other individual gives this one the hazard of its own traits, read on its own clocks, and is then the partner.</summary>
     public ModelEvent<T> RateFrom(Func<T, Hazard> hazardOfOther)
     {
@@ -20,7 +26,7 @@ public sealed partial class ModelEvent<T>
         return Plus(new("rateFrom", new(Hazard.Constant(1))) { From = given });
     }
 
-    /// <summary>Multiplies the rateFrom before it by a number, from the traits of the one at risk.</summary>
+    /// <summary>Multiplies the rateFrom or competition before it by a number, from the traits of the one at risk.</summary>
     public ModelEvent<T> Susceptibility(Func<T, double> factor)
     {
         Require.Given(factor);
@@ -29,10 +35,10 @@ public sealed partial class ModelEvent<T>
                 ? throw new ModelFault(Say($"The susceptibility is {value}. Make it finite, and zero or more."))
             : value == 0 ? Hazard.Zero
             : own.Of(traits).Scaled(value);
-        return Modified("susceptibility", OfSources, term =>
+        return Modified("susceptibility", OfSusceptibles, term =>
             Once(term, "susceptibility") with
             {
-                Own = new(default, traits => Times(term.Own, traits)),
+                Own = term.IsOff ? term.Own : new(default, traits => Times(term.Own, traits)),
             }
         );
     }

@@ -1,7 +1,7 @@
 namespace PopSim.Core.Models;
 
 /// <summary>The rate at which one life acts on another.</summary>
-internal abstract record PairFunction<T>
+internal abstract record PairFunction<T>(double Bound)
 {
     /// <summary>Whether its bound is the user's word, and so must be audited.</summary>
     public abstract bool CallsUser { get; }
@@ -9,19 +9,19 @@ internal abstract record PairFunction<T>
     public abstract double Between(in Individual<T> individual, in Individual<T> partner);
 
     /// <summary>What follows its keyword when a model is printed.</summary>
-    public abstract string Describe(double bound);
+    public abstract string Describe();
 }
 
-internal sealed record Interaction<T>(Func<Individual<T>, Individual<T>, double> Rate) : PairFunction<T>
+internal sealed record Interaction<T>(double Bound, Func<Individual<T>, Individual<T>, double> Rate) : PairFunction<T>(Bound)
 {
     public override bool CallsUser => true;
 
     public override double Between(in Individual<T> individual, in Individual<T> partner) => Rate(individual, partner);
 
-    public override string Describe(double bound) => Say($" ≤ {bound:G6}");
+    public override string Describe() => Say($" ≤ {Bound:G6}");
 }
 
-internal sealed record Competing<T>(Competition<T> Competition) : PairFunction<T>
+internal sealed record Competing<T>(Competition<T> Competition) : PairFunction<T>(Competition.Strength)
 {
     public override bool CallsUser => false;
 
@@ -31,5 +31,5 @@ internal sealed record Competing<T>(Competition<T> Competition) : PairFunction<T
             Competition.CoordinateAt(individual, individual.Time) - Competition.CoordinateAt(partner, individual.Time)
         );
 
-    public override string Describe(double bound) => $" {Competition}";
+    public override string Describe() => $" {Competition}";
 }

@@ -7,7 +7,7 @@ namespace PopSim.Core.Models;
 /// own(I) × the sum over partners J of from(J) × share(I, J) × the scope's weight, times the scales. Without partners there is no sum.
 /// </summary>
 /// <param name="Keyword">How the model wrote it. Only messages and the builder read this.</param>
-/// <param name="Own">The factor on the clocks of the one at risk. Under a share it is that function's bound.</param>
+/// <param name="Own">The factor on the clocks of the one at risk. Under a share it is that function's bound, times any susceptibility.</param>
 internal sealed record Term<T>(string Keyword, Factor<T> Own)
 {
     /// <summary>Whether it is one rate for the whole population, whose clocks all read the date.</summary>
@@ -40,7 +40,7 @@ internal sealed record Term<T>(string Keyword, Factor<T> Own)
     /// <summary>The keywords that have modified it, of those that may do so only once.</summary>
     public string[] Modifiers { get; init; } = [];
 
-    public double Bound => Own.Shared.Level;
+    public double Bound => Pair?.Bound ?? Own.Shared.Level;
 
     public bool HasPartner => From is not null;
 
@@ -69,6 +69,9 @@ internal sealed record Term<T>(string Keyword, Factor<T> Own)
 
     /// <summary>The own factor, for a use that cannot take exact dates.</summary>
     public Hazard OwnHazard(T traits) => Own.Of(traits).WithoutDates("scaledBy");
+
+    /// <summary>What multiplies a function of pairs, for someone with this own factor.</summary>
+    public double Susceptibility(in Hazard own) => Own.ByTraits is null ? 1 : own.Level / Bound;
 
     public Hazard PartnerHazard(T traits) => From?.Of(traits) ?? Hazard.Constant(1);
 
@@ -109,7 +112,7 @@ internal sealed record Term<T>(string Keyword, Factor<T> Own)
     public override string ToString() =>
         Keyword
         + (
-            Pair?.Describe(Bound)
+            Pair?.Describe()
             ?? (
                 HasShare ? Say($" ≤ {Bound:G6}")
                 : Own.ByTraits is null && !HasPartner ? $" {Own.Shared}"

@@ -31,7 +31,7 @@ internal static class Fingerprints
         ulong sum = Of(population.Provenance) + OfParts(model.Parts());
         sum += new ValueHasher().Of(Array.ConvertAll(rates, rate => rate.Own.Shared));
         Term<T>[] byLife = Array.FindAll(rates, rate =>
-            rate.Pair is null && (rate.Own.ByTraits is not null || rate.HasPartner || rate.CallsUser)
+            rate.Own.ByTraits is not null || (rate.Pair is null && (rate.HasPartner || rate.CallsUser))
         );
         foreach (LifeBlock<T> block in population.History.Latest)
         {

@@ -36,6 +36,16 @@ let tests =
                   "No sign"
           }
 
+          test "a map of a trait counts the living in each class, and says if some are outside" {
+              let lives = Population.init 5 (fun i -> 0.0, [| -1.0; 0.0; 0.5; 1.0; 2.0 |][i])
+              let chart = lives |> Plot.traitMap "x" [ 0.0 ] [ 0.0; 1.0; 2.0 ] id
+              let rows = (traces chart).Head |> at "z" |> items |> List.collect items
+              equal [ 2.0; 1.0 ] (rows |> List.map _.GetDouble())
+              Expect.stringContains ((figure chart |> at "layout.title.text").GetString()) "outside" "The title"
+              refuses<System.ArgumentException, _> [ "edges"; "increase" ] (fun () ->
+                  lives |> Plot.traitMap "x" [ 0.0 ] [ 1.0; 0.0 ] id)
+          }
+
           test "a histogram keeps every value, in bins of whole numbers" {
               let bars = (traces (Plot.histogram "n" [ 1.0; 1.0; 2.0; 3.0 ])).Head
               equal ([ 1.0; 2.0; 3.0 ], [ 2.0; 1.0; 1.0 ]) (numbers "x" bars, numbers "y" bars)

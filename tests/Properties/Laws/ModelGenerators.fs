@@ -7,7 +7,7 @@ open PopSim.FSharp
 open Tests.RandomModels
 
 let private curves =
-    Gen.elements [ Constant; Steps; Gompertz; OnDuration; Seasonal; Table; GammaStay; LogNormalSince ]
+    Gen.elements [ Constant; Steps; Gompertz; OnDuration; Seasonal; Table; GammaStay; LogNormalSince; Periodic ]
 
 let private generator (independent: bool) =
     let pairs = Gen.zip (Gen.elements [ Full; Randomized ]) (Gen.elements [ true; false ])
@@ -22,11 +22,11 @@ let private generator (independent: bool) =
                       if effect <> Custom && effect <> Entry then
                           Gen.map Exact (Gen.elements [ true; false ])
                       if effect = Entry || not independent then
-                          Gen.map Poisson (Gen.elements [ Constant; Steps; Gompertz; Seasonal ])
+                          Gen.map Poisson (Gen.elements [ Constant; Steps; Gompertz; Seasonal; Periodic ])
                       if not independent then
                           Gen.map Interaction pairs
                       if not independent then
-                          Gen.map Competing pairs ]
+                          Gen.oneof [ Gen.map Competing pairs; Gen.map Susceptible pairs ] ]
 
             let! level = between 0.1 0.4
             let! scaled = Gen.elements [ false; false; not independent ]
@@ -141,6 +141,7 @@ let structured =
               along
               Gen.elements [ Near; Near; Everyone; ByGroup ] ]
     let sourced = Gen.map Sourced (Gen.zip curves flags)
+    let competing = flags |> Gen.bind (fun alone -> Gen.elements [ Competing(Randomized, alone); Susceptible(Randomized, alone) ])
     let own = Gen.oneof [ Gen.map Shared curves; Gen.map ByTraits curves; Gen.constant Intensity ]
 
     let scoped =
@@ -149,7 +150,7 @@ let structured =
                 Gen.frequency
                     [ 5, Gen.zip sourced anywhere
                       2, Gen.zip (flags |> Gen.map (fun alone -> Interaction(Randomized, alone))) anywhere
-                      1, Gen.zip (flags |> Gen.map (fun alone -> Competing(Randomized, alone))) (Gen.map Within flags)
+                      1, Gen.zip competing (Gen.map Within flags)
                       2, Gen.zip own (Gen.elements [ Within false; Along(true, false); Along(false, false); ByGroup ]) ]
 
             let! effect = Gen.elements [ Birth; Death; Swap; Swap; Linking ]

@@ -14,6 +14,7 @@ type Curve =
     | Table
     | GammaStay
     | LogNormalSince
+    | Periodic
 
 type Reach =
     | Everyone
@@ -31,6 +32,7 @@ type RateKind =
     | Poisson of Curve
     | Interaction of Summation * excludeSelf: bool
     | Competing of Summation * excludeSelf: bool
+    | Susceptible of Summation * excludeSelf: bool
     | Sourced of Curve * waning: bool
     | Scoped of RateKind * Reach
 
@@ -82,6 +84,7 @@ let private hazardOf curve =
     | Table -> Hazard.table [ 0.0; 1.0 ] [ 0.0; 1.0 ] (array2D [ [ 0.5; 1.5 ]; [ 1.0; 0.6 ] ])
     | GammaStay -> Hazard.overDuration (Hazard.gamma 2.0 2.0)
     | LogNormalSince -> Hazard.since 0.3 (Hazard.logNormal -0.5 0.8)
+    | Periodic -> Hazard.linear [ 0.1, 0.2; 0.5, 1.8 ] |> Hazard.periodic 0.75 |> Hazard.overTime
 
 let friends = Link.mutual "friends"
 let advises = Link.oneWay "advises"
@@ -164,6 +167,9 @@ type Builder<'T when 'T: equality>(dress: Dress<'T>, tens: int) =
                     (event.Competition(Competition.logistic perPair 1.0 2.0 height |> Competition.growing 0.7))
                     algorithm
                     alone
+            | Susceptible(algorithm, alone) ->
+                (withRate event { spec with Kind = Competing(algorithm, alone); Scaled = false })
+                    .Susceptibility(fun traits -> [| 2.5; 0.0; 1.0 |][kindOf traits] * levelOf traits)
             | Sourced(curve, waning) ->
                 let each = level / crowd
                 let hazards = [| 0.4 * each * hazardOf curve; Hazard.constant (0.2 * each); Hazard.zero |]

@@ -122,11 +122,11 @@ let private mistakes =
           equal 60.0 (first.Final |> Counts.until 2045.0 (cullAt 2035.0) |> Counts.run).Final[x]
       }
 
-      test "a susceptibility on a competition says what to write instead" {
+      test "a susceptibilityBy on a competition says what to write instead" {
           refuses<ModelException, _> [ "after competition"; "only a rateFrom"; "interaction" ] (fun () ->
               death<float> "death" {
                   competition (Competition.gaussian 1.0 1.0 id)
-                  susceptibility id
+                  susceptibilityBy Hazard.constant
               })
       } ]
 

@@ -26,8 +26,8 @@ internal sealed class CompetitionChannel<T> : PairChannel<T>
 
     public override Actors Thin()
     {
-        int position = Order.DrawPosition();
-        Errors.Subject = Order[position];
+        if (!TryDrawSubject(out int position))
+            return Actors.Rejected;
         if (IsFull)
             return ThinByFullSum(position);
         int partner = DrawPartner(position);
@@ -40,12 +40,12 @@ internal sealed class CompetitionChannel<T> : PairChannel<T>
     {
         if (factors is not null)
         {
-            factors.Write(subject, first, PerPair, rates);
+            factors.Write(subject, first, Bound, rates);
             return;
         }
         var own = new Vector<double>(coordinates[subject]);
         for (int i = 0; i < Stride; i += Vector<double>.Count)
-            (PerPair * kernel.At(own - new Vector<double>(coordinates, first + i))).CopyTo(rates[i..]);
+            (Bound * kernel.At(own - new Vector<double>(coordinates, first + i))).CopyTo(rates[i..]);
     }
 
     [MethodImpl(AggressiveInlining)]

@@ -22,7 +22,7 @@ internal sealed class InteractionChannel<T>(
         int partnerSlot = Order[partner];
         Errors.Partner = partnerSlot; // To be named if the rate is at fault.
         (Roster<T> living, double now) = (Living, Clock.Now);
-        bool isKept = Keeps(interaction(living.View(slot, now), living.View(partnerSlot, now)), PerPair);
+        bool isKept = Keeps(interaction(living.View(slot, now), living.View(partnerSlot, now)), Bound);
         Errors.Partner = Actors.Nobody;
         return isKept ? Pair(position, partner) : Actors.Rejected;
     }

@@ -13,8 +13,14 @@ internal abstract class PairChannel<T> : Channel<T>
     protected readonly bool IsFull;
     protected readonly LivingOrder Order;
 
+    /// <summary>The bound on one pair's function.</summary>
+    protected readonly double Bound;
+
     /// <summary>1 if the individual is not its own partner, else 0.</summary>
     private readonly int excluded;
+
+    /// <summary>The living by their susceptibilities, if they have any.</summary>
+    private readonly Side<T>? atRisk;
 
     protected PairChannel(ChannelSetup<T> setup)
         : base(setup)
@@ -22,10 +28,36 @@ internal abstract class PairChannel<T> : Channel<T>
         Order = Living.Order;
         IsFull = Rate.Summation == Summation.Full;
         excluded = Rate.IncludesSelf ? 0 : 1;
+        Bound = Rate.Bound;
+        if (Rate.Own.ByTraits is not null)
+        {
+            atRisk = new Side<T>(this, Rate.Own, changed: new MarkedSet());
+            return;
+        }
 
         // Without self-pairs, the total is N·(N - 1)·bound.
-        PerPair = Rate.Bound;
-        PerIndividual = -excluded * Rate.Bound;
+        PerPair = Bound;
+        PerIndividual = -excluded * Bound;
+    }
+
+    // With susceptibilities, their sum takes the place of the first N.
+    public override void Settle(bool asksAll)
+    {
+        if (atRisk is null)
+            return;
+        PerIndividual = atRisk.TotalOf(0);
+        Flat = -excluded * PerIndividual;
+    }
+
+    /// <summary>Draws the position of the one at risk, in proportion to any susceptibility. False for a rejection.</summary>
+    [MethodImpl(AggressiveInlining)]
+    protected bool TryDrawSubject(out int position)
+    {
+        if (atRisk is not null)
+            return TryDrawSusceptible(atRisk, out position);
+        position = Order.DrawPosition();
+        Errors.Subject = Order[position];
+        return true;
     }
 
     /// <summary>
@@ -52,7 +84,7 @@ internal abstract class PairChannel<T> : Channel<T>
     protected Actors ThinByFullSum(int position)
     {
         Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
-        double bound = PerPair;
+        double bound = Bound;
         int count = Living.Count;
         double left = Sampler.Uniforms.Next() * (count - excluded) * bound;
         Span<double> rates = stackalloc double[Stride];
@@ -88,12 +120,20 @@ internal abstract class PairChannel<T> : Channel<T>
     protected Actors Pair(int position, int partnerPosition) =>
         new(Order[position], Running.EndsLife && !Plan.LogsEvents ? Actors.Nobody : Order[partnerPosition]);
 
+    [MethodImpl(NoInlining)]
+    private bool TryDrawSusceptible(Side<T> side, out int position)
+    {
+        int slot = Errors.Subject = side.Draw(0, out double bound, out double level);
+        position = Order.PositionOf(slot);
+        return level == bound || Sampler.Uniforms.Next() * bound < level;
+    }
+
     private void Refuse(int first, ReadOnlySpan<double> rates)
     {
         for (int i = 0; i < Stride; i++)
         {
             Errors.Partner = Order[first + i]; // The fault comes before the end of the living.
-            ModelFault.CheckedRate(rates[i], PerPair);
+            ModelFault.CheckedRate(rates[i], Bound);
         }
     }
 

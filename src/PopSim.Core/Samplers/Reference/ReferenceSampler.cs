@@ -45,7 +45,7 @@ internal sealed partial class ReferenceSampler<T> : LifeIndex<T>, IFollowsFlows<
             select (
                 state.Parts[modelEvent.Index],
                 rate,
-                rate is { IsHazard: true, IsScoped: false } ? new HazardBounds<T>(rate.Own) : null
+                !rate.IsScoped && (rate.IsHazard || rate.Own.ByTraits is not null) ? new HazardBounds<T>(rate.Own) : null
             ),
         ];
         scoped = Array.ConvertAll(terms, term =>
@@ -224,7 +224,7 @@ internal sealed partial class ReferenceSampler<T> : LifeIndex<T>, IFollowsFlows<
             { IsScoped: true } => scoped[term]!.Total(ref windowEnd),
             { IsTotal: true } => running.Effect == Effect.Entry || alive > 0 ? poissonBounds[term] : 0,
             { Intensity: not null } => alive * rate.Bound,
-            { HasPartner: true } => !rate.IncludesSelf && alive == 1 ? 0 : alive * alive * rate.Bound,
+            { HasPartner: true } => !rate.IncludesSelf && alive == 1 ? 0 : alive * alive * (bounds?.Largest ?? rate.Bound),
             _ => alive * bounds!.Largest,
         };
     }
@@ -252,6 +252,8 @@ internal sealed partial class ReferenceSampler<T> : LifeIndex<T>, IFollowsFlows<
 
         errors.Subject = DrawSlot();
         Individual<T> individual = living.View(errors.Subject, clock.Now);
+        if (rate.HasPartner && bounds is not null && !Keeps(bounds.HazardOf(individual.Slot).Level, bounds.Largest))
+            return Actors.Rejected; // By its susceptibility.
         if (rate is { HasPartner: true } pair)
             return pair.Summation == Summation.Full ? ThinByFullSum(pair, individual) : ThinByPartner(pair, individual);
         bool kept = rate.Intensity is { } intensity
