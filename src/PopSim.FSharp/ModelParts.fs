@@ -17,6 +17,10 @@ module Competition =
     let exponential (strength: float) (width: float) (coordinate: 'T -> float) : Competition<'T> =
         Competition.Exponential<'T>(strength, width, coordinate)
 
+    /// Any formula of the gap, whose bound is found by interval arithmetic. One that is negative or unbounded is refused.
+    let formula (rate: Formula -> Formula) (coordinate: 'T -> float) : Competition<'T> =
+        Competition.Formula<'T>(rate, coordinate)
+
     /// The same competition in the coordinate x0 + growth · age, where x0 is the one given by the traits.
     let growing (growth: float) (competition: Competition<'T>) : Competition<'T> = competition.Growing growth
 

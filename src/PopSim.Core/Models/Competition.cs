@@ -3,8 +3,8 @@ using PopSim.Core.Models;
 namespace PopSim;
 
 /// <summary>
-/// Built-in rates between pairs, as functions of the gap x(I) - x(J) in a coordinate such as size or position.
-/// I is the individual at risk. Each is at most its strength, so no bound is needed.
+/// Rates between pairs, as functions of the gap x(I) - x(J) in a coordinate such as size or position.
+/// I is the individual at risk. Each knows its own bound.
 /// </summary>
 public static class Competition
 {
@@ -32,6 +32,16 @@ public static class Competition
     /// <summary>strength·e^(-|gap|/width).</summary>
     public static Competition<T> Exponential<T>(double strength, double width, Func<T, double> coordinate) =>
         Symmetric(GapShape.Exponential, strength, width, coordinate);
+
+    /// <summary>
+    /// Any formula of the gap, whose bound is found by interval arithmetic. One that is negative or unbounded at some
+    /// gap is refused.
+    /// </summary>
+    public static Competition<T> Formula<T>(Func<Formula, Formula> rate, Func<T, double> coordinate)
+    {
+        var formula = new GapFormula(rate);
+        return new(new GapKernel(formula), formula.Bound, coordinate);
+    }
 
     private static Competition<T> Symmetric<T>(
         GapShape shape,
@@ -74,8 +84,8 @@ public sealed class Competition<T>
     public Competition<T> Growing(double growth) =>
         new(Kernel, Strength, coordinate, Require.Finite(growth, "The growth of a competition's coordinate"));
 
-    /// <summary>The kind and the strength.</summary>
-    public override string ToString() => Say($"{Kernel.Shape} of strength {Strength:G6}");
+    /// <summary>The formula, or the kind and the strength.</summary>
+    public override string ToString() => Kernel.Formula?.ToString() ?? Say($"{Kernel.Shape} of strength {Strength:G6}");
 
     /// <summary>The coordinate at a date. Everyone grows alike, so gaps are the same at any date.</summary>
     [MethodImpl(AggressiveInlining)]

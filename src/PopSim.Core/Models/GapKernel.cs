@@ -10,14 +10,23 @@ internal enum GapShape
     Logistic,
     Gaussian,
     Exponential,
+    Formula,
 }
 
 /// <summary>A function of the gap, with values in [0, 1].</summary>
 internal readonly record struct GapKernel(GapShape Shape, double Slope, double Offset)
 {
+    public GapKernel(GapFormula formula)
+        : this(GapShape.Formula, 1, 0) => Formula = formula;
+
+    /// <summary>Null for a built-in shape.</summary>
+    public GapFormula? Formula { get; }
+
     [MethodImpl(AggressiveInlining)]
     public double At(double gap)
     {
+        if (Formula is not null)
+            return Formula.ShareAt(gap);
         double x = (Slope * gap) - Offset;
         return Shape == GapShape.Logistic
             ? 1 / (1 + Math.Exp(x))
@@ -29,14 +38,18 @@ internal readonly record struct GapKernel(GapShape Shape, double Slope, double O
     public void DrawThresholds(ref RandomStream stream, Span<double> thresholds)
     {
         Variates.Uniforms(ref stream, thresholds);
+        if (Formula is not null)
+            return;
         foreach (ref Vector<double> some in MemoryMarshal.Cast<double, Vector<double>>(thresholds))
             some = VectorMath.Log((Shape == GapShape.Logistic ? Vector<double>.One - some : Vector<double>.One) / some);
     }
 
-    /// <summary>Whether the value at the gap is above the draw behind the threshold, found with no exponential.</summary>
+    /// <summary>Whether the value at the gap is above the draw behind the threshold, which a built-in shape finds with no exponential.</summary>
     [MethodImpl(AggressiveInlining)]
     public bool IsAbove(double gap, double threshold)
     {
+        if (Formula is not null)
+            return Formula.ShareAt(gap) > threshold;
         double x = (Slope * gap) - Offset;
         return (
                 Shape == GapShape.Logistic ? x
@@ -48,6 +61,8 @@ internal readonly record struct GapKernel(GapShape Shape, double Slope, double O
     [MethodImpl(AggressiveInlining)]
     public Vector<double> At(Vector<double> gaps)
     {
+        if (Formula is not null)
+            return Formula.ShareAt(gaps);
         Vector<double> x = (Slope * gaps) - new Vector<double>(Offset);
         return Shape == GapShape.Logistic
             ? Vector<double>.One / (Vector<double>.One + VectorMath.Exp(x))

@@ -7,7 +7,7 @@ using PopSim.Core.Vectors;
 
 namespace PopSim.Core.Samplers;
 
-/// <summary>A sum of a built-in kernel. It keeps the coordinates in the order of the living, to read them as vectors.</summary>
+/// <summary>A sum of a kernel of the gap. It keeps the coordinates in the order of the living, to read them as vectors.</summary>
 internal sealed class CompetitionChannel<T> : PairChannel<T>
 {
     private readonly GapKernel kernel;
