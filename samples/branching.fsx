@@ -1,10 +1,11 @@
-// Evolutionary branching (Dieckmann and Doebeli 1999, Nature 400, 354). An asexual population first evolves to the
-// trait with the most resources. If competition is narrower than the resources, it then splits in two.
+// Evolutionary branching (Dieckmann and Doebeli 1999, Nature 400, 354). An asexual population evolves towards the
+// trait with the most resources. If competition is narrower than the resources, it splits into branches.
 #r "nuget: PopSim.Plotly"
 
 open System.IO
 open PopSim
 open PopSim.FSharp
+open PopSim.FSharp.Structure
 open PopSim.Plotly
 
 let capacity (x: float) : float = 500.0 * exp (-x * x / 2.0)
@@ -22,7 +23,7 @@ let evolution (width: float) : Model<float> =
         }
     }
 
-let horizon = 1000.0
+let horizon = 800.0
 
 let evolve (width: float) : Population<float> =
     Population.init 300 (fun _ -> 0.0, -0.6)

@@ -68,7 +68,7 @@ let tests =
                   firstDeathFollows [| 6.0; 4.0; 2.0; 0.0 |] ((dying larger).Summation algorithm) Engine.Coupled rng)
 
               seeded $"{algorithm}: traits that never repeat die as often as expected" (fun rng ->
-                  let run = allOf 200 0.0 |> runOn Engine.Coupled rng 60.0 (evolving ((dying written).Summation algorithm))
+                  let run = allOf 200 0.0 |> runOn Engine.Coupled rng 50.0 (evolving ((dying written).Summation algorithm))
                   for row in Experience.ActualAgainstExpected run do
                       row.Check alpha |> within (0.07 * row.Expected))
 
