@@ -40,10 +40,11 @@ for width, lives in outcomes do
     let spread = sqrt (traits |> List.averageBy (fun x -> (x - mean) ** 2.0))
     printfn $"Competition of width %.1f{width}: %d{traits.Length} alive, with traits of %.2f{mean} ± %.2f{spread}"
 
+let edges = [ for i in -30 .. 30 -> 0.05 * float i ]
 let path = Path.GetFullPath(Path.Combine(__SOURCE_DIRECTORY__, "..", "artifacts", "branching.html"))
 
 [ for width, lives in outcomes ->
-      lives |> Plot.traitMap $"Trait (width %.1f{width})" [ 0.0..10.0..horizon ] [ -1.5..0.05..1.5 ] id ]
+      lives |> Plot.traitMap $"Trait (width %.1f{width})" [ 0.0 .. 10.0 .. horizon ] edges id ]
 |> Report.save path "Evolutionary branching"
 
 printfn $"The charts are in {path}"

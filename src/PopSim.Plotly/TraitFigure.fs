@@ -8,7 +8,8 @@ open PopSim.FSharp
 open PopSim.Plotly.Figure
 
 let private rises (values: float[]) : bool =
-    Array.forall Double.IsFinite values && values |> Array.pairwise |> Array.forall (fun (low, high) -> low < high)
+    Array.forall Double.IsFinite values
+    && values |> Array.pairwise |> Array.forall (fun (low, high) -> low < high)
 
 let draw
     (label: string)

@@ -37,7 +37,9 @@ internal sealed class GapFormula
     public double ShareAt(double gap)
     {
         double value = expression.At(gap);
-        return value >= 0 && value <= Bound ? Math.Min(value * inverseBound, 1) : throw new ModelFault(Fault(gap, value));
+        return value >= 0 && value <= Bound
+            ? Math.Min(value * inverseBound, 1)
+            : throw new ModelFault(Fault(gap, value));
     }
 
     /// <summary>The same for several gaps, which the caller must check.</summary>

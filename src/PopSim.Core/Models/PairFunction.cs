@@ -12,7 +12,8 @@ internal abstract record PairFunction<T>(double Bound)
     public abstract string Describe();
 }
 
-internal sealed record Interaction<T>(double Bound, Func<Individual<T>, Individual<T>, double> Rate) : PairFunction<T>(Bound)
+internal sealed record Interaction<T>(double Bound, Func<Individual<T>, Individual<T>, double> Rate)
+    : PairFunction<T>(Bound)
 {
     public override bool CallsUser => true;
 

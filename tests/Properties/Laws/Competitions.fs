@@ -68,7 +68,8 @@ let tests =
                   firstDeathFollows [| 6.0; 4.0; 2.0; 0.0 |] ((dying larger).Summation algorithm) Engine.Coupled rng)
 
               seeded $"{algorithm}: traits that never repeat die as often as expected" (fun rng ->
-                  let run = allOf 200 0.0 |> runOn Engine.Coupled rng 50.0 (evolving ((dying written).Summation algorithm))
+                  let run =
+                      allOf 200 0.0 |> runOn Engine.Coupled rng 50.0 (evolving ((dying written).Summation algorithm))
                   for row in Experience.ActualAgainstExpected run do
                       row.Check alpha |> within (0.07 * row.Expected))
 
@@ -83,9 +84,11 @@ let tests =
               let susceptible kernel = modelOf ((dying kernel).Susceptibility frailty)
               let lives = (atPlaces places |> runOn Engine.Coupled rng 1.0 (susceptible gaussian)).Population
               let all = Array.ofSeq (lives.Lives())
-              let rateOf (life: Life<float>) (other: Life<float>) = frailty life.Traits * pairRate life.Traits other.Traits
+              let rateOf (life: Life<float>) (other: Life<float>) =
+                  frailty life.Traits * pairRate life.Traits other.Traits
               let termOf (life: Life<float>) =
-                  let atEnd = all |> Array.sumBy (fun other -> if other.End >= life.End then rateOf life other else 0.0)
+                  let atEnd =
+                      all |> Array.sumBy (fun other -> if other.End >= life.End then rateOf life other else 0.0)
                   let exposure = all |> Array.sumBy (fun other -> rateOf life other * min 1.0 (min life.End other.End))
                   (if life.HasEnded then log atEnd else 0.0) - exposure
               Expect.exists all _.HasEnded "Someone dies"
@@ -101,7 +104,10 @@ let tests =
                           (dying kernel).Susceptibility(fun x -> 2.0 / capacity x)
                       }
                   let solved = allOf 100 1.0 |> Simulation.until 2.0 logistic |> Expected.meanField
-                  close 1e-5 (capacity 1.0 / (1.0 + (capacity 1.0 / 100.0 - 1.0) * exp -2.0)) (Expected.alive 2.0 solved)
+                  close
+                      1e-5
+                      (capacity 1.0 / (1.0 + (capacity 1.0 / 100.0 - 1.0) * exp -2.0))
+                      (Expected.alive 2.0 solved)
           }
 
           test "a formula's bound is close to its largest value" {

@@ -141,7 +141,9 @@ let structured =
               along
               Gen.elements [ Near; Near; Everyone; ByGroup ] ]
     let sourced = Gen.map Sourced (Gen.zip curves flags)
-    let competing = flags |> Gen.bind (fun alone -> Gen.elements [ Competing(Randomized, alone); Susceptible(Randomized, alone) ])
+    let competing =
+        flags
+        |> Gen.bind (fun alone -> Gen.elements [ Competing(Randomized, alone); Susceptible(Randomized, alone) ])
     let own = Gen.oneof [ Gen.map Shared curves; Gen.map ByTraits curves; Gen.constant Intensity ]
 
     let scoped =

@@ -10,7 +10,9 @@ let private period = 0.7
 
 /// Each shape, with its integral from 0 to a phase.
 let private shapes: (string * Hazard * (float -> float)) list =
-    [ "steps", Hazard.step [ 0.2, 1.5; 0.5, 0.25; period, 99.0 ], (fun x -> 1.5 * (Math.Clamp(x, 0.2, 0.5) - 0.2) + 0.25 * max 0.0 (x - 0.5))
+    [ "steps",
+      Hazard.step [ 0.2, 1.5; 0.5, 0.25; period, 99.0 ],
+      (fun x -> 1.5 * (Math.Clamp(x, 0.2, 0.5) - 0.2) + 0.25 * max 0.0 (x - 0.5))
       "Gompertz", Hazard.gompertzMakeham 0.1 4.0 0.1, (fun x -> 0.025 * (exp (4.0 * x) - 1.0) + 0.1 * x)
       "function", Hazard.ofFunction 1.4 (fun x -> if x >= 0.0 && x < period then 2.0 * x else nan), (fun x -> x * x) ]
 
@@ -59,19 +61,23 @@ let tests =
               seeded $"{name}: the likelihood is the log rates less the integrals" (fun rng ->
                   let lives = (newborns 20 |> runOn Engine.Lifelines rng 3.0 (dyingAt season)).Population
                   let termOf (life: Life<unit>) =
-                      (if life.HasEnded then log (shape.At(life.End % period)) else 0.0) - between 0.0 (min life.End 3.0)
+                      (if life.HasEnded then log (shape.At(life.End % period)) else 0.0)
+                      - between 0.0 (min life.End 3.0)
                   close 1e-8 (Seq.sumBy termOf (lives.Lives())) (Likelihood.ofPopulation (dyingAt season) lives))
 
           for name, shape, integral in List.take 2 shapes do
               let season = shape |> Hazard.periodic period |> Hazard.overTime
 
-              onEach [ Engine.Lifelines; Engine.Coupled ] $"{name}: a wait of a billion periods is drawn at once" (fun engine rng ->
-                  let run = newborns (size 20_000) |> runOn engine rng 4e9 (dyingAt (1e-9 * season))
-                  run |> survivesBy (fun date -> 1e-9 * repeated integral date) 4e9
-                  livesOf run
-                  |> Array.filter _.HasEnded
-                  |> Array.map (fun life -> life.End % period)
-                  |> follows 0.022 (fun phase -> integral phase / integral period))
+              onEach
+                  [ Engine.Lifelines; Engine.Coupled ]
+                  $"{name}: a wait of a billion periods is drawn at once"
+                  (fun engine rng ->
+                      let run = newborns (size 20_000) |> runOn engine rng 4e9 (dyingAt (1e-9 * season))
+                      run |> survivesBy (fun date -> 1e-9 * repeated integral date) 4e9
+                      livesOf run
+                      |> Array.filter _.HasEnded
+                      |> Array.map (fun life -> life.End % period)
+                      |> follows 0.022 (fun phase -> integral phase / integral period))
 
               seeded $"{name}: survival in a product, under a scale" (fun rng ->
                   let halved = season * Hazard.step [ 0.0, 0.5 ]
@@ -103,7 +109,8 @@ let tests =
           }
 
           test "what cannot be repeated is refused" {
-              let refused words period hazard = refuses<ArgumentException, _> words (fun () -> Hazard.periodic period hazard)
+              let refused words period hazard =
+                  refuses<ArgumentException, _> words (fun () -> Hazard.periodic period hazard)
               let rising = Hazard.gompertz 1.0 0.1
               refused [ "period"; "above zero" ] 0.0 rising
               refused [ "Hazard.exactly"; "every" ] 1.0 (Hazard.exactly 0.5)
@@ -112,5 +119,8 @@ let tests =
               refused [ "calendar years"; "from 0" ] 1.0 (Hazard.step [ 2020.0, 1.0; 2020.5, 2.0 ])
               refused [ "calendar years" ] 1.0 (Hazard.piecesByPeriod [ 2020.0, Hazard.constant 1.0 ])
               refused [ "from 0 to 10" ] 10.0 (Hazard.OfTable([| 5.0 |], [| 1.0 |]))
-              close 1e-2 2.0 (Hazard.weibull 0.5 1.0 |> Hazard.shift -1e-6 |> Hazard.periodic 1.0 |> Hazard.integral 0.0 2.0)
+              close
+                  1e-2
+                  2.0
+                  (Hazard.weibull 0.5 1.0 |> Hazard.shift -1e-6 |> Hazard.periodic 1.0 |> Hazard.integral 0.0 2.0)
           } ]

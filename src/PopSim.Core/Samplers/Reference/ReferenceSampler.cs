@@ -45,7 +45,9 @@ internal sealed partial class ReferenceSampler<T> : LifeIndex<T>, IFollowsFlows<
             select (
                 state.Parts[modelEvent.Index],
                 rate,
-                !rate.IsScoped && (rate.IsHazard || rate.Own.ByTraits is not null) ? new HazardBounds<T>(rate.Own) : null
+                !rate.IsScoped && (rate.IsHazard || rate.Own.ByTraits is not null)
+                    ? new HazardBounds<T>(rate.Own)
+                    : null
             ),
         ];
         scoped = Array.ConvertAll(terms, term =>
@@ -224,7 +226,9 @@ internal sealed partial class ReferenceSampler<T> : LifeIndex<T>, IFollowsFlows<
             { IsScoped: true } => scoped[term]!.Total(ref windowEnd),
             { IsTotal: true } => running.Effect == Effect.Entry || alive > 0 ? poissonBounds[term] : 0,
             { Intensity: not null } => alive * rate.Bound,
-            { HasPartner: true } => !rate.IncludesSelf && alive == 1 ? 0 : alive * alive * (bounds?.Largest ?? rate.Bound),
+            { HasPartner: true } => !rate.IncludesSelf && alive == 1
+                ? 0
+                : alive * alive * (bounds?.Largest ?? rate.Bound),
             _ => alive * bounds!.Largest,
         };
     }

@@ -111,7 +111,8 @@ internal sealed class Field<T>
     [MethodImpl(AggressiveInlining)]
     public double OwnRate(Route<T> route, double time) =>
         route.Term.Intensity is not null ? Intensity(route, route.State.LifeAt(time))
-        : route.Hazard.IsConstant ? (route.Term.Pair is null ? route.Hazard.Level : route.Term.Susceptibility(route.Hazard))
+        : route.Hazard.IsConstant
+            ? (route.Term.Pair is null ? route.Hazard.Level : route.Term.Susceptibility(route.Hazard))
         : OnDate(route.Force, route.Hazard, time);
 
     /// <summary>A hazard that reads only the date.</summary>

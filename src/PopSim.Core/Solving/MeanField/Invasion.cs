@@ -170,7 +170,9 @@ internal sealed partial class Invasion<T>
             if (route.Term.Intensity is not null)
                 return field.Intensity(route, route.State.Life(start, start, start + clock));
             field.Plan.Gaps.Meet(route.Risk.Part, route.Hazard, Origins.OfLife(start - clock, start - clock), start);
-            return route.Term.Pair is null ? route.Hazard.At(default(Origins), clock) : route.Term.Susceptibility(route.Hazard);
+            return route.Term.Pair is null
+                ? route.Hazard.At(default(Origins), clock)
+                : route.Term.Susceptibility(route.Hazard);
         }
         return new Deed<T>(Rate, route.Hazard, factor, to is null ? null : field.StateOf(to), kind);
     }
