@@ -174,7 +174,7 @@ internal sealed class FlowCourse<T>
         (int Index, Flow<T> Part)[] flows = state.Plan.Model.Flows;
         if (flow >= 0 && flow < flows.Length)
             flows = [flows[flow]];
-        clock.Now = solver.Time;
+        clock.Now = solver.Previous;
         state.Errors.Part = -1;
         return new ModelFault($"The flow of {Quoted(flows.Select(named => named.Part.Variable.Name))} {problem}");
     }
