@@ -74,6 +74,7 @@ let all: (string * (unit -> unit)) list =
       "stays", Scale.stays
       "structure", StructureStudies.growth
       "flows", FlowStudies.study
+      "formulas", FormulaStudies.study
       "keep", Scale.keeping
       "cold", ColdStart.study
       "solving", SolvingStudies.study

@@ -84,6 +84,13 @@ module Hazard =
     /// Reading it below the first age or before the first period is an error.
     let table (ages: seq<float>) (periods: seq<float>) (rates: float[,]) : Hazard = Hazard.Table(ages, periods, rates)
 
+    /// A formula of age, which needs no bound: fun x -> 0.008 * exp (0.02 * x). It may use arithmetic, **, exp, log, sqrt,
+    /// abs, sin, cos, Formula.Min, Formula.Max and Formula.Step. The function is run once, to record it.
+    let formula (rate: Formula -> Formula) : Hazard = Hazard.Formula rate
+
+    /// A formula of several clocks, which needs no bound: fun c -> 0.01 * c.Age * exp (-c.Duration).
+    let formulaOf (rate: FormulaClocks -> Formula) : Hazard = Hazard.FormulaOf rate
+
     /// Any function of age. A value that is above the bound, negative or NaN is an error where it is read.
     let ofFunction (bound: float) (rate: float -> float) : Hazard = Hazard.FromFunction(bound, rate)
 

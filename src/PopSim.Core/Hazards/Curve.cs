@@ -57,6 +57,10 @@ internal abstract class Curve
     public virtual double NextBreak(in Parameters parameters, in Origins origins, double time) =>
         double.PositiveInfinity;
 
+    /// <summary>The latest date up to which one bound should serve. It is never beyond the next break.</summary>
+    public virtual double EndOfWindow(in Parameters parameters, in Origins origins, double time) =>
+        NextBreak(parameters, origins, time);
+
     /// <inheritdoc cref="Hazard.NextDate"/>
     public virtual double NextDate(
         in Parameters parameters,

@@ -27,7 +27,7 @@ internal static class Envelope
         out double end
     )
     {
-        end = Math.Min(until, hazard.NextBreak(origins, from));
+        end = Math.Min(until, hazard.EndOfWindow(origins, from));
         double bound = hazard.Ceiling(origins, from, end);
         double allowed = scaled ? Negligible : 1;
 

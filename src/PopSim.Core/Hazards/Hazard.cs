@@ -112,6 +112,9 @@ public readonly partial struct Hazard
     internal double NextBreak(in Origins origins, double time) =>
         curve?.NextBreak(parameters, origins, time) ?? double.PositiveInfinity;
 
+    internal double EndOfWindow(in Origins origins, double time) =>
+        curve?.EndOfWindow(parameters, origins, time) ?? double.PositiveInfinity;
+
     internal double Ceiling(in Origins origins, double from, double to) =>
         curve is null ? floor : (scale * curve.Ceiling(parameters, origins, from, to)) + floor;
 

@@ -61,6 +61,9 @@ internal sealed class MovedCurve : Curve
     public override double NextBreak(in Parameters parameters, in Origins origins, double time) =>
         inner.NextBreak(parameters, Move(origins), time);
 
+    public override double EndOfWindow(in Parameters parameters, in Origins origins, double time) =>
+        inner.EndOfWindow(parameters, Move(origins), time);
+
     public override double NextDate(
         in Parameters parameters,
         in Origins origins,

@@ -12,6 +12,9 @@ internal abstract class PairCurve(Hazard left, Hazard right)
     public override double NextBreak(in Parameters parameters, in Origins origins, double time) =>
         Math.Min(Left.NextBreak(origins, time), Right.NextBreak(origins, time));
 
+    public override double EndOfWindow(in Parameters parameters, in Origins origins, double time) =>
+        Math.Min(Left.EndOfWindow(origins, time), Right.EndOfWindow(origins, time));
+
     public override Gap? NextGap(in Hazard whole, in Origins origins, double from, double to, in Reading reading) =>
         Gap.Earlier(GapOf(Left, Right, origins, from, to, reading), GapOf(Right, Left, origins, from, to, reading));
 

@@ -96,6 +96,10 @@ let shapes =
           k * cell uneven age time)
       shape "function" (fun k -> Hazard.ofFunction 0.8 (fun x -> 0.4 + 0.4 * sin (3.0 * k * x))) (fun k age _ ->
           0.4 + 0.4 * sin (3.0 * k * age))
+      shape
+          "formula"
+          (fun k -> Hazard.formula (fun x -> 0.2 * (1.0 + sin (3.0 * k * x)) + 0.1 * x * Formula.Step(x - 2.0)))
+          (fun k age _ -> 0.2 * (1.0 + sin (3.0 * k * age)) + (if age < 2.0 then 0.0 else 0.1 * age))
       shape "sum" (fun k -> k * (step + Hazard.overTime linear + Hazard.constant 0.1)) (fun k age time ->
           k * (steps age + ramp time + 0.1))
       shape "product" (fun k -> Hazard.gompertz 0.4 (0.4 * k) * Hazard.overTime linear) (fun k age time ->

@@ -7,7 +7,17 @@ open PopSim.FSharp
 open Tests.RandomModels
 
 let private curves =
-    Gen.elements [ Constant; Steps; Gompertz; OnDuration; Seasonal; Table; GammaStay; LogNormalSince; Periodic ]
+    Gen.elements
+        [ Constant
+          Steps
+          Gompertz
+          OnDuration
+          Seasonal
+          Table
+          GammaStay
+          LogNormalSince
+          Periodic
+          Written ]
 
 let private generator (independent: bool) =
     let pairs = Gen.zip (Gen.elements [ Full; Randomized ]) (Gen.elements [ true; false ])

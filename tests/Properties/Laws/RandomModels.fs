@@ -15,6 +15,7 @@ type Curve =
     | GammaStay
     | LogNormalSince
     | Periodic
+    | Written
 
 type Reach =
     | Everyone
@@ -85,6 +86,7 @@ let private hazardOf curve =
     | GammaStay -> Hazard.overDuration (Hazard.gamma 2.0 2.0)
     | LogNormalSince -> Hazard.since 0.3 (Hazard.logNormal -0.5 0.8)
     | Periodic -> Hazard.linear [ 0.1, 0.2; 0.5, 1.8 ] |> Hazard.periodic 0.75 |> Hazard.overTime
+    | Written -> Hazard.formula (fun x -> 0.5 + 0.4 * cos (3.0 * x) + 0.6 * Formula.Step(x - 1.0))
 
 let friends = Link.mutual "friends"
 let advises = Link.oneWay "advises"

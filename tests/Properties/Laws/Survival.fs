@@ -60,6 +60,13 @@ let tests =
                   |> runOn engine rng 4.0 (model { death "d" { rate (Hazard.weibull shape 2.0) } })
                   |> survivesBy (fun t -> (t / 2.0) ** shape) 4.0)
 
+          onEach [ Engine.Lifelines ] "a formula of several clocks" (fun engine rng ->
+              let hazard = Hazard.formulaOf (fun c -> 0.1 * c.Age * c.Time)
+
+              cohort 1.0
+              |> runOn engine rng 4.0 (model { death "d" { rate hazard } })
+              |> survivesBy (fun t -> 0.1 * (t * t / 2.0 + t * t * t / 3.0)) 4.0)
+
           onEach everyEngine "a step after an enormous one keeps its precision" (fun engine rng ->
               cohort 2.0
               |> runOn engine rng 4.0 (model { death "d" { rate (Hazard.step [ 0.0, 1e18; 1.0, 0.5 ]) } })

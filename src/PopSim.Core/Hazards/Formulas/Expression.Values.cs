@@ -91,7 +91,7 @@ internal readonly partial struct Expression
                 Operation.Add => values[step.Left] + values[step.Right],
                 Operation.Subtract or Operation.Lag => values[step.Left] - values[step.Right],
                 Operation.Multiply => values[step.Left] * values[step.Right],
-                Operation.Divide => values[step.Left] / values[step.Right],
+                Operation.Divide => values[step.Left] / (values[step.Right] + Vector<double>.Zero),
                 Operation.Pow when code[step.Right].Operation == Operation.Constant && values[step.Right][0] == 2 =>
                     values[step.Left] * values[step.Left],
                 Operation.Min => Vector.Min(values[step.Left], values[step.Right]),
@@ -114,7 +114,7 @@ internal readonly partial struct Expression
         step.Operation switch
         {
             Operation.Subtract => left - right,
-            Operation.Divide => left / right,
+            Operation.Divide => left / (right + 0.0), // A divisor of zero has no sign.
             Operation.Pow when double.IsNaN(left) || double.IsNaN(right) => double.NaN,
             Operation.Pow when IsWholePower(step) => right == 2 ? left * left : Math.Pow(left, right),
             Operation.Pow => left >= 0 ? Math.Pow(Math.Abs(left), right) : double.NaN,

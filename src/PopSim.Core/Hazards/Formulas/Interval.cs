@@ -34,7 +34,7 @@ internal readonly record struct Interval(double Low, double High)
     {
         if (a.IsEmpty || b.IsEmpty)
             return Empty;
-        if (b.Low <= 0 && b.High >= 0)
+        if (b.Low < 0 && b.High >= 0)
             return Whole;
         return Around(Over(a.Low, b.Low), Over(a.Low, b.High), Over(a.High, b.Low), Over(a.High, b.High));
     }
@@ -89,10 +89,10 @@ internal readonly record struct Interval(double Low, double High)
             : Around(first, last, Math.Pow(low, power.High), Math.Pow(high, power.High)).Outwards();
     }
 
-    // Zero times infinity, and infinity over infinity, are no values. The other corners hold all that lies near them but 0.
+    // Zero times infinity, 0/0 and infinity over infinity are no values. The other corners hold all that lies near them but 0.
     private static double Times(double a, double b) => a == 0 || b == 0 ? 0 : a * b;
 
-    private static double Over(double a, double b) => double.IsInfinity(b) ? 0 : a / b;
+    private static double Over(double a, double b) => a == 0 || double.IsInfinity(b) ? 0 : a / (b + 0.0);
 
     private static Interval Around(double a, double b, double c, double d) =>
         new(
