@@ -6,8 +6,8 @@ open System.Numerics
 open Expecto
 open PopSim
 open PopSim.Core.Hazards
-open PopSim.Core.Running
 open PopSim.FSharp
+open PopSim.FSharp.Structure
 
 let rec private randomFormula (rng: Rng) (depth: int) (x: Formula) : Formula =
     let part () = randomFormula rng (depth - 1) x
@@ -98,6 +98,29 @@ let tests =
                       close 1e-9 0.9 (hazard |> Hazard.integralAlong 0.0 0.0 20.0)
                       let solved = newborns 1 |> Simulation.until 20.0 (dying hazard) |> Expected.solve
                       close 1e-5 (1.0 - exp -0.9) (solved |> Expected.occurrences "d"))
+
+              testCase $"{name} an hour wide is in likelihoods and in mean fields" (fun () ->
+                  let survivor = (newborns 1 |> Simulation.until 20.0 (dying Hazard.zero) |> Simulation.run).Population
+                  let scaled (hazard: Hazard) = model { death<unit> "d" { rate hazard; scaledBy (fun _ -> 1.0) } }
+                  let caught = model { death<unit> "d" { rateFrom (fun _ -> Hazard.overTime onTrend) } }
+
+                  for mortality in [ dying onTrend; dying ofClocks; scaled onTrend ] do
+                      close 1e-8 -0.9 (survivor |> Likelihood.ofPopulation mortality)
+
+                  // Alone, the living would fall by n' = -rate·n², to 1 / (1 + 0.9).
+                  for mortality, alive in [ scaled onTrend, exp -0.9; scaled ofClocks, exp -0.9; caught, 1.0 / 1.9 ] do
+                      let field = newborns 1 |> Simulation.until 20.0 mortality |> Expected.meanField
+                      close 1e-3 alive (field |> Expected.alive 20.0))
+
+              seeded $"{name} an hour wide is a season of counts" (fun rng ->
+                  let arrived = Species "arrived"
+                  let arrivals = counts { transition "arrive" { change arrived 1; rate (fun _ -> 3000.0); times onTrend } }
+                  let ready = Counts.init [ arrived, 0 ] |> Counts.until 20.0 arrivals |> Counts.seed (rng.Next())
+                  close 1e-5 2700.0 ((Counts.meanField ready).Count(20.0, arrived))
+
+                  // A Poisson count of mean 2700 is 300 off with a chance under 1e-7. Without the pulse, its mean is 1200.
+                  for simulation in [ ready; ready |> Counts.method (CountMethod.Inversion 1e-8) ] do
+                      close (300.0 / 2700.0) 2700.0 (((Counts.run simulation).At 20.0)[arrived]))
 
               // Without the pulse, 33% would die, and not 59%.
               onEach everyEngine $"{name} an hour wide is simulated" (fun engine rng ->
