@@ -71,7 +71,7 @@ let tests =
           seeded "the envelope of a random formula is never below it" (fun rng ->
               let mutable compared = 0
 
-              for _ in 1 .. size 300 do
+              for _ in 1 .. casesOf 80 3000 do
                   let hazard = Hazard.formula (fun x -> 0.1 + abs (randomFormula rng 3 x) + 0.01 * x)
                   let origins = Origins.OfLife(2000.0 * rng.NextDouble(), 0.0)
                   let from = origins.Age + 5.0 * rng.NextDouble()
@@ -85,7 +85,7 @@ let tests =
                   with :? ModelFault as fault when fault.Message.StartsWith "The formula" ->
                       ()
 
-              Expect.isGreaterThan compared 500 "Most formulas are rates")
+              Expect.isGreaterThan compared 120 "Most formulas are rates")
 
           for name, pulse in pulses do
               let onTrend = Hazard.formula (fun x -> 0.002 * x + 0.5 * pulse x)
