@@ -7,7 +7,12 @@ open Bench.Timing
 
 let private compareOn (start: Population<float>) (rows: (string * ModelPart<float>) list) : unit =
     let job (part: ModelPart<float>) () : unit =
-        start |> Simulation.until 110.0 (model { part }) |> Simulation.seed 1 |> Simulation.threads 1 |> Simulation.run |> ignore
+        start
+        |> Simulation.until 110.0 (model { part })
+        |> Simulation.seed 1
+        |> Simulation.threads 1
+        |> Simulation.run
+        |> ignore
 
     let seconds = rows |> List.map (snd >> job) |> bestInTurn 5
 
@@ -34,4 +39,5 @@ let study () : unit =
         (Population.init 100_000 (fun i -> 0.0, 0.5 + float i / 100_000.0))
         [ "built-in shape", death "death" { rateBy (fun z -> Hazard.gompertz (3e-5 * z) 0.095) }
           "one formula, scaled", death "death" { rateBy (fun (z: float) -> z * shared) }
-          "a formula for each", death "death" { rateBy (fun (z: float) -> Hazard.formula (fun x -> 3e-5 * z * exp (0.095 * x))) } ]
+          "a formula for each",
+          death "death" { rateBy (fun (z: float) -> Hazard.formula (fun x -> 3e-5 * z * exp (0.095 * x))) } ]

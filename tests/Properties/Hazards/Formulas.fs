@@ -92,7 +92,10 @@ let tests =
               let ofClocks = Hazard.formulaOf (fun c -> 0.002 * c.Age + 0.5 * pulse ((c.Time + c.Age) / 2.0))
 
               testCase $"{name} an hour wide is integrated and solved" (fun () ->
-                  close 1e-9 (0.4 + 1e-6) (Hazard.formula (fun x -> 0.002 * x + 1e-6 * pulse x) |> Hazard.integral 0.0 20.0)
+                  close
+                      1e-9
+                      (0.4 + 1e-6)
+                      (Hazard.formula (fun x -> 0.002 * x + 1e-6 * pulse x) |> Hazard.integral 0.0 20.0)
 
                   for hazard in [ onTrend; Hazard.overTime onTrend; Hazard.overDuration onTrend; ofClocks ] do
                       close 1e-9 0.9 (hazard |> Hazard.integralAlong 0.0 0.0 20.0)
@@ -101,7 +104,13 @@ let tests =
 
               testCase $"{name} an hour wide is in likelihoods and in mean fields" (fun () ->
                   let survivor = (newborns 1 |> Simulation.until 20.0 (dying Hazard.zero) |> Simulation.run).Population
-                  let scaled (hazard: Hazard) = model { death<unit> "d" { rate hazard; scaledBy (fun _ -> 1.0) } }
+                  let scaled (hazard: Hazard) =
+                      model {
+                          death<unit> "d" {
+                              rate hazard
+                              scaledBy (fun _ -> 1.0)
+                          }
+                      }
                   let caught = model { death<unit> "d" { rateFrom (fun _ -> Hazard.overTime onTrend) } }
 
                   for mortality in [ dying onTrend; dying ofClocks; scaled onTrend ] do
@@ -114,7 +123,14 @@ let tests =
 
               seeded $"{name} an hour wide is a season of counts" (fun rng ->
                   let arrived = Species "arrived"
-                  let arrivals = counts { transition "arrive" { change arrived 1; rate (fun _ -> 3000.0); times onTrend } }
+                  let arrivals =
+                      counts {
+                          transition "arrive" {
+                              change arrived 1
+                              rate (fun _ -> 3000.0)
+                              times onTrend
+                          }
+                      }
                   let ready = Counts.init [ arrived, 0 ] |> Counts.until 20.0 arrivals |> Counts.seed (rng.Next())
                   close 1e-5 2700.0 ((Counts.meanField ready).Count(20.0, arrived))
 
@@ -128,7 +144,8 @@ let tests =
                   shareIs 0.03 (1.0 - exp -0.9) (Run.occurrences "d" run) (size 10_000))
 
           seeded "Gompertz and a season draw at most 1.3 candidates an event" (fun rng ->
-              for hazard, start in [ gompertz, 0.0; Hazard.formula (fun x -> 0.008 * exp (0.02 * x)), 0.0; seasonal, 2020.0 ] do
+              for hazard, start in
+                  [ gompertz, 0.0; Hazard.formula (fun x -> 0.008 * exp (0.02 * x)), 0.0; seasonal, 2020.0 ] do
                   let tables = (hazard.Curve :?> FormulaCurve).Tables
                   let mutable candidates = 0
 
@@ -137,7 +154,7 @@ let tests =
 
                       while not isKept do
                           let table = tables.At x
-                          let candidate, rank = table.Candidate(x, -log (1.0 - rng.NextDouble()))
+                          let candidate, rank = table.Candidate(x, -log(1.0 - rng.NextDouble()))
                           x <- min candidate table.To
 
                           if x < table.To then
@@ -147,7 +164,13 @@ let tests =
                   Expect.isLessThan (float candidates / 5000.0) 1.3 $"From the table of {hazard}"
 
               for hazard, horizon in [ gompertz, 110.0; Hazard.overTime seasonal, 5.0 ] do
-                  let scaled = model { death<unit> "d" { rate hazard; scaledBy (fun _ -> 1.0) } }
+                  let scaled =
+                      model {
+                          death<unit> "d" {
+                              rate hazard
+                              scaledBy (fun _ -> 1.0)
+                          }
+                      }
                   let counts = (newborns 3000 |> runOn Engine.Coupled rng horizon scaled).Log.Events |> Seq.exactlyOne
                   Expect.isLessThan (float counts.Proposed / float counts.Accepted) 1.3 $"Under a scale, {hazard}")
 
@@ -186,9 +209,15 @@ let tests =
               close 1e-12 1.0 (cohort |> Hazard.integralAlong 1949.999999 2000.0 2010.0))
 
           testCase "a formula agrees with the built-in shape" (fun () ->
-              close 1e-9 (Hazard.gompertz 3e-5 0.095 |> Hazard.lifeExpectancy 65.0) (gompertz |> Hazard.lifeExpectancy 65.0)
+              close
+                  1e-9
+                  (Hazard.gompertz 3e-5 0.095 |> Hazard.lifeExpectancy 65.0)
+                  (gompertz |> Hazard.lifeExpectancy 65.0)
               close 1e-9 40.0 (seasonal |> Hazard.integral 2020.0 2040.0)
-              close 1e-9 (exp -1.0) (Hazard.formula (fun x -> exp (-1.0 / x) / (x * x + 1e-30)) |> Hazard.integral 0.0 1.0))
+              close
+                  1e-9
+                  (exp -1.0)
+                  (Hazard.formula (fun x -> exp (-1.0 / x) / (x * x + 1e-30)) |> Hazard.integral 0.0 1.0))
 
           testCase "formulas print as written, share their shape, and differ in their fingerprints" (fun () ->
               let make k = Hazard.formula (fun x -> k * exp (0.02 * x))
@@ -207,7 +236,10 @@ let tests =
               newborns 10 |> Simulation.until 1.0 (dying used) |> Simulation.run |> ignore
               equal (print (make 0.008)) (print used)
               Expect.notEqual (print (make 0.009)) (print used) "Another constant"
-              Expect.notEqual (print (Hazard.formula (fun x -> 0.008 * cos (0.02 * x)))) (print used) "Another function")
+              Expect.notEqual
+                  (print (Hazard.formula (fun x -> 0.008 * cos (0.02 * x))))
+                  (print used)
+                  "Another function")
 
           for words, formula in
               [ [ "negative"; "x = 10" ], (fun (x: Formula) -> 0.01 - 0.001 * x)

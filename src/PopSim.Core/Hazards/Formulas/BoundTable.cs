@@ -27,12 +27,21 @@ internal sealed class BoundTable : Block
         (this.formula, this.cells) = (formula, cells);
         if (cells.Length == 0)
             return;
-        upper = new StepCurve([from, .. Array.ConvertAll(cells, cell => cell.To)], [.. Array.ConvertAll(cells, cell => cell.High), 0]);
+        upper = new StepCurve(
+            [from, .. Array.ConvertAll(cells, cell => cell.To)],
+            [.. Array.ConvertAll(cells, cell => cell.High), 0]
+        );
         largestScale = Math.Min(LargestScale, upper.LargestScale);
     }
 
     /// <summary>Null if the range should be halved. The narrowest gets no cells instead, as where the formula is no rate.</summary>
-    public static BoundTable? Of(Expression formula, Blocks<Breaks> breaks, double from, double to, bool isNarrowest)
+    public static BoundTable? Of(
+        Expression formula,
+        Blocks<BreakBlock> breaks,
+        double from,
+        double to,
+        bool isNarrowest
+    )
     {
         List<Cell> cells = [];
         double area = 0;
@@ -47,7 +56,11 @@ internal sealed class BoundTable : Block
                 return cells.Count <= MostCells && area <= LargestArea;
             }
             double middle = start + ((end - start) / 2);
-            return halvings < MostHalvings && start < middle && middle < end && Add(start, middle, halvings + 1) && Add(middle, end, halvings + 1);
+            return halvings < MostHalvings
+                && start < middle
+                && middle < end
+                && Add(start, middle, halvings + 1)
+                && Add(middle, end, halvings + 1);
         }
 
         // A piece between breaks is a rate throughout, or nowhere.

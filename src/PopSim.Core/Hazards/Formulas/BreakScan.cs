@@ -1,7 +1,7 @@
 namespace PopSim.Core.Hazards;
 
 /// <summary>The breaks of a formula inside a block. The block's end counts as one too.</summary>
-internal sealed class Breaks(double from, double to, double[] inside) : Block(from, to)
+internal sealed class BreakBlock(double from, double to, double[] inside) : Block(from, to)
 {
     public double After(double x)
     {
@@ -48,7 +48,7 @@ internal sealed class BreakScan
     }
 
     /// <summary>Null if the range takes too many readings, and should be halved.</summary>
-    public Breaks? Within(double from, double to, bool isNarrowest)
+    public BreakBlock? Within(double from, double to, bool isNarrowest)
     {
         breaks.Clear();
         finest = Math.ScaleB(Math.Max(1, Math.Abs(from) / 128), -24);
@@ -57,7 +57,7 @@ internal sealed class BreakScan
         FindSwitches(from, to);
         FindCalmPieces(from, to);
         if (readingsLeft >= 0)
-            return new Breaks(from, to, breaks.Count == 0 ? [] : [.. breaks.Distinct().Order()]);
+            return new BreakBlock(from, to, breaks.Count == 0 ? [] : [.. breaks.Distinct().Order()]);
         return isNarrowest
             ? throw new ModelFault(
                 Say($"The formula {formula} cannot be bounded between {from} and {to}. It switches too often there, ")

@@ -7,9 +7,9 @@ namespace PopSim.Core.Hazards;
 internal sealed class FormulaCurve(Expression formula) : Curve(formula.Clocks)
 {
     private readonly Expression formula = formula;
-    private Blocks<Breaks>? breaksOfAge;
-    private Blocks<Breaks>? breaksOfTime;
-    private Blocks<Breaks>? breaksOfDuration;
+    private Blocks<BreakBlock>? breaksOfAge;
+    private Blocks<BreakBlock>? breaksOfTime;
+    private Blocks<BreakBlock>? breaksOfDuration;
     private Blocks<BoundTable>? tables;
 
     /// <summary>Only a formula of one clock has them.</summary>
@@ -48,7 +48,10 @@ internal sealed class FormulaCurve(Expression formula) : Curve(formula.Clocks)
         // Parts that read several clocks break differently along each life, so theirs cannot be kept.
         return HasOneClock
             ? next
-            : Math.Min(next, Blocks<Breaks>.Make(time, new BreakScan(formula, origins, Clocks.All).Within).After(time));
+            : Math.Min(
+                next,
+                Blocks<BreakBlock>.Make(time, new BreakScan(formula, origins, Clocks.All).Within).After(time)
+            );
     }
 
     public override double EndOfWindow(in Parameters parameters, in Origins origins, double time)
@@ -127,7 +130,9 @@ internal sealed class FormulaCurve(Expression formula) : Curve(formula.Clocks)
     private static double SearchForDate(double origin, double reading)
     {
         double rounding = Spacing.Rounding(origin, reading);
-        return BreakScan.First(origin + reading - rounding, origin + reading + rounding, date => date - origin >= reading);
+        return BreakScan.First(origin + reading - rounding, origin + reading + rounding, date =>
+            date - origin >= reading
+        );
     }
 
     /// <summary>The date of the first event after the one clock reads x.</summary>
@@ -154,7 +159,7 @@ internal sealed class FormulaCurve(Expression formula) : Curve(formula.Clocks)
         return double.PositiveInfinity;
     }
 
-    private Blocks<Breaks> BreaksOf(Clocks clock) =>
+    private Blocks<BreakBlock> BreaksOf(Clocks clock) =>
         clock switch
         {
             Clocks.Age => breaksOfAge ??= NewBreaks(clock),
@@ -162,7 +167,7 @@ internal sealed class FormulaCurve(Expression formula) : Curve(formula.Clocks)
             _ => breaksOfDuration ??= NewBreaks(clock),
         };
 
-    private Blocks<Breaks> NewBreaks(Clocks clock) =>
+    private Blocks<BreakBlock> NewBreaks(Clocks clock) =>
         new((from, to, isNarrowest) => new BreakScan(formula, default, clock).Within(from, to, isNarrowest));
 
     private ModelFault Fault(string problem, double rate, Origins origins, double time)
@@ -171,7 +176,9 @@ internal sealed class FormulaCurve(Expression formula) : Curve(formula.Clocks)
             .Code.ToArray()
             .Where(step => step.Operation is >= Operation.X and <= Operation.Duration)
             .Distinct()
-            .Select(step => Say($"{step.Operation.ToString().ToLowerInvariant()} = {time - origins.Of(step.Clocks):G7}"));
+            .Select(step =>
+                Say($"{step.Operation.ToString().ToLowerInvariant()} = {time - origins.Of(step.Clocks):G7}")
+            );
         string cure =
             double.IsNaN(rate) ? "Look for 0/0, an overflow, or the logarithm, root or power of a negative number."
             : rate < 0 ? "A rate cannot be negative: use Formula.Max with 0 if that is what the model means."
