@@ -27,6 +27,12 @@ module Counts =
     /// Ends the run as soon as the condition holds.
     let stopWhen (condition: CountView -> bool) : CountPart = CountModel.StopWhen condition
 
+    /// Makes the variable follow this derivative between jumps. Rates and conditions see it move.
+    let flow (variable: Variable) (derivative: CountView -> float) : CountPart = CountModel.Flow(variable, derivative)
+
+    /// The relative error allowed in each step of the flows, from 1e-12 to 0.001. By default it is 1e-8.
+    let flowTolerance (tolerance: float) : CountPart = CountModel.FlowTolerance tolerance
+
     /// Every species of the model with its count, at the given date.
     let initAt (date: float) (counts: seq<Species * float>) : CountState = CountState(Tuples.toStructs counts, date)
 
@@ -71,7 +77,7 @@ module Counts =
     let valuesOver (dates: seq<float>) (variable: Variable) (path: CountPath) : float[] =
         path.ValuesOver(dates, variable)
 
-    /// The dates on which the variable was set, each with its value from then on.
+    /// The dates on which the variable was set, each with its value from then on. For one that flows, points along its path.
     let pathOf (variable: Variable) (path: CountPath) : (float * float)[] =
         path.PathOf variable |> Array.ofSeq |> Tuples.ofStructs
 

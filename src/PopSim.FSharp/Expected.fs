@@ -41,6 +41,10 @@ module Expected =
     let talliesOver (dates: seq<float>) (tallies: seq<Tally<'T>>) (expected: Expected<'T>) : float[][] =
         expected.TalliesOver(dates, tallies)
 
+    /// In a mean field, the value of a flowing variable at each date. The dates must increase.
+    let valuesOver (dates: seq<float>) (variable: Variable) (expected: Expected<'T>) : float[] =
+        expected.ValuesOver(dates, variable)
+
     /// How often the named event or action happens up to the horizon.
     let occurrences (eventName: string) (expected: Expected<'T>) : float = expected.Occurrences eventName
 

@@ -16,7 +16,7 @@ public sealed class CountMethod
 
     /// <summary>Exact, and the default. Where nothing depends on time, it is Gillespie's direct method.</summary>
     public static CountMethod Thinning { get; } =
-        new("thinning", runner => new ThinningStepper(runner, freezes: false));
+        new("thinning", runner => new ThinningStepper(runner, freezes: false)) { IsExact = true };
 
     /// <summary>An approximation: each rate keeps the value that it had at the last jump or action.</summary>
     public static CountMethod ApproximateFrozenRates { get; } =
@@ -26,12 +26,21 @@ public sealed class CountMethod
 
     internal bool AllowsFractions { get; }
 
+    internal bool IsExact { get; private init; }
+
+    /// <summary>What an exact method asks of the integrated rate, if anything.</summary>
+    internal double Tolerance { get; private init; } = double.PositiveInfinity;
+
     internal bool TakesSingleJumps { get; private init; } = true;
 
     /// <summary>Exact to a tolerance on the integrated rate of each wait, from 1e-12 to 0.01. It needs no bound.</summary>
     public static CountMethod Inversion(double tolerance) =>
         tolerance is >= 1e-12 and <= 0.01
             ? new CountMethod(Say($"inversion to {tolerance}"), runner => new InversionStepper(runner, tolerance))
+            {
+                IsExact = true,
+                Tolerance = tolerance,
+            }
             : throw new ArgumentException(
                 Say($"The tolerance is {tolerance}. Give one from 1e-12 to 0.01, such as 1e-8.")
             );

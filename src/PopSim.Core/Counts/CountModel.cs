@@ -25,6 +25,17 @@ public sealed class CountModel
         DatedActions = Array.FindAll(rules, rule => rule.Dates is not null);
         Triggers = Array.FindAll(rules, rule => rule is { Condition: not null, Action: not null });
         Stops = Array.FindAll(rules, rule => rule.Action is null);
+        Flows = [.. parts.OfType<CountFlow>()];
+        if (Flows.CountBy(flow => flow.Variable.Name).FirstOrDefault(flows => flows.Value > 1).Key is { } twice)
+            throw new ModelException(
+                $"The variable '{twice}' has two flows. Give it one, whose derivative is the sum of both."
+            );
+        FlowStepTolerance = parts.OfType<CountFlowTolerance>().ToArray() switch
+        {
+            [] => CountFlowTolerance.Default,
+            [var only] => only.Tolerance,
+            _ => throw new ModelException("The model has two flowTolerance. Keep one."),
+        };
 
         ModelException.RequireDistinct(
             parts.Where(part => !Stops.Contains(part)).Select(part => (part.Name, (part as CountRule)?.Dates?.Only))
@@ -40,6 +51,10 @@ public sealed class CountModel
     internal CountRule[] Triggers { get; }
 
     internal CountRule[] Stops { get; }
+
+    internal CountFlow[] Flows { get; }
+
+    internal double FlowStepTolerance { get; }
 
     /// <summary>Whether all that ever happens is a jump of a fixed size, so that the counts are the whole state.</summary>
     internal bool HasOnlyFixedJumps => Array.TrueForAll(parts, part => part is Transition { Of.Effect: null });
@@ -63,11 +78,28 @@ public sealed class CountModel
     public static CountPart StopWhen(Func<CountView, bool> condition) =>
         new CountRule("stopWhen", null, Require.Given(condition), null);
 
+    /// <summary>Makes the variable follow this derivative between jumps. Rates and conditions see it move.</summary>
+    public static CountPart Flow(Variable variable, Func<CountView, double> derivative) =>
+        new CountFlow(Require.Given(variable), Require.Given(derivative));
+
+    /// <summary>The relative error allowed in each step of the flows, from 1e-12 to 0.001. By default it is 1e-8.</summary>
+    public static CountPart FlowTolerance(double tolerance) => new CountFlowTolerance(tolerance);
+
     /// <summary>The transitions and actions, to build a larger model from.</summary>
     public IReadOnlyList<CountPart> Parts() => parts.AsReadOnly();
 
     /// <summary>One line for each of the first parts.</summary>
     public override string ToString() => "Model of counts" + Lines(parts);
+
+    /// <summary>The variable's place among the flows, or -1.</summary>
+    internal int FlowOf(Variable variable) =>
+        Array.FindIndex(Flows, flow => flow.Variable.Name == Require.Given(variable).Name);
+
+    internal void RequireNoFlows(string method, string cure)
+    {
+        if (Flows is [var flow, ..])
+            throw ModelException.In(flow.Name, $"moves a variable between jumps, which {method} cannot follow. {cure}");
+    }
 
     /// <summary>For a method that must know the size of each jump beforehand.</summary>
     internal void RequireNoEffects(string method, string cure)

@@ -76,11 +76,17 @@ public sealed class CountPath
 
     /// <summary>The variable's value at each date, after whatever happened at that date.</summary>
     public double[] ValuesOver(IEnumerable<double> dates, Variable variable) =>
-        Final.Provenance.Variables.ValuesOver(dates, variable, Final.Date);
+        Final.Provenance.Variables.ValuesOver(
+            plan.Grid is null || plan.Model.FlowOf(variable) < 0 ? dates : dates.Select(OnGrid),
+            variable,
+            Final.Date
+        );
 
-    /// <summary>The dates on which the variable was set, each with its value from then on.</summary>
+    /// <summary>The dates on which the variable was set, each with its value from then on. For one that flows, points along its path.</summary>
     public IReadOnlyList<(double Date, double Value)> PathOf(Variable variable) =>
-        Final.Provenance.Variables.PathOf(variable);
+        plan.Grid is null || plan.Model.FlowOf(variable) < 0
+            ? Final.Provenance.Variables.PathOf(variable)
+            : [.. Dates.Zip(ValuesOver(Dates, variable))];
 
     /// <summary>Every jump in order of time, lazily. The path must have no grid, and a method that takes one jump at a time.</summary>
     public IEnumerable<CountJump> Jumps() =>
@@ -117,6 +123,12 @@ public sealed class CountPath
         }
     }
 
+    private static ArgumentException OffGrid(double date) =>
+        new(Say($"The date {date} is not on the path's grid. Add it to the grid, or run without one."));
+
+    private double OnGrid(double date) =>
+        date == Final.Date || Array.BinarySearch(plan.Grid!, date) >= 0 ? date : throw OffGrid(date);
+
     private PathReader Reader() => new(Record, jumps, Final.Values.Length);
 
     private double[] CountsAt(PathReader reader, double time)
@@ -130,8 +142,6 @@ public sealed class CountPath
         int entry = reader.EntryAt(time);
         return plan.Grid is null || (entry >= 0 && Record.Dates[entry] == time)
             ? reader.After(entry)
-            : throw new ArgumentException(
-                Say($"The date {time} is not on the path's grid. Add it to the grid, or run without one.")
-            );
+            : throw OffGrid(time);
     }
 }

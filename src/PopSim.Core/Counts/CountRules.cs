@@ -53,23 +53,18 @@ internal sealed class CountRules
     private Func<bool> Reader(CountRule rule) =>
         () =>
         {
-            NameInErrors(rule);
+            runner.Blame(rule);
             return rule.Condition!(runner.View);
         };
 
     private void Act(CountRule rule, ulong key, long occurrence)
     {
-        NameInErrors(rule);
+        runner.Blame(rule);
+        runner.Actions++;
         firings[rule] = firings.GetValueOrDefault(rule) + 1;
         rng.Rekey(Keys.Offset(plan.Settings.Key + key, occurrence));
         rule.Action!(rng, new CountEditor(runner.View, plan.Method.AllowsFractions, runner.Now));
         runner.Clock.WasInterrupted = true;
         runner.Recorder.AddStep(runner.Now, rule.Name);
-    }
-
-    private void NameInErrors(CountRule rule)
-    {
-        runner.CurrentJump = -1;
-        runner.Rule = rule;
     }
 }

@@ -16,13 +16,14 @@ internal sealed class CountRunner : ISampler
     public readonly PathRecorder Recorder;
     public RandomStream Stream;
 
-    /// <summary>The jump to blame for an exception, or -1 for <see cref="Rule"/>.</summary>
+    /// <summary>The jump to blame for an exception, or -1 for the part given to <see cref="Blame"/>.</summary>
     public int CurrentJump = -1;
 
     private readonly CountPlan plan;
     private readonly Stepper stepper;
     private readonly CountAudit? audit;
     private Rng? effectRng;
+    private CountPart? blamed;
 
     public CountRunner(CountPlan plan, PathSegment? past)
     {
@@ -31,12 +32,15 @@ internal sealed class CountRunner : ISampler
         Jumps = plan.CheckedJumps(plan.Method.AllowsFractions);
         if (!plan.Method.TakesSingleJumps)
             plan.Model.RequireNoEffects(plan.Method.ToString(), "Use an exact method, such as CountMethod.Thinning.");
+        if (!plan.Method.IsExact)
+            plan.Model.RequireNoFlows(plan.Method.ToString(), "Use an exact method, such as CountMethod.Thinning.");
         Clock = new RunClock(plan.Start.Date, new Watchdog(plan.Settings, 0, 0));
         Recorder = new PathRecorder(View, plan.Start.Date, plan.Grid, past);
         Stream = new RandomStream(plan.Settings.Key);
-        stepper = FewJumps.For(this, plan) ?? plan.Method.Create(this);
+        bool hasFlows = plan.Model.Flows.Length > 0;
+        stepper = hasFlows ? new FlowStepper(this, plan) : FewJumps.For(this, plan) ?? plan.Method.Create(this);
         AuditShare = Audit.Of(plan.Settings).Share;
-        audit = plan.Method.AllowsFractions ? null : CountAudit.For(this); // A diffusion reads no bound.
+        audit = plan.Method.AllowsFractions || hasFlows ? null : CountAudit.For(this); // Those rely on no bound.
     }
 
     public RunSettings Settings => plan.Settings;
@@ -48,8 +52,11 @@ internal sealed class CountRunner : ISampler
     /// <summary>Whether a rule, or the path, may show any count at any date.</summary>
     public bool IsWatchedThroughout => plan.Grid is null || Clock.IsWatched;
 
-    /// <summary>The action, trigger or stopping rule in hand.</summary>
-    public CountRule? Rule { get; set; }
+    /// <summary>The number of actions carried out so far.</summary>
+    public long Actions { get; set; }
+
+    /// <summary>Names the action, trigger, stopping rule or flow in hand.</summary>
+    public void Blame(CountPart? part) => (CurrentJump, blamed) = (-1, part);
 
     public void Advance(double pause)
     {
@@ -127,7 +134,7 @@ internal sealed class CountRunner : ISampler
     {
         if (!RunErrors.Applies(error, Settings.Cancellation))
             return null;
-        string? name = CurrentJump >= 0 ? Jumps[CurrentJump].Transition.Name : Rule?.Name;
+        string? name = CurrentJump >= 0 ? Jumps[CurrentJump].Transition.Name : blamed?.Name;
         return RunErrors.For(error, name, Now, $" with counts {Counts(Firings.None).ToString().Split(": ", 2)[1]}");
     }
 

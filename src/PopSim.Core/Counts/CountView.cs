@@ -46,5 +46,5 @@ public sealed class CountView
         );
 
     /// <summary>The variable's value. F# reads it as <c>x[variable]</c>.</summary>
-    public double ValueOf(Variable variable) => Variables.ValueOf(variable); // Only actions and effects set it, and all is asked after those.
+    public double ValueOf(Variable variable) => Variables.ValueOf(variable); // All is asked after whatever changes it.
 }

@@ -54,6 +54,9 @@ internal sealed class PathRecorder
     /// <summary>The counts have moved by a leap, a step of a diffusion, or the named action.</summary>
     public void AddStep(double date, string? action = null) => AddRow(date, PathSegment.Moved, action);
 
+    /// <summary>Whether the path can be asked for a date in [from, to).</summary>
+    public bool Keeps(double from, double to) => grid is null || GridDateAfter(Math.BitDecrement(from)) < to;
+
     /// <summary>The path so far. What comes later goes to a new segment.</summary>
     public PathSegment Seal()
     {

@@ -114,6 +114,11 @@ public sealed class RunningCounts
             );
             sum = Keys.Mix(sum + hasher.Of((terms.Season, rate)));
         }
+        foreach (CountFlow flow in plan.Model.Flows)
+        {
+            double slope = Fingerprints.Read(() => flow.Derivative(runner.View));
+            sum = Keys.Mix(sum + hasher.Of((runner.View.ValueOf(flow.Variable), slope)));
+        }
         return sum;
     }
 

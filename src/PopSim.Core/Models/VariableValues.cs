@@ -56,6 +56,13 @@ internal sealed class VariableValues(VariableLog start)
         return entry;
     }
 
+    /// <summary>Gives the variable a value that goes into no record, as a mean field does for one that flows.</summary>
+    public void Show(Variable variable, double value)
+    {
+        Entry entry = Find(variable);
+        (entry.Value, entry.IsSet) = (value, true);
+    }
+
     /// <summary>Every setting and path so far.</summary>
     public VariableLog Log()
     {

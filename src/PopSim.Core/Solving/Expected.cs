@@ -97,6 +97,19 @@ public sealed partial class Expected<T>
         return [.. all.Select((_, tally) => figures[(tally * grid.Length)..((tally + 1) * grid.Length)])];
     }
 
+    /// <summary>In a mean field, the value of a flowing variable at each date. The dates must increase.</summary>
+    public double[] ValuesOver(IEnumerable<double> dates, Variable variable)
+    {
+        string name = Require.Given(variable).Name;
+        return
+            solver is FieldSolver<T> field
+            && Array.Find(model.Flows, flow => flow.Part.Variable.Name == name) is (int part, not null)
+            ? field.ValuesOf(part, span.Grid(dates))
+            : throw new ArgumentException(
+                $"The variable '{name}' has no flow, so its values are not kept. Give it one, even with a derivative of 0."
+            );
+    }
+
     /// <summary>How often the named event or action happens up to the horizon.</summary>
     public double Occurrences(string eventName) => OccurrencesOver([Horizon], eventName)[0];
 

@@ -79,7 +79,7 @@ internal sealed class Ascent
             .. Enumerable
                 .Range(0, starts.Length)
                 .Select(number => Try(number, level))
-                .Where(attempt => attempt.Highest >= level)
+                .Where(attempt => attempt.HasArrived)
                 .OrderBy(attempt => attempt.Date),
         ];
 
@@ -91,7 +91,7 @@ internal sealed class Ascent
         Trial trial = starts[number].Start(number);
         double date = trial.RunOut();
         Array.ForEach(trial.Warnings.ToArray(), Warnings.Add);
-        return new Attempt(trial, starts[number].Weight, date, gauge.Highest);
+        return new Attempt(trial, starts[number].Weight, date, gauge.Highest, gauge.HasArrived);
     }
 
     /// <summary>Shares out the next stage's forks, by systematic resampling.</summary>
@@ -122,5 +122,5 @@ internal sealed class Ascent
         );
     }
 
-    private readonly record struct Attempt(Trial Trial, double Weight, double Date, double Highest);
+    private readonly record struct Attempt(Trial Trial, double Weight, double Date, double Highest, bool HasArrived);
 }

@@ -11,12 +11,15 @@ internal sealed class Gauge
     /// <summary>The highest score of the run in hand.</summary>
     public double Highest { get; set; }
 
+    /// <summary>Whether the last reading reached the level. A search for a root also reads scores that the run never has.</summary>
+    public bool HasArrived { get; private set; }
+
     public bool Reaches(double score)
     {
         if (double.IsNaN(score))
             throw new ModelFault("The score of the rare event is NaN. Look for 0/0 or the log of a negative in it.");
         Highest = Math.Max(Highest, score);
-        return score >= Level;
+        return HasArrived = score >= Level;
     }
 }
 

@@ -32,7 +32,7 @@ internal sealed class FlowCourse<T>
     private readonly RunState<T> state;
     private readonly RunClock clock;
     private readonly OdeSolver solver;
-    private readonly FlowStep<T> step;
+    private readonly FlowStep step;
     private readonly double[] initial;
     private readonly double tolerance;
     private readonly double span;
@@ -54,11 +54,11 @@ internal sealed class FlowCourse<T>
         span = state.Plan.Horizon - state.Plan.Start;
         roundStart = state.Plan.Start;
         initial = new double[Equations.Variables.Length + 1];
-        solver = new OdeSolver(Equations.Slopes, clock.Now, initial, tolerance, tolerance * FlowEquations<T>.Smallest)
+        solver = new OdeSolver(Equations.Slopes, clock.Now, initial, tolerance, tolerance * FlowStep.Smallest)
         {
             MostSteps = long.MaxValue,
         };
-        step = new FlowStep<T>(solver, Equations);
+        step = new FlowStep(solver, Equations);
     }
 
     public FlowEquations<T> Equations { get; }
@@ -68,7 +68,7 @@ internal sealed class FlowCourse<T>
     {
         if (double.IsNaN(stepEnd))
             return false;
-        if (Firings() == firingsAtPause && !Equations.HasTurned())
+        if (Firings() == firingsAtPause && !Equations.HasTurned(clock.Now))
             return true;
         foreach (VariableValues.Entry variable in Equations.Variables)
             variable.Record!.EndAtPause();

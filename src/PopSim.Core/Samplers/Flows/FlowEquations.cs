@@ -9,11 +9,8 @@ namespace PopSim.Core.Samplers;
 /// What holds from one candidate to the next: an equation for each flowing variable, and a last one for the integral of the
 /// total rate of candidates. It also watches the conditions of the triggers and the stopping rules.
 /// </summary>
-internal sealed class FlowEquations<T>
+internal sealed class FlowEquations<T> : IFlowEquations
 {
-    /// <summary>Errors are relative down to this size. A smaller value counts as zero.</summary>
-    public const double Smallest = 1e-100;
-
     private readonly Census<T> census;
     private readonly ErrorContext<T> errors;
     private readonly (int Index, Flow<T> Part)[] flows;
@@ -49,8 +46,6 @@ internal sealed class FlowEquations<T>
     /// <summary>The last flow whose derivative was not finite at finite values, or -1.</summary>
     public int NotFinite { get; set; } = -1;
 
-    public static double Shown(double value) => Math.Abs(value) < Smallest ? 0 : value;
-
     public void ClearRates()
     {
         scaled.Clear();
@@ -79,7 +74,7 @@ internal sealed class FlowEquations<T>
     public void Show(ReadOnlySpan<double> values)
     {
         for (int i = 0; i < Variables.Length; i++)
-            Variables[i].Value = Shown(values[i]);
+            Variables[i].Value = FlowStep.Shown(values[i]);
     }
 
     public void Slopes(double time, ReadOnlySpan<double> values, Span<double> slopes)
@@ -103,7 +98,7 @@ internal sealed class FlowEquations<T>
     }
 
     /// <summary>Whether, at the values shown, a condition has changed since the beginning or a scale has left its range.</summary>
-    public bool HasTurned()
+    public bool HasTurned(double date)
     {
         for (int i = 0; i < conditions.Length; i++)
         {

@@ -4,12 +4,17 @@ using PopSim.Core.Populations;
 namespace PopSim.Core.Samplers;
 
 /// <summary>Reads and searches the step that the solver has just taken.</summary>
-internal sealed class FlowStep<T>(OdeSolver solver, FlowEquations<T> equations)
+internal sealed class FlowStep(OdeSolver solver, IFlowEquations equations)
 {
+    /// <summary>Errors are relative down to this size. A smaller value counts as zero.</summary>
+    public const double Smallest = 1e-100;
+
     private readonly double[] values = new double[equations.Variables.Length + 1];
     private readonly double[] nodes = new double[5 * equations.Variables.Length];
     private readonly FlowPiece[] pieces = new FlowPiece[equations.Variables.Length];
     private readonly List<double> looks = [];
+
+    public static double Shown(double value) => Math.Abs(value) < Smallest ? 0 : value;
 
     public void Show(double date)
     {
@@ -25,7 +30,7 @@ internal sealed class FlowStep<T>(OdeSolver solver, FlowEquations<T> equations)
         {
             solver.At(span.DateOf(node), values);
             for (int i = 0; i < pieces.Length; i++)
-                nodes[(5 * i) + node] = FlowEquations<T>.Shown(values[i]);
+                nodes[(5 * i) + node] = Shown(values[i]);
         }
         for (int i = 0; i < pieces.Length; i++)
         {
@@ -105,7 +110,7 @@ internal sealed class FlowStep<T>(OdeSolver solver, FlowEquations<T> equations)
     private bool HasTurnedAt(double date)
     {
         Show(date);
-        return equations.HasTurned();
+        return equations.HasTurned(date);
     }
 
     private double IntegralAt(double date)

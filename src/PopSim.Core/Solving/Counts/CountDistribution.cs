@@ -15,6 +15,7 @@ public sealed class CountDistribution
     private CountDistribution(CountProblem problem)
     {
         this.problem = problem;
+        problem.Plan.Model.RequireNoFlows("the forward equation", "Simulate it, or use Counts.meanField.");
         solver = new ForwardSolver(problem);
         LeftOut = solver.Answer(Horizon, _ => ([0], 1)).LeftOut;
     }

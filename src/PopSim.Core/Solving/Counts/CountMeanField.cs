@@ -24,7 +24,7 @@ public sealed class CountMeanField
     /// <summary>The last date.</summary>
     public double Horizon => problem.Horizon;
 
-    /// <summary>The largest gap between the last two refinements, as a share of the largest value of that count or those occurrences.</summary>
+    /// <summary>The largest gap between the last two refinements, as a share of the largest value of that count, that variable or those occurrences.</summary>
     public double Error { get; }
 
     /// <summary>Solves the mean field, until <see cref="Error"/> is within the tolerance. Effects, triggers, stops and actions that draw are refused.</summary>
@@ -48,6 +48,14 @@ public sealed class CountMeanField
     public double[] Series(Species species, IEnumerable<double> dates) =>
         Read(dates, problem.Plan.Start.Order.PositionOf(Require.Given(species)));
 
+    /// <summary>The variable's value at each date, after whatever happens at that date.</summary>
+    public double[] ValuesOver(IEnumerable<double> dates, Variable variable)
+    {
+        Require.Given(variable);
+        double[] asked = [.. Require.Given(dates).Select(problem.Checked)];
+        return problem.Guarded(() => Array.ConvertAll(asked, date => course.ValueAt(date, variable)));
+    }
+
     /// <summary>How often the transition or action happens up to the horizon.</summary>
     public double Occurrences(string eventName) => OccurrencesOver([Horizon], eventName)[0];
 
@@ -61,6 +69,10 @@ public sealed class CountMeanField
     /// </summary>
     public double GrowthRate(params IEnumerable<Species> species)
     {
+        problem.Plan.Model.RequireNoFlows(
+            "a growth rate",
+            "Write the variable as a species, or read the growth from the mean field's series."
+        );
         int[] positions =
         [
             .. Require.Given(species).Select(one => problem.Plan.Start.Order.PositionOf(Require.Given(one))).Distinct(),

@@ -4,7 +4,7 @@ using PopSim.Core.Populations;
 
 namespace PopSim.Core.Solving;
 
-/// <summary>The mean field of counts, solved at one fineness. Its values are the counts, and then the occurrences.</summary>
+/// <summary>The mean field of counts, solved at one fineness. Its values are the counts, the occurrences, and then the flowing variables.</summary>
 internal sealed class MeanCourse
 {
     // A count is followed to relative accuracy down to this, so that an outbreak returns on time from a deep trough.
@@ -16,6 +16,8 @@ internal sealed class MeanCourse
     private readonly CountProblem problem;
     private readonly OdeSolver solver;
     private readonly int species;
+    private readonly CountFlow[] flows;
+    private readonly int firstFlow;
     private readonly List<double> dates = [];
     private readonly List<(double[] Values, CountView View)> nodes = [];
     private readonly double[] highestRates;
@@ -26,7 +28,9 @@ internal sealed class MeanCourse
         this.problem = problem;
         view = new CountView(problem.Plan.Start);
         species = view.Counts.Length;
-        double[] values = [.. view.Counts, .. new double[problem.Names.Length]];
+        flows = problem.Plan.Model.Flows;
+        firstFlow = species + problem.Names.Length;
+        double[] values = [.. view.Counts, .. new double[problem.Names.Length], .. FlowingValues()];
         Largest = new double[values.Length];
         highestRates = new double[problem.Jumps.Length];
         solver = new OdeSolver(Slopes, problem.Start, values, relative, relative * SmallestCount, problem.Cancellation)
@@ -39,7 +43,7 @@ internal sealed class MeanCourse
         {
             while (solver.Time < edge)
             {
-                solver.Step(Math.Min(edge, Math.Max(solver.Time + longest, Math.BitIncrement(solver.Time))));
+                Step(Math.Min(edge, Math.Max(solver.Time + longest, Math.BitIncrement(solver.Time))));
                 Keep();
             }
             foreach (CountRule rule in problem.ActionsAt(edge))
@@ -58,8 +62,13 @@ internal sealed class MeanCourse
         view = nodes[node].View;
         var part = new OdeSolver(Slopes, dates[node], nodes[node].Values, 1, double.MaxValue);
         part.AdvanceTo(date);
-        return Array.ConvertAll(part.State.ToArray(), value => Math.Max(value, 0));
+        return [.. part.State.ToArray().Select((value, i) => i < firstFlow ? Math.Max(value, 0) : value)];
     }
+
+    public double ValueAt(double date, Variable variable) =>
+        problem.Plan.Model.FlowOf(variable) is >= 0 and int flow
+            ? At(date)[firstFlow + flow]
+            : nodes[NodeAt(date)].View.ValueOf(variable);
 
     /// <summary>The largest gap between this course's steps and a finer course, as a share of that value's largest.</summary>
     public double GapTo(MeanCourse finer)
@@ -94,6 +103,23 @@ internal sealed class MeanCourse
 
     private int NodeAt(double date) => dates.BinarySearch(date) is var found && found >= 0 ? found : ~found - 1;
 
+    private double[] FlowingValues() => Array.ConvertAll(flows, flow => view.ValueOf(flow.Variable));
+
+    private void Step(double limit)
+    {
+        try
+        {
+            solver.Step(limit);
+        }
+        catch (ModelFault) when (flows.Length > 0 && problem.Blamed.Name is null)
+        {
+            int[] unknowns = [.. Enumerable.Range(firstFlow, flows.Length), .. Enumerable.Range(0, species)];
+            string? name = flows.ElementAtOrDefault(Runaway.Among(unknowns, Slopes, solver))?.Name;
+            problem.Blamed = (name, null);
+            throw;
+        }
+    }
+
     private void Keep()
     {
         double[] values = solver.State.ToArray();
@@ -103,7 +129,7 @@ internal sealed class MeanCourse
             dates.Add(solver.Time);
         nodes.Add((values, view));
         for (int i = 0; i < values.Length; i++)
-            Largest[i] = Math.Max(Largest[i], values[i]);
+            Largest[i] = Math.Max(Largest[i], Math.Abs(values[i]));
         RequireValid(values);
     }
 
@@ -117,6 +143,7 @@ internal sealed class MeanCourse
         view = new CountView(
             new CountState(view.Order, counts, new Provenance(solver.Time) { Variables = view.Variables.Log() })
         );
+        CountFlow.Show(flows, values.AsSpan(firstFlow), view);
         var rng = Rng.ForRekeying();
         ulong unused = rng.Position;
         rule.Action!(rng, new CountEditor(view, allowsFractions: true, solver.Time));
@@ -125,6 +152,7 @@ internal sealed class MeanCourse
                 "The action draws at random, and a mean field has no draws. Give its mean effect, such as half the count in place of a binomial draw; or use Counts.distribution."
             );
         view.Counts.CopyTo(values);
+        FlowingValues().CopyTo(values, firstFlow);
         values[species + problem.SlotOf(rule.Name)]++;
         solver.Restart(solver.Time, values);
     }
@@ -134,6 +162,12 @@ internal sealed class MeanCourse
         slopes.Clear();
         for (int i = 0; i < species; i++)
             view.Values[i] = Math.Max(values[i], 0);
+        CountFlow.Show(flows, values[firstFlow..], view);
+        for (int i = 0; i < flows.Length; i++)
+        {
+            (problem.Date, problem.Blamed) = (time, (flows[i].Name, null));
+            slopes[firstFlow + i] = flows[i].Derivative(view);
+        }
         foreach (Jump jump in problem.Jumps)
         {
             double rate = RateOf(jump, time);
@@ -149,6 +183,7 @@ internal sealed class MeanCourse
     {
         double[] counts = Array.ConvertAll(values[..species], count => Math.Max(count, 0));
         counts.CopyTo(view.Counts);
+        CountFlow.Show(flows, values.AsSpan(firstFlow), view);
         foreach (Jump jump in problem.Jumps)
         {
             double rate = RateOf(jump, solver.Time);

@@ -25,7 +25,7 @@ internal sealed class Cell<T>(FieldCohort cohort, FieldState<T> state, double sp
     public bool IsPassing;
 }
 
-/// <summary>The cells of one pass. The unknowns are a constant 1, the occurrences of each part, and then the cells.</summary>
+/// <summary>The cells of one pass. The unknowns are a constant 1, one for each part, and then the cells. A part has its occurrences there, and a flow its variable.</summary>
 internal sealed class Cells<T>(Field<T> field, Lattice lattice)
 {
     public const int One = 0;

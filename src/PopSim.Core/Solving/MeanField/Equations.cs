@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using PopSim.Core.Hazards;
+using PopSim.Core.Models;
 using PopSim.Core.Populations;
 
 namespace PopSim.Core.Solving;
@@ -40,6 +41,12 @@ internal sealed class Equations<T>(Field<T> field, Lattice lattice, Cells<T> cel
         double[] factors = Factors;
         foreach (ref readonly Flow flow in CollectionsMarshal.AsSpan(flows.All))
             slopes[flow.To] += unknowns[flow.Source.Unknown] * factors[flow.Source.Factor] * flow.Source.Rate;
+        foreach ((int part, Flow<T> flowing) in field.Plan.Model.Flows)
+        {
+            field.Part = part;
+            slopes[Cells<T>.CounterOf(part)] = flowing.Derivative(field.Census.Everyone);
+        }
+        field.Part = -1;
     }
 
     /// <summary>Brings the field's census up to date.</summary>
@@ -55,6 +62,8 @@ internal sealed class Equations<T>(Field<T> field, Lattice lattice, Cells<T> cel
         for (int state = 0; state < totals.Length; state++)
             totals[state] = sums[2 * state] + (left * sums[(2 * state) + 1]);
         field.Census.Close();
+        foreach ((int part, Flow<T> flowing) in field.Plan.Model.Flows)
+            field.Census.Everyone.Variables.Show(flowing.Variable, unknowns[Cells<T>.CounterOf(part)]);
     }
 
     /// <summary>Reads the census, the forces and the factors.</summary>

@@ -1,4 +1,5 @@
 using PopSim.Core.Hazards;
+using PopSim.Core.Models;
 
 namespace PopSim.Core.Solving;
 
@@ -57,6 +58,7 @@ internal sealed class FieldPass<T>
     {
         double time = Field.Time = Field.Span.Start;
         Field.Census.Begin();
+        TakeVariables();
         Cells.AddFounders(FieldFounders<T>.Of(Field.Plan.Population));
         Load(time);
         FieldLimits.RequireLargeGroups(Field, isStart: true);
@@ -92,7 +94,28 @@ internal sealed class FieldPass<T>
     {
         // An action happens once, however many people a record stands for.
         Unknowns[Cells<T>.CounterOf(part)] += 1 / Field.Plan.Population.Provenance.Weights.Common!.Value;
+        TakeVariables();
         reader.Act(part, time);
+    }
+
+    private void TakeVariables()
+    {
+        foreach ((int part, Flow<T> flow) in Field.Plan.Model.Flows)
+            Unknowns[Cells<T>.CounterOf(part)] = Field.Census.Everyone.ValueOf(flow.Variable);
+    }
+
+    private void Step(OdeSolver own, double limit)
+    {
+        try
+        {
+            own.Step(limit);
+        }
+        catch (ModelFault) when (Field.Part < 0 && Field.Plan.Model.Flows is [_, ..] flows)
+        {
+            int[] unknowns = Array.ConvertAll(flows, flow => Cells<T>.CounterOf(flow.Index));
+            Field.Part = flows[Runaway.Among(unknowns, Equations.Slopes, own)].Index;
+            throw;
+        }
     }
 
     private double Advance(double from, double to, double longestStep)
@@ -109,7 +132,7 @@ internal sealed class FieldPass<T>
         solver.Restart(from, Unknowns);
         while (solver.Time < to)
         {
-            solver.Step(solver.Time + longestStep < to - slack ? solver.Time + longestStep : to);
+            Step(solver, solver.Time + longestStep < to - slack ? solver.Time + longestStep : to);
             reader.Step(this, solver);
         }
         solver.State.CopyTo(Unknowns);

@@ -63,6 +63,14 @@ internal sealed class FieldSolver<T> : ISolver<T>
         return study.Field.Settled(() => Refine(study.Field, isSketch ? 1e-2 : tolerance, isSketch, Observe));
     }
 
+    /// <summary>The variable of the flow with this part, at each date, to the tolerance as a share of its largest size.</summary>
+    public double[] ValuesOf(int part, double[] dates)
+    {
+        double[] Read(int level, double goal) => TotalsAt(level, goal).ValuesOf(part, dates);
+        lock (gate)
+            return kept.Field.Settled(() => Refine(kept.Field, tolerance, false, Read, double.Epsilon)).Figures;
+    }
+
     public Answer ByLife(
         Measure<T> measure,
         IEnumerable<Individual<T>> lives,
@@ -81,11 +89,18 @@ internal sealed class FieldSolver<T> : ISolver<T>
             ),
         ];
 
-    private Answer Refine(Field<T> field, double? asked, bool isSketch, Func<int, double, double[]> pass)
+    private Answer Refine(
+        Field<T> field,
+        double? asked,
+        bool isSketch,
+        Func<int, double, double[]> pass,
+        double? least = null
+    )
     {
         bool isLattice = field.Clocks.NeedsLattice;
         double goal = asked ?? (isLattice ? LatticeTolerance : PlainTolerance);
-        double fewest = 1e-6 * Math.Max(1, Plan.Population.Count) * Plan.Population.Provenance.Weights.Common!.Value;
+        double fewest = least
+            ?? 1e-6 * Math.Max(1, Plan.Population.Count) * Plan.Population.Provenance.Weights.Common!.Value;
         double[] last = pass(0, goal);
         double[]? earlier = isLattice ? null : last;
         double error = double.NaN;
@@ -141,7 +156,9 @@ internal sealed class FieldSolver<T> : ISolver<T>
             Field.Part = -1;
             Lattice lattice = Lattice.Of(Field.Span, end, clocks, edges, lengths, level);
             double accuracy = clocks.NeedsLattice ? goal / 30 / (1 << level) : goal / Math.Pow(8, level + 1);
-            bool readsFunctions = clocks.HasFunctionOfDate || reader.SeesEvents;
+
+            // A variable may be too small for the absolute tolerance to shorten the steps.
+            bool readsFunctions = clocks.HasFunctionOfDate || reader.SeesEvents || Field.Plan.Model.Flows.Length > 0;
             double longestStep = readsFunctions
                 ? (end - Field.Span.Start) / (LeastStepsOverFunctions << (clocks.NeedsLattice ? 0 : level))
                 : double.PositiveInfinity;

@@ -82,10 +82,11 @@ internal sealed class FieldTotals<T>(Field<T> field) : IFieldReader<T>
             }
         }
         double[] before = new double[parts];
+        int[] flows = Array.ConvertAll(field.Plan.Model.Flows, flow => flow.Index);
         foreach (double date in breaks.Dates.All)
         {
             double[] after = At(date);
-            for (int part = 0; part < parts; part++)
+            foreach (int part in Enumerable.Range(0, parts).Except(flows))
                 measure.Occur(
                     field.Outside.LifeAt(date),
                     part,
@@ -99,6 +100,10 @@ internal sealed class FieldTotals<T>(Field<T> field) : IFieldReader<T>
         sums.AddTo(figures, 0, sums.Count, field.Plan.Population.Provenance.Weights.Common!.Value);
         return figures;
     }
+
+    /// <summary>The variable of a flow at each date, and then the largest size that it has had.</summary>
+    public double[] ValuesOf(int part, double[] dates) =>
+        [.. dates.Select(date => At(date)[part]), steps.Max(step => Math.Abs(step.Values[part]))];
 
     private void Write(double[] source, Span<double> values)
     {

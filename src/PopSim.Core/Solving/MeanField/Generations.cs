@@ -74,6 +74,11 @@ internal sealed class Generations<T>
                 dated.Part.Name,
                 "may change the rates on a date, so there is no one reproduction number or growth rate. Ask it of the model without that action."
             );
+        if (plan.Model.Flows is [var flow, ..])
+            throw ModelException.In(
+                flow.Part.Name,
+                "moves a variable, which a reproduction number or a growth rate cannot follow. Ask it of the model without that flow, or read the growth from Expected.meanField."
+            );
         var field = new Field<T>(plan, new SolvedSpan(plan.Start, plan.Horizon));
         return field.Settled(() => question(new Generations<T>(field, part)));
     }
