@@ -203,6 +203,12 @@ let tests =
                   equal (0.0, 1.0) (hazard.At(&origins, Math.BitDecrement date), hazard.At(&origins, date))
                   equal 0.0 (hazard.Ceiling(&origins, birth + 1.0, date)))
 
+          onEach everyEngine "a formula can be repeated" (fun engine rng ->
+              let sawtooth = Hazard.formula (fun x -> x * Formula.Step(x - 0.5)) |> Hazard.periodic 1.0
+              close 1e-9 0.75 (sawtooth |> Hazard.integral 0.0 2.0)
+              let run = newborns (size 3000) |> runOn engine rng 2.0 (dying sawtooth)
+              shareIs 0.06 (1.0 - exp -0.75) (Run.occurrences "d" run) (size 3000))
+
           testCase "the date of birth is constant along a life" (fun () ->
               let cohort = Hazard.formulaOf (fun c -> 0.1 + Formula.Step(c.Time - c.Age - 1950.0))
               close 1e-12 11.0 (cohort |> Hazard.integralAlong 1950.0 2000.0 2010.0)

@@ -29,7 +29,7 @@ internal sealed class FormulaCurve(Expression formula) : Curve(formula.Clocks)
         double first = At(parameters, origins, from);
         double bound = formula.On(origins, new Interval(from, Math.Max(from, Math.BitDecrement(to)))).High;
         return bound < double.PositiveInfinity
-            ? Math.Max(first, bound)
+            ? Math.Max(first, bound) * Headroom
             : throw Fault("is unbounded just after", double.PositiveInfinity, origins, from);
     }
 
