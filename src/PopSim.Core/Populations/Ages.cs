@@ -37,12 +37,12 @@ internal static class Ages
         return birth;
     }
 
-    /// <summary>The date at which an age is reached. Whoever entered at that very age reaches it on entry.</summary>
+    /// <summary>The date at which an age is reached. Whoever entered at that very age, to rounding, reaches it on entry.</summary>
     [MethodImpl(AggressiveInlining)]
     public static double DateOf(double age, double birth, double entry)
     {
         double date = birth + age;
-        return date < entry && birth >= Subtracted(age, entry) ? entry : date;
+        return date < entry && date >= entry - (Spacing.Rounding(entry, birth) / 2) ? entry : date;
     }
 
     private static double NearTick(double birth, double time, bool forgivesRounding)

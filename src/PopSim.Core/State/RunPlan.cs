@@ -124,6 +124,11 @@ internal sealed class RunPlan<T>
     public bool AgeActionHasFired(AgeAction<T> action, in Individual<T> individual, double date) =>
         date == Start && Population.Provenance.HasFired(action.Name, action.Age, individual.Id);
 
+    /// <summary>Whether a life of the start is past the action, be it only by rounding, or has had it on that very date.</summary>
+    public bool IsPastAgeAction(AgeAction<T> action, in Individual<T> founder) =>
+        Ages.DateOf(action.Age, founder.Birth, founder.Entry) < founder.Moment
+        || AgeActionHasFired(action, founder, founder.Moment);
+
     private ModelFault BadAge(double age) =>
         new(
             age > Model.MaxAge

@@ -109,6 +109,16 @@ let private extremes =
               allOf 1 Healthy |> solved 1.0 (model { birth<Health> "birth" { rate (Hazard.exactly 0.0) } }))
       }
 
+      onEach everyEngine "an age action meets a founder of its age to rounding, and only once" (fun engine rng ->
+          let counting = model { atAge "count" 0.6 (fun _ (i: Individual<int>) -> Fate.becomes (i.Traits + 1)) }
+          let justPast = (runOn engine rng 0.2 counting (Population.ofAges [ 0.4 + 1e-14, 0 ])).Population
+
+          for start, times in [ Population.ofAges [ 0.2 * 3.0, 0 ], 1; justPast, 0 ] do
+              equal times (int ((runOn engine rng 1.0 counting start).Occurrences "count"))
+
+              for solve in [ Expected.solve; Expected.meanField ] do
+                  equal (float times) (start |> Simulation.until 1.0 counting |> solve |> Expected.occurrences "count"))
+
       seeded "a resumed start has what its earlier run had not, and nothing twice" (fun rng ->
           let counting name = atAge name 1.0 (fun _ (i: Individual<int>) -> Fate.becomes (i.Traits + 1))
           let start = (runOn Engine.Lifelines rng 1.0 (model { counting "old" }) (allOf 1 0)).Population

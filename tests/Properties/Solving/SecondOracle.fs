@@ -27,17 +27,17 @@ let hasMean (figure: string) (mean: float) (sample: float[]) =
 /// With 500 runs, each figure is held to about a quarter of its standard deviation.
 let enginesMatch (rng: Rng) (built: Model<int>) (start: Population<int>) (expected: Expected<int>) =
     let dates = [ 1.25; horizon ]
-    let names = built.Parts() |> Seq.filter _.Occurs |> Seq.map _.Name |> List.ofSeq
+    let events = Expected.events expected
 
     let solved =
         [ for kind, counts in expected |> Expected.talliesOver dates kinds |> Array.indexed do
               for date, count in Seq.zip dates counts -> $"kind {kind} at {date}", count
-          for name in names -> $"event {name}", expected |> Expected.occurrences name
+          for row in events -> $"event {row.Name}", row.Occurrences
           yield "value", expected |> Expected.value interest payments ]
 
     let simulated (run: Run<int>) =
         [| yield! run.Population |> Population.talliesOver dates kinds |> Array.concat
-           for name in names -> float (run.Occurrences name)
+           for row in events -> float (run.Occurrences row.Name)
            yield (run.Population |> Valuation.at start.Date interest payments).PresentValue |]
 
     for engine in everyEngine do
@@ -49,7 +49,7 @@ let enginesMatch (rng: Rng) (built: Model<int>) (start: Population<int>) (expect
 /// A refusal fails too. One start in three is a run's survivors, some of whom have just had an exact date.
 [<Tests>]
 let tests =
-    propertyOf "every engine has the solver's means" (casesOf 3 60) ModelGenerators.solvable (fun rng specs ->
+    propertyOf "every engine has the solver's means" (casesOf 10 60) ModelGenerators.solvable (fun rng specs ->
         let built = build specs
         let start = if rng.Next 3 = 0 then (runOn Engine.Lifelines rng 0.5 built start).Population else start
         start |> Simulation.until horizon built |> Expected.solveWithin 1e-3 |> enginesMatch rng built start)

@@ -1,3 +1,4 @@
+using PopSim.Core.Models;
 using PopSim.Core.Populations;
 using PopSim.Core.State;
 
@@ -59,7 +60,7 @@ internal sealed class FounderFamilies<T>(Survey<T> survey)
             survey.NotesOf(state).FollowsDuration ? AtBirthOr(life.SpellStart, life.Birth) : life.Moment,
             survey.Followed.HasFlag(Reads.Id) ? life.Id : -1,
             !isFounder && life.Moment > plan.Start,
-            isFounder && hasPast && life.Moment == plan.Start ? FiredAtStart(life, notes) : null
+            isFounder ? FiredAtStart(life, notes, hasPast) : null
         );
     }
 
@@ -79,18 +80,23 @@ internal sealed class FounderFamilies<T>(Survey<T> survey)
     }
 
     // An earlier run that ended here has done what was due in its own model, which may have had fewer parts.
-    private Fired? FiredAtStart(Individual<T> life, StateNotes<T> notes)
+    private Fired? FiredAtStart(in Individual<T> life, StateNotes<T> notes, bool hasPast)
     {
-        IEnumerable<int> actions =
-            from action in plan.Model.AgeActions
-            where Math.Abs(life.Birth + action.Part.Age - life.Moment) <= survey.Slack
-            where plan.AgeActionHasFired(action.Part, life, life.Moment)
-            select action.Index;
-        IEnumerable<int> events = notes
-            .Risks.Where(risk => risk.HasDates)
-            .Select(risk => risk.Part)
-            .Union(survey.Chain.DatedParts)
-            .Where(part => earlier.HasFiredAtStart(part, life.Id));
-        return actions.Concat(events).Aggregate((Fired?)null, (fired, part) => new Fired(part, false, fired));
+        Fired? fired = null;
+        foreach ((int part, AgeAction<T> action) in plan.Model.AgeActions)
+        {
+            bool isAtAge = Math.Abs(life.Birth + action.Age - life.Moment) <= survey.Slack;
+            if (isAtAge && plan.IsPastAgeAction(action, life))
+                fired = new Fired(part, false, fired);
+        }
+        if (!hasPast || life.Moment != plan.Start)
+            return fired;
+        IEnumerable<int> dated = notes.Risks.Where(risk => risk.HasDates).Select(risk => risk.Part);
+        foreach (int part in dated.Union(survey.Chain.DatedParts))
+        {
+            if (earlier.HasFiredAtStart(part, life.Id))
+                fired = new Fired(part, false, fired);
+        }
+        return fired;
     }
 }

@@ -150,7 +150,6 @@ internal sealed class Cells<T>(Field<T> field, Lattice lattice)
     // An earlier run that ended here has done what was due.
     private bool HasHadActions(Individual<T> life, double age) =>
         Array.Exists(field.Plan.Model.AgeActions, action =>
-            Math.Abs(action.Part.Age - age) <= field.Span.Slack
-            && field.Plan.AgeActionHasFired(action.Part, life, life.Moment)
+            Math.Abs(action.Part.Age - age) <= field.Span.Slack && field.Plan.IsPastAgeAction(action.Part, life)
         );
 }
