@@ -1,4 +1,4 @@
-/// The generalised gamma law and Royston–Parmar splines, against closed forms and the parameters that made the data.
+/// The generalised gamma law and Royston–Parmar splines, against closed forms, R's flexsurv and the parameters that made the data.
 module Tests.FlexibleLaws
 
 open System
@@ -85,6 +85,44 @@ let tests =
                       isBounded rng (Hazard.roystonParmar knots coefficients)
 
                   isBounded rng (Hazard.generalizedGamma 0.3 (rng.Uniform(0.2, 3.0)) (rng.Uniform(-2.0, 3.0))))
+
+          test "their integrals are flexsurv's" {
+              let laws =
+                  [ Hazard.generalizedGamma 0.3 0.8 0.7
+                    Hazard.generalizedGamma 0.3 0.8 -1.3
+                    Hazard.roystonParmar knots [ -1.0; 1.5; 0.2; -0.25 ] ]
+
+              for row in numbersIn (dataFile "fits/flexible-laws.csv") do
+                  for law, expected in Seq.zip laws row[1..] do
+                      Expect.floatClose
+                          { absolute = 1e-15; relative = 1e-9 }
+                          (law.Integral(0.0, row[0]))
+                          expected
+                          $"{law}"
+          }
+
+          test "their fits to lives with late entry and censoring are flexsurv's" {
+              let lives =
+                  Population.ofLivesAt
+                      100.0
+                      [ for row in numbersIn (dataFile "fits/lives.csv") ->
+                            let cause = if row[2] = 0.0 then "lapse" else "death"
+                            Life(60.0, (), Entry = row[0], End = row[1], Cause = cause, Departed = (cause = "lapse")) ]
+
+              let unknowns = [ Parameter.free "a" 0.0; Parameter.positive "b" 1.0; Parameter.free "c" 0.0 ]
+
+              let laws: (ParameterValues -> Hazard) list =
+                  [ fun p -> Hazard.generalizedGamma p["a"] p["b"] p["c"]
+                    fun p -> Hazard.roystonParmar [ -1.0; 1.0; 2.5 ] [ p["a"]; p["b"]; p["c"] ] ]
+
+              for law, row in Seq.zip laws (numbersIn (dataFile "fits/flexible-fits.csv")) do
+                  let fit =
+                      lives |> Likelihood.fitWith (Causes.censoring "lapse" Causes.asRecorded) unknowns (law >> dying)
+                  close 1e-8 row[0] fit.LogLikelihood
+
+                  for own, expected in Seq.zip (fit.Estimates 0.95) row[1..] do
+                      close 1e-3 expected own.Value
+          }
 
           test "bad parameters are refused" {
               refuses<ArgumentException, _> [ "as many" ] (fun () -> Hazard.roystonParmar knots [ 0.0; 1.0 ])
