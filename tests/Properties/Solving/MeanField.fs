@@ -14,37 +14,37 @@ type Stage =
     | I
     | R
 
-let private only (wanted: Stage) (hazard: Hazard) (stage: Stage) = if stage = wanted then hazard else Hazard.zero
+let only (wanted: Stage) (hazard: Hazard) (stage: Stage) = if stage = wanted then hazard else Hazard.zero
 let private isS (stage: Stage) = if stage = S then 1.0 else 0.0
 let private ill = Tally.count ((=) I)
-let private town = Population.init 10_000 (fun i -> 0.0, (if i < 10 then I else S))
-let private over horizon parts start = start |> Simulation.until horizon (Model.Create(parts: ModelPart<_> list))
-let private root (low: float) (high: float) (f: float -> float) = RootFinding.Brent.FindRoot(f, low, high, 1e-12)
+let town = Population.init 10_000 (fun i -> 0.0, (if i < 10 then I else S))
+let over horizon parts start = start |> Simulation.until horizon (Model.Create(parts: ModelPart<_> list))
+let root (low: float) (high: float) (f: float -> float) = RootFinding.Brent.FindRoot(f, low, high, 1e-12)
 let private escaping (r0: float) = root 1e-6 0.999 (fun s -> s - 0.999 * exp (-r0 * (1.0 - s))) * 1e4
 
-let private moving name (from: Stage) (hazard: Hazard) (next: Stage) : ModelPart<Stage> =
+let moving name (from: Stage) (hazard: Hazard) (next: Stage) : ModelPart<Stage> =
     swap name {
         rateBy (only from hazard)
         becomes (fun _ _ -> next)
     }
 
-let private infecting (hazard: Hazard) (next: Stage) : ModelPart<Stage> =
+let infecting (hazard: Hazard) (next: Stage) : ModelPart<Stage> =
     swap "infection" {
         rateFrom (only I (1e-4 * hazard))
         susceptibility isS
         becomes (fun _ _ -> next)
     }
 
-let private scaled (factor: Census<Stage> -> float) : ModelPart<Stage> =
+let scaled (factor: Census<Stage> -> float) : ModelPart<Stage> =
     swap "infection" {
         rateBy (only S (Hazard.constant 1.0))
         scaledBy (fun now -> factor now * now[ill] / now.Alive)
         becomes (fun _ _ -> I)
     }
 
-let private recovery = moving "recovery" I (Hazard.constant 1.0) R
-let private gammaStay = moving "recovery" I (Hazard.gamma 3.0 3.0 |> Hazard.overDuration) R
-let private sir = [ infecting (Hazard.constant 2.5) I; recovery ]
+let recovery = moving "recovery" I (Hazard.constant 1.0) R
+let gammaStay = moving "recovery" I (Hazard.gamma 3.0 3.0 |> Hazard.overDuration) R
+let sir = [ infecting (Hazard.constant 2.5) I; recovery ]
 
 /// Runge and Kutta's method, in 4,000 steps.
 let private byHand (slopes: float[] -> float[]) (until: float) (start: float[]) =
@@ -61,10 +61,9 @@ let private byHand (slopes: float[] -> float[]) (until: float) (start: float[]) 
     Seq.fold step start (seq { 1..4000 })
 
 let private contacts = array2D [ [ 3.0; 0.5 ]; [ 1.0; 1.2 ] ]
-let private twoTowns =
-    Population.init 3000 (fun i -> 0.0, ((if i < 1000 then 0 else 1), (if i < 5 then I else S)))
+let twoTowns = Population.init 3000 (fun i -> 0.0, ((if i < 1000 then 0 else 1), (if i < 5 then I else S)))
 
-let private mixed: ModelPart<int * Stage> list =
+let mixed: ModelPart<int * Stage> list =
     [ swap "infection" {
           rateFrom (snd >> only I (Hazard.constant 1.0))
           susceptibility (snd >> isS)
@@ -77,7 +76,7 @@ let private mixed: ModelPart<int * Stage> list =
           becomes (fun _ e -> fst e.Traits, R)
       } ]
 
-let private crowded: ModelPart<unit> = death "crowding" { interaction 1e-3 (fun _ _ -> 1e-3) }
+let crowded: ModelPart<unit> = death "crowding" { interaction 1e-3 (fun _ _ -> 1e-3) }
 let private logistic: ModelPart<unit> list = [ birth "birth" { rate (Hazard.constant 1.0) }; crowded ]
 let private logisticAt (time: float) = 1000.0 / (1.0 + 99.0 * exp -time)
 
@@ -299,68 +298,6 @@ let private onLattice =
           // One run has a deviation under 1% of the mean, so 1.5% is over 5 deviations of the average: an alarm of under 1e-6.
           |> close 0.015 limit ]
 
-let private reproduction =
-    [ testCase "SEIR has its R0 and growth rate"
-      <| fun () ->
-          let simulation =
-              town
-              |> over 1.0 [ infecting (Hazard.constant 2.5) E; moving "onset" E (Hazard.constant 2.0) I; recovery ]
-          simulation |> Expected.reproductionNumber "infection" |> close 1e-7 (2.5 * 0.999)
-          let rate = root 0.0 5.0 (fun r -> (1.0 + r) * (1.0 + r / 2.0) - 2.5 * 0.999)
-          simulation |> Expected.growthRate "infection" |> close 1e-6 rate
-
-      testCase "a gamma stay keeps R0 and changes the growth, also where immunity wanes and cases fall"
-      <| fun () ->
-          for beta in [ 2.5; 0.6 ] do
-              let simulation =
-                  town |> over 1.0 [ scaled (fun _ -> beta); gammaStay; moving "waning" R (Hazard.constant 0.1) S ]
-              simulation |> Expected.reproductionNumber "infection" |> close 1e-6 beta
-              let rate = root -2.5 5.0 (fun r -> beta * (1.0 - (1.0 + r / 3.0) ** -3.0) / r - 1.0)
-              simulation |> Expected.growthRate "infection" |> close 1e-6 rate
-
-      testCase "R0 under mixing is the matrix's largest eigenvalue"
-      <| fun () ->
-          twoTowns
-          |> over 1.0 mixed
-          |> Expected.reproductionNumber "infection"
-          |> close 1e-6 (2.1 + sqrt (0.81 + 0.5))
-
-      testCase "a birth has its net reproduction rate and Lotka's r"
-      <| fun () ->
-          let parts: ModelPart<unit> list =
-              [ birth "birth" { rate (Hazard.step [ 0.0, 0.0; 20.0, 0.1; 40.0, 0.0 ]) }
-                death "death" { rate (Hazard.constant 0.01) }
-                crowded ]
-
-          let daughters (r: float) = 0.1 * (exp (-20.0 * (r + 0.01)) - exp (-40.0 * (r + 0.01))) / (r + 0.01)
-          let simulation = newborns 10 |> over 1.0 parts
-          simulation |> Expected.reproductionNumber "birth" |> close 1e-7 (daughters 0.0)
-          simulation |> Expected.growthRate "birth" |> close 1e-6 (root 0.0 1.0 (fun r -> daughters r - 1.0))
-
-      testCase "they are refused where they have no meaning"
-      <| fun () ->
-          let r0 name parts () = town |> over 1.0 parts |> Expected.reproductionNumber name
-          let seasonal = Hazard.step [ 0.0, 2.0; 0.5, 1.0 ] |> Hazard.overTime
-          refuses<ModelException, _>
-              [ "infection"; "changes with time" ]
-              (r0 "infection" [ infecting seasonal I; recovery ])
-          refuses<ModelException, _> [ "infinite" ] (r0 "infection" [ sir.Head ])
-          refuses<ModelException, _> [ "recovery"; "no reproduction number" ] (r0 "recovery" sir)
-          refuses<ArgumentException, _> [ "'infection'" ] (r0 "cough" sir)
-
-          // The hosts go from S to E, and the vectors from R to I.
-          let biting: ModelPart<Stage> =
-              swap "bite" {
-                  rateFrom (only E (Hazard.constant 1e-3))
-                  susceptibility (fun stage -> if stage = R then 1.0 else 0.0)
-                  becomes (fun _ _ -> I)
-              }
-
-          Population.init 400 (fun i -> 0.0, [| S; E; I; R |][i % 4])
-          |> over 1.0 [ infecting (Hazard.constant 1.0) E; biting; recovery ]
-          |> fun simulation ->
-              refuses<ModelException, _> [ "vector" ] (fun () -> Expected.reproductionNumber "infection" simulation) ]
-
 let private refusals =
     testCase "what a mean field cannot follow is refused by name"
     <| fun () ->
@@ -403,4 +340,4 @@ let private refusals =
             [ scaled (fun now -> 5.0 - now[ill] / 10.0 - (if now[ill] > 20.0 then 9.0 else 0.0)) ]
 
 [<Tests>]
-let tests = testList "Mean field" (plain @ onLattice @ reproduction @ [ refusals ])
+let tests = testList "Mean field" (plain @ onLattice @ [ refusals ])
