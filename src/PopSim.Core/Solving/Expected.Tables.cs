@@ -1,5 +1,4 @@
 using PopSim.Core.Demography;
-using PopSim.Core.Populations;
 using PopSim.Core.Solving;
 using PopSim.Core.Vectors;
 
@@ -140,25 +139,23 @@ public sealed partial class Expected<T>
     }
 
     /// <summary>The total of a measure that counts arrivals. A solver follows the founders who are due to join, but does not announce them.</summary>
-    private Answer WithLateFounders(Measure<T> measure)
+    private Answer WithLateFounders(Measure<T> measure) => WithLateFounders(measure, solver.Total(measure));
+
+    private Answer WithLateFounders(Measure<T> measure, Answer answer)
     {
-        Answer answer = solver.Total(measure);
-        Population<T> start = solver.Plan.Population;
         var sums = new Sums();
-        foreach (LifeBlock<T> block in start.Blocks)
-        {
-            for (int row = 0; row < block.Count; row++)
-            {
-                if (block.Entry(row) <= Start || block.Entry(row) > Horizon)
-                    continue;
-                double weight = start.Provenance.Weights.Of(block.Id(row));
-                measure.Join(block.Latest(row, Start), block.Parent(row) >= 0, weight, sums);
-            }
-        }
+        foreach ((Individual<T> life, bool hasParent) in LateFounders(measure.Span.Horizon))
+            measure.Join(life, hasParent, solver.Plan.Population.Provenance.Weights.Of(life.Id), sums);
         double[] figures = [.. answer.Figures, answer.Gross];
         sums.AddTo(figures, 0, sums.Count, 1);
         return new Answer(figures[..^1], answer.Error, figures[^1]);
     }
+
+    private IEnumerable<(Individual<T> Life, bool HasParent)> LateFounders(double until) =>
+        from block in solver.Plan.Population.Blocks
+        from row in Enumerable.Range(0, block.Count)
+        where block.Entry(row) > Start && block.Entry(row) <= until
+        select (block.Latest(row, Start), block.Parent(row) >= 0);
 }
 
 /// <summary>The expected number of one event.</summary>

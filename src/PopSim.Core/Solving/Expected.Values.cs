@@ -110,10 +110,18 @@ public sealed partial class Expected<T>
     private double[] ByLife(Individual<T>[] lives, bool areFounders, Discount discount, Payment<T>[] payments)
     {
         RequireKnown([payments]);
-        double[] values = solver
-            .ByLife(new PaymentMeasure<T>(span, model, Start, discount, [payments]), lives, areFounders)
-            .Figures;
-        SizesIfEnded(discount, [payments], sizes => solver.ByLife(sizes, lives, areFounders, isSketch: true).Figures);
+        var measure = new PaymentMeasure<T>(span, model, Start, discount, [payments]);
+        double[] values = solver.ByLife(measure, lives, areFounders).Figures;
+        Answer Sketch(Measure<T> sizes) => solver.ByLife(sizes, lives, areFounders, isSketch: true);
+        SizesIfEnded(discount, [payments], sizes =>
+            areFounders ? WithLateFounders(sizes, Sketch(sizes)) : Sketch(sizes)
+        );
+
+        // A reserve by state is for a life that has joined already.
+        Dictionary<int, double> onJoining = LateFounders(areFounders ? Horizon : Start)
+            .ToDictionary(late => late.Life.Id, late => measure.Join(late.Life, late.HasParent, 1, new Sums()));
+        for (int life = 0; life < lives.Length; life++)
+            values[life] += onJoining.GetValueOrDefault(lives[life].Id);
         return values;
     }
 
@@ -121,7 +129,7 @@ public sealed partial class Expected<T>
     {
         RequireKnown(lists);
         double[] scales = Array.ConvertAll(
-            SizesIfEnded(discount, lists, sizes => solver.Total(sizes, isSketch: true).Figures),
+            SizesIfEnded(discount, lists, sizes => WithLateFounders(sizes, solver.Total(sizes, isSketch: true))),
             size => size > 0 ? 1 / size : 1
         );
         double largest = scales.DefaultIfEmpty(1).Min();
@@ -146,10 +154,10 @@ public sealed partial class Expected<T>
     /// The rough sizes of the lists, beside each other. Where a payment has no term, the model is followed past the horizon, for as
     /// long again or a lifetime, and the list is refused if it would still pay much.
     /// </summary>
-    private double[] SizesIfEnded(Discount discount, Payment<T>[][] lists, Func<Measure<T>, double[]> sketch)
+    private double[] SizesIfEnded(Discount discount, Payment<T>[][] lists, Func<Measure<T>, Answer> sketch)
     {
         double[] Sizes(SolvedSpan over) =>
-            sketch(new PaymentMeasure<T>(over, model, Start, discount, lists) { SizesSplitAt = Horizon });
+            sketch(new PaymentMeasure<T>(over, model, Start, discount, lists) { SizesSplitAt = Horizon }).Figures;
         double[] Within() => lists.Length == 1 ? [1] : [.. Sizes(span).Chunk(2).Select(size => size[0])];
         if (lists.All(list => list.All(payment => payment.LastDate <= Horizon + span.Slack)))
             return Within();
