@@ -17,8 +17,12 @@ internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects
     private readonly Field<Pending>[] pending = new Field<Pending>[state.Plan.Model.All.Length]; // By part.
     private Schedule<Appointment>? queue;
     private PriorityQueue<int, (int Part, int Id)>? due; // The slots at this instant, by event and then by id.
-    private ExactDates<T>? dates;
+    private ExactDates<T>? dates = ExactDates<T>.AreInherited(state.Plan) ? new(state.Plan) : null;
     private readonly bool[] isDated = new bool[state.Plan.Model.All.Length]; // By part.
+
+    /// <inheritdoc cref="ExactDates{T}.Inherit"/>
+    [MethodImpl(AggressiveInlining)]
+    public void Join(int slot) => dates?.Inherit(slot, living[slot].Id, state.Clock.Now);
 
     /// <summary>The life in the slot has just taken up this hazard, as a rate or as a factor of one.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -72,8 +76,6 @@ internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects
         dates ??= new ExactDates<T>(plan);
         isDated[part] = true;
         Individual<T> life = living.View(slot, state.Clock.Now);
-        if (effects.IsJoining)
-            dates.Inherit(part, hazard, life);
         Schedule(new Appointment(part, slot, life.Id), dates.Next(part, hazard, life).Date);
     }
 

@@ -63,9 +63,6 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
 
     public Census<T> Census { get; }
 
-    /// <summary>Whether the indexes are hearing of a new life, rather than of a change.</summary>
-    public bool IsJoining { get; private set; }
-
     public int NextId => recorder.NextId;
 
     ILinks<T> IEditable<T>.Links => Links;
@@ -235,10 +232,9 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         errors.Partner = Actors.Nobody;
         AgeLimit?.Join(slot, Living[slot].Birth);
         AgeActions?.Join(slot);
-        IsJoining = true;
+        Exact.Join(slot);
         foreach (LifeIndex<T> index in indexes)
             index.Added(slot);
-        IsJoining = false;
         (errors.Part, errors.Subject, errors.Partner) = (part, subject, partner);
     }
 

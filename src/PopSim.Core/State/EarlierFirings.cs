@@ -8,24 +8,22 @@ internal sealed class EarlierFirings<T>(RunPlan<T> plan)
 {
     private readonly Population<T> start = plan.Population;
     private readonly ActionInForce[]?[] runsByPart = new ActionInForce[]?[plan.Model.All.Length];
+    private readonly (int Part, ActionInForce Run)[] runsAtStart = RunsAtStart(plan);
     private HashSet<(string, int?)>? loggedAtStart;
     private HashSet<int>? parentsAtStart;
 
-    // The earlier run may have given this life another date. So every trace that the event would have left must be there.
-    public bool HasFiredAtStart(int part, int id)
-    {
-        ModelEvent<T> modelEvent = EventOf(part);
-        bool MayHaveFired(ActionInForce run) =>
-            run.Name == modelEvent.Name
-            && run.Key == ExactDates<T>.FiredKey
-            && run.Covers(id)
-            && !(run.Last < start.Date);
-        return modelEvent.Kind is not (Effect.Death or Effect.Departure)
-            && start.Provenance.Actions.At(start.Date).Any(MayHaveFired)
-            && (modelEvent.Kernels.Becomes is null || start.MayHaveJustChanged(id, modelEvent.Name))
-            && (modelEvent.Kernels.Child is null || MayHaveJustGivenBirth(id))
-            && MayBeInLog(modelEvent.Name, id);
-    }
+    /// <summary>Whether an exact date may have fired anything at the very start.</summary>
+    public bool AreAnyAtStart => runsAtStart.Length > 0;
+
+    /// <summary>
+    /// The events that the life has had on an exact date at the very start, whether or not its present traits give that date.
+    /// The engines and the solver all begin from these.
+    /// </summary>
+    public IEnumerable<int> PartsFiredAtStart(int id) =>
+        runsAtStart
+            .Where(fired => fired.Run.Covers(id) && HasEveryTrace(EventOf(fired.Part), id))
+            .Select(fired => fired.Part)
+            .Distinct();
 
     /// <summary>
     /// When the life last had the event, or minus infinity. Where its record cannot tell, it is taken to have had it in
@@ -52,7 +50,22 @@ internal sealed class EarlierFirings<T>(RunPlan<T> plan)
         return last;
     }
 
+    private static (int, ActionInForce)[] RunsAtStart(RunPlan<T> plan) =>
+        [
+            .. from run in plan.Population.Provenance.Actions.At(plan.Population.Date)
+            where run.Key == ExactDates<T>.FiredKey && !(run.Last < plan.Population.Date)
+            from named in plan.Model.Events
+            where named.Part.Name == run.Name && named.Part.Kind is not (Effect.Death or Effect.Departure)
+            select (named.Index, run),
+        ];
+
     private ModelEvent<T> EventOf(int part) => (ModelEvent<T>)plan.Model.All[part];
+
+    // The earlier run may have given this life another date. So every trace that the event would have left must be there.
+    private bool HasEveryTrace(ModelEvent<T> modelEvent, int id) =>
+        (modelEvent.Kernels.Becomes is null || start.MayHaveJustChanged(id, modelEvent.Name))
+        && (modelEvent.Kernels.Child is null || MayHaveJustGivenBirth(id))
+        && MayBeInLog(modelEvent.Name, id);
 
     private bool MayHaveJustGivenBirth(int id)
     {

@@ -23,6 +23,9 @@ internal sealed class ExactDates<T>(RunPlan<T> plan, ConcurrentDictionary<(int I
     private readonly EarlierFirings<T> earlier = new(plan);
     private int[] restarts = [];
 
+    /// <summary>Whether the lives of the run may have something to <see cref="Inherit"/>.</summary>
+    public static bool AreInherited(RunPlan<T> plan) => new EarlierFirings<T>(plan).AreAnyAtStart;
+
     /// <summary>The first date, not yet served, at which the hazard makes the event of this part happen to the life.</summary>
     [MethodImpl(AggressiveInlining)]
     public DueDate Next(int part, in Hazard hazard, in Individual<T> life) =>
@@ -31,15 +34,16 @@ internal sealed class ExactDates<T>(RunPlan<T> plan, ConcurrentDictionary<(int I
             : NextAfterSome(part, hazard, life, first);
 
     /// <summary>The life has only now joined the run. If an earlier run ended here, it has fired what was due.</summary>
-    public void Inherit(int part, in Hazard hazard, in Individual<T> life)
+    public void Inherit(int slot, int id, double now)
     {
-        if (
-            life.Time == plan.Start
-            && Next(part, hazard, life).Date == life.Time
-            && earlier.HasFiredAtStart(part, life.Id)
-        )
-            Fire(part, life.Slot, life.Id, life.Time);
+        if (now != plan.Start || !earlier.AreAnyAtStart)
+            return;
+        foreach (int part in earlier.PartsFiredAtStart(id))
+            Fire(part, slot, id, now);
     }
+
+    /// <summary>Whether anything is kept of the event, for any life.</summary>
+    public bool Keeps(int part) => firings[part] is not null;
 
     /// <summary>The event happens to the life at its own date, for one that is due.</summary>
     [MethodImpl(AggressiveInlining)]

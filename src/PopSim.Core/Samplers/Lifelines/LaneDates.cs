@@ -21,7 +21,11 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, LaneTerm<T>[] terms, RunPlan<
     public void Find(ReadOnlySpan<int> chosen, bool newLives)
     {
         foreach (int lane in chosen)
+        {
             Next[lane] = double.PositiveInfinity;
+            if (newLives)
+                dates.Inherit(lane, lanes.Id[lane], lanes.Time[lane]);
+        }
         for (int number = 0; number < hazards.Length; number++)
         {
             HazardLaneTerm<T> term = hazards[number];
@@ -43,8 +47,6 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, LaneTerm<T>[] terms, RunPlan<
                     lanes.SpellStart[lane],
                     lanes.Time[lane]
                 );
-                if (newLives)
-                    dates.Inherit(term.Running.Index, hazard, life);
                 Offer(lane, number, dates.Next(term.Running.Index, hazard, life));
             }
         }
@@ -91,7 +93,7 @@ internal sealed class LaneDates<T>(Lanes<T> lanes, LaneTerm<T>[] terms, RunPlan<
     {
         foreach (HazardLaneTerm<T> term in hazards)
         {
-            for (int i = 0; term.HasDates && i < chosen.Length; i++)
+            for (int i = 0; dates.Keeps(term.Running.Index) && i < chosen.Length; i++)
             {
                 int part = term.Running.Index;
                 int id = lanes.Id[chosen[i]];

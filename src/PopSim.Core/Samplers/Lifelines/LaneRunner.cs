@@ -23,6 +23,7 @@ internal sealed class LaneRunner<T>
     private readonly Unchecked<int> dueLanes;
     private readonly Unchecked<int> restingLanes;
     private readonly SharedDates sharedDates;
+    private readonly bool inheritsDates;
     private readonly List<LoggedEvent>? events;
     private int restingCount;
 
@@ -33,6 +34,7 @@ internal sealed class LaneRunner<T>
         errors = worker.Errors;
         parts = worker.Parts;
         sharedDates = worker.Dates;
+        inheritsDates = ExactDates<T>.AreInherited(worker.Plan);
         events = worker.Events;
         Lanes = new Lanes<T>(lives);
         Effects = new LaneEffects<T>(Lanes, worker.Offspring, plan);
@@ -99,6 +101,8 @@ internal sealed class LaneRunner<T>
             if (term.HasDates || plan.Gaps.IsAhead(term.Running.Index))
                 UseDates();
         }
+        if (inheritsDates)
+            UseDates();
         if (Dates is not null)
             AwaitDates(chosen, newLives);
     }

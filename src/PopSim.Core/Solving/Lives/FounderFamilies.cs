@@ -60,7 +60,7 @@ internal sealed class FounderFamilies<T>(Survey<T> survey)
             survey.NotesOf(state).FollowsDuration ? AtBirthOr(life.SpellStart, life.Birth) : life.Moment,
             survey.Followed.HasFlag(Reads.Id) ? life.Id : -1,
             !isFounder && life.Moment > plan.Start,
-            isFounder ? FiredAtStart(life, notes, hasPast) : null
+            isFounder ? FiredAtStart(life, hasPast) : null
         );
     }
 
@@ -80,7 +80,7 @@ internal sealed class FounderFamilies<T>(Survey<T> survey)
     }
 
     // An earlier run that ended here has done what was due in its own model, which may have had fewer parts.
-    private Fired? FiredAtStart(in Individual<T> life, StateNotes<T> notes, bool hasPast)
+    private Fired? FiredAtStart(in Individual<T> life, bool hasPast)
     {
         Fired? fired = null;
         foreach ((int part, AgeAction<T> action) in plan.Model.AgeActions)
@@ -91,12 +91,8 @@ internal sealed class FounderFamilies<T>(Survey<T> survey)
         }
         if (!hasPast || life.Moment != plan.Start)
             return fired;
-        IEnumerable<int> dated = notes.Risks.Where(risk => risk.HasDates).Select(risk => risk.Part);
-        foreach (int part in dated.Union(survey.Chain.DatedParts))
-        {
-            if (earlier.HasFiredAtStart(part, life.Id))
-                fired = new Fired(part, false, fired);
-        }
+        foreach (int part in earlier.PartsFiredAtStart(life.Id))
+            fired = new Fired(part, false, fired);
         return fired;
     }
 }
