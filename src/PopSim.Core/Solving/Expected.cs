@@ -62,9 +62,9 @@ public sealed partial class Expected<T>
         var events = new EventMeasure<T>(span, [Horizon], [.. Enumerable.Range(0, model.All.Length)]);
         error = new(() => solver.Total(events).Error, LazyThreadSafetyMode.PublicationOnly);
 
-        // One pass meets every event, and so whatever cannot be solved. A solver that keeps its passes may as well finish.
-        if (solver is LivesSolver<T>)
-            solver.Total(events, isSketch: true);
+        // What cannot be solved is refused now. A solver that keeps its passes may as well finish.
+        if (solver is LivesSolver<T> lives)
+            lives.Explore(events);
         else
             _ = Error;
     }

@@ -104,6 +104,22 @@ let private extremes =
           close 1e-7 (20.0 * exp 0.6) (start |> solved 5.0 changing |> Expected.occurrences "change")
       }
 
+      test "a very stiff model is refused early, unless its lives soon leave" {
+          let flickering leaving =
+              model {
+                  move "onset" Healthy (Hazard.constant 1e7) Sick
+                  move "recovery" Sick (Hazard.constant 1e7) Healthy
+                  move "progression" Sick (Hazard.constant leaving) Sicker
+              }
+
+          let error =
+              failsWith<SimulationLimitException, _> [ "readings of rates" ] (fun () ->
+                  allOf 1 Healthy |> solved 10.0 (flickering 0.1))
+
+          Expect.isLessThan error.Time 0.1 "The limit itself would be reached much later"
+          close 1e-7 1.0 (allOf 1 Healthy |> solved 10.0 (flickering 5e4) |> Expected.count 10.0 ((=) Sicker))
+      }
+
       test "endless births at one instant are refused" {
           refuses<SimulationLimitException, _> [ "'birth'"; "one instant" ] (fun () ->
               allOf 1 Healthy |> solved 1.0 (model { birth<Health> "birth" { rate (Hazard.exactly 0.0) } }))
@@ -130,7 +146,72 @@ let private extremes =
               }
 
           let expected = solved 2.0 both start
-          equal (0.0, 1.0) (expected.Occurrences "old", expected.Occurrences "new")) ]
+          equal (0.0, 1.0) (expected.Occurrences "old", expected.Occurrences "new"))
+
+      seeded "a new event that undoes an old one at a resumed start does not bring it on again" (fun rng ->
+          for due in [ Hazard.exactly 1.0; Hazard.exactlyOrNever 1.0; Hazard.overTime (Hazard.exactly 1.0) ] do
+              let onset = move "onset" Healthy due Sick
+              let start = (runOn Engine.Coupled rng 1.0 (Model.Create [ onset ]) (allOf 1 Healthy)).Population
+              let both = Model.Create [ onset; move "recovery" Sick due Healthy ]
+              equal 1.0 (start |> solved 2.0 both |> Expected.count 2.0 ((=) Healthy))
+
+              for engine in [ Engine.Coupled; Engine.Lifelines; Engine.Reference ] do
+                  equal Healthy (runOn engine rng 2.0 both start |> livesOf |> Array.exactlyOne).Traits)
+
+      test "reserves hold the payment on entry of a founder who joins later" {
+          let start =
+              Population.ofSpellsAt
+                  0.0
+                  [ for entry in [ 0.0; 2.0; 9.0 ] -> Life(-30.0, Healthy, Id = int entry, Entry = entry) ]
+          let expected = start |> solved 5.0 (dying (Hazard.constant 0.1))
+          let fee = Payment.onEntry (fun _ -> 1.0)
+          let rows = expected |> Expected.reserves (force 0.05) [ Payment.until 5.0 fee ]
+          List.iter2 (close 1e-9) [ 0.0; exp -0.1; 0.0 ] [ for row in rows -> row.Reserve ]
+
+          for value in
+              [ Expected.value (force 0.05) [ fee ] >> ignore; Expected.reserves (force 0.05) [ fee ] >> ignore ] do
+              refuses<System.InvalidOperationException, _> [ "after the horizon" ] (fun () -> value expected)
+      } ]
+
+let private rarities =
+    [ test "a very rare mutant may outgrow the rest" {
+          let mutating =
+              model {
+                  move "mutation" Healthy (Hazard.constant 1e-18) Sick
+                  birth "birth" { rateBy (fun state -> Hazard.constant (if state = Sick then 5.0 else 0.0)) }
+              }
+
+          close 1e-7 (1.0 + 1e-18 * exp 50.0 / 5.0) (allOf 1 Healthy |> solved 10.0 mutating |> Expected.alive 10.0)
+      }
+
+      test "a tiny chance has its digits, alone or times a huge payment" {
+          let counting =
+              model {
+                  swap "step" {
+                      rate (Hazard.constant 1.0)
+                      becomes (fun _ (e: Occurrence<int>) -> e.Traits + 1)
+                  }
+              }
+          let expected = allOf 1 0 |> solved 1.0 counting
+          close 1e-7 (Poisson.PMF(1.0, 20)) (expected |> Expected.count 1.0 ((=) 20))
+          let prize = Payment.inState (fun steps -> if steps >= 20 then 1e20 else 1.0) |> Payment.until 1.0
+          let timeWon = Seq.sum (seq { for steps in 21..40 -> float (steps - 20) * Poisson.PMF(1.0, steps) })
+          close 1e-7 (1.0 + 1e20 * timeWon) (expected |> Expected.value (force 0.0) [ prize ])
+      }
+
+      test "a tally may cancel to nothing" {
+          let parting =
+              model {
+                  move "up" Healthy (Hazard.constant 0.3) Sick
+                  move "down" Healthy (Hazard.constant 0.1) Sicker
+              }
+          let balance =
+              Tally.Sum(fun state ->
+                  if state = Sick then 1.0
+                  elif state = Sicker then -3.0
+                  else 0.0)
+          near 1e-12 0.0 (allOf 1 Healthy |> solved 3.0 parting |> Expected.talliesOver [ 3.0 ] [ balance ]).[0].[0]
+      } ]
 
 [<Tests>]
-let tests = testList "Corners of solving" (entries @ extremes)
+let tests = testList "Corners of solving" (entries @ extremes @ rarities)

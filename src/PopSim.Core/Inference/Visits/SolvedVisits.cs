@@ -84,7 +84,7 @@ internal sealed class SolvedVisits<T>
             GradeTowardsVisits(level);
         measure.Restart();
         double[] figures = new double[measure.Figures + 1];
-        var fineness = new Fineness(MarkovTolerance, level) { Negligible = VisitMeasure<T>.Negligible };
+        var fineness = new Fineness(MarkovTolerance, level) { LeastShare = VisitMeasure<T>.Negligible };
         var course = new Course<T>(survey, fineness) { HasJoiners = false };
         course.Run(new Cohort(patient.BirthOrFirst, patient.First, -1), seeds, 1, figures);
         return measure.Result(

@@ -4,7 +4,7 @@ using PopSim.Core.Randomness;
 namespace PopSim.Core.Solving;
 
 /// <summary>Runs a kernel once for each outcome of its draws.</summary>
-internal sealed class KernelOutcomes<T>(double leastChance = 1e-20)
+internal sealed class KernelOutcomes<T>(double leastChance = 1e-40)
 {
     private readonly Branches branches = new(leastChance);
     private Rng? rng;

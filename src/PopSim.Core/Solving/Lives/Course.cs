@@ -14,8 +14,6 @@ internal readonly record struct Seed<T>(Spells<T> Spells, double Date, bool IsSe
 /// </summary>
 internal sealed class Course<T>
 {
-    private const int MostNewStates = 20_000;
-
     private readonly Survey<T> survey;
     private readonly Fineness fineness;
     private readonly Trail<T> trail;
@@ -24,6 +22,7 @@ internal sealed class Course<T>
     private readonly Walk<T> walk;
     private readonly Inflows<T> inflows;
     private readonly OldSpells<T> oldSpells;
+    private readonly WorkForecast<T> forecast;
     private readonly Func<int, int, double, bool> followNode;
     private readonly List<Spells<T>> living = [];
     private readonly List<Spells<T>> reaching = [];
@@ -51,6 +50,7 @@ internal sealed class Course<T>
         walk = new Walk<T>(survey, trail, stretch, breaks, instants, fineness);
         inflows = new Inflows<T>(fineness.Starts, fineness);
         oldSpells = new OldSpells<T>(fineness);
+        forecast = new WorkForecast<T>(survey, fineness);
         followNode = FollowNode;
     }
 
@@ -77,9 +77,10 @@ internal sealed class Course<T>
     )
     {
         (trail.Cohort, figures, joiners, weight, decay, pace) = (cohort, sums, joined, times, 0, 0);
-        mostStates = survey.Chain.Count + MostNewStates + (32L * seeds.Length);
+        mostStates = survey.Chain.Count + fineness.MostNewStates + (32L * seeds.Length);
         breaks.Begin(joinerEdges);
         oldSpells.Begin();
+        forecast.Begin();
         reaching.Clear();
         double longest = double.PositiveInfinity;
         double lastEdge = seeds.IsEmpty ? 0 : seeds[0].Date;
@@ -105,6 +106,7 @@ internal sealed class Course<T>
                 )
             )
                 longest = isTooLong ? (panelEnd - now) / 2 : longest;
+            forecast.Look(now, edge, living);
             longest *= 1.25;
             now = panelEnd;
             lastEdge = now == edge ? now : lastEdge;
@@ -208,7 +210,7 @@ internal sealed class Course<T>
         survey.Part = survey.Chain.PartOfLatestState;
         throw new ModelFault(
             Say(
-                $"It leads to over {MostNewStates:N0} values of the traits, too many to solve. Simulate it; or keep dates, ages and other figures that never repeat out of the traits, and read the duration."
+                $"It leads to over {fineness.MostNewStates:N0} values of the traits, too many to solve. Simulate it; or keep dates, ages and other figures that never repeat out of the traits, and read the duration."
             )
         );
     }

@@ -5,6 +5,9 @@ internal sealed class Fineness(double tolerance, int level)
 {
     public const int Levels = 9;
 
+    /// <summary>The smallest answer, for each life, that is held to the tolerance. The second level leaves out far less.</summary>
+    public const double LeastAnswer = 1e-20;
+
     private readonly int nodes =
         (
             tolerance >= 1e-3 ? 2
@@ -42,8 +45,14 @@ internal sealed class Fineness(double tolerance, int level)
     /// <summary>The most that a rate times a length may be, for its exponential to be resolved.</summary>
     public double LargestRisk => 0.45 * Math.Max(3, nodes);
 
-    /// <summary>A share of one life that is left out.</summary>
-    public double Negligible { get; init; } = 1e-8 * tolerance;
+    /// <summary>A figure for one life that is too small to be worth resolving across cohorts.</summary>
+    public double Negligible => 1e-8 * tolerance;
+
+    /// <summary>A share of one life that is left out. It falls with each level, so that what a pass has lost shows in the next.</summary>
+    public double LeastShare { get; init; } = 1e-8 * tolerance * Math.Pow(1e-15, Math.Sqrt(level));
+
+    /// <summary>The states that one course may find. The first level sets the limit, and the smaller shares of the others need more room.</summary>
+    public int MostNewStates => level == 0 ? 20_000 : 400_000;
 
     public double Tolerance => tolerance;
 }

@@ -76,7 +76,7 @@ internal sealed class Inflows<T>(NodeRule rule, Fineness fineness)
             {
                 double size = SizeOf(waiting, place);
                 bool isNew = sequels[place * nodes].To < 0;
-                if (size <= (isNew ? fineness.Negligible : 1e-6 * fineness.Tolerance * SizeOf(settled, place)))
+                if (size <= (isNew ? fineness.LeastShare : 1e-6 * fineness.Tolerance * SizeOf(settled, place)))
                     continue;
                 if (isNew && !Follow(place, size, follow))
                     return false;

@@ -156,7 +156,7 @@ internal sealed class Instants<T>(Survey<T> survey, Trail<T> trail, Fineness fin
         {
             double count = spells.Count * outcome.Chance;
             ChainState<T>? state = spells.State.IsOutside ? spells.State : outcome.State;
-            if (state is null || Math.Abs(count) <= fineness.Negligible)
+            if (state is null || Math.Abs(count) <= fineness.LeastShare)
                 continue;
             if (state == spells.State && outcome.KeepsDuration)
             {

@@ -10,6 +10,7 @@ internal sealed class LivesSolver<T> : ISolver<T>
 {
     private const double MarkovTolerance = 1e-7;
     private const double DurationTolerance = 1e-5;
+    private const double RoughTolerance = 1e-2;
 
     private readonly Chain<T> chain;
     private readonly double? tolerance;
@@ -47,11 +48,29 @@ internal sealed class LivesSolver<T> : ISolver<T>
         }
     }
 
+    /// <summary>Makes one rough pass, which meets every event, and so whatever cannot be solved.</summary>
+    public void Explore(Measure<T> measure)
+    {
+        var question = new Question(
+            this,
+            measure,
+            FounderFamilies<T>.Of(Plan.Population),
+            areFounders: true,
+            isByLife: false
+        )
+        {
+            Tolerance = RoughTolerance,
+        };
+        lock (gate)
+            question.Pass(0);
+    }
+
     public Answer Total(Measure<T> measure, bool isSketch = false) =>
         Refine(
             new Question(this, measure, FounderFamilies<T>.Of(Plan.Population), areFounders: true, isByLife: false)
             {
-                Tolerance = isSketch ? 1e-2 : tolerance,
+                Tolerance = isSketch ? RoughTolerance : tolerance,
+                IsSketch = isSketch,
             },
             isSketch
         );
@@ -65,8 +84,8 @@ internal sealed class LivesSolver<T> : ISolver<T>
         Refine(
             new Question(this, measure, lives, areFounders, isByLife: true)
             {
-                Tolerance = isSketch ? 1e-2 : tolerance,
-                IsSummed = isSketch,
+                Tolerance = isSketch ? RoughTolerance : tolerance,
+                IsSketch = isSketch,
             },
             isSketch
         );
@@ -108,14 +127,14 @@ internal sealed class LivesSolver<T> : ISolver<T>
 
         public double? Tolerance { get; init; }
 
-        public bool IsSummed { get; init; }
+        public bool IsSketch { get; init; }
 
         public double Goal => Tolerance ?? (survey.FollowsDurations ? DurationTolerance : MarkovTolerance);
 
-        /// <summary>The largest difference, as a share of the largest figure or of a millionth of the lives.</summary>
+        /// <summary>The largest difference, as a share of the largest figure, or of the least that is held to the tolerance.</summary>
         public double Gap(double[] coarser, double[] finer) =>
             coarser.Zip(finer[..^1], (one, other) => Math.Abs(one - other)).DefaultIfEmpty().Max()
-            / Math.Max(finer.Max(Math.Abs), Math.Max(1e-6 * people, double.Epsilon));
+            / Math.Max(finer.Max(Math.Abs), Math.Max(Fineness.LeastAnswer * people, double.Epsilon));
 
         public double[] Pass(int level)
         {
@@ -126,7 +145,11 @@ internal sealed class LivesSolver<T> : ISolver<T>
                     Watch.Take();
                     survey.IsStale = false;
                     families ??= new FounderFamilies<T>(survey).Sort(lives, areFounders);
-                    var fineness = new Fineness(Goal, level);
+
+                    // No finer pass will show what a sketch has left out.
+                    Fineness fineness = IsSketch
+                        ? new(Goal, level) { LeastShare = Fineness.LeastAnswer }
+                        : new(Goal, level);
                     survey.Shared.AllowEdges(fineness.MostEdges);
                     double[] figures = isByLife ? EachLife(fineness) : Everyone(fineness);
                     if (!survey.IsStale)
@@ -160,7 +183,7 @@ internal sealed class LivesSolver<T> : ISolver<T>
             people = 1;
             byLife[^1] =
                 sums[^1] / Math.Max(double.Epsilon, families.Sum(family => family.Members.Sum(member => member.Count)));
-            return IsSummed ? sums : byLife;
+            return IsSketch ? sums : byLife;
         }
 
         private double[] Everyone(Fineness fineness)

@@ -71,7 +71,6 @@ internal sealed class Survey<T>
 
     private readonly Dictionary<int, StateNotes<T>> ofEntries = [];
     private ByNumber<StateNotes<T>?> notes = new();
-    private double readings;
     private double nextCheck;
 
     public Survey(RunPlan<T> plan, Chain<T> chain, Measure<T> measure)
@@ -98,6 +97,18 @@ internal sealed class Survey<T>
 
     /// <summary>The lives that are solved one by one, each of which allows more work.</summary>
     public long Lives { get; set; }
+
+    /// <summary>The readings of rates so far.</summary>
+    public double Work { get; private set; }
+
+    public double WorkLeft => MostReadings + (20_000.0 * Lives) - Work;
+
+    public static LimitFault TooMuchWork() =>
+        new(
+            Say(
+                $"Solving it takes over {MostReadings:N0} readings of rates. Give a wider tolerance or a shorter horizon, or simulate it."
+            )
+        );
 
     [MethodImpl(AggressiveInlining)]
     public StateNotes<T> NotesOf(ChainState<T> state) => notes.Open(state.Number) ?? Open(state);
@@ -140,20 +151,16 @@ internal sealed class Survey<T>
     [MethodImpl(AggressiveInlining)]
     public void Count(int work)
     {
-        if ((readings += work) > nextCheck)
+        if ((Work += work) > nextCheck)
             CheckWork();
     }
 
     private void CheckWork()
     {
-        nextCheck = readings + 100_000;
+        nextCheck = Work + 100_000;
         Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
-        if (readings > MostReadings + (20_000.0 * Lives))
-            throw new LimitFault(
-                Say(
-                    $"Solving it takes over {MostReadings:N0} readings of rates. Give a wider tolerance or a shorter horizon, or simulate it."
-                )
-            );
+        if (WorkLeft < 0)
+            throw TooMuchWork();
     }
 
     private Breaks CommonBreaks()

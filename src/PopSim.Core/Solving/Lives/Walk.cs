@@ -46,7 +46,7 @@ internal sealed class Walk<T>(
         if (breaks.Admits(notes) && breaks.NextEdge(panelStart) < panelEnd - slack)
             return double.NaN;
         stretch.Begin(state, notes, start);
-        while (from < panelEnd - slack && Math.Abs(count) * size > fineness.Negligible)
+        while (from < panelEnd - slack && Math.Abs(count) * size > fineness.LeastShare)
         {
             double due = notes.FollowsDuration ? breaks.NextOfDuration(start, from) : double.PositiveInfinity;
             double to = due < panelEnd - slack ? due : panelEnd;
@@ -64,7 +64,7 @@ internal sealed class Walk<T>(
             instants.Inside(to);
             count = instants.Reach(spells with { Count = count }, notes);
         }
-        return Math.Abs(count) * size > fineness.Negligible ? count : 0;
+        return Math.Abs(count) * size > fineness.LeastShare ? count : 0;
     }
 
     // Between two breaks. Near its start a spell's rates may be steep, and its stretches grow from a short one.
@@ -75,7 +75,7 @@ internal sealed class Walk<T>(
         double length = notes.FollowsDuration
             ? Math.Max(notes.FirstStretch, 3 * (from - start))
             : double.PositiveInfinity;
-        while (from < until && Math.Abs(count) * size > fineness.Negligible)
+        while (from < until && Math.Abs(count) * size > fineness.LeastShare)
         {
             double to = from + (1.25 * length) < until ? from + length : until;
             (int sums, int arrivals, int joiners) = (trail.Sums.Count, trail.Arrivals.Count, trail.Joiners.Count);

@@ -21,8 +21,13 @@ internal sealed class LivingMeasure<T>(SolvedSpan span, double[] dates, Tally<T>
         {
             for (int tally = 0; tally < tallies.Length; tally++)
             {
-                if (tallies[tally].TermOf(life.Traits) is not 0 and double term)
+                double term = tallies[tally].TermOf(life.Traits);
+                if (term != 0)
                     sums.Add((tally * dates.Length) + date, term * count);
+
+                // Terms of both signs may cancel, and leave only rounding to judge the error against.
+                if (term < 0)
+                    sums.AddGross(-term * count / Figures);
             }
         }
     }

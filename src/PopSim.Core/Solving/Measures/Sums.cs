@@ -20,8 +20,11 @@ internal sealed class Sums
     public void AddSigned(int figure, double amount, double count)
     {
         Add(figure, amount * count);
-        Add(Gross, Math.Abs(amount) * count);
+        AddGross(Math.Abs(amount) * count);
     }
+
+    [MethodImpl(AggressiveInlining)]
+    public void AddGross(double size) => Add(Gross, size);
 
     public void KeepFirst(int count) => CollectionsMarshal.SetCount(entries, count);
 
