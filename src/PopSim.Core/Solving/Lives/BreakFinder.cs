@@ -9,6 +9,7 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
     private static long courses;
 
     private readonly Breaks own = new(survey.Start, survey.End, survey.Slack);
+    private readonly CrossScan<T> across = new(survey, trail, stretch);
     private readonly double slack = survey.Slack;
     private readonly double step = JumpScan.StepOn(survey.End - survey.Start);
     private Marks? joinerEdges;
@@ -75,7 +76,25 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
             return true;
         if (!notes.HasBeenRead)
             ReadOnce(notes, trail.Life(state, spellStart, double.Lerp(from, to, 1.0 / 1024)));
+        if (notes.MayReadCohort && survey.FollowsCohorts)
+            across.SearchCohorts(state, notes, spellStart);
         return (notes.Reads & Reads.AnyClock) != 0 && SearchAnew(state, notes, spellStart, from, to);
+    }
+
+    /// <summary>Looks for breaks in the start of a spell, for a state that is entered at any time. True if it has found a new one.</summary>
+    public bool FindsStarts(ChainState<T> state, StateNotes<T> notes)
+    {
+        if (!notes.MayReadStart || notes.Course != course || notes.StartsSearched == (course, notes.Reads))
+            return false;
+        bool hasReadMore = notes.StartsSearched.Reads != notes.Reads;
+        notes.StartsSearched = (course, notes.Reads);
+        bool hasFound = false;
+        foreach ((Clocks clock, double date) in across.Starts(state, notes))
+            hasFound |= Note(notes, clock, trail.OriginsOf(state, date), date, isExact: false);
+
+        // Spells may have begun across these breaks before the functions were seen to read so much.
+        survey.IsStale |= hasFound && hasReadMore;
+        return hasFound;
     }
 
     /// <summary>Searches the user's functions for jumps. True if it has found a new one.</summary>

@@ -49,7 +49,7 @@ internal sealed class Course<T>
         instants = new Instants<T>(survey, trail, fineness);
         walk = new Walk<T>(survey, trail, stretch, breaks, instants, fineness);
         inflows = new Inflows<T>(fineness.Starts, fineness);
-        oldSpells = new OldSpells<T>(fineness);
+        oldSpells = new OldSpells<T>(survey, fineness);
         forecast = new WorkForecast<T>(survey, fineness);
         followNode = FollowNode;
     }
@@ -177,6 +177,8 @@ internal sealed class Course<T>
         double date = inflows.DateOf(node);
         var spells = new Spells<T>(inflows.StateAt(place), date, 1);
         StateNotes<T> notes = survey.NotesOf(spells.State);
+        if (wasCut = breaks.FindsStarts(spells.State, notes))
+            return false;
         instants.Inside(date);
         double surviving = walk.Take(
             spells with

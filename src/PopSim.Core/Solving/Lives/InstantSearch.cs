@@ -48,11 +48,39 @@ internal sealed class InstantSearch<T>(Survey<T> survey)
                     survey.Shared.Births.Add(birth + date - now);
             }
         }
+        if (reads.HasFlag(Reads.Duration))
+        {
+            SearchStarts(notes, part, life, reads, outcomesOf);
+            if (survey.FollowsCohorts && reads.HasFlag(Reads.Date))
+                SearchStarts(notes, part, Moved(birth + survey.End - now, survey.End), reads, outcomesOf);
+        }
         if (reads.HasFlag(Reads.Age) && survey.Plan.Model.All[part] is ModelEvent<T>)
         {
             double oldest = Math.Min(survey.Plan.Model.MaxAge, Math.Max(OldestAge, survey.End - birth));
             foreach (double age in Jumps(age => Moved(now - age, now), 0, oldest, part, outcomesOf))
                 Note(notes, Clocks.Age, age);
+        }
+    }
+
+    // One life cannot tell which clock a jump is on, so it is noted on each that is read.
+    private void SearchStarts(
+        StateNotes<T> notes,
+        int part,
+        Individual<T> life,
+        Reads reads,
+        Func<Individual<T>, Outcome<T>[]> outcomesOf
+    )
+    {
+        (double birth, double now) = (life.Origins.Age, life.Moment);
+        double first = Math.Max(birth, survey.Start);
+        Individual<T> Since(double start) => Individual<T>.Watching(life.Traits, -1, birth, first, start, now);
+        foreach (double start in Jumps(Since, first, now, part, outcomesOf))
+        {
+            Note(notes, Clocks.Duration, now - start);
+            if (reads.HasFlag(Reads.Date))
+                Note(notes, Clocks.Time, start);
+            if (reads.HasFlag(Reads.Age))
+                Note(notes, Clocks.Age, start - birth);
         }
     }
 

@@ -126,7 +126,7 @@ internal sealed class Instants<T>(Survey<T> survey, Trail<T> trail, Fineness fin
             return BeginSettled(spells);
         }
         Outcome<T>[] outcomes = outcomesOf(life);
-        if ((trail.StandsForOthers || !isEdge) && !state.IsOutside)
+        if ((trail.StandsForOthers || notes.FollowsDuration || !isEdge) && !state.IsOutside)
             search.Search(notes, part, life, outcomesOf);
         return Follow(spells, part, outcomes, action, fired, isNew, depth);
     }

@@ -4,7 +4,7 @@ namespace PopSim.Core.Solving;
 /// Keeps the spells under way few. Past the last break of the duration, a spell's future changes with its start on
 /// the scale of the duration itself. So many old spells of about one length are shared out among a few.
 /// </summary>
-internal sealed class OldSpells<T>(Fineness fineness)
+internal sealed class OldSpells<T>(Survey<T> survey, Fineness fineness)
 {
     private readonly NodeRule rule = fineness.OldStarts;
     private readonly double[] shares = new double[fineness.OldStarts.Count];
@@ -13,7 +13,7 @@ internal sealed class OldSpells<T>(Fineness fineness)
 
     public void Begin() => nextAt = 0;
 
-    /// <summary>Those whose duration is below <paramref name="lastBreak"/> are left as they are.</summary>
+    /// <summary>Those whose duration is below <paramref name="lastBreak"/> are left as they are, and so are those whose start may be read.</summary>
     public void Thin(List<Spells<T>> living, double now, double lastBreak)
     {
         if (living.Count < nextAt)
@@ -26,7 +26,7 @@ internal sealed class OldSpells<T>(Fineness fineness)
             double latest = Math.Min(start + ((now - start) / (1 + fineness.Divisions)), now - lastBreak);
             for (end = first + 1; end < living.Count && living[end].State == state && living[end].Start < latest; )
                 end++;
-            if (end - first > rule.Count && living[end - 1].Start > start)
+            if (end - first > rule.Count && living[end - 1].Start > start && !survey.NotesOf(state).MayReadStart)
                 ShareOut(living[first..end]);
             else
                 kept.AddRange(living[first..end]);

@@ -30,6 +30,9 @@ internal sealed class Stretch<T>(Survey<T> survey, Trail<T> trail, Fineness fine
     /// <summary>The expected number of births, which renew a course in which cohorts are not followed.</summary>
     public double Renewals { get; private set; }
 
+    /// <summary>The part that a series belongs to; -1 for those of being alive.</summary>
+    public int PartOf(int number) => number / SeriesOfEvent < risks.Length ? risks[number / SeriesOfEvent].Part : -1;
+
     public void Begin(ChainState<T> of, StateNotes<T> notes, double start)
     {
         (state, risks, spellStart) = (of, notes.Risks, start);

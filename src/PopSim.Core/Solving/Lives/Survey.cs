@@ -21,6 +21,9 @@ internal sealed class StateNotes<T>(Risk<T>[] risks)
 
     public bool HasBeenRead;
 
+    /// <summary>The last course in which the starts of its spells were searched, and what had been read by then.</summary>
+    public (long Course, Reads Reads) StartsSearched;
+
     /// <summary>The ages or dates, and the durations, that have been searched for jumps.</summary>
     public (double From, double To) Searched = (double.NaN, double.NaN);
     public double DurationSearched;
@@ -30,6 +33,13 @@ internal sealed class StateNotes<T>(Risk<T>[] risks)
 
     /// <summary>The length of the first stretch of a spell that its rates were resolved on.</summary>
     public double FirstStretch = double.PositiveInfinity;
+
+    /// <summary>Whether its functions can tell the date or the age at which a spell began.</summary>
+    public bool MayReadStart => (Reads & Reads.Duration) != 0 && (Reads & (Reads.Date | Reads.Age)) != 0;
+
+    /// <summary>Whether they can tell the birth or the entry.</summary>
+    public bool MayReadCohort =>
+        (Reads & (Reads.Birth | Reads.Entry)) != 0 || int.PopCount((int)(Reads & Reads.AnyClock)) > 1;
 }
 
 /// <summary>
@@ -57,6 +67,9 @@ internal sealed class Survey<T>
     public readonly Marks Visits;
 
     public readonly HashSet<(StateNotes<T> State, int Part)> SearchedInstants = [];
+
+    /// <summary>The kinds of lives across whose births a state has been searched. A band of ages is as wide as the span.</summary>
+    public readonly HashSet<(StateNotes<T>, Reads, double Band, bool HasJoined, bool IsFromBirth)> SearchedCohorts = [];
 
     /// <summary>By part: the uniform draws at which the traits of an entry's newcomers change.</summary>
     public readonly Dictionary<int, double[]> JumpsOfEntries = [];

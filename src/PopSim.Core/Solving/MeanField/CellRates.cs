@@ -57,6 +57,8 @@ internal sealed class CellRates<T>(Field<T> field, Lattice lattice, Cells<T> cel
         Outcome<T>[] At(double date) =>
             field.Chain.OutcomesOf(source, action, state.Life(date - action.Age, Math.Min(spellStart, date), date));
         (Outcome<T>[] found, Reads reads) = Watched(state, () => At((dates.From + dates.To) / 2));
+        if (field.Windows.Needs(state, field.Part, reads))
+            Search(state, life => field.Chain.OutcomesOf(source, action, life));
         return (reads & ~Reads.Age) == 0
             ? found
             : Watched(state, () => StepMeans.Of(At, dates.From, dates.To)).Outcomes;
@@ -75,10 +77,15 @@ internal sealed class CellRates<T>(Field<T> field, Lattice lattice, Cells<T> cel
             route.ByPartner = [];
         if ((reads & ~Reads.Partner) == 0)
             return route.Outcomes = found;
+        if (field.Windows.Needs(cell.State, route.Risk.Part, reads))
+            Search(cell.State, other => field.Chain.OutcomesWith(route.Risk, other, default));
         field.Clocks.RequireLattice();
         field.Clocks.StartAgainIfSpoilt();
         return Watched(cell.State, () => StepMeans.Of(At, life.Moment, to)).Outcomes;
     }
+
+    private void Search(FieldState<T> state, Func<Individual<T>, Outcome<T>[]> kernel) =>
+        field.Windows.Search(state, life => StepMeans.Fingerprint(kernel(life)));
 
     private (Outcome<T>[] Outcomes, Reads Reads) Watched(FieldState<T> state, Func<Outcome<T>[]> kernel)
     {

@@ -18,6 +18,7 @@ internal sealed class Field<T>
     public readonly Chain<T> Chain;
     public readonly FieldCensus<T> Census;
     public readonly FieldClocks Clocks;
+    public readonly FieldWindows<T> Windows;
     public readonly List<FieldState<T>> States = [];
     public readonly FieldState<T> Outside = new(-1, default!);
     public readonly List<Route<T>> Routes = [];
@@ -36,6 +37,7 @@ internal sealed class Field<T>
         Chain = new Chain<T>(plan);
         Census = new FieldCensus<T>(States, plan.Population.Provenance.Variables);
         Clocks = new FieldClocks(span, model.MaxAge, model.AgeActions.Length > 0 || double.IsFinite(model.MaxAge));
+        Windows = new FieldWindows<T>(span, model.MaxAge, Clocks);
         Forces =
         [
             .. model.Events.SelectMany(named =>
@@ -145,6 +147,8 @@ internal sealed class Field<T>
             Clocks.Resolve(1 / route.Term.Bound);
         if (route.Reads == Reads.Date)
             Clocks.AddJumps(date => Intensity(route, route.State.LifeAt(date)));
+        if (Windows.Needs(route.State, route.Risk.Part, route.Reads))
+            Windows.Search(route.State, life => route.Term.Read(life, life));
         Clocks.Spoil();
         Follow(route.State, reads);
     }

@@ -73,7 +73,9 @@ internal sealed class FieldObserver<T>(Field<T> field, Measure<T> measure, Break
         FieldState<T> state,
         (double First, double Last) births,
         double count,
-        Action<Individual<T>, double> show
+        Action<Individual<T>, double> show,
+        int part = -1,
+        Outcome<T>? outcome = null
     )
     {
         field.Part = -1;
@@ -94,9 +96,20 @@ internal sealed class FieldObserver<T>(Field<T> field, Measure<T> measure, Break
         finally
         {
             // The function may have failed only because it was shown too little.
-            Book(state);
+            Reads reads = Book(state);
+            if (measure is PaymentMeasure<T> && field.Windows.Needs(state, part, reads))
+                SearchAmount(state, part, outcome);
         }
     }
+
+    private void SearchAmount(FieldState<T> state, int part, Outcome<T>? outcome) => field.Windows.Search(state, life =>
+        {
+            double amount = outcome is null
+                ? measure.Stay(life, 0, sums) + measure.AmountOnDates(life)
+                : measure.Occur(life, part, outcome, 0, sums);
+            sums.KeepFirst(0);
+            return amount;
+        });
 
     private void Happen(FieldPass<T> pass, double[] values, double time, double length)
     {
@@ -114,7 +127,7 @@ internal sealed class FieldObserver<T>(Field<T> field, Measure<T> measure, Break
                 : cell is null ? (time, time)
                 : pass.Cells.BirthsOf(cell, time);
             double spellStart = state == cell?.State ? pass.Cells.SpellStartOf(cell, time) : time;
-            Show(state.Life(time, spellStart, time), state, births, count, occur);
+            Show(state.Life(time, spellStart, time), state, births, count, occur, part, outcome);
             foreach ((ChainState<T> joiner, double ageOfJoiner) in outcome.Joiners)
             {
                 bool hasParent = field.Plan.Model.All[part] is ModelEvent<T> { Kind: Effect.Birth };
@@ -132,11 +145,14 @@ internal sealed class FieldObserver<T>(Field<T> field, Measure<T> measure, Break
         }
     }
 
-    private void Book(FieldState<T> state)
+    /// <summary>Returns what has been read.</summary>
+    private Reads Book(FieldState<T> state)
     {
-        if ((Watch.Take() | measure.Needs) is not Reads.None and var reads && state.Number >= 0)
+        Reads reads = Watch.Take() | measure.Needs;
+        if (reads != Reads.None && state.Number >= 0)
             field.Follow(state, reads);
         sums.AddTo(Figures, 0, sums.Count, weight);
         sums.KeepFirst(0);
+        return reads;
     }
 }

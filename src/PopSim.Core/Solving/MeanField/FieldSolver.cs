@@ -152,7 +152,7 @@ internal sealed class FieldSolver<T> : ISolver<T>
         {
             FieldClocks clocks = Field.Clocks;
             double[] edges = clocks.FollowsAge ? Edges(breaks) : [];
-            double[] lengths = breaks is null ? [] : breaks.Durations.All.ToArray();
+            double[] lengths = [.. breaks is null ? [] : breaks.Durations.All, .. Field.Windows.Offsets.All];
             Field.Part = -1;
             Lattice lattice = Lattice.Of(Field.Span, end, clocks, edges, lengths, level);
             double accuracy = clocks.NeedsLattice ? goal / 30 / (1 << level) : goal / Math.Pow(8, level + 1);

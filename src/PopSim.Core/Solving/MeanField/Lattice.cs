@@ -45,7 +45,7 @@ internal sealed class Lattice(SolvedSpan span, double end, double step, double[]
             Say($"A mean field would need steps of {step:G3}, and over {MostSteps:N0} of them. ")
                 + (
                     level == 0 && common > 0 && common < clocks.LongestStep
-                        ? "The step must divide every age of atAge, of maxAge and of newcomers. Round those ages, or simulate it."
+                        ? "The step must divide every age of atAge, of maxAge and of newcomers, and fall on every birth or start of a spell at which a function jumps. Round those ages and dates, or simulate it."
                         : "Give a wider tolerance or a shorter horizon, or simulate it."
                 )
         );
