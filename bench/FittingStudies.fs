@@ -109,6 +109,11 @@ let filter () : unit =
           "an action", Consett.filter seen Consett.withAction p ]
         |> compare "measles" 1000 (byHand (p["beta"] / Consett.people) 2.0 (p["eta"] * Consett.people) reported)
 
+let private fromPoorStart: Parameter list =
+    [ Parameter.between "beta" 1.0 80.0 15.0
+      Parameter.between "rho" 0.0 1.0 0.5
+      Parameter.between "eta" 0.0 1.0 0.06 ]
+
 /// A fit from a poor start, a forecast from the middle of the outbreak, and a profile. They use every core.
 let private measles () : unit =
     let seen = Consett.reports ()
@@ -122,13 +127,8 @@ let private measles () : unit =
             $"{label}: {result}, in %.1f{seconds} s and %.1f{(Environment.CpuUsage.TotalTime - before).TotalSeconds} s of processor time"
         result
 
-    let parameters =
-        [ Parameter.between "beta" 1.0 80.0 15.0
-          Parameter.between "rho" 0.0 1.0 0.5
-          Parameter.between "eta" 0.0 1.0 0.06 ]
-
     let fit =
-        step "fit" (fun () -> ParticleFit.create parameters (filterOf 42 150) |> ParticleFit.seed 1 |> ParticleFit.run)
+        step "fit" (fun () -> ParticleFit.create fromPoorStart (filterOf 42 150) |> ParticleFit.seed 1 |> ParticleFit.run)
 
     let forecast =
         step "forecast" (fun () ->
@@ -147,4 +147,29 @@ let private measles () : unit =
     for point, values in Seq.zip profile.Points profile.Fitted do
         printfn $"  %.2f{point.LogLikelihood} ± %.2f{point.StandardError} at {values}"
 
-let consett () : unit = if Consett.isPresent then measles () else printfn "consett: the reports are not here"
+/// Each search runs on one thread from the same start, and the same filter measures where it ended.
+let private searches () : unit =
+    let filterOf = Consett.filter (Consett.reports ()) Consett.byReactions
+    let start = Parameter.values [ for parameter in fromPoorStart -> parameter.Name, parameter.Start ]
+
+    let byCloud (seed: int) : ParameterValues =
+        let search = ParticleFit.create fromPoorStart (filterOf >> ParticleFilter.particles 150)
+        (search |> ParticleFit.seed seed |> ParticleFit.threads 1 |> ParticleFit.run).Values
+
+    let heightAt (values: ParameterValues) : float =
+        let filter = filterOf values |> ParticleFilter.particles 10_000 |> ParticleFilter.threads 1
+        (filter |> ParticleFilter.seed 1 |> ParticleFilter.run).LogLikelihood
+
+    for label, search in
+        [ "ParticleFit", byCloud
+          "IF2, steps of 0.02", fun seed -> IteratedFiltering.fit seed 0.02 1000 100 start
+          "IF2, steps of 0.1", fun seed -> IteratedFiltering.fit seed 0.1 1000 100 start ] do
+        for seconds, values in List.init 4 (fun seed -> timed (fun () -> search (seed + 1))) do
+            printfn $"%-20s{label} %.2f{heightAt values} in %.0f{seconds} s, at {values}"
+
+let private withReports (study: unit -> unit) () : unit =
+    if Consett.isPresent then study () else printfn "The reports from Consett are not here"
+
+let consett: unit -> unit = withReports measles
+
+let iterated: unit -> unit = withReports searches

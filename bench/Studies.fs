@@ -83,6 +83,7 @@ let all: (string * (unit -> unit)) list =
       "visits", VisitStudies.visits
       "filter", FittingStudies.filter
       "consett", FittingStudies.consett
+      "iterated", FittingStudies.iterated
       "pension", ProjectionStudies.pension
       "alignment", ProjectionStudies.alignment
       "valuation", ProjectionStudies.valuation ]

@@ -9,13 +9,14 @@ internal sealed class CountRules
 {
     private readonly CountPlan plan;
     private readonly CountRunner runner;
-    private readonly Dictionary<CountRule, long> firings = [];
     private readonly Rng rng = Rng.ForRekeying();
 
     public CountRules(CountPlan plan, CountRunner runner)
     {
         this.plan = plan;
         this.runner = runner;
+        All = [.. plan.Model.DatedActions, .. plan.Model.Triggers];
+        Firings = new long[All.Length];
         Provenance start = plan.Start.Provenance;
         var log = new FiringLog(start.Actions)
         {
@@ -24,8 +25,8 @@ internal sealed class CountRules
                 : firing => firing.To < runner.Now && MissesGrid(firing) && IsOfTrigger(firing),
         };
         var rules = new Rules(
-            Array.ConvertAll(plan.Model.DatedActions, DatedRuleOf),
-            Array.ConvertAll(plan.Model.Triggers, TriggerRuleOf),
+            [.. Enumerable.Range(0, plan.Model.DatedActions.Length).Select(DatedRuleOf)],
+            [.. Enumerable.Range(plan.Model.DatedActions.Length, plan.Model.Triggers.Length).Select(TriggerRuleOf)],
             Array.ConvertAll(plan.Model.Stops, Reader)
         );
         Agenda = new Agenda(runner.Clock, plan.Settings, start, log, rules, [], []);
@@ -33,10 +34,11 @@ internal sealed class CountRules
 
     public Agenda Agenda { get; }
 
-    public IEnumerable<EventCount> Counts() =>
-        from rule in plan.Model.DatedActions.Concat(plan.Model.Triggers)
-        let count = firings.GetValueOrDefault(rule)
-        select new EventCount(rule.Name, count, count);
+    /// <summary>The dated actions, and then the triggers.</summary>
+    public CountRule[] All { get; }
+
+    /// <summary>How often each of those has fired in this run.</summary>
+    public long[] Firings { get; }
 
     // A dated firing is always kept, since a resumed run must know that it has not been missed.
     private bool IsOfTrigger(ActionInForce firing) =>
@@ -45,10 +47,10 @@ internal sealed class CountRules
     private bool MissesGrid(ActionInForce firing) =>
         runner.Recorder.GridDateAfter(Math.BitDecrement(firing.From)) > firing.To;
 
-    private DatedRule DatedRuleOf(CountRule rule) => new(rule.Name, rule.Dates!.Value, key => Act(rule, key, 0));
+    private DatedRule DatedRuleOf(int rule) => new(All[rule].Name, All[rule].Dates!.Value, key => Act(rule, key, 0));
 
-    private TriggerRule TriggerRuleOf(CountRule rule) =>
-        new(rule.Name, Reader(rule), () => Act(rule, Keys.Of(rule.Name), firings.GetValueOrDefault(rule)));
+    private TriggerRule TriggerRuleOf(int rule) =>
+        new(All[rule].Name, Reader(All[rule]), () => Act(rule, Keys.Of(All[rule].Name), Firings[rule]));
 
     private Func<bool> Reader(CountRule rule) =>
         () =>
@@ -57,11 +59,12 @@ internal sealed class CountRules
             return rule.Condition!(runner.View);
         };
 
-    private void Act(CountRule rule, ulong key, long occurrence)
+    private void Act(int number, ulong key, long occurrence)
     {
+        CountRule rule = All[number];
         runner.Blame(rule);
         runner.Actions++;
-        firings[rule] = firings.GetValueOrDefault(rule) + 1;
+        Firings[number]++;
         rng.Rekey(Keys.Offset(plan.Settings.Key + key, occurrence));
         rule.Action!(rng, new CountEditor(runner.View, plan.Method.AllowsFractions, runner.Now));
         runner.Clock.WasInterrupted = true;

@@ -76,7 +76,7 @@ public sealed class RunningCounts
         };
         Inheritance past;
         lock (gate)
-            past = new Inheritance(Start, runner.Recorder.Seal(), Events());
+            past = new Inheritance(Start, runner.Recorder.Seal(), CountsOfParts());
         var fork = new RunningCounts(forked, past, showsProgress: false);
         fork.AdvanceUnreported(Date);
         return fork;
@@ -122,17 +122,27 @@ public sealed class RunningCounts
         return sum;
     }
 
-    internal List<EventCount> Events() =>
-        EventCount.ByName([
-            .. inherited?.Events ?? [],
-            .. runner.Jumps.Select(jump => new EventCount(
-                jump.Transition.Name,
-                jump.Accepted + jump.Rejected,
-                jump.Accepted
-            )),
-            .. rules.Counts(),
-        ]);
+    /// <summary>One for each transition and rule, from the start of the simulation. The dates of an action stay apart.</summary>
+    internal EventCount[] CountsOfParts()
+    {
+        var counts = new EventCount[runner.Jumps.Length + rules.All.Length];
+        void Put(int part, string name, long proposed, long accepted)
+        {
+            EventCount? before = inherited?.CountsOfParts[part];
+            counts[part] = new EventCount(name, proposed + (before?.Proposed ?? 0), accepted + (before?.Accepted ?? 0));
+        }
+        foreach (Jump jump in runner.Jumps)
+            Put(jump.Index, jump.Transition.Name, jump.Accepted + jump.Rejected, jump.Accepted);
+        for (int rule = 0; rule < rules.All.Length; rule++)
+            Put(runner.Jumps.Length + rule, rules.All[rule].Name, rules.Firings[rule], rules.Firings[rule]);
+        return counts;
+    }
+
+    /// <summary>The counts and variables as they stand, in a view that is not the rates' own.</summary>
+    internal CountView CopyOfView() => new(runner.Counts(Firings.None));
+
+    private List<EventCount> Events() => EventCount.ByName([.. CountsOfParts()]);
 
     /// <summary>What a fork takes over besides the counts.</summary>
-    internal sealed record Inheritance(double Start, PathSegment Path, List<EventCount> Events);
+    internal sealed record Inheritance(double Start, PathSegment Path, EventCount[] CountsOfParts);
 }

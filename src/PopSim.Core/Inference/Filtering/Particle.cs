@@ -7,7 +7,7 @@ namespace PopSim.Core.Inference;
 /// <typeparam name="TView">What it shows to the user's functions.</typeparam>
 internal abstract class Particle<TView>
 {
-    private List<EventCount>? atLastObservation;
+    private EventCount[] atLastObservation = [];
 
     public abstract WarningLog Warnings { get; }
 
@@ -32,12 +32,23 @@ internal abstract class Particle<TView>
 
     protected abstract Particle<TView> ForkRun(int seed);
 
-    /// <summary>From the start of the simulation.</summary>
-    protected abstract List<EventCount> Events();
+    /// <summary>From the start of the simulation. An action with several dates may stand once for each.</summary>
+    protected abstract EventCount[] Events();
 
-    protected double RecentOccurrences(string name) =>
-        EventCount.Named(Events(), name).Accepted
-        - (atLastObservation is null ? 0 : EventCount.Named(atLastObservation, name).Accepted);
+    protected double RecentOccurrences(string name)
+    {
+        EventCount[] now = Events();
+        _ = EventCount.Named(now, name); // It refuses a name that the model lacks.
+        return Total(now, name) - Total(atLastObservation, name);
+    }
+
+    private static long Total(EventCount[] counts, string name)
+    {
+        long total = 0;
+        foreach (EventCount count in counts)
+            total += count.Name == name ? count.Accepted : 0;
+        return total;
+    }
 }
 
 internal sealed class LivesParticle<T>(RunningSimulation<T> run) : Particle<Census<T>>
@@ -65,7 +76,7 @@ internal sealed class LivesParticle<T>(RunningSimulation<T> run) : Particle<Cens
 
     protected override Particle<Census<T>> ForkRun(int seed) => new LivesParticle<T>(run.Fork(seed));
 
-    protected override List<EventCount> Events() => run.Counts();
+    protected override EventCount[] Events() => [.. run.Counts()];
 
     // An action on the whole population happens once, however many people a record stands for.
     private double InUnitOfCensus(string name)
@@ -92,8 +103,10 @@ internal sealed class CountParticle(RunningCounts run, CountPlan plan) : Particl
     public override void Show(Action<CountView> look, Dictionary<object, double>? readings = null)
     {
         // A copy, so that the run does not take these reads for those of its rates.
-        var view = new CountView(run.Counts) { RecentOccurrences = Counted };
-        view.Dependencies.Begin(0);
+        CountView view = run.CopyOfView();
+        view.RecentOccurrences = Counted;
+        if (readings is not null)
+            view.Dependencies.Begin(0);
         look(view);
         for (int place = 0; readings is not null && place < view.Order.All.Length; place++)
         {
@@ -105,7 +118,7 @@ internal sealed class CountParticle(RunningCounts run, CountPlan plan) : Particl
 
     protected override Particle<CountView> ForkRun(int seed) => new CountParticle(run.Fork(seed), plan);
 
-    protected override List<EventCount> Events() => run.Events();
+    protected override EventCount[] Events() => run.CountsOfParts();
 
     private bool OnlyGrows(Species species) =>
         !plan.Model.Transitions.Any(transition =>
