@@ -128,7 +128,8 @@ let private measles () : unit =
         result
 
     let fit =
-        step "fit" (fun () -> ParticleFit.create fromPoorStart (filterOf 42 150) |> ParticleFit.seed 1 |> ParticleFit.run)
+        step "fit" (fun () ->
+            ParticleFit.create fromPoorStart (filterOf 42 150) |> ParticleFit.seed 1 |> ParticleFit.run)
 
     let forecast =
         step "forecast" (fun () ->
@@ -147,10 +148,13 @@ let private measles () : unit =
     for point, values in Seq.zip profile.Points profile.Fitted do
         printfn $"  %.2f{point.LogLikelihood} ± %.2f{point.StandardError} at {values}"
 
-/// Each search runs on one thread from the same start, and the same filter measures where it ended.
+/// Each search runs on one thread for about the same time, and the same filter measures where it ended.
 let private searches () : unit =
     let filterOf = Consett.filter (Consett.reports ()) Consett.byReactions
     let start = Parameter.values [ for parameter in fromPoorStart -> parameter.Name, parameter.Start ]
+
+    let anywhere (rng: Rng) : ParameterValues =
+        Parameter.values [ "beta", 80.0 ** rng.NextDouble(); "rho", rng.NextDouble(); "eta", rng.NextDouble() ]
 
     let byCloud (seed: int) : ParameterValues =
         let search = ParticleFit.create fromPoorStart (filterOf >> ParticleFilter.particles 150)
@@ -161,9 +165,9 @@ let private searches () : unit =
         (filter |> ParticleFilter.seed 1 |> ParticleFilter.run).LogLikelihood
 
     for label, search in
-        [ "ParticleFit", byCloud
-          "IF2, steps of 0.02", fun seed -> IteratedFiltering.fit seed 0.02 1000 100 start
-          "IF2, steps of 0.1", fun seed -> IteratedFiltering.fit seed 0.1 1000 100 start ] do
+        [ "IF2 from anywhere", fun seed -> IteratedFiltering.fit seed 1500 100 anywhere
+          "IF2 from the start", fun seed -> IteratedFiltering.fit seed 5000 100 (fun _ -> start)
+          "ParticleFit", byCloud ] do
         for seconds, values in List.init 4 (fun seed -> timed (fun () -> search (seed + 1))) do
             printfn $"%-20s{label} %.2f{heightAt values} in %.0f{seconds} s, at {values}"
 

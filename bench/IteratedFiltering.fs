@@ -8,13 +8,7 @@ open PopSim.FSharp
 
 /// The parameters are on the whole line: the log of beta, and the logits of rho and eta.
 [<Struct>]
-type private Particle =
-    { Beta: float
-      Rho: float
-      Eta: float
-      Well: float
-      Ill: float
-      Recovered: float }
+type private Particle = { Beta: float; Rho: float; Eta: float; Well: float; Ill: float; Recovered: float }
 
 let private afterWeek (rng: Rng) (particle: Particle) : Particle =
     let contact = exp particle.Beta / Consett.people
@@ -34,7 +28,10 @@ let private afterWeek (rng: Rng) (particle: Particle) : Particle =
             else
                 ill <- ill - 1.0
 
-    { particle with Well = well; Ill = ill; Recovered = particle.Well + particle.Ill - well - ill }
+    { particle with
+        Well = well
+        Ill = ill
+        Recovered = particle.Well + particle.Ill - well - ill }
 
 /// Systematic resampling. Where no particle could give the report, all go on.
 let private resampled (rng: Rng) (logWeights: float[]) (particles: Particle[]) : Particle[] =
@@ -47,25 +44,29 @@ let private resampled (rng: Rng) (logWeights: float[]) (particles: Particle[]) :
         let offset, step = rng.NextDouble(), Array.last reached / float particles.Length
         Array.init particles.Length (fun i -> particles[~~~Array.BinarySearch(reached, (float i + offset) * step) - 1])
 
-/// Beta and rho take a random step each week, and eta one at each start. The steps begin at `step`, and halve in 50 passes.
-let fit (seed: int) (step: float) (size: int) (passes: int) (start: ParameterValues) : ParameterValues =
+/// Beta and rho take a random step each week, and eta one at each start. The steps begin at 0.02, and halve in 50 passes.
+let fit (seed: int) (size: int) (passes: int) (startOf: Rng -> ParameterValues) : ParameterValues =
     let rng = Rng seed
     let densities = Array.map Consett.logDensity (Consett.reports ())
 
     let pass (particles: Particle[]) (number: int) : Particle[] =
-        let moved (value: float) : float = rng.Normal(value, step * 0.5 ** (float number / 50.0))
+        let moved (value: float) : float = rng.Normal(value, 0.02 * 0.5 ** (float number / 50.0))
 
         let started (particle: Particle) : Particle =
             let eta = moved particle.Eta
-            { particle with Eta = eta; Well = round (SpecialFunctions.Logistic eta * Consett.people); Ill = 1.0 }
+            { particle with
+                Eta = eta
+                Well = round (SpecialFunctions.Logistic eta * Consett.people)
+                Ill = 1.0 }
 
         let week (particles: Particle[]) (density: float -> float) : Particle[] =
-            let next = [| for own in particles -> afterWeek rng { own with Beta = moved own.Beta; Rho = moved own.Rho } |]
+            let next =
+                [| for own in particles -> afterWeek rng { own with Beta = moved own.Beta; Rho = moved own.Rho } |]
             resampled rng [| for own in next -> density (SpecialFunctions.Logistic own.Rho * own.Recovered) |] next
 
         Array.fold week (Array.map started particles) densities
 
-    let first =
+    let first (start: ParameterValues) : Particle =
         { Beta = log start["beta"]
           Rho = SpecialFunctions.Logit start["rho"]
           Eta = SpecialFunctions.Logit start["eta"]
@@ -73,7 +74,7 @@ let fit (seed: int) (step: float) (size: int) (passes: int) (start: ParameterVal
           Ill = 0.0
           Recovered = 0.0 }
 
-    let last = Seq.fold pass (Array.create size first) (Seq.init passes id)
+    let last = Seq.fold pass (Array.init size (fun _ -> first (startOf rng))) (Seq.init passes id)
 
     Parameter.values
         [ "beta", exp (Array.averageBy _.Beta last)

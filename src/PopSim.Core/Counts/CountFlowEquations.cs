@@ -4,70 +4,28 @@ using PopSim.Core.Samplers;
 
 namespace PopSim.Core.Counts;
 
-/// <summary>
-/// What holds between two jumps: an equation for each flowing variable, and a last one for the integral of the total rate.
-/// It also watches the conditions of the triggers and the stopping rules.
-/// </summary>
+/// <summary>The flows of a run of counts, with the rates of its jumps.</summary>
 internal sealed class CountFlowEquations(CountRunner runner, CountModel model, double tolerance, double span)
-    : IFlowEquations
+    : FlowSystem(
+        Array.ConvertAll(model.Flows, flow => runner.View.Variables.Flow(flow.Variable, new FlowRecord(tolerance))),
+        model.Stops.Length + model.Triggers.Length
+    )
 {
     private readonly CountFlow[] flows = model.Flows;
     private readonly CountRule[] rules = [.. model.Stops, .. model.Triggers];
-    private readonly bool[] held = new bool[model.Stops.Length + model.Triggers.Length];
     private readonly double[] cumulative = new double[runner.Jumps.Length];
 
     // A variable that settles on zero may be read just past it.
     private readonly double leastRate = -tolerance / span;
-    private bool hasBadRate;
 
-    public VariableValues.Entry[] Variables { get; } =
-        Array.ConvertAll(model.Flows, flow => runner.View.Variables.Flow(flow.Variable, new FlowRecord(tolerance)));
-
-    /// <summary>Whether <see cref="HasTurned"/> can be true.</summary>
-    public bool MayTurn => rules.Length > 0 || hasBadRate;
-
-    /// <summary>Checks the rates, and notes which conditions hold as things stand.</summary>
-    public void Begin()
+    /// <summary>It checks the rates too.</summary>
+    public override void Begin()
     {
         Total(runner.Now);
-        hasBadRate = false;
-        for (int i = 0; i < rules.Length; i++)
-            held[i] = Holds(rules[i]);
+        base.Begin();
     }
 
-    public void Show(ReadOnlySpan<double> values)
-    {
-        for (int i = 0; i < Variables.Length; i++)
-            Variables[i].Value = FlowStep.Shown(values[i]);
-    }
-
-    public void Slopes(double time, ReadOnlySpan<double> values, Span<double> slopes)
-    {
-        foreach (double value in values)
-        {
-            if (double.IsFinite(value))
-                continue;
-            slopes.Fill(double.NaN);
-            return;
-        }
-        Show(values);
-        for (int i = 0; i < flows.Length; i++)
-        {
-            runner.Blame(flows[i]);
-            slopes[i] = flows[i].Derivative(runner.View);
-        }
-        hasBadRate |= !TryTotal(time, out slopes[^1]);
-    }
-
-    public bool HasTurned(double date)
-    {
-        for (int i = 0; i < rules.Length; i++)
-        {
-            if (Holds(rules[i]) != held[i])
-                return true;
-        }
-        return hasBadRate && !TryTotal(date, out _);
-    }
+    public override void BlameNoPart() => runner.Blame(null);
 
     /// <summary>The total rate at a point of the path, which the view shows. Each rate is checked.</summary>
     public double Total(double time)
@@ -98,8 +56,13 @@ internal sealed class CountFlowEquations(CountRunner runner, CountModel model, d
                 $"The hazard {jump.Season} is infinite here, so no step of a flow can follow it. Move its start earlier with Hazard.shift -1e-6."
             );
 
-    // A trial may lie where the run never goes. If the run does get there, it halts, and the next wait reports the rate.
-    private bool TryTotal(double time, out double total)
+    protected override double Derivative(int flow)
+    {
+        runner.Blame(flows[flow]);
+        return flows[flow].Derivative(runner.View);
+    }
+
+    protected override bool TryTotal(double time, out double total)
     {
         bool areAllGood = true;
         total = 0;
@@ -112,10 +75,10 @@ internal sealed class CountFlowEquations(CountRunner runner, CountModel model, d
         return areAllGood;
     }
 
-    private bool Holds(CountRule rule)
+    protected override bool Holds(int condition)
     {
-        runner.Blame(rule);
-        return rule.Condition!(runner.View);
+        runner.Blame(rules[condition]);
+        return rules[condition].Condition!(runner.View);
     }
 
     private double RateOf(Jump jump, double time)

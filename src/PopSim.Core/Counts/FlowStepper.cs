@@ -2,6 +2,7 @@ using PopSim.Core.Hazards;
 using PopSim.Core.Models;
 using PopSim.Core.Populations;
 using PopSim.Core.Samplers;
+using PopSim.Core.State;
 
 namespace PopSim.Core.Counts;
 
@@ -45,7 +46,7 @@ internal sealed class FlowStepper : Stepper
         {
             MostSteps = long.MaxValue,
         };
-        step = new FlowStep(solver, equations);
+        step = new FlowStep(solver, equations, Audit.Of(plan.Settings));
         idleSteps = (0, runner.Now);
     }
 
@@ -106,6 +107,7 @@ internal sealed class FlowStepper : Stepper
             && step.FirstTurn(stepEnd, (solver.Time - now) / LooksInStep) is { } turn
         )
             (stepEnd, atStepEnd) = (turn, Reached.Turn);
+        step.RequireNothingMissed(stepEnd);
         if (atStepEnd != Reached.Candidate)
             RequirePace();
     }

@@ -33,7 +33,10 @@ let private shots =
         }
     }
 
-let private seededRun (rng: Rng) horizon model from = from |> Counts.until horizon model |> Counts.seed (rng.Next())
+/// As one of many replicates, which share the readings between the steps.
+let private seededRun (rng: Rng) horizon model from =
+    (from |> Counts.until horizon model |> Counts.seed (rng.Next())).WithAuditShare Core.State.Audit.LeastShare
+
 let private run rng horizon model = seededRun rng horizon model start |> Counts.run
 let private levelAt date path = (Counts.valuesOver [ date ] level path)[0]
 
@@ -177,6 +180,21 @@ let tests =
               meanIs (0.25 * exp -3.0) (exp -3.0) (split 2.5 rising).Repeats
               let reset = Counts.whenever "reset" (fun x -> x[level] >= 1.2) (fun _ x -> x.Set(level, 1.0))
               equal 0.0 (Seq.max (split 1.21 (reset :: rising)).Repeats))
+
+          testCase "an ensemble with a flow resumes from its checkpoint, and not under another derivative" (fun () ->
+              withScratch (fun path ->
+                  let ensemble count speed =
+                      let model =
+                          CountModel.Create
+                              [ Counts.flow level (fun x -> -speed * x[level]); arrivals (fun x -> 3.0 * x[level]) ]
+                      Ensemble.init count (fun r ->
+                          (start |> Counts.until 2.0 model |> Counts.seed r.Seed |> Counts.run).Final[N])
+                      |> Ensemble.seed 1
+                  let resumed count speed =
+                      ensemble count speed |> Ensemble.checkpoint path |> Ensemble.run |> Ensemble.values
+                  resumed 10 1.0 |> ignore
+                  equal (ensemble 20 1.0 |> Ensemble.run |> Ensemble.values) (resumed 20 1.0)
+                  refuses<IO.InvalidDataException, _> [] (fun () -> resumed 30 1.01)))
 
           seeded "equations that cannot be followed name their variable" (fun rng ->
               let other = Variable("other", 1.0)

@@ -234,6 +234,22 @@ let private records =
           close 1e-9 30.0 ((run [ inPeople ]).Population.ValueOf y)
           refuses<ModelException, _> [ "inPeople" ] (fun () -> run []))
 
+      seeded "splitting follows a score that flows, and not past a trigger" (fun rng ->
+          // It rises from 1 at a speed of 1, until a death at rate 2.
+          let rising = [ flow x (fun _ -> 1.0); dyingAt (fun _ -> 2.0); stopWhen (fun now -> now.Alive = 0.0) ]
+
+          let split target (parts: ModelPart<unit> list) =
+              simulation Engine.Coupled rng 1000.0 (Model.Create parts) (newborns 1)
+              |> RareEvent.ofSimulation (fun now -> now[x]) target
+              |> RareEvent.particles 50
+              |> RareEvent.repeats 100
+              |> RareEvent.threads 1
+              |> RareEvent.run
+
+          meanIs (0.25 * exp -3.0) (exp -3.0) (split 2.5 rising).Repeats
+          let reset = whenever "reset" (fun now -> now[x] >= 1.2) (fun _ all -> all.Set(x, 1.0))
+          equal 0.0 (Seq.max (split 1.21 (reset :: rising)).Repeats))
+
       // The share of 2,000 particles that survive has a relative deviation of 0.018, so a false alarm has a chance under 1e-8.
       seeded "a filter follows a flow" (fun rng ->
           let filtered =
@@ -273,7 +289,6 @@ let private refusals =
           fails [ "'y'"; "flowed" ] (fun () -> Run.actualAgainstExpected run)
           fails [ "flow x"; "filter" ] (fun () -> Likelihood.ofPopulation flowing run.Population)
           fails [ "'y'"; "flowed" ] (fun () -> Likelihood.ofPopulation (Model.Create [ dying ]) run.Population)
-          fails [ "flow x" ] (fun () -> RareEvent.ofSimulation _.Alive 30.0 ready)
           fails [ "flow x" ] (fun () -> newborns 1 |> Simulation.until 1.0 (Model.Create circle) |> Expected.solve)
           fails [ "Lifelines" ] (fun () -> alone Engine.Lifelines rng 1.0 circle)
           fails [ "'x'"; "two flows" ] (fun () -> Model.Create(circle @ circle))

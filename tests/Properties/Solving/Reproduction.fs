@@ -46,6 +46,24 @@ let private reproduction =
           simulation |> Expected.reproductionNumber "birth" |> close 1e-7 (daughters 0.0)
           simulation |> Expected.growthRate "birth" |> close 1e-6 (root 0.0 1.0 (fun r -> daughters r - 1.0))
 
+      testCase "crowding by a competition leaves R0 alone, and its susceptibility sets the equilibrium"
+      <| fun () ->
+          let parts: ModelPart<float> list =
+              [ birth "birth" { rate (Hazard.constant 2.0) }
+                death "death" { rate (Hazard.constant 0.5) }
+                death "crowding" {
+                    competition (Competition.gaussian 1.0 1.0 (fun (x: float) -> x))
+                    susceptibility (fun x -> 1.0 / (1000.0 * x))
+                } ]
+
+          let simulation = allOf 10 3.0 |> over 30.0 parts
+          simulation |> Expected.reproductionNumber "birth" |> close 1e-6 4.0
+          simulation
+          |> Expected.meanField
+          |> Expected.countsOver [ 30.0 ] (fun _ -> true)
+          |> Array.head
+          |> close 1e-6 4500.0
+
       testCase "they are refused where they have no meaning"
       <| fun () ->
           let r0 name parts () = town |> over 1.0 parts |> Expected.reproductionNumber name

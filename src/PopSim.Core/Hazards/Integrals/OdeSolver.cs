@@ -59,6 +59,7 @@ internal sealed class OdeSolver(
     private readonly double[] before = new double[initial.Length];
     private readonly double[] trial = new double[initial.Length];
     private readonly double[] scratch = new double[initial.Length];
+    private double[]? inside;
     private bool knowsSlope;
     private int stiffSteps;
 
@@ -68,6 +69,11 @@ internal sealed class OdeSolver(
     public double Previous { get; private set; } = start;
 
     public ReadOnlySpan<double> State => state;
+
+    /// <summary>The state at <see cref="Previous"/>, once a step has been taken.</summary>
+    public ReadOnlySpan<double> Before => before;
+
+    public double Relative => relative;
 
     /// <summary>The steps tried, of which each reads the derivative six times.</summary>
     public long Steps { get; private set; }
@@ -145,12 +151,46 @@ internal sealed class OdeSolver(
         Combine(null, DenseWeights, length, scratch);
         for (int i = 0; i < state.Length; i++)
         {
-            double rise = state[i] - before[i];
-            double early = (length * slopes[0][i]) - rise;
-            double late = rise - (length * slopes[6][i]) - early;
-            double bend = early + (share * (late + ((1 - share) * scratch[i])));
+            (double rise, double bend, _) = CurveOf(i, length, share);
             values[i] = before[i] + (share * (rise + ((1 - share) * bend)));
         }
+    }
+
+    /// <summary>What the last step allowed this component.</summary>
+    public double AllowedError(int i) => absolute + (relative * Math.Max(Math.Abs(before[i]), Math.Abs(state[i])));
+
+    /// <summary>
+    /// How far the derivative is from the slope of the last step's curve, at a date inside it. It is the most, in allowed
+    /// errors, that a component would drift if that went on for the whole step. It is infinite if a slope is no number.
+    /// </summary>
+    public double DefectAt(double time)
+    {
+        At(time, trial);
+        derivative(time, trial, inside ??= new double[state.Length]);
+        double length = Time - Previous;
+        double share = (time - Previous) / length;
+        double worst = 0;
+        for (int i = 0; i < state.Length; i++)
+        {
+            (double rise, double bend, double turn) = CurveOf(i, length, share);
+            double slope = rise + ((1 - (2 * share)) * bend) + (share * (1 - share) * turn);
+            worst = Math.Max(worst, Math.Abs((length * inside[i]) - slope) / AllowedError(i));
+        }
+        return double.IsNaN(worst) ? double.PositiveInfinity : worst;
+    }
+
+    /// <summary>A solver of the same equations, which stands where the last step began.</summary>
+    public OdeSolver FromPrevious() => new(derivative, Previous, before, relative, absolute, cancellation);
+
+    /// <summary>The terms of a component's curve at a share of the step, once the scratch holds the dense weights. The turn is the bend's slope.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private (double Rise, double Bend, double Turn) CurveOf(int i, double length, double share)
+    {
+        double rise = state[i] - before[i];
+        double early = (length * slopes[0][i]) - rise;
+        double late = rise - (length * slopes[6][i]) - early;
+        double bend = early + (share * (late + ((1 - share) * scratch[i])));
+        return (rise, bend, late + ((1 - (2 * share)) * scratch[i]));
     }
 
     private static double[][] Arrays(int count, int length) =>

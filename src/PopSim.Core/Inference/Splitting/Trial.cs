@@ -45,22 +45,14 @@ internal sealed record Trial(Func<int, Trial> Fork, Func<double> RunOut, Warning
             };
         };
 
-    public static TrialSource Of<T>(Simulation<T> simulation, Func<Census<T>, double> score)
-    {
-        // Conditions are read ahead of a run with flows, so the gauge would see scores that it never reaches.
-        if (simulation.Model.Flows is [var flow, ..])
-            throw ModelException.In(
-                flow.Part.Name,
-                "moves between events, which splitting cannot follow. Count the runs of an ensemble that a stopWhen ends."
-            );
-        return (gauge, key, cancellation) =>
+    public static TrialSource Of<T>(Simulation<T> simulation, Func<Census<T>, double> score) =>
+        (gauge, key, cancellation) =>
         {
             ModelPart<T> stop = Model.StopWhen<T>(census => gauge.Reaches(score(census)));
             Model<T> model = Model.Create<T>([stop, .. simulation.Model.Parts()]);
             Simulation<T> gauged = simulation.With(model, simulation.Settings);
             return number => Of(gauged.StartParticle(key, number, cancellation));
         };
-    }
 
     private static Trial Of(RunningCounts run, double horizon) =>
         new(

@@ -58,7 +58,7 @@ internal sealed class FlowCourse<T>
         {
             MostSteps = long.MaxValue,
         };
-        step = new FlowStep(solver, Equations);
+        step = new FlowStep(solver, Equations, Audit.Of(state.Plan.Settings));
     }
 
     public FlowEquations<T> Equations { get; }
@@ -128,6 +128,7 @@ internal sealed class FlowCourse<T>
         double spacing = Math.Min(solver.NextStep, longest) / 8;
         if (stepEnd > from && Equations.MayTurn && step.FirstTurn(stepEnd, spacing) is { } turn)
             (stepEnd, atStepEnd) = (turn, Reached.Turn);
+        step.RequireNothingMissed(stepEnd);
         if (solver.Time < limit || atStepEnd == Reached.Turn)
             CountHardSteps(solver.Steps - tried);
     }
@@ -175,7 +176,7 @@ internal sealed class FlowCourse<T>
         if (flow >= 0 && flow < flows.Length)
             flows = [flows[flow]];
         clock.Now = solver.Previous;
-        state.Errors.Part = -1;
+        Equations.BlameNoPart();
         return new ModelFault($"The flow of {Quoted(flows.Select(named => named.Part.Variable.Name))} {problem}");
     }
 

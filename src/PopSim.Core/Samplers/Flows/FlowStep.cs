@@ -1,18 +1,22 @@
 using PopSim.Core.Hazards;
 using PopSim.Core.Populations;
+using PopSim.Core.State;
 
 namespace PopSim.Core.Samplers;
 
 /// <summary>Reads and searches the step that the solver has just taken.</summary>
-internal sealed class FlowStep(OdeSolver solver, IFlowEquations equations)
+internal sealed class FlowStep(OdeSolver solver, FlowSystem equations, Audit share)
 {
     /// <summary>Errors are relative down to this size. A smaller value counts as zero.</summary>
     public const double Smallest = 1e-100;
+
+    private static readonly List<double> NoDates = [];
 
     private readonly double[] values = new double[equations.Variables.Length + 1];
     private readonly double[] nodes = new double[5 * equations.Variables.Length];
     private readonly FlowPiece[] pieces = new FlowPiece[equations.Variables.Length];
     private readonly List<double> looks = [];
+    private readonly StepAudit audit = new(share, [.. Enumerable.Range(0, equations.Variables.Length)]);
 
     public static double Shown(double value) => Math.Abs(value) < Smallest ? 0 : value;
 
@@ -83,6 +87,31 @@ internal sealed class FlowStep(OdeSolver solver, IFlowEquations equations)
             }
         }
         return null;
+    }
+
+    /// <summary>Refuses a step that has passed over a brief turn of a condition, or over a pulse, before this date.</summary>
+    public void RequireNothingMissed(double end)
+    {
+        List<double> dates = audit.DatesOf(solver, end);
+        foreach (double date in equations.MayTurn ? dates : NoDates)
+        {
+            Show(date);
+            if (equations.HasConditionChanged())
+                throw new ModelFault(
+                    Say(
+                        $"Its condition changes at {date:G8}, and changes back too soon for the flows to find that in every run. "
+                    )
+                        + "Write a narrow band of a variable as a threshold, such as now[x] >= 3.0, with a trigger for each edge."
+                );
+        }
+        if (audit.Missed(solver, end) is not (int unknown, double pulse))
+            return;
+        equations.BlameNoPart();
+        throw StepAudit.Pulse(
+            equations.Variables.ElementAtOrDefault(unknown)?.Variable,
+            pulse,
+            "trigger or dated action"
+        );
     }
 
     private static double FirstWhere(Func<double, bool> holds, double early, double late)

@@ -1,6 +1,7 @@
 using PopSim.Core.Counts;
 using PopSim.Core.Hazards;
 using PopSim.Core.Populations;
+using PopSim.Core.State;
 
 namespace PopSim.Core.Solving;
 
@@ -21,6 +22,7 @@ internal sealed class MeanCourse
     private readonly List<double> dates = [];
     private readonly List<(double[] Values, CountView View)> nodes = [];
     private readonly double[] highestRates;
+    private readonly StepAudit? audit;
     private CountView view;
 
     public MeanCourse(CountProblem problem, double relative)
@@ -37,6 +39,11 @@ internal sealed class MeanCourse
         {
             MostSteps = problem.Edges.Length + 1_000_000,
         };
+        if (flows.Length > 0)
+            audit = new StepAudit(
+                Audit.OfSolver(problem.Start, problem.Horizon, values.Length),
+                [.. Enumerable.Range(firstFlow, flows.Length)]
+            );
         bool readsTime = Array.Exists(problem.Jumps, jump => jump.ByTime is not null);
         double longest = readsTime ? problem.ScanUnit / StepsInScanUnit : double.PositiveInfinity;
         foreach (double edge in problem.Edges)
@@ -44,6 +51,7 @@ internal sealed class MeanCourse
             while (solver.Time < edge)
             {
                 Step(Math.Min(edge, Math.Max(solver.Time + longest, Math.BitIncrement(solver.Time))));
+                audit?.RequireNoPulse(solver, unknown => flows.ElementAtOrDefault(unknown - firstFlow)?.Variable);
                 Keep();
             }
             foreach (CountRule rule in problem.ActionsAt(edge))

@@ -1,5 +1,6 @@
 using PopSim.Core.Hazards;
 using PopSim.Core.Models;
+using PopSim.Core.State;
 
 namespace PopSim.Core.Solving;
 
@@ -39,6 +40,7 @@ internal sealed class FieldPass<T>
     private readonly double tolerance;
     private readonly double slack;
     private OdeSolver? solver;
+    private StepAudit? audit;
     private double nextPassing;
 
     public FieldPass(Field<T> field, FieldEntries<T> entries, Lattice lattice, double tolerance, IFieldReader<T> reader)
@@ -118,6 +120,19 @@ internal sealed class FieldPass<T>
         }
     }
 
+    private void RequireNoPulse(OdeSolver own)
+    {
+        if (Field.Plan.Model.Flows is not [_, ..] flows)
+            return;
+        audit ??= new StepAudit(
+            Audit.OfSolver(Field.Span.Start, Field.Plan.Horizon, Unknowns.Length + Flows.All.Count),
+            Array.ConvertAll(flows, flow => Cells<T>.CounterOf(flow.Index))
+        );
+        audit.RequireNoPulse(own, unknown =>
+            Array.Find(flows, flow => Cells<T>.CounterOf(flow.Index) == unknown).Part?.Variable
+        );
+    }
+
     private double Advance(double from, double to, double longestStep)
     {
         if (solver?.State.Length != Unknowns.Length)
@@ -133,6 +148,7 @@ internal sealed class FieldPass<T>
         while (solver.Time < to)
         {
             Step(solver, solver.Time + longestStep < to - slack ? solver.Time + longestStep : to);
+            RequireNoPulse(solver);
             reader.Step(this, solver);
         }
         solver.State.CopyTo(Unknowns);
