@@ -30,7 +30,7 @@ internal readonly record struct Audit(double Share, double Start, double Horizon
 
     /// <summary>For a solver, which has no seed. Its readings cost more the more unknowns it has, so a large one makes fewer.</summary>
     public static Audit OfSolver(double start, double horizon, int unknowns) =>
-        new(ShareOf(Math.Min(0.25, 16.0 / unknowns), ReplicateScope.Current?.Index ?? 0), start, horizon, 0);
+        new(ShareOf(Math.Min(1, 1000.0 / unknowns), ReplicateScope.Current?.Index ?? 0), start, horizon, 0);
 
     /// <summary>Runs of one model share the work: all of them together do less than two whole audits, beyond their least shares.</summary>
     public static double ShareOf(double whole, int index) =>

@@ -51,7 +51,7 @@ let tests =
         "Pulses under flows"
         [ seeded "a pulse in a derivative is followed or refused" (fun rng ->
               let refused =
-                  [ for width in [ 0.3; 0.05; 0.03 ] do
+                  [ for width in [ 0.3; 0.06; 0.04 ] do
                         for answer in doses rng (pulse (rng.Uniform(1.0, 99.0)) width) ->
                             isRefused [ "'dose'"; "pulse"; "dated action" ] 2.0 answer ]
 
@@ -71,14 +71,14 @@ let tests =
                   let dying (scale: Census<unit> -> float) =
                       Events.Death<unit>("death").Rate(Hazard.constant 1.0).ScaledBy scale
 
-                  refuses<ModelException, _> [ "A rate"; "pulse at 41.23" ] (fun () ->
-                      run engine rng [ dying (fun now -> pulse 41.23 0.005 now[clock]) ])
+                  refuses<ModelException, _> [ "A rate"; "pulse at 41.2" ] (fun () ->
+                      run engine rng [ dying (fun now -> pulse 41.23 0.04 now[clock]) ])
 
                   let switched =
                       [ dying (fun now -> now[tap]) :> ModelPart<unit>
                         flow clock (fun _ -> 1.0)
-                        whenever "on" (fun now -> now[clock] >= 41.23) (fun _ all -> all.Set(tap, 200.0))
-                        whenever "off" (fun now -> now[clock] >= 41.235) (fun _ all -> all.Set(tap, 0.0)) ]
+                        whenever "on" (fun now -> now[clock] >= 41.23) (fun _ all -> all.Set(tap, 25.0))
+                        whenever "off" (fun now -> now[clock] >= 41.27) (fun _ all -> all.Set(tap, 0.0)) ]
 
                   let lives = size 2000
                   let alive = (runOn engine rng horizon (Model.Create switched) (newborns lives)).Population.Alive

@@ -61,6 +61,7 @@ internal sealed class OdeSolver(
     private readonly double[] scratch = new double[initial.Length];
     private double[]? inside;
     private bool knowsSlope;
+    private bool knowsCurve; // Whether the scratch holds the last step's dense weights.
     private int stiffSteps;
 
     public double Time { get; private set; } = start;
@@ -106,6 +107,7 @@ internal sealed class OdeSolver(
     /// <summary>Takes one step that meets the tolerance, and ends at the finite limit or before it.</summary>
     public void Step(double limit)
     {
+        knowsCurve = false;
         if (knowsSlope)
             (slopes[0], slopes[6]) = (slopes[6], slopes[0]);
         else
@@ -148,7 +150,9 @@ internal sealed class OdeSolver(
         }
         double length = Time - Previous;
         double share = (time - Previous) / length;
-        Combine(null, DenseWeights, length, scratch);
+        if (!knowsCurve)
+            Combine(null, DenseWeights, length, scratch);
+        knowsCurve = true;
         for (int i = 0; i < state.Length; i++)
         {
             (double rise, double bend, _) = CurveOf(i, length, share);
@@ -157,7 +161,8 @@ internal sealed class OdeSolver(
     }
 
     /// <summary>What the last step allowed this component.</summary>
-    public double AllowedError(int i) => absolute + (relative * Math.Max(Math.Abs(before[i]), Math.Abs(state[i])));
+    public double AllowedError(int i) =>
+        absolute + (relative * double.MaxNative(Math.Abs(before[i]), Math.Abs(state[i])));
 
     /// <summary>
     /// How far the derivative is from the slope of the last step's curve, at a date inside it. It is the most, in allowed

@@ -1,4 +1,3 @@
-using PopSim.Core.Randomness;
 using PopSim.Core.State;
 
 namespace PopSim.Core.Hazards;
@@ -11,46 +10,19 @@ namespace PopSim.Core.Hazards;
 /// <param name="variables">The places of the flowing variables among the unknowns.</param>
 internal sealed class StepAudit(Audit audit, int[] variables)
 {
-    private const double ReadingsPerDateOfAudit = 8;
-    private const double ReadingsPerSize = 8192;
-    private const double SizesReadInFull = 4;
-
-    private readonly double[] largest = new double[variables.Length];
-    private readonly List<double> dates = [];
-    private RandomStream stream = new(audit.Key);
+    private readonly StepReadings readings = new(audit, variables, inRun: 4096, inSize: 256);
     private double[] values = [];
-    private double travelled; // How far the variables have moved, each in units of its largest size.
-    private double? owed;
-
-    /// <summary>The dates at which to read the last step up to the end, in order. Call it once for each step.</summary>
-    public List<double> DatesOf(OdeSolver solver, double end)
-    {
-        double length = end - solver.Previous;
-        double moved = Movement(solver) * length / (solver.Time - solver.Previous);
-        double byTime = ReadingsPerDateOfAudit * length / audit.GapAt(solver.Previous);
-        double byMovement = audit.Share * ReadingsPerSize * moved / (1 + (travelled / SizesReadInFull));
-        travelled += moved;
-        double due = (owed ?? stream.NextDouble()) + byTime + byMovement;
-        owed = due - Math.Floor(due);
-
-        // A step of a few roundings of the date, as at a jump of the derivative, has no inside.
-        int count = (int)Math.Min(due, length / (1024 * (Math.BitIncrement(Math.Abs(end)) - Math.Abs(end))));
-        dates.Clear();
-        for (int reading = 0; reading < count; reading++)
-            dates.Add(solver.Previous + (length * (reading + 0.25 + (0.5 * stream.NextDouble())) / count));
-        return dates;
-    }
 
     /// <summary>
-    /// An unknown whose step has missed something at one of those dates, and the date; or null. A slope that is off the
-    /// step's curve is only a suspicion, so the step is then taken again through that date, and the two ends are compared.
+    /// An unknown whose step has missed something before the end, and the date; or null. Call it once for each step.
+    /// A slope off the step's curve is only a suspicion, so the step is then taken again through that date, and the ends are compared.
     /// </summary>
     public (int Unknown, double Date)? Missed(OdeSolver solver, double end)
     {
         // A derivative that jumps at a threshold is some hundreds of tolerances out.
         double margin = Math.Min(1000, 0.05 / solver.Relative);
         (double worst, double suspect) = (margin, double.NaN);
-        foreach (double date in dates)
+        foreach (double date in readings.Until(solver, end))
         {
             if (solver.DefectAt(date) is var defect && defect > worst)
                 (worst, suspect) = (defect, date);
@@ -73,7 +45,6 @@ internal sealed class StepAudit(Audit audit, int[] variables)
     /// <summary>For a mean field, which has no conditions to read. The function finds the variable at a place, if there is one.</summary>
     public void RequireNoPulse(OdeSolver solver, Func<int, Variable?> variableAt)
     {
-        DatesOf(solver, solver.Time);
         if (Missed(solver, solver.Time) is (int unknown, double date))
             throw Pulse(variableAt(unknown), date, "dated action");
     }
@@ -85,17 +56,4 @@ internal sealed class StepAudit(Audit audit, int[] variables)
                 + Say($" has a pulse at {date:G8} that is too short for the steps of the flows to follow. ")
                 + $"Let it read a variable that one {switches} switches on, and another off."
         );
-
-    private double Movement(OdeSolver solver)
-    {
-        double most = 0;
-        for (int i = 0; i < variables.Length; i++)
-        {
-            (double from, double to) = (solver.Before[variables[i]], solver.State[variables[i]]);
-            largest[i] = Math.Max(largest[i], Math.Max(Math.Abs(from), Math.Abs(to)));
-            if (largest[i] > 0)
-                most = Math.Max(most, Math.Abs(to - from) / largest[i]);
-        }
-        return most;
-    }
 }

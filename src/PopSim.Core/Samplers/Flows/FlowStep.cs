@@ -10,13 +10,14 @@ internal sealed class FlowStep(OdeSolver solver, FlowSystem equations, Audit sha
     /// <summary>Errors are relative down to this size. A smaller value counts as zero.</summary>
     public const double Smallest = 1e-100;
 
-    private static readonly List<double> NoDates = [];
-
     private readonly double[] values = new double[equations.Variables.Length + 1];
     private readonly double[] nodes = new double[5 * equations.Variables.Length];
     private readonly FlowPiece[] pieces = new FlowPiece[equations.Variables.Length];
     private readonly List<double> looks = [];
-    private readonly StepAudit audit = new(share, [.. Enumerable.Range(0, equations.Variables.Length)]);
+    private readonly StepAudit audit = new(share, PlacesOf(equations));
+
+    // A band of any width turns a condition, whereas a pulse matters less the shorter it is. So these are many more.
+    private readonly StepReadings ofConditions = new(share, PlacesOf(equations), inRun: 65_536, inSize: 16_384);
 
     public static double Shown(double value) => Math.Abs(value) < Smallest ? 0 : value;
 
@@ -92,18 +93,8 @@ internal sealed class FlowStep(OdeSolver solver, FlowSystem equations, Audit sha
     /// <summary>Refuses a step that has passed over a brief turn of a condition, or over a pulse, before this date.</summary>
     public void RequireNothingMissed(double end)
     {
-        List<double> dates = audit.DatesOf(solver, end);
-        foreach (double date in equations.MayTurn ? dates : NoDates)
-        {
-            Show(date);
-            if (equations.HasConditionChanged())
-                throw new ModelFault(
-                    Say(
-                        $"Its condition changes at {date:G8}, and changes back too soon for the flows to find that in every run. "
-                    )
-                        + "Write a narrow band of a variable as a threshold, such as now[x] >= 3.0, with a trigger for each edge."
-                );
-        }
+        if (equations.HasConditions)
+            RequireNoBand(end);
         if (audit.Missed(solver, end) is not (int unknown, double pulse))
             return;
         equations.BlameNoPart();
@@ -114,6 +105,8 @@ internal sealed class FlowStep(OdeSolver solver, FlowSystem equations, Audit sha
         );
     }
 
+    private static int[] PlacesOf(FlowSystem equations) => [.. Enumerable.Range(0, equations.Variables.Length)];
+
     private static double FirstWhere(Func<double, bool> holds, double early, double late)
     {
         for (double middle; (middle = early + ((late - early) / 2)) > early && middle < late; )
@@ -123,6 +116,21 @@ internal sealed class FlowStep(OdeSolver solver, FlowSystem equations, Audit sha
 
     private static double Extremum(FlowPiece piece, double from, double to) =>
         FirstWhere(date => piece.RisesAt(date) == piece.RisesAt(to), from, to);
+
+    private void RequireNoBand(double end)
+    {
+        foreach (double date in ofConditions.Until(solver, end))
+        {
+            Show(date);
+            if (equations.HasConditionChanged())
+                throw new ModelFault(
+                    Say(
+                        $"Its condition changes at {date:G8}, and changes back too soon for the flows to find that in every run. "
+                    )
+                        + "Write a narrow band of a variable as a threshold, such as now[x] >= 3.0, with a trigger for each edge."
+                );
+        }
+    }
 
     private void ListLooks(double from, double to)
     {

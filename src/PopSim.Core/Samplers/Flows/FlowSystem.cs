@@ -13,8 +13,10 @@ internal abstract class FlowSystem(VariableValues.Entry[] variables, int conditi
 
     public VariableValues.Entry[] Variables => variables;
 
+    public bool HasConditions => held.Length > 0;
+
     /// <summary>Whether <see cref="HasTurned"/> can be true.</summary>
-    public bool MayTurn => held.Length > 0 || hasBadRate;
+    public bool MayTurn => HasConditions || hasBadRate;
 
     /// <summary>The last flow whose derivative was not finite at finite values, or -1.</summary>
     public int NotFinite { get; set; } = -1;
