@@ -18,13 +18,8 @@ let pension () : unit =
         |> Array.ofSeq
 
     let copies =
-        [ for copy in 1..667 do
-              for i in listed ->
-                  i.Age,
-                  { i.Traits with
-                      Member = $"{i.Traits.Member}/{copy}"
-                      Spouse = i.Traits.Spouse |> Option.map (fun own -> $"{own}/{copy}") } ]
-
+        [ for _ in 1..667 do
+              for i in listed -> i.Age, i.Traits ]
     let members = Population.ofAgesAt today copies |> PensionScheme.withSpouses
     let rates = mortality () |> RateTable.forAges 15.0 99.0
     let exposure = RateTable.matrix "male" rates |> _.Map(fun _ -> 1e6)

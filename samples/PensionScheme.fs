@@ -1,6 +1,7 @@
 /// A final-salary pension scheme with spouses' pensions. pension.fsx values it.
 module PensionScheme
 
+open System
 open PopSim
 open PopSim.FSharp
 open PopSim.FSharp.Structure
@@ -13,8 +14,7 @@ type Status =
 
 [<Struct>]
 type Person =
-    { Member: string
-      Spouse: string option
+    { SpouseBirth: DateOnly option
       Male: bool
       Status: Status
       Salary: float
@@ -62,7 +62,9 @@ let scheme (men: Hazard) : Model<Person> =
     }
 
 let withSpouses (members: Population<Person>) : Population<Person> =
-    members |> Population.linkBy married _.Traits.Member _.Traits.Spouse
+    let spouseOf (life: Life<Person>) : Person =
+        { life.Traits with SpouseBirth = None; Male = not life.Traits.Male; Status = Dependant }
+    members |> Population.withSpouses married _.Traits.SpouseBirth spouseOf
 
 let pensions: Payment<Person> list =
     [ Payment.every 12 (fun i -> if i.Traits.Status = Pensioner then i.Traits.Pension / 12.0 else 0.0) ]

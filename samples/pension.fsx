@@ -35,9 +35,12 @@ let value (seed: int) (mortality: Hazard) : LifeValues<Person> =
         |> Simulation.run
     run.Population |> Valuation.byLife today (Discount.flat 0.03) pensions
 
-let one = value 1 central
+// Each spouse's pension counts under the member's status today.
+let one = (value 1 central).ByMember(married, fun p -> p.Status <> Dependant)
 printfn $"One run: {one}, with a standard error of {one.StandardError():N0}"
-one.ByGroup _.Status |> Seq.iter (printfn "  %O")
+
+for group in one.ByGroup _.Status do
+    printfn $"  {group} ± {one.StandardErrorOf(fun p -> p.Status = group.Group):N0}"
 
 // So small a scheme has much risk from its own members' luck, besides that from the trend.
 for name, draw in

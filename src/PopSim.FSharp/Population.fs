@@ -127,6 +127,25 @@ module Population =
         : Population<'T> =
         population.WithLinksBy<'T, 'Key>(link, keyOf, (fun own -> Seq.ofList (Option.toList (named own))))
 
+    /// Adds a life for the spouse of each member who has a spouse's date of birth, and links the two. A spouse enters at
+    /// the population's date, with the member's weight, the next free id, and traits made from the member.
+    let withSpouses
+        (link: Link)
+        (birthOf: Life<'T> -> System.DateOnly option)
+        (traitsOf: Life<'T> -> 'T)
+        (members: Population<'T>)
+        : Population<'T> =
+        members.WithSpouses(link, (fun life -> Option.toNullable (birthOf life)), traitsOf)
+
+    /// As withSpouses, with each birth in years on the population's scale, such as the member's plus 3.
+    let withSpousesInYears
+        (link: Link)
+        (birthOf: Life<'T> -> float option)
+        (traitsOf: Life<'T> -> 'T)
+        (members: Population<'T>)
+        : Population<'T> =
+        members.WithSpousesInYears(link, (fun life -> Option.toNullable (birthOf life)), traitsOf)
+
     /// The same population, in which a file of links calls each life by this text and not by its id.
     let withReferences (referenceOf: Life<'T> -> string) (population: Population<'T>) : Population<'T> =
         population.WithReferences referenceOf

@@ -9,16 +9,14 @@ module private Pension =
     open PensionScheme
 
     let mortality age = 5e-5 * exp (0.095 * age)
-    let blank =
-        { Member = ""
-          Spouse = None
+    let worker =
+        { SpouseBirth = Some(System.DateOnly(1968, 1, 1))
           Male = true
-          Status = Dependant
-          Salary = 0.0
-          Service = 0.0
+          Status = Active
+          Salary = 60.0
+          Service = 10.0
           Pension = 0.0
-          RetirementAge = 0.0 }
-    let worker = { blank with Status = Active; Salary = 60.0; Service = 10.0; RetirementAge = 62.5 }
+          RetirementAge = 62.5 }
 
     /// A man of 50.2 with a wife of 47, by month. The state is the chance that he is active, and the mean pension that he
     /// has otherwise; and, given that she lives, the mean pension that he has left her.
@@ -48,16 +46,12 @@ module private Pension =
         value
 
     let check rng =
-        let couple i =
-            [ 50.2, { worker with Member = $"M{i}"; Spouse = Some $"S{i}" }
-              47.0, { blank with Member = $"S{i}"; Male = false } ]
-        let members = Population.ofAgesAt today (List.collect couple [ 1 .. size 44_000 ]) |> withSpouses
+        let members = Population.initAt today (size 44_000) (fun _ -> 50.2, worker) |> withSpouses
         let run = runOn Engine.Automatic rng (today + 70.0) (scheme (Hazard.gompertz 5e-5 0.095)) members
         let values = Valuation.byLife today (Discount.flat 0.03) pensions run.Population
         let truth = bestEstimate ()
-        values.Lives
-        |> Seq.chunkBySize 2
-        |> Seq.map (Array.sumBy _.PresentValue)
+        values.ByMember(married, fun p -> p.Status <> Dependant).Lives
+        |> Seq.map _.PresentValue
         |> meanIs (0.012 * truth) truth
 
 module private Projection =

@@ -6,7 +6,12 @@ internal static class FamilyError
     private const int FewestFamilies = 30;
     private const string Cure = "Take it from an ensemble of runs instead: see Ensemble.run.";
 
-    public static double Of<T>(Population<T> population, double date, LifeValue<T>[] values, Func<T, bool> counts)
+    public static double Of<T>(
+        Population<T> population,
+        double date,
+        LifeValue<T>[] values,
+        Func<LifeValue<T>, bool> counts
+    )
     {
         if (date < population.Provenance.IndependentFrom)
         {
@@ -26,10 +31,10 @@ internal static class FamilyError
             let life = population.Life(value.Id)
             group (value, life) by familyOf(value.Id) into members
             let founders = members.Where(member => IsGiven(member.life)).ToArray()
-            let counted = members.Where(member => counts(member.value.Traits)).ToArray()
+            let counted = members.Where(member => counts(member.value)).ToArray()
             select (
                 Founders: founders.Length,
-                CountedFounders: founders.Count(member => counts(member.value.Traits)),
+                CountedFounders: counted.Count(member => IsGiven(member.life)),
                 IsCounted: counted.Length > 0,
                 Kind: founders.Length == 0 ? 0 : kinds.GetValueOrDefault(new GroupKey<T>(founders[0].value.Traits)),
                 Entry: founders.Sum(member => Math.Max(member.life.Entry, date)),
