@@ -73,6 +73,23 @@ type BirthBuilder<'T> internal (name: string) =
     member _.ParentBecomes(event: ModelEvent<'T>, traits: Func<Rng, Occurrence<'T>, 'T>) : ModelEvent<'T> =
         event.ParentBecomes traits
 
+    /// A bound, then the weight of the parent and a mate. The birth's Partner is drawn among the other living in proportion to it.
+    /// The weights do not change the rate, but where all are zero the birth does not happen.
+    [<CustomOperation "mateBy">]
+    member _.MateBy
+        (event: ModelEvent<'T>, bound: float, weight: Func<Individual<'T>, Individual<'T>, float>)
+        : ModelEvent<'T> =
+        event.MateBy(bound, weight)
+
+    /// Records the birth's Partner, from its rate or from mateBy, as the second parent of its children.
+    [<CustomOperation "secondParentIsPartner">]
+    member _.SecondParentIsPartner(event: ModelEvent<'T>) : ModelEvent<'T> = event.SecondParentIsPartner()
+
+    /// Makes the one who is linked to the parent the birth's Partner, and the second parent of its children.
+    /// With nobody linked, the birth has neither. Several are an error.
+    [<CustomOperation "secondParentAlong">]
+    member _.SecondParentAlong(event: ModelEvent<'T>, link: Link) : ModelEvent<'T> = event.SecondParentAlong link
+
 /// The keywords of entry { }.
 [<Sealed>]
 type EntryBuilder<'T> internal (name: string) =

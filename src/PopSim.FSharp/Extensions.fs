@@ -42,6 +42,9 @@ module Extensions =
         /// The parent's id, for someone born during a run.
         member life.ParentOption: int option = Option.ofNullable life.Parent
 
+        /// The other parent's id, where the birth named one.
+        member life.SecondParentOption: int option = Option.ofNullable life.SecondParent
+
         /// The date of death or departure, once there is one.
         member life.EndOption: float option = if life.HasEnded then Some life.End else None
 

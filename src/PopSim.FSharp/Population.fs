@@ -177,6 +177,9 @@ module Population =
     /// The genealogy of the living as Newick: one line for each founder with living descendants. Lengths are times.
     let genealogyToNewick (population: Population<'T>) : string = population.GenealogyToNewick()
 
+    /// The same through second parents, such as the line of fathers.
+    let secondGenealogyToNewick (population: Population<'T>) : string = population.SecondGenealogyToNewick()
+
     /// What was read from its file and what was left out, if it comes straight from one.
     let report (population: Population<'T>) : ReadReport option = Option.ofObj population.Report
 

@@ -82,7 +82,13 @@ let livesOf (run: Run<'T>) = run.Population |> Population.lives |> Array.ofSeq
 /// Everything that a population holds, in a form that compares by value.
 let contents (population: Population<'T>) =
     [ for life in population ->
-          (life.Id, Option.ofNullable life.Parent, life.Birth, life.Entry, life.End, life.Cause, life.Departed),
+          (life.Id,
+           (life.ParentOption, life.SecondParentOption),
+           life.Birth,
+           life.Entry,
+           life.End,
+           life.Cause,
+           life.Departed),
           [ for spell in population.LifeCourse life.Id -> spell.From, spell.To, spell.Traits, spell.EndedBy ] ]
 
 /// The verdict must pass, with a tolerance within the one stated. A bias of twice that is caught.

@@ -68,6 +68,7 @@ public static class Experience
         }
         EventExperience RowOf(ModelEvent<T> modelEvent)
         {
+            modelEvent.RequireNoMateChoice("an expected number");
             double expected = 0;
             double variance = 0;
             foreach (Term<T> rate in modelEvent.Terms.Where(rate => !rate.IsOff))

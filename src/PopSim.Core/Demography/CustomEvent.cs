@@ -83,6 +83,7 @@ public static class CustomEvent
     {
         T first = block.TraitsAfter(row, 0);
         int copy = writer.Append(block.Id(row), block.Parent(row), block.Births[row], block.Entry(row), first);
+        writer.SetSecondParent(copy, block.SecondParent(row));
         if (block.FirstSpellStart(row) != block.Entry(row))
             writer.ChangeUnrecorded(copy, block.FirstSpellStart(row), first);
         int changes = 0;

@@ -8,8 +8,16 @@ public static class Genealogy
     /// <summary>
     /// The genealogy of the living as Newick: one line for each founder with living descendants. Tips are ids at the
     /// population's date, each fork is a birth, and lengths are times, the root's from the founder's birth.
+    /// It follows first parents.
     /// </summary>
-    public static string GenealogyToNewick<T>(this Population<T> population)
+    public static string GenealogyToNewick<T>(this Population<T> population) =>
+        ToNewick(population, life => life.Parent);
+
+    /// <summary>The same through second parents, such as the line of fathers.</summary>
+    public static string SecondGenealogyToNewick<T>(this Population<T> population) =>
+        ToNewick(population, life => life.SecondParent);
+
+    private static string ToNewick<T>(Population<T> population, Func<Life<T>, int?> parentOf)
     {
         Life<T>[] lives = [.. Require.Given(population).Lives()];
         Dictionary<int, int> positions = lives.Index().ToDictionary(life => life.Item.Id, life => life.Index);
@@ -25,7 +33,7 @@ public static class Genealogy
 
         return Newick.Write(
             Array.ConvertAll(lives, life => new Lineage(
-                PositionOf(life.Parent),
+                PositionOf(parentOf(life)),
                 life.Birth,
                 life.IsPresentAt(population.Date) ? population.Date : double.NaN,
                 Say($"{life.Id}")

@@ -73,6 +73,10 @@ internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects
     {
         if (rate.Scale is not null || rate.IsScoped)
             throw new ModelFault(hazard.DatesRefused("scaledBy"));
+        if (state.Parts[part].Mating is WeightedMate<T>) // A date that found no mate would leave no trace to resume from.
+            throw new ModelFault(
+                "Hazard.exactly makes a birth certain, but with mateBy it needs a mate. Give it a hazard over a span of ages, or draw the mate in a custom event with SampleByWeight."
+            );
         dates ??= new ExactDates<T>(plan);
         isDated[part] = true;
         Individual<T> life = living.View(slot, state.Clock.Now);

@@ -27,8 +27,10 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     private readonly Rng rng = Rng.ForRekeying();
     private readonly EventRecorder? events;
     private readonly Func<T, T, bool>? keepsDuration;
+    private readonly Mates<T>? mates;
     private LifeIndex<T>[] indexes = [];
     private int parentState; // While a birth makes its children.
+    private int secondParent = -1; // Likewise, by id.
     private SlotsById<T>? slotsById; // Made when first needed.
 
     // The ends and changes that the latest custom effect has made, and the id of the last life among them.
@@ -56,6 +58,8 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         EndHooks = plan.Model.EndHooks.Length == 0 ? null : new EndHooks<T>(state, this);
         AgeLimit = plan.Model.MaxAgeIndex < 0 ? null : new AgeLimit<T>(state, this);
         AgeActions = plan.Model.AgeActions.Length == 0 ? null : new AgeActions<T>(state, this);
+        if (plan.Model.Events.Any(named => named.Part.Kernels.Mating is not null))
+            mates = new Mates<T>(state, this, guesses: sharesStates);
         editor = new PopulationEditor<T>(this, plan.Units, actsOnce: false, () => state.HasEditedStrangers = true);
         errors.View = slot => Living.View(slot, clock.Now);
         recorder.Moved += Follow;
@@ -76,12 +80,21 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     /// <summary>Indexes hear of each change in the order in which they were added. One of them must keep the census.</summary>
     public void AddIndex(LifeIndex<T> index) => indexes = [.. indexes, index];
 
-    /// <summary>Carries out an accepted candidate.</summary>
+    /// <summary>Carries out an accepted candidate, unless it is a birth that finds no mate.</summary>
     [MethodImpl(AggressiveInlining)]
     public void Happen(RunningPart<T> running, Actors target)
     {
         errors.Part = running.Index;
         errors.Subject = target.Subject;
+        if (running.Mating is not null)
+        {
+            target = mates!.Of(running, target.Subject);
+            if (target.IsRejected)
+            {
+                running.Rejected++;
+                return;
+            }
+        }
         errors.Partner = target.Partner;
         if (events is not null)
             Log(running, target);
@@ -163,7 +176,8 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         states.Leave(from);
     }
 
-    void IOffspringSink<T>.Add(int parent, double birth, double entry, T traits) => Add(parent, birth, traits);
+    void IOffspringSink<T>.Add(int parent, double birth, double entry, T traits) =>
+        Add(parent, secondParent, birth, traits);
 
     void IEditable<T>.Begin(ulong key) { }
 
@@ -194,10 +208,10 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
 
     Individual<T> IEditable<T>.View(int slot) => Living.View(slot, clock.Now);
 
-    Individual<T> IEditable<T>.Add(int parentSlot, double age, T traits)
+    Individual<T> IEditable<T>.Add(int parentSlot, int second, double age, T traits)
     {
         int parent = parentSlot < 0 ? -1 : Living[parentSlot].Id;
-        int slot = Add(parent, plan.BirthDate(age, clock.Now), traits);
+        int slot = Add(parent, second, plan.BirthDate(age, clock.Now), traits);
         return Living.View(slot, clock.Now);
     }
 
@@ -211,13 +225,14 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         );
 
     [MethodImpl(NoInlining)]
-    private int Add(int parent, double birth, T traits)
+    private int Add(int parent, int second, double birth, T traits)
     {
         double now = clock.Now;
         clock.Meter.NewLife();
         int id = recorder.NextId;
         int entered = states.Enter(traits, parentState);
         LifePlace place = recorder.Append(parent, birth, now, states[entered]);
+        recorder.SetSecondParent(place, second);
         state.Pruning?.Check();
         int slot = Living.Add(entered, id, birth, now, now, place);
         Announce(slot);
@@ -251,11 +266,16 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     }
 
     [MethodImpl(NoInlining)]
-    private void ApplyKernelsWithPartner(RunningPart<T> running, Actors target) =>
+    private void ApplyKernelsWithPartner(RunningPart<T> running, Actors target)
+    {
+        if (running.Kernels.PartnerIsParent)
+            secondParent = Living[target.Partner].Id;
         ApplyKernels(
             running,
             new Occurrence<T>(Living.View(target.Subject, clock.Now), Living.View(target.Partner, clock.Now))
         );
+        secondParent = -1;
+    }
 
     [MethodImpl(AggressiveInlining)]
     private void ApplyKernels(RunningPart<T> running, in Occurrence<T> occurrence)

@@ -27,8 +27,8 @@ internal interface IEditable<T>
 
     ILinks<T> Links { get; }
 
-    /// <summary>The parent's slot is -1 for a newcomer.</summary>
-    Individual<T> Add(int parentSlot, double age, T traits);
+    /// <summary>The parent's slot is -1 for a newcomer, and the second parent's id is -1 for none.</summary>
+    Individual<T> Add(int parentSlot, int secondParent, double age, T traits);
 
     void End(int slot, ushort cause);
 

@@ -25,4 +25,10 @@ internal sealed record Kernels<T>
     public Func<Rng, double, IEnumerable<(double Age, T Traits)>>? Newcomers { get; init; }
 
     public Action<Rng, Occurrence<T>, PopulationEditor<T>>? Custom { get; init; }
+
+    /// <summary>How a birth finds a partner that its rates do not give it.</summary>
+    public Mating<T>? Mating { get; init; }
+
+    /// <summary>Whether a birth records its partner as the second parent.</summary>
+    public bool PartnerIsParent { get; init; }
 }

@@ -22,6 +22,7 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
 
     internal override string? Coupling =>
         Kind == Core.Models.Effect.Custom ? "is a custom event"
+        : Kernels.Mating is { } mating ? mating.Deed
         : Terms.Any(rate => rate.HasPartner) ? "sums over partners"
         : Terms.Any(rate => rate.IsScoped) ? "is scaled by a group or by links"
         : Terms.Any(rate => rate.Scale is not null) ? "is scaled by the census"
@@ -31,7 +32,8 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
 
     /// <inheritdoc cref="Model{T}.TiesStrangers"/>
     internal bool TiesStrangers =>
-        Terms.Any(rate =>
+        Kernels.Mating is WeightedMate<T>
+        || Terms.Any(rate =>
             rate.GroupScale is not null
             || rate.Marks is not null
             || (rate.Scope?.Link is null && (rate.HasPartner || rate.Scale is not null || rate.Scope is not null))
@@ -112,7 +114,10 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
         With(Core.Models.Effect.Custom, "effect", Kernels.Custom, Kernels with { Custom = Require.Given(effect) });
 
     /// <summary>The effect, the name and the rates.</summary>
-    public override string ToString() => $"{KindName} '{Name}': " + string.Join(" + ", Terms);
+    public override string ToString() =>
+        $"{KindName} '{Name}': "
+        + string.Join(" + ", Terms)
+        + (Kernels.Mating is { } mating ? $", {mating.Keyword}" : "");
 
     internal override void Validate()
     {
@@ -125,6 +130,7 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
             throw ModelException.In(Name, $"has a wrong rate: {dated.Own.Shared.DatesRefused("scaledBy")}");
         if (Terms.Select(ScopeRules.Problem).FirstOrDefault(problem => problem is not null) is { } wrong)
             throw ModelException.In(Name, $"has {wrong}");
+        ValidateMates();
         string? missing = Kind switch
         {
             Core.Models.Effect.Swap when Kernels.Becomes is null => "becomes, which gives the new traits",

@@ -41,15 +41,15 @@ public readonly struct Occurrence<T>
     /// <summary>The time since the last change of traits, or of the key of durationOf; or since entry if there has been none.</summary>
     public double Duration => Subject.Duration;
 
-    /// <summary>Whether a rateFrom, an interaction or a competition caused the event, rather than another of its rates.</summary>
+    /// <summary>Whether a rateFrom, an interaction or a competition caused the event, rather than another of its rates; or a birth has found a mate.</summary>
     public bool HasPartner => partner.Slot >= 0 || partner.IsWatched;
 
-    /// <summary>The one who caused the event, drawn in proportion to the pair's rate.</summary>
+    /// <summary>The one who caused the event, drawn in proportion to the pair's rate; or a birth's mate.</summary>
     public Individual<T> Partner =>
         HasPartner
             ? partner.AsPartner
             : throw new ModelFault(
-                "The kernel asks for a Partner, but only a rateFrom, an interaction or a competition has one. Test HasPartner first."
+                "The kernel asks for a Partner, but only a rateFrom, an interaction or a competition has one, or a birth that has found a mate. Test HasPartner first."
             );
 
     /// <summary>The individual to whom the event is happening.</summary>

@@ -152,10 +152,14 @@ public sealed class PopulationEditor<T>
     public bool IsAlive(Individual<T> individual) => Engine.SlotOf(individual) >= 0;
 
     /// <summary>Adds a newcomer of the given age.</summary>
-    public Individual<T> Add(double age, T traits) => ByNumber("adds").Add(-1, age, traits);
+    public Individual<T> Add(double age, T traits) => ByNumber("adds").Add(-1, -1, age, traits);
 
     /// <summary>Adds a newborn child of a living parent.</summary>
-    public Individual<T> AddChild(Individual<T> parent, T traits) => engine.Add(SlotOf(parent), 0, traits);
+    public Individual<T> AddChild(Individual<T> parent, T traits) => engine.Add(SlotOf(parent), -1, 0, traits);
+
+    /// <summary>Adds a newborn child of two living parents.</summary>
+    public Individual<T> AddChild(Individual<T> parent, Individual<T> secondParent, T traits) =>
+        engine.Add(SlotOf(parent), engine.View(SlotOf(secondParent)).Id, 0, traits);
 
     /// <summary>Ends a life by death.</summary>
     public void Kill(Individual<T> individual) => engine.End(SlotOf(individual), code);

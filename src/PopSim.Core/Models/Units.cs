@@ -55,6 +55,10 @@ internal sealed class Units(Counting counting, LifeWeights weights)
     private ModelPart<T> Convert<T>(ModelPart<T> part) =>
         part switch
         {
+            ModelEvent<T> { Kernels.Mating: WeightedMate<T> } when weights.HasOwn => throw ModelException.In(
+                part.Name,
+                "chooses a mate among records, but the lives have unequal weights. Add inRecords to the model, and keep each life's weight in its traits, to multiply that of mateBy."
+            ),
             ModelEvent<T> random => new ModelEvent<T>(
                 random.Name,
                 random.Kind,

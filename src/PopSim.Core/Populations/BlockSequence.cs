@@ -21,10 +21,11 @@ internal sealed class BlockSequence<T>
     }
 
     /// <summary>Adds a life that has not ended, with only its current spell.</summary>
-    public void Add(in Individual<T> life, int parent)
+    public void Add(in Individual<T> life, int parent, int secondParent)
     {
         BlockWriter<T> writer = Open;
         int row = writer.Append(life.Id, parent, life.Birth, life.Entry, life.Traits);
+        writer.SetSecondParent(row, secondParent);
         if (life.SpellStart != life.Entry)
             writer.ChangeUnrecorded(row, life.SpellStart, life.Traits);
     }
@@ -42,6 +43,7 @@ internal sealed class BlockSequence<T>
         double entry = block.Entry(row);
         T first = block.TraitsAfter(row, 0);
         int copy = writer.Append(shift.Of(block.Id(row)), shift.Of(block.Parent(row)), block.Births[row], entry, first);
+        writer.SetSecondParent(copy, shift.Of(block.SecondParent(row)));
         if (block.FirstSpellStart(row) != entry)
             writer.ChangeUnrecorded(copy, block.FirstSpellStart(row), first);
 

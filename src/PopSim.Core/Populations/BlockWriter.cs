@@ -15,6 +15,7 @@ internal sealed class BlockWriter<T>
     private int firstId;
     private int[]? ids;
     private int[]? parents;
+    private int[]? secondParents;
     private double earliestEntry;
     private double[]? entries;
     private double[]? ends;
@@ -44,6 +45,7 @@ internal sealed class BlockWriter<T>
         (births, traits, firstId, ids, parents) = (block.Births, block.Traits, block.FirstId, block.Ids, block.Parents);
         (earliestEntry, entries, ends, causes) = (block.EarliestEntry, block.Entries, block.Ends, block.Causes);
         unrecordedChanges = block.UnrecordedChanges;
+        secondParents = block.SecondParents;
     }
 
     public int Count { get; private set; }
@@ -73,6 +75,8 @@ internal sealed class BlockWriter<T>
     public int Id(int row) => ids is null ? firstId + row : ids[row];
 
     public int Parent(int row) => parents is null ? -1 : parents[row];
+
+    public int SecondParent(int row) => secondParents is null ? -1 : secondParents[row];
 
     [MethodImpl(AggressiveInlining)]
     public double Entry(int row) => entries is null ? double.MaxNative(births[row], earliestEntry) : entries[row];
@@ -168,6 +172,14 @@ internal sealed class BlockWriter<T>
         return row;
     }
 
+    /// <summary>For a life that has just been appended. The id is -1 for nobody.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void SetSecondParent(int row, int id)
+    {
+        if (id >= 0)
+            (secondParents ??= Columns.Filled(-1, births.Length))[row] = id;
+    }
+
     [MethodImpl(AggressiveInlining)]
     public void End(int row, double time, ushort cause)
     {
@@ -253,6 +265,7 @@ internal sealed class BlockWriter<T>
             FirstId = firstId,
             Ids = ids,
             Parents = parents,
+            SecondParents = secondParents,
             EarliestEntry = earliestEntry,
             Entries = entries,
             Ends = ends,
@@ -294,6 +307,8 @@ internal sealed class BlockWriter<T>
         traits = Columns.Resized(traits, Count, capacity);
         ids = Columns.Resized(ids, Count, capacity);
         parents = Columns.Resized(parents, Count, capacity);
+        secondParents = Columns.Resized(secondParents, Count, capacity);
+        secondParents?.AsSpan(Count).Fill(-1);
         entries = Columns.Resized(entries, Count, capacity);
         ends = Columns.Resized(ends, Count, capacity);
         causes = Columns.Resized(causes, Count, capacity);

@@ -35,6 +35,8 @@ internal readonly record struct Cut(long Digest, int NextId, int Lives, double L
             {
                 Add(block.Id(row));
                 Add(block.Parent(row));
+                if (block.SecondParent(row) >= 0)
+                    Add(block.SecondParent(row));
                 Add(block.Births[row]);
                 Add(block.End(row));
                 Add(block.LastSpellStart(row));

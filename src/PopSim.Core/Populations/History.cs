@@ -80,14 +80,24 @@ internal sealed class History<T>
         LifeBlock<T>[] blocks = Blocks;
         var index = new IdIndex<T>(blocks);
         var ancestors = new HashSet<int>();
+        var unvisited = new Stack<int>();
+        void AddParents(LifeBlock<T> block, int row)
+        {
+            foreach (int parent in (ReadOnlySpan<int>)[block.Parent(row), block.SecondParent(row)])
+            {
+                if (parent >= 0 && ancestors.Add(parent))
+                    unvisited.Push(parent);
+            }
+        }
         foreach (LifeBlock<T> block in Survivors.Blocks)
         {
             for (int row = 0; row < block.Count; row++)
-            {
-                int parent = block.Parent(row);
-                while (parent >= 0 && ancestors.Add(parent) && index.Find(parent) is var (found, place))
-                    parent = found.Parent(place);
-            }
+                AddParents(block, row);
+        }
+        while (unvisited.TryPop(out int ancestor))
+        {
+            if (index.Find(ancestor) is var (found, place))
+                AddParents(found, place);
         }
         var kept = new BlockSequence<T>();
         foreach (LifeBlock<T> block in blocks)
@@ -125,7 +135,7 @@ internal sealed class History<T>
         {
             for (int row = block.NextUnended(0); row < block.Count; row = block.NextUnended(row + 1))
             {
-                found.Add(block.Latest(row, double.NegativeInfinity), block.Parent(row));
+                found.Add(block.Latest(row, double.NegativeInfinity), block.Parent(row), block.SecondParent(row));
                 positions.Add(
                     top is null ? before + row : HistoryLayer<T>.PositionOf(before + row, top.Past, top.Positions)
                 );

@@ -12,6 +12,9 @@ public readonly struct Life<T>(double birth, T traits)
     /// <summary>The parent's id, for someone born during a run.</summary>
     public int? Parent { get; init; }
 
+    /// <summary>The other parent's id, where the birth named one.</summary>
+    public int? SecondParent { get; init; }
+
     /// <summary>The date of birth.</summary>
     public double Birth { get; } = birth;
 

@@ -45,6 +45,9 @@ internal sealed record LifeBlock<T>
     /// <summary>-1 for none.</summary>
     public int[]? Parents { get; init; }
 
+    /// <summary>-1 for none.</summary>
+    public int[]? SecondParents { get; init; }
+
     /// <summary>Without <see cref="Entries"/>, a life enters at the later of this date and its birth.</summary>
     public double EarliestEntry { get; init; } = double.NegativeInfinity;
 
@@ -79,6 +82,8 @@ internal sealed record LifeBlock<T>
     }
 
     public int Parent(int row) => Parents is null ? -1 : Parents[row];
+
+    public int SecondParent(int row) => SecondParents is null ? -1 : SecondParents[row];
 
     [MethodImpl(AggressiveInlining)]
     public double Entry(int row) => Entries is null ? double.MaxNative(Births[row], EarliestEntry) : Entries[row];
@@ -206,6 +211,7 @@ internal sealed record LifeBlock<T>
             FirstId = FirstId,
             Ids = Ids,
             Parents = Parents,
+            SecondParents = SecondParents,
             EarliestEntry = EarliestEntry,
             Entries = Entries,
             Ends = Ends,

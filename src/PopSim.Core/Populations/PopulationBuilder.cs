@@ -29,6 +29,7 @@ internal sealed class PopulationBuilder<T>
         int id = givenIds ? life.Id : Count;
         BlockWriter<T> writer = blocks.Open;
         int row = writer.Append(id, life.Parent ?? -1, life.Birth, life.Entry, life.Traits);
+        writer.SetSecondParent(row, life.SecondParent ?? -1);
         if (since != life.Entry)
             writer.ChangeUnrecorded(row, since, life.Traits);
         if (since > life.Entry)
@@ -41,7 +42,8 @@ internal sealed class PopulationBuilder<T>
                 life.End,
                 labels.CodeOf(new Label(life.Cause ?? (life.Departed ? "departure" : "death"), life.Departed))
             );
-        nextId = Math.Max(nextId, Math.Max(id, life.Parent ?? -1) + 1);
+        int highestParent = Math.Max(life.Parent ?? -1, life.SecondParent ?? -1);
+        nextId = Math.Max(nextId, Math.Max(id, highestParent) + 1);
         Count++;
         return null;
     }
@@ -103,7 +105,11 @@ internal sealed class PopulationBuilder<T>
 
     private string? WrongIds(in Life<T> life)
     {
-        if (life.Id is < -1 or int.MaxValue || life.Parent is < 0 or int.MaxValue)
+        if (
+            life.Id is < -1 or int.MaxValue
+            || life.Parent is < 0 or int.MaxValue
+            || life.SecondParent is < 0 or int.MaxValue
+        )
             return "an id is out of range. Give ids from 0 to 2,147,483,646.";
         if (givenIds != (life.Id != -1))
             return "some lives have an id and some have none. Give all an id, or none.";

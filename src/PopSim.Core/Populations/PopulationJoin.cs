@@ -120,7 +120,7 @@ internal static class PopulationJoin
     private static IEnumerable<int> Mentioned<T>(Population<T> population)
     {
         Provenance known = population.Provenance;
-        IEnumerable<int?> parents = population.Lives().Select(life => life.Parent);
+        IEnumerable<int?> parents = population.Lives().SelectMany(life => new[] { life.Parent, life.SecondParent });
         IEnumerable<int?> linked = known
             .Links.SelectMany(set => set.History)
             .SelectMany(pair => new int?[] { pair.From, pair.To });

@@ -37,6 +37,8 @@ public sealed partial class Population<T>
 
     internal IdIndex<T> Ids => idIndex ??= new IdIndex<T>(Blocks);
 
+    internal bool HasSecondParents => Array.Exists(Blocks, block => block.SecondParents is not null);
+
     /// <summary>The number of people present at <see cref="Date"/> whose traits pass the test. Weights count, and their sum is rounded.</summary>
     public int CountAlive(Func<T, bool> test)
     {
@@ -155,6 +157,7 @@ public sealed partial class Population<T>
         {
             Id = block.Id(row),
             Parent = block.Parent(row) is >= 0 and int parent ? parent : null,
+            SecondParent = block.SecondParent(row) is >= 0 and int second ? second : null,
             Entry = block.Entry(row),
             End = end,
             Cause = cause?.Name,

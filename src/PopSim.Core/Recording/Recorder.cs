@@ -80,6 +80,14 @@ internal sealed class Recorder<T>
         return new LifePlace(Writers.Count - 1, newLives.Append(NextId++, parent, birth, entry, traits));
     }
 
+    /// <summary>For a life that has just been appended. The id is -1 for nobody.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void SetSecondParent(LifePlace place, int id)
+    {
+        if (id >= 0)
+            Writers[place.Block].SetSecondParent(place.Row, id);
+    }
+
     /// <summary>Takes ids for lives that come in a block of their own, and returns the first.</summary>
     public int TakeIds(int count)
     {
@@ -245,7 +253,11 @@ internal sealed class Recorder<T>
             writer.FindSpellStarts(spellStarts);
             for (int row = writer.NextUnended(0); row < writer.Count; row = writer.NextUnended(row + 1))
             {
-                survivors.Add(writer.View(row, -1, spellStarts[row], double.NaN), writer.Parent(row));
+                survivors.Add(
+                    writer.View(row, -1, spellStarts[row], double.NaN),
+                    writer.Parent(row),
+                    writer.SecondParent(row)
+                );
                 found.Add(HistoryLayer<T>.PositionOf(before + row, past, positions));
                 moves.Add(new LifePlace(block, row));
             }

@@ -13,9 +13,10 @@ internal static class KindsOfLink
             return;
         foreach ((_, ModelEvent<T> modelEvent) in model.Events)
         {
-            foreach (Term<T> rate in modelEvent.Terms)
+            Link? toMate = (modelEvent.Kernels.Mating as LinkedMate<T>)?.Link;
+            foreach (Link? used in modelEvent.Terms.Select(rate => rate.Scope?.Link).Append(toMate))
             {
-                if (rate.Scope?.Link is { } link && !Array.Exists(sets, set => set.Kind.Name == link.Name))
+                if (used is { } link && !Array.Exists(sets, set => set.Kind.Name == link.Name))
                     throw ModelException.In(modelEvent.Name, $"goes along {Lack(link.Name, sets)}");
             }
         }

@@ -12,6 +12,7 @@ internal sealed class RunningPart<T>(RunPlan<T> plan, int index)
     public readonly ushort DepartureCode = plan.DepartureCodes[index];
     public readonly Effect Effect = (plan.Model.All[index] as ModelEvent<T>)?.Kind ?? Effect.Custom;
     public readonly Kernels<T> Kernels = (plan.Model.All[index] as ModelEvent<T>)?.Kernels ?? new Kernels<T>();
+    public readonly Mating<T>? Mating = (plan.Model.All[index] as ModelEvent<T>)?.Kernels.Mating;
     public long Accepted;
     public long Rejected;
 

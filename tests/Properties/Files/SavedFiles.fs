@@ -178,8 +178,8 @@ let private edits =
       }
 
       test "a file from a later format asks for an update" {
-          refused [ "format 3"; "Update PopSim" ] (fun () ->
-              reading (text().Replace("format\"\":2", "format\"\":3")) (livesWith<int> []))
+          refused [ "format 4"; "Update PopSim" ] (fun () ->
+              reading (text().Replace("format\"\":3", "format\"\":4")) (livesWith<int> []))
       }
 
       test "format 1 opens with a trait named as the column of checksums" {

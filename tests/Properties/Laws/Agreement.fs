@@ -18,6 +18,7 @@ let private figures (dress: Dress<'T>) (names: string list) (run: Run<'T>) =
        |> Population.living
        |> Seq.sumBy (fun i -> float (dress.Kind i.Traits) + dress.Mark i.Traits + i.Duration)
        lives |> Array.sumBy (fun life -> min life.End run.End - life.Entry)
+       lives |> Array.sumBy (fun life -> float (life.SecondParent.GetValueOrDefault(-1) + 1))
        for name in names do
            float (run.Occurrences name) |]
 
@@ -53,7 +54,7 @@ let obeysRules (specs: PartSpec list) (start: Population<'T>) (rng: Rng) (run: R
 
     let added (index, spec) =
         match spec with
-        | Happening((Birth | Entry | Custom), _)
+        | Happening((Birth | Mated | Wedded | Entry | Custom), _)
         | AtDate _
         | Regularly _ -> Run.occurrences (string index) run, Run.occurrences (string index) run
         | Happening(Litter, _) -> 0, 2 * Run.occurrences (string index) run
@@ -72,8 +73,8 @@ let obeysRules (specs: PartSpec list) (start: Population<'T>) (rng: Rng) (run: R
             (not (List.contains Oldest specs) || min life.End run.End <= life.Birth + 2.2)
             "Nobody outlives maxAge"
 
-        if life.Parent.HasValue then
-            let parent = lives[life.Parent.Value]
+        for id in List.choose id [ life.ParentOption; life.SecondParentOption ] do
+            let parent = lives[id]
             Expect.isTrue (parent.Entry <= life.Birth && life.Birth <= parent.End) "The parent was alive"
 
     let time = rng.Uniform(0.0, run.End)
@@ -90,7 +91,8 @@ let private inDress (dress: Dress<'T>) =
 
     [ for name, models, fast, start, cases in
           [ "independent lives", independent, [ Engine.Lifelines; Engine.Coupled ], builder.Start, casesOf 1 4
-            "coupled lives", coupled, [ Engine.Coupled ], builder.Start, casesOf 2 4
+            "coupled lives", coupled, [ Engine.Coupled ], builder.Start, casesOf 1 4
+            "coupled lives with mates", mating, [ Engine.Coupled ], builder.WeddedStart, casesOf 1 3
             "groups, links and space", structured, [ Engine.Coupled ], builder.LinkedStart, casesOf 1 3 ] do
           propertyOf
               $"{name}, {dress.Name}: the fast engines agree with Reference, in one run, resumed or forked"

@@ -134,6 +134,19 @@ let solvable =
 
 let coupled = Arb.fromGenShrink (generator false, shrink)
 
+/// A coupled model, with births that choose a mate or take their second parent from a link. It starts from WeddedStart.
+let mating =
+    let birth effect =
+        gen {
+            let! kind = Gen.oneof [ Gen.map Shared curves; Gen.map ByTraits curves; Gen.constant Intensity ]
+            let! scaled = Gen.elements [ false; true ]
+            return Happening(effect, [ { Kind = kind; Level = 0.3; Scaled = scaled } ])
+        }
+
+    let specs =
+        Gen.map3 (fun others mated wedded -> mated :: wedded :: others) (generator false) (birth Mated) (birth Wedded)
+    Arb.fromGenShrink (specs, shrink)
+
 /// The variable that scales read flows, and sets off a trigger.
 let flowing =
     let scaled = Happening(Swap, [ { Kind = Shared Gompertz; Level = 0.5; Scaled = true } ])

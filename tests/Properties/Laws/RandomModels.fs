@@ -42,6 +42,8 @@ type RateSpec = { Kind: RateKind; Level: float; Scaled: bool }
 type EffectKind =
     | Birth
     | Litter
+    | Mated
+    | Wedded
     | Death
     | Departure
     | Entry
@@ -90,6 +92,7 @@ let private hazardOf curve =
 
 let friends = Link.mutual "friends"
 let advises = Link.oneWay "advises"
+let spouses = Link.mutual "spouses"
 
 /// Builds models in a dress, for a start of so many tens of lives. Rates are such that each life has about as many
 /// events among any number.
@@ -196,7 +199,7 @@ type Builder<'T when 'T: equality>(dress: Dress<'T>, tens: int) =
         else
             unscaled
 
-    let eventOf effect name =
+    let rec eventOf effect name : ModelEvent<'T> =
         let inherited (e: Occurrence<'T>) = kindOf (if e.HasPartner then e.Partner.Traits else e.Traits)
 
         match effect with
@@ -209,6 +212,15 @@ type Builder<'T when 'T: equality>(dress: Dress<'T>, tens: int) =
                 .Birth<'T>(name)
                 .Children(fun rng e -> List.init (rng.Next 3) (wear rng e.Time))
                 .ParentBecomes(fun _ e -> next e.Traits)
+        | Mated ->
+            // Kind 2 is never a mate, and one of it can take only a young one, of whom there may be none.
+            let weight (parent: Individual<'T>) (mate: Individual<'T>) =
+                if kindOf mate.Traits = 2 || (kindOf parent.Traits = 2 && mate.Age > 0.7) then
+                    0.0
+                else
+                    levelOf mate.Traits * exp -(abs (parent.Age - mate.Age))
+            (eventOf Birth name).MateBy(1.0, fun parent mate -> weight parent mate).SecondParentIsPartner()
+        | Wedded -> (eventOf Birth name).SecondParentAlong spouses
         | Death -> Events.Death name
         | Departure -> Events.Departure name
         | Entry ->
@@ -222,7 +234,8 @@ type Builder<'T when 'T: equality>(dress: Dress<'T>, tens: int) =
                 .Custom<'T>(name)
                 .Effect(fun rng e all ->
                     all.Change(e.Individual, wear rng e.Time 1)
-                    all.AddChild(e.Individual, wear rng e.Time 0) |> ignore
+                    all.AddChild(e.Individual, (if e.HasPartner then e.Partner else e.Individual), wear rng e.Time 0)
+                    |> ignore
                     all.Kill(all.Pick rng))
         | Linking ->
             Events
@@ -241,7 +254,10 @@ type Builder<'T when 'T: equality>(dress: Dress<'T>, tens: int) =
         let name = string index
 
         match spec with
-        | Happening(effect, rates) -> (List.fold withRate (eventOf effect name) rates :> ModelPart<'T>)
+        | Happening(effect, rates) ->
+            let event = List.fold withRate (eventOf effect name) rates
+            let hasPartner = event.Terms |> Array.exists _.HasPartner
+            if effect = Birth && hasPartner then event.SecondParentIsPartner() else event
         | Oldest -> maxAge 2.2
         | AtAge age ->
             atAge name age (fun rng i ->
@@ -312,6 +328,14 @@ type Builder<'T when 'T: equality>(dress: Dress<'T>, tens: int) =
             [ for first in firsts do
                   for i in 1..9 do
                       yield! [ first, first + i, 0.5; first + i, first + (3 * i + 1) % 10, 1.5 ] ]
+
+    /// Six of each ten are married.
+    member this.WeddedStart: Population<'T> =
+        this.Start
+        |> Population.link
+            spouses
+            [ for first in 0..10 .. 10 * tens - 1 do
+                  for i in 0..2 -> first + i, first + i + 4 ]
 
 let private tenPlain = Builder(plain, 1)
 let build specs = tenPlain.Build specs

@@ -79,8 +79,8 @@ let tests =
                       .Population
               let second = (founders 50 |> runOn Engine.Lifelines rng 3.0 busy).Population
               let moved =
-                  [ for (id, parent, b, e, f, c, d), spells in contents second ->
-                        (id + 50, Option.map ((+) 50) parent, b, e, f, c, d), spells ]
+                  [ for (id, (parent, other), b, e, f, c, d), spells in contents second ->
+                        (id + 50, (Option.map ((+) 50) parent, Option.map ((+) 50) other), b, e, f, c, d), spells ]
               equal (contents first @ moved) (contents (Population.join first second))
               refuses<ArgumentException, _> [ "dated 3 and 0" ] (fun () -> Population.join first (founders 1)))
 

@@ -14,6 +14,7 @@ internal sealed class LifeColumns
     private readonly int? age,
         id,
         parent,
+        secondParent,
         weight;
     private bool hasBirthdays;
 
@@ -43,6 +44,10 @@ internal sealed class LifeColumns
         since = Dates(UnlessTrait("since"));
         id = values.Numeric(HasSpells && !columns.IsLeftOut("id") ? columns.Required("id") : columns.Optional("id"));
         parent = values.Numeric(IsNamed("parent") ? columns.Optional("parent") : null);
+        bool isTrait = fields.Names.Any(name => Names.Plain(name) == Names.Plain(SavedColumns.SecondParent));
+        secondParent = values.Numeric(
+            IsNamed(SavedColumns.SecondParent) && !isTrait ? columns.Optional(SavedColumns.SecondParent) : null
+        );
         weight = values.Numeric(
             IsNamed("weight") && !fields.Names.Contains("weight") ? columns.Optional("weight") : null
         );
@@ -99,7 +104,8 @@ internal sealed class LifeColumns
         return new LifeRow(
             table.Line,
             id is { } column ? Ids.Read(column, mayRepeat: HasSpells) : position,
-            values.IsMissing(parent) ? ReferenceNumbers.Nobody : Ids.Read(parent!.Value, mayRepeat: true),
+            ParentIn(parent),
+            ParentIn(secondParent),
             birth?.Date() ?? (age is null ? double.NaN : Ages.BirthDate(Age(), Ends.AreOfStudy ? entered : date ?? 0)),
             entered,
             since is { IsMissing: false } ? since.Date() : double.NaN,
@@ -107,6 +113,9 @@ internal sealed class LifeColumns
             Ends.Read(entered)
         );
     }
+
+    private int ParentIn(int? column) =>
+        values.IsMissing(column) ? ReferenceNumbers.Nobody : Ids.Read(column!.Value, mayRepeat: true);
 
     private bool IsCalendar(YearsColumn? dates) =>
         dates is not null && (table.Settings.Calendar is not null || table[dates.Index].Kind == CellKind.Date);

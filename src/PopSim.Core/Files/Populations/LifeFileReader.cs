@@ -22,7 +22,8 @@ internal static class LifeFileReader
         if (
             rows.Count == 0
             && !table.Settings.AllowsEdits
-            && table.Header.Columns is [{ Text: "id" }, { Text: "parent" }, { Text: "birth" }, ..]
+            && table.Header.Columns
+                is [{ Text: "id" }, { Text: "parent" }, { Text: "birth" or SavedColumns.SecondParent }, ..]
         )
             throw SavedFileCheck.Changed(table, "it has no rows");
         if (rows.Count == 0)

@@ -6,7 +6,8 @@ namespace PopSim.Core.Files;
 /// <summary>Opens a table of lives, and hands it to the reader of saved populations or to that of anyone else's.</summary>
 internal static class PopulationReader
 {
-    private static readonly string[] Roles = "birth age entry death out id parent cause since weight".Split(' ');
+    private static readonly string[] Roles =
+        "birth age entry death out id parent second_parent cause since weight".Split(' ');
     private static readonly string[] StudyOptions =
     [
         ReadSettings.StatusName,
@@ -23,7 +24,7 @@ internal static class PopulationReader
             path,
             settings,
             [.. Roles, .. fields],
-            [.. StudyOptions, .. fields.Select(field => SavedColumns.OfField(field, 1))]
+            [.. StudyOptions, .. fields.Select(field => SavedColumns.OfField(field, SavedState.CurrentFormat))]
         );
         string? ofStudy = settings.NameGiven(ReadSettings.SpellStartName)
             ?? settings.NameGiven(ReadSettings.FollowUpName);

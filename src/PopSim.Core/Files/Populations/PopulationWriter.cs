@@ -7,13 +7,18 @@ internal sealed class PopulationWriter<T>
 {
     private readonly Population<T> population;
     private readonly Shape shape = Shape.Of(typeof(T), "traits");
+    private readonly bool hasSecondParents;
 
     public PopulationWriter(Population<T> population)
     {
         this.population = population;
+        hasSecondParents = population.HasSecondParents;
+        Column[] secondParent = hasSecondParents ? [new(SavedColumns.SecondParent, CellKind.Whole)] : [];
         Columns =
         [
-            .. SavedColumns.OfLife,
+            .. SavedColumns.OfLife[..2],
+            .. secondParent,
+            .. SavedColumns.OfLife[2..],
             .. shape.Columns.Select(column =>
                 column with
                 {
@@ -66,22 +71,25 @@ internal sealed class PopulationWriter<T>
         }
     }
 
-    private static void StoreLife(in Life<T> life, object?[] cells)
+    private void StoreLife(in Life<T> life, object?[] cells)
     {
         cells[0] = (long)life.Id;
         cells[1] = (long?)life.Parent;
-        cells[2] = life.Birth;
-        cells[3] = life.Entry;
-        cells[4] = life.HasEnded ? life.End : null;
-        cells[5] = life.Departed;
-        cells[6] = life.Cause;
+        if (hasSecondParents)
+            cells[2] = (long?)life.SecondParent;
+        int birth = hasSecondParents ? 3 : 2;
+        cells[birth] = life.Birth;
+        cells[birth + 1] = life.Entry;
+        cells[birth + 2] = life.HasEnded ? life.End : null;
+        cells[birth + 3] = life.Departed;
+        cells[birth + 4] = life.Cause;
     }
 
     private void StoreSpell(LifeBlock<T> block, int row, int spell, object?[] cells)
     {
         object? traits = block.TraitsAfter(row, spell);
         shape.RequireWhole(traits);
-        int since = shape.Store(traits, cells, SavedColumns.OfLife.Length);
+        int since = shape.Store(traits, cells, SavedColumns.OfLife.Length + (hasSecondParents ? 1 : 0));
         ReadOnlySpan<Change<T>> changes = block.ChangesOf(row);
         bool isLast = spell == changes.Length;
         if (spell == 0 || !changes[spell - 1].KeepsDuration) // Otherwise the cell stays as in the row before.

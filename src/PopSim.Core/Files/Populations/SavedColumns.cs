@@ -6,6 +6,9 @@ internal static class SavedColumns
     public const string State = "popsim";
     public const string Check = "popsim_check";
 
+    /// <summary>Since format 3, it follows parent where any life has a second parent.</summary>
+    public const string SecondParent = "second_parent";
+
     /// <summary>Before the traits.</summary>
     public static readonly Column[] OfLife =
     [
@@ -35,6 +38,7 @@ internal static class SavedColumns
         bool isKept =
             (plain.StartsWith("trait", StringComparison.Ordinal) && plain != "traits")
             || (format > 1 && plain.StartsWith(State, StringComparison.Ordinal))
+            || (format > 2 && plain == Names.Plain(SecondParent))
             || OfLife.Concat(OfSpell).Any(column => Names.Plain(column.Name) == plain);
         return isKept ? $"trait_{name}" : name;
     }

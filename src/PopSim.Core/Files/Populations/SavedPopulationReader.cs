@@ -13,6 +13,7 @@ internal sealed class SavedPopulationReader<T>
     private readonly int birth;
     private readonly int? id,
         parent,
+        secondParent,
         entry,
         death,
         departed,
@@ -39,7 +40,7 @@ internal sealed class SavedPopulationReader<T>
 
         // Format 1 did not keep that name, so there it is a trait's.
         int? checksums = saved is { Format: 1, Columns: null } ? null : columns.Optional(SavedColumns.Check);
-        int format = checksums is null ? saved?.Format ?? 1 : SavedState.CurrentFormat;
+        int format = checksums is null ? saved?.Format ?? 1 : Math.Max(2, saved?.Format ?? FormatByColumns());
         int? Dates(string name) => values.Numeric(columns.Optional(name));
         birth = Dates("birth") ?? columns.Required("birth");
         (entry, death, since, changed, asOf) = (
@@ -50,6 +51,7 @@ internal sealed class SavedPopulationReader<T>
             Dates("as_of")
         );
         (id, parent, departed) = (columns.Optional("id"), columns.Optional("parent"), columns.Optional("out"));
+        secondParent = format > 2 ? columns.Optional(SavedColumns.SecondParent) : null;
         (cause, changedBy) = (columns.Optional("cause"), columns.Optional("changed_by"));
         traits = shape.Bind(new FieldColumns(table, name => SavedColumns.OfField(name, format)) { Format = format });
         if (format > 1 && !table.Settings.AllowsEdits)
@@ -94,6 +96,13 @@ internal sealed class SavedPopulationReader<T>
         return saved?.Restore(population) ?? population;
     }
 
+    // For a file whose state has been emptied. Formats 2 and 3 differ only in whose column second_parent is.
+    private int FormatByColumns() =>
+        table.Header.Columns is [_, _, { Text: SavedColumns.SecondParent }, ..]
+        || ColumnName.Find(table.Header.Columns, $"trait_{SavedColumns.SecondParent}").Length > 0
+            ? 3
+            : 2;
+
     private double? Number(int? column) => values.IsMissing(column) ? null : values.Number(column!.Value);
 
     private string? Text(int? column) => values.IsMissing(column) ? null : values.Text(column!.Value);
@@ -108,6 +117,7 @@ internal sealed class SavedPopulationReader<T>
         {
             Id = Id(id) ?? -1,
             Parent = Id(parent),
+            SecondParent = Id(secondParent),
             Entry = Number(entry) ?? born,
             End = Number(death) ?? double.PositiveInfinity,
             Departed = !values.IsMissing(departed) && values.Truth(departed!.Value),

@@ -37,7 +37,7 @@ internal sealed record SavedState(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] SavedFlow[]? Flows = null
 )
 {
-    public const int CurrentFormat = 2;
+    public const int CurrentFormat = 3;
 
     private const int PieceLength = 30_000; // A spreadsheet's cell holds 32,767 characters.
     private const int MostActionsInFormat1 = 300;

@@ -141,6 +141,7 @@ internal sealed class ObservedLives<T>
 
     private static Exposure<T>[] ExposuresOf(ModelEvent<T> modelEvent, Lazy<SpellTable<T>> table, RateContext context)
     {
+        modelEvent.RequireNoMateChoice("a likelihood");
         Term<T>[] rates = Array.FindAll(modelEvent.Terms, rate => !rate.IsOff);
         if (modelEvent.Kind == Effect.Entry && rates.Any(rate => rate.IsTotal))
             throw ModelException.In(

@@ -28,7 +28,12 @@ internal static class Histories
                     changes.Add((before.End, before.Traits, before.Cause ?? Unnamed, false));
             }
             Life<T> first = spells.Row(rows[0]);
-            Life<T> whole = spells.Row(rows[^1]) with { Entry = first.Entry, Parent = first.Parent };
+            Life<T> whole = spells.Row(rows[^1]) with
+            {
+                Entry = first.Entry,
+                Parent = first.Parent,
+                SecondParent = first.SecondParent,
+            };
             if (builder.TryAdd(whole, date, spells.Since(rows[0]), changes) is { } problem)
                 throw spells.Fault(rows[^1], problem);
         }

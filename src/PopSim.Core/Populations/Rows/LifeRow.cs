@@ -5,6 +5,7 @@ internal record struct LifeRow(
     int Line,
     int Id,
     int Parent,
+    int SecondParent,
     double Birth,
     double Entry,
     double Since,

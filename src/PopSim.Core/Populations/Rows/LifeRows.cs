@@ -39,6 +39,7 @@ internal static class LifeRows
         {
             Id = row.Id,
             Parent = row.Parent == ReferenceNumbers.Nobody ? null : row.Parent,
+            SecondParent = row.SecondParent == ReferenceNumbers.Nobody ? null : row.SecondParent,
             Entry = row.Entry,
             End = row.End.Date,
             Departed = row.End.Departed,

@@ -18,11 +18,21 @@ internal sealed class ReferenceNumbers
     {
         if (ids.Count == 0)
             return [];
-        HashSet<int> taken = [.. rows.Select(row => row.Id), .. rows.Select(row => row.Parent)];
+        HashSet<int> taken =
+        [
+            .. rows.Select(row => row.Id),
+            .. rows.Select(row => row.Parent),
+            .. rows.Select(row => row.SecondParent),
+        ];
         int[] free = [.. Enumerable.Range(0, int.MaxValue).Where(id => !taken.Contains(id)).Take(ids.Count)];
         int Settled(int id) => id >= Nobody ? id : free[Nobody - 1 - id];
         for (int i = 0; i < rows.Count; i++)
-            rows[i] = rows[i] with { Id = Settled(rows[i].Id), Parent = Settled(rows[i].Parent) };
+            rows[i] = rows[i] with
+            {
+                Id = Settled(rows[i].Id),
+                Parent = Settled(rows[i].Parent),
+                SecondParent = Settled(rows[i].SecondParent),
+            };
         return free.Zip(ids.Keys).ToDictionary();
     }
 }

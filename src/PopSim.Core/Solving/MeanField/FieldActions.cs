@@ -73,7 +73,7 @@ internal sealed class FieldActions<T> : IEditable<T>
 
     public Individual<T> View(int slot) => throw Refused();
 
-    public Individual<T> Add(int parentSlot, double age, T traits) => throw Refused();
+    public Individual<T> Add(int parentSlot, int secondParent, double age, T traits) => throw Refused();
 
     public void End(int slot, ushort cause) => throw Refused();
 

@@ -73,6 +73,8 @@ internal static class FieldLimits
         {
             ModelEvent<T> { Kind: Effect.Custom } =>
                 "is a custom event, which a mean field cannot follow. Write it as swaps, births and deaths, or simulate it.",
+            ModelEvent<T> { Kernels.Mating: { } mating } =>
+                $"{mating.Deed}, which a mean field cannot follow. Write the mates as a rateFrom with perCapita, or simulate it.",
             ModelEvent<T> own when own.Terms.Any(term => term.Scope?.Link is not null) =>
                 "acts along links. Each life has few, so a mean field would be wrong. Simulate it, or use mixing between large groups.",
             ModelEvent<T> own when own.Terms.Any(term => term.Scope?.Vicinity is not null) =>

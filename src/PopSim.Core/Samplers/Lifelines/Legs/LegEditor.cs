@@ -83,7 +83,7 @@ internal sealed class LegEditor<T> : IEditable<T>
         return slotsById.TryGetValue(id, out int slot) && IsPresent(slot) ? slot : -1;
     }
 
-    public Individual<T> Add(int parentSlot, double age, T traits)
+    public Individual<T> Add(int parentSlot, int secondParent, double age, T traits)
     {
         RunPlan<T> plan = state.Plan;
         double birth = plan.BirthDate(age, Time);
@@ -91,7 +91,9 @@ internal sealed class LegEditor<T> : IEditable<T>
         ulong lineage =
             parentSlot < 0 ? RandomStream.Offspring(actionKey, newcomers++) : LineageOfChild(parentSlot, parent);
         state.Clock.Meter.NewLife();
-        int slot = SlotAt(parked.Add(parent, birth, Time, traits, lineage));
+        LifePlace place = parked.Add(parent, birth, Time, traits, lineage);
+        recorder.SetSecondParent(place, secondParent);
+        int slot = SlotAt(place);
         Census.Add(traits);
         list?.Add(slot);
         Individual<T> added = View(slot);
