@@ -22,3 +22,22 @@ module Alignment =
             groupOf,
             totals |> Seq.map (fun (group, own) -> struct (group, own :> seq<float>))
         )
+
+    /// Arrivals less departures by the named events in each period, which may be negative. The rates of entries are
+    /// multiplied by the period's factor, and those of departures and deaths are divided by it.
+    let net<'T> (eventNames: seq<string>) (periodEdges: seq<float>) (totals: seq<float>) : Alignment<'T> =
+        Alignment.Net<'T>(eventNames, periodEdges, totals)
+
+    /// The same for each group. A swap that changes the group is a departure from one and an arrival in another.
+    let netByGroup
+        (eventNames: seq<string>)
+        (periodEdges: seq<float>)
+        (groupOf: Individual<'T> -> 'Group)
+        (totals: seq<'Group * #seq<float>>)
+        : Alignment<'T> =
+        Alignment.NetByGroup<'T, 'Group>(
+            eventNames,
+            periodEdges,
+            groupOf,
+            totals |> Seq.map (fun (group, own) -> struct (group, own :> seq<float>))
+        )

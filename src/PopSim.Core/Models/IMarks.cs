@@ -6,6 +6,21 @@ namespace PopSim.Core.Models;
 /// </summary>
 internal interface IMarks<T>
 {
-    /// <summary>A test of marks for one thread. It is given the individual at the event, and a uniform draw.</summary>
-    Func<Individual<T>, double, bool> NewMarkTest();
+    /// <summary>A test of marks for one thread.</summary>
+    IMarkTest<T> NewMarkTest();
+
+    /// <summary>Where one thread is to list the lives that any event makes. Null unless the try follows families.</summary>
+    List<Descent>? NewDescents();
 }
+
+/// <summary>Says which candidates happen. It may run the event's kernel on the given key, to see where one would lead.</summary>
+internal interface IMarkTest<T>
+{
+    bool Keeps(in Occurrence<T> candidate, ulong lineage, ulong kernelKey, double uniform);
+
+    /// <summary>The same for a Poisson entry, whose kernel's key stands for a lineage.</summary>
+    bool KeepsEntry(double date, ulong kernelKey, double uniform);
+}
+
+/// <summary>The lineage of a new life, and that of the life or the entry that made it.</summary>
+internal readonly record struct Descent(ulong Child, ulong Maker);

@@ -111,7 +111,7 @@ public sealed class Simulation<T>
             )
                 .Prepare(showsProgress: false)
                 .Finish();
-        return Aligner.Solve(start, model, settings, [.. alignments], Try);
+        return new Aligner<T>(start, model, settings, [.. alignments], Try).Solve();
     }
 
     /// <summary>Starts a run that you advance, look at and fork. Whatever is due at the starting date has happened.</summary>

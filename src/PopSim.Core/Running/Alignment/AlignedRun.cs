@@ -7,7 +7,7 @@ public sealed class AlignmentFactor
 {
     internal AlignmentFactor() { }
 
-    /// <summary>The event's name.</summary>
+    /// <summary>The event's name, or "net of" and the names of several.</summary>
     public string Name { get; internal init; } = "";
 
     /// <summary>The group, as text; empty for the totals of everyone.</summary>
@@ -25,7 +25,7 @@ public sealed class AlignmentFactor
     /// <summary>The total in the run.</summary>
     public double Achieved { get; internal init; }
 
-    /// <summary>What the event's rate was multiplied by.</summary>
+    /// <summary>What the event's rate was multiplied by. For a net total, arrivals were multiplied by it and departures divided.</summary>
     public double Factor { get; internal init; }
 
     /// <summary>The event, the period, the totals and the factor.</summary>

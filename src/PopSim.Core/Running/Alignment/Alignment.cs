@@ -10,11 +10,40 @@ public static class Alignment
         string eventName,
         IEnumerable<double> periodEdges,
         IEnumerable<double> totals
-    ) => new(eventName, periodEdges, [null], null, [totals]);
+    ) => new([Require.Given(eventName)], isNet: false, periodEdges, [null], null, [totals]);
 
     /// <summary>The same for each group, by the individual just before the event. In a group without totals the rate stays as it is.</summary>
     public static Alignment<T> ByGroup<T, TGroup>(
         string eventName,
+        IEnumerable<double> periodEdges,
+        Func<Individual<T>, TGroup> groupOf,
+        IEnumerable<(TGroup Group, IEnumerable<double> Totals)> totals
+    ) => Grouped([Require.Given(eventName)], isNet: false, periodEdges, groupOf, totals);
+
+    /// <summary>
+    /// Arrivals less departures by the named events in each period, which may be negative. The rates of entries are
+    /// multiplied by the period's factor, and those of departures and deaths are divided by it.
+    /// </summary>
+    public static Alignment<T> Net<T>(
+        IEnumerable<string> eventNames,
+        IEnumerable<double> periodEdges,
+        IEnumerable<double> totals
+    ) => new([.. Require.Given(eventNames)], isNet: true, periodEdges, [null], null, [totals]);
+
+    /// <summary>
+    /// The same for each group. A swap that changes the group is a departure from one and an arrival in another, so its
+    /// rate is divided by the first's factor and multiplied by the second's. A group without totals has a factor of 1.
+    /// </summary>
+    public static Alignment<T> NetByGroup<T, TGroup>(
+        IEnumerable<string> eventNames,
+        IEnumerable<double> periodEdges,
+        Func<Individual<T>, TGroup> groupOf,
+        IEnumerable<(TGroup Group, IEnumerable<double> Totals)> totals
+    ) => Grouped([.. Require.Given(eventNames)], isNet: true, periodEdges, groupOf, totals);
+
+    private static Alignment<T> Grouped<T, TGroup>(
+        string[] eventNames,
+        bool isNet,
         IEnumerable<double> periodEdges,
         Func<Individual<T>, TGroup> groupOf,
         IEnumerable<(TGroup Group, IEnumerable<double> Totals)> totals
@@ -27,11 +56,12 @@ public static class Alignment
         {
             if (!numbers.TryAdd(new(group), numbers.Count))
                 throw new ArgumentException(
-                    $"The totals of '{eventName}' give the group {Brief(group)} twice. Keep one."
+                    $"The totals of {Quoted(eventNames)} give the group {Brief(group)} twice. Keep one."
                 );
         }
         return new Alignment<T>(
-            eventName,
+            eventNames,
+            isNet,
             periodEdges,
             Array.ConvertAll<(TGroup Group, IEnumerable<double>), string?>(all, own => Brief(own.Group)),
             individual => numbers.TryGetValue(new(groupOf(individual)), out int number) ? number : -1,
@@ -40,26 +70,35 @@ public static class Alignment
     }
 }
 
-/// <summary>Official totals of one event. <see cref="Alignment"/> makes them.</summary>
+/// <summary>Official totals of one event, or net totals of several. <see cref="Alignment"/> makes them.</summary>
 /// <typeparam name="T">The traits.</typeparam>
 public sealed class Alignment<T>
 {
     internal Alignment(
-        string eventName,
+        string[] eventNames,
+        bool isNet,
         IEnumerable<double> periodEdges,
         string?[] groups,
         Func<Individual<T>, int>? groupOf,
         IEnumerable<IEnumerable<double>> totals
     )
     {
-        EventName = Require.Given(eventName);
+        if (eventNames.Length == 0)
+            throw new ArgumentException("A net total has no events. Name those by which people arrive and leave.");
+        EventNames = eventNames;
+        IsNet = isNet;
+        Name = isNet ? $"net of {string.Join(", ", eventNames)}" : eventNames[0];
         Periods = Edges.OfClasses(periodEdges, "period edges");
         Groups = groups;
         GroupOf = groupOf;
         Totals = [.. totals.SelectMany(own => Checked([.. own]))];
     }
 
-    internal string EventName { get; }
+    internal string[] EventNames { get; }
+
+    internal bool IsNet { get; }
+
+    internal string Name { get; }
 
     internal Edges Periods { get; }
 
@@ -73,7 +112,7 @@ public sealed class Alignment<T>
 
     /// <summary>The event and the span.</summary>
     public override string ToString() =>
-        Say($"{Totals.Length} totals of '{EventName}' from {Periods[0]} to {Periods[Periods.Count - 1]}");
+        Say($"{Totals.Length} totals of '{Name}' from {Periods[0]} to {Periods[Periods.Count - 1]}");
 
     /// <summary>-1 outside the periods and the groups.</summary>
     internal int CellOf(in Individual<T> individual)
@@ -87,10 +126,14 @@ public sealed class Alignment<T>
 
     private double[] Checked(double[] totals) =>
         totals.Length == Periods.Count - 1
-            ? Array.ConvertAll(totals, total => Require.NonNegative(total, $"A total of '{EventName}'"))
+            ? Array.ConvertAll(totals, total =>
+                IsNet
+                    ? Require.Finite(total, $"A total of '{Name}'")
+                    : Require.NonNegative(total, $"A total of '{Name}'")
+            )
             : throw new ArgumentException(
                 Say(
-                    $"There are {totals.Length} totals of '{EventName}' for {Periods.Count} period edges. Give one more edge than totals: the end of the last period."
+                    $"There are {totals.Length} totals of '{Name}' for {Periods.Count} period edges. Give one more edge than totals: the end of the last period."
                 )
             );
 }

@@ -1,161 +1,279 @@
+using System.Runtime.InteropServices;
+using MathNet.Numerics.Statistics;
 using PopSim.Core.Models;
 
 namespace PopSim.Core.Running;
 
 /// <summary>
-/// Looks for the factors of one event. Its rate is raised by a cap, each event draws a mark on [0, cap), and it happens if
-/// that is below its cell's factor. So a run shows the factor under which just the wanted number would have happened.
+/// Looks for the factors of one alignment. Each candidate of a try has a threshold, above which its cell's factor makes the
+/// cell's total one larger. So a try shows the factor under which just the wanted total would have come about.
 /// </summary>
-internal sealed class FactorSearch<T>(Alignment<T> alignment, double weight) : IMarks<T>
+internal sealed class FactorSearch<T>
 {
     private const double Tolerance = 0.001;
     private const double LargestFactor = 1000;
     private const double MissWithinNoise = 3;
+    private const double LargestNetStep = 2;
+    private const double LargestShift = 1.5;
+    private const int SweepsOverMoves = 10;
 
-    private readonly double[] factors = Columns.Filled(1.0, alignment.Totals.Length);
-    private readonly List<List<double>?[]> marksByThread = [];
+    private readonly double weight;
+    private readonly int periods;
+    private readonly RaisedEvent<T>[] events;
+    private readonly long[] gross;
     private double[] lastSteps = [];
     private double stride = 1;
-    private double cap = 1.5;
+    private bool isOpen;
 
-    public string EventName => alignment.EventName;
-
-    public Func<Individual<T>, double, bool> NewMarkTest()
+    public FactorSearch(Alignment<T> alignment, Model<T> model, double weight, int firstCell)
     {
-        var marks = new List<double>?[factors.Length];
-        lock (marksByThread)
-            marksByThread.Add(marks);
-        return (individual, uniform) =>
-        {
-            double mark = uniform * cap;
-            int cell = alignment.CellOf(individual);
-            if (cell < 0)
-                return mark < 1;
-            (marks[cell] ??= []).Add(mark);
-            return mark < factors[cell];
-        };
-    }
-
-    /// <summary>The event for the next try.</summary>
-    public ModelEvent<T> Raised(ModelEvent<T> modelEvent)
-    {
-        marksByThread.Clear();
-        Term<T> Raise(Term<T> term)
-        {
-            if (term.Own.Shared.HasDates)
-                throw ModelException.In(EventName, $"has a wrong rate: {term.Own.Shared.DatesRefused("Alignment")}");
-            if (term.IsTotal && alignment.GroupOf is not null)
-                throw ModelException.In(
-                    EventName,
-                    "has a poisson rate, which belongs to no group. Give each group an entry of its own, and align their totals."
-                );
-            Term<T> undated = term with { Own = term.Own.Select(hazard => hazard.WithoutDates("Alignment")) };
-            return undated.Times(cap);
-        }
-        return new ModelEvent<T>(
-            EventName,
-            modelEvent.Kind,
-            Array.ConvertAll(modelEvent.Terms, rate => Raise(rate) with { Marks = this }),
-            modelEvent.Kernels
-        );
-    }
-
-    /// <summary>How the last try did in each cell.</summary>
-    public AlignmentFactor[] Results()
-    {
-        int periods = alignment.Periods.Count - 1;
-        return
+        (Alignment, this.weight, FirstCell) = (alignment, weight, firstCell);
+        periods = alignment.Periods.Count - 1;
+        Factors = Columns.Filled(1.0, alignment.Totals.Length);
+        Counts = new long[Factors.Length];
+        gross = new long[Factors.Length];
+        Targets = [.. alignment.Totals.Select(TargetOf)];
+        events =
         [
-            .. factors.Select(
-                (factor, cell) =>
-                    new AlignmentFactor
-                    {
-                        Name = EventName,
-                        Group = alignment.Groups[cell / periods] ?? "",
-                        From = alignment.Periods[cell % periods],
-                        To = alignment.Periods[(cell % periods) + 1],
-                        Target = alignment.Totals[cell],
-                        Achieved = weight * marksByThread.Sum(marks => CountBelow(marks[cell], factor)),
-                        Factor = factor,
-                    }
-            ),
+            .. model
+                .Events.Where(named => alignment.EventNames.Contains(named.Part.Name))
+                .Select(named => new RaisedEvent<T>(this, named.Part)),
         ];
+        isOpen = !alignment.IsNet || events.Any(own => own.Kind != Effect.Swap);
     }
 
-    /// <summary>The miss, as a share of the one that is allowed. A total of zero allows none.</summary>
-    public double Miss(AlignmentFactor result) =>
-        Math.Abs(result.Achieved - result.Target)
-        / (result.Target == 0 ? weight / 2 : Math.Max(Tolerance * result.Target, weight * (1 + 1e-9)));
+    public Alignment<T> Alignment { get; }
 
-    /// <summary>Moves the factors that missed, by the given part of the way.</summary>
-    public void Improve(AlignmentFactor[] results, double part, int threads)
+    /// <summary>The number of its first cell among those of all the alignments.</summary>
+    public int FirstCell { get; }
+
+    public double[] Factors { get; }
+
+    public Target[] Targets { get; }
+
+    /// <summary>The last try's totals, in records.</summary>
+    public long[] Counts { get; }
+
+    private IEnumerable<MarkTest<T>> Tests => events.SelectMany(own => own.Tests);
+
+    /// <summary>The events for the next try.</summary>
+    public IEnumerable<ModelEvent<T>> Raised(AlignmentTry current) => events.Select(own => own.For(current));
+
+    /// <summary>Adds up the try that has just ended.</summary>
+    public void Count()
+    {
+        MarkTest<T>[] tests = [.. Tests];
+        for (int cell = 0; cell < Counts.Length; cell++)
+        {
+            Counts[cell] = tests.Sum(test => test.Net[cell]);
+            gross[cell] = tests.Sum(test => test.Gross[cell]);
+        }
+        isOpen |= tests.Any(test => test.IsOpen);
+        if (!isOpen)
+            RequireBalance();
+    }
+
+    public IEnumerable<AlignmentFactor> Results() => Counts.Select((count, cell) => Result(cell, count));
+
+    /// <summary>How far each cell is beyond its tolerance, in standard deviations of a Poisson count.</summary>
+    public IEnumerable<double> Excesses() =>
+        Targets.Select((target, cell) => Math.Max(0, Miss(cell) - 1) * target.Tolerance / Math.Sqrt(gross[cell] + 1));
+
+    /// <summary>Moves the factors that missed, by the given part of the way. Unless it keeps those that are met, it may move them too.</summary>
+    public void Improve(double part, bool keepsMet, int threads)
     {
         // While most cells must move anyway, those near the edge of their tolerance do too, or they would soon cross it.
-        double leastMiss = results.Count(result => Miss(result) > 1) > results.Length / 10 ? 0.4 : 1;
-        double[] steps = new double[factors.Length];
-        Workers.Run(factors.Length, threads, (_, cell) =>
-            steps[cell] = Miss(results[cell]) > leastMiss ? Wanted(cell) - factors[cell] : 0
-        );
+        int missed = Enumerable.Range(0, Factors.Length).Count(cell => Miss(cell) > 1);
+        double leastMiss = !keepsMet && missed > Factors.Length / 10 ? 0.4 : 1;
+        double[] wanted = [.. Factors];
+        Workers.Run(periods, threads, (_, period) => FindWanted(period, leastMiss, wanted));
+        double[] steps = [.. wanted.Zip(Factors, (next, factor) => next - factor)];
 
         // Events change who is at risk, so part of each step comes back. The secant method allows for that.
         double echo = steps.Zip(lastSteps, (step, last) => step * last).Sum() / lastSteps.Sum(last => last * last);
         stride = echo < 1 ? Math.Clamp(stride / (1 - echo), 0.5, 3) : 1;
         lastSteps = steps;
-        for (int cell = 0; cell < factors.Length; cell++)
+        for (int cell = 0; cell < Factors.Length; cell++)
         {
-            double step =
-                steps[cell]
-                * (
-                    alignment.Totals[cell] == 0 ? 1
-                    : Miss(results[cell]) < MissWithinNoise ? part
-                    : part * stride
-                );
-            factors[cell] = Math.Max(factors[cell] + step, (factors[cell] + steps[cell]) / 2);
+            double share =
+                wanted[cell] == 0 ? 1
+                : Miss(cell) < MissWithinNoise ? part
+                : part * stride;
+            Factors[cell] = Math.Max(Factors[cell] + (share * steps[cell]), wanted[cell] / 2);
         }
-        double largest = factors.Max();
-        if (largest > LargestFactor)
-            throw Impossible(
-                results[Array.IndexOf(factors, largest)],
-                Say($"The next factor to try is above the limit of {LargestFactor}.")
-            );
-
-        // A new cap draws every event afresh, so it leaves room.
-        if (largest > cap)
-            cap = 1.5 * largest;
+        if (!isOpen)
+            Centre();
     }
 
-    public ModelException Impossible(AlignmentFactor result, string reason) =>
-        new(
+    /// <summary>Adds to the log factor of a cell and of its group's later periods, which are likely to need the same.</summary>
+    public void ShiftFrom(int cell, double step)
+    {
+        double ratio = Math.Clamp(Math.Exp(step), 1 / LargestShift, LargestShift);
+        for (int later = cell; later / periods == cell / periods; later++)
+            Factors[later] *= ratio;
+        lastSteps = [];
+    }
+
+    /// <summary>Makes room for the factors, and says whether that has drawn any event afresh.</summary>
+    public bool RaiseCaps()
+    {
+        bool hasRisen = false;
+        foreach (RaisedEvent<T> own in events)
+        {
+            double LargestIn(int period)
+            {
+                double[] factors = [1, .. CellsOf(period).Select(cell => Factors[cell])];
+                return own.LargestFactor(factors.Min(), factors.Max());
+            }
+            int period = Enumerable.Range(0, periods).MaxBy(LargestIn);
+            if (LargestIn(period) > LargestFactor)
+            {
+                int cell = CellsOf(period).MaxBy(Extremity);
+                throw Impossible(
+                    cell,
+                    Counts[cell],
+                    Say($"The next factor to try is beyond the limit of {LargestFactor}.")
+                );
+            }
+            hasRisen |= own.Allow(LargestIn(period));
+        }
+
+        // Entries alone cannot make a net total negative, and their factor then falls without end.
+        int farthest = Enumerable.Range(0, Factors.Length).MaxBy(Extremity);
+        if (Extremity(farthest) > LargestFactor * LargestFactor)
+            throw Impossible(farthest, Counts[farthest], "These events cannot take a net total that way.");
+        return hasRisen;
+    }
+
+    public ModelException Impossible(int cell, long count, string reason)
+    {
+        AlignmentFactor result = Result(cell, count);
+        bool isUnseen = result.Group.Length > 0 && Tests.All(test => test.Marks[cell] is null);
+        return new(
             Say(
-                $"The total of {result.Cell} cannot be met: {result.Achieved:N0} happened at a factor of {result.Factor:G4}, for a target of {result.Target:N0}. {reason} "
+                $"The total of {result.Cell} cannot be met: the run came to {result.Achieved:N0}, for a target of {result.Target:N0}, and the factor to {result.Factor:G4}. {reason} "
             )
-                + (
-                    result is { Achieved: 0, Group.Length: > 0 }
-                        ? "Check that the function of the group ever gives this one, as it is spelt here. "
-                        : ""
-                )
-                + "Check that enough are at risk then, at a rate above zero, and that totals count people as the population's weight does.",
-            EventName,
+                + (isUnseen ? "Check that the function of the group ever gives this one, as it is spelt here. " : "")
+                + "Check that the other rates and totals leave enough at risk then, at a rate above zero, and that totals count people as the population's weight does.",
+            Alignment.EventNames[0],
             result.From
         );
-
-    private static int CountBelow(List<double>? marks, double factor)
-    {
-        int count = 0;
-        foreach (double mark in System.Runtime.InteropServices.CollectionsMarshal.AsSpan(marks))
-            count += mark < factor ? 1 : 0;
-        return count;
     }
 
-    private double Wanted(int cell)
+    // An event's total of zero allows no miss.
+    private Target TargetOf(double total, int cell) =>
+        new(
+            total / weight,
+            total == 0 && !Alignment.IsNet ? 0.5 : Math.Max(Tolerance * Math.Abs(total) / weight, 1 + 1e-9),
+            Alignment.Periods[(cell % periods) + 1]
+        );
+
+    private AlignmentFactor Result(int cell, long count) =>
+        new()
+        {
+            Name = Alignment.Name,
+            Group = Alignment.Groups[cell / periods] ?? "",
+            From = Alignment.Periods[cell % periods],
+            To = Targets[cell].To,
+            Target = Alignment.Totals[cell],
+            Achieved = weight * count,
+            Factor = Factors[cell],
+        };
+
+    private double Miss(int cell) => Targets[cell].Miss(Counts[cell]);
+
+    private double Extremity(int cell) => Alignment.IsNet ? Math.Max(Factors[cell], 1 / Factors[cell]) : Factors[cell];
+
+    private int[] CellsOf(int period) =>
+        [.. Enumerable.Range(0, Alignment.Groups.Length).Select(group => (group * periods) + period)];
+
+    private void RequireBalance()
     {
-        int wanted = (int)Math.Min(Math.Round(alignment.Totals[cell] / weight), int.MaxValue);
-        double[] marks = [.. marksByThread.SelectMany(own => own[cell] ?? [])];
-        if (wanted == 0)
-            return 0;
-        if (wanted >= marks.Length)
-            return cap * Math.Min(8, (wanted + 1.0) / marks.Length);
-        double Smallest(int order) => MathNet.Numerics.Statistics.ArrayStatistics.OrderStatisticInplace(marks, order);
-        return (Smallest(wanted) + Smallest(wanted + 1)) / 2;
+        for (int period = 0; period < periods; period++)
+        {
+            double sum = CellsOf(period).Sum(cell => Alignment.Totals[cell]);
+            bool hasMoves = CellsOf(period).Any(cell => gross[cell] > 0);
+            if (hasMoves && Math.Abs(sum) > weight)
+                throw new ModelException(
+                    Say(
+                        $"The totals of '{Alignment.Name}' in [{Alignment.Periods[period]}, {Alignment.Periods[period + 1]}) are inconsistent: they add up to {sum:N0}, but every move was from one of their groups to another, so they must add up to zero. Correct them, leave one group out to take the balance, or name the entries and departures too."
+                    ),
+                    Alignment.EventNames[0],
+                    Alignment.Periods[period]
+                );
+        }
+    }
+
+    // Closed moves depend only on the ratios of the factors, so each period's are given a geometric mean of 1.
+    private void Centre()
+    {
+        for (int period = 0; period < periods; period++)
+        {
+            int[] cells = CellsOf(period);
+            double mean = cells.Select(cell => Factors[cell]).GeometricMean();
+            foreach (int cell in cells)
+                Factors[cell] /= mean;
+        }
+    }
+
+    // Moves tie the cells of a period together, so they are solved in turn, several times over.
+    private void FindWanted(int period, double leastMiss, double[] wanted)
+    {
+        bool hasMoves = Alignment.IsNet && events.Any(own => own.Kind == Effect.Swap);
+        int[] missed = Array.FindAll(CellsOf(period), cell => Miss(cell) > leastMiss);
+        int[] cells = hasMoves && missed.Length > 0 ? CellsOf(period) : missed;
+        double[] ranks = new double[cells.Length];
+        for (int sweep = 0; sweep < (hasMoves ? SweepsOverMoves : 1); sweep++)
+        {
+            for (int i = 0; i < cells.Length; i++)
+            {
+                int cell = cells[i];
+                double[] thresholds = Thresholds(cell, wanted);
+                if (sweep == 0)
+                {
+                    int below = CountBelow(hasMoves ? Thresholds(cell, Factors) : thresholds, Factors[cell]);
+                    ranks[i] = below + Math.Round(Targets[cell].Records) - Counts[cell];
+                }
+                if (!hasMoves || CountBelow(thresholds, wanted[cell]) != ranks[i])
+                    wanted[cell] = FactorAt(ranks[i], thresholds, cell);
+            }
+        }
+    }
+
+    /// <summary>The factor that has so many thresholds below it, or a step towards it if there are too few.</summary>
+    private double FactorAt(double rank, double[] thresholds, int cell)
+    {
+        double Smallest(double order) => ArrayStatistics.OrderStatisticInplace(thresholds, (int)order);
+        double factor =
+            rank <= 0 ? 0
+            : rank >= thresholds.Length ? double.PositiveInfinity
+            : (Smallest(rank) + Smallest(rank + 1)) / 2;
+        if (Alignment.IsNet)
+            return Math.Clamp(factor, Factors[cell] / LargestNetStep, Factors[cell] * LargestNetStep);
+        return Math.Round(Targets[cell].Records) == 0 ? 0
+            : double.IsFinite(factor) ? factor
+            : events[0].Cap * Math.Min(8, (rank + 1) / thresholds.Length);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private double[] Thresholds(int cell, double[] factors)
+    {
+        double[] thresholds = new double[Tests.Sum(test => test.Marks[cell]?.Count ?? 0)];
+        int count = 0;
+        foreach (MarkTest<T> test in Tests)
+        {
+            foreach (Mark mark in CollectionsMarshal.AsSpan(test.Marks[cell]))
+                thresholds[count++] = mark.Threshold(factors);
+        }
+        return thresholds;
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private static int CountBelow(double[] thresholds, double factor)
+    {
+        int count = 0;
+        foreach (double threshold in thresholds)
+            count += threshold < factor ? 1 : 0;
+        return count;
     }
 }

@@ -15,7 +15,7 @@ internal sealed class Arrivals<T>(int part, Term<T> rate, RunPlan<T> plan, ulong
     private const int BatchesPerWave = 8;
 
     private readonly Hazard hazard = rate.Own.Shared;
-    private readonly Func<Individual<T>, double, bool>? keepsMark = rate.Marks?.NewMarkTest();
+    private readonly IMarkTest<T>? markTest = rate.Marks?.NewMarkTest();
     private readonly List<List<double>> buffers = [];
     private readonly ulong kernelKey = Keys.Mix(~key);
     private RandomStream stream = new(key);
@@ -56,7 +56,7 @@ internal sealed class Arrivals<T>(int part, Term<T> rate, RunPlan<T> plan, ulong
                 buffers.Add([]);
             List<double> dates = buffers[wave.Count];
             Draw(dates, until, clock, running);
-            if (keepsMark is not null)
+            if (markTest is not null)
                 DropByMarks(dates);
             if (dates.Count > 0)
                 wave.Add(new ArrivalBatch(part, kernelKey, count, dates));
@@ -82,7 +82,7 @@ internal sealed class Arrivals<T>(int part, Term<T> rate, RunPlan<T> plan, ulong
         for (int i = 0; i < dates.Count; i++)
         {
             var marks = new RandomStream(Keys.Derive(~kernelKey, count + i));
-            if (!keepsMark!(default(Individual<T>).At(dates[i]), marks.NextDouble()))
+            if (!markTest!.KeepsEntry(dates[i], Keys.Offset(kernelKey, count + i), marks.NextDouble()))
                 dates[i] = double.NaN;
         }
     }

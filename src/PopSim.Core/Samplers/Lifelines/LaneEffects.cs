@@ -30,7 +30,7 @@ internal sealed class LaneEffects<T>(Lanes<T> lanes, OffspringCollector<T> offsp
         foreach (ref readonly Occurrence<T> occurrence in all.Occurrences(accepted))
         {
             int lane = all.Current = occurrence.Subject.Slot;
-            sink.StartKernel(term.NextKernelKey(lane), lane);
+            sink.StartKernel(term.NextKernelKey(lane), lane, all.Lineage[lane]);
             OffspringKernels.Run(running, occurrence, sink.Rng, plan, sink);
         }
     }

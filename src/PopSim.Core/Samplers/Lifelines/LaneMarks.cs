@@ -1,14 +1,11 @@
+using PopSim.Core.Models;
 using PopSim.Core.Randomness;
 using PopSim.Core.Vectors;
 
 namespace PopSim.Core.Samplers;
 
 /// <summary>Thins one term's events again, by their marks.</summary>
-internal sealed class LaneMarks<T>(
-    Func<Individual<T>, double, bool> keepsMark,
-    Lanes<T> lanes,
-    Unchecked<RandomStream> streams
-)
+internal sealed class LaneMarks<T>(IMarkTest<T> test, LaneTerm<T> term, Lanes<T> lanes, Unchecked<RandomStream> streams)
 {
     private readonly Unchecked<int> kept = new(lanes.Width);
     private readonly Unchecked<int> dropped = new(lanes.Width);
@@ -20,10 +17,15 @@ internal sealed class LaneMarks<T>(
         var partition = new Partition(kept, dropped);
         foreach (int lane in rejected)
             partition.Put(lane, false);
-        foreach (int lane in accepted)
+        foreach (ref readonly Occurrence<T> candidate in lanes.Occurrences(accepted))
         {
-            lanes.Current = lane;
-            partition.Put(lane, keepsMark(lanes.Individual(lane), streams[lane].NextDouble()));
+            int lane = lanes.Current = candidate.Subject.Slot;
+            bool isKept = test.Keeps(candidate, lanes.Lineage[lane], term.KernelKey(lane), streams[lane].NextDouble());
+
+            // The test may have seen what this key gives, so the next candidate must not have it.
+            if (!isKept)
+                term.NextKernelKey(lane);
+            partition.Put(lane, isKept);
         }
         rejected = partition.Rest;
         return partition.Caught;

@@ -54,7 +54,7 @@ internal abstract class LaneTerm<T>(RunningPart<T> running, int number, Lanes<T>
                     ? new IntensityLaneTerm<T>(parts[part], number, lanes, term)
                     : new HazardLaneTerm<T>(parts[part], number, lanes, term, plan.Gaps);
                 if (term.Marks is { } marks)
-                    made.Marks = new LaneMarks<T>(marks.NewMarkTest(), lanes, made.Streams);
+                    made.Marks = new LaneMarks<T>(marks.NewMarkTest(), made, lanes, made.Streams);
                 (made.Index, made.firstWord) = (all.Count, word);
                 word += made.Words;
                 all.Add(made);
@@ -139,6 +139,9 @@ internal abstract class LaneTerm<T>(RunningPart<T> running, int number, Lanes<T>
 
     [MethodImpl(AggressiveInlining)]
     public ulong NextKernelKey(int lane) => Keys.Offset(Lanes.Lineage[lane] + kernelKey, occurrences[lane]++);
+
+    /// <summary>The key that <see cref="NextKernelKey"/> will give.</summary>
+    public ulong KernelKey(int lane) => Keys.Offset(Lanes.Lineage[lane] + kernelKey, occurrences[lane]);
 
     /// <summary>The key for a second kernel of the same occurrence.</summary>
     public ulong SecondKernelKey(int lane) => Keys.Offset(Lanes.Lineage[lane] - kernelKey, occurrences[lane]);

@@ -1,5 +1,6 @@
 using System.Numerics;
 using PopSim.Core.Effects;
+using PopSim.Core.Models;
 using PopSim.Core.Populations;
 using PopSim.Core.Randomness;
 using PopSim.Core.State;
@@ -31,7 +32,10 @@ internal sealed class LifelineWorker<T>
         Clock = new RunClock(plan.Start, plan.Watchdog);
         Errors = new ErrorContext<T>(plan, Clock) { View = lane => runner!.Lanes.Individual(lane) };
         Parts = RunningPart<T>.AllOf(plan);
-        Offspring = new OffspringCollector<T>(Clock);
+        Term<T>? aligned = plan
+            .Model.Events.SelectMany(named => named.Part.Terms)
+            .FirstOrDefault(term => term.Marks is not null);
+        Offspring = new OffspringCollector<T>(Clock, aligned?.Marks!.NewDescents());
     }
 
     /// <summary>The latest change of traits that <see cref="Live"/> did not record.</summary>
@@ -108,7 +112,8 @@ internal sealed class LifelineWorker<T>
             Clock.Meter.Other();
             Clock.Now = batch.Dates[i];
             Events?.Add(new LoggedEvent(Clock.Now, running.Name, LoggedEvent.Newcomer, LoggedEvent.Nobody));
-            Offspring.StartKernel(Keys.Offset(batch.KernelKey, batch.First + i), parentLane: 0);
+            ulong key = Keys.Offset(batch.KernelKey, batch.First + i);
+            Offspring.StartKernel(key, parentLane: 0, makerKey: key);
             OffspringKernels.Admit(running.Kernels, Clock.Now, Offspring.Rng, Plan, Offspring);
         }
     }

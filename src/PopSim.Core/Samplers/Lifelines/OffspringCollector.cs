@@ -1,11 +1,12 @@
 using PopSim.Core.Effects;
+using PopSim.Core.Models;
 using PopSim.Core.Randomness;
 using PopSim.Core.State;
 
 namespace PopSim.Core.Samplers;
 
 /// <summary>Gives each life that one thread's kernels make its lineage, and gathers it.</summary>
-internal sealed class OffspringCollector<T>(RunClock clock) : IOffspringSink<T>
+internal sealed class OffspringCollector<T>(RunClock clock, List<Descent>? descents) : IOffspringSink<T>
 {
     /// <summary>On the stream of the kernel in hand.</summary>
     public readonly Rng Rng = Rng.ForRekeying();
@@ -17,13 +18,15 @@ internal sealed class OffspringCollector<T>(RunClock clock) : IOffspringSink<T>
     public Litters<T>? Litters;
 
     private ulong kernelKey;
+    private ulong maker;
     private long litter;
     private int lane;
 
     [MethodImpl(AggressiveInlining)]
-    public void StartKernel(ulong key, int parentLane)
+    public void StartKernel(ulong key, int parentLane, ulong makerKey)
     {
         kernelKey = key;
+        maker = makerKey;
         Rng.Rekey(key);
         litter = 0;
         lane = parentLane;
@@ -34,6 +37,7 @@ internal sealed class OffspringCollector<T>(RunClock clock) : IOffspringSink<T>
     {
         clock.Meter.NewLife();
         ulong lineage = RandomStream.Offspring(kernelKey, litter++);
+        descents?.Add(new Descent(lineage, maker));
         if (Litters is { } litters)
             litters.Add(lane, parent, birth, entry, traits, lineage);
         else
