@@ -82,63 +82,45 @@ let town (seed: int) : Population<Resident> =
         let stage = if rng.Bernoulli(exp (-age / 4.5)) then Susceptible else Immune
         age, { Stage = stage; Band = min 4 (int (age / 5.0)) })
 
-type Adult = { Male: bool; Band: int; Partners: int; Infected: float; Shedding: float }
+type Adult = { Male: bool; Infected: float; Shedding: float }
 
 let private partner: Link = Link.mutual "partner"
 
-let private uninfected (rng: Rng) (band: int) : Adult =
-    { Male = rng.Bernoulli 0.5
-      Band = band
-      Partners = 0
-      Infected = infinity
-      Shedding = 0.0 }
+let private uninfected (rng: Rng) : Adult = { Male = rng.Bernoulli 0.5; Infected = infinity; Shedding = 0.0 }
 
 let private infected (rng: Rng) (date: float) (adult: Adult) : Adult =
     { adult with Infected = date; Shedding = exp (rng.Normal(0.0, 0.5)) }
 
 /// An infection along partnerships that form by age and end at random.
 let partners: Model<Adult> =
-    let keen (p: Adult) : float = [| 1.0; 0.2; 0.05 |][min 2 p.Partners]
+    let keen (_: Adult) (links: int) : float = [| 1.0; 0.2; 0.05 |][min 2 links]
     let profile = Hazard.linear [ 0.0, 0.0; 0.05, 3.0; 0.25, 0.15; 8.0, 0.15; 10.0, 0.6 ]
     let sinceInfection (hazard: Hazard) (p: Adult) : Hazard = Hazard.since p.Infected hazard
-
-    let count (change: int) (everyone: PopulationEditor<Adult>) (who: Individual<Adult>) : unit =
-        everyone.Update(who.Id, fun p -> { p with Partners = p.Partners + change })
 
     model {
         entry "entry" {
             poisson (Hazard.constant 2000.0)
-            newcomer (fun rng _ -> 15.0, uninfected rng 0)
+            newcomer (fun rng _ -> 15.0, uninfected rng)
         }
 
         maxAge 65.0
 
-        for band in 1..9 do
-            atAge $"band {band}" (15.0 + 5.0 * float band) (fun _ (i: Individual<Adult>) ->
-                Fate.becomes { i.Traits with Band = band })
-
         custom "forming" {
-            rateFrom (fun her -> Hazard.constant (if her.Male then 0.0 else keen her))
-            susceptibility (fun him -> if him.Male then keen him else 0.0)
-            mixing (fun p -> p.Male, p.Band) (fun (_, his) (_, hers) -> exp -(abs (float (his - hers - 1))))
+            rateFrom (fun her -> Hazard.constant (if her.Male then 0.0 else 1.0))
+            susceptibility (fun him -> if him.Male then 1.0 else 0.0)
+            scaledByLinks partner keen
+            scaledByPartnerLinks partner keen
+            mixingByAge [ 15.0..5.0..60.0 ] (fun p band -> p.Male, band) (fun (_, his) (_, hers) ->
+                exp -(abs (float (his - hers - 1))))
             perCapita
-
-            effect (fun _ e everyone ->
-                if everyone.Linked(partner, e.Individual) |> Array.forall (fun other -> other.Id <> e.Partner.Id) then
-                    everyone.Link(partner, e.Individual, e.Partner)
-                    List.iter (count 1 everyone) [ e.Individual; e.Partner ])
+            effect (fun _ e everyone -> everyone.Link(partner, e.Individual, e.Partner))
         }
 
         custom "parting" {
             rateFrom (fun _ -> Hazard.constant 0.25)
             along partner
-
-            effect (fun _ e everyone ->
-                everyone.Unlink(partner, e.Individual, e.Partner)
-                List.iter (count -1 everyone) [ e.Individual; e.Partner ])
+            effect (fun _ e everyone -> everyone.Unlink(partner, e.Individual, e.Partner))
         }
-
-        onEnd "loss" (fun _ e everyone -> everyone.Linked(partner, e.Individual) |> Array.iter (count -1 everyone))
 
         swap "infection" {
             rateFrom (fun source -> source.Shedding * sinceInfection profile source)
@@ -155,5 +137,5 @@ let adults (seed: int) : Population<Adult> =
 
     Population.init 100_000 (fun i ->
         let age = rng.Uniform(15.0, 65.0)
-        let adult = uninfected rng (int ((age - 15.0) / 5.0))
+        let adult = uninfected rng
         age, (if i < 1000 then infected rng -1.0 adult else adult))

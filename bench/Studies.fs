@@ -73,6 +73,7 @@ let all: (string * (unit -> unit)) list =
       "serial", Scale.serialShares
       "stays", Scale.stays
       "structure", StructureStudies.growth
+      "pairing", PairingStudies.study
       "flows", FlowStudies.study
       "formulas", FormulaStudies.study
       "keep", Scale.keeping

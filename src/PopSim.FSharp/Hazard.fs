@@ -100,6 +100,9 @@ module Hazard =
     /// The same curve, read on the time since the last change of traits (or since entry) instead of age.
     let overDuration (hazard: Hazard) : Hazard = hazard.OverDuration()
 
+    /// The same curve, read on the time since a link was made instead of age. It is for a rateFrom along links.
+    let overLinkAge (hazard: Hazard) : Hazard = hazard.OverLinkAge()
+
     /// The same curve, read on the time since a date instead of age, and zero before it. Infinity means never.
     let since (date: float) (hazard: Hazard) : Hazard = hazard.Since date
 

@@ -118,6 +118,10 @@ module Population =
             triples |> Seq.map (fun (from, other, weight) -> struct (from, other, weight))
         )
 
+    /// Links with (from, to, date) triples, for links that were made at or before the population's date and so have an age.
+    let linkSince (link: Link) (triples: seq<int * int * float>) (population: Population<'T>) : Population<'T> =
+        population.WithLinksSince(link, triples |> Seq.map (fun (from, other, since) -> struct (from, other, since)))
+
     /// Links each of the living to the one whom it names, if any, as a spouse's number does in a member file.
     let linkBy
         (link: Link)

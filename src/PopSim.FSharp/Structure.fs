@@ -32,6 +32,36 @@ module Structure =
             : ModelEvent<'T> =
             event.Mixing(key, weight)
 
+        /// As within, with the ages at which bands start, and a key that is also given the number of one's band, from 0.
+        [<CustomOperation "withinByAge">]
+        member _.WithinByAge<'Key>
+            (event: ModelEvent<'T>, starts: seq<float>, key: Func<'T, int, 'Key>)
+            : ModelEvent<'T> =
+            event.WithinByAge(starts, key)
+
+        /// As mixing, with the bands and the key of withinByAge.
+        [<CustomOperation "mixingByAge">]
+        member _.MixingByAge<'Key>
+            (event: ModelEvent<'T>, starts: seq<float>, key: Func<'T, int, 'Key>, weight: Func<'Key, 'Key, float>)
+            : ModelEvent<'T> =
+            event.MixingByAge(starts, key, weight)
+
+        /// Multiplies the rate before it by a function of the traits of the one at risk, and of the number linked to that one.
+        [<CustomOperation "scaledByLinks">]
+        member _.ScaledByLinks(event: ModelEvent<'T>, link: Link, factor: Func<'T, int, float>) : ModelEvent<'T> =
+            event.ScaledByLinks(link, factor)
+
+        /// Multiplies each partner's term by a function of the partner's traits, and of the number linked to the partner.
+        [<CustomOperation "scaledByPartnerLinks">]
+        member _.ScaledByPartnerLinks
+            (event: ModelEvent<'T>, link: Link, factor: Func<'T, int, float>)
+            : ModelEvent<'T> =
+            event.ScaledByPartnerLinks(link, factor)
+
+        /// The rate of a custom event at which a fitted pairing links two lives. Any effect comes after the link has been made.
+        [<CustomOperation "pairing">]
+        member _.Pairing(event: ModelEvent<'T>, pairing: Pairing<'T>) : ModelEvent<'T> = event.Pairing pairing
+
         /// The rate before it, and its scaledBy, see only those linked to the one at risk.
         [<CustomOperation "along">]
         member _.Along(event: ModelEvent<'T>, link: Link) : ModelEvent<'T> = event.Along link

@@ -80,7 +80,7 @@ internal sealed class RateSampler<T>
 
     private static double Ceiling(Term<T> rate, Stretch<T> spell)
     {
-        Hazard hazard = rate.OwnHazard(spell.Traits);
+        Hazard hazard = rate.OwnHazard(spell.Traits, spell.Standing);
         double highest = 0;
         for (double from = spell.From, end; from < spell.To; from = end)
         {

@@ -13,16 +13,16 @@ internal sealed class FewJumps : Stepper
 {
     private const int Most = 8;
 
-    private readonly Unchecked<Pairing> pairings;
-    private readonly Unchecked<Func<CountView, double>?> functions; // Null for a pairing.
+    private readonly Unchecked<SimpleReaction> reactions;
+    private readonly Unchecked<Func<CountView, double>?> functions; // Null for a reaction.
     private readonly Unchecked<double> changes; // Jump by jump, for every species.
     private readonly Unchecked<double> cumulative = new(Most);
 
     private FewJumps(CountRunner runner)
         : base(runner)
     {
-        Pairing?[] direct = Array.ConvertAll(runner.Jumps, jump => Pairing.Of(jump, runner.View.Order));
-        pairings = new(Array.ConvertAll(direct, pairing => pairing ?? default));
+        SimpleReaction?[] direct = Array.ConvertAll(runner.Jumps, jump => SimpleReaction.Of(jump, runner.View.Order));
+        reactions = new(Array.ConvertAll(direct, reaction => reaction ?? default));
         functions = new(Array.ConvertAll(runner.Jumps, jump => direct[jump.Index] is null ? jump.ByState : null));
         int species = runner.View.Counts.Length;
         changes = new(runner.Jumps.Length * species);
@@ -72,7 +72,7 @@ internal sealed class FewJumps : Stepper
             double uniform = stream.NextDouble();
             double total = 0;
             for (int jump = 0; jump < jumps; jump++)
-                sums[jump] = total += functions[jump] is { } rate ? Call(rate, jump) : pairings[jump].RateOf(counts);
+                sums[jump] = total += functions[jump] is { } rate ? Call(rate, jump) : reactions[jump].RateOf(counts);
             double next = clock.Now + (wait / total);
             if (!(next < to && total > 0))
                 return;

@@ -16,7 +16,7 @@ internal sealed class JumpRates
     private readonly CountView view;
     private readonly Jump[] jumps;
     private readonly RateTree tree;
-    private readonly Pairing?[] pairings;
+    private readonly SimpleReaction?[] reactions;
     private readonly Unchecked<Readers> readers;
     private PurityChecks checks;
 
@@ -26,7 +26,7 @@ internal sealed class JumpRates
         view = runner.View;
         jumps = runner.Jumps;
         tree = new RateTree(jumps.Length);
-        pairings = Array.ConvertAll(jumps, jump => Pairing.Of(jump, view.Order));
+        reactions = Array.ConvertAll(jumps, jump => SimpleReaction.Of(jump, view.Order));
         readers = new(jumps.Length);
     }
 
@@ -56,8 +56,8 @@ internal sealed class JumpRates
     {
         ref Readers affected = ref Current(jump);
         Held<double> counts = view.Values;
-        foreach (ref readonly Pairing pairing in affected.Pairings.AsSpan())
-            tree[pairing.Jump] = pairing.RateOf(counts);
+        foreach (ref readonly SimpleReaction reaction in affected.Reactions.AsSpan())
+            tree[reaction.Jump] = reaction.RateOf(counts);
         foreach (Jump reader in affected.Functions)
             tree[reader.Index] = Ask(reader);
         tree.Sum(affected.All);
@@ -70,7 +70,7 @@ internal sealed class JumpRates
 
     /// <summary>A jump's rate for the counts as they stand. Nothing is kept but what it read.</summary>
     public double Probe(int jump) =>
-        pairings[jump]?.RateOf(view.Values) ?? (Call(jumps[jump]) * jumps[jump].SeasonBound);
+        reactions[jump]?.RateOf(view.Values) ?? (Call(jumps[jump]) * jumps[jump].SeasonBound);
 
     /// <summary>Puts in a rate that the caller has worked out.</summary>
     public void Replace(int jump, double rate)
@@ -111,12 +111,12 @@ internal sealed class JumpRates
             foreach (int reader in view.Dependencies.ReadersOf(species))
                 found.Add(reader);
         }
-        var direct = new List<Pairing>();
+        var direct = new List<SimpleReaction>();
         var functions = new List<Jump>();
         foreach (int reader in found)
         {
-            if (pairings[reader] is { } pairing)
-                direct.Add(pairing);
+            if (reactions[reader] is { } reaction)
+                direct.Add(reaction);
             else
                 functions.Add(jumps[reader]);
         }
@@ -135,5 +135,5 @@ internal sealed class JumpRates
     }
 
     /// <summary>Who reads what a jump changes, as of a version of the dependencies plus one, so that the default is stale.</summary>
-    private readonly record struct Readers(int Version, int[] All, Pairing[] Pairings, Jump[] Functions);
+    private readonly record struct Readers(int Version, int[] All, SimpleReaction[] Reactions, Jump[] Functions);
 }

@@ -26,14 +26,12 @@ internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects
 
     /// <summary>The life in the slot has just taken up this hazard, as a rate or as a factor of one.</summary>
     [MethodImpl(AggressiveInlining)]
-    public void Meet(int part, Term<T> rate, in Hazard hazard, int slot)
-    {
-        double gap = plan.Gaps.Meet(part, hazard, living[slot].Origins, state.Clock.Now);
-        if (gap < double.PositiveInfinity)
-            Schedule(new Appointment(part, slot, living[slot].Id), gap);
-        if (hazard.HasDates)
-            MeetDates(part, rate, hazard, slot);
-    }
+    public void Meet(int part, Term<T> rate, in Hazard hazard, int slot) =>
+        Meet(part, rate, hazard, slot, living[slot].Origins);
+
+    /// <summary>The same for the hazard that it gives to others, which may read the age of a link.</summary>
+    public void MeetGiven(int part, Term<T> rate, in Hazard hazard, int slot) =>
+        Meet(part, rate, hazard, slot, rate.PartnerOrigins(living[slot].Origins, state.Clock.Now));
 
     /// <inheritdoc cref="ExactDates{T}.Note"/>
     [MethodImpl(AggressiveInlining)]
@@ -67,6 +65,16 @@ internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects
         dates!.Serve(first.Part, first.Slot, first.Id, date, now);
         Schedule(first, date < now ? now : later); // A life that is late may be so for further dates.
         effects.Happen(running, new Actors(first.Slot));
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private void Meet(int part, Term<T> rate, in Hazard hazard, int slot, in Origins origins)
+    {
+        double gap = plan.Gaps.Meet(part, hazard, origins, state.Clock.Now);
+        if (gap < double.PositiveInfinity)
+            Schedule(new Appointment(part, slot, living[slot].Id), gap);
+        if (hazard.HasDates)
+            MeetDates(part, rate, hazard, slot);
     }
 
     private void MeetDates(int part, Term<T> rate, in Hazard hazard, int slot)
@@ -122,13 +130,17 @@ internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects
         return Math.Min(first, later);
     }
 
-    private double NextGap(int part, Term<T> rate, in Individual<T> life) =>
-        rate.IsTotal
-            ? double.PositiveInfinity
-            : Math.Min(
-                plan.Gaps.Meet(part, rate.Own.Of(life.Traits), life.Origins, life.Time),
-                plan.Gaps.Meet(part, rate.PartnerHazard(life.Traits), life.Origins, life.Time)
-            );
+    private double NextGap(int part, Term<T> rate, in Individual<T> life)
+    {
+        Standing standing = effects.Links.StandingOf(life.Slot, rate.IsScoped ? rate.Gauges() : [], life.Time);
+        if (rate.IsTotal || (rate.Scope is { } scope && scope.Key.Of(life.Traits, standing) is null))
+            return double.PositiveInfinity;
+        Origins asPartner = rate.PartnerOrigins(life.Origins, life.Time);
+        return Math.Min(
+            plan.Gaps.Meet(part, rate.Own.Of(life.Traits, standing), life.Origins, life.Time),
+            plan.Gaps.Meet(part, rate.PartnerHazard(life.Traits, standing), asPartner, life.Time)
+        );
+    }
 
     private void Schedule(Appointment appointment, double date)
     {

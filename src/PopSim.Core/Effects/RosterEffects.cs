@@ -17,6 +17,9 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
     public readonly AgeLimit<T>? AgeLimit;
     public readonly AgeActions<T>? AgeActions;
 
+    /// <summary>Null unless a rate reads a gauge, and the engine keeps its rates by state.</summary>
+    public readonly Standings<T>? Standings;
+
     private readonly RunState<T> state;
     private readonly RunPlan<T> plan;
     private readonly RunClock clock;
@@ -60,6 +63,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         AgeActions = plan.Model.AgeActions.Length == 0 ? null : new AgeActions<T>(state, this);
         if (plan.Model.Events.Any(named => named.Part.Kernels.Mating is not null))
             mates = new Mates<T>(state, this, guesses: sharesStates);
+        Standings = plan.Model.Gauges.Length > 0 && sharesStates ? new Standings<T>(state, this) : null;
         editor = new PopulationEditor<T>(this, plan.Units, actsOnce: false, () => state.HasEditedStrangers = true);
         errors.View = slot => Living.View(slot, clock.Now);
         recorder.Moved += Follow;
@@ -141,8 +145,12 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
 
     /// <summary>Takes in a life that is already recorded.</summary>
     [MethodImpl(AggressiveInlining)]
-    public void Join(in Individual<T> life, LifePlace place) =>
-        Announce(Living.Add(states.Enter(life.Traits), life.Id, life.Birth, life.Entry, life.SpellStart, place));
+    public void Join(in Individual<T> life, LifePlace place)
+    {
+        int entered = states.Enter(life.Traits);
+        entered = Standings?.Enter(entered, life.Birth) ?? entered;
+        Announce(Living.Add(entered, life.Id, life.Birth, life.Entry, life.SpellStart, place));
+    }
 
     [MethodImpl(NoInlining)]
     public void End(int slot, ushort cause)
@@ -153,6 +161,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         foreach (LifeIndex<T> index in indexes)
             index.Removing(slot);
         Living.Remove(slot);
+        Standings?.Recount();
     }
 
     public void Change(int slot, T traits, ushort label)
@@ -165,8 +174,19 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
             life.SpellStart = now;
             Exact.Restart(slot);
         }
-        int to = life.State = states.Enter(traits);
+        int to = states.Enter(traits);
+        to = Living.Standings?.Split(to, Living.Standings[from]) ?? to;
         recorder.Post(life.Place, now, life.SpellStart, states[to], label);
+        Move(slot, to);
+    }
+
+    /// <summary>Puts the life in a state that it has entered, and tells the indexes.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void Move(int slot, int to)
+    {
+        ref LifeRecord life = ref Living[slot];
+        int from = life.State;
+        life.State = to;
         (int part, int subject, int partner) = (errors.Part, errors.Subject, errors.Partner);
         errors.Subject = slot;
         errors.Partner = Actors.Nobody;
@@ -230,7 +250,8 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         double now = clock.Now;
         clock.Meter.NewLife();
         int id = recorder.NextId;
-        int entered = states.Enter(traits, parentState);
+        int entered = states.Enter(traits, Living.Standings?.WholeOf(parentState) ?? parentState);
+        entered = Standings?.Enter(entered, birth) ?? entered;
         LifePlace place = recorder.Append(parent, birth, now, states[entered]);
         recorder.SetSecondParent(place, second);
         state.Pruning?.Check();
@@ -247,6 +268,7 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         errors.Partner = Actors.Nobody;
         AgeLimit?.Join(slot, Living[slot].Birth);
         AgeActions?.Join(slot);
+        Standings?.Join(slot);
         Exact.Join(slot);
         foreach (LifeIndex<T> index in indexes)
             index.Added(slot);
@@ -302,7 +324,9 @@ internal sealed class RosterEffects<T> : IEditable<T>, IOffspringSink<T>
         errors.Subject = errors.Partner = Actors.Nobody;
         editor.Open(running.Code, running.DepartureCode);
         edits = 0;
-        running.Kernels.Custom!(rng, occurrence, editor);
+        if (running.Kernels.Pairs is { } link)
+            editor.Link(link, occurrence.Subject, occurrence.Partner);
+        running.Kernels.Custom?.Invoke(rng, occurrence, editor);
         if (edits != 1 || lastEdited != occurrence.Subject.Id)
             state.HasUnmatchedEdits[running.Index] = true;
         editor.Close();

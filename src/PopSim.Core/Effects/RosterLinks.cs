@@ -1,3 +1,4 @@
+using PopSim.Core.Models;
 using PopSim.Core.Populations;
 using PopSim.Core.Recording;
 using PopSim.Core.State;
@@ -18,6 +19,17 @@ internal sealed class RosterLinks<T>(RunState<T> state, RosterEffects<T> effects
         if (Kinds.Count > 0 || (atStart.Length > 0 && effects.EndHooks is not null))
             EndLinks(slot);
     }
+
+    public override bool Set(Link link, int from, int to, double weight)
+    {
+        bool hasChanged = base.Set(link, from, to, weight);
+        effects.Standings?.Recount();
+        return hasChanged;
+    }
+
+    /// <summary>The life's standing, worked out afresh and with no index.</summary>
+    public Standing StandingOf(int slot, Gauge[] gauges, double time) =>
+        gauges.Length == 0 ? Standing.None : CountedStanding(slot, gauges, time);
 
     public void ForgetEnded() => ofEnded.Clear();
 
@@ -47,6 +59,9 @@ internal sealed class RosterLinks<T>(RunState<T> state, RosterEffects<T> effects
             slots[living[slot].Id] = slot;
         return id => (uint)id < (uint)slots.Length ? slots[id] : -1;
     }
+
+    private Standing CountedStanding(int slot, Gauge[] gauges, double time) =>
+        Standing.Of(gauges, living[slot].Birth, time, link => GraphOf(link).Into(slot).Length);
 
     private void EndLinks(int slot)
     {

@@ -13,6 +13,7 @@ internal abstract class Curve
 
     private Curve? overTime;
     private Curve? overDuration;
+    private Curve? overLinkAge;
     private Curve? since;
 
     /// <summary>A curve made of others takes on all that is true of any of them.</summary>
@@ -48,6 +49,8 @@ internal abstract class Curve
     public Curve OverTime => overTime ??= new MovedCurve(this, Clocks.Age, Clocks.Time, 0);
 
     public Curve OverDuration => overDuration ??= new MovedCurve(this, Clocks.Age, Clocks.Duration, 0);
+
+    public Curve OverLinkAge => overLinkAge ??= new LinkAgeCurve(this);
 
     public Curve Since => since ??= new SinceCurve(this);
 

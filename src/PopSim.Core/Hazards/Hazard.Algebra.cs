@@ -37,6 +37,19 @@ public readonly partial struct Hazard
     /// <summary>The same curve, read on the time since the last change of traits (or since entry) instead of age.</summary>
     public Hazard OverDuration() => IsConstant ? this : With(AgeCurve("duration").OverDuration);
 
+    /// <summary>The same curve, read on the time since a link was made instead of age. It is for a rateFrom along links.</summary>
+    public Hazard OverLinkAge()
+    {
+        if (IsConstant)
+            return this;
+        Curve ofAge = AgeCurve("the age of a link");
+        if (HasDates)
+            throw new ArgumentException(DatesRefused("Hazard.overLinkAge"));
+        return GapOn(default, 0, double.PositiveInfinity, Reading.Outright) is { } gap
+            ? throw new ArgumentException($"Hazard.overLinkAge needs a rate at every age from 0 on. {gap.Message}")
+            : With(ofAge.OverLinkAge);
+    }
+
     /// <summary>
     /// The curve moved later along its clock: its value at x is the old value at x - <paramref name="by"/>.
     /// A hazard that reads age and another clock moves in age.

@@ -44,6 +44,8 @@ public readonly partial struct Hazard
 
     internal Clocks Clocks => curve?.Clocks ?? Clocks.None;
 
+    internal bool ReadsLinkAge => (Clocks & Clocks.LinkAge) != 0;
+
     /// <summary>Whether it can be a rate for a whole population, which has a date but no age or duration.</summary>
     internal bool CanBeReadOverTime => Clocks is Clocks.None or Clocks.Age or Clocks.Time;
 
@@ -56,7 +58,7 @@ public readonly partial struct Hazard
     public double At(double x)
     {
         RequireOneClock("give the age and the time");
-        return At(x, x, x);
+        return AtMoment(Origins.OfMoment(x, x, x) with { LinkAge = -x });
     }
 
     /// <summary>The value at an age and a calendar time.</summary>
@@ -68,24 +70,23 @@ public readonly partial struct Hazard
             : At(age, time, 0);
 
     /// <summary>The value at an age, a calendar time and a duration since the last change of traits.</summary>
-    public double At(double age, double time, double duration)
-    {
-        Origins origins = Origins.OfMoment(age, time, duration);
-        if (GapAt(origins) is { } gap)
-            throw new ArgumentException(gap.Message);
-        return NextDate(origins, 0) == 0 ? double.PositiveInfinity : At(origins, 0);
-    }
+    public double At(double age, double time, double duration) => AtMoment(Origins.OfMoment(age, time, duration));
 
     /// <summary>The integral between two readings of the hazard's one clock.</summary>
     public double Integral(double from, double to)
     {
         RequireOneClock("integrate along a life, from its birth date");
-        return CheckedIntegral(0, from, to, Reading.Outright);
+        return CheckedIntegral(default, from, to, Reading.Outright);
     }
 
     /// <summary>The integral between two dates for someone born at <paramref name="birth"/>, whose traits never change.</summary>
     public double IntegralAlong(double birth, double from, double to) =>
-        CheckedIntegral(Require.Finite(birth, "The birth date"), from, to, new Reading(Use.Other, new Era(birth, to)));
+        CheckedIntegral(
+            Origins.OfLife(Require.Finite(birth, "The birth date"), birth),
+            from,
+            to,
+            new Reading(Use.Other, new Era(birth, to))
+        );
 
     /// <summary>A short formula.</summary>
     public override string ToString() =>
@@ -185,15 +186,21 @@ public readonly partial struct Hazard
             throw new ArgumentException($"The hazard {this} reads several clocks ({Clocks}): {cure}.");
     }
 
-    private double CheckedIntegral(double birth, double from, double to, in Reading reading)
+    private double AtMoment(in Origins origins)
+    {
+        if (GapAt(origins) is { } gap)
+            throw new ArgumentException(gap.Message);
+        return NextDate(origins, 0) == 0 ? double.PositiveInfinity : At(origins, 0);
+    }
+
+    private double CheckedIntegral(in Origins origins, double from, double to, in Reading reading)
     {
         Require.NonNegative(
             to - Require.Finite(from, "The start of the integral"),
             "The length (to - from) of the integral"
         );
-        var origins = Origins.OfLife(birth, birth);
         double certain = NextDate(origins, from);
-        double rounding = Spacing.Rounding(from, birth);
+        double rounding = Spacing.Rounding(from, origins.Age);
         double last = Math.Min(to, certain) - rounding;
         if (from + rounding < last && GapOn(origins, from + rounding, last, reading) is { } gap)
             throw new ArgumentException(gap.Message);

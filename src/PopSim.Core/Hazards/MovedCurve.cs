@@ -3,7 +3,7 @@ using PopSim.Core.Randomness;
 namespace PopSim.Core.Hazards;
 
 /// <summary>A curve that reads (source - offset) where it used to read the clock <c>replaced</c>.</summary>
-internal sealed class MovedCurve : Curve
+internal class MovedCurve : Curve
 {
     private readonly Curve inner;
     private readonly Clocks replaced;
@@ -106,6 +106,7 @@ internal sealed class MovedCurve : Curve
             source == replaced ? Say($" shifted by {offset}")
             : replaced == Clocks.Time ? Say($" for those born at {-offset}")
             : source == Clocks.Time ? " over time"
+            : source == Clocks.LinkAge ? " over the link's age"
             : " over duration"
         );
 

@@ -8,12 +8,18 @@ internal enum Clocks
     Age = 1,
     Time = 2,
     Duration = 4,
+
+    /// <summary>Those of a life.</summary>
     All = Age | Time | Duration,
+    LinkAge = 8,
 }
 
 /// <summary>The date at which each clock read zero. They fix one path through age, time and duration.</summary>
 internal readonly record struct Origins(double Age, double Time, double Duration)
 {
+    /// <summary>NaN unless the hazard is read along a link.</summary>
+    public double LinkAge { get; init; } = double.NaN;
+
     public static Origins OfLife(double birth, double spellStart) => new(birth, 0, spellStart);
 
     /// <summary>The path that has these readings at the date 0.</summary>
@@ -29,6 +35,7 @@ internal readonly record struct Origins(double Age, double Time, double Duration
         {
             Clocks.Age => Age,
             Clocks.Time => Time,
+            Clocks.LinkAge => LinkAge,
             _ => Duration,
         };
 
@@ -37,6 +44,7 @@ internal readonly record struct Origins(double Age, double Time, double Duration
         {
             Clocks.Age => this with { Age = origin },
             Clocks.Time => this with { Time = origin },
+            Clocks.LinkAge => this with { LinkAge = origin },
             _ => this with { Duration = origin },
         };
 }

@@ -31,4 +31,7 @@ internal sealed record Kernels<T>
 
     /// <summary>Whether a birth records its partner as the second parent.</summary>
     public bool PartnerIsParent { get; init; }
+
+    /// <summary>The link that a pairing makes between the two, before any custom effect.</summary>
+    public Link? Pairs { get; init; }
 }

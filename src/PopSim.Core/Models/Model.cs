@@ -94,6 +94,14 @@ public sealed class Model<T>
         Stops = Indexed<StopCondition<T>>();
         EndHooks = Indexed<EndHook<T>>();
         Flows = Indexed<Flow<T>>();
+        Gauges =
+        [
+            .. Events
+                .SelectMany(named => named.Part.Terms)
+                .Where(rate => rate.IsScoped)
+                .SelectMany(rate => rate.Gauges())
+                .Distinct(),
+        ];
         if (Flows.CountBy(flow => flow.Part.Variable.Name).FirstOrDefault(flows => flows.Value > 1).Key is { } twice)
             throw new ModelException(
                 $"The variable '{twice}' has two flows. Give it one, whose derivative is the sum of both."
@@ -152,6 +160,9 @@ public sealed class Model<T>
     internal (int Index, Flow<T> Part)[] Flows { get; }
 
     internal double FlowTolerance { get; }
+
+    /// <summary>Each band of ages and count of links that any rate reads, once.</summary>
+    internal Gauge[] Gauges { get; }
 
     /// <summary>Whether the duration goes on through a change between two traits. Null where it never does.</summary>
     internal Func<T, T, bool>? KeepsDuration { get; }

@@ -131,12 +131,18 @@ public sealed partial class ModelEvent<T> : ModelPart<T>
         if (Terms.Select(ScopeRules.Problem).FirstOrDefault(problem => problem is not null) is { } wrong)
             throw ModelException.In(Name, $"has {wrong}");
         ValidateMates();
+        if (Kernels.Pairs is not null && Terms.Length > 1)
+            throw ModelException.In(
+                Name,
+                "has a pairing beside another rate, which would make links too. Make them two events."
+            );
         string? missing = Kind switch
         {
             Core.Models.Effect.Swap when Kernels.Becomes is null => "becomes, which gives the new traits",
             Core.Models.Effect.Entry when Kernels is { Newcomer: null, Newcomers: null } =>
                 "newcomer or newcomers, which give age and traits",
-            Core.Models.Effect.Custom when Kernels.Custom is null => "effect, which says what happens",
+            Core.Models.Effect.Custom when Kernels is { Custom: null, Pairs: null } =>
+                "effect, which says what happens",
             _ => null,
         };
         if (missing is not null)

@@ -50,7 +50,10 @@ internal sealed record Term<T>(string Keyword, Factor<T> Own)
     public bool IsHazard => !IsTotal && !HasPartner && !HasShare;
 
     /// <summary>Whether it needs groups, links or cells, or partners with hazards of their own.</summary>
-    public bool IsScoped => Scope is not null || GroupScale is not null || (HasPartner && Pair is null);
+    public bool IsScoped => Scope is not null || GroupScale is not null || (HasPartner && Pair is null) || CountsLinks;
+
+    /// <summary>Whether either factor is scaled by a number of links.</summary>
+    public bool CountsLinks => Own.LinkScale is not null || From?.LinkScale is not null;
 
     /// <summary>A rate or bound of zero, which has no candidates.</summary>
     public bool IsOff => Own is { ByTraits: null, Shared.IsZero: true };
@@ -67,13 +70,25 @@ internal sealed record Term<T>(string Keyword, Factor<T> Own)
     [MethodImpl(AggressiveInlining)]
     public double ScaleAt(Census<T> census) => Scale is null ? 1 : ModelFault.CheckedScale(Scale(census));
 
+    /// <summary>What it reads of a life besides its traits and its clocks.</summary>
+    public Gauge[] Gauges() =>
+        [.. (Own.LinkScale?.Gauges ?? []).Union(From?.LinkScale?.Gauges ?? []).Union(Scope?.Key.Gauges ?? [])];
+
+    /// <summary>The kinds of link that it goes along or counts.</summary>
+    public IEnumerable<Link> Links() =>
+        Gauges().OfType<LinkCount>().Select(count => count.Link).Prepend(Scope?.Link).OfType<Link>();
+
     /// <summary>The own factor, for a use that cannot take exact dates.</summary>
-    public Hazard OwnHazard(T traits) => Own.Of(traits).WithoutDates("scaledBy");
+    public Hazard OwnHazard(T traits, Standing standing) => Own.Of(traits, standing).WithoutDates("scaledBy");
 
     /// <summary>What multiplies a function of pairs, for someone with this own factor.</summary>
     public double Susceptibility(in Hazard own) => Own.ByTraits is null ? 1 : own.Level / Bound;
 
-    public Hazard PartnerHazard(T traits) => From?.Of(traits) ?? Hazard.Constant(1);
+    public Hazard PartnerHazard(T traits, Standing standing) => From?.Of(traits, standing) ?? Hazard.Constant(1);
+
+    /// <summary>A partner's clocks, for a link that was made on this date. Only a term along links has that clock.</summary>
+    public Origins PartnerOrigins(in Origins own, double linkStart) =>
+        Scope?.Link is null ? own : own with { LinkAge = linkStart };
 
     /// <summary>The value of its function as a share of the bound, against which it is checked. Without a partner, the second is ignored.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -81,18 +96,19 @@ internal sealed record Term<T>(string Keyword, Factor<T> Own)
         HasShare ? Read(individual, partner) / Bound : 1;
 
     /// <summary>Reads the user's functions of one life, which fails if one is above its bound.</summary>
-    public void Check(in Individual<T> individual)
+    /// <param name="individual">The life.</param>
+    /// <param name="standing">Its standing.</param>
+    /// <param name="linkStart">The date of one of its links, or NaN.</param>
+    public void Check(in Individual<T> individual, Standing standing, double linkStart = double.NaN)
     {
-        if (Intensity is not null)
-        {
+        Hazard own = Own.Of(individual.Traits, standing);
+        if (Intensity is not null && (Own.LinkScale is null || !own.IsZero))
             Read(individual, individual);
-            return;
-        }
-        foreach (Hazard hazard in (ReadOnlySpan<Hazard>)[Own.Of(individual.Traits), PartnerHazard(individual.Traits)])
-        {
-            if (hazard.CallsUser)
-                hazard.At(individual.Origins, individual.Time);
-        }
+        if (own.CallsUser)
+            own.At(individual.Origins, individual.Time);
+        Hazard given = PartnerHazard(individual.Traits, standing);
+        if (given.CallsUser && !(given.ReadsLinkAge && double.IsNaN(linkStart)))
+            given.At(PartnerOrigins(individual.Origins, linkStart), individual.Time);
     }
 
     /// <summary>The checked value of its function.</summary>
@@ -120,5 +136,7 @@ internal sealed record Term<T>(string Keyword, Factor<T> Own)
             )
         )
         + (Scope is null ? "" : $" {Scope.Keyword}")
+        + string.Concat(Scope?.Key.Gauges.OfType<AgeBands>().Select(bands => $" from the ages {bands}") ?? [])
+        + (CountsLinks ? " scaledByLinks" : "")
         + (Scale is null ? "" : " scaledBy");
 }

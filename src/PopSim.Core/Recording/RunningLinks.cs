@@ -16,7 +16,23 @@ internal abstract class RunningLinks<T>(RunState<T> state) : ILinks<T>
 
     public LinkGraph GraphOf(Link link) => KindOf(link).Graph;
 
-    public bool Set(Link link, int from, int to, double weight)
+    /// <summary>The date on which the link between two nodes was made. The dates are kept only once one has been asked for.</summary>
+    public double StartOf(Link link, int from, int to)
+    {
+        Kind kind = KindOf(link);
+        if (kind.Starts is null)
+        {
+            kind.Starts = kind.Set.With([.. kind.Edits]).Starts();
+            kind.Graph.Edited += (first, second, edit) =>
+            {
+                if (edit == LinkEdit.Ended)
+                    kind.Starts.Remove(kind.Set.KeyOf(IdOf(first), IdOf(second)));
+            };
+        }
+        return kind.Starts[kind.Set.KeyOf(IdOf(from), IdOf(to))];
+    }
+
+    public virtual bool Set(Link link, int from, int to, double weight)
     {
         Kind kind = KindOf(link);
         int first = NodeOfSlot(from);
@@ -24,6 +40,8 @@ internal abstract class RunningLinks<T>(RunState<T> state) : ILinks<T>
         if (!kind.Graph.Set(first, second, weight))
             return false;
         kind.Edits.Add(new LinkedPair(IdOf(first), IdOf(second), weight, state.Clock.Now));
+        if (kind.Starts is not null)
+            kind.Set.Note(kind.Starts, kind.Edits[^1]);
         if (kind.Edits.Count > 1024 + (4L * kind.Set.Latest.Length) && state.Plan.Settings.Keep != Keep.Everyone)
             Record(kind);
         Version++;
@@ -69,10 +87,8 @@ internal abstract class RunningLinks<T>(RunState<T> state) : ILinks<T>
         LinkedPair[] candidates = LinkSet.Of(kind.Set.Kind, [.. kind.Set.Latest, .. kind.Edits]).Latest;
         Func<int, int> nodeOf = NodeFinder(candidates.Length);
         LinkedPair[] standing = Array.FindAll(candidates, pair => nodeOf(pair.From) >= 0 && nodeOf(pair.To) >= 0);
-        kind.Set =
-            state.Plan.Settings.Keep == Keep.Everyone
-                ? kind.Set.With([.. kind.Edits], standing)
-                : LinkSet.Of(kind.Set.Kind, standing);
+        LinkSet whole = kind.Set.With([.. kind.Edits], standing);
+        kind.Set = state.Plan.Settings.Keep == Keep.Everyone ? whole : whole.Reduced(standing);
         kind.Edits.Clear();
         sets = kind.Set.Into(sets);
     }
@@ -84,5 +100,8 @@ internal abstract class RunningLinks<T>(RunState<T> state) : ILinks<T>
         public LinkGraph Graph { get; } = new(set.Kind.IsMutual);
 
         public List<LinkedPair> Edits { get; } = [];
+
+        /// <inheritdoc cref="LinkSet.Starts"/>
+        public Dictionary<ulong, double>? Starts { get; set; }
     }
 }

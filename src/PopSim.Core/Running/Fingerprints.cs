@@ -31,7 +31,7 @@ internal static class Fingerprints
         ulong sum = Of(population.Provenance) + OfParts(model.Parts());
         sum += new ValueHasher().Of(Array.ConvertAll(rates, rate => rate.Own.Shared));
         Term<T>[] byLife = Array.FindAll(rates, rate =>
-            rate.Own.ByTraits is not null || (rate.Pair is null && (rate.HasPartner || rate.CallsUser))
+            !rate.Own.IsShared || rate.CountsLinks || (rate.Pair is null && (rate.HasPartner || rate.CallsUser))
         );
         foreach (LifeBlock<T> block in population.History.Latest)
         {
@@ -88,7 +88,8 @@ internal static class Fingerprints
     }
 
     private static ulong OfRate<T>(Term<T> rate, Individual<T> life, ValueHasher hasher) =>
-        Read(() =>
+        OfLinkScales(rate, life)
+        + Read(() =>
             rate.Intensity is { } intensity ? With(0, intensity(life))
             : rate.IsTotal ? With(0, rate.Own.Shared.At(life.Time))
             : Keys.Derive(
@@ -96,6 +97,19 @@ internal static class Fingerprints
                 rate.From is { } from ? (long)OfHazard(from.Of(life.Traits), life, hasher) : 0
             )
         );
+
+    // The factors for none, one and two links of every kind.
+    private static ulong OfLinkScales<T>(Term<T> rate, Individual<T> life)
+    {
+        ulong sum = 0;
+        for (int links = 0; rate.CountsLinks && links < 3; links++)
+        {
+            Standing standing = Standing.Of(rate.Gauges(), life.Birth, life.Time, _ => links);
+            foreach (LinkScale<T>? scale in (ReadOnlySpan<LinkScale<T>?>)[rate.Own.LinkScale, rate.From?.LinkScale])
+                sum = With(sum, Read(() => scale?.Of(life.Traits, standing) ?? 1));
+        }
+        return sum;
+    }
 
     private static ulong OfHazard<T>(Hazard hazard, in Individual<T> life, ValueHasher hasher) =>
         With(hasher.Of(hazard), hazard.CallsUser ? hazard.At(life.Age, life.Time, life.Duration) : 0);

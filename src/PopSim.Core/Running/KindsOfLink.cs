@@ -6,7 +6,7 @@ namespace PopSim.Core.Running;
 /// <summary>A kind of link is known by its name, so a misspelt one would only look like a kind that nobody has.</summary>
 internal static class KindsOfLink
 {
-    /// <summary>Refuses a rate along links that the population lacks, and that nothing in the model could make.</summary>
+    /// <summary>Refuses a rate that reads links which the population lacks, and that nothing in the model could make.</summary>
     public static void RequireAtStart<T>(Model<T> model, LinkSet[] sets)
     {
         if (model.HasEditors)
@@ -14,10 +14,11 @@ internal static class KindsOfLink
         foreach ((_, ModelEvent<T> modelEvent) in model.Events)
         {
             Link? toMate = (modelEvent.Kernels.Mating as LinkedMate<T>)?.Link;
-            foreach (Link? used in modelEvent.Terms.Select(rate => rate.Scope?.Link).Append(toMate))
+            IEnumerable<Link> ofRates = modelEvent.Terms.Where(rate => rate.IsScoped).SelectMany(rate => rate.Links());
+            foreach (Link link in toMate is null ? ofRates : ofRates.Append(toMate))
             {
-                if (used is { } link && !Array.Exists(sets, set => set.Kind.Name == link.Name))
-                    throw ModelException.In(modelEvent.Name, $"goes along {Lack(link.Name, sets)}");
+                if (!Array.Exists(sets, set => set.Kind.Name == link.Name))
+                    throw ModelException.In(modelEvent.Name, $"reads {Lack(link.Name, sets)}");
             }
         }
     }

@@ -22,6 +22,7 @@ internal static class Engines
         [
             effects.EndHooks,
             new Entrants<T>(state, effects),
+            effects.Standings,
             effects.AgeLimit,
             effects.AgeActions,
             effects.Exact,

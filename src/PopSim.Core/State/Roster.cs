@@ -1,3 +1,4 @@
+using PopSim.Core.Models;
 using PopSim.Core.Vectors;
 
 namespace PopSim.Core.State;
@@ -19,11 +20,17 @@ internal sealed class Roster<T>(int expected, States<T> states, ulong key) : Lif
 
     public int Count { get; private set; }
 
+    /// <summary>Null unless the states are split by standing.</summary>
+    public StandingStates<T>? Standings { get; set; }
+
     /// <summary>One more than the highest slot so far.</summary>
     public int SlotsUsed => used;
 
     /// <summary>Made when first needed, since most models draw nobody from among everyone.</summary>
     public LivingOrder Order => order ?? List();
+
+    [MethodImpl(AggressiveInlining)]
+    public Standing StandingIn(int state) => Standings is null ? Standing.None : Standings[state];
 
     public T TraitsOf(int slot) => States[this[slot].State];
 

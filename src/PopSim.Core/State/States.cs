@@ -34,6 +34,26 @@ internal sealed class States<T> : Numbering<T>
     /// <summary>Hears that a number is about to serve for other traits.</summary>
     public Action<int>? Freed { get; set; }
 
+    /// <summary>Hears that a sweep is about to begin, and lets go of the states that it only holds.</summary>
+    public Action? Sweeping { get; set; }
+
+    public int MembersOf(int state) => members[state];
+
+    /// <summary>Adds a member to a state that has one, and gives that state.</summary>
+    public int Join(int state)
+    {
+        members[state]++;
+        return state;
+    }
+
+    /// <summary>A new state with one member, which no traits will find.</summary>
+    public int EnterAlone(T traits)
+    {
+        int state = AddUnlisted(traits);
+        members.Open(state) = 1;
+        return state;
+    }
+
     /// <summary>The state of a life that takes these traits.</summary>
     [MethodImpl(AggressiveInlining)]
     public int Enter(T traits)
@@ -67,6 +87,7 @@ internal sealed class States<T> : Numbering<T>
     /// <summary>Frees every state without members.</summary>
     public void Sweep()
     {
+        Sweeping?.Invoke();
         for (int state = 1; empty > 0; state++)
         {
             if (members[state] > 0 || !IsListed(state))

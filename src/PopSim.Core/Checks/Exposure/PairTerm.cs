@@ -9,16 +9,19 @@ internal readonly struct PairTerm<T>(
     Term<T> rate,
     Individual<T> subject,
     Hazard own,
-    Individual<T> partner,
+    Stretch<T> source,
     FunctionGrid grid
 )
 {
     private const double Tolerance = 1e-10;
 
-    private readonly Hazard given = rate.PartnerHazard(partner.Traits);
+    private readonly Individual<T> partner = source.Individual;
+    private readonly Hazard given = rate.PartnerHazard(source.Traits, source.Standing);
 
     /// <summary>The factor on the partner's clocks.</summary>
     public Hazard Given => given;
+
+    public Origins GivenOrigins { get; } = rate.PartnerOrigins(source.Individual.Origins, source.LinkStart);
 
     private Origins OwnOrigins => rate.IsTotal ? default : subject.Origins;
 
@@ -42,22 +45,19 @@ internal readonly struct PairTerm<T>(
     }
 
     private double At(double date) =>
-        own.At(OwnOrigins, date) * given.At(partner.Origins, date) * rate.Share(subject.At(date), partner.At(date));
+        own.At(OwnOrigins, date) * given.At(GivenOrigins, date) * rate.Share(subject.At(date), partner.At(date));
 
     private double Integral(double from, double to)
     {
         double sum = 0;
         while (from < to)
         {
-            double end = Math.Min(
-                to,
-                Math.Min(own.NextBreak(OwnOrigins, from), given.NextBreak(partner.Origins, from))
-            );
+            double end = Math.Min(to, Math.Min(own.NextBreak(OwnOrigins, from), given.NextBreak(GivenOrigins, from)));
             sum +=
                 CallsFunction && double.IsFinite(At(from))
                     ? grid.Integrate(At, from, end, Keys.Derive((ulong)subject.Id, partner.Id))
-                : given.IsStepped ? given.At(partner.Origins, from) * own.Integral(OwnOrigins, from, end)
-                : own.IsStepped ? own.At(OwnOrigins, from) * given.Integral(partner.Origins, from, end)
+                : given.IsStepped ? given.At(GivenOrigins, from) * own.Integral(OwnOrigins, from, end)
+                : own.IsStepped ? own.At(OwnOrigins, from) * given.Integral(GivenOrigins, from, end)
                 : IntegralOfProduct(from, end);
             from = end;
         }
@@ -68,7 +68,7 @@ internal readonly struct PairTerm<T>(
     private double IntegralOfProduct(double from, double to)
     {
         double near = double.IsFinite(At(from)) ? from : from + (1e-9 * (to - from));
-        return (own.At(OwnOrigins, from) * given.Integral(partner.Origins, from, near))
+        return (own.At(OwnOrigins, from) * given.Integral(GivenOrigins, from, near))
             + Quadrature.InPanels(At, near, to, (int)Math.Clamp(Math.Ceiling(2 * (to - near)), 1, 512), Tolerance);
     }
 }

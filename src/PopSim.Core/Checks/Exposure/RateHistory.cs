@@ -13,6 +13,7 @@ internal sealed class RateHistory<T>
 {
     private readonly Term<T> rate;
     private readonly SpellTable<T> table;
+    private readonly int[]? firstPieces; // By spell, if the rate reads a gauge. The table then holds the pieces.
     private readonly RateContext context;
     private readonly CensusHistory<T> everyone;
     private readonly Scope<T> scope;
@@ -21,12 +22,14 @@ internal sealed class RateHistory<T>
     private readonly Func<int, Stretch<T>[]>? linkedTo;
     private readonly ILookup<(double, double), Stretch<T>>[]? cells; // The givers of each group.
     private readonly Stretch<T>[]?[] givers;
-    private readonly ConcurrentDictionary<(int, int), Lazy<Steps>> factors = new();
+    private readonly ConcurrentDictionary<(int, int, int), Lazy<Steps>> factors = new();
 
     public RateHistory(Term<T> rate, SpellTable<T> table, RateContext context)
     {
         this.context = context;
         this.rate = rate;
+        if (rate.Gauges() is [_, ..] gauges)
+            (table, firstPieces) = table.SplitBy(gauges);
         this.table = table;
         scope = rate.Scope ?? Scope<T>.Everyone;
         groups = new SpellGroups<T>(scope.Key, table.All);
@@ -49,7 +52,33 @@ internal sealed class RateHistory<T>
     private bool IsShared => rate.IsPerCapita || rate.IsTotal;
 
     /// <summary>The integral of the rate over the spell at a place.</summary>
-    public double Integral(int place)
+    public double Integral(int place) =>
+        firstPieces is null ? IntegralOfPiece(place) : PiecesOf(place).Sum(IntegralOfPiece);
+
+    /// <summary>The rate in the spell at a place, just before a date.</summary>
+    public double Before(int place, double date) =>
+        BeforeInPiece(
+            firstPieces is null
+                ? place
+                : PiecesOf(place).FirstOrDefault(piece => date <= table.All[piece].To, firstPieces[place]),
+            date
+        );
+
+    /// <summary>The scale of a poisson rate in all. That of entries goes on whether or not anyone is alive.</summary>
+    public Steps ScaleOfTotal(double from, double to, bool isOfEntries)
+    {
+        Stretch<T>[] served = isOfEntries ? [new(default(Individual<T>).At(from), to)] : everyone.Members;
+        return rate.Scale is null ? Steps.WhereAny(everyone.Alive) : Factor(served, served, everyone, 0, heads: []);
+    }
+
+    private IEnumerable<int> PiecesOf(int place)
+    {
+        if (rate.Links().Any())
+            context.RequireOthers();
+        return Enumerable.Range(firstPieces![place], firstPieces[place + 1] - firstPieces[place]);
+    }
+
+    private double IntegralOfPiece(int place)
     {
         Stretch<T> own = table.All[place];
         double sum = 0;
@@ -67,16 +96,15 @@ internal sealed class RateHistory<T>
                 double to = Math.Min(own.To, source.To);
                 if (!(from < to && Counts(own, source)))
                     continue;
-                var term = new PairTerm<T>(rate, own.Individual, hazard, source.Individual, context.Grid);
-                context.RequireCovered(term.Given, source.Individual.Origins, from, to);
+                var term = new PairTerm<T>(rate, own.Individual, hazard, source, context.Grid);
+                context.RequireCovered(term.Given, term.GivenOrigins, from, to);
                 sum += weight * source.Weight * term.Integral(factor, from, to);
             }
         }
         return sum;
     }
 
-    /// <summary>The rate in the spell at a place, just before a date.</summary>
-    public double Before(int place, double date)
+    private double BeforeInPiece(int place, double date)
     {
         Stretch<T> own = table.All[place];
         double sum = 0;
@@ -91,24 +119,15 @@ internal sealed class RateHistory<T>
                     sum +=
                         scale
                         * source.Weight
-                        * new PairTerm<T>(rate, own.Individual, hazard, source.Individual, context.Grid).Before(date);
+                        * new PairTerm<T>(rate, own.Individual, hazard, source, context.Grid).Before(date);
             }
         }
         return sum;
     }
 
-    /// <summary>The scale of a poisson rate in all. That of entries goes on whether or not anyone is alive.</summary>
-    public Steps ScaleOfTotal(double from, double to, bool isOfEntries)
-    {
-        Stretch<T>[] served = isOfEntries ? [new(default(Individual<T>).At(from), to)] : everyone.Members;
-        return rate.Scale is null
-            ? Steps.WhereAny(everyone.Alive)
-            : Factor(served, served, everyone, 0, isShared: false);
-    }
-
     private bool IsAtRisk(in Stretch<T> spell, out Hazard hazard)
     {
-        hazard = rate.OwnHazard(spell.Traits);
+        hazard = rate.OwnHazard(spell.Traits, spell.Standing);
         return !hazard.IsZero;
     }
 
@@ -116,7 +135,7 @@ internal sealed class RateHistory<T>
         source.Weight > 0 && (!rate.HasPartner || rate.IncludesSelf || source.Individual.Id != own.Individual.Id);
 
     private Stretch<T>[] Givers(Stretch<T>[] spells) =>
-        Array.FindAll(spells, spell => !rate.PartnerHazard(spell.Traits).IsZero);
+        Array.FindAll(spells, spell => !rate.PartnerHazard(spell.Traits, spell.Standing).IsZero);
 
     private Stretch<T>[] GiversIn(int group) => givers[group] ??= Givers(groups.Censuses[group].Members);
 
@@ -150,7 +169,7 @@ internal sealed class RateHistory<T>
             var linked = new CensusHistory<T>(linkedTo(place));
             Stretch<T>[] sources = rate.HasPartner ? Givers(linked.Members) : [own];
             if (sources.Length > 0)
-                yield return (sources, 1, Factor([own], sources, linked, scaleGroup, IsShared));
+                yield return (sources, 1, Factor([own], sources, linked, scaleGroup, IsShared ? [linked] : []));
             yield break;
         }
         (int first, int end) = scope.IsLocal ? (group, group + 1) : (0, groups.Keys.Count);
@@ -158,20 +177,27 @@ internal sealed class RateHistory<T>
         {
             double weight = scope.WeightOf(groups.Keys[group], groups.Keys[other]);
             if (weight > 0 && (rate.HasPartner ? GiversTo(own, other) : [own]) is { Length: > 0 } sources)
-                yield return (sources, weight, SharedFactor(scaleGroup, other));
+                yield return (sources, weight, SharedFactor(scaleGroup, other, scope.CountsBothGroups ? group : -1));
         }
     }
 
-    // One factor serves all of a scale's group who see the same group.
-    private Steps SharedFactor(int scaleGroup, int seenGroup)
+    // One factor serves all of a scale's group who see the same group. Their own group is -1 unless it is counted too.
+    private Steps SharedFactor(int scaleGroup, int seenGroup, int ownGroup)
     {
         Steps Make()
         {
             CensusHistory<T> seen = groups.Censuses[seenGroup];
-            Stretch<T>[] served = (scope.IsLocal ? seen : scaleGroups?.Censuses[scaleGroup] ?? everyone).Members;
-            return Factor(served, rate.HasPartner ? GiversIn(seenGroup) : served, seen, scaleGroup, IsShared);
+            CensusHistory<T>? own = ownGroup < 0 ? null : groups.Censuses[ownGroup];
+            Stretch<T>[] served = (
+                own ?? (scope.IsLocal ? seen : scaleGroups?.Censuses[scaleGroup] ?? everyone)
+            ).Members;
+            CensusHistory<T>[] heads =
+                !IsShared ? []
+                : own is null ? [seen]
+                : [seen, own];
+            return Factor(served, rate.HasPartner ? GiversIn(seenGroup) : served, seen, scaleGroup, heads);
         }
-        return factors.GetOrAdd((scaleGroup, seenGroup), _ => new Lazy<Steps>(Make)).Value;
+        return factors.GetOrAdd((scaleGroup, seenGroup, ownGroup), _ => new Lazy<Steps>(Make)).Value;
     }
 
     /// <summary>The scales over any head count. They are read only while someone is at risk and there is a source.</summary>
@@ -180,11 +206,11 @@ internal sealed class RateHistory<T>
         Stretch<T>[] sources,
         CensusHistory<T> seen,
         int scaleGroup,
-        bool isShared
+        CensusHistory<T>[] heads
     )
     {
         bool isScaled = rate.Scale is not null || rate.GroupScale is not null;
-        if (!isScaled && !isShared)
+        if (!isScaled && heads.Length == 0)
             return Steps.One;
         Steps atRisk = Steps.Sum(served.Select(spell => (spell.From, spell.To, IsAtRisk(spell, out _) ? 1.0 : 0)));
         Steps giving = Steps.Sum(sources.Select(spell => (spell.From, spell.To, 1.0)));
@@ -208,7 +234,7 @@ internal sealed class RateHistory<T>
                         );
             if (variables.Variables.AreRead)
                 glance.Read(table.SettingCount);
-            return isShared ? scale / glance.Read(seen.Alive) : scale;
+            return heads.Length == 0 ? scale : scale / heads.Sum(counted => glance.Read(counted.Alive));
         }
 
         List<double> dates = [];

@@ -10,7 +10,9 @@ internal sealed class SpellGroups<T>
     public SpellGroups(ScopeKey<T> key, Stretch<T>[] spells)
     {
         GroupNumbers<T> numbering = key.NewNumbers();
-        numbers = Array.ConvertAll(spells, spell => spell.IsEmpty ? GroupNumbers<T>.None : numbering.Of(spell.Traits));
+        numbers = Array.ConvertAll(spells, spell =>
+            spell.IsEmpty ? GroupNumbers<T>.None : numbering.Of(spell.Traits, spell.Standing)
+        );
         Keys = [.. Enumerable.Range(0, numbering.Count).Select(numbering.KeyOf)];
         ILookup<int, int> places = Enumerable.Range(0, spells.Length).ToLookup(Of);
         Censuses =

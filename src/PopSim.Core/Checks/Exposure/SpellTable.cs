@@ -1,5 +1,5 @@
+using PopSim.Core.Models;
 using PopSim.Core.Populations;
-using PopSim.Core.Randomness;
 using PopSim.Core.Vectors;
 
 namespace PopSim.Core.Checks;
@@ -7,6 +7,12 @@ namespace PopSim.Core.Checks;
 /// <summary>A spell, or the part of it that counts, on [Individual.Time, To). The weight is that of a link or a scope.</summary>
 internal readonly record struct Stretch<T>(Individual<T> Individual, double To, double Weight = 1)
 {
+    /// <summary>It has values only in a table that has been split by some gauges.</summary>
+    public Standing Standing { get; init; } = Standing.None;
+
+    /// <summary>For someone who acts along a link, the date on which that was made.</summary>
+    public double LinkStart { get; init; } = double.NaN;
+
     public double From => Individual.Time;
 
     public T Traits => Individual.Traits;
@@ -14,7 +20,12 @@ internal readonly record struct Stretch<T>(Individual<T> Individual, double To, 
     public bool IsEmpty => !(From < To);
 
     public Stretch<T> Within(double from, double to, double weight) =>
-        new(Individual.At(Math.Max(From, from)), Math.Min(To, to), weight);
+        this with
+        {
+            Individual = Individual.At(Math.Max(From, from)),
+            To = Math.Min(To, to),
+            Weight = weight,
+        };
 }
 
 /// <summary>Every spell of a population from a date on, in order of life, with what does not depend on any model.</summary>
@@ -49,6 +60,18 @@ internal sealed class SpellTable<T>
         ];
     }
 
+    private SpellTable(SpellTable<T> whole, Stretch<T>[] pieces, int[] firstPieces)
+    {
+        population = whole.population;
+        paths = whole.paths;
+        SettingCount = whole.SettingCount;
+        All = pieces;
+        byId = whole.byId.ToDictionary(
+            life => life.Key,
+            life => firstPieces[life.Value.Start]..firstPieces[life.Value.End]
+        );
+    }
+
     public Stretch<T>[] All { get; }
 
     public VariableLog Variables => population.Provenance.Variables;
@@ -65,6 +88,34 @@ internal sealed class SpellTable<T>
 
     /// <summary>The places in <see cref="All"/> of one life's spells.</summary>
     public Range PlacesOf(int id) => byId[id];
+
+    /// <summary>A life at a date, with the traits that it had just before.</summary>
+    public Individual<T> Before(int id, double date)
+    {
+        ReadOnlySpan<Stretch<T>> own = All.AsSpan(byId[id]);
+        return own[Math.Min(own.Length - 1, ~own.BinarySearch(new EndsAfter(Math.BitDecrement(date))))]
+            .Individual.At(date);
+    }
+
+    /// <summary>The spells, cut wherever one of the gauges changes; and the place of each spell's first piece, with one more at the end.</summary>
+    public (SpellTable<T> Table, int[] FirstPieces) SplitBy(Gauge[] gauges)
+    {
+        Dictionary<string, Func<int, Stretch<T>[]>> linked = gauges
+            .OfType<LinkCount>()
+            .ToDictionary(count => count.Link.Name, count => LinkedBy(count.Link));
+        List<Stretch<T>> pieces = [];
+        int[] firstPieces = new int[All.Length + 1];
+        for (int place = 0; place < All.Length; place++)
+        {
+            Dictionary<string, Steps> counts = linked.ToDictionary(
+                kind => kind.Key,
+                kind => Steps.Sum(kind.Value(place).Select(other => (other.From, other.To, 1.0)))
+            );
+            pieces.AddRange(PiecesOf(All[place], gauges, counts));
+            firstPieces[place + 1] = pieces.Count;
+        }
+        return (new SpellTable<T>(this, [.. pieces], firstPieces), firstPieces);
+    }
 
     /// <summary>For the spell at any place, the stretches of those who act on it along the links, while they do.</summary>
     public Func<int, Stretch<T>[]> LinkedBy(Link link)
@@ -83,24 +134,56 @@ internal sealed class SpellTable<T>
                 let start = Math.Max(tie.From, All[place].From)
                 let end = Math.Min(tie.To, All[place].To)
                 from other in PlacesDuring(tie.Source, start, end)
-                select All[other].Within(start, end, tie.Weight),
+                select All[other].Within(start, end, tie.Weight) with
+                {
+                    LinkStart = tie.Made,
+                },
             ];
+    }
+
+    // An empty spell has one piece too.
+    private static IEnumerable<Stretch<T>> PiecesOf(Stretch<T> spell, Gauge[] gauges, Dictionary<string, Steps> counts)
+    {
+        double birth = spell.Individual.Birth;
+        double from = spell.From;
+        do
+        {
+            double to = gauges
+                .Select(gauge =>
+                    gauge is AgeBands bands
+                        ? bands.NextDate(birth, from)
+                        : counts[((LinkCount)gauge).Link.Name].After(from)
+                )
+                .Min();
+            Standing standing = Standing.Of(gauges, birth, from, link => (int)counts[link.Name].At(from));
+            yield return spell.Within(from, to, 1) with
+            {
+                Standing = standing,
+            };
+            from = to;
+        } while (from < spell.To);
     }
 
     // Each entry of a pair's history holds until its next.
     private static IEnumerable<Tie> Ties(LinkSet set)
     {
-        Dictionary<ulong, double> ends = [];
-        foreach (LinkedPair pair in set.History.Reverse())
+        Dictionary<ulong, double> starts = [];
+        List<(LinkedPair Pair, double Made)> entries = [];
+        foreach (LinkedPair pair in set.History)
         {
-            ulong key = Keys.Mix((ulong)set.Kind.KeyOf(pair.From, pair.To));
-            double end = ends.GetValueOrDefault(key, double.PositiveInfinity);
-            ends[key] = pair.Since;
+            set.Note(starts, pair);
+            entries.Add((pair, starts.GetValueOrDefault(set.KeyOf(pair))));
+        }
+        Dictionary<ulong, double> ends = [];
+        foreach ((LinkedPair pair, double made) in Enumerable.Reverse(entries))
+        {
+            double end = ends.GetValueOrDefault(set.KeyOf(pair), double.PositiveInfinity);
+            ends[set.KeyOf(pair)] = pair.Since;
             if (double.IsNaN(pair.Weight))
                 continue;
-            yield return new Tie(pair.From, pair.To, pair.Since, end, pair.Weight);
+            yield return new Tie(pair.From, pair.To, pair.Since, end, pair.Weight, made);
             if (set.Kind.IsMutual)
-                yield return new Tie(pair.To, pair.From, pair.Since, end, pair.Weight);
+                yield return new Tie(pair.To, pair.From, pair.Since, end, pair.Weight, made);
         }
     }
 
@@ -116,7 +199,7 @@ internal sealed class SpellTable<T>
         }
     }
 
-    private sealed record Tie(int Source, int Target, double From, double To, double Weight);
+    private sealed record Tie(int Source, int Target, double From, double To, double Weight, double Made);
 
     private readonly struct EndsAfter(double date) : IComparable<Stretch<T>>
     {

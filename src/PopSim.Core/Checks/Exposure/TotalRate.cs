@@ -16,7 +16,7 @@ internal sealed class TotalRate<T>(
         rate,
         default(Individual<T>).At(from),
         rate.Own.Shared,
-        default(Individual<T>).At(from),
+        new Stretch<T>(default(Individual<T>).At(from), to),
         context.Grid
     );
 

@@ -162,11 +162,8 @@ internal sealed class ObservedLives<T>
     private void RequireLinks(Model<T> model)
     {
         KindsOfLink.RequireAtStart(model, population.Provenance.Links);
-        IEnumerable<Scope<T>?> scopes = model.Events.SelectMany(named => named.Part.Terms).Select(rate => rate.Scope);
-        KindsOfLink.RequireAtEnd(
-            scopes.Select(scope => scope?.Link?.Name).OfType<string>(),
-            population.Provenance.Links
-        );
+        IEnumerable<Link> read = model.Events.SelectMany(named => named.Part.Terms).SelectMany(rate => rate.Links());
+        KindsOfLink.RequireAtEnd(read.Select(link => link.Name), population.Provenance.Links);
     }
 
     private RateContext ContextOf(ModelEvent<T> modelEvent, Model<T> model, LivedTime time) =>

@@ -63,7 +63,7 @@ internal sealed class TracelessEvents<T>(Population<T> population, double start)
             rate.IsTotal
             || (
                 !rate.IsOff
-                && rate.OwnHazard(individual.Traits).At(individual.Origins, individual.Time) > 0
+                && rate.Own.Of(individual.Traits).At(individual.Origins, individual.Time) > 0
                 && (rate.HasPartner || rate.Share(individual, individual) > 0)
             )
         );

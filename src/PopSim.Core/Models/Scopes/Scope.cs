@@ -14,6 +14,9 @@ internal abstract record Scope<T>(string Keyword, ScopeKey<T> Key, Link? Link, b
 
     public bool HasGroups => Key != ScopeKey<T>.Everyone;
 
+    /// <summary>Whether perCapita counts one's own group as well as the partner's.</summary>
+    public virtual bool CountsBothGroups => false;
+
     /// <summary>Null if a pair has the weight of its groups, and no other.</summary>
     public abstract IVicinity<T>? Vicinity { get; }
 
@@ -44,6 +47,8 @@ internal interface IScopeChannels<T, out TChannel>
     TChannel Along(Link link);
 
     TChannel Near(NearScope<T> scope);
+
+    TChannel Pairing(PairingScope<T> scope);
 }
 
 internal sealed record WithinScope<T>(ScopeKey<T> Key) : Scope<T>("within", Key, Link: null, IsLocal: true)

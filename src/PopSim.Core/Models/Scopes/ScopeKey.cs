@@ -4,13 +4,16 @@ using PopSim.Core.Vectors;
 namespace PopSim.Core.Models;
 
 /// <summary>The key that puts traits in a group. Keys are compared by their fields, and None or null is no group.</summary>
-internal abstract class ScopeKey<T>
+internal abstract class ScopeKey<T>(Gauge[] gauges)
 {
     /// <summary>The key that everyone has.</summary>
     public static ScopeKey<T> Everyone { get; } = new ScopeKey<T, bool>(_ => true);
 
+    /// <summary>What it reads besides the traits. Someone who is outside any of them is in no group.</summary>
+    public Gauge[] Gauges => gauges;
+
     /// <summary>Null for someone in no group.</summary>
-    public abstract object? Of(T traits);
+    public abstract object? Of(T traits, Standing standing);
 
     public abstract bool AreSame(object first, object second);
 
@@ -26,7 +29,7 @@ internal abstract class GroupNumbers<T>
     /// <summary>One more than the highest number so far.</summary>
     public abstract int Count { get; }
 
-    public abstract int Of(T traits);
+    public abstract int Of(T traits, Standing standing);
 
     public abstract object KeyOf(int group);
 
@@ -34,28 +37,34 @@ internal abstract class GroupNumbers<T>
     public abstract void Free(int group);
 }
 
-internal sealed class ScopeKey<T, TKey>(Func<T, TKey> keyOf) : ScopeKey<T>
+internal sealed class ScopeKey<T, TKey>(Func<T, Standing, TKey> keyOf, Gauge[] gauges) : ScopeKey<T>(gauges)
 {
     private static readonly bool IsValueOption = typeof(TKey).Name == "FSharpValueOption`1";
 
-    public override object? Of(T traits) => keyOf(traits) is var key && !IsNone(key) ? key : null;
+    public ScopeKey(Func<T, TKey> keyOf)
+        : this((traits, _) => keyOf(traits), []) { }
+
+    public override object? Of(T traits, Standing standing) =>
+        !standing.IsOutside(Gauges) && keyOf(traits, standing) is var key && !IsNone(key) ? key : null;
 
     public override bool AreSame(object first, object second) => SameKeys<TKey>.Are((TKey)first, (TKey)second);
 
-    public override GroupNumbers<T> NewNumbers() => new Numbers(keyOf);
+    public override GroupNumbers<T> NewNumbers() => new Numbers(keyOf, Gauges);
 
     private static bool IsNone(TKey key) => key is null || (IsValueOption && SameKeys<TKey>.Are(key, default!));
 
-    private sealed class Numbers(Func<T, TKey> keyOf) : GroupNumbers<T>
+    private sealed class Numbers(Func<T, Standing, TKey> keyOf, Gauge[] gauges) : GroupNumbers<T>
     {
         private readonly Numbering<TKey> keys = new(isKey: true);
         private ByNumber<object?> boxes = new();
 
         public override int Count => keys.Count;
 
-        public override int Of(T traits)
+        public override int Of(T traits, Standing standing)
         {
-            TKey key = keyOf(traits);
+            if (standing.IsOutside(gauges))
+                return None;
+            TKey key = keyOf(traits, standing);
             if (IsNone(key))
                 return None;
             int group = keys.Find(key);

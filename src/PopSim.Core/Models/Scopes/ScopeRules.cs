@@ -8,7 +8,7 @@ internal static class ScopeRules
         (rate, rate.Scope) switch
         {
             ({ IsTotal: true }, _) when rate.IsScoped =>
-                "a scope or scaledByGroup on a poisson rate, which belongs to nobody. Remove it, or give each individual a rate.",
+                "a scope, scaledByGroup or scaledByLinks on a poisson rate, which belongs to nobody. Remove it, or give each individual a rate.",
             ({ Pair: Competing<T> }, not (null or WithinScope<T>)) =>
                 $"{rate.Scope!.Keyword} on a competition, which takes only within. Write it as an interaction.",
             ({ HasPartner: false }, { IsLocal: false }) =>

@@ -8,27 +8,32 @@ internal readonly record struct ScopedTerm<T>(Individual<T> Subject, Individual<
 /// <summary>What a scoped rate means, worked out by brute force and with no index.</summary>
 /// <param name="rate">The rate.</param>
 /// <param name="living">Everyone alive. Each is named by its place here.</param>
+/// <param name="standings">Their standings.</param>
 /// <param name="everyone">Their census.</param>
 /// <param name="linkedTo">Those who act on an individual along a kind of link, with the weights.</param>
 internal sealed class ScopedTerms<T>(
     Term<T> rate,
     Individual<T>[] living,
+    Standing[] standings,
     Census<T> everyone,
     Func<Link, int, IEnumerable<(int Other, double Weight)>> linkedTo
 )
 {
     private readonly Scope<T> scope = rate.Scope ?? Scope<T>.Everyone;
-    private readonly Groups groups = Groups.By(rate.Scope?.Key, living);
-    private readonly Groups scaleGroups = Groups.By(rate.GroupScale?.Key, living);
-    private readonly bool[] gives = Array.ConvertAll(living, other =>
-        rate.HasPartner && !rate.PartnerHazard(other.Traits).IsZero
-    );
+    private readonly Groups groups = Groups.By(rate.Scope?.Key, living, standings);
+    private readonly Groups scaleGroups = Groups.By(rate.GroupScale?.Key, living, standings);
+    private readonly bool[] gives =
+    [
+        .. living.Zip(standings, (other, standing) =>
+            rate.HasPartner && !rate.PartnerHazard(other.Traits, standing).IsZero
+        ),
+    ];
 
     /// <summary>The terms of one individual's rate, but for a scale that sees everyone. No scale is read where there is none.</summary>
     public List<ScopedTerm<T>> Of(int place)
     {
         Individual<T> subject = living[place];
-        if (rate.OwnHazard(subject.Traits).IsZero || groups.Members[place].Count == 0)
+        if (rate.OwnHazard(subject.Traits, standings[place]).IsZero || groups.Members[place].Count == 0)
             return [];
         (int Other, double Weight)[] seen = [.. scope.Link is { } link ? linkedTo(link, place) : Seen(place)];
         List<ScopedTerm<T>> terms = rate.HasPartner ? new(seen.Length) : [new ScopedTerm<T>(subject, subject, 1)];
@@ -38,8 +43,8 @@ internal sealed class ScopedTerms<T>(
                 continue;
             int heads =
                 !rate.IsPerCapita ? 1
-                : scope.Link is null ? groups.Members[other].Count
-                : seen.Length;
+                : scope.Link is not null ? seen.Length
+                : groups.Members[other].Count + (scope.CountsBothGroups ? groups.Members[place].Count : 0);
             terms.Add(new ScopedTerm<T>(subject, living[other], weight / heads));
         }
         double scale = terms.Count == 0 ? 0 : Scale(place, seen);
@@ -83,10 +88,10 @@ internal sealed class ScopedTerms<T>(
     /// <summary>Each one's key, and the members of its group: nobody if it has no key.</summary>
     private sealed record Groups(object?[] Keys, List<int>[] Members)
     {
-        public static Groups By(ScopeKey<T>? key, Individual<T>[] living)
+        public static Groups By(ScopeKey<T>? key, Individual<T>[] living, Standing[] standings)
         {
             key ??= ScopeKey<T>.Everyone;
-            object?[] keys = Array.ConvertAll(living, individual => key.Of(individual.Traits));
+            object?[] keys = [.. living.Zip(standings, (individual, standing) => key.Of(individual.Traits, standing))];
             var members = new List<int>[keys.Length];
             for (int place = 0; place < keys.Length; place++)
             {

@@ -40,12 +40,46 @@ internal sealed class LinkSet(Link kind, Chain<LinkedPair> history, LinkedPair[]
         });
 
     /// <summary>One number for each pair. It is mixed, since the hash of two ids side by side would collide.</summary>
-    public ulong KeyOf(LinkedPair pair) => Keys.Mix((ulong)kind.KeyOf(pair.From, pair.To));
+    public ulong KeyOf(int from, int to) => Keys.Mix((ulong)kind.KeyOf(from, to));
+
+    public ulong KeyOf(LinkedPair pair) => KeyOf(pair.From, pair.To);
 
     public LinkSet With(LinkedPair[] later, LinkedPair[]? nowLatest = null) =>
         new(kind, history.With(later), nowLatest);
 
     public LinkSet Where(Func<LinkedPair, bool> test) => Of(kind, [.. history.Where(test)]);
+
+    /// <summary>The date on which each link that stands was made, by its key. A new weight does not make it anew.</summary>
+    public Dictionary<ulong, double> Starts()
+    {
+        Dictionary<ulong, double> starts = [];
+        foreach (LinkedPair pair in history)
+            Note(starts, pair);
+        return starts;
+    }
+
+    /// <summary>Brings the starts up to date with one more entry.</summary>
+    public void Note(Dictionary<ulong, double> starts, LinkedPair entry)
+    {
+        if (double.IsNaN(entry.Weight))
+            starts.Remove(KeyOf(entry));
+        else
+            starts.TryAdd(KeyOf(entry), entry.Since);
+    }
+
+    /// <summary>The shortest history that leaves these of its links standing, each as old as it is.</summary>
+    public LinkSet Reduced(LinkedPair[] standing)
+    {
+        Dictionary<ulong, double> starts = Starts();
+        IEnumerable<LinkedPair> makings =
+            from pair in standing
+            where starts[KeyOf(pair)] < pair.Since
+            select pair with
+            {
+                Since = starts[KeyOf(pair)],
+            };
+        return new LinkSet(kind, Chain<LinkedPair>.Empty.With([.. makings, .. standing]), standing);
+    }
 
     private LinkedPair[] Replayed()
     {

@@ -2,7 +2,7 @@ using PopSim.Core.Populations;
 
 namespace PopSim;
 
-/// <summary>Links between the individuals of a population. New ones are dated at its date, and join two of the living.</summary>
+/// <summary>Links between the individuals of a population. New ones join two of the living, and are dated at its date unless they are given their own.</summary>
 public static class PopulationLinks
 {
     /// <summary>The population with these pairs of ids linked too, at the weight 1.</summary>
@@ -29,6 +29,31 @@ public static class PopulationLinks
                             : pair
                 )
         );
+
+    /// <summary>The same for links that were made at or before the population's date, so that they have an age. Each pair must be new.</summary>
+    public static Population<T> WithLinksSince<T>(
+        this Population<T> population,
+        Link link,
+        IEnumerable<(int From, int To, double Since)> pairs
+    )
+    {
+        LinkSet set = LinkSet.Among(population.Provenance.Links, link);
+        HashSet<ulong> known = [.. set.History.Select(set.KeyOf)];
+        LinkedPair Dated((int From, int To, double Since) pair, int row)
+        {
+            string? problem = population.Problem(pair.From, pair.To, 1)
+                ?? population.ProblemOfDate(pair.From, pair.To, pair.Since)
+                ?? (
+                    known.Add(set.KeyOf(pair.From, pair.To))
+                        ? null
+                        : "the pair has been linked before. Give each pair once."
+                );
+            return problem is null
+                ? new LinkedPair(pair.From, pair.To, 1, pair.Since)
+                : throw new ArgumentException(Say($"Row {row} (from 0) of the links '{link}': {problem}"));
+        }
+        return population.With(set.With([.. Require.Given(pairs).Select(Dated)]));
+    }
 
     /// <summary>
     /// Links each of the living to those whom it names, as a spouse's number does in a member file. Everyone has a key of
@@ -76,14 +101,34 @@ public static class PopulationLinks
         this Population<T> population,
         Link link,
         IEnumerable<(int From, int To, double Weight)> pairs
-    )
+    ) =>
+        population.With(
+            LinkSet
+                .Among(population.Provenance.Links, link)
+                .With([.. pairs.Select(pair => new LinkedPair(pair.From, pair.To, pair.Weight, population.Date))])
+        );
+
+    private static Population<T> With<T>(this Population<T> population, LinkSet set)
     {
-        LinkSet[] sets = population.Provenance.Links;
-        LinkSet added = LinkSet
-            .Among(sets, link)
-            .With([.. pairs.Select(pair => new LinkedPair(pair.From, pair.To, pair.Weight, population.Date))]);
-        _ = added.Latest; // Once now, rather than in each of the runs that share it.
-        return new Population<T>(population.History, population.Provenance with { Links = added.Into(sets) });
+        _ = set.Latest; // Once now, rather than in each of the runs that share it.
+        return new Population<T>(
+            population.History,
+            population.Provenance with
+            {
+                Links = set.Into(population.Provenance.Links),
+            }
+        );
+    }
+
+    private static string? ProblemOfDate<T>(this Population<T> population, int from, int to, double since)
+    {
+        double BirthOf(int id) => population.Ids.Find(id) is var (block, row) ? block.Births[row] : double.NaN;
+        double earliest = Math.Max(BirthOf(from), BirthOf(to));
+        return earliest <= since && since <= population.Date
+            ? null
+            : Say(
+                $"it is dated {since}. Give a date, and not a length of time, from the younger one's birth at {earliest} to the population's date, {population.Date}."
+            );
     }
 
     internal static bool IsAlive<T>(this Population<T> population, int id) =>

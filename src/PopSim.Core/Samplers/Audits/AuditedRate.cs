@@ -16,6 +16,8 @@ internal sealed class AuditedRate<T>
     private readonly double share;
     private readonly RunState<T> state;
     private readonly Roster<T> living;
+    private readonly RosterLinks<T> links;
+    private readonly Gauge[] gauges;
     private readonly GroupNumbers<T>? groups;
     private readonly GroupNumbers<T>? scaleGroups;
     private readonly Partners<T>? partners;
@@ -28,9 +30,11 @@ internal sealed class AuditedRate<T>
         this.state = state;
         share = audit.Share;
         living = effects.Living;
+        links = effects.Links;
+        gauges = rate.Gauges();
         groups = rate.Scope?.Key.NewNumbers();
         scaleGroups = rate.GroupScale?.Key.NewNumbers();
-        partners = rate.Pair is not null ? new Partners<T>(rate, groups, effects) : null;
+        partners = rate.Pair is not null ? new Partners<T>(rate, groups, effects, StandingOf) : null;
         int alive = state.Plan.Population.Alive;
         IsSparse = rate switch
         {
@@ -62,7 +66,7 @@ internal sealed class AuditedRate<T>
         else if (partners is not null)
             ReadPair(slot, partners.Acting(slot, ref stream));
         else if (IsInScope(slot))
-            Rate.Check(living.View(slot, state.Clock.Now));
+            Rate.Check(living.View(slot, state.Clock.Now), StandingOf(slot), StartOfSomeLink(slot, ref stream));
     }
 
     /// <summary>The same, and for a pair rate with several partners on either side, since most pairs may have no rate.</summary>
@@ -85,6 +89,14 @@ internal sealed class AuditedRate<T>
     {
         if (subject == Actors.Nobody || partner == Actors.Nobody || !IsInScope(subject))
             return;
+        if (
+            Rate.CountsLinks
+            && (
+                Rate.OwnHazard(living.TraitsOf(subject), StandingOf(subject)).IsZero
+                || Rate.PartnerHazard(living.TraitsOf(partner), StandingOf(partner)).IsZero
+            )
+        )
+            return;
         double now = state.Clock.Now;
         state.Errors.Subject = subject;
         state.Errors.Partner = partner;
@@ -92,7 +104,17 @@ internal sealed class AuditedRate<T>
         state.Errors.Partner = Actors.Nobody;
     }
 
+    private Standing StandingOf(int slot) => links.StandingOf(slot, gauges, state.Clock.Now);
+
+    /// <summary>NaN if the life acts along no link, or by a hazard that does not read its age.</summary>
+    private double StartOfSomeLink(int slot, ref RandomStream stream) =>
+        Rate.Scope?.Link is { } link
+        && Rate.PartnerHazard(living.TraitsOf(slot), StandingOf(slot)).ReadsLinkAge
+        && links.GraphOf(link).From(slot) is { IsEmpty: false } arcs
+            ? links.StartOf(link, slot, arcs[stream.NextIndex(arcs.Length)].Other)
+            : double.NaN;
+
     private bool IsInScope(int slot) =>
-        groups?.Of(living.TraitsOf(slot)) != GroupNumbers<T>.None
-        && scaleGroups?.Of(living.TraitsOf(slot)) != GroupNumbers<T>.None;
+        groups?.Of(living.TraitsOf(slot), StandingOf(slot)) != GroupNumbers<T>.None
+        && scaleGroups?.Of(living.TraitsOf(slot), StandingOf(slot)) != GroupNumbers<T>.None;
 }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using PopSim.Core.Models;
 using PopSim.Core.Randomness;
 using PopSim.Core.State;
 using PopSim.Core.Vectors;
@@ -118,7 +119,7 @@ internal sealed class LaneAudit<T>(Lanes<T> lanes, LaneTerm<T>[] terms, RunPlan<
         lanes.Current = lane;
         double reached = lanes.Time[lane];
         lanes.Time[lane] = date;
-        term.Rate.Check(lanes.Individual(lane));
+        term.Rate.Check(lanes.Individual(lane), Standing.None);
         lanes.Time[lane] = reached;
     }
 }

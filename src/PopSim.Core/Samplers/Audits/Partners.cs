@@ -7,7 +7,12 @@ using PopSim.Core.State;
 namespace PopSim.Core.Samplers;
 
 /// <summary>Finds pairs that a rate sees, for an audit. Any such pair will do, and now and then it finds nobody.</summary>
-internal sealed class Partners<T>(Term<T> rate, GroupNumbers<T>? groups, RosterEffects<T> effects)
+internal sealed class Partners<T>(
+    Term<T> rate,
+    GroupNumbers<T>? groups,
+    RosterEffects<T> effects,
+    Func<int, Standing> standingOf
+)
 {
     private readonly Roster<T> living = effects.Living;
     private readonly Dictionary<(double, double), List<int>> byPlace = []; // Slots by group or cell, as they stood when last listed.
@@ -66,7 +71,9 @@ internal sealed class Partners<T>(Term<T> rate, GroupNumbers<T>? groups, RosterE
     }
 
     private (double, double) PlaceOf(int slot) =>
-        rate.Scope!.Vicinity?.CellOf(living.TraitsOf(slot)) ?? (groups!.Of(living.TraitsOf(slot)), 0);
+        rate.Scope!.Vicinity?.CellOf(living.TraitsOf(slot)) ?? (GroupOf(slot), 0);
+
+    private int GroupOf(int slot) => groups!.Of(living.TraitsOf(slot), standingOf(slot));
 
     private bool Sees(int subject, int partner)
     {
@@ -74,11 +81,11 @@ internal sealed class Partners<T>(Term<T> rate, GroupNumbers<T>? groups, RosterE
             return false;
         if (rate.Scope is not { Link: null } scope)
             return true;
-        int own = groups!.Of(living.TraitsOf(subject));
-        int theirs = groups.Of(living.TraitsOf(partner));
+        int own = GroupOf(subject);
+        int theirs = GroupOf(partner);
         if (own == GroupNumbers<T>.None || theirs == GroupNumbers<T>.None || (scope.IsLocal && own != theirs))
             return false;
-        return scope.WeightOf(groups.KeyOf(own), groups.KeyOf(theirs)) > 0
+        return scope.WeightOf(groups!.KeyOf(own), groups.KeyOf(theirs)) > 0
             && scope.Vicinity?.Between(living.TraitsOf(subject), living.TraitsOf(partner)) is null or > 0;
     }
 }

@@ -67,12 +67,12 @@ internal abstract class Channel<T>(ChannelSetup<T> setup)
         setup.Rate switch
         {
             { Scope: { } scope } => scope.ChannelFrom(new ScopeChannels<T>(setup)),
+            { IsHazard: true, GroupScale: null } => new OwnChannel<T>(setup),
             { IsScoped: true } => new WithinChannel<T>(setup),
             { IsTotal: true } => new PoissonChannel<T>(setup, setup.Rate.Own.Shared),
             { Intensity: { } intensity } => new IntensityChannel<T>(setup, intensity),
             { Pair: Interaction<T> interaction } => new InteractionChannel<T>(setup, interaction.Rate),
             { Pair: Competing<T> competing } => new CompetitionChannel<T>(setup, competing.Competition),
-            { IsHazard: true } => new OwnChannel<T>(setup),
             _ => new WithinChannel<T>(setup), // It serves any term. Those above are only quicker.
         };
 

@@ -42,7 +42,7 @@ internal sealed class OwnChannel<T> : Channel<T>
     private Actors ThinAnyone(LivingOrder order)
     {
         int slot = Errors.Subject = order.Draw();
-        if (Rate.Own.ByTraits is null || Sampler.Uniforms.Next() * PerIndividual < levels[Living[slot].State])
+        if (Rate.Own.IsShared || Sampler.Uniforms.Next() * PerIndividual < levels[Living[slot].State])
             return new Actors(slot);
         if (--rejectionsLeft <= 0)
             Sampler.Reweigh(this);

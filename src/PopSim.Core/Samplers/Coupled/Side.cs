@@ -83,7 +83,7 @@ internal sealed class Side<T> : StateReader<T>
     public override bool Learn(int state, T traits)
     {
         int group = partition?[state] ?? 0;
-        hazards.Learn(state, traits, applies: group >= 0);
+        hazards.Learn(state, traits, sampler.Living.StandingIn(state), applies: group >= 0);
         double level = hazards.LevelOf(state);
         LevelKeeper?.Invoke(state, level);
         bool varies = double.IsNaN(level);
@@ -124,7 +124,7 @@ internal sealed class Side<T> : StateReader<T>
     public override void CheckPurity(int slot, int state, T traits)
     {
         if (partition?[state] != GroupNumbers<T>.None)
-            hazards.CheckPurity(state, traits, records[slot].Origins, clock.Now);
+            hazards.CheckPurity(state, traits, sampler.Living.StandingIn(state), records[slot].Origins, clock.Now);
     }
 
     /// <summary>Whether the slot still has this date.</summary>

@@ -15,7 +15,7 @@ internal struct StateHazards<T>(Factor<T> factor)
 
     /// <summary>Only for a state whose hazard varies.</summary>
     [MethodImpl(AggressiveInlining)]
-    public readonly ref readonly Hazard VaryingOf(int state) => ref varying[factor.ByTraits is null ? 0 : state];
+    public readonly ref readonly Hazard VaryingOf(int state) => ref varying[factor.IsShared ? 0 : state];
 
     [MethodImpl(AggressiveInlining)]
     public readonly Hazard Of(int state) =>
@@ -23,12 +23,12 @@ internal struct StateHazards<T>(Factor<T> factor)
 
     /// <summary>Keeps the traits' hazard, or zero where the term does not apply to them.</summary>
     [MethodImpl(AggressiveInlining)]
-    public void Learn(int state, T traits, bool applies = true)
+    public void Learn(int state, T traits, Standing standing, bool applies = true)
     {
-        Hazard hazard = applies ? factor.Of(traits) : default;
+        Hazard hazard = applies ? factor.Of(traits, standing) : default;
         levels.Open(state) = hazard.IsConstant ? hazard.Level : double.NaN;
         if (!hazard.IsConstant)
-            hazard.CopyTo(ref varying.Open(factor.ByTraits is null ? 0 : state));
+            hazard.CopyTo(ref varying.Open(factor.IsShared ? 0 : state));
     }
 
     /// <summary>Whether a life that moves between the states goes on at the same rate.</summary>
@@ -37,9 +37,9 @@ internal struct StateHazards<T>(Factor<T> factor)
         levels[from] == levels[to]
         || (double.IsNaN(levels[from]) && double.IsNaN(levels[to]) && VaryingOf(from).ContinuesAs(VaryingOf(to)));
 
-    public readonly void CheckPurity(int state, T traits, in Origins origins, double time)
+    public readonly void CheckPurity(int state, T traits, Standing standing, in Origins origins, double time)
     {
-        if (factor.ByTraits is not null)
-            Purity.RequireSame(Of(state), factor.ByTraits(traits), origins, time);
+        if (!factor.IsShared)
+            Purity.RequireSame(Of(state), factor.Of(traits, standing), origins, time);
     }
 }

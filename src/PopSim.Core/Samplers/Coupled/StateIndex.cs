@@ -155,6 +155,9 @@ internal sealed class StateIndex<T> : LifeIndex<T>
 
     private void Forget(int state)
     {
+        // Nobody learns a state that has only been split by standing.
+        if (!isLearnt.Open(state))
+            return;
         isLearnt[state] = false;
         foreach (Partition<T> partition in partitions)
             partition.Forget(state);

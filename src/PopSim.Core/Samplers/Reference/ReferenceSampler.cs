@@ -51,7 +51,7 @@ internal sealed partial class ReferenceSampler<T> : LifeIndex<T>, IFollowsFlows<
             ),
         ];
         scoped = Array.ConvertAll(terms, term =>
-            term.Rate.IsScoped ? new ScopedBounds<T>(term.Rate, state, effects) : null
+            term.Rate.IsScoped ? new ScopedBounds<T>(term.Running.Index, term.Rate, state, effects, audit) : null
         );
         effects.Census.VariableChanged = ForgetScoped;
         weights = new double[terms.Length];
@@ -95,11 +95,6 @@ internal sealed partial class ReferenceSampler<T> : LifeIndex<T>, IFollowsFlows<
         foreach ((RunningPart<T> running, Term<T> rate, HazardBounds<T>? bounds) in terms)
         {
             errors.Part = running.Index;
-            if (rate.IsScoped)
-            {
-                Meet(running, rate, rate.OwnHazard(living.TraitsOf(slot)), slot);
-                Meet(running, rate, rate.PartnerHazard(living.TraitsOf(slot)), slot);
-            }
             if (bounds is null)
                 continue;
             bounds.Ask(living.View(slot, clock.Now));

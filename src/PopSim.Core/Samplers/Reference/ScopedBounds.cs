@@ -8,8 +8,15 @@ using PopSim.Core.State;
 namespace PopSim.Core.Samplers;
 
 /// <summary>Every term of one scoped rate with a bound for the current window, listed afresh whenever anything has changed.</summary>
-internal sealed class ScopedBounds<T>(Term<T> rate, RunState<T> state, RosterEffects<T> effects)
+internal sealed class ScopedBounds<T>(
+    int part,
+    Term<T> rate,
+    RunState<T> state,
+    RosterEffects<T> effects,
+    RosterAudit<T> audit
+)
 {
+    private readonly Gauge[] gauges = rate.Gauges();
     private readonly List<(ScopedTerm<T> Term, double Bound)> terms = [];
     private double total;
     private int linksVersion;
@@ -31,7 +38,10 @@ internal sealed class ScopedBounds<T>(Term<T> rate, RunState<T> state, RosterEff
         [
             .. Enumerable.Range(0, roster.Count).Select(position => roster.View(roster.Order[position], now)),
         ];
-        var meaning = new ScopedTerms<T>(rate, living, effects.Census, (link, place) =>
+        Standing[] standings = Array.ConvertAll(living, StandingOf);
+        foreach ((Individual<T> life, Standing standing) in living.Zip(standings))
+            Meet(life, standing, ref windowEnd);
+        var meaning = new ScopedTerms<T>(rate, living, standings, effects.Census, (link, place) =>
             effects
                 .Links.GraphOf(link)
                 .Into(living[place].Slot)
@@ -44,12 +54,12 @@ internal sealed class ScopedBounds<T>(Term<T> rate, RunState<T> state, RosterEff
             state.Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
             state.Errors.Subject = subject.Slot;
             List<ScopedTerm<T>> seen = meaning.Of(place);
-            double own = seen.Count == 0 ? 0 : Bound(rate.OwnHazard(subject.Traits), subject, ref windowEnd);
+            double own = seen.Count == 0 ? 0 : Bound(OwnHazard(subject), subject.Origins, ref windowEnd);
             foreach (ScopedTerm<T> term in seen)
             {
                 ref double partners = ref given[roster.Order.PositionOf(term.Partner.Slot)];
-                if (double.IsNaN(partners))
-                    partners = Bound(rate.PartnerHazard(term.Partner.Traits), term.Partner, ref windowEnd);
+                if (double.IsNaN(partners) || rate.Scope?.Link is not null)
+                    partners = Bound(PartnerHazard(term.Partner), PartnerOrigins(term), ref windowEnd);
                 terms.Add((term, term.Weight * own * partners));
                 total += terms[^1].Bound;
             }
@@ -70,12 +80,41 @@ internal sealed class ScopedBounds<T>(Term<T> rate, RunState<T> state, RosterEff
         (state.Errors.Subject, state.Errors.Partner) = target;
         double value =
             weight
-            * rate.OwnHazard(subject.Traits).At(subject.Origins, now)
-            * rate.PartnerHazard(partner.Traits).At(partner.Origins, now);
+            * OwnHazard(subject).At(subject.Origins, now)
+            * PartnerHazard(partner).At(PartnerOrigins(terms[chosen].Term), now);
         double share = rate.Share(subject.At(now), partner.At(now));
         return stream.NextDouble() * bound < ModelFault.CheckedRate(value, bound) * share ? target : Actors.Rejected;
     }
 
-    private static double Bound(in Hazard hazard, in Individual<T> individual, ref double windowEnd) =>
-        Envelope.Window(hazard, individual.Origins, individual.Time, windowEnd, scaled: false, out windowEnd);
+    /// <summary>Checks that the life's hazards have a rate where it stands, and ends the window with its band of ages.</summary>
+    private void Meet(in Individual<T> life, Standing standing, ref double windowEnd)
+    {
+        state.Errors.Subject = life.Slot;
+        foreach (AgeBands bands in gauges.OfType<AgeBands>())
+            windowEnd = Math.Min(windowEnd, bands.NextDate(life.Birth, life.Time));
+        if (rate.Scope is { } scope && scope.Key.Of(life.Traits, standing) is null)
+            return;
+        (Hazard own, Hazard given) = (rate.OwnHazard(life.Traits, standing), rate.PartnerHazard(life.Traits, standing));
+        if (own.CallsUser || given.CallsUser)
+            audit.Include(part, rate);
+        effects.Exact.Meet(part, rate, own, life.Slot);
+        effects.Exact.MeetGiven(part, rate, given, life.Slot);
+    }
+
+    private Standing StandingOf(Individual<T> life) => effects.Links.StandingOf(life.Slot, gauges, state.Clock.Now);
+
+    private Hazard OwnHazard(Individual<T> life) => rate.OwnHazard(life.Traits, StandingOf(life));
+
+    private Hazard PartnerHazard(Individual<T> life) => rate.PartnerHazard(life.Traits, StandingOf(life));
+
+    private Origins PartnerOrigins(ScopedTerm<T> term) =>
+        rate is { HasPartner: true, Scope.Link: { } link }
+            ? rate.PartnerOrigins(
+                term.Partner.Origins,
+                effects.Links.StartOf(link, term.Partner.Slot, term.Subject.Slot)
+            )
+            : term.Partner.Origins;
+
+    private double Bound(in Hazard hazard, in Origins origins, ref double windowEnd) =>
+        Envelope.Window(hazard, origins, state.Clock.Now, windowEnd, scaled: false, out windowEnd);
 }

@@ -75,10 +75,12 @@ internal static class FieldLimits
                 "is a custom event, which a mean field cannot follow. Write it as swaps, births and deaths, or simulate it.",
             ModelEvent<T> { Kernels.Mating: { } mating } =>
                 $"{mating.Deed}, which a mean field cannot follow. Write the mates as a rateFrom with perCapita, or simulate it.",
-            ModelEvent<T> own when own.Terms.Any(term => term.Scope?.Link is not null) =>
-                "acts along links. Each life has few, so a mean field would be wrong. Simulate it, or use mixing between large groups.",
+            ModelEvent<T> own when own.Terms.Any(term => term.Links().Any()) =>
+                "acts along links or counts them. Each life has few, so a mean field would be wrong. Simulate it, or use mixing between large groups.",
             ModelEvent<T> own when own.Terms.Any(term => term.Scope?.Vicinity is not null) =>
                 "acts on those near in space. Each life has few, so a mean field would be wrong. Simulate it, or use mixing between large patches.",
+            ModelEvent<T> own when own.Terms.Any(term => term.Gauges().Length > 0) =>
+                "has groups by age, which a mean field follows only in the traits. Keep the band there by atAge, and use within or mixing; or simulate it.",
             Trigger<T> =>
                 "is a whenever, which a mean field cannot follow. Test the census in an every that sets a variable, or simulate it.",
             StopCondition<T> =>

@@ -48,7 +48,7 @@ internal sealed class Force<T>(int part, Term<T> term, FieldCensus<T> census)
         if (
             !Term.HasPartner
             || Groups.GroupOf[^1] < 0
-            || Term.PartnerHazard(state.Traits) is not { IsZero: false } hazard
+            || Term.PartnerHazard(state.Traits, Standing.None) is not { IsZero: false } hazard
         )
             return Reads.None;
         Givers.Add((state, hazard, clocks.Meet(hazard)));

@@ -1,4 +1,5 @@
 using PopSim.Core.Hazards;
+using PopSim.Core.Models;
 using PopSim.Core.Populations;
 
 namespace PopSim.Core.Solving;
@@ -110,7 +111,7 @@ internal sealed partial class Invasion<T>
                     )
                     : Seasonal();
             double factor = own * totals[route.State.Number] * (after[place] - before[place]) / few;
-            Hazard given = route.Term.PartnerHazard(source.Traits);
+            Hazard given = route.Term.PartnerHazard(source.Traits, Standing.None);
             cases.AddRange(
                 from outcome in OutcomesOf(route, route.Term.HasPartner ? source : null)
                 where factor > 0 && Infects(route.State, outcome)

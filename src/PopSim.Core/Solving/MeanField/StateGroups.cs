@@ -18,7 +18,7 @@ internal sealed class StateGroups<T>(ScopeKey<T> key)
 
     public void Add(FieldState<T> state)
     {
-        int group = numbers.Of(state.Traits);
+        int group = numbers.Of(state.Traits, Standing.None);
         GroupOf.Add(group);
         if (group == Count)
             Members.Add([]);

@@ -53,7 +53,7 @@ internal sealed class Cells<T> : Partition<T>
         sweepAt = 1024 + (2 * numbers.Count);
     }
 
-    protected override int Find(T traits)
+    protected override int Find(int state, T traits)
     {
         (double x, double y) = space.PositionOf(traits);
         (long X, long Y) cell = (across.CellOf(x), up.CellOf(y));

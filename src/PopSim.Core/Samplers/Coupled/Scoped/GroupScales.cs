@@ -25,7 +25,7 @@ internal sealed class GroupScales<T>
         this.scale = scale;
         living = channel.Sampler.Living;
         whole = channel.Sampler.Effects.Census;
-        partition = channel.Read(new KeyPartition<T>(scale.Key));
+        partition = channel.Read(new KeyPartition<T>(scale.Key, living));
         census = new GroupCensus<T>(channel, partition, stale);
     }
 

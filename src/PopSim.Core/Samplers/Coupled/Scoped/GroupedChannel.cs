@@ -31,7 +31,7 @@ internal abstract class GroupedChannel<T> : Channel<T>
         atRisk = new Side<T>(this, Rate.Own, groups, Stale);
 
         // Where everyone is alike on both sides, one list serves both.
-        bool isAlike = Rate is { Pair: not null, Own.ByTraits: null };
+        bool isAlike = Rate is { Pair: not null, Own.IsShared: true, From.IsShared: true };
         sources =
             isAlike ? atRisk
             : Rate.From is { } from ? new Side<T>(this, from, groups, Stale)

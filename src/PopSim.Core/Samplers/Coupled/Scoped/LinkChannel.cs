@@ -1,4 +1,5 @@
 using PopSim.Core.Hazards;
+using PopSim.Core.Models;
 using PopSim.Core.State;
 using PopSim.Core.Vectors;
 
@@ -107,8 +108,8 @@ internal sealed class LinkChannel<T> : Channel<T>
         double share = Rate.Share(subject, partner) * (seesNeighbours ? factors[to] : 1) / nodes[to].Cap;
         if (hasPartner)
             share *= atRisk.Of(Living[to].State).At(subject.Origins, Clock.Now);
-        if (bound > 0)
-            share *= ModelFault.CheckedRate(SourceOf(from).At(partner.Origins, Clock.Now), bound) / bound;
+        if (bound > 0 && SourceOf(from) is var source)
+            share *= ModelFault.CheckedRate(source.At(OriginsOf(from, to, source), Clock.Now), bound) / bound;
         Errors.Partner = Actors.Nobody;
         graph!.FetchArcs(to);
 
@@ -164,6 +165,12 @@ internal sealed class LinkChannel<T> : Channel<T>
 
     private Hazard SourceOf(int slot) => sources.Of(Living[slot].State);
 
+    [MethodImpl(AggressiveInlining)]
+    private Origins OriginsOf(int from, int to, in Hazard source) =>
+        source.ReadsLinkAge
+            ? Rate.PartnerOrigins(Living[from].Origins, Sampler.Effects.Links.StartOf(link, from, to))
+            : Living[from].Origins;
+
     private void Restamp(int slot)
     {
         nodes[slot] = new Node { SourceStamp = stamp, RiskStamp = stamp };
@@ -171,7 +178,10 @@ internal sealed class LinkChannel<T> : Channel<T>
             return;
         Errors.Subject = slot;
         Hazard source = SourceOf(slot);
-        Sampler.Effects.Exact.Meet(Running.Index, Rate, source, slot);
+        if (hasPartner)
+            Sampler.Effects.Exact.MeetGiven(Running.Index, Rate, source, slot);
+        else
+            Sampler.Effects.Exact.Meet(Running.Index, Rate, source, slot);
         if (!atRisk.Of(Living[slot].State).IsConstant)
             Sampler.Effects.Exact.Meet(Running.Index, Rate, atRisk.Of(Living[slot].State), slot);
         AuditIfNeeded(source);
@@ -259,7 +269,7 @@ internal sealed class LinkChannel<T> : Channel<T>
             return; // A weight of NaN is a link that has gone.
         double date = source
             .Scaled(factor)
-            .NextCandidate(Living[from].Origins, Clock.Now, Plan.Horizon, ref Sampler.Stream, out double bound);
+            .NextCandidate(OriginsOf(from, to, source), Clock.Now, Plan.Horizon, ref Sampler.Stream, out double bound);
         if (date < Plan.Horizon)
             queue.Add(new Entry(from, to, stamp, bound == 0 ? 0 : RoomForRounding * bound / factor), date);
     }
@@ -306,8 +316,9 @@ internal sealed class LinkChannel<T> : Channel<T>
     {
         public override bool Learn(int state, T traits)
         {
-            channel.sources.Learn(state, traits);
-            channel.atRisk.Learn(state, traits);
+            Standing standing = channel.Living.StandingIn(state);
+            channel.sources.Learn(state, traits, standing);
+            channel.atRisk.Learn(state, traits, standing);
             return true;
         }
 
@@ -315,8 +326,11 @@ internal sealed class LinkChannel<T> : Channel<T>
 
         public override void CheckPurity(int slot, int state, T traits)
         {
-            channel.sources.CheckPurity(state, traits, channel.Living[slot].Origins, channel.Clock.Now);
-            channel.atRisk.CheckPurity(state, traits, channel.Living[slot].Origins, channel.Clock.Now);
+            Standing standing = channel.Living.StandingIn(state);
+            Origins origins = channel.Living[slot].Origins;
+            Origins asSource = channel.Rate.PartnerOrigins(origins, origins.Age);
+            channel.sources.CheckPurity(state, traits, standing, asSource, channel.Clock.Now);
+            channel.atRisk.CheckPurity(state, traits, standing, origins, channel.Clock.Now);
         }
     }
 

@@ -18,7 +18,7 @@ internal sealed class MixingChannel<T> : GroupedChannel<T>
     private int count;
 
     public MixingChannel(ChannelSetup<T> setup, MixingScope<T> scope)
-        : base(setup, new KeyPartition<T>(scope.Key), setup.Rate.GroupScale)
+        : base(setup, new KeyPartition<T>(scope.Key, setup.Sampler.Living), setup.Rate.GroupScale)
     {
         this.scope = scope;
         Groups.Opened = Open;

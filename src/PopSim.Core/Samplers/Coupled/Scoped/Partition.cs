@@ -24,7 +24,7 @@ internal abstract class Partition<T> : StateReader<T>
 
     public sealed override bool Learn(int state, T traits)
     {
-        int group = groups.Open(state) = Find(traits);
+        int group = groups.Open(state) = Find(state, traits);
         if (group == None || states.Open(group)++ > 0)
             return false;
         Count = Math.Max(Count, group + 1);
@@ -43,20 +43,20 @@ internal abstract class Partition<T> : StateReader<T>
 
     public bool IsInUse(int group) => states.Open(group) > 0;
 
-    protected abstract int Find(T traits);
+    protected abstract int Find(int state, T traits);
 
     /// <summary>No state is left in the group.</summary>
     protected virtual void Close(int group) { }
 }
 
 /// <summary>The groups of a key. A number is freed with its last state.</summary>
-internal sealed class KeyPartition<T>(ScopeKey<T> key) : Partition<T>
+internal sealed class KeyPartition<T>(ScopeKey<T> key, Roster<T> living) : Partition<T>
 {
     private readonly GroupNumbers<T> numbers = key.NewNumbers();
 
     public object KeyOf(int group) => numbers.KeyOf(group);
 
-    protected override int Find(T traits) => numbers.Of(traits);
+    protected override int Find(int state, T traits) => numbers.Of(traits, living.StandingIn(state));
 
     protected override void Close(int group) => numbers.Free(group);
 }

@@ -12,7 +12,11 @@ internal sealed class WithinChannel<T> : GroupedChannel<T>
     private readonly bool needsAnother;
 
     public WithinChannel(ChannelSetup<T> setup)
-        : base(setup, new KeyPartition<T>(KeyOf(setup.Rate)), GroupsByScale(setup.Rate) ? null : setup.Rate.GroupScale)
+        : base(
+            setup,
+            new KeyPartition<T>(KeyOf(setup.Rate), setup.Sampler.Living),
+            GroupsByScale(setup.Rate) ? null : setup.Rate.GroupScale
+        )
     {
         ownScale = GroupsByScale(Rate) ? Rate.GroupScale : null;
         localScale = Rate.LocalScale;
@@ -46,7 +50,7 @@ internal sealed class WithinChannel<T> : GroupedChannel<T>
 
     protected override int DrawSource(int group) => group;
 
-    private static bool GroupsByScale(Term<T> rate) => rate is { Scope: null, HasPartner: false };
+    private static bool GroupsByScale(Term<T> rate) => rate is { Scope: null, HasPartner: false, GroupScale: not null };
 
     private static ScopeKey<T> KeyOf(Term<T> rate) =>
         rate.Scope?.Key ?? (GroupsByScale(rate) ? rate.GroupScale!.Key : ScopeKey<T>.Everyone);
