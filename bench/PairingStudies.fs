@@ -24,7 +24,7 @@ let private society (size: int) (marriage: Pairing<bool>) : Model<bool> =
         custom "marriage" { pairing marriage }
 
         entry "birth" {
-            poisson (Hazard.constant (float size / List.sumBy survivalTo [ 0.5..99.5 ]))
+            poisson (Hazard.constant (float size / List.sumBy survivalTo [ 0.5 .. 99.5 ]))
             newcomer (fun rng _ -> 0.0, rng.Bernoulli 0.5)
         }
 
@@ -61,7 +61,8 @@ let private cost () : unit =
         let seconds = (bestInTurn 1 [ fun () -> ready.Run() |> ignore ]).Head
         let events = float (counts.Events |> Seq.sumBy _.Accepted)
         let candidates = float counts["marriage"].Proposed / float counts["marriage"].Accepted
-        printfn $"%9d{size} people: %.1f{1e6 * seconds / events} µs an event, %.0f{1e9 * seconds / 1e7} ns a year of life, %.2f{candidates} candidates a marriage"
+        printfn
+            $"%9d{size} people: %.1f{1e6 * seconds / events} µs an event, %.0f{1e9 * seconds / 1e7} ns a year of life, %.2f{candidates} candidates a marriage"
 
 /// The realised over the given, for men and then women, in the five years of age from 20, 25, 30 and 35.
 let private ratios (rates: PairingRates) : string =
@@ -90,9 +91,12 @@ let private accuracy () : unit =
     let rates = marriage |> Pairing.ratesOver (census |> over 30.0 size marriage |> Simulation.run)
     printfn $"{rates}\nOver 30 years:            {ratios rates}"
 
-    let scarce = census |> Population.filter (fun life -> not (life.Traits && life.Id % 2 = 0 && census.Date - life.Birth < 30.0))
+    let scarce =
+        census
+        |> Population.filter (fun life -> not (life.Traits && life.Id % 2 = 0 && census.Date - life.Birth < 30.0))
     printfn $"Half the young men, model: {ratios (Pairing.ratesIn scarce marriage)}"
-    printfn $"and over the next year:    {ratios (marriage |> Pairing.ratesOver (scarce |> over 1.0 size marriage |> Simulation.run))}"
+    printfn
+        $"and over the next year:    {ratios (marriage |> Pairing.ratesOver (scarce |> over 1.0 size marriage |> Simulation.run))}"
 
 let study () : unit =
     cost ()
