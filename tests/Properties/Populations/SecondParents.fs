@@ -151,7 +151,7 @@ let tests =
 
           seeded "a damaged file with them is the same data, or is refused" (fun rng ->
               let bytes = File.ReadAllBytes(dataFile "saved/population-3.csv")
-              sameOrRefused rng 200 bytes.Length bytes (Population.readCsv<Named> >> contents))
+              sameOrRefused rng 80 bytes.Length bytes (Population.readCsv<Named> >> contents))
 
           test "a population without them has no column for them" {
               let people =

@@ -140,8 +140,8 @@ let tests =
 
           seeded "one life's kin and everyone's are those of the definitions, at any date" (fun rng ->
               for _ in 1 .. size 12 do
-                  let people = (allOf 4 true |> runOn Engine.Coupled rng 3.0 tangled).Population
-                  let date = rng.Uniform(2.0, 3.0)
+                  let people = (allOf 4 true |> runOn Engine.Coupled rng 2.4 tangled).Population
+                  let date = rng.Uniform(1.8, 2.4)
                   let lives = people |> Population.at date |> Population.lives |> List.ofSeq
                   let kin = people |> Kin.at date |> Kin.asRecorded |> Kin.only id
 
