@@ -172,4 +172,10 @@ let tests =
               equal
                   [ 0, None, None; 7, None, None; 1, Some 0, Some 7; 2, None, Some 1 ]
                   (parentsOf (reading text (livesWith<unit> choices)))
+
+              let misspelt = reading (text.Replace(",,Cy", ",,Cyr")) (livesWith<unit> choices)
+              Expect.stringContains
+                  (string misspelt.Report)
+                  "'Cyr' in line 5"
+                  "The report names a parent who is no life"
           } ]

@@ -211,6 +211,8 @@ let tests =
               equal (KinCount(1, 1)) (kinOf [ child ] |> Kin.count 0 Relation.Children)
               lacks [ "parent of a founder" ] (fun () ->
                   kinOf [ child; Life(25.0, (), Id = 2) ] |> Kin.count 0 Relation.Children)
+              lacks [ "is no life's" ] (fun () ->
+                  kinOf [ child; Life(25.0, (), Id = 2, Parent = 9) ] |> Kin.count 0 Relation.Children)
               let withTwo = Life(45.0, (), Id = 2, Parent = 1, SecondParent = 0)
               lacks [ "lacks a parent" ] (fun () -> kinOf [ child; withTwo ] |> Kin.count 1 Relation.Parents)
               refuses<ArgumentException, _> [ "not born before it" ] (fun () ->

@@ -20,7 +20,7 @@ internal sealed class KinGaps<T>
         for (int life = 0; life < pedigree.Lives; life++)
         {
             (LifeBlock<T> block, int row) = pedigree[life];
-            if (WasGiven(block, row) && !NamesAllParents(block, row))
+            if (WasGiven(block, row) && InParents(life) is not null)
                 lastGivenOrphan = Math.Max(lastGivenOrphan, block.Births[row]);
         }
     }
@@ -69,7 +69,8 @@ internal sealed class KinGaps<T>
             birth < known.LivesKnownFrom ? "may have had children whom the run did not keep"
             : birth < known.LeftOutUntil ? "may have children who were filtered out"
             : birth < block.Entry(row) || birth < known.Outset?.SurvivorsAt ? "may have had children before it entered"
-            : birth < lastGivenOrphan && WasGiven(block, row) ? "may be the parent of a founder who lacks a parent's id"
+            : birth < lastGivenOrphan && WasGiven(block, row)
+                ? "may be the parent of a founder whose parent's id is missing, or is no life's"
             : block.End(row) <= date && known.Labels[block.Cause(row)].IsDeparture
                 ? "may have had children since it left"
             : null;

@@ -38,6 +38,7 @@ internal static class LifeFileReader
         Population<T> population = LifeRows.Gather(rows, traits, layout, dates.Settle(), Fault);
         if (references.Count > 0)
             table.Log.Note($"Ids such as '{Brief(references.First().Value)}' were kept as references");
+        NoteAbsentParents(table, rows, population, references);
         if (layout is { HasBirths: true, HasEntries: false } && !rows.Any(row => row.End.HasCome))
             table.Log.Note(Say($"No life has an end, so all enter at the population's date, {population.Date}"));
         return new Population<T>(
@@ -48,5 +49,25 @@ internal static class LifeFileReader
                 PossibleIds = unused.PossibleIds,
             }
         );
+    }
+
+    // That is usual in an extract, but it is also how a misspelt id looks.
+    private static void NoteAbsentParents<T>(
+        TableReader table,
+        LifeRowList rows,
+        Population<T> population,
+        Dictionary<int, string> references
+    )
+    {
+        bool IsAbsent(int id) => id != ReferenceNumbers.Nobody && population.Ids.Find(id) is null;
+        foreach (LifeRow row in rows)
+        {
+            int parent = IsAbsent(row.Parent) ? row.Parent : row.SecondParent;
+            if (!IsAbsent(parent))
+                continue;
+            string name = references.GetValueOrDefault(parent) ?? Say($"{parent}");
+            table.Log.Note(Say($"Some parents are not among the lives, such as '{Brief(name)}' in line {row.Line}"));
+            return;
+        }
     }
 }
