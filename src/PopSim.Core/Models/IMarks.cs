@@ -18,6 +18,9 @@ internal interface IMarkTest<T>
 {
     bool Keeps(in Occurrence<T> candidate, ulong lineage, ulong kernelKey, double uniform);
 
+    /// <summary>Whether the last candidate was decided by a ruling, and not by its mark.</summary>
+    bool WasRuled { get; }
+
     /// <summary>The same for a Poisson entry, whose kernel's key stands for a lineage.</summary>
     bool KeepsEntry(double date, ulong kernelKey, double uniform);
 }

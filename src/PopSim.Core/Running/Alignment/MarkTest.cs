@@ -40,6 +40,8 @@ internal sealed class MarkTest<T>(FactorSearch<T> search, ModelEvent<T> modelEve
     /// <summary>Whether any candidate would change the sum of all the cells.</summary>
     public bool IsOpen { get; private set; }
 
+    public bool WasRuled { get; private set; }
+
     [MethodImpl(AggressiveOptimization)]
     public bool Keeps(in Occurrence<T> candidate, ulong lineage, ulong kernelKey, double uniform)
     {
@@ -92,11 +94,13 @@ internal sealed class MarkTest<T>(FactorSearch<T> search, ModelEvent<T> modelEve
     private bool Decide(int to, int from, ulong lineage, double date, double uniform)
     {
         double mark = uniform * cap;
+        WasRuled = false;
         if (to == from)
             return mark < 1;
         double factor = (to < 0 ? 1 : factors[to]) / (from < 0 ? 1 : factors[from]);
         ulong key = KeyOf(date, uniform);
-        bool isKept = factor > 0 && current.Rulings.TryGetValue(key, out bool ruling) ? ruling : mark < factor;
+        WasRuled = current.Rulings.TryGetValue(key, out bool ruling) && factor > 0;
+        bool isKept = WasRuled ? ruling : mark < factor;
         var draw = new Draw(lineage, key, mark, isKept);
         if (to >= 0)
             Note(to, 1, from, draw);

@@ -22,6 +22,10 @@ internal sealed class LaneMarks<T>(IMarkTest<T> test, LaneTerm<T> term, Lanes<T>
             int lane = lanes.Current = candidate.Subject.Slot;
             bool isKept = test.Keeps(candidate, lanes.Lineage[lane], term.KernelKey(lane), streams[lane].NextDouble());
 
+            // A total also depends on the luck of events that are not aligned, so a ruling draws the later spells afresh.
+            if (test.WasRuled)
+                lanes.SpellKey[lane] = Keys.Mix(lanes.SpellKey[lane] + streams[lane].Position);
+
             // The test may have seen what this key gives, so the next candidate must not have it.
             if (!isKept)
                 term.NextKernelKey(lane);
