@@ -57,6 +57,51 @@ let alignment () : unit =
         printfn
             $"{start.Count:N0} records, {label}: {(ready.RunAligned [ births ]).Tries} tries, %.2f{seconds[1]} s, %.1f{seconds[1] / seconds[0]} times an unaligned run"
 
+/// Ten regions meet their births, deaths and net migration for 25 years.
+let regions () : unit =
+    let records = 100_000
+    let country =
+        model {
+            inRecords
+            maxAge 110.0
+            death<int> "death" { rate (Hazard.gompertz 3e-5 0.095) }
+            birth<int> "birth" { rate (Hazard.step [ 20.0, 0.045; 40.0, 0.0 ]) }
+            departure<int> "emigration" { rate (Hazard.constant 0.004) }
+
+            swap "move" {
+                rate (Hazard.step [ 0.0, 0.01; 20.0, 0.06; 35.0, 0.015 ])
+                becomes (fun rng e -> (e.Traits + rng.Next(1, 10)) % 10)
+            }
+
+            entry "immigration" {
+                poisson (Hazard.constant (0.005 * float records))
+                newcomer (fun rng _ -> rng.Uniform(20.0, 40.0), rng.Next 10)
+            }
+        }
+
+    let years = [ 0.0 .. 25.0 ]
+    let regionOf (individual: Individual<int>) : int = individual.Traits
+    let totals (perHead: float -> float -> float) : (int * float list) list =
+        [ for region in 0..9 ->
+              region, [ for year in 0.0 .. 24.0 -> round (10.0 * float records * perHead (float region) year) ] ]
+    let births = totals (fun region year -> 0.01 + 0.0003 * region - 0.00005 * year)
+    let deaths = totals (fun _ year -> 0.009 + 0.0001 * year)
+    let net = totals (fun region year -> 0.002 * (region - 4.5 + sin year))
+    let targets =
+        [ Alignment.byGroup "birth" years regionOf births
+          Alignment.byGroup "death" years regionOf deaths
+          Alignment.netByGroup [ "immigration"; "emigration"; "move" ] years regionOf net ]
+    let ready =
+        Population.init records (fun i -> 85.0 * float i / float records, i % 10)
+        |> Population.withWeight 100.0
+        |> Simulation.until 25.0 country
+        |> Simulation.seed 1
+    let seconds = bestInTurn 3 [ (fun () -> ready.Run() |> ignore); (fun () -> ready.RunAligned targets |> ignore) ]
+    let aligned = ready.RunAligned targets
+    let worst = aligned.Factors |> Seq.map (fun row -> abs (row.Achieved - row.Target) / 100.0) |> Seq.max
+    printfn
+        $"{aligned.Factors.Count} totals: {aligned.Tries} tries, %.2f{seconds[1]} s, %.0f{seconds[1] / seconds[0]} times an unaligned run, worst miss %.2f{worst} records"
+
 /// What it costs to value lives, against simulating them.
 let valuation () : unit =
     let mortality = Hazard.gompertz 3e-5 0.095

@@ -87,4 +87,5 @@ let all: (string * (unit -> unit)) list =
       "iterated", FittingStudies.iterated
       "pension", ProjectionStudies.pension
       "alignment", ProjectionStudies.alignment
+      "regions", ProjectionStudies.regions
       "valuation", ProjectionStudies.valuation ]
