@@ -193,3 +193,33 @@ let structured =
             (Gen.listOfLength 2 scoped)
             others
     Arb.fromGenShrink (specs, shrink)
+
+/// A rate that counts links, one by bands of age, one on the age of a link, and a pairing, among links that come and go.
+let standing =
+    let flags = Gen.elements [ false; true ]
+    let sourced = Gen.map Sourced (Gen.zip curves flags)
+    let withPartners = Gen.oneof [ sourced; flags |> Gen.map (fun alone -> Interaction(Randomized, alone)) ]
+    let own = Gen.oneof [ Gen.map Shared curves; Gen.map ByTraits curves; Gen.constant Intensity ]
+    let byAge = Gen.map ByAge (Gen.two flags)
+    let along = Gen.map Along (Gen.two flags)
+    let scopes = Gen.oneof [ Gen.constant Everyone; byAge; along; Gen.constant Near ]
+
+    let happening (kinds: Gen<RateKind>) (reaches: Gen<Reach>) =
+        gen {
+            let! kind, reach, scaled = Gen.zip3 kinds reaches flags
+            let! effect = Gen.elements [ Birth; Death; Swap; Linking ]
+            return Happening(effect, [ { Kind = Scoped(kind, reach); Level = 0.15; Scaled = scaled } ])
+        }
+
+    let steady effect kind level = Gen.constant (Happening(effect, [ { Kind = kind; Level = level; Scaled = false } ]))
+
+    let events =
+        [ happening own (Gen.constant (CountingLinks(Everyone, false)))
+          happening withPartners (Gen.map CountingLinks (Gen.zip scopes flags))
+          happening withPartners byAge
+          happening (Gen.map OnLinkAge (Gen.elements [ Steps; Gompertz; Written ])) along
+          steady Marrying Paired 0.2
+          steady Linking (Shared Constant) 0.2 ]
+
+    let others = Gen.subListOf [ Oldest; AtAge 1.0; AtDate 1.0; KeyedDuration ]
+    Arb.fromGenShrink (Gen.map2 (@) (Gen.sequenceToList events) others, shrink)

@@ -24,6 +24,8 @@ type Reach =
     | Along of isMutual: bool * perCapita: bool
     | Near
     | ByGroup
+    | ByAge of mixes: bool * perCapita: bool
+    | CountingLinks of Reach * ofPartner: bool
 
 type RateKind =
     | Shared of Curve
@@ -35,6 +37,8 @@ type RateKind =
     | Competing of Summation * excludeSelf: bool
     | Susceptible of Summation * excludeSelf: bool
     | Sourced of Curve * waning: bool
+    | OnLinkAge of Curve
+    | Paired
     | Scoped of RateKind * Reach
 
 type RateSpec = { Kind: RateKind; Level: float; Scaled: bool }
@@ -51,6 +55,7 @@ type EffectKind =
     | Swap
     | Custom
     | Linking
+    | Marrying
 
 type PartSpec =
     | Happening of EffectKind * RateSpec list
@@ -65,6 +70,11 @@ type PartSpec =
     | Stop
     | Flowing
     | Overflow
+
+let scopeOf reach =
+    match reach with
+    | CountingLinks(scope, _) -> scope
+    | _ -> reach
 
 let horizon = 2.0
 let policy = Variable("policy", 1.0)
@@ -121,7 +131,7 @@ type Builder<'T when 'T: equality>(dress: Dress<'T>, tens: int) =
         let y traits = 0.5 + 0.4 * sin (29.0 * dress.Mark traits)
         Space.torus (4.0 * crowd * crowd) 1.0 (fun traits -> x traits + 4.0 * float (street traits)) y
 
-    let reaching reach (event: ModelEvent<'T>) =
+    let rec reaching reach (event: ModelEvent<'T>) : ModelEvent<'T> =
         let shared perCapita (scoped: ModelEvent<'T>) = if perCapita then scoped.PerCapita() else scoped
         let stratum traits = kindOf traits + 3 * int (dress.Mark traits)
 
@@ -132,12 +142,26 @@ type Builder<'T when 'T: equality>(dress: Dress<'T>, tens: int) =
             event.Mixing(stratum, fun mine theirs -> [| 1.0; 1.5; 0.0 |][(mine + 2 * theirs) % 3])
             |> shared perCapita
         | Along(isMutual, perCapita) -> event.Along(if isMutual then friends else advises) |> shared perCapita
+        | ByAge(false, perCapita) ->
+            event.WithinByAge([ 0.3; 1.0; 2.5 ], fun traits band -> street traits, band) |> shared perCapita
+        | ByAge(true, perCapita) ->
+            let weight (kind, mine) (_, theirs) = [| 1.0; 1.5; 0.0 |][(kind + mine + 2 * theirs) % 3]
+            event.MixingByAge([ 0.0; 0.7; 1.5 ], (fun traits band -> kindOf traits, band), fun mine theirs -> weight mine theirs)
+            |> shared perCapita
+        | CountingLinks(scope, ofPartner) ->
+            let factor traits (links: int) = [| 1.5; 0.0; 2.0; 0.5 |][(kindOf traits + links) % 4]
+            let own = (reaching scope event).ScaledByLinks(friends, fun traits links -> factor traits links)
+            if ofPartner then own.ScaledByPartnerLinks(advises, fun traits links -> factor traits links) else own
         | Near -> event.Near(ring, Proximity.gaussian 0.8 1.0)
         | ByGroup ->
             event.ScaledByGroup(
                 household,
                 fun key own all -> crowd * (float (key.Value % 2) + own.Alive + own[ones]) / all.Alive
             )
+
+    let founders =
+        let rng = Rng 1
+        Population.init (10 * tens) (fun i -> 0.2 * float (i % 10), wear rng 0.0 (i % 3))
 
     let rec withRate (event: ModelEvent<'T>) (spec: RateSpec) : ModelEvent<'T> =
         let level = spec.Level
@@ -184,12 +208,20 @@ type Builder<'T when 'T: equality>(dress: Dress<'T>, tens: int) =
                         .Susceptibility(fun traits -> [| 0.0; 1.0; 1.5 |][kindOf traits] * levelOf traits)
                 let immunity = Hazard.overDuration (hazardOf Steps)
                 if waning then sourced.SusceptibilityBy(fun _ -> immunity) else sourced
+            | OnLinkAge curve ->
+                let ofLink = Hazard.overLinkAge (hazardOf curve) * Hazard.overDuration (hazardOf Gompertz)
+                let hazards = [| 0.2 * level / crowd * ofLink; 0.3 * level / crowd * Hazard.overLinkAge (hazardOf curve); Hazard.zero |]
+                event.RateFrom(fun traits -> byLevel hazards traits)
+            | Paired ->
+                let ofKinds (isFirst: bool) traits = (kindOf traits = 0) = isFirst
+                let first, second = Hazard.step [ 0.3, 8.0 * level; 2.0, 0.0 ], Hazard.linear [ 0.0, 6.0 * level; 2.0, 0.0 ]
+                founders |> Pairing.fit spouses (ofKinds true, first) (ofKinds false, second) (fun gap -> exp -(abs gap)) |> event.Pairing
             | Scoped(kind, reach) ->
                 // Those who are few to a pair act more strongly, so that the events are about as many.
                 let strength =
-                    match kind, reach with
+                    match kind, scopeOf reach with
                     | (Shared _ | ByTraits _ | Intensity), _
-                    | _, (Everyone | Mixing false | ByGroup) -> 1.0
+                    | _, (Everyone | Mixing false | ByGroup | ByAge(true, false)) -> 1.0
                     | _, Along _ -> 4.0 * crowd
                     | _ -> crowd
                 withRate event { spec with Kind = kind; Level = strength * level; Scaled = false } |> reaching reach
@@ -237,6 +269,7 @@ type Builder<'T when 'T: equality>(dress: Dress<'T>, tens: int) =
                     all.AddChild(e.Individual, (if e.HasPartner then e.Partner else e.Individual), wear rng e.Time 0)
                     |> ignore
                     all.Kill(all.Pick rng))
+        | Marrying -> Events.Custom<'T> name
         | Linking ->
             Events
                 .Custom<'T>(name)
@@ -300,7 +333,7 @@ type Builder<'T when 'T: equality>(dress: Dress<'T>, tens: int) =
 
     member _.Build(specs: PartSpec list) : Model<'T> =
         let parts = List.mapi partOf specs
-        let most = if ratesOf specs |> List.exists _.Kind.IsScoped then 16.0 else 60.0
+        let most = if ratesOf specs |> List.exists (fun rate -> rate.Kind.IsScoped || rate.Kind.IsPaired) then 16.0 else 60.0
         let isCoupled = parts |> List.exists (fun part -> not (isNull part.Coupling))
 
         model {
@@ -310,9 +343,7 @@ type Builder<'T when 'T: equality>(dress: Dress<'T>, tens: int) =
                 stopWhen (fun now -> now.Alive > most * crowd)
         }
 
-    member _.Start: Population<'T> =
-        let rng = Rng 1
-        Population.init (10 * tens) (fun i -> 0.2 * float (i % 10), wear rng 0.0 (i % 3))
+    member _.Start: Population<'T> = founders
 
     /// Each ten are a chain of friends, and the first advises the rest.
     member this.LinkedStart: Population<'T> =
