@@ -23,11 +23,12 @@ internal static class KindsOfLink
         }
     }
 
-    /// <summary>Refuses a run that has used a kind which never existed, beside a kind that it never read.</summary>
-    public static void RequireAtEnd(IEnumerable<string> read, LinkSet[] sets)
+    /// <summary>Refuses a run that has used a kind which never existed, beside a kind that it never read. A pairing's own kind may be empty.</summary>
+    public static void RequireAtEnd<T>(Model<T> model, IEnumerable<string> read, LinkSet[] sets)
     {
         string[] known = Array.ConvertAll(sets, set => set.Kind.Name);
-        if (read.Except(known).FirstOrDefault() is { } unknown && known.Except(read).Any())
+        IEnumerable<string> paired = model.Events.Select(named => named.Part.Kernels.Pairs?.Name).OfType<string>();
+        if (read.Except(known).Except(paired).FirstOrDefault() is { } unknown && known.Except(read).Any())
             throw new ModelException($"The model reads {Lack(unknown, sets)}");
     }
 

@@ -146,7 +146,7 @@ public sealed class RunningSimulation<T>
         long began = Stopwatch.GetTimestamp();
         Population<T> population = snapshot ??= PopulationOf(state.Recorder.Finish());
         WarningLog warnings = Warnings();
-        KindsOfLink.RequireAtEnd(links.Asked(), population.Provenance.Links);
+        KindsOfLink.RequireAtEnd(Plan.Model, links.Asked(), population.Provenance.Links);
         Plan.Watchdog.Report(1);
         int threads = engine == Engine.Lifelines ? Plan.Threads : 1;
         var log = new RunLog(

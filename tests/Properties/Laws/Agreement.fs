@@ -93,7 +93,9 @@ let private inDress (dress: Dress<'T>) =
           [ "independent lives", independent, [ Engine.Lifelines; Engine.Coupled ], builder.Start, casesOf 1 4
             "coupled lives", coupled, [ Engine.Coupled ], builder.Start, casesOf 1 4
             "coupled lives with mates", mating, [ Engine.Coupled ], builder.WeddedStart, casesOf 1 3
-            "ages and numbers of links", standing, [ Engine.Coupled ], builder.LinkedStart, casesOf 1 3
+            // These are dear on Reference. States are split in one way if they are shared, and in another if not.
+            if isSoak || List.contains dress.Name [ "three values"; "values that never repeat" ] then
+                "ages and numbers of links", standing, [ Engine.Coupled ], builder.LinkedStart, casesOf 1 3
             "groups, links and space", structured, [ Engine.Coupled ], builder.LinkedStart, casesOf 1 3 ] do
           propertyOf
               $"{name}, {dress.Name}: the fast engines agree with Reference, in one run, resumed or forked"

@@ -146,12 +146,19 @@ type Builder<'T when 'T: equality>(dress: Dress<'T>, tens: int) =
             event.WithinByAge([ 0.3; 1.0; 2.5 ], fun traits band -> street traits, band) |> shared perCapita
         | ByAge(true, perCapita) ->
             let weight (kind, mine) (_, theirs) = [| 1.0; 1.5; 0.0 |][(kind + mine + 2 * theirs) % 3]
-            event.MixingByAge([ 0.0; 0.7; 1.5 ], (fun traits band -> kindOf traits, band), fun mine theirs -> weight mine theirs)
+            event.MixingByAge(
+                [ 0.0; 0.7; 1.5 ],
+                (fun traits band -> kindOf traits, band),
+                fun mine theirs -> weight mine theirs
+            )
             |> shared perCapita
         | CountingLinks(scope, ofPartner) ->
             let factor traits (links: int) = [| 1.5; 0.0; 2.0; 0.5 |][(kindOf traits + links) % 4]
             let own = (reaching scope event).ScaledByLinks(friends, fun traits links -> factor traits links)
-            if ofPartner then own.ScaledByPartnerLinks(advises, fun traits links -> factor traits links) else own
+            if ofPartner then
+                own.ScaledByPartnerLinks(advises, fun traits links -> factor traits links)
+            else
+                own
         | Near -> event.Near(ring, Proximity.gaussian 0.8 1.0)
         | ByGroup ->
             event.ScaledByGroup(
@@ -210,12 +217,18 @@ type Builder<'T when 'T: equality>(dress: Dress<'T>, tens: int) =
                 if waning then sourced.SusceptibilityBy(fun _ -> immunity) else sourced
             | OnLinkAge curve ->
                 let ofLink = Hazard.overLinkAge (hazardOf curve) * Hazard.overDuration (hazardOf Gompertz)
-                let hazards = [| 0.2 * level / crowd * ofLink; 0.3 * level / crowd * Hazard.overLinkAge (hazardOf curve); Hazard.zero |]
+                let hazards =
+                    [| 0.2 * level / crowd * ofLink
+                       0.3 * level / crowd * Hazard.overLinkAge (hazardOf curve)
+                       Hazard.zero |]
                 event.RateFrom(fun traits -> byLevel hazards traits)
             | Paired ->
                 let ofKinds (isFirst: bool) traits = (kindOf traits = 0) = isFirst
-                let first, second = Hazard.step [ 0.3, 8.0 * level; 2.0, 0.0 ], Hazard.linear [ 0.0, 6.0 * level; 2.0, 0.0 ]
-                founders |> Pairing.fit spouses (ofKinds true, first) (ofKinds false, second) (fun gap -> exp -(abs gap)) |> event.Pairing
+                let first, second =
+                    Hazard.step [ 0.3, 8.0 * level; 2.0, 0.0 ], Hazard.linear [ 0.0, 6.0 * level; 2.0, 0.0 ]
+                founders
+                |> Pairing.fit spouses (ofKinds true, first) (ofKinds false, second) (fun gap -> exp -(abs gap))
+                |> event.Pairing
             | Scoped(kind, reach) ->
                 // Those who are few to a pair act more strongly, so that the events are about as many.
                 let strength =
@@ -333,7 +346,11 @@ type Builder<'T when 'T: equality>(dress: Dress<'T>, tens: int) =
 
     member _.Build(specs: PartSpec list) : Model<'T> =
         let parts = List.mapi partOf specs
-        let most = if ratesOf specs |> List.exists (fun rate -> rate.Kind.IsScoped || rate.Kind.IsPaired) then 16.0 else 60.0
+        let most =
+            if ratesOf specs |> List.exists (fun rate -> rate.Kind.IsScoped || rate.Kind.IsPaired) then
+                16.0
+            else
+                60.0
         let isCoupled = parts |> List.exists (fun part -> not (isNull part.Coupling))
 
         model {

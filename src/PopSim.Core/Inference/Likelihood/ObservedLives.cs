@@ -163,7 +163,7 @@ internal sealed class ObservedLives<T>
     {
         KindsOfLink.RequireAtStart(model, population.Provenance.Links);
         IEnumerable<Link> read = model.Events.SelectMany(named => named.Part.Terms).SelectMany(rate => rate.Links());
-        KindsOfLink.RequireAtEnd(read.Select(link => link.Name), population.Provenance.Links);
+        KindsOfLink.RequireAtEnd(model, read.Select(link => link.Name), population.Provenance.Links);
     }
 
     private RateContext ContextOf(ModelEvent<T> modelEvent, Model<T> model, LivedTime time) =>

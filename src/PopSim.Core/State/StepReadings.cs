@@ -1,7 +1,7 @@
+using PopSim.Core.Hazards;
 using PopSim.Core.Randomness;
-using PopSim.Core.State;
 
-namespace PopSim.Core.Hazards;
+namespace PopSim.Core.State;
 
 /// <summary>The dates on which an <see cref="Audit"/> reads inside a solver's steps: some as time passes, and some as the variables move.</summary>
 /// <param name="audit">Its share and its stream.</param>

@@ -1,6 +1,6 @@
-using PopSim.Core.State;
+using PopSim.Core.Hazards;
 
-namespace PopSim.Core.Hazards;
+namespace PopSim.Core.State;
 
 /// <summary>
 /// The <see cref="Audit"/> of a solver's steps. A step reads its derivative at six dates, and so may stride over a pulse.
