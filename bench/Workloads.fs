@@ -181,10 +181,8 @@ let all: Workload list =
             float (run.Occurrences "infection"), float run.Population.Alive) with
           PerEvent = true
           Expected = Some(around 127_000 1_500, around 500_000 600) }
-      { simulated "partners" 20.0 (fun _ -> PlainModels.partners) PlainModels.adults (fun run ->
-            float run.Population.Alive,
-            float (run.Population |> Population.countAlive (fun p -> p.Infected < infinity))) with
-          PerEvent = true }
+      simulated "partners" 20.0 (fun _ -> PlainModels.partners) PlainModels.adults (fun run ->
+          float run.Population.Alive, float (run.Population |> Population.countAlive (fun p -> p.Infected < infinity)))
       { simulated
             "patches"
             25.0
