@@ -93,11 +93,11 @@ let yearly (form: Form) : Model<Person> =
                 population.Add(rng.Uniform(20.0, 40.0), { Male = rng.Bernoulli 0.5 }) |> ignore)
     }
 
-/// The traits of the README's model, which are no struct.
+/// Traits as most users write them, which are no struct.
 type Resident = { IsMan: bool }
 
-/// The README's model. It has only a structured form.
-let inline readme ([<InlineIfLambda>] isMale: 'T -> bool) ([<InlineIfLambda>] newborn: bool -> 'T) : Model<'T> =
+/// Births and Gompertz deaths by sex, for any type of traits. It has only a structured form.
+let inline bySex ([<InlineIfLambda>] isMale: 'T -> bool) ([<InlineIfLambda>] newborn: bool -> 'T) : Model<'T> =
     let fertility = Hazard.step [ 15.0, 0.08; 40.0, 0.0 ]
 
     model {

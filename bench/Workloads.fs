@@ -118,13 +118,13 @@ let private demographyAndEpidemic: Workload =
         NeedsEnglandWales = true
         Expected = Some(around 931_198 1_650, around 717_514 1_310) }
 
-let inline private readmeOf
+let inline private bySexOf
     (name: string)
     ([<InlineIfLambda>] isMale: 'T -> bool)
     ([<InlineIfLambda>] newborn: bool -> 'T)
     : Workload =
     let start (_: int) : Population<'T> = Population.init 1_000_000 (fun i -> float (i % 80), newborn (i % 3 = 0))
-    simulated name 50.0 (fun _ -> readme isMale newborn) start aliveAndEver
+    simulated name 50.0 (fun _ -> bySex isMale newborn) start aliveAndEver
 
 // Frailties are spread evenly over (0, 2), so the share alive is (1 − e^(−2H))/2H for a cumulative hazard H.
 let private frail: Workload =
@@ -173,8 +173,8 @@ let all: Workload list =
       { simulated "yearly" 50.0 yearly million aliveAndEver with
           NeedsEnglandWales = true
           Expected = Some(around 1_058_300 800, around 1_671_400 1_000) }
-      readmeOf "readme" _.IsMan (fun male -> { IsMan = male })
-      readmeOf "readme_struct" _.Male (fun male -> { Male = male })
+      bySexOf "record" _.IsMan (fun male -> { IsMan = male })
+      bySexOf "struct" _.Male (fun male -> { Male = male })
       frail
       vilar
       { simulated "measles" 30.0 (fun _ -> PlainModels.measles) PlainModels.town (fun run ->
