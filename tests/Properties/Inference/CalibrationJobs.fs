@@ -83,7 +83,7 @@ let tests =
 
           test "a saved first round still resumes" {
               withScratch (fun folder ->
-                  let saved = File.ReadAllText(dataFile "calibration-round.checkpoint")
+                  let saved = File.ReadAllText(dataFile "saved/checkpoint-2-calibration.txt")
                   let path = Path.Combine(Directory.CreateDirectory(folder).FullName, "round-0000.checkpoint")
                   File.WriteAllText(path, saved)
                   equal (unbroken ()) (plain |> Calibration.checkpoint folder |> Calibration.run |> outcome)
