@@ -174,12 +174,12 @@ let tests =
                   seededRun rng 1000.0 (CountModel.Create(parts: CountPart list)) start
                   |> RareEvent.ofCounts (fun x -> x[level]) target
                   |> RareEvent.particles 50
-                  |> RareEvent.repeats 100
+                  |> RareEvent.replicates 100
                   |> RareEvent.threads 1
                   |> RareEvent.run
-              meanIs (0.25 * exp -3.0) (exp -3.0) (split 2.5 rising).Repeats
+              meanIs (0.25 * exp -3.0) (exp -3.0) (split 2.5 rising).Replicates
               let reset = Counts.whenever "reset" (fun x -> x[level] >= 1.2) (fun _ x -> x.Set(level, 1.0))
-              equal 0.0 (Seq.max (split 1.21 (reset :: rising)).Repeats))
+              equal 0.0 (Seq.max (split 1.21 (reset :: rising)).Replicates))
 
           testCase "an ensemble with a flow resumes from its checkpoint, and not under another derivative" (fun () ->
               withScratch (fun path ->

@@ -22,10 +22,10 @@ let private exact start horizon parts level =
 
 let private reaching level simulation = simulation |> RareEvent.ofCounts (fun x -> x[X]) level
 
-let private run (rng: Rng) particles repeats event =
+let private run (rng: Rng) particles replicates event =
     event
     |> RareEvent.particles particles
-    |> RareEvent.repeats repeats
+    |> RareEvent.replicates replicates
     |> RareEvent.seed (rng.Next())
     |> RareEvent.run
 
@@ -42,7 +42,7 @@ let tests =
                       event |> RareEvent.seed (rng.Next()) |> RareEvent.run
                   else
                       run rng 100 100 event
-              meanIs ((if isSoak then 0.3 else 0.9) * truth) truth result.Repeats)
+              meanIs ((if isSoak then 0.3 else 0.9) * truth) truth result.Replicates)
 
           seeded "few particles are unbiased, with leaps past levels, actions and the model's own stop" (fun rng ->
               let parts =
@@ -55,7 +55,7 @@ let tests =
                       Counts.stopWhen (fun x -> x[X] = 0.0) ]
 
               let truth = exact 1 1.0 parts 9.0
-              meanIs (0.35 * truth) truth (from 1 1.0 parts |> reaching 9.0 |> run rng 10 (size 1000)).Repeats)
+              meanIs (0.35 * truth) truth (from 1 1.0 parts |> reaching 9.0 |> run rng 10 (size 1000)).Replicates)
 
           // A cover of 95% is told from one of 60%, or in a soak from one of 89%.
           seeded "the interval covers" (fun rng ->
@@ -77,7 +77,7 @@ let tests =
                   |> RareEvent.ofSimulation (fun now -> 12.0 - float now.Alive) 8.0
                   |> run rng 40 (size 160)
 
-              meanIs (0.9 * truth) truth result.Repeats)
+              meanIs (0.9 * truth) truth result.Replicates)
 
           test "threads change nothing, progress rises to 1, and it can be cancelled" {
               let event = from 1 1.0 outbreak |> reaching 6.0
@@ -85,9 +85,9 @@ let tests =
               let progress =
                   { new IProgress<float> with
                       member _.Report share = shares.Add share }
-              let on threads event = (event |> RareEvent.threads threads |> run (Rng 1) 30 20).Repeats |> List.ofSeq
+              let on threads event = (event |> RareEvent.threads threads |> run (Rng 1) 30 20).Replicates |> List.ofSeq
               equal (on 1 event) (on 3 (RareEvent.progress progress event))
-              equal [ for repeat in 0..20 -> float repeat / 20.0 ] (List.ofSeq shares)
+              equal [ for replicate in 0..20 -> float replicate / 20.0 ] (List.ofSeq shares)
               refuses<OperationCanceledException, _> [] (RareEvent.cancellation (CancellationToken true) event).Run
           }
 
@@ -100,4 +100,4 @@ let tests =
               close 1e-12 1.0 (ready |> reaching 1.0 |> run rng 10 20 |> RareEvent.probability 0.95).Value
               refuses<ModelException, _> [ "score"; "NaN" ] (RareEvent.ofCounts (fun _ -> nan) 1.0 ready).Run
               refuses<ArgumentException, _> [ "level" ] (fun () -> reaching nan ready)
-              refuses<ArgumentException, _> [ "repeats" ] (fun () -> reaching 5.0 ready |> RareEvent.repeats 5)) ]
+              refuses<ArgumentException, _> [ "replicates" ] (fun () -> reaching 5.0 ready |> RareEvent.replicates 5)) ]

@@ -242,13 +242,13 @@ let private records =
               simulation Engine.Coupled rng 1000.0 (Model.Create parts) (newborns 1)
               |> RareEvent.ofSimulation (fun now -> now[x]) target
               |> RareEvent.particles 50
-              |> RareEvent.repeats 100
+              |> RareEvent.replicates 100
               |> RareEvent.threads 1
               |> RareEvent.run
 
-          meanIs (0.25 * exp -3.0) (exp -3.0) (split 2.5 rising).Repeats
+          meanIs (0.25 * exp -3.0) (exp -3.0) (split 2.5 rising).Replicates
           let reset = whenever "reset" (fun now -> now[x] >= 1.2) (fun _ all -> all.Set(x, 1.0))
-          equal 0.0 (Seq.max (split 1.21 (reset :: rising)).Repeats))
+          equal 0.0 (Seq.max (split 1.21 (reset :: rising)).Replicates))
 
       // The share of 2,000 particles that survive has a relative deviation of 0.018, so a false alarm has a chance under 1e-8.
       seeded "a filter follows a flow" (fun rng ->

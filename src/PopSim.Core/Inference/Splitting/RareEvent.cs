@@ -13,8 +13,8 @@ namespace PopSim;
 public sealed class RareEvent
 {
     private const int FewestParticles = 10;
-    private const int FewestRepeats = 20;
-    private const int MostRepeats = 1_000_000;
+    private const int FewestReplicates = 20;
+    private const int MostReplicates = 1_000_000;
     private const int LeastBytesOfParticle = 1000;
 
     private readonly SplittingPlan plan;
@@ -29,16 +29,16 @@ public sealed class RareEvent
     public static RareEvent Create<T>(Simulation<T> simulation, Func<Census<T>, double> score, double level) =>
         Create(Trial.Of(Require.Given(simulation), Require.Given(score)), level, simulation.Settings);
 
-    /// <summary>The runs that try for each level in one repeat; by default 1,000, and at least 10.</summary>
+    /// <summary>The runs that try for each level in one replicate; by default 1,000, and at least 10.</summary>
     public RareEvent WithParticles(int particles) =>
         new(plan with { Particles = Require.AtLeast(FewestParticles, particles, "The number of particles") });
 
     /// <summary>The independent estimates, whose spread gives the interval; by default 50, and from 20 to a million.</summary>
-    public RareEvent WithRepeats(int repeats) =>
-        repeats <= MostRepeats
-            ? new(plan with { Repeats = Require.AtLeast(FewestRepeats, repeats, "The number of repeats") })
+    public RareEvent WithReplicates(int replicates) =>
+        replicates <= MostReplicates
+            ? new(plan with { Replicates = Require.AtLeast(FewestReplicates, replicates, "The number of replicates") })
             : throw new ArgumentException(
-                Say($"{repeats:N0} repeats are too many. Use at most {MostRepeats:N0}, with more particles.")
+                Say($"{replicates:N0} replicates are too many. Use at most {MostReplicates:N0}, with more particles.")
             );
 
     /// <summary>Fixes the result.</summary>
@@ -48,7 +48,7 @@ public sealed class RareEvent
     public RareEvent WithThreads(int threads) =>
         With(plan.Settings with { Threads = Require.AtLeast(1, threads, "The number of threads") });
 
-    /// <summary>Reports the share of the repeats done, in place of the bar on a terminal.</summary>
+    /// <summary>Reports the share of the replicates done, in place of the bar on a terminal.</summary>
     public RareEvent WithProgress(IProgress<double> progress) =>
         With(plan.Settings with { Progress = Require.Given(progress) });
 
@@ -56,12 +56,12 @@ public sealed class RareEvent
     public RareEvent WithCancellation(CancellationToken cancellation) =>
         With(plan.Settings with { Cancellation = cancellation });
 
-    /// <summary>Finds the levels in a pilot, and then runs the repeats.</summary>
+    /// <summary>Finds the levels in a pilot, and then runs the replicates.</summary>
     public RareEventResult Run()
     {
         int threads = RunDefaults.Threads(plan.Settings.Threads);
-        long bytesEach = (long)LeastBytesOfParticle * Math.Min(threads, plan.Repeats);
-        Sizes.RequireRoom(plan.Particles, bytesEach, "particles", "Use fewer, and more repeats.");
+        long bytesEach = (long)LeastBytesOfParticle * Math.Min(threads, plan.Replicates);
+        Sizes.RequireRoom(plan.Particles, bytesEach, "particles", "Use fewer, and more replicates.");
         int seed = RunDefaults.Seed(plan.Settings.Seed, "splitting");
         ulong key = Keys.Derive(Keys.Of("splitting"), seed);
         CancellationToken cancellation = RunDefaults.Cancellation(plan.Settings.Cancellation);
@@ -69,29 +69,29 @@ public sealed class RareEvent
         Ascent AscentOf(int number) => new(plan.Source, plan.Particles, Keys.Derive(key, number), cancellation);
 
         double[] levels = AscentOf(0).FindLevels(plan.Level);
-        var repeats = new (double Estimate, Warning[] Warnings)[plan.Repeats];
+        var replicates = new (double Estimate, Warning[] Warnings)[plan.Replicates];
         var gate = new Lock();
         double done = 0;
         progress?.Report(0);
-        Workers.Run(plan.Repeats, threads, (_, number) =>
+        Workers.Run(plan.Replicates, threads, (_, number) =>
         {
             Ascent ascent = AscentOf(number + 1);
-            repeats[number] = (ascent.Climb(levels), ascent.Warnings.ToArray());
+            replicates[number] = (ascent.Climb(levels), ascent.Warnings.ToArray());
             lock (gate)
-                progress?.Report(++done / plan.Repeats);
+                progress?.Report(++done / plan.Replicates);
         });
 
         var warnings = new WarningLog();
-        foreach (Warning warning in repeats.SelectMany(repeat => repeat.Warnings))
+        foreach (Warning warning in replicates.SelectMany(replicate => replicate.Warnings))
             warnings.Add(warning);
-        double[] estimates = Array.ConvertAll(repeats, repeat => repeat.Estimate);
+        double[] estimates = Array.ConvertAll(replicates, replicate => replicate.Estimate);
         return new RareEventResult(seed, levels, estimates, RunDefaults.PassOn(warnings));
     }
 
     /// <summary>The level and the effort.</summary>
     public override string ToString() =>
         Say(
-            $"Chance of reaching {plan.Level}, by {plan.Repeats:N0} repeats of {plan.Particles:N0} particles, not yet run"
+            $"Chance of reaching {plan.Level}, by {plan.Replicates:N0} replicates of {plan.Particles:N0} particles, not yet run"
         );
 
     private static RareEvent Create(TrialSource source, double level, RunSettings settings) =>

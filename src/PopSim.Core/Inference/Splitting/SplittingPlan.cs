@@ -7,5 +7,5 @@ internal sealed record SplittingPlan(TrialSource Source, double Level, RunSettin
 {
     public int Particles { get; init; } = 1000;
 
-    public int Repeats { get; init; } = 50;
+    public int Replicates { get; init; } = 50;
 }
