@@ -39,7 +39,7 @@ module Population =
     let ofSpells (spells: seq<Life<'T>>) : Population<'T> = ofSpellsAt 0.0 spells
 
     /// Names each change of traits that came without a name, from the traits before and after it.
-    let nameChanges (nameOf: 'T -> 'T -> string) (population: Population<'T>) : Population<'T> =
+    let withChangesNamed (nameOf: 'T -> 'T -> string) (population: Population<'T>) : Population<'T> =
         population.WithChangesNamed(fun before after -> nameOf before after)
 
     /// Every life: living, ended, or due to join.

@@ -45,7 +45,7 @@ let tests =
                   }
 
               lives
-              |> Population.nameChanges (fun before after ->
+              |> Population.withChangesNamed (fun before after ->
                   if after.Treated && not before.Treated then "treatment" else "stop")
               |> Likelihood.ofPopulationWith (Causes.asRecorded |> Causes.censoring "departure") care
               |> close 1e-12 (2.0 * log 0.125 - 16.0 * 0.125 + log 0.1 - 11.0 * 0.1)

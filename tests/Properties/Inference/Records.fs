@@ -274,7 +274,7 @@ let private changes =
                   })
                   people)
           equal [ 2L ] (actual (model { moving "mild" 0 1 }) people)
-          refuses<ArgumentException, _> [ "'one', 'other'"; "nameChanges" ] (fun () ->
+          refuses<ArgumentException, _> [ "'one', 'other'"; "withChangesNamed" ] (fun () ->
               actual
                   (model {
                       moving "one" 0 1
@@ -283,11 +283,11 @@ let private changes =
                   people)
 
           let both = history [ 0, 0; 0, 1; 1, 2 ]
-          refuses<ArgumentException, _> [ "'mild'"; "nameChanges" ] (fun () ->
+          refuses<ArgumentException, _> [ "'mild'"; "withChangesNamed" ] (fun () ->
               actual (model { moving "mild" 0 1 }) both)
           let named =
               both
-              |> Population.nameChanges (fun before after -> if fst before <> fst after then "mild" else "test")
+              |> Population.withChangesNamed (fun before after -> if fst before <> fst after then "mild" else "test")
           equal [ 1L ] (actual (model { moving "mild" 0 1 }) named)
       }
 

@@ -39,7 +39,7 @@ internal sealed class ChangeMatcher<T>(RecordedEvents<T> events)
         );
         throw new ArgumentException(
             isUnnamed
-                ? $"{change}, and the model cannot tell whether by {swaps}. Give each change its event's name with Population.nameChanges, and declare any other name with Causes.censoring."
+                ? $"{change}, and the model cannot tell whether by {swaps}. Give each change its event's name with Population.withChangesNamed, and declare any other name with Causes.censoring."
                 : $"{change} by '{label.Name}', which may be the model's {swaps}, a name that the record lacks. Use the record's name or, if it is another event, declare it with Causes.censoring \"{label.Name}\"."
         );
     }
