@@ -3,9 +3,6 @@ namespace PopSim;
 /// <summary>A strategy's cost and effect in one draw, which is numbered from 0.</summary>
 public sealed record OutcomeRow(int Draw, string Strategy, double Cost, double Effect);
 
-/// <summary>A parameter's value in one draw.</summary>
-public sealed record ParameterRow(int Draw, string Parameter, double Value);
-
 /// <summary>A strategy's mean cost and effect, each with its standard error and the central range of its uncertainty.</summary>
 public sealed record MeanRow(
     string Strategy,

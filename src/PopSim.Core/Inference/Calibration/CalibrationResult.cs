@@ -80,10 +80,10 @@ public sealed class CalibrationResult
     public double[] Values(string name) => [.. Draws.Select(draw => draw[name])];
 
     /// <summary>The draws as tidy rows, with one for each parameter of each draw.</summary>
-    public IReadOnlyList<DrawnValue> Rows() =>
+    public IReadOnlyList<ParameterRow> Rows() =>
         [
             .. Draws.SelectMany(
-                (draw, index) => Priors.Select(prior => new DrawnValue(index, prior.Name, draw[prior.Name]))
+                (draw, index) => Priors.Select(prior => new ParameterRow(index, prior.Name, draw[prior.Name]))
             ),
         ];
 

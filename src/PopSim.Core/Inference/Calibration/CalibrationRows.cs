@@ -58,12 +58,6 @@ public sealed class TargetFit
         Say($"{Name}: {Observed:G4} observed, and {Mean:G4} ({Lower:G4} to {Upper:G4}) fitted");
 }
 
-/// <summary>One parameter of one draw from a posterior.</summary>
-/// <param name="Draw">The draw's number, from 0.</param>
-/// <param name="Parameter">The parameter's name.</param>
-/// <param name="Value">Its value.</param>
-public sealed record DrawnValue(int Draw, string Parameter, double Value);
-
 /// <summary>How two parameters vary together in a posterior.</summary>
 /// <param name="First">The name of one.</param>
 /// <param name="Second">The name of the other.</param>
