@@ -87,6 +87,15 @@ module Likelihood =
         : FitResult =
         Likelihood.FitVisits<'T>(parameters, modelOf, patients)
 
+    /// As fitVisits, but the token ends the search with an OperationCanceledException.
+    let fitVisitsCancellable
+        (token: CancellationToken)
+        (parameters: seq<Parameter>)
+        (modelOf: ParameterValues -> Model<'T>)
+        (patients: seq<Visits<'T>>)
+        : FitResult =
+        Likelihood.FitVisits<'T>(parameters, modelOf, patients, token)
+
     /// As fit, for any smooth log-likelihood, such as a sum over several populations.
     let maximize (parameters: seq<Parameter>) (logLikelihood: ParameterValues -> float) : FitResult =
         Likelihood.Maximize(parameters, logLikelihood)
@@ -110,7 +119,7 @@ module Likelihood =
     /// The likelihood-ratio test of two fits to the same data. The null values are those of the fuller fit's further
     /// parameters at which its model becomes the simpler one.
     let ratioTest (nullValues: seq<string * float>) (simpler: FitResult) (fuller: FitResult) : LikelihoodRatioTest =
-        fuller.RatioTest(simpler, Tuples.toStructs nullValues)
+        fuller.RatioTest(Tuples.toStructs nullValues, simpler)
 
     /// For each event, its occurrences beside its integrated rate. Entries at a poisson rate come last.
     let actualAgainstExpected (causes: Causes) (model: Model<'T>) (population: Population<'T>) : EventExperience list =

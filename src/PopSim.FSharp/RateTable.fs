@@ -76,7 +76,8 @@ module SelectTable =
 
     /// From rows of (issue age, policy year, probability), with years from 0 or 1, and rows of (attained age, probability).
     let ofRows (select: seq<float * float * float>) (ultimate: seq<float * float>) : SelectTable =
-        SelectTable.Create(RateTable.ofAgesBy TableAxis.Duration select, RateTable.ofAges ultimate)
+        let rows = select |> Seq.map (fun (age, year, figure) -> struct (age, year, figure))
+        SelectTable.FromRows(rows, Tuples.toStructs ultimate)
 
     /// Says that each row of the select probabilities follows one issue age: q[x], q[x]+1 and so on.
     let byIssueAge (table: SelectTable) : SelectTable = table.ByIssueAge()

@@ -57,11 +57,11 @@ module Visits =
 
     /// What visits on these dates would find of each life that is present on one. An end up to the last date is known exactly.
     let ofPopulation (dates: seq<float>) (population: Population<'T>) : Visits<'T> list =
-        List.ofSeq (Visits.OfPopulation<'T>(population, dates))
+        List.ofSeq (Visits.FromPopulation<'T>(population, dates))
 
     /// The same with dates of its own for each life. They must not depend on what became of it.
     let ofPopulationBy (datesOf: Life<'T> -> float list) (population: Population<'T>) : Visits<'T> list =
-        List.ofSeq (Visits.OfPopulation<'T>(population, (fun life -> Seq.ofList (datesOf life))))
+        List.ofSeq (Visits.FromPopulation<'T>(population, (fun life -> Seq.ofList (datesOf life))))
 
     /// Reads text, a workbook or Parquet with a row for each visit or end: id, date, and state or the traits' fields.
     let read<'T> (path: string) : Visits<'T> list = List.ofSeq (VisitFile.Read<'T> path)

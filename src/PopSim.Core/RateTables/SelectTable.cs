@@ -33,9 +33,15 @@ public sealed class SelectTable
             ),
         };
 
-    /// <summary>From probabilities by issue age and duration, and probabilities by attained age. Rows in memory become those by <see cref="RateTable.FromAgesBy"/> and <see cref="RateTable.FromAges"/>.</summary>
+    /// <summary>From probabilities by issue age and duration, and probabilities by attained age.</summary>
     public static SelectTable Create(RateTable select, RateTable ultimate) =>
         new(new SelectRates(Require.Given(select), Require.Given(ultimate)));
+
+    /// <summary>From rows of select probabilities, with policy years from 0 or 1, and rows of probabilities by attained age.</summary>
+    public static SelectTable FromRows(
+        IEnumerable<(double Age, double Year, double Figure)> select,
+        IEnumerable<(double Age, double Figure)> ultimate
+    ) => Create(RateTable.FromAgesBy(TableAxis.Duration, select), RateTable.FromAges(ultimate));
 
     /// <summary>Says that each row of the select probabilities follows one issue age: q[x], q[x]+1 and so on.</summary>
     public SelectTable ByIssueAge() => new(rates with { IsByAttainedAge = false });

@@ -118,4 +118,8 @@ let tests =
               equal 1 reads.Value
               refuses<OperationCanceledException, _> [] (fun () ->
                   Likelihood.maximizeCancellable source.Token [ Parameter.free "a" 1.0 ] (fun _ -> 0.0))
+              refuses<OperationCanceledException, _> [] (fun () ->
+                  [ Visits.bornAt 0.0 |> Visits.seen 0.0 () |> Visits.ended 1.0 "death" ]
+                  |> Likelihood.fitVisitsCancellable source.Token [ Parameter.positive "a" 1.0 ] (fun p ->
+                      model { death "death" { rate (Hazard.constant p["a"]) } }))
           } ]

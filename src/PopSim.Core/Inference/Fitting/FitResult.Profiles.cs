@@ -52,6 +52,6 @@ public sealed partial class FitResult
     /// The likelihood-ratio test of a simpler fit to the same data. The null values are those of this fit's further
     /// parameters at which its model becomes the simpler one. The others take the simpler fit's estimates, by name.
     /// </summary>
-    public LikelihoodRatioTest RatioTest(FitResult simpler, IEnumerable<(string Name, double Value)> nullValues) =>
+    public LikelihoodRatioTest RatioTest(IEnumerable<(string Name, double Value)> nullValues, FitResult simpler) =>
         NestedFits.Test(this, Require.Given(simpler), new ParameterValues(Require.Given(nullValues)));
 }

@@ -17,14 +17,14 @@ public static class Visits
     /// What visits on these dates would find of each life that is present on one of them. An end up to the last date is
     /// known exactly, and so is the duration at the first visit.
     /// </summary>
-    public static IReadOnlyList<Visits<T>> OfPopulation<T>(Population<T> population, IEnumerable<double> dates)
+    public static IReadOnlyList<Visits<T>> FromPopulation<T>(Population<T> population, IEnumerable<double> dates)
     {
         double[] all = [.. Require.Given(dates)];
-        return OfPopulation(population, _ => all);
+        return FromPopulation(population, _ => all);
     }
 
     /// <summary>The same with dates of its own for each life. They must not depend on what became of it.</summary>
-    public static IReadOnlyList<Visits<T>> OfPopulation<T>(
+    public static IReadOnlyList<Visits<T>> FromPopulation<T>(
         Population<T> population,
         Func<Life<T>, IEnumerable<double>> datesOf
     )
