@@ -111,7 +111,7 @@ public sealed class Simulation<T>
             )
                 .Prepare(showsProgress: false)
                 .Finish();
-        return new Aligner<T>(start, model, settings, [.. alignments], Try).Solve();
+        return Aligner<T>.Solve(start, model, settings, [.. alignments], Try);
     }
 
     /// <summary>Starts a run that you advance, look at and fork. Whatever is due at the starting date has happened.</summary>

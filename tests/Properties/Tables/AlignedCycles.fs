@@ -92,5 +92,23 @@ let private laws =
               allOf 20 false
               |> align [ yearly "sick" [ 30.0 ]; yearly "back" [ 40.0 ] ] rng 1.0 (sickLeave 1.5 26.0))) ]
 
+let private multiplying =
+    let cells =
+        model {
+            birth<bool> "division" {
+                rate (Hazard.constant 3.0)
+                child (fun _ _ -> true)
+            }
+            death "loss" { rate (Hazard.constant 3.0) }
+        }
+
+    [ seeded "lives that multiply several times in a period meet their totals" (fun rng ->
+          let targets = [ yearly "division" (List.replicate 6 900.0) ]
+          let aligned = allOf 300 true |> align targets rng 6.0 cells
+          let births = Population.events aligned.Run.Population |> Seq.filter (fun e -> e.Name = "division")
+          let byYear = births |> Seq.countBy (fun e -> int e.Time) |> Seq.map snd |> List.ofSeq
+          Expect.equal byYear.Length 6 "Years with births"
+          Expect.all byYear (fun count -> abs (count - 900) <= 1) "Births in each year") ]
+
 [<Tests>]
-let tests = testList "Alignment of cycles" (settling @ laws)
+let tests = testList "Alignment of cycles" (settling @ laws @ multiplying)

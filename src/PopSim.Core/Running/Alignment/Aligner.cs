@@ -22,6 +22,12 @@ internal sealed class Aligner<T>
     // A try seldom takes more than four fifths off the largest miss.
     private const double MissBeforeLastTry = 5;
 
+    // How many times larger than its measure a try may be, before it counts as an explosion.
+    private const long MostGrowthAtOnce = 5;
+    private const long MostGrowthByPeriod = 100;
+    private const double LeastMeasure = 10_000;
+
+    private readonly Pace pace;
     private readonly Population<T> start;
     private readonly Model<T> model;
     private readonly RunSettings settings;
@@ -30,13 +36,34 @@ internal sealed class Aligner<T>
     private readonly Target[] targets;
     private readonly Dictionary<ulong, bool> rulings = [];
     private readonly Dictionary<double, int> refits = [];
+    private readonly int earlierTries;
+    private long? measure; // The size of the first try or, period by period, of the last; but no less than the totals.
     private int tries;
     private double settledUntil = double.NegativeInfinity;
     private int triesAtProgress;
     private double reported;
 
+    private Aligner(
+        Population<T> start,
+        Model<T> model,
+        RunSettings settings,
+        Alignment<T>[] alignments,
+        Func<Model<T>, bool, Run<T>> run,
+        Aligner<T>? overshot
+    )
+    {
+        pace = overshot is null ? Pace.AllAtOnce : Pace.PeriodByPeriod;
+        (earlierTries, reported) = (overshot?.tries ?? 0, overshot?.reported ?? 0);
+        (this.start, this.model, this.settings, this.run) = (start, model, settings, run);
+        double weight = start.Provenance.Weights.Common!.Value;
+        searches = new FactorSearch<T>[alignments.Length];
+        for (int i = 0, firstCell = 0; i < searches.Length; firstCell += alignments[i++].Totals.Length)
+            searches[i] = new FactorSearch<T>(alignments[i], model, weight, firstCell, pace);
+        targets = [.. searches.SelectMany(search => search.Targets)];
+    }
+
     /// <summary><paramref name="run"/> is told whether the try may be the last. If not, it need record little.</summary>
-    public Aligner(
+    public static AlignedRun<T> Solve(
         Population<T> start,
         Model<T> model,
         RunSettings settings,
@@ -45,15 +72,22 @@ internal sealed class Aligner<T>
     )
     {
         Check(start, model, settings, alignments);
-        (this.start, this.model, this.settings, this.run) = (start, model, settings, run);
-        double weight = start.Provenance.Weights.Common!.Value;
-        searches = new FactorSearch<T>[alignments.Length];
-        for (int i = 0, firstCell = 0; i < searches.Length; firstCell += alignments[i++].Totals.Length)
-            searches[i] = new FactorSearch<T>(alignments[i], model, weight, firstCell);
-        targets = [.. searches.SelectMany(search => search.Targets)];
+        Aligner<T>? overshot = null;
+        while (true)
+        {
+            var aligner = new Aligner<T>(start, model, settings, alignments, run, overshot);
+            try
+            {
+                return aligner.Solve();
+            }
+            catch (Overshoot overshoot)
+            {
+                overshot = overshot is null ? aligner : throw overshoot.Refusal;
+            }
+        }
     }
 
-    public AlignedRun<T> Solve()
+    private AlignedRun<T> Solve()
     {
         Run<T>? met = null;
         while (met is null)
@@ -62,7 +96,7 @@ internal sealed class Aligner<T>
             met,
             Units.Of(model, start.Provenance.Weights).Convert(model),
             [.. searches.SelectMany(search => search.Results())],
-            tries
+            earlierTries + tries
         );
     }
 
@@ -71,6 +105,7 @@ internal sealed class Aligner<T>
     {
         bool mayBeLast = false;
         double leastDistance = double.PositiveInfinity;
+        double until = double.NegativeInfinity;
         for (int idle = 0; ; )
         {
             Run<T> tried = Try(new AlignmentTry(rulings, followsFamilies: false), mayBeLast);
@@ -81,7 +116,13 @@ internal sealed class Aligner<T>
             if (miss <= 1)
                 continue;
 
-            double[] excesses = [.. searches.SelectMany(search => search.Excesses())];
+            double reach = pace == Pace.AllAtOnce ? double.PositiveInfinity : targets[FirstMissed(Counts())].To;
+            if (reach > until)
+                (until, leastDistance) = (reach, double.PositiveInfinity);
+            double[] excesses =
+            [
+                .. searches.SelectMany(search => search.Excesses()).Where((_, cell) => targets[cell].To <= reach),
+            ];
             double distance = excesses.Sum(excess => excess * excess);
             idle = distance < 0.8 * leastDistance ? 0 : idle + 1;
             leastDistance = Math.Min(leastDistance, distance);
@@ -94,7 +135,12 @@ internal sealed class Aligner<T>
             double part = tries > UndampedTries && tries % 3 == 0 ? 0.5 : 1;
             foreach (FactorSearch<T> search in searches)
             {
-                search.Improve(part, keepsMet: rulings.Count > 0, tried.Log.Threads);
+                search.Improve(
+                    part,
+                    keepsMet: rulings.Count > 0 || pace == Pace.PeriodByPeriod,
+                    reach,
+                    tried.Log.Threads
+                );
                 if (search.RaiseCaps())
                     leastDistance = double.PositiveInfinity;
             }
@@ -147,11 +193,46 @@ internal sealed class Aligner<T>
             .ToDictionary(modelEvent => modelEvent.Name);
         ModelPart<T> Replaced(ModelPart<T> part) =>
             part is ModelEvent<T> modelEvent ? raised.GetValueOrDefault(part.Name, modelEvent) : part;
-        Run<T> tried = run(Model.Create(model.Parts().Select(Replaced)), mayBeLast);
+        current.LargestSize =
+            measure * (pace == Pace.AllAtOnce ? MostGrowthAtOnce : MostGrowthByPeriod) ?? long.MaxValue;
+        Run<T> tried;
+        try
+        {
+            tried = run(Model.Create(model.Parts().Select(Replaced)), mayBeLast);
+
+            // With every event counted, whether a try has exploded does not depend on the threads.
+            current.Grow(searches.Sum(search => search.Unreported));
+        }
+        catch (Exception) when (current.HasExploded)
+        {
+            throw new Overshoot(Exploded());
+        }
+        if (measure is null || pace == Pace.PeriodByPeriod)
+            measure = (long)Math.Max(current.Size, LeastMeasure + targets.Sum(target => Math.Abs(target.Records)));
         foreach (FactorSearch<T> search in searches)
             search.Count();
         return tried;
     }
+
+    private ModelException Exploded()
+    {
+        long[] counts = Counts();
+        int cell = FirstMissed(counts);
+        return SearchOf(cell)
+            .Impossible(
+                cell - SearchOf(cell).FirstCell,
+                counts[cell],
+                "The next factor made the population explode, since lives multiply many times within the period. Give totals for shorter periods."
+            );
+    }
+
+    /// <summary>The cell that misses most in the first period that misses.</summary>
+    private int FirstMissed(long[] counts) =>
+        Enumerable
+            .Range(0, targets.Length)
+            .Select(cell => (Cell: cell, Miss: targets[cell].Miss(counts[cell])))
+            .MinBy(own => (own.Miss <= 1, targets[own.Cell].To, -own.Miss))
+            .Cell;
 
     private long[] Counts() => [.. searches.SelectMany(search => search.Counts)];
 
@@ -164,7 +245,7 @@ internal sealed class Aligner<T>
         settings.Progress?.Report(reported);
         if (missed.Length == 0)
             return 0;
-        int first = missed.MinBy(cell => (targets[cell].To, -Miss(cell)));
+        int first = FirstMissed(counts);
         if (targets[first].To > settledUntil)
             (settledUntil, triesAtProgress) = (targets[first].To, tries);
         if (tries - triesAtProgress >= MostTriesForAPeriod)

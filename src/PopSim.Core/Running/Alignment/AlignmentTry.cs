@@ -13,11 +13,26 @@ internal readonly record struct Candidate(ulong Family, ulong Key, int Cell, sby
 /// <summary>What all the aligned events of one try share.</summary>
 internal sealed class AlignmentTry(Dictionary<ulong, bool> rulings, bool followsFamilies)
 {
+    private long size;
     private readonly List<List<Candidate>> candidates = [];
     private readonly List<List<Descent>> descents = [];
 
     /// <summary>Whether a candidate happens, by its key, for the few whose marks do not decide it.</summary>
     public Dictionary<ulong, bool> Rulings => rulings;
+
+    /// <summary>The number of events that the aligned rates have offered so far, were all their factors 1.</summary>
+    public long Size => Volatile.Read(ref size);
+
+    public long LargestSize { get; set; } = long.MaxValue;
+
+    public bool HasExploded => Size > LargestSize;
+
+    /// <summary>Any thread may call it. It breaks off a try that has exploded.</summary>
+    public void Grow(long events)
+    {
+        if (Interlocked.Add(ref size, events) > LargestSize)
+            throw new OperationCanceledException();
+    }
 
     public List<Candidate>? NewCandidates() => NewList(candidates);
 

@@ -17,6 +17,7 @@ internal sealed class FactorSearch<T>
     private const double LargestShift = 1.5;
     private const int SweepsOverMoves = 10;
 
+    private readonly Pace pace;
     private readonly double weight;
     private readonly int periods;
     private readonly RaisedEvent<T>[] events;
@@ -25,9 +26,9 @@ internal sealed class FactorSearch<T>
     private double stride = 1;
     private bool isOpen;
 
-    public FactorSearch(Alignment<T> alignment, Model<T> model, double weight, int firstCell)
+    public FactorSearch(Alignment<T> alignment, Model<T> model, double weight, int firstCell, Pace pace)
     {
-        (Alignment, this.weight, FirstCell) = (alignment, weight, firstCell);
+        (Alignment, this.weight, FirstCell, this.pace) = (alignment, weight, firstCell, pace);
         periods = alignment.Periods.Count - 1;
         Factors = Columns.Filled(1.0, alignment.Totals.Length);
         Counts = new long[Factors.Length];
@@ -53,6 +54,9 @@ internal sealed class FactorSearch<T>
 
     /// <summary>The last try's totals, in records.</summary>
     public long[] Counts { get; }
+
+    /// <summary>What the last try's size still lacks.</summary>
+    public long Unreported => Tests.Sum(test => (long)test.Unreported);
 
     private IEnumerable<MarkTest<T>> Tests => events.SelectMany(own => own.Tests);
 
@@ -80,18 +84,20 @@ internal sealed class FactorSearch<T>
         Targets.Select((target, cell) => Math.Max(0, Miss(cell) - 1) * target.Tolerance / Math.Sqrt(gross[cell] + 1));
 
     /// <summary>Moves the factors that missed, by the given part of the way. Unless it keeps those that are met, it may move them too.</summary>
-    public void Improve(double part, bool keepsMet, int threads)
+    public void Improve(double part, bool keepsMet, double until, int threads)
     {
         // While most cells must move anyway, those near the edge of their tolerance do too, or they would soon cross it.
         int missed = Enumerable.Range(0, Factors.Length).Count(cell => Miss(cell) > 1);
         double leastMiss = !keepsMet && missed > Factors.Length / 10 ? 0.4 : 1;
         double[] wanted = [.. Factors];
-        Workers.Run(periods, threads, (_, period) => FindWanted(period, leastMiss, wanted));
+        int moving = Targets.Take(periods).Count(target => target.To <= until);
+        Workers.Run(moving, threads, (_, period) => FindWanted(period, leastMiss, wanted));
         double[] steps = [.. wanted.Zip(Factors, (next, factor) => next - factor)];
 
         // Events change who is at risk, so part of each step comes back. The secant method allows for that.
         double echo = steps.Zip(lastSteps, (step, last) => step * last).Sum() / lastSteps.Sum(last => last * last);
-        stride = echo < 1 ? Math.Clamp(stride / (1 - echo), 0.5, 3) : 1;
+        (double shortest, double longest, double first) = pace == Pace.AllAtOnce ? (0.5, 3, 1) : (0.1, 1, stride);
+        stride = echo < 1 ? Math.Clamp(stride / (1 - echo), shortest, longest) : first;
         lastSteps = steps;
         for (int cell = 0; cell < Factors.Length; cell++)
         {
@@ -99,17 +105,22 @@ internal sealed class FactorSearch<T>
                 wanted[cell] == 0 ? 1
                 : Miss(cell) < MissWithinNoise ? part
                 : part * stride;
-            Factors[cell] = Math.Max(Factors[cell] + (share * steps[cell]), wanted[cell] / 2);
+            double next = Math.Max(Factors[cell] + (share * steps[cell]), wanted[cell] / 2);
+            bool isFree = pace == Pace.AllAtOnce || next == 0 || Factors[cell] == 0;
+            Factors[cell] = isFree ? next : Factors[cell] * Shortened(next / Factors[cell]);
         }
         if (!isOpen)
             Centre();
     }
 
-    /// <summary>Adds to the log factor of a cell and of its group's later periods, which are likely to need the same.</summary>
+    /// <summary>Adds to the log factor of a cell and, if all periods move at once, of its group's later ones, which are likely to need the same.</summary>
     public void ShiftFrom(int cell, double step)
     {
-        double ratio = Math.Clamp(Math.Exp(step), 1 / LargestShift, LargestShift);
-        for (int later = cell; later / periods == cell / periods; later++)
+        (double ratio, int count) =
+            pace == Pace.AllAtOnce
+                ? (Shortened(Math.Exp(step)), periods - (cell % periods))
+                : (Shortened(Math.Exp(stride * step)), 1);
+        for (int later = cell; later < cell + count; later++)
             Factors[later] *= ratio;
         lastSteps = [];
     }
@@ -129,11 +140,9 @@ internal sealed class FactorSearch<T>
             if (LargestIn(period) > LargestFactor)
             {
                 int cell = CellsOf(period).MaxBy(Extremity);
-                throw Impossible(
-                    cell,
-                    Counts[cell],
-                    Say($"The next factor to try is beyond the limit of {LargestFactor}.")
-                );
+                string reason = Say($"The next factor to try is beyond the limit of {LargestFactor}.");
+                ModelException refusal = Impossible(cell, Counts[cell], reason);
+                throw period > 0 ? new Overshoot(refusal) : refusal;
             }
             hasRisen |= own.Allow(LargestIn(period));
         }
@@ -159,6 +168,8 @@ internal sealed class FactorSearch<T>
             result.From
         );
     }
+
+    private static double Shortened(double ratio) => Math.Clamp(ratio, 1 / LargestShift, LargestShift);
 
     // An event's total of zero allows no miss.
     private Target TargetOf(double total, int cell) =>

@@ -23,6 +23,8 @@ internal readonly record struct Mark(float Level, int Other)
 internal sealed class MarkTest<T>(FactorSearch<T> search, ModelEvent<T> modelEvent, double cap, AlignmentTry current)
     : IMarkTest<T>
 {
+    private const int EventsPerReport = 1024;
+
     private readonly Alignment<T> alignment = search.Alignment;
     private readonly double[] factors = search.Factors;
     private readonly List<Candidate>? candidates = current.NewCandidates();
@@ -39,6 +41,9 @@ internal sealed class MarkTest<T>(FactorSearch<T> search, ModelEvent<T> modelEve
 
     /// <summary>Whether any candidate would change the sum of all the cells.</summary>
     public bool IsOpen { get; private set; }
+
+    /// <summary>The part of the try's size that it has not yet been told of.</summary>
+    public int Unreported { get; private set; }
 
     public bool WasRuled { get; private set; }
 
@@ -95,6 +100,12 @@ internal sealed class MarkTest<T>(FactorSearch<T> search, ModelEvent<T> modelEve
     {
         double mark = uniform * cap;
         WasRuled = false;
+        Unreported += mark < 1 ? 1 : 0;
+        if (Unreported == EventsPerReport)
+        {
+            Unreported = 0;
+            current.Grow(EventsPerReport);
+        }
         if (to == from)
             return mark < 1;
         double factor = (to < 0 ? 1 : factors[to]) / (from < 0 ? 1 : factors[from]);
