@@ -82,6 +82,32 @@ let tests =
                               [ active; away ]
                               [ for life in List.fold onward start [ 1.5; 2.0; 4.0; 5.0 ] -> life.Traits ])
 
+          seeded "the living keep what they were served when the ended are dropped" (fun rng ->
+              let passing =
+                  model {
+                      entry "arrival" {
+                          poisson (Hazard.constant 2000.0)
+                          newcomer (fun _ _ -> 70.0, 0)
+                      }
+                      swap "gift" {
+                          rate (Hazard.exactlyOrAtOnce 65.0)
+                          becomes (fun _ e -> e.Traits + 1)
+                      }
+                      death "death" { rate (Hazard.constant 1.0) }
+                      swap "review" {
+                          rate (Hazard.constant 2.0)
+                          becomes (fun _ e -> e.Traits)
+                      }
+                  }
+
+              let run =
+                  Population.empty
+                  |> simulation Engine.Lifelines rng 10.0 passing
+                  |> Simulation.keep Keep.Living
+                  |> Simulation.run
+
+              equal (Run.occurrences "arrival" run) (Run.occurrences "gift" run))
+
           onEach everyEngine "having had the event by chance counts too" (fun engine rng ->
               let early =
                   model {

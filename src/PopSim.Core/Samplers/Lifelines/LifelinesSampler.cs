@@ -1,4 +1,5 @@
 using PopSim.Core.Models;
+using PopSim.Core.Populations;
 using PopSim.Core.Recording;
 using PopSim.Core.State;
 
@@ -27,6 +28,7 @@ internal sealed class LifelinesSampler<T> : Phase, ISampler
         editor = new LegEditor<T>(state, parked, () => Next = state.Clock.Now);
         bool addsLives = plan.Model.Events.Any(named => named.Part.Kind is Effect.Birth or Effect.Entry);
         pace = state.Pruning is null || !addsLives ? null : new LegPace(plan.Horizon - plan.Start);
+        state.Recorder.Moved += _ => workers.Dates.KeepOnly(UnendedIds());
     }
 
     public IEditable<T> Population => editor;
@@ -55,6 +57,15 @@ internal sealed class LifelinesSampler<T> : Phase, ISampler
         editor.Recount();
         pace?.Learn(leg, state.Recorder.NextId - firstId, editor.Count);
         state.Pruning?.Check();
+    }
+
+    private IEnumerable<int> UnendedIds()
+    {
+        foreach (BlockWriter<T> writer in state.Recorder.Writers)
+        {
+            for (int row = writer.NextUnended(0); row < writer.Count; row = writer.NextUnended(row + 1))
+                yield return writer.Id(row);
+        }
     }
 
     private bool ActsWithinRun() =>

@@ -15,6 +15,19 @@ internal sealed class SharedDates
     /// <summary>For each id and part, the latest date that has been served, for a life that has been parked since.</summary>
     public ConcurrentDictionary<(int Id, int Part), double> Served => LazyInitializer.EnsureInitialized(ref field);
 
+    /// <summary>Drops what was served to the lives that have ended.</summary>
+    public void KeepOnly(IEnumerable<int> livingIds)
+    {
+        if (!AreInUse || Served.IsEmpty)
+            return;
+        HashSet<int> living = [.. livingIds];
+        foreach (((int Id, int Part) key, _) in Served)
+        {
+            if (!living.Contains(key.Id))
+                Served.TryRemove(key, out _);
+        }
+    }
+
     public void ForgetBefore(double date)
     {
         foreach (((int, int) key, (double fired, _)) in FiredAtRest)
