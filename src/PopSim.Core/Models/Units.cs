@@ -59,6 +59,10 @@ internal sealed class Units(Counting counting, LifeWeights weights)
                 part.Name,
                 "chooses a mate among records, but the lives have unequal weights. Add inRecords to the model, and keep each life's weight in its traits, to multiply that of mateBy."
             ),
+            ModelEvent<T> { Kernels.Pairs: not null } when weights.HasOwn => throw ModelException.In(
+                part.Name,
+                "pairs one record with one other, but the lives have unequal weights. Draw a population of equal weights from them first."
+            ),
             ModelEvent<T> random => new ModelEvent<T>(
                 random.Name,
                 random.Kind,

@@ -154,6 +154,11 @@ let tests =
               List.iter2 (close 1e-9) [ 2.5; 7.5 ] (ratesOf 1 _.Exposure rates)
               equal [ 0.0; 0.0 ] (ratesOf 2 _.Exposure rates))
 
+          seeded "a run refuses to pair lives of unequal weights" (fun rng ->
+              let start = people 20 men women |> Population.withWeights (fun life -> if life.Traits then 2.0 else 1.0)
+              refuses<ModelException, _> [ "'marriage'"; "unequal weights" ] (fun () ->
+                  runOn Engine.Coupled rng 1.0 (marrying twoAges.Value) start))
+
           testCase "what cannot be fitted, or is no pairing, is refused" (fun () ->
               let population, rate = people 20 men women, inYears 20 ofMen
               let fails words (call: unit -> Pairing<bool>) = refuses<ArgumentException, _> words call
