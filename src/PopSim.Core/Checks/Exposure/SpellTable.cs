@@ -1,32 +1,7 @@
-using PopSim.Core.Models;
 using PopSim.Core.Populations;
 using PopSim.Core.Vectors;
 
 namespace PopSim.Core.Checks;
-
-/// <summary>A spell, or the part of it that counts, on [Individual.Time, To). The weight is that of a link or a scope.</summary>
-internal readonly record struct Stretch<T>(Individual<T> Individual, double To, double Weight = 1)
-{
-    /// <summary>It has values only in a table that has been split by some gauges.</summary>
-    public Standing Standing { get; init; } = Standing.None;
-
-    /// <summary>For someone who acts along a link, the date on which that was made.</summary>
-    public double LinkStart { get; init; } = double.NaN;
-
-    public double From => Individual.Time;
-
-    public T Traits => Individual.Traits;
-
-    public bool IsEmpty => !(From < To);
-
-    public Stretch<T> Within(double from, double to, double weight) =>
-        this with
-        {
-            Individual = Individual.At(Math.Max(From, from)),
-            To = Math.Min(To, to),
-            Weight = weight,
-        };
-}
 
 /// <summary>Every spell of a population from a date on, in order of life, with what does not depend on any model.</summary>
 internal sealed class SpellTable<T>
@@ -97,25 +72,8 @@ internal sealed class SpellTable<T>
             .Individual.At(date);
     }
 
-    /// <summary>The spells, cut wherever one of the gauges changes; and the place of each spell's first piece, with one more at the end.</summary>
-    public (SpellTable<T> Table, int[] FirstPieces) SplitBy(Gauge[] gauges)
-    {
-        Dictionary<string, Func<int, Stretch<T>[]>> linked = gauges
-            .OfType<LinkCount>()
-            .ToDictionary(count => count.Link.Name, count => LinkedBy(count.Link));
-        List<Stretch<T>> pieces = [];
-        int[] firstPieces = new int[All.Length + 1];
-        for (int place = 0; place < All.Length; place++)
-        {
-            Dictionary<string, Steps> counts = linked.ToDictionary(
-                kind => kind.Key,
-                kind => Steps.Sum(kind.Value(place).Select(other => (other.From, other.To, 1.0)))
-            );
-            pieces.AddRange(PiecesOf(All[place], gauges, counts));
-            firstPieces[place + 1] = pieces.Count;
-        }
-        return (new SpellTable<T>(this, [.. pieces], firstPieces), firstPieces);
-    }
+    /// <summary>The same lives in shorter stretches. The spell at each place begins with the piece that the array gives there.</summary>
+    public SpellTable<T> CutInto(Stretch<T>[] pieces, int[] firstPieces) => new(this, pieces, firstPieces);
 
     /// <summary>For the spell at any place, the stretches of those who act on it along the links, while they do.</summary>
     public Func<int, Stretch<T>[]> LinkedBy(Link link)
@@ -139,29 +97,6 @@ internal sealed class SpellTable<T>
                     LinkStart = tie.Made,
                 },
             ];
-    }
-
-    // An empty spell has one piece too.
-    private static IEnumerable<Stretch<T>> PiecesOf(Stretch<T> spell, Gauge[] gauges, Dictionary<string, Steps> counts)
-    {
-        double birth = spell.Individual.Birth;
-        double from = spell.From;
-        do
-        {
-            double to = gauges
-                .Select(gauge =>
-                    gauge is AgeBands bands
-                        ? bands.NextDate(birth, from)
-                        : counts[((LinkCount)gauge).Link.Name].After(from)
-                )
-                .Min();
-            Standing standing = Standing.Of(gauges, birth, from, link => (int)counts[link.Name].At(from));
-            yield return spell.Within(from, to, 1) with
-            {
-                Standing = standing,
-            };
-            from = to;
-        } while (from < spell.To);
     }
 
     // Each entry of a pair's history holds until its next.
