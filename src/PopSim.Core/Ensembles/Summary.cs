@@ -80,7 +80,9 @@ public static class Summary
         double tail = (1 - Require.Level(share)) / 2;
         if (Array.FindIndex(all, path => path.Length != grid.Length) is >= 0 and int odd)
             throw new ArgumentException(
-                Say($"Path {odd} has {all[odd].Length} values for {grid.Length} dates. Give one for each date.")
+                Say(
+                    $"Path {odd} has {all[odd].Length} values for {grid.Length} dates. Give one for each date. A run that stopWhen ends has no later values, so leave stopWhen out, or fill in the rest of its path."
+                )
             );
         return
         [

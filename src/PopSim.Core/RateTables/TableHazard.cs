@@ -197,7 +197,7 @@ internal sealed class TableHazard
         bool isAboveZero = years.Any(year => rates[last, year] > 0);
         bool isRange = isAboveZero && own.Label.Last > own.From && double.IsFinite(own.To);
         string problem = Say(
-            $"its last class ends at {(isOverDuration ? "duration" : "age")} {grid.End}, and nothing says what follows. Use RateTable.endAt with that for zero, or with infinity for the same rate; or Hazard.splice."
+            $"its last class ends at {(isOverDuration ? "duration" : "age")} {grid.End}, and nothing says what follows. Use RateTable.endAt {grid.End:0.0##############} if the rate is zero from there on, RateTable.endAt infinity if the last rate goes on, or Hazard.splice to add another hazard."
         );
         if (isRange && choices.End is null)
             throw new DataFileException(Path, problem);

@@ -182,6 +182,11 @@ let tests =
                       File.ReadAllText path))
           }
 
+          test "bands refuse a path that ends early, and name stopWhen as a cause" {
+              refuses<System.ArgumentException, _> [ "Path 1"; "stopWhen" ] (fun () ->
+                  Summary.bands 0.5 [ 1.0; 2.0 ] [ [| 3.0; 4.0 |]; [| 3.0 |] ])
+          }
+
           test "a failing replicate is reported with its index and seed, and the others are kept" {
               let fragile =
                   Ensemble.init 20 (fun r -> if r.Index = 7 then failwith "unlucky" else r.Seed) |> Ensemble.seed 1

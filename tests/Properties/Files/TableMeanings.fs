@@ -21,7 +21,7 @@ let private closing =
 
           for ages in [ [ 15..49 ]; [ 15..5..45 ] ] do
               equal 0.01 (at 49.5 (table ages))
-              lacks [ "ends at age 50"; "endAt" ] (fun () -> at 50.0 (table ages))
+              lacks [ "ends at age 50"; "endAt 50.0" ] (fun () -> at 50.0 (table ages))
               equal 0.0 (table ages |> RateTable.endAt 50.0 |> at 70.0)
               equal 0.01 (table ages |> RateTable.endAt infinity |> at 70.0)
 
