@@ -95,6 +95,8 @@ internal sealed class Units(Counting counting, LifeWeights weights)
                 $"has {(isTotal ? "a poisson rate for the whole population" : "a sum over partners")}, "
                     + (hasOneWeight && weights.HasOwn ? $"but the lives have weights. {SayWhich}" : Refusal)
             );
+        if (weights.HasOwn && rate is { IsPerCapita: true, IsOff: false, Scope.Link: null })
+            throw ModelException.In(owner.Name, $"has perCapita, which is a share of a group's records, {Refusal}");
         double weight = weights.Common ?? 1;
         double factor =
             isTotal ? 1 / weight

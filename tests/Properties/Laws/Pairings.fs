@@ -154,10 +154,14 @@ let tests =
               List.iter2 (close 1e-9) [ 2.5; 7.5 ] (ratesOf 1 _.Exposure rates)
               equal [ 0.0; 0.0 ] (ratesOf 2 _.Exposure rates))
 
-          seeded "a run refuses to pair lives of unequal weights" (fun rng ->
+          seeded "a run refuses to pair lives of unequal weights, or to take their share of a group" (fun rng ->
               let start = people 20 men women |> Population.withWeights (fun life -> if life.Traits then 2.0 else 1.0)
               refuses<ModelException, _> [ "'marriage'"; "unequal weights" ] (fun () ->
-                  runOn Engine.Coupled rng 1.0 (marrying twoAges.Value) start))
+                  runOn Engine.Coupled rng 1.0 (marrying twoAges.Value) start)
+              let byShare =
+                  Events.Death<bool>("infection").RateFrom(fun _ -> Hazard.constant 1.0).Within(fun _ -> 0).PerCapita()
+              refuses<ModelException, _> [ "perCapita"; "unequal weights"; "inRecords" ] (fun () ->
+                  runOn Engine.Coupled rng 1.0 (Model.Create [ byShare ]) start))
 
           testCase "what cannot be fitted, or is no pairing, is refused" (fun () ->
               let population, rate = people 20 men women, inYears 20 ofMen
