@@ -33,7 +33,7 @@ let private filterOf (p: ParameterValues) =
 
 let private fitOf seed = ParticleFit.create parameters filterOf |> ParticleFit.seed seed
 let private best = lazy (Likelihood.maximize parameters exact)
-let private rates = [ for step in 0..11 -> 0.14 * 1.14 ** float step ]
+let private rates = [ for step in 0..11 -> 0.12 * 1.18 ** float step ]
 
 let private ends level error (height: float -> float) =
     let points = Array.init 17 (fun step -> 0.75 * float (step - 8))
@@ -96,9 +96,12 @@ let tests =
               let upper error = ends 0.95 error (fun point -> -0.5 * point * point) |> snd
               upper 0.0 |> close 0.01 1.96
 
-              // The variance of the top's place adds to that of the estimate, and grows as the square of the error.
-              let added error = (upper error / 1.96) ** 2.0 - 1.0
-              added 6.0 / added 3.0 |> close 0.1 4.0)
+              // Two heights differ by at most √2 errors, and smoothing takes some of that away.
+              for error in [ 1.0; 3.0 ] do
+                  let most = sqrt (2.0 * 1.96 * sqrt (0.98 ** 2.0 + 2.0 * error ** 2.0))
+                  Expect.isTrue
+                      (1.02 * upper (error / 3.0) < upper error && upper error < most)
+                      $"It ends at {upper error}")
 
           if isSoak then
               // The true value is 0, and the exact profile is a parabola about a standard normal estimate.
@@ -108,7 +111,9 @@ let tests =
                       let lower, upper = ends 0.8 2.0 (fun point -> rng.Normal(-0.5 * (point - top) ** 2.0, 2.0))
                       not (lower > 0.0 || upper < 0.0)
 
-                  shareIs 0.08 0.8 (Seq.init 1000 (fun _ -> covers ()) |> Seq.filter id |> Seq.length) 1000)
+                  // A share of 0.8 gives under 733 of 1,000 with a chance of 1e-7. Over 950 would be a wasteful interval.
+                  let covered = Seq.init 1000 (fun _ -> covers ()) |> Seq.filter id |> Seq.length
+                  Expect.isTrue (733 <= covered && covered <= 950) $"{covered} of 1,000 intervals cover")
 
           testCase "one parameter is profiled too, with one result on any number of threads" (fun () ->
               let withRate (p: ParameterValues) = filterOf (Parameter.values [ "rate", p["rate"]; "seen", 2.0 ])

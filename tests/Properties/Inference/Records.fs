@@ -19,7 +19,8 @@ let private windows =
     [ seeded "a window of a week, a day or an hour is integrated, however few the lives" (fun rng ->
           for days, lives in [ 7.0, 1; 7.0, 1200; 1.0, 3; 1.0, 100; 1.0 / 24.0, 20 ] do
               let width = days / 365.0
-              let level = 0.2 / width
+              // A window of an hour is found by its events. Twenty lives have none there with a chance of 2e-9.
+              let level = (if days < 1.0 then 1.0 else 0.2) / width
               let stepped =
                   model { death<unit> "death" { rate (Hazard.step [ 0.0, 0.01; 2.3, level; 2.3 + width, 0.01 ]) } }
               let people = (newborns lives |> runOn Engine.Lifelines rng 5.0 stepped).Population
@@ -39,17 +40,14 @@ let private windows =
           let fit = people |> Likelihood.fit [ Parameter.positive "level" 5.0 ] (fun p -> modelOf p["level"])
           close 1e-5 (float deaths / Seq.sumBy (overlap 2.3 (2.3 + width)) (people.Lives())) fit.Values["level"])
 
-      test "a window that only its events show is refused, and is right as a step" {
+      test "a window that only its events show is found in the other lives too" {
           let width, level = 1e-9, 1e8
           let people =
               Population.ofLivesAt 5.0 [ Life(0.0, ()); Life(0.0, (), End = 2.3 + width / 2.0, Cause = "death") ]
-          refuses<ModelException, _> [ "window"; "Hazard.step" ] (fun () ->
-              experience
-                  (model { death<unit> "death" { intensity level (fun i -> inWindow width level i.Age) } })
-                  people)
-          let stepped =
-              model { death<unit> "death" { rate (Hazard.step [ 0.0, 0.01; 2.3, level; 2.3 + width, 0.01 ]) } }
-          close 1e-5 (truth width level people) (experience stepped people).Head.Expected
+          for own in
+              [ death<unit> "death" { intensity level (fun i -> inWindow width level i.Age) }
+                death<unit> "death" { rate (Hazard.step [ 0.0, 0.01; 2.3, level; 2.3 + width, 0.01 ]) } ] do
+              close 1e-5 (truth width level people) (experience (model { own }) people).Head.Expected
       }
 
       seeded "a run's own check finds a narrow window too" (fun rng ->

@@ -1,3 +1,4 @@
+using PopSim.Core.Hazards;
 using PopSim.Core.Randomness;
 
 namespace PopSim.Core.Checks;
@@ -26,6 +27,9 @@ internal sealed class FunctionGrid
 
     private readonly string eventName;
     private readonly double exposure;
+    private readonly bool hasFewLives;
+    private Sightings sighted = new();
+    private Sightings? followed;
     private double density;
     private volatile bool hasMissed;
     private int eventsAtRise;
@@ -41,9 +45,12 @@ internal sealed class FunctionGrid
         double wanted = Math.Clamp(100 * WidestGap * bound, Daily, Finest);
         double cheap = hasPairs ? CheapReadingsOfPairs : CheapReadings;
         density = Math.Clamp(cheap / ReadingsPerPanel / exposure, Coarsest, wanted);
+        hasFewLives = density > Coarsest;
     }
 
-    private bool IsTooCoarse => hasMissed || eventsAtRise > eventsAfterRise;
+    // Few lives have too few events to tell a window from a step, but are cheap to read again where those fell.
+    private bool IsTooCoarse =>
+        hasMissed || (hasFewLives ? !sighted.IsEmpty && followed is null : eventsAtRise > eventsAfterRise);
 
     /// <summary>A grid for all the rates of an event.</summary>
     public static FunctionGrid For<T>(ModelEvent<T> modelEvent, LivedTime lived) =>
@@ -72,19 +79,20 @@ internal sealed class FunctionGrid
     }
 
     /// <summary>The key decides the offset of the grid.</summary>
-    public double Integrate(Func<double, double> function, double from, double to, ulong key)
+    public double Integrate(Func<double, double> function, double from, double to, in Origins origins, ulong key)
     {
         if (hasMissed)
             return 0;
         var offsets = new RandomStream(Keys.Derive(key, BitConverter.DoubleToInt64Bits(from)));
         double width = WidthFor(to - from);
-        double area = InPanels(function, from, to, offsets.NextDouble() * width, width, out bool isPlain);
+        double[] cuts = followed?.DatesFor(origins) ?? [];
+        double area = InPanels(function, from, to, cuts, offsets.NextDouble() * width, width, out bool isPlain);
         if (isPlain)
             return area;
 
         // If a grid of half the density finds all that this one does, in every life, then this one has room to spare.
         double offset = offsets.NextDouble() * Math.Min(2 * width, to - from);
-        double rough = InPanels(function, from, to, offset, 2 * width, out _);
+        double rough = InPanels(function, from, to, cuts, offset, 2 * width, out _);
         if (Math.Abs(area - rough) > (1e-5 * area) + 1e-9)
             hasMissed = true;
         return area;
@@ -94,18 +102,21 @@ internal sealed class FunctionGrid
     /// Hears of an event, at which the function has the given value. After a plain step up, events fall evenly over the gap
     /// between two readings. In a window too narrow for any grid to have met, they all fall right at the rise.
     /// </summary>
-    public void NoteEvent(Func<double, double> function, double from, double date, double value)
+    public void NoteEvent(Func<double, double> function, in Origins origins, double from, double date, double value)
     {
         double gap = WidestGap * WidthFor(date - from);
         bool WasLower(double earlier) => function(Math.Max(from, date - earlier)) < value / 2;
-        if (date - gap > from && WasLower(gap))
-            Interlocked.Increment(ref WasLower(gap / 16) ? ref eventsAtRise : ref eventsAfterRise);
+        if (!(date - gap > from && WasLower(gap)))
+            return;
+        sighted.Add(value, origins, date);
+        Interlocked.Increment(ref WasLower(gap / 16) ? ref eventsAtRise : ref eventsAfterRise);
     }
 
     private static double InPanels(
         Func<double, double> function,
         double from,
         double to,
+        ReadOnlySpan<double> cuts,
         double offset,
         double width,
         out bool isPlain
@@ -117,6 +128,10 @@ internal sealed class FunctionGrid
         for (int number = 0; start < to; number++)
         {
             double end = Math.Min(to, from + offset + (number * width));
+            while (cuts is [var passed, ..] && !(passed > start))
+                cuts = cuts[1..];
+            if (cuts is [var cut, ..] && cut < end)
+                (end, number) = (cut, number - 1);
             if (end <= start)
                 continue;
             double? plain = Jumps.PlainArea(function, start, end);
@@ -133,10 +148,16 @@ internal sealed class FunctionGrid
     {
         hasMissed = false;
         eventsAtRise = eventsAfterRise = 0;
+        sighted = new();
     }
 
     private void Refine()
     {
+        if (hasFewLives && followed is null && !sighted.IsEmpty)
+        {
+            followed = sighted;
+            return;
+        }
         double gap = WidestGap / density;
         density *= 2;
         if (density > Finest || (density > AlwaysAfforded && ReadingsPerPanel * density * exposure > MostReadings))

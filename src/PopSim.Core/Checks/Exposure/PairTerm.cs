@@ -33,7 +33,7 @@ internal readonly struct PairTerm<T>(
         double moment = Math.Max(subject.JustBefore(date), partner.JustBefore(date));
         double before = At(moment);
         if (CallsFunction && before > 0)
-            grid.NoteEvent(At, Math.Max(subject.Time, partner.Time), moment, before);
+            grid.NoteEvent(At, OwnOrigins, Math.Max(subject.Time, partner.Time), moment, before);
         return before > 0 ? before : At(date);
     }
 
@@ -55,7 +55,7 @@ internal readonly struct PairTerm<T>(
             double end = Math.Min(to, Math.Min(own.NextBreak(OwnOrigins, from), given.NextBreak(GivenOrigins, from)));
             sum +=
                 CallsFunction && double.IsFinite(At(from))
-                    ? grid.Integrate(At, from, end, Keys.Derive((ulong)subject.Id, partner.Id))
+                    ? grid.Integrate(At, from, end, OwnOrigins, Keys.Derive((ulong)subject.Id, partner.Id))
                 : given.IsStepped ? given.At(GivenOrigins, from) * own.Integral(OwnOrigins, from, end)
                 : own.IsStepped ? own.At(OwnOrigins, from) * given.Integral(GivenOrigins, from, end)
                 : IntegralOfProduct(from, end);

@@ -5,8 +5,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace PopSim.Core.Inference;
 
 /// <summary>
-/// The Monte Carlo adjusted profile of Ionides, Bretó, Park, Smith and King (2017). Local quadratics smooth the noisy
-/// heights, and the drop that ends an interval grows with the doubt about where the top is.
+/// A profile from noisy heights, smoothed by local quadratics as in Ionides, Bretó, Park, Smith and King (2017). The fall from
+/// the top that rejects a value grows with the doubt about that fall. Theirs allows only for the top's place, and covers too little when the noise is large.
 /// </summary>
 internal sealed class SmoothedProfile
 {
@@ -18,7 +18,6 @@ internal sealed class SmoothedProfile
     private readonly Vector<double> seen;
     private readonly Vector<double> variances;
     private readonly double[] grid;
-    private readonly double[] curve;
 
     public SmoothedProfile(double[] points, MeanHeight[] heights)
     {
@@ -28,38 +27,27 @@ internal sealed class SmoothedProfile
             heights.Select(own => own.StandardError * own.StandardError)
         );
         grid = Generate.LinearSpaced(Steps + 1, points[0], points[^1]);
-        curve = Array.ConvertAll(grid, HeightAt);
-        Top = grid[Array.IndexOf(curve, curve.Max())];
+        Top = grid.MaxBy(HeightAt);
     }
 
     public double Top { get; }
 
     public double HeightAt(double point) => Around(point).Terms[0];
 
-    /// <summary>The outermost points within the drop of the top. An end is NaN if the profile stops before it.</summary>
+    /// <summary>The outermost points that are not rejected. An end is NaN if the profile stops before it.</summary>
     public (double Lower, double Upper) Ends(double level)
     {
-        double least = curve.Max() - Drop(level);
-        int first = Array.FindIndex(curve, height => height >= least);
-        int last = Array.FindLastIndex(curve, height => height >= least);
-        return (first == 0 ? double.NaN : grid[first - 1], last == Steps ? double.NaN : grid[last + 1]);
-    }
-
-    public double Drop(double level)
-    {
         double z = Normal.InvCDF(0, 1, (1 + level) / 2);
-        Quadratic near = Around(Top);
-        double noise = NoiseOf(near);
-
-        // A flat top has no curvature to divide by. But a difference of two heights is never in more doubt than this.
-        double most = z * Math.Sqrt(2 * noise);
-        double curvature = -near.Terms[2];
-        if (!(curvature > 0))
-            return (z * z / 2) + most;
-        double peak = near.Terms[1] / (2 * curvature);
-        Vector<double> toSlope = near.Solver.Row(1) + (2 * peak * near.Solver.Row(2));
-        double varianceOfPeak = noise * toSlope.DotProduct(toSlope) / (4 * curvature * curvature);
-        return (z * z / 2) + Math.Min(most, z * z * curvature * varianceOfPeak);
+        Quadratic atTop = Around(Top);
+        double noise = NoiseOf(atTop);
+        bool Stands(double point)
+        {
+            Vector<double> toFall = atTop.Solver.Row(0) - Around(point).Solver.Row(0);
+            return toFall * seen <= z * double.Hypot(z / 2, Math.Sqrt(noise) * toFall.L2Norm());
+        }
+        int first = Array.FindIndex(grid, Stands);
+        int last = Array.FindLastIndex(grid, Stands);
+        return (first == 0 ? double.NaN : grid[first - 1], last == Steps ? double.NaN : grid[last + 1]);
     }
 
     /// <summary>The fit by tricube weights, in units of the distance at which they vanish.</summary>

@@ -74,14 +74,18 @@ internal sealed class ChainRun
         if (round == 0)
             return Scout.Begin(plan.Space, target, rng, history[-1, 0].Points[walk], history[-1, 0].Work);
         int steps = layout.StepsIn(round);
-        return round <= layout.LastOfWarmUp
-            ? history.ScoutAfter(round - 1, walk).Walk(steps, target, rng)
-            : new MarkovChain(plan.Space, history.Regions).Walk(
-                history.StateAfter(round - 1, walk),
-                steps,
-                target,
-                rng
-            );
+        if (round <= layout.LastOfWarmUp)
+            return history.ScoutAfter(round - 1, walk).Walk(steps, target, rng);
+        var chain = new MarkovChain(plan.Space, history.Regions);
+        ChainState state = history.StateAfter(round - 1, walk);
+
+        // A scout cannot jump between regions, so it may stand in a minor one, which must not get its chain's first draws.
+        return chain.Walk(
+            round == layout.LastOfWarmUp + 1 ? chain.Settled(state, target, rng) : state,
+            steps,
+            target,
+            rng
+        );
     }
 
     /// <summary>A point for each scout. The first is the user's start, whose height and work it gives.</summary>

@@ -25,6 +25,15 @@ internal sealed class Region(Vector<double> centre, Matrix<double> spread)
 internal sealed class MarkovChain(ParameterSpace space, Region[] regions)
 {
     private const double ShareOfJumps = 0.5;
+    private const int StepsToSettle = 25;
+
+    /// <summary>Where it stands after some steps that are not kept.</summary>
+    public ChainState Settled(ChainState state, ChainTarget target, Rng rng)
+    {
+        for (int step = 0; step < StepsToSettle; step++)
+            TryMove(ref state, target, rng);
+        return state;
+    }
 
     public ChainSegment Walk(ChainState state, int steps, ChainTarget target, Rng rng)
     {
@@ -32,19 +41,23 @@ internal sealed class MarkovChain(ParameterSpace space, Region[] regions)
         int moves = 0;
         while (path.Count < steps)
         {
-            Region region = regions[rng.Next(regions.Length)];
-            bool jumps = rng.NextDouble() < ShareOfJumps;
-            Vector<double> point = (jumps ? region.Centre : state.Point) + (region.Spread * space.NormalDraws(rng));
-            double asymmetry = jumps ? LogDensityOfJumps(state.Point) - LogDensityOfJumps(point) : 0;
-            ChainState proposed = target.At(point);
-            if (Math.Log(rng.NextDouble()) < proposed.Height - state.Height + asymmetry)
-            {
-                state = proposed;
-                moves++;
-            }
+            moves += TryMove(ref state, target, rng) ? 1 : 0;
             path.Add(state);
         }
         return ChainSegment.Of(path) with { Moves = moves };
+    }
+
+    private bool TryMove(ref ChainState state, ChainTarget target, Rng rng)
+    {
+        Region region = regions[rng.Next(regions.Length)];
+        bool jumps = rng.NextDouble() < ShareOfJumps;
+        Vector<double> point = (jumps ? region.Centre : state.Point) + (region.Spread * space.NormalDraws(rng));
+        double asymmetry = jumps ? LogDensityOfJumps(state.Point) - LogDensityOfJumps(point) : 0;
+        ChainState proposed = target.At(point);
+        bool moves = Math.Log(rng.NextDouble()) < proposed.Height - state.Height + asymmetry;
+        if (moves)
+            state = proposed;
+        return moves;
     }
 
     private double LogDensityOfJumps(Vector<double> point)
