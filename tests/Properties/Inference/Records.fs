@@ -40,7 +40,7 @@ let private windows =
           let fit = people |> Likelihood.fit [ Parameter.positive "level" 5.0 ] (fun p -> modelOf p["level"])
           close 1e-5 (float deaths / Seq.sumBy (overlap 2.3 (2.3 + width)) (people.Lives())) fit.Values["level"])
 
-      test "a window that only its events show is found in the other lives too" {
+      test "a window that only its events show is found among few lives, and refused among many" {
           let width, level = 1e-9, 1e8
           let people =
               Population.ofLivesAt 5.0 [ Life(0.0, ()); Life(0.0, (), End = 2.3 + width / 2.0, Cause = "death") ]
@@ -48,6 +48,13 @@ let private windows =
               [ death<unit> "death" { intensity level (fun i -> inWindow width level i.Age) }
                 death<unit> "death" { rate (Hazard.step [ 0.0, 0.01; 2.3, level; 2.3 + width, 0.01 ]) } ] do
               close 1e-5 (truth width level people) (experience (model { own }) people).Head.Expected
+
+          let crowd = Population.join people (Population.ofLivesAt 5.0 (List.replicate 1000 (Life(0.0, ()))))
+
+          refuses<ModelException, _> [ "window"; "Hazard.step" ] (fun () ->
+              experience
+                  (model { death<unit> "death" { intensity level (fun i -> inWindow width level i.Age) } })
+                  crowd)
       }
 
       seeded "a run's own check finds a narrow window too" (fun rng ->

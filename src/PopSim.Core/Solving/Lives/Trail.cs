@@ -57,7 +57,7 @@ internal sealed class Trail<T>(Survey<T> survey)
             return;
         survey.Part = part;
         throw new ModelFault(
-            "It keeps the duration, under durationOf, and leads to traits whose duration is read. That can be solved only at an exact age or date. Simulate it, or let the duration restart."
+            "It keeps the duration, under durationOf, and leads to traits whose duration is read. That can be solved only at an exact age or date. Simulate it. Letting the duration restart can be solved, but is another model."
         );
     }
 
