@@ -130,6 +130,6 @@ public sealed class Posterior
             + Say(
                 $"where at most {LargestRHat} and at least {FewestEffective} are needed. They accepted {Acceptance.Average():P0} of their steps. "
             )
-            + "Raise both numbers of ParticleMcmc.steps, or use more particles if that share is under a tenth.";
+            + "Raise the kept number of ParticleMcmc.steps. If that share is under a tenth, or a chain stays long at one value, use more particles.";
     }
 }
