@@ -79,7 +79,7 @@ let private laws =
           meanIs 0.5 3.0 (arrivals |> Array.map (fun count -> (count - 3.0) ** 2.0))
           meanIs 0.4 (7.0 * exp 0.5 + 6.0 * (exp 0.5 - 1.0)) (results |> Array.map (fun result -> float result.Alive)))
 
-      propertyOf "batched is whole, on random models" 5 ModelGenerators.undated (fun rng specs ->
+      propertyOf "batched is whole, on random models" (casesOf 3 5) ModelGenerators.undated (fun rng specs ->
           let built, start, horizon = RandomModels.build specs, RandomModels.start, RandomModels.horizon
           let sums (run: Run<int>) =
               [| float run.Population.Alive

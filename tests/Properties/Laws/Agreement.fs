@@ -92,9 +92,9 @@ let private inDress (dress: Dress<'T>) =
     [ for name, models, fast, start, cases in
           [ "independent lives", independent, [ Engine.Lifelines; Engine.Coupled ], builder.Start, casesOf 1 4
             "coupled lives", coupled, [ Engine.Coupled ], builder.Start, casesOf 1 4
-            "coupled lives with mates", mating, [ Engine.Coupled ], builder.WeddedStart, casesOf 1 3
-            // These are dear on Reference. States are split in one way if they are shared, and in another if not.
-            if isSoak || List.contains dress.Name [ "three values"; "values that never repeat" ] then
+            // These two are dear on Reference. The one dress has both states that are shared and states that are not.
+            if isSoak || dress.Name = "few values, then many, then few" then
+                "coupled lives with mates", mating, [ Engine.Coupled ], builder.WeddedStart, casesOf 1 3
                 "ages and numbers of links", standing, [ Engine.Coupled ], builder.LinkedStart, casesOf 1 3
             "groups, links and space", structured, [ Engine.Coupled ], builder.LinkedStart, casesOf 1 3 ] do
           propertyOf

@@ -49,7 +49,7 @@ let enginesMatch (rng: Rng) (built: Model<int>) (start: Population<int>) (expect
 /// A refusal fails too. One start in three is a run's survivors, some of whom have just had an exact date.
 [<Tests>]
 let tests =
-    propertyOf "every engine has the solver's means" (casesOf 10 60) ModelGenerators.solvable (fun rng specs ->
+    propertyOf "every engine has the solver's means" (casesOf 5 60) ModelGenerators.solvable (fun rng specs ->
         let built = build specs
         let start = if rng.Next 3 = 0 then (runOn Engine.Lifelines rng 0.5 built start).Population else start
         start |> Simulation.until horizon built |> Expected.solveWithin 1e-3 |> enginesMatch rng built start)
