@@ -45,7 +45,9 @@ let quietly: string list =
     [ "--configuration"; "Release"; "--verbosity"; "quiet"; "--nologo"; "--tl:off"; "-clp:NoSummary" ]
 
 let execute (variables: (string * string) list) (project: string) (name: string) (parameters: string list) : unit =
-    dotnet ([ "build"; project ] @ quietly)
+    // This halves a first build. The compilers end before they gain from profiling, and the target build runs the analysers.
+    let briefly = [ "DOTNET_TieredPGO", "0"; "DOTNET_TC_CallCountThreshold", "1000" ]
+    dotnetWith briefly ([ "build"; project; "-p:RunAnalyzers=false" ] @ quietly)
     dotnetWith variables (Path.Combine("artifacts", "bin", name, "release", $"{name}.dll") :: parameters)
 
 let test (variables: (string * string) list) : unit = execute variables "tests/Properties" "Properties" extra
