@@ -52,6 +52,37 @@ let tests =
               close 1e-5 (0.1 * over 0.1 3.62) (aged40 |> solved (Model.Create [ onset ]) |> paid amount)
           }
 
+          // The earliest spells are searched first, and they meet neither of these two.
+          test "a pulse in the duration, for later onsets only" {
+              let amount (i: Life) = if i.Time - i.Duration >= 5.0 then within 0.62 i.Duration else 0.0
+              let reaching duration = exp -0.5 - exp (-0.1 * (10.0 - duration))
+              let value = MathNet.Numerics.Integrate.OnClosedInterval(reaching, 0.62, 0.72)
+              close 1e-5 value (aged40 |> solved (Model.Create [ onset ]) |> paid amount)
+          }
+
+          test "a pulse in the date, for short durations only" {
+              let amount (i: Life) = if i.Duration < 2.0 then within 7.62 i.Time else 0.0
+              close 1e-5 (over 0.1 5.62 - over 0.1 7.62) (aged40 |> solved (Model.Create [ onset ]) |> paid amount)
+          }
+
+          test "a pulse at a duration that differs for each newcomer" {
+              let amount (i: Life) = within (1.0 + 0.3 * i.Entry) i.Duration
+              close 1e-5 (0.895 / 1.3) (aged40 |> solved (Model.Create [ arriving (fun _ -> 20.0) ]) |> paid amount)
+          }
+
+          // Each searching alone, they read it 1.3 million times.
+          test "newcomers of many ages share their searches" {
+              let readings = ref 0
+
+              let wearing (i: Life) =
+                  readings.Value <- readings.Value + 1
+                  exp -(i.Duration + 0.03 * i.Age)
+
+              let entrants = Model.Create [ arriving (fun rng -> rng.Uniform(20.0, 22.0)); dying wearing; maxAge 25.0 ]
+              Population.ofAges [ (0.0, Healthy) ] |> solved entrants |> Expected.occurrences "death" |> ignore
+              Expect.isLessThan readings.Value 400_000 "Readings of the rate"
+          }
+
           test "a kernel at an age, by the date of onset" {
               let review =
                   atAge "review" 49.0 (fun _ (i: Life) ->

@@ -89,8 +89,8 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
         bool hasReadMore = notes.StartsSearched.Reads != notes.Reads;
         notes.StartsSearched = (course, notes.Reads);
         bool hasFound = false;
-        foreach ((Clocks clock, double date) in across.Starts(state, notes))
-            hasFound |= Note(notes, clock, trail.OriginsOf(state, date), date, isExact: false);
+        foreach ((Clocks clock, double spellStart, double date) in across.Starts(state, notes, SearchedIn(notes).Starts))
+            hasFound |= NoteJump(notes, clock, trail.OriginsOf(state, spellStart), date);
 
         // Spells may have begun across these breaks before the functions were seen to read so much.
         survey.IsStale |= hasFound && hasReadMore;
@@ -109,7 +109,7 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
         foreach (JumpFound jump in scan.Within(from + (4 * slack), to - (4 * slack), step))
         {
             Clocks clocks = state.IsOutside ? Clocks.Time : ClocksOf(jump, state, notes, spellStart);
-            hasFound |= Note(notes, clocks, trail.OriginsOf(state, spellStart), jump.Point, isExact: false);
+            hasFound |= NoteJump(notes, clocks, trail.OriginsOf(state, spellStart), jump.Point);
         }
         return hasFound;
     }
@@ -130,10 +130,6 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
         notes.Course = course;
         foreach ((Clocks clock, double reading, bool isExact) in notes.Breaks)
             AddOwn(clock, reading, isExact);
-
-        // What a function of several things did for another cohort says little.
-        if (!int.IsPow2((int)notes.Reads))
-            (notes.Searched, notes.DurationSearched) = ((double.NaN, double.NaN), 0);
         return true;
     }
 
@@ -144,6 +140,13 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
                 && date > survey.Start
                 && date < survey.End
                 && own.Add(Clocks.Time, date);
+
+    private bool NoteJump(StateNotes<T> notes, Clocks clocks, in Origins origins, double date)
+    {
+        if (clocks == Clocks.None)
+            survey.IsStale |= notes.Searches.StopSharing();
+        return Note(notes, clocks, origins, date, isExact: false);
+    }
 
     private bool Note(StateNotes<T> notes, Clocks clocks, in Origins origins, double date, bool isExact)
     {
@@ -222,26 +225,17 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
     /// <summary>Searches what has not been searched, by the clocks that the functions read.</summary>
     private bool SearchAnew(ChainState<T> state, StateNotes<T> notes, double spellStart, double from, double to)
     {
+        Coverage paths = SearchedIn(notes).Paths;
+        Origins origins = trail.OriginsOf(state, spellStart);
         bool hasFound = false;
-        if (notes.Reads.HasFlag(Reads.Duration) && to - spellStart > notes.DurationSearched + slack)
-        {
-            hasFound = Search(state, notes, spellStart, Math.Max(from, spellStart + notes.DurationSearched - step), to);
-            notes.DurationSearched =
-                from - spellStart <= notes.DurationSearched + step ? to - spellStart : notes.DurationSearched;
-        }
-        if (notes.Reads == Reads.Duration)
-            return hasFound;
-        double origin = notes.Reads == Reads.Age ? trail.Cohort.Birth : 0;
-        (double low, double high) = (origin + notes.Searched.From, origin + notes.Searched.To);
-        if (!(from <= high + slack && to >= low - slack))
-            (low, high) = (to, to);
-        if (from < low - slack)
-            hasFound |= Search(state, notes, spellStart, from, Math.Min(to, low + step));
-        if (to > high + slack)
-            hasFound |= Search(state, notes, spellStart, Math.Max(from, high - step), to);
-        notes.Searched = (Math.Min(from, low) - origin, Math.Max(to, high) - origin);
+        while (paths.TryTake(origins, from, to, out (double From, double To) dates))
+            hasFound |= Search(state, notes, spellStart, Math.Max(from, dates.From - step), Math.Min(to, dates.To + step));
         return hasFound;
     }
+
+    [MethodImpl(AggressiveInlining)]
+    private Searched SearchedIn(StateNotes<T> notes) =>
+        notes.Searches.For(course, notes.Reads, trail.Cohort, trail.IsOfManyCohorts);
 
     // A jump is on a clock if it is still there when that clock reads the same, and the others do not.
     private Clocks ClocksOf(JumpFound jump, ChainState<T> state, StateNotes<T> notes, double spellStart)

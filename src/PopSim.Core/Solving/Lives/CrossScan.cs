@@ -4,6 +4,9 @@ using PopSim.Core.State;
 
 namespace PopSim.Core.Solving;
 
+/// <summary>A jump on a clock, or on none, and a spell that meets it on a date.</summary>
+internal readonly record struct SpellJump(Clocks Clock, double SpellStart, double Date);
+
 /// <summary>
 /// Searches a state's functions across the paths of lives. The start of a spell, the birth and the entry stay the same
 /// along a path, so a window in one of them could lie unseen between the paths that stand for the rest.
@@ -11,6 +14,7 @@ namespace PopSim.Core.Solving;
 internal sealed class CrossScan<T>(Survey<T> survey, Trail<T> trail, Stretch<T> stretch)
 {
     private const int Coarse = 8;
+    private const int MostPulses = 8;
 
     // Shares of a span. None is round, so that no line runs along a jump or through a corner.
     private static readonly double[] Durations = [0.0151, 0.0617, 0.2473];
@@ -24,33 +28,15 @@ internal sealed class CrossScan<T>(Survey<T> survey, Trail<T> trail, Stretch<T> 
 
     private double Inset => 0.37 * step;
 
-    /// <summary>The starts of spells at which the functions jump in this course, and the clock that each is on, if any.</summary>
-    public List<(Clocks Clock, double Date)> Starts(ChainState<T> of, StateNotes<T> own)
+    /// <summary>The jumps across those starts of spells in this course that have not been searched.</summary>
+    public List<SpellJump> Starts(ChainState<T> of, StateNotes<T> own, Coverage searched)
     {
         Begin(of, own);
-        (double birth, double entry, _) = trail.Cohort;
-        double first = Math.Max(survey.Start, entry);
-        double last = LastDate(birth) - Inset;
-        List<(Clocks, double)> found = [];
-        void Scan(Func<double, double> dateOf, double latest, double grid)
-        {
-            Moment Line(double start) => new(birth, entry, start, dateOf(start));
-            foreach (JumpFound jump in Jumps(Line, first, latest, grid))
-            {
-                if (jump.Size == 0)
-                    found.Add((Clocks.None, jump.Point));
-                else if (Stays(Line, jump, new(0, 0, 0, 1)))
-                    found.Add((ClockOfStart(Line, jump), jump.Point));
-                else if (!Stays(Line, jump, new(0, 0, 1, 0)) && !Stays(Line, jump, new(0, 0, 1, 1)))
-                    Refuse(jump, dateOf(jump.Point));
-            }
-        }
-        Scan(start => start + Inset, last - Inset, step);
-        Scan(_ => last, last - Inset, step);
-        foreach (double duration in Durations.Select(share => share * span))
-            Scan(start => start + duration, last - duration, Coarse * step);
-        foreach (double date in Stages.Select(share => double.Lerp(first, last, share)))
-            Scan(_ => date, date - Inset, Coarse * step);
+        double first = Math.Max(survey.Start, trail.Cohort.Entry);
+        double last = LastDate(trail.Cohort.Birth) - Inset;
+        List<SpellJump> found = [];
+        while (searched.TryTake(trail.OriginsOf(of, first), first, last, out (double From, double To) starts))
+            found.AddRange(Starts(starts, first, last));
         survey.TakeReadings(notes);
         return found;
     }
@@ -60,7 +46,7 @@ internal sealed class CrossScan<T>(Survey<T> survey, Trail<T> trail, Stretch<T> 
     {
         (double birth, double entry, _) = trail.Cohort;
         bool hasJoined = entry > survey.Start;
-        if (!hasJoined && !trail.StandsForOthers)
+        if (!trail.IsOfManyCohorts)
             return;
         bool isFromBirth = spellStart == birth;
         double band = Math.Floor((Math.Max(entry, survey.Start) - birth) / span);
@@ -102,6 +88,49 @@ internal sealed class CrossScan<T>(Survey<T> survey, Trail<T> trail, Stretch<T> 
             throw new StartAgain();
     }
 
+    /// <summary>The middles of the narrowest gaps between some readings.</summary>
+    private static double[] Pulses(IEnumerable<double> readings)
+    {
+        double[] edges = [.. readings.Select(reading => Math.Round(reading, 8)).Distinct().Order()];
+        return
+        [
+            .. edges
+                .Zip(edges.Skip(1))
+                .OrderBy(gap => gap.Second - gap.First)
+                .Take(MostPulses)
+                .Select(gap => (gap.First + gap.Second) / 2),
+        ];
+    }
+
+    private List<SpellJump> Starts((double From, double To) starts, double first, double last)
+    {
+        List<SpellJump> found = [];
+        void Scan(Func<double, double> dateOf, double latest, double grid)
+        {
+            Moment Line(double start) => new(trail.Cohort.Birth, trail.Cohort.Entry, start, dateOf(start));
+            double from = Math.Max(first, starts.From - grid);
+            double to = Math.Min(latest, starts.To + grid);
+            found.AddRange(Jumps(Line, from, to, grid).Select(jump => Place(Line, jump)));
+        }
+        void ScanCoarsely(IEnumerable<double> durations, IEnumerable<double> dates)
+        {
+            foreach (double duration in durations)
+                Scan(start => start + duration, last - duration, Coarse * step);
+            foreach (double date in dates)
+                Scan(_ => date, date - Inset, Coarse * step);
+        }
+        Scan(start => start + Inset, last - Inset, step);
+        Scan(_ => last, last - Inset, step);
+        ScanCoarsely(Durations.Select(share => share * span), Stages.Select(share => double.Lerp(first, last, share)));
+
+        // Which spells a pulse holds for shows only inside it.
+        ScanCoarsely(
+            Pulses(from jump in found where jump.Clock == Clocks.Duration select jump.Date - jump.SpellStart),
+            Pulses(from jump in found where jump.Clock != Clocks.Duration && jump.Date > jump.SpellStart select jump.Date)
+        );
+        return found;
+    }
+
     private void Begin(ChainState<T> of, StateNotes<T> own)
     {
         (state, notes, survey.State) = (of, own, of);
@@ -110,7 +139,22 @@ internal sealed class CrossScan<T>(Survey<T> survey, Trail<T> trail, Stretch<T> 
 
     private double LastDate(double birth) => Math.Min(survey.End, birth + survey.Plan.Model.MaxAge);
 
-    private Clocks ClockOfStart(Func<double, Moment> line, JumpFound jump) =>
+    // A pulse in the duration or the date may hold only for later spells than those whose paths were searched.
+    private SpellJump Place(Func<double, Moment> line, JumpFound jump)
+    {
+        (_, _, double start, double date) = line(jump.Point);
+        if (jump.Size == 0)
+            return new(Clocks.None, start, start);
+        if (Stays(line, jump, new(0, 0, 0, 1)))
+            return new(DateOrAge(line, jump), start, start);
+        if (Stays(line, jump, new(0, 0, 1, 1)))
+            return new(Stays(line, jump, new(-2, -1, 1, 1)) ? Clocks.Duration : Clocks.None, start, date);
+        if (Stays(line, jump, new(0, 0, 1, 0)))
+            return new(DateOrAge(line, jump), start, date);
+        throw Sliding(jump, date);
+    }
+
+    private Clocks DateOrAge(Func<double, Moment> line, JumpFound jump) =>
         Stays(line, jump, new(-2, -1, 0, 0)) ? Clocks.Time
         : Stays(line, jump, new(1, 0, 1, 1)) ? Clocks.Age
         : Clocks.None;
@@ -157,10 +201,10 @@ internal sealed class CrossScan<T>(Survey<T> survey, Trail<T> trail, Stretch<T> 
         }
     }
 
-    private void Refuse(JumpFound jump, double date)
+    private ModelFault Sliding(JumpFound jump, double date)
     {
         (survey.Part, survey.Time) = (stretch.PartOf(jump.Function), date);
-        throw new ModelFault(
+        return new ModelFault(
             "A rate, kernel or amount jumps at a duration that slides with the start of the spell, which cannot be solved. "
                 + "Let it jump at fixed ages, dates or durations, or by the age or date at which the spell began; or simulate it."
         );

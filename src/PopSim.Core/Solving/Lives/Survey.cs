@@ -7,8 +7,9 @@ using PopSim.Core.Vectors;
 namespace PopSim.Core.Solving;
 
 /// <summary>What has been learnt of one state, for one question.</summary>
-internal sealed class StateNotes<T>(Risk<T>[] risks)
+internal sealed class StateNotes<T>(Risk<T>[] risks, Searches searches)
 {
+    public readonly Searches Searches = searches;
     public readonly Risk<T>[] Risks = risks;
     public readonly bool HasDates = Array.Exists(risks, risk => risk.HasDates);
     public readonly List<(Clocks Clock, double Reading, bool IsExact)> Breaks = [];
@@ -23,10 +24,6 @@ internal sealed class StateNotes<T>(Risk<T>[] risks)
 
     /// <summary>The last course in which the starts of its spells were searched, and what had been read by then.</summary>
     public (long Course, Reads Reads) StartsSearched;
-
-    /// <summary>The ages or dates, and the durations, that have been searched for jumps.</summary>
-    public (double From, double To) Searched = (double.NaN, double.NaN);
-    public double DurationSearched;
 
     /// <summary>The last course that it was in.</summary>
     public long Course = -1;
@@ -208,7 +205,7 @@ internal sealed class Survey<T>
             return notes[state.Number] = OfEntry(state.Risks!);
         (ChainState<T>? acting, int part) = (State, Part);
         State = state;
-        var own = new StateNotes<T>(Chain.RisksOf(state, ref Part));
+        var own = NewNotes(Chain.RisksOf(state, ref Part));
         (State, Part) = (acting, part);
         notes[state.Number] = own;
         Reads ReadsOf(Clocks clocks) =>
@@ -229,6 +226,8 @@ internal sealed class Survey<T>
 
     // The sources of one entry differ only in a draw, so they share what is known of its dates.
     private StateNotes<T> OfEntry(Risk<T>[] risks) =>
-        ofEntries.GetValueOrDefault(risks[0].Part)
-        ?? (ofEntries[risks[0].Part] = new StateNotes<T>(risks) { Reads = Reads.Date });
+        ofEntries.GetValueOrDefault(risks[0].Part) ?? (ofEntries[risks[0].Part] = NewNotes(risks, Reads.Date));
+
+    private StateNotes<T> NewNotes(Risk<T>[] risks, Reads reads = Reads.None) =>
+        new(risks, new Searches(End - Start, Slack)) { Reads = reads };
 }

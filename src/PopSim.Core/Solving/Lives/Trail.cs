@@ -32,6 +32,9 @@ internal sealed class Trail<T>(Survey<T> survey)
     /// <summary>False where only the founders' own lives are asked about.</summary>
     public bool HasJoiners = true;
 
+    /// <summary>Whether it is a node, or is of joiners, whose dates and ages are nodes too.</summary>
+    public bool IsOfManyCohorts => StandsForOthers || Cohort.Entry > survey.Start;
+
     [MethodImpl(AggressiveInlining)]
     public Individual<T> Life(ChainState<T> state, double spellStart, double time) =>
         Individual<T>.Watching(state.Traits, Cohort.Id, Cohort.Birth, Cohort.Entry, spellStart, time);
