@@ -116,20 +116,21 @@ let solvable =
         | ByTraits curve -> curve = OnDuration || curve = GammaStay
         | kind -> kind = Intensity || kind = Exact true
 
-    // Following durations, or many kinds of offspring, through every generation takes many seconds.
+    let drawsAges spec =
+        match spec with
+        | Happening(Entry, _) -> true
+        | _ -> false
+
+    // Following durations, or many kinds of offspring, through every generation takes many seconds. So does following
+    // durations through changes, for newcomers of every age.
     let isQuick specs =
+        let hasDurations = List.exists readsDuration (ratesOf specs)
+
         match specs |> List.filter breeds |> List.length with
-        | 0 -> true
-        | count -> count = 1 && not (List.exists readsDuration (ratesOf specs))
+        | 0 -> not (hasDurations && List.contains KeyedDuration specs && List.exists drawsAges specs)
+        | count -> count = 1 && not hasDurations
 
-    // The solver refuses a duration that is both read and kept through changes.
-    let withRestarts specs =
-        if List.exists readsDuration (ratesOf specs) then
-            List.filter ((<>) KeyedDuration) specs
-        else
-            specs
-
-    let specs = undated.Generator |> Gen.map (List.map withFixedAges >> withRestarts)
+    let specs = undated.Generator |> Gen.map (List.map withFixedAges)
     Arb.fromGenShrink (Gen.filter isQuick specs, shrink)
 
 let coupled = Arb.fromGenShrink (generator false, shrink)

@@ -12,6 +12,7 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
     private readonly CrossScan<T> across = new(survey, trail, stretch);
     private readonly double slack = survey.Slack;
     private readonly double step = JumpScan.StepOn(survey.End - survey.Start);
+    private readonly Stack<StateNotes<T>> waiting = [];
     private Marks? joinerEdges;
     private long course;
 
@@ -125,11 +126,21 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
         return other < common - slack ? other : common;
     }
 
-    private bool Admit(StateNotes<T> notes)
+    private bool Admit(StateNotes<T> first)
     {
-        notes.Course = course;
-        foreach ((Clocks clock, double reading, bool isExact) in notes.Breaks)
-            AddOwn(clock, reading, isExact);
+        first.Course = course;
+        waiting.Push(first);
+        while (waiting.TryPop(out StateNotes<T>? notes))
+        {
+            foreach ((Clocks clock, double reading, bool isExact) in notes.Breaks)
+                AddOwn(clock, reading, isExact);
+            foreach (StateNotes<T> heir in notes.Heirs)
+            {
+                if (heir.Course != course)
+                    waiting.Push(heir);
+                heir.Course = course;
+            }
+        }
         return true;
     }
 

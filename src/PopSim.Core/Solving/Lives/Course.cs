@@ -20,6 +20,7 @@ internal sealed class Course<T>
     private readonly BreakFinder<T> breaks;
     private readonly Instants<T> instants;
     private readonly Walk<T> walk;
+    private readonly DurationWalk<T> kept;
     private readonly Inflows<T> inflows;
     private readonly OldSpells<T> oldSpells;
     private readonly WorkForecast<T> forecast;
@@ -48,6 +49,7 @@ internal sealed class Course<T>
         breaks = new BreakFinder<T>(survey, trail, stretch);
         instants = new Instants<T>(survey, trail, fineness);
         walk = new Walk<T>(survey, trail, stretch, breaks, instants, fineness);
+        kept = new DurationWalk<T>(survey, trail, walk, breaks, instants, fineness);
         inflows = new Inflows<T>(fineness.Starts, fineness);
         oldSpells = new OldSpells<T>(survey, fineness);
         forecast = new WorkForecast<T>(survey, fineness);
@@ -141,16 +143,22 @@ internal sealed class Course<T>
         nodeWalks.Clear();
         inflows.Open(from, to);
         walk.Open(from, to);
+        kept.Open(to);
         foreach (Spells<T> spells in living)
         {
             double count = walk.Take(spells, from, 1);
             isTooLong = walk.WasRough;
             if (double.IsNaN(count))
                 return false;
-            Deposit();
             reaching.Add(spells with { Count = count });
+            if (!kept.TryFollow(spells.Start, from, 1, reaching))
+            {
+                isTooLong = kept.IsTooLong;
+                return false;
+            }
+            Deposit();
         }
-        (int sums, int joined) = (trail.Sums.Count, trail.Joiners.Count);
+        (int sums, int joined, int reached) = (trail.Sums.Count, trail.Joiners.Count, reaching.Count);
         (double lastDecay, double lastPace) = (decay, pace);
         (decay, pace, wasCut) = (0, 0, false);
         if (!inflows.Settle(followNode))
@@ -158,6 +166,7 @@ internal sealed class Course<T>
             (decay, pace, isTooLong) = (lastDecay, lastPace, !wasCut || walk.WasRough);
             return false;
         }
+        pace = Math.Max(pace, kept.Pace);
         double most = 1.5 * fineness.LargestRisk / fineness.Divisions;
         if (pace * (to - from) > most || (decay * (to - from) > most && to - from > 0.51 * (edge - from)))
             return false;
@@ -166,8 +175,9 @@ internal sealed class Course<T>
         {
             double count = inflows.At(own.Place, own.Node);
             Book(sums, own.SumsEnd, joined, own.JoinersEnd, count);
+            for (; reached < own.ReachingEnd; reached++)
+                reaching[reached] = reaching[reached] with { Count = count * reaching[reached].Count };
             (sums, joined) = (own.SumsEnd, own.JoinersEnd);
-            reaching.Add(new Spells<T>(inflows.StateAt(own.Place), inflows.DateOf(own.Node), count * own.Surviving));
         }
         return true;
     }
@@ -180,21 +190,22 @@ internal sealed class Course<T>
         if (wasCut = breaks.FindsStarts(spells.State, notes))
             return false;
         instants.Inside(date);
-        double surviving = walk.Take(
-            spells with
-            {
-                Count = notes.HasDates || survey.Measure.HasOwnDates ? instants.Begin(spells) : 1,
-            },
-            date,
-            Math.Max(size, 1e-6)
-        );
+        size = Math.Max(size, 1e-6);
+        spells = spells with { Count = notes.HasDates || survey.Measure.HasOwnDates ? instants.Begin(spells) : 1 };
+        double surviving = walk.Take(spells, date, size);
         if (wasCut = double.IsNaN(surviving))
             return false;
-        Deposit();
-        nodeWalks.Add(new NodeWalk(place, node, surviving, trail.Sums.Count, trail.Joiners.Count));
+        reaching.Add(spells with { Count = surviving });
         double lived = Math.Max(walk.Lived, survey.Slack);
         decay = Math.Max(decay, node == 0 && !notes.FollowsDuration ? walk.Risk / lived : 0);
         pace = Math.Max(pace, node == 0 ? (walk.Renewals + (notes.FollowsDuration ? walk.Risk : 0)) / lived : 0);
+        if (!kept.TryFollow(date, date, size, reaching))
+        {
+            wasCut = !kept.IsTooLong;
+            return false;
+        }
+        Deposit();
+        nodeWalks.Add(new NodeWalk(place, node, trail.Sums.Count, trail.Joiners.Count, reaching.Count));
         return true;
     }
 
@@ -293,6 +304,6 @@ internal sealed class Course<T>
         trail.Joiners.Clear();
     }
 
-    /// <summary>What one life at a node came to, and where its trail ends.</summary>
-    private readonly record struct NodeWalk(int Place, int Node, double Surviving, int SumsEnd, int JoinersEnd);
+    /// <summary>Where the trail of one life at a node ends, and its part of those who reach the end of the panel.</summary>
+    private readonly record struct NodeWalk(int Place, int Node, int SumsEnd, int JoinersEnd, int ReachingEnd);
 }

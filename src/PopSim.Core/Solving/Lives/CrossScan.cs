@@ -188,7 +188,7 @@ internal sealed class CrossScan<T>(Survey<T> survey, Trail<T> trail, Stretch<T> 
     // These lives may be ones that the model never has, so whatever it throws for them means nothing.
     private void Read(Moment at, Span<double> values)
     {
-        (int sums, int arrivals, int joiners) = (trail.Sums.Count, trail.Arrivals.Count, trail.Joiners.Count);
+        TrailMark mark = trail.Mark;
         var life = Individual<T>.Watching(state.Traits, trail.Cohort.Id, at.Birth, at.Entry, at.SpellStart, at.Date);
         try
         {
@@ -196,7 +196,7 @@ internal sealed class CrossScan<T>(Survey<T> survey, Trail<T> trail, Stretch<T> 
         }
         catch (Exception error) when (error is not (StartAgain or LimitFault or OperationCanceledException))
         {
-            stretch.Undo(sums, arrivals, joiners);
+            trail.Undo(mark);
             values.Clear();
         }
     }

@@ -163,18 +163,19 @@ internal sealed class Instants<T>(Survey<T> survey, Trail<T> trail, Fineness fin
                 staying += Pass(spells with { Count = count }, action, fired, isNew, depth + 1);
                 continue;
             }
-            if (!isEdge)
+            bool isCarried = outcome.KeepsDuration && survey.Carries(spells.State, state);
+            if (!isEdge && !isCarried)
             {
-                if (outcome.KeepsDuration)
-                    trail.RequireDurationUnread(state, part);
                 trail.Arrivals.Add(new Arrival<T>(state, now, count));
                 continue;
             }
-            if (outcome.KeepsDuration && survey.NotesOf(state).FollowsDuration)
-                survey.FollowDuration(notes);
             var next = new Spells<T>(state, outcome.KeepsDuration ? spells.Start : now, count);
             Fired? armed = outcome.KeepsDuration ? fired : fired?.Restarted();
-            Moved.Add(next with { Count = Pass(next, action, armed, isNew: true, depth + 1) });
+            count = Pass(next, action, armed, isNew: true, depth + 1);
+            if (isEdge)
+                Moved.Add(next with { Count = count });
+            else
+                trail.Arrivals.Add(new Arrival<T>(state, now, count, Way: Way.KeptOnDate));
         }
         return staying;
     }

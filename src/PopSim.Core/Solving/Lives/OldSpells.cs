@@ -33,6 +33,10 @@ internal sealed class OldSpells<T>(Survey<T> survey, Fineness fineness)
         }
         living.Clear();
         living.AddRange(kept);
+
+        // Spells of one start can come to share a state, and are merged only if they are neighbours.
+        if (survey.CarriesDurations)
+            living.Sort((one, other) => (one.Start, one.State.Number).CompareTo((other.Start, other.State.Number)));
         nextAt = living.Count + (living.Count / 4) + 4;
     }
 

@@ -96,7 +96,7 @@ internal sealed class Stretch<T>(Survey<T> survey, Trail<T> trail, Fineness fine
     /// <summary>Writes each series' value for a life, and leaves no trail.</summary>
     public void Read(in Individual<T> life, Span<double> values, bool withDates)
     {
-        (int sums, int arrivals, int joiners) = (trail.Sums.Count, trail.Arrivals.Count, trail.Joiners.Count);
+        TrailMark mark = trail.Mark;
         Origins origins = state.IsOutside ? default : life.Origins;
         for (int number = 0; number < risks.Length; number++)
         {
@@ -108,14 +108,7 @@ internal sealed class Stretch<T>(Survey<T> survey, Trail<T> trail, Fineness fine
         for (int number = 0; number < values.Length; number++)
             values[number] = series[number * points];
         survey.Count(risks.Length + 1);
-        Undo(sums, arrivals, joiners);
-    }
-
-    public void Undo(int sums, int arrivals, int joiners)
-    {
-        trail.Sums.KeepFirst(sums);
-        trail.Arrivals.RemoveRange(arrivals, trail.Arrivals.Count - arrivals);
-        trail.Joiners.RemoveRange(joiners, trail.Joiners.Count - joiners);
+        trail.Undo(mark);
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -176,9 +169,8 @@ internal sealed class Stretch<T>(Survey<T> survey, Trail<T> trail, Fineness fine
                 fingerprint += risk.Outcomes is null ? outcome.Chance * outcome.Fingerprint() : 0;
                 if (outcome.Passage != Passage.Change)
                     continue;
-                if (outcome.KeepsDuration)
-                    trail.RequireDurationUnread(outcome.State!, risk.Part);
-                trail.Arrivals.Add(new Arrival<T>(outcome.State!, life.Moment, count));
+                Way way = outcome.KeepsDuration && survey.Carries(state, outcome.State!) ? Way.Kept : Way.Afresh;
+                trail.Arrivals.Add(new Arrival<T>(outcome.State!, life.Moment, count, Way: way));
             }
             series[first + points] = rate * amount;
             series[first + (2 * points)] = rate * fingerprint;

@@ -14,6 +14,9 @@ internal sealed class StateNotes<T>(Risk<T>[] risks, Searches searches)
     public readonly bool HasDates = Array.Exists(risks, risk => risk.HasDates);
     public readonly List<(Clocks Clock, double Reading, bool IsExact)> Breaks = [];
 
+    /// <summary>The states that its durations are carried into. Their breaks shape its future too.</summary>
+    public readonly HashSet<StateNotes<T>> Heirs = [];
+
     /// <summary>Whether its spells are kept apart by their starts. Otherwise they are merged, and it has no memory.</summary>
     public bool FollowsDuration;
 
@@ -102,6 +105,9 @@ internal sealed class Survey<T>
 
     public bool FollowsDurations { get; private set; }
 
+    /// <summary>Whether some duration runs on through a change of state, and is read after it.</summary>
+    public bool CarriesDurations { get; private set; }
+
     /// <summary>Whether the pass in hand has merged spells that it should have kept apart.</summary>
     public bool IsStale { get; set; }
 
@@ -146,10 +152,17 @@ internal sealed class Survey<T>
         throw RunErrors.For(error, Part < 0 ? null : Plan.Model.All[Part].Name, Time, subject);
     }
 
-    public void FollowDuration(StateNotes<T> own)
+    /// <summary>Whether a change that keeps the duration must carry it over. If so, the state that it leaves follows it too.</summary>
+    public bool Carries(ChainState<T> from, ChainState<T> to)
     {
-        IsStale |= !own.FollowsDuration;
-        own.FollowsDuration = FollowsDurations = true;
+        StateNotes<T> next = NotesOf(to);
+        if (!next.FollowsDuration)
+            return false;
+        StateNotes<T> own = NotesOf(from);
+        FollowDuration(own);
+        IsStale |= own.Heirs.Add(next);
+        own.Reads |= next.MayReadStart ? next.Reads : Reads.None;
+        return CarriesDurations = true;
     }
 
     public void Share(Clocks clock, double reading, bool isExact)
@@ -186,6 +199,12 @@ internal sealed class Survey<T>
             breaks.Add(Clocks.Age, age);
         Measure.AddBreaks(breaks);
         return breaks;
+    }
+
+    private void FollowDuration(StateNotes<T> own)
+    {
+        IsStale |= !own.FollowsDuration;
+        own.FollowsDuration = FollowsDurations = true;
     }
 
     /// <summary>True if the pass must start again at once.</summary>

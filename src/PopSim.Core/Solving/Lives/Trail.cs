@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using PopSim.Core.Hazards;
 using PopSim.Core.Models;
 using PopSim.Core.Populations;
@@ -11,7 +12,23 @@ internal readonly record struct Cohort(double Birth, double Entry, int Id);
 internal readonly record struct Spells<T>(ChainState<T> State, double Start, double Count);
 
 /// <summary>So many who come into a state on a date, at an age if they are joining the population.</summary>
-internal readonly record struct Arrival<T>(ChainState<T> State, double Date, double Count, double Age = 0);
+internal readonly record struct Arrival<T>(ChainState<T> State, double Date, double Count, double Age = 0, Way Way = Way.Afresh);
+
+/// <summary>How a state is entered.</summary>
+internal enum Way
+{
+    /// <summary>A duration starts, or nothing will read it.</summary>
+    Afresh,
+
+    /// <summary>The duration runs on, through a change that comes at a rate.</summary>
+    Kept,
+
+    /// <summary>It runs on through a change on an exact date, and all else that was due then has been done.</summary>
+    KeptOnDate,
+}
+
+/// <summary>How long the lists of a trail were at some moment.</summary>
+internal readonly record struct TrailMark(int Sums, int Arrivals, int Joiners);
 
 /// <summary>What the lives of a course leave behind them, until their weight is known and it is booked.</summary>
 internal sealed class Trail<T>(Survey<T> survey)
@@ -31,6 +48,8 @@ internal sealed class Trail<T>(Survey<T> survey)
 
     /// <summary>False where only the founders' own lives are asked about.</summary>
     public bool HasJoiners = true;
+
+    public TrailMark Mark => new(Sums.Count, Arrivals.Count, Joiners.Count);
 
     /// <summary>Whether it is a node, or is of joiners, whose dates and ages are nodes too.</summary>
     public bool IsOfManyCohorts => StandsForOthers || Cohort.Entry > survey.Start;
@@ -53,15 +72,26 @@ internal sealed class Trail<T>(Survey<T> survey)
         return outcome.Joiners.Length > 0 && HasJoiners ? amount + Join(life.Moment, part, outcome, count) : amount;
     }
 
-    /// <summary>A change that keeps the duration comes where its spell cannot be carried over.</summary>
-    public void RequireDurationUnread(ChainState<T> next, int part)
+    /// <summary>Takes back all that was left after a mark.</summary>
+    public void Undo(TrailMark mark)
     {
-        if (!survey.NotesOf(next).FollowsDuration)
-            return;
-        survey.Part = part;
-        throw new ModelFault(
-            "It keeps the duration, under durationOf, and leads to traits whose duration is read. That can be solved only at an exact age or date. Simulate it. Letting the duration restart can be solved, but is another model."
-        );
+        Sums.KeepFirst(mark.Sums);
+        CollectionsMarshal.SetCount(Arrivals, mark.Arrivals);
+        CollectionsMarshal.SetCount(Joiners, mark.Joiners);
+    }
+
+    /// <summary>Multiplies all that was left between two marks.</summary>
+    public void Scale(TrailMark from, TrailMark to, double times)
+    {
+        Sums.Scale(from.Sums, to.Sums, times);
+        Scale(CollectionsMarshal.AsSpan(Arrivals)[from.Arrivals..to.Arrivals], times);
+        Scale(CollectionsMarshal.AsSpan(Joiners)[from.Joiners..to.Joiners], times);
+    }
+
+    private static void Scale(Span<Arrival<T>> arrivals, double times)
+    {
+        foreach (ref Arrival<T> arrival in arrivals)
+            arrival = arrival with { Count = times * arrival.Count };
     }
 
     private double Join(double date, int part, Outcome<T> outcome, double count)

@@ -67,6 +67,17 @@ internal sealed class Walk<T>(
         return Math.Abs(count) * size > fineness.LeastShare ? count : 0;
     }
 
+    /// <summary>Looks between two dates for breaks of a spell that will be joined only part of the way. True if the panel must be cut.</summary>
+    public bool FindsBreak(in Spells<T> spells, double from, double to)
+    {
+        StateNotes<T> notes = survey.NotesOf(spells.State);
+        (survey.State, survey.Time, WasRough) = (spells.State, from, false);
+        if (breaks.Admits(notes) || breaks.FindsStarts(spells.State, notes))
+            return true;
+        stretch.Begin(spells.State, notes, spells.Start);
+        return breaks.Finds(spells.State, notes, spells.Start, from, to);
+    }
+
     // Between two breaks. Near its start a spell's rates may be steep, and its stretches grow from a short one.
     [MethodImpl(AggressiveOptimization)]
     private double Cross(Spells<T> spells, StateNotes<T> notes, double from, double until, double size)
@@ -78,7 +89,7 @@ internal sealed class Walk<T>(
         while (from < until && Math.Abs(count) * size > fineness.LeastShare)
         {
             double to = from + (1.25 * length) < until ? from + length : until;
-            (int sums, int arrivals, int joiners) = (trail.Sums.Count, trail.Arrivals.Count, trail.Joiners.Count);
+            TrailMark mark = trail.Mark;
             bool isResolved = stretch.ReadRates(from, to);
             if (stretch.Risk > fineness.LargestRisk * 1.3)
             {
@@ -97,7 +108,7 @@ internal sealed class Walk<T>(
                 from = to;
                 continue;
             }
-            stretch.Undo(sums, arrivals, joiners);
+            trail.Undo(mark);
             survey.TakeReadings(notes);
             bool isEarly = notes.FollowsDuration && from - start < panelEnd - panelStart;
             if (MayHideJump(notes, from, to) && breaks.Search(state, notes, start, from, to))

@@ -28,6 +28,12 @@ internal sealed class Sums
 
     public void KeepFirst(int count) => CollectionsMarshal.SetCount(entries, count);
 
+    public void Scale(int from, int to, double times)
+    {
+        foreach (ref (int Figure, double Amount) entry in CollectionsMarshal.AsSpan(entries)[from..to])
+            entry.Amount *= times;
+    }
+
     /// <summary>Adds a range of entries, times a weight, to the figures. Their last place holds the gross amount.</summary>
     [MethodImpl(AggressiveOptimization)]
     public void AddTo(double[] figures, int from, int to, double weight)
