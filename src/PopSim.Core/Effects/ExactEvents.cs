@@ -133,7 +133,7 @@ internal sealed class ExactEvents<T>(RunState<T> state, RosterEffects<T> effects
     private double NextGap(int part, Term<T> rate, in Individual<T> life)
     {
         Standing standing = effects.Links.StandingOf(life.Slot, rate.IsScoped ? rate.Gauges() : [], life.Time);
-        if (rate.IsTotal || (rate.Scope is { } scope && scope.Key.Of(life.Traits, standing) is null))
+        if (rate.IsTotal || !rate.Reaches(life.Traits, standing))
             return double.PositiveInfinity;
         Origins asPartner = rate.PartnerOrigins(life.Origins, life.Time);
         return Math.Min(

@@ -78,6 +78,9 @@ internal sealed record Term<T>(string Keyword, Factor<T> Own)
     public IEnumerable<Link> Links() =>
         Gauges().OfType<LinkCount>().Select(count => count.Link).Prepend(Scope?.Link).OfType<Link>();
 
+    /// <summary>False for a life that is in none of its scope's groups, and whose hazards are therefore never read.</summary>
+    public bool Reaches(T traits, Standing standing) => Scope is null || Scope.Key.Of(traits, standing) is not null;
+
     /// <summary>The own factor, for a use that cannot take exact dates.</summary>
     public Hazard OwnHazard(T traits, Standing standing) => Own.Of(traits, standing).WithoutDates("scaledBy");
 

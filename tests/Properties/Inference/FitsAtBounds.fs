@@ -60,9 +60,10 @@ let tests =
           }
 
           seeded "sparse counts give the saturated log-likelihood, whichever cells are empty" (fun rng ->
-              for _ in 1 .. size 15 do
-                  let events = Array.init 6 (fun _ -> float (rng.Poisson 1.2))
+              let drawn = List.init (size 15) (fun _ -> Array.init 6 (fun _ -> float (rng.Poisson 1.2)))
 
+              // In the first, c3 drifts far out while c0 runs to its bound.
+              for events in [| 0.0; 1.0; 0.0; 0.0; 4.0; 3.0 |] :: drawn do
                   let rateOf (p: ParameterValues) cell =
                       exp (p[$"c{cell}"] + (if cell % 2 = 1 then p[$"c{cell - 1}"] else 0.0))
 

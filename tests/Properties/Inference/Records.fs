@@ -40,22 +40,27 @@ let private windows =
           let fit = people |> Likelihood.fit [ Parameter.positive "level" 5.0 ] (fun p -> modelOf p["level"])
           close 1e-5 (float deaths / Seq.sumBy (overlap 2.3 (2.3 + width)) (people.Lives())) fit.Values["level"])
 
-      test "a window that only its events show is found among few lives, and refused among many" {
+      for others in [ 1; 1000 ] do
           let width, level = 1e-9, 1e8
-          let people =
-              Population.ofLivesAt 5.0 [ Life(0.0, ()); Life(0.0, (), End = 2.3 + width / 2.0, Cause = "death") ]
-          for own in
-              [ death<unit> "death" { intensity level (fun i -> inWindow width level i.Age) }
-                death<unit> "death" { rate (Hazard.step [ 0.0, 0.01; 2.3, level; 2.3 + width, 0.01 ]) } ] do
-              close 1e-5 (truth width level people) (experience (model { own }) people).Head.Expected
+          let survivors = List.replicate others (Life(0.0, ()))
+          let dyingAt age = Life(0.0, (), End = age + width / 2.0, Cause = "death")
 
-          let crowd = Population.join people (Population.ofLivesAt 5.0 (List.replicate 1000 (Life(0.0, ()))))
+          test $"a window that only an event shows is found among {others} other lives" {
+              let people = Population.ofLivesAt 5.0 (dyingAt 2.3 :: survivors)
 
-          refuses<ModelException, _> [ "window"; "Hazard.step" ] (fun () ->
-              experience
-                  (model { death<unit> "death" { intensity level (fun i -> inWindow width level i.Age) } })
-                  crowd)
-      }
+              for own in
+                  [ death<unit> "death" { intensity level (fun i -> inWindow width level i.Age) }
+                    death<unit> "death" { rate (Hazard.step [ 0.0, 0.01; 2.3, level; 2.3 + width, 0.01 ]) } ] do
+                  close 1e-5 (truth width level people) (experience (model { own }) people).Head.Expected
+          }
+
+          test $"many such windows are refused among {others} other lives" {
+              let people = Population.ofLivesAt 5.0 ([ for half in 1..9 -> dyingAt (0.5 * float half) ] @ survivors)
+              let twiceAYear (i: Individual<unit>) = if i.Age % 0.5 < width then level else 0.01
+
+              refuses<ModelException, _> [ "window"; "Hazard.step" ] (fun () ->
+                  experience (model { death<unit> "death" { intensity level twiceAYear } }) people)
+          }
 
       seeded "a run's own check finds a narrow window too" (fun rng ->
           let width = 0.1 / 365.0

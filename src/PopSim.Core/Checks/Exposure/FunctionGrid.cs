@@ -6,7 +6,8 @@ namespace PopSim.Core.Checks;
 /// <summary>
 /// Integrates a user's function along many lives, which is seen only where it is read. Reading every life every day would
 /// make a fit too slow. So each life has a coarse grid at an offset of its own, and some of them meet any narrow window.
-/// Once a window or an event shows that others can have been missed, all are read again on a finer grid.
+/// If events came just after a rise, all lives are read again where a few of those fell. If a window, or further such
+/// events, show that others can have been missed, all are read again on a finer grid.
 /// Safe to share between threads.
 /// </summary>
 internal sealed class FunctionGrid
@@ -27,7 +28,6 @@ internal sealed class FunctionGrid
 
     private readonly string eventName;
     private readonly double exposure;
-    private readonly bool hasFewLives;
     private Sightings sighted = new();
     private Sightings? followed;
     private double density;
@@ -45,12 +45,11 @@ internal sealed class FunctionGrid
         double wanted = Math.Clamp(100 * WidestGap * bound, Daily, Finest);
         double cheap = hasPairs ? CheapReadingsOfPairs : CheapReadings;
         density = Math.Clamp(cheap / ReadingsPerPanel / exposure, Coarsest, wanted);
-        hasFewLives = density > Coarsest;
     }
 
-    // Few lives have too few events to tell a window from a step, but are cheap to read again where those fell.
-    private bool IsTooCoarse =>
-        hasMissed || (hasFewLives ? !sighted.IsEmpty && followed is null : eventsAtRise > eventsAfterRise);
+    private bool HasSightingsToFollow => followed is null && !sighted.IsEmpty;
+
+    private bool IsTooCoarse => hasMissed || HasSightingsToFollow || eventsAtRise > eventsAfterRise;
 
     /// <summary>A grid for all the rates of an event.</summary>
     public static FunctionGrid For<T>(ModelEvent<T> modelEvent, LivedTime lived) =>
@@ -81,7 +80,8 @@ internal sealed class FunctionGrid
     /// <summary>The key decides the offset of the grid.</summary>
     public double Integrate(Func<double, double> function, double from, double to, in Origins origins, ulong key)
     {
-        if (hasMissed)
+        // This walk will be repeated, so the rest of it only hears of events.
+        if (hasMissed || HasSightingsToFollow)
             return 0;
         var offsets = new RandomStream(Keys.Derive(key, BitConverter.DoubleToInt64Bits(from)));
         double width = WidthFor(to - from);
@@ -101,6 +101,7 @@ internal sealed class FunctionGrid
     /// <summary>
     /// Hears of an event, at which the function has the given value. After a plain step up, events fall evenly over the gap
     /// between two readings. In a window too narrow for any grid to have met, they all fall right at the rise.
+    /// An event in a window that every life is now read in shows nothing more.
     /// </summary>
     public void NoteEvent(Func<double, double> function, in Origins origins, double from, double date, double value)
     {
@@ -109,7 +110,9 @@ internal sealed class FunctionGrid
         if (!(date - gap > from && WasLower(gap)))
             return;
         sighted.Add(value, origins, date);
-        Interlocked.Increment(ref WasLower(gap / 16) ? ref eventsAtRise : ref eventsAfterRise);
+        bool IsRead(double cut) => Math.Abs(cut - date) < gap / 16 && cut > from && function(Math.Min(cut, date)) >= value / 2;
+        if (followed is null || !Array.Exists(followed.DatesFor(origins), IsRead))
+            Interlocked.Increment(ref WasLower(gap / 16) ? ref eventsAtRise : ref eventsAfterRise);
     }
 
     private static double InPanels(
@@ -153,7 +156,7 @@ internal sealed class FunctionGrid
 
     private void Refine()
     {
-        if (hasFewLives && followed is null && !sighted.IsEmpty)
+        if (HasSightingsToFollow)
         {
             followed = sighted;
             return;

@@ -12,14 +12,16 @@ internal sealed class Sightings
 
     private readonly SortedSet<(double Rate, double Time, double Age, double Duration)> highest = [];
     private readonly Lock gate = new();
+    private volatile bool isEmpty = true;
 
-    public bool IsEmpty => highest.Count == 0;
+    public bool IsEmpty => isEmpty;
 
     public void Add(double rate, in Origins origins, double date)
     {
         lock (gate)
         {
             highest.Add((rate, date, date - origins.Age, date - origins.Duration));
+            isEmpty = false;
             if (highest.Count > Most)
                 highest.Remove(highest.Min);
         }

@@ -28,7 +28,7 @@ internal sealed class Ridge
     public Ridge(Climber climber, int index)
     {
         this.index = index;
-        top = climber.Holding(index);
+        top = WithoutDrift(climber.Holding(index));
         axes = top.Axes();
         top.Climb(axes);
         Highest = top;
@@ -64,6 +64,19 @@ internal sealed class Ridge
         double errorsApart = falls.Sum(fall => Math.Sqrt(2 * fall));
         Vector<double> spread = (sides[1].Point - sides[0].Point) / errorsApart;
         return new Held(top, [(index, EstimateKind.Irregular)], top.Step(index, 0), spread);
+    }
+
+    // One that has wandered far over a plateau could make the fall at its edge look like a trade between the two.
+    private static Climber WithoutDrift(Climber climber)
+    {
+        double least = climber.Height - Level;
+        foreach (int other in climber.Moving)
+        {
+            double drift = climber.Point[other] - climber.Objective.Space.Start[other];
+            Climber back = climber.From(climber.Point - climber.Step(other, drift));
+            climber = back.Height >= least ? back : climber;
+        }
+        return climber;
     }
 
     private Held? Towards(int sign)

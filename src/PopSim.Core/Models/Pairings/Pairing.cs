@@ -43,14 +43,16 @@ public sealed class Pairing<T>
     private const double Trace = 1e-6; // An age that nobody has takes the rates that a lone life would have there.
 
     private readonly PairingScope<T> scope;
+    private readonly double fittedGap;
 
     internal Pairing(Population<T> population, Link link, PairingSide<T>[] sides, Func<double, double> gap)
     {
         Link = link;
         Sides = sides;
-        double[][] counts = Array.ConvertAll(Unlinked(population), Traced);
-        foreach ((PairingSide<T> side, double[] own) in sides.Zip(Unlinked(population)))
+        double[][] unlinked = Unlinked(population);
+        foreach ((PairingSide<T> side, double[] own) in sides.Zip(unlinked))
             RequireSeen(side, own);
+        double[][] counts = Array.ConvertAll(unlinked, Traced);
         double[] gaps = PairingFit.GapChances(gap, Years);
         GivenGap = gaps.Select((chance, place) => chance * (place + 1 - Years)).Sum();
         double[][] totals =
@@ -69,6 +71,7 @@ public sealed class Pairing<T>
         scope = new PairingScope<T>(KeyOf(link), weights);
         Fitted = PairingsAmong(counts);
         FittedCounts = counts;
+        fittedGap = MeanGap(Fitted);
     }
 
     /// <summary>The kind of link that it makes.</summary>
@@ -85,7 +88,7 @@ public sealed class Pairing<T>
     internal double[][] FittedCounts { get; }
 
     /// <summary>The link, and the mean gap.</summary>
-    public override string ToString() => Say($"Pairing by '{Link}', with a mean gap of {MeanGap(Fitted):G4} years");
+    public override string ToString() => Say($"Pairing by '{Link}', with a mean gap of {fittedGap:G4} years");
 
     internal static IEnumerable<(int First, int Second)> Cells() =>
         from first in Enumerable.Range(0, Years)
@@ -100,7 +103,7 @@ public sealed class Pairing<T>
 
     /// <summary>Each side gives its own hazard, so nobody is paired at an age at which that is zero.</summary>
     internal Term<T> AsTerm() =>
-        new(Say($"pairing with a mean gap of {MeanGap(Fitted):R}"), FactorOf(0))
+        new(Say($"pairing with a mean gap of {fittedGap:R}"), FactorOf(0))
         {
             From = FactorOf(1),
             Scope = scope,

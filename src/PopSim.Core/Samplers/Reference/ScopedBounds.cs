@@ -54,12 +54,13 @@ internal sealed class ScopedBounds<T>(
             state.Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
             state.Errors.Subject = subject.Slot;
             List<ScopedTerm<T>> seen = meaning.Of(place);
-            double own = seen.Count == 0 ? 0 : Bound(OwnHazard(subject), subject.Origins, ref windowEnd);
+            double own = seen.Count == 0 ? 0 : Bound(rate.OwnHazard(subject.Traits, standings[place]), subject.Origins, ref windowEnd);
             foreach (ScopedTerm<T> term in seen)
             {
-                ref double partners = ref given[roster.Order.PositionOf(term.Partner.Slot)];
+                int other = roster.Order.PositionOf(term.Partner.Slot);
+                ref double partners = ref given[other];
                 if (double.IsNaN(partners) || rate.Scope?.Link is not null)
-                    partners = Bound(PartnerHazard(term.Partner), PartnerOrigins(term), ref windowEnd);
+                    partners = Bound(rate.PartnerHazard(term.Partner.Traits, standings[other]), PartnerOrigins(term), ref windowEnd);
                 terms.Add((term, term.Weight * own * partners));
                 total += terms[^1].Bound;
             }
@@ -80,8 +81,8 @@ internal sealed class ScopedBounds<T>(
         (state.Errors.Subject, state.Errors.Partner) = target;
         double value =
             weight
-            * OwnHazard(subject).At(subject.Origins, now)
-            * PartnerHazard(partner).At(PartnerOrigins(terms[chosen].Term), now);
+            * rate.OwnHazard(subject.Traits, StandingOf(subject)).At(subject.Origins, now)
+            * rate.PartnerHazard(partner.Traits, StandingOf(partner)).At(PartnerOrigins(terms[chosen].Term), now);
         double share = rate.Share(subject.At(now), partner.At(now));
         return stream.NextDouble() * bound < ModelFault.CheckedRate(value, bound) * share ? target : Actors.Rejected;
     }
@@ -92,7 +93,7 @@ internal sealed class ScopedBounds<T>(
         state.Errors.Subject = life.Slot;
         foreach (AgeBands bands in gauges.OfType<AgeBands>())
             windowEnd = Math.Min(windowEnd, bands.NextDate(life.Birth, life.Time));
-        if (rate.Scope is { } scope && scope.Key.Of(life.Traits, standing) is null)
+        if (!rate.Reaches(life.Traits, standing))
             return;
         (Hazard own, Hazard given) = (rate.OwnHazard(life.Traits, standing), rate.PartnerHazard(life.Traits, standing));
         if (own.CallsUser || given.CallsUser)
@@ -102,10 +103,6 @@ internal sealed class ScopedBounds<T>(
     }
 
     private Standing StandingOf(Individual<T> life) => effects.Links.StandingOf(life.Slot, gauges, state.Clock.Now);
-
-    private Hazard OwnHazard(Individual<T> life) => rate.OwnHazard(life.Traits, StandingOf(life));
-
-    private Hazard PartnerHazard(Individual<T> life) => rate.PartnerHazard(life.Traits, StandingOf(life));
 
     private Origins PartnerOrigins(ScopedTerm<T> term) =>
         rate is { HasPartner: true, Scope.Link: { } link }
