@@ -35,30 +35,17 @@ let private byHand
     (size: int)
     : float =
     let random = Random()
+    let inline waitAt (rate: float) : float = -log(1.0 - random.NextDouble()) / rate
     let mutable particles = Array.create size (struct (start, 1.0))
     let weights = Array.zeroCreate size
     let mutable total = 0.0
 
     for density in densities do
         for particle in 0 .. size - 1 do
-            let mutable struct (well, ill) = particles[particle]
-            let before = well + ill
-            let mutable time = 0.0
-
-            while time < 1.0 && ill > 0.0 do
-                let infection = contact * well * ill
-                let rate = infection + recovery * ill
-                time <- time - log (1.0 - random.NextDouble()) / rate
-
-                if time < 1.0 then
-                    if random.NextDouble() * rate < infection then
-                        well <- well - 1.0
-                        ill <- ill + 1.0
-                    else
-                        ill <- ill - 1.0
-
+            let struct (wellBefore, illBefore) = particles[particle]
+            let struct (well, ill) = PlainEpidemic.advance waitAt random.NextDouble contact recovery particles[particle]
             particles[particle] <- struct (well, ill)
-            weights[particle] <- exp (density ill (before - well - ill))
+            weights[particle] <- exp (density ill (wellBefore + illBefore - well - ill))
 
         let mean, offset, before = Array.average weights, random.NextDouble(), particles
         let mutable chosen, reached = 0, weights[0]

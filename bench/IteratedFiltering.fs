@@ -12,21 +12,8 @@ type private Particle = { Beta: float; Rho: float; Eta: float; Well: float; Ill:
 
 let private afterWeek (rng: Rng) (particle: Particle) : Particle =
     let contact = exp particle.Beta / Consett.people
-    let mutable well = particle.Well
-    let mutable ill = particle.Ill
-    let mutable time = 0.0
-
-    while time < 1.0 && ill > 0.0 do
-        let infection = contact * well * ill
-        let rate = infection + 2.0 * ill
-        time <- time + rng.Exponential rate
-
-        if time < 1.0 then
-            if rng.NextDouble() * rate < infection then
-                well <- well - 1.0
-                ill <- ill + 1.0
-            else
-                ill <- ill - 1.0
+    let before = struct (particle.Well, particle.Ill)
+    let struct (well, ill) = PlainEpidemic.advance rng.Exponential rng.NextDouble contact 2.0 before
 
     { particle with
         Well = well

@@ -89,6 +89,9 @@ module Plot =
     let posteriorPair (first: string) (second: string) (posterior: CalibrationResult) : GenericChart =
         CalibrationFigure.pair first second posterior
 
+    /// The kept draws of one parameter in a particle MCMC, chain by chain, whether or not they have mixed.
+    let chains (name: string) (posterior: Posterior) : GenericChart = SeriesFigure.chains name posterior
+
     /// Each target of a calibration against the posterior's outputs, in units of its standard error.
     let targets (posterior: CalibrationResult) : GenericChart = CalibrationFigure.targets posterior
 

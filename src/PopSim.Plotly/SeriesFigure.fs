@@ -68,6 +68,17 @@ let forecast (name: string) (forecast: ForecastResult) : GenericChart =
     ranges bandsOf @ [ line (labelled 3 "Last observation" 1.0) [ now; now ] [ 0.0; highest ] ]
     |> chart $"Forecast of {name}" (axes "Time" name)
 
+let chains (name: string) (posterior: Posterior) : GenericChart =
+    let all = posterior.Chains name
+    let steps, note = sample 2000 "draws" all[0].Length [| 0 .. all[0].Length - 1 |]
+
+    [ for index, chain in Seq.indexed all ->
+          line
+              (labelled index $"Chain {index + 1}" 1.0)
+              [ for step in steps -> float (step + 1) ]
+              [ for step in steps -> chain[step] ] ]
+    |> chart $"Chains of {name}{note}" (axes "Step" name)
+
 let paths (paths: seq<CountPath>) : GenericChart =
     let all = List.ofSeq paths
     let shown, note = sample 20 "paths" all.Length all

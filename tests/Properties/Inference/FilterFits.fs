@@ -67,7 +67,9 @@ let tests =
         "Fits of filters"
         [ // A shortfall of 0.25 is 0.7 standard errors of the estimates.
           seeded "the estimates are at the exact maximum, and their log-likelihood has no bias" (fun rng ->
-              let fits = Array.init (size 16) (fun _ -> fitOf (rng.Next()) |> ParticleFit.run)
+              let seeds = Array.init (size 16) (fun _ -> rng.Next())
+              let fits = seeds |> Array.map (fitOf >> ParticleFit.run)
+              equal seeds (fits |> Array.map _.Seed)
 
               for fit in fits do
                   Expect.isLessThan (best.Value.LogLikelihood - exact fit.Values) 0.25 $"The shortfall of {fit}"

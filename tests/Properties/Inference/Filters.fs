@@ -93,6 +93,12 @@ let tests =
               isUnbiased true (ofLives engine))
 
           // The estimate's standard deviation is 0.04, and the published figure is good to 0.1.
+          test "a filter that was given no seed reports the one that repeats it" {
+              let first = ParticleFilter.run (ofCounts 0.2 false)
+              let again = ofCounts 0.2 false |> ParticleFilter.seed first.Seed |> ParticleFilter.run
+              equal first.LogLikelihood again.LogLikelihood
+          }
+
           seeded "the boarding school has its published likelihood" (fun rng ->
               for model in [ Bench.BoardingSchool.byReactions; Bench.BoardingSchool.byFunctions ] do
                   let result =
@@ -193,6 +199,8 @@ let tests =
               let alone = on 1
               equal [ for segment in 0..13 -> float (1000 * segment / 13) / 1000.0 ] (List.ofSeq shares)
               equal (alone.Chains "level") ((on 3).Chains "level")
+              let drawn = Plotly.NET.GenericChart.toFigureJson (Plotly.Plot.chains "level" alone)
+              Expect.stringContains drawn "Chain 4" "Each chain is drawn"
               let words = [ "not mixed"; "R-hat"; "ParticleMcmc.steps" ]
               refuses<InvalidOperationException, _> words (fun () -> alone.Estimates())
               refuses<InvalidOperationException, _> words (fun () -> alone.Draw(Rng 1))

@@ -57,7 +57,14 @@ let private covers (rng: Rng) (draw: unit -> (string * float) list) parameters m
 let tests =
     testList
         "Fits"
-        [ test "the Gompertz regression agrees with R" {
+        [ test "a value can be changed or added, and the first values stay as they were" {
+              let first = Parameter.values [ "a", 1.0; "b", 2.0 ]
+              let listed (values: ParameterValues) = [ for name in values.Names -> name, values[name] ]
+              equal [ "a", 3.0; "b", 2.0; "c", 4.0 ] (listed (first.With("a", 3.0).With("c", 4.0)))
+              equal [ "a", 1.0; "b", 2.0 ] (listed first)
+          }
+
+          test "the Gompertz regression agrees with R" {
               let regression (p: ParameterValues) =
                   let a, b, c, d = p["a"], p["b"], p["c"], p["d"]
                   let level (male, high) = exp (a - 75.0 * b + (if male then c else 0.0) + (if high then d else 0.0))

@@ -226,6 +226,7 @@ let private births =
               batches people |> Batches.run (fun run -> found "birth" run.Population))) ]
 
 module private Random =
+    open Tests.ModelSpecs
     open Tests.RandomModels
     open Tests.ModelGenerators
 

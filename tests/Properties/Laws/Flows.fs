@@ -5,6 +5,7 @@ open System
 open Expecto
 open PopSim
 open PopSim.FSharp
+open Tests.ModelSpecs
 open Tests.RandomModels
 
 let private food, growth = Variable("food", 99.0), Variable("growth", 0.0)

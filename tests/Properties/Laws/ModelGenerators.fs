@@ -4,7 +4,7 @@ module Tests.ModelGenerators
 open FsCheck
 open FsCheck.FSharp
 open PopSim.FSharp
-open Tests.RandomModels
+open Tests.ModelSpecs
 
 let private curves =
     Gen.elements

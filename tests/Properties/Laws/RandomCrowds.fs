@@ -6,6 +6,7 @@ open FsCheck.FSharp
 open PopSim
 open PopSim.FSharp
 open Tests.Dresses
+open Tests.ModelSpecs
 open Tests.RandomModels
 open Tests.ModelGenerators
 

@@ -15,7 +15,9 @@ let private whileIll (parts: ModelPart<Health> list) = Model.Create(durationOf (
 let private worsening = move "worsening" Sick (Hazard.constant 0.4) Sicker
 
 let private dyingIn (states: Health list) (hazard: Hazard) : ModelPart<Health> =
-    death "death" { rateBy (fun state -> if List.contains state states then Hazard.overDuration hazard else Hazard.zero) }
+    death "death" {
+        rateBy (fun state -> if List.contains state states then Hazard.overDuration hazard else Hazard.zero)
+    }
 
 let private solved state horizon parts = lone 40.0 state horizon (whileIll parts) |> Expected.solve
 
@@ -43,7 +45,8 @@ let tests =
           test "spells that begin at any time" {
               let onset = move "onset" Healthy (Hazard.constant 0.2) Sick
               let expected = solved Healthy 5.0 [ onset; worsening; dyingIn [ Sicker ] steps ]
-              let truth = integralOver [ 0.0; 0.07; 1.3; 5.0 ] (fun d -> 0.2 * exp (-0.2 * (5.0 - d)) * sicker stepsRisk d)
+              let truth =
+                  integralOver [ 0.0; 0.07; 1.3; 5.0 ] (fun d -> 0.2 * exp (-0.2 * (5.0 - d)) * sicker stepsRisk d)
               close 2e-5 truth (expected |> Expected.count 5.0 ((=) Sicker))
           }
 

@@ -5,6 +5,7 @@ open System
 open Expecto
 open PopSim
 open PopSim.FSharp
+open Tests.ModelSpecs
 open Tests.RandomModels
 open Tests.ModelGenerators
 

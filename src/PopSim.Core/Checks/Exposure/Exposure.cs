@@ -47,5 +47,12 @@ internal sealed class Exposure<T>(Term<T> rate, Lazy<SpellTable<T>> table, RateC
         );
 
     private PairTerm<T> TermOf(in Individual<T> individual, in Hazard hazard) =>
-        new(rate, individual, hazard, new Stretch<T>(individual, double.PositiveInfinity), context.Grid);
+        new(
+            rate,
+            individual,
+            hazard,
+            new Stretch<T>(individual, double.PositiveInfinity),
+            Hazard.Constant(1),
+            context.Grid
+        );
 }

@@ -110,7 +110,8 @@ internal sealed class FunctionGrid
         if (!(date - gap > from && WasLower(gap)))
             return;
         sighted.Add(value, origins, date);
-        bool IsRead(double cut) => Math.Abs(cut - date) < gap / 16 && cut > from && function(Math.Min(cut, date)) >= value / 2;
+        bool IsRead(double cut) =>
+            Math.Abs(cut - date) < gap / 16 && cut > from && function(Math.Min(cut, date)) >= value / 2;
         if (followed is null || !Array.Exists(followed.DatesFor(origins), IsRead))
             Interlocked.Increment(ref WasLower(gap / 16) ? ref eventsAtRise : ref eventsAfterRise);
     }

@@ -10,13 +10,13 @@ internal readonly struct PairTerm<T>(
     Individual<T> subject,
     Hazard own,
     Stretch<T> source,
+    Hazard given,
     FunctionGrid grid
 )
 {
     private const double Tolerance = 1e-10;
 
     private readonly Individual<T> partner = source.Individual;
-    private readonly Hazard given = rate.PartnerHazard(source.Traits, source.Standing);
 
     /// <summary>The factor on the partner's clocks.</summary>
     public Hazard Given => given;
@@ -41,18 +41,39 @@ internal readonly struct PairTerm<T>(
     {
         if (!CallsFunction && own.IsConstant && given.IsConstant)
             return own.Level * given.Level * factor.Integral(from, to);
-        return factor == Steps.One ? Integral(from, to) : factor.Integral(from, to, Integral);
+        if (factor == Steps.One)
+            return Integral(from, to);
+        return !CallsFunction && own.IsStepped && given.IsStepped
+            ? IntegralOfSteps(factor, from, to)
+            : factor.Integral(from, to, Integral);
     }
 
     private double At(double date) =>
         own.At(OwnOrigins, date) * given.At(GivenOrigins, date) * rate.Share(subject.At(date), partner.At(date));
+
+    private double NextBreak(double from) =>
+        Math.Min(own.NextBreak(OwnOrigins, from), given.NextBreak(GivenOrigins, from));
+
+    // The factor may have a step for each event in the population, and the hazards have few.
+    private double IntegralOfSteps(Steps factor, double from, double to)
+    {
+        double sum = 0;
+        while (from < to)
+        {
+            double end = Math.Min(to, NextBreak(from));
+            double area = factor.Integral(from, end);
+            sum += area == 0 ? 0 : At((from + end) / 2) * area;
+            from = end;
+        }
+        return sum;
+    }
 
     private double Integral(double from, double to)
     {
         double sum = 0;
         while (from < to)
         {
-            double end = Math.Min(to, Math.Min(own.NextBreak(OwnOrigins, from), given.NextBreak(GivenOrigins, from)));
+            double end = Math.Min(to, NextBreak(from));
             sum +=
                 CallsFunction && double.IsFinite(At(from))
                     ? grid.Integrate(At, from, end, OwnOrigins, Keys.Derive((ulong)subject.Id, partner.Id))

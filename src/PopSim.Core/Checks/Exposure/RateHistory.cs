@@ -11,6 +11,8 @@ namespace PopSim.Core.Checks;
 /// </summary>
 internal sealed class RateHistory<T>
 {
+    private const double LeastRemainder = 1e-6;
+
     private readonly Term<T> rate;
     private readonly SpellTable<T> table;
     private readonly int[]? firstPieces; // By spell, if the rate reads a gauge. The table then holds the pieces.
@@ -21,8 +23,8 @@ internal sealed class RateHistory<T>
     private readonly SpellGroups<T>? scaleGroups;
     private readonly Func<int, Stretch<T>[]>? linkedTo;
     private readonly ILookup<(double, double), Stretch<T>>[]? cells; // The givers of each group.
-    private readonly Stretch<T>[]?[] givers;
-    private readonly ConcurrentDictionary<(int, int, int), Lazy<Steps>> factors = new();
+    private readonly Givers<T>?[] givers;
+    private readonly ConcurrentDictionary<(int, int, int), Lazy<Factors>> factors = new();
 
     public RateHistory(Term<T> rate, SpellTable<T> table, RateContext context)
     {
@@ -33,7 +35,7 @@ internal sealed class RateHistory<T>
         this.table = table;
         scope = rate.Scope ?? Scope<T>.Everyone;
         groups = new SpellGroups<T>(scope.Key, table.All);
-        givers = new Stretch<T>[groups.Keys.Count][];
+        givers = new Givers<T>[groups.Keys.Count];
         everyone =
             !scope.HasGroups && groups.Censuses is [var all]
                 ? all
@@ -45,9 +47,14 @@ internal sealed class RateHistory<T>
         if (scope.Vicinity is { } vicinity)
             cells =
             [
-                .. groups.Keys.Select((_, group) => GiversIn(group).ToLookup(spell => vicinity.CellOf(spell.Traits))),
+                .. groups.Keys.Select(
+                    (_, group) => GiversIn(group).All.ToLookup(spell => vicinity.CellOf(spell.Traits))
+                ),
             ];
     }
+
+    /// <summary>Reads a term between two dates, or at one, under a factor.</summary>
+    private delegate double Reader(in PairTerm<T> term, Steps factor, double from, double to);
 
     private bool IsShared => rate.IsPerCapita || rate.IsTotal;
 
@@ -81,48 +88,72 @@ internal sealed class RateHistory<T>
     private double IntegralOfPiece(int place)
     {
         Stretch<T> own = table.All[place];
-        double sum = 0;
         if (own.IsEmpty || !IsAtRisk(own, out Hazard hazard))
             return 0;
         if (rate.IsTotal)
             context.RequireCoveredOverTime(hazard, own.From, own.To);
         else
             context.RequireCovered(hazard, own.Individual.Origins, own.From, own.To);
-        foreach ((Stretch<T>[] sources, double weight, Steps factor) in Terms(place))
+        double Read(in PairTerm<T> term, Steps factor, double from, double to)
         {
-            foreach (ref readonly Stretch<T> source in sources.AsSpan())
-            {
-                double from = Math.Max(own.From, source.From);
-                double to = Math.Min(own.To, source.To);
-                if (!(from < to && Counts(own, source)))
-                    continue;
-                var term = new PairTerm<T>(rate, own.Individual, hazard, source, context.Grid);
-                context.RequireCovered(term.Given, term.GivenOrigins, from, to);
-                sum += weight * source.Weight * term.Integral(factor, from, to);
-            }
+            context.RequireCovered(term.Given, term.GivenOrigins, from, to);
+            return term.Integral(factor, from, to);
         }
-        return sum;
+        return Sum(place, hazard, own.From, own.To, Read);
     }
 
     private double BeforeInPiece(int place, double date)
     {
         Stretch<T> own = table.All[place];
-        double sum = 0;
-        if (own.IsEmpty || !IsAtRisk(own, out Hazard hazard))
-            return 0;
-        foreach ((Stretch<T>[] sources, double weight, Steps factor) in Terms(place))
+        double Read(in PairTerm<T> term, Steps factor, double from, double to) =>
+            factor.Before(date) is > 0 and double scale ? scale * term.Before(date) : 0;
+        return own.IsEmpty || !IsAtRisk(own, out Hazard hazard)
+            ? 0
+            : Sum(place, hazard, Math.BitDecrement(date), date, Read);
+    }
+
+    /// <summary>Adds a reading of the term from each source that acts on a spell between two dates.</summary>
+    private double Sum(int place, Hazard hazard, double from, double to, Reader read)
+    {
+        Stretch<T> own = table.All[place];
+        double OneByOne(ReadOnlySpan<Stretch<T>> sources, Steps factor, bool withOwn)
         {
-            double scale = weight * factor.Before(date);
-            foreach (ref readonly Stretch<T> source in sources.AsSpan())
+            double sum = 0;
+            foreach (ref readonly Stretch<T> source in sources)
             {
-                if (source.From < date && date <= source.To && scale > 0 && Counts(own, source))
-                    sum +=
-                        scale
-                        * source.Weight
-                        * new PairTerm<T>(rate, own.Individual, hazard, source, context.Grid).Before(date);
+                double first = Math.Max(from, source.From);
+                double last = Math.Min(to, source.To);
+                if (!(first < last && source.Weight > 0 && (withOwn || source.Individual.Id != own.Individual.Id)))
+                    continue;
+                Hazard given = rate.PartnerHazard(source.Traits, source.Standing);
+                sum +=
+                    source.Weight
+                    * read(new(rate, own.Individual, hazard, source, given, context.Grid), factor, first, last);
             }
+            return sum;
         }
-        return sum;
+        bool countsOwn = !rate.HasPartner || rate.IncludesSelf;
+        double total = 0;
+        foreach ((Givers<T> sources, double weight, Factors by, bool isOwnGroup) in Terms(place))
+        {
+            total += weight * OneByOne(sources.Apart, by.Scale, countsOwn);
+            if (by.OfPool is null)
+                continue;
+            double pooled = read(
+                new(rate, own.Individual, hazard, own, Hazard.Constant(1), context.Grid),
+                by.OfPool,
+                from,
+                to
+            );
+            bool isInPool =
+                isOwnGroup && rate.PartnerHazard(own.Traits, own.Standing) is { IsConstant: true, IsZero: false };
+            double excluded = isInPool && !countsOwn ? OneByOne([own], by.Scale, withOwn: true) : 0;
+
+            // Where the life's own share is nearly all, the difference would have lost its digits.
+            bool isExact = pooled - excluded >= LeastRemainder * excluded;
+            total += weight * (isExact ? pooled - excluded : OneByOne(sources.Pooled, by.Scale, countsOwn));
+        }
+        return total;
     }
 
     private bool IsAtRisk(in Stretch<T> spell, out Hazard hazard)
@@ -131,17 +162,20 @@ internal sealed class RateHistory<T>
         return !hazard.IsZero;
     }
 
-    private bool Counts(in Stretch<T> own, in Stretch<T> source) =>
-        source.Weight > 0 && (!rate.HasPartner || rate.IncludesSelf || source.Individual.Id != own.Individual.Id);
-
-    private Stretch<T>[] Givers(Stretch<T>[] spells) =>
+    private Stretch<T>[] Giving(Stretch<T>[] spells) =>
         Array.FindAll(spells, spell => !rate.PartnerHazard(spell.Traits, spell.Standing).IsZero);
 
-    private Stretch<T>[] GiversIn(int group) => givers[group] ??= Givers(groups.Censuses[group].Members);
+    private Givers<T> GiversIn(int group)
+    {
+        if (givers[group] is { } known)
+            return known;
+        Stretch<T>[] all = Giving(groups.Censuses[group].Members);
+        return givers[group] = scope.Vicinity is null ? Givers<T>.Pooling(rate, all) : new(all);
+    }
 
     /// <summary>The givers of a group that may act on a spell, each with the weight of the pair.</summary>
-    private Stretch<T>[] GiversTo(Stretch<T> own, int group) =>
-        scope.Vicinity is { } vicinity ? Near(own, group, vicinity) : GiversIn(group);
+    private Givers<T> GiversTo(Stretch<T> own, int group) =>
+        scope.Vicinity is { } vicinity ? new(Near(own, group, vicinity)) : GiversIn(group);
 
     private Stretch<T>[] Near(Stretch<T> own, int seenGroup, IVicinity<T> vicinity) =>
         [
@@ -155,7 +189,7 @@ internal sealed class RateHistory<T>
         ];
 
     /// <summary>Without partners, the one source is the spell itself.</summary>
-    private IEnumerable<(Stretch<T>[] Sources, double Weight, Steps Factor)> Terms(int place)
+    private IEnumerable<(Givers<T> Sources, double Weight, Factors By, bool IsOwnGroup)> Terms(int place)
     {
         if (rate.HasPartner || rate.IsTotal)
             context.RequireOthers();
@@ -167,24 +201,34 @@ internal sealed class RateHistory<T>
         if (linkedTo is not null)
         {
             var linked = new CensusHistory<T>(linkedTo(place));
-            Stretch<T>[] sources = rate.HasPartner ? Givers(linked.Members) : [own];
+            Stretch<T>[] sources = rate.HasPartner ? Giving(linked.Members) : [own];
             if (sources.Length > 0)
-                yield return (sources, 1, Factor([own], sources, linked, scaleGroup, IsShared ? [linked] : []));
+                yield return (
+                    new(sources),
+                    1,
+                    new(Factor([own], sources, linked, scaleGroup, IsShared ? [linked] : [])),
+                    true
+                );
             yield break;
         }
         (int first, int end) = scope.IsLocal ? (group, group + 1) : (0, groups.Keys.Count);
         for (int other = first; other < end; other++)
         {
             double weight = scope.WeightOf(groups.Keys[group], groups.Keys[other]);
-            if (weight > 0 && (rate.HasPartner ? GiversTo(own, other) : [own]) is { Length: > 0 } sources)
-                yield return (sources, weight, SharedFactor(scaleGroup, other, scope.CountsBothGroups ? group : -1));
+            if (weight > 0 && (rate.HasPartner ? GiversTo(own, other) : new([own])) is { All.Length: > 0 } sources)
+                yield return (
+                    sources,
+                    weight,
+                    SharedFactor(scaleGroup, other, scope.CountsBothGroups ? group : -1),
+                    other == group
+                );
         }
     }
 
     // One factor serves all of a scale's group who see the same group. Their own group is -1 unless it is counted too.
-    private Steps SharedFactor(int scaleGroup, int seenGroup, int ownGroup)
+    private Factors SharedFactor(int scaleGroup, int seenGroup, int ownGroup)
     {
-        Steps Make()
+        Factors Make()
         {
             CensusHistory<T> seen = groups.Censuses[seenGroup];
             CensusHistory<T>? own = ownGroup < 0 ? null : groups.Censuses[ownGroup];
@@ -195,9 +239,11 @@ internal sealed class RateHistory<T>
                 !IsShared ? []
                 : own is null ? [seen]
                 : [seen, own];
-            return Factor(served, rate.HasPartner ? GiversIn(seenGroup) : served, seen, scaleGroup, heads);
+            Givers<T> sources = rate.HasPartner ? GiversIn(seenGroup) : new(served);
+            Steps scale = Factor(served, sources.All, seen, scaleGroup, heads);
+            return new(scale, scale == Steps.One ? sources.Pool : sources.Pool?.Times(scale));
         }
-        return factors.GetOrAdd((scaleGroup, seenGroup, ownGroup), _ => new Lazy<Steps>(Make)).Value;
+        return factors.GetOrAdd((scaleGroup, seenGroup, ownGroup), _ => new Lazy<Factors>(Make)).Value;
     }
 
     /// <summary>The scales over any head count. They are read only while someone is at risk and there is a source.</summary>
@@ -263,4 +309,7 @@ internal sealed class RateHistory<T>
         foreach (VariableSetting setting in table.SettingsAt(date))
             variables.Set(setting);
     }
+
+    /// <summary>What multiplies each source's term, and that times the sum of the pooled sources, if there are any.</summary>
+    private sealed record Factors(Steps Scale, Steps? OfPool = null);
 }

@@ -54,6 +54,12 @@ internal sealed class Steps
     public static Steps WhereAny(Steps count) =>
         new(count.dates, Array.ConvertAll(count.values, own => own > 0 ? 1.0 : 0));
 
+    public Steps Times(Steps other)
+    {
+        double[] all = [.. dates.Union(other.dates).Where(double.IsFinite).Order()];
+        return new(all, Array.ConvertAll(all, date => At(date) * other.At(date)));
+    }
+
     public double At(double date) => Rank(date) is > 0 and int rank ? values[rank - 1] : 0;
 
     /// <summary>The date of the first step after this one; infinity if there is none.</summary>

@@ -17,6 +17,7 @@ internal sealed class TotalRate<T>(
         default(Individual<T>).At(from),
         rate.Own.Shared,
         new Stretch<T>(default(Individual<T>).At(from), to),
+        Hazard.Constant(1),
         context.Grid
     );
 

@@ -57,7 +57,8 @@ public sealed class ParticleFit
     /// <summary>Searches from across the parameters' ranges, and then estimates the log-likelihood afresh.</summary>
     public ParticleFitResult Run()
     {
-        ulong key = Keys.Derive(Keys.Of("fit"), RunDefaults.Seed(plan.Seed, "fit"));
+        int seed = RunDefaults.Seed(plan.Seed, "fit");
+        ulong key = Keys.Derive(Keys.Of("fit"), seed);
         var surface = new NoisySurface(plan, key);
         IProgress<double>? progress = RunDefaults.Progress(plan.Progress);
         double rounds = 0;
@@ -70,7 +71,10 @@ public sealed class ParticleFit
         Vector<double> top = search.Cool(shape);
         MeanHeight height = surface.Measure(top);
         progress?.Report(1);
-        return new ParticleFitResult(plan, key, shape with { Centre = top }, height, surface.WarningsAt([height]));
+        return new ParticleFitResult(plan, key, shape with { Centre = top }, height, surface.WarningsAt([height]))
+        {
+            Seed = seed,
+        };
     }
 
     /// <summary>The parameters' names.</summary>

@@ -36,6 +36,9 @@ public sealed class ParticleFitResult
     /// <summary>The estimates.</summary>
     public ParameterValues Values => plan.Space.ValuesAt(shape.Centre);
 
+    /// <summary>The seed that repeats this fit, and its profiles.</summary>
+    public int Seed { get; internal init; }
+
     /// <summary>The log of the mean likelihood of fresh passes at the estimates, which had no part in the search.</summary>
     public double LogLikelihood { get; }
 

@@ -78,6 +78,7 @@ internal static class FilterPass
         Warning[] ofRuns = swarm.Warnings;
         var result = new FilterResult([.. steps], samples, warns ? Warnings(ofRuns, steps, size) : [])
         {
+            Seed = plan.Seed.GetValueOrDefault(),
             WarningsOfRuns = ofRuns,
             Work = swarm.Work,
         };

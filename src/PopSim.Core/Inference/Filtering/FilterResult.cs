@@ -60,6 +60,9 @@ public sealed class FilterResult
     /// <summary>The names of the tracked figures.</summary>
     public IReadOnlyList<string> Tracked => [.. samples.Keys];
 
+    /// <summary>The seed that repeats this pass, and a forecast from it.</summary>
+    public int Seed { get; internal init; }
+
     internal Warning[] WarningsOfRuns { get; init; } = [];
 
     /// <inheritdoc cref="Swarm{TView}.Work"/>

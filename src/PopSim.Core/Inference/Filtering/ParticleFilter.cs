@@ -103,11 +103,20 @@ public sealed class ParticleFilter<TView>
 
     private FinishedPass<TView> Pass()
     {
-        ulong key = Keys.Derive(Keys.Of("filter"), RunDefaults.Seed(Plan.Seed, "filter"));
+        int seed = RunDefaults.Seed(Plan.Seed, "filter");
+        ulong key = Keys.Derive(Keys.Of("filter"), seed);
         var pass = new PassSettings(key, RunDefaults.Threads(Plan.Threads), RunDefaults.Cancellation(Plan.Cancellation))
         {
             SeeksClearedCounters = true,
         };
-        return FilterPass.Finish(Plan with { Progress = RunDefaults.Progress(Plan.Progress) }, pass, warns: true);
+        return FilterPass.Finish(
+            Plan with
+            {
+                Seed = seed,
+                Progress = RunDefaults.Progress(Plan.Progress),
+            },
+            pass,
+            warns: true
+        );
     }
 }

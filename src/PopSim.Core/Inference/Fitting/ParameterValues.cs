@@ -16,10 +16,15 @@ public sealed class ParameterValues
             throw new ArgumentException($"Two parameters are called '{repeated}'. Give each its own name.");
     }
 
+    /// <summary>The parameters' names, in their order.</summary>
+    public IReadOnlyList<string> Names => names.AsReadOnly();
+
     /// <summary>The value of the named parameter.</summary>
     public double this[string name] => values[IndexOf(name)];
 
-    internal IReadOnlyList<string> Names => names;
+    /// <summary>These values, with one changed or added, as to fix a parameter that a fit leaves out.</summary>
+    public ParameterValues With(string name, double value) =>
+        new(names.Append(Require.Given(name)).Distinct().Select(own => (own, own == name ? value : this[own])));
 
     internal int IndexOf(string name) =>
         Array.IndexOf(names, name) is >= 0 and int index

@@ -54,13 +54,20 @@ internal sealed class ScopedBounds<T>(
             state.Plan.Watchdog.Cancellation.ThrowIfCancellationRequested();
             state.Errors.Subject = subject.Slot;
             List<ScopedTerm<T>> seen = meaning.Of(place);
-            double own = seen.Count == 0 ? 0 : Bound(rate.OwnHazard(subject.Traits, standings[place]), subject.Origins, ref windowEnd);
+            double own =
+                seen.Count == 0
+                    ? 0
+                    : Bound(rate.OwnHazard(subject.Traits, standings[place]), subject.Origins, ref windowEnd);
             foreach (ScopedTerm<T> term in seen)
             {
                 int other = roster.Order.PositionOf(term.Partner.Slot);
                 ref double partners = ref given[other];
                 if (double.IsNaN(partners) || rate.Scope?.Link is not null)
-                    partners = Bound(rate.PartnerHazard(term.Partner.Traits, standings[other]), PartnerOrigins(term), ref windowEnd);
+                    partners = Bound(
+                        rate.PartnerHazard(term.Partner.Traits, standings[other]),
+                        PartnerOrigins(term),
+                        ref windowEnd
+                    );
                 terms.Add((term, term.Weight * own * partners));
                 total += terms[^1].Bound;
             }

@@ -90,7 +90,9 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
         bool hasReadMore = notes.StartsSearched.Reads != notes.Reads;
         notes.StartsSearched = (course, notes.Reads);
         bool hasFound = false;
-        foreach ((Clocks clock, double spellStart, double date) in across.Starts(state, notes, SearchedIn(notes).Starts))
+        foreach (
+            (Clocks clock, double spellStart, double date) in across.Starts(state, notes, SearchedIn(notes).Starts)
+        )
             hasFound |= NoteJump(notes, clock, trail.OriginsOf(state, spellStart), date);
 
         // Spells may have begun across these breaks before the functions were seen to read so much.
@@ -240,7 +242,13 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
         Origins origins = trail.OriginsOf(state, spellStart);
         bool hasFound = false;
         while (paths.TryTake(origins, from, to, out (double From, double To) dates))
-            hasFound |= Search(state, notes, spellStart, Math.Max(from, dates.From - step), Math.Min(to, dates.To + step));
+            hasFound |= Search(
+                state,
+                notes,
+                spellStart,
+                Math.Max(from, dates.From - step),
+                Math.Min(to, dates.To + step)
+            );
         return hasFound;
     }
 

@@ -15,9 +15,7 @@ internal sealed class Coverage(Reads reads, double slack)
 
     private readonly (Clocks Clock, List<(double From, double To)> Ranges)[] clocks =
     [
-        .. from one in AllClocks
-        where reads.HasFlag(one.Read)
-        select (one.Clock, new List<(double, double)>()),
+        .. from one in AllClocks where reads.HasFlag(one.Read) select (one.Clock, new List<(double, double)>()),
     ];
 
     /// <summary>Finds dates of a path that are new on some clock, and counts them as searched. False if none are left.</summary>

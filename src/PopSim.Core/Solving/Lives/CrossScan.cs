@@ -126,7 +126,11 @@ internal sealed class CrossScan<T>(Survey<T> survey, Trail<T> trail, Stretch<T> 
         // Which spells a pulse holds for shows only inside it.
         ScanCoarsely(
             Pulses(from jump in found where jump.Clock == Clocks.Duration select jump.Date - jump.SpellStart),
-            Pulses(from jump in found where jump.Clock != Clocks.Duration && jump.Date > jump.SpellStart select jump.Date)
+            Pulses(
+                from jump in found
+                where jump.Clock != Clocks.Duration && jump.Date > jump.SpellStart
+                select jump.Date
+            )
         );
         return found;
     }

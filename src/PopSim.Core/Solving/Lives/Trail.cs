@@ -12,7 +12,13 @@ internal readonly record struct Cohort(double Birth, double Entry, int Id);
 internal readonly record struct Spells<T>(ChainState<T> State, double Start, double Count);
 
 /// <summary>So many who come into a state on a date, at an age if they are joining the population.</summary>
-internal readonly record struct Arrival<T>(ChainState<T> State, double Date, double Count, double Age = 0, Way Way = Way.Afresh);
+internal readonly record struct Arrival<T>(
+    ChainState<T> State,
+    double Date,
+    double Count,
+    double Age = 0,
+    Way Way = Way.Afresh
+);
 
 /// <summary>How a state is entered.</summary>
 internal enum Way
