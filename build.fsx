@@ -192,10 +192,13 @@ let runProgram (name: string) (lines: seq<string>) : unit =
 let samples () : unit =
     execute [] "samples/CSharp" "CSharp" []
 
-    // C# wants its types after its statements.
-    codeOf "csharp" (Path.Combine(root, "docs", "csharp.md"))
-    |> List.sortBy _.StartsWith("readonly record")
-    |> runProgram "Guide"
+    for page in Directory.GetFiles(Path.Combine(root, "docs"), "*.md") |> Array.sort do
+        // C# wants its types after its statements.
+        let code = codeOf "csharp" page |> List.sortBy _.StartsWith("readonly record")
+
+        if not code.IsEmpty then
+            runProgram $"Guide.{Path.GetFileNameWithoutExtension page}" code
+
     runScripts ()
 
 let notebooks () : unit =

@@ -163,6 +163,21 @@ let tests =
               refuses<ModelException, _> [ "perCapita"; "unequal weights"; "inRecords" ] (fun () ->
                   runOn Engine.Coupled rng 1.0 (Model.Create [ byShare ]) start))
 
+          testCase "a gap so narrow that the fit does not settle is refused" (fun () ->
+              let population = Population.init 160 (fun i -> 16.5 + float (i / 2), i % 2 = 0)
+              let rateAt peak age = 0.01 + exp -(((float age - peak) / 12.0) ** 2.0)
+              let around peak =
+                  Hazard.step [ for age in 16..96 -> float age, (if age < 96 then rateAt peak age else 0.0) ]
+              let fit spread () =
+                  Pairing.fit
+                      spouse
+                      (id, around 30.0)
+                      (not, around 28.0)
+                      (fun gap -> exp -(((gap - 2.0) / spread) ** 2.0))
+                      population
+              refuses<ArgumentException, _> [ "too narrow"; "wider spread" ] (fit 0.14)
+              Expect.stringContains (string (fit 4.0 ())) "mean gap" "The cure works")
+
           testCase "what cannot be fitted, or is no pairing, is refused" (fun () ->
               let population, rate = people 20 men women, inYears 20 ofMen
               let fails words (call: unit -> Pairing<bool>) = refuses<ArgumentException, _> words call

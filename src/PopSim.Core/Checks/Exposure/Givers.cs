@@ -1,4 +1,3 @@
-using PopSim.Core.Hazards;
 using PopSim.Core.Models;
 
 namespace PopSim.Core.Checks;

@@ -4,8 +4,9 @@ namespace PopSim.Core.Models;
 internal static class PairingFit
 {
     private const int PointsInYear = 32;
-    private const int MostSweeps = 5000;
+    private const int MostSweeps = 20_000;
     private const double Settled = 1e-9;
+    private const double MostDrift = 0.01; // What as many sweeps again could change, at the pace of the last.
 
     /// <summary>The chance of each gap between two whole ages, from 1 − years on. Each of the two is anywhere in its year.</summary>
     public static double[] GapChances(Func<double, double> density, int years)
@@ -48,13 +49,16 @@ internal static class PairingFit
         double[,] byRows = new double[years, years];
         double[] sums = new double[years];
         double[] factors = new double[years];
-        for (int sweep = 0; sweep < MostSweeps; sweep++)
+        double change = double.PositiveInfinity;
+        for (int sweep = 0; sweep < MostSweeps && change >= Settled; sweep++)
         {
-            double change = ScaleRows(byColumns, byRows, rows, factors, sums);
+            change = ScaleRows(byColumns, byRows, rows, factors, sums);
             ScaleColumns(byRows, byColumns, columns, sums);
-            if (change < Settled)
-                break;
         }
+        if (change * MostSweeps > MostDrift)
+            throw new ArgumentException(
+                "The pairing's fit does not settle, because the gap is too narrow for the ages at which the two sides pair. Give the gap a wider spread, such as a standard deviation of a year or more."
+            );
         for (int row = 0; row < years; row++)
         {
             for (int column = 0; column < years; column++)
