@@ -85,6 +85,32 @@ let tests =
               close 2e-5 truth (solved Healthy 5.0 [ onset; slowly ] |> Expected.value (force 0.0) payments)
           }
 
+          test "it reads a narrow window of onsets, and is reached on an exact date" {
+              let onset = move "onset" Healthy (Hazard.constant 0.2) Sick
+              let review = move "review" Sick (Hazard.overTime (Hazard.exactlyOrNever 3.0)) Sicker
+              let isInWindow start = start >= 0.71 && start < 0.72
+              let amount (i: Individual<Health>) =
+                  if i.Traits = Sicker && isInWindow (i.Time - i.Duration) then 1.0 else 0.0
+              let value =
+                  solved Healthy 5.0 [ onset; review ]
+                  |> Expected.value (force 0.0) [ Payment.whileAlive amount |> Payment.until 5.0 ]
+              close 2e-5 (2.0 * (exp (-0.2 * 0.71) - exp (-0.2 * 0.72))) value
+          }
+
+          seeded
+              "a date of the duration that was met late comes round again in the next stay, also after a resume"
+              (fun rng ->
+                  let onset = move "onset" Healthy (Hazard.constant 2.0) Sick
+                  let wait = move "wait" Sick (Hazard.overDuration (Hazard.exactly 0.5)) Sicker
+                  let cure = move "cure" Sicker (Hazard.overDuration (Hazard.exactlyOrAtOnce 0.25)) Healthy
+                  let model = whileIll [ onset; wait; cure ]
+                  let resumed = (allOf 20 Healthy |> runOn Engine.Lifelines rng 1.5 model).Population
+
+                  for start in [ allOf 1 Healthy; resumed ] do
+                      let expected = start |> Simulation.until 4.0 model |> Expected.solveWithin 1e-3
+                      Expect.isGreaterThan (expected |> Expected.occurrences "wait") 2.0 "Several stays"
+                      close 1e-9 (expected |> Expected.occurrences "wait") (expected |> Expected.occurrences "cure"))
+
           test "a reserve after a duration" {
               let expected = solved Sick 5.0 [ worsening; dyingIn [ Sicker ] steps ]
               let payments = [ Payment.onDeath (fun _ -> 1.0) |> Payment.until 5.0 ]

@@ -122,6 +122,16 @@ let tests =
               close 1e-6 (100.0 * exp -1.0) value
           }
 
+          test "a narrow class of founders, or of newcomers, has a pulse that its neighbours lack" {
+              let withPulse (i: Life) = 1.0 + 50.0 * within 7.37 i.Time
+              let onlyIf isIn i = if isIn > 0.0 then withPulse i else 0.0
+              let book =
+                  Population.init 1000 (fun i -> 40.005 + 0.01 * float i, Sick) |> solved (Model.Create [ onset ])
+              close 1e-6 150.0 (book |> paid (fun i -> onlyIf (within -43.72 i.Birth) i))
+              let entrants = aged40 |> solved (Model.Create [ arriving (fun _ -> 20.0) ])
+              close 1e-6 (0.1 * (10.0 - 3.67 + 5.0)) (entrants |> paid (fun i -> onlyIf (within 3.62 i.Entry) i))
+          }
+
           test "a mean field, by the date of onset and by the birth" {
               // Independent lives would be solved exactly.
               let crowding: ModelPart<Health> =

@@ -17,7 +17,9 @@ internal sealed class Chain<T>(RunPlan<T> plan)
     private readonly List<int> dated = [];
     private readonly Dictionary<int, (Clocks Clock, double Reading)> firstDates = []; // By part.
     private readonly HashSet<int> withSeveralDates = [];
+    private readonly Dictionary<int, Clocks> clocksOfDates = []; // By part.
     private readonly KernelOutcomes<T> outcomes = new();
+    private int[] rearmed = []; // The dated parts whose dates are all on the duration.
 
     public int Count => all.Count;
 
@@ -62,19 +64,20 @@ internal sealed class Chain<T>(RunPlan<T> plan)
         return source;
     }
 
-    public Had HasHad(ChainState<T> state, int part) =>
-        dated.IndexOf(part) is >= 0 and int place ? (Had)((state.History >> (2 * place)) & 3) : Had.Never;
+    public Had HasHad(ChainState<T> state, int part) => HadIn(state.History, part);
 
     /// <summary>Whether the event's exact dates differ between clocks or states, so that having had it does not say on which.</summary>
     public bool HasSeveralDates(int part) => withSeveralDates.Contains(part);
 
-    public ulong After(ulong history, int part, Had had)
+    /// <summary>How a life has had an event that last happened to it at some time.</summary>
+    public Had HadAt(int part, in Origins origins, double time)
     {
-        int shift = 2 * dated.IndexOf(part);
-        return shift < 0 || (Had)((history >> shift) & 3) >= had
-            ? history
-            : (history & ~(3UL << shift)) | ((ulong)had << shift);
+        (Clocks clock, double reading) = firstDates[part];
+        return HasSeveralDates(part) || origins.Of(clock) + reading <= time ? Had.OnItsDate : Had.ByChance;
     }
+
+    public ulong After(ulong history, int part, Had had) =>
+        !dated.Contains(part) || HadIn(history, part) >= had ? history : With(history, part, had);
 
     /// <summary>The events that can happen in a state. It sets the part at work, for errors. It may find a dated event, and then throws <see cref="StartAgain"/>.</summary>
     public Risk<T>[] RisksOf(ChainState<T> state, ref int part)
@@ -91,9 +94,11 @@ internal sealed class Chain<T>(RunPlan<T> plan)
         state.Risks = [.. risks];
         risks.ForEach(NoteDates);
         int[] found = [.. risks.Where(MayBeLate).Select(risk => risk.Part).Except(dated)];
-        if (found.Length == 0)
-            return state.Risks;
         dated.AddRange(found);
+        int[] wereRearmed = rearmed;
+        rearmed = [.. dated.Where(index => clocksOfDates[index] == Clocks.Duration)];
+        if (found.Length == 0 && rearmed.SequenceEqual(wereRearmed))
+            return state.Risks;
         if (dated.Count > MostDatedEvents)
             throw new ModelFault(
                 Say($"The model has over {MostDatedEvents} events with exact dates. Join some of them, or simulate it.")
@@ -156,6 +161,23 @@ internal sealed class Chain<T>(RunPlan<T> plan)
             );
     }
 
+    private Had HadIn(ulong history, int part) =>
+        dated.IndexOf(part) is >= 0 and int place ? (Had)((history >> (2 * place)) & 3) : Had.Never;
+
+    private ulong With(ulong history, int part, Had had)
+    {
+        int shift = 2 * dated.IndexOf(part);
+        return (history & ~(3UL << shift)) | ((ulong)had << shift);
+    }
+
+    // A date on the duration comes round again in the next stay.
+    private ulong Restarted(ulong history)
+    {
+        foreach (int part in rearmed)
+            history = HadIn(history, part) == Had.OnItsDate ? With(history, part, Had.ByChance) : history;
+        return history;
+    }
+
     private void NoteDates(Risk<T> risk)
     {
         foreach (Hazard hazard in risk.HasDates ? risk.Hazards : [])
@@ -163,9 +185,10 @@ internal sealed class Chain<T>(RunPlan<T> plan)
             foreach (Clocks clock in (ReadOnlySpan<Clocks>)[Clocks.Age, Clocks.Time, Clocks.Duration])
             {
                 double reading = hazard.NextDate(default, double.MinValue, clock);
-                if (!double.IsFinite(reading) || firstDates.TryAdd(risk.Part, (clock, reading)))
+                if (!double.IsFinite(reading))
                     continue;
-                if (firstDates[risk.Part] != (clock, reading))
+                clocksOfDates[risk.Part] = clocksOfDates.GetValueOrDefault(risk.Part) | clock;
+                if (!firstDates.TryAdd(risk.Part, (clock, reading)) && firstDates[risk.Part] != (clock, reading))
                     withSeveralDates.Add(risk.Part);
             }
         }
@@ -228,8 +251,17 @@ internal sealed class Chain<T>(RunPlan<T> plan)
         return new Joiner<T>(StateOf(traits), age);
     }
 
-    private Outcome<T> Change(T before, T after, ulong history, Joiner<T>[] joiners) =>
-        new(1, Passage.Change, StateOf(after, history), model.KeepsDuration?.Invoke(before, after) == true, joiners);
+    private Outcome<T> Change(T before, T after, ulong history, Joiner<T>[] joiners)
+    {
+        bool keepsDuration = model.KeepsDuration?.Invoke(before, after) == true;
+        return new(
+            1,
+            Passage.Change,
+            StateOf(after, keepsDuration ? history : Restarted(history)),
+            keepsDuration,
+            joiners
+        );
+    }
 }
 
 /// <summary>Something has been found that a pass should have followed from its start.</summary>

@@ -82,21 +82,21 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
         return (notes.Reads & Reads.AnyClock) != 0 && SearchAnew(state, notes, spellStart, from, to);
     }
 
-    /// <summary>Looks for breaks in the start of a spell, for a state that is entered at any time. True if it has found a new one.</summary>
+    /// <summary>Looks for breaks in the start of a spell, for a state that is entered at any time, and its heirs. True if it has found a new one.</summary>
     public bool FindsStarts(ChainState<T> state, StateNotes<T> notes)
     {
-        if (!notes.MayReadStart || notes.Course != course || notes.StartsSearched == (course, notes.Reads))
+        if (!HasStartsToSearch(notes))
             return false;
-        bool hasReadMore = notes.StartsSearched.Reads != notes.Reads;
-        notes.StartsSearched = (course, notes.Reads);
         bool hasFound = false;
-        foreach (
-            (Clocks clock, double spellStart, double date) in across.Starts(state, notes, SearchedIn(notes).Starts)
-        )
-            hasFound |= NoteJump(notes, clock, trail.OriginsOf(state, spellStart), date);
-
-        // Spells may have begun across these breaks before the functions were seen to read so much.
-        survey.IsStale |= hasFound && hasReadMore;
+        var states = new Stack<ChainState<T>>([state]);
+        while (states.TryPop(out ChainState<T>? next))
+        {
+            if (survey.NotesOf(next) is var known && !HasStartsToSearch(known))
+                continue;
+            hasFound |= SearchStarts(next, known);
+            foreach (ChainState<T> heir in known.Heirs)
+                states.Push(heir);
+        }
         return hasFound;
     }
 
@@ -121,6 +121,24 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
     private static double NextOf(in Hazard hazard, in Origins origins, double time) =>
         double.MinNative(hazard.NextBreak(origins, time), hazard.NextDate(origins, time));
 
+    private bool HasStartsToSearch(StateNotes<T> notes) =>
+        notes.MayReadStart && notes.Course == course && notes.StartsSearched != (course, notes.Reads);
+
+    private bool SearchStarts(ChainState<T> state, StateNotes<T> notes)
+    {
+        bool hasReadMore = notes.StartsSearched.Reads != notes.Reads;
+        notes.StartsSearched = (course, notes.Reads);
+        bool hasFound = false;
+        foreach (
+            (Clocks clock, double spellStart, double date) in across.Starts(state, notes, SearchedIn(notes).Starts)
+        )
+            hasFound |= NoteJump(notes, clock, trail.OriginsOf(state, spellStart), date);
+
+        // Spells may have begun across these breaks before the functions were seen to read so much.
+        survey.IsStale |= hasFound && hasReadMore;
+        return hasFound;
+    }
+
     private double NextOnPath(double time)
     {
         double common = survey.Common.NextOnPath(trail.Cohort.Birth, time);
@@ -136,7 +154,7 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
         {
             foreach ((Clocks clock, double reading, bool isExact) in notes.Breaks)
                 AddOwn(clock, reading, isExact);
-            foreach (StateNotes<T> heir in notes.Heirs)
+            foreach (StateNotes<T> heir in notes.Heirs.Select(survey.NotesOf))
             {
                 if (heir.Course != course)
                     waiting.Push(heir);

@@ -73,15 +73,20 @@ internal sealed class CrossScan<T>(Survey<T> survey, Trail<T> trail, Stretch<T> 
             {
                 isNew |= survey.Shared.Births.Add(life.Birth);
                 survey.Common.Births.Add(life.Birth);
-                if (hasJoined && (own.Reads & (Reads.Entry | Reads.Duration)) != 0)
-                    isNew |= survey.Shared.Add(Clocks.Time, life.Entry);
+                if (!hasJoined || (own.Reads & (Reads.Entry | Reads.Duration)) == 0)
+                    continue;
+                isNew |= survey.Shared.Add(Clocks.Time, life.Entry);
+                isNew |= survey.Neighbourhoods.Entries.Add(life.Entry);
             }
             if (!hasJoined || entry == birth || (own.Reads & (Reads.Entry | Reads.Duration)) == 0)
                 continue;
             foreach (
                 Moment life in CohortJumps(age => Life(entry - age, entry, stage), band * span, (band + 1) * span, grid)
             )
+            {
                 isNew |= survey.Shared.Add(Clocks.Age, life.Entry - life.Birth);
+                isNew |= survey.Neighbourhoods.AgesAtEntry.Add(life.Entry - life.Birth);
+            }
         }
         survey.TakeReadings(notes);
         if (isNew)

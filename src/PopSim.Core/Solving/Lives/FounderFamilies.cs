@@ -66,17 +66,22 @@ internal sealed class FounderFamilies<T>(Survey<T> survey)
 
     private ulong HistoryOf(Individual<T> life, StateNotes<T> notes, bool isFounder)
     {
-        bool HasHad(int part) =>
-            isFounder
-                ? earlier.LastTime(part, life.Id) > double.NegativeInfinity
-                : life.Moment > plan.Start
-                    && notes.Risks.Any(risk =>
-                        risk.Part == part
-                        && risk.Hazards.Any(hazard => hazard.NextDate(life.Origins, double.MinValue) <= life.Moment)
-                    );
-        return survey
-            .Chain.DatedParts.Where(HasHad)
-            .Aggregate(0UL, (history, part) => survey.Chain.After(history, part, Had.OnItsDate));
+        bool IsPast(Risk<T> risk) =>
+            risk.Hazards.Any(hazard => hazard.NextDate(life.Origins, double.MinValue) <= life.Moment);
+        Had HadOf(int part)
+        {
+            if (!isFounder)
+                return life.Moment > plan.Start && notes.Risks.Any(risk => risk.Part == part && IsPast(risk))
+                    ? Had.OnItsDate
+                    : Had.Never;
+            double last = earlier.LastTime(part, life.Id);
+            return double.IsNegativeInfinity(last)
+                ? Had.Never
+                : survey.Chain.HadAt(part, life.Origins, last + survey.Slack);
+        }
+        return survey.Chain.DatedParts.Aggregate(0UL, (history, part) =>
+            survey.Chain.After(history, part, HadOf(part))
+        );
     }
 
     // An earlier run that ended here has done what was due in its own model, which may have had fewer parts.

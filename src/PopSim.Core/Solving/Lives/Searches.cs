@@ -7,11 +7,9 @@ namespace PopSim.Core.Solving;
 /// little of another, but a search costs far more than a course. So courses that stand for a range of cohorts share
 /// their searches with their neighbours in birth and entry, and a founder who is solved alone shares with nobody.
 /// </summary>
-internal sealed class Searches(double span, double slack)
+internal sealed class Searches(Neighbourhoods neighbourhoods, double slack)
 {
-    private const int NeighbourhoodsInSpan = 16;
-
-    private readonly Dictionary<(Reads, double Birth, double Entry), Searched> shared = [];
+    private readonly Dictionary<(Reads, Neighbourhood), Searched> shared = [];
     private (long Course, Reads Reads) latest = (-1, Reads.None);
     private Searched inHand = null!;
     private bool jumpsByCohort;
@@ -36,15 +34,14 @@ internal sealed class Searches(double span, double slack)
     private Searched Find(Reads reads, in Cohort cohort, bool standsForOthers)
     {
         if (int.IsPow2((int)reads))
-            return SharedAt((reads, 0, 0));
-        if (!standsForOthers || jumpsByCohort)
-            return Nothing(reads);
-        double width = span / NeighbourhoodsInSpan;
-        return SharedAt((reads, Math.Floor(cohort.Birth / width), Math.Floor(cohort.Entry / width)));
+            return SharedAt(reads, default);
+        return standsForOthers && !jumpsByCohort && neighbourhoods.Of(cohort) is { } near
+            ? SharedAt(reads, near)
+            : Nothing(reads);
     }
 
-    private Searched SharedAt((Reads Reads, double Birth, double Entry) key) =>
-        shared.GetValueOrDefault(key) ?? (shared[key] = Nothing(key.Reads));
+    private Searched SharedAt(Reads reads, Neighbourhood near) =>
+        shared.GetValueOrDefault((reads, near)) ?? (shared[(reads, near)] = Nothing(reads));
 
     private Searched Nothing(Reads reads) => new(new(reads, slack), new(reads & ~Reads.Duration, slack));
 }

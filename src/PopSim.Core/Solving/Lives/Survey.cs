@@ -15,7 +15,7 @@ internal sealed class StateNotes<T>(Risk<T>[] risks, Searches searches)
     public readonly List<(Clocks Clock, double Reading, bool IsExact)> Breaks = [];
 
     /// <summary>The states that its durations are carried into. Their breaks shape its future too.</summary>
-    public readonly HashSet<StateNotes<T>> Heirs = [];
+    public readonly HashSet<ChainState<T>> Heirs = [];
 
     /// <summary>Whether its spells are kept apart by their starts. Otherwise they are merged, and it has no memory.</summary>
     public bool FollowsDuration;
@@ -66,6 +66,8 @@ internal sealed class Survey<T>
 
     public readonly Marks Visits;
 
+    public readonly Neighbourhoods Neighbourhoods;
+
     public readonly HashSet<(StateNotes<T> State, int Part)> SearchedInstants = [];
 
     /// <summary>The kinds of lives across whose births a state has been searched. A band of ages is as wide as the span.</summary>
@@ -94,6 +96,7 @@ internal sealed class Survey<T>
         Visits.AddAll(measure.Dates);
         Common = CommonBreaks();
         Shared = CommonBreaks();
+        Neighbourhoods = new Neighbourhoods(Shared.Births, End - Start, Slack);
         OffspringAges = Shared.HasBirths ? [0] : [];
         Followed = (measure.Needs & Reads.Cohort) | (Common.Ages.Count > 0 ? Reads.Age : Reads.None);
     }
@@ -160,8 +163,9 @@ internal sealed class Survey<T>
             return false;
         StateNotes<T> own = NotesOf(from);
         FollowDuration(own);
-        IsStale |= own.Heirs.Add(next);
-        own.Reads |= next.MayReadStart ? next.Reads : Reads.None;
+        Reads inherited = next.MayReadStart ? next.Reads & ~own.Reads : Reads.None;
+        IsStale |= own.Heirs.Add(to) || inherited != Reads.None;
+        own.Reads |= inherited;
         return CarriesDurations = true;
     }
 
@@ -248,5 +252,5 @@ internal sealed class Survey<T>
         ofEntries.GetValueOrDefault(risks[0].Part) ?? (ofEntries[risks[0].Part] = NewNotes(risks, Reads.Date));
 
     private StateNotes<T> NewNotes(Risk<T>[] risks, Reads reads = Reads.None) =>
-        new(risks, new Searches(End - Start, Slack)) { Reads = reads };
+        new(risks, new Searches(Neighbourhoods, Slack)) { Reads = reads };
 }

@@ -72,7 +72,7 @@ internal sealed class Walk<T>(
     {
         StateNotes<T> notes = survey.NotesOf(spells.State);
         (survey.State, survey.Time, WasRough) = (spells.State, from, false);
-        if (breaks.Admits(notes) || breaks.FindsStarts(spells.State, notes))
+        if (breaks.Admits(notes))
             return true;
         stretch.Begin(spells.State, notes, spells.Start);
         return breaks.Finds(spells.State, notes, spells.Start, from, to);
