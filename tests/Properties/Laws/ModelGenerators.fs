@@ -105,6 +105,13 @@ let solvable =
         | Happening(Entry, rates) when not (rates |> List.forall _.Kind.IsPoisson) -> Happening(Intake, rates)
         | _ -> spec
 
+    // Half of the lone dates on the duration are met at once by those who come late.
+    let withLateness spec =
+        match spec with
+        | Happening(effect, [ rate ]) when rate.Kind = Exact true && rate.Level > 0.25 ->
+            Happening(effect, [ { rate with Kind = Overdue } ])
+        | _ -> spec
+
     let breeds spec =
         match spec with
         | Happening((Birth | Litter | Intake), _) -> true
@@ -114,7 +121,7 @@ let solvable =
         match rate.Kind with
         | Shared curve
         | ByTraits curve -> curve = OnDuration || curve = GammaStay
-        | kind -> kind = Intensity || kind = Exact true
+        | kind -> kind = Intensity || kind = Exact true || kind = Overdue
 
     let drawsAges spec =
         match spec with
@@ -130,7 +137,7 @@ let solvable =
         | 0 -> not (hasDurations && List.contains KeyedDuration specs && List.exists drawsAges specs)
         | count -> count = 1 && not hasDurations
 
-    let specs = undated.Generator |> Gen.map (List.map withFixedAges)
+    let specs = undated.Generator |> Gen.map (List.map (withFixedAges >> withLateness))
     Arb.fromGenShrink (Gen.filter isQuick specs, shrink)
 
 let coupled = Arb.fromGenShrink (generator false, shrink)

@@ -29,6 +29,7 @@ type RateKind =
     | Shared of Curve
     | ByTraits of Curve
     | Exact of onDuration: bool
+    | Overdue
     | Intensity
     | Poisson of Curve
     | Interaction of Summation * excludeSelf: bool

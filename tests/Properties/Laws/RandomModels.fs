@@ -111,6 +111,9 @@ type Builder<'T when 'T: equality>(dress: Dress<'T>, tens: int) =
                     else
                         Hazard.exactlyOrNever 1.5
                 event.RateBy(fun traits -> if kindOf traits = 0 then Hazard.constant level + date else Hazard.zero)
+            | Overdue ->
+                let hazard = Hazard.constant level + Hazard.overDuration (Hazard.exactlyOrAtOnce 0.5)
+                event.RateBy(fun traits -> if kindOf traits = 0 then hazard else Hazard.zero)
             | Intensity ->
                 let shape (i: Individual<'T>) = float (kindOf i.Traits % 2) + exp -(i.Duration + 0.3 * i.Age)
                 event.Intensity(2.0 * level, fun i -> level * levelOf i.Traits * shape i)
