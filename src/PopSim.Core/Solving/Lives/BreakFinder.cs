@@ -129,10 +129,14 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
         bool hasReadMore = notes.StartsSearched.Reads != notes.Reads;
         notes.StartsSearched = (course, notes.Reads);
         bool hasFound = false;
-        foreach (
-            (Clocks clock, double spellStart, double date) in across.Starts(state, notes, SearchedIn(notes).Starts)
-        )
-            hasFound |= NoteJump(notes, clock, trail.OriginsOf(state, spellStart), date);
+        Coverage searched = SearchedIn(notes).Starts;
+        Origins origins = trail.OriginsOf(state, across.FirstStart);
+        while (searched.HasGap(origins, across.FirstStart, across.LastStart, out (double From, double To) starts))
+        {
+            foreach (SpellJump jump in across.Starts(state, notes, starts))
+                hasFound |= NoteJump(notes, jump.Clock, trail.OriginsOf(state, jump.SpellStart), jump.Date);
+            searched.Add(origins, starts);
+        }
 
         // Spells may have begun across these breaks before the functions were seen to read so much.
         survey.IsStale |= hasFound && hasReadMore;
@@ -259,7 +263,8 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
         Coverage paths = SearchedIn(notes).Paths;
         Origins origins = trail.OriginsOf(state, spellStart);
         bool hasFound = false;
-        while (paths.TryTake(origins, from, to, out (double From, double To) dates))
+        while (paths.HasGap(origins, from, to, out (double From, double To) dates))
+        {
             hasFound |= Search(
                 state,
                 notes,
@@ -267,6 +272,8 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
                 Math.Max(from, dates.From - step),
                 Math.Min(to, dates.To + step)
             );
+            paths.Add(origins, dates);
+        }
         return hasFound;
     }
 

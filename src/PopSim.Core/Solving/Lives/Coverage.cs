@@ -18,9 +18,9 @@ internal sealed class Coverage(Reads reads, double slack)
         .. from one in AllClocks where reads.HasFlag(one.Read) select (one.Clock, new List<(double, double)>()),
     ];
 
-    /// <summary>Finds dates of a path that are new on some clock, and counts them as searched. False if none are left.</summary>
+    /// <summary>Finds dates of a path that are new on some clock.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public bool TryTake(in Origins origins, double from, double to, out (double From, double To) dates)
+    public bool HasGap(in Origins origins, double from, double to, out (double From, double To) dates)
     {
         foreach ((Clocks clock, List<(double From, double To)> ranges) in clocks)
         {
@@ -33,12 +33,17 @@ internal sealed class Coverage(Reads reads, double slack)
                 continue;
             if (next < ranges.Count)
                 dates.To = Math.Min(to, origin + ranges[next].From);
-            foreach ((Clocks other, List<(double From, double To)> own) in clocks)
-                Add(own, dates.From - origins.Of(other), dates.To - origins.Of(other));
             return true;
         }
         dates = default;
         return false;
+    }
+
+    /// <summary>Call it only after the search, which may have the pass started again part of the way.</summary>
+    public void Add(in Origins origins, (double From, double To) dates)
+    {
+        foreach ((Clocks clock, List<(double From, double To)> ranges) in clocks)
+            Add(ranges, dates.From - origins.Of(clock), dates.To - origins.Of(clock));
     }
 
     private static int FirstEndingAfter(List<(double From, double To)> ranges, double reading)

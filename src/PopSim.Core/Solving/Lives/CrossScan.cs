@@ -26,17 +26,46 @@ internal sealed class CrossScan<T>(Survey<T> survey, Trail<T> trail, Stretch<T> 
     private ChainState<T> state = null!;
     private StateNotes<T> notes = null!;
 
+    /// <summary>The first and last dates on which a spell of this course can begin.</summary>
+    public double FirstStart => Math.Max(survey.Start, trail.Cohort.Entry);
+
+    public double LastStart => LastDate(trail.Cohort.Birth) - Inset;
+
     private double Inset => 0.37 * step;
 
-    /// <summary>The jumps across those starts of spells in this course that have not been searched.</summary>
-    public List<SpellJump> Starts(ChainState<T> of, StateNotes<T> own, Coverage searched)
+    /// <summary>The jumps across a range of the starts of spells in this course.</summary>
+    public List<SpellJump> Starts(ChainState<T> of, StateNotes<T> own, (double From, double To) starts)
     {
         Begin(of, own);
-        double first = Math.Max(survey.Start, trail.Cohort.Entry);
-        double last = LastDate(trail.Cohort.Birth) - Inset;
+        (double first, double last) = (FirstStart, LastStart);
         List<SpellJump> found = [];
-        while (searched.TryTake(trail.OriginsOf(of, first), first, last, out (double From, double To) starts))
-            found.AddRange(Starts(starts, first, last));
+        void Scan(Func<double, double> dateOf, double latest, double grid)
+        {
+            Moment Line(double start) => new(trail.Cohort.Birth, trail.Cohort.Entry, start, dateOf(start));
+            double from = Math.Max(first, starts.From - grid);
+            double to = Math.Min(latest, starts.To + grid);
+            found.AddRange(Jumps(Line, from, to, grid).Select(jump => Place(Line, jump)));
+        }
+        void ScanCoarsely(IEnumerable<double> durations, IEnumerable<double> dates)
+        {
+            foreach (double duration in durations)
+                Scan(start => start + duration, last - duration, Coarse * step);
+            foreach (double date in dates)
+                Scan(_ => date, date - Inset, Coarse * step);
+        }
+        Scan(start => start + Inset, last - Inset, step);
+        Scan(_ => last, last - Inset, step);
+        ScanCoarsely(Durations.Select(share => share * span), Stages.Select(share => double.Lerp(first, last, share)));
+
+        // Which spells a pulse holds for shows only inside it.
+        ScanCoarsely(
+            Pulses(from jump in found where jump.Clock == Clocks.Duration select jump.Date - jump.SpellStart),
+            Pulses(
+                from jump in found
+                where jump.Clock != Clocks.Duration && jump.Date > jump.SpellStart
+                select jump.Date
+            )
+        );
         survey.TakeReadings(notes);
         return found;
     }
@@ -105,39 +134,6 @@ internal sealed class CrossScan<T>(Survey<T> survey, Trail<T> trail, Stretch<T> 
                 .Take(MostPulses)
                 .Select(gap => (gap.First + gap.Second) / 2),
         ];
-    }
-
-    private List<SpellJump> Starts((double From, double To) starts, double first, double last)
-    {
-        List<SpellJump> found = [];
-        void Scan(Func<double, double> dateOf, double latest, double grid)
-        {
-            Moment Line(double start) => new(trail.Cohort.Birth, trail.Cohort.Entry, start, dateOf(start));
-            double from = Math.Max(first, starts.From - grid);
-            double to = Math.Min(latest, starts.To + grid);
-            found.AddRange(Jumps(Line, from, to, grid).Select(jump => Place(Line, jump)));
-        }
-        void ScanCoarsely(IEnumerable<double> durations, IEnumerable<double> dates)
-        {
-            foreach (double duration in durations)
-                Scan(start => start + duration, last - duration, Coarse * step);
-            foreach (double date in dates)
-                Scan(_ => date, date - Inset, Coarse * step);
-        }
-        Scan(start => start + Inset, last - Inset, step);
-        Scan(_ => last, last - Inset, step);
-        ScanCoarsely(Durations.Select(share => share * span), Stages.Select(share => double.Lerp(first, last, share)));
-
-        // Which spells a pulse holds for shows only inside it.
-        ScanCoarsely(
-            Pulses(from jump in found where jump.Clock == Clocks.Duration select jump.Date - jump.SpellStart),
-            Pulses(
-                from jump in found
-                where jump.Clock != Clocks.Duration && jump.Date > jump.SpellStart
-                select jump.Date
-            )
-        );
-        return found;
     }
 
     private void Begin(ChainState<T> of, StateNotes<T> own)

@@ -228,7 +228,7 @@ internal sealed class Survey<T>
             return notes[state.Number] = OfEntry(state.Risks!);
         (ChainState<T>? acting, int part) = (State, Part);
         State = state;
-        var own = NewNotes(Chain.RisksOf(state, ref Part));
+        StateNotes<T> own = NewNotes(Chain.RisksOf(state, ref Part));
         (State, Part) = (acting, part);
         notes[state.Number] = own;
         Reads ReadsOf(Clocks clocks) =>
