@@ -44,15 +44,23 @@ let private ranksAreUniform name (targetOf: Rng -> float -> Target) (output: flo
 
         let case (replicate: Replicate) =
             let truth = replicate.Rng.Uniform(0.2, 1.0)
-            let posterior =
+            let calibration =
                 Calibration.create [ Prior.uniform "rate" 0.2 1.0 ] [ targetOf replicate.Rng truth ] (fun p ->
                     [ output p["rate"] ])
                 |> Calibration.draws 100
-                |> Calibration.run
-            let below = posterior.Values "rate" |> Seq.filter (fun draw -> draw < truth) |> Seq.length
-            (float below + replicate.Rng.NextDouble()) / 101.0
 
-        let ranks = Ensemble.init cases case |> Ensemble.seed (rng.Next()) |> Ensemble.run |> Ensemble.values
+            // A target far beyond every output magnifies the noise, and is rightly refused in a few cases in 10,000.
+            // That depends on the data and not on the truth behind them, so the other ranks stay uniform.
+            try
+                let draws = (Calibration.run calibration).Values "rate"
+                let below = draws |> Seq.filter (fun draw -> draw < truth) |> Seq.length
+                Some((float below + replicate.Rng.NextDouble()) / 101.0)
+            with :? FitException as error when error.Message.Contains "noise rules" ->
+                None
+
+        let outcomes = Ensemble.init cases case |> Ensemble.seed (rng.Next()) |> Ensemble.run |> Ensemble.values
+        let ranks = Array.choose id outcomes
+        Expect.isLessThanOrEqual (cases - ranks.Length) (2 + cases / 250) "Refusals"
         ranks |> follows (3.0 / sqrt (float cases)) id
 
         if isSoak then
