@@ -80,6 +80,23 @@ let private laws =
                     (float (ofLife id own) - mean) ** 2.0 / (mean * (1.0 - share)) ]
           |> meanIs 0.22 1.0)
 
+      // If a factor beyond the cap drew everything afresh, only the draws that were lucky under the cap would be kept.
+      seeded "a far larger total keeps the events of a smaller one" (fun rng ->
+          let seed = rng.Next()
+
+          let dead total =
+              let aligned =
+                  allOf 1000 false
+                  |> Simulation.until 1.0 (model { death "death" { rate (Hazard.constant 0.05) } })
+                  |> Simulation.seed seed
+                  |> Simulation.runAligned [ yearly "death" [ total ] ]
+              set
+                  [ for life in aligned.Run.Population do
+                        if life.HasEnded then
+                            life.Id ]
+
+          equal Set.empty (dead 40.0 - dead 300.0))
+
       // The totals leave 300 sick after a year. Rates of a and b give 1000 a / (a + b) at any date but the first weeks, so
       // a run that kept the model's rates, and made up the number at the year's end, would have about 55 in the summer.
       seeded "totals of both directions are met by the rates, and not by the year's last spells" (fun rng ->

@@ -125,7 +125,7 @@ internal sealed class FactorSearch<T>
         lastSteps = [];
     }
 
-    /// <summary>Makes room for the factors, and says whether that has drawn any event afresh.</summary>
+    /// <summary>Makes room for the factors, and says whether that has added candidates.</summary>
     public bool RaiseCaps()
     {
         bool hasRisen = false;

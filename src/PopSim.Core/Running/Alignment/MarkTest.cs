@@ -17,11 +17,15 @@ internal readonly record struct Mark(float Level, int Other)
 }
 
 /// <summary>
-/// Decides one thread's candidates of one event, and writes them down. A candidate happens if its mark, on [0, cap), is below
+/// Decides one thread's candidates of one event, and writes them down. A candidate happens if its mark, in the range, is below
 /// the factor of the cell that it adds to, over that of the cell that it takes from.
 /// </summary>
-internal sealed class MarkTest<T>(FactorSearch<T> search, ModelEvent<T> modelEvent, double cap, AlignmentTry current)
-    : IMarkTest<T>
+internal sealed class MarkTest<T>(
+    FactorSearch<T> search,
+    ModelEvent<T> modelEvent,
+    (double Low, double High) range,
+    AlignmentTry current
+) : IMarkTest<T>
 {
     private const int EventsPerReport = 1024;
 
@@ -67,6 +71,8 @@ internal sealed class MarkTest<T>(FactorSearch<T> search, ModelEvent<T> modelEve
     private static ulong KeyOf(double date, double uniform) =>
         Keys.Derive(BitConverter.DoubleToUInt64Bits(uniform), BitConverter.DoubleToInt64Bits(date));
 
+    private double MarkOf(double uniform) => double.Lerp(range.Low, range.High, uniform);
+
     private int Destination(in Occurrence<T> candidate, ulong kernelKey)
     {
         Individual<T> before = candidate.Subject;
@@ -91,14 +97,14 @@ internal sealed class MarkTest<T>(FactorSearch<T> search, ModelEvent<T> modelEve
         }
         bool isKept = Decide(party.Count > 0 ? party[0] : -1, -1, lineage, date, uniform);
         for (int i = 1; i < party.Count; i++)
-            Note(party[i], 1, -1, new Draw(lineage, KeyOf(date, uniform), uniform * cap, isKept));
+            Note(party[i], 1, -1, new Draw(lineage, KeyOf(date, uniform), MarkOf(uniform), isKept));
         return isKept;
     }
 
     [MethodImpl(AggressiveOptimization)]
     private bool Decide(int to, int from, ulong lineage, double date, double uniform)
     {
-        double mark = uniform * cap;
+        double mark = MarkOf(uniform);
         WasRuled = false;
         Unreported += mark < 1 ? 1 : 0;
         if (Unreported == EventsPerReport)
