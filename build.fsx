@@ -63,7 +63,8 @@ let checkedLists: string list =
     @ [ "Survival"; "Chains"; "Interactions"; "Growth"; "Poisson rates"; "Ages"; "Horizons" ]
     @ [ "Precision"; "Large scales"; "Tally sums"; "Turnover"; "Random crowds" ]
     @ [ "Caches"; "Reactions"; "Count rules"; "Stays"; "Policies"; "Scopes"; "Scope rules"; "Links" ]
-    @ [ "Random models.rules"; "Payments"; "Weights"; "Books"; "Alignment"; "Filters" ]
+    @ [ "Random models.rules"; "Weights"; "Books"; "Alignment"; "Filters" ]
+    @ [ "Payments"; "Contingencies"; "Errors of valuations" ]
 
 /// Only the core differs under the flag, so it goes into a copy of the built tests, which are slow to compile.
 let testChecked () : unit =

@@ -120,6 +120,10 @@ let close (relative: float) (expected: float) (actual: float) =
         (abs (actual - expected) <= relative * abs expected + 1e-300)
         $"Expected {expected} within {relative} of itself, got {actual}"
 
+/// By double-exponential quadrature, which also takes a pole at an end.
+let integral (from: float) (until: float) (f: float -> float) =
+    MathNet.Numerics.Integrate.DoubleExponential(f, from, until, 1e-12)
+
 let equal expected actual = Expect.equal actual expected "Values should be equal"
 
 /// The call must throw exactly this type, with all these words in its message. A skip passes through.

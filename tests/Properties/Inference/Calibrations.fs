@@ -60,6 +60,7 @@ let private ranksAreUniform name (targetOf: Rng -> float -> Target) (output: flo
 
         let outcomes = Ensemble.init cases case |> Ensemble.seed (rng.Next()) |> Ensemble.run |> Ensemble.values
         let ranks = Array.choose id outcomes
+        // At a rate of 1 in 2,000, more refusals than this have a chance below alpha.
         Expect.isLessThanOrEqual (cases - ranks.Length) (2 + cases / 250) "Refusals"
         ranks |> follows (3.0 / sqrt (float cases)) id
 

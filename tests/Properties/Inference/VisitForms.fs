@@ -21,9 +21,6 @@ let well = Visits.bornAt 1950.0 |> Visits.seen 2010.0 false
 let private chanceIs (tolerance: float) (expected: float) (model: Model<'T>) (patient: Visits<'T>) =
     close tolerance expected (exp (Likelihood.ofVisits model [ patient ]))
 
-let private integral (from: float) (until: float) (f: float -> float) =
-    Integrate.DoubleExponential(f, from, until, 1e-12)
-
 /// The chance of the second state, a time after the first, with rates a of falling ill and b of recovering.
 let private twoStates (a: float) (b: float) (first: bool) (second: bool) (time: float) =
     let moved = (if first then b else a) / (a + b) * -SpecialFunctions.Expm1(-(a + b) * time)

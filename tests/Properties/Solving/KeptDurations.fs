@@ -6,8 +6,6 @@ open PopSim
 open PopSim.FSharp
 open Tests.Problems
 
-let private integral low high (f: float -> float) = MathNet.Numerics.Integrate.OnClosedInterval(f, low, high, 1e-11)
-
 /// In pieces, between the points at which the function bends.
 let private integralOver (points: float list) f = List.pairwise points |> List.sumBy (fun (a, b) -> integral a b f)
 

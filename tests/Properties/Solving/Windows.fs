@@ -56,7 +56,7 @@ let tests =
           test "a pulse in the duration, for later onsets only" {
               let amount (i: Life) = if i.Time - i.Duration >= 5.0 then within 0.62 i.Duration else 0.0
               let reaching duration = exp -0.5 - exp (-0.1 * (10.0 - duration))
-              let value = MathNet.Numerics.Integrate.OnClosedInterval(reaching, 0.62, 0.72)
+              let value = integral 0.62 0.72 reaching
               close 1e-5 value (aged40 |> solved (Model.Create [ onset ]) |> paid amount)
           }
 

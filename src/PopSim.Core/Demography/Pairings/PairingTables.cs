@@ -106,6 +106,6 @@ public static class PairingTables
                 fitted[side][age] / pairing.FittedCounts[side][age],
                 made[side][age] / exposure[side][age]
             );
-        return new PairingRates([.. rows], pairing.GivenGap, Pairing<T>.MeanGap(pairing.Fitted), gap);
+        return new PairingRates([.. rows], pairing.GivenGap, pairing.FittedGap, gap);
     }
 }

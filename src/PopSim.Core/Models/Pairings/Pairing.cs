@@ -43,7 +43,6 @@ public sealed class Pairing<T>
     private const double Trace = 1e-6; // An age that nobody has takes the rates that a lone life would have there.
 
     private readonly PairingScope<T> scope;
-    private readonly double fittedGap;
 
     internal Pairing(Population<T> population, Link link, PairingSide<T>[] sides, Func<double, double> gap)
     {
@@ -71,7 +70,7 @@ public sealed class Pairing<T>
         scope = new PairingScope<T>(KeyOf(link), weights);
         Fitted = PairingsAmong(counts);
         FittedCounts = counts;
-        fittedGap = MeanGap(Fitted);
+        FittedGap = MeanGap(Fitted);
     }
 
     /// <summary>The kind of link that it makes.</summary>
@@ -81,6 +80,8 @@ public sealed class Pairing<T>
 
     internal double GivenGap { get; }
 
+    internal double FittedGap { get; }
+
     /// <summary>The pairings in a year, in the population that it was fitted to.</summary>
     internal double[,] Fitted { get; }
 
@@ -88,7 +89,7 @@ public sealed class Pairing<T>
     internal double[][] FittedCounts { get; }
 
     /// <summary>The link, and the mean gap.</summary>
-    public override string ToString() => Say($"Pairing by '{Link}', with a mean gap of {fittedGap:G4} years");
+    public override string ToString() => Say($"Pairing by '{Link}', with a mean gap of {FittedGap:G4} years");
 
     internal static IEnumerable<(int First, int Second)> Cells() =>
         from first in Enumerable.Range(0, Years)
@@ -103,7 +104,7 @@ public sealed class Pairing<T>
 
     /// <summary>Each side gives its own hazard, so nobody is paired at an age at which that is zero.</summary>
     internal Term<T> AsTerm() =>
-        new(Say($"pairing with a mean gap of {fittedGap:R}"), FactorOf(0))
+        new(Say($"pairing with a mean gap of {FittedGap:R}"), FactorOf(0))
         {
             From = FactorOf(1),
             Scope = scope,

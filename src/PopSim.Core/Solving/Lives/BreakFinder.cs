@@ -158,8 +158,9 @@ internal sealed class BreakFinder<T>(Survey<T> survey, Trail<T> trail, Stretch<T
         {
             foreach ((Clocks clock, double reading, bool isExact) in notes.Breaks)
                 AddOwn(clock, reading, isExact);
-            foreach (StateNotes<T> heir in notes.Heirs.Select(survey.NotesOf))
+            foreach (ChainState<T> state in notes.Heirs)
             {
+                StateNotes<T> heir = survey.NotesOf(state);
                 if (heir.Course != course)
                     waiting.Push(heir);
                 heir.Course = course;
